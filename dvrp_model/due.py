@@ -1,0 +1,181 @@
+"""What each event makes due (section 4.3.2), as functions of the state that it leads to."""
+
+import math
+from collections.abc import Iterator
+
+from msgspec import Struct
+
+from .instance import Order
+from .state import EN_ROUTE, IDLE, SERVING, WAITING, State, VehicleStatus
+
+NEVER = math.inf
+
+
+class Due(Struct, frozen=True, gc=False):
+    """An event that must happen at `t` unless an earlier one withdraws it."""
+
+    t: float
+    event: str
+    vehicle: str | None = None
+    order: str | None = None
+
+
+def departure_postponed_until(state: State, status: VehicleStatus) -> float | None:
+    """The earliest start of an idle vehicle's next visit, if that is what it waits for (section 3.4.3)."""
+    until = status.next[0].earliest_start if status.next else None
+    finished = status.origin.service_finish
+    if until is None or finished is None or until <= max(finished, state.enforced_at) + state.tolerance:
+        return None
+    return until
+
+
+def departure_is_interrupted(state: State, status: VehicleStatus) -> bool:
+    """Case 2: a decision point has ended the postponement, and the enforcement will restart the vehicle."""
+    finished = status.origin.service_finish
+    return state.pending is not None and finished is not None and finished <= state.pending.t
+
+
+def departure_due(state: State, vehicle: str, status: VehicleStatus) -> Due | None:
+    """An idle vehicle leaves when it is free to and its next visit's earliest start has come."""
+    if not status.next:
+        return None
+    until = departure_postponed_until(state, status)
+    if until is None:
+        return Due(state.t, "vehicle_departure", vehicle)
+    if departure_is_interrupted(state, status):
+        return None
+    if state.problem.on_departure_expiration:  # case 1.1
+        return Due(until, "departure_postponement_expiration", vehicle)
+    return Due(until, "vehicle_departure", vehicle)  # case 1.2
+
+
+def opens(order: Order, pickup: bool) -> float:
+    """When an order lets the service start that picks it up or delivers it."""
+    earliest = order.earliest_pickup if pickup else order.earliest_delivery
+    if pickup and order.ready is not None and (earliest is None or earliest < order.ready):
+        return order.ready
+    return -NEVER if earliest is None else earliest
+
+
+def service_ready(state: State, status: VehicleStatus) -> float:
+    """When parking is over and the window of every order on the visit's lists is open."""
+    ready = status.origin.arrival + state.problem.instance.parking_time
+    for pickup, listed in ((True, status.to_pick_up), (False, status.to_deliver)):
+        for name in listed:
+            order = state.order(name)
+            if order is not None:
+                ready = max(ready, opens(order, pickup))
+    return ready
+
+
+def dock_due(state: State, location: str) -> Due | None:
+    """The next service start at a location with docks, which are granted first come, first served.
+
+    Vehicles that arrived at one instant may get them in any order, so a start is due only once it is due in all.
+    """
+    queue = state.queues.get(location, ())
+    docks = state.problem.docks[location]
+    holders = [vehicle for vehicle in queue[:docks] if state.vehicles[vehicle].phase == WAITING]
+    if not holders:
+        return None
+    last = state.vehicles[holders[-1]].origin.arrival
+    tied = [each for each in holders if state.vehicles[each].origin.arrival >= last - state.tolerance]
+    contested = len(tied)
+    for vehicle in queue[docks:]:
+        if state.vehicles[vehicle].origin.arrival > last + state.tolerance:
+            break
+        tied.append(vehicle)
+    ready = {vehicle: service_ready(state, state.vehicles[vehicle]) for vehicle in (*holders, *tied)}
+    slowest = sorted(tied, key=ready.__getitem__, reverse=True)[:contested]
+    first = min([*holders[:-contested], *slowest], key=ready.__getitem__)
+    return Due(max(ready[first], state.t), "service_start", first)
+
+
+def step_time(state: State, status: VehicleStatus, duration: float | None) -> float:
+    """When a pickup or delivery of this duration ends if it is the next one; for None, when the service finishes."""
+    place = state.problem.locations.get(status.origin.location)
+    if status.last_step is not None:
+        if duration is None:
+            return status.last_step + (place.leave_time if place else 0.0)
+        return status.last_step + duration
+    docked = (status.origin.service_start or 0.0) + state.problem.instance.docking_time
+    return docked if duration is None else docked + (place.approach_time if place else 0.0) + duration
+
+
+def step_due(state: State, vehicle: str, status: VehicleStatus) -> Due:
+    """After docking come the deliveries in list order, the pickups in list order, and the finish."""
+    if status.to_deliver:
+        order = state.order(status.to_deliver[0])
+        ends = step_time(state, status, order.delivery_duration if order else 0.0)
+        return Due(ends, "order_delivery", vehicle, status.to_deliver[0])
+    if status.to_pick_up:
+        order = state.order(status.to_pick_up[0])
+        ends = step_time(state, status, order.pickup_duration if order else 0.0)
+        return Due(ends, "order_pickup", vehicle, status.to_pick_up[0])
+    return Due(step_time(state, status, None), "service_finish", vehicle)
+
+
+def vehicle_due(state: State, vehicle: str) -> Due | None:
+    """A vehicle's next event. A service start at a location with docks is for `dock_due` to say."""
+    status = state.vehicles[vehicle]
+    if status.phase == EN_ROUTE:
+        return None if status.eta is None else Due(status.eta, "vehicle_arrival", vehicle)
+    if status.phase == SERVING:
+        return step_due(state, vehicle, status)
+    if status.phase == IDLE:
+        return departure_due(state, vehicle, status)
+    if status.origin.location in state.problem.docks:
+        return None
+    return Due(max(service_ready(state, status), state.t), "service_start", vehicle)
+
+
+def service_has_started(state: State, order: str) -> bool:
+    """Whether the service that picks an order up has started, after which it cannot be cancelled."""
+    if order in state.carrier:
+        return True
+    status = state.vehicles[state.assigned[order]] if order in state.assigned else None
+    return status is not None and status.phase == SERVING and order in status.to_pick_up
+
+
+def cancellation_due(state: State, name: str) -> Due | None:
+    order = state.open.get(name)
+    if order is None or order.cancel_at is None or order.cancel_at < order.release or service_has_started(state, name):
+        return None
+    return Due(order.cancel_at, "order_cancellation", order=name)
+
+
+def tick_due(state: State) -> float:
+    """Periodic decision points are owed while an order is unreleased or open, and not after `until`."""
+    until = state.problem.decisions.until
+    over = until is not None and state.next_tick > until + state.tolerance
+    return state.next_tick if (state.open or state.unreleased) and not over else NEVER
+
+
+def decision_due(state: State) -> Due | None:
+    """The enforcement of the pending decision, or else the next decision point."""
+    if state.pending is not None:
+        delay = state.problem.decisions.delay
+        if isinstance(delay, str) or (delay > 0 and not state.problem.exact):
+            return None
+        return Due(state.pending.t + delay, "decision_enforcement")
+    t, cause = tick_due(state), None
+    for order, until in state.postponed.items():
+        if until < t and order in state.open:
+            t, cause = until, order
+    if state.triggered is not None and state.triggered <= t:
+        t, cause = state.triggered, None
+    return None if t == NEVER else Due(max(t, state.enforced_at), "decision_point", order=cause)
+
+
+def due(state: State) -> Iterator[Due]:
+    """The whole event queue of a state, in no order. The plain definition: it looks at every vehicle and order."""
+    for order in state.problem.orders.values():
+        if order.id not in state.open and order.id not in state.closed:
+            yield Due(order.release, "order_request", order=order.id)
+    found = [
+        *(cancellation_due(state, order) for order in state.open),
+        *(vehicle_due(state, vehicle) for vehicle in state.vehicles),
+        *(dock_due(state, location) for location in state.queues),
+        decision_due(state),
+    ]
+    yield from (each for each in found if each is not None)

@@ -1,0 +1,87 @@
+"""The feasibility of states and of actions (section 4.4.2 and the appendix)."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from msgspec.structs import replace
+
+from .actions import Action
+from .events import DecisionEnforcement, Step
+from .plans import Plans, plans_of_action, plans_of_state, plans_of_step
+from .rules import Finding, decisions, execution, optional, orders, routes
+from .state import State
+from .travel import NO_WAY
+
+_GENERAL = (
+    routes.assigned_open,
+    routes.pickup_location,
+    routes.delivery_location,
+    routes.same_vehicle,
+    routes.once_only,
+    routes.capacity,
+    routes.loading_order,
+)
+_OF_STATES = (*_GENERAL, optional.planned_delivery, optional.no_split)
+_OF_ACTIONS = (*_OF_STATES, optional.route_locked, optional.assignment_final, optional.destination_locked)
+_OF_STEPS = (*_GENERAL, optional.no_split)
+
+
+def check_state(state: State) -> list[Finding]:
+    """Why a state is not feasible: nothing, if it is. The plain definition, which looks at the whole fleet."""
+    carried = [order for status in state.vehicles.values() for order in status.load]
+    plans = replace(plans_of_state(state), dropped=[order for order in carried if order not in state.open])
+    return [
+        found for rule in _OF_STATES if _applies(state, rule.id, rule.optional) for found in rule.check(state, plans)
+    ]
+
+
+def check_action(state: State, action: Action, at_decision_point: State | None = None) -> list[Finding]:
+    """Why an action is not feasible with respect to a state: nothing, if it is.
+
+    Given the state at its decision point too, what only time has made infeasible is marked as stale.
+    """
+    event = DecisionEnforcement(state.t, action)
+    found = [
+        *orders.unknown_id.check(state, event),
+        *decisions.order_decision.check(state, action),
+        *decisions.acceptance_final.check(state, action),
+        *decisions.postponement.check(state, event),
+    ]
+    if "no-rejection" in state.problem.constraints:
+        found += optional.no_rejection.check(state, action.reject)
+    now = list(_check_routes(state, action))
+    if now and at_decision_point is not None:
+        infeasible = {each.vehicle for each in _check_routes(at_decision_point, action)}
+        now = [replace(each, stale=each.vehicle not in infeasible) for each in now]
+    return found + now
+
+
+def check_step(state: State, event: Step) -> list[Finding]:
+    """The plan rules on a pickup or delivery that no checked plan foresaw."""
+    plans = plans_of_step(state, event)
+    applied = (rule for rule in _OF_STEPS if _applies(state, rule.id, rule.optional))
+    return [replace(found, visit=None) for rule in applied for found in rule.check(state, plans)]
+
+
+def _check_routes(state: State, action: Action) -> Iterator[Finding]:
+    yield from decisions.origin_visit.check(state, action)
+    destinations = {vehicle: route.next[0].location if route.next else None for vehicle, route in action.routes.items()}
+    yield from decisions.en_route_diversion.check(state, destinations)
+    plans = plans_of_action(state, action)
+    for rule in _OF_ACTIONS:
+        if _applies(state, rule.id, rule.optional):
+            yield from rule.check(state, plans)
+    yield from _without_a_way(state, plans)
+
+
+def _without_a_way(state: State, plans: Plans) -> Iterator[Finding]:
+    """Section 3.2: consecutive visits need a travel time."""
+    for vehicle, visits in plans.visits.items():
+        for index, (a, b) in enumerate(pairwise(visits), 1):
+            if state.problem.travel_time(vehicle, a.location, b.location, state.t) == NO_WAY:
+                message = f"vehicle {vehicle} is to go from {a.location} to {b.location}, but there is no way"
+                yield execution.travel_time.broken(message, vehicle, visit=index)
+
+
+def _applies(state: State, rule: str, is_optional: bool) -> bool:
+    return not is_optional or rule in state.problem.constraints

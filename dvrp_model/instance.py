@@ -1,0 +1,231 @@
+"""An instance: locations, orders, vehicles (section 3), and when decisions are made."""
+
+from typing import Annotated, Any, Literal
+
+from msgspec import Meta, Struct, field
+
+from .values import Amount, Id, Positive, Quantity, Time
+
+INSTANCE_FORMAT = "dvrp-instance/1"
+
+
+class Record(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True, gc=False):
+    """An unknown key is an error, so that a misspelt `capacity` does not pass as "unlimited"."""
+
+
+class Location(Record, frozen=True):
+    """A place (section 3.2). `x` and `y` are longitude and latitude under `haversine` travel."""
+
+    id: Id
+    x: Time | None = None
+    y: Time | None = None
+    docks: Annotated[int, Meta(ge=1)] | None = None
+    depot: bool = False
+    approach_time: Amount = 0.0
+    leave_time: Amount = 0.0
+    meta: Any = None
+
+
+class Order(Record, frozen=True):
+    """An order o_i with its pickup location, delivery location and release time r_i (section 3.3)."""
+
+    id: Id
+    pickup: Id
+    delivery: Id
+    release: Time
+    quantity: Quantity = 1.0
+    due: Time | None = None
+    earliest_pickup: Time | None = None
+    latest_pickup: Time | None = None
+    earliest_delivery: Time | None = None
+    latest_delivery: Time | None = None
+    pickup_duration: Amount = 0.0
+    delivery_duration: Amount = 0.0
+    group: Id | None = None
+    cancel_at: Time | None = None
+    ready: Time | None = None
+    meta: Any = None
+
+
+class Factor(Record, frozen=True):
+    """Trips that depart at or after `from` take `factor` times as long, until the next factor."""
+
+    start: Time = field(name="from")
+    factor: Positive
+    meta: Any = None
+
+
+class _Travel(Record, frozen=True, tag_field="kind", kw_only=True):
+    round: Literal["nearest", "up", "down"] | None = None
+    factors: tuple[Factor, ...] = ()
+    meta: Any = None
+
+
+class Euclidean(_Travel, frozen=True, tag="euclidean"):
+    """Straight lines, stretched by `detour`."""
+
+    speed: Positive = 1.0
+    detour: Positive = 1.0
+
+
+class Manhattan(_Travel, frozen=True, tag="manhattan"):
+    """City blocks, stretched by `detour`."""
+
+    speed: Positive = 1.0
+    detour: Positive = 1.0
+
+
+class Haversine(_Travel, frozen=True, tag="haversine"):
+    """Great circles in kilometres, stretched by `detour`."""
+
+    speed: Positive = 1.0
+    detour: Positive = 1.0
+
+
+Table = dict[str, dict[str, Amount]] | tuple[tuple[Amount | None, ...], ...]
+
+
+class Matrix(_Travel, frozen=True, tag="matrix"):
+    """Stated times, by id or as rows in the order of `locations`. A pair left out has no direct way."""
+
+    times: Table
+    distances: Table | None = None
+
+
+class Edge(Record, frozen=True):
+    """A road. It takes `time`, or else `distance` over the graph's speed."""
+
+    start: Id = field(name="from")
+    end: Id = field(name="to")
+    time: Amount | None = None
+    distance: Amount | None = None
+    meta: Any = None
+
+
+class Graph(_Travel, frozen=True, tag="graph"):
+    """Quickest paths in a road network, whose nodes are locations or mere junctions."""
+
+    edges: tuple[Edge, ...]
+    directed: bool = False
+    speed: Positive = 1.0
+
+
+Travel = Euclidean | Manhattan | Haversine | Matrix | Graph
+
+
+class Vehicle(Record, frozen=True):
+    """A vehicle v with its initial location (section 3.4)."""
+
+    id: Id
+    location: Id
+    capacity: Quantity | None = None
+    loading: Literal["any", "lifo", "fifo"] = "any"
+    available_from: Time | None = None
+    available_until: Time | None = None
+    pickups_until: Time | None = None
+    travel: Travel | None = None
+    meta: Any = None
+
+
+Trigger = Literal[
+    "order_request",
+    "order_cancellation",
+    "order_pickup",
+    "order_delivery",
+    "order_postponement_expiration",
+    "vehicle_arrival",
+    "vehicle_departure",
+    "service_start",
+    "service_finish",
+    "departure_postponement_expiration",
+    "arrival_at_depot",
+    "request_while_vehicle_at_depot",
+    "callback",
+]
+
+
+class Decisions(Record, frozen=True):
+    """What imposes a decision point, and how long a decision takes (section 4.3.2)."""
+
+    on: tuple[Trigger, ...] = ()
+    every: Positive | None = None
+    start: Time = 0.0
+    until: Time | None = None
+    delay: Amount | Literal["measured"] = 0.0
+    meta: Any = None
+
+
+class Uniform(Record, frozen=True, tag_field="kind", tag="uniform"):
+    high: Amount
+    low: Amount = 0.0
+    meta: Any = None
+
+
+class Exponential(Record, frozen=True, tag_field="kind", tag="exponential"):
+    mean: Positive
+    meta: Any = None
+
+
+class Gamma(Record, frozen=True, tag_field="kind", tag="gamma"):
+    shape: Positive
+    scale: Positive
+    meta: Any = None
+
+
+Distribution = Uniform | Exponential | Gamma
+
+
+class Noise(Record, frozen=True):
+    """For a draw X, a trip or a loading step takes 1 + X times its stated time; an order is ready X after release."""
+
+    travel: Distribution | None = None
+    service: Distribution | None = None
+    ready: Distribution | None = None
+    meta: Any = None
+
+
+class Objective(Record, frozen=True):
+    """Which benchmark's score to compute. The rates are those of `mdrp`."""
+
+    kind: Literal["icaps", "same-day", "meal-delivery", "mdrp"]
+    pay_per_order: Amount = 0.0
+    pay_per_hour: Amount = 0.0
+    meta: Any = None
+
+
+Constraint = Literal[
+    "planned-delivery",
+    "no-split",
+    "no-rejection",
+    "route-locked",
+    "assignment-final",
+    "latest-service",
+    "shift",
+    "destination-locked",
+]
+
+
+def _format() -> Literal["dvrp-instance/1"]:
+    # A factory's value is written out even where defaults are left out.
+    return "dvrp-instance/1"
+
+
+class Instance(Record, frozen=True, kw_only=True):
+    """A problem to be run. What it leaves out (`travel`, `decisions`) cannot be checked."""
+
+    format: Literal["dvrp-instance/1"] = field(default_factory=_format)
+    name: str | None = None
+    time_unit: str | None = None
+    start_time: Time = 0.0
+    locations: tuple[Location, ...]
+    vehicles: tuple[Vehicle, ...]
+    orders: tuple[Order, ...]
+    travel: Travel | None = None
+    decisions: Decisions | None = None
+    parking_time: Amount = 0.0
+    docking_time: Amount = 0.0
+    constraints: tuple[Constraint, ...] = ()
+    timing: Literal["exact", "at_least"] = "exact"
+    noise: Noise | None = None
+    objective: Objective | None = None
+    meta: Any = None

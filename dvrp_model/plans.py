@@ -1,0 +1,87 @@
+"""What the plan rules judge: the work that vehicles have left, have been given, or have just done."""
+
+from collections.abc import Collection, Iterator
+
+from msgspec import Struct
+
+from .actions import Action, Visit
+from .events import OrderPickup, Step
+from .state import State, VehicleStatus
+from .transition import rerouted
+
+
+class Plans(Struct, frozen=True):
+    """Some vehicles' loads and visits, where visit 0 is the origin visit's work not yet done.
+
+    Every other vehicle keeps what the state says. `dropped` are the orders that no plan may hold any more.
+    `done` marks work that a log shows as carried out.
+    """
+
+    visits: dict[str, tuple[Visit, ...]]
+    dropped: Collection[str] = ()
+    done: bool = False
+
+    def steps(self, vehicle: str) -> Iterator[tuple[int, Visit, str, bool]]:
+        """(index of the visit, visit, order, is it a pickup), in the order of the work."""
+        for index, visit in enumerate(self.visits[vehicle]):
+            for order in visit.deliveries:
+                yield index, visit, order, False
+            for order in visit.pickups:
+                yield index, visit, order, True
+
+    def all_steps(self) -> Iterator[tuple[str, int, Visit, str, bool]]:
+        for vehicle in self.visits:
+            for step in self.steps(vehicle):
+                yield vehicle, *step
+
+    def says(self, vehicle: str, order: str, pickup: bool) -> str:
+        """The start of a message about one step."""
+        if self.done:
+            return f"vehicle {vehicle} {'picks up' if pickup else 'delivers'} order {order}"
+        return f"vehicle {vehicle} is to {'pick up' if pickup else 'deliver'} order {order}"
+
+
+def work_left(status: VehicleStatus, skipped: Collection[str] = ()) -> tuple[Visit, ...]:
+    """A vehicle's visits from the origin on, without the work done and the cancelled orders that service skips."""
+    visits = (Visit(status.origin.location, status.to_pick_up, status.to_deliver), *status.next)
+    if not skipped:
+        return visits
+    return tuple(
+        Visit(
+            visit.location,
+            tuple(order for order in visit.pickups if order not in skipped),
+            tuple(order for order in visit.deliveries if order not in skipped),
+            visit.earliest_start,
+        )
+        for visit in visits
+    )
+
+
+def plans_of_state(state: State) -> Plans:
+    return Plans({vehicle: work_left(status, state.cancelled) for vehicle, status in state.vehicles.items()})
+
+
+def plans_of_action(state: State, action: Action) -> Plans:
+    """The plans that an action sets. It must drop what it rejects, and what was cancelled before its decision point."""
+    known = state.pending.cancelled if state.pending else state.cancelled
+    skipped = state.cancelled[len(known) :]
+    visits = {
+        vehicle: work_left(rerouted(state.vehicles[vehicle], route), skipped)
+        for vehicle, route in action.routes.items()
+        if vehicle in state.vehicles
+    }
+    return Plans(visits, dict.fromkeys((*known, *(order for order in action.reject if order in state.open))))
+
+
+def plans_of_step(state: State, event: Step) -> Plans:
+    """A pickup or delivery that has happened, as a plan of one visit."""
+    pickup = isinstance(event, OrderPickup)
+    order = state.order(event.order)
+    own = None if order is None else order.pickup if pickup else order.delivery
+    place = state.vehicles[event.vehicle].origin.location
+    if state.evidence == "orders":
+        place = own or place
+    if event.location is not None and event.location != own:
+        place = event.location
+    visit = Visit(place, (event.order,), ()) if pickup else Visit(place, (), (event.order,))
+    return Plans({event.vehicle: (visit,)}, done=True)

@@ -1,0 +1,85 @@
+"""The rule for logs that state a fact twice."""
+
+from collections.abc import Iterator
+
+from .. import events as ev
+from ..plans import work_left
+from ..state import State
+from ..values import names, num
+from .catalogue import Finding, rule
+
+
+@rule(
+    "log-consistency",
+    "what a log states twice agrees: a recorded position or load with its events, one file with another",
+    "not in the paper",
+    "orders",
+)
+def log_consistency(state: State, event: ev.Observation | ev.Restatement | ev.StateSnapshot) -> Iterator[Finding]:
+    if isinstance(event, ev.Restatement):
+        if not _agrees(event, state.tolerance):
+            first, second = (v if isinstance(v, str) else "missing" if v is None else num(v) for v in event.values)
+            but = "but" if event.relation == "equal" else "which is after"
+            message = f"{event.subject}: {first} in {event.sources[0]}, {but} {second} in {event.sources[1]}"
+            yield log_consistency.broken(message, event.vehicle, event.order)
+    elif isinstance(event, ev.Observation):
+        if event.vehicle in state.vehicles:
+            yield from _observed(state, event)
+    else:
+        for vehicle, stated in event.vehicles.items():
+            if vehicle in state.vehicles and (fault := _unreachable(state, vehicle, stated)):
+                yield log_consistency.broken(fault, vehicle)
+
+
+def _agrees(event: ev.Restatement, tolerance: float) -> bool:
+    first, second = event.values
+    if isinstance(first, float | int) and isinstance(second, float | int):
+        return first <= second + tolerance and (event.relation == "not_after" or first >= second - tolerance)
+    return first == second
+
+
+def _observed(state: State, event: ev.Observation) -> Iterator[Finding]:
+    vehicle, status = event.vehicle, state.vehicles[event.vehicle]
+    if event.location is not None and event.location != status.origin.location:
+        message = (
+            f"the log has vehicle {vehicle} at {event.location}, but its moves leave it at {status.origin.location}"
+        )
+        yield log_consistency.broken(message, vehicle)
+    load = status.load
+    if event.after_service:
+        load = (*(order for order in load if order not in status.to_deliver), *status.to_pick_up)
+    if event.load is not None and (event.load != load if event.ordered else sorted(event.load) != sorted(load)):
+        odd = sorted(set(event.load) ^ set(load))
+        message = f"the log has vehicle {vehicle} carry {names(event.load)}, but its events leave it with {names(load)}"
+        yield log_consistency.broken(
+            message + (f" (differing: {names(odd)})" if odd else ""), vehicle, min(odd, default=None)
+        )
+
+
+def _unreachable(state: State, vehicle: str, stated: ev.StatedVehicle) -> str | None:
+    """A stated status must be what is left of the vehicle's plan after some of its visits."""
+    status = state.vehicles[vehicle]
+    plan = work_left(status, state.cancelled)
+    done = len(plan) - 1 - len(stated.next)
+    left = work_left(type(status)((), status.origin, stated.next), state.cancelled)[1:]
+    if done < 0 or any(
+        (a.location, a.pickups, a.deliveries) != (b.location, b.pickups, b.deliveries)
+        for a, b in zip(plan[done + 1 :], left, strict=True)
+    ):
+        return f"the state gives vehicle {vehicle} next visits that are not the rest of the plan it was given"
+    if stated.origin.location != plan[done].location:
+        return f"the state has vehicle {vehicle} at {stated.origin.location}, but its plan at {plan[done].location}"
+    loads = [status.load]
+    for visit in plan[: done + 1]:
+        loads = [loads[-1]]
+        for order in visit.deliveries:
+            loads.append(tuple(each for each in loads[-1] if each != order))
+        for order in visit.pickups:
+            loads.append((*loads[-1], order))
+    if stated.service_finish is not None or stated.departure is not None:
+        loads = loads[-1:]
+    elif stated.service_start is None:
+        loads = loads[:1]
+    if stated.load not in loads:
+        return f"the state has vehicle {vehicle} carry {names(stated.load)}, but its plan gives {names(loads[-1])}"
+    return None

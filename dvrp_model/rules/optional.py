@@ -1,0 +1,198 @@
+"""Rules of particular problems, which an instance switches on in `constraints`."""
+
+from collections.abc import Iterator, Sequence
+
+from .. import events as ev
+from ..actions import Visit
+from ..plans import Plans, work_left
+from ..state import EN_ROUTE, IDLE, State, VehicleStatus
+from ..values import excess, num
+from .catalogue import Finding, rule
+from .execution import served
+
+ICAPS = "section 5.2.1 (ICAPS 2021)"
+
+
+@rule("planned-delivery", "every loaded or planned order has its delivery in the plan", ICAPS, "full", optional=True)
+def planned_delivery(state: State, plans: Plans) -> Iterator[Finding]:
+    for vehicle in plans.visits:
+        left: dict[str, int | None] = dict.fromkeys(state.vehicles[vehicle].load)
+        for index, _, order, pickup in plans.steps(vehicle):
+            if pickup:
+                left[order] = index
+            else:
+                left.pop(order, None)
+        for order, visit in left.items():
+            if order in state.open:
+                has = "carries" if visit is None else "is to pick up"
+                message = f"vehicle {vehicle} {has} order {order}, but its plan does not deliver it"
+                yield planned_delivery.broken(message, vehicle, order, visit)
+
+
+@rule(
+    "no-split",
+    "the items of one `group` are picked up at one visit of one vehicle, unless the group exceeds its capacity",
+    ICAPS,
+    "orders",
+    optional=True,
+)
+def no_split(state: State, plans: Plans) -> Iterator[Finding]:
+    first: dict[str, tuple[str, int]] = {}
+    for vehicle, index, _, name, pickup in plans.all_steps():
+        order = state.open.get(name)
+        if not pickup or order is None or order.group not in state.groups:
+            continue
+        if order.group not in first:
+            first[order.group] = _picked_up_elsewhere(state, plans, order.group) or (vehicle, index)
+        other = first[order.group][0]
+        quantity = state.groups[order.group].quantity
+        fits = not any(excess(quantity, state.problem.vehicles[each].capacity) for each in (vehicle, other))
+        if first[order.group] != (vehicle, index) and fits:
+            rest = "at another visit" if other == vehicle else f"by vehicle {other}"
+            message = (
+                f"{plans.says(vehicle, name, True)}, and the rest of group {order.group} is picked up {rest}, "
+                f"though all {' + '.join(map(num, quantity.values()))} of it fit one vehicle"
+            )
+            yield no_split.broken(message, vehicle, name, index)
+
+
+def _picked_up_elsewhere(state: State, plans: Plans, name: str) -> tuple[str, int] | None:
+    """The vehicle and visit of a group's pickup that is not in `plans`. Visit -1 is one in the past."""
+    group = state.groups[name]
+    if group.loaded_by is not None:
+        return group.loaded_by, 0 if state.vehicles[group.loaded_by].origin.arrival == group.loaded_at else -1
+    for item in () if plans.done else group.items:
+        holder = state.assigned.get(item)
+        if holder and holder not in plans.visits and item in state.open and state.vehicles[holder].plans_pickup(item):
+            return holder, -1
+    return None
+
+
+@rule("no-rejection", "no order is rejected", "sections 5.2.1 and 5.2.3", "orders", optional=True)
+def no_rejection(state: State, rejected: Sequence[str]) -> Iterator[Finding]:
+    for order in rejected:
+        yield no_rejection.broken(f"order {order} is rejected, but every order must be served", order=order)
+
+
+@rule(
+    "route-locked",
+    "a tour is fixed from leaving the depot until the return",
+    "section 5.2.2 (same-day delivery)",
+    "full",
+    optional=True,
+)
+def route_locked(state: State, plans: Plans) -> Iterator[Finding]:
+    for vehicle, visits in plans.visits.items():
+        status = state.vehicles[vehicle]
+        if not on_tour(state, vehicle, status):
+            continue
+        old, new = _tour(state, vehicle, work_left(status, state.cancelled)), _tour(state, vehicle, visits)
+        returns = old[-1][1] is None
+        # A tour that was planned without its return may be given one.
+        if new != old and (returns or new[:-1] != old or new[-1][1] is not None):
+            index = next((i for i, (a, b) in enumerate(zip(old, new, strict=False)) if a != b), min(len(old), len(new)))
+            message = f"vehicle {vehicle} has left the depot, but the action changes its tour from visit {index} on"
+            yield route_locked.broken(message, vehicle, visit=index)
+
+
+def on_tour(state: State, vehicle: str, status: VehicleStatus) -> bool:
+    places = [status.origin.location, *([status.destination] if status.destination else [])]
+    return not all(state.problem.is_depot(place, vehicle) for place in places)
+
+
+def _tour(state: State, vehicle: str, visits: Sequence[Visit]) -> list[tuple[str, tuple[object, ...] | None]]:
+    """The visits up to the return, whose own work belongs to the next tour."""
+    tour: list[tuple[str, tuple[object, ...] | None]] = []
+    for index, visit in enumerate(visits):
+        if index and state.problem.is_depot(visit.location, vehicle):
+            return [*tour, (visit.location, None)]
+        lists = ([o for o in listed if o not in state.cancelled] for listed in (visit.pickups, visit.deliveries))
+        tour.append((visit.location, tuple(lists)))
+    return tour
+
+
+@rule(
+    "assignment-final",
+    "an order never moves to another vehicle",
+    "section 5.2.3 (meal delivery)",
+    "full",
+    optional=True,
+)
+def assignment_final(state: State, plans: Plans) -> Iterator[Finding]:
+    for vehicle, index, _, order, pickup in plans.all_steps():
+        if pickup and state.assigned.get(order, vehicle) != vehicle:
+            message = f"{plans.says(vehicle, order, True)}, which was assigned to vehicle {state.assigned[order]}"
+            yield assignment_final.broken(message, vehicle, order, index)
+
+
+@rule(
+    "destination-locked",
+    "a vehicle that waits or is served keeps the location of its next visit, as a moving one does",
+    ICAPS,
+    "full",
+    optional=True,
+)
+def destination_locked(state: State, plans: Plans) -> Iterator[Finding]:
+    for vehicle, visits in plans.visits.items():
+        status = state.vehicles[vehicle]
+        new = visits[1].location if len(visits) > 1 else None
+        if status.phase not in (EN_ROUTE, IDLE) and status.next and new != status.next[0].location:
+            change = "is withdrawn" if new is None else f"is changed to {new}"
+            message = f"the locked destination {status.next[0].location} of vehicle {vehicle} {change}"
+            yield destination_locked.broken(message, vehicle, visit=1)
+
+
+@rule(
+    "latest-service",
+    "service starts no later than `latest_pickup` and `latest_delivery`",
+    "section 3.1 (hard windows)",
+    "orders",
+    optional=True,
+)
+def latest_service(state: State, event: ev.ServiceStart | ev.Step, status: VehicleStatus) -> Iterator[Finding]:
+    start = event.t if isinstance(event, ev.ServiceStart) else service_started(state, event, status)
+    for name, pickup in served(state, event, status):
+        order = state.open.get(name)
+        latest = None if order is None else order.latest_pickup if pickup else order.latest_delivery
+        if latest is not None and start > latest + state.tolerance:
+            message = (
+                f"vehicle {event.vehicle} starts the {'pickup' if pickup else 'delivery'} service of order {name} "
+                f"at {num(start)}, {num(start - latest)} after its latest time {num(latest)}"
+            )
+            yield latest_service.broken(message, event.vehicle, name)
+
+
+def service_started(state: State, event: ev.Step, status: VehicleStatus) -> float:
+    """When the service of a pickup or delivery started. On order evidence: as early as the stated durations allow."""
+    if state.evidence != "orders":
+        return status.origin.service_start or 0.0
+    order, pickup = state.order(event.order), isinstance(event, ev.OrderPickup)
+    place = event.location or getattr(order, "pickup" if pickup else "delivery", "")
+    steps = [(event.order, pickup)]
+    if place == status.origin.location:
+        steps += [(name, True) for name in status.origin.pickups] + [(name, False) for name in status.origin.deliveries]
+    spent = state.problem.instance.docking_time + getattr(state.problem.locations.get(place), "approach_time", 0.0)
+    for name, loading in steps:
+        spent += getattr(state.order(name), "pickup_duration" if loading else "delivery_duration", 0.0)
+    return event.t - spent
+
+
+@rule(
+    "shift",
+    "vehicles work within `available_from` and `available_until`, and pick up no later than `pickups_until`",
+    "section 3.1 (shifts, depot deadlines)",
+    "orders",
+    optional=True,
+)
+def shift(state: State, event: ev.VehicleEvent, status: VehicleStatus) -> str | None:
+    vehicle = state.problem.vehicles[event.vehicle]
+    start, end, last = vehicle.available_from, vehicle.available_until, vehicle.pickups_until
+    if start is not None and event.t < start - state.tolerance:
+        limit = f"before its shift starts at {num(start)}"
+    elif end is not None and event.t > end + state.tolerance:
+        limit = f"after its shift ends at {num(end)}"
+    elif last is not None and event.t > last + state.tolerance and isinstance(event, ev.OrderPickup):
+        limit = f"after its last time for pickups, {num(last)}"
+    else:
+        return None
+    return f"{event.event} of vehicle {vehicle.id} at {num(event.t)} is {limit}"

@@ -1,0 +1,101 @@
+"""Rules on the clock, on names, and on the life of an order. Each returns what is wrong, or None."""
+
+from collections.abc import Iterator
+
+from .. import events as ev
+from ..actions import Action
+from ..due import service_has_started
+from ..state import State
+from ..values import num
+from .catalogue import Finding, rule
+
+
+@rule("unknown-id", "every order, vehicle and location named exists", "sections 3.2 to 3.4", "orders")
+def unknown_id(state: State, event: ev.Event) -> Iterator[Finding]:
+    for kind, name, vehicle, visit in _named(event):
+        if kind == "order":
+            exists = state.knows(name) or getattr(event, "details", None) is not None
+        else:
+            exists = name in (state.vehicles if kind == "vehicle" else state.problem.locations)
+        if not exists:
+            whose = f", in the plan of vehicle {vehicle}," if visit is not None else ""
+            order = name if kind == "order" else None
+            yield unknown_id.broken(f'{kind} "{name}"{whose} is not in the instance', vehicle, order, visit)
+
+
+def _named(event: ev.Event) -> Iterator[tuple[str, str, str | None, int | None]]:
+    if isinstance(event, ev.DecisionEnforcement):
+        yield from _named_in_action(event.action)
+    elif isinstance(event, ev.StateSnapshot):
+        yield from (("vehicle", vehicle, vehicle, None) for vehicle in event.vehicles)
+    elif not isinstance(event, ev.Restatement):
+        vehicle = getattr(event, "vehicle", None)
+        for kind, key in (("vehicle", "vehicle"), ("order", "order"), ("location", "location"), ("location", "to")):
+            if (name := getattr(event, key, None)) is not None:
+                yield kind, name, vehicle, None
+        if isinstance(event, ev.OrderRequest) and event.details is not None:
+            yield from (("location", place, None, None) for place in (event.details.pickup, event.details.delivery))
+
+
+def _named_in_action(action: Action) -> Iterator[tuple[str, str, str | None, int | None]]:
+    for order in (*action.accept, *action.reject, *action.postpone):
+        yield "order", order, None, None
+    for vehicle, route in action.routes.items():
+        yield "vehicle", vehicle, vehicle, None
+        for index, visit in enumerate((route.origin, *route.next)):
+            if visit is not None:
+                if visit.location is not None:
+                    yield "location", visit.location, vehicle, index
+                for order in (*visit.deliveries, *visit.pickups):
+                    yield "order", order, vehicle, index
+
+
+@rule("time-order", "time never goes back", "section 4.1", "orders")
+def time_order(state: State, event: ev.Event) -> str | None:
+    if event.t < state.t - state.tolerance:
+        return f"{event.event} at {num(event.t)} comes after the clock has reached {num(state.t)}"
+    return None
+
+
+@rule("release-time", "an order is requested at its release time", "section 3.3", "orders")
+def release_time(state: State, event: ev.OrderRequest) -> str | None:
+    order = state.problem.orders.get(event.order) or event.details
+    if order is not None and abs(event.t - order.release) > state.tolerance:
+        return f"order {order.id} is requested at {num(event.t)}, but its release time is {num(order.release)}"
+    return None
+
+
+@rule(
+    "order-lifecycle",
+    "an order is requested once, cancelled only while it is open and before its service starts, "
+    "and nothing happens to it after it closes",
+    "sections 4.2.2 and 4.3.1",
+    "orders",
+)
+def order_lifecycle(
+    state: State, event: ev.OrderRequest | ev.OrderCancellation | ev.OrderRejection | ev.Step
+) -> str | None:
+    order = event.order
+    outcome = state.closed.get(order)
+    if isinstance(event, ev.OrderRequest):
+        if outcome is not None or order in state.open:
+            return f"order {order} is requested a second time, when it is {outcome or 'open'}"
+    elif isinstance(event, ev.Step):
+        if outcome in ("rejected", "cancelled"):  # after a delivery it is `once-only`
+            return f"{event.event} of order {order} by vehicle {event.vehicle} comes after the order was {outcome}"
+    else:
+        verb = "cancelled" if isinstance(event, ev.OrderCancellation) else "rejected"
+        if order not in state.open:
+            return f"order {order} is {verb}, but it {standing(state, order)}"
+        if service_has_started(state, order):
+            vehicle = state.carrier.get(order) or state.assigned[order]
+            return f"order {order} is {verb} after vehicle {vehicle} has started the service that picks it up"
+    return None
+
+
+def standing(state: State, order: str) -> str:
+    """Why an order is not open, to follow "it"."""
+    if order in state.closed:
+        return f"is already {state.closed[order]}"
+    known = state.order(order)
+    return "has not been requested" + (f" (its release time is {num(known.release)})" if known else "")

@@ -1,0 +1,129 @@
+"""The feasibility of route plans (the paper's appendix).
+
+With full evidence they judge the plans that an action sets; with less, each pickup and delivery as it is done.
+"""
+
+from collections.abc import Iterator
+
+from ..plans import Plans
+from ..state import State
+from ..values import excess, num, total
+from .catalogue import Finding, rule
+from .orders import standing
+
+APPENDIX = "appendix B.1"
+
+
+@rule("assigned-open", "only open orders are carried or planned", APPENDIX, "orders")
+def assigned_open(state: State, plans: Plans) -> Iterator[Finding]:
+    def why(order: str) -> str:
+        return "is rejected by this action" if order in state.open else standing(state, order)
+
+    for vehicle, index, _, order, pickup in plans.all_steps():
+        repeated = plans.done and state.closed.get(order) == "delivered"  # that is `once-only`
+        if (order not in state.open or order in plans.dropped) and state.knows(order) and not repeated:
+            message = f"{plans.says(vehicle, order, pickup)}, but it {why(order)}"
+            yield assigned_open.broken(message, vehicle, order, index)
+    for order in plans.dropped:
+        holder = state.carrier.get(order) or state.assigned.get(order)
+        if order in state.carrier:
+            yield assigned_open.broken(f"vehicle {holder} carries order {order}, but it {why(order)}", holder, order)
+        elif holder is not None and holder not in plans.visits and state.vehicles[holder].plans(order):
+            message = f"order {order} stays in the plan of vehicle {holder}, but it {why(order)}"
+            yield assigned_open.broken(message, holder, order)
+
+
+@rule("pickup-location", "an order is picked up at its own pickup location", APPENDIX, "orders")
+def pickup_location(state: State, plans: Plans) -> Iterator[Finding]:
+    for vehicle, index, visit, name, pickup in plans.all_steps():
+        if pickup and (order := state.order(name)) and visit.location != order.pickup:
+            message = f"{plans.says(vehicle, name, True)} at {visit.location}, but it waits at {order.pickup}"
+            yield pickup_location.broken(message, vehicle, name, index)
+
+
+@rule("delivery-location", "an order is delivered at its own delivery location", APPENDIX, "orders")
+def delivery_location(state: State, plans: Plans) -> Iterator[Finding]:
+    for vehicle, index, visit, name, pickup in plans.all_steps():
+        if not pickup and (order := state.order(name)) and visit.location != order.delivery:
+            message = f"{plans.says(vehicle, name, False)} at {visit.location}, but it goes to {order.delivery}"
+            yield delivery_location.broken(message, vehicle, name, index)
+
+
+@rule("same-vehicle", "a delivery follows the order's pickup on that vehicle, at an earlier visit", APPENDIX, "orders")
+def same_vehicle(state: State, plans: Plans) -> Iterator[Finding]:
+    for vehicle in plans.visits:
+        status = state.vehicles[vehicle]
+        loaded = set(status.load)
+        this_visit = status.origin.pickups if plans.done and state.evidence != "orders" else ()
+        for index, _, order, pickup in plans.steps(vehicle):
+            if pickup:
+                loaded.add(order)
+            elif order in state.open and (order not in loaded or order in this_visit):
+                if order in loaded:
+                    reason = "at the same visit that picked it up"
+                elif order in state.carrier:
+                    reason = f"while vehicle {state.carrier[order]} carries it"
+                else:
+                    reason = "without picking it up at an earlier visit"
+                yield same_vehicle.broken(f"{plans.says(vehicle, order, False)} {reason}", vehicle, order, index)
+
+
+@rule("once-only", "no order is picked up or delivered twice, across the whole fleet", APPENDIX, "orders")
+def once_only(state: State, plans: Plans) -> Iterator[Finding]:
+    first: dict[tuple[str, bool], str] = {}
+    for vehicle, index, _, order, pickup in plans.all_steps():
+        other = first.get((order, pickup))
+        if other is None and pickup and not plans.done:
+            holder = state.assigned.get(order)
+            if holder is not None and holder not in plans.visits and state.vehicles[holder].plans_pickup(order):
+                other = holder
+        first.setdefault((order, pickup), vehicle)
+        if state.closed.get(order) == "delivered":
+            reason = "it is already delivered"
+        elif pickup and order in state.carrier:
+            reason = f"vehicle {state.carrier[order]} has already picked it up"
+        elif other is not None:
+            reason = "its plan already does so" if other == vehicle else f"so is vehicle {other}"
+        else:
+            continue
+        yield once_only.broken(f"{plans.says(vehicle, order, pickup)}, but {reason}", vehicle, order, index)
+
+
+@rule("capacity", "the load fits the vehicle after every single pickup", "appendix B.2", "orders")
+def capacity(state: State, plans: Plans) -> Iterator[Finding]:
+    for vehicle in plans.visits:
+        limit = state.problem.vehicles[vehicle].capacity
+        if limit is None:
+            continue
+        load = {name: order.quantity for name in state.vehicles[vehicle].load if (order := state.order(name))}
+        for index, visit, name, pickup in plans.steps(vehicle):
+            if not pickup:
+                load.pop(name, None)
+            elif order := state.order(name):
+                load[name] = order.quantity
+                if over := excess(total(load.values()), limit):
+                    dimension, amount, room = over
+                    message = (
+                        f"{plans.says(vehicle, name, True)} at {visit.location}, which makes a load of {num(amount)}"
+                        f"{f' in dimension {dimension}' if dimension else ''}; its capacity is {num(room)}"
+                    )
+                    yield capacity.broken(message, vehicle, name, index)
+                    break
+
+
+@rule("loading-order", "unloading follows the vehicle's LIFO or FIFO rule", "section 3.1, appendix B.2", "orders")
+def loading_order(state: State, plans: Plans) -> Iterator[Finding]:
+    for vehicle in plans.visits:
+        loading = state.problem.vehicles[vehicle].loading
+        if loading == "any":
+            continue
+        load = list(state.vehicles[vehicle].load)
+        for index, _, order, pickup in plans.steps(vehicle):
+            if pickup and order not in load:
+                load.append(order)
+            elif not pickup and order in load:
+                reachable = load.pop(-1 if loading == "lifo" else 0)
+                if reachable != order:
+                    message = f"{plans.says(vehicle, order, False)}, but under {loading.upper()} {reachable} is next"
+                    yield loading_order.broken(message, vehicle, order, index)
+                    break

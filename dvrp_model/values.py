@@ -1,0 +1,71 @@
+"""Plain values of the model: times, quantities, ids, and how messages print them."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from typing import Annotated, Literal
+
+from msgspec import Meta
+
+# The bounds also keep out NaN and the infinities, and leave room for sums.
+Time = Annotated[float, Meta(ge=-1e100, le=1e100)]
+Amount = Annotated[float, Meta(ge=0, le=1e100)]
+Positive = Annotated[float, Meta(gt=0, le=1e100)]
+Id = Annotated[str, Meta(min_length=1)]
+
+#: One number, or one for each dimension, by name or by position.
+Quantity = Amount | dict[str, Amount] | tuple[Amount, ...]
+
+Evidence = Literal["orders", "execution", "full"]
+EVIDENCE: tuple[Evidence, ...] = ("orders", "execution", "full")
+
+TOLERANCE = 1e-6
+#: A load may pass a capacity by this share of it: the rounding of a sum, and no more.
+ROOM = 1 + 1e-9
+
+
+def dimensions(quantity: Quantity) -> dict[str, float]:
+    """A quantity by dimension. A plain number has the one dimension ""."""
+    if isinstance(quantity, dict):
+        return quantity
+    if isinstance(quantity, tuple):
+        return {str(index): amount for index, amount in enumerate(quantity)}
+    return {"": quantity}
+
+
+def total(quantities: Iterable[Quantity]) -> dict[str, float]:
+    summed: dict[str, float] = {}
+    for quantity in quantities:
+        for name, amount in dimensions(quantity).items():
+            summed[name] = summed.get(name, 0.0) + amount
+    return summed
+
+
+def excess(load: Quantity, capacity: Quantity | None) -> tuple[str, float, float] | None:
+    """The first dimension in which a load does not fit, with the amount and the limit.
+
+    A capacity has no room in a dimension that it does not name.
+    """
+    if capacity is not None:
+        limits = dimensions(capacity)
+        for name, amount in dimensions(load).items():
+            if amount > limits.get(name, 0.0) * ROOM:
+                return name, amount, limits.get(name, 0.0)
+    return None
+
+
+def num(value: float) -> str:
+    """A number as a message shows it, without the noise of floating point."""
+    return repr(round(float(value), 9) + 0.0).removesuffix(".0")
+
+
+def names(ids: Iterable[str], most: int = 5) -> str:
+    listed = list(ids)
+    more = f" and {len(listed) - most} more" if len(listed) > most else ""
+    return ", ".join(listed[:most]) + more if listed else "none"
+
+
+def nearest(name: str, known: Iterable[str]) -> str:
+    """A suggestion to append to a message, or nothing."""
+    by_lower = {each.lower(): each for each in known}
+    close = get_close_matches(name.lower()[:200], by_lower, n=1)
+    return f'; did you mean "{by_lower[close[0]]}"?' if close else ""
