@@ -1,0 +1,47 @@
+"""Check dynamic vehicle routing runs against a formal model. `docs/python.md` lists the public API."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from ._version import __version__
+
+if TYPE_CHECKING:
+    from dvrp_model import check_action
+    from dvrp_model.log import InputError
+
+    from ._validator import Report, Violation
+    from .judging import Monitor, audit, rule, validate
+    from .storing import Store
+
+# Loaded on first use, so that a command pays only for what it needs.
+_HOMES = {
+    "dvrp_model": ("check_action",),
+    "dvrp_model.log": ("InputError",),
+    "dvrp._validator": ("Report", "Violation"),
+    "dvrp.judging": ("Monitor", "audit", "rule", "validate"),
+    "dvrp.storing": ("Store",),
+}
+
+__all__ = [
+    "InputError",
+    "Monitor",
+    "Report",
+    "Store",
+    "Violation",
+    "__version__",
+    "audit",
+    "check_action",
+    "rule",
+    "validate",
+]
+
+
+def __getattr__(name: str) -> Any:
+    for module, offered in _HOMES.items():
+        if name in offered:
+            return getattr(import_module(module), name)
+    raise AttributeError(f"module 'dvrp' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,106 @@
+"""Tells a log's format and opens it."""
+
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from typing import Any, get_args
+
+from msgspec.structs import replace
+
+from dvrp_model.instance import Constraint
+from dvrp_model.log import Batch, InputError, Log
+from dvrp_model.soundness import InvalidInstance
+from dvrp_model.values import names, nearest
+
+from . import jsontext
+from .reader import Reader, Settings
+from .source import Progress, Source
+
+#: Name and module, in the order in which they are tried. Each is loaded only when its turn comes.
+BUILT_IN = {"trace": "native"}
+
+
+def readers() -> Iterator[Reader]:
+    for module in BUILT_IN.values():
+        yield import_module(f"{__package__}.{module}").READER
+    yield from _plug_ins()
+
+
+def _plug_ins() -> Iterator[Reader]:
+    from importlib.metadata import entry_points
+
+    for point in entry_points(group="dvrp.readers"):
+        try:
+            loaded = point.load()
+            reader = loaded() if isinstance(loaded, type) else loaded
+        except Exception as error:
+            raise InputError(f'the reader plug-in "{point.name}" cannot be loaded: {error}') from error
+        yield reader
+
+
+def reader_for(source: Source, format: str | None) -> Reader:
+    if format in BUILT_IN:
+        reader: Reader = import_module(f"{__package__}.{BUILT_IN[format]}").READER
+        return reader
+    known = []
+    for reader in readers():
+        if reader.name == format or (format is None and reader.detect(source)):
+            return reader
+        known.append(reader.name)
+    if format is not None:
+        raise InputError(f'unknown format "{format}"{nearest(format, known) or f"; known are {names(known, 20)}"}')
+    raise _no_log(source, known)
+
+
+def _no_log(source: Source, known: list[str]) -> InputError:
+    file = source.only()
+    if file is not None and not file.head:
+        return InputError("the file is empty", file.label)
+    if file is not None and file.head.startswith(b"{"):
+        number, line, ended = next(file.lines())
+        whole = line == b"{"
+        first: Any = jsontext.parse(file.read() if whole else line, file.label, number, ended=ended)
+        found = first.get("format")
+        if isinstance(found, str) and found.startswith("dvrp-instance/"):
+            return InputError("this is an instance, not a log; `dvrp simulate` runs it", file.label, number)
+        if "event" in first and "t" in first:
+            return InputError('the header is missing: {"format": "dvrp-trace/1", "instance": ...}', file.label, number)
+        if "instance" in first or found is not None:
+            odd = [key for key in first if key != "format" and nearest(key, ["format"])]
+            cause = f'unknown key "{odd[0]}"; did you mean "format"?' if odd else 'the key "format" is missing'
+            if found is not None:
+                cause = f'unknown format "{found}"{nearest(str(found), ["dvrp-trace/1", "dvrp-decisions/1"])}'
+            return InputError(cause, file.label, number)
+    return InputError(f"not a log of a known format ({names(known, 20)})", source.name, 1 if file else None)
+
+
+@contextmanager
+def open_log(path: str | os.PathLike[str], settings: Settings, progress: Progress | None = None) -> Iterator[Log]:
+    with Source(path, progress) as source:
+        reader = reader_for(source, settings.format)
+        try:
+            log = reader.read(source, settings)
+            log.source, log.format = source.name, reader.name
+            log.batches = _then_hash(log, log.batches, source)
+            yield constrained(log, settings.constraints)
+        except InvalidInstance as error:
+            raise InputError(str(error), source.name) from None
+
+
+def _then_hash(log: Log, batches: Iterable[Batch], source: Source) -> Iterator[Batch]:
+    yield from batches
+    log.sha256 = source.sha256()
+
+
+def constrained(log: Log, constraints: Iterable[str]) -> Log:
+    """Switch optional rules on."""
+    instance, known = log.header.instance, get_args(Constraint)
+    added: list[Any] = [each for each in dict.fromkeys(constraints) if each not in instance.constraints]
+    for each in added:
+        if each not in known:
+            raise InputError(f'"{each}" is no optional rule{nearest(each, known) or f"; those are {names(known, 20)}"}')
+    if added:
+        log.header = replace(log.header, instance=replace(instance, constraints=(*instance.constraints, *added)))
+        log.header_text = None
+    return log

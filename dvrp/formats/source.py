@@ -1,0 +1,225 @@
+"""Where a log's bytes come from: a file, standard input, a folder, or an archive that is read in place."""
+
+import hashlib
+import io
+import os
+import stat
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import cached_property
+from pathlib import Path, PurePosixPath
+from typing import IO, Any
+
+from dvrp_model.log import InputError
+
+from . import text
+
+HEAD = 1 << 16
+Opener = Callable[[], IO[bytes]]
+Progress = Callable[[int, int | None], None]
+
+
+class _Metered(io.RawIOBase):
+    """Hashes and counts what is read."""
+
+    def __init__(self, stream: IO[bytes], source: "Source") -> None:
+        self._stream, self._source = stream, source
+        self.digest = hashlib.sha256()
+
+    def read(self, size: int = -1) -> bytes:
+        data = self._stream.read(size)
+        self.digest.update(data)
+        self._source.advance(len(data))
+        return data
+
+
+class File:
+    """One file of a log. `name` is its path inside the log, and `label` what an error message calls it."""
+
+    def __init__(self, source: "Source", name: str, label: str, opener: Opener) -> None:
+        self.source, self.name, self.label, self._opener = source, name, label, opener
+
+    @property
+    def base(self) -> str:
+        return PurePosixPath(self.name).name
+
+    @property
+    def folder(self) -> str:
+        return self.name.removesuffix(self.base)
+
+    @contextmanager
+    def open(self) -> Iterator[IO[bytes]]:
+        """The bytes as stored. A file that is read to its end becomes part of the log's hash."""
+        with self._raw() as stream:
+            metered = _Metered(stream, self.source)
+            yield metered  # type: ignore[misc]
+            while metered.read(text.CHUNK):
+                pass
+            self.source.digests[self.name] = metered.digest.hexdigest()
+
+    @contextmanager
+    def _raw(self) -> Iterator[IO[bytes]]:
+        try:
+            stream = self._opener()
+        except OSError as error:
+            raise InputError(f"cannot be read: {error.strerror or error}", self.label) from None
+        with stream:
+            yield stream
+
+    @cached_property
+    def head(self) -> bytes:
+        """The start of its text, to tell the format by."""
+        data = b""
+        with self._raw() as stream:
+            for chunk in text.utf8(stream, self.label):
+                data = (data + chunk).lstrip()
+                if len(data) >= HEAD:
+                    break
+        return data[:HEAD]
+
+    def blocks(self) -> Iterator[tuple[int, list[bytes], bool]]:
+        with self.open() as stream:
+            yield from text.line_blocks(stream, self.label)
+
+    def lines(self) -> Iterator[tuple[int, bytes, bool]]:
+        """Number, text and whether it ended with a newline, for each line that is not blank."""
+        for first, lines, ended in self.blocks():
+            for number, line in enumerate(lines, first):
+                if line := line.strip():
+                    yield number, line, ended
+
+    def read(self) -> bytes:
+        """All of its text, as UTF-8 if it was marked as another encoding."""
+        with self.open() as stream:
+            return text.document(stream, self.label)
+
+
+class Source:
+    """The files that a path holds. `file` is set where the path is a single file."""
+
+    def __init__(self, path: str | os.PathLike[str], progress: Progress | None = None) -> None:
+        self.name = os.fspath(path)
+        self.files: dict[str, File] = {}
+        self.file: File | None = None
+        self.digests: dict[str, str] = {}
+        self.size: int | None = None
+        self._done, self._progress, self._stack = 0, progress, ExitStack()
+        try:
+            self._list()
+        except BaseException as error:
+            self.close()
+            if isinstance(error, OSError | UnicodeError):
+                raise InputError(f"cannot be read: {getattr(error, 'strerror', None) or error}", self.name) from None
+            raise
+
+    def _list(self) -> None:
+        path = Path(self.name)
+        if self.name != "-" and path.is_dir():
+            for folder, folders, names in os.walk(path):
+                folders.sort()
+                for each in (Path(folder, name) for name in sorted(names)):
+                    if each.is_file():
+                        self._add(each.relative_to(path).as_posix(), _opener(each))
+            return
+        if self.name == "-" or not stat.S_ISREG(path.stat().st_mode):
+            opener = self._spooled(sys.stdin.buffer if self.name == "-" else self._stack.enter_context(path.open("rb")))
+        else:
+            opener, self.size = _opener(path), path.stat().st_size
+        whole = File(self, path.name, self.name, opener)
+        if is_archive(whole):
+            from .archives import members
+
+            for name, member in members(whole, self._stack.enter_context(opener()), self._stack):
+                self._add(name, member)
+            self.size = None
+        else:
+            self.file = self.files[whole.name] = whole
+
+    def _spooled(self, stream: IO[bytes]) -> Opener:
+        """A pipe can be read only once, and telling the format takes a look first."""
+        import shutil
+        import tempfile
+
+        spool = self._stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+        shutil.copyfileobj(stream, spool)
+        self.size = spool.tell()
+
+        def reopen() -> IO[bytes]:
+            spool.seek(0)
+            return open(spool.fileno(), "rb", buffering=0, closefd=False)
+
+        spool.flush()
+        return reopen
+
+    def _add(self, name: str, opener: Opener) -> None:
+        if not any(part.startswith(".") or part == "__MACOSX" for part in name.split("/")):
+            self.files[name] = File(self, name, f"{self.name.rstrip('/')}/{name}", opener)
+
+    def only(self) -> File | None:
+        """The log's file, if it is one file or a folder or archive with one file."""
+        return self.file or (next(iter(self.files.values())) if len(self.files) == 1 else None)
+
+    def one(self) -> File:
+        if file := self.only():
+            return file
+        raise InputError(f"expected one file, but this holds {len(self.files)}", self.name)
+
+    def find(self, *patterns: str) -> list[File]:
+        """The files whose own name fits a pattern, in any letter case."""
+        from fnmatch import fnmatchcase
+
+        return [each for each in self.files.values() if any(fnmatchcase(each.base.lower(), p) for p in patterns)]
+
+    def beside(self, file: File, *patterns: str, up: str = ".") -> list[File]:
+        """The files that fit a pattern in the folder of `file`, or in the folder at the relative path `up`."""
+        from fnmatch import fnmatchcase
+
+        folder = os.path.normpath(os.path.join(file.folder, up))
+        near = [each for each in self.files.values() if os.path.normpath(each.folder) == folder]
+        root = Path(self.name) if Path(self.name).is_dir() else Path(self.name).parent
+        outside = self.file is not None or folder.startswith("..")
+        if outside and self.name != "-" and (root / folder).is_dir():
+            names = [each for each in sorted((root / folder).iterdir()) if each.is_file()]
+            near = [File(self, os.path.normpath(f"{folder}/{p.name}"), str(p), _opener(p)) for p in names]
+        return [each for each in near if any(fnmatchcase(each.base.lower(), p) for p in patterns)]
+
+    def advance(self, count: int) -> None:
+        self._done += count
+        if self._progress is not None:
+            self._progress(self._done, self.size)
+
+    def sha256(self) -> str:
+        """Of the file, if the log is one file. Else of the names and hashes of the files that were read."""
+        if self.file is not None and list(self.digests) == [self.file.name]:
+            return self.digests[self.file.name]
+        listing = "".join(f"{digest}  {name}\n" for name, digest in sorted(self.digests.items()))
+        return hashlib.sha256(listing.encode(errors="surrogateescape")).hexdigest()
+
+    def close(self) -> None:
+        self._stack.close()
+
+    def __enter__(self) -> "Source":
+        return self
+
+    def __exit__(self, *_: Any) -> None:
+        self.close()
+
+
+def _opener(path: Path) -> Opener:
+    return lambda: path.open("rb")
+
+
+def is_archive(file: File) -> bool:
+    with file._raw() as stream:
+        start = stream.read(4096)
+    if start.startswith(b"\x1f\x8b"):
+        import zlib
+
+        try:
+            start = zlib.decompressobj(31).decompress(start, 512)
+        except zlib.error:
+            return False
+    if start.startswith(b"PK\x03\x04"):  # a workbook is a zip file too, and one document
+        return not any(part in start for part in (b"[Content_Types].xml", b"docProps/", b"xl/", b"_rels/"))
+    return start[257:262] == b"ustar" or start.startswith((b"BZh9", b"\xfd7zXZ"))

@@ -1,0 +1,66 @@
+"""The Python API for the store."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from dvrp_model.log import Batch, Log
+
+from . import _store
+from ._store import Provenance, Recording, Run
+from ._validator import Options, Report, judge_log
+from ._version import __version__
+from .formats.native import trace_lines
+from .formats.reader import Settings
+from .logs import PathLike, RunLike, open_run, store_at
+from .output import written
+
+
+def record(log: Log, recording: Recording) -> None:
+    """Let a log's events pass through a recording as they are read."""
+
+    def passing(batches: Iterable[Batch]) -> Iterator[Batch]:
+        for batch in batches:
+            yield batch
+            recording.add(batch)
+
+    log.batches = passing(log.batches)
+
+
+def import_log(store: _store.Store, log: Log, name: str | None, options: Options) -> tuple[str, Report]:
+    """Judge a log and store it, faulty or not. Without a name it gets a fresh one."""
+    if name is not None:
+        store.check_free(name)
+    with Recording() as recording:
+        record(log, recording)
+        report = judge_log(log, options)
+        wanted = name or Path(log.source).name.partition(".")[0].strip("<>- ") or "run"
+        origin = Provenance(version=__version__)
+        return store.add(wanted, log, recording, origin, report.to_dict(), fresh=name is None), report
+
+
+def export_log(log: Log, out: PathLike, *protected: object) -> None:
+    with written(out, *protected) as stream:
+        stream.writelines(trace_lines(log))
+
+
+class Store:
+    """Runs in a database: a file or an SQLAlchemy URL, by default `DVRP_DB` or `dvrp.db`."""
+
+    def __init__(self, db: PathLike | None = None) -> None:
+        self._db, self._store = db, store_at(db)
+
+    def add(self, log: RunLike, name: str, **reading: Any) -> Report:
+        """Judge a log and store it under a name that is not taken. `reading` is as for `validate`."""
+        evidence = reading.pop("evidence", "full")
+        with open_run(log, Settings(**reading), self._db, evidence=evidence) as opened:
+            return import_log(self._store, opened, name, Options())[1]
+
+    def runs(self) -> list[Run]:
+        return self._store.runs()
+
+    def export(self, name: str, out: PathLike) -> None:
+        export_log(self._store.open(name), out, self._store.db.file)
+
+    def delete(self, name: str) -> None:
+        self._store.delete(name)

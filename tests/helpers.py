@@ -1,0 +1,48 @@
+import json
+import os
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+ROOT = Path(__file__).resolve().parent.parent
+SHARED = Path(os.environ.get("DVRP_SHARED", ROOT.parent / "shared"))
+EXAMPLE = ROOT / "dvrp" / "data" / "worked_example.jsonl"
+COMMAND = [sys.executable, "-m", "dvrp"]
+
+
+class Result(NamedTuple):
+    code: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+def read(path):
+    return [json.loads(line) for line in Path(path).read_text().splitlines()]
+
+
+def write(lines, path="run.jsonl"):
+    Path(path).write_text("".join(json.dumps(line) + "\n" for line in lines))
+    return path
+
+
+def broken(report):
+    return [(each.line, each.rule) for each in report.violations]
+
+
+def lowered(lines, evidence):
+    """A full trace as a log with less evidence would have it."""
+    kept = {"order_request", "order_cancellation", "order_pickup", "order_delivery"}
+    if evidence == "execution":
+        kept |= {"vehicle_departure", "vehicle_arrival", "service_start", "service_finish"}
+    made = [lines[0] | {"evidence": evidence}]
+    for event in lines[1:]:
+        if event["event"] in kept:
+            made.append(event)
+        for order in event.get("action", {}).get("reject", ()):
+            if not any(each.get("order") == order and each["event"] == "order_cancellation" for each in made[1:]):
+                made.append({"t": event["t"], "event": "order_rejection", "order": order})
+    return made

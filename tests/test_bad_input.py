@@ -1,0 +1,121 @@
+import gzip
+import json
+from pathlib import Path
+
+import pytest
+
+import dvrp
+from dvrp.formats import text
+from specs.faults import ONE
+from specs.notation import trace
+
+from .helpers import EXAMPLE, write
+
+GOOD = "".join(json.dumps(line) + "\n" for line in trace(ONE, v={"capacity": 3}))
+
+
+def edited(old, new):
+    assert old in GOOD
+    return GOOD.replace(old, new, 1).encode()
+
+
+BAD = {
+    "empty": (b"", "empty"),
+    "blank": (b"\n \n", "empty"),
+    "prose": (b"Dear reader,\nthis is no log.\n", "not a log"),
+    "binary": (bytes(range(256)) * 4, "not a log"),
+    "no header": (GOOD.partition("\n")[2].encode(), "line 1: the header is missing"),
+    "broken line": (edited('"event": "decision_point"', '"event" decision_point'), "line 3: broken JSON"),
+    "cut off": (GOOD[:-15].encode(), "line 14: the last line is cut off"),
+    "cut header": (GOOD[:200].encode(), "line 1: the last line is cut off"),
+    "cut gzip": (gzip.compress(GOOD.encode())[:-30], "cut off"),
+    "misspelt key": (edited("capacity", "capcity"), 'line 1: unknown key "capcity"; did you mean "capacity"?'),
+    "misspelt event key": (edited('"order": "o"', '"ordr": "o"'), 'line 2: unknown key "ordr"; did you mean "order"?'),
+    "misspelt action key": (edited("accept", "acept"), 'line 4: unknown key "acept"; did you mean "accept"?'),
+    "misspelt event": (edited("service_start", "service_strat"), 'did you mean "service_start"'),
+    "misspelt format key": (edited("format", "fromat"), 'did you mean "format"'),
+    "misspelt trigger": (edited('["order_request"]', '["order_requested"]'), 'did you mean "order_request"'),
+    "key twice": (edited('"capacity": 3', '"capacity": 0, "capacity": 3'), '"capacity" stands twice'),
+    "nan": (edited('"t": 4', '"t": NaN'), "line 11: a number must be finite, not NaN"),
+    "infinity": (edited('"t": 4', '"t": Infinity'), "line 11: a number must be finite"),
+    "overflow": (edited('"t": 4', '"t": 1e999'), "line 11: a number must be finite"),
+    "time as text": (edited('"t": 4', '"t": "4"'), "line 11: expected a number"),
+    "duplicate id": (edited('"id": "w"', '"id": "v"'), 'duplicate vehicle id "v"'),
+    "negative": (edited('"release": 0', '"release": 0, "quantity": -1'), "must not be negative"),
+    "dimension": (edited('"release": 0', '"release": 0, "quantity": {"kg": 1}'), 'dimension "kg"'),
+    "unknown place": (edited('"pickup": "A"', '"pickup": "a"'), 'did you mean "A"'),
+    "newer": (edited('dvrp-trace/1"', 'dvrp-trace/2", "new": 1'), "newer"),
+    "newer instance": (edited("dvrp-instance/1", "dvrp-instance/10"), "newer"),
+    "deep": (edited('"t": 4', '"meta": ' + "[" * 101 + "]" * 101 + ', "t": 4'), "line 11: the JSON is nested deeper"),
+    "very deep": ((GOOD + "[" * 200_000).encode(), "line 15: the JSON is nested deeper"),
+    "code page": (edited('"v", "to"', '"?", "to"').replace(b"?", b"\xe9"), "line 5: byte 0xe9 is not UTF-8"),
+    "two traces": ((GOOD * 2).encode(), "line 15: a second header"),
+    "more than its evidence": (edited('"full"', '"orders"'), "line 4: decision_enforcement needs"),
+}
+
+
+@pytest.mark.parametrize("case", BAD)
+def test_bad_input_gets_one_message_and_nothing_is_stored(cli, case):
+    data, words = BAD[case]
+    Path("bad.jsonl").write_bytes(data)
+    for command in (["validate"], ["import", "--name", "x"]):
+        result = cli(*command, "bad.jsonl")
+        assert (result.code, result.out, result.err.count("\n")) == (2, "", 1)
+        assert "bad.jsonl" in result.err
+        assert words in result.err
+    assert cli("validate", "bad.jsonl", "--json").json["verdict"] == "unreadable"
+    assert not Path("dvrp.db").exists()
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+def test_a_line_past_the_limit_is_refused(cli, monkeypatch, pack):
+    monkeypatch.setattr(text, "MAX_LINE", 1 << 20)
+    Path("long").write_bytes(pack(GOOD.encode() + b"x" * (3 << 20)))
+    assert "line 15: the line is longer than the limit" in cli("validate", "long").err
+
+
+SAVED = {
+    "mark": lambda s: s.encode("utf-8-sig"),
+    "utf-16": lambda s: s.encode("utf-16"),
+    "utf-16-be": lambda s: s.encode("utf-16-be"),
+    "crlf": lambda s: s.replace("\n", "\r\n").encode(),
+    "cr": lambda s: s.replace("\n", "\r").encode(),
+    "blank lines": lambda s: ("\n" + s.replace("\n", "\n \r\n")).encode(),
+    "no last newline": lambda s: s.rstrip().encode(),
+    "gzip": lambda s: gzip.compress(s.encode()),
+    "all at once": lambda s: gzip.compress(s.replace("\n", "\r\n").encode("utf-16")),
+    "sorted keys": lambda s: "\n".join(
+        json.dumps(dict(reversed(json.loads(x).items()))) for x in s.splitlines()
+    ).encode(),
+}
+
+
+@pytest.mark.parametrize("chunk", [50, text.CHUNK])
+@pytest.mark.parametrize("case", SAVED)
+def test_a_file_is_read_right_however_it_was_saved(monkeypatch, case, chunk):
+    monkeypatch.setattr(text, "CHUNK", chunk)
+    Path("saved.txt").write_bytes(SAVED[case](EXAMPLE.read_text().replace("o3", "ő3")))
+    report, clean = dvrp.validate("saved.txt"), dvrp.validate(EXAMPLE)
+    assert (report.verdict, report.events, report.metrics) == ("conforms", clean.events, clean.metrics)
+
+
+def test_lines_are_counted_as_the_file_has_them(cli):
+    Path("run").write_bytes(b"\n\n" + edited('"capacity": 3', '"capacity": 0').replace(b"\n", b"\n\n"))
+    assert cli("validate", "run", "--json").json["violations"][0]["line"] == 9
+
+
+def test_ids_are_printed_as_text(cli):
+    name = "[bold]\x1b[2J\u202e\n\0</x>"
+    run = trace(ONE)
+    run[6]["vehicle"] = name
+    result = cli("validate", write(run), "--junit", "out.xml")
+    assert "[bold]\\x1b[2J\\u202e\\n\\x00</x>" in result.out
+    assert "\x1b" not in result.out + Path("out.xml").read_text()
+    assert cli("validate", "run.jsonl", "--json").json["violations"][0]["vehicle"] == name
+
+
+def test_events_from_python_are_checked_too():
+    run = trace(ONE)
+    run[3]["t"] = float("nan")
+    with pytest.raises(dvrp.InputError, match="line 4: a number must be finite"):
+        dvrp.validate(run)

@@ -1,0 +1,6 @@
+"""Judges a stream of events against the model. Use it through `dvrp`."""
+
+from .monitor import Monitor, Options, judge_log
+from .report import Decision, Report, Violation
+
+__all__ = ["Decision", "Monitor", "Options", "Report", "Violation", "judge_log"]

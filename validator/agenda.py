@@ -1,0 +1,111 @@
+"""What is due, kept up to date at the cost of what the events touch.
+
+Events only mark what they touched. The model says what is due for it when the clock is about to move, which is once
+for all the events of an instant.
+"""
+
+from heapq import heapify, heappop, heappush
+from itertools import count
+
+from dvrp_model.due import Due, cancellation_due, decision_due, departure_due, dock_due, vehicle_due
+from dvrp_model.state import IDLE, WAITING, State
+
+#: A vehicle's id, or a kind and an id.
+Key = str | tuple[str, str]
+DECISION: Key = ("decision", "")
+RELEASE: Key = ("release", "")
+EXPIRATION = "departure_postponement_expiration"
+
+
+class Agenda:
+    def __init__(self, state: State) -> None:
+        self.state = state
+        self.vehicles: set[str] = set()
+        self.docks: set[str] = set()
+        self.decision = True
+        self.heap: list[tuple[float, int, Key, Due]] = []
+        self.current: dict[Key, Due | None] = {}
+        self._serial = count()
+        self._held: set[str] = set()  # vehicles that the next enforcement restarts
+        self._releases = iter(sorted(state.problem.orders.values(), key=lambda order: order.release))
+        self._limit = 1024 + 4 * len(state.vehicles)
+        self._next_release()
+
+    def put(self, key: Key, due: Due | None) -> None:
+        if due != self.current.get(key):
+            self.current[key] = due
+            if due is not None:
+                heappush(self.heap, (due.t, next(self._serial), key, due))
+
+    def settle(self) -> None:
+        """Ask the model about all that was touched."""
+        state, problem = self.state, self.state.problem
+        for vehicle in sorted(self.vehicles):
+            status = state.vehicles[vehicle]
+            if status.phase == WAITING and status.origin.location in problem.docks:
+                self.docks.add(status.origin.location)
+            due = vehicle_due(state, vehicle)
+            if due is None and status.phase == IDLE and status.next:
+                self._held.add(vehicle)
+            # Where stated times are lower bounds no vehicle is late, but a postponement still ends.
+            self.put(vehicle, due if problem.exact or (due and due.event == EXPIRATION) else None)
+        self.vehicles.clear()
+        for location in sorted(self.docks) if problem.exact else ():
+            self.put(("dock", location), dock_due(state, location))
+        self.docks.clear()
+        if self.decision or state.triggered is not None:
+            self.decision = False
+            self.put(DECISION, decision_due(state))
+        if len(self.heap) > self._limit:
+            self.heap[:] = [entry for entry in self.heap if self.current.get(entry[2]) is entry[3]]
+            heapify(self.heap)
+            self._limit = max(self._limit, 2 * len(self.heap))
+
+    def take(self, until: float) -> list[tuple[Key, Due]]:
+        """Remove and return what is still due at or before a time."""
+        taken = []
+        while self.heap and self.heap[0][0] <= until:
+            _, _, key, due = heappop(self.heap)
+            if self.current.get(key) is due:
+                del self.current[key]
+                if self._stands(key, due):
+                    taken.append((key, due))
+        return taken
+
+    def restart(self) -> None:
+        """An enforcement restarts every idle vehicle. Only the held ones get another departure time by it."""
+        self.vehicles |= self._held
+        self._held.clear()
+        self.decision = True
+
+    def _stands(self, key: Key, due: Due) -> bool:
+        """Look again at an entry that events may have withdrawn without touching it."""
+        state = self.state
+        if isinstance(key, str):
+            status = state.vehicles[key]
+            if status.phase != IDLE:
+                return True
+            if (now := departure_due(state, key, status)) is None:
+                self._held.add(key)
+                return False
+            if now.event == EXPIRATION:  # a log may leave it out, but not the decision point that it imposes
+                self._held.add(key)
+                state.triggered = due.t if state.triggered is None else min(state.triggered, due.t)
+                self.put(DECISION, decision_due(state))
+                return False
+        elif key == DECISION:
+            now = decision_due(state)
+            if now != due:
+                self.put(key, now)
+                return False
+        elif due.event == "order_request":
+            if key == RELEASE:
+                self._next_release()
+            return due.order not in state.open and due.order not in state.closed
+        elif due.event == "order_cancellation":
+            return cancellation_due(state, key[1]) is not None
+        return True
+
+    def _next_release(self) -> None:
+        order = next(self._releases, None)
+        self.put(RELEASE, None if order is None else Due(order.release, "order_request", order=order.id))

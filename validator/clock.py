@@ -1,0 +1,133 @@
+"""Judges the passing of time: `time-order`, `missed-event` and `event-priority`."""
+
+import math
+
+from msgspec.structs import replace
+
+from dvrp_model import events as ev
+from dvrp_model.due import Due, decision_due
+from dvrp_model.rules.decisions import event_priority, missed_event
+from dvrp_model.rules.orders import time_order
+from dvrp_model.state import SERVING, State
+
+from .agenda import DECISION, RELEASE, Agenda, Key
+from .findings import Findings, Place
+
+
+class Clock:
+    def __init__(self, state: State, agenda: Agenda | None, findings: Findings) -> None:
+        self.state, self.agenda, self.findings = state, agenda, findings
+        self.now = state.t
+        self.untimed: ev.Event | None = None  # an event whose own time is the fault
+        self.missed_decision = False
+        #: What was still due at a decision point, until the next instant shows whether that was mere rounding.
+        self.overtaken: list[tuple[Key, Due, ev.DecisionPoint, Place]] = []
+        self.coarse_from = 0.0
+        self._tolerance = state.tolerance
+        self._missed_docks: set[str] = set()
+        self._before = self._stray = -math.inf
+        self._enforcement_overtaken: object = None
+
+    def move(self, event: ev.Event) -> ev.Event:
+        """Go to an event's time. Returns the event at the time at which it is taken."""
+        state = self.state
+        if event.t < self.now:
+            return self._go_back(event)
+        if abs(event.t) >= self.coarse_from:
+            self._rescale(event.t)
+        if self.agenda is not None:
+            self.agenda.settle()
+            if self.overtaken:
+                self.resolve(event.t)
+            if missed := self.agenda.take(math.nextafter(event.t - state.tolerance, -math.inf)):
+                self._report(event, missed)
+        self._before, self._stray = self.now, -math.inf
+        self.now = state.t = event.t
+        return event
+
+    def before_decision_point(self, event: ev.DecisionPoint) -> None:
+        if self.agenda is not None:
+            self.agenda.settle()
+            for key, due in self.agenda.take(event.t + self.state.tolerance):
+                if key != DECISION and event_priority.check(self.state, event, due):
+                    self.overtaken.append((key, due, event, self.findings.place))
+                self.agenda.put((due.event, due.order or "") if key == RELEASE else key, due)
+
+    def before_enforcement(self, event: ev.Event) -> None:
+        """Another event comes while a decision is pending."""
+        state = self.state
+        if self._enforcement_overtaken is state.pending or isinstance(event, ev.Observation | ev.Restatement):
+            return
+        if (due := decision_due(state)) and self.findings.note(event_priority, event_priority.check(state, event, due)):
+            self._enforcement_overtaken = state.pending
+
+    def missed_start(self, location: str) -> bool:
+        """Whether a service start at these docks was reported as missed since the last one there."""
+        missed = location in self._missed_docks
+        self._missed_docks.discard(location)
+        return missed
+
+    def resolve(self, t: float) -> None:
+        """An event that is still due and follows within the tolerance was, by the log's own clock, not yet due."""
+        assert self.agenda is not None
+        for key, due, point, place in self.overtaken:
+            if due.order is not None and due.vehicle is None:
+                waits = (due.order in self.state.open) == (due.event == "order_cancellation")
+                waits = waits and due.order not in self.state.closed
+            else:
+                waits = (now := self.agenda.current.get(key)) is not None and now.event == due.event
+            if not (waits and t <= due.t + self.state.tolerance):
+                message = event_priority.check(self.state, point, due) or ""
+                self.findings.add(event_priority.broken(message, due.vehicle, due.order), place=place)
+        self.overtaken.clear()
+
+    def _go_back(self, event: ev.Event) -> ev.Event:
+        state = self.state
+        state.t = self.now
+        message = time_order.check(state, event)
+        if message is None:
+            return event
+        # One time is out of line: the last one if this one fits what came before, else this one, unless more follow.
+        follows = self._stray > -math.inf and event.t >= self._stray
+        if not follows:
+            self.findings.note(time_order, message)
+        if follows or event.t >= self._before > -math.inf:
+            self._rescale(event.t)
+            self.now = state.t = event.t
+            self._before = self._stray = -math.inf
+        else:
+            self._stray = event.t
+            event = replace(event, t=self.now)
+        self.untimed = event
+        return event
+
+    def _rescale(self, t: float) -> None:
+        """Far from zero, neighbouring floats are further apart than the tolerance."""
+        self.state.tolerance = max(self._tolerance, 4 * math.ulp(t))
+        self.coarse_from = max(self._tolerance * 2**49, 2.0 ** math.frexp(t)[1])
+
+    def _report(self, event: ev.Event, missed: list[tuple[Key, Due]]) -> None:
+        """One violation for the line, since a jump of the clock misses everything at once."""
+        state = self.state
+        late = [due for _, due in missed if not self._is_itself(event, due)]
+        self._missed_docks.update(key[1] for key, _ in missed if isinstance(key, tuple) and key[0] == "dock")
+        if late:
+            more = f" (and without {len(late) - 1} more)" if len(late) > 1 else ""
+            message = f"{missed_event.check(state, event, late[0])}{more}"
+            self.findings.add(missed_event.broken(message, late[0].vehicle, late[0].order))
+        if any(due.event == "decision_point" for due in late):
+            assert self.agenda is not None
+            self.missed_decision = self.agenda.decision = True
+            state.triggered = None
+            state.postponed = {order: until for order, until in state.postponed.items() if until >= event.t}
+            state.next_tick = max(state.next_tick, state.problem.tick_after(event.t - 2 * state.tolerance))
+
+    def _is_itself(self, event: ev.Event, due: Due) -> bool:
+        """A late request, arrival or service step is reported by its own rule."""
+        if isinstance(event, ev.OrderRequest):
+            return due.event == event.event and due.order == event.order
+        if isinstance(event, ev.VehicleArrival):
+            return due.event == event.event and due.vehicle == event.vehicle
+        if isinstance(event, ev.Step | ev.ServiceFinish) and due.vehicle == event.vehicle:
+            return self.state.vehicles[event.vehicle].phase == SERVING
+        return False

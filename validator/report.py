@@ -1,0 +1,79 @@
+"""The verdict on a log."""
+
+from typing import Any, Literal
+
+from msgspec import Struct, field, to_builtins
+
+from dvrp_model.values import Evidence
+
+Verdict = Literal["conforms", "violates", "incomplete"]
+Status = Literal["held", "violated", "unchecked", "not_applicable"]
+
+
+class Violation(Struct, kw_only=True, omit_defaults=True):
+    """A broken rule at a line of the log. `step` counts events from 1.
+
+    `repeats` counts the later events that break the same rule for the same vehicle and order.
+    """
+
+    rule: str
+    line: int
+    t: float
+    vehicle: str | None
+    order: str | None
+    message: str
+    step: int
+    file: str | None = None
+    stale: bool = False
+    repeats: int = 0
+
+
+class Move(Struct):
+    order: str
+    source: str = field(name="from")
+    target: str = field(name="to")
+
+
+class Decision(Struct, kw_only=True):
+    """One row of an audit. `feasible` is None for a decision that could not be judged."""
+
+    number: int
+    line: int
+    t: float
+    feasible: bool | None
+    file: str | None = None
+    rules: list[str] = field(default_factory=list)
+    accepted: list[str] = field(default_factory=list)
+    rejected: list[str] = field(default_factory=list)
+    postponed: list[str] = field(default_factory=list)
+    moved: list[Move] = field(default_factory=list)
+    rerouted: list[str] = field(default_factory=list)
+
+
+class Report(Struct, kw_only=True):
+    """`unchecked` gives the reason for each such rule, `waived` the violations not listed for each waived one,
+    and `unfinished` what the log left undone. `decisions` is filled by an audit."""
+
+    source: str
+    sha256: str | None
+    verdict: Verdict
+    evidence: Evidence
+    events: int
+    violations: list[Violation]
+    rules: dict[str, Status]
+    metrics: dict[str, float | int | None]
+    format: str
+    tolerance: float
+    unchecked: dict[str, str]
+    waived: dict[str, int]
+    unfinished: list[str]
+    notes: list[str]
+    decisions: list[Decision] | None = None
+
+    @property
+    def conforms(self) -> bool:
+        return self.verdict == "conforms"
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        return {key: value for key, value in to_builtins(self).items() if key != "decisions" or value is not None}
