@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
     from ._validator import Report, Violation
     from .judging import Monitor, audit, rule, validate
+    from .simulation import Result, Simulation, simulate
     from .storing import Store
 
 # Loaded on first use, so that a command pays only for what it needs.
@@ -19,6 +20,7 @@ _HOMES = {
     "dvrp_model.log": ("InputError",),
     "dvrp._validator": ("Report", "Violation"),
     "dvrp.judging": ("Monitor", "audit", "rule", "validate"),
+    "dvrp.simulation": ("Result", "Simulation", "simulate"),
     "dvrp.storing": ("Store",),
 }
 
@@ -26,12 +28,15 @@ __all__ = [
     "InputError",
     "Monitor",
     "Report",
+    "Result",
+    "Simulation",
     "Store",
     "Violation",
     "__version__",
     "audit",
     "check_action",
     "rule",
+    "simulate",
     "validate",
 ]
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from dvrp_model.log import Batch, Log
+from dvrp_model.log import Batch, Header, Log
 
 from . import _store
 from ._store import Provenance, Recording, Run
@@ -16,27 +16,37 @@ from .logs import PathLike, RunLike, open_run, store_at
 from .output import written
 
 
-def record(log: Log, recording: Recording) -> None:
-    """Let a log's events pass through a recording as they are read."""
+class Keeper:
+    """Takes a run's events on their way to the store."""
 
-    def passing(batches: Iterable[Batch]) -> Iterator[Batch]:
+    def __init__(self, header: Header) -> None:
+        self.recording = Recording()
+
+    def add(self, batch: Batch) -> None:
+        self.recording.add(batch)
+
+    def passing(self, batches: Iterable[Batch]) -> Iterator[Batch]:
         for batch in batches:
             yield batch
-            recording.add(batch)
+            self.add(batch)
 
-    log.batches = passing(log.batches)
+    def __enter__(self) -> "Keeper":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.recording.close()
 
 
 def import_log(store: _store.Store, log: Log, name: str | None, options: Options) -> tuple[str, Report]:
     """Judge a log and store it, faulty or not. Without a name it gets a fresh one."""
     if name is not None:
         store.check_free(name)
-    with Recording() as recording:
-        record(log, recording)
+    with Keeper(log.header) as keeper:
+        log.batches = keeper.passing(log.batches)
         report = judge_log(log, options)
         wanted = name or Path(log.source).name.partition(".")[0].strip("<>- ") or "run"
         origin = Provenance(version=__version__)
-        return store.add(wanted, log, recording, origin, report.to_dict(), fresh=name is None), report
+        return store.add(wanted, log, keeper.recording, origin, report.to_dict(), fresh=name is None), report
 
 
 def export_log(log: Log, out: PathLike, *protected: object) -> None:

@@ -24,6 +24,9 @@ class Problem:
         self.dimensions = capacity_dimensions(instance.vehicles)
         self.docks = MappingProxyType({each.id: each.docks for each in instance.locations if each.docks is not None})
         self._depots = frozenset(each.id for each in instance.locations if each.depot)
+        self.has_depots = bool(self._depots)
+        travels = (instance.travel, *(vehicle.travel for vehicle in instance.vehicles))
+        self.time_dependent = any(travel is not None and travel.factors for travel in travels)
 
         shared = None if instance.travel is None else Roads(instance.travel, instance.locations)
         self.roads = MappingProxyType(

@@ -69,9 +69,6 @@ class Recording:
         while size := int.from_bytes(self._file.read(8)):
             yield msgspec.msgpack.decode(self._file.read(size), type=tuple[str, list[tuple[Any, ...]]])
 
-    def __enter__(self) -> "Recording":
-        return self
-
-    def __exit__(self, *_: object) -> None:
+    def close(self) -> None:
         with suppress(OSError):  # a full disk has been reported already
             self._file.close()

@@ -69,6 +69,12 @@ class Store:
         if self.runs(name):
             raise self._taken(name)
 
+    def check_writable(self, name: str | None) -> None:
+        if name is not None:
+            self.check_free(name)
+        with self.db.writing():
+            pass
+
     def add(
         self, name: str, log: Log, recording: Recording, origin: Provenance, report: dict[str, Any], *, fresh: bool
     ) -> str:

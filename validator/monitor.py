@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterable, Sequence
 
-from msgspec import Struct
+from msgspec import Struct, ValidationError, convert
 
-from dvrp_model import DecisionEnforcement, DecisionPoint, Event, OrderRequest, initial_state
+from dvrp_model import Action, DecisionEnforcement, DecisionPoint, Event, OrderRequest, check_action, initial_state
 from dvrp_model.log import Batch, Header, InputError, Log, malformed
 from dvrp_model.rules import RULES, CustomRule, Finding
 from dvrp_model.soundness import quantity_fault
@@ -60,11 +60,29 @@ class Monitor:
         self._custom = [rule for rule in options.rules if not coverage.beyond(rule.needs, header.evidence)]
 
     def feed(self, batch: Batch) -> None:
+        if not batch.events:
+            return
         findings = self.findings
         findings.batch, findings.before = batch, self.events
         for findings.index, event in enumerate(batch.events):
             self._take(event)
         self.events += len(batch.events)
+
+    def _refusal(self) -> tuple[list[str], list[Decision]]:
+        """What the last event says of a run that was stopped, and the row of the action that was refused."""
+        batch, state = self.findings.batch, self.state
+        mark = batch.events[-1].meta if batch.events else None
+        if not isinstance(mark, dict) or "stopped" not in mark:
+            return [], []
+        note = f"The run was stopped at {mark['stopped']}"
+        try:
+            event = DecisionEnforcement(state.t, convert(mark.get("refused_action"), Action))
+        except ValidationError:
+            return [note], []
+        row = changes(state, event, len(self.decisions) + 1, batch.spot(len(batch.events) - 1))
+        row.rules = list(dict.fromkeys(each.rule for each in check_action(state, event.action)))
+        row.feasible = not row.rules
+        return [note], [row]
 
     def _take(self, event: Event) -> None:
         state = self.state
@@ -130,14 +148,20 @@ class Monitor:
         left = coverage.unfinished(self.state)
         figures = self.metrics.totals(self.state, moves=not self.header.snapshots)
         notes = list(dict.fromkeys([*self.header.notes, *(log.notes if log else ())]))
+        stopped, refused = self._refusal()
+        notes += stopped
         if self.header.rounded:
             notes.append(f"The log's times are rounded to {num(self.header.rounded)}, which is added to the tolerance.")
         if not self.state.problem.exact and self.header.instance.travel is not None:
             notes.append("Stated durations are lower bounds here (timing at_least), so no vehicle counts as late.")
-        rows = self.decisions + [
-            Decision(number=len(self.decisions) + index, line=line, t=t, feasible=None)
-            for index, (line, t) in enumerate(log.unjudged if log else (), 1)
-        ]
+        rows = (
+            self.decisions
+            + refused
+            + [
+                Decision(number=len(self.decisions) + index, line=line, t=t, feasible=None)
+                for index, (line, t) in enumerate(log.unjudged if log else (), 1)
+            ]
+        )
         if log and log.unjudged:
             left.append(f"{len(log.unjudged)} decision(s) from line {log.unjudged[0][0]} on could not be judged")
         return Report(

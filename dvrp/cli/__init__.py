@@ -16,6 +16,8 @@ from .terminal import UNREADABLE, complain
 COMMANDS = {
     "validate": "judge:validate",
     "audit": "judge:audit",
+    "simulate": "simulate:simulate",
+    "generate": "simulate:generate",
     "import": "runs:import_",
     "export": "runs:export",
     "runs": "runs:runs",

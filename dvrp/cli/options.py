@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable
 from functools import wraps
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from typer import Argument, Option
 
@@ -17,29 +17,55 @@ Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Tolerance = Annotated[float, Option(help="Times that differ by no more than this are equal.")]
 Ignore = Annotated[list[str] | None, Option(metavar="ID", help="Waive a rule; the report says so. Repeatable.")]
 Rules = Annotated[list[str] | None, Option("--rule", metavar="MODULE:NAME", help="Add a rule of your own. Repeatable.")]
-Constraints = Annotated[
-    list[str] | None, Option("--constraint", metavar="ID", help="Switch an optional rule on. Repeatable.")
-]
 
 
-def _settings(
-    format: Annotated[str | None, Option(help="The log's format, if it is not to be detected.")] = None,
-    instance: Annotated[str | None, Option(metavar="PATH", help="The instance, where the log lacks it.")] = None,
-    constraint: Constraints = None,
-) -> Settings:
-    return Settings(format=format, instance=instance, constraints=tuple(constraint or ()))
+def _option(kind: Any, help: str, *names: str, **more: Any) -> Any:
+    return Annotated[kind | None, Option(*names, help=help, **more)]
 
 
-def reads_logs(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the options for reading logs, which it gets as one `settings`."""
-    shared = inspect.signature(_settings).parameters
+#: The fields of `Settings` as options.
+_OF_INSTANCES = {
+    "constraints": _option(list[str], "Switch an optional rule on. Repeatable.", "--constraint", metavar="ID"),
+    "vehicles": _option(int, "Same-day and restaurant benchmarks: the size of the fleet.", min=1),
+    "realisation": _option(int, "Restaurant benchmark: which day of the file. [default: the first]"),
+    "encoding": _option(str, "Tables: the code page of a file that is not UTF-8."),
+    "decimal": _option(Literal[".", ","], "Tables: the decimal mark, where numbers leave it open."),
+}
+_OF_LOGS = {
+    "format": _option(str, "The log's format, if it is not to be detected."),
+    "instance": _option(str, "The instance, where the log lacks it.", metavar="PATH"),
+    **_OF_INSTANCES,
+    "dates": _option(Literal["day-first", "month-first"], "Tables: how to read 01/02/2026."),
+    "timezone": _option(str, "Tables: the zone of dates that have none."),
+    "sheet": _option(str, "Tables: the sheet of a workbook. [default: the first that fits]"),
+}
 
-    @wraps(command)
-    def with_settings(**given: Any) -> None:
-        command(settings=_settings(**{name: given.pop(name) for name in shared}), **given)
+Command = Callable[..., None]
 
-    own = [each for each in inspect.signature(command).parameters.values() if each.name != "settings"]
-    parameters = [each.replace(kind=each.KEYWORD_ONLY) for each in (*own, *shared.values())]
-    with_settings.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    with_settings.__annotations__ = {each.name: each.annotation for each in parameters}
-    return with_settings
+
+def _with_settings(shared: dict[str, Any]) -> Callable[[Command], Command]:
+    """Give a command these options, which it gets as one `settings`."""
+
+    def decorate(command: Command) -> Command:
+        @wraps(command)
+        def with_settings(**given: Any) -> None:
+            values = {name: given.pop(name) for name in shared}
+            chosen: dict[str, Any] = {
+                k: tuple(v) if isinstance(v, list) else v for k, v in values.items() if v is not None
+            }
+            command(settings=Settings(**chosen), **given)
+
+        only = inspect.Parameter.KEYWORD_ONLY
+        own = [p.replace(kind=only) for p in inspect.signature(command).parameters.values() if p.name != "settings"]
+        parameters = own + [
+            inspect.Parameter(name, only, default=None, annotation=kind) for name, kind in shared.items()
+        ]
+        with_settings.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        with_settings.__annotations__ = {each.name: each.annotation for each in parameters}
+        return with_settings
+
+    return decorate
+
+
+reads_instances = _with_settings(_OF_INSTANCES)
+reads_logs = _with_settings(_OF_LOGS)

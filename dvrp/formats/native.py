@@ -64,10 +64,6 @@ def decode_headed(data: bytes, kind: type[T], known: str, name: str | None, line
     return record
 
 
-def read_instance(file: File) -> Instance:
-    return decode_headed(file.read(), Instance, INSTANCE_FORMAT, file.label, 1)
-
-
 def split_header(file: File) -> tuple[int, bytes, bool, Iterator[Block]]:
     """The first line that is not blank, and the lines after it."""
     blocks = file.blocks()

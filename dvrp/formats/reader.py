@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import islice
-from typing import Any, Protocol
+from typing import Any, Literal, Protocol
 
 from msgspec import Struct
 
@@ -21,11 +21,20 @@ class Settings(Struct, frozen=True, kw_only=True):
     format: str | None = None
     instance: Any = None
     constraints: tuple[str, ...] = ()
+    # Of tables
+    encoding: str | None = None
+    decimal: Literal[".", ","] | None = None
+    dates: Literal["day-first", "month-first"] | None = None
+    timezone: str | None = None
+    sheet: str | None = None
+    # Of benchmark instances
+    vehicles: int | None = None
+    realisation: int | None = None
 
     def load_instance(self) -> Instance | None:
         from .instances import load_instance
 
-        return None if self.instance is None else load_instance(self.instance)
+        return None if self.instance is None else load_instance(self.instance, self)
 
     def refuse_instance(self, format: str) -> None:
         if self.instance is not None:

@@ -8,7 +8,7 @@ from typing import Any, get_args
 
 from msgspec.structs import replace
 
-from dvrp_model.instance import Constraint
+from dvrp_model.instance import Constraint, Instance
 from dvrp_model.log import Batch, InputError, Log
 from dvrp_model.soundness import InvalidInstance
 from dvrp_model.values import names, nearest
@@ -18,7 +18,7 @@ from .reader import Reader, Settings
 from .source import Progress, Source
 
 #: Name and module, in the order in which they are tried. Each is loaded only when its turn comes.
-BUILT_IN = {"trace": "native"}
+BUILT_IN = {"trace": "native", "decisions": "decisions"}
 
 
 def readers() -> Iterator[Reader]:
@@ -94,13 +94,17 @@ def _then_hash(log: Log, batches: Iterable[Batch], source: Source) -> Iterator[B
 
 
 def constrained(log: Log, constraints: Iterable[str]) -> Log:
+    instance = with_constraints(log.header.instance, constraints)
+    if instance is not log.header.instance:
+        log.header, log.header_text = replace(log.header, instance=instance), None
+    return log
+
+
+def with_constraints(instance: Instance, constraints: Iterable[str]) -> Instance:
     """Switch optional rules on."""
-    instance, known = log.header.instance, get_args(Constraint)
+    known = get_args(Constraint)
     added: list[Any] = [each for each in dict.fromkeys(constraints) if each not in instance.constraints]
     for each in added:
         if each not in known:
             raise InputError(f'"{each}" is no optional rule{nearest(each, known) or f"; those are {names(known, 20)}"}')
-    if added:
-        log.header = replace(log.header, instance=replace(instance, constraints=(*instance.constraints, *added)))
-        log.header_text = None
-    return log
+    return replace(instance, constraints=(*instance.constraints, *added)) if added else instance

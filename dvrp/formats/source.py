@@ -78,6 +78,13 @@ class File:
                     break
         return data[:HEAD]
 
+    @property
+    def is_marked(self) -> bool:
+        """Whether its first bytes say how it is encoded."""
+        with self._raw() as stream:
+            start = next(text.unzipped(stream, self.label), b"")
+        return start.startswith(b"\xef\xbb\xbf") or text.encoding_of(start) is not None
+
     def blocks(self) -> Iterator[tuple[int, list[bytes], bool]]:
         with self.open() as stream:
             yield from text.line_blocks(stream, self.label)

@@ -1,0 +1,136 @@
+"""`dvrp simulate` and `dvrp generate`."""
+
+import sys
+from contextlib import redirect_stdout
+from typing import Annotated, Any, Literal
+
+import msgspec
+import typer
+from typer import Argument, Option
+
+from dvrp_model import Instance
+from dvrp_model.log import InputError
+
+from .. import generator
+from ..formats import jsontext
+from ..formats.instances import load_instance
+from ..formats.reader import Settings
+from ..formats.registry import with_constraints
+from ..logs import db_name
+from ..output import written
+from ..simulation import Result, Simulation
+from ..simulator.stops import PATIENCE
+from .judge import exit_status
+from .options import Db, Json, Rules, reads_instances
+from .report_text import show_report
+from .terminal import complain, print_json, progress_bar, say
+
+Policy = Annotated[
+    str,
+    Option(
+        metavar="P",
+        help="greedy, insertion, module:name, file.py:name, exec:COMMAND, dvrpsim:COMMAND or icaps:COMMAND.",
+    ),
+]
+Seed = Annotated[int, Option(help="The seed of all that is random.")]
+Name = Annotated[str | None, Option(help="The stored run's name, which must be free. [default: a fresh one]")]
+Out = Annotated[str | None, Option(metavar="TRACE", help="Also write the trace; .gz compresses.")]
+Timeout = Annotated[
+    float | None, Option(min=0.001, max=1e8, help="Seconds for one decision. [default: 600 for programs]")
+]
+Exchange = Annotated[
+    str | None, Option(metavar="DIR", help="Where a dvrpsim or ICAPS algorithm reads and writes its files.")
+]
+Patience = Annotated[
+    int, Option(min=1, help="Stop after this many decisions at one instant or with nothing under way.")
+]
+
+
+def run_and_show(simulation: Simulation, policy: str, *, json: bool, quiet: bool, **options: Any) -> None:
+    """With `quiet`, standard output carries the trace."""
+    with progress_bar(policy) as progress, redirect_stdout(sys.stderr):  # what a policy prints is not a result
+        if progress is not None:
+            simulation._sink.on_batch = lambda m: progress(len(m.state.closed), len(m.state.problem.orders) or None)
+        result = simulation.run(policy, **options)
+    with redirect_stdout(sys.stderr if quiet else sys.stdout):
+        _show(result, json)
+    raise typer.Exit(
+        130
+        if result.interrupted
+        else 1
+        if result.refusals
+        else exit_status([result.report]) or 3 * bool(result.stopped)
+    )
+
+
+def _show(result: Result, json: bool) -> None:
+    if json:
+        stop = {"stopped": result.stopped, "refused_action": result.refused_action, "refusals": result.refusals}
+        print_json({"name": result.name, **result.report.to_dict(), **msgspec.to_builtins(stop)})
+    else:
+        show_report(result.report)
+        say(f"Stored as run {result.name}" + (", marked as stopped." if result.stopped else "."))
+    if result.stopped:
+        complain(f"the run stopped at {result.stopped}")
+
+
+@reads_instances
+def simulate(
+    path: Annotated[str, Argument(metavar="INSTANCE", help="An instance: JSON, or a benchmark's own file or folder.")],
+    settings: Settings,
+    policy: Policy = "greedy",
+    seed: Seed = 0,
+    name: Name = None,
+    out: Out = None,
+    rule: Rules = None,
+    timeout: Timeout = None,
+    exchange: Exchange = None,
+    patience: Patience = PATIENCE,
+    db: Db = None,
+    json: Json = False,
+) -> None:
+    """Run a policy, check each of its actions, store the run, and judge it.
+
+    Exit status: 0 conforms, 1 violates or action refused, 2 wrong call, 3 stopped or incomplete, 130 interrupted.
+    """
+    instance = with_constraints(load_instance(path, settings), settings.constraints)
+    try:
+        simulation = Simulation(
+            instance, seed=seed, out=out, db=db_name(db), name=name, rules=rule or (), patience=patience, _source=path
+        )
+    except InputError as error:
+        raise InputError(error.cause, error.file or path, error.line) from None
+    run_and_show(simulation, policy, json=json, quiet=out == "-", timeout=timeout, exchange=exchange)
+
+
+def generate(
+    orders: Annotated[int, Option(min=0)] = 20,
+    vehicles: Annotated[int, Option(min=1)] = 3,
+    locations: Annotated[int | None, Option(min=2, help="[default: grows with the orders]")] = None,
+    seed: Seed = 0,
+    capacity: Annotated[float, Option(min=0)] = 4,
+    loading: Literal["any", "lifo", "fifo"] = "any",
+    docks: Annotated[int | None, Option(min=1, help="At each location. [default: unlimited]")] = None,
+    windows: Annotated[float, Option(min=0, max=1, help="The share of orders with an earliest pickup.")] = 0.0,
+    cancellations: Annotated[float, Option(min=0, max=1, help="The share of orders that may be cancelled.")] = 0.0,
+    every: Annotated[float | None, Option(help="Decide periodically, not on each request.")] = None,
+    noise: Annotated[float, Option(min=0, help="The mean random delay, as a share of the stated time.")] = 0.0,
+    out: Annotated[str, Option(metavar="FILE", help="- is standard output.")] = "-",
+) -> None:
+    """Make a random instance."""
+    made = generator.generate(
+        orders=orders,
+        vehicles=vehicles,
+        locations=locations,
+        seed=seed,
+        capacity=capacity,
+        loading=loading,
+        docks=docks,
+        windows=windows,
+        cancellations=cancellations,
+        every=every,
+        noise=noise,
+    )
+    data = msgspec.json.encode(jsontext.convert(made, Instance))
+    with written(out) as stream:
+        stream.write(data + b"\n")

@@ -1,0 +1,55 @@
+"""Chance, and what else a policy must not see in advance."""
+
+from collections import Counter
+from copy import deepcopy
+from random import Random
+
+from msgspec.structs import replace
+
+from dvrp_model import Instance, Order
+from dvrp_model.instance import Distribution, Exponential, Noise, Uniform
+
+
+def public_instance(instance: Instance) -> Instance:
+    """The instance without its future. A copy, so that no policy can reach the one that the run is judged by."""
+    return deepcopy(replace(instance, orders=()))
+
+
+def public_order(order: Order) -> Order:
+    if order.meta is not None or isinstance(order.quantity, dict):
+        order = deepcopy(order)
+    return order if order.cancel_at is None and order.ready is None else replace(order, cancel_at=None, ready=None)
+
+
+class World:
+    """Each draw has a stream of its own, named by what it is for, so that no decision shifts another draw."""
+
+    def __init__(self, noise: Noise | None, seed: int) -> None:
+        self.noise, self.seed = noise or Noise(), seed
+        self.trips: Counter[tuple[str, str]] = Counter()
+
+    def with_ready_time(self, order: Order) -> Order:
+        if order.ready is not None or self.noise.ready is None:
+            return order
+        return replace(order, ready=order.release + self._draw(self.noise.ready, "ready", order.id))
+
+    def travel_delay(self, start: str, end: str, stated: float) -> float:
+        """The n-th trip between two places meets the same traffic, whichever vehicle makes it."""
+        if self.noise.travel is None:
+            return 0.0
+        self.trips[start, end] += 1
+        return stated * self._draw(self.noise.travel, "travel", start, end, self.trips[start, end])
+
+    def service_delay(self, order: Order | None, pickup: bool) -> float:
+        if self.noise.service is None or order is None:
+            return 0.0
+        stated = order.pickup_duration if pickup else order.delivery_duration
+        return stated * self._draw(self.noise.service, "service", order.id, pickup)
+
+    def _draw(self, spread: Distribution, *purpose: object) -> float:
+        stream = Random(repr((self.seed, *purpose)))
+        if isinstance(spread, Uniform):
+            return stream.uniform(spread.low, spread.high)
+        if isinstance(spread, Exponential):
+            return stream.expovariate(1 / spread.mean)
+        return stream.gammavariate(spread.shape, spread.scale)

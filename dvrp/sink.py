@@ -1,0 +1,116 @@
+"""Where a simulated run goes as it happens: to the validator, to a trace file, and to the store."""
+
+import hashlib
+import os
+from collections.abc import Callable
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+import msgspec
+from msgspec.structs import replace
+
+from dvrp_model import Action, Event
+from dvrp_model.log import Batch, Header, Log
+
+from ._validator import Monitor, Options, Report
+from ._version import __version__
+from .logs import PathLike, store_at
+from .output import written
+
+BATCH = 1024
+
+_encode = msgspec.json.Encoder().encode
+
+
+class Sink:
+    """`origin` is the provenance. `broken` says that the sink itself has failed, so nothing more can be kept."""
+
+    def __init__(
+        self, header: Header, options: Options, source: Any, out: PathLike | None, db: PathLike | None, name: str | None
+    ) -> None:
+        self.origin: dict[str, Any] = {}
+        self.broken = False
+        self.on_batch: Callable[[Monitor], None] | None = None
+        label = os.fspath(source) if isinstance(source, str | os.PathLike) else header.instance.name or "<instance>"
+        self.log = Log(header=header, header_text=_encode(header), batches=(), source=label)
+        self.monitor, self._name = Monitor(header, options, label), name
+        self._events: list[Event] = []
+        self._digest = hashlib.sha256()
+        self._store = None if db is None and name is None else store_at(db)
+        with ExitStack() as stack:
+            if self._store is not None:
+                from .storing import Keeper
+
+                # A run can take hours, so a store that cannot take it is found out first.
+                self._store.check_writable(name)
+                self._keeper = stack.enter_context(Keeper(header))
+            self._file = ExitStack()
+            protected = source, self._store and self._store.db.file
+            self._out = None if out is None else stack.enter_context(self._file).enter_context(written(out, *protected))
+            self._write(_encode(header) + b"\n")
+            self._stack = stack.pop_all()
+
+    def add(self, event: Event) -> None:
+        # The last event stays here, since a stop is marked on it.
+        if len(self._events) >= BATCH:
+            self._flush()
+        self._events.append(event)
+
+    def finish(self, stopped: str | None, refused: Action | None) -> tuple[Report, str | None]:
+        if stopped is not None and self._events:
+            mark = {"stopped": stopped} | ({} if refused is None else {"refused_action": refused})
+            self._events[-1] = replace(self._events[-1], meta=msgspec.json.decode(_encode(mark)))
+        self._flush()
+        self.broken = True
+        self.log.sha256 = self._digest.hexdigest()
+        with self._stack:
+            self._file.close()
+            report = self.monitor.report(self.log)
+            if self._store is None:
+                return report, None
+            from ._store import Provenance
+
+            origin = Provenance(
+                version=__version__,
+                status="finished" if stopped is None else "stopped",
+                stop_reason=stopped,
+                refused_action=None if refused is None else _encode(refused).decode(),
+                **self.origin,
+            )
+            name = self._name or self._fresh_name()
+            recording = self._keeper.recording
+            return report, self._store.add(
+                name, self.log, recording, origin, report.to_dict(), fresh=self._name is None
+            )
+
+    def discard(self) -> None:
+        """Leave no half-written file. Does nothing after `finish`."""
+        self._stack.__exit__(GeneratorExit, GeneratorExit(), None)
+
+    def _fresh_name(self) -> str:
+        stem = self.origin.get("parent") or self.log.header.instance.name or Path(self.log.source).stem.strip("<>")
+        policy = str(self.origin.get("policy") or "stepped")
+        return f"{stem}-{policy if policy.isidentifier() else 'policy'}"
+
+    def _flush(self) -> None:
+        self.broken = True
+        events, self._events = self._events, []
+        first, text = self.monitor.events + 2, list(map(_encode, events))
+        batch = Batch(events, range(first, first + len(events)), text=text)
+        self.monitor.feed(batch)
+        self._write(b"\n".join([*text, b""]))
+        if self._store is not None:
+            self._keeper.add(batch)
+        if self.on_batch is not None:
+            self.on_batch(self.monitor)
+        self.broken = False
+
+    def _write(self, data: bytes) -> None:
+        self._digest.update(data)
+        if self._out is not None:
+            try:
+                self._out.write(data)
+            except OSError as error:
+                self._file.__exit__(OSError, error, None)  # which says what could not be written
+                raise
