@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from dvrp_model.log import InputError
 
     from ._validator import Report, Violation
+    from .formats.dvrpsim_recorder import record_dvrpsim
     from .judging import Monitor, audit, rule, validate
     from .simulation import Result, Simulation, simulate
     from .storing import Store
@@ -19,6 +20,7 @@ _HOMES = {
     "dvrp_model": ("check_action",),
     "dvrp_model.log": ("InputError",),
     "dvrp._validator": ("Report", "Violation"),
+    "dvrp.formats.dvrpsim_recorder": ("record_dvrpsim",),
     "dvrp.judging": ("Monitor", "audit", "rule", "validate"),
     "dvrp.simulation": ("Result", "Simulation", "simulate"),
     "dvrp.storing": ("Store",),
@@ -35,6 +37,7 @@ __all__ = [
     "__version__",
     "audit",
     "check_action",
+    "record_dvrpsim",
     "rule",
     "simulate",
     "validate",

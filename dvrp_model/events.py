@@ -157,10 +157,14 @@ class StatedVehicle(Record, frozen=True):
 
 
 class StateSnapshot(_Event, frozen=True, tag="state_snapshot"):
-    """A log without the execution states the vehicles, and the orders delivered since its last state."""
+    """A log without the execution states the vehicles, and the orders delivered since its last state.
+
+    `accepted` is given where the log starts in mid-run, so that this state follows from no other.
+    """
 
     vehicles: dict[str, StatedVehicle]
     delivered: tuple[str, ...] = ()
+    accepted: tuple[str, ...] | None = None
     meta: Any = None
 
 

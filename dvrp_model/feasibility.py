@@ -21,9 +21,9 @@ _GENERAL = (
     routes.capacity,
     routes.loading_order,
 )
-_OF_STATES = (*_GENERAL, optional.planned_delivery, optional.no_split)
+_OF_STATES = (*_GENERAL, optional.planned_delivery, optional.no_split, optional.one_bundle)
 _OF_ACTIONS = (*_OF_STATES, optional.route_locked, optional.assignment_final, optional.destination_locked)
-_OF_STEPS = (*_GENERAL, optional.no_split)
+_OF_STEPS = (*_GENERAL, optional.no_split, optional.one_bundle)
 
 
 def check_state(state: State) -> list[Finding]:

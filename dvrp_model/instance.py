@@ -202,6 +202,7 @@ Constraint = Literal[
     "latest-service",
     "shift",
     "destination-locked",
+    "one-bundle",
 ]
 
 

@@ -23,6 +23,7 @@ class Header(Record, frozen=True):
     A translated log says here what its source could not show: rules that are `unchecked`, each with the reason,
     the step to which its times were `rounded`, and whether it has `snapshots` in place of the execution.
     `reported` are the source's own figures, which stand in for metrics that the events do not give.
+    `unfinished` says why the source is known to end early.
     """
 
     format: Literal["dvrp-trace/1"]
@@ -33,6 +34,7 @@ class Header(Record, frozen=True):
     snapshots: bool = False
     reported: dict[str, Amount] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    unfinished: str | None = None
     meta: Any = None
 
 

@@ -102,7 +102,7 @@ def _surely_drivable(
 
 def _surely_within_constraints(state: State, action: Action) -> bool:
     constraints = state.problem.constraints
-    if "route-locked" in constraints and action.routes:
+    if ("route-locked" in constraints or "one-bundle" in constraints) and action.routes:
         return False
     for vehicle, route in action.routes.items():
         status = state.vehicles[vehicle]
@@ -147,7 +147,7 @@ def surely_possible(state: State, event: Step, status: VehicleStatus) -> bool:
             return False
         load = status.load if spec.loading == "any" else status.load[-1:] if spec.loading == "lifo" else status.load[:1]
         return order.id in load
-    if order.id in state.carrier:
+    if order.id in state.carrier or (status.load and "one-bundle" in state.problem.constraints):
         return False
     if spec.capacity is None:
         return True

@@ -1,6 +1,8 @@
 """States (section 4.2)."""
 
 import math
+from collections.abc import Iterator, Mapping
+from itertools import islice
 from types import MappingProxyType
 from typing import Any, Final, Literal
 
@@ -126,10 +128,37 @@ class State(Struct, kw_only=True):
         """A state that cannot be changed. Without `snapshot` it costs nothing, and is good until the next event."""
         values = _fields(self)
         for name in _TABLES:
-            # The closed orders only grow, and copying them at each decision would make a run quadratic.
-            copied = snapshot and name not in ("closed", "groups")
-            values[name] = MappingProxyType(values[name].copy() if copied else values[name])
+            table = values[name]
+            if snapshot and name == "groups":
+                table = {o.group: table[o.group] for o in self.open.values() if o.group in table} if table else {}
+            elif snapshot:
+                table = _SoFar(table) if name == "closed" else table.copy()
+            values[name] = MappingProxyType(table)
         return _ReadOnlyState(**values)
+
+
+class _SoFar(Mapping[str, Outcome]):
+    """A table that only grows, as it is now. A copy at each decision would make a run quadratic."""
+
+    def __init__(self, table: dict[str, Outcome]) -> None:
+        self._table, self._size = table, len(table)
+
+    def __getitem__(self, key: str) -> Outcome:
+        if len(self._table) > self._size and key in islice(reversed(self._table), len(self._table) - self._size):
+            raise KeyError(key)
+        return self._table[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.copy())
+
+    def __reversed__(self) -> Iterator[str]:
+        return reversed(self.copy())
+
+    def __len__(self) -> int:
+        return self._size
+
+    def copy(self) -> dict[str, Outcome]:
+        return dict(islice(self._table.items(), self._size))
 
 
 class _ReadOnlyState(State, frozen=True):  # type: ignore[misc]

@@ -225,11 +225,15 @@ def state_snapshot(state: State, event: ev.StateSnapshot) -> None:
     """Take the log's word for an execution that it does not show."""
     for order in event.delivered:
         _close(state, order, "delivered")
+    for order in event.accepted or ():
+        state.undecided.pop(order, None)
     state.carrier = {order: vehicle for order, vehicle in state.carrier.items() if vehicle not in event.vehicles}
     for vehicle, stated in event.vehicles.items():
         if vehicle in state.vehicles:
             state.vehicles[vehicle] = _as_stated(state, stated)
             state.carrier.update(dict.fromkeys(stated.load, vehicle))
+            for visit in (stated.origin, *stated.next):
+                state.assigned.update((order, vehicle) for order in visit.pickups if order in state.open)
 
 
 def _as_stated(state: State, stated: ev.StatedVehicle) -> VehicleStatus:

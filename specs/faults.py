@@ -181,5 +181,6 @@ FAULTS = [
     Fault("shift", "late", ONE, {"v": {"available_until": 0}}, "4 arrive v B", on("shift", v={"available_until": 4})),
     Fault("shift", "late-pickup", SLOW, {"v": {"pickups_until": 1.99}}, "2 pickup v o", on("shift", v={"pickups_until": 2}, **WINDOW)),
     Fault("destination-locked", "changed", WAITS, ("^+o/B-o", "^+o/C/B-o"), "C/B-o", on("destination-locked", **P1, **WINDOW)),
+    Fault("one-bundle", "second-visit", TWO, ("A+o+p", "A+o/A+p"), "B-p-o", on("one-bundle", **P)),
 ]
 # fmt: on

@@ -6,7 +6,7 @@ from dvrp_model import events as ev
 from dvrp_model.rules.optional import service_started
 from dvrp_model.state import State, VehicleStatus
 
-from .scores import Score, score_for
+from .scores import Mdrp, Score, score_for
 
 
 class Metrics:
@@ -26,6 +26,8 @@ class Metrics:
             status = state.vehicles[event.vehicle]
             self.moving += event.t - (status.origin.departure or 0.0)
             self.drive(state, event.vehicle, status.origin.location, event.location or status.destination or "")
+            if isinstance(self.score, Mdrp):
+                self.score.busy[event.vehicle] += event.t - (status.origin.departure or 0.0)
         elif isinstance(event, ev.ServiceStart):
             self.waiting += event.t - state.vehicles[event.vehicle].origin.arrival
         elif isinstance(event, ev.ServiceFinish):

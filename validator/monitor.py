@@ -145,7 +145,7 @@ class Monitor:
         last = self._at_the_end()
         violations = sorted([*self.findings.violations, *last.violations], key=lambda each: each.step)
         statuses, reasons = self._statuses({each.rule for each in violations})
-        left = coverage.unfinished(self.state)
+        left = coverage.unfinished(self.state) + ([self.header.unfinished] if self.header.unfinished else [])
         figures = self.metrics.totals(self.state, moves=not self.header.snapshots)
         notes = list(dict.fromkeys([*self.header.notes, *(log.notes if log else ())]))
         stopped, refused = self._refusal()

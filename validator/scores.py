@@ -1,5 +1,6 @@
 """The objectives of the benchmarks, which an instance names in `objective`."""
 
+from collections import Counter, defaultdict
 from typing import Protocol
 
 from dvrp_model import Order, OrderDelivery, State, VehicleStatus
@@ -62,34 +63,42 @@ class MealDelivery:
 class Mdrp:
     """The published metrics of the meal-delivery benchmark, which has no single score. Times are minutes."""
 
-    def __init__(self, objective: Objective) -> None:
-        self.objective = objective
-        self.delivered: dict[str, int] = {}
+    def __init__(self, state: State, objective: Objective) -> None:
+        self.places, self.objective = state.problem.locations, objective
+        self.delivered: Counter[str] = Counter()
+        self.busy: defaultdict[str, float] = defaultdict(float)
         self.click_to_door = self.longest = self.ready_to_pickup = 0.0
         self.pickups = self.bundles = 0
 
     def step(self, event: Step, order: Order, status: VehicleStatus) -> None:
+        place = self.places.get(order.delivery if isinstance(event, OrderDelivery) else order.pickup)
+        before, after = (0.0, 0.0) if place is None else (place.approach_time, place.leave_time)
+        if status.last_step is None:
+            self.busy[event.vehicle] += before + after
         if isinstance(event, OrderDelivery):
-            self.delivered[event.vehicle] = self.delivered.get(event.vehicle, 0) + 1
+            self.delivered[event.vehicle] += 1
             self.click_to_door += event.t - order.release
             self.longest = max(self.longest, event.t - order.release)
         else:
             self.pickups += 1
-            self.bundles += not status.origin.pickups
-            ready = order.meta.get("ready_time") if isinstance(order.meta, dict) else None
-            self.ready_to_pickup += event.t - (ready if isinstance(ready, float | int) else order.release)
+            self.bundles += status.last_step is None
+            ready = order.release if order.earliest_pickup is None else order.earliest_pickup + before
+            self.ready_to_pickup += event.t - ready
 
     def totals(self, state: State, figures: Figures) -> Figures:
-        payment, count = 0.0, sum(self.delivered.values())
+        payment, count, shares = 0.0, self.delivered.total(), []
         for vehicle in state.problem.vehicles.values():
-            hours = ((vehicle.pickups_until or 0.0) - (vehicle.available_from or 0.0)) / 60
-            earned = self.delivered.get(vehicle.id, 0) * self.objective.pay_per_order
-            payment += max(earned, hours * self.objective.pay_per_hour)
+            shift = (vehicle.pickups_until or 0.0) - (vehicle.available_from or 0.0)
+            earned = self.delivered[vehicle.id] * self.objective.pay_per_order
+            payment += max(earned, shift / 60 * self.objective.pay_per_hour)
+            if shift > 0:
+                shares.append(self.busy[vehicle.id] / shift)
         return {
             "total_payment": payment,
             "click_to_door_mean": self.click_to_door / count if count else None,
             "click_to_door_max": self.longest if count else None,
             "ready_to_pickup_mean": self.ready_to_pickup / self.pickups if self.pickups else None,
+            "utilization_mean": sum(shares) / len(shares) if shares else None,
             "orders_per_bundle_mean": self.pickups / self.bundles if self.bundles else None,
         }
 
@@ -99,7 +108,7 @@ def score_for(state: State) -> Score | None:
     if objective is None:
         return None
     if objective.kind == "mdrp":
-        return Mdrp(objective)
+        return Mdrp(state, objective)
     if objective.kind == "icaps":
         return Icaps()
     return SameDay() if objective.kind == "same-day" else MealDelivery()

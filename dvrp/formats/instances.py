@@ -13,7 +13,7 @@ from . import jsontext, native
 from .reader import Settings
 from .source import Source
 
-BENCHMARKS = ("icaps", "same_day", "restaurant")
+BENCHMARKS = ("icaps", "same_day", "restaurant", "mdrp")
 
 
 def load_instance(instance: Any, settings: Settings | None = None) -> Instance:
@@ -31,7 +31,9 @@ def load_instance(instance: Any, settings: Settings | None = None) -> Instance:
             benchmark = import_module(f"{__package__}.benchmarks.{name}")
             if benchmark.detect(source):
                 return _sound(benchmark.read(source, settings or Settings()), source.name)
-        raise InputError("not an instance of a known format: JSON, ICAPS 2021, same-day or meal delivery", source.name)
+        raise InputError(
+            "not an instance of a known format: JSON, ICAPS 2021, same-day, restaurant or MDRP", source.name
+        )
 
 
 def _sound(instance: Instance, name: str | None) -> Instance:

@@ -1,13 +1,15 @@
 """What a reader of a log format is, and what it is told."""
 
+import os
 from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Any, Literal, Protocol
 
 from msgspec import Struct
 
-from dvrp_model import Event, Instance
+from dvrp_model import Event, Instance, Restatement
 from dvrp_model.log import Batch, InputError, Log
+from dvrp_model.values import names
 
 from .source import Source
 
@@ -36,6 +38,24 @@ class Settings(Struct, frozen=True, kw_only=True):
 
         return None if self.instance is None else load_instance(self.instance, self)
 
+    def need_instance(self, source: Source, what: str) -> Instance:
+        instance = self.load_instance()
+        if instance is None:
+            raise InputError(f"this log does not hold its instance: name {what} with --instance", source.name)
+        return instance
+
+    def wrong_instance(self, source: Source, evidence: str) -> InputError:
+        named = self.instance if isinstance(self.instance, str | os.PathLike) else "the given instance"
+        return InputError(f"{named} is not the instance of this log: {evidence}", source.name)
+
+    def check_instance(self, source: Source, what: str, fits: dict[str, bool]) -> None:
+        """A few misfits are faults of the run. Many mean that the instance is another one."""
+        misfits = [name for name, fitting in fits.items() if not fitting]
+        if len(misfits) > max(2, len(fits) / 4) or (misfits and len(misfits) == len(fits)):
+            raise self.wrong_instance(
+                source, f"{len(misfits)} of {len(fits)} {what} differ or are missing ({names(misfits, 3)})"
+            )
+
     def refuse_instance(self, format: str) -> None:
         if self.instance is not None:
             raise InputError(f"a log of the format {format} holds its own instance: leave out --instance")
@@ -51,8 +71,17 @@ class Reader(Protocol):
     def read(self, source: Source, settings: Settings) -> Log: ...
 
 
-def batches(entries: Iterable[Entry]) -> Iterator[Batch]:
+def restated(
+    t: float, subject: str, first: tuple[str, Any], second: tuple[str, Any], **about: Any
+) -> Iterator[Restatement]:
+    """Two statements, each with its source, for the validator to compare. Identical ones need no record."""
+    if first[1] != second[1]:
+        yield Restatement(t, subject, (first[0], second[0]), (first[1], second[1]), **about)
+
+
+def batches(entries: Iterable[Entry], file: str | None = None) -> Iterator[Batch]:
+    """`file` stands for all entries."""
     rest = iter(entries)
     while run := list(islice(rest, 1024)):
         events, files, lines = zip(*run, strict=True)
-        yield Batch(events, lines, files)
+        yield Batch(events, lines, files if file is None else [file] * len(run))

@@ -18,7 +18,14 @@ from .reader import Reader, Settings
 from .source import Progress, Source
 
 #: Name and module, in the order in which they are tried. Each is loaded only when its turn comes.
-BUILT_IN = {"trace": "native", "decisions": "decisions"}
+BUILT_IN = {
+    "trace": "native",
+    "decisions": "decisions",
+    "dvrpsim": "dvrpsim_log",
+    "dvrpsim-decisions": "dvrpsim_pairs",
+    "icaps": "icaps",
+    "mdrp": "mdrp",
+}
 
 
 def readers() -> Iterator[Reader]:

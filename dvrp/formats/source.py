@@ -12,6 +12,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
 from dvrp_model.log import InputError
+from dvrp_model.values import names
 
 from . import text
 
@@ -123,9 +124,9 @@ class Source:
     def _list(self) -> None:
         path = Path(self.name)
         if self.name != "-" and path.is_dir():
-            for folder, folders, names in os.walk(path):
+            for folder, folders, held in os.walk(path):
                 folders.sort()
-                for each in (Path(folder, name) for name in sorted(names)):
+                for each in (Path(folder, name) for name in sorted(held)):
                     if each.is_file():
                         self._add(each.relative_to(path).as_posix(), _opener(each))
             return
@@ -172,6 +173,14 @@ class Source:
             return file
         raise InputError(f"expected one file, but this holds {len(self.files)}", self.name)
 
+    def the_one(self, fits: Callable[[File], bool], what: str) -> File:
+        """The log's only file, or the only one among several that fits."""
+        found = [self.one()] if self.only() else [each for each in self.files.values() if fits(each)]
+        if len(found) != 1:
+            listed = f" ({names((each.name for each in found), 3)}); name one" if found else ""
+            raise InputError(f"expected one {what} here, but found {len(found)}{listed}", self.name)
+        return found[0]
+
     def find(self, *patterns: str) -> list[File]:
         """The files whose own name fits a pattern, in any letter case."""
         from fnmatch import fnmatchcase
@@ -187,8 +196,8 @@ class Source:
         root = Path(self.name) if Path(self.name).is_dir() else Path(self.name).parent
         outside = self.file is not None or folder.startswith("..")
         if outside and self.name != "-" and (root / folder).is_dir():
-            names = [each for each in sorted((root / folder).iterdir()) if each.is_file()]
-            near = [File(self, os.path.normpath(f"{folder}/{p.name}"), str(p), _opener(p)) for p in names]
+            paths = [each for each in sorted((root / folder).iterdir()) if each.is_file()]
+            near = [File(self, os.path.normpath(f"{folder}/{p.name}"), str(p), _opener(p)) for p in paths]
         return [each for each in near if any(fnmatchcase(each.base.lower(), p) for p in patterns)]
 
     def advance(self, count: int) -> None:

@@ -95,6 +95,8 @@ def _leave_times(state: State) -> dict[str, float]:
 def _vehicle(state: State, vehicle: str, leaves: float) -> dict[str, Any]:
     status = state.vehicles[vehicle]
     moving, destination = status.phase == EN_ROUTE, None
+    if status.origin.departure == state.t:  # at the second of leaving, the protocol still shows it at the factory
+        moving, leaves = False, state.t
     if status.next:
         visit = status.next[0]
         trip = state.problem.travel_time(vehicle, status.origin.location, visit.location, leaves) or 0.0

@@ -89,6 +89,8 @@ def _deliveries(shipment: Shipment, slot: Slot) -> Iterator[tuple[float, int, li
     """Each way to go on from a pickup that capacity and loading order allow, with the least that its delivery adds."""
     tour, index, orders = slot.tour, slot.position, shipment.orders
     stops, loading, place = tour.stops, tour.spec.loading, orders[0].delivery
+    if tour.one_bundle and tour.aboard[index] > slot.joins * len(stops[index].pickups):
+        return
     if slot.joins:
         old = stops[index]
         kept, passed = (
@@ -115,7 +117,11 @@ def _deliveries(shipment: Shipment, slot: Slot) -> Iterator[tuple[float, int, li
             deliveries = (*stop.deliveries[:before], *unloaded, *stop.deliveries[before:])
             joined = Stop(tour, place, stop.pickups, deliveries, stop.earliest_start)
             yield 0.0, kept, [*passed, joined, *stops[position + 1 :]]
-        if not fits[position] or (loading != "any" and before < len(stop.deliveries)):
+        if (
+            not fits[position]
+            or (tour.one_bundle and stop.pickups)
+            or (loading != "any" and before < len(stop.deliveries))
+        ):
             return
         if loading != "any":
             before += (len(stop.pickups) if loading == "lifo" else 0) - len(stop.deliveries)

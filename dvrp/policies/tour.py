@@ -73,6 +73,7 @@ class Tour:
         self.stop_cost = pace * (self.parking + problem.instance.docking_time)
         self.late_cost = pace * LATENESS
         self.hard_windows = "latest-service" in problem.constraints
+        self.one_bundle = "one-bundle" in problem.constraints
         self.until = self.spec.available_until if shift and self.spec.available_until is not None else inf
         self.pickups_until = self.spec.pickups_until if shift and self.spec.pickups_until is not None else inf
 
@@ -151,7 +152,7 @@ class Tour:
                 room.append(left[name])
 
     def visit(self, place: str, t: float, stop: Stop) -> tuple[float, float]:
-        """When service starts at a stop for a vehicle that is free at a place and time, and what getting there costs."""
+        """When service starts at a stop, coming from a place at a time, and what getting there costs."""
         if stop.earliest_start is not None and stop.earliest_start > t:
             t = stop.earliest_start
         start = t + self.time(place, stop.location, t) + self.parking

@@ -53,7 +53,7 @@ class Watchdog:
         self._undecided = len(state.undecided)
         self.at_instant = self.at_instant + 1 if state.t - self.instant <= state.tolerance else 0
         self.instant = state.t
-        self.at_rest = 0 if busy else self.at_rest + 1
+        self.at_rest = 0 if busy else self.at_rest + (self.at_instant == 0)
         self.decisions += 1
         if self.at_instant > self.patience:
             raise Stop(

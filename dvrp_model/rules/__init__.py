@@ -31,6 +31,7 @@ from .optional import (
     latest_service,
     no_rejection,
     no_split,
+    one_bundle,
     planned_delivery,
     route_locked,
     shift,
@@ -45,7 +46,7 @@ _ALL: tuple[Rule[Any], ...] = (
     *(plan_adherence, earliest_departure, missed_event, event_priority, decision_trigger, postponement),
     *(order_decision, acceptance_final, origin_visit, en_route_diversion, log_consistency),
     *(planned_delivery, no_split, no_rejection, route_locked, assignment_final, latest_service, shift),
-    destination_locked,
+    *(destination_locked, one_bundle),
 )
 RULES: dict[str, Rule[Any]] = {each.id: each for each in _ALL}
 
@@ -75,6 +76,7 @@ __all__ = [
     "no_rejection",
     "no_split",
     "once_only",
+    "one_bundle",
     "order_decision",
     "order_lifecycle",
     "origin_visit",

@@ -25,10 +25,20 @@ def log_consistency(state: State, event: ev.Observation | ev.Restatement | ev.St
     elif isinstance(event, ev.Observation):
         if event.vehicle in state.vehicles:
             yield from _observed(state, event)
-    else:
+    elif event.accepted is None:
+        reached: set[str] = set()
         for vehicle, stated in event.vehicles.items():
-            if vehicle in state.vehicles and (fault := _unreachable(state, vehicle, stated)):
-                yield log_consistency.broken(fault, vehicle)
+            if vehicle in state.vehicles:
+                if fault := _unreachable(state, vehicle, stated):
+                    yield log_consistency.broken(fault, vehicle)
+                plan = work_left(state.vehicles[vehicle])
+                for visit in plan[: len(plan) - len(stated.next)]:
+                    reached.update(order for order in visit.deliveries if order not in stated.load)
+        for order in event.delivered:
+            if order not in reached:
+                yield log_consistency.broken(
+                    f"order {order} is no longer open, but no vehicle has delivered it", order=order
+                )
 
 
 def _agrees(event: ev.Restatement, tolerance: float) -> bool:

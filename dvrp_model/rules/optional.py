@@ -6,7 +6,7 @@ from .. import events as ev
 from ..actions import Visit
 from ..plans import Plans, work_left
 from ..state import EN_ROUTE, IDLE, State, VehicleStatus
-from ..values import excess, num
+from ..values import excess, names, num
 from .catalogue import Finding, rule
 from .execution import served
 
@@ -140,6 +140,28 @@ def destination_locked(state: State, plans: Plans) -> Iterator[Finding]:
             change = "is withdrawn" if new is None else f"is changed to {new}"
             message = f"the locked destination {status.next[0].location} of vehicle {vehicle} {change}"
             yield destination_locked.broken(message, vehicle, visit=1)
+
+
+@rule(
+    "one-bundle",
+    "a vehicle delivers all that it took at one visit before it picks up at another",
+    "not in the paper (meal-delivery benchmark)",
+    "execution",
+    optional=True,
+)
+def one_bundle(state: State, plans: Plans) -> Iterator[Finding]:
+    for vehicle in plans.visits:
+        status = state.vehicles[vehicle]
+        taken_at = {order: 0 if order in status.origin.pickups else -1 for order in status.load}
+        for index, _, order, pickup in plans.steps(vehicle):
+            if not pickup:
+                taken_at.pop(order, None)
+                continue
+            if earlier := [each for each, visit in taken_at.items() if visit != index]:
+                message = f"{plans.says(vehicle, order, True)} while it still carries {names(earlier)}"
+                yield one_bundle.broken(message, vehicle, order, index)
+                break
+            taken_at[order] = index
 
 
 @rule(

@@ -70,14 +70,18 @@ def same_vehicle(state: State, plans: Plans) -> Iterator[Finding]:
 
 @rule("once-only", "no order is picked up or delivered twice, across the whole fleet", APPENDIX, "orders")
 def once_only(state: State, plans: Plans) -> Iterator[Finding]:
-    first: dict[tuple[str, bool], str] = {}
+    first: dict[tuple[str, bool], tuple[str, int]] = {}
     for vehicle, index, _, order, pickup in plans.all_steps():
-        other = first.get((order, pickup))
+        other, there = first.get((order, pickup), (None, 0))
+        first.setdefault((order, pickup), (vehicle, index))
+        if (
+            other is not None and other != vehicle and state.assigned.get(order) == vehicle
+        ):  # blame the one that is new to it
+            vehicle, index, other = other, there, vehicle
         if other is None and pickup and not plans.done:
             holder = state.assigned.get(order)
             if holder is not None and holder not in plans.visits and state.vehicles[holder].plans_pickup(order):
                 other = holder
-        first.setdefault((order, pickup), vehicle)
         if state.closed.get(order) == "delivered":
             reason = "it is already delivered"
         elif pickup and order in state.carrier:
