@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 import pytest
 
 import dvrp
+from dvrp_model import RULES
 from specs.faults import BARE, ONE, PLAN
 from specs.notation import events, instance, trace
 
@@ -119,7 +120,7 @@ def test_a_users_modules_with_our_generic_names_do_no_harm(logs):
 
 
 def test_rules_and_schema(cli):
-    assert len(cli("rules").out.splitlines()) == 37
+    assert len(cli("rules").out.splitlines()) == len(RULES) + 1
     assert "appendix" in cli("rules", "capacity").out
     assert 'did you mean "capacity"' in cli("rules", "capcity").err
     assert cli("schema", "action").json["title"] == "An action"

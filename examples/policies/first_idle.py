@@ -1,0 +1,30 @@
+"""Gives each order to an idle vehicle, and postpones it while there is none.
+
+dvrp simulate examples/town.json --policy examples/policies/first_idle.py:decide
+"""
+
+from typing import Any
+
+from dvrp_model import State
+
+
+def decide(state: State) -> dict[str, Any]:
+    action: dict[str, Any] = {"accept": [], "postpone": {}, "routes": {}}
+    for name, vehicle in state.vehicles.items():
+        if any(map(vehicle.plans, state.cancelled)):  # it has this one order, so nothing is left to do
+            action["routes"][name] = {
+                "next": [{"location": vehicle.destination}] if vehicle.phase == "en_route" else [],
+                "origin": {} if vehicle.phase == "waiting" else None,
+            }
+    idle = [name for name, vehicle in state.vehicles.items() if vehicle.phase == "idle" and not vehicle.next]
+    for order in state.undecided.values():
+        if idle:
+            visits = [
+                {"location": order.pickup, "pickups": [order.id]},
+                {"location": order.delivery, "deliveries": [order.id]},
+            ]
+            action["routes"][idle.pop()] = {"next": visits}
+            action["accept"].append(order.id)
+        else:
+            action["postpone"][order.id] = state.t + 10
+    return action
