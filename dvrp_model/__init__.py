@@ -22,6 +22,8 @@ from .events import (
     ServiceStart,
     VehicleArrival,
     VehicleDeparture,
+    VehiclePosition,
+    VehicleUpdate,
 )
 from .feasibility import check_action, check_state
 from .instance import (
@@ -82,7 +84,9 @@ __all__ = [
     "Vehicle",
     "VehicleArrival",
     "VehicleDeparture",
+    "VehiclePosition",
     "VehicleStatus",
+    "VehicleUpdate",
     "Visit",
     "check_action",
     "check_state",

@@ -5,7 +5,7 @@ from typing import Any, ClassVar, Literal, get_args
 
 from .actions import Action, Visit
 from .instance import Order, Record
-from .values import Time
+from .values import Quantity, Time
 
 
 class Priority(IntEnum):
@@ -118,6 +118,23 @@ class OrderAssignment(_Event, frozen=True, tag="order_assignment"):
     meta: Any = None
 
 
+class VehiclePosition(_Event, frozen=True, tag="vehicle_position"):
+    """On order evidence, a place where a vehicle was between its pickups and deliveries."""
+
+    vehicle: str
+    location: str
+    meta: Any = None
+
+
+class VehicleUpdate(_Event, frozen=True, tag="vehicle_update"):
+    """A log without plans changes a vehicle's capacity, or starts or ends a shift or a break."""
+
+    vehicle: str
+    capacity: Quantity | None = None
+    on_duty: bool | None = None
+    meta: Any = None
+
+
 class Observation(_Event, frozen=True, tag="observation"):
     """The log states where a vehicle is or what it carries, which its events also imply.
 
@@ -173,7 +190,16 @@ VehicleEvent = VehicleDeparture | VehicleArrival | ServiceStart | Step | Service
 ModelEvent = (
     VehicleEvent | OrderRequest | OrderCancellation | OrderPostponementExpiration | DecisionPoint | DecisionEnforcement
 )
-Event = ModelEvent | OrderRejection | OrderAssignment | Observation | Restatement | StateSnapshot
+Event = (
+    ModelEvent
+    | OrderRejection
+    | OrderAssignment
+    | VehiclePosition
+    | VehicleUpdate
+    | Observation
+    | Restatement
+    | StateSnapshot
+)
 
 EVENT_TYPES: dict[str, type[Event]] = {kind.__struct_config__.tag: kind for kind in get_args(Event)}
 TWELVE_EVENTS: tuple[type[ModelEvent], ...] = get_args(ModelEvent)

@@ -23,7 +23,10 @@ _GENERAL = (
 )
 _OF_STATES = (*_GENERAL, optional.planned_delivery, optional.no_split, optional.one_bundle)
 _OF_ACTIONS = (*_OF_STATES, optional.route_locked, optional.assignment_final, optional.destination_locked)
-_OF_STEPS = (*_GENERAL, optional.no_split, optional.one_bundle)
+# A deed of the wrong vehicle is usually at the wrong place too, and the first is the cause.
+_OF_STEPS = tuple(
+    dict.fromkeys((routes.once_only, routes.same_vehicle, *_GENERAL, optional.no_split, optional.one_bundle))
+)
 
 
 def check_state(state: State) -> list[Finding]:

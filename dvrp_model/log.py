@@ -86,10 +86,12 @@ class InputError(ValueError):
 def malformed(event: Event, header: Header) -> str | None:
     """Why an event cannot stand in a log with this header. That is bad input, not a violation."""
     evidence, name = header.evidence, event.event
-    if isinstance(event, ev.OrderRejection | ev.OrderAssignment) and evidence == "full":
+    if isinstance(event, ev.OrderRejection | ev.OrderAssignment | ev.VehicleUpdate) and evidence == "full":
         return f'{name} belongs to logs without actions: use an action, or set "evidence" in the header'
     if isinstance(event, ev.DecisionEnforcement) and evidence != "full":
         return f'{name} needs "evidence": "full", but the header says "{evidence}"'
+    if isinstance(event, ev.VehiclePosition) and evidence != "orders":
+        return f'{name} belongs to "evidence": "orders"; a log with movements has departures and arrivals'
     moves = isinstance(event, ev.VehicleDeparture | ev.VehicleArrival | ev.ServiceStart | ev.ServiceFinish)
     if moves and evidence == "orders":
         return f'{name} needs "evidence": "execution" or "full", but the header says "orders"'

@@ -34,6 +34,8 @@ def prepare(state: State, event: ev.Event) -> bool:
         return event.order in state.open and event.order not in state.carrier
     if isinstance(event, ev.OrderAssignment):
         return event.vehicle in state.vehicles and event.order in state.open
+    if isinstance(event, ev.VehiclePosition | ev.VehicleUpdate):
+        return event.vehicle in state.vehicles
     if not isinstance(event, ev.VehicleEvent):
         return True
     if event.vehicle not in state.vehicles:

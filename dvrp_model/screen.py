@@ -149,10 +149,10 @@ def surely_possible(state: State, event: Step, status: VehicleStatus) -> bool:
         return order.id in load
     if order.id in state.carrier or (status.load and "one-bundle" in state.problem.constraints):
         return False
-    if spec.capacity is None:
+    if (capacity := state.capacities[event.vehicle]) is None:
         return True
     try:
         carried = sum([state.open[name].quantity for name in status.load], order.quantity)  # type: ignore[type-var]
-        return bool(carried <= spec.capacity * _SURELY_FITS)  # type: ignore[operator]
+        return bool(carried <= capacity * _SURELY_FITS)  # type: ignore[operator]
     except (KeyError, TypeError):
         return False

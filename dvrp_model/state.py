@@ -11,7 +11,7 @@ from msgspec import Struct, field, structs
 from .actions import Visit
 from .instance import Instance, Order
 from .problem import Problem
-from .values import TOLERANCE, Evidence
+from .values import TOLERANCE, Evidence, Quantity
 
 Phase = Literal["idle", "en_route", "waiting", "serving"]
 IDLE: Final = "idle"
@@ -101,6 +101,8 @@ class State(Struct, kw_only=True):
     groups: dict[str, Group] = field(default_factory=dict)
     queues: dict[str, tuple[str, ...]] = field(default_factory=dict)  # at docks: those served, then by arrival
     parked: dict[str, None] = field(default_factory=dict)  # idle at a depot, where a trigger asks
+    capacities: dict[str, Quantity | None] = field(default_factory=dict)
+    off_duty: dict[str, float] = field(default_factory=dict)  # since when, as far as the log says
 
     pending: Pending | None = None
     requested_since: dict[str, Order] = field(default_factory=dict)  # since the pending decision's point
@@ -183,6 +185,7 @@ def initial_state(instance: Instance | Problem, *, evidence: Evidence = "full", 
         evidence=evidence,
         tolerance=tolerance,
         unreleased=len(problem.orders),
+        capacities={v.id: v.capacity for v in problem.vehicles.values()},
         parked={
             v.id: None
             for v in problem.vehicles.values()

@@ -221,6 +221,23 @@ def order_assignment(state: State, event: ev.OrderAssignment) -> None:
     state.assigned[event.order] = event.vehicle
 
 
+def vehicle_position(state: State, event: ev.VehiclePosition) -> None:
+    status = state.vehicles[event.vehicle]
+    origin = replace(status.origin, service_finish=event.t)
+    if event.location != origin.location:
+        origin = OriginVisit(event.location, (), (), event.t, event.t, event.t)
+    state.vehicles[event.vehicle] = VehicleStatus(status.load, origin)
+
+
+def vehicle_update(state: State, event: ev.VehicleUpdate) -> None:
+    if event.capacity is not None:
+        state.capacities[event.vehicle] = event.capacity
+    if event.on_duty:
+        state.off_duty.pop(event.vehicle, None)
+    elif event.on_duty is not None:
+        state.off_duty[event.vehicle] = event.t
+
+
 def state_snapshot(state: State, event: ev.StateSnapshot) -> None:
     """Take the log's word for an execution that it does not show."""
     for order in event.delivered:
@@ -303,6 +320,8 @@ STEPS: dict[type[ev.Event], Callable[[State, Any], None]] = {
     ev.DecisionEnforcement: decision_enforcement,
     ev.OrderRejection: order_rejection,
     ev.OrderAssignment: order_assignment,
+    ev.VehiclePosition: vehicle_position,
+    ev.VehicleUpdate: vehicle_update,
     ev.Observation: _no_change,
     ev.Restatement: _no_change,
     ev.StateSnapshot: state_snapshot,

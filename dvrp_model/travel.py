@@ -2,8 +2,9 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
+from heapq import heappop, heappush
 
 from .instance import Euclidean, Graph, Haversine, Location, Manhattan, Matrix, Table, Travel
 
@@ -37,6 +38,10 @@ class Roads:
         self._plain = self._round is None and not travel.factors
         self.complete = not isinstance(travel, Matrix | Graph)
         self._has_shortcuts = isinstance(travel, Matrix) or travel.round in ("nearest", "down")
+        rows = travel.times if isinstance(travel, Matrix) and isinstance(travel.times, dict) else None
+        self._neighbours: Callable[[str], Iterable[str]] = lambda place: (
+            self._ids if rows is None else rows.get(place, ())
+        )
         self._base: Measure
         #: None where the instance states times alone.
         self.distance: Measure | None
@@ -67,12 +72,14 @@ class Roads:
         direct = self._scaled(start, end, factor)
         if direct <= until - since or not self._has_shortcuts:
             return direct
-        best = dict.fromkeys(self._ids, NO_WAY) | {start: 0.0}
-        while (here := min(best, key=best.__getitem__)) != end and best[here] <= until - since:
-            spent = best.pop(here)
-            for there, known in best.items():
-                best[there] = min(known, spent + self._scaled(here, there, factor))
-        return best[end]
+        best, frontier = {start: 0.0}, [(0.0, start)]
+        while frontier and frontier[0][0] <= until - since and frontier[0][1] != end:
+            spent, here = heappop(frontier)
+            for there in self._neighbours(here) if spent == best[here] else ():
+                if (time := spent + self._scaled(here, there, factor)) < best.get(there, NO_WAY):
+                    best[there] = time
+                    heappush(frontier, (time, there))
+        return best.get(end, NO_WAY)
 
     def _scaled(self, start: str, end: str, factor: float) -> float:
         time = self._base(start, end) * factor

@@ -2,9 +2,14 @@
 
 import json
 from pathlib import Path
+from typing import Any
 
+from dvrp.formats.reader import Shows
+from dvrp.formats.registry import BUILT_IN, readers
 from dvrp.schemas import SCHEMAS, schema
 from dvrp_model import RULES
+from dvrp_model.rules import Rule
+from validator.coverage import OF_EXECUTION, beyond
 
 ROOT = Path(__file__).parent.parent
 NOTICE = "<!-- Generated from the code by `make specs`. -->\n"
@@ -20,9 +25,30 @@ def rule_table() -> str:
     return text
 
 
+def format_table() -> str:
+    shown = {reader.name: reader.shows for reader in readers() if reader.name in BUILT_IN}
+    text = f"""{NOTICE}# What each format can show
+
+A rule marked ✓ can be held, given all of the format's files and options. One without a mark is reported as unchecked,
+unless the log happens to break it. Each report gives the reasons.
+
+| rule | {" | ".join(shown)} |
+|---|{"---|" * len(shown)}
+| *evidence* | {" | ".join(each.evidence for each in shown.values())} |
+"""
+    for rule in RULES.values():
+        text += f"| `{rule.id}` | {' | '.join('✓' * can_show(each, rule) for each in shown.values())} |\n"
+    return text
+
+
+def can_show(shows: Shows, rule: Rule[Any]) -> bool:
+    blind = rule.id in shows.unchecked or (shows.snapshots and rule.id in OF_EXECUTION)
+    return not blind and beyond(rule.needs, shows.evidence) is None
+
+
 def generated() -> dict[str, str]:
     files = {f"specs/schemas/{name}.schema.json": json.dumps(schema(name), indent=2) + "\n" for name in SCHEMAS}
-    return files | {"specs/rules.md": rule_table()}
+    return files | {"specs/rules.md": rule_table(), "docs/formats/coverage.md": format_table()}
 
 
 if __name__ == "__main__":

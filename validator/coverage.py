@@ -10,7 +10,7 @@ from dvrp_model.state import IDLE
 from dvrp_model.values import EVIDENCE, Evidence, names, num
 
 LACKS = {"execution": "the log shows no movements and services", "full": "the log shows no plans and decisions"}
-_OF_EXECUTION = (
+OF_EXECUTION = (
     *("earliest-service", "travel-time", "vehicle-phase", "service-time", "dock-capacity", "dock-queue"),
     *("plan-adherence", "earliest-departure", "missed-event", "event-priority", "latest-service", "shift"),
 )
@@ -25,7 +25,7 @@ def not_applicable(state: State, header: Header, *, restated: bool) -> set[str]:
     problem = state.problem
     idle = {rule.id for rule in RULES.values() if rule.optional and rule.id not in problem.constraints}
     lacking = set()
-    if all(vehicle.capacity is None for vehicle in problem.vehicles.values()):
+    if all(capacity is None for capacity in state.capacities.values()):
         lacking.add("capacity")
     if all(vehicle.loading == "any" for vehicle in problem.vehicles.values()):
         lacking.add("loading-order")
@@ -56,7 +56,7 @@ def unchecked(state: State, header: Header, *, unplaced: Collection[type], callb
         if kind in unplaced:
             reasons[rule] = f"the log does not say where its {what} happen"
     if header.snapshots:
-        reasons |= dict.fromkeys(_OF_EXECUTION, "the log has the states at its decisions, and no execution")
+        reasons |= dict.fromkeys(OF_EXECUTION, "the log has the states at its decisions, and no execution")
     reasons |= {rule.id: reason for rule in RULES.values() if (reason := beyond(rule.needs, state.evidence))}
     return reasons | {rule: reason for rule, reason in header.unchecked.items() if rule in RULES}
 

@@ -53,6 +53,11 @@ class Judge:
             for finding in rules.log_consistency.check(self.state, event):
                 self.findings.add(finding, lasting=isinstance(event, ev.Observation))
             self._follow(event)
+        elif isinstance(event, ev.VehiclePosition | ev.VehicleUpdate):
+            status = self.state.vehicles.get(event.vehicle)
+            if status and isinstance(event, ev.VehiclePosition) and event is not self.clock.untimed:
+                self.findings.note(rules.travel_time, rules.travel_time.check(self.state, event, status))
+            self._follow(event)
         elif self.state.knows(event.order) or getattr(event, "details", None):
             self._order(event)
 

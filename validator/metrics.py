@@ -32,6 +32,8 @@ class Metrics:
             self.waiting += event.t - state.vehicles[event.vehicle].origin.arrival
         elif isinstance(event, ev.ServiceFinish):
             self.service += event.t - (state.vehicles[event.vehicle].origin.service_start or 0.0)
+        elif isinstance(event, ev.VehiclePosition):
+            self.drive(state, event.vehicle, state.vehicles[event.vehicle].origin.location, event.location)
         elif isinstance(event, ev.Step):
             self.step(state, event, state.vehicles[event.vehicle])
 

@@ -35,6 +35,17 @@ _OF_LOGS = {
     "format": _option(str, "The log's format, if it is not to be detected."),
     "instance": _option(str, "The instance, where the log lacks it.", metavar="PATH"),
     **_OF_INSTANCES,
+    "fleet": _option(
+        list[str], "MATSim: a fleet file. FleetPy: the folder of vehicle types. Repeatable.", metavar="PATH"
+    ),
+    "network": _option(str, "MATSim: the network, if it is not beside the events.", metavar="PATH"),
+    "capacity": _option(str, "Tables: every vehicle's capacity, such as 4 or persons=4,parcels=8."),
+    "speed": _option(float, "Tables: the top speed; km/h for degrees and clock times, else per unit of time."),
+    "metric": _option(Literal["euclidean", "manhattan"], "Tables: the distance between x and y. [default: euclidean]"),
+    "columns": _option(list[str], "Tables: which column has a role. Repeatable.", "--column", metavar="ROLE=HEADING"),
+    "event_names": _option(list[str], "Tables: what an event is called. Repeatable.", "--event", metavar="WORD=KIND"),
+    "mapping": _option(str, "Tables: a TOML or JSON file with these options.", metavar="FILE"),
+    "day_starts": _option(str, "Tables: times of day before this one are of the next day.", metavar="HH:MM"),
     "dates": _option(Literal["day-first", "month-first"], "Tables: how to read 01/02/2026."),
     "timezone": _option(str, "Tables: the zone of dates that have none."),
     "sheet": _option(str, "Tables: the sheet of a workbook. [default: the first that fits]"),

@@ -14,7 +14,7 @@ from dvrp_model.values import Time, names, num
 from ..simulator.engine import IMPOSSIBLE, Engine
 from ..simulator.world import World
 from . import jsontext, native
-from .reader import Entry, Settings, batches
+from .reader import Entry, Settings, Shows, batches
 from .source import Source
 
 DECISIONS_FORMAT: Final = "dvrp-decisions/1"
@@ -123,6 +123,7 @@ class Derivation:
 
 class DecisionLog:
     name = "decisions"
+    shows = Shows("full", DERIVED)
 
     def detect(self, source: Source) -> bool:
         return native.names_format(source.only(), "dvrp-decisions")

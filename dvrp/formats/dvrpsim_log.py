@@ -11,7 +11,7 @@ from dvrp_model import events as ev
 from dvrp_model.log import TRACE_FORMAT, Header, InputError, Log
 from dvrp_model.values import names
 
-from .reader import Entry, Settings, batches, restated
+from .reader import Entry, Settings, Shows, batches, restated
 from .source import File, Source
 
 NOWHERE = "(not in the log)"
@@ -165,6 +165,7 @@ def _is_log(file: File) -> bool:
 
 class DvrpsimLog:
     name = "dvrpsim"
+    shows = Shows("execution")
 
     def detect(self, source: Source) -> bool:
         return any(map(_is_log, [source.file] if source.file else source.find("*.log", "*.log.gz", "*.txt")))

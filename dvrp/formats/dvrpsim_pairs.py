@@ -13,10 +13,15 @@ from . import dvrpsim_json as files
 from . import jsontext
 from .dvrpsim_log import NO_INSTANCE
 from .epochs import numbered_folders
-from .reader import Settings, restated
+from .reader import Settings, Shows, restated
 from .source import File, Source
 
 STATE, DECISION = "state.json", "decision.json"
+UNCHECKED = {
+    "no-split": "the states do not show the visit at which an order was loaded",
+    "decision-trigger": "the states do not show what imposed each decision",
+    "order-lifecycle": "the states do not show when an order was cancelled",
+}
 
 
 def _state(file: File) -> tuple[files.State, str]:
@@ -140,6 +145,7 @@ def _in_decision(name: str, text: str, index: int, finding: Finding) -> Spot:
 
 class DvrpsimPairs:
     name = "dvrpsim-decisions"
+    shows = Shows("full", UNCHECKED, snapshots=True)
 
     def detect(self, source: Source) -> bool:
         return source.file is None and bool(source.find(STATE, DECISION))
@@ -148,9 +154,7 @@ class DvrpsimPairs:
         folders = numbered_folders(source, (STATE, DECISION))
         pairs, mid_run = [pair for _, pair in folders], folders[0][0] not in (0, 1)
         stated, instance = _survey(pairs), settings.load_instance()
-        unchecked = {"no-split": "the states do not show the visit at which an order was loaded"}
-        unchecked["decision-trigger"] = "the states do not show what imposed each decision"
-        unchecked["order-lifecycle"] = "the states do not show when an order was cancelled"
+        unchecked = dict(UNCHECKED)
         if instance is None:
             instance = stated
             unchecked |= dict.fromkeys(("capacity", "loading-order"), NO_INSTANCE)

@@ -26,7 +26,7 @@ from . import jsontext
 from .benchmarks.icaps import EPOCH
 from .epochs import numbered_folders
 from .icaps_json import DESTINATIONS, ONGOING, ROUTES, UNALLOCATED, VEHICLES
-from .reader import Entry, Settings, batches, restated
+from .reader import Entry, Settings, Shows, batches, restated
 from .source import File, Source
 
 FILES = (VEHICLES, UNALLOCATED, ONGOING, DESTINATIONS, ROUTES)
@@ -297,6 +297,7 @@ def _epoch_time(fleet: Document, file: File) -> float:
 
 class Icaps:
     name = "icaps"
+    shows = Shows("full", UNCHECKED)
 
     def detect(self, source: Source) -> bool:
         return source.file is None and bool(source.find(*FILES))

@@ -17,7 +17,7 @@ from dvrp_model import events as ev
 from dvrp_model.log import TRACE_FORMAT, Header, InputError, Log
 from dvrp_model.problem import Problem
 
-from .reader import Entry, Settings, batches, restated
+from .reader import Entry, Settings, Shows, batches, restated
 from .source import Source
 from .tables import Row, Table, key, read_table
 
@@ -210,6 +210,7 @@ def _services(
 
 class Mdrp:
     name = "mdrp"
+    shows = Shows("execution", UNCHECKED)
 
     def detect(self, source: Source) -> bool:
         return bool(source.find("*solution_info*"))

@@ -13,7 +13,7 @@ from dvrp_model.log import TRACE_FORMAT, Batch, Header, InputError, Log
 from dvrp_model.soundness import InvalidInstance, check_instance
 
 from . import jsontext
-from .reader import Settings
+from .reader import Settings, Shows
 from .source import File, Source
 
 T = TypeVar("T")
@@ -110,6 +110,7 @@ def _event(line: bytes, name: str, number: int, ended: bool) -> Event:
 
 class Trace:
     name = "trace"
+    shows = Shows("full")
 
     def detect(self, source: Source) -> bool:
         return names_format(source.only(), "dvrp-trace")

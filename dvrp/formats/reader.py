@@ -1,15 +1,15 @@
 """What a reader of a log format is, and what it is told."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any, Literal, Protocol
 
-from msgspec import Struct
+from msgspec import Struct, field
 
 from dvrp_model import Event, Instance, Restatement
 from dvrp_model.log import Batch, InputError, Log
-from dvrp_model.values import names
+from dvrp_model.values import Evidence, names
 
 from .source import Source
 
@@ -29,6 +29,17 @@ class Settings(Struct, frozen=True, kw_only=True):
     dates: Literal["day-first", "month-first"] | None = None
     timezone: str | None = None
     sheet: str | None = None
+    day_starts: str | None = None
+    # Of the format `table`
+    capacity: Any = None
+    speed: float | None = None
+    metric: Literal["euclidean", "manhattan"] | None = None
+    columns: tuple[str, ...] | dict[str, str] = ()
+    event_names: tuple[str, ...] | dict[str, str] = ()
+    mapping: str | os.PathLike[str] | None = None
+    # Of MATSim and FleetPy
+    fleet: tuple[str | os.PathLike[str], ...] = ()
+    network: str | os.PathLike[str] | None = None
     # Of benchmark instances
     vehicles: int | None = None
     realisation: int | None = None
@@ -61,6 +72,14 @@ class Settings(Struct, frozen=True, kw_only=True):
             raise InputError(f"a log of the format {format} holds its own instance: leave out --instance")
 
 
+class Shows(Struct, frozen=True):
+    """The most that a log of a format can show, given all its files."""
+
+    evidence: Evidence
+    unchecked: dict[str, str] = field(default_factory=dict)
+    snapshots: bool = False
+
+
 class Reader(Protocol):
     """Translates one format. It never judges or repairs, and raises InputError for what it cannot read."""
 
@@ -77,6 +96,15 @@ def restated(
     """Two statements, each with its source, for the validator to compare. Identical ones need no record."""
     if first[1] != second[1]:
         yield Restatement(t, subject, (first[0], second[0]), (first[1], second[1]), **about)
+
+
+def diversions(where: Sequence[str], sign: str) -> str:
+    """The note for a simulator that may turn a vehicle round in mid-trip."""
+    seen = f"{len(where)} seen ({sign}) at {names(where)}" if where else f"none seen ({sign})"
+    return (
+        "This simulator may divert a moving vehicle, which the model forbids. Its drives and plans are therefore "
+        f"left out, and travel times are lower bounds. Diversions: {seen}."
+    )
 
 
 def batches(entries: Iterable[Entry], file: str | None = None) -> Iterator[Batch]:

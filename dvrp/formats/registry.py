@@ -25,13 +25,24 @@ BUILT_IN = {
     "dvrpsim-decisions": "dvrpsim_pairs",
     "icaps": "icaps",
     "mdrp": "mdrp",
+    "matsim": "matsim",
+    "ridepy": "ridepy",
+    "fleetpy": "fleetpy",
+    "table": "table",
+}
+#: Options that would change a verdict, with the formats that use them. Passing over one in silence would mislead.
+_ONLY_FOR = {
+    **dict.fromkeys(("capacity", "speed", "metric", "columns", "event_names", "mapping"), ("table",)),
+    "fleet": ("matsim", "fleetpy"),
+    "network": ("matsim",),
 }
 
 
 def readers() -> Iterator[Reader]:
-    for module in BUILT_IN.values():
+    for name, module in BUILT_IN.items():
+        if name == "table":  # which takes nearly anything, so it is last
+            yield from _plug_ins()
         yield import_module(f"{__package__}.{module}").READER
-    yield from _plug_ins()
 
 
 def _plug_ins() -> Iterator[Reader]:
@@ -85,7 +96,13 @@ def _no_log(source: Source, known: list[str]) -> InputError:
 @contextmanager
 def open_log(path: str | os.PathLike[str], settings: Settings, progress: Progress | None = None) -> Iterator[Log]:
     with Source(path, progress) as source:
-        reader = reader_for(source, settings.format)
+        described = settings.format is None and (settings.columns or settings.mapping)
+        reader = reader_for(source, "table" if described else settings.format)
+        for option, formats in _ONLY_FOR.items():
+            if getattr(settings, option) not in (None, ()) and reader.name in BUILT_IN and reader.name not in formats:
+                raise InputError(
+                    f"the option {option} is for {' and '.join(formats)} logs, not {reader.name}", source.name
+                )
         try:
             log = reader.read(source, settings)
             log.source, log.format = source.name, reader.name

@@ -200,6 +200,10 @@ class Source:
             near = [File(self, os.path.normpath(f"{folder}/{p.name}"), str(p), _opener(p)) for p in paths]
         return [each for each in near if any(fnmatchcase(each.base.lower(), p) for p in patterns)]
 
+    def named(self, path: str | os.PathLike[str]) -> File:
+        """A file from elsewhere that is part of this log."""
+        return File(self, Path(path).name, os.fspath(path), _opener(Path(path)))
+
     def advance(self, count: int) -> None:
         self._done += count
         if self._progress is not None:

@@ -41,6 +41,9 @@ class Times:
     def __init__(self, table: Table, columns: list[int]) -> None:
         self.table, self.columns = table, columns
         self.kind: str | None = None
+        self._day_starts = clock_seconds(table.settings.day_starts or "0:00")
+        if self._day_starts is None:
+            raise InputError(f'the day starts at a time such as 04:00, not "{table.settings.day_starts}"')
         self._zone = _zone(table.settings.timezone)
 
     def read(self, row: Row, column: int) -> float | None:
@@ -48,7 +51,7 @@ class Times:
         if text.casefold() in MISSING:
             return None
         if (value := clock_seconds(text)) is not None:
-            kind = "a time of day"
+            kind, value = "a time of day", value + 86_400 * (value < (self._day_starts or 0))
         elif match := _DATE.fullmatch(_NAMED.sub(r"\2 \1 \3", text)):
             value, kind = self._date(match, row, column)
         else:

@@ -24,7 +24,7 @@ class Finding(Struct, frozen=True):
     stale: bool = False
 
 
-class Rule(Struct, Generic[Check], frozen=True):
+class Rule(Struct, Generic[Check], frozen=True, eq=False):
     """`needs` is the least evidence on which it can be held. An `optional` one is switched on by `constraints`."""
 
     id: str

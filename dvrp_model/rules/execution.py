@@ -69,7 +69,9 @@ def earliest_departure(state: State, event: ev.VehicleDeparture, status: Vehicle
 
 
 @rule("travel-time", "a trip takes the stated time (on order evidence: at least that)", "section 3.2", "orders")
-def travel_time(state: State, event: ev.VehicleArrival | ev.Step, status: VehicleStatus) -> str | None:
+def travel_time(
+    state: State, event: ev.VehicleArrival | ev.Step | ev.VehiclePosition, status: VehicleStatus
+) -> str | None:
     problem, start = state.problem, status.origin.location
     if isinstance(event, ev.VehicleArrival):
         end, left = event.location or status.destination or start, status.origin.departure or 0.0
@@ -77,7 +79,7 @@ def travel_time(state: State, event: ev.VehicleArrival | ev.Step, status: Vehicl
     else:
         side = "pickup" if isinstance(event, ev.OrderPickup) else "delivery"
         end, left = (
-            event.location or getattr(state.order(event.order), side, start),
+            event.location or getattr(state.order(getattr(event, "order", "")), side, start),
             status.origin.service_finish or 0.0,
         )
         roads = problem.roads[event.vehicle]

@@ -201,7 +201,7 @@ def service_started(state: State, event: ev.Step, status: VehicleStatus) -> floa
 
 @rule(
     "shift",
-    "vehicles work within `available_from` and `available_until`, and pick up no later than `pickups_until`",
+    "vehicles work on duty, within `available_from` and `available_until`, and pick up by `pickups_until`",
     "section 3.1 (shifts, depot deadlines)",
     "orders",
     optional=True,
@@ -215,6 +215,8 @@ def shift(state: State, event: ev.VehicleEvent, status: VehicleStatus) -> str | 
         limit = f"after its shift ends at {num(end)}"
     elif last is not None and event.t > last + state.tolerance and isinstance(event, ev.OrderPickup):
         limit = f"after its last time for pickups, {num(last)}"
+    elif event.vehicle in state.off_duty and event.t > state.off_duty[event.vehicle] + state.tolerance:
+        limit = f"while it is off duty, since {num(state.off_duty[event.vehicle])}"
     else:
         return None
     return f"{event.event} of vehicle {vehicle.id} at {num(event.t)} is {limit}"

@@ -96,7 +96,7 @@ def once_only(state: State, plans: Plans) -> Iterator[Finding]:
 @rule("capacity", "the load fits the vehicle after every single pickup", "appendix B.2", "orders")
 def capacity(state: State, plans: Plans) -> Iterator[Finding]:
     for vehicle in plans.visits:
-        limit = state.problem.vehicles[vehicle].capacity
+        limit = state.capacities[vehicle]
         if limit is None:
             continue
         load = {name: order.quantity for name in state.vehicles[vehicle].load if (order := state.order(name))}

@@ -1,0 +1,60 @@
+"""MATSim's fleet and network files."""
+
+from typing import NamedTuple
+
+from dvrp_model import Vehicle
+from dvrp_model.values import Quantity
+
+from .source import File
+from .xml import Attributes, Elements, finite
+
+
+class Link(NamedTuple):
+    """`least` is the whole seconds at free speed, which the queue simulation never beats."""
+
+    start: str
+    end: str
+    length: float
+    least: float
+
+
+class Network(NamedTuple):
+    links: dict[str, Link]
+    nodes: dict[str, tuple[float, float]]
+
+
+def load(text: str) -> Quantity:
+    """A load or capacity: `2`, `2,1` or `passengers=2,goods=1`."""
+    parts = text.split(",")
+    if "=" in text:
+        return {name.strip(): finite(amount, 0) for name, _, amount in (part.partition("=") for part in parts)}
+    return finite(text, 0) if len(parts) == 1 else tuple(finite(part, 0) for part in parts)
+
+
+def read_fleet(file: File) -> list[Vehicle]:
+    vehicles = []
+
+    def handle(tag: str, at: Attributes) -> None:
+        if tag == "vehicle":
+            shift = (finite(at[key]) if key in at else None for key in ("t_0", "t_1"))
+            vehicles.append(Vehicle(at["id"], at["start_link"], load(at.get("capacity", "1")), "any", *shift))  # type: ignore[arg-type]
+
+    Elements(file).read(handle)
+    return vehicles
+
+
+def read_network(file: File) -> Network:
+    links: dict[str, Link] = {}
+    nodes: dict[str, tuple[float, float]] = {}
+
+    def handle(tag: str, at: Attributes) -> None:
+        if tag == "link":
+            length, speed = finite(at["length"], 0), float(at["freespeed"])
+            links[at["id"]] = Link(
+                at["from"], at["to"], length, min(length / speed, 1e100) // 1 if speed > 0 else 1e100
+            )
+        elif tag == "node":
+            nodes[at["id"]] = finite(at["x"]), finite(at["y"])
+
+    Elements(file).read(handle)
+    return Network(links, nodes)
