@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from ._validator import Report, Violation
     from .formats.dvrpsim_recorder import record_dvrpsim
     from .judging import Monitor, audit, rule, validate
+    from .replaying import Replay, diff, replay
     from .simulation import Result, Simulation, simulate
     from .storing import Store
 
@@ -22,6 +23,7 @@ _HOMES = {
     "dvrp._validator": ("Report", "Violation"),
     "dvrp.formats.dvrpsim_recorder": ("record_dvrpsim",),
     "dvrp.judging": ("Monitor", "audit", "rule", "validate"),
+    "dvrp.replaying": ("Replay", "diff", "replay"),
     "dvrp.simulation": ("Result", "Simulation", "simulate"),
     "dvrp.storing": ("Store",),
 }
@@ -29,6 +31,7 @@ _HOMES = {
 __all__ = [
     "InputError",
     "Monitor",
+    "Replay",
     "Report",
     "Result",
     "Simulation",
@@ -37,7 +40,9 @@ __all__ = [
     "__version__",
     "audit",
     "check_action",
+    "diff",
     "record_dvrpsim",
+    "replay",
     "rule",
     "simulate",
     "validate",

@@ -74,18 +74,19 @@ class Simulation:
         self.result: Result | None = None
         self._seed, self._callbacks, self._watchdog = seed, list(callbacks), Watchdog(patience)
         world = World((loaded := load_instance(instance)).noise, seed)
-        self._instance = runnable(loaded, world, callbacks=bool(self._callbacks))
-        self._engine = Engine.of(self._instance, world, self._emit)
+        header, self._engine = self._prepare(loaded, world)
         self._engine.add_orders(jsontext.convert(order, Order) for order in orders)
         self._signals = Signals()
         self._decisions, self._asked_at = 0, 0.0
         self._shown: State | None = None
         self._policy: Policy | None = None
         self._timeout: float | None = None
-        self._sink = Sink(
-            Header(TRACE_FORMAT, self._instance), options_for(TOLERANCE, (), rules), _source or instance, out, db, name
-        )
+        self._sink = Sink(header, options_for(TOLERANCE, (), rules), _source or instance, out, db, name)
         self._sink.origin["seed"] = seed
+
+    def _prepare(self, instance: Instance, world: World) -> tuple[Header, Engine]:
+        instance = runnable(instance, world, callbacks=bool(self._callbacks))
+        return Header(TRACE_FORMAT, instance), Engine.of(instance, world, self._emit)
 
     @property
     def state(self) -> State:

@@ -44,7 +44,7 @@ class Sink:
 
                 # A run can take hours, so a store that cannot take it is found out first.
                 self._store.check_writable(name)
-                self._keeper = stack.enter_context(Keeper(header))
+                self._keeper = stack.enter_context(Keeper(self.monitor))
             self._file = ExitStack()
             protected = source, self._store and self._store.db.file
             self._out = None if out is None else stack.enter_context(self._file).enter_context(written(out, *protected))
@@ -89,7 +89,8 @@ class Sink:
         self._stack.__exit__(GeneratorExit, GeneratorExit(), None)
 
     def _fresh_name(self) -> str:
-        stem = self.origin.get("parent") or self.log.header.instance.name or Path(self.log.source).stem.strip("<>")
+        stem = "parent" not in self.origin and self.log.header.instance.name
+        stem = stem or Path(self.log.source).name.partition(".")[0].strip("<>")
         policy = str(self.origin.get("policy") or "stepped")
         return f"{stem}-{policy if policy.isidentifier() else 'policy'}"
 

@@ -1,14 +1,18 @@
 """The Python API for the store."""
 
-from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from dvrp_model.log import Batch, Header, Log
+import msgspec
+
+from dvrp_model import Event, State
+from dvrp_model.log import Batch, Log
+from dvrp_model.recovery import follow
 
 from . import _store
+from ._replay import Snapshots, start_of
 from ._store import Provenance, Recording, Run
-from ._validator import Options, Report, judge_log
+from ._validator import Monitor, Options, Report
 from ._version import __version__
 from .formats.native import trace_lines
 from .formats.reader import Settings
@@ -17,18 +21,25 @@ from .output import written
 
 
 class Keeper:
-    """Takes a run's events on their way to the store."""
+    """Takes a run's events on their way to the store, after a monitor has judged them, and adds snapshots."""
 
-    def __init__(self, header: Header) -> None:
-        self.recording = Recording()
+    def __init__(self, monitor: Monitor) -> None:
+        self.recording, self._monitor = Recording(), monitor
+        self._snapshots = Snapshots(self.recording.add_snapshot)
+        self._own: State | None = None
 
     def add(self, batch: Batch) -> None:
+        monitor = self._monitor
+        if self._own is None and (monitor.findings.violations or any(monitor.findings.waived.values())):
+            # A monitor tidies its state after a fault. A replay does not, and snapshots must be its states.
+            self._own = start_of(monitor.header)
+            for body in self.recording.bodies():
+                follow(self._own, msgspec.json.decode(body, type=Event))
+        if self._own is not None:
+            for event in batch.events:
+                follow(self._own, event)
         self.recording.add(batch)
-
-    def passing(self, batches: Iterable[Batch]) -> Iterator[Batch]:
-        for batch in batches:
-            yield batch
-            self.add(batch)
+        self._snapshots.after(batch, monitor.state if self._own is None else self._own)
 
     def __enter__(self) -> "Keeper":
         return self
@@ -41,9 +52,12 @@ def import_log(store: _store.Store, log: Log, name: str | None, options: Options
     """Judge a log and store it, faulty or not. Without a name it gets a fresh one."""
     if name is not None:
         store.check_free(name)
-    with Keeper(log.header) as keeper:
-        log.batches = keeper.passing(log.batches)
-        report = judge_log(log, options)
+    monitor = Monitor(log.header, options, log.source)
+    with Keeper(monitor) as keeper:
+        for batch in log.batches:
+            monitor.feed(batch)
+            keeper.add(batch)
+        report = monitor.report(log)
         wanted = name or Path(log.source).name.partition(".")[0].strip("<>- ") or "run"
         origin = Provenance(version=__version__)
         return store.add(wanted, log, keeper.recording, origin, report.to_dict(), fresh=name is None), report

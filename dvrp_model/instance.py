@@ -19,7 +19,7 @@ class Location(Record, frozen=True):
     id: Id
     x: Time | None = None
     y: Time | None = None
-    docks: Annotated[int, Meta(ge=1)] | None = None
+    docks: Annotated[float, Meta(ge=1, le=1e9, multiple_of=1)] | None = None
     depot: bool = False
     approach_time: Amount = 0.0
     leave_time: Amount = 0.0

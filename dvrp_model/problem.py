@@ -22,7 +22,9 @@ class Problem:
         self.constraints = frozenset(instance.constraints)
         self.exact = instance.timing == "exact"
         self.dimensions = capacity_dimensions(instance.vehicles)
-        self.docks = MappingProxyType({each.id: each.docks for each in instance.locations if each.docks is not None})
+        self.docks = MappingProxyType(
+            {each.id: int(each.docks) for each in instance.locations if each.docks is not None}
+        )
         self._depots = frozenset(each.id for each in instance.locations if each.depot)
         self.has_depots = bool(self._depots)
         travels = (instance.travel, *(vehicle.travel for vehicle in instance.vehicles))

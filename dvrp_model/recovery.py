@@ -37,7 +37,7 @@ def prepare(state: State, event: ev.Event) -> bool:
     if isinstance(event, ev.VehiclePosition | ev.VehicleUpdate):
         return event.vehicle in state.vehicles
     if not isinstance(event, ev.VehicleEvent):
-        return True
+        return state.evidence == "full" or not isinstance(event, ev.DecisionPoint)  # no enforcement would follow
     if event.vehicle not in state.vehicles:
         return False
     if isinstance(event, ev.DeparturePostponementExpiration):

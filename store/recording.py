@@ -50,12 +50,18 @@ class Recording:
                 self.orders.setdefault(event.order, event.details)
         self.events += len(events)
 
-    def add_snapshot(self, step: int, reached: float, layout: str, state: str) -> None:
-        self._write("snapshots", [(step, reached, layout, state)])
+    def add_snapshot(self, step: int, reached: float, layout: str, state: str, closed: str) -> None:
+        self._write("snapshots", [(step, reached, layout, state, closed)])
+
+    def bodies(self) -> Iterator[str]:
+        """The events so far, as JSON."""
+        for table, rows in self.rows():
+            yield from (row[-1] for row in rows if table == "events")
 
     def _write(self, table: str, rows: list[tuple[Any, ...]]) -> None:
         data = msgspec.msgpack.encode((table, rows))
         try:
+            self._file.seek(0, 2)
             self._file.write(len(data).to_bytes(8) + data)
             self._file.flush()
         except OSError as error:

@@ -168,17 +168,35 @@ class Store:
             yield Batch(decoded, lines, files, list(map(str.encode, bodies)))
             after = last
 
-    def snapshot(self, name: str, layout: str, step: int, t: float) -> tuple[int, float, str] | None:
-        """The last snapshot that is past neither a step nor a time: its step, the time reached, and the state."""
-        query = sa.select(snapshots.c.step, snapshots.c.reached, snapshots.c.state).where(
-            snapshots.c.run_id == self._row(name, runs.c.id).id,
-            snapshots.c.layout == layout,
-            snapshots.c.step <= step,
-            snapshots.c.reached <= t,
+    def snapshot(self, name: str, layout: str, step: int, t: float) -> tuple[int, str, list[str]] | None:
+        """The last snapshot that is past neither a step nor a time: its step, its state, and all `closed` up to it."""
+        own = (snapshots.c.run_id == self._row(name, runs.c.id).id) & (snapshots.c.layout == layout)
+        query = sa.select(snapshots.c.step, snapshots.c.closed).where(
+            own, snapshots.c.step <= step, snapshots.c.reached <= t
         )
         with self.db.reading() as connection:
-            row = connection.execute(query.order_by(snapshots.c.step.desc()).limit(1)).first()
-        return None if row is None else (row.step, row.reached, row.state)
+            found = connection.execute(query.order_by(snapshots.c.step)).all()
+            if not found:
+                return None
+            state = connection.execute(
+                sa.select(snapshots.c.state).where(own, snapshots.c.step == found[-1].step)
+            ).scalar_one()
+        return found[-1].step, state, [row.closed for row in found]
+
+    def span(self, name: str) -> tuple[int, float | None]:
+        """A run's number of events, and the latest time among them."""
+        run = self._row(name, runs.c.id, runs.c.events)
+        last = (
+            sa.select(snapshots.c.step, snapshots.c.reached)
+            .where(snapshots.c.run_id == run.id)
+            .order_by(snapshots.c.step.desc())
+        )
+        with self.db.reading() as connection:
+            step, reached = connection.execute(last.limit(1)).first() or (0, None)
+            after = connection.scalar(
+                sa.select(sa.func.max(events.c.t)).where(events.c.run_id == run.id, events.c.step > step)
+            )
+        return run.events, max((t for t in (reached, after) if t is not None), default=None)
 
     def _row(self, name: str, *columns: sa.Column[Any]) -> sa.Row[Any]:
         if self.db.exists():

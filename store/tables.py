@@ -68,7 +68,7 @@ snapshots = Table(
     _of("run"),
     Column("step", Integer, primary_key=True),
     Column("reached", Double, nullable=False),
-    *_columns(Text, "layout", "state", nullable=False),
+    *_columns(Text, "layout", "state", "closed", nullable=False),
 )
 verdicts = Table(
     "verdicts",

@@ -45,6 +45,7 @@ SAVED = {
     "day first": dated("13/01/2026 {}"),
     "month first": dated("1/13/26 {}"),
     "month's name": dated("1-Feb-2026 {}"),
+    "a row of totals": TRIPS + "Total,,,,,,,,,7,\n",
     "float ids": TRIPS.replace("\n8,", "\n8.0,"),
 }
 
@@ -114,6 +115,7 @@ def test_what_is_ambiguous_names_the_option_that_settles_it(content, words, sett
         (TRIPS.replace("bus", ""), 'line 4: column "vehicle" is empty'),
         (TRIPS.replace("bus", '"bus'), "line 4: a quotation mark"),
         (TRIPS.replace(",3,completed", ",-3,completed"), "line 4.*at least 0"),
+        (TRIPS.encode().replace("é".encode(), b"\xe9", 1), "line 2.*--encoding"),
         (TRIPS[:-20], "line 5: the last line is cut off"),
         (TRIPS.replace("08:06:00", "8"), "line 4.*a number, but an earlier time is a time of day"),
     ],

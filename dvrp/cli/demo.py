@@ -1,23 +1,49 @@
 """`dvrp demo`."""
 
 import json
-from importlib.resources import files
+import tempfile
+from pathlib import Path
 
 import typer
 
-from ..judging import validate
+from .._validator import Report
+from ..generator import generate
+from ..judging import audit, validate
+from ..simulation import simulate
 from .report_text import show_report
 from .terminal import say
 
+EXAMPLE = Path(__file__).parent.parent / "data" / "worked_example.jsonl"
+NEXT = {
+    "dvrp generate --orders 30 --out town.json": "a random instance",
+    "dvrp simulate town.json --policy insertion --name first": "run it, into dvrp.db",
+    "dvrp replay first --html first.html": "watch it in a browser",
+    "dvrp validate YOUR_LOG": "judge a trace, another simulator's log, or a table",
+    "dvrp rules": "what is checked",
+}
+
+
+def _show(title: str, report: Report, source: str) -> Report:
+    say(title, bold=True, underline=True)
+    report.source = source
+    show_report(report)
+    say()
+    return report
+
 
 def demo() -> None:
-    """A first tour."""
-    example = files("dvrp") / "data" / "worked_example.jsonl"
-    lines = [json.loads(line) for line in example.read_text("utf-8").splitlines()]
-    report = validate(lines)
-    show_report(report)
+    """A first tour. It leaves no file behind."""
+    lines = [json.loads(line) for line in EXAMPLE.read_text("utf-8").splitlines()]
+    example = _show("1. The paper's worked example (section 4.5)", validate(lines), "worked example")
     lines[0]["instance"]["vehicles"][0]["capacity"] = 2
-    faulty = validate(lines)
-    say()
-    show_report(faulty)
-    raise typer.Exit(0 if report.conforms and not faulty.conforms else 1)
+    faulty = _show("2. A copy in which the vehicle has room for two orders, not three", validate(lines), "faulty copy")
+    with tempfile.TemporaryDirectory() as folder:
+        db = Path(folder, "demo.db")
+        simulate(generate(orders=5, vehicles=2), "insertion", db=db, name="(demo)")
+        run = _show(
+            "3. A small run: simulated, stored, and audited from the store", audit("(demo)", db=db), "stored run"
+        )
+    say("Try next", bold=True, underline=True)
+    for command, purpose in NEXT.items():
+        say(f"  {command:57}# {purpose}")
+    raise typer.Exit(0 if example.conforms and run.conforms and not faulty.conforms else 1)

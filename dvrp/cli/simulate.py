@@ -1,4 +1,4 @@
-"""`dvrp simulate` and `dvrp generate`."""
+"""`dvrp simulate`, `dvrp what-if` and `dvrp generate`."""
 
 import sys
 from contextlib import redirect_stdout
@@ -21,7 +21,7 @@ from ..output import written
 from ..simulation import Result, Simulation
 from ..simulator.stops import PATIENCE
 from .judge import exit_status
-from .options import Db, Json, Rules, reads_instances
+from .options import Db, Json, Rules, RunName, reads_instances, reads_logs
 from .report_text import show_report
 from .terminal import complain, print_json, progress_bar, say
 
@@ -101,6 +101,30 @@ def simulate(
     except InputError as error:
         raise InputError(error.cause, error.file or path, error.line) from None
     run_and_show(simulation, policy, json=json, quiet=out == "-", timeout=timeout, exchange=exchange)
+
+
+@reads_logs
+def what_if(
+    run: RunName,
+    settings: Settings,
+    decision: Annotated[int, Option(help="The first decision to make anew, as `dvrp audit` numbers them.")] = 1,
+    policy: Policy = "greedy",
+    seed: Annotated[int | None, Option(help="[default: that of the stored run, or 0]")] = None,
+    name: Name = None,
+    out: Out = None,
+    timeout: Timeout = None,
+    exchange: Exchange = None,
+    patience: Patience = PATIENCE,
+    db: Db = None,
+    json: Json = False,
+) -> None:
+    """Go on from a decision of a past run with another policy, and store the result as its child."""
+    from ..branching import Branch
+    from ..replaying import Replay
+
+    parent = Replay(run, settings, db)
+    branch = Branch(parent, decision, seed=seed, out=out, db=db_name(db), name=name, patience=patience)
+    run_and_show(branch, policy, json=json, quiet=out == "-", timeout=timeout, exchange=exchange)
 
 
 def generate(

@@ -81,3 +81,7 @@ def progress_bar(label: str) -> Iterator[Progress | None]:
     finally:
         if bar is not None:
             bar.stop()
+
+
+def safe_lines(data: bytes) -> bytes:
+    return "\n".join(map(safe, data.decode().split("\r\n"))).encode()

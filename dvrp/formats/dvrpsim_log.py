@@ -48,6 +48,7 @@ def _messages(file: File) -> Iterator[Message]:
             line = data.decode()
         except UnicodeDecodeError:  # Python on Windows writes its log in the code page
             line = data.decode("cp1252", "replace")
+        line = line.replace("\xa0", " ")  # as a page or a mail has it
         timed = _LINE.search(line) if len(line) < 10_000 else None
         for kind, pattern in _PATTERNS if timed else ():
             if timed and (match := pattern.fullmatch(timed[2])):

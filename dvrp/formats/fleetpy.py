@@ -13,7 +13,7 @@ from dvrp_model.log import TRACE_FORMAT, Header, InputError, Log
 from . import jsontext
 from .reader import Entry, Settings, Shows, batches, diversions, restated
 from .source import File, Source
-from .tables import Row, Table, read_table
+from .tables import Row, Table, read_table, whole
 
 UNCHECKED = {
     "release-time": "a request's release time is the time of its row",
@@ -33,17 +33,12 @@ _LEG = (
 )
 
 
-def _id(text: str) -> str:
-    """One column has both 4 and 4.0."""
-    return re.sub(r"^(\d+)[.,]0$", r"\1", text.strip())
-
-
 def _ids(row: Row, column: str) -> list[str]:
-    return [_id(each) for each in row.get(column).split(";") if each.strip()]
+    return [whole(each.strip()) for each in row.get(column).split(";") if each.strip()]
 
 
 def _place(row: Row, column: str) -> str:
-    return _id(row.text(column).removesuffix(";-1;-1"))
+    return whole(row.text(column).removesuffix(";-1;-1"))
 
 
 def _limit(config: dict[str, Any], key: str) -> float | None:
@@ -56,13 +51,13 @@ class Results:
         self.source, self.settings = source, settings
         self.users = read_table(self._file(USERS), settings, ("request_id", "rq_time", "start", "end"))
         self.types = read_table(self._file(TYPES), settings, ("operator_id", "vehicle_id", "vehicle_type"))
-        operators = sorted({_id(row.text("operator_id")) for row in self.types.rows})
+        operators = sorted({row.name("operator_id") for row in self.types.rows})
         self.several = len(operators) > 1
         self.tables = [read_table(self._file(f"2-{each}_op-stats.csv"), settings, _LEG) for each in operators]
         self.legs: dict[str, list[Row]] = {self.vehicle(row): [] for row in self.types.rows}
         for row in (row for table in self.tables for row in table.rows):
             self.legs.setdefault(self.vehicle(row), []).append(row)
-        self.rows = {_id(row.text("request_id")): row for row in reversed(self.users.rows)}
+        self.rows = {row.name("request_id"): row for row in reversed(self.users.rows)}
         self.config: dict[str, Any] = {}
         for file in source.find("00_config.json")[:1]:
             whole: Any = jsontext.convert(jsontext.parse(file.read(), file.label), dict[str, Any], file.label)
@@ -77,8 +72,8 @@ class Results:
         return found[0]
 
     def vehicle(self, row: Row) -> str:
-        name = _id(row.text("vehicle_id"))
-        return f"{_id(row.text('operator_id'))}-{name}" if self.several else name
+        name = row.name("vehicle_id")
+        return f"{row.name('operator_id')}-{name}" if self.several else name
 
     def capacity(self, kind: str) -> dict[str, float] | None:
         """FleetPy keeps its vehicle types in `data/vehicles`, some folders above the results."""
@@ -157,7 +152,7 @@ class Results:
         return heapq.merge(facts, *legs, claims, key=lambda entry: entry[0].t)
 
     def _user(self, row: Row, served: dict[tuple[str, str], Row]) -> Iterator[Entry]:
-        name, t, pickup = _id(row.text("request_id")), row.number("rq_time"), row.optional("pickup_time")
+        name, t, pickup = row.name("request_id"), row.number("rq_time"), row.optional("pickup_time")
         vehicle = self.vehicle(row) if row.get("vehicle_id") else None
         events: list[ev.Event] = [ev.OrderRequest(t, name)]
         if vehicle is None and re.fullmatch(r"(-?\d+:\|?)+", row.get("offers")):

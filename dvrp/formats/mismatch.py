@@ -91,7 +91,7 @@ def _out_of_range(value: float, kind: mi.FloatType | mi.IntType) -> str | None:
         return f"must be more than {kind.gt:g}, not {value}"
     if kind.ge is not None and value < kind.ge:
         return f"must not be negative, but is {value}" if kind.ge == 0 else f"must be at least {kind.ge:g}, not {value}"
-    return None
+    return f"must be a whole number, not {value}" if kind.multiple_of and value % 1 else None
 
 
 def _unknown(what: str, found: Any, known: list[str]) -> str:

@@ -55,9 +55,7 @@ class Reading:
         return None if t is None else t - self.origin
 
     def name(self, row: Row, role: str) -> str:
-        """An id. A column with gaps turns 7 into 7.0 in many programs."""
-        text = row.text(self.columns[role])
-        return text[:-2] if text.endswith(".0") and text[:-2].isdigit() else text
+        return row.name(self.columns[role])
 
     def place(self, row: Row, prefix: str) -> str | None:
         name = self.text(row, f"{prefix}location")
@@ -74,7 +72,7 @@ class Reading:
         return self.places.setdefault(name, Location(name)).id if name else None
 
     def _of_orders(self) -> Iterator[Fact]:
-        requested = set()
+        requested, blank = set(), []
         for row in self.table.rows:
             order = self.name(row, "order") if "order" in self.columns else f"row {row.line}"
             request, pickup, delivery = (self.time(row, f"{kind}_time") for kind in ("request", "pickup", "delivery"))
@@ -87,14 +85,20 @@ class Reading:
                 yield Fact(request, "request", order, "", None, row)
             if (closing := self.meaning.kinds.get(key(self.text(row, "status")))) in ("rejection", "cancellation"):
                 yield Fact(max(stated, default=float("inf")), closing, order, "", None, row)
-            elif not stated:
+            elif not stated and (self.text(row, "vehicle") or self.text(row, "status") or self.place(row, "pickup_")):
                 yield Fact(float("inf"), "request", order, "", None, row)
+            elif not stated:  # such as a row of totals
+                blank.append(str(row.line))
             for t, kind in ((pickup, "pickup"), (delivery, "delivery")):
                 if t is not None:
                     role = (
                         "delivery_vehicle" if kind == "delivery" and self.text(row, "delivery_vehicle") else "vehicle"
                     )
                     yield Fact(t, kind, order, self.name(row, role), self.place(row, f"{kind}_"), row)
+        if blank:
+            self.notes.append(
+                f"{len(blank)} row(s) have no time, vehicle or place, and are no orders: line {names(blank)}."
+            )
 
     def _of_events(self) -> Iterator[Fact]:
         unknown: Counter[str] = Counter()
@@ -146,8 +150,11 @@ def _arranged(facts: list[Fact]) -> bool:
     """Whether the rows come newest first, or order by order, vehicle by vehicle or kind by kind."""
     if len(facts) > 2 and all(a.t >= b.t for a, b in pairwise(facts)):
         return True
+    back = [(a, b) for a, b in pairwise(facts) if b.t < a.t]
     for attribute in ("order", "vehicle", "kind"):
         runs = [name for name, _ in groupby(filter(None, (getattr(fact, attribute) for fact in facts)))]
-        if 1 < len(runs) == len(set(runs)):
+        # A single step back inside a run is a fault, not an arrangement.
+        astray = len(back) == 1 and getattr(back[0][0], attribute) == getattr(back[0][1], attribute)
+        if 1 < len(runs) == len(set(runs)) and not astray:
             return True
     return False

@@ -10,6 +10,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial
 from itertools import islice
+from unicodedata import normalize
 
 from dvrp_model.log import InputError
 from dvrp_model.values import names
@@ -31,13 +32,17 @@ _NUMBER = {
     mark: re.compile(rf"[+-]?((\d+|\d{{1,3}}([{other} ']\d{{3}})+)([{mark}]\d*)?|[{mark}]\d+)([eE][+-]?\d+)?", re.ASCII)
     for mark, other in (".,", ",.")
 }
-_TYPED = str.maketrans({"\xa0": " ", "\u202f": " ", "\u2009": " ", "\u2212": "-", "\u2019": "'"})
+_TYPED = str.maketrans({"\u2212": "-", "\u2019": "'"})
 _BLANK = " \t\r\n\xa0\u200b\ufeff\u3000\x1a"
 
 
 def key(heading: str) -> str:
     """A heading without what people vary: case, spaces and punctuation."""
-    return re.sub(r"[\W_]+", "", heading.casefold())
+    return re.sub(r"[\W_]+", "", normalize("NFKC", heading).casefold())
+
+
+def whole(text: str) -> str:
+    return text[:-2] if text.endswith((".0", ",0")) and text[:-2].isdigit() else text
 
 
 class Row:
@@ -55,6 +60,10 @@ class Row:
         if cell := self.get(column):
             return cell
         raise self.error(column, "is empty")
+
+    def name(self, column: str | int) -> str:
+        """An id. A column with gaps turns 7 into 7.0 in many programs."""
+        return whole(self.text(column))
 
     def number(self, column: str | int, *, least: float = -1e100) -> float:
         value = self.table.number(self.text(column), self, column)
@@ -87,7 +96,7 @@ class Table:
         return self._indices[column]
 
     def number(self, cell: str, row: Row, column: str | int) -> float:
-        text = cell if cell.isascii() else cell.translate(_TYPED)
+        text = cell if cell.isascii() else normalize("NFKC", cell).translate(_TYPED)
         if _PLAIN.fullmatch(text):
             value = float(text)
         else:
@@ -201,9 +210,12 @@ def _readings(file: File, settings: Settings, notes: list[str]) -> tuple[list[Re
     data = file.read()
     try:
         text = decoded(data, file.label, encoding=None if file.is_marked else settings.encoding)
-    except InputError:
+    except InputError as error:
         if settings.encoding is not None:
             raise
+        if not data.decode(errors="ignore").isascii():
+            cause = f"{error.cause}, or name its code page with --encoding (other parts of it are UTF-8)"
+            raise InputError(cause, error.file, error.line) from None
         # Another code page would spell some ids differently, but keep them apart all the same.
         text = data.decode("latin-1").translate(_CP1252)
         notes.append(f"{file.base} is not UTF-8 and was read as Windows-1252; --encoding names another code page.")

@@ -42,6 +42,7 @@ class Engine:
         self.contested = 0  # arrivals that lost a dock to one at the same instant
         self.listed: set[str] = set()  # orders of the instance that are not yet requested
         self.coming: dict[str, Order] = {}
+        self.wishes: dict[str, float] = {}  # cancellations that no order states
         self._apply = advance
         self._queue: list[tuple[float, int, int, ev.Event]] = []
         self._serial = count()
@@ -171,6 +172,8 @@ class Engine:
         else:
             vehicle: str = event.vehicle  # type: ignore[union-attr, assignment]
             self._happen(event)
+            if type(event) is ev.VehicleDeparture and self.world.noise.travel is not None:
+                self.world.set_out(vehicle, self.state.vehicles[vehicle].origin.location, event.to or "")
             self._schedule(vehicle)
             if type(event) is ev.ServiceFinish:
                 self._pass_dock_on(self.state.vehicles[vehicle].origin.location)
@@ -189,8 +192,8 @@ class Engine:
     def _keep_secrets(self, order: Order) -> None:
         if order.ready is not None:
             self._ready[order.id] = order.ready
-        if order.cancel_at is not None and order.cancel_at >= self.state.t:
-            self.cancel(order.id, order.cancel_at)
+        if (t := self.wishes.get(order.id, order.cancel_at)) is not None and t >= self.state.t:
+            self.cancel(order.id, t)
 
     def _end_postponement(self, event: ev.DeparturePostponementExpiration) -> None:
         state, vehicle = self.state, event.vehicle
@@ -223,10 +226,9 @@ class Engine:
     def _coming(self, vehicle: str) -> ev.Event | None:
         state, now = self.state, self.state.t
         status = state.vehicles[vehicle]
-        place = status.origin.location
         if status.phase == EN_ROUTE:
             assert status.eta is not None and status.destination is not None and status.origin.departure is not None
-            late = self.world.travel_delay(place, status.destination, status.eta - status.origin.departure)
+            late = self.world.travel_delay(vehicle, status.eta - status.origin.departure)
             return ev.VehicleArrival(max(status.eta + late, now), vehicle, status.destination)
         if status.phase == SERVING:
             step = step_due(state, vehicle, status)

@@ -26,19 +26,23 @@ class World:
 
     def __init__(self, noise: Noise | None, seed: int) -> None:
         self.noise, self.seed = noise or Noise(), seed
-        self.trips: Counter[tuple[str, str]] = Counter()
+        self._trips: Counter[tuple[str, str]] = Counter()
+        self._trip: dict[str, tuple[str, str, int]] = {}
 
     def with_ready_time(self, order: Order) -> Order:
         if order.ready is not None or self.noise.ready is None:
             return order
         return replace(order, ready=order.release + self._draw(self.noise.ready, "ready", order.id))
 
-    def travel_delay(self, start: str, end: str, stated: float) -> float:
+    def set_out(self, vehicle: str, start: str, end: str) -> None:
         """The n-th trip between two places meets the same traffic, whichever vehicle makes it."""
-        if self.noise.travel is None:
-            return 0.0
-        self.trips[start, end] += 1
-        return stated * self._draw(self.noise.travel, "travel", start, end, self.trips[start, end])
+        self._trips[start, end] += 1
+        self._trip[vehicle] = start, end, self._trips[start, end]
+
+    def travel_delay(self, vehicle: str, stated: float) -> float:
+        return (
+            0.0 if self.noise.travel is None else stated * self._draw(self.noise.travel, "travel", *self._trip[vehicle])
+        )
 
     def service_delay(self, order: Order | None, pickup: bool) -> float:
         if self.noise.service is None or order is None:

@@ -9,7 +9,7 @@ from dvrp_model.log import InputError
 
 from ..reader import Settings
 from ..source import File, Source
-from ..tables import Table, read_table
+from ..tables import Table, read_table, whole
 
 DEADLINE = 40.0
 SERVICE = 2.0
@@ -74,6 +74,6 @@ def _places(source: Source, orders: File, name: str, kind: str, settings: Settin
     if not found:
         raise InputError(f"{name} is missing beside the orders", source.name)
     table = read_table(
-        found[0], settings, lambda _: False, is_data=lambda cells: len(cells) >= 3 and cells[0].isdigit()
+        found[0], settings, lambda _: False, is_data=lambda cells: len(cells) >= 3 and whole(cells[0]).isdigit()
     )
-    return [Location(f"{kind}-{row.text(0)}", row.number(2), row.number(1)) for row in table.rows]
+    return [Location(f"{kind}-{row.name(0)}", row.number(2), row.number(1)) for row in table.rows]

@@ -51,7 +51,7 @@ def upgrade() -> None:
         {},
         _text("pickup", "delivery", "group_id") | {"release": D, "due": D, "quantity": D},
     )
-    _table("snapshots", "run", {"step": N}, {"reached": D, "layout": T, "state": T}, {})
+    _table("snapshots", "run", {"step": N}, {"reached": D, "layout": T, "state": T, "closed": T}, {})
     _table("verdicts", "run", {"id": N}, _text("created", "version", "verdict", "report") | {"tolerance": D}, {})
     op.create_index("ix_verdicts_run_id", "verdicts", ["run_id"])
     _table(

@@ -1,0 +1,130 @@
+"""What would have been feasible in place of an offending event. A repair is checked before it is offered."""
+
+from collections.abc import Iterator
+
+from msgspec.structs import replace
+
+from dvrp_model import Action, Origin, Route, State, Visit, check_action
+from dvrp_model import events as ev
+from dvrp_model.due import NEVER, decision_due, opens, service_ready, vehicle_due
+from dvrp_model.rules.decisions import describe
+from dvrp_model.state import WAITING
+from dvrp_model.values import dimensions, names, num, total
+
+from .histories import plan_text
+
+
+def advice(state: State, event: ev.Event, rule: str, vehicle: str | None, order: str | None) -> list[str]:
+    """`state` is the one before the event."""
+    found = list(_of_the_rule(state, event, rule, vehicle, order))
+    if isinstance(event, ev.DecisionEnforcement) and rule not in ("decision-trigger", "missed-event"):
+        now = state.copy()
+        now.t = event.t
+        repairs = (
+            words for words, action in _repairs(now, event.action, vehicle, order) if not check_action(now, action)
+        )
+        found += [f"The action is feasible if it {words}." for words, _ in zip(repairs, range(2), strict=False)]
+    elif (
+        not found
+        and vehicle in state.vehicles
+        and state.evidence == "full"
+        and (due := vehicle_due(state, vehicle or ""))
+    ):
+        found.append(f"What the model has next is {describe(due)}, at {num(due.t)}.")
+    return found or ["The event has to be left out, or the instance changed to allow it."]
+
+
+def _of_the_rule(state: State, event: ev.Event, rule: str, vehicle: str | None, name: str | None) -> Iterator[str]:
+    status, order = state.vehicles.get(vehicle or ""), state.order(name or "")
+    if rule == "time-order":
+        yield f"Its time has to be {num(state.t)} or later."
+    elif rule == "release-time" and order:
+        yield f"The request belongs at {num(order.release)}."
+    elif rule in ("pickup-location", "delivery-location") and order:
+        yield f"Order {order.id} is picked up at {order.pickup} and delivered at {order.delivery}."
+    elif rule == "same-vehicle" and name in state.carrier:
+        yield f"Only vehicle {state.carrier[name or '']}, which carries it, can deliver order {name}."
+    elif (
+        rule in ("same-vehicle", "assigned-open")
+        and order
+        and order.id not in state.closed
+        and not hasattr(event, "action")
+    ):
+        yield f"Order {name} has to be requested ({num(order.release)}), picked up, then delivered by that vehicle."
+    elif rule == "capacity" and status and (limit := state.capacities[vehicle or ""]) is not None:
+        load = total(each.quantity for item in status.load if (each := state.order(item)))
+        room = [f"{num(amount - load.get(key, 0.0))} {key}".strip() for key, amount in dimensions(limit).items()]
+        yield f"Vehicle {vehicle} carries {names(status.load)} at this moment, and has room for {names(room)} more."
+    elif rule == "loading-order" and status and status.load:
+        lifo = state.problem.vehicles[vehicle or ""].loading == "lifo"
+        yield f"What is on board comes off in the order {names(reversed(status.load) if lifo else status.load, 8)}."
+    elif rule == "earliest-service" and status:
+        ready = service_ready(state, status) if status.phase == WAITING else -NEVER
+        window = opens(order, isinstance(event, ev.OrderPickup)) if order else ready
+        yield f"Service can start at {num(max(ready, window))}."
+    elif rule == "travel-time" and status and status.eta is not None and status.eta < NEVER:
+        yield f"The arrival belongs at {num(status.eta)}{'' if state.problem.exact else ' or later'}."
+    elif rule == "travel-time" and not hasattr(event, "action"):
+        yield "The vehicle has to be there later, by the time that the message gives, or leave earlier."
+    elif rule.startswith("dock") and status:
+        queue = state.queues.get(status.origin.location, ())
+        yield f"Vehicle {vehicle} has to wait for a dock. The queue at {status.origin.location} is {names(queue, 8)}."
+    elif rule == "decision-trigger":
+        due = decision_due(state)
+        yield (
+            f"What is owed next is {describe(due)}, at {num(due.t)}."
+            if due
+            else "No decision is owed until the next trigger."
+        )
+    elif rule in ("missed-event", "event-priority"):
+        yield "The event that the message names has to come first, at the time that it gives."
+    elif rule in ("latest-service", "shift"):
+        yield "The work has to be planned for another time or vehicle, or the order rejected."
+    elif rule == "log-consistency":
+        yield "One of the two statements is wrong, and the log does not show which."
+    elif rule == "unknown-id":
+        yield f"There are the vehicles {names(state.vehicles)} and the places {names(state.problem.locations)}."
+
+
+def _repairs(state: State, action: Action, vehicle: str | None, name: str | None) -> Iterator[tuple[str, Action]]:
+    if name is not None:
+        others = {key: tuple(o for o in getattr(action, key) if o != name) for key in ("accept", "reject")}
+        silent = replace(action, **others, postpone={o: t for o, t in action.postpone.items() if o != name})
+        yield f"makes no decision on order {name}", silent
+        yield f"accepts order {name}, and no more", replace(silent, accept=(*silent.accept, name))
+        routes = {v: Route(status.next) for v, status in state.vehicles.items()} | action.routes
+        clean = {v: _without(state, v, route, name) for v, route in routes.items() if v in state.vehicles}
+        if vehicle in clean:
+            yield (
+                f"leaves order {name} out of the plan of {vehicle}",
+                replace(action, routes=action.routes | {vehicle: clean[vehicle or ""]}),
+            )
+        if (order := state.open.get(name)) is not None:
+            for other in [state.carrier[name]] if name in state.carrier else list(clean)[:50]:
+                visits = (Visit(order.pickup, (name,)), Visit(order.delivery, (), (name,)))[name in state.carrier :]
+                last = replace(clean[other], next=(*clean[other].next, *visits))
+                yield (
+                    f"puts order {name} at the end of the plan of {other}, and in no other place",
+                    replace(action, routes=clean | {other: last}),
+                )
+    if vehicle in action.routes:
+        rest = {other: route for other, route in action.routes.items() if other != vehicle}
+        if action.routes[vehicle or ""].origin is not None:
+            yield (
+                f"gives no origin for {vehicle}",
+                replace(action, routes=rest | {vehicle: Route(action.routes[vehicle or ""].next)}),
+            )
+        kept = plan_text(state.vehicles[vehicle or ""].next) if vehicle in state.vehicles else "it does not exist"
+        yield f"does not name {vehicle}, which keeps its plan ({kept})", replace(action, routes=rest)
+
+
+def _without(state: State, vehicle: str, route: Route, order: str) -> Route:
+    def keep(ids: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(each for each in ids if each != order)
+
+    status = state.vehicles[vehicle]
+    origin = route.origin or (Origin(status.to_pick_up, status.to_deliver) if status.phase == WAITING else None)
+    visits = tuple(
+        replace(visit, pickups=keep(visit.pickups), deliveries=keep(visit.deliveries)) for visit in route.next
+    )
+    return Route(visits, None if origin is None else Origin(keep(origin.pickups), keep(origin.deliveries)))

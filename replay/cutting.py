@@ -1,0 +1,161 @@
+"""Cuts a run down to a small trace that shows the same violation. Each attempt is judged, smallest first."""
+
+from collections.abc import Callable, Collection, Iterator, Sequence
+from itertools import product
+from typing import Any
+
+from msgspec.structs import replace
+
+from dvrp_model import Action, Instance, Matrix, Route
+from dvrp_model import events as ev
+from dvrp_model.instance import Travel
+from dvrp_model.log import Batch, Header
+from dvrp_model.plans import work_left
+from dvrp_model.state import IDLE
+
+from .walking import walk
+
+Trace = tuple[Header, list[ev.Event]]
+#: How many violations of a trace come before the one that is wanted, if it shows that one at all.
+Judge = Callable[[Header, list[ev.Event]], int | None]
+
+
+def cut_down(
+    header: Header, events: Sequence[ev.Event], step: int, vehicles: list[str], orders: list[str], judge: Judge
+) -> Trace:
+    best: tuple[int, Trace] | None = None
+    for trace in _attempts(header, events, step, vehicles, orders):
+        others = judge(*trace)
+        if others == 0:
+            return trace
+        if others is not None and (best is None or others < best[0]):
+            best = others, trace
+    return (header, list(events)) if best is None else best[1]
+
+
+def _attempts(
+    header: Header, events: Sequence[ev.Event], step: int, vehicles: list[str], orders: list[str]
+) -> Iterator[Trace]:
+    offending = events[step - 1]
+    vehicles = list(dict.fromkeys([*vehicles, *filter(None, [getattr(offending, "vehicle", None)])]))
+    orders = [*orders, *filter(None, [getattr(offending, "order", None)])]
+    # A vehicle's past before it was last idle, empty and without a plan does not matter.
+    rests: dict[str, tuple[int, str]] = {}
+    handled: dict[str, set[str]] = {vehicle: set() for vehicle in vehicles}
+    ever: set[str] = set()
+    for moment in walk(header, [Batch(events[:step], range(step))]):
+        for vehicle in handled.keys() & moment.before.keys():
+            status = moment.state.vehicles[vehicle]
+            handled[vehicle].update(status.load, *((*v.pickups, *v.deliveries) for v in work_left(status)))
+            ever |= handled[vehicle]
+            resting = status.phase == IDLE and not status.load and not status.next
+            if resting and moment.step < step and handled[vehicle].isdisjoint(orders):
+                rests[vehicle], handled[vehicle] = (moment.step, status.origin.location), set()
+    # Some faults come to light only when the clock moves on.
+    later = next((index + 1 for index in range(step, len(events)) if events[index].t != offending.t), len(events))
+    scopes = [(set(orders), rests), (set(orders).union(*handled.values()), rests), (ever.union(orders), {})]
+    for (kept, since), end, loose in product(scopes, (step, later), (2, 1, 0)):
+        yield _restricted(header, events[:end], vehicles, kept, since, step, loose)
+    yield header, list(events[:later])
+
+
+def _restricted(
+    header: Header,
+    events: Sequence[ev.Event],
+    vehicles: list[str],
+    orders: set[str],
+    since: dict[str, tuple[int, str]],
+    step: int,
+    loose: int,
+) -> Trace:
+    """`loose` 1 states no triggers, so that empty decisions can go; 2 also lets vehicles wait for work that is gone."""
+    kept: list[ev.Event] = []
+    needed = False
+    for number, event in enumerate(events, 1):
+        active = [vehicle for vehicle in vehicles if number > since.get(vehicle, (0,))[0]]
+        vehicle, order = getattr(event, "vehicle", None), getattr(event, "order", None)
+        if isinstance(event, ev.DecisionEnforcement):
+            event = replace(event, action=_action(event.action, active, orders))
+            if (
+                loose
+                and number != step
+                and not needed
+                and event.action == Action()
+                and kept
+                and kept[-1].event == "decision_point"
+            ):
+                kept.pop()
+                continue
+            needed = bool(event.action.postpone)
+        elif (
+            (vehicle is not None and vehicle not in active)
+            or (order is not None and order not in orders)
+            or (isinstance(event, ev.Observation | ev.Restatement) and number != step)
+        ):
+            continue
+        elif isinstance(event, ev.StateSnapshot):
+            event = replace(event, vehicles={v: stated for v, stated in event.vehicles.items() if v in active})
+        needed |= isinstance(event, ev.OrderCancellation | ev.OrderPostponementExpiration)
+        kept.append(event)
+    instance = header.instance
+    fleet = [replace(v, location=since[v.id][1]) if v.id in since else v for v in instance.vehicles if v.id in vehicles]
+    instance = replace(
+        instance, vehicles=tuple(fleet), orders=tuple(o for o in instance.orders if o.id in orders), objective=None
+    )
+    if loose:
+        instance = replace(instance, decisions=None, timing="at_least" if loose == 2 else instance.timing)
+    return replace(header, instance=_with_places(instance, _places(instance, kept)), notes=(), reported={}), kept
+
+
+def _action(action: Action, vehicles: Collection[str], orders: set[str]) -> Action:
+    def keep(ids: Sequence[str]) -> tuple[str, ...]:
+        return tuple(each for each in ids if each in orders)
+
+    def lists(visit: Any) -> Any:
+        return None if visit is None else replace(visit, pickups=keep(visit.pickups), deliveries=keep(visit.deliveries))
+
+    routes = {v: Route(tuple(map(lists, r.next)), lists(r.origin)) for v, r in action.routes.items() if v in vehicles}
+    return Action(
+        keep(action.accept), keep(action.reject), {o: t for o, t in action.postpone.items() if o in orders}, routes
+    )
+
+
+def _places(instance: Instance, events: list[ev.Event]) -> set[str | None]:
+    places: set[str | None] = {vehicle.location for vehicle in instance.vehicles}
+    places.update(place.id for place in instance.locations if place.depot)
+    for order in (*instance.orders, *(e.details for e in events if isinstance(e, ev.OrderRequest) and e.details)):
+        places |= {order.pickup, order.delivery}
+    for event in events:
+        places |= {getattr(event, "location", None), getattr(event, "to", None)}
+        if isinstance(event, ev.DecisionEnforcement):
+            places.update(
+                v.location for r in event.action.routes.values() for v in (r.origin, *r.next) if v is not None
+            )
+    return places
+
+
+def _with_places(instance: Instance, places: set[str | None]) -> Instance:
+    ids = [place.id for place in instance.locations]
+
+    def table(given: Any) -> Any:
+        if isinstance(given, tuple):
+            given = {a: dict(zip(ids, row, strict=True)) for a, row in zip(ids, given, strict=True)}
+        return given and {
+            a: {b: v for b, v in row.items() if b in places and v is not None}
+            for a, row in given.items()
+            if a in places
+        }
+
+    def cut(travel: Travel | None) -> Travel | None:
+        return (
+            replace(travel, times=table(travel.times), distances=table(travel.distances))
+            if isinstance(travel, Matrix)
+            else travel
+        )
+
+    return replace(
+        instance,
+        locations=tuple(place for place in instance.locations if place.id in places),
+        vehicles=tuple(replace(vehicle, travel=cut(vehicle.travel)) for vehicle in instance.vehicles),
+        travel=cut(instance.travel),
+    )

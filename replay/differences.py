@@ -1,0 +1,122 @@
+"""Where two runs part. They are compared by what happened, not by how it was written down."""
+
+from collections.abc import Iterable, Iterator
+from itertools import zip_longest
+from typing import Any, NamedTuple
+
+from dvrp_model import events as ev
+from dvrp_model.values import EVIDENCE, Evidence
+
+from .histories import row
+from .walking import Moment
+
+Row = dict[str, Any]
+_SHOWN_FROM: dict[type, Evidence] = {
+    **dict.fromkeys(
+        (ev.OrderRequest, ev.OrderCancellation, ev.OrderRejection, ev.OrderPickup, ev.OrderDelivery), "orders"
+    ),
+    **dict.fromkeys((ev.VehicleDeparture, ev.VehicleArrival, ev.ServiceStart, ev.ServiceFinish), "execution"),
+    **dict.fromkeys((ev.DecisionPoint, ev.DecisionEnforcement), "full"),
+}
+
+
+class Difference(NamedTuple):
+    """The first thing of each run that the other does not have in its place. None where a run has nothing."""
+
+    a: Row | None
+    b: Row | None
+
+
+class Fact(NamedTuple):
+    t: float
+    threads: tuple[str, ...]  # the vehicle and the order, within whose events the order matters
+    content: tuple[Any, ...]
+    row: Row
+
+
+def _effect(moment: Moment) -> tuple[Any, ...]:
+    assert isinstance(moment.event, ev.DecisionEnforcement)
+    action, plans = moment.event.action, []
+    for vehicle in sorted(moment.changed()):
+        status = moment.state.vehicles[vehicle]
+        visits = [(v.location, v.pickups, v.deliveries, v.earliest_start) for v in status.next]
+        plans.append((vehicle, status.to_pick_up, status.to_deliver, visits))
+    unknown = sorted(action.routes.keys() - moment.before.keys())
+    return sorted(moment.accepted), sorted(action.reject), sorted(action.postpone.items()), plans, unknown
+
+
+def _facts(moments: Iterable[Moment], evidence: Evidence) -> Iterator[Fact]:
+    for moment in moments:
+        event = moment.event
+        if isinstance(event, ev.DecisionEnforcement) and evidence != "full":
+            for name in event.action.reject:
+                yield Fact(event.t, (f"order {name}",), ("order_rejection", None, name, None), row(moment, ()))
+        needs = _SHOWN_FROM.get(type(event))
+        if needs is None or EVIDENCE.index(needs) > EVIDENCE.index(evidence):
+            continue
+        if isinstance(event, ev.DecisionEnforcement):
+            yield Fact(event.t, (), (event.event, _effect(moment)), row(moment, moment.changed()[:3]))
+            continue
+        vehicle, order = getattr(event, "vehicle", None), getattr(event, "order", None)
+        status, place = (
+            moment.state.vehicles.get(vehicle or ""),
+            getattr(event, "to", None) or getattr(event, "location", None),
+        )
+        if place is None and status is not None:
+            place = status.destination if isinstance(event, ev.VehicleDeparture) else status.origin.location
+        threads = tuple(f"{kind} {name}" for kind, name in (("vehicle", vehicle), ("order", order)) if name is not None)
+        yield Fact(event.t, threads, (event.event, vehicle, order, place), row(moment, ()))
+
+
+def _same(a: Any, b: Any, tolerance: float) -> bool:
+    if isinstance(a, float) and isinstance(b, float):
+        return abs(a - b) <= tolerance
+    if isinstance(a, tuple | list) and isinstance(b, tuple | list):
+        return len(a) == len(b) and all(_same(x, y, tolerance) for x, y in zip(a, b, strict=True))
+    return bool(a == b)
+
+
+def _groups(facts: Iterable[Fact], tolerance: float) -> Iterator[list[Fact]]:
+    """The events of one instant that no decision separates."""
+    group: list[Fact] = []
+    for fact in facts:
+        if group and (abs(fact.t - group[0].t) > tolerance or not fact.threads or not group[0].threads):
+            yield group
+            group = []
+        group.append(fact)
+    if group:
+        yield group
+
+
+def _unmatched(group: list[Fact], other: list[Fact], tolerance: float) -> Row | None:
+    threads: dict[str, list[Fact]] = {}
+    for fact in reversed(other):
+        for thread in fact.threads or ("",):
+            threads.setdefault(thread, []).append(fact)
+    for fact in group:
+        for thread in fact.threads or ("",):
+            twin = threads[thread].pop() if threads.get(thread) else None
+            if twin is None or not _same((fact.t, fact.content), (twin.t, twin.content), tolerance):
+                return fact.row
+    return None
+
+
+def first_event(a: Iterable[Moment], b: Iterable[Moment], evidence: Evidence, tolerance: float) -> Difference | None:
+    ours, theirs = (_groups(_facts(run, evidence), tolerance) for run in (a, b))
+    for left, right in zip_longest(ours, theirs, fillvalue=list[Fact]()):
+        only_a, only_b = _unmatched(left, right, tolerance), _unmatched(right, left, tolerance)
+        if only_a or only_b:
+            return Difference(
+                only_a or next((g[0].row for g in ours), None), only_b or next((g[0].row for g in theirs), None)
+            )
+    return None
+
+
+def first_decision(a: Iterable[Moment], b: Iterable[Moment], tolerance: float) -> Difference | None:
+    ours, theirs = (
+        (fact for fact in _facts(run, "full") if fact.content[0] == "decision_enforcement") for run in (a, b)
+    )
+    for number, (left, right) in enumerate(zip_longest(ours, theirs), 1):
+        if left is None or right is None or not _same((left.t, left.content), (right.t, right.content), tolerance):
+            return Difference(*(None if each is None else each.row | {"number": number} for each in (left, right)))
+    return None

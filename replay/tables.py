@@ -1,0 +1,126 @@
+"""A run as rows: one for each visit, and one for each order with where its time went."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from dvrp_model import Order
+from dvrp_model import events as ev
+from dvrp_model.log import Header
+
+from .walking import Moment
+
+Row = dict[str, Any]
+VISIT_COLUMNS = (
+    *("vehicle", "location", "arrival", "dock_granted", "service_start", "service_finish", "departure"),
+    *("pickups", "deliveries", "load"),
+)
+#: They add up to the time from release to delivery.
+PARTS = ("undecided", "waiting_for_vehicle", "dock_queue", "waiting_for_service", "loading", "on_board")
+ORDER_COLUMNS = (
+    *("order", "group", "pickup", "delivery", "release", "due", "status", "vehicle"),
+    *("decided", "picked_up", "delivered", "closed", "tardiness", *PARTS),
+)
+
+
+class Visits:
+    def __init__(self) -> None:
+        self.rows: list[Row] = []
+        self.current: dict[str, Row] = {}
+
+    def see(self, moment: Moment) -> None:
+        event, state = moment.event, moment.state
+        for vehicle in moment.changed():
+            status, row = state.vehicles[vehicle], self.current.get(vehicle)
+            origin = status.origin
+            arrives = isinstance(event, ev.VehicleArrival)
+            if (
+                arrives
+                or (row is None and isinstance(event, ev.Step))
+                or origin.location != moment.before[vehicle].origin.location
+            ):
+                row = self.current[vehicle] = dict.fromkeys(VISIT_COLUMNS) | {"pickups": [], "deliveries": []}
+                self.rows.append(row)
+                row |= {"vehicle": vehicle, "location": origin.location, "arrival": origin.arrival}
+            if row is None:
+                continue
+            if state.evidence != "orders":
+                row |= {key: getattr(origin, key) for key in ("service_start", "service_finish", "departure")}
+            if isinstance(event, ev.Step) and event.vehicle == vehicle:
+                row["pickups" if isinstance(event, ev.OrderPickup) else "deliveries"].append(event.order)
+            row["load"] = len(status.load)
+            if arrives or isinstance(event, ev.ServiceFinish | ev.ServiceStart):
+                docks = state.problem.docks.get(origin.location)
+                for holder in [vehicle] if docks is None else state.queues.get(origin.location, ())[:docks]:
+                    if holder in self.current and self.current[holder]["dock_granted"] is None:
+                        self.current[holder]["dock_granted"] = event.t
+
+
+def visit_rows(moments: Iterable[Moment]) -> list[Row]:
+    """`load` counts the orders on board on leaving."""
+    visits = Visits()
+    for moment in moments:
+        visits.see(moment)
+    return [row | {key: " ".join(row[key]) for key in ("pickups", "deliveries")} for row in visits.rows]
+
+
+def order_rows(header: Header, moments: Iterable[Moment]) -> list[Row]:
+    rows = {order.id: _new(order) for order in header.instance.orders}
+    visits, served = Visits(), dict[str, list[Row]]()
+    for moment in moments:
+        visits.see(moment)
+        event, state, name = moment.event, moment.state, getattr(moment.event, "order", None)
+        if isinstance(event, ev.OrderRequest) and event.details is not None:
+            rows.setdefault(event.order, _new(event.details))
+        touched = [name, *getattr(event, "delivered", ())]
+        if isinstance(event, ev.DecisionEnforcement):
+            touched = [*moment.accepted, *event.action.reject]
+        for row in (rows[each] for each in touched if each in rows):
+            if state.closed.get(row["order"]) and row["closed"] is None:
+                row |= {"status": state.closed[row["order"]], "closed": event.t}
+            elif row["order"] in state.open:
+                row["status"] = "open"
+            if (
+                isinstance(event, ev.DecisionEnforcement | ev.OrderAssignment | ev.OrderRejection)
+                and row["decided"] is None
+            ):
+                row["decided"] = event.t
+            if isinstance(event, ev.Step) and event.vehicle in visits.current:
+                row |= {
+                    "vehicle": event.vehicle,
+                    "picked_up" if isinstance(event, ev.OrderPickup) else "delivered": event.t,
+                }
+                served.setdefault(event.order, []).append(visits.current[event.vehicle])
+    for name, stops in served.items():
+        row = rows[name]
+        if row["delivered"] is not None and row["due"] is not None:
+            row["tardiness"] = max(0.0, row["delivered"] - row["due"])
+        if row["delivered"] is not None and row["picked_up"] is not None:
+            row |= _where_time_went(row, stops[0], stops[-1])
+    return list(rows.values())
+
+
+def _new(order: Order) -> Row:
+    known = {key: getattr(order, key) for key in ("group", "pickup", "delivery", "release", "due")}
+    return dict.fromkeys(ORDER_COLUMNS) | known | {"order": order.id, "status": "unreleased"}
+
+
+def _where_time_went(row: Row, first: Row, last: Row) -> Row:
+    """A part that the log does not show stays None, and its time counts for the next one."""
+    timed = first["service_start"] is not None
+    marks = [
+        ("undecided", row["decided"] if row["decided"] is None else min(row["decided"], row["picked_up"])),
+        ("waiting_for_vehicle", first["arrival"] if timed else row["picked_up"]),
+        ("dock_queue", first["dock_granted"]),
+        ("waiting_for_service", first["service_start"]),
+        ("loading", row["picked_up"] if timed else None),
+        ("on_board", last["arrival"]),
+        ("dock_queue", last["dock_granted"]),
+        ("on_board", row["delivered"]),
+    ]
+    parts: Row = {}
+    reached = row["release"]
+    for part, end in marks:
+        if end is not None:
+            parts[part] = parts.get(part, 0.0) + max(0.0, end - reached)
+            reached = max(reached, end)
+    return parts

@@ -1,0 +1,62 @@
+// Building blocks. Text from the log only ever becomes a text node.
+
+const PHASES = {
+  en_route: { name: "en route", colour: "#5b93d8" },
+  waiting: { name: "waiting", colour: "#f0a93b" },
+  serving: { name: "serving", colour: "#4caf7d" },
+  idle: { name: "idle", colour: "#e1e5ea" },
+  between: { name: "between stops", colour: "#9dbfe9" },
+  stopped: { name: "at a stop", colour: "#e1e5ea" },
+};
+const INK = "#1d2530", ALARM = "#c0262d", HIGHLIGHT = "#ffe9a8";
+
+const byId = (id) => document.getElementById(id);
+const number = (value) => String(Math.round(value * 1000) / 1000);
+const brief = (id) => (id.length > 18 ? `${id.slice(0, 8)}…` : id);
+const where = (spot) => (spot.file ? `${spot.file}, line ${spot.line}` : `line ${spot.line}`);
+const some = (ids, most) => ids.slice(0, most).join(", ") + (ids.length > most ? ` and ${ids.length - most} more` : "");
+
+function clockText(t) {
+  if (run.unit !== "s" || t < 0) return number(t);
+  const pad = (value) => String(Math.floor(value)).padStart(2, "0");
+  return `${pad(t / 3600)}:${pad((t / 60) % 60)}:${pad(t % 60)}`;
+}
+
+function element(tag, children = [], properties = {}) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+// Sizes a canvas for the screen's density, and returns a context that draws in CSS pixels.
+function pen(canvas, width, height) {
+  const density = Math.min(window.devicePixelRatio || 1, 16000 / Math.max(height, 1));
+  const [across, down] = [width, height].map((size) => Math.max(1, Math.round(size * density)));
+  if (canvas.width !== across || canvas.height !== down) Object.assign(canvas, { width: across, height: down });
+  const context = canvas.getContext("2d");
+  context.setTransform(density, 0, 0, density, 0, 0);
+  context.clearRect(0, 0, width, height);
+  return Object.assign(context, { font: "11px system-ui, sans-serif", textBaseline: "middle", textAlign: "left" });
+}
+
+function orderNodes(numbers, sign, most) {
+  const chosen = numbers.filter((each, index) => index < most || orders[each].id === view.order);
+  const nodes = chosen.flatMap((each) => {
+    const text = sign + orders[each].id;
+    return [" ", orders[each].id === view.order ? element("mark", [text]) : text];
+  });
+  return numbers.length > chosen.length ? [...nodes, ` (${numbers.length - chosen.length} more)`] : nodes;
+}
+
+function planNodes(status, most) {
+  const todo = visitOf(status.todo);
+  const visits = [...(todo.pickups.length + todo.deliveries.length ? [todo] : []), ...status.plan.map(visitOf)];
+  const nodes = visits.slice(0, most).flatMap((visit, index) => [
+    index ? " → " : "",
+    element("b", [brief(places[visit.place].id)], { title: places[visit.place].id }),
+    ...orderNodes(visit.deliveries, "−", 3),
+    ...orderNodes(visit.pickups, "+", 3),
+    visit.start === null ? "" : ` (from ${number(visit.start)})`,
+  ]);
+  return visits.length > most ? [...nodes, ` → ${visits.length - most} more visits`] : nodes;
+}

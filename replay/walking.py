@@ -1,0 +1,57 @@
+"""Goes through a run with the model's state, faulty or not."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from dvrp_model import DecisionEnforcement, Event, State, VehicleStatus, initial_state
+from dvrp_model.events import StateSnapshot
+from dvrp_model.log import Batch, Header, InputError, malformed
+from dvrp_model.recovery import follow
+
+
+class Moment(NamedTuple):
+    """An event, and what it found. `state` is the one after it, and moves on with the walk."""
+
+    step: int
+    event: Event
+    file: str | None
+    line: int
+    state: State
+    before: dict[str, VehicleStatus]  # of the vehicles that it may change
+    accepted: tuple[str, ...]  # the orders that it newly accepts
+
+    def changed(self) -> list[str]:
+        return [vehicle for vehicle, status in self.before.items() if self.state.vehicles[vehicle] != status]
+
+
+def start_of(header: Header) -> State:
+    return initial_state(header.instance, evidence=header.evidence)
+
+
+def checked(header: Header, batches: Iterable[Batch], source: str) -> Iterator[Batch]:
+    """Refuses what the validator would refuse as input."""
+    for batch in batches:
+        for index, event in enumerate(batch.events):
+            if cause := malformed(event, header):
+                file, line = batch.spot(index)
+                raise InputError(cause, file or source, line)
+        yield batch
+
+
+def walk(header: Header, batches: Iterable[Batch]) -> Iterator[Moment]:
+    state, step = start_of(header), 0
+    for batch in batches:
+        for index, event in enumerate(batch.events):
+            step += 1
+            named: Iterable[str | None] = (
+                getattr(event, "vehicle", None),
+                state.carrier.get(getattr(event, "order", "")),
+            )
+            accepted: tuple[str, ...] = ()
+            if isinstance(event, DecisionEnforcement):
+                named, accepted = event.action.routes, tuple(o for o in event.action.accept if o in state.undecided)
+            elif isinstance(event, StateSnapshot):
+                named = event.vehicles
+            before = {name: state.vehicles[name] for name in named if name is not None and name in state.vehicles}
+            follow(state, event)
+            yield Moment(step, event, *batch.spot(index), state, before, accepted)
