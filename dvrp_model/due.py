@@ -60,11 +60,14 @@ def opens(order: Order, pickup: bool) -> float:
 def service_ready(state: State, status: VehicleStatus) -> float:
     """When parking is over and the window of every order on the visit's lists is open."""
     ready = status.origin.arrival + state.problem.instance.parking_time
-    for pickup, listed in ((True, status.to_pick_up), (False, status.to_deliver)):
-        for name in listed:
-            order = state.order(name)
-            if order is not None:
-                ready = max(ready, opens(order, pickup))
+    for name in status.to_pick_up:
+        order = state.open.get(name) or state.order(name)
+        if order is not None and (order.earliest_pickup is not None or order.ready is not None):
+            ready = max(ready, opens(order, True))
+    for name in status.to_deliver:
+        order = state.open.get(name) or state.order(name)
+        if order is not None and order.earliest_delivery is not None:
+            ready = max(ready, order.earliest_delivery)
     return ready
 
 

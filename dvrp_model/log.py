@@ -83,6 +83,18 @@ class InputError(ValueError):
         return f"{', '.join(where)}: {self.cause}" if where else self.cause
 
 
+_MOVES = {ev.VehicleDeparture, ev.VehicleArrival, ev.ServiceStart, ev.ServiceFinish}
+_ALWAYS = {ev.OrderRequest, ev.StateSnapshot}
+#: The kinds of event that `malformed` can object to, so that it need not be asked about the others.
+EVER_MALFORMED: dict[Evidence, frozenset[type]] = {
+    "full": frozenset([*_ALWAYS, ev.OrderRejection, ev.OrderAssignment, ev.VehicleUpdate, ev.VehiclePosition]),
+    "execution": frozenset(
+        [*_ALWAYS, ev.DecisionEnforcement, ev.VehiclePosition, ev.VehicleDeparture, ev.VehicleArrival]
+    ),
+    "orders": frozenset([*_ALWAYS, ev.DecisionEnforcement, *_MOVES]),
+}
+
+
 def malformed(event: Event, header: Header) -> str | None:
     """Why an event cannot stand in a log with this header. That is bad input, not a violation."""
     evidence, name = header.evidence, event.event
@@ -92,8 +104,7 @@ def malformed(event: Event, header: Header) -> str | None:
         return f'{name} needs "evidence": "full", but the header says "{evidence}"'
     if isinstance(event, ev.VehiclePosition) and evidence != "orders":
         return f'{name} belongs to "evidence": "orders"; a log with movements has departures and arrivals'
-    moves = isinstance(event, ev.VehicleDeparture | ev.VehicleArrival | ev.ServiceStart | ev.ServiceFinish)
-    if moves and evidence == "orders":
+    if type(event) in _MOVES and evidence == "orders":
         return f'{name} needs "evidence": "execution" or "full", but the header says "orders"'
     if evidence == "execution" and None in (getattr(event, "to", ""), event.location if _arrives(event) else ""):
         key = "location" if _arrives(event) else "to"

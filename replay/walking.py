@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from dvrp_model import DecisionEnforcement, Event, State, VehicleStatus, initial_state
 from dvrp_model.events import StateSnapshot
-from dvrp_model.log import Batch, Header, InputError, malformed
+from dvrp_model.log import EVER_MALFORMED, Batch, Header, InputError, malformed
 from dvrp_model.recovery import follow
 
 
@@ -32,7 +32,7 @@ def checked(header: Header, batches: Iterable[Batch], source: str) -> Iterator[B
     """Refuses what the validator would refuse as input."""
     for batch in batches:
         for index, event in enumerate(batch.events):
-            if cause := malformed(event, header):
+            if type(event) in EVER_MALFORMED[header.evidence] and (cause := malformed(event, header)):
                 file, line = batch.spot(index)
                 raise InputError(cause, file or source, line)
         yield batch

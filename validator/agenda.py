@@ -6,7 +6,9 @@ for all the events of an instant.
 
 from heapq import heapify, heappop, heappush
 from itertools import count
+from operator import attrgetter
 
+from dvrp_model import Order
 from dvrp_model.due import Due, cancellation_due, decision_due, departure_due, dock_due, vehicle_due
 from dvrp_model.state import IDLE, WAITING, State
 
@@ -25,9 +27,9 @@ class Agenda:
         self.decision = True
         self.heap: list[tuple[float, int, Key, Due]] = []
         self.current: dict[Key, Due | None] = {}
-        self._serial = count()
+        self.serial = count()
         self._held: set[str] = set()  # vehicles that the next enforcement restarts
-        self._releases = iter(sorted(state.problem.orders.values(), key=lambda order: order.release))
+        self._releases = iter(sorted(state.problem.orders.values(), key=attrgetter("release")))
         self._limit = 1024 + 4 * len(state.vehicles)
         self._next_release()
 
@@ -35,7 +37,7 @@ class Agenda:
         if due != self.current.get(key):
             self.current[key] = due
             if due is not None:
-                heappush(self.heap, (due.t, next(self._serial), key, due))
+                heappush(self.heap, (due.t, next(self.serial), key, due))
 
     def settle(self) -> None:
         """Ask the model about all that was touched."""
@@ -56,7 +58,7 @@ class Agenda:
         if self.decision or state.triggered is not None:
             self.decision = False
             self.put(DECISION, decision_due(state))
-        if len(self.heap) > self._limit:
+        if len(self.heap) > self._limit:  # withdrawn entries of the far future would pile up
             self.heap[:] = [entry for entry in self.heap if self.current.get(entry[2]) is entry[3]]
             heapify(self.heap)
             self._limit = max(self._limit, 2 * len(self.heap))
@@ -72,10 +74,20 @@ class Agenda:
                     taken.append((key, due))
         return taken
 
+    def requested(self, order: Order) -> None:
+        state, release = self.state, self.current.get(RELEASE)
+        if len(state.open) == 1:  # periodic decisions are owed again
+            self.decision = True
+        if release is not None and release.order == order.id:
+            self._next_release()
+        if order.cancel_at is not None and (due := cancellation_due(state, order.id)):
+            self.put((due.event, order.id), due)
+
     def restart(self) -> None:
         """An enforcement restarts every idle vehicle. Only the held ones get another departure time by it."""
-        self.vehicles |= self._held
-        self._held.clear()
+        if self._held:
+            self.vehicles |= self._held
+            self._held.clear()
         self.decision = True
 
     def _stands(self, key: Key, due: Due) -> bool:
@@ -107,5 +119,9 @@ class Agenda:
         return True
 
     def _next_release(self) -> None:
-        order = next(self._releases, None)
-        self.put(RELEASE, None if order is None else Due(order.release, "order_request", order=order.id))
+        for order in self._releases:
+            if order.id not in self.state.open and order.id not in self.state.closed:
+                self.current[RELEASE] = due = Due(order.release, "order_request", None, order.id)
+                heappush(self.heap, (due.t, next(self.serial), RELEASE, due))
+                return
+        self.current[RELEASE] = None

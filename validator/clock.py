@@ -14,6 +14,11 @@ from .agenda import DECISION, RELEASE, Agenda, Key
 from .findings import Findings, Place
 
 
+def _rank(due: Due) -> tuple[float, str, str, str]:
+    """Ties are reported in an order that does not depend on how the agenda was filled."""
+    return due.t, due.vehicle or "", due.order or "", due.event
+
+
 class Clock:
     def __init__(self, state: State, agenda: Agenda | None, findings: Findings) -> None:
         self.state, self.agenda, self.findings = state, agenda, findings
@@ -22,10 +27,10 @@ class Clock:
         self.missed_decision = False
         #: What was still due at a decision point, until the next instant shows whether that was mere rounding.
         self.overtaken: list[tuple[Key, Due, ev.DecisionPoint, Place]] = []
-        self.coarse_from = 0.0
+        self.coarse_from = 0.0  # from where on the tolerance has to be looked at again
         self._tolerance = state.tolerance
-        self._missed_docks: set[str] = set()
-        self._before = self._stray = -math.inf
+        self.missed_docks: set[str] = set()
+        self.before = self.stray = -math.inf  # the last instant, and a time that was out of line
         self._enforcement_overtaken: object = None
 
     def move(self, event: ev.Event) -> ev.Event:
@@ -41,14 +46,14 @@ class Clock:
                 self.resolve(event.t)
             if missed := self.agenda.take(math.nextafter(event.t - state.tolerance, -math.inf)):
                 self._report(event, missed)
-        self._before, self._stray = self.now, -math.inf
+        self.before, self.stray = self.now, -math.inf
         self.now = state.t = event.t
         return event
 
     def before_decision_point(self, event: ev.DecisionPoint) -> None:
         if self.agenda is not None:
             self.agenda.settle()
-            for key, due in self.agenda.take(event.t + self.state.tolerance):
+            for key, due in sorted(self.agenda.take(event.t + self.state.tolerance), key=lambda each: _rank(each[1])):
                 if key != DECISION and event_priority.check(self.state, event, due):
                     self.overtaken.append((key, due, event, self.findings.place))
                 self.agenda.put((due.event, due.order or "") if key == RELEASE else key, due)
@@ -63,8 +68,8 @@ class Clock:
 
     def missed_start(self, location: str) -> bool:
         """Whether a service start at these docks was reported as missed since the last one there."""
-        missed = location in self._missed_docks
-        self._missed_docks.discard(location)
+        missed = location in self.missed_docks
+        self.missed_docks.discard(location)
         return missed
 
     def resolve(self, t: float) -> None:
@@ -88,15 +93,15 @@ class Clock:
         if message is None:
             return event
         # One time is out of line: the last one if this one fits what came before, else this one, unless more follow.
-        follows = self._stray > -math.inf and event.t >= self._stray
+        follows = self.stray > -math.inf and event.t >= self.stray
         if not follows:
             self.findings.note(time_order, message)
-        if follows or event.t >= self._before > -math.inf:
+        if follows or event.t >= self.before > -math.inf:
             self._rescale(event.t)
             self.now = state.t = event.t
-            self._before = self._stray = -math.inf
+            self.before = self.stray = -math.inf
         else:
-            self._stray = event.t
+            self.stray = event.t
             event = replace(event, t=self.now)
         self.untimed = event
         return event
@@ -109,8 +114,8 @@ class Clock:
     def _report(self, event: ev.Event, missed: list[tuple[Key, Due]]) -> None:
         """One violation for the line, since a jump of the clock misses everything at once."""
         state = self.state
-        late = [due for _, due in missed if not self._is_itself(event, due)]
-        self._missed_docks.update(key[1] for key, _ in missed if isinstance(key, tuple) and key[0] == "dock")
+        late = sorted((due for _, due in missed if not self._is_itself(event, due)), key=_rank)
+        self.missed_docks.update(key[1] for key, _ in missed if isinstance(key, tuple) and key[0] == "dock")
         if late:
             more = f" (and without {len(late) - 1} more)" if len(late) > 1 else ""
             message = f"{missed_event.check(state, event, late[0])}{more}"

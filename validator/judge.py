@@ -5,7 +5,7 @@ from msgspec.structs import replace
 from dvrp_model import events as ev
 from dvrp_model import rules
 from dvrp_model.actions import Visit
-from dvrp_model.due import cancellation_due, service_ready
+from dvrp_model.due import service_ready
 from dvrp_model.feasibility import check_action, check_step
 from dvrp_model.plans import Plans
 from dvrp_model.recovery import catch_up, prepare
@@ -93,9 +93,7 @@ class Judge:
         if isinstance(event, ev.OrderRejection) and "no-rejection" in state.problem.constraints:
             findings.extend(rules.no_rejection.check(state, [event.order]))
         if self._follow(event) and self.agenda is not None and isinstance(event, ev.OrderRequest):
-            self.agenda.decision |= len(state.open) == 1
-            if due := cancellation_due(state, event.order):
-                self.agenda.put((due.event, event.order), due)
+            self.agenda.requested(state.open[event.order])
 
     def _vehicle(self, event: ev.VehicleEvent) -> None:
         state, findings, vehicle = self.state, self.findings, event.vehicle

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from msgspec import Struct, ValidationError, convert
 
 from dvrp_model import Action, DecisionEnforcement, DecisionPoint, Event, OrderRequest, check_action, initial_state
-from dvrp_model.log import Batch, Header, InputError, Log, malformed
+from dvrp_model.log import EVER_MALFORMED, Batch, Header, InputError, Log, malformed
 from dvrp_model.rules import RULES, CustomRule, Finding
 from dvrp_model.soundness import quantity_fault
 from dvrp_model.values import TOLERANCE, nearest, num
@@ -18,6 +18,7 @@ from .clock import Clock
 from .findings import Findings
 from .judge import Judge
 from .metrics import Metrics
+from .quick import quick_feed
 from .report import Decision, Report, Status
 
 
@@ -57,15 +58,21 @@ class Monitor:
         self.judge = Judge(state, self.clock, self.findings, self.metrics, plain=options.plain)
         self.decisions: list[Decision] = []
         self.events = 0
+        self._doubtful = EVER_MALFORMED[header.evidence]
         self._custom = [rule for rule in options.rules if not coverage.beyond(rule.needs, header.evidence)]
+        agenda, watched = self.clock.agenda, options.plain or options.audit or self._custom or self.judge.judge_deeds
+        self._quickly = None if agenda is None or watched else quick_feed(self.judge, agenda, self._take)
 
     def feed(self, batch: Batch) -> None:
         if not batch.events:
             return
         findings = self.findings
         findings.batch, findings.before = batch, self.events
-        for findings.index, event in enumerate(batch.events):
-            self._take(event)
+        if self._quickly is not None:
+            self._quickly(batch.events)
+        else:
+            for index, event in enumerate(batch.events):
+                self._take(index, event)
         self.events += len(batch.events)
 
     def _refusal(self) -> tuple[list[str], list[Decision]]:
@@ -84,9 +91,9 @@ class Monitor:
         row.feasible = not row.rules
         return [note], [row]
 
-    def _take(self, event: Event) -> None:
-        state = self.state
-        if cause := malformed(event, self.header) or self._conflict(event):
+    def _take(self, index: int, event: Event) -> None:
+        state, self.findings.index = self.state, index
+        if type(event) in self._doubtful and (cause := malformed(event, self.header) or self._conflict(event)):
             file, line = self.findings.batch.spot(self.findings.index)
             raise InputError(cause, file or self.source, line)
         if event.t != self.clock.now:

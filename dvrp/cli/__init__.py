@@ -1,5 +1,6 @@
 """The `dvrp` command."""
 
+import gc
 import os
 import sys
 from importlib import import_module
@@ -61,6 +62,7 @@ def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
+    gc.set_threshold(50_000)  # events are many and hold no cycles
     try:
         make_app(arguments[0] if arguments else None)(arguments, prog_name="dvrp")
     except InputError as error:
