@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint specs clean
+.PHONY: demo test lint explore agree mutate bench specs clean
 
 demo: .venv/installed
 	$(BIN)/dvrp demo
@@ -14,6 +14,20 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+explore: .venv/installed
+	@$(BIN)/dvrp explore specs/explore/*.json
+
+# The validator against the naive checker, on every explored state and every corruption of one.
+agree: .venv/installed-dev
+	$(BIN)/python -m tests.agreement
+
+mutate: .venv/installed-dev
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check "mutmut==2.5.1"
+	$(BIN)/python -m tests.mutation
+
+bench: .venv/installed-dev
+	$(BIN)/python -m benchmarks
 
 # Rewrites the files that are generated from the code.
 specs: .venv/installed

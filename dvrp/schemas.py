@@ -9,6 +9,7 @@ from dvrp_model.log import Header, InputError
 from dvrp_model.values import names, nearest
 
 from ._validator import Report
+from .certificates import Certificate
 from .formats.decisions import DecisionLine, DecisionsHeader
 
 
@@ -28,6 +29,7 @@ SCHEMAS: dict[str, tuple[str, tuple[Any, ...]]] = {
     "trace": ("One line of a trace (dvrp-trace/1): the header, or an event", (Header, Event)),
     "action": ("An action", (Action,)),
     "decisions": ("One line of a decision log (dvrp-decisions/1)", (DecisionsHeader, DecisionLine)),
+    "certificate": ("A certificate (dvrp-certificate/1)", (Certificate,)),
     "report": ("One line that `dvrp validate --json` or `dvrp audit --json` prints", (Report, Unreadable)),
 }
 

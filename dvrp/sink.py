@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import pickle
 from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
@@ -23,11 +24,35 @@ BATCH = 1024
 _encode = msgspec.json.Encoder().encode
 
 
+class Courier:
+    """Stands in for a store that another process has. `parcel` is what `Store.add` takes, pickled."""
+
+    file = None
+    parcel = b""
+
+    @property
+    def db(self) -> "Courier":
+        return self
+
+    def check_writable(self, name: str | None) -> None:
+        pass
+
+    def add(self, name: str, *rest: Any, fresh: bool) -> str:
+        self.parcel = pickle.dumps((name, *rest))
+        return name
+
+
 class Sink:
     """`origin` is the provenance. `broken` says that the sink itself has failed, so nothing more can be kept."""
 
     def __init__(
-        self, header: Header, options: Options, source: Any, out: PathLike | None, db: PathLike | None, name: str | None
+        self,
+        header: Header,
+        options: Options,
+        source: Any,
+        out: PathLike | None,
+        db: PathLike | Courier | None,
+        name: str | None,
     ) -> None:
         self.origin: dict[str, Any] = {}
         self.broken = False
@@ -37,7 +62,7 @@ class Sink:
         self.monitor, self._name = Monitor(header, options, label), name
         self._events: list[Event] = []
         self._digest = hashlib.sha256()
-        self._store = None if db is None and name is None else store_at(db)
+        self._store = None if db is None and name is None else db if isinstance(db, Courier) else store_at(db)
         with ExitStack() as stack:
             if self._store is not None:
                 from .storing import Keeper

@@ -11,6 +11,9 @@ from dvrp_model import RULES
 from dvrp_model.rules import Rule
 from validator.coverage import OF_EXECUTION, beyond
 
+from .faults import FAULTS
+from .scenarios import SCENARIOS
+
 ROOT = Path(__file__).parent.parent
 NOTICE = "<!-- Generated from the code by `make specs`. -->\n"
 
@@ -46,9 +49,27 @@ def can_show(shows: Shows, rule: Rule[Any]) -> bool:
     return not blind and beyond(rule.needs, shows.evidence) is None
 
 
+def _lines(records: list[dict[str, Any]]) -> str:
+    return "".join(json.dumps(record) + "\n" for record in records)
+
+
+def kit() -> dict[str, str]:
+    files: dict[str, str] = {}
+    expected: dict[str, Any] = {}
+    for scenario in SCENARIOS:
+        files[f"scenarios/{scenario.name}.decisions.jsonl"] = _lines(scenario.decisions())
+        files[name := f"scenarios/{scenario.name}.trace.jsonl"] = _lines(scenario.trace())
+        expected[name] = {"verdict": "conforms"}
+    for fault in FAULTS:
+        files[name := f"faults/{fault.rule}.{fault.name}.jsonl"] = _lines(fault.faulty())
+        expected[name] = {"verdict": "violates", "line": fault.line(), "rule": fault.rule}
+    files["expected.json"] = "{\n" + ",\n".join(f'  "{k}": {json.dumps(v)}' for k, v in expected.items()) + "\n}\n"
+    return {f"specs/conformance/{name}": content for name, content in files.items()}
+
+
 def generated() -> dict[str, str]:
     files = {f"specs/schemas/{name}.schema.json": json.dumps(schema(name), indent=2) + "\n" for name in SCHEMAS}
-    return files | {"specs/rules.md": rule_table(), "docs/formats/coverage.md": format_table()}
+    return files | kit() | {"specs/rules.md": rule_table(), "docs/formats/coverage.md": format_table()}
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ It waits in a temporary file, so that the store is locked only for the final cop
 """
 
 import tempfile
+import zlib
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import count, repeat
@@ -74,6 +75,15 @@ class Recording:
         self._file.seek(0)
         while size := int.from_bytes(self._file.read(8)):
             yield msgspec.msgpack.decode(self._file.read(size), type=tuple[str, list[tuple[Any, ...]]])
+
+    def __getstate__(self) -> tuple[int, dict[str, Order], bytes]:
+        """So that a worker can send its run to the process that has the store."""
+        self._file.seek(0)
+        return self.events, self.orders, zlib.compress(self._file.read(), 1)
+
+    def __setstate__(self, state: tuple[int, dict[str, Order], bytes]) -> None:
+        self.events, self.orders, self._file = state[0], state[1], tempfile.TemporaryFile()  # noqa: SIM115
+        self._file.write(zlib.decompress(state[2]))
 
     def close(self) -> None:
         with suppress(OSError):  # a full disk has been reported already

@@ -119,12 +119,17 @@ class Store:
         with self.db.writing() as connection:
             rows.insert_verdict(connection, run, report, version)
 
-    def report(self, name: str) -> dict[str, Any]:
-        """The verdict that the run was stored with."""
-        query = sa.select(verdicts.c.report).where(verdicts.c.run_id == self._row(name, runs.c.id).id)
+    def reports(self, prefix: str) -> dict[str, dict[str, Any]]:
+        """The verdict that each run was stored with, for the names that start with a prefix."""
+        query = (
+            sa.select(runs.c.name, verdicts.c.report)
+            .join(verdicts)
+            .where(runs.c.name.startswith(prefix, autoescape=True))
+        )
         with self.db.reading() as connection:
-            report: dict[str, Any] = json.loads(connection.execute(query.order_by(verdicts.c.id).limit(1)).scalar_one())
-            return report
+            return {
+                name: json.loads(report) for name, report in connection.execute(query.order_by(verdicts.c.id.desc()))
+            }
 
     def delete(self, name: str) -> None:
         run = self._row(name, runs.c.id).id

@@ -1,11 +1,17 @@
 import os
+import shlex
+import sys
+from contextlib import chdir
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+import dvrp
 from dvrp.cli import main
+from specs.notation import instance
 
-from .helpers import SHARED, Result
+from .helpers import DAY, DVRPSIM_ALGORITHM, SHARED, Result, write
 
 settings.register_profile(
     "quick", derandomize=True, max_examples=60, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -37,3 +43,31 @@ def cli(capfd):
         return Result(stop.value.code or 0, *capfd.readouterr())
 
     return run
+
+
+@pytest.fixture(scope="session")
+def recorded(tmp_path_factory):
+    """Our own small run, kept by the script that users get."""
+    folder = tmp_path_factory.mktemp("icaps")
+    command = shlex.join(
+        [sys.executable, "-S", str(DAY.parent / "record.py"), sys.executable, "-S", str(DAY.parent / "algorithm.py")]
+    )
+    with chdir(folder):
+        report = dvrp.simulate(DAY, f"icaps:{command}").report
+    return folder / "recorded/run-001", report
+
+
+@pytest.fixture
+def pairs():
+    """Three decisions of our own, through the file exchange."""
+    keep = """
+import itertools, pathlib, shutil
+numbers = itertools.count(1)
+def kept(state, decision):
+    through_files(state, decision)
+    shutil.copytree("swap", f"pairs/{next(numbers):04}")
+"""
+    Path("kept.py").write_text(DVRPSIM_ALGORITHM.replace("answer)", "answer, indent=2)") + keep)
+    made = instance(p={"release": 1}, q={"release": 20})
+    assert dvrp.simulate(made, "dvrpsim:kept.py:kept", exchange="swap").report.conforms
+    return write([made], "i.json")

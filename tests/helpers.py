@@ -46,3 +46,25 @@ def lowered(lines, evidence):
             if not any(each.get("order") == order and each["event"] == "order_cancellation" for each in made[1:]):
                 made.append({"t": event["t"], "event": "order_rejection", "order": order})
     return made
+
+
+DAY = ROOT / "examples/icaps/day"
+DVRPSIM_ALGORITHM = """
+import json, sys
+
+def routing(state):
+    new = [o for o in state["open_orders"].values() if o["assigned_vehicle"] is None]
+    visits = state["vehicles"]["v"]["next_visits"]
+    for o in new:
+        visits += [{"location": o["pickup_location"], "pickup_list": [o["id"]]}]
+        visits += [{"location": o["delivery_location"], "delivery_list": [o["id"]]}]
+    vehicles = {"v": {"next_visits": visits}, "w": {"next_visits": None}}
+    return {"vehicles": vehicles, "orders": {o["id"]: {"status": "accepted"} for o in new}}
+
+def through_files(state, decision):
+    with open(state) as given, open(decision, "w") as answer:
+        json.dump(routing(json.load(given)), answer)
+
+if __name__ == "__main__":
+    through_files(*sys.argv[1:])
+"""

@@ -8,7 +8,7 @@ import dvrp
 from examples import dvrpsim_adapter
 from specs.notation import action, instance
 
-from .helpers import broken, write
+from .helpers import broken
 
 INSTANCES = {
     "sddp/run.log": "dvrpsim/sddp",
@@ -89,24 +89,6 @@ def test_the_recorded_pairs_are_feasible(shared, study, count):
         report = dvrp.audit(folder / "decisions.tar.gz", instance=given)
         assert (report.violations, [row.feasible for row in report.decisions]) == ([], [True] * count)
         assert report.rules["travel-time"] == "unchecked"
-
-
-@pytest.fixture
-def pairs():
-    """Three decisions of our own, through the file exchange."""
-    from .test_policies import DVRPSIM_ALGORITHM
-
-    keep = """
-import itertools, pathlib, shutil
-numbers = itertools.count(1)
-def kept(state, decision):
-    through_files(state, decision)
-    shutil.copytree("swap", f"pairs/{next(numbers):04}")
-"""
-    Path("kept.py").write_text(DVRPSIM_ALGORITHM.replace("answer)", "answer, indent=2)") + keep)
-    made = instance(p={"release": 1}, q={"release": 20})
-    assert dvrp.simulate(made, "dvrpsim:kept.py:kept", exchange="swap").report.conforms
-    return write([made], "i.json")
 
 
 def edit(path, change):

@@ -1,30 +1,14 @@
 import json
-import shlex
 import shutil
-import sys
-from contextlib import chdir
 from pathlib import Path
 
 import pytest
 
 import dvrp
 
-from .helpers import ROOT
+from .helpers import DAY
 
-DAY = ROOT / "examples/icaps/day"
 DESTINATION, ROUTE, FLEET = "output_destination.json", "output_route.json", "vehicle_info.json"
-
-
-@pytest.fixture(scope="session")
-def recorded(tmp_path_factory):
-    """Our own small run, kept by the script that users get."""
-    folder = tmp_path_factory.mktemp("icaps")
-    command = shlex.join(
-        [sys.executable, "-S", str(DAY.parent / "record.py"), sys.executable, "-S", str(DAY.parent / "algorithm.py")]
-    )
-    with chdir(folder):
-        report = dvrp.simulate(DAY, f"icaps:{command}").report
-    return folder / "recorded/run-001", report
 
 
 @pytest.fixture(params=["ours", "official"])

@@ -11,7 +11,7 @@ import pytest
 import dvrp
 from specs.notation import instance
 
-from .helpers import ROOT
+from .helpers import DVRPSIM_ALGORITHM, ROOT
 
 EXAMPLES = ROOT / "examples"
 
@@ -59,27 +59,6 @@ for count, line in enumerate(sys.stdin, 1):
 def test_a_failing_program_stops_the_run(kind, source, words):
     result = dvrp.simulate(instance(), f"{kind}:{python(source)}", timeout=0.3 if "sleep" in source else 60)
     assert result.stopped.startswith("decision 1 at time 0") and words in result.stopped
-
-
-DVRPSIM_ALGORITHM = """
-import json, sys
-
-def routing(state):
-    new = [o for o in state["open_orders"].values() if o["assigned_vehicle"] is None]
-    visits = state["vehicles"]["v"]["next_visits"]
-    for o in new:
-        visits += [{"location": o["pickup_location"], "pickup_list": [o["id"]]}]
-        visits += [{"location": o["delivery_location"], "delivery_list": [o["id"]]}]
-    vehicles = {"v": {"next_visits": visits}, "w": {"next_visits": None}}
-    return {"vehicles": vehicles, "orders": {o["id"]: {"status": "accepted"} for o in new}}
-
-def through_files(state, decision):
-    with open(state) as given, open(decision, "w") as answer:
-        json.dump(routing(json.load(given)), answer)
-
-if __name__ == "__main__":
-    through_files(*sys.argv[1:])
-"""
 
 
 @pytest.mark.parametrize("target", ["{command}", "program.py:routing", "program.py:through_files"])

@@ -175,3 +175,25 @@ def deeds(lines, kinds=("order_pickup", "order_delivery")):
         for e in lines[1:]
         if e["event"] in kinds
     )
+
+
+def damaged(lines, draw):
+    """A copy with one event dropped, repeated, moved, shifted in time, or with one id in place of another."""
+    lines = json.loads(json.dumps(lines))
+    if len(lines) < 2:
+        return lines
+    index, kind = draw.randrange(1, len(lines)), draw.randrange(6)
+    if kind == 0:
+        del lines[index]
+    elif kind in (1, 2):
+        event = lines[index] if kind == 1 else lines.pop(index)
+        lines.insert(min(len(lines), max(1, index + draw.randint(-3, 3))), event)
+    elif kind == 3:
+        lines[index]["t"] += draw.choice([-2, -0.5, 0.5, 30])
+    else:
+        ids = [[each["id"] for each in lines[0]["instance"][key]] for key in ("locations", "vehicles", "orders")]
+        text, among = json.dumps(lines[index]), draw.choice(ids)
+        named = [each for each in among if f'"{each}"' in text]
+        if named:
+            lines[index] = json.loads(text.replace(f'"{draw.choice(named)}"', f'"{draw.choice([*among, "ghost"])}"', 1))
+    return lines

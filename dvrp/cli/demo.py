@@ -24,7 +24,7 @@ NEXT = {
 
 
 def _show(title: str, report: Report, source: str) -> Report:
-    say(title, bold=True, underline=True)
+    say(title, bold=True)
     report.source = source
     show_report(report)
     say()
@@ -43,7 +43,7 @@ def demo() -> None:
         run = _show(
             "3. A small run: simulated, stored, and audited from the store", audit("(demo)", db=db), "stored run"
         )
-    say("Try next", bold=True, underline=True)
+    say("Try next", bold=True)
     for command, purpose in NEXT.items():
         say(f"  {command:57}# {purpose}")
     raise typer.Exit(0 if example.conforms and run.conforms and not faulty.conforms else 1)

@@ -17,6 +17,8 @@ Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Tolerance = Annotated[float, Option(help="Times that differ by no more than this are equal.")]
 Ignore = Annotated[list[str] | None, Option(metavar="ID", help="Waive a rule; the report says so. Repeatable.")]
 Rules = Annotated[list[str] | None, Option("--rule", metavar="MODULE:NAME", help="Add a rule of your own. Repeatable.")]
+Jobs = Annotated[int | None, Option("--jobs", "-j", min=1, help="Processes at a time. [default: one for each core]")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Use the workers of this Dask scheduler.")]
 
 
 def _option(kind: Any, help: str, *names: str, **more: Any) -> Any:

@@ -33,7 +33,7 @@ def rules(id: Annotated[str | None, Argument(help="One rule's id.")] = None, jso
             say(f"  optional:   list it in the instance's `constraints`, or give --constraint {rule.id}")
 
 
-def schema(name: Annotated[str, Argument(help="instance, trace, action, decisions or report.")]) -> None:
+def schema(name: Annotated[str, Argument(help="instance, trace, action, decisions, report or certificate.")]) -> None:
     """Print a JSON Schema."""
     from .. import schemas
 

@@ -1,6 +1,7 @@
 """A report as people read it: the verdict first, then what broke, then what the verdict does not cover."""
 
-import shutil
+import os
+import sys
 import textwrap
 from collections import Counter
 
@@ -19,7 +20,7 @@ def where(spot: Violation | Decision) -> str:
 def show_report(report: Report, *, everything: bool = False) -> None:
     count = sum(1 + each.repeats for each in report.violations)
     broken = f", {count:,} violation{'s' * (count != 1)}" if count else ""
-    say(f"{report.verdict}", fg=COLOURS[report.verdict], bold=True, nl=False)
+    say(f"{report.verdict}", colour=COLOURS[report.verdict], bold=True, end="")
     say(f": {report.source} ({report.events:,} events, {report.evidence} evidence{broken})")
     if report.decisions is not None:
         _decisions(report)
@@ -101,7 +102,7 @@ def _section(title: str, lines: list[str]) -> None:
 
 
 def _wrapped(text: str, indent: str = "") -> None:
-    width = max(60, min(120, shutil.get_terminal_size((120, 24)).columns))
+    width = max(60, min(120, os.get_terminal_size().columns if sys.stdout.isatty() else 120))
     for line in textwrap.wrap(
         safe(text),
         width,

@@ -20,10 +20,10 @@ from ..logs import db_name
 from ..output import written
 from ..simulation import Result, Simulation
 from ..simulator.stops import PATIENCE
-from .judge import exit_status
 from .options import Db, Json, Rules, RunName, reads_instances, reads_logs
 from .report_text import show_report
 from .terminal import complain, print_json, progress_bar, say
+from .verdicts import exit_status
 
 Policy = Annotated[
     str,

@@ -1,20 +1,19 @@
 """Text for a terminal. What comes from a log is printed as text, never as an escape sequence or markup."""
 
 import json
+import os
 import sys
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-import typer
-
 from dvrp_model.values import num
 
 from ..formats.source import Progress
 
 UNREADABLE = 2
-COLOURS = {"conforms": "green", "violates": "red", "incomplete": "yellow"}
+COLOURS = {"conforms": 32, "violates": 31, "incomplete": 33}
 
 
 def safe(text: str) -> str:
@@ -27,12 +26,14 @@ def short(text: str, most: int = 400) -> str:
     return text if len(text) <= most else f"{text[: most * 3 // 4]} ... {text[-most // 4 :]}"
 
 
-def say(text: str = "", **style: Any) -> None:
-    typer.secho(safe(text), **style)
+def say(text: str = "", *, bold: bool = False, colour: int | None = None, end: str = "\n") -> None:
+    codes = ";".join(["1"] * bold + [str(colour)] * (colour is not None))
+    styled = codes and sys.stdout.isatty() and not os.environ.get("NO_COLOR")
+    print(f"\x1b[{codes}m{safe(text)}\x1b[0m" if styled else safe(text), end=end, flush=True)
 
 
 def complain(text: str, kind: str = "error") -> None:
-    typer.echo(f"{kind}: {short(safe(text), 1500)}", err=True)
+    print(f"{kind}: {short(safe(text), 1500)}", file=sys.stderr, flush=True)
 
 
 def print_json(value: Any, indent: int | None = None) -> None:
@@ -50,7 +51,7 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     cells = [list(headings), *([short(cell(value), 300) for value in row] for row in rows)]
     widths = [min(48, max(len(row[column]) for row in cells)) for column in range(len(headings))]
     for index, row in enumerate(cells):
-        say("  ".join(map(str.ljust, row, widths)).rstrip(), bold=index == 0 or None)
+        say("  ".join(map(str.ljust, row, widths)).rstrip(), bold=index == 0)
 
 
 @contextmanager

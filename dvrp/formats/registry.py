@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from typing import Any, get_args
 
@@ -69,6 +69,24 @@ def reader_for(source: Source, format: str | None) -> Reader:
     if format is not None:
         raise InputError(f'unknown format "{format}"{nearest(format, known) or f"; known are {names(known, 20)}"}')
     raise _no_log(source, known)
+
+
+def logs_in(path: str) -> list[str]:
+    """A folder with several logs of one file each stands for them all, damaged ones included. Else the path itself."""
+    if not os.path.isdir(path):
+        return [path]
+    endings = (".jsonl", ".jsonl.gz", ".log", ".log.gz")
+    try:
+        files = [
+            os.path.join(path, name) for name in sorted(os.listdir(path)) if name.endswith(endings) and name[0] != "."
+        ]
+        for file in files if len(files) > 1 else ():
+            with suppress(InputError), Source(file) as source:
+                if any(reader_for(source, name).detect(source) for name in ("trace", "decisions", "dvrpsim", "ridepy")):
+                    return files
+    except OSError:
+        pass
+    return [path]
 
 
 def _no_log(source: Source, known: list[str]) -> InputError:

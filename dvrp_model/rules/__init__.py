@@ -48,10 +48,13 @@ _ALL: tuple[Rule[Any], ...] = (
     *(planned_delivery, no_split, no_rejection, route_locked, assignment_final, latest_service, shift),
     *(destination_locked, one_bundle),
 )
+#: Raised by every release that changes what a rule accepts. Certificates record it.
+RULES_VERSION = 1
 RULES: dict[str, Rule[Any]] = {each.id: each for each in _ALL}
 
 __all__ = [
     "RULES",
+    "RULES_VERSION",
     "CustomRule",
     "Finding",
     "Rule",

@@ -1,0 +1,56 @@
+"""The commands as typer knows them."""
+
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from .._version import __version__
+
+#: Each command's module and function. A run loads only its own, which keeps the start short.
+COMMANDS = {
+    "validate": "judge:validate",
+    "audit": "judge:audit",
+    "simulate": "simulate:simulate",
+    "generate": "simulate:generate",
+    "experiment": "experiment:experiment",
+    "replay": "replay:replay",
+    "explain": "explain:explain",
+    "diff": "replay:diff",
+    "what-if": "simulate:what_if",
+    "table": "replay:table",
+    "import": "runs:import_",
+    "export": "runs:export",
+    "runs": "runs:runs",
+    "delete": "runs:delete",
+    "explore": "trust:explore",
+    "certify": "trust:certify",
+    "verify": "trust:verify",
+    "rules": "reference:rules",
+    "schema": "reference:schema",
+    "demo": "demo:demo",
+}
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"dvrp {__version__}")
+        raise typer.Exit
+
+
+def _dvrp(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Check dynamic vehicle routing runs against a formal model. Start with `dvrp demo`."""
+
+
+def make_app(only: str | None = None) -> typer.Typer:
+    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+    app.callback()(_dvrp)
+    for name, home in COMMANDS.items():
+        if only == name or only not in COMMANDS:
+            module, _, function = home.partition(":")
+            app.command(name)(getattr(import_module(f"{__package__}.{module}"), function))
+    return app

@@ -1,0 +1,1 @@
+"""Whole studies: the file that describes one, its runs, their statistics and a plot."""

@@ -1,0 +1,119 @@
+"""Does a study's runs. Workers simulate and judge; only this process writes to the store."""
+
+import os
+import pickle
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from dvrp_model import Instance
+from dvrp_model.log import InputError
+
+from .._store import Store
+from ..simulation import Simulation
+from ..sink import Courier
+from ..workers import LostWorker, Workers
+from .study import Run, Study
+
+
+class Task(NamedTuple):
+    run: Run
+    instance: Instance
+    policy: str
+    source: str
+    folder: str
+    timeout: float | None
+    patience: int
+
+
+class Outcome(NamedTuple):
+    """`cause` is empty for a run that conforms, and only those have metrics."""
+
+    run: Run
+    outcome: str
+    cause: str
+    metrics: dict[str, float | None]
+
+
+def missing(study: Study, store: Store) -> list[Run]:
+    stored = {each.name: each.source for each in store.runs()}
+    for run in study.runs:
+        if stored.get(run.name, source := study.source(run)) != source:
+            cause = f'the stored run "{run.name}" was made from another instance or policy; give the study another name'
+            raise InputError(cause, study.path)
+    return [run for run in study.runs if run.name not in stored]
+
+
+def perform(task: Task) -> bytes | str:
+    """The run for the store, or why there is none."""
+    with suppress(OSError):  # a built-in policy needs no file, so a worker need not see the study's folder
+        os.chdir(task.folder)
+    courier: Any = Courier()
+    try:
+        options: dict[str, Any] = {"seed": task.run.seed, "name": task.run.name, "patience": task.patience}
+        result = Simulation(task.instance, db=courier, _source=task.source, **options).run(
+            task.policy, timeout=task.timeout
+        )
+    except InputError as error:
+        return str(error)
+    return "it was interrupted" if result.interrupted else bytes(courier.parcel)
+
+
+def run_all(
+    study: Study, runs: list[Run], store: Store, jobs: int | None, scheduler: str | None
+) -> Iterator[tuple[Run, str | None]]:
+    """Each run as it ends, with the reason if it could not be stored."""
+    if not runs:
+        return
+    store.check_writable(None)
+    stated = study.file
+    tasks = (
+        Task(
+            run,
+            study.instance(run),
+            study.policies[run.policy],
+            study.source(run),
+            str(study.folder),
+            stated.timeout,
+            stated.patience,
+        )
+        for run in runs
+    )
+    # Algorithms that exchange files all use the same ones.
+    if any(policy.startswith(("dvrpsim:", "icaps:")) for policy in study.policies.values()):
+        if scheduler is not None:
+            raise InputError("algorithms that exchange files share one folder, and cannot run on a cluster", study.path)
+        jobs = 1
+    with Workers(jobs, scheduler, isolated=True) as workers:
+        for task, result in workers.unordered(perform, tasks):
+            if isinstance(result, LostWorker | str):
+                yield task.run, str(result)
+                continue
+            name, log, recording, origin, report = pickle.loads(result)
+            try:
+                store.add(name, log, recording, origin, report, fresh=False)
+            except InputError:
+                if not store.runs(name):  # else the same study, started twice, has stored it
+                    raise
+            finally:
+                recording.close()
+            yield task.run, None
+
+
+def outcomes(study: Study, store: Store, lost: dict[str, str]) -> list[Outcome]:
+    stored, found = {each.name: each for each in store.runs()}, []
+    reports = store.reports(f"{study.name}/")
+    for run in study.runs:
+        if run.name not in stored:
+            found.append(Outcome(run, "is lost", lost.get(run.name, "it is not in the store"), {}))
+            continue
+        kept, report = stored[run.name], reports[run.name]
+        if report["violations"]:
+            found.append(Outcome(run, "violates", "{rule}: {message}".format(**report["violations"][0]), {}))
+        elif kept.stop_reason is not None:
+            found.append(Outcome(run, "violates" if kept.refused_action else "stopped", kept.stop_reason, {}))
+        elif report["verdict"] != "conforms":
+            found.append(Outcome(run, "is incomplete", "; ".join(report["unfinished"]), {}))
+        else:
+            found.append(Outcome(run, "conforms", "", report["metrics"]))
+    return found

@@ -1,0 +1,139 @@
+"""A study's file, and the runs that it stands for."""
+
+import glob
+import hashlib
+import tomllib
+from pathlib import Path
+from typing import Annotated, Any, Literal, NamedTuple
+
+import msgspec
+from msgspec import Meta, Struct
+
+from dvrp_model import Instance
+from dvrp_model.log import InputError
+from dvrp_model.values import Amount, Id, Positive, nearest
+
+from ..certificates import digest
+from ..formats import jsontext
+from ..formats.instances import load_instance
+from ..formats.registry import with_constraints
+from ..formats.source import Source
+from ..formats.text import decoded
+from ..generator import generate
+from ..policies import BUILT_IN
+from ..simulation import runnable
+from ..simulator.stops import PATIENCE
+from ..simulator.world import World
+
+Count = Annotated[int, Meta(ge=1, le=10_000_000)]
+Share = Annotated[float, Meta(ge=0, le=1)]
+
+
+class Generated(Struct, forbid_unknown_fields=True):
+    """The options of `dvrp generate`. Each seed draws its own instance."""
+
+    name: Id
+    orders: Count = 20
+    vehicles: Count = 3
+    locations: Annotated[int, Meta(ge=2, le=1_000_000)] | None = None
+    capacity: Amount = 4
+    loading: Literal["any", "lifo", "fifo"] = "any"
+    docks: Count | None = None
+    windows: Share = 0.0
+    cancellations: Share = 0.0
+    every: Positive | None = None
+    noise: Amount = 0.0
+
+
+class StudyFile(Struct, forbid_unknown_fields=True):
+    instances: list[str | Generated]
+    policies: list[str] | dict[str, str]
+    name: Id | None = None
+    seeds: Count | list[int] = 1
+    metrics: list[str] | None = None
+    baseline: str | None = None
+    confidence: Annotated[float, Meta(gt=0, lt=1)] = 0.95
+    constraints: list[str] = []
+    timeout: Annotated[float, Meta(gt=0, le=1e8)] | None = None
+    patience: Count = PATIENCE
+
+
+class Run(NamedTuple):
+    name: str
+    instance: str
+    policy: str
+    seed: int
+
+
+class Study:
+    """Paths, modules and commands in it are relative to its file."""
+
+    def __init__(self, path: str) -> None:
+        with Source(path) as source:
+            text = decoded(source.one().read(), path)
+        try:
+            self.file: StudyFile = jsontext.convert(tomllib.loads(text), StudyFile, path)
+        except (tomllib.TOMLDecodeError, RecursionError) as error:
+            raise InputError(f"broken TOML: {error}", path) from None
+        stated: StudyFile = self.file
+        self.path, self.folder = path, Path(path).resolve().parent
+        self.name, self.confidence = stated.name or Path(path).stem, stated.confidence
+        self.policies = (
+            stated.policies if isinstance(stated.policies, dict) else {each: each for each in stated.policies}
+        )
+        self.seeds = list(range(stated.seeds)) if isinstance(stated.seeds, int) else list(dict.fromkeys(stated.seeds))
+        self.instances: dict[str, Instance | Generated] = {}
+        for entry in stated.instances:
+            self._add(entry)
+        if not (self.instances and self.policies and self.seeds):
+            raise InputError("a study needs at least one instance, one policy and one seed", path)
+        self.baseline = stated.baseline or next(iter(self.policies))
+        if self.baseline not in self.policies:
+            raise InputError(
+                f'the baseline "{self.baseline}" is none of the policies{nearest(self.baseline, self.policies)}', path
+            )
+        self._marks = {label: self._mark(policy) for label, policy in self.policies.items()}
+        self._digests = {label: digest([each, stated.constraints]) for label, each in self.instances.items()}
+        self.runs = [
+            Run(f"{self.name}/{instance}/{policy}/{seed}", instance, policy, seed)
+            for instance in self.instances
+            for seed in self.seeds
+            for policy in self.policies
+        ]
+
+    def _add(self, entry: str | Generated) -> None:
+        found: dict[str, Instance | Generated] = {entry.name: entry} if isinstance(entry, Generated) else {}
+        if isinstance(entry, str):
+            for name in sorted(glob.glob(entry, root_dir=self.folder)) or [entry]:
+                instance = load_instance(self.folder / name)
+                try:
+                    runnable(instance, World(None, 0), callbacks=False)
+                except InputError as error:
+                    raise InputError(error.cause, name) from None
+                found[Path(name).stem if Path(name).stem not in found.keys() | self.instances.keys() else name] = (
+                    instance
+                )
+        for label in found.keys() & self.instances.keys():
+            raise InputError(f'the instance "{label}" is listed twice', self.path)
+        self.instances |= found
+
+    def _mark(self, policy: str) -> str:
+        """A policy with the content of its own file, where it has one."""
+        if ":" not in policy and policy not in BUILT_IN:
+            raise InputError(f'there is no policy "{policy}"{nearest(policy, BUILT_IN)}', self.path)
+        home = policy.rpartition(":")[0]
+        file = self.folder / (home if home.endswith(".py") else f"{home}.py")
+        if home.endswith(".py") and ":" not in home and not file.is_file():
+            raise InputError(f"the policy's file {home} is missing", self.path)
+        return policy + (hashlib.sha256(file.read_bytes()).hexdigest() if ":" not in home and file.is_file() else "")
+
+    def source(self, run: Run) -> str:
+        """What a stored run must have been made from to count for this study."""
+        return f"{run.instance} ({digest([self._digests[run.instance], self._marks[run.policy]])[:12]})"
+
+    def instance(self, run: Run) -> Instance:
+        made = self.instances[run.instance]
+        if isinstance(made, Generated):
+            options: dict[str, Any] = msgspec.structs.asdict(made)
+            made = generate(seed=run.seed, **{key: value for key, value in options.items() if key != "name"})
+        return with_constraints(made, self.file.constraints)
