@@ -1,0 +1,118 @@
+"""One function for each group of ratios."""
+
+import json
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+import dvrp as api
+from dvrp_model import Action
+from examples.dvrpsim_adapter import build
+
+from .inputs import LOGS, ROOT, events_in, generated, matsim_copies, simulated
+from .measuring import Ratio, best_times, dvrp, peak_megabytes, python
+
+JSON_LOADS = "import json, sys\nfor line in open(sys.argv[1]): json.loads(line)"
+EXPAT = """
+import sys
+from xml.parsers import expat
+parser = expat.ParserCreate()
+parser.StartElementHandler = (lambda tag, attributes: None) if sys.argv[2:] else None
+parser.ParseFile(open(sys.argv[1], "rb"))
+"""
+
+
+def _large() -> Path:
+    return generated(20_000, 300)
+
+
+def _longest() -> Path:
+    return generated(84_000, 30)
+
+
+def validate() -> Iterator[Ratio]:
+    trace = _large()
+    times = best_times(dvrp("validate", trace), python(JSON_LOADS, trace))
+    yield Ratio(f"`dvrp validate`, {events_in(trace):,} events, 300 vehicles", "`json.loads` on each line", *times, 3)
+
+
+def scaling() -> Iterator[Ratio]:
+    few, many = (generated(2000, 30, "--every", every) for every in (1, 0.03))
+    more_events = f"{events_in(many) / events_in(few):.1f} times the events, same orders and fleet"
+    for work, larger, smaller in (
+        (more_events, many, few),
+        ("10 times the vehicles (300)", _large(), generated(20_000, 30)),
+        ("10 times the orders (84,000)", _longest(), generated(8400, 30)),
+    ):
+        yield Ratio(work, "the smaller run", *best_times(dvrp("validate", larger), dvrp("validate", smaller), 3), 12)
+    peaks = peak_megabytes("validate", many), peak_megabytes("validate", few)
+    yield Ratio(f"peak memory, {more_events}", "the smaller run", *peaks, 1.2, "MB")
+
+
+def start() -> Iterator[Ratio]:
+    tiny, bare = ROOT / "dvrp/data/worked_example.jsonl", python("import typer, msgspec")
+    for options in ((), ("--all",)):
+        times = best_times(dvrp("validate", tiny, *options), bare, 15)
+        yield Ratio(f"`{' '.join(('dvrp validate', *options))}`, 35 events", "importing typer and msgspec", *times, 1.5)
+
+
+def _against_dvrpsim(label: str, trace: Path, target: float) -> Ratio:
+    """Both build their model from the same data and get each action ready-made. Neither writes a log."""
+    header, *events = map(json.loads, trace.read_bytes().splitlines())
+    instance, given = header["instance"], [each["action"] for each in events if "action" in each]
+    records, ends = msgspec.convert(given, list[Action]), []
+
+    def ours() -> None:
+        actions = iter(records)
+        result = api.simulate(instance, lambda _: next(actions))
+        assert result.report.conforms, result.stopped
+
+    def theirs() -> None:
+        model: Any = build(instance, given)
+        model.run()
+        ends.append(max(order.delivery_time for order in model.orders if order.is_delivered))
+
+    times = best_times(ours, theirs, 3)
+    last = max(each["t"] for each in events if each["event"] == "order_delivery")
+    assert abs(ends[0] - last) <= last / 100, f"the runs differ: they end at {last} and {ends[0]}"
+    return Ratio(f"simulating fixed decisions, {label}", "dvrpsim", *times, 1 / target)
+
+
+def simulator() -> Iterator[Ratio]:
+    yield _against_dvrpsim("2,000 orders, 30 vehicles", generated(2000, 30), 3)
+    if (icaps := LOGS / "icaps/benchmark/instance_57").is_dir():
+        yield _against_dvrpsim("ICAPS instance 57", simulated(icaps, "insertion", "icaps-57"), 5)
+
+
+def matsim() -> Iterator[Ratio]:
+    for name in ("drt_shifts_v2026", "taxi_reassignment_v2026") if LOGS.is_dir() else ():
+        events = matsim_copies(LOGS / "matsim" / name, 20)
+        work = f"`dvrp validate`, {events.stat().st_size >> 20} MB of MATSim {name.partition('_')[0]} events"
+        for against, words in (("expat with an empty handler", ["handler"]), ("expat with no handler", [])):
+            yield Ratio(work, against, *best_times(dvrp("validate", events), python(EXPAT, events, *words), 3), 2)
+
+
+def store() -> Iterator[Ratio]:
+    trace = _large()
+
+    def into_a_new_store() -> None:
+        Path("import.db").unlink(missing_ok=True)
+        dvrp("import", trace, "--db", "import.db")()
+
+    yield Ratio("`dvrp import`", "`dvrp validate`", *best_times(into_a_new_store, dvrp("validate", trace), 3), 3)
+
+
+def jump() -> Iterator[Ratio]:
+    trace = _longest()
+    step = events_in(trace) - 100
+    work, against = f"the state at step {step:,} of a stored run", "replaying its trace"
+    times = best_times(lambda: api.replay(trace.stem, db="runs.db")[step], lambda: api.replay(trace)[step], 3)
+    yield Ratio(f"{work}, from Python", against, *times, 1 / 20)
+    replay = partial(dvrp, "replay", "--step", step, "--json", "--db", "runs.db")
+    yield Ratio(f"{work}, `dvrp replay`", against, *best_times(replay(trace.stem), replay(trace), 3), 1 / 20)
+
+
+GROUPS = {each.__name__: each for each in (validate, scaling, start, simulator, matsim, store, jump)}
