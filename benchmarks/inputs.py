@@ -3,7 +3,6 @@
 import gzip
 import os
 import re
-import shutil
 from pathlib import Path
 
 from .measuring import dvrp
@@ -37,8 +36,8 @@ def matsim_copies(folder: Path, copies: int) -> Path:
     """A real run with each vehicle, person and request there several times: the same mix of events, but more."""
     made = Path(f"{folder.name}-{copies}")
     if not made.exists():
-        shutil.copytree(folder, made, ignore=shutil.ignore_patterns("*events*", "*Fleet*", "taxis*"))
-        for source in (*folder.glob("*events*"), *folder.glob("*Fleet*"), *folder.glob("taxis*")):
+        made.mkdir()
+        for source in folder.glob("*.xml*"):
             opened = gzip.open if source.suffix == ".gz" else open
             with opened(source, "rb") as lines, (made / source.name.removesuffix(".gz")).open("wb") as out:
                 for line in lines:

@@ -1,12 +1,15 @@
 """One function for each group of ratios."""
 
 import json
+import os
 from collections.abc import Iterator
+from contextlib import redirect_stdout
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import msgspec
+from dvrpsim.utils.logging import DefaultLoggingCallback
 
 import dvrp as api
 from dvrp_model import Action
@@ -59,32 +62,37 @@ def start() -> Iterator[Ratio]:
         yield Ratio(f"`{' '.join(('dvrp validate', *options))}`, 35 events", "importing typer and msgspec", *times, 1.5)
 
 
-def _against_dvrpsim(label: str, trace: Path, target: float) -> Ratio:
-    """Both build their model from the same data and get each action ready-made. Neither writes a log."""
+def _against_dvrpsim(label: str, trace: Path, target: float) -> Iterator[Ratio]:
+    """Both build their model from the same data and get each action ready-made."""
     header, *events = map(json.loads, trace.read_bytes().splitlines())
     instance, given = header["instance"], [each["action"] for each in events if "action" in each]
-    records, ends = msgspec.convert(given, list[Action]), []
+    records = msgspec.convert(given, list[Action])
+    last = max(each["t"] for each in events if each["event"] == "order_delivery")
 
     def ours() -> None:
         actions = iter(records)
-        result = api.simulate(instance, lambda _: next(actions))
+        result = api.simulate(instance, lambda _: next(actions), out="ours.jsonl")
         assert result.report.conforms, result.stopped
 
-    def theirs() -> None:
+    def theirs(whole: bool) -> None:
         model: Any = build(instance, given)
-        model.run()
-        ends.append(max(order.delivery_time for order in model.orders if order.is_delivered))
+        with open(os.devnull, "w") as terminal, redirect_stdout(terminal):
+            if whole:  # as ours does, it writes a log and makes a state for each decision
+                model.log, answer = DefaultLoggingCallback(model), model.routing_callback
+                model.routing_callback = lambda: (model.get_state(), answer())[1]
+            model.run()
+        end = max(order.delivery_time for order in model.orders if order.is_delivered)
+        assert abs(end - last) <= last / 100, f"the runs differ: they end at {last} and {end}"
 
-    times = best_times(ours, theirs, 3)
-    last = max(each["t"] for each in events if each["event"] == "order_delivery")
-    assert abs(ends[0] - last) <= last / 100, f"the runs differ: they end at {last} and {ends[0]}"
-    return Ratio(f"simulating fixed decisions, {label}", "dvrpsim", *times, 1 / target)
+    for whole, against in ((True, "dvrpsim with its log and states"), (False, "dvrpsim with neither")):
+        times = best_times(ours, partial(theirs, whole), 3)
+        yield Ratio(f"simulating fixed decisions, {label}", against, *times, 1 / target)
 
 
 def simulator() -> Iterator[Ratio]:
-    yield _against_dvrpsim("2,000 orders, 30 vehicles", generated(2000, 30), 3)
+    yield from _against_dvrpsim("2,000 orders, 30 vehicles", generated(2000, 30), 3)
     if (icaps := LOGS / "icaps/benchmark/instance_57").is_dir():
-        yield _against_dvrpsim("ICAPS instance 57", simulated(icaps, "insertion", "icaps-57"), 5)
+        yield from _against_dvrpsim("ICAPS instance 57", simulated(icaps, "insertion", "icaps-57"), 5)
 
 
 def matsim() -> Iterator[Ratio]:

@@ -8,6 +8,7 @@ import subprocess
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from concurrent import futures
+from contextlib import contextmanager
 from itertools import islice
 from multiprocessing.connection import Connection
 from typing import Any
@@ -27,6 +28,7 @@ class Workers:
     def __init__(self, jobs: int | None, scheduler: str | None, *, isolated: bool) -> None:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         self._jobs, self._isolated, self._client = jobs or cores, isolated, None
+        self._address = scheduler
         self._pool: Any
         if scheduler is not None:
             self._pool = self._client = _connect(scheduler)
@@ -39,7 +41,8 @@ class Workers:
         if self._client is not None:
             # As bytes, which Dask passes on without looking into them.
             call = pickle.dumps((function, arguments))
-            return self._client.submit(_in_subprocess if self._isolated else _call, call, pure=False)
+            with self._scheduler():
+                return self._client.submit(_in_subprocess if self._isolated else _call, call, pure=False)
         return (
             self._pool.submit(_in_child, function, *arguments)
             if self._isolated
@@ -58,7 +61,8 @@ class Workers:
         """Each task with its result or its LostWorker, as they finish. Only a few are under way at a time."""
         waiting, running = iter(tasks), dict[Any, Any]()
         while True:
-            width = self._jobs if self._client is None else max(1, sum(self._client.nthreads().values()))
+            with self._scheduler():
+                width = self._jobs if self._client is None else max(1, sum(self._client.nthreads().values()))
             running |= {self.submit(function, task): task for task in islice(waiting, max(0, 2 * width - len(running)))}
             if not running:
                 return
@@ -74,7 +78,17 @@ class Workers:
             return futures.wait(running, return_when=futures.FIRST_COMPLETED).done
         from distributed import as_completed
 
-        return [next(as_completed(running))]  # type: ignore[no-untyped-call]
+        with self._scheduler():
+            return [next(as_completed(running, loop=self._client.loop))]  # type: ignore[no-untyped-call]
+
+    @contextmanager
+    def _scheduler(self) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:  # Dask has many ways to say it
+            raise InputError(
+                f"the Dask scheduler is gone ({type(error).__name__}); start again", self._address
+            ) from error
 
     def __enter__(self) -> "Workers":
         return self

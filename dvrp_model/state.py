@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from itertools import islice
+from operator import attrgetter
 from types import MappingProxyType
 from typing import Any, Final, Literal
 
@@ -132,7 +133,8 @@ class State(Struct, kw_only=True):
         for name in _TABLES:
             table = values[name]
             if snapshot and name == "groups":
-                table = {o.group: table[o.group] for o in self.open.values() if o.group in table} if table else {}
+                wanted = dict.fromkeys(map(attrgetter("group"), self.open.values())) if table else ()
+                table = {group: table[group] for group in wanted if group in table}
             elif snapshot:
                 table = _SoFar(table) if name == "closed" else table.copy()
             values[name] = MappingProxyType(table)

@@ -3,6 +3,7 @@ import shlex
 import sys
 from contextlib import chdir
 from pathlib import Path
+from uuid import uuid4
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -11,7 +12,7 @@ import dvrp
 from dvrp.cli import main
 from specs.notation import instance
 
-from .helpers import DAY, DVRPSIM_ALGORITHM, SHARED, Result, write
+from .helpers import DAY, DVRPSIM_ALGORITHM, SHARED, Result, needs, write
 
 settings.register_profile(
     "quick", derandomize=True, max_examples=60, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -23,8 +24,29 @@ settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 @pytest.fixture(scope="session")
 def shared():
     if not (SHARED / "conformance").is_dir():
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"needs the reference logs in {SHARED}")
+        needs(f"the reference logs in {SHARED}")
     return SHARED
+
+
+@pytest.fixture
+def postgres():
+    """The URL of an empty database, on the server that DVRP_TEST_POSTGRES names."""
+    if not os.environ.get("DVRP_TEST_POSTGRES"):
+        needs("a PostgreSQL server: set DVRP_TEST_POSTGRES to a URL whose user may create databases")
+    import sqlalchemy as sa
+
+    url, name = sa.make_url(os.environ["DVRP_TEST_POSTGRES"]), f"dvrp_test_{uuid4().hex}"
+    server = sa.create_engine(url.set(drivername="postgresql+psycopg"), isolation_level="AUTOCOMMIT")
+    with server.connect() as connection:
+        connection.exec_driver_sql(f"CREATE DATABASE {name}")
+        yield url.set(database=name).render_as_string(hide_password=False)
+        connection.exec_driver_sql(f"DROP DATABASE {name} WITH (FORCE)")
+    server.dispose()
+
+
+@pytest.fixture(params=["sqlite", "postgres"])
+def db(request):
+    return "runs.db" if request.param == "sqlite" else request.getfixturevalue("postgres")
 
 
 @pytest.fixture(autouse=True)

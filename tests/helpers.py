@@ -4,10 +4,17 @@ import sys
 from pathlib import Path
 from typing import NamedTuple
 
+import pytest
+
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = Path(os.environ.get("DVRP_SHARED", ROOT.parent / "shared"))
 EXAMPLE = ROOT / "dvrp" / "data" / "worked_example.jsonl"
 COMMAND = [sys.executable, "-m", "dvrp"]
+
+
+def needs(what):
+    """A test that lacks something is skipped, except in CI, which must have it all."""
+    (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"needs {what}")
 
 
 class Result(NamedTuple):

@@ -13,17 +13,13 @@ from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 
 import dvrp
+from dvrp.generator import generate
 from specs.faults import ONE
 from specs.notation import trace
-from store.connection import REVISIONS, Database
+from store.connection import REVISIONS, Database, without_password
 from store.tables import metadata
 
 from .helpers import COMMAND, EXAMPLE, ROOT, write
-
-
-@pytest.fixture
-def db():
-    return "runs.db"
 
 
 def query(db, text):
@@ -85,6 +81,45 @@ def test_processes_import_at_once_and_one_gets_a_contested_name(db):
     started = [subprocess.Popen([*COMMAND, "import", log, "--name", name, "--db", db]) for name in names]
     assert sorted(each.wait() for each in started) == [0, 0, 0, 2]
     assert query(db, "SELECT count(*) FROM events GROUP BY run_id") == [(20_002,)] * 3
+
+
+def test_many_writers_make_the_store_together_and_each_gets_a_name(db):
+    started = [subprocess.Popen([*COMMAND, "validate", EXAMPLE, "--db", db]) for _ in range(8)]
+    assert [each.wait() for each in started] == [0] * 8
+    assert len({run.name for run in dvrp.Store(db).runs()}) == 8
+    assert query(db, "SELECT count(*) FROM events GROUP BY run_id") == [(35,)] * 8
+
+
+def test_a_simulated_run_is_replayed_from_the_store(db):
+    made = dvrp.simulate(generate(orders=900, vehicles=9, seed=1), "greedy", db=db, name="long", out="long.jsonl")
+    step = made.report.events - 5
+    assert query(db, "SELECT count(*) FROM snapshots") != [(0,)]
+    assert dvrp.replay("long", db=db)[step].vehicles == dvrp.replay("long.jsonl")[step].vehicles
+
+
+def test_a_password_reaches_neither_output_nor_the_store(cli, postgres):
+    url = sa.make_url(postgres)
+    in_query = url._replace(password=None).update_query_dict({"password": url.password})
+    Path("study.toml").write_text('instances = [{name = "a", orders = 2}]\npolicies = ["greedy"]')
+    said = ""
+    for each in (url, in_query, url.set(database="absent"), url.set(password=f"{url.password}-wrong")):
+        for command in (
+            ["validate", EXAMPLE, "--certificate", "c.json"],
+            ["validate", "worked_example", "--json", "--junit", "j.xml"],
+            ["simulate", ROOT / "examples/town.json", "--policy", "greedy"],
+            ["experiment", "study.toml"],
+            ["replay", "absent"],
+            ["runs"],
+        ):
+            said += "".join(cli(*command, "--db", each.render_as_string(hide_password=False))[1:])
+    said += Path("c.json").read_text() + Path("j.xml").read_text()
+    said += str([query(postgres, f"SELECT * FROM {table}") for table in ("runs", "verdicts")])
+    assert "***" in said and url.password not in said
+
+
+@pytest.mark.parametrize("url", ["postgres://me:p@ss:w/ord@host/db", "nothing://me@host/db?a=1&password=p@ss:w/ord"])
+def test_a_password_is_hidden_whatever_it_holds(url):
+    assert without_password(url) == url.replace("p@ss:w/ord", "***")
 
 
 def test_an_import_killed_halfway_leaves_no_partial_run(db):

@@ -1,7 +1,6 @@
 """The viewer in headless Chromium."""
 
 import json
-import os
 import shutil
 from pathlib import Path
 
@@ -12,14 +11,14 @@ import dvrp
 from specs.faults import ONE
 from specs.notation import trace
 
-from .helpers import EXAMPLE, ROOT, read
+from .helpers import EXAMPLE, ROOT, needs, read
 
 
 @pytest.fixture(scope="module")
 def browser():
     program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
     if program is None:
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("needs Chromium on the PATH")
+        needs("Chromium on the PATH")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=program)
 

@@ -4,6 +4,7 @@ from collections import Counter
 from copy import deepcopy
 from random import Random
 
+from msgspec import json
 from msgspec.structs import replace
 
 from dvrp_model import Instance, Order
@@ -12,7 +13,7 @@ from dvrp_model.instance import Distribution, Exponential, Noise, Uniform
 
 def public_instance(instance: Instance) -> Instance:
     """The instance without its future. A copy, so that no policy can reach the one that the run is judged by."""
-    return deepcopy(replace(instance, orders=()))
+    return json.decode(json.encode(replace(instance, orders=())), type=Instance)  # far quicker than deepcopy
 
 
 def public_order(order: Order) -> Order:
