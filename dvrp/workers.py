@@ -1,5 +1,6 @@
 """Runs functions on this machine's cores or on a Dask cluster."""
 
+import logging
 import multiprocessing
 import os
 import pickle
@@ -107,6 +108,7 @@ def _connect(address: str) -> Any:
         from distributed import Client
     except ImportError:
         raise InputError("--scheduler needs Dask; install dvrp with the extra `cluster`") from None
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # we say what went wrong, once
     try:
         return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
     except (OSError, ValueError, RuntimeError) as error:

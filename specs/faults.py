@@ -23,13 +23,13 @@ class Fault:
 
     def faulty(self) -> list[Json]:
         changes = self.edit if isinstance(self.edit, dict) else {}
-        return trace(self._text(), self.evidence, **self.instance | changes)
+        return trace(self.text(), self.evidence, **self.instance | changes)
 
     def line(self) -> int:
-        text = self._text()
+        text = self.text()
         return 1 + len(events(text[: text.index(self.at) + len(self.at)]))
 
-    def _text(self) -> str:
+    def text(self) -> str:
         return self.run if isinstance(self.edit, dict) else self.run.replace(*self.edit, 1)
 
 

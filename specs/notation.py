@@ -4,11 +4,15 @@ Events are separated by semicolons or newlines, and each starts with its time:
 
     request o   cancel o   reject o   expire o   resume v   depart v B   arrive v B   start v   pickup v o
     deliver v o   finish v   point   enforce ACTION   decide ACTION (a point and its enforcement)
+    assign v o   at v B   seen v B   update v   restate   snapshot   (the records of logs that show less)
+
+A JSON object at the end of an event adds fields to it.
 
 An ACTION has `+o` to accept, `-o` to reject, `~o=9` to postpone, and routes such as `v:A+o@5/B-o`: pick o up at A,
 leaving for it no earlier than 5, then deliver it at B. A first visit at `^` is the origin visit.
 """
 
+import json
 import re
 from typing import Any
 
@@ -28,6 +32,10 @@ _EVENTS = {
     "deliver": ("order_delivery", "vehicle", "order", "location"),
     "finish": ("service_finish", "vehicle"),
     "seen": ("observation", "vehicle", "location"),
+    "at": ("vehicle_position", "vehicle", "location"),
+    "update": ("vehicle_update", "vehicle"),
+    "restate": ("restatement",),
+    "snapshot": ("state_snapshot",),
     "point": ("decision_point",),
 }
 
@@ -70,6 +78,7 @@ def _visit(text: str) -> Json:
 def events(text: str) -> list[Json]:
     made: list[Json] = []
     for line in filter(str.strip, re.split(r"[;\n]", text)):
+        line, brace, more = line.partition("{")
         time, verb, *words = line.split()
         t = _number(time)
         if verb == "decide":
@@ -79,6 +88,7 @@ def events(text: str) -> list[Json]:
         else:
             name, *keys = _EVENTS[verb]
             made.append({"t": t, "event": name, **dict(zip(keys, words, strict=False))})
+        made[-1] |= json.loads(brace + more or "{}")
     return made
 
 
