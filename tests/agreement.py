@@ -1,9 +1,8 @@
 """Two readings of each rule: the validator against `naive.py`, on explored states and one-step corruptions of them.
 
-`make agree` takes every state. The tests take every n-th.
+`make agree` takes every state. The tests take a sample.
 """
 
-import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from functools import cache
@@ -48,9 +47,9 @@ SPOILED += [
 
 
 @cache
-def explored(path, states=50_000):
+def explored(path):
     instance = load_instance(path)
-    return explore(instance, Bounds(horizon=default_horizon(instance), states=states))
+    return explore(instance, Bounds(horizon=default_horizon(instance)))
 
 
 def candidates(state):
@@ -94,11 +93,18 @@ def first_rules(header, events, *, plain=False):
     return [each.rule for each in found]
 
 
-def compare(path, every=1, start=0, states=50_000):
-    """How often each rule fired, with "" for the events that both accept."""
-    found, fired = explored(path, states), Counter()
+def sample(path, count):
+    """Some states, half of them at a decision, where most rules can fire."""
+    states = explored(path).graph.nodes(data="state")
+    kinds = ([node for node, state in states if (state.pending is None) == plain] for plain in (True, False))
+    return [node for nodes in kinds for node in nodes[:: 2 * len(nodes) // count + 1]]
+
+
+def compare(path, nodes):
+    """How often each rule fired, with "" for the events that both accept. `nodes` is a list or a slice."""
+    found, fired = explored(path), Counter()
     instance = msgspec.to_builtins(found.header.instance)
-    for node in range(start, len(found.graph), every):
+    for node in range(len(found.graph))[nodes] if isinstance(nodes, slice) else nodes:
         events, naive = found.path(node), Naive(instance)
         for event in msgspec.to_builtins(events):
             naive.apply(event)
@@ -111,9 +117,8 @@ def compare(path, every=1, start=0, states=50_000):
 
 
 if __name__ == "__main__":
-    parts = int(sys.argv[1]) if sys.argv[1:] else 8
-    with ProcessPoolExecutor(int(sys.argv[2]) if sys.argv[2:] else None) as pool:
-        jobs = [pool.submit(compare, path, parts, start) for path in INSTANCES for start in range(parts)]
+    with ProcessPoolExecutor() as pool:
+        jobs = [pool.submit(compare, path, slice(start, None, 8)) for path in INSTANCES for start in range(8)]
         total = sum((job.result() for job in jobs), Counter())
     print(f"The two readings agree at {total.pop('states')} states, on {total.pop('cases')} events.")
     print(f"{total.pop('')} were possible. The others broke: {dict(total)}")

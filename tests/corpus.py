@@ -134,7 +134,7 @@ def bases():
 def edited(run, draw):
     lines = [line.strip() for line in re.split("[;\n]", run)]
     index, kind = draw.randrange(len(lines)), draw.randrange(9)
-    time, rest = lines[index].split(" ", 1)
+    time = lines[index].split()[0]
     if kind == 0 and len(lines) > 1:
         del lines[index]
     elif kind in (1, 2):

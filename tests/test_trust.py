@@ -33,10 +33,7 @@ def test_the_explored_instances_hold_and_use_every_event_and_rule():
 
 
 def test_the_two_readings_agree_and_every_rule_fires():
-    fired = sum(
-        (agreement.compare(path, every=len(agreement.explored(path).graph) // 60 + 1) for path in agreement.INSTANCES),
-        Counter(),
-    )
+    fired = sum((agreement.compare(path, agreement.sample(path, 40)) for path in agreement.INSTANCES), Counter())
     assert set(RULES) - set(fired) <= {"log-consistency", "dock-queue", "dock-capacity", "latest-service"}
 
 
@@ -49,7 +46,7 @@ def test_a_rule_broken_on_purpose_makes_the_readings_disagree(rule):
     force_setattr(RULES[rule], "check", lambda *_: None)
     try:
         with pytest.raises(AssertionError):
-            agreement.compare(STACK, every=11)
+            agreement.compare(STACK, slice(0, None, 11))
     finally:
         force_setattr(RULES[rule], "check", original)
 
