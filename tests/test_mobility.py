@@ -87,6 +87,13 @@ def test_diversions_are_shown_and_promised_times_can_be_made_hard():
         assert [(each.rule, each.order) for each in report.violations] == [("latest-service", late)]
 
 
+@pytest.mark.parametrize("edits", [[], [OLD], *(edits for kind, edits, _ in FAULTS if kind == "matsim")])
+def test_matsim_stops_that_waited_on_disk_give_the_same_report(monkeypatch, edits):
+    in_memory = edited("matsim", *edits)
+    monkeypatch.setattr("dvrp.formats.spool.CHUNK", 1)
+    assert edited("matsim", *edits) == in_memory
+
+
 def test_matsim_loads_with_dimensions():
     capacity = r'<event time="0" type="DvrpVehicleCapacityChanged" vehicleId="{}" newCapacity="seats=2,goods={}"/>'
     loads = (

@@ -1,6 +1,5 @@
 """MATSim's DRT and taxi events, with the fleet files and the network beside them."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import groupby
 
@@ -11,7 +10,7 @@ from dvrp_model import events as ev
 from dvrp_model.log import TRACE_FORMAT, Header, InputError, Log
 from dvrp_model.values import Quantity, dimensions, names
 
-from .matsim_events import Boarding, Scan, Trip
+from .matsim_events import JUMP, Boarding, Scan, Trip
 from .matsim_inputs import Network, read_fleet, read_network
 from .reader import Entry, Settings, Shows, batches, diversions, restated
 from .source import File, Source
@@ -60,24 +59,28 @@ def _inputs(source: Source, events: File, settings: Settings) -> tuple[dict[str,
     return fleet, read_network(networks[0]) if len(networks) == 1 and not varies else None
 
 
+def _unmatched(scan: Scan) -> dict[int, int]:
+    """Of each boarding that the two kinds of event state unequally often: its last entry, and the difference."""
+    balance: dict[tuple[float, bool, str, str], tuple[int, int]] = {}
+    for index, entry, _ in scan.entries() if scan.has_named_boardings and scan.has_unnamed_boardings else ():
+        if isinstance(entry, Boarding):
+            key = entry.t, entry.on, entry.person, entry.vehicle
+            if odd := balance.pop(key, (0, 0))[1] + (1 if entry.named else -1):
+                balance[key] = index, odd
+    return dict(balance.values())
+
+
 def _steps(scan: Scan) -> Iterator[tuple[ev.Event, int]]:
     """Boardings become pickups and deliveries. Where the log has two kinds of them, they must agree."""
-    balance: Counter[tuple[float, bool, str, str]] = Counter()
-    last: dict[tuple[float, bool, str, str], Boarding] = {}
-    for entry, _ in scan.entries if scan.has_named_boardings else ():
-        if isinstance(entry, Boarding):
-            balance[key := (entry.t, entry.on, entry.person, entry.vehicle)] += 1 if entry.named else -1
-            last[key] = entry
-    twice = any(isinstance(entry, Boarding) and not entry.named for entry, _ in scan.entries)
-    for index, (entry, line) in enumerate(scan.entries):
+    unmatched = _unmatched(scan)
+    for index, entry, line in scan.entries():
         if not isinstance(entry, Boarding):
-            if scan.links_driven or index not in scan.jumps:
+            if scan.links_driven or getattr(entry, "sources", None) != JUMP:
                 yield entry, line
             continue
         if entry.named == scan.has_named_boardings:
             yield from ((each, line) for each in _step(entry, scan.trips.get(entry.request or "") or Trip()))
-        key = entry.t, entry.on, entry.person, entry.vehicle
-        if twice and (odd := balance[key]) and last[key] is entry:
+        if odd := unmatched.get(index):
             subject = f"person {entry.person} getting {'on' if entry.on else 'off'} {entry.vehicle}"
             said = ("stated", None) if odd > 0 else (None, "stated")
             yield (
@@ -163,8 +166,6 @@ def _instance(scan: Scan, fleet: dict[str, Vehicle], network: Network | None, ti
         vehicles = [v if v.capacity is None else replace(v, capacity=known | dimensions(v.capacity)) for v in vehicles]
         orders = [replace(order, quantity={}) if order.quantity == 0 else order for order in orders]
     places = [vehicle.location for vehicle in vehicles] + [place for o in orders for place in (o.pickup, o.delivery)]
-    places += [e.location for e, _ in scan.entries if isinstance(e, ev.VehiclePosition)]
-    places += [e.link for e, _ in scan.entries if isinstance(e, Boarding) and e.link]
 
     def location(name: str) -> Location:
         point = network.nodes.get(network.links[name].end) if network and name in network.links else None
@@ -173,7 +174,7 @@ def _instance(scan: Scan, fleet: dict[str, Vehicle], network: Network | None, ti
     return Instance(
         time_unit="s",
         start_time=min([0.0, *(order.release for order in orders)]),
-        locations=tuple(map(location, dict.fromkeys(places))),
+        locations=tuple(map(location, dict.fromkeys(places) | scan.places)),
         vehicles=tuple(vehicles),
         orders=tuple(orders),
         travel=Matrix(times=scan.least_times) if timed else None,

@@ -1,8 +1,9 @@
-"""One pass over MATSim's events. It keeps the requests and the fleet's stops, and nothing of the rest."""
+"""One pass over MATSim's events. It keeps the requests, spools the fleet's stops, and drops the rest."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
+from msgspec import Struct
 from msgspec.structs import replace
 
 from dvrp_model import Order
@@ -12,9 +13,12 @@ from dvrp_model.values import Quantity
 from .matsim_inputs import Link, load
 from .reader import restated
 from .source import File
+from .spool import Spool
 from .xml import Attributes, Elements, finite
 
 NOWHERE = "(not in the log)"
+#: The sources of a contradiction that means nothing if the log leaves out the links driven.
+JUMP = ("its arrival", "its drive")
 
 
 @dataclass(slots=True)
@@ -28,7 +32,7 @@ class Driver:
     has_shifts: bool = False
     departure: tuple[float, str, int] | None = None  # of the drive under way: time, link and line
     least: float = 0.0
-    early: list[int] = field(default_factory=list)  # entries of persons who got on or off during this drive
+    early: list[tuple["Boarding", int]] = field(default_factory=list)  # who got on or off in this drive, and the line
 
 
 @dataclass(slots=True)
@@ -42,8 +46,7 @@ class Trip:
     alighted: set[str] = field(default_factory=set)
 
 
-@dataclass(slots=True)
-class Boarding:
+class Boarding(Struct, tag_field="event"):
     """A person gets on or off. Which requests these make is settled at the end, when the log's version is known."""
 
     t: float
@@ -62,13 +65,14 @@ class Scan:
         self.links = links
         self.orders: dict[str, Order] = {}
         self.trips: dict[str, Trip] = {}
-        self.entries: list[tuple[ev.Event | Boarding, int]] = []
+        self.places: dict[str, None] = {}
         self.least_times: dict[str, dict[str, float]] = {}
         self.diverted: list[int] = []
-        self.jumps: set[int] = set()  # entries that mean nothing if the log leaves out the links driven
         self.distance, self.links_driven, self.off_network, self.submitted = 0.0, 0, 0, 0
-        self.has_named_boardings = False
+        self.has_named_boardings = self.has_unnamed_boardings = False
         self.unknown: dict[str, int] = {}
+        self._entries: Spool[tuple[ev.Event | Boarding, int]] = Spool(tuple[ev.Event | Boarding, int])
+        self._unsettled: dict[int, Boarding] = {}  # the few entries that a later line changes
         self._latest: dict[str, str] = {}
         self._orphans: dict[str, list[Boarding]] = {}
         self._last_drive: dict[str, tuple[float, float, int]] = {}  # start, end and line
@@ -93,6 +97,11 @@ class Scan:
         }
         self._xml.read(self._element)
 
+    def entries(self) -> Iterator[tuple[int, ev.Event | Boarding, int]]:
+        """Index, entry and line."""
+        for index, (entry, line) in enumerate(self._entries):
+            yield index, self._unsettled.get(index, entry), line
+
     def _element(self, tag: str, at: Attributes) -> None:
         if tag == "event":
             handler = self._handlers.get(at["type"], self._other)
@@ -110,7 +119,7 @@ class Scan:
             self.unknown[kind] = self.unknown.get(kind, 0) + 1
 
     def _add(self, entry: ev.Event | Boarding) -> None:
-        self.entries.append((entry, self._xml.line))
+        self._entries.append((entry, self._xml.line))
 
     def _driver(self, vehicle: str, link: str | None = None) -> Driver:
         driver = self.drivers.get(vehicle) or self.drivers.setdefault(vehicle, Driver(NOWHERE, NOWHERE))
@@ -146,6 +155,7 @@ class Scan:
             ):
                 self._add(each)
             self._add(ev.VehiclePosition(t, vehicle, link))
+            self.places[link] = None
             driver.link, driver.departure, driver.least = link, (t, link, self._xml.line), 0.0
 
     def _entered(self, at: Attributes) -> None:
@@ -177,19 +187,15 @@ class Scan:
         if (vehicle := at["person"]) not in self.drivers:
             return
         t, link, driver = finite(at["time"]), at["link"], self.drivers[vehicle]
-        for each in restated(
-            t, f"the link of {vehicle}", ("its arrival", link), ("its drive", driver.link), vehicle=vehicle
-        ):
-            self.jumps.add(len(self.entries))
+        for each in restated(t, f"the link of {vehicle}", (JUMP[0], link), (JUMP[1], driver.link), vehicle=vehicle):
             self._add(each)
         if driver.departure is not None:
             row = self.least_times.setdefault(driver.departure[1], {})
             row[link] = min(row.get(link, 1e100), driver.least)
             self._last_drive[vehicle] = driver.departure[0], t, driver.departure[2]
         self._add(ev.VehiclePosition(t, vehicle, link))
-        for index in driver.early:
-            boarding, line = self.entries[index]
-            assert isinstance(boarding, Boarding)
+        self.places[link] = None
+        for boarding, line in driver.early:
             boarding.link, sources = link, ("its arrival", f"the event on line {line}")
             self._add(
                 ev.Restatement(
@@ -237,8 +243,10 @@ class Scan:
 
     def _person(self, at: Attributes) -> None:
         if at["vehicle"] in self.drivers and (person := at["person"]) not in self.drivers:
+            self.has_unnamed_boardings = True
             boarding = self._boarding(at, at["type"] == "PersonEntersVehicle", self._latest.get(person), named=False)
             if boarding.request is None:
+                self._unsettled[len(self._entries) - 1] = boarding
                 self._orphans.setdefault(person, []).append(boarding)
 
     def _passenger(self, at: Attributes) -> None:
@@ -256,9 +264,12 @@ class Scan:
             if boarding.t == driver.departure[0] and on:  # the order within a second is not stable
                 boarding.link = driver.departure[1]
             else:
-                driver.early.append(len(self.entries))
+                driver.early.append((boarding, self._xml.line))
+                self._unsettled[len(self._entries)] = boarding
         # It was given this request during the drive that brought it here.
         if on and trip and (drive := self._last_drive.pop(vehicle, None)) and drive[0] < trip.scheduled_at < drive[1]:
             self.diverted.append(drive[2])
         self._add(boarding)
+        if boarding.link:
+            self.places[boarding.link] = None
         return boarding
