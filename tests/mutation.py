@@ -26,7 +26,14 @@ from .helpers import ROOT
 
 MUTATED = ["dvrp_model/rules/*.py", "dvrp_model/transition.py", "dvrp_model/feasibility.py", "dvrp_model/screen.py"]
 MUTATED += ["validator/*.py"]
-TESTS = ["specs.py::test_generated_files_are_current", "pinned.py", "records.py", "rules.py", "worked_example.py"]
+TESTS = [
+    "specs.py::test_generated_files_are_current",
+    "pinned.py",
+    "edges.py",
+    "records.py",
+    "rules.py",
+    "worked_example.py",
+]
 OPTIONS = ["-q", "-s", "--tb=native", "--assert=plain", "-p", "no:cacheprovider"]
 SECONDS = 10  # for a test or a run that takes milliseconds
 
@@ -79,7 +86,8 @@ def forked(work, jobs):
             if not (pid := os.fork()):
                 try:
                     resource.setrlimit(resource.RLIMIT_AS, (4 << 30, 4 << 30))
-                    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+                    for stream in (1, 2):
+                        os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
                     file.write(pickle.dumps(work(job))), file.flush()
                 finally:
                     os._exit(0)
