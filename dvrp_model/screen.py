@@ -119,7 +119,7 @@ def _surely_within_constraints(state: State, action: Action) -> bool:
 
 def _whole_groups(state: State, vehicle: str, pickups: tuple[str, ...], at_origin: bool) -> bool:
     """Whether a visit takes all that is left of each group, or the group is too large for any vehicle."""
-    for name in {state.open[order].group for order in pickups}:
+    for name in dict.fromkeys([state.open[order].group for order in pickups]):
         if name is None:
             continue
         group = state.groups[name]

@@ -1,11 +1,14 @@
 """Rules at their edges: at the tolerance, in long plans, and in what only the Python API shows."""
 
 import json
+import math
 
 import msgspec
 import pytest
 
 import dvrp
+from dvrp._validator import Options, judge_log
+from dvrp.formats.native import from_objects
 from dvrp_model import RULES, Action, DecisionPoint, Due, Event, Finding
 from dvrp_model.rules import RULES_VERSION
 from dvrp_model.screen import surely_feasible, surely_possible
@@ -30,6 +33,11 @@ def state_after(run, evidence="full", **instance):
 
 def findings(run, text, **instance):
     return dvrp.check_action(state_after(run, **instance), msgspec.convert(action(text), Action))
+
+
+def created(t, name="q", **more):
+    details = {"id": name, "pickup": "A", "delivery": "B", "release": t, **more}
+    return f"{t} request {name} {json.dumps({'details': details})}"
 
 
 def with_rule(rule, **instance):
@@ -87,8 +95,7 @@ def test_messages_that_need_an_unusual_run():
     split = findings("0 request o; 0 request p; 0 point", "+o +p v:A+o/A+p", **with_rule("no-split", o=sizes, p=sizes))
     assert "all 2 + 4 of it" in split[0].message
     assert findings("0 request o; 0 decide +o; 0 point", "-o")[0].message == "order o is rejected after it was accepted"
-    details = json.dumps({"details": {"id": "q", "pickup": "A", "delivery": "Z", "release": 0}})
-    assert dvrp.validate(trace(f"0 request q {details}")).violations[0].message.startswith('location "Z"')
+    assert dvrp.validate(trace(created(0, delivery="Z"))).violations[0].message.startswith('location "Z"')
 
 
 def test_a_finding_is_a_value_that_names_nothing_by_default():
@@ -118,7 +125,13 @@ LOADING = f"0 request o; 0 request p; 0 decide +o +p v:A+o+p; {AT_A}; 0 start v;
         ("0 request o; 0 request p; 0 point", "+o +p v:A+o w:A+p", BIG | {"v": {"capacity": 4}, "w": {"capacity": 4}}, False),
         (f"{THREE}; 0 point", "+o +p +q v:A+o+p+q", TWO_GROUPS, True),
         (f"{THREE}; 0 point", "+o +p +q v:A+o+q/A+p", TWO_GROUPS, False),
-        (f"{THREE}; 0 point", "+o +p +q v:A+o+q/A+p+q", GROUP | {"q": {}}, False),
+        (f"{THREE}; 0 point", "+o +p +q v:A+o+p/B-o/A+q", PQ | {"v": {"capacity": 3}, "q": {"quantity": 2}}, True),
+        (f"{THREE}; 0 decide +o +p +q w:A+p@9; 0 point", "v:A+q+o", GROUP | {"q": {}}, False),
+        (f"{THREE}; 0 decide +o +p +q w:A+p@9; 0 point", "v:A+q+o", TWO_GROUPS, False),
+        (f"{THREE}; 0 decide +o +p +q w:A+p@9 v:A; {AT_A}; 0 point", "v:^+o", TWO_GROUPS, False),
+        (f"{THREE}; 0 decide +o +p +q v:A+o w:A; {LOAD}; 0 depart w A; 0 arrive w A; 0 point", "w:^+p", TWO_GROUPS, False),
+        (f"{THREE}; 0 decide +o +p +q v:A+o; {LOAD}; {UNLOAD.replace('4 deliver v o; ', '')}; 4 point", "v:A+p", TWO_GROUPS, False),
+        (f"{THREE}; {created(0, 'r', group='h')}; 0 decide +o +p +q +r v:A+o+p+q w:A+r@9; {AT_A}; 0 start v; 0 pickup v o; 0 point", "v:B", TWO_GROUPS, False),
     ],
 )  # fmt: skip
 def test_the_quick_reading_of_an_action_agrees_with_the_rules(run, text, instance, feasible):
@@ -156,11 +169,6 @@ def test_on_order_evidence_a_service_starts_as_early_as_its_durations_allow(late
     assert report.metrics["lateness"] == late
 
 
-def created(t, name="q"):
-    details = {"id": name, "pickup": "A", "delivery": "B", "release": t}
-    return f"{t} request {name} {json.dumps({'details': details})}"
-
-
 @pytest.mark.parametrize(
     ("run", "instance", "tick"),
     [
@@ -172,6 +180,43 @@ def created(t, name="q"):
 )
 def test_no_periodic_decision_is_owed_while_no_order_is_known(run, instance, tick):
     assert state_after(run, decisions={"every": 5}, **instance).next_tick == tick
+
+
+def test_an_order_that_is_forgotten_and_a_place_that_is_unknown_add_no_time_to_a_service():
+    run = f"0 request o; {created(0)}; 0 pickup v o; 0 pickup v q; 4 deliver v q; 4 deliver v o"
+    for lines in (run, f"{run} X"):
+        assert dvrp.validate(trace(lines, "orders", o={"latest_delivery": 3.5})).metrics["lateness"] == 0.5
+
+
+def test_a_step_a_rounding_after_the_decision_point_was_not_due_before_it():
+    run = f"{PLAN}; {AT_A}; 0 start v; 2 request p; 2 decide -p; 2.0000001 pickup v o"
+    assert dvrp.validate(trace(run, o={"pickup_duration": 2}, p={"release": 2})).violations == []
+
+
+@pytest.mark.parametrize(("steps", "verdict"), [(4, "conforms"), (5, "violates")])
+def test_far_from_zero_the_tolerance_is_four_steps_of_a_float(steps, verdict):
+    far = 1.5e12
+    run = f"1 seen v A; {far + steps * math.ulp(far)} request o; {far + 1} reject o"
+    assert dvrp.validate(trace(run, "orders", o={"release": far})).verdict == verdict
+
+
+def test_only_the_end_of_a_service_frees_a_dock():
+    lines = trace(
+        TOGETHER.replace("w:A+p", "w:A+p x:B@3") + "; 3 depart x B; 3 start v",
+        A={"docks": 1},
+        o={"earliest_pickup": 1},
+        p={"earliest_pickup": 5},
+    )
+    lines[0]["instance"]["vehicles"].append({"id": "x", "location": "A"})
+    assert broken(judge_log(from_objects(lines, None), Options(plain=True))) == [(11, "missed-event")]
+
+
+def test_a_vehicle_that_waits_for_an_enforcement_is_missed_after_it():
+    run = "0 request o; 0 point; 2 enforce -o v:A/B@4; 2 depart v A; 2 arrive v A; 2 start v; 2.5 request p; 2.5 point"
+    lines = trace(
+        f"{run}; 3 finish v; 3.5 seen v; 4.5 enforce -p; 5 seen v", p={"release": 2.5}, docking_time=1, **DELAY
+    )
+    assert [(each.rule, each.vehicle) for each in dvrp.validate(lines).violations] == [("missed-event", "v")]
 
 
 def test_only_a_vehicle_at_a_depot_makes_a_request_impose_a_decision():

@@ -87,9 +87,8 @@ def route_locked(state: State, plans: Plans) -> Iterator[Finding]:
         if not on_tour(state, vehicle, status):
             continue
         old, new = _tour(state, vehicle, work_left(status, state.cancelled)), _tour(state, vehicle, visits)
-        returns = old[-1][1] is None
         # A tour that was planned without its return may be given one.
-        if new != old and (returns or new[:-1] != old or new[-1][1] is not None):
+        if new != old and (new[:-1] != old or new[-1][1] is not None):
             index = next((i for i, (a, b) in enumerate(zip(old, new, strict=False)) if a != b), min(len(old), len(new)))
             message = f"vehicle {vehicle} has left the depot, but the action changes its tour from visit {index} on"
             yield route_locked.broken(message, vehicle, visit=index)
