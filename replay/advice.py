@@ -6,12 +6,20 @@ from msgspec.structs import replace
 
 from dvrp_model import Action, Origin, Route, State, Visit, check_action
 from dvrp_model import events as ev
-from dvrp_model.due import NEVER, decision_due, opens, service_ready, vehicle_due
+from dvrp_model.due import NEVER, decision_due, opens, service_ready, step_time, vehicle_due
 from dvrp_model.rules.decisions import describe
+from dvrp_model.rules.execution import PHASES
 from dvrp_model.state import WAITING
 from dvrp_model.values import dimensions, names, num, total
 
 from .histories import plan_text
+
+_NEXT = {
+    "idle": "a departure",
+    "en_route": "its arrival",
+    "waiting": "its service start",
+    "serving": "its service finish",
+}
 
 
 def advice(state: State, event: ev.Event, rule: str, vehicle: str | None, order: str | None) -> list[str]:
@@ -36,6 +44,7 @@ def advice(state: State, event: ev.Event, rule: str, vehicle: str | None, order:
 
 def _of_the_rule(state: State, event: ev.Event, rule: str, vehicle: str | None, name: str | None) -> Iterator[str]:
     status, order = state.vehicles.get(vehicle or ""), state.order(name or "")
+    later = "" if state.problem.exact else " or later"
     if rule == "time-order":
         yield f"Its time has to be {num(state.t)} or later."
     elif rule == "release-time" and order:
@@ -63,9 +72,18 @@ def _of_the_rule(state: State, event: ev.Event, rule: str, vehicle: str | None, 
         window = opens(order, isinstance(event, ev.OrderPickup)) if order else ready
         yield f"Service can start at {num(max(ready, window))}."
     elif rule == "travel-time" and status and status.eta is not None and status.eta < NEVER:
-        yield f"The arrival belongs at {num(status.eta)}{'' if state.problem.exact else ' or later'}."
+        yield f"The arrival belongs at {num(status.eta)}{later}."
     elif rule == "travel-time" and not hasattr(event, "action"):
         yield "The vehicle has to be there later, by the time that the message gives, or leave earlier."
+    elif rule == "service-time" and status:
+        takes = getattr(order, "pickup_duration" if isinstance(event, ev.OrderPickup) else "delivery_duration", None)
+        yield f"The {event.event} belongs at {num(step_time(state, status, takes))}{later}."
+    elif rule == "vehicle-phase" and status and state.evidence != "full":
+        yield f"Vehicle {vehicle} is {PHASES[status.phase]}, so {_NEXT[status.phase]} has to come first."
+    elif rule == "one-bundle" and status and status.load and isinstance(event, ev.Step):
+        yield f"Vehicle {vehicle} has to deliver {names(status.load)} first, or take order {name} at the same visit."
+    elif rule == "no-split" and order and isinstance(event, ev.Step):
+        yield f"All items of group {order.group} have to be picked up at one visit of one vehicle."
     elif rule.startswith("dock") and status:
         queue = state.queues.get(status.origin.location, ())
         yield f"Vehicle {vehicle} has to wait for a dock. The queue at {status.origin.location} is {names(queue, 8)}."

@@ -11,7 +11,7 @@ import dvrp
 from dvrp._replay import snapshots
 from dvrp.formats import text
 from dvrp_model import RULES
-from specs.faults import FAULTS, ONE, QUEUE, TWO
+from specs.faults import DONE, FAULTS, ONE, QUEUE, TWO
 from specs.notation import action, instance, trace
 
 from .helpers import EXAMPLE, ROOT, broken, lowered, read, write
@@ -95,12 +95,9 @@ def test_every_fault_is_explained_cut_down_and_shown(cli, fault):
     assert "has to be left out" not in found["feasible"][0] or fault.rule in (
         "order-lifecycle",
         "once-only",
-        "no-split",
         "no-rejection",
         "postponement",
         "plan-adherence",
-        "vehicle-phase",
-        "service-time",
     )
     assert dvrp.validate("small.jsonl").violations[0].rule == fault.rule
     for command in (["explain"], ["replay"], ["replay", "--html", "page.html"], ["diff", "small.jsonl"]):
@@ -112,6 +109,17 @@ def test_an_explanation_names_the_decision_that_set_the_plan_and_a_repair(cli):
     late = cli("explain", write(trace(ONE.replace("4 arrive", "3 arrive"))), "--json").json["explanation"]
     assert [row["line"] for row in late["causes"] if row["sets_plan"]] == [4]
     assert late["feasible"] == ["The arrival belongs at 4."]
+    for run, changes, words in (
+        (DONE, {"o": {"pickup_duration": 2}}, "The order_pickup belongs at 2."),
+        (
+            DONE.replace("4 start v; ", ""),
+            {},
+            "Vehicle v is waiting for service, so its service start has to come first.",
+        ),
+    ):
+        assert cli("explain", write(trace(run, "execution", **changes)), "--json").json["explanation"]["feasible"] == [
+            words
+        ]
     full = cli("explain", write(trace(TWO, p={}, v={"capacity": 1}))).out
     assert "feasible if it puts order p at the end of the plan of v" in full
 
