@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Mapping
 from itertools import islice
-from operator import attrgetter
 from types import MappingProxyType
 from typing import Any, Final, Literal
 
@@ -132,9 +131,8 @@ class State(Struct, kw_only=True):
         values = _fields(self)
         for name in _TABLES:
             table = values[name]
-            if snapshot and name == "groups":
-                wanted = dict.fromkeys(map(attrgetter("group"), self.open.values())) if table else ()
-                table = {group: table[group] for group in wanted if group in table}
+            if snapshot and name == "groups" and len(table) > 8 * len(self.open):  # most of them are closed
+                table = {order.group: table[order.group] for order in self.open.values() if order.group in table}
             elif snapshot:
                 table = _SoFar(table) if name == "closed" else table.copy()
             values[name] = MappingProxyType(table)

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
+from itertools import chain
 from typing import Any
 
 import sqlalchemy as sa
@@ -12,6 +13,9 @@ from dvrp_model import Instance, Order
 from . import tables
 from .recording import storable
 
+#: Rows in one statement. Older SQLite takes no more than 999 values.
+TOGETHER = 64
+
 
 def now() -> str:
     return datetime.now(UTC).isoformat(timespec="seconds")
@@ -19,10 +23,14 @@ def now() -> str:
 
 def insert(connection: sa.Connection, table: sa.Table, owner: int, rows: Sequence[Sequence[Any]]) -> None:
     """Rows in the order of the columns after the first, straight to the driver: a run has millions."""
-    if rows:
-        columns = ", ".join(f'"{column.name}"' for column in table.columns)
-        marks = ", ".join(["?" if connection.dialect.paramstyle == "qmark" else "%s"] * (len(table.columns) - 1))
-        connection.exec_driver_sql(f"INSERT INTO {table.name} ({columns}) VALUES ({int(owner)}, {marks})", list(rows))
+    columns = ", ".join(f'"{column.name}"' for column in table.columns)
+    marks = ", ".join(["?" if connection.dialect.paramstyle == "qmark" else "%s"] * (len(table.columns) - 1))
+    whole = len(rows) - len(rows) % TOGETHER
+    for size, some in ((TOGETHER, rows[:whole]), (1, rows[whole:])):
+        if some:
+            values = ", ".join([f"({int(owner)}, {marks})"] * size)
+            flat = [tuple(chain.from_iterable(some[start : start + size])) for start in range(0, len(some), size)]
+            connection.exec_driver_sql(f"INSERT INTO {table.name} ({columns}) VALUES {values}", flat)
 
 
 def _clean(rows: Iterable[tuple[Any, ...]]) -> list[tuple[Any, ...]]:

@@ -106,8 +106,9 @@ class Engine:
 
     def run(self, until: float = NEVER) -> None:
         """Carry out ordinary events up to a time, or until an enforcement or a decision point has its turn."""
+        state = self.state
         while (t := self.next_time()) <= until and t != NEVER:
-            if (self.enforcement is not None and self.enforcement.t <= t) or self.decision_time() < t:
+            if (self.enforcement is not None and self.enforcement.t <= t) or (t > state.t and self.decision_time() < t):
                 return
             self._fire(heappop(self._queue)[3])
 
@@ -171,7 +172,8 @@ class Engine:
             self._happen(event)
         else:
             vehicle: str = event.vehicle  # type: ignore[union-attr, assignment]
-            self._happen(event)
+            self._apply(self.state, event)
+            self.emit(event)
             if type(event) is ev.VehicleDeparture and self.world.noise.travel is not None:
                 self.world.set_out(vehicle, self.state.vehicles[vehicle].origin.location, event.to or "")
             self._schedule(vehicle)

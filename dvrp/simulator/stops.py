@@ -42,10 +42,10 @@ class Watchdog:
         self.at_instant = self.at_rest = self.decisions = self.departures = 0
 
     def see(self, event: ev.Event) -> None:
-        if type(event) is ev.VehicleDeparture:
-            self.departures += 1
-        elif isinstance(event, _PROGRESS) or (type(event) is ev.DecisionEnforcement and event.action.reject):
+        if type(event) in _PROGRESS or (type(event) is ev.DecisionEnforcement and event.action.reject):
             self.reset()
+        elif type(event) is ev.VehicleDeparture:
+            self.departures += 1
 
     def at_decision(self, state: State, *, busy: bool, orders_to_come: bool) -> None:
         if len(state.undecided) < self._undecided:
@@ -69,7 +69,7 @@ class Watchdog:
             )
 
 
-_PROGRESS = (ev.OrderRequest, ev.OrderPickup, ev.OrderDelivery, ev.OrderCancellation)
+_PROGRESS = {ev.OrderRequest, ev.OrderPickup, ev.OrderDelivery, ev.OrderCancellation}
 
 
 class Signals:
