@@ -49,7 +49,8 @@ def _facts(moments: Iterable[Moment], evidence: Evidence) -> Iterator[Fact]:
     for moment in moments:
         event = moment.event
         if isinstance(event, ev.DecisionEnforcement) and evidence != "full":
-            for name in event.action.reject:
+            # An order that was cancelled while the decision was made is not rejected by it.
+            for name in (each for each in event.action.reject if moment.state.closed.get(each) != "cancelled"):
                 yield Fact(event.t, (f"order {name}",), ("order_rejection", None, name, None), row(moment, ()))
         needs = _SHOWN_FROM.get(type(event))
         if needs is None or EVIDENCE.index(needs) > EVIDENCE.index(evidence):

@@ -11,7 +11,7 @@ import pytest
 import dvrp
 from specs.notation import instance
 
-from .helpers import DVRPSIM_ALGORITHM, ROOT
+from .helpers import DVRPSIM_ALGORITHM, ROOT, needs
 
 EXAMPLES = ROOT / "examples"
 
@@ -21,8 +21,9 @@ def python(source, *more):
     return shlex.join([sys.executable, "program.py", *more])
 
 
-@pytest.mark.skipif(shutil.which("node") is None, reason="needs Node.js")
 def test_the_example_in_javascript():
+    if shutil.which("node") is None:
+        needs("Node.js on the PATH")
     policy = "exec:" + shlex.join(["node", str(EXAMPLES / "policies/shortest_queue.js")])
     assert dvrp.simulate(EXAMPLES / "town.json", policy).report.conforms
 

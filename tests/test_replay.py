@@ -11,7 +11,7 @@ import dvrp
 from dvrp._replay import snapshots
 from dvrp.formats import text
 from dvrp_model import RULES
-from specs.faults import DONE, FAULTS, ONE, QUEUE, TWO
+from specs.faults import DELAY, DONE, FAULTS, ONE, QUEUE, TWO
 from specs.notation import action, instance, trace
 
 from .helpers import EXAMPLE, ROOT, broken, lowered, read, write
@@ -205,6 +205,11 @@ def test_diff_allows_any_order_of_independent_events_only(cli):
     result = cli("diff", "a", "b", "--json")
     assert (result.code, result.json["first_event"]["a"]["line"], result.json["first_decision"]) == (1, 15, None)
     assert cli("diff", "a", write(read("a")[:-1], "b"), "--json").json["first_event"]["b"] is None
+
+
+def test_rejecting_an_order_that_was_cancelled_meanwhile_is_no_event():
+    lines = trace("0 request o; 0 point; 1 cancel o; 2 enforce -o; 2 point; 4 enforce", **DELAY)
+    assert dvrp.diff(write(lines), write(lowered(lines, "orders"), "less"))["same"]
 
 
 @given(seeds)
