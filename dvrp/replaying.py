@@ -59,9 +59,9 @@ class Replay:
         self._kept: list[Batch] = []
         with open_run(run, settings, db, evidence=evidence) as self._log:
             self._header = self._log.header
+            self._start = _replay.start_of(self._header)  # in here, an unsound instance is bad input
             if self._store is None:
                 self._kept = list(_replay.checked(self._header, self._log.batches, self._log.source))
-        self._start = _replay.start_of(self._header)
         self._cursor = 0, self._start.copy()
         if self._store is not None and self._name is not None:
             self._count, end = self._store.span(self._name)

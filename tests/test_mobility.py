@@ -94,6 +94,18 @@ def test_matsim_stops_that_waited_on_disk_give_the_same_report(monkeypatch, edit
     assert edited("matsim", *edits) == in_memory
 
 
+def test_an_instance_that_contradicts_itself_is_bad_input_to_every_command(cli):
+    with pytest.raises(dvrp.InputError, match="ends before it starts"):
+        edited("matsim", ("fleet", r't_0="[^"]*"', 't_0="1e9"'))
+    for command in ("audit", "replay", "explain", "import", "what-if"):
+        result = cli(command, "log")
+        assert result.code == 2 and "ends before it starts" in result.err
+
+
+def test_a_ridepy_acceptance_may_leave_out_a_place():
+    assert edited("ridepy", (".jsonl", r'(Acceptance.*)"destination"', r'\1"other"')).conforms
+
+
 def test_matsim_loads_with_dimensions():
     capacity = r'<event time="0" type="DvrpVehicleCapacityChanged" vehicleId="{}" newCapacity="seats=2,goods={}"/>'
     loads = (

@@ -154,9 +154,10 @@ class Translation:
             yield from restated(
                 t, f"request {order}", ("its acceptance", "made"), ("the submissions", known and "made"), order=order
             )
-            for end in ("pickup", "delivery") if known and line.origin is not None else ():
-                places = ("its acceptance", getattr(self._order(line), end)), ("its submission", getattr(known, end))
-                yield from restated(t, f"the {end} place of request {order}", *places, order=order)
+            for end, place in (("pickup", line.origin), ("delivery", line.destination)):
+                if known and place is not None:
+                    places = ("its acceptance", self._place(place)), ("its submission", getattr(known, end))
+                    yield from restated(t, f"the {end} place of request {order}", *places, order=order)
         elif kind == "RequestRejectionEvent":
             yield ev.OrderRejection(t, order)
             answer = "accepted" if order in self._accepted else "rejected"
