@@ -6,16 +6,15 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from dvrp_model import Event, Instance, Order, check_state, initial_state
+from dvrp_model import Instance, Order, check_state, initial_state
 from dvrp_model import events as ev
 from dvrp_model.log import Header, InputError
-from dvrp_model.recovery import follow
 from dvrp_model.state import EN_ROUTE
 
 from .replaying import Replay
 from .simulation import Simulation, runnable
 from .simulator.engine import Engine
-from .simulator.world import World, public_instance, public_order
+from .simulator.world import World, public_instance
 
 
 class Branch(Simulation):
@@ -59,7 +58,7 @@ class Branch(Simulation):
         engine = Engine(state, world, self._emit)
         engine.listed = {order.id for order in whole.orders}
         for event in self._past:
-            self._recall(engine, event, orders)
+            engine.recall(event, orders)
         places = state.problem.locations
         lost = [
             v
@@ -77,15 +76,3 @@ class Branch(Simulation):
         # What the parent left unstated stays so, or its past might not fit.
         stated = replace(whole, decisions=None) if instance.decisions is None else whole
         return replace(self._header, instance=stated, notes=(), unfinished=None, reported={}), engine
-
-    def _recall(self, engine: Engine, event: Event, orders: dict[str, Order]) -> None:
-        state, tick = engine.state, engine.state.next_tick
-        if isinstance(event, ev.OrderRequest) and event.order in orders:
-            follow(state, replace(event, details=public_order(orders[event.order])))
-            if event.order in engine.listed:
-                engine.listed.remove(event.order)
-                state.next_tick = tick
-            return
-        follow(state, event)
-        if isinstance(event, ev.VehicleDeparture) and (status := state.vehicles.get(event.vehicle)):
-            engine.world.set_out(event.vehicle, status.origin.location, status.destination or "")

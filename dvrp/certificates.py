@@ -69,9 +69,12 @@ def digest(value: Any) -> str:
     return hashlib.sha256(json.dumps(_canonical(value), sort_keys=True, separators=(",", ":")).encode()).hexdigest()
 
 
-def issue(log: Log, report: Report, settings: Settings, tolerance: float, own_rules: Sequence[str]) -> Certificate:
+def _stated(settings: Settings) -> dict[str, Any]:
     defaults = Settings()
-    given = {key: value for key, value in msgspec.structs.asdict(settings).items() if value != getattr(defaults, key)}
+    return {key: value for key, value in msgspec.structs.asdict(settings).items() if value != getattr(defaults, key)}
+
+
+def issue(log: Log, report: Report, settings: Settings, tolerance: float, own_rules: Sequence[str]) -> Certificate:
     return Certificate(
         format=CERTIFICATE_FORMAT,
         tool_version=__version__,
@@ -80,7 +83,7 @@ def issue(log: Log, report: Report, settings: Settings, tolerance: float, own_ru
         log_format=report.format,
         log_sha256=report.sha256,
         instance_sha256=digest(log.header.instance),
-        reading=given,
+        reading=_stated(settings),
         tolerance=tolerance,
         waived=report.waived,
         own_rules=list(own_rules),
@@ -116,13 +119,11 @@ def settings_of(certificate: Certificate, given: Settings, name: str) -> Setting
     """An option given now goes before the certificate's, since files move."""
     defaults, values = Settings(), dict(certificate.reading)
     for key, value in values.items():
-        known = hasattr(defaults, key) and key in Settings.__struct_fields__
-        many = known and isinstance(getattr(defaults, key), tuple)
-        kind: Any = tuple[str, ...] if many else _READING.get(key, str)
-        if not known:
+        if key not in Settings.__struct_fields__:
             raise InputError(f'unknown reading option "{key}"', name)
+        kind: Any = tuple[str, ...] if isinstance(getattr(defaults, key), tuple) else _READING.get(key, str)
         values[key] = jsontext.convert(value, kind, name)
-    return Settings(**values | {k: v for k, v in msgspec.structs.asdict(given).items() if v != getattr(defaults, k)})
+    return Settings(**values | _stated(given))
 
 
 _READING: dict[str, Any] = {"speed": float, "vehicles": int, "realisation": int}

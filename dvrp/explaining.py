@@ -5,7 +5,7 @@ from typing import Any
 import msgspec
 
 from dvrp_model import RULES, Event
-from dvrp_model.log import Batch, Header, InputError, Log
+from dvrp_model.log import Header, InputError, Log, as_log
 
 from . import _replay
 from ._validator import Options, Violation, judge_log
@@ -30,9 +30,6 @@ def explain_violation(run: Replay, violation: Violation) -> dict[str, Any]:
 
 
 def small_trace(run: Replay, violation: Violation, options: Options) -> Log:
-    def as_log(header: Header, events: list[Event]) -> Log:
-        return Log(header=header, batches=[Batch(events, range(2, len(events) + 2))])
-
     def others(header: Header, events: list[Event]) -> int | None:
         try:
             found = judge_log(as_log(header, events), options).violations

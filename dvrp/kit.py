@@ -36,8 +36,9 @@ def scenarios() -> dict[str, Path]:
 
 
 def certify(simulator: Simulator, names: list[str]) -> Iterator[Behaviour]:
+    paths = scenarios()
     for name in names:
-        path = scenarios()[name]
+        path = paths[name]
         header = json.loads(path.read_text(encoding="utf-8").partition("\n")[0])
         try:
             result, detail = _compare(header["instance"], simulator(path), path.with_name(f"{name}.trace.jsonl"))

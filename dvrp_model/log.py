@@ -71,6 +71,11 @@ class Log(Struct, kw_only=True):
             yield from batch.events
 
 
+def as_log(header: Header, events: Sequence[Event]) -> Log:
+    """Events with the lines that they would have in a trace."""
+    return Log(header=header, batches=[Batch(events, range(2, len(events) + 2))])
+
+
 class InputError(ValueError):
     """Input that cannot be read, with the file, the line and the cause."""
 

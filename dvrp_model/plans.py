@@ -3,10 +3,11 @@
 from collections.abc import Collection, Iterator
 
 from msgspec import Struct
+from msgspec.structs import replace
 
-from .actions import Action, Visit
+from .actions import Action, Origin, Route, Visit
 from .events import OrderPickup, Step
-from .state import State, VehicleStatus
+from .state import WAITING, State, VehicleStatus
 from .transition import rerouted
 
 
@@ -55,6 +56,17 @@ def work_left(status: VehicleStatus, skipped: Collection[str] = ()) -> tuple[Vis
         )
         for visit in visits
     )
+
+
+def route_without(status: VehicleStatus, route: Route, orders: Collection[str]) -> Route:
+    """A vehicle's route with some orders taken out, also from the visit at which it waits."""
+
+    def keep(ids: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(each for each in ids if each not in orders)
+
+    origin = route.origin or (Origin(status.to_pick_up, status.to_deliver) if status.phase == WAITING else None)
+    visits = tuple(replace(v, pickups=keep(v.pickups), deliveries=keep(v.deliveries)) for v in route.next)
+    return Route(visits, None if origin is None else Origin(keep(origin.pickups), keep(origin.deliveries)))
 
 
 def plans_of_state(state: State) -> Plans:

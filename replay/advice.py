@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 from msgspec.structs import replace
 
-from dvrp_model import Action, Origin, Route, State, Visit, check_action
+from dvrp_model import Action, Route, State, Visit, check_action
 from dvrp_model import events as ev
 from dvrp_model.due import NEVER, decision_due, opens, service_ready, step_time, vehicle_due
+from dvrp_model.plans import route_without
 from dvrp_model.rules.decisions import describe
 from dvrp_model.rules.execution import PHASES
 from dvrp_model.state import WAITING
@@ -111,7 +112,9 @@ def _repairs(state: State, action: Action, vehicle: str | None, name: str | None
         yield f"makes no decision on order {name}", silent
         yield f"accepts order {name}, and no more", replace(silent, accept=(*silent.accept, name))
         routes = {v: Route(status.next) for v, status in state.vehicles.items()} | action.routes
-        clean = {v: _without(state, v, route, name) for v, route in routes.items() if v in state.vehicles}
+        clean = {
+            v: route_without(state.vehicles[v], route, [name]) for v, route in routes.items() if v in state.vehicles
+        }
         if vehicle in clean:
             yield (
                 f"leaves order {name} out of the plan of {vehicle}",
@@ -134,15 +137,3 @@ def _repairs(state: State, action: Action, vehicle: str | None, name: str | None
             )
         kept = plan_text(state.vehicles[vehicle or ""].next) if vehicle in state.vehicles else "it does not exist"
         yield f"does not name {vehicle}, which keeps its plan ({kept})", replace(action, routes=rest)
-
-
-def _without(state: State, vehicle: str, route: Route, order: str) -> Route:
-    def keep(ids: tuple[str, ...]) -> tuple[str, ...]:
-        return tuple(each for each in ids if each != order)
-
-    status = state.vehicles[vehicle]
-    origin = route.origin or (Origin(status.to_pick_up, status.to_deliver) if status.phase == WAITING else None)
-    visits = tuple(
-        replace(visit, pickups=keep(visit.pickups), deliveries=keep(visit.deliveries)) for visit in route.next
-    )
-    return Route(visits, None if origin is None else Origin(keep(origin.pickups), keep(origin.deliveries)))

@@ -46,10 +46,12 @@ def experiment(
     outcomes = running.outcomes(study, store, lost)
     rows = statistics.compare(study, outcomes)
     left_out = [{"run": each.run.name, "outcome": each.outcome, "cause": each.cause} for each in outcomes if each.cause]
-    for name, content in ((csv, as_csv(statistics.COLUMNS, rows)), (picture, plot.svg(study, rows))):
-        if name is not None:
-            with written(name, path, store.db.file) as stream:
-                stream.write(content)
+    if csv is not None:
+        with written(csv, path, store.db.file) as stream:
+            stream.write(as_csv(statistics.COLUMNS, rows))
+    if picture is not None:
+        with written(picture, path, store.db.file) as stream:
+            stream.write(plot.svg(study, rows))
     if json:
         print_json(
             {

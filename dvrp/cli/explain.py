@@ -14,8 +14,7 @@ from ..judging import options_for
 from ..replaying import Replay
 from ..storing import export_log
 from .options import Db, Ignore, Json, Rules, RunName, Tolerance, reads_logs
-from .replay import where
-from .terminal import cell, complain, print_json, say, short, table
+from .terminal import cell, complain, print_json, say, short, table, where
 
 
 @reads_logs
@@ -63,19 +62,20 @@ def explain(
 
 
 def _show_violation(found: dict[str, Any], number: int, count: int) -> None:
-    violation = {"file": None} | found["violation"]
+    violation = found["violation"]
     say()
     say(f"Violation {number} of {count}: {violation['rule']}", bold=True)
     if found["statement"]:
         say(f"  The rule: {found['statement']} ({found['source']}).")
-    say(f"  {where(violation)}, t={num(found['violation']['t'])}: {short(found['violation']['message'])}")
+    spot = where(violation.get("file"), violation["line"])
+    say(f"  {spot}, t={num(violation['t'])}: {short(violation['message'])}")
     say()
     say("What led to it:", bold=True)
     marks = {True: "set the plan", False: ""}
     rows = (
         (
             r["step"],
-            where(r),
+            where(r["file"], r["line"]),
             r["t"],
             "the fault" if r["step"] == violation["step"] else marks[r["sets_plan"]],
             r["text"],

@@ -6,8 +6,7 @@ from xml.etree import ElementTree
 from dvrp_model.log import InputError
 
 from .._validator import Report
-from .report_text import where
-from .terminal import safe
+from .terminal import safe, where
 
 LISTED = 100
 
@@ -30,7 +29,9 @@ def junit(results: Sequence[tuple[str, Report | InputError]], *, allow_incomplet
 def _cases(suite: ElementTree.Element, report: Report, allow_incomplete: bool) -> None:
     for rule, status in report.rules.items():
         if status == "violated":
-            found = [f"{where(each)}: {each.message}" for each in report.violations if each.rule == rule]
+            found = [
+                f"{where(each.file, each.line)}: {each.message}" for each in report.violations if each.rule == rule
+            ]
             more = [f"... and {len(found) - LISTED} more"] * (len(found) > LISTED)
             _case(suite, rule, "failure", found[:LISTED] + more)
         elif status == "held":

@@ -13,16 +13,12 @@ from dvrp_model.plans import work_left
 from dvrp_model.values import TOLERANCE, names, num
 
 from .. import _replay, replaying
-from ..formats.reader import Settings
+from ..formats.reader import HoldsItsInstance, Settings
 from ..output import written
 from ..replaying import Replay
 from . import terminal
 from .options import Db, Json, RunName, Tolerance, reads_logs
-from .terminal import cell, print_json, say
-
-
-def where(row: dict[str, Any]) -> str:
-    return f"{row['file']}, line {row['line']}" if row["file"] else f"line {row['line']}"
+from .terminal import cell, print_json, say, where
 
 
 @reads_logs
@@ -56,7 +52,9 @@ def replay(
         shown = {"source": run, "step": step, "events": len(opened) - 1, "state": describe_state(state)}
         print_json(shown | ({} if rows is None else {"history": rows}))
     elif rows is not None:
-        terminal.table(("step", "where", "t", "event"), ((r["step"], where(r), r["t"], r["text"]) for r in rows))
+        terminal.table(
+            ("step", "where", "t", "event"), ((r["step"], where(r["file"], r["line"]), r["t"], r["text"]) for r in rows)
+        )
     else:
         say(f"{run}: after {step:,} of {len(opened) - 1:,} events, at time {num(state.t)}", bold=True)
         _show_state(state)
@@ -131,9 +129,7 @@ def diff(
 def _opened(run: str, settings: Settings, db: str | None) -> Replay:
     try:
         return Replay(run, settings, db)
-    except InputError as error:
-        if "holds its own instance" not in error.cause:
-            raise
+    except HoldsItsInstance:
         return Replay(run, replace(settings, instance=None), db)  # --instance is for the other run
 
 
@@ -148,7 +144,7 @@ def _show_difference(found: dict[str, Any], a: str, b: str) -> None:
             for side, row in found[key].items():
                 number = f"number {row['number']}, " if row and "number" in row else ""
                 text = (
-                    f"{number}step {row['step']}, {where(row)}, t={num(row['t'])}: {row['text']}"
+                    f"{number}step {row['step']}, {where(row['file'], row['line'])}, t={num(row['t'])}: {row['text']}"
                     if row
                     else "it has ended"
                 )

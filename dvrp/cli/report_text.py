@@ -8,13 +8,9 @@ from collections import Counter
 from dvrp_model.values import names, num
 
 from .._validator import Decision, Report, Violation
-from .terminal import COLOURS, cell, safe, say, short, table
+from .terminal import COLOURS, cell, safe, say, short, table, where
 
 EXAMPLES = 3
-
-
-def where(spot: Violation | Decision) -> str:
-    return f"{spot.file}, line {spot.line}" if spot.file else f"line {spot.line}"
 
 
 def show_report(report: Report, *, everything: bool = False) -> None:
@@ -57,9 +53,10 @@ def _violations(violations: list[Violation], everything: bool) -> None:
         for each in shown:
             stale = " (stale: it was feasible at its decision point)" if each.stale else ""
             again = f" (and again at {each.repeats} later event(s))" if each.repeats else ""
-            say(f"  {where(each)}, t={num(each.t)}: {short(each.message)}{stale}{again}")
+            say(f"  {where(each.file, each.line)}, t={num(each.t)}: {short(each.message)}{stale}{again}")
         if len(group) > len(shown):
-            say(f"  ... {len(group) - len(shown):,} more, the last at {where(group[-1])}; --all or --json lists them")
+            last = where(group[-1].file, group[-1].line)
+            say(f"  ... {len(group) - len(shown):,} more, the last at {last}; --all or --json lists them")
 
 
 def _decisions(report: Report) -> None:
@@ -73,7 +70,7 @@ def _decisions(report: Report) -> None:
         return
     words = {True: "yes", False: "NO", None: "not judged"}
     rows = [
-        (row.number, where(row), row.t, words[row.feasible], ", ".join(row.rules), _changes(row))
+        (row.number, where(row.file, row.line), row.t, words[row.feasible], ", ".join(row.rules), _changes(row))
         for row in report.decisions
     ]
     table(("decision", "where", "t", "feasible", "rules broken", "changes"), rows)

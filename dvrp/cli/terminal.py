@@ -26,6 +26,10 @@ def short(text: str, most: int = 400) -> str:
     return text if len(text) <= most else f"{text[: most * 3 // 4]} ... {text[-most // 4 :]}"
 
 
+def where(file: str | None, line: int) -> str:
+    return f"{file}, line {line}" if file else f"line {line}"
+
+
 def say(text: str = "", *, bold: bool = False, colour: int | None = None, end: str = "\n") -> None:
     codes = ";".join(["1"] * bold + [str(colour)] * (colour is not None))
     styled = codes and sys.stdout.isatty() and not os.environ.get("NO_COLOR")

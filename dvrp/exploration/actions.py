@@ -7,6 +7,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from dvrp_model import Action, Instance, Origin, Route, State, Visit
+from dvrp_model.plans import route_without
 from dvrp_model.problem import Problem
 from dvrp_model.state import EN_ROUTE, IDLE, WAITING
 from dvrp_model.values import TOLERANCE
@@ -52,16 +53,11 @@ def actions(state: State, bounds: Bounds) -> Iterator[Action]:
 
 def _least(state: State) -> Action:
     assert state.pending is not None
-    routes = {}
-    for vehicle, status in state.vehicles.items():
-        if any(map(status.plans, state.cancelled)):
-            lists = [
-                [tuple(o for o in ids if o not in state.cancelled) for ids in (v.pickups, v.deliveries)]
-                for v in status.next
-            ]
-            visits = tuple(replace(v, pickups=p, deliveries=d) for v, (p, d) in zip(status.next, lists, strict=True))
-            left = (tuple(o for o in ids if o not in state.cancelled) for ids in (status.to_pick_up, status.to_deliver))
-            routes[vehicle] = Route(visits, Origin(next(left), next(left)) if status.phase == WAITING else None)
+    routes = {
+        vehicle: route_without(status, Route(status.next), state.cancelled)
+        for vehicle, status in state.vehicles.items()
+        if any(map(status.plans, state.cancelled))
+    }
     return Action(state.pending.undecided, routes=routes)
 
 

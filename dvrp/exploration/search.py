@@ -11,7 +11,7 @@ import networkx as nx
 from dvrp_model import Event, Instance, State, check_action, check_state, due, initial_state, transition
 from dvrp_model import events as ev
 from dvrp_model.due import NEVER, Due, service_ready
-from dvrp_model.log import TRACE_FORMAT, Batch, Header, InputError, Log
+from dvrp_model.log import TRACE_FORMAT, Header, InputError, Log, as_log
 from dvrp_model.rules import CustomRule, latest_service, shift
 from dvrp_model.state import IDLE, WAITING
 
@@ -51,7 +51,7 @@ class Exploration:
         return events[::-1]
 
     def log(self, events: list[Event]) -> Log:
-        return Log(header=self.header, batches=[Batch(events, range(2, len(events) + 2))])
+        return as_log(self.header, events)
 
     def run(self) -> None:
         start = initial_state(self.header.instance)

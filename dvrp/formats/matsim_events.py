@@ -68,7 +68,7 @@ class Scan:
         self.places: dict[str, None] = {}
         self.least_times: dict[str, dict[str, float]] = {}
         self.diverted: list[int] = []
-        self.distance, self.links_driven, self.off_network, self.submitted = 0.0, 0, 0, 0
+        self.distance, self.links_driven, self.off_network = 0.0, 0, 0
         self.has_named_boardings = self.has_unnamed_boardings = False
         self.unknown: dict[str, int] = {}
         self._entries: Spool[tuple[ev.Event | Boarding, int]] = Spool(tuple[ev.Event | Boarding, int])
@@ -206,7 +206,6 @@ class Scan:
 
     def _submitted(self, at: Attributes) -> None:
         t, name, persons = finite(at["time"]), at["request"], tuple(filter(None, at.get("person", "").split(",")))
-        self.submitted += 1
         order = Order(
             name, at["fromLink"], at["toLink"], t, load(at["load"]) if "load" in at else float(len(persons) or 1)
         )

@@ -17,6 +17,10 @@ from .source import Source
 Entry = tuple[Event, str | None, int]
 
 
+class HoldsItsInstance(InputError):
+    """An instance was named for a log that has its own."""
+
+
 class Settings(Struct, frozen=True, kw_only=True):
     """What the user said about a log. `instance` is a path or an instance."""
 
@@ -69,7 +73,7 @@ class Settings(Struct, frozen=True, kw_only=True):
 
     def refuse_instance(self, format: str) -> None:
         if self.instance is not None:
-            raise InputError(f"a log of the format {format} holds its own instance: leave out --instance")
+            raise HoldsItsInstance(f"a log of the format {format} holds its own instance: leave out --instance")
 
 
 class Shows(Struct, frozen=True):

@@ -136,6 +136,15 @@ class Engine:
                 self._schedule(vehicle)
         self.emit(event)
 
+    def recall(self, event: ev.Event, orders: dict[str, Order]) -> None:
+        """Follow an event of a past run, without emitting it or queueing what it brings about."""
+        if isinstance(event, ev.OrderRequest) and event.order in orders:
+            self._open(orders[event.order], event.t, follow)
+            return
+        follow(self.state, event)
+        if isinstance(event, ev.VehicleDeparture) and (status := self.state.vehicles.get(event.vehicle)):
+            self.world.set_out(event.vehicle, status.origin.location, status.destination or "")
+
     def resume(self, hidden: Iterable[Order] = ()) -> None:
         """Queue what the vehicles of a state in mid-run have coming. `hidden` are its open orders, in full."""
         for order in hidden:
@@ -180,13 +189,16 @@ class Engine:
             if type(event) is ev.ServiceFinish:
                 self._pass_dock_on(self.state.vehicles[vehicle].origin.location)
 
-    def _request(self, event: ev.OrderRequest) -> None:
-        state, order = self.state, self.coming.pop(event.order)
-        tick = state.next_tick
-        self._apply(state, ev.OrderRequest(event.t, order.id, public_order(order)))
+    def _open(self, order: Order, t: float, apply: Callable[[State, ev.Event], None]) -> None:
+        state, tick = self.state, self.state.next_tick
+        apply(state, ev.OrderRequest(t, order.id, public_order(order)))
         if order.id in self.listed:  # the run was waiting for it, though its state does not know that
             self.listed.remove(order.id)
             state.next_tick = tick
+
+    def _request(self, event: ev.OrderRequest) -> None:
+        order = self.coming.pop(event.order)
+        self._open(order, event.t, self._apply)
         self._keep_secrets(order)
         self.emit(event)
         self.add_orders(self._sources.pop(order.id))
