@@ -7,25 +7,27 @@ from ._version import __version__
 
 if TYPE_CHECKING:
     from dvrp_model import check_action
-    from dvrp_model.log import InputError
+    from dvrp_model.partial.errors import InputError
 
     from ._validator import Report, Violation
-    from .formats.dvrpsim_recorder import record_dvrpsim
-    from .judging import Monitor, audit, rule, validate
-    from .replaying import Replay, diff, replay
-    from .simulation import Result, Simulation, simulate
-    from .storing import Store
+    from .formats.dvrpsim.recorder import record_dvrpsim
+    from .runs.replaying import Replay, diff, replay
+    from .runs.storing import Store
+    from .simulation.stepping import Result, Simulation, simulate
+    from .verdicts.live import Monitor
+    from .verdicts.validating import audit, rule, validate
 
 # Loaded on first use, so that a command pays only for what it needs.
 _HOMES = {
     "dvrp_model": ("check_action",),
-    "dvrp_model.log": ("InputError",),
+    "dvrp_model.partial.errors": ("InputError",),
     "dvrp._validator": ("Report", "Violation"),
-    "dvrp.formats.dvrpsim_recorder": ("record_dvrpsim",),
-    "dvrp.judging": ("Monitor", "audit", "rule", "validate"),
-    "dvrp.replaying": ("Replay", "diff", "replay"),
-    "dvrp.simulation": ("Result", "Simulation", "simulate"),
-    "dvrp.storing": ("Store",),
+    "dvrp.formats.dvrpsim.recorder": ("record_dvrpsim",),
+    "dvrp.verdicts.live": ("Monitor",),
+    "dvrp.verdicts.validating": ("audit", "rule", "validate"),
+    "dvrp.runs.replaying": ("Replay", "diff", "replay"),
+    "dvrp.simulation.stepping": ("Result", "Simulation", "simulate"),
+    "dvrp.runs.storing": ("Store",),
 }
 
 __all__ = [

@@ -7,25 +7,19 @@ from .events import (
     DecisionEnforcement,
     DecisionPoint,
     DeparturePostponementExpiration,
-    Event,
-    Observation,
-    OrderAssignment,
     OrderCancellation,
     OrderDelivery,
     OrderPickup,
     OrderPostponementExpiration,
-    OrderRejection,
     OrderRequest,
     Priority,
-    Restatement,
     ServiceFinish,
     ServiceStart,
     VehicleArrival,
     VehicleDeparture,
-    VehiclePosition,
-    VehicleUpdate,
 )
 from .feasibility import check_action, check_state
+from .finding import Finding
 from .instance import (
     Decisions,
     Edge,
@@ -40,9 +34,18 @@ from .instance import (
     Order,
     Vehicle,
 )
-from .rules import RULES, Finding
+from .partial.effects import transition
+from .partial.records import (
+    Event,
+    Observation,
+    OrderAssignment,
+    OrderRejection,
+    Restatement,
+    VehiclePosition,
+    VehicleUpdate,
+)
+from .rules import RULES
 from .state import OriginVisit, State, VehicleStatus, initial_state
-from .transition import transition
 
 __all__ = [
     "RULES",

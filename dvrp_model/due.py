@@ -110,11 +110,11 @@ def step_due(state: State, vehicle: str, status: VehicleStatus) -> Due:
     if status.to_deliver:
         order = state.order(status.to_deliver[0])
         ends = step_time(state, status, order.delivery_duration if order else 0.0)
-        return Due(ends, "order_delivery", vehicle, status.to_deliver[0])
+        return Due(t=ends, event="order_delivery", vehicle=vehicle, order=status.to_deliver[0])
     if status.to_pick_up:
         order = state.order(status.to_pick_up[0])
         ends = step_time(state, status, order.pickup_duration if order else 0.0)
-        return Due(ends, "order_pickup", vehicle, status.to_pick_up[0])
+        return Due(t=ends, event="order_pickup", vehicle=vehicle, order=status.to_pick_up[0])
     return Due(step_time(state, status, None), "service_finish", vehicle)
 
 

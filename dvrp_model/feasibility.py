@@ -1,41 +1,27 @@
 """The feasibility of states and of actions (section 4.4.2 and the appendix)."""
 
 from collections.abc import Iterator
+from functools import cache
 from itertools import pairwise
+from typing import Any
 
 from msgspec.structs import replace
 
 from .actions import Action
 from .events import DecisionEnforcement, Step
+from .finding import Finding
 from .plans import Plans, plans_of_action, plans_of_state, plans_of_step
-from .rules import Finding, decisions, execution, optional, orders, routes
+from .rules import decisions, execution, optional, orders, routes, rules_on
+from .rules.catalogue import Rule
 from .state import State
 from .travel import NO_WAY
-
-_GENERAL = (
-    routes.assigned_open,
-    routes.pickup_location,
-    routes.delivery_location,
-    routes.same_vehicle,
-    routes.once_only,
-    routes.capacity,
-    routes.loading_order,
-)
-_OF_STATES = (*_GENERAL, optional.planned_delivery, optional.no_split, optional.one_bundle)
-_OF_ACTIONS = (*_OF_STATES, optional.route_locked, optional.assignment_final, optional.destination_locked)
-# A deed of the wrong vehicle is usually at the wrong place too, and the first is the cause.
-_OF_STEPS = tuple(
-    dict.fromkeys((routes.once_only, routes.same_vehicle, *_GENERAL, optional.no_split, optional.one_bundle))
-)
 
 
 def check_state(state: State) -> list[Finding]:
     """Why a state is not feasible: nothing, if it is. The plain definition, which looks at the whole fleet."""
     carried = [order for status in state.vehicles.values() for order in status.load]
     plans = replace(plans_of_state(state), dropped=[order for order in carried if order not in state.open])
-    return [
-        found for rule in _OF_STATES if _applies(state, rule.id, rule.optional) for found in rule.check(state, plans)
-    ]
+    return [found for rule in rules_on("states", state.problem.constraints) for found in rule.check(state, plans)]
 
 
 def check_action(state: State, action: Action, at_decision_point: State | None = None) -> list[Finding]:
@@ -51,7 +37,7 @@ def check_action(state: State, action: Action, at_decision_point: State | None =
         *decisions.postponement.check(state, event),
     ]
     if "no-rejection" in state.problem.constraints:
-        found += optional.no_rejection.check(state, action.reject)
+        found += optional.no_rejection.check(state, event)
     now = list(_check_routes(state, action))
     if now and at_decision_point is not None:
         infeasible = {each.vehicle for each in _check_routes(at_decision_point, action)}
@@ -62,7 +48,7 @@ def check_action(state: State, action: Action, at_decision_point: State | None =
 def check_step(state: State, event: Step) -> list[Finding]:
     """The plan rules on a pickup or delivery that no checked plan foresaw."""
     plans = plans_of_step(state, event)
-    applied = (rule for rule in _OF_STEPS if _applies(state, rule.id, rule.optional))
+    applied = _rules_on_steps(state.problem.constraints)
     return [replace(found, visit=None) for rule in applied for found in rule.check(state, plans)]
 
 
@@ -71,9 +57,8 @@ def _check_routes(state: State, action: Action) -> Iterator[Finding]:
     destinations = {vehicle: route.next[0].location if route.next else None for vehicle, route in action.routes.items()}
     yield from decisions.en_route_diversion.check(state, destinations)
     plans = plans_of_action(state, action)
-    for rule in _OF_ACTIONS:
-        if _applies(state, rule.id, rule.optional):
-            yield from rule.check(state, plans)
+    for rule in _rules_on_actions(state.problem.constraints):
+        yield from rule.check(state, plans)
     yield from _without_a_way(state, plans)
 
 
@@ -86,5 +71,13 @@ def _without_a_way(state: State, plans: Plans) -> Iterator[Finding]:
                 yield execution.travel_time.broken(message, vehicle, visit=index)
 
 
-def _applies(state: State, rule: str, is_optional: bool) -> bool:
-    return not is_optional or rule in state.problem.constraints
+@cache
+def _rules_on_steps(constraints: frozenset[str]) -> tuple[Rule[Any], ...]:
+    """A deed of the wrong vehicle is usually at the wrong place too, and the first is the cause."""
+    return tuple(dict.fromkeys((routes.once_only, routes.same_vehicle, *rules_on("steps", constraints))))
+
+
+@cache
+def _rules_on_actions(constraints: frozenset[str]) -> tuple[Rule[Any], ...]:
+    """What is wrong with the plans themselves comes before what is wrong with changing them."""
+    return tuple(dict.fromkeys((*rules_on("states", constraints), *rules_on("actions", constraints))))

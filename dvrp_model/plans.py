@@ -49,10 +49,10 @@ def work_left(status: VehicleStatus, skipped: Collection[str] = ()) -> tuple[Vis
         return visits
     return tuple(
         Visit(
-            visit.location,
-            tuple(order for order in visit.pickups if order not in skipped),
-            tuple(order for order in visit.deliveries if order not in skipped),
-            visit.earliest_start,
+            location=visit.location,
+            pickups=tuple(order for order in visit.pickups if order not in skipped),
+            deliveries=tuple(order for order in visit.deliveries if order not in skipped),
+            earliest_start=visit.earliest_start,
         )
         for visit in visits
     )

@@ -3,7 +3,7 @@
 import math
 from types import MappingProxyType
 
-from .events import EVENT_TYPES, OrderCancellation, OrderPostponementExpiration
+from .events import TWELVE_EVENTS, OrderCancellation, OrderPostponementExpiration
 from .instance import Decisions, Instance
 from .soundness import capacity_dimensions, check_instance
 from .travel import Roads
@@ -38,7 +38,11 @@ class Problem:
         self.decisions = instance.decisions or Decisions(delay="measured")
         on = self.decisions.on
         self.triggers = frozenset(
-            [OrderCancellation, OrderPostponementExpiration, *(EVENT_TYPES[name] for name in on if name in EVENT_TYPES)]
+            [
+                OrderCancellation,
+                OrderPostponementExpiration,
+                *(kind for kind in TWELVE_EVENTS if kind.__struct_config__.tag in on),
+            ]
         )
         self.on_depot_arrival = "arrival_at_depot" in on
         self.on_request_at_depot = "request_while_vehicle_at_depot" in on

@@ -1,9 +1,9 @@
-"""The transition function phi (sections 4.3.1 and 4.4.1).
+"""The transition function phi of the twelve events (sections 4.3.1 and 4.4.1).
 
     idle --departure--> en route --arrival--> waiting --service start--> serving --service finish--> idle
 
-Each event has one function below, which changes a state in place; `transition` is the pure form. None of them judges:
-they do what the event says, and `recovery` prepares a state for an event that does not fit it.
+Each event has one function below, which changes a state in place, and `STEPS` at the end lists them. None of them
+judges: each does what its event says.
 """
 
 import math
@@ -14,20 +14,23 @@ from msgspec.structs import replace
 
 from . import events as ev
 from .actions import Route
-from .instance import Order
-from .state import EN_ROUTE, SERVING, WAITING, Group, OriginVisit, Outcome, Pending, State, VehicleStatus
+from .bookkeeping import Group, Outcome, Pending
+from .state import EN_ROUTE, IDLE, SERVING, WAITING, OriginVisit, Phase, State, VehicleStatus
 from .values import total
 
+#: The phase in which each event of a vehicle is possible.
+PHASE_BEFORE: dict[type, Phase] = {
+    ev.VehicleDeparture: IDLE,
+    ev.VehicleArrival: EN_ROUTE,
+    ev.ServiceStart: WAITING,
+    ev.OrderDelivery: SERVING,
+    ev.OrderPickup: SERVING,
+    ev.ServiceFinish: SERVING,
+}
 
-def transition(state: State, event: ev.Event) -> State:
-    """s_{k+1} = phi(s_k, e), for an event that is possible in s_k."""
-    after = state.copy()
-    advance(after, event)
-    return after
 
-
-def advance(state: State, event: ev.Event) -> None:
-    """`transition` in place, at the cost of what the event touches."""
+def advance(state: State, event: ev.ModelEvent) -> None:
+    """s_{k+1} = phi(s_k, e), in place, at the cost of what the event touches."""
     state.t = event.t
     STEPS[type(event)](state, event)
     if type(event) in state.problem.triggers:
@@ -54,7 +57,7 @@ def order_request(state: State, event: ev.OrderRequest) -> None:
     if state.pending is not None:
         state.requested_since[order.id] = order
     if problem.keeps_groups and order.group is not None:
-        group = state.groups.get(order.group) or Group((), problem.group_totals.get(order.group, {}))
+        group = state.groups.get(order.group) or Group(items=(), quantity=problem.group_totals.get(order.group, {}))
         whole = group.quantity if order.id in problem.orders else total([group.quantity, order.quantity])
         state.groups[order.group] = replace(group, items=(*group.items, order.id), quantity=whole)
     if state.parked and any(not state.vehicles[vehicle].next for vehicle in state.parked):
@@ -62,7 +65,7 @@ def order_request(state: State, event: ev.OrderRequest) -> None:
 
 
 def order_cancellation(state: State, event: ev.OrderCancellation) -> None:
-    _close(state, event.order, "cancelled")
+    close(state, event.order, "cancelled")
     state.cancelled += (event.order,)
 
 
@@ -74,11 +77,10 @@ def order_pickup(state: State, event: ev.OrderPickup) -> None:
         left = left[1:]
     elif order in left:
         left = _without(left, order)
-    else:
-        origin = _stop(state, event, origin, "pickup")
+    else:  # no plan listed it
         origin = replace(origin, pickups=(*origin.pickups, order))
-    state.vehicles[vehicle] = VehicleStatus(
-        (*status.load, order), origin, status.next, status.phase, left, status.to_deliver, event.t
+    state.vehicles[vehicle] = replace(
+        status, load=(*status.load, order), origin=origin, to_pick_up=left, last_step=event.t
     )
     state.carrier[order] = vehicle
     if state.groups and order in state.open:
@@ -95,14 +97,13 @@ def order_delivery(state: State, event: ev.OrderDelivery) -> None:
         left = left[1:]
     elif order in left:
         left = _without(left, order)
-    else:
-        origin = _stop(state, event, origin, "delivery")
+    else:  # no plan listed it
         origin = replace(origin, deliveries=(*origin.deliveries, order))
-    state.vehicles[vehicle] = VehicleStatus(
-        _without(status.load, order), origin, status.next, status.phase, status.to_pick_up, left, event.t
+    state.vehicles[vehicle] = replace(
+        status, load=_without(status.load, order), origin=origin, to_deliver=left, last_step=event.t
     )
     state.carrier.pop(order, None)
-    _close(state, order, "delivered")
+    close(state, order, "delivered")
 
 
 def order_postponement_expiration(state: State, event: ev.OrderPostponementExpiration) -> None:
@@ -113,13 +114,12 @@ def vehicle_departure(state: State, event: ev.VehicleDeparture) -> None:
     vehicle, t = event.vehicle, event.t
     status = state.vehicles[vehicle]
     left = status.origin
-    origin = OriginVisit(
-        left.location, left.pickups, left.deliveries, left.arrival, left.service_start, left.service_finish, t
-    )
     to = event.to if event.to is not None else status.next[0].location if status.next else left.location
     takes = state.problem.travel_time(vehicle, left.location, to, t)
     eta = None if takes is None else t + takes
-    state.vehicles[vehicle] = VehicleStatus(status.load, origin, status.next, EN_ROUTE, (), (), None, to, eta)
+    state.vehicles[vehicle] = VehicleStatus(
+        load=status.load, origin=replace(left, departure=t), next=status.next, phase=EN_ROUTE, destination=to, eta=eta
+    )
     if state.parked:
         state.parked.pop(vehicle, None)
 
@@ -129,8 +129,10 @@ def vehicle_arrival(state: State, event: ev.VehicleArrival) -> None:
     status = state.vehicles[vehicle]
     place = event.location if event.location is not None else status.destination or status.origin.location
     pickups, deliveries = (status.next[0].pickups, status.next[0].deliveries) if status.next else ((), ())
-    origin = OriginVisit(place, pickups, deliveries, event.t)
-    state.vehicles[vehicle] = VehicleStatus(status.load, origin, status.next[1:], WAITING, pickups, deliveries)
+    origin = OriginVisit(location=place, pickups=pickups, deliveries=deliveries, arrival=event.t)
+    state.vehicles[vehicle] = VehicleStatus(
+        load=status.load, origin=origin, next=status.next[1:], phase=WAITING, to_pick_up=pickups, to_deliver=deliveries
+    )
     if place in problem.docks:
         state.queues[place] = (*state.queues.get(place, ()), vehicle)
     if problem.on_depot_arrival and place != status.origin.location and problem.is_depot(place, vehicle):
@@ -145,8 +147,8 @@ def service_start(state: State, event: ev.ServiceStart) -> None:
     if state.cancelled:  # service skips them
         pickups = tuple(order for order in pickups if order not in state.cancelled)
         deliveries = tuple(order for order in deliveries if order not in state.cancelled)
-    origin = OriginVisit(at.location, at.pickups, at.deliveries, at.arrival, event.t)
-    state.vehicles[vehicle] = VehicleStatus(status.load, origin, status.next, SERVING, pickups, deliveries)
+    origin = replace(at, service_start=event.t)
+    state.vehicles[vehicle] = replace(status, origin=origin, phase=SERVING, to_pick_up=pickups, to_deliver=deliveries)
     if at.location in state.queues:
         state.queues[at.location] = (vehicle, *_without(state.queues[at.location], vehicle))
 
@@ -155,17 +157,22 @@ def service_finish(state: State, event: ev.ServiceFinish) -> None:
     vehicle = event.vehicle
     status = state.vehicles[vehicle]
     at = status.origin
-    origin = OriginVisit(at.location, at.pickups, at.deliveries, at.arrival, at.service_start, event.t)
-    state.vehicles[vehicle] = VehicleStatus(status.load, origin, status.next)
+    state.vehicles[vehicle] = VehicleStatus(
+        load=status.load, origin=replace(at, service_finish=event.t), next=status.next
+    )
     if at.location in state.queues:
         state.queues[at.location] = _without(state.queues[at.location], vehicle)
     if state.problem.on_request_at_depot and state.problem.is_depot(at.location, vehicle):
         state.parked[vehicle] = None
 
 
+def departure_postponement_expiration(state: State, event: ev.DeparturePostponementExpiration) -> None:
+    """It changes nothing, and makes the departure or a decision point due."""
+
+
 def decision_point(state: State, event: ev.DecisionPoint) -> None:
     """It answers every trigger so far, and ends all postponements."""
-    state.pending = Pending(event.t, tuple(state.undecided), state.cancelled)
+    state.pending = Pending(t=event.t, undecided=tuple(state.undecided), cancelled=state.cancelled)
     state.triggered = None
     if state.postponed:
         state.postponed = {}
@@ -180,7 +187,7 @@ def decision_enforcement(state: State, event: ev.DecisionEnforcement) -> None:
         state.undecided.pop(order, None)
     for order in action.reject:
         if order in state.open:
-            _close(state, order, "rejected")
+            close(state, order, "rejected")
     for order, until in action.postpone.items():
         if order in state.open:
             state.postponed[order] = until
@@ -203,77 +210,15 @@ def decision_enforcement(state: State, event: ev.DecisionEnforcement) -> None:
 
 def rerouted(status: VehicleStatus, route: Route) -> VehicleStatus:
     """A vehicle's status under an updated route plan."""
-    origin, pickups, deliveries = status.origin, status.to_pick_up, status.to_deliver
-    if route.origin is not None and status.phase == WAITING:
-        pickups, deliveries = route.origin.pickups, route.origin.deliveries
-        origin = OriginVisit(origin.location, pickups, deliveries, origin.arrival)
-    return VehicleStatus(
-        status.load, origin, route.next, status.phase, pickups, deliveries, status.last_step, status.destination,
-        status.eta,
-    )  # fmt: skip
+    if route.origin is None or status.phase != WAITING:
+        return replace(status, next=route.next)
+    pickups, deliveries = route.origin.pickups, route.origin.deliveries
+    origin = replace(status.origin, pickups=pickups, deliveries=deliveries)
+    return replace(status, origin=origin, next=route.next, to_pick_up=pickups, to_deliver=deliveries)
 
 
-def order_rejection(state: State, event: ev.OrderRejection) -> None:
-    _close(state, event.order, "rejected")
-
-
-def order_assignment(state: State, event: ev.OrderAssignment) -> None:
-    state.assigned[event.order] = event.vehicle
-
-
-def vehicle_position(state: State, event: ev.VehiclePosition) -> None:
-    status = state.vehicles[event.vehicle]
-    origin = replace(status.origin, service_finish=event.t)
-    if event.location != origin.location:
-        origin = OriginVisit(event.location, (), (), event.t, event.t, event.t)
-    state.vehicles[event.vehicle] = VehicleStatus(status.load, origin)
-
-
-def vehicle_update(state: State, event: ev.VehicleUpdate) -> None:
-    if event.capacity is not None:
-        state.capacities[event.vehicle] = event.capacity
-    if event.on_duty:
-        state.off_duty.pop(event.vehicle, None)
-    elif event.on_duty is not None:
-        state.off_duty[event.vehicle] = event.t
-
-
-def state_snapshot(state: State, event: ev.StateSnapshot) -> None:
-    """Take the log's word for an execution that it does not show."""
-    for order in event.delivered:
-        _close(state, order, "delivered")
-    for order in event.accepted or ():
-        state.undecided.pop(order, None)
-    state.carrier = {order: vehicle for order, vehicle in state.carrier.items() if vehicle not in event.vehicles}
-    for vehicle, stated in event.vehicles.items():
-        if vehicle in state.vehicles:
-            state.vehicles[vehicle] = _as_stated(state, stated)
-            state.carrier.update(dict.fromkeys(stated.load, vehicle))
-            for visit in (stated.origin, *stated.next):
-                state.assigned.update((order, vehicle) for order in visit.pickups if order in state.open)
-
-
-def _as_stated(state: State, stated: ev.StatedVehicle) -> VehicleStatus:
-    at = stated.origin
-    times = stated.arrival, stated.service_start, stated.service_finish, stated.departure
-    status = VehicleStatus(stated.load, OriginVisit(at.location, at.pickups, at.deliveries, *times), stated.next)
-    if stated.departure is not None:
-        return replace(status, phase=EN_ROUTE, destination=stated.next[0].location if stated.next else None)
-    if stated.service_finish is not None:
-        return status
-    if stated.service_start is None:
-        return replace(status, phase=WAITING, to_pick_up=at.pickups, to_deliver=at.deliveries)
-    pickups = tuple(order for order in at.pickups if order not in stated.load and order in state.open)
-    deliveries = tuple(order for order in at.deliveries if order in state.open)
-    return replace(status, phase=SERVING, to_pick_up=pickups, to_deliver=deliveries)
-
-
-def _no_change(state: State, event: ev.Event) -> None:
-    pass
-
-
-def _close(state: State, order: str, outcome: Outcome) -> None:
-    known: Order | None = state.open.pop(order, None)
+def close(state: State, order: str, outcome: Outcome) -> None:
+    known = state.open.pop(order, None)
     if known is None:
         return
     state.closed[order] = outcome
@@ -284,20 +229,6 @@ def _close(state: State, order: str, outcome: Outcome) -> None:
         state.closed_since[order] = known
 
 
-def _stop(state: State, event: ev.Step, origin: OriginVisit, end: str) -> OriginVisit:
-    """On order evidence, pickups and deliveries are all that shows where a vehicle is."""
-    if state.evidence != "orders":
-        return origin
-    place = event.location or getattr(state.order(event.order), end, origin.location)
-    if place != origin.location:
-        return OriginVisit(place, (), (), event.t, event.t, event.t)
-    # Only the orders that were on board or still are can share a visit, which bounds the lists.
-    load = state.vehicles[event.vehicle].load
-    deliveries = () if any(order not in load for order in origin.pickups) else origin.deliveries
-    pickups = tuple(order for order in origin.pickups if order in load)
-    return OriginVisit(place, pickups, deliveries, origin.arrival, origin.service_start, event.t)
-
-
 def _without(items: tuple[str, ...], item: str) -> tuple[str, ...]:
     if item not in items:
         return items
@@ -305,7 +236,7 @@ def _without(items: tuple[str, ...], item: str) -> tuple[str, ...]:
     return items[:index] + items[index + 1 :]
 
 
-STEPS: dict[type[ev.Event], Callable[[State, Any], None]] = {
+STEPS: dict[type, Callable[[State, Any], None]] = {
     ev.OrderRequest: order_request,
     ev.OrderCancellation: order_cancellation,
     ev.OrderPickup: order_pickup,
@@ -315,14 +246,7 @@ STEPS: dict[type[ev.Event], Callable[[State, Any], None]] = {
     ev.VehicleDeparture: vehicle_departure,
     ev.ServiceStart: service_start,
     ev.ServiceFinish: service_finish,
-    ev.DeparturePostponementExpiration: _no_change,
+    ev.DeparturePostponementExpiration: departure_postponement_expiration,
     ev.DecisionPoint: decision_point,
     ev.DecisionEnforcement: decision_enforcement,
-    ev.OrderRejection: order_rejection,
-    ev.OrderAssignment: order_assignment,
-    ev.VehiclePosition: vehicle_position,
-    ev.VehicleUpdate: vehicle_update,
-    ev.Observation: _no_change,
-    ev.Restatement: _no_change,
-    ev.StateSnapshot: state_snapshot,
 }

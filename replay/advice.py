@@ -7,6 +7,7 @@ from msgspec.structs import replace
 from dvrp_model import Action, Route, State, Visit, check_action
 from dvrp_model import events as ev
 from dvrp_model.due import NEVER, decision_due, opens, service_ready, step_time, vehicle_due
+from dvrp_model.partial.records import Event
 from dvrp_model.plans import route_without
 from dvrp_model.rules.decisions import describe
 from dvrp_model.rules.execution import PHASES
@@ -23,7 +24,7 @@ _NEXT = {
 }
 
 
-def advice(state: State, event: ev.Event, rule: str, vehicle: str | None, order: str | None) -> list[str]:
+def advice(state: State, event: Event, rule: str, vehicle: str | None, order: str | None) -> list[str]:
     """`state` is the one before the event."""
     found = list(_of_the_rule(state, event, rule, vehicle, order))
     if isinstance(event, ev.DecisionEnforcement) and rule not in ("decision-trigger", "missed-event"):
@@ -43,7 +44,7 @@ def advice(state: State, event: ev.Event, rule: str, vehicle: str | None, order:
     return found or ["The event has to be left out, or the instance changed to allow it."]
 
 
-def _of_the_rule(state: State, event: ev.Event, rule: str, vehicle: str | None, name: str | None) -> Iterator[str]:
+def _of_the_rule(state: State, event: Event, rule: str, vehicle: str | None, name: str | None) -> Iterator[str]:
     status, order = state.vehicles.get(vehicle or ""), state.order(name or "")
     later = "" if state.problem.exact else " or later"
     if rule == "time-order":

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from dvrp_model import events as ev
+from dvrp_model.partial.records import Event, Observation, Restatement
 from dvrp_model.state import State
 
 from .histories import decides, planned_by, row
@@ -13,7 +14,7 @@ LONGEST = 12
 
 
 def involved(
-    state: State, event: ev.Event, vehicle: str | None, order: str | None, rule: str
+    state: State, event: Event, vehicle: str | None, order: str | None, rule: str
 ) -> tuple[list[str], list[str]]:
     """The vehicles and orders that a violation is about, from the state before its event."""
     vehicles, orders = [vehicle], [order]
@@ -51,7 +52,7 @@ def causes(moments: Iterable[Moment], step: int, vehicles: list[str], orders: li
         if isinstance(event, ev.DecisionEnforcement):
             keys += [("plan", v) for v in moment.changed() if v in vehicles]
             keys += [("order", o) for o in orders if decides(moment, o) or planned_by(moment, o)]
-        elif not isinstance(event, ev.Observation | ev.Restatement):
+        elif not isinstance(event, Observation | Restatement):
             keys += [("vehicle", v) for v in vehicles if v == getattr(event, "vehicle", None)]
             keys += [("order", o) for o in orders if o == getattr(event, "order", None)]
         parents = [last[key] for key in keys if key in last and key[0] != "plan"]

@@ -9,19 +9,20 @@ from msgspec.structs import replace
 from dvrp_model import Action, Instance, Matrix, Route
 from dvrp_model import events as ev
 from dvrp_model.instance import Travel
-from dvrp_model.log import Batch, Header
+from dvrp_model.partial.log import Batch, Header
+from dvrp_model.partial.records import Event, Observation, Restatement, StateSnapshot
 from dvrp_model.plans import work_left
 from dvrp_model.state import IDLE
 
 from .walking import walk
 
-Trace = tuple[Header, list[ev.Event]]
+Trace = tuple[Header, list[Event]]
 #: How many violations of a trace come before the one that is wanted, if it shows that one at all.
-Judge = Callable[[Header, list[ev.Event]], int | None]
+Judge = Callable[[Header, list[Event]], int | None]
 
 
 def cut_down(
-    header: Header, events: Sequence[ev.Event], step: int, vehicles: list[str], orders: list[str], judge: Judge
+    header: Header, events: Sequence[Event], step: int, vehicles: list[str], orders: list[str], judge: Judge
 ) -> Trace:
     best: tuple[int, Trace] | None = None
     for trace in _attempts(header, events, step, vehicles, orders):
@@ -34,7 +35,7 @@ def cut_down(
 
 
 def _attempts(
-    header: Header, events: Sequence[ev.Event], step: int, vehicles: list[str], orders: list[str]
+    header: Header, events: Sequence[Event], step: int, vehicles: list[str], orders: list[str]
 ) -> Iterator[Trace]:
     offending = events[step - 1]
     vehicles = list(dict.fromkeys([*vehicles, *filter(None, [getattr(offending, "vehicle", None)])]))
@@ -61,7 +62,7 @@ def _attempts(
 
 def _restricted(
     header: Header,
-    events: Sequence[ev.Event],
+    events: Sequence[Event],
     vehicles: list[str],
     orders: set[str],
     since: dict[str, tuple[int, str]],
@@ -69,7 +70,7 @@ def _restricted(
     loose: int,
 ) -> Trace:
     """`loose` 1 states no triggers, so that empty decisions can go; 2 also lets vehicles wait for work that is gone."""
-    kept: list[ev.Event] = []
+    kept: list[Event] = []
     needed = False
     for number, event in enumerate(events, 1):
         active = [vehicle for vehicle in vehicles if number > since.get(vehicle, (0,))[0]]
@@ -90,10 +91,10 @@ def _restricted(
         elif (
             (vehicle is not None and vehicle not in active)
             or (order is not None and order not in orders)
-            or (isinstance(event, ev.Observation | ev.Restatement) and number != step)
+            or (isinstance(event, Observation | Restatement) and number != step)
         ):
             continue
-        elif isinstance(event, ev.StateSnapshot):
+        elif isinstance(event, StateSnapshot):
             event = replace(event, vehicles={v: stated for v, stated in event.vehicles.items() if v in active})
         needed |= isinstance(event, ev.OrderCancellation | ev.OrderPostponementExpiration)
         kept.append(event)
@@ -116,11 +117,14 @@ def _action(action: Action, vehicles: Collection[str], orders: set[str]) -> Acti
 
     routes = {v: Route(tuple(map(lists, r.next)), lists(r.origin)) for v, r in action.routes.items() if v in vehicles}
     return Action(
-        keep(action.accept), keep(action.reject), {o: t for o, t in action.postpone.items() if o in orders}, routes
+        accept=keep(action.accept),
+        reject=keep(action.reject),
+        postpone={o: t for o, t in action.postpone.items() if o in orders},
+        routes=routes,
     )
 
 
-def _places(instance: Instance, events: list[ev.Event]) -> set[str | None]:
+def _places(instance: Instance, events: list[Event]) -> set[str | None]:
     places: set[str | None] = {vehicle.location for vehicle in instance.vehicles}
     places.update(place.id for place in instance.locations if place.depot)
     for order in (*instance.orders, *(e.details for e in events if isinstance(e, ev.OrderRequest) and e.details)):

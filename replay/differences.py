@@ -5,6 +5,7 @@ from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from dvrp_model import events as ev
+from dvrp_model.partial.records import OrderRejection
 from dvrp_model.values import EVIDENCE, Evidence
 
 from .histories import row
@@ -13,7 +14,7 @@ from .walking import Moment
 Row = dict[str, Any]
 _SHOWN_FROM: dict[type, Evidence] = {
     **dict.fromkeys(
-        (ev.OrderRequest, ev.OrderCancellation, ev.OrderRejection, ev.OrderPickup, ev.OrderDelivery), "orders"
+        (ev.OrderRequest, ev.OrderCancellation, OrderRejection, ev.OrderPickup, ev.OrderDelivery), "orders"
     ),
     **dict.fromkeys((ev.VehicleDeparture, ev.VehicleArrival, ev.ServiceStart, ev.ServiceFinish), "execution"),
     **dict.fromkeys((ev.DecisionPoint, ev.DecisionEnforcement), "full"),
@@ -51,12 +52,19 @@ def _facts(moments: Iterable[Moment], evidence: Evidence) -> Iterator[Fact]:
         if isinstance(event, ev.DecisionEnforcement) and evidence != "full":
             # An order that was cancelled while the decision was made is not rejected by it.
             for name in (each for each in event.action.reject if moment.state.closed.get(each) != "cancelled"):
-                yield Fact(event.t, (f"order {name}",), ("order_rejection", None, name, None), row(moment, ()))
+                yield Fact(
+                    t=event.t,
+                    threads=(f"order {name}",),
+                    content=("order_rejection", None, name, None),
+                    row=row(moment, ()),
+                )
         needs = _SHOWN_FROM.get(type(event))
         if needs is None or EVIDENCE.index(needs) > EVIDENCE.index(evidence):
             continue
         if isinstance(event, ev.DecisionEnforcement):
-            yield Fact(event.t, (), (event.event, _effect(moment)), row(moment, moment.changed()[:3]))
+            yield Fact(
+                t=event.t, threads=(), content=(event.event, _effect(moment)), row=row(moment, moment.changed()[:3])
+            )
             continue
         vehicle, order = getattr(event, "vehicle", None), getattr(event, "order", None)
         status, place = (
@@ -66,7 +74,7 @@ def _facts(moments: Iterable[Moment], evidence: Evidence) -> Iterator[Fact]:
         if place is None and status is not None:
             place = status.destination if isinstance(event, ev.VehicleDeparture) else status.origin.location
         threads = tuple(f"{kind} {name}" for kind, name in (("vehicle", vehicle), ("order", order)) if name is not None)
-        yield Fact(event.t, threads, (event.event, vehicle, order, place), row(moment, ()))
+        yield Fact(t=event.t, threads=threads, content=(event.event, vehicle, order, place), row=row(moment, ()))
 
 
 def _same(a: Any, b: Any, tolerance: float) -> bool:

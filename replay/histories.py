@@ -5,6 +5,15 @@ from typing import Any
 
 from dvrp_model import Visit
 from dvrp_model import events as ev
+from dvrp_model.partial.records import (
+    Observation,
+    OrderAssignment,
+    OrderRejection,
+    Restatement,
+    StateSnapshot,
+    VehiclePosition,
+    VehicleUpdate,
+)
 from dvrp_model.values import names, num
 
 from .walking import Moment
@@ -12,8 +21,8 @@ from .walking import Moment
 _WORDS: dict[type, str] = {
     ev.OrderRequest: "{order} is requested",
     ev.OrderCancellation: "{order} is cancelled",
-    ev.OrderRejection: "{order} is rejected",
-    ev.OrderAssignment: "{order} is assigned to {vehicle}",
+    OrderRejection: "{order} is rejected",
+    OrderAssignment: "{order} is assigned to {vehicle}",
     ev.OrderPostponementExpiration: "the postponement of {order} ends",
     ev.OrderPickup: "{vehicle} picks up {order} at {place}",
     ev.OrderDelivery: "{vehicle} delivers {order} at {place}",
@@ -22,11 +31,11 @@ _WORDS: dict[type, str] = {
     ev.ServiceStart: "{vehicle} starts service at {place}",
     ev.ServiceFinish: "{vehicle} finishes service at {place}",
     ev.DeparturePostponementExpiration: "the postponed departure of {vehicle} is due",
-    ev.VehiclePosition: "{vehicle} is at {place}",
-    ev.VehicleUpdate: "the capacity or shift of {vehicle} changes",
+    VehiclePosition: "{vehicle} is at {place}",
+    VehicleUpdate: "the capacity or shift of {vehicle} changes",
     ev.DecisionPoint: "decision point",
-    ev.Observation: "the log states the place or load of {vehicle}",
-    ev.StateSnapshot: "the log states all vehicles",
+    Observation: "the log states the place or load of {vehicle}",
+    StateSnapshot: "the log states all vehicles",
 }
 
 
@@ -52,7 +61,7 @@ def narrate(moment: Moment, vehicles: Iterable[str] | None = None) -> str:
         parts += [f"plans {each}: {plan_text(action.routes[each].next)}" for each in shown]
         parts += [f"reroutes {names(others, 4)}" for others in [[v for v in changed if v not in shown]] if others]
         return f"decision: {'; '.join(parts) or 'no change'}"
-    if isinstance(event, ev.Restatement):
+    if isinstance(event, Restatement):
         return f"the log states twice: {event.subject}"
     vehicle = getattr(event, "vehicle", "")
     status = moment.state.vehicles.get(vehicle)
@@ -88,7 +97,7 @@ def history(moments: Iterable[Moment], vehicle: str | None, order: str | None) -
             concerned = any(
                 name is not None and name == wanted for name, wanted in zip(named, (vehicle, order), strict=True)
             )
-        if concerned and not isinstance(event, ev.Observation):
+        if concerned and not isinstance(event, Observation):
             yield row(moment, dict.fromkeys(shown))
 
 

@@ -12,7 +12,8 @@ import msgspec
 
 from dvrp_model import VehicleStatus, Visit
 from dvrp_model import events as ev
-from dvrp_model.log import Header
+from dvrp_model.partial.log import Header
+from dvrp_model.partial.records import StateSnapshot
 from dvrp_model.state import State
 from dvrp_model.values import total
 
@@ -57,7 +58,7 @@ class Film:
         for vehicle in moment.changed():
             status = state.vehicles[vehicle]
             self._vehicle(moment.step, state, vehicle, status)
-            if isinstance(event, ev.DecisionEnforcement | ev.StateSnapshot):
+            if isinstance(event, ev.DecisionEnforcement | StateSnapshot):
                 for each in (status, moment.before[vehicle]):
                     touched += [
                         *each.load,

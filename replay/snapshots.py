@@ -10,14 +10,14 @@ from typing import Any
 
 import msgspec
 
-from dvrp_model import State
-from dvrp_model.log import Batch
-from dvrp_model.state import Outcome
+from dvrp_model.bookkeeping import Outcome
+from dvrp_model.partial.log import Batch
+from dvrp_model.state import STATE_FIELDS, State
 
 LAYOUT = "1"
 EVERY = 4096
 
-_KEPT = {name: kind for name, kind in State.__annotations__.items() if name not in ("problem", "closed", "tolerance")}
+_KEPT = {name: kind for name, kind in STATE_FIELDS.items() if name not in ("problem", "closed", "tolerance")}
 #: JSON has no infinity, and writes null for it.
 _UNBOUNDED = {"next_tick": math.inf, "enforced_at": -math.inf}
 _Stored = msgspec.defstruct(

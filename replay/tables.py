@@ -5,7 +5,8 @@ from typing import Any
 
 from dvrp_model import Order
 from dvrp_model import events as ev
-from dvrp_model.log import Header
+from dvrp_model.partial.log import Header
+from dvrp_model.partial.records import OrderAssignment, OrderRejection
 
 from .walking import Moment
 
@@ -79,10 +80,7 @@ def order_rows(header: Header, moments: Iterable[Moment]) -> list[Row]:
                 row |= {"status": state.closed[row["order"]], "closed": event.t}
             elif row["order"] in state.open:
                 row["status"] = "open"
-            if (
-                isinstance(event, ev.DecisionEnforcement | ev.OrderAssignment | ev.OrderRejection)
-                and row["decided"] is None
-            ):
+            if isinstance(event, ev.DecisionEnforcement | OrderAssignment | OrderRejection) and row["decided"] is None:
                 row["decided"] = event.t
             if isinstance(event, ev.Step) and event.vehicle in visits.current:
                 row |= {

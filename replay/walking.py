@@ -4,9 +4,10 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from dvrp_model import DecisionEnforcement, Event, State, VehicleStatus, initial_state
-from dvrp_model.events import StateSnapshot
-from dvrp_model.log import EVER_MALFORMED, Batch, Header, InputError, malformed
-from dvrp_model.recovery import follow
+from dvrp_model.partial.errors import InputError
+from dvrp_model.partial.following import follow
+from dvrp_model.partial.log import EVER_MALFORMED, Batch, Header, malformed
+from dvrp_model.partial.records import StateSnapshot
 
 
 class Moment(NamedTuple):
@@ -54,4 +55,5 @@ def walk(header: Header, batches: Iterable[Batch]) -> Iterator[Moment]:
                 named = event.vehicles
             before = {name: state.vehicles[name] for name in named if name is not None and name in state.vehicles}
             follow(state, event)
-            yield Moment(step, event, *batch.spot(index), state, before, accepted)
+            file, line = batch.spot(index)
+            yield Moment(step=step, event=event, file=file, line=line, state=state, before=before, accepted=accepted)

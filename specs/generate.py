@@ -6,9 +6,9 @@ from typing import Any
 
 from dvrp.formats.reader import Shows
 from dvrp.formats.registry import BUILT_IN, readers
-from dvrp.schemas import SCHEMAS, schema
+from dvrp.verdicts.json_schemas import SCHEMAS, schema
 from dvrp_model import RULES
-from dvrp_model.rules import Rule
+from dvrp_model.rules.catalogue import Rule
 from validator.coverage import OF_EXECUTION, beyond
 
 from .faults import FAULTS

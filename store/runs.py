@@ -10,13 +10,13 @@ import sqlalchemy as sa
 from sqlalchemy.exc import IntegrityError
 
 from dvrp_model import Event
-from dvrp_model.log import Batch, Header, Log
+from dvrp_model.partial.log import Batch, Header, Log
 from dvrp_model.values import names, nearest
 
-from . import rows, tables
+from . import inserting, schema
 from .connection import Database, StoreError
-from .recording import Recording, storable
-from .tables import events, runs, snapshots, verdicts
+from .schema import events, runs, snapshots, verdicts
+from .staging import Recording, storable
 
 PAGE = 4096
 
@@ -80,7 +80,7 @@ class Store:
     ) -> str:
         """Store a run in one transaction. With `fresh`, a name that is taken gets a number."""
         values = msgspec.structs.asdict(origin) | {
-            "created": rows.now(),
+            "created": inserting.now(),
             "source": log.source,
             "format": log.format,
             "evidence": log.header.evidence,
@@ -93,10 +93,10 @@ class Store:
         values = {key: storable(value) if isinstance(value, str) else value for key, value in values.items()}
         with self.db.writing() as connection:
             name, run = self._claim(connection, storable(name), values, fresh)
-            rows.insert_instance(connection, run, log.header.instance, recording.orders.values())
+            inserting.insert_instance(connection, run, log.header.instance, recording.orders.values())
             for table, some in recording.rows():
-                rows.insert(connection, tables.metadata.tables[table], run, some)
-            rows.insert_verdict(connection, run, report, origin.version)
+                inserting.insert(connection, schema.metadata.tables[table], run, some)
+            inserting.insert_verdict(connection, run, report, origin.version)
         return name
 
     def _claim(self, connection: sa.Connection, name: str, values: dict[str, Any], fresh: bool) -> tuple[str, int]:
@@ -117,7 +117,7 @@ class Store:
     def add_verdict(self, name: str, report: dict[str, Any], version: str) -> None:
         run = self._row(name, runs.c.id).id
         with self.db.writing() as connection:
-            rows.insert_verdict(connection, run, report, version)
+            inserting.insert_verdict(connection, run, report, version)
 
     def reports(self, prefix: str) -> dict[str, dict[str, Any]]:
         """The verdict that each run was stored with, for the names that start with a prefix."""
@@ -170,7 +170,7 @@ class Store:
                 decoded = list(map(_decode_event, bodies))
             except msgspec.DecodeError as error:
                 raise StoreError(f'an event of run "{name}" is damaged: {error}', self.db.label) from None
-            yield Batch(decoded, lines, files, list(map(str.encode, bodies)))
+            yield Batch(events=decoded, lines=lines, files=files, text=list(map(str.encode, bodies)))
             after = last
 
     def snapshot(self, name: str, layout: str, step: int, t: float) -> tuple[int, str, list[str]] | None:

@@ -11,15 +11,14 @@ from itertools import islice, product
 import msgspec
 
 from dvrp._validator import Monitor, Options
-from dvrp.exploration import Bounds, default_horizon, explore
-from dvrp.exploration.actions import actions
-from dvrp.formats.instances import load_instance
+from dvrp.assurance.exploration import Bounds, default_horizon, explore
+from dvrp.assurance.exploration.actions import actions
+from dvrp.formats.settings import load_instance
 from dvrp_model import DecisionPoint, Event, due
-from dvrp_model.log import Batch
+from dvrp_model.partial.log import Batch
 from specs.notation import action
-
-from .helpers import ROOT
-from .naive import Naive
+from tests.helpers import ROOT
+from tests.naive import Naive
 
 INSTANCES = sorted((ROOT / "specs/explore").glob("*.json"))
 SPOILED = [

@@ -13,7 +13,7 @@ import dvrp
 from dvrp._validator import Monitor, Options
 from dvrp_model import Event, transition
 from dvrp_model.describe import describe_state
-from dvrp_model.log import Batch, Header, Log
+from dvrp_model.partial.log import Batch, Header, Log
 from specs.notation import trace
 
 PINNED = Path(__file__).with_name("pinned.toml")

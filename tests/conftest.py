@@ -11,8 +11,7 @@ from hypothesis import HealthCheck, settings
 import dvrp
 from dvrp.cli import main
 from specs.notation import instance
-
-from .helpers import DAY, DVRPSIM_ALGORITHM, SHARED, Result, needs, write
+from tests.helpers import DAY, DVRPSIM_ALGORITHM, SHARED, Result, needs, write
 
 settings.register_profile(
     "quick", derandomize=True, max_examples=60, deadline=None, database=None, suppress_health_check=list(HealthCheck)

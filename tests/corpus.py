@@ -8,9 +8,8 @@ from random import Random
 from dvrp_model import RULES
 from specs.faults import FAULTS, LOAD, ONE, PLAN, UNLOAD
 from specs.scenarios import SCENARIOS
-
-from .cases import OWN, Case
-from .test_records import RECORDS, restate
+from tests.cases import OWN, Case
+from tests.test_records import RECORDS, restate
 
 ORDER = {"id": "q", "pickup": "A", "delivery": "B", "release": 0}
 FIELDS = {

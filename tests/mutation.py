@@ -22,7 +22,7 @@ import pytest
 from _pytest.runner import runtestprotocol
 from mutmut import Context, list_mutations, mutate
 
-from .helpers import ROOT
+from tests.helpers import ROOT
 
 MUTATED = ["dvrp_model/rules/*.py", "dvrp_model/transition.py", "dvrp_model/feasibility.py", "dvrp_model/screen.py"]
 MUTATED += ["validator/*.py"]
@@ -152,7 +152,7 @@ def in_session(work):
 
 def within_functions(items, chosen):
     """The fates of these mutants, each against the tests and cases that run its statement; and the cases' answers."""
-    from .corpus import corpus
+    from tests.corpus import corpus
 
     files, runs, known = {each.path for each in chosen}, {}, []
     for item in items:
@@ -216,7 +216,7 @@ def main(arguments):
     print(f"{killed} of {len(made)} mutants killed ({killed / len(made):.1%}).")
     print(f"On {len(pickle.loads(first[1]))} runs, {same} survivors give the same answers as the real code.")
     if "--pin" in arguments:
-        from .cases import pin, pinned
+        from tests.cases import pin, pinned
 
         cases = {repr(case): (case, set(expected)) for case, expected in pinned()}
         for case, aspect in filter(None, (found for _, found in alive)):

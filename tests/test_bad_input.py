@@ -5,11 +5,10 @@ from pathlib import Path
 import pytest
 
 import dvrp
-from dvrp.formats import text
+from dvrp.formats.files import text
 from specs.faults import ONE
 from specs.notation import trace
-
-from .helpers import EXAMPLE, write
+from tests.helpers import EXAMPLE, write
 
 GOOD = "".join(json.dumps(line) + "\n" for line in trace(ONE, v={"capacity": 3}))
 

@@ -10,8 +10,7 @@ import dvrp
 from dvrp_model import RULES
 from specs.faults import BARE, ONE, PLAN
 from specs.notation import events, instance, trace
-
-from .helpers import COMMAND, EXAMPLE, write
+from tests.helpers import COMMAND, EXAMPLE, write
 
 RULE = '''
 import dvrp

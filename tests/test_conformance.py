@@ -7,8 +7,7 @@ import statistics
 import pytest
 
 import dvrp
-
-from .helpers import broken, lowered, read
+from tests.helpers import broken, lowered, read
 
 
 @pytest.mark.parametrize("folder", ["conforming", "planted", "found"])

@@ -6,9 +6,8 @@ from hypothesis import strategies as st
 
 import dvrp
 from specs.notation import action, instance
-
-from .helpers import broken, read, write
-from .worlds import decision_log, deeds, random_run
+from tests.helpers import broken, read, write
+from tests.worlds import decision_log, deeds, random_run
 
 EXECUTION = (
     "vehicle_departure",

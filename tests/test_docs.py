@@ -13,8 +13,7 @@ import pytest
 import dvrp
 import dvrp.formats
 from dvrp.cli.app import COMMANDS
-
-from .helpers import EXAMPLE, ROOT
+from tests.helpers import EXAMPLE, ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")), *sorted(ROOT.glob("specs/**/*.md"))]
 

@@ -7,8 +7,7 @@ import pytest
 import dvrp
 from examples import dvrpsim_adapter
 from specs.notation import action, instance
-
-from .helpers import broken
+from tests.helpers import broken
 
 INSTANCES = {
     "sddp/run.log": "dvrpsim/sddp",

@@ -8,16 +8,15 @@ import pytest
 
 import dvrp
 from dvrp._validator import Options, judge_log
-from dvrp.formats.native import from_objects
+from dvrp.formats.native.trace import from_objects
 from dvrp_model import RULES, Action, DecisionPoint, Due, Event, Finding
 from dvrp_model.rules import RULES_VERSION
-from dvrp_model.screen import surely_feasible, surely_possible
 from specs.faults import BARE, DELAY, GROUP, LATER, LOAD, ON_THE_WAY, ONE, P1, PLAN, QUEUE, SLOW, UNLOAD, WINDOW, P
 from specs.notation import action, events, trace
-
-from .cases import Case
-from .helpers import broken
-from .test_records import TO_B, snapshot
+from tests.cases import Case
+from tests.helpers import broken
+from tests.test_records import TO_B, snapshot
+from validator.fast.feasibility import surely_feasible, surely_possible
 
 AT_A = "0 depart v A; 0 arrive v A"
 TOGETHER = (

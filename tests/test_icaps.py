@@ -5,8 +5,7 @@ from pathlib import Path
 import pytest
 
 import dvrp
-
-from .helpers import DAY
+from tests.helpers import DAY
 
 DESTINATION, ROUTE, FLEET = "output_destination.json", "output_route.json", "vehicle_info.json"
 

@@ -11,8 +11,7 @@ import dvrp
 from dvrp.formats.registry import readers
 from dvrp_model import RULES
 from specs.generate import can_show
-
-from .helpers import ROOT
+from tests.helpers import ROOT
 
 LOGS = ROOT / "examples/logs"
 
@@ -90,7 +89,7 @@ def test_diversions_are_shown_and_promised_times_can_be_made_hard():
 @pytest.mark.parametrize("edits", [[], [OLD], *(edits for kind, edits, _ in FAULTS if kind == "matsim")])
 def test_matsim_stops_that_waited_on_disk_give_the_same_report(monkeypatch, edits):
     in_memory = edited("matsim", *edits)
-    monkeypatch.setattr("dvrp.formats.spool.CHUNK", 1)
+    monkeypatch.setattr("dvrp.formats.files.spool.CHUNK", 1)
     assert edited("matsim", *edits) == in_memory
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from .cases import pinned
+from tests.cases import pinned
 
 
 @pytest.mark.parametrize(("case", "expected"), pinned())

@@ -10,8 +10,7 @@ import pytest
 
 import dvrp
 from specs.notation import instance
-
-from .helpers import DVRPSIM_ALGORITHM, ROOT, needs
+from tests.helpers import DVRPSIM_ALGORITHM, ROOT, needs
 
 EXAMPLES = ROOT / "examples"
 
@@ -71,7 +70,7 @@ def test_an_algorithm_for_dvrpsim(target):
 
 def test_an_icaps_algorithm_is_shown_what_the_official_simulator_showed_it(shared, tmp_path):
     """The recorded answers are played back, and every file that we write is held against the recorded one."""
-    from dvrp.policies import icaps_exchange
+    from dvrp.formats.icaps import protocol
 
     shutil.unpack_archive(shared / "logs/icaps/runs/thirdparty_instance_17.tar.gz", "run")
     expected = json.loads((shared / "logs/icaps/expected.json").read_text())["thirdparty_instance_17"]
@@ -95,10 +94,10 @@ def test_an_icaps_algorithm_is_shown_what_the_official_simulator_showed_it(share
             shutil.copy(epoch / name, tmp_path)
         return b"SUCCESS"
 
-    algorithm = icaps_exchange.IcapsAlgorithm(sys.executable, tmp_path)
+    algorithm = protocol.IcapsAlgorithm(sys.executable, tmp_path)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(icaps_exchange, "run_once", play_back)
-        patch.setattr(icaps_exchange, "MIDNIGHT", expected["initial_time"])
+        patch.setattr(protocol, "run_once", play_back)
+        patch.setattr(protocol, "MIDNIGHT", expected["initial_time"])
         result = dvrp.simulate(
             shared / "logs/icaps/benchmark/instance_17", lambda s: algorithm.decide(s) if epochs else {}
         )

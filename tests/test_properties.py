@@ -15,17 +15,16 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, pr
 
 import dvrp
 from dvrp._validator import Options, judge_log
-from dvrp.formats.native import from_objects
-from dvrp.schemas import SCHEMAS, schema
+from dvrp.formats.native.trace import from_objects
+from dvrp.verdicts.json_schemas import SCHEMAS, schema
 from dvrp_model import Event, Instance, check_state, due, initial_state, transition
 from dvrp_model.describe import describe_state
-from dvrp_model.events import EVENT_TYPES
+from dvrp_model.partial.records import EVENT_TYPES
 from specs.faults import FAULTS
-
-from .helpers import EXAMPLE, ROOT, broken, lowered, read, write
-from .test_dvrpsim import text_log
-from .test_mdrp import ours as meal_delivery
-from .worlds import RandomPolicy, damaged, decision_log, random_instance, random_run
+from tests.helpers import EXAMPLE, ROOT, broken, lowered, read, write
+from tests.test_dvrpsim import text_log
+from tests.test_mdrp import ours as meal_delivery
+from tests.worlds import RandomPolicy, damaged, decision_log, random_instance, random_run
 
 seeds = st.integers(0, 10**9)
 TIMES = (

@@ -7,9 +7,8 @@ import pytest
 import dvrp
 from specs.faults import BARE, BARE_TWO, DONE, LOAD, ONE, PLAN, UNLOAD, P
 from specs.notation import trace
-
-from .cases import Case
-from .helpers import broken
+from tests.cases import Case
+from tests.helpers import broken
 
 
 def restate(first, second, **more):

@@ -9,13 +9,12 @@ from hypothesis import strategies as st
 
 import dvrp
 from dvrp._replay import snapshots
-from dvrp.formats import text
+from dvrp.formats.files import text
 from dvrp_model import RULES
 from specs.faults import DELAY, DONE, FAULTS, ONE, QUEUE, TWO
 from specs.notation import action, instance, trace
-
-from .helpers import EXAMPLE, ROOT, broken, lowered, read, write
-from .worlds import decision_log, deeds, random_instance, random_run
+from tests.helpers import EXAMPLE, ROOT, broken, lowered, read, write
+from tests.worlds import decision_log, deeds, random_instance, random_run
 
 seeds = st.integers(0, 10**9)
 LOGS = [ROOT / "examples/logs" / name for name in ("matsim", "fleetpy", "ridepy", "trips.csv")]
@@ -31,7 +30,7 @@ def whole(state):
 def test_the_state_through_snapshots_is_the_state_from_the_start(seed, monkeypatch):
     monkeypatch.setattr(snapshots, "EVERY", 5)
     monkeypatch.setattr(text, "CHUNK", 500)
-    monkeypatch.setattr("dvrp.replaying.NEAR", 0)
+    monkeypatch.setattr("dvrp.runs.replaying.NEAR", 0)
     lines, draw = random_run(seed)[1], Random(seed)
     if seed % 2:  # a faulty run
         del lines[draw.randrange(1, len(lines))]

@@ -6,8 +6,7 @@ import dvrp
 from dvrp_model import RULES
 from specs.faults import BARE, DELAY, DONE, FAULTS, LOAD, ONE, PLAN, UNLOAD
 from specs.notation import trace
-
-from .helpers import broken
+from tests.helpers import broken
 
 each_fault = pytest.mark.parametrize("fault", FAULTS, ids=lambda fault: f"{fault.rule}/{fault.name}")
 

@@ -13,9 +13,8 @@ import dvrp
 from dvrp_model import Action, Origin, Route, Visit, check_state
 from examples import dvrpsim_adapter
 from specs.notation import action, instance
-
-from .helpers import COMMAND, ROOT, read, write
-from .worlds import RandomPolicy, decision_log, deeds, random_instance, random_run
+from tests.helpers import COMMAND, ROOT, read, write
+from tests.worlds import RandomPolicy, decision_log, deeds, random_instance, random_run
 
 seeds = st.integers(0, 10**9)
 TOWN = ROOT / "examples/town.json"

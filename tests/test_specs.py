@@ -1,11 +1,10 @@
 import jsonschema
 import pytest
 
-from dvrp.schemas import SCHEMAS, schema
+from dvrp.verdicts.json_schemas import SCHEMAS, schema
 from specs.faults import FAULTS
 from specs.generate import generated
-
-from .helpers import ROOT, write
+from tests.helpers import ROOT, write
 
 
 def test_generated_files_are_current():

@@ -13,13 +13,12 @@ from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 
 import dvrp
-from dvrp.generator import generate
+from dvrp.simulation.generator import generate
 from specs.faults import ONE
 from specs.notation import trace
 from store.connection import REVISIONS, Database, without_password
-from store.tables import metadata
-
-from .helpers import COMMAND, EXAMPLE, ROOT, write
+from store.schema import metadata
+from tests.helpers import COMMAND, EXAMPLE, ROOT, write
 
 
 def query(db, text):

@@ -17,8 +17,7 @@ import dvrp
 from dvrp.studies.statistics import interval, t_quantile
 from specs.faults import ONE
 from specs.notation import instance, trace
-
-from .helpers import COMMAND, needs, write
+from tests.helpers import COMMAND, needs, write
 
 POLICIES = """
 import os, pathlib, time

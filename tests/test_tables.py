@@ -7,8 +7,7 @@ import pytest
 
 import dvrp
 from specs.notation import instance
-
-from .helpers import ROOT, broken
+from tests.helpers import ROOT, broken
 
 TRIPS = (ROOT / "examples/logs/trips.csv").read_text(encoding="utf-8")
 EVENTS = (ROOT / "examples/logs/events.csv").read_text()
@@ -191,7 +190,7 @@ def test_a_table_against_an_instance():
 
 @pytest.mark.parametrize("study", ["icaps/day", "same_day"])
 def test_a_benchmarks_tables_are_read_the_same_way(study):
-    from dvrp.formats.instances import load_instance
+    from dvrp.formats.settings import load_instance
 
     folder = ROOT / "examples" / study.partition("/")[0]
     for path in (*folder.rglob("*.csv"), *folder.rglob("*.txt")):

@@ -10,16 +10,15 @@ import pytest
 from msgspec.structs import force_setattr
 
 import dvrp
-from dvrp.exploration import Bounds, explore
-from dvrp.formats.instances import load_instance
+from dvrp.assurance.exploration import Bounds, explore
+from dvrp.formats.settings import load_instance
 from dvrp_model import RULES, TWELVE_EVENTS
 from dvrp_model import events as ev
 from dvrp_model.transition import STEPS
 from specs.faults import ONE
 from specs.notation import instance, trace
-
-from . import agreement
-from .helpers import EXAMPLE, ROOT, write
+from tests import agreement
+from tests.helpers import EXAMPLE, ROOT, write
 
 STACK = ROOT / "specs/explore/stack.json"
 KIT = ROOT / "specs/conformance"

@@ -10,8 +10,7 @@ from playwright.sync_api import sync_playwright
 import dvrp
 from specs.faults import ONE
 from specs.notation import trace
-
-from .helpers import EXAMPLE, ROOT, needs, read
+from tests.helpers import EXAMPLE, ROOT, needs, read
 
 
 @pytest.fixture(scope="module")

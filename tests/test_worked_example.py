@@ -17,8 +17,7 @@ from dvrp_model import (
     initial_state,
     transition,
 )
-
-from .helpers import EXAMPLE, read
+from tests.helpers import EXAMPLE, read
 
 START = OriginVisit("l1", (), (), 0, 0, 0)
 LEFT = OriginVisit("l1", (), (), 0, 0, 0, 10)

@@ -1,6 +1,7 @@
 """Judges a stream of events against the model. Use it through `dvrp`."""
 
+from .fast import surely_feasible
 from .monitor import Monitor, Options, judge_log
 from .report import Decision, Report, Violation
 
-__all__ = ["Decision", "Monitor", "Options", "Report", "Violation", "judge_log"]
+__all__ = ["Decision", "Monitor", "Options", "Report", "Violation", "judge_log", "surely_feasible"]

@@ -121,7 +121,7 @@ class Agenda:
     def _next_release(self) -> None:
         for order in self._releases:
             if order.id not in self.state.open and order.id not in self.state.closed:
-                self.current[RELEASE] = due = Due(order.release, "order_request", None, order.id)
+                self.current[RELEASE] = due = Due(t=order.release, event="order_request", vehicle=None, order=order.id)
                 heappush(self.heap, (due.t, next(self.serial), RELEASE, due))
                 return
         self.current[RELEASE] = None

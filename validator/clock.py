@@ -6,12 +6,13 @@ from msgspec.structs import replace
 
 from dvrp_model import events as ev
 from dvrp_model.due import Due, decision_due
+from dvrp_model.partial.records import Event, Observation, Restatement
 from dvrp_model.rules.decisions import event_priority, missed_event
 from dvrp_model.rules.orders import time_order
 from dvrp_model.state import SERVING, State
 
 from .agenda import DECISION, RELEASE, Agenda, Key
-from .findings import Findings, Place
+from .violations import Findings, Place
 
 
 def _rank(due: Due) -> tuple[float, str, str, str]:
@@ -23,7 +24,7 @@ class Clock:
     def __init__(self, state: State, agenda: Agenda | None, findings: Findings) -> None:
         self.state, self.agenda, self.findings = state, agenda, findings
         self.now = state.t
-        self.untimed: ev.Event | None = None  # an event whose own time is the fault
+        self.untimed: Event | None = None  # an event whose own time is the fault
         self.missed_decision = False
         #: What was still due at a decision point, until the next instant shows whether that was mere rounding.
         self.overtaken: list[tuple[Key, Due, ev.DecisionPoint, Place]] = []
@@ -33,7 +34,7 @@ class Clock:
         self.before = self.stray = -math.inf  # the last instant, and a time that was out of line
         self._enforcement_overtaken: object = None
 
-    def move(self, event: ev.Event) -> ev.Event:
+    def move(self, event: Event) -> Event:
         """Go to an event's time. Returns the event at the time at which it is taken."""
         state = self.state
         if event.t < self.now:
@@ -58,10 +59,10 @@ class Clock:
                     self.overtaken.append((key, due, event, self.findings.place))
                 self.agenda.put((due.event, due.order or "") if key == RELEASE else key, due)
 
-    def before_enforcement(self, event: ev.Event) -> None:
+    def before_enforcement(self, event: Event) -> None:
         """Another event comes while a decision is pending."""
         state = self.state
-        if self._enforcement_overtaken is state.pending or isinstance(event, ev.Observation | ev.Restatement):
+        if self._enforcement_overtaken is state.pending or isinstance(event, Observation | Restatement):
             return
         if (due := decision_due(state)) and self.findings.note(event_priority, event_priority.check(state, event, due)):
             self._enforcement_overtaken = state.pending
@@ -86,7 +87,7 @@ class Clock:
                 self.findings.add(event_priority.broken(message, due.vehicle, due.order), place=place)
         self.overtaken.clear()
 
-    def _go_back(self, event: ev.Event) -> ev.Event:
+    def _go_back(self, event: Event) -> Event:
         state = self.state
         state.t = self.now
         message = time_order.check(state, event)
@@ -111,7 +112,7 @@ class Clock:
         self.state.tolerance = max(self._tolerance, 4 * math.ulp(t))
         self.coarse_from = max(self._tolerance * 2**49, 2.0 ** math.frexp(t)[1])
 
-    def _report(self, event: ev.Event, missed: list[tuple[Key, Due]]) -> None:
+    def _report(self, event: Event, missed: list[tuple[Key, Due]]) -> None:
         """One violation for the line, since a jump of the clock misses everything at once."""
         state = self.state
         late = sorted((due for _, due in missed if not self._is_itself(event, due)), key=_rank)
@@ -127,7 +128,7 @@ class Clock:
             state.postponed = {order: until for order, until in state.postponed.items() if until >= event.t}
             state.next_tick = max(state.next_tick, state.problem.tick_after(event.t - 2 * state.tolerance))
 
-    def _is_itself(self, event: ev.Event, due: Due) -> bool:
+    def _is_itself(self, event: Event, due: Due) -> bool:
         """A late request, arrival or service step is reported by its own rule."""
         if isinstance(event, ev.OrderRequest):
             return due.event == event.event and due.order == event.order

@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from dvrp_model import OrderDelivery, OrderPickup, State
 from dvrp_model.due import decision_due
-from dvrp_model.log import Header
+from dvrp_model.partial.log import Header
 from dvrp_model.rules import RULES
 from dvrp_model.state import IDLE
 from dvrp_model.values import EVIDENCE, Evidence, names, num

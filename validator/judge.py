@@ -3,31 +3,52 @@
 from msgspec.structs import replace
 
 from dvrp_model import events as ev
-from dvrp_model import rules
-from dvrp_model.actions import Visit
+from dvrp_model.actions import Action, Visit
 from dvrp_model.due import service_ready
 from dvrp_model.feasibility import check_action, check_step
+from dvrp_model.partial.effects import take_in
+from dvrp_model.partial.following import catch_up, prepare
+from dvrp_model.partial.records import (
+    Event,
+    Observation,
+    OrderAssignment,
+    OrderRejection,
+    Restatement,
+    StateSnapshot,
+    VehiclePosition,
+    VehicleUpdate,
+)
 from dvrp_model.plans import Plans
-from dvrp_model.recovery import catch_up, prepare
-from dvrp_model.rules import routes
-from dvrp_model.screen import surely_feasible, surely_possible
+from dvrp_model.rules import routes, rules_on
+from dvrp_model.rules.consistency import log_consistency
+from dvrp_model.rules.decisions import decision_trigger, en_route_diversion, missed_event, postponement
+from dvrp_model.rules.execution import (
+    dock_capacity,
+    dock_queue,
+    earliest_departure,
+    earliest_service,
+    plan_adherence,
+    service_time,
+    travel_time,
+    vehicle_phase,
+)
+from dvrp_model.rules.optional import assignment_final, latest_service, shift
+from dvrp_model.rules.orders import order_lifecycle, release_time, unknown_id
 from dvrp_model.state import State, VehicleStatus
 from dvrp_model.transition import advance
 from dvrp_model.values import num
 
 from .agenda import Agenda
 from .clock import Clock
-from .findings import Findings
 from .metrics import Metrics
+from .violations import Findings
 
 _KEEP_TO_PLAN = ("plan-adherence", "vehicle-phase", "unknown-id")
 
 
 class Judge:
-    """With `plain`, no quick reading stands before the rules."""
-
-    def __init__(self, state: State, clock: Clock, findings: Findings, metrics: Metrics, *, plain: bool) -> None:
-        self.state, self.clock, self.findings, self.metrics, self.plain = state, clock, findings, metrics, plain
+    def __init__(self, state: State, clock: Clock, findings: Findings, metrics: Metrics) -> None:
+        self.state, self.clock, self.findings, self.metrics = state, clock, findings, metrics
         self.agenda: Agenda | None = clock.agenda
         #: Plan rules judge the plans, unless there are none or vehicles are free to leave them.
         self.judge_deeds = state.evidence != "full" or not findings.waived.keys().isdisjoint(_KEEP_TO_PLAN)
@@ -38,60 +59,60 @@ class Judge:
         self.callbacks = 0
         self.restated = False
 
-    def judge(self, event: ev.Event) -> None:
+    def judge(self, event: Event) -> None:
         if isinstance(event, ev.DecisionEnforcement):
             self._enforcement(event)
             return
-        self.findings.extend(rules.unknown_id.check(self.state, event))
+        self.findings.extend(unknown_id.check(self.state, event))
         if isinstance(event, ev.VehicleEvent):
             if event.vehicle in self.state.vehicles:
                 self._vehicle(event)
         elif isinstance(event, ev.DecisionPoint):
             self._decision_point(event)
-        elif isinstance(event, ev.Observation | ev.Restatement | ev.StateSnapshot):
+        elif isinstance(event, Observation | Restatement | StateSnapshot):
             self.restated = True
-            for finding in rules.log_consistency.check(self.state, event):
-                self.findings.add(finding, lasting=isinstance(event, ev.Observation))
+            for finding in log_consistency.check(self.state, event):
+                self.findings.add(finding, lasting=isinstance(event, Observation))
             self._follow(event)
-        elif isinstance(event, ev.VehiclePosition | ev.VehicleUpdate):
+        elif isinstance(event, VehiclePosition | VehicleUpdate):
             status = self.state.vehicles.get(event.vehicle)
-            if status and isinstance(event, ev.VehiclePosition) and event is not self.clock.untimed:
-                self.findings.note(rules.travel_time, rules.travel_time.check(self.state, event, status))
+            if status and isinstance(event, VehiclePosition) and event is not self.clock.untimed:
+                self.findings.note(travel_time, travel_time.check(self.state, event, status))
             self._follow(event)
         elif self.state.knows(event.order) or getattr(event, "details", None):
             self._order(event)
 
-    def _follow(self, event: ev.Event) -> bool:
+    def _follow(self, event: Event) -> bool:
+        for rule in rules_on(type(event), self.state.problem.constraints):
+            self.findings.extend(rule.check(self.state, event))
         if not prepare(self.state, event):
             return False
         self.metrics.count(self.state, event)
-        advance(self.state, event)
+        take_in(self.state, event)
         return True
 
     def _order(
         self,
         event: ev.OrderRequest
         | ev.OrderCancellation
-        | ev.OrderRejection
-        | ev.OrderAssignment
+        | OrderRejection
+        | OrderAssignment
         | ev.OrderPostponementExpiration,
     ) -> None:
         state, findings = self.state, self.findings
         if isinstance(event, ev.OrderPostponementExpiration):
             if state.evidence == "full":
-                findings.extend(rules.postponement.check(state, event))
-        elif isinstance(event, ev.OrderAssignment):
+                findings.extend(postponement.check(state, event))
+        elif isinstance(event, OrderAssignment):
             if event.vehicle in state.vehicles:
                 plans = Plans({event.vehicle: (Visit("", (event.order,), ()),)})
                 findings.extend(replace(each, visit=None) for each in routes.assigned_open.check(state, plans))
                 if "assignment-final" in state.problem.constraints:
-                    findings.extend(rules.assignment_final.check(state, plans))
+                    findings.extend(assignment_final.check(state, plans))
         else:
-            misplaced = findings.note(rules.order_lifecycle, rules.order_lifecycle.check(state, event))
+            misplaced = findings.note(order_lifecycle, order_lifecycle.check(state, event))
             if isinstance(event, ev.OrderRequest) and not misplaced and event is not self.clock.untimed:
-                findings.note(rules.release_time, rules.release_time.check(state, event))
-        if isinstance(event, ev.OrderRejection) and "no-rejection" in state.problem.constraints:
-            findings.extend(rules.no_rejection.check(state, [event.order]))
+                findings.note(release_time, release_time.check(state, event))
         if self._follow(event) and self.agenda is not None and isinstance(event, ev.OrderRequest):
             self.agenda.requested(state.open[event.order])
 
@@ -99,7 +120,7 @@ class Judge:
         state, findings, vehicle = self.state, self.findings, event.vehicle
         if isinstance(event, ev.DeparturePostponementExpiration):
             if state.evidence == "full":
-                findings.extend(rules.postponement.check(state, event))
+                findings.extend(postponement.check(state, event))
             self._follow(event)
             return
         status = state.vehicles[vehicle]
@@ -107,16 +128,14 @@ class Judge:
             self.at_decision_point.setdefault(vehicle, status)
         self._touch(vehicle, status)
         timed, further = event is not self.clock.untimed, True
-        if state.evidence != "orders" and findings.note(
-            rules.vehicle_phase, rules.vehicle_phase.check(state, event, status)
-        ):
+        if state.evidence != "orders" and findings.note(vehicle_phase, vehicle_phase.check(state, event, status)):
             if not catch_up(state, event):
                 return
             status, timed = state.vehicles[vehicle], False
             further = self.judge_deeds
         if further and state.evidence == "full" and not isinstance(event, ev.ServiceStart):
             known = not isinstance(event, ev.Step) or state.knows(event.order)
-            if known and findings.note(rules.plan_adherence, rules.plan_adherence.check(state, event, status)):
+            if known and findings.note(plan_adherence, plan_adherence.check(state, event, status)):
                 further = self.judge_deeds
         if further:
             self._place_and_work(event, status)
@@ -125,7 +144,7 @@ class Judge:
         if isinstance(event, ev.ServiceFinish) and status.origin.location in state.problem.docks:
             self.dock_freed[status.origin.location] = event.t
         if "shift" in state.problem.constraints:
-            findings.note(rules.shift, rules.shift.check(state, event, status), lasting=True)
+            findings.note(shift, shift.check(state, event, status), lasting=True)
         self._follow(event)
         self._touch(vehicle, state.vehicles[vehicle])
 
@@ -135,7 +154,7 @@ class Judge:
         elif isinstance(event, ev.ServiceStart):
             self._service_start(event, status)
         elif isinstance(event, ev.VehicleArrival) and self.state.evidence != "full":
-            self.findings.extend(rules.en_route_diversion.check(self.state, {event.vehicle: event.location}))
+            self.findings.extend(en_route_diversion.check(self.state, {event.vehicle: event.location}))
 
     def _touch(self, vehicle: str, status: VehicleStatus) -> None:
         if self.agenda is not None:
@@ -146,43 +165,46 @@ class Judge:
     def _timing(self, event: ev.VehicleEvent, status: VehicleStatus) -> None:
         state, note = self.state, self.findings.note
         if isinstance(event, ev.VehicleDeparture):
-            note(rules.earliest_departure, rules.earliest_departure.check(state, event, status))
+            note(earliest_departure, earliest_departure.check(state, event, status))
         elif isinstance(event, ev.VehicleArrival) or (isinstance(event, ev.Step) and state.evidence == "orders"):
-            note(rules.travel_time, rules.travel_time.check(state, event, status))
+            note(travel_time, travel_time.check(state, event, status))
         elif isinstance(event, ev.Step | ev.ServiceFinish):
-            note(rules.service_time, rules.service_time.check(state, event, status))
+            note(service_time, service_time.check(state, event, status))
 
     def _step(self, event: ev.Step, status: VehicleStatus) -> None:
-        state, findings = self.state, self.findings
+        state = self.state
         if state.evidence == "orders" and event.location is None:
             self.unplaced.add(type(event))
         listed = event.order in (status.to_pick_up if isinstance(event, ev.OrderPickup) else status.to_deliver)
         doubted = self.judge_deeds or event.location not in (None, status.origin.location)
-        if doubted and (self.plain or not surely_possible(state, event, status)):
-            for finding in check_step(state, event):
-                findings.add(finding, lasting=state.evidence == "full")
-            findings.note(rules.order_lifecycle, rules.order_lifecycle.check(state, event))
+        if doubted:
+            self.check_step(event, status)
         if not listed:
             self._windows(event, status)
+
+    def check_step(self, event: ev.Step, status: VehicleStatus) -> None:
+        for finding in check_step(self.state, event):
+            self.findings.add(finding, lasting=self.state.evidence == "full")
+        self.findings.note(order_lifecycle, order_lifecycle.check(self.state, event))
 
     def _service_start(self, event: ev.ServiceStart, status: VehicleStatus) -> None:
         state, note, place = self.state, self.findings.note, status.origin.location
         self._windows(event, status)
         if place not in state.problem.docks:
             return
-        if not note(rules.dock_capacity, rules.dock_capacity.check(state, event, status)):
-            note(rules.dock_queue, rules.dock_queue.check(state, event, status))
+        if not note(dock_capacity, dock_capacity.check(state, event, status)):
+            note(dock_queue, dock_queue.check(state, event, status))
         # Among vehicles that arrived together none was due for sure, so the agenda could not miss this one.
         due = max(service_ready(state, status), self.dock_freed.get(place, -1e300), state.enforced_at)
         tracked = self.agenda is not None and state.problem.exact and not self.clock.missed_start(place)
         if tracked and event.t > due + state.tolerance:
             message = f"the service_start of vehicle {event.vehicle} was due at {num(due)}, but comes at {num(event.t)}"
-            note(rules.missed_event, message)
+            note(missed_event, message)
 
     def _windows(self, event: ev.ServiceStart | ev.Step, status: VehicleStatus) -> None:
-        self.findings.note(rules.earliest_service, rules.earliest_service.check(self.state, event, status))
+        self.findings.note(earliest_service, earliest_service.check(self.state, event, status))
         if "latest-service" in self.state.problem.constraints:
-            for finding in rules.latest_service.check(self.state, event, status):
+            for finding in latest_service.check(self.state, event, status):
                 self.findings.add(finding)
 
     def _decision_point(self, event: ev.DecisionPoint) -> None:
@@ -193,7 +215,7 @@ class Judge:
         self.clock.before_decision_point(event)
         self.callbacks += event.callback
         if not self.clock.missed_decision or state.pending is not None:  # a late one has its cause
-            self.findings.note(rules.decision_trigger, rules.decision_trigger.check(state, event))
+            self.findings.note(decision_trigger, decision_trigger.check(state, event))
         self.clock.missed_decision = False
         self.at_decision_point.clear()
         self._follow(event)
@@ -202,12 +224,8 @@ class Judge:
 
     def _enforcement(self, event: ev.DecisionEnforcement) -> None:
         state, action = self.state, event.action
-        unprompted = self.findings.note(rules.decision_trigger, rules.decision_trigger.check(state, event))
-        if self.plain or not surely_feasible(state, action):
-            found = check_action(state, action)
-            if found and (self.at_decision_point or state.closed_since or state.requested_since):
-                found = check_action(state, action, self._state_at_decision_point())
-            self.findings.extend(found)
+        unprompted = self.findings.note(decision_trigger, decision_trigger.check(state, event))
+        self.check_action(action)
         if unprompted and state.pending is None:  # as if the decision point had been there
             advance(state, ev.DecisionPoint(event.t))
             self.clock.missed_decision = False
@@ -216,6 +234,13 @@ class Judge:
         if self.agenda is not None:
             self.agenda.vehicles.update(vehicle for vehicle in action.routes if vehicle in state.vehicles)
             self.agenda.restart()
+
+    def check_action(self, action: Action) -> None:
+        state = self.state
+        found = check_action(state, action)
+        if found and (self.at_decision_point or state.closed_since or state.requested_since):
+            found = check_action(state, action, self._state_at_decision_point())
+        self.findings.extend(found)
 
     def _state_at_decision_point(self) -> State:
         """Undo what happened while the decision was made. Only an infeasible action pays for this."""

@@ -3,6 +3,7 @@
 import math
 
 from dvrp_model import events as ev
+from dvrp_model.partial.records import Event, VehiclePosition
 from dvrp_model.rules.optional import service_started
 from dvrp_model.state import State, VehicleStatus
 
@@ -19,7 +20,7 @@ class Metrics:
         self.used: set[str] = set()
         self.score: Score | None = score_for(state)
 
-    def count(self, state: State, event: ev.Event) -> None:
+    def count(self, state: State, event: Event) -> None:
         if isinstance(event, ev.DecisionPoint):
             self.decisions += 1
         elif isinstance(event, ev.VehicleArrival):
@@ -32,7 +33,7 @@ class Metrics:
             self.waiting += event.t - state.vehicles[event.vehicle].origin.arrival
         elif isinstance(event, ev.ServiceFinish):
             self.service += event.t - (state.vehicles[event.vehicle].origin.service_start or 0.0)
-        elif isinstance(event, ev.VehiclePosition):
+        elif isinstance(event, VehiclePosition):
             self.drive(state, event.vehicle, state.vehicles[event.vehicle].origin.location, event.location)
         elif isinstance(event, ev.Step):
             self.step(state, event, state.vehicles[event.vehicle])

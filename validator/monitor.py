@@ -6,8 +6,11 @@ from collections.abc import Iterable, Sequence
 from msgspec import Struct, ValidationError, convert
 
 from dvrp_model import Action, DecisionEnforcement, DecisionPoint, Event, OrderRequest, check_action, initial_state
-from dvrp_model.log import EVER_MALFORMED, Batch, Header, InputError, Log, malformed
-from dvrp_model.rules import RULES, CustomRule, Finding
+from dvrp_model.finding import Finding
+from dvrp_model.partial.errors import InputError
+from dvrp_model.partial.log import EVER_MALFORMED, Batch, Header, Log, malformed
+from dvrp_model.rules import RULES
+from dvrp_model.rules.custom import CustomRule
 from dvrp_model.soundness import quantity_fault
 from dvrp_model.values import TOLERANCE, nearest, num
 
@@ -15,15 +18,15 @@ from . import coverage
 from .agenda import Agenda
 from .audit import changes
 from .clock import Clock
-from .findings import Findings
+from .fast import FastJudge, fast_feed
 from .judge import Judge
 from .metrics import Metrics
-from .quick import quick_feed
 from .report import Decision, Report, Status
+from .violations import Findings
 
 
 class Options(Struct, frozen=True, kw_only=True):
-    """With `plain`, every event goes to the model's rules and no quick reading stands before them."""
+    """With `plain`, every event goes to the model's rules and no shortcut is taken."""
 
     tolerance: float = TOLERANCE
     ignore: Sequence[str] = ()
@@ -55,21 +58,21 @@ class Monitor:
             state, Agenda(state) if header.evidence == "full" and not header.snapshots else None, self.findings
         )
         self.metrics = Metrics(state)
-        self.judge = Judge(state, self.clock, self.findings, self.metrics, plain=options.plain)
+        self.judge = (Judge if options.plain else FastJudge)(state, self.clock, self.findings, self.metrics)
         self.decisions: list[Decision] = []
         self.events = 0
         self._doubtful = EVER_MALFORMED[header.evidence]
         self._custom = [rule for rule in options.rules if not coverage.beyond(rule.needs, header.evidence)]
         agenda, watched = self.clock.agenda, options.plain or options.audit or self._custom or self.judge.judge_deeds
-        self._quickly = None if agenda is None or watched else quick_feed(self.judge, agenda, self._take)
+        self._fast_feed = None if agenda is None or watched else fast_feed(self.judge, agenda, self._take)
 
     def feed(self, batch: Batch) -> None:
         if not batch.events:
             return
         findings = self.findings
         findings.batch, findings.before = batch, self.events
-        if self._quickly is not None:
-            self._quickly(batch.events)
+        if self._fast_feed is not None:
+            self._fast_feed(batch.events)
         else:
             for index, event in enumerate(batch.events):
                 self._take(index, event)
@@ -144,7 +147,12 @@ class Monitor:
                 raise InputError(cause, file or self.source, line) from error
             for message in messages:
                 self.findings.add(
-                    Finding(rule.id, message, getattr(event, "vehicle", None), getattr(event, "order", None))
+                    Finding(
+                        rule=rule.id,
+                        message=message,
+                        vehicle=getattr(event, "vehicle", None),
+                        order=getattr(event, "order", None),
+                    )
                 )
 
     def report(self, log: Log | None = None) -> Report:

@@ -4,16 +4,18 @@ import gc
 import os
 import sys
 
-from dvrp_model.log import InputError
+from dvrp_model.partial.errors import InputError
 
-from .terminal import UNREADABLE, complain
+from .printing.terminal import UNREADABLE, complain
 
 
 def _run(arguments: list[str]) -> None:
     logs = [each for each in arguments[1:] if each != "--json"]
     if arguments[:1] == ["validate"] and logs and not any(each.startswith("-") and each != "-" for each in logs):
         # Setting up typer takes longer than checking a small log, and the commonest call has nothing to parse.
-        from .verdicts import Check, judge_logs
+        from dvrp.verdicts.many_logs import Check
+
+        from .printing.results import judge_logs
 
         sys.exit(judge_logs(logs, Check(), json="--json" in arguments))
     from .app import make_app

@@ -5,12 +5,12 @@ from typing import Annotated
 
 import typer
 
-from .._version import __version__
+from dvrp._version import __version__
 
 #: Each command's module and function. A run loads only its own, which keeps the start short.
 COMMANDS = {
-    "validate": "judge:validate",
-    "audit": "judge:audit",
+    "validate": "validate:validate",
+    "audit": "validate:audit",
     "simulate": "simulate:simulate",
     "generate": "simulate:generate",
     "experiment": "experiment:experiment",
@@ -19,13 +19,13 @@ COMMANDS = {
     "diff": "replay:diff",
     "what-if": "simulate:what_if",
     "table": "replay:table",
-    "import": "runs:import_",
-    "export": "runs:export",
-    "runs": "runs:runs",
-    "delete": "runs:delete",
-    "explore": "trust:explore",
-    "certify": "trust:certify",
-    "verify": "trust:verify",
+    "import": "store:import_",
+    "export": "store:export",
+    "runs": "store:runs",
+    "delete": "store:delete",
+    "explore": "assurance:explore",
+    "certify": "assurance:certify",
+    "verify": "assurance:verify",
     "rules": "reference:rules",
     "schema": "reference:schema",
     "demo": "demo:demo",

@@ -6,12 +6,13 @@ from pathlib import Path
 
 import typer
 
-from .._validator import Report
-from ..generator import generate
-from ..judging import audit, validate
-from ..simulation import simulate
-from .report_text import show_report
-from .terminal import say
+from dvrp._validator import Report
+from dvrp.simulation.generator import generate
+from dvrp.simulation.stepping import simulate
+from dvrp.verdicts.validating import audit, validate
+
+from .printing.report_text import show_report
+from .printing.terminal import say
 
 EXAMPLE = Path(__file__).parent.parent / "data" / "worked_example.jsonl"
 NEXT = {

@@ -6,15 +6,15 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from dvrp_model.log import InputError
+from dvrp.formats.files.csv_cells import as_csv
+from dvrp.formats.files.writing import written
+from dvrp.studies import plot, running, statistics
+from dvrp.studies.study import Study
+from dvrp.verdicts.opening import store_at
+from dvrp_model.partial.errors import InputError
 
-from ..logs import store_at
-from ..output import written
-from ..spreadsheets import as_csv
-from ..studies import plot, running, statistics
-from ..studies.study import Study
 from .options import Db, Jobs, Json, Scheduler
-from .terminal import cell, complain, print_json, progress_bar, say, short, table
+from .printing.terminal import cell, complain, print_json, progress_bar, say, short, table
 
 
 def experiment(

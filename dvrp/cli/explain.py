@@ -4,17 +4,17 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from dvrp_model.log import InputError
+from dvrp._replay import PARTS
+from dvrp.formats.native.trace import export_log
+from dvrp.formats.settings import Settings
+from dvrp.runs import explaining
+from dvrp.runs.replaying import Replay
+from dvrp.verdicts.validating import options_for
+from dvrp_model.partial.errors import InputError
 from dvrp_model.values import TOLERANCE, num
 
-from .. import explaining
-from .._replay import PARTS
-from ..formats.reader import Settings
-from ..judging import options_for
-from ..replaying import Replay
-from ..storing import export_log
 from .options import Db, Ignore, Json, Rules, RunName, Tolerance, reads_logs
-from .terminal import cell, complain, print_json, say, short, table, where
+from .printing.terminal import cell, complain, print_json, say, short, table, where
 
 
 @reads_logs

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 
 from typer import Argument, Option
 
-from ..formats.reader import Settings
+from dvrp.formats.settings import Settings
 
 RunName = Annotated[str, Argument(metavar="RUN", help="A stored run's name, or a log's path.")]
 Db = Annotated[

@@ -4,12 +4,12 @@ from typing import Annotated
 
 from typer import Argument
 
-from dvrp_model.log import InputError
+from dvrp_model.partial.errors import InputError
 from dvrp_model.rules import RULES
 from dvrp_model.values import nearest
 
 from .options import Json
-from .terminal import print_json, say, table
+from .printing.terminal import print_json, say, table
 
 
 def rules(id: Annotated[str | None, Argument(help="One rule's id.")] = None, json: Json = False) -> None:
@@ -35,6 +35,6 @@ def rules(id: Annotated[str | None, Argument(help="One rule's id.")] = None, jso
 
 def schema(name: Annotated[str, Argument(help="instance, trace, action, decisions, report or certificate.")]) -> None:
     """Print a JSON Schema."""
-    from .. import schemas
+    from dvrp.verdicts import json_schemas
 
-    print_json(schemas.schema(name), indent=2)
+    print_json(json_schemas.schema(name), indent=2)

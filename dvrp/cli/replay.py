@@ -6,19 +6,20 @@ import typer
 from msgspec.structs import replace
 from typer import Argument, Option
 
+from dvrp import _replay
+from dvrp.formats.files.writing import written
+from dvrp.formats.settings import HoldsItsInstance, Settings
+from dvrp.runs import replaying
+from dvrp.runs.replaying import Replay
 from dvrp_model import State
 from dvrp_model.describe import describe_state
-from dvrp_model.log import InputError
+from dvrp_model.partial.errors import InputError
 from dvrp_model.plans import work_left
 from dvrp_model.values import TOLERANCE, names, num
 
-from .. import _replay, replaying
-from ..formats.reader import HoldsItsInstance, Settings
-from ..output import written
-from ..replaying import Replay
-from . import terminal
 from .options import Db, Json, RunName, Tolerance, reads_logs
-from .terminal import cell, print_json, say, where
+from .printing import terminal
+from .printing.terminal import cell, print_json, say, where
 
 
 @reads_logs
@@ -98,7 +99,7 @@ def table(
     db: Db = None,
 ) -> None:
     """Write a run's orders, visits or decisions as CSV."""
-    from ..spreadsheets import as_csv
+    from dvrp.formats.files.csv_cells import as_csv
 
     opened = Replay(run, settings, db)
     columns = {

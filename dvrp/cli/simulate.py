@@ -8,22 +8,21 @@ import msgspec
 import typer
 from typer import Argument, Option
 
+from dvrp.engine.stopping import PATIENCE
+from dvrp.formats.files import json_text
+from dvrp.formats.files.writing import written
+from dvrp.formats.registry import with_constraints
+from dvrp.formats.settings import Settings, load_instance
+from dvrp.simulation import generator
+from dvrp.simulation.stepping import Result, Simulation
+from dvrp.verdicts.opening import db_name
 from dvrp_model import Instance
-from dvrp_model.log import InputError
+from dvrp_model.partial.errors import InputError
 
-from .. import generator
-from ..formats import jsontext
-from ..formats.instances import load_instance
-from ..formats.reader import Settings
-from ..formats.registry import with_constraints
-from ..logs import db_name
-from ..output import written
-from ..simulation import Result, Simulation
-from ..simulator.stops import PATIENCE
 from .options import Db, Json, Rules, RunName, reads_instances, reads_logs
-from .report_text import show_report
-from .terminal import complain, print_json, progress_bar, say
-from .verdicts import exit_status
+from .printing.report_text import show_report
+from .printing.results import exit_status
+from .printing.terminal import complain, print_json, progress_bar, say
 
 Policy = Annotated[
     str,
@@ -50,7 +49,7 @@ def run_and_show(simulation: Simulation, policy: str, *, json: bool, quiet: bool
     """With `quiet`, standard output carries the trace."""
     with progress_bar(policy) as progress, redirect_stdout(sys.stderr):  # what a policy prints is not a result
         if progress is not None:
-            simulation._sink.on_batch = lambda m: progress(len(m.state.closed), len(m.state.problem.orders) or None)
+            simulation._outputs.on_batch = lambda m: progress(len(m.state.closed), len(m.state.problem.orders) or None)
         result = simulation.run(policy, **options)
     with redirect_stdout(sys.stderr if quiet else sys.stdout):
         _show(result, json)
@@ -119,11 +118,10 @@ def what_if(
     json: Json = False,
 ) -> None:
     """Go on from a decision of a past run with another policy, and store the result as its child."""
-    from ..branching import Branch
-    from ..replaying import Replay
+    from dvrp.runs.replaying import Replay
 
     parent = Replay(run, settings, db)
-    branch = Branch(parent, decision, seed=seed, out=out, db=db_name(db), name=name, patience=patience)
+    branch = parent._branch(decision, seed=seed, out=out, db=db_name(db), name=name, patience=patience)
     run_and_show(branch, policy, json=json, quiet=out == "-", timeout=timeout, exchange=exchange)
 
 
@@ -155,6 +153,6 @@ def generate(
         every=every,
         noise=noise,
     )
-    data = msgspec.json.encode(jsontext.convert(made, Instance))
+    data = msgspec.json.encode(json_text.convert(made, Instance))
     with written(out) as stream:
         stream.write(data + b"\n")

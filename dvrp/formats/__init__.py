@@ -1,8 +1,10 @@
 """Readers of logs and instances. A package adds one through the entry point `dvrp.readers`."""
 
-from dvrp_model.log import Batch, Header, Log
+from dvrp_model.partial.log import Batch, Header, Log
 
-from .reader import Reader, Settings, batches
-from .source import File, Source
+from .files.file import File
+from .files.source import Source
+from .reader import Reader, batches
+from .settings import Settings
 
 __all__ = ["Batch", "File", "Header", "Log", "Reader", "Settings", "Source", "batches"]

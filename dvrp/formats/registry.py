@@ -9,26 +9,28 @@ from typing import Any, get_args
 from msgspec.structs import replace
 
 from dvrp_model.instance import Constraint, Instance
-from dvrp_model.log import Batch, InputError, Log
+from dvrp_model.partial.errors import InputError
+from dvrp_model.partial.log import Batch, Log
 from dvrp_model.soundness import InvalidInstance
 from dvrp_model.values import names, nearest
 
-from . import jsontext
-from .reader import Reader, Settings
-from .source import Progress, Source
+from .files import json_text
+from .files.source import Progress, Source
+from .reader import Reader
+from .settings import Settings
 
 #: Name and module, in the order in which they are tried. Each is loaded only when its turn comes.
 BUILT_IN = {
-    "trace": "native",
-    "decisions": "decisions",
-    "dvrpsim": "dvrpsim_log",
-    "dvrpsim-decisions": "dvrpsim_pairs",
-    "icaps": "icaps",
-    "mdrp": "mdrp",
-    "matsim": "matsim",
-    "ridepy": "ridepy",
-    "fleetpy": "fleetpy",
-    "table": "table",
+    "trace": "native.trace",
+    "decisions": "native.decision_log",
+    "dvrpsim": "dvrpsim.log",
+    "dvrpsim-decisions": "dvrpsim.decision_pairs",
+    "icaps": "icaps.log",
+    "mdrp": "mdrp.log",
+    "matsim": "matsim.log",
+    "ridepy": "ridepy.log",
+    "fleetpy": "fleetpy.log",
+    "table": "table.log",
 }
 #: Options that would change a verdict, with the formats that use them. Passing over one in silence would mislead.
 _ONLY_FOR = {
@@ -96,7 +98,7 @@ def _no_log(source: Source, known: list[str]) -> InputError:
     if file is not None and file.head.startswith(b"{"):
         number, line, ended = next(file.lines())
         whole = line == b"{"
-        first: Any = jsontext.parse(file.read() if whole else line, file.label, number, ended=ended)
+        first: Any = json_text.parse(file.read() if whole else line, file.label, number, ended=ended)
         found = first.get("format")
         if isinstance(found, str) and found.startswith("dvrp-instance/"):
             return InputError("this is an instance, not a log; `dvrp simulate` runs it", file.label, number)

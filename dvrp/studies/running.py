@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any, NamedTuple
 
+from dvrp._store import Store
+from dvrp.host.workers import LostWorker, Workers
+from dvrp.simulation.outputs import Courier
+from dvrp.simulation.stepping import Simulation
 from dvrp_model import Instance
-from dvrp_model.log import InputError
+from dvrp_model.partial.errors import InputError
 
-from .._store import Store
-from ..simulation import Simulation
-from ..sink import Courier
-from ..workers import LostWorker, Workers
 from .study import Run, Study
 
 
@@ -69,13 +69,13 @@ def run_all(
     stated = study.file
     tasks = (
         Task(
-            run,
-            study.instance(run),
-            study.policies[run.policy],
-            study.source(run),
-            str(study.folder),
-            stated.timeout,
-            stated.patience,
+            run=run,
+            instance=study.instance(run),
+            policy=study.policies[run.policy],
+            source=study.source(run),
+            folder=str(study.folder),
+            timeout=stated.timeout,
+            patience=stated.patience,
         )
         for run in runs
     )
@@ -105,15 +105,28 @@ def outcomes(study: Study, store: Store, lost: dict[str, str]) -> list[Outcome]:
     reports = store.reports(f"{study.name}/")
     for run in study.runs:
         if run.name not in stored:
-            found.append(Outcome(run, "is lost", lost.get(run.name, "it is not in the store"), {}))
+            found.append(
+                Outcome(run=run, outcome="is lost", cause=lost.get(run.name, "it is not in the store"), metrics={})
+            )
             continue
         kept, report = stored[run.name], reports[run.name]
         if report["violations"]:
-            found.append(Outcome(run, "violates", "{rule}: {message}".format(**report["violations"][0]), {}))
+            found.append(
+                Outcome(
+                    run=run, outcome="violates", cause="{rule}: {message}".format(**report["violations"][0]), metrics={}
+                )
+            )
         elif kept.stop_reason is not None:
-            found.append(Outcome(run, "violates" if kept.refused_action else "stopped", kept.stop_reason, {}))
+            found.append(
+                Outcome(
+                    run=run,
+                    outcome="violates" if kept.refused_action else "stopped",
+                    cause=kept.stop_reason,
+                    metrics={},
+                )
+            )
         elif report["verdict"] != "conforms":
-            found.append(Outcome(run, "is incomplete", "; ".join(report["unfinished"]), {}))
+            found.append(Outcome(run=run, outcome="is incomplete", cause="; ".join(report["unfinished"]), metrics={}))
         else:
-            found.append(Outcome(run, "conforms", "", report["metrics"]))
+            found.append(Outcome(run=run, outcome="conforms", cause="", metrics=report["metrics"]))
     return found

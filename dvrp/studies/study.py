@@ -9,21 +9,20 @@ from typing import Annotated, Any, Literal, NamedTuple
 import msgspec
 from msgspec import Meta, Struct
 
+from dvrp.engine.chance import Chance
+from dvrp.engine.stopping import PATIENCE
+from dvrp.formats.files import json_text
+from dvrp.formats.files.source import Source
+from dvrp.formats.files.text import decoded
+from dvrp.formats.registry import with_constraints
+from dvrp.formats.settings import load_instance
+from dvrp.simulation.generator import generate
+from dvrp.simulation.policies import BUILT_IN
+from dvrp.simulation.stepping import runnable
+from dvrp.verdicts.certificates import digest
 from dvrp_model import Instance
-from dvrp_model.log import InputError
+from dvrp_model.partial.errors import InputError
 from dvrp_model.values import Amount, Id, Positive, nearest
-
-from ..certificates import digest
-from ..formats import jsontext
-from ..formats.instances import load_instance
-from ..formats.registry import with_constraints
-from ..formats.source import Source
-from ..formats.text import decoded
-from ..generator import generate
-from ..policies import BUILT_IN
-from ..simulation import runnable
-from ..simulator.stops import PATIENCE
-from ..simulator.world import World
 
 Count = Annotated[int, Meta(ge=1, le=10_000_000)]
 Share = Annotated[float, Meta(ge=0, le=1)]
@@ -72,7 +71,7 @@ class Study:
         with Source(path) as source:
             text = decoded(source.one().read(), path)
         try:
-            self.file: StudyFile = jsontext.convert(tomllib.loads(text), StudyFile, path)
+            self.file: StudyFile = json_text.convert(tomllib.loads(text), StudyFile, path)
         except (tomllib.TOMLDecodeError, RecursionError) as error:
             raise InputError(f"broken TOML: {error}", path) from None
         stated: StudyFile = self.file
@@ -95,7 +94,7 @@ class Study:
         self._marks = {label: self._mark(policy) for label, policy in self.policies.items()}
         self._digests = {label: digest([each, stated.constraints]) for label, each in self.instances.items()}
         self.runs = [
-            Run(f"{self.name}/{instance}/{policy}/{seed}", instance, policy, seed)
+            Run(name=f"{self.name}/{instance}/{policy}/{seed}", instance=instance, policy=policy, seed=seed)
             for instance in self.instances
             for seed in self.seeds
             for policy in self.policies
@@ -107,7 +106,7 @@ class Study:
             for name in sorted(glob.glob(entry, root_dir=self.folder)) or [entry]:
                 instance = load_instance(self.folder / name)
                 try:
-                    runnable(instance, World(None, 0), callbacks=False)
+                    runnable(instance, Chance(None, 0), callbacks=False)
                 except InputError as error:
                     raise InputError(error.cause, name) from None
                 found[Path(name).stem if Path(name).stem not in found.keys() | self.instances.keys() else name] = (

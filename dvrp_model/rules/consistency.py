@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator
 
-from .. import events as ev
+from msgspec.structs import replace
+
+from ..finding import Finding
+from ..partial.records import Observation, Restatement, StatedVehicle, StateSnapshot
 from ..plans import work_left
 from ..state import State
 from ..values import names, num
-from .catalogue import Finding, rule
+from .catalogue import rule
 
 
 @rule(
@@ -15,14 +18,14 @@ from .catalogue import Finding, rule
     "not in the paper",
     "orders",
 )
-def log_consistency(state: State, event: ev.Observation | ev.Restatement | ev.StateSnapshot) -> Iterator[Finding]:
-    if isinstance(event, ev.Restatement):
+def log_consistency(state: State, event: Observation | Restatement | StateSnapshot) -> Iterator[Finding]:
+    if isinstance(event, Restatement):
         if not _agrees(event, state.tolerance):
             first, second = (v if isinstance(v, str) else "missing" if v is None else num(v) for v in event.values)
             but = "but" if event.relation == "equal" else "which is after"
             message = f"{event.subject}: {first} in {event.sources[0]}, {but} {second} in {event.sources[1]}"
             yield log_consistency.broken(message, event.vehicle, event.order)
-    elif isinstance(event, ev.Observation):
+    elif isinstance(event, Observation):
         if event.vehicle in state.vehicles:
             yield from _observed(state, event)
     elif event.accepted is None:
@@ -41,14 +44,14 @@ def log_consistency(state: State, event: ev.Observation | ev.Restatement | ev.St
                 )
 
 
-def _agrees(event: ev.Restatement, tolerance: float) -> bool:
+def _agrees(event: Restatement, tolerance: float) -> bool:
     first, second = event.values
     if isinstance(first, float | int) and isinstance(second, float | int):
         return first <= second + tolerance and (event.relation == "not_after" or first >= second - tolerance)
     return first == second
 
 
-def _observed(state: State, event: ev.Observation) -> Iterator[Finding]:
+def _observed(state: State, event: Observation) -> Iterator[Finding]:
     vehicle, status = event.vehicle, state.vehicles[event.vehicle]
     if event.location is not None and event.location != status.origin.location:
         message = (
@@ -66,12 +69,12 @@ def _observed(state: State, event: ev.Observation) -> Iterator[Finding]:
         )
 
 
-def _unreachable(state: State, vehicle: str, stated: ev.StatedVehicle) -> str | None:
+def _unreachable(state: State, vehicle: str, stated: StatedVehicle) -> str | None:
     """A stated status must be what is left of the vehicle's plan after some of its visits."""
     status = state.vehicles[vehicle]
     plan = work_left(status, state.cancelled)
     done = len(plan) - 1 - len(stated.next)
-    left = work_left(type(status)((), status.origin, stated.next), state.cancelled)[1:]
+    left = work_left(replace(status, next=stated.next), state.cancelled)[1:]
     if done < 0 or any(
         (a.location, a.pickups, a.deliveries) != (b.location, b.pickups, b.deliveries)
         for a, b in zip(plan[done + 1 :], left, strict=True)

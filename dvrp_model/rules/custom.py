@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 
 from msgspec import Struct
 
-from ..events import EVENT_TYPES, Event
+from ..partial.records import EVENT_TYPES, Event
 from ..state import State
 from ..values import EVIDENCE, Evidence, nearest
 
@@ -50,6 +50,8 @@ def custom_rule(
 
     def make(check: UserCheck) -> CustomRule:
         name = id or re.sub(r"[\W_]+", "-", getattr(check, "__name__", "custom")).strip("-")
-        return CustomRule(name, statement or (check.__doc__ or name).strip(), check, needs or least, names)
+        return CustomRule(
+            id=name, statement=statement or (check.__doc__ or name).strip(), check=check, needs=needs or least, on=names
+        )
 
     return make

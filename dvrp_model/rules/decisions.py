@@ -6,9 +6,11 @@ from collections.abc import Iterator
 from .. import events as ev
 from ..actions import Action
 from ..due import Due
+from ..finding import Finding
+from ..partial.records import Event
 from ..state import EN_ROUTE, IDLE, WAITING, State
 from ..values import num
-from .catalogue import Finding, rule
+from .catalogue import rule
 from .execution import PHASES
 from .orders import standing
 
@@ -21,7 +23,7 @@ def describe(due: Due) -> str:
 
 
 @rule("missed-event", "whatever the model makes due happens then", "section 4.3.2", "full")
-def missed_event(state: State, event: ev.Event, due: Due) -> str | None:
+def missed_event(state: State, event: Event, due: Due) -> str | None:
     if event.t > due.t + state.tolerance:
         return f"{describe(due)} was due at {num(due.t)}, but the log goes on to {num(event.t)} without it"
     return None
@@ -34,7 +36,7 @@ def missed_event(state: State, event: ev.Event, due: Due) -> str | None:
     "section 4.3",
     "full",
 )
-def event_priority(state: State, event: ev.Event, due: Due) -> str | None:
+def event_priority(state: State, event: Event, due: Due) -> str | None:
     if due.event == "decision_enforcement":
         instant = state.problem.decisions.delay == 0
         if not isinstance(event, ev.DecisionEnforcement) and (instant or 0 <= event.t - due.t <= state.tolerance):

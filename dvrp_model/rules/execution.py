@@ -5,94 +5,14 @@ Each takes the state before an event, the event and the vehicle's status, and re
 
 from .. import events as ev
 from ..due import departure_postponed_until, opens, step_time
-from ..recovery import PHASE_BEFORE
+from ..partial.records import VehiclePosition
 from ..state import SERVING, State, VehicleStatus
+from ..transition import PHASE_BEFORE
 from ..travel import NO_WAY
 from ..values import names, num
 from .catalogue import rule
 
 PHASES = {"idle": "idle", "en_route": "en route", "waiting": "waiting for service", "serving": "under service"}
-
-
-@rule(
-    "vehicle-phase",
-    "a vehicle's events come in the cycle departure, arrival, service start, deliveries and pickups, service finish",
-    "section 3.4.2",
-    "execution",
-)
-def vehicle_phase(state: State, event: ev.VehicleEvent, status: VehicleStatus) -> str | None:
-    needed = PHASE_BEFORE[type(event)]
-    if status.phase != needed:
-        return f"{event.event} of vehicle {event.vehicle}, which is {PHASES[status.phase]} and not {PHASES[needed]}"
-    return None
-
-
-@rule(
-    "plan-adherence",
-    "a vehicle goes where its plan says and does exactly the listed work, in order",
-    "sections 3.4.2 and 4.3.2",
-    "full",
-)
-def plan_adherence(state: State, event: ev.VehicleEvent, status: VehicleStatus) -> str | None:
-    if isinstance(event, ev.VehicleDeparture | ev.VehicleArrival):
-        verb, place = ("leaves for", event.to) if isinstance(event, ev.VehicleDeparture) else ("is at", event.location)
-        planned = status.next[0].location if status.next else None
-        if planned is None:
-            return f"vehicle {event.vehicle} {verb} {place or 'some place'}, but its plan has no next visit"
-        if place is not None and place != planned:
-            return f"vehicle {event.vehicle} {verb} {place}, but its next visit is at {planned}"
-        return None
-    if status.to_deliver:
-        expected = f"deliver order {status.to_deliver[0]}"
-    else:
-        expected = f"pick up order {status.to_pick_up[0]}" if status.to_pick_up else "finish"
-    if isinstance(event, ev.Step):
-        found = f"{'pick up' if isinstance(event, ev.OrderPickup) else 'deliver'} order {event.order}"
-    else:
-        found = "finish"
-    if found != expected:
-        return f"vehicle {event.vehicle} is to {expected} next at {status.origin.location}, not to {found}"
-    return None
-
-
-@rule("earliest-departure", "no vehicle leaves before its next visit's earliest start", "section 3.4.3", "full")
-def earliest_departure(state: State, event: ev.VehicleDeparture, status: VehicleStatus) -> str | None:
-    until = status.next[0].earliest_start if status.next else None
-    if until is None:
-        return None
-    leaves = f"vehicle {event.vehicle} leaves for {status.next[0].location} at {num(event.t)}"
-    if event.t < until - state.tolerance:
-        return f"{leaves}, but the visit's earliest start is {num(until)}"
-    if state.problem.on_departure_expiration and departure_postponed_until(state, status) is not None:
-        return f"{leaves}, without waiting for the decision that the end of its postponement at {num(until)} imposes"
-    return None
-
-
-@rule("travel-time", "a trip takes the stated time (on order evidence: at least that)", "section 3.2", "orders")
-def travel_time(
-    state: State, event: ev.VehicleArrival | ev.Step | ev.VehiclePosition, status: VehicleStatus
-) -> str | None:
-    problem, start = state.problem, status.origin.location
-    if isinstance(event, ev.VehicleArrival):
-        end, left = event.location or status.destination or start, status.origin.departure or 0.0
-        stated, exact = problem.travel_time(event.vehicle, start, end, left), problem.exact
-    else:
-        side = "pickup" if isinstance(event, ev.OrderPickup) else "delivery"
-        end, left = (
-            event.location or getattr(state.order(getattr(event, "order", "")), side, start),
-            status.origin.service_finish or 0.0,
-        )
-        roads = problem.roads[event.vehicle]
-        if roads is None or start not in problem.locations or end not in problem.locations:
-            return None
-        stated, exact = roads.least_time(start, end, left, event.t + state.tolerance), False
-    if stated is None or _on_time(state, event.t, left + stated, exact):
-        return None
-    expected = "there is no way" if stated == NO_WAY else f"the trip takes {'' if exact else 'at least '}{num(stated)}"
-    return (
-        f"vehicle {event.vehicle} gets from {start} to {end} in {num(event.t - left)} "
-        f"({num(left)} to {num(event.t)}), but {expected}"
-    )
 
 
 @rule(
@@ -123,6 +43,46 @@ def served(state: State, event: ev.ServiceStart | ev.Step, status: VehicleStatus
     if isinstance(event, ev.ServiceStart):
         return [(name, False) for name in status.to_deliver] + [(name, True) for name in status.to_pick_up]
     return [(event.order, isinstance(event, ev.OrderPickup))]
+
+
+@rule("travel-time", "a trip takes the stated time (on order evidence: at least that)", "section 3.2", "orders")
+def travel_time(
+    state: State, event: ev.VehicleArrival | ev.Step | VehiclePosition, status: VehicleStatus
+) -> str | None:
+    problem, start = state.problem, status.origin.location
+    if isinstance(event, ev.VehicleArrival):
+        end, left = event.location or status.destination or start, status.origin.departure or 0.0
+        stated, exact = problem.travel_time(event.vehicle, start, end, left), problem.exact
+    else:
+        side = "pickup" if isinstance(event, ev.OrderPickup) else "delivery"
+        end, left = (
+            event.location or getattr(state.order(getattr(event, "order", "")), side, start),
+            status.origin.service_finish or 0.0,
+        )
+        roads = problem.roads[event.vehicle]
+        if roads is None or start not in problem.locations or end not in problem.locations:
+            return None
+        stated, exact = roads.least_time(start, end, left, event.t + state.tolerance), False
+    if stated is None or _on_time(state, event.t, left + stated, exact):
+        return None
+    expected = "there is no way" if stated == NO_WAY else f"the trip takes {'' if exact else 'at least '}{num(stated)}"
+    return (
+        f"vehicle {event.vehicle} gets from {start} to {end} in {num(event.t - left)} "
+        f"({num(left)} to {num(event.t)}), but {expected}"
+    )
+
+
+@rule(
+    "vehicle-phase",
+    "a vehicle's events come in the cycle departure, arrival, service start, deliveries and pickups, service finish",
+    "section 3.4.2",
+    "execution",
+)
+def vehicle_phase(state: State, event: ev.VehicleEvent, status: VehicleStatus) -> str | None:
+    needed = PHASE_BEFORE[type(event)]
+    if status.phase != needed:
+        return f"{event.event} of vehicle {event.vehicle}, which is {PHASES[status.phase]} and not {PHASES[needed]}"
+    return None
 
 
 @rule("service-time", "docking, unloading and loading take the stated time", "section 3.4.2, supplement", "execution")
@@ -168,6 +128,47 @@ def dock_queue(state: State, event: ev.ServiceStart, status: VehicleStatus) -> s
             f"vehicle {event.vehicle}, at {place} since {num(arrival)}, takes the dock of vehicle {holders[-1]}, "
             f"which has waited since {num(last.origin.arrival)}"
         )
+    return None
+
+
+@rule(
+    "plan-adherence",
+    "a vehicle goes where its plan says and does exactly the listed work, in order",
+    "sections 3.4.2 and 4.3.2",
+    "full",
+)
+def plan_adherence(state: State, event: ev.VehicleEvent, status: VehicleStatus) -> str | None:
+    if isinstance(event, ev.VehicleDeparture | ev.VehicleArrival):
+        verb, place = ("leaves for", event.to) if isinstance(event, ev.VehicleDeparture) else ("is at", event.location)
+        planned = status.next[0].location if status.next else None
+        if planned is None:
+            return f"vehicle {event.vehicle} {verb} {place or 'some place'}, but its plan has no next visit"
+        if place is not None and place != planned:
+            return f"vehicle {event.vehicle} {verb} {place}, but its next visit is at {planned}"
+        return None
+    if status.to_deliver:
+        expected = f"deliver order {status.to_deliver[0]}"
+    else:
+        expected = f"pick up order {status.to_pick_up[0]}" if status.to_pick_up else "finish"
+    if isinstance(event, ev.Step):
+        found = f"{'pick up' if isinstance(event, ev.OrderPickup) else 'deliver'} order {event.order}"
+    else:
+        found = "finish"
+    if found != expected:
+        return f"vehicle {event.vehicle} is to {expected} next at {status.origin.location}, not to {found}"
+    return None
+
+
+@rule("earliest-departure", "no vehicle leaves before its next visit's earliest start", "section 3.4.3", "full")
+def earliest_departure(state: State, event: ev.VehicleDeparture, status: VehicleStatus) -> str | None:
+    until = status.next[0].earliest_start if status.next else None
+    if until is None:
+        return None
+    leaves = f"vehicle {event.vehicle} leaves for {status.next[0].location} at {num(event.t)}"
+    if event.t < until - state.tolerance:
+        return f"{leaves}, but the visit's earliest start is {num(until)}"
+    if state.problem.on_departure_expiration and departure_postponed_until(state, status) is not None:
+        return f"{leaves}, without waiting for the decision that the end of its postponement at {num(until)} imposes"
     return None
 
 

@@ -4,16 +4,25 @@ from collections.abc import Iterator, Sequence
 
 from .. import events as ev
 from ..actions import Visit
+from ..finding import Finding
+from ..partial.records import OrderRejection
 from ..plans import Plans, work_left
 from ..state import EN_ROUTE, IDLE, State, VehicleStatus
 from ..values import excess, names, num
-from .catalogue import Finding, rule
+from .catalogue import ALL_WORK, rule
 from .execution import served
 
 ICAPS = "section 5.2.1 (ICAPS 2021)"
 
 
-@rule("planned-delivery", "every loaded or planned order has its delivery in the plan", ICAPS, "full", optional=True)
+@rule(
+    "planned-delivery",
+    "every loaded or planned order has its delivery in the plan",
+    ICAPS,
+    "full",
+    optional=True,
+    on=("states", "actions"),
+)
 def planned_delivery(state: State, plans: Plans) -> Iterator[Finding]:
     for vehicle in plans.visits:
         left: dict[str, int | None] = dict.fromkeys(state.vehicles[vehicle].load)
@@ -35,6 +44,7 @@ def planned_delivery(state: State, plans: Plans) -> Iterator[Finding]:
     ICAPS,
     "orders",
     optional=True,
+    on=ALL_WORK,
 )
 def no_split(state: State, plans: Plans) -> Iterator[Finding]:
     first: dict[str, tuple[str, int]] = {}
@@ -68,9 +78,9 @@ def _picked_up_elsewhere(state: State, plans: Plans, name: str) -> tuple[str, in
     return None
 
 
-@rule("no-rejection", "no order is rejected", "sections 5.2.1 and 5.2.3", "orders", optional=True)
-def no_rejection(state: State, rejected: Sequence[str]) -> Iterator[Finding]:
-    for order in rejected:
+@rule("no-rejection", "no order is rejected", "sections 5.2.1 and 5.2.3", "orders", optional=True, on=(OrderRejection,))
+def no_rejection(state: State, event: OrderRejection | ev.DecisionEnforcement) -> Iterator[Finding]:
+    for order in [event.order] if isinstance(event, OrderRejection) else event.action.reject:
         yield no_rejection.broken(f"order {order} is rejected, but every order must be served", order=order)
 
 
@@ -80,6 +90,7 @@ def no_rejection(state: State, rejected: Sequence[str]) -> Iterator[Finding]:
     "section 5.2.2 (same-day delivery)",
     "full",
     optional=True,
+    on=("actions",),
 )
 def route_locked(state: State, plans: Plans) -> Iterator[Finding]:
     for vehicle, visits in plans.visits.items():
@@ -116,51 +127,13 @@ def _tour(state: State, vehicle: str, visits: Sequence[Visit]) -> list[tuple[str
     "section 5.2.3 (meal delivery)",
     "full",
     optional=True,
+    on=("actions",),
 )
 def assignment_final(state: State, plans: Plans) -> Iterator[Finding]:
     for vehicle, index, _, order, pickup in plans.all_steps():
         if pickup and state.assigned.get(order, vehicle) != vehicle:
             message = f"{plans.says(vehicle, order, True)}, which was assigned to vehicle {state.assigned[order]}"
             yield assignment_final.broken(message, vehicle, order, index)
-
-
-@rule(
-    "destination-locked",
-    "a vehicle that waits or is served keeps the location of its next visit, as a moving one does",
-    ICAPS,
-    "full",
-    optional=True,
-)
-def destination_locked(state: State, plans: Plans) -> Iterator[Finding]:
-    for vehicle, visits in plans.visits.items():
-        status = state.vehicles[vehicle]
-        new = visits[1].location if len(visits) > 1 else None
-        if status.phase not in (EN_ROUTE, IDLE) and status.next and new != status.next[0].location:
-            change = "is withdrawn" if new is None else f"is changed to {new}"
-            message = f"the locked destination {status.next[0].location} of vehicle {vehicle} {change}"
-            yield destination_locked.broken(message, vehicle, visit=1)
-
-
-@rule(
-    "one-bundle",
-    "a vehicle delivers all that it took at one visit before it picks up at another",
-    "not in the paper (meal-delivery benchmark)",
-    "execution",
-    optional=True,
-)
-def one_bundle(state: State, plans: Plans) -> Iterator[Finding]:
-    for vehicle in plans.visits:
-        status = state.vehicles[vehicle]
-        taken_at = {order: 0 if order in status.origin.pickups else -1 for order in status.load}
-        for index, _, order, pickup in plans.steps(vehicle):
-            if not pickup:
-                taken_at.pop(order, None)
-                continue
-            if earlier := [each for each, visit in taken_at.items() if visit != index]:
-                message = f"{plans.says(vehicle, order, True)} while it still carries {names(earlier)}"
-                yield one_bundle.broken(message, vehicle, order, index)
-                break
-            taken_at[order] = index
 
 
 @rule(
@@ -219,3 +192,44 @@ def shift(state: State, event: ev.VehicleEvent, status: VehicleStatus) -> str | 
     else:
         return None
     return f"{event.event} of vehicle {vehicle.id} at {num(event.t)} is {limit}"
+
+
+@rule(
+    "destination-locked",
+    "a vehicle that waits or is served keeps the location of its next visit, as a moving one does",
+    ICAPS,
+    "full",
+    optional=True,
+    on=("actions",),
+)
+def destination_locked(state: State, plans: Plans) -> Iterator[Finding]:
+    for vehicle, visits in plans.visits.items():
+        status = state.vehicles[vehicle]
+        new = visits[1].location if len(visits) > 1 else None
+        if status.phase not in (EN_ROUTE, IDLE) and status.next and new != status.next[0].location:
+            change = "is withdrawn" if new is None else f"is changed to {new}"
+            message = f"the locked destination {status.next[0].location} of vehicle {vehicle} {change}"
+            yield destination_locked.broken(message, vehicle, visit=1)
+
+
+@rule(
+    "one-bundle",
+    "a vehicle delivers all that it took at one visit before it picks up at another",
+    "not in the paper (meal-delivery benchmark)",
+    "execution",
+    optional=True,
+    on=ALL_WORK,
+)
+def one_bundle(state: State, plans: Plans) -> Iterator[Finding]:
+    for vehicle in plans.visits:
+        status = state.vehicles[vehicle]
+        taken_at = {order: 0 if order in status.origin.pickups else -1 for order in status.load}
+        for index, _, order, pickup in plans.steps(vehicle):
+            if not pickup:
+                taken_at.pop(order, None)
+                continue
+            if earlier := [each for each, visit in taken_at.items() if visit != index]:
+                message = f"{plans.says(vehicle, order, True)} while it still carries {names(earlier)}"
+                yield one_bundle.broken(message, vehicle, order, index)
+                break
+            taken_at[order] = index

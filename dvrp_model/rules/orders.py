@@ -5,13 +5,15 @@ from collections.abc import Iterator
 from .. import events as ev
 from ..actions import Action
 from ..due import service_has_started
+from ..finding import Finding
+from ..partial.records import Event, OrderRejection, Restatement, StateSnapshot
 from ..state import State
 from ..values import num
-from .catalogue import Finding, rule
+from .catalogue import rule
 
 
 @rule("unknown-id", "every order, vehicle and location named exists", "sections 3.2 to 3.4", "orders")
-def unknown_id(state: State, event: ev.Event) -> Iterator[Finding]:
+def unknown_id(state: State, event: Event) -> Iterator[Finding]:
     for kind, name, vehicle, visit in _named(event):
         if kind == "order":
             exists = state.knows(name) or getattr(event, "details", None) is not None
@@ -23,12 +25,12 @@ def unknown_id(state: State, event: ev.Event) -> Iterator[Finding]:
             yield unknown_id.broken(f'{kind} "{name}"{whose} is not in the instance', vehicle, order, visit)
 
 
-def _named(event: ev.Event) -> Iterator[tuple[str, str, str | None, int | None]]:
+def _named(event: Event) -> Iterator[tuple[str, str, str | None, int | None]]:
     if isinstance(event, ev.DecisionEnforcement):
         yield from _named_in_action(event.action)
-    elif isinstance(event, ev.StateSnapshot):
+    elif isinstance(event, StateSnapshot):
         yield from (("vehicle", vehicle, vehicle, None) for vehicle in event.vehicles)
-    elif not isinstance(event, ev.Restatement):
+    elif not isinstance(event, Restatement):
         vehicle = getattr(event, "vehicle", None)
         for kind, key in (("vehicle", "vehicle"), ("order", "order"), ("location", "location"), ("location", "to")):
             if (name := getattr(event, key, None)) is not None:
@@ -51,7 +53,7 @@ def _named_in_action(action: Action) -> Iterator[tuple[str, str, str | None, int
 
 
 @rule("time-order", "time never goes back", "section 4.1", "orders")
-def time_order(state: State, event: ev.Event) -> str | None:
+def time_order(state: State, event: Event) -> str | None:
     if event.t < state.t - state.tolerance:
         return f"{event.event} at {num(event.t)} comes after the clock has reached {num(state.t)}"
     return None
@@ -73,7 +75,7 @@ def release_time(state: State, event: ev.OrderRequest) -> str | None:
     "orders",
 )
 def order_lifecycle(
-    state: State, event: ev.OrderRequest | ev.OrderCancellation | ev.OrderRejection | ev.Step
+    state: State, event: ev.OrderRequest | ev.OrderCancellation | OrderRejection | ev.Step
 ) -> str | None:
     order = event.order
     outcome = state.closed.get(order)

@@ -5,16 +5,17 @@ With full evidence they judge the plans that an action sets; with less, each pic
 
 from collections.abc import Iterator
 
+from ..finding import Finding
 from ..plans import Plans
 from ..state import State
 from ..values import excess, num, total
-from .catalogue import Finding, rule
+from .catalogue import ALL_WORK, rule
 from .orders import standing
 
 APPENDIX = "appendix B.1"
 
 
-@rule("assigned-open", "only open orders are carried or planned", APPENDIX, "orders")
+@rule("assigned-open", "only open orders are carried or planned", APPENDIX, "orders", on=ALL_WORK)
 def assigned_open(state: State, plans: Plans) -> Iterator[Finding]:
     def why(order: str) -> str:
         return "is rejected by this action" if order in state.open else standing(state, order)
@@ -33,7 +34,7 @@ def assigned_open(state: State, plans: Plans) -> Iterator[Finding]:
             yield assigned_open.broken(message, holder, order)
 
 
-@rule("pickup-location", "an order is picked up at its own pickup location", APPENDIX, "orders")
+@rule("pickup-location", "an order is picked up at its own pickup location", APPENDIX, "orders", on=ALL_WORK)
 def pickup_location(state: State, plans: Plans) -> Iterator[Finding]:
     for vehicle, index, visit, name, pickup in plans.all_steps():
         if pickup and (order := state.order(name)) and visit.location != order.pickup:
@@ -41,7 +42,7 @@ def pickup_location(state: State, plans: Plans) -> Iterator[Finding]:
             yield pickup_location.broken(message, vehicle, name, index)
 
 
-@rule("delivery-location", "an order is delivered at its own delivery location", APPENDIX, "orders")
+@rule("delivery-location", "an order is delivered at its own delivery location", APPENDIX, "orders", on=ALL_WORK)
 def delivery_location(state: State, plans: Plans) -> Iterator[Finding]:
     for vehicle, index, visit, name, pickup in plans.all_steps():
         if not pickup and (order := state.order(name)) and visit.location != order.delivery:
@@ -49,7 +50,13 @@ def delivery_location(state: State, plans: Plans) -> Iterator[Finding]:
             yield delivery_location.broken(message, vehicle, name, index)
 
 
-@rule("same-vehicle", "a delivery follows the order's pickup on that vehicle, at an earlier visit", APPENDIX, "orders")
+@rule(
+    "same-vehicle",
+    "a delivery follows the order's pickup on that vehicle, at an earlier visit",
+    APPENDIX,
+    "orders",
+    on=ALL_WORK,
+)
 def same_vehicle(state: State, plans: Plans) -> Iterator[Finding]:
     for vehicle in plans.visits:
         status = state.vehicles[vehicle]
@@ -68,7 +75,7 @@ def same_vehicle(state: State, plans: Plans) -> Iterator[Finding]:
                 yield same_vehicle.broken(f"{plans.says(vehicle, order, False)} {reason}", vehicle, order, index)
 
 
-@rule("once-only", "no order is picked up or delivered twice, across the whole fleet", APPENDIX, "orders")
+@rule("once-only", "no order is picked up or delivered twice, across the whole fleet", APPENDIX, "orders", on=ALL_WORK)
 def once_only(state: State, plans: Plans) -> Iterator[Finding]:
     first: dict[tuple[str, bool], tuple[str, int]] = {}
     for vehicle, index, _, order, pickup in plans.all_steps():
@@ -93,7 +100,7 @@ def once_only(state: State, plans: Plans) -> Iterator[Finding]:
         yield once_only.broken(f"{plans.says(vehicle, order, pickup)}, but {reason}", vehicle, order, index)
 
 
-@rule("capacity", "the load fits the vehicle after every single pickup", "appendix B.2", "orders")
+@rule("capacity", "the load fits the vehicle after every single pickup", "appendix B.2", "orders", on=ALL_WORK)
 def capacity(state: State, plans: Plans) -> Iterator[Finding]:
     for vehicle in plans.visits:
         limit = state.capacities[vehicle]
@@ -115,7 +122,13 @@ def capacity(state: State, plans: Plans) -> Iterator[Finding]:
                     break
 
 
-@rule("loading-order", "unloading follows the vehicle's LIFO or FIFO rule", "section 3.1, appendix B.2", "orders")
+@rule(
+    "loading-order",
+    "unloading follows the vehicle's LIFO or FIFO rule",
+    "section 3.1, appendix B.2",
+    "orders",
+    on=ALL_WORK,
+)
 def loading_order(state: State, plans: Plans) -> Iterator[Finding]:
     for vehicle in plans.visits:
         loading = state.problem.vehicles[vehicle].loading

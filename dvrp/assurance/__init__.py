@@ -1,0 +1,1 @@
+"""Evidence about the model and about simulators: exhaustive exploration, and the conformance kit."""

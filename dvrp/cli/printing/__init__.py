@@ -1,0 +1,1 @@
+"""Results as text for a terminal, as JSON and as JUnit XML."""

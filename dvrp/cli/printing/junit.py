@@ -1,0 +1,53 @@
+"""Reports as JUnit XML: a suite for each log, and a case for each rule."""
+
+from collections.abc import Sequence
+from xml.etree import ElementTree
+
+from dvrp._validator import Report
+from dvrp_model.partial.errors import InputError
+
+from .terminal import safe, where
+
+LISTED = 100
+
+
+def junit(results: Sequence[tuple[str, Report | InputError]], *, allow_incomplete: bool) -> bytes:
+    root = ElementTree.Element("testsuites", name="dvrp")
+    for source, result in results:
+        suite = ElementTree.SubElement(root, "testsuite", name=safe(source))
+        if isinstance(result, InputError):
+            _case(suite, "readable", "error", [str(result)])
+        else:
+            _cases(suite, result, allow_incomplete)
+    for parent in (root, *root):
+        for name, tag in (("tests", "testcase"), ("failures", "failure"), ("errors", "error"), ("skipped", "skipped")):
+            parent.set(name, str(sum(1 for _ in parent.iter(tag))))
+    ElementTree.indent(root)
+    return bytes(ElementTree.tostring(root, encoding="utf-8", xml_declaration=True)) + b"\n"
+
+
+def _cases(suite: ElementTree.Element, report: Report, allow_incomplete: bool) -> None:
+    for rule, status in report.rules.items():
+        if status == "violated":
+            found = [
+                f"{where(each.file, each.line)}: {each.message}" for each in report.violations if each.rule == rule
+            ]
+            more = [f"... and {len(found) - LISTED} more"] * (len(found) > LISTED)
+            _case(suite, rule, "failure", found[:LISTED] + more)
+        elif status == "held":
+            _case(suite, rule, None, [])
+        else:
+            _case(
+                suite,
+                rule,
+                "skipped",
+                [f"unchecked: {report.unchecked[rule]}" if status == "unchecked" else "not applicable"],
+            )
+    outcome = "failure" if report.verdict == "incomplete" and not allow_incomplete else "skipped"
+    _case(suite, "complete", outcome if report.unfinished else None, report.unfinished)
+
+
+def _case(suite: ElementTree.Element, name: str, outcome: str | None, lines: list[str]) -> None:
+    case = ElementTree.SubElement(suite, "testcase", classname=suite.get("name", ""), name=safe(name))
+    if outcome is not None:
+        ElementTree.SubElement(case, outcome, message=safe(lines[0])).text = "\n".join(map(safe, lines))

@@ -1,0 +1,111 @@
+"""A report as people read it: the verdict first, then what broke, then what the verdict does not cover."""
+
+import os
+import sys
+import textwrap
+from collections import Counter
+
+from dvrp._validator import Decision, Report, Violation
+from dvrp_model.values import names, num
+
+from .terminal import COLOURS, cell, safe, say, short, table, where
+
+EXAMPLES = 3
+
+
+def show_report(report: Report, *, everything: bool = False) -> None:
+    count = sum(1 + each.repeats for each in report.violations)
+    broken = f", {count:,} violation{'s' * (count != 1)}" if count else ""
+    say(f"{report.verdict}", colour=COLOURS[report.verdict], bold=True, end="")
+    say(f": {report.source} ({report.events:,} events, {report.evidence} evidence{broken})")
+    if report.decisions is not None:
+        _decisions(report)
+    _violations(report.violations, everything)
+    if report.unfinished:
+        _section("The log ends unfinished", report.unfinished)
+    if report.waived:
+        _section("Waived", [f"{rule}: {hidden} violation(s) not counted" for rule, hidden in report.waived.items()])
+    by_reason: dict[str, list[str]] = {}
+    for rule, reason in report.unchecked.items():
+        by_reason.setdefault(reason, []).append(rule)
+    if by_reason:
+        lines = [f"{', '.join(rules)}: {reason}" for reason, rules in by_reason.items()]
+        _section("Unchecked, so this verdict does not cover", lines)
+    if report.notes:
+        _section("Notes", report.notes)
+    tally: Counter[str] = Counter(report.rules.values())
+    statuses = ("held", "violated", "unchecked", "not_applicable")
+    say()
+    _wrapped("Rules: " + ", ".join(f"{tally[each]} {each.replace('_', ' ')}" for each in statuses if tally[each]))
+    _wrapped(
+        "Metrics: " + ", ".join(f"{name}={cell(value)}" for name, value in report.metrics.items() if value is not None)
+    )
+
+
+def _violations(violations: list[Violation], everything: bool) -> None:
+    groups: dict[str, list[Violation]] = {}
+    for each in violations:
+        groups.setdefault(each.rule, []).append(each)
+    for rule, group in groups.items():
+        say()
+        say(rule + (f" ({len(group):,} times)" if len(group) > 1 else ""), bold=True)
+        shown = group if everything else group[:EXAMPLES]
+        for each in shown:
+            stale = " (stale: it was feasible at its decision point)" if each.stale else ""
+            again = f" (and again at {each.repeats} later event(s))" if each.repeats else ""
+            say(f"  {where(each.file, each.line)}, t={num(each.t)}: {short(each.message)}{stale}{again}")
+        if len(group) > len(shown):
+            last = where(group[-1].file, group[-1].line)
+            say(f"  ... {len(group) - len(shown):,} more, the last at {last}; --all or --json lists them")
+
+
+def _decisions(report: Report) -> None:
+    say()
+    if not report.decisions:
+        say(
+            "The log shows no decisions."
+            if report.evidence == "full"
+            else "The log shows no plans or decisions to audit."
+        )
+        return
+    words = {True: "yes", False: "NO", None: "not judged"}
+    rows = [
+        (row.number, where(row.file, row.line), row.t, words[row.feasible], ", ".join(row.rules), _changes(row))
+        for row in report.decisions
+    ]
+    table(("decision", "where", "t", "feasible", "rules broken", "changes"), rows)
+    if bad := [row for row in report.decisions if row.feasible is False]:
+        later = [row for row in report.decisions if row.number > bad[0].number]
+        judged = sum(row.feasible is not None for row in later)
+        say()
+        _wrapped(
+            f"{len(bad)} of {len(report.decisions)} decisions are infeasible, the first being number {bad[0].number}. "
+            f"Of the {len(later)} after it, {judged} were judged, each against the state that the run had really "
+            f"reached, so their faults may follow from that one; {len(later) - judged} could not be judged."
+        )
+
+
+def _changes(row: Decision) -> str:
+    moved = [f"{move.order} ({move.source} to {move.target})" for move in row.moved]
+    parts = {"accepted": row.accepted, "rejected": row.rejected, "postponed": row.postponed, "moved": moved}
+    return "; ".join(f"{verb} {names(ids, 3)}" for verb, ids in (parts | {"rerouted": row.rerouted}).items() if ids)
+
+
+def _section(title: str, lines: list[str]) -> None:
+    say()
+    say(f"{title}:", bold=True)
+    for line in lines:
+        _wrapped(short(line, 1200), "  ")
+
+
+def _wrapped(text: str, indent: str = "") -> None:
+    width = max(60, min(120, os.get_terminal_size().columns if sys.stdout.isatty() else 120))
+    for line in textwrap.wrap(
+        safe(text),
+        width,
+        initial_indent=indent,
+        subsequent_indent=indent + "  ",
+        break_on_hyphens=False,
+        break_long_words=False,
+    ):
+        say(line)

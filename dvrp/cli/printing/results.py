@@ -1,0 +1,69 @@
+"""Shows the results of `dvrp validate` and `dvrp audit`. It needs no typer, which is slow to load."""
+
+from collections.abc import Iterable
+from contextlib import ExitStack
+
+from dvrp._validator import Report
+from dvrp.formats.registry import logs_in
+from dvrp.verdicts.many_logs import Check, Onlooker, Outcome, judge_all
+from dvrp_model.partial.errors import InputError
+
+from .terminal import UNREADABLE, complain, print_json, progress_bar, say
+
+
+def exit_status(results: Iterable[Outcome], allow_incomplete: bool = False) -> int:
+    verdicts = {each.verdict if isinstance(each, Report) else "unreadable" for each in results}
+    if "unreadable" in verdicts:
+        return UNREADABLE
+    return 1 if "violates" in verdicts else 3 if "incomplete" in verdicts and not allow_incomplete else 0
+
+
+def _show(source: str, result: Outcome, *, json: bool, everything: bool) -> None:
+    if isinstance(result, InputError):
+        complain(str(result))
+        if json:
+            where = {"file": result.file, "line": result.line}
+            print_json({"source": source, "verdict": "unreadable", "error": str(result), **where})
+    elif json:
+        print_json(result.to_dict())
+    else:
+        from .report_text import show_report
+
+        show_report(result, everything=everything)
+
+
+def judge_logs(
+    logs: list[str],
+    check: Check,
+    *,
+    json: bool,
+    everything: bool = False,
+    junit: str | None = None,
+    allow_incomplete: bool = False,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> int:
+    """Returns the exit status."""
+    check.options()  # a wrong call is said once, before any log is read
+    logs = [each for given in logs for each in logs_in(given)]
+    if check.certificate is not None and len(logs) > 1:
+        raise InputError("a certificate is for one log")
+    onlooker = Onlooker(
+        progress=progress_bar, stored=lambda source, name: complain(f"{source} is stored as run {name}", "note")
+    )
+    results: list[tuple[str, Outcome]] = []
+    with ExitStack() as stack:
+        if junit is not None:
+            from dvrp.formats.files.writing import written
+
+            xml = stack.enter_context(written(junit, *logs, check.db, check.settings.instance))
+        for source, result in zip(logs, judge_all(logs, check, onlooker, jobs, scheduler), strict=True):
+            if results and not json:
+                say()
+            results.append((source, result))
+            _show(source, result, json=json, everything=everything)
+        if junit is not None:
+            from .junit import junit as as_junit
+
+            xml.write(as_junit(results, allow_incomplete=allow_incomplete))
+    return exit_status((result for _, result in results), allow_incomplete)

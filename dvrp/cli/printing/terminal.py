@@ -1,0 +1,91 @@
+"""Text for a terminal. What comes from a log is printed as text, never as an escape sequence or markup."""
+
+import json
+import os
+import sys
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from dvrp.formats.files.source import Progress
+from dvrp_model.values import num
+
+UNREADABLE = 2
+COLOURS = {"conforms": 32, "violates": 31, "incomplete": 33}
+
+
+def safe(text: str) -> str:
+    if text.isprintable():
+        return text
+    return "".join(each if each.isprintable() else each.encode("unicode_escape").decode() for each in text)
+
+
+def short(text: str, most: int = 400) -> str:
+    return text if len(text) <= most else f"{text[: most * 3 // 4]} ... {text[-most // 4 :]}"
+
+
+def where(file: str | None, line: int) -> str:
+    return f"{file}, line {line}" if file else f"line {line}"
+
+
+def say(text: str = "", *, bold: bool = False, colour: int | None = None, end: str = "\n") -> None:
+    codes = ";".join(["1"] * bold + [str(colour)] * (colour is not None))
+    styled = codes and sys.stdout.isatty() and not os.environ.get("NO_COLOR")
+    print(f"\x1b[{codes}m{safe(text)}\x1b[0m" if styled else safe(text), end=end, flush=True)
+
+
+def complain(text: str, kind: str = "error") -> None:
+    print(f"{kind}: {short(safe(text), 1500)}", file=sys.stderr, flush=True)
+
+
+def print_json(value: Any, indent: int | None = None) -> None:
+    print(json.dumps(value, indent=indent), flush=True)
+
+
+def cell(value: object) -> str:
+    if isinstance(value, float):
+        return num(round(value, 3))
+    return "" if value is None else safe(str(value))
+
+
+def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Plain columns, which `grep` and `less` can take; the last one may be long."""
+    cells = [list(headings), *([short(cell(value), 300) for value in row] for row in rows)]
+    widths = [min(48, max(len(row[column]) for row in cells)) for column in range(len(headings))]
+    for index, row in enumerate(cells):
+        say("  ".join(map(str.ljust, row, widths)).rstrip(), bold=index == 0)
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Progress | None]:
+    """Shown on standard error, if that is a terminal and the work takes more than a moment."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    started = time.monotonic()
+    bar: Any = None
+
+    def advance(done: int, total: int | None) -> None:
+        nonlocal bar
+        if bar is None and time.monotonic() - started > 0.3:
+            from rich import progress
+            from rich.console import Console
+
+            name = progress.TextColumn("{task.description}", markup=False)
+            columns = name, progress.BarColumn(), progress.TaskProgressColumn(), progress.TimeElapsedColumn()
+            bar = progress.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
+            bar.add_task(short(safe(label), 60))
+            bar.start()
+        if bar is not None:
+            bar.update(bar.task_ids[0], completed=done, total=total)
+
+    try:
+        yield advance
+    finally:
+        if bar is not None:
+            bar.stop()
+
+
+def safe_lines(data: bytes) -> bytes:
+    return "\n".join(map(safe, data.decode().split("\r\n"))).encode()

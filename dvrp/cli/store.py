@@ -1,0 +1,67 @@
+"""The commands of the store."""
+
+from typing import Annotated
+
+import msgspec
+from typer import Argument, Option
+
+from dvrp.formats.native.trace import export_log
+from dvrp.formats.settings import Settings
+from dvrp.verdicts.keeping import import_log
+from dvrp.verdicts.opening import db_name, open_run, store_at
+from dvrp.verdicts.validating import options_for
+from dvrp_model.values import TOLERANCE
+
+from .options import Db, Json, RunName, Tolerance, reads_logs
+from .printing.terminal import print_json, progress_bar, say, table
+
+
+@reads_logs
+def import_(
+    log: Annotated[str, Argument(help="A log of any known format; - is standard input.")],
+    settings: Settings,
+    name: Annotated[str | None, Option(help="The run's name, which must be free. [default: from the file]")] = None,
+    tolerance: Tolerance = TOLERANCE,
+    db: Db = None,
+    json: Json = False,
+) -> None:
+    """Store a log with its verdict. A faulty log is stored too, and the exit status is 0."""
+    store = store_at(db)
+    with progress_bar(log) as progress, open_run(log, settings, db, progress) as opened:
+        name, report = import_log(store, opened, name, options_for(tolerance, (), ()))
+    if json:
+        print_json({"name": name, **report.to_dict()})
+    else:
+        say(f"stored {name} in {store.db.label}: {report.events:,} events, {report.verdict}")
+
+
+@reads_logs
+def export(
+    run: RunName,
+    settings: Settings,
+    out: Annotated[str, Option(metavar="TRACE", help="Where to write; .gz compresses, - is standard output.")] = "-",
+    db: Db = None,
+) -> None:
+    """Write a stored run, or a log of any format, as a trace."""
+    with open_run(run, settings, db) as log:
+        export_log(log, out, run, db_name(db).removeprefix("sqlite:///"))
+
+
+def runs(db: Db = None, json: Json = False) -> None:
+    """List the stored runs."""
+    store = store_at(db)
+    found = store.runs()
+    if json:
+        for run in found:
+            print_json(msgspec.to_builtins(run))
+    elif found:
+        columns = ("name", "verdict", "status", "events", "policy", "seed", "parent", "created", "source")
+        table(columns, ([getattr(run, column) for column in columns] for run in found))
+    else:
+        say(f"no runs in {store.db.label}")
+
+
+def delete(name: Annotated[str, Argument(metavar="RUN", help="A stored run's name.")], db: Db = None) -> None:
+    """Delete a stored run with its events and verdicts."""
+    store_at(db).delete(name)
+    say(f"deleted {name}")

@@ -1,0 +1,275 @@
+"""The event queue over the model's transition function (section 4.3.2).
+
+It orders by time, priority and insertion, so ties repeat. Its state is built on the instance without orders, so the
+state that a policy sees holds no future. It carries out whatever it is given: checking is for its callers.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from heapq import heappop, heappush
+from itertools import count
+from typing import Any
+
+from dvrp_model import Action, Instance, Order, State, initial_state
+from dvrp_model import events as ev
+from dvrp_model.due import (
+    NEVER,
+    departure_is_interrupted,
+    departure_postponed_until,
+    service_has_started,
+    service_ready,
+    step_due,
+)
+from dvrp_model.partial.errors import InputError
+from dvrp_model.partial.following import follow
+from dvrp_model.partial.records import Event
+from dvrp_model.soundness import quantity_fault
+from dvrp_model.state import EN_ROUTE, IDLE, SERVING, WAITING
+from dvrp_model.transition import advance
+from dvrp_model.values import num
+
+from .chance import Chance, public_instance, public_order
+
+# What an event brings about at once goes before the ordinary events that had waited for the same instant.
+AT_ONCE, TIMED = 0, 1
+#: After an action that breaks one of these, no execution follows from the model.
+IMPOSSIBLE = frozenset(["unknown-id", "en-route-diversion", "origin-visit", "travel-time"])
+
+
+class Engine:
+    def __init__(self, state: State, chance: Chance, emit: Callable[[Event], None]) -> None:
+        self.state, self.chance, self.emit = state, chance, emit
+        self.enforcement: ev.DecisionEnforcement | None = None
+        self.asked = False  # a callback wants a decision
+        self.deciding = True
+        self.contested = 0  # arrivals that lost a dock to one at the same instant
+        self.listed: set[str] = set()  # orders of the instance that are not yet requested
+        self.coming: dict[str, Order] = {}
+        self.wishes: dict[str, float] = {}  # cancellations that no order states
+        self._apply: Callable[[State, Any], None] = advance
+        self._queue: list[tuple[float, int, int, Event]] = []
+        self._serial = count()
+        self._next: dict[str, Event] = {}  # each vehicle's queued event; any other of it is withdrawn
+        self._expirations: dict[str, Event] = {}
+        self._held: set[str] = set()
+        self._ready: dict[str, float] = {}
+        self._sources: dict[str, Iterator[Order]] = {}
+        self._rank = {vehicle: index for index, vehicle in enumerate(state.vehicles)}
+
+    @classmethod
+    def of(cls, instance: Instance, chance: Chance, emit: Callable[[Event], None]) -> "Engine":
+        engine = cls(initial_state(public_instance(instance)), chance, emit)
+        engine.listed = {order.id for order in instance.orders}
+        engine.add_orders(sorted(instance.orders, key=lambda order: order.release))
+        return engine
+
+    def add_orders(self, orders: Iterable[Order]) -> None:
+        """Orders in the order of their release. Each is asked for when the one before it has been requested."""
+        source = iter(orders)
+        order = next(source, None)
+        if order is None:
+            return
+        state, created = self.state, order.id not in self.listed
+        if order.id in self.coming or state.knows(order.id) or order.release < state.t:
+            fault = f"is released at {num(order.release)}, in the past" if order.release < state.t else "exists already"
+            raise InputError(f"the new order {order.id} {fault}")
+        if created and not {order.pickup, order.delivery} <= state.problem.locations.keys():
+            raise InputError(f"the new order {order.id} names a location that the instance lacks")
+        if created and (cause := quantity_fault(order, state.problem.dimensions)):
+            raise InputError(cause)
+        order = self.coming[order.id] = self.chance.with_ready_time(order)
+        self._sources[order.id] = source
+        self._push(ev.OrderRequest(order.release, order.id, order if created else None), TIMED)
+
+    def cancel(self, order: str, t: float) -> None:
+        self._push(ev.OrderCancellation(t, order), TIMED)
+
+    def tolerate_faults(self) -> None:
+        """An infeasible action is to be carried out, so events may no longer fit the state."""
+        self._apply = follow
+
+    def next_time(self) -> float:
+        """When the next ordinary event happens."""
+        queue = self._queue
+        while queue and self._is_withdrawn(queue[0][3]):
+            heappop(queue)
+        return queue[0][0] if queue else NEVER
+
+    def decision_time(self) -> float:
+        """When the next decision point is owed, if no event comes first."""
+        state = self.state
+        if state.pending is not None or not self.deciding:
+            return NEVER
+        if state.triggered is not None or self.asked:
+            return state.t
+        until = state.problem.decisions.until
+        if (state.open or self.listed) and (until is None or state.next_tick <= until + state.tolerance):
+            return max(state.next_tick, state.t)
+        return NEVER
+
+    def run(self, until: float = NEVER) -> None:
+        """Carry out ordinary events up to a time, or until an enforcement or a decision point has its turn."""
+        state = self.state
+        while (t := self.next_time()) <= until and t != NEVER:
+            if (self.enforcement is not None and self.enforcement.t <= t) or (t > state.t and self.decision_time() < t):
+                return
+            self._fire(heappop(self._queue)[3])
+
+    def decision_point(self, t: float) -> None:
+        state = self.state
+        only_asked = self.asked and state.triggered is None and state.next_tick > t
+        self.asked = False
+        self._expirations.clear()
+        self._happen(ev.DecisionPoint(t, only_asked))
+
+    def decide(self, action: Action, t: float) -> None:
+        self.enforcement = ev.DecisionEnforcement(t, action)
+
+    def enforce(self) -> None:
+        event, state = self.enforcement, self.state
+        assert event is not None
+        self.enforcement = None
+        self._apply(state, event)
+        for order, until in state.postponed.items():
+            self._expirations[order] = expiration = ev.OrderPostponementExpiration(max(until, event.t), order)
+            self._push(expiration, TIMED)
+        restarted, self._held = self._held.union(self._rank.keys() & event.action.routes.keys()), set()
+        for vehicle in sorted(restarted, key=self._rank.__getitem__):
+            if state.vehicles[vehicle].phase in (IDLE, WAITING):
+                self._schedule(vehicle)
+        self.emit(event)
+
+    def recall(self, event: Event, orders: dict[str, Order]) -> None:
+        """Follow an event of a past run, without emitting it or queueing what it brings about."""
+        if isinstance(event, ev.OrderRequest) and event.order in orders:
+            self._open(orders[event.order], event.t, follow)
+            return
+        follow(self.state, event)
+        if isinstance(event, ev.VehicleDeparture) and (status := self.state.vehicles.get(event.vehicle)):
+            self.chance.set_out(event.vehicle, status.origin.location, status.destination or "")
+
+    def resume(self, hidden: Iterable[Order] = ()) -> None:
+        """Queue what the vehicles of a state in mid-run have coming. `hidden` are its open orders, in full."""
+        for order in hidden:
+            self._keep_secrets(order)
+        for vehicle in self.state.vehicles:
+            self._schedule(vehicle)
+
+    def is_busy(self) -> bool:
+        """Whether anything is under way that no decision has to start."""
+        return bool(self.coming or self._next)
+
+    def _push(self, event: Event, rank: int) -> None:
+        heappush(self._queue, (event.t, rank, next(self._serial), event))
+
+    def _is_withdrawn(self, event: Event) -> bool:
+        if type(event) is ev.OrderRequest:
+            return False
+        if type(event) is ev.OrderCancellation:
+            return event.order not in self.state.open or service_has_started(self.state, event.order)
+        if type(event) is ev.OrderPostponementExpiration:
+            return self._expirations.get(event.order) is not event or event.order not in self.state.open
+        return self._next.get(event.vehicle) is not event  # type: ignore[union-attr, arg-type]
+
+    def _happen(self, event: Event) -> None:
+        self._apply(self.state, event)
+        self.emit(event)
+
+    def _fire(self, event: Event) -> None:
+        if type(event) is ev.OrderRequest:
+            self._request(event)
+        elif type(event) is ev.DeparturePostponementExpiration:
+            self._end_postponement(event)
+        elif type(event) is ev.OrderCancellation or type(event) is ev.OrderPostponementExpiration:
+            self._happen(event)
+        else:
+            vehicle: str = event.vehicle  # type: ignore[union-attr, assignment]
+            self._apply(self.state, event)
+            self.emit(event)
+            if type(event) is ev.VehicleDeparture and self.chance.noise.travel is not None:
+                self.chance.set_out(vehicle, self.state.vehicles[vehicle].origin.location, event.to or "")
+            self._schedule(vehicle)
+            if type(event) is ev.ServiceFinish:
+                self._pass_dock_on(self.state.vehicles[vehicle].origin.location)
+
+    def _open(self, order: Order, t: float, apply: Callable[[State, Event], None]) -> None:
+        state, tick = self.state, self.state.next_tick
+        apply(state, ev.OrderRequest(t, order.id, public_order(order)))
+        if order.id in self.listed:  # the run was waiting for it, though its state does not know that
+            self.listed.remove(order.id)
+            state.next_tick = tick
+
+    def _request(self, event: ev.OrderRequest) -> None:
+        order = self.coming.pop(event.order)
+        self._open(order, event.t, self._apply)
+        self._keep_secrets(order)
+        self.emit(event)
+        self.add_orders(self._sources.pop(order.id))
+
+    def _keep_secrets(self, order: Order) -> None:
+        if order.ready is not None:
+            self._ready[order.id] = order.ready
+        if (t := self.wishes.get(order.id, order.cancel_at)) is not None and t >= self.state.t:
+            self.cancel(order.id, t)
+
+    def _end_postponement(self, event: ev.DeparturePostponementExpiration) -> None:
+        state, vehicle = self.state, event.vehicle
+        status = state.vehicles[vehicle]
+        del self._next[vehicle]
+        if departure_postponed_until(state, status) is not None:
+            if departure_is_interrupted(state, status):  # case 2
+                self._held.add(vehicle)
+                return
+            self._happen(event)
+            if state.problem.on_departure_expiration and self.deciding:  # case 1.1
+                self._held.add(vehicle)
+                return
+        self._next[vehicle] = departure = ev.VehicleDeparture(event.t, vehicle, status.next[0].location)
+        self._push(departure, AT_ONCE)
+
+    def _pass_dock_on(self, location: str) -> None:
+        for vehicle in self.state.queues.get(location, ())[: self.state.problem.docks.get(location, 0)]:
+            if vehicle not in self._next:
+                self._schedule(vehicle)
+
+    def _schedule(self, vehicle: str) -> None:
+        event, now = self._coming(vehicle), self.state.t
+        if event is None:
+            self._next.pop(vehicle, None)
+        elif event != self._next.get(vehicle) or event.t == now:  # an unchanged one keeps its place among ties
+            self._next[vehicle] = event
+            self._push(event, AT_ONCE if event.t == now else TIMED)
+
+    def _coming(self, vehicle: str) -> Event | None:
+        state, now = self.state, self.state.t
+        status = state.vehicles[vehicle]
+        if status.phase == EN_ROUTE:
+            assert status.eta is not None and status.destination is not None and status.origin.departure is not None
+            late = self.chance.travel_delay(vehicle, status.eta - status.origin.departure)
+            return ev.VehicleArrival(max(status.eta + late, now), vehicle, status.destination)
+        if status.phase == SERVING:
+            step = step_due(state, vehicle, status)
+            if step.order is None:
+                return ev.ServiceFinish(max(step.t, now), vehicle)
+            pickup = not status.to_deliver
+            t = max(step.t + self.chance.service_delay(state.order(step.order), pickup), now)
+            return (ev.OrderPickup if pickup else ev.OrderDelivery)(t, vehicle, step.order)
+        if status.phase == WAITING:
+            return self._service_start(vehicle)
+        if not status.next:
+            return None
+        if (until := departure_postponed_until(state, status)) is not None:
+            return ev.DeparturePostponementExpiration(max(until, now), vehicle)
+        return ev.VehicleDeparture(now, vehicle, status.next[0].location)
+
+    def _service_start(self, vehicle: str) -> Event | None:
+        state, status = self.state, self.state.vehicles[vehicle]
+        if docks := state.problem.docks.get(status.origin.location):
+            holders = state.queues[status.origin.location][:docks]
+            if vehicle not in holders:
+                self.contested += state.vehicles[holders[-1]].origin.arrival == status.origin.arrival
+                return None
+        t = max(service_ready(state, status), state.t)
+        for order in status.to_pick_up if self._ready else ():
+            if order in state.open:
+                t = max(t, self._ready.get(order, t))
+        return ev.ServiceStart(t, vehicle)

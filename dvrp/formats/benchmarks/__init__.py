@@ -1,1 +1,0 @@
-"""Instances in the files of published benchmarks. Each module has `detect` and `read`."""

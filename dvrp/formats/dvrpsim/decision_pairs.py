@@ -1,0 +1,188 @@
+"""dvrpsim's `state.json` and `decision.json` pairs. Each decision is judged against the state that it was shown."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from msgspec.structs import replace
+
+from dvrp.formats.files import json_text
+from dvrp.formats.files.file import File
+from dvrp.formats.files.numbered_folders import numbered_folders
+from dvrp.formats.files.source import Source
+from dvrp.formats.reader import Shows, restated
+from dvrp.formats.settings import Settings
+from dvrp_model import Finding, Instance, Location, Order, Vehicle, Visit
+from dvrp_model import events as ev
+from dvrp_model.partial.errors import InputError
+from dvrp_model.partial.log import TRACE_FORMAT, Batch, Header, Log, Spot
+from dvrp_model.partial.records import Event, StatedVehicle, StateSnapshot
+
+from . import exchange_files as files
+from .log import NO_INSTANCE
+
+STATE, DECISION = "state.json", "decision.json"
+UNCHECKED = {
+    "no-split": "the states do not show the visit at which an order was loaded",
+    "decision-trigger": "the states do not show what imposed each decision",
+    "order-lifecycle": "the states do not show when an order was cancelled",
+}
+
+
+def _state(file: File) -> tuple[files.State, str]:
+    data = file.read()
+    state: files.State = json_text.decode(data, files.State, file.label)
+    for name, vehicle in state.vehicles.items():
+        if vehicle.current_visit is None and vehicle.previous_visit is None:
+            line = json_text.line_of(data.decode(), ("vehicles", name))
+            raise InputError(f"vehicle {name} has neither a current nor a previous visit", file.label, line)
+    return state, data.decode(errors="replace")
+
+
+def _order(name: str, stated: files.OrderState) -> Order:
+    return Order(
+        id=name,
+        pickup=stated.pickup_location,
+        delivery=stated.delivery_location,
+        release=stated.release_date,
+        quantity=stated.quantity,
+        due=stated.due_date,
+        earliest_pickup=stated.earliest_pickup_start,
+        latest_pickup=stated.latest_pickup_start,
+        earliest_delivery=stated.earliest_delivery_start,
+        latest_delivery=stated.latest_delivery_start,
+        pickup_duration=stated.pickup_duration,
+        delivery_duration=stated.delivery_duration,
+        group=None if stated.original_id in (None, name) else stated.original_id,
+    )
+
+
+def _stated(vehicle: files.VehicleState) -> StatedVehicle:
+    at = vehicle.current_visit or vehicle.previous_visit
+    assert at is not None
+    left = None if vehicle.current_visit else at.departure_time or 0.0
+    ahead = tuple(visit.visit(decided=False) for visit in vehicle.next_visits)
+    return StatedVehicle(
+        origin=at.visit(decided=False),
+        arrival=at.arrival_time or left or 0.0,
+        service_start=at.service_start_time,
+        service_finish=at.service_finish_time,
+        departure=left,
+        load=vehicle.loaded_orders,
+        next=ahead,
+    )
+
+
+def _survey(pairs: list[dict[str, File]]) -> Instance:
+    """The instance as far as the files state it."""
+    orders: dict[str, Order] = {}
+    starts: dict[str, str] = {}
+    places: dict[str, None] = {}
+    for pair in pairs:
+        state, _ = _state(pair[STATE])
+        orders = {
+            name: _order(name, stated) for name, stated in state.open_orders.items() if name not in orders
+        } | orders
+        for name, vehicle in state.vehicles.items():
+            stated = _stated(vehicle)
+            starts.setdefault(name, stated.origin.location)
+            places |= dict.fromkeys(visit.location for visit in (stated.origin, *stated.next))
+        decision: files.Decision = json_text.decode(pair[DECISION].read(), files.Decision, pair[DECISION].label)
+        places |= dict.fromkeys(v.location for given in decision.vehicles.values() for v in given.next_visits or ())
+    places |= dict.fromkeys(place for order in orders.values() for place in (order.pickup, order.delivery))
+    return Instance(
+        locations=tuple(map(Location, places)),
+        vehicles=tuple(Vehicle(*start) for start in starts.items()),
+        orders=tuple(sorted(orders.values(), key=lambda order: order.release)),
+    )
+
+
+class Translation:
+    def __init__(self, instance: Instance, *, mid_run: bool) -> None:
+        self.orders, self.mid_run = {order.id: order for order in instance.orders}, mid_run
+        self.open: dict[str, None] = {}
+
+    def pair(self, pair: dict[str, File]) -> Iterator[Batch]:
+        (state, text), file = _state(pair[STATE]), pair[DECISION]
+        data = file.read()
+        vehicles = {name: _stated(vehicle) for name, vehicle in state.vehicles.items()}
+        decision: files.Decision = json_text.decode(data, files.Decision, file.label)
+        try:
+            action = files.action_of(decision, partial(_next_visits, vehicles))
+        except InputError as error:
+            raise InputError(error.cause, file.label, json_text.line_of(data.decode(), ("orders",))) from None
+        t, events = state.time, list(self._orders(state))
+        delivered = tuple(name for name in self.open if name not in state.open_orders)
+        accepted = tuple(name for name in state.open_orders if name not in decision.orders) if self.mid_run else None
+        events += [StateSnapshot(t=t, vehicles=vehicles, delivered=delivered, accepted=accepted), ev.DecisionPoint(t)]
+        self.open, self.mid_run = dict.fromkeys(name for name in state.open_orders if name not in action.reject), False
+        name = pair[STATE].name
+        yield Batch(events, [1] * len(events), [name] * len(events), locate=partial(_in_state, name, text))
+        locate = partial(_in_decision, file.name, data.decode(errors="replace"))
+        yield Batch([ev.DecisionEnforcement(t, action)], [1], [file.name], locate=locate)
+
+    def _orders(self, state: files.State) -> Iterator[Event]:
+        new = [_order(name, stated) for name, stated in state.open_orders.items() if name not in self.open]
+        for order in sorted(new, key=lambda order: order.release):
+            yield ev.OrderRequest(order.release, order.id)
+        for name, stated in state.open_orders.items():
+            if known := self.orders.get(name):
+                ways = f"{stated.pickup_location} -> {stated.delivery_location}", f"{known.pickup} -> {known.delivery}"
+                subject = f"the way of order {name}"
+                yield from restated(state.time, subject, ("the state", ways[0]), ("the instance", ways[1]), order=name)
+        for name in state.cancelled_orders:  # which dvrpsim never clears
+            if name in self.open:
+                del self.open[name]
+                yield ev.OrderCancellation(state.time, name)
+
+
+def _next_visits(vehicles: dict[str, StatedVehicle], vehicle: str) -> tuple[Visit, ...]:
+    return vehicles[vehicle].next if vehicle in vehicles else ()
+
+
+def _in_state(name: str, text: str, index: int, finding: Finding) -> Spot:
+    path = ("vehicles", finding.vehicle) if finding.vehicle else ("open_orders", finding.order or "")
+    return name, json_text.line_of(text, path)
+
+
+def _in_decision(name: str, text: str, index: int, finding: Finding) -> Spot:
+    path: tuple[str | int, ...] = ("orders", finding.order or "")
+    if finding.vehicle is not None:
+        visit = (
+            () if finding.visit is None else ("next_visits", finding.visit - 1) if finding.visit else ("current_visit",)
+        )
+        path = ("vehicles", finding.vehicle, *visit)
+    return name, json_text.line_of(text, path)
+
+
+class DvrpsimPairs:
+    name = "dvrpsim-decisions"
+    shows = Shows("full", UNCHECKED, snapshots=True)
+
+    def detect(self, source: Source) -> bool:
+        return source.file is None and bool(source.find(STATE, DECISION))
+
+    def read(self, source: Source, settings: Settings) -> Log:
+        folders = numbered_folders(source, (STATE, DECISION))
+        pairs, mid_run = [pair for _, pair in folders], folders[0][0] not in (0, 1)
+        stated, instance = _survey(pairs), settings.load_instance()
+        unchecked = dict(UNCHECKED)
+        if instance is None:
+            instance = stated
+            unchecked |= dict.fromkeys(("capacity", "loading-order"), NO_INSTANCE)
+            unchecked |= dict.fromkeys(("release-time", "unknown-id"), "the instance was derived from the log itself")
+        else:
+            ways = {order.id: (order.pickup, order.delivery) for order in instance.orders}
+            settings.check_instance(
+                source, "orders", {o.id: ways.get(o.id) == (o.pickup, o.delivery) for o in stated.orders}
+            )
+            instance = replace(instance, decisions=None)
+        if mid_run:
+            unchecked |= dict.fromkeys(
+                ("order-decision", "acceptance-final"), "the decisions before the first pair are missing"
+            )
+        translation = Translation(instance, mid_run=mid_run)
+        header = Header(TRACE_FORMAT, instance, unchecked=unchecked, snapshots=True)
+        return Log(header=header, batches=(batch for pair in pairs for batch in translation.pair(pair)))
+
+
+READER = DvrpsimPairs()

@@ -1,0 +1,263 @@
+"""Tables as people save them: any common separator, encoding and decimal mark, titles above, or a workbook.
+
+Every reader of a table gets its rows here. What a file leaves ambiguous is an error that names the option to settle it.
+"""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property, partial
+from itertools import islice
+from typing import Literal
+from unicodedata import normalize
+
+from msgspec import Struct
+
+from dvrp_model.partial.errors import InputError
+from dvrp_model.values import names
+
+from .file import File
+from .text import decoded
+
+#: " " stands for any run of white space.
+SEPARATORS = (",", ";", "\t", "|", " ")
+TITLE_ROWS = 50
+MISSING = frozenset(["", "na", "n/a", "nan", "null", "none", "#n/a", "-", "nat", "\\n"])
+
+Line = tuple[int, list[str]]
+
+_PLAIN = re.compile(r"[+-]?\d+")
+_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_NUMBER = {
+    mark: re.compile(rf"[+-]?((\d+|\d{{1,3}}([{other} ']\d{{3}})+)([{mark}]\d*)?|[{mark}]\d+)([eE][+-]?\d+)?", re.ASCII)
+    for mark, other in (".,", ",.")
+}
+_TYPED = str.maketrans({"\u2212": "-", "\u2019": "'"})
+_BLANK = " \t\r\n\xa0\u200b\ufeff\u3000\x1a"
+
+
+def key(heading: str) -> str:
+    """A heading without what people vary: case, spaces and punctuation."""
+    return re.sub(r"[\W_]+", "", normalize("NFKC", heading).casefold())
+
+
+def whole(text: str) -> str:
+    return text[:-2] if text.endswith((".0", ",0")) and text[:-2].isdigit() else text
+
+
+class TableOptions(Struct, frozen=True, kw_only=True):
+    """What the user said about how a table was saved."""
+
+    encoding: str | None = None
+    decimal: Literal[".", ","] | None = None
+    dates: Literal["day-first", "month-first"] | None = None
+    timezone: str | None = None
+    sheet: str | None = None
+    day_starts: str | None = None
+
+
+class Row:
+    __slots__ = ("cells", "line", "table")
+
+    def __init__(self, table: "Table", line: int, cells: list[str]) -> None:
+        self.table, self.line, self.cells = table, line, cells
+
+    def get(self, column: str | int) -> str:
+        """The cell's text: empty if the table lacks the column."""
+        index = column if isinstance(column, int) else self.table.index(column)
+        return "" if index is None or index >= len(self.cells) else self.cells[index]
+
+    def text(self, column: str | int) -> str:
+        if cell := self.get(column):
+            return cell
+        raise self.error(column, "is empty")
+
+    def name(self, column: str | int) -> str:
+        """An id. A column with gaps turns 7 into 7.0 in many programs."""
+        return whole(self.text(column))
+
+    def number(self, column: str | int, *, least: float = -1e100) -> float:
+        value = self.table.number(self.text(column), self, column)
+        if value < least:
+            raise self.error(column, f"must be at least {least:g}, not {self.get(column)}")
+        return value
+
+    def optional(self, column: str | int) -> float | None:
+        return None if self.get(column).casefold() in MISSING else self.number(column)
+
+    def error(self, column: str | int, cause: str) -> InputError:
+        headings = self.table.headings
+        name = column if isinstance(column, str) else headings[column] if column < len(headings) else str(column + 1)
+        return InputError(f'column "{name}" {cause}', self.table.file.label, self.line)
+
+
+class Table:
+    def __init__(
+        self, file: File, settings: TableOptions, separator: str, headings: list[str], lines: list[Line]
+    ) -> None:
+        self.file, self.settings, self.separator, self.headings = file, settings, separator, headings
+        self.rows = [Row(self, line, cells) for line, cells in lines]
+        self.notes: list[str] = []
+        self._indices: dict[str, int | None] = {}
+
+    def index(self, column: str) -> int | None:
+        if column not in self._indices:
+            found = [index for index, heading in enumerate(self.headings) if key(heading) == key(column)]
+            if len(found) > 1:
+                raise InputError(f'there are {len(found)} columns named "{column}"', self.file.label)
+            self._indices[column] = found[0] if found else None
+        return self._indices[column]
+
+    def number(self, cell: str, row: Row, column: str | int) -> float:
+        text = cell if cell.isascii() else normalize("NFKC", cell).translate(_TYPED)
+        if _PLAIN.fullmatch(text):
+            value = float(text)
+        else:
+            marks = [mark for mark in self.settings.decimal or ".," if _NUMBER[mark].fullmatch(text)]
+            if len(marks) == 2 and _EITHER.fullmatch(text):
+                marks = [self._decimal_mark] if self._decimal_mark else self._usual_mark(text, row, column)
+            elif len(marks) == 2:
+                marks = ["," if "," in text else "."]
+            if not marks:
+                raise row.error(column, f'has "{cell[:40]}", which is not a number')
+            value = float(re.sub(rf"[^\d{marks[0]}eE+-]", "", text).replace(",", "."))
+        if not math.isfinite(value) or abs(value) > 1e100:
+            raise row.error(column, f'has "{cell[:40]}", which is too large')
+        return value
+
+    @cached_property
+    def _decimal_mark(self) -> str | None:
+        """The mark that the table's other numbers show, if they show just one."""
+        shown: set[str] = set()
+        for row in self.rows:
+            for cell in row.cells:
+                if ("." in cell or "," in cell) and not _EITHER.fullmatch(cell):
+                    shown.update(mark for mark in ".," if mark in cell and _NUMBER[mark].fullmatch(cell))
+        return shown.pop() if len(shown) == 1 else None
+
+    def _usual_mark(self, text: str, row: Row, column: str | int) -> list[str]:
+        if "." in text and self.separator != ";":
+            return ["."]
+        raise row.error(
+            column, f'has "{text}", which may be a decimal or thousands; settle it with --decimal . or --decimal ,'
+        )
+
+
+def is_workbook(file: File) -> bool:
+    return file.head.startswith(b"PK\x03\x04")
+
+
+def read_table(
+    file: File,
+    settings: TableOptions,
+    columns: Sequence[str] | Callable[[list[str]], bool],
+    *,
+    is_data: Callable[[list[str]], bool] | None = None,
+    ragged: bool = False,
+) -> Table:
+    """The table starts at the first row that has the `columns` or that the function takes for its heading.
+
+    With `is_data` it may start without a heading. Without `ragged`, no row may be wider than the heading.
+    """
+
+    def is_heading(cells: list[str]) -> bool:
+        return columns(cells) if callable(columns) else {key(each) for each in columns} <= {key(cell) for cell in cells}
+
+    notes: list[str] = []
+    starts = []
+    readings, ended = _readings(file, settings, notes)
+    for rank, (separator, lines) in enumerate(readings):
+        for index, (_, cells) in enumerate(islice(lines(False), TITLE_ROWS)):
+            if (headed := is_heading(cells)) or (is_data is not None and is_data(cells)):
+                starts.append((index if separator != "sheet" else 0, rank, index, headed))
+                break
+    if not starts:
+        cause = "the file is empty" if not file.head else "no row is the heading of this table"
+        if file.head and not callable(columns):
+            cause = _lacking(columns, [cells for _, lines in readings for _, cells in islice(lines(False), TITLE_ROWS)])
+        raise InputError(cause, file.label, 1 if file.head else None)
+    _, rank, index, headed = min(starts)
+    separator, lines = readings[rank]
+    found = list(islice(lines(True), index, None))
+    headings = found.pop(0)[1] if headed else []
+    found = [(line, cells) for line, cells in found if cells != headings]  # a heading repeated on a new page
+    for line, cells in found if headed and not ragged else ():
+        if any(cells[len(headings) :]):
+            raise InputError(f"the row has {len(cells)} cells, but the heading has {len(headings)}", file.label, line)
+    width = len(headings) - headings[::-1].index(next(filter(None, headings[::-1]))) if headings else 0
+    if found and not ended and not ragged and len(found[-1][1]) < min([width, *(len(c) for _, c in found[:-1])]):
+        raise InputError("the last line is cut off, as if it was still being written", file.label, found[-1][0])
+    table = Table(file, settings, separator, headings, found)
+    table.notes = notes
+    return table
+
+
+def first_rows(file: File) -> Iterator[list[str]]:
+    """Rows near the top under every separator, to tell a format by."""
+    text = file.head.decode(errors="replace")
+    for separator in SEPARATORS:
+        yield from (cells for _, cells in islice(_split(text, separator, file.label, False), TITLE_ROWS))
+
+
+def has_columns(file: File, *columns: str) -> bool:
+    return any({key(each) for each in columns} <= {key(cell) for cell in cells} for cells in first_rows(file))
+
+
+def _lacking(columns: Sequence[str], rows: list[list[str]]) -> str:
+    missing = min(
+        ([c for c in columns if key(c) not in {key(cell) for cell in cells}] for cells in rows),
+        key=len,
+        default=columns,
+    )
+    return f"the table lacks the column {names(missing, 12)}"
+
+
+Reading = tuple[str, Callable[[bool], Iterator[Line]]]
+
+
+def _readings(file: File, settings: TableOptions, notes: list[str]) -> tuple[list[Reading], bool]:
+    if is_workbook(file):
+        from .workbooks import sheets
+
+        return [("sheet", lambda _, rows=rows: iter(rows)) for rows in sheets(file, settings.sheet)], True  # type: ignore[misc]
+    data = file.read()
+    try:
+        text = decoded(data, file.label, encoding=None if file.is_marked else settings.encoding)
+    except InputError as error:
+        if settings.encoding is not None:
+            raise
+        if not data.decode(errors="ignore").isascii():
+            cause = f"{error.cause}, or name its code page with --encoding (other parts of it are UTF-8)"
+            raise InputError(cause, error.file, error.line) from None
+        # Another code page would spell some ids differently, but keep them apart all the same.
+        text = data.decode("latin-1").translate(_CP1252)
+        notes.append(f"{file.base} is not UTF-8 and was read as Windows-1252; --encoding names another code page.")
+    readings: list[Reading] = [(s, partial(_split, text, s, file.label)) for s in SEPARATORS]
+    return readings, text.endswith(("\n", "\r"))
+
+
+_CP1252 = {code: bytes([code]).decode("cp1252", "ignore") or chr(code) for code in range(128, 160)}
+
+
+def _split(text: str, separator: str, name: str, strict: bool) -> Iterator[Line]:
+    """The rows that are not empty, with the line on which each starts."""
+    stream = io.StringIO(text, newline="")
+    if separator == " ":
+        rows = ((number, [cell.strip('"') for cell in line.split()]) for number, line in enumerate(stream, 1))
+        yield from ((number, cells) for number, cells in rows if any(cell.strip(_BLANK) for cell in cells))
+        return
+    csv.field_size_limit(max(csv.field_size_limit(), 1 << 24))
+    reader, line = csv.reader(stream, delimiter=separator, skipinitialspace=True), 1
+    try:
+        for row in reader:
+            cells = [cell.strip(_BLANK) for cell in row]
+            if reader.line_num > line and strict and text.count('"') % 2:
+                raise InputError("a quotation mark is opened and never closed", name, line)
+            if any(cells):
+                yield line, [cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell for cell in cells]
+            line = reader.line_num + 1
+    except csv.Error as error:
+        if strict:
+            raise InputError(f"the row cannot be read: {error}", name, line) from None

@@ -1,0 +1,160 @@
+"""Where a log's bytes come from: a file, standard input, a folder, or an archive that is read in place."""
+
+import hashlib
+import os
+import stat
+import sys
+from collections.abc import Callable
+from contextlib import ExitStack
+from pathlib import Path
+from typing import IO, Any
+
+from dvrp_model.partial.errors import InputError
+from dvrp_model.values import names
+
+from .file import File, Opener
+
+PathLike = str | os.PathLike[str]
+Progress = Callable[[int, int | None], None]
+
+
+class Source:
+    """The files that a path holds. `file` is set where the path is a single file."""
+
+    def __init__(self, path: str | os.PathLike[str], progress: Progress | None = None) -> None:
+        self.name = os.fspath(path)
+        self.files: dict[str, File] = {}
+        self.file: File | None = None
+        self.digests: dict[str, str] = {}
+        self.size: int | None = None
+        self._done, self._progress, self._stack = 0, progress, ExitStack()
+        try:
+            self._list()
+        except BaseException as error:
+            self.close()
+            if isinstance(error, OSError | UnicodeError):
+                raise InputError(f"cannot be read: {getattr(error, 'strerror', None) or error}", self.name) from None
+            raise
+
+    def _list(self) -> None:
+        path = Path(self.name)
+        if self.name != "-" and path.is_dir():
+            for folder, folders, held in os.walk(path):
+                folders.sort()
+                for each in (Path(folder, name) for name in sorted(held)):
+                    if each.is_file():
+                        self._add(each.relative_to(path).as_posix(), _opener(each))
+            return
+        if self.name == "-" or not stat.S_ISREG(path.stat().st_mode):
+            opener = self._spooled(sys.stdin.buffer if self.name == "-" else self._stack.enter_context(path.open("rb")))
+        else:
+            opener, self.size = _opener(path), path.stat().st_size
+        whole = File(self, path.name, self.name, opener)
+        if is_archive(whole):
+            from .archives import members
+
+            for name, member in members(whole, self._stack.enter_context(opener()), self._stack):
+                self._add(name, member)
+            self.size = None
+        else:
+            self.file = self.files[whole.name] = whole
+
+    def _spooled(self, stream: IO[bytes]) -> Opener:
+        """A pipe can be read only once, and telling the format takes a look first."""
+        import shutil
+        import tempfile
+
+        spool = self._stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+        shutil.copyfileobj(stream, spool)
+        self.size = spool.tell()
+
+        def reopen() -> IO[bytes]:
+            spool.seek(0)
+            return open(spool.fileno(), "rb", buffering=0, closefd=False)
+
+        spool.flush()
+        return reopen
+
+    def _add(self, name: str, opener: Opener) -> None:
+        if not any(part.startswith(".") or part == "__MACOSX" for part in name.split("/")):
+            self.files[name] = File(self, name, f"{self.name.rstrip('/')}/{name}", opener)
+
+    def only(self) -> File | None:
+        """The log's file, if it is one file or a folder or archive with one file."""
+        return self.file or (next(iter(self.files.values())) if len(self.files) == 1 else None)
+
+    def one(self) -> File:
+        if file := self.only():
+            return file
+        raise InputError(f"expected one file, but this holds {len(self.files)}", self.name)
+
+    def the_one(self, fits: Callable[[File], bool], what: str) -> File:
+        """The log's only file, or the only one among several that fits."""
+        found = [self.one()] if self.only() else [each for each in self.files.values() if fits(each)]
+        if len(found) != 1:
+            listed = f" ({names((each.name for each in found), 3)}); name one" if found else ""
+            raise InputError(f"expected one {what} here, but found {len(found)}{listed}", self.name)
+        return found[0]
+
+    def find(self, *patterns: str) -> list[File]:
+        """The files whose own name fits a pattern, in any letter case."""
+        from fnmatch import fnmatchcase
+
+        return [each for each in self.files.values() if any(fnmatchcase(each.base.lower(), p) for p in patterns)]
+
+    def beside(self, file: File, *patterns: str, up: str = ".") -> list[File]:
+        """The files that fit a pattern in the folder of `file`, or in the folder at the relative path `up`."""
+        from fnmatch import fnmatchcase
+
+        folder = os.path.normpath(os.path.join(file.folder, up))
+        near = [each for each in self.files.values() if os.path.normpath(each.folder) == folder]
+        root = Path(self.name) if Path(self.name).is_dir() else Path(self.name).parent
+        outside = self.file is not None or folder.startswith("..")
+        if outside and self.name != "-" and (root / folder).is_dir():
+            paths = [each for each in sorted((root / folder).iterdir()) if each.is_file()]
+            near = [File(self, os.path.normpath(f"{folder}/{p.name}"), str(p), _opener(p)) for p in paths]
+        return [each for each in near if any(fnmatchcase(each.base.lower(), p) for p in patterns)]
+
+    def named(self, path: str | os.PathLike[str]) -> File:
+        """A file from elsewhere that is part of this log."""
+        return File(self, Path(path).name, os.fspath(path), _opener(Path(path)))
+
+    def advance(self, count: int) -> None:
+        self._done += count
+        if self._progress is not None:
+            self._progress(self._done, self.size)
+
+    def sha256(self) -> str:
+        """Of the file, if the log is one file. Else of the names and hashes of the files that were read."""
+        if self.file is not None and list(self.digests) == [self.file.name]:
+            return self.digests[self.file.name]
+        listing = "".join(f"{digest}  {name}\n" for name, digest in sorted(self.digests.items()))
+        return hashlib.sha256(listing.encode(errors="surrogateescape")).hexdigest()
+
+    def close(self) -> None:
+        self._stack.close()
+
+    def __enter__(self) -> "Source":
+        return self
+
+    def __exit__(self, *_: Any) -> None:
+        self.close()
+
+
+def _opener(path: Path) -> Opener:
+    return lambda: path.open("rb")
+
+
+def is_archive(file: File) -> bool:
+    with file._raw() as stream:
+        start = stream.read(4096)
+    if start.startswith(b"\x1f\x8b"):
+        import zlib
+
+        try:
+            start = zlib.decompressobj(31).decompress(start, 512)
+        except zlib.error:
+            return False
+    if start.startswith(b"PK\x03\x04"):  # a workbook is a zip file too, and one document
+        return not any(part in start for part in (b"[Content_Types].xml", b"docProps/", b"xl/", b"_rels/"))
+    return start[257:262] == b"ustar" or start.startswith((b"BZh9", b"\xfd7zXZ"))

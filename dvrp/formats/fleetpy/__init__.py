@@ -1,0 +1,1 @@
+"""FleetPy's result folders."""

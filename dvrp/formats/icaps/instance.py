@@ -1,0 +1,110 @@
+"""The ICAPS 2021 pickup-and-delivery benchmark. Times are seconds from midnight, distances kilometres."""
+
+from pathlib import Path
+from random import Random
+
+from dvrp.formats.files.file import File
+from dvrp.formats.files.rows import Row, has_columns, is_workbook, read_table
+from dvrp.formats.files.source import Source
+from dvrp.formats.files.times import time_of_day
+from dvrp.formats.settings import Settings
+from dvrp_model import Decisions, Instance, Location, Matrix, Order, Vehicle
+from dvrp_model.instance import Objective
+from dvrp_model.partial.errors import InputError
+
+EPOCH = 600.0
+DOCKING = 1800.0
+SECONDS_PER_PALLET = 240.0
+MAX_ITEMS = 100_000
+_SIZES = {"q_standard": 1.0, "q_small": 0.5, "q_box": 0.25}
+_ORDER_COLUMNS = ("order_id", *_SIZES, "creation_time", "committed_completion_time", "pickup_id", "delivery_id")
+
+
+def detect(source: Source) -> bool:
+    return bool(source.find("vehicle_info*.csv", "vehicle_info*.xlsx")) or any(map(_holds_orders, source.find("*.csv")))
+
+
+def _holds_orders(file: File) -> bool:
+    return has_columns(file, "q_standard") or (is_workbook(file) and file.base[0].isdigit())
+
+
+def read(source: Source, settings: Settings) -> Instance:
+    held = [file for file in source.files.values() if _holds_orders(file)]
+    if len(held) != 1:
+        raise InputError(f"expected one ICAPS instance's table of orders here, but found {len(held)}", source.name)
+    factories = read_table(
+        _near(source, held[0], "factory_info"), settings, ("factory_id", "longitude", "latitude", "port_num")
+    )
+    locations = tuple(
+        Location(
+            id=row.text("factory_id"),
+            x=row.number("longitude"),
+            y=row.number("latitude"),
+            docks=int(row.number("port_num", least=1)),
+        )
+        for row in factories.rows
+    )
+    if not locations:
+        raise InputError("there is no factory", factories.file.label)
+    times: dict[str, dict[str, float]] = {}
+    distances: dict[str, dict[str, float]] = {}
+    columns = ("start_factory_id", "end_factory_id", "distance", "time")
+    for row in read_table(_near(source, held[0], "route_info"), settings, columns).rows:
+        start, end = row.text("start_factory_id"), row.text("end_factory_id")
+        times.setdefault(start, {})[end] = row.number("time", least=0)
+        distances.setdefault(start, {})[end] = row.number("distance", least=0)
+    draw = Random(0)  # the official simulator's start
+    vehicles = tuple(
+        Vehicle(
+            id=row.text("car_num"),
+            location=locations[draw.randint(0, len(locations) - 1)].id,
+            capacity=row.number("capacity", least=0),
+            loading="lifo",
+        )
+        for row in read_table(_near(source, held[0], "vehicle"), settings, ("car_num", "capacity")).rows
+    )
+    return Instance(
+        name=Path(held[0].label).resolve().parent.name,
+        time_unit="s",
+        locations=locations,
+        vehicles=vehicles,
+        orders=tuple(item for row in read_table(held[0], settings, _ORDER_COLUMNS).rows for item in _items(row)),
+        travel=Matrix(times=times, distances=distances),
+        decisions=Decisions(every=EPOCH, start=EPOCH),
+        docking_time=DOCKING,
+        constraints=("planned-delivery", "no-split", "no-rejection", "destination-locked"),
+        objective=Objective("icaps"),
+    )
+
+
+def _near(source: Source, orders: File, stem: str) -> File:
+    for up in (".", ".."):
+        if found := source.beside(orders, f"{stem}*.csv", f"{stem}*.xlsx", up=up):
+            return found[0]
+    raise InputError(f"{stem}*.csv is missing: it is neither in this folder nor in the one above", source.name)
+
+
+def _items(row: Row) -> list[Order]:
+    """An order is split in advance into pallets, half pallets and boxes."""
+    group = row.text("order_id")
+    release, due = time_of_day(row, "creation_time"), time_of_day(row, "committed_completion_time")
+    sizes = []
+    for column, size in _SIZES.items():
+        count = row.number(column, least=0)
+        if count > MAX_ITEMS or count != int(count):
+            raise row.error(column, f"must be a whole number up to {MAX_ITEMS:,}")
+        sizes += [size] * int(count)
+    return [
+        Order(
+            id=f"{group}-{number}",
+            pickup=row.text("pickup_id"),
+            delivery=row.text("delivery_id"),
+            release=release,
+            quantity=size,
+            due=due + 86_400 * (due < release),
+            pickup_duration=size * SECONDS_PER_PALLET,
+            delivery_duration=size * SECONDS_PER_PALLET,
+            group=group,
+        )
+        for number, size in enumerate(sizes, 1)
+    ]

@@ -1,0 +1,1 @@
+"""MATSim's DRT and taxi runs."""

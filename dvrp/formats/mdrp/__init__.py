@@ -1,0 +1,1 @@
+"""Grubhub's meal-delivery benchmark: its instances and solutions."""

@@ -1,0 +1,154 @@
+"""Decision logs: the execution between their actions is derived by the simulator's engine."""
+
+from collections.abc import Iterator
+from itertools import chain
+from typing import Any, Final, Literal
+
+from dvrp.engine.chance import Chance
+from dvrp.engine.event_queue import IMPOSSIBLE, Engine
+from dvrp.formats.files import json_text
+from dvrp.formats.files.source import Source
+from dvrp.formats.reader import Entry, Shows, batches
+from dvrp.formats.settings import Settings
+from dvrp_model import Action, Event, Instance, check_action
+from dvrp_model.due import NEVER
+from dvrp_model.instance import Record
+from dvrp_model.partial.errors import InputError
+from dvrp_model.partial.log import TRACE_FORMAT, Header, Log
+from dvrp_model.values import Time, names, num
+
+from . import trace
+
+DECISIONS_FORMAT: Final = "dvrp-decisions/1"
+DERIVED = dict.fromkeys(
+    [
+        *("release-time", "order-lifecycle", "earliest-service", "travel-time", "vehicle-phase", "service-time"),
+        *("dock-capacity", "dock-queue", "plan-adherence", "earliest-departure", "event-priority"),
+    ],
+    "the execution is derived from the model, so it could only confirm itself",
+)
+
+
+class DecisionsHeader(Record, frozen=True):
+    """Line 1 of a decision log."""
+
+    format: Literal["dvrp-decisions/1"]
+    instance: Instance
+    meta: Any = None
+
+
+class DecisionLine(Record, frozen=True):
+    """An action, at the time of its decision point. `enforced` is when it took effect, if not after `delay`."""
+
+    t: Time
+    action: Action
+    enforced: Time | None = None
+    meta: Any = None
+
+
+class Derivation:
+    """Derived events have the line of the decision that they lead up to, or of the last one."""
+
+    def __init__(self, log: Log, name: str) -> None:
+        self.log, self.name, self.line = log, name, 1
+        self.entries: list[Entry] = []
+        self.engine = Engine.of(log.header.instance, Chance(None, 0), self._emit)
+
+    def _emit(self, event: Event) -> None:
+        self.entries.append((event, None, self.line))
+
+    def run(self, decisions: Iterator[tuple[int, DecisionLine]]) -> Iterator[Entry]:
+        engine, possible = self.engine, True
+        for self.line, decision in decisions:
+            if possible:
+                possible = self._take(decision)
+                yield from self.entries
+                self.entries.clear()
+            else:
+                self.log.unjudged.append((self.line, decision.t))
+        if possible:
+            engine.run()
+            if (due := engine.decision_time()) != NEVER:
+                self.log.notes.append(f"The log ends before the decision that is due at {num(due)}.")
+        if engine.contested:
+            self.log.notes.append(
+                "Vehicles arrived at a full dock at the same instant, and were served in the order of the derived "
+                "trace. A simulator that served them the other way round would have run differently."
+            )
+        yield from self.entries
+
+    def _take(self, decision: DecisionLine) -> bool:
+        engine, state = self.engine, self.engine.state
+        engine.decision_point(self._reach(decision.t))
+        delay = state.problem.decisions.delay
+        if decision.enforced is None and isinstance(delay, str):
+            raise InputError('decisions take their measured time, so each needs "enforced"', self.name, self.line)
+        enforced = state.t + delay if decision.enforced is None and not isinstance(delay, str) else decision.enforced
+        assert enforced is not None
+        engine.decide(decision.action, enforced)
+        engine.run()
+        state.t = enforced
+        broken = {each.rule for each in check_action(state, decision.action)}
+        if broken:
+            engine.tolerate_faults()
+        if impossible := sorted(broken & IMPOSSIBLE):
+            assert engine.enforcement is not None
+            self._emit(engine.enforcement)
+            self.log.notes.append(
+                f"The decision on line {self.line} breaks {names(impossible)} and cannot be carried out, "
+                "so nothing after it could be judged."
+            )
+            return False
+        if broken and not any("as it stands" in note for note in self.log.notes):
+            self.log.notes.append(
+                f"The infeasible decision on line {self.line} was carried out as it stands, and the later ones are "
+                "judged against the run that follows from it."
+            )
+        engine.enforce()
+        return True
+
+    def _reach(self, t: float) -> float:
+        """Run up to a logged decision, past any that is missing. Returns its time by the derived clock."""
+        engine, tolerance = self.engine, self.engine.state.tolerance
+        engine.run(t + tolerance)
+        due = engine.decision_time()
+        if abs(due - t) <= tolerance:
+            return due
+        if due < t:
+            engine.deciding = False
+            engine.run(t + tolerance)
+            engine.deciding = True
+        return engine.state.t if 0 <= engine.state.t - t <= tolerance else t
+
+
+class DecisionLog:
+    name = "decisions"
+    shows = Shows("full", DERIVED)
+
+    def detect(self, source: Source) -> bool:
+        return trace.names_format(source.only(), "dvrp-decisions")
+
+    def read(self, source: Source, settings: Settings) -> Log:
+        file = source.one()
+        settings.refuse_instance(self.name)
+        number, line, ended, rest = trace.split_header(file)
+        instance = trace.decode_headed(line, DecisionsHeader, DECISIONS_FORMAT, file.label, number, ended).instance
+        if instance.travel is None and any(vehicle.travel is None for vehicle in instance.vehicles):
+            raise InputError("the instance states no `travel`, so no execution can be derived", file.label, number)
+        if instance.timing != "exact":
+            cause = 'with "timing": "at_least" the execution does not follow from the decisions; log a trace'
+            raise InputError(cause, file.label, number)
+        lines = chain.from_iterable(
+            ((n, text, end) for n, text in enumerate(block, first)) for first, block, end in rest
+        )
+        decisions: Iterator[tuple[int, DecisionLine]] = (
+            (n, json_text.decode(text, DecisionLine, file.label, n, ended=end))
+            for n, text, end in lines
+            if text.strip()
+        )
+        log = Log(header=Header(TRACE_FORMAT, instance, unchecked=DERIVED), batches=())
+        log.batches = batches(Derivation(log, file.label).run(decisions))
+        return log
+
+
+READER = DecisionLog()

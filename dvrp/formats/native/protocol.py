@@ -1,0 +1,48 @@
+"""Runs a policy in any language: one process that reads states and prints actions, as JSON Lines."""
+
+from contextlib import suppress
+from typing import Any
+
+import msgspec
+
+from dvrp.engine.stopping import Stop
+from dvrp.formats.files import json_text
+from dvrp.formats.files.text import MAX_LINE
+from dvrp.host.programs import command_words, end, start
+from dvrp_model import Action, State
+from dvrp_model.describe import describe_state
+from dvrp_model.partial.errors import InputError
+
+PROTOCOL = "dvrp-policy/1"
+
+
+class JsonLinesProgram:
+    """One process for the whole run: a line with the state goes in, and a line with the action comes out."""
+
+    def __init__(self, command: str, seed: int) -> None:
+        self._process, self._seed, self._number = start(command_words(command), talk=True), seed, 0
+
+    def decide(self, state: State) -> Action:
+        process = self._process
+        assert process.stdin is not None and process.stdout is not None
+        self._number += 1
+        message: dict[str, Any] = {"decision": self._number, "state": describe_state(state), "orders": dict(state.open)}
+        if self._number == 1:
+            message |= {"protocol": PROTOCOL, "instance": state.problem.instance, "seed": self._seed}
+        with suppress(BrokenPipeError):  # what it printed, or its exit status, says more
+            process.stdin.write(msgspec.json.encode(message) + b"\n")
+            process.stdin.flush()
+        while (line := process.stdout.readline(MAX_LINE)).isspace():
+            pass
+        if not line:
+            end(process, 1.0)
+            raise Stop(f"the policy crashed: its program ended with status {process.returncode} and no answer")
+        try:
+            action: Action = json_text.decode(line, Action, None, 0)
+            return action
+        except InputError as error:
+            shown = line[:100].decode(errors="replace").strip()
+            raise Stop(f"the policy's answer is not an action: {error.cause}; it printed: {shown}") from None
+
+    def close(self) -> None:
+        end(self._process, 1.0)

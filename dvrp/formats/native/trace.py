@@ -1,0 +1,162 @@
+"""A trace as JSON Lines: reading it, and writing any log as one."""
+
+import re
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from typing import Any, TypeVar
+
+import msgspec
+
+from dvrp.formats.files import json_text
+from dvrp.formats.files.file import File
+from dvrp.formats.files.source import PathLike, Source
+from dvrp.formats.files.writing import written
+from dvrp.formats.reader import Shows
+from dvrp.formats.settings import Settings
+from dvrp_model import Event, Instance
+from dvrp_model.instance import INSTANCE_FORMAT
+from dvrp_model.partial.errors import InputError
+from dvrp_model.partial.log import TRACE_FORMAT, Batch, Header, Log
+from dvrp_model.soundness import InvalidInstance, check_instance
+
+T = TypeVar("T")
+Block = tuple[int, list[bytes], bool]
+
+#: Instances up to this size may have been written by hand, and are searched for a key that stands twice.
+HAND_WRITTEN = 1 << 18
+
+_decode_event = msgspec.json.Decoder(Event).decode
+
+
+class _Versions(msgspec.Struct):
+    format: Any = None
+    instance: "_Versions | None" = None
+
+
+def names_format(file: File | None, family: str) -> bool:
+    if file is None or not file.head.startswith(b"{"):
+        return False
+    pattern = rb'"format"\s*:\s*"%s\\?/' % family.encode()
+    if re.search(pattern, file.head.partition(b"\n{")[0]):
+        return True
+    # With sorted or unusual keys, the format may stand behind a long instance.
+    return b"\n" not in file.head and b'"instance"' in file.head and bool(re.search(pattern, next(file.lines())[1]))
+
+
+def decode_headed(data: bytes, kind: type[T], known: str, name: str | None, line: int, ended: bool = True) -> T:
+    """An instance, or a header that holds one."""
+    try:
+        record: T = json_text.decode(data, kind, name, line, ended=ended)
+    except InputError:
+        try:
+            versions = msgspec.json.decode(data, type=_Versions)
+        except (msgspec.DecodeError, UnicodeError, RecursionError):
+            versions = _Versions()
+        json_text.check_version(versions.format, known, name, line)
+        json_text.check_version(versions.instance and versions.instance.format, INSTANCE_FORMAT, name, line)
+        raise
+    if len(data) <= HAND_WRITTEN:
+        json_text.check_unique_keys(data, name, line)
+    try:
+        check_instance(getattr(record, "instance", record))  # type: ignore[arg-type]
+    except InvalidInstance as error:
+        path = error.path if isinstance(record, Instance) else ("instance", *error.path)
+        raise InputError(
+            f"{error}{json_text.at(path)}", name, line + json_text.line_of(data.decode(), path) - 1
+        ) from None
+    return record
+
+
+def split_header(file: File) -> tuple[int, bytes, bool, Iterator[Block]]:
+    """The first line that is not blank, and the lines after it."""
+    blocks = file.blocks()
+    for first, lines, ended in blocks:
+        for index, line in enumerate(lines):
+            if line.strip() == b"{":
+                raise InputError(
+                    "a log has one JSON object on each line, not spread over many", file.label, first + index
+                )
+            if line.strip():
+                return (
+                    first + index,
+                    line.strip(),
+                    ended,
+                    chain([(first + index + 1, lines[index + 1 :], ended)], blocks),
+                )
+    raise InputError("the file is empty", file.label)
+
+
+def event_batches(blocks: Iterable[Block], name: str) -> Iterator[Batch]:
+    for first, lines, ended in blocks:
+        try:
+            if b'"meta"' not in b"".join(lines):
+                yield Batch(list(map(_decode_event, lines)), range(first, first + len(lines)), text=lines)
+                continue
+        except (msgspec.DecodeError, UnicodeDecodeError, RecursionError):
+            pass
+        kept = [(number, line) for number, line in enumerate(lines, first) if line.strip()]
+        events = [_event(line, name, number, ended) for number, line in kept]
+        yield Batch(events, [number for number, _ in kept], text=[line for _, line in kept])
+
+
+def _event(line: bytes, name: str, number: int, ended: bool) -> Event:
+    if b'"meta"' in line:
+        json_text.check_depth(line, name, number)
+    try:
+        event: Event = _decode_event(line)
+        return event
+    except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
+        if b'"dvrp-trace/' in line[:100]:
+            raise InputError("a second header: a file holds one trace", name, number) from None
+        raise json_text.diagnosis(line, Event, str(error), name, number, ended) from None
+
+
+class Trace:
+    name = "trace"
+    shows = Shows("full")
+
+    def detect(self, source: Source) -> bool:
+        return names_format(source.only(), "dvrp-trace")
+
+    def read(self, source: Source, settings: Settings) -> Log:
+        file = source.one()
+        settings.refuse_instance(self.name)
+        number, line, ended, rest = split_header(file)
+        header = decode_headed(line, Header, TRACE_FORMAT, file.label, number, ended)
+        return Log(header=header, batches=event_batches(rest, file.label), header_text=line)
+
+
+def from_objects(items: Iterable[Any], header: Header | None) -> Log:
+    """A trace from Python: dicts or event records, the first of which is the header unless one is given."""
+    rest, name = iter(items), "<events>"
+    first = 1
+    if header is None:
+        head = next(rest, None)
+        if not isinstance(head, Header) and not (isinstance(head, dict) and "format" in head):
+            raise InputError("the events need a header as their first item, or an instance", name, 1)
+        header, first = decode_headed(encode(head, name, 1), Header, TRACE_FORMAT, name, 1), 2
+    batches = (Batch([json_text.convert(item, Event, name, line)], [line]) for line, item in enumerate(rest, first))
+    return Log(header=header, batches=batches, source=name)
+
+
+def encode(value: Any, name: str | None = None, line: int | None = None) -> bytes:
+    """As JSON that keeps NaN, so that decoding refuses it rather than reads it as null."""
+    import json
+
+    return json.dumps(json_text.convert(value, Any, name, line)).encode()
+
+
+def trace_lines(log: Log) -> Iterator[bytes]:
+    """A log as a trace. What came as a trace keeps its text."""
+    yield (log.header_text or msgspec.json.encode(log.header)) + b"\n"
+    for batch in log.batches:
+        if batch.events:
+            yield b"\n".join(map(bytes.strip, batch.text or map(msgspec.json.encode, batch.events))) + b"\n"
+
+
+def export_log(log: Log, out: PathLike, *protected: object) -> None:
+    with written(out, *protected) as stream:
+        stream.writelines(trace_lines(log))
+
+
+READER = Trace()

@@ -1,0 +1,1 @@
+"""The restaurant meal delivery benchmark."""

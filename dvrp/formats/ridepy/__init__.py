@@ -1,0 +1,1 @@
+"""RidePy's event logs."""

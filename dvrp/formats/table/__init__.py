@@ -1,0 +1,1 @@
+"""Home-made tables of trips or events."""

@@ -1,0 +1,58 @@
+"""Other programs: started without a shell, and ended together with whatever they have started."""
+
+import os
+import shlex
+import shutil
+import signal
+import subprocess
+from contextlib import suppress
+
+from dvrp.engine.stopping import Stop
+from dvrp_model.partial.errors import InputError
+
+
+def command_words(command: str) -> list[str]:
+    try:
+        words = shlex.split(command, posix=os.name != "nt")
+    except ValueError as error:
+        raise InputError(f'the command "{command}" cannot be split into words: {error}') from None
+    if not words or shutil.which(words[0]) is None:
+        raise InputError(f'there is no program "{words[0] if words else ""}" to run')
+    return words
+
+
+def start(words: list[str], *, talk: bool = False) -> "subprocess.Popen[bytes]":
+    """Its standard error is the user's."""
+    try:
+        stdin = subprocess.PIPE if talk else subprocess.DEVNULL
+        return subprocess.Popen(words, stdin=stdin, stdout=subprocess.PIPE, start_new_session=True)
+    except OSError as error:
+        raise InputError(f'the program "{words[0]}" cannot be started: {error.strerror}') from None
+
+
+def end(process: "subprocess.Popen[bytes]", grace: float = 0.0) -> None:
+    with suppress(OSError, subprocess.TimeoutExpired):
+        if process.stdin is not None:
+            process.stdin.close()
+        process.wait(grace)
+    with suppress(OSError):
+        if hasattr(os, "killpg"):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.kill()
+    process.wait()
+    if process.stdout is not None:
+        process.stdout.close()
+
+
+def run_once(words: list[str]) -> bytes:
+    """The end of what a program prints. It must exit with 0."""
+    process, printed = start(words), b""
+    try:
+        assert process.stdout is not None
+        while data := process.stdout.read(1 << 16):
+            printed = printed[-(1 << 20) :] + data
+        if code := process.wait():
+            raise Stop(f"the policy crashed: {words[0]} exited with status {code}")
+        return printed
+    finally:
+        end(process)

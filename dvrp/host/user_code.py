@@ -1,0 +1,56 @@
+"""Loads a user's own code, named as `module:name` or `file.py:name`."""
+
+import os
+import sys
+from importlib import import_module
+from importlib.util import module_from_spec, spec_from_file_location
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from dvrp_model.partial.errors import InputError
+from dvrp_model.values import nearest
+
+
+def load(reference: str, what: str) -> Any:
+    home, _, name = reference.rpartition(":")
+    if not home or not name:
+        raise InputError(f'name a {what} as module:name or file.py:name, not "{reference}"')
+    try:
+        module = _from_file(Path(home)) if home.endswith(".py") else _from_module(home)
+    except (Exception, SystemExit) as error:
+        raise InputError(f'the {what} "{reference}" cannot be loaded: {type(error).__name__}: {error}') from error
+    if not hasattr(module, name):
+        raise InputError(f'{home} has no {what} "{name}"{nearest(name, dir(module))}')
+    return getattr(module, name)
+
+
+def _search(folder: str) -> None:
+    # Last, so that a user's `random.py` does not replace a module that dvrp loads later.
+    if folder not in sys.path:
+        sys.path.append(folder)
+
+
+def _from_module(name: str) -> ModuleType:
+    local = Path(f"{name}.py")
+    if local.is_file():
+        return _from_file(local)
+    _search(os.getcwd())
+    return import_module(name)
+
+
+def _from_file(path: Path) -> ModuleType:
+    path = path.resolve()
+    name = f"_dvrp_user_{path.stem}"
+    if getattr(sys.modules.get(name), "__file__", None) == str(path):
+        return sys.modules[name]
+    _search(str(path.parent))
+    spec = spec_from_file_location(name, path)
+    assert spec is not None and spec.loader is not None
+    sys.modules[name] = module = module_from_spec(spec)
+    try:
+        spec.loader.exec_module(module)
+    except BaseException:
+        del sys.modules[name]
+        raise
+    return module

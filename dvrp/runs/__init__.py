@@ -1,0 +1,1 @@
+"""Past runs: `Store`, `Replay`, `diff` and explanations."""

@@ -1,0 +1,220 @@
+"""The Python API for past runs."""
+
+import math
+import operator
+import os
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from itertools import islice
+from typing import TYPE_CHECKING, Any
+
+from msgspec.structs import replace
+
+from dvrp import _replay
+from dvrp._replay import Moment
+from dvrp.formats.files.source import PathLike
+from dvrp.formats.files.writing import written
+from dvrp.formats.settings import Settings
+from dvrp.verdicts.opening import RunLike, open_run, store_at, stored_name
+from dvrp_model import Event, State
+from dvrp_model.partial.errors import InputError
+from dvrp_model.partial.following import follow
+from dvrp_model.partial.log import Batch, Log
+from dvrp_model.values import EVIDENCE, TOLERANCE, names, nearest, num
+
+if TYPE_CHECKING:
+    from dvrp._validator import Options, Report
+    from dvrp.simulation.stepping import Result, Simulation
+
+Row = dict[str, Any]
+#: So few events are replayed sooner than a snapshot is loaded.
+NEAR = 256
+DECISION_COLUMNS = (
+    "number",
+    "t",
+    "file",
+    "line",
+    "feasible",
+    "rules",
+    "accepted",
+    "rejected",
+    "postponed",
+    "moved",
+    "rerouted",
+)
+
+
+class OutOfRange(InputError, IndexError):
+    pass
+
+
+class Replay:
+    """A run's states: `replay[n]` is the one after n events, so there is one more state than events.
+
+    A stored run is read as needed. Any other log is read once and kept in memory.
+    """
+
+    def __init__(self, run: RunLike, settings: Settings, db: PathLike | None = None, evidence: Any = "full") -> None:
+        self._name = stored_name(run)
+        self._store = None if self._name is None else store_at(db)
+        self._kept: list[Batch] = []
+        with open_run(run, settings, db, evidence=evidence) as self._log:
+            self._header = self._log.header
+            self._start = _replay.start_of(self._header)  # in here, an unsound instance is bad input
+            if self._store is None:
+                self._kept = list(_replay.checked(self._header, self._log.batches, self._log.source))
+        self._cursor = 0, self._start.copy()
+        if self._store is not None and self._name is not None:
+            self._count, end = self._store.span(self._name)
+        else:
+            self._count = sum(len(batch.events) for batch in self._kept)
+            end = max((event.t for event in self.events()), default=None)
+        self._end = self._start.t if end is None else max(end, self._start.t)
+
+    def __len__(self) -> int:
+        return self._count + 1
+
+    def __getitem__(self, step: int) -> State:
+        index = operator.index(step)
+        if not -len(self) <= index < len(self):
+            raise OutOfRange(
+                f"step {index} is out of range: this run has the steps 0 to {self._count}", self._log.source
+            )
+        return self._seek(index % len(self), math.inf)[1]
+
+    def __iter__(self) -> Iterator[State]:
+        yield self._start.read_only()
+        for moment in self._walk():
+            yield moment.state.read_only()
+
+    def at(self, t: float) -> State:
+        """The state after all events up to a time."""
+        return self._at(t)[1]
+
+    def events(self) -> Iterator[Event]:
+        return (event for batch in self._batches() for event in batch.events)
+
+    def history(self, *, vehicle: str | None = None, order: str | None = None) -> list[Row]:
+        """The events that concern a vehicle or an order, in words."""
+        rows = list(_replay.history(self._walk(), vehicle, order))
+        for kind, name in (("vehicle", vehicle), ("order", order)):
+            if name is not None and (not rows or None not in (vehicle, order)):
+                self._check_known(kind, name)
+        return rows
+
+    def orders(self) -> list[Row]:
+        return _replay.order_rows(self._header, self._walk())
+
+    def visits(self) -> list[Row]:
+        return _replay.visit_rows(self._walk())
+
+    def decisions(self) -> list[Row]:
+        rows = []
+        for decision in self.report.to_dict()["decisions"]:
+            decision["moved"] = [move["order"] for move in decision["moved"]]
+            rows.append({key: " ".join(v) if isinstance(v := decision[key], list) else v for key in DECISION_COLUMNS})
+        return rows
+
+    @cached_property
+    def report(self) -> "Report":
+        """The audit of the run."""
+        from dvrp._validator import Options
+
+        return self._judge(Options(audit=True))
+
+    def html(self, out: PathLike) -> None:
+        """Write the viewer."""
+        text = _replay.page(self._header, self._walk(), self.report.to_dict())
+        with written(out, *self._inputs()) as stream:
+            stream.write(text.encode())
+
+    def what_if(self, decision: int, policy: Any, **options: Any) -> "Result":
+        """Go on from a decision, counted from 1, with another policy. `options` are those of `simulate`."""
+        running = {key: options.pop(key) for key in ("timeout", "exchange") if key in options}
+        return self._branch(decision, **options).run(policy, **running)
+
+    def _branch(self, decision: int, *, seed: int | None = None, **options: Any) -> "Simulation":
+        from dvrp.simulation.branching import Branch
+
+        if seed is None and self._store is not None:
+            seed = self._store.runs(self._name)[0].seed
+        return Branch(self._header, self.events(), self._log.source, decision, seed=seed or 0, **options)
+
+    def _inputs(self) -> list[object]:
+        return [self._log.source, self._store and self._store.db.file]
+
+    def _judge(self, options: "Options") -> "Report":
+        from dvrp._validator import judge_log
+
+        log: Log = replace(self._log, batches=self._batches())
+        return judge_log(log, options)
+
+    def _check_known(self, kind: str, name: str) -> None:
+        known = list(self._start.vehicles) if kind == "vehicle" else [row["order"] for row in self.orders()]
+        if name not in known:
+            hint = nearest(name, known) or f"; there are {names(known)}"
+            raise InputError(f'there is no {kind} "{name}"{hint}', self._log.source)
+
+    def _walk(self) -> Iterator[Moment]:
+        return _replay.walk(self._header, self._batches())
+
+    def _batches(self) -> Iterable[Batch]:
+        return self._kept if self._store is None or self._name is None else self._store.batches(self._name)
+
+    def _after(self, step: int) -> Iterator[Event]:
+        if self._store is not None and self._name is not None:
+            yield from (event for batch in self._store.batches(self._name, step) for event in batch.events)
+        for batch in self._kept:
+            yield from batch.events[max(step, 0) :] if step < len(batch.events) else ()
+            step -= len(batch.events)
+
+    def _at(self, t: float) -> tuple[int, State]:
+        if not self._start.t <= t <= self._end + TOLERANCE:
+            cause = f"time {t:g} is out of range: this run lasts from {num(self._start.t)} to {num(self._end)}"
+            raise OutOfRange(cause, self._log.source)
+        return self._seek(self._count, t + 1e-9)  # as reports round their times
+
+    def _seek(self, step: int, t: float) -> tuple[int, State]:
+        """Go on from the nearest known state: the last one asked for, a snapshot, or the start."""
+        done, state = self._cursor
+        if done > step or t < math.inf:
+            done, state = 0, self._start.copy()
+        if self._store is not None and self._name is not None and step - done > NEAR:
+            found = self._store.snapshot(self._name, _replay.LAYOUT, step, min(t, 1e300))
+            if found is not None and found[0] > done:
+                done, state = found[0], _replay.restore(self._start, *found[1:])
+        self._cursor = 0, self._start.copy()
+        for event in islice(self._after(done), step - done):
+            if event.t > t:
+                break
+            follow(state, event)
+            done += 1
+        self._cursor = done, state
+        return done, state.read_only()
+
+
+def replay(run: RunLike, *, db: PathLike | None = None, evidence: Any = "full", **reading: Any) -> Replay:
+    """Open a stored run, a log of any format, or events. `reading` is as for `validate`."""
+    return Replay(run, Settings(**reading), db, evidence)
+
+
+def diff(
+    a: Replay | str | os.PathLike[str], b: Replay | str | os.PathLike[str], *, tolerance: float = TOLERANCE
+) -> Row:
+    """Where two runs part, as `dvrp diff --json` prints it. Logs of unequal evidence are compared on the lesser."""
+    runs = [each if isinstance(each, Replay) else replay(each) for each in (a, b)]
+    evidence = min((run._header.evidence for run in runs), key=EVIDENCE.index)
+    tolerance += max(run._header.rounded for run in runs)
+    event = _replay.first_event(runs[0]._walk(), runs[1]._walk(), evidence, tolerance)
+    decision = (
+        _replay.first_decision(runs[0]._walk(), runs[1]._walk(), tolerance) if event and evidence == "full" else None
+    )
+    return {
+        "same": event is None,
+        "evidence": evidence,
+        "same_instance": runs[0]._header.instance == runs[1]._header.instance,
+        "first_event": event and event._asdict(),
+        "first_decision": decision and decision._asdict(),
+        "verdicts": {side: run.report.verdict for side, run in zip("ab", runs, strict=True)},
+        "metrics": {side: run.report.metrics for side, run in zip("ab", runs, strict=True)},
+    }

@@ -1,0 +1,1 @@
+"""New runs: `Simulation`, its policies, what-if branches, and random instances."""

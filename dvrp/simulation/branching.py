@@ -1,0 +1,78 @@
+"""What if: a run that shares its past with another, up to a decision point."""
+
+import math
+import time
+from collections.abc import Iterable
+from typing import Any
+
+from msgspec.structs import replace
+
+from dvrp.engine.chance import Chance, public_instance
+from dvrp.engine.event_queue import Engine
+from dvrp_model import Event, Instance, Order, check_state, initial_state
+from dvrp_model import events as ev
+from dvrp_model.partial.errors import InputError
+from dvrp_model.partial.log import Header
+from dvrp_model.state import EN_ROUTE
+
+from .stepping import Simulation, runnable
+
+
+class Branch(Simulation):
+    """The parent's later orders and cancellations still come. All else is simulated anew."""
+
+    def __init__(
+        self, header: Header, parent: Iterable[Event], source: str, decision: int, *, seed: int, **options: Any
+    ) -> None:
+        if header.evidence != "full" or header.snapshots:
+            raise InputError("this log does not show both plans and execution, so no run can go on from it", source)
+        events = list(parent)
+        points = [index for index, event in enumerate(events) if isinstance(event, ev.DecisionPoint)]
+        if not 1 <= decision <= len(points):
+            raise InputError(
+                f"decision {decision} is out of range: this run has the decisions 1 to {len(points)}", source
+            )
+        self._header, self._past, self._future = (
+            header,
+            events[: points[decision - 1] + 1],
+            events[points[decision - 1] + 1 :],
+        )
+        self._past[-1] = replace(self._past[-1], meta=None)  # where the parent was stopped, this run is not
+        super().__init__(header.instance, seed=seed, _source=source, **options)
+        self._outputs.origin |= {"parent": source, "parent_decision": decision}
+        for event in self._past:
+            self._outputs.add(event)
+        self._decisions, self._shown = decision, self._engine.state.read_only()
+        self._asked_at = time.perf_counter()
+
+    def _prepare(self, instance: Instance, chance: Chance) -> tuple[Header, Engine]:
+        if instance.objective is not None and instance.objective.kind == "icaps" and instance.decisions is not None:
+            instance = replace(instance, decisions=replace(instance.decisions, until=None))  # that was the parent's end
+        whole = runnable(instance, chance, callbacks=bool(self._callbacks))
+        state = initial_state(public_instance(whole))
+        orders: dict[str, Order] = {order.id: order for order in whole.orders}
+        for event in (*self._past, *self._future):
+            if isinstance(event, ev.OrderRequest) and event.details is not None:
+                orders.setdefault(event.order, event.details)
+        wishes = {event.order: event.t for event in self._future if isinstance(event, ev.OrderCancellation)}
+        engine = Engine(state, chance, self._emit)
+        engine.listed = {order.id for order in whole.orders}
+        for event in self._past:
+            engine.recall(event, orders)
+        places = state.problem.locations
+        lost = [
+            v
+            for v, s in state.vehicles.items()
+            if s.origin.location not in places or (s.phase == EN_ROUTE and s.eta in (None, math.inf))
+        ]
+        if fault := next(
+            (each.message for each in check_state(state)), lost and f"vehicle {lost[0]} has no way to go on"
+        ):
+            raise InputError(f"the state at this decision is infeasible ({fault}); choose an earlier one")
+        engine.wishes = {name: t for name, t in wishes.items() if name in orders and orders[name].cancel_at is None}
+        engine.resume(orders[name] for name in state.open)
+        coming = [order for order in orders.values() if not state.knows(order.id)]
+        engine.add_orders(sorted(coming, key=lambda order: order.release))
+        # What the parent left unstated stays so, or its past might not fit.
+        stated = replace(whole, decisions=None) if instance.decisions is None else whole
+        return replace(self._header, instance=stated, notes=(), unfinished=None, reported={}), engine

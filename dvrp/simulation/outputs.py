@@ -1,0 +1,142 @@
+"""Where a simulated run goes as it happens: to the validator, to a trace file, and to the store."""
+
+import hashlib
+import os
+import pickle
+from collections.abc import Callable
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+import msgspec
+from msgspec.structs import replace
+
+from dvrp._validator import Monitor, Options, Report
+from dvrp._version import __version__
+from dvrp.formats.files.source import PathLike
+from dvrp.formats.files.writing import written
+from dvrp.verdicts.opening import store_at
+from dvrp_model import Action, Event
+from dvrp_model.partial.log import Batch, Header, Log
+
+BATCH = 1024
+
+_encode = msgspec.json.Encoder().encode
+
+
+class Courier:
+    """Stands in for a store that another process has. `parcel` is what `Store.add` takes, pickled."""
+
+    file = None
+    parcel = b""
+
+    @property
+    def db(self) -> "Courier":
+        return self
+
+    def check_writable(self, name: str | None) -> None:
+        pass
+
+    def add(self, name: str, *rest: Any, fresh: bool) -> str:
+        self.parcel = pickle.dumps((name, *rest))
+        return name
+
+
+class Outputs:
+    """`origin` is the provenance. `broken` says that one of them has failed, so nothing more can be kept."""
+
+    def __init__(
+        self,
+        header: Header,
+        options: Options,
+        source: Any,
+        out: PathLike | None,
+        db: PathLike | Courier | None,
+        name: str | None,
+    ) -> None:
+        self.origin: dict[str, Any] = {}
+        self.broken = False
+        self.on_batch: Callable[[Monitor], None] | None = None
+        label = os.fspath(source) if isinstance(source, str | os.PathLike) else header.instance.name or "<instance>"
+        self.log = Log(header=header, header_text=_encode(header), batches=(), source=label)
+        self.monitor, self._name = Monitor(header, options, label), name
+        self._events: list[Event] = []
+        self._digest = hashlib.sha256()
+        self._store = None if db is None and name is None else db if isinstance(db, Courier) else store_at(db)
+        with ExitStack() as stack:
+            if self._store is not None:
+                from dvrp.verdicts.keeping import Keeper
+
+                # A run can take hours, so a store that cannot take it is found out first.
+                self._store.check_writable(name)
+                self._keeper = stack.enter_context(Keeper(self.monitor))
+            self._file = ExitStack()
+            protected = source, self._store and self._store.db.file
+            self._out = None if out is None else stack.enter_context(self._file).enter_context(written(out, *protected))
+            self._write(_encode(header) + b"\n")
+            self._stack = stack.pop_all()
+
+    def add(self, event: Event) -> None:
+        # The last event stays here, since a stop is marked on it.
+        if len(self._events) >= BATCH:
+            self._flush()
+        self._events.append(event)
+
+    def finish(self, stopped: str | None, refused: Action | None) -> tuple[Report, str | None]:
+        if stopped is not None and self._events:
+            mark = {"stopped": stopped} | ({} if refused is None else {"refused_action": refused})
+            self._events[-1] = replace(self._events[-1], meta=msgspec.json.decode(_encode(mark)))
+        self._flush()
+        self.broken = True
+        self.log.sha256 = self._digest.hexdigest()
+        with self._stack:
+            self._file.close()
+            report = self.monitor.report(self.log)
+            if self._store is None:
+                return report, None
+            from dvrp._store import Provenance
+
+            origin = Provenance(
+                version=__version__,
+                status="finished" if stopped is None else "stopped",
+                stop_reason=stopped,
+                refused_action=None if refused is None else _encode(refused).decode(),
+                **self.origin,
+            )
+            name = self._name or self._fresh_name()
+            recording = self._keeper.recording
+            return report, self._store.add(
+                name, self.log, recording, origin, report.to_dict(), fresh=self._name is None
+            )
+
+    def discard(self) -> None:
+        """Leave no half-written file. Does nothing after `finish`."""
+        self._stack.__exit__(GeneratorExit, GeneratorExit(), None)
+
+    def _fresh_name(self) -> str:
+        stem = "parent" not in self.origin and self.log.header.instance.name
+        stem = stem or Path(self.log.source).name.partition(".")[0].strip("<>")
+        policy = str(self.origin.get("policy") or "stepped")
+        return f"{stem}-{policy if policy.isidentifier() else 'policy'}"
+
+    def _flush(self) -> None:
+        self.broken = True
+        events, self._events = self._events, []
+        first, text = self.monitor.events + 2, list(map(_encode, events))
+        batch = Batch(events, range(first, first + len(events)), text=text)
+        self.monitor.feed(batch)
+        self._write(b"\n".join([*text, b""]))
+        if self._store is not None:
+            self._keeper.add(batch)
+        if self.on_batch is not None:
+            self.on_batch(self.monitor)
+        self.broken = False
+
+    def _write(self, data: bytes) -> None:
+        self._digest.update(data)
+        if self._out is not None:
+            try:
+                self._out.write(data)
+            except OSError as error:
+                self._file.__exit__(OSError, error, None)  # which says what could not be written
+                raise

@@ -1,0 +1,78 @@
+"""Policies: built in, a user's Python, or another program."""
+
+import inspect
+import random
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from msgspec import Struct
+
+from dvrp.formats.files.source import PathLike
+from dvrp.host.user_code import load
+from dvrp_model import Action, State
+from dvrp_model.partial.errors import InputError
+from dvrp_model.values import nearest
+
+BUILT_IN = ("greedy", "insertion")
+PROGRAM_TIMEOUT = 600.0
+
+
+class Policy(Struct):
+    name: str
+    decide: Callable[[State], Any]
+    revise: Callable[[State, Action], Any] | None = None
+    timeout: float | None = None
+
+
+@contextmanager
+def opened_policy(given: Any, seed: int, exchange: PathLike | None = None) -> Iterator[Policy]:
+    made, timeout = given, None
+    if isinstance(given, str):
+        made = _named(given, seed, None if exchange is None else Path(exchange))
+        timeout = PROGRAM_TIMEOUT if given.partition(":")[0] in ("exec", "dvrpsim", "icaps") else None
+    if isinstance(made, type):
+        try:
+            made = made(seed=seed) if "seed" in inspect.signature(made).parameters else made()
+        except Exception as error:
+            raise InputError(f"the policy {made.__name__} cannot be made: {type(error).__name__}: {error}") from error
+    name = given if isinstance(given, str) else getattr(given, "__name__", type(given).__name__)
+    decide = getattr(made, "decide", made)
+    if not callable(decide):
+        raise InputError(f'the policy "{name}" is not a function of a state, and has no method `decide`')
+    try:
+        yield Policy(name, decide, revise=getattr(made, "revise", None), timeout=timeout)
+    finally:
+        if made is not given and hasattr(made, "close"):
+            made.close()
+
+
+def _named(name: str, seed: int, exchange: Path | None) -> Any:
+    kind, colon, rest = name.partition(":")
+    if name in BUILT_IN:
+        from .built_in import Greedy, Insertion
+
+        return Greedy if name == "greedy" else Insertion
+    if not colon:
+        hint = nearest(name, BUILT_IN) or "; give greedy, insertion, module:name, file.py:name or exec:COMMAND"
+        raise InputError(f'there is no policy "{name}"{hint}')
+    if kind == "exec":
+        from dvrp.formats.native.protocol import JsonLinesProgram
+
+        return JsonLinesProgram(rest, seed)
+    if kind == "dvrpsim":
+        from dvrp.formats.dvrpsim.protocol import DvrpsimAlgorithm
+
+        return DvrpsimAlgorithm(rest, exchange or Path())
+    if kind == "icaps":
+        from dvrp.formats.icaps.protocol import IcapsAlgorithm
+
+        return IcapsAlgorithm(rest, exchange or Path("algorithm", "data_interaction"))
+    # A policy that draws from the shared generators repeats under a seed too.
+    random.seed(f"policy {seed}")
+    loaded = load(name, "policy")
+    if "numpy" in sys.modules:
+        sys.modules["numpy"].random.seed(seed % 2**32)
+    return loaded

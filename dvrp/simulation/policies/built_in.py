@@ -1,0 +1,215 @@
+"""The built-in policies. They accept what they can place in a tour, and reject the rest."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from math import inf
+
+from dvrp.engine import stopping
+from dvrp.engine.chance import Chance
+from dvrp.engine.event_queue import Engine
+from dvrp_model import Action, DecisionEnforcement, Event, Order, ServiceStart, State
+from dvrp_model.events import VehicleEvent
+from dvrp_model.rules.optional import latest_service, shift
+from dvrp_model.state import EN_ROUTE, IDLE
+from dvrp_model.transition import advance
+from dvrp_model.values import excess, names, total
+
+from .placing import Placement, Shipment, Slot, all_slots, cheapest, last_slot
+from .tour import Stop, Tour
+
+#: How many vehicles are tried for an order when waiting at docks breaks a hard limit.
+ATTEMPTS = 4
+
+
+class _Planner:
+    def __init__(self) -> None:
+        self._tours: dict[str, Tour] = {}
+        self._pace: float | None = None
+        self._adopted = False
+
+    def best(self, shipment: Shipment, tours: Sequence[Tour]) -> Placement | None:
+        raise NotImplementedError
+
+    def decide(self, state: State) -> Action:
+        if not (state.undecided or state.cancelled) and self._adopted:
+            return Action()
+        self._refresh(state)
+        decided = state.pending.undecided if state.pending else tuple(state.undecided)
+        holders = (state.assigned.get(order) for order in state.cancelled)
+        changed = {vehicle: self._tours[vehicle] for vehicle in holders if vehicle is not None}
+        waiting = [state.open[order] for order in decided if order in state.open]
+        if not self._adopted:
+            waiting = self._adopt(state, changed)
+        rejected: list[str] = []
+        for shipment in _shipments(state, waiting):
+            if not self._place(state, shipment, changed):
+                ids = [order.id for order in shipment.orders]
+                if "no-rejection" in state.problem.constraints or not set(ids) <= set(decided):
+                    raise stopping.Stop(f"no vehicle can serve order {names(ids)}, and it may not be rejected")
+                rejected += ids
+        for vehicle in changed:  # they hold a plan that may never be enforced
+            del self._tours[vehicle]
+        routes = {vehicle: tour.route(state.t) for vehicle, tour in changed.items()}
+        return Action(
+            accept=tuple(order for order in decided if order not in rejected),
+            reject=tuple(rejected),
+            postpone={},
+            routes=routes,
+        )
+
+    def revise(self, state: State, action: Action) -> Action:
+        """A decision that takes time is fitted to where the vehicles are when it is enforced."""
+        return self.decide(state)
+
+    def _refresh(self, state: State) -> None:
+        if self._pace is None:
+            self._pace = _pace(state)
+        stale = {state.assigned.get(order) for order in state.cancelled}
+        for vehicle, status in state.vehicles.items():
+            tour = self._tours.get(vehicle)
+            if tour is None or tour.status is not status or vehicle in stale:
+                self._tours[vehicle] = Tour(state, vehicle, self._pace)
+            elif status.phase == IDLE and len(tour.stops) == 1:
+                tour.free = tour.ends[0] = max(tour.free, state.t)
+            elif (status.eta if status.phase == EN_ROUTE and status.eta is not None else tour.free) < state.t:
+                self._tours[vehicle] = Tour(state, vehicle, self._pace)
+
+    def _adopt(self, state: State, changed: dict[str, Tour]) -> list[Order]:
+        """Take over another policy's run: finish its plans, and return the orders that it has not planned."""
+        planned: set[str] = set()
+        for vehicle, tour in self._tours.items():
+            aboard = dict.fromkeys(order.id for order in tour.load)
+            for stop in tour.stops:
+                planned.update(aboard, (order.id for order in stop.pickups))
+                for order in stop.deliveries:
+                    del aboard[order.id]
+                aboard |= dict.fromkeys(order.id for order in stop.pickups)
+            if aboard:
+                left = [state.open[each] for each in (reversed(aboard) if tour.spec.loading == "lifo" else aboard)]
+                tour.stops += tour.closed(
+                    [Stop(tour=tour, location=order.delivery, pickups=(), deliveries=[order]) for order in left]
+                )
+                tour.forecast()
+                changed[vehicle] = tour
+        waiting = [o for o in state.open.values() if o.id not in planned and o.id not in state.requested_since]
+        # Where this decision may be revised, what it took over must be found again.
+        self._adopted = not changed and all(order.id in state.undecided for order in waiting)
+        self._adopted = self._adopted and not planned.intersection(state.undecided)
+        return waiting
+
+    def _place(self, state: State, shipment: Shipment, changed: dict[str, Tour]) -> bool:
+        tours = [self._tours[vehicle] for vehicle in state.vehicles]
+        problem = state.problem
+        crowded = problem.docks and not problem.constraints.isdisjoint(("latest-service", "shift"))
+        slots = _beside_its_group(state, shipment, tours)
+        for _ in range(ATTEMPTS if slots is None else 1):
+            found = self.best(shipment, tours) if slots is None else cheapest(shipment, slots)
+            if found is None:
+                return False
+            tour, before = found.tour, found.tour.stops
+            allowed = _hard_faults(state, changed) if crowded else 0
+            tour.stops = [*before[: found.kept + 1], *found.rest]
+            if not crowded or _hard_faults(state, changed | {tour.vehicle: tour}) <= allowed:
+                tour.forecast()
+                changed[tour.vehicle] = tour
+                return True
+            tour.stops = before
+            tours.remove(tour)
+        return False
+
+
+class Insertion(_Planner):
+    """Each new order goes where it adds the least distance, stops and lateness, in any vehicle's tour."""
+
+    def best(self, shipment: Shipment, tours: Sequence[Tour]) -> Placement | None:
+        return cheapest(shipment, all_slots(shipment, tours))
+
+
+class Greedy(_Planner):
+    """Each new order goes to the end of the tour that gets to it first."""
+
+    def best(self, shipment: Shipment, tours: Sequence[Tour]) -> Placement | None:
+        place = shipment.orders[0].pickup
+        for tour in sorted(tours, key=lambda t: t.ends[-1] + t.time(t.stops[-1].location, place, t.ends[-1])):
+            if found := cheapest(shipment, last_slot(shipment, tour)):
+                return found
+        return None
+
+
+def _shipments(state: State, orders: Sequence[Order]) -> Iterator[Shipment]:
+    """The items of a group stay together, in parts as large as a vehicle takes."""
+    capacities = [vehicle.capacity for vehicle in state.problem.vehicles.values()]
+    together: dict[tuple[object, str, str], list[Order]] = {}
+    for order in orders:
+        together.setdefault((order.group or (order.id,), order.pickup, order.delivery), []).append(order)
+    for (group, _, _), items in together.items():
+        parts: list[list[Order]] = [[]]
+        for item in items:
+            quantity = total(order.quantity for order in (*parts[-1], item))
+            if parts[-1] and all(excess(quantity, capacity) for capacity in capacities):
+                parts.append([])
+            parts[-1].append(item)
+        for part in parts:
+            room = total(order.quantity for order in part)
+            if _inseparable(state, part[0]) and next(key for key in together if key[0] == group)[2] == part[0].delivery:
+                room = total(order.quantity for order in orders if order.group == group)  # for those that must join
+            yield Shipment(part, room)
+
+
+def _inseparable(state: State, order: Order) -> bool:
+    group = state.groups.get(order.group or "")
+    return group is not None and not all(excess(group.quantity, v.capacity) for v in state.problem.vehicles.values())
+
+
+def _beside_its_group(state: State, shipment: Shipment, tours: Sequence[Tour]) -> list[Slot] | None:
+    """Under `no-split`, the only slot for items whose group is planned already. None if they are free."""
+    first = shipment.orders[0]
+    if not _inseparable(state, first):
+        return None
+    group = state.groups[first.group or ""]
+    if group.loaded_by is not None:
+        return []
+    for tour in tours if len(group.items) > len(shipment.orders) else ():
+        for index, stop in enumerate(tour.stops):
+            if any(order.group == first.group for order in stop.pickups):
+                possible = index >= tour.joinable and stop.location == first.pickup and tour.fits(shipment.room)[index]
+                return [Slot(bound=0.0, serial=0, tour=tour, position=index, joins=True)] if possible else []
+    return None
+
+
+def _hard_faults(state: State, changed: dict[str, Tour]) -> int:
+    """Run all plans to their end, since one vehicle at a dock can make another late."""
+    future, faults = state.copy(), 0
+    future.pending = None
+    advance(
+        future, DecisionEnforcement(state.t, Action(routes={v: tour.route(state.t) for v, tour in changed.items()}))
+    )
+    future.cancelled = state.cancelled
+
+    def watch(event: Event) -> None:
+        nonlocal faults
+        if isinstance(event, VehicleEvent):
+            status, constraints = future.vehicles[event.vehicle], state.problem.constraints
+            faults += "shift" in constraints and shift.check(future, event, status) is not None
+            if isinstance(event, ServiceStart) and "latest-service" in constraints:
+                faults += sum(1 for _ in latest_service.check(future, event, status))
+
+    engine = Engine(future, Chance(None, 0), watch)
+    engine.deciding = False
+    engine.resume()
+    engine.run()
+    return faults
+
+
+def _pace(state: State) -> float:
+    """Distance per unit of time, to put driving, stopping and being late on one scale."""
+    distance = time = 0.0
+    for vehicle in list(state.vehicles)[:1]:
+        for start, end in pairwise(list(state.problem.locations)[:200]):
+            far, long = (
+                state.problem.distance(vehicle, start, end),
+                state.problem.travel_time(vehicle, start, end, state.t),
+            )
+            if far is not None and long is not None and far + long < inf:
+                distance, time = distance + far, time + long
+    return distance / time if distance and time else 1.0

@@ -1,0 +1,1 @@
+"""From whatever a user calls a run to its report: `validate`, `audit`, `Monitor` and certificates."""

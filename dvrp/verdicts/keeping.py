@@ -1,0 +1,57 @@
+"""Keeps a run in the store together with its verdict."""
+
+from pathlib import Path
+
+import msgspec
+
+from dvrp import _store
+from dvrp._replay import Snapshots, start_of
+from dvrp._store import Provenance, Recording
+from dvrp._validator import Monitor, Options, Report
+from dvrp._version import __version__
+from dvrp_model import Event, State
+from dvrp_model.partial.following import follow
+from dvrp_model.partial.log import Batch, Log
+
+
+class Keeper:
+    """Takes a run's events on their way to the store, after a monitor has judged them, and adds snapshots."""
+
+    def __init__(self, monitor: Monitor) -> None:
+        self.recording, self._monitor = Recording(), monitor
+        self._snapshots = Snapshots(self.recording.add_snapshot)
+        self._own: State | None = None
+
+    def add(self, batch: Batch) -> None:
+        monitor = self._monitor
+        if self._own is None and (monitor.findings.violations or any(monitor.findings.waived.values())):
+            # A monitor tidies its state after a fault. A replay does not, and snapshots must be its states.
+            self._own = start_of(monitor.header)
+            for body in self.recording.bodies():
+                follow(self._own, msgspec.json.decode(body, type=Event))
+        if self._own is not None:
+            for event in batch.events:
+                follow(self._own, event)
+        self.recording.add(batch)
+        self._snapshots.after(batch, monitor.state if self._own is None else self._own)
+
+    def __enter__(self) -> "Keeper":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.recording.close()
+
+
+def import_log(store: _store.Store, log: Log, name: str | None, options: Options) -> tuple[str, Report]:
+    """Judge a log and store it, faulty or not. Without a name it gets a fresh one."""
+    if name is not None:
+        store.check_free(name)
+    monitor = Monitor(log.header, options, log.source)
+    with Keeper(monitor) as keeper:
+        for batch in log.batches:
+            monitor.feed(batch)
+            keeper.add(batch)
+        report = monitor.report(log)
+        wanted = name or Path(log.source).name.partition(".")[0].strip("<>- ") or "run"
+        origin = Provenance(version=__version__)
+        return store.add(wanted, log, keeper.recording, origin, report.to_dict(), fresh=name is None), report

@@ -1,0 +1,53 @@
+"""Judges a run while it is going on."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from dvrp import _validator
+from dvrp._validator import Report, Violation
+from dvrp.formats.files import json_text
+from dvrp.formats.registry import constrained
+from dvrp.formats.settings import Settings
+from dvrp_model import Event, State
+from dvrp_model.partial.errors import InputError
+from dvrp_model.partial.log import Batch, Log
+from dvrp_model.values import TOLERANCE, Evidence
+
+from .opening import header_for
+from .validating import RuleLike, listed, options_for
+
+
+class Monitor:
+    """Judges the events of a live run, one at a time. Their lines count from 1."""
+
+    def __init__(
+        self,
+        instance: Any,
+        *,
+        evidence: Evidence = "full",
+        tolerance: float = TOLERANCE,
+        ignore: Iterable[str] = (),
+        rules: Iterable[RuleLike] = (),
+        constraints: Iterable[str] = (),
+    ) -> None:
+        header = header_for(Settings(instance=instance), evidence)
+        if header is None:
+            raise InputError("a monitor needs an instance")
+        header = constrained(Log(header=header, batches=()), listed(constraints)).header
+        self._monitor = _validator.Monitor(header, options_for(tolerance, ignore, rules), "<events>")
+
+    def feed(self, event: Event | dict[str, Any]) -> list[Violation]:
+        """Take the next event, and return the violations that it brings to light."""
+        monitor = self._monitor
+        line, known = monitor.events + 1, len(monitor.findings.violations)
+        monitor.feed(Batch([json_text.convert(event, Event, "<events>", line)], [line]))
+        return monitor.findings.violations[known:]
+
+    @property
+    def state(self) -> State:
+        """The state after the events so far."""
+        return self._monitor.state.read_only()
+
+    def report(self) -> Report:
+        """The verdict if the run ended here. More events may follow."""
+        return self._monitor.report()

@@ -1,0 +1,89 @@
+"""What a state remembers beside the paper's four parts.
+
+The paper keeps this in its event queue or in the run's history. Here it goes with the state, so that every rule is a
+function of a state and an event. All of it follows from the events so far.
+"""
+
+import math
+from collections.abc import Iterator, Mapping
+from itertools import islice
+from typing import Literal
+
+from msgspec import Struct, field
+
+from .instance import Order
+from .problem import Problem
+from .values import TOLERANCE, Evidence, Quantity
+
+Outcome = Literal["delivered", "rejected", "cancelled"]
+
+
+class Pending(Struct, frozen=True, gc=False):
+    """A decision that is being made, with what its decision point showed of the orders."""
+
+    t: float
+    undecided: tuple[str, ...]
+    cancelled: tuple[str, ...]
+
+
+class Group(Struct, frozen=True, gc=False):
+    """The requested items of a split order, its whole quantity, and the vehicle and visit of its first pickup."""
+
+    items: tuple[str, ...]
+    quantity: dict[str, float]
+    loaded_by: str | None = None
+    loaded_at: float | None = None
+
+
+class Bookkeeping(Struct, kw_only=True):
+    # What the run is judged by
+    problem: Problem
+    evidence: Evidence = "full"
+    tolerance: float = TOLERANCE
+
+    # Where each order stands
+    undecided: dict[str, Order] = field(default_factory=dict)  # open and not accepted
+    postponed: dict[str, float] = field(default_factory=dict)
+    closed: dict[str, Outcome] = field(default_factory=dict)
+    unreleased: int = 0
+    carrier: dict[str, str] = field(default_factory=dict)  # of each order on board
+    assigned: dict[str, str] = field(default_factory=dict)  # the last vehicle that was given each order
+    groups: dict[str, Group] = field(default_factory=dict)
+
+    # The fleet
+    queues: dict[str, tuple[str, ...]] = field(default_factory=dict)  # at docks: those served, then by arrival
+    parked: dict[str, None] = field(default_factory=dict)  # idle at a depot, where a trigger asks
+    capacities: dict[str, Quantity | None] = field(default_factory=dict)
+    off_duty: dict[str, float] = field(default_factory=dict)  # since when, as far as the log says
+
+    # Decisions
+    pending: Pending | None = None
+    requested_since: dict[str, Order] = field(default_factory=dict)  # since the pending decision's point
+    closed_since: dict[str, Order] = field(default_factory=dict)
+    triggered: float | None = None  # the first trigger that no decision point has answered
+    next_tick: float = math.inf
+    enforced_at: float = -math.inf
+
+
+class SoFar(Mapping[str, Outcome]):
+    """A table that only grows, as it is now. A copy at each decision would make a run quadratic."""
+
+    def __init__(self, table: dict[str, Outcome]) -> None:
+        self._table, self._size = table, len(table)
+
+    def __getitem__(self, key: str) -> Outcome:
+        if len(self._table) > self._size and key in islice(reversed(self._table), len(self._table) - self._size):
+            raise KeyError(key)
+        return self._table[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.copy())
+
+    def __reversed__(self) -> Iterator[str]:
+        return reversed(self.copy())
+
+    def __len__(self) -> int:
+        return self._size
+
+    def copy(self) -> dict[str, Outcome]:
+        return dict(islice(self._table.items(), self._size))

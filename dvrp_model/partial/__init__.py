@@ -1,0 +1,7 @@
+"""What is about logs and not about routing. None of it is in the paper.
+
+- `records`: what a log states where it shows less than the twelve events, or says a thing twice.
+- `log`: a header and a stream of events, as readers hand them over.
+- `effects`: how the state takes in those records.
+- `following`: how the state follows a log that is faulty.
+"""

@@ -1,0 +1,13 @@
+"""The error for input that cannot be read."""
+
+
+class InputError(ValueError):
+    """Input that cannot be read, with the file, the line and the cause."""
+
+    def __init__(self, cause: str, file: str | None = None, line: int | None = None) -> None:
+        super().__init__(cause, file, line)
+        self.cause, self.file, self.line = cause, file, line
+
+    def __str__(self) -> str:
+        where = [*([self.file] if self.file else []), *([f"line {self.line}"] if self.line else [])]
+        return f"{', '.join(where)}: {self.cause}" if where else self.cause

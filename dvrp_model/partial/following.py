@@ -1,0 +1,103 @@
+"""How a state follows a log whose event does not fit it, so that one fault is reported once."""
+
+from msgspec.structs import replace
+
+from .. import events as ev
+from ..actions import Visit
+from ..state import EN_ROUTE, IDLE, SERVING, WAITING, State
+from ..transition import PHASE_BEFORE, STEPS
+from .effects import take_in
+from .records import Event, OrderAssignment, OrderRejection, VehiclePosition, VehicleUpdate
+
+
+def follow(state: State, event: Event) -> None:
+    """`take_in` for any event of any log: what was skipped is filled in, and a mere repetition changes nothing."""
+    state.t = event.t
+    if prepare(state, event):
+        take_in(state, event)
+
+
+def prepare(state: State, event: Event) -> bool:
+    """Bring the state to where the event is possible. False if it has to be passed over."""
+    if isinstance(event, ev.OrderRequest):
+        known = event.order in state.problem.orders or event.details is not None
+        return known and event.order not in state.open and event.order not in state.closed
+    if isinstance(event, ev.OrderCancellation | OrderRejection):
+        return event.order in state.open and event.order not in state.carrier
+    if isinstance(event, OrderAssignment):
+        return event.vehicle in state.vehicles and event.order in state.open
+    if isinstance(event, VehiclePosition | VehicleUpdate):
+        return event.vehicle in state.vehicles
+    if not isinstance(event, ev.VehicleEvent):
+        return state.evidence == "full" or not isinstance(event, ev.DecisionPoint)  # no enforcement would follow
+    if event.vehicle not in state.vehicles:
+        return False
+    if isinstance(event, ev.DeparturePostponementExpiration):
+        return True
+    if state.evidence != "orders" and not catch_up(state, event):
+        return False
+    if isinstance(event, ev.VehicleArrival):
+        _realign(state, event)
+    elif isinstance(event, ev.Step):
+        if not state.knows(event.order):
+            return False
+        _unload_elsewhere(state, event)
+    return True
+
+
+def catch_up(state: State, event: ev.VehicleEvent) -> bool:
+    """Fill in the vehicle's events that the log skipped. False if the event repeats the last one."""
+    vehicle, t = event.vehicle, event.t
+    wanted = PHASE_BEFORE[type(event)]
+    if state.vehicles[vehicle].phase != wanted and _repeats(state, event):
+        return False
+    while (status := state.vehicles[vehicle]).phase != wanted:
+        skipped: Event
+        if status.phase == IDLE:
+            to = event.location if isinstance(event, ev.VehicleArrival) else None
+            if isinstance(event, ev.Step) and not _is_next(status.next, event.order):
+                to = status.origin.location  # late work at the visit that has just finished
+                state.vehicles[vehicle] = replace(status, next=(Visit(to), *status.next))
+            skipped = ev.VehicleDeparture(t, vehicle, to)
+        elif status.phase == EN_ROUTE:
+            skipped = ev.VehicleArrival(t, vehicle)
+        else:
+            skipped = ev.ServiceStart(t, vehicle) if status.phase == WAITING else ev.ServiceFinish(t, vehicle)
+        STEPS[type(skipped)](state, skipped)
+    return True
+
+
+def _is_next(visits: tuple[Visit, ...], order: str) -> bool:
+    return bool(visits) and order in visits[0].pickups + visits[0].deliveries
+
+
+def _repeats(state: State, event: ev.VehicleEvent) -> bool:
+    status = state.vehicles[event.vehicle]
+    origin = status.origin
+    if isinstance(event, ev.VehicleDeparture):
+        return status.phase == EN_ROUTE and event.to in (None, status.destination)
+    if isinstance(event, ev.VehicleArrival):
+        return status.phase != IDLE and event.location in (None, origin.location)
+    if isinstance(event, ev.ServiceStart):
+        return status.phase == SERVING
+    if isinstance(event, ev.ServiceFinish):
+        return status.phase == IDLE or (status.phase == EN_ROUTE and origin.departure == event.t != status.eta)
+    return False
+
+
+def _realign(state: State, event: ev.VehicleArrival) -> None:
+    """A vehicle that left for another place than planned has skipped visits, or is on a detour."""
+    status = state.vehicles[event.vehicle]
+    place = event.location or status.destination
+    if status.next and place is not None and place == status.destination != status.next[0].location:
+        places = [visit.location for visit in status.next]
+        ahead = status.next[places.index(place) :] if place in places[:2] else (Visit(place), *status.next)
+        state.vehicles[event.vehicle] = replace(status, next=ahead)
+
+
+def _unload_elsewhere(state: State, event: ev.Step) -> None:
+    """An order is on one vehicle at most, and only once."""
+    holder = state.carrier.get(event.order)
+    if holder is not None and (holder != event.vehicle or isinstance(event, ev.OrderPickup)):
+        status = state.vehicles[holder]
+        state.vehicles[holder] = replace(status, load=tuple(each for each in status.load if each != event.order))

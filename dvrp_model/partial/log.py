@@ -1,0 +1,111 @@
+"""A run as evidence: what readers and the simulator hand to the validator, the store and replay."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, Final, Literal, TypeGuard
+
+from msgspec import Struct, field
+
+from .. import events as ev
+from ..finding import Finding
+from ..instance import Instance, Record
+from ..values import Amount, Evidence
+from .records import Event, OrderAssignment, OrderRejection, StateSnapshot, VehiclePosition, VehicleUpdate
+
+TRACE_FORMAT: Final = "dvrp-trace/1"
+
+#: A file (None where the log is one file) and a line in it.
+Spot = tuple[str | None, int]
+
+
+class Header(Record, frozen=True):
+    """Line 1 of a trace.
+
+    A translated log says here what its source could not show: rules that are `unchecked`, each with the reason,
+    the step to which its times were `rounded`, and whether it has `snapshots` in place of the execution.
+    `reported` are the source's own figures, which stand in for metrics that the events do not give.
+    `unfinished` says why the source is known to end early.
+    """
+
+    format: Literal["dvrp-trace/1"]
+    instance: Instance
+    evidence: Evidence = "full"
+    unchecked: dict[str, str] = field(default_factory=dict)
+    rounded: Amount = 0.0
+    snapshots: bool = False
+    reported: dict[str, Amount] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    unfinished: str | None = None
+    meta: Any = None
+
+
+class Batch(Struct):
+    """Consecutive events, with their places in the user's files and, where they came as JSON, their text.
+
+    `locate` may know a finer place for a finding about the event at an index, such as one stop of an action.
+    """
+
+    events: Sequence[Event]
+    lines: Sequence[int]
+    files: Sequence[str | None] | None = None
+    text: Sequence[bytes] | None = None
+    locate: Callable[[int, Finding], Spot | None] | None = None
+
+    def spot(self, index: int) -> Spot:
+        return self.files[index] if self.files else None, self.lines[index]
+
+
+class Log(Struct, kw_only=True):
+    """A header and a stream of events that can be read once. `sha256` and `notes` are final when it has ended."""
+
+    header: Header
+    batches: Iterable[Batch]
+    source: str = "<events>"
+    format: str = "trace"
+    header_text: bytes | None = None
+    sha256: str | None = None
+    notes: list[str] = field(default_factory=list)
+    unjudged: list[tuple[int, float]] = field(default_factory=list)  # line and time of decisions that were not reached
+
+    def events(self) -> Iterator[Event]:
+        for batch in self.batches:
+            yield from batch.events
+
+
+def as_log(header: Header, events: Sequence[Event]) -> Log:
+    """Events with the lines that they would have in a trace."""
+    return Log(header=header, batches=[Batch(events, range(2, len(events) + 2))])
+
+
+_MOVES = {ev.VehicleDeparture, ev.VehicleArrival, ev.ServiceStart, ev.ServiceFinish}
+_ALWAYS = {ev.OrderRequest, StateSnapshot}
+#: The kinds of event that `malformed` can object to, so that it need not be asked about the others.
+EVER_MALFORMED: dict[Evidence, frozenset[type]] = {
+    "full": frozenset([*_ALWAYS, OrderRejection, OrderAssignment, VehicleUpdate, VehiclePosition]),
+    "execution": frozenset([*_ALWAYS, ev.DecisionEnforcement, VehiclePosition, ev.VehicleDeparture, ev.VehicleArrival]),
+    "orders": frozenset([*_ALWAYS, ev.DecisionEnforcement, *_MOVES]),
+}
+
+
+def malformed(event: Event, header: Header) -> str | None:
+    """Why an event cannot stand in a log with this header. That is bad input, not a violation."""
+    evidence, name = header.evidence, event.event
+    if isinstance(event, OrderRejection | OrderAssignment | VehicleUpdate) and evidence == "full":
+        return f'{name} belongs to logs without actions: use an action, or set "evidence" in the header'
+    if isinstance(event, ev.DecisionEnforcement) and evidence != "full":
+        return f'{name} needs "evidence": "full", but the header says "{evidence}"'
+    if isinstance(event, VehiclePosition) and evidence != "orders":
+        return f'{name} belongs to "evidence": "orders"; a log with movements has departures and arrivals'
+    if type(event) in _MOVES and evidence == "orders":
+        return f'{name} needs "evidence": "execution" or "full", but the header says "orders"'
+    if evidence == "execution" and None in (getattr(event, "to", ""), event.location if _arrives(event) else ""):
+        key = "location" if _arrives(event) else "to"
+        return f'{name} needs "{key}": with "evidence": "execution" there is no plan that gives it'
+    if isinstance(event, StateSnapshot) and not (header.snapshots and evidence == "full"):
+        return f'{name} needs "snapshots": true and full evidence in the header'
+    if isinstance(event, ev.OrderRequest) and event.details is not None and event.details.id != event.order:
+        return f'the details of order "{event.order}" have the id "{event.details.id}"'
+    return None
+
+
+def _arrives(event: Event) -> TypeGuard[ev.VehicleArrival]:
+    return isinstance(event, ev.VehicleArrival)

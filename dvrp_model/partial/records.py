@@ -1,0 +1,105 @@
+"""Records that stand in for events where a log shows less than the model has, or says a thing twice."""
+
+from typing import Any, Literal, get_args
+
+from ..actions import Visit
+from ..events import BaseEvent, ModelEvent
+from ..instance import Record
+from ..values import Quantity, Time
+
+
+class OrderRejection(BaseEvent, frozen=True, tag="order_rejection"):
+    """Stands in for an action where a log has none."""
+
+    order: str
+    meta: Any = None
+
+
+class OrderAssignment(BaseEvent, frozen=True, tag="order_assignment"):
+    """A log without plans says which vehicle is to serve an order."""
+
+    vehicle: str
+    order: str
+    meta: Any = None
+
+
+class VehiclePosition(BaseEvent, frozen=True, tag="vehicle_position"):
+    """On order evidence, a place where a vehicle was between its pickups and deliveries."""
+
+    vehicle: str
+    location: str
+    meta: Any = None
+
+
+class VehicleUpdate(BaseEvent, frozen=True, tag="vehicle_update"):
+    """A log without plans changes a vehicle's capacity, or starts or ends a shift or a break."""
+
+    vehicle: str
+    capacity: Quantity | None = None
+    on_duty: bool | None = None
+    meta: Any = None
+
+
+class Observation(BaseEvent, frozen=True, tag="observation"):
+    """The log states where a vehicle is or what it carries, which its events also imply.
+
+    With `after_service`, the load is the one that the vehicle will leave with.
+    """
+
+    vehicle: str
+    location: str | None = None
+    load: tuple[str, ...] | None = None
+    ordered: bool = True
+    after_service: bool = False
+    meta: Any = None
+
+
+class Restatement(BaseEvent, frozen=True, tag="restatement"):
+    """Two statements of a log that must be equal, or of which the first must not be after the second."""
+
+    subject: str
+    sources: tuple[str, str]
+    values: tuple[Time | str | None, Time | str | None]
+    relation: Literal["equal", "not_after"] = "equal"
+    vehicle: str | None = None
+    order: str | None = None
+    meta: Any = None
+
+
+class StatedVehicle(Record, frozen=True):
+    """A vehicle's status as a log states it. `origin` is the visit where it is or that it has left."""
+
+    origin: Visit
+    arrival: Time
+    service_start: Time | None = None
+    service_finish: Time | None = None
+    departure: Time | None = None
+    load: tuple[str, ...] = ()
+    next: tuple[Visit, ...] = ()
+
+
+class StateSnapshot(BaseEvent, frozen=True, tag="state_snapshot"):
+    """A log without the execution states the vehicles, and the orders delivered since its last state.
+
+    `accepted` is given where the log starts in mid-run, so that this state follows from no other.
+    """
+
+    vehicles: dict[str, StatedVehicle]
+    delivered: tuple[str, ...] = ()
+    accepted: tuple[str, ...] | None = None
+    meta: Any = None
+
+
+#: Whatever a line of a trace can be.
+Event = (
+    ModelEvent
+    | OrderRejection
+    | OrderAssignment
+    | VehiclePosition
+    | VehicleUpdate
+    | Observation
+    | Restatement
+    | StateSnapshot
+)
+
+EVENT_TYPES: dict[str, type[Event]] = {kind.__struct_config__.tag: kind for kind in get_args(Event)}

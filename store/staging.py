@@ -1,0 +1,90 @@
+"""A run on its way into the store.
+
+It waits in a temporary file, so that the store is locked only for the final copy, and bad input never reaches it.
+"""
+
+import tempfile
+import zlib
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import count, repeat
+from typing import Any
+
+import msgspec
+
+from dvrp_model import Order, OrderRequest
+from dvrp_model.partial.log import Batch
+from dvrp_model.partial.records import EVENT_TYPES
+
+from .connection import StoreError
+
+_NAMES = {kind: name for name, kind in EVENT_TYPES.items()}
+
+
+def storable(text: str) -> str:
+    """SQL text holds neither NUL nor half a surrogate pair. The JSON columns keep the exact value."""
+    return text.replace("\0", "\\u0000").encode(errors="backslashreplace").decode()
+
+
+class Recording:
+    def __init__(self) -> None:
+        self.events = 0
+        self.orders: dict[str, Order] = {}  # those that only their request defines
+        self._file = tempfile.TemporaryFile()  # noqa: SIM115
+
+    def add(self, batch: Batch) -> None:
+        events = batch.events
+        bodies = batch.text or list(map(msgspec.json.encode, events))
+        names = [
+            [getattr(event, "vehicle", None) for event in events],
+            [getattr(event, "order", None) for event in events],
+            [getattr(event, "location", None) or getattr(event, "to", None) for event in events],
+        ]
+        if b"\\u0000" in b"".join(bodies):
+            names = [[each and storable(each) for each in column] for column in names]
+        files = [each and storable(each) for each in batch.files] if batch.files else repeat(None)
+        times, kinds = [event.t for event in events], [_NAMES[type(event)] for event in events]
+        texts = map(bytes.decode, map(bytes.strip, bodies))
+        self._write("events", list(zip(count(self.events + 1), files, batch.lines, times, kinds, *names, texts)))
+        for event in events:
+            if type(event) is OrderRequest and event.details is not None:
+                self.orders.setdefault(event.order, event.details)
+        self.events += len(events)
+
+    def add_snapshot(self, step: int, reached: float, layout: str, state: str, closed: str) -> None:
+        self._write("snapshots", [(step, reached, layout, state, closed)])
+
+    def bodies(self) -> Iterator[str]:
+        """The events so far, as JSON."""
+        for table, rows in self.rows():
+            yield from (row[-1] for row in rows if table == "events")
+
+    def _write(self, table: str, rows: list[tuple[Any, ...]]) -> None:
+        data = msgspec.msgpack.encode((table, rows))
+        try:
+            self._file.seek(0, 2)
+            self._file.write(len(data).to_bytes(8) + data)
+            self._file.flush()
+        except OSError as error:
+            raise StoreError(
+                f"the run cannot be kept until it is stored: {error.strerror}", tempfile.gettempdir()
+            ) from None
+
+    def rows(self) -> Iterator[tuple[str, list[tuple[Any, ...]]]]:
+        """A table's name and some of its rows, without the run's id."""
+        self._file.seek(0)
+        while size := int.from_bytes(self._file.read(8)):
+            yield msgspec.msgpack.decode(self._file.read(size), type=tuple[str, list[tuple[Any, ...]]])
+
+    def __getstate__(self) -> tuple[int, dict[str, Order], bytes]:
+        """So that a worker can send its run to the process that has the store."""
+        self._file.seek(0)
+        return self.events, self.orders, zlib.compress(self._file.read(), 1)
+
+    def __setstate__(self, state: tuple[int, dict[str, Order], bytes]) -> None:
+        self.events, self.orders, self._file = state[0], state[1], tempfile.TemporaryFile()  # noqa: SIM115
+        self._file.write(zlib.decompress(state[2]))
+
+    def close(self) -> None:
+        with suppress(OSError):  # a full disk has been reported already
+            self._file.close()

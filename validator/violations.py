@@ -1,0 +1,68 @@
+"""Collects findings as violations: where they are, which are waived, and which only repeat."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from dvrp_model.finding import Finding
+from dvrp_model.partial.log import Batch
+from dvrp_model.rules.catalogue import Rule
+
+from .report import Violation
+
+#: The batch, the index in it, and the number of events before the batch.
+Place = tuple[Batch, int, int]
+
+
+class Findings:
+    def __init__(self, waived: Iterable[str]) -> None:
+        self.violations: list[Violation] = []
+        self.waived = dict.fromkeys(waived, 0)
+        self.recent: list[str] = []  # the rules broken since an audit last looked, repeats included
+        self.batch = Batch((), ())
+        self.index = 0
+        self.before = 0
+        self._first: dict[tuple[str, str | None, str | None], Violation] = {}
+
+    @property
+    def place(self) -> Place:
+        return self.batch, self.index, self.before
+
+    def add(self, finding: Finding, *, lasting: bool = False, place: Place | None = None) -> None:
+        """A `lasting` fault is one that later events meet again, such as a bad plan that each decision restates."""
+        if finding.rule in self.waived:
+            self.waived[finding.rule] += 1
+            return
+        if finding.rule not in self.recent:
+            self.recent.append(finding.rule)
+        batch, index, before = place or self.place
+        key = finding.rule, finding.vehicle, finding.order
+        if lasting and (first := self._first.get(key)) and first.step != before + index + 1:
+            first.repeats += 1
+            return
+        file, line = (batch.locate and batch.locate(index, finding)) or batch.spot(index)
+        violation = Violation(
+            rule=finding.rule,
+            line=line,
+            t=batch.events[index].t,
+            vehicle=finding.vehicle,
+            order=finding.order,
+            message=finding.message,
+            step=before + index + 1,
+            file=file,
+            stale=finding.stale,
+        )
+        self.violations.append(violation)
+        if lasting:
+            self._first.setdefault(key, violation)
+
+    def extend(self, findings: Iterable[Finding]) -> None:
+        for finding in findings:
+            self.add(finding, lasting=finding.order is not None)
+
+    def note(self, rule: Rule[Any], message: str | None, *, lasting: bool = False) -> bool:
+        """Add what a rule says of the current event. True if it was broken."""
+        if message is not None:
+            event = self.batch.events[self.index]
+            order = None if lasting else getattr(event, "order", None)
+            self.add(rule.broken(message, getattr(event, "vehicle", None), order), lasting=lasting)
+        return message is not None
