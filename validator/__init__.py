@@ -1,7 +1,8 @@
 """Judges a stream of events against the model. Use it through `dvrp`."""
 
 from .fast import surely_feasible
-from .monitor import Monitor, Options, judge_log
+from .monitor import Monitor, judge_log
+from .options import Options
 from .report import Decision, Report, Violation
 
 __all__ = ["Decision", "Monitor", "Options", "Report", "Violation", "judge_log", "surely_feasible"]

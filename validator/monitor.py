@@ -1,18 +1,16 @@
 """Judges a stream of events. It believes nothing but the instance and the events."""
 
-import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
-from msgspec import Struct, ValidationError, convert
+from msgspec import ValidationError, convert
 
 from dvrp_model import Action, DecisionEnforcement, DecisionPoint, Event, OrderRequest, check_action, initial_state
 from dvrp_model.finding import Finding
 from dvrp_model.partial.errors import InputError
 from dvrp_model.partial.log import EVER_MALFORMED, Batch, Header, Log, malformed
 from dvrp_model.rules import RULES
-from dvrp_model.rules.custom import CustomRule
 from dvrp_model.soundness import quantity_fault
-from dvrp_model.values import TOLERANCE, nearest, num
+from dvrp_model.values import num
 
 from . import coverage
 from .agenda import Agenda
@@ -21,30 +19,9 @@ from .clock import Clock
 from .fast import FastJudge, fast_feed
 from .judge import Judge
 from .metrics import Metrics
+from .options import Options
 from .report import Decision, Report, Status
 from .violations import Findings
-
-
-class Options(Struct, frozen=True, kw_only=True):
-    """With `plain`, every event goes to the model's rules and no shortcut is taken."""
-
-    tolerance: float = TOLERANCE
-    ignore: Sequence[str] = ()
-    rules: Sequence[CustomRule] = ()
-    audit: bool = False
-    plain: bool = False
-
-    def __post_init__(self) -> None:
-        if not 0 <= self.tolerance < math.inf:
-            raise InputError(f"the tolerance must be a finite number, zero or more, not {self.tolerance}")
-        ids = [*RULES]
-        for rule in self.rules:
-            if rule.id in ids:
-                raise InputError(f'there is already a rule "{rule.id}"')
-            ids.append(rule.id)
-        for rule_id in self.ignore:
-            if rule_id not in ids:
-                raise InputError(f'there is no rule "{rule_id}" to ignore{nearest(rule_id, ids)}')
 
 
 class Monitor:

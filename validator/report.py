@@ -8,6 +8,7 @@ from dvrp_model.values import Evidence
 
 Verdict = Literal["conforms", "violates", "incomplete"]
 Status = Literal["held", "violated", "unchecked", "not_applicable"]
+Mark = Literal["lower bound", "estimate", "reported"]
 
 
 class Violation(Struct, kw_only=True, omit_defaults=True):
@@ -50,9 +51,21 @@ class Decision(Struct, kw_only=True):
     rerouted: list[str] = field(default_factory=list)
 
 
+class Forgiven(Struct):
+    """The vehicle that gained the most time from the tolerance, and the sum over its comparisons."""
+
+    vehicle: str
+    total: float
+
+
 class Report(Struct, kw_only=True):
     """`unchecked` gives the reason for each such rule, `waived` the violations not listed for each waived one,
-    and `unfinished` what the log left undone. `decisions` is filled by an audit."""
+    and `unfinished` what the log left undone. `decisions` is filled by an audit.
+
+    `advisories` counts the broken limits of each optional rule that is off. `warnings` name the rules that were asked
+    for and are unchecked. `tolerance` is the most that one comparison allows, the `rounded` step included.
+    `metric_marks` flags the metrics that are not exact.
+    """
 
     source: str
     sha256: str | None
@@ -69,6 +82,11 @@ class Report(Struct, kw_only=True):
     unfinished: list[str]
     notes: list[str]
     decisions: list[Decision] | None = None
+    advisories: dict[str, int] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    rounded: float = 0.0
+    forgiven: Forgiven | None = None
+    metric_marks: dict[str, Mark] = field(default_factory=dict)
 
     @property
     def conforms(self) -> bool:

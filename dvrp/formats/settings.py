@@ -3,11 +3,12 @@
 import os
 from typing import Any, Literal
 
+from msgspec import Struct
+
 from dvrp_model import Instance
 from dvrp_model.partial.errors import InputError
 from dvrp_model.values import names
 
-from .files.rows import TableOptions
 from .files.source import Source
 from .instances import read_instance
 
@@ -16,12 +17,19 @@ class HoldsItsInstance(InputError):
     """An instance was named for a log that has its own."""
 
 
-class Settings(TableOptions, frozen=True, kw_only=True):
+class Settings(Struct, frozen=True, kw_only=True):
     """What the user said about a log. `instance` is a path or an instance."""
 
     format: str | None = None
     instance: Any = None
     constraints: tuple[str, ...] = ()
+    # Of tables
+    encoding: str | None = None
+    decimal: Literal[".", ","] | None = None
+    dates: Literal["day-first", "month-first"] | None = None
+    timezone: str | None = None
+    sheet: str | None = None
+    day_starts: str | None = None
     # Of the format `table`
     capacity: Any = None
     speed: float | None = None

@@ -16,7 +16,7 @@ _FILES = (
     "optional",
 )
 #: Raised by every release that changes what a rule accepts. Certificates record it.
-RULES_VERSION = 1
+RULES_VERSION = 2
 RULES: dict[str, Rule[Any]] = {
     each.id: each
     for file in _FILES

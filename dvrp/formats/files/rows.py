@@ -10,10 +10,8 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial
 from itertools import islice
-from typing import Literal
+from typing import Protocol
 from unicodedata import normalize
-
-from msgspec import Struct
 
 from dvrp_model.partial.errors import InputError
 from dvrp_model.values import names
@@ -47,15 +45,26 @@ def whole(text: str) -> str:
     return text[:-2] if text.endswith((".0", ",0")) and text[:-2].isdigit() else text
 
 
-class TableOptions(Struct, frozen=True, kw_only=True):
+class TableOptions(Protocol):
     """What the user said about how a table was saved."""
 
-    encoding: str | None = None
-    decimal: Literal[".", ","] | None = None
-    dates: Literal["day-first", "month-first"] | None = None
-    timezone: str | None = None
-    sheet: str | None = None
-    day_starts: str | None = None
+    @property
+    def encoding(self) -> str | None: ...
+
+    @property
+    def decimal(self) -> str | None: ...
+
+    @property
+    def dates(self) -> str | None: ...
+
+    @property
+    def timezone(self) -> str | None: ...
+
+    @property
+    def sheet(self) -> str | None: ...
+
+    @property
+    def day_starts(self) -> str | None: ...
 
 
 class Row:
