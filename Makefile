@@ -20,11 +20,11 @@ explore: .venv/installed
 
 # The validator against the naive checker, on every explored state and every corruption of one.
 agree: .venv/installed-dev
-	$(BIN)/python -m tests.agreement
+	$(BIN)/python -m tests.naive.agreement
 
 mutate: .venv/installed-dev
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check "mutmut==2.5.1"
-	$(BIN)/python -m tests.mutation
+	$(BIN)/python -m tests.mutation.runner
 
 bench: .venv/installed-dev
 	$(BIN)/python -m benchmarks

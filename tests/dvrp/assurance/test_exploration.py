@@ -1,0 +1,50 @@
+from pathlib import Path
+
+import pytest
+
+import dvrp
+from dvrp.assurance.exploration import Bounds, explore
+from dvrp.formats.settings import load_instance
+from dvrp_model import RULES, TWELVE_EVENTS
+from dvrp_model import events as ev
+from dvrp_model.transition import STEPS
+from specs.notation import instance
+from tests.helpers import ROOT, write
+from tests.naive import agreement
+
+
+def test_the_explored_instances_hold_and_use_every_event_and_rule():
+    found = [agreement.explored(path) for path in agreement.INSTANCES]
+    assert [(each.failure, each.partial) for each in found] == [(None, None)] * len(found)
+    assert len({kind for each in found for kind in each.events}) == len(TWELVE_EVENTS)
+    assert set().union(*(each.held for each in found)) == set(RULES) - {"log-consistency"}  # which is about logs
+
+
+@pytest.mark.parametrize(
+    ("kind", "damage", "check"),
+    [
+        (ev.OrderDelivery, lambda state, event: state.closed.clear(), "conserved"),
+        (ev.ServiceFinish, lambda state, event: state.queues.update(B=("v", "w")), "stuck"),
+        (ev.VehicleDeparture, lambda state, event: state.assigned.update(last=event.vehicle), "independent"),
+    ],
+)
+def test_a_transition_broken_on_purpose_fails_the_exploration(monkeypatch, kind, damage, check):
+    whole = STEPS[kind]
+    monkeypatch.setitem(STEPS, kind, lambda state, event: (whole(state, event), damage(state, event)))
+    assert explore(load_instance(ROOT / "specs/explore/docks.json"), Bounds()).failure.check == check
+
+
+def test_a_users_invariant_fails_with_a_shortest_trace(cli):
+    Path("mine.py").write_text(
+        "def one_at_a_time(state, event):\n    return 'two on board' if len(state.carrier) > 1 else None"
+    )
+    result = cli("explore", write([instance(p={})], "i.json"), "--rule", "mine:one_at_a_time", "--wait", 0)
+    assert result.code == 1 and "one-at-a-time: two on board" in result.out
+    assert cli("replay", "counterexample.jsonl", "--json").json["step"] == 9
+    assert [v.line for v in dvrp.validate("counterexample.jsonl", rules=["mine:one_at_a_time"]).violations] == [10]
+
+
+def test_too_large_an_instance_gets_a_partial_answer(cli):
+    cli("generate", "--orders", 40, "--vehicles", 9, "--every", 500, "--out", "large.json")
+    result = cli("explore", "large.json", "--max-states", 200)
+    assert result.code == 3 and "partial" in result.out and result.out.endswith(" states\n")

@@ -1,0 +1,83 @@
+import json
+from collections import Counter
+from pathlib import Path
+
+import pytest
+
+import dvrp
+from tests.support.mdrp_sample import ours
+
+
+def test_our_solution_conforms_though_its_courier_is_assigned_ahead():
+    report = ours()
+    assert (report.verdict, report.rules["travel-time"]) == ("conforms", "unchecked")
+    expected = {
+        "total_payment": 30 + 12,
+        "click_to_door_max": 30,
+        "ready_to_pickup_mean": 28 / 3,
+        "orders_per_bundle_mean": 1.5,
+    }
+    assert {key: report.metrics[key] for key in expected} == pytest.approx(expected)
+    assert [each.order for each in ours(constraints=["latest-service"]).violations] == ["o3"]
+
+
+@pytest.mark.parametrize(
+    ("edit", "rule", "file", "line"),
+    [
+        (("assignments", "9 28 c1 o3\n", ""), "log-consistency", "orders", 4),
+        (("assignments", "9 28", "29 28"), "log-consistency", "assignments", 3),
+        (("info_orders", "3 28", "3 29"), "log-consistency", "orders", 4),
+        (("assignments", "28 c1", "28 c2"), "log-consistency", "orders", 4),
+        (("assignments", "o1 o2", "o2 o1"), "log-consistency", "assignments", 2),
+        (("assignments", "c1 o3", "c1 o3 o1"), "log-consistency", "assignments", 3),
+        (("assignments", "9 28", "1 28"), "assigned-open", "assignments", 3),
+        (("info_couriers", "16 o1", "16 r1"), "log-consistency", "couriers", 3),
+        (("info_couriers", "16 o1", "15.5 o1"), "service-time", "orders", 2),
+        (("info_couriers", "1 0 r1", "4 0 r1"), "service-time", "orders", 2),
+        (("orders", "8 8 15", "8 8 13"), "travel-time", "couriers", 2),
+        (("day/couriers", "0\t60", "0\t27"), "shift", "orders", 4),
+        (("day/couriers", "0\t60", "2\t60"), "shift", "couriers", 1),
+        (("plan", " 8 ", " 7 "), "log-consistency", "orders", 2),
+    ],
+)
+def test_a_fault_is_found_at_its_line(edit, rule, file, line):
+    first = ours(edit).violations[0]
+    assert (first.rule, first.file, first.line) == (rule, f"solution_info_{file}.txt", line)
+
+
+def test_a_pickup_before_the_food_is_ready():
+    assert (
+        ours(("day/orders", "r1\t8", "r1\t9"), ("info_orders", "0 8 8", "0 9 8")).violations[0].rule
+        == "earliest-service"
+    )
+
+
+@pytest.mark.parametrize("name", ["plan/solution_info_couriers.txt", "day/restaurants.txt"])
+def test_a_missing_file_is_named(cli, name):
+    ours()
+    Path(name).unlink()
+    result = cli("validate", "plan", "--instance", "day")
+    assert result.code == 2 and f"{Path(name).name} is missing" in result.err
+
+
+def test_the_five_published_solutions(shared):
+    folder = shared / "logs/mdrp"
+    for name, expected in json.loads((folder / "expected.json").read_text()).items():
+        report = dvrp.validate(folder / "solutions" / name, instance=folder / "instances" / expected["instance"])
+        beyond, found = expected["counted_beyond_evaluator"], Counter(each.rule for each in report.violations)
+        assert report.metrics["delivered"] == expected["counted"]["delivered"]
+        assert found["service-time"] == sum(count for key, count in beyond.items() if "half_service" in key)
+        assert found["one-bundle"] == beyond.get("pickups_while_carrying_another_assignment", 0)
+        disagreeing = {each.order for each in report.violations if each.rule == "log-consistency"}
+        assert len(disagreeing) >= beyond.get("orders_disagreeing_with_assignment", 0)
+        assert bool(found) == (name not in ("smu_0o100t100s1p100", "smu_7o100t100s1p100"))
+        published = {key: value for key, value in expected["official_evaluator"].items() if key in report.metrics}
+        assert {key: report.metrics[key] for key in published} == pytest.approx(published, abs=0.005)
+
+
+def test_another_instance_is_refused(shared, cli):
+    folder = shared / "logs/mdrp"
+    result = cli(
+        "validate", folder / "solutions/smu_0o100t100s1p100", "--instance", folder / "instances/0o50t100s1p100"
+    )
+    assert result.code == 2 and "is not the instance" in result.err

@@ -1,0 +1,63 @@
+import msgspec
+import pytest
+
+from dvrp_model import Action, Event
+from specs.faults import GROUP, LOAD, UNLOAD, P
+from specs.notation import action, events
+from tests.support.runs import AT_A, PQ, THREE, created, findings, state_after, with_rule
+from validator.fast.feasibility import surely_feasible, surely_possible
+
+BIG = {"o": {"group": "g", "quantity": 2}, "p": {"group": "g", "quantity": 2}, "constraints": ["no-split"]}
+TWO_GROUPS = GROUP | {"q": {"group": "h"}}
+LOADING = f"0 request o; 0 request p; 0 decide +o +p v:A+o+p; {AT_A}; 0 start v; 0 pickup v o; 0 point"
+
+
+@pytest.mark.parametrize(
+    ("run", "text", "instance", "feasible"),
+    [
+        ("0 request o; 0 request p; 0 point", "+o +p v:A+o/B-o/A+p/B-p", P | {"v": {"capacity": 1}}, True),
+        (f"{THREE}; 0 point", "+o +p +q v:A+o+p/B-o/A+q", PQ | {"v": {"capacity": 3}, "o": {"quantity": 2}, "q": {"quantity": 2}}, True),
+        (f"{THREE}; 0 point", "+o +p +q v:A+o+p/B-o/A+q", PQ | {"v": {"capacity": 3}, "p": {"quantity": 2}, "o": {"quantity": 1}, "q": {"quantity": 2}}, False),
+        ("0 request o; 0 point", "+o v:A+o", {"v": {"capacity": 1}, "o": {"quantity": 1 + 1.5e-9}}, False),
+        ("0 request o; 0 point", "+o v:A+o", {"v": {"capacity": 1}, "o": {"quantity": 1 + 0.45e-9}}, True),
+        (LOADING, "v:B-o-p", GROUP, True),
+        (LOADING.replace("0 point", "0 finish v; 0 depart v A; 0 arrive v A; 0 point"), "v:^+p", GROUP, None),
+        ("0 request o; 0 request p; 0 point", "+o +p v:A+o w:A+p", BIG | {"v": {"capacity": 3}, "w": {"capacity": 3}}, True),
+        ("0 request o; 0 request p; 0 point", "+o +p v:A+o w:A+p", BIG | {"v": {"capacity": 4}, "w": {"capacity": 4}}, False),
+        (f"{THREE}; 0 point", "+o +p +q v:A+o+p+q", TWO_GROUPS, True),
+        (f"{THREE}; 0 point", "+o +p +q v:A+o+q/A+p", TWO_GROUPS, False),
+        (f"{THREE}; 0 point", "+o +p +q v:A+o+p/B-o/A+q", PQ | {"v": {"capacity": 3}, "q": {"quantity": 2}}, True),
+        (f"{THREE}; 0 decide +o +p +q w:A+p@9; 0 point", "v:A+q+o", GROUP | {"q": {}}, False),
+        (f"{THREE}; 0 decide +o +p +q w:A+p@9; 0 point", "v:A+q+o", TWO_GROUPS, False),
+        (f"{THREE}; 0 decide +o +p +q w:A+p@9 v:A; {AT_A}; 0 point", "v:^+o", TWO_GROUPS, False),
+        (f"{THREE}; 0 decide +o +p +q v:A+o w:A; {LOAD}; 0 depart w A; 0 arrive w A; 0 point", "w:^+p", TWO_GROUPS, False),
+        (f"{THREE}; 0 decide +o +p +q v:A+o; {LOAD}; {UNLOAD.replace('4 deliver v o; ', '')}; 4 point", "v:A+p", TWO_GROUPS, False),
+        (f"{THREE}; {created(0, 'r', group='h')}; 0 decide +o +p +q +r v:A+o+p+q w:A+r@9; {AT_A}; 0 start v; 0 pickup v o; 0 point", "v:B", TWO_GROUPS, False),
+    ],
+)  # fmt: skip
+def test_the_quick_reading_of_an_action_agrees_with_the_rules(run, text, instance, feasible):
+    sure = surely_feasible(state_after(run, **instance), msgspec.convert(action(text), Action))
+    assert sure == (not findings(run, text, **instance)) and feasible in (None, sure)
+
+
+ON_BOARD = "0 request o; 0 request p; 0 pickup v o; 0 pickup v p"
+AT_B = f"0 request o; {LOAD}; 4 arrive v B; 4 start v"
+
+
+@pytest.mark.parametrize(
+    ("run", "step", "evidence", "instance", "possible"),
+    [
+        (AT_B, "deliver v o", "execution", {}, True),
+        (f"0 request o; {AT_A}; 0 start v", "pickup v o A", "execution", with_rule("one-bundle"), True),
+        ("0 request o", "pickup w o", "orders", {"w": {"location": "C", "capacity": 1}}, True),
+        (ON_BOARD, "deliver v o", "orders", P, True),
+        (ON_BOARD, "deliver v p", "orders", P, True),
+        (f"{THREE}; 0 pickup v o; 0 pickup v p; 0 pickup v q", "deliver v p", "orders", PQ | {"v": {"loading": "lifo"}}, False),
+        ("0 request o; 0 request p; 0 pickup v o", "pickup v p", "orders", P, True),
+        ("0 request o; 0 request p; 0 pickup v o", "pickup v p", "orders", with_rule("one-bundle", **P), False),
+        ("0 request o", "pickup v o", "orders", {"v": {"capacity": 0}, "o": {"quantity": 0}}, True),
+    ],
+)  # fmt: skip
+def test_the_quick_reading_of_a_step(run, step, evidence, instance, possible):
+    state, event = state_after(run, evidence, **instance), msgspec.convert(events(f"4 {step}")[0], Event)
+    assert surely_possible(state, event, state.vehicles[event.vehicle]) == possible

@@ -1,0 +1,52 @@
+import math
+
+import pytest
+
+import dvrp
+from dvrp_model import RULES, DecisionPoint, Due
+from specs.faults import (
+    BARE,
+    LATER,
+    QUEUE,
+    SLOW,
+    WINDOW,
+)
+from specs.notation import trace
+from tests.support.runs import TOGETHER, state_after, with_rule
+
+
+def test_times_far_from_zero_are_compared_at_their_own_precision():
+    start = 1.7e12 + 0.1
+    run = f"{start} request o; {start} pickup v o; {start + 0.1 + 0.1 + 0.1} deliver v o"
+    assert dvrp.validate(trace(run, "orders", o={"release": start}, B={"x": 0.3003})).conforms
+    assert not dvrp.validate(trace(run, "orders", o={"release": start}, B={"x": 0.31})).conforms
+
+
+@pytest.mark.parametrize(
+    ("rule", "run", "evidence", "instance"),
+    [
+        ("postponement", "0 request o; 0 decide ~o=-0.5", "full", {}),
+        ("postponement", "0 request o; 0 decide ~o=5; 4.5 expire o; 4.5 decide -o", "full", {}),
+        ("earliest-departure", LATER.replace("2 resume v; ", "").replace("@2", "@2.5"), "full", {}),
+        ("dock-queue", QUEUE.replace("1 depart w", "0.5 depart w").replace("5 arrive w", "4.5 arrive w").replace("6 start v; 8 finish v; 8 start w; 10 finish w", "6 start w"), "execution", {"B": {"docks": 1}}),
+        ("latest-service", BARE, "orders", with_rule("latest-service", o={"latest_delivery": 3.5})),
+        ("shift", SLOW, "full", with_rule("shift", v={"pickups_until": 1.5}, **WINDOW)),
+        ("missed-event", f"{TOGETHER}; 1.5 start v", "full", {"A": {"docks": 1}, "o": {"earliest_pickup": 1}, "p": {"earliest_pickup": 5}}),
+        ("missed-event", "0 request o; 0 point; 15 enforce +o; 15.5 point", "full", {"decisions": {"every": 10, "delay": 15}}),
+    ],
+)  # fmt: skip
+def test_an_error_of_exactly_the_tolerance_is_none(rule, run, evidence, instance):
+    within, beyond = (dvrp.validate(trace(run, evidence, **instance), tolerance=each) for each in (0.5, 0.25))
+    assert within.violations == [] and beyond.rules[rule] == "violated"
+
+
+def test_an_event_is_missed_only_past_the_tolerance():
+    state, due = state_after(""), Due(0.0, "order_request", None, "o")
+    assert [bool(RULES["missed-event"].check(state, DecisionPoint(t), due)) for t in (0, 1e-6, 2e-6)] == [0, 0, 1]
+
+
+@pytest.mark.parametrize(("steps", "verdict"), [(4, "conforms"), (5, "violates")])
+def test_far_from_zero_the_tolerance_is_four_steps_of_a_float(steps, verdict):
+    far = 1.5e12
+    run = f"1 seen v A; {far + steps * math.ulp(far)} request o; {far + 1} reject o"
+    assert dvrp.validate(trace(run, "orders", o={"release": far})).verdict == verdict
