@@ -27,12 +27,13 @@ class Pending(Struct, frozen=True, gc=False):
 
 
 class Group(Struct, frozen=True, gc=False):
-    """The requested items of a split order, its whole quantity, and the vehicle and visit of its first pickup."""
+    """The requested items of a split order, its whole quantity, and its first pickup's vehicle, visit and capacity."""
 
     items: tuple[str, ...]
     quantity: dict[str, float]
     loaded_by: str | None = None
     loaded_at: float | None = None
+    capacity: Quantity | None = None
 
 
 class Bookkeeping(Struct, kw_only=True):

@@ -9,6 +9,7 @@ from .actions import Action, Origin, Route, Visit
 from .events import OrderPickup, Step
 from .state import WAITING, State, VehicleStatus
 from .transition import rerouted
+from .values import excess
 
 
 class Plans(Struct, frozen=True):
@@ -97,3 +98,10 @@ def plans_of_step(state: State, event: Step) -> Plans:
         place = event.location
     visit = Visit(place, (event.order,), ()) if pickup else Visit(place, (), (event.order,))
     return Plans({event.vehicle: (visit,)}, done=True)
+
+
+def belongs_together(state: State, name: str, *vehicles: str) -> bool:
+    """Whether a group fits each vehicle that has a part of it, and so may not be split."""
+    group = state.groups[name]
+    limits = (group.capacity, *(state.capacities[vehicle] for vehicle in vehicles))
+    return not any(excess(group.quantity, limit) for limit in limits)

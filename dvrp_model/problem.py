@@ -67,6 +67,15 @@ class Problem:
             return None
         return roads.time(start, end, departure)
 
+    def least_time(self, vehicle: str, start: str, end: str) -> float | None:
+        """A lower bound on the time between two places, by any way and at any time."""
+        roads = self.roads[vehicle]
+        if start == end:
+            return 0.0
+        if roads is None or start not in self.locations or end not in self.locations:
+            return None
+        return roads.least_time(start, end)
+
     def distance(self, vehicle: str, start: str, end: str) -> float | None:
         roads = self.roads[vehicle]
         if roads is None or roads.distance is None or start not in self.locations or end not in self.locations:

@@ -86,7 +86,9 @@ def order_pickup(state: State, event: ev.OrderPickup) -> None:
     if state.groups and order in state.open:
         name = state.open[order].group
         if name is not None and state.groups[name].loaded_by is None:
-            state.groups[name] = replace(state.groups[name], loaded_by=vehicle, loaded_at=origin.arrival)
+            state.groups[name] = replace(
+                state.groups[name], loaded_by=vehicle, loaded_at=origin.arrival, capacity=state.capacities[vehicle]
+            )
 
 
 def order_delivery(state: State, event: ev.OrderDelivery) -> None:

@@ -36,6 +36,8 @@ class Roads:
         self._starts = [factor.start for factor in travel.factors]
         self._factors = [1.0, *(factor.factor for factor in travel.factors)]
         self._plain = self._round is None and not travel.factors
+        self._best_factor, self.time_dependent = min(self._factors), bool(travel.factors)
+        self._by_detours = lru_cache(maxsize=1 << 16)(self._least_by_detours)
         self.complete = not isinstance(travel, Matrix | Graph)
         self._has_shortcuts = isinstance(travel, Matrix) or travel.round in ("nearest", "down")
         rows = travel.times if isinstance(travel, Matrix) and isinstance(travel.times, dict) else None
@@ -60,26 +62,49 @@ class Roads:
             return self._base(start, end)
         return self._scaled(start, end, self._factors[bisect_right(self._starts, departure)])
 
-    def least_time(self, start: str, end: str, since: float, until: float) -> float:
-        """A lower bound on getting from start to end between two moments, by any stops.
+    def changes(self, since: float, until: float) -> list[float]:
+        """The moments after one and up to another at which the factor changes."""
+        return self._starts[bisect_right(self._starts, since) : bisect_right(self._starts, until)]
 
-        It is exact as far as `until - since` goes: a matrix or rounded times can make a detour quicker.
+    def least_time(self, start: str, end: str, *, stop: float = 0.0, enough: float = -NO_WAY) -> float:
+        """The least time from start to end at the best factor, directly or by other places that each cost `stop`.
+
+        A matrix or rounded times can make a detour quicker. The search is spared if the direct trip is quick `enough`.
         """
-        if start == end:
-            return 0.0
-        first, last = bisect_right(self._starts, since), bisect_right(self._starts, max(since, until))
-        factor = min(self._factors[first : last + 1])
-        direct = self._scaled(start, end, factor)
-        if direct <= until - since or not self._has_shortcuts:
+        direct = 0.0 if start == end else self._scaled(start, end, self._best_factor)
+        return self._by_detours(start, end, stop) if self._has_shortcuts and direct > max(enough, stop) else direct
+
+    def earliest_arrival(self, start: str, end: str, leaving: float, *, stop: float, enough: float) -> float:
+        """As `least_time`, with the factor of each departure. A vehicle may wait anywhere for a better one."""
+        direct = self._arrival(start, end, leaving)
+        if direct <= enough or not (self._has_shortcuts or self.changes(leaving, direct)):
             return direct
-        best, frontier = {start: 0.0}, [(0.0, start)]
-        while frontier and frontier[0][0] <= until - since and frontier[0][1] != end:
-            spent, here = heappop(frontier)
-            for there in self._neighbours(here) if spent == best[here] else ():
-                if (time := spent + self._scaled(here, there, factor)) < best.get(there, NO_WAY):
-                    best[there] = time
-                    heappush(frontier, (time, there))
-        return best.get(end, NO_WAY)
+        return self._search(start, end, leaving, stop, self._arrival)
+
+    def _least_by_detours(self, start: str, end: str, stop: float) -> float:
+        return self._search(start, end, 0.0, stop, lambda a, b, t: t + self._scaled(a, b, self._best_factor))
+
+    def _arrival(self, start: str, end: str, leaving: float) -> float:
+        best = leaving + self.time(start, end, leaving)
+        for change in self.changes(leaving, best):
+            best = min(best, change + self.time(start, end, change))
+        return best
+
+    def _search(
+        self, start: str, end: str, leaving: float, stop: float, trip: Callable[[str, str, float], float]
+    ) -> float:
+        """Dijkstra's search over the times at which the vehicle can leave each place."""
+        arrival, best, frontier = trip(start, end, leaving), {start: leaving}, [(leaving, start)]
+        while frontier and frontier[0][0] < arrival:
+            t, here = heappop(frontier)
+            for there in self._neighbours(here) if t == best[here] else ():
+                reached = trip(here, there, t)
+                if there == end:
+                    arrival = min(arrival, reached)
+                elif reached + stop < min(arrival, best.get(there, NO_WAY)):
+                    best[there] = reached + stop
+                    heappush(frontier, (reached + stop, there))
+        return arrival
 
     def _scaled(self, start: str, end: str, factor: float) -> float:
         time = self._base(start, end) * factor

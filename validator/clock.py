@@ -5,11 +5,12 @@ import math
 from msgspec.structs import replace
 
 from dvrp_model import events as ev
+from dvrp_model.actions import Action
 from dvrp_model.due import Due, decision_due
 from dvrp_model.partial.records import Event, Observation, Restatement
-from dvrp_model.rules.decisions import event_priority, missed_event
+from dvrp_model.rules.decisions import after_the_decision, event_priority, missed_event
 from dvrp_model.rules.orders import time_order
-from dvrp_model.state import SERVING, State
+from dvrp_model.state import SERVING, WAITING, State, VehicleStatus
 
 from .agenda import DECISION, RELEASE, Agenda, Key
 from .violations import Findings, Place
@@ -21,15 +22,22 @@ def _rank(due: Due) -> tuple[float, str, str, str]:
 
 
 class Clock:
-    def __init__(self, state: State, agenda: Agenda | None, findings: Findings) -> None:
+    def __init__(self, state: State, agenda: Agenda | None, findings: Findings, *, tolerance: float) -> None:
+        """`tolerance` is the user's. The state's also has the step to which the log's times are rounded."""
         self.state, self.agenda, self.findings = state, agenda, findings
         self.now = state.t
         self.untimed: Event | None = None  # an event whose own time is the fault
         self.missed_decision = False
         #: What was still due at a decision point, until the next instant shows whether that was mere rounding.
         self.overtaken: list[tuple[Key, Due, ev.DecisionPoint, Place]] = []
-        self.coarse_from = 0.0  # from where on the tolerance has to be looked at again
-        self._tolerance = state.tolerance
+        self.coarse_from = -math.inf  # from where on the tolerance has to be looked at again
+        self._tolerance, self._unrounded = state.tolerance, tolerance
+        #: The last decision point's time, where the agenda cannot know all that is due, and who has acted since.
+        self.decided_at: float | None = None
+        self.restarted: set[str] = set()
+        unsure = not state.problem.exact or None in state.problem.roads.values()
+        self.watches_instants = agenda is not None and unsure and tolerance == state.tolerance
+        self._rescale(state.t)
         self.missed_docks: set[str] = set()
         self.before = self.stray = -math.inf  # the last instant, and a time that was out of line
         self._enforcement_overtaken: object = None
@@ -39,7 +47,7 @@ class Clock:
         state = self.state
         if event.t < self.now:
             return self._go_back(event)
-        if abs(event.t) >= self.coarse_from:
+        if event.t >= self.coarse_from:
             self._rescale(event.t)
         if self.agenda is not None:
             self.agenda.settle()
@@ -58,6 +66,28 @@ class Clock:
                 if key != DECISION and event_priority.check(self.state, event, due):
                     self.overtaken.append((key, due, event, self.findings.place))
                 self.agenda.put((due.event, due.order or "") if key == RELEASE else key, due)
+
+    def after_decision_point(self, t: float) -> None:
+        if self.watches_instants:
+            self.decided_at = t
+            self.restarted.clear()
+
+    def at_a_decided_instant(self, event: ev.VehicleEvent, status: VehicleStatus) -> None:
+        """What a vehicle was doing before a decision point cannot end after it, at the same instant."""
+        problem = self.state.problem
+        unforeseen = not problem.exact or (isinstance(event, ev.VehicleArrival) and status.eta is None)
+        # A dock may have been freed by what the decision set off.
+        restarts = isinstance(event, ev.VehicleDeparture) or (
+            isinstance(event, ev.ServiceStart) and status.origin.location in problem.docks
+        )
+        if unforeseen and not restarts and event.vehicle not in self.restarted:
+            self.findings.note(event_priority, after_the_decision(event))
+        self.restarted.add(event.vehicle)
+
+    def after_enforcement(self, action: Action) -> None:
+        if self.decided_at is not None:  # an edit of the waiting visit can let its service start
+            vehicles = self.state.vehicles
+            self.restarted.update(v for v in action.routes if v in vehicles and vehicles[v].phase == WAITING)
 
     def before_enforcement(self, event: Event) -> None:
         """Another event comes while a decision is pending."""
@@ -90,7 +120,7 @@ class Clock:
     def _go_back(self, event: Event) -> Event:
         state = self.state
         state.t = self.now
-        message = time_order.check(state, event)
+        message = time_order.check(state, event, max(self._unrounded, 4 * math.ulp(event.t)))
         if message is None:
             return event
         # One time is out of line: the last one if this one fits what came before, else this one, unless more follow.
@@ -110,7 +140,10 @@ class Clock:
     def _rescale(self, t: float) -> None:
         """Far from zero, neighbouring floats are further apart than the tolerance."""
         self.state.tolerance = max(self._tolerance, 4 * math.ulp(t))
-        self.coarse_from = max(self._tolerance * 2**49, 2.0 ** math.frexp(t)[1])
+        if self.state.tolerance > self._tolerance and t < 0:  # it narrows again as the clock goes on
+            self.coarse_from = t
+        else:
+            self.coarse_from = max(self._tolerance * 2**49, 2.0 ** math.frexp(t)[1] if t > 0 else 0.0)
 
     def _report(self, event: Event, missed: list[tuple[Key, Due]]) -> None:
         """One violation for the line, since a jump of the clock misses everything at once."""

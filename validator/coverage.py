@@ -1,26 +1,66 @@
 """What a log could show of each rule, and what it left unfinished."""
 
-from collections.abc import Collection
-
-from dvrp_model import OrderDelivery, OrderPickup, State
+from dvrp_model import DecisionEnforcement, Instance, Order, OrderDelivery, OrderPickup, State
 from dvrp_model.due import decision_due
-from dvrp_model.partial.log import Header
+from dvrp_model.events import VehicleEvent
+from dvrp_model.partial.following import may_have_finished
+from dvrp_model.partial.log import CONTAINS, Header
+from dvrp_model.partial.records import (
+    EVENT_TYPES,
+    Observation,
+    OrderAssignment,
+    OrderRejection,
+    Restatement,
+    StateSnapshot,
+)
 from dvrp_model.rules import RULES
+from dvrp_model.rules.custom import CustomRule
 from dvrp_model.state import IDLE
 from dvrp_model.values import EVIDENCE, Evidence, names, num
 
 LACKS = {"execution": "the log shows no movements and services", "full": "the log shows no plans and decisions"}
+SNAPSHOTS = "the log has the states at its decisions, and no execution"
+#: The reasons that no option or file can remove, with what such a log lacks.
+NEVER_SHOWN = {
+    LACKS["execution"]: "arrivals and departures, the start and end of services",
+    SNAPSHOTS: "what vehicles do between decisions",
+    LACKS["full"]: "plans and decisions",
+}
 OF_EXECUTION = (
     *("earliest-service", "travel-time", "vehicle-phase", "service-time", "dock-capacity", "dock-queue"),
     *("plan-adherence", "earliest-departure", "missed-event", "event-priority", "latest-service", "shift"),
 )
 
 
+_STATEMENTS = (Observation, Restatement, StateSnapshot, OrderAssignment)
+#: The optional rules that `--strict` switches on, and that are advisories while they are off.
+OF_LIMITS = ("latest-service", "shift")
+
+
+class Shown:
+    """What the log has shown so far, as far as that decides which rules it can hold."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.kinds: set[type] = set()  # of the events that the plain rules have seen
+        self.unplaced: set[type] = set()  # pickups or deliveries that did not say where
+        self.callbacks = 0
+        self.limits: set[str] = set()  # the rules of OF_LIMITS for which it states one
+        for order in instance.orders:
+            self.order(order)
+        for vehicle in instance.vehicles:
+            if (vehicle.available_from, vehicle.available_until, vehicle.pickups_until) != (None, None, None):
+                self.limits.add("shift")
+
+    def order(self, order: Order) -> None:
+        if order.latest_pickup is not None or order.latest_delivery is not None:
+            self.limits.add("latest-service")
+
+
 def beyond(needs: Evidence, evidence: Evidence) -> str | None:
     return LACKS[needs] if EVIDENCE.index(needs) > EVIDENCE.index(evidence) else None
 
 
-def not_applicable(state: State, header: Header, *, restated: bool) -> set[str]:
+def not_applicable(state: State, header: Header, shown: Shown) -> set[str]:
     """Rules that the instance gives nothing to break. A reader's `unchecked` says that it could not know."""
     problem = state.problem
     idle = {rule.id for rule in RULES.values() if rule.optional and rule.id not in problem.constraints}
@@ -31,34 +71,53 @@ def not_applicable(state: State, header: Header, *, restated: bool) -> set[str]:
         lacking.add("loading-order")
     if not problem.docks:
         lacking |= {"dock-capacity", "dock-queue"}
-    if not restated:
+    if shown.kinds.isdisjoint(_STATEMENTS):
         lacking.add("log-consistency")
     return idle | (lacking - header.unchecked.keys())
 
 
-def unchecked(state: State, header: Header, *, unplaced: Collection[type], callbacks: int) -> dict[str, str]:
+def unchecked(state: State, header: Header, shown: Shown) -> dict[str, str]:
     """The rules that must not be reported as held, each with the reason."""
     problem = state.problem
     reasons: dict[str, str] = {}
     if blind := [vehicle for vehicle, roads in problem.roads.items() if roads is None]:
         whose = "" if len(blind) == len(problem.roads) else f" for vehicle {names(blind)}"
         ids = ["travel-time", *(["missed-event", "event-priority"] if problem.exact else [])]
-        reasons |= dict.fromkeys(ids, f"the instance states no `travel`{whose}")
+        reasons |= dict.fromkeys(ids, f"the instance states no `travel`{whose}; add `travel` to the instance")
     if problem.instance.decisions is None:
         ids = ["decision-trigger", "missed-event", "event-priority"]
-        reasons |= dict.fromkeys(ids, "the instance states no `decisions`")
-    elif callbacks:
-        reasons["decision-trigger"] = f"{callbacks} decision point(s) were asked for by code that the log does not show"
+        reasons |= dict.fromkeys(ids, "the instance states no `decisions`; add `decisions` to the instance")
+    elif shown.callbacks:
+        reasons["decision-trigger"] = (
+            f"{shown.callbacks} decision point(s) were asked for by code that the log does not show"
+        )
     for kind, rule, what in (
         (OrderPickup, "pickup-location", "pickups"),
         (OrderDelivery, "delivery-location", "deliveries"),
     ):
-        if kind in unplaced:
-            reasons[rule] = f"the log does not say where its {what} happen"
+        if kind in shown.unplaced:
+            reasons[rule] = f"the log does not say where its {what} happen; give each pickup and delivery a `location`"
     if header.snapshots:
-        reasons |= dict.fromkeys(OF_EXECUTION, "the log has the states at its decisions, and no execution")
+        reasons |= dict.fromkeys(OF_EXECUTION, SNAPSHOTS)
     reasons |= {rule.id: reason for rule in RULES.values() if (reason := beyond(rule.needs, state.evidence))}
     return reasons | {rule: reason for rule, reason in header.unchecked.items() if rule in RULES}
+
+
+def blind_spot(rule: CustomRule, header: Header, shown: Shown) -> str | None:
+    """Why a user's rule cannot have seen all that it is for."""
+    if reason := beyond(rule.needs, header.evidence):
+        return reason
+    kinds = {EVENT_TYPES[name] for name in rule.on}
+    if header.snapshots and (not kinds or any(issubclass(kind, VehicleEvent) for kind in kinds)):
+        return SNAPSHOTS
+    if DecisionEnforcement in kinds and header.evidence == "full":  # actions stand for these
+        kinds -= {OrderRejection, OrderAssignment}
+    elif not kinds.isdisjoint((OrderRejection, OrderAssignment)):
+        kinds -= {DecisionEnforcement}
+    lacking = {kind for kind in kinds if kind not in CONTAINS[header.evidence]} - shown.kinds
+    if lacking:
+        return f"this log has no {' or '.join(sorted(name for name in rule.on if EVENT_TYPES[name] in lacking))} events"
+    return None
 
 
 def unfinished(state: State) -> list[str]:
@@ -68,7 +127,11 @@ def unfinished(state: State) -> list[str]:
         left.append(f"{len(waiting)} order(s) never requested: {names(waiting, 10)}")
     if state.open:
         left.append(f"{len(state.open)} order(s) still open: {names(state.open, 10)}")
-    if busy := [vehicle for vehicle, status in state.vehicles.items() if status.phase != IDLE or status.next]:
+    if busy := [
+        vehicle
+        for vehicle, status in state.vehicles.items()
+        if status.next or (status.phase != IDLE and not may_have_finished(state, vehicle))
+    ]:
         left.append(f"{len(busy)} vehicle(s) with work left: {names(busy, 10)}")
     if state.pending is not None:
         left.append(f"the decision of time {num(state.pending.t)} is not enforced")

@@ -3,17 +3,19 @@
 import math
 
 from dvrp_model import events as ev
-from dvrp_model.partial.records import Event, VehiclePosition
-from dvrp_model.rules.optional import service_started
+from dvrp_model.partial.completion import Timeline
+from dvrp_model.partial.records import Event, Observation, VehiclePosition
 from dvrp_model.state import State, VehicleStatus
 
+from .report import Mark
 from .scores import Mdrp, Score, score_for
 
 
 class Metrics:
     """`count` sees the state before each event that the state follows."""
 
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: State, timeline: Timeline | None = None) -> None:
+        self._timeline = timeline  # of a partial log, which knows how early a service can have started
         self.decisions = self.late = 0
         self.moving = self.waiting = self.service = self.tardiness = self.lateness = 0.0
         self.distance = 0.0  # infinite once a trip has no stated distance
@@ -33,7 +35,7 @@ class Metrics:
             self.waiting += event.t - state.vehicles[event.vehicle].origin.arrival
         elif isinstance(event, ev.ServiceFinish):
             self.service += event.t - (state.vehicles[event.vehicle].origin.service_start or 0.0)
-        elif isinstance(event, VehiclePosition):
+        elif isinstance(event, VehiclePosition | Observation) and event.location and state.evidence == "orders":
             self.drive(state, event.vehicle, state.vehicles[event.vehicle].origin.location, event.location)
         elif isinstance(event, ev.Step):
             self.step(state, event, state.vehicles[event.vehicle])
@@ -54,13 +56,30 @@ class Metrics:
             place, latest = order.delivery, order.latest_delivery
             if order.due is not None and event.t > order.due:
                 self.tardiness += event.t - order.due
-        if latest is not None and (over := service_started(state, event, status) - latest) > state.tolerance:
-            self.late += 1
-            self.lateness += over
+        if latest is not None:
+            start, tolerance = status.origin.service_start or 0.0, state.tolerance
+            if self._timeline is not None:
+                start, tolerance = self._timeline.started(event.vehicle), self._timeline.tolerance
+            if start - latest > tolerance:
+                self.late += 1
+                self.lateness += start - latest
         if state.evidence == "orders":
             self.drive(state, event.vehicle, status.origin.location, event.location or place)
         if self.score is not None:
             self.score.step(event, order, status)
+
+    def marks(self, state: State, figures: dict[str, float | int | None]) -> dict[str, Mark]:
+        """The figures that the evidence does not give exactly."""
+        marks: dict[str, Mark] = {}
+        if state.evidence == "orders" or (self._timeline is not None and self._timeline.width):
+            limited = self._timeline is not None and self._timeline.has_latest_times
+            marks |= dict.fromkeys(("late_services", "lateness") if limited else (), "lower bound")
+        if state.evidence == "orders":
+            # It counts the direct way between stops, than which only a matrix or a network has a shorter one.
+            straight = all(roads is None or roads.complete for roads in state.problem.roads.values())
+            marks["distance"] = "lower bound" if straight else "estimate"
+            marks |= dict.fromkeys(self.score.totals(state, figures) if self.score else (), "estimate")
+        return {name: mark for name, mark in marks.items() if figures.get(name) is not None}
 
     def totals(self, state: State, *, moves: bool) -> dict[str, float | int | None]:
         """Without `moves`, the log does not show what the vehicles did."""

@@ -1,47 +1,69 @@
 """Judges a stream of events. It believes nothing but the instance and the events."""
 
-from collections.abc import Iterable
-
 from msgspec import ValidationError, convert
+from msgspec.structs import replace
 
 from dvrp_model import Action, DecisionEnforcement, DecisionPoint, Event, OrderRequest, check_action, initial_state
 from dvrp_model.finding import Finding
+from dvrp_model.partial.completion import ExecutionTimeline, OrderTimeline, Reading
 from dvrp_model.partial.errors import InputError
 from dvrp_model.partial.log import EVER_MALFORMED, Batch, Header, Log, malformed
-from dvrp_model.rules import RULES
 from dvrp_model.soundness import quantity_fault
-from dvrp_model.values import num
+from dvrp_model.values import TOLERANCE
 
-from . import coverage
+from . import coverage, summary
 from .agenda import Agenda
 from .audit import changes
 from .clock import Clock
-from .fast import FastJudge, fast_feed
+from .fast import FastFullJudge, FastPartialJudge, fast_feed
+from .full_traces import FullJudge
 from .judge import Judge
 from .metrics import Metrics
 from .options import Options
-from .report import Decision, Report, Status
+from .partial_logs import PartialJudge
+from .report import Decision, Report
 from .violations import Findings
 
 
 class Monitor:
     def __init__(self, header: Header, options: Options, source: str | None = None) -> None:
         self.header, self.options, self.source = header, options, source
-        # A duration is the difference of two times, each of which was rounded by up to half a step.
+        # A duration is the difference of two times, which rounding can change by up to a step.
         self.tolerance = options.tolerance + header.rounded
-        self.state = state = initial_state(header.instance, evidence=header.evidence, tolerance=self.tolerance)
-        self.findings = Findings(options.ignore)
-        self.clock = Clock(
-            state, Agenda(state) if header.evidence == "full" and not header.snapshots else None, self.findings
-        )
-        self.metrics = Metrics(state)
-        self.judge = (Judge if options.plain else FastJudge)(state, self.clock, self.findings, self.metrics)
+        instance, strict = header.instance, coverage.OF_LIMITS if options.strict else ()
+        if strict:
+            instance = replace(instance, constraints=tuple(dict.fromkeys((*instance.constraints, *strict))))
+        self.state = state = initial_state(instance, evidence=header.evidence, tolerance=self.tolerance)
+        self.findings = Findings(options.ignore, advised=set(coverage.OF_LIMITS) - state.problem.constraints)
+        agenda = Agenda(state) if header.evidence == "full" and not header.snapshots else None
+        self.clock = Clock(state, agenda, self.findings, tolerance=options.tolerance)
+        self.judge = self._make_judge()
         self.decisions: list[Decision] = []
         self.events = 0
         self._doubtful = EVER_MALFORMED[header.evidence]
         self._custom = [rule for rule in options.rules if not coverage.beyond(rule.needs, header.evidence)]
-        agenda, watched = self.clock.agenda, options.plain or options.audit or self._custom or self.judge.judge_deeds
-        self._fast_feed = None if agenda is None or watched else fast_feed(self.judge, agenda, self._take)
+        self._fast_feed = None
+        if isinstance(self.judge, FastFullJudge) and agenda is not None:
+            watched = options.audit or self._custom or self.judge.judge_deeds or self.judge.timeline
+            self._fast_feed = None if watched else fast_feed(self.judge, agenda, self._take)
+
+    def _make_judge(self) -> Judge:
+        state, header, options = self.state, self.header, self.options
+        reading = Reading(
+            tolerance=options.tolerance,
+            rounded=header.rounded,
+            waived=options.ignore,
+            true_releases="release-time" not in (*header.unchecked, *options.ignore),
+        )
+        if header.evidence != "full":
+            timeline = (OrderTimeline if header.evidence == "orders" else ExecutionTimeline)(state, reading)
+            partial = PartialJudge if options.plain else FastPartialJudge
+            return partial(state, self.clock, self.findings, Metrics(state, timeline), timeline)
+        loose = self.tolerance > TOLERANCE and not header.snapshots
+        full = FullJudge if options.plain else FastFullJudge
+        return full(
+            state, self.clock, self.findings, Metrics(state), ExecutionTimeline(state, reading) if loose else None
+        )
 
     def feed(self, batch: Batch) -> None:
         if not batch.events:
@@ -79,6 +101,7 @@ class Monitor:
         if event.t != self.clock.now:
             event = self.clock.move(event)
         state.t = event.t
+        self.judge.shown.kinds.add(type(event))
         if state.pending is not None and type(event) is not DecisionEnforcement:
             self.clock.before_enforcement(event)
         if self.options.audit and isinstance(event, DecisionPoint | DecisionEnforcement):
@@ -134,71 +157,57 @@ class Monitor:
 
     def report(self, log: Log | None = None) -> Report:
         """The verdict if the log ends here."""
+        state, header, options = self.state, self.header, self.options
         last = self._at_the_end()
         violations = sorted([*self.findings.violations, *last.violations], key=lambda each: each.step)
-        statuses, reasons = self._statuses({each.rule for each in violations})
-        left = coverage.unfinished(self.state) + ([self.header.unfinished] if self.header.unfinished else [])
-        figures = self.metrics.totals(self.state, moves=not self.header.snapshots)
-        notes = list(dict.fromkeys([*self.header.notes, *(log.notes if log else ())]))
-        stopped, refused = self._refusal()
-        notes += stopped
-        if self.header.rounded:
-            notes.append(f"The log's times are rounded to {num(self.header.rounded)}, which is added to the tolerance.")
-        if not self.state.problem.exact and self.header.instance.travel is not None:
-            notes.append("Stated durations are lower bounds here (timing at_least), so no vehicle counts as late.")
-        rows = (
-            self.decisions
-            + refused
-            + [
-                Decision(number=len(self.decisions) + index, line=line, t=t, feasible=None)
-                for index, (line, t) in enumerate(log.unjudged if log else (), 1)
-            ]
-        )
+        statuses, reasons = summary.statuses(state, header, options, self.judge.shown, {v.rule for v in violations})
+        left = coverage.unfinished(state) + ([header.unfinished] if header.unfinished else [])
+        left += [f"the required rule {rule} is unchecked" for rule in dict.fromkeys(options.require) if rule in reasons]
+        stopped, rows = self._refusal()
+        rows = self.decisions + rows
         if log and log.unjudged:
             left.append(f"{len(log.unjudged)} decision(s) from line {log.unjudged[0][0]} on could not be judged")
+            numbered = enumerate(log.unjudged, len(self.decisions) + 1)
+            rows += [Decision(number=number, line=line, t=t, feasible=None) for number, (line, t) in numbered]
+        figures, marks = summary.figures(state, header, self.judge.metrics)
         return Report(
             source=log.source if log else self.source or "<events>",
             sha256=log.sha256 if log else None,
             verdict="violates" if violations else "incomplete" if left else "conforms",
-            evidence=self.header.evidence,
+            evidence=header.evidence,
             events=self.events,
             violations=violations,
             rules=statuses,
-            metrics=figures
-            | {name: value for name, value in self.header.reported.items() if figures.get(name) is None},
+            metrics=figures,
             format=log.format if log else "trace",
             tolerance=self.tolerance,
             unchecked=reasons,
             waived={rule: count + last.waived[rule] for rule, count in self.findings.waived.items()},
             unfinished=left,
-            notes=notes,
-            decisions=rows if self.options.audit else None,
+            notes=[
+                *dict.fromkeys([*header.notes, *(log.notes if log else ())]),
+                *stopped,
+                *summary.notes(state, header),
+            ],
+            decisions=rows if options.audit else None,
+            advisories=summary.advisories(self.findings, self.judge.metrics),
+            warnings=summary.warnings(state, options, reasons),
+            rounded=header.rounded,
+            forgiven=summary.most_forgiven(self.judge.timeline),
+            metric_marks=marks,
         )
 
     def _at_the_end(self) -> Findings:
-        """What overtook the last decision point, found without disturbing a monitor that goes on."""
+        """What only the end of the log shows, found without disturbing a monitor that goes on."""
         clock, last = self.clock, Findings(self.options.ignore)
-        if not clock.overtaken or clock.agenda is None:
-            return last
-        kept = clock.overtaken.copy()
-        clock.findings = last
-        clock.agenda.settle()
-        clock.resolve(clock.now)
-        clock.overtaken, clock.findings = kept, self.findings
+        self.judge.at_the_end(last)
+        if clock.overtaken and clock.agenda is not None:
+            kept = clock.overtaken.copy()
+            clock.findings = last
+            clock.agenda.settle()
+            clock.resolve(clock.now)
+            clock.overtaken, clock.findings = kept, self.findings
         return last
-
-    def _statuses(self, violated: Iterable[str]) -> tuple[dict[str, Status], dict[str, str]]:
-        judge, header = self.judge, self.header
-        reasons = coverage.unchecked(self.state, header, unplaced=judge.unplaced, callbacks=judge.callbacks)
-        reasons |= {r.id: why for r in self.options.rules if (why := coverage.beyond(r.needs, header.evidence))}
-        idle = coverage.not_applicable(self.state, header, restated=judge.restated)
-        statuses: dict[str, Status] = {}
-        for rule in (*RULES, *(each.id for each in self.options.rules)):
-            if rule in self.findings.waived and rule not in idle:
-                reasons[rule] = "waived on request"
-            statuses[rule] = "not_applicable" if rule in idle else "unchecked" if rule in reasons else "held"
-        statuses |= dict.fromkeys(violated, "violated")
-        return statuses, {rule: reasons[rule] for rule, status in statuses.items() if status == "unchecked"}
 
 
 def judge_log(log: Log, options: Options) -> Report:

@@ -14,7 +14,11 @@ Place = tuple[Batch, int, int]
 
 
 class Findings:
-    def __init__(self, waived: Iterable[str]) -> None:
+    """What an `advised` rule finds is only counted: the rule is off, but the log states its limit."""
+
+    def __init__(self, waived: Iterable[str], advised: Iterable[str] = ()) -> None:
+        self.advised = dict.fromkeys(advised, 0)
+        self.at_fault: set[str | None] = set()  # vehicles with a finding since they last left
         self.violations: list[Violation] = []
         self.waived = dict.fromkeys(waived, 0)
         self.recent: list[str] = []  # the rules broken since an audit last looked, repeats included
@@ -29,6 +33,10 @@ class Findings:
 
     def add(self, finding: Finding, *, lasting: bool = False, place: Place | None = None) -> None:
         """A `lasting` fault is one that later events meet again, such as a bad plan that each decision restates."""
+        if finding.rule in self.advised:
+            self.advised[finding.rule] += 1
+            return
+        self.at_fault.add(finding.vehicle)
         if finding.rule in self.waived:
             self.waived[finding.rule] += 1
             return

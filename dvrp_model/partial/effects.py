@@ -44,14 +44,9 @@ def _go_to_step(state: State, event: ev.Step) -> None:
     status = state.vehicles[event.vehicle]
     origin, side = status.origin, "pickup" if isinstance(event, ev.OrderPickup) else "delivery"
     place = event.location or getattr(state.order(event.order), side, origin.location)
-    if place != origin.location:
+    if place != origin.location or (side == "delivery" and origin.pickups):  # in one visit, deliveries come first
         origin = passing_visit(place, event.t)
-    else:
-        # Only the orders that were on board or still are can share a visit, which bounds the lists.
-        pickups = tuple(order for order in origin.pickups if order in status.load)
-        deliveries = origin.deliveries if pickups == origin.pickups else ()
-        origin = replace(origin, pickups=pickups, deliveries=deliveries, service_finish=event.t)
-    state.vehicles[event.vehicle] = replace(status, origin=origin)
+    state.vehicles[event.vehicle] = replace(status, origin=replace(origin, service_finish=event.t))
 
 
 def order_rejection(state: State, event: OrderRejection) -> None:
@@ -62,7 +57,9 @@ def order_assignment(state: State, event: OrderAssignment) -> None:
     state.assigned[event.order] = event.vehicle
 
 
-def vehicle_position(state: State, event: VehiclePosition) -> None:
+def vehicle_position(state: State, event: VehiclePosition | Observation) -> None:
+    if event.location is None or state.evidence != "orders":  # the movements say where it is
+        return
     status = state.vehicles[event.vehicle]
     origin = replace(status.origin, service_finish=event.t)
     if event.location != origin.location:
@@ -126,7 +123,7 @@ _EFFECTS: dict[type, Callable[[State, Any], None]] = {
     OrderAssignment: order_assignment,
     VehiclePosition: vehicle_position,
     VehicleUpdate: vehicle_update,
-    Observation: _no_change,
+    Observation: vehicle_position,
     Restatement: _no_change,
     StateSnapshot: state_snapshot,
 }

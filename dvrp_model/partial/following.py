@@ -7,7 +7,7 @@ from ..actions import Visit
 from ..state import EN_ROUTE, IDLE, SERVING, WAITING, State
 from ..transition import PHASE_BEFORE, STEPS
 from .effects import take_in
-from .records import Event, OrderAssignment, OrderRejection, VehiclePosition, VehicleUpdate
+from .records import Event, Observation, OrderAssignment, OrderRejection, VehiclePosition, VehicleUpdate
 
 
 def follow(state: State, event: Event) -> None:
@@ -26,7 +26,7 @@ def prepare(state: State, event: Event) -> bool:
         return event.order in state.open and event.order not in state.carrier
     if isinstance(event, OrderAssignment):
         return event.vehicle in state.vehicles and event.order in state.open
-    if isinstance(event, VehiclePosition | VehicleUpdate):
+    if isinstance(event, VehiclePosition | VehicleUpdate | Observation):
         return event.vehicle in state.vehicles
     if not isinstance(event, ev.VehicleEvent):
         return state.evidence == "full" or not isinstance(event, ev.DecisionPoint)  # no enforcement would follow
@@ -34,6 +34,8 @@ def prepare(state: State, event: Event) -> bool:
         return False
     if isinstance(event, ev.DeparturePostponementExpiration):
         return True
+    for each in left_out(state, event):
+        STEPS[type(each)](state, each)
     if state.evidence != "orders" and not catch_up(state, event):
         return False
     if isinstance(event, ev.VehicleArrival):
@@ -43,6 +45,24 @@ def prepare(state: State, event: Event) -> bool:
             return False
         _unload_elsewhere(state, event)
     return True
+
+
+def left_out(state: State, event: ev.VehicleEvent) -> list[ev.VehicleEvent]:
+    """The trip of no length, or the service of nothing, that execution evidence may leave out before an event."""
+    vehicle, status, instance = event.vehicle, state.vehicles[event.vehicle], state.problem.instance
+    if state.evidence == "execution" and isinstance(event, ev.ServiceStart) and status.phase == IDLE:
+        t, here = max(event.t - instance.parking_time, status.origin.service_finish or 0.0), status.origin.location
+        return [ev.VehicleDeparture(t, vehicle, to=here), ev.VehicleArrival(t, vehicle, location=here)]
+    if isinstance(event, ev.VehicleDeparture) and may_have_finished(state, vehicle):
+        t = min(event.t, status.origin.arrival + instance.parking_time)
+        return [ev.ServiceStart(t, vehicle), ev.ServiceFinish(t, vehicle)]
+    return []
+
+
+def may_have_finished(state: State, vehicle: str) -> bool:
+    """Whether a vehicle that seems to wait may have had a service of nothing that the log leaves out."""
+    waits = state.evidence == "execution" and state.vehicles[vehicle].phase == WAITING
+    return waits and state.problem.instance.docking_time == 0
 
 
 def catch_up(state: State, event: ev.VehicleEvent) -> bool:

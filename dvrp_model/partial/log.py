@@ -77,6 +77,13 @@ def as_log(header: Header, events: Sequence[Event]) -> Log:
 
 
 _MOVES = {ev.VehicleDeparture, ev.VehicleArrival, ev.ServiceStart, ev.ServiceFinish}
+_OF_ORDERS = {ev.OrderRequest, ev.OrderCancellation, ev.OrderPickup, ev.OrderDelivery}
+#: The events that a log of each evidence has whenever they happen.
+CONTAINS: dict[Evidence, frozenset[type]] = {
+    "full": frozenset([*_OF_ORDERS, *_MOVES, ev.DecisionPoint, ev.DecisionEnforcement]),
+    "execution": frozenset([*_OF_ORDERS, *_MOVES, OrderRejection]),
+    "orders": frozenset([*_OF_ORDERS, OrderRejection]),
+}
 _ALWAYS = {ev.OrderRequest, StateSnapshot}
 #: The kinds of event that `malformed` can object to, so that it need not be asked about the others.
 EVER_MALFORMED: dict[Evidence, frozenset[type]] = {

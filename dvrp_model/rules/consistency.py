@@ -4,17 +4,18 @@ from collections.abc import Iterator
 
 from msgspec.structs import replace
 
+from ..events import OrderPickup
 from ..finding import Finding
-from ..partial.records import Observation, Restatement, StatedVehicle, StateSnapshot
+from ..partial.records import Observation, OrderAssignment, Restatement, StatedVehicle, StateSnapshot
 from ..plans import work_left
-from ..state import State
+from ..state import EN_ROUTE, State
 from ..values import names, num
 from .catalogue import rule
 
 
 @rule(
     "log-consistency",
-    "what a log states twice agrees: a recorded position or load with its events, one file with another",
+    "what a log states twice agrees: a recorded position, load or assignment with its events, one file with another",
     "not in the paper",
     "orders",
 )
@@ -52,21 +53,61 @@ def _agrees(event: Restatement, tolerance: float) -> bool:
 
 
 def _observed(state: State, event: Observation) -> Iterator[Finding]:
-    vehicle, status = event.vehicle, state.vehicles[event.vehicle]
-    if event.location is not None and event.location != status.origin.location:
-        message = (
-            f"the log has vehicle {vehicle} at {event.location}, but its moves leave it at {status.origin.location}"
+    """On order evidence no move is logged, so a place is for `partial/completion` to judge."""
+    status = state.vehicles[event.vehicle]
+    if (
+        event.location is not None
+        and state.evidence != "orders"
+        and (fault := _misplaced(state, event, event.location))
+    ):
+        yield log_consistency.broken(
+            f"the log has vehicle {event.vehicle} at {event.location}, but {fault}", event.vehicle
         )
-        yield log_consistency.broken(message, vehicle)
-    load = status.load
-    if event.after_service:
-        load = (*(order for order in load if order not in status.to_deliver), *status.to_pick_up)
+    if not event.after_service:
+        yield from wrong_load(event, status.load)
+    elif state.evidence == "full":
+        yield from wrong_load(event, (*(o for o in status.load if o not in status.to_deliver), *status.to_pick_up))
+
+
+def _misplaced(state: State, event: Observation, place: str) -> str | None:
+    status, problem = state.vehicles[event.vehicle], state.problem
+    start, end, left = status.origin.location, status.destination or "", status.origin.departure or 0.0
+    if status.phase != EN_ROUTE:
+        return None if place == start else f"its moves leave it at {start}"
+    so_far, rest = problem.least_time(event.vehicle, start, place), problem.least_time(event.vehicle, place, end)
+    if so_far is None or rest is None:
+        return None if place in (start, end) else f"it is on its way from {start} to {end}"
+    if event.t < left + so_far - state.tolerance:
+        return f"it has left {start} at {num(left)}, and cannot be there at {num(event.t)}"
+    # One that is overdue is late, wherever it is.
+    if problem.exact and status.eta is not None and min(event.t, status.eta) + rest > status.eta + state.tolerance:
+        return f"from there at {num(event.t)} it cannot arrive at {end} at {num(status.eta)}"
+    return None
+
+
+def wrong_load(event: Observation, load: tuple[str, ...]) -> Iterator[Finding]:
     if event.load is not None and (event.load != load if event.ordered else sorted(event.load) != sorted(load)):
         odd = sorted(set(event.load) ^ set(load))
-        message = f"the log has vehicle {vehicle} carry {names(event.load)}, but its events leave it with {names(load)}"
-        yield log_consistency.broken(
-            message + (f" (differing: {names(odd)})" if odd else ""), vehicle, min(odd, default=None)
+        message = (
+            f"the log has vehicle {event.vehicle} carry {names(event.load)}, but its events leave it with {names(load)}"
         )
+        yield log_consistency.broken(
+            message + (f" (differing: {names(odd)})" if odd else ""), event.vehicle, min(odd, default=None)
+        )
+
+
+def against_assignments(state: State, event: OrderAssignment | OrderPickup) -> Iterator[Finding]:
+    """The last assignment before a pickup names its vehicle."""
+    vehicle, order = event.vehicle, event.order
+    if isinstance(event, OrderAssignment):
+        if state.carrier.get(order, vehicle) != vehicle:
+            message = f"order {order} is assigned to vehicle {vehicle}, but vehicle {state.carrier[order]} carries it"
+            yield log_consistency.broken(message, vehicle, order)
+    elif state.assigned.get(order, vehicle) != vehicle and order in state.open and order not in state.carrier:
+        message = (
+            f"vehicle {vehicle} picks up order {order}, but it was last assigned to vehicle {state.assigned[order]}"
+        )
+        yield log_consistency.broken(message, vehicle, order)
 
 
 def _unreachable(state: State, vehicle: str, stated: StatedVehicle) -> str | None:

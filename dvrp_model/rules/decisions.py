@@ -46,6 +46,13 @@ def event_priority(state: State, event: Event, due: Due) -> str | None:
     return None
 
 
+def after_the_decision(event: ev.VehicleEvent) -> str:
+    """`event-priority`, where nothing was known to be due and the event itself shows that it was."""
+    return (
+        f"the {event.event} of vehicle {event.vehicle} at {num(event.t)} comes after the decision_point of that instant"
+    )
+
+
 @rule(
     "decision-trigger",
     "each decision point has a cause, and each enforcement a decision point",

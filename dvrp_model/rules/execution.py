@@ -1,11 +1,11 @@
 """Rules on how a vehicle carries out its plan (section 3.4.2).
 
 Each takes the state before an event, the event and the vehicle's status, and returns what is wrong, or None.
+In a partial log the rules on times are decided by `partial/completion`.
 """
 
 from .. import events as ev
 from ..due import departure_postponed_until, opens, step_time
-from ..partial.records import VehiclePosition
 from ..state import SERVING, State, VehicleStatus
 from ..transition import PHASE_BEFORE
 from ..travel import NO_WAY
@@ -17,7 +17,7 @@ PHASES = {"idle": "idle", "en_route": "en route", "waiting": "waiting for servic
 
 @rule(
     "earliest-service",
-    "service does not start before parking is over and every order's window is open",
+    "service does not start before parking is over and every order is requested and its window open",
     "sections 3.3 and 3.4.2",
     "orders",
 )
@@ -27,7 +27,7 @@ def earliest_service(state: State, event: ev.ServiceStart | ev.Step, status: Veh
         parked = status.origin.arrival + state.problem.instance.parking_time
         if start < parked - state.tolerance:
             return f"vehicle {event.vehicle} starts service at {num(start)}, but is parking until {num(parked)}"
-    elif state.evidence != "orders":
+    else:
         start = status.origin.service_start or 0.0
     for name, pickup in served(state, event, status):
         if (order := state.open.get(name)) and start < opens(order, pickup) - state.tolerance:
@@ -46,23 +46,10 @@ def served(state: State, event: ev.ServiceStart | ev.Step, status: VehicleStatus
 
 
 @rule("travel-time", "a trip takes the stated time (on order evidence: at least that)", "section 3.2", "orders")
-def travel_time(
-    state: State, event: ev.VehicleArrival | ev.Step | VehiclePosition, status: VehicleStatus
-) -> str | None:
-    problem, start = state.problem, status.origin.location
-    if isinstance(event, ev.VehicleArrival):
-        end, left = event.location or status.destination or start, status.origin.departure or 0.0
-        stated, exact = problem.travel_time(event.vehicle, start, end, left), problem.exact
-    else:
-        side = "pickup" if isinstance(event, ev.OrderPickup) else "delivery"
-        end, left = (
-            event.location or getattr(state.order(getattr(event, "order", "")), side, start),
-            status.origin.service_finish or 0.0,
-        )
-        roads = problem.roads[event.vehicle]
-        if roads is None or start not in problem.locations or end not in problem.locations:
-            return None
-        stated, exact = roads.least_time(start, end, left, event.t + state.tolerance), False
+def travel_time(state: State, event: ev.VehicleArrival, status: VehicleStatus) -> str | None:
+    start, left, exact = status.origin.location, status.origin.departure or 0.0, state.problem.exact
+    end = event.location or status.destination or start
+    stated = state.problem.travel_time(event.vehicle, start, end, left)
     if stated is None or _on_time(state, event.t, left + stated, exact):
         return None
     expected = "there is no way" if stated == NO_WAY else f"the trip takes {'' if exact else 'at least '}{num(stated)}"
@@ -74,7 +61,7 @@ def travel_time(
 
 @rule(
     "vehicle-phase",
-    "a vehicle's events come in the cycle departure, arrival, service start, deliveries and pickups, service finish",
+    "a vehicle's events come in the cycle departure, arrival, service start, deliveries, pickups, service finish",
     "section 3.4.2",
     "execution",
 )
@@ -82,6 +69,9 @@ def vehicle_phase(state: State, event: ev.VehicleEvent, status: VehicleStatus) -
     needed = PHASE_BEFORE[type(event)]
     if status.phase != needed:
         return f"{event.event} of vehicle {event.vehicle}, which is {PHASES[status.phase]} and not {PHASES[needed]}"
+    loaded = status.origin.pickups if state.evidence == "execution" and isinstance(event, ev.OrderDelivery) else ()
+    if loaded and getattr(event, "order", None) not in loaded:  # with plans this is `plan-adherence`
+        return f"vehicle {event.vehicle} delivers after it has picked up {names(loaded)} in the same service"
     return None
 
 

@@ -6,9 +6,9 @@ from .. import events as ev
 from ..actions import Visit
 from ..finding import Finding
 from ..partial.records import OrderRejection
-from ..plans import Plans, work_left
+from ..plans import Plans, belongs_together, work_left
 from ..state import EN_ROUTE, IDLE, State, VehicleStatus
-from ..values import excess, names, num
+from ..values import names, num
 from .catalogue import ALL_WORK, rule
 from .execution import served
 
@@ -56,8 +56,7 @@ def no_split(state: State, plans: Plans) -> Iterator[Finding]:
             first[order.group] = _picked_up_elsewhere(state, plans, order.group) or (vehicle, index)
         other = first[order.group][0]
         quantity = state.groups[order.group].quantity
-        fits = not any(excess(quantity, state.problem.vehicles[each].capacity) for each in (vehicle, other))
-        if first[order.group] != (vehicle, index) and fits:
+        if first[order.group] != (vehicle, index) and belongs_together(state, order.group, vehicle, other):
             rest = "at another visit" if other == vehicle else f"by vehicle {other}"
             message = (
                 f"{plans.says(vehicle, name, True)}, and the rest of group {order.group} is picked up {rest}, "
@@ -144,7 +143,7 @@ def assignment_final(state: State, plans: Plans) -> Iterator[Finding]:
     optional=True,
 )
 def latest_service(state: State, event: ev.ServiceStart | ev.Step, status: VehicleStatus) -> Iterator[Finding]:
-    start = event.t if isinstance(event, ev.ServiceStart) else service_started(state, event, status)
+    start = event.t if isinstance(event, ev.ServiceStart) else status.origin.service_start or 0.0
     for name, pickup in served(state, event, status):
         order = state.open.get(name)
         latest = None if order is None else order.latest_pickup if pickup else order.latest_delivery
@@ -154,21 +153,6 @@ def latest_service(state: State, event: ev.ServiceStart | ev.Step, status: Vehic
                 f"at {num(start)}, {num(start - latest)} after its latest time {num(latest)}"
             )
             yield latest_service.broken(message, event.vehicle, name)
-
-
-def service_started(state: State, event: ev.Step, status: VehicleStatus) -> float:
-    """When the service of a pickup or delivery started. On order evidence: as early as the stated durations allow."""
-    if state.evidence != "orders":
-        return status.origin.service_start or 0.0
-    order, pickup = state.order(event.order), isinstance(event, ev.OrderPickup)
-    place = event.location or getattr(order, "pickup" if pickup else "delivery", "")
-    steps = [(event.order, pickup)]
-    if place == status.origin.location:
-        steps += [(name, True) for name in status.origin.pickups] + [(name, False) for name in status.origin.deliveries]
-    spent = state.problem.instance.docking_time + getattr(state.problem.locations.get(place), "approach_time", 0.0)
-    for name, loading in steps:
-        spent += getattr(state.order(name), "pickup_duration" if loading else "delivery_duration", 0.0)
-    return event.t - spent
 
 
 @rule(

@@ -53,8 +53,9 @@ def _named_in_action(action: Action) -> Iterator[tuple[str, str, str | None, int
 
 
 @rule("time-order", "time never goes back", "section 4.1", "orders")
-def time_order(state: State, event: Event) -> str | None:
-    if event.t < state.t - state.tolerance:
+def time_order(state: State, event: Event, tolerance: float) -> str | None:
+    """Rounding keeps times in order, so `tolerance` is without the rounded step."""
+    if event.t < state.t - tolerance:
         return f"{event.event} at {num(event.t)} comes after the clock has reached {num(state.t)}"
     return None
 

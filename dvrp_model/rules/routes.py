@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from ..finding import Finding
 from ..plans import Plans
 from ..state import State
-from ..values import excess, num, total
+from ..values import Quantity, excess, num, total
 from .catalogue import ALL_WORK, rule
 from .orders import standing
 
@@ -113,13 +113,20 @@ def capacity(state: State, plans: Plans) -> Iterator[Finding]:
             elif order := state.order(name):
                 load[name] = order.quantity
                 if over := excess(total(load.values()), limit):
-                    dimension, amount, room = over
-                    message = (
-                        f"{plans.says(vehicle, name, True)} at {visit.location}, which makes a load of {num(amount)}"
-                        f"{f' in dimension {dimension}' if dimension else ''}; its capacity is {num(room)}"
-                    )
+                    message = f"{plans.says(vehicle, name, True)} at {visit.location}, which makes {_too_much(*over)}"
                     yield capacity.broken(message, vehicle, name, index)
                     break
+
+
+def overloaded(state: State, vehicle: str, limit: Quantity) -> Iterator[Finding]:
+    """`capacity`, for the load on board and a capacity that is new."""
+    load = total(order.quantity for name in state.vehicles[vehicle].load if (order := state.order(name)))
+    if over := excess(load, limit):
+        yield capacity.broken(f"vehicle {vehicle} gets a new capacity while it has {_too_much(*over)}", vehicle)
+
+
+def _too_much(dimension: str, amount: float, room: float) -> str:
+    return f"a load of {num(amount)}{f' in dimension {dimension}' if dimension else ''}; its capacity is {num(room)}"
 
 
 @rule(

@@ -9,23 +9,10 @@ from dvrp_model.state import EN_ROUTE, IDLE, WAITING, State, VehicleStatus
 from dvrp_model.travel import NO_WAY
 from dvrp_model.values import ROOM
 
-from ..judge import Judge
 from .known import knows_all_rules
 
 # Half of the rules' own allowance, since this sum is rounded differently from theirs.
 _SURELY_FITS = 1 + (ROOM - 1) / 2
-
-
-class FastJudge(Judge):
-    """A judge that spares the rules what is plainly feasible."""
-
-    def check_action(self, action: Action) -> None:
-        if not surely_feasible(self.state, action):
-            super().check_action(action)
-
-    def check_step(self, event: Step, status: VehicleStatus) -> None:
-        if not surely_possible(self.state, event, status):
-            super().check_step(event, status)
 
 
 def surely_feasible(state: State, action: Action) -> bool:
@@ -145,7 +132,7 @@ def _whole_groups(state: State, vehicle: str, pickups: tuple[str, ...], at_origi
                 continue
         elif at_origin and (group.loaded_by, group.loaded_at) == (vehicle, state.vehicles[vehicle].origin.arrival):
             continue
-        limit = state.problem.vehicles[vehicle].capacity
+        limit = state.capacities[vehicle]
         if type(limit) is not float or group.quantity.get("", 0.0) <= limit * ROOM:
             return False
     return True

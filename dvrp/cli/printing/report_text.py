@@ -5,12 +5,14 @@ import sys
 import textwrap
 from collections import Counter
 
-from dvrp._validator import Decision, Report, Violation
+from dvrp._validator import NEVER_SHOWN, Decision, Report, Violation
 from dvrp_model.values import names, num
 
+from .headlines import headlines, never_shown
 from .terminal import COLOURS, cell, safe, say, short, table, where
 
 EXAMPLES = 3
+NEVER = "which this kind of log never shows"
 
 
 def show_report(report: Report, *, everything: bool = False) -> None:
@@ -18,6 +20,8 @@ def show_report(report: Report, *, everything: bool = False) -> None:
     broken = f", {count:,} violation{'s' * (count != 1)}" if count else ""
     say(f"{report.verdict}", colour=COLOURS[report.verdict], bold=True, end="")
     say(f": {report.source} ({report.events:,} events, {report.evidence} evidence{broken})")
+    for line in headlines(report):
+        _wrapped(short(line, 1200), "  ")
     if report.decisions is not None:
         _decisions(report)
     _violations(report.violations, everything)
@@ -27,9 +31,11 @@ def show_report(report: Report, *, everything: bool = False) -> None:
         _section("Waived", [f"{rule}: {hidden} violation(s) not counted" for rule, hidden in report.waived.items()])
     by_reason: dict[str, list[str]] = {}
     for rule, reason in report.unchecked.items():
-        by_reason.setdefault(reason, []).append(rule)
+        by_reason.setdefault(NEVER if reason in NEVER_SHOWN else reason, []).append(rule)
     if by_reason:
-        lines = [f"{', '.join(rules)}: {reason}" for reason, rules in by_reason.items()]
+        lines = [f"{', '.join(rules)}: {reason}" for reason, rules in by_reason.items() if reason != NEVER]
+        if NEVER in by_reason:
+            lines.append(f"{len(by_reason[NEVER])} rules on {never_shown(report)}, {NEVER}; --json lists them")
         _section("Unchecked, so this verdict does not cover", lines)
     if report.notes:
         _section("Notes", report.notes)
@@ -38,8 +44,15 @@ def show_report(report: Report, *, everything: bool = False) -> None:
     say()
     _wrapped("Rules: " + ", ".join(f"{tally[each]} {each.replace('_', ' ')}" for each in statuses if tally[each]))
     _wrapped(
-        "Metrics: " + ", ".join(f"{name}={cell(value)}" for name, value in report.metrics.items() if value is not None)
+        "Metrics: " + ", ".join(_metric(report, name) for name, value in report.metrics.items() if value is not None)
     )
+
+
+def _metric(report: Report, name: str) -> str:
+    mark, value = report.metric_marks.get(name), cell(report.metrics[name])
+    if mark == "lower bound":
+        return f"{name}>={value}"
+    return f"{name}={value}" + {None: "", "estimate": " (estimate)", "reported": " (the log's own claim)"}[mark]
 
 
 def _violations(violations: list[Violation], everything: bool) -> None:

@@ -184,11 +184,18 @@ class Results:
             yield event, self.users.file.name, row.line
 
     def _vehicle(self, vehicle: str, legs: list[Row]) -> Iterator[Entry]:
+        last = None
         for leg in legs:
             start, place, off = leg.number("start_time"), _place(leg, "start_pos"), _ids(leg, "rq_alighting")
             # FleetPy's capacity is that of the load after a stop, so those who get off come first.
             events: list[Event] = [
-                Observation(start, vehicle, place),
+                *restated(
+                    start,
+                    f"the place of vehicle {vehicle}",
+                    ("the start of this leg", place),
+                    ("the end of the last", last or place),
+                    vehicle=vehicle,
+                ),
                 VehiclePosition(start, vehicle, place),
                 *(ev.OrderDelivery(t=start, vehicle=vehicle, order=name, location=place) for name in off),
                 *(
@@ -200,6 +207,7 @@ class Results:
                 ),
                 VehiclePosition(leg.number("end_time"), vehicle, _place(leg, "end_pos")),
             ]
+            last = _place(leg, "end_pos")
             yield from ((event, leg.table.file.name, leg.line) for event in events)
 
 

@@ -17,17 +17,23 @@ from dvrp_model.state import EN_ROUTE, IDLE, SERVING, WAITING
 from dvrp_model.transition import STEPS, trigger
 
 from ..agenda import DECISION, Agenda
-from ..judge import Judge
+from ..clock import Clock
+from ..full_traces import FullJudge
 from .feasibility import surely_feasible
 from .known import knows_all_rules
 
 Takers = dict[type, Callable[[Any], bool]]
 
 
-def fast_feed(judge: Judge, agenda: Agenda, slowly: Callable[[int, Event], None]) -> Callable[[Sequence[Event]], None]:
+def fast_feed(
+    judge: FullJudge, agenda: Agenda, slowly: Callable[[int, Event], None]
+) -> Callable[[Sequence[Event]], None]:
     state, clock, triggers = judge.state, judge.clock, judge.state.problem.triggers
     nothing_due = _nothing_due(agenda)
-    takers = _of_vehicles(judge, agenda) | _of_orders_and_decisions(judge, agenda, nothing_due)
+    takers = _of_vehicles(judge, agenda)
+    if clock.watches_instants:
+        takers = {kind: _unless_overtaken(clock, kind, take) for kind, take in takers.items()}
+    takers |= _of_orders_and_decisions(judge, agenda, nothing_due)
     takers = {kind: take for kind, take in takers.items() if knows_all_rules(kind, state.problem.constraints)}
 
     def feed(events: Sequence[Event]) -> None:
@@ -53,6 +59,20 @@ def fast_feed(judge: Judge, agenda: Agenda, slowly: Callable[[int, Event], None]
                 trigger(state)
 
     return feed
+
+
+def _unless_overtaken(clock: Clock, kind: type, take: Callable[[Any], bool]) -> Callable[[Any], bool]:
+    """At the instant of a decision point, only what follows a departure since then is surely in order."""
+
+    def guarded(event: ev.VehicleEvent) -> bool:
+        if event.t == clock.decided_at:
+            if kind is ev.VehicleDeparture:
+                clock.restarted.add(event.vehicle)
+            elif event.vehicle not in clock.restarted:
+                return False
+        return take(event)
+
+    return guarded
 
 
 def _nothing_due(agenda: Agenda) -> Callable[[float, bool], bool]:
@@ -106,11 +126,11 @@ def _nothing_due(agenda: Agenda) -> Callable[[float, bool], bool]:
     return nothing_due
 
 
-def _of_vehicles(judge: Judge, agenda: Agenda) -> Takers:
+def _of_vehicles(judge: FullJudge, agenda: Agenda) -> Takers:
     state, problem, metrics = judge.state, judge.state.problem, judge.metrics
     vehicles, is_open, touched, current = state.vehicles, state.open, agenda.vehicles, agenda.current
     docks, places, roads, exact = dict(problem.docks), dict(problem.locations), dict(problem.roads), problem.exact
-    shifts, hard = "shift" in problem.constraints, "latest-service" in problem.constraints
+    shifts, hard = "shift" in judge.shown.limits, "latest-service" in problem.constraints
     depart, arrive, start, finish = (
         STEPS[k] for k in (ev.VehicleDeparture, ev.VehicleArrival, ev.ServiceStart, ev.ServiceFinish)
     )
@@ -248,7 +268,7 @@ def _of_vehicles(judge: Judge, agenda: Agenda) -> Takers:
     }
 
 
-def _of_orders_and_decisions(judge: Judge, agenda: Agenda, nothing_due: Callable[[float, bool], bool]) -> Takers:
+def _of_orders_and_decisions(judge: FullJudge, agenda: Agenda, nothing_due: Callable[[float, bool], bool]) -> Takers:
     state, problem = judge.state, judge.state.problem
     instant = problem.decisions.delay in (0, "measured")
     request_order, decide, enforce = (
@@ -280,6 +300,7 @@ def _of_orders_and_decisions(judge: Judge, agenda: Agenda, nothing_due: Callable
         ):
             return False
         judge.metrics.decisions += 1
+        judge.clock.after_decision_point(event.t)
         decide(state, event)
         return True
 
@@ -288,6 +309,7 @@ def _of_orders_and_decisions(judge: Judge, agenda: Agenda, nothing_due: Callable
         if early or not instant or judge.at_decision_point or not surely_feasible(state, event.action):
             return False
         enforce(state, event)
+        judge.clock.after_enforcement(event.action)
         agenda.vehicles.update(event.action.routes)
         agenda.restart()
         return True

@@ -1,0 +1,130 @@
+"""Execution evidence: the visits are logged, so each vehicle has one candidate. Only rounding leaves its times open."""
+
+from collections.abc import Iterator
+from functools import partial
+from math import inf
+
+from msgspec.structs import replace
+
+from ... import events as ev
+from ...finding import Finding
+from ...state import EN_ROUTE, SERVING, WAITING, VehicleStatus
+from ...values import num
+from ..records import Event, Observation
+from . import messages
+from .attempt import Attempt
+from .spans import Offsets, Span, shortfall
+from .timeline import Move, Timeline, Track
+from .visits import OpenVisit, Step, take_step
+
+
+class ExecutionTimeline(Timeline):
+    """It sees an event before the trips and services that the log has left out are filled in."""
+
+    def place(self, event: Event) -> str:
+        status = self.state.vehicles[getattr(event, "vehicle", "")]
+        if isinstance(event, ev.VehicleArrival):
+            return event.location or status.destination or status.origin.location
+        return status.origin.location
+
+    def moves(self, event: Event, track: Track) -> list[Move]:
+        (visit,) = track.visits
+        if isinstance(event, ev.Step):
+            order = self.state.order(event.order)
+            return [] if order is None else [(visit, partial(self._serve, self.step(event, order)))]
+        if isinstance(event, ev.VehicleDeparture | ev.VehicleArrival | ev.ServiceStart | ev.ServiceFinish):
+            return [(visit, partial(self._go_on, event, track))]
+        return []
+
+    def after(self, event: Event, track: Track) -> None:
+        if isinstance(event, Observation) and event.location is not None:
+            track.seen, track.seen_at = self.logged.onward(), event.location
+        elif isinstance(event, ev.VehicleDeparture):
+            track.seen = None
+
+    def overdue(self) -> Iterator[Finding]:
+        for vehicle, status in self.state.vehicles.items():
+            (visit,) = self.tracks[vehicle].visits
+            if status.phase == EN_ROUTE:
+                there = status.destination or ""
+                least, most = self._trip(vehicle, status.origin.location, there, visit.last, self.offsets)
+                rule, what = "travel-time", f"arrive at {there}"
+                due = visit.last.named("left {here} at").plus(least, most, "travel")
+            elif status.phase == SERVING and self.state.problem.exact:
+                longest = self._longest_step(status, visit)
+                rule, what = "service-time", f"go on with its service at {status.origin.location}"
+                due = visit.last.named("its last event is at").plus(longest, longest, "the longest step left takes")
+            else:
+                continue
+            if due.lower == inf:
+                message = f"vehicle {vehicle} has left {status.origin.location} to {what}, but there is no way"
+            elif shortfall(self.logged, due, self.offsets) > self.tolerance:
+                terms = messages.the_sum(due, status.origin.location)
+                message = (
+                    f"vehicle {vehicle} is to {what} at {num(due.lower)} ({terms}), "
+                    f"but the log goes on to {num(self.logged.logged_low)} without that"
+                )
+            else:
+                continue
+            yield Finding(rule=rule, message=message, vehicle=vehicle)
+
+    def _serve(self, step: Step, attempt: Attempt, visit: OpenVisit) -> OpenVisit:
+        if visit.start is None:  # the log lacks the service start, which is a fault of its own
+            visit = replace(visit, start=visit.last.onward(), since=self.number)
+        if visit.handled:
+            visit = replace(visit, last=visit.last.named("its last step is at"))
+        return take_step(attempt, visit, step, exact=self.state.problem.exact, start_is_fixed=False)
+
+    def _go_on(self, event: ev.VehicleEvent, track: Track, attempt: Attempt, visit: OpenVisit) -> OpenVisit:
+        status, instance = self.state.vehicles[event.vehicle], self.state.problem.instance
+        if isinstance(event, ev.VehicleArrival):
+            span = self._arrival(event, track, attempt, visit.last)
+        elif isinstance(event, ev.ServiceFinish):
+            label, takes = self._finishing(status, visit)
+            since = visit.last.named("its last step is at" if visit.handled else "its service starts at")
+            span = attempt.work(since, "service-time", label, takes, takes if self.state.problem.exact else inf)
+        elif isinstance(event, ev.ServiceStart) or status.phase == WAITING:
+            since = visit.last.named("arrived at" if status.phase == WAITING else "it is free from")
+            span = attempt.work(since.onward(), "earliest-service", "parking", instance.parking_time)
+        else:
+            span = visit.last.onward()
+        span = attempt.happen(span)
+        start = span.named("its service starts at") if isinstance(event, ev.ServiceStart) else None
+        return OpenVisit(last=span, offsets=attempt.offsets, start=start, since=self.number, forgiven=attempt.forgiven)
+
+    def _arrival(self, event: ev.VehicleArrival, track: Track, attempt: Attempt, left: Span) -> Span:
+        problem, there = self.state.problem, self.place(event)
+        here = self.state.vehicles[event.vehicle].origin.location
+        least, most = self._trip(event.vehicle, here, there, left, attempt.offsets)
+        arrival = attempt.work(left.named("left {here} at"), "travel-time", "travel", least, most)
+        if track.seen is not None and (rest := problem.least_time(event.vehicle, track.seen_at, there)) is not None:
+            arrival &= attempt.work(track.seen.named("observed on the way at"), "travel-time", "the rest takes", rest)
+        return arrival
+
+    def _trip(self, vehicle: str, here: str, there: str, left: Span, offsets: Offsets) -> tuple[float, float]:
+        """The least and the most that a trip takes. A rounded departure may have had either of two factors."""
+        problem = self.state.problem
+        moments = [left.earliest(offsets)]
+        if self.width and (roads := problem.roads[vehicle]) is not None:
+            moments += roads.changes(moments[0], left.latest(offsets))
+        times = [time for t in moments if (time := problem.travel_time(vehicle, here, there, t)) is not None]
+        return (min(times), max(times) if problem.exact else inf) if times else (0.0, inf)
+
+    def _finishing(self, status: VehicleStatus, visit: OpenVisit) -> tuple[str, float]:
+        site = self.state.problem.locations.get(status.origin.location)
+        if visit.handled:
+            return "leave time", site.leave_time if site else 0.0
+        return "docking", self.state.problem.instance.docking_time
+
+    def _longest_step(self, status: VehicleStatus, visit: OpenVisit) -> float:
+        """No plan says what comes next, so it may be any order that can be handled here, or the finish."""
+        state, here = self.state, status.origin.location
+        durations = [
+            order.delivery_duration if order.id in state.carrier else order.pickup_duration
+            for order in state.open.values()
+            if (order.pickup == here and order.id not in state.carrier)
+            or (order.delivery == here and order.id in status.load and not visit.loading)
+        ]
+        site = state.problem.locations.get(here)
+        lead = 0.0 if visit.handled else state.problem.instance.docking_time + (site.approach_time if site else 0.0)
+        return max([self._finishing(status, visit)[1], *(lead + each for each in durations)])

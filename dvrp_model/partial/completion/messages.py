@@ -1,0 +1,52 @@
+"""A misfit in words, with the sum that shows it."""
+
+from math import inf
+
+from ... import events as ev
+from ...state import State
+from ...values import num
+from ..records import Event
+from .attempt import Misfit
+from .duty import OFF_DUTY
+from .spans import Span
+
+
+def deed(state: State, event: Event, place: str) -> str:
+    """What the log says that a vehicle does. `place` is where."""
+    if isinstance(event, ev.Step):
+        what = f"{'picks up' if isinstance(event, ev.OrderPickup) else 'delivers'} order {event.order} at {place}"
+    else:
+        what = {
+            ev.VehicleDeparture: f"leaves {place}",
+            ev.VehicleArrival: f"arrives at {place}",
+            ev.ServiceStart: f"starts service at {place}",
+            ev.ServiceFinish: f"finishes its service at {place}",
+        }.get(type(event), f"is at {place}")
+    return f"vehicle {getattr(event, 'vehicle', '')} {what} at {num(event.t)}"
+
+
+def the_sum(span: Span, here: str) -> str:
+    """`here` is where the vehicle was before."""
+    return ", ".join(f"{label.replace('{here}', here)} {num(amount)}" for label, amount in span.why)
+
+
+def objection(misfit: Misfit, here: str, there: str) -> str:
+    """What follows "but"."""
+    span = misfit.span
+    if span.lower == inf:
+        off = any(label == OFF_DUTY and amount == inf for label, amount in span.why)
+        return (
+            "it has gone off duty before it could have done that" if off else f"there is no way from {here} to {there}"
+        )
+    bound, terms = num(span.lower), the_sum(span, here)
+    if misfit.cause == "early":
+        return f"that cannot be before {bound}: {terms}"
+    if misfit.cause == "late" and not span.limit:
+        return f"that is due at {bound}: {terms}"
+    if misfit.cause == "start" and not span.limit:
+        return f"its service has started by {num(span.logged_high)}, and may not before {bound}: {terms}"
+    if misfit.cause == "visit":
+        return "its service has started before the order was requested"
+    if misfit.cause == "late":
+        return f"{span.limit} {num(span.high)}"
+    return f"that work cannot be done before {bound} ({terms}), and {span.limit or 'it must be by'} {num(span.high)}"

@@ -1,0 +1,274 @@
+"""Carries each vehicle's candidates from event to event, and names the rule when none is left."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator, Sequence
+from functools import partial, reduce
+from math import inf
+from operator import or_
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from ... import events as ev
+from ...finding import Finding
+from ...instance import Order
+from ...plans import belongs_together
+from ...state import State
+from ...values import TOLERANCE, num
+from ..records import Event, Observation, OrderRejection, VehicleUpdate
+from . import messages
+from .attempt import Attempt, Misfit
+from .duty import Duty
+from .spans import Offsets, Span, not_after, not_before, shortfall
+from .visits import OpenVisit, Step, thinned
+
+#: The rules that depend on times, in the order in which they are blamed.
+TIMED_RULES = ("travel-time", "service-time", "earliest-service", "shift", "no-split", "latest-service")
+#: One way in which an event can follow a candidate. It raises Misfit if it cannot.
+Move = tuple[OpenVisit, Callable[[Attempt, OpenVisit], OpenVisit]]
+
+
+class Reading(Struct, frozen=True, kw_only=True):
+    """How a log is read. Without `true_releases`, the instance has its release times from the rounded log itself."""
+
+    tolerance: float
+    rounded: float
+    waived: Collection[str]
+    true_releases: bool
+
+
+class Track:
+    """What is still possible for one vehicle. `seen` is when the log last had it at `seen_at`."""
+
+    def __init__(self, first: OpenVisit, duty: Duty) -> None:
+        self.visits, self.duty = [first], duty
+        self.seen: Span | None = None
+        self.seen_at = ""
+
+
+class Timeline:
+    """`see` takes each event before the state does.
+
+    A rule that is waived, and `shift` while it is off, is tried beside the others and never narrows the candidates.
+    """
+
+    def __init__(self, state: State, reading: Reading) -> None:
+        self.state, self.reading = state, reading
+        # The interval of a rounded time is open at one end, by more than the default tolerance can bridge.
+        self.width = max(reading.rounded - max(3 * min(reading.tolerance, TOLERANCE), 1e-9), reading.rounded / 2)
+        self.offsets: Offsets = (0.0, self.width)
+        self.tolerance = reading.tolerance
+        self.forgiven: defaultdict[str, float] = defaultdict(float)
+        self.number = 0  # of the event at hand
+        self.logged = Span()  # where the log puts it
+        self.has_latest_times = self.has_durations = False  # among the orders so far
+
+        on = {*TIMED_RULES[:3], *state.problem.constraints}
+        self.rules = frozenset(rule for rule in TIMED_RULES if rule in on and rule not in reading.waived)
+        self._beside = [rule for rule in TIMED_RULES if rule not in self.rules and (rule in on or rule == "shift")]
+        first = OpenVisit(last=not_before(state.t, "the run starts at"), offsets=self.offsets)
+        self.tracks = {v.id: Track(first, Duty(v, self.width)) for v in state.problem.vehicles.values()}
+        self._requests: dict[str, tuple[Span, int]] = {}
+        self._groups: dict[str, int] = {}  # the number of the first pickup of each
+        self._reached = Span()  # true times keep the logged order
+        self._just_now: set[str] = set()  # the vehicles whose last event has the logged time at hand
+        self._t = -inf
+
+    def see(self, event: Event, *, trusted: bool = True, excused: Collection[str] = ()) -> Sequence[Finding]:
+        """An event that is not `trusted` is followed and not judged. `excused` rules have been reported for it."""
+        self.number += 1
+        if event.t != self._t:
+            self._move_to(event.t)
+        if isinstance(event, ev.OrderRequest):
+            return self._request(event, trusted and "release-time" not in excused)
+        if isinstance(event, ev.OrderCancellation | OrderRejection):
+            self._requests.pop(event.order, None)
+        track = self.tracks.get(getattr(event, "vehicle", ""))
+        if track is None:
+            return ()
+        if isinstance(event, VehicleUpdate) and event.on_duty is not None:
+            track.duty.update(event.t, on_duty=event.on_duty)
+        moves = self.moves(event, track)
+        found = self._follow(event, track, moves, trusted) if moves else []
+        self.after(event, track)
+        if isinstance(event, ev.OrderPickup):
+            self._requests.pop(event.order, None)
+            if (order := self.state.open.get(event.order)) and order.group in self.state.groups:
+                self._groups.setdefault(order.group, self.number)
+        return found and [each for each in found if each.rule not in excused]
+
+    def moves(self, event: Event, track: Track) -> list[Move]:
+        """The ways in which an event can follow a vehicle's candidates. None, if it says nothing about times."""
+        raise NotImplementedError
+
+    def after(self, event: Event, track: Track) -> None:
+        """Note what else the event has shown."""
+
+    def place(self, event: Event) -> str:
+        """Where a vehicle's event happens."""
+        raise NotImplementedError
+
+    def started(self, vehicle: str) -> float:
+        """The earliest service start that limits can see for the vehicle's last step."""
+        return min((each.start or each.last).earliest(each.offsets) for each in self.tracks[vehicle].visits)
+
+    def overdue(self) -> Iterator[Finding]:
+        """What should have happened if the log ends here."""
+        return iter(())
+
+    def step(self, event: ev.Step, order: Order) -> Step:
+        state, pickup = self.state, isinstance(event, ev.OrderPickup)
+        own = ("loading", order.pickup_duration) if pickup else ("unloading", order.delivery_duration)
+        site = state.problem.locations.get(self.place(event))
+        lead = ("docking", state.problem.instance.docking_time), ("approach", site.approach_time if site else 0.0)
+        opening, requested = self._requests.get(order.id, (Span(), 0)) if pickup else (Span(), 0)
+        if (opens := order.earliest_pickup if pickup else order.earliest_delivery) is not None:
+            opening &= not_before(opens, "the window opens at")
+        if pickup and order.ready is not None:
+            opening &= not_before(order.ready, "the order is ready at")
+        grouped = pickup and order.group in self._groups and belongs_together(state, order.group, event.vehicle)
+        return Step(
+            pickup=pickup,
+            first=(*(term for term in lead if term[1]), own),
+            later=(own,),
+            opening=opening,
+            latest=order.latest_pickup if pickup else order.latest_delivery,
+            requested=requested,
+            together=self._groups[order.group or ""] if grouped else inf,
+        )
+
+    def _move_to(self, t: float) -> None:
+        if t < self._t:
+            self._reached = Span()
+        self._t, self.tolerance = t, max(self.reading.tolerance, 4 * math.ulp(t))
+        self.logged = Span(logged_low=t, logged_high=t + self.width, why=(("it is logged at", t),))
+        if self.width:
+            self._just_now.clear()
+            self._reach(self._reached)
+
+    def _reach(self, span: Span) -> None:
+        self._reached = (self._reached & span).onward().named("an earlier event of the log is not before")
+        self.logged &= self._reached
+
+    def _request(self, event: ev.OrderRequest, trusted: bool) -> list[Finding]:
+        order = self.state.problem.orders.get(event.order) or event.details
+        if order is None or event.order in self.state.open or event.order in self.state.closed:
+            return []
+        self.has_latest_times |= order.latest_pickup is not None or order.latest_delivery is not None
+        self.has_durations |= order.pickup_duration > 0 or order.delivery_duration > 0
+        when, found = self.logged, []
+        if self.width and trusted and self.reading.true_releases:
+            attempt = Attempt(rules=frozenset(), duty=None, logged=when, offsets=self.offsets, tolerance=self.tolerance)
+            try:
+                when = attempt.happen(Span(low=order.release, high=order.release))
+            except Misfit:
+                message = (
+                    f"order {order.id} is requested at {num(event.t)}, but its release time {num(order.release)} "
+                    "is not rounded to that, given the times before it"
+                )
+                found = [Finding(rule="release-time", message=message, order=order.id)]
+            else:
+                self.offsets = attempt.offsets
+                self._reach(when)
+                self._end_instant(not_after(order.release, ""))
+        self._requests[order.id] = when.onward().named("the order is requested at"), self.number
+        return found
+
+    def _end_instant(self, bound: Span) -> None:
+        """What the log has before a request was over by its release time."""
+        for vehicle in self._just_now:
+            track = self.tracks[vehicle]
+            fitting = [each for each in track.visits if shortfall(each.last, bound, each.offsets) <= self.tolerance]
+            track.visits = [replace(each, last=each.last & bound) for each in fitting] or track.visits
+        self._just_now.clear()
+
+    def _follow(self, event: Event, track: Track, moves: list[Move], trusted: bool) -> list[Finding]:
+        vehicle, attempt = getattr(event, "vehicle", ""), partial(self._attempts, track, moves)
+        kept, broken = self.rules if trusted else frozenset(), list[str]()
+        visits = attempt(kept)[0]
+        if not visits:
+            kept, broken = self._blame(attempt) if trusted else (kept, [])
+            visits = attempt(kept)[0] or [self.anew(event)]
+        for rule in self._beside if trusted else ():
+            if (rule != "shift" or track.duty.is_limited) and not attempt(kept | {rule})[0] and attempt(kept)[0]:
+                broken.append(rule)
+        track.visits = visits if len(visits) == 1 else self.fewer(visits)
+        if forgiven := min(each.forgiven for each in visits):
+            self.forgiven[vehicle] += forgiven
+        found = [self._finding(event, rule, attempt(self._with(kept, rule))[1]) for rule in broken]
+        if self.width:
+            self.offsets = min(each.offsets[0] for each in visits), max(each.offsets[1] for each in visits)
+            self._reach(reduce(or_, (each.last for each in visits)))
+            self._just_now.add(vehicle)
+        return found
+
+    def anew(self, event: Event) -> OpenVisit:
+        """The candidate that forgets the past, for an event that contradicts the order of time."""
+        logged = Span(logged_low=event.t, logged_high=event.t + self.width)
+        serving = isinstance(event, ev.Step | ev.ServiceStart)
+        start, handled = logged if serving else None, isinstance(event, ev.Step)
+        return OpenVisit(last=logged, offsets=self.offsets, start=start, since=self.number, handled=handled)
+
+    def fewer(self, visits: list[OpenVisit]) -> list[OpenVisit]:
+        return thinned(visits)
+
+    def _attempts(self, track: Track, moves: list[Move], rules: frozenset[str]) -> tuple[list[OpenVisit], list[Misfit]]:
+        visits, misfits = [], []
+        for visit, move in moves:
+            offsets = self.offsets
+            if self.width:
+                offsets = max(offsets[0], visit.offsets[0]), min(offsets[1], visit.offsets[1])
+                if offsets[0] > offsets[1] + self.tolerance:
+                    continue
+            attempt = Attempt(
+                rules=rules, duty=track.duty, logged=self.logged, offsets=offsets, tolerance=self.tolerance
+            )
+            try:
+                visits.append(move(attempt, visit))
+            except Misfit as misfit:
+                misfits.append(misfit.with_traceback(None))
+        return visits, misfits
+
+    def _blame(
+        self, attempt: Callable[[frozenset[str]], tuple[list[OpenVisit], list[Misfit]]]
+    ) -> tuple[frozenset[str], list[str]]:
+        """The rules that can be kept, and those that cannot. Each is added to the ones before it."""
+        kept, broken = frozenset[str](), list[str]()
+        for rule in TIMED_RULES if attempt(kept)[0] else ():
+            # A trip that is too fast leaves no time for the service either, and is one fault.
+            if rule in self.rules and not (rule == "service-time" and broken):
+                if attempt(kept | {rule})[0]:
+                    kept |= {rule}
+                else:
+                    broken.append(rule)
+        return kept, broken
+
+    def _with(self, kept: frozenset[str], rule: str) -> frozenset[str]:
+        """The rules whose terms make up the sum in a message."""
+        before = TIMED_RULES[: max(TIMED_RULES.index(rule), 2)]
+        return frozenset([rule, *(each for each in before if each in kept or (each in self.rules and rule in before))])
+
+    def _finding(self, event: Event, rule: str, misfits: list[Misfit]) -> Finding:
+        vehicle, name = getattr(event, "vehicle", ""), getattr(event, "order", None)
+        here, there = self.state.vehicles[vehicle].origin.location, self.place(event)
+        deed, order = messages.deed(self.state, event, there), self.state.open.get(name or "")
+        if rule == "latest-service" and order is not None:
+            latest = (order.latest_pickup if isinstance(event, ev.OrderPickup) else order.latest_delivery) or 0.0
+            start = self.started(vehicle)
+            message = (
+                f"{deed}, in a service that starts at {num(start)} at the earliest, "
+                f"{num(start - latest)} after the order's latest time {num(latest)}"
+            )
+        elif rule == "no-split" and order is not None:
+            message = f"{deed}, which cannot be at the visit that took the rest of group {order.group}"
+        else:
+            best = min(
+                reversed(misfits), key=lambda each: (each.cause != "early", each.cause == "visit", each.span.lower)
+            )
+            message = f"{deed}, but {messages.objection(best, here, there)}"
+        if self.width:
+            message += f" (however the times were rounded to {num(self.reading.rounded)})"
+        if isinstance(event, Observation) and rule != "shift":
+            rule = "log-consistency"
+        return Finding(rule=rule, message=message, vehicle=vehicle, order=None if rule == "shift" else name)

@@ -1,0 +1,136 @@
+"""Judges a log without plans: each deed as it is done, and its times by whether the log can still be completed."""
+
+from collections.abc import Collection
+
+from msgspec.structs import replace
+
+from dvrp_model import events as ev
+from dvrp_model.actions import Visit
+from dvrp_model.partial.completion import Timeline
+from dvrp_model.partial.following import catch_up, left_out
+from dvrp_model.partial.records import (
+    Event,
+    Observation,
+    OrderAssignment,
+    Restatement,
+    StateSnapshot,
+    VehiclePosition,
+    VehicleUpdate,
+)
+from dvrp_model.plans import Plans
+from dvrp_model.rules.consistency import against_assignments, wrong_load
+from dvrp_model.rules.decisions import en_route_diversion
+from dvrp_model.rules.execution import vehicle_phase
+from dvrp_model.rules.optional import assignment_final
+from dvrp_model.rules.routes import assigned_open, overloaded
+from dvrp_model.state import EN_ROUTE, State
+from dvrp_model.transition import STEPS
+
+from .clock import Clock
+from .docks import Docks
+from .judge import Judge
+from .metrics import Metrics
+from .violations import Findings, Place
+
+
+class PartialJudge(Judge):
+    timeline: Timeline
+
+    def __init__(self, state: State, clock: Clock, findings: Findings, metrics: Metrics, timeline: Timeline) -> None:
+        super().__init__(state, clock, findings, metrics, timeline)
+        self._docks = Docks(state, findings)
+        #: Observed loads that a vehicle is to leave with, and has not had so far.
+        self._announced: dict[str, list[tuple[Observation, Place]]] = {}
+
+    def check_times(self, event: Event, *, trusted: bool = True, excused: Collection[str] = ()) -> None:
+        if self._announced:
+            self._check_leaving(event)
+        for finding in self.timeline.see(event, trusted=trusted and event is not self.clock.untimed, excused=excused):
+            self.findings.add(finding, lasting=finding.rule == "shift" or isinstance(event, Observation))
+
+    def vehicle_event(self, event: ev.VehicleEvent) -> None:
+        if isinstance(event, ev.DeparturePostponementExpiration):
+            self.follow(event)
+            return
+        state, findings, vehicle = self.state, self.findings, event.vehicle
+        hidden, in_phase, before = left_out(state, event), True, state.vehicles[vehicle]
+        if state.evidence == "execution" and not hidden:
+            in_phase = not findings.note(vehicle_phase, vehicle_phase.check(state, event, before))
+            if not in_phase and not catch_up(state, event):
+                return
+        status, broken = state.vehicles[vehicle], set[str]()
+        if isinstance(event, ev.Step):
+            if state.evidence == "orders" and event.location is None:
+                self.shown.unplaced.add(type(event))
+            broken = self.check_step(event, status)
+            if isinstance(event, ev.OrderPickup):
+                findings.extend(against_assignments(state, event))
+        elif isinstance(event, ev.VehicleArrival):
+            findings.extend(en_route_diversion.check(state, {vehicle: event.location}))
+        if self.check_shift(event, status):
+            broken.add("shift")
+        self.check_times(event, trusted=in_phase, excused=broken)
+        for each in hidden:
+            self.metrics.count(state, each)
+            STEPS[type(each)](state, each)
+        if state.problem.docks and state.evidence == "execution":
+            self._docks.see(event, before)
+        self.follow(event)
+        if vehicle in self._announced and (state.evidence == "orders" or isinstance(event, ev.ServiceFinish)):
+            load = state.vehicles[vehicle].load
+            self._announced[vehicle] = [each for each in self._announced[vehicle] if any(wrong_load(each[0], load))]
+
+    def statement(self, event: Observation | Restatement | StateSnapshot) -> None:
+        super().statement(event)
+        if (
+            isinstance(event, Observation)
+            and event.after_service
+            and (status := self.state.vehicles.get(event.vehicle))
+        ):
+            if status.phase == EN_ROUTE:
+                self.findings.extend(wrong_load(event, status.load))
+            elif self.state.evidence == "execution" or any(wrong_load(event, status.load)):
+                self._announced.setdefault(event.vehicle, []).append((event, self.findings.place))
+
+    def other_event(self, event: Event) -> None:
+        state = self.state
+        if isinstance(event, ev.DecisionPoint):
+            self.metrics.count(state, event)
+        elif isinstance(event, OrderAssignment) and event.vehicle in state.vehicles and state.knows(event.order):
+            plans = Plans({event.vehicle: (Visit("", pickups=(event.order,)),)})
+            self.findings.extend(replace(each, visit=None) for each in assigned_open.check(state, plans))
+            if "assignment-final" in state.problem.constraints:
+                self.findings.extend(assignment_final.check(state, plans))
+            self.findings.extend(against_assignments(state, event))
+        elif isinstance(event, VehicleUpdate) and event.vehicle in state.vehicles:
+            if event.capacity is not None:
+                self.findings.extend(overloaded(state, event.vehicle, event.capacity))
+            if event.on_duty is not None:
+                self.shown.limits.add("shift")
+        self.check_times(event)
+        self.follow(event)
+
+    def at_the_end(self, findings: Findings) -> None:
+        for finding in self.timeline.overdue():
+            findings.add(finding, place=self.findings.place)
+        for vehicle, announced in self._announced.items():
+            load = self.state.vehicles[vehicle].load
+            for observation, place in announced:
+                # It may yet get that load, unless an order of it is gone.
+                if not self.state.open.keys() >= set(observation.load or ()):
+                    for finding in wrong_load(observation, load):
+                        findings.add(finding, place=place)
+
+    def _check_leaving(self, event: Event) -> None:
+        vehicle = getattr(event, "vehicle", "")
+        if vehicle not in self._announced:
+            return
+        status = self.state.vehicles[vehicle]
+        if self.state.evidence == "execution":
+            leaves = isinstance(event, ev.VehicleDeparture) and event.to != status.origin.location
+        else:
+            placed = isinstance(event, ev.Step) or (isinstance(event, VehiclePosition | Observation) and event.location)
+            leaves = bool(placed) and self.timeline.place(event) != status.origin.location
+        for observation, place in self._announced.pop(vehicle) if leaves else ():
+            for finding in wrong_load(observation, status.load):
+                self.findings.add(finding, place=place)
