@@ -36,8 +36,8 @@ class Duty:
 
     def paused(self, before: Span, after: Span, work: float, tolerance: float) -> Span:
         """`after` is `before` plus some work. Here the work pauses for the breaks on its way."""
-        low = self._done(before.low, work, self._blur + tolerance, self._blur)
-        logged_low = self._done(before.logged_low, work, self._blur + tolerance, 0.0)
+        low = self._done(before.low, work, tolerance, self._blur)
+        logged_low = self._done(before.logged_low, work, tolerance, 0.0)
         pause = max(low, logged_low) - after.lower
         why = (*after.why, (OFF_DUTY, pause)) if pause > tolerance else after.why
         return replace(after, low=low, logged_low=logged_low, why=why)
@@ -45,18 +45,18 @@ class Duty:
     def begun(self, done: float, work: float, tolerance: float) -> float:
         """The latest logged time at which some work can have begun that was done by a logged time."""
         for index in reversed(range(bisect_right(self.breaks, done, key=itemgetter(1)))):
-            start, end = self.breaks[index][0] + self._blur + tolerance, self.breaks[index][1]
+            start, end = self.breaks[index][0] + self._blur, self.breaks[index][1]
             if done - work >= end - tolerance:
                 break
             if start < end:
                 work, done = work - (done - end), start
         return done - work
 
-    def _done(self, t: float, work: float, late: float, early: float) -> float:
-        """Each break is taken to start `late` and end `early`, so that only what is surely a break counts."""
+    def _done(self, t: float, work: float, tolerance: float, early: float) -> float:
+        """Only what is surely a break counts: on the true clock, one may have ended `early`."""
         for index in range(bisect_right(self.breaks, t, key=itemgetter(1)), len(self.breaks)):
-            start, end = self.breaks[index][0] + late, self.breaks[index][1] - early
-            if t + work <= start:
+            start, end = self.breaks[index][0] + self._blur, self.breaks[index][1] - early
+            if t + work <= start + tolerance:
                 break
             if max(start, t) < end:
                 work, t = work - max(0.0, start - t), end

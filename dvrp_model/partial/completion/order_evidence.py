@@ -120,7 +120,9 @@ class OrderTimeline(Timeline):
             takes = roads.least_time(here, there, stop=stop, enough=enough - free.lower)
             return attempt.work(free, "travel-time", "travel", takes)
         arrives = roads.earliest_arrival(here, there, leaving, stop=stop, enough=enough)
-        arrival = replace(not_before(arrives, ""), why=(*free.why, ("travel", arrives - leaving)))
+        arrival = replace(
+            not_before(arrives, ""), why=(*free.why, ("travel, with any wait for a better factor,", arrives - leaving))
+        )
         if attempt.duty is not None or self.width:
             arrival &= attempt.work(free, "travel-time", "travel", roads.least_time(here, there, stop=stop))
         return arrival

@@ -268,7 +268,7 @@ class Timeline:
             )
             message = f"{deed}, but {messages.objection(best, here, there)}"
         if self.width:
-            message += f" (however the times were rounded to {num(self.reading.rounded)})"
+            message += f" (even with times rounded to {num(self.reading.rounded)})"
         if isinstance(event, Observation) and rule != "shift":
             rule = "log-consistency"
         return Finding(rule=rule, message=message, vehicle=vehicle, order=None if rule == "shift" else name)

@@ -48,7 +48,7 @@ class Step(Struct, frozen=True, gc=False, kw_only=True):
 
 
 def take_step(attempt: Attempt, visit: OpenVisit, step: Step, *, exact: bool, start_is_fixed: bool) -> OpenVisit:
-    """With `exact` the step takes no longer than stated. With `start_is_fixed`, limits see the start that they imply."""
+    """With `exact` the step takes no longer than stated. With `start_is_fixed`, durations give the start."""
     assert visit.start is not None
     rules, start, last = attempt.rules, visit.start, visit.last
     if "no-split" in rules and visit.since > step.together:
