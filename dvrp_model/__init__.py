@@ -18,6 +18,7 @@ from .events import (
     VehicleArrival,
     VehicleDeparture,
 )
+from .extensions.events import OrderUpdate, VehicleDiversion, VehicleUpdate
 from .feasibility import check_action, check_state
 from .finding import Finding
 from .instance import (
@@ -32,18 +33,11 @@ from .instance import (
     Manhattan,
     Matrix,
     Order,
+    OrderChanges,
     Vehicle,
 )
 from .partial.effects import transition
-from .partial.records import (
-    Event,
-    Observation,
-    OrderAssignment,
-    OrderRejection,
-    Restatement,
-    VehiclePosition,
-    VehicleUpdate,
-)
+from .partial.records import Event, Observation, OrderAssignment, OrderRejection, Restatement, VehiclePosition
 from .rules import RULES
 from .state import OriginVisit, State, VehicleStatus, initial_state
 
@@ -71,11 +65,13 @@ __all__ = [
     "Order",
     "OrderAssignment",
     "OrderCancellation",
+    "OrderChanges",
     "OrderDelivery",
     "OrderPickup",
     "OrderPostponementExpiration",
     "OrderRejection",
     "OrderRequest",
+    "OrderUpdate",
     "Origin",
     "OriginVisit",
     "Priority",
@@ -87,6 +83,7 @@ __all__ = [
     "Vehicle",
     "VehicleArrival",
     "VehicleDeparture",
+    "VehicleDiversion",
     "VehiclePosition",
     "VehicleStatus",
     "VehicleUpdate",

@@ -5,7 +5,7 @@ from typing import Any
 from msgspec import field
 
 from .instance import Record
-from .values import Time
+from .values import Name, PlaceName, Time
 
 
 def _empty() -> tuple[str, ...]:
@@ -20,9 +20,9 @@ def _nothing() -> dict[str, Any]:
 class Visit(Record, frozen=True):
     """A next visit (l, P, D; est). The vehicle does not leave for it before `earliest_start`."""
 
-    location: str
-    pickups: tuple[str, ...] = field(default_factory=_empty)
-    deliveries: tuple[str, ...] = field(default_factory=_empty)
+    location: PlaceName
+    pickups: tuple[Name, ...] = field(default_factory=_empty)
+    deliveries: tuple[Name, ...] = field(default_factory=_empty)
     earliest_start: Time | None = None
     meta: Any = None
 
@@ -30,9 +30,9 @@ class Visit(Record, frozen=True):
 class Origin(Record, frozen=True):
     """New lists for the visit at which a vehicle waits. `location`, if given, must be where it is."""
 
-    pickups: tuple[str, ...] = field(default_factory=_empty)
-    deliveries: tuple[str, ...] = field(default_factory=_empty)
-    location: str | None = None
+    pickups: tuple[Name, ...] = field(default_factory=_empty)
+    deliveries: tuple[Name, ...] = field(default_factory=_empty)
+    location: PlaceName | None = None
     meta: Any = None
 
 
@@ -47,8 +47,8 @@ class Route(Record, frozen=True):
 class Action(Record, frozen=True):
     """An action x: the decision on orders, and the updated route plans. A vehicle not named keeps its plan."""
 
-    accept: tuple[str, ...] = field(default_factory=_empty)
-    reject: tuple[str, ...] = field(default_factory=_empty)
-    postpone: dict[str, Time] = field(default_factory=_nothing)
-    routes: dict[str, Route] = field(default_factory=_nothing)
+    accept: tuple[Name, ...] = field(default_factory=_empty)
+    reject: tuple[Name, ...] = field(default_factory=_empty)
+    postpone: dict[Name, Time] = field(default_factory=_nothing)
+    routes: dict[Name, Route] = field(default_factory=_nothing)
     meta: Any = None

@@ -11,7 +11,7 @@ from typing import Literal
 
 from msgspec import Struct, field
 
-from .instance import Order
+from .instance import Order, Vehicle
 from .problem import Problem
 from .values import TOLERANCE, Evidence, Quantity
 
@@ -34,6 +34,19 @@ class Group(Struct, frozen=True, gc=False):
     loaded_by: str | None = None
     loaded_at: float | None = None
     capacity: Quantity | None = None
+
+
+class Driven(Struct, frozen=True, gc=False, kw_only=True):
+    """A vehicle's route so far: its first departure, and the time and distance of the trips that have ended."""
+
+    since: float
+    driving: float = 0.0
+    distance: float = 0.0
+    moved: bool = False
+
+    def and_trip(self, time: float, distance: float | None, *, moved: bool) -> "Driven":
+        further = self.distance + (distance if distance is not None and distance < math.inf else 0.0)
+        return Driven(since=self.since, driving=self.driving + time, distance=further, moved=self.moved or moved)
 
 
 class Bookkeeping(Struct, kw_only=True):
@@ -64,6 +77,12 @@ class Bookkeeping(Struct, kw_only=True):
     triggered: float | None = None  # the first trigger that no decision point has answered
     next_tick: float = math.inf
     enforced_at: float = -math.inf
+
+    # For the extensions
+    picked_up_at: dict[str, float] = field(default_factory=dict)  # of each order on board
+    driven: dict[str, Driven] = field(default_factory=dict)  # of each vehicle with a route limit or an end location
+    joined: dict[str, Vehicle] = field(default_factory=dict)
+    outdated: dict[str, None] = field(default_factory=dict)  # vehicles whose plan an update may have overtaken
 
 
 class SoFar(Mapping[str, Outcome]):

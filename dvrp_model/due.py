@@ -5,8 +5,9 @@ from collections.abc import Iterator
 
 from msgspec import Struct
 
-from .instance import Order
+from .instance import Graph, Order
 from .state import EN_ROUTE, IDLE, SERVING, WAITING, State, VehicleStatus
+from .travel.turns import next_turn
 
 NEVER = math.inf
 
@@ -57,9 +58,9 @@ def opens(order: Order, pickup: bool) -> float:
     return -NEVER if earliest is None else earliest
 
 
-def service_ready(state: State, status: VehicleStatus) -> float:
+def service_ready(state: State, vehicle: str, status: VehicleStatus) -> float:
     """When parking is over and the window of every order on the visit's lists is open."""
-    ready = status.origin.arrival + state.problem.instance.parking_time
+    ready = status.origin.arrival + state.problem.parking_time(vehicle, status.origin.location)
     for name in status.to_pick_up:
         order = state.open.get(name) or state.order(name)
         if order is not None and (order.earliest_pickup is not None or order.ready is not None):
@@ -88,20 +89,20 @@ def dock_due(state: State, location: str) -> Due | None:
         if state.vehicles[vehicle].origin.arrival > last + state.tolerance:
             break
         tied.append(vehicle)
-    ready = {vehicle: service_ready(state, state.vehicles[vehicle]) for vehicle in (*holders, *tied)}
+    ready = {vehicle: service_ready(state, vehicle, state.vehicles[vehicle]) for vehicle in (*holders, *tied)}
     slowest = sorted(tied, key=ready.__getitem__, reverse=True)[:contested]
     first = min([*holders[:-contested], *slowest], key=ready.__getitem__)
     return Due(max(ready[first], state.t), "service_start", first)
 
 
-def step_time(state: State, status: VehicleStatus, duration: float | None) -> float:
+def step_time(state: State, vehicle: str, status: VehicleStatus, duration: float | None) -> float:
     """When a pickup or delivery of this duration ends if it is the next one; for None, when the service finishes."""
     place = state.problem.locations.get(status.origin.location)
     if status.last_step is not None:
         if duration is None:
             return status.last_step + (place.leave_time if place else 0.0)
         return status.last_step + duration
-    docked = (status.origin.service_start or 0.0) + state.problem.instance.docking_time
+    docked = (status.origin.service_start or 0.0) + state.problem.docking_time(vehicle, status.origin.location)
     return docked if duration is None else docked + (place.approach_time if place else 0.0) + duration
 
 
@@ -109,19 +110,44 @@ def step_due(state: State, vehicle: str, status: VehicleStatus) -> Due:
     """After docking come the deliveries in list order, the pickups in list order, and the finish."""
     if status.to_deliver:
         order = state.order(status.to_deliver[0])
-        ends = step_time(state, status, order.delivery_duration if order else 0.0)
+        ends = step_time(state, vehicle, status, order.delivery_duration if order else 0.0)
         return Due(t=ends, event="order_delivery", vehicle=vehicle, order=status.to_deliver[0])
     if status.to_pick_up:
         order = state.order(status.to_pick_up[0])
-        ends = step_time(state, status, order.pickup_duration if order else 0.0)
+        ends = step_time(state, vehicle, status, order.pickup_duration if order else 0.0)
         return Due(t=ends, event="order_pickup", vehicle=vehicle, order=status.to_pick_up[0])
-    return Due(step_time(state, status, None), "service_finish", vehicle)
+    return Due(step_time(state, vehicle, status, None), "service_finish", vehicle)
+
+
+def is_diverted(state: State, status: VehicleStatus) -> bool:
+    """Whether an action has changed a moving vehicle's destination, and the vehicle has yet to turn."""
+    turning = status.phase == EN_ROUTE and bool(status.next) and status.next[0].location != status.destination
+    return turning and state.problem.instance.diversion
+
+
+def turn_ahead(
+    state: State, vehicle: str, status: VehicleStatus, arrival: float | None = None
+) -> tuple[float, str] | None:
+    """When and where a diverted vehicle turns. `arrival` is when its trip would have ended, if later than stated."""
+    if not is_diverted(state, status) or (roads := state.problem.roads[vehicle]) is None or status.eta is None:
+        return None
+    left = status.origin.departure or 0.0
+    takes = (status.eta if arrival is None else arrival) - left
+    if takes == NEVER:
+        return None
+    place, share = next_turn(
+        roads, status.origin.location, status.destination or "", (state.t - left) / takes if takes else 0.0
+    )
+    at_once = not isinstance(roads.travel, Graph)
+    return state.t if at_once else max(state.t, left + share * takes), state.problem.listed_name(place)
 
 
 def vehicle_due(state: State, vehicle: str) -> Due | None:
     """A vehicle's next event. A service start at a location with docks is for `dock_due` to say."""
     status = state.vehicles[vehicle]
     if status.phase == EN_ROUTE:
+        if (turn := turn_ahead(state, vehicle, status)) is not None:
+            return Due(turn[0], "vehicle_diversion", vehicle)
         return None if status.eta is None else Due(status.eta, "vehicle_arrival", vehicle)
     if status.phase == SERVING:
         return step_due(state, vehicle, status)
@@ -129,7 +155,7 @@ def vehicle_due(state: State, vehicle: str) -> Due | None:
         return departure_due(state, vehicle, status)
     if status.origin.location in state.problem.docks:
         return None
-    return Due(max(service_ready(state, status), state.t), "service_start", vehicle)
+    return Due(max(service_ready(state, vehicle, status), state.t), "service_start", vehicle)
 
 
 def service_has_started(state: State, order: str) -> bool:

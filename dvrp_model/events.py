@@ -5,7 +5,7 @@ from typing import Any, ClassVar, get_args
 
 from .actions import Action
 from .instance import Order, Record
-from .values import Time
+from .values import Name, PlaceName, Time
 
 
 class Priority(IntEnum):
@@ -29,63 +29,63 @@ class BaseEvent(Record, frozen=True, tag_field="event"):
 class OrderRequest(BaseEvent, frozen=True, tag="order_request"):
     """`details` defines an order that the instance does not list."""
 
-    order: str
+    order: Name
     details: Order | None = None
     meta: Any = None
 
 
 class OrderCancellation(BaseEvent, frozen=True, tag="order_cancellation"):
-    order: str
+    order: Name
     meta: Any = None
 
 
 class OrderPickup(BaseEvent, frozen=True, tag="order_pickup"):
     """The end of loading."""
 
-    vehicle: str
-    order: str
-    location: str | None = None
+    vehicle: Name
+    order: Name
+    location: PlaceName | None = None
     meta: Any = None
 
 
 class OrderDelivery(BaseEvent, frozen=True, tag="order_delivery"):
     """The end of unloading."""
 
-    vehicle: str
-    order: str
-    location: str | None = None
+    vehicle: Name
+    order: Name
+    location: PlaceName | None = None
     meta: Any = None
 
 
 class OrderPostponementExpiration(BaseEvent, frozen=True, tag="order_postponement_expiration"):
-    order: str
+    order: Name
     meta: Any = None
 
 
 class VehicleArrival(BaseEvent, frozen=True, tag="vehicle_arrival"):
-    vehicle: str
-    location: str | None = None
+    vehicle: Name
+    location: PlaceName | None = None
     meta: Any = None
 
 
 class VehicleDeparture(BaseEvent, frozen=True, tag="vehicle_departure"):
-    vehicle: str
-    to: str | None = None
+    vehicle: Name
+    to: PlaceName | None = None
     meta: Any = None
 
 
 class ServiceStart(BaseEvent, frozen=True, tag="service_start"):
-    vehicle: str
+    vehicle: Name
     meta: Any = None
 
 
 class ServiceFinish(BaseEvent, frozen=True, tag="service_finish"):
-    vehicle: str
+    vehicle: Name
     meta: Any = None
 
 
 class DeparturePostponementExpiration(BaseEvent, frozen=True, tag="departure_postponement_expiration"):
-    vehicle: str
+    vehicle: Name
     meta: Any = None
 
 

@@ -1,10 +1,13 @@
-"""An instance: locations, orders, vehicles (section 3), and when decisions are made."""
+"""An instance: locations, orders, vehicles (section 3), and when decisions are made.
+
+In each record, the fields after `meta` belong to the extensions of the model.
+"""
 
 from typing import Annotated, Any, Literal
 
-from msgspec import Meta, Struct, field
+from msgspec import UNSET, Meta, Struct, UnsetType, field
 
-from .values import Amount, Id, Positive, Quantity, Time
+from .values import Amount, Id, Name, PlaceId, Positive, Quantity, Time
 
 INSTANCE_FORMAT = "dvrp-instance/1"
 
@@ -24,14 +27,16 @@ class Location(Record, frozen=True):
     approach_time: Amount = 0.0
     leave_time: Amount = 0.0
     meta: Any = None
+    parking_time: Amount | None = None
+    docking_time: Amount | None = None
 
 
 class Order(Record, frozen=True):
     """An order o_i with its pickup location, delivery location and release time r_i (section 3.3)."""
 
     id: Id
-    pickup: Id
-    delivery: Id
+    pickup: PlaceId
+    delivery: PlaceId
     release: Time
     quantity: Quantity = 1.0
     due: Time | None = None
@@ -45,6 +50,28 @@ class Order(Record, frozen=True):
     cancel_at: Time | None = None
     ready: Time | None = None
     meta: Any = None
+    max_ride: Amount | None = None
+
+
+class OrderChanges(Record, frozen=True):
+    """New values for some fields of an order. A field that is left out stays, and null removes a limit."""
+
+    pickup: PlaceId | UnsetType = UNSET
+    delivery: PlaceId | UnsetType = UNSET
+    quantity: Quantity | UnsetType = UNSET
+    due: Time | UnsetType | None = UNSET
+    earliest_pickup: Time | UnsetType | None = UNSET
+    latest_pickup: Time | UnsetType | None = UNSET
+    earliest_delivery: Time | UnsetType | None = UNSET
+    latest_delivery: Time | UnsetType | None = UNSET
+    pickup_duration: Amount | UnsetType = UNSET
+    delivery_duration: Amount | UnsetType = UNSET
+    ready: Time | UnsetType | None = UNSET
+    max_ride: Amount | UnsetType | None = UNSET
+    meta: Any = UNSET
+
+    def stated(self) -> dict[str, Any]:
+        return {key: value for key in self.__struct_fields__ if (value := getattr(self, key)) is not UNSET}
 
 
 class Factor(Record, frozen=True):
@@ -82,7 +109,7 @@ class Haversine(_Travel, frozen=True, tag="haversine"):
     detour: Positive = 1.0
 
 
-Table = dict[str, dict[str, Amount]] | tuple[tuple[Amount | None, ...], ...]
+Table = dict[Name, dict[Name, Amount]] | tuple[tuple[Amount | None, ...], ...]
 
 
 class Matrix(_Travel, frozen=True, tag="matrix"):
@@ -117,13 +144,30 @@ class Vehicle(Record, frozen=True):
     """A vehicle v with its initial location (section 3.4)."""
 
     id: Id
-    location: Id
+    location: PlaceId
     capacity: Quantity | None = None
     loading: Literal["any", "lifo", "fifo"] = "any"
     available_from: Time | None = None
     available_until: Time | None = None
     pickups_until: Time | None = None
     travel: Travel | None = None
+    meta: Any = None
+    end_location: PlaceId | None = None
+    max_duration: Amount | None = None
+    max_driving: Amount | None = None
+    max_distance: Amount | None = None
+    load: tuple[Id, ...] = ()
+    parking_time: Amount | None = None
+    docking_time: Amount | None = None
+
+
+class Update(Record, frozen=True):
+    """What a simulation brings about at `t`, and no policy sees coming: `changes` to an `order`, or a new `vehicle`."""
+
+    t: Time
+    order: Id | None = None
+    changes: OrderChanges | None = None
+    vehicle: Vehicle | None = None
     meta: Any = None
 
 
@@ -141,6 +185,9 @@ Trigger = Literal[
     "arrival_at_depot",
     "request_while_vehicle_at_depot",
     "callback",
+    "order_update",
+    "vehicle_update",
+    "vehicle_diversion",
 ]
 
 
@@ -153,6 +200,7 @@ class Decisions(Record, frozen=True):
     until: Time | None = None
     delay: Amount | Literal["measured"] = 0.0
     meta: Any = None
+    after_cancellation: bool = True
 
 
 class Uniform(Record, frozen=True, tag_field="kind", tag="uniform"):
@@ -203,12 +251,20 @@ Constraint = Literal[
     "shift",
     "destination-locked",
     "one-bundle",
+    "ride-time",
+    "return",
+    "route-limit",
+    "battery",
 ]
 
 
 def _format() -> Literal["dvrp-instance/1"]:
     # A factory's value is written out even where defaults are left out.
     return "dvrp-instance/1"
+
+
+def _no_locations() -> tuple[Location, ...]:
+    return ()
 
 
 class Instance(Record, frozen=True, kw_only=True):
@@ -218,7 +274,7 @@ class Instance(Record, frozen=True, kw_only=True):
     name: str | None = None
     time_unit: str | None = None
     start_time: Time = 0.0
-    locations: tuple[Location, ...]
+    locations: tuple[Location, ...] = field(default_factory=_no_locations)
     vehicles: tuple[Vehicle, ...]
     orders: tuple[Order, ...]
     travel: Travel | None = None
@@ -230,3 +286,5 @@ class Instance(Record, frozen=True, kw_only=True):
     noise: Noise | None = None
     objective: Objective | None = None
     meta: Any = None
+    diversion: bool = False
+    updates: tuple[Update, ...] = ()

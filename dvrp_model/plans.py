@@ -71,16 +71,26 @@ def route_without(status: VehicleStatus, route: Route, orders: Collection[str]) 
 
 
 def plans_of_state(state: State) -> Plans:
-    return Plans({vehicle: work_left(status, state.cancelled) for vehicle, status in state.vehicles.items()})
+    return Plans(
+        {
+            vehicle: work_left(status, state.cancelled)
+            for vehicle, status in state.vehicles.items()
+            if vehicle not in state.outdated
+        }
+    )
 
 
 def plans_of_action(state: State, action: Action) -> Plans:
-    """The plans that an action sets. It must drop what it rejects, and what was cancelled before its decision point."""
+    """The plans that an action sets. It must drop what it rejects, and what was cancelled before its decision point.
+
+    A plan that an update has overtaken must fit again, whether the action names its vehicle or not.
+    """
     known = state.pending.cancelled if state.pending else state.cancelled
     skipped = state.cancelled[len(known) :]
+    kept = {vehicle: Route(state.vehicles[vehicle].next) for vehicle in state.outdated}
     visits = {
         vehicle: work_left(rerouted(state.vehicles[vehicle], route), skipped)
-        for vehicle, route in action.routes.items()
+        for vehicle, route in (kept | action.routes).items()
         if vehicle in state.vehicles
     }
     return Plans(visits, dict.fromkeys((*known, *(order for order in action.reject if order in state.open))))

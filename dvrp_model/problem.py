@@ -1,12 +1,16 @@
-"""An instance indexed for look-up. It never changes during a run."""
+"""An instance indexed for look-up. It never changes: a vehicle that joins makes a new one."""
 
 import math
+from copy import copy
+from functools import cached_property
 from types import MappingProxyType
 
 from .events import TWELVE_EVENTS, OrderCancellation, OrderPostponementExpiration
-from .instance import Decisions, Instance
+from .instance import Decisions, Instance, Location, Vehicle
 from .soundness import capacity_dimensions, check_instance
 from .travel import Roads
+from .travel.places import Places
+from .travel.points import Point, as_point, by_position
 from .values import total
 
 
@@ -16,7 +20,8 @@ class Problem:
     def __init__(self, instance: Instance) -> None:
         check_instance(instance)
         self.instance = instance
-        self.locations = MappingProxyType({each.id: each for each in instance.locations})
+        self.locations = MappingProxyType(places := Places(instance))
+        self.no_such_place = places.objection
         self.vehicles = MappingProxyType({each.id: each for each in instance.vehicles})
         self.orders = MappingProxyType({each.id: each for each in instance.orders})
         self.constraints = frozenset(instance.constraints)
@@ -30,7 +35,7 @@ class Problem:
         travels = (instance.travel, *(vehicle.travel for vehicle in instance.vehicles))
         self.time_dependent = any(travel is not None and travel.factors for travel in travels)
 
-        shared = None if instance.travel is None else Roads(instance.travel, instance.locations)
+        self._shared = shared = None if instance.travel is None else Roads(instance.travel, instance.locations)
         self.roads = MappingProxyType(
             {v.id: shared if v.travel is None else Roads(v.travel, instance.locations) for v in instance.vehicles}
         )
@@ -39,7 +44,7 @@ class Problem:
         on = self.decisions.on
         self.triggers = frozenset(
             [
-                OrderCancellation,
+                *([OrderCancellation] if self.decisions.after_cancellation else []),
                 OrderPostponementExpiration,
                 *(kind for kind in TWELVE_EVENTS if kind.__struct_config__.tag in on),
             ]
@@ -48,11 +53,52 @@ class Problem:
         self.on_request_at_depot = "request_while_vehicle_at_depot" in on
         self.on_departure_expiration = "departure_postponement_expiration" in on
 
+        #: The vehicles whose driving is added up, because it has a limit.
+        self.metered = frozenset(each.id for each in instance.vehicles if _is_metered(each))
+        self._own_stop_times = any(_has_stop_times(each) for each in instance.vehicles) or any(
+            map(_has_stop_times, instance.locations)
+        )
+
         self.keeps_groups = "no-split" in self.constraints
         self.group_totals: dict[str, dict[str, float]] = {}
         for order in instance.orders if self.keeps_groups else ():
             if order.group is not None:
                 self.group_totals[order.group] = total([self.group_totals.get(order.group, {}), order.quantity])
+
+    def with_vehicle(self, vehicle: Vehicle) -> "Problem":
+        """The same problem with one more vehicle. Its `instance` stays the one of the start."""
+        joined = copy(self)
+        roads = self._shared if vehicle.travel is None else Roads(vehicle.travel, self.instance.locations)
+        joined.vehicles = MappingProxyType(self.vehicles | {vehicle.id: vehicle})
+        joined.roads = MappingProxyType(self.roads | {vehicle.id: roads})
+        joined.dimensions |= capacity_dimensions([vehicle])
+        joined.time_dependent |= roads is not None and roads.time_dependent
+        joined.metered |= {vehicle.id} if _is_metered(vehicle) else set()
+        joined._own_stop_times |= _has_stop_times(vehicle)
+        if vehicle.travel is not None:
+            places = Places(self.instance, *(each.travel for each in joined.vehicles.values()))
+            joined.locations, joined.no_such_place = MappingProxyType(places), places.objection
+        return joined
+
+    def parking_time(self, vehicle: str, place: str) -> float:
+        return self._stop_time("parking_time", vehicle, place) if self._own_stop_times else self.instance.parking_time
+
+    def docking_time(self, vehicle: str, place: str) -> float:
+        return self._stop_time("docking_time", vehicle, place) if self._own_stop_times else self.instance.docking_time
+
+    def _stop_time(self, key: str, vehicle: str, place: str) -> float:
+        """The vehicle's goes before the location's, and that before the instance's."""
+        holders = self.vehicles.get(vehicle), self.locations.get(place), self.instance
+        return next(float(time) for each in holders if (time := getattr(each, key, None)) is not None)
+
+    def listed_name(self, place: str) -> str:
+        """A point at a listed location is that location."""
+        point = as_point(place)
+        return place if point is None else self._by_position.get(point, place)
+
+    @cached_property
+    def _by_position(self) -> dict[Point, str]:
+        return by_position(self.instance.locations)
 
     def is_depot(self, location: str, vehicle: str) -> bool:
         """Where no location is marked as a depot, each vehicle's is the one it starts from."""
@@ -74,7 +120,7 @@ class Problem:
             return 0.0
         if roads is None or start not in self.locations or end not in self.locations:
             return None
-        return roads.least_time(start, end)
+        return roads.least_with_turns(start, end) if self.instance.diversion else roads.least_time(start, end)
 
     def distance(self, vehicle: str, start: str, end: str) -> float | None:
         roads = self.roads[vehicle]
@@ -89,3 +135,12 @@ class Problem:
             return math.inf
         count = max(0, math.floor(min((t - start) / every, 1e300)))
         return start + count * every if start + count * every > t else start + (count + 1) * every
+
+
+def _is_metered(vehicle: Vehicle) -> bool:
+    limits = vehicle.end_location, vehicle.max_duration, vehicle.max_driving, vehicle.max_distance
+    return any(limit is not None for limit in limits)
+
+
+def _has_stop_times(holder: Vehicle | Location) -> bool:
+    return holder.parking_time is not None or holder.docking_time is not None

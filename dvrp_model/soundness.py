@@ -3,7 +3,10 @@
 from collections.abc import Collection, Sequence
 from itertools import pairwise
 
+from msgspec.structs import replace
+
 from .instance import Graph, Haversine, Instance, Location, Matrix, Order, Table, Travel, Uniform, Vehicle
+from .travel.places import Places
 from .values import dimensions, names, nearest, num
 
 Path = tuple[str | int, ...]
@@ -21,22 +24,21 @@ def check_instance(instance: Instance) -> None:
     _unique("location", instance.locations)
     _unique("vehicle", instance.vehicles)
     _unique("order", instance.orders)
-    places = {location.id for location in instance.locations}
+    places, joining = Places(instance), [update.vehicle for update in instance.updates if update.vehicle is not None]
     for index, vehicle in enumerate(instance.vehicles):
-        _check_vehicle(instance, vehicle, places, ("vehicles", index))
-    known = capacity_dimensions(instance.vehicles)
+        check_vehicle(instance, vehicle, places, ("vehicles", index))
+    known, aboard = capacity_dimensions([*instance.vehicles, *joining]), _starting_load(instance)
     for index, order in enumerate(instance.orders):
-        if order.pickup not in places or order.delivery not in places:
-            key, place = ("pickup", order.pickup) if order.pickup not in places else ("delivery", order.delivery)
-            cause = f'order {order.id} names the unknown location "{place}"{nearest(place, places)}'
-            raise InvalidInstance(cause, ("orders", index, key))
-        if order.release < instance.start_time:
+        for key in ("pickup", "delivery"):
+            _check_place(f"order {order.id} names", getattr(order, key), places, ("orders", index, key))
+        if order.release < instance.start_time and order.id not in aboard:
             cause = f"order {order.id} is released at {num(order.release)}, before the run starts"
             raise InvalidInstance(f"{cause} at {num(instance.start_time)}", ("orders", index, "release"))
         if fault := quantity_fault(order, known):
             raise InvalidInstance(fault, ("orders", index))
     if instance.travel is not None:
-        _check_travel(instance.travel, instance.locations, ("travel",))
+        _check_travel(instance.travel, instance, ("travel",))
+    _check_updates(instance, places, known)
     if instance.noise is not None:
         if instance.timing != "at_least":
             raise InvalidInstance('noise makes stated times lower bounds: set "timing": "at_least"', ("noise",))
@@ -69,18 +71,81 @@ def _unique(kind: str, records: Sequence[Location | Vehicle | Order]) -> None:
         seen.add(record.id)
 
 
-def _check_vehicle(instance: Instance, vehicle: Vehicle, places: set[str], path: Path) -> None:
-    if vehicle.location not in places:
-        cause = f'vehicle {vehicle.id} starts at the unknown location "{vehicle.location}"'
-        raise InvalidInstance(cause + nearest(vehicle.location, places), (*path, "location"))
+def _check_place(subject: str, place: str, places: Places, path: Path) -> None:
+    if place not in places:
+        raise InvalidInstance(
+            f'{subject} the unknown location "{place}"{places.objection(place) or nearest(place, places)}', path
+        )
+
+
+def check_vehicle(instance: Instance, vehicle: Vehicle, places: Places, path: Path) -> None:
+    _check_place(f"vehicle {vehicle.id} starts at", vehicle.location, places, (*path, "location"))
+    if vehicle.end_location is not None:
+        _check_place(f"vehicle {vehicle.id} ends at", vehicle.end_location, places, (*path, "end_location"))
     start, end = vehicle.available_from, vehicle.available_until
     if start is not None and end is not None and end < start:
         raise InvalidInstance(f"the shift of vehicle {vehicle.id} ends before it starts", path)
     if vehicle.travel is not None:
-        _check_travel(vehicle.travel, instance.locations, (*path, "travel"))
+        _check_travel(vehicle.travel, instance, (*path, "travel"))
 
 
-def _check_travel(travel: Travel, locations: Sequence[Location], path: Path) -> None:
+def check_joining(instance: Instance, vehicle: Vehicle, path: Path = ()) -> None:
+    if vehicle.load:
+        raise InvalidInstance(
+            f"vehicle {vehicle.id} joins with a load; only one that is there at the start has one", path
+        )
+    check_vehicle(instance, vehicle, Places(instance, vehicle.travel), path)
+
+
+def _starting_load(instance: Instance) -> dict[str, str]:
+    """The vehicle of each order that is on board at the start."""
+    aboard: dict[str, str] = {}
+    orders = {order.id for order in instance.orders} if any(each.load for each in instance.vehicles) else set()
+    for index, vehicle in enumerate(instance.vehicles):
+        for position, name in enumerate(vehicle.load):
+            path = ("vehicles", index, "load", position)
+            if name not in orders:
+                raise InvalidInstance(
+                    f'the load of vehicle {vehicle.id} names the unknown order "{name}"{nearest(name, orders)}', path
+                )
+            if name in aboard:
+                raise InvalidInstance(
+                    f"order {name} is loaded twice: on vehicle {aboard[name]} and on {vehicle.id}", path
+                )
+            aboard[name] = vehicle.id
+    return aboard
+
+
+def _check_updates(instance: Instance, places: Places, known: Collection[str]) -> None:
+    orders = {order.id: order for order in instance.orders} if instance.updates else {}
+    fleet = {vehicle.id for vehicle in instance.vehicles}
+    for index, update in enumerate(instance.updates):
+        path: Path = ("updates", index)
+        if update.t < instance.start_time:
+            raise InvalidInstance(f"an update at {num(update.t)} comes before the run starts", path)
+        if update.vehicle is not None and update.order is None and update.changes is None:
+            if update.vehicle.id in fleet:
+                raise InvalidInstance(f'duplicate vehicle id "{update.vehicle.id}"', path)
+            fleet.add(update.vehicle.id)
+            check_joining(instance, update.vehicle, (*path, "vehicle"))
+        elif update.vehicle is not None or update.order is None or update.changes is None:
+            raise InvalidInstance('an update has either a "vehicle", or an "order" and its "changes"', path)
+        elif update.order not in orders:
+            raise InvalidInstance(
+                f'an update names the unknown order "{update.order}"{nearest(update.order, orders)}', path
+            )
+        else:
+            changed = replace(orders[update.order], **update.changes.stated())
+            for place in (changed.pickup, changed.delivery):
+                _check_place(f"an update of order {changed.id} names", place, places, (*path, "changes"))
+            if fault := quantity_fault(changed, known):
+                raise InvalidInstance(fault, (*path, "changes"))
+
+
+def _check_travel(travel: Travel, instance: Instance, path: Path) -> None:
+    locations = instance.locations
+    if instance.diversion and isinstance(travel, Matrix):
+        raise InvalidInstance("a matrix has no place between two locations, so a vehicle cannot turn", ("diversion",))
     if any(later.start <= earlier.start for earlier, later in pairwise(travel.factors)):
         raise InvalidInstance('factors must come in rising order of "from"', (*path, "factors"))
     if isinstance(travel, Matrix):

@@ -7,8 +7,8 @@ from typing import Any, Final, Literal
 from msgspec import Struct, field, structs
 
 from .actions import Visit
-from .bookkeeping import Bookkeeping, SoFar
-from .instance import Instance, Order
+from .bookkeeping import Bookkeeping, Group, SoFar
+from .instance import Instance, Order, Vehicle
 from .problem import Problem
 from .values import TOLERANCE, Evidence
 
@@ -106,12 +106,12 @@ def passing_visit(location: str, t: float) -> OriginVisit:
 
 
 def initial_state(instance: Instance | Problem, *, evidence: Evidence = "full", tolerance: float = TOLERANCE) -> State:
-    """s_0: every vehicle is empty and idle at its initial location, and no order is requested."""
+    """s_0: every vehicle is idle at its initial location, and no order is open but those of a starting load."""
     problem = instance if isinstance(instance, Problem) else Problem(instance)
     t, fleet = problem.instance.start_time, problem.vehicles.values()
-    return State(
+    state = State(
         t=t,
-        vehicles={v.id: VehicleStatus(load=(), origin=passing_visit(v.location, t)) for v in fleet},
+        vehicles={v.id: VehicleStatus(load=v.load, origin=passing_visit(v.location, t)) for v in fleet},
         problem=problem,
         evidence=evidence,
         tolerance=tolerance,
@@ -120,3 +120,17 @@ def initial_state(instance: Instance | Problem, *, evidence: Evidence = "full", 
         parked={v.id: None for v in fleet if problem.on_request_at_depot and problem.is_depot(v.location, v.id)},
         next_tick=problem.tick_after(math.nextafter(t - tolerance, -math.inf)),
     )
+    for vehicle in fleet:
+        for name in vehicle.load:
+            _load_at_the_start(state, vehicle, problem.orders[name])
+    return state
+
+
+def _load_at_the_start(state: State, vehicle: Vehicle, order: Order) -> None:
+    state.open[order.id], state.carrier[order.id], state.picked_up_at[order.id] = order, vehicle.id, state.t
+    state.unreleased -= 1
+    if state.problem.keeps_groups and order.group is not None:
+        whole = state.problem.group_totals[order.group]
+        first = Group(items=(), quantity=whole, loaded_by=vehicle.id, loaded_at=None, capacity=vehicle.capacity)
+        group = state.groups.get(order.group, first)
+        state.groups[order.group] = structs.replace(group, items=(*group.items, order.id))

@@ -14,7 +14,7 @@ from msgspec.structs import replace
 
 from . import events as ev
 from .actions import Route
-from .bookkeeping import Group, Outcome, Pending
+from .bookkeeping import Driven, Group, Outcome, Pending
 from .state import EN_ROUTE, IDLE, SERVING, WAITING, OriginVisit, Phase, State, VehicleStatus
 from .values import total
 
@@ -82,7 +82,7 @@ def order_pickup(state: State, event: ev.OrderPickup) -> None:
     state.vehicles[vehicle] = replace(
         status, load=(*status.load, order), origin=origin, to_pick_up=left, last_step=event.t
     )
-    state.carrier[order] = vehicle
+    state.carrier[order], state.picked_up_at[order] = vehicle, event.t
     if state.groups and order in state.open:
         name = state.open[order].group
         if name is not None and state.groups[name].loaded_by is None:
@@ -105,6 +105,7 @@ def order_delivery(state: State, event: ev.OrderDelivery) -> None:
         status, load=_without(status.load, order), origin=origin, to_deliver=left, last_step=event.t
     )
     state.carrier.pop(order, None)
+    state.picked_up_at.pop(order, None)
     close(state, order, "delivered")
 
 
@@ -124,6 +125,8 @@ def vehicle_departure(state: State, event: ev.VehicleDeparture) -> None:
     )
     if state.parked:
         state.parked.pop(vehicle, None)
+    if vehicle in state.problem.metered and vehicle not in state.driven:
+        state.driven[vehicle] = Driven(since=t)
 
 
 def vehicle_arrival(state: State, event: ev.VehicleArrival) -> None:
@@ -135,6 +138,8 @@ def vehicle_arrival(state: State, event: ev.VehicleArrival) -> None:
     state.vehicles[vehicle] = VehicleStatus(
         load=status.load, origin=origin, next=status.next[1:], phase=WAITING, to_pick_up=pickups, to_deliver=deliveries
     )
+    if vehicle in state.driven:
+        state.driven[vehicle] = driven_after(state, vehicle, status, place, event.t)
     if place in problem.docks:
         state.queues[place] = (*state.queues.get(place, ()), vehicle)
     if problem.on_depot_arrival and place != status.origin.location and problem.is_depot(place, vehicle):
@@ -206,6 +211,8 @@ def decision_enforcement(state: State, event: ev.DecisionEnforcement) -> None:
         state.cancelled = state.cancelled[len(state.pending.cancelled) :] if state.pending else ()
     if state.requested_since or state.closed_since:
         state.requested_since, state.closed_since = {}, {}
+    if state.outdated:
+        state.outdated = {}
     state.pending = None
     state.enforced_at = event.t
 
@@ -217,6 +224,15 @@ def rerouted(status: VehicleStatus, route: Route) -> VehicleStatus:
     pickups, deliveries = route.origin.pickups, route.origin.deliveries
     origin = replace(status.origin, pickups=pickups, deliveries=deliveries)
     return replace(status, origin=origin, next=route.next, to_pick_up=pickups, to_deliver=deliveries)
+
+
+def driven_after(state: State, vehicle: str, status: VehicleStatus, place: str, t: float) -> Driven:
+    """A vehicle's route with the trip that ends at a place. Neither rounding nor the tolerance counts against it."""
+    problem, start, left = state.problem, status.origin.location, status.origin.departure or 0.0
+    stated = None if problem.time_dependent else problem.travel_time(vehicle, start, place, left)
+    ends_there = place == status.destination and stated is not None and stated < math.inf
+    time = max(t - left - state.tolerance, stated if ends_there and stated else 0.0)
+    return state.driven[vehicle].and_trip(time, problem.distance(vehicle, start, place), moved=place != start)
 
 
 def close(state: State, order: str, outcome: Outcome) -> None:

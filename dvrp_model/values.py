@@ -10,7 +10,25 @@ from msgspec import Meta
 Time = Annotated[float, Meta(ge=-1e100, le=1e100)]
 Amount = Annotated[float, Meta(ge=0, le=1e100)]
 Positive = Annotated[float, Meta(gt=0, le=1e100)]
-Id = Annotated[str, Meta(min_length=1)]
+
+# In a file, an id may be a whole number and a place a point. `partial/spelling.py` makes text of both.
+_COORDINATE = {"type": "number", "minimum": -1e100, "maximum": 1e100}
+_AS_ID = Meta(extra={"spelling": "id"}, extra_json_schema={"type": ["string", "integer"]})
+_AS_PLACE = Meta(
+    extra={"spelling": "place"},
+    extra_json_schema={
+        "type": ["string", "integer", "object"],
+        "properties": {"x": _COORDINATE, "y": _COORDINATE},
+        "required": ["x", "y"],
+        "additionalProperties": False,
+    },
+)
+#: An id where it is defined, and where an event or an action names it.
+Id = Annotated[str, Meta(min_length=1), _AS_ID]
+Name = Annotated[str, _AS_ID]
+#: The same for a location.
+PlaceId = Annotated[str, Meta(min_length=1), _AS_PLACE]
+PlaceName = Annotated[str, _AS_PLACE]
 
 #: One number, or one for each dimension, by name or by position.
 Quantity = Amount | dict[str, Amount] | tuple[Amount, ...]

@@ -70,7 +70,7 @@ def _of_the_rule(state: State, event: Event, rule: str, vehicle: str | None, nam
         lifo = state.problem.vehicles[vehicle or ""].loading == "lifo"
         yield f"What is on board comes off in the order {names(reversed(status.load) if lifo else status.load, 8)}."
     elif rule == "earliest-service" and status:
-        ready = service_ready(state, status) if status.phase == WAITING else -NEVER
+        ready = service_ready(state, str(vehicle), status) if status.phase == WAITING else -NEVER
         window = opens(order, isinstance(event, ev.OrderPickup)) if order else ready
         yield f"Service can start at {num(max(ready, window))}."
     elif rule == "travel-time" and status and status.eta is not None and status.eta < NEVER:
@@ -79,7 +79,7 @@ def _of_the_rule(state: State, event: Event, rule: str, vehicle: str | None, nam
         yield "The vehicle has to be there later, by the time that the message gives, or leave earlier."
     elif rule == "service-time" and status:
         takes = getattr(order, "pickup_duration" if isinstance(event, ev.OrderPickup) else "delivery_duration", None)
-        yield f"The {event.event} belongs at {num(step_time(state, status, takes))}{later}."
+        yield f"The {event.event} belongs at {num(step_time(state, str(vehicle), status, takes))}{later}."
     elif rule == "vehicle-phase" and status and state.evidence != "full":
         yield f"Vehicle {vehicle} is {PHASES[status.phase]}, so {_NEXT[status.phase]} has to come first."
     elif rule == "one-bundle" and status and status.load and isinstance(event, ev.Step):

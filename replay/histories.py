@@ -5,6 +5,7 @@ from typing import Any
 
 from dvrp_model import Visit
 from dvrp_model import events as ev
+from dvrp_model.extensions.events import OrderUpdate, VehicleDiversion, VehicleUpdate
 from dvrp_model.partial.records import (
     Observation,
     OrderAssignment,
@@ -12,7 +13,6 @@ from dvrp_model.partial.records import (
     Restatement,
     StateSnapshot,
     VehiclePosition,
-    VehicleUpdate,
 )
 from dvrp_model.values import names, num
 
@@ -31,6 +31,8 @@ _WORDS: dict[type, str] = {
     ev.ServiceStart: "{vehicle} starts service at {place}",
     ev.ServiceFinish: "{vehicle} finishes service at {place}",
     ev.DeparturePostponementExpiration: "the postponed departure of {vehicle} is due",
+    VehicleDiversion: "{vehicle} turns at {place} for {to}",
+    OrderUpdate: "{order} is updated",
     VehiclePosition: "{vehicle} is at {place}",
     VehicleUpdate: "the capacity or shift of {vehicle} changes",
     ev.DecisionPoint: "decision point",

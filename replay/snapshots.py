@@ -14,7 +14,7 @@ from dvrp_model.bookkeeping import Outcome
 from dvrp_model.partial.log import Batch
 from dvrp_model.state import STATE_FIELDS, State
 
-LAYOUT = "1"
+LAYOUT = "2"
 EVERY = 4096
 
 _KEPT = {name: kind for name, kind in STATE_FIELDS.items() if name not in ("problem", "closed", "tolerance")}
@@ -51,6 +51,8 @@ def restore(start: State, text: str, closed: Sequence[str]) -> State:
     values: dict[str, Any] = msgspec.structs.asdict(msgspec.json.decode(text, type=_Stored))
     values |= {name: bound for name, bound in _UNBOUNDED.items() if values[name] is None}
     state = State(problem=start.problem, tolerance=start.tolerance, **values)
+    for vehicle in state.joined.values():
+        state.problem = state.problem.with_vehicle(vehicle)
     for part in closed:
         state.closed |= msgspec.json.decode(part, type=dict[str, Outcome])
     return state

@@ -1,6 +1,8 @@
 """What a log could show of each rule, and what it left unfinished."""
 
-from dvrp_model import DecisionEnforcement, Instance, Order, OrderDelivery, OrderPickup, State
+from collections.abc import Collection
+
+from dvrp_model import DecisionEnforcement, Instance, Order, OrderDelivery, OrderPickup, State, Vehicle
 from dvrp_model.due import decision_due
 from dvrp_model.events import VehicleEvent
 from dvrp_model.partial.following import may_have_finished
@@ -15,6 +17,7 @@ from dvrp_model.partial.records import (
 )
 from dvrp_model.rules import RULES
 from dvrp_model.rules.custom import CustomRule
+from dvrp_model.rules.limits import away_from_home
 from dvrp_model.state import IDLE
 from dvrp_model.values import EVIDENCE, Evidence, names, num
 
@@ -29,12 +32,13 @@ NEVER_SHOWN = {
 OF_EXECUTION = (
     *("earliest-service", "travel-time", "vehicle-phase", "service-time", "dock-capacity", "dock-queue"),
     *("plan-adherence", "earliest-departure", "missed-event", "event-priority", "latest-service", "shift"),
+    *("ride-time", "route-limit", "return"),
 )
 
 
 _STATEMENTS = (Observation, Restatement, StateSnapshot, OrderAssignment)
 #: The optional rules that `--strict` switches on, and that are advisories while they are off.
-OF_LIMITS = ("latest-service", "shift")
+OF_LIMITS = ("latest-service", "shift", "ride-time", "route-limit", "return", "battery")
 
 
 class Shown:
@@ -48,10 +52,19 @@ class Shown:
         for order in instance.orders:
             self.order(order)
         for vehicle in instance.vehicles:
-            if (vehicle.available_from, vehicle.available_until, vehicle.pickups_until) != (None, None, None):
-                self.limits.add("shift")
+            self.vehicle(vehicle)
+
+    def vehicle(self, vehicle: Vehicle, *, has_breaks: bool = False) -> None:
+        if has_breaks or (vehicle.available_from, vehicle.available_until, vehicle.pickups_until) != (None, None, None):
+            self.limits.add("shift")
+        if (vehicle.max_duration, vehicle.max_driving, vehicle.max_distance) != (None, None, None):
+            self.limits.add("route-limit")
+        if vehicle.end_location is not None:
+            self.limits.add("return")
 
     def order(self, order: Order) -> None:
+        if order.max_ride is not None:
+            self.limits.add("ride-time")
         if order.latest_pickup is not None or order.latest_delivery is not None:
             self.limits.add("latest-service")
 
@@ -84,6 +97,23 @@ def unchecked(state: State, header: Header, shown: Shown) -> dict[str, str]:
         whose = "" if len(blind) == len(problem.roads) else f" for vehicle {names(blind)}"
         ids = ["travel-time", *(["missed-event", "event-priority"] if problem.exact else [])]
         reasons |= dict.fromkeys(ids, f"the instance states no `travel`{whose}; add `travel` to the instance")
+    elif (
+        state.evidence == "orders"
+        and problem.instance.diversion
+        and any(r and r.rounds_down for r in problem.roads.values())
+    ):
+        reasons["travel-time"] = "each turn rounds a trip down anew, and the log does not show the turns"
+    unmeasured = (
+        v.id
+        for v in problem.vehicles.values()
+        if v.max_distance is not None and not getattr(problem.roads[v.id], "distance", None)
+    )
+    if listed := list(unmeasured):
+        reasons["route-limit"] = (
+            f"the instance states no distances for vehicle {names(listed)}; add them to its `travel`"
+        )
+    if "battery" not in shown.limits:
+        reasons["battery"] = "the log observes no `charge`"
     if problem.instance.decisions is None:
         ids = ["decision-trigger", "missed-event", "event-priority"]
         reasons |= dict.fromkeys(ids, "the instance states no `decisions`; add `decisions` to the instance")
@@ -120,7 +150,7 @@ def blind_spot(rule: CustomRule, header: Header, shown: Shown) -> str | None:
     return None
 
 
-def unfinished(state: State) -> list[str]:
+def unfinished(state: State, waived: Collection[str]) -> list[str]:
     left = []
     if state.unreleased:
         waiting = [order for order in state.problem.orders if order not in state.open and order not in state.closed]
@@ -133,6 +163,8 @@ def unfinished(state: State) -> list[str]:
         if status.next or (status.phase != IDLE and not may_have_finished(state, vehicle))
     ]:
         left.append(f"{len(busy)} vehicle(s) with work left: {names(busy, 10)}")
+    if "return" in state.problem.constraints and "return" not in waived and (away := away_from_home(state)):
+        left.append(f"{len(away)} vehicle(s) not back at their end location: {names(away, 10)}")
     if state.pending is not None:
         left.append(f"the decision of time {num(state.pending.t)} is not enforced")
     elif state.evidence == "full" and state.triggered is not None and (due := decision_due(state)):

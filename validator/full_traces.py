@@ -4,6 +4,7 @@ from collections.abc import Collection
 
 from msgspec.structs import replace
 
+from dvrp_model import Order, OrderUpdate, VehicleDiversion, VehicleUpdate
 from dvrp_model import events as ev
 from dvrp_model.actions import Action
 from dvrp_model.due import service_ready
@@ -47,6 +48,7 @@ class FullJudge(Judge):
         self.judge_deeds = not findings.waived.keys().isdisjoint(_KEEP_TO_PLAN)
         #: The status at the pending decision point of each vehicle that has changed since.
         self.at_decision_point: dict[str, VehicleStatus] = {}
+        self.orders_at_decision_point: dict[str, Order] = {}
         self.dock_freed: dict[str, float] = {}
 
     def judge(self, event: Event) -> None:
@@ -61,6 +63,25 @@ class FullJudge(Judge):
         elif isinstance(event, ev.OrderPostponementExpiration) and self.state.knows(event.order):
             self.findings.extend(postponement.check(self.state, event))
             self.follow(event)
+
+    def diversion(self, event: VehicleDiversion) -> None:
+        status = self.state.vehicles[event.vehicle]
+        if self.state.pending is not None:
+            self.at_decision_point.setdefault(event.vehicle, status)
+        self._touch(event.vehicle, status)
+        self.clock.restarted.add(event.vehicle)
+        super().diversion(event)
+
+    def update(self, event: OrderUpdate | VehicleUpdate) -> None:
+        """Until the next enforcement, a vehicle may follow a plan that no longer fits. So deeds are judged too."""
+        state, before = self.state, self.state.open.get(getattr(event, "order", ""))
+        if state.pending is not None and before is not None:
+            self.orders_at_decision_point.setdefault(before.id, before)
+        super().update(event)
+        self.judge_deeds = True
+        for vehicle in state.outdated:
+            self._touch(vehicle, state.vehicles[vehicle])
+            self.clock.restarted.add(vehicle)
 
     def check_times(self, event: Event, *, trusted: bool = True, excused: Collection[str] = ()) -> None:
         if self.timeline is not None:
@@ -137,7 +158,7 @@ class FullJudge(Judge):
         if not note(dock_capacity, dock_capacity.check(state, event, status)):
             note(dock_queue, dock_queue.check(state, event, status))
         # Among vehicles that arrived together none was due for sure, so the agenda could not miss this one.
-        due = max(service_ready(state, status), self.dock_freed.get(place, -1e300), state.enforced_at)
+        due = max(service_ready(state, event.vehicle, status), self.dock_freed.get(place, -1e300), state.enforced_at)
         tracked = self.agenda is not None and state.problem.exact and not self.clock.missed_start(place)
         if tracked and event.t > due + state.tolerance:
             message = f"the service_start of vehicle {event.vehicle} was due at {num(due)}, but comes at {num(event.t)}"
@@ -158,6 +179,7 @@ class FullJudge(Judge):
         self.clock.missed_decision = False
         self.clock.after_decision_point(event.t)
         self.at_decision_point.clear()
+        self.orders_at_decision_point.clear()
         self.follow(event)
         if self.agenda is not None:
             self.agenda.decision = True
@@ -172,6 +194,7 @@ class FullJudge(Judge):
         self.follow(event)
         self.clock.after_enforcement(action)
         self.at_decision_point.clear()
+        self.orders_at_decision_point.clear()
         if self.agenda is not None:
             self.agenda.vehicles.update(vehicle for vehicle in action.routes if vehicle in state.vehicles)
             self.agenda.restart()
@@ -179,7 +202,9 @@ class FullJudge(Judge):
     def check_action(self, action: Action) -> None:
         state = self.state
         found = check_action(state, action)
-        if found and (self.at_decision_point or state.closed_since or state.requested_since):
+        if found and (
+            self.at_decision_point or self.orders_at_decision_point or state.closed_since or state.requested_since
+        ):
             found = check_action(state, action, self._state_at_decision_point())
         self.findings.extend(found)
 
@@ -187,7 +212,7 @@ class FullJudge(Judge):
         """Undo what happened while the decision was made. Only an infeasible action pays for this."""
         then = self.state.copy()
         then.vehicles.update(self.at_decision_point)
-        then.open.update(then.closed_since)
+        then.open.update(then.closed_since | self.orders_at_decision_point)
         for order in then.closed_since:
             del then.closed[order]
         for order in then.requested_since:

@@ -1,21 +1,24 @@
 """Which rules an event is put to, and how the state then follows it: the part that all kinds of evidence share."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
 from dvrp_model import events as ev
+from dvrp_model.extensions.events import OrderUpdate, VehicleDiversion, VehicleUpdate
 from dvrp_model.feasibility import check_step
+from dvrp_model.finding import Finding
 from dvrp_model.partial.completion import Timeline
 from dvrp_model.partial.effects import take_in
 from dvrp_model.partial.following import prepare
 from dvrp_model.partial.records import Event, Observation, OrderRejection, Restatement, StateSnapshot
 from dvrp_model.rules import rules_on
+from dvrp_model.rules.changes import check_diversion, check_order_update, check_turning_time, check_vehicle_update
 from dvrp_model.rules.consistency import log_consistency
 from dvrp_model.rules.optional import shift
 from dvrp_model.rules.orders import order_lifecycle, release_time, unknown_id
 from dvrp_model.state import State, VehicleStatus
 
 from .clock import Clock
-from .coverage import Shown
+from .coverage import OF_LIMITS, Shown
 from .metrics import Metrics
 from .violations import Findings
 
@@ -29,6 +32,8 @@ class Judge:
         self.state, self.clock, self.findings, self.metrics = state, clock, findings, metrics
         self.timeline = timeline
         self.shown = Shown(state.problem.instance)
+        #: The optional rules that are applied. What those that are off find is an advisory.
+        self.applied = state.problem.constraints | frozenset(OF_LIMITS)
 
     def judge(self, event: Event) -> None:
         self.findings.extend(unknown_id.check(self.state, event))
@@ -39,12 +44,43 @@ class Judge:
             if self.state.knows(event.order) or getattr(event, "details", None):
                 self._order_event(event)
         elif isinstance(event, Observation | Restatement | StateSnapshot):
+            if isinstance(event, Observation) and event.charge is not None:
+                self.shown.limits.add("battery")
             self.statement(event)
+        elif isinstance(event, VehicleDiversion):
+            if event.vehicle in self.state.vehicles:
+                self.diversion(event)
+        elif isinstance(event, OrderUpdate | VehicleUpdate):
+            self.update(event)
         else:
             self.other_event(event)
 
     def vehicle_event(self, event: ev.VehicleEvent) -> None:
         raise NotImplementedError
+
+    def diversion(self, event: VehicleDiversion) -> None:
+        found = list(check_diversion(self.state, event))
+        if not found and self.state.evidence == "full" and event is not self.clock.untimed:
+            found += check_turning_time(self.state, event)
+        self.findings.extend(found)
+        broken = ["shift"] * self.check_shift(event, self.state.vehicles[event.vehicle])
+        if prepare(self.state, event):
+            self.check_times(event, trusted=not found, excused=broken)
+            self.follow(event)
+
+    def update(self, event: OrderUpdate | VehicleUpdate) -> None:
+        state = self.state
+        if isinstance(event, VehicleUpdate):
+            self.findings.extend(check_vehicle_update(state, event))
+        elif state.knows(event.order):
+            self.findings.extend(check_order_update(state, event))
+        self.check_times(event)
+        if not self.follow(event):
+            return
+        if isinstance(event, OrderUpdate):
+            self.shown.order(state.open[event.order])
+        else:
+            self.shown.vehicle(state.problem.vehicles[event.vehicle], has_breaks=event.on_duty is not None)
 
     def other_event(self, event: Event) -> None:
         raise NotImplementedError
@@ -57,6 +93,13 @@ class Judge:
 
     def at_the_end(self, findings: Findings) -> None:
         """Add what only the end of the log shows, and change nothing: a monitor may go on."""
+        for rule in rules_on("end", self.applied):
+            self.add_at_the_end(findings, rule.check(self.state, None))
+
+    def add_at_the_end(self, findings: Findings, found: Iterable[Finding]) -> None:
+        for finding in found:
+            if not self.findings.has_lasting(finding):
+                findings.add(finding, lasting=True, place=self.findings.place)
 
     def check_times(self, event: Event, *, trusted: bool = True, excused: Collection[str] = ()) -> None:
         """Put an event to the timeline. `excused` rules have been reported for it."""
@@ -70,16 +113,19 @@ class Judge:
         self.findings.note(order_lifecycle, order_lifecycle.check(self.state, event))
         return {finding.rule for finding in found}
 
-    def check_shift(self, event: ev.VehicleEvent, status: VehicleStatus) -> bool:
+    def check_shift(self, event: ev.VehicleEvent | VehicleDiversion, status: VehicleStatus) -> bool:
         return "shift" in self.shown.limits and self.findings.note(
             shift, shift.check(self.state, event, status), lasting=True
         )
 
     def follow(self, event: Event) -> bool:
         """False if the state has to pass the event over."""
-        for rule in rules_on(type(event), self.state.problem.constraints):
-            self.findings.extend(rule.check(self.state, event))
-        if not prepare(self.state, event):
+        possible = prepare(self.state, event)
+        known = possible or getattr(event, "vehicle", None) is None
+        for rule in rules_on(type(event), self.applied) if known else ():
+            for finding in rule.check(self.state, event):
+                self.findings.add(finding, lasting=True)
+        if not possible:
             return False
         self.metrics.count(self.state, event)
         take_in(self.state, event)

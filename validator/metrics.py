@@ -2,6 +2,7 @@
 
 import math
 
+from dvrp_model import VehicleDiversion
 from dvrp_model import events as ev
 from dvrp_model.partial.completion import Timeline
 from dvrp_model.partial.records import Event, Observation, VehiclePosition
@@ -25,7 +26,7 @@ class Metrics:
     def count(self, state: State, event: Event) -> None:
         if isinstance(event, ev.DecisionPoint):
             self.decisions += 1
-        elif isinstance(event, ev.VehicleArrival):
+        elif isinstance(event, ev.VehicleArrival | VehicleDiversion):
             status = state.vehicles[event.vehicle]
             self.moving += event.t - (status.origin.departure or 0.0)
             self.drive(state, event.vehicle, status.origin.location, event.location or status.destination or "")

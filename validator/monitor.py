@@ -3,7 +3,17 @@
 from msgspec import ValidationError, convert
 from msgspec.structs import replace
 
-from dvrp_model import Action, DecisionEnforcement, DecisionPoint, Event, OrderRequest, check_action, initial_state
+from dvrp_model import (
+    Action,
+    DecisionEnforcement,
+    DecisionPoint,
+    Event,
+    OrderRequest,
+    OrderUpdate,
+    check_action,
+    initial_state,
+)
+from dvrp_model.feasibility import check_loads
 from dvrp_model.finding import Finding
 from dvrp_model.partial.completion import ExecutionTimeline, OrderTimeline, Reading
 from dvrp_model.partial.errors import InputError
@@ -34,7 +44,10 @@ class Monitor:
         if strict:
             instance = replace(instance, constraints=tuple(dict.fromkeys((*instance.constraints, *strict))))
         self.state = state = initial_state(instance, evidence=header.evidence, tolerance=self.tolerance)
-        self.findings = Findings(options.ignore, advised=set(coverage.OF_LIMITS) - state.problem.constraints)
+        self.findings = Findings(
+            options.ignore, advised=set(coverage.OF_LIMITS) - state.problem.constraints, start=state.t
+        )
+        self.findings.extend(check_loads(state) if state.carrier else ())
         agenda = Agenda(state) if header.evidence == "full" and not header.snapshots else None
         self.clock = Clock(state, agenda, self.findings, tolerance=options.tolerance)
         self.judge = self._make_judge()
@@ -111,6 +124,8 @@ class Monitor:
             self._apply_custom(event)
 
     def _conflict(self, event: Event) -> str | None:
+        if isinstance(event, OrderUpdate) and (order := self.state.open.get(event.order)):
+            return quantity_fault(replace(order, **event.changes.stated()), self.state.problem.dimensions)
         if not isinstance(event, OrderRequest) or event.details is None:
             return None
         problem = self.state.problem
@@ -161,7 +176,7 @@ class Monitor:
         last = self._at_the_end()
         violations = sorted([*self.findings.violations, *last.violations], key=lambda each: each.step)
         statuses, reasons = summary.statuses(state, header, options, self.judge.shown, {v.rule for v in violations})
-        left = coverage.unfinished(state) + ([header.unfinished] if header.unfinished else [])
+        left = coverage.unfinished(state, options.ignore) + ([header.unfinished] if header.unfinished else [])
         left += [f"the required rule {rule} is unchecked" for rule in dict.fromkeys(options.require) if rule in reasons]
         stopped, rows = self._refusal()
         rows = self.decisions + rows
@@ -190,7 +205,7 @@ class Monitor:
                 *summary.notes(state, header),
             ],
             decisions=rows if options.audit else None,
-            advisories=summary.advisories(self.findings, self.judge.metrics),
+            advisories=summary.advisories(self.findings, last, self.judge.metrics),
             warnings=summary.warnings(state, options, reasons),
             rounded=header.rounded,
             forgiven=summary.most_forgiven(self.judge.timeline),
@@ -199,7 +214,7 @@ class Monitor:
 
     def _at_the_end(self) -> Findings:
         """What only the end of the log shows, found without disturbing a monitor that goes on."""
-        clock, last = self.clock, Findings(self.options.ignore)
+        clock, last = self.clock, Findings(self.options.ignore, advised=self.findings.advised)
         self.judge.at_the_end(last)
         if clock.overtaken and clock.agenda is not None:
             kept = clock.overtaken.copy()

@@ -8,26 +8,19 @@ from dvrp_model import events as ev
 from dvrp_model.actions import Visit
 from dvrp_model.partial.completion import Timeline
 from dvrp_model.partial.following import catch_up, left_out
-from dvrp_model.partial.records import (
-    Event,
-    Observation,
-    OrderAssignment,
-    Restatement,
-    StateSnapshot,
-    VehiclePosition,
-    VehicleUpdate,
-)
+from dvrp_model.partial.records import Event, Observation, OrderAssignment, Restatement, StateSnapshot, VehiclePosition
 from dvrp_model.plans import Plans
 from dvrp_model.rules.consistency import against_assignments, wrong_load
 from dvrp_model.rules.decisions import en_route_diversion
 from dvrp_model.rules.execution import vehicle_phase
 from dvrp_model.rules.optional import assignment_final
-from dvrp_model.rules.routes import assigned_open, overloaded
+from dvrp_model.rules.routes import assigned_open
 from dvrp_model.state import EN_ROUTE, State
 from dvrp_model.transition import STEPS
 
 from .clock import Clock
 from .docks import Docks
+from .hidden_routes import HiddenRoutes
 from .judge import Judge
 from .metrics import Metrics
 from .violations import Findings, Place
@@ -38,7 +31,7 @@ class PartialJudge(Judge):
 
     def __init__(self, state: State, clock: Clock, findings: Findings, metrics: Metrics, timeline: Timeline) -> None:
         super().__init__(state, clock, findings, metrics, timeline)
-        self._docks = Docks(state, findings)
+        self._docks, self._routes = Docks(state, findings), HiddenRoutes(state)
         #: Observed loads that a vehicle is to leave with, and has not had so far.
         self._announced: dict[str, list[tuple[Observation, Place]]] = {}
 
@@ -47,6 +40,10 @@ class PartialJudge(Judge):
             self._check_leaving(event)
         for finding in self.timeline.see(event, trusted=trusted and event is not self.clock.untimed, excused=excused):
             self.findings.add(finding, lasting=finding.rule == "shift" or isinstance(event, Observation))
+        vehicle = getattr(event, "vehicle", "")
+        if vehicle in self.state.problem.metered and self.state.evidence == "orders" and _shows_a_place(event):
+            for finding in self._routes.see(event, vehicle, self.timeline.place(event)):
+                self.findings.add(finding, lasting=True)
 
     def vehicle_event(self, event: ev.VehicleEvent) -> None:
         if isinstance(event, ev.DeparturePostponementExpiration):
@@ -102,17 +99,12 @@ class PartialJudge(Judge):
             if "assignment-final" in state.problem.constraints:
                 self.findings.extend(assignment_final.check(state, plans))
             self.findings.extend(against_assignments(state, event))
-        elif isinstance(event, VehicleUpdate) and event.vehicle in state.vehicles:
-            if event.capacity is not None:
-                self.findings.extend(overloaded(state, event.vehicle, event.capacity))
-            if event.on_duty is not None:
-                self.shown.limits.add("shift")
         self.check_times(event)
         self.follow(event)
 
     def at_the_end(self, findings: Findings) -> None:
-        for finding in self.timeline.overdue():
-            findings.add(finding, place=self.findings.place)
+        super().at_the_end(findings)
+        self.add_at_the_end(findings, [*self.timeline.overdue(), *self._routes.at_the_end()])
         for vehicle, announced in self._announced.items():
             load = self.state.vehicles[vehicle].load
             for observation, place in announced:
@@ -129,8 +121,13 @@ class PartialJudge(Judge):
         if self.state.evidence == "execution":
             leaves = isinstance(event, ev.VehicleDeparture) and event.to != status.origin.location
         else:
-            placed = isinstance(event, ev.Step) or (isinstance(event, VehiclePosition | Observation) and event.location)
-            leaves = bool(placed) and self.timeline.place(event) != status.origin.location
+            leaves = _shows_a_place(event) and self.timeline.place(event) != status.origin.location
         for observation, place in self._announced.pop(vehicle) if leaves else ():
             for finding in wrong_load(observation, status.load):
                 self.findings.add(finding, place=place)
+
+
+def _shows_a_place(event: Event) -> bool:
+    return isinstance(event, ev.Step) or (
+        isinstance(event, VehiclePosition | Observation) and event.location is not None
+    )

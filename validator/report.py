@@ -12,7 +12,7 @@ Mark = Literal["lower bound", "estimate", "reported"]
 
 
 class Violation(Struct, kw_only=True, omit_defaults=True):
-    """A broken rule at a line of the log. `step` counts events from 1.
+    """A broken rule at a line of the log. `step` counts events from 1, and is 0 for the initial state.
 
     `repeats` counts the later events that break the same rule for the same vehicle and order.
     """

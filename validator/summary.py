@@ -44,8 +44,10 @@ def warnings(state: State, options: Options, reasons: dict[str, str]) -> list[st
     return [f"{rule} was asked for, but is unchecked: {reason}" for rule, reason in reasons.items() if rule in asked]
 
 
-def advisories(findings: Findings, metrics: Metrics) -> dict[str, int]:
-    counts = findings.advised | ({"latest-service": metrics.late} if "latest-service" in findings.advised else {})
+def advisories(findings: Findings, at_the_end: Findings, metrics: Metrics) -> dict[str, int]:
+    counts = {rule: count + at_the_end.advised[rule] for rule, count in findings.advised.items()}
+    if "latest-service" in counts:
+        counts["latest-service"] = metrics.late
     return {rule: counts[rule] for rule in RULES if counts.get(rule) and rule not in findings.waived}
 
 

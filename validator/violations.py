@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
+from dvrp_model import DecisionPoint
 from dvrp_model.finding import Finding
 from dvrp_model.partial.log import Batch
 from dvrp_model.rules.catalogue import Rule
@@ -16,16 +17,21 @@ Place = tuple[Batch, int, int]
 class Findings:
     """What an `advised` rule finds is only counted: the rule is off, but the log states its limit."""
 
-    def __init__(self, waived: Iterable[str], advised: Iterable[str] = ()) -> None:
+    def __init__(self, waived: Iterable[str], advised: Iterable[str] = (), start: float = 0.0) -> None:
         self.advised = dict.fromkeys(advised, 0)
         self.at_fault: set[str | None] = set()  # vehicles with a finding since they last left
         self.violations: list[Violation] = []
         self.waived = dict.fromkeys(waived, 0)
         self.recent: list[str] = []  # the rules broken since an audit last looked, repeats included
-        self.batch = Batch((), ())
+        # Until the first event, a finding is about the initial state, which the header gives.
+        self.batch = Batch([DecisionPoint(start)], [1])
         self.index = 0
-        self.before = 0
+        self.before = -1
         self._first: dict[tuple[str, str | None, str | None], Violation] = {}
+        self._lasting: set[tuple[str, str | None, str | None]] = set()  # waived and advised ones too
+
+    def has_lasting(self, finding: Finding) -> bool:
+        return (finding.rule, finding.vehicle, finding.order) in self._lasting
 
     @property
     def place(self) -> Place:
@@ -33,8 +39,12 @@ class Findings:
 
     def add(self, finding: Finding, *, lasting: bool = False, place: Place | None = None) -> None:
         """A `lasting` fault is one that later events meet again, such as a bad plan that each decision restates."""
+        key = finding.rule, finding.vehicle, finding.order
+        again = lasting and key in self._lasting
+        if lasting:
+            self._lasting.add(key)
         if finding.rule in self.advised:
-            self.advised[finding.rule] += 1
+            self.advised[finding.rule] += not again
             return
         self.at_fault.add(finding.vehicle)
         if finding.rule in self.waived:
@@ -43,7 +53,6 @@ class Findings:
         if finding.rule not in self.recent:
             self.recent.append(finding.rule)
         batch, index, before = place or self.place
-        key = finding.rule, finding.vehicle, finding.order
         if lasting and (first := self._first.get(key)) and first.step != before + index + 1:
             first.repeats += 1
             return

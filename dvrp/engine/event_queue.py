@@ -268,7 +268,7 @@ class Engine:
             if vehicle not in holders:
                 self.contested += state.vehicles[holders[-1]].origin.arrival == status.origin.arrival
                 return None
-        t = max(service_ready(state, status), state.t)
+        t = max(service_ready(state, vehicle, status), state.t)
         for order in status.to_pick_up if self._ready else ():
             if order in state.open:
                 t = max(t, self._ready.get(order, t))

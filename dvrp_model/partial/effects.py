@@ -1,4 +1,4 @@
-"""How the state takes in any line of a trace: one of the twelve events, or a record of a log that shows less."""
+"""How the state takes in any line of a trace: an event of the model, or a record of a log that shows less."""
 
 from collections.abc import Callable
 from typing import Any
@@ -6,8 +6,9 @@ from typing import Any
 from msgspec.structs import replace
 
 from .. import events as ev
+from ..extensions.transition import EXTENSION_STEPS
 from ..state import EN_ROUTE, SERVING, WAITING, OriginVisit, State, VehicleStatus, passing_visit
-from ..transition import advance, close
+from ..transition import advance, close, trigger
 from .records import (
     Event,
     Observation,
@@ -17,7 +18,6 @@ from .records import (
     StatedVehicle,
     StateSnapshot,
     VehiclePosition,
-    VehicleUpdate,
 )
 
 
@@ -33,6 +33,8 @@ def take_in(state: State, event: Event) -> None:
     if (effect := _EFFECTS.get(type(event))) is not None:
         state.t = event.t
         effect(state, event)
+        if event.event in state.problem.decisions.on:
+            trigger(state)
         return
     if state.evidence == "orders" and isinstance(event, ev.Step):
         _go_to_step(state, event)
@@ -65,15 +67,6 @@ def vehicle_position(state: State, event: VehiclePosition | Observation) -> None
     if event.location != origin.location:
         origin = passing_visit(event.location, event.t)
     state.vehicles[event.vehicle] = VehicleStatus(load=status.load, origin=origin)
-
-
-def vehicle_update(state: State, event: VehicleUpdate) -> None:
-    if event.capacity is not None:
-        state.capacities[event.vehicle] = event.capacity
-    if event.on_duty:
-        state.off_duty.pop(event.vehicle, None)
-    elif event.on_duty is not None:
-        state.off_duty[event.vehicle] = event.t
 
 
 def state_snapshot(state: State, event: StateSnapshot) -> None:
@@ -122,7 +115,7 @@ _EFFECTS: dict[type, Callable[[State, Any], None]] = {
     OrderRejection: order_rejection,
     OrderAssignment: order_assignment,
     VehiclePosition: vehicle_position,
-    VehicleUpdate: vehicle_update,
+    **EXTENSION_STEPS,
     Observation: vehicle_position,
     Restatement: _no_change,
     StateSnapshot: state_snapshot,

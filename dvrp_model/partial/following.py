@@ -4,10 +4,11 @@ from msgspec.structs import replace
 
 from .. import events as ev
 from ..actions import Visit
+from ..extensions.events import OrderUpdate, VehicleDiversion, VehicleUpdate
 from ..state import EN_ROUTE, IDLE, SERVING, WAITING, State
 from ..transition import PHASE_BEFORE, STEPS
 from .effects import take_in
-from .records import Event, Observation, OrderAssignment, OrderRejection, VehiclePosition, VehicleUpdate
+from .records import Event, Observation, OrderAssignment, OrderRejection, VehiclePosition
 
 
 def follow(state: State, event: Event) -> None:
@@ -26,8 +27,13 @@ def prepare(state: State, event: Event) -> bool:
         return event.order in state.open and event.order not in state.carrier
     if isinstance(event, OrderAssignment):
         return event.vehicle in state.vehicles and event.order in state.open
+    if isinstance(event, OrderUpdate):
+        return event.order in state.open
     if isinstance(event, VehiclePosition | VehicleUpdate | Observation):
-        return event.vehicle in state.vehicles
+        return event.vehicle in state.vehicles or getattr(event, "details", None) is not None
+    if isinstance(event, VehicleDiversion):  # it needs a moving vehicle, as an arrival does
+        moving = ev.VehicleArrival(event.t, event.vehicle, location=event.location)
+        return event.vehicle in state.vehicles and catch_up(state, moving)
     if not isinstance(event, ev.VehicleEvent):
         return state.evidence == "full" or not isinstance(event, ev.DecisionPoint)  # no enforcement would follow
     if event.vehicle not in state.vehicles:
@@ -49,12 +55,15 @@ def prepare(state: State, event: Event) -> bool:
 
 def left_out(state: State, event: ev.VehicleEvent) -> list[ev.VehicleEvent]:
     """The trip of no length, or the service of nothing, that execution evidence may leave out before an event."""
-    vehicle, status, instance = event.vehicle, state.vehicles[event.vehicle], state.problem.instance
-    if state.evidence == "execution" and isinstance(event, ev.ServiceStart) and status.phase == IDLE:
-        t, here = max(event.t - instance.parking_time, status.origin.service_finish or 0.0), status.origin.location
+    if state.evidence != "execution":
+        return []
+    vehicle, status = event.vehicle, state.vehicles[event.vehicle]
+    parking = state.problem.parking_time(vehicle, status.origin.location)
+    if isinstance(event, ev.ServiceStart) and status.phase == IDLE:
+        t, here = max(event.t - parking, status.origin.service_finish or 0.0), status.origin.location
         return [ev.VehicleDeparture(t, vehicle, to=here), ev.VehicleArrival(t, vehicle, location=here)]
     if isinstance(event, ev.VehicleDeparture) and may_have_finished(state, vehicle):
-        t = min(event.t, status.origin.arrival + instance.parking_time)
+        t = min(event.t, status.origin.arrival + parking)
         return [ev.ServiceStart(t, vehicle), ev.ServiceFinish(t, vehicle)]
     return []
 
@@ -62,7 +71,7 @@ def left_out(state: State, event: ev.VehicleEvent) -> list[ev.VehicleEvent]:
 def may_have_finished(state: State, vehicle: str) -> bool:
     """Whether a vehicle that seems to wait may have had a service of nothing that the log leaves out."""
     waits = state.evidence == "execution" and state.vehicles[vehicle].phase == WAITING
-    return waits and state.problem.instance.docking_time == 0
+    return waits and state.problem.docking_time(vehicle, state.vehicles[vehicle].origin.location) == 0
 
 
 def catch_up(state: State, event: ev.VehicleEvent) -> bool:

@@ -6,10 +6,12 @@ from typing import Any, Final, Literal, TypeGuard
 from msgspec import Struct, field
 
 from .. import events as ev
+from ..extensions.events import OrderUpdate, VehicleDiversion, VehicleUpdate
 from ..finding import Finding
 from ..instance import Instance, Record
+from ..soundness import InvalidInstance, check_joining
 from ..values import Amount, Evidence
-from .records import Event, OrderAssignment, OrderRejection, StateSnapshot, VehiclePosition, VehicleUpdate
+from .records import Event, OrderAssignment, OrderRejection, StateSnapshot, VehiclePosition
 
 TRACE_FORMAT: Final = "dvrp-trace/1"
 
@@ -76,18 +78,18 @@ def as_log(header: Header, events: Sequence[Event]) -> Log:
     return Log(header=header, batches=[Batch(events, range(2, len(events) + 2))])
 
 
-_MOVES = {ev.VehicleDeparture, ev.VehicleArrival, ev.ServiceStart, ev.ServiceFinish}
-_OF_ORDERS = {ev.OrderRequest, ev.OrderCancellation, ev.OrderPickup, ev.OrderDelivery}
+_MOVES = {ev.VehicleDeparture, ev.VehicleArrival, ev.ServiceStart, ev.ServiceFinish, VehicleDiversion}
+_OF_ORDERS = {ev.OrderRequest, ev.OrderCancellation, ev.OrderPickup, ev.OrderDelivery, OrderUpdate}
 #: The events that a log of each evidence has whenever they happen.
 CONTAINS: dict[Evidence, frozenset[type]] = {
     "full": frozenset([*_OF_ORDERS, *_MOVES, ev.DecisionPoint, ev.DecisionEnforcement]),
     "execution": frozenset([*_OF_ORDERS, *_MOVES, OrderRejection]),
     "orders": frozenset([*_OF_ORDERS, OrderRejection]),
 }
-_ALWAYS = {ev.OrderRequest, StateSnapshot}
+_ALWAYS = {ev.OrderRequest, StateSnapshot, VehicleUpdate, OrderUpdate}
 #: The kinds of event that `malformed` can object to, so that it need not be asked about the others.
 EVER_MALFORMED: dict[Evidence, frozenset[type]] = {
-    "full": frozenset([*_ALWAYS, OrderRejection, OrderAssignment, VehicleUpdate, VehiclePosition]),
+    "full": frozenset([*_ALWAYS, OrderRejection, OrderAssignment, VehiclePosition]),
     "execution": frozenset([*_ALWAYS, ev.DecisionEnforcement, VehiclePosition, ev.VehicleDeparture, ev.VehicleArrival]),
     "orders": frozenset([*_ALWAYS, ev.DecisionEnforcement, *_MOVES]),
 }
@@ -96,7 +98,7 @@ EVER_MALFORMED: dict[Evidence, frozenset[type]] = {
 def malformed(event: Event, header: Header) -> str | None:
     """Why an event cannot stand in a log with this header. That is bad input, not a violation."""
     evidence, name = header.evidence, event.event
-    if isinstance(event, OrderRejection | OrderAssignment | VehicleUpdate) and evidence == "full":
+    if isinstance(event, OrderRejection | OrderAssignment) and evidence == "full":
         return f'{name} belongs to logs without actions: use an action, or set "evidence" in the header'
     if isinstance(event, ev.DecisionEnforcement) and evidence != "full":
         return f'{name} needs "evidence": "full", but the header says "{evidence}"'
@@ -111,6 +113,13 @@ def malformed(event: Event, header: Header) -> str | None:
         return f'{name} needs "snapshots": true and full evidence in the header'
     if isinstance(event, ev.OrderRequest) and event.details is not None and event.details.id != event.order:
         return f'the details of order "{event.order}" have the id "{event.details.id}"'
+    if isinstance(event, VehicleUpdate) and event.details is not None:
+        if event.details.id != event.vehicle:
+            return f'the details of vehicle "{event.vehicle}" have the id "{event.details.id}"'
+        try:
+            check_joining(header.instance, event.details)
+        except InvalidInstance as error:
+            return str(error)
     return None
 
 

@@ -4,54 +4,47 @@ from typing import Any, Literal, get_args
 
 from ..actions import Visit
 from ..events import BaseEvent, ModelEvent
+from ..extensions.events import OrderUpdate, VehicleDiversion, VehicleUpdate
 from ..instance import Record
-from ..values import Quantity, Time
+from ..values import Name, PlaceName, Time
 
 
 class OrderRejection(BaseEvent, frozen=True, tag="order_rejection"):
     """Stands in for an action where a log has none."""
 
-    order: str
+    order: Name
     meta: Any = None
 
 
 class OrderAssignment(BaseEvent, frozen=True, tag="order_assignment"):
     """A log without plans says which vehicle is to serve an order."""
 
-    vehicle: str
-    order: str
+    vehicle: Name
+    order: Name
     meta: Any = None
 
 
 class VehiclePosition(BaseEvent, frozen=True, tag="vehicle_position"):
     """On order evidence, a place where a vehicle was between its pickups and deliveries."""
 
-    vehicle: str
-    location: str
-    meta: Any = None
-
-
-class VehicleUpdate(BaseEvent, frozen=True, tag="vehicle_update"):
-    """A log without plans changes a vehicle's capacity, or starts or ends a shift or a break."""
-
-    vehicle: str
-    capacity: Quantity | None = None
-    on_duty: bool | None = None
+    vehicle: Name
+    location: PlaceName
     meta: Any = None
 
 
 class Observation(BaseEvent, frozen=True, tag="observation"):
     """The log states where a vehicle is or what it carries, which its events also imply.
 
-    With `after_service`, the load is the one that the vehicle will leave with.
+    With `after_service`, the load is the one that the vehicle will leave with. `charge` is its battery's share.
     """
 
-    vehicle: str
-    location: str | None = None
-    load: tuple[str, ...] | None = None
+    vehicle: Name
+    location: PlaceName | None = None
+    load: tuple[Name, ...] | None = None
     ordered: bool = True
     after_service: bool = False
     meta: Any = None
+    charge: Time | None = None
 
 
 class Restatement(BaseEvent, frozen=True, tag="restatement"):
@@ -61,8 +54,8 @@ class Restatement(BaseEvent, frozen=True, tag="restatement"):
     sources: tuple[str, str]
     values: tuple[Time | str | None, Time | str | None]
     relation: Literal["equal", "not_after"] = "equal"
-    vehicle: str | None = None
-    order: str | None = None
+    vehicle: Name | None = None
+    order: Name | None = None
     meta: Any = None
 
 
@@ -74,7 +67,7 @@ class StatedVehicle(Record, frozen=True):
     service_start: Time | None = None
     service_finish: Time | None = None
     departure: Time | None = None
-    load: tuple[str, ...] = ()
+    load: tuple[Name, ...] = ()
     next: tuple[Visit, ...] = ()
 
 
@@ -84,9 +77,9 @@ class StateSnapshot(BaseEvent, frozen=True, tag="state_snapshot"):
     `accepted` is given where the log starts in mid-run, so that this state follows from no other.
     """
 
-    vehicles: dict[str, StatedVehicle]
-    delivered: tuple[str, ...] = ()
-    accepted: tuple[str, ...] | None = None
+    vehicles: dict[Name, StatedVehicle]
+    delivered: tuple[Name, ...] = ()
+    accepted: tuple[Name, ...] | None = None
     meta: Any = None
 
 
@@ -100,6 +93,8 @@ Event = (
     | Observation
     | Restatement
     | StateSnapshot
+    | VehicleDiversion
+    | OrderUpdate
 )
 
 EVENT_TYPES: dict[str, type[Event]] = {kind.__struct_config__.tag: kind for kind in get_args(Event)}

@@ -14,6 +14,7 @@ _FILES = (
     "decisions",
     "consistency",
     "optional",
+    "limits",
 )
 #: Raised by every release that changes what a rule accepts. Certificates record it.
 RULES_VERSION = 2

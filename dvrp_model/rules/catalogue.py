@@ -10,8 +10,8 @@ from ..values import Evidence
 
 Check = TypeVar("Check", bound=Callable[..., Any])
 
-#: The plans of a state, the plans that an action sets, or a pickup or delivery that no plan foresaw.
-Work = Literal["states", "actions", "steps"]
+#: The plans of a state, the plans that an action sets, or a pickup or delivery that no plan foresaw. Or the log's end.
+Work = Literal["states", "actions", "steps", "end"]
 ALL_WORK: tuple[Work, ...] = ("states", "actions", "steps")
 
 
@@ -19,8 +19,8 @@ class Rule(Struct, Generic[Check], frozen=True, eq=False, kw_only=True):
     """`needs` is the least evidence on which it can be held. An `optional` one is switched on by `constraints`.
 
     `on` says what the rule is put to. For a kind of event, `check` gets the state before it and the event. For a kind
-    of work, it gets the state and the `Plans`. Either way it yields findings. A rule with no `on` is called by name,
-    because what it finds decides which other rules still apply.
+    of work, it gets the state and the `Plans`, and at the end the last state and None. Either way it yields findings. A
+    rule with no `on` is called by name, because what it finds decides which other rules still apply.
     """
 
     id: str

@@ -45,7 +45,7 @@ def custom_rule(
     least: Evidence = "orders"
     if any(name.startswith("decision") or name.endswith("expiration") for name in names):
         least = "full"
-    elif any(name.endswith(("departure", "arrival")) or name.startswith("service") for name in names):
+    elif any(name.endswith(("departure", "arrival", "diversion")) or name.startswith("service") for name in names):
         least = "execution"
 
     def make(check: UserCheck) -> CustomRule:

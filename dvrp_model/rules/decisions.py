@@ -1,5 +1,6 @@
 """Rules on decision points and on actions (sections 4.3 and 4.4.2)."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 
@@ -73,7 +74,7 @@ def decision_trigger(state: State, event: ev.DecisionPoint | ev.DecisionEnforcem
     elif pending is not None:
         return f"a decision point at {num(event.t)}, while the decision of {num(pending.t)} is not yet enforced"
     elif decisions is not None and not has_cause(state, event):
-        causes = [*decisions.on, "a cancellation", "the end of a postponement"]
+        causes = [*decisions.on, *["a cancellation"] * decisions.after_cancellation, "the end of a postponement"]
         if decisions.every is not None:
             causes.append(f"every {num(decisions.every)} from {num(decisions.start)}")
         return f"nothing imposes a decision point at {num(event.t)}; the causes are: {', '.join(causes)}"
@@ -84,6 +85,8 @@ def has_cause(state: State, event: ev.DecisionPoint) -> bool:
     problem, latest = state.problem, event.t + state.tolerance
     if state.triggered is not None or any(until <= latest for until in state.postponed.values()):
         return True
+    if state.carrier and state.enforced_at == -math.inf and event.t <= problem.instance.start_time + state.tolerance:
+        return True  # a starting load needs a plan
     if state.next_tick <= latest:
         # A tick that passed while a decision was being made is answered at the enforcement.
         on_grid = problem.tick_after(event.t - 2 * state.tolerance) <= latest or event.t == state.next_tick
@@ -180,11 +183,17 @@ def origin_visit(state: State, action: Action) -> Iterator[Finding]:
                 yield origin_visit.broken(message, vehicle, visit=0)
 
 
-@rule("en-route-diversion", "a moving vehicle keeps its destination", "section 4.4.2", "full")
+@rule(
+    "en-route-diversion",
+    "a moving vehicle keeps its destination, unless the instance has `diversion`",
+    "section 4.4.2",
+    "full",
+)
 def en_route_diversion(state: State, destinations: dict[str, str | None]) -> Iterator[Finding]:
     for vehicle, new in destinations.items():
         status = state.vehicles.get(vehicle)
-        if status is not None and status.phase == EN_ROUTE and new != status.destination:
+        may_turn = state.problem.instance.diversion and state.evidence == "full" and new is not None
+        if status is not None and status.phase == EN_ROUTE and new != status.destination and not may_turn:
             change = "its destination is withdrawn" if new is None else f"it is sent to {new}"
             message = (
                 f"vehicle {vehicle} is on its way from {status.origin.location} to {status.destination}, but {change}"

@@ -24,7 +24,7 @@ PHASES = {"idle": "idle", "en_route": "en route", "waiting": "waiting for servic
 def earliest_service(state: State, event: ev.ServiceStart | ev.Step, status: VehicleStatus) -> str | None:
     start = event.t
     if isinstance(event, ev.ServiceStart):
-        parked = status.origin.arrival + state.problem.instance.parking_time
+        parked = status.origin.arrival + state.problem.parking_time(event.vehicle, status.origin.location)
         if start < parked - state.tolerance:
             return f"vehicle {event.vehicle} starts service at {num(start)}, but is parking until {num(parked)}"
     else:
@@ -50,7 +50,7 @@ def travel_time(state: State, event: ev.VehicleArrival, status: VehicleStatus) -
     start, left, exact = status.origin.location, status.origin.departure or 0.0, state.problem.exact
     end = event.location or status.destination or start
     stated = state.problem.travel_time(event.vehicle, start, end, left)
-    if stated is None or _on_time(state, event.t, left + stated, exact):
+    if stated is None or on_time(state, event.t, left + stated, exact):
         return None
     expected = "there is no way" if stated == NO_WAY else f"the trip takes {'' if exact else 'at least '}{num(stated)}"
     return (
@@ -85,8 +85,8 @@ def service_time(state: State, event: ev.Step | ev.ServiceFinish, status: Vehicl
         pickup = isinstance(event, ev.OrderPickup)
         duration = order.pickup_duration if pickup else order.delivery_duration
         what = f"has {'loaded' if pickup else 'unloaded'} order {order.id}"
-    expected = step_time(state, status, duration)
-    if _on_time(state, event.t, expected, state.problem.exact):
+    expected = step_time(state, event.vehicle, status, duration)
+    if on_time(state, event.t, expected, state.problem.exact):
         return None
     since = status.last_step if status.last_step is not None else status.origin.service_start or 0.0
     return (
@@ -162,5 +162,5 @@ def earliest_departure(state: State, event: ev.VehicleDeparture, status: Vehicle
     return None
 
 
-def _on_time(state: State, found: float, expected: float, exact: bool) -> bool:
+def on_time(state: State, found: float, expected: float, exact: bool) -> bool:
     return found >= expected - state.tolerance and (not exact or found <= expected + state.tolerance)

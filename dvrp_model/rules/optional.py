@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from .. import events as ev
 from ..actions import Visit
+from ..extensions.events import VehicleDiversion
 from ..finding import Finding
 from ..partial.records import OrderRejection
 from ..plans import Plans, belongs_together, work_left
@@ -162,7 +163,7 @@ def latest_service(state: State, event: ev.ServiceStart | ev.Step, status: Vehic
     "orders",
     optional=True,
 )
-def shift(state: State, event: ev.VehicleEvent, status: VehicleStatus) -> str | None:
+def shift(state: State, event: ev.VehicleEvent | VehicleDiversion, status: VehicleStatus) -> str | None:
     vehicle = state.problem.vehicles[event.vehicle]
     start, end, last = vehicle.available_from, vehicle.available_until, vehicle.pickups_until
     if start is not None and event.t < start - state.tolerance:

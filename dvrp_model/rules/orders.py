@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from .. import events as ev
 from ..actions import Action
 from ..due import service_has_started
+from ..extensions.events import OrderUpdate
 from ..finding import Finding
 from ..partial.records import Event, OrderRejection, Restatement, StateSnapshot
 from ..state import State
@@ -14,15 +15,17 @@ from .catalogue import rule
 
 @rule("unknown-id", "every order, vehicle and location named exists", "sections 3.2 to 3.4", "orders")
 def unknown_id(state: State, event: Event) -> Iterator[Finding]:
+    defined = getattr(event, "details", None) is not None
     for kind, name, vehicle, visit in _named(event):
         if kind == "order":
-            exists = state.knows(name) or getattr(event, "details", None) is not None
+            exists = state.knows(name) or defined
         else:
-            exists = name in (state.vehicles if kind == "vehicle" else state.problem.locations)
+            exists = name in state.vehicles or defined if kind == "vehicle" else name in state.problem.locations
         if not exists:
             whose = f", in the plan of vehicle {vehicle}," if visit is not None else ""
             order = name if kind == "order" else None
-            yield unknown_id.broken(f'{kind} "{name}"{whose} is not in the instance', vehicle, order, visit)
+            why = state.problem.no_such_place(name) if kind == "location" else ""
+            yield unknown_id.broken(f'{kind} "{name}"{whose} is not in the instance{why}', vehicle, order, visit)
 
 
 def _named(event: Event) -> Iterator[tuple[str, str, str | None, int | None]]:
@@ -37,6 +40,9 @@ def _named(event: Event) -> Iterator[tuple[str, str, str | None, int | None]]:
                 yield kind, name, vehicle, None
         if isinstance(event, ev.OrderRequest) and event.details is not None:
             yield from (("location", place, None, None) for place in (event.details.pickup, event.details.delivery))
+        if isinstance(event, OrderUpdate):
+            ends = (event.changes.stated().get(key) for key in ("pickup", "delivery"))
+            yield from (("location", place, None, None) for place in ends if place is not None)
 
 
 def _named_in_action(action: Action) -> Iterator[tuple[str, str, str | None, int | None]]:

@@ -118,11 +118,11 @@ def capacity(state: State, plans: Plans) -> Iterator[Finding]:
                     break
 
 
-def overloaded(state: State, vehicle: str, limit: Quantity) -> Iterator[Finding]:
-    """`capacity`, for the load on board and a capacity that is new."""
+def overloaded(state: State, vehicle: str, limit: Quantity | None) -> Iterator[Finding]:
+    """`capacity`, for a load that no pickup has just made: that of the start, or one under a new capacity."""
     load = total(order.quantity for name in state.vehicles[vehicle].load if (order := state.order(name)))
     if over := excess(load, limit):
-        yield capacity.broken(f"vehicle {vehicle} gets a new capacity while it has {_too_much(*over)}", vehicle)
+        yield capacity.broken(f"vehicle {vehicle} has {_too_much(*over)}", vehicle)
 
 
 def _too_much(dimension: str, amount: float, room: float) -> str:

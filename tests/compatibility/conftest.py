@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from .release import RELEASE
+from tests.compatibility.release import RELEASE
 
 
 @pytest.fixture

@@ -17,9 +17,8 @@ import dvrp
 import dvrp.cli
 import dvrp_model
 from dvrp.formats import Settings, Source
+from tests.compatibility.release import V1, restore
 from tests.helpers import read
-
-from .release import V1, restore
 
 #: The keys of these objects are the user's ids or those of rules, so they differ from run to run.
 BY_ID = {"rules", "unchecked", "waived", "vehicles", "orders", "postponed", "postpone", "routes", "events", "refused"}

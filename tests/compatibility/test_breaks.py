@@ -2,7 +2,7 @@
 
 import pytest
 
-from . import breaks, surface
+from tests.compatibility import breaks, surface
 
 FUNCTION = "log name=None * db=None **reading"
 

@@ -13,9 +13,8 @@ import pytest
 
 import dvrp
 import dvrp_model
-
-from . import breaks, surface
-from .release import RELEASE, V1
+from tests.compatibility import breaks, surface
+from tests.compatibility.release import RELEASE, V1
 
 API = tomllib.loads((RELEASE / "public_api.toml").read_text(encoding="utf-8"))
 

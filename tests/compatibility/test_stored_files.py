@@ -12,8 +12,7 @@ import msgspec
 import pytest
 
 import dvrp
-
-from .release import RELEASE, V1, restore
+from tests.compatibility.release import RELEASE, V1, restore
 
 CERTIFICATES = sorted(path.stem for path in (RELEASE / "certificates").glob("*.json"))
 #: What the release said of each run in its store, and the steps at which it took snapshots.

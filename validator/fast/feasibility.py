@@ -17,7 +17,7 @@ _SURELY_FITS = 1 + (ROOM - 1) / 2
 
 def surely_feasible(state: State, action: Action) -> bool:
     pending, undecided = state.pending, state.undecided
-    if pending is None or state.cancelled or state.requested_since or state.closed_since:
+    if pending is None or state.cancelled or state.requested_since or state.closed_since or state.outdated:
         return False
     constraints = state.problem.constraints
     if not knows_all_rules("actions", constraints):

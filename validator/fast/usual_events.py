@@ -26,15 +26,20 @@ Takers = dict[type, Callable[[Any], bool]]
 
 
 def fast_feed(
-    judge: FullJudge, agenda: Agenda, slowly: Callable[[int, Event], None]
+    judge: FullJudge, agenda: Agenda, plainly: Callable[[int, Event], None]
 ) -> Callable[[Sequence[Event]], None]:
     state, clock, triggers = judge.state, judge.clock, judge.state.problem.triggers
     nothing_due = _nothing_due(agenda)
-    takers = _of_vehicles(judge, agenda)
-    if clock.watches_instants:
-        takers = {kind: _unless_overtaken(clock, kind, take) for kind, take in takers.items()}
-    takers |= _of_orders_and_decisions(judge, agenda, nothing_due)
-    takers = {kind: take for kind, take in takers.items() if knows_all_rules(kind, state.problem.constraints)}
+    takers, limits = _takers(judge, agenda, nothing_due), len(judge.shown.limits)
+
+    def slowly(index: int, event: Event) -> None:
+        """An event may bring what the takers were not made for: an update, or a kind of limit."""
+        nonlocal takers, limits
+        plainly(index, event)
+        if judge.judge_deeds:
+            takers = {}
+        elif len(judge.shown.limits) > limits:
+            takers, limits = _takers(judge, agenda, nothing_due), len(judge.shown.limits)
 
     def feed(events: Sequence[Event]) -> None:
         for index, event in enumerate(events):
@@ -61,6 +66,16 @@ def fast_feed(
     return feed
 
 
+def _takers(judge: FullJudge, agenda: Agenda, nothing_due: Callable[[float, bool], bool]) -> Takers:
+    state, clock = judge.state, judge.clock
+    takers = _of_vehicles(judge, agenda)
+    if clock.watches_instants:
+        takers = {kind: _unless_overtaken(clock, kind, take) for kind, take in takers.items()}
+    takers |= _of_orders_and_decisions(judge, agenda, nothing_due)
+    applied = state.problem.constraints | judge.shown.limits
+    return {kind: take for kind, take in takers.items() if knows_all_rules(kind, applied)}
+
+
 def _unless_overtaken(clock: Clock, kind: type, take: Callable[[Any], bool]) -> Callable[[Any], bool]:
     """At the instant of a decision point, only what follows a departure since then is surely in order."""
 
@@ -84,20 +99,20 @@ def _nothing_due(agenda: Agenda) -> Callable[[float, bool], bool]:
         agenda.serial,
         state.vehicles,
     )
-    exact = problem.exact
+    exact, diversion = problem.exact, problem.instance.diversion
 
     def nothing_due(until: float, deciding: bool) -> bool:
         """Settle the agenda, and say whether nothing stands at or before a time. A decision point answers its own."""
         while touched:
             vehicle = touched.pop()
             status, due = vehicles[vehicle], None
-            if status.phase == EN_ROUTE:
+            if status.phase == EN_ROUTE and not diversion:
                 if exact and status.eta is not None:
                     due = Due(status.eta, "vehicle_arrival", vehicle)
             elif status.phase == SERVING:
                 if exact:
                     due = step_due(state, vehicle, status)
-            elif status.next or status.phase == WAITING:
+            elif status.next or status.phase != IDLE:
                 touched.add(vehicle)
                 agenda.settle()
                 break
@@ -188,7 +203,7 @@ def _of_vehicles(judge: FullJudge, agenda: Agenda) -> Takers:
         status = vehicles.get(vehicle)
         if status is None or status.phase != WAITING or (shifts and shift.check(state, event, status)):
             return False
-        ready, place = service_ready(state, status), status.origin.location
+        ready, place = service_ready(state, vehicle, status), status.origin.location
         if t < ready or (hard and any(latest_service.check(state, event, status))):
             return False
         if place in docks:

@@ -201,7 +201,7 @@ def _coming(state: State) -> list[Due]:
         holders = (
             vehicle for vehicle in queue[: state.problem.docks[place]] if state.vehicles[vehicle].phase == WAITING
         )
-        coming += [Due(max(state.t, service_ready(state, state.vehicles[v])), "service_start", v) for v in holders]
+        coming += [Due(max(state.t, service_ready(state, v, state.vehicles[v])), "service_start", v) for v in holders]
     for order, until in state.postponed.items():
         if order in state.open:
             coming.append(Due(max(until, state.t), "order_postponement_expiration", order=order))

@@ -12,7 +12,8 @@ from dvrp.formats.files.xml import Attributes, Elements, finite
 from dvrp.formats.reader import restated
 from dvrp_model import Order
 from dvrp_model import events as ev
-from dvrp_model.partial.records import Event, OrderRejection, Restatement, VehiclePosition, VehicleUpdate
+from dvrp_model.extensions.events import VehicleUpdate
+from dvrp_model.partial.records import Event, OrderRejection, Restatement, VehiclePosition
 from dvrp_model.values import Quantity
 
 from .side_files import Link, load

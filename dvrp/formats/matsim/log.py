@@ -12,9 +12,10 @@ from dvrp.formats.reader import Entry, Shows, batches, diversions, restated
 from dvrp.formats.settings import Settings
 from dvrp_model import Instance, Location, Matrix, Order, Vehicle
 from dvrp_model import events as ev
+from dvrp_model.extensions.events import VehicleUpdate
 from dvrp_model.partial.errors import InputError
 from dvrp_model.partial.log import TRACE_FORMAT, Header, Log
-from dvrp_model.partial.records import Event, Restatement, VehicleUpdate
+from dvrp_model.partial.records import Event, Restatement
 from dvrp_model.values import Quantity, dimensions, names
 
 from .events import JUMP, Boarding, Scan, Trip

@@ -9,7 +9,7 @@ from dvrp.formats.settings import Settings
 from dvrp_model import Decisions, Instance, Location, Manhattan, Order, Vehicle
 from dvrp_model.instance import Objective
 from dvrp_model.partial.errors import InputError
-from dvrp_model.travel import manhattan
+from dvrp_model.travel.points import manhattan
 
 VEHICLES = 3
 COLUMNS = ("Req", "X_Coor", "Y_Coor", "Arr", "E", "L")

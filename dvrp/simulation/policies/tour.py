@@ -126,7 +126,7 @@ class Tour:
         if status.phase == IDLE:
             return max(state.t, -inf if self.spec.available_from is None else self.spec.available_from)
         if status.phase == WAITING:
-            return max(state.t, service_ready(state, status)) + origin.work
+            return max(state.t, service_ready(state, self.spec.id, status)) + origin.work
         if status.last_step is None:
             return max(state.t, (status.origin.service_start or 0.0) + origin.work)
         place = self.problem.locations[origin.location]

@@ -7,8 +7,10 @@ from math import inf
 from msgspec.structs import replace
 
 from ... import events as ev
+from ...extensions.events import VehicleDiversion
 from ...finding import Finding
 from ...state import EN_ROUTE, SERVING, WAITING, VehicleStatus
+from ...travel.turns import share_of_trip
 from ...values import num
 from ..records import Event, Observation
 from . import messages
@@ -23,7 +25,7 @@ class ExecutionTimeline(Timeline):
 
     def place(self, event: Event) -> str:
         status = self.state.vehicles[getattr(event, "vehicle", "")]
-        if isinstance(event, ev.VehicleArrival):
+        if isinstance(event, ev.VehicleArrival | VehicleDiversion):
             return event.location or status.destination or status.origin.location
         return status.origin.location
 
@@ -32,14 +34,16 @@ class ExecutionTimeline(Timeline):
         if isinstance(event, ev.Step):
             order = self.state.order(event.order)
             return [] if order is None else [(visit, partial(self._serve, self.step(event, order)))]
-        if isinstance(event, ev.VehicleDeparture | ev.VehicleArrival | ev.ServiceStart | ev.ServiceFinish):
+        if isinstance(
+            event, ev.VehicleDeparture | ev.VehicleArrival | ev.ServiceStart | ev.ServiceFinish | VehicleDiversion
+        ):
             return [(visit, partial(self._go_on, event, track))]
         return []
 
     def after(self, event: Event, track: Track) -> None:
         if isinstance(event, Observation) and event.location is not None:
             track.seen, track.seen_at = self.logged.onward(), event.location
-        elif isinstance(event, ev.VehicleDeparture):
+        elif isinstance(event, ev.VehicleDeparture | VehicleDiversion):
             track.seen = None
 
     def overdue(self) -> Iterator[Finding]:
@@ -51,7 +55,7 @@ class ExecutionTimeline(Timeline):
                 rule, what = "travel-time", f"arrive at {there}"
                 due = visit.last.named("left {here} at").plus(least, most, "travel")
             elif status.phase == SERVING and self.state.problem.exact:
-                longest = self._longest_step(status, visit)
+                longest = self._longest_step(vehicle, status, visit)
                 rule, what = "service-time", f"go on with its service at {status.origin.location}"
                 due = visit.last.named("its last event is at").plus(longest, longest, "the longest step left takes")
             else:
@@ -75,27 +79,41 @@ class ExecutionTimeline(Timeline):
             visit = replace(visit, last=visit.last.named("its last step is at"))
         return take_step(attempt, visit, step, exact=self.state.problem.exact, start_is_fixed=False)
 
-    def _go_on(self, event: ev.VehicleEvent, track: Track, attempt: Attempt, visit: OpenVisit) -> OpenVisit:
-        status, instance = self.state.vehicles[event.vehicle], self.state.problem.instance
-        if isinstance(event, ev.VehicleArrival):
+    def _go_on(
+        self, event: ev.VehicleEvent | VehicleDiversion, track: Track, attempt: Attempt, visit: OpenVisit
+    ) -> OpenVisit:
+        status, problem = self.state.vehicles[event.vehicle], self.state.problem
+        if isinstance(event, ev.VehicleArrival | VehicleDiversion):
             span = self._arrival(event, track, attempt, visit.last)
         elif isinstance(event, ev.ServiceFinish):
-            label, takes = self._finishing(status, visit)
+            label, takes = self._finishing(event.vehicle, visit)
             since = visit.last.named("its last step is at" if visit.handled else "its service starts at")
             span = attempt.work(since, "service-time", label, takes, takes if self.state.problem.exact else inf)
         elif isinstance(event, ev.ServiceStart) or status.phase == WAITING:
             since = visit.last.named("arrived at" if status.phase == WAITING else "it is free from")
-            span = attempt.work(since.onward(), "earliest-service", "parking", instance.parking_time)
+            span = attempt.work(
+                since.onward(),
+                "earliest-service",
+                "parking",
+                problem.parking_time(event.vehicle, status.origin.location),
+            )
         else:
             span = visit.last.onward()
         span = attempt.happen(span)
         start = span.named("its service starts at") if isinstance(event, ev.ServiceStart) else None
         return OpenVisit(last=span, offsets=attempt.offsets, start=start, since=self.number, forgiven=attempt.forgiven)
 
-    def _arrival(self, event: ev.VehicleArrival, track: Track, attempt: Attempt, left: Span) -> Span:
+    def _arrival(self, event: ev.VehicleArrival | VehicleDiversion, track: Track, attempt: Attempt, left: Span) -> Span:
         problem, there = self.state.problem, self.place(event)
         here = self.state.vehicles[event.vehicle].origin.location
-        least, most = self._trip(event.vehicle, here, there, left, attempt.offsets)
+        end = self.state.vehicles[event.vehicle].destination or there if isinstance(event, VehicleDiversion) else there
+        least, most = self._trip(event.vehicle, here, end, left, attempt.offsets)
+        if isinstance(event, VehicleDiversion) and (roads := problem.roads[event.vehicle]) is not None:
+            known = all(place in problem.locations for place in (here, there, end))
+            share = share_of_trip(roads, here, end, there)[0] if known else inf
+            least, most = (
+                (share * least, share * most if most < inf else inf) if max(share, least) < inf else (0.0, inf)
+            )
         arrival = attempt.work(left.named("left {here} at"), "travel-time", "travel", least, most)
         if track.seen is not None and (rest := problem.least_time(event.vehicle, track.seen_at, there)) is not None:
             arrival &= attempt.work(track.seen.named("observed on the way at"), "travel-time", "the rest takes", rest)
@@ -110,13 +128,14 @@ class ExecutionTimeline(Timeline):
         times = [time for t in moments if (time := problem.travel_time(vehicle, here, there, t)) is not None]
         return (min(times), max(times) if problem.exact else inf) if times else (0.0, inf)
 
-    def _finishing(self, status: VehicleStatus, visit: OpenVisit) -> tuple[str, float]:
+    def _finishing(self, vehicle: str, visit: OpenVisit) -> tuple[str, float]:
+        status = self.state.vehicles[vehicle]
         site = self.state.problem.locations.get(status.origin.location)
         if visit.handled:
             return "leave time", site.leave_time if site else 0.0
-        return "docking", self.state.problem.instance.docking_time
+        return "docking", self.state.problem.docking_time(vehicle, status.origin.location)
 
-    def _longest_step(self, status: VehicleStatus, visit: OpenVisit) -> float:
+    def _longest_step(self, vehicle: str, status: VehicleStatus, visit: OpenVisit) -> float:
         """No plan says what comes next, so it may be any order that can be handled here, or the finish."""
         state, here = self.state, status.origin.location
         durations = [
@@ -126,5 +145,7 @@ class ExecutionTimeline(Timeline):
             or (order.delivery == here and order.id in status.load and not visit.loading)
         ]
         site = state.problem.locations.get(here)
-        lead = 0.0 if visit.handled else state.problem.instance.docking_time + (site.approach_time if site else 0.0)
-        return max([self._finishing(status, visit)[1], *(lead + each for each in durations)])
+        lead = (
+            0.0 if visit.handled else state.problem.docking_time(vehicle, here) + (site.approach_time if site else 0.0)
+        )
+        return max([self._finishing(vehicle, visit)[1], *(lead + each for each in durations)])

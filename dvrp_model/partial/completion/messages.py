@@ -3,6 +3,7 @@
 from math import inf
 
 from ... import events as ev
+from ...extensions.events import VehicleDiversion
 from ...state import State
 from ...values import num
 from ..records import Event
@@ -19,6 +20,7 @@ def deed(state: State, event: Event, place: str) -> str:
         what = {
             ev.VehicleDeparture: f"leaves {place}",
             ev.VehicleArrival: f"arrives at {place}",
+            VehicleDiversion: f"turns at {place}",
             ev.ServiceStart: f"starts service at {place}",
             ev.ServiceFinish: f"finishes its service at {place}",
         }.get(type(event), f"is at {place}")
@@ -46,7 +48,7 @@ def objection(misfit: Misfit, here: str, there: str) -> str:
     if misfit.cause == "start" and not span.limit:
         return f"its service has started by {num(span.logged_high)}, and may not before {bound}: {terms}"
     if misfit.cause == "visit":
-        return "its service has started before the order was requested"
+        return "its service has started before the order was requested, or last updated"
     if misfit.cause == "late":
         return f"{span.limit} {num(span.high)}"
     return f"that work cannot be done before {bound} ({terms}), and {span.limit or 'it must be by'} {num(span.high)}"

@@ -7,6 +7,7 @@ from msgspec.structs import replace
 
 from ... import events as ev
 from ...state import State
+from ...travel.roads import StopTime, no_stop
 from ..records import Event, Observation, VehiclePosition
 from .attempt import Attempt
 from .spans import Span, not_before
@@ -18,8 +19,11 @@ class OrderTimeline(Timeline):
     def __init__(self, state: State, reading: Reading) -> None:
         super().__init__(state, reading)
         instance = state.problem.instance
-        self._stop = instance.parking_time + instance.docking_time
-        self.has_durations = self._stop > 0 or any(place.approach_time for place in instance.locations)
+        self.has_durations |= instance.parking_time + instance.docking_time > 0
+        self.has_durations |= any(
+            each.approach_time or each.parking_time or each.docking_time for each in instance.locations
+        )
+        self._stops: dict[tuple[float | None, float | None], StopTime] = {}
 
     def place(self, event: Event) -> str:
         if (stated := getattr(event, "location", None)) is not None:
@@ -69,7 +73,7 @@ class OrderTimeline(Timeline):
         return visit
 
     def _new_visit(self, event: ev.Step, track: Track, step: Step, attempt: Attempt, visit: OpenVisit) -> OpenVisit:
-        parking = self.state.problem.instance.parking_time
+        parking = self.state.problem.parking_time(event.vehicle, self.place(event))
         lead = sum(amount for _, amount in step.first)
         # An earlier arrival is of use only if the service can start early and last long.
         stretches = lead > 0 and self.has_latest_times and not self.state.problem.exact
@@ -112,10 +116,20 @@ class OrderTimeline(Timeline):
         if track.seen is not None:
             free &= track.seen.named("left {here} at")
         roads = problem.roads[event.vehicle]
-        if roads is None or "travel-time" not in attempt.rules or not {here, there} <= problem.locations.keys():
+        if (
+            roads is None
+            or "travel-time" not in attempt.rules
+            or here not in problem.locations
+            or there not in problem.locations
+        ):
             return attempt.work(free, "travel-time", "travel", 0.0)
         free = attempt.on_duty(free)
-        leaving, stop = free.earliest(attempt.offsets), self._stop if "service-time" in attempt.rules else 0.0
+        leaving, stop = (
+            free.earliest(attempt.offsets),
+            self._stop(event.vehicle) if "service-time" in attempt.rules else no_stop,
+        )
+        if problem.instance.diversion:  # it can turn anywhere, without stopping
+            return attempt.work(free, "travel-time", "travel", problem.least_time(event.vehicle, here, there) or 0.0)
         if not roads.time_dependent:
             takes = roads.least_time(here, there, stop=stop, enough=enough - free.lower)
             return attempt.work(free, "travel-time", "travel", takes)
@@ -126,6 +140,14 @@ class OrderTimeline(Timeline):
         if attempt.duty is not None or self.width:
             arrival &= attempt.work(free, "travel-time", "travel", roads.least_time(here, there, stop=stop))
         return arrival
+
+    def _stop(self, vehicle: str) -> StopTime:
+        """Vehicles with the same times share one function, and so the searches that were made with it."""
+        problem = self.state.problem
+        key = problem.vehicles[vehicle].parking_time, problem.vehicles[vehicle].docking_time
+        if key not in self._stops:
+            self._stops[key] = lambda place: problem.parking_time(vehicle, place) + problem.docking_time(vehicle, place)
+        return self._stops[key]
 
     def _leave_time(self, place: str) -> float:
         site = self.state.problem.locations.get(place)

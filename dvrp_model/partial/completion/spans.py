@@ -82,6 +82,9 @@ class Span(Struct, frozen=True, gc=False, kw_only=True):
         )
 
 
+ANY_TIME = Span()
+
+
 def not_before(t: float, label: str) -> Span:
     return Span(low=t, why=((label, t),))
 

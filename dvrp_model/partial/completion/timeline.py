@@ -11,20 +11,22 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from ... import events as ev
+from ...extensions.events import OrderUpdate, VehicleUpdate
+from ...extensions.transition import OF_THE_DELIVERY, OF_THE_PICKUP, changed_fields
 from ...finding import Finding
-from ...instance import Order
+from ...instance import Order, Vehicle
 from ...plans import belongs_together
-from ...state import State
+from ...state import IDLE, State
 from ...values import TOLERANCE, num
-from ..records import Event, Observation, OrderRejection, VehicleUpdate
+from ..records import Event, Observation, OrderRejection
 from . import messages
 from .attempt import Attempt, Misfit
 from .duty import Duty
-from .spans import Offsets, Span, not_after, not_before, shortfall
+from .spans import ANY_TIME, Offsets, Span, not_after, not_before, shortfall
 from .visits import OpenVisit, Step, thinned
 
 #: The rules that depend on times, in the order in which they are blamed.
-TIMED_RULES = ("travel-time", "service-time", "earliest-service", "shift", "no-split", "latest-service")
+TIMED_RULES = ("travel-time", "service-time", "earliest-service", "shift", "no-split", "latest-service", "ride-time")
 #: One way in which an event can follow a candidate. It raises Misfit if it cannot.
 Move = tuple[OpenVisit, Callable[[Attempt, OpenVisit], OpenVisit]]
 
@@ -50,7 +52,8 @@ class Track:
 class Timeline:
     """`see` takes each event before the state does.
 
-    A rule that is waived, and `shift` while it is off, is tried beside the others and never narrows the candidates.
+    A rule that is waived, and `shift` or `ride-time` while it is off, is tried beside the others and never narrows the
+    candidates.
     """
 
     def __init__(self, state: State, reading: Reading) -> None:
@@ -62,14 +65,21 @@ class Timeline:
         self.forgiven: defaultdict[str, float] = defaultdict(float)
         self.number = 0  # of the event at hand
         self.logged = Span()  # where the log puts it
-        self.has_latest_times = self.has_durations = False  # among the orders so far
+        self.has_latest_times = self.has_rides = self.has_durations = False  # among the orders so far
 
         on = {*TIMED_RULES[:3], *state.problem.constraints}
         self.rules = frozenset(rule for rule in TIMED_RULES if rule in on and rule not in reading.waived)
-        self._beside = [rule for rule in TIMED_RULES if rule not in self.rules and (rule in on or rule == "shift")]
-        first = OpenVisit(last=not_before(state.t, "the run starts at"), offsets=self.offsets)
-        self.tracks = {v.id: Track(first, Duty(v, self.width)) for v in state.problem.vehicles.values()}
-        self._requests: dict[str, tuple[Span, int]] = {}
+        self._beside = [
+            rule for rule in TIMED_RULES if rule not in self.rules and (rule in on or rule in ("shift", "ride-time"))
+        ]
+        self.tracks: dict[str, Track] = {}
+        for vehicle in state.problem.vehicles.values():
+            self._begin(vehicle, not_before(state.t, "the run starts at"))
+        #: Since when, and which event, each order's pickup (True) or delivery has been known as it is.
+        self._known: dict[tuple[str, bool], tuple[Span, int]] = {}
+        self._boarded = dict.fromkeys(state.carrier, Span(high=state.t))  # upper bounds on the pickups
+        for order in state.open.values():
+            self._note(order)
         self._groups: dict[str, int] = {}  # the number of the first pickup of each
         self._reached = Span()  # true times keep the logged order
         self._just_now: set[str] = set()  # the vehicles whose last event has the logged time at hand
@@ -83,17 +93,22 @@ class Timeline:
         if isinstance(event, ev.OrderRequest):
             return self._request(event, trusted and "release-time" not in excused)
         if isinstance(event, ev.OrderCancellation | OrderRejection):
-            self._requests.pop(event.order, None)
+            self._forget(event.order)
+        elif isinstance(event, OrderUpdate):
+            self._update(event)
+        elif isinstance(event, VehicleUpdate):
+            self._change_vehicle(event)
         track = self.tracks.get(getattr(event, "vehicle", ""))
         if track is None:
             return ()
-        if isinstance(event, VehicleUpdate) and event.on_duty is not None:
-            track.duty.update(event.t, on_duty=event.on_duty)
         moves = self.moves(event, track)
         found = self._follow(event, track, moves, trusted) if moves else []
         self.after(event, track)
-        if isinstance(event, ev.OrderPickup):
-            self._requests.pop(event.order, None)
+        if isinstance(event, ev.OrderDelivery):
+            self._forget(event.order)
+        elif isinstance(event, ev.OrderPickup):
+            last = track.visits[0].last if len(track.visits) == 1 else self.logged
+            self._boarded[event.order] = Span(high=last.high, logged_high=last.logged_high)
             if (order := self.state.open.get(event.order)) and order.group in self.state.groups:
                 self._groups.setdefault(order.group, self.number)
         return found and [each for each in found if each.rule not in excused]
@@ -120,23 +135,67 @@ class Timeline:
     def step(self, event: ev.Step, order: Order) -> Step:
         state, pickup = self.state, isinstance(event, ev.OrderPickup)
         own = ("loading", order.pickup_duration) if pickup else ("unloading", order.delivery_duration)
-        site = state.problem.locations.get(self.place(event))
-        lead = ("docking", state.problem.instance.docking_time), ("approach", site.approach_time if site else 0.0)
-        opening, requested = self._requests.get(order.id, (Span(), 0)) if pickup else (Span(), 0)
+        site = state.problem.locations.get(place := self.place(event))
+        lead = (
+            ("docking", state.problem.docking_time(event.vehicle, place)),
+            ("approach", site.approach_time if site else 0.0),
+        )
+        opening, requested = self._known.get((order.id, pickup), (ANY_TIME, 0))
         if (opens := order.earliest_pickup if pickup else order.earliest_delivery) is not None:
             opening &= not_before(opens, "the window opens at")
         if pickup and order.ready is not None:
             opening &= not_before(order.ready, "the order is ready at")
+        limits = []
+        if (latest := order.latest_pickup if pickup else order.latest_delivery) is not None:
+            limits.append(("latest-service", not_after(latest, "its latest time is")))
+        if not pickup and order.max_ride is not None and order.id in self._boarded:
+            limits.append(("ride-time", self._boarded[order.id].plus(0.0, order.max_ride)))
         grouped = pickup and order.group in self._groups and belongs_together(state, order.group, event.vehicle)
         return Step(
             pickup=pickup,
             first=(*(term for term in lead if term[1]), own),
             later=(own,),
             opening=opening,
-            latest=order.latest_pickup if pickup else order.latest_delivery,
+            limits=limits,
             requested=requested,
             together=self._groups[order.group or ""] if grouped else inf,
         )
+
+    def _begin(self, vehicle: Vehicle, since: Span) -> None:
+        self.tracks[vehicle.id] = Track(OpenVisit(last=since, offsets=self.offsets), Duty(vehicle, self.width))
+        self.has_durations |= bool(vehicle.parking_time or vehicle.docking_time)
+
+    def _change_vehicle(self, event: VehicleUpdate) -> None:
+        if event.details is not None and event.vehicle not in self.tracks:
+            self._begin(event.details, self.logged.onward().named("it joins at"))
+        if (track := self.tracks.get(event.vehicle)) is None:
+            return
+        if event.on_duty is not None:
+            track.duty.update(event.t, on_duty=event.on_duty)
+        status = self.state.vehicles.get(event.vehicle)
+        if status is not None and status.phase == IDLE and event.location not in (None, status.origin.location):
+            since = self.logged.onward().named("it comes on duty at")
+            track.visits, track.seen = [OpenVisit(last=since, offsets=self.offsets)], None
+
+    def _note(self, order: Order) -> None:
+        limits = order.latest_pickup, order.latest_delivery, order.max_ride
+        self.has_latest_times |= limits != (None, None, None)
+        self.has_rides |= order.max_ride is not None
+        self.has_durations |= order.pickup_duration > 0 or order.delivery_duration > 0
+
+    def _update(self, event: OrderUpdate) -> None:
+        """A service that has started cannot follow a change."""
+        if (order := self.state.open.get(event.order)) is not None:
+            changed, since = changed_fields(order, event), self.logged.onward().named("the order is updated at")
+            for pickup, fields in ((True, OF_THE_PICKUP), (False, OF_THE_DELIVERY)):
+                if changed & fields:
+                    self._known[order.id, pickup] = since, self.number
+            self._note(replace(order, **event.changes.stated()))
+
+    def _forget(self, order: str) -> None:
+        self._known.pop((order, True), None)
+        self._known.pop((order, False), None)
+        self._boarded.pop(order, None)
 
     def _move_to(self, t: float) -> None:
         if t < self._t:
@@ -155,8 +214,7 @@ class Timeline:
         order = self.state.problem.orders.get(event.order) or event.details
         if order is None or event.order in self.state.open or event.order in self.state.closed:
             return []
-        self.has_latest_times |= order.latest_pickup is not None or order.latest_delivery is not None
-        self.has_durations |= order.pickup_duration > 0 or order.delivery_duration > 0
+        self._note(order)
         when, found = self.logged, []
         if self.width and trusted and self.reading.true_releases:
             attempt = Attempt(rules=frozenset(), duty=None, logged=when, offsets=self.offsets, tolerance=self.tolerance)
@@ -172,7 +230,7 @@ class Timeline:
                 self.offsets = attempt.offsets
                 self._reach(when)
                 self._end_instant(not_after(order.release, ""))
-        self._requests[order.id] = when.onward().named("the order is requested at"), self.number
+        self._known[order.id, True] = when.onward().named("the order is requested at"), self.number
         return found
 
     def _end_instant(self, bound: Span) -> None:
@@ -191,7 +249,8 @@ class Timeline:
             kept, broken = self._blame(attempt) if trusted else (kept, [])
             visits = attempt(kept)[0] or [self.anew(event)]
         for rule in self._beside if trusted else ():
-            if (rule != "shift" or track.duty.is_limited) and not attempt(kept | {rule})[0] and attempt(kept)[0]:
+            stated = track.duty.is_limited if rule == "shift" else rule != "ride-time" or self.has_rides
+            if stated and not attempt(kept | {rule})[0] and attempt(kept)[0]:
                 broken.append(rule)
         track.visits = visits if len(visits) == 1 else self.fewer(visits)
         if forgiven := min(each.forgiven for each in visits):
@@ -259,6 +318,12 @@ class Timeline:
             message = (
                 f"{deed}, in a service that starts at {num(start)} at the earliest, "
                 f"{num(start - latest)} after the order's latest time {num(latest)}"
+            )
+        elif rule == "ride-time" and order is not None:
+            since, start = self.state.picked_up_at.get(order.id, 0.0), self.started(vehicle)
+            message = (
+                f"{deed}, after a ride of at least {num(start - since)} from its pickup at {num(since)} to the start "
+                f"of this service, but its longest ride is {num(order.max_ride or 0.0)}"
             )
         elif rule == "no-split" and order is not None:
             message = f"{deed}, which cannot be at the visit that took the rest of group {order.group}"

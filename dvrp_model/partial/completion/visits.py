@@ -1,12 +1,13 @@
 """A candidate for a vehicle's open visit, and a pickup or delivery in it."""
 
+from collections.abc import Sequence
 from math import inf
 
 from msgspec import Struct
 from msgspec.structs import replace
 
 from .attempt import Attempt, Misfit
-from .spans import Offsets, Span, Terms, not_after
+from .spans import Offsets, Span, Terms
 
 #: The most candidates that are kept for one vehicle, so that an event's cost does not grow with the load.
 MOST_CANDIDATES = 8
@@ -35,14 +36,15 @@ class Step(Struct, frozen=True, gc=False, kw_only=True):
     """What a pickup or delivery asks of its visit.
 
     `first` is its work as the first step of a service, and `later` as any other. `opening` is when its order lets the
-    service start. The service must start after the event numbered `requested`, and not after that numbered `together`.
+    service start. `limits` bound that start, each with its rule. The service must start after the event numbered
+    `requested`, and not after that numbered `together`.
     """
 
     pickup: bool
     first: Terms
     later: Terms
     opening: Span
-    latest: float | None
+    limits: Sequence[tuple[str, Span]]
     requested: int
     together: float
 
@@ -57,17 +59,17 @@ def take_step(attempt: Attempt, visit: OpenVisit, step: Step, *, exact: bool, st
         start = attempt.fit(attempt.on_duty(start & step.opening), "start")
         if visit.since < step.requested:
             raise Misfit("visit", start)
-    latest = step.latest if "latest-service" in rules else None
-    if latest is not None and not start_is_fixed:
-        start = attempt.fit(start & not_after(latest, "its latest time is"))
+    limits = [limit for rule, limit in step.limits if rule in rules]
+    for limit in () if start_is_fixed else limits:
+        start = attempt.fit(start & limit)
     done = start.plus(visit.least, visit.most) & last if visit.handled else start
 
     terms = step.later if visit.handled else step.first
     duration = sum(amount for _, amount in terms)
     for label, amount in terms:
         done = attempt.work(done, "service-time", label, amount, amount if exact else inf)
-    if latest is not None and start_is_fixed:
-        done &= not_after(latest + visit.stated + duration, "its latest time allows")
+    for limit in limits if start_is_fixed else ():
+        done &= limit.plus(0.0, visit.stated + duration)
     if step.pickup and attempt.duty is not None:
         done &= attempt.duty.pickups
     before = attempt.forgiven

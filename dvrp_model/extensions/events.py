@@ -1,0 +1,38 @@
+"""A vehicle turns, an order changes, or the fleet changes."""
+
+from typing import Any
+
+from ..events import BaseEvent
+from ..instance import OrderChanges, Vehicle
+from ..values import Name, PlaceName, Quantity
+
+
+class VehicleDiversion(BaseEvent, frozen=True, tag="vehicle_diversion"):
+    """A moving vehicle turns at `location`, and goes on `to` another place."""
+
+    vehicle: Name
+    location: PlaceName
+    to: PlaceName
+    meta: Any = None
+
+
+class OrderUpdate(BaseEvent, frozen=True, tag="order_update"):
+    """Fields of an open order change that still lie ahead."""
+
+    order: Name
+    changes: OrderChanges
+    meta: Any = None
+
+
+class VehicleUpdate(BaseEvent, frozen=True, tag="vehicle_update"):
+    """A vehicle's capacity changes, or a shift or a break starts or ends.
+
+    `details` defines a vehicle that joins, and `location` is where one comes on duty that was elsewhere.
+    """
+
+    vehicle: Name
+    capacity: Quantity | None = None
+    on_duty: bool | None = None
+    meta: Any = None
+    details: Vehicle | None = None
+    location: PlaceName | None = None

@@ -1,0 +1,80 @@
+"""The plain time and distance between two places, for each kind of `travel`."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+
+from ..instance import Euclidean, Graph, Haversine, Location, Manhattan, Table
+from .points import Point, as_point, haversine, manhattan
+
+NO_WAY = math.inf
+
+Measure = Callable[[str, str], float]
+
+
+class Positions(dict[str, Point]):
+    def __init__(self, places: Sequence[Location]) -> None:
+        super().__init__({each.id: (each.x or 0.0, each.y or 0.0) for each in places})
+
+    def __missing__(self, place: str) -> Point:
+        if (point := as_point(place)) is None:
+            raise KeyError(place)
+        return point
+
+
+def by_coordinates(travel: Euclidean | Manhattan | Haversine, points: Positions) -> tuple[Measure, Measure]:
+    metric: Callable[[Point, Point], float] = math.dist
+    if not isinstance(travel, Euclidean):
+        metric = manhattan if isinstance(travel, Manhattan) else haversine
+    detour, speed = travel.detour, travel.speed
+    return (
+        lambda start, end: metric(points[start], points[end]) * detour / speed,
+        lambda start, end: metric(points[start], points[end]) * detour,
+    )
+
+
+def lookup(table: Table, ids: Sequence[str]) -> Measure:
+    if isinstance(table, dict):
+        rows = table
+    else:
+        rows = {
+            start: {end: value for end, value in zip(ids, row, strict=True) if value is not None}
+            for start, row in zip(ids, table, strict=True)
+        }
+    nowhere: dict[str, float] = {}
+    return lambda start, end: 0.0 if start == end else rows.get(start, nowhere).get(end, NO_WAY)
+
+
+class Network:
+    """Quickest paths in a graph."""
+
+    def __init__(self, travel: Graph) -> None:
+        import networkx as nx  # slow to load, and only graphs need it
+
+        self.graph: nx.DiGraph[str] = nx.DiGraph()
+        for edge in travel.edges:
+            time = edge.time if edge.time is not None else (edge.distance or 0.0) / travel.speed
+            for start, end in [(edge.start, edge.end), (edge.end, edge.start)][: 1 if travel.directed else 2]:
+                if not self.graph.has_edge(start, end) or time < self.graph[start][end]["time"]:
+                    self.graph.add_edge(start, end, time=time, distance=edge.distance or 0.0)
+        self.has_distances = all(edge.distance is not None for edge in travel.edges)
+        self.tree = lru_cache(maxsize=max(16, 2_000_000 // max(1, len(self.graph))))(self._tree)
+
+    def time(self, start: str, end: str) -> float:
+        return 0.0 if start == end else self.tree(start)[0].get(end, NO_WAY)
+
+    def distance(self, start: str, end: str) -> float:
+        return 0.0 if start == end else self.tree(start)[1].get(end, NO_WAY)
+
+    def _tree(self, start: str) -> tuple[dict[str, float], dict[str, float]]:
+        """The time to each node, and the least distance of a path that takes that time."""
+        import networkx as nx
+
+        graph, lengths = self.graph, {start: 0.0}
+        if start not in graph:
+            return {}, {}
+        before, times = nx.dijkstra_predecessor_and_distance(graph, start, weight="time")
+        for node in times:  # in the order in which they were settled
+            if node != start:
+                lengths[node] = min(lengths[p] + graph[p][node]["distance"] for p in before[node] if p in lengths)
+        return dict(times), lengths

@@ -1,0 +1,47 @@
+"""Points as places. A point that is no listed location goes by its text, such as "(4, 5.5)"."""
+
+import math
+import re
+from collections.abc import Iterable
+from functools import lru_cache
+
+from ..instance import Location
+
+EARTH_RADIUS_KM = 6371.0088
+
+Point = tuple[float, float]
+
+_NUMBER = r"-?\d+(?:\.\d+)?(?:e[+-]\d+)?"
+_POINT = re.compile(rf"\(({_NUMBER}), ({_NUMBER})\)", re.ASCII)
+
+
+def point_text(point: Point) -> str:
+    x, y = (repr(float(each) + 0.0).removesuffix(".0") for each in point)
+    return f"({x}, {y})"
+
+
+@lru_cache(maxsize=1 << 14)
+def as_point(place: str) -> Point | None:
+    """Each point has one text, so that equal places are equal ids."""
+    match = _POINT.fullmatch(place)
+    point = match and (float(match[1]), float(match[2]))
+    return point if point and max(map(abs, point)) <= 1e100 and point_text(point) == place else None
+
+
+def by_position(locations: Iterable[Location]) -> dict[Point, str]:
+    """A point at a listed location is that location, or the first of several."""
+    found: dict[Point, str] = {}
+    for each in locations:
+        if each.x is not None and each.y is not None:
+            found.setdefault((each.x, each.y), each.id)
+    return found
+
+
+def manhattan(a: Point, b: Point) -> float:
+    return abs(a[0] - b[0]) + abs(a[1] - b[1])
+
+
+def haversine(a: Point, b: Point) -> float:
+    lon1, lat1, lon2, lat2 = map(math.radians, (*a, *b))
+    chord = math.sin((lat2 - lat1) / 2) ** 2 + math.cos(lat1) * math.cos(lat2) * math.sin((lon2 - lon1) / 2) ** 2
+    return 2 * EARTH_RADIUS_KM * math.asin(min(1.0, math.sqrt(chord)))

@@ -1,0 +1,122 @@
+"""The time of a trip, with its rounding and factors, and the quickest way by other stops."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
+from heapq import heappop, heappush
+
+from ..instance import Graph, Location, Matrix, Travel
+from .measures import NO_WAY, Measure, Network, Positions, by_coordinates, lookup
+
+#: What it costs to stop at a place on the way.
+StopTime = Callable[[str], float]
+
+
+def no_stop(place: str) -> float:
+    return 0.0
+
+
+_ROUND: dict[str, Callable[[float], int]] = {"nearest": round, "up": math.ceil, "down": math.floor}
+
+
+class Roads:
+    """One `travel` of an instance, ready to be asked. A trip that is impossible takes NO_WAY."""
+
+    def __init__(self, travel: Travel, locations: Sequence[Location]) -> None:
+        self.travel = travel
+        self._ids = [location.id for location in locations]
+        self._round = _ROUND.get(travel.round or "")
+        self._starts = [factor.start for factor in travel.factors]
+        self._factors = [1.0, *(factor.factor for factor in travel.factors)]
+        self._plain = self._round is None and not travel.factors
+        self._best_factor, self.time_dependent = min(self._factors), bool(travel.factors)
+        self._by_detours = lru_cache(maxsize=1 << 16)(self._least_by_detours)
+        self.complete = not isinstance(travel, Matrix | Graph)
+        self.rounds_down = travel.round in ("nearest", "down")
+        self._has_shortcuts = isinstance(travel, Matrix) or self.rounds_down
+        rows = travel.times if isinstance(travel, Matrix) and isinstance(travel.times, dict) else None
+        self._neighbours: Callable[[str], Iterable[str]] = lambda place: (
+            self._ids if rows is None else rows.get(place, ())
+        )
+        #: The time before factors and rounding.
+        self.base: Measure
+        #: None where the instance states times alone.
+        self.distance: Measure | None
+        if isinstance(travel, Matrix):
+            self.base = lookup(travel.times, self._ids)
+            self.distance = None if travel.distances is None else lookup(travel.distances, self._ids)
+        elif isinstance(travel, Graph):
+            self.network = Network(travel)
+            self.base, self.distance = self.network.time, self.network.distance if self.network.has_distances else None
+        else:
+            self.positions = Positions(locations)
+            self.base, self.distance = by_coordinates(travel, self.positions)
+
+    def time(self, start: str, end: str, departure: float) -> float:
+        if start == end:
+            return 0.0
+        if self._plain:
+            return self.base(start, end)
+        return self._scaled(start, end, self._factors[bisect_right(self._starts, departure)])
+
+    def changes(self, since: float, until: float) -> list[float]:
+        """The moments after one and up to another at which the factor changes."""
+        return self._starts[bisect_right(self._starts, since) : bisect_right(self._starts, until)]
+
+    def least_time(self, start: str, end: str, *, stop: StopTime = no_stop, enough: float = -NO_WAY) -> float:
+        """The least time from start to end at the best factor, directly or by other places with a `stop` at each.
+
+        A matrix or rounded times can make a detour quicker. The search is spared if the direct trip is quick `enough`.
+        """
+        direct = 0.0 if start == end else self._scaled(start, end, self._best_factor)
+        return self._by_detours(start, end, stop) if self._has_shortcuts and direct > max(enough, 0.0) else direct
+
+    def earliest_arrival(self, start: str, end: str, leaving: float, *, stop: StopTime, enough: float) -> float:
+        """As `least_time`, with the factor of each departure. A vehicle may wait anywhere for a better one."""
+        direct = self._arrival(start, end, leaving)
+        if direct <= enough or not (self._has_shortcuts or self.changes(leaving, direct)):
+            return direct
+        return self._search(start, end, leaving, stop, self._arrival)
+
+    def least_with_turns(self, start: str, end: str) -> float:
+        """Each turn starts a new trip, which has the factor of its time and is rounded anew."""
+        return 0.0 if self.rounds_down else self.base(start, end) * self._best_factor
+
+    def least_distance(self, start: str, end: str) -> float | None:
+        """In a matrix or a graph, a way by other stops can be shorter than the direct trip."""
+        if (distance := self.distance) is None or self.complete or start == end:
+            return None if distance is None else distance(start, end)
+        return self._search(start, end, 0.0, no_stop, lambda a, b, so_far: so_far + distance(a, b))
+
+    def _least_by_detours(self, start: str, end: str, stop: StopTime) -> float:
+        return self._search(start, end, 0.0, stop, lambda a, b, t: t + self._scaled(a, b, self._best_factor))
+
+    def _arrival(self, start: str, end: str, leaving: float) -> float:
+        best = leaving + self.time(start, end, leaving)
+        for change in self.changes(leaving, best):
+            best = min(best, change + self.time(start, end, change))
+        return best
+
+    def _search(
+        self, start: str, end: str, leaving: float, stop: StopTime, trip: Callable[[str, str, float], float]
+    ) -> float:
+        """Dijkstra's search over the times at which the vehicle can leave each place."""
+        arrival, best, frontier = trip(start, end, leaving), {start: leaving}, [(leaving, start)]
+        while frontier and frontier[0][0] < arrival:
+            t, here = heappop(frontier)
+            for there in self._neighbours(here) if t == best[here] else ():
+                reached = trip(here, there, t)
+                if there == end:
+                    arrival = min(arrival, reached)
+                elif (leaves := reached + stop(there)) < min(arrival, best.get(there, NO_WAY)):
+                    best[there] = leaves
+                    heappush(frontier, (leaves, there))
+        return arrival
+
+    def _scaled(self, start: str, end: str, factor: float) -> float:
+        time = self.base(start, end) * factor
+        if self._round is None or time == NO_WAY:
+            return time
+        # 3.0000000000000004 must not be rounded up to 4.
+        return float(self._round(round(time, 9)))

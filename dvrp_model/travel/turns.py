@@ -1,0 +1,66 @@
+"""Where a moving vehicle can turn: anywhere on its way under coordinates, and at a node in a graph."""
+
+import math
+
+from ..instance import Euclidean, Graph, Manhattan
+from .measures import NO_WAY
+from .points import Point, point_text
+from .roads import Roads
+
+
+def share_of_trip(roads: Roads, start: str, end: str, place: str) -> tuple[float, float]:
+    """How much of a trip lies before a place, and by how much the way through it is longer, in shares of the whole."""
+    whole, before, after = roads.base(start, end), roads.base(start, place), roads.base(place, end)
+    if whole in (0, NO_WAY):
+        return 0.0, 0.0 if before + after == whole else NO_WAY
+    return before / whole, (before + after - whole) / whole
+
+
+def next_turn(roads: Roads, start: str, end: str, share: float) -> tuple[str, float]:
+    """Where a vehicle that has done a share of its trip can turn first, and the share that it has done there.
+
+    Of several quickest paths it takes the one on which that is latest, so that no other is overdue.
+    """
+    whole = roads.base(start, end)
+    if share <= 0 or whole in (0, NO_WAY):
+        return start, 0.0
+    if share >= 1:
+        return end, 1.0
+    if not isinstance(roads.travel, Graph):
+        return point_text(_on_the_way(roads, roads.positions[start], roads.positions[end], share)), share
+    times, graph, done = roads.network.tree(start)[0], roads.network.graph, share * whole * (1 - 1e-12)
+    found, seen, ahead = [], {end}, [end]
+    while ahead:  # back along the quickest paths, up to the edges on which the vehicle can be
+        node = ahead.pop()
+        for before in graph.predecessors(node):
+            if before in times and math.isclose(
+                times[before] + graph[before][node]["time"], times[node], rel_tol=1e-12
+            ):
+                if times[before] < done:
+                    found.append((times[node], node))
+                elif before not in seen:
+                    seen.add(before)
+                    ahead.append(before)
+    time, node = max(found)
+    return node, time / whole
+
+
+def _on_the_way(roads: Roads, a: Point, b: Point, share: float) -> Point:
+    dx, dy = b[0] - a[0], b[1] - a[1]
+    if isinstance(roads.travel, Euclidean):
+        return a[0] + share * dx, a[1] + share * dy
+    if isinstance(roads.travel, Manhattan):  # along x first
+        way = share * (abs(dx) + abs(dy))
+        return (
+            (a[0] + math.copysign(way, dx), a[1]) if way <= abs(dx) else (b[0], a[1] + math.copysign(way - abs(dx), dy))
+        )
+    first, second = _on_the_globe(a), _on_the_globe(b)
+    angle = 2 * math.asin(min(1.0, math.dist(first, second) / 2))
+    weights = math.sin((1 - share) * angle), math.sin(share * angle)
+    x, y, z = (weights[0] * p + weights[1] * q for p, q in zip(first, second, strict=True))
+    return math.degrees(math.atan2(y, x)), math.degrees(math.atan2(z, math.hypot(x, y)))
+
+
+def _on_the_globe(point: Point) -> tuple[float, float, float]:
+    longitude, latitude = map(math.radians, point)
+    return math.cos(latitude) * math.cos(longitude), math.cos(latitude) * math.sin(longitude), math.sin(latitude)

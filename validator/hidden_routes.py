@@ -1,0 +1,80 @@
+"""`route-limit` and `return` on order evidence, which hides detours and the last trip: only the impossible is found."""
+
+from collections.abc import Iterator
+
+from msgspec import Struct
+
+from dvrp_model import Finding, State
+from dvrp_model import events as ev
+from dvrp_model.bookkeeping import Driven
+from dvrp_model.partial.records import Event
+from dvrp_model.rules.limits import beyond_its_limits, too_far_from_home
+from dvrp_model.travel import NO_WAY
+
+
+class Route(Struct):
+    """The least that a vehicle has driven, its earliest last arrival, and the earliest that it can leave again."""
+
+    driven: Driven
+    arrived: float
+    free: float
+
+
+class HiddenRoutes:
+    def __init__(self, state: State) -> None:
+        self.state = state
+        self._routes: dict[str, Route] = {}
+
+    def see(self, event: Event, vehicle: str, place: str) -> Iterator[Finding]:
+        """A vehicle is shown at a place, which its state does not know yet."""
+        state, problem = self.state, self.state.problem
+        here, route = state.vehicles[vehicle].origin.location, self._routes.get(vehicle)
+        site, is_step = problem.locations.get(place), isinstance(event, ev.Step)
+        free = event.t + (site.leave_time if site and is_step else 0.0)
+        if route is None and (is_step or place != here):
+            arrived = event.t - (self._service_before(event, place) if isinstance(event, ev.Step) else 0.0)
+            left = arrived - self._least_time(vehicle, here, place)
+            route = self._routes[vehicle] = Route(driven=Driven(since=left), arrived=arrived, free=left)
+        if route is None:
+            return
+        if place != here:
+            route.driven, route.arrived = self._after_trip(vehicle, route, here, place)
+            yield from beyond_its_limits(state, problem.vehicles[vehicle], route.driven, route.arrived, "at least ")
+            yield from too_far_from_home(state, problem.vehicles[vehicle], place, route.arrived)
+        route.free = max(route.free, free)
+
+    def at_the_end(self) -> Iterator[Finding]:
+        state = self.state
+        for name, route in self._routes.items():
+            vehicle, here = state.problem.vehicles[name], state.vehicles[name].origin.location
+            if route.driven.moved and vehicle.end_location not in (None, here):
+                yield from too_far_from_home(state, vehicle, here, route.free)
+                if "return" in state.problem.constraints:
+                    driven, arrived = self._after_trip(name, route, here, vehicle.end_location or here)
+                    yield from beyond_its_limits(state, vehicle, driven, arrived, "(with its return) at least ")
+
+    def _after_trip(self, vehicle: str, route: Route, start: str, end: str) -> tuple[Driven, float]:
+        problem = self.state.problem
+        takes, roads = self._least_time(vehicle, start, end), problem.roads[vehicle]
+        measured = roads is not None and problem.vehicles[vehicle].max_distance is not None
+        known = start in problem.locations and end in problem.locations
+        distance = roads.least_distance(start, end) if roads is not None and measured and known else None
+        return route.driven.and_trip(takes, distance, moved=True), route.free + takes
+
+    def _least_time(self, vehicle: str, start: str, end: str) -> float:
+        takes = self.state.problem.least_time(vehicle, start, end)
+        return 0.0 if takes is None or takes == NO_WAY else takes  # no way is a fault of its own
+
+    def _service_before(self, event: ev.Step, place: str) -> float:
+        """The least time from an arrival to a first step."""
+        problem, order = self.state.problem, self.state.order(event.order)
+        site = problem.locations.get(place)
+        own = (
+            0.0
+            if order is None
+            else order.pickup_duration
+            if isinstance(event, ev.OrderPickup)
+            else order.delivery_duration
+        )
+        stop = problem.parking_time(event.vehicle, place) + problem.docking_time(event.vehicle, place)
+        return stop + (site.approach_time if site else 0.0) + own
