@@ -119,6 +119,17 @@ class Store:
         with self.db.writing() as connection:
             inserting.insert_verdict(connection, run, report, version)
 
+    def latest_report(self, name: str) -> dict[str, Any]:
+        """That of the verdict which `runs` gives."""
+        query = sa.select(verdicts.c.report).where(verdicts.c.run_id == self._row(name, runs.c.id).id)
+        with self.db.reading() as connection:
+            text = connection.scalar(query.order_by(verdicts.c.id.desc()).limit(1))
+        try:
+            report: dict[str, Any] = json.loads(text or "")
+        except ValueError:
+            raise StoreError(f'the verdict of run "{name}" is missing or damaged', self.db.label) from None
+        return report
+
     def reports(self, prefix: str) -> dict[str, dict[str, Any]]:
         """The verdict that each run was stored with, for the names that start with a prefix."""
         query = (

@@ -25,7 +25,7 @@ COMMANDS = {
     "delete": "store:delete",
     "explore": "assurance:explore",
     "certify": "assurance:certify",
-    "verify": "assurance:verify",
+    "verify": "verify:verify",
     "rules": "reference:rules",
     "schema": "reference:schema",
     "demo": "demo:demo",

@@ -1,4 +1,4 @@
-"""`dvrp explore`, `dvrp certify` and `dvrp verify`."""
+"""`dvrp explore` and `dvrp certify`."""
 
 import shlex
 from collections import Counter
@@ -8,16 +8,14 @@ import msgspec
 import typer
 from typer import Argument, Option
 
-from dvrp._validator import judge_log
 from dvrp.formats.registry import with_constraints
 from dvrp.formats.settings import Settings
-from dvrp.verdicts.opening import open_run
-from dvrp.verdicts.validating import as_rule, options_for
+from dvrp.verdicts.validating import as_rule
 from dvrp_model.partial.errors import InputError
 from dvrp_model.values import names, nearest, num
 
-from .options import Db, Json, Rules, RunName, reads_instances, reads_logs
-from .printing.terminal import cell, print_json, say, table
+from .options import Json, Rules, reads_instances
+from .printing.terminal import print_json, say, table
 
 
 @reads_instances
@@ -129,46 +127,3 @@ def certify(
             say(f"{each.scenario} ({each.result}): {each.detail}")
         say(f"{tally['passed']} passed, {tally['failed']} failed, {tally['unsupported']} unsupported", bold=True)
     raise typer.Exit(1 if tally["failed"] else 0 if tally["passed"] else 3)
-
-
-@reads_logs
-def verify(
-    file: Annotated[str, Argument(metavar="FILE", help="A certificate.")],
-    run: RunName,
-    settings: Settings,
-    rule: Rules = None,
-    db: Db = None,
-    json: Json = False,
-) -> None:
-    """Repeat a certificate's check and say what differs. Exit status: 0 nothing, 1 something."""
-    from dvrp.verdicts import certificates
-
-    old = certificates.read(file)
-    if old.own_rules and not rule:  # a file from someone else must not choose what code runs
-        raise InputError(
-            f"it was made with rules of the user's own ({names(old.own_rules)}); name them with --rule", file
-        )
-    settings = certificates.settings_of(old, settings, file)
-    with open_run(run, settings, db) as log:
-        report = judge_log(log, options_for(old.tolerance, old.waived, rule or (), plain=True))
-    new = certificates.issue(log, report, settings, old.tolerance, rule or ())
-    differing = list(certificates.differences(old, new))
-    versions = {"certificate": [old.tool_version, old.rules_version], "now": [new.tool_version, new.rules_version]}
-    if json:
-        print_json({"verified": not differing, "verdict": new.verdict, "differences": differing, "versions": versions})
-    elif differing:
-        say(f"differs: {file} does not describe {run}", bold=True)
-        table(("what", "certificate", "now"), ([cell(value) for value in each.values()] for each in differing))
-    else:
-        say(
-            f"verified: {run} {new.verdict}" if new.verdict != "incomplete" else f"verified: {run} is incomplete",
-            bold=True,
-        )
-        say(f"  tolerance {num(report.tolerance)}; waived: {names(old.waived)}; unchecked: {names(new.unchecked, 40)}")
-    if not json and versions["certificate"] != versions["now"]:
-        say(
-            "  It was made by dvrp {} (rules {}); this is {} (rules {}).".format(
-                *versions["certificate"], *versions["now"]
-            )
-        )
-    raise typer.Exit(1 if differing else 0)

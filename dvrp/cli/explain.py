@@ -5,66 +5,50 @@ from typing import Annotated, Any
 from typer import Option
 
 from dvrp._replay import PARTS
-from dvrp.formats.native.trace import export_log
 from dvrp.formats.settings import Settings
 from dvrp.runs import explaining
 from dvrp.runs.replaying import Replay
-from dvrp.verdicts.validating import options_for
-from dvrp_model.partial.errors import InputError
-from dvrp_model.values import TOLERANCE, num
+from dvrp.verdicts.criteria import Criteria
+from dvrp_model.values import num
 
-from .options import Db, Ignore, Json, Rules, RunName, Tolerance, reads_logs
+from .options import Db, Json, RunName, judges, reads_logs
+from .printing.run_verdict import show_verdict
 from .printing.terminal import cell, complain, print_json, say, short, table, where
 
 
 @reads_logs
+@judges
 def explain(
     run: RunName,
     settings: Settings,
+    criteria: Criteria,
     violation: Annotated[int | None, Option(metavar="N", help="Which violation, counted from 1. [default: 1]")] = None,
     order: Annotated[str | None, Option(metavar="ID", help="Show where this order's time went.")] = None,
     out: Annotated[str | None, Option(metavar="TRACE", help="Write a small trace with the same violation.")] = None,
-    ignore: Ignore = None,
-    rule: Rules = None,
-    tolerance: Tolerance = TOLERANCE,
     db: Db = None,
     json: Json = False,
 ) -> None:
-    """Say why a rule broke, or, where none did, where the time of the latest orders went."""
-    opened, options = Replay(run, settings, db), options_for(tolerance, ignore or (), rule or ())
-    report = opened._judge(options)
-    found: dict[str, Any] = {"source": run, "verdict": report.verdict, "violations": len(report.violations)}
-    if violation is not None or (report.violations and order is None):
-        picked = explaining.chosen(report.violations, 1 if violation is None else violation, run)
-        found |= {"explanation": explaining.explain_violation(opened, picked)}
-        if out is not None:
-            small = explaining.small_trace(opened, picked, options)
-            export_log(small, out, *opened._inputs())
-            complain(f"wrote {out}: {sum(1 for _ in small.events())} of {report.events:,} events", "note")
-    elif out is not None:
-        raise InputError(
-            "--out writes the trace of a violation, and "
-            + ("none is chosen" if report.violations else "there is none"),
-            run,
-        )
-    if order is not None or "explanation" not in found:
-        found["orders"] = explaining.late_orders(opened, order)
+    """Say why a rule broke or an action was refused, or else where the time of the latest orders went.
+
+    A stored run has its stored verdict, unless an option asks for another.
+    """
+    found = explaining.explain(Replay(run, settings, db, criteria=criteria), violation=violation, order=order, out=out)
+    if small := found.get("small_trace"):
+        complain(f"wrote {out}: {small['events']} of {small['of']:,} events", "note")
     if json:
         print_json(found)
     elif out != "-":
-        say(f"{report.verdict}: {run}", bold=True)
+        show_verdict(found)
         if "explanation" in found:
-            _show_violation(found["explanation"], violation or 1, len(report.violations))
-        for line in report.unfinished if report.verdict == "incomplete" else ():
-            say(f"  {line}")
+            _show_violation(found["explanation"], found["violations"] + len(found["refusals"]))
         if "orders" in found:
-            _show_orders(found["orders"])
+            _show_orders(found["orders"], conforms=found["verdict"] == "conforms" and not found["stopped"])
 
 
-def _show_violation(found: dict[str, Any], number: int, count: int) -> None:
-    violation = found["violation"]
+def _show_violation(found: dict[str, Any], count: int) -> None:
+    violation, title = found["violation"], "The refused action, fault" if found["refused"] else "Violation"
     say()
-    say(f"Violation {number} of {count}: {violation['rule']}", bold=True)
+    say(f"{title} {found['number']} of {count}: {violation['rule']}", bold=True)
     if found["statement"]:
         say(f"  The rule: {found['statement']} ({found['source']}).")
     spot = where(violation.get("file"), violation["line"])
@@ -89,9 +73,10 @@ def _show_violation(found: dict[str, Any], number: int, count: int) -> None:
         say(f"  {short(line)}")
 
 
-def _show_orders(rows: list[dict[str, Any]]) -> None:
+def _show_orders(rows: list[dict[str, Any]], *, conforms: bool) -> None:
     if not rows:
-        say("No rule is broken and no order is late. --order ID shows where any order's time went.")
+        start = "No rule is broken and no order is late" if conforms else "No order is late so far"
+        say(f"{start}. --order ID shows where any order's time went.")
     for row in rows:
         say()
         late = f", {cell(row['tardiness'])} after its due time {cell(row['due'])}" if row["tardiness"] else ""

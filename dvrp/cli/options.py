@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal
 from typer import Argument, Option
 
 from dvrp.formats.settings import Settings
+from dvrp.verdicts.criteria import Criteria
 
 RunName = Annotated[str, Argument(metavar="RUN", help="A stored run's name, or a log's path.")]
 Db = Annotated[
@@ -15,7 +16,6 @@ Db = Annotated[
 ]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Tolerance = Annotated[float, Option(help="Times that differ by no more than this are equal.")]
-Ignore = Annotated[list[str] | None, Option(metavar="ID", help="Waive a rule; the report says so. Repeatable.")]
 Rules = Annotated[list[str] | None, Option("--rule", metavar="MODULE:NAME", help="Add a rule of your own. Repeatable.")]
 Jobs = Annotated[int | None, Option("--jobs", "-j", min=1, help="Processes at a time. [default: one for each core]")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Use the workers of this Dask scheduler.")]
@@ -53,32 +53,40 @@ _OF_LOGS = {
     "sheet": _option(str, "Tables: the sheet of a workbook. [default: the first that fits]"),
 }
 
+#: The fields of `Criteria` as options.
+_OF_VERDICTS = {
+    "ignore": _option(list[str], "Waive a rule; the report says so. Repeatable.", metavar="ID"),
+    "require": _option(list[str], "The verdict is incomplete if this rule is unchecked. Repeatable.", metavar="RULE"),
+    "strict": _option(bool, "Switch on each optional rule whose limit the log states.", "--strict/--no-strict"),
+    "rules": Rules,
+    "tolerance": _option(float, "Times that differ by no more than this are equal. [default: as stored, or 1e-06]"),
+}
+
 Command = Callable[..., None]
 
 
-def _with_settings(shared: dict[str, Any]) -> Callable[[Command], Command]:
-    """Give a command these options, which it gets as one `settings`."""
+def _bundled(parameter: str, bundle: Callable[..., object], shared: dict[str, Any]) -> Callable[[Command], Command]:
+    """Give a command these options, which it gets as one parameter."""
 
     def decorate(command: Command) -> Command:
         @wraps(command)
-        def with_settings(**given: Any) -> None:
+        def with_bundle(**given: Any) -> None:
             values = {name: given.pop(name) for name in shared}
-            chosen: dict[str, Any] = {
-                k: tuple(v) if isinstance(v, list) else v for k, v in values.items() if v is not None
-            }
-            command(settings=Settings(**chosen), **given)
+            chosen = {k: tuple(v) if isinstance(v, list) else v for k, v in values.items() if v is not None}
+            command(**{parameter: bundle(**chosen)}, **given)
 
         only = inspect.Parameter.KEYWORD_ONLY
-        own = [p.replace(kind=only) for p in inspect.signature(command).parameters.values() if p.name != "settings"]
+        own = [p.replace(kind=only) for p in inspect.signature(command).parameters.values() if p.name != parameter]
         parameters = own + [
             inspect.Parameter(name, only, default=None, annotation=kind) for name, kind in shared.items()
         ]
-        with_settings.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-        with_settings.__annotations__ = {each.name: each.annotation for each in parameters}
-        return with_settings
+        with_bundle.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        with_bundle.__annotations__ = {each.name: each.annotation for each in parameters}
+        return with_bundle
 
     return decorate
 
 
-reads_instances = _with_settings(_OF_INSTANCES)
-reads_logs = _with_settings(_OF_LOGS)
+reads_instances = _bundled("settings", Settings, _OF_INSTANCES)
+reads_logs = _bundled("settings", Settings, _OF_LOGS)
+judges = _bundled("criteria", Criteria, _OF_VERDICTS)

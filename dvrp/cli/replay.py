@@ -3,29 +3,32 @@
 from typing import Annotated, Any, Literal
 
 import typer
-from msgspec.structs import replace
 from typer import Argument, Option
 
 from dvrp import _replay
 from dvrp.formats.files.writing import written
-from dvrp.formats.settings import HoldsItsInstance, Settings
+from dvrp.formats.settings import Settings
 from dvrp.runs import replaying
 from dvrp.runs.replaying import Replay
+from dvrp.verdicts.criteria import Criteria
 from dvrp_model import State
 from dvrp_model.describe import describe_state
 from dvrp_model.partial.errors import InputError
 from dvrp_model.plans import work_left
 from dvrp_model.values import TOLERANCE, names, num
 
-from .options import Db, Json, RunName, Tolerance, reads_logs
+from .options import Db, Json, RunName, Tolerance, judges, reads_logs
 from .printing import terminal
+from .printing.run_verdict import show_verdict
 from .printing.terminal import cell, print_json, say, where
 
 
 @reads_logs
+@judges
 def replay(
     run: RunName,
     settings: Settings,
+    criteria: Criteria,
     step: Annotated[int | None, Option(metavar="N", help="The state after N events. [default: the last]")] = None,
     at: Annotated[float | None, Option(metavar="T", help="The state after all events up to time T.")] = None,
     vehicle: Annotated[str | None, Option(metavar="ID", help="This vehicle's history.")] = None,
@@ -34,10 +37,14 @@ def replay(
     db: Db = None,
     json: Json = False,
 ) -> None:
-    """Show the state at a moment of a run, the history of a vehicle or an order, or all of it in a browser."""
+    """Show the state at a moment of a run, the history of a vehicle or an order, or all of it in a browser.
+
+    A stored run has its stored verdict, unless an option asks for another.
+    """
     if step is not None and at is not None:
         raise InputError("give --step or --at, not both")
-    opened = Replay(run, settings, db)
+    opened = Replay(run, settings, db, criteria=criteria)
+    only_html = not json and (step, at, vehicle, order) == (None, None, None, None)
     if step is not None and not 0 <= step < len(opened):
         raise InputError(f"step {step} is out of range: this run has the steps 0 to {len(opened) - 1}", run)
     step, state = opened._at(at) if at is not None else (len(opened) - 1 if step is None else step, None)
@@ -47,11 +54,17 @@ def replay(
         opened.html(html)
         if not json:
             terminal.complain(f"wrote {html}; open it in a browser", "note")
+        if only_html:
             return
     state = state or opened[step]
+    # A file is judged only on request, which keeps a look at it quick.
+    verdict = {"source": run, **opened._summary()} if opened._case.stored or opened._has_options else {}
+    if verdict and not json:
+        show_verdict(verdict)
+        say()
     if json:
         shown = {"source": run, "step": step, "events": len(opened) - 1, "state": describe_state(state)}
-        print_json(shown | ({} if rows is None else {"history": rows}))
+        print_json(shown | verdict | ({} if rows is None else {"history": rows}))
     elif rows is not None:
         terminal.table(
             ("step", "where", "t", "event"), ((r["step"], where(r["file"], r["line"]), r["t"], r["text"]) for r in rows)
@@ -117,21 +130,12 @@ def diff(
     a: RunName, b: RunName, settings: Settings, tolerance: Tolerance = TOLERANCE, db: Db = None, json: Json = False
 ) -> None:
     """Show the first event and the first decision at which two runs part. Exit status: 0 the same run, 1 not."""
-    if not 0 <= tolerance < float("inf"):
-        raise InputError("the tolerance must be a finite number, zero or more")
-    found = replaying.diff(*(_opened(run, settings, db) for run in (a, b)), tolerance=tolerance)
+    found = replaying.diff_by_name(a, b, settings, db, tolerance)
     if json:
         print_json(found)
     else:
         _show_difference(found, a, b)
     raise typer.Exit(0 if found["same"] else 1)
-
-
-def _opened(run: str, settings: Settings, db: str | None) -> Replay:
-    try:
-        return Replay(run, settings, db)
-    except HoldsItsInstance:
-        return Replay(run, replace(settings, instance=None), db)  # --instance is for the other run
 
 
 def _show_difference(found: dict[str, Any], a: str, b: str) -> None:

@@ -15,6 +15,7 @@ from dvrp.formats.registry import with_constraints
 from dvrp.formats.settings import Settings, load_instance
 from dvrp.simulation import generator
 from dvrp.simulation.stepping import Result, Simulation
+from dvrp.verdicts.many_logs import Judged
 from dvrp.verdicts.opening import db_name
 from dvrp_model import Instance
 from dvrp_model.partial.errors import InputError
@@ -58,7 +59,7 @@ def run_and_show(simulation: Simulation, policy: str, *, json: bool, quiet: bool
         if result.interrupted
         else 1
         if result.refusals
-        else exit_status([result.report]) or 3 * bool(result.stopped)
+        else exit_status([Judged(result.report)]) or 3 * bool(result.stopped)
     )
 
 

@@ -7,28 +7,29 @@ from typer import Argument, Option
 
 from dvrp.formats.native.trace import export_log
 from dvrp.formats.settings import Settings
+from dvrp.verdicts.cases import open_case
+from dvrp.verdicts.criteria import Criteria
 from dvrp.verdicts.keeping import import_log
 from dvrp.verdicts.opening import db_name, open_run, store_at
-from dvrp.verdicts.validating import options_for
-from dvrp_model.values import TOLERANCE
 
-from .options import Db, Json, RunName, Tolerance, reads_logs
+from .options import Db, Json, RunName, judges, reads_logs
 from .printing.terminal import print_json, progress_bar, say, table
 
 
 @reads_logs
+@judges
 def import_(
     log: Annotated[str, Argument(help="A log of any known format; - is standard input.")],
     settings: Settings,
+    criteria: Criteria,
     name: Annotated[str | None, Option(help="The run's name, which must be free. [default: from the file]")] = None,
-    tolerance: Tolerance = TOLERANCE,
     db: Db = None,
     json: Json = False,
 ) -> None:
     """Store a log with its verdict. A faulty log is stored too, and the exit status is 0."""
     store = store_at(db)
-    with progress_bar(log) as progress, open_run(log, settings, db, progress) as opened:
-        name, report = import_log(store, opened, name, options_for(tolerance, (), ()))
+    with progress_bar(log) as progress, open_case(log, settings, criteria, db, progress=progress) as case:
+        name, report = import_log(store, case, name)
     if json:
         print_json({"name": name, **report.to_dict()})
     else:

@@ -25,7 +25,7 @@ from dvrp_model.partial.records import Event
 from dvrp_model.soundness import quantity_fault
 from dvrp_model.state import EN_ROUTE, IDLE, SERVING, WAITING
 from dvrp_model.transition import advance
-from dvrp_model.values import num
+from dvrp_model.values import TOLERANCE, num
 
 from .chance import Chance, public_instance, public_order
 
@@ -56,8 +56,10 @@ class Engine:
         self._rank = {vehicle: index for index, vehicle in enumerate(state.vehicles)}
 
     @classmethod
-    def of(cls, instance: Instance, chance: Chance, emit: Callable[[Event], None]) -> "Engine":
-        engine = cls(initial_state(public_instance(instance)), chance, emit)
+    def of(
+        cls, instance: Instance, chance: Chance, emit: Callable[[Event], None], tolerance: float = TOLERANCE
+    ) -> "Engine":
+        engine = cls(initial_state(public_instance(instance), tolerance=tolerance), chance, emit)
         engine.listed = {order.id for order in instance.orders}
         engine.add_orders(sorted(instance.orders, key=lambda order: order.release))
         return engine

@@ -18,6 +18,7 @@ from .files import json_text
 from .files.source import Progress, Source
 from .reader import Reader
 from .settings import Settings
+from .used_options import can_be_read_twice, refuse_unused, used_by_log
 
 #: Name and module, in the order in which they are tried. Each is loaded only when its turn comes.
 BUILT_IN = {
@@ -31,12 +32,6 @@ BUILT_IN = {
     "ridepy": "ridepy.log",
     "fleetpy": "fleetpy.log",
     "table": "table.log",
-}
-#: Options that would change a verdict, with the formats that use them. Passing over one in silence would mislead.
-_ONLY_FOR = {
-    **dict.fromkeys(("capacity", "speed", "metric", "columns", "event_names", "mapping"), ("table",)),
-    "fleet": ("matsim", "fleetpy"),
-    "network": ("matsim",),
 }
 
 
@@ -113,28 +108,61 @@ def _no_log(source: Source, known: list[str]) -> InputError:
     return InputError(f"not a log of a known format ({names(known, 20)})", source.name, 1 if file else None)
 
 
+def _chosen_reader(source: Source, settings: Settings) -> Reader:
+    described = settings.format is None and (settings.columns or settings.mapping)
+    return reader_for(source, "table" if described else settings.format)
+
+
+def _used(reader: Reader, source: Source, settings: Settings) -> set[str]:
+    """What a plug-in uses is not known, so it gets all."""
+    stated = settings.stated()
+    return used_by_log(reader.name, source, stated) if reader.name in BUILT_IN else set(stated)
+
+
+def options_used_by(path: str | os.PathLike[str], settings: Settings) -> set[str]:
+    """The stated options that a log would use. All, where only reading it can tell."""
+    if can_be_read_twice(path):
+        with suppress(InputError), Source(path) as source:
+            # A description of columns may be meant for another log of the call.
+            ours = (reader_for(source, name) for name in ("trace", "decisions") if settings.format is None)
+            reader = next((each for each in ours if each.detect(source)), None) or _chosen_reader(source, settings)
+            return _used(reader, source, settings)
+    return set(settings.stated())
+
+
 @contextmanager
-def open_log(path: str | os.PathLike[str], settings: Settings, progress: Progress | None = None) -> Iterator[Log]:
+def open_log(
+    path: str | os.PathLike[str],
+    settings: Settings,
+    progress: Progress | None = None,
+    digests: dict[str, str] | None = None,
+) -> Iterator[Log]:
+    """`digests` is given the hash of each file that was read, when the log has ended."""
     with Source(path, progress) as source:
-        described = settings.format is None and (settings.columns or settings.mapping)
-        reader = reader_for(source, "table" if described else settings.format)
-        for option, formats in _ONLY_FOR.items():
-            if getattr(settings, option) not in (None, ()) and reader.name in BUILT_IN and reader.name not in formats:
-                raise InputError(
-                    f"the option {option} is for {' and '.join(formats)} logs, not {reader.name}", source.name
-                )
+        reader = _chosen_reader(source, settings)
+        # A reader that has no use for an instance says so in its own words.
+        refuse_unused(settings.stated(), {"instance", *_used(reader, source, settings)}, reader.name, source.name)
         try:
             log = reader.read(source, settings)
+            _check_metric(log, settings, source)
             log.source, log.format = source.name, reader.name
-            log.batches = _then_hash(log, log.batches, source)
+            log.batches = _then_hash(log, log.batches, source, {} if digests is None else digests)
             yield constrained(log, settings.constraints)
         except InvalidInstance as error:
             raise InputError(str(error), source.name) from None
 
 
-def _then_hash(log: Log, batches: Iterable[Batch], source: Source) -> Iterator[Batch]:
+def _check_metric(log: Log, settings: Settings, source: Source) -> None:
+    """Only reading shows whether degrees or an instance settle the distances."""
+    kind = log.header.instance.travel and log.header.instance.travel.__struct_config__.tag
+    if settings.metric is not None and kind not in (None, settings.metric):
+        raise InputError(f"travel is {kind} here, not {settings.metric}; leave out --metric", source.name)
+
+
+def _then_hash(log: Log, batches: Iterable[Batch], source: Source, digests: dict[str, str]) -> Iterator[Batch]:
     yield from batches
     log.sha256 = source.sha256()
+    digests.update(source.digests)
 
 
 def constrained(log: Log, constraints: Iterable[str]) -> Log:

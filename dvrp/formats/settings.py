@@ -1,20 +1,19 @@
 """What the user said about a log or an instance, for a reader to go by."""
 
 import os
+from collections.abc import Collection
 from typing import Any, Literal
 
 from msgspec import Struct
+from msgspec.structs import asdict, replace
 
 from dvrp_model import Instance
 from dvrp_model.partial.errors import InputError
-from dvrp_model.values import names
+from dvrp_model.values import TOLERANCE, names
 
 from .files.source import Source
 from .instances import read_instance
-
-
-class HoldsItsInstance(InputError):
-    """An instance was named for a log that has its own."""
+from .used_options import refuse_unused, used_by_instance
 
 
 class Settings(Struct, frozen=True, kw_only=True):
@@ -43,9 +42,19 @@ class Settings(Struct, frozen=True, kw_only=True):
     # Of benchmark instances
     vehicles: int | None = None
     realisation: int | None = None
+    # Not an option of reading: the verdict's own, for a reader that derives events
+    tolerance: float = TOLERANCE
+
+    def stated(self) -> dict[str, Any]:
+        """The reading options that were given."""
+        given = {name: value for name, value in asdict(self).items() if name != "tolerance"}
+        return {name: value for name, value in given.items() if value not in (None, (), [], {})}
+
+    def without(self, options: Collection[str]) -> "Settings":
+        return replace(self, **{name: getattr(Settings(), name) for name in options})
 
     def load_instance(self) -> Instance | None:
-        return None if self.instance is None else load_instance(self.instance, self)
+        return None if self.instance is None else read_instance(self.instance, self)
 
     def need_instance(self, source: Source, what: str) -> Instance:
         instance = self.load_instance()
@@ -67,9 +76,12 @@ class Settings(Struct, frozen=True, kw_only=True):
 
     def refuse_instance(self, format: str) -> None:
         if self.instance is not None:
-            raise HoldsItsInstance(f"a log of the format {format} holds its own instance: leave out --instance")
+            raise InputError(f"a log of the format {format} holds its own instance: leave out --instance")
 
 
 def load_instance(instance: Any, settings: Settings | None = None) -> Instance:
-    """From a path, a dict or a record."""
-    return read_instance(instance, settings or Settings())
+    """From a path, a dict or a record, where there is no log to use the other options."""
+    settings = settings or Settings()
+    stated, name = settings.stated(), os.fspath(instance) if isinstance(instance, str | os.PathLike) else None
+    refuse_unused(stated, {"constraints", *used_by_instance(instance, stated)}, "this instance", name)
+    return read_instance(instance, settings)

@@ -8,22 +8,28 @@ from functools import cached_property
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
+import msgspec
 from msgspec.structs import replace
 
 from dvrp import _replay
 from dvrp._replay import Moment
+from dvrp._validator import Decision, Report
 from dvrp.formats.files.source import PathLike
 from dvrp.formats.files.writing import written
 from dvrp.formats.settings import Settings
-from dvrp.verdicts.opening import RunLike, open_run, store_at, stored_name
-from dvrp_model import Event, State
+from dvrp.verdicts.cases import open_case
+from dvrp.verdicts.criteria import DEFAULT_TOLERANCE, Criteria, listed
+from dvrp.verdicts.opening import RunLike, settings_for_each, store_at, stored_name
+from dvrp.verdicts.stored import options_of
+from dvrp_model import DecisionEnforcement, Event, State
 from dvrp_model.partial.errors import InputError
 from dvrp_model.partial.following import follow
-from dvrp_model.partial.log import Batch, Log
+from dvrp_model.partial.log import Batch
 from dvrp_model.values import EVIDENCE, TOLERANCE, names, nearest, num
 
+from .stops import Stop, described, stop_of
+
 if TYPE_CHECKING:
-    from dvrp._validator import Options, Report
     from dvrp.simulation.stepping import Result, Simulation
 
 Row = dict[str, Any]
@@ -51,18 +57,29 @@ class OutOfRange(InputError, IndexError):
 class Replay:
     """A run's states: `replay[n]` is the one after n events, so there is one more state than events.
 
-    A stored run is read as needed. Any other log is read once and kept in memory.
+    A stored run is read as needed, and has its stored verdict unless options ask for another. Any other log is read
+    once and kept in memory.
     """
 
-    def __init__(self, run: RunLike, settings: Settings, db: PathLike | None = None, evidence: Any = "full") -> None:
+    def __init__(
+        self,
+        run: RunLike,
+        settings: Settings,
+        db: PathLike | None = None,
+        evidence: Any = "full",
+        criteria: Criteria | None = None,
+    ) -> None:
+        criteria = criteria or Criteria()
         self._name = stored_name(run)
         self._store = None if self._name is None else store_at(db)
         self._kept: list[Batch] = []
-        with open_run(run, settings, db, evidence=evidence) as self._log:
-            self._header = self._log.header
+        with open_case(run, settings, criteria, db, evidence=evidence) as self._case:
+            self._log, self._header = self._case.log, self._case.log.header
             self._start = _replay.start_of(self._header)  # in here, an unsound instance is bad input
             if self._store is None:
                 self._kept = list(_replay.checked(self._header, self._log.batches, self._log.source))
+        self._has_options = criteria != Criteria() or bool(settings.constraints)
+        self._stored = None if self._has_options else self._case.stored
         self._cursor = 0, self._start.copy()
         if self._store is not None and self._name is not None:
             self._count, end = self._store.span(self._name)
@@ -116,15 +133,16 @@ class Replay:
         return rows
 
     @cached_property
-    def report(self) -> "Report":
-        """The audit of the run."""
-        from dvrp._validator import Options
-
-        return self._judge(Options(audit=True))
+    def report(self) -> Report:
+        """The verdict, with the rows of an audit."""
+        if self._stored is None:
+            return self._judge(audit=True)
+        stored = self._stored.report
+        return stored if stored.decisions is not None else replace(stored, decisions=self._audit_rows(stored))
 
     def html(self, out: PathLike) -> None:
         """Write the viewer."""
-        text = _replay.page(self._header, self._walk(), self.report.to_dict())
+        text = _replay.page(self._header, self._walk(), self.report.to_dict() | described(self._stop))
         with written(out, *self._inputs()) as stream:
             stream.write(text.encode())
 
@@ -138,16 +156,61 @@ class Replay:
 
         if seed is None and self._store is not None:
             seed = self._store.runs(self._name)[0].seed
-        return Branch(self._header, self.events(), self._log.source, decision, seed=seed or 0, **options)
+        # The child shares the parent's past, which must not be held to other criteria.
+        inherited = replace(self._case.criteria, rules=(), earlier_rules=self._case.criteria.own_statements())
+        source = self._log.source
+        return Branch(self._header, self.events(), source, decision, seed=seed or 0, _inherited=inherited, **options)
 
     def _inputs(self) -> list[object]:
         return [self._log.source, self._store and self._store.db.file]
 
-    def _judge(self, options: "Options") -> "Report":
-        from dvrp._validator import judge_log
+    def _judge(self, *, audit: bool) -> Report:
+        return replace(self._case, log=replace(self._log, batches=self._batches())).judge(audit=audit)
 
-        log: Log = replace(self._log, batches=self._batches())
-        return judge_log(log, options)
+    @cached_property
+    def _verdict(self) -> Report:
+        """`report`, without the cost of an audit."""
+        return self._judge(audit=False) if self._stored is None else self._stored.report
+
+    def _audit_rows(self, stored: Report) -> list[Decision]:
+        """Own rules cannot be run again, so what they found in an action is taken from the stored verdict."""
+        if self._header.evidence != "full":
+            return []
+        rows, own = self._judge(audit=True).decisions or [], self._case.criteria.earlier_rules
+        if found := [each for each in stored.violations if each.rule in own]:
+            steps = (step for step, event in enumerate(self.events(), 1) if isinstance(event, DecisionEnforcement))
+            by_step = dict(zip(steps, rows, strict=False))
+            for each in found:
+                if (row := by_step.get(each.step)) and each.rule not in row.rules:
+                    row.rules, row.feasible = [*row.rules, each.rule], False
+        return rows
+
+    @cached_property
+    def _stop(self) -> Stop | None:
+        if self._store is not None and self._name is not None:
+            last = next(self._store.batches(self._name, max(self._count - 1, 0)), None)
+        else:
+            last = next((batch for batch in reversed(self._kept) if batch.events), None)
+        if last is None:
+            return None
+        return stop_of(last, self._count, lambda t: self[-1] if t is None else self._seek(self._count, t)[1])
+
+    def _summary(self) -> Row:
+        """The verdict, what it rests on, and a refused action, as `replay` and `explain` print them."""
+        report, case = self._verdict, self._case
+        options = msgspec.to_builtins(options_of(case.criteria, self._header))
+        return {
+            "verdict": report.verdict,
+            "stored_verdict": case.stored and case.stored.report.verdict,
+            "judged_anew": self._stored is None,
+            "violations": len(report.violations),
+            "violated": [rule for rule, status in report.rules.items() if status == "violated"],
+            "tolerance": report.tolerance,
+            "options": {key: options[key] for key in ("strict", "ignore", "require", "constraints", "own_rules")},
+            "warnings": report.warnings,
+            "unfinished": report.unfinished,
+            **described(self._stop),
+        }
 
     def _check_known(self, kind: str, name: str) -> None:
         known = list(self._start.vehicles) if kind == "vehicle" else [row["order"] for row in self.orders()]
@@ -194,15 +257,17 @@ class Replay:
 
 
 def replay(run: RunLike, *, db: PathLike | None = None, evidence: Any = "full", **reading: Any) -> Replay:
-    """Open a stored run, a log of any format, or events. `reading` is as for `validate`."""
-    return Replay(run, Settings(**reading), db, evidence)
+    """Open a stored run, a log of any format, or events. It takes the options of `validate`."""
+    criteria = Criteria.taken_from(reading)
+    return Replay(run, Settings(constraints=listed(reading.pop("constraints", ())), **reading), db, evidence, criteria)
 
 
 def diff(
-    a: Replay | str | os.PathLike[str], b: Replay | str | os.PathLike[str], *, tolerance: float = TOLERANCE
+    a: Replay | str | os.PathLike[str], b: Replay | str | os.PathLike[str], *, tolerance: float = DEFAULT_TOLERANCE
 ) -> Row:
     """Where two runs part, as `dvrp diff --json` prints it. Logs of unequal evidence are compared on the lesser."""
-    runs = [each if isinstance(each, Replay) else replay(each) for each in (a, b)]
+    runs = [each if isinstance(each, Replay) else _to_compare(each, Settings(), None, tolerance) for each in (a, b)]
+    Criteria(tolerance=tolerance).options()  # refuses a wrong one
     evidence = min((run._header.evidence for run in runs), key=EVIDENCE.index)
     tolerance += max(run._header.rounded for run in runs)
     event = _replay.first_event(runs[0]._walk(), runs[1]._walk(), evidence, tolerance)
@@ -215,6 +280,17 @@ def diff(
         "same_instance": runs[0]._header.instance == runs[1]._header.instance,
         "first_event": event and event._asdict(),
         "first_decision": decision and decision._asdict(),
-        "verdicts": {side: run.report.verdict for side, run in zip("ab", runs, strict=True)},
-        "metrics": {side: run.report.metrics for side, run in zip("ab", runs, strict=True)},
+        "verdicts": {side: run._verdict.verdict for side, run in zip("ab", runs, strict=True)},
+        "metrics": {side: run._verdict.metrics for side, run in zip("ab", runs, strict=True)},
     }
+
+
+def diff_by_name(a: str, b: str, settings: Settings, db: PathLike | None, tolerance: float) -> Row:
+    """An option may be for just one of the two."""
+    for_a, for_b = settings_for_each([a, b], settings, db)
+    return diff(_to_compare(a, for_a, db, tolerance), _to_compare(b, for_b, db, tolerance), tolerance=tolerance)
+
+
+def _to_compare(run: RunLike, settings: Settings, db: PathLike | None, tolerance: float) -> Replay:
+    """A file is read and judged with the comparison's tolerance. A stored run has its own."""
+    return Replay(run, settings, db, criteria=None if stored_name(run) else Criteria(tolerance=tolerance))

@@ -3,12 +3,14 @@
 from typing import Any
 
 from dvrp._store import Run
-from dvrp._validator import Options, Report
+from dvrp._validator import Report
 from dvrp.formats.files.source import PathLike
 from dvrp.formats.native.trace import export_log
 from dvrp.formats.settings import Settings
+from dvrp.verdicts.cases import open_case
+from dvrp.verdicts.criteria import Criteria, listed
 from dvrp.verdicts.keeping import import_log
-from dvrp.verdicts.opening import RunLike, open_run, store_at
+from dvrp.verdicts.opening import RunLike, store_at
 
 
 class Store:
@@ -18,10 +20,11 @@ class Store:
         self._db, self._store = db, store_at(db)
 
     def add(self, log: RunLike, name: str, **reading: Any) -> Report:
-        """Judge a log and store it under a name that is not taken. `reading` is as for `validate`."""
-        evidence = reading.pop("evidence", "full")
-        with open_run(log, Settings(**reading), self._db, evidence=evidence) as opened:
-            return import_log(self._store, opened, name, Options())[1]
+        """Judge a log and store it under a name that is not taken. It takes the options of `validate`."""
+        evidence, criteria = reading.pop("evidence", "full"), Criteria.taken_from(reading)
+        settings = Settings(constraints=listed(reading.pop("constraints", ())), **reading)
+        with open_case(log, settings, criteria, self._db, evidence=evidence) as case:
+            return import_log(self._store, case, name)[1]
 
     def runs(self) -> list[Run]:
         return self._store.runs()

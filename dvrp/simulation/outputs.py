@@ -11,11 +11,13 @@ from typing import Any
 import msgspec
 from msgspec.structs import replace
 
-from dvrp._validator import Monitor, Options, Report
+from dvrp._validator import Monitor, Report
 from dvrp._version import __version__
 from dvrp.formats.files.source import PathLike
 from dvrp.formats.files.writing import written
+from dvrp.verdicts.criteria import Criteria
 from dvrp.verdicts.opening import store_at
+from dvrp.verdicts.stored import as_record, options_of
 from dvrp_model import Action, Event
 from dvrp_model.partial.log import Batch, Header, Log
 
@@ -48,7 +50,7 @@ class Outputs:
     def __init__(
         self,
         header: Header,
-        options: Options,
+        criteria: Criteria,
         source: Any,
         out: PathLike | None,
         db: PathLike | Courier | None,
@@ -59,7 +61,7 @@ class Outputs:
         self.on_batch: Callable[[Monitor], None] | None = None
         label = os.fspath(source) if isinstance(source, str | os.PathLike) else header.instance.name or "<instance>"
         self.log = Log(header=header, header_text=_encode(header), batches=(), source=label)
-        self.monitor, self._name = Monitor(header, options, label), name
+        self.monitor, self._criteria, self._name = Monitor(header, criteria.options(), label), criteria, name
         self._events: list[Event] = []
         self._digest = hashlib.sha256()
         self._store = None if db is None and name is None else db if isinstance(db, Courier) else store_at(db)
@@ -91,7 +93,7 @@ class Outputs:
         self.log.sha256 = self._digest.hexdigest()
         with self._stack:
             self._file.close()
-            report = self.monitor.report(self.log)
+            report = self._criteria.with_rules_not_run(self.monitor.report(self.log))
             if self._store is None:
                 return report, None
             from dvrp._store import Provenance
@@ -104,10 +106,8 @@ class Outputs:
                 **self.origin,
             )
             name = self._name or self._fresh_name()
-            recording = self._keeper.recording
-            return report, self._store.add(
-                name, self.log, recording, origin, report.to_dict(), fresh=self._name is None
-            )
+            recording, record = self._keeper.recording, as_record(report, options_of(self._criteria, self.log.header))
+            return report, self._store.add(name, self.log, recording, origin, record, fresh=self._name is None)
 
     def discard(self) -> None:
         """Leave no half-written file. Does nothing after `finish`."""

@@ -15,12 +15,13 @@ from dvrp.engine.stopping import PATIENCE, Overtime, Refusal, Signals, Stop, Wat
 from dvrp.formats.files import json_text
 from dvrp.formats.files.source import PathLike
 from dvrp.formats.settings import load_instance
-from dvrp.verdicts.validating import RuleLike, options_for
+from dvrp.verdicts.criteria import Criteria
+from dvrp.verdicts.own_rules import RuleLike
 from dvrp_model import Action, Decisions, Event, Finding, Instance, Order, State, check_action
 from dvrp_model.due import NEVER
 from dvrp_model.partial.errors import InputError
 from dvrp_model.partial.log import TRACE_FORMAT, Header
-from dvrp_model.values import TOLERANCE, names, num
+from dvrp_model.values import names, num
 
 from .outputs import Outputs
 from .policies import Policy, opened_policy
@@ -69,6 +70,7 @@ class Simulation:
         rules: Iterable[RuleLike] = (),
         patience: int = PATIENCE,
         _source: str | None = None,
+        _inherited: Criteria | None = None,
     ) -> None:
         #: Set when the run has ended.
         self.result: Result | None = None
@@ -83,7 +85,7 @@ class Simulation:
         self._timeout: float | None = None
         self._outputs = Outputs(
             header=header,
-            options=options_for(TOLERANCE, (), rules),
+            criteria=Criteria(rules=tuple(rules)).over(_inherited or Criteria()),
             source=_source or instance,
             out=out,
             db=db,

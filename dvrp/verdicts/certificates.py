@@ -2,14 +2,12 @@
 
 import hashlib
 import json
-import math
 import os
-from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import Any, Final, Literal
 
 import msgspec
-from msgspec import Struct
+from msgspec import Struct, field
 
 from dvrp._validator import Report
 from dvrp._version import __version__
@@ -18,15 +16,22 @@ from dvrp.formats.files.source import Source
 from dvrp.formats.files.writing import written
 from dvrp.formats.settings import Settings
 from dvrp_model.partial.errors import InputError
-from dvrp_model.partial.log import Log
 from dvrp_model.rules import RULES_VERSION
 from dvrp_model.values import Amount
+
+from .cases import Case
+from .own_rules import as_rule, source_sha256
 
 CERTIFICATE_FORMAT: Final = "dvrp-certificate/1"
 
 
 class Certificate(Struct, kw_only=True, forbid_unknown_fields=True):
-    """`reading` holds the options with which the log was read. `violations_sha256` covers each one's rule and place."""
+    """`reading` holds the options with which the log was read. `violations_sha256` covers each one's rule and place.
+
+    `tolerance` is what a comparison allowed: `tolerance_option` plus the step of a rounded log. Under version 1 of the
+    rules it was the option alone. `own_rules_sha256` has the hash of each own rule's source, by the rule's id.
+    `own_rules_not_run` are those of a stored run that were not named again.
+    """
 
     format: Literal["dvrp-certificate/1"]
     tool_version: str
@@ -47,6 +52,11 @@ class Certificate(Struct, kw_only=True, forbid_unknown_fields=True):
     rules: dict[str, str]
     unchecked: dict[str, str]
     metrics: dict[str, float | None]
+    tolerance_option: Amount | None = None
+    strict: bool = False
+    require: list[str] = field(default_factory=list)
+    own_rules_sha256: dict[str, str] = field(default_factory=dict)
+    own_rules_not_run: list[str] = field(default_factory=list)
 
 
 def _canonical(value: Any) -> Any:
@@ -69,12 +79,9 @@ def digest(value: Any) -> str:
     return hashlib.sha256(json.dumps(_canonical(value), sort_keys=True, separators=(",", ":")).encode()).hexdigest()
 
 
-def _stated(settings: Settings) -> dict[str, Any]:
-    defaults = Settings()
-    return {key: value for key, value in msgspec.structs.asdict(settings).items() if value != getattr(defaults, key)}
-
-
-def issue(log: Log, report: Report, settings: Settings, tolerance: float, own_rules: Sequence[str]) -> Certificate:
+def issue(case: Case, report: Report) -> Certificate:
+    criteria = case.criteria
+    own_rules = [str(each) for each in criteria.rules]  # only commands certify, and they give rules by name
     return Certificate(
         format=CERTIFICATE_FORMAT,
         tool_version=__version__,
@@ -82,11 +89,11 @@ def issue(log: Log, report: Report, settings: Settings, tolerance: float, own_ru
         source=report.source,
         log_format=report.format,
         log_sha256=report.sha256,
-        instance_sha256=digest(log.header.instance),
-        reading=_stated(settings),
-        tolerance=tolerance,
+        instance_sha256=digest(case.log.header.instance),
+        reading=case.settings.stated(),
+        tolerance=report.tolerance,
         waived=report.waived,
-        own_rules=list(own_rules),
+        own_rules=own_rules,
         verdict=report.verdict,
         evidence=report.evidence,
         events=report.events,
@@ -95,6 +102,11 @@ def issue(log: Log, report: Report, settings: Settings, tolerance: float, own_ru
         rules=dict(report.rules),
         unchecked=report.unchecked,
         metrics=dict(report.metrics),
+        tolerance_option=criteria.tolerance_or_default,
+        strict=bool(criteria.strict),
+        require=list(criteria.require),
+        own_rules_sha256={as_rule(each).id: source_sha256(each) for each in own_rules},
+        own_rules_not_run=criteria.not_run(),
     )
 
 
@@ -115,41 +127,14 @@ def read(path: str | os.PathLike[str]) -> Certificate:
     return certificate
 
 
-def settings_of(certificate: Certificate, given: Settings, name: str) -> Settings:
-    """An option given now goes before the certificate's, since files move."""
+def settings_of(certificate: Certificate, name: str) -> Settings:
     defaults, values = Settings(), dict(certificate.reading)
     for key, value in values.items():
-        if key not in Settings.__struct_fields__:
+        if key not in Settings.__struct_fields__ or key == "tolerance":
             raise InputError(f'unknown reading option "{key}"', name)
         kind: Any = tuple[str, ...] if isinstance(getattr(defaults, key), tuple) else _READING.get(key, str)
         values[key] = json_text.convert(value, kind, name)
-    return Settings(**values | _stated(given))
+    return Settings(**values)
 
 
 _READING: dict[str, Any] = {"speed": float, "vehicles": int, "realisation": int}
-
-
-def differences(old: Certificate, new: Certificate) -> Iterator[dict[str, Any]]:
-    """Wording and versions may change without changing what was certified. So may a later version's new rules."""
-    for key in (
-        "log_sha256",
-        "instance_sha256",
-        "log_format",
-        "verdict",
-        "evidence",
-        "events",
-        "violations",
-        "violations_sha256",
-        "waived",
-    ):
-        if getattr(old, key) != getattr(new, key):
-            yield {"what": key, "certificate": getattr(old, key), "now": getattr(new, key)}
-    for rule in old.rules if old.rules_version != new.rules_version else old.rules | new.rules:
-        if old.rules.get(rule) != new.rules.get(rule):
-            yield {"what": f"rule {rule}", "certificate": old.rules.get(rule), "now": new.rules.get(rule)}
-    if old.rules_version == new.rules_version and old.unchecked.keys() != new.unchecked.keys():
-        yield {"what": "unchecked", "certificate": list(old.unchecked), "now": list(new.unchecked)}
-    for name, was in old.metrics.items():
-        now = new.metrics.get(name)
-        if was != now and (was is None or now is None or not math.isclose(was, now, rel_tol=1e-9)):
-            yield {"what": f"metric {name}", "certificate": was, "now": now}

@@ -7,11 +7,13 @@ import msgspec
 from dvrp import _store
 from dvrp._replay import Snapshots, start_of
 from dvrp._store import Provenance, Recording
-from dvrp._validator import Monitor, Options, Report
+from dvrp._validator import Monitor, Report
 from dvrp._version import __version__
 from dvrp_model import Event, State
 from dvrp_model.partial.following import follow
-from dvrp_model.partial.log import Batch, Log
+from dvrp_model.partial.log import Batch
+
+from .cases import Case
 
 
 class Keeper:
@@ -42,16 +44,19 @@ class Keeper:
         self.recording.close()
 
 
-def import_log(store: _store.Store, log: Log, name: str | None, options: Options) -> tuple[str, Report]:
+def import_log(
+    store: _store.Store, case: Case, name: str | None, *, audit: bool = False, plain: bool = False
+) -> tuple[str, Report]:
     """Judge a log and store it, faulty or not. Without a name it gets a fresh one."""
     if name is not None:
         store.check_free(name)
-    monitor = Monitor(log.header, options, log.source)
+    log = case.log
+    monitor = Monitor(log.header, case.criteria.options(audit=audit, plain=plain), log.source)
     with Keeper(monitor) as keeper:
         for batch in log.batches:
             monitor.feed(batch)
             keeper.add(batch)
-        report = monitor.report(log)
+        report = case.conclude(monitor.report(log))
         wanted = name or Path(log.source).name.partition(".")[0].strip("<>- ") or "run"
         origin = Provenance(version=__version__)
-        return store.add(wanted, log, keeper.recording, origin, report.to_dict(), fresh=name is None), report
+        return store.add(wanted, log, keeper.recording, origin, case.record(report), fresh=name is None), report

@@ -13,8 +13,9 @@ from dvrp_model.partial.errors import InputError
 from dvrp_model.partial.log import Batch, Log
 from dvrp_model.values import TOLERANCE, Evidence
 
+from .criteria import Criteria, listed
 from .opening import header_for
-from .validating import RuleLike, listed, options_for
+from .own_rules import RuleLike
 
 
 class Monitor:
@@ -29,12 +30,17 @@ class Monitor:
         ignore: Iterable[str] = (),
         rules: Iterable[RuleLike] = (),
         constraints: Iterable[str] = (),
+        strict: bool = False,
+        require: Iterable[str] = (),
     ) -> None:
         header = header_for(Settings(instance=instance), evidence)
         if header is None:
             raise InputError("a monitor needs an instance")
         header = constrained(Log(header=header, batches=()), listed(constraints)).header
-        self._monitor = _validator.Monitor(header, options_for(tolerance, ignore, rules), "<events>")
+        criteria = Criteria.taken_from(
+            {"tolerance": tolerance, "ignore": ignore, "rules": rules, "strict": strict, "require": require}
+        )
+        self._monitor = _validator.Monitor(header, criteria.options(), "<events>")
 
     def feed(self, event: Event | dict[str, Any]) -> list[Violation]:
         """Take the next event, and return the violations that it brings to light."""

@@ -7,17 +7,26 @@ from contextlib import AbstractContextManager, ExitStack, nullcontext
 from msgspec import Struct, field
 from msgspec.structs import replace
 
-from dvrp._validator import Options, Report, judge_log
+from dvrp._validator import Report
 from dvrp._version import __version__
 from dvrp.formats.files.source import Progress
 from dvrp.formats.settings import Settings
+from dvrp.formats.used_options import WHERE_THEY_FIT
 from dvrp_model.partial.errors import InputError
-from dvrp_model.values import TOLERANCE
 
-from .opening import open_run, store_at, stored_name
-from .validating import options_for
+from .cases import open_case
+from .criteria import Criteria
+from .opening import settings_for_each, store_at, stored_name
 
-Outcome = Report | InputError
+
+class Judged(Struct):
+    """`unmet` are the required rules that are unchecked."""
+
+    report: Report
+    unmet: tuple[str, ...] = ()
+
+
+Outcome = Judged | InputError
 #: Less than this is checked sooner than processes are started.
 WORTH_PROCESSES = 1 << 20
 
@@ -26,17 +35,20 @@ class Check(Struct, frozen=True, kw_only=True):
     """What to do with each log. It goes to other processes, so rules stay names until they are needed."""
 
     settings: Settings = field(default_factory=Settings)
-    tolerance: float = TOLERANCE
-    ignore: tuple[str, ...] = ()
-    rules: tuple[str, ...] = ()
+    criteria: Criteria = field(default_factory=Criteria)
     audit: bool = False
     db: str | None = None
     certificate: str | None = None
     folder: str | None = None  # to which paths are relative, in another process
 
-    def options(self) -> Options:
-        plain = self.certificate is not None  # what is certified rests on the rules alone
-        return options_for(self.tolerance, self.ignore, self.rules, audit=self.audit, plain=plain)
+    def refuse_wrong_call(self, logs: list[str], scheduler: str | None) -> None:
+        """Says it once, before any log is read."""
+        # Only a stored run knows the ids of its own rules.
+        (replace(self.criteria, ignore=(), require=()) if any(map(stored_name, logs)) else self.criteria).options()
+        if self.certificate is not None and len(logs) > 1:
+            raise InputError("a certificate is for one log")
+        if scheduler is not None and (self.db is not None or self.certificate is not None):
+            raise InputError("with --db or --certificate the logs are judged in this process; leave out --scheduler")
 
 
 class Onlooker(Struct, frozen=True):
@@ -48,24 +60,25 @@ class Onlooker(Struct, frozen=True):
 
 def judge_one(source: str, check: Check, onlooker: Onlooker) -> Outcome:
     """With `db`, the verdict is stored, and with it a log that is not yet a stored run."""
+    plain = check.certificate is not None  # what is certified rests on the rules alone
     try:
         with ExitStack() as stack:
             progress = stack.enter_context(onlooker.progress(source))
-            log = stack.enter_context(open_run(source, check.settings, check.db, progress))
+            case = stack.enter_context(open_case(source, check.settings, check.criteria, check.db, progress=progress))
             if check.db is None or stored_name(source):
-                report = judge_log(log, check.options())
+                report = case.judge(audit=check.audit, plain=plain)
                 if check.db is not None:
-                    store_at(check.db).add_verdict(source, report.to_dict(), __version__)
+                    store_at(check.db).add_verdict(source, case.record(report), __version__)
             else:
                 from .keeping import import_log
 
-                name, report = import_log(store_at(check.db), log, None, check.options())
+                name, report = import_log(store_at(check.db), case, None, audit=check.audit, plain=plain)
                 onlooker.stored(source, name)
         if check.certificate is not None:
             from .certificates import issue, write
 
-            write(issue(log, report, check.settings, check.tolerance, check.rules), check.certificate, source, check.db)
-        return report
+            write(issue(case, report), check.certificate, source, check.db)
+        return Judged(report, case.criteria.unmet(report))
     except InputError as error:
         return error
 
@@ -81,6 +94,8 @@ def _judge_elsewhere(source: str, check: Check) -> Outcome:
 def judge_all(
     logs: list[str], check: Check, onlooker: Onlooker, jobs: int | None, scheduler: str | None
 ) -> Iterator[Outcome]:
+    settings = settings_for_each(logs, check.settings, check.db, only=WHERE_THEY_FIT)
+    checks = {source: replace(check, settings=each) for source, each in zip(logs, settings, strict=True)}
     files = [each for each in dict.fromkeys(logs) if os.path.isfile(each) or os.path.isdir(each)]
     if (
         jobs is None
@@ -89,15 +104,18 @@ def judge_all(
         jobs = 1
     # Runs are stored in the order given, so that their names do not depend on chance.
     if check.db is not None or check.certificate is not None or (scheduler is None and (jobs == 1 or len(files) < 2)):
-        yield from (judge_one(source, check, onlooker) for source in logs)
+        yield from (judge_one(source, checks[source], onlooker) for source in logs)
         return
     from dvrp.host.workers import LostWorker, Workers
 
     with Workers(jobs, scheduler, isolated=False, preload=__name__) as workers:
-        moved = replace(check, folder=os.getcwd())
-        futures = {source: workers.submit(_judge_elsewhere, source, moved) for source in files}
+        futures = {f: workers.submit(_judge_elsewhere, f, replace(checks[f], folder=os.getcwd())) for f in files}
         for source in logs:
             try:
-                yield workers.result(futures[source]) if source in futures else judge_one(source, check, onlooker)
+                yield (
+                    workers.result(futures[source])
+                    if source in futures
+                    else judge_one(source, checks[source], onlooker)
+                )
             except LostWorker as error:
                 yield InputError(f"not judged: {error}", source)

@@ -1,18 +1,21 @@
 """Opens whatever a user calls a run: a path, a stored run's name, or events from Python."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from dvrp.formats.files import json_text
 from dvrp.formats.files.source import PathLike, Progress
 from dvrp.formats.native import trace
-from dvrp.formats.registry import constrained, open_log
+from dvrp.formats.registry import constrained, open_log, options_used_by
 from dvrp.formats.settings import Settings
+from dvrp.formats.used_options import refuse_unused, used_by_instance
 from dvrp_model.partial.errors import InputError
 from dvrp_model.partial.log import TRACE_FORMAT, Header, Log
 from dvrp_model.values import Evidence
+
+from .stored import latest_verdict, reading_of
 
 if TYPE_CHECKING:
     from dvrp._store import Store
@@ -47,20 +50,72 @@ def open_run(
     db: PathLike | None = None,
     progress: Progress | None = None,
     evidence: Evidence = "full",
+    digests: dict[str, str] | None = None,
 ) -> Iterator[Log]:
+    """Every reading option is applied or refused here. `digests` is as for `open_log`."""
     if not isinstance(run, str | os.PathLike):
-        yield constrained(trace.from_objects(run, header_for(settings, evidence)), settings.constraints)
+        yield _with_evidence(_from_events(run, settings, evidence), evidence)
     elif (name := stored_name(run)) is None:
-        with open_log(run, settings, progress) as log:
-            yield log
+        with open_log(run, settings, progress, digests) as log:
+            yield _with_evidence(log, evidence)
     else:
-        where = db_name(db)
-        if "://" not in where and not os.path.exists(os.path.expanduser(where)):
-            raise InputError(f"no such file, and no store {where} to hold a run of that name", name)
-        store = store_at(db)
-        try:
-            log = store.open(name)
-        except InputError as error:
-            raise InputError(f"no such file, and {error}", name) if error.file is None else error from None
+        log = _from_store(name, db)
         settings.refuse_instance("stored run")
-        yield constrained(log, settings.constraints)
+        used = _used_by_stored(log, settings, db)
+        refuse_unused(settings.stated(), used, "a stored run, which was read when it was imported", name)
+        yield _with_evidence(constrained(log, settings.constraints), evidence)
+
+
+def _from_events(events: Iterable[Any], settings: Settings, evidence: Evidence) -> Log:
+    stated = settings.stated()
+    used = {"instance", "constraints", *used_by_instance(settings.instance, stated)}
+    refuse_unused(stated, used | {"format"} if settings.format == "trace" else used, "events", "<events>")
+    return constrained(trace.from_objects(events, header_for(settings, evidence)), settings.constraints)
+
+
+def _from_store(name: str, db: PathLike | None) -> Log:
+    where = db_name(db)
+    if "://" not in where and not os.path.exists(os.path.expanduser(where)):
+        raise InputError(f"no such file, and no store {where} to hold a run of that name", name)
+    try:
+        return store_at(db).open(name)
+    except InputError as error:
+        raise InputError(f"no such file, and {error}", name) if error.file is None else error from None
+
+
+def _used_by_stored(log: Log, settings: Settings, db: PathLike | None) -> set[str]:
+    """An option that the run was imported with has been applied."""
+    used = {"constraints", "format"} if settings.format == log.format else {"constraints"}
+    if given := reading_of(settings):
+        imported_with = latest_verdict(store_at(db), log).options.reading or {}
+        used.update(name for name, value in given.items() if imported_with.get(name) == value)
+    return used
+
+
+def _with_evidence(log: Log, evidence: Evidence) -> Log:
+    if evidence not in ("full", log.header.evidence):  # the default cannot be told from a wish
+        cause = f'this log has "{log.header.evidence}" evidence, not "{evidence}"'
+        raise InputError(f"{cause}; `evidence` is for events that come without a header", log.source)
+    return log
+
+
+def options_used(run: str, settings: Settings, db: PathLike | None) -> set[str]:
+    """The stated options that a file or a stored run would use. All, if it cannot be opened."""
+    if stored_name(run) is None:
+        return options_used_by(run, settings)
+    try:
+        return _used_by_stored(_from_store(run, db), settings, db)
+    except InputError:
+        return set(settings.stated())
+
+
+def settings_for_each(
+    runs: Sequence[str], settings: Settings, db: PathLike | None, only: Collection[str] | None = None
+) -> list[Settings]:
+    """Gives each option, or each of `only`, to the runs that use it. One that none uses stays, to be refused."""
+    shared = {name for name in settings.stated() if only is None or name in only}
+    if len(runs) < 2 or not shared:
+        return [settings] * len(runs)
+    used = [options_used(run, settings, db) for run in runs]
+    wanted = shared & set().union(*used)
+    return [settings.without(wanted - each) for each in used]

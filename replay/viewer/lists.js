@@ -8,7 +8,13 @@ function showVerdict() {
   byId("source").textContent = report.source;
   const figures = ["orders", "delivered", "rejected", "cancelled", "vehicles", "distance", "tardiness", "score"]
     .filter((name) => report.metrics[name]).map((name) => `${name} ${number(report.metrics[name])}`);
-  byId("summary").textContent = [`${report.events} events`, `${report.evidence} evidence`, ...figures].join(" · ");
+  const waived = Object.keys(report.waived).map((rule) => `${rule} waived`);
+  const terms = [`${report.evidence} evidence`, `tolerance ${Number(report.tolerance.toPrecision(9))}`, ...waived];
+  byId("summary").textContent = [`${report.events} events`, ...terms, ...figures].join(" · ");
+  if (report.stopped) {
+    const title = element("b", [report.refused_action ? "An action was refused. " : ""], { className: "bad" });
+    byId("summary").after(element("p", [title, `The run was stopped at ${report.stopped}`], { id: "stopped" }));
+  }
   const unchecked = Object.keys(report.unchecked);
   byId("unchecked").append(...(unchecked.length
     ? [element("b", ["Unchecked, so not covered by the verdict: "]), unchecked.join(", ")]

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from xml.etree import ElementTree
 
-from dvrp._validator import Report
+from dvrp.verdicts.many_logs import Judged, Outcome
 from dvrp_model.partial.errors import InputError
 
 from .terminal import safe, where
@@ -11,7 +11,7 @@ from .terminal import safe, where
 LISTED = 100
 
 
-def junit(results: Sequence[tuple[str, Report | InputError]], *, allow_incomplete: bool) -> bytes:
+def junit(results: Sequence[tuple[str, Outcome]], *, allow_incomplete: bool) -> bytes:
     root = ElementTree.Element("testsuites", name="dvrp")
     for source, result in results:
         suite = ElementTree.SubElement(root, "testsuite", name=safe(source))
@@ -26,7 +26,8 @@ def junit(results: Sequence[tuple[str, Report | InputError]], *, allow_incomplet
     return bytes(ElementTree.tostring(root, encoding="utf-8", xml_declaration=True)) + b"\n"
 
 
-def _cases(suite: ElementTree.Element, report: Report, allow_incomplete: bool) -> None:
+def _cases(suite: ElementTree.Element, judged: Judged, allow_incomplete: bool) -> None:
+    report = judged.report
     for rule, status in report.rules.items():
         if status == "violated":
             found = [
@@ -34,6 +35,8 @@ def _cases(suite: ElementTree.Element, report: Report, allow_incomplete: bool) -
             ]
             more = [f"... and {len(found) - LISTED} more"] * (len(found) > LISTED)
             _case(suite, rule, "failure", found[:LISTED] + more)
+        elif rule in judged.unmet:
+            _case(suite, rule, "failure", [f"required, but unchecked: {report.unchecked[rule]}"])
         elif status == "held":
             _case(suite, rule, None, [])
         else:

@@ -3,19 +3,22 @@
 from collections.abc import Iterable
 from contextlib import ExitStack
 
-from dvrp._validator import Report
 from dvrp.formats.registry import logs_in
-from dvrp.verdicts.many_logs import Check, Onlooker, Outcome, judge_all
+from dvrp.verdicts.many_logs import Check, Judged, Onlooker, Outcome, judge_all
 from dvrp_model.partial.errors import InputError
 
 from .terminal import UNREADABLE, complain, print_json, progress_bar, say
 
 
 def exit_status(results: Iterable[Outcome], allow_incomplete: bool = False) -> int:
-    verdicts = {each.verdict if isinstance(each, Report) else "unreadable" for each in results}
+    judged = [each if isinstance(each, Judged) else None for each in results]
+    verdicts = {"unreadable" if each is None else each.report.verdict for each in judged}
     if "unreadable" in verdicts:
         return UNREADABLE
-    return 1 if "violates" in verdicts else 3 if "incomplete" in verdicts and not allow_incomplete else 0
+    if "violates" in verdicts:
+        return 1
+    unmet = any(each.unmet for each in judged if each is not None)
+    return 3 if unmet or ("incomplete" in verdicts and not allow_incomplete) else 0
 
 
 def _show(source: str, result: Outcome, *, json: bool, everything: bool) -> None:
@@ -25,11 +28,11 @@ def _show(source: str, result: Outcome, *, json: bool, everything: bool) -> None
             where = {"file": result.file, "line": result.line}
             print_json({"source": source, "verdict": "unreadable", "error": str(result), **where})
     elif json:
-        print_json(result.to_dict())
+        print_json(result.report.to_dict())
     else:
         from .report_text import show_report
 
-        show_report(result, everything=everything)
+        show_report(result.report, everything=everything)
 
 
 def judge_logs(
@@ -44,10 +47,8 @@ def judge_logs(
     scheduler: str | None = None,
 ) -> int:
     """Returns the exit status."""
-    check.options()  # a wrong call is said once, before any log is read
     logs = [each for given in logs for each in logs_in(given)]
-    if check.certificate is not None and len(logs) > 1:
-        raise InputError("a certificate is for one log")
+    check.refuse_wrong_call(logs, scheduler)
     onlooker = Onlooker(
         progress=progress_bar, stored=lambda source, name: complain(f"{source} is stored as run {name}", "note")
     )

@@ -38,21 +38,25 @@ class DecisionsHeader(Record, frozen=True):
 
 
 class DecisionLine(Record, frozen=True):
-    """An action, at the time of its decision point. `enforced` is when it took effect, if not after `delay`."""
+    """An action, at the time of its decision point. `enforced` is when it took effect, if not after `delay`.
+
+    `callback` says that the user's own code asked for the decision.
+    """
 
     t: Time
     action: Action
     enforced: Time | None = None
     meta: Any = None
+    callback: bool = False
 
 
 class Derivation:
     """Derived events have the line of the decision that they lead up to, or of the last one."""
 
-    def __init__(self, log: Log, name: str) -> None:
+    def __init__(self, log: Log, name: str, tolerance: float) -> None:
         self.log, self.name, self.line = log, name, 1
         self.entries: list[Entry] = []
-        self.engine = Engine.of(log.header.instance, Chance(None, 0), self._emit)
+        self.engine = Engine.of(log.header.instance, Chance(None, 0), self._emit, tolerance)
 
     def _emit(self, event: Event) -> None:
         self.entries.append((event, None, self.line))
@@ -79,12 +83,10 @@ class Derivation:
 
     def _take(self, decision: DecisionLine) -> bool:
         engine, state = self.engine, self.engine.state
-        engine.decision_point(self._reach(decision.t))
-        delay = state.problem.decisions.delay
-        if decision.enforced is None and isinstance(delay, str):
-            raise InputError('decisions take their measured time, so each needs "enforced"', self.name, self.line)
-        enforced = state.t + delay if decision.enforced is None and not isinstance(delay, str) else decision.enforced
-        assert enforced is not None
+        t = self._reach(self._asked_at(decision.t) if decision.callback else decision.t, exactly=decision.callback)
+        engine.asked = decision.callback
+        engine.decision_point(t)
+        enforced = self._enforced(decision)
         engine.decide(decision.action, enforced)
         engine.run()
         state.t = enforced
@@ -107,16 +109,37 @@ class Derivation:
         engine.enforce()
         return True
 
-    def _reach(self, t: float) -> float:
+    def _enforced(self, decision: DecisionLine) -> float:
+        """By the derived clock where the log agrees with it, so that its rounding does not add up."""
+        state = self.engine.state
+        delay = state.problem.decisions.delay
+        derived = state.t if isinstance(delay, str) else state.t + delay
+        if decision.enforced is None:
+            if isinstance(delay, str):
+                raise InputError('decisions take their measured time, so each needs "enforced"', self.name, self.line)
+            return derived
+        if abs(decision.enforced - derived) > state.tolerance:
+            return decision.enforced
+        return max(decision.enforced, derived) if isinstance(delay, str) else derived
+
+    def _asked_at(self, t: float) -> float:
+        """A callback follows an event, so its time is that of the nearest one within the tolerance."""
+        engine = self.engine
+        engine.run(t)
+        nearest = min(engine.state.t, engine.next_time(), key=lambda each: abs(each - t))
+        return nearest if abs(nearest - t) <= engine.state.tolerance else t
+
+    def _reach(self, t: float, *, exactly: bool) -> float:
         """Run up to a logged decision, past any that is missing. Returns its time by the derived clock."""
         engine, tolerance = self.engine, self.engine.state.tolerance
-        engine.run(t + tolerance)
+        until = t if exactly else t + tolerance
+        engine.run(until)
         due = engine.decision_time()
-        if abs(due - t) <= tolerance:
+        if t - tolerance <= due <= until:
             return due
         if due < t:
             engine.deciding = False
-            engine.run(t + tolerance)
+            engine.run(until)
             engine.deciding = True
         return engine.state.t if 0 <= engine.state.t - t <= tolerance else t
 
@@ -147,7 +170,7 @@ class DecisionLog:
             if text.strip()
         )
         log = Log(header=Header(TRACE_FORMAT, instance, unchecked=DERIVED), batches=())
-        log.batches = batches(Derivation(log, file.label).run(decisions))
+        log.batches = batches(Derivation(log, file.label, settings.tolerance).run(decisions))
         return log
 
 

@@ -29,6 +29,8 @@ class Policy(Struct):
 
 @contextmanager
 def opened_policy(given: Any, seed: int, exchange: PathLike | None = None) -> Iterator[Policy]:
+    if exchange is not None and not (isinstance(given, str) and given.startswith(("dvrpsim:", "icaps:"))):
+        raise InputError("only dvrpsim: and icaps: policies exchange files; leave out --exchange")
     made, timeout = given, None
     if isinstance(given, str):
         made = _named(given, seed, None if exchange is None else Path(exchange))

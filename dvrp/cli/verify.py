@@ -1,0 +1,60 @@
+"""`dvrp verify`."""
+
+from typing import Annotated
+
+import typer
+from typer import Argument
+
+from dvrp.formats.settings import Settings
+from dvrp.verdicts import verifying
+from dvrp.verdicts.verifying import Difference, Verification
+from dvrp_model.values import names
+
+from .options import Db, Json, Rules, RunName, reads_logs
+from .printing.terminal import print_json, say, table
+
+
+@reads_logs
+def verify(
+    file: Annotated[str, Argument(metavar="FILE", help="A certificate.")],
+    run: RunName,
+    settings: Settings,
+    rule: Rules = None,
+    db: Db = None,
+    json: Json = False,
+) -> None:
+    """Repeat a certificate's check and say what differs. Exit status: 0 nothing, 1 something."""
+    found = verifying.verify(file, run, settings, rule or (), db)
+    if json:
+        print_json(found.to_dict())
+    else:
+        _show(found, file, run)
+    raise typer.Exit(1 if found.differences else 0)
+
+
+def _show(found: Verification, file: str, run: str) -> None:
+    old, new = found.old, found.new
+    if found.differences:
+        say(f"differs: {file} does not describe {run}", bold=True)
+        _list(found.differences)
+    else:
+        say(f"verified: {run} {'is ' * (new.verdict == 'incomplete')}{new.verdict}", bold=True)
+        stated = [f"tolerance {new.tolerance:g}", *["strict"] * new.strict]
+        stated += [f"required: {names(new.require, 40)}"] * bool(new.require)
+        say(f"  {'; '.join(stated)}; waived: {names(new.waived, 40)}; unchecked: {names(new.unchecked, 40)}")
+    if (old.tool_version, old.rules_version) != (new.tool_version, new.rules_version):
+        say(
+            f"  It was made by dvrp {old.tool_version} (rules {old.rules_version}); "
+            f"this is {new.tool_version} (rules {new.rules_version})."
+        )
+    if found.not_confirmed:
+        say()
+        say("These are not confirmed:", bold=True)
+        _list(found.not_confirmed)
+
+
+def _list(differences: list[Difference]) -> None:
+    def exact(value: object) -> object:
+        return f"{value:.12g}" if isinstance(value, float) else value
+
+    table(("what", "certificate", "now"), ((d.what, exact(d.certificate), exact(d.now)) for d in differences))

@@ -1,0 +1,91 @@
+"""A run together with how it is to be judged. Every command and function that judges one starts here."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from dvrp._validator import Report, judge_log
+from dvrp.formats.files.source import PathLike, Progress
+from dvrp.formats.registry import constrained
+from dvrp.formats.settings import Settings
+from dvrp_model.partial.errors import InputError
+from dvrp_model.partial.log import Log
+from dvrp_model.values import TOLERANCE, Evidence, num
+
+from .criteria import Criteria, joined
+from .opening import RunLike, open_run, store_at, stored_name
+from .stored import StoredVerdict, as_record, latest_verdict, options_of, reading_of
+
+
+class Case(Struct, kw_only=True):
+    """For a stored run, `criteria` and the constraints in `settings` include those of its `stored` verdict."""
+
+    log: Log
+    settings: Settings
+    criteria: Criteria
+    stored: StoredVerdict | None = None
+
+    def judge(self, *, audit: bool = False, plain: bool = False) -> Report:
+        return self.conclude(judge_log(self.log, self.criteria.options(audit=audit, plain=plain)))
+
+    def conclude(self, report: Report) -> Report:
+        """Adds to the validator's report what only the store knows."""
+        report = self.criteria.with_rules_not_run(report)
+        if self.stored is None:
+            return report
+        notes = []
+        if (before := self.stored.report.verdict) != report.verdict:
+            notes.append(f"The verdict differs from the stored one: it was {before}, and is now {report.verdict}.")
+        derived_with = self.stored.options.read_with_tolerance
+        if self.log.format == "decisions" and self.criteria.tolerance_or_default > derived_with:
+            notes.append(
+                f"The execution was derived with the tolerance {num(derived_with)} when the run was stored. "
+                "Judge the decision log itself to derive it with another."
+            )
+        return replace(report, notes=notes + report.notes)
+
+    def record(self, report: Report) -> dict[str, Any]:
+        """What the store keeps of a verdict."""
+        options = options_of(self.criteria, self.log.header)
+        if self.stored is None:
+            options.reading, options.read_with_tolerance = reading_of(self.settings), options.tolerance
+        else:
+            earlier = self.stored.options
+            options.reading, options.read_with_tolerance = earlier.reading, earlier.read_with_tolerance
+        return as_record(report, options)
+
+
+@contextmanager
+def open_case(
+    run: RunLike,
+    settings: Settings,
+    given: Criteria,
+    db: PathLike | None = None,
+    *,
+    progress: Progress | None = None,
+    evidence: Evidence = "full",
+) -> Iterator[Case]:
+    if stored_name(run) is None:
+        given.options()  # a wrong call is refused before the log is read
+    reading = replace(settings, tolerance=given.tolerance_or_default)
+    with open_run(run, reading, db, progress, evidence) as log:
+        if stored_name(run) is None:
+            yield Case(log=log, settings=settings, criteria=given)
+            return
+        stored = latest_verdict(store_at(db), log)
+        criteria = given.over(stored.options.criteria())
+        criteria.options()
+        derived_with = stored.options.read_with_tolerance
+        if log.format == "decisions" and max(criteria.tolerance_or_default, TOLERANCE) < derived_with:
+            cause = f"its times were derived with the tolerance {num(derived_with)}, so a smaller one cannot be applied"
+            raise InputError(f"{cause}; judge the decision log itself", log.source)
+        added = [each for each in stored.options.constraints if each not in log.header.instance.constraints]
+        yield Case(
+            log=constrained(log, added),
+            settings=replace(settings, constraints=joined(settings.constraints, added)),
+            criteria=criteria,
+            stored=stored,
+        )

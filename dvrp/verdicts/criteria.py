@@ -1,0 +1,109 @@
+"""What a user asks of a verdict: the tolerance, waivers, required rules and rules of their own."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from msgspec import Struct, field
+from msgspec.structs import replace
+
+from dvrp._validator import Options, Report
+from dvrp_model.values import TOLERANCE
+
+from .own_rules import RuleLike, as_rule
+
+NOT_NAMED = "it is a rule of your own that was not named again; name it with --rule"
+
+
+class _Default(float):
+    pass
+
+
+#: The default of a `tolerance` parameter. The same number from a caller goes before a stored run's tolerance.
+DEFAULT_TOLERANCE: float = _Default(TOLERANCE)
+
+
+def listed(ids: str | Iterable[str]) -> tuple[str, ...]:
+    return (ids,) if isinstance(ids, str) else tuple(ids)
+
+
+def joined(*lists: Iterable[str]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(each for some in lists for each in some))
+
+
+class Criteria(Struct, frozen=True, kw_only=True):
+    """None stands for what was not stated. Rules stay as they were given, so that names can go to other processes.
+
+    `earlier_rules` holds the id and statement of each own rule of an earlier verdict. Its code is never loaded, so it
+    is unchecked unless `rules` has it too.
+    """
+
+    tolerance: float | None = None
+    ignore: tuple[str, ...] = ()
+    require: tuple[str, ...] = ()
+    strict: bool | None = None
+    rules: tuple[RuleLike, ...] = ()
+    earlier_rules: dict[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def taken_from(cls, keywords: dict[str, Any]) -> "Criteria":
+        """Removes its own from the keywords of a call."""
+        tolerance, rules = keywords.pop("tolerance", None), keywords.pop("rules", ())
+        return cls(
+            tolerance=None if tolerance is DEFAULT_TOLERANCE else tolerance,
+            ignore=listed(keywords.pop("ignore", ())),
+            require=listed(keywords.pop("require", ())),
+            strict=keywords.pop("strict", None),
+            rules=(rules,) if isinstance(rules, str) else tuple(rules),
+        )
+
+    @property
+    def tolerance_or_default(self) -> float:
+        return TOLERANCE if self.tolerance is None else self.tolerance
+
+    def over(self, stored: "Criteria") -> "Criteria":
+        """These, completed by a stored run's. Lists add up, but requiring a rule lifts its waiver, and the reverse."""
+        return Criteria(
+            tolerance=stored.tolerance if self.tolerance is None else self.tolerance,
+            ignore=joined((each for each in stored.ignore if each not in self.require), self.ignore),
+            require=joined((each for each in stored.require if each not in self.ignore), self.require),
+            strict=stored.strict if self.strict is None else self.strict,
+            rules=self.rules,
+            earlier_rules=stored.earlier_rules,
+        )
+
+    def own_statements(self) -> dict[str, str]:
+        return self.earlier_rules | {rule.id: rule.statement for rule in map(as_rule, self.rules)}
+
+    def not_run(self) -> list[str]:
+        named = {as_rule(each).id for each in self.rules}
+        return [each for each in self.earlier_rules if each not in named]
+
+    def options(self, *, audit: bool = False, plain: bool = False) -> Options:
+        not_run = self.not_run()
+        return Options(
+            tolerance=self.tolerance_or_default,
+            ignore=tuple(each for each in self.ignore if each not in not_run),
+            require=tuple(each for each in self.require if each not in not_run),
+            strict=bool(self.strict),
+            rules=[as_rule(each) for each in self.rules],
+            audit=audit,
+            plain=plain,
+        )
+
+    def with_rules_not_run(self, report: Report) -> Report:
+        """The validator knows only the rules that it ran."""
+        not_run = self.not_run()
+        required = [f"the required rule {each} is unchecked" for each in not_run if each in self.require]
+        return replace(
+            report,
+            verdict="incomplete" if required and report.conforms else report.verdict,
+            rules=report.rules | dict.fromkeys(not_run, "unchecked"),
+            unchecked=report.unchecked | dict.fromkeys(not_run, NOT_NAMED),
+            waived=report.waived | {each: 0 for each in not_run if each in self.ignore},
+            unfinished=report.unfinished + required,
+            warnings=report.warnings + [f"{each} is unchecked: {NOT_NAMED}" for each in not_run],
+        )
+
+    def unmet(self, report: Report) -> tuple[str, ...]:
+        """The required rules that are unchecked."""
+        return tuple(each for each in self.require if report.rules.get(each) == "unchecked")

@@ -1,0 +1,87 @@
+"""What a certificate of earlier rules may differ in, because readers and rules have changed since.
+
+Its bytes, a supplied instance and its verdict must always match.
+"""
+
+import hashlib
+from collections.abc import Iterator, Mapping
+from fnmatch import fnmatchcase
+from itertools import chain, combinations, islice
+from pathlib import PurePosixPath
+
+from dvrp_model.rules import RULES_VERSION
+
+from .certificates import Certificate, digest
+
+#: The files that are the log itself, and which a hash has therefore always covered. Others are side files.
+_MAIN_FILES = {
+    "dvrpsim": ("*.log", "*.log.gz"),
+    "dvrpsim-decisions": ("state.json*", "decision.json*"),
+    "icaps": ("vehicle_info.json*", "*_order_items.json*", "output_*.json*"),
+    "mdrp": ("*solution_info*",),
+    "matsim": ("*events.xml*",),
+    "ridepy": ("*.jsonl*",),
+    "fleetpy": ("1_user-stats.csv*", "2-*_op-stats.csv*", "2_vehicle_types.csv*"),
+}
+#: Enough for every choice among 16 side files.
+MOST_ATTEMPTS = 1 << 16
+
+
+def is_earlier(certificate: Certificate) -> bool:
+    """The first rules' certificates had no `tolerance_option`, so one that has it was relabelled."""
+    relabelled = certificate.rules_version <= 1 and certificate.tolerance_option is not None
+    return 1 <= certificate.rules_version < RULES_VERSION and not relabelled
+
+
+def contradicts_itself(certificate: Certificate) -> bool:
+    """No version wrote a verdict that does not go with its own violations."""
+    signs = {
+        certificate.verdict == "violates",
+        certificate.violations > 0,
+        certificate.violations_sha256 != digest([]),
+        "violated" in certificate.rules.values(),
+    }
+    return len(signs) > 1
+
+
+def has_supplied_instance(certificate: Certificate) -> bool:
+    # RidePy's --instance names a file of parameters, which is among the log's bytes.
+    named = "instance" in certificate.reading and certificate.log_format != "ridepy"
+    return named or certificate.log_format in ("trace", "decisions")
+
+
+def may_differ(what: str, old: Certificate, new: Certificate) -> bool:
+    """Whether a changed reader or rule can explain a difference. The log's hash and the instance are not meant."""
+    if what in ("evidence", "events"):
+        return old.log_format != "trace"  # which states both
+    if what in ("violations", "violations_sha256"):
+        same_rules_broken = _violated(old) == _violated(new)
+        return not (old.log_format == "trace" and new.evidence == "full" and same_rules_broken)
+    return what == "waived" or what.startswith(("rule ", "metric "))
+
+
+def _violated(certificate: Certificate) -> set[str]:
+    return {rule for rule, status in certificate.rules.items() if status == "violated"}
+
+
+def files_left_out(certificate: Certificate, digests: Mapping[str, str]) -> list[str] | None:
+    """The side files without which those read now have the certified hash, or None if there are none such.
+
+    A certificate does not list its files, and a reader may since have learned to read more of them.
+    """
+    patterns = _MAIN_FILES.get(certificate.log_format, ())
+    side = [name for name in digests if not any(fnmatchcase(PurePosixPath(name).name.lower(), p) for p in patterns)]
+    choices = chain.from_iterable(combinations(side, count) for count in range(1, len(side) + 1))
+    for left_out in islice(choices, MOST_ATTEMPTS):
+        kept = {name: each for name, each in digests.items() if name not in left_out}
+        if kept and certificate.log_sha256 in set(_hashes(kept)):
+            return list(left_out)
+    return None
+
+
+def _hashes(digests: dict[str, str]) -> Iterator[str]:
+    """As release 2e5e09f made them, of a single file and of several."""
+    if len(digests) == 1:
+        yield from digests.values()
+    listing = "".join(f"{each}  {name}\n" for name, each in sorted(digests.items()))
+    yield hashlib.sha256(listing.encode(errors="surrogateescape")).hexdigest()

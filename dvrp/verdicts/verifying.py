@@ -1,0 +1,158 @@
+"""Repeats the check that a certificate records, and says what differs."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import msgspec
+from msgspec import Struct
+from msgspec.structs import replace
+
+from dvrp.formats.files.source import PathLike
+from dvrp.formats.registry import with_constraints
+from dvrp.formats.settings import Settings
+from dvrp.formats.used_options import PATHS, can_be_read_twice, flag
+from dvrp_model.partial.errors import InputError
+from dvrp_model.values import names
+
+from . import certificates
+from . import earlier_certificates as earlier
+from .cases import Case
+from .certificates import Certificate
+from .criteria import Criteria
+from .opening import open_run, options_used, store_at, stored_name
+from .stored import latest_verdict, reading_of
+
+_COMPARED = (
+    *("log_sha256", "instance_sha256", "log_format", "verdict", "evidence", "events"),
+    *("violations", "violations_sha256", "waived"),
+)
+
+
+class Difference(Struct, kw_only=True):
+    what: str
+    certificate: Any
+    now: Any
+
+
+class Verification(Struct, kw_only=True):
+    """`new` certifies the repeated check. `not_confirmed` is what it could not bear out, though nothing is amiss."""
+
+    old: Certificate
+    new: Certificate
+    differences: list[Difference]
+    not_confirmed: list[Difference]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        sides = {"certificate": self.old, "now": self.new}
+        return {
+            "verified": not self.differences,
+            "verdict": self.new.verdict,
+            "differences": msgspec.to_builtins(self.differences),
+            "not_confirmed": msgspec.to_builtins(self.not_confirmed),
+            "versions": {side: [each.tool_version, each.rules_version] for side, each in sides.items()},
+        }
+
+
+def verify(file: str, run: str, given: Settings, rules: Sequence[str], db: PathLike | None) -> Verification:
+    old = certificates.read(file)
+    if old.own_rules and not rules:  # a file from someone else must not choose what code runs
+        cause = f"it was made with rules of the user's own ({names(old.own_rules)}); name them with --rule"
+        raise InputError(cause, file)
+    recorded = certificates.settings_of(old, file)
+    settings = replace(recorded, **given.stated())  # what is given now goes first, since files move
+    unused = _unused(old, run, settings, db) - given.stated().keys()
+    settings, criteria = settings.without(unused), _criteria(old, rules)
+    criteria.options()  # a wrong call is refused before the log is read
+    digests: dict[str, str] = {}
+    # Not as a stored run's case: only the certificate's options count.
+    with open_run(run, replace(settings, tolerance=criteria.tolerance_or_default), db, digests=digests) as log:
+        case = Case(log=log, settings=settings, criteria=criteria)
+        new = certificates.issue(case, case.judge(plain=True))
+    found = Verification(old=old, new=new, differences=list(_differences(old, new)), not_confirmed=[])
+    for name in sorted(unused):
+        found.not_confirmed.append(Difference(what=f"option {flag(name)}", certificate=old.reading[name], now=None))
+    if earlier.is_earlier(old) and not earlier.contradicts_itself(old):
+        read_alike = _names_the_same(given, recorded) and (
+            stored_name(run) is None or latest_verdict(store_at(db), log).options.reading == reading_of(recorded)
+        )
+        _allow_for_changes(found, settings, digests, read_alike=read_alike)
+    return found
+
+
+def _unused(old: Certificate, run: str, settings: Settings, db: PathLike | None) -> set[str]:
+    """Recorded options that do not apply: a stored run is read already, and the first release took any option."""
+    if stored_name(run) is None and not earlier.is_earlier(old):
+        return set()
+    return settings.stated().keys() - options_used(run, settings, db)
+
+
+def _names_the_same(given: Settings, recorded: Settings) -> bool:
+    """Whether the options given now only repeat the recorded ones, or say where their files have moved."""
+    then = recorded.stated()
+    return all(
+        name == "format" or (name in then and (name in PATHS or value == then[name]))
+        for name, value in given.stated().items()
+    )
+
+
+def _criteria(old: Certificate, rules: Sequence[str]) -> Criteria:
+    return Criteria(
+        tolerance=old.tolerance if old.tolerance_option is None else old.tolerance_option,
+        ignore=tuple(old.waived),
+        require=tuple(old.require),
+        strict=old.strict,
+        rules=tuple(rules),
+        earlier_rules={each: each for each in old.own_rules_not_run},
+    )
+
+
+def _differences(old: Certificate, new: Certificate) -> Iterator[Difference]:
+    """Wording and versions may change without changing what was certified. So may another version's new rules."""
+    in_full = old.rules_version == new.rules_version
+    pairs = {key: (getattr(old, key), getattr(new, key)) for key in _COMPARED}
+    if in_full or old.tolerance_option is not None:
+        pairs["tolerance"] = old.tolerance, new.tolerance
+        for rule in old.own_rules_sha256 | new.own_rules_sha256:
+            pairs[f"source of rule {rule}"] = old.own_rules_sha256.get(rule), new.own_rules_sha256.get(rule)
+    for rule in old.rules | new.rules if in_full else old.rules:
+        pairs[f"rule {rule}"] = old.rules.get(rule), new.rules.get(rule)
+    if in_full:
+        pairs["unchecked"] = sorted(old.unchecked), sorted(new.unchecked)
+    for name in old.metrics | new.metrics if in_full and old.tool_version == new.tool_version else old.metrics:
+        was, now = old.metrics.get(name), new.metrics.get(name)
+        if was is None or now is None or not math.isclose(was, now, rel_tol=1e-9):
+            pairs[f"metric {name}"] = was, now
+    return (Difference(what=what, certificate=was, now=now) for what, (was, now) in pairs.items() if was != now)
+
+
+def _allow_for_changes(found: Verification, settings: Settings, digests: dict[str, str], *, read_alike: bool) -> None:
+    """Moves what changed readers and rules explain to `not_confirmed`.
+
+    Other files or another instance are put down to a reader only if the log was `read_alike`, with the same options.
+    """
+    old, new = found.old, found.new
+    differences, found.differences = found.differences, []
+    for each in differences:
+        if each.what == "log_sha256" and read_alike and (left_out := earlier.files_left_out(old, digests)):
+            found.not_confirmed += (Difference(what=f"file {n}", certificate=None, now=digests[n]) for n in left_out)
+            continue
+        if each.what != "instance_sha256":
+            explained = earlier.may_differ(each.what, old, new)
+        elif earlier.has_supplied_instance(old) or earlier.has_supplied_instance(new):
+            explained = old.instance_sha256 == _as_supplied(settings)
+        else:
+            explained = read_alike
+        (found.not_confirmed if explained else found.differences).append(each)
+    if old.tolerance_option is None:
+        for rule, now in new.own_rules_sha256.items():
+            (found.not_confirmed if old.own_rules else found.differences).append(
+                Difference(what=f"source of rule {rule}", certificate=None, now=now)
+            )
+
+
+def _as_supplied(settings: Settings) -> str | None:
+    """The hash of the named instance, before a reader adds to it what the log shows."""
+    instance = settings.load_instance() if settings.instance and can_be_read_twice(settings.instance) else None
+    return None if instance is None else certificates.digest(with_constraints(instance, settings.constraints))
