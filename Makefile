@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint explore agree mutate bench specs clean
+.PHONY: demo test lint explore agree completions mutate bench specs clean
 
 demo: .venv/installed
 	$(BIN)/dvrp demo
@@ -21,6 +21,10 @@ explore: .venv/installed
 # The validator against the naive checker, on every explored state and every corruption of one.
 agree: .venv/installed-dev
 	$(BIN)/python -m tests.naive.agreement
+
+# The validator on partial logs, against an independent search for a completion.
+completions: .venv/installed-dev
+	$(BIN)/python -m tests.completion
 
 mutate: .venv/installed-dev
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check "mutmut==2.5.1"
