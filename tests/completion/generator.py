@@ -46,7 +46,8 @@ def random_log(family, seed):
     lines = lowering.on_orders(lines) if family.evidence == "orders" else lowering.left_out(lines, draw, 0.5)
     changes = [_move, _move, _move_the_rest, _move_the_rest, _tighten, _tighten, _lengthen, _drop, _cut, _swap]
     changes += [_claim] * 8 * ("records" in features) + [_fall_silent] * 3 * (family.evidence == "execution")
-    counts = [1, 2, 2, 3] if family.evidence == "orders" or "rounded" in features else [0, 1, 1, 2]
+    # Rounding hides small changes, and groups and docks bring faults of their own.
+    counts = [0, 0, 1] if features & {"groups", "docks"} else [1, 1, 2] if "rounded" in features else [0, 1, 1, 2]
     for change in draw.choices(changes, k=draw.choice(counts)):
         change(lines, draw)
         lines[1:] = sorted(lines[1:], key=lambda event: event["t"])

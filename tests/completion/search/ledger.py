@@ -12,6 +12,7 @@ def conditions(log):
         kind, order, name = event["event"], event.get("order"), event.get("vehicle")
         yield order in (None, *log.orders) and name in (None, *log.vehicles)
         yield all(event.get(key) in (None, *log.places) for key in ("location", "to"))
+        yield all(each in log.orders for each in event.get("load", ()))
         if kind in STEPS:
             yield event.get("location") in (None, log.place_of(event))
         if kind == "order_request":
