@@ -22,9 +22,10 @@ explore: .venv/installed
 agree: .venv/installed-dev
 	$(BIN)/python -m tests.naive.agreement
 
+# Options go in MUTATE, as in: make mutate MUTATE="--sample 200 --processes 1 validator/clock.py"
 mutate: .venv/installed-dev
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check "mutmut==2.5.1"
-	$(BIN)/python -m tests.mutation.runner
+	$(BIN)/python -m tests.mutation.runner $(MUTATE)
 
 bench: .venv/installed-dev
 	$(BIN)/python -m benchmarks

@@ -20,6 +20,10 @@ settings.register_profile("long", settings.get_profile("quick"), derandomize=Fal
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 
 
+def pytest_configure(config):
+    config.addinivalue_line("markers", "slow: too slow to run for each mutant")
+
+
 @pytest.fixture(scope="session")
 def shared():
     if not (SHARED / "conformance").is_dir():

@@ -1,6 +1,9 @@
+"""`check_action` and `check_state`, and decisions that take time."""
+
 import pytest
 
 import dvrp
+from dvrp_model import check_state
 from specs.faults import (
     DELAY,
     GROUP,
@@ -10,12 +13,23 @@ from specs.faults import (
 )
 from specs.notation import trace
 from tests.helpers import broken
-from tests.support.runs import AT_A, PQ, THREE, created, findings, with_rule
+from tests.support.cases import case
+from tests.support.runs import (
+    AT_A,
+    PQ,
+    THREE,
+    created,
+    findings,
+    load,
+    state_after,
+    unload,
+    with_rule,
+)
 
 
 def test_a_route_that_time_has_overtaken_is_stale():
-    start = f"0 request o; 0 point; 2 enforce +o v:A+o/B-o; {LOAD.replace('0 ', '2 ')}; 5 request p; 5 point"
-    run = f"{start}; {UNLOAD.replace('4 ', '6 ')}; 7 enforce -p v:B-o w:C-o"
+    start = f"0 request o; 0 point; 2 enforce +o v:A+o/B-o; {load(2)}; 5 request p; 5 point"
+    run = f"{start}; {unload(6)}; 7 enforce -p v:B-o w:C-o"
     report = dvrp.validate(trace(run, p={"release": 5}, **DELAY))
     assert {(each.vehicle, each.stale) for each in report.violations} == {("v", True), ("w", False)}
 
@@ -25,7 +39,8 @@ def test_what_happens_during_a_decision_is_for_the_next_one():
     assert dvrp.validate(trace(run, p={"release": 1}, **DELAY)).conforms
     kept = dvrp.validate(trace(run.removesuffix(" v:"), p={"release": 1}, **DELAY))
     assert broken(kept) == [(8, "assigned-open")]
-    early = dvrp.validate(trace(run.replace("+o v", "+o +p v"), p={"release": 1}, **DELAY))
+    too_soon = "0 request o; 0 point; 1 cancel o; 1 request p; 2 enforce +o +p v:A+o@9; 2 point; 4 enforce -p v:"
+    early = dvrp.validate(trace(too_soon, p={"release": 1}, **DELAY))
     assert broken(early)[0] == (6, "order-decision")
 
 
@@ -69,3 +84,40 @@ def test_a_split_is_stale_only_if_the_group_was_loaded_during_the_decision():
     meanwhile, lifted = "4 depart w A", "4 depart v A; 4 arrive v A; 4 start v; 4 pickup v o; 4 finish v"
     assert stale("", lifted, "v: w:A+p") == [True]
     assert stale(LOAD, meanwhile, "w:A+p") == stale(f"{LOAD}; {UNLOAD}", meanwhile, "w:A+p") == [False]
+
+
+def test_a_state_is_infeasible_if_a_plan_or_a_load_is():
+    def faults(run, **changes):
+        return [(each.rule, each.vehicle, each.order) for each in check_state(state_after(run, **changes))]
+
+    assert faults(f"{PLAN}; {LOAD}") == []
+    assert faults(PLAN, v={"capacity": 0}) == [("capacity", "v", "o")]
+    assert faults("0 request o; 0 decide +o v:A+o", constraints=["planned-delivery"]) == [
+        ("planned-delivery", "v", "o")
+    ]
+    assert faults(f"0 request o; 0 decide ~o=1 v:A+o/B; {LOAD}; 1 decide -o") == [("assigned-open", "v", "o")]
+
+
+def test_a_cancelled_order_may_stay_in_a_plan_until_the_enforcement():
+    assert check_state(state_after("0 request o; 0 decide +o v:A+o@9; 1 cancel o; 1 point")) == []
+
+
+@pytest.mark.parametrize(
+    ("meanwhile", "routes", "expected"),
+    [
+        pytest.param("2 depart v A", "v:C", [("en-route-diversion", True)], id="the vehicle has left"),
+        pytest.param(load(2), "v: w:A+o", [("en-route-diversion", True), ("once-only", True)], id="the order is loaded"),
+        pytest.param("2 request p", "w:A+p", [], id="a route is judged at the enforcement"),
+        pytest.param("2 request p", "w:C+p", [("pickup-location", False)], id="it was wrong at both times"),
+        pytest.param("2 cancel o", "w:B-x", [("unknown-id", False)], id="a name does not go stale"),
+    ],
+)  # fmt: skip
+def test_a_route_is_stale_only_if_it_was_feasible_at_its_decision_point(meanwhile, routes, expected):
+    run = f"0 request o; 0 decide +o v:A+o@2/B-o; 1 point; {meanwhile}; 2 enforce {routes}"
+    found = case(run, decisions=None, p={"release": 2}).report().violations
+    assert [(each.rule, each.stale) for each in found] == expected
+
+
+def test_a_route_for_an_order_that_was_delivered_during_the_decision_is_stale():
+    found = case(f"{PLAN}; {LOAD}; 1 point; {UNLOAD}; 5 enforce v:B-o", decisions=None).report().violations
+    assert [(each.rule, each.stale) for each in found] == [("assigned-open", True), ("once-only", True)]

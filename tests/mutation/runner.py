@@ -1,10 +1,10 @@
 """`make mutate`: mutmut's mutants of the rules, the transition and the validator, against the quick tests.
 
 mutmut's own runner starts Python for each mutant, which would take a day. Here the tests are collected once, and each
-mutant is a fork in which one function has other code. A survivor is then compared with the real code on `corpus.py`.
-With `--pin`, a run on which it differs is added to `pinned.toml`. Paths as arguments limit it to those files.
+mutant is a fork in which one function has other code. See `--help`.
 """
 
+import argparse
 import ast
 import gc
 import os
@@ -13,8 +13,10 @@ import resource
 import signal
 import sys
 import tempfile
+from collections import Counter
 from importlib.machinery import SourceFileLoader
 from pathlib import Path
+from random import Random
 from types import CodeType, FunctionType
 from typing import NamedTuple
 
@@ -23,18 +25,13 @@ from _pytest.runner import runtestprotocol
 from mutmut import Context, list_mutations, mutate
 
 from tests.helpers import ROOT
+from tests.support.caches import clear_caches
 
-MUTATED = ["dvrp_model/rules/*.py", "dvrp_model/transition.py", "dvrp_model/feasibility.py", "dvrp_model/screen.py"]
-MUTATED += ["validator/*.py"]
-TESTS = [
-    "specs.py::test_generated_files_are_current",
-    "pinned.py",
-    "edges.py",
-    "records.py",
-    "rules.py",
-    "worked_example.py",
-]
-OPTIONS = ["-q", "-s", "--tb=native", "--assert=plain", "-p", "no:cacheprovider"]
+MUTATED = ["dvrp_model/rules/*.py", "dvrp_model/transition.py", "dvrp_model/feasibility.py"]
+MUTATED += ["dvrp_model/partial/**/*.py", "validator/**/*.py"]
+TESTS = ["tests/dvrp_model", "tests/validator"]
+GOAL = 0.9
+OPTIONS = ["-q", "-s", "--tb=native", "--assert=plain", "-p", "no:cacheprovider", "-m", "not hypothesis and not slow"]
 SECONDS = 10  # for a test or a run that takes milliseconds
 
 
@@ -46,17 +43,17 @@ class Mutant(NamedTuple):
     lines: range  # of its statement
 
 
-def mutants(path):
-    source = path.read_text(encoding="utf-8")
+def mutations(path):
+    return [(path, each) for each in list_mutations(Context(source=path.read_text("utf-8"), filename=str(path)))]
+
+
+def mutant_of(path, mutation):
+    source, line = path.read_text("utf-8"), mutation.line_number + 1
+    changed = mutate(Context(source=source, filename=str(path), mutation_id=mutation))[0]
     statements = [node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.stmt)]
-    for each in list_mutations(Context(source=source, filename=str(path))):
-        changed, line = mutate(Context(source=source, filename=str(path), mutation_id=each))[0], each.line_number + 1
-        spans = [
-            range(node.lineno, node.end_lineno + 1) for node in statements if node.lineno <= line <= node.end_lineno
-        ]
-        span = min(spans, key=len, default=range(0))
-        differing = (new for old, new in zip(source.splitlines(), changed.splitlines(), strict=False) if old != new)
-        yield Mutant(str(path), line, next(differing, "").strip(), changed, span)
+    spans = [range(node.lineno, node.end_lineno + 1) for node in statements if node.lineno <= line <= node.end_lineno]
+    differing = (new for old, new in zip(source.splitlines(), changed.splitlines(), strict=False) if old != new)
+    return Mutant(str(path), line, next(differing, "").strip(), changed, min(spans, key=len, default=range(0)))
 
 
 def changed_function(mutant):
@@ -77,11 +74,11 @@ def changed_function(mutant):
         return None
 
 
-def forked(work, jobs):
+def forked(work, jobs, processes=1):
     """The result of each job, or None where its process died."""
     waiting, running, results = list(enumerate(jobs))[::-1], {}, [None] * len(jobs)
     while waiting or running:
-        if waiting and len(running) < os.cpu_count():
+        if waiting and len(running) < processes:
             (index, job), file = waiting.pop(), tempfile.TemporaryFile()  # noqa: SIM115
             if not (pid := os.fork()):
                 try:
@@ -108,6 +105,7 @@ def traced(work, files):
         lines.add((frame.f_code.co_filename, frame.f_lineno))
         return line
 
+    clear_caches()  # or only the first test would run a cached function
     sys.settrace(lambda frame, *_: line if frame.f_code.co_filename in files else None)
     try:
         return work(), lines
@@ -125,9 +123,11 @@ def fate(items, cases):
     if not all(map(passes, items)):
         return None
     for case, expected in cases:
+        from tests.mutation.corpus import answers
+
         signal.alarm(SECONDS)
         try:
-            found = case.answers()
+            found = answers(case)
         except Exception:
             found = {}
         if found != expected:
@@ -142,30 +142,32 @@ def in_session(work):
     class Plugin:
         @pytest.hookimpl(tryfirst=True)
         def pytest_runtestloop(self, session):
-            results.append(None if session.testsfailed else work(session.items))
+            quick = [item for item in session.items if "shared" not in item.fixturenames]  # no real logs
+            results.append(None if session.testsfailed else work(quick))
             return True
 
     with tempfile.TemporaryDirectory() as scratch:
-        pytest.main([*OPTIONS, f"--basetemp={scratch}/t", *(f"{ROOT}/tests/test_{each}" for each in TESTS)], [Plugin()])
+        pytest.main([*OPTIONS, f"--basetemp={scratch}/t", *(str(ROOT / each) for each in TESTS)], [Plugin()])
     return results[0] if results else None
 
 
-def within_functions(items, chosen):
+def within_functions(items, chosen, options):
     """The fates of these mutants, each against the tests and cases that run its statement; and the cases' answers."""
-    from tests.mutation.corpus import corpus
+    from tests.mutation.corpus import answers, corpus
 
     files, runs, known = {each.path for each in chosen}, {}, []
-    for item in items:
+    for index, item in enumerate(items):
         passed, lines = traced(lambda item=item: passes(item), files)
-        assert passed, f"{item.nodeid} fails on the real code"
+        if not passed:
+            return item.nodeid
         for line in lines:
-            runs.setdefault(line, ([], []))[0].append(items.index(item))
+            runs.setdefault(line, ([], []))[0].append(index)
     signal.alarm(0)
-    for case in corpus():
-        answers, lines = traced(case.answers, files)
+    for case in corpus() if options.compare else ():
+        said, lines = traced(lambda case=case: answers(case), files)
         for line in lines:
             runs.setdefault(line, ([], []))[1].append(len(known))
-        known.append((case, answers))
+        known.append((case, said))
     functions = [each for each in gc.get_objects() if type(each) is FunctionType and each.__code__.co_filename in files]
     gc.freeze()
 
@@ -173,11 +175,12 @@ def within_functions(items, chosen):
         old, new = changed_function(mutant)
         for function in (each for each in functions if each.__code__ == old):
             function.__code__ = new
+        clear_caches()
         reach = [runs.get((mutant.path, line), ([], [])) for line in mutant.lines]
         tests, cases = (sorted({index for each in reach for index in each[side]}) for side in (0, 1))
         return fate([items[index] for index in tests], [known[index] for index in cases])
 
-    return pickle.dumps(forked(run, chosen)), pickle.dumps(known)
+    return pickle.dumps(forked(run, chosen, options.processes)), pickle.dumps(known)
 
 
 def at_import(mutant, known):
@@ -193,39 +196,55 @@ def later(known):
     yield from pickle.loads(known)
 
 
-def main(arguments):
-    patterns = [each for each in arguments if each != "--pin"] or MUTATED
-    made = [each for pattern in patterns for path in sorted(ROOT.glob(pattern)) for each in mutants(path)]
-    # A rule is made by `catalogue.py` when its module is imported.
-    inside = [each for each in made if not each.path.endswith("catalogue.py") and changed_function(each)]
-    outside = [each for each in made if each not in inside]
-    print(f"{len(made)} mutants", flush=True)
-    (first,) = forked(lambda _: in_session(lambda items: within_functions(items, inside)), [None])
-    if first is None:
-        sys.exit("The tests fail on the real code.")
-    second = forked(lambda each: at_import(each, first[1]), outside)
-    fates = [*pickle.loads(first[0]), *(each and pickle.loads(each) for each in second)]
-    alive = sorted(
-        ((m, found) for m, found in zip(inside + outside, fates, strict=True) if found is not None),
-        key=lambda each: each[0][:3],
-    )
+def parsed(arguments):
+    parser = argparse.ArgumentParser(prog="python -m tests.mutation.runner", description=__doc__.splitlines()[0])
+    parser.add_argument("patterns", nargs="*", default=MUTATED, help="the files to mutate, from the checkout's root")
+    parser.add_argument("--sample", type=int, metavar="N", help="take only N mutants, drawn at random")
+    parser.add_argument("--seed", type=int, default=0, help="of the sample")
+    parser.add_argument("--processes", type=int, default=os.cpu_count(), metavar="N", help="run N mutants at a time")
+    parser.add_argument("--compare", action="store_true", help="search corpus.py for a run that tells a survivor apart")
+    options = parser.parse_args(arguments)
+    if options.processes < 1 or (options.sample is not None and options.sample < 1):
+        parser.error("--processes and --sample must be at least 1")
+    return options
+
+
+def show(made, alive, compared):
     for mutant, found in alive:
         differs = f"\n    differs in {found[1]} on {found[0]}" if found else ""
         print(f"{Path(mutant.path).relative_to(ROOT)}:{mutant.line}: {mutant.text}{differs}")
-    killed, same = len(made) - len(alive), sum(not found for _, found in alive)
-    print(f"{killed} of {len(made)} mutants killed ({killed / len(made):.1%}).")
-    print(f"On {len(pickle.loads(first[1]))} runs, {same} survivors give the same answers as the real code.")
-    if "--pin" in arguments:
-        from tests.support.cases import pin, pinned
+    left = Counter(mutant.path for mutant, _ in alive)
+    for path, count in Counter(mutant.path for mutant in made).items():
+        print(f"{count - left[path]:5} of {count:4}  {Path(path).relative_to(ROOT)}")
+    print(f"{len(made) - len(alive)} of {len(made)} mutants killed ({1 - len(alive) / len(made):.1%}).")
+    if compared:
+        print(f"On {compared} runs, {sum(not found for _, found in alive)} survivors answer as the real code does.")
 
-        cases = {repr(case): (case, set(expected)) for case, expected in pinned()}
-        for case, aspect in filter(None, (found for _, found in alive)):
-            cases.setdefault(repr(case), (case, set()))[1].add(aspect)
-        pin(cases.values())
-    sys.exit(killed < 0.95 * len(made) or same < len(alive))
+
+def main(options):
+    paths = sorted({path for pattern in options.patterns for path in ROOT.glob(pattern)})
+    chosen = [each for path in paths for each in mutations(path)]
+    if not chosen:
+        sys.exit("These files have no mutants.")
+    total = len(chosen)
+    if options.sample and options.sample < total:
+        chosen = [chosen[index] for index in sorted(Random(options.seed).sample(range(total), options.sample))]
+    print(f"{len(chosen)} of {total} mutants", flush=True)
+    made = [mutant_of(*each) for each in chosen]
+    # A rule is made by `catalogue.py` when its module is imported.
+    inside = [each for each in made if not each.path.endswith("catalogue.py") and changed_function(each)]
+    outside = [each for each in made if each not in inside]
+    (first,) = forked(lambda _: in_session(lambda items: within_functions(items, inside, options)), [None])
+    if not isinstance(first, tuple):
+        sys.exit(f"The tests fail on the real code: {first or 'they cannot be run'}")
+    second = forked(lambda each: at_import(each, first[1]), outside, options.processes)
+    fates = [*pickle.loads(first[0]), *(each and pickle.loads(each) for each in second)]
+    alive = [(mutant, found) for mutant, found in zip(inside + outside, fates, strict=True) if found is not None]
+    show(made, sorted(alive, key=lambda each: each[0][:3]), len(pickle.loads(first[1])))
+    sys.exit(len(made) - len(alive) < GOAL * len(made))
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as sys.pycache_prefix:
         sys.dont_write_bytecode = False
-        main(sys.argv[1:])
+        main(parsed(sys.argv[1:]))

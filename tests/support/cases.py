@@ -1,26 +1,20 @@
-"""Small runs in the notation of `specs/`, with all that the validator says of them, and the file that pins it."""
+"""A small run with all that the validator is given, and claims about what it must say."""
 
-import json
-import sys
-import tomllib
-from dataclasses import dataclass, field, fields
+import re
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from pathlib import Path
+from typing import NamedTuple
 
 import msgspec
+import pytest
 
 import dvrp
 from dvrp._validator import Monitor, Options
-from dvrp_model import Event, transition
-from dvrp_model.describe import describe_state
+from dvrp_model import Event
 from dvrp_model.partial.log import Batch, Header, Log
-from specs.notation import trace
+from specs.notation import events, trace
 
-PINNED = Path(__file__).with_name("pinned.toml")
-PREFACE = """\
-# What the validator says of small runs. These catch a change; they do not show that it is right.
-# After a change that is meant, `python -m tests.support.cases` rewrites the answers. Read the difference.
-"""
+#: Rules of a user's own, which a case names in its options.
 OWN = {
     "late": dvrp.rule("late", on="order_delivery")(lambda state, event: f"at {state.t}" if state.t > 3 else None),
     "moves": dvrp.rule("moves", on="vehicle_departure")(lambda state, event: ["one", "two"]),
@@ -31,7 +25,7 @@ OWN = {
 
 
 class Watched(Monitor):
-    """Notes the lines that the quick reading did not take."""
+    """Notes the lines that the fast path did not take."""
 
     def __init__(self, *arguments):
         self.slow = []
@@ -72,57 +66,49 @@ class Case:
         except dvrp.InputError as error:
             return str(error), None
 
-    def answers(self):
-        """Lines of text for each aspect of the outcome."""
-        report, monitor = self.judged()
-        if monitor is None:
-            return {"verdict": ["unreadable", report]}
-        found = report.to_dict()
-        statuses = sorted((status, rule) for rule, status in report.rules.items() if status != "held")
-        state = transition(monitor.state, msgspec.convert({"t": 99, "event": "decision_point"}, Event))
-        return {
-            "verdict": [report.verdict, *map(_words, found["violations"])],
-            "remarks": [*report.unfinished, *report.notes, _words({key: found[key] for key in _PLAIN})],
-            "rules": [" ".join(rule for status, rule in statuses if status == each) for each in _STATUSES],
-            "reasons": sorted(set(report.unchecked.values())),
-            "metrics": [_words(report.metrics, nulls=True)],
-            "decisions": [_words(each, nulls=True) for each in found.get("decisions", ())],
-            "state": [json.dumps(msgspec.to_builtins(describe_state(state)))],
-            "slow": [" ".join(map(str, monitor.slow))],
-        }
+    def report(self):
+        """The report, which must be the same with and without the fast path."""
+        report, plain = self.judged()[0], replace(self, options=self.options | {"plain": True}).judged()[0]
+        assert report == plain and not isinstance(report, str), (report, plain)
+        return report
+
+    def line(self, text):
+        """The line of the event with this text. The header is line 1."""
+        assert self.run.count(text) == 1, f"{text!r} must be in the run once"
+        return 1 + len(events(self.run[: self.run.index(text) + len(text)]))
 
 
-_PLAIN = ("source", "format", "events", "tolerance", "waived")
-_STATUSES = ("violated", "unchecked", "not_applicable")
+def case(run, *, evidence="full", header=(), **given):
+    """Keywords are options of the validator, or else changes to the instance."""
+    options = {name: given.pop(name) for name in Options.__struct_fields__ if name in given}
+    return Case(run, evidence, given, dict(header), options)
 
 
-def _words(values, nulls=False):
-    shown = {key: round(value, 9) if isinstance(value, float) else value for key, value in values.items()}
-    return " ".join(f"{key}={value}" for key, value in shown.items() if nulls or value is not None)
+class Breaks(NamedTuple):
+    """A violation. In `message`, "..." stands for any text. `at` is the text of its event, by default the last."""
+
+    rule: str
+    message: str = "..."
+    vehicle: str | None = None
+    order: str | None = None
+    at: str | None = None
+    repeats: int = 0
 
 
-def pinned():
-    """Each case, with the answers that are pinned for it."""
-    made = []
-    for entry in tomllib.loads(PINNED.read_text(encoding="utf-8")).get("case", ()):
-        made.append((Case(entry.pop("run"), **json.loads(entry.pop("given", "{}"))), entry))
-    return made
+def claim(name, run, *expected, **given):
+    """A row for `claims`: this run has exactly these violations."""
+    return pytest.param(case(run, **given), expected, id=name)
 
 
-def pin(cases):
-    """Write cases with today's answers to the aspects named."""
-    lines, plain = [PREFACE], Case("")
-    for case, aspects in cases:
-        given = {
-            f.name: getattr(case, f.name) for f in fields(Case)[1:] if getattr(case, f.name) != getattr(plain, f.name)
-        }
-        lines += ["[[case]]", f"run = '{case.run}'", *[f"given = '{json.dumps(given)}'"] * bool(given)]
-        for aspect, said in case.answers().items():
-            if aspect == "verdict" or aspect in aspects:
-                lines.append(f"{aspect} = {json.dumps(said, indent=2 if len(said) > 1 else None)}")
-        lines.append("")
-    PINNED.write_text("\n".join(lines), encoding="utf-8")
+def claims(*rows):
+    return pytest.mark.parametrize(("run", "expected"), rows)
 
 
-if __name__ == "__main__":
-    sys.exit(pin(pinned()))
+def assert_violations(run, expected):
+    found, last = run.report().violations, 1 + len(events(run.run))
+    assert [(each.rule, each.line, each.vehicle, each.order, each.repeats) for each in found] == [
+        (each.rule, run.line(each.at) if each.at else last, each.vehicle, each.order, each.repeats) for each in expected
+    ]
+    for violation, each in zip(found, expected, strict=True):
+        assert re.fullmatch(".*".join(map(re.escape, each.message.split("..."))), violation.message), violation.message
+        assert (violation.step, violation.t) == (violation.line - 1, run.trace()[violation.step]["t"])

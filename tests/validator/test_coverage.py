@@ -1,3 +1,5 @@
+"""A rule counts as held only if the log could have broken it."""
+
 import pytest
 
 import dvrp
@@ -8,6 +10,7 @@ from specs.faults import (
     ONE,
 )
 from specs.notation import trace
+from tests.support.cases import case
 
 
 @pytest.mark.parametrize(
@@ -44,3 +47,44 @@ def test_decision_points_that_code_asked_for_leave_their_rule_unchecked():
     assert report.unchecked == {
         "decision-trigger": "2 decision point(s) were asked for by code that the log does not show"
     }
+
+
+@pytest.mark.parametrize(
+    ("rule", "changes"),
+    [
+        ("capacity", {"w": {"capacity": 1}}),
+        ("loading-order", {"w": {"loading": "fifo"}}),
+        ("dock-capacity", {"C": {"docks": 1}}),
+        ("dock-queue", {"C": {"docks": 1}}),
+        ("no-rejection", {"constraints": ["no-rejection"]}),
+    ],
+)
+def test_a_rule_applies_only_if_the_instance_gives_it_something_to_break(rule, changes):
+    assert [case(ONE, **each).report().rules[rule] for each in ({}, changes)] == ["not_applicable", "held"]
+    assert case(ONE, ignore=[rule]).report().rules[rule] == "not_applicable"
+
+
+def test_log_consistency_applies_only_to_a_log_that_states_something_twice():
+    assert [case(run).report().rules["log-consistency"] for run in (ONE, f"{ONE}; 4 seen v B")] == [
+        "not_applicable",
+        "held",
+    ]
+
+
+def test_a_reader_may_say_what_its_source_cannot_show():
+    report = case(ONE, header={"unchecked": {"capacity": "no fleet file", "no-such-rule": "whatever"}}).report()
+    assert (report.rules["capacity"], report.unchecked) == ("unchecked", {"capacity": "no fleet file"})
+
+
+def test_a_violation_counts_even_where_its_rule_is_unchecked():
+    report = case(ONE, header={"unchecked": {"capacity": "no fleet file"}}, v={"capacity": 0}).report()
+    assert (report.rules["capacity"], report.unchecked) == ("violated", {})
+
+
+def test_under_lower_bounds_only_travel_time_needs_the_travel():
+    assert set(case(ONE, travel=None, timing="at_least").report().unchecked) == {"travel-time"}
+
+
+def test_one_vehicle_without_travel_leaves_travel_time_unchecked():
+    report = case(ONE, travel=None, v={"travel": {"kind": "manhattan"}}).report()
+    assert "vehicle w" in report.unchecked["travel-time"]

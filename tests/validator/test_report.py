@@ -1,9 +1,24 @@
+"""The verdict, and what else a report says."""
+
 import pytest
 
 import dvrp
-from specs.faults import LOAD, ONE, PLAN, UNLOAD
-from specs.notation import events, trace
+from dvrp._validator import Options, judge_log
+from dvrp_model.partial.log import Batch, Log
+from specs.faults import (
+    LOAD,
+    ONE,
+    P1,
+    PLAN,
+    UNLOAD,
+    P,
+)
+from specs.notation import events, instance, trace
 from tests.helpers import broken
+from tests.support.cases import Case, case
+from tests.support.runs import (
+    BOTH,
+)
 
 
 def test_a_report_in_mid_run_does_not_disturb_a_monitor():
@@ -43,3 +58,71 @@ def test_long_lists_are_cut():
     run = "; ".join(f"0 request {n}; 0 depart {n} B" for n in range(11))
     report = dvrp.validate([header | {"evidence": "execution"}, *events(run)])
     assert [line.endswith(" and 1 more") for line in report.unfinished] == [True] * 3
+
+
+@pytest.mark.parametrize(
+    ("run", "left"),
+    [
+        ("", ["2 order(s) never requested: o, p"]),
+        ("0 request o; 0 decide +o", ["1 order(s) never requested: p", "1 order(s) still open: o"]),
+        ("0 request o; 0 decide -o; 1 request p", ["1 order(s) still open: p", "a decision point is due at 1"]),
+        ("0 request o; 0 decide -o; 1 request p; 1 cancel p; 1 point", ["the decision of time 1 is not enforced"]),
+        ("0 request o; 0 decide -o; 1 request p; 1 decide -p w:A; 1 depart w A; 1 arrive w A", ["1 vehicle(s) with work left: w"]),
+    ],
+)  # fmt: skip
+def test_a_report_lists_all_that_a_log_left_undone(run, left):
+    assert case(run, **P1).report().unfinished == left
+
+
+def test_a_source_that_is_known_to_end_early_is_incomplete():
+    report = case(ONE, header={"unfinished": "cut off"}).report()
+    assert (report.verdict, report.conforms, report.unfinished) == ("incomplete", False, ["cut off"])
+
+
+def test_a_violation_outweighs_an_early_end():
+    assert case(PLAN, v={"capacity": 0}).report().verdict == "violates"
+
+
+def test_a_report_says_what_was_judged_and_how():
+    log = {"source": "day.log", "format": "dvrpsim", "sha256": "abc", "notes": ["read", "stated"]}
+    report = Case(ONE, header={"notes": ["stated"]}, options={"tolerance": 0.5}, log=log).report()
+    assert (report.source, report.format, report.sha256, report.evidence) == ("day.log", "dvrpsim", "abc", "full")
+    assert (report.events, report.tolerance, report.notes) == (13, 0.5, ["stated", "read"])
+
+
+def test_events_without_a_file_are_reported_as_a_trace():
+    report = dvrp.Monitor(instance()).report()
+    assert (report.source, report.format, report.sha256, report.events) == ("<events>", "trace", None, 0)
+
+
+@pytest.mark.parametrize(("changes", "noted"), [({}, False), ({"timing": "at_least"}, True), ({"timing": "at_least", "travel": None}, False)])  # fmt: skip
+def test_a_report_says_when_durations_are_only_lower_bounds(changes, noted):
+    assert any("lower bounds" in note for note in case(ONE, **changes).report().notes) == noted
+
+
+def test_each_waived_violation_is_counted():
+    run = f"{BOTH}; 0 decide +o +p v:C+o+p"
+    report = case(run, ignore=["pickup-location", "once-only"], **P).report()
+    assert (report.violations, report.waived) == ([], {"pickup-location": 2, "once-only": 0})
+
+
+def test_a_waived_violation_at_the_very_end_is_counted_once_in_each_report():
+    _, monitor = case("0 request o; 0 decide -o; 0 request p", ignore=["event-priority"], **P).judged()
+    assert [monitor.report().waived for _ in range(2)] == [{"event-priority": 1}] * 2
+
+
+def test_a_violation_names_the_file_and_line_that_its_batch_gives():
+    header, records = case(PLAN, v={"capacity": 0}).records
+
+    def spots(**more):
+        batch = Batch(records, [10, 20, 30], files=["a", "b", "c"], **more)
+        report = judge_log(Log(header=header, batches=[batch, Batch([], [])]), Options())
+        return [(each.file, each.line, each.step, each.stale) for each in report.violations]
+
+    assert spots() == spots(locate=lambda index, finding: None) == [("c", 30, 3, False)]
+    assert spots(locate=lambda index, finding: (finding.vehicle, index)) == [("v", 2, 3, False)]
+
+
+def test_a_wrong_option_is_named():
+    assert case(ONE, tolerance=-1).judged()[0] == "the tolerance must be a finite number, zero or more, not -1"
+    assert case(ONE, ignore=["capacty"]).judged()[0] == 'there is no rule "capacty" to ignore; did you mean "capacity"?'

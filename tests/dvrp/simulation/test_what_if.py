@@ -2,7 +2,12 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import dvrp
-from specs.faults import ONE, QUEUE
+from specs.faults import (
+    LOAD,
+    PLAN,
+    QUEUE,
+    UNLOAD,
+)
 from specs.notation import trace
 from tests.helpers import broken, read, write
 from tests.support.worlds import deeds, random_instance, random_run, seeds
@@ -35,7 +40,7 @@ def test_the_same_policy_goes_on_into_the_same_world_and_knows_its_parent(cli):
 def test_what_if_goes_on_from_a_bad_decision_but_not_from_a_bad_state(cli):
     write(
         trace(
-            f"{ONE}; 5 request p; 5 decide -p".replace("4 arrive", "1 request q; 1 decide -q; 4 arrive"),
+            f"{PLAN}; {LOAD}; 1 request q; 1 decide -q; {UNLOAD}; 5 request p; 5 decide -p",
             p={"release": 5},
             q={"release": 1},
             v={"capacity": 0},

@@ -1,10 +1,16 @@
+"""A certificate records one check, and `verify` repeats it."""
+
 import json
 import shutil
 from pathlib import Path
 
 import pytest
 
-from specs.faults import ONE
+from dvrp import _validator
+from specs.faults import (
+    BARE,
+    ONE,
+)
 from specs.notation import trace
 from tests.helpers import EXAMPLE, ROOT, write
 
@@ -58,3 +64,19 @@ def test_an_edited_certificate(cli, edit, code):
 def test_a_certificate_of_a_file_holds_for_its_stored_run(cli):
     cli("validate", EXAMPLE, "--certificate", "c.json"), cli("import", EXAMPLE, "--name", "kept")
     assert cli("verify", "c.json", "kept").code == 0
+
+
+@pytest.mark.parametrize("lines", [trace(ONE), trace(BARE, "orders")], ids=["full", "orders"])
+def test_certificates_and_verify_take_no_shortcut(cli, monkeypatch, lines):
+    taken = []
+
+    def watch(name):
+        whole = getattr(_validator.monitor, name)
+        monkeypatch.setattr(_validator.monitor, name, lambda *given: taken.append(name) or whole(*given))
+
+    watch("FastJudge"), watch("fast_feed")
+    log = write(lines)
+    assert cli("validate", log, "--certificate", "c.json").code == 0
+    assert cli("verify", "c.json", log).code == 0
+    assert taken == []
+    assert cli("validate", log).code == 0 and taken

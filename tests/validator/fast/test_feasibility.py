@@ -1,15 +1,30 @@
+"""The fast path says "surely fine" of the usual action or step, and never of a faulty one."""
+
 import msgspec
 import pytest
 
 from dvrp_model import Action, Event
-from specs.faults import GROUP, LOAD, UNLOAD, P
+from specs.faults import (
+    GROUP,
+    LOAD,
+    P,
+)
 from specs.notation import action, events
-from tests.support.runs import AT_A, PQ, THREE, created, findings, state_after, with_rule
+from tests.support.runs import (
+    AT_A,
+    PQ,
+    THREE,
+    created,
+    findings,
+    state_after,
+    stop,
+    with_rule,
+)
 from validator.fast.feasibility import surely_feasible, surely_possible
 
 BIG = {"o": {"group": "g", "quantity": 2}, "p": {"group": "g", "quantity": 2}, "constraints": ["no-split"]}
 TWO_GROUPS = GROUP | {"q": {"group": "h"}}
-LOADING = f"0 request o; 0 request p; 0 decide +o +p v:A+o+p; {AT_A}; 0 start v; 0 pickup v o; 0 point"
+LOADING = f"0 request o; 0 request p; 0 decide +o +p v:A+o+p; {AT_A}; 0 start v; 0 pickup v o"
 
 
 @pytest.mark.parametrize(
@@ -20,8 +35,8 @@ LOADING = f"0 request o; 0 request p; 0 decide +o +p v:A+o+p; {AT_A}; 0 start v;
         (f"{THREE}; 0 point", "+o +p +q v:A+o+p/B-o/A+q", PQ | {"v": {"capacity": 3}, "p": {"quantity": 2}, "o": {"quantity": 1}, "q": {"quantity": 2}}, False),
         ("0 request o; 0 point", "+o v:A+o", {"v": {"capacity": 1}, "o": {"quantity": 1 + 1.5e-9}}, False),
         ("0 request o; 0 point", "+o v:A+o", {"v": {"capacity": 1}, "o": {"quantity": 1 + 0.45e-9}}, True),
-        (LOADING, "v:B-o-p", GROUP, True),
-        (LOADING.replace("0 point", "0 finish v; 0 depart v A; 0 arrive v A; 0 point"), "v:^+p", GROUP, None),
+        (f"{LOADING}; 0 point", "v:B-o-p", GROUP, True),
+        (f"{LOADING}; 0 finish v; {AT_A}; 0 point", "v:^+p", GROUP, None),
         ("0 request o; 0 request p; 0 point", "+o +p v:A+o w:A+p", BIG | {"v": {"capacity": 3}, "w": {"capacity": 3}}, True),
         ("0 request o; 0 request p; 0 point", "+o +p v:A+o w:A+p", BIG | {"v": {"capacity": 4}, "w": {"capacity": 4}}, False),
         (f"{THREE}; 0 point", "+o +p +q v:A+o+p+q", TWO_GROUPS, True),
@@ -31,7 +46,7 @@ LOADING = f"0 request o; 0 request p; 0 decide +o +p v:A+o+p; {AT_A}; 0 start v;
         (f"{THREE}; 0 decide +o +p +q w:A+p@9; 0 point", "v:A+q+o", TWO_GROUPS, False),
         (f"{THREE}; 0 decide +o +p +q w:A+p@9 v:A; {AT_A}; 0 point", "v:^+o", TWO_GROUPS, False),
         (f"{THREE}; 0 decide +o +p +q v:A+o w:A; {LOAD}; 0 depart w A; 0 arrive w A; 0 point", "w:^+p", TWO_GROUPS, False),
-        (f"{THREE}; 0 decide +o +p +q v:A+o; {LOAD}; {UNLOAD.replace('4 deliver v o; ', '')}; 4 point", "v:A+p", TWO_GROUPS, False),
+        (f"{THREE}; 0 decide +o +p +q v:A+o; {LOAD}; {stop(4, 'v', 'B')}; 4 point", "v:A+p", TWO_GROUPS, False),
         (f"{THREE}; {created(0, 'r', group='h')}; 0 decide +o +p +q +r v:A+o+p+q w:A+r@9; {AT_A}; 0 start v; 0 pickup v o; 0 point", "v:B", TWO_GROUPS, False),
     ],
 )  # fmt: skip

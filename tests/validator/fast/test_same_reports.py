@@ -1,17 +1,72 @@
+"""The fast path changes no report, whatever the run and the options."""
+
+from contextlib import suppress
+from functools import cache
 from random import Random
 
 from hypothesis import given
 
+import dvrp
 from dvrp._validator import Options, judge_log
 from dvrp.formats.native.trace import from_objects
+from dvrp_model import RULES
 from tests.helpers import lowered
-from tests.support.worlds import damaged, random_instance, random_run, seeds
+from tests.support.cases import OWN
+from tests.support.variations import bases, varied
+from tests.support.worlds import damaged, random_run, seeds
+
+CONSTRAINTS = [rule.id for rule in RULES.values() if rule.optional]
+small_runs = cache(lambda: list(bases()))
+
+
+def sound_and_damaged_runs(seed, draw):
+    """One simulated run of some length, and many small ones at the edge of a rule."""
+    simulated = random_run(seed, constraints=False)[1]
+    runs = [simulated] * 6
+    for base in draw.sample(small_runs(), 16):
+        with suppress(ValueError):  # an edit may leave text that is no run
+            runs.append(varied(base, draw).trace())
+    for lines in runs:
+        for _ in range(draw.choice([0, 0, 1, 1, 2, 5])):
+            lines = damaged(lines, draw)
+        yield lines
+
+
+def with_any_header(lines, draw):
+    """Under further constraints, on less evidence, or with rounded times."""
+    header, instance = dict(lines[0]), lines[0]["instance"]
+    more = draw.sample(CONSTRAINTS, draw.choice([0, 0, 1, 3]))
+    header["instance"] = instance | {"constraints": sorted({*instance.get("constraints", ()), *more})}
+    if draw.random() < 0.2:
+        header["rounded"] = draw.choice([0.01, 0.5, 1])
+    lines = [header, *lines[1:]]
+    if header.get("evidence", "full") == "full" and draw.random() < 0.3:
+        return lowered(lines, draw.choice(["execution", "orders"]))
+    return lines
+
+
+def any_options(draw):
+    """An audit or a rule of one's own turns a part of the fast path off, so most draws have neither."""
+    own = [OWN[name] for name in draw.sample(["late", "moves", "decides"], draw.choice([0] * 6 + [1, 2]))]
+    ids = [*RULES, *(rule.id for rule in own)]
+    return {
+        "tolerance": draw.choice([1e-6, 1e-6, 1e-6, 0, 0, 0.01, 0.5, 2, 1000]),
+        "ignore": draw.sample(ids, draw.choice([0, 0, 0, 1, 1, 3, 8, len(ids)])),
+        "rules": own,
+        "audit": draw.random() < 0.15,
+    }
+
+
+def outcome(lines, **options):
+    try:
+        return judge_log(from_objects(lines, None), Options(**options)).to_dict()
+    except dvrp.InputError as error:
+        return str(error)
 
 
 @given(seeds)
-def test_the_quick_and_the_plain_reading_give_the_same_report(seed):
-    lines = random_run(seed, constraints=False)[1]
-    lines[0]["instance"]["constraints"] = random_instance(seed, constraints=True)["constraints"][: seed % 3]
-    for run in (lines, damaged(lines, Random(seed)), lowered(damaged(lines, Random(seed)), "orders")):
-        quick, plain = (judge_log(from_objects(run, None), Options(plain=plain)) for plain in (False, True))
-        assert quick == plain
+def test_the_fast_path_and_the_plain_rules_give_the_same_report_under_every_option(seed):
+    draw = Random(seed)
+    for run in sound_and_damaged_runs(seed, draw):
+        lines, options = with_any_header(run, draw), any_options(draw)
+        assert outcome(lines, **options) == outcome(lines, **options, plain=True), (lines, options)

@@ -1,0 +1,37 @@
+"""An event that cannot stand in a log of its kind is bad input, and no violation."""
+
+import json
+
+import pytest
+
+from tests.support.cases import case
+from tests.support.records import snapshot
+
+NO_ACTIONS = 'belongs to logs without actions: use an action, or set "evidence" in the header'
+NO_PLAN = 'with "evidence": "execution" there is no plan that gives it'
+LISTED = {"id": "o", "pickup": "A", "delivery": "B", "release": 0}
+
+
+@pytest.mark.parametrize(
+    ("event", "evidence", "cause"),
+    [
+        ("reject o", "full", f"order_rejection {NO_ACTIONS}"),
+        ("assign v o", "full", f"order_assignment {NO_ACTIONS}"),
+        ("update v", "full", f"vehicle_update {NO_ACTIONS}"),
+        ("enforce", "execution", 'decision_enforcement needs "evidence": "full", but the header says "execution"'),
+        ("enforce", "orders", 'decision_enforcement needs "evidence": "full", but the header says "orders"'),
+        ("at v B", "full", 'vehicle_position belongs to "evidence": "orders"; a log with movements has departures and arrivals'),
+        ("start v", "orders", 'service_start needs "evidence": "execution" or "full", but the header says "orders"'),
+        ("depart v", "execution", f'vehicle_departure needs "to": {NO_PLAN}'),
+        ("arrive v", "execution", f'vehicle_arrival needs "location": {NO_PLAN}'),
+        (snapshot("A"), "full", 'state_snapshot needs "snapshots": true and full evidence in the header'),
+        (f"request q {json.dumps({'details': LISTED})}", "full", 'the details of order "q" have the id "o"'),
+        (f"request o {json.dumps({'details': LISTED | {'due': 1}})}", "full", 'duplicate order id "o": the instance lists it, and the details here differ'),
+    ],
+)  # fmt: skip
+def test_an_event_that_does_not_fit_the_header_is_refused_at_its_line(event, evidence, cause):
+    assert case(f"0 {event}", evidence=evidence).judged()[0] == f"run, line 2: {cause}"
+
+
+def test_a_request_may_repeat_what_the_instance_says_of_its_order():
+    assert case(f"0 request o {json.dumps({'details': LISTED})}; 0 decide -o").report().conforms

@@ -1,0 +1,71 @@
+"""A sound run takes the fast path. Were it to take the rules, it would be judged right, but slowly."""
+
+import pytest
+
+from specs.faults import (
+    DURATIONS,
+    EVERY,
+    GROUP,
+    LOAD,
+    MOVED,
+    ON_THE_WAY,
+    ONE,
+    P1,
+    PLAN,
+    SLOW,
+    TIMED,
+    TWO,
+    UNLOAD,
+    WINDOW,
+    P,
+)
+from specs.notation import events
+from tests.support.cases import case
+from tests.support.runs import (
+    unload,
+)
+
+QUEUE = """0 request o; 0 decide -o v:B w:B@1; 0 depart v B; 1 depart w B; 4 arrive v B; 4 start v; 5 arrive w B
+    7 finish v; 7 start w; 10 finish w"""
+NAMELESS = f"{PLAN}; 0 depart v; 0 arrive v; 0 start v; 0 pickup v o A; 0 finish v; 0 depart v; 4 arrive v; 4 start v; 4 deliver v o B; 4 finish v"
+
+
+@pytest.mark.parametrize(
+    "run",
+    [
+        pytest.param(case(ONE), id="one order"),
+        pytest.param(case(ONE, tolerance=0), id="no tolerance"),
+        pytest.param(case(NAMELESS), id="places named by steps and not by moves"),
+        pytest.param(case(TWO, v={"capacity": 2, "loading": "lifo"}, **P), id="a full stack"),
+        pytest.param(case(TWO, **GROUP), id="a group"),
+        pytest.param(case(SLOW, **WINDOW), id="a window"),
+        pytest.param(case(TIMED, **DURATIONS), id="durations"),
+        pytest.param(case(ON_THE_WAY, **P1), id="a decision on the way"),
+        pytest.param(case(MOVED, **P1), id="a reassignment"),
+        pytest.param(case(QUEUE, B={"docks": 1}, docking_time=3), id="a queue"),
+        pytest.param(case(QUEUE, B={"docks": 1}, timing="at_least"), id="a queue under lower bounds"),
+        pytest.param(case(SLOW, B={"x": 1}, timing="at_least"), id="lower bounds"),
+        pytest.param(case(f"{PLAN}; {LOAD}; {unload(3.5)}", tolerance=0.5), id="early by the tolerance"),
+        pytest.param(case(f"{PLAN}; {LOAD}; {unload(4.25)}", tolerance=0.5), id="late within the tolerance"),
+        pytest.param(case(ONE, travel=None, decisions=None), id="an instance that states little"),
+        pytest.param(case(ONE, travel={"kind": "matrix", "times": {"A": {"B": 4}}}), id="a sparse matrix"),
+        pytest.param(case("0 request o; 0 decide ~o=9; 5 decide +o; 10 decide; 15 decide", **EVERY), id="ticks"),
+        pytest.param(case(ONE, decisions={"on": ["order_request"], "delay": "measured"}), id="a measured delay"),
+        pytest.param(case(ONE, constraints=["planned-delivery", "no-rejection", "assignment-final", "destination-locked", "latest-service", "shift"]), id="constraints"),
+        pytest.param(case(ONE, ignore=["capacity"], objective={"kind": "icaps"}), id="a waived rule and a score"),
+    ],
+)  # fmt: skip
+def test_a_sound_run_takes_the_fast_path(run):
+    assert run.report().violations == []
+    # The first move of the clock always goes to the rules, which look at the precision of its times.
+    first_move = next((line for line, event in enumerate(events(run.run), 2) if event["t"]), None)
+    assert run.judged()[1].slow == [first_move]
+
+
+def test_the_fast_path_goes_on_after_a_fault():
+    run = case(f"{PLAN}; {LOAD}; 1 start x; {UNLOAD}")
+    assert run.judged()[1].slow == [run.line("1 start x")]
+
+
+def test_with_plain_every_event_goes_to_the_rules():
+    assert case(ONE, plain=True).judged()[1].slow == list(range(2, 15))

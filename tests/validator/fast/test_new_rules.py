@@ -1,0 +1,75 @@
+"""A new rule says with `on` what it is put to. That is enough: no shortcut passes it by."""
+
+import pytest
+
+from dvrp_model import RULES
+from dvrp_model import events as ev
+from dvrp_model.rules.catalogue import rule
+from specs.faults import (
+    BARE,
+    DONE,
+    ON_THE_WAY,
+    ONE,
+    P1,
+    P,
+)
+from tests.helpers import broken
+from tests.support.caches import clear_caches
+from tests.support.cases import case
+from tests.support.runs import (
+    BOTH,
+    load,
+    unload,
+)
+
+
+@pytest.fixture
+def add_rule(monkeypatch):
+    """Adds a rule "new" that objects to all that it sees."""
+
+    def add(on, optional=False):
+        @rule("new", "nothing happens", "not in the paper", "orders", optional=optional, on=(on,))
+        def new(state, subject):
+            yield new.broken("it happened")
+
+        monkeypatch.setitem(RULES, "new", new)
+        clear_caches()
+
+    yield add
+    clear_caches()
+
+
+EVERY_EVENT = (
+    f"""{BOTH}; 0 cancel p; 0 decide ~o=1; 1 expire o; 1 decide +o v:A+o@2/B-o; 2 resume v; {load(2)}; {unload(6)}"""
+)
+
+
+@pytest.mark.parametrize("kind", ev.TWELVE_EVENTS, ids=lambda kind: kind.__name__)
+def test_a_new_rule_on_events_sees_each_of_them(add_rule, kind):
+    add_rule(kind)
+    run = case(EVERY_EVENT, **P)
+    lines = [line for line, event in enumerate(run.records[1], 2) if type(event) is kind]
+    assert lines and broken(run.report()) == [(line, "new") for line in lines]
+
+
+PASSED_BY = pytest.mark.xfail(strict=True, reason="the fast path asks only for the rules on actions")
+
+
+@pytest.mark.parametrize("work", ["actions", pytest.param("states", marks=PASSED_BY)])
+def test_a_new_rule_on_plans_sees_each_action(add_rule, work):
+    add_rule(work)
+    assert broken(case(ON_THE_WAY, **P1).report()) == [(4, "new"), (13, "new")]
+
+
+@pytest.mark.parametrize(("run", "evidence", "lines"), [(BARE, "orders", [3, 4]), (DONE, "execution", [6, 11])])
+def test_a_new_rule_on_steps_sees_each_pickup_and_delivery_of_a_log_without_plans(add_rule, run, evidence, lines):
+    add_rule("steps")
+    assert broken(case(run, evidence=evidence).report()) == [(line, "new") for line in lines]
+
+
+@pytest.mark.parametrize(("on", "optional"), [(ev.OrderCancellation, False), (ev.OrderPickup, True), ("actions", True)])
+def test_a_new_rule_that_a_run_does_not_meet_costs_it_no_shortcut(add_rule, on, optional):
+    before = case(ONE).judged()[1].slow
+    add_rule(on, optional)
+    report, monitor = case(ONE).judged()
+    assert report.conforms and monitor.slow == before
