@@ -17,6 +17,7 @@ lint: .venv/installed-dev
 
 explore: .venv/installed
 	@$(BIN)/dvrp explore specs/explore/*.json
+	@$(BIN)/dvrp explore specs/explore/delay.json specs/explore/docks.json --empty-visits 1 --waits 1
 
 # The validator against the naive checker, on every explored state and every corruption of one.
 agree: .venv/installed-dev

@@ -55,6 +55,7 @@ class Bookkeeping(Struct, kw_only=True):
     parked: dict[str, None] = field(default_factory=dict)  # idle at a depot, where a trigger asks
     capacities: dict[str, Quantity | None] = field(default_factory=dict)
     off_duty: dict[str, float] = field(default_factory=dict)  # since when, as far as the log says
+    stated_at: dict[str, float] = field(default_factory=dict)  # the last snapshot that had each vehicle
 
     # Decisions
     pending: Pending | None = None

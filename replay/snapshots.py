@@ -14,7 +14,7 @@ from dvrp_model.bookkeeping import Outcome
 from dvrp_model.partial.log import Batch
 from dvrp_model.state import STATE_FIELDS, State
 
-LAYOUT = "1"
+LAYOUT = "2"
 EVERY = 4096
 
 _KEPT = {name: kind for name, kind in STATE_FIELDS.items() if name not in ("problem", "closed", "tolerance")}

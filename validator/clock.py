@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 from dvrp_model import events as ev
 from dvrp_model.due import Due, decision_due
-from dvrp_model.partial.records import Event, Observation, Restatement
+from dvrp_model.partial.records import Event, Observation, Restatement, StateSnapshot
 from dvrp_model.rules.decisions import event_priority, missed_event
 from dvrp_model.rules.orders import time_order
 from dvrp_model.state import SERVING, State
@@ -62,7 +62,7 @@ class Clock:
     def before_enforcement(self, event: Event) -> None:
         """Another event comes while a decision is pending."""
         state = self.state
-        if self._enforcement_overtaken is state.pending or isinstance(event, Observation | Restatement):
+        if self._enforcement_overtaken is state.pending or isinstance(event, Observation | Restatement | StateSnapshot):
             return
         if (due := decision_due(state)) and self.findings.note(event_priority, event_priority.check(state, event, due)):
             self._enforcement_overtaken = state.pending

@@ -1,5 +1,7 @@
 """Which rules an event is put to, and how the state then follows it."""
 
+import math
+
 from msgspec.structs import replace
 
 from dvrp_model import events as ev
@@ -34,6 +36,7 @@ from dvrp_model.rules.execution import (
 )
 from dvrp_model.rules.optional import assignment_final, latest_service, shift
 from dvrp_model.rules.orders import order_lifecycle, release_time, unknown_id
+from dvrp_model.rules.snapshots import snapshot_findings
 from dvrp_model.state import State, VehicleStatus
 from dvrp_model.transition import advance
 from dvrp_model.values import num
@@ -58,6 +61,7 @@ class Judge:
         self.unplaced: set[type] = set()  # pickups or deliveries that did not say where
         self.callbacks = 0
         self.restated = False
+        self.seen_snapshot = False
 
     def judge(self, event: Event) -> None:
         if isinstance(event, ev.DecisionEnforcement):
@@ -69,7 +73,12 @@ class Judge:
                 self._vehicle(event)
         elif isinstance(event, ev.DecisionPoint):
             self._decision_point(event)
-        elif isinstance(event, Observation | Restatement | StateSnapshot):
+        elif isinstance(event, StateSnapshot):
+            first = not (self.seen_snapshot or self.state.pending or self.state.enforced_at > -math.inf)
+            self.restated = self.seen_snapshot = True
+            self.findings.extend(snapshot_findings(self.state, event, first=first))
+            self._follow(event)
+        elif isinstance(event, Observation | Restatement):
             self.restated = True
             for finding in log_consistency.check(self.state, event):
                 self.findings.add(finding, lasting=isinstance(event, Observation))

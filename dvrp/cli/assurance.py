@@ -2,14 +2,13 @@
 
 import shlex
 from collections import Counter
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import msgspec
 import typer
 from typer import Argument, Option
 
 from dvrp._validator import judge_log
-from dvrp.formats.registry import with_constraints
 from dvrp.formats.settings import Settings
 from dvrp.verdicts.opening import open_run
 from dvrp.verdicts.validating import as_rule, options_for
@@ -19,79 +18,69 @@ from dvrp_model.values import names, nearest, num
 from .options import Db, Json, Rules, RunName, reads_instances, reads_logs
 from .printing.terminal import cell, print_json, say, table
 
+if TYPE_CHECKING:
+    from dvrp.assurance.exploration import Summary
+
 
 @reads_instances
 def explore(
     instances: Annotated[list[str], Argument(metavar="INSTANCE", help="Small instances.")],
     settings: Settings,
     visits: Annotated[int, Option(min=0, max=50, help="The most next visits in a plan.")] = 2,
+    empty_visits: Annotated[
+        int,
+        Option(min=0, max=50, help="The most visits without work in a plan, besides one that a vehicle is bound for."),
+    ] = 0,
     wait: Annotated[
-        float, Option(min=0, max=1e100, help="How long an order or a departure may be put off; 0: not.")
+        float, Option(min=0, max=1e100, help="The one length by which an order or a departure is put off; 0: none is.")
     ] = 1.0,
+    waits: Annotated[
+        int, Option(min=0, max=50, help="The most departures put off in a plan, besides an idle vehicle's first.")
+    ] = 0,
     horizon: Annotated[
-        float | None, Option(help="The last time of a free decision. [default: the last release]")
+        float | None, Option(help="The last time of a free decision. [default: the first to see the last order]")
     ] = None,
-    states: Annotated[int, Option("--max-states", min=1, help="Stop here, with a partial answer.")] = 50_000,
+    states: Annotated[
+        int, Option("--max-states", min=1, help="Stop here, or at ten times as many actions, with a partial answer.")
+    ] = 50_000,
     rule: Rules = None,
     out: Annotated[str, Option(metavar="TRACE", help="Where the shortest failing run goes.")] = "counterexample.jsonl",
     json: Json = False,
 ) -> None:
-    """Visit every reachable state under every feasible action within the bounds, and check each.
+    """Visit every state that the feasible actions within the bounds can reach, and check each.
+
+    Plans hold open orders only. Empty visits need --empty-visits, and waits at later visits need --waits. Decisions
+    after --horizon accept what is new, drop what is cancelled, and change nothing else.
 
     Exit status: 0 all holds, 1 a check fails, 3 a bound was reached first.
     """
-    from dvrp.assurance import exploration
-    from dvrp.formats.native.trace import export_log
-    from dvrp.formats.settings import load_instance
+    from dvrp.assurance.exploration import Bounds, explore_files
 
+    if waits and not wait:
+        raise InputError("--waits needs a --wait above 0, which is their length")
+    bounds = Bounds(visits=visits, empty_visits=empty_visits, wait=wait, waits=waits, states=states)
     rules, total, status = [as_rule(each) for each in rule or ()], 0, 0
-    for path in instances:
-        instance = with_constraints(load_instance(path, settings), settings.constraints)
-        last = exploration.default_horizon(instance) if horizon is None else horizon
-        bounds = exploration.Bounds(visits=visits, wait=wait, horizon=last, states=states, actions=10 * states)
-        found = exploration.explore(instance, bounds, rules)
-        total += len(found.graph)
-        if found.failure is not None:
-            export_log(found.log(found.failure.events), out, path)
-        shown = _summary(path, found, out)
-        print_json(shown) if json else _show_exploration(shown)
-        status = 1 if found.failure else 3 if found.partial else status
-        if found.failure:
-            break
+    for summary in explore_files(instances, settings, bounds, horizon=horizon, rules=rules, out=out):
+        print_json(msgspec.to_builtins(summary)) if json else _show_exploration(summary)
+        total += summary.states
+        status = {"fails": 1, "partial": 3}.get(summary.result, status)
     if not json:
         say(f"{total} states")
     raise typer.Exit(status)
 
 
-def _summary(path: str, found: Any, out: str) -> dict[str, Any]:
-    failure = found.failure and {"check": found.failure.check, "message": str(found.failure), "trace": out}
-    return {
-        "source": path,
-        "result": "fails" if failure else "partial" if found.partial else "holds",
-        "states": len(found.graph),
-        "transitions": found.graph.number_of_edges(),
-        "bounds": msgspec.to_builtins(found.bounds),
-        "events": dict(found.events),
-        "refused": dict(found.refused),
-        "rules": sorted(found.held),
-        "partial": found.partial,
-        "failure": failure,
-    }
-
-
-def _show_exploration(shown: dict[str, Any]) -> None:
-    bounds = shown["bounds"]
-    say(
-        f"{shown['result']}: {shown['source']} ({shown['states']:,} states, {shown['transitions']:,} transitions)",
-        bold=True,
-    )
-    say(f"  bounds: --visits {bounds['visits']} --wait {num(bounds['wait'])} --horizon {num(bounds['horizon'])}")
-    say(f"  {len(shown['events'])} kinds of event; ruled out by: {names(sorted(shown['refused']), 20)}")
-    if failure := shown["failure"]:
-        say(f"  {failure['check']}: {failure['message']}")
-        say(f"  a shortest run that shows it: dvrp replay {shlex.quote(failure['trace'])}")
-    elif shown["partial"]:
-        say(f"  The answer is partial: {shown['partial']}. All holds in the states visited.")
+def _show_exploration(summary: "Summary") -> None:
+    size = f"{summary.states:,} states, {summary.transitions:,} transitions"
+    say(f"{summary.result}: {summary.source} ({size})", bold=True)
+    say(f"  bounds: {summary.bounds.as_options()}")
+    for line in summary.bounds.in_words():
+        say(f"    {line}")
+    say(f"  {len(summary.events)} kinds of event; ruled out by: {names(sorted(summary.refused), 20)}")
+    if failure := summary.failure:
+        say(f"  {failure.check}: {failure.message}")
+        say(f"  a shortest run that shows it: dvrp replay {shlex.quote(failure.trace)}")
+    elif summary.partial:
+        say(f"  The answer is partial: {summary.partial}. All holds in the states visited.")
 
 
 def certify(

@@ -1,13 +1,15 @@
 """How the state takes in any line of a trace: one of the twelve events, or a record of a log that shows less."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
 from msgspec.structs import replace
 
 from .. import events as ev
-from ..state import EN_ROUTE, SERVING, WAITING, OriginVisit, State, VehicleStatus, passing_visit
-from ..transition import advance, close
+from ..state import EN_ROUTE, IDLE, SERVING, WAITING, OriginVisit, State, VehicleStatus, passing_visit
+from ..transition import advance, close, trigger
+from .progress import known_arrival, only_departure, visits_reached
 from .records import (
     Event,
     Observation,
@@ -19,6 +21,7 @@ from .records import (
     VehiclePosition,
     VehicleUpdate,
 )
+from .snapshot_effects import imposes_decision, note_groups
 
 
 def transition(state: State, event: Event) -> State:
@@ -80,21 +83,34 @@ def vehicle_update(state: State, event: VehicleUpdate) -> None:
 
 
 def state_snapshot(state: State, event: StateSnapshot) -> None:
-    """Take the log's word for an execution that it does not show."""
+    """Follow the log through an execution that it does not show. `rules/snapshots` judges whether it can be so."""
+    known = {vehicle: stated for vehicle, stated in event.vehicles.items() if vehicle in state.vehicles}
+    statuses = {vehicle: _as_stated(state, vehicle, stated) for vehicle, stated in known.items()}
+    if event.accepted is not None and state.enforced_at == -math.inf:  # the cause may lie before the log
+        trigger(state)
+    for vehicle, status in statuses.items():
+        if state.triggered is None and imposes_decision(state, vehicle, known[vehicle], status):
+            trigger(state)
+        if state.groups:
+            note_groups(state, vehicle, known[vehicle], status)
     for order in event.delivered:
         close(state, order, "delivered")
     for order in event.accepted or ():
         state.undecided.pop(order, None)
     state.carrier = {order: vehicle for order, vehicle in state.carrier.items() if vehicle not in event.vehicles}
-    for vehicle, stated in event.vehicles.items():
-        if vehicle in state.vehicles:
-            state.vehicles[vehicle] = _as_stated(state, stated)
-            state.carrier.update(dict.fromkeys(stated.load, vehicle))
-            for visit in (stated.origin, *stated.next):
-                state.assigned.update((order, vehicle) for order in visit.pickups if order in state.open)
+    for vehicle, status in statuses.items():
+        state.vehicles[vehicle], state.stated_at[vehicle] = status, event.t
+        state.carrier.update(dict.fromkeys(status.load, vehicle))
+        for pickups in (status.origin.pickups, *(visit.pickups for visit in status.next)):
+            state.assigned.update((order, vehicle) for order in pickups if order in state.open)
+        state.parked.pop(vehicle, None)
+        problem = state.problem
+        if problem.on_request_at_depot and status.phase == IDLE and problem.is_depot(status.origin.location, vehicle):
+            state.parked[vehicle] = None
 
 
-def _as_stated(state: State, stated: StatedVehicle) -> VehicleStatus:
+def _stated_origin(status: VehicleStatus, stated: StatedVehicle) -> OriginVisit:
+    """Where a log keeps only the departure, what was known of the visit stays known."""
     at = stated.origin
     origin = OriginVisit(
         location=at.location,
@@ -105,6 +121,16 @@ def _as_stated(state: State, stated: StatedVehicle) -> VehicleStatus:
         service_finish=stated.service_finish,
         departure=stated.departure,
     )
+    reached = visits_reached(status, stated)
+    if not only_departure(stated) or not reached or reached[-1].location != at.location:
+        return origin
+    if len(reached) == 1 and known_arrival(status.origin) is not None:
+        return replace(status.origin, departure=stated.departure)
+    return replace(origin, pickups=reached[-1].pickups, deliveries=reached[-1].deliveries)
+
+
+def _as_stated(state: State, vehicle: str, stated: StatedVehicle) -> VehicleStatus:
+    at, origin = stated.origin, _stated_origin(state.vehicles[vehicle], stated)
     status = VehicleStatus(load=stated.load, origin=origin, next=stated.next)
     if stated.departure is not None:
         return replace(status, phase=EN_ROUTE, destination=stated.next[0].location if stated.next else None)
@@ -113,7 +139,7 @@ def _as_stated(state: State, stated: StatedVehicle) -> VehicleStatus:
     if stated.service_start is None:
         return replace(status, phase=WAITING, to_pick_up=at.pickups, to_deliver=at.deliveries)
     pickups = tuple(order for order in at.pickups if order not in stated.load and order in state.open)
-    deliveries = tuple(order for order in at.deliveries if order in state.open)
+    deliveries = tuple(order for order in at.deliveries if order in stated.load and order in state.open)
     return replace(status, phase=SERVING, to_pick_up=pickups, to_deliver=deliveries)
 
 

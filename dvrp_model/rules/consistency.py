@@ -2,11 +2,8 @@
 
 from collections.abc import Iterator
 
-from msgspec.structs import replace
-
 from ..finding import Finding
-from ..partial.records import Observation, Restatement, StatedVehicle, StateSnapshot
-from ..plans import work_left
+from ..partial.records import Observation, Restatement
 from ..state import State
 from ..values import names, num
 from .catalogue import rule
@@ -18,30 +15,15 @@ from .catalogue import rule
     "not in the paper",
     "orders",
 )
-def log_consistency(state: State, event: Observation | Restatement | StateSnapshot) -> Iterator[Finding]:
+def log_consistency(state: State, event: Observation | Restatement) -> Iterator[Finding]:
     if isinstance(event, Restatement):
         if not _agrees(event, state.tolerance):
             first, second = (v if isinstance(v, str) else "missing" if v is None else num(v) for v in event.values)
             but = "but" if event.relation == "equal" else "which is after"
             message = f"{event.subject}: {first} in {event.sources[0]}, {but} {second} in {event.sources[1]}"
             yield log_consistency.broken(message, event.vehicle, event.order)
-    elif isinstance(event, Observation):
-        if event.vehicle in state.vehicles:
-            yield from _observed(state, event)
-    elif event.accepted is None:
-        reached: set[str] = set()
-        for vehicle, stated in event.vehicles.items():
-            if vehicle in state.vehicles:
-                if fault := _unreachable(state, vehicle, stated):
-                    yield log_consistency.broken(fault, vehicle)
-                plan = work_left(state.vehicles[vehicle])
-                for visit in plan[: len(plan) - len(stated.next)]:
-                    reached.update(order for order in visit.deliveries if order not in stated.load)
-        for order in event.delivered:
-            if order not in reached:
-                yield log_consistency.broken(
-                    f"order {order} is no longer open, but no vehicle has delivered it", order=order
-                )
+    elif event.vehicle in state.vehicles:
+        yield from _observed(state, event)
 
 
 def _agrees(event: Restatement, tolerance: float) -> bool:
@@ -67,32 +49,3 @@ def _observed(state: State, event: Observation) -> Iterator[Finding]:
         yield log_consistency.broken(
             message + (f" (differing: {names(odd)})" if odd else ""), vehicle, min(odd, default=None)
         )
-
-
-def _unreachable(state: State, vehicle: str, stated: StatedVehicle) -> str | None:
-    """A stated status must be what is left of the vehicle's plan after some of its visits."""
-    status = state.vehicles[vehicle]
-    plan = work_left(status, state.cancelled)
-    done = len(plan) - 1 - len(stated.next)
-    left = work_left(replace(status, next=stated.next), state.cancelled)[1:]
-    if done < 0 or any(
-        (a.location, a.pickups, a.deliveries) != (b.location, b.pickups, b.deliveries)
-        for a, b in zip(plan[done + 1 :], left, strict=True)
-    ):
-        return f"the state gives vehicle {vehicle} next visits that are not the rest of the plan it was given"
-    if stated.origin.location != plan[done].location:
-        return f"the state has vehicle {vehicle} at {stated.origin.location}, but its plan at {plan[done].location}"
-    loads = [status.load]
-    for visit in plan[: done + 1]:
-        loads = [loads[-1]]
-        for order in visit.deliveries:
-            loads.append(tuple(each for each in loads[-1] if each != order))
-        for order in visit.pickups:
-            loads.append((*loads[-1], order))
-    if stated.service_finish is not None or stated.departure is not None:
-        loads = loads[-1:]
-    elif stated.service_start is None:
-        loads = loads[:1]
-    if stated.load not in loads:
-        return f"the state has vehicle {vehicle} carry {names(stated.load)}, but its plan gives {names(loads[-1])}"
-    return None

@@ -6,7 +6,7 @@ from .. import events as ev
 from ..actions import Action
 from ..due import service_has_started
 from ..finding import Finding
-from ..partial.records import Event, OrderRejection, Restatement, StateSnapshot
+from ..partial.records import Event, OrderRejection, Restatement
 from ..state import State
 from ..values import num
 from .catalogue import rule
@@ -28,8 +28,6 @@ def unknown_id(state: State, event: Event) -> Iterator[Finding]:
 def _named(event: Event) -> Iterator[tuple[str, str, str | None, int | None]]:
     if isinstance(event, ev.DecisionEnforcement):
         yield from _named_in_action(event.action)
-    elif isinstance(event, StateSnapshot):
-        yield from (("vehicle", vehicle, vehicle, None) for vehicle in event.vehicles)
     elif not isinstance(event, Restatement):
         vehicle = getattr(event, "vehicle", None)
         for kind, key in (("vehicle", "vehicle"), ("order", "order"), ("location", "location"), ("location", "to")):

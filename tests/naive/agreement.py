@@ -46,9 +46,9 @@ SPOILED += [
 
 
 @cache
-def explored(path):
+def explored(path, **bounds):
     instance = load_instance(path)
-    return explore(instance, Bounds(horizon=default_horizon(instance)))
+    return explore(instance, Bounds(horizon=default_horizon(instance), **bounds))
 
 
 def candidates(state):
@@ -99,9 +99,9 @@ def sample(path, count):
     return [node for nodes in kinds for node in nodes[:: 2 * len(nodes) // count + 1]]
 
 
-def compare(path, nodes):
+def compare(path, nodes, **bounds):
     """How often each rule fired, with "" for the events that both accept. `nodes` is a list or a slice."""
-    found, fired = explored(path), Counter()
+    found, fired = explored(path, **bounds), Counter()
     instance = msgspec.to_builtins(found.header.instance)
     for node in range(len(found.graph))[nodes] if isinstance(nodes, slice) else nodes:
         events, naive = found.path(node), Naive(instance)

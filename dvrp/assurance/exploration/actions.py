@@ -1,39 +1,16 @@
 """Every action within some bounds. Which of them are feasible is for the model to say."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, permutations, product
+from itertools import chain, combinations, permutations, product
 
-from msgspec import Struct
 from msgspec.structs import replace
 
-from dvrp_model import Action, Instance, Origin, Route, State, Visit
+from dvrp_model import Action, Origin, Route, State, Visit
 from dvrp_model.plans import route_without
-from dvrp_model.problem import Problem
 from dvrp_model.state import EN_ROUTE, IDLE, WAITING
-from dvrp_model.values import TOLERANCE
 
-
-class Bounds(Struct, frozen=True, kw_only=True):
-    """A plan has at most `visits` next visits, each with work unless the vehicle is bound to go there.
-
-    An order can be postponed, and an idle vehicle's departure delayed, by `wait` (0: not at all). Decisions after
-    `horizon` accept what is new and change nothing else. The search ends at `states` states or `actions` actions.
-    """
-
-    visits: int = 2
-    wait: float = 1.0
-    horizon: float = 0.0
-    states: int = 50_000
-    actions: int = 2_000_000
-
-
-def default_horizon(instance: Instance) -> float:
-    """The decision point that first sees the last order."""
-    last = max((order.release for order in instance.orders), default=instance.start_time)
-    decisions = instance.decisions
-    if decisions is not None and decisions.every is not None and "order_request" not in decisions.on:
-        return Problem(instance).tick_after(last - TOLERANCE)
-    return last if decisions is None or isinstance(decisions.delay, str) else last + decisions.delay
+from .bounds import Bounds
+from .departures import departures
 
 
 def actions(state: State, bounds: Bounds) -> Iterator[Action]:
@@ -86,22 +63,46 @@ def _routes(state: State, vehicle: str, gone: tuple[str, ...], bounds: Bounds) -
     bound_for = status.next[0].location if locked and status.next else None
     for at in origins:
         edited = (at.pickups, at.deliveries) != (status.to_pick_up, status.to_deliver)
-        for visits in _plans(state, *_after(at, load, free), bounds.visits, bound_for):
-            if edited or visits != status.next:
-                yield Route(visits, Origin(at.pickups, at.deliveries) if edited else None)
-            if visits and bounds.wait and status.phase == IDLE:
-                yield Route((replace(visits[0], earliest_start=state.t + bounds.wait), *visits[1:]))
+        for plain in _plans(
+            state, *_after(at, load, free), most=bounds.visits, empty=bounds.empty_visits, bound_for=bound_for
+        ):
+            for visits in _with_waits(state, vehicle, at, plain, bounds):
+                if edited or visits != status.next or any(visit.earliest_start is not None for visit in visits):
+                    yield Route(visits, Origin(at.pickups, at.deliveries) if edited else None)
 
 
 def _plans(
-    state: State, load: list[str], free: list[str], most: int, bound_for: str | None
+    state: State, load: list[str], free: list[str], *, most: int, empty: int, bound_for: str | None = None
 ) -> Iterator[tuple[Visit, ...]]:
+    """Up to `most` visits, of which up to `empty` have no work. A first one at `bound_for` needs none."""
     yield ()
     places = [*(state.open[order].delivery for order in load), *(state.open[order].pickup for order in free), bound_for]
+    places += state.problem.locations if empty else ()
     for place in dict.fromkeys(filter(None, places)) if most else ():
         for visit in _visits(state, place, load, free):
-            if visit.pickups or visit.deliveries or place == bound_for:
-                yield from ((visit, *rest) for rest in _plans(state, *_after(visit, load, free), most - 1, None))
+            spare = empty if visit.pickups or visit.deliveries or place == bound_for else empty - 1
+            if spare >= 0:
+                rests = _plans(state, *_after(visit, load, free), most=most - 1, empty=spare)
+                yield from ((visit, *rest) for rest in rests)
+
+
+def _with_waits(
+    state: State, vehicle: str, at: Visit, visits: tuple[Visit, ...], bounds: Bounds
+) -> Iterator[tuple[Visit, ...]]:
+    """The plan as it is, and with each choice of visits for which the vehicle leaves late."""
+    if not visits or not bounds.wait:
+        yield visits
+        return
+    idle = state.vehicles[vehicle].phase == IDLE
+    counted = range(1 if idle else 0, len(visits))  # an idle vehicle may always put off its departure
+    for count in range(min(bounds.waits, len(counted)) + 1):
+        for later in combinations(counted, count):
+            for late in (later, (0, *later)) if idle else (later,):
+                times = departures(state, vehicle, at, visits, dict.fromkeys(late, bounds.wait)) if late else []
+                yield tuple(
+                    replace(visit, earliest_start=times[index]) if index in late else visit
+                    for index, visit in enumerate(visits)
+                )
 
 
 def _visits(state: State, place: str, load: list[str], free: list[str]) -> Iterator[Visit]:

@@ -21,7 +21,8 @@ from dvrp_model.rules.custom import CustomRule
 from dvrp_model.rules.optional import latest_service, shift
 from dvrp_model.state import IDLE, WAITING
 
-from .actions import Bounds, actions
+from .actions import actions
+from .bounds import Bounds
 
 
 class Failure(Exception):

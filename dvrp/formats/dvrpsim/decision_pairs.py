@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import chain, repeat
 
 from msgspec.structs import replace
 
@@ -72,6 +73,22 @@ def _stated(vehicle: files.VehicleState) -> StatedVehicle:
     )
 
 
+def _status(stated: StatedVehicle) -> str:
+    """What dvrpsim calls a vehicle with these times."""
+    if stated.departure is not None:
+        return "EN_ROUTE"
+    if stated.service_finish is not None:
+        return "IDLE"
+    return "WAITING_FOR_SERVICE" if stated.service_start is None else "UNDER_SERVICE"
+
+
+def _closed_before(state: files.State) -> frozenset[str]:
+    """Orders that a first state from mid-run still lists, though they are closed and it says nothing else of them."""
+    visits = (vehicle.current_visit for vehicle in state.vehicles.values())
+    served = (o for at in visits if at and at.service_start_time is not None for o in at.delivery_list or ())
+    return frozenset((*served, *state.cancelled_orders)).difference(state.open_orders)
+
+
 def _survey(pairs: list[dict[str, File]]) -> Instance:
     """The instance as far as the files state it."""
     orders: dict[str, Order] = {}
@@ -100,17 +117,25 @@ class Translation:
     def __init__(self, instance: Instance, *, mid_run: bool) -> None:
         self.orders, self.mid_run = {order.id: order for order in instance.orders}, mid_run
         self.open: dict[str, None] = {}
+        self.closed_before: frozenset[str] = frozenset()
+        self.plans: dict[str, tuple[Visit, ...]] = {}  # as they were last decided
 
     def pair(self, pair: dict[str, File]) -> Iterator[Batch]:
         (state, text), file = _state(pair[STATE]), pair[DECISION]
         data = file.read()
-        vehicles = {name: _stated(vehicle) for name, vehicle in state.vehicles.items()}
+        if self.mid_run:
+            self.closed_before = _closed_before(state)
+        vehicles = {name: self._vehicle(name, _stated(vehicle)) for name, vehicle in state.vehicles.items()}
         decision: files.Decision = json_text.decode(data, files.Decision, file.label)
         try:
             action = files.action_of(decision, partial(_next_visits, vehicles))
         except InputError as error:
             raise InputError(error.cause, file.label, json_text.line_of(data.decode(), ("orders",))) from None
         t, events = state.time, list(self._orders(state))
+        for name, stated in vehicles.items():
+            said, shown = ("the state", state.vehicles[name].status), ("the times of its visit", _status(stated))
+            events += restated(t, f"the status of vehicle {name}", said, shown, vehicle=name)
+        self.plans |= {name: route.next for name, route in action.routes.items()}
         delivered = tuple(name for name in self.open if name not in state.open_orders)
         accepted = tuple(name for name in state.open_orders if name not in decision.orders) if self.mid_run else None
         events += [StateSnapshot(t=t, vehicles=vehicles, delivered=delivered, accepted=accepted), ev.DecisionPoint(t)]
@@ -119,6 +144,17 @@ class Translation:
         yield Batch(events, [1] * len(events), [name] * len(events), locate=partial(_in_state, name, text))
         locate = partial(_in_decision, file.name, data.decode(errors="replace"))
         yield Batch([ev.DecisionEnforcement(t, action)], [1], [file.name], locate=locate)
+
+    def _vehicle(self, name: str, stated: StatedVehicle) -> StatedVehicle:
+        """A state has no earliest starts, so its next visits keep those of the decision, counted from the last."""
+        decided = chain((visit.earliest_start for visit in reversed(self.plans.get(name, ()))), repeat(None))
+        ahead = [replace(self._visit(visit), earliest_start=next(decided)) for visit in reversed(stated.next)]
+        return replace(stated, origin=self._visit(stated.origin), next=tuple(reversed(ahead)))
+
+    def _visit(self, visit: Visit) -> Visit:
+        pickups = tuple(order for order in visit.pickups if order not in self.closed_before)
+        deliveries = tuple(order for order in visit.deliveries if order not in self.closed_before)
+        return replace(visit, pickups=pickups, deliveries=deliveries)
 
     def _orders(self, state: files.State) -> Iterator[Event]:
         new = [_order(name, stated) for name, stated in state.open_orders.items() if name not in self.open]

@@ -65,8 +65,10 @@ def test_the_recorded_pairs_are_feasible(shared, study, count):
     folder = shared / "logs/dvrpsim" / study
     for given in (None, folder):
         report = dvrp.audit(folder / "decisions.tar.gz", instance=given)
-        assert (report.violations, [row.feasible for row in report.decisions]) == ([], [True] * count)
-        assert report.rules["travel-time"] == "unchecked"
+        assert [row.feasible for row in report.decisions] == [True] * count
+        too_quick = study == "rmdp" and given is not None  # by dvrpsim's wrong distances
+        assert {each.rule for each in report.violations} == ({"travel-time"} if too_quick else set())
+        assert report.rules["travel-time"] == ("violated" if too_quick else "unchecked")
 
 
 def edit(path, change):

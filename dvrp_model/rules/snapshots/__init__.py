@@ -1,0 +1,37 @@
+"""Holds every field of a `state_snapshot` against the instance, the state before it, and its other fields."""
+
+from collections.abc import Iterator
+
+from ...finding import Finding
+from ...partial.records import StateSnapshot
+from ...state import State
+from .alone import crowded_docks, impossible_times, unknown_ids
+from .feasible import infeasible, unfounded
+from .sequel import not_following
+from .timing import too_soon_in_visit
+
+__all__ = ["snapshot_findings"]
+
+
+def snapshot_findings(state: State, event: StateSnapshot, *, first: bool) -> Iterator[Finding]:
+    """`state` is the one before the record. `first` says that no snapshot or decision came before it."""
+    mid_run = first and event.accepted is not None
+    known = {vehicle: stated for vehicle, stated in event.vehicles.items() if vehicle in state.vehicles}
+    untimed = {
+        vehicle: fault
+        for vehicle, stated in known.items()
+        if (fault := impossible_times(state, event.t, vehicle, stated))
+    }
+    found = [*unknown_ids(state, event), *untimed.values()]
+    if mid_run:
+        found += unfounded(state, event)
+        for vehicle, stated in known.items():
+            if vehicle not in untimed:
+                found += too_soon_in_visit(state, event.t, vehicle, stated)
+    else:
+        found += not_following(state, event, untimed)
+    yield from found
+    # What follows from plans that were judged is as feasible as they were.
+    if mid_run or found:
+        yield from infeasible(state, event)
+    yield from crowded_docks(state, known)

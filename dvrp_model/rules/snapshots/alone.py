@@ -1,0 +1,70 @@
+"""What is wrong with a snapshot whatever came before it: its names, the order of its times, its use of docks."""
+
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+
+from ...finding import Finding
+from ...partial.progress import only_departure
+from ...partial.records import StatedVehicle, StateSnapshot
+from ...state import State
+from ...values import names, num
+
+#: The times of an origin visit, in their order, and what a message calls them.
+TIMES = {
+    "arrival": "arrival",
+    "service_start": "service start",
+    "service_finish": "service finish",
+    "departure": "departure",
+}
+
+
+def inconsistent(message: str, vehicle: str | None = None, order: str | None = None) -> Finding:
+    return Finding(rule="log-consistency", message=message, vehicle=vehicle, order=order)
+
+
+def unknown_ids(state: State, event: StateSnapshot) -> Iterator[Finding]:
+    def unknown(what: str, vehicle: str | None = None, order: str | None = None) -> Finding:
+        return Finding(rule="unknown-id", message=f"{what} is not in the instance", vehicle=vehicle, order=order)
+
+    for vehicle, stated in event.vehicles.items():
+        if vehicle not in state.vehicles:
+            yield unknown(f'vehicle "{vehicle}"', vehicle)
+        visits, whose = (stated.origin, *stated.next), f"in the state of vehicle {vehicle}"
+        for place in dict.fromkeys(visit.location for visit in visits):
+            if place not in state.problem.locations:
+                yield unknown(f'location "{place}", {whose},', vehicle)
+        listed = (order for visit in visits for order in (*visit.deliveries, *visit.pickups))
+        for order in dict.fromkeys((*stated.load, *listed)):
+            if not state.knows(order):
+                yield unknown(f'order "{order}", {whose},', vehicle, order)
+    for order in dict.fromkeys((*event.delivered, *(event.accepted or ()))):
+        if not state.knows(order):
+            yield unknown(f'order "{order}"', order=order)
+
+
+def impossible_times(state: State, t: float, vehicle: str, stated: StatedVehicle) -> Finding | None:
+    """The times of the origin visit must be those of some phase, in their order, and not in the future."""
+    times: list[tuple[str, float | None]] = [(what, getattr(stated, key)) for key, what in TIMES.items()]
+    has = f"the state gives vehicle {vehicle} at {stated.origin.location}"
+    for (earlier, before), (later, after) in pairwise(times):
+        if before is None and after is not None and not only_departure(stated):
+            return inconsistent(f"{has} a {later}, but no {earlier}", vehicle)
+    given = [(what, time) for what, time in times if time is not None]
+    for index, (what, time) in enumerate(given):
+        for other, limit in (*given[index + 1 :], ("state itself", t)):
+            if time > limit + state.tolerance:
+                return inconsistent(f"{has} its {what} at {num(time)}, after the {other} at {num(limit)}", vehicle)
+    if stated.departure is not None and not stated.next:
+        return inconsistent(f"{has} a departure, but no visit to go to", vehicle)
+    return None
+
+
+def crowded_docks(state: State, vehicles: Mapping[str, StatedVehicle]) -> Iterator[Finding]:
+    serving: dict[str, list[str]] = {}
+    for vehicle, stated in vehicles.items():
+        if stated.service_start is not None and stated.service_finish is None and stated.departure is None:
+            serving.setdefault(stated.origin.location, []).append(vehicle)
+    for place, served in serving.items():
+        if len(served) > (docks := state.problem.docks.get(place, len(served))):
+            message = f"the state has {names(served)} under service at {place}, which has {docks} dock(s)"
+            yield Finding(rule="dock-capacity", message=message, vehicle=served[-1])

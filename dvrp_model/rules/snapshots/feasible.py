@@ -1,0 +1,134 @@
+"""The stated state must be feasible, also where the log starts with it and no plan leads to it."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from msgspec.structs import replace
+
+from ...due import opens
+from ...finding import Finding
+from ...partial.effects import transition
+from ...partial.progress import Handling, handlings, work_done
+from ...partial.records import StatedVehicle, StateSnapshot
+from ...plans import plans_of_state
+from ...state import State
+from ...travel import NO_WAY
+from ...values import excess, names, num, total
+from .. import rules_on
+from ..orders import standing
+from .alone import inconsistent
+
+
+def infeasible(state: State, event: StateSnapshot) -> Iterator[Finding]:
+    """The rules on plans, and on the loads themselves, which those rules take as given."""
+    after = transition(state, event)
+    holders: dict[str, str] = {}
+    for vehicle, status in after.vehicles.items():
+        for order in status.load:
+            if order in holders:
+                message = f"vehicle {vehicle} carries order {order}, but vehicle {holders[order]} already does"
+                yield Finding(rule="once-only", message=message, vehicle=vehicle, order=order)
+            holders[order] = vehicle
+        if vehicle in event.vehicles:
+            yield from _overloaded(state, vehicle, status.load, "carries")
+    closed = [order for order in holders if order not in after.open and after.knows(order)]
+    plans = replace(plans_of_state(after), dropped=closed)
+    for rule in rules_on("states", state.problem.constraints):
+        yield from rule.check(after, plans)
+
+
+def unfounded(state: State, event: StateSnapshot) -> Iterator[Finding]:
+    """What no run can have led to, in a snapshot that follows from no earlier state."""
+    delivered = Counter(event.delivered)
+    for order, count in delivered.items():
+        if count > 1:
+            yield inconsistent(f"order {order} is stated as delivered {count} times", order=order)
+        elif order not in state.open and state.knows(order) and not _closed_earlier(state, order, event.t):
+            yield inconsistent(f"order {order} is stated as delivered, but it {standing(state, order)}", order=order)
+    for order in event.accepted or ():
+        if order not in state.open and state.knows(order):
+            yield inconsistent(f"order {order} is stated as accepted, but it {standing(state, order)}", order=order)
+    handled: set[Handling] = set()
+    for vehicle, stated in event.vehicles.items():
+        if vehicle not in state.vehicles:
+            continue
+        done = work_done(state, stated.origin, stated)
+        yield from _wrong_work(state, event, vehicle, done, handled)
+        yield from _wrong_load(state, vehicle, stated, done)
+        yield from _without_a_way(state, vehicle, stated)
+
+
+def _closed_earlier(state: State, name: str, t: float) -> bool:
+    """Whether an order that the log does not request can have been served before the log starts."""
+    order = state.order(name)
+    return name not in state.closed and order is not None and order.release <= t + state.tolerance
+
+
+def _wrong_work(
+    state: State, event: StateSnapshot, vehicle: str, done: list[Handling], handled: set[Handling]
+) -> Iterator[Finding]:
+    """The work done at the origin visit, which is in no plan any more. `handled` collects it across the fleet."""
+    at = event.vehicles[vehicle].origin
+    for each in done:
+        name, order = each.order, state.order(each.order)
+        if order is None:
+            continue
+        has = f"vehicle {vehicle} has {'picked up' if each.pickup else 'delivered'} order {name} at {at.location}"
+        own = order.pickup if each.pickup else order.delivery
+        if each in handled:
+            rule, but = "once-only", "that is stated twice"
+        elif own != at.location:
+            rule, but = "pickup-location" if each.pickup else "delivery-location", f"its place for that is {own}"
+        elif not each.pickup and name in at.pickups:
+            rule, but = "same-vehicle", "the same visit picks it up"
+        elif not each.pickup and name not in event.delivered and name in state.open:
+            rule, but = "log-consistency", "the order is still open"
+        elif name not in state.open and not _closed_earlier(state, name, event.t):
+            rule, but = "assigned-open", f"it {standing(state, name)}"
+        else:
+            handled.add(each)
+            continue
+        yield Finding(rule=rule, message=f"{has}, but {but}", vehicle=vehicle, order=name)
+
+
+def _wrong_load(state: State, vehicle: str, stated: StatedVehicle, done: list[Handling]) -> Iterator[Finding]:
+    """The load is what the vehicle came with and has kept, and then what it has picked up here."""
+    loaded = tuple(each.order for each in done if each.pickup)
+    kept = stated.load[: max(0, len(stated.load) - len(loaded))]
+    left = handlings(state, stated.origin)[len(done) :]
+    out_of_turn = any((each.order in stated.load) == each.pickup for each in left)
+    if (*kept, *loaded) != stated.load or out_of_turn:
+        at = stated.origin.location
+        message = f"the state has vehicle {vehicle} carry {names(stated.load)}, which does not fit its work at {at}"
+        yield inconsistent(message, vehicle)
+        return
+    if unloaded := tuple(each.order for each in done if not each.pickup):
+        yield from _overloaded(state, vehicle, (*kept, *unloaded), "came with")
+    for name in kept:
+        order = state.open.get(name)
+        if order and (ready := max(order.release, opens(order, pickup=True))) > stated.arrival + state.tolerance:
+            message = (
+                f"vehicle {vehicle} has order {name} on board by {num(stated.arrival)}, "
+                f"but may not pick it up before {num(ready)}"
+            )
+            yield Finding(rule="earliest-service", message=message, vehicle=vehicle, order=name)
+
+
+def _overloaded(state: State, vehicle: str, load: tuple[str, ...], verb: str) -> Iterator[Finding]:
+    quantities = (order.quantity for name in dict.fromkeys(load) if (order := state.order(name)))
+    if over := excess(total(quantities), state.capacities[vehicle]):
+        dimension, amount, room = over
+        message = (
+            f"vehicle {vehicle} {verb} {names(load)}, a load of {num(amount)}"
+            f"{f' in dimension {dimension}' if dimension else ''}; its capacity is {num(room)}"
+        )
+        yield Finding(rule="capacity", message=message, vehicle=vehicle)
+
+
+def _without_a_way(state: State, vehicle: str, stated: StatedVehicle) -> Iterator[Finding]:
+    place = stated.origin.location
+    for visit in stated.next:
+        if state.problem.travel_time(vehicle, place, visit.location, state.t) == NO_WAY:
+            message = f"vehicle {vehicle} is to go from {place} to {visit.location}, but there is no way"
+            yield Finding(rule="travel-time", message=message, vehicle=vehicle)
+        place = visit.location
