@@ -1,5 +1,6 @@
 """Which rules an event is put to, and how the state then follows it: the part that all kinds of evidence share."""
 
+import math
 from collections.abc import Collection
 
 from dvrp_model import events as ev
@@ -12,6 +13,7 @@ from dvrp_model.rules import rules_on
 from dvrp_model.rules.consistency import log_consistency
 from dvrp_model.rules.optional import shift
 from dvrp_model.rules.orders import order_lifecycle, release_time, unknown_id
+from dvrp_model.rules.snapshots import snapshot_findings
 from dvrp_model.state import State, VehicleStatus
 
 from .clock import Clock
@@ -38,8 +40,10 @@ class Judge:
         elif isinstance(event, ev.OrderRequest | ev.OrderCancellation | OrderRejection):
             if self.state.knows(event.order) or getattr(event, "details", None):
                 self._order_event(event)
-        elif isinstance(event, Observation | Restatement | StateSnapshot):
+        elif isinstance(event, Observation | Restatement):
             self.statement(event)
+        elif isinstance(event, StateSnapshot):
+            self.snapshot(event)
         else:
             self.other_event(event)
 
@@ -49,7 +53,14 @@ class Judge:
     def other_event(self, event: Event) -> None:
         raise NotImplementedError
 
-    def statement(self, event: Observation | Restatement | StateSnapshot) -> None:
+    def snapshot(self, event: StateSnapshot) -> None:
+        state = self.state
+        first = not (state.stated_at or state.pending or state.enforced_at > -math.inf)
+        self.findings.extend(snapshot_findings(state, event, first=first))
+        self.check_times(event)
+        self.follow(event)
+
+    def statement(self, event: Observation | Restatement) -> None:
         for finding in log_consistency.check(self.state, event):
             self.findings.add(finding, lasting=isinstance(event, Observation))
         self.check_times(event)

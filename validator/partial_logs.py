@@ -13,7 +13,6 @@ from dvrp_model.partial.records import (
     Observation,
     OrderAssignment,
     Restatement,
-    StateSnapshot,
     VehiclePosition,
     VehicleUpdate,
 )
@@ -80,7 +79,7 @@ class PartialJudge(Judge):
             load = state.vehicles[vehicle].load
             self._announced[vehicle] = [each for each in self._announced[vehicle] if any(wrong_load(each[0], load))]
 
-    def statement(self, event: Observation | Restatement | StateSnapshot) -> None:
+    def statement(self, event: Observation | Restatement) -> None:
         super().statement(event)
         if (
             isinstance(event, Observation)
