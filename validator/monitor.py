@@ -43,7 +43,7 @@ class Monitor:
         self._doubtful = EVER_MALFORMED[header.evidence]
         self._custom = [rule for rule in options.rules if not coverage.beyond(rule.needs, header.evidence)]
         self._fast_feed = None
-        if isinstance(self.judge, FastFullJudge) and agenda is not None:
+        if isinstance(self.judge, FullJudge) and agenda is not None and not options.plain:
             watched = options.audit or self._custom or self.judge.judge_deeds or self.judge.timeline
             self._fast_feed = None if watched else fast_feed(self.judge, agenda, self._take)
 

@@ -75,7 +75,7 @@ def catch_up(state: State, event: ev.VehicleEvent) -> bool:
         skipped: Event
         if status.phase == IDLE:
             to = event.location if isinstance(event, ev.VehicleArrival) else None
-            if isinstance(event, ev.Step) and not _is_next(status.next, event.order):
+            if isinstance(event, ev.Step) and not _is_next(status.next, event):
                 to = status.origin.location  # late work at the visit that has just finished
                 state.vehicles[vehicle] = replace(status, next=(Visit(to), *status.next))
             skipped = ev.VehicleDeparture(t, vehicle, to)
@@ -87,8 +87,9 @@ def catch_up(state: State, event: ev.VehicleEvent) -> bool:
     return True
 
 
-def _is_next(visits: tuple[Visit, ...], order: str) -> bool:
-    return bool(visits) and order in visits[0].pickups + visits[0].deliveries
+def _is_next(visits: tuple[Visit, ...], event: ev.Step) -> bool:
+    pickup = isinstance(event, ev.OrderPickup)
+    return bool(visits) and event.order in (visits[0].pickups if pickup else visits[0].deliveries)
 
 
 def _repeats(state: State, event: ev.VehicleEvent) -> bool:

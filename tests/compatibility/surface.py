@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import re
 import shlex
 import shutil
 import sys
@@ -139,11 +140,17 @@ def _command(command):
             accepts += [f"{name} {choice}" for choice in _choices(each)]
             if each.multiple or each.nargs == -1:
                 accepts.append(f"{name} repeats")
-            if not each.required and not is_switch and each.default is not None:
-                accepts.append(f"{name} defaults to {each.default}")
+            if not each.required and not is_switch and (default := _default(each)) is not None:
+                accepts.append(f"{name} defaults to {default}")
             if each.required:
                 requires.append(name)
     return {"accepts": accepts, "requires": requires}
+
+
+def _default(parameter):
+    """An option that a stored run remembers has no default of its own, and its help gives the one for a file."""
+    for_files = re.search(r"default: as stored, or (\S+)]", getattr(parameter, "help", None) or "")
+    return for_files[1] if for_files else parameter.default
 
 
 def _choices(parameter):

@@ -85,6 +85,10 @@ def test_commands_keep_their_arguments_and_flags():
     assert not {name: each for name, each in found.items() if each}
 
 
+def test_a_file_is_judged_with_the_released_tolerance(cli):
+    assert cli("validate", V1 / "trace.jsonl", "--json").json["tolerance"] == 1e-6
+
+
 @pytest.mark.parametrize("line", API["json"])
 def test_a_command_keeps_its_exit_status_and_its_json_keys(cli, inputs, line):
     then, result = API["json"][line], cli(*shlex.split(line))

@@ -15,7 +15,12 @@ import dvrp.formats
 from dvrp.cli.app import COMMANDS
 from tests.helpers import EXAMPLE, ROOT
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")), *sorted(ROOT.glob("specs/**/*.md"))]
+PAGES = [
+    ROOT / "README.md",
+    ROOT / "tests/README.md",
+    *sorted(ROOT.glob("docs/**/*.md")),
+    *sorted(ROOT.glob("specs/**/*.md")),
+]
 
 
 def blocks(page, language):

@@ -124,8 +124,8 @@ def test_a_password_is_hidden_whatever_it_holds(url):
 def test_an_import_killed_halfway_leaves_no_partial_run(db):
     dvrp.Store(db).add(EXAMPLE, "safe")
     script = f"""
-import os, signal, dvrp, dvrp._store.rows as rows
-rows.insert_verdict = lambda *_: os.kill(os.getpid(), signal.SIGKILL)
+import os, signal, dvrp, dvrp._store.inserting as inserting
+inserting.insert_verdict = lambda *_: os.kill(os.getpid(), signal.SIGKILL)
 dvrp.Store({db!r}).add({long_trace()!r}, "killed")
 """
     assert subprocess.run([sys.executable, "-c", script]).returncode == -9

@@ -53,7 +53,7 @@ RECORDS = [
     (orders("0 request o; 3.5 at v B"), "travel-time"),
     (orders(f'0 update v {{"capacity": 2}}; {BARE_TWO}', v={"capacity": 1}, **P), None),
     (orders(f'0 update v {{"capacity": 1}}; {BARE_TWO}', **P), "capacity"),
-    (orders(f"0 {OFF}; 0 request o; 0 pickup v o; 1 {ON}; 4 deliver v o", **SHIFT), None),
+    (orders(f"0 {OFF}; 0 request o; 0 pickup v o; 1 {ON}; 5 deliver v o", **SHIFT), None),
     (orders(f"0 request o; 0 pickup v o; 3.5 {OFF}; 4 deliver v o", **SHIFT), "shift"),
     (orders("0 request o; 0 assign w o; 0 assign v o; 0 pickup v o; 4 deliver v o"), None),
     (orders("0 request o; 0 assign w o; 0 assign v o", **FINAL), "assignment-final"),

@@ -98,7 +98,6 @@ def test_where_vehicles_may_leave_their_plans_their_deeds_are_judged(waived, run
     assert report.rules["capacity"] == "violated"
 
 
-@pytest.mark.xfail(strict=True, reason="the vehicle is moved on to the visit that delivers the order")
 def test_a_pickup_after_the_finish_belongs_to_that_visit():
     run = case(f"{SERVING}; 0 finish v; 0 pickup v o; 0.0 finish v; 0 depart v B; {UNLOAD}")
     assert broken(run.report()) == [(8, "plan-adherence"), (9, "vehicle-phase")]

@@ -34,7 +34,7 @@ def test_times_far_from_zero_are_compared_at_their_own_precision():
         ("postponement", "0 request o; 0 decide ~o=-0.5", "full", {}),
         ("postponement", "0 request o; 0 decide ~o=5; 4.5 expire o; 4.5 decide -o", "full", {}),
         ("earliest-departure", f"0 request o; 0 decide +o v:A+o@2.5/B-o; {load(2)}; {unload(6)}", "full", {}),
-        ("dock-queue", "0 request o; 0 reject o; 0 depart v B; 0.5 depart w B; 4 arrive v B; 4.5 arrive w B; 6 start w", "execution", {"B": {"docks": 1}}),
+        ("dock-queue", "0 request o; 0 reject o; 0 depart v B; 0.5 depart w B; 4 arrive v B; 4.5 arrive w B; 6 start w; 6 finish w; 6 start v", "execution", {"B": {"docks": 1}}),
         ("latest-service", BARE, "orders", with_rule("latest-service", o={"latest_delivery": 3.5})),
         ("shift", SLOW, "full", with_rule("shift", v={"pickups_until": 1.5}, **WINDOW)),
         ("missed-event", f"{TOGETHER}; 1.5 start v", "full", {"A": {"docks": 1}, "o": {"earliest_pickup": 1}, "p": {"earliest_pickup": 5}}),

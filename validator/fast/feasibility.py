@@ -20,7 +20,7 @@ def surely_feasible(state: State, action: Action) -> bool:
     if pending is None or state.cancelled or state.requested_since or state.closed_since:
         return False
     constraints = state.problem.constraints
-    if not knows_all_rules("actions", constraints):
+    if not (knows_all_rules("states", constraints) and knows_all_rules("actions", constraints)):
         return False
     if undecided or action.accept or action.reject or action.postpone:
         decided = {*action.accept, *action.reject, *action.postpone}

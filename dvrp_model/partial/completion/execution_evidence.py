@@ -7,6 +7,7 @@ from math import inf
 from msgspec.structs import replace
 
 from ... import events as ev
+from ...feasibility import check_step
 from ...finding import Finding
 from ...state import EN_ROUTE, SERVING, WAITING, VehicleStatus
 from ...values import num
@@ -51,7 +52,7 @@ class ExecutionTimeline(Timeline):
                 rule, what = "travel-time", f"arrive at {there}"
                 due = visit.last.named("left {here} at").plus(least, most, "travel")
             elif status.phase == SERVING and self.state.problem.exact:
-                longest = self._longest_step(status, visit)
+                longest = self._longest_step(vehicle, visit)
                 rule, what = "service-time", f"go on with its service at {status.origin.location}"
                 due = visit.last.named("its last event is at").plus(longest, longest, "the longest step left takes")
             else:
@@ -116,15 +117,21 @@ class ExecutionTimeline(Timeline):
             return "leave time", site.leave_time if site else 0.0
         return "docking", self.state.problem.instance.docking_time
 
-    def _longest_step(self, status: VehicleStatus, visit: OpenVisit) -> float:
-        """No plan says what comes next, so it may be any order that can be handled here, or the finish."""
-        state, here = self.state, status.origin.location
-        durations = [
-            order.delivery_duration if order.id in state.carrier else order.pickup_duration
-            for order in state.open.values()
-            if (order.pickup == here and order.id not in state.carrier)
-            or (order.delivery == here and order.id in status.load and not visit.loading)
-        ]
-        site = state.problem.locations.get(here)
-        lead = 0.0 if visit.handled else state.problem.instance.docking_time + (site.approach_time if site else 0.0)
-        return max([self._finishing(status, visit)[1], *(lead + each for each in durations)])
+    def _longest_step(self, vehicle: str, visit: OpenVisit) -> float:
+        """No plan says what comes next, so it may be any order that this service can handle, or the finish."""
+        state, status = self.state, self.state.vehicles[vehicle]
+        durations = [self._finishing(status, visit)[1]]
+        for order in state.open.values():
+            pickup = order.id not in state.carrier
+            if status.origin.location == (order.pickup if pickup else order.delivery) and (pickup or not visit.loading):
+                event = (ev.OrderPickup if pickup else ev.OrderDelivery)(state.t, vehicle, order.id)
+                if self._may_follow(event, step := self.step(event, order), visit):
+                    durations.append(sum(amount for _, amount in (step.later if visit.handled else step.first)))
+        return max(durations)
+
+    def _may_follow(self, event: ev.Step, step: Step, visit: OpenVisit) -> bool:
+        if any(finding.rule not in self.reading.waived for finding in check_step(self.state, event)):
+            return False
+        if "earliest-service" not in self.rules or visit.start is None:
+            return True
+        return visit.since >= step.requested and shortfall(step.opening, visit.start, self.offsets) <= self.tolerance

@@ -12,7 +12,7 @@ class Duty:
         self.log = log
         self.events, shift = (log.of(vehicle), vehicle) if "shift" in log.rules else ([], {})
         self.since, self.until = shift.get("available_from"), shift.get("available_until")
-        self.breaks, self.lines_in_break, began = [], set(), None
+        self.breaks, self.begun, began = [], {}, None
         for event in self.events:
             if event.get("on_duty") is False and began is None:
                 began = event["time"]
@@ -20,7 +20,7 @@ class Duty:
                 self.breaks.append((began, event["time"]))
                 began = None
             if began is not None:
-                self.lines_in_break.add(event["line"])
+                self.begun[event["line"]] = began
         if began is not None:
             # Nothing says that it lasts beyond the log.
             self.breaks.append((began, log.end))
@@ -28,7 +28,7 @@ class Duty:
     def logged_work(self):
         for event in self.events:
             if event["event"] in WORK:
-                yield event["line"] not in self.lines_in_break
+                yield event["line"] not in self.begun or event["time"] == self.begun[event["line"]]
                 yield self.at(event["time"])
 
     def at(self, time):

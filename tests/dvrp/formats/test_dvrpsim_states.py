@@ -35,5 +35,5 @@ def test_the_restaurant_states_are_too_early_only_after_trips_that_the_text_log_
     found = dvrp.validate(folder / "decisions.tar.gz", instance=folder).violations
     assert found
     for each in found:
-        ends = [trip.message.split()[6] for trip in trips if trip.vehicle == each.vehicle and trip.t <= each.t]
+        ends = [trip.message.split()[4] for trip in trips if trip.vehicle == each.vehicle and trip.t <= each.t]
         assert each.rule == "travel-time" and any(f"travel to {end} " in each.message for end in ends), each

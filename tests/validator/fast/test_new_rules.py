@@ -52,10 +52,7 @@ def test_a_new_rule_on_events_sees_each_of_them(add_rule, kind):
     assert lines and broken(run.report()) == [(line, "new") for line in lines]
 
 
-PASSED_BY = pytest.mark.xfail(strict=True, reason="the fast path asks only for the rules on actions")
-
-
-@pytest.mark.parametrize("work", ["actions", pytest.param("states", marks=PASSED_BY)])
+@pytest.mark.parametrize("work", ["actions", "states"])
 def test_a_new_rule_on_plans_sees_each_action(add_rule, work):
     add_rule(work)
     assert broken(case(ON_THE_WAY, **P1).report()) == [(4, "new"), (13, "new")]

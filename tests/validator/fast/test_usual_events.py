@@ -19,7 +19,6 @@ from specs.faults import (
     WINDOW,
     P,
 )
-from specs.notation import events
 from tests.support.cases import case
 from tests.support.runs import (
     unload,
@@ -34,7 +33,6 @@ NAMELESS = f"{PLAN}; 0 depart v; 0 arrive v; 0 start v; 0 pickup v o A; 0 finish
     "run",
     [
         pytest.param(case(ONE), id="one order"),
-        pytest.param(case(ONE, tolerance=0), id="no tolerance"),
         pytest.param(case(NAMELESS), id="places named by steps and not by moves"),
         pytest.param(case(TWO, v={"capacity": 2, "loading": "lifo"}, **P), id="a full stack"),
         pytest.param(case(TWO, **GROUP), id="a group"),
@@ -45,8 +43,8 @@ NAMELESS = f"{PLAN}; 0 depart v; 0 arrive v; 0 start v; 0 pickup v o A; 0 finish
         pytest.param(case(QUEUE, B={"docks": 1}, docking_time=3), id="a queue"),
         pytest.param(case(QUEUE, B={"docks": 1}, timing="at_least"), id="a queue under lower bounds"),
         pytest.param(case(SLOW, B={"x": 1}, timing="at_least"), id="lower bounds"),
-        pytest.param(case(f"{PLAN}; {LOAD}; {unload(3.5)}", tolerance=0.5), id="early by the tolerance"),
-        pytest.param(case(f"{PLAN}; {LOAD}; {unload(4.25)}", tolerance=0.5), id="late within the tolerance"),
+        pytest.param(case(f"{PLAN}; {LOAD}; {unload(3.9999995)}"), id="early within the tolerance"),
+        pytest.param(case(f"{PLAN}; {LOAD}; {unload(4.0000005)}"), id="late within the tolerance"),
         pytest.param(case(ONE, travel=None, decisions=None), id="an instance that states little"),
         pytest.param(case(ONE, travel={"kind": "matrix", "times": {"A": {"B": 4}}}), id="a sparse matrix"),
         pytest.param(case("0 request o; 0 decide ~o=9; 5 decide +o; 10 decide; 15 decide", **EVERY), id="ticks"),
@@ -57,14 +55,16 @@ NAMELESS = f"{PLAN}; 0 depart v; 0 arrive v; 0 start v; 0 pickup v o A; 0 finish
 )  # fmt: skip
 def test_a_sound_run_takes_the_fast_path(run):
     assert run.report().violations == []
-    # The first move of the clock always goes to the rules, which look at the precision of its times.
-    first_move = next((line for line, event in enumerate(events(run.run), 2) if event["t"]), None)
-    assert run.judged()[1].slow == [first_move]
+    assert run.judged()[1].slow == []
 
 
 def test_the_fast_path_goes_on_after_a_fault():
     run = case(f"{PLAN}; {LOAD}; 1 start x; {UNLOAD}")
     assert run.judged()[1].slow == [run.line("1 start x")]
+
+
+def test_a_wide_tolerance_takes_no_shortcut_because_what_it_forgives_is_added_up():
+    assert case(ONE, tolerance=0.5).judged()[1].slow == list(range(2, 15))
 
 
 def test_with_plain_every_event_goes_to_the_rules():
