@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint explore agree mutate bench specs clean
+.PHONY: demo test lint explore agree completions mutate bench specs clean
 
 demo: .venv/installed
 	$(BIN)/dvrp demo
@@ -17,14 +17,20 @@ lint: .venv/installed-dev
 
 explore: .venv/installed
 	@$(BIN)/dvrp explore specs/explore/*.json
+	@$(BIN)/dvrp explore specs/explore/delay.json specs/explore/docks.json --empty-visits 1 --waits 1
 
 # The validator against the naive checker, on every explored state and every corruption of one.
 agree: .venv/installed-dev
 	$(BIN)/python -m tests.naive.agreement
 
+# The validator on partial logs, against an independent search for a completion.
+completions: .venv/installed-dev
+	$(BIN)/python -m tests.completion
+
+# Options go in MUTATE, as in: make mutate MUTATE="--sample 200 --processes 1 validator/clock.py"
 mutate: .venv/installed-dev
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check "mutmut==2.5.1"
-	$(BIN)/python -m tests.mutation.runner
+	$(BIN)/python -m tests.mutation.runner $(MUTATE)
 
 bench: .venv/installed-dev
 	$(BIN)/python -m benchmarks

@@ -1,5 +1,6 @@
 """Which rules an event is put to, and how the state then follows it: the part that all kinds of evidence share."""
 
+import math
 from collections.abc import Collection, Iterable
 
 from dvrp_model import events as ev
@@ -15,6 +16,7 @@ from dvrp_model.rules.changes import check_diversion, check_order_update, check_
 from dvrp_model.rules.consistency import log_consistency
 from dvrp_model.rules.optional import shift
 from dvrp_model.rules.orders import order_lifecycle, release_time, unknown_id
+from dvrp_model.rules.snapshots import snapshot_findings
 from dvrp_model.state import State, VehicleStatus
 
 from .clock import Clock
@@ -43,7 +45,9 @@ class Judge:
         elif isinstance(event, ev.OrderRequest | ev.OrderCancellation | OrderRejection):
             if self.state.knows(event.order) or getattr(event, "details", None):
                 self._order_event(event)
-        elif isinstance(event, Observation | Restatement | StateSnapshot):
+        elif isinstance(event, StateSnapshot):
+            self.snapshot(event)
+        elif isinstance(event, Observation | Restatement):
             if isinstance(event, Observation) and event.charge is not None:
                 self.shown.limits.add("battery")
             self.statement(event)
@@ -85,7 +89,14 @@ class Judge:
     def other_event(self, event: Event) -> None:
         raise NotImplementedError
 
-    def statement(self, event: Observation | Restatement | StateSnapshot) -> None:
+    def snapshot(self, event: StateSnapshot) -> None:
+        state = self.state
+        first = not (state.stated_at or state.pending or state.enforced_at > -math.inf)
+        self.findings.extend(snapshot_findings(state, event, first=first))
+        self.check_times(event)
+        self.follow(event)
+
+    def statement(self, event: Observation | Restatement) -> None:
         for finding in log_consistency.check(self.state, event):
             self.findings.add(finding, lasting=isinstance(event, Observation))
         self.check_times(event)

@@ -8,7 +8,7 @@ from dvrp_model import events as ev
 from dvrp_model.actions import Visit
 from dvrp_model.partial.completion import Timeline
 from dvrp_model.partial.following import catch_up, left_out
-from dvrp_model.partial.records import Event, Observation, OrderAssignment, Restatement, StateSnapshot, VehiclePosition
+from dvrp_model.partial.records import Event, Observation, OrderAssignment, Restatement, VehiclePosition
 from dvrp_model.plans import Plans
 from dvrp_model.rules.consistency import against_assignments, wrong_load
 from dvrp_model.rules.decisions import en_route_diversion
@@ -77,7 +77,7 @@ class PartialJudge(Judge):
             load = state.vehicles[vehicle].load
             self._announced[vehicle] = [each for each in self._announced[vehicle] if any(wrong_load(each[0], load))]
 
-    def statement(self, event: Observation | Restatement | StateSnapshot) -> None:
+    def statement(self, event: Observation | Restatement) -> None:
         super().statement(event)
         if (
             isinstance(event, Observation)
