@@ -1,7 +1,7 @@
 """Adds, lists, reads and deletes runs."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import count
 from typing import Any
 
@@ -11,6 +11,7 @@ from sqlalchemy.exc import IntegrityError
 
 from dvrp_model import Event
 from dvrp_model.partial.log import Batch, Header, Log
+from dvrp_model.partial.spelling import UNLISTED, Spelling
 from dvrp_model.values import names, nearest
 
 from . import inserting, schema
@@ -150,7 +151,7 @@ class Store:
     def open(self, name: str) -> Log:
         row = self._row(name, runs.c.id, runs.c.header, runs.c.notes, runs.c.sha256, runs.c.format)
         try:
-            header, notes = msgspec.json.decode(row.header, type=Header), json.loads(row.notes)
+            header, notes = UNLISTED.decode(row.header, Header), json.loads(row.notes)
         except ValueError as error:
             raise StoreError(f'the header of run "{name}" is damaged: {error}', self.db.label) from None
         return Log(
@@ -168,6 +169,7 @@ class Store:
         """The events after a step. Each page is its own transaction, so a slow reader blocks no writer."""
         run = self._row(name, runs.c.id, runs.c.events)
         query = sa.select(events.c.file, events.c.line, events.c.body).where(events.c.run_id == run.id)
+        spelling: Spelling | None = None
         while after < run.events:
             last = min(after + PAGE, run.events)
             with self.db.reading() as connection:
@@ -179,10 +181,18 @@ class Store:
             files, lines, bodies = zip(*page, strict=True)
             try:
                 decoded = list(map(_decode_event, bodies))
-            except msgspec.DecodeError as error:
-                raise StoreError(f'an event of run "{name}" is damaged: {error}', self.db.label) from None
+            except msgspec.DecodeError:
+                spelling = spelling or Spelling(self.open(name).header.instance.locations)
+                decoded = self._respelled(name, bodies, spelling)
             yield Batch(events=decoded, lines=lines, files=files, text=list(map(str.encode, bodies)))
             after = last
+
+    def _respelled(self, name: str, bodies: Iterable[str], spelling: Spelling) -> list[Event]:
+        """Events are stored as they were written, so also with numbers as ids and points as places."""
+        try:
+            return [spelling.decode(body, Event) for body in bodies]
+        except msgspec.DecodeError as error:
+            raise StoreError(f'an event of run "{name}" is damaged: {error}', self.db.label) from None
 
     def snapshot(self, name: str, layout: str, step: int, t: float) -> tuple[int, str, list[str]] | None:
         """The last snapshot that is past neither a step nor a time: its step, its state, and all `closed` up to it."""

@@ -29,8 +29,8 @@ from dvrp_model.transition import advance
 from dvrp_model.values import num
 
 from .clock import Clock
+from .figures.metrics import Metrics
 from .judge import Judge
-from .metrics import Metrics
 from .violations import Findings
 
 _KEEP_TO_PLAN = ("plan-adherence", "vehicle-phase", "unknown-id")

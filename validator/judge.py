@@ -21,7 +21,7 @@ from dvrp_model.state import State, VehicleStatus
 
 from .clock import Clock
 from .coverage import OF_LIMITS, Shown
-from .metrics import Metrics
+from .figures.metrics import Metrics
 from .violations import Findings
 
 

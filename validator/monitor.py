@@ -26,9 +26,9 @@ from .agenda import Agenda
 from .audit import changes
 from .clock import Clock
 from .fast import FastFullJudge, FastPartialJudge, fast_feed
+from .figures.metrics import Metrics
 from .full_traces import FullJudge
 from .judge import Judge
-from .metrics import Metrics
 from .options import Options
 from .partial_logs import PartialJudge
 from .report import Decision, Report

@@ -20,9 +20,9 @@ from dvrp_model.transition import STEPS
 
 from .clock import Clock
 from .docks import Docks
+from .figures.metrics import Metrics
 from .hidden_routes import HiddenRoutes
 from .judge import Judge
-from .metrics import Metrics
 from .violations import Findings, Place
 
 

@@ -8,7 +8,7 @@ from dvrp_model.partial.log import Header
 from dvrp_model.values import num
 
 from . import coverage
-from .metrics import Metrics
+from .figures.metrics import Metrics
 from .options import Options
 from .report import Forgiven, Mark, Status
 from .violations import Findings

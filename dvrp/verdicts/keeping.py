@@ -2,8 +2,6 @@
 
 from pathlib import Path
 
-import msgspec
-
 from dvrp import _store
 from dvrp._replay import Snapshots, start_of
 from dvrp._store import Provenance, Recording
@@ -12,6 +10,7 @@ from dvrp._version import __version__
 from dvrp_model import Event, State
 from dvrp_model.partial.following import follow
 from dvrp_model.partial.log import Batch
+from dvrp_model.partial.spelling import Spelling
 
 from .cases import Case
 
@@ -29,8 +28,9 @@ class Keeper:
         if self._own is None and (monitor.findings.violations or any(monitor.findings.waived.values())):
             # A monitor tidies its state after a fault. A replay does not, and snapshots must be its states.
             self._own = start_of(monitor.header)
+            spelling = Spelling(monitor.header.instance.locations)
             for body in self.recording.bodies():
-                follow(self._own, msgspec.json.decode(body, type=Event))
+                follow(self._own, spelling.decode(body, Event))
         if self._own is not None:
             for event in batch.events:
                 follow(self._own, event)

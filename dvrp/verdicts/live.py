@@ -11,6 +11,7 @@ from dvrp.formats.settings import Settings
 from dvrp_model import Event, State
 from dvrp_model.partial.errors import InputError
 from dvrp_model.partial.log import Batch, Log
+from dvrp_model.partial.spelling import Spelling
 from dvrp_model.values import TOLERANCE, Evidence
 
 from .criteria import Criteria, listed
@@ -41,12 +42,13 @@ class Monitor:
             {"tolerance": tolerance, "ignore": ignore, "rules": rules, "strict": strict, "require": require}
         )
         self._monitor = _validator.Monitor(header, criteria.options(), "<events>")
+        self._spelling = Spelling(header.instance.locations)
 
     def feed(self, event: Event | dict[str, Any]) -> list[Violation]:
         """Take the next event, and return the violations that it brings to light."""
         monitor = self._monitor
         line, known = monitor.events + 1, len(monitor.findings.violations)
-        monitor.feed(Batch([json_text.convert(event, Event, "<events>", line)], [line]))
+        monitor.feed(Batch([json_text.convert(event, Event, "<events>", line, spelling=self._spelling)], [line]))
         return monitor.findings.violations[known:]
 
     @property

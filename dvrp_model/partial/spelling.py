@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from functools import cache
-from typing import Any, TypeVar
+from typing import Any
 
 import msgspec
 from msgspec import inspect as mi
@@ -10,7 +10,6 @@ from msgspec import inspect as mi
 from ..instance import Instance, Location
 from ..travel.points import Point, by_position, point_text
 
-T = TypeVar("T")
 #: From a plain value and the listed locations by position to the same with text. It leaves alone what it does not know.
 Respelling = Callable[[Any, dict[Point, str]], Any]
 
@@ -27,14 +26,12 @@ class Spelling:
             self._listed = by_position(self._locations)
         return _respelling(kind)(value, self._listed)
 
-    def convert(self, value: Any, kind: type[T] | Any) -> T:
+    def convert(self, value: Any, kind: Any) -> Any:
         """Raises msgspec's ValidationError."""
-        result: T
         try:
-            result = msgspec.convert(value, kind)
+            return msgspec.convert(value, kind)
         except msgspec.ValidationError:
-            result = msgspec.convert(self.as_text(value, kind), kind)
-        return result
+            return msgspec.convert(self.as_text(value, kind), kind)
 
     def decode(self, data: bytes | str, kind: Any) -> Any:
         """Raises msgspec's DecodeError."""
@@ -42,6 +39,10 @@ class Spelling:
             return _decoder(kind)(data)
         except msgspec.ValidationError:
             return msgspec.convert(self.as_text(msgspec.json.decode(data), kind), kind)
+
+
+#: For what comes before any instance, or holds its own.
+UNLISTED = Spelling()
 
 
 @cache
@@ -114,6 +115,6 @@ def _of_records(records: list[mi.StructType], within: tuple[type, ...]) -> Respe
 
 def _listed_in(instance: dict[str, Any]) -> dict[Point, str]:
     try:
-        return by_position(Spelling().convert(instance.get("locations", ()), tuple[Location, ...]))
+        return by_position(UNLISTED.convert(instance.get("locations", ()), tuple[Location, ...]))
     except msgspec.ValidationError:  # which reading the whole instance will say
         return {}

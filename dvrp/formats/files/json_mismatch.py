@@ -21,6 +21,10 @@ _KINDS: list[tuple[tuple[type, ...], tuple[type, ...], str]] = [
     ((mi.StructType, mi.DictType), (dict,), "an object"),
     ((mi.VarTupleType, mi.ListType, mi.TupleType), (list, tuple), "a list"),
 ]
+_SPELLINGS = {
+    "id": "an id is text or a whole number",
+    "place": 'a place is an id (text or a whole number) or a point such as {"x": 1, "y": 2}',
+}
 
 
 def find_mismatch(value: Any, kind: Any) -> Fault | None:
@@ -32,6 +36,9 @@ def _faults(value: Any, kind: mi.Type, path: Path) -> Iterator[Fault]:
         return
     options = [_bare(each) for each in (kind.types if isinstance(kind, mi.UnionType) else [kind])]
     fitting = [o for o in options for infos, types, _ in _KINDS if isinstance(o, infos) and type(value) in types]
+    if not fitting and (spelled := _spelling(kind)):
+        yield f"{_SPELLINGS[spelled]}, not {_shown(value)}", path
+        return
     if not fitting:
         wanted = [word for infos, _, word in _KINDS[1:] if any(isinstance(each, infos) for each in options)]
         yield f"expected {' or '.join(wanted)}, not {_shown(value)}", path
@@ -42,7 +49,7 @@ def _faults(value: Any, kind: mi.Type, path: Path) -> Iterator[Fault]:
     elif isinstance(kind, mi.DictType):
         for key, item in value.items():
             if not isinstance(key, str):
-                yield f"ids are text, not {_shown(key)}", path
+                yield f"{_SPELLINGS['id']}, not {_shown(key)}", path
             yield from _faults(item, kind.value_type, (*path, key))
     elif isinstance(kind, mi.VarTupleType | mi.ListType):
         for index, item in enumerate(value):
@@ -53,6 +60,12 @@ def _faults(value: Any, kind: mi.Type, path: Path) -> Iterator[Fault]:
         yield "an id must not be empty", path
     elif isinstance(kind, mi.FloatType | mi.IntType) and (fault := _out_of_range(value, kind)):
         yield fault, path
+
+
+def _spelling(kind: mi.Type) -> str | None:
+    options = kind.types if isinstance(kind, mi.UnionType) else [kind]
+    extras = (each.extra for each in options if isinstance(each, mi.Metadata))
+    return next((extra["spelling"] for extra in extras if extra and "spelling" in extra), None)
 
 
 def _bare(kind: mi.Type) -> mi.Type:

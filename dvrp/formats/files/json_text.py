@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 import msgspec
 
 from dvrp_model.partial.errors import InputError
+from dvrp_model.partial.spelling import UNLISTED, Spelling
 from dvrp_model.values import nearest
 
 from .text import decoded
@@ -24,25 +25,35 @@ _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 _SPACE = re.compile(r"[\s,:]*")
 
 
-def decode(data: bytes, kind: type[T] | Any, name: str | None, line: int = 1, *, ended: bool = True) -> T:
+def decode(
+    data: bytes,
+    kind: type[T] | Any,
+    name: str | None,
+    line: int = 1,
+    *,
+    ended: bool = True,
+    spelling: Spelling = UNLISTED,
+) -> T:
     """`line` is that of the first byte. `ended` is false for a last line that has no newline."""
     if b'"meta"' in data:  # the only place where the types allow any depth
         check_depth(data, name, line)
     try:
-        value: T = msgspec.json.decode(data, type=kind)
+        value: T = spelling.decode(data, kind)
         return value
     except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
         raise diagnosis(data, kind, str(error), name, line, ended) from None
 
 
-def convert(value: Any, kind: type[T] | Any, name: str | None = None, line: int | None = None) -> T:
+def convert(
+    value: Any, kind: type[T] | Any, name: str | None = None, line: int | None = None, *, spelling: Spelling = UNLISTED
+) -> T:
     """Check Python data, records included, as if it had come as JSON."""
     try:
         plain = msgspec.to_builtins(value, enc_hook=_plain)
     except (TypeError, ValueError, RecursionError) as error:
         raise InputError(f"not JSON data: {error}", name, line) from None
     try:
-        result: T = msgspec.convert(plain, kind)
+        result: T = spelling.convert(plain, kind)
         return result
     except msgspec.ValidationError as error:
         raise InputError(_mismatch(plain, kind, str(error))[0], name, line) from None
@@ -102,7 +113,7 @@ def diagnosis(data: bytes, kind: Any, complaint: str, name: str | None, line: in
     except InputError as error:
         return error
     try:
-        msgspec.convert(value, kind)
+        UNLISTED.convert(value, kind)
     except msgspec.ValidationError as error:
         complaint = str(error)
     cause, path = _mismatch(value, kind, complaint)
@@ -112,7 +123,7 @@ def diagnosis(data: bytes, kind: Any, complaint: str, name: str | None, line: in
 def _mismatch(value: Any, kind: Any, complaint: str) -> tuple[str, Path]:
     from .json_mismatch import find_mismatch
 
-    cause, path = find_mismatch(value, kind) or next(_not_finite(value, ()), (complaint, ()))
+    cause, path = find_mismatch(UNLISTED.as_text(value, kind), kind) or next(_not_finite(value, ()), (complaint, ()))
     return f"{cause}{at(path)}", path
 
 

@@ -15,6 +15,7 @@ from dvrp_model.due import NEVER
 from dvrp_model.instance import Record
 from dvrp_model.partial.errors import InputError
 from dvrp_model.partial.log import TRACE_FORMAT, Header, Log
+from dvrp_model.partial.spelling import Spelling
 from dvrp_model.values import Time, names, num
 
 from . import trace
@@ -164,8 +165,9 @@ class DecisionLog:
         lines = chain.from_iterable(
             ((n, text, end) for n, text in enumerate(block, first)) for first, block, end in rest
         )
+        spelling = Spelling(instance.locations)
         decisions: Iterator[tuple[int, DecisionLine]] = (
-            (n, json_text.decode(text, DecisionLine, file.label, n, ended=end))
+            (n, json_text.decode(text, DecisionLine, file.label, n, ended=end, spelling=spelling))
             for n, text, end in lines
             if text.strip()
         )

@@ -12,6 +12,7 @@ from dvrp.host.programs import command_words, end, start
 from dvrp_model import Action, State
 from dvrp_model.describe import describe_state
 from dvrp_model.partial.errors import InputError
+from dvrp_model.partial.spelling import Spelling
 
 PROTOCOL = "dvrp-policy/1"
 
@@ -29,6 +30,7 @@ class JsonLinesProgram:
         message: dict[str, Any] = {"decision": self._number, "state": describe_state(state), "orders": dict(state.open)}
         if self._number == 1:
             message |= {"protocol": PROTOCOL, "instance": state.problem.instance, "seed": self._seed}
+            self._spelling = Spelling(state.problem.instance.locations)
         with suppress(BrokenPipeError):  # what it printed, or its exit status, says more
             process.stdin.write(msgspec.json.encode(message) + b"\n")
             process.stdin.flush()
@@ -38,7 +40,7 @@ class JsonLinesProgram:
             end(process, 1.0)
             raise Stop(f"the policy crashed: its program ended with status {process.returncode} and no answer")
         try:
-            action: Action = json_text.decode(line, Action, None, 0)
+            action: Action = json_text.decode(line, Action, None, 0, spelling=self._spelling)
             return action
         except InputError as error:
             shown = line[:100].decode(errors="replace").strip()

@@ -17,6 +17,7 @@ from dvrp_model import Event, Instance
 from dvrp_model.instance import INSTANCE_FORMAT
 from dvrp_model.partial.errors import InputError
 from dvrp_model.partial.log import TRACE_FORMAT, Batch, Header, Log
+from dvrp_model.partial.spelling import Spelling
 from dvrp_model.soundness import InvalidInstance, check_instance
 
 T = TypeVar("T")
@@ -86,7 +87,7 @@ def split_header(file: File) -> tuple[int, bytes, bool, Iterator[Block]]:
     raise InputError("the file is empty", file.label)
 
 
-def event_batches(blocks: Iterable[Block], name: str) -> Iterator[Batch]:
+def event_batches(blocks: Iterable[Block], name: str, spelling: Spelling) -> Iterator[Batch]:
     for first, lines, ended in blocks:
         try:
             if b'"meta"' not in b"".join(lines):
@@ -95,15 +96,15 @@ def event_batches(blocks: Iterable[Block], name: str) -> Iterator[Batch]:
         except (msgspec.DecodeError, UnicodeDecodeError, RecursionError):
             pass
         kept = [(number, line) for number, line in enumerate(lines, first) if line.strip()]
-        events = [_event(line, name, number, ended) for number, line in kept]
+        events = [_event(line, name, number, ended, spelling) for number, line in kept]
         yield Batch(events, [number for number, _ in kept], text=[line for _, line in kept])
 
 
-def _event(line: bytes, name: str, number: int, ended: bool) -> Event:
+def _event(line: bytes, name: str, number: int, ended: bool, spelling: Spelling) -> Event:
     if b'"meta"' in line:
         json_text.check_depth(line, name, number)
     try:
-        event: Event = _decode_event(line)
+        event: Event = spelling.decode(line, Event)
         return event
     except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
         if b'"dvrp-trace/' in line[:100]:
@@ -123,7 +124,8 @@ class Trace:
         settings.refuse_instance(self.name)
         number, line, ended, rest = split_header(file)
         header = decode_headed(line, Header, TRACE_FORMAT, file.label, number, ended)
-        return Log(header=header, batches=event_batches(rest, file.label), header_text=line)
+        batches = event_batches(rest, file.label, Spelling(header.instance.locations))
+        return Log(header=header, batches=batches, header_text=line)
 
 
 def from_objects(items: Iterable[Any], header: Header | None) -> Log:
@@ -135,7 +137,11 @@ def from_objects(items: Iterable[Any], header: Header | None) -> Log:
         if not isinstance(head, Header) and not (isinstance(head, dict) and "format" in head):
             raise InputError("the events need a header as their first item, or an instance", name, 1)
         header, first = decode_headed(encode(head, name, 1), Header, TRACE_FORMAT, name, 1), 2
-    batches = (Batch([json_text.convert(item, Event, name, line)], [line]) for line, item in enumerate(rest, first))
+    spelling = Spelling(header.instance.locations)
+    batches = (
+        Batch([json_text.convert(item, Event, name, line, spelling=spelling)], [line])
+        for line, item in enumerate(rest, first)
+    )
     return Log(header=header, batches=batches, source=name)
 
 

@@ -93,7 +93,7 @@ class _Walk:
             return
         state, work = self.state, handlings(self.state, visit)
         orders = [(order, each.pickup) for each in work if (order := state.order(each.order))]
-        self.earliest.spend(state.problem.instance.parking_time, "parking", "earliest-service")
+        self.earliest.spend(state.problem.parking_time(self.vehicle.id, visit.location), "parking", "earliest-service")
         for order, pickup in orders:
             self.earliest.wait_for(
                 max(order.release, opens(order, pickup)), f"order {order.id} not before", "earliest-service"
@@ -116,7 +116,7 @@ class _Walk:
         problem = self.state.problem
         place = problem.locations.get(visit.location)
         work = handlings(self.state, visit) if stated is None else work_done(self.state, visit, stated)
-        self.earliest.spend(problem.instance.docking_time, "docking", "service-time")
+        self.earliest.spend(problem.docking_time(self.vehicle.id, visit.location), "docking", "service-time")
         self.earliest.spend(place.approach_time if place and work else 0.0, "approach", "service-time")
         serving = stated is not None and stated.service_finish is None and stated.departure is None
         for index, each in enumerate(work):

@@ -8,7 +8,7 @@ from dvrp_model.partial.completion import Timeline
 from dvrp_model.partial.records import Event, Observation, VehiclePosition
 from dvrp_model.state import State, VehicleStatus
 
-from .report import Mark
+from ..report import Mark
 from .scores import Mdrp, Score, score_for
 
 
