@@ -5,6 +5,7 @@ Events are separated by semicolons or newlines, and each starts with its time:
     request o   cancel o   reject o   expire o   resume v   depart v B   arrive v B   start v   pickup v o
     deliver v o   finish v   point   enforce ACTION   decide ACTION (a point and its enforcement)
     assign v o   at v B   seen v B   update v   restate   snapshot   (the records of logs that show less)
+    turn v B C (at B, for C)   change o {"changes": {...}}
 
 A JSON object at the end of an event adds fields to it.
 
@@ -34,6 +35,8 @@ _EVENTS = {
     "seen": ("observation", "vehicle", "location"),
     "at": ("vehicle_position", "vehicle", "location"),
     "update": ("vehicle_update", "vehicle"),
+    "turn": ("vehicle_diversion", "vehicle", "location", "to"),
+    "change": ("order_update", "order"),
     "restate": ("restatement",),
     "snapshot": ("state_snapshot",),
     "point": ("decision_point",),

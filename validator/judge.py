@@ -135,7 +135,7 @@ class Judge:
         known = possible or getattr(event, "vehicle", None) is None
         for rule in rules_on(type(event), self.applied) if known else ():
             for finding in rule.check(self.state, event):
-                self.findings.add(finding, lasting=True)
+                self.findings.add(finding, lasting=rule.id in OF_LIMITS or finding.order is not None)
         if not possible:
             return False
         self.metrics.count(self.state, event)

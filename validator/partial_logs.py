@@ -6,6 +6,7 @@ from msgspec.structs import replace
 
 from dvrp_model import events as ev
 from dvrp_model.actions import Visit
+from dvrp_model.feasibility import check_step
 from dvrp_model.partial.completion import Timeline
 from dvrp_model.partial.following import catch_up, left_out
 from dvrp_model.partial.records import Event, Observation, OrderAssignment, Restatement, VehiclePosition
@@ -104,7 +105,7 @@ class PartialJudge(Judge):
 
     def at_the_end(self, findings: Findings) -> None:
         super().at_the_end(findings)
-        self.add_at_the_end(findings, [*self.timeline.overdue(), *self._routes.at_the_end()])
+        self.add_at_the_end(findings, [*self.timeline.overdue(self._allowed), *self._routes.at_the_end()])
         for vehicle, announced in self._announced.items():
             load = self.state.vehicles[vehicle].load
             for observation, place in announced:
@@ -112,6 +113,9 @@ class PartialJudge(Judge):
                 if not self.state.open.keys() >= set(observation.load or ()):
                     for finding in wrong_load(observation, load):
                         findings.add(finding, place=place)
+
+    def _allowed(self, step: ev.Step) -> bool:
+        return all(finding.rule in self.findings.waived for finding in check_step(self.state, step))
 
     def _check_leaving(self, event: Event) -> None:
         vehicle = getattr(event, "vehicle", "")

@@ -51,10 +51,10 @@ def test_one_huge_time_does_not_widen_the_tolerance_for_the_rest():
     assert broken("-9e18 at w A; 0 request o; 0 pickup v o; 3 deliver v o", "orders", instance) == ["travel-time"]
 
 
-@pytest.mark.parametrize(("run", "evidence", "events"), [(BARE, "orders", 1), (ONE, "full", 4)])
-def test_a_broken_limit_is_an_advisory_until_its_rule_is_on(run, evidence, events):
+@pytest.mark.parametrize(("run", "evidence"), [(BARE, "orders"), (ONE, "full")])
+def test_a_broken_limit_is_an_advisory_until_its_rule_is_on(run, evidence):
     report = judged(run, evidence, LATE)
-    assert (report.verdict, report.advisories) == ("conforms", {"latest-service": 1, "shift": events})
+    assert (report.verdict, report.advisories) == ("conforms", {"latest-service": 1, "shift": 1})
     strict = judged(run, evidence, LATE, strict=True)
     assert ({each.rule for each in strict.violations}, strict.advisories) == ({"latest-service", "shift"}, {})
 

@@ -1,6 +1,6 @@
 """Execution evidence: the visits are logged, so each vehicle has one candidate. Only rounding leaves its times open."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from math import inf
 
@@ -8,7 +8,6 @@ from msgspec.structs import replace
 
 from ... import events as ev
 from ...extensions.events import VehicleDiversion
-from ...feasibility import check_step
 from ...finding import Finding
 from ...state import EN_ROUTE, SERVING, WAITING
 from ...travel.turns import share_of_trip
@@ -47,7 +46,7 @@ class ExecutionTimeline(Timeline):
         elif isinstance(event, ev.VehicleDeparture | VehicleDiversion):
             track.seen = None
 
-    def overdue(self) -> Iterator[Finding]:
+    def overdue(self, allowed: Callable[[ev.Step], bool]) -> Iterator[Finding]:
         for vehicle, status in self.state.vehicles.items():
             (visit,) = self.tracks[vehicle].visits
             if status.phase == EN_ROUTE:
@@ -56,7 +55,7 @@ class ExecutionTimeline(Timeline):
                 rule, what = "travel-time", f"arrive at {there}"
                 due = visit.last.named("left {here} at").plus(least, most, "travel")
             elif status.phase == SERVING and self.state.problem.exact:
-                longest = self._longest_step(vehicle, visit)
+                longest = self._longest_step(vehicle, visit, allowed)
                 rule, what = "service-time", f"go on with its service at {status.origin.location}"
                 due = visit.last.named("its last event is at").plus(longest, longest, "the longest step left takes")
             else:
@@ -136,7 +135,7 @@ class ExecutionTimeline(Timeline):
             return "leave time", site.leave_time if site else 0.0
         return "docking", self.state.problem.docking_time(vehicle, status.origin.location)
 
-    def _longest_step(self, vehicle: str, visit: OpenVisit) -> float:
+    def _longest_step(self, vehicle: str, visit: OpenVisit, allowed: Callable[[ev.Step], bool]) -> float:
         """No plan says what comes next, so it may be any order that this service can handle, or the finish."""
         state, status = self.state, self.state.vehicles[vehicle]
         durations = [self._finishing(vehicle, visit)[1]]
@@ -144,13 +143,11 @@ class ExecutionTimeline(Timeline):
             pickup = order.id not in state.carrier
             if status.origin.location == (order.pickup if pickup else order.delivery) and (pickup or not visit.loading):
                 event = (ev.OrderPickup if pickup else ev.OrderDelivery)(state.t, vehicle, order.id)
-                if self._may_follow(event, step := self.step(event, order), visit):
+                if allowed(event) and self._is_in_time(step := self.step(event, order), visit):
                     durations.append(sum(amount for _, amount in (step.later if visit.handled else step.first)))
         return max(durations)
 
-    def _may_follow(self, event: ev.Step, step: Step, visit: OpenVisit) -> bool:
-        if any(finding.rule not in self.reading.waived for finding in check_step(self.state, event)):
-            return False
+    def _is_in_time(self, step: Step, visit: OpenVisit) -> bool:
         if "earliest-service" not in self.rules or visit.start is None:
             return True
         return visit.since >= step.requested and shortfall(step.opening, visit.start, self.offsets) <= self.tolerance

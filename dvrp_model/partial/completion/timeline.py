@@ -128,8 +128,8 @@ class Timeline:
         """The earliest service start that limits can see for the vehicle's last step."""
         return min((each.start or each.last).earliest(each.offsets) for each in self.tracks[vehicle].visits)
 
-    def overdue(self) -> Iterator[Finding]:
-        """What should have happened if the log ends here."""
+    def overdue(self, allowed: Callable[[ev.Step], bool]) -> Iterator[Finding]:
+        """What should have happened if the log ends here. `allowed` says if the rules on plans let a step be next."""
         return iter(())
 
     def step(self, event: ev.Step, order: Order) -> Step:

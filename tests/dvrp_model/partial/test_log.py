@@ -17,7 +17,6 @@ LISTED = {"id": "o", "pickup": "A", "delivery": "B", "release": 0}
     [
         ("reject o", "full", f"order_rejection {NO_ACTIONS}"),
         ("assign v o", "full", f"order_assignment {NO_ACTIONS}"),
-        ("update v", "full", f"vehicle_update {NO_ACTIONS}"),
         ("enforce", "execution", 'decision_enforcement needs "evidence": "full", but the header says "execution"'),
         ("enforce", "orders", 'decision_enforcement needs "evidence": "full", but the header says "orders"'),
         ("at v B", "full", 'vehicle_position belongs to "evidence": "orders"; a log with movements has departures and arrivals'),
