@@ -138,9 +138,12 @@ class Clock:
         self.untimed = event
         return event
 
-    def _rescale(self, t: float) -> None:
+    def tolerance_at(self, t: float) -> float:
         """Far from zero, neighbouring floats are further apart than the tolerance."""
-        self.state.tolerance = max(self._tolerance, 4 * math.ulp(t))
+        return max(self._tolerance, 4 * math.ulp(t))
+
+    def _rescale(self, t: float) -> None:
+        self.state.tolerance = self.tolerance_at(t)
         if self.state.tolerance > self._tolerance and t < 0:  # it narrows again as the clock goes on
             self.coarse_from = t
         else:

@@ -144,7 +144,8 @@ def blind_spot(rule: CustomRule, header: Header, shown: Shown) -> str | None:
         kinds -= {OrderRejection, OrderAssignment}
     elif not kinds.isdisjoint((OrderRejection, OrderAssignment)):
         kinds -= {DecisionEnforcement}
-    lacking = {kind for kind in kinds if kind not in CONTAINS[header.evidence]} - shown.kinds
+    sure = CONTAINS[header.evidence] - {EVENT_TYPES.get(name) for name in header.may_omit}
+    lacking = {kind for kind in kinds if kind not in sure} - shown.kinds
     if lacking:
         return f"this log has no {' or '.join(sorted(name for name in rule.on if EVENT_TYPES[name] in lacking))} events"
     return None

@@ -12,6 +12,7 @@ from dvrp_model.finding import Finding
 from dvrp_model.partial.following import may_have_finished
 from dvrp_model.rules.execution import dock_capacity, dock_queue
 from dvrp_model.state import IDLE, SERVING, WAITING, State, VehicleStatus
+from dvrp_model.values import names, num
 
 from .violations import Findings, Place
 
@@ -36,11 +37,26 @@ class Docks:
             if suspicion.free == 0 and isinstance(event, ev.ServiceStart):
                 self.findings.add(suspicion.finding, place=suspicion.place)
         status = self.state.vehicles[event.vehicle]
+        if isinstance(event, ev.VehicleDeparture) and before.phase == WAITING and status.phase == IDLE:
+            self._check_left_out_service(event, before)
         if isinstance(event, ev.ServiceStart) and status.origin.location in self.state.problem.docks:
             if before.phase == IDLE:  # it may have queued since its last service
                 status = replace(status, origin=replace(status.origin, arrival=before.origin.service_finish))
             if not self.findings.note(dock_capacity, dock_capacity.check(self.state, event, status)):
                 self._check_queue(event, status)
+
+    def _check_left_out_service(self, event: ev.VehicleDeparture, before: VehicleStatus) -> None:
+        """It needs a dock for an instant, so not all of them can have been held throughout the vehicle's stay."""
+        state, here = self.state, before.origin.location
+        starts = {vehicle: state.vehicles[vehicle].origin.service_start for vehicle in state.queues.get(here, ())}
+        since = before.origin.arrival - state.tolerance
+        holders = [vehicle for vehicle, start in starts.items() if start is not None and start < since]
+        if len(holders) >= state.problem.docks.get(here, len(holders) + 1):
+            message = (
+                f"vehicle {event.vehicle} leaves {here} at {num(event.t)}, but even a service of nothing needs a dock, "
+                f"and all were held by {names(holders)} since it arrived"
+            )
+            self.findings.note(dock_capacity, message)
 
     def _check_queue(self, event: ev.ServiceStart, status: VehicleStatus) -> None:
         state, here = self.state, status.origin.location

@@ -16,7 +16,7 @@ from dvrp_model.rules.changes import check_diversion, check_order_update, check_
 from dvrp_model.rules.consistency import log_consistency
 from dvrp_model.rules.optional import shift
 from dvrp_model.rules.orders import order_lifecycle, release_time, unknown_id
-from dvrp_model.rules.snapshots import snapshot_findings
+from dvrp_model.rules.snapshots import TIMES, snapshot_findings
 from dvrp_model.state import State, VehicleStatus
 
 from .clock import Clock
@@ -92,14 +92,19 @@ class Judge:
     def snapshot(self, event: StateSnapshot) -> None:
         state = self.state
         first = not (state.stated_at or state.pending or state.enforced_at > -math.inf)
+        # The stated times are compared at their own precision, however late the snapshot is.
+        times = (time for each in event.vehicles.values() for key in TIMES if (time := getattr(each, key)))
+        at_hand, state.tolerance = state.tolerance, self.clock.tolerance_at(max(times, key=abs, default=event.t))
         self.findings.extend(snapshot_findings(state, event, first=first))
+        state.tolerance = at_hand
         self.check_times(event)
         self.follow(event)
 
     def statement(self, event: Observation | Restatement) -> None:
-        for finding in log_consistency.check(self.state, event):
+        found = list(log_consistency.check(self.state, event))
+        for finding in found:
             self.findings.add(finding, lasting=isinstance(event, Observation))
-        self.check_times(event)
+        self.check_times(event, excused=[each.rule for each in found if self.state.evidence != "orders"])
         self.follow(event)
 
     def at_the_end(self, findings: Findings) -> None:

@@ -66,6 +66,7 @@ class Monitor:
             tolerance=options.tolerance,
             rounded=header.rounded,
             waived=options.ignore,
+            ties_to_even=header.ties_to_even,
             true_releases="release-time" not in (*header.unchecked, *options.ignore),
         )
         if header.evidence != "full":

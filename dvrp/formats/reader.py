@@ -35,6 +35,12 @@ class Reader(Protocol):
     def read(self, source: Source, settings: Settings) -> Log: ...
 
 
+def omitted(*recorded: str) -> tuple[str, ...]:
+    """A header's `may_omit`, for a source that records these of the events that not every simulator knows."""
+    rare = "order_cancellation", "order_rejection", "order_update"
+    return tuple(name for name in rare if name not in recorded)
+
+
 def restated(
     t: float, subject: str, first: tuple[str, Any], second: tuple[str, Any], **about: Any
 ) -> Iterator[Restatement]:

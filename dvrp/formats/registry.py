@@ -36,10 +36,15 @@ BUILT_IN = {
 
 
 def readers() -> Iterator[Reader]:
-    for name, module in BUILT_IN.items():
-        if name == "table":  # which takes nearly anything, so it is last
-            yield from _plug_ins()
-        yield import_module(f"{__package__}.{module}").READER
+    """`table` takes nearly anything, so it is last."""
+    yield from (_built_in(name) for name in BUILT_IN if name != "table")
+    yield from _plug_ins()
+    yield _built_in("table")
+
+
+def _built_in(name: str) -> Reader:
+    reader: Reader = import_module(f"{__package__}.{BUILT_IN[name]}").READER
+    return reader
 
 
 def _plug_ins() -> Iterator[Reader]:
@@ -56,8 +61,7 @@ def _plug_ins() -> Iterator[Reader]:
 
 def reader_for(source: Source, format: str | None) -> Reader:
     if format in BUILT_IN:
-        reader: Reader = import_module(f"{__package__}.{BUILT_IN[format]}").READER
-        return reader
+        return _built_in(format)
     known = []
     for reader in readers():
         if reader.name == format or (format is None and reader.detect(source)):

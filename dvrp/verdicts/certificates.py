@@ -82,6 +82,7 @@ def digest(value: Any) -> str:
 def issue(case: Case, report: Report) -> Certificate:
     criteria = case.criteria
     own_rules = [str(each) for each in criteria.rules]  # only commands certify, and they give rules by name
+    imported_with = case.stored.options.reading if case.stored else None
     return Certificate(
         format=CERTIFICATE_FORMAT,
         tool_version=__version__,
@@ -90,7 +91,7 @@ def issue(case: Case, report: Report) -> Certificate:
         log_format=report.format,
         log_sha256=report.sha256,
         instance_sha256=digest(case.log.header.instance),
-        reading=case.settings.stated(),
+        reading=(imported_with or {}) | case.settings.stated(),
         tolerance=report.tolerance,
         waived=report.waived,
         own_rules=own_rules,

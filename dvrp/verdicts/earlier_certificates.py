@@ -57,6 +57,8 @@ def may_differ(what: str, old: Certificate, new: Certificate) -> bool:
     if what in ("violations", "violations_sha256"):
         same_rules_broken = _violated(old) == _violated(new)
         return not (old.log_format == "trace" and new.evidence == "full" and same_rules_broken)
+    if what.startswith("rule ") and what.removeprefix("rule ") not in new.rules:  # an own rule that is not named again
+        return False
     return what == "waived" or what.startswith(("rule ", "metric "))
 
 

@@ -10,7 +10,7 @@ from dvrp.formats.files.source import PathLike, Progress
 from dvrp.formats.native import trace
 from dvrp.formats.registry import constrained, open_log, options_used_by
 from dvrp.formats.settings import Settings
-from dvrp.formats.used_options import refuse_unused, used_by_instance
+from dvrp.formats.used_options import OF_LOGS, flag, refuse_unused, used_by_instance
 from dvrp_model.partial.errors import InputError
 from dvrp_model.partial.log import TRACE_FORMAT, Header, Log
 from dvrp_model.values import Evidence
@@ -62,7 +62,10 @@ def open_run(
         log = _from_store(name, db)
         settings.refuse_instance("stored run")
         used = _used_by_stored(log, settings, db)
-        refuse_unused(settings.stated(), used, "a stored run, which was read when it was imported", name)
+        refuse_unused(settings.stated(), {*used, *OF_LOGS.get(log.format, ())}, f"a stored {log.format}", name)
+        for option in sorted(settings.stated().keys() - used):
+            cause = f"this run was read when it was imported, and is not known to have had this {flag(option)} then"
+            raise InputError(f"{cause}; leave out {flag(option)}, or judge the log itself", name)
         yield _with_evidence(constrained(log, settings.constraints), evidence)
 
 
@@ -93,7 +96,7 @@ def _used_by_stored(log: Log, settings: Settings, db: PathLike | None) -> set[st
 
 
 def _with_evidence(log: Log, evidence: Evidence) -> Log:
-    if evidence not in ("full", log.header.evidence):  # the default cannot be told from a wish
+    if evidence not in (None, "full", log.header.evidence):  # the default cannot be told from a wish
         cause = f'this log has "{log.header.evidence}" evidence, not "{evidence}"'
         raise InputError(f"{cause}; `evidence` is for events that come without a header", log.source)
     return log

@@ -1,5 +1,6 @@
 """A verdict as the store keeps it: the report, with the options that it was reached with under the key `options`."""
 
+import re
 from typing import TYPE_CHECKING, Any
 
 import msgspec
@@ -32,7 +33,7 @@ class StoredOptions(Struct, kw_only=True):
     strict: bool = False
     constraints: tuple[str, ...] = ()
     own_rules: dict[str, str] = field(default_factory=dict)
-    reading: dict[str, str] | None = None
+    reading: dict[str, Any] | None = None
     read_with_tolerance: float = TOLERANCE
 
     def criteria(self) -> Criteria:
@@ -50,10 +51,19 @@ class StoredVerdict(Struct):
     options: StoredOptions
 
 
-def reading_of(settings: Settings) -> dict[str, str]:
-    """As text to compare. A file may have changed since, so naming it again is never the same option."""
+def reading_of(settings: Settings) -> dict[str, Any]:
+    """As a command would give them. A file may have changed since, so naming it again is never the same option."""
     skipped = {*PATHS, "constraints", "format"}
-    return {name: str(value) for name, value in settings.stated().items() if name not in skipped}
+    return {name: _as_typed(name, value) for name, value in settings.stated().items() if name not in skipped}
+
+
+def _as_typed(name: str, value: Any) -> Any:
+    if isinstance(value, dict):
+        value = [f"{key}={each}" for key, each in value.items()]
+    if name == "capacity":
+        text = ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+        return re.sub(r"(?<=\d)\.0*(?=,|$)", "", text)
+    return list(value) if isinstance(value, list | tuple) else value.item() if hasattr(value, "item") else value
 
 
 def options_of(criteria: Criteria, header: Header) -> StoredOptions:

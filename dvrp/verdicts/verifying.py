@@ -71,12 +71,14 @@ def verify(file: str, run: str, given: Settings, rules: Sequence[str], db: PathL
         case = Case(log=log, settings=settings, criteria=criteria)
         new = certificates.issue(case, case.judge(plain=True))
     found = Verification(old=old, new=new, differences=list(_differences(old, new)), not_confirmed=[])
+    imported_with = None if stored_name(run) is None else latest_verdict(store_at(db), log).options.reading
     for name in sorted(unused):
-        found.not_confirmed.append(Difference(what=f"option {flag(name)}", certificate=old.reading[name], now=None))
+        now = (imported_with or {}).get(name)
+        difference = Difference(what=f"option {flag(name)}", certificate=old.reading[name], now=now)
+        (found.not_confirmed if now is None else found.differences).append(difference)
     if earlier.is_earlier(old) and not earlier.contradicts_itself(old):
-        read_alike = _names_the_same(given, recorded) and (
-            stored_name(run) is None or latest_verdict(store_at(db), log).options.reading == reading_of(recorded)
-        )
+        same_import = stored_name(run) is None or imported_with == reading_of(recorded)
+        read_alike = _names_the_same(given, recorded) and same_import
         _allow_for_changes(found, settings, digests, read_alike=read_alike)
     return found
 
@@ -109,8 +111,8 @@ def _criteria(old: Certificate, rules: Sequence[str]) -> Criteria:
 
 
 def _differences(old: Certificate, new: Certificate) -> Iterator[Difference]:
-    """Wording and versions may change without changing what was certified. So may another version's new rules."""
-    in_full = old.rules_version == new.rules_version
+    """Wording and versions may change without changing what was certified. So may rules that came later."""
+    in_full = not earlier.is_earlier(old)
     pairs = {key: (getattr(old, key), getattr(new, key)) for key in _COMPARED}
     if in_full or old.tolerance_option is not None:
         pairs["tolerance"] = old.tolerance, new.tolerance

@@ -7,6 +7,7 @@ from typing import Any
 from msgspec.structs import replace
 
 from .. import events as ev
+from ..actions import Visit
 from ..extensions.transition import EXTENSION_STEPS
 from ..state import EN_ROUTE, IDLE, SERVING, WAITING, OriginVisit, State, VehicleStatus, passing_visit
 from ..transition import advance, close, trigger
@@ -121,7 +122,7 @@ def _stated_origin(status: VehicleStatus, stated: StatedVehicle) -> OriginVisit:
 
 def _as_stated(state: State, vehicle: str, stated: StatedVehicle) -> VehicleStatus:
     at, origin = stated.origin, _stated_origin(state.vehicles[vehicle], stated)
-    status = VehicleStatus(load=stated.load, origin=origin, next=stated.next)
+    status = VehicleStatus(load=stated.load, origin=origin, next=_with_earliest_starts(state.vehicles[vehicle], stated))
     if stated.departure is not None:
         return replace(status, phase=EN_ROUTE, destination=stated.next[0].location if stated.next else None)
     if stated.service_finish is not None:
@@ -131,6 +132,17 @@ def _as_stated(state: State, vehicle: str, stated: StatedVehicle) -> VehicleStat
     pickups = tuple(order for order in at.pickups if order not in stated.load and order in state.open)
     deliveries = tuple(order for order in at.deliveries if order in stated.load and order in state.open)
     return replace(status, phase=SERVING, to_pick_up=pickups, to_deliver=deliveries)
+
+
+def _with_earliest_starts(status: VehicleStatus, stated: StatedVehicle) -> tuple[Visit, ...]:
+    """A snapshot may leave out the earliest starts of the plan, whose last visits it has."""
+    planned = status.next[len(status.next) - len(stated.next) :]
+    if [visit.location for visit in planned] != [visit.location for visit in stated.next]:
+        return stated.next
+    return tuple(
+        replace(visit, earliest_start=plan.earliest_start) if visit.earliest_start is None else visit
+        for visit, plan in zip(stated.next, planned, strict=True)
+    )
 
 
 def _no_change(state: State, event: Event) -> None:

@@ -25,7 +25,8 @@ class Header(Record, frozen=True):
     A translated log says here what its source could not show: rules that are `unchecked`, each with the reason,
     the step to which its times were `rounded`, and whether it has `snapshots` in place of the execution.
     `reported` are the source's own figures, which stand in for metrics that the events do not give.
-    `unfinished` says why the source is known to end early.
+    `unfinished` says why the source is known to end early. With `ties_to_even`, halves were rounded both ways.
+    `may_omit` names the events that the source might not record even where they happen.
     """
 
     format: Literal["dvrp-trace/1"]
@@ -38,6 +39,8 @@ class Header(Record, frozen=True):
     notes: tuple[str, ...] = ()
     unfinished: str | None = None
     meta: Any = None
+    ties_to_even: bool = False
+    may_omit: tuple[str, ...] = ()
 
 
 class Batch(Struct):

@@ -41,11 +41,11 @@ def possible(*events, evidence="orders", order=None, rounded=0, **fields):
     [
         (110, [], {"parking_time": 30, "docking_time": 20, "order": {"delivery_duration": 10}, "start_time": -50}),
         (26, [], {"travel": SHORTCUT, "parking_time": 3, "start_time": -3}),
-        (23, [(10, "seen", "C")], {"travel": SHORTCUT, "parking_time": 3, "start_time": -3}),
+        (26, [(10, "seen", "C")], {"travel": SHORTCUT, "parking_time": 3, "start_time": -3}),
         (35, [], {"travel": {"kind": "euclidean", "factors": [{"from": 10, "factor": 0.5}]}}),
         (57, [(10, "duty", False), (17, "duty", True)], {"constraints": ["shift"]}),
     ],
-    ids=["the example", "a shortcut", "passing without parking", "waiting for a factor", "a break"],
+    ids=["the example", "a shortcut", "a position on it", "waiting for a factor", "a break"],
 )
 def test_the_earliest_delivery(earliest, between, fields):
     assert possible((0, "pick", "o"), *between, (earliest, "drop", "o"), **fields)

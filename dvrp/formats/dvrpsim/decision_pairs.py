@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from functools import partial
-from itertools import chain, repeat
 
 from msgspec.structs import replace
 
@@ -118,14 +117,13 @@ class Translation:
         self.orders, self.mid_run = {order.id: order for order in instance.orders}, mid_run
         self.open: dict[str, None] = {}
         self.closed_before: frozenset[str] = frozenset()
-        self.plans: dict[str, tuple[Visit, ...]] = {}  # as they were last decided
 
     def pair(self, pair: dict[str, File]) -> Iterator[Batch]:
         (state, text), file = _state(pair[STATE]), pair[DECISION]
         data = file.read()
         if self.mid_run:
             self.closed_before = _closed_before(state)
-        vehicles = {name: self._vehicle(name, _stated(vehicle)) for name, vehicle in state.vehicles.items()}
+        vehicles = {name: self._vehicle(_stated(vehicle)) for name, vehicle in state.vehicles.items()}
         decision: files.Decision = json_text.decode(data, files.Decision, file.label)
         try:
             action = files.action_of(decision, partial(_next_visits, vehicles))
@@ -135,7 +133,6 @@ class Translation:
         for name, stated in vehicles.items():
             said, shown = ("the state", state.vehicles[name].status), ("the times of its visit", _status(stated))
             events += restated(t, f"the status of vehicle {name}", said, shown, vehicle=name)
-        self.plans |= {name: route.next for name, route in action.routes.items()}
         delivered = tuple(name for name in self.open if name not in state.open_orders)
         accepted = tuple(name for name in state.open_orders if name not in decision.orders) if self.mid_run else None
         events += [StateSnapshot(t=t, vehicles=vehicles, delivered=delivered, accepted=accepted), ev.DecisionPoint(t)]
@@ -145,11 +142,8 @@ class Translation:
         locate = partial(_in_decision, file.name, data.decode(errors="replace"))
         yield Batch([ev.DecisionEnforcement(t, action)], [1], [file.name], locate=locate)
 
-    def _vehicle(self, name: str, stated: StatedVehicle) -> StatedVehicle:
-        """A state has no earliest starts, so its next visits keep those of the decision, counted from the last."""
-        decided = chain((visit.earliest_start for visit in reversed(self.plans.get(name, ()))), repeat(None))
-        ahead = [replace(self._visit(visit), earliest_start=next(decided)) for visit in reversed(stated.next)]
-        return replace(stated, origin=self._visit(stated.origin), next=tuple(reversed(ahead)))
+    def _vehicle(self, stated: StatedVehicle) -> StatedVehicle:
+        return replace(stated, origin=self._visit(stated.origin), next=tuple(map(self._visit, stated.next)))
 
     def _visit(self, visit: Visit) -> Visit:
         pickups = tuple(order for order in visit.pickups if order not in self.closed_before)

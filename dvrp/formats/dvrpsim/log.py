@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from dvrp.formats.files.file import File
 from dvrp.formats.files.source import Source
-from dvrp.formats.reader import Entry, Shows, batches, restated
+from dvrp.formats.reader import Entry, Shows, batches, omitted, restated
 from dvrp.formats.settings import Settings
 from dvrp_model import Instance, Location, Order, Vehicle
 from dvrp_model import events as ev
@@ -213,6 +213,8 @@ class DvrpsimLog:
             evidence="execution",
             unchecked=unchecked,
             rounded=0.1,
+            ties_to_even=True,
+            may_omit=omitted("order_cancellation", "order_rejection"),
             notes=tuple(notes),
             unfinished=survey.unfinished,
         )

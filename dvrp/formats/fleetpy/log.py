@@ -10,7 +10,7 @@ from dvrp.formats.files import json_text
 from dvrp.formats.files.file import File
 from dvrp.formats.files.rows import Row, Table, read_table, whole
 from dvrp.formats.files.source import Source
-from dvrp.formats.reader import Entry, Shows, batches, diversions, restated
+from dvrp.formats.reader import Entry, Shows, batches, diversions, omitted, restated
 from dvrp.formats.settings import Settings
 from dvrp_model import Instance, Location, Order, Vehicle
 from dvrp_model import events as ev
@@ -247,6 +247,7 @@ class Fleetpy:
             evidence="orders",
             unchecked=unchecked,
             reported=reported,
+            may_omit=omitted("order_cancellation", "order_rejection"),
             notes=tuple(notes),
         )
         return Log(header=header, batches=batches(results.entries()))

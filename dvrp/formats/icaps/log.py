@@ -19,7 +19,7 @@ from dvrp.formats.files import json_text
 from dvrp.formats.files.file import File
 from dvrp.formats.files.numbered_folders import numbered_folders
 from dvrp.formats.files.source import Source
-from dvrp.formats.reader import Entry, Shows, batches, restated
+from dvrp.formats.reader import Entry, Shows, batches, omitted, restated
 from dvrp.formats.settings import Settings
 from dvrp_model import Finding, Instance, check_action, initial_state
 from dvrp_model import events as ev
@@ -348,7 +348,7 @@ class Icaps:
         midnight = _epoch_time(first, epochs[0][VEHICLES]) - EPOCH
         decisions = replace(instance.decisions, until=_epoch_time(last, epochs[-1][VEHICLES]) - midnight)
         instance = replace(instance, vehicles=vehicles, decisions=decisions)
-        header = Header(TRACE_FORMAT, instance, unchecked=UNCHECKED)
+        header = Header(TRACE_FORMAT, instance, unchecked=UNCHECKED, may_omit=omitted())
         return Log(header=header, batches=Translation(instance, midnight, notes).run(epochs), notes=notes)
 
 

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from dvrp.formats.files.file import File
 from dvrp.formats.files.source import Source
 from dvrp.formats.files.xml import root_of
-from dvrp.formats.reader import Entry, Shows, batches, diversions, restated
+from dvrp.formats.reader import Entry, Shows, batches, diversions, omitted, restated
 from dvrp.formats.settings import Settings
 from dvrp_model import Instance, Location, Matrix, Order, Vehicle
 from dvrp_model import events as ev
@@ -255,6 +255,7 @@ class Matsim:
             evidence="orders",
             unchecked=unchecked,
             reported=reported,
+            may_omit=omitted("order_rejection"),
             notes=tuple(notes),
         )
         return Log(

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from dvrp.formats.files.rows import Row, Table, key, read_table
 from dvrp.formats.files.source import Source
-from dvrp.formats.reader import Entry, Shows, batches, restated
+from dvrp.formats.reader import Entry, Shows, batches, omitted, restated
 from dvrp.formats.settings import Settings
 from dvrp_model import events as ev
 from dvrp_model.partial.errors import InputError
@@ -252,7 +252,12 @@ class Mdrp:
         )
         notes = [note for table in (solution.assignments, solution.orders, solution.moves) for note in table.notes]
         header = Header(
-            format=TRACE_FORMAT, instance=instance, evidence="execution", unchecked=UNCHECKED, notes=tuple(notes)
+            format=TRACE_FORMAT,
+            instance=instance,
+            evidence="execution",
+            unchecked=UNCHECKED,
+            notes=tuple(notes),
+            may_omit=omitted(),
         )
         return Log(header=header, batches=batches(solution.entries(Problem(instance))))
 

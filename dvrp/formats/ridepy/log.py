@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from dvrp.formats.files import json_text
 from dvrp.formats.files.file import File
 from dvrp.formats.files.source import Source
-from dvrp.formats.reader import Entry, Shows, batches, diversions, restated
+from dvrp.formats.reader import Entry, Shows, batches, diversions, omitted, restated
 from dvrp.formats.settings import Settings
 from dvrp_model import Edge, Euclidean, Graph, Instance, Location, Manhattan, Order, Vehicle
 from dvrp_model import events as ev
@@ -252,6 +252,7 @@ class Ridepy:
             unchecked=unchecked,
             notes=tuple(notes),
             unfinished=unfinished,
+            may_omit=omitted("order_rejection"),
         )
         return Log(header=header, batches=batches(log.entries, None if source.file else file.name))
 

@@ -5,8 +5,9 @@ from typing import Any
 
 from dvrp.formats.files.rows import MISSING, Row, first_rows, is_workbook, key, read_table
 from dvrp.formats.files.source import Source
-from dvrp.formats.reader import Entry, Shows, batches
+from dvrp.formats.reader import Entry, Shows, batches, omitted
 from dvrp.formats.settings import Settings
+from dvrp.formats.used_options import flag
 from dvrp_model import Euclidean, Haversine, Instance, Location, Manhattan, Order, Vehicle
 from dvrp_model import events as ev
 from dvrp_model.instance import Travel
@@ -17,6 +18,7 @@ from dvrp_model.values import Quantity, names, nearest, num
 
 from .columns import ROLES, TIME_ROLES, Meaning
 from .facts import NOWHERE, RANK, Fact, Reading
+from .repeats import Repeats, with_limits
 
 
 def _quantity(reading: Reading, rows: list[Row]) -> Quantity:
@@ -109,8 +111,10 @@ def _derived_instance(reading: Reading) -> Instance:
     )
 
 
-def _entries(facts: list[Fact]) -> Iterator[Entry]:
+def _entries(facts: list[Fact], repeats: Repeats) -> Iterator[Entry]:
     for fact in facts:
+        for record in repeats.records(fact):
+            yield record, None, fact.row.line
         event: Event
         if fact.kind == "position":
             event = VehiclePosition(fact.t, fact.vehicle, fact.place or NOWHERE)
@@ -139,6 +143,17 @@ def _column_notes(reading: Reading) -> list[str]:
         f"One row for each {'order' if reading.by_order else 'event'}. Columns read: {read}.",
         *[f"Columns not used: {names(left, 30)}."] * bool(left),
     ]
+
+
+def _without_effect(reading: Reading, instance: Instance) -> Iterator[str]:
+    """One call may give such options to many tables, so they are not refused."""
+    settings, kind = reading.meaning.settings, reading.times.kind or "missing"
+    for option, needs in (("dates", "date"), ("timezone", "date"), ("day_starts", "time of day")):
+        if getattr(settings, option) is not None and needs not in kind:
+            yield f"{flag(option)} has no effect, because each time of this table is {kind}."
+    for option in ("speed", "metric"):
+        if getattr(settings, option) is not None and instance.travel is None:
+            yield f"{flag(option)} has no effect, because travel times are unchecked."
 
 
 class AnyTable:
@@ -175,11 +190,14 @@ class AnyTable:
         for fact in reading.facts:  # a row without any time stands at the start
             fact.t = min(known, default=0.0) if fact.t == float("inf") else fact.t
         notes = _column_notes(reading)
-        instance = settings.load_instance()
-        if instance is None:
+        given = settings.load_instance()
+        if given is None:
             instance = _derived_instance(reading)
         elif meaning.capacity is not None or meaning.settings.speed is not None:
             raise InputError("the instance states capacities and speeds: leave out --capacity and --speed")
+        else:
+            instance = with_limits(given, reading)
+        repeats = Repeats(reading, instance, derived=given is None)
         requests = self._missing_requests(reading, instance)
         facts = reading.in_order(requests)
         header = Header(
@@ -187,9 +205,12 @@ class AnyTable:
             instance=instance,
             evidence="orders",
             unchecked=reading.unchecked,
-            notes=(*notes, *reading.notes),
+            notes=(*notes, *reading.notes, *_without_effect(reading, instance)),
+            may_omit=omitted(
+                *["order_cancellation", "order_rejection"] * bool({"status", "event"} & {*reading.columns})
+            ),
         )
-        return Log(header=header, batches=batches(_entries(facts)))
+        return Log(header=header, batches=batches(_entries(facts, repeats)))
 
     def _missing_requests(self, reading: Reading, instance: Instance) -> list[Fact]:
         """In a table of events that has requests, an order without one is a fault. Elsewhere the request is derived."""

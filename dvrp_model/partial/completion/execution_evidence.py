@@ -7,7 +7,7 @@ from math import inf
 from msgspec.structs import replace
 
 from ... import events as ev
-from ...extensions.events import VehicleDiversion
+from ...extensions.events import VehicleDiversion, VehicleUpdate
 from ...finding import Finding
 from ...state import EN_ROUTE, SERVING, WAITING
 from ...travel.turns import share_of_trip
@@ -25,7 +25,7 @@ class ExecutionTimeline(Timeline):
 
     def place(self, event: Event) -> str:
         status = self.state.vehicles[getattr(event, "vehicle", "")]
-        if isinstance(event, ev.VehicleArrival | VehicleDiversion):
+        if isinstance(event, ev.VehicleArrival | VehicleDiversion | Observation):
             return event.location or status.destination or status.origin.location
         return status.origin.location
 
@@ -33,11 +33,18 @@ class ExecutionTimeline(Timeline):
         (visit,) = track.visits
         if isinstance(event, ev.Step):
             order = self.state.order(event.order)
-            return [] if order is None else [(visit, partial(self._serve, self.step(event, order)))]
+            return [] if order is None else [(visit, partial(self._serve, event, self.step(event, order)))]
         if isinstance(
             event, ev.VehicleDeparture | ev.VehicleArrival | ev.ServiceStart | ev.ServiceFinish | VehicleDiversion
         ):
             return [(visit, partial(self._go_on, event, track))]
+        if not isinstance(event, Observation | VehicleUpdate) or event.vehicle not in self.state.vehicles:
+            return []
+        phase = self.state.vehicles[event.vehicle].phase
+        if isinstance(event, Observation) and event.location is not None and phase == EN_ROUTE:
+            return [(visit, partial(self._pass_by, event, track))]
+        if isinstance(event, VehicleUpdate) and event.on_duty and phase == SERVING:
+            return [(visit, partial(self.must_finish, self._finishing(event.vehicle, visit)))]
         return []
 
     def after(self, event: Event, track: Track) -> None:
@@ -72,12 +79,23 @@ class ExecutionTimeline(Timeline):
                 continue
             yield Finding(rule=rule, message=message, vehicle=vehicle)
 
-    def _serve(self, step: Step, attempt: Attempt, visit: OpenVisit) -> OpenVisit:
+    def _serve(self, event: ev.Step, step: Step, attempt: Attempt, visit: OpenVisit) -> OpenVisit:
         if visit.start is None:  # the log lacks the service start, which is a fault of its own
             visit = replace(visit, start=visit.last.onward(), since=self.number)
         if visit.handled:
             visit = replace(visit, last=visit.last.named("its last step is at"))
-        return take_step(attempt, visit, step, exact=self.state.problem.exact, start_is_fixed=False)
+        visit = take_step(attempt, visit, step, exact=self.state.problem.exact, start_is_fixed=False)
+        return self.must_finish(self._finishing(event.vehicle, visit), attempt, visit)
+
+    def _pass_by(self, event: Observation, track: Track, attempt: Attempt, visit: OpenVisit) -> OpenVisit:
+        """A moving vehicle must have had the time to get to a place, also from where it was seen before."""
+        before = [(self.state.vehicles[event.vehicle].origin.location, visit.last.onward().named("left {here} at"))]
+        if track.seen is not None:
+            before.append((track.seen_at, track.seen.named(f"observed at {track.seen_at} at")))
+        for place, since in before:
+            if takes := self.state.problem.least_time(event.vehicle, place, self.place(event)):
+                attempt.happen(attempt.work(since, "travel-time", "travel", takes), working=False)
+        return replace(visit, offsets=attempt.offsets, forgiven=attempt.forgiven)
 
     def _go_on(
         self, event: ev.VehicleEvent | VehicleDiversion, track: Track, attempt: Attempt, visit: OpenVisit
@@ -101,7 +119,8 @@ class ExecutionTimeline(Timeline):
             span = visit.last.onward()
         span = attempt.happen(span)
         start = span.named("its service starts at") if isinstance(event, ev.ServiceStart) else None
-        return OpenVisit(last=span, offsets=attempt.offsets, start=start, since=self.number, forgiven=attempt.forgiven)
+        visit = OpenVisit(last=span, offsets=attempt.offsets, start=start, since=self.number, forgiven=attempt.forgiven)
+        return visit if start is None else self.must_finish(self._finishing(event.vehicle, visit), attempt, visit)
 
     def _arrival(self, event: ev.VehicleArrival | VehicleDiversion, track: Track, attempt: Attempt, left: Span) -> Span:
         problem, there = self.state.problem, self.place(event)
@@ -129,11 +148,10 @@ class ExecutionTimeline(Timeline):
         return (min(times), max(times) if problem.exact else inf) if times else (0.0, inf)
 
     def _finishing(self, vehicle: str, visit: OpenVisit) -> tuple[str, float]:
-        status = self.state.vehicles[vehicle]
-        site = self.state.problem.locations.get(status.origin.location)
+        here = self.state.vehicles[vehicle].origin.location
         if visit.handled:
-            return "leave time", site.leave_time if site else 0.0
-        return "docking", self.state.problem.docking_time(vehicle, status.origin.location)
+            return "leave time", self.leave_time(here)
+        return "docking", self.state.problem.docking_time(vehicle, here)
 
     def _longest_step(self, vehicle: str, visit: OpenVisit, allowed: Callable[[ev.Step], bool]) -> float:
         """No plan says what comes next, so it may be any order that this service can handle, or the finish."""

@@ -11,6 +11,8 @@ from .attempt import Misfit
 from .duty import OFF_DUTY
 from .spans import Span
 
+TIE = '; it fits if halves were rounded to even, as by round() in Python, which "ties_to_even" in the header says'
+
 
 def deed(state: State, event: Event, place: str) -> str:
     """What the log says that a vehicle does. `place` is where."""

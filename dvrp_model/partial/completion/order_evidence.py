@@ -1,11 +1,13 @@
 """Order evidence: each step shares the open visit or starts a new one, and both are carried forward."""
 
-from functools import partial
+from functools import partial, reduce
 from math import inf
+from operator import or_
 
 from msgspec.structs import replace
 
 from ... import events as ev
+from ...extensions.events import VehicleUpdate
 from ...state import State
 from ...travel.roads import StopTime, no_stop
 from ..records import Event, Observation, VehiclePosition
@@ -28,15 +30,18 @@ class OrderTimeline(Timeline):
     def place(self, event: Event) -> str:
         if (stated := getattr(event, "location", None)) is not None:
             return str(stated)
-        assert isinstance(event, ev.Step)
-        order = self.state.order(event.order)
+        order = self.state.order(event.order) if isinstance(event, ev.Step) else None
         if order is None:
-            return self.state.vehicles[event.vehicle].origin.location
+            return self.state.vehicles[getattr(event, "vehicle", "")].origin.location
         return order.pickup if isinstance(event, ev.OrderPickup) else order.delivery
 
     def moves(self, event: Event, track: Track) -> list[Move]:
         if isinstance(event, VehiclePosition | Observation) and event.location is not None:
+            self._note_stop(event, track)
             return [(visit, partial(self._pass_by, event, track)) for visit in track.visits]
+        if isinstance(event, VehicleUpdate) and event.on_duty and track.visits[-1].handled:
+            finish = partial(self.must_finish, ("leave time", self.leave_time(self.place(event))))
+            return [(visit, finish) for visit in track.visits]
         if not isinstance(event, ev.Step) or (order := self.state.order(event.order)) is None:
             return []
         step, moves = self.step(event, order), list[Move]()
@@ -49,7 +54,7 @@ class OrderTimeline(Timeline):
 
     def after(self, event: Event, track: Track) -> None:
         if isinstance(event, ev.Step):
-            track.seen = None
+            track.seen = track.stop = None
         elif isinstance(event, VehiclePosition | Observation) and event.location is not None:
             track.seen = self.logged.onward()
 
@@ -67,10 +72,7 @@ class OrderTimeline(Timeline):
         if visit.handled:
             visit = replace(visit, last=visit.last.named("its last step is at"))
         visit = take_step(attempt, visit, step, exact=instant, start_is_fixed=self.state.problem.exact)
-        if attempt.duty is not None and (leave := self._leave_time(self.place(event))):
-            finish = attempt.work(visit.last.named("that step is at"), "service-time", "leave time", leave)
-            attempt.fit(finish & attempt.duty.shift)
-        return visit
+        return self.must_finish(("leave time", self.leave_time(self.place(event))), attempt, visit)
 
     def _new_visit(self, event: ev.Step, track: Track, step: Step, attempt: Attempt, visit: OpenVisit) -> OpenVisit:
         parking = self.state.problem.parking_time(event.vehicle, self.place(event))
@@ -79,9 +81,21 @@ class OrderTimeline(Timeline):
         stretches = lead > 0 and self.has_latest_times and not self.state.problem.exact
         enough = -inf if stretches or track.duty.breaks else event.t - self.width - lead - parking
         arrival = self._arrival(event, track, attempt, visit, enough)
+        if track.stop is not None and track.stop[0] != self.place(event):
+            # A position on the way asks for no parking and ends no trip, so it must not make the whole way quicker.
+            arrival &= self._travel(event.vehicle, track.stop[0], self.place(event), attempt, track.stop[1], enough)
         start = attempt.work(arrival, "service-time", "parking", parking)
         fresh = OpenVisit(last=start, offsets=attempt.offsets, start=start, since=self.number)
         return self._serve(event, step, attempt, fresh)
+
+    def _note_stop(self, event: VehiclePosition | Observation, track: Track) -> None:
+        here = self.state.vehicles[event.vehicle].origin.location
+        matters = self.has_durations or self.state.problem.time_dependent
+        if matters and track.stop is None and event.location != here:
+            free = reduce(or_, (visit.last.onward() for visit in track.visits))
+            if track.visits[-1].handled and "service-time" in self.rules:
+                free = free.plus(self.leave_time(here))
+            track.stop = here, (free & (track.seen or free)).named(f"left {here} at")
 
     def _pass_by(
         self, event: VehiclePosition | Observation, track: Track, attempt: Attempt, visit: OpenVisit
@@ -93,7 +107,9 @@ class OrderTimeline(Timeline):
         arrival = attempt.fit(attempt.on_duty(self._arrival(event, track, attempt, visit, enough)), "limit")
         there = attempt.happen(arrival.onward(), working=False)
         # What the tolerance has forgiven is not held against the next step.
-        arrival = (arrival | Span(low=there.lower, logged_low=there.logged_low)).onward()
+        arrival = (
+            (arrival | Span(low=there.lower, logged_low=there.logged_low)).onward().named("it can be at {here} at")
+        )
         return OpenVisit(last=arrival, offsets=attempt.offsets, forgiven=attempt.forgiven)
 
     def _arrival(
@@ -105,17 +121,21 @@ class OrderTimeline(Timeline):
         enough: float,
     ) -> Span:
         """The earliest arrival at the event's place. Any that is not after `enough` serves as well."""
-        problem, here, there = self.state.problem, self.state.vehicles[event.vehicle].origin.location, self.place(event)
+        here, there = self.state.vehicles[event.vehicle].origin.location, self.place(event)
         free = visit.last.onward()
         if visit.handled:
-            leave = self._leave_time(here)
+            leave = self.leave_time(here)
             free = free.named("left {here} at" if here != there and not leave else "its last step, at {here}, is at")
             free = attempt.work(free, "service-time", "leave time", leave) if leave else free
         if here == there:
             return free
         if track.seen is not None:
             free &= track.seen.named("left {here} at")
-        roads = problem.roads[event.vehicle]
+        return self._travel(event.vehicle, here, there, attempt, free, enough)
+
+    def _travel(self, vehicle: str, here: str, there: str, attempt: Attempt, free: Span, enough: float) -> Span:
+        problem = self.state.problem
+        roads = problem.roads[vehicle]
         if (
             roads is None
             or "travel-time" not in attempt.rules
@@ -124,12 +144,10 @@ class OrderTimeline(Timeline):
         ):
             return attempt.work(free, "travel-time", "travel", 0.0)
         free = attempt.on_duty(free)
-        leaving, stop = (
-            free.earliest(attempt.offsets),
-            self._stop(event.vehicle) if "service-time" in attempt.rules else no_stop,
-        )
+        leaving = free.earliest(attempt.offsets)
+        stop = self._stop(vehicle) if "service-time" in attempt.rules else no_stop
         if problem.instance.diversion:  # it can turn anywhere, without stopping
-            return attempt.work(free, "travel-time", "travel", problem.least_time(event.vehicle, here, there) or 0.0)
+            return attempt.work(free, "travel-time", "travel", problem.least_time(vehicle, here, there) or 0.0)
         if not roads.time_dependent:
             takes = roads.least_time(here, there, stop=stop, enough=enough - free.lower)
             return attempt.work(free, "travel-time", "travel", takes)
@@ -148,7 +166,3 @@ class OrderTimeline(Timeline):
         if key not in self._stops:
             self._stops[key] = lambda place: problem.parking_time(vehicle, place) + problem.docking_time(vehicle, place)
         return self._stops[key]
-
-    def _leave_time(self, place: str) -> float:
-        site = self.state.problem.locations.get(place)
-        return site.leave_time if site else 0.0

@@ -38,15 +38,20 @@ class Reading(Struct, frozen=True, kw_only=True):
     rounded: float
     waived: Collection[str]
     true_releases: bool
+    ties_to_even: bool
 
 
 class Track:
-    """What is still possible for one vehicle. `seen` is when the log last had it at `seen_at`."""
+    """What is still possible for one vehicle. `seen` is when the log last had it at `seen_at`.
+
+    While it is seen elsewhere, `stop` has the place of its last step, and when it was free to leave that.
+    """
 
     def __init__(self, first: OpenVisit, duty: Duty) -> None:
         self.visits, self.duty = [first], duty
         self.seen: Span | None = None
         self.seen_at = ""
+        self.stop: tuple[str, Span] | None = None
 
 
 class Timeline:
@@ -59,7 +64,8 @@ class Timeline:
     def __init__(self, state: State, reading: Reading) -> None:
         self.state, self.reading = state, reading
         # The interval of a rounded time is open at one end, by more than the default tolerance can bridge.
-        self.width = max(reading.rounded - max(3 * min(reading.tolerance, TOLERANCE), 1e-9), reading.rounded / 2)
+        margin = 0.0 if reading.ties_to_even else max(3 * min(reading.tolerance, TOLERANCE), 1e-9)
+        self.width = max(reading.rounded - margin, reading.rounded / 2)
         self.offsets: Offsets = (0.0, self.width)
         self.tolerance = reading.tolerance
         self.forgiven: defaultdict[str, float] = defaultdict(float)
@@ -161,6 +167,17 @@ class Timeline:
             together=self._groups[order.group or ""] if grouped else inf,
         )
 
+    def leave_time(self, place: str) -> float:
+        site = self.state.problem.locations.get(place)
+        return site.leave_time if site else 0.0
+
+    def must_finish(self, work: tuple[str, float], attempt: Attempt, visit: OpenVisit) -> OpenVisit:
+        """A service that has begun must be able to finish within the shift. `work` is the least that is left of it."""
+        if attempt.duty is not None and work[1]:
+            finish = attempt.work(visit.last.named("its last event is at"), "service-time", *work)
+            attempt.fit(finish & attempt.duty.shift)
+        return visit
+
     def _begin(self, vehicle: Vehicle, since: Span) -> None:
         self.tracks[vehicle.id] = Track(OpenVisit(last=since, offsets=self.offsets), Duty(vehicle, self.width))
         self.has_durations |= bool(vehicle.parking_time or vehicle.docking_time)
@@ -175,7 +192,7 @@ class Timeline:
         status = self.state.vehicles.get(event.vehicle)
         if status is not None and status.phase == IDLE and event.location not in (None, status.origin.location):
             since = self.logged.onward().named("it comes on duty at")
-            track.visits, track.seen = [OpenVisit(last=since, offsets=self.offsets)], None
+            track.visits, track.seen, track.stop = [OpenVisit(last=since, offsets=self.offsets)], None, None
 
     def _note(self, order: Order) -> None:
         limits = order.latest_pickup, order.latest_delivery, order.max_ride
@@ -220,10 +237,11 @@ class Timeline:
             attempt = Attempt(rules=frozenset(), duty=None, logged=when, offsets=self.offsets, tolerance=self.tolerance)
             try:
                 when = attempt.happen(Span(low=order.release, high=order.release))
-            except Misfit:
+            except Misfit as misfit:
+                tie = shortfall(misfit.span & when, misfit.span & when, self.offsets) <= self._with_ties()
                 message = (
                     f"order {order.id} is requested at {num(event.t)}, but its release time {num(order.release)} "
-                    "is not rounded to that, given the times before it"
+                    f"is not rounded to that, given the times before it{messages.TIE * tie}"
                 )
                 found = [Finding(rule="release-time", message=message, order=order.id)]
             else:
@@ -252,15 +270,20 @@ class Timeline:
             stated = track.duty.is_limited if rule == "shift" else rule != "ride-time" or self.has_rides
             if stated and not attempt(kept | {rule})[0] and attempt(kept)[0]:
                 broken.append(rule)
+        tie = bool(broken and self.width and attempt(kept | set(broken), self._with_ties())[0])
         track.visits = visits if len(visits) == 1 else self.fewer(visits)
         if forgiven := min(each.forgiven for each in visits):
             self.forgiven[vehicle] += forgiven
-        found = [self._finding(event, rule, attempt(self._with(kept, rule))[1]) for rule in broken]
+        found = [self._finding(event, rule, attempt(self._with(kept, rule))[1], tie=tie) for rule in broken]
         if self.width:
             self.offsets = min(each.offsets[0] for each in visits), max(each.offsets[1] for each in visits)
             self._reach(reduce(or_, (each.last for each in visits)))
             self._just_now.add(vehicle)
         return found
+
+    def _with_ties(self) -> float:
+        """The tolerance under which both ends of a rounded time's interval belong to it."""
+        return self.tolerance + 2 * (self.reading.rounded - self.width)
 
     def anew(self, event: Event) -> OpenVisit:
         """The candidate that forgets the past, for an event that contradicts the order of time."""
@@ -272,17 +295,17 @@ class Timeline:
     def fewer(self, visits: list[OpenVisit]) -> list[OpenVisit]:
         return thinned(visits)
 
-    def _attempts(self, track: Track, moves: list[Move], rules: frozenset[str]) -> tuple[list[OpenVisit], list[Misfit]]:
-        visits, misfits = [], []
+    def _attempts(
+        self, track: Track, moves: list[Move], rules: frozenset[str], tolerance: float | None = None
+    ) -> tuple[list[OpenVisit], list[Misfit]]:
+        visits, misfits, tolerance = [], [], self.tolerance if tolerance is None else tolerance
         for visit, move in moves:
             offsets = self.offsets
             if self.width:
                 offsets = max(offsets[0], visit.offsets[0]), min(offsets[1], visit.offsets[1])
-                if offsets[0] > offsets[1] + self.tolerance:
+                if offsets[0] > offsets[1] + tolerance:
                     continue
-            attempt = Attempt(
-                rules=rules, duty=track.duty, logged=self.logged, offsets=offsets, tolerance=self.tolerance
-            )
+            attempt = Attempt(rules=rules, duty=track.duty, logged=self.logged, offsets=offsets, tolerance=tolerance)
             try:
                 visits.append(move(attempt, visit))
             except Misfit as misfit:
@@ -308,7 +331,7 @@ class Timeline:
         before = TIMED_RULES[: max(TIMED_RULES.index(rule), 2)]
         return frozenset([rule, *(each for each in before if each in kept or (each in self.rules and rule in before))])
 
-    def _finding(self, event: Event, rule: str, misfits: list[Misfit]) -> Finding:
+    def _finding(self, event: Event, rule: str, misfits: list[Misfit], *, tie: bool) -> Finding:
         vehicle, name = getattr(event, "vehicle", ""), getattr(event, "order", None)
         here, there = self.state.vehicles[vehicle].origin.location, self.place(event)
         deed, order = messages.deed(self.state, event, there), self.state.open.get(name or "")
@@ -333,7 +356,7 @@ class Timeline:
             )
             message = f"{deed}, but {messages.objection(best, here, there)}"
         if self.width:
-            message += f" (even with times rounded to {num(self.reading.rounded)})"
+            message += f" (even with times rounded to {num(self.reading.rounded)}){messages.TIE * tie}"
         if isinstance(event, Observation) and rule != "shift":
             rule = "log-consistency"
         return Finding(rule=rule, message=message, vehicle=vehicle, order=None if rule == "shift" else name)

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from ...finding import Finding
 from ...partial.records import StateSnapshot
 from ...state import State
-from .alone import crowded_docks, impossible_times, unknown_ids
+from .alone import TIMES, crowded_docks, impossible_times, unknown_ids
 from .feasible import infeasible, unfounded
 from .sequel import not_following
 from .timing import too_soon_in_visit
 
-__all__ = ["snapshot_findings"]
+__all__ = ["TIMES", "snapshot_findings"]
 
 
 def snapshot_findings(state: State, event: StateSnapshot, *, first: bool) -> Iterator[Finding]:

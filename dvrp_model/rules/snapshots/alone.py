@@ -50,6 +50,8 @@ def impossible_times(state: State, t: float, vehicle: str, stated: StatedVehicle
         if before is None and after is not None and not only_departure(stated):
             return inconsistent(f"{has} a {later}, but no {earlier}", vehicle)
     given = [(what, time) for what, time in times if time is not None]
+    if given and given[0][1] < (start := state.problem.instance.start_time) - state.tolerance:
+        return inconsistent(f"{has} its arrival at {num(given[0][1])}, before the run starts at {num(start)}", vehicle)
     for index, (what, time) in enumerate(given):
         for other, limit in (*given[index + 1 :], ("state itself", t)):
             if time > limit + state.tolerance:

@@ -7,6 +7,7 @@ from msgspec.structs import replace
 
 from ...due import opens
 from ...finding import Finding
+from ...instance import Order
 from ...partial.effects import transition
 from ...partial.progress import Handling, handlings, work_done
 from ...partial.records import StatedVehicle, StateSnapshot
@@ -45,8 +46,13 @@ def unfounded(state: State, event: StateSnapshot) -> Iterator[Finding]:
             yield inconsistent(f"order {order} is stated as delivered {count} times", order=order)
         elif order not in state.open and state.knows(order) and not _closed_earlier(state, order, event.t):
             yield inconsistent(f"order {order} is stated as delivered, but it {standing(state, order)}", order=order)
+        elif (known := state.order(order)) and (ready := _deliverable(known)) > event.t + state.tolerance:
+            message = f"order {order} is stated as delivered by {num(event.t)}, but may not be before {num(ready)}"
+            yield Finding(rule="earliest-service", message=message, order=order)
     for order in event.accepted or ():
-        if order not in state.open and state.knows(order):
+        if order in delivered:
+            yield inconsistent(f"order {order} is stated as delivered, and as open and accepted", order=order)
+        elif order not in state.open and state.knows(order):
             yield inconsistent(f"order {order} is stated as accepted, but it {standing(state, order)}", order=order)
     handled: set[Handling] = set()
     for vehicle, stated in event.vehicles.items():
@@ -56,6 +62,11 @@ def unfounded(state: State, event: StateSnapshot) -> Iterator[Finding]:
         yield from _wrong_work(state, event, vehicle, done, handled)
         yield from _wrong_load(state, vehicle, stated, done)
         yield from _without_a_way(state, vehicle, stated)
+
+
+def _deliverable(order: Order) -> float:
+    loaded = max(order.release, opens(order, pickup=True)) + order.pickup_duration
+    return max(loaded, opens(order, pickup=False)) + order.delivery_duration
 
 
 def _closed_earlier(state: State, name: str, t: float) -> bool:

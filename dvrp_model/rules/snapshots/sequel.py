@@ -48,11 +48,10 @@ def _off_plan(state: State, vehicle: str, stated: StatedVehicle) -> str | None:
     unlisted = only_departure(stated) and not at.pickups and not at.deliveries
     if not unlisted and not _same_work(state, at, reached[-1]):
         return f"the state has vehicle {vehicle} {_work(at)} at {at.location}, but its plan has it {_work(reached[-1])}"
-    # An origin visit need not keep its earliest start, and the state does not.
-    if len(reached) > 1 and at.earliest_start is not None:
+    if len(reached) > 1:  # the state does not keep the earliest start of an origin visit
         ahead.insert(0, (at, reached[-1]))
     for visit, planned in ahead:
-        if not _same_time(state, visit.earliest_start, planned.earliest_start):
+        if visit.earliest_start is not None and not _same_time(state, visit.earliest_start, planned.earliest_start):
             return (
                 f"the state gives the visit of vehicle {vehicle} at {visit.location} the earliest start "
                 f"{_time(visit.earliest_start)}, but its plan {_time(planned.earliest_start)}"

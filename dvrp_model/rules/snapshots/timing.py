@@ -76,7 +76,7 @@ class _Walk:
         if travel := self.vehicle.travel or problem.instance.travel:
             changes = (factor.start for factor in travel.factors if now < factor.start)
             departures += [change for change in changes if left is None or change <= now + slack]
-            departures += [now - slack] if travel.factors else []
+            departures += [max(now - slack, problem.instance.start_time)] if travel.factors else []
         trips = (
             (problem.travel_time(self.vehicle.id, start, end, each) or 0.0)
             + (max(0.0, each - now) if left is None else 0)

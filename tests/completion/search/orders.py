@@ -17,14 +17,20 @@ class Route:
     def conditions(self):
         """What is logged at one place in a row is one stay: to leave and come back would gain nothing."""
         log, here, free = self.log, self.vehicle["location"], self.log.start
+        stop = here, free
         yield from self.duty.logged_work()
         for place, stay in groupby(filter(log.place_of, log.of(self.vehicle)), log.place_of):
             events, arrival = list(stay), free
             if place != here:
                 arrival = hidden("arrival")
                 yield self.travel.some_way(here, place, free, arrival, self.duty)
-            finish = yield from self._visits(place, arrival, [each for each in events if each["event"] in STEPS])
-            here, free = place, hidden("free")
+            steps = [each for each in events if each["event"] in STEPS]
+            if steps and stop[0] not in (here, place):  # the positions in between lie on some way from the last stop
+                yield self.travel.some_way(stop[0], place, stop[1], arrival, self.duty)
+            finish = yield from self._visits(place, arrival, steps)
+            stays, here, free = place == here == stop[0] and free is log.start, place, hidden("free")
+            if steps or stays:
+                stop = here, free
             # A position asks no more than this, so the vehicle may be passing, waiting or serving.
             yield from (arrival <= events[0]["time"], free >= events[-1]["time"], free >= finish)
 

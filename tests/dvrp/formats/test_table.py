@@ -219,3 +219,46 @@ def test_another_package_adds_a_reader(monkeypatch):
     monkeypatch.syspath_prepend(Path.cwd())
     report = judged("MINE\nx\n", "log.mine")
     assert (report.format, broken(report)) == ("mine", [(2, "unknown-id")])
+
+
+@pytest.mark.parametrize(
+    ("column", "values", "expected"),
+    [
+        ("quantity", ("1", "5", ""), [(3, "log-consistency")]),
+        ("quantity", ("2", "2", "-2"), []),
+        ("latest_delivery", ("50", "", "5"), [(4, "log-consistency")]),
+        ("capacity", ("", "2", "0"), [(4, "capacity")]),
+        ("capacity", ("", "2", "1"), []),
+    ],
+)
+def test_a_value_that_a_later_row_states_again_is_held_against_the_first(column, values, expected):
+    rows = zip(("0,request,a,", "0,pickup,a,v", "10,dropoff,a,v"), values, strict=True)
+    text = f"time,event,order,vehicle,{column}\n" + "".join(f"{row},{value}\n" for row, value in rows)
+    assert broken(judged(text)) == expected
+
+
+@pytest.mark.parametrize(
+    ("column", "value", "expected"),
+    [
+        ("quantity", 1, []),
+        ("quantity", 7, ["log-consistency"]),
+        ("capacity", 3, ["log-consistency"]),
+        ("due", 8, ["log-consistency"]),
+        ("earliest_pickup", 3, ["earliest-service"]),
+    ],
+)
+def test_a_table_is_held_against_its_instance_and_adds_the_limits_that_it_lacks(column, value, expected):
+    text = f"order,vehicle,request_time,pickup_time,delivery_time,{column}\no,v,0,0,5,{value}\n"
+    report = judged(text, instance=instance(v={"capacity": 1}, o={"due": 9}))
+    assert [each.rule for each in report.violations] == expected
+
+
+def test_an_option_without_effect_is_named():
+    report = judged("order,vehicle,pickup_time,delivery_time\no,v,0,5\n", timezone="UTC", speed=2)
+    assert [note.split()[0] for note in report.notes if "no effect" in note] == ["--timezone", "--speed"]
+
+
+@pytest.mark.parametrize(("more", "status"), [("", "unchecked"), (",status", "held")])
+def test_a_rule_on_cancellations_needs_a_table_that_can_show_them(more, status):
+    rule = dvrp.rule("none", on="order_cancellation")(lambda state, event: "cancelled")
+    assert judged(f"order,vehicle,pickup_time,delivery_time{more}\no,v,0,5\n", rules=[rule]).rules["none"] == status

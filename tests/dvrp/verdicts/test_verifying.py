@@ -124,7 +124,7 @@ def test_another_option_is_not_put_down_to_the_reader(cli):
     cli("import", "logs/trips.csv", "--name", "same", "--capacity", 3, "--speed", 15)
     cli("import", "logs/trips.csv", "--name", "other", "--capacity", 4, "--speed", 15)
     assert verify(cli, path, run="same")[0] == set()
-    assert verify(cli, path, run="other")[0] == {"instance_sha256"}
+    assert verify(cli, path, run="other")[0] == {"instance_sha256", "option --capacity"}
 
 
 def test_an_option_that_the_release_ignored_is_not_confirmed(cli):
@@ -151,3 +151,22 @@ def test_the_bytes_are_confirmed_when_a_reader_reads_more_files(cli, monkeypatch
 def test_a_hash_of_side_files_alone_confirms_no_log(cli):
     fleet = hashlib.sha256(Path("logs/matsim/fleet.xml").read_bytes()).hexdigest()
     assert verify(cli, "certificates/matsim.json", log_sha256=fleet)[0] == {"log_sha256"}
+
+
+def test_a_later_version_of_the_rules_buys_no_allowance(cli):
+    cli("validate", "logs/trips.csv", "--certificate", "c.json")
+    assert "unchecked" in verify(cli, "c.json", rules_version=99, unchecked={})[0]
+
+
+def test_the_own_rule_of_an_earlier_certificate_cannot_be_replaced_by_another(cli):
+    Path("other.py").write_text("def other(state, event): pass")
+    path = next(each for each in Path("certificates").iterdir() if load(each)["own_rules"])
+    assert any(each.startswith("rule ") for each in verify(cli, path, "--rule", "other.py:other")[0])
+
+
+def test_a_certificate_of_a_stored_run_has_the_options_of_its_import(cli):
+    cli("import", "logs/trips.csv", "--capacity", "3", "--name", "kept")
+    cli("validate", "kept", "--capacity", "3.0", "--certificate", "c.json")
+    cli("validate", "kept", "--certificate", "d.json")
+    assert verify(cli, "c.json") == verify(cli, "d.json", run="logs/trips.csv") == [set(), set()]
+    assert verify(cli, "d.json", reading={"capacity": "2"})[0] == {"option --capacity"}

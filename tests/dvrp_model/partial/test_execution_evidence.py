@@ -5,6 +5,7 @@ import pytest
 
 import dvrp
 from specs.notation import trace
+from tests.support.records import OFF, ON
 
 LOADED = "0 request o; 0 start v; 0 pickup v o; 0 finish v; 0 depart v B"
 DONE = f"{LOADED}; 4 arrive v B; 4 start v; 4 deliver v o; 4 finish v"
@@ -37,6 +38,11 @@ CASES = [
     ("one that is served later was passed", f"{QUEUE}; 6 start v; 6 finish v", DOCK, ["dock-queue"]),
     ("a moving vehicle is not where it left", f"{LOADED}; 2 seen v A", {}, ["log-consistency"]),
     ("it may be at a place on its way", f"{IDLE}; 0 depart v C; 4 seen v B; 7 arrive v C", {}, "conforms"),
+    ("nor at two places too soon after each other", f"{IDLE}; 0 depart v C; 6 seen v B; 7 seen v A; 20 arrive v C", {"timing": "at_least"}, ["log-consistency"]),
+    ("nor where it could get only by driving in a break", f"{IDLE}; 0 depart v C; 1 {OFF}; 5 seen v B", {"timing": "at_least", "constraints": ["shift"]}, ["shift"]),
+    ("a service must be able to finish in the shift", f"{LOADED}; 4 arrive v B; 4 start v; 4 deliver v o", {"constraints": ["shift"], "v": {"available_until": 5}, "B": {"leave_time": 2}}, ["shift"]),
+    ("also after a break", f"{LOADED}; 4 arrive v B; 4 start v; 4 deliver v o; 5 {OFF}; 9 {ON}", {"constraints": ["shift"], "v": {"available_until": 9.5}, "B": {"leave_time": 2}, "timing": "at_least"}, ["shift"]),
+    ("a service that is left out needs a dock", f"{IDLE}; 0 depart w B; 1 depart v B; 4 arrive w B; 4 start w; 5 arrive v B; 6 depart v A", DOCK | {"timing": "at_least"}, ["dock-capacity"]),
     ("a slow one has the rest still to drive", f"{IDLE}; 0 depart v C; 6 seen v B; 7 arrive v C", {"timing": "at_least"}, ["travel-time"]),
 ]  # fmt: skip
 

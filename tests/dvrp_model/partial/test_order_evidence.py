@@ -125,3 +125,21 @@ def test_a_waived_rule_is_counted_and_blames_no_other():
 
 def test_a_trip_that_is_too_fast_is_one_violation():
     assert broken("0 request o; 2 pickup v o; 3 deliver v o", parking_time=2) == ["travel-time"]
+
+
+@pytest.mark.parametrize(("end", "found"), [(10, []), (9.5, ["shift"])])
+def test_a_break_holds_up_the_finish_of_a_service(end, found):
+    run = f"0 request o; 0 pickup v o; 4 deliver v o; 5 {OFF}; 9 {ON}"
+    assert broken(run, B={"leave_time": 2}, v={"available_until": end}, **SHIFT) == found
+
+
+@pytest.mark.parametrize("position", ["", "7 at v C;"])
+@pytest.mark.parametrize(("t", "found"), [(16, []), (15, ["service-time"])])
+def test_a_position_on_the_way_saves_no_parking(position, t, found):
+    travel = {"kind": "matrix", "times": {"A": {"C": 5}, "C": {"B": 5}}}
+    assert broken(f"0 request o; 2 pickup v o; {position} {t} deliver v o", travel=travel, parking_time=2) == found
+
+
+def test_the_sum_in_a_message_starts_where_the_vehicle_was_last():
+    (violation,) = judged("0 request o; 0 pickup v o; 7 at v C; 9 deliver v o").violations
+    assert violation.message.endswith("cannot be before 10: it can be at C at 7, travel 3")

@@ -57,3 +57,23 @@ def test_errors_do_not_add_up_in_a_full_trace():
     run = "; ".join(["0 request o; 0 decide -o v:B/A", *legs])
     assert broken(run, "full", B={"x": 4.4}) == []
     assert broken(run, "full", B={"x": 4.6}) == ["travel-time"]
+
+
+@pytest.mark.parametrize(
+    ("run", "instance"),
+    [
+        ("2 request o; 2 request p", {"o": {"release": 1.5}, "p": {"release": 2.5}}),
+        ("0 request o; 2 pickup v o; 4 deliver v o", {"B": {"x": 3}}),
+    ],
+)
+def test_halves_may_go_both_ways_if_the_header_says_so(run, instance):
+    header, *events = trace(run, "orders", **instance)
+    (violation,) = dvrp.validate([header | {"rounded": 1}, *events]).violations
+    assert "ties_to_even" in violation.message
+    assert dvrp.validate([header | {"rounded": 1, "ties_to_even": True}, *events]).violations == []
+
+
+def test_a_fault_of_more_than_a_step_is_not_put_down_to_ties():
+    header, *events = trace("0 request o; 2 pickup v o; 4 deliver v o", "orders", B={"x": 3.01})
+    (violation,) = dvrp.validate([header | {"rounded": 1}, *events]).violations
+    assert "ties_to_even" not in violation.message

@@ -89,7 +89,7 @@ def impossible_after(before, snapshot, instance):
         for path, visit in visits(name, stated):
             yield "other place", (*path, "location"), another_place(instance, visit)
             if "next" in path:
-                yield "other earliest start", (*path, "earliest_start"), None if "earliest_start" in visit else 1
+                yield "other earliest start", (*path, "earliest_start"), visit.get("earliest_start", 0) + 1
             for key in ("pickups", "deliveries"):
                 if never_cancelled(instance).intersection(visit[key][:1]):
                     yield f"{key} lose one", (*path, key), visit[key][1:]

@@ -142,3 +142,32 @@ def test_a_trigger_counts_only_if_the_snapshot_shows_it():
 def test_accepted_excuses_no_later_snapshot(shared):
     report = dvrp.validate(shared / "cases/partial/snapshot-accepted-midlog.jsonl")
     assert {each.rule for each in report.violations} == {"unknown-id", "log-consistency", "capacity"}
+
+
+@pytest.mark.parametrize(
+    ("stated", "accepted", "instance", "expected"),
+    [
+        (vehicle("B", 8, 8, 8), "", {}, []),
+        (vehicle("B", 8, 8, 8), "o", {}, ["log-consistency"]),
+        (vehicle("B", -8, -8, -8), "", {}, ["log-consistency"]),
+        (vehicle("B", 8, 8, 8), "", {"o": {"earliest_delivery": 10}}, ["earliest-service"]),
+    ],
+)
+def test_what_a_first_snapshot_has_as_delivered_can_have_been(stated, accepted, instance, expected):
+    assert rules(f"0 request o; {snapshot(9, stated, delivered='o', accepted=accepted)}", **instance) == expected
+
+
+def test_a_huge_time_of_a_snapshot_does_not_excuse_the_times_in_it():
+    stated = snapshot(1e18, vehicle("B-o", 3, 3, 3), delivered="o")
+    assert rules(f"0 request o; 0 decide +o v:A+o/B-o; {stated}") == ["travel-time"]
+
+
+def test_no_trip_has_a_factor_from_before_the_start():
+    run = f"0 request o; 0 decide +o v:A+o/B-o; {snapshot(9, vehicle('B-o', 9, 9, 9), delivered='o')}"
+    assert rules(run, travel={"kind": "manhattan", "factors": [{"from": 0, "factor": 3}]}) == ["travel-time"]
+
+
+@pytest.mark.parametrize(("leaves", "expected"), [(6, []), (5, ["earliest-departure"])])
+def test_an_earliest_start_that_a_snapshot_leaves_out_still_holds(leaves, expected):
+    first, second = vehicle("A+o/B-o", 0, 0, 0, load="o"), vehicle("A+o/B-o", 0, 0, 0, leaves, load="o")
+    assert rules(f"0 request o; 0 decide +o v:A+o/B-o@6; {snapshot(1, first)}; {snapshot(7, second)}") == expected
