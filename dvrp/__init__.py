@@ -8,6 +8,7 @@ from ._version import __version__
 if TYPE_CHECKING:
     from dvrp_model import check_action
     from dvrp_model.partial.errors import InputError
+    from dvrp_model.rules.custom import Broken
 
     from ._validator import Report, Violation
     from .formats.dvrpsim.recorder import record_dvrpsim
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "dvrp_model": ("check_action",),
     "dvrp_model.partial.errors": ("InputError",),
+    "dvrp_model.rules.custom": ("Broken",),
     "dvrp._validator": ("Report", "Violation"),
     "dvrp.formats.dvrpsim.recorder": ("record_dvrpsim",),
     "dvrp.verdicts.live": ("Monitor",),
@@ -31,6 +33,7 @@ _HOMES = {
 }
 
 __all__ = [
+    "Broken",
     "InputError",
     "Monitor",
     "Replay",

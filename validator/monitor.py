@@ -14,7 +14,6 @@ from dvrp_model import (
     initial_state,
 )
 from dvrp_model.feasibility import check_loads
-from dvrp_model.finding import Finding
 from dvrp_model.partial.completion import ExecutionTimeline, OrderTimeline, Reading
 from dvrp_model.partial.errors import InputError
 from dvrp_model.partial.log import EVER_MALFORMED, Batch, Header, Log, malformed
@@ -30,6 +29,7 @@ from .figures.metrics import Metrics
 from .full_traces import FullJudge
 from .judge import Judge
 from .options import Options
+from .own_rules import OwnRules
 from .partial_logs import PartialJudge
 from .report import Decision, Report
 from .violations import Findings
@@ -54,10 +54,11 @@ class Monitor:
         self.decisions: list[Decision] = []
         self.events = 0
         self._doubtful = EVER_MALFORMED[header.evidence]
-        self._custom = [rule for rule in options.rules if not coverage.beyond(rule.needs, header.evidence)]
+        seeing = [rule for rule in options.rules if not coverage.beyond(rule.needs, header.evidence)]
+        self._own = OwnRules(seeing, state, self.findings, source)
         self._fast_feed = None
         if isinstance(self.judge, FullJudge) and agenda is not None and not options.plain:
-            watched = options.audit or self._custom or self.judge.judge_deeds or self.judge.timeline
+            watched = options.audit or seeing or self.judge.judge_deeds or self.judge.timeline
             self._fast_feed = None if watched else fast_feed(self.judge, agenda, self._take)
 
     def _make_judge(self) -> Judge:
@@ -122,7 +123,7 @@ class Monitor:
             self._audit(event)
         else:
             self.judge.judge(event)
-            self._apply_custom(event)
+            self._own.after(event)
 
     def _conflict(self, event: Event) -> str | None:
         if isinstance(event, OrderUpdate) and (order := self.state.open.get(event.order)):
@@ -146,30 +147,10 @@ class Monitor:
         else:
             findings.recent[:] = ["decision-trigger"]
         self.judge.judge(event)
-        self._apply_custom(event)
+        self._own.after(event)
         if isinstance(event, DecisionEnforcement):
             self.decisions[-1].rules, self.decisions[-1].feasible = findings.recent.copy(), not findings.recent
             findings.recent.clear()
-
-    def _apply_custom(self, event: Event) -> None:
-        for rule in self._custom:
-            if rule.on and event.event not in rule.on:
-                continue
-            try:
-                messages = rule(self.state.read_only(snapshot=False), event)
-            except Exception as error:
-                file, line = self.findings.batch.spot(self.findings.index)
-                cause = f'rule "{rule.id}" failed on this event: {type(error).__name__}: {error}'
-                raise InputError(cause, file or self.source, line) from error
-            for message in messages:
-                self.findings.add(
-                    Finding(
-                        rule=rule.id,
-                        message=message,
-                        vehicle=getattr(event, "vehicle", None),
-                        order=getattr(event, "order", None),
-                    )
-                )
 
     def report(self, log: Log | None = None) -> Report:
         """The verdict if the log ends here."""
@@ -217,6 +198,7 @@ class Monitor:
         """What only the end of the log shows, found without disturbing a monitor that goes on."""
         clock, last = self.clock, Findings(self.options.ignore, advised=self.findings.advised)
         self.judge.at_the_end(last)
+        self._own.at_the_end(last)
         if clock.overtaken and clock.agenda is not None:
             kept = clock.overtaken.copy()
             clock.findings = last

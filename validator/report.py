@@ -14,7 +14,8 @@ Mark = Literal["lower bound", "estimate", "reported"]
 class Violation(Struct, kw_only=True, omit_defaults=True):
     """A broken rule at a line of the log. `step` counts events from 1, and is 0 for the initial state.
 
-    `repeats` counts the later events that break the same rule for the same vehicle and order.
+    `repeats` counts the later events that break the same rule for the same vehicle and order. `advice` is what a
+    rule of the user's own gives.
     """
 
     rule: str
@@ -27,6 +28,7 @@ class Violation(Struct, kw_only=True, omit_defaults=True):
     file: str | None = None
     stale: bool = False
     repeats: int = 0
+    advice: str | None = None
 
 
 class Move(Struct):

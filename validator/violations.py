@@ -37,7 +37,9 @@ class Findings:
     def place(self) -> Place:
         return self.batch, self.index, self.before
 
-    def add(self, finding: Finding, *, lasting: bool = False, place: Place | None = None) -> None:
+    def add(
+        self, finding: Finding, *, lasting: bool = False, place: Place | None = None, advice: str | None = None
+    ) -> None:
         """A `lasting` fault is one that later events meet again, such as a bad plan that each decision restates."""
         key = finding.rule, finding.vehicle, finding.order
         again = lasting and key in self._lasting
@@ -67,6 +69,7 @@ class Findings:
             step=before + index + 1,
             file=file,
             stale=finding.stale,
+            advice=advice,
         )
         self.violations.append(violation)
         if lasting:

@@ -58,6 +58,11 @@ def explore(
         raise InputError("--waits needs a --wait above 0, which is their length")
     bounds = Bounds(visits=visits, empty_visits=empty_visits, wait=wait, waits=waits, states=states)
     rules, total, status = [as_rule(each) for each in rule or ()], 0, 0
+    for each in rules:
+        if each.remembers:
+            raise InputError(
+                f'the rule "{each.id}" remembers its run, but an exploration merges runs with the same state'
+            )
     for summary in explore_files(instances, settings, bounds, horizon=horizon, rules=rules, out=out):
         print_json(msgspec.to_builtins(summary)) if json else _show_exploration(summary)
         total += summary.states

@@ -15,9 +15,14 @@ RuleLike = CustomRule | UserCheck | str
 
 def as_rule(given: RuleLike) -> CustomRule:
     loaded = load(given, "rule") if isinstance(given, str) else given
+    if not callable(loaded) and hasattr(loaded, "check"):
+        raise InputError(f"give the class {type(loaded).__name__} as the rule, not an object: each run makes its own")
     if not callable(loaded):
-        raise InputError(f'the rule "{given}" is not a function of a state and an event')
-    return loaded if isinstance(loaded, CustomRule) else custom_rule()(loaded)
+        raise InputError(f'the rule "{given}" is neither a function of a state and an event, nor a class')
+    try:
+        return loaded if isinstance(loaded, CustomRule) else custom_rule()(loaded)
+    except ValueError as error:
+        raise InputError(str(error)) from None
 
 
 def source_sha256(reference: str) -> str:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable
+from typing import Any
 
 from msgspec import Struct
 
@@ -9,7 +10,19 @@ from ..partial.records import EVENT_TYPES, Event
 from ..state import State
 from ..values import EVIDENCE, Evidence, nearest
 
-UserCheck = Callable[[State, Event], str | Iterable[str] | None]
+
+class Broken(Struct, frozen=True):
+    """A rule's message, with more than the words. `vehicle` and `order` default to those of the event."""
+
+    message: str
+    vehicle: str | None = None
+    order: str | None = None
+    advice: str | None = None
+
+
+Said = str | Broken | Iterable[str | Broken] | None
+#: A function of the state and the event, or a class with such a method `check`.
+UserCheck = Callable[[State, Event], Said] | type
 
 
 class CustomRule(Struct, frozen=True):
@@ -21,19 +34,50 @@ class CustomRule(Struct, frozen=True):
     needs: Evidence = "orders"
     on: frozenset[str] = frozenset()
 
+    @property
+    def remembers(self) -> bool:
+        return isinstance(_unbound(self.check), type)
+
     def __call__(self, state: State, event: Event) -> list[str]:
-        if self.on and event.event not in self.on:
-            return []
-        found = self.check(state, event)
-        if isinstance(found, bool):  # True could mean "holds" as well as "broken"
-            raise TypeError("a rule returns a message for a violation and None otherwise, not True or False")
-        return [found] if isinstance(found, str) else [str(message) for message in found or ()]
+        """The messages for one event, as if it were the first of a run."""
+        return [each.message for each in RuleInRun(self).after(state, event)]
+
+
+class RuleInRun:
+    """A rule within one run. A class is made anew for it, so that no memory passes from one run to another."""
+
+    def __init__(self, rule: CustomRule) -> None:
+        given: Any = rule.check
+        self.rule = rule
+        self._own: Any = given() if rule.remembers else None
+        self._check = given if self._own is None else self._own.check
+
+    def at_start(self, state: State) -> list[Broken]:
+        return _as_broken(self._own.at_start(state)) if hasattr(self._own, "at_start") else []
+
+    def after(self, state: State, event: Event) -> list[Broken]:
+        return [] if self.rule.on and event.event not in self.rule.on else _as_broken(self._check(state, event))
+
+    def at_end(self, state: State) -> list[Broken]:
+        return _as_broken(self._own.at_end(state)) if hasattr(self._own, "at_end") else []
+
+
+def _as_broken(said: Said) -> list[Broken]:
+    found: list[Any] = [said] if isinstance(said, str | bool | Broken) else list(said or ())
+    if any(isinstance(each, bool) for each in found):  # True could mean "holds" as well as "broken"
+        raise TypeError("a rule returns a message for a violation and None otherwise, not True or False")
+    return [each if isinstance(each, Broken) else Broken(str(each)) for each in found]
+
+
+def _unbound(check: UserCheck) -> Any:
+    """What `functools.partial` has given arguments to."""
+    return getattr(check, "func", check)
 
 
 def custom_rule(
     id: str | None = None, statement: str | None = None, *, needs: Evidence | None = None, on: Iterable[str] = ()
 ) -> Callable[[UserCheck], CustomRule]:
-    """Make a rule of a function. Its name and docstring are the default id and statement.
+    """Make a rule of a function or a class. Its name and docstring are the default id and statement.
 
     `needs` defaults to the least evidence that shows the events in `on`, so that a blind rule is not held.
     """
@@ -49,9 +93,34 @@ def custom_rule(
         least = "execution"
 
     def make(check: UserCheck) -> CustomRule:
-        name = id or re.sub(r"[\W_]+", "-", getattr(check, "__name__", "custom")).strip("-")
+        source = _unbound(check) if isinstance(_unbound(check), type) else check
+        name = getattr(source, "__name__", "custom")
+        if isinstance(source, type):
+            _check_methods(source)
+            name = re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "-", name).lower()
+        name = id or re.sub(r"[\W_]+", "-", name).strip("-")
         return CustomRule(
-            id=name, statement=statement or (check.__doc__ or name).strip(), check=check, needs=needs or least, on=names
+            id=name,
+            statement=statement or (source.__doc__ or name).strip(),
+            check=check,
+            needs=needs or least,
+            on=names,
         )
 
     return make
+
+
+def _check_methods(source: type) -> None:
+    """A hook with another name would never be called, and the rule would seem to hold."""
+    if not callable(getattr(source, "check", None)):
+        raise ValueError(f"the rule {source.__name__} needs a method check(self, state, event)")
+    for hook, others in _OTHER_NAMES.items():
+        for name in others:
+            if callable(getattr(source, name, None)) and not hasattr(source, hook):
+                raise ValueError(f"the rule {source.__name__} has a method {name}, but the hook's name is {hook}")
+
+
+_OTHER_NAMES = {
+    "at_start": ("start", "on_start", "at_the_start"),
+    "at_end": ("end", "on_end", "at_the_end", "finish", "finalize"),
+}
