@@ -15,6 +15,7 @@ from dvrp_model.soundness import InvalidInstance
 from dvrp_model.values import names, nearest
 
 from .files import json_text
+from .files.compression import plain_name
 from .files.source import Progress, Source
 from .reader import Reader
 from .settings import Settings
@@ -76,10 +77,11 @@ def logs_in(path: str) -> list[str]:
     """A folder with several logs of one file each stands for them all, damaged ones included. Else the path itself."""
     if not os.path.isdir(path):
         return [path]
-    endings = (".jsonl", ".jsonl.gz", ".log", ".log.gz")
     try:
         files = [
-            os.path.join(path, name) for name in sorted(os.listdir(path)) if name.endswith(endings) and name[0] != "."
+            os.path.join(path, name)
+            for name in sorted(os.listdir(path))
+            if plain_name(name).endswith((".jsonl", ".log")) and name[0] != "."
         ]
         for file in files if len(files) > 1 else ():
             with suppress(InputError), Source(file) as source:

@@ -182,7 +182,7 @@ class DvrpsimLog:
     shows = Shows("execution")
 
     def detect(self, source: Source) -> bool:
-        return any(map(_is_log, [source.file] if source.file else source.find("*.log", "*.log.gz", "*.txt")))
+        return any(map(_is_log, [source.file] if source.file else source.find("*.log", "*.txt")))
 
     def read(self, source: Source, settings: Settings) -> Log:
         file = source.the_one(_is_log, "dvrpsim log")

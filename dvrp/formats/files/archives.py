@@ -1,9 +1,10 @@
-"""The members of a tar or zip archive. Nothing is unpacked to disk."""
+"""The members of a tar or zip archive. None is unpacked to a file of its own name."""
 
 import io
 import lzma
 import posixpath
 import tarfile
+import tempfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -13,8 +14,8 @@ from typing import IO
 
 from dvrp_model.partial.errors import InputError
 
+from .compression import CHUNK, compression_of, unzipped
 from .file import File, Opener
-from .text import CHUNK
 
 #: A compressed tar can only be read forwards, so small members are kept in memory, packed, up to this much.
 KEPT = 256 << 20
@@ -57,8 +58,13 @@ class _Member(io.RawIOBase):
 def members(archive: File, stream: IO[bytes], stack: ExitStack) -> list[tuple[str, Opener]]:
     found: dict[str, Opener] = {}
     with _undamaged(archive.label):
-        is_zip = stream.read(2) == b"PK"
+        start = stream.read(16)
         stream.seek(0)
+        is_zip = start.startswith(b"PK")
+        if compression_of(start) == "zstandard":  # which tarfile cannot seek in
+            packed, stream = stream, stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+            stream.writelines(unzipped(packed, archive.label))
+            stream.seek(0)
         for name, opener in _zip_members(stream, stack) if is_zip else _tar_members(stream, stack):
             name = posixpath.normpath(name).lstrip("/")
             if name in found:

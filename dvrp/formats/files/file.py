@@ -4,6 +4,7 @@ import hashlib
 import io
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from fnmatch import fnmatchcase
 from functools import cached_property
 from pathlib import PurePosixPath
 from typing import IO, Protocol
@@ -11,6 +12,7 @@ from typing import IO, Protocol
 from dvrp_model.partial.errors import InputError
 
 from . import text
+from .compression import CHUNK, plain_name, unzipped
 
 HEAD = 1 << 16
 Opener = Callable[[], IO[bytes]]
@@ -49,6 +51,15 @@ class File:
         return PurePosixPath(self.name).name
 
     @property
+    def plain(self) -> str:
+        """Its own name in lower case, without the ending of a compression."""
+        return plain_name(self.base.lower())
+
+    def fits(self, *patterns: str) -> bool:
+        """Whether its own name fits a pattern, in any letter case and compressed or not."""
+        return any(fnmatchcase(name, each) for each in patterns for name in (self.plain, self.base.lower()))
+
+    @property
     def folder(self) -> str:
         return self.name.removesuffix(self.base)
 
@@ -58,7 +69,7 @@ class File:
         with self._raw() as stream:
             metered = _Metered(stream, self.source)
             yield metered  # type: ignore[misc]
-            while metered.read(text.CHUNK):
+            while metered.read(CHUNK):
                 pass
             self.source.digests[self.name] = metered.digest.hexdigest()
 
@@ -86,7 +97,7 @@ class File:
     def is_marked(self) -> bool:
         """Whether its first bytes say how it is encoded."""
         with self._raw() as stream:
-            start = next(text.unzipped(stream, self.label), b"")
+            start = next(unzipped(stream, self.label), b"")
         return start.startswith(b"\xef\xbb\xbf") or text.encoding_of(start) is not None
 
     def blocks(self) -> Iterator[tuple[int, list[bytes], bool]]:

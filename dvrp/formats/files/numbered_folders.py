@@ -14,7 +14,7 @@ def numbered_folders(source: Source, names: Sequence[str]) -> list[tuple[int | N
     """Each folder's number and its files, none of which may be missing. A single folder needs no number."""
     folders: dict[str, dict[str, File]] = {}
     for file in source.find(*names):
-        folders.setdefault(file.folder, {})[file.base.lower()] = file
+        folders.setdefault(file.folder, {})[file.plain] = file
     if not folders:
         raise InputError(f"there is no {names[0]} here", source.name)
     numbered: dict[int | None, str] = {}

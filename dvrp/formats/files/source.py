@@ -12,6 +12,7 @@ from typing import IO, Any
 from dvrp_model.partial.errors import InputError
 from dvrp_model.values import names
 
+from .compression import compression_of, unzipped
 from .file import File, Opener
 
 PathLike = str | os.PathLike[str]
@@ -97,15 +98,10 @@ class Source:
         return found[0]
 
     def find(self, *patterns: str) -> list[File]:
-        """The files whose own name fits a pattern, in any letter case."""
-        from fnmatch import fnmatchcase
-
-        return [each for each in self.files.values() if any(fnmatchcase(each.base.lower(), p) for p in patterns)]
+        return [each for each in self.files.values() if each.fits(*patterns)]
 
     def beside(self, file: File, *patterns: str, up: str = ".") -> list[File]:
         """The files that fit a pattern in the folder of `file`, or in the folder at the relative path `up`."""
-        from fnmatch import fnmatchcase
-
         folder = os.path.normpath(os.path.join(file.folder, up))
         near = [each for each in self.files.values() if os.path.normpath(each.folder) == folder]
         root = Path(self.name) if Path(self.name).is_dir() else Path(self.name).parent
@@ -113,7 +109,7 @@ class Source:
         if outside and self.name != "-" and (root / folder).is_dir():
             paths = [each for each in sorted((root / folder).iterdir()) if each.is_file()]
             near = [File(self, os.path.normpath(f"{folder}/{p.name}"), str(p), _opener(p)) for p in paths]
-        return [each for each in near if any(fnmatchcase(each.base.lower(), p) for p in patterns)]
+        return [each for each in near if each.fits(*patterns)]
 
     def named(self, path: str | os.PathLike[str]) -> File:
         """A file from elsewhere that is part of this log."""
@@ -148,13 +144,9 @@ def _opener(path: Path) -> Opener:
 def is_archive(file: File) -> bool:
     with file._raw() as stream:
         start = stream.read(4096)
-    if start.startswith(b"\x1f\x8b"):
-        import zlib
-
-        try:
-            start = zlib.decompressobj(31).decompress(start, 512)
-        except zlib.error:
-            return False
+    if compression_of(start):
+        with file._raw() as stream:
+            return next(unzipped(stream, file.label), b"")[257:262] == b"ustar"
     if start.startswith(b"PK\x03\x04"):  # a workbook is a zip file too, and one document
         return not any(part in start for part in (b"[Content_Types].xml", b"docProps/", b"xl/", b"_rels/"))
-    return start[257:262] == b"ustar" or start.startswith((b"BZh9", b"\xfd7zXZ"))
+    return start[257:262] == b"ustar"

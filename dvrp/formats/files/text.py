@@ -1,15 +1,13 @@
 """Bytes to lines, however a file was saved. Every reader gets its text here."""
 
 import codecs
-import gzip
-import io
-import zlib
 from collections.abc import Iterator
 from typing import IO
 
 from dvrp_model.partial.errors import InputError
 
-CHUNK = 1 << 18
+from .compression import unzipped
+
 MAX_LINE = 128 << 20
 MAX_DOCUMENT = 1 << 30
 
@@ -19,40 +17,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-
-
-class _Rewound(io.RawIOBase):
-    """A stream with the bytes that were read to look at it put back, since a pipe cannot seek."""
-
-    def __init__(self, head: bytes, rest: IO[bytes]) -> None:
-        self._head, self._rest = head, rest
-
-    def read(self, size: int = -1) -> bytes:
-        if not self._head:
-            return self._rest.read(size)
-        size = len(self._head) if size < 0 else size
-        data, self._head = self._head[:size], self._head[size:]
-        return data
-
-
-def unzipped(stream: IO[bytes], name: str) -> Iterator[bytes]:
-    """The content in chunks, through gzip if it starts like gzip."""
-    try:
-        data = stream.read(CHUNK)
-        if data.startswith(b"\x1f\x8b"):
-            inner = gzip.GzipFile(fileobj=_Rewound(data, stream), mode="rb")
-            while data := inner.read(CHUNK):
-                yield data
-            return
-        while data:
-            yield data
-            data = stream.read(CHUNK)
-    except EOFError:
-        raise InputError("the compressed data is cut off, as if it was still being written", name) from None
-    except (gzip.BadGzipFile, zlib.error) as error:
-        raise InputError(f"the compressed data is damaged: {error}", name) from None
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror or error}", name) from None
 
 
 def encoding_of(head: bytes) -> str | None:

@@ -89,7 +89,7 @@ class Results:
             for up in range(5):
                 found += self.source.beside(self.users.file, "*.csv", up="../" * up + "data/vehicles")
             found += self.source.beside(self.users.file, "*.csv")
-        for file in (each for each in found if each.base.lower() == f"{kind}.csv".lower()):
+        for file in (each for each in found if each.plain == f"{kind}.csv".lower()):
             rows = read_table(
                 file, self.settings, lambda _: False, is_data=lambda cells: len(cells) >= 2 and "maximum_" in cells[0]
             ).rows

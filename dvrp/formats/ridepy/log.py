@@ -215,8 +215,8 @@ class Ridepy:
 
     def read(self, source: Source, settings: Settings) -> Log:
         file = source.the_one(_is_events, "file of RidePy events")
-        wanted = re.sub(r"(\.jsonl?)?(\.gz)?$", "", file.base, count=1) + "_params.json"
-        found = [each for each in source.beside(file, "*_params.json") if each.base.lower() == wanted.lower()]
+        wanted = re.sub(r"(\.jsonl?)?$", "", file.plain, count=1) + "_params.json"
+        found = [each for each in source.beside(file, "*_params.json") if each.plain == wanted]
         found = found if settings.instance is None else [source.named(settings.instance)]
         general, travel, unchecked = None, None, dict(UNCHECKED)
         if found:

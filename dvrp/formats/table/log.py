@@ -165,7 +165,7 @@ class AnyTable:
         if file is None or file.head.startswith((b"{", b"<")) or not file.head:
             return False
         usual = {name for names_ in ROLES.values() for name in names_}
-        named = file.base.lower().removesuffix(".gz").endswith((".csv", ".tsv"))
+        named = file.plain.endswith((".csv", ".tsv"))
         return (
             is_workbook(file)
             or named

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import dvrp
-from dvrp.formats.files import text
+from dvrp.formats.files import compression, text
 from specs.faults import ONE
 from specs.notation import trace
 from tests.helpers import EXAMPLE, write
@@ -89,10 +89,10 @@ SAVED = {
 }
 
 
-@pytest.mark.parametrize("chunk", [50, text.CHUNK])
+@pytest.mark.parametrize("chunk", [50, compression.CHUNK])
 @pytest.mark.parametrize("case", SAVED)
 def test_a_file_is_read_right_however_it_was_saved(monkeypatch, case, chunk):
-    monkeypatch.setattr(text, "CHUNK", chunk)
+    monkeypatch.setattr(compression, "CHUNK", chunk)
     Path("saved.txt").write_bytes(SAVED[case](EXAMPLE.read_text().replace("o3", "ő3")))
     report, clean = dvrp.validate("saved.txt"), dvrp.validate(EXAMPLE)
     assert (report.verdict, report.events, report.metrics) == ("conforms", clean.events, clean.metrics)
