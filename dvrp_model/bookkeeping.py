@@ -37,12 +37,16 @@ class Group(Struct, frozen=True, gc=False):
 
 
 class Driven(Struct, frozen=True, gc=False, kw_only=True):
-    """A vehicle's route so far: its first departure, and the time and distance of the trips that have ended."""
+    """A vehicle's route so far: its first departure, and the time and distance of the trips that have ended.
+
+    `paused` is the time of the breaks that have ended during the trip under way.
+    """
 
     since: float
     driving: float = 0.0
     distance: float = 0.0
     moved: bool = False
+    paused: float = 0.0
 
     def and_trip(self, time: float, distance: float | None, *, moved: bool) -> "Driven":
         further = self.distance + (distance if distance is not None and distance < math.inf else 0.0)
@@ -84,6 +88,7 @@ class Bookkeeping(Struct, kw_only=True):
     driven: dict[str, Driven] = field(default_factory=dict)  # of each vehicle with a route limit or an end location
     joined: dict[str, Vehicle] = field(default_factory=dict)
     outdated: dict[str, None] = field(default_factory=dict)  # vehicles whose plan an update may have overtaken
+    begun: dict[str, None] = field(default_factory=dict)  # vehicles that have left for a visit
 
 
 class SoFar(Mapping[str, Outcome]):

@@ -1,5 +1,6 @@
 """What the plan rules judge: the work that vehicles have left, have been given, or have just done."""
 
+import math
 from collections.abc import Collection, Iterator
 
 from msgspec import Struct
@@ -87,13 +88,19 @@ def plans_of_action(state: State, action: Action) -> Plans:
     """
     known = state.pending.cancelled if state.pending else state.cancelled
     skipped = state.cancelled[len(known) :]
-    kept = {vehicle: Route(state.vehicles[vehicle].next) for vehicle in state.outdated}
+    kept = {vehicle: Route(state.vehicles[vehicle].next) for vehicle in (*state.outdated, *unplanned(state))}
     visits = {
         vehicle: work_left(rerouted(state.vehicles[vehicle], route), skipped)
         for vehicle, route in (kept | action.routes).items()
         if vehicle in state.vehicles
     }
     return Plans(visits, dict.fromkeys((*known, *(order for order in action.reject if order in state.open))))
+
+
+def unplanned(state: State) -> Collection[str]:
+    """The vehicles with a starting load, where the first action has to plan its delivery."""
+    owed = state.enforced_at == -math.inf and "planned-delivery" in state.problem.constraints
+    return [each.id for each in state.problem.instance.vehicles if each.load] if owed else ()
 
 
 def plans_of_step(state: State, event: Step) -> Plans:

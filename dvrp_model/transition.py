@@ -125,6 +125,7 @@ def vehicle_departure(state: State, event: ev.VehicleDeparture) -> None:
     )
     if state.parked:
         state.parked.pop(vehicle, None)
+    state.begun[vehicle] = None
     if vehicle in state.problem.metered and vehicle not in state.driven:
         state.driven[vehicle] = Driven(since=t)
 
@@ -231,8 +232,18 @@ def driven_after(state: State, vehicle: str, status: VehicleStatus, place: str, 
     problem, start, left = state.problem, status.origin.location, status.origin.departure or 0.0
     stated = None if problem.time_dependent else problem.travel_time(vehicle, start, place, left)
     ends_there = place == status.destination and stated is not None and stated < math.inf
-    time = max(t - left - state.tolerance, stated if ends_there and stated else 0.0)
-    return state.driven[vehicle].and_trip(time, problem.distance(vehicle, start, place), moved=place != start)
+    driven = state.driven[vehicle]
+    on_the_road = t - left - driven.paused - break_in_trip(state, vehicle, t) - state.tolerance
+    time = max(on_the_road, stated if ends_there and stated else 0.0)
+    return driven.and_trip(time, problem.distance(vehicle, start, place), moved=place != start)
+
+
+def break_in_trip(state: State, vehicle: str, t: float) -> float:
+    """How long a moving vehicle may have stood by now, for the break that it is on. Only a lower bound can pause."""
+    left = state.vehicles[vehicle].origin.departure
+    if left is None or state.problem.exact or vehicle not in state.off_duty:
+        return 0.0
+    return t - max(left, state.off_duty[vehicle]) + state.tolerance
 
 
 def close(state: State, order: str, outcome: Outcome) -> None:

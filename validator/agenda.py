@@ -8,9 +8,12 @@ from heapq import heapify, heappop, heappush
 from itertools import count
 from operator import attrgetter
 
+from msgspec.structs import replace
+
 from dvrp_model import Order
-from dvrp_model.due import Due, cancellation_due, decision_due, departure_due, dock_due, vehicle_due
+from dvrp_model.due import Due, cancellation_due, decision_due, departure_due, dock_due, turn_ahead, vehicle_due
 from dvrp_model.state import IDLE, WAITING, State
+from dvrp_model.values import TOLERANCE
 
 #: A vehicle's id, or a kind and an id.
 Key = str | tuple[str, str]
@@ -47,6 +50,8 @@ class Agenda:
             if status.phase == WAITING and status.origin.location in problem.docks:
                 self.docks.add(status.origin.location)
             due = vehicle_due(state, vehicle)
+            if state.tolerance > TOLERANCE and due is not None and due.event == "vehicle_diversion":
+                due = self._latest_turn(vehicle, due)
             if due is None and status.phase == IDLE and status.next:
                 self._held.add(vehicle)
             # Where stated times are lower bounds no vehicle is late, but a postponement still ends.
@@ -89,6 +94,13 @@ class Agenda:
             self.vehicles |= self._held
             self._held.clear()
         self.decision = True
+
+    def _latest_turn(self, vehicle: str, due: Due) -> Due:
+        """Where times are not precise, the vehicle may have just passed the node that seems to be next."""
+        state = self.state
+        status = state.vehicles[vehicle]
+        later = turn_ahead(replace(state, t=state.t + state.tolerance), vehicle, status)
+        return replace(due, t=later[0]) if later and later[0] > state.t + state.tolerance else due
 
     def _stands(self, key: Key, due: Due) -> bool:
         """Look again at an entry that events may have withdrawn without touching it."""

@@ -4,7 +4,6 @@ import math
 
 from msgspec.structs import replace
 
-from dvrp_model import VehicleDiversion
 from dvrp_model import events as ev
 from dvrp_model.actions import Action
 from dvrp_model.due import Due, decision_due
@@ -166,7 +165,7 @@ class Clock:
         """A late request, arrival or service step is reported by its own rule."""
         if isinstance(event, ev.OrderRequest):
             return due.event == event.event and due.order == event.order
-        if isinstance(event, ev.VehicleArrival | VehicleDiversion):
+        if isinstance(event, ev.VehicleArrival):
             return due.event == event.event and due.vehicle == event.vehicle
         if isinstance(event, ev.Step | ev.ServiceFinish) and due.vehicle == event.vehicle:
             return self.state.vehicles[event.vehicle].phase == SERVING

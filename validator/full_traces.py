@@ -50,6 +50,7 @@ class FullJudge(Judge):
         self.at_decision_point: dict[str, VehicleStatus] = {}
         self.orders_at_decision_point: dict[str, Order] = {}
         self.dock_freed: dict[str, float] = {}
+        self._updated: dict[str, float] = {}  # when an update last touched each vehicle's plan
 
     def judge(self, event: Event) -> None:
         if isinstance(event, ev.DecisionEnforcement):  # its ids are checked with its action
@@ -82,6 +83,15 @@ class FullJudge(Judge):
         for vehicle in state.outdated:
             self._touch(vehicle, state.vehicles[vehicle])
             self.clock.restarted.add(vehicle)
+        if before is not None and (holder := state.carrier.get(before.id) or state.assigned.get(before.id)):
+            self._updated[holder] = event.t
+
+    def is_current(self, vehicle: str) -> bool:
+        return self.agenda is not None or self.state.stated_at.get(vehicle) == self.state.t
+
+    def at_the_end(self, findings: Findings) -> None:
+        if self.agenda is not None:  # snapshots do not show what has happened since the last one
+            super().at_the_end(findings)
 
     def check_times(self, event: Event, *, trusted: bool = True, excused: Collection[str] = ()) -> None:
         if self.timeline is not None:
@@ -159,6 +169,7 @@ class FullJudge(Judge):
             note(dock_queue, dock_queue.check(state, event, status))
         # Among vehicles that arrived together none was due for sure, so the agenda could not miss this one.
         due = max(service_ready(state, event.vehicle, status), self.dock_freed.get(place, -1e300), state.enforced_at)
+        due = max(due, self._updated.get(event.vehicle, due))
         tracked = self.agenda is not None and state.problem.exact and not self.clock.missed_start(place)
         if tracked and event.t > due + state.tolerance:
             message = f"the service_start of vehicle {event.vehicle} was due at {num(due)}, but comes at {num(event.t)}"

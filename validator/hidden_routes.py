@@ -1,6 +1,6 @@
 """`route-limit` and `return` on order evidence, which hides detours and the last trip: only the impossible is found."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from msgspec import Struct
 
@@ -43,13 +43,13 @@ class HiddenRoutes:
             yield from too_far_from_home(state, problem.vehicles[vehicle], place, route.arrived)
         route.free = max(route.free, free)
 
-    def at_the_end(self) -> Iterator[Finding]:
+    def at_the_end(self, waived: Collection[str]) -> Iterator[Finding]:
         state = self.state
         for name, route in self._routes.items():
             vehicle, here = state.problem.vehicles[name], state.vehicles[name].origin.location
             if route.driven.moved and vehicle.end_location not in (None, here):
                 yield from too_far_from_home(state, vehicle, here, route.free)
-                if "return" in state.problem.constraints:
+                if "return" in state.problem.constraints and "return" not in waived:
                     driven, arrived = self._after_trip(name, route, here, vehicle.end_location or here)
                     yield from beyond_its_limits(state, vehicle, driven, arrived, "(with its return) at least ")
 
@@ -58,7 +58,8 @@ class HiddenRoutes:
         takes, roads = self._least_time(vehicle, start, end), problem.roads[vehicle]
         measured = roads is not None and problem.vehicles[vehicle].max_distance is not None
         known = start in problem.locations and end in problem.locations
-        distance = roads.least_distance(start, end) if roads is not None and measured and known else None
+        turns = problem.instance.diversion
+        distance = roads.least_distance(start, end, turns=turns) if roads is not None and measured and known else None
         return route.driven.and_trip(takes, distance, moved=True), route.free + takes
 
     def _least_time(self, vehicle: str, start: str, end: str) -> float:
@@ -69,12 +70,6 @@ class HiddenRoutes:
         """The least time from an arrival to a first step."""
         problem, order = self.state.problem, self.state.order(event.order)
         site = problem.locations.get(place)
-        own = (
-            0.0
-            if order is None
-            else order.pickup_duration
-            if isinstance(event, ev.OrderPickup)
-            else order.delivery_duration
-        )
+        own = getattr(order, "pickup_duration" if isinstance(event, ev.OrderPickup) else "delivery_duration", 0.0)
         stop = problem.parking_time(event.vehicle, place) + problem.docking_time(event.vehicle, place)
         return stop + (site.approach_time if site else 0.0) + own

@@ -75,7 +75,8 @@ class Judge:
     def update(self, event: OrderUpdate | VehicleUpdate) -> None:
         state = self.state
         if isinstance(event, VehicleUpdate):
-            self.findings.extend(check_vehicle_update(state, event))
+            prepare(state, event)
+            self.findings.extend(check_vehicle_update(state, event, current=self.is_current(event.vehicle)))
         elif state.knows(event.order):
             self.findings.extend(check_order_update(state, event))
         self.check_times(event)
@@ -85,6 +86,10 @@ class Judge:
             self.shown.order(state.open[event.order])
         else:
             self.shown.vehicle(state.problem.vehicles[event.vehicle], has_breaks=event.on_duty is not None)
+
+    def is_current(self, vehicle: str) -> bool:
+        """Whether the log has shown all that a vehicle has done so far."""
+        return True
 
     def other_event(self, event: Event) -> None:
         raise NotImplementedError

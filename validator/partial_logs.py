@@ -6,14 +6,17 @@ from msgspec.structs import replace
 
 from dvrp_model import events as ev
 from dvrp_model.actions import Visit
+from dvrp_model.extensions.events import OrderUpdate, VehicleUpdate
 from dvrp_model.feasibility import check_step
 from dvrp_model.partial.completion import Timeline
 from dvrp_model.partial.following import catch_up, left_out
 from dvrp_model.partial.records import Event, Observation, OrderAssignment, Restatement, VehiclePosition
 from dvrp_model.plans import Plans
+from dvrp_model.rules.changes import why_not_elsewhere
 from dvrp_model.rules.consistency import against_assignments, wrong_load
 from dvrp_model.rules.decisions import en_route_diversion
 from dvrp_model.rules.execution import vehicle_phase
+from dvrp_model.rules.limits import beyond_its_limits
 from dvrp_model.rules.optional import assignment_final
 from dvrp_model.rules.routes import assigned_open
 from dvrp_model.state import EN_ROUTE, State
@@ -68,6 +71,11 @@ class PartialJudge(Judge):
         if self.check_shift(event, status):
             broken.add("shift")
         self.check_times(event, trusted=in_phase, excused=broken)
+        if hidden and isinstance(event, ev.ServiceStart) and vehicle in state.driven:
+            # The trip that is left out may have come right after the last service.
+            spec, arrived = state.problem.vehicles[vehicle], before.origin.service_finish or 0.0
+            for finding in beyond_its_limits(state, spec, state.driven[vehicle], arrived):
+                findings.add(finding, lasting=True)
         for each in hidden:
             self.metrics.count(state, each)
             STEPS[type(each)](state, each)
@@ -77,6 +85,16 @@ class PartialJudge(Judge):
         if vehicle in self._announced and (state.evidence == "orders" or isinstance(event, ev.ServiceFinish)):
             load = state.vehicles[vehicle].load
             self._announced[vehicle] = [each for each in self._announced[vehicle] if any(wrong_load(each[0], load))]
+
+    def update(self, event: OrderUpdate | VehicleUpdate) -> None:
+        """On order evidence, a vehicle that cannot just be found elsewhere may have driven there unseen."""
+        if (
+            self.state.evidence == "orders"
+            and isinstance(event, VehicleUpdate)
+            and why_not_elsewhere(self.state, event)
+        ):
+            self.other_event(VehiclePosition(event.t, event.vehicle, location=event.location or ""))
+        super().update(event)
 
     def statement(self, event: Observation | Restatement) -> None:
         super().statement(event)
@@ -105,7 +123,9 @@ class PartialJudge(Judge):
 
     def at_the_end(self, findings: Findings) -> None:
         super().at_the_end(findings)
-        self.add_at_the_end(findings, [*self.timeline.overdue(self._allowed), *self._routes.at_the_end()])
+        self.add_at_the_end(
+            findings, [*self.timeline.overdue(self._allowed), *self._routes.at_the_end(findings.waived)]
+        )
         for vehicle, announced in self._announced.items():
             load = self.state.vehicles[vehicle].load
             for observation, place in announced:

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from ..instance import Order, Vehicle
 from ..state import EN_ROUTE, IDLE, State, VehicleStatus, passing_visit
-from ..transition import driven_after
+from ..transition import break_in_trip, driven_after
 from ..values import dimensions, total
 from .events import OrderUpdate, VehicleDiversion, VehicleUpdate
 
@@ -61,14 +61,19 @@ def vehicle_update(state: State, event: VehicleUpdate) -> None:
         if state.evidence == "full":
             state.outdated[vehicle] = None
     if event.on_duty:
+        if driven := state.driven.get(vehicle):
+            state.driven[vehicle] = replace(driven, paused=driven.paused + break_in_trip(state, vehicle, event.t))
         state.off_duty.pop(vehicle, None)
     elif event.on_duty is not None:
         state.off_duty.setdefault(vehicle, event.t)
-    status = state.vehicles[vehicle]
-    if event.location not in (None, status.origin.location) and status.phase == IDLE:
+    if is_elsewhere(state, event) and state.vehicles[vehicle].phase == IDLE:
         _stand_at(state, vehicle, event.location or "", event.t)
         if state.evidence == "full":
             state.outdated[vehicle] = None
+
+
+def is_elsewhere(state: State, event: VehicleUpdate) -> bool:
+    return event.location not in (None, state.vehicles[event.vehicle].origin.location)
 
 
 def join(state: State, vehicle: Vehicle, t: float) -> None:

@@ -51,6 +51,7 @@ def _go_to_step(state: State, event: ev.Step) -> None:
     place = event.location or getattr(state.order(event.order), side, origin.location)
     if place != origin.location or (side == "delivery" and origin.pickups):  # in one visit, deliveries come first
         origin = passing_visit(place, event.t)
+    state.begun[event.vehicle] = None
     state.vehicles[event.vehicle] = replace(status, origin=replace(origin, service_finish=event.t))
 
 
@@ -68,7 +69,7 @@ def vehicle_position(state: State, event: VehiclePosition | Observation) -> None
     status = state.vehicles[event.vehicle]
     origin = replace(status.origin, service_finish=event.t)
     if event.location != origin.location:
-        origin = passing_visit(event.location, event.t)
+        origin, state.begun[event.vehicle] = passing_visit(event.location, event.t), None
     state.vehicles[event.vehicle] = VehicleStatus(load=status.load, origin=origin)
 
 
@@ -76,6 +77,7 @@ def state_snapshot(state: State, event: StateSnapshot) -> None:
     """Follow the log through an execution that it does not show. `rules/snapshots` judges whether it can be so."""
     known = {vehicle: stated for vehicle, stated in event.vehicles.items() if vehicle in state.vehicles}
     statuses = {vehicle: _as_stated(state, vehicle, stated) for vehicle, stated in known.items()}
+    places = {vehicle: state.vehicles[vehicle].origin.location for vehicle in known}
     if event.accepted is not None and state.enforced_at == -math.inf:  # the cause may lie before the log
         trigger(state)
     for vehicle, status in statuses.items():
@@ -93,6 +95,8 @@ def state_snapshot(state: State, event: StateSnapshot) -> None:
         state.carrier.update(dict.fromkeys(status.load, vehicle))
         for pickups in (status.origin.pickups, *(visit.pickups for visit in status.next)):
             state.assigned.update((order, vehicle) for order in pickups if order in state.open)
+        if status.phase != IDLE or status.origin.location != places[vehicle]:
+            state.begun[vehicle] = None
         state.parked.pop(vehicle, None)
         problem = state.problem
         if problem.on_request_at_depot and status.phase == IDLE and problem.is_depot(status.origin.location, vehicle):

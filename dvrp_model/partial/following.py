@@ -5,6 +5,7 @@ from msgspec.structs import replace
 from .. import events as ev
 from ..actions import Visit
 from ..extensions.events import OrderUpdate, VehicleDiversion, VehicleUpdate
+from ..extensions.transition import is_elsewhere
 from ..state import EN_ROUTE, IDLE, SERVING, WAITING, State
 from ..transition import PHASE_BEFORE, STEPS
 from .effects import take_in
@@ -29,8 +30,13 @@ def prepare(state: State, event: Event) -> bool:
         return event.vehicle in state.vehicles and event.order in state.open
     if isinstance(event, OrderUpdate):
         return event.order in state.open
-    if isinstance(event, VehiclePosition | VehicleUpdate | Observation):
-        return event.vehicle in state.vehicles or getattr(event, "details", None) is not None
+    if isinstance(event, VehicleUpdate):
+        if event.vehicle in state.vehicles and is_elsewhere(state, event) and may_have_finished(state, event.vehicle):
+            for hidden in left_out(state, ev.VehicleDeparture(event.t, event.vehicle)):
+                STEPS[type(hidden)](state, hidden)
+        return event.vehicle in state.vehicles or event.details is not None
+    if isinstance(event, VehiclePosition | Observation):
+        return event.vehicle in state.vehicles
     if isinstance(event, VehicleDiversion):  # it needs a moving vehicle, as an arrival does
         moving = ev.VehicleArrival(event.t, event.vehicle, location=event.location)
         return event.vehicle in state.vehicles and catch_up(state, moving)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ..due import service_has_started
 from ..extensions.events import OrderUpdate, VehicleDiversion, VehicleUpdate
-from ..extensions.transition import OF_THE_DELIVERY, OF_THE_PICKUP, changed_fields
+from ..extensions.transition import OF_THE_DELIVERY, OF_THE_PICKUP, changed_fields, is_elsewhere
 from ..finding import Finding
 from ..state import EN_ROUTE, IDLE, SERVING, State
 from ..travel import NO_WAY
@@ -32,6 +32,8 @@ def check_diversion(state: State, event: VehicleDiversion) -> Iterator[Finding]:
         )
     elif state.evidence == "full" and event.to != (planned := status.next[0].location if status.next else None):
         yield plan_adherence.broken(f"{turns}, but its next visit is at {planned or 'no place'}", vehicle)
+    elif state.evidence == "full" and event.to == end:
+        yield plan_adherence.broken(f"{turns}, but no action has changed its destination", vehicle)
     if roads is not None and all(place in problem.locations for place in (start, end, event.location)):
         detour = share_of_trip(roads, start, end, event.location)[1]
         if detour == NO_WAY or detour * roads.base(start, end) > state.tolerance:
@@ -72,15 +74,18 @@ def fields_behind(state: State, name: str) -> frozenset[str]:
     return OF_THE_PICKUP | OF_THE_DELIVERY if unloading else OF_THE_PICKUP
 
 
-def check_vehicle_update(state: State, event: VehicleUpdate) -> Iterator[Finding]:
+def check_vehicle_update(state: State, event: VehicleUpdate, *, current: bool = True) -> Iterator[Finding]:
+    """The vehicle's status is not `current` where it is that of an earlier snapshot."""
     vehicle, status = event.vehicle, state.vehicles.get(event.vehicle)
     if status is None:  # it joins
         return
     if event.details not in (None, state.problem.vehicles[vehicle]):
         yield log_consistency.broken(f"vehicle {vehicle} joins, but it is there already, with other details", vehicle)
+    if not current:
+        return
     if event.capacity is not None:
         yield from overloaded(state, vehicle, event.capacity)
-    if event.location not in (None, status.origin.location) and (fault := _cannot_move(state, event)):
+    if fault := why_not_elsewhere(state, event):
         message = (
             f"vehicle {vehicle} comes on duty at {event.location}, but it is at {status.origin.location} and {fault}"
         )
@@ -94,13 +99,13 @@ def check_vehicle_update(state: State, event: VehicleUpdate) -> Iterator[Finding
         )
 
 
-def _cannot_move(state: State, event: VehicleUpdate) -> str | None:
+def why_not_elsewhere(state: State, event: VehicleUpdate) -> str | None:
     """Only an empty vehicle at rest that is off duty, or has not begun, can be found elsewhere."""
-    status, spec = state.vehicles[event.vehicle], state.problem.vehicles[event.vehicle]
-    untouched = status.last_step is None and status.origin.service_finish == state.problem.instance.start_time
-    not_begun = untouched and status.origin.location == spec.location
+    status = state.vehicles.get(event.vehicle)
+    if status is None or not is_elsewhere(state, event):
+        return None
     if status.phase != IDLE:
         return PHASES[status.phase]
     if status.load:
         return f"carries {names(status.load)}"
-    return None if event.vehicle in state.off_duty or not_begun else "has not been off duty"
+    return None if event.vehicle in state.off_duty or event.vehicle not in state.begun else "has not been off duty"

@@ -5,7 +5,7 @@ In a partial log the rules on times are decided by `partial/completion`.
 """
 
 from .. import events as ev
-from ..due import departure_postponed_until, opens, step_time
+from ..due import departure_postponed_until, is_diverted, opens, step_time
 from ..state import SERVING, State, VehicleStatus
 from ..transition import PHASE_BEFORE
 from ..travel import NO_WAY
@@ -135,6 +135,8 @@ def plan_adherence(state: State, event: ev.VehicleEvent, status: VehicleStatus) 
             return f"vehicle {event.vehicle} {verb} {place or 'some place'}, but its plan has no next visit"
         if place is not None and place != planned:
             return f"vehicle {event.vehicle} {verb} {place}, but its next visit is at {planned}"
+        if is_diverted(state, status):
+            return f"vehicle {event.vehicle} arrives without having turned from {status.destination} for {planned}"
         return None
     if status.to_deliver:
         expected = f"deliver order {status.to_deliver[0]}"

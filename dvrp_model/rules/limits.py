@@ -14,7 +14,9 @@ from ..partial.records import Observation
 from ..state import EN_ROUTE, SERVING, State
 from ..transition import driven_after
 from ..travel import NO_WAY
-from ..values import ROOM, num
+from ..travel.roads import no_stop
+from ..travel.turns import least_from_the_way
+from ..values import ROOM, TOLERANCE, num
 from .catalogue import rule
 from .execution import served
 
@@ -32,7 +34,7 @@ TripEnd = ev.VehicleArrival | VehicleDiversion
 )
 def ride_time(state: State, event: ev.ServiceStart | ev.OrderDelivery | None) -> Iterator[Finding]:
     if event is None:
-        rides = {name: state.t for name in state.carrier if not _may_be_unloading(state, name)}
+        rides = {name: until for name in state.carrier if (until := _rides_at_least_until(state, name)) is not None}
     elif state.evidence != "full":
         return
     elif isinstance(event, ev.ServiceStart):
@@ -41,7 +43,7 @@ def ride_time(state: State, event: ev.ServiceStart | ev.OrderDelivery | None) ->
         status = state.vehicles[event.vehicle]
         rides = {} if event.order in status.to_deliver else {event.order: status.origin.service_start or 0.0}
     for name, until in rides.items():
-        order, since = state.open.get(name), state.picked_up_at.get(name)
+        order, since = state.open.get(name), state.picked_up_at.get(name) if name in state.carrier else None
         if (
             order
             and order.max_ride is not None
@@ -50,22 +52,26 @@ def ride_time(state: State, event: ev.ServiceStart | ev.OrderDelivery | None) ->
         ):
             message = (
                 f"order {name} rides vehicle {state.carrier[name]} for {num(until - since)} "
-                f"({num(since)} to {num(until)}{', when the log ends' if event is None else ''}), "
+                f"({num(since)} to {num(until)}{', and is on board when the log ends' if event is None else ''}), "
                 f"but its longest ride is {num(order.max_ride)}"
             )
             yield ride_time.broken(message, state.carrier[name], name)
 
 
-def _may_be_unloading(state: State, name: str) -> bool:
+def _rides_at_least_until(state: State, name: str) -> float | None:
+    """For an order on board at the end of the log. None if the service that delivers it may have begun at any time."""
     vehicle, order = state.carrier[name], state.open.get(name)
     status, problem = state.vehicles[vehicle], state.problem
     if order is None:
-        return True
+        return None
+    at, there = status.origin, status.origin.location == order.delivery
     if state.evidence != "orders":
-        return status.phase == SERVING and status.origin.location == order.delivery
+        unloading = name in status.to_deliver if state.evidence == "full" else there and not at.pickups
+        return at.service_start if status.phase == SERVING and unloading else state.t
     place = problem.locations.get(order.delivery)
-    before = problem.docking_time(vehicle, order.delivery) + (place.approach_time if place else 0.0)
-    return before > 0 or any(each.delivery_duration for item in status.load if (each := state.open.get(item)))
+    lead = problem.docking_time(vehicle, order.delivery) + (place.approach_time if place else 0.0)
+    companions = map(state.order, (*status.load, *(at.deliveries if there else ())))
+    return None if lead or any(each is None or each.delivery_duration for each in companions) else state.t
 
 
 @rule(
@@ -85,12 +91,26 @@ def return_home(state: State, event: TripEnd | None) -> Iterator[Finding]:
         return
     for vehicle in away_from_home(state):
         status = state.vehicles[vehicle]
-        place, t = status.origin.location, state.t
-        if status.phase == EN_ROUTE and state.problem.instance.diversion:  # it may turn at any moment
-            t = status.origin.departure or 0.0
-        elif status.phase == EN_ROUTE:
+        spec, place, t = state.problem.vehicles[vehicle], status.origin.location, state.t
+        if status.phase == EN_ROUTE and state.problem.instance.diversion:
+            yield from _too_late_to_turn(state, spec)
+            continue
+        if status.phase == EN_ROUTE:
             place, t = status.destination or place, max(t, status.eta or t)
-        yield from too_far_from_home(state, state.problem.vehicles[vehicle], place, t, now=state.t)
+        yield from too_far_from_home(state, spec, place, t)
+
+
+def _too_late_to_turn(state: State, vehicle: Vehicle) -> Iterator[Finding]:
+    """A moving vehicle may turn at any moment. Only exact timing says how far it has come."""
+    problem, status = state.problem, state.vehicles[vehicle.id]
+    start, end, home = status.origin.location, status.destination or "", vehicle.end_location or ""
+    left, roads = status.origin.departure or 0.0, problem.roads[vehicle.id]
+    t, takes = state.t, max(0.0, left + (problem.least_time(vehicle.id, start, home) or 0.0) - state.t)
+    if problem.exact and roads is not None and status.eta is not None and left < status.eta < NO_WAY:
+        t = max(left, t - state.tolerance) if state.tolerance > TOLERANCE else t  # it has surely come that far
+        share = min(1.0, (t - left) / (status.eta - left))
+        takes = max(roads.at_best(least_from_the_way(roads, start, end, share, home)), state.t + takes - t)
+    yield from _late_return(state, vehicle, f"on its way from {start} to {end}", t, takes)
 
 
 def away_from_home(state: State) -> list[str]:
@@ -104,19 +124,28 @@ def away_from_home(state: State) -> list[str]:
     return away
 
 
-def too_far_from_home(state: State, vehicle: Vehicle, place: str, t: float, now: float = -NO_WAY) -> Iterator[Finding]:
+def too_far_from_home(state: State, vehicle: Vehicle, place: str, t: float) -> Iterator[Finding]:
     """The vehicle cannot leave a place before `t`."""
-    if (home := vehicle.end_location) is None:
+    problem, home = state.problem, vehicle.end_location
+    if home is None:
         return
-    takes, until = state.problem.least_time(vehicle.id, place, home) or 0.0, vehicle.available_until
+    takes, roads = problem.least_time(vehicle.id, place, home) or 0.0, problem.roads[vehicle.id]
+    if 0 < takes < NO_WAY and roads is not None and roads.time_dependent and not problem.instance.diversion:
+        leaving = t - state.tolerance if state.tolerance > TOLERANCE else t  # rounding may hide a better factor
+        enough = NO_WAY if vehicle.available_until is None else vehicle.available_until
+        takes = max(takes, roads.earliest_arrival(place, home, leaving, stop=no_stop, enough=enough) - t)
+    yield from _late_return(state, vehicle, f"at {place}", t, takes)
+
+
+def _late_return(state: State, vehicle: Vehicle, where: str, t: float, takes: float) -> Iterator[Finding]:
+    home, until = vehicle.end_location, vehicle.available_until
     if takes == NO_WAY:
-        yield return_home.broken(
-            f"vehicle {vehicle.id} is at {place}, from where there is no way to its end location {home}", vehicle.id
-        )
-    elif until is not None and max(t + takes, now) > until + state.tolerance:
+        message = f"vehicle {vehicle.id} is {where}, from where there is no way to its end location {home}"
+        yield return_home.broken(message, vehicle.id)
+    elif until is not None and t + takes > until + state.tolerance:
         message = (
-            f"vehicle {vehicle.id} cannot be at its end location {home} before {num(max(t + takes, now))} "
-            f"(at {place} until {num(t)}, travel {num(takes)}), but its shift ends at {num(until)}"
+            f"vehicle {vehicle.id} cannot be at its end location {home} before {num(t + takes)} "
+            f"({where} at {num(t)}, travel {num(takes)}), but its shift ends at {num(until)}"
         )
         yield return_home.broken(message, vehicle.id)
 

@@ -66,6 +66,15 @@ class Network:
     def distance(self, start: str, end: str) -> float:
         return 0.0 if start == end else self.tree(start)[1].get(end, NO_WAY)
 
+    def shortest(self, start: str, end: str) -> float:
+        """The least distance by any roads, however slow."""
+        import networkx as nx
+
+        try:
+            return float(nx.bidirectional_dijkstra(self.graph, start, end, weight="distance")[0])
+        except (nx.NetworkXNoPath, nx.NodeNotFound):
+            return NO_WAY
+
     def _tree(self, start: str) -> tuple[dict[str, float], dict[str, float]]:
         """The time to each node, and the least distance of a path that takes that time."""
         import networkx as nx

@@ -32,6 +32,7 @@ class Roads:
         self._plain = self._round is None and not travel.factors
         self._best_factor, self.time_dependent = min(self._factors), bool(travel.factors)
         self._by_detours = lru_cache(maxsize=1 << 16)(self._least_by_detours)
+        self._shortest = lru_cache(maxsize=1 << 16)(self._shortest_by_detours)
         self.complete = not isinstance(travel, Matrix | Graph)
         self.rounds_down = travel.round in ("nearest", "down")
         self._has_shortcuts = isinstance(travel, Matrix) or self.rounds_down
@@ -80,13 +81,19 @@ class Roads:
         return self._search(start, end, leaving, stop, self._arrival)
 
     def least_with_turns(self, start: str, end: str) -> float:
-        """Each turn starts a new trip, which has the factor of its time and is rounded anew."""
-        return 0.0 if self.rounds_down else self.base(start, end) * self._best_factor
+        return self.at_best(self.base(start, end))
 
-    def least_distance(self, start: str, end: str) -> float | None:
-        """In a matrix or a graph, a way by other stops can be shorter than the direct trip."""
+    def at_best(self, plain: float) -> float:
+        """The least that a way takes with turns: each starts a trip, which has its own factor and is rounded anew."""
+        return 0.0 if self.rounds_down and plain < NO_WAY else plain * self._best_factor
+
+    def least_distance(self, start: str, end: str, *, turns: bool = False) -> float | None:
+        """In a matrix or a graph, a way by other stops can be shorter than the direct one. `turns` open all roads."""
         if (distance := self.distance) is None or self.complete or start == end:
             return None if distance is None else distance(start, end)
+        return self.network.shortest(start, end) if turns else self._shortest(start, end, distance)
+
+    def _shortest_by_detours(self, start: str, end: str, distance: Measure) -> float:
         return self._search(start, end, 0.0, no_stop, lambda a, b, so_far: so_far + distance(a, b))
 
     def _least_by_detours(self, start: str, end: str, stop: StopTime) -> float:

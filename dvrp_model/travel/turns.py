@@ -45,6 +45,19 @@ def next_turn(roads: Roads, start: str, end: str, share: float) -> tuple[str, fl
     return node, time / whole
 
 
+def least_from_the_way(roads: Roads, start: str, end: str, share: float, goal: str) -> float:
+    """A lower bound on the plain time to a goal, for a vehicle that has done a share of its trip."""
+    whole = roads.base(start, end)
+    if whole == NO_WAY:
+        return 0.0
+    if not isinstance(roads.travel, Graph | Manhattan):
+        return roads.base(next_turn(roads, start, end, share)[0], goal)
+    # There are several ways, and on each the triangle inequality holds.
+    one_way = isinstance(roads.travel, Graph) and roads.travel.directed
+    back = 0.0 if one_way else roads.base(end, goal) - (1 - share) * whole
+    return max(0.0, roads.base(start, goal) - share * whole, back)
+
+
 def _on_the_way(roads: Roads, a: Point, b: Point, share: float) -> Point:
     dx, dy = b[0] - a[0], b[1] - a[1]
     if isinstance(roads.travel, Euclidean):

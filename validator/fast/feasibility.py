@@ -5,6 +5,7 @@ It says yes only where the rules would find nothing, and leaves every doubt and 
 
 from dvrp_model.actions import Action, Route
 from dvrp_model.events import OrderPickup, Step
+from dvrp_model.plans import unplanned
 from dvrp_model.state import EN_ROUTE, IDLE, WAITING, State, VehicleStatus
 from dvrp_model.travel import NO_WAY
 from dvrp_model.values import ROOM
@@ -20,7 +21,7 @@ def surely_feasible(state: State, action: Action) -> bool:
     if pending is None or state.cancelled or state.requested_since or state.closed_since or state.outdated:
         return False
     constraints = state.problem.constraints
-    if not (knows_all_rules("states", constraints) and knows_all_rules("actions", constraints)):
+    if unplanned(state) or not (knows_all_rules("states", constraints) and knows_all_rules("actions", constraints)):
         return False
     if undecided or action.accept or action.reject or action.postpone:
         decided = {*action.accept, *action.reject, *action.postpone}
@@ -56,10 +57,10 @@ def _surely_drivable(
         if status.phase != WAITING or route.origin.location is not None:
             return False
         pickups, deliveries = route.origin.pickups, route.origin.deliveries
-    spec = problem.vehicles[vehicle]
-    if spec.capacity is not None and type(spec.capacity) is not float:
+    spec, capacity = problem.vehicles[vehicle], state.capacities[vehicle]
+    if capacity is not None and type(capacity) is not float:
         return False
-    room = NO_WAY if spec.capacity is None else spec.capacity * _SURELY_FITS
+    room = NO_WAY if capacity is None else capacity * _SURELY_FITS
     any_order, reachable = spec.loading == "any", -1 if spec.loading == "lifo" else 0
     load = list(status.load)
     place, index = status.origin.location, 0
