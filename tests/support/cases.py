@@ -5,13 +5,13 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
-import msgspec
 import pytest
 
 import dvrp
 from dvrp._validator import Monitor, Options
 from dvrp_model import Event
 from dvrp_model.partial.log import Batch, Header, Log
+from dvrp_model.partial.spelling import UNLISTED, Spelling
 from specs.notation import events, trace
 
 #: Rules of a user's own, which a case names in its options.
@@ -52,7 +52,8 @@ class Case:
     @cached_property
     def records(self):
         header, *events = self.trace()
-        return msgspec.convert(header, Header), msgspec.convert(events, list[Event])
+        header = UNLISTED.convert(header, Header)
+        return header, Spelling(header.instance.locations).convert(events, list[Event])
 
     def judged(self):
         """The report and the monitor, or the error. The events come in two batches."""
