@@ -109,9 +109,8 @@ def _starting_load(instance: Instance) -> dict[str, str]:
                     f'the load of vehicle {vehicle.id} names the unknown order "{name}"{nearest(name, orders)}', path
                 )
             if name in aboard:
-                raise InvalidInstance(
-                    f"order {name} is loaded twice: on vehicle {aboard[name]} and on {vehicle.id}", path
-                )
+                holders = " and on ".join(dict.fromkeys((aboard[name], vehicle.id)))
+                raise InvalidInstance(f"order {name} is loaded twice: on vehicle {holders}", path)
             aboard[name] = vehicle.id
     return aboard
 

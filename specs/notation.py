@@ -1,4 +1,4 @@
-"""A short notation for the runs in `faults.py`, `scenarios.py` and the tests.
+"""A short notation for the runs in `faults/`, `scenarios.py` and the tests.
 
 Events are separated by semicolons or newlines, and each starts with its time:
 
@@ -41,6 +41,8 @@ _EVENTS = {
     "snapshot": ("state_snapshot",),
     "point": ("decision_point",),
 }
+_OF_PLANS = ["point", "enforce", "decide", "expire", "resume"]
+_OF_MOVES = ["depart", "turn", "arrive", "start", "finish"]
 
 
 def _number(text: str) -> float:
@@ -93,6 +95,13 @@ def events(text: str) -> list[Json]:
             made.append({"t": t, "event": name, **dict(zip(keys, words, strict=False))})
         made[-1] |= json.loads(brace + more or "{}")
     return made
+
+
+def shown(text: str, evidence: str) -> str:
+    """A full run that rejects nothing, without the events that this evidence lacks."""
+    hidden = {"full": [], "execution": _OF_PLANS, "orders": _OF_PLANS + _OF_MOVES}[evidence]
+    lines = [line.strip() for line in re.split(r"[;\n]", text) if line.strip()]
+    return "; ".join(line for line in lines if line.split()[1] not in hidden)
 
 
 def instance(**changes: Any) -> Json:

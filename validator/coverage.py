@@ -48,6 +48,7 @@ class Shown:
         self.kinds: set[type] = set()  # of the events that the plain rules have seen
         self.unplaced: set[type] = set()  # pickups or deliveries that did not say where
         self.callbacks = 0
+        self.places_vehicles = False  # in an update, which has to agree with the rest
         self.limits: set[str] = set()  # the rules of OF_LIMITS for which it states one
         for order in instance.orders:
             self.order(order)
@@ -84,7 +85,7 @@ def not_applicable(state: State, header: Header, shown: Shown) -> set[str]:
         lacking.add("loading-order")
     if not problem.docks:
         lacking |= {"dock-capacity", "dock-queue"}
-    if shown.kinds.isdisjoint(_STATEMENTS):
+    if shown.kinds.isdisjoint(_STATEMENTS) and not shown.places_vehicles:
         lacking.add("log-consistency")
     return idle | (lacking - header.unchecked.keys())
 

@@ -75,6 +75,7 @@ class Judge:
     def update(self, event: OrderUpdate | VehicleUpdate) -> None:
         state = self.state
         if isinstance(event, VehicleUpdate):
+            self.shown.places_vehicles |= event.location is not None or event.details is not None
             prepare(state, event)
             self.findings.extend(check_vehicle_update(state, event, current=self.is_current(event.vehicle)))
         elif state.knows(event.order):

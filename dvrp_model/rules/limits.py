@@ -163,7 +163,8 @@ def route_limit(state: State, event: TripEnd | None) -> Iterator[Finding]:
         status = state.vehicles[vehicle]
         if status.phase == EN_ROUTE:  # at the end of the log it has driven until now, and to nowhere yet
             place = status.origin.location if event is None else event.location or status.destination or ""
-            t = state.t if event is not None or not state.problem.exact else min(state.t, status.eta or state.t)
+            t = min(state.t, status.eta or state.t) if state.problem.exact else state.t
+            t = t if event is None else event.t
             driven = driven_after(state, vehicle, status, place, t)
             yield from beyond_its_limits(state, state.problem.vehicles[vehicle], driven, t)
 
