@@ -10,17 +10,21 @@ from itertools import islice, product
 
 import msgspec
 
-from dvrp._validator import Monitor, Options
+from dvrp._validator import Monitor, Options, judge_log
 from dvrp.assurance.exploration import Bounds, default_horizon, explore
 from dvrp.assurance.exploration.actions import actions
 from dvrp.formats.settings import load_instance
 from dvrp_model import DecisionPoint, Event, due
-from dvrp_model.partial.log import Batch
+from dvrp_model.instance import Graph
+from dvrp_model.partial.log import Batch, as_log
 from specs.notation import action
 from tests.helpers import ROOT
 from tests.naive.checker import Naive
+from tests.naive.extensions import broken_at_the_end
 
 INSTANCES = sorted((ROOT / "specs/explore").glob("*.json"))
+#: The rules that the end of a log can break.
+ENDING = {"ride-time", "return", "route-limit"}
 SPOILED = [
     "",
     "+o",
@@ -70,6 +74,7 @@ def candidates(state):
         ]
         plain += [{"event": "vehicle_departure", "vehicle": v, "to": place} for place in places]
         plain += [{"event": "vehicle_arrival", "vehicle": v, "location": place} for place in places]
+    plain += of_the_extensions(state)
     given = [action(text) for text in SPOILED[: None if state.pending else 1]]
     if state.pending is not None:
         free = list(islice(actions(state, Bounds(horizon=state.t)), 5000))
@@ -79,6 +84,28 @@ def candidates(state):
         {"t": state.t - 1, "event": "decision_point"},
         *({"t": t, **each} for t, each in product((state.t, later), plain)),
     ]
+
+
+def of_the_extensions(state):
+    """Each instance gets few of these, and those that use an extension get all of its events."""
+    instance, places = state.problem.instance, list(state.problem.locations)
+    events = [{"event": "observation", "vehicle": "v", "charge": charge} for charge in (1, 1.5)]
+    turns = [("B", "C")]
+    if instance.diversion:
+        between = ["J"] if isinstance(instance.travel, Graph) else ["(1, 0)", "(0.5, 0.5)", "(2, 0)", "(-1, 0)"]
+        turns = product([*places, *between], places)
+    events += [{"event": "vehicle_diversion", "vehicle": "v", "location": at, "to": to} for at, to in turns]
+    if instance.updates or any(each.load for each in instance.vehicles):
+        changes = [{"due": 9}, {"quantity": 2}, {"pickup": "A"}, {"ready": 3}, {"delivery": "A"}, {"max_ride": 50}]
+        events += [{"event": "order_update", "order": "o", "changes": each} for each in changes]
+        updates = [{"capacity": 0}, {"capacity": 1}, {"location": "A"}, {"location": "C"}]
+        events += [{"event": "vehicle_update", "vehicle": v} | each for v, each in product("vw", updates)]
+        events += [{"event": "vehicle_update", "vehicle": v, "details": {"id": v, "location": "C"}} for v in "vw"]
+    return events
+
+
+def rules_at_the_end(header, events):
+    return {each.rule for each in judge_log(as_log(header, events), Options()).violations} & ENDING
 
 
 def first_rules(header, events, *, plain=False):
@@ -108,9 +135,14 @@ def compare(path, nodes, **bounds):
         for event in msgspec.to_builtins(events):
             naive.apply(event)
         for event in candidates(found.graph.nodes[node]["state"]):
-            ours, theirs = first_rules(found.header, [*events, msgspec.convert(event, Event)]), naive.broken(event)
+            run = [*events, msgspec.convert(event, Event)]
+            ours, theirs = first_rules(found.header, run), naive.broken(event)
             assert bool(ours) == bool(theirs) and set(ours[:1]) <= theirs, (path.name, node, event, ours, theirs)
             fired.update(["cases", *(set(ours) & theirs or [""])])
+            if not ours and ENDING.intersection(naive.constraints):
+                ending = rules_at_the_end(found.header, run)
+                assert ending == broken_at_the_end(naive.after(event)), (path.name, node, event, ending)
+                fired.update(f"{rule} at the end" for rule in ending)
         fired["states"] += 1
     return fired
 

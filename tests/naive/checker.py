@@ -1,17 +1,22 @@
 """A second checker for full traces with exact timing, written from `specs/model.md`.
 
 It shares no code with dvrp. It keeps plain dicts, works everything out afresh at each event, and says only which rules
-the next event of a so far faultless run would break. It knows Manhattan travel at speed 1 and plain quantities.
+the next event of a so far faultless run would break. It knows Manhattan travel at speed 1, graphs with
+times, and plain quantities.
 """
 
 import math
 from copy import deepcopy
 from itertools import permutations
 
+from tests.naive import extensions
+from tests.naive.ways import Ways
+
 TOLERANCE = 1e-6
 PHASE_BEFORE = {
     "vehicle_departure": "idle",
     "vehicle_arrival": "en_route",
+    "vehicle_diversion": "en_route",
     "service_start": "waiting",
     "order_pickup": "serving",
     "order_delivery": "serving",
@@ -35,29 +40,42 @@ class Naive:
         self.status = dict.fromkeys(self.orders, "unreleased")
         self.accepted, self.postponed, self.given, self.loaded_at = set(), {}, {}, {}
         self.triggered, self.pending = None, None
-        self.vehicles = {
-            name: {"phase": "idle", "load": [], "at": visit(spec), "next": [], "since": 0, "arrived": 0, "fresh": True}
-            for name, spec in self.fleet.items()
-        }
+        self.ways, self.vehicles, self.boarded = Ways(instance), {}, {}
+        for spec in self.fleet.values():
+            self.add(spec)
+
+    def add(self, spec):
+        load, t = list(spec.get("load", ())), self.t
+        self.fleet = self.fleet | {spec["id"]: spec}
+        status = {"phase": "idle", "load": load, "at": visit(spec), "next": [], "since": t, "arrived": t, "fresh": True}
+        # Each trip that has ended is kept as (departure, end, length).
+        self.vehicles[spec["id"]] = status | {"to": None, "trips": []}
+        for order in load:
+            self.status[order], self.boarded[order], self.loaded_at[order] = "open", t, (spec["id"], -math.inf)
+            self.accepted.add(order)
 
     def after(self, event):
         later = object.__new__(Naive)
-        fixed = ("instance", "rule", "places", "fleet", "orders")
+        fixed = ("instance", "rule", "places", "fleet", "orders", "ways")
         later.__dict__ = {key: value if key in fixed else deepcopy(value) for key, value in self.__dict__.items()}
         later.apply(event)
         return later
 
     # What is due
 
+    def stop_time(self, key, name):
+        owners = self.fleet[name], self.places.get(self.vehicles[name]["at"]["location"], {}), self.instance
+        return next((each[key] for each in owners if key in each), 0)
+
     def opens(self, name):
         v = self.vehicles[name]
         times = [self.orders[o].get(key, 0) for o in v["at"]["pickups"] for key in ("earliest_pickup", "ready")]
         times += [self.orders[o].get("earliest_delivery", 0) for o in v["at"]["deliveries"]]
-        return max([v["arrived"] + self.instance.get("parking_time", 0), *times])
+        return max([v["arrived"] + self.stop_time("parking_time", name), *times])
 
     def step(self, name):
         v = self.vehicles[name]
-        begin = v["since"] + self.instance.get("docking_time", 0) * v["fresh"]
+        begin = v["since"] + self.stop_time("docking_time", name) * v["fresh"]
         for key, event, duration in (
             ("deliveries", "order_delivery", "delivery_duration"),
             ("pickups", "order_pickup", "pickup_duration"),
@@ -68,8 +86,7 @@ class Naive:
 
     def eta(self, name):
         v = self.vehicles[name]
-        a, b = self.places[v["at"]["location"]], self.places[v["next"][0]["location"]]
-        return v["since"] + abs(a["x"] - b["x"]) + abs(a["y"] - b["y"])
+        return v["since"] + self.ways.time(v["at"]["location"], v["to"])
 
     def waits_until(self, name):
         v = self.vehicles[name]
@@ -107,7 +124,10 @@ class Naive:
             ):
                 yield order["cancel_at"], "order_cancellation", None, name
         for name, v in self.vehicles.items():
-            if v["phase"] == "en_route":
+            if v["phase"] == "en_route" and v["next"][0]["location"] != v["to"]:
+                after = self.ways.next_turn(v["at"]["location"], v["to"], self.t - v["since"])
+                yield v["since"] + after, "vehicle_diversion", name, None
+            elif v["phase"] == "en_route":
                 yield self.eta(name), "vehicle_arrival", name, None
             elif v["phase"] == "serving":
                 yield *self.step(name)[:2], name, self.step(name)[2]
@@ -162,11 +182,13 @@ class Naive:
         if self.pending is not None:
             enforcement = self.pending["t"] + self.rule.get("delay", 0)
             found |= {"missed-event"} if t > enforcement + TOLERANCE else set()
-            if kind != "decision_enforcement" and (t == enforcement or not self.rule.get("delay")):
+            if kind not in ("decision_enforcement", "observation") and (t == enforcement or not self.rule.get("delay")):
                 found.add("event-priority")
-        place = event.get("to") or event.get("location")
-        if name not in (None, *self.fleet) or order not in (None, *self.orders) or place not in (None, *self.places):
+        places = [event[key] for key in ("to", "location") if key in event]
+        known = name in (None, *self.fleet) or "details" in event
+        if not known or order not in (None, *self.orders) or not all(map(self.ways.knows, places)):
             return found | {"unknown-id"}
+        found.update(extensions.broken(self, event))
         if kind == "decision_enforcement":
             return found | self.broken_by_action(t, event["action"])
         return found | set(self.broken_by_vehicle(event) if kind in PHASE_BEFORE else self.broken_by_other(event))
@@ -190,7 +212,8 @@ class Naive:
             on_grid = (
                 "every" in self.rule and t > self.decided and (t - self.rule.get("start", 0)) % self.rule["every"] == 0
             )
-            if self.pending is not None or not (on_grid or min(self.causes()) <= t):
+            for_a_load = t == 0 and self.decided < 0 and any(each.get("load") for each in self.fleet.values())
+            if self.pending is not None or not (on_grid or for_a_load or min(self.causes()) <= t):
                 yield "decision-trigger"
 
     def broken_by_vehicle(self, event):
@@ -200,9 +223,13 @@ class Naive:
             yield "shift"
         if v["phase"] != PHASE_BEFORE[kind]:
             yield "vehicle-phase"
+        elif kind == "vehicle_diversion":
+            yield from extensions.broken_by_turn(self, event)
         elif kind in ("vehicle_departure", "vehicle_arrival"):
             if not v["next"] or (event.get("to") or event["location"]) != v["next"][0]["location"]:
                 yield "plan-adherence"
+            elif kind == "vehicle_arrival" and event["location"] != v["to"]:
+                yield from ("plan-adherence", "travel-time")
             elif kind == "vehicle_arrival" and t != self.eta(name):
                 yield "travel-time"
             elif kind == "vehicle_departure" and (until := self.waits_until(name)) is not None:
@@ -213,6 +240,8 @@ class Naive:
             yield "plan-adherence"
         elif t != self.step(name)[0]:
             yield "service-time"
+        elif kind != "service_finish":
+            yield from extensions.broken_by_deed(self, event)
 
     def broken_by_start(self, t, name):
         v = self.vehicles[name]
@@ -223,7 +252,7 @@ class Naive:
             if self.status[o] == "open"
         ]
         early = [o.get(key, 0) for o, end in work for key in (f"earliest_{end}", "ready" if end == "pickup" else "")]
-        if t < max([v["arrived"] + self.instance.get("parking_time", 0), *early]):
+        if t < max([v["arrived"] + self.stop_time("parking_time", name), *early]):
             yield "earliest-service"
         if "latest-service" in self.constraints and any(t > o.get(f"latest_{end}", t) for o, end in work):
             yield "latest-service"
@@ -276,7 +305,7 @@ class Naive:
             yield "origin-visit"
         if v["next"] and [each["location"] for each in new["next"][:1]] != [v["next"][0]["location"]]:
             if v["phase"] == "en_route":
-                yield "en-route-diversion"
+                yield from ["en-route-diversion"] * (not new["next"] or not self.instance.get("diversion"))
             elif v["phase"] != "idle" and "destination-locked" in self.constraints:
                 yield "destination-locked"
         if "assignment-final" in self.constraints and any(
@@ -351,7 +380,10 @@ class Naive:
     def apply(self, event):
         t, kind, order = event["t"], event["event"], event.get("order")
         v, self.t = self.vehicles.get(event.get("vehicle")), t
-        trigger = kind in self.on or kind in ("order_cancellation", "order_postponement_expiration")
+        trigger = kind in self.on or kind == "order_postponement_expiration"
+        trigger |= kind == "order_cancellation" and self.rule.get("after_cancellation", True)
+        if kind in ("vehicle_arrival", "vehicle_diversion"):
+            v["trips"].append((v["since"], t, self.ways.time(v["at"]["location"], event["location"])))
         if kind in ("order_request", "order_cancellation", "order_delivery"):
             self.status[order] = {
                 "order_request": "open",
@@ -361,7 +393,13 @@ class Naive:
         if kind == "order_postponement_expiration":
             del self.postponed[order]
         elif kind == "vehicle_departure":
-            v.update(phase="en_route", since=t)
+            v.update(phase="en_route", since=t, to=event["to"])
+        elif kind == "vehicle_diversion":
+            v.update(at=visit(event), since=t, to=event["to"])
+        elif kind == "order_update":
+            self.orders = self.orders | {order: self.orders[order] | event["changes"]}
+        elif kind == "vehicle_update" and v is None:
+            self.add(event["details"])
         elif kind == "vehicle_arrival":
             place = v["next"][0]["location"]
             trigger |= (
@@ -378,7 +416,7 @@ class Naive:
         elif kind == "order_pickup":
             v["at"]["pickups"].remove(order)
             v.update(load=[*v["load"], order], since=t, fresh=False)
-            self.loaded_at[order] = event["vehicle"], v["arrived"]
+            self.loaded_at[order], self.boarded[order] = (event["vehicle"], v["arrived"]), t
         elif kind == "order_delivery":
             v["at"]["deliveries"].remove(order)
             v.update(load=[o for o in v["load"] if o != order], since=t, fresh=False)

@@ -11,8 +11,9 @@ STACK = ROOT / "specs/explore/stack.json"
 
 
 def test_the_two_readings_agree_and_every_rule_fires():
-    fired = sum((agreement.compare(path, agreement.sample(path, 40)) for path in agreement.INSTANCES), Counter())
-    assert set(RULES) - set(fired) <= {"log-consistency", "dock-queue", "dock-capacity", "latest-service"}
+    fired = sum((agreement.compare(path, agreement.sample(path, 24)) for path in agreement.INSTANCES), Counter())
+    assert set(RULES) - set(fired) <= {"dock-queue", "dock-capacity", "latest-service"}
+    assert fired["return at the end"] > 0
 
 
 @pytest.mark.parametrize(

@@ -61,10 +61,16 @@ def _routes(state: State, vehicle: str, gone: tuple[str, ...], bounds: Bounds) -
         origins = _visits(state, status.origin.location, load, free)
     locked = status.phase == EN_ROUTE or (status.phase != IDLE and "destination-locked" in state.problem.constraints)
     bound_for = status.next[0].location if locked and status.next else None
+    home = state.problem.vehicles[vehicle].end_location
     for at in origins:
         edited = (at.pickups, at.deliveries) != (status.to_pick_up, status.to_deliver)
         for plain in _plans(
-            state, *_after(at, load, free), most=bounds.visits, empty=bounds.empty_visits, bound_for=bound_for
+            state,
+            *_after(at, load, free),
+            most=bounds.visits,
+            empty=bounds.empty_visits,
+            home=home,
+            bound_for=bound_for,
         ):
             for visits in _with_waits(state, vehicle, at, plain, bounds):
                 if edited or visits != status.next or any(visit.earliest_start is not None for visit in visits):
@@ -72,18 +78,27 @@ def _routes(state: State, vehicle: str, gone: tuple[str, ...], bounds: Bounds) -
 
 
 def _plans(
-    state: State, load: list[str], free: list[str], *, most: int, empty: int, bound_for: str | None = None
+    state: State,
+    load: list[str],
+    free: list[str],
+    *,
+    most: int,
+    empty: int,
+    home: str | None,
+    bound_for: str | None = None,
 ) -> Iterator[tuple[Visit, ...]]:
-    """Up to `most` visits, of which up to `empty` have no work. A first one at `bound_for` needs none."""
+    """Up to `most` visits, of which up to `empty` have no work. A first at `bound_for` or last at `home` is free."""
     yield ()
     places = [*(state.open[order].delivery for order in load), *(state.open[order].pickup for order in free), bound_for]
-    places += state.problem.locations if empty else ()
+    places += [home, *(state.problem.locations if empty else ())]
     for place in dict.fromkeys(filter(None, places)) if most else ():
         for visit in _visits(state, place, load, free):
             spare = empty if visit.pickups or visit.deliveries or place == bound_for else empty - 1
             if spare >= 0:
-                rests = _plans(state, *_after(visit, load, free), most=most - 1, empty=spare)
+                rests = _plans(state, *_after(visit, load, free), most=most - 1, empty=spare, home=home)
                 yield from ((visit, *rest) for rest in rests)
+            elif place == home:
+                yield (visit,)
 
 
 def _with_waits(

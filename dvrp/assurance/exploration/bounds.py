@@ -9,7 +9,7 @@ from dvrp_model.values import TOLERANCE, num
 
 class Bounds(Struct, frozen=True, kw_only=True):
     """A plan has at most `visits` next visits. At most `empty_visits` of them have no work, not counting a first one
-    where the vehicle is bound to go.
+    where the vehicle is bound to go, or a last one at its end location.
 
     An order can be postponed, and a departure delayed, by `wait` (0: not at all): that of an idle vehicle for its first
     visit, and those for at most `waits` other visits of a plan. Decisions after `horizon` accept what is new, drop what
@@ -37,16 +37,22 @@ class Bounds(Struct, frozen=True, kw_only=True):
         waiting = f"waits: only of {num(self.wait)}; for an order, for an idle vehicle's first visit, and {others}"
         return [
             f"plans: open orders in at most {self.visits} next visit(s), "
-            f"{empty} of them empty besides one that the vehicle is bound for",
+            f"{empty} of them empty besides one that the vehicle is bound for or ends at",
             waiting if self.wait else "waits: none, for orders or for vehicles",
             f"decisions after {num(self.horizon)}: accept what is new, drop what is cancelled, and change nothing else",
         ]
 
 
 def default_horizon(instance: Instance) -> float:
-    """The decision point that first sees the last order."""
-    last = max((order.release for order in instance.orders), default=instance.start_time)
+    """The decision point that first sees the last order and the last update."""
+    aboard = {order for vehicle in instance.vehicles for order in vehicle.load}
+    releases = (order.release for order in instance.orders if order.id not in aboard)
+    last = max([instance.start_time, *releases, *(update.t for update in instance.updates)])
+    news = {
+        "order_request",
+        *("order_update" if each.vehicle is None else "vehicle_update" for each in instance.updates),
+    }
     decisions = instance.decisions
-    if decisions is not None and decisions.every is not None and "order_request" not in decisions.on:
+    if decisions is not None and decisions.every is not None and not news <= set(decisions.on):
         return Problem(instance).tick_after(last - TOLERANCE)
     return last if decisions is None or isinstance(decisions.delay, str) else last + decisions.delay

@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 
+from msgspec.structs import replace
+
 from dvrp_model import State, Visit
-from dvrp_model.due import opens
+from dvrp_model.due import opens, turn_ahead
 from dvrp_model.state import EN_ROUTE, SERVING, WAITING
 from dvrp_model.travel import NO_WAY
 
@@ -15,31 +17,35 @@ def departures(
     status, free = state.vehicles[vehicle], state.t
     origin = status.origin
     if status.phase == WAITING:
-        free = _finish(state, at, _start(state, at, origin.arrival))
+        free = _finish(state, vehicle, at, _start(state, vehicle, at, origin.arrival))
     elif status.phase == SERVING:
         whole = Visit(location=origin.location, pickups=origin.pickups, deliveries=origin.deliveries)
-        free = max(free, _finish(state, whole, origin.service_start or 0.0))
+        free = max(free, _finish(state, vehicle, whole, origin.service_start or 0.0))
     times, place = [], origin.location
+    if turn := turn_ahead(state, vehicle, replace(status, next=tuple(visits))):
+        free, place = turn
     for index, visit in enumerate(visits):
         times.append(free + waits.get(index, 0.0))
-        trip = state.problem.travel_time(vehicle, place, visit.location, times[-1])
+        moving = index == 0 and status.phase == EN_ROUTE  # so an earliest start does not hold it up
+        leaves = free if moving else times[-1]
+        trip = state.problem.travel_time(vehicle, place, visit.location, leaves)
         # A plan without a way is refused, whatever its times.
-        arrival = times[-1] + (0.0 if trip is None or trip == NO_WAY else trip)
-        if index == 0 and status.phase == EN_ROUTE and status.eta is not None:
+        arrival = leaves + (0.0 if trip is None or trip == NO_WAY else trip)
+        if moving and turn is None and status.eta is not None:
             arrival = status.eta
-        free, place = _finish(state, visit, _start(state, visit, arrival)), visit.location
+        free, place = _finish(state, vehicle, visit, _start(state, vehicle, visit, arrival)), visit.location
     return times
 
 
-def _start(state: State, visit: Visit, arrival: float) -> float:
+def _start(state: State, vehicle: str, visit: Visit, arrival: float) -> float:
     windows = [opens(state.open[name], pickup=False) for name in visit.deliveries]
     windows += [opens(state.open[name], pickup=True) for name in visit.pickups]
-    return max(state.t, arrival + state.problem.instance.parking_time, *windows)
+    return max(state.t, arrival + state.problem.parking_time(vehicle, visit.location), *windows)
 
 
-def _finish(state: State, visit: Visit, start: float) -> float:
-    orders, place = state.problem.orders, state.problem.locations[visit.location]
+def _finish(state: State, vehicle: str, visit: Visit, start: float) -> float:
+    orders, place = state.problem.orders | state.open, state.problem.locations[visit.location]
     steps = [orders[name].delivery_duration for name in visit.deliveries if state.closed.get(name) != "cancelled"]
     steps += [orders[name].pickup_duration for name in visit.pickups if state.closed.get(name) != "cancelled"]
     handling = place.approach_time + sum(steps) + place.leave_time if steps else 0.0
-    return start + state.problem.instance.docking_time + handling
+    return start + state.problem.docking_time(vehicle, visit.location) + handling

@@ -1,9 +1,8 @@
 """The graph of reachable states, breadth first, and what is checked on it."""
 
 from collections import Counter, deque
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import combinations
-from typing import Any
 
 import msgspec
 import networkx as nx
@@ -11,18 +10,28 @@ import networkx as nx
 from dvrp._validator import Options, judge_log
 from dvrp.engine.chance import Chance
 from dvrp.simulation.stepping import runnable
-from dvrp_model import Event, Instance, State, check_action, check_state, due, initial_state, transition
+from dvrp_model import (
+    Event,
+    Instance,
+    OrderUpdate,
+    State,
+    VehicleUpdate,
+    check_action,
+    check_state,
+    initial_state,
+    transition,
+)
 from dvrp_model import events as ev
-from dvrp_model.due import NEVER, Due, service_ready
+from dvrp_model.due import Due
 from dvrp_model.partial.errors import InputError
 from dvrp_model.partial.log import TRACE_FORMAT, Header, Log, as_log
 from dvrp_model.partial.records import EVENT_TYPES
 from dvrp_model.rules.custom import CustomRule
-from dvrp_model.rules.optional import latest_service, shift
-from dvrp_model.state import IDLE, WAITING
+from dvrp_model.state import IDLE
 
 from .actions import actions
 from .bounds import Bounds
+from .successors import as_event, broken_limit, coming, possible_updates, update_event
 
 
 class Failure(Exception):
@@ -32,13 +41,13 @@ class Failure(Exception):
 
 
 class Exploration:
-    """Nodes are numbers with a `state`, and edges have an `event`. `failure` has a shortest run that shows it."""
+    """Nodes are numbers with a `state` and the `updates` ahead, and edges have an `event`."""
 
     def __init__(self, instance: Instance, bounds: Bounds, rules: Sequence[CustomRule]) -> None:
         self.header, self.bounds, self._rules = Header(TRACE_FORMAT, instance), bounds, rules
         self.graph: nx.DiGraph[int] = nx.DiGraph()
         self.partial: str | None = None
-        self.failure: Failure | None = None
+        self.failure: Failure | None = None  # with a shortest run that shows it
         self.events: Counter[str] = Counter()
         self.refused: Counter[str] = Counter()  # actions and events left out, by the rule that they break
         self.held: set[str] = set()
@@ -59,10 +68,12 @@ class Exploration:
 
     def run(self) -> None:
         start = initial_state(self.header.instance)
-        self._nodes[_key(start)] = 0
-        self.graph.add_node(0, state=start)
+        updates = tuple(map(update_event, self.header.instance.updates))
+        self._nodes[_key(start, updates)] = 0
+        self.graph.add_node(0, state=start, updates=updates)
         queue = deque([0])
         try:
+            self._check_feasible(0)
             while queue and self.partial is None:
                 queue.extend(self._expand(queue.popleft()))
             self._validate()
@@ -70,46 +81,47 @@ class Exploration:
             self.failure = failure
 
     def _expand(self, node: int) -> Iterator[int]:
-        state: State = self.graph.nodes[node]["state"]
-        coming = _coming(state)
-        if not coming and (busy := [v for v, status in state.vehicles.items() if status.phase != IDLE or status.next]):
-            raise Failure("stuck", f"vehicle {busy[0]} has work left, and no event is due", self.path(node))
-        first = min((each.t for each in coming), default=NEVER)
-        ranked = {EVENT_TYPES[each.event].priority for each in coming if each.t == first}
-        now = [each for each in coming if each.t == first and EVENT_TYPES[each.event].priority == min(ranked)]
-        if not now or (
-            first > self.bounds.horizon
-            and state.triggered is None
-            and {e.event for e in coming} == {"decision_point"}
-            and not state.postponed
-        ):
-            return  # past the horizon, periodic decisions would change nothing for ever
-        events = (
-            self._enforcements(state, first)
-            if now[0].event == "decision_enforcement"
-            else [_event(state, e) for e in now]
-        )
-        if isinstance(events, list):
-            self._check_commutes(node, state, events)
-        for event in events:
-            if rule := _breaks_a_hard_limit(state, event):
+        state, updates = self.graph.nodes[node]["state"], self.graph.nodes[node]["updates"]
+        for event in self._next_events(node, state, possible_updates(state, updates)):
+            after = transition(state, event)
+            if rule := broken_limit(state, event, after):
                 self.refused[rule] += 1
                 continue
-            after = transition(state, event)
             self.events[event.event] += 1
             self._check_transition(node, state, event, after)
-            known = len(self._nodes)
-            target = self._nodes.setdefault(_key(after), known)
+            known, left = len(self._nodes), tuple(each for each in updates if each is not event and each.t >= after.t)
+            target = self._nodes.setdefault(_key(after, left), known)
             if target == known:
                 self._parents[target] = node, event
-                self.graph.add_node(target, state=after)
-                if found := check_state(after):
-                    raise Failure("feasible", f"{found[0].rule}: {found[0].message}", self.path(target))
+                self.graph.add_node(target, state=after, updates=left)
+                self._check_feasible(target)
                 yield target
             self.graph.add_edge(node, target, event=event)
             if len(self._nodes) >= self.bounds.states:
                 self.partial = f"it reached the bound of {self.bounds.states:,} states"
                 return
+
+    def _next_events(self, node: int, state: State, updates: list[Event]) -> Iterable[Event]:
+        owed = coming(state)
+        if not owed and (busy := [v for v, status in state.vehicles.items() if status.phase != IDLE or status.next]):
+            raise Failure("stuck", f"vehicle {busy[0]} has work left, and no event is due", self.path(node))
+        ahead: list[Due | Event] = [*owed, *updates]
+        if not ahead:
+            return ()
+        first = min(map(_rank, ahead))
+        only_ticks = state.triggered is None and not state.postponed and {e.event for e in ahead} == {"decision_point"}
+        if only_ticks and first[0] > self.bounds.horizon:
+            return ()  # past the horizon, periodic decisions would change nothing for ever
+        now = [each for each in ahead if _rank(each) == first]
+        if now[0].event == "decision_enforcement":
+            return self._enforcements(state, first[0])
+        events = [as_event(state, each) if isinstance(each, Due) else each for each in now]
+        self._check_commutes(node, state, events)
+        return events
+
+    def _check_feasible(self, node: int) -> None:
+        if found := check_state(self.graph.nodes[node]["state"]):
+            raise Failure("feasible", f"{found[0].rule}: {found[0].message}", self.path(node))
 
     def _enforcements(self, state: State, t: float) -> Iterator[Event]:
         state = state.copy()
@@ -151,10 +163,7 @@ class Exploration:
         for a, b in combinations(events, 2):
             if _touches(state, a).isdisjoint(_touches(state, b)):
                 orders = [(transition(state, x), y) for x, y in ((a, b), (b, a))]
-                possible = all(
-                    y in [_event(middle, each) for each in _coming(middle) if each.event == y.event]
-                    for middle, y in orders
-                )
+                possible = all(_is_coming(middle, y) for middle, y in orders)
                 if not possible or len({_key(transition(middle, y)) for middle, y in orders}) > 1:
                     raise Failure(
                         "independent", f"the order of {a.event} and {b.event} matters", [*self.path(node), a, b]
@@ -172,7 +181,17 @@ class Exploration:
                 raise Failure("validator", f"{first.rule}: {first.message}", events[: first.step])
 
 
-def _key(state: State) -> Hashable:
+def _rank(event: Due | Event) -> tuple[float, int]:
+    return event.t, EVENT_TYPES[event.event].priority
+
+
+def _is_coming(state: State, event: Event) -> bool:
+    if isinstance(event, OrderUpdate | VehicleUpdate):
+        return bool(possible_updates(state, [event]))
+    return event in [as_event(state, each) for each in coming(state) if each.event == event.event]
+
+
+def _key(state: State, updates: Sequence[Event] = ()) -> Hashable:
     """Equal for states that differ only in the order in which their tables were filled."""
     pending = state.pending and (state.pending.t, sorted(state.pending.undecided), sorted(state.pending.cancelled))
     groups = {name: (sorted(g.items), g.loaded_by, g.loaded_at) for name, g in state.groups.items()}
@@ -182,40 +201,11 @@ def _key(state: State) -> Hashable:
     ]
     queues = {place: queue for place, queue in state.queues.items() if queue}
     tables = state.vehicles, state.closed, state.postponed, state.assigned, queues, groups
-    return msgspec.msgpack.encode(
-        [state.t, pending, state.triggered, state.next_tick, state.enforced_at, sets, tables], order="sorted"
-    )
-
-
-def _coming(state: State) -> list[Due]:
-    """What is due. Docks go by the order of arrival here, since every order of simultaneous arrivals is visited."""
-    coming = []
-    for each in due(state):
-        docked = each.event == "service_start" and state.vehicles[each.vehicle or ""].origin.location in state.queues
-        # An expiration leaves no mark but the decision point that it imposes.
-        answered = (
-            each.event == "departure_postponement_expiration" and each.t <= state.t and state.triggered is not None
-        )
-        if not docked and not answered:
-            coming.append(each)
-    for place, queue in state.queues.items():
-        holders = (
-            vehicle for vehicle in queue[: state.problem.docks[place]] if state.vehicles[vehicle].phase == WAITING
-        )
-        coming += [Due(max(state.t, service_ready(state, v, state.vehicles[v])), "service_start", v) for v in holders]
-    for order, until in state.postponed.items():
-        if order in state.open:
-            coming.append(Due(max(until, state.t), "order_postponement_expiration", order=order))
-    return coming
-
-
-def _event(state: State, owed: Due) -> Event:
-    fields: dict[str, Any] = {key: value for key in ("vehicle", "order") if (value := getattr(owed, key)) is not None}
-    if owed.event in ("vehicle_departure", "vehicle_arrival"):
-        fields["to" if owed.event == "vehicle_departure" else "location"] = (
-            state.vehicles[fields["vehicle"]].next[0].location
-        )
-    return EVENT_TYPES[owed.event](max(owed.t, state.t), **({} if owed.event == "decision_point" else fields))
+    rides = state.picked_up_at if "ride-time" in state.problem.constraints else None
+    changed = state.open if state.problem.instance.updates else None
+    extensions = rides, state.driven, state.outdated, changed, updates
+    times = state.t, state.triggered, state.next_tick, state.enforced_at
+    return msgspec.msgpack.encode([times, pending, sets, tables, extensions], order="sorted")
 
 
 def _touches(state: State, event: Event) -> set[tuple[str, str]]:
@@ -224,32 +214,23 @@ def _touches(state: State, event: Event) -> set[tuple[str, str]]:
     if isinstance(event, ev.VehicleArrival | ev.ServiceStart | ev.ServiceFinish):
         place = getattr(event, "location", None) or state.vehicles[event.vehicle].origin.location
         touched |= {("dock", place)} if place in state.problem.docks else set()
-    if isinstance(event, ev.OrderCancellation) and event.order in state.assigned:
-        touched.add(("vehicle", state.assigned[event.order]))
+    if isinstance(event, ev.OrderCancellation | OrderUpdate) and (
+        holder := state.carrier.get(event.order) or state.assigned.get(event.order)
+    ):
+        touched.add(("vehicle", holder))
     if state.problem.on_request_at_depot and isinstance(
-        event, ev.OrderRequest | ev.ServiceFinish | ev.VehicleDeparture
+        event, ev.OrderRequest | ev.ServiceFinish | ev.VehicleDeparture | VehicleUpdate
     ):
         touched.add(("depot", ""))
-    if isinstance(event, ev.OrderPickup) and state.groups and (group := state.open[event.order].group):
+    if isinstance(event, ev.OrderPickup | OrderUpdate) and state.groups and (group := state.open[event.order].group):
         touched.add(("group", group))
-    if isinstance(event, ev.DeparturePostponementExpiration) or type(event) in state.problem.triggers:
+    if (
+        isinstance(event, ev.DeparturePostponementExpiration)
+        or type(event) in state.problem.triggers
+        or event.event in state.problem.decisions.on
+    ):
         touched |= {("trigger", "")} if state.problem.on_departure_expiration else set()
     return touched
-
-
-def _breaks_a_hard_limit(state: State, event: Event) -> str | None:
-    """A feasible action may still lead to lateness. Such a run is no run of the problem, and is not followed."""
-    if isinstance(event, ev.VehicleEvent) and not isinstance(event, ev.DeparturePostponementExpiration):
-        status, constraints = state.vehicles[event.vehicle], state.problem.constraints
-        if "shift" in constraints and shift.check(state, event, status):
-            return shift.id
-        if (
-            "latest-service" in constraints
-            and isinstance(event, ev.ServiceStart)
-            and any(latest_service.check(state, event, status))
-        ):
-            return latest_service.id
-    return None
 
 
 def explore(instance: Instance, bounds: Bounds, rules: Sequence[CustomRule] = ()) -> Exploration:

@@ -1,12 +1,15 @@
 from pathlib import Path
 
+import msgspec
 import pytest
 
 import dvrp
 from dvrp.assurance.exploration import Bounds, explore
 from dvrp.formats.settings import load_instance
-from dvrp_model import RULES, TWELVE_EVENTS
+from dvrp_model import RULES, TWELVE_EVENTS, Instance
 from dvrp_model import events as ev
+from dvrp_model.extensions.transition import EXTENSION_STEPS
+from dvrp_model.partial.records import EVENT_TYPES
 from dvrp_model.transition import STEPS
 from specs.notation import instance
 from tests.helpers import ROOT, write
@@ -16,8 +19,31 @@ from tests.naive import agreement
 def test_the_explored_instances_hold_and_use_every_event_and_rule():
     found = [agreement.explored(path) for path in agreement.INSTANCES]
     assert [(each.failure, each.partial) for each in found] == [(None, None)] * len(found)
-    assert len({kind for each in found for kind in each.events}) == len(TWELVE_EVENTS)
-    assert set().union(*(each.held for each in found)) == set(RULES) - {"log-consistency"}  # which is about logs
+    kinds = {EVENT_TYPES[kind] for each in found for kind in each.events}
+    assert kinds == {*TWELVE_EVENTS, *EXTENSION_STEPS}
+    assert set().union(*(each.held for each in found)) == set(RULES) - {"battery"}  # which needs observations
+
+
+def test_runs_that_pass_a_limit_or_that_an_update_overtakes_are_not_followed():
+    limits, updates = (agreement.explored(ROOT / f"specs/explore/{name}.json") for name in ("limits", "updates"))
+    assert {"ride-time", "return", "route-limit"} <= set(limits.refused)
+    states = [state for _, state in updates.graph.nodes(data="state")]
+    delivered = {
+        (v, s.origin.location)
+        for state in states
+        for v, s in state.vehicles.items()
+        if "o" in s.origin.deliveries and "o" in state.closed
+    }
+    assert delivered == {("v", "C"), ("w", "C")}
+
+
+def test_a_starting_load_gets_a_plan_and_must_fit():
+    def explored(capacity):
+        made = instance(vehicles=[{"id": "v", "location": "A", "load": ["o"], "capacity": capacity}])
+        return explore(msgspec.convert(made, Instance), Bounds())
+
+    assert explored(1).failure is None and explored(1).events["order_delivery"] > 0
+    assert (explored(0).failure.check, explored(0).failure.events) == ("feasible", [])
 
 
 @pytest.mark.parametrize(

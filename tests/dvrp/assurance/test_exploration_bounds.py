@@ -10,8 +10,10 @@ from specs.notation import instance
 from tests.helpers import write
 
 
-def plans(**bounds):
-    made = instance(o={"pickup_duration": 2, "earliest_pickup": 3}, vehicles=[{"id": "v", "location": "B"}])
+def plans(vehicle=(), **bounds):
+    made = instance(
+        o={"pickup_duration": 2, "earliest_pickup": 3}, vehicles=[{"id": "v", "location": "B", **dict(vehicle)}]
+    )
     state = initial_state(msgspec.convert(made, Instance))
     state = transition(transition(state, OrderRequest(0, "o")), DecisionPoint(0))
     return [each.routes["v"].next for each in actions(state, Bounds(**bounds)) if each.accept and each.routes]
@@ -30,6 +32,16 @@ def test_a_wait_at_a_later_visit_counts_from_when_the_vehicle_could_leave():
 
     assert starts(0) == {(None, None), (1, None)}
     assert starts(1) == starts(0) | {(None, 7), (1, 8)}
+
+
+def test_a_wait_counts_from_the_vehicles_own_times():
+    tried = plans({"parking_time": 1, "docking_time": 0.5}, waits=1)
+    assert {plan[1].earliest_start for plan in tried if len(plan) == 2} == {None, 8.5, 9.5}
+
+
+def test_a_last_visit_at_the_end_location_needs_no_work():
+    places = {"".join(visit.location for visit in plan) for plan in plans({"end_location": "C"}, wait=0)}
+    assert places == {"A", "AB", "AC", "C"}
 
 
 def test_the_command_states_its_bounds(cli):
