@@ -255,7 +255,9 @@ class Timeline:
         track.visits = visits if len(visits) == 1 else self.fewer(visits)
         if forgiven := min(each.forgiven for each in visits):
             self.forgiven[vehicle] += forgiven
-        found = [self._finding(event, rule, attempt(self._with(kept, rule))[1]) for rule in broken]
+        # A rule that is tried beside the others may be broken only together with one that comes after it.
+        misfits = {rule: attempt(self._with(kept, rule))[1] or attempt(kept | {rule})[1] for rule in broken}
+        found = [self._finding(event, rule, misfits[rule]) for rule in broken]
         if self.width:
             self.offsets = min(each.offsets[0] for each in visits), max(each.offsets[1] for each in visits)
             self._reach(reduce(or_, (each.last for each in visits)))
