@@ -37,9 +37,11 @@ class HiddenRoutes:
             route = self._routes[vehicle] = Route(driven=Driven(since=left), arrived=arrived, free=left)
         if route is None:
             return
-        if place != here:
+        loaded_here = isinstance(event, ev.OrderDelivery) and state.vehicles[vehicle].origin.pickups
+        if place != here or loaded_here:  # a delivery after a pickup needs a trip, even one of no length
             route.driven, route.arrived = self._after_trip(vehicle, route, here, place)
             yield from beyond_its_limits(state, problem.vehicles[vehicle], route.driven, route.arrived, "at least ")
+        if place != here:
             yield from too_far_from_home(state, problem.vehicles[vehicle], place, route.arrived)
         route.free = max(route.free, free)
 
@@ -60,7 +62,7 @@ class HiddenRoutes:
         known = start in problem.locations and end in problem.locations
         turns = problem.instance.diversion
         distance = roads.least_distance(start, end, turns=turns) if roads is not None and measured and known else None
-        return route.driven.and_trip(takes, distance, moved=True), route.free + takes
+        return route.driven.and_trip(takes, distance, moved=start != end), route.free + takes
 
     def _least_time(self, vehicle: str, start: str, end: str) -> float:
         takes = self.state.problem.least_time(vehicle, start, end)

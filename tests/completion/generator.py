@@ -32,10 +32,21 @@ FAMILIES = [
         Family(evidence, ("rounded", "alone", "matrix", "records", "groups")),
         Family(evidence, ("rounded", "fleet"), decided=False),
         Family(evidence, ("rounded", "breaks"), decided=False),
+        Family(evidence, ("loads",)),
+        Family(evidence, ("own times",)),
+        Family(evidence, ("loads", "own times", "matrix", "records", "breaks")),
+        Family(evidence, ("loads", "own times", "rounded", "alone")),
+        Family(evidence, ("updates",)),
+        Family(evidence, ("joins", "fleet")),
+        Family(evidence, ("turns",)),
+        Family(evidence, ("rides", "loads"), decided=False),
+        Family(evidence, ("routes",), decided=False),
+        Family(evidence, ("return",), decided=False),
+        Family(evidence, ("rides", "routes", "return", "own times", "updates", "rounded"), decided=False),
         Family(evidence, ("factors",), decided=False),
         Family(evidence, ("factors", "matrix", "records", "breaks"), decided=False),
     )
-] + [Family("execution", ("docks",), decided=False)]
+] + [Family("execution", ("docks",), decided=False), Family("execution", ("turns", "factors", "routes"), decided=False)]
 
 
 def random_log(family, seed):
@@ -46,6 +57,8 @@ def random_log(family, seed):
     lines = lowering.on_orders(lines) if family.evidence == "orders" else lowering.left_out(lines, draw, 0.5)
     changes = [_move, _move, _move_the_rest, _move_the_rest, _tighten, _tighten, _lengthen, _drop, _cut, _swap]
     changes += [_claim] * 8 * ("records" in features) + [_fall_silent] * 3 * (family.evidence == "execution")
+    changes += [_tighten_a_limit] * 8 * bool(features & {"rides", "routes", "return"})
+    changes += [_move_a_change] * 5 * bool(features & {"updates", "joins", "turns"})
     # Rounding hides small changes, and groups and docks bring faults of their own.
     counts = [0, 0, 1] if features & {"groups", "docks"} else [1, 1, 2] if "rounded" in features else [0, 1, 1, 2]
     for change in draw.choices(changes, k=draw.choice(counts)):
@@ -90,11 +103,28 @@ def _tighten(lines, draw):
             event["t"] = owner["release"]
 
 
+def _tighten_a_limit(lines, draw):
+    instance = lines[0]["instance"]
+    stated = [(o, key) for o in instance["orders"] + instance["vehicles"] for key in o if key.startswith("max_")]
+    stated += [(vehicle, "available_until") for vehicle in instance["vehicles"] if "end_location" in vehicle]
+    for owner, key in draw.sample(stated, min(1, len(stated))):
+        least = owner.get("available_from", 0) if key == "available_until" else 0
+        owner[key] = max(least, owner[key] - draw.choice([0.5, 0.5, 1, 2]))
+
+
+def _move_a_change(lines, draw):
+    found = [event for event in lines[1:] if event["event"] in (*lowering.UPDATES, "vehicle_diversion")]
+    for event in draw.sample(found, min(1, len(found))):
+        event["t"] = max(0, event["t"] + draw.choice([-0.5, 0.5, 0.5, 1, 2]))
+
+
 def _lengthen(lines, draw):
     instance = lines[0]["instance"]
     stated = [(instance, "parking_time"), (instance, "docking_time")]
     stated += [(draw.choice(instance["locations"]), key) for key in ("approach_time", "leave_time")]
     stated += [(draw.choice(instance["orders"]), key) for key in ("pickup_duration", "delivery_duration")]
+    owners = instance["locations"] + instance["vehicles"]
+    stated += [(owner, key) for owner in owners for key in ("parking_time", "docking_time") if key in owner]
     owner, key = draw.choice(stated)
     owner[key] = owner.get(key, 0) + draw.choice([0.5, 1])
 

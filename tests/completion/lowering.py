@@ -3,7 +3,8 @@
 from fractions import Fraction
 from math import ceil, floor
 
-MOVES = ("vehicle_departure", "vehicle_arrival", "service_start", "service_finish")
+MOVES = ("vehicle_departure", "vehicle_diversion", "vehicle_arrival", "service_start", "service_finish")
+UPDATES = ("order_update", "vehicle_update")
 PLACINGS = {
     "down": floor,
     "up": ceil,
@@ -30,7 +31,7 @@ def on_execution(lines, assignments=False):
     made, waiting = [lines[0] | {"evidence": "execution"}], set()
     for event in lines[1:]:
         kind, action = event["event"], event.get("action", {})
-        if kind in (*MOVES, "order_request", "order_cancellation", "order_pickup", "order_delivery"):
+        if kind in (*MOVES, "order_request", "order_cancellation", "order_pickup", "order_delivery", *UPDATES):
             made.append(event)
         if kind == "order_request":
             waiting.add(event["order"])
@@ -74,7 +75,8 @@ def _instant(lines, pair, ending):
 def observed(lines, draw, share, positions):
     """An execution log with true observations. `positions` are records that only order evidence may keep."""
     places = {vehicle["id"]: vehicle["location"] for vehicle in lines[0]["instance"]["vehicles"]}
-    loads, made = {name: [] for name in places}, [lines[0]]
+    loads = {vehicle["id"]: vehicle.get("load", []) for vehicle in lines[0]["instance"]["vehicles"]}
+    made = [lines[0]]
     for index, event in enumerate(lines[1:], 1):
         made.append(event)
         kind, name = event["event"], event.get("vehicle")

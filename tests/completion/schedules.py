@@ -1,5 +1,7 @@
 """Small random execution logs with little slack, in whole and half units."""
 
+from tests.completion import extensions
+
 CORNERS = [(0, 0), (3, 0), (0, 4), (3, 4)]  # all distances are whole
 
 
@@ -12,7 +14,10 @@ def tight_log(draw, features):
         events += _Tour(draw, features, instance, vehicle).drive(own)
     for order in instance["orders"]:
         del order["meta"]
-    requests = [{"t": o["release"], "event": "order_request", "order": o["id"]} for o in instance["orders"]]
+    aboard = [order for vehicle in instance["vehicles"] for order in vehicle.get("load", ())]
+    requested = [order for order in instance["orders"] if order["id"] not in aboard]
+    requests = [{"t": order["release"], "event": "order_request", "order": order["id"]} for order in requested]
+    requests += extensions.announced(draw, features, instance, events)
     header = {"format": "dvrp-trace/1", "evidence": "execution", "instance": instance}
     return [header, *sorted(requests + events, key=lambda event: event["t"])]
 
@@ -51,6 +56,7 @@ def _instance(draw, features):
     if "factors" in features:
         changes = sorted(draw.sample(range(16), 2))
         instance["travel"]["factors"] = [{"from": time, "factor": draw.choice([0.5, 1, 2, 3])} for time in changes]
+    extensions.extend(draw, features, instance)
     return instance
 
 
@@ -58,26 +64,32 @@ class _Tour:
     def __init__(self, draw, features, instance, vehicle):
         self.draw, self.features, self.instance, self.vehicle = draw, features, instance, vehicle
         self.places = {place["id"]: place for place in instance["locations"]}
-        self.now, self.here, self.events, self.load = draw.choice([0, 0, 1, 3]), vehicle["location"], [], []
+        self.now, self.here, self.events, self.distance = draw.choice([0, 0, 1, 3]), vehicle["location"], [], 0
 
     def drive(self, orders):
         draw, began, most, last_pickup = self.draw, self.now, 1, self.now
-        for place, steps in self._visits(orders):
+        aboard = self.vehicle.get("load", ())
+        ending = [(draw.choice(list(self.places)), [])] if "return" in self.features else []
+        for place, steps in self._visits(orders) + ending:
             for stop in self._stops(place):
                 self._visit(stop, [])
             self._visit(place, steps)
-        carried = 0
+        carried = len(aboard)
+        most = max(most, carried)
         for event in self.events:
             carried += {"order_pickup": 1, "order_delivery": -1}.get(event["event"], 0)
             most = max(most, carried)
             last_pickup = event["t"] if event["event"] == "order_pickup" else last_pickup
         limits = {"available_from": began, "available_until": self.now, "pickups_until": last_pickup, "capacity": most}
         self.vehicle |= {key: value for key, value in limits.items() if draw.random() < 0.5}
+        extensions.tight_limits(draw, self.features, self)
         return self.events
 
     def _visits(self, orders):
         draw, visits = self.draw, []
-        possible = [("pickup", order) for order in orders]
+        possible = [
+            ("delivery" if order["id"] in self.vehicle.get("load", ()) else "pickup", order) for order in orders
+        ]
         while possible:
             place, steps = visits[-1] if visits else (None, [])
             near = [(kind, order) for kind, order in possible if order[kind] == place]
@@ -104,18 +116,22 @@ class _Tour:
         travel = self.instance.get("travel", {"kind": "manhattan"})
         if travel["kind"] == "matrix":
             return 0 if a == b else travel["times"][a].get(b)
-        dx, dy = (abs(self.places[a][axis] - self.places[b][axis]) for axis in "xy")
+        a, b = (each if isinstance(each, dict) else self.places[each] for each in (a, b))
+        dx, dy = (abs(a[axis] - b[axis]) for axis in "xy")
         return dx + dy if travel["kind"] == "manhattan" else round((dx**2 + dy**2) ** 0.5)
 
     def _visit(self, place, steps):
         draw, instance, stretches = self.draw, self.instance, self.instance["timing"] == "at_least"
-        self._spend(0, "vehicle_departure", True, to=place)
-        factors = [each["factor"] for each in instance.get("travel", {}).get("factors", ()) if each["from"] <= self.now]
-        trip = self._direct(self.here, place) * [1, *factors][-1]
-        self._spend(trip, "vehicle_arrival", stretches and trip, location=place)
-        self._spend(instance["parking_time"], "service_start", True)
-        self.here, start = place, self.now
-        lead = instance["docking_time"] + (self.places[place].get("approach_time", 0) if steps else 0)
+        first = draw.choice(list(self.places)) if "turns" in self.features else place
+        self._spend(0, "vehicle_departure", True, to=first)
+        if first != place:
+            turn = extensions.somewhere_between(draw, self.places[self.here], self.places[first])
+            self._drive(turn, "vehicle_diversion", to=place)
+        self._drive(place, "vehicle_arrival")
+        times = instance | self.places[place] | self.vehicle
+        self._spend(times["parking_time"], "service_start", True)
+        start = self.now
+        lead = times["docking_time"] + (self.places[place].get("approach_time", 0) if steps else 0)
         for kind, order in steps:
             stated, lead = lead + order[f"{kind}_duration"], 0
             self._spend(stated, f"order_{kind}", stretches and stated, order=order["id"])
@@ -125,6 +141,13 @@ class _Tour:
                 order["release"] = draw.choice([0, 0, start, max(0, start - 1)])
         stated = self.places[place].get("leave_time", 0) if steps else lead
         self._spend(stated, "service_finish", stretches and stated)
+
+    def _drive(self, place, event, **fields):
+        travel, length = self.instance.get("travel", {}), self._direct(self.here, place)
+        factors = [each["factor"] for each in travel.get("factors", ()) if each["from"] <= self.now]
+        trip = length * [1, *factors][-1]
+        self._spend(trip, event, self.instance["timing"] == "at_least" and trip, location=place, **fields)
+        self.here, self.distance = place, self.distance + length
 
     def _spend(self, time, event, may_stretch, **fields):
         draw = self.draw

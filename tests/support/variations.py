@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from dvrp_model import RULES
 from specs.faults import FAULTS, LOAD, PLAN, UNLOAD
+from specs.faults.extensions import at_point, change, update
 from specs.scenarios import SCENARIOS
 from tests.support.cases import OWN, Case
 from tests.support.records import RECORDS, restate
@@ -23,6 +24,7 @@ FIELDS = {
         ),
         **dict.fromkeys(("earliest_delivery", "latest_delivery"), (0, 3.5, 4, 4.5, 6)),
         **dict.fromkeys(("pickup_duration", "delivery_duration"), (0.5, 2)),
+        "max_ride": [0, 3.5, 4, 6],
     },
     "vvw": {
         "capacity": [0, 1, 1, 2, 3, {"seats": 1}],
@@ -30,11 +32,17 @@ FIELDS = {
         "location": "BC",
         "travel": [{"kind": "manhattan", "speed": 2}],
         **dict.fromkeys(("available_from", "available_until", "pickups_until"), (0, 0.5, 2, 3.5, 4, 9)),
+        **dict.fromkeys(("max_duration", "max_driving", "max_distance"), (0, 3.5, 4, 8)),
+        **dict.fromkeys(("parking_time", "docking_time"), (0, 0, 0.5)),
+        "end_location": "AB",
+        "load": [["o"]],
     },
-    "ABC": {"docks": [1, 1, 2], "depot": [True], "approach_time": [0.5, 2], "leave_time": [1], "x": [3.5, 4.5]},
+    "ABC": {"docks": [1, 1, 2], "depot": [True], "approach_time": [0.5, 2], "leave_time": [1], "x": [3.5, 4.5]}
+    | dict.fromkeys(("parking_time", "docking_time"), (0, 0.5)),
 }
 TRIGGERS = ["vehicle_arrival", "service_finish", "departure_postponement_expiration", "arrival_at_depot"]
 TRIGGERS += ["request_while_vehicle_at_depot", "callback", "order_pickup"]
+TRIGGERS += ["order_update", "vehicle_update", "vehicle_diversion"]
 INSTANCES = [
     *({"constraints": [rule.id]} for rule in RULES.values() if rule.optional),
     *({"decisions": {"on": ["order_request", each]}} for each in TRIGGERS),
@@ -46,11 +54,13 @@ INSTANCES = [
     *({"objective": {"kind": each, "pay_per_order": 3, "pay_per_hour": 50}} for each in ("icaps", "same-day", "meal-delivery", "mdrp")),
     *({key: value} for key, value in (("timing", "at_least"), ("parking_time", 0.5), ("docking_time", 0.5), ("start_time", -1))),
     {"timing": "at_least"},
+    *[{"diversion": True}, {"decisions": {"on": ["order_request"], "after_cancellation": False}}] * 2,
 ]  # fmt: skip
 OPTIONS = [*[{"tolerance": 0}, {"tolerance": 0.5}, {"audit": True}] * 6, {"tolerance": -1}, {"ignore": ["shifts"]}]
 OPTIONS += [
     {"ignore": [each]} for each in ("plan-adherence", "vehicle-phase", "unknown-id", "event-priority", "capacity")
 ]
+OPTIONS += [{"strict": True}] * 6
 OPTIONS += [{"rules": [each]} for each in OWN]
 HEADERS = [
     {"rounded": 0.5},
@@ -78,6 +88,10 @@ EXTRA += [
 ]
 EXTRA += [f"request o {json.dumps({'details': ORDER | {'id': 'o', **more}})}" for more in ({}, {"due": 1})]
 EXTRA += [f"point {json.dumps({'meta': {'stopped': 'so', 'refused_action': {'accept': [each]}}})}" for each in "ox"]
+EXTRA += ["turn v B C", f"turn v {at_point(1, 0)}", 'seen v {"charge": 2}']
+EXTRA += [change(quantity=2), change(delivery="C"), change(ready=0), change(max_ride=1), change(latest_delivery=1)]
+EXTRA += [update("v", capacity=0.5), update("v", on_duty=False), update("v", on_duty=True, location="C")]
+EXTRA += [update("x", details={"id": "x", "location": "A", "max_distance": 1})]
 EDITS = [
     ("+o", "-o"),
     ("+p", "-p"),

@@ -6,7 +6,7 @@ Comparisons are exact, so give it numbers that need no tolerance.
 
 import z3
 
-from tests.completion.search import docks, execution, ledger, limits, orders
+from tests.completion.search import docks, execution, extensions, ledger, limits, orders
 from tests.completion.search.duty import Duty
 from tests.completion.search.log import Log
 
@@ -32,6 +32,7 @@ def _conditions(log):
     routes = [route(log, vehicle, Duty(log, vehicle)) for vehicle in log.vehicles.values()]
     for each in routes:
         yield from each.conditions()
+        yield from extensions.conditions(log, each)
     yield from limits.conditions(log, sorted((step for each in routes for step in each.steps), key=lambda s: s.line))
     if log.evidence == "execution":
         yield from execution.one_taker(routes)

@@ -4,7 +4,7 @@ import z3
 
 from tests.completion.search.log import STEPS
 
-WORK = {*STEPS, "vehicle_departure", "vehicle_arrival", "service_start", "service_finish"}
+WORK = {*STEPS, "vehicle_departure", "vehicle_arrival", "vehicle_diversion", "service_start", "service_finish"}
 
 
 class Duty:

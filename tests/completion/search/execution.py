@@ -6,6 +6,7 @@ from math import inf
 
 import z3
 
+from tests.completion.search.extensions import Trip
 from tests.completion.search.ledger import fits, unloadable
 from tests.completion.search.limits import Step, duration, service_start
 from tests.completion.search.log import STEPS, hidden
@@ -29,14 +30,23 @@ class Call:
 class Route:
     def __init__(self, log, vehicle, duty):
         self.log, self.vehicle, self.duty, self.travel = log, vehicle, duty, Travel(log, vehicle)
-        self.steps, self.calls, self.may_take = [], [], {}
-        self.phase, self.place, self.since = "idle", vehicle["location"], log.start
+        self.steps, self.calls, self.trips, self.may_take = [], [], [], {}
+        self.phase, self.place, self.since = "idle", vehicle["location"], log.since(vehicle)
         self.target = self.arrival = None
+
+    @property
+    def parking(self):
+        return self.log.parking(self.vehicle, self.place)
+
+    @property
+    def docking(self):
+        return self.log.docking(self.vehicle, self.place)
 
     def conditions(self):
         yield from self.duty.logged_work()
         handlers = dict.fromkeys(STEPS, self._step) | {
             "vehicle_departure": self._depart,
+            "vehicle_diversion": self._turn,
             "vehicle_arrival": self._arrive,
             "service_start": self._start,
             "service_finish": self._finish,
@@ -53,18 +63,33 @@ class Route:
             call.starts_by = event["line"]
             yield from (self._left_out_service(call), call.finish <= event["time"])
         yield self.phase in ("idle", "waiting")
+        yield from self._set_out(event)
+
+    def _turn(self, event):
+        yield self.phase == "en route" and self.log.instance.get("diversion", False)
+        ways = (self.place, event["location"]), (event["location"], self.target), (self.place, self.target)
+        behind, ahead, whole = (self.travel.direct(*way) for way in ways)
+        yield behind + ahead == whole
+        time = self.travel.time(self.place, event["location"], self.since)
+        yield self.duty.takes(self.since, event["time"], time, self.log.exact)
+        self.trips.append(Trip(self.since, event["time"], behind))
+        self.place = event["location"]
+        yield from self._set_out(event)
+
+    def _set_out(self, event):
         self.phase, self.since, self.target, self.arrival = "en route", event["time"], event["to"], hidden("arrival")
         yield self.travel.direct(self.place, self.target) is not None
         time = self.travel.time(self.place, self.target, self.since)
         yield self.duty.takes(self.since, self.arrival, time, exactly=self.log.exact and bool(self.travel.stated))
 
     def _left_out_service(self, call):
-        parked = self.duty.takes(call.arrival, call.start, self.log.parking)
-        return z3.And(self.log.docking == 0, parked, self.duty.at(call.start), call.finish == call.start)
+        parked = self.duty.takes(call.arrival, call.start, self.parking)
+        return z3.And(self.docking == 0, parked, self.duty.at(call.start), call.finish == call.start)
 
     def _arrive(self, event):
         yield self.phase == "en route" and event["location"] == self.target
         yield self.arrival == event["time"]
+        self.trips.append(Trip(self.since, event["time"], self.travel.direct(self.place, self.target)))
         self.phase, self.place = "waiting", self.target
         self.calls.append(Call(self.vehicle["id"], self.place, event["time"], event["line"]))
 
@@ -73,10 +98,11 @@ class Route:
         if self.phase == "idle":
             arrival = hidden("arrival")  # of a trip of no length
             yield from (arrival >= self.since, self.duty.at(arrival))
+            self.trips.append(Trip(arrival, arrival, 0))
             self.calls.append(Call(self.vehicle["id"], self.place, arrival, event["line"]))
         call = self.calls[-1]
         call.start, call.starts_by, call.finishes_after = event["time"], event["line"], inf
-        yield self.duty.takes(call.arrival, call.start, self.log.parking)
+        yield self.duty.takes(call.arrival, call.start, self.parking)
         self.phase, self.since = "serving", event["time"]
 
     def _step(self, event):
@@ -89,16 +115,16 @@ class Route:
 
     def _next_step(self, kind, order, event):
         call = self.calls[-1]
-        return Step(kind, self.log.orders[order], event, call.starts_by, call.start, call.start)
+        return Step(kind, event.get("details") or self.log.orders[order], event, call.starts_by, call.start, call.start)
 
     def _follows(self, step):
         done = self.calls[-1].steps
         yield step.kind == "pickup" or all(each.kind == "delivery" for each in done)
-        stated = duration(step.kind, step.order) + (0 if done else self.log.lead_in(self.place))
+        stated = duration(step.kind, step.order) + (0 if done else self.log.lead_in(self.vehicle, self.place))
         yield self.duty.takes(self.since, step.event["time"], stated, self.log.exact)
 
     def _finishes(self, call):
-        stated = self.log.leave_time(self.place) if call.steps else self.log.docking
+        stated = self.log.leave_time(self.place) if call.steps else self.docking
         return self.duty.takes(self.since, call.finish, stated, self.log.exact)
 
     def _finish(self, event):
@@ -127,12 +153,28 @@ class Route:
             yield from (self.arrival >= log.end, duty.while_logged(self.arrival))
         elif self.phase == "waiting":
             call, parked = self.calls[-1], hidden("parked")
-            yield from (duty.takes(call.arrival, parked, log.parking), duty.while_logged(parked))
+            yield from (duty.takes(call.arrival, parked, self.parking), duty.while_logged(parked))
             yield z3.Or(self._left_out_service(call), z3.And(call.start >= log.end, call.finish >= call.start))
         elif self.phase == "serving":
             call = self.calls[-1]
             yield from (call.finish >= log.end, duty.at(call.finish))
             yield z3.Or(self._finishes(call), *(z3.And(*self._goes_on(call, *each)) for each in self._work_left()))
+
+    def unloading(self, order, by):
+        """Whether the service that delivers an order can be under way at the end, and have started by a time."""
+        there = self.phase == "serving" and self.place == order["delivery"]
+        return there and all(each.kind == "delivery" for each in self.calls[-1].steps) and self.calls[-1].start <= by
+
+    def trip_under_way(self):
+        return [Trip(self.since, self.log.end, 0)] if self.phase == "en route" else []
+
+    def way_home(self):
+        """What holds after the log, where and when the vehicle is then free, and whether it is on its way there."""
+        free, log = hidden("free"), self.log
+        if self.phase == "en route":
+            return [free >= self.arrival], self.target, free, self.target != self.place
+        finish = [free >= self.calls[-1].finish] if self.phase != "idle" else []
+        return [free >= log.end, *finish], self.place, free, False
 
     def _work_left(self):
         log, last = self.log, self.log.of(self.vehicle)[-1]

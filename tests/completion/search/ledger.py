@@ -1,16 +1,18 @@
 """What no choice of hidden times can change: who carries what, and what the log states about it."""
 
-from tests.completion.search.log import STEPS
+from tests.completion.search.log import AHEAD_OF, STEPS
 
 
 def conditions(log):
     """Also notes on each event the `carried` orders and the `capacity` of its vehicle just after it."""
-    requested, waiting, assigned = set(), set(), {}
-    loads = {name: [] for name in log.vehicles}
+    loads = {name: list(vehicle.get("load", ())) for name, vehicle in log.vehicles.items()}
+    requested, waiting, assigned = {order for load in loads.values() for order in load}, set(), {}
     capacities = {name: vehicle.get("capacity") for name, vehicle in log.vehicles.items()}
+    yield all(fits(log, loads[name], capacities[name]) for name in loads)
     for event in log.events:
         kind, order, name = event["event"], event.get("order"), event.get("vehicle")
         yield order in (None, *log.orders) and name in (None, *log.vehicles)
+        yield name not in log.joins or log.joins[name]["line"] <= event["line"]
         yield all(event.get(key) in (None, *log.places) for key in ("location", "to"))
         yield all(each in log.orders for each in event.get("load", ()))
         if kind in STEPS:
@@ -33,12 +35,15 @@ def conditions(log):
         elif kind == "order_delivery":
             yield order in unloadable(log.vehicles[name], loads[name])
             loads[name].remove(order)
+        elif kind == "order_update":
+            aboard = any(order in load for load in loads.values())
+            yield order in waiting or (aboard and not event["changed"] & AHEAD_OF["pickup"])
         elif kind == "vehicle_update":
             capacities[name] = event.get("capacity", capacities[name])
         if name is not None:
             yield fits(log, loads[name], capacities[name])
             event |= {"carried": list(loads[name]), "capacity": capacities[name]}
-    log.waiting = waiting
+    log.waiting, log.loads = waiting, loads
     for vehicle in log.vehicles.values():
         yield from _observed_loads(log, vehicle)
 

@@ -40,6 +40,8 @@ def conditions(log, steps):
 def service_start(log, step):
     # The lines decide where the request and the start are at one instant.
     yield log.requested[step.order["id"]] < step.visit
+    if update := step.order.get(f"{step.kind}_update"):
+        yield from (update["line"] < step.visit, step.start >= update["time"])
     for key in ("release", "ready", "earliest_pickup") if step.kind == "pickup" else ("earliest_delivery",):
         if step.order.get(key) is not None:
             yield step.start >= step.order[key]

@@ -11,7 +11,7 @@ from tests.completion.search.log import hidden
 
 class Travel:
     def __init__(self, log, vehicle):
-        self.log, self.stated = log, vehicle.get("travel") or log.instance.get("travel")
+        self.log, self.vehicle, self.stated = log, vehicle, vehicle.get("travel") or log.instance.get("travel")
         assert not {"round", "detour", "edges"} & set(self.stated or ()), "the search does not model these"
 
     def direct(self, origin, target):
@@ -54,4 +54,6 @@ class Travel:
             yield duty.takes(departure, arrival, self.time(origin, target, departure))
             if target != way[-1]:
                 free = hidden("finish")
-                yield duty.takes(arrival, free, self.log.parking + self.log.docking)
+                yield duty.takes(
+                    arrival, free, self.log.parking(self.vehicle, target) + self.log.docking(self.vehicle, target)
+                )

@@ -37,6 +37,7 @@ SHORTCUT = {"kind": "graph", "edges": [{"from": a, "to": b, "time": t, "distance
     claim("the way not taken does not", f"0 depart v B; 1 turn v {at_point(1, 0)}; 2 arrive v A", v={"max_distance": 2, "max_driving": 2}, diversion=True, **EXECUTION),
     claim("a trip that is left out may come early", TWICE, v={"max_duration": 4}, **EXECUTION),
     claim("but not before the last service ends", TWICE.replace("4 deliver v o; 4 f", "5 deliver v o; 5 f"), Breaks("route-limit", "...for 5...", "v", at="9 start v"), v={"max_duration": 4}, o={"delivery_duration": 1}, **EXECUTION),
+    claim("a delivery where it was picked up needs a trip", "0 request o; 0 request p; 0 pickup v o; 3 pickup v p; 3 deliver v o", Breaks("route-limit", "...at least 3...", "v"), v={"max_duration": 2}, o={"delivery": "A"}, p={}, **ORDERS),
     claim("the hidden return counts", BARE, Breaks("route-limit", "...(with its return) at least 8...", "v"), v=HOME | {"max_driving": 7}, **ORDERS),
     claim("unless it is waived", BARE, v=HOME | {"max_driving": 7}, ignore=["return"], **ORDERS),
     claim("turns open a short and slow road", BARE, v={"max_distance": 2}, travel=SHORTCUT, diversion=True, **ORDERS),
@@ -115,3 +116,10 @@ def test_the_limits_of_a_vehicle_that_joins_count(evidence):
     )
     report = case(shown(run, evidence), evidence=evidence, strict=True).report()
     assert [(each.rule, each.vehicle) for each in report.violations] == [("route-limit", "x")]
+
+
+def test_a_shift_that_is_off_and_fails_only_together_with_a_latest_time_is_an_advisory():
+    order = {"pickup_duration": 1, "latest_pickup": 0}
+    given = {"v": {"available_from": 1}, "timing": "at_least", "constraints": ["latest-service"]}
+    report = case("0 request o; 2 pickup v o; 6 deliver v o", evidence="orders", o=order, **given).report()
+    assert (report.verdict, report.advisories) == ("conforms", {"shift": 1})
