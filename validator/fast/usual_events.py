@@ -253,6 +253,7 @@ def _of_vehicles(judge: FullJudge, agenda: Agenda) -> Takers:
             return False
         if (
             order.latest_delivery is not None
+            or vehicle not in metrics.used
             or metrics.score is not None
             or (order.due is not None and event.t > order.due)
         ):
