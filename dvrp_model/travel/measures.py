@@ -27,10 +27,14 @@ def by_coordinates(travel: Euclidean | Manhattan | Haversine, points: Positions)
     if not isinstance(travel, Euclidean):
         metric = manhattan if isinstance(travel, Manhattan) else haversine
     detour, speed = travel.detour, travel.speed
-    return (
-        lambda start, end: metric(points[start], points[end]) * detour / speed,
-        lambda start, end: metric(points[start], points[end]) * detour,
-    )
+
+    def distance(start: str, end: str) -> float:
+        try:
+            return metric(points[start], points[end]) * detour
+        except KeyError:  # a junction of another vehicle's graph
+            return NO_WAY
+
+    return lambda start, end: distance(start, end) / speed, distance
 
 
 def lookup(table: Table, ids: Sequence[str]) -> Measure:

@@ -96,7 +96,7 @@ def _surely_drivable(
     except (KeyError, ValueError, IndexError, TypeError):  # not open, not on board, or several dimensions
         return False
     roads = problem.roads[vehicle]
-    if roads is not None and not roads.complete:
+    if roads is not None and (not roads.complete or problem.instance.diversion):
         place = status.origin.location
         for visit in visits:
             if place not in problem.locations or roads.time(place, visit.location, state.t) == NO_WAY:

@@ -26,7 +26,8 @@ class Route:
                 departure, arrival = hidden("departure"), hidden("arrival")
                 yield from (departure >= free, self.travel.some_way(here, place, departure, arrival, self.duty))
                 self.trips.append(Trip(departure, arrival, self.travel.direct(here, place)))
-            finish = yield from self._visits(place, arrival, [each for each in events if each["event"] in STEPS])
+            steps = [each for each in events if each["event"] in STEPS]
+            finish = yield from self._visits(place, arrival, steps)
             here, free = place, hidden("free")
             # A position asks no more than this, so the vehicle may be passing, waiting or serving.
             yield from (arrival <= events[0]["time"], free >= events[-1]["time"], free >= finish)

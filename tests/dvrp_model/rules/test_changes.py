@@ -45,6 +45,8 @@ CALLED = "0 request o; 0 decide -o v:C; 0 depart v C; 1 request p; 1 decide -p v
     claim("one quickest path", turning(2, "J A", 4), travel=FORK, **TURNS),
     claim("or the other", turning(3, "B A", 6), travel=FORK, **TURNS),
     claim("no way from the turn", CALLED, Breaks("travel-time", "...from B to A, but there is no way", "v"), travel=ONE_WAY, **TURNS),
+    claim("a junction is no place for a vehicle with coordinates", "0 request o; 0 decide -o v:J", Breaks("travel-time", "...no way", "v"), v={"travel": {"kind": "manhattan"}}, **ROADS),
+    claim("nor can it turn there", "0 depart v C; 2 turn v J C", Breaks("travel-time", "...not on its way...", "v"), Breaks("travel-time", "...no way", "v"), v={"travel": {"kind": "manhattan"}}, **ROADS | EXECUTION),
     claim("a turn is called off", f"{CALLED}; 1.5 request q; 1.5 decide -q v:C; {arrival(7, 'C')}", q={"release": 1.5}, **ROADS),
     claim("an arrival that does not say where", f"{CALLED}; 7 arrive v", Breaks("plan-adherence", "...without having turned from C for A", "v"), timing="at_least", **TURNS),
     claim("rounding hides that a node is passed", f"0 request o; 0 decide -o v:C; 0 depart v C; 2 request p; 2 decide -p v:A; 4 turn v B A; {arrival(8, 'A')}", header={"rounded": 1}, **ROADS | {"p": {"release": 2.5}}),
@@ -117,3 +119,7 @@ def test_a_ride_is_not_judged_by_a_snapshot_that_is_out_of_date():
 def test_travel_times_are_unchecked_where_unseen_turns_round_them_down():
     run = case(BARE, travel={"kind": "manhattan", "round": "down"}, diversion=True, **ORDERS)
     assert run.report().rules["travel-time"] == "unchecked"
+
+
+def test_a_vehicle_that_only_delivers_its_starting_load_is_used():
+    assert case(ABOARD, v={"load": ["o"]}).report().metrics["vehicles_used"] == 1
