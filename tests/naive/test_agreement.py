@@ -11,9 +11,23 @@ STACK = ROOT / "specs/explore/stack.json"
 
 
 def test_the_two_readings_agree_and_every_rule_fires():
-    fired = sum((agreement.compare(path, agreement.sample(path, 24)) for path in agreement.INSTANCES), Counter())
-    assert set(RULES) - set(fired) <= {"dock-queue", "dock-capacity", "latest-service"}
-    assert fired["return at the end"] > 0
+    fired = sum((agreement.compare(path, agreement.sample(path, 16)) for path in agreement.INSTANCES), Counter())
+    assert set(RULES) - set(fired) <= {"dock-queue", "dock-capacity", "latest-service", "ride-time"}
+
+
+@pytest.mark.parametrize(
+    ("name", "phase", "rules"),
+    [
+        ("limits", "waiting", {"ride-time", "ride-time at the end"}),
+        ("turns", "en_route", {"route-limit", "return", "return at the end"}),
+        ("updates", "serving", {"capacity", "delivery-location"}),
+    ],
+)
+def test_the_two_readings_agree_where_a_limit_or_an_update_bites(name, phase, rules):
+    path = ROOT / f"specs/explore/{name}.json"
+    states = agreement.explored(path).graph.nodes(data="state")
+    nodes = [node for node, state in states if state.vehicles["v"].phase == phase and state.pending is None]
+    assert rules <= set(agreement.compare(path, nodes[:: len(nodes) // 25 + 1]))
 
 
 @pytest.mark.parametrize(
