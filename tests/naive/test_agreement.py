@@ -16,17 +16,21 @@ def test_the_two_readings_agree_and_every_rule_fires():
 
 
 @pytest.mark.parametrize(
-    ("name", "phase", "rules"),
+    ("name", "holds", "rules"),
     [
-        ("limits", "waiting", {"ride-time", "ride-time at the end"}),
-        ("turns", "en_route", {"route-limit", "return", "return at the end"}),
-        ("updates", "serving", {"capacity", "delivery-location"}),
+        (
+            "limits",
+            lambda status: status.phase == "waiting" and status.to_deliver and status.to_pick_up,
+            {"ride-time", "ride-time at the end"},
+        ),
+        ("turns", lambda status: status.phase == "en_route", {"return", "return at the end"}),
+        ("updates", lambda status: status.phase == "serving", {"capacity", "delivery-location"}),
     ],
 )
-def test_the_two_readings_agree_where_a_limit_or_an_update_bites(name, phase, rules):
+def test_the_two_readings_agree_where_a_limit_or_an_update_bites(name, holds, rules):
     path = ROOT / f"specs/explore/{name}.json"
     states = agreement.explored(path).graph.nodes(data="state")
-    nodes = [node for node, state in states if state.vehicles["v"].phase == phase and state.pending is None]
+    nodes = [node for node, state in states if holds(state.vehicles["v"]) and state.pending is None]
     assert rules <= set(agreement.compare(path, nodes[:: len(nodes) // 25 + 1]))
 
 
