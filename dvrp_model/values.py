@@ -12,12 +12,13 @@ Amount = Annotated[float, Meta(ge=0, le=1e100)]
 Positive = Annotated[float, Meta(gt=0, le=1e100)]
 
 # In a file, an id may be a whole number and a place a point. `partial/spelling.py` makes text of both.
+# msgspec would overwrite a schema's "type", so the schemas get theirs from "types".
 _COORDINATE = {"type": "number", "minimum": -1e100, "maximum": 1e100}
-_AS_ID = Meta(extra={"spelling": "id"}, extra_json_schema={"type": ["string", "integer"]})
+_AS_ID = Meta(extra={"spelling": "id"}, extra_json_schema={"types": ["string", "integer"]})
 _AS_PLACE = Meta(
     extra={"spelling": "place"},
     extra_json_schema={
-        "type": ["string", "integer", "object"],
+        "types": ["string", "integer", "object"],
         "properties": {"x": _COORDINATE, "y": _COORDINATE},
         "required": ["x", "y"],
         "additionalProperties": False,

@@ -49,6 +49,8 @@ def schema(name: str) -> dict[str, Any]:
 
 def _tidy(node: Any) -> Any:
     """Leave out what differs between versions of msgspec and says nothing about what is valid."""
+    if isinstance(node, dict) and isinstance(node.get("types"), list):  # an id or a place, see `values.py`
+        node = {key: node["types"] if key == "type" else value for key, value in node.items() if key != "types"}
     if isinstance(node, dict):
         return {key: _tidy(value) for key, value in node.items() if key not in ("discriminator", "default")}
     return [_tidy(each) for each in node] if isinstance(node, list) else node
