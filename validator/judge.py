@@ -14,7 +14,7 @@ from dvrp_model.partial.records import Event, Observation, OrderRejection, Resta
 from dvrp_model.rules import rules_on
 from dvrp_model.rules.changes import check_diversion, check_order_update, check_turning_time, check_vehicle_update
 from dvrp_model.rules.consistency import log_consistency
-from dvrp_model.rules.optional import shift
+from dvrp_model.rules.optional import shift, still_working
 from dvrp_model.rules.orders import order_lifecycle, release_time, unknown_id
 from dvrp_model.rules.snapshots import snapshot_findings
 from dvrp_model.state import State, VehicleStatus
@@ -112,6 +112,7 @@ class Judge:
         """Add what only the end of the log shows, and change nothing: a monitor may go on."""
         for rule in rules_on("end", self.applied):
             self.add_at_the_end(findings, rule.check(self.state, None))
+        self.add_at_the_end(findings, still_working(self.state))
 
     def add_at_the_end(self, findings: Findings, found: Iterable[Finding]) -> None:
         for finding in found:

@@ -8,10 +8,10 @@ from ..extensions.events import VehicleDiversion
 from ..finding import Finding
 from ..partial.records import OrderRejection
 from ..plans import Plans, belongs_together, work_left
-from ..state import EN_ROUTE, IDLE, State, VehicleStatus
+from ..state import EN_ROUTE, IDLE, SERVING, State, VehicleStatus
 from ..values import names, num
 from .catalogue import ALL_WORK, rule
-from .execution import served
+from .execution import PHASES, served
 
 ICAPS = "section 5.2.1 (ICAPS 2021)"
 
@@ -177,6 +177,15 @@ def shift(state: State, event: ev.VehicleEvent | VehicleDiversion, status: Vehic
     else:
         return None
     return f"{event.event} of vehicle {vehicle.id} at {num(event.t)} is {limit}"
+
+
+def still_working(state: State) -> Iterator[Finding]:
+    """`shift`, for a trip or a service that is under way when the log ends."""
+    for vehicle, status in state.vehicles.items():
+        end = state.problem.vehicles[vehicle].available_until
+        if status.phase in (EN_ROUTE, SERVING) and end is not None and state.t > end + state.tolerance:
+            doing = f"vehicle {vehicle} is still {PHASES[status.phase]} at {num(state.t)}"
+            yield shift.broken(f"{doing}, after its shift ends at {num(end)}", vehicle)
 
 
 @rule(

@@ -3,9 +3,11 @@
 import json
 from pathlib import Path
 
+import jsonschema
 import pytest
 
 import dvrp
+from dvrp.verdicts.json_schemas import schema
 from specs.faults import BARE, ONE
 from specs.faults.extensions import change, update
 from specs.notation import instance, trace
@@ -81,3 +83,9 @@ def test_a_point_at_a_listed_location_is_that_location_with_its_times():
         return [each.rule for each in dvrp.validate(lines).violations]
 
     assert (violations(4), violations(3.99), violations(4.01)) == (["service-time"], [], ["travel-time"])
+
+
+@pytest.mark.parametrize(("vehicle", "place", "valid"), [(7, POINT, True), ("v", 3, True), (1.5, "A", False), ("v", {"x": 1}, False)])  # fmt: skip
+def test_the_schema_takes_the_ids_and_places_that_the_reader_takes(vehicle, place, valid):
+    event = {"t": 0, "event": "vehicle_departure", "vehicle": vehicle, "to": place}
+    assert jsonschema.Draft202012Validator(schema("trace")).is_valid(event) == valid

@@ -30,6 +30,8 @@ SHORTCUT = {"kind": "graph", "edges": [{"from": a, "to": b, "time": t, "distance
     claim("a service that does not deliver it", f"0 request o; 0 decide +o v:A+o/B; {LOAD}; 4 arrive v B; 4 start v; 5 seen v", Breaks("ride-time", "...for 5...", "v", "o"), o={"max_ride": 4}, B={"docking_time": 2}, **ON),
     claim("an update shortens the ride", f"{PLAN}; {LOAD}; 1 {change(max_ride=3)}; {UNLOAD}", Breaks("ride-time", "...", "v", "o", "4 start v"), **ON),
     claim("an update lifts the limit", f"{PLAN}; {LOAD}; 1 {change(max_ride=None)}; {UNLOAD}", o={"max_ride": 3}, **ON),
+    claim("a service outlasts the shift and the log", f"0 request o; {LOAD}; 4 arrive v B; 4 start v; 6 seen w", Breaks("shift", "...still under service at 6...", "v"), v={"available_until": 5}, timing="at_least", evidence="execution", constraints=["shift"]),
+    claim("a trip that may yet end in the shift", f"{PLAN}; {LOAD}; 5 seen w", v={"available_until": 5}, timing="at_least", constraints=["shift"]),
     claim("a break is no driving", BREAK, v={"max_driving": 4}, timing="at_least", **EXECUTION),
     claim("but the rest is", BREAK.replace("6 a", "6.5 a"), Breaks("route-limit", "...drives for 4.5..."  , "v"), v={"max_driving": 4}, timing="at_least", **EXECUTION),
     claim("and it is part of the duration", BREAK, Breaks("route-limit", "...under way for 6...", "v"), v={"max_duration": 5}, timing="at_least", **EXECUTION),
