@@ -14,7 +14,7 @@ from dvrp_model.partial.records import Event, Observation, OrderRejection, Resta
 from dvrp_model.rules import rules_on
 from dvrp_model.rules.changes import check_diversion, check_order_update, check_turning_time, check_vehicle_update
 from dvrp_model.rules.consistency import log_consistency
-from dvrp_model.rules.optional import shift
+from dvrp_model.rules.optional import shift, still_working
 from dvrp_model.rules.orders import order_lifecycle, release_time, unknown_id
 from dvrp_model.rules.snapshots import TIMES, snapshot_findings
 from dvrp_model.state import State, VehicleStatus
@@ -75,7 +75,9 @@ class Judge:
     def update(self, event: OrderUpdate | VehicleUpdate) -> None:
         state = self.state
         if isinstance(event, VehicleUpdate):
-            self.findings.extend(check_vehicle_update(state, event))
+            self.shown.places_vehicles |= event.location is not None or event.details is not None
+            prepare(state, event)
+            self.findings.extend(check_vehicle_update(state, event, current=self.is_current(event.vehicle)))
         elif state.knows(event.order):
             self.findings.extend(check_order_update(state, event))
         self.check_times(event)
@@ -85,6 +87,10 @@ class Judge:
             self.shown.order(state.open[event.order])
         else:
             self.shown.vehicle(state.problem.vehicles[event.vehicle], has_breaks=event.on_duty is not None)
+
+    def is_current(self, vehicle: str) -> bool:
+        """Whether the log has shown all that a vehicle has done so far."""
+        return True
 
     def other_event(self, event: Event) -> None:
         raise NotImplementedError
@@ -111,6 +117,7 @@ class Judge:
         """Add what only the end of the log shows, and change nothing: a monitor may go on."""
         for rule in rules_on("end", self.applied):
             self.add_at_the_end(findings, rule.check(self.state, None))
+        self.add_at_the_end(findings, still_working(self.state))
 
     def add_at_the_end(self, findings: Findings, found: Iterable[Finding]) -> None:
         for finding in found:

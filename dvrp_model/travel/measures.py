@@ -27,10 +27,14 @@ def by_coordinates(travel: Euclidean | Manhattan | Haversine, points: Positions)
     if not isinstance(travel, Euclidean):
         metric = manhattan if isinstance(travel, Manhattan) else haversine
     detour, speed = travel.detour, travel.speed
-    return (
-        lambda start, end: metric(points[start], points[end]) * detour / speed,
-        lambda start, end: metric(points[start], points[end]) * detour,
-    )
+
+    def distance(start: str, end: str) -> float:
+        try:
+            return metric(points[start], points[end]) * detour
+        except KeyError:  # a junction of another vehicle's graph
+            return NO_WAY
+
+    return lambda start, end: distance(start, end) / speed, distance
 
 
 def lookup(table: Table, ids: Sequence[str]) -> Measure:
@@ -65,6 +69,15 @@ class Network:
 
     def distance(self, start: str, end: str) -> float:
         return 0.0 if start == end else self.tree(start)[1].get(end, NO_WAY)
+
+    def shortest(self, start: str, end: str) -> float:
+        """The least distance by any roads, however slow."""
+        import networkx as nx
+
+        try:
+            return float(nx.bidirectional_dijkstra(self.graph, start, end, weight="distance")[0])
+        except (nx.NetworkXNoPath, nx.NodeNotFound):
+            return NO_WAY
 
     def _tree(self, start: str) -> tuple[dict[str, float], dict[str, float]]:
         """The time to each node, and the least distance of a path that takes that time."""

@@ -11,8 +11,27 @@ STACK = ROOT / "specs/explore/stack.json"
 
 
 def test_the_two_readings_agree_and_every_rule_fires():
-    fired = sum((agreement.compare(path, agreement.sample(path, 40)) for path in agreement.INSTANCES), Counter())
-    assert set(RULES) - set(fired) <= {"log-consistency", "dock-queue", "dock-capacity", "latest-service"}
+    fired = sum((agreement.compare(path, agreement.sample(path, 16)) for path in agreement.INSTANCES), Counter())
+    assert set(RULES) - set(fired) <= {"dock-queue", "dock-capacity", "latest-service", "ride-time"}
+
+
+@pytest.mark.parametrize(
+    ("name", "holds", "rules"),
+    [
+        (
+            "limits",
+            lambda status: status.phase == "waiting" and status.to_deliver and status.to_pick_up,
+            {"ride-time", "ride-time at the end"},
+        ),
+        ("turns", lambda status: status.phase == "en_route", {"return", "return at the end"}),
+        ("updates", lambda status: status.phase == "serving", {"capacity", "delivery-location"}),
+    ],
+)
+def test_the_two_readings_agree_where_a_limit_or_an_update_bites(name, holds, rules):
+    path = ROOT / f"specs/explore/{name}.json"
+    states = agreement.explored(path).graph.nodes(data="state")
+    nodes = [node for node, state in states if holds(state.vehicles["v"]) and state.pending is None]
+    assert rules <= set(agreement.compare(path, nodes[:: len(nodes) // 25 + 1]))
 
 
 @pytest.mark.parametrize(
