@@ -24,4 +24,7 @@ def describe_state(state: State) -> dict[str, Any]:
         "undecided": list(state.undecided),
         "postponed": dict(state.postponed),
         "decision_pending": state.pending is not None,
+        "orders": to_builtins(dict(state.open)),  # as updates have left them
+        "joined": to_builtins(dict(state.joined)),
+        "outdated": list(state.outdated),
     }

@@ -105,7 +105,10 @@ def decision(action: Json, now: float) -> Json:
     return {"orders": orders, "vehicles": vehicles}
 
 
-def unsupported(instance: Json) -> str | None:
+def unsupported(header: Json) -> str | None:
+    if extension := header.get("meta", {}).get("extension"):
+        return f"dvrpsim has the paper's model, without the extension {extension}"
+    instance = header["instance"]
     decisions = instance["decisions"]
     if decisions.get("delay"):
         return "dvrpsim raises an error when a trigger comes during a decision"
@@ -158,7 +161,7 @@ def build(instance: Json, actions: Iterable[Json]) -> Model:
 
 def main() -> None:
     header, *lines = map(json.loads, sys.stdin)
-    if reason := unsupported(header["instance"]):
+    if reason := unsupported(header):
         print(json.dumps({"unsupported": reason}))
         return
     model = build(header["instance"], (line["action"] for line in lines))

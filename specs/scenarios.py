@@ -1,5 +1,6 @@
 """One small run for each behaviour of the model, with every event worked out from `model.md`. See `notation.py`."""
 
+import json
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,10 +14,13 @@ class Scenario:
     behaviour: str
     run: str
     instance: dict[str, Any] = field(default_factory=dict)
+    #: The extension of the model that it needs. A simulator of the paper's model may leave it unsupported.
+    extension: str | None = None
 
     def trace(self) -> list[Json]:
         header, *events = trace(self.run, name=self.name, **self.instance)
-        return [header | {"meta": {"behaviour": self.behaviour}}, *events]
+        group = {} if self.extension is None else {"group": "extensions", "extension": self.extension}
+        return [header | {"meta": {"behaviour": self.behaviour, **group}}, *events]
 
     def decisions(self) -> list[Json]:
         header, *events = self.trace()
@@ -47,7 +51,7 @@ def on(*triggers: str, **more: Any) -> dict[str, Any]:
 AT_A = "0 depart v A; 0 arrive v A"
 P1 = {"p": {"release": 1}}
 
-SCENARIOS = [
+OF_THE_PAPER = [
     Scenario("one-order", "a visit at the vehicle's own place has a departure and an arrival; a trip takes its time", ONE),
     Scenario("own-travel", "a vehicle may have its own travel times", f"{PLAN}; {LOAD}; {UNLOAD.replace('4 ', '2 ')}", {"v": {"travel": {"kind": "manhattan", "speed": 2}}}),
     Scenario("matrix", "travel times may differ by direction", f"0 request o; 0 decide -o v:B/A; {trip(0, 'v', 'B', 3)}; {trip(3, 'v', 'A', 5)}", {"travel": {"kind": "matrix", "times": {"A": {"B": 3}, "B": {"A": 5}}}}),
@@ -112,3 +116,77 @@ SCENARIOS = [
         {"o": {"cancel_at": 1}} | on(delay=2),
     ),
 ]  # fmt: skip
+
+TURNS = {"diversion": True}
+#: A to B by the junction J, from which there is a road to C too.
+ROADS = {"kind": "graph", "edges": [{"from": "J", "to": place, "time": time} for place, time in zip("ABC", (3, 1, 2), strict=True)]}  # fmt: skip
+TO_B = "0 request o; 0 decide -o v:B; 0 depart v B"
+NEWCOMER = {"id": "x", "location": "B"}
+
+
+def change(t: float, **changes: Any) -> str:
+    return f"{t} change o {json.dumps({'changes': changes})}"
+
+
+def changing(t: float, **changes: Any) -> dict[str, Any]:
+    return {"updates": [{"t": t, "order": "o", "changes": changes}]}
+
+
+OF_THE_EXTENSIONS = [
+    Scenario("starting-load", "an order that is on board at the start has no request and no pickup", f"0 request p; 0 decide -p v:B-o; {trip(0, 'v', 'B', 4, 'deliver o')}", {"v": {"load": ["o"]}, "p": {}}, extension="load"),
+    Scenario("parking-by-location", "a location's parking time goes before the instance's", f"{TO_B}; 4 arrive v B; {served(6, 'v')}", {"parking_time": 1, "B": {"parking_time": 2}}, extension="stop-times"),
+    Scenario("docking-by-vehicle", "a vehicle's docking time goes before the location's", f"{TO_B}; 4 arrive v B; 4 start v; 7 finish v", {"B": {"docking_time": 2}, "v": {"docking_time": 3}}, extension="stop-times"),
+    Scenario("diversion", "under coordinates a diverted vehicle turns at once, where it is", f'{TO_B}; 1 request p; 1 decide -p v:A; 1 turn v B A {{"location": {{"x": 1, "y": 0}}}}; 2 arrive v A; {served(2, "v")}', P1 | TURNS, extension="diversion"),
+    Scenario("diversion-in-a-graph", "in a graph a diverted vehicle turns at the next node", f"{TO_B}; 1 request p; 1 decide -p v:C; 3 turn v J C; 5 arrive v C; {served(5, 'v')}", P1 | TURNS | {"travel": ROADS}, extension="diversion"),
+    Scenario(
+        "diversion-withdrawn",
+        "a vehicle that gets its destination back before the next node does not turn",
+        f"{TO_B}; 1 request p; 1 decide -p v:C; 2 request q; 2 decide -q v:B; 4 arrive v B; {served(4, 'v')}",
+        P1 | TURNS | {"travel": ROADS, "q": {"release": 2}},
+        extension="diversion",
+    ),
+    Scenario(
+        "order-update",
+        "an order's update may impose a decision point, whose plan must fit it",
+        f"{PLAN}; {LOAD}; {change(1, delivery='C')}; 1 decide v:B/C-o; 4 arrive v B; {served(4, 'v')}; {trip(4, 'v', 'C', 3, 'deliver o')}",
+        changing(1, delivery="C") | on("order_update"),
+        extension="updates",
+    ),
+    Scenario(
+        "order-update-at-once",
+        "a new window holds at once, also for a vehicle that waits for the old one",
+        f"{PLAN}; {AT_A}; {change(1, earliest_pickup=2)}; {served(2, 'v', 'pickup o')}; {trip(2, 'v', 'B', 4, 'deliver o')}",
+        changing(1, earliest_pickup=2) | {"o": {"earliest_pickup": 5}},
+        extension="updates",
+    ),
+    Scenario(
+        "order-update-too-late",
+        "an update of what is already done is skipped, and a later one of what lies ahead is not",
+        f"{PLAN}; {LOAD}; {change(2, due=9)}; {UNLOAD}",
+        {"updates": changing(1, pickup="C")["updates"] + changing(2, due=9)["updates"]},
+        extension="updates",
+    ),
+    Scenario(
+        "vehicle-joins",
+        "a vehicle that joins is idle and empty at its location",
+        f"0 request o; 0 decide +o; 1 update x {json.dumps({'details': NEWCOMER})}; 1 decide x:A+o/B-o; {trip(1, 'x', 'A', 4, 'pickup o')}; {trip(5, 'x', 'B', 4, 'deliver o')}",
+        {"updates": [{"t": 1, "vehicle": NEWCOMER}]} | on("vehicle_update"),
+        extension="updates",
+    ),
+    Scenario(
+        "cancellation-without-decision",
+        "a cancellation need not impose a decision point, and service then skips the order",
+        f"0 request o; 0 decide +o v:B+o; 0 depart v B; 1 cancel o; 4 arrive v B; {served(4, 'v')}",
+        {"o": {"pickup": "B", "cancel_at": 1}} | on(after_cancellation=False),
+        extension="after-cancellation",
+    ),
+    Scenario(
+        "numbers-and-points",
+        "a whole number is an id, and a point is a place",
+        f"0 request 7; 0 decide +7 v:A+7/B-7; {trip(0, 'v', 'A', 0, 'pickup 7')}; {trip(0, 'v', 'B', 4, 'deliver 7')}",
+        {"o": {"id": 7, "delivery": {"x": 4, "y": 0}}},
+        extension="spelling",
+    ),
+]  # fmt: skip
+
+SCENARIOS = OF_THE_PAPER + OF_THE_EXTENSIONS

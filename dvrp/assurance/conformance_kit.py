@@ -19,6 +19,8 @@ from dvrp_model.values import num
 _INSTALLED = Path(__file__).parents[1] / "data" / "scenarios"
 SCENARIOS = _INSTALLED if _INSTALLED.is_dir() else Path(__file__).parents[2] / "specs" / "conformance" / "scenarios"
 
+GROUPS = ("paper", "extensions")
+
 #: From a decision log to the lines of a trace.
 Simulator = Callable[[Path], bytes]
 
@@ -28,22 +30,40 @@ class Behaviour(Struct):
     behaviour: str
     result: Literal["passed", "failed", "unsupported"]
     detail: str = ""
+    group: str = "paper"
 
 
-def scenarios() -> dict[str, Path]:
-    return {path.name.partition(".")[0]: path for path in sorted(SCENARIOS.glob("*.decisions.jsonl"))}
+def scenarios(group: str | None = None) -> dict[str, Path]:
+    """Those of the paper, and then those of the extensions; or only one group."""
+    paths = sorted(SCENARIOS.glob("*.decisions.jsonl"))
+    return {
+        path.name.partition(".")[0]: path
+        for wanted in (GROUPS if group is None else [group])
+        for path in paths
+        if _group(_header(path)) == wanted
+    }
+
+
+def _header(path: Path) -> Any:
+    return json.loads(path.read_text(encoding="utf-8").partition("\n")[0])
+
+
+def _group(header: Any) -> str:
+    return str(header["meta"].get("group", "paper"))
 
 
 def certify(simulator: Simulator, names: list[str]) -> Iterator[Behaviour]:
     paths = scenarios()
     for name in names:
         path = paths[name]
-        header = json.loads(path.read_text(encoding="utf-8").partition("\n")[0])
+        header = _header(path)
         try:
             result, detail = _compare(header["instance"], simulator(path), path.with_name(f"{name}.trace.jsonl"))
         except InputError as error:
             result, detail = "failed", str(error)
-        yield Behaviour(scenario=name, behaviour=header["meta"]["behaviour"], result=result, detail=detail)
+        yield Behaviour(
+            scenario=name, behaviour=header["meta"]["behaviour"], result=result, detail=detail, group=_group(header)
+        )
 
 
 def _compare(instance: Any, printed: bytes, expected: Path) -> tuple[Literal["passed", "failed", "unsupported"], str]:
@@ -66,8 +86,13 @@ def _compare(instance: Any, printed: bytes, expected: Path) -> tuple[Literal["pa
 
 
 def _without_details(instance: Any, lines: list[Any]) -> Any:
-    events = [{k: v for k, v in line.items() if k != "details"} if isinstance(line, dict) else line for line in lines]
-    return replay(events, instance=instance)
+    """The scenario defines the orders. Only a vehicle that joins needs its details."""
+
+    def bare(line: Any) -> Any:
+        keeps = not isinstance(line, dict) or line.get("event") == "vehicle_update"
+        return line if keeps else {key: value for key, value in line.items() if key != "details"}
+
+    return replay(list(map(bare, lines)), instance=instance)
 
 
 def program(words: list[str], timeout: float) -> Simulator:

@@ -139,8 +139,20 @@ def generate(
     every: Annotated[float | None, Option(help="Decide periodically, not on each request.")] = None,
     noise: Annotated[float, Option(min=0, help="The mean random delay, as a share of the stated time.")] = 0.0,
     out: Annotated[str, Option(metavar="FILE", help="- is standard output.")] = "-",
+    max_ride: Annotated[float | None, Option(min=0, help="Each order's longest ride.")] = None,
+    return_home: Annotated[bool, Option("--return-home", help="Each vehicle ends where it starts.")] = False,
+    max_duration: Annotated[float | None, Option(min=0, help="The longest route, from first to last trip.")] = None,
+    max_driving: Annotated[float | None, Option(min=0, help="Each vehicle's most time on the road.")] = None,
+    max_distance: Annotated[float | None, Option(min=0, help="Each vehicle's greatest distance.")] = None,
+    aboard: Annotated[int, Option(min=0, help="More orders, on board each vehicle at the start.")] = 0,
+    stop_times: Annotated[float, Option(min=0, help="The longest parking of a place and docking of a vehicle.")] = 0.0,
+    diversion: Annotated[bool, Option("--diversion", help="A moving vehicle may turn.")] = False,
+    updates: Annotated[float, Option(min=0, max=1, help="The share of orders that change.")] = 0.0,
+    joining: Annotated[int, Option(min=0, help="More vehicles, which join during the run.")] = 0,
+    after_cancellation: Annotated[bool, Option(help="Whether a cancellation imposes a decision point.")] = True,
+    points: Annotated[float, Option(min=0, max=1, help="The share of orders that go to an unlisted point.")] = 0.0,
 ) -> None:
-    """Make a random instance."""
+    """Make a random instance. An option that sets a limit also switches its rule on."""
     made = generator.generate(
         orders=orders,
         vehicles=vehicles,
@@ -153,6 +165,18 @@ def generate(
         cancellations=cancellations,
         every=every,
         noise=noise,
+        max_ride=max_ride,
+        return_home=return_home,
+        max_duration=max_duration,
+        max_driving=max_driving,
+        max_distance=max_distance,
+        aboard=aboard,
+        stop_times=stop_times,
+        diversion=diversion,
+        updates=updates,
+        joining=joining,
+        after_cancellation=after_cancellation,
+        points=points,
     )
     data = msgspec.json.encode(json_text.convert(made, Instance))
     with written(out) as stream:

@@ -4,22 +4,31 @@ from collections import Counter
 from copy import deepcopy
 from random import Random
 
-from msgspec import json
+from msgspec import UNSET, json
 from msgspec.structs import replace
 
-from dvrp_model import Instance, Order
+from dvrp_model import Instance, Order, OrderUpdate, VehicleUpdate
 from dvrp_model.instance import Distribution, Exponential, Noise, Uniform
 
 
 def public_instance(instance: Instance) -> Instance:
     """The instance without its future. A copy, so that no policy can reach the one that the run is judged by."""
-    return json.decode(json.encode(replace(instance, orders=())), type=Instance)  # far quicker than deepcopy
+    aboard = {order for vehicle in instance.vehicles for order in vehicle.load}
+    known = tuple(public_order(order) for order in instance.orders if order.id in aboard)
+    public = replace(instance, orders=known, updates=())
+    return json.decode(json.encode(public), type=Instance)  # far quicker than deepcopy
 
 
 def public_order(order: Order) -> Order:
     if order.meta is not None or isinstance(order.quantity, dict):
         order = deepcopy(order)
     return order if order.cancel_at is None and order.ready is None else replace(order, cancel_at=None, ready=None)
+
+
+def public_update(event: OrderUpdate | VehicleUpdate) -> OrderUpdate | VehicleUpdate:
+    if isinstance(event, OrderUpdate):
+        event = replace(event, changes=replace(event.changes, ready=UNSET))
+    return deepcopy(event)
 
 
 class Chance:

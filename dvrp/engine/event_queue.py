@@ -1,7 +1,7 @@
 """The event queue over the model's transition function (section 4.3.2).
 
-It orders by time, priority and insertion, so ties repeat. Its state is built on the instance without orders, so the
-state that a policy sees holds no future. It carries out whatever it is given: checking is for its callers.
+It orders by time, priority and insertion, so ties repeat. Its state is built on the public instance, so the state
+that a policy sees holds no future. It carries out whatever action it is given: checking is for its callers.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -9,7 +9,10 @@ from heapq import heappop, heappush
 from itertools import count
 from typing import Any
 
-from dvrp_model import Action, Instance, Order, State, initial_state
+from msgspec import UNSET
+from msgspec.structs import replace
+
+from dvrp_model import Action, Instance, Order, OrderUpdate, State, VehicleDiversion, VehicleUpdate, initial_state
 from dvrp_model import events as ev
 from dvrp_model.due import (
     NEVER,
@@ -18,6 +21,7 @@ from dvrp_model.due import (
     service_has_started,
     service_ready,
     step_due,
+    turn_ahead,
 )
 from dvrp_model.partial.errors import InputError
 from dvrp_model.partial.following import follow
@@ -27,12 +31,15 @@ from dvrp_model.state import EN_ROUTE, IDLE, SERVING, WAITING
 from dvrp_model.transition import advance
 from dvrp_model.values import TOLERANCE, num
 
-from .chance import Chance, public_instance, public_order
+from .chance import Chance, public_instance, public_order, public_update
+from .updates import UpdateEvent, event_of, objection
 
 # What an event brings about at once goes before the ordinary events that had waited for the same instant.
-AT_ONCE, TIMED = 0, 1
+# Updates come last, so that no vehicle acts on an outdated plan before the decision of that instant.
+AT_ONCE, TIMED, LAST = 0, 1, 2
 #: After an action that breaks one of these, no execution follows from the model.
 IMPOSSIBLE = frozenset(["unknown-id", "en-route-diversion", "origin-visit", "travel-time"])
+_NEVER_WITHDRAWN = frozenset([ev.OrderRequest, OrderUpdate, VehicleUpdate])
 
 
 class Engine:
@@ -45,6 +52,8 @@ class Engine:
         self.listed: set[str] = set()  # orders of the instance that are not yet requested
         self.coming: dict[str, Order] = {}
         self.wishes: dict[str, float] = {}  # cancellations that no order states
+        self.skipped: list[tuple[float, str]] = []  # the time of each update that was not allowed, and why
+        self._updates = 0  # still to come
         self._apply: Callable[[State, Any], None] = advance
         self._queue: list[tuple[float, int, int, Event]] = []
         self._serial = count()
@@ -60,8 +69,11 @@ class Engine:
         cls, instance: Instance, chance: Chance, emit: Callable[[Event], None], tolerance: float = TOLERANCE
     ) -> "Engine":
         engine = cls(initial_state(public_instance(instance), tolerance=tolerance), chance, emit)
-        engine.listed = {order.id for order in instance.orders}
-        engine.add_orders(sorted(instance.orders, key=lambda order: order.release))
+        coming = [order for order in instance.orders if order.id not in engine.state.open]
+        engine.listed = {order.id for order in coming}
+        engine.add_orders(sorted(coming, key=lambda order: order.release))
+        for update in instance.updates:
+            engine.add_update(event_of(update))
         return engine
 
     def add_orders(self, orders: Iterable[Order]) -> None:
@@ -74,8 +86,10 @@ class Engine:
         if order.id in self.coming or state.knows(order.id) or order.release < state.t:
             fault = f"is released at {num(order.release)}, in the past" if order.release < state.t else "exists already"
             raise InputError(f"the new order {order.id} {fault}")
-        if created and not {order.pickup, order.delivery} <= state.problem.locations.keys():
-            raise InputError(f"the new order {order.id} names a location that the instance lacks")
+        for place in (order.pickup, order.delivery) if created else ():
+            if place not in state.problem.locations:
+                lacks = f'the new order {order.id} names a location that the instance lacks: "{place}"'
+                raise InputError(lacks + state.problem.no_such_place(place))
         if created and (cause := quantity_fault(order, state.problem.dimensions)):
             raise InputError(cause)
         order = self.coming[order.id] = self.chance.with_ready_time(order)
@@ -84,6 +98,11 @@ class Engine:
 
     def cancel(self, order: str, t: float) -> None:
         self._push(ev.OrderCancellation(t, order), TIMED)
+
+    def add_update(self, event: UpdateEvent) -> None:
+        """It is skipped if the model does not allow it when its time has come."""
+        self._updates += 1
+        self._push(event, LAST)
 
     def tolerate_faults(self) -> None:
         """An infeasible action is to be carried out, so events may no longer fit the state."""
@@ -136,17 +155,25 @@ class Engine:
             self._push(expiration, TIMED)
         restarted, self._held = self._held.union(self._rank.keys() & event.action.routes.keys()), set()
         for vehicle in sorted(restarted, key=self._rank.__getitem__):
-            if state.vehicles[vehicle].phase in (IDLE, WAITING):
+            phase = state.vehicles[vehicle].phase
+            if phase in (IDLE, WAITING) or (phase == EN_ROUTE and state.problem.instance.diversion):
                 self._schedule(vehicle)
         self.emit(event)
 
     def recall(self, event: Event, orders: dict[str, Order]) -> None:
-        """Follow an event of a past run, without emitting it or queueing what it brings about."""
+        """Follow an event of a past run, without emitting it or queueing what it brings about.
+
+        `orders` are that run's orders in full, and are kept up to date.
+        """
         if isinstance(event, ev.OrderRequest) and event.order in orders:
             self._open(orders[event.order], event.t, follow)
             return
-        follow(self.state, event)
-        if isinstance(event, ev.VehicleDeparture) and (status := self.state.vehicles.get(event.vehicle)):
+        if isinstance(event, OrderUpdate) and event.order in self.state.open:
+            orders[event.order] = replace(orders[event.order], **event.changes.stated())
+        follow(self.state, public_update(event) if isinstance(event, UpdateEvent) else event)
+        if isinstance(event, ev.VehicleDeparture | VehicleDiversion) and (
+            status := self.state.vehicles.get(event.vehicle)
+        ):
             self.chance.set_out(event.vehicle, status.origin.location, status.destination or "")
 
     def resume(self, hidden: Iterable[Order] = ()) -> None:
@@ -154,17 +181,18 @@ class Engine:
         for order in hidden:
             self._keep_secrets(order)
         for vehicle in self.state.vehicles:
+            self._rank.setdefault(vehicle, len(self._rank))
             self._schedule(vehicle)
 
     def is_busy(self) -> bool:
         """Whether anything is under way that no decision has to start."""
-        return bool(self.coming or self._next)
+        return bool(self.coming or self._next or self._updates)
 
     def _push(self, event: Event, rank: int) -> None:
         heappush(self._queue, (event.t, rank, next(self._serial), event))
 
     def _is_withdrawn(self, event: Event) -> bool:
-        if type(event) is ev.OrderRequest:
+        if type(event) in _NEVER_WITHDRAWN:
             return False
         if type(event) is ev.OrderCancellation:
             return event.order not in self.state.open or service_has_started(self.state, event.order)
@@ -183,6 +211,10 @@ class Engine:
             self._end_postponement(event)
         elif type(event) is ev.OrderCancellation or type(event) is ev.OrderPostponementExpiration:
             self._happen(event)
+        elif type(event) is VehicleDiversion:
+            self._turn(event)
+        elif type(event) is OrderUpdate or type(event) is VehicleUpdate:
+            self._update(event)
         else:
             vehicle: str = event.vehicle  # type: ignore[union-attr, assignment]
             self._apply(self.state, event)
@@ -192,6 +224,29 @@ class Engine:
             self._schedule(vehicle)
             if type(event) is ev.ServiceFinish:
                 self._pass_dock_on(self.state.vehicles[vehicle].origin.location)
+
+    def _turn(self, event: VehicleDiversion) -> None:
+        follow(self.state, event)
+        self.emit(event)
+        self.chance.set_out(event.vehicle, event.location, event.to)
+        self._schedule(event.vehicle)
+
+    def _update(self, event: UpdateEvent) -> None:
+        state = self.state
+        self._updates -= 1
+        if cause := objection(state, event):
+            self.skipped.append((event.t, cause))
+            return
+        follow(state, public_update(event))
+        if isinstance(event, VehicleUpdate):
+            self._rank[event.vehicle] = len(self._rank)
+        else:
+            if event.changes.ready is not UNSET:
+                self._ready[event.order] = -NEVER if event.changes.ready is None else event.changes.ready
+            holder = state.carrier.get(event.order) or state.assigned.get(event.order)
+            if holder is not None and state.vehicles[holder].phase == WAITING:  # its window may have moved
+                self._schedule(holder)
+        self.emit(event)
 
     def _open(self, order: Order, t: float, apply: Callable[[State, Event], None]) -> None:
         state, tick = self.state, self.state.next_tick
@@ -247,7 +302,10 @@ class Engine:
         if status.phase == EN_ROUTE:
             assert status.eta is not None and status.destination is not None and status.origin.departure is not None
             late = self.chance.travel_delay(vehicle, status.eta - status.origin.departure)
-            return ev.VehicleArrival(max(status.eta + late, now), vehicle, status.destination)
+            arrival = max(status.eta + late, now)
+            if turn := turn_ahead(state, vehicle, status, arrival):
+                return VehicleDiversion(t=turn[0], vehicle=vehicle, location=turn[1], to=status.next[0].location)
+            return ev.VehicleArrival(arrival, vehicle, status.destination)
         if status.phase == SERVING:
             step = step_due(state, vehicle, status)
             if step.order is None:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from dvrp_model import Action, Finding, State
+from dvrp_model import Action, Finding, State, VehicleDiversion
 from dvrp_model import events as ev
 from dvrp_model.partial.records import Event
 from dvrp_model.values import names, num
@@ -45,7 +45,7 @@ class Watchdog:
     def see(self, event: Event) -> None:
         if type(event) in _PROGRESS or (type(event) is ev.DecisionEnforcement and event.action.reject):
             self.reset()
-        elif type(event) is ev.VehicleDeparture:
+        elif type(event) is ev.VehicleDeparture or type(event) is VehicleDiversion:
             self.departures += 1
 
     def at_decision(self, state: State, *, busy: bool, orders_to_come: bool) -> None:

@@ -5,11 +5,13 @@ import time
 from collections.abc import Iterable
 from typing import Any
 
+from msgspec.json import encode
 from msgspec.structs import replace
 
 from dvrp.engine.chance import Chance, public_instance
 from dvrp.engine.event_queue import Engine
-from dvrp_model import Event, Instance, Order, check_state, initial_state
+from dvrp.engine.updates import UpdateEvent, event_of
+from dvrp_model import Event, Instance, Order, OrderUpdate, VehicleUpdate, check_state, initial_state
 from dvrp_model import events as ev
 from dvrp_model.partial.errors import InputError
 from dvrp_model.partial.log import Header
@@ -19,7 +21,7 @@ from .stepping import Simulation, runnable
 
 
 class Branch(Simulation):
-    """The parent's later orders and cancellations still come. All else is simulated anew."""
+    """The parent's later orders, cancellations, order updates and new vehicles still come. All else is made anew."""
 
     def __init__(
         self, header: Header, parent: Iterable[Event], source: str, decision: int, *, seed: int, **options: Any
@@ -56,7 +58,7 @@ class Branch(Simulation):
                 orders.setdefault(event.order, event.details)
         wishes = {event.order: event.t for event in self._future if isinstance(event, ev.OrderCancellation)}
         engine = Engine(state, chance, self._emit)
-        engine.listed = {order.id for order in whole.orders}
+        engine.listed = {order.id for order in whole.orders if order.id not in state.open}
         for event in self._past:
             engine.recall(event, orders)
         places = state.problem.locations
@@ -73,6 +75,20 @@ class Branch(Simulation):
         engine.resume(orders[name] for name in state.open)
         coming = [order for order in orders.values() if not state.knows(order.id)]
         engine.add_orders(sorted(coming, key=lambda order: order.release))
+        for update in self._updates_after(state.t, whole):
+            engine.add_update(update)
         # What the parent left unstated stays so, or its past might not fit.
         stated = replace(whole, decisions=None) if instance.decisions is None else whole
         return replace(self._header, instance=stated, notes=(), unfinished=None, reported={}), engine
+
+    def _updates_after(self, t: float, instance: Instance) -> list[UpdateEvent]:
+        """Those of the instance, which the parent may have skipped, and those that only the parent's log has."""
+        planned = [event_of(update) for update in instance.updates if update.t > t]
+        logged: list[UpdateEvent] = []
+        for event in self._future:
+            if isinstance(event, OrderUpdate):
+                logged.append(event)
+            elif isinstance(event, VehicleUpdate) and event.details is not None:
+                logged.append(replace(event, on_duty=None))  # breaks are not simulated
+        known = {encode(replace(event, meta=None)) for event in planned}
+        return planned + [event for event in logged if encode(replace(event, meta=None)) not in known]

@@ -1,11 +1,15 @@
 """Random instances of any size."""
 
 import math
+from collections.abc import Callable
 from random import Random
 from typing import Literal
 
-from dvrp_model import Decisions, Euclidean, Instance, Location, Order, Vehicle
-from dvrp_model.instance import Exponential, Noise, Uniform
+from msgspec.structs import replace
+
+from dvrp_model import Decisions, Euclidean, Instance, Location, Order, OrderChanges, Vehicle
+from dvrp_model.instance import Constraint, Exponential, Noise, Trigger, Uniform, Update
+from dvrp_model.travel.points import by_position, point_text
 
 SIDE = 100.0
 
@@ -23,8 +27,24 @@ def generate(
     cancellations: float = 0.0,
     every: float | None = None,
     noise: float = 0.0,
+    max_ride: float | None = None,
+    return_home: bool = False,
+    max_duration: float | None = None,
+    max_driving: float | None = None,
+    max_distance: float | None = None,
+    aboard: int = 0,
+    stop_times: float = 0.0,
+    diversion: bool = False,
+    updates: float = 0.0,
+    joining: int = 0,
+    after_cancellation: bool = True,
+    points: float = 0.0,
 ) -> Instance:
-    """Places in a square, and orders at a rate that keeps the fleet busy. `windows` and `cancellations` are shares."""
+    """Places in a square, and orders at a rate that keeps the fleet busy.
+
+    `windows`, `cancellations`, `updates` and `points` are shares of the orders. Each extension draws from a stream of
+    its own, so it leaves the rest of the instance as it is without it.
+    """
     draw = Random(f"instance {seed}")
     count = locations or max(4, min(1000, round(3 * math.sqrt(orders))))
     places = [
@@ -50,7 +70,10 @@ def generate(
                 cancel_at=leaves if draw.random() < cancellations else None,
             )
         )
-    return Instance(
+    triggers: list[Trigger] = ["order_request"] if every is None else []
+    if updates:  # or a vehicle would serve the old address
+        triggers.append("order_update")
+    instance = Instance(
         name=f"random-{orders}-{vehicles}-{seed}",
         locations=tuple(places),
         vehicles=tuple(
@@ -59,7 +82,104 @@ def generate(
         ),
         orders=tuple(made),
         travel=Euclidean(),
-        decisions=Decisions(on=("order_request",)) if every is None else Decisions(every=every),
+        decisions=Decisions(on=tuple(triggers), every=every, after_cancellation=after_cancellation),
+        diversion=diversion,
         timing="at_least" if noise else "exact",
         noise=Noise(Exponential(noise), Uniform(2 * noise), Exponential(noise * SIDE)) if noise else None,
+    )
+    instance = _with_points(instance, points, Random(f"points {seed}"))
+    instance = _with_updates(instance, updates, Random(f"updates {seed}"))
+    instance = _with_loads(instance, aboard, capacity, Random(f"loads {seed}"))
+    instance = _with_joining(instance, joining, horizon, Random(f"joining {seed}"))
+    instance = _with_stop_times(instance, stop_times, Random(f"stop times {seed}"))
+    on_routes = {"max_duration": max_duration, "max_driving": max_driving, "max_distance": max_distance}
+    return _with_limits(instance, max_ride=max_ride, return_home=return_home, on_routes=on_routes)
+
+
+def _with_points(instance: Instance, share: float, draw: Random) -> Instance:
+    """Some orders go to a point that is no listed location."""
+    listed = by_position(instance.locations)
+
+    def somewhere() -> str:
+        point = round(draw.uniform(0, SIDE), 1), round(draw.uniform(0, SIDE), 1)
+        return listed.get(point) or point_text(point)
+
+    orders = (replace(order, delivery=somewhere()) if draw.random() < share else order for order in instance.orders)
+    return replace(instance, orders=tuple(orders))
+
+
+def _with_updates(instance: Instance, share: float, draw: Random) -> Instance:
+    """Some orders get another delivery address, or an earlier due time, soon after their release."""
+    updates = []
+    for order in (order for order in instance.orders if draw.random() < share):
+        t, address = round(order.release + draw.uniform(0, SIDE / 2), 1), draw.choice(instance.locations).id
+        changes = draw.choice((OrderChanges(delivery=address), OrderChanges(due=round(order.release + 2 * SIDE, 1))))
+        updates.append(Update(t=t, order=order.id, changes=changes))
+    return replace(instance, updates=(*instance.updates, *updates))
+
+
+def _with_loads(instance: Instance, count: int, capacity: float, draw: Random) -> Instance:
+    """Each vehicle starts with orders on board, which are small enough to fit together."""
+    fleet, orders = [], list(instance.orders)
+    for vehicle in instance.vehicles:
+        load = [
+            Order(
+                id=f"{vehicle.id}-{number}",
+                pickup=vehicle.location,
+                delivery=draw.choice(instance.locations).id,
+                release=0.0,
+                quantity=min(1.0, capacity / count),
+                due=3 * SIDE,
+                delivery_duration=1.0,
+            )
+            for number in range(count)
+        ]
+        orders += load
+        fleet.append(replace(vehicle, load=tuple(order.id for order in load)))
+    return replace(instance, vehicles=tuple(fleet), orders=tuple(orders))
+
+
+def _with_joining(instance: Instance, count: int, horizon: float, draw: Random) -> Instance:
+    """More vehicles like the first join in the first half of the run."""
+    first, updates = len(instance.vehicles), list(instance.updates)
+    for number in range(first, first + count):
+        vehicle = replace(instance.vehicles[0], id=f"V{number}", location=draw.choice(instance.locations).id, load=())
+        updates.append(Update(t=round(draw.uniform(0, horizon / 2), 1), vehicle=vehicle))
+    return replace(instance, updates=tuple(sorted(updates, key=lambda update: update.t)))
+
+
+def _with_stop_times(instance: Instance, most: float, draw: Random) -> Instance:
+    """Parking depends on the place, and docking on the vehicle."""
+    if not most:
+        return instance
+    places = tuple(replace(place, parking_time=round(draw.uniform(0, most), 1)) for place in instance.locations)
+    instance = replace(instance, locations=places)
+    return _for_each_vehicle(instance, lambda vehicle: replace(vehicle, docking_time=round(draw.uniform(0, most), 1)))
+
+
+def _with_limits(
+    instance: Instance, *, max_ride: float | None, return_home: bool, on_routes: dict[str, float | None]
+) -> Instance:
+    """A limit that is given also switches its rule on."""
+    given: dict[Constraint, bool] = {
+        "ride-time": max_ride is not None,
+        "return": return_home,
+        "route-limit": any(limit is not None for limit in on_routes.values()),
+    }
+    instance = replace(
+        instance,
+        orders=tuple(replace(order, max_ride=max_ride) for order in instance.orders),
+        constraints=tuple(rule for rule, on in given.items() if on),
+    )
+    return _for_each_vehicle(
+        instance, lambda vehicle: replace(vehicle, end_location=vehicle.location if return_home else None, **on_routes)
+    )
+
+
+def _for_each_vehicle(instance: Instance, change: Callable[[Vehicle], Vehicle]) -> Instance:
+    """Also for those that join."""
+    return replace(
+        instance,
+        vehicles=tuple(map(change, instance.vehicles)),
+        updates=tuple(replace(each, vehicle=each.vehicle and change(each.vehicle)) for each in instance.updates),
     )

@@ -12,16 +12,20 @@ from dvrp._validator import Report, surely_feasible
 from dvrp.engine.chance import Chance
 from dvrp.engine.event_queue import Engine
 from dvrp.engine.stopping import PATIENCE, Overtime, Refusal, Signals, Stop, Watchdog
+from dvrp.engine.updates import check_new_update, event_of, lacks_travel, notes_on, objection
 from dvrp.formats.files import json_text
 from dvrp.formats.files.source import PathLike
 from dvrp.formats.settings import load_instance
 from dvrp.verdicts.criteria import Criteria
 from dvrp.verdicts.own_rules import RuleLike
-from dvrp_model import Action, Decisions, Event, Finding, Instance, Order, State, check_action
+from dvrp_model import Action, Decisions, Event, Finding, Instance, Order, OrderChanges, State, Vehicle, check_action
 from dvrp_model.due import NEVER
+from dvrp_model.instance import Trigger, Update
 from dvrp_model.partial.errors import InputError
 from dvrp_model.partial.log import TRACE_FORMAT, Header
-from dvrp_model.values import names, num
+from dvrp_model.partial.spelling import Spelling
+from dvrp_model.transition import trigger
+from dvrp_model.values import Name, names, num
 
 from .outputs import Outputs
 from .policies import Policy, opened_policy
@@ -43,12 +47,18 @@ class Result(msgspec.Struct, kw_only=True):
 
 def runnable(instance: Instance, chance: Chance, *, callbacks: bool) -> Instance:
     """The instance as the trace states it: with its drawn ready times, and all that may impose a decision."""
-    if instance.travel is None and any(vehicle.travel is None for vehicle in instance.vehicles):
+    if lacks_travel(instance):
         raise InputError("the instance states no `travel`, without which it cannot be run")
-    decisions = instance.decisions or Decisions(on=("order_request",))
+    decisions = instance.decisions or Decisions(on=_news_in(instance))
     if callbacks and "callback" not in decisions.on:
         decisions = replace(decisions, on=(*decisions.on, "callback"))
     return replace(instance, decisions=decisions, orders=tuple(map(chance.with_ready_time, instance.orders)))
+
+
+def _news_in(instance: Instance) -> tuple[Trigger, ...]:
+    """An instance without `decisions` gets one whenever there is news."""
+    updates: list[Trigger] = ["vehicle_update" if each.vehicle else "order_update" for each in instance.updates]
+    return ("order_request", *sorted(set(updates)))
 
 
 class Simulation:
@@ -77,7 +87,8 @@ class Simulation:
         self._seed, self._callbacks, self._watchdog = seed, list(callbacks), Watchdog(patience)
         chance = Chance((loaded := load_instance(instance)).noise, seed)
         header, self._engine = self._prepare(loaded, chance)
-        self._engine.add_orders(json_text.convert(order, Order) for order in orders)
+        self._spelling = Spelling(loaded.locations)
+        self._engine.add_orders(self._read(order, Order) for order in orders)
         self._signals = Signals()
         self._decisions, self._asked_at = 0, 0.0
         self._shown: State | None = None
@@ -95,7 +106,13 @@ class Simulation:
 
     def _prepare(self, instance: Instance, chance: Chance) -> tuple[Header, Engine]:
         instance = runnable(instance, chance, callbacks=bool(self._callbacks))
-        return Header(TRACE_FORMAT, instance), Engine.of(instance, chance, self._emit)
+        engine = Engine.of(instance, chance, self._emit)
+        if engine.state.carrier:  # a starting load needs a plan
+            trigger(engine.state)
+        return Header(TRACE_FORMAT, instance), engine
+
+    def _read(self, value: Any, kind: Any) -> Any:
+        return json_text.convert(value, kind, spelling=self._spelling)
 
     @property
     def state(self) -> State:
@@ -104,11 +121,31 @@ class Simulation:
 
     def request(self, order: Order | dict[str, Any]) -> None:
         """Create an order, to be requested at its release time."""
-        self._engine.add_orders([json_text.convert(order, Order)])
+        self._engine.add_orders([self._read(order, Order)])
 
-    def cancel(self, order: str) -> None:
+    def cancel(self, order: str | int) -> None:
         """Cancel an order now, unless it is not open or its service has started."""
-        self._engine.cancel(order, self._engine.state.t)
+        self._engine.cancel(self._read(order, Name), self._engine.state.t)
+
+    def update_order(self, order: str | int, changes: OrderChanges | dict[str, Any], *, t: float | None = None) -> None:
+        """Change fields of an order that still lie ahead, now or at a later time."""
+        self._add_update({"order": order, "changes": changes}, t)
+
+    def add_vehicle(self, vehicle: Vehicle | dict[str, Any], *, t: float | None = None) -> None:
+        """Let a vehicle join, now or at a later time."""
+        self._add_update({"vehicle": vehicle}, t)
+
+    def _add_update(self, fields: dict[str, Any], t: float | None) -> None:
+        state = self._engine.state
+        if self.result is not None:
+            raise InputError("the simulation has ended")
+        for key in (key for key, value in fields.items() if value is None):
+            raise InputError(f'the update needs its "{key}"')
+        event = event_of(self._read({"t": state.t if t is None else t, **fields}, Update))
+        check_new_update(state, event)
+        if t is None and (cause := objection(state, event)):
+            raise InputError(cause)
+        self._engine.add_update(event)
 
     def start(self) -> State | None:
         """The state at the first decision point, or None if the run ends without one."""
@@ -124,8 +161,9 @@ class Simulation:
 
     def run(self, policy: Any, *, timeout: float | None = None, exchange: PathLike | None = None) -> Result:
         """Run to the end. `timeout` is in seconds for each decision."""
+        instance = self._outputs.log.header.instance
         try:
-            with self._signals.caught(), opened_policy(policy, self._seed, exchange) as opened:
+            with self._signals.caught(), opened_policy(policy, self._seed, exchange, instance) as opened:
                 self._policy, self._outputs.origin["policy"] = opened, opened.name
                 self._timeout = opened.timeout if timeout is None else timeout
                 if self._shown is None and self.result is None:
@@ -194,7 +232,7 @@ class Simulation:
         except (Exception, SystemExit) as error:
             raise Stop(f"the policy crashed: {_crash(error)}") from error
         try:
-            action: Action = json_text.convert(answer, Action)
+            action: Action = self._read(answer, Action)
         except InputError as error:
             raise Stop(f"the policy's answer is not an action: {error}") from None
         return action
@@ -228,6 +266,7 @@ class Simulation:
             )
             stopped = f"{when}: {'interrupted' if interrupted else cause}"
         action, refusals = (cause.action, cause.findings) if isinstance(cause, Refusal) else (None, [])
+        self._outputs.log.notes += notes_on(self._engine.skipped)
         report, name = self._outputs.finish(stopped, action)
         self.result = Result(
             report=report, name=name, stopped=stopped, interrupted=interrupted, refused_action=action, refusals=refusals

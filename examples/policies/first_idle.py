@@ -17,6 +17,10 @@ def decide(state: State) -> dict[str, Any]:
                 "origin": {} if vehicle.phase == "waiting" else None,
             }
     idle = [name for name, vehicle in state.vehicles.items() if vehicle.phase == "idle" and not vehicle.next]
+    for name in [name for name in idle if state.vehicles[name].load]:  # a starting load
+        load = state.vehicles[name].load[:: -1 if state.problem.vehicles[name].loading == "lifo" else 1]
+        action["routes"][name] = {"next": [{"location": state.open[o].delivery, "deliveries": [o]} for o in load]}
+        idle.remove(name)
     for order in state.undecided.values():
         if idle:
             visits = [

@@ -11,6 +11,10 @@ lines.on("line", (line) => {
   for (const [id, vehicle] of Object.entries(state.vehicles)) {
     const clean = (visit) => ({ ...visit, pickups: live(visit.pickups), deliveries: live(visit.deliveries) });
     routes[id] = { next: vehicle.next.map(clean) };
+    if (vehicle.phase === "idle" && !vehicle.next.length) {
+      // Only a starting load has no plan.
+      routes[id].next = vehicle.load.map((order) => ({ location: orders[order].delivery, deliveries: [order] }));
+    }
     if (vehicle.phase === "waiting") {
       routes[id].origin = clean({ pickups: vehicle.to_pick_up, deliveries: vehicle.to_deliver });
     }

@@ -1,6 +1,7 @@
 """Random instances with every feature, and a random policy that gives only feasible actions."""
 
 import json
+import math
 from random import Random
 
 from hypothesis import strategies as st
@@ -79,8 +80,76 @@ def random_instance(seed, *, plain=False, constraints=False, noise=True):
     return instance
 
 
+def extended_instance(seed, *, limits=False, foreseeable=False):
+    """A random instance with the extensions. Only a policy that plans for them can keep the `limits`.
+
+    `foreseeable` leaves out all that a policy cannot see coming.
+    """
+    draw, made = Random(f"extensions {seed}"), random_instance(seed, constraints=limits, noise=not foreseeable)
+    places = [place["id"] for place in made["locations"]]
+
+    def maybe(share, **fields):
+        return fields if draw.random() < share else {}
+
+    def stop_times():
+        return maybe(0.2, parking_time=draw.randint(0, 2)) | maybe(0.2, docking_time=draw.randint(0, 2))
+
+    def place():
+        return {"x": draw.randint(0, 9), "y": draw.randint(0, 18) / 2} if points and draw.random() < 0.3 else None
+
+    def own_fields():
+        fields = stop_times() | maybe(0.6 * limits, end_location=place() or draw.choice(places))
+        for key in ("max_duration", "max_driving", "max_distance"):
+            fields |= maybe(0.3 * limits, **{key: draw.randint(60, 120)})
+        return fields
+
+    if draw.random() < 0.3:
+        made["travel"] = _graph(places, draw) | maybe(0.2, factors=[{"from": 20, "factor": 2}])
+    points = made["travel"]["kind"] not in ("matrix", "graph")
+    made["diversion"] = made["travel"]["kind"] != "matrix" and draw.random() < 0.7
+    made["decisions"] |= maybe(0.4, after_cancellation=False)
+    for location in made["locations"]:
+        location |= stop_times()
+    for order in made["orders"]:
+        order |= {"delivery": place() or order["delivery"]} | maybe(0.6 * limits, max_ride=draw.randint(3, 25))
+    for vehicle in made["vehicles"]:
+        vehicle |= own_fields() | {"load": [f"{vehicle['id']}load{n}" for n in range(draw.choice([0, 0, 1, 2]))]}
+        for name in vehicle["load"]:
+            ends = {"pickup": vehicle["location"], "delivery": place() or draw.choice(places)}
+            made["orders"].append({"id": name, "release": draw.choice([-5, 0]), **ends})
+    joining = [{"id": n, "location": place() or draw.choice(places), "capacity": 2} for n in range(draw.randint(0, 2))]
+    made["updates"] = [{"t": draw.randint(0, 30), "vehicle": vehicle | own_fields()} for vehicle in joining]
+    # A change of place or size needs a new plan at once, and a plan that may change.
+    at_once = not made["decisions"].get("delay") and "route-locked" not in made.get("constraints", ())
+    for order in [] if foreseeable else draw.choices(made["orders"], k=draw.randint(0, 6)):
+        t = max(0, order["release"]) + draw.randint(0, 12)
+        changes = [{"due": t}, {"earliest_pickup": t + 5}, {"ready": t + 3}, {"delivery_duration": 3}]
+        changes += [{"earliest_delivery": draw.choice([None, t + 9])}]
+        if at_once and "group" not in order:
+            changes += [{key: place() or draw.choice(places)} for key in ("pickup", "delivery", "delivery")]
+            changes += [{"quantity": 2}] * 2
+        made["updates"].append({"t": t, "order": order["id"], "changes": draw.choice(changes)})
+    more = ["order_update", *["vehicle_update"] * draw.randint(0, 1)]
+    made["decisions"]["on"] = [*made["decisions"].get("on", ()), *more]
+    if limits:
+        made["constraints"] += ["ride-time", "route-limit", "return"]
+    if foreseeable:
+        made["decisions"].pop("delay", None)
+        made["orders"] = [order | {"ready": None, "cancel_at": None} for order in made["orders"]]
+    return made
+
+
+def _graph(places, draw):
+    """A ring through the places and some junctions, with a few roads across."""
+    nodes = [*places, "J0", "J1", "J2"]
+    draw.shuffle(nodes)
+    pairs = [*zip(nodes, [*nodes[1:], nodes[0]], strict=True), *(draw.sample(nodes, 2) for _ in range(3))]
+    edges = [{"from": a, "to": b, "time": draw.randint(1, 3), "distance": draw.randint(1, 3)} for a, b in pairs]
+    return {"kind": "graph", "edges": edges, "directed": draw.random() < 0.3}
+
+
 class RandomPolicy:
-    """Rejects, postpones, delays, reassigns and edits waiting visits, wherever the action stays feasible."""
+    """Rejects, postpones, delays, reassigns, diverts and edits waiting visits, wherever the action stays feasible."""
 
     def __init__(self, seed=0):
         self.draw = Random(seed)
@@ -94,6 +163,7 @@ class RandomPolicy:
             name: [Visit(v.origin.location, v.to_pick_up, v.to_deliver), *v.next] for name, v in state.vehicles.items()
         }
         plans = _without(plans, state.cancelled)
+        plans, displaced = _fitted(state, plans)
         accept, reject, postpone = [], [], {}
         for order in state.pending.undecided:
             chance = draw.random()
@@ -119,12 +189,17 @@ class RandomPolicy:
             if order in state.open and order not in state.carrier and draw.random() < 0.1
             if not (state.vehicles[name].phase == "serving" and order in state.vehicles[name].to_pick_up)
         ]
-        for order in [each for each in accept if each in state.open] + movable:
+        for order in [each for each in accept if each in state.open] + displaced + movable:
             for attempt in range(8):
                 tried = self._inserted(state, _without(plans, [order]), state.open[order], at_end=attempt == 7)
                 if not dvrp.check_action(state, action(tried)):
                     plans = tried
                     break
+        for name, vehicle in state.vehicles.items() if state.problem.instance.diversion else ():
+            if vehicle.phase == "en_route" and draw.random() < 0.3:
+                detour = Visit(draw.choice(sorted(state.problem.locations)))
+                tried = plans | {name: [plans[name][0], detour, *plans[name][1:]]}
+                plans = plans if dvrp.check_action(state, action(tried)) else tried
         return action(plans)
 
     def _inserted(self, state, plans, order, at_end):
@@ -147,6 +222,22 @@ class RandomPolicy:
         return plans | {name: visits}
 
 
+def _fitted(state, plans):
+    """Plans for starting loads and after updates: such a vehicle unloads, and its other orders need a new place."""
+    displaced = []
+    for name, vehicle in state.vehicles.items():
+        if name in state.outdated or (vehicle.load and state.enforced_at == -math.inf):
+            origin, *ahead = plans[name]
+            if vehicle.phase != "serving":
+                origin, ahead = Visit(origin.location), [origin, *ahead]
+            displaced += [order for visit in ahead for order in visit.pickups]
+            aboard = [order for order in (*vehicle.load, *origin.pickups) if order not in origin.deliveries]
+            step = -1 if state.problem.vehicles[name].loading == "lifo" else 1
+            unloading = [Visit(state.open[order].delivery, (), (order,)) for order in aboard[::step]]
+            plans = plans | {name: [origin, *(Visit(visit.location) for visit in vehicle.next[:1]), *unloading]}
+    return plans, displaced
+
+
 def _without(plans, orders):
     def keep(ids):
         return tuple(each for each in ids if each not in orders)
@@ -157,9 +248,10 @@ def _without(plans, orders):
     }
 
 
-def random_run(seed, path="random.jsonl", **options):
+def random_run(seed, path="random.jsonl", *, extended=False, **options):
     """The result and the lines of a random feasible run."""
-    result = dvrp.simulate(random_instance(seed, **options), RandomPolicy(seed), seed=seed, out=path)
+    made = (extended_instance if extended else random_instance)(seed, **options)
+    result = dvrp.simulate(made, RandomPolicy(seed), seed=seed, out=path)
     with open(path) as lines:
         return result, [json.loads(line) for line in lines]
 

@@ -3,8 +3,11 @@
 import inspect
 import json
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
+
+from msgspec import to_builtins
 
 from dvrp.engine.stopping import Stop
 from dvrp.formats.files import json_text
@@ -17,6 +20,8 @@ from dvrp_model.state import EN_ROUTE
 from .exchange_files import Decision, action_of
 
 _STATUS = {"idle": "IDLE", "en_route": "EN_ROUTE", "waiting": "WAITING_FOR_SERVICE", "serving": "UNDER_SERVICE"}
+_STOP_TIMES = ("parking_time", "docking_time")
+_OF_A_VEHICLE = ("end_location", "max_duration", "max_driving", "max_distance", *_STOP_TIMES)
 
 
 class DvrpsimAlgorithm:
@@ -26,7 +31,6 @@ class DvrpsimAlgorithm:
         self._state, self._decision = folder / "state.json", folder / "decision.json"
         self._function = load(target, "function") if re.fullmatch(r"\S+:\w+", target) else None
         self._words = [] if self._function else command_words(target)
-        self._picked_up: dict[str, float] = {}
 
     def decide(self, state: State) -> Action:
         return action_of(
@@ -52,18 +56,12 @@ class DvrpsimAlgorithm:
         return json_text.decode(data, Decision, files[1])
 
     def _describe(self, state: State) -> dict[str, Any]:
-        # The state does not keep the time of a pickup: this is its vehicle's last known step when it was first seen.
-        for order, vehicle in state.carrier.items():
-            status = state.vehicles[vehicle]
-            self._picked_up.setdefault(order, status.last_step or status.origin.service_finish or status.origin.arrival)
         described = {
             "time": state.t,
             "vehicles": {vehicle: _vehicle(state, status) for vehicle, status in state.vehicles.items()},
-            "open_orders": {
-                order.id: _order(state, order, self._picked_up.get(order.id)) for order in state.open.values()
-            },
+            "open_orders": {order.id: _order(state, order) for order in state.open.values()},
             "cancelled_orders": [order for order, outcome in state.closed.items() if outcome == "cancelled"],
-            "aux": {},
+            "aux": _extensions(state),
         }
         return described | {"static": _static(state)}
 
@@ -101,7 +99,7 @@ def _visit(state: State, visit: Visit) -> dict[str, Any]:
     }
 
 
-def _order(state: State, order: Order, picked_up: float | None) -> dict[str, Any]:
+def _order(state: State, order: Order) -> dict[str, Any]:
     carrier, assigned = state.carrier.get(order.id), state.assigned.get(order.id)
     return {
         "id": order.id,
@@ -117,12 +115,28 @@ def _order(state: State, order: Order, picked_up: float | None) -> dict[str, Any
         "earliest_delivery_start": order.earliest_delivery,
         "latest_delivery_start": order.latest_delivery,
         "delivery_duration": order.delivery_duration,
-        "pickup_time": picked_up,
+        "pickup_time": state.picked_up_at.get(order.id),
         "pickup_vehicle": carrier,
-        "aux": order.meta if isinstance(order.meta, dict) else {},
+        "aux": (order.meta if isinstance(order.meta, dict) else {}) | _stated(order, ["max_ride"]),
         "assigned_vehicle": carrier
         or (assigned if assigned and state.vehicles[assigned].plans_pickup(order.id) else None),
     }
+
+
+def _stated(record: object, keys: Iterable[str]) -> dict[str, Any]:
+    return {key: value for key in keys if (value := getattr(record, key)) is not None}
+
+
+def _extensions(state: State) -> dict[str, Any]:
+    """What dvrpsim's state has no field for, under the names of the instance format. Empty if none of it is used."""
+    problem = state.problem
+    found = {
+        "vehicles": {name: own for name, each in problem.vehicles.items() if (own := _stated(each, _OF_A_VEHICLE))},
+        "locations": {name: own for name, each in problem.locations.items() if (own := _stated(each, _STOP_TIMES))},
+        "joined": to_builtins(dict(state.joined)),
+        "diversion": problem.instance.diversion,
+    }
+    return {key: value for key, value in found.items() if value}
 
 
 def _static(state: State) -> dict[str, Any]:
@@ -134,9 +148,9 @@ def _static(state: State) -> dict[str, Any]:
         or not isinstance(instance.travel, Manhattan)
     ):
         return {}
-    speed = round(instance.travel.speed * 60, 9)
+    speed, fleet = round(instance.travel.speed * 60, 9), state.problem.vehicles.values()
     return {
         "locations": {place.id: {"id": place.id, "x": place.x, "y": place.y} for place in instance.locations},
-        "vehicles": {v.id: {"id": v.id, "initial_location": v.location, "speed": speed} for v in instance.vehicles},
-        "depot_deadline": max(vehicle.available_until or 0 for vehicle in instance.vehicles),
+        "vehicles": {v.id: {"id": v.id, "initial_location": v.location, "speed": speed} for v in fleet},
+        "depot_deadline": max(vehicle.available_until or 0 for vehicle in fleet),
     }

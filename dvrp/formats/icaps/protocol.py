@@ -2,21 +2,27 @@
 
 import heapq
 import json
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 from dvrp.engine.stopping import Stop
+from dvrp.engine.updates import whole_fleet
 from dvrp.formats.files import json_text
 from dvrp.host.programs import command_words, run_once
-from dvrp_model import Action, Order, State
+from dvrp_model import Action, Instance, Order, OrderChanges, State, Vehicle
+from dvrp_model.partial.errors import InputError
 from dvrp_model.state import EN_ROUTE, IDLE, WAITING
-from dvrp_model.values import num
+from dvrp_model.travel.points import as_point
+from dvrp_model.values import names, num
 
 from . import exchange_files as files
 
 #: The protocol's times are those of a calendar. A fixed midnight (UTC) keeps runs repeatable.
 MIDNIGHT = 1_609_459_200
 _TYPES = {1.0: "PALLET", 0.5: "HALF_PALLET", 0.25: "BOX"}
+#: The extensions for which the protocol has no field.
+_UNSPOKEN = ("max_ride", "end_location", "max_duration", "max_driving", "max_distance", "parking_time")
 
 
 class IcapsAlgorithm:
@@ -24,6 +30,7 @@ class IcapsAlgorithm:
         self._words, self._folder = command_words(command), folder
 
     def decide(self, state: State) -> Action:
+        _refuse(_unspoken([*state.open.values(), *state.joined.values()]))  # they may have been made during the run
         leaving = _leave_times(state)
         vehicles = [_vehicle(state, vehicle, leaving[vehicle]) for vehicle in state.vehicles]
         # In this protocol a stop's work counts as done on arrival.
@@ -56,6 +63,26 @@ class IcapsAlgorithm:
         return json_text.decode(path.read_bytes().removeprefix(b"\xef\xbb\xbf"), kind, str(path))
 
 
+def refuse_extensions(instance: Instance) -> None:
+    """An algorithm cannot keep to what it is never told."""
+    changes = [update.changes for update in instance.updates if update.changes is not None]
+    found = list(_unspoken([*instance.orders, *whole_fleet(instance), *changes]))
+    found += ["`parking_time`" for place in instance.locations if place.parking_time is not None]
+    _refuse(found + ["`diversion`"] * instance.diversion)
+
+
+def _unspoken(records: Iterable[Order | OrderChanges | Vehicle]) -> Iterator[str]:
+    for record in records:
+        yield from (f"`{key}`" for key in _UNSPOKEN if isinstance(getattr(record, key, None), str | float))
+        places = (getattr(record, key, None) for key in ("pickup", "delivery", "location"))
+        yield from ("points as places" for place in places if isinstance(place, str) and as_point(place))
+
+
+def _refuse(extensions: Iterable[str]) -> None:
+    if found := dict.fromkeys(extensions):
+        raise InputError(f"the ICAPS protocol cannot tell an algorithm of {names(found, 10)}; use an exec: policy")
+
+
 def _check_answer(vehicle: dict[str, Any], destinations: files.Destinations, routes: files.Routes) -> None:
     """What the protocol demands beyond the model."""
     name, locked = vehicle["id"], vehicle["destination"]
@@ -75,8 +102,9 @@ def _work(state: State, pickups: tuple[str, ...], deliveries: tuple[str, ...]) -
 
 def _leave_times(state: State) -> dict[str, float]:
     """When each vehicle's service ends, after its wait for a port."""
-    docking, leaving = state.problem.instance.docking_time, {}
+    leaving = {}
     for vehicle, status in state.vehicles.items():
+        docking = state.problem.docking_time(vehicle, status.origin.location)
         start = state.t if status.origin.service_start is None else status.origin.service_start
         since = start + docking if status.last_step is None else status.last_step
         leaving[vehicle] = (
@@ -101,12 +129,13 @@ def _vehicle(state: State, vehicle: str, leaves: float) -> dict[str, Any]:
         visit = status.next[0]
         trip = state.problem.travel_time(vehicle, status.origin.location, visit.location, leaves) or 0.0
         arrives = MIDNIGHT + (status.eta if moving and status.eta is not None else leaves + trip)
+        docking = state.problem.docking_time(vehicle, visit.location)
         destination = {
             "factory_id": visit.location,
             "delivery_item_list": visit.deliveries,
             "pickup_item_list": visit.pickups,
             "arrive_time": arrives,
-            "leave_time": arrives + state.problem.instance.docking_time + _work(state, visit.pickups, visit.deliveries),
+            "leave_time": arrives + docking + _work(state, visit.pickups, visit.deliveries),
         }
     return {
         "id": vehicle,

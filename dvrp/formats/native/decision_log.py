@@ -6,6 +6,7 @@ from typing import Any, Final, Literal
 
 from dvrp.engine.chance import Chance
 from dvrp.engine.event_queue import IMPOSSIBLE, Engine
+from dvrp.engine.updates import lacks_travel, notes_on
 from dvrp.formats.files import json_text
 from dvrp.formats.files.source import Source
 from dvrp.formats.reader import Entry, Shows, batches
@@ -75,6 +76,7 @@ class Derivation:
             engine.run()
             if (due := engine.decision_time()) != NEVER:
                 self.log.notes.append(f"The log ends before the decision that is due at {num(due)}.")
+        self.log.notes += notes_on(engine.skipped)
         if engine.contested:
             self.log.notes.append(
                 "Vehicles arrived at a full dock at the same instant, and were served in the order of the derived "
@@ -157,7 +159,7 @@ class DecisionLog:
         settings.refuse_instance(self.name)
         number, line, ended, rest = trace.split_header(file)
         instance = trace.decode_headed(line, DecisionsHeader, DECISIONS_FORMAT, file.label, number, ended).instance
-        if instance.travel is None and any(vehicle.travel is None for vehicle in instance.vehicles):
+        if lacks_travel(instance):
             raise InputError("the instance states no `travel`, so no execution can be derived", file.label, number)
         if instance.timing != "exact":
             cause = 'with "timing": "at_least" the execution does not follow from the decisions; log a trace'

@@ -9,7 +9,7 @@ from dvrp.engine.stopping import Stop
 from dvrp.formats.files import json_text
 from dvrp.formats.files.text import MAX_LINE
 from dvrp.host.programs import command_words, end, start
-from dvrp_model import Action, State
+from dvrp_model import Action, Order, State
 from dvrp_model.describe import describe_state
 from dvrp_model.partial.errors import InputError
 from dvrp_model.partial.spelling import Spelling
@@ -22,12 +22,16 @@ class JsonLinesProgram:
 
     def __init__(self, command: str, seed: int) -> None:
         self._process, self._seed, self._number = start(command_words(command), talk=True), seed, 0
+        self._shown: dict[str, Order] = {}
 
     def decide(self, state: State) -> Action:
         process = self._process
         assert process.stdin is not None and process.stdout is not None
         self._number += 1
-        message: dict[str, Any] = {"decision": self._number, "state": describe_state(state), "orders": dict(state.open)}
+        described = describe_state(state)
+        message: dict[str, Any] = {"decision": self._number, "state": described, "orders": described.pop("orders")}
+        message["changed"] = [name for name, order in state.open.items() if self._shown.get(name, order) != order]
+        self._shown = dict(state.open)
         if self._number == 1:
             message |= {"protocol": PROTOCOL, "instance": state.problem.instance, "seed": self._seed}
             self._spelling = Spelling(state.problem.instance.locations)

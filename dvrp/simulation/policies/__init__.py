@@ -12,7 +12,7 @@ from msgspec import Struct
 
 from dvrp.formats.files.source import PathLike
 from dvrp.host.user_code import load
-from dvrp_model import Action, State
+from dvrp_model import Action, Instance, State
 from dvrp_model.partial.errors import InputError
 from dvrp_model.values import nearest
 
@@ -28,12 +28,15 @@ class Policy(Struct):
 
 
 @contextmanager
-def opened_policy(given: Any, seed: int, exchange: PathLike | None = None) -> Iterator[Policy]:
+def opened_policy(
+    given: Any, seed: int, exchange: PathLike | None = None, instance: Instance | None = None
+) -> Iterator[Policy]:
+    """`instance` lets a protocol refuse what it cannot carry, before the run starts. No policy sees it."""
     if exchange is not None and not (isinstance(given, str) and given.startswith(("dvrpsim:", "icaps:"))):
         raise InputError("only dvrpsim: and icaps: policies exchange files; leave out --exchange")
     made, timeout = given, None
     if isinstance(given, str):
-        made = _named(given, seed, None if exchange is None else Path(exchange))
+        made = _named(given, seed, None if exchange is None else Path(exchange), instance)
         timeout = PROGRAM_TIMEOUT if given.partition(":")[0] in ("exec", "dvrpsim", "icaps") else None
     if isinstance(made, type):
         try:
@@ -51,7 +54,7 @@ def opened_policy(given: Any, seed: int, exchange: PathLike | None = None) -> It
             made.close()
 
 
-def _named(name: str, seed: int, exchange: Path | None) -> Any:
+def _named(name: str, seed: int, exchange: Path | None, instance: Instance | None) -> Any:
     kind, colon, rest = name.partition(":")
     if name in BUILT_IN:
         from .built_in import Greedy, Insertion
@@ -69,8 +72,10 @@ def _named(name: str, seed: int, exchange: Path | None) -> Any:
 
         return DvrpsimAlgorithm(rest, exchange or Path())
     if kind == "icaps":
-        from dvrp.formats.icaps.protocol import IcapsAlgorithm
+        from dvrp.formats.icaps.protocol import IcapsAlgorithm, refuse_extensions
 
+        if instance is not None:
+            refuse_extensions(instance)
         return IcapsAlgorithm(rest, exchange or Path("algorithm", "data_interaction"))
     # A policy that draws from the shared generators repeats under a seed too.
     random.seed(f"policy {seed}")

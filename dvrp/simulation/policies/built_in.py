@@ -1,24 +1,39 @@
 """The built-in policies. They accept what they can place in a tour, and reject the rest."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
 from itertools import pairwise
 from math import inf
 
 from dvrp.engine import stopping
 from dvrp.engine.chance import Chance
 from dvrp.engine.event_queue import Engine
-from dvrp_model import Action, DecisionEnforcement, Event, Order, ServiceStart, State
+from dvrp_model import (
+    Action,
+    DecisionEnforcement,
+    Event,
+    Finding,
+    Order,
+    ServiceStart,
+    State,
+    VehicleArrival,
+)
 from dvrp_model.events import VehicleEvent
+from dvrp_model.plans import work_left
+from dvrp_model.rules.limits import beyond_its_limits, ride_time, too_far_from_home
 from dvrp_model.rules.optional import latest_service, shift
 from dvrp_model.state import EN_ROUTE, IDLE
 from dvrp_model.transition import advance
 from dvrp_model.values import excess, names, total
 
+from . import limits
 from .placing import Placement, Shipment, Slot, all_slots, cheapest, last_slot
-from .tour import Stop, Tour
+from .repairing import deliveries_of, repaired
+from .tour import Tour
 
 #: How many vehicles are tried for an order when waiting at docks breaks a hard limit.
 ATTEMPTS = 4
+HARD_LIMITS = limits.RULES | {"latest-service", "shift"}
 
 
 class _Planner:
@@ -31,17 +46,22 @@ class _Planner:
         raise NotImplementedError
 
     def decide(self, state: State) -> Action:
-        if not (state.undecided or state.cancelled) and self._adopted:
+        if not (state.undecided or state.cancelled or state.outdated) and self._adopted:
             return Action()
         self._refresh(state)
         decided = state.pending.undecided if state.pending else tuple(state.undecided)
         holders = (state.assigned.get(order) for order in state.cancelled)
         changed = {vehicle: self._tours[vehicle] for vehicle in holders if vehicle is not None}
         waiting = [state.open[order] for order in decided if order in state.open]
+        displaced = self._repair(state, changed)
         if not self._adopted:
             waiting = self._adopt(state, changed)
+        for shipment in _shipments(state, list(displaced.values())):
+            if not (self._place(state, shipment, changed) or self._place_anyway(state, shipment, changed)):
+                ids = [order.id for order in shipment.orders]
+                raise stopping.Stop(f"after an update no vehicle can serve order {names(ids)}, which is accepted")
         rejected: list[str] = []
-        for shipment in _shipments(state, waiting):
+        for shipment in _shipments(state, [order for order in waiting if order.id not in displaced]):
             if not self._place(state, shipment, changed):
                 ids = [order.id for order in shipment.orders]
                 if "no-rejection" in state.problem.constraints or not set(ids) <= set(decided):
@@ -64,18 +84,27 @@ class _Planner:
     def _refresh(self, state: State) -> None:
         if self._pace is None:
             self._pace = _pace(state)
-        stale = {state.assigned.get(order) for order in state.cancelled}
+        stale = {state.assigned.get(order) for order in state.cancelled} | state.outdated.keys()
         for vehicle, status in state.vehicles.items():
             tour = self._tours.get(vehicle)
-            if tour is None or tour.status is not status or vehicle in stale:
+            if tour is None or tour.status is not status or vehicle in stale or tour.problem is not state.problem:
                 self._tours[vehicle] = Tour(state, vehicle, self._pace)
             elif status.phase == IDLE and len(tour.stops) == 1:
                 tour.free = tour.ends[0] = max(tour.free, state.t)
             elif (status.eta if status.phase == EN_ROUTE and status.eta is not None else tour.free) < state.t:
                 self._tours[vehicle] = Tour(state, vehicle, self._pace)
 
+    def _repair(self, state: State, changed: dict[str, Tour]) -> dict[str, Order]:
+        """Fit the plans to the updates. Returns the accepted orders that need a new place."""
+        displaced: dict[str, Order] = {}
+        for vehicle in state.outdated:
+            tour, orders = repaired(state, self._tours[vehicle])
+            self._tours[vehicle] = changed[vehicle] = tour
+            displaced |= {order.id: order for order in orders if order.id not in state.undecided}
+        return displaced
+
     def _adopt(self, state: State, changed: dict[str, Tour]) -> list[Order]:
-        """Take over another policy's run: finish its plans, and return the orders that it has not planned."""
+        """Take over starting loads, or another policy's run: finish the plans, and return the orders that have none."""
         planned: set[str] = set()
         for vehicle, tour in self._tours.items():
             aboard = dict.fromkeys(order.id for order in tour.load)
@@ -85,11 +114,10 @@ class _Planner:
                     del aboard[order.id]
                 aboard |= dict.fromkeys(order.id for order in stop.pickups)
             if aboard:
-                left = [state.open[each] for each in (reversed(aboard) if tour.spec.loading == "lifo" else aboard)]
-                tour.stops += tour.closed(
-                    [Stop(tour=tour, location=order.delivery, pickups=(), deliveries=[order]) for order in left]
-                )
+                tour.stops += deliveries_of(tour, [state.open[each] for each in aboard])
                 tour.forecast()
+                changed[vehicle] = tour
+            elif tour.last_trip(tour.stops) and work_left(tour.status)[-1].location != tour.spec.end_location:
                 changed[vehicle] = tour
         waiting = [o for o in state.open.values() if o.id not in planned and o.id not in state.requested_since]
         # Where this decision may be revised, what it took over must be found again.
@@ -97,10 +125,29 @@ class _Planner:
         self._adopted = self._adopted and not planned.intersection(state.undecided)
         return waiting
 
+    def _tours_for(self, state: State, shipment: Shipment) -> list[Tour]:
+        final = "assignment-final" in state.problem.constraints
+        bound = {state.assigned[order.id] for order in shipment.orders if final and order.id in state.assigned}
+        return [self._tours[vehicle] for vehicle in state.vehicles if bound <= {vehicle}]
+
+    def _place_anyway(self, state: State, shipment: Shipment, changed: dict[str, Tour]) -> bool:
+        """Accepted orders are served even past a limit. At the end of a tour they make no other order late."""
+        tours = self._tours_for(state, shipment)
+        slots = _beside_its_group(state, shipment, tours)
+        with ExitStack() as stack:
+            for tour in tours:
+                stack.enter_context(tour.regardless_of_limits())
+            ends = (slot for tour in tours for slot in last_slot(shipment, tour))
+            found = cheapest(shipment, ends if slots is None else slots)
+        if found is not None:
+            tour = changed[found.tour.vehicle] = found.tour
+            tour.stops = [*tour.stops[: found.kept + 1], *found.rest]
+            tour.forecast()
+        return found is not None
+
     def _place(self, state: State, shipment: Shipment, changed: dict[str, Tour]) -> bool:
-        tours = [self._tours[vehicle] for vehicle in state.vehicles]
-        problem = state.problem
-        crowded = problem.docks and not problem.constraints.isdisjoint(("latest-service", "shift"))
+        tours, problem = self._tours_for(state, shipment), state.problem
+        crowded = problem.docks and not problem.constraints.isdisjoint(HARD_LIMITS)
         slots = _beside_its_group(state, shipment, tours)
         for _ in range(ATTEMPTS if slots is None else 1):
             found = self.best(shipment, tours) if slots is None else cheapest(shipment, slots)
@@ -138,7 +185,7 @@ class Greedy(_Planner):
 
 def _shipments(state: State, orders: Sequence[Order]) -> Iterator[Shipment]:
     """The items of a group stay together, in parts as large as a vehicle takes."""
-    capacities = [vehicle.capacity for vehicle in state.problem.vehicles.values()]
+    capacities = list(state.capacities.values())
     together: dict[tuple[object, str, str], list[Order]] = {}
     for order in orders:
         together.setdefault((order.group or (order.id,), order.pickup, order.delivery), []).append(order)
@@ -158,7 +205,7 @@ def _shipments(state: State, orders: Sequence[Order]) -> Iterator[Shipment]:
 
 def _inseparable(state: State, order: Order) -> bool:
     group = state.groups.get(order.group or "")
-    return group is not None and not all(excess(group.quantity, v.capacity) for v in state.problem.vehicles.values())
+    return group is not None and not all(excess(group.quantity, room) for room in state.capacities.values())
 
 
 def _beside_its_group(state: State, shipment: Shipment, tours: Sequence[Tour]) -> list[Slot] | None:
@@ -193,12 +240,23 @@ def _hard_faults(state: State, changed: dict[str, Tour]) -> int:
             faults += "shift" in constraints and shift.check(future, event, status) is not None
             if isinstance(event, ServiceStart) and "latest-service" in constraints:
                 faults += sum(1 for _ in latest_service.check(future, event, status))
+        faults += sum(each.rule in state.problem.constraints for each in _past_a_limit(future, event))
 
     engine = Engine(future, Chance(None, 0), watch)
     engine.deciding = False
     engine.resume()
     engine.run()
     return faults
+
+
+def _past_a_limit(state: State, event: Event) -> Iterator[Finding]:
+    """What the state after an event shows of the limits on rides and routes."""
+    if isinstance(event, ServiceStart):
+        yield from ride_time.check(state, event)
+    elif isinstance(event, VehicleArrival) and event.vehicle in state.driven:
+        spec = state.problem.vehicles[event.vehicle]
+        yield from beyond_its_limits(state, spec, state.driven[spec.id], event.t)
+        yield from too_far_from_home(state, spec, state.vehicles[spec.id].origin.location, event.t)
 
 
 def _pace(state: State) -> float:

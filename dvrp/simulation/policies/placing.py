@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from math import inf
+from operator import attrgetter
 from typing import NamedTuple
 
 from dvrp_model import Order
@@ -37,7 +38,7 @@ class Slot(NamedTuple):
 
 def cheapest(shipment: Shipment, slots: Iterable[Slot]) -> Placement | None:
     best, limit = None, inf
-    for slot in sorted(slots):
+    for slot in sorted(slots, key=attrgetter("bound", "serial")):
         if slot.bound >= limit:
             break
         for least, kept, rest in _deliveries(shipment, slot):
@@ -54,8 +55,8 @@ def all_slots(shipment: Shipment, tours: Iterable[Tour]) -> Iterator[Slot]:
     loading = sum(order.pickup_duration for order in shipment.orders)
     for tour in tours:
         stops, ends, fits, distance, time = tour.stops, tour.ends, tour.fits(shipment.room), tour.distance, tour.time
-        halt = tour.parking + tour.problem.instance.docking_time
-        ride = loading + time(place, first.delivery, tour.free) + halt
+        halt = tour.halt(place)
+        ride = loading + time(place, first.delivery, tour.free) + tour.halt(first.delivery)
         last, steady = len(stops) - 1, not tour.problem.time_dependent
         for index in range(tour.fixed, last + 1):
             if not fits[index]:
@@ -66,12 +67,14 @@ def all_slots(shipment: Shipment, tours: Iterable[Tour]) -> Iterator[Slot]:
                 late = max(0.0, t + ride - due) + loading * tour.late_after[index]
                 yield Slot(bound=tour.late_cost * late * steady, serial=serial, tour=tour, position=index, joins=True)
             there = time(here, place, t) + halt
-            bound, late = distance(here, place) + tour.stop_cost, max(0.0, t + there + ride - due)
+            bound, late = distance(here, place) + tour.pace * halt, max(0.0, t + there + ride - due)
             if index < last:
                 after = stops[index + 1].location
                 bound += distance(place, after) - distance(here, after)
                 if tour.late_after[index]:
                     late += (there + loading + time(place, after, t) - time(here, after, t)) * tour.late_after[index]
+            elif tour.end is not None:  # the last trip starts elsewhere, and its stop may be spared
+                bound += distance(place, tour.end.location) - distance(here, tour.end.location) - tour.end.cost
             if there < inf:
                 bound += tour.late_cost * late * steady
                 yield Slot(
@@ -117,14 +120,14 @@ def _deliveries(shipment: Shipment, slot: Slot) -> Iterator[tuple[float, int, li
     for position in range(index + 1, len(stops) + 1):
         if position == len(stops):
             if before == 0:
-                yield -inf if tour.home else 0.0, kept, tour.closed([*passed, alone])
+                yield -inf if tour.home or tour.end else 0.0, kept, tour.closed([*passed, alone])
             return
         stop, here = stops[position], passed[-1].location
         if before == 0:
             detour = (
                 tour.distance(here, place) + tour.distance(place, stop.location) - tour.distance(here, stop.location)
             )
-            yield detour + tour.stop_cost if detour < inf else 0.0, kept, [*passed, alone, *stops[position:]]
+            yield detour + alone.cost if detour < inf else 0.0, kept, [*passed, alone, *stops[position:]]
         if stop.location == place and before <= len(stop.deliveries):
             deliveries = (*stop.deliveries[:before], *unloaded, *stop.deliveries[before:])
             joined = Stop(

@@ -1,14 +1,18 @@
 """A vehicle's plan as the built-in policies work on it: stops with their forecast times, loads and costs."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import groupby
 from math import inf
 
 from dvrp_model import Order, Origin, Route, State, Visit
-from dvrp_model.due import opens, service_ready
+from dvrp_model.due import opens, service_ready, turn_ahead
 from dvrp_model.plans import work_left
 from dvrp_model.rules.optional import on_tour
 from dvrp_model.state import EN_ROUTE, IDLE, WAITING
 from dvrp_model.values import dimensions
+
+from .limits import Leg, Limits
 
 #: A unit of time late costs as much as this many units of time on the road.
 LATENESS = 100.0
@@ -18,7 +22,10 @@ MARGIN = 1e-9
 class Stop:
     """A visit, with what its orders demand of its times."""
 
-    __slots__ = ("deliveries", "dues", "earliest_start", "hard", "location", "pickups", "ready", "soft", "work")
+    __slots__ = (
+        *("cost", "deliveries", "dues", "earliest_start", "hard", "location"),
+        *("not_before", "parking", "pickups", "ready", "soft", "work"),
+    )
 
     def __init__(
         self,
@@ -32,7 +39,9 @@ class Stop:
         self.earliest_start = earliest_start
         self.ready = max([-inf, *(opens(o, True) for o in pickups), *(opens(o, False) for o in deliveries)])
         place = tour.problem.locations[location]
-        self.work = tour.problem.instance.docking_time
+        self.parking = tour.problem.parking_time(tour.vehicle, location)
+        self.work = tour.problem.docking_time(tour.vehicle, location)
+        self.cost = tour.pace * (self.parking + self.work)
         if pickups or deliveries:
             self.work += place.approach_time + place.leave_time
             self.work += sum(o.pickup_duration for o in pickups) + sum(o.delivery_duration for o in deliveries)
@@ -42,6 +51,8 @@ class Stop:
         self.soft, self.hard = ([], min(latest, default=inf)) if tour.hard_windows else (latest, inf)
         if pickups:
             self.hard = min(self.hard, tour.pickups_until - self.work)
+        #: An earlier start would make a ride too long, since its delivery has to wait.
+        self.not_before = tour.limits.earliest_useful_start(location, pickups, self.work) if tour.limits else -inf
         # The items of a group are late once.
         self.dues = list({o.group or o.id: o.due for o in deliveries if o.due is not None}.values())
 
@@ -59,63 +70,93 @@ class Stop:
 class Tour:
     """Stop 0 is the origin visit. A new stop may follow stop `fixed` or a later one, and join stop `joinable` on.
 
+    The last trip to the vehicle's `end` is no stop: it follows whatever they are. Orders in `without` are left out.
     Costs are in units of distance, or of time where the instance states no distance.
     """
 
-    def __init__(self, state: State, vehicle: str, pace: float) -> None:
+    def __init__(self, state: State, vehicle: str, pace: float, without: Collection[str] = ()) -> None:
         self.problem = problem = state.problem
         self.vehicle, self.status, self.spec = vehicle, state.vehicles[vehicle], problem.vehicles[vehicle]
         roads, shift = problem.roads[vehicle], "shift" in problem.constraints
         assert roads is not None
         self.time = roads.time
         self.distance = roads.distance or (lambda start, end: roads.time(start, end, state.t))
-        self.parking = problem.instance.parking_time
-        self.stop_cost = pace * (self.parking + problem.instance.docking_time)
-        self.late_cost = pace * LATENESS
+        self.pace, self.late_cost = pace, pace * LATENESS
+        self.limits = Limits.of(state, vehicle)
+        self._strict = True
         self.hard_windows = "latest-service" in problem.constraints
         self.one_bundle = "one-bundle" in problem.constraints
         self.until = self.spec.available_until if shift and self.spec.available_until is not None else inf
         self.pickups_until = self.spec.pickups_until if shift and self.spec.pickups_until is not None else inf
 
         def orders(ids: Sequence[str]) -> list[Order]:
-            return [state.open[each] for each in ids if each in state.open]
+            return [state.open[each] for each in ids if each in state.open and each not in without]
 
-        visits = work_left(self.status)
-        self.stops = [
-            Stop(
-                tour=self,
-                location=v.location,
-                pickups=orders(v.pickups),
-                deliveries=orders(v.deliveries),
-                earliest_start=v.earliest_start,
-            )
-            for v in visits
-        ]
-        self.load = orders(self.status.load)
+        self.load, self.capacity = orders(self.status.load), state.capacities[vehicle]
+        self.stops, emptied = [], set()
+        for visit in work_left(self.status):
+            first, *others = self._stops_for(visit, orders(visit.pickups), orders(visit.deliveries))
+            self.stops += [first, *others]
+            if (visit.pickups or visit.deliveries) and not (first.pickups or first.deliveries):
+                emptied.add(id(first))
         locked = "destination-locked" in problem.constraints and self.status.phase != IDLE and self.status.next
         self.fixed, self.joinable = int(self.status.phase == EN_ROUTE or bool(locked)), 1
+        if locked and self.stops[1].location != locked[0].location:  # the origin visit has been split
+            self.stops.insert(1, Stop(self, locked[0].location))
         self.home = self._home()
-        self._locked = "route-locked" in problem.constraints and on_tour(state, vehicle, self.status)
-        if self._locked:
+        self.locked = "route-locked" in problem.constraints and on_tour(state, vehicle, self.status)
+        if self.locked:
             back = (i for i, stop in enumerate(self.stops) if i and problem.is_depot(stop.location, vehicle))
             self.fixed = self.joinable = next(back, len(self.stops))
             if self.fixed == len(self.stops):
                 self.stops.append(Stop(self, self.home or self.spec.location))
         if roads.complete:  # elsewhere an empty stop may be the only way through
-            needed = zip(self.stops, visits, strict=False)
-            emptied = {id(s) for s, v in needed if (v.pickups or v.deliveries) and not (s.pickups or s.deliveries)}
             self.stops = [s for i, s in enumerate(self.stops) if i <= self.fixed or id(s) not in emptied]
+        self.end = None if self.spec.end_location is None else Stop(self, self.spec.end_location)
+        self._moved = vehicle in state.driven and state.driven[vehicle].moved
+        last = self.stops[-1]
+        is_return = last.location == self.spec.end_location != self.home and not (last.pickups or last.deliveries)
+        if is_return and len(self.stops) - 1 > self.fixed:
+            self.stops.pop()
         self.free = self._free(state)
+        if turn := turn_ahead(state, vehicle, self.status):  # another policy has diverted it
+            self.free, self.stops[0] = turn[0], Stop(self, turn[1])
+        self._time_anew()
         self.forecast()
 
+    def _stops_for(self, visit: Visit, pickups: list[Order], deliveries: list[Order]) -> Iterator[Stop]:
+        """One stop, unless an update has moved a delivery. That gets its own, and the order of work stays."""
+        here, start = visit.location, visit.earliest_start
+        parts = [(here, deliveries)]
+        if any(order.delivery != here for order in deliveries):
+            if self.spec.loading == "any":
+                deliveries = sorted(deliveries, key=lambda order: order.delivery != here)
+            parts = [(place, list(some)) for place, some in groupby(deliveries, lambda order: order.delivery)]
+            if parts[0][0] != here:
+                parts.insert(0, (here, []))
+            if pickups and parts[-1][0] != here:
+                parts.append((here, []))
+        for index, (place, some) in enumerate(parts):
+            loaded = pickups if index == len(parts) - 1 else ()
+            yield Stop(self, place, pickups=loaded, deliveries=some, earliest_start=None if index else start)
+
+    def _time_anew(self) -> None:
+        """A departure that is put off for a limit depends on the stop before it, so `leaving` works it out."""
+        for index, stop in enumerate(self.stops[1:], 1) if self.limits else ():
+            if self._aim(stop, first=index == 1) > -inf:
+                stop.earliest_start = None
+
     def _home(self) -> str | None:
-        """Where every tour ends, in problems that have vehicles return."""
-        depots = (
-            [place.id for place in self.problem.locations.values() if place.depot] if self.problem.has_depots else []
-        )
-        if not depots and "route-locked" not in self.problem.constraints:
+        """Where every tour ends, in problems that have vehicles return to a depot."""
+        problem, end = self.problem, self.spec.end_location
+        depots = [place.id for place in problem.locations.values() if place.depot] if problem.has_depots else []
+        locked = "route-locked" in problem.constraints
+        if not depots and not locked:
             return None
-        return self.spec.location if self.problem.is_depot(self.spec.location, self.vehicle) else depots[0]
+        if end is not None and not (locked or problem.on_depot_arrival or problem.on_request_at_depot):
+            return None
+        own = (place for place in (end, self.spec.location) if place and problem.is_depot(place, self.vehicle))
+        return next(own, None) or depots[0]
 
     def _free(self, state: State) -> float:
         """When it leaves the origin visit. On the road: as if it had left in time to arrive no earlier than now."""
@@ -138,19 +179,19 @@ class Tour:
         self.ends, self.costs, self.aboard = [self.free], [0.0], []
         starts, waits = [self.free], [False]
         for before, stop in zip(self.stops, self.stops[1:], strict=False):
-            start, cost = self.visit(before.location, self.ends[-1], stop)
+            start, cost = self.visit(before.location, self.ends[-1], stop, len(starts) == 1)
             starts.append(start)
-            waits.append(start == stop.ready or stop.earliest_start is not None)
+            waits.append(start == stop.ready or stop.earliest_start is not None or stop.not_before > -inf)
             self.ends.append(start + stop.work)
             self.costs.append(self.costs[-1] + cost)
+        back = (self.visit(self.stops[-1].location, self.ends[-1], stop)[1] for stop in self.last_trip(self.stops))
+        self.total = self.costs[-1] + sum(cost for cost in back if cost < inf)
         self.late_after = [0] * len(self.stops)
         for index in range(len(self.stops) - 1, 0, -1):
             late = sum(self.ends[index] > due for due in self.stops[index].dues)
             self.late_after[index - 1] = 0 if waits[index] else late + self.late_after[index]
-        limits = {} if self.spec.capacity is None else dimensions(self.spec.capacity)
-        self.room: dict[str, list[float]] = {
-            name: [] for name in self.problem.dimensions if self.spec.capacity is not None
-        }
+        limits = {} if self.capacity is None else dimensions(self.capacity)
+        self.room: dict[str, list[float]] = {name: [] for name in self.problem.dimensions if self.capacity is not None}
         left = {name: limits.get(name, 0.0) * (1 + MARGIN / 10) - _amount(self.load, name) for name in self.room}
         count = len(self.load)
         for stop in self.stops:
@@ -160,33 +201,85 @@ class Tour:
                 left[name] += _amount(stop.deliveries, name) - _amount(stop.pickups, name)
                 room.append(left[name])
 
-    def visit(self, place: str, t: float, stop: Stop) -> tuple[float, float]:
-        """When service starts at a stop, coming from a place at a time, and what getting there costs."""
-        if stop.earliest_start is not None and stop.earliest_start > t:
+    def _aim(self, stop: Stop, *, first: bool) -> float:
+        """The time for which a vehicle had better set out late than arrive early."""
+        if first and self.status.phase == EN_ROUTE:
+            return -inf
+        starts_the_clock = first and self.limits is not None and self.limits.waits_to_begin
+        return max(stop.not_before, stop.ready) if starts_the_clock else stop.not_before
+
+    def leaving(self, place: str, t: float, stop: Stop, first: bool) -> float:
+        """When the vehicle leaves a place for a stop, if it is free at t. `first` is the trip from the origin visit."""
+        if (
+            stop.earliest_start is not None
+            and stop.earliest_start > t
+            and not (first and self.status.phase == EN_ROUTE)
+        ):
             t = stop.earliest_start
-        start = t + self.time(place, stop.location, t) + self.parking
+        if self.limits is None:
+            return t
+        return max(t, self._aim(stop, first=first) - stop.parking - self.time(place, stop.location, t))
+
+    def visit(self, place: str, t: float, stop: Stop, first: bool = False) -> tuple[float, float]:
+        """When service starts at a stop, coming from a place at a time, and what getting there costs."""
+        if stop.earliest_start is not None or self.limits is not None:
+            t = self.leaving(place, t, stop, first)
+        start = t + self.time(place, stop.location, t) + stop.parking
         if start < stop.ready:
             start = stop.ready
-        cost = self.distance(place, stop.location) + self.stop_cost
+        cost = self.distance(place, stop.location) + stop.cost
         return start, cost + self.late_cost * stop.lateness(start) if stop.dues or stop.soft else cost
+
+    def last_trip(self, stops: Sequence[Stop]) -> list[Stop]:
+        """The stop at the end location, if it has to follow these."""
+        away = self.end is not None and stops[-1].location != self.end.location
+        return [self.end] if self.end and away and (self._moved or len(stops) > 1) else []
+
+    def legs(self, stops: Sequence[Stop]) -> Iterator[Leg]:
+        """The forecast for stops that begin with the origin visit, and for the last trip."""
+        place, t = stops[0].location, self.free
+        for index, stop in enumerate([*stops[1:], *self.last_trip(stops)]):
+            leaves, (start, _) = self.leaving(place, t, stop, index == 0), self.visit(place, t, stop, index == 0)
+            arrives = leaves + self.time(place, stop.location, leaves)
+            yield Leg(origin=place, stop=stop, free=t, leaves=leaves, arrives=arrives, starts=start)
+            place, t = stop.location, start + stop.work
 
     def extra_cost(self, kept: int, rest: Sequence[Stop], limit: float) -> float:
         """What it adds to follow stop `kept` with other stops: infinite if that is infeasible or past a limit."""
-        place, t, spent = self.stops[kept].location, self.ends[kept], self.costs[kept] - self.costs[-1]
-        for stop in rest:
-            start, cost = self.visit(place, t, stop)
-            place, t, spent = stop.location, start + stop.work, spent + cost
-            if spent >= limit or start > stop.hard + MARGIN or t > self.until + MARGIN or start == inf:
+        place, t, spent = self.stops[kept].location, self.ends[kept], self.costs[kept] - self.total
+        stops = [*self.stops[: kept + 1], *rest] if self.end or self.limits else []
+        first, strict = kept == 0, self._strict
+        for stop in [*rest, *self.last_trip(stops)] if stops else rest:
+            start, cost = self.visit(place, t, stop, first)
+            place, t, spent, first = stop.location, start + stop.work, spent + cost, False
+            if spent >= limit or start == inf or (strict and (start > stop.hard + MARGIN or t > self.until + MARGIN)):
                 return inf
+        if strict and self.limits and not self.limits.allow(stops[0], self.free, list(self.legs(stops)), kept):
+            return inf
         return spent
 
     def fits(self, quantity: dict[str, float]) -> list[bool]:
         """For each stop, whether there is room for more when it ends."""
-        fitting = [True] * len(self.stops)
+        # Only a vehicle that has yet to join may have room in some dimension.
+        foreign = self.capacity is not None and any(quantity[name] for name in quantity.keys() - self.room.keys())
+        fitting = [not foreign] * len(self.stops)
         for name, room in self.room.items():
             amount = quantity.get(name, 0.0)
             fitting = [so_far and amount <= left for so_far, left in zip(fitting, room, strict=True)]
         return fitting
+
+    @contextmanager
+    def regardless_of_limits(self) -> Iterator[None]:
+        """For work that must be done, in time or not."""
+        self._strict = False
+        try:
+            yield
+        finally:
+            self._strict = True
+
+    def halt(self, place: str) -> float:
+        """The time of a stop at a place, without its orders."""
+        return self.problem.parking_time(self.vehicle, place) + self.problem.docking_time(self.vehicle, place)
 
     def closed(self, rest: list[Stop]) -> list[Stop]:
         """The stops with the return that must follow them."""
@@ -196,8 +289,11 @@ class Tour:
 
     def route(self, now: float) -> Route:
         visits: list[Visit] = []
-        for stop in self.stops[1:]:
-            start = stop.earliest_start
+        for leg in self.legs(self.stops):
+            stop = leg.stop
+            if stop is self.end and leg.arrives == inf:  # another policy has left it where there is no way back
+                break
+            start = leg.leaves if self.limits and leg.leaves > leg.free else stop.earliest_start
             if not visits and self.status.phase == IDLE and self.free > now:  # its shift has not begun
                 start = self.free if start is None else max(start, self.free)
             visits.append(
