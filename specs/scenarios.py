@@ -162,8 +162,8 @@ OF_THE_EXTENSIONS = [
     Scenario(
         "order-update-too-late",
         "an update of what is already done is skipped, and a later one of what lies ahead is not",
-        f"{PLAN}; {LOAD}; {change(2, due=9)}; {UNLOAD}",
-        {"updates": changing(1, pickup="C")["updates"] + changing(2, due=9)["updates"]},
+        f"{PLAN}; {LOAD}; {change(2, delivery_duration=1)}; 4 arrive v B; 4 start v; 5 deliver v o; 5 finish v",
+        {"updates": changing(1, pickup="C")["updates"] + changing(2, delivery_duration=1)["updates"]},
         extension="updates",
     ),
     Scenario(

@@ -42,9 +42,9 @@ def broken(report):
 
 def lowered(lines, evidence):
     """A full trace as a log with less evidence would have it."""
-    kept = {"order_request", "order_cancellation", "order_pickup", "order_delivery"}
+    kept = {"order_request", "order_cancellation", "order_pickup", "order_delivery", "order_update", "vehicle_update"}
     if evidence == "execution":
-        kept |= {"vehicle_departure", "vehicle_arrival", "service_start", "service_finish"}
+        kept |= {"vehicle_departure", "vehicle_arrival", "service_start", "service_finish", "vehicle_diversion"}
     made = [lines[0] | {"evidence": evidence}]
     for event in lines[1:]:
         if event["event"] in kept:

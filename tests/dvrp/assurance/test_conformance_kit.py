@@ -4,7 +4,8 @@ import sys
 import pytest
 
 import dvrp
-from tests.helpers import ROOT
+from dvrp.assurance import conformance_kit
+from tests.helpers import ROOT, write
 
 KIT = ROOT / "specs/conformance"
 
@@ -26,11 +27,27 @@ def test_our_simulator_passes_the_whole_kit(cli):
 
 def test_the_kit_finds_the_three_faults_of_dvrpsim_and_no_other(cli):
     result = cli("certify", "--json", "--", sys.executable, ROOT / "examples/dvrpsim_adapter.py")
-    failed = {row["scenario"] for row in map(json.loads, result.out.splitlines()) if row["result"] == "failed"}
+    rows = list(map(json.loads, result.out.splitlines()))
+    failed = {row["scenario"] for row in rows if row["result"] == "failed"}
+    assert {row["result"] for row in rows if row["group"] == "extensions"} == {"unsupported"}
     assert (result.code, failed) == (
         1,
         {"order-joins-waiting-visit", "order-leaves-waiting-visit", "departure-not-named"},
     )
+
+
+def test_a_simulator_that_ignores_the_extensions_fails_their_scenarios(tmp_path):
+    keys = {"load", "parking_time", "docking_time", "diversion", "updates", "after_cancellation"}
+
+    def ignoring(decisions):
+        lines = [
+            json.loads(line, object_hook=lambda record: {k: v for k, v in record.items() if k not in keys})
+            for line in decisions.read_text().splitlines()
+        ]
+        return conformance_kit.our_simulator(write(lines, tmp_path / "stripped.jsonl"))
+
+    results = conformance_kit.certify(ignoring, list(conformance_kit.scenarios("extensions")))
+    assert [each.scenario for each in results if each.result != "failed"] == ["numbers-and-points"]
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,8 @@ import pytest
 
 import dvrp
 from specs.notation import instance
-from tests.helpers import DVRPSIM_ALGORITHM, ROOT, needs
+from specs.scenarios import changing, on
+from tests.helpers import DVRPSIM_ALGORITHM, ROOT, needs, read, write
 
 EXAMPLES = ROOT / "examples"
 
@@ -25,10 +26,13 @@ def test_the_example_in_javascript():
         needs("Node.js on the PATH")
     policy = "exec:" + shlex.join(["node", str(EXAMPLES / "policies/shortest_queue.js")])
     assert dvrp.simulate(EXAMPLES / "town.json", policy).report.conforms
+    assert dvrp.simulate(instance(v={"load": ["o"]}, p={}), policy).report.conforms
 
 
 def test_the_example_in_python():
-    assert dvrp.simulate(EXAMPLES / "town.json", f"{EXAMPLES}/policies/first_idle.py:decide").report.conforms
+    policy = f"{EXAMPLES}/policies/first_idle.py:decide"
+    assert dvrp.simulate(EXAMPLES / "town.json", policy).report.conforms
+    assert dvrp.simulate(instance(w={"load": ["o"]}, p={}), policy).report.conforms
 
 
 def test_one_process_answers_every_decision_and_no_shell_sees_its_command():
@@ -66,6 +70,63 @@ def test_an_algorithm_for_dvrpsim(target):
     policy = "dvrpsim:" + target.replace("{command}", python(DVRPSIM_ALGORITHM, "{state}", "{decision}"))
     result = dvrp.simulate(instance(p={"release": 1}), policy, exchange="swap")
     assert (result.report.verdict, result.report.metrics["distance"]) == ("conforms", 12)
+
+
+NEWS = [{"t": 1, "vehicle": {"id": "x", "location": "C", "capacity": 2}}, *changing(1, due=9)["updates"]]
+
+
+def test_a_program_is_told_of_changed_orders_and_joined_vehicles():
+    source = """
+import sys
+with open("lines.jsonl", "w") as kept:
+    for line in sys.stdin:
+        print(line, end="", file=kept, flush=True)
+        print('{"routes": {"v": {"next": [{"location": {"x": 4, "y": 0}, "deliveries": ["o"]}]}}}', flush=True)
+"""
+    made = instance(v={"load": ["o"]}, updates=NEWS, **on("order_update"))
+    assert dvrp.simulate(made, f"exec:{python(source)}").report.conforms
+    first, second = read("lines.jsonl")
+    assert ("updates" in first["instance"], first["changed"], first["state"]["joined"]) == (False, [], {})
+    assert (second["changed"], second["orders"]["o"]["due"], second["state"]["outdated"]) == (["o"], 9, ["v"])
+    assert second["state"]["joined"] == {"x": NEWS[0]["vehicle"]}
+
+
+def test_an_algorithm_for_dvrpsim_is_told_of_the_extensions():
+    changes = {"o": {"max_ride": 5}, "w": {"end_location": "C"}, "C": {"parking_time": 1}, "diversion": True}
+    policy = "dvrpsim:" + python(DVRPSIM_ALGORITHM, "{state}", "{decision}")
+    assert dvrp.simulate(instance(updates=NEWS, **changes, **on("order_update")), policy).report.conforms
+    shown = json.loads(Path("state.json").read_text())
+    assert shown["open_orders"]["o"].items() >= {"aux": {"max_ride": 5}, "due_date": 9, "pickup_time": 0}.items()
+    assert shown["aux"] == {
+        "vehicles": {"w": {"end_location": "C"}},
+        "locations": {"C": {"parking_time": 1}},
+        "joined": {"x": NEWS[0]["vehicle"]},
+        "diversion": True,
+    }
+
+
+@pytest.mark.parametrize(
+    ("changes", "name"),
+    [
+        ({"o": {"max_ride": 0}}, "`max_ride`"),
+        ({"v": {"end_location": "A", "max_driving": 5}}, "`end_location`, `max_driving`"),
+        ({"B": {"parking_time": 1}}, "`parking_time`"),
+        ({"diversion": True}, "`diversion`"),
+        (changing(1, delivery={"x": 9, "y": 9}), "points as places"),
+        ({"updates": [{"t": 1, "vehicle": {"id": "x", "location": "A", "max_duration": 1}}]}, "`max_duration`"),
+    ],
+)
+def test_the_icaps_protocol_refuses_by_name_what_it_cannot_carry(cli, changes, name):
+    result = cli("simulate", write([instance(**changes)], "i.json"), "--policy", f"icaps:{python('pass')}")
+    assert result.code == 2 and f"cannot tell an algorithm of {name};" in result.err
+
+
+def test_an_icaps_algorithm_is_told_of_a_starting_load():
+    dvrp.simulate(instance(v={"load": ["o"]}), f"icaps:{python('pass')}", exchange="swap")
+    vehicles, ongoing = (
+        json.loads(Path("swap", f).read_text()) for f in ("vehicle_info.json", "ongoing_order_items.json")
+    )
+    assert (vehicles[0]["carrying_items"], [item["id"] for item in ongoing]) == (["o"], ["o"])
 
 
 def test_an_icaps_algorithm_is_shown_what_the_official_simulator_showed_it(shared, tmp_path):
