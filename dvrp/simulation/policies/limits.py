@@ -19,7 +19,6 @@ class Work(Protocol):
     pickups: tuple[Order, ...]
     deliveries: tuple[Order, ...]
     work: float
-    earliest_start: float | None
 
 
 class Leg(NamedTuple):

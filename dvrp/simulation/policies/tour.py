@@ -127,15 +127,16 @@ class Tour:
     def _stops_for(self, visit: Visit, pickups: list[Order], deliveries: list[Order]) -> Iterator[Stop]:
         """One stop, unless an update has moved a delivery. That gets its own, and the order of work stays."""
         here, start = visit.location, visit.earliest_start
-        parts = [(here, deliveries)]
-        if any(order.delivery != here for order in deliveries):
-            if self.spec.loading == "any":
-                deliveries = sorted(deliveries, key=lambda order: order.delivery != here)
-            parts = [(place, list(some)) for place, some in groupby(deliveries, lambda order: order.delivery)]
-            if parts[0][0] != here:
-                parts.insert(0, (here, []))
-            if pickups and parts[-1][0] != here:
-                parts.append((here, []))
+        if all(order.delivery == here for order in deliveries):
+            yield Stop(self, here, pickups=pickups, deliveries=deliveries, earliest_start=start)
+            return
+        if self.spec.loading == "any":
+            deliveries = sorted(deliveries, key=lambda order: order.delivery != here)
+        parts = [(place, list(some)) for place, some in groupby(deliveries, lambda order: order.delivery)]
+        if parts[0][0] != here:
+            parts.insert(0, (here, []))
+        if pickups and parts[-1][0] != here:
+            parts.append((here, []))
         for index, (place, some) in enumerate(parts):
             loaded = pickups if index == len(parts) - 1 else ()
             yield Stop(self, place, pickups=loaded, deliveries=some, earliest_start=None if index else start)
@@ -261,7 +262,8 @@ class Tour:
     def fits(self, quantity: dict[str, float]) -> list[bool]:
         """For each stop, whether there is room for more when it ends."""
         # Only a vehicle that has yet to join may have room in some dimension.
-        foreign = self.capacity is not None and any(quantity[name] for name in quantity.keys() - self.room.keys())
+        foreign = self.capacity is not None and not quantity.keys() <= self.room.keys()
+        foreign = foreign and any(quantity[name] for name in quantity.keys() - self.room.keys())
         fitting = [not foreign] * len(self.stops)
         for name, room in self.room.items():
             amount = quantity.get(name, 0.0)
@@ -289,11 +291,13 @@ class Tour:
 
     def route(self, now: float) -> Route:
         visits: list[Visit] = []
-        for leg in self.legs(self.stops):
-            stop = leg.stop
-            if stop is self.end and leg.arrives == inf:  # another policy has left it where there is no way back
-                break
-            start = leg.leaves if self.limits and leg.leaves > leg.free else stop.earliest_start
+        # Another policy may have left it where there is no way back.
+        last = self.stops[-1].location
+        back = [end for end in self.last_trip(self.stops) if self.time(last, end.location, now) < inf]
+        legs = enumerate(self.legs(self.stops) if self.limits else ())
+        put_off = {index: leg.leaves for index, leg in legs if leg.leaves > leg.free}
+        for index, stop in enumerate([*self.stops[1:], *back]):
+            start = put_off.get(index, stop.earliest_start)
             if not visits and self.status.phase == IDLE and self.free > now:  # its shift has not begun
                 start = self.free if start is None else max(start, self.free)
             visits.append(
