@@ -7,6 +7,7 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from dvrp._store import Store
+from dvrp._validator import Options, judge_log
 from dvrp.host.workers import LostWorker, Workers
 from dvrp.simulation.outputs import Courier
 from dvrp.simulation.stepping import Simulation
@@ -14,6 +15,11 @@ from dvrp_model import Instance
 from dvrp_model.partial.errors import InputError
 
 from .study import Run, Study
+
+#: Those that the first release did not have.
+LATER_METRICS = frozenset(
+    ["wait_mean", "wait_p95", "wait_max", "ride_mean", "ride_p95", "ride_max", "empty_distance", "idle_time"]
+)
 
 
 class Task(NamedTuple):
@@ -128,5 +134,13 @@ def outcomes(study: Study, store: Store, lost: dict[str, str]) -> list[Outcome]:
         elif report["verdict"] != "conforms":
             found.append(Outcome(run=run, outcome="is incomplete", cause="; ".join(report["unfinished"]), metrics={}))
         else:
-            found.append(Outcome(run=run, outcome="conforms", cause="", metrics=report["metrics"]))
+            found.append(Outcome(run=run, outcome="conforms", cause="", metrics=_metrics(study, store, run, report)))
     return found
+
+
+def _metrics(study: Study, store: Store, run: Run, report: dict[str, Any]) -> dict[str, float | None]:
+    """A run that an earlier version stored lacks the newer metrics, which its events still give."""
+    stored: dict[str, float | None] = report["metrics"]
+    if LATER_METRICS.intersection(study.file.metrics or ()) <= stored.keys():
+        return stored
+    return judge_log(store.open(run.name), Options()).metrics | stored

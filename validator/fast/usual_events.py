@@ -160,6 +160,8 @@ def _of_vehicles(judge: FullJudge, agenda: Agenda) -> Takers:
             return False
         if visit.earliest_start is not None and (event.t < visit.earliest_start or problem.on_departure_expiration):
             return False
+        if event.t != status.origin.service_finish:
+            metrics.rest(state, event.vehicle, event.t)
         depart(state, event)
         touched.add(event.vehicle)
         return True
@@ -190,8 +192,7 @@ def _of_vehicles(judge: FullJudge, agenda: Agenda) -> Takers:
             and (road := roads[vehicle])
             and road.distance
         ):
-            metrics.moving += t - (origin.departure or 0.0)
-            metrics.distance += road.distance(origin.location, place)
+            metrics.trip(vehicle, status, t - (origin.departure or 0.0), road.distance(origin.location, place))
         else:
             metrics.count(state, event)
         arrive(state, event)
@@ -212,7 +213,9 @@ def _of_vehicles(judge: FullJudge, agenda: Agenda) -> Takers:
             if exact and t != ready and t != judge.dock_freed.get(place):
                 return False
             agenda.docks.add(place)
-        metrics.waiting += t - status.origin.arrival
+        if waited := t - status.origin.arrival:
+            for sums in metrics.sums[vehicle]:
+                sums.waiting += waited
         start(state, event)
         touched.add(vehicle)
         return True
@@ -235,8 +238,7 @@ def _of_vehicles(judge: FullJudge, agenda: Agenda) -> Takers:
             return False
         if event.location is not None and not event.location == order.pickup == vehicles[vehicle].origin.location:
             return False
-        if order.latest_pickup is not None or metrics.score is not None or vehicle not in metrics.used:
-            metrics.step(state, event, vehicles[vehicle])
+        metrics.step(state, event, order, vehicles[vehicle])
         pick_up(state, event)
         touched.add(vehicle)
         return True
@@ -251,12 +253,7 @@ def _of_vehicles(judge: FullJudge, agenda: Agenda) -> Takers:
             return False
         if event.location is not None and not event.location == order.delivery == vehicles[vehicle].origin.location:
             return False
-        if (
-            order.latest_delivery is not None
-            or metrics.score is not None
-            or (order.due is not None and event.t > order.due)
-        ):
-            metrics.step(state, event, vehicles[vehicle])
+        metrics.step(state, event, order, vehicles[vehicle])
         deliver(state, event)
         touched.add(vehicle)
         return True
@@ -268,7 +265,9 @@ def _of_vehicles(judge: FullJudge, agenda: Agenda) -> Takers:
         if origin.location in docks:
             judge.dock_freed[origin.location] = event.t
             agenda.docks.add(origin.location)
-        metrics.service += event.t - (origin.service_start or 0.0)
+        if served := event.t - (origin.service_start or 0.0):
+            for sums in metrics.sums[event.vehicle]:
+                sums.service += served
         finish(state, event)
         touched.add(event.vehicle)
         return True

@@ -1,75 +1,143 @@
 """Figures of a run, summed as its events pass."""
 
 import math
+from collections import defaultdict
+from collections.abc import Collection
 
-from dvrp_model import VehicleDiversion
+from msgspec import Struct
+from msgspec.structs import asdict
+
+from dvrp_model import Order, VehicleDiversion, VehicleUpdate
 from dvrp_model import events as ev
 from dvrp_model.partial.completion import Timeline
 from dvrp_model.partial.records import Event, Observation, VehiclePosition
 from dvrp_model.state import State, VehicleStatus
 
 from ..report import Mark
-from .scores import Mdrp, Score, score_for
+from .durations import Durations
+from .idling import Idling
+from .rides import ServiceStarts
+from .scores import Figures, Mdrp, Score, score_for
+
+_NEED_MOVEMENTS = ("moving", "waiting", "service", "idle_time")
+
+
+class Sums(Struct, gc=False):
+    """What adds up over the vehicles. The distances are infinite once a trip has no stated one."""
+
+    pickups: int = 0
+    deliveries: int = 0
+    distance: float = 0.0
+    empty_distance: float = 0.0
+    moving: float = 0.0
+    waiting: float = 0.0
+    service: float = 0.0
+    idle_time: float = 0.0
+    tardiness: float = 0.0
+    late_services: int = 0
+    lateness: float = 0.0
 
 
 class Metrics:
-    """`count` sees the state before each event that the state follows."""
+    """`count` sees the state before each event that the state follows. The fast path calls its parts."""
 
     def __init__(self, state: State, timeline: Timeline | None = None) -> None:
         self._timeline = timeline  # of a partial log, which knows how early a service can have started
-        self.decisions = self.late = 0
-        self.moving = self.waiting = self.service = self.tardiness = self.lateness = 0.0
-        self.distance = 0.0  # infinite once a trip has no stated distance
-        self.used: set[str] = set()
+        self.decisions = 0
+        self._fleet = Sums()
+        #: The two sums that a vehicle's figures go into: the fleet's, and its own.
+        self.sums: dict[str, tuple[Sums, Sums]] = defaultdict(self._new_sums)
+        self.waits, self.rides = Durations(), Durations()
+        self._idling, self._starts = Idling(), ServiceStarts()
         self.score: Score | None = score_for(state)
 
+    def _new_sums(self) -> tuple[Sums, Sums]:
+        return self._fleet, Sums()
+
+    @property
+    def late(self) -> int:
+        return self._fleet.late_services
+
     def count(self, state: State, event: Event) -> None:
-        if isinstance(event, ev.DecisionPoint):
+        if isinstance(event, ev.Step):
+            if (order := state.open.get(event.order)) is not None:
+                self.step(state, event, order, state.vehicles[event.vehicle])
+        elif isinstance(event, ev.DecisionPoint):
             self.decisions += 1
         elif isinstance(event, ev.VehicleArrival | VehicleDiversion):
             status = state.vehicles[event.vehicle]
-            self.moving += event.t - (status.origin.departure or 0.0)
-            self.drive(state, event.vehicle, status.origin.location, event.location or status.destination or "")
+            time = event.t - (status.origin.departure or 0.0)
+            self._drive(state, event.vehicle, event.location or status.destination or "", time)
             if isinstance(self.score, Mdrp):
-                self.score.busy[event.vehicle] += event.t - (status.origin.departure or 0.0)
+                self.score.busy[event.vehicle] += time
         elif isinstance(event, ev.ServiceStart):
-            self.waiting += event.t - state.vehicles[event.vehicle].origin.arrival
+            for sums in self.sums[event.vehicle]:
+                sums.waiting += event.t - state.vehicles[event.vehicle].origin.arrival
         elif isinstance(event, ev.ServiceFinish):
-            self.service += event.t - (state.vehicles[event.vehicle].origin.service_start or 0.0)
+            for sums in self.sums[event.vehicle]:
+                sums.service += event.t - (state.vehicles[event.vehicle].origin.service_start or 0.0)
+        elif isinstance(event, ev.VehicleDeparture):
+            if event.t != state.vehicles[event.vehicle].origin.service_finish:
+                self.rest(state, event.vehicle, event.t)
+        elif isinstance(event, VehicleUpdate):
+            if event.vehicle in state.vehicles and (event.on_duty is not None or event.location is not None):
+                self.rest(state, event.vehicle, event.t)
         elif isinstance(event, VehiclePosition | Observation) and event.location and state.evidence == "orders":
-            self.drive(state, event.vehicle, state.vehicles[event.vehicle].origin.location, event.location)
-        elif isinstance(event, ev.Step):
-            self.step(state, event, state.vehicles[event.vehicle])
+            self._drive(state, event.vehicle, event.location)
 
-    def drive(self, state: State, vehicle: str, start: str, end: str) -> None:
-        if start != end:
-            distance = state.problem.distance(vehicle, start, end)
-            self.distance += math.inf if distance is None else distance
+    def rest(self, state: State, vehicle: str, until: float) -> None:
+        time = self._idling.take(state, vehicle, until)
+        for sums in self.sums[vehicle]:
+            sums.idle_time += time
 
-    def step(self, state: State, event: ev.Step, status: VehicleStatus) -> None:
-        order = state.open.get(event.order)
-        if order is None:
-            return
-        self.used.add(event.vehicle)
+    def trip(self, vehicle: str, status: VehicleStatus, time: float, distance: float) -> None:
+        for sums in self.sums[vehicle]:
+            sums.moving += time
+            sums.distance += distance
+            if not status.load:
+                sums.empty_distance += distance
+
+    def _drive(self, state: State, vehicle: str, end: str, time: float = 0.0) -> None:
+        status = state.vehicles[vehicle]
+        start = status.origin.location
+        distance = 0.0 if start == end else state.problem.distance(vehicle, start, end)
+        self.trip(vehicle, status, time, math.inf if distance is None else distance)
+
+    def step(self, state: State, event: ev.Step, order: Order, status: VehicleStatus) -> None:
+        """`order` is open."""
+        boarded, hidden = state.picked_up_at.get(order.id), state.evidence == "orders"
         if type(event) is ev.OrderPickup:
             place, latest = order.pickup, order.latest_pickup
+            for sums in self.sums[event.vehicle]:
+                sums.pickups += 1
+            if boarded is None:
+                self.waits.add(order.id, event.t - order.release)
         else:
             place, latest = order.delivery, order.latest_delivery
-            if order.due is not None and event.t > order.due:
-                self.tardiness += event.t - order.due
+            for sums in self.sums[event.vehicle]:
+                sums.deliveries += 1
+                if order.due is not None and event.t > order.due:
+                    sums.tardiness += event.t - order.due
+            start = self._starts.before(state, event, order) if hidden else status.origin.service_start or 0.0
+            if boarded is not None:
+                self.rides.add(order.id, start - boarded)
         if latest is not None:
-            start, tolerance = status.origin.service_start or 0.0, state.tolerance
-            if self._timeline is not None:
-                start, tolerance = self._timeline.started(event.vehicle), self._timeline.tolerance
-            if start - latest > tolerance:
-                self.late += 1
-                self.lateness += start - latest
-        if state.evidence == "orders":
-            self.drive(state, event.vehicle, status.origin.location, event.location or place)
+            self._against_the_window(state, event.vehicle, latest)
+        if hidden:
+            self._drive(state, event.vehicle, event.location or place)
         if self.score is not None:
             self.score.step(event, order, status)
 
-    def marks(self, state: State, figures: dict[str, float | int | None]) -> dict[str, Mark]:
+    def _against_the_window(self, state: State, vehicle: str, latest: float) -> None:
+        start, tolerance = state.vehicles[vehicle].origin.service_start or 0.0, state.tolerance
+        if self._timeline is not None:
+            start, tolerance = self._timeline.started(vehicle), self._timeline.tolerance
+        if start - latest > tolerance:
+            for sums in self.sums[vehicle]:
+                sums.late_services += 1
+                sums.lateness += start - latest
+
+    def marks(self, state: State, figures: Figures) -> dict[str, Mark]:
         """The figures that the evidence does not give exactly."""
         marks: dict[str, Mark] = {}
         if state.evidence == "orders" or (self._timeline is not None and self._timeline.width):
@@ -78,33 +146,49 @@ class Metrics:
         if state.evidence == "orders":
             # It counts the direct way between stops, than which only a matrix or a network has a shorter one.
             straight = all(roads is None or roads.complete for roads in state.problem.roads.values())
-            marks["distance"] = "lower bound" if straight else "estimate"
+            marks["distance"] = marks["empty_distance"] = "lower bound" if straight else "estimate"
             marks |= dict.fromkeys(self.score.totals(state, figures) if self.score else (), "estimate")
+        if self._starts.estimated:
+            marks |= dict.fromkeys(("ride_mean", "ride_p95", "ride_max"), "estimate")
         return {name: mark for name, mark in marks.items() if figures.get(name) is not None}
 
-    def totals(self, state: State, *, moves: bool) -> dict[str, float | int | None]:
-        """Without `moves`, the log does not show what the vehicles did."""
+    def totals(self, state: State, *, moves: bool, requests: bool = True) -> Figures:
+        """Without `moves`, the log does not show what the vehicles did, and without `requests` when orders came."""
         outcomes = list(state.closed.values())
-        timed = moves and state.evidence != "orders"
-        stated = any(roads is not None and roads.distance is not None for roads in state.problem.roads.values())
-        figures: dict[str, float | int | None] = {
+        sums = self._shown(state, self._fleet, state.vehicles, moves=moves)
+        used = sum(bool(own.pickups or own.deliveries) for _, own in self.sums.values())
+        figures: Figures = {
             "orders": len(state.open) + len(outcomes) + state.unreleased,
             "delivered": outcomes.count("delivered"),
             "rejected": outcomes.count("rejected"),
             "cancelled": outcomes.count("cancelled"),
             "open": len(state.open),
             "vehicles": len(state.vehicles),
-            "vehicles_used": len(self.used) if moves else None,
+            "vehicles_used": used if moves else None,
             "decision_points": self.decisions if self.decisions or state.evidence == "full" else None,
-            "distance": self.distance if moves and stated and math.isfinite(self.distance) else None,
-            "moving": self.moving if timed else None,
-            "waiting": self.waiting if timed else None,
-            "service": self.service if timed else None,
-            "tardiness": self.tardiness if moves else None,
-            "late_services": self.late if moves else None,
-            "lateness": self.lateness if moves else None,
+            **{name: sums[name] for name in ("distance", "moving", "waiting", "service")},
+            **{name: sums[name] for name in ("tardiness", "late_services", "lateness")},
             "end_time": state.t,
         }
         if self.score is not None and moves:
             figures |= self.score.totals(state, figures)
+        figures |= (self.waits if moves and requests else Durations()).figures("wait")
+        figures |= (self.rides if moves else Durations()).figures("ride")
+        return figures | {name: sums[name] for name in ("empty_distance", "idle_time")}
+
+    def of_vehicles(self, state: State, *, moves: bool) -> dict[str, Figures]:
+        """Each vehicle's share of the sums in `totals`."""
+        return {each: self._shown(state, self.sums[each][1], [each], moves=moves) for each in state.vehicles}
+
+    def _shown(self, state: State, sums: Sums, vehicles: Collection[str], *, moves: bool) -> Figures:
+        """The sums of some vehicles if the log ends here, with None for what it does not show."""
+        figures: Figures = asdict(sums)
+        if not moves:
+            return dict.fromkeys(figures)
+        figures["idle_time"] = sums.idle_time + sum(self._idling.so_far(state, each, state.t) for each in vehicles)
+        if state.evidence == "orders":
+            figures |= dict.fromkeys(_NEED_MOVEMENTS)
+        stated = any((roads := state.problem.roads[each]) and roads.distance is not None for each in vehicles)
+        if not stated or not math.isfinite(sums.distance):
+            figures |= {"distance": None, "empty_distance": None}
         return figures

@@ -4,9 +4,11 @@ import csv
 import json
 import os
 import signal
+import sqlite3
 import subprocess
 import sys
 import time
+from contextlib import closing
 from pathlib import Path
 from statistics import fmean
 from xml.etree import ElementTree
@@ -227,3 +229,13 @@ def test_a_folder_of_logs_is_checked_on_dask(cli, cluster):
     folder_of_logs()
     remote, local = cli("validate", "logs", "--json", "--scheduler", cluster[0]), cli("validate", "logs", "--json")
     assert (remote.code, remote.out) == (local.code, local.out) and remote.out.count("\n") == 4
+
+
+def test_runs_that_were_stored_without_the_newer_metrics_still_enter_their_means(cli):
+    path = study("greedy", seeds=2, more='metrics = ["wait_p95", "ride_max", "empty_distance", "idle_time"]')
+    rows = cli("experiment", path, "--json").json["table"]
+    assert [row["runs"] for row in rows] == [2] * 4
+    assert rows[0]["mean"] == fmean(dvrp.validate(f"s/a/greedy/{seed}").metrics["wait_p95"] for seed in range(2))
+    with closing(sqlite3.connect("dvrp.db")) as store, store:
+        store.execute("UPDATE verdicts SET report = json_remove(report, '$.metrics.wait_p95') WHERE id = 1")
+    assert cli("experiment", path, "--json").json["table"] == rows

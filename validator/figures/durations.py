@@ -1,0 +1,36 @@
+"""One duration of each order, such as its wait, and the figures that sum them up."""
+
+import math
+from array import array
+
+from .scores import Figures
+
+
+class Durations:
+    """Sixteen bytes for each order, since an exact percentile needs every value."""
+
+    def __init__(self) -> None:
+        self._orders: list[str] = []
+        self._values = array("d")
+
+    def add(self, order: str, duration: float) -> None:
+        """Only a faulty log, or what the tolerance forgives, gives one below zero."""
+        self._orders.append(order)
+        self._values.append(duration if duration > 0.0 else 0.0)
+
+    def by_order(self) -> dict[str, float]:
+        return dict(zip(self._orders, self._values, strict=True))
+
+    def figures(self, name: str) -> Figures:
+        values = sorted(self._values)
+        return {
+            f"{name}_mean": math.fsum(values) / len(values) if values else None,
+            f"{name}_p95": _percentile(values, 95) if values else None,
+            f"{name}_max": values[-1] if values else None,
+        }
+
+
+def _percentile(ascending: list[float], percent: int) -> float:
+    """Linear between the two nearest values, as in NumPy and pandas."""
+    below, rest = divmod((len(ascending) - 1) * percent, 100)
+    return ascending[below] + (ascending[below + 1] - ascending[below]) * rest / 100 if rest else ascending[below]
