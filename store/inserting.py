@@ -8,9 +8,8 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from dvrp_model import Instance, Order
-
 from . import schema
+from .roster import Rows
 from .staging import storable
 
 #: Rows in one statement. Older SQLite takes no more than 999 values.
@@ -41,14 +40,9 @@ def _clean(rows: Iterable[tuple[Any, ...]]) -> list[tuple[Any, ...]]:
     ]
 
 
-def insert_instance(connection: sa.Connection, run: int, instance: Instance, more: Iterable[Order]) -> None:
-    orders = {order.id: order for order in (*more, *instance.orders)}.values()
-    insert(connection, schema.locations, run, _clean((p.id, p.x, p.y, p.docks) for p in instance.locations))
-    insert(
-        connection, schema.vehicles, run, _clean((v.id, v.location, v.loading, v.capacity) for v in instance.vehicles)
-    )
-    rows = ((o.id, o.pickup, o.delivery, o.group, o.release, o.due, o.quantity) for o in orders)
-    insert(connection, schema.orders, run, _clean(rows))
+def insert_roster(connection: sa.Connection, run: int, tables: dict[str, Rows]) -> None:
+    for name, rows in tables.items():
+        insert(connection, schema.metadata.tables[name], run, _clean(rows))
 
 
 def insert_verdict(connection: sa.Connection, run: int, report: dict[str, Any], version: str) -> None:

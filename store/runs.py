@@ -92,9 +92,10 @@ class Store:
             "seed": None if origin.seed is None else str(origin.seed),  # any size
         }
         values = {key: storable(value) if isinstance(value, str) else value for key, value in values.items()}
+        roster = recording.roster.tables(log.header, recording.bodies())
         with self.db.writing() as connection:
             name, run = self._claim(connection, storable(name), values, fresh)
-            inserting.insert_instance(connection, run, log.header.instance, recording.orders.values())
+            inserting.insert_roster(connection, run, roster)
             for table, some in recording.rows():
                 inserting.insert(connection, schema.metadata.tables[table], run, some)
             inserting.insert_verdict(connection, run, report, origin.version)

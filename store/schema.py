@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sqlalchemy import Boolean, Column, Double, ForeignKey, Integer, MetaData, Table, Text
+from sqlalchemy import Boolean, Column, Double, ForeignKey, Integer, MetaData, Table, Text, true
 
 metadata = MetaData()
 
@@ -44,7 +44,8 @@ locations = Table(
     metadata,
     _of("run"),
     Column("id", Text, primary_key=True),
-    *_columns(Double, "x", "y", "docks"),
+    *_columns(Double, "x", "y", "docks", "parking_time", "docking_time"),
+    Column("listed", Boolean, nullable=False, server_default=true()),
 )
 vehicles = Table(
     "vehicles",
@@ -53,6 +54,8 @@ vehicles = Table(
     Column("id", Text, primary_key=True),
     *_columns(Text, "location", "loading"),
     Column("capacity", Double),
+    Column("end_location", Text),
+    *_columns(Double, "max_duration", "max_driving", "max_distance", "parking_time", "docking_time", "joined"),
 )
 orders = Table(
     "orders",
@@ -60,7 +63,18 @@ orders = Table(
     _of("run"),
     Column("id", Text, primary_key=True),
     *_columns(Text, "pickup", "delivery", "group_id"),
-    *_columns(Double, "release", "due", "quantity"),
+    *_columns(Double, "release", "due", "quantity", "max_ride"),
+    Column("starts_on", Text),
+)
+order_changes = Table(
+    "order_changes",
+    metadata,
+    _of("run"),
+    Column("step", Integer, primary_key=True),
+    Column("field", Text, primary_key=True),
+    Column("t", Double, nullable=False),
+    Column("order_id", Text, nullable=False),
+    *_columns(Text, "old_value", "new_value"),
 )
 snapshots = Table(
     "snapshots",

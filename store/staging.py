@@ -12,11 +12,11 @@ from typing import Any
 
 import msgspec
 
-from dvrp_model import Order, OrderRequest
 from dvrp_model.partial.log import Batch
 from dvrp_model.partial.records import EVENT_TYPES
 
 from .connection import StoreError
+from .roster import Roster
 
 _NAMES = {kind: name for name, kind in EVENT_TYPES.items()}
 
@@ -29,7 +29,7 @@ def storable(text: str) -> str:
 class Recording:
     def __init__(self) -> None:
         self.events = 0
-        self.orders: dict[str, Order] = {}  # those that only their request defines
+        self.roster = Roster()
         self._file = tempfile.TemporaryFile()  # noqa: SIM115
 
     def add(self, batch: Batch) -> None:
@@ -40,15 +40,13 @@ class Recording:
             [getattr(event, "order", None) for event in events],
             [getattr(event, "location", None) or getattr(event, "to", None) for event in events],
         ]
+        self.roster.note(events, places=names[2])
         if b"\\u0000" in b"".join(bodies):
             names = [[each and storable(each) for each in column] for column in names]
         files = [each and storable(each) for each in batch.files] if batch.files else repeat(None)
         times, kinds = [event.t for event in events], [_NAMES[type(event)] for event in events]
         texts = map(bytes.decode, map(bytes.strip, bodies))
         self._write("events", list(zip(count(self.events + 1), files, batch.lines, times, kinds, *names, texts)))
-        for event in events:
-            if type(event) is OrderRequest and event.details is not None:
-                self.orders.setdefault(event.order, event.details)
         self.events += len(events)
 
     def add_snapshot(self, step: int, reached: float, layout: str, state: str, closed: str) -> None:
@@ -76,13 +74,13 @@ class Recording:
         while size := int.from_bytes(self._file.read(8)):
             yield msgspec.msgpack.decode(self._file.read(size), type=tuple[str, list[tuple[Any, ...]]])
 
-    def __getstate__(self) -> tuple[int, dict[str, Order], bytes]:
+    def __getstate__(self) -> tuple[int, Roster, bytes]:
         """So that a worker can send its run to the process that has the store."""
         self._file.seek(0)
-        return self.events, self.orders, zlib.compress(self._file.read(), 1)
+        return self.events, self.roster, zlib.compress(self._file.read(), 1)
 
-    def __setstate__(self, state: tuple[int, dict[str, Order], bytes]) -> None:
-        self.events, self.orders, self._file = state[0], state[1], tempfile.TemporaryFile()  # noqa: SIM115
+    def __setstate__(self, state: tuple[int, Roster, bytes]) -> None:
+        self.events, self.roster, self._file = state[0], state[1], tempfile.TemporaryFile()  # noqa: SIM115
         self._file.write(zlib.decompress(state[2]))
 
     def close(self) -> None:
