@@ -4,6 +4,7 @@ from .advice import advice
 from .causes import causes, involved
 from .cutting import cut_down
 from .differences import Difference, first_decision, first_event
+from .faults import Fault
 from .histories import history, narrate, plan_text
 from .page import page
 from .snapshots import LAYOUT, Snapshots, restore
@@ -16,6 +17,7 @@ __all__ = [
     "PARTS",
     "VISIT_COLUMNS",
     "Difference",
+    "Fault",
     "Moment",
     "Snapshots",
     "advice",

@@ -4,17 +4,20 @@ from collections.abc import Iterator
 
 from msgspec.structs import replace
 
-from dvrp_model import Action, Route, State, Visit, check_action
+from dvrp_model import RULES, Action, Route, State, Visit, check_action
 from dvrp_model import events as ev
 from dvrp_model.due import NEVER, decision_due, opens, service_ready, step_time, vehicle_due
 from dvrp_model.partial.records import Event
 from dvrp_model.plans import route_without
 from dvrp_model.rules.decisions import describe
 from dvrp_model.rules.execution import PHASES
-from dvrp_model.state import WAITING
+from dvrp_model.state import EN_ROUTE, SERVING, WAITING
 from dvrp_model.values import dimensions, names, num, total
 
+from .change_advice import on_board, on_changes
+from .faults import Fault
 from .histories import plan_text
+from .limit_advice import on_limits
 
 _NEXT = {
     "idle": "a departure",
@@ -24,8 +27,15 @@ _NEXT = {
 }
 
 
-def advice(state: State, event: Event, rule: str, vehicle: str | None, order: str | None) -> list[str]:
-    """`state` is the one before the event."""
+def advice(fault: Fault) -> list[str]:
+    """Nothing for a rule that is not built in, of which nothing is known here."""
+    state, event, rule, vehicle, order = fault.state, fault.event, fault.rule, fault.vehicle, fault.order
+    if rule not in RULES:
+        return []
+    if found := list(on_limits(fault)) or list(on_changes(fault)):
+        return found
+    if event is None:
+        return list(_at_the_end(fault) if fault.at_the_end else _at_the_start(fault))
     found = list(_of_the_rule(state, event, rule, vehicle, order))
     if isinstance(event, ev.DecisionEnforcement) and rule not in ("decision-trigger", "missed-event"):
         now = state.copy()
@@ -42,6 +52,32 @@ def advice(state: State, event: Event, rule: str, vehicle: str | None, order: st
     ):
         found.append(f"What the model has next is {describe(due)}, at {num(due.t)}.")
     return found or ["The event has to be left out, or the instance changed to allow it."]
+
+
+def _at_the_start(fault: Fault) -> Iterator[str]:
+    state, vehicle = fault.state, fault.vehicle or ""
+    if fault.rule == "capacity":
+        yield (
+            f"Vehicle {vehicle} starts with {names(state.vehicles[vehicle].load)} on board. It needs a capacity of "
+            f"{on_board(state, vehicle)}, or some of them have to start on another vehicle or be picked up later."
+        )
+    elif fault.rule == "no-split":
+        yield "All items of a group that are on board at the start have to be in the `load` of one vehicle."
+    else:
+        yield "The instance has to start from another state."
+
+
+def _at_the_end(fault: Fault) -> Iterator[str]:
+    state, vehicle = fault.state, fault.vehicle or ""
+    status = state.vehicles.get(vehicle)
+    if status is not None and status.eta == NEVER:
+        yield f"Vehicle {vehicle} has to leave {status.origin.location} for a place to which there is a way."
+    elif status is not None and status.phase == EN_ROUTE and status.eta is not None:
+        yield f"The log has to have the arrival of {vehicle} at {status.destination}, at {num(status.eta)}."
+    elif status is not None and status.phase == SERVING:
+        yield f"The log has to have the next step of {vehicle}, or its finish, by the time that the message gives."
+    else:
+        yield "The event that the message names has to come before the log ends."
 
 
 def _of_the_rule(state: State, event: Event, rule: str, vehicle: str | None, name: str | None) -> Iterator[str]:
@@ -104,6 +140,8 @@ def _of_the_rule(state: State, event: Event, rule: str, vehicle: str | None, nam
         yield "One of the two statements is wrong, and the log does not show which."
     elif rule == "unknown-id":
         yield f"There are the vehicles {names(state.vehicles)} and the places {names(state.problem.locations)}."
+        if vehicle is not None and vehicle not in state.vehicles:
+            yield "A vehicle that joins needs a vehicle_update with its `details` first."
 
 
 def _repairs(state: State, action: Action, vehicle: str | None, name: str | None) -> Iterator[tuple[str, Action]]:

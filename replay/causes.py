@@ -1,22 +1,31 @@
 """The earlier events that led to a violation, from a graph of what enabled what."""
 
+from collections import deque
 from collections.abc import Iterable
 from typing import Any
 
+from dvrp_model import OrderUpdate, VehicleDiversion, VehiclePosition, VehicleUpdate
 from dvrp_model import events as ev
-from dvrp_model.partial.records import Event, Observation, Restatement
+from dvrp_model.partial.records import Observation, Restatement
 from dvrp_model.state import State
 
-from .histories import decides, planned_by, row
+from .faults import Fault
+from .histories import decides, first_row, only_restates, planned_by, row, starting_row
 from .walking import Moment
 
+Row = dict[str, Any]
 LONGEST = 12
+#: A vehicle's trips. Only order evidence shows them by its pickups and deliveries.
+_TRIPS = (ev.VehicleDeparture, VehicleDiversion, VehiclePosition, ev.OrderPickup, ev.OrderDelivery)
+_ADDS_UP: dict[str, tuple[type, ...]] = {
+    **dict.fromkeys(("ride-time", "return", "route-limit"), _TRIPS),
+    "battery": (Observation,),
+}
 
 
-def involved(
-    state: State, event: Event, vehicle: str | None, order: str | None, rule: str
-) -> tuple[list[str], list[str]]:
-    """The vehicles and orders that a violation is about, from the state before its event."""
+def involved(fault: Fault) -> tuple[list[str], list[str]]:
+    """The vehicles and orders that a violation is about."""
+    state, event, rule, vehicle, order = fault.state, fault.event, fault.rule, fault.vehicle, fault.order
     vehicles, orders = [vehicle], [order]
     status = state.vehicles.get(vehicle or "")
     if order is not None:
@@ -29,6 +38,10 @@ def involved(
         vehicles += state.queues.get(status.origin.location, ())
     if status is not None and rule in ("capacity", "loading-order", "one-bundle"):
         orders += status.load
+    if status is not None and rule == "no-split" and fault.step == 0:
+        shared = [each for each in state.groups.values() if not set(each.items).isdisjoint(status.load)]
+        orders += [item for each in shared for item in each.items]
+        vehicles += [state.carrier[item] for each in shared for item in each.items]
     if isinstance(event, ev.DecisionEnforcement):
         for name, route in event.action.routes.items():
             listed = [o for v in (route.origin, *route.next) if v is not None for o in (*v.pickups, *v.deliveries)]
@@ -38,44 +51,93 @@ def involved(
     return [v for v in dict.fromkeys(vehicles) if v is not None], [o for o in dict.fromkeys(orders) if o is not None]
 
 
-def causes(moments: Iterable[Moment], step: int, vehicles: list[str], orders: list[str]) -> list[dict[str, Any]]:
-    """The nearest ancestors of an event, and the event. The decisions that set its vehicles' plans are always in."""
+def causes(start: State, moments: Iterable[Moment], fault: Fault, vehicles: list[str], orders: list[str]) -> list[Row]:
+    """The nearest ancestors of a fault, and the fault. Its landmarks, and what set its vehicles' plans, come first."""
     import networkx as nx  # slow to load
 
+    step, orders = fault.step, orders[:4]
+    loaded = starting_row(start, () if step else vehicles, orders)
+    if step == 0:
+        return [(loaded or first_row(start)) | {"sets_plan": False}]
     graph: nx.DiGraph[int] = nx.DiGraph()
     last: dict[tuple[str, str], int] = {}
-    orders = orders[:4]
-    point: dict[str, Any] | None = None
-    previous: dict[str, Any] | None = None
+    landmarks = Landmarks(fault.rule, orders)
+    point: Row | None = None
+    previous: Row | None = None
     for moment in moments:
-        event, keys = moment.event, []
-        if isinstance(event, ev.DecisionEnforcement):
-            keys += [("plan", v) for v in moment.changed() if v in vehicles]
-            keys += [("order", o) for o in orders if decides(moment, o) or planned_by(moment, o)]
-        elif not isinstance(event, Observation | Restatement):
-            keys += [("vehicle", v) for v in vehicles if v == getattr(event, "vehicle", None)]
-            keys += [("order", o) for o in orders if o == getattr(event, "order", None)]
+        event, keys = moment.event, _threads(moment, fault.rule, vehicles, orders)
         parents = [last[key] for key in keys if key in last and key[0] != "plan"]
-        if moment.step == step:
+        offends = moment.step == step and not fault.at_the_end
+        if offends:
             parents = list(last.values())
             # What concerns no vehicle or order follows from the decision point or the event before it.
             for near in (point if isinstance(event, ev.DecisionEnforcement) else None, None if parents else previous):
                 if near is not None:
                     graph.add_node(near["step"], row=near)
                     parents.append(near["step"])
-        if keys or moment.step == step:
+        if keys or offends:
             graph.add_node(moment.step, row=row(moment, vehicles) | {"sets_plan": False})
             graph.add_edges_from((parent, moment.step) for parent in parents)
-        if moment.step == step:
+        if offends:
             break
+        if keys:
+            landmarks.see(moment)
         last |= dict.fromkeys(keys, moment.step)
         if isinstance(event, ev.DecisionPoint):
             point = row(moment, ()) | {"sets_plan": False}
         if moment.step == step - 1:
             previous = row(moment, ()) | {"sets_plan": False}
+        if moment.step == step:  # the end of the log stands after its last event
+            step += 1
+            graph.add_node(step, row=row(moment, ()) | {"event": "end", "text": "the log ends", "sets_plan": False})
+            graph.add_edges_from((parent, step) for parent in last.values())
+            break
     plans = [at for (kind, _), at in last.items() if kind == "plan"]
     for at in [step] if graph.nodes[step]["row"]["event"] == "decision_enforcement" else plans:
         graph.nodes[at]["row"]["sets_plan"] = True
     depth = nx.single_source_shortest_path_length(graph.reverse(copy=False), step, cutoff=3)
-    nearest = sorted(depth, key=lambda at: (at not in plans and at != step, depth[at], -at))[:LONGEST]
-    return [graph.nodes[at]["row"] for at in sorted(nearest)]
+    first = {step, *landmarks.steps(), *plans}
+    nearest = sorted(first.union(depth), key=lambda at: (at not in first, depth.get(at, 0), -at))
+    rows = [graph.nodes[at]["row"] for at in sorted([step, *[at for at in nearest if at != step][: LONGEST - 1]])]
+    return [loaded | {"sets_plan": False}, *rows] if loaded else rows
+
+
+def _threads(moment: Moment, rule: str, vehicles: list[str], orders: list[str]) -> list[tuple[str, str]]:
+    """Which of the plans, vehicles and orders an event concerns."""
+    event = moment.event
+    if isinstance(event, ev.DecisionEnforcement):
+        plans = [("plan", v) for v in moment.changed() if v in vehicles]
+        return plans + [("order", o) for o in orders if decides(moment, o) or planned_by(moment, o)]
+    if isinstance(event, Restatement) or (
+        isinstance(event, Observation) and (only_restates(event) or rule != "battery")
+    ):
+        return []
+    own = [("vehicle", v) for v in vehicles if v == getattr(event, "vehicle", None)]
+    return own + [("order", o) for o in orders if o == getattr(event, "order", None)]
+
+
+class Landmarks:
+    """Events that bear on a fault however long ago they were: updates, and what adds up to a limit."""
+
+    def __init__(self, rule: str, orders: list[str]) -> None:
+        self._rule, self._orders = rule, orders
+        self._updates: deque[int] = deque(maxlen=2)
+        self._began: int | None = None
+        self._since: deque[int] = deque(maxlen=5)
+
+    def see(self, moment: Moment) -> None:
+        event = moment.event
+        if isinstance(event, OrderUpdate | VehicleUpdate):
+            self._updates.append(moment.step)
+        elif self._rule == "ride-time" and isinstance(event, ev.OrderPickup) and event.order in self._orders:
+            self._began = moment.step
+            self._since.clear()
+        elif isinstance(event, _ADDS_UP.get(self._rule, ())) and (
+            moment.state.evidence == "orders" or not isinstance(event, ev.Step)
+        ):
+            self._since.append(moment.step)
+            if self._began is None and self._rule == "route-limit":
+                self._began = moment.step
+
+    def steps(self) -> list[int]:
+        return [*self._updates, *self._since, *([] if self._began is None else [self._began])]

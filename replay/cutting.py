@@ -6,7 +6,7 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from dvrp_model import Action, Instance, Matrix, Route
+from dvrp_model import Action, Instance, Matrix, OrderUpdate, Route, Vehicle, VehicleUpdate
 from dvrp_model import events as ev
 from dvrp_model.instance import Travel
 from dvrp_model.partial.log import Batch, Header
@@ -37,13 +37,19 @@ def cut_down(
 def _attempts(
     header: Header, events: Sequence[Event], step: int, vehicles: list[str], orders: list[str]
 ) -> Iterator[Trace]:
+    if step == 0:  # the initial state needs no event
+        for kept in (set(orders), {order.id for order in header.instance.orders}):
+            yield _restricted(header, [], vehicles, kept, {}, step, 0)
+        yield header, []
+        return
     offending = events[step - 1]
     vehicles = list(dict.fromkeys([*vehicles, *filter(None, [getattr(offending, "vehicle", None)])]))
     orders = [*orders, *filter(None, [getattr(offending, "order", None)])]
     # A vehicle's past before it was last idle, empty and without a plan does not matter.
     rests: dict[str, tuple[int, str]] = {}
-    handled: dict[str, set[str]] = {vehicle: set() for vehicle in vehicles}
-    ever: set[str] = set()
+    loads = {vehicle.id: vehicle.load for vehicle in header.instance.vehicles}
+    handled = {vehicle: set(loads.get(vehicle, ())) for vehicle in vehicles}
+    ever = set[str]().union(*handled.values())
     for moment in walk(header, [Batch(events[:step], range(step))]):
         for vehicle in handled.keys() & moment.before.keys():
             status = moment.state.vehicles[vehicle]
@@ -54,10 +60,17 @@ def _attempts(
                 rests[vehicle], handled[vehicle] = (moment.step, status.origin.location), set()
     # Some faults come to light only when the clock moves on.
     later = next((index + 1 for index in range(step, len(events)) if events[index].t != offending.t), len(events))
-    scopes = [(set(orders), rests), (set(orders).union(*handled.values()), rests), (ever.union(orders), {})]
+    scopes = [(set(orders), rests), (set(orders).union(*handled.values()), rests)]
+    # A limit on a route counts all of it, but only order evidence needs the orders to show it.
+    scopes += [(set(orders), {})] * bool(rests) + [(ever.union(orders), {})]
     for (kept, since), end, loose in product(scopes, (step, later), (2, 1, 0)):
         yield _restricted(header, events[:end], vehicles, kept, since, step, loose)
-    yield header, list(events[:later])
+    # An order that is closed no longer tells which vehicle has served it.
+    servers = [e.vehicle for e in events[:step] if isinstance(e, ev.Step) and e.order in orders]
+    if more := [vehicle for vehicle in dict.fromkeys(servers) if vehicle not in vehicles]:
+        yield from _attempts(header, events, step, vehicles + more, orders)
+    else:
+        yield header, list(events[:later])
 
 
 def _restricted(
@@ -99,13 +112,40 @@ def _restricted(
         needed |= isinstance(event, ev.OrderCancellation | ev.OrderPostponementExpiration)
         kept.append(event)
     instance = header.instance
-    fleet = [replace(v, location=since[v.id][1]) if v.id in since else v for v in instance.vehicles if v.id in vehicles]
     instance = replace(
-        instance, vehicles=tuple(fleet), orders=tuple(o for o in instance.orders if o.id in orders), objective=None
+        instance,
+        vehicles=tuple(_fleet(instance, events, vehicles, orders, since)),
+        orders=tuple(order for order in instance.orders if order.id in orders),
+        objective=None,
+        updates=(),  # a trace does not owe them
     )
     if loose:
         instance = replace(instance, decisions=None, timing="at_least" if loose == 2 else instance.timing)
-    return replace(header, instance=_with_places(instance, _places(instance, kept)), notes=(), reported={}), kept
+    instance, kept = _with_places(instance, kept, _places(instance, kept))
+    return replace(header, instance=instance, notes=(), reported={}), kept
+
+
+def _fleet(
+    instance: Instance,
+    events: Sequence[Event],
+    vehicles: list[str],
+    orders: set[str],
+    since: dict[str, tuple[int, str]],
+) -> Iterator[Vehicle]:
+    """A vehicle whose past is cut off starts where it then rests, even if it has joined."""
+    listed = {vehicle.id: vehicle for vehicle in instance.vehicles}
+    for vehicle in _joining(events):
+        if vehicle.id in since:
+            listed.setdefault(vehicle.id, vehicle)
+    for name, vehicle in listed.items():
+        if name in since:
+            yield replace(vehicle, location=since[name][1], load=())
+        elif name in vehicles:
+            yield replace(vehicle, load=tuple(order for order in vehicle.load if order in orders))
+
+
+def _joining(events: Sequence[Event]) -> Iterator[Vehicle]:
+    return (event.details for event in events if isinstance(event, VehicleUpdate) and event.details is not None)
 
 
 def _action(action: Action, vehicles: Collection[str], orders: set[str]) -> Action:
@@ -125,20 +165,22 @@ def _action(action: Action, vehicles: Collection[str], orders: set[str]) -> Acti
 
 
 def _places(instance: Instance, events: list[Event]) -> set[str | None]:
-    places: set[str | None] = {vehicle.location for vehicle in instance.vehicles}
+    places = {place for v in (*instance.vehicles, *_joining(events)) for place in (v.location, v.end_location)}
     places.update(place.id for place in instance.locations if place.depot)
     for order in (*instance.orders, *(e.details for e in events if isinstance(e, ev.OrderRequest) and e.details)):
         places |= {order.pickup, order.delivery}
     for event in events:
         places |= {getattr(event, "location", None), getattr(event, "to", None)}
-        if isinstance(event, ev.DecisionEnforcement):
+        if isinstance(event, OrderUpdate):
+            places |= {event.changes.pickup or None, event.changes.delivery or None}
+        elif isinstance(event, ev.DecisionEnforcement):
             places.update(
                 v.location for r in event.action.routes.values() for v in (r.origin, *r.next) if v is not None
             )
     return places
 
 
-def _with_places(instance: Instance, places: set[str | None]) -> Instance:
+def _with_places(instance: Instance, events: list[Event], places: set[str | None]) -> tuple[Instance, list[Event]]:
     ids = [place.id for place in instance.locations]
 
     def table(given: Any) -> Any:
@@ -157,9 +199,15 @@ def _with_places(instance: Instance, places: set[str | None]) -> Instance:
             else travel
         )
 
-    return replace(
+    def joins(event: Event) -> Event:
+        if not isinstance(event, VehicleUpdate) or event.details is None:
+            return event
+        return replace(event, details=replace(event.details, travel=cut(event.details.travel)))
+
+    smaller = replace(
         instance,
         locations=tuple(place for place in instance.locations if place.id in places),
         vehicles=tuple(replace(vehicle, travel=cut(vehicle.travel)) for vehicle in instance.vehicles),
         travel=cut(instance.travel),
     )
+    return smaller, list(map(joins, events))

@@ -4,11 +4,15 @@ from collections.abc import Iterable, Iterator
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
+from msgspec.structs import replace
+
+from dvrp_model import OrderUpdate, VehicleDiversion, VehicleUpdate
 from dvrp_model import events as ev
 from dvrp_model.partial.records import OrderRejection
-from dvrp_model.values import EVIDENCE, Evidence
+from dvrp_model.travel.points import as_point
+from dvrp_model.values import EVIDENCE, TOLERANCE, Evidence
 
-from .histories import row
+from .histories import new_values, row
 from .walking import Moment
 
 Row = dict[str, Any]
@@ -17,6 +21,8 @@ _SHOWN_FROM: dict[type, Evidence] = {
         (ev.OrderRequest, ev.OrderCancellation, OrderRejection, ev.OrderPickup, ev.OrderDelivery), "orders"
     ),
     **dict.fromkeys((ev.VehicleDeparture, ev.VehicleArrival, ev.ServiceStart, ev.ServiceFinish), "execution"),
+    **dict.fromkeys((OrderUpdate, VehicleUpdate), "orders"),
+    VehicleDiversion: "execution",
     **dict.fromkeys((ev.DecisionPoint, ev.DecisionEnforcement), "full"),
 }
 
@@ -40,10 +46,37 @@ def _effect(moment: Moment) -> tuple[Any, ...]:
     action, plans = moment.event.action, []
     for vehicle in sorted(moment.changed()):
         status = moment.state.vehicles[vehicle]
-        visits = [(v.location, v.pickups, v.deliveries, v.earliest_start) for v in status.next]
+        visits = [(_place(v.location), v.pickups, v.deliveries, v.earliest_start) for v in status.next]
         plans.append((vehicle, status.to_pick_up, status.to_deliver, visits))
     unknown = sorted(action.routes.keys() - moment.before.keys())
     return sorted(moment.accepted), sorted(action.reject), sorted(action.postpone.items()), plans, unknown
+
+
+def _place(name: str | None) -> str | complex | None:
+    """A point as a number, so that the noise of floating point in a computed one makes no difference."""
+    point = as_point(name or "")
+    return name if point is None else complex(*point)
+
+
+def _details(moment: Moment) -> Any:
+    """What an event says beside its time, its vehicle and its order."""
+    event = moment.event
+    if isinstance(event, OrderUpdate):
+        changes = new_values(moment, event).items()
+        return [(key, _place(value) if key in ("pickup", "delivery") else value) for key, value in changes]
+    if isinstance(event, VehicleUpdate):
+        return (
+            event.capacity,
+            event.on_duty,
+            _place(event.location),
+            event.details and replace(event.details, meta=None),
+        )
+    if isinstance(event, VehicleDiversion):
+        return _place(event.location), _place(event.to)
+    place = getattr(event, "to", None) or getattr(event, "location", None)
+    if place is None and (status := moment.state.vehicles.get(getattr(event, "vehicle", ""))):
+        place = status.destination if isinstance(event, ev.VehicleDeparture) else status.origin.location
+    return _place(place)
 
 
 def _facts(moments: Iterable[Moment], evidence: Evidence) -> Iterator[Fact]:
@@ -67,19 +100,17 @@ def _facts(moments: Iterable[Moment], evidence: Evidence) -> Iterator[Fact]:
             )
             continue
         vehicle, order = getattr(event, "vehicle", None), getattr(event, "order", None)
-        status, place = (
-            moment.state.vehicles.get(vehicle or ""),
-            getattr(event, "to", None) or getattr(event, "location", None),
-        )
-        if place is None and status is not None:
-            place = status.destination if isinstance(event, ev.VehicleDeparture) else status.origin.location
         threads = tuple(f"{kind} {name}" for kind, name in (("vehicle", vehicle), ("order", order)) if name is not None)
-        yield Fact(t=event.t, threads=threads, content=(event.event, vehicle, order, place), row=row(moment, ()))
+        yield Fact(
+            t=event.t, threads=threads, content=(event.event, vehicle, order, _details(moment)), row=row(moment, ())
+        )
 
 
 def _same(a: Any, b: Any, tolerance: float) -> bool:
     if isinstance(a, float) and isinstance(b, float):
         return abs(a - b) <= tolerance
+    if isinstance(a, complex) and isinstance(b, complex):  # the tolerance is one of times
+        return abs(a - b) <= TOLERANCE
     if isinstance(a, tuple | list) and isinstance(b, tuple | list):
         return len(a) == len(b) and all(_same(x, y, tolerance) for x, y in zip(a, b, strict=True))
     return bool(a == b)

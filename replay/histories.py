@@ -1,12 +1,14 @@
 """Events in words, and the history of one vehicle or order."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any
 
-from dvrp_model import Visit
+from dvrp_model import State, Visit
 from dvrp_model import events as ev
 from dvrp_model.extensions.events import OrderUpdate, VehicleDiversion, VehicleUpdate
+from dvrp_model.extensions.transition import changed_fields
 from dvrp_model.partial.records import (
+    Event,
     Observation,
     OrderAssignment,
     OrderRejection,
@@ -14,7 +16,7 @@ from dvrp_model.partial.records import (
     StateSnapshot,
     VehiclePosition,
 )
-from dvrp_model.values import names, num
+from dvrp_model.values import dimensions, names, num
 
 from .walking import Moment
 
@@ -32,9 +34,7 @@ _WORDS: dict[type, str] = {
     ev.ServiceFinish: "{vehicle} finishes service at {place}",
     ev.DeparturePostponementExpiration: "the postponed departure of {vehicle} is due",
     VehicleDiversion: "{vehicle} turns at {place} for {to}",
-    OrderUpdate: "{order} is updated",
     VehiclePosition: "{vehicle} is at {place}",
-    VehicleUpdate: "the capacity or shift of {vehicle} changes",
     ev.DecisionPoint: "decision point",
     Observation: "the log states the place or load of {vehicle}",
     StateSnapshot: "the log states all vehicles",
@@ -65,11 +65,54 @@ def narrate(moment: Moment, vehicles: Iterable[str] | None = None) -> str:
         return f"decision: {'; '.join(parts) or 'no change'}"
     if isinstance(event, Restatement):
         return f"the log states twice: {event.subject}"
+    if isinstance(event, OrderUpdate):
+        return _order_update(moment, event)
+    if isinstance(event, VehicleUpdate):
+        return _vehicle_update(moment, event)
+    if isinstance(event, Observation) and event.charge is not None:
+        return f"{event.vehicle} has a charge of {num(event.charge)}" + (
+            f" at {event.location}" if event.location else ""
+        )
     vehicle = getattr(event, "vehicle", "")
     status = moment.state.vehicles.get(vehicle)
     place = getattr(event, "location", None) or (status.origin.location if status else "?")
     to = getattr(event, "to", None) or (status.destination if status else "?")
     return _WORDS[type(event)].format(vehicle=vehicle, order=getattr(event, "order", ""), place=place, to=to)
+
+
+def value_text(value: object) -> str:
+    """A field of an order or a vehicle."""
+    if isinstance(value, dict | tuple):
+        return " and ".join(f"{num(amount)} {name}".strip() for name, amount in dimensions(value).items()) or "0"
+    return "none" if value is None else num(value) if isinstance(value, int | float) else str(value)
+
+
+def new_values(moment: Moment, event: OrderUpdate) -> dict[str, Any]:
+    """What an update changes, but for `meta`. Of one that the state passes over, what it states."""
+    stated = event.changes.stated()
+    keys = stated if moment.order is None else changed_fields(moment.order, event)
+    return {key: value for key, value in stated.items() if key in keys and key != "meta"}
+
+
+def _order_update(moment: Moment, event: OrderUpdate) -> str:
+    parts = []
+    for key, value in new_values(moment, event).items():
+        was = "" if moment.order is None else f" from {value_text(getattr(moment.order, key))}"
+        parts.append(f"{key}{was} to {value_text(value)}")
+    return f"{event.order} is updated" + (f": {', '.join(parts)}" if parts else "")
+
+
+def _vehicle_update(moment: Moment, event: VehicleUpdate) -> str:
+    parts = []
+    if event.details is not None:
+        parts.append(f"joins{'' if moment.joined() else ' again'} at {event.location or event.details.location}")
+    elif event.location is not None:
+        parts.append(f"is now at {event.location}")
+    if event.on_duty is not None:
+        parts.append("comes on duty" if event.on_duty else "goes off duty")
+    if event.capacity is not None:
+        parts.append(f"gets the capacity {value_text(event.capacity)}")
+    return f"{event.vehicle} {' and '.join(parts) or 'is updated'}"
 
 
 def planned_by(moment: Moment, order: str) -> list[str]:
@@ -87,8 +130,17 @@ def decides(moment: Moment, order: str) -> bool:
     )
 
 
-def history(moments: Iterable[Moment], vehicle: str | None, order: str | None) -> Iterator[dict[str, Any]]:
+def only_restates(event: Event) -> bool:
+    """An observation says what the other events imply, unless it has a charge."""
+    return isinstance(event, Observation) and event.charge is None
+
+
+def history(
+    start: State, moments: Iterable[Moment], vehicle: str | None, order: str | None
+) -> Iterator[dict[str, Any]]:
     """With both, the events of either."""
+    if loaded := starting_row(start, [vehicle], [order]):
+        yield loaded
     for moment in moments:
         event, shown = moment.event, []
         if isinstance(event, ev.DecisionEnforcement):
@@ -99,8 +151,24 @@ def history(moments: Iterable[Moment], vehicle: str | None, order: str | None) -
             concerned = any(
                 name is not None and name == wanted for name, wanted in zip(named, (vehicle, order), strict=True)
             )
-        if concerned and not isinstance(event, Observation):
+        if concerned and not only_restates(event):
             yield row(moment, dict.fromkeys(shown))
+
+
+def starting_row(
+    start: State, vehicles: Collection[str | None], orders: Collection[str | None]
+) -> dict[str, Any] | None:
+    """The starting loads of some vehicles, and those that hold some orders, as step 0. The header states them."""
+    loads = [
+        f"{vehicle} starts at {status.origin.location} with {names(status.load, 8)} on board"
+        for vehicle, status in start.vehicles.items()
+        if status.load and (vehicle in vehicles or any(order in orders for order in status.load))
+    ]
+    return (first_row(start) | {"text": "; ".join(loads)}) if loads else None
+
+
+def first_row(start: State) -> dict[str, Any]:
+    return {"step": 0, "file": None, "line": 1, "t": start.t, "event": "start", "text": "the run starts"}
 
 
 def row(moment: Moment, vehicles: Iterable[str]) -> dict[str, Any]:

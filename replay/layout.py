@@ -1,7 +1,7 @@
 """Where to draw each place: by its coordinates, or so that distances on the map follow the travel times."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from random import Random
 
 from dvrp_model import Haversine
@@ -13,10 +13,11 @@ ROUNDS = 40
 
 def layout(problem: Problem, places: Sequence[str], trips: dict[tuple[str, str], float]) -> tuple[list[Point], bool]:
     """`trips` are the shortest times seen in the run. Returns the points, and whether they are coordinates."""
-    known = {p.id: (p.x, p.y) for p in problem.locations.values() if p.x is not None and p.y is not None}
+    sites = (*problem.locations.values(), *filter(None, map(problem.locations.get, places)))  # points too
+    known = {p.id: (p.x, p.y) for p in sites if p.x is not None and p.y is not None}
     if len(known) > len(places) / 2:
         points = [known[place] for place in places if place in known] or list(known.values())
-        middle = sum(x for x, _ in points) / len(points), sum(y for _, y in points) / len(points)
+        middle, known = _middle(points), known | _among_neighbours(known, trips)
         narrow = math.cos(math.radians(middle[1])) if isinstance(problem.instance.travel, Haversine) else 1.0
         return [(x * narrow, y) for x, y in (known.get(place, middle) for place in places)], True
     draw, index = Random(0), {place: number for number, place in enumerate(places)}
@@ -27,6 +28,20 @@ def layout(problem: Problem, places: Sequence[str], trips: dict[tuple[str, str],
                 times[start, end] = problem.travel_time(vehicle, start, end, 0.0) or times.get((start, end), 0.0)
     springs = [(index[a], index[b], time) for (a, b), time in times.items() if a != b and 0 < time < math.inf]
     return _relaxed(len(places), springs, draw), False
+
+
+def _middle(points: list[Point]) -> Point:
+    return sum(x for x, _ in points) / len(points), sum(y for _, y in points) / len(points)
+
+
+def _among_neighbours(known: dict[str, Point], trips: Iterable[tuple[str, str]]) -> dict[str, Point]:
+    """For places without coordinates, such as a junction where a vehicle turns."""
+    neighbours: dict[str, list[Point]] = {}
+    for way in trips:
+        for place, other in (way, way[::-1]):
+            if place not in known and other in known:
+                neighbours.setdefault(place, []).append(known[other])
+    return {place: _middle(points) for place, points in neighbours.items() if len(set(points)) > 1}
 
 
 def _relaxed(count: int, springs: list[tuple[int, int, float]], draw: Random) -> list[Point]:

@@ -4,18 +4,19 @@ import base64
 import hashlib
 import math
 from collections.abc import Hashable, Iterable
-from itertools import pairwise
+from itertools import groupby, pairwise
 from pathlib import Path
 from typing import Any
 
 import msgspec
+from msgspec import Struct
 
-from dvrp_model import VehicleStatus, Visit
+from dvrp_model import OrderUpdate, VehicleDiversion, VehicleUpdate, Visit
 from dvrp_model import events as ev
 from dvrp_model.partial.log import Header
 from dvrp_model.partial.records import StateSnapshot
 from dvrp_model.state import State
-from dvrp_model.values import total
+from dvrp_model.values import Quantity, total
 
 from .histories import narrate
 from .layout import layout
@@ -33,33 +34,58 @@ class Numbering(dict[Hashable, int]):
         return self[key]
 
 
+class Leg(Struct, array_like=True, kw_only=True):
+    """A vehicle from one of its changes to the next. Places, lists and visits are given by their numbers."""
+
+    step: int
+    t: float
+    phase: str
+    place: int
+    heading: int | None
+    load: int
+    amount: float
+    capacity: Quantity | None
+    todo: int
+    plan: int
+    off_duty: bool
+    turned: bool  # whether it begins with a turn
+    reaches: int | None = None  # where the trip really ends, which for one that is diverted is not its heading
+    arrives: float | None = None
+
+
 class Film:
-    """Each vehicle's and each order's changes, by step. `viewer/data.js` names the columns."""
+    """Each vehicle's and each order's changes, by step. `viewer/data.js` reads them."""
 
     def __init__(self, start: State) -> None:
         self.problem, self.evidence = start.problem, start.evidence
         self.places, self.orders, self.lists, self.visits, self.files = (Numbering() for _ in range(5))
-        self.tracks: dict[str, list[list[Any]]] = {vehicle: [] for vehicle in start.vehicles}
+        self.tracks: dict[str, list[Leg]] = {}
         self.lives: dict[int, list[list[Any]]] = {}
-        self.ends: dict[int, list[int]] = {}
+        self.updates: dict[int, list[int]] = {}
         self.events: list[list[Any]] = []
         self.reached = start.t
         self._plans: dict[str, tuple[tuple[Visit, ...], int]] = {}
-        for vehicle, status in start.vehicles.items():
-            self._vehicle(0, start, vehicle, status)
+        for vehicle in start.vehicles:
+            self._vehicle(0, start, vehicle)
+        for order in start.open:
+            self._order(0, start, order, {})
 
     def see(self, moment: Moment) -> None:
-        event, state = moment.event, moment.state
-        self.reached = max(self.reached, event.t)
+        event, state, changed = moment.event, moment.state, moment.changed()
+        self.reached, self.problem = max(self.reached, event.t), state.problem
         self.events.append([self.reached, moment.line, self.files[moment.file], narrate(moment)])
         touched = [getattr(event, "order", None), *moment.accepted, *getattr(event, "delivered", ())]
         if isinstance(event, ev.DecisionEnforcement):
             touched += [*event.action.reject, *event.action.postpone]
-        for vehicle in moment.changed():
-            status = state.vehicles[vehicle]
-            self._vehicle(moment.step, state, vehicle, status)
+        elif isinstance(event, VehicleUpdate) and event.vehicle in state.vehicles:
+            changed = [event.vehicle]
+        elif isinstance(event, OrderUpdate) and moment.order is not None:
+            self.updates.setdefault(self.orders[event.order], []).append(moment.step)
+            changed = list(moment.before)  # its carrier, whose load may weigh more or less
+        for vehicle in changed:
+            self._vehicle(moment.step, state, vehicle, turned=isinstance(event, VehicleDiversion))
             if isinstance(event, ev.DecisionEnforcement | StateSnapshot):
-                for each in (status, moment.before[vehicle]):
+                for each in (state.vehicles[vehicle], moment.before[vehicle]):
                     touched += [
                         *each.load,
                         *each.to_pick_up,
@@ -75,16 +101,27 @@ class Film:
     def _ids(self, orders: Iterable[str]) -> int:
         return self.lists[tuple(self.orders[order] for order in orders)]
 
-    def _vehicle(self, step: int, state: State, vehicle: str, status: VehicleStatus) -> None:
+    def _vehicle(self, step: int, state: State, vehicle: str, *, turned: bool = False) -> None:
+        status = state.vehicles[vehicle]
         if vehicle not in self._plans or self._plans[vehicle][0] is not status.next:
             visits = tuple(self._visit(v.location, v.pickups, v.deliveries, v.earliest_start) for v in status.next)
             self._plans[vehicle] = status.next, self.lists[visits]
-        amount = sum(total(order.quantity for name in status.load if (order := state.order(name))).values())
         place = status.origin.location
-        todo = self._visit(place, status.to_pick_up, status.to_deliver, None)
-        heading = None if status.destination is None else self.places[status.destination]
-        row = [step, self.reached, status.phase, self.places[place], heading, self._ids(status.load), amount, todo]
-        self.tracks[vehicle].append([*row, self._plans[vehicle][1], None])
+        leg = Leg(
+            step=step,
+            t=self.reached,
+            phase=status.phase,
+            place=self.places[place],
+            heading=None if status.destination is None else self.places[status.destination],
+            load=self._ids(status.load),
+            amount=sum(total(order.quantity for name in status.load if (order := state.order(name))).values()),
+            capacity=state.capacities[vehicle],
+            todo=self._visit(place, status.to_pick_up, status.to_deliver, None),
+            plan=self._plans[vehicle][1],
+            off_duty=vehicle in state.off_duty,
+            turned=turned,
+        )
+        self.tracks.setdefault(vehicle, []).append(leg)
 
     def _order(self, step: int, state: State, name: str, planned: dict[str, set[str]]) -> None:
         vehicle = state.carrier.get(name) or state.assigned.get(name)
@@ -100,29 +137,32 @@ class Film:
         else:
             standing, vehicle = "postponed" if name in state.postponed else "waiting", None
         life = self.lives.setdefault(self.orders[name], [])
-        if not life or life[-1][1:] != [standing, vehicle]:
-            life.append([step, standing, vehicle])
-        if order := state.order(name):
-            self.ends.setdefault(self.orders[name], [self.places[order.pickup], self.places[order.delivery]])
+        ends = life[-1][3] if life else None  # a closed order keeps its last places
+        if order := state.open.get(name) or (None if life else state.order(name)):
+            ends = [self.places[order.pickup], self.places[order.delivery]]
+        if not life or life[-1][1:] != [standing, vehicle, ends]:
+            life.append([step, standing, vehicle, ends])
 
     def trips(self) -> dict[tuple[str, str], float]:
-        """Give each row on the road the time at which the run has it arrive, and return the quickest trips."""
+        """Give each leg on the road the place and time at which the run has it end, and return the quickest trips."""
         names, quickest = list(self.places), dict[tuple[Any, Any], float]()
         for track in self.tracks.values():
-            arrives = None
-            for later, row in pairwise(reversed(track)):
+            reaches = arrives = None
+            for later, leg in pairwise(reversed(track)):
                 if self.evidence == "orders":  # which shows only that it got from one place to the next
-                    row[2], row[4] = ("between", later[3]) if row[3] != later[3] else ("stopped", None)
-                if later[2] != "en_route":
-                    arrives = later[1]
-                if row[4] is not None and arrives is not None:
-                    row[9] = arrives
-                    way = names[row[3]], names[row[4]]
-                    quickest[way] = (
-                        min(quickest.get(way, math.inf), arrives - row[1]) if later[3] == row[4] else math.inf
-                    )
+                    leg.phase, leg.heading = ("between", later.place) if leg.place != later.place else ("stopped", None)
+                if later.phase != "en_route" or later.turned:
+                    reaches, arrives = later.place, later.t
+                if leg.heading is not None and reaches is not None and arrives is not None:
+                    leg.reaches, leg.arrives = reaches, arrives
             if self.evidence == "orders":
-                track[-1][2] = "stopped"
+                track[-1].phase = "stopped"
+            # A new plan cuts a trip into several legs, of which only the first has its whole time.
+            for _, legs in groupby(track, key=lambda leg: (leg.place, leg.reaches, leg.arrives)):
+                leg = next(legs)
+                if leg.reaches is not None and leg.arrives is not None:
+                    way = names[leg.place], names[leg.reaches]
+                    quickest[way] = min(quickest.get(way, math.inf), leg.arrives - leg.t)
         return quickest
 
 
@@ -134,19 +174,26 @@ def page(header: Header, moments: Iterable[Moment], report: dict[str, Any]) -> s
         film.see(moment)
         if isinstance(moment.event, ev.DecisionEnforcement):
             decisions.append(moment.step)
+    fleet = [
+        {
+            "id": name,
+            "end": None if spec.end_location is None else film.places[spec.end_location],
+            "track": film.tracks[name],
+        }
+        for name, spec in film.problem.vehicles.items()
+    ]
     points, mapped = layout(film.problem, [str(place) for place in film.places], film.trips())
+    listed = {place.id for place in header.instance.locations}
     data = {
         "report": report,
         "start": start.t,
         "unit": header.instance.time_unit,
         "events": film.events,
         "files": list(film.files),
-        "places": [[name, *point] for name, point in zip(film.places, points, strict=True)],
+        "places": [[name, *point, name in listed] for name, point in zip(film.places, points, strict=True)],
         "mapped": mapped,
-        "vehicles": [
-            {"id": name, "capacity": start.capacities[name], "track": track} for name, track in film.tracks.items()
-        ],
-        "orders": [[name, film.ends.get(n), film.lives.get(n, [])] for n, name in enumerate(film.orders)],
+        "vehicles": fleet,
+        "orders": [[name, film.lives.get(n, []), film.updates.get(n, [])] for n, name in enumerate(film.orders)],
         "lists": list(film.lists),
         "visits": list(film.visits),
         "decisionSteps": decisions,

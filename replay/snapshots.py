@@ -13,6 +13,7 @@ import msgspec
 from dvrp_model.bookkeeping import Outcome
 from dvrp_model.partial.log import Batch
 from dvrp_model.state import STATE_FIELDS, State
+from dvrp_model.values import TOLERANCE
 
 LAYOUT = "2"
 EVERY = 4096
@@ -37,6 +38,8 @@ class Snapshots:
         if self._step - self._last < max(EVERY, 2 * (len(state.open) + len(state.vehicles) + len(state.groups))):
             return
         if any(status.eta == math.inf for status in state.vehicles.values()):
+            return
+        if state.driven and state.tolerance != TOLERANCE:  # a replay has the default, and would add up other driving
             return
         closed = dict(reversed(list(islice(reversed(state.closed.items()), len(state.closed) - self._closed))))
         texts = (

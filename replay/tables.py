@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from dvrp_model import Order
+from dvrp_model import Order, OrderUpdate, VehicleDiversion, VehicleUpdate
 from dvrp_model import events as ev
 from dvrp_model.partial.log import Header
 from dvrp_model.partial.records import OrderAssignment, OrderRejection
@@ -11,11 +11,13 @@ from dvrp_model.partial.records import OrderAssignment, OrderRejection
 from .walking import Moment
 
 Row = dict[str, Any]
+#: Parts of an order's time, each with the moment at which it ends.
+Ends = list[tuple[str, float | None]]
 VISIT_COLUMNS = (
     *("vehicle", "location", "arrival", "dock_granted", "service_start", "service_finish", "departure"),
     *("pickups", "deliveries", "load"),
 )
-#: They add up to the time from release to delivery.
+#: They add up to the time from release to delivery, or for a starting load from the start.
 PARTS = ("undecided", "waiting_for_vehicle", "dock_queue", "waiting_for_service", "loading", "on_board")
 ORDER_COLUMNS = (
     *("order", "group", "pickup", "delivery", "release", "due", "status", "vehicle"),
@@ -33,6 +35,9 @@ class Visits:
         for vehicle in moment.changed():
             status, row = state.vehicles[vehicle], self.current.get(vehicle)
             origin = status.origin
+            if isinstance(event, VehicleDiversion | VehicleUpdate):  # it is at another place, and has no visit there
+                self.current.pop(vehicle, None)
+                continue
             arrives = isinstance(event, ev.VehicleArrival)
             if (
                 arrives
@@ -66,12 +71,17 @@ def visit_rows(moments: Iterable[Moment]) -> list[Row]:
 
 def order_rows(header: Header, moments: Iterable[Moment]) -> list[Row]:
     rows = {order.id: _new(order) for order in header.instance.orders}
+    loaded = {order: vehicle.id for vehicle in header.instance.vehicles for order in vehicle.load}
+    for order, vehicle in loaded.items():
+        rows[order] |= {"status": "open", "vehicle": vehicle}
     visits, served = Visits(), dict[str, list[Row]]()
     for moment in moments:
         visits.see(moment)
         event, state, name = moment.event, moment.state, getattr(moment.event, "order", None)
         if isinstance(event, ev.OrderRequest) and event.details is not None:
             rows.setdefault(event.order, _new(event.details))
+        elif isinstance(event, OrderUpdate) and event.order in state.open:
+            rows[event.order] |= _stated(state.open[event.order])
         touched = [name, *getattr(event, "delivered", ())]
         if isinstance(event, ev.DecisionEnforcement):
             touched = [*moment.accepted, *event.action.reject]
@@ -93,32 +103,40 @@ def order_rows(header: Header, moments: Iterable[Moment]) -> list[Row]:
         if row["delivered"] is not None and row["due"] is not None:
             row["tardiness"] = max(0.0, row["delivered"] - row["due"])
         if row["delivered"] is not None and row["picked_up"] is not None:
-            row |= _where_time_went(row, stops[0], stops[-1])
+            row |= _parts(row["release"], [*_until_loaded(row, stops[0]), *_until_delivered(row, stops[-1])])
+        elif row["delivered"] is not None and name in loaded:
+            row |= _parts(header.instance.start_time, _until_delivered(row, stops[-1]))
     return list(rows.values())
 
 
 def _new(order: Order) -> Row:
-    known = {key: getattr(order, key) for key in ("group", "pickup", "delivery", "release", "due")}
-    return dict.fromkeys(ORDER_COLUMNS) | known | {"order": order.id, "status": "unreleased"}
+    return dict.fromkeys(ORDER_COLUMNS) | _stated(order) | {"order": order.id, "status": "unreleased"}
 
 
-def _where_time_went(row: Row, first: Row, last: Row) -> Row:
-    """A part that the log does not show stays None, and its time counts for the next one."""
-    timed = first["service_start"] is not None
-    marks = [
+def _stated(order: Order) -> Row:
+    return {key: getattr(order, key) for key in ("group", "pickup", "delivery", "release", "due")}
+
+
+def _until_loaded(row: Row, visit: Row) -> Ends:
+    timed = visit["service_start"] is not None
+    return [
         ("undecided", row["decided"] if row["decided"] is None else min(row["decided"], row["picked_up"])),
-        ("waiting_for_vehicle", first["arrival"] if timed else row["picked_up"]),
-        ("dock_queue", first["dock_granted"]),
-        ("waiting_for_service", first["service_start"]),
+        ("waiting_for_vehicle", visit["arrival"] if timed else row["picked_up"]),
+        ("dock_queue", visit["dock_granted"]),
+        ("waiting_for_service", visit["service_start"]),
         ("loading", row["picked_up"] if timed else None),
-        ("on_board", last["arrival"]),
-        ("dock_queue", last["dock_granted"]),
-        ("on_board", row["delivered"]),
     ]
+
+
+def _until_delivered(row: Row, visit: Row) -> Ends:
+    return [("on_board", visit["arrival"]), ("dock_queue", visit["dock_granted"]), ("on_board", row["delivered"])]
+
+
+def _parts(since: float, ends: Ends) -> Row:
+    """A part that the log does not show stays None, and its time counts for the next one."""
     parts: Row = {}
-    reached = row["release"]
-    for part, end in marks:
+    for part, end in ends:
         if end is not None:
-            parts[part] = parts.get(part, 0.0) + max(0.0, end - reached)
-            reached = max(reached, end)
+            parts[part] = parts.get(part, 0.0) + max(0.0, end - since)
+            since = max(since, end)
     return parts

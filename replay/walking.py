@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from dvrp_model import DecisionEnforcement, Event, State, VehicleStatus, initial_state
+from dvrp_model import DecisionEnforcement, Event, Order, State, VehicleStatus, VehicleUpdate, initial_state
 from dvrp_model.partial.errors import InputError
 from dvrp_model.partial.following import follow
 from dvrp_model.partial.log import EVER_MALFORMED, Batch, Header, malformed
@@ -20,6 +20,12 @@ class Moment(NamedTuple):
     state: State
     before: dict[str, VehicleStatus]  # of the vehicles that it may change
     accepted: tuple[str, ...]  # the orders that it newly accepts
+    order: Order | None  # the order that it names, as that was before, if it was open
+
+    def joined(self) -> str | None:
+        """The vehicle that it adds to the fleet."""
+        vehicle = self.event.vehicle if isinstance(self.event, VehicleUpdate) else None
+        return vehicle if vehicle in self.state.vehicles and vehicle not in self.before else None
 
     def changed(self) -> list[str]:
         return [vehicle for vehicle, status in self.before.items() if self.state.vehicles[vehicle] != status]
@@ -54,6 +60,9 @@ def walk(header: Header, batches: Iterable[Batch]) -> Iterator[Moment]:
             elif isinstance(event, StateSnapshot):
                 named = event.vehicles
             before = {name: state.vehicles[name] for name in named if name is not None and name in state.vehicles}
+            order = state.open.get(getattr(event, "order", ""))
             follow(state, event)
             file, line = batch.spot(index)
-            yield Moment(step=step, event=event, file=file, line=line, state=state, before=before, accepted=accepted)
+            yield Moment(
+                step=step, event=event, file=file, line=line, state=state, before=before, accepted=accepted, order=order
+            )

@@ -61,14 +61,15 @@ def _show_violation(found: dict[str, Any], count: int) -> None:
             r["step"],
             where(r["file"], r["line"]),
             r["t"],
-            "the fault" if r["step"] == violation["step"] else marks[r["sets_plan"]],
+            "the fault" if r is found["causes"][-1] else marks[r["sets_plan"]],
             r["text"],
         )
         for r in found["causes"]
     )
     table(("step", "where", "t", "", "event"), rows)
-    say()
-    say("What would have been feasible:", bold=True)
+    if found["feasible"]:
+        say()
+        say("What would have been feasible:", bold=True)
     for line in found["feasible"]:
         say(f"  {short(line)}")
 

@@ -2,6 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
+import msgspec
 import typer
 from typer import Argument, Option
 
@@ -21,6 +22,8 @@ from .options import Db, Json, RunName, Tolerance, judges, reads_logs
 from .printing import terminal
 from .printing.run_verdict import show_verdict
 from .printing.terminal import cell, print_json, say, where
+
+_MARKS = {"lower bound": "a lower bound", "estimate": "an estimate"}
 
 
 @reads_logs
@@ -64,6 +67,8 @@ def replay(
         say()
     if json:
         shown = {"source": run, "step": step, "events": len(opened) - 1, "state": describe_state(state)}
+        shown |= {"open_orders": msgspec.to_builtins(dict(state.open)), "capacities": dict(state.capacities)}
+        shown |= {"off_duty": list(state.off_duty)}
         print_json(shown | verdict | ({} if rows is None else {"history": rows}))
     elif rows is not None:
         terminal.table(
@@ -80,7 +85,8 @@ def _show_state(state: State) -> None:
         place = status.origin.location + (f" > {status.destination}" if status.destination else "")
         left = work_left(status)[0 if status.to_pick_up or status.to_deliver else 1 :]
         plan = _replay.plan_text(left) if state.evidence == "full" else ""
-        rows.append((name, "" if state.evidence == "orders" else status.phase, place, names(status.load, 4), plan))
+        phase = ["" if state.evidence == "orders" else status.phase, "off duty" if name in state.off_duty else ""]
+        rows.append((name, ", ".join(filter(None, phase)), place, names(status.load, 4), plan))
     say()
     terminal.table(("vehicle", "phase", "place", "load", "work left (+ pickup, - delivery)"), rows)
 
@@ -106,23 +112,26 @@ def _show_state(state: State) -> None:
 @reads_logs
 def table(
     run: RunName,
-    what: Annotated[Literal["orders", "visits", "decisions"], Argument()],
+    what: Annotated[Literal["orders", "visits", "decisions", "vehicles"], Argument()],
     settings: Settings,
     out: Annotated[str, Option(metavar="FILE", help="- is standard output.")] = "-",
     db: Db = None,
 ) -> None:
-    """Write a run's orders, visits or decisions as CSV."""
+    """Write a run's orders, visits, decisions or vehicles as CSV."""
     from dvrp.formats.files.csv_cells import as_csv
 
     opened = Replay(run, settings, db)
     columns = {
-        "orders": _replay.ORDER_COLUMNS,
+        "orders": replaying.ORDER_COLUMNS,
         "visits": _replay.VISIT_COLUMNS,
         "decisions": replaying.DECISION_COLUMNS,
+        "vehicles": replaying.VEHICLE_COLUMNS,
     }
     data = as_csv(columns[what], getattr(opened, what)())
     with written(out, *opened._inputs()) as stream:
         stream.write(terminal.safe_lines(data) if stream.isatty() else data)
+    for name, mark in opened._marks(columns[what]).items() if what in ("orders", "vehicles") else ():
+        terminal.complain(f"the column {name} is not exact in this log: each value is {_MARKS[mark]}", "note")
 
 
 @reads_logs

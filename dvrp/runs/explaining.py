@@ -7,6 +7,7 @@ from typing import Any
 import msgspec
 
 from dvrp import _replay
+from dvrp._replay import Fault
 from dvrp._validator import Violation, judge_log
 from dvrp.formats.files.source import PathLike
 from dvrp.formats.native.trace import export_log
@@ -28,9 +29,11 @@ def explain(run: Replay, *, violation: int | None, order: str | None, out: PathL
         if not 1 <= number <= len(faults):
             have = f"the violations 1 to {len(faults)}" if faults else "no violation"
             raise InputError(f"violation {number} is out of range: this run has {have}", run._log.source)
-        found["explanation"] = {"number": number, **_explanation(run, faults[number - 1])}
+        chosen = faults[number - 1]
+        setting = _in_its_setting(run, chosen)
+        found["explanation"] = {"number": number, **_explanation(run, chosen, setting)}
         if out is not None:
-            kept = _write_small_trace(run, faults[number - 1], out)
+            kept = _write_small_trace(run, chosen, setting, out)
             found["small_trace"] = {"events": kept, "of": len(run) - 1 + found["explanation"]["refused"]}
     elif out is not None:
         lack = "none is chosen" if faults else "there is none"
@@ -50,30 +53,44 @@ def _batches(run: Replay, fault: Violation) -> Iterable[Batch]:
     return chain(run._batches(), [Batch([event], [fault.line], files=[fault.file])] if event else [])
 
 
-def _involved(run: Replay, fault: Violation) -> tuple[Event, list[str], list[str]]:
-    event = _refused(run, fault) or next(run._after(fault.step - 1))
-    return event, *_replay.involved(run[fault.step - 1], event, fault.vehicle, fault.order, fault.rule)
+def _in_its_setting(run: Replay, fault: Violation) -> Fault:
+    if fault.step == 0 or _found_at_the_end(run, fault):
+        state, event = run[fault.step], None
+    else:
+        state, event = run[fault.step - 1], _refused(run, fault) or next(run._after(fault.step - 1))
+    return Fault(rule=fault.rule, vehicle=fault.vehicle, order=fault.order, step=fault.step, state=state, event=event)
 
 
-def _explanation(run: Replay, fault: Violation) -> dict[str, Any]:
-    event, vehicles, orders = _involved(run, fault)
+def _found_at_the_end(run: Replay, fault: Violation) -> bool:
+    """Such a violation has the step of the last event, but a monitor does not have it until it is asked to report."""
+    if fault.step != len(run) - 1 or fault.rule == "event-priority":  # that one is the decision point's own
+        return False
+
+    def has_it(violations: list[Violation]) -> bool:
+        return any(
+            (each.step, each.rule, each.message) == (fault.step, fault.rule, fault.message) for each in violations
+        )
+
+    return not has_it(run._monitor.findings.violations) and has_it(run._monitor.report().violations)
+
+
+def _explanation(run: Replay, fault: Violation, setting: Fault) -> dict[str, Any]:
     if own := run._case.criteria.own_statements().get(fault.rule):
         statement, source = own, "a rule of your own"
-        feasible = ["Only the rule's own message can tell, since it is no part of the model."]
     else:
         statement, source = (rule.statement, rule.source) if (rule := RULES.get(fault.rule)) else ("", "")
-        feasible = _replay.advice(run[fault.step - 1], event, fault.rule, fault.vehicle, fault.order)
+    moments = _replay.walk(run._header, _batches(run, fault))
     return {
         "violation": msgspec.to_builtins(fault),
         "refused": _refused(run, fault) is not None,
         "statement": statement,
         "source": source,
-        "causes": _replay.causes(_replay.walk(run._header, _batches(run, fault)), fault.step, vehicles, orders),
-        "feasible": feasible,
+        "causes": _replay.causes(run._start, moments, setting, *_replay.involved(setting)),
+        "feasible": _replay.advice(setting),
     }
 
 
-def _write_small_trace(run: Replay, fault: Violation, out: PathLike) -> int:
+def _write_small_trace(run: Replay, fault: Violation, setting: Fault, out: PathLike) -> int:
     """Returns its number of events."""
     criteria = run._case.criteria
     if fault.rule in criteria.not_run():
@@ -90,7 +107,7 @@ def _write_small_trace(run: Replay, fault: Violation, out: PathLike) -> int:
         wanted = fault.rule, fault.t, fault.vehicle, fault.order
         return keys.index(wanted) if wanted in keys else None
 
-    _, vehicles, orders = _involved(run, fault)
+    vehicles, orders = _replay.involved(setting)
     whole = [event for batch in _batches(run, fault) for event in batch.events]
     header, events = _replay.cut_down(run._header, whole, fault.step, vehicles, orders, others)
     export_log(as_log(header, events), out, *run._inputs())

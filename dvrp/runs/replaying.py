@@ -13,7 +13,7 @@ from msgspec.structs import replace
 
 from dvrp import _replay
 from dvrp._replay import Moment
-from dvrp._validator import Decision, Report
+from dvrp._validator import Decision, Monitor, Report
 from dvrp.formats.files.source import PathLike
 from dvrp.formats.files.writing import written
 from dvrp.formats.settings import Settings
@@ -35,6 +35,11 @@ if TYPE_CHECKING:
 Row = dict[str, Any]
 #: So few events are replayed sooner than a snapshot is loaded.
 NEAR = 256
+ORDER_COLUMNS = (*_replay.ORDER_COLUMNS, "wait", "ride")
+VEHICLE_COLUMNS = (
+    *("vehicle", "pickups", "deliveries", "distance", "empty_distance", "moving", "waiting", "service", "idle_time"),
+    *("tardiness", "late_services", "lateness"),
+)
 DECISION_COLUMNS = (
     "number",
     "t",
@@ -113,14 +118,25 @@ class Replay:
 
     def history(self, *, vehicle: str | None = None, order: str | None = None) -> list[Row]:
         """The events that concern a vehicle or an order, in words."""
-        rows = list(_replay.history(self._walk(), vehicle, order))
+        rows = list(_replay.history(self._start, self._walk(), vehicle, order))
         for kind, name in (("vehicle", vehicle), ("order", order)):
             if name is not None and (not rows or None not in (vehicle, order)):
                 self._check_known(kind, name)
         return rows
 
     def orders(self) -> list[Row]:
-        return _replay.order_rows(self._header, self._walk())
+        metrics = self._monitor.judge.metrics
+        waits, rides = metrics.waits.by_order(), metrics.rides.by_order()
+        if self._monitor.report().metrics["wait_max"] is None:  # the log does not show them
+            waits = {}
+        rows = _replay.order_rows(self._header, self._walk())
+        return [row | {"wait": waits.get(row["order"]), "ride": rides.get(row["order"])} for row in rows]
+
+    def vehicles(self) -> list[Row]:
+        """Each vehicle's share of the metrics."""
+        monitor = self._monitor
+        shares = monitor.judge.metrics.of_vehicles(monitor.state, moves=not self._header.snapshots)
+        return [{"vehicle": vehicle, **share} for vehicle, share in shares.items()]
 
     def visits(self) -> list[Row]:
         return _replay.visit_rows(self._walk())
@@ -136,7 +152,7 @@ class Replay:
     def report(self) -> Report:
         """The verdict, with the rows of an audit."""
         if self._stored is None:
-            return self._judge(audit=True)
+            return self._audit()
         stored = self._stored.report
         return stored if stored.decisions is not None else replace(stored, decisions=self._audit_rows(stored))
 
@@ -161,22 +177,36 @@ class Replay:
         source = self._log.source
         return Branch(self._header, self.events(), source, decision, seed=seed or 0, _inherited=inherited, **options)
 
+    def _marks(self, columns: Iterable[str]) -> dict[str, str]:
+        """The columns of `orders` or `vehicles` that are not exact, each with the mark of its metric."""
+        marks = self._monitor.report().metric_marks
+        found = {name: marks.get(name) or marks.get(f"{name}_max") for name in columns}
+        return {name: mark for name, mark in found.items() if mark in ("lower bound", "estimate")}
+
     def _inputs(self) -> list[object]:
         return [self._log.source, self._store and self._store.db.file]
 
-    def _judge(self, *, audit: bool) -> Report:
-        return replace(self._case, log=replace(self._log, batches=self._batches())).judge(audit=audit)
+    def _audit(self) -> Report:
+        return replace(self._case, log=replace(self._log, batches=self._batches())).judge(audit=True)
+
+    @cached_property
+    def _monitor(self) -> Monitor:
+        """One that has seen the whole run, for what a report does not keep."""
+        monitor = Monitor(self._header, self._case.criteria.options(), self._log.source)
+        for batch in self._batches():
+            monitor.feed(batch)
+        return monitor
 
     @cached_property
     def _verdict(self) -> Report:
         """`report`, without the cost of an audit."""
-        return self._judge(audit=False) if self._stored is None else self._stored.report
+        return self._case.conclude(self._monitor.report(self._log)) if self._stored is None else self._stored.report
 
     def _audit_rows(self, stored: Report) -> list[Decision]:
         """Own rules cannot be run again, so what they found in an action is taken from the stored verdict."""
         if self._header.evidence != "full":
             return []
-        rows, own = self._judge(audit=True).decisions or [], self._case.criteria.earlier_rules
+        rows, own = self._audit().decisions or [], self._case.criteria.earlier_rules
         if found := [each for each in stored.violations if each.rule in own]:
             steps = (step for step, event in enumerate(self.events(), 1) if isinstance(event, DecisionEnforcement))
             by_step = dict(zip(steps, rows, strict=False))
@@ -213,7 +243,8 @@ class Replay:
         }
 
     def _check_known(self, kind: str, name: str) -> None:
-        known = list(self._start.vehicles) if kind == "vehicle" else [row["order"] for row in self.orders()]
+        last = self[-1]
+        known = list(last.vehicles if kind == "vehicle" else {**last.problem.orders, **last.open, **last.closed})
         if name not in known:
             hint = nearest(name, known) or f"; there are {names(known)}"
             raise InputError(f'there is no {kind} "{name}"{hint}', self._log.source)

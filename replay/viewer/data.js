@@ -3,12 +3,13 @@
 const run = JSON.parse(document.getElementById("data").textContent);
 const report = run.report;
 const events = run.events.map(([t, line, file, text]) => ({ t, line, file: run.files[file], text }));
-const places = run.places.map(([id, x, y]) => ({ id, x, y }));
-const orders = run.orders.map(([id, ends, life]) => ({ id, ends, life }));
+const places = run.places.map(([id, x, y, listed]) => ({ id, x, y, listed }));
+const orders = run.orders.map(([id, life, updates]) => ({ id, life, updates }));
 const vehicles = run.vehicles.map((vehicle) => ({
   ...vehicle,
-  track: vehicle.track.map(([step, t, phase, place, heading, load, amount, todo, plan, arrives]) => (
-    { step, t, phase, place, heading, load: run.lists[load], amount, todo, plan: run.lists[plan], arrives })),
+  track: vehicle.track.map(([step, t, phase, place, heading, load, amount, capacity, todo, plan, offDuty, turned, reaches, arrives]) => ({
+    step, t, phase, place, heading, load: run.lists[load], amount, capacity, todo, plan: run.lists[plan], offDuty, turned, reaches, arrives,
+  })),
 }));
 const endTime = events.length ? events.at(-1).t : run.start;
 // A day's log often starts with hours of nothing.
@@ -33,11 +34,13 @@ function lastUpTo(items, key, value) {
 const stepAt = (t) => lastUpTo(events, (event) => event.t, t) + 1;
 const timeOf = (step) => (step ? events[step - 1].t : run.start);
 const rowIndex = (vehicle, step) => lastUpTo(vehicle.track, (row) => row.step, step);
+// Undefined until a vehicle has joined.
 const statusAt = (vehicle, step) => vehicle.track[rowIndex(vehicle, step)];
 
 function standingAt(order, step) {
-  const [, standing, vehicle] = order.life[lastUpTo(order.life, (row) => row[0], step)] ?? [0, "unreleased", null];
-  return { standing, vehicle };
+  const unreleased = [0, "unreleased", null, order.life[0]?.[3]];
+  const [, standing, vehicle, ends] = order.life[lastUpTo(order.life, (row) => row[0], step)] ?? unreleased;
+  return { standing, vehicle, ends };
 }
 
 function visitOf(number) {

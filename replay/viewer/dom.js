@@ -7,12 +7,17 @@ const PHASES = {
   idle: { name: "idle", colour: "#e1e5ea" },
   between: { name: "between stops", colour: "#9dbfe9" },
   stopped: { name: "at a stop", colour: "#e1e5ea" },
+  off: { name: "off duty", colour: "#9aa3b0" },
 };
+const TURN = "#7a3fb0";
+const phaseOf = (status) => PHASES[status.offDuty && ["idle", "stopped"].includes(status.phase) ? "off" : status.phase];
 const INK = "#1d2530", ALARM = "#c0262d", HIGHLIGHT = "#ffe9a8";
 
 const byId = (id) => document.getElementById(id);
 const number = (value) => String(Math.round(value * 1000) / 1000);
 const brief = (id) => (id.length > 18 ? `${id.slice(0, 8)}…` : id);
+// A computed point has many digits.
+const placeText = ({ id, listed }) => (!listed && /^\(\S+, \S+\)$/.test(id) ? id.replace(/-?\d+\.\d+(e[+-]\d+)?/g, number) : brief(id));
 const where = (spot) => (spot.file ? `${spot.file}, line ${spot.line}` : `line ${spot.line}`);
 const some = (ids, most) => ids.slice(0, most).join(", ") + (ids.length > most ? ` and ${ids.length - most} more` : "");
 
@@ -53,7 +58,7 @@ function planNodes(status, most) {
   const visits = [...(todo.pickups.length + todo.deliveries.length ? [todo] : []), ...status.plan.map(visitOf)];
   const nodes = visits.slice(0, most).flatMap((visit, index) => [
     index ? " → " : "",
-    element("b", [brief(places[visit.place].id)], { title: places[visit.place].id }),
+    element("b", [placeText(places[visit.place])], { title: places[visit.place].id }),
     ...orderNodes(visit.deliveries, "−", 3),
     ...orderNodes(visit.pickups, "+", 3),
     visit.start === null ? "" : ` (from ${number(visit.start)})`,

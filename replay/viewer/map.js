@@ -9,6 +9,10 @@ function boundsOf(stops, trim) {
 }
 
 const stops = vehicles.flatMap((vehicle) => vehicle.track.map((row) => places[row.place]));
+const turns = vehicles.flatMap((vehicle) => vehicle.track.filter((row) => row.turned));
+// A point where vehicles only turn is no stop, and is drawn from its turn on.
+const mereTurns = new Set(turns.map((row) => row.place).filter((place) => !places[place].listed));
+for (const { track } of vehicles) for (const row of track) if (row.heading === null) mereTurns.delete(row.place);
 const map = { bounds: places.length > 30 ? boundsOf(stops, 0.02) : boundsOf(places, 0), zoom: 1, x: 0, y: 0, labels: [] };
 
 function projection(width, height) {
@@ -24,8 +28,9 @@ function position(vehicle, project) {
   let index = rowIndex(vehicle, view.step);
   const status = vehicle.track[index], from = project(status.place);
   if (status.heading === null) return from;
-  while (index && vehicle.track[index - 1].heading === status.heading && vehicle.track[index - 1].place === status.place) index--;
-  const left = vehicle.track[index].t, to = project(status.heading);
+  const goesOn = (row, before) => !row.turned && before.heading === status.heading && before.place === status.place;
+  while (index && goesOn(vehicle.track[index], vehicle.track[index - 1])) index--;
+  const left = vehicle.track[index].t, to = project(status.reaches ?? status.heading);
   const share = Math.min(1, (view.t - left) / ((status.arrives ?? endTime) - left || 1));
   return from.map((value, axis) => value + (to[axis] - value) * share);
 }
@@ -36,6 +41,13 @@ function dot(context, [x, y], radius, fill, stroke) {
   Object.assign(context, { fillStyle: fill, strokeStyle: stroke ?? fill, lineWidth: 1.2 });
   context.fill();
   context.stroke();
+}
+
+function diamond(context, [x, y], radius) {
+  context.beginPath();
+  for (const [right, down] of [[0, -1], [1, 0], [0, 1], [-1, 0]]) context.lineTo(x + right * radius, y + down * radius);
+  context.fillStyle = TURN;
+  context.fill();
 }
 
 function path(context, points, colour, width, dashes = []) {
@@ -62,29 +74,36 @@ function drawMap(waitingOrders) {
   const context = pen(canvas, width, height), project = projection(width, height);
   const waiting = new Map();
   map.labels = [];
-  for (const { ends } of waitingOrders) if (ends) waiting.set(ends[0], (waiting.get(ends[0]) ?? 0) + 1);
+  for (const order of waitingOrders) {
+    const { ends } = standingAt(order, view.step);
+    if (ends) waiting.set(ends[0], (waiting.get(ends[0]) ?? 0) + 1);
+  }
   places.forEach((place, index) => {
     const count = waiting.get(index);
     if (count) dot(context, project(index), Math.min(18, 5 + Math.sqrt(count) * 1.5), "rgba(150, 90, 200, 0.25)", "#965ac8");
-    dot(context, project(index), 2, "#8b95a3");
-    if (places.length <= 30) label(context, brief(place.id), project(index), 14, "#566170");
+    if (mereTurns.has(index)) return;
+    dot(context, project(index), 2, place.listed ? "#8b95a3" : "#fff", "#8b95a3");
+    if (places.length - mereTurns.size <= 30) label(context, placeText(place), project(index), 14, "#566170");
   });
-  const chosen = vehicles.find((vehicle) => vehicle.id === view.vehicle);
-  for (const vehicle of [...vehicles.filter((each) => each !== chosen), ...(chosen ? [chosen] : [])]) {
+  for (const turn of turns) if (turn.step <= view.step) diamond(context, project(turn.place), 4);
+  const present = vehicles.filter((vehicle) => statusAt(vehicle, view.step));
+  const chosen = present.find((vehicle) => vehicle.id === view.vehicle);
+  for (const vehicle of [...present.filter((each) => each !== chosen), ...(chosen ? [chosen] : [])]) {
     const status = statusAt(vehicle, view.step), at = position(vehicle, project);
     if (status.heading !== null) path(context, [at, project(status.heading)], "rgba(91, 147, 216, 0.5)", 1);
     if (vehicle === chosen) {
       path(context, [at, ...status.plan.map((visit) => project(visitOf(visit).place))], "#b98400", 1.5, [5, 4]);
       dot(context, at, 11, HIGHLIGHT, "#b98400");
     }
-    dot(context, at, vehicles.length > 40 ? 4 : 6, PHASES[status.phase].colour, INK);
+    dot(context, at, vehicles.length > 40 ? 4 : 6, phaseOf(status).colour, INK);
   }
-  for (const vehicle of [...(chosen ? [chosen] : []), ...(vehicles.length <= 25 ? vehicles : [])]) {
+  for (const vehicle of [...(chosen ? [chosen] : []), ...(vehicles.length <= 25 ? present : [])]) {
     label(context, brief(vehicle.id), position(vehicle, project), -15, INK);
   }
   const order = orders.find((each) => each.id === view.order);
-  if (order?.ends) {
-    const [from, to] = order.ends.map(project);
+  const ends = order && standingAt(order, view.step).ends;
+  if (ends) {
+    const [from, to] = ends.map(project);
     path(context, [from, to], ALARM, 2);
     label(context, `+${order.id}`, from, 26, ALARM, true);
     label(context, `−${order.id}`, to, 26, ALARM, true);

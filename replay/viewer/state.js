@@ -1,14 +1,21 @@
 // The state at the shown step, and the plans before and after a decision.
 
-function loadNodes(vehicle, status) {
-  const room = typeof vehicle.capacity === "number" ? `/${number(vehicle.capacity)}` : "";
+function loadNodes(status) {
+  const room = typeof status.capacity === "number" ? `/${number(status.capacity)}` : "";
   return [`${number(status.amount)}${room}`, status.load.length ? ":" : "", ...orderNodes(status.load, "", 4)];
+}
+
+function statusCells(vehicle, status, chosen) {
+  if (!status) return [[element("span", [`joins at ${clockText(vehicle.track[0].t)}`], { className: "quiet" })], [], [], []];
+  const stops = [status.place, status.heading].filter((place) => place !== null).map((place) => placeText(places[place]));
+  const plan = planNodes(status, chosen ? 12 : 4);
+  if (vehicle.end !== null) plan.push(element("span", [` (has to end at ${placeText(places[vehicle.end])})`], { className: "quiet" }));
+  return [[phaseOf(status).name], [stops.join(" → ")], loadNodes(status), plan];
 }
 
 function vehicleRow(vehicle, status) {
   const chosen = vehicle.id === view.vehicle;
-  const stops = [status.place, status.heading].filter((place) => place !== null).map((place) => brief(places[place].id));
-  const cells = [[vehicle.id], [PHASES[status.phase].name], [stops.join(" → ")], loadNodes(vehicle, status), planNodes(status, chosen ? 12 : 4)];
+  const cells = [[vehicle.id], ...statusCells(vehicle, status, chosen)];
   return element("tr", cells.map((nodes) => element("td", nodes)), {
     className: chosen ? "current" : "",
     onclick: () => go({ vehicle: chosen ? null : vehicle.id }),
@@ -23,12 +30,14 @@ function showVehicles() {
   for (const vehicle of vehicles) {
     const status = statusAt(vehicle, view.step), last = shownRows.get(vehicle);
     const look = `${vehicle.id === view.vehicle} ${view.order}`;
-    if (last?.status === status && last.look === look) continue;
+    if (last && last.status === status && last.look === look) continue;
     const row = vehicleRow(vehicle, status);
     if (last) last.row.replaceWith(row); else body.append(row);
     shownRows.set(vehicle, { status, look, row });
   }
 }
+
+const updatedOrders = orders.filter((order) => order.updates.length);
 
 // Returns the orders that wait for their pickup.
 function showOrders() {
@@ -45,15 +54,18 @@ function showOrders() {
   const now = chosen && standingAt(chosen, view.step);
   byId("order").replaceChildren(...(chosen ? [
     "Order ", element("mark", [chosen.id]), `: ${now.standing}${now.vehicle === null ? "" : ` (${now.vehicle})`}`,
-    chosen.ends ? `, from ${chosen.ends.map((place) => places[place].id).join(" to ")}` : "",
+    now.ends ? `, from ${now.ends.map((place) => places[place].id).join(" to ")}` : "",
   ] : []));
+  const updates = (chosen ? [chosen] : updatedOrders).flatMap((order) => order.updates).filter((step) => step <= view.step);
+  byId("updates").replaceChildren(...updates.sort((a, b) => b - a).slice(0, 5).map((step) => (
+    element("li", [`at ${clockText(timeOf(step))}, ${events[step - 1].text}`]))));
   return waiting;
 }
 
 function showDecision() {
   const index = run.decisionSteps.indexOf(view.step);
   if (index < 0) return byId("decision").replaceChildren();
-  const changed = vehicles.filter((vehicle) => statusAt(vehicle, view.step).step === view.step);
+  const changed = vehicles.filter((vehicle) => statusAt(vehicle, view.step)?.step === view.step);
   changed.sort((a, b) => (b.id === view.vehicle) - (a.id === view.vehicle));
   const rows = changed.map((vehicle) => element("tr", [
     element("td", [vehicle.id]),

@@ -18,12 +18,13 @@ function prepareTimeline() {
     context.fillText(brief(vehicle.id), 2, top + height / 2, timeline.labels - 6);
     vehicle.track.forEach((row, at) => {
       const left = Math.round(timelineX(row.t)), width = Math.round(timelineX(vehicle.track[at + 1]?.t ?? endTime)) - left;
-      context.fillStyle = PHASES[row.phase].colour;
+      context.fillStyle = phaseOf(row).colour;
       context.fillRect(left, top, width, height);
       const load = (row.amount / fullest) * height * 0.55;
       context.fillStyle = "rgba(20, 30, 50, 0.7)";
       context.fillRect(left, top + height - load, width, load);
     });
+    for (const row of vehicle.track) if (row.turned) diamond(context, [timelineX(row.t), top + 5], 5);
   });
   context.fillStyle = ALARM;
   const rows = new Map(vehicles.map((vehicle, index) => [vehicle.id, index]));
@@ -60,7 +61,9 @@ function drawTimeline() {
 
 function showLegend() {
   const used = report.evidence === "orders" ? ["between", "stopped"] : ["en_route", "waiting", "serving", "idle"];
-  const keys = [...used.map((phase) => PHASES[phase]), { name: "load", colour: "#3a475c" }, { name: "violation", colour: ALARM }];
+  if (vehicles.some((vehicle) => vehicle.track.some((row) => row.offDuty))) used.push("off");
+  const marks = [{ name: "load", colour: "#3a475c" }, ...(turns.length ? [{ name: "turn", colour: TURN }] : [])];
+  const keys = [...used.map((phase) => PHASES[phase]), ...marks, { name: "violation", colour: ALARM }];
   for (const { name, colour } of keys) {
     const swatch = element("i");
     swatch.style.background = colour;

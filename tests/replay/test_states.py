@@ -1,3 +1,4 @@
+from collections.abc import Mapping
 from random import Random
 
 import pytest
@@ -5,7 +6,9 @@ import pytest
 import dvrp
 from dvrp._replay import snapshots
 from dvrp.formats.files import text
+from dvrp_model.state import STATE_FIELDS
 from tests.helpers import EXAMPLE, write
+from tests.support.extended_run import LEVELS, extended
 from tests.support.worlds import random_run
 
 
@@ -74,3 +77,46 @@ def test_what_is_out_of_range_or_unknown(cli, arguments, words):
     cli("import", EXAMPLE, "--name", "run")
     result = cli(*arguments.split())
     assert result.code == 2 and words in result.err
+
+
+def contents(state):
+    fields = {name: getattr(state, name) for name in STATE_FIELDS.keys() - {"problem"}}
+    tables = {name: list(value.items()) for name, value in fields.items() if isinstance(value, Mapping)}
+    return fields | tables | {"fleet": dict(state.problem.vehicles), "metered": state.problem.metered}
+
+
+@pytest.mark.parametrize("options", [{}, {"tolerance": 0.25, "strict": True}])
+@pytest.mark.parametrize("edit", [("", ""), ("7 arrive v C", "6.5 arrive v C"), ("15 arrive v A", "15.1 arrive v A")])
+@pytest.mark.parametrize("evidence", LEVELS)
+def test_a_jump_is_a_replay_with_every_extension(evidence, edit, options, monkeypatch):
+    monkeypatch.setattr(snapshots, "EVERY", 1)
+    monkeypatch.setattr("dvrp.runs.replaying.NEAR", 0)
+    lines = extended(evidence, edit)
+    lines += [{"t": 16, "event": "observation", "vehicle": "7"}] * 12
+    dvrp.Store().add(lines, "run", **options)
+    run, states = dvrp.replay("run"), list(dvrp.replay(lines))
+    assert options or run._store.snapshot("run", snapshots.LAYOUT, len(lines), 1e9)[0] > 10
+    for step in reversed(range(len(states))):
+        assert contents(run[step]) == contents(states[step])
+
+
+@pytest.mark.parametrize("evidence", LEVELS)
+def test_histories_tell_of_starting_loads_updates_and_joining(evidence):
+    run = dvrp.replay(extended(evidence))
+    assert run.history(order="o")[0].items() >= {"step": 0, "line": 1, "text": "v starts at A with o on board"}.items()
+    changed = "p is updated: delivery from A to B, due from 20 to 9"
+    assert changed in [row["text"] for row in run.history(order="p")]
+    assert run.history(vehicle="7", order="8")[0]["text"] == "7 joins at (0, 2)"
+    assert [row["text"] for row in run.history(vehicle="w")] == [
+        "w goes off duty",
+        "w is now at C and comes on duty and gets the capacity 5",
+    ]
+    of_v = [row["text"] for row in run.history(vehicle="v")]
+    assert "v has a charge of 0.5" in of_v and ("v turns at (1, 0) for C" in of_v) == (evidence != "orders")
+
+
+def test_the_state_shows_changed_orders_and_who_is_off_duty(cli):
+    shown = cli("replay", write(extended()), "--at", 8, "--json").json
+    assert (shown["open_orders"]["p"]["delivery"], shown["off_duty"]) == ("B", ["w"])
+    assert shown["capacities"] == {"v": 3, "w": None, "7": 1}
+    assert "idle, off duty" in cli("replay", "run.jsonl", "--at", 8).out

@@ -11,6 +11,7 @@ import dvrp
 from specs.faults import ONE
 from specs.notation import trace
 from tests.helpers import EXAMPLE, ROOT, needs, read
+from tests.support.extended_run import LEVELS, extended
 
 
 @pytest.fixture(scope="module")
@@ -92,3 +93,47 @@ def test_a_log_with_less_evidence_says_so_at_the_top(opened, log):
 
 def test_a_run_without_events(opened):
     assert opened(trace("")).inner_text("#event") == "The initial state."
+
+
+def rows_at(page, t):
+    page.fill("#slider", str(t))
+    return [row.locator("td").all_inner_texts() for row in page.locator("#vehicles tr").all()]
+
+
+@pytest.mark.parametrize("evidence", LEVELS)
+def test_a_starting_load_a_vehicle_that_joins_a_break_and_a_changed_order(opened, evidence):
+    page = opened(extended(evidence))
+    v, _, seven = rows_at(page, 0)
+    assert (v[3], seven[1], page.inner_text("#counts")) == ("1/3: o", "joins at 2", "orders: 1 on board")
+    assert page.inner_text("#updates") == ""
+    _, w, seven = rows_at(page, 8)
+    assert (w[1], seven[2]) == ("off duty" if evidence != "orders" else "between stops", "(2.5, 2)")
+    assert page.inner_text("#updates").startswith("at 8, p is updated: delivery from A to B")
+    assert rows_at(page, 9)[1][2:4] == ["C", "0/5"]
+    ends = "[0, events.length].map((step) => places[standingAt(orders.find((o) => o.id === 'p'), step).ends[1]].id)"
+    assert page.evaluate(ends) == ["A", "B"]
+
+
+def test_points_are_drawn_where_they_are_and_a_vehicle_drives_to_its_turn(opened):
+    page = opened(extended())
+    assert page.evaluate("places.filter((p) => !p.listed).map((p) => [p.x, p.y]).sort()") == [
+        [0, 2],
+        [1, 0],
+        [1, 2],
+        [2.5, 2],
+    ]
+    for t, point in ((0.5, [0.5, 0]), (1, [1, 0]), (4, [2.5, 1.5])):
+        page.fill("#slider", str(t))
+        assert page.evaluate("position(vehicles[0], (place) => [places[place].x, places[place].y])") == point
+    assert "turn" in page.inner_text("#legend")
+
+
+def test_a_junction_lies_between_its_neighbours(opened):
+    travel = {"kind": "graph", "edges": [{"from": "J", "to": place, "time": 2} for place in "ABC"]}
+    page = opened(trace("0 depart v B; 2 turn v J C; 4 arrive v C", "execution", diversion=True, travel=travel))
+    assert page.evaluate("places.filter((p) => !p.listed).map((p) => [p.id, p.x, p.y])") == [["J", 2, 1.5]]
+
+
+def test_it_opens_at_a_fault_of_the_initial_state(opened):
+    page = opened(extended(v={"capacity": 0.5}))
+    assert (page.inner_text("#event"), page.inner_text("tr.current td")) == ("The initial state.", "v")

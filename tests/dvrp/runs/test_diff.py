@@ -1,9 +1,11 @@
+import pytest
 from hypothesis import given
 
 import dvrp
 from specs.faults import DELAY, QUEUE, TWO
 from specs.notation import trace
 from tests.helpers import lowered, read, write
+from tests.support.extended_run import LEVELS, extended
 from tests.support.worlds import decision_log, random_run, seeds
 
 
@@ -27,3 +29,25 @@ def test_a_run_is_the_same_as_its_decision_log_and_its_lesser_evidence(seed):
     lines = random_run(seed, noise=False)[1]
     for other in (decision_log(lines), lowered(lines, "execution")):
         assert dvrp.diff("random.jsonl", write(other))["same"]
+
+
+@pytest.mark.parametrize("evidence", LEVELS)
+def test_a_run_with_every_extension_is_the_same_on_each_level(evidence):
+    assert dvrp.diff(write(extended(), "a"), write(extended(evidence), "b"))["same"]
+
+
+@pytest.mark.parametrize(
+    ("edit", "event", "shown_on"),
+    [
+        (('"x": 1, "y": 0', '"x": 0.5, "y": 0'), "vehicle_diversion", LEVELS[:2]),
+        (('"due": 9', '"due": 10'), "order_update", LEVELS),
+        (('"max_duration": 9', '"max_duration": 10'), "vehicle_update", LEVELS),
+        (('"capacity": 5', '"capacity": 6'), "vehicle_update", LEVELS),
+        (('"x": 1, "y": 0', '"x": 1.0000000001, "y": 0'), None, ()),
+        (('"due": 9', '"due": 9, "pickup": "C"'), None, ()),  # as it was
+    ],
+)
+def test_turns_and_updates_are_compared_by_what_they_change(edit, event, shown_on):
+    for evidence in LEVELS:
+        first = dvrp.diff(write(extended(), "a"), write(extended(evidence, edit), "b"))["first_event"]
+        assert (first and first["b"]["event"]) == (event if evidence in shown_on else None)
