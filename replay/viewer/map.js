@@ -17,7 +17,7 @@ const map = { bounds: places.length > 30 ? boundsOf(stops, 0.02) : boundsOf(plac
 
 function projection(width, height) {
   const [[left, right], [bottom, top]] = map.bounds;
-  const scale = map.zoom * Math.min((width - 90) / (right - left || top - bottom || 1), (height - 56) / (top - bottom || right - left || 1));
+  const scale = map.zoom * Math.min((width - 90) / (right - left || top - bottom || 1), (height - 72) / (top - bottom || right - left || 1));
   return (place) => [
     width / 2 + map.x + (places[place].x - (left + right) / 2) * scale,
     height / 2 + map.y - (places[place].y - (bottom + top) / 2) * scale,
