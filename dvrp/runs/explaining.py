@@ -77,8 +77,10 @@ def _found_at_the_end(run: Replay, fault: Violation) -> bool:
 def _explanation(run: Replay, fault: Violation, setting: Fault) -> dict[str, Any]:
     if own := run._case.criteria.own_statements().get(fault.rule):
         statement, source = own, "a rule of your own"
+        feasible = [fault.advice] if fault.advice else []
     else:
         statement, source = (rule.statement, rule.source) if (rule := RULES.get(fault.rule)) else ("", "")
+        feasible = _replay.advice(setting)
     moments = _replay.walk(run._header, _batches(run, fault))
     return {
         "violation": msgspec.to_builtins(fault),
@@ -86,7 +88,7 @@ def _explanation(run: Replay, fault: Violation, setting: Fault) -> dict[str, Any
         "statement": statement,
         "source": source,
         "causes": _replay.causes(run._start, moments, setting, *_replay.involved(setting)),
-        "feasible": _replay.advice(setting),
+        "feasible": feasible,
     }
 
 

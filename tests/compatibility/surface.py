@@ -209,4 +209,5 @@ def _forms(node):
     for key in ("items", "additionalProperties"):
         if isinstance(node.get(key), dict):
             return [f"{node['type']} of {form}" for form in _forms(node[key])]
-    return [node.get("type", "any")]
+    kinds = node.get("type", "any")
+    return kinds if isinstance(kinds, list) else [kinds]

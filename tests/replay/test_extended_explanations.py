@@ -54,7 +54,8 @@ FAULTS = [
     *row("stale-plan", "delivery-location", ["full"], "picked up at C and delivered at B", "delivery from A to B", ("8 decide v:B-o-p/A", "8 decide")),
     *row("smaller", "capacity", LEVELS, "Its new capacity has to be at least 2", "v picks up p", ("9 seen", '9 update v {"capacity": 1}; 9 seen')),
     *row("joins-twice", "log-consistency", LEVELS, "needs an id of its own", "7 joins at (0, 2)", ("9 seen", '9 update 7 {"details": {"id": 7, "location": "A"}}; 9 seen')),
-    *row("jumps", "log-consistency", LEVELS, "has to drive from (2.5, 2) to A", "7 delivers 8", ("9 seen", '9 update 7 {"location": "A"}; 9 seen')),
+    *row("jumps", "travel-time", ["orders"], "has to be there later", "7 delivers 8", ("9 seen", '9 update 7 {"location": "A"}; 9 seen')),
+    *row("jumps", "log-consistency", ["full", "execution"], "has to drive from (2.5, 2) to A", "7 delivers 8", ("9 seen", '9 update 7 {"location": "A"}; 9 seen')),
     *row("never-joined", "unknown-id", LEVELS, "needs a vehicle_update with its `details`", "x goes off duty", ("5 update w", "5 update x")),
     *row("overfull", "capacity", LEVELS, "It needs a capacity of 1,", "v starts at A with o on board", v={"capacity": 0.5}),
 ]

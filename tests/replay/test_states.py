@@ -5,7 +5,7 @@ import pytest
 
 import dvrp
 from dvrp._replay import snapshots
-from dvrp.formats.files import text
+from dvrp.formats.files import compression
 from dvrp_model.state import STATE_FIELDS
 from tests.helpers import EXAMPLE, write
 from tests.support.extended_run import LEVELS, extended
@@ -21,7 +21,7 @@ def whole(state):
 @pytest.mark.parametrize("seed", range(12))
 def test_the_state_through_snapshots_is_the_state_from_the_start(seed, monkeypatch):
     monkeypatch.setattr(snapshots, "EVERY", 5)
-    monkeypatch.setattr(text, "CHUNK", 500)
+    monkeypatch.setattr(compression, "CHUNK", 500)
     monkeypatch.setattr("dvrp.runs.replaying.NEAR", 0)
     lines, draw = random_run(seed)[1], Random(seed)
     if seed % 2:  # a faulty run

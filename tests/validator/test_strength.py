@@ -95,9 +95,9 @@ def test_the_report_has_the_most_that_the_tolerance_forgave_one_vehicle(evidence
 
 def test_metrics_that_are_not_exact_are_marked(cli):
     report = judged(BARE, instance=LATE, header={"reported": {"moving": 7}})
-    assert report.metric_marks == dict.fromkeys(["distance", "late_services", "lateness"], "lower bound") | {
-        "moving": "reported"
-    }
+    assert report.metric_marks == dict.fromkeys(
+        ["distance", "empty_distance", "late_services", "lateness"], "lower bound"
+    ) | {"moving": "reported"}
     assert judged(ONE, "full", LATE).metric_marks == {}
     assert "distance>=4" in cli("validate", write(trace(BARE, "orders"))).out
 

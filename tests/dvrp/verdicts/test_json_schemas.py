@@ -7,6 +7,7 @@ import msgspec
 from hypothesis import given
 
 from dvrp.verdicts.json_schemas import SCHEMAS, schema
+from dvrp_model.partial.spelling import UNLISTED
 from tests.support.worlds import decision_log, random_run, seeds
 
 ODD = [None, True, -1, 0, 0.5, 1.0, 1e101, "", "x", "lifo", "measured", [], [1], ["x"], {}, {"x": 1}, {"kind": "graph"}]
@@ -50,7 +51,7 @@ def test_the_schemas_and_the_decoder_accept_the_same_documents(seed):
             decoded = False
             for kind in SCHEMAS[name][1]:
                 try:
-                    decoded = bool(msgspec.json.decode(json.dumps(document), type=kind)) or decoded
+                    decoded = bool(UNLISTED.decode(json.dumps(document), kind)) or decoded
                 except msgspec.ValidationError:
                     continue
             assert VALIDATORS[name].is_valid(document) == decoded, document
