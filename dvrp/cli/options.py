@@ -40,7 +40,7 @@ _OF_LOGS = {
     "fleet": _option(
         list[str], "MATSim: a fleet file. FleetPy: the folder of vehicle types. Repeatable.", metavar="PATH"
     ),
-    "network": _option(str, "MATSim: the network, if it is not beside the events.", metavar="PATH"),
+    "network": _option(str, "MATSim: the network file. FleetPy: its folder. If it is not found.", metavar="PATH"),
     "capacity": _option(str, "Tables: every vehicle's capacity, such as 4 or persons=4,parcels=8."),
     "speed": _option(float, "Tables: the top speed; km/h for degrees and clock times, else per unit of time."),
     "metric": _option(Literal["euclidean", "manhattan"], "Tables: the distance between x and y. [default: euclidean]"),

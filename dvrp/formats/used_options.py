@@ -23,7 +23,7 @@ OF_LOGS: dict[str, tuple[str, ...]] = {
     "mdrp": ("instance", *_ROWS),
     "matsim": ("fleet", "network"),
     "ridepy": ("instance",),
-    "fleetpy": ("fleet", *_ROWS),
+    "fleetpy": ("fleet", "network", *_ROWS),
     "table": ("instance", *_ROWS, *_TIMES, "capacity", "speed", "metric", "columns", "event_names", "mapping"),
 }
 OF_INSTANCES: dict[str, tuple[str, ...]] = {

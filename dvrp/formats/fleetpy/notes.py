@@ -1,0 +1,114 @@
+"""What a report says of the parts of a run that are not checked, or only in part."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+
+from dvrp.formats.files.file import File
+from dvrp.formats.files.rows import key, read_table
+from dvrp.formats.settings import Settings
+from dvrp_model.partial.errors import InputError
+from dvrp_model.values import names, num
+
+from .config import CONFIG, Config
+from .fleet import TYPES, Fleet
+from .legs import NEEDED
+from .movements import Movements
+from .network import Network
+from .users import USERS, WINDOW_END, Users
+
+EVALUATION = "standard_eval.csv"
+_OF_USERS = (
+    *("request_id", "rq_type", "number_passenger", "rq_time", "earliest_pickup_time", "start", "end"),
+    *("pickup_location", "dropoff_location", "direct_route_travel_time", "offers", "decision_time"),
+    *("chosen_operator_id", "operator_id", "vehicle_id", "pickup_time", "dropoff_time", "fare"),
+)
+_OF_LEGS = (*NEEDED, "vehicle_type", "status", "locked", "driven_distance", "occupancy", "start_soc", "end_soc")
+_ESTIMATES = {name: f"{name} (but for its sign)" for name in ("t_wait", "t_drive")}
+_OF_OWN_DRIVING = ("route", "trajectory", "charging_power", "charging_unit")
+
+
+def unused(
+    *, users: Users, fleet: Fleet, moves: Movements, config: Config, network: Network | None, files: Iterable[str]
+) -> str:
+    """`files` are those of the results that were not read."""
+    of_users = _other(users.table.headings, (*_OF_USERS, *(["direct_route_distance"] if network else [])))
+    terms = dict.fromkeys(name for each in users.requests for offer in each.offers.values() for name in offer)
+    parts = {
+        f"in {USERS}": of_users,
+        "in its offers": [_ESTIMATES.get(name, name) for name in terms if name not in ("fare", WINDOW_END)],
+        "in the legs": _other(moves.headings, (*_OF_LEGS, *(() if config.is_coupled else _OF_OWN_DRIVING))),
+        f"in {TYPES}": _other(fleet.headings, ("operator_id", "vehicle_id", "vehicle_type")),
+        "the files": list(files),
+    }
+    listed = [f"{where} {names(found, 20)}" for where, found in parts.items() if found]
+    always = "costs, the demand files, and the parameters of the dispatcher and of the users' choice"
+    return f"Not used: {'; '.join([*listed, always])}."
+
+
+def _other(headings: Iterable[str], used: Iterable[str]) -> list[str]:
+    known = {"", *map(key, used)}
+    return [heading for heading in headings if key(heading) not in known]
+
+
+def on_drives(moves: Movements, network: Network | None) -> Iterator[str]:
+    if moves.ending_on_edges:
+        yield (
+            f"{moves.ending_on_edges} drive(s) end on an edge, where the vehicle got a new plan. FleetPy does not log "
+            "the destination that it gave up, so each counts as a trip to that point."
+        )
+    if moves.unknown_statuses:
+        yield (
+            f"{moves.unknown_statuses.total()} leg(s) have a status that is not known, and are read by their places "
+            f"and requests: {names(moves.unknown_statuses)}."
+        )
+    if network is None:
+        yield "Without the network, routes, distances and direct routes are not compared with its edges."
+        return
+    if network.untimed is None and network.changes:
+        yield (
+            f"Travel times change {len(network.changes)} time(s) during the run. An edge that is driven across a "
+            "change, or in a drive without a trajectory that has one, is held to the range of its times."
+        )
+    if moves.unrouted:
+        held = "" if network.untimed else " Each is held only to the time of the quickest way."
+        yield f"{moves.unrouted} drive(s) have no route, so their distances are not compared with the network.{held}"
+    if network.untimed is None and moves.times and not moves.unrouted:
+        yield "FleetPy drives at exactly the times of the edges, so a slower drive breaks log-consistency."
+
+
+def on_direct_routes(left_out: int, network: Network) -> Iterator[str]:
+    if left_out:
+        why = "the search for them would take too long" if network.has_nodes else "the network has no nodes.csv"
+        why = why if network.is_static else "travel times are not constant"
+        yield f"The direct routes of {left_out} request(s) are not compared with the network: {why}."
+
+
+def on_fleet(fleet: Fleet, config: Config) -> Iterator[str]:
+    """A dispatcher may make its own fleet, so a difference is no fault."""
+    for operator in fleet.operators:
+        planned = config.operator(operator).values.get("op_fleet_composition")
+        found = Counter(kind.name for name, kind in fleet.types.items() if fleet.operator_of[name] == operator)
+        if isinstance(planned, dict) and {kind: count for kind, count in planned.items() if count} != found:
+            yield f"The fleet of operator {operator} in {TYPES} is not the op_fleet_composition of {CONFIG}."
+
+
+def on_evaluation(file: File, settings: Settings, users: Users, moves: Movements) -> Iterator[str]:
+    """FleetPy computes this file from the others, perhaps at another time, so a difference is no fault of the run."""
+    own: dict[tuple[str, str], float] = defaultdict(float)
+    for request in users.requests:
+        if request.operator is not None:
+            own["number users", request.operator] += 1
+            own["number travelers", request.operator] += request.size
+    own |= {("total vkm", operator): metres / 1000 for operator, metres in moves.distances.items() if metres}
+    try:
+        table = read_table(file, settings, lambda cells: any(cell.startswith("MoD_") for cell in cells))
+        lines = {row.get(0): row for row in table.rows}
+        stated = {(name, op): lines[name].optional(f"MoD_{op}") for name, op in own if name in lines}
+    except InputError as error:
+        yield f"{EVALUATION} is not used: {error.cause}."
+        return
+    yield f"Of {EVALUATION}, only number users, number travelers and total vkm are compared with the run."
+    for (name, operator), value in stated.items():
+        if value is not None and abs(value - own[name, operator]) > 1e-3:
+            found = num(own[name, operator])
+            yield f"{EVALUATION} has {name} {num(value)} for operator {operator}, but the run has {found}."
