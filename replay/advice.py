@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from dvrp_model import RULES, Action, Route, State, Visit, check_action
 from dvrp_model import events as ev
 from dvrp_model.due import NEVER, decision_due, opens, service_ready, step_time, vehicle_due
-from dvrp_model.partial.records import Event
+from dvrp_model.partial.records import Event, Restatement
 from dvrp_model.plans import route_without
 from dvrp_model.rules.decisions import describe
 from dvrp_model.rules.execution import PHASES
@@ -83,7 +83,9 @@ def _at_the_end(fault: Fault) -> Iterator[str]:
 def _of_the_rule(state: State, event: Event, rule: str, vehicle: str | None, name: str | None) -> Iterator[str]:
     status, order = state.vehicles.get(vehicle or ""), state.order(name or "")
     later = "" if state.problem.exact else " or later"
-    if rule == "time-order":
+    if rule == "log-consistency" or (isinstance(event, Restatement) and rule == event.rule):
+        yield "One of the two statements is wrong, and the log does not show which."
+    elif rule == "time-order":
         yield f"Its time has to be {num(state.t)} or later."
     elif rule == "release-time" and order:
         yield f"The request belongs at {num(order.release)}."
@@ -136,8 +138,6 @@ def _of_the_rule(state: State, event: Event, rule: str, vehicle: str | None, nam
         yield "The event that the message names has to come first, at the time that it gives."
     elif rule in ("latest-service", "shift"):
         yield "The work has to be planned for another time or vehicle, or the order rejected."
-    elif rule == "log-consistency":
-        yield "One of the two statements is wrong, and the log does not show which."
     elif rule == "unknown-id":
         yield f"There are the vehicles {names(state.vehicles)} and the places {names(state.problem.locations)}."
         if vehicle is not None and vehicle not in state.vehicles:

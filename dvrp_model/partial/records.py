@@ -47,8 +47,25 @@ class Observation(BaseEvent, frozen=True, tag="observation"):
     charge: Time | None = None
 
 
+#: The rules that a fact can belong to which the model's events cannot say.
+RestatedRule = Literal[
+    "log-consistency",
+    "unknown-id",
+    "time-order",
+    "pickup-location",
+    "delivery-location",
+    "travel-time",
+    "service-time",
+    "shift",
+    "battery",
+]
+
+
 class Restatement(BaseEvent, frozen=True, tag="restatement"):
-    """Two statements of a log that must be equal, or of which the first must not be after the second."""
+    """Two statements of a log that must be equal, or of which the first must not be after the second.
+
+    If they are not, they break `rule`.
+    """
 
     subject: str
     sources: tuple[str, str]
@@ -57,6 +74,7 @@ class Restatement(BaseEvent, frozen=True, tag="restatement"):
     vehicle: Name | None = None
     order: Name | None = None
     meta: Any = None
+    rule: RestatedRule = "log-consistency"
 
 
 class StatedVehicle(Record, frozen=True):

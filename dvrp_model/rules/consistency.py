@@ -22,7 +22,7 @@ def log_consistency(state: State, event: Observation | Restatement) -> Iterator[
             first, second = (v if isinstance(v, str) else "missing" if v is None else num(v) for v in event.values)
             but = "but" if event.relation == "equal" else "which is after"
             message = f"{event.subject}: {first} in {event.sources[0]}, {but} {second} in {event.sources[1]}"
-            yield log_consistency.broken(message, event.vehicle, event.order)
+            yield Finding(rule=event.rule, message=message, vehicle=event.vehicle, order=event.order)
     elif event.vehicle in state.vehicles:
         yield from _observed(state, event)
 

@@ -41,6 +41,8 @@ RECORDS = [
     (orders(f"{BARE}; 5 {restate(1, 'x')}"), ONCE),
     (orders(f"{BARE}; 5 {restate(1, 2, relation='not_after')}; 5 {restate(1, 1, relation='not_after')}"), None),
     (orders(f"{BARE}; 5 {restate(1.5, 1, relation='not_after')}"), ONCE),
+    (orders(f"{BARE}; 5 {restate(1.5, 1, relation='not_after', rule='travel-time')}"), "travel-time"),
+    (orders(f"{BARE}; 5 {restate(1, 1.5, relation='not_after', rule='travel-time')}"), None),
     (orders(f'{ABOARD} {{"load": ["o", "p"]}}', **P), None),
     (orders(f'{ABOARD} {{"load": ["p", "o"]}}', **P), ONCE),
     (orders(f'{ABOARD} {{"load": ["p", "o"], "ordered": false}}', **P), None),
