@@ -32,6 +32,7 @@ BUILT_IN = {
     "matsim": "matsim.log",
     "ridepy": "ridepy.log",
     "fleetpy": "fleetpy.log",
+    "matsim-legs": "matsim.legs",
     "table": "table.log",
 }
 

@@ -22,6 +22,7 @@ OF_LOGS: dict[str, tuple[str, ...]] = {
     "icaps": ("instance",),
     "mdrp": ("instance", *_ROWS),
     "matsim": ("fleet", "network"),
+    "matsim-legs": ("fleet", "capacity", *_ROWS),
     "ridepy": ("instance",),
     "fleetpy": ("fleet", *_ROWS),
     "table": ("instance", *_ROWS, *_TIMES, "capacity", "speed", "metric", "columns", "event_names", "mapping"),

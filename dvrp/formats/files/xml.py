@@ -7,8 +7,8 @@ from xml.parsers import expat
 
 from dvrp_model.partial.errors import InputError
 
-from . import text
 from .file import File
+from .text import utf8
 
 Attributes = dict[str, str]
 MAX_TAG = 16 << 20
@@ -25,15 +25,22 @@ class Elements:
     def line(self) -> int:
         return int(self._parser.CurrentLineNumber)
 
-    def read(self, handle: Callable[[str, Attributes], None]) -> None:
+    def read(
+        self,
+        handle: Callable[[str, Attributes], None],
+        *,
+        text: Callable[[str], None] | None = None,
+        end: Callable[[str], None] | None = None,
+    ) -> None:
         # Wide text has been made UTF-8 already, whatever its declaration says.
         self._parser = parser = expat.ParserCreate("utf-8" if self.file.is_marked else None)
         parser.StartElementHandler = handle
+        parser.CharacterDataHandler, parser.EndElementHandler = text, end
         parser.EntityDeclHandler = self._refuse_entity
         fed, ended = 0, False
         try:
             with self.file.open() as stream:
-                for chunk in text.utf8(stream, self.file.label):
+                for chunk in utf8(stream, self.file.label):
                     parser.Parse(chunk, False)
                     fed += len(chunk)
                     if fed - parser.CurrentByteIndex > MAX_TAG:

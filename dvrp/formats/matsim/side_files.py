@@ -1,15 +1,16 @@
-"""MATSim's fleet and network files."""
+"""MATSim's network, config and shifts."""
 
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from dvrp.formats.files.file import File
 from dvrp.formats.files.xml import Attributes, Elements, finite
-from dvrp_model import Vehicle
-from dvrp_model.values import Quantity
+
+from .journal import Doing
 
 
 class Link(NamedTuple):
-    """`least` is the whole seconds at free speed, which the queue simulation never beats."""
+    """`least` is the whole time steps at free speed, which the queue simulation never beats."""
 
     start: str
     end: str
@@ -22,35 +23,75 @@ class Network(NamedTuple):
     nodes: dict[str, tuple[float, float]]
 
 
-def load(text: str) -> Quantity:
-    """A load or capacity: `2`, `2,1` or `passengers=2,goods=1`."""
-    parts = text.split(",")
-    if "=" in text:
-        return {name.strip(): finite(amount, 0) for name, _, amount in (part.partition("=") for part in parts)}
-    return finite(text, 0) if len(parts) == 1 else tuple(finite(part, 0) for part in parts)
+class Shift(NamedTuple):
+    start: float
+    break_duration: float = 0.0
 
 
-def read_fleet(file: File) -> list[Vehicle]:
-    vehicles = []
+@dataclass
+class Service:
+    """The config of one DRT or taxi mode. `mapped` gives the dimension of each capacity in a fleet file."""
+
+    mode: str
+    durations: dict[Doing, float] = field(default_factory=dict)
+    mapped: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass
+class Config:
+    services: list[Service] = field(default_factory=list)
+    time_step: float = 1.0
+    speeds_vary: bool = False
+
+    def of(self, mode: str | None) -> list[Service]:
+        """A vehicle whose mode is not known may be of any."""
+        return [each for each in self.services if mode in (None, each.mode)]
+
+    def duration(self, doing: Doing, mode: str | None) -> float | None:
+        return min((each.durations[doing] for each in self.of(mode) if doing in each.durations), default=None)
+
+
+_DURATIONS: dict[str, Doing] = {"stopDuration": "stop", "pickupDuration": "pickup", "dropoffDuration": "drop-off"}
+
+
+def seconds(text: str) -> float:
+    """`90`, or `00:01:30`."""
+    parts = text.split(":")
+    if len(parts) == 1:
+        return finite(text, 0)
+    return sum(finite(part, 0) * unit for part, unit in zip(parts, (3600, 60, 1), strict=False))
+
+
+def read_config(file: File) -> Config:
+    config, module, scope = Config(), "", ""
+    service: Service | None = None
 
     def handle(tag: str, at: Attributes) -> None:
-        if tag == "vehicle":
-            start, end = (finite(at[key]) if key in at else None for key in ("t_0", "t_1"))
-            vehicles.append(
-                Vehicle(
-                    at["id"],
-                    at["start_link"],
-                    capacity=load(at.get("capacity", "1")),
-                    available_from=start,
-                    available_until=end,
-                )
-            )
+        nonlocal module, scope, service
+        if tag in ("module", "parameterset"):
+            scope = at.get("name") or at.get("type", "")
+            if tag == "module":
+                module, service = scope, None
+            if scope in ("drt", "taxi") and module.lower() in (scope, f"multimode{scope}"):
+                config.services.append(service := Service(mode=scope))
+        elif tag == "param" and (value := at.get("value", "null")) not in ("null", "undefined", "NaN", ""):
+            name = at.get("name", "")
+            if (module, name) == ("qsim", "timeStepSize"):
+                config.time_step = seconds(value) or 1.0
+            elif (module, name) == ("network", "timeVariantNetwork"):
+                config.speeds_vary = value.lower() == "true"
+            elif service is not None and name == "mode" and scope in ("drt", "taxi"):
+                service.mode = value
+            elif service is not None and name in _DURATIONS:
+                service.durations[_DURATIONS[name]] = seconds(value)
+            elif service is not None and name.startswith("map"):
+                service.mapped[name] = value
 
     Elements(file).read(handle)
-    return vehicles
+    return config
 
 
-def read_network(file: File) -> Network:
+def read_network(file: File, time_step: float) -> Network:
     links: dict[str, Link] = {}
     nodes: dict[str, tuple[float, float]] = {}
 
@@ -61,10 +102,24 @@ def read_network(file: File) -> Network:
                 start=at["from"],
                 end=at["to"],
                 length=length,
-                least=min(length / speed, 1e100) // 1 if speed > 0 else 1e100,
+                least=min(length / speed, 1e90) // time_step * time_step if speed > 0 else 1e90,
             )
         elif tag == "node":
             nodes[at["id"]] = finite(at["x"]), finite(at["y"])
 
     Elements(file).read(handle)
     return Network(links, nodes)
+
+
+def read_shifts(file: File) -> dict[str, Shift]:
+    shifts: dict[str, Shift] = {}
+
+    def handle(tag: str, at: Attributes) -> None:
+        if tag == "shift":
+            shifts[at["id"]] = Shift(start=seconds(at["start"]))
+        elif tag == "break" and shifts:
+            last = next(reversed(shifts))
+            shifts[last] = shifts[last]._replace(break_duration=seconds(at["duration"]))
+
+    Elements(file).read(handle)
+    return shifts

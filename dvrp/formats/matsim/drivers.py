@@ -1,0 +1,343 @@
+"""The vehicles' events: tasks, the driver's activities and legs, and each link of a drive.
+
+The driver is a person with the vehicle's id. Each task is one activity or one leg of that person.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+
+from dvrp.formats.files.xml import Attributes
+from dvrp_model.values import Quantity
+
+from .inputs import Inputs
+from .journal import ACTIVITIES, LEGS, NOWHERE, STOPS, TASKS, Doing, Journal, Move, Stand
+
+BEFORE, AFTER = "BeforeVrpSchedule", "AfterVrpSchedule"
+#: Is among the kinds seen if the network has nearly all the links driven.
+NETWORK = "the network"
+BREAKS, SHIFT_ENDS = ("the break tasks", "the break events"), ("the changeover tasks", "the shift events")
+
+DEPARTS, GETS_IN, ENTERS_TRAFFIC = "departure", "the driver's PersonEntersVehicle", "vehicle enters traffic"
+LEFT, ENTERED = "left link", "entered link"
+LEAVES_TRAFFIC, GETS_OUT, ARRIVES = "vehicle leaves traffic", "the driver's PersonLeavesVehicle", "arrival"
+#: The steps of a drive: what may come just before each, and whether it is in the same second.
+_BEFORE = {
+    DEPARTS: ((ARRIVES,), False),
+    GETS_IN: ((DEPARTS,), True),
+    ENTERS_TRAFFIC: ((GETS_IN,), False),
+    LEFT: ((ENTERED, ENTERS_TRAFFIC), False),
+    ENTERED: ((LEFT,), True),
+    LEAVES_TRAFFIC: ((ENTERED, ENTERS_TRAFFIC), False),
+    GETS_OUT: ((LEAVES_TRAFFIC,), True),
+    ARRIVES: ((GETS_OUT,), True),
+}
+_TASKS: dict[str, Doing] = {
+    **dict.fromkeys(("STAY", "WAIT_FOR_SHIFT"), "stay"),
+    **dict.fromkeys(("DRIVE", "EMPTY_DRIVE", "OCCUPIED_DRIVE", "RELOCATE"), "drive"),
+    "STOP": "stop",
+    "PICKUP": "pickup",
+    "DROPOFF": "drop-off",
+}
+_OCCUPIED = {"OCCUPIED_DRIVE": True, "EMPTY_DRIVE": False}
+_ACTIVITIES: dict[str, Doing] = {
+    **dict.fromkeys(("DrtStay", "TaxiStay"), "stay"),
+    "DrtBusStop": "stop",
+    "TaxiPickup": "pickup",
+    "TaxiDropoff": "drop-off",
+}
+
+
+@cache
+def boundary(doing: str, begins: bool) -> str:
+    return f"the {'start' if begins else 'end'} of a {'task' if doing == 'other' else doing}"
+
+
+@dataclass(slots=True)
+class Spell:
+    """A task or an activity that has begun."""
+
+    name: str
+    doing: Doing
+    since: float
+
+
+@dataclass(slots=True)
+class Drive:
+    """`least` is the free-flow time of its links so far."""
+
+    number: int
+    origin: str
+    least: float = 0.0
+
+
+@dataclass(slots=True, kw_only=True)
+class Driver:
+    id: str
+    start: str
+    link: str
+    placed: bool = False
+    mode: str | None = None
+    capacity: Quantity | None = None  # the first that the events state
+    works_in_shifts: bool = False
+    task: Spell | None = None
+    task_index: int | None = None
+    task_ended: float | None = None
+    activity: Spell | None = None
+    free_since: float | None = None  # the end of its last activity or leg
+    drive: Drive | None = None
+    step: str = ARRIVES
+    step_at: float = 0.0
+    leaves_link: float | None = None  # at the earliest
+
+
+class Drivers:
+    def __init__(self, journal: Journal, inputs: Inputs) -> None:
+        self.journal, self._config = journal, inputs.config
+        self._links, self._timed = inputs.network.links if inputs.network else None, not inputs.speeds_vary
+        vehicles = inputs.fleet.vehicles.values()
+        self.all = {each.id: Driver(id=each.id, start=each.location, link=each.location) for each in vehicles}
+        self.destinations: list[str] = []  # of each drive, which its departure does not name
+        self.least_times: dict[str, dict[str, float]] = {}
+        self.distance, self.links_driven, self.off_network = 0.0, 0, 0
+        self.timed_stops, self.untimed_stops = 0, 0
+
+    def named(self, vehicle: str) -> Driver:
+        return self.all.get(vehicle) or self.all.setdefault(vehicle, Driver(id=vehicle, start=NOWHERE, link=NOWHERE))
+
+    def is_at(self, driver: Driver, link: str | None, source: str, needs: tuple[str, ...] = (LEGS,)) -> None:
+        """An event states the vehicle's link."""
+        if link is None or (link == driver.link and driver.placed):
+            return
+        if not driver.placed:  # a later iteration may start where the last one ended
+            driver.start, driver.link, driver.placed = link, link, True
+            return
+        stated = (source, link), ("its events so far", driver.link)
+        self.journal.equal(f"the link of {driver.id}", *stated, needs, vehicle=driver.id)
+        if LEGS not in self.journal.seen:
+            driver.link = link
+
+    def has_mode(self, driver: Driver, mode: str | None, source: str) -> None:
+        if driver.mode is None:
+            driver.mode = mode
+        elif mode is not None and mode != driver.mode:
+            stated = (source, mode), ("its events so far", driver.mode)
+            self.journal.equal(f"the mode of {driver.id}", *stated, vehicle=driver.id)
+
+    # Tasks
+
+    def task_started(self, at: Attributes) -> None:
+        driver, task, index = self._task(at, begins=True)
+        journal, name = self.journal, driver.id
+        if driver.task is not None:
+            stated = ("its earlier tasks", driver.task.name), ("the start of the next", "none")
+            journal.equal(f"the running task of {name}", *stated, vehicle=name)
+        elif driver.task_ended not in (None, task.since):
+            stated_end = ("this task's start", task.since), ("the last task's end", driver.task_ended)
+            journal.equal(f"the change of tasks of {name}", *stated_end, vehicle=name)
+        if index is not None and index != (expected := 0 if driver.task_index is None else driver.task_index + 1):
+            journal.equal(f"the task index of {name}", ("its start", index), ("its sequence", expected), vehicle=name)
+        if task.name == "WAIT_FOR_SHIFT":
+            driver.works_in_shifts = True
+        elif task.name == "SHIFT_CHANGEOVER":
+            self._shift_task(boundary("shift", False), SHIFT_ENDS, name)
+        driver.task, driver.task_index = task, index
+
+    def task_ended(self, at: Attributes) -> None:
+        driver, task, index = self._task(at, begins=False)
+        name, running = driver.id, driver.task
+        if running is None or (running.name, driver.task_index) != (task.name, index):
+            started = f"{running.name} {driver.task_index}" if running else None
+            stated = ("its end", f"{task.name} {index}"), ("its start", started)
+            self.journal.equal(f"the task of {name}", *stated, vehicle=name)
+        if running is not None:
+            self._stop_ends(driver, running)
+        driver.task, driver.task_ended = None, task.since
+
+    def _task(self, at: Attributes, *, begins: bool) -> tuple[Driver, Spell, int | None]:
+        journal, name, kind = self.journal, at["dvrpVehicle"], at.get("taskType", "")
+        t, driver, doing = journal.now(at), self.named(name), _TASKS.get(kind, "other")
+        journal.seen.add(TASKS)
+        self.is_at(driver, at.get("link"), "its task")
+        self.has_mode(driver, at.get("dvrpMode"), "its task")
+        if at.get("person", name) != name:
+            journal.equal("the driver", ("the task's person", at["person"]), ("its vehicle", name), vehicle=name)
+        journal.twin(boundary(doing, begins), (TASKS, LEGS if doing == "drive" else ACTIVITIES), TASKS, name)
+        if doing != "drive":
+            link = journal.place(driver.link)
+            journal.add(Stand(t=t, vehicle=name, link=link, doing=doing if begins else None, source=TASKS))
+        if kind == "SHIFT_BREAK":
+            self._shift_task(boundary("break", begins), BREAKS, name)
+        return driver, Spell(name=kind, doing=doing, since=t), int(at["taskIndex"]) if "taskIndex" in at else None
+
+    def _shift_task(self, subject: str, sources: tuple[str, str], vehicle: str) -> None:
+        self.journal.seen.add(sources[0])
+        self.journal.twin(subject, sources, sources[0], vehicle)
+
+    def _stop_ends(self, driver: Driver, spell: Spell) -> None:
+        if spell.doing not in STOPS:
+            return
+        if (least := self._config.duration(spell.doing, driver.mode)) is None:
+            self.untimed_stops += 1
+            return
+        self.timed_stops += 1
+        subject = f"the earliest end of the {spell.doing} of {driver.id}"
+        stated = ("the config", spell.since + least), ("the events", self.journal.t)
+        self.journal.not_after(subject, *stated, vehicle=driver.id, rule="service-time")
+
+    # Activities
+
+    def activity(self, at: Attributes) -> None:
+        journal, name, kind = self.journal, at["person"], at.get("actType", "")
+        if name not in self.all and kind != BEFORE:
+            return
+        t, driver, begins = journal.now(at), self.named(name), at["type"] == "actstart"
+        self.is_at(driver, at.get("link"), "its activity")
+        # An activity of an unknown name is what its task is.
+        of_task: Doing = driver.task.doing if driver.task and driver.task.doing != "drive" else "other"
+        doing, running = _ACTIVITIES.get(kind, of_task), driver.activity
+        if begins:
+            self._is_free(driver, kind)
+            driver.activity = Spell(name=kind, doing=doing, since=t)
+        else:
+            if (running.name if running else BEFORE if driver.free_since is None else None) != kind:
+                stated = ("its end", kind), ("its start", running.name if running else None)
+                journal.equal(f"the activity of {name}", *stated, (ACTIVITIES,), vehicle=name)
+            if running is not None and driver.task_index is None and driver.task is None:
+                self._stop_ends(driver, running)
+            driver.activity, driver.free_since = None, t
+        if kind in (BEFORE, AFTER):
+            return
+        journal.seen.add(ACTIVITIES)
+        subject = boundary("other" if driver.task and driver.task.doing == "other" else doing, begins)
+        journal.twin(subject, (TASKS, ACTIVITIES), ACTIVITIES, name)
+        if TASKS not in journal.seen:
+            link = journal.place(driver.link)
+            journal.add(Stand(t=t, vehicle=name, link=link, doing=doing if begins else None, source=ACTIVITIES))
+
+    def _is_free(self, driver: Driver, following: str) -> None:
+        """An activity or a leg begins as the last one ends."""
+        journal, name = self.journal, driver.id
+        if driver.activity is not None:
+            stated = ("its activities so far", driver.activity.name), (f"the start of {following}", "nothing")
+            journal.equal(f"what {name} does", *stated, (ACTIVITIES,), vehicle=name)
+            driver.activity = None
+        elif driver.free_since not in (None, journal.t):
+            times = ("this event", journal.t), ("the end of what it did before", driver.free_since)
+            journal.equal(f"the start of {following} of {name}", *times, (ACTIVITIES, LEGS), vehicle=name)
+
+    # Drives
+
+    def departure(self, driver: Driver, at: Attributes) -> None:
+        journal, link = self.journal, self.journal.place(at["link"])
+        t = self._step(driver, DEPARTS, at)
+        self.is_at(driver, link, "its departure")
+        self._is_free(driver, "a drive")
+        self._leg(driver, begins=True)
+        self._end_drive(driver)
+        driver.link, driver.drive = link, Drive(number=len(self.destinations), origin=link)
+        occupied = _OCCUPIED.get(driver.task.name) if driver.task else None
+        journal.add(Move(t=t, vehicle=driver.id, link=link, drive=len(self.destinations), occupied=occupied))
+        self.destinations.append(link)
+
+    def arrival(self, driver: Driver, at: Attributes) -> None:
+        journal, link = self.journal, self.journal.place(at["link"])
+        t = self._step(driver, ARRIVES, at)
+        self.is_at(driver, link, "its arrival", (ENTERED,))
+        self._leaves_link(driver, t)
+        self._leg(driver, begins=False)
+        driver.link, driver.free_since = link, t
+        self._end_drive(driver)
+        journal.add(Move(t=t, vehicle=driver.id, link=link))
+
+    def _leg(self, driver: Driver, *, begins: bool) -> None:
+        """A task of an unknown type may be a drive too."""
+        self.journal.seen.add(LEGS)
+        if driver.task is not None and driver.task.doing == "other":
+            self.journal.twin(boundary("other", begins), (TASKS, ACTIVITIES), ACTIVITIES, driver.id)
+        else:
+            self.journal.twin(boundary("drive", begins), (TASKS, LEGS), LEGS, driver.id)
+
+    def _end_drive(self, driver: Driver) -> None:
+        if (drive := driver.drive) is not None:
+            end = self.destinations[drive.number] = self.journal.place(driver.link)
+            row = self.least_times.setdefault(drive.origin, {})
+            row[end] = min(row.get(end, 1e100), drive.least)
+            driver.drive = None
+
+    def end_of_log(self) -> None:
+        for driver in self.all.values():
+            self._end_drive(driver)
+        if self._links is not None and self.off_network <= self.links_driven / 4:
+            self.journal.seen.add(NETWORK)
+
+    def seat(self, driver: Driver, at: Attributes) -> None:
+        self._step(driver, GETS_IN if at["type"] == "PersonEntersVehicle" else GETS_OUT, at)
+        self._drives_its_own(at)
+
+    def traffic(self, at: Attributes) -> None:
+        if driver := self.all.get(at.get("person", "")) or self.all.get(at.get("vehicle", "")):
+            self._step(driver, at["type"], at)
+            self._drives_its_own(at)
+            self.is_at(driver, at.get("link"), at["type"], (ENTERED,))
+
+    def _drives_its_own(self, at: Attributes) -> None:
+        person, vehicle = at.get("person"), at.get("vehicle")
+        if person != vehicle and person and vehicle:
+            self.journal.equal("the driver", ("the event's person", person), ("its vehicle", vehicle), vehicle=vehicle)
+
+    def left_link(self, at: Attributes) -> None:
+        if driver := self.all.get(at.get("vehicle") or at["person"]):
+            self._step(driver, LEFT, at)
+            if at["link"] != driver.link:
+                self.is_at(driver, at["link"], LEFT, (ENTERED,))
+
+    def entered_link(self, at: Attributes) -> None:
+        driver = self.all.get(at.get("vehicle") or at["person"])
+        if driver is None:
+            return
+        journal, name, t = self.journal, at["link"], self._step(driver, ENTERED, at)
+        self.links_driven += 1
+        self._leaves_link(driver, t)
+        if driver.drive is None:
+            stated = (ENTERED, "a drive"), (LEGS, None)
+            journal.equal(f"what {driver.id} does", *stated, (LEGS,), vehicle=driver.id)
+        if self._links is not None:
+            link, last = self._links.get(name), self._links.get(driver.link)
+            if link is None:
+                self.off_network += 1
+                self.is_a_link(name, vehicle=driver.id)
+            else:
+                self.distance += link.length
+                if self._timed:
+                    driver.leaves_link = t + link.least
+                if driver.drive is not None:
+                    driver.drive.least += link.least
+                if last is not None and last.end != link.start:
+                    ends = (f"link {driver.link}", last.end), (f"link {name}", link.start)
+                    journal.equal("the node between two links", *ends, (NETWORK,), vehicle=driver.id)
+        driver.link = name
+
+    def is_a_link(self, link: str, **about: str) -> None:
+        if self._links is not None and link not in self._links:
+            self.journal.equal("a link", ("the events", link), (NETWORK, None), (NETWORK,), rule="unknown-id", **about)
+
+    def _leaves_link(self, driver: Driver, t: float) -> None:
+        """The first link of a drive takes no time, since a vehicle stands at its end."""
+        if driver.leaves_link is not None and driver.leaves_link > t:
+            subject = f"the earliest time of {driver.id} at the end of link {driver.link}"
+            stated = (NETWORK, driver.leaves_link), ("the events", t)
+            self.journal.not_after(subject, *stated, (NETWORK,), vehicle=driver.id, rule="travel-time")
+        driver.leaves_link = None
+
+    def _step(self, driver: Driver, step: str, at: Attributes) -> float:
+        journal = self.journal
+        t, (allowed, at_once) = journal.now(at), _BEFORE[step]
+        journal.seen.add(step)
+        if driver.step not in allowed:
+            stated = ("the events", driver.step), ("any drive", " or ".join(allowed))
+            journal.equal(f"what comes before {step} of {driver.id}", *stated, allowed, vehicle=driver.id)
+        elif at_once and t != driver.step_at:
+            times = (step, t), (driver.step, driver.step_at)
+            journal.equal(f"the time of one move of {driver.id}", *times, vehicle=driver.id)
+        driver.step, driver.step_at = step, t
+        return t

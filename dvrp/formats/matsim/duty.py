@@ -1,0 +1,128 @@
+"""Events that change what a vehicle can do: shifts and breaks, its capacity, and its battery."""
+
+from dataclasses import dataclass, field
+
+from dvrp.formats.files.xml import Attributes, finite
+from dvrp_model.extensions.events import VehicleUpdate
+from dvrp_model.partial.records import Observation
+from dvrp_model.values import Quantity, dimensions
+
+from .drivers import BREAKS, SHIFT_ENDS, Driver, Drivers, boundary
+from .fleets import load
+from .inputs import Inputs
+
+ASSIGNED, STARTED, ENDED = "DRT shift assigned", "DRT shift started", "DRT shift ended"
+BREAK_STARTED, BREAK_ENDED = "DRT shift break started", "DRT shift break ended"
+#: Where each event finds a vehicle, and where it leaves it.
+_STEPS = {
+    STARTED: ("off duty", "on duty"),
+    BREAK_STARTED: ("on duty", "in a break"),
+    BREAK_ENDED: ("in a break", "on duty"),
+    ENDED: ("on duty", "off duty"),
+}
+_WITH_A_TASK = {
+    BREAK_STARTED: (boundary("break", True), BREAKS),
+    BREAK_ENDED: (boundary("break", False), BREAKS),
+    ENDED: (boundary("shift", False), SHIFT_ENDS),
+}
+
+
+@dataclass(slots=True)
+class Roster:
+    status: str = "off duty"
+    since: float = 0.0
+    shift: str | None = None
+    assigned: set[str | None] = field(default_factory=set)
+
+
+class Duty:
+    """`uncompared` are the vehicles whose two capacities have no dimension in common."""
+
+    def __init__(self, drivers: Drivers, inputs: Inputs) -> None:
+        self._drivers, self._journal, self._inputs = drivers, drivers.journal, inputs
+        self._rosters: dict[str, Roster] = {}
+        self._in_range: dict[str, bool] = {}  # of each vehicle's last charge
+        self.uncompared: list[str] = []
+
+    @property
+    def unknown_batteries(self) -> list[str]:
+        return [name for name in self._in_range if not self._inputs.fleet.batteries.get(name)]
+
+    def shift(self, at: Attributes) -> None:
+        journal, kind, name, shift = self._journal, at["type"], at["vehicle"], at.get("shift_id")
+        t, driver, roster = journal.now(at), self._drivers.named(name), self._rosters.setdefault(name, Roster())
+        driver.works_in_shifts = True
+        journal.seen.add(kind)
+        self._drivers.has_mode(driver, at.get("mode"), "its shift")
+        if kind == ASSIGNED:
+            roster.assigned.add(shift)
+            return
+        self._drivers.is_at(driver, at.get("link"), "its shift")
+        before, after = _STEPS[kind]
+        journal.equal(f"vehicle {name}", (kind, before), ("its shift events so far", roster.status), vehicle=name)
+        if kind == STARTED:
+            assigned = ASSIGNED, shift if shift in roster.assigned else None
+            journal.equal(f"the shift of {name}", (kind, shift), assigned, (ASSIGNED,), vehicle=name)
+            roster.assigned.discard(shift)
+        else:
+            if roster.status != "off duty":
+                journal.equal(f"the shift of {name}", (kind, shift), (STARTED, roster.shift), vehicle=name)
+            subject, sources = _WITH_A_TASK[kind]
+            journal.seen.add(sources[1])
+            journal.twin(subject, sources, sources[1], name)
+        if (planned := self._inputs.shifts.get(shift or "")) and kind in (STARTED, BREAK_ENDED):
+            what, earliest = "start", planned.start
+            if kind == BREAK_ENDED:
+                what, earliest = "end of the break", roster.since + planned.break_duration
+            stated = ("the shifts file", earliest), ("the events", t)
+            journal.not_after(f"the earliest {what} of shift {shift}", *stated, vehicle=name, rule="shift")
+        roster.status, roster.since, roster.shift = after, t, shift
+        journal.add(VehicleUpdate(t, name, on_duty=after == "on duty"))
+
+    def capacity(self, at: Attributes) -> None:
+        t, driver, capacity = self._journal.now(at), self._drivers.named(at["vehicleId"]), load(at["newCapacity"])
+        self._drivers.has_mode(driver, at.get("dvrpMode"), "its capacity")
+        if driver.capacity is not None or driver.task_ended is not None:  # the first comes with the first task
+            self._journal.add(VehicleUpdate(t, driver.id, capacity=capacity))
+            return
+        driver.capacity = capacity
+        listed = self._inputs.fleet.vehicles.get(driver.id)
+        if listed is None or listed.capacity is None:
+            return
+        stated, in_file = dimensions(capacity), self.as_stated(driver, listed.capacity)
+        if not in_file:
+            self.uncompared.append(driver.id)
+        # A plain number says nothing about the other dimensions.
+        for name in in_file if isinstance(listed.capacity, float) or not in_file else in_file | stated:
+            values = ("the events", stated.get(name, 0.0)), ("the fleet file", in_file.get(name, 0.0))
+            subject = f"the capacity of {driver.id}{f' for {name}' if name else ''}"
+            self._journal.equal(subject, *values, vehicle=driver.id)
+
+    def as_stated(self, driver: Driver, listed: Quantity) -> dict[str, float]:
+        """A fleet file's capacity in the dimensions of the events, as far as they are known to be the same."""
+        stated, in_file = dimensions(driver.capacity or 0.0), dimensions(listed)
+        if isinstance(listed, float) and "" not in stated:
+            configured = [each.mapped.get("mapFleetCapacity") for each in self._inputs.config.of(driver.mode)]
+            if name := next(filter(None, configured), None):
+                return {name: listed}
+            name = "0" if isinstance(driver.capacity, tuple) else "passengers"
+            return {name: listed} if name in stated else {}
+        if "" in stated and len(in_file) == 1:  # a single dimension is written without its name
+            return {"": next(iter(in_file.values()))}
+        return in_file if type(listed) is type(driver.capacity) else {}
+
+    def charge(self, at: Attributes) -> None:
+        """A charge is stated after every link. Only one that leaves the battery's range, or returns to it, is news."""
+        name, text = at.get("vehicle", ""), at.get("endCharge") or at.get("charge")
+        if name not in self._drivers.all or text is None:
+            return
+        charge, full = finite(text), self._inputs.fleet.batteries.get(name)
+        in_range = 0 <= charge <= (full or charge)
+        if self._in_range.get(name) != in_range or "charge" in at:
+            self._in_range[name] = in_range
+            # These events are written a step late, so they do not move the clock.
+            if full:
+                self._journal.add(Observation(self._journal.t, name, charge=max(-1e100, min(charge / full, 1e100))))
+            else:
+                stated = ("an empty battery", 0.0), ("the events", charge)
+                self._journal.not_after(f"the charge of {name}", *stated, vehicle=name, rule="battery")

@@ -1,0 +1,148 @@
+"""What the pass over the events keeps, on disk and in the log's order.
+
+MATSim says most things several times, and each version or filter leaves out other kinds of event. So a contradiction
+names the kinds that it `needs`, and counts only if the log turns out to have them.
+"""
+
+from collections.abc import Iterator
+from typing import Any, Literal
+
+from msgspec import Struct
+
+from dvrp.formats.files.spool import Spool
+from dvrp.formats.files.xml import Attributes, Elements, finite
+from dvrp_model.partial.records import Event, Restatement
+
+NOWHERE = "(not in the log)"
+
+# Kinds of the fleet's events that several modules ask for. Each reads well after "in".
+TASKS, ACTIVITIES, LEGS = "the tasks", "the driver's activities", "the driver's legs"
+PASSENGER_EVENTS, PERSON_EVENTS = "the passenger events", "the person events"
+
+#: What a vehicle does in a task or an activity. Riders may get on and off in all but the first two.
+Doing = Literal["drive", "stay", "stop", "pickup", "drop-off", "other"]
+STOPS = ("stop", "pickup", "drop-off")
+#: A source, and what it says.
+Statement = tuple[str, float | str | None]
+
+
+class Record(Struct, tag_field="event", gc=False):
+    t: float
+
+
+class Move(Record):
+    """A drive ends, or the one with the number `drive` begins. A taxi's task says whether it is `occupied`."""
+
+    vehicle: str
+    link: str
+    drive: int | None = None
+    occupied: bool | None = None
+
+
+class Stand(Record):
+    """A task or an activity other than a drive begins or, without `doing`, ends."""
+
+    vehicle: str
+    link: str | None
+    doing: Doing | None
+    source: str
+
+
+class Boarding(Record):
+    """A person gets on or off. Only the passenger events name the request."""
+
+    on: bool
+    person: str
+    vehicle: str
+    request: str | None
+    source: str
+
+
+class Mention(Record):
+    """The first event about a request that has not been submitted."""
+
+    request: str
+
+
+class Contradiction(Record):
+    restatement: Restatement
+    needs: tuple[str, ...]
+
+
+Item = Event | Move | Stand | Boarding | Mention | Contradiction
+
+
+class Journal:
+    """`t` is the time of the fleet's latest event, and `seen` the kinds of event so far."""
+
+    def __init__(self, xml: Elements) -> None:
+        self.t = self.start = 0.0
+        self.seen: set[str] = set()
+        self.places: dict[str, str] = {}
+        self._xml, self._time = xml, ""
+        self._items: Spool[tuple[Item, int]] = Spool(tuple[Item, int])
+        self._twins: dict[tuple[str, tuple[str, str], str | None], tuple[int, int]] = {}  # the balance, and a line
+
+    def __iter__(self) -> Iterator[tuple[Item, int]]:
+        return iter(self._items)
+
+    @property
+    def line(self) -> int:
+        return self._xml.line
+
+    def now(self, at: Attributes) -> float:
+        """Go to an event's time."""
+        if at["time"] != self._time:
+            t = finite(at["time"])
+            if self._twins and t != self.t:
+                self.end_second()
+            if t < self.t and self._time:
+                self.not_after("the time", ("an earlier line", self.t), ("this line", t), rule="time-order")
+            self.t, self._time = t, at["time"]
+            if t < self.start:
+                self.start = t
+        return self.t
+
+    def add(self, item: Item) -> None:
+        self._items.append((item, self._xml.line))
+
+    def place(self, link: str) -> str:
+        """Makes a link a location, and returns the one copy of its id."""
+        return self.places.setdefault(link, link)
+
+    def equal(
+        self, subject: str, first: Statement, second: Statement, needs: tuple[str, ...] = (), **about: Any
+    ) -> None:
+        if first[1] != second[1]:
+            self.add(self._contradiction(subject, first, second, needs, **about))
+
+    def not_after(
+        self,
+        subject: str,
+        first: tuple[str, float],
+        second: tuple[str, float],
+        needs: tuple[str, ...] = (),
+        **about: Any,
+    ) -> None:
+        if first[1] > second[1]:
+            self.add(self._contradiction(subject, first, second, needs, relation="not_after", **about))
+
+    def twin(self, subject: str, sources: tuple[str, str], source: str, vehicle: str | None) -> None:
+        """One of two kinds of event states a fact that the other must state in the same second, in any order."""
+        key = subject, sources, vehicle
+        if balance := self._twins.pop(key, (0, 0))[0] + (1 if source == sources[0] else -1):
+            self._twins[key] = balance, self._xml.line
+
+    def end_second(self) -> None:
+        for (subject, sources, vehicle), (balance, line) in self._twins.items():
+            has, lacks = sources if balance > 0 else sources[::-1]
+            found = self._contradiction(subject, (has, self.t), (lacks, None), sources, vehicle=vehicle)
+            self._items.append((found, line))
+        self._twins.clear()
+
+    def _contradiction(
+        self, subject: str, first: Statement, second: Statement, needs: tuple[str, ...], **about: Any
+    ) -> Contradiction:
+        sources, values = (first[0], second[0]), (first[1], second[1])
+        restatement = Restatement(t=self.t, subject=subject, sources=sources, values=values, **about)
+        return Contradiction(t=self.t, restatement=restatement, needs=needs)

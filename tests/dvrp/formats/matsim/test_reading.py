@@ -1,0 +1,278 @@
+"""Sound logs in the shapes that MATSim writes, and files that cannot be read."""
+
+import bz2
+import gzip
+import lzma
+import tracemalloc
+from pathlib import Path
+
+import pytest
+import zstandard
+
+import dvrp
+from tests.support.example_logs import assert_conforms_and_shows_what_its_reader_declares, edited
+from tests.support.matsim_logs import OLD, added, changed, dropped, line, retimed, without
+
+UNSUBMITTED = without("DrtRequest", "PassengerRequest")
+SOUND = {
+    "no links left": [without("left link")],
+    "no traffic": [without("left link", "entered link", "vehicle ")],
+    "no activities": [without("act")],
+    "no legs": [without("departure", "arrival", "left link", "entered link", "vehicle "), ("events", r'.*Vehicle" person="(bus|cab)".*\n', "")],
+    "no person events": [without("Person")],
+    "no passenger events": [without("passenger ")],
+    "only requests and riders": [("events", r'.* type="(?!\w+Request|passenger).*\n', "")],
+    "no submissions": [UNSUBMITTED, dropped(8, "r0")],
+    "no request at all": [UNSUBMITTED, OLD],
+    "tasks of other names": [("events", '"(EMPTY_DRIVE|STOP)"', r'"OWN_\1"')],
+    "activities of other names": [("events", "TaxiPickup", "Boarding")],
+    "request fails validation": [dropped(8, "submitted")],
+    "rejected before submitted in one second": [retimed(9, 8, "rejected"), ("events", f"({line(8, 'submitted')})((?:.*\n)*?)({line(8, 'rejected')})", r"\3\2\1")],
+    "gets off before the arrival": [("events", f"({line(252, 'leaves traffic')})((?:.*\n)*?)((?:{line(252, 'p3')})+)", r"\3\1\2")],
+    "gets on after the departure": [("events", f"((?:{line(151, 'p3')})+)((?:{line(151)})+)", r"\2\1")],
+    "submitted during its stop": [retimed(50, 130, '"p3"'), retimed(51, 131, "scheduled"), ("events", '"50.0" latest', '"130.0" latest')],
+    "gets off as the break begins": [retimed(252, 282, '"p3"'), ("events", f"({line(282, 'actend')}(?:.*\n)*?{line(282, 'actstart')})", r"\1")],
+    "reassigned": [("events", line(61, "scheduled"), r"\g<0>\g<0>")],
+    "a similar event": [added(5, 'type="Parcel Request submitted" request="x" fromLink="ab" toLink="bc"')],
+    "a coarser time step": [("config", "<config>", '<config><module name="qsim"><param name="timeStepSize" value="00:00:30"/></module>'), retimed(163, 152, ' link"')],
+    "a config of one mode": [("config", r'(?s)<module name="multiModeDrt">.*?</module>', '<module name="drt"><param name="stopDuration" value="30"/></module>')],
+}  # fmt: skip
+
+
+def test_our_log_conforms_and_shows_what_the_table_of_formats_says():
+    assert_conforms_and_shows_what_its_reader_declares("matsim")
+    figures = edited("matsim").metrics
+    assert [figures[key] for key in ("delivered", "distance", "moving", "service")] == [3, 4800, 486, 120]
+
+
+@pytest.mark.parametrize("name", SOUND)
+def test_a_sound_log_conforms(name):
+    report = edited("matsim", *SOUND[name])
+    assert (report.verdict, report.violations) == ("conforms", [])
+    assert report.metrics["delivered"] == (4 if name == "no request at all" else 3)
+
+
+def test_without_tasks_a_log_has_order_evidence_and_says_why():
+    report = edited("matsim", OLD)
+    assert (report.verdict, report.evidence, report.rules["travel-time"]) == ("conforms", "orders", "held")
+    assert "no task events" in report.unchecked["vehicle-phase"]
+    assert not any("no movements" in reason for reason in report.unchecked.values())
+
+
+def test_without_submissions_the_places_of_requests_are_unchecked():
+    report = edited("matsim", *SOUND["no submissions"])
+    assert report.rules["pickup-location"] == report.rules["delivery-location"] == "unchecked"
+
+
+def test_one_who_gets_off_after_another_got_on_makes_a_second_visit():
+    edits = changed(5, "submitted", 'toLink="ca"', 'toLink="bc"'), retimed(151, 130, '"p3"')
+    at_bc = (changed(252, f'"{person}"', '"ca"', '"bc"') for person in ("p1", "p2"))
+    assert edited("matsim", *edits, *at_bc, retimed(252, 140, '"p1"'), retimed(252, 140, '"p2"')).conforms
+
+
+def test_riders_get_off_in_a_changeover():
+    to_ab = changed(50, "submitted", 'toLink="ca"', 'toLink="ab"'), changed(252, '"p3"', '"ca"', '"ab"')
+    assert edited("matsim", *to_ab, retimed(252, 403, '"p3"')).conforms
+    assert edited("matsim", *to_ab, retimed(252, 404, '"p3"')).violations[0].rule == "shift"
+
+
+def test_a_log_that_ends_in_mid_drive_is_incomplete():
+    assert edited("matsim", ("events", f"(?s){line(223)}", "</events>")).verdict == "incomplete"
+
+
+@pytest.mark.parametrize(
+    ("edits", "rule"),
+    [
+        ([], "latest-service"),
+        ([("events", '"101.0"/', '"100.0"/')], "ride-time"),
+        ([without("DRT shift"), ("events", "WAIT_FOR_SHIFT", "STAY"), ("fleet", '"600"/', '"300"/')], "shift"),
+        ([OLD, ("fleet", 't_0="0" t_1="600"/', 't_0="62" t_1="600"/')], "shift"),
+    ],
+)
+def test_a_stated_limit_is_an_advisory_until_its_rule_is_on(edits, rule):
+    report = edited("matsim", *edits)
+    assert report.conforms and report.advisories[rule] == 1
+    assert edited("matsim", *edits, constraints=[rule]).rules[rule] == "violated"
+
+
+def test_what_is_not_used_or_differs_harmlessly_is_noted():
+    Path("log").mkdir()
+    Path("log/drt_customer_stats.csv").touch()
+    edits = ("fleet", 'start_link="ab"', 'start_link="ca"'), ("fleet", '"cab"', '"van"'), added(5, 'type="personMoney"')
+    report = edited("matsim", *edits)
+    assert report.conforms
+    for words in (
+        "another link than in the fleet file: bus",
+        "in no fleet file: cab",
+        "in no event with a link: van",
+        "not used: personMoney",
+        "not used: cause",
+        "not used: drt_customer_stats.csv",
+    ):
+        assert words in "\n".join(report.notes)
+
+
+DIMENSIONS = [
+    ("events", r'load="(\d)"', r'load="passengers=\1"'),
+    changed(50, "submitted", "passengers=1", "passengers=1,bags=2"),
+    ("events", 'newCapacity="3"', 'newCapacity="passengers=3,bags=2"'),
+    ("events", 'newCapacity="1"', 'newCapacity="passengers=1"'),
+]
+
+
+@pytest.mark.parametrize(
+    ("capacity", "rules"),
+    [
+        ("3", set()),
+        ("4", {"log-consistency"}),
+        ("passengers=3,bags=2", set()),
+        ("passengers=3,bags=3", {"log-consistency"}),
+        ("passengers=3,bags=1", {"log-consistency", "capacity"}),
+        ("passengers=3", {"log-consistency"}),
+    ],
+)
+def test_the_fleet_file_is_held_to_the_events_in_every_dimension(capacity, rules):
+    report = edited("matsim", *DIMENSIONS, ("fleet", '"3"', f'"{capacity}"'))
+    assert {each.rule for each in report.violations} == rules
+
+
+def test_the_config_says_which_dimension_a_fleet_file_means():
+    seats = ("events", "passengers=", "seats=")
+    report = edited("matsim", *DIMENSIONS, seats, ("fleet", '"3"', '"4"'))
+    assert report.conforms and any("capacity of bus, cab is not used" in note for note in report.notes)
+    mapped = '<parameterset type="load"><param name="mapFleetCapacity" value="seats"/></parameterset>'
+    config = ("config", 'value="30.0"/>', rf"\g<0>{mapped}")
+    assert not edited("matsim", *DIMENSIONS, seats, ("fleet", '"3"', '"4"'), config).conforms
+
+
+def definitions(capacity='<capacity seats="3"/>', own=""):
+    def attributes(**values):
+        return "".join(f'<attribute name="{name}" class="x">{value}</attribute>' for name, value in values.items())
+
+    battery = (
+        f"<engineInformation><attributes>{attributes(energyCapacityInKWhOrLiters=1)}</attributes></engineInformation>"
+    )
+    text = f"""<vehicleDefinitions xmlns="http://www.matsim.org/files/dtd">
+      <vehicleType id="big">{capacity}{battery}</vehicleType><vehicleType id="small"><capacity seats="1"/></vehicleType>
+      <vehicle id="private" type="small"/>
+      <vehicle id="bus" type="big"><attributes>{attributes(startLink="ab", serviceEndTime=600.0)}{own}</attributes></vehicle>
+      <vehicle id="cab" type="small"><attributes>{attributes(startLink="bc")}</attributes></vehicle>
+    </vehicleDefinitions>"""
+    return "fleet", r"(?s).+", text
+
+
+@pytest.mark.parametrize(
+    ("fleet", "status"),
+    [
+        (definitions(), "held"),
+        (definitions('<capacity seats="2" standingRoomInPersons="9"/>'), "violated"),
+        (definitions('<capacity><seats persons="2"/></capacity>'), "violated"),
+        (definitions(own='<attribute name="dvrp:capacity">2</attribute>'), "violated"),
+        (definitions(own='<attribute name="dvrp:capacity:passengers">2</attribute>'), "violated"),
+    ],
+)
+def test_a_fleet_of_standard_vehicle_definitions(fleet, status):
+    report = edited("matsim", OLD, fleet)
+    assert (report.rules["capacity"], report.metrics["vehicles"]) == (status, 2)
+
+
+@pytest.mark.parametrize(
+    ("fleet", "joules", "status"),
+    [
+        ([definitions()], 3.6e6, "held"),
+        ([definitions()], 3.7e6, "violated"),
+        ([definitions()], -1, "violated"),
+        ([], 1e9, "unchecked"),
+        ([], -1, "violated"),
+    ],
+)
+def test_a_charge_lies_within_its_battery(fleet, joules, status):
+    charge = added(121, f'type="drivingEnergyConsumption" vehicle="bus" endCharge="{joules}"')
+    assert edited("matsim", *fleet, charge, constraints=["battery"]).rules["battery"] == status
+    assert edited("matsim", *fleet, charge).advisories.get("battery", 0) == (status == "violated")
+
+
+@pytest.mark.parametrize(
+    ("name", "rule"), [("fleet", "capacity"), ("network", "travel-time"), ("output_config", "service-time")]
+)
+def test_without_a_side_file_its_rule_is_unchecked(name, rule):
+    edited("matsim", without("DvrpVehicleCapacity"))
+    Path(f"log/{name}.xml").rename("moved.xml")
+    assert dvrp.validate("log").rules[rule] == "unchecked"
+    if option := {"fleet": {"fleet": ["moved.xml"]}, "network": {"network": "moved.xml"}}.get(name):
+        assert dvrp.validate("log", **option).rules[rule] == "held"
+
+
+def test_where_speeds_vary_the_links_must_still_join():
+    varies = (
+        "config",
+        "<config>",
+        '<config><module name="network"><param name="timeVariantNetwork" value="true"/></module>',
+    )
+    report = edited("matsim", varies, ("network", 'freespeed="10"', 'freespeed="1"'))
+    assert report.conforms and "speeds change" in report.unchecked["travel-time"]
+    assert not edited("matsim", varies, ("network", 'id="ca" from="c"', 'id="ca" from="b"')).conforms
+
+
+def test_the_network_of_another_run_is_not_used():
+    report = edited("matsim", ("network", 'link id="', 'link id="x'))
+    assert report.conforms and "lacks the links driven" in report.unchecked["travel-time"]
+    with pytest.raises(dvrp.InputError, match="is not the network of this log"):
+        dvrp.validate("log", network="log/network.xml")
+
+
+@pytest.mark.parametrize(("ending", "module"), [("gz", gzip), ("zst", zstandard), ("xz", lzma), ("bz2", bz2)])
+def test_every_file_may_be_compressed_and_the_events_may_be_of_an_iteration(ending, module):
+    plain = edited("matsim")
+    for file in list(Path("log").iterdir()):
+        Path(f"{file}.{ending}").write_bytes(module.compress(file.read_bytes()))
+        file.unlink()
+    assert dvrp.validate("log").rules == plain.rules
+    Path("log/ITERS/it.0").mkdir(parents=True)
+    events = Path(f"log/output_events.xml.{ending}").rename(f"log/ITERS/it.0/0.events.xml.{ending}")
+    assert dvrp.validate(events).rules == plain.rules
+
+
+def test_memory_does_not_follow_the_links_driven():
+    def peak(laps):
+        def lap(number):
+            for step, (last, link) in enumerate([("ab", "bc"), ("bc", "ca"), ("ca", "ab")]):
+                at = f'<event time="{1000 + 600 * number + 200 * step}" vehicle="bus"'
+                yield f'{at} type="left link" link="{last}"/>{at} type="entered link" link="{link}"/>\n'
+
+        endless = "".join(text for number in range(laps) for text in lap(number))
+        start = ("events", f"(?s){line(403, 'leaves traffic')}", f"{endless}</events>")
+        edited("matsim", start)
+        tracemalloc.start()
+        assert dvrp.validate("log").verdict == "incomplete"
+        size = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return size
+
+    assert peak(16_000) < 1.2 * peak(8_000)
+
+
+def test_an_instance_that_contradicts_itself_is_bad_input_to_every_command(cli):
+    with pytest.raises(dvrp.InputError, match="ends before it starts"):
+        edited("matsim", ("fleet", r't_0="[^"]*"', 't_0="1e9"'))
+    for command in ("audit", "replay", "explain", "import", "what-if"):
+        result = cli(command, "log")
+        assert result.code == 2 and "ends before it starts" in result.err
+
+
+@pytest.mark.parametrize(
+    ("edit", "words"),
+    [
+        (("events", "<events ", '<!DOCTYPE events [<!ENTITY x SYSTEM "fleet.xml">]><events '), "never expanded"),
+        (("events", "</events>\n", ""), "cut off"),
+        (("events", 'time="5.0"', 'time="NaN"'), r"line \d+: a value cannot be read"),
+        (("events", ' toLink="ca"', ""), r"line \d+: the attribute 'toLink' is missing"),
+        (("events", '"101.0"/', '"-1"/'), "-1 is below 0"),
+        (("events", r'(request="r3".*vehicle=)"cab"', r'\1"null"'), r"line \d+: .*the mode taxi is teleported"),
+        (("config", '"30.0"', '"long"'), "output_config.xml, line 4: a value cannot be read"),
+        (without("DrtRequest", "Passenger", "passenger", "Person"), "no DRT or taxi request"),
+    ],
+)
+def test_bad_input_is_refused_with_its_cause(edit, words):
+    with pytest.raises(dvrp.InputError, match=words):
+        edited("matsim", edit)
