@@ -32,7 +32,7 @@ _BEFORE = {
     ARRIVES: ((GETS_OUT,), True),
 }
 _TASKS: dict[str, Doing] = {
-    **dict.fromkeys(("STAY", "WAIT_FOR_SHIFT"), "stay"),
+    **dict.fromkeys(("STAY", "WAIT_FOR_SHIFT", "WAIT_FOR_STOP", "CHARGING", "SERVICE"), "stay"),
     **dict.fromkeys(("DRIVE", "EMPTY_DRIVE", "OCCUPIED_DRIVE", "RELOCATE"), "drive"),
     "STOP": "stop",
     "PICKUP": "pickup",
@@ -59,6 +59,7 @@ class Spell:
     name: str
     doing: Doing
     since: float
+    timed: bool = True
 
 
 @dataclass(slots=True)
@@ -94,7 +95,8 @@ class Drivers:
     def __init__(self, journal: Journal, inputs: Inputs) -> None:
         self.journal, self._config = journal, inputs.config
         self._links, self._timed = inputs.network.links if inputs.network else None, not inputs.speeds_vary
-        vehicles = inputs.fleet.vehicles.values()
+        self._listed = inputs.fleet.vehicles
+        vehicles = self._listed.values()
         self.all = {each.id: Driver(id=each.id, start=each.location, link=each.location) for each in vehicles}
         self.destinations: list[str] = []  # of each drive, which its departure does not name
         self.least_times: dict[str, dict[str, float]] = {}
@@ -174,7 +176,7 @@ class Drivers:
         self.journal.twin(subject, sources, sources[0], vehicle)
 
     def _stop_ends(self, driver: Driver, spell: Spell) -> None:
-        if spell.doing not in STOPS:
+        if spell.doing not in STOPS or not spell.timed:
             return
         if (least := self._config.duration(spell.doing, driver.mode)) is None:
             self.untimed_stops += 1
@@ -198,6 +200,8 @@ class Drivers:
         if begins:
             self._is_free(driver, kind)
             driver.activity = Spell(name=kind, doing=doing, since=t)
+            if kind == "DrtCapacityChange" and driver.task is not None:  # a STOP task with a duration of its own
+                driver.task.timed = False
         else:
             if (running.name if running else BEFORE if driver.free_since is None else None) != kind:
                 stated = ("its end", kind), ("its start", running.name if running else None)
@@ -252,10 +256,22 @@ class Drivers:
     def _leg(self, driver: Driver, *, begins: bool) -> None:
         """A task of an unknown type may be a drive too."""
         self.journal.seen.add(LEGS)
+        if TASKS not in self.journal.seen:
+            self._is_in_service(driver.id, begins=begins)
         if driver.task is not None and driver.task.doing == "other":
             self.journal.twin(boundary("other", begins), (TASKS, ACTIVITIES), ACTIVITIES, driver.id)
         else:
             self.journal.twin(boundary("drive", begins), (TASKS, LEGS), LEGS, driver.id)
+
+    def _is_in_service(self, name: str, *, begins: bool) -> None:
+        """On order evidence a drive is only two positions, which say nothing about work."""
+        journal, listed = self.journal, self._listed.get(name)
+        if listed is not None and begins and listed.available_from is not None:
+            stated = ("the fleet file", listed.available_from), ("the events", journal.t)
+            journal.not_after(f"the earliest departure of {name}", *stated, vehicle=name, rule="shift")
+        elif listed is not None and not begins and listed.available_until is not None:
+            stated = ("the events", journal.t), ("the fleet file", listed.available_until)
+            journal.not_after(f"the latest arrival of {name}", *stated, vehicle=name, rule="shift")
 
     def _end_drive(self, driver: Driver) -> None:
         if (drive := driver.drive) is not None:

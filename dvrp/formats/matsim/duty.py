@@ -1,10 +1,9 @@
-"""Events that change what a vehicle can do: shifts and breaks, its capacity, and its battery."""
+"""Events that change what a vehicle can do: shifts, breaks and its capacity."""
 
 from dataclasses import dataclass, field
 
-from dvrp.formats.files.xml import Attributes, finite
+from dvrp.formats.files.xml import Attributes
 from dvrp_model.extensions.events import VehicleUpdate
-from dvrp_model.partial.records import Observation
 from dvrp_model.values import Quantity, dimensions
 
 from .drivers import BREAKS, SHIFT_ENDS, Driver, Drivers, boundary
@@ -36,17 +35,16 @@ class Roster:
 
 
 class Duty:
-    """`uncompared` are the vehicles whose two capacities have no dimension in common."""
+    """`uncompared` are the vehicles whose two capacities have no dimension in common.
+
+    `off_plan` are the shifts that end late or have their break outside its window, as traffic may bring about.
+    """
 
     def __init__(self, drivers: Drivers, inputs: Inputs) -> None:
         self._drivers, self._journal, self._inputs = drivers, drivers.journal, inputs
         self._rosters: dict[str, Roster] = {}
-        self._in_range: dict[str, bool] = {}  # of each vehicle's last charge
         self.uncompared: list[str] = []
-
-    @property
-    def unknown_batteries(self) -> list[str]:
-        return [name for name in self._in_range if not self._inputs.fleet.batteries.get(name)]
+        self.off_plan: dict[str, None] = {}
 
     def shift(self, at: Attributes) -> None:
         journal, kind, name, shift = self._journal, at["type"], at["vehicle"], at.get("shift_id")
@@ -70,14 +68,25 @@ class Duty:
             subject, sources = _WITH_A_TASK[kind]
             journal.seen.add(sources[1])
             journal.twin(subject, sources, sources[1], name)
-        if (planned := self._inputs.shifts.get(shift or "")) and kind in (STARTED, BREAK_ENDED):
+        if shift in self._inputs.shifts:
+            self._as_planned(kind, name, shift, roster)
+        roster.status, roster.since, roster.shift = after, t, shift
+        journal.add(VehicleUpdate(t, name, on_duty=after == "on duty"))
+
+    def _as_planned(self, kind: str, vehicle: str, shift: str, roster: Roster) -> None:
+        journal, planned = self._journal, self._inputs.shifts[shift]
+        if kind in (STARTED, BREAK_ENDED):
             what, earliest = "start", planned.start
             if kind == BREAK_ENDED:
                 what, earliest = "end of the break", roster.since + planned.break_duration
-            stated = ("the shifts file", earliest), ("the events", t)
-            journal.not_after(f"the earliest {what} of shift {shift}", *stated, vehicle=name, rule="shift")
-        roster.status, roster.since, roster.shift = after, t, shift
-        journal.add(VehicleUpdate(t, name, on_duty=after == "on duty"))
+            stated = ("the shifts file", earliest), ("the events", journal.t)
+            journal.not_after(f"the earliest {what} of shift {shift}", *stated, vehicle=vehicle, rule="shift")
+        if kind == STARTED and planned.vehicle is not None:
+            vehicles = ("the shifts file", planned.vehicle), ("the events", vehicle)
+            journal.equal(f"the vehicle of shift {shift}", *vehicles, vehicle=vehicle)
+        first, last = (planned.start, planned.end) if kind in (STARTED, ENDED) else planned.break_window
+        if not first <= journal.t <= last:
+            self.off_plan[shift] = None
 
     def capacity(self, at: Attributes) -> None:
         t, driver, capacity = self._journal.now(at), self._drivers.named(at["vehicleId"]), load(at["newCapacity"])
@@ -110,19 +119,3 @@ class Duty:
         if "" in stated and len(in_file) == 1:  # a single dimension is written without its name
             return {"": next(iter(in_file.values()))}
         return in_file if type(listed) is type(driver.capacity) else {}
-
-    def charge(self, at: Attributes) -> None:
-        """A charge is stated after every link. Only one that leaves the battery's range, or returns to it, is news."""
-        name, text = at.get("vehicle", ""), at.get("endCharge") or at.get("charge")
-        if name not in self._drivers.all or text is None:
-            return
-        charge, full = finite(text), self._inputs.fleet.batteries.get(name)
-        in_range = 0 <= charge <= (full or charge)
-        if self._in_range.get(name) != in_range or "charge" in at:
-            self._in_range[name] = in_range
-            # These events are written a step late, so they do not move the clock.
-            if full:
-                self._journal.add(Observation(self._journal.t, name, charge=max(-1e100, min(charge / full, 1e100))))
-            else:
-                stated = ("an empty battery", 0.0), ("the events", charge)
-                self._journal.not_after(f"the charge of {name}", *stated, vehicle=name, rule="battery")

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dvrp.formats.files.file import File
 from dvrp.formats.files.xml import Attributes, Elements
 
-from . import duty
+from . import batteries, duty
 from .drivers import Drivers
 from .inputs import Inputs
 from .journal import Journal
@@ -27,6 +27,7 @@ class Scan:
         self.journal = Journal(xml)
         self.drivers = Drivers(self.journal, inputs)
         self.duty, self.riders = duty.Duty(self.drivers, inputs), Riders(self.drivers, file.label)
+        self.batteries = batteries.Batteries(self.drivers, inputs.fleet.batteries)
         self.other_types: dict[str, int] = {}
         self.other_attributes: dict[str, None] = {}
         self._known, self._handlers = self._readers(), dict[str, Handler]()
@@ -51,7 +52,7 @@ class Scan:
             "rejected": (riders.rejected, request),
         }
         shifts = duty.ASSIGNED, duty.STARTED, duty.ENDED, duty.BREAK_STARTED, duty.BREAK_ENDED
-        charges = "drivingEnergyConsumption", "idlingEnergyConsumption", "charging_start", "charging_end"
+        flows = batteries.DRIVING, batteries.IDLING, batteries.CHARGED
         return {
             "dvrpTaskStarted": (drivers.task_started, task),
             "dvrpTaskEnded": (drivers.task_ended, task),
@@ -70,14 +71,19 @@ class Scan:
             "stuckAndAbort": (riders.stuck, "person"),
             "DvrpVehicleCapacityChanged": (self.duty.capacity, "vehicleId newCapacity dvrpMode"),
             **dict.fromkeys(shifts, (self.duty.shift, "vehicle shift_id link mode")),
-            **dict.fromkeys(charges, (self.duty.charge, "vehicle charge endCharge")),
+            **dict.fromkeys(flows, (self.batteries.flow, "vehicle energy endCharge")),
+            **dict.fromkeys((batteries.PLUGS_IN, batteries.UNPLUGS), (self.batteries.plug, "vehicle charge")),
+            batteries.MISSING: (self.batteries.missing, "vehicle energy"),
         }
 
     def _first(self, at: Attributes) -> None:
         kind = at["type"]
         if kind in self._known:
             self._handlers[kind], used = self._known[kind]
-            self.other_attributes |= {name: None for name in at if name not in ("time", "type", *used.split())}
+            of_others = {name for _, names in self._known.values() for name in names.split()}
+            for name in at:
+                if name not in ("time", "type", *used.split()):
+                    self.other_attributes[f"{name} of {kind}" if name in of_others else name] = None
             self._handlers[kind](at)
         elif kind in self.other_types or len(self.other_types) < _MOST_UNUSED_TYPES:
             self.other_types[kind] = self.other_types.get(kind, 0) + 1

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
+from math import inf
 
 from dvrp.formats.files.file import File
 from dvrp.formats.files.xml import Attributes, Elements, finite, root_of
@@ -29,6 +30,7 @@ class Fleet:
     vehicles: dict[str, Vehicle] = field(default_factory=dict)
     files: dict[str, str] = field(default_factory=dict)
     batteries: dict[str, float] = field(default_factory=dict)
+    speed_limited: list[str] = field(default_factory=list)
 
     def add(self, vehicle: Vehicle, file: File) -> None:
         self.files.setdefault(vehicle.id, file.name)
@@ -90,7 +92,7 @@ class _Definitions:
             self._facts = self._types[at["id"]] = {}
         elif tag == "vehicle":
             self._vehicle, self._facts = at, {}
-        elif tag == "capacity":
+        elif tag in ("capacity", "maximumVelocity"):
             self._facts.update(at)
         elif tag == "seats":  # of the first version
             self._facts[tag] = at["persons"]
@@ -113,6 +115,8 @@ class _Definitions:
             raise ValueError(f'the type "{self._vehicle["type"]}" of {name} is not defined')
         if energy := kind.get("energyCapacityInKWhOrLiters"):
             self._fleet.batteries[name] = finite(energy, 0) * JOULES_PER_KWH
+        if float(kind.get("meterPerSecond", "inf")) < inf:
+            self._fleet.speed_limited.append(name)
         if name not in self._listed:
             start, end = (finite(own[key]) if key in own else None for key in ("serviceBeginTime", "serviceEndTime"))
             capacity = self._capacity(own, kind)
@@ -122,15 +126,18 @@ class _Definitions:
             self._fleet.add(vehicle, self._file)
 
     def _capacity(self, own: Attributes, kind: Attributes) -> Quantity | None:
-        for facts in (own, kind):
-            if "dvrp:capacity" in facts:
-                return load(facts["dvrp:capacity"].strip())
-            if slots := [key for key in facts if key.startswith("dvrp:capacity:")]:
-                return {key.rpartition(":")[2]: finite(facts[key], 0) for key in slots}
+        """A whole capacity goes first. Else single dimensions override the type's seats, and a vehicle its type."""
+        facts = kind | own
+        if "dvrp:capacity" in facts:
+            return load(facts["dvrp:capacity"].strip())
+        slots = {key.rpartition(":")[2]: finite(facts[key], 0) for key in facts if key.startswith("dvrp:capacity:")}
         mapped = next((each.mapped for each in self._config.of(own.get("dvrpMode"))), {})
-        by_dimension: dict[str, float] = {}
-        for key, parameter in _OF_A_TYPE.items():
-            if key in kind and parameter in mapped:
-                amount = min(float(kind[key]), 1e100) // 1
-                by_dimension[mapped[parameter]] = by_dimension.get(mapped[parameter], 0.0) + finite(str(amount), 0)
-        return by_dimension or (finite(kind["seats"], 0) if "seats" in kind else None)
+        if not mapped and not slots:
+            return finite(kind["seats"], 0) if "seats" in kind else None
+        mapped = mapped or {_OF_A_TYPE["seats"]: "passengers"}
+        of_the_type = {
+            mapped[parameter]: finite(str(min(float(kind[key]), 1e100) // 1), 0)
+            for key, parameter in _OF_A_TYPE.items()
+            if key in kind and parameter in mapped
+        }
+        return of_the_type | slots or None

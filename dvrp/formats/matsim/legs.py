@@ -28,6 +28,7 @@ _LIMITS = {
     "latest_pickup": "latestDepartureTime",
     "latest_delivery": "latestArrivalTime",
 }
+_ROUNDING = 0.006  # the limits are written with two decimals
 _USED = (*COLUMNS, *_READY, *_RIDE, *_LIMITS.values(), "submissionTime", "requestId", "fromX", "fromY", "toX", "toY")
 UNCHECKED = {
     **dict.fromkeys(("release-time", "unknown-id"), "the instance was derived from the table itself"),
@@ -55,8 +56,22 @@ def _limit(row: Row, column: str) -> float | None:
     """No limit reads as infinity, or as the largest number in full."""
     text = row.get(column)
     return (
-        None if text in ("\N{INFINITY}", "?", "Infinity") or len(text) > 100 or "E308" in text else row.optional(column)
+        None
+        if text in ("\N{INFINITY}", "?", "Infinity", "NaN", "\N{REPLACEMENT CHARACTER}")
+        or len(text) > 100
+        or "E308" in text
+        else row.optional(column)
     )
+
+
+def _pickup(row: Row, ready: float) -> float:
+    """Some versions count the wait from the earliest departure, which a prebooked rider need not be ready at."""
+    wait, earliest = row.number("waitTime"), _limit(row, "earliestDepartureTime")
+    if earliest is not None and (ride := row.optional("inVehicleTravelTime")) is not None:
+        boarded = row.number("arrivalTime") - ride
+        if abs(earliest + wait - boarded) < _ROUNDING:
+            return round(boarded, 6)
+    return round(ready + wait, 6)
 
 
 def _ride(row: Row, ready_column: str) -> Ride:
@@ -77,7 +92,7 @@ def _ride(row: Row, ready_column: str) -> Ride:
         person=person,
         vehicle=vehicle,
         ready=ready,
-        pickup=round(ready + row.number("waitTime"), 6),
+        pickup=_pickup(row, ready),
         delivery=row.number("arrivalTime"),
     )
 

@@ -132,7 +132,7 @@ def _unchecked(scan: Scan, inputs: Inputs, instance: Instance, trips: dict[str, 
     if unsubmitted := [name for name, trip in trips.items() if trip.served and not trip.submitted]:
         rules = "pickup-location", "delivery-location", "earliest-service", "latest-service", "ride-time"
         unchecked |= dict.fromkeys(rules, f"no event submits {names(unsubmitted, 3)}, with places and times")
-    if batteries := scan.duty.unknown_batteries:
+    if batteries := scan.batteries.of_unknown_size:
         unchecked["battery"] = f"no fleet file has the battery of {names(batteries, 3)}; give --fleet"
     return unchecked
 
@@ -159,8 +159,12 @@ def _notes(scan: Scan, inputs: Inputs, drivers: list[Driver]) -> Iterator[str]:
     if scan.other_attributes:
         yield f"These attributes are not used: {names(scan.other_attributes, 40)}."
     yield "Not used either: other vehicles, the mode of a driver's leg, and what persons do outside their rides."
+    if inputs.fleet.speed_limited:
+        yield f"The maximumVelocity of {names(inputs.fleet.speed_limited)} is not used."
     if inputs.shifts:
-        yield "Of the shifts file, each shift's start and the duration of its break are used."
+        yield "The facilities and types in the shifts file are not used."
+    if late := scan.duty.off_plan:
+        yield f"{len(late)} shift(s) or their breaks lie outside the times in the shifts file: {names(late)}."
     if inputs.tables:
         yield f"MATSim's own tables are not used: {names(inputs.tables)}."
 

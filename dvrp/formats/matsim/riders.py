@@ -37,6 +37,7 @@ class Trip:
     vehicle: str | None = None  # of its last scheduling
     waiting: tuple[str, ...] = ()
     rejected: bool = False
+    is_withdrawn: bool = False  # a cancelled booking, which the optimizer may still answer
     served: bool = False
 
 
@@ -85,12 +86,23 @@ class Riders:
         if trip.waiting:
             times = ("its submission", t), ("its first event", trip.order.release)
             self._journal.not_after(f"the start of {name}", *times, order=name)
+        if not trip.booked and limits.get("earliest_pickup", t) == t:
+            self._departed_from(order, persons)
         trip.order, trip.persons, trip.submitted = replace(order, **limits), persons, True
         self._latest.update(dict.fromkeys(persons, trip))
+
+    def _departed_from(self, order: Order, persons: tuple[str, ...]) -> None:
+        """An immediate request starts where its riders stand, whether or not it is served."""
+        for person in persons:
+            if (leg := self._legs.get(person)) is not None and leg.link is not None and not leg.ridden:
+                stated = ("its departure", leg.link), (f"request {order.id}", order.pickup)
+                self._journal.equal(f"the link of {person}", *stated, order=order.id)
 
     def scheduled(self, at: Attributes) -> None:
         """The last scheduling holds, so one that names the same vehicle again is no news."""
         trip, vehicle = self._about(at), self._vehicle(at)
+        if trip.is_withdrawn:
+            return
         if vehicle != trip.vehicle or trip.rejected or trip.served:
             trip.vehicle = vehicle
             self._journal.add(OrderAssignment(self._journal.t, vehicle, trip.order.id))
@@ -98,8 +110,11 @@ class Riders:
                 self._drivers.has_mode(driver, at.get("mode"), f"the scheduling of {trip.order.id}")
 
     def rejected(self, at: Attributes) -> None:
-        self._about(at).rejected = True
-        self._journal.add(OrderRejection(self._journal.t, at["request"]))
+        trip = self._about(at)
+        if not trip.is_withdrawn:
+            self._journal.add(OrderRejection(self._journal.t, at["request"]))
+        trip.rejected = True
+        trip.is_withdrawn = trip.booked and at.get("cause", "").startswith("canceled")
 
     def booked(self, at: Attributes) -> None:
         self._about(at).booked = True
@@ -190,8 +205,6 @@ class Riders:
         leg.ridden = True
         if leg.link is not None and link != NOWHERE:
             journal.equal(f"the link of {person}", ("its departure", leg.link), ("getting on", link), vehicle=vehicle)
-        if mode := self._drivers.all[vehicle].mode:
-            journal.equal(f"the mode of {person}", ("its leg", leg.mode or mode), (vehicle, mode), vehicle=vehicle)
 
     def _boards(self, trip: Trip | None, person: str, vehicle: str, *, on: bool, source: str) -> None:
         journal, named = self._journal, source == PASSENGER_EVENTS

@@ -1,6 +1,7 @@
 """MATSim's network, config and shifts."""
 
 from dataclasses import dataclass, field
+from math import inf
 from typing import NamedTuple
 
 from dvrp.formats.files.file import File
@@ -25,7 +26,10 @@ class Network(NamedTuple):
 
 class Shift(NamedTuple):
     start: float
+    end: float
+    vehicle: str | None
     break_duration: float = 0.0
+    break_window: tuple[float, float] = 0.0, inf
 
 
 @dataclass
@@ -51,6 +55,7 @@ class Config:
         return min((each.durations[doing] for each in self.of(mode) if doing in each.durations), default=None)
 
 
+_SERVICES = ("drt", "taxi")
 _DURATIONS: dict[str, Doing] = {"stopDuration": "stop", "pickupDuration": "pickup", "dropoffDuration": "drop-off"}
 
 
@@ -63,31 +68,34 @@ def seconds(text: str) -> float:
 
 
 def read_config(file: File) -> Config:
-    config, module, scope = Config(), "", ""
-    service: Service | None = None
+    config = Config()
+    scopes: list[tuple[str, Service | None]] = [("", None)]  # the open module and parameter sets
 
-    def handle(tag: str, at: Attributes) -> None:
-        nonlocal module, scope, service
+    def start(tag: str, at: Attributes) -> None:
+        scope, service = scopes[-1]
         if tag in ("module", "parameterset"):
-            scope = at.get("name") or at.get("type", "")
-            if tag == "module":
-                module, service = scope, None
-            if scope in ("drt", "taxi") and module.lower() in (scope, f"multimode{scope}"):
-                config.services.append(service := Service(mode=scope))
+            name = at.get("name") or at.get("type", "")
+            if name in _SERVICES and scope.lower() in ("", f"multimode{name}"):
+                config.services.append(service := Service(mode=name))
+            scopes.append((name, service))
         elif tag == "param" and (value := at.get("value", "null")) not in ("null", "undefined", "NaN", ""):
             name = at.get("name", "")
-            if (module, name) == ("qsim", "timeStepSize"):
+            if (scope, name) == ("qsim", "timeStepSize"):
                 config.time_step = seconds(value) or 1.0
-            elif (module, name) == ("network", "timeVariantNetwork"):
+            elif (scope, name) == ("network", "timeVariantNetwork"):
                 config.speeds_vary = value.lower() == "true"
-            elif service is not None and name == "mode" and scope in ("drt", "taxi"):
+            elif service is not None and scope in _SERVICES and name == "mode":
                 service.mode = value
-            elif service is not None and name in _DURATIONS:
+            elif service is not None and scope in _SERVICES and name in _DURATIONS:
                 service.durations[_DURATIONS[name]] = seconds(value)
-            elif service is not None and name.startswith("map"):
+            elif service is not None and scope == "load" and name.startswith("map"):
                 service.mapped[name] = value
 
-    Elements(file).read(handle)
+    def end(tag: str) -> None:
+        if tag in ("module", "parameterset"):
+            scopes.pop()
+
+    Elements(file).read(start, end=end)
     return config
 
 
@@ -116,10 +124,13 @@ def read_shifts(file: File) -> dict[str, Shift]:
 
     def handle(tag: str, at: Attributes) -> None:
         if tag == "shift":
-            shifts[at["id"]] = Shift(start=seconds(at["start"]))
+            shifts[at["id"]] = Shift(
+                start=seconds(at["start"]), end=seconds(at["end"]), vehicle=at.get("designatedVehicleId")
+            )
         elif tag == "break" and shifts:
             last = next(reversed(shifts))
-            shifts[last] = shifts[last]._replace(break_duration=seconds(at["duration"]))
+            window = seconds(at["earliestStart"]), seconds(at["latestEnd"])
+            shifts[last] = shifts[last]._replace(break_duration=seconds(at["duration"]), break_window=window)
 
     Elements(file).read(handle)
     return shifts

@@ -33,6 +33,11 @@ def test_a_table_of_an_old_version_has_no_request_ids():
     assert [(each.rule, each.order) for each in legs(text=OLD, capacity=1).violations] == [("capacity", "p3@50.0")]
 
 
+def test_the_wait_of_a_prebooked_rider_may_count_from_the_earliest_departure():
+    report = legs("200.0;200.0;p3", "200.0;252.0;p3", capacity=3)
+    assert report.conforms and report.metrics["ride_mean"] == legs(capacity=3).metrics["ride_mean"]
+
+
 def test_capacities_come_from_the_fleet_file_beside_it():
     assert legs().rules["capacity"] == "unchecked"
     shutil.copy(LOGS / "matsim/fleet.xml", ".")

@@ -33,6 +33,10 @@ SOUND = {
     "submitted during its stop": [retimed(50, 130, '"p3"'), retimed(51, 131, "scheduled"), ("events", '"50.0" latest', '"130.0" latest')],
     "gets off as the break begins": [retimed(252, 282, '"p3"'), ("events", f"({line(282, 'actend')}(?:.*\n)*?{line(282, 'actstart')})", r"\1")],
     "reassigned": [("events", line(61, "scheduled"), r"\g<0>\g<0>")],
+    "a cancelled booking is still answered": [("events", line(8, "submitted"), r'  <event time="8.0" type="PassengerRequest booked" request="r0"/>\n\g<0>'), changed(9, "rejected", "no_insertion_found", "canceled"), added(20, 'type="PassengerRequest scheduled" request="r0" vehicle="bus"')],
+    "one fleet for legs of another mode": [("events", 'legMode="drt"', 'legMode="feeder"')],
+    "a capacity change is no stop of riders": [("config", '"20.0"', '"21"'), ("events", "TaxiPickup", "DrtCapacityChange")],
+    "a mode named after a nested set": [("config", r'(<param name="mode" value="drt"/>)(.*"30.0"/>)', r'\2<parameterset type="x"><param name="stopDuration" value="99"/></parameterset>\1')],
     "a similar event": [added(5, 'type="Parcel Request submitted" request="x" fromLink="ab" toLink="bc"')],
     "a coarser time step": [("config", "<config>", '<config><module name="qsim"><param name="timeStepSize" value="00:00:30"/></module>'), retimed(163, 152, ' link"')],
     "a config of one mode": [("config", r'(?s)<module name="multiModeDrt">.*?</module>', '<module name="drt"><param name="stopDuration" value="30"/></module>')],
@@ -87,6 +91,7 @@ def test_a_log_that_ends_in_mid_drive_is_incomplete():
         ([("events", '"101.0"/', '"100.0"/')], "ride-time"),
         ([without("DRT shift"), ("events", "WAIT_FOR_SHIFT", "STAY"), ("fleet", '"600"/', '"300"/')], "shift"),
         ([OLD, ("fleet", 't_0="0" t_1="600"/', 't_0="62" t_1="600"/')], "shift"),
+        ([OLD, ("fleet", 't_1="600" capacity', 't_1="402" capacity')], "shift"),
     ],
 )
 def test_a_stated_limit_is_an_advisory_until_its_rule_is_on(edits, rule):
@@ -110,6 +115,13 @@ def test_what_is_not_used_or_differs_harmlessly_is_noted():
         "not used: drt_customer_stats.csv",
     ):
         assert words in "\n".join(report.notes)
+
+
+@pytest.mark.parametrize(("old", "new"), [('end="450"', 'end="400"'), ('"250"', '"283"'), ('"400"', '"341"')])
+def test_a_shift_that_traffic_moved_out_of_its_times_is_noted(old, new):
+    assert not any("outside the times" in note for note in edited("matsim").notes)
+    report = edited("matsim", ("shifts", old, new))
+    assert report.conforms and any("outside the times in the shifts file: early" in note for note in report.notes)
 
 
 DIMENSIONS = [
@@ -174,6 +186,39 @@ def definitions(capacity='<capacity seats="3"/>', own=""):
 def test_a_fleet_of_standard_vehicle_definitions(fleet, status):
     report = edited("matsim", OLD, fleet)
     assert (report.rules["capacity"], report.metrics["vehicles"]) == (status, 2)
+
+
+@pytest.mark.parametrize(("bags", "verdict"), [(2, "conforms"), (3, "violates")])
+def test_a_dimension_of_a_vehicle_adds_to_the_seats_of_its_type(bags, verdict):
+    fleet = definitions(own=f'<attribute name="dvrp:capacity:bags">{bags}</attribute>')
+    assert edited("matsim", *DIMENSIONS, fleet).verdict == verdict
+
+
+ENERGY = [
+    added(41, 'type="idlingEnergyConsumption" vehicle="bus" energy="10" endCharge="900"'),
+    added(121, 'type="drivingEnergyConsumption" vehicle="bus" energy="200" endCharge="700"'),
+    added(282, 'type="charging_start" vehicle="bus" charge="700"'),
+    added(324, 'type="energy_charged" vehicle="bus" energy="50" endCharge="750"'),
+    added(334, 'type="idlingEnergyConsumption" vehicle="bus" energy="5" endCharge="745"'),
+    added(342, 'type="charging_end" vehicle="bus" charge="745"'),
+]
+
+
+def test_each_charge_follows_from_the_last_and_the_energy():
+    assert edited("matsim", *ENERGY).conforms
+    assert edited("matsim", *ENERGY, without("energy_charged")).conforms
+    for old in ('energy="200"', 'energy="50"', ' charge="745"'):
+        report = edited("matsim", *ENERGY, ("events", old, old.replace('="', '="1')))
+        assert [each.rule for each in report.violations] == ["log-consistency"]
+
+
+@pytest.mark.parametrize("fleet", [[], [definitions()]])
+def test_a_vehicle_that_drives_on_with_an_empty_battery_is_found(fleet):
+    lack = added(403, 'type="missing_energy" vehicle="bus" energy="55"')
+    empty = added(403, 'type="drivingEnergyConsumption" vehicle="bus" energy="800" endCharge="0"')
+    report = edited("matsim", *fleet, *ENERGY, lack, empty)
+    assert report.conforms and report.advisories["battery"] == 1
+    assert edited("matsim", *fleet, *ENERGY, lack, empty, strict=True).rules["battery"] == "violated"
 
 
 @pytest.mark.parametrize(

@@ -38,8 +38,8 @@ def events_of(folder):
     return "".join(line for line in lines if not re.search(r' vehicle="\d', line))
 
 
-def planted(shared, name, *edits, config=None, **options):
-    """Each edit is a pattern, whose first match is replaced."""
+def planted(shared, name, *edits, config=None, side=None, **options):
+    """Each edit is a pattern, whose first match is replaced. `side` edits all of a side file, as in `edited`."""
     folder = shared / "logs/matsim" / name
     text = events_of(folder)
     for old, new in edits:
@@ -47,7 +47,11 @@ def planted(shared, name, *edits, config=None, **options):
         assert count, old
     Path("events.xml").write_text(text)
     for file in folder.glob("*.xml*"):
-        if "events" not in file.name and not Path(file.name).exists():
+        if side and side[0] in file.name:
+            text, count = re.subn(*side[1:], file.read_text())
+            assert count, side
+            Path(file.name).write_text(text)
+        elif "events" not in file.name and not Path(file.name).exists():
             Path(file.name).symlink_to(file)
     if config:
         parameters = "".join(f'<param name="{key}" value="{value}"/>' for key, value in config.items())
@@ -62,6 +66,11 @@ def value(kind, attribute, new):
 
 def lost(kind):
     return rf'\t<event time="[^"]*" type="{kind}[^>]*>\n', ""
+
+
+def then(kind, attributes):
+    """Another event follows the first of a kind."""
+    return rf'\t<event (time="[^"]*") type="{kind}[^>]*>\n', rf"\g<0>\t<event \1 {attributes}/>\n"
 
 
 FAULTS = [
@@ -79,6 +88,9 @@ FAULTS = [
     (TAXI, value("DvrpVehicleCapacityChanged", "newCapacity", 2), TWICE),
     (TAXI, value("entered link", "link", "none"), "unknown-id"),
     (TAXI, ('"OCCUPIED_DRIVE"', '"EMPTY_DRIVE"'), TWICE),
+    (TAXI, value("entered link", "link", 385), TWICE),
+    (TAXI, then("entered link", 'type="drivingEnergyConsumption" vehicle="taxi_3_1" endCharge="-1"'), "battery"),
+    (TAXI, then("entered link", 'type="missing_energy" vehicle="taxi_3_1" energy="9"'), "battery"),
     (SHIFTS, lost('DRT shift started"[^>]*"drt_13"'), "shift"),
     (SHIFTS, lost("DRT shift break started"), TWICE),
     (SHIFTS, lost("PassengerRequest scheduled"), TWICE),
@@ -87,7 +99,8 @@ FAULTS = [
     (MODES, lost("left link"), TWICE),
     (MODES, lost('PersonEntersVehicle" person="passenger'), "same-vehicle"),
     (MODES, value("PassengersRequest scheduled", "vehicle", "taxi_one_B"), TWICE),
-    (MODES, value("actstart\" person=\"taxi_one_A\"", "link", 114), TWICE),
+    (MODES, value('actstart" person="taxi_one_A', "link", 114), TWICE),
+    (POOLED, value("DrtRequest submitted", "fromLink", 52060), TWICE),
     (POOLED, value("DrtRequest rejected", "request", "drt_0"), "order-lifecycle"),
 ]  # fmt: skip
 
@@ -95,6 +108,41 @@ FAULTS = [
 @pytest.mark.parametrize(("name", "edit", "rule"), FAULTS)
 def test_a_planted_fault_is_found(shared, name, edit, rule):
     assert rule in {each.rule for each in planted(shared, name, edit, strict=True).violations}
+
+
+@pytest.mark.parametrize(
+    ("name", "side", "rule"),
+    [
+        (SHIFTS, ("Fleet", 'capacity="6"', 'capacity="7"'), TWICE),
+        (SHIFTS, ("Fleet", 't_0="0.0"', 't_0="30000"'), "shift"),
+        (SHIFTS, ("Shifts", 'start="14400"', 'start="14401"'), "shift"),
+        (SHIFTS, ("Shifts", 'duration="1800.0"', 'duration="1801"'), "shift"),
+        (TAXI, ("taxis", 't_1="[^"]*"', 't_1="600"'), "shift"),
+        (TAXI, ("network", 'freespeed="[^"]*"', 'freespeed="5"'), "travel-time"),
+        (MODES, ("vehicles_A", 't_1="[^"]*"', 't_1="600"'), "shift"),
+        (MODES, ("vehicles_A", 'capacity="[^"]*"', 'capacity="0"'), "capacity"),
+    ],
+)
+def test_a_fault_against_a_side_file_is_found(shared, name, side, rule):
+    assert {each.rule for each in planted(shared, name, side=side, strict=True).violations} == {rule}
+
+
+def test_one_of_a_group_who_gets_off_elsewhere_is_found(shared):
+    """The first rider gets a friend, in every event of the ride."""
+
+    def with_friend(line):
+        if "Request" in line[0]:
+            return line[0].replace('"6655805"', '"6655805,friend"')
+        return line[0] + line[0].replace('"6655805"', '"friend"')
+
+    def group(whole):
+        ride = r'\t<event time="29[5-7]\d\d\.0"(?!.*(?:walk|actType)).*"6655805".*\n'
+        return re.sub(ride, with_friend, whole[0])
+
+    assert planted(shared, SHIFTS, ("(?s).+", group)).conforms
+    at_once = then('passenger picked up" person="friend', 'type="passenger dropped off" person="friend" request="drt_0" vehicle="drt_13"')  # fmt: skip
+    report = planted(shared, SHIFTS, ("(?s).+", group), lost('passenger dropped off" person="friend'), at_once)
+    assert "delivery-location" in {each.rule for each in report.violations}
 
 
 @pytest.mark.parametrize("name", [MODES, SHIFTS, TAXI])
