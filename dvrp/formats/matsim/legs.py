@@ -1,6 +1,6 @@
 """MATSim's table of rides: `drt_legs` or, before version 13, `drt_trips`. A row is one person's ride."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from msgspec.structs import replace
@@ -27,6 +27,10 @@ _LIMITS = {
     "earliest_pickup": "earliestDepartureTime",
     "latest_pickup": "latestDepartureTime",
     "latest_delivery": "latestArrivalTime",
+}
+_OF_A_GROUP: dict[str, Callable[[Row, str], str | float | None]] = {
+    **dict.fromkeys(("vehicleId", "fromLinkId", "toLinkId"), Row.get),
+    **dict.fromkeys(("arrivalTime", "submissionTime"), Row.optional),
 }
 _ROUNDING = 0.006  # the limits are written with two decimals
 _USED = (*COLUMNS, *_READY, *_RIDE, *_LIMITS.values(), "submissionTime", "requestId", "fromX", "fromY", "toX", "toY")
@@ -110,9 +114,11 @@ def _said_twice(ride: Ride, first: Ride, before: Ride | None) -> Iterator[Restat
                 vehicle=ride.vehicle,
                 order=name,
             )
-    for column in ("vehicleId", "fromLinkId", "toLinkId", "arrivalTime", "submissionTime"):
-        rows = ("this row", row.get(column)), (f"line {first.row.line}", first.row.get(column))
-        yield from restated(t, f"the {column} of {name}", *rows, order=name)
+    for column, read in _OF_A_GROUP.items():
+        own, firsts = read(row, column), read(first.row, column)
+        if own is not None and firsts is not None:
+            rows = ("this row", own), (f"line {first.row.line}", firsts)
+            yield from restated(t, f"the {column} of {name}", *rows, order=name)
     if before is not None and (before.delivery > ride.pickup or before.order.id == name):
         rides = ("this row", f"the ride {name}"), (f"line {before.row.line}", f"still the ride {before.order.id}")
         yield from restated(t, f"what {ride.person} does", *rides, order=name)

@@ -38,6 +38,11 @@ def test_the_wait_of_a_prebooked_rider_may_count_from_the_earliest_departure():
     assert report.conforms and report.metrics["ride_mean"] == legs(capacity=3).metrics["ride_mean"]
 
 
+@pytest.mark.parametrize("submitted", ["5", ""])
+def test_the_times_of_a_group_are_compared_as_numbers(submitted):
+    assert legs("5.0;30.0;p2", f"{submitted};30.0;p2").conforms
+
+
 def test_capacities_come_from_the_fleet_file_beside_it():
     assert legs().rules["capacity"] == "unchecked"
     shutil.copy(LOGS / "matsim/fleet.xml", ".")
