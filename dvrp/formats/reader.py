@@ -1,6 +1,6 @@
 """What a reader of a log format is, and what all readers use."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Any, Protocol
 
@@ -8,7 +8,7 @@ from msgspec import Struct, field
 
 from dvrp_model import Event, Restatement
 from dvrp_model.partial.log import Batch, Log
-from dvrp_model.values import Evidence, names
+from dvrp_model.values import Evidence
 
 from .files.source import Source
 from .settings import Settings
@@ -47,15 +47,6 @@ def restated(
     """Two statements, each with its source, for the validator to compare. Identical ones need no record."""
     if first[1] != second[1]:
         yield Restatement(t=t, subject=subject, sources=(first[0], second[0]), values=(first[1], second[1]), **about)
-
-
-def diversions(where: Sequence[str], sign: str) -> str:
-    """The note for a simulator that may turn a vehicle round in mid-trip."""
-    seen = f"{len(where)} seen ({sign}) at {names(where)}" if where else f"none seen ({sign})"
-    return (
-        "This simulator may divert a moving vehicle, which the model forbids. Its drives and plans are therefore "
-        f"left out, and travel times are lower bounds. Diversions: {seen}."
-    )
 
 
 def batches(entries: Iterable[Entry], file: str | None = None) -> Iterator[Batch]:

@@ -1,15 +1,17 @@
-"""MATSim's fleet and network files."""
+"""MATSim's network, config and shifts."""
 
+from dataclasses import dataclass, field
+from math import inf
 from typing import NamedTuple
 
 from dvrp.formats.files.file import File
 from dvrp.formats.files.xml import Attributes, Elements, finite
-from dvrp_model import Vehicle
-from dvrp_model.values import Quantity
+
+from .journal import Doing
 
 
 class Link(NamedTuple):
-    """`least` is the whole seconds at free speed, which the queue simulation never beats."""
+    """`least` is the whole time steps at free speed, which the queue simulation never beats."""
 
     start: str
     end: str
@@ -22,35 +24,82 @@ class Network(NamedTuple):
     nodes: dict[str, tuple[float, float]]
 
 
-def load(text: str) -> Quantity:
-    """A load or capacity: `2`, `2,1` or `passengers=2,goods=1`."""
-    parts = text.split(",")
-    if "=" in text:
-        return {name.strip(): finite(amount, 0) for name, _, amount in (part.partition("=") for part in parts)}
-    return finite(text, 0) if len(parts) == 1 else tuple(finite(part, 0) for part in parts)
+class Shift(NamedTuple):
+    start: float
+    end: float
+    vehicle: str | None
+    break_duration: float = 0.0
+    break_window: tuple[float, float] = 0.0, inf
 
 
-def read_fleet(file: File) -> list[Vehicle]:
-    vehicles = []
+@dataclass
+class Service:
+    """The config of one DRT or taxi mode. `mapped` gives the dimension of each capacity in a fleet file."""
 
-    def handle(tag: str, at: Attributes) -> None:
-        if tag == "vehicle":
-            start, end = (finite(at[key]) if key in at else None for key in ("t_0", "t_1"))
-            vehicles.append(
-                Vehicle(
-                    at["id"],
-                    at["start_link"],
-                    capacity=load(at.get("capacity", "1")),
-                    available_from=start,
-                    available_until=end,
-                )
-            )
-
-    Elements(file).read(handle)
-    return vehicles
+    mode: str
+    durations: dict[Doing, float] = field(default_factory=dict)
+    mapped: dict[str, str] = field(default_factory=dict)
 
 
-def read_network(file: File) -> Network:
+@dataclass
+class Config:
+    services: list[Service] = field(default_factory=list)
+    time_step: float = 1.0
+    speeds_vary: bool = False
+
+    def of(self, mode: str | None) -> list[Service]:
+        """A vehicle whose mode is not known may be of any."""
+        return [each for each in self.services if mode in (None, each.mode)]
+
+    def duration(self, doing: Doing, mode: str | None) -> float | None:
+        return min((each.durations[doing] for each in self.of(mode) if doing in each.durations), default=None)
+
+
+_SERVICES = ("drt", "taxi")
+_DURATIONS: dict[str, Doing] = {"stopDuration": "stop", "pickupDuration": "pickup", "dropoffDuration": "drop-off"}
+
+
+def seconds(text: str) -> float:
+    """`90`, or `00:01:30`."""
+    parts = text.split(":")
+    if len(parts) == 1:
+        return finite(text, 0)
+    return sum(finite(part, 0) * unit for part, unit in zip(parts, (3600, 60, 1), strict=False))
+
+
+def read_config(file: File) -> Config:
+    config = Config()
+    scopes: list[tuple[str, Service | None]] = [("", None)]  # the open module and parameter sets
+
+    def start(tag: str, at: Attributes) -> None:
+        scope, service = scopes[-1]
+        if tag in ("module", "parameterset"):
+            name = at.get("name") or at.get("type", "")
+            if name in _SERVICES and scope.lower() in ("", f"multimode{name}"):
+                config.services.append(service := Service(mode=name))
+            scopes.append((name, service))
+        elif tag == "param" and (value := at.get("value", "null")) not in ("null", "undefined", "NaN", ""):
+            name = at.get("name", "")
+            if (scope, name) == ("qsim", "timeStepSize"):
+                config.time_step = seconds(value) or 1.0
+            elif (scope, name) == ("network", "timeVariantNetwork"):
+                config.speeds_vary = value.lower() == "true"
+            elif service is not None and scope in _SERVICES and name == "mode":
+                service.mode = value
+            elif service is not None and scope in _SERVICES and name in _DURATIONS:
+                service.durations[_DURATIONS[name]] = seconds(value)
+            elif service is not None and scope == "load" and name.startswith("map"):
+                service.mapped[name] = value
+
+    def end(tag: str) -> None:
+        if tag in ("module", "parameterset"):
+            scopes.pop()
+
+    Elements(file).read(start, end=end)
+    return config
+
+
+def read_network(file: File, time_step: float) -> Network:
     links: dict[str, Link] = {}
     nodes: dict[str, tuple[float, float]] = {}
 
@@ -61,10 +110,27 @@ def read_network(file: File) -> Network:
                 start=at["from"],
                 end=at["to"],
                 length=length,
-                least=min(length / speed, 1e100) // 1 if speed > 0 else 1e100,
+                least=min(length / speed, 1e90) // time_step * time_step if speed > 0 else 1e90,
             )
         elif tag == "node":
             nodes[at["id"]] = finite(at["x"]), finite(at["y"])
 
     Elements(file).read(handle)
     return Network(links, nodes)
+
+
+def read_shifts(file: File) -> dict[str, Shift]:
+    shifts: dict[str, Shift] = {}
+
+    def handle(tag: str, at: Attributes) -> None:
+        if tag == "shift":
+            shifts[at["id"]] = Shift(
+                start=seconds(at["start"]), end=seconds(at["end"]), vehicle=at.get("designatedVehicleId")
+            )
+        elif tag == "break" and shifts:
+            last = next(reversed(shifts))
+            window = seconds(at["earliestStart"]), seconds(at["latestEnd"])
+            shifts[last] = shifts[last]._replace(break_duration=seconds(at["duration"]), break_window=window)
+
+    Elements(file).read(handle)
+    return shifts
