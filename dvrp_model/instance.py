@@ -29,6 +29,7 @@ class Location(Record, frozen=True):
     meta: Any = None
     parking_time: Amount | None = None
     docking_time: Amount | None = None
+    unknown: bool = False
 
 
 class Order(Record, frozen=True):
@@ -241,6 +242,17 @@ class Objective(Record, frozen=True):
     meta: Any = None
 
 
+class Calendar(Record, frozen=True):
+    """Says that times are seconds since a midnight, so that messages can give them as a clock does.
+
+    `date` is the day of that midnight, as 2026-03-02 or, without a year, 03-02. With `offsets`, the midnight is UTC's,
+    and each pair has a time and the seconds by which local clocks are ahead of UTC from then on.
+    """
+
+    date: Annotated[str, Meta(pattern=r"^(\d{4}-)?\d\d-\d\d$")] | None = None
+    offsets: tuple[tuple[Time, Annotated[float, Meta(gt=-86_400, lt=86_400)]], ...] = ()
+
+
 Constraint = Literal[
     "planned-delivery",
     "no-split",
@@ -263,7 +275,7 @@ def _format() -> Literal["dvrp-instance/1"]:
     return "dvrp-instance/1"
 
 
-def _no_locations() -> tuple[Location, ...]:
+def _none() -> tuple[Any, ...]:
     return ()
 
 
@@ -274,9 +286,9 @@ class Instance(Record, frozen=True, kw_only=True):
     name: str | None = None
     time_unit: str | None = None
     start_time: Time = 0.0
-    locations: tuple[Location, ...] = field(default_factory=_no_locations)
+    locations: tuple[Location, ...] = field(default_factory=_none)
     vehicles: tuple[Vehicle, ...]
-    orders: tuple[Order, ...]
+    orders: tuple[Order, ...] = field(default_factory=_none)
     travel: Travel | None = None
     decisions: Decisions | None = None
     parking_time: Amount = 0.0
@@ -288,3 +300,4 @@ class Instance(Record, frozen=True, kw_only=True):
     meta: Any = None
     diversion: bool = False
     updates: tuple[Update, ...] = ()
+    calendar: Calendar | None = None

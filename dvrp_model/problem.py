@@ -7,6 +7,7 @@ from types import MappingProxyType
 
 from .events import TWELVE_EVENTS, OrderCancellation, OrderPostponementExpiration
 from .instance import Decisions, Instance, Location, Vehicle
+from .moments import duration_text, moment_text
 from .soundness import capacity_dimensions, check_instance
 from .travel import Roads
 from .travel.places import Places
@@ -24,6 +25,7 @@ class Problem:
         self.no_such_place = places.objection
         self.vehicles = MappingProxyType({each.id: each for each in instance.vehicles})
         self.orders = MappingProxyType({each.id: each for each in instance.orders})
+        self.unknown_places = frozenset(each.id for each in instance.locations if each.unknown)
         self.constraints = frozenset(instance.constraints)
         self.exact = instance.timing == "exact"
         self.dimensions = capacity_dimensions(instance.vehicles)
@@ -90,6 +92,13 @@ class Problem:
         """The vehicle's goes before the location's, and that before the instance's."""
         holders = self.vehicles.get(vehicle), self.locations.get(place), self.instance
         return next(float(time) for each in holders if (time := getattr(each, key, None)) is not None)
+
+    def moment(self, t: float) -> str:
+        """A time as a message gives it."""
+        return moment_text(t, self.instance.calendar)
+
+    def duration(self, amount: float) -> str:
+        return duration_text(amount, self.instance.calendar)
 
     def listed_name(self, place: str) -> str:
         """A point at a listed location is that location."""

@@ -142,7 +142,7 @@ def _check_updates(instance: Instance, places: Places, known: Collection[str]) -
 
 
 def _check_travel(travel: Travel, instance: Instance, path: Path) -> None:
-    locations = instance.locations
+    locations = [each for each in instance.locations if not each.unknown]
     if instance.diversion and isinstance(travel, Matrix):
         raise InvalidInstance("a matrix has no place between two locations, so a vehicle cannot turn", ("diversion",))
     if any(later.start <= earlier.start for earlier, later in pairwise(travel.factors)):
@@ -159,7 +159,9 @@ def _check_travel(travel: Travel, instance: Instance, path: Path) -> None:
         if len(locations) > 1 and (off := [each.id for each in locations if each.id not in nodes]):
             raise InvalidInstance(f"no edge of the graph touches the location {names(off)}", (*path, "edges"))
     else:
-        for index, place in enumerate(locations):
+        for index, place in enumerate(instance.locations):
+            if place.unknown:
+                continue
             if place.x is None or place.y is None:
                 cause = f"location {place.id} needs x and y for travel by coordinates"
                 raise InvalidInstance(cause, ("locations", index))

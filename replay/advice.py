@@ -50,7 +50,7 @@ def advice(fault: Fault) -> list[str]:
         and state.evidence == "full"
         and (due := vehicle_due(state, vehicle or ""))
     ):
-        found.append(f"What the model has next is {describe(due)}, at {num(due.t)}.")
+        found.append(f"What the model has next is {describe(due)}, at {state.problem.moment(due.t)}.")
     return found or ["The event has to be left out, or the instance changed to allow it."]
 
 
@@ -73,7 +73,10 @@ def _at_the_end(fault: Fault) -> Iterator[str]:
     if status is not None and status.eta == NEVER:
         yield f"Vehicle {vehicle} has to leave {status.origin.location} for a place to which there is a way."
     elif status is not None and status.phase == EN_ROUTE and status.eta is not None:
-        yield f"The log has to have the arrival of {vehicle} at {status.destination}, at {num(status.eta)}."
+        yield (
+            f"The log has to have the arrival of {vehicle} at {status.destination}, at "
+            f"{state.problem.moment(status.eta)}."
+        )
     elif status is not None and status.phase == SERVING:
         yield f"The log has to have the next step of {vehicle}, or its finish, by the time that the message gives."
     else:
@@ -84,9 +87,9 @@ def _of_the_rule(state: State, event: Event, rule: str, vehicle: str | None, nam
     status, order = state.vehicles.get(vehicle or ""), state.order(name or "")
     later = "" if state.problem.exact else " or later"
     if rule == "time-order":
-        yield f"Its time has to be {num(state.t)} or later."
+        yield f"Its time has to be {state.problem.moment(state.t)} or later."
     elif rule == "release-time" and order:
-        yield f"The request belongs at {num(order.release)}."
+        yield f"The request belongs at {state.problem.moment(order.release)}."
     elif rule in ("pickup-location", "delivery-location") and order:
         yield f"Order {order.id} is picked up at {order.pickup} and delivered at {order.delivery}."
     elif rule == "same-vehicle" and name in state.carrier:
@@ -97,7 +100,10 @@ def _of_the_rule(state: State, event: Event, rule: str, vehicle: str | None, nam
         and order.id not in state.closed
         and not hasattr(event, "action")
     ):
-        yield f"Order {name} has to be requested ({num(order.release)}), picked up, then delivered by that vehicle."
+        yield (
+            f"Order {name} has to be requested ({state.problem.moment(order.release)}), picked up, then delivered "
+            "by that vehicle."
+        )
     elif rule == "capacity" and status and (limit := state.capacities[vehicle or ""]) is not None:
         load = total(each.quantity for item in status.load if (each := state.order(item)))
         room = [f"{num(amount - load.get(key, 0.0))} {key}".strip() for key, amount in dimensions(limit).items()]
@@ -108,14 +114,17 @@ def _of_the_rule(state: State, event: Event, rule: str, vehicle: str | None, nam
     elif rule == "earliest-service" and status:
         ready = service_ready(state, str(vehicle), status) if status.phase == WAITING else -NEVER
         window = opens(order, isinstance(event, ev.OrderPickup)) if order else ready
-        yield f"Service can start at {num(max(ready, window))}."
+        yield f"Service can start at {state.problem.moment(max(ready, window))}."
     elif rule == "travel-time" and status and status.eta is not None and status.eta < NEVER:
-        yield f"The arrival belongs at {num(status.eta)}{later}."
+        yield f"The arrival belongs at {state.problem.moment(status.eta)}{later}."
     elif rule == "travel-time" and not hasattr(event, "action"):
         yield "The vehicle has to be there later, by the time that the message gives, or leave earlier."
     elif rule == "service-time" and status:
         takes = getattr(order, "pickup_duration" if isinstance(event, ev.OrderPickup) else "delivery_duration", None)
-        yield f"The {event.event} belongs at {num(step_time(state, str(vehicle), status, takes))}{later}."
+        yield (
+            f"The {event.event} belongs at "
+            f"{state.problem.moment(step_time(state, str(vehicle), status, takes))}{later}."
+        )
     elif rule == "vehicle-phase" and status and state.evidence != "full":
         yield f"Vehicle {vehicle} is {PHASES[status.phase]}, so {_NEXT[status.phase]} has to come first."
     elif rule == "one-bundle" and status and status.load and isinstance(event, ev.Step):
@@ -128,7 +137,7 @@ def _of_the_rule(state: State, event: Event, rule: str, vehicle: str | None, nam
     elif rule == "decision-trigger":
         due = decision_due(state)
         yield (
-            f"What is owed next is {describe(due)}, at {num(due.t)}."
+            f"What is owed next is {describe(due)}, at {state.problem.moment(due.t)}."
             if due
             else "No decision is owed until the next trigger."
         )

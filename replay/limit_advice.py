@@ -40,20 +40,27 @@ def _ride(state: State, name: str) -> Iterator[str]:
         return
     vehicle, problem = state.carrier[name], state.problem
     starts_loaded = name in problem.vehicles[vehicle].load
-    began = f"it is on board from the start at {num(since)}" if starts_loaded else f"its pickup is at {num(since)}"
+    began = (
+        f"it is on board from the start at {state.problem.moment(since)}"
+        if starts_loaded
+        else f"its pickup is at {state.problem.moment(since)}"
+    )
     yield (
-        f"The service that delivers order {name} has to start by {num(since + order.max_ride)}: "
-        f"{began}, and its max_ride is {num(order.max_ride)}."
+        f"The service that delivers order {name} has to start by {state.problem.moment(since + order.max_ride)}: "
+        f"{began}, and its max_ride is {state.problem.duration(order.max_ride)}."
     )
     place = problem.vehicles[vehicle].location if starts_loaded else order.pickup
     direct = problem.least_time(vehicle, place, order.delivery)
     if direct is None or direct == NO_WAY:
         return
-    way = f"quickest way from {place} to {order.delivery} takes {num(direct)}"
+    way = f"quickest way from {place} to {order.delivery} takes {state.problem.duration(direct)}"
     if direct > order.max_ride + state.tolerance:
         yield f"Even the {way}, so no plan of vehicle {vehicle} keeps that limit."
     else:
-        yield f"The {way}, which leaves {num(max(order.max_ride - direct, 0.0))} for stops, detours and waiting."
+        yield (
+            f"The {way}, which leaves {state.problem.duration(max(order.max_ride - direct, 0.0))} for stops, "
+            "detours and waiting."
+        )
 
 
 def _return(fault: Fault, name: str) -> Iterator[str]:
@@ -68,11 +75,12 @@ def _return(fault: Fault, name: str) -> Iterator[str]:
     if takes == NO_WAY or until is None:
         yield f"Vehicle {name} has to keep to places from which there is a way to {home}, and {place} is none."
     elif place == home:
-        yield f"Vehicle {name} has to arrive at {home} by {num(until)}, so it has to set out earlier."
+        yield f"Vehicle {name} has to arrive at {home} by {state.problem.moment(until)}, so it has to set out earlier."
     else:
         yield (
-            f"Vehicle {name} has to be back at {home} by {num(until)}. The way from {place} takes {num(takes)}, "
-            f"so it has to leave there by {num(until - takes)}, or not go there."
+            f"Vehicle {name} has to be back at {home} by {state.problem.moment(until)}. The way from {place} "
+            f"takes {state.problem.duration(takes)}, "
+            f"so it has to leave there by {state.problem.moment(until - takes)}, or not go there."
         )
 
 

@@ -187,7 +187,8 @@ def page(header: Header, moments: Iterable[Moment], report: dict[str, Any]) -> s
     data = {
         "report": report,
         "start": start.t,
-        "unit": header.instance.time_unit,
+        "unit": "s" if header.instance.calendar else header.instance.time_unit,
+        "calendar": header.instance.calendar,
         "events": film.events,
         "files": list(film.files),
         "places": [[name, *point, name in listed] for name, point in zip(film.places, points, strict=True)],

@@ -104,6 +104,8 @@ def unchecked(state: State, header: Header, shown: Shown) -> dict[str, str]:
         and any(r and r.rounds_down for r in problem.roads.values())
     ):
         reasons["travel-time"] = "each turn rounds a trip down anew, and the log does not show the turns"
+    elif problem.unknown_places and not header.unfinished:
+        reasons["travel-time"] = f"the instance does not know where {names(sorted(problem.unknown_places))} is"
     unmeasured = (
         v.id
         for v in problem.vehicles.values()

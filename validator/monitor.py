@@ -67,6 +67,7 @@ class Monitor:
             tolerance=options.tolerance,
             rounded=header.rounded,
             waived=options.ignore,
+            in_true_order="time-order" not in header.unchecked,
             ties_to_even=header.ties_to_even,
             true_releases="release-time" not in (*header.unchecked, *options.ignore),
         )
@@ -157,6 +158,8 @@ class Monitor:
         state, header, options = self.state, self.header, self.options
         last = self._at_the_end()
         violations = sorted([*self.findings.violations, *last.violations], key=lambda each: each.step)
+        if header.instance.calendar is not None:
+            violations = [replace(each, time=state.problem.moment(each.t)) for each in violations]
         statuses, reasons = summary.statuses(state, header, options, self.judge.shown, {v.rule for v in violations})
         left = coverage.unfinished(state, options.ignore) + ([header.unfinished] if header.unfinished else [])
         left += [f"the required rule {rule} is unchecked" for rule in dict.fromkeys(options.require) if rule in reasons]

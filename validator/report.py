@@ -15,7 +15,7 @@ class Violation(Struct, kw_only=True, omit_defaults=True):
     """A broken rule at a line of the log. `step` counts events from 1, and is 0 for the initial state.
 
     `repeats` counts the later events that break the same rule for the same vehicle and order. `advice` is what a
-    rule of the user's own gives.
+    rule of the user's own gives. `time` is `t` as the log writes it, where that is no plain number.
     """
 
     rule: str
@@ -29,6 +29,7 @@ class Violation(Struct, kw_only=True, omit_defaults=True):
     stale: bool = False
     repeats: int = 0
     advice: str | None = None
+    time: str | None = None
 
 
 class Move(Struct):

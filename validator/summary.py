@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from dvrp_model import RULES, State
 from dvrp_model.partial.completion import Timeline
 from dvrp_model.partial.log import Header
-from dvrp_model.values import num
 
 from . import coverage
 from .figures.metrics import Metrics
@@ -58,7 +57,7 @@ def most_forgiven(timeline: Timeline | None) -> Forgiven | None:
 
 def figures(state: State, header: Header, metrics: Metrics) -> tuple[dict[str, float | int | None], dict[str, Mark]]:
     """The source's own figures stand in only where the events give none."""
-    own = metrics.totals(state, moves=not header.snapshots)
+    own = metrics.totals(state, moves=not header.snapshots, requests="order_request" not in header.may_omit)
     claimed = {name: value for name, value in header.reported.items() if own.get(name) is None}
     marks = metrics.marks(state, own)
     marks |= dict.fromkeys(claimed, "reported")
@@ -69,7 +68,7 @@ def notes(state: State, header: Header) -> list[str]:
     found = []
     if header.rounded:
         found.append(
-            f"The log's times are rounded to {num(header.rounded)}: "
+            f"The log's times are rounded to {state.problem.duration(header.rounded)}: "
             "a duration, or a whole route, may be off by less than that."
         )
     if not state.problem.exact and header.instance.travel is not None:

@@ -11,6 +11,7 @@ from dvrp._version import __version__
 COMMANDS = {
     "validate": "validate:validate",
     "audit": "validate:audit",
+    "inspect": "inspect:inspect",
     "simulate": "simulate:simulate",
     "generate": "simulate:generate",
     "experiment": "experiment:experiment",

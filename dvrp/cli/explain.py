@@ -9,11 +9,11 @@ from dvrp.formats.settings import Settings
 from dvrp.runs import explaining
 from dvrp.runs.replaying import Replay
 from dvrp.verdicts.criteria import Criteria
-from dvrp_model.values import num
+from dvrp_model.instance import Calendar
 
 from .options import Db, Json, RunName, judges, reads_logs
 from .printing.run_verdict import show_verdict
-from .printing.terminal import cell, complain, print_json, say, short, table, where
+from .printing.terminal import cell, complain, moment, print_json, say, short, table, when, where
 
 
 @reads_logs
@@ -32,7 +32,9 @@ def explain(
 
     A stored run has its stored verdict, unless an option asks for another.
     """
-    found = explaining.explain(Replay(run, settings, db, criteria=criteria), violation=violation, order=order, out=out)
+    opened = Replay(run, settings, db, criteria=criteria)
+    calendar = opened._header.instance.calendar
+    found = explaining.explain(opened, violation=violation, order=order, out=out)
     if small := found.get("small_trace"):
         complain(f"wrote {out}: {small['events']} of {small['of']:,} events", "note")
     if json:
@@ -40,19 +42,19 @@ def explain(
     elif out != "-":
         show_verdict(found)
         if "explanation" in found:
-            _show_violation(found["explanation"], found["violations"] + len(found["refusals"]))
+            _show_violation(found["explanation"], found["violations"] + len(found["refusals"]), calendar)
         if "orders" in found:
-            _show_orders(found["orders"], conforms=found["verdict"] == "conforms" and not found["stopped"])
+            _show_orders(found["orders"], calendar, conforms=found["verdict"] == "conforms" and not found["stopped"])
 
 
-def _show_violation(found: dict[str, Any], count: int) -> None:
+def _show_violation(found: dict[str, Any], count: int, calendar: Calendar | None) -> None:
     violation, title = found["violation"], "The refused action, fault" if found["refused"] else "Violation"
     say()
     say(f"{title} {found['number']} of {count}: {violation['rule']}", bold=True)
     if found["statement"]:
         say(f"  The rule: {found['statement']} ({found['source']}).")
     spot = where(violation.get("file"), violation["line"])
-    say(f"  {spot}, t={num(violation['t'])}: {short(violation['message'])}")
+    say(f"  {spot}, {when(violation['t'], violation.get('time'))}: {short(violation['message'])}")
     say()
     say("What led to it:", bold=True)
     marks = {True: "set the plan", False: ""}
@@ -60,7 +62,7 @@ def _show_violation(found: dict[str, Any], count: int) -> None:
         (
             r["step"],
             where(r["file"], r["line"]),
-            r["t"],
+            moment(r["t"], calendar),
             "the fault" if r is found["causes"][-1] else marks[r["sets_plan"]],
             r["text"],
         )
@@ -74,15 +76,19 @@ def _show_violation(found: dict[str, Any], count: int) -> None:
         say(f"  {short(line)}")
 
 
-def _show_orders(rows: list[dict[str, Any]], *, conforms: bool) -> None:
+def _show_orders(rows: list[dict[str, Any]], calendar: Calendar | None, *, conforms: bool) -> None:
     if not rows:
         start = "No rule is broken and no order is late" if conforms else "No order is late so far"
         say(f"{start}. --order ID shows where any order's time went.")
     for row in rows:
         say()
-        late = f", {cell(row['tardiness'])} after its due time {cell(row['due'])}" if row["tardiness"] else ""
-        outcome = row["status"] if row["closed"] is None else f"{row['status']} at {cell(row['closed'])}"
-        say(f"Order {row['order']}: released at {cell(row['release'])}, {outcome}{late}", bold=True)
+        late = (
+            f", {cell(row['tardiness'])}{' s' * bool(calendar)} after its due time {moment(row['due'], calendar)}"
+            if row["tardiness"]
+            else ""
+        )
+        outcome = row["status"] if row["closed"] is None else f"{row['status']} at {moment(row['closed'], calendar)}"
+        say(f"Order {row['order']}: released at {moment(row['release'], calendar)}, {outcome}{late}", bold=True)
         parts = {part.replace("_", " "): row[part] for part in PARTS if row[part] is not None}
         whole = sum(parts.values()) or 1.0
         if parts:

@@ -42,10 +42,15 @@ _OF_LOGS = {
     ),
     "network": _option(str, "MATSim: the network, if it is not beside the events.", metavar="PATH"),
     "capacity": _option(str, "Tables: every vehicle's capacity, such as 4 or persons=4,parcels=8."),
-    "speed": _option(float, "Tables: the top speed; km/h for degrees and clock times, else per unit of time."),
+    "speed": _option(str, "Tables: the top speed, such as 60km/h, 15m/s or 40mph, or a bare number."),
+    "time_unit": _option(str, "Tables: the unit of numeric times and durations.", metavar="ms|s|min|h|d"),
+    "rounded": _option(str, "Tables: the step to which times were rounded, such as 15min; 0 if none.", metavar="STEP"),
+    "aboard": _option(bool, "Tables: what is delivered with no pickup was on board at the start.", "--aboard"),
     "metric": _option(Literal["euclidean", "manhattan"], "Tables: the distance between x and y. [default: euclidean]"),
     "columns": _option(list[str], "Tables: which column has a role. Repeatable.", "--column", metavar="ROLE=HEADING"),
-    "event_names": _option(list[str], "Tables: what an event is called. Repeatable.", "--event", metavar="WORD=KIND"),
+    "event_names": _option(
+        list[str], "Tables: what an event or a status is called. Repeatable.", "--event", metavar="WORD=KIND"
+    ),
     "mapping": _option(str, "Tables: a TOML or JSON file with these options.", metavar="FILE"),
     "day_starts": _option(str, "Tables: times of day before this one are of the next day.", metavar="HH:MM"),
     "dates": _option(Literal["day-first", "month-first"], "Tables: how to read 01/02/2026."),

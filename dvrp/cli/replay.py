@@ -21,7 +21,7 @@ from dvrp_model.values import TOLERANCE, names, num
 from .options import Db, Json, RunName, Tolerance, judges, reads_logs
 from .printing import terminal
 from .printing.run_verdict import show_verdict
-from .printing.terminal import cell, print_json, say, where
+from .printing.terminal import cell, moment, print_json, say, where
 
 _MARKS = {"lower bound": "a lower bound", "estimate": "an estimate"}
 
@@ -33,7 +33,9 @@ def replay(
     settings: Settings,
     criteria: Criteria,
     step: Annotated[int | None, Option(metavar="N", help="The state after N events. [default: the last]")] = None,
-    at: Annotated[float | None, Option(metavar="T", help="The state after all events up to time T.")] = None,
+    at: Annotated[
+        str | None, Option(metavar="T", help="The state after all events up to time T, such as 90 or 08:05.")
+    ] = None,
     vehicle: Annotated[str | None, Option(metavar="ID", help="This vehicle's history.")] = None,
     order: Annotated[str | None, Option(metavar="ID", help="This order's history.")] = None,
     html: Annotated[str | None, Option(metavar="FILE", help="Write the viewer, as one file.")] = None,
@@ -72,10 +74,14 @@ def replay(
         print_json(shown | verdict | ({} if rows is None else {"history": rows}))
     elif rows is not None:
         terminal.table(
-            ("step", "where", "t", "event"), ((r["step"], where(r["file"], r["line"]), r["t"], r["text"]) for r in rows)
+            ("step", "where", "t", "event"),
+            (
+                (r["step"], where(r["file"], r["line"]), moment(r["t"], state.problem.instance.calendar), r["text"])
+                for r in rows
+            ),
         )
     else:
-        say(f"{run}: after {step:,} of {len(opened) - 1:,} events, at time {num(state.t)}", bold=True)
+        say(f"{run}: after {step:,} of {len(opened) - 1:,} events, at time {state.problem.moment(state.t)}", bold=True)
         _show_state(state)
 
 
@@ -101,7 +107,11 @@ def _show_state(state: State) -> None:
 
     say()
     if state.open:
-        listed = ((o.id, o.pickup, o.delivery, o.release, o.due, standing(o.id)) for o in state.open.values())
+        calendar = state.problem.instance.calendar
+        listed = (
+            (o.id, o.pickup, o.delivery, moment(o.release, calendar), moment(o.due, calendar), standing(o.id))
+            for o in state.open.values()
+        )
         terminal.table(("open order", "from", "to", "release", "due", "standing"), listed)
     else:
         say("No order is open.")

@@ -125,6 +125,13 @@ def _used(reader: Reader, source: Source, settings: Settings) -> set[str]:
     return used_by_log(reader.name, source, stated) if reader.name in BUILT_IN else set(stated)
 
 
+def checked_reader(source: Source, settings: Settings) -> Reader:
+    """The log's reader, which uses every option. One that has no use for an instance says so in its own words."""
+    reader = _chosen_reader(source, settings)
+    refuse_unused(settings.stated(), {"instance", *_used(reader, source, settings)}, reader.name, source.name)
+    return reader
+
+
 def options_used_by(path: str | os.PathLike[str], settings: Settings) -> set[str]:
     """The stated options that a log would use. All, where only reading it can tell."""
     if can_be_read_twice(path):
@@ -142,12 +149,11 @@ def open_log(
     settings: Settings,
     progress: Progress | None = None,
     digests: dict[str, str] | None = None,
+    content: bytes | None = None,
 ) -> Iterator[Log]:
     """`digests` is given the hash of each file that was read, when the log has ended."""
-    with Source(path, progress) as source:
-        reader = _chosen_reader(source, settings)
-        # A reader that has no use for an instance says so in its own words.
-        refuse_unused(settings.stated(), {"instance", *_used(reader, source, settings)}, reader.name, source.name)
+    with Source(path, progress, content=content) as source:
+        reader = checked_reader(source, settings)
         try:
             log = reader.read(source, settings)
             _check_metric(log, settings, source)

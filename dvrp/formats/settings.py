@@ -2,10 +2,11 @@
 
 import os
 from collections.abc import Collection
+from contextlib import suppress
 from typing import Any, Literal
 
 from msgspec import Struct
-from msgspec.structs import asdict, replace
+from msgspec.structs import asdict, force_setattr, replace
 
 from dvrp_model import Instance
 from dvrp_model.partial.errors import InputError
@@ -31,7 +32,10 @@ class Settings(Struct, frozen=True, kw_only=True):
     day_starts: str | None = None
     # Of the format `table`
     capacity: Any = None
-    speed: float | None = None
+    speed: float | str | None = None
+    time_unit: str | None = None
+    rounded: float | str | None = None
+    aboard: bool | None = None
     metric: Literal["euclidean", "manhattan"] | None = None
     columns: tuple[str, ...] | dict[str, str] = ()
     event_names: tuple[str, ...] | dict[str, str] = ()
@@ -44,6 +48,12 @@ class Settings(Struct, frozen=True, kw_only=True):
     realisation: int | None = None
     # Not an option of reading: the verdict's own, for a reader that derives events
     tolerance: float = TOLERANCE
+
+    def __post_init__(self) -> None:
+        for name in ("speed", "rounded"):  # a command gives text, since these may have a unit
+            with suppress(TypeError, ValueError):
+                force_setattr(self, name, float(getattr(self, name)))
+        force_setattr(self, "aboard", self.aboard or None)
 
     def stated(self) -> dict[str, Any]:
         """The reading options that were given."""

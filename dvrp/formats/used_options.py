@@ -24,7 +24,10 @@ OF_LOGS: dict[str, tuple[str, ...]] = {
     "matsim": ("fleet", "network"),
     "ridepy": ("instance",),
     "fleetpy": ("fleet", *_ROWS),
-    "table": ("instance", *_ROWS, *_TIMES, "capacity", "speed", "metric", "columns", "event_names", "mapping"),
+    "table": (
+        *("instance", *_ROWS, *_TIMES, "time_unit", "rounded", "aboard"),
+        *("capacity", "speed", "metric", "columns", "event_names", "mapping"),
+    ),
 }
 OF_INSTANCES: dict[str, tuple[str, ...]] = {
     "icaps": _ROWS,

@@ -22,10 +22,11 @@ from dvrp.verdicts.criteria import DEFAULT_TOLERANCE, Criteria, listed
 from dvrp.verdicts.opening import RunLike, settings_for_each, store_at, stored_name
 from dvrp.verdicts.stored import options_of
 from dvrp_model import DecisionEnforcement, Event, State
+from dvrp_model.moments import moment_of
 from dvrp_model.partial.errors import InputError
 from dvrp_model.partial.following import follow
 from dvrp_model.partial.log import Batch
-from dvrp_model.values import EVIDENCE, TOLERANCE, names, nearest, num
+from dvrp_model.values import EVIDENCE, TOLERANCE, names, nearest
 
 from .stops import Stop, described, stop_of
 
@@ -109,8 +110,8 @@ class Replay:
         for moment in self._walk():
             yield moment.state.read_only()
 
-    def at(self, t: float) -> State:
-        """The state after all events up to a time."""
+    def at(self, t: float | str) -> State:
+        """The state after all events up to a time. That of a table may be written as its messages write it."""
         return self._at(t)[1]
 
     def events(self) -> Iterator[Event]:
@@ -262,9 +263,19 @@ class Replay:
             yield from batch.events[max(step, 0) :] if step < len(batch.events) else ()
             step -= len(batch.events)
 
-    def _at(self, t: float) -> tuple[int, State]:
+    def _at(self, time: float | str) -> tuple[int, State]:
+        problem = self._start.problem
+        try:
+            t = float(time)
+        except ValueError:
+            if (found := moment_of(str(time), problem.instance.calendar)) is None:
+                raise InputError(
+                    f'"{time}" is no time of this run, which ends at {problem.moment(self._end)}', self._log.source
+                ) from None
+            t = found
         if not self._start.t <= t <= self._end + TOLERANCE:
-            cause = f"time {t:g} is out of range: this run lasts from {num(self._start.t)} to {num(self._end)}"
+            first, last = problem.moment(self._start.t), problem.moment(self._end)
+            cause = f"time {problem.moment(t)} is out of range: this run lasts from {first} to {last}"
             raise OutOfRange(cause, self._log.source)
         return self._seek(self._count, t + 1e-9)  # as reports round their times
 

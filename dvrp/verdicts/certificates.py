@@ -138,4 +138,10 @@ def settings_of(certificate: Certificate, name: str) -> Settings:
     return Settings(**values)
 
 
-_READING: dict[str, Any] = {"speed": float, "vehicles": int, "realisation": int}
+_READING: dict[str, Any] = {
+    "speed": float | str,
+    "rounded": float | str,
+    "aboard": bool,
+    "vehicles": int,
+    "realisation": int,
+}

@@ -1,11 +1,14 @@
-"""Opens whatever a user calls a run: a path, a stored run's name, or events from Python."""
+"""Opens whatever a user calls a run: a path, a stored run's name, or events or a data frame from Python."""
 
 import os
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
+from msgspec.structs import replace
+
 from dvrp.formats.files import json_text
+from dvrp.formats.files.frames import frame_as_csv, is_frame
 from dvrp.formats.files.source import PathLike, Progress
 from dvrp.formats.native import trace
 from dvrp.formats.registry import constrained, open_log, options_used_by
@@ -53,7 +56,11 @@ def open_run(
     digests: dict[str, str] | None = None,
 ) -> Iterator[Log]:
     """Every reading option is applied or refused here. `digests` is as for `open_log`."""
-    if not isinstance(run, str | os.PathLike):
+    if is_frame(run):
+        as_table = replace(settings, format=settings.format or "table")
+        with open_log("<frame>", as_table, progress, digests, frame_as_csv(run)) as log:
+            yield _with_evidence(log, evidence)
+    elif not isinstance(run, str | os.PathLike):
         yield _with_evidence(_from_events(run, settings, evidence), evidence)
     elif (name := stored_name(run)) is None:
         with open_log(run, settings, progress, digests) as log:

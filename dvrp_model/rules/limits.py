@@ -51,9 +51,10 @@ def ride_time(state: State, event: ev.ServiceStart | ev.OrderDelivery | None) ->
             and until - since > order.max_ride + state.tolerance
         ):
             message = (
-                f"order {name} rides vehicle {state.carrier[name]} for {num(until - since)} "
-                f"({num(since)} to {num(until)}{', and is on board when the log ends' if event is None else ''}), "
-                f"but its longest ride is {num(order.max_ride)}"
+                f"order {name} rides vehicle {state.carrier[name]} for {state.problem.duration(until - since)} "
+                f"({state.problem.moment(since)} to "
+                f"{state.problem.moment(until)}{', and is on board when the log ends' if event is None else ''}), "
+                f"but its longest ride is {state.problem.duration(order.max_ride)}"
             )
             yield ride_time.broken(message, state.carrier[name], name)
 
@@ -144,8 +145,9 @@ def _late_return(state: State, vehicle: Vehicle, where: str, t: float, takes: fl
         yield return_home.broken(message, vehicle.id)
     elif until is not None and t + takes > until + state.tolerance:
         message = (
-            f"vehicle {vehicle.id} cannot be at its end location {home} before {num(t + takes)} "
-            f"({where} at {num(t)}, travel {num(takes)}), but its shift ends at {num(until)}"
+            f"vehicle {vehicle.id} cannot be at its end location {home} before {state.problem.moment(t + takes)} "
+            f"({where} at {state.problem.moment(t)}, travel {state.problem.duration(takes)}), but its shift "
+            f"ends at {state.problem.moment(until)}"
         )
         yield return_home.broken(message, vehicle.id)
 

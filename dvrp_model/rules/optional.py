@@ -151,7 +151,8 @@ def latest_service(state: State, event: ev.ServiceStart | ev.Step, status: Vehic
         if latest is not None and start > latest + state.tolerance:
             message = (
                 f"vehicle {event.vehicle} starts the {'pickup' if pickup else 'delivery'} service of order {name} "
-                f"at {num(start)}, {num(start - latest)} after its latest time {num(latest)}"
+                f"at {state.problem.moment(start)}, {state.problem.duration(start - latest)} after its latest "
+                f"time {state.problem.moment(latest)}"
             )
             yield latest_service.broken(message, event.vehicle, name)
 
@@ -167,16 +168,16 @@ def shift(state: State, event: ev.VehicleEvent | VehicleDiversion, status: Vehic
     vehicle = state.problem.vehicles[event.vehicle]
     start, end, last = vehicle.available_from, vehicle.available_until, vehicle.pickups_until
     if start is not None and event.t < start - state.tolerance:
-        limit = f"before its shift starts at {num(start)}"
+        limit = f"before its shift starts at {state.problem.moment(start)}"
     elif end is not None and event.t > end + state.tolerance:
-        limit = f"after its shift ends at {num(end)}"
+        limit = f"after its shift ends at {state.problem.moment(end)}"
     elif last is not None and event.t > last + state.tolerance and isinstance(event, ev.OrderPickup):
-        limit = f"after its last time for pickups, {num(last)}"
+        limit = f"after its last time for pickups, {state.problem.moment(last)}"
     elif event.vehicle in state.off_duty and event.t > state.off_duty[event.vehicle] + state.tolerance:
-        limit = f"while it is off duty, since {num(state.off_duty[event.vehicle])}"
+        limit = f"while it is off duty, since {state.problem.moment(state.off_duty[event.vehicle])}"
     else:
         return None
-    return f"{event.event} of vehicle {vehicle.id} at {num(event.t)} is {limit}"
+    return f"{event.event} of vehicle {vehicle.id} at {state.problem.moment(event.t)} is {limit}"
 
 
 def still_working(state: State) -> Iterator[Finding]:
@@ -184,8 +185,8 @@ def still_working(state: State) -> Iterator[Finding]:
     for vehicle, status in state.vehicles.items():
         end = state.problem.vehicles[vehicle].available_until
         if status.phase in (EN_ROUTE, SERVING) and end is not None and state.t > end + state.tolerance:
-            doing = f"vehicle {vehicle} is still {PHASES[status.phase]} at {num(state.t)}"
-            yield shift.broken(f"{doing}, after its shift ends at {num(end)}", vehicle)
+            doing = f"vehicle {vehicle} is still {PHASES[status.phase]} at {state.problem.moment(state.t)}"
+            yield shift.broken(f"{doing}, after its shift ends at {state.problem.moment(end)}", vehicle)
 
 
 @rule(

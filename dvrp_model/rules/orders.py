@@ -9,7 +9,6 @@ from ..extensions.events import OrderUpdate
 from ..finding import Finding
 from ..partial.records import Event, OrderRejection, Restatement
 from ..state import State
-from ..values import num
 from .catalogue import rule
 
 
@@ -60,7 +59,10 @@ def _named_in_action(action: Action) -> Iterator[tuple[str, str, str | None, int
 def time_order(state: State, event: Event, tolerance: float) -> str | None:
     """Rounding keeps times in order, so `tolerance` is without the rounded step."""
     if event.t < state.t - tolerance:
-        return f"{event.event} at {num(event.t)} comes after the clock has reached {num(state.t)}"
+        return (
+            f"{event.event} at {state.problem.moment(event.t)} comes after the clock has reached "
+            f"{state.problem.moment(state.t)}"
+        )
     return None
 
 
@@ -68,7 +70,10 @@ def time_order(state: State, event: Event, tolerance: float) -> str | None:
 def release_time(state: State, event: ev.OrderRequest) -> str | None:
     order = state.problem.orders.get(event.order) or event.details
     if order is not None and abs(event.t - order.release) > state.tolerance:
-        return f"order {order.id} is requested at {num(event.t)}, but its release time is {num(order.release)}"
+        return (
+            f"order {order.id} is requested at {state.problem.moment(event.t)}, but its release time is "
+            f"{state.problem.moment(order.release)}"
+        )
     return None
 
 
@@ -105,4 +110,4 @@ def standing(state: State, order: str) -> str:
     if order in state.closed:
         return f"is already {state.closed[order]}"
     known = state.order(order)
-    return "has not been requested" + (f" (its release time is {num(known.release)})" if known else "")
+    return "has not been requested" + (f" (its release time is {state.problem.moment(known.release)})" if known else "")

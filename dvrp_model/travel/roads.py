@@ -17,6 +17,11 @@ def no_stop(place: str) -> float:
     return 0.0
 
 
+def _nothing_for(unknown: frozenset[str], measure: Measure) -> Measure:
+    """A place that is not known may be as near as one likes."""
+    return lambda start, end: 0.0 if start in unknown or end in unknown else measure(start, end)
+
+
 _ROUND: dict[str, Callable[[float], int]] = {"nearest": round, "up": math.ceil, "down": math.floor}
 
 
@@ -25,7 +30,7 @@ class Roads:
 
     def __init__(self, travel: Travel, locations: Sequence[Location]) -> None:
         self.travel = travel
-        self._ids = [location.id for location in locations]
+        self._ids = [location.id for location in locations if not location.unknown]
         self._round = _ROUND.get(travel.round or "")
         self._starts = [factor.start for factor in travel.factors]
         self._factors = [1.0, *(factor.factor for factor in travel.factors)]
@@ -53,6 +58,9 @@ class Roads:
         else:
             self.positions = Positions(locations)
             self.base, self.distance = by_coordinates(travel, self.positions)
+        if unknown := frozenset(location.id for location in locations if location.unknown):
+            self.base = _nothing_for(unknown, self.base)
+            self.distance = self.distance and _nothing_for(unknown, self.distance)
 
     def time(self, start: str, end: str, departure: float) -> float:
         if start == end:

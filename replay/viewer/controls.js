@@ -6,7 +6,8 @@ function go(change) {
   Object.assign(view, change);
   byId("slider").value = view.t;
   const seconds = run.unit === "s" ? ` (${clockText(view.t)})` : "";
-  byId("clock").textContent = `t = ${number(view.t)}${seconds}, step ${view.step} of ${events.length}`;
+  const time = run.calendar ? clockText(view.t) : `t = ${number(view.t)}${seconds}`;
+  byId("clock").textContent = `${time}, step ${view.step} of ${events.length}`;
   const key = JSON.stringify([view.step, view.vehicle, view.order, view.violation]);
   if (key !== listed) {
     listed = key;

@@ -21,9 +21,23 @@ const placeText = ({ id, listed }) => (!listed && /^\(\S+, \S+\)$/.test(id) ? id
 const where = (spot) => (spot.file ? `${spot.file}, line ${spot.line}` : `line ${spot.line}`);
 const some = (ids, most) => ids.slice(0, most).join(", ") + (ids.length > most ? ` and ${ids.length - most} more` : "");
 
+const pad = (value) => String(Math.floor(value)).padStart(2, "0");
+
+// As dvrp_model/moments.py writes it, without the zone.
+function calendarText(t) {
+  const { date, offsets = [] } = run.calendar;
+  const local = Math.round(t + ((offsets.findLast(([since]) => since <= t) ?? offsets[0])?.[1] ?? 0));
+  const seconds = date ? ((local % 86400) + 86400) % 86400 : Math.abs(local);
+  const time = `${pad(seconds / 3600)}:${pad((seconds / 60) % 60)}${seconds % 60 ? `:${pad(seconds % 60)}` : ""}`;
+  if (!date) return (local < 0 ? "-" : "") + time;
+  const year = date.length > 5 ? "" : date === "02-29" ? "2000-" : "2001-";
+  const day = new Date(Date.parse(year + date) + local * 1000).toJSON();
+  return day ? `${day.slice(year.length, 10)} ${time}` : number(t);
+}
+
 function clockText(t) {
+  if (run.calendar) return calendarText(t);
   if (run.unit !== "s" || t < 0) return number(t);
-  const pad = (value) => String(Math.floor(value)).padStart(2, "0");
   return `${pad(t / 3600)}:${pad((t / 60) % 60)}:${pad(t % 60)}`;
 }
 

@@ -51,7 +51,7 @@ function showLists() {
   byId("decision-count").textContent = decisions.length || "none in this log";
   fill(byId("violations"), report.violations, (violation, index) => element("button", [
     element("span", [violation.rule], { className: "bad" }),
-    element("span", [` ${where(violation)}, t = ${number(violation.t)}: `], { className: "quiet" }),
+    element("span", [` ${where(violation)}, ${violation.time ?? `t = ${number(violation.t)}`}: `], { className: "quiet" }),
     violation.message,
   ], { id: `violation-${index}`, onclick: () => openViolation(index) }));
   fill(byId("decisions"), decisions, (decision, index) => {

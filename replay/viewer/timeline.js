@@ -38,8 +38,8 @@ function prepareTimeline() {
 function drawAxis() {
   Object.assign(byId("axis").style, { width: `${timeline.width}px`, height: "18px" });
   const context = Object.assign(pen(byId("axis"), timeline.width, 18), { fillStyle: "#566170" });
-  const least = span / Math.max(2, timeline.width / 110), power = 10 ** Math.floor(Math.log10(least));
-  const round = run.unit === "s" && span > 600 ? [60, 300, 600, 1800, 3600, 7200, 14400, 21600, 43200] : [];
+  const least = span / Math.max(2, timeline.width / (run.calendar?.date ? 140 : 110)), power = 10 ** Math.floor(Math.log10(least));
+  const round = run.unit === "s" && span > 600 ? [60, 300, 600, 1800, 3600, 7200, 14400, 21600, 43200, 86400, 172800, 604800, 2419200] : [];
   const gap = [...round, ...[1, 2, 5, 10].map((factor) => factor * power)].find((each) => each >= least);
   context.fillText(run.unit && run.unit !== "s" ? `time (${run.unit})` : "time", 2, 10);
   for (let count = 0, first = Math.ceil(startTime / gap); count < 40 && (first + count) * gap <= endTime; count++) {

@@ -6,10 +6,10 @@ import textwrap
 from collections import Counter
 
 from dvrp._validator import NEVER_SHOWN, Decision, Report, Violation
-from dvrp_model.values import names, num
+from dvrp_model.values import names
 
 from .headlines import headlines, never_shown
-from .terminal import COLOURS, cell, safe, say, short, table, where
+from .terminal import COLOURS, cell, safe, say, short, table, when, where
 
 EXAMPLES = 3
 NEVER = "which this kind of log never shows"
@@ -26,9 +26,9 @@ def show_report(report: Report, *, everything: bool = False) -> None:
         _decisions(report)
     _violations(report.violations, everything)
     if report.unfinished:
-        _section("The log ends unfinished", report.unfinished)
+        section("What keeps it from being complete", report.unfinished)
     if report.waived:
-        _section("Waived", [f"{rule}: {hidden} violation(s) not counted" for rule, hidden in report.waived.items()])
+        section("Waived", [f"{rule}: {hidden} violation(s) not counted" for rule, hidden in report.waived.items()])
     by_reason: dict[str, list[str]] = {}
     for rule, reason in report.unchecked.items():
         by_reason.setdefault(NEVER if reason in NEVER_SHOWN else reason, []).append(rule)
@@ -36,9 +36,9 @@ def show_report(report: Report, *, everything: bool = False) -> None:
         lines = [f"{', '.join(rules)}: {reason}" for reason, rules in by_reason.items() if reason != NEVER]
         if NEVER in by_reason:
             lines.append(f"{len(by_reason[NEVER])} rules on {never_shown(report)}, {NEVER}; --json lists them")
-        _section("Unchecked, so this verdict does not cover", lines)
+        section("Unchecked, so this verdict does not cover", lines)
     if report.notes:
-        _section("Notes", report.notes)
+        section("Notes", report.notes)
     tally: Counter[str] = Counter(report.rules.values())
     statuses = ("held", "violated", "unchecked", "not_applicable")
     say()
@@ -66,7 +66,7 @@ def _violations(violations: list[Violation], everything: bool) -> None:
         for each in shown:
             stale = " (stale: it was feasible at its decision point)" if each.stale else ""
             again = f" (and again at {each.repeats} later event(s))" if each.repeats else ""
-            say(f"  {where(each.file, each.line)}, t={num(each.t)}: {short(each.message)}{stale}{again}")
+            say(f"  {where(each.file, each.line)}, {when(each.t, each.time)}: {short(each.message)}{stale}{again}")
         if len(group) > len(shown):
             last = where(group[-1].file, group[-1].line)
             say(f"  ... {len(group) - len(shown):,} more, the last at {last}; --all or --json lists them")
@@ -104,7 +104,7 @@ def _changes(row: Decision) -> str:
     return "; ".join(f"{verb} {names(ids, 3)}" for verb, ids in (parts | {"rerouted": row.rerouted}).items() if ids)
 
 
-def _section(title: str, lines: list[str]) -> None:
+def section(title: str, lines: list[str]) -> None:
     say()
     say(f"{title}:", bold=True)
     for line in lines:

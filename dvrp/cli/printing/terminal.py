@@ -9,6 +9,8 @@ from contextlib import contextmanager
 from typing import Any
 
 from dvrp.formats.files.source import Progress
+from dvrp_model.instance import Calendar
+from dvrp_model.moments import moment_text
 from dvrp_model.values import num
 
 UNREADABLE = 2
@@ -29,6 +31,11 @@ def where(file: str | None, line: int) -> str:
     return f"{file}, line {line}" if file else f"line {line}"
 
 
+def when(t: float, time: str | None) -> str:
+    """`time` is the log's own way to write it, if it has one."""
+    return time or f"t={num(t)}"
+
+
 def say(text: str = "", *, bold: bool = False, colour: int | None = None, end: str = "\n") -> None:
     codes = ";".join(["1"] * bold + [str(colour)] * (colour is not None))
     styled = codes and sys.stdout.isatty() and not os.environ.get("NO_COLOR")
@@ -47,6 +54,10 @@ def cell(value: object) -> str:
     if isinstance(value, float):
         return num(round(value, 3))
     return "" if value is None else safe(str(value))
+
+
+def moment(t: float | None, calendar: Calendar | None) -> str:
+    return cell(t) if t is None or calendar is None else moment_text(t, calendar)
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -17,15 +17,18 @@ from dvrp_model.partial.errors import InputError
 from dvrp_model.values import names
 
 from .file import File
+from .frames import is_parquet, parquet_as_csv
 from .text import decoded
 
 #: " " stands for any run of white space.
 SEPARATORS = (",", ";", "\t", "|", " ")
 TITLE_ROWS = 50
 MISSING = frozenset(["", "na", "n/a", "nan", "null", "none", "#n/a", "-", "nat", "\\n"])
+CUT_OFF = "is cut off, as if it was still being written"
 
 Line = tuple[int, list[str]]
 
+CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?", re.I)
 _PLAIN = re.compile(r"[+-]?\d+")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _NUMBER = {
@@ -43,6 +46,27 @@ def key(heading: str) -> str:
 
 def whole(text: str) -> str:
     return text[:-2] if text.endswith((".0", ",0")) and text[:-2].isdigit() else text
+
+
+def clock_seconds(text: str) -> float | None:
+    """Seconds since midnight. Hours may pass 24."""
+    match = CLOCK.fullmatch(text)
+    if match is None:
+        return None
+    hours, minutes, seconds, half = match.groups()
+    hour = int(hours) if half is None else int(hours) % 12 + 12 * (half.lower() == "p")
+    return hour * 3600 + int(minutes) * 60 + float((seconds or "0").replace(",", "."))
+
+
+class CellError(ValueError):
+    """What is wrong with a cell, to follow the name of its column."""
+
+    def __init__(self, cell: str, which: str) -> None:
+        super().__init__(f'has "{cell[:40]}", which {which}')
+
+
+class AmbiguousCellError(CellError):
+    """It has two readings, and an option settles them."""
 
 
 class TableOptions(Protocol):
@@ -88,10 +112,20 @@ class Row:
         return whole(self.text(column))
 
     def number(self, column: str | int, *, least: float = -1e100) -> float:
-        value = self.table.number(self.text(column), self, column)
+        cell = self.text(column)
+        try:
+            value = self.table.number(cell)
+        except CellError as error:
+            raise self.error(column, str(error)) from None
         if value < least:
             raise self.error(column, f"must be at least {least:g}, not {self.get(column)}")
         return value
+
+    def time_of_day(self, column: str) -> float:
+        seconds = clock_seconds(self.text(column))
+        if seconds is None:
+            raise self.error(column, f'has "{self.get(column)[:40]}", which is not a time such as 13:05:00')
+        return seconds
 
     def optional(self, column: str | int) -> float | None:
         return None if self.get(column).casefold() in MISSING else self.number(column)
@@ -109,6 +143,7 @@ class Table:
         self.file, self.settings, self.separator, self.headings = file, settings, separator, headings
         self.rows = [Row(self, line, cells) for line, cells in lines]
         self.notes: list[str] = []
+        self.is_cut_off, self.heading_line = False, 1
         self._indices: dict[str, int | None] = {}
 
     def index(self, column: str) -> int | None:
@@ -119,21 +154,22 @@ class Table:
             self._indices[column] = found[0] if found else None
         return self._indices[column]
 
-    def number(self, cell: str, row: Row, column: str | int) -> float:
+    def number(self, cell: str) -> float:
+        """Raises CellError."""
         text = cell if cell.isascii() else normalize("NFKC", cell).translate(_TYPED)
         if _PLAIN.fullmatch(text):
             value = float(text)
         else:
             marks = [mark for mark in self.settings.decimal or ".," if _NUMBER[mark].fullmatch(text)]
             if len(marks) == 2 and _EITHER.fullmatch(text):
-                marks = [self._decimal_mark] if self._decimal_mark else self._usual_mark(text, row, column)
+                marks = [self._decimal_mark] if self._decimal_mark else self._usual_mark(text)
             elif len(marks) == 2:
                 marks = ["," if "," in text else "."]
             if not marks:
-                raise row.error(column, f'has "{cell[:40]}", which is not a number')
+                raise CellError(cell, "is not a number")
             value = float(re.sub(rf"[^\d{marks[0]}eE+-]", "", text).replace(",", "."))
         if not math.isfinite(value) or abs(value) > 1e100:
-            raise row.error(column, f'has "{cell[:40]}", which is too large')
+            raise CellError(cell, "is too large")
         return value
 
     @cached_property
@@ -146,12 +182,10 @@ class Table:
                     shown.update(mark for mark in ".," if mark in cell and _NUMBER[mark].fullmatch(cell))
         return shown.pop() if len(shown) == 1 else None
 
-    def _usual_mark(self, text: str, row: Row, column: str | int) -> list[str]:
+    def _usual_mark(self, text: str) -> list[str]:
         if "." in text and self.separator != ";":
             return ["."]
-        raise row.error(
-            column, f'has "{text}", which may be a decimal or thousands; settle it with --decimal . or --decimal ,'
-        )
+        raise AmbiguousCellError(text, "may be a decimal or thousands; settle it with --decimal . or --decimal ,")
 
 
 def is_workbook(file: File) -> bool:
@@ -190,16 +224,17 @@ def read_table(
     _, rank, index, headed = min(starts)
     separator, lines = readings[rank]
     found = list(islice(lines(True), index, None))
-    headings = found.pop(0)[1] if headed else []
+    heading_line, headings = found.pop(0) if headed else (1, [])
     found = [(line, cells) for line, cells in found if cells != headings]  # a heading repeated on a new page
     for line, cells in found if headed and not ragged else ():
         if any(cells[len(headings) :]):
             raise InputError(f"the row has {len(cells)} cells, but the heading has {len(headings)}", file.label, line)
     width = len(headings) - headings[::-1].index(next(filter(None, headings[::-1]))) if headings else 0
-    if found and not ended and not ragged and len(found[-1][1]) < min([width, *(len(c) for _, c in found[:-1])]):
-        raise InputError("the last line is cut off, as if it was still being written", file.label, found[-1][0])
+    cut_off = bool(found) and not ended and len(found[-1][1]) < min([width, *(len(c) for _, c in found[:-1])])
+    if cut_off and not ragged:
+        raise InputError(f"the last line {CUT_OFF}", file.label, found[-1][0])
     table = Table(file, settings, separator, headings, found)
-    table.notes = notes
+    table.notes, table.is_cut_off, table.heading_line = notes, cut_off, heading_line
     return table
 
 
@@ -208,6 +243,12 @@ def first_rows(file: File) -> Iterator[list[str]]:
     text = file.head.decode(errors="replace")
     for separator in SEPARATORS:
         yield from (cells for _, cells in islice(_split(text, separator, file.label, False), TITLE_ROWS))
+
+
+def top_rows(file: File, settings: TableOptions) -> list[tuple[str, list[list[str]]]]:
+    """The first rows under each separator or of each sheet, in a file of any encoding."""
+    readings, _ = _readings(file, settings, [])
+    return [(separator, [cells for _, cells in islice(lines(False), TITLE_ROWS)]) for separator, lines in readings]
 
 
 def has_columns(file: File, *columns: str) -> bool:
@@ -231,7 +272,7 @@ def _readings(file: File, settings: TableOptions, notes: list[str]) -> tuple[lis
         from .workbooks import sheets
 
         return [("sheet", lambda _, rows=rows: iter(rows)) for rows in sheets(file, settings.sheet)], True  # type: ignore[misc]
-    data = file.read()
+    data = parquet_as_csv(file) if is_parquet(file) else file.read()
     try:
         text = decoded(data, file.label, encoding=None if file.is_marked else settings.encoding)
     except InputError as error:

@@ -1,6 +1,7 @@
 """Where a log's bytes come from: a file, standard input, a folder, or an archive that is read in place."""
 
 import hashlib
+import io
 import os
 import stat
 import sys
@@ -22,13 +23,17 @@ Progress = Callable[[int, int | None], None]
 class Source:
     """The files that a path holds. `file` is set where the path is a single file."""
 
-    def __init__(self, path: str | os.PathLike[str], progress: Progress | None = None) -> None:
+    def __init__(self, path: PathLike, progress: Progress | None = None, *, content: bytes | None = None) -> None:
+        """With `content` the file is in memory, and `path` only its name."""
         self.name = os.fspath(path)
         self.files: dict[str, File] = {}
         self.file: File | None = None
         self.digests: dict[str, str] = {}
         self.size: int | None = None
         self._done, self._progress, self._stack = 0, progress, ExitStack()
+        if content is not None:
+            self.file = self.files[self.name] = File(self, self.name, self.name, lambda: io.BytesIO(content))
+            return
         try:
             self._list()
         except BaseException as error:

@@ -9,6 +9,7 @@ from dvrp_model.partial.errors import InputError
 from dvrp_model.values import names
 
 from .file import File
+from .frames import cell_text
 from .text import MAX_DOCUMENT
 
 
@@ -39,17 +40,8 @@ def sheets(file: File, wanted: str | None) -> list[list[tuple[int, list[str]]]]:
 
 
 def _text(value: object, shown_as: str | None) -> str:
-    if isinstance(value, dt.timedelta):
-        minutes, seconds = divmod(value.total_seconds(), 60)
-        return f"{int(minutes // 60)}:{int(minutes % 60):02}:{seconds:09.6f}"
     if isinstance(value, dt.datetime) and value.year == 1900:  # a time of day past 24:00, counted in days
-        return _text(value - dt.datetime(1899, 12, 31), None)
-    if isinstance(value, dt.date | dt.time):
-        return value.isoformat()
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        if value == int(value) and abs(value) < 1e15:
-            padded = shown_as is not None and set(shown_as) == {"0"}  # an id with leading zeros
-            return str(int(value)).zfill(len(shown_as or "") if padded else 0)
-        # A number in a cell has no separators, and must not look like one that has.
-        return f"{value}0" if len(str(value).partition(".")[2]) == 3 and "e" not in str(value) else str(value)
-    return "" if value is None else str(value).strip()
+        return cell_text(value - dt.datetime(1899, 12, 31))
+    text = cell_text(value)
+    padded = shown_as is not None and set(shown_as) == {"0"} and text.isdigit()  # an id with leading zeros
+    return text.zfill(len(shown_as or "")) if padded and not isinstance(value, str) else text

@@ -6,7 +6,6 @@ from random import Random
 from dvrp.formats.files.file import File
 from dvrp.formats.files.rows import Row, has_columns, is_workbook, read_table
 from dvrp.formats.files.source import Source
-from dvrp.formats.files.times import time_of_day
 from dvrp.formats.settings import Settings
 from dvrp_model import Decisions, Instance, Location, Matrix, Order, Vehicle
 from dvrp_model.instance import Objective
@@ -87,7 +86,7 @@ def _near(source: Source, orders: File, stem: str) -> File:
 def _items(row: Row) -> list[Order]:
     """An order is split in advance into pallets, half pallets and boxes."""
     group = row.text("order_id")
-    release, due = time_of_day(row, "creation_time"), time_of_day(row, "committed_completion_time")
+    release, due = row.time_of_day("creation_time"), row.time_of_day("committed_completion_time")
     sizes = []
     for column, size in _SIZES.items():
         count = row.number(column, least=0)

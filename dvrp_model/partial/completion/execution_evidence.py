@@ -70,7 +70,7 @@ class ExecutionTimeline(Timeline):
             if due.lower == inf:
                 message = f"vehicle {vehicle} has left {status.origin.location} to {what}, but there is no way"
             elif shortfall(self.logged, due, self.offsets) > self.tolerance:
-                terms = messages.the_sum(due, status.origin.location)
+                terms = messages.the_sum(self.state.problem, due, status.origin.location)
                 message = (
                     f"vehicle {vehicle} is to {what} at {num(due.lower)} ({terms}), "
                     f"but the log goes on to {num(self.logged.logged_low)} without that"

@@ -4,8 +4,8 @@ from math import inf
 
 from ... import events as ev
 from ...extensions.events import VehicleDiversion
+from ...problem import Problem
 from ...state import State
-from ...values import num
 from ..records import Event
 from .attempt import Misfit
 from .duty import OFF_DUTY
@@ -26,15 +26,19 @@ def deed(state: State, event: Event, place: str) -> str:
             ev.ServiceStart: f"starts service at {place}",
             ev.ServiceFinish: f"finishes its service at {place}",
         }.get(type(event), f"is at {place}")
-    return f"vehicle {getattr(event, 'vehicle', '')} {what} at {num(event.t)}"
+    return f"vehicle {getattr(event, 'vehicle', '')} {what} at {state.problem.moment(event.t)}"
 
 
-def the_sum(span: Span, here: str) -> str:
+def the_sum(problem: Problem, span: Span, here: str) -> str:
     """`here` is where the vehicle was before."""
-    return ", ".join(f"{label.replace('{here}', here)} {num(amount)}" for label, amount in span.why)
+    terms = (
+        f"{label} {(problem.duration if index else problem.moment)(amount)}"
+        for index, (label, amount) in enumerate(span.why)
+    )
+    return ", ".join(terms).replace("{here}", here)
 
 
-def objection(misfit: Misfit, here: str, there: str) -> str:
+def objection(problem: Problem, misfit: Misfit, here: str, there: str) -> str:
     """What follows "but"."""
     span = misfit.span
     if span.lower == inf:
@@ -42,15 +46,18 @@ def objection(misfit: Misfit, here: str, there: str) -> str:
         return (
             "it has gone off duty before it could have done that" if off else f"there is no way from {here} to {there}"
         )
-    bound, terms = num(span.lower), the_sum(span, here)
+    bound, terms = problem.moment(span.lower), the_sum(problem, span, here)
     if misfit.cause == "early":
         return f"that cannot be before {bound}: {terms}"
     if misfit.cause == "late" and not span.limit:
         return f"that is due at {bound}: {terms}"
     if misfit.cause == "start" and not span.limit:
-        return f"its service has started by {num(span.logged_high)}, and may not before {bound}: {terms}"
+        return f"its service has started by {problem.moment(span.logged_high)}, and may not before {bound}: {terms}"
     if misfit.cause == "visit":
         return "its service has started before the order was requested, or last updated"
     if misfit.cause == "late":
-        return f"{span.limit} {num(span.high)}"
-    return f"that work cannot be done before {bound} ({terms}), and {span.limit or 'it must be by'} {num(span.high)}"
+        return f"{span.limit} {problem.moment(span.high)}"
+    return (
+        f"that work cannot be done before {bound} ({terms}), and {span.limit or 'it must be by'} "
+        f"{problem.moment(span.high)}"
+    )

@@ -45,6 +45,8 @@ class OrderTimeline(Timeline):
         if not isinstance(event, ev.Step) or (order := self.state.order(event.order)) is None:
             return []
         step, moves = self.step(event, order), list[Move]()
+        if self.place(event) in self.state.problem.unknown_places:
+            self._note_stop(event, track)
         if self.place(event) == self.state.vehicles[event.vehicle].origin.location:
             share = partial(self._serve, event, step)
             moves = [(each, share) for each in track.visits if each.handled and (step.pickup or not each.loading)]
@@ -54,7 +56,9 @@ class OrderTimeline(Timeline):
 
     def after(self, event: Event, track: Track) -> None:
         if isinstance(event, ev.Step):
-            track.seen = track.stop = None
+            track.seen = None
+            if track.stop and self.place(event) not in self.state.problem.unknown_places:
+                track.stop = None
         elif isinstance(event, VehiclePosition | Observation) and event.location is not None:
             track.seen = self.logged.onward()
 
@@ -82,16 +86,16 @@ class OrderTimeline(Timeline):
         enough = -inf if stretches or track.duty.breaks else event.t - self.width - lead - parking
         arrival = self._arrival(event, track, attempt, visit, enough)
         if track.stop is not None and track.stop[0] != self.place(event):
-            # A position on the way asks for no parking and ends no trip, so it must not make the whole way quicker.
+            # Neither a position on the way nor a stop at an unknown place makes the whole way quicker.
             arrival &= self._travel(event.vehicle, track.stop[0], self.place(event), attempt, track.stop[1], enough)
         start = attempt.work(arrival, "service-time", "parking", parking)
         fresh = OpenVisit(last=start, offsets=attempt.offsets, start=start, since=self.number)
         return self._serve(event, step, attempt, fresh)
 
-    def _note_stop(self, event: VehiclePosition | Observation, track: Track) -> None:
-        here = self.state.vehicles[event.vehicle].origin.location
-        matters = self.has_durations or self.state.problem.time_dependent
-        if matters and track.stop is None and event.location != here:
+    def _note_stop(self, event: ev.Step | VehiclePosition | Observation, track: Track) -> None:
+        here, problem = self.state.vehicles[event.vehicle].origin.location, self.state.problem
+        matters = self.has_durations or problem.time_dependent or problem.unknown_places
+        if matters and track.stop is None and self.place(event) != here:
             free = reduce(or_, (visit.last.onward() for visit in track.visits))
             if track.visits[-1].handled and "service-time" in self.rules:
                 free = free.plus(self.leave_time(here))

@@ -17,7 +17,7 @@ from ...finding import Finding
 from ...instance import Order, Vehicle
 from ...plans import belongs_together
 from ...state import IDLE, State
-from ...values import TOLERANCE, num
+from ...values import TOLERANCE
 from ..records import Event, Observation, OrderRejection
 from . import messages
 from .attempt import Attempt, Misfit
@@ -32,13 +32,17 @@ Move = tuple[OpenVisit, Callable[[Attempt, OpenVisit], OpenVisit]]
 
 
 class Reading(Struct, frozen=True, kw_only=True):
-    """How a log is read. Without `true_releases`, the instance has its release times from the rounded log itself."""
+    """How a log is read. Without `true_releases`, the instance has its release times from the rounded log itself.
+
+    Without `in_true_order`, a reader has sorted the events, so that ties between vehicles say nothing.
+    """
 
     tolerance: float
     rounded: float
     waived: Collection[str]
     true_releases: bool
     ties_to_even: bool
+    in_true_order: bool
 
 
 class Track:
@@ -224,6 +228,8 @@ class Timeline:
             self._reach(self._reached)
 
     def _reach(self, span: Span) -> None:
+        if not self.reading.in_true_order:
+            return
         self._reached = (self._reached & span).onward().named("an earlier event of the log is not before")
         self.logged &= self._reached
 
@@ -238,9 +244,11 @@ class Timeline:
             try:
                 when = attempt.happen(Span(low=order.release, high=order.release))
             except Misfit as misfit:
+                problem = self.state.problem
                 tie = shortfall(misfit.span & when, misfit.span & when, self.offsets) <= self._with_ties()
                 message = (
-                    f"order {order.id} is requested at {num(event.t)}, but its release time {num(order.release)} "
+                    f"order {order.id} is requested at {problem.moment(event.t)}, but its release time "
+                    f"{problem.moment(order.release)} "
                     f"is not rounded to that, given the times before it{messages.TIE * tie}"
                 )
                 found = [Finding(rule="release-time", message=message, order=order.id)]
@@ -280,7 +288,8 @@ class Timeline:
         if self.width:
             self.offsets = min(each.offsets[0] for each in visits), max(each.offsets[1] for each in visits)
             self._reach(reduce(or_, (each.last for each in visits)))
-            self._just_now.add(vehicle)
+            if self.reading.in_true_order:
+                self._just_now.add(vehicle)
         return found
 
     def _with_ties(self) -> float:
@@ -335,20 +344,21 @@ class Timeline:
 
     def _finding(self, event: Event, rule: str, misfits: list[Misfit], *, tie: bool) -> Finding:
         vehicle, name = getattr(event, "vehicle", ""), getattr(event, "order", None)
-        here, there = self.state.vehicles[vehicle].origin.location, self.place(event)
+        here, there, problem = self.state.vehicles[vehicle].origin.location, self.place(event), self.state.problem
         deed, order = messages.deed(self.state, event, there), self.state.open.get(name or "")
         if rule == "latest-service" and order is not None:
             latest = (order.latest_pickup if isinstance(event, ev.OrderPickup) else order.latest_delivery) or 0.0
             start = self.started(vehicle)
             message = (
-                f"{deed}, in a service that starts at {num(start)} at the earliest, "
-                f"{num(start - latest)} after the order's latest time {num(latest)}"
+                f"{deed}, in a service that starts at {problem.moment(start)} at the earliest, "
+                f"{problem.duration(start - latest)} after the order's latest time {problem.moment(latest)}"
             )
         elif rule == "ride-time" and order is not None:
             since, start = self.state.picked_up_at.get(order.id, 0.0), self.started(vehicle)
             message = (
-                f"{deed}, after a ride of at least {num(start - since)} from its pickup at {num(since)} to the start "
-                f"of this service, but its longest ride is {num(order.max_ride or 0.0)}"
+                f"{deed}, after a ride of at least {problem.duration(start - since)} from its pickup at "
+                f"{problem.moment(since)} to the start "
+                f"of this service, but its longest ride is {problem.duration(order.max_ride or 0.0)}"
             )
         elif rule == "no-split" and order is not None:
             message = f"{deed}, which cannot be at the visit that took the rest of group {order.group}"
@@ -356,9 +366,9 @@ class Timeline:
             best = min(
                 reversed(misfits), key=lambda each: (each.cause != "early", each.cause == "visit", each.span.lower)
             )
-            message = f"{deed}, but {messages.objection(best, here, there)}"
+            message = f"{deed}, but {messages.objection(problem, best, here, there)}"
         if self.width:
-            message += f" (even with times rounded to {num(self.reading.rounded)}){messages.TIE * tie}"
+            message += f" (even with times rounded to {problem.duration(self.reading.rounded)}){messages.TIE * tie}"
         if isinstance(event, Observation) and rule != "shift":
             rule = "log-consistency"
         return Finding(rule=rule, message=message, vehicle=vehicle, order=None if rule == "shift" else name)

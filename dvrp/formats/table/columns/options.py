@@ -1,0 +1,99 @@
+"""What the user said about a table, in options and in a `--mapping` file."""
+
+import tomllib
+from collections.abc import Sequence
+from typing import Any, Literal
+
+from msgspec import Struct, field
+from msgspec.structs import replace
+
+from dvrp.formats.files import json_text
+from dvrp.formats.files.source import Source
+from dvrp.formats.files.text import decoded
+from dvrp.formats.settings import Settings
+from dvrp_model.partial.errors import InputError
+from dvrp_model.values import Quantity, names, nearest
+
+from .headings import ROLES
+from .units import parse_speed, parse_step, parse_time_unit
+from .words import KINDS, Words
+
+
+class Mapping(Struct, forbid_unknown_fields=True):
+    """The file of `--mapping`. An option on the command line goes before it."""
+
+    columns: dict[str, str] = field(default_factory=dict)
+    events: dict[str, str] = field(default_factory=dict)
+    capacity: Quantity | None = None
+    speed: float | str | None = None
+    metric: Literal["euclidean", "manhattan"] | None = None
+    dates: Literal["day-first", "month-first"] | None = None
+    decimal: Literal[".", ","] | None = None
+    timezone: str | None = None
+    day_starts: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    time_unit: str | None = None
+    rounded: float | str | None = None
+    aboard: bool | None = None
+
+
+class Asked:
+    """`chosen` gives the heading of each role that the user has settled: empty, if no column has it."""
+
+    def __init__(self, source: Source, given: Settings) -> None:
+        mapping = _mapping(source, given)
+        shared = [name for name in Mapping.__struct_fields__[2:] if getattr(given, name) is None]
+        self.settings = settings = replace(given, **{name: getattr(mapping, name) for name in shared})
+        self.capacity = _capacity(settings.capacity)
+        self.speed = None if settings.speed is None else parse_speed(settings.speed)
+        self.rounded = None if settings.rounded is None else parse_step(settings.rounded)
+        self.time_unit = None if settings.time_unit is None else parse_time_unit(settings.time_unit)
+        self.chosen = mapping.columns | _pairs(given.columns, "ROLE=HEADING")
+        for role in self.chosen:
+            if role not in ROLES and not (role.startswith(("quantity.", "capacity.")) and role[9:]):
+                raise InputError(
+                    f'there is no role "{role}"{nearest(role, ROLES) or f"; there are {names(ROLES, 60)}"}'
+                )
+        self.named_words = mapping.events | _pairs(given.event_names, "WORD=KIND")
+        for kind in self.named_words.values():
+            if kind not in KINDS:
+                raise InputError(f'there is no kind of event "{kind}"; there are {names(KINDS, 9)}')
+        self.words = Words(self.named_words)
+
+
+def _mapping(source: Source, given: Settings) -> Mapping:
+    if given.mapping is None:
+        return Mapping()
+    file = source.named(given.mapping)
+    data = file.read()
+    mapping: Mapping
+    if data.lstrip().startswith(b"{"):
+        mapping = json_text.decode(data, Mapping, file.label)
+        return mapping
+    try:
+        mapping = json_text.convert(tomllib.loads(decoded(data, file.label)), Mapping, file.label)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"broken TOML: {error}", file.label) from None
+    return mapping
+
+
+def _pairs(given: Sequence[str] | dict[str, str], form: str) -> dict[str, str]:
+    if isinstance(given, dict):
+        return given
+    for each in given:
+        if "=" not in each:
+            raise InputError(f'expected {form}, not "{each}"')
+    return {left.strip(): right.strip() for left, _, right in (each.partition("=") for each in given)}
+
+
+def _capacity(given: Any) -> Quantity | None:
+    try:
+        if isinstance(given, str) and "=" in given:
+            given = {name: float(amount) for name, amount in _pairs(given.split(","), "NAME=AMOUNT").items()}
+        checked: Quantity | None = json_text.convert(float(given) if isinstance(given, str) else given, Quantity | None)
+        return checked
+    except ValueError:
+        raise InputError(
+            f"a capacity is a number of zero or more, or such as persons=4,parcels=8; not {given}"
+        ) from None

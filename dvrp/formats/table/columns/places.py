@@ -1,0 +1,159 @@
+"""The places of a table: names, coordinates in two columns, or points in one."""
+
+import re
+from collections.abc import Iterator
+
+from dvrp.formats.files.rows import CellError, key
+from dvrp_model import Instance, Location
+from dvrp_model.travel.points import Point, by_position, point_text
+
+from .column import Column
+from .roles import Roles
+from .units import METRES
+
+_NUMBER = r"([+-]?\d{1,20}(?:\.\d*)?(?:e[+-]?\d\d?)?)"
+_WKT = re.compile(rf"(?:SRID=\d+;)?POINT ?\( ?{_NUMBER} {_NUMBER} ?\)", re.I)
+_PAIR = re.compile(rf"[(\[]? ?{_NUMBER} ?[,;] ?{_NUMBER} ?[)\]]?", re.I)
+_OF_NUMPY = re.compile(r"np\.\w+\(([^()]*)\)")
+
+Points = list[Point | None]
+
+
+class Places:
+    """`of` has each row's place by the prefix of its roles. `unit` is that of x and y in metres, if it is stated."""
+
+    def __init__(self, roles: Roles, given: Instance | None, notes: list[str]) -> None:
+        self._roles, self._notes = roles, notes
+        self.locations: dict[str, Location] = {}
+        self.unit: float | None = None
+        self._listed = {each.id for each in given.locations} if given else set()
+        self._at = by_position(given.locations) if given else {}
+        self._is_settled = bool(given and given.orders)  # so the table adds no location
+        self._in_degrees: set[bool] = set()
+        prefixes = ("pickup_", "delivery_", "")
+        read = {prefix: self._read(prefix) for prefix in prefixes if self.columns(prefix)}
+        if len(self._in_degrees) > 1:
+            raise self.columns("delivery_")[0].error(0, "and the other places must all be in degrees, or none of them")
+        self.degrees = True in self._in_degrees
+        self.of = {prefix: self._named(names, points) for prefix, (names, points) in read.items()}
+
+    def columns(self, prefix: str) -> list[Column]:
+        return [
+            self._roles.of[role]
+            for each in ("x", "y", "lat", "lon", "location")
+            if (role := prefix + each) in self._roles.of
+        ]
+
+    def points(self) -> Iterator[Point]:
+        return ((each.x, each.y) for each in self.locations.values() if each.x is not None and each.y is not None)
+
+    def _read(self, prefix: str) -> tuple[list[str], Points]:
+        of, count = self._roles.of, len(self.columns(prefix)[0].cells)
+        named, names, points = of.get(f"{prefix}location"), [""] * count, Points([None] * count)
+        holds_points = named is not None and _holds_points(named)
+        if named is not None and not holds_points:
+            names = named.ids
+        if f"{prefix}x" in of:
+            self._in_degrees.add(False)
+            points = _paired(self._lengths(of[f"{prefix}x"]), self._lengths(of[f"{prefix}y"]))
+        elif f"{prefix}lat" in of:
+            points = self._on_earth(
+                _paired(of[f"{prefix}lon"].numbers(), of[f"{prefix}lat"].numbers()),
+                of[f"{prefix}lon"],
+                of[f"{prefix}lat"],
+            )
+        elif named is not None and holds_points:
+            points = self._from_one_column(named)
+        return names, points
+
+    def _lengths(self, column: Column) -> list[float | None]:
+        own = METRES.get(column.unit or "")
+        self.unit = self.unit or own
+        if own is None or self.unit is None or own == self.unit:
+            return column.numbers()
+        return [value and value * own / self.unit for value in column.numbers()]
+
+    def _on_earth(self, points: Points, longitudes: Column, latitudes: Column) -> Points:
+        self._in_degrees.add(True)
+        for row, point in enumerate(points):
+            if point is not None and (abs(point[1]) > 90 or abs(point[0]) > 360 or point == (0, 0)):
+                points[row] = None
+                if abs(point[1]) > 90:
+                    latitudes.reject(row, "is no latitude")
+                elif point[0]:
+                    longitudes.reject(row, "is no longitude")
+        return points
+
+    def _from_one_column(self, column: Column) -> Points:
+        points, heading = column.values(_point), key(column.heading)
+        is_wkt, says_degrees = any(map(_WKT.fullmatch, column.sample)), "lat" in heading
+        if not says_degrees and not look_like_degrees([each for each in points if each and each != (0, 0)]):
+            self._in_degrees.add(False)
+            return points
+        longitude_first = is_wkt or bool(re.search("(lon|lng).*lat", heading))
+        if not says_degrees and not is_wkt:
+            longitude_first = any(abs(each[0]) > 90 for each in points if each)
+        order = "longitude and latitude" if longitude_first else "latitude and longitude"
+        self._notes.append(f'"{column.heading}" is taken to hold {order}.')
+        return self._on_earth(points if longitude_first else [each and each[::-1] for each in points], column, column)
+
+    def _named(self, names: list[str], points: Points) -> list[str | None]:
+        stops = list(zip(names, points, strict=True))
+        ids = {stop: self._id(*stop) for stop in dict.fromkeys(stops)}
+        return list(map(ids.__getitem__, stops))
+
+    def _id(self, name: str, point: Point | None) -> str | None:
+        if name in self._listed or (name and self._is_settled):
+            return name
+        if point is None:
+            return self.locations.setdefault(name, Location(name)).id if name else None
+        if not name and (point in self._at or self._is_settled):
+            return self._at.get(point) or point_text(point)
+        for label in _labels(name, point, self.degrees):
+            known = self.locations.get(label)
+            if known is None or known.x is None or (known.x, known.y) == point:
+                break
+        self.locations[label] = Location(label, x=point[0], y=point[1])
+        return label
+
+
+def look_like_degrees(points: list[Point]) -> bool:
+    """Those of a town lie close together, far from 0, and have many decimals."""
+    if not points or not all(abs(x) <= 180 and abs(y) <= 180 and min(abs(x), abs(y)) <= 90 for x, y in points):
+        return False
+    xs, ys = sorted(x for x, _ in points), sorted(y for _, y in points)
+    edge = len(points) // 20  # without the strays
+    span = max(xs[-1 - edge] - xs[edge], ys[-1 - edge] - ys[edge])
+    fine = sum(round(x, 2) != x for x in xs) > len(xs) / 2
+    return fine and span < 2 and max(abs(xs[edge]), abs(ys[edge])) > 5
+
+
+def _labels(name: str, point: Point, degrees: bool) -> Iterator[str]:
+    """What a place may be called, the shortest first. Only the last is sure to be its own."""
+    x, y = point
+    if name:
+        yield name
+    if degrees:
+        short = f"{round(abs(y), 5):.10g}{'NS'[y < 0]} {round(abs(x), 5):.10g}{'EW'[x < 0]}"
+    else:
+        short = "({:.12g}, {:.12g})".format(*(round(each, 2 if abs(each) >= 100 else 4) for each in point))
+    yield f"{name} {short}".strip()
+    yield f"{name} ({x!r}, {y!r})".strip()
+
+
+def _paired(xs: list[float | None], ys: list[float | None]) -> Points:
+    return [None if x is None or y is None else (x, y) for x, y in zip(xs, ys, strict=True)]
+
+
+def _holds_points(column: Column) -> bool:
+    return 2 * sum(_as_point(cell) is not None for cell in column.sample) > len(column.sample)
+
+
+def _as_point(cell: str) -> re.Match[str] | None:
+    return _WKT.fullmatch(cell) or _PAIR.fullmatch(_OF_NUMPY.sub(r"\1", cell))
+
+
+def _point(cell: str) -> Point:
+    if (match := _as_point(cell)) is None or not all(abs(float(each)) <= 1e100 for each in match.groups()):
+        raise CellError(cell, "is not a point")
+    return float(match[1]), float(match[2])

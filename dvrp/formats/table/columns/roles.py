@@ -1,0 +1,255 @@
+"""Chooses a column for each role, by its heading and by its values."""
+
+from collections.abc import Collection, Iterable, Sequence
+from difflib import SequenceMatcher
+from functools import cache
+
+from dvrp.formats.files.rows import key
+from dvrp_model.partial.errors import InputError
+from dvrp_model.values import nearest
+
+from . import headings as h
+from .column import Column
+from .options import Asked
+from .words import truth
+
+#: Each way of arranging a table, by the roles that it needs. The first that the columns allow is taken.
+SHAPES = (
+    ("vehicle", "pickup_time", "delivery_time"),
+    ("time", "event", "order", "vehicle"),
+    ("vehicle", "pickup_time", "ride_time"),
+    ("vehicle", "request_time", "wait_time", "delivery_time"),
+    ("vehicle", "request_time", "wait_time", "ride_time"),
+)
+_TYPES = frozenset(
+    "bicycle bike motorcycle motorbike scooter electricscooter moped car van truck suv sedan bus".split()
+)
+_KINDS = frozenset("type kind class category model make user customer passenger".split())
+HOLDS = {
+    "number": "plain numbers",
+    "clock": "times of day",
+    "date": "dates without a time",
+    "moment": "dates with times",
+    "text": "text",
+    "empty": "nothing",
+}
+
+
+@cache
+def _ranks(role: str) -> dict[str, int]:
+    what, _, name = role.partition(".")
+    usual = [what + key(name), key(name) + what, *[key(name)] * (what == "quantity")] if name else h.ROLES[role]
+    return {each: rank for rank, each in reversed(list(enumerate([key(role), *usual])))}
+
+
+def rank(role: str, heading: str) -> tuple[int, int] | None:
+    """How usual a heading is for a role: the less the better, and one that is exact before one that is alike."""
+    ranks, forms = _ranks(role), h.spellings(heading, with_unit=role not in h.IDS)
+    found = [(ranks[form], alike + (heading != role)) for alike, form in enumerate(forms) if form in ranks]
+    return min(found, default=None)
+
+
+@cache
+def _all_usual() -> frozenset[str]:
+    return frozenset(each for role in h.ROLES for each in _ranks(role))
+
+
+def is_usual(heading: str) -> bool:
+    return len(heading) < 100 and not _all_usual().isdisjoint(h.spellings(heading, with_unit=True))
+
+
+def is_heading(cells: Sequence[str], asked: Asked) -> bool:
+    def has(role: str) -> bool:
+        if role in asked.chosen:
+            return bool(asked.chosen[role]) and key(asked.chosen[role]) in map(key, cells)
+        return any(rank(role, cell) for cell in cells if len(cell) < 100)
+
+    return 2 < len(cells) < 2000 and any(all(map(has, shape)) for shape in SHAPES)
+
+
+class Roles:
+    """`of` has each role's column. `declined` says why a column does not have the role that its heading suggests."""
+
+    def __init__(self, columns: list[Column], asked: Asked, needs: Sequence[str], dimensions: Collection[str]) -> None:
+        self._columns, self._asked, self.by_order = columns, asked, "event" not in needs
+        self.of = {role: _named(columns, role, heading) for role, heading in asked.chosen.items() if heading}
+        self.declined: dict[str, str] = {}
+        left_out = set(h.ONLY_OF_EVENTS if self.by_order else h.ONLY_OF_ORDERS)
+        for time, duration in (("pickup_time", "wait_time"), ("delivery_time", "ride_time")):
+            left_out.add(time if duration in needs else duration)
+        self.foreign = [role for role in self.of if role in left_out]
+        self.dimensions = list(dimensions) or self._paired_dimensions()
+        left_out |= {"quantity", "capacity"} if self.dimensions else set()
+        by_dimension = [f"{what}.{name}" for name in self.dimensions for what in ("capacity", "quantity")]
+        for role in (*by_dimension, *h.ROLES):
+            if role not in left_out and role not in asked.chosen and (column := self._choose(role)):
+                self.of[role] = column
+        for prefix in ("pickup_", "delivery_", ""):
+            self._keep_whole_pair(prefix)
+        self.lacking = [role for role in needs if role not in self.of]
+
+    def unused(self) -> list[Column]:
+        used = {column.index for column in self.of.values()}
+        return [column for column in self._columns if column.index not in used]
+
+    def decline(self, role: str, why: str) -> None:
+        self.declined[self.of.pop(role).heading] = f"not {role}, because {why}"
+
+    def _paired_dimensions(self) -> list[str]:
+        """Those that the user names, and those with a pair of columns such as "seats" and "capacity_seats"."""
+        found = [role.partition(".")[2] for role in self.of if "." in role]
+        for column in self.unused() if self._asked.capacity is None and "capacity" not in self.of else ():
+            words = h.words_of(column.heading)
+            if len(words) > 1 and "capacity" in (words[0], words[-1]) and column.unit is None:
+                name = "_".join(word for word in words if word != "capacity")
+                if any(each.kind == "number" and rank(f"quantity.{name}", each.heading) for each in self.unused()):
+                    found.append(name)
+        return list(dict.fromkeys(found))
+
+    def _choose(self, role: str) -> Column | None:
+        ranked = [(found, column.index) for column in self.unused() if (found := rank(role, column.heading))]
+        fitting = []
+        for found, index in sorted(ranked):
+            column = self._columns[index]
+            if (why := self.objection(role, column)) is None:
+                fitting.append((found, column))
+            else:
+                self.declined.setdefault(column.heading, f"not {role}, because {why}")
+        fitting.sort(key=lambda each: each[1].kind == "empty")
+        if not fitting:
+            return None
+        best, column = fitting[0]
+        for found, other in fitting[1:]:
+            if found == best and other.kind != "empty" and other.cells != column.cells:
+                cause = f'the columns "{column.heading}" and "{other.heading}" may both be {role}'
+                raise InputError(f"{cause}; settle it with --column {role}=HEADING", column.table.file.label)
+        return column
+
+    def objection(self, role: str, column: Column) -> str | None:
+        """Why the values of a column do not fit a role."""
+        kind, holds = column.kind, f"it holds {HOLDS[column.kind]}"
+        if kind == "empty":
+            return None
+        # Such a heading leaves no doubt, so bad values are refused rather than passed by.
+        explicit = kind == "text" and key(column.heading) in (key(role), key(role.replace("delivery", "dropoff")))
+        if role in h.IDS:
+            return holds if kind in ("clock", "moment") else self._objection_to_id(role, column)
+        if role in (*h.EVENT_TIMES, *h.LIMITS):
+            return None if explicit else self._objection_to_time(column)
+        if role in h.DATES:
+            return None if kind == "date" or _at_midnight(column) or _day_numbers(column) else holds
+        if role in h.DURATIONS:
+            return holds if kind in ("date", "moment") else None
+        if role in h.FLAGS:
+            return None if all(truth(cell) is not None for cell in column.sample) else "it is not true or false"
+        if role in ("event", "status") and key(column.heading) != role:
+            meaning = self._asked.words.event if role == "event" else self._asked.words.status
+            known = (
+                any(map(meaning, set(column.sample)))
+                or key(column.heading).endswith("status")
+                or "event" in key(column.heading)
+            )
+            return None if known else "none of its words is known"
+        if role in ("event", "status") or role.endswith("location"):
+            return holds if kind in ("clock", "moment") else None
+        return None if kind == "number" or explicit else holds
+
+    def _objection_to_id(self, role: str, column: Column) -> str | None:
+        ids = list(filter(None, column.ids))
+        distinct = set(ids)
+        if role == "order" and self.by_order and h.LOOSE_IDS.intersection(h.spellings(column.heading, with_unit=False)):
+            return "its values repeat" if len(distinct) < len(ids) else None
+        if role == "vehicle" and len(ids) >= 30 and len(distinct) > 1 and _TYPES.issuperset(map(key, distinct)):
+            return "it holds kinds of vehicle"
+        return None
+
+    def _objection_to_time(self, column: Column) -> str | None:
+        first = next(
+            (self.of[role] for role in self.of if role in h.EVENT_TIMES and self.of[role].kind != "empty"), None
+        )
+        if column.kind in ("text", "date"):
+            return f"it holds {HOLDS[column.kind]}"
+        if _at_midnight(column) and (len(column.sample) >= 5 or any(each.kind == "clock" for each in self._columns)):
+            return f"it holds {HOLDS['date']}"
+        if column.kind == "number" and h.words_of(column.heading)[-1:] in (["hour"], ["day"]):
+            return "an hour or a day is no time"
+        if first is not None and first.kind != "text" and (first.kind == "number") != (column.kind == "number"):
+            return f'it holds {HOLDS[column.kind]}, but "{first.heading}" holds {HOLDS[first.kind]}'
+        return None
+
+    def _keep_whole_pair(self, prefix: str) -> None:
+        pairs = [(prefix + first, prefix + second) for first, second in (("x", "y"), ("lon", "lat"))]
+        whole = [pair for pair in pairs if self.of.keys() >= set(pair)]
+        kept = max(whole, key=lambda pair: pair[0] in self._asked.chosen, default=())
+        for role in (role for pair in pairs if pair != kept for role in pair if role in self.of):
+            self.decline(role, "other coordinates are used" if kept else "the other coordinate is missing")
+
+    def likeliest(self, role: str) -> Column | None:
+        def likeness(column: Column) -> float:
+            words, usual = h.words_of(column.heading), list(_ranks(role))[-400:]
+            by_word = max((len(word) for word in words if any(each.startswith(word) for each in usual)), default=0)
+            # A vehicle's type is no vehicle, and any other id may be one.
+            as_id = role in h.IDS and (words[-1:] == ["id"]) - 2 * (not _KINDS.isdisjoint(words))
+            return (
+                as_id
+                + min(by_word, 6) / 6
+                + max(SequenceMatcher(None, key(column.heading), each).ratio() for each in usual)
+            )
+
+        stand_in = {"delivery_time": "ride_time", "pickup_time": "wait_time"}.get(role, role)
+        fitting = [each for each in self.unused()[:100] if each.heading and not self.objection(role, each)]
+        fitting = fitting or [each for each in self.unused()[:100] if not self.objection(stand_in, each)]
+        return max(fitting, key=likeness, default=None)
+
+
+def choose_roles(columns: list[Column], asked: Asked, dimensions: Collection[str]) -> Roles:
+    """The first shape that has all that it needs, or else the one that lacks least."""
+    tried = []
+    for needs in SHAPES:
+        tried.append(roles := Roles(columns, asked, needs, dimensions))
+        if not roles.lacking and not roles.foreign:
+            return roles
+    return min(tried, key=lambda roles: len(roles.lacking) + len(roles.foreign))
+
+
+def refusal(roles: Roles, headings: Iterable[str]) -> str | None:
+    """Why the table cannot be read with these roles."""
+    if not roles.lacking:
+        shape = f"a row for each {'order' if roles.by_order else 'event'}"
+        return f"this table, with {shape}, has no use for the role {roles.foreign[0]}" if roles.foreign else None
+    guesses = [f'"{column.heading}" for {role}' for role in roles.lacking if (column := roles.likeliest(role))]
+    declined = [
+        f'"{heading}" is {why}' for heading, why in roles.declined.items() if why.split()[1][:-1] in roles.lacking
+    ]
+    parts = [
+        f"no column was recognised as {' or '.join(roles.lacking)}; name it with --column ROLE=HEADING",
+        *([f"The likeliest is {', and '.join(guesses)}"] if guesses else []),
+        *declined,
+        *["A duration can give the delivery time, as ride_time"] * ("delivery_time" in roles.lacking),
+        "The headings are " + ", ".join(f'"{heading}"' for heading in headings),
+    ]
+    return ". ".join(parts)
+
+
+def _named(columns: list[Column], role: str, heading: str) -> Column:
+    label = columns[0].table.file.label
+    for same in (str, str.casefold, key):
+        found = [column for column in columns if same(column.heading) == same(heading)]
+        if len(found) > 1 and any(each.cells != found[0].cells for each in found):
+            raise InputError(f'there are {len(found)} columns named "{heading}"', label)
+        if found:
+            return found[0]
+    headings = [column.heading for column in columns]
+    listed = ", ".join(f'"{each}"' for each in headings)
+    raise InputError(
+        f'there is no column "{heading}" for {role}{nearest(heading, headings)}. The headings are {listed}', label
+    )
+
+
+def _at_midnight(column: Column) -> bool:
+    """As a workbook or a data frame keeps a bare date."""
+    return column.kind == "moment" and all(cell[10:].strip("T 0:.") == "" for cell in column.sample)
+
+
+def _day_numbers(column: Column) -> bool:
+    return column.kind == "number" and all(cell.isdigit() for cell in column.sample)

@@ -1,0 +1,199 @@
+"""The time columns of a table on one clock: with their dates, units and zones, and the step of their rounding."""
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import pairwise
+from statistics import median
+
+from dvrp.formats.files.rows import AmbiguousCellError, CellError
+from dvrp_model.instance import Calendar
+from dvrp_model.moments import DAY, moment_text
+from dvrp_model.partial.errors import InputError
+
+from .column import Column
+from .dated import Dated, Values
+from .headings import DATES, DURATIONS, EVENT_TIMES, LIMITS
+from .options import Asked
+from .roles import Roles
+from .time_cells import clocks_may_go_back, elapsed
+from .units import SECONDS, amount_and_unit, unit_name
+
+#: Unix times of 1989 to 2103, in seconds.
+_UNIX = 6e8, 4.2e9
+#: So many distinct times are not all whole minutes by chance.
+ENOUGH_FOR_ROUNDING = 20
+
+
+class Times:
+    """`of` has the values of each role of a time or a duration. `unit` is theirs in seconds, if it is known."""
+
+    def __init__(self, roles: Roles, asked: Asked, notes: list[str]) -> None:
+        self._roles, self._asked, self._notes = roles, asked, notes
+        self.calendar: Calendar | None = None
+        self.unit: float | None = 1.0
+        self._is_clock, self._origin = True, None
+        columns = {role: roles.of[role] for role in (*EVENT_TIMES, *LIMITS) if role in roles.of}
+        self.of: dict[str, Values] = {}
+        if numeric := all(column.kind in ("number", "empty", "text") for column in columns.values()):
+            self._read_numbers(columns)
+        if not numeric or self._are_times_of_day():
+            dated = Dated(columns, self.of if numeric else {}, roles, asked, notes)
+            self.of, self.calendar, self._origin = dated.of, dated.calendar, dated.local_origin
+        self.rounded = self._rounding()
+        for role in DURATIONS:
+            self._read_durations(role)
+        self._add("pickup_time", "request_time", "wait_time")
+        self._add("delivery_time", "pickup_time", "ride_time")
+
+    def text(self, t: float) -> str:
+        return moment_text(t, self.calendar)
+
+    def clocks_may_go_back(self, t: float) -> bool:
+        return self._origin is not None and clocks_may_go_back(self._origin + t)
+
+    def _read_numbers(self, columns: dict[str, Column]) -> None:
+        self.of = {role: column.numbers() for role, column in columns.items()}
+        unix = {role: unit for role, values in self.of.items() if (unit := _unix_unit(values))}
+        for role in self.of if unix else ():
+            self.of[role] = [value or None for value in self.of[role]]
+        stated = {
+            role: SECONDS.get(column.unit or "") or self._asked.time_unit or unix.get(role)
+            for role, column in columns.items()
+        }
+        units = set(filter(None, stated.values()))
+        self.unit, self._is_clock = min(units, default=None), bool(unix)
+        for role, column in columns.items():
+            if stated[role] is None and len(units) > 1 and column.kind != "empty":
+                raise column.error(0, "has no unit, and the other times have several; give it with --time-unit")
+            if unix and role in EVENT_TIMES and role not in unix and any(self.of[role]):
+                raise column.error(
+                    0, "has small numbers among Unix times; if they are durations, name their role with --column"
+                )
+            if self.unit is not None and (own := stated[role]) not in (None, self.unit):
+                self.of[role] = _scaled(self.of[role], (own or 1.0) / self.unit)
+        if self.unit is not None:
+            self._notes.append(f"Times are {'Unix times ' * bool(unix)}in {unit_name(self.unit, SECONDS)}.")
+
+    def _are_times_of_day(self) -> bool:
+        """Whether plain numbers start anew on each of several dates. If so, they become seconds."""
+        role = next((role for role in DATES if role in self._roles.of), None)
+        spans: dict[str, list[float]] = {}
+        times = next(self.of[each] for each in ("pickup_time", "time", "request_time") if each in self.of)
+        for day, t in zip(self._roles.of[role].cells if role else (), times, strict=False):
+            if day and t is not None:
+                spans.setdefault(day, []).append(t)
+        ranges = sorted((min(each), max(each)) for each in spans.values())
+        within_a_day = self.unit is not None and all(last * self.unit < 1.5 * DAY for _, last in ranges)
+        if len(ranges) < 2 or not (within_a_day or any(a[1] > b[0] for a, b in pairwise(ranges))):
+            for each in set(DATES) & self._roles.of.keys():
+                self._roles.decline(each, "the times run on from day to day")
+            return False
+        if self.unit is None:
+            cause = (
+                f"has several days, but the times are plain numbers; give --time-unit, or --column {role}= if they "
+                "run on"
+            )
+            raise self._roles.of[role or ""].error(0, cause)
+        self.of = {name: _scaled(values, self.unit) for name, values in self.of.items()}
+        self.unit, self._is_clock = 1.0, True
+        return True
+
+    def _rounding(self) -> float:
+        if (given := self._asked.rounded) is not None:
+            if given.seconds is not None and self.unit is None:
+                raise InputError("the table's times have no unit; give --time-unit, or --rounded as a bare number")
+            return given.value * (1.0 if given.seconds is None else given.seconds / (self.unit or 1.0))
+        if not self._is_clock or self.unit is None:
+            return 0.0
+        distinct = {t for role in EVENT_TIMES for t in self.of.get(role, ()) if t is not None}
+        for seconds, name in ((900, "quarters of an hour"), (60, "minutes")):
+            step = round(seconds / self.unit, 6)
+            if len(distinct) >= ENOUGH_FOR_ROUNDING and not any(t % step for t in distinct):
+                self._notes.append(
+                    f"All {len(distinct):,} distinct times are whole {name}, so they are taken as rounded to that; "
+                    "--rounded 0 takes them as exact."
+                )
+                return step
+        return 0.0
+
+    def _read_durations(self, role: str) -> None:
+        if (column := self._roles.of.get(role)) is None:
+            return
+        try:
+            self.of[role] = column.values(partial(self._duration, column))
+        except InputError as error:
+            if role in self._asked.chosen or role in DURATIONS[:2]:
+                raise
+            self._roles.decline(role, f"it {error.cause.partition(chr(34) + ' ')[2]}")
+            return
+        if (
+            role in ("pickup_duration", "delivery_duration")
+            and role not in self._asked.chosen
+            and self._is_a_span(role)
+        ):
+            del self.of[role]
+            self._roles.decline(role, "it is the time between two events of its row")
+
+    def _duration(self, column: Column, cell: str) -> float:
+        number, word = amount_and_unit(cell) or (cell, "")
+        unit = SECONDS.get(word or column.unit or "") or self._asked.time_unit
+        if (seconds := elapsed(cell)) is None:
+            if word and word not in SECONDS:
+                raise CellError(cell, "is not a duration")
+            amount = column.table.number(number)
+        elif cell.count(":") == 1 and unit not in (60, 3600):
+            raise AmbiguousCellError(
+                cell, "may be minutes and seconds or hours and minutes; settle it with --time-unit min or h"
+            )
+        else:
+            amount, unit = seconds / (60 if cell.count(":") == 1 and unit == 60 else 1), 1.0
+        if amount < 0:
+            raise CellError(cell, "is negative")
+        if unit is None and self._is_clock and amount:
+            raise AmbiguousCellError(cell, "has no unit; give it with --time-unit")
+        if unit is not None and self.unit is None:
+            raise AmbiguousCellError(cell, "has a unit, but the times have none; give theirs with --time-unit")
+        return amount if unit is None or self.unit is None else amount * unit / self.unit
+
+    def _is_a_span(self, role: str) -> bool:
+        """Operators call the whole ride a "delivery duration"."""
+        end = self.of.get(role.replace("duration", "time"), [])
+        slack = self.rounded + (60 / self.unit if self.unit and self._is_clock else 1e-6)
+        for start in ("request_time", "pickup_time"):
+            rows = zip(self.of.get(start, ()), end, self.of[role], strict=False)
+            same = [
+                abs(b - a - span) <= min(slack, span / 4)
+                for a, b, span in rows
+                if a is not None and b is not None and span
+            ]
+            if sum(same) > max(2, 0.8 * len(same)):
+                return True
+        return False
+
+    def _add(self, role: str, start: str, duration: str) -> None:
+        if duration in self.of and role not in self.of:
+            pairs = zip(self.of[start], self.of[duration], strict=True)
+            self.of[role] = [None if t is None or span is None else t + span for t, span in pairs]
+
+    def without_effect(self) -> Iterator[str]:
+        """The options on times that this table has no use for."""
+        settings, dated = self._asked.settings, self.calendar is not None and self.calendar.date is not None
+        plain = any(self._roles.of[role].kind != "moment" for role in (*EVENT_TIMES, *LIMITS) if role in self._roles.of)
+        numbers = (
+            not self.calendar
+            or any(role in self.of for role in DURATIONS)
+            or any(self._roles.of[role].kind == "number" for role in EVENT_TIMES if role in self._roles.of)
+        )
+        uses = {"dates": dated, "timezone": dated, "day_starts": self.calendar and plain, "time_unit": numbers}
+        return (option for option, used in uses.items() if getattr(settings, option) is not None and not used)
+
+
+def _unix_unit(values: Values) -> float | None:
+    stated = [value for value in values[:: max(1, len(values) // 500)] if value] or list(filter(None, values))
+    middle = median(stated) if stated else 0.0
+    return next((unit for unit in (1.0, 1e-3, 1e-6, 1e-9) if _UNIX[0] <= middle * unit <= _UNIX[1]), None)
+
+
+def _scaled(values: Values, factor: float) -> Values:
+    whole = round(factor) if factor >= 1 else factor
+    return [None if value is None else value * whole for value in values]

@@ -1,0 +1,71 @@
+"""How a table is read, column by column, and the `--mapping` file that says so."""
+
+from itertools import islice
+from typing import Any
+
+import msgspec
+
+from dvrp.formats.files.source import Source
+from dvrp.formats.settings import Settings
+from dvrp_model.partial.errors import InputError
+from dvrp_model.partial.log import Header
+
+from .columns.column import Column
+from .columns.options import Mapping
+from .columns.roles import HOLDS
+from .columns.units import SECONDS, unit_name
+from .reading import Layout, Reading
+from .translation import Translation
+
+SAMPLES = 3
+
+
+class Inspection:
+    """It shows as much as can be read. `refusal` says why that is not all, and then there is no `header`."""
+
+    def __init__(self, source: Source, settings: Settings) -> None:
+        self._layout = Layout(source, settings)
+        self._reading: Reading | None = None
+        self.header: Header | None = None
+        self.refusal: InputError | None = None
+        try:
+            self._reading = Reading(self._layout)
+            self.header = Translation(self._reading).header()
+        except InputError as error:
+            self.refusal = error
+
+    def described(self) -> dict[str, Any]:
+        layout, reading = self._layout, self._reading
+        roles: dict[int, list[str]] = {column.index: [] for column in layout.columns}
+        for role, column in layout.roles.of.items():
+            roles[column.index].append(role)
+        unit = reading and reading.times.unit
+        return {
+            "rows": len(layout.table.rows),
+            "row_for_each": "order" if layout.roles.by_order else "event",
+            "columns": [self._column(column, roles[column.index]) for column in layout.columns],
+            "time_unit": unit_name(unit, SECONDS) if unit else None,
+            "passed_over": msgspec.to_builtins(reading.passed_over.gaps()) if reading else [],
+            "mapping": self._mapping(),
+        }
+
+    def _column(self, column: Column, roles: list[str]) -> dict[str, Any]:
+        return {
+            "heading": column.heading,
+            "role": ", ".join(roles) or None,
+            "holds": HOLDS[column.kind],
+            "unit": column.unit,
+            "samples": list(islice(dict.fromkeys(filter(None, column.cells)), SAMPLES)),
+            "missing": column.cells.count(""),
+            "remark": None if roles else self._layout.roles.declined.get(column.heading),
+        }
+
+    def _mapping(self) -> dict[str, Any]:
+        """The options that were given, and every role. One that is lacking stands there to be filled in."""
+        asked, roles = self._layout.asked, self._layout.roles
+        options = {name: getattr(asked.settings, name, None) for name in Mapping.__struct_fields__[2:]}
+        columns = (
+            asked.chosen | dict.fromkeys(roles.lacking, "") | {role: each.heading for role, each in roles.of.items()}
+        )
+        whole = options | {"capacity": asked.capacity, "columns": columns, "events": asked.named_words or None}
+        return {name: value for name, value in whole.items() if value is not None}

@@ -1,0 +1,67 @@
+"""What a row states of its order and vehicle, held against the instance: one that was given, or the first row."""
+
+from collections.abc import Iterator
+
+from dvrp.formats.reader import restated
+from dvrp_model import Instance, Restatement, VehicleUpdate
+from dvrp_model.values import Quantity, dimensions
+
+from ..facts import Fact
+from ..reading import Reading
+from .derived import OF_ORDERS
+
+
+class Repeats:
+    def __init__(self, reading: Reading, instance: Instance) -> None:
+        self._reading = reading
+        repeats_orders = reading.has_all_orders or not reading.by_order
+        self._orders = {order.id: order for order in instance.orders} if repeats_orders else {}
+        from_rows = reading.asked.capacity is None and reading.amounts.capacities
+        self._capacities = {vehicle.id: vehicle.capacity for vehicle in instance.vehicles if from_rows}
+        self._fixed = {name for name, room in self._capacities.items() if room is not None and reading.given}
+        self._stated = {role: values for role in OF_ORDERS if (values := reading.times.of.get(role))}
+        self.any = bool(self._capacities or (self._orders and (self._stated or reading.amounts.quantities)))
+
+    def records(self, fact: Fact) -> Iterator[Restatement | VehicleUpdate]:
+        if fact.kind == "pickup" or not self._reading.by_order:
+            yield from self._of_the_vehicle(fact)
+            yield from self._of_the_order(fact)
+
+    def _of_the_vehicle(self, fact: Fact) -> Iterator[Restatement | VehicleUpdate]:
+        vehicle = fact.vehicle
+        capacity = self._reading.amounts.capacity(fact.row) if vehicle in self._capacities else None
+        if capacity is None or capacity == (known := self._capacities[vehicle]):
+            return
+        if known is None or vehicle not in self._fixed:
+            self._capacities[vehicle] = capacity
+            yield VehicleUpdate(fact.t, vehicle, capacity=capacity)
+        else:
+            for name, first, second in _differing(known, dimensions(capacity)):
+                subject = f"the {name}capacity of vehicle {vehicle}"
+                yield from restated(fact.t, subject, ("the instance", first), ("this row", second), vehicle=vehicle)
+
+    def _of_the_order(self, fact: Fact) -> Iterator[Restatement]:
+        if (order := self._orders.get(fact.order)) is None:
+            return
+        reading, source = self._reading, "the instance" if self._reading.has_all_orders else "its first row"
+        for role, values in self._stated.items():
+            if (value := values[fact.row]) is not None:
+                subject = f"the {role} of order {order.id}"
+                yield from restated(
+                    fact.t, subject, (source, getattr(order, role)), ("this row", value), order=order.id
+                )
+        # At a delivery, many tables give the change of the load, or what is left.
+        amounts = {name: values[fact.row] for name, values in reading.amounts.quantities.items()}
+        stated = {
+            name: each for name, each in amounts.items() if each is not None and (each > 0 or fact.kind == "pickup")
+        }
+        for name, first, second in _differing(order.quantity, stated):
+            subject = f"the {name}quantity of order {order.id}"
+            yield from restated(fact.t, subject, (source, first), ("this row", second), order=order.id)
+
+
+def _differing(known: Quantity, stated: dict[str, float]) -> Iterator[tuple[str, str, str]]:
+    """Amounts are compared as text, since the tolerance of times does not apply to them."""
+    for name, amount in dimensions(known).items():
+        if name in stated:
+            yield f"{name} " * bool(name), f"{amount:.12g}", f"{stated[name]:.12g}"

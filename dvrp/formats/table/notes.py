@@ -1,0 +1,62 @@
+"""What the report says of how a table was read, and of what it cannot show."""
+
+from collections.abc import Iterator
+
+from dvrp.formats.used_options import flag
+from dvrp_model import Instance
+from dvrp_model.values import names
+
+from .columns.headings import LIMITS
+from .reading import Reading
+
+
+def on_columns(reading: Reading) -> Iterator[str]:
+    roles = reading.roles
+    in_order = sorted(roles.of.items(), key=lambda each: each[1].index)
+    read = ", ".join(f'"{column.heading}" as {role}' for role, column in in_order)
+    yield f"One row for each {'order' if reading.by_order else 'event'}. Columns read: {read}."
+    unused = [column.heading for column in roles.unused() if column.heading]
+    if unused:
+        described = (f'"{each}"' + (f" ({roles.declined[each]})" if each in roles.declined else "") for each in unused)
+        yield f"Columns not used: {names(described, 30)}."
+
+
+def on_quantities(reading: Reading, instance: Instance) -> Iterator[str]:
+    if reading.has_all_orders or not any(vehicle.capacity is not None for vehicle in instance.vehicles):
+        return
+    if not reading.amounts.quantities:
+        yield "No column has the quantity, so every quantity was taken as 1; --column quantity=HEADING names one."
+    elif reading.by_order and (values := reading.amounts.quantities.get("")) and (count := values.count(None)):
+        least = reading.amounts.quantity([values.index(None)])
+        yield f"{count:,} row(s) have no quantity, which was taken as {least:g}."
+
+
+def on_options(reading: Reading, instance: Instance) -> Iterator[str]:
+    """One call may give such options to many tables, so they are not refused."""
+    for option in reading.times.without_effect():
+        yield f"{flag(option)} has no effect on the times of this table."
+    for option in ("speed", "metric"):
+        if getattr(reading.asked.settings, option) is not None and instance.travel is None:
+            yield f"{flag(option)} has no effect, because travel times are unchecked."
+
+
+def unchecked(reading: Reading, instance: Instance) -> dict[str, str]:
+    """The rules for which neither the table nor an instance states the limits."""
+    if reading.has_all_orders:
+        return {}
+    reasons = {"release-time": "the instance was derived from the table itself"}
+    for rule, roles in (
+        ("earliest-service", LIMITS[1:3]),
+        ("latest-service", LIMITS[3:]),
+        ("ride-time", ("max_ride",)),
+    ):
+        if reading.roles.of.keys().isdisjoint(roles):
+            reasons[rule] = f"the table has no column for {' or '.join(roles)}"
+    reasons["no-split"] = "the table does not state it; give --instance"
+    unlimited = [vehicle.capacity is None for vehicle in instance.vehicles]
+    if all(unlimited) or (any(unlimited) and reading.given is None):
+        reasons["capacity"] = "the table states no capacity; give --capacity"
+    if reading.given is None:
+        reasons |= dict.fromkeys(("loading-order", "shift", "route-limit", "return"), reasons["no-split"])
+        reasons["unknown-id"] = reasons["release-time"]
+    return reasons

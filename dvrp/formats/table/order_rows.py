@@ -1,0 +1,180 @@
+"""The facts of a table with a row for each order."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+
+from dvrp_model.values import names
+
+from .columns.words import truth
+from .facts import UNTIMED, Fact
+from .passed_over import lines_text
+from .reading import Reading
+
+#: With so many rides, the longest of them says how long one can be.
+ENOUGH_RIDES = 5
+
+
+class OrderRows:
+    def __init__(self, reading: Reading) -> None:
+        self._reading, self._passed_over = reading, reading.passed_over
+        self._ids, self._vehicles = reading.ids("order"), reading.ids("vehicle")
+        self._delivery_vehicles, self._assigned = reading.ids("delivery_vehicle"), reading.ids("assigned_vehicle")
+        self._requests, self._pickups, self._deliveries, self._cancels = (
+            reading.time_values(f"{kind}_time") for kind in ("request", "pickup", "delivery", "cancel")
+        )
+        self._origins, self._destinations = reading.place_ids("pickup_"), reading.place_ids("delivery_")
+        self._outcomes = _outcomes(reading)
+
+    def facts(self) -> list[Fact]:
+        reading = self._reading
+        needed = (
+            "pickup_time",
+            "delivery_time",
+            "wait_time",
+            "ride_time",
+            *["request_time"] * ("wait_time" in reading.roles.of),
+        )
+        for row, cause in reading.bad(*needed).items():
+            self._passed_over.row(row, cause)
+        self._pass_over_half_rides()
+        no_orders = self._no_orders()
+        left_out = no_orders | self._passed_over.rows.keys()
+        requested: set[tuple[str, float]] = set()
+        facts = []
+        for row in range(len(reading.lines)):
+            if row not in left_out:
+                order = self._ids[row] or f"row {reading.lines[row]}"
+                # The rows of one order may repeat its request.
+                if (t := self._requests[row]) is not None and (order, t) not in requested:
+                    requested.add((order, t))
+                    facts.append(Fact(t=t, kind="request", order=order, row=row))
+                facts += self._of_row(row, order)
+        return facts
+
+    def _of_row(self, row: int, order: str) -> Iterator[Fact]:
+        request, pickup, delivery = self._requests[row], self._pickups[row], self._deliveries[row]
+        outcome, cancel = self._outcomes[row], self._cancels[row]
+        if self._assigned[row] and (t := pickup if request is None else request) is not None:
+            yield Fact(t=t, kind="assignment", order=order, row=row, vehicle=self._assigned[row])
+        if cancel is not None or outcome in ("rejection", "cancellation"):
+            last = max((t for t in (request, pickup, delivery) if t is not None), default=UNTIMED)
+            kind = "rejection" if outcome == "rejection" else "cancellation"
+            yield Fact(t=last if cancel is None else cancel, kind=kind, order=order, row=row)
+        elif request is None and pickup is None and delivery is None:
+            yield Fact(t=UNTIMED, kind="request", order=order, row=row)
+        if pickup is not None:
+            yield Fact(
+                t=pickup, kind="pickup", order=order, row=row, vehicle=self._vehicles[row], place=self._origins[row]
+            )
+        if delivery is not None:
+            vehicle = self._delivery_vehicles[row] or self._vehicles[row]
+            yield Fact(
+                t=delivery, kind="delivery", order=order, row=row, vehicle=vehicle, place=self._destinations[row]
+            )
+
+    def _pass_over_half_rides(self) -> None:
+        """Rides that have happened, but lack their vehicle or a time."""
+        reading, undelivered = self._reading, []
+        start = "pickup_time" if "pickup_time" in reading.roles.of else "wait_time"
+        end = "delivery_time" if "delivery_time" in reading.roles.of else "ride_time"
+        for row, (vehicle, pickup, delivery) in enumerate(
+            zip(self._vehicles, self._pickups, self._deliveries, strict=True)
+        ):
+            if pickup is None and delivery is None:
+                continue
+            if not vehicle and (pickup is not None or not self._delivery_vehicles[row]):
+                self._passed_over.row(row, reading.missing("vehicle", row))
+            elif self._outcomes[row] == "delivery" and (
+                delivery is None or (pickup is None and not reading.asked.settings.aboard)
+            ):
+                self._passed_over.row(
+                    row, f"{reading.missing(start if pickup is None else end, row)}, but the ride is completed"
+                )
+            elif delivery is None and self._outcomes[row] is None:
+                undelivered.append(row)
+        for row in self._long_over(undelivered):
+            self._passed_over.row(
+                row, f"{reading.missing(end, row)}, but its vehicle goes on for longer than any ride lasts"
+            )
+
+    def _long_over(self, undelivered: list[int]) -> list[int]:
+        """Such a ride would take a seat for the rest of the table, where more likely its end was not recorded."""
+        reading = self._reading
+        has_capacity = reading.asked.capacity is not None or reading.amounts.capacities or reading.given
+        if not undelivered or not has_capacity:
+            return []
+        rows = zip(self._vehicles, self._pickups, self._deliveries, strict=True)
+        rides = [
+            (pickup, delivery, vehicle)
+            for vehicle, pickup, delivery in rows
+            if pickup is not None and delivery is not None
+        ]
+        if len(rides) < ENOUGH_RIDES:
+            return []
+        longest = max(delivery - pickup for pickup, delivery, _ in rides)
+        last_pickup = {vehicle: pickup for pickup, _, vehicle in sorted(rides)}
+        return [
+            row
+            for row in undelivered
+            if last_pickup.get(self._vehicles[row], -UNTIMED) > (self._pickups[row] or 0) + longest
+        ]
+
+    def _no_orders(self) -> set[int]:
+        """Rows without a time that are no unserved orders either, such as a footer or sums."""
+        reading = self._reading
+        times = zip(self._requests, self._pickups, self._deliveries, self._cancels, strict=True)
+        untimed = [row for row, each in enumerate(times) if each == (None,) * 4 and row not in self._passed_over.rows]
+        shapes = Counter(map(_shape, self._ids)) if untimed else Counter()
+        telling = [
+            reading.roles.of[role]
+            for role in reading.roles.of
+            if role in ("vehicle", "status") or role.endswith("time")
+        ]
+
+        def is_order(row: int) -> bool:
+            if sum(map(bool, reading.layout.table.rows[row].cells)) == 1:
+                return bool(self._ids[row]) and shapes[_shape(self._ids[row])] > 1
+            has_place = (
+                "order" not in reading.roles.of and self._origins[row] is not None and row < len(reading.lines) - 1
+            )
+            return bool(self._ids[row] or self._outcomes[row] or has_place or any(each.stated[row] for each in telling))
+
+        found = [row for row in untimed if not is_order(row)]
+        if found:
+            reading.notes.append(
+                f"{len(found)} row(s) have no time or vehicle, and are no orders: "
+                f"{lines_text([reading.lines[row] for row in found])}."
+            )
+        return set(found)
+
+
+def _shape(name: str) -> str:
+    return re.sub(r"\w+", "w", name) + "0" * any(map(str.isdigit, name))
+
+
+def _outcomes(reading: Reading) -> list[str | None]:
+    """What the status and the columns of true and false say of each row."""
+    of = reading.roles.of
+    outcomes: list[str | None] = [None] * len(reading.lines)
+    if "status" in of:
+        counts = Counter(filter(None, of["status"].cells))
+        meanings = {word: reading.asked.words.status(word) for word in counts}
+        outcomes = [meanings.get(word) for word in of["status"].cells]
+        if unknown := [f'"{word[:40]}" ({count:,})' for word, count in counts.most_common() if meanings[word] is None]:
+            reading.notes.append(
+                "These statuses were not understood, so their rows are judged by their times alone: "
+                f"{names(unknown, 12)}. "
+                "--event WORD=KIND names one."
+            )
+    pickups = reading.time_values("pickup_time")
+    for role, when, kind in (
+        ("cancelled", True, "cancellation"),
+        ("rejected", True, "rejection"),
+        ("served", False, "rejection"),
+    ):
+        for row, cell in enumerate(of[role].cells if role in of else ()):
+            # One that is on board is not served yet, and not turned down either.
+            if outcomes[row] is None and truth(cell) is when and (when or pickups[row] is None):
+                outcomes[row] = kind
+    return outcomes

@@ -1,0 +1,79 @@
+"""Finds the table in a file, and the rows of it that are data."""
+
+import re
+from collections import Counter
+from statistics import median_low
+
+from dvrp.formats.files.file import File
+from dvrp.formats.files.rows import CUT_OFF, Table, read_table, top_rows
+from dvrp_model.partial.errors import InputError
+
+from .columns.options import Asked
+from .columns.roles import is_heading, is_usual
+from .passed_over import lines_text
+
+_TOTALS = re.compile(r"((grand|sub)[ -]?)?(totals?|sum|summe|gesamt|average|mean)\b[\w ]{0,20}:?", re.I)
+
+
+def find_table(file: File, asked: Asked) -> Table:
+    """Without a heading that has all needed roles, it starts at the likeliest, so that the refusal can list it."""
+    try:
+        table = read_table(file, asked.settings, lambda cells: is_heading(cells, asked), ragged=True)
+        if table.separator != " ":
+            return table
+    except InputError as error:
+        if "heading of this table" not in error.cause:
+            raise
+    heading = _likeliest_heading(file, asked)
+    return read_table(file, asked.settings, lambda cells: cells == heading, ragged=True)
+
+
+def _likeliest_heading(file: File, asked: Asked) -> list[str] | None:
+    def score(separator: str, cells: list[str], usual_width: int) -> tuple[bool, bool, int, int]:
+        fits = len(cells) >= usual_width > 2
+        return (
+            fits and separator != " ",
+            is_heading(cells, asked),
+            sum(map(is_usual, cells)),
+            min(sum(map(bool, cells)), usual_width),
+        )
+
+    found = []
+    for separator, rows in top_rows(file, asked.settings):
+        widths = Counter(map(len, rows[::-1])).most_common(1)
+        found += [(score(separator, cells, widths[0][0]), cells) for cells in rows if len(cells) < 2000]
+    return max(found, key=lambda each: each[0], default=((), None))[1]
+
+
+def drop_totals(table: Table) -> None:
+    """A row of totals says so in its first cell, and has gaps or stands last."""
+    first_cells = [row.cells[0] or next(filter(None, row.cells)) for row in table.rows]
+    labels = set(filter(_TOTALS.fullmatch, set(first_cells)))
+    if not labels:
+        return
+    filled = [sum(map(bool, row.cells)) for row in table.rows]
+    usual = median_low([count for count, cell in zip(filled, first_cells, strict=True) if cell not in labels] or [0])
+    totals = {
+        row.line
+        for row, cell, count in zip(table.rows, first_cells, filled, strict=True)
+        if cell in labels and (count < usual or (row is table.rows[-1] and usual and first_cells.count(cell) == 1))
+    }
+    if totals:
+        table.is_cut_off &= table.rows[-1].line not in totals
+        table.rows = [row for row in table.rows if row.line not in totals]
+        table.notes.append(f"A row of totals is no order: {lines_text(sorted(totals))}.")
+
+
+def blank_malformed(table: Table) -> dict[int, str]:
+    """Empties the rows whose cells cannot be matched with the headings, and returns the cause for each."""
+    width = len(table.headings)
+    causes = {
+        index: f"the row has {len(row.cells)} cells, but the heading has {width}"
+        for index, row in enumerate(table.rows)
+        if len(row.cells) > width and any(row.cells[width:])
+    }
+    if table.is_cut_off:
+        causes[len(table.rows) - 1] = f"the last line {CUT_OFF}"
+    for index in causes:
+        table.rows[index].cells = []
+    return causes

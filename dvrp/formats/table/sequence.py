@@ -1,0 +1,106 @@
+"""The order in which the facts of a table are judged."""
+
+from collections.abc import Iterator
+from itertools import groupby, pairwise
+from operator import attrgetter
+
+from dvrp_model import Instance
+from dvrp_model.partial.errors import InputError
+
+from .facts import RANK, STOPS, Fact
+from .reading import Reading
+from .ties import untangle
+
+#: Among fewer rides, drop-offs before their pickups are faults even if they are most.
+ENOUGH_TO_REFUSE = 5
+
+
+def is_in_its_own_order(reading: Reading, facts: list[Fact]) -> bool:
+    """Rows of events keep their order, unless they are plainly arranged by something other than time."""
+    return not reading.by_order and (is_by_time(facts) or not _arranged(facts))
+
+
+def without_backward_rides(reading: Reading, facts: list[Fact]) -> tuple[list[Fact], dict[int, Fact]]:
+    """A drop-off before its pickup becomes one fact. Also returns the pickup of each, by the drop-off's row."""
+    stops = {kind: [fact for fact in facts if fact.kind == kind] for kind in STOPS}
+    of_ride = attrgetter("row" if reading.by_order else "order")
+    first_pickups = {of_ride(fact): fact for fact in sorted(stops["pickup"], key=attrgetter("t"), reverse=True)}
+    backward: dict[int, Fact] = {}
+    for delivery in stops["delivery"]:
+        pickup = first_pickups.get(of_ride(delivery))
+        if pickup is not None and pickup.t > delivery.t:
+            if pickup.t - delivery.t > reading.asked.settings.tolerance:
+                delivery.kind, backward[delivery.row] = "backward", pickup
+            else:
+                delivery.t = pickup.t
+    if len(first_pickups) >= ENOUGH_TO_REFUSE and 2 * len(backward) > len(first_pickups):
+        cause = (
+            f"{len(backward):,} of {len(first_pickups):,} drop-offs are before their pickups, so a column seems to "
+            "be misread"
+        )
+        raise InputError(
+            f"{cause}; `dvrp inspect` shows the roles, and --column ROLE=HEADING names one",
+            reading.label,
+            reading.lines[min(backward)],
+        )
+    gone = set(map(id, backward.values()))
+    return [fact for fact in facts if id(fact) not in gone] if gone else facts, backward
+
+
+def with_requests(facts: list[Fact], requests: list[Fact]) -> Iterator[Fact]:
+    """Facts in their own order, with each derived request as late as its time and its order allow."""
+    waiting = {request.order: request for request in requests}
+    by_time = sorted(requests, key=attrgetter("t"), reverse=True)
+    for fact in facts:
+        while by_time and by_time[-1].t <= fact.t:
+            if request := waiting.pop(by_time.pop().order, None):
+                yield request
+        if request := waiting.pop(fact.order, None):
+            yield request
+        yield fact
+
+
+def by_time(reading: Reading, facts: list[Fact], instance: Instance) -> list[Fact]:
+    """At one instant deliveries come first, then rides that take no time, then pickups."""
+    reading.unchecked["time-order"] = "the rows are not in the order of time, so their events were sorted"
+    picked = {fact.order: fact.t for fact in facts if fact.kind == "pickup"}
+    delivered = {fact.order: fact.t for fact in facts if fact.kind == "delivery"}
+    at_once = {order: number for number, order in enumerate(picked) if delivered.get(order) == picked[order]}
+    # Stops at one instant are put in the order that suits the vehicle's way of loading.
+    signs = {each.id: 1 if each.loading == "fifo" else -1 for each in instance.vehicles if each.loading != "any"}
+
+    def rank(fact: Fact) -> tuple[float, ...]:
+        if fact.order in at_once and fact.kind in STOPS:
+            return fact.t, 4, at_once[fact.order], fact.kind == "delivery"
+        if fact.vehicle in signs and fact.kind in STOPS:
+            sign, other_end = signs[fact.vehicle], delivered if fact.kind == "pickup" else picked
+            return (
+                fact.t,
+                RANK[fact.kind],
+                sign * other_end.get(fact.order, 1e101),
+                fact.row * (1 if fact.kind == "pickup" else sign),
+            )
+        return fact.t, RANK.get(fact.kind, 1)
+
+    ordered = sorted(facts, key=rank)
+    if reading.times.rounded and instance.travel is not None:
+        untangle(ordered, instance, reading.times.rounded)
+    return ordered
+
+
+def is_by_time(facts: list[Fact]) -> bool:
+    return all(a.t <= b.t for a, b in pairwise(facts))
+
+
+def _arranged(facts: list[Fact]) -> bool:
+    """Whether the rows come newest first, or order by order, vehicle by vehicle or kind by kind."""
+    if len(facts) > 2 and all(a.t >= b.t for a, b in pairwise(facts)):
+        return True
+    back = [(a, b) for a, b in pairwise(facts) if b.t < a.t]
+    for attribute in ("order", "vehicle", "kind"):
+        runs = [name for name, _ in groupby(filter(None, (getattr(fact, attribute) for fact in facts)))]
+        # A single step back inside a run is a fault, not an arrangement.
+        astray = len(back) == 1 and getattr(back[0][0], attribute) == getattr(back[0][1], attribute)
+        if 1 < len(runs) == len(set(runs)) and not astray:
+            return True
+    return False

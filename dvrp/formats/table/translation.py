@@ -1,0 +1,154 @@
+"""A table as a header and events."""
+
+from collections.abc import Iterator
+
+from dvrp.formats.reader import Entry, omitted
+from dvrp_model import events as ev
+from dvrp_model.partial.log import TRACE_FORMAT, Header
+from dvrp_model.partial.records import Event, OrderAssignment, OrderRejection, Restatement, VehiclePosition
+
+from . import notes, sequence
+from .columns.headings import FLAGS
+from .event_rows import facts_of_events
+from .facts import STOPS, UNTIMED, Fact
+from .instance.derived import Derived
+from .instance.repeats import Repeats
+from .order_rows import OrderRows
+from .reading import Reading
+
+_OF_ORDERS = {"request": ev.OrderRequest, "rejection": OrderRejection, "cancellation": ev.OrderCancellation}
+
+
+class Translation:
+    def __init__(self, reading: Reading) -> None:
+        self._reading = reading
+        facts = OrderRows(reading).facts() if reading.by_order else facts_of_events(reading)
+        self._pass_over_bad_cells(facts)
+        start = min((fact.t for fact in facts if fact.t != UNTIMED), default=0.0)
+        for fact in facts:
+            if fact.t == UNTIMED:
+                fact.t = start
+        keeps_order = sequence.is_in_its_own_order(reading, facts)
+        self._backward: dict[int, Fact] = {}
+        if not keeps_order or sequence.is_by_time(facts):  # else the rows themselves go back in time
+            facts, self._backward = sequence.without_backward_rides(reading, facts)
+        aboard = self._aboard(facts)
+        self._instance = Derived(reading, facts, aboard).instance()
+        loaded = {order for vehicle in self._instance.vehicles for order in vehicle.load}
+        facts = [fact for fact in facts if fact.kind != "request" or fact.order not in aboard] if aboard else facts
+        self._requests = self._missing_requests(facts, loaded)
+        if keeps_order:
+            self._facts = list(sequence.with_requests(facts, self._requests))
+        else:
+            self._facts = sequence.by_time(reading, [*self._requests, *facts], self._instance)
+
+    def header(self) -> Header:
+        reading, instance = self._reading, self._instance
+        has_outcomes = not reading.roles.of.keys().isdisjoint(("status", "event", "cancel_time", *FLAGS))
+        return Header(
+            format=TRACE_FORMAT,
+            instance=instance,
+            evidence="orders",
+            unchecked=reading.unchecked | notes.unchecked(reading, instance),
+            rounded=reading.times.rounded,
+            unfinished=reading.passed_over.summary(),
+            notes=(
+                *notes.on_columns(reading),
+                *reading.notes,
+                *notes.on_quantities(reading, instance),
+                *notes.on_options(reading, instance),
+                *reading.passed_over.notes(),
+            ),
+            may_omit=(
+                *omitted(*["order_cancellation", "order_rejection"] * has_outcomes),
+                *["order_request"] * bool(self._requests and not reading.has_all_orders),
+            ),
+        )
+
+    def entries(self) -> Iterator[Entry]:
+        repeats, lines = Repeats(self._reading, self._instance), self._reading.lines
+        for fact in self._facts:
+            for record in repeats.records(fact) if repeats.any else ():
+                yield record, None, lines[fact.row]
+            yield self._event(fact), None, lines[fact.row]
+
+    def _event(self, fact: Fact) -> Event:
+        if fact.kind in STOPS:
+            return (ev.OrderPickup if fact.kind == "pickup" else ev.OrderDelivery)(
+                fact.t, fact.vehicle, fact.order, fact.place
+            )
+        if fact.kind in _OF_ORDERS:
+            event: Event = _OF_ORDERS[fact.kind](fact.t, fact.order)
+            return event
+        if fact.kind == "position":
+            return VehiclePosition(fact.t, fact.vehicle, fact.place or "")
+        if fact.kind == "assignment":
+            return OrderAssignment(fact.t, fact.vehicle, fact.order)
+        return self._backward_ride(self._backward[fact.row], fact)
+
+    def _backward_ride(self, pickup: Fact, delivery: Fact) -> Restatement:
+        """Its times are text, since no rounding puts a drop-off before its pickup."""
+        times, lines = self._reading.times, self._reading.lines
+        hint = ""
+        if pickup.t - delivery.t <= 3600 and times.clocks_may_go_back(pickup.t):
+            hint = " (the clocks may have gone back in that night; --timezone passes over the times that they repeat)"
+        return Restatement(
+            t=delivery.t,
+            subject=f"order {delivery.order} is dropped off before it is picked up",
+            sources=(f"the pickup of line {lines[pickup.row]}", f"the drop-off of line {lines[delivery.row]}{hint}"),
+            values=(times.text(pickup.t), times.text(delivery.t)),
+            relation="not_after",
+            vehicle=delivery.vehicle,
+            order=delivery.order,
+        )
+
+    def _pass_over_bad_cells(self, facts: list[Fact]) -> None:
+        """The place of a stop that is not made does not matter."""
+        reading = self._reading
+        for role, column in reading.roles.of.items():
+            if column.bad:
+                kind = role.partition("_")[0]
+                is_place = reading.by_order and column in reading.places.columns(f"{kind}_")
+                rows = {fact.row for fact in facts if fact.kind == kind or not is_place}
+                for row in rows.intersection(column.bad):
+                    reading.passed_over.cell(row, f'column "{column.heading}" {column.bad[row]}')
+
+    def _aboard(self, facts: list[Fact]) -> dict[str, Fact]:
+        """The deliveries of the orders that `--aboard` puts on board at the start."""
+        reading = self._reading
+        picked = {fact.order for fact in facts if fact.kind in ("pickup", "backward")}
+        picked.update(order for vehicle in getattr(reading.given, "vehicles", ()) for order in vehicle.load)
+        found = {fact.order: fact for fact in reversed(facts) if fact.kind == "delivery" and fact.order not in picked}
+        if not found:
+            return found
+        first_stop = min(fact.t for fact in facts if fact.kind in STOPS)
+        for fact in facts:
+            if fact.kind == "request" and fact.t > first_stop:  # so it came after the start
+                found.pop(fact.order, None)
+        if reading.has_all_orders and reading.given:
+            known = {order.id for order in reading.given.orders}
+            found = {order: fact for order, fact in found.items() if order in known}
+        if found and not reading.asked.settings.aboard:
+            reading.notes.append(
+                f"{len(found):,} order(s) are delivered with no pickup. If they were on board at the start, "
+                "give --aboard."
+            )
+            return {}
+        return found
+
+    def _missing_requests(self, facts: list[Fact], loaded: set[str]) -> list[Fact]:
+        """In a table of events that has requests, an order without one is a fault. Elsewhere the request is derived."""
+        reading = self._reading
+        stated = {fact.order for fact in facts if fact.kind == "request"}
+        if stated and not reading.by_order:
+            return []
+        rows = {fact.order: fact.row for fact in reversed(facts) if fact.order not in stated}
+        derived = [
+            Fact(t=order.release, kind="request", order=order.id, row=rows[order.id])
+            for order in self._instance.orders
+            if order.id in rows and order.id not in loaded
+        ]
+        if derived:
+            blind = ("release-time", *["assigned-open"] * (not reading.has_all_orders))
+            reading.unchecked |= dict.fromkeys(blind, f"the table has no request time for {len(derived)} order(s)")
+        return derived
