@@ -25,7 +25,10 @@ OF_LOGS: dict[str, tuple[str, ...]] = {
     "matsim-legs": ("fleet", "capacity", *_ROWS),
     "ridepy": ("instance",),
     "fleetpy": ("fleet", "network", *_ROWS),
-    "table": ("instance", *_ROWS, *_TIMES, "capacity", "speed", "metric", "columns", "event_names", "mapping"),
+    "table": (
+        *("instance", *_ROWS, *_TIMES, "time_unit", "rounded", "aboard"),
+        *("capacity", "speed", "metric", "columns", "event_names", "mapping"),
+    ),
 }
 OF_INSTANCES: dict[str, tuple[str, ...]] = {
     "icaps": _ROWS,
