@@ -30,13 +30,14 @@ Line = tuple[int, list[str]]
 
 CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?", re.I)
 _PLAIN = re.compile(r"[+-]?\d+")
+_IN_ACCOUNTS = re.compile(r"\((\d[\d.]*)\)|(\d[\d.,]*)-")  # how they write a negative number
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _NUMBER = {
     mark: re.compile(rf"[+-]?((\d+|\d{{1,3}}([{other} ']\d{{3}})+)([{mark}]\d*)?|[{mark}]\d+)([eE][+-]?\d+)?", re.ASCII)
     for mark, other in (".,", ",.")
 }
 _TYPED = str.maketrans({"\u2212": "-", "\u2019": "'"})
-_BLANK = " \t\r\n\xa0\u200b\ufeff\u3000\x1a"
+_BLANK = " \t\r\n\xa0\u200b\ufeff\u3000\x1a\0"
 
 
 def key(heading: str) -> str:
@@ -157,6 +158,8 @@ class Table:
     def number(self, cell: str) -> float:
         """Raises CellError."""
         text = cell if cell.isascii() else normalize("NFKC", cell).translate(_TYPED)
+        if negative := _IN_ACCOUNTS.fullmatch(text):
+            text = f"-{negative[1] or negative[2]}"
         if _PLAIN.fullmatch(text):
             value = float(text)
         else:

@@ -51,7 +51,7 @@ def test_without_the_parameters_capacity_is_unchecked():
 
 
 def test_an_option_of_another_format_is_refused(cli):
-    assert "is for table logs" in cli("validate", LOGS / "ridepy", "--capacity", 1).err
+    assert "table logs, not ridepy" in cli("validate", LOGS / "ridepy", "--capacity", 1).err
 
 
 def test_real_ridepy_logs(shared):

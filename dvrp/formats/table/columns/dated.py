@@ -16,6 +16,8 @@ from .time_cells import Dates, Zone, date_text, elapsed
 Values = list[float | None]
 #: A request may be made so long before midnight for a pickup after it. With more, its date is anyone's guess.
 LONGEST_WAIT = 6 * 3600
+#: The number of 1970-01-01 in a spreadsheet.
+_SPREADSHEET_EPOCH = 25_569
 
 
 class Dated:
@@ -140,9 +142,12 @@ class Dated:
 
     def _midnights(self, column: Column) -> Values:
         if column.kind == "number" and not all(len(cell) == 8 for cell in column.sample):
+            days = column.numbers(least=0)
+            if all(30_000 < day < 70_000 for day in days if day):  # a spreadsheet's dates from 1982 on
+                return [(day - _SPREADSHEET_EPOCH) * DAY if day else None for day in days]
             self._counts_days = True
             self._notes.append(f'"{column.heading}" counts days, so times are hours since the start of day 0.')
-            return [None if day is None else day * DAY for day in column.numbers(least=0)]
+            return [None if day is None else day * DAY for day in days]
         return column.values(self._dates.midnight)
 
     def _to_one_clock(self) -> None:

@@ -9,6 +9,7 @@ DAY, EIGHT = 86_400, 28_800
 TIMES = [
     ("date,pickup_time,dropoff_time", ["2026-03-02,08:00,08:30", "2026-03-03,08:00,08:30"], [EIGHT, EIGHT + 1800, DAY + EIGHT, DAY + EIGHT + 1800]),
     ("Fahrtag,pickup_time,dropoff_time", ["13.03.2026,08:00,08:30", "14.03.2026,08:00,08:30"], [EIGHT, EIGHT + 1800, DAY + EIGHT, DAY + EIGHT + 1800]),
+    ("date,pickup_time,dropoff_time", ["46094,08:00,08:30"], [EIGHT, EIGHT + 1800]),
     ("date,pickup_time,dropoff_time", ["2026-03-02,23:50,00:10"], [DAY - 600, DAY + 600]),
     ("pickup_date,pickup_hour,dropoff_date,dropoff_hour", ["2026-03-02,08:00,2026-03-04,07:00"], [EIGHT, 2 * DAY + EIGHT - 3600]),
     ("pickup_time,dropoff_time", ["12-31 23:50:00,01-01 00:10:00"], [DAY - 600, DAY + 600]),

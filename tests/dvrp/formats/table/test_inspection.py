@@ -43,7 +43,11 @@ def test_a_refusal_lists_the_headings_of_a_workbook_with_the_likeliest(cli):
 
 def test_any_log_is_inspected(cli):
     found = cli("inspect", ROOT / "examples/logs/matsim", "--json").json
-    assert (found["format"], "fleet.xml" in found["files"], "shift" in found["strict"]) == ("matsim", True, True)
+    assert (found["format"], "fleet.xml" in found["files"], "latest-service" in found["strict"]) == (
+        "matsim",
+        True,
+        True,
+    )
     assert cli("inspect", EXAMPLE).code == 0
     assert "a mapping is for tables" in cli("inspect", EXAMPLE, "--out", "m.toml").err
 

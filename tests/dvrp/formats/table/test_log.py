@@ -41,6 +41,8 @@ SAVED = {
     "month first": dated("1/13/26 {}"),
     "month's name": dated("1-Feb-2026 {}"),
     "a row of totals": TRIPS + "Total,,,,,,,,,7,\n",
+    "a minus at the end": TRIPS.replace("-250.25", "250.25-"),
+    "a minus as brackets": TRIPS.replace("-250.25", "(250.25)"),
     "float ids": TRIPS.replace("\n8,", "\n8.0,"),
 }
 
