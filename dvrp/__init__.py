@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 from ._version import __version__
 
 if TYPE_CHECKING:
-    from dvrp_model import check_action
     from dvrp_model.partial.errors import InputError
     from dvrp_model.rules.custom import Broken
 
@@ -14,13 +13,14 @@ if TYPE_CHECKING:
     from .formats.dvrpsim.recorder import record_dvrpsim
     from .runs.replaying import Replay, diff, replay
     from .runs.storing import Store
+    from .simulation.checking import check_action
     from .simulation.stepping import Result, Simulation, simulate
     from .verdicts.live import Monitor
     from .verdicts.validating import audit, rule, validate
 
 # Loaded on first use, so that a command pays only for what it needs.
 _HOMES = {
-    "dvrp_model": ("check_action",),
+    "dvrp.simulation.checking": ("check_action",),
     "dvrp_model.partial.errors": ("InputError",),
     "dvrp_model.rules.custom": ("Broken",),
     "dvrp._validator": ("Report", "Violation"),

@@ -11,7 +11,7 @@ from .moments import duration_text, moment_text
 from .soundness import capacity_dimensions, check_instance
 from .travel import Roads
 from .travel.places import Places
-from .travel.points import Point, as_point, by_position
+from .travel.points import Point, are_one, as_point, by_position
 from .values import total
 
 
@@ -99,6 +99,14 @@ class Problem:
 
     def duration(self, amount: float) -> str:
         return duration_text(amount, self.instance.calendar)
+
+    def same_place(self, first: str | None, second: str | None) -> bool:
+        """A point that was computed in two ways may differ in its last digits. Two listed locations are never one."""
+        if first == second or not (as_point(first or "") or as_point(second or "")):
+            return first == second
+        places = [self.locations.get(each or "") for each in (first, second)]
+        points = [(each.x, each.y) for each in places if each and each.x is not None and each.y is not None]
+        return len(points) == 2 and are_one(*points)
 
     def listed_name(self, place: str) -> str:
         """A point at a listed location is that location."""

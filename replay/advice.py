@@ -116,7 +116,10 @@ def _of_the_rule(state: State, event: Event, rule: str, vehicle: str | None, nam
     elif rule == "earliest-service" and status:
         ready = service_ready(state, str(vehicle), status) if status.phase == WAITING else -NEVER
         window = opens(order, isinstance(event, ev.OrderPickup)) if order else ready
-        yield f"Service can start at {state.problem.moment(max(ready, window))}."
+        if max(ready, window) > -NEVER:
+            yield f"Service can start at {state.problem.moment(max(ready, window))}."
+        else:
+            yield f"The service has to start after order {name} is requested, and after its last update."
     elif rule == "travel-time" and status and status.eta is not None and status.eta < NEVER:
         yield f"The arrival belongs at {state.problem.moment(status.eta)}{later}."
     elif rule == "travel-time" and not hasattr(event, "action"):

@@ -106,6 +106,8 @@ def _vehicle_update(moment: Moment, event: VehicleUpdate) -> str:
     parts = []
     if event.details is not None:
         parts.append(f"joins{'' if moment.joined() else ' again'} at {event.location or event.details.location}")
+        if event.details.capacity is not None:
+            parts.append(f"has the capacity {value_text(event.details.capacity)}")
     elif event.location is not None:
         parts.append(f"is now at {event.location}")
     if event.on_duty is not None:

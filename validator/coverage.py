@@ -48,6 +48,7 @@ class Shown:
         self.kinds: set[type] = set()  # of the events that the plain rules have seen
         self.unplaced: set[type] = set()  # pickups or deliveries that did not say where
         self.callbacks = 0
+        self.close_calls: dict[str, str] = {}  # why rounded times leave a limit open, by its rule
         self.places_vehicles = False  # in an update, which has to agree with the rest
         self.limits: set[str] = set()  # the rules of OF_LIMITS for which it states one
         for order in instance.orders:
@@ -93,7 +94,7 @@ def not_applicable(state: State, header: Header, shown: Shown) -> set[str]:
 def unchecked(state: State, header: Header, shown: Shown) -> dict[str, str]:
     """The rules that must not be reported as held, each with the reason."""
     problem = state.problem
-    reasons: dict[str, str] = {}
+    reasons = dict(shown.close_calls)
     if blind := [vehicle for vehicle, roads in problem.roads.items() if roads is None]:
         whose = "" if len(blind) == len(problem.roads) else f" for vehicle {names(blind)}"
         ids = ["travel-time", *(["missed-event", "event-priority"] if problem.exact else [])]

@@ -7,6 +7,7 @@ from msgspec import Struct
 from dvrp_model import Finding, State
 from dvrp_model import events as ev
 from dvrp_model.bookkeeping import Driven
+from dvrp_model.partial.completion import Timeline
 from dvrp_model.partial.records import Event
 from dvrp_model.rules.limits import beyond_its_limits, too_far_from_home
 from dvrp_model.travel import NO_WAY
@@ -45,12 +46,15 @@ class HiddenRoutes:
             yield from too_far_from_home(state, problem.vehicles[vehicle], place, route.arrived)
         route.free = max(route.free, free)
 
-    def at_the_end(self, waived: Collection[str]) -> Iterator[Finding]:
+    def at_the_end(self, waived: Collection[str], timeline: Timeline) -> Iterator[Finding]:
         state = self.state
         for name, route in self._routes.items():
             vehicle, here = state.problem.vehicles[name], state.vehicles[name].origin.location
             if route.driven.moved and vehicle.end_location not in (None, here):
-                yield from too_far_from_home(state, vehicle, here, route.free)
+                free, takes = route.free, self._least_time(name, here, vehicle.end_location or here)
+                if "shift" in timeline.rules:  # a break that is still on may end right now
+                    free = min(timeline.tracks[name].duty.sets_out(free, takes, state.tolerance), max(free, state.t))
+                yield from too_far_from_home(state, vehicle, here, free)
                 if "return" in state.problem.constraints and "return" not in waived:
                     driven, arrived = self._after_trip(name, route, here, vehicle.end_location or here)
                     yield from beyond_its_limits(state, vehicle, driven, arrived, "(with its return) at least ")

@@ -20,6 +20,7 @@ from dvrp_model.rules.snapshots import TIMES, snapshot_findings
 from dvrp_model.state import State, VehicleStatus
 
 from .clock import Clock
+from .close_calls import CloseCalls
 from .coverage import OF_LIMITS, Shown
 from .figures.metrics import Metrics
 from .violations import Findings
@@ -34,6 +35,8 @@ class Judge:
         self.state, self.clock, self.findings, self.metrics = state, clock, findings, metrics
         self.timeline = timeline
         self.shown = Shown(state.problem.instance)
+        step = timeline.reading.rounded if timeline else 0.0
+        self._close_calls = CloseCalls(state, step, self.shown.close_calls) if step else None
         #: The optional rules that are applied. What those that are off find is an advisory.
         self.applied = state.problem.constraints | frozenset(OF_LIMITS)
 
@@ -150,6 +153,9 @@ class Judge:
                 self.findings.add(finding, lasting=rule.id in OF_LIMITS or finding.order is not None)
         if not possible:
             return False
+        for finding in self._close_calls.see(event) if self._close_calls else ():
+            if not self.findings.has_lasting(finding):
+                self.findings.add(finding, lasting=True)
         self.metrics.count(self.state, event)
         take_in(self.state, event)
         return True

@@ -124,7 +124,7 @@ class PartialJudge(Judge):
     def at_the_end(self, findings: Findings) -> None:
         super().at_the_end(findings)
         self.add_at_the_end(
-            findings, [*self.timeline.overdue(self._allowed), *self._routes.at_the_end(findings.waived)]
+            findings, [*self.timeline.overdue(self._allowed), *self._routes.at_the_end(findings.waived, self.timeline)]
         )
         for vehicle, announced in self._announced.items():
             load = self.state.vehicles[vehicle].load

@@ -11,6 +11,7 @@ from dvrp._replay import Fault
 from dvrp._validator import Violation, judge_log
 from dvrp.formats.files.source import PathLike
 from dvrp.formats.native.trace import export_log
+from dvrp.formats.registry import constrained
 from dvrp_model import RULES, Event
 from dvrp_model.partial.errors import InputError
 from dvrp_model.partial.log import Batch, Header, as_log
@@ -112,7 +113,8 @@ def _write_small_trace(run: Replay, fault: Violation, setting: Fault, out: PathL
     vehicles, orders = _replay.involved(setting)
     whole = [event for batch in _batches(run, fault) for event in batch.events]
     header, events = _replay.cut_down(run._header, whole, fault.step, vehicles, orders, others)
-    export_log(as_log(header, events), out, *run._inputs())
+    switched_on = [fault.rule] if fault.rule in RULES and RULES[fault.rule].optional else []
+    export_log(constrained(as_log(header, events), switched_on), out, *run._inputs())
     return len(events)
 
 

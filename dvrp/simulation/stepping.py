@@ -87,7 +87,7 @@ class Simulation:
         self._seed, self._callbacks, self._watchdog = seed, list(callbacks), Watchdog(patience)
         chance = Chance((loaded := load_instance(instance)).noise, seed)
         header, self._engine = self._prepare(loaded, chance)
-        self._spelling = Spelling(loaded.locations)
+        self._spelling, self._default_decisions = Spelling(loaded.locations), loaded.decisions is None
         self._engine.add_orders(self._read(order, Order) for order in orders)
         self._signals = Signals()
         self._decisions, self._asked_at = 0, 0.0
@@ -144,6 +144,9 @@ class Simulation:
         event = event_of(self._read({"t": state.t if t is None else t, **fields}, Update))
         check_new_update(state, event)
         if t is None and (cause := objection(state, event)):
+            raise InputError(cause)
+        if self._default_decisions and event.event not in state.problem.decisions.on and event.t > state.t:
+            cause = f'no decision would follow this update; give the instance `decisions` with "{event.event}" in `on`'
             raise InputError(cause)
         self._engine.add_update(event)
 

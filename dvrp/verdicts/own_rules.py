@@ -4,7 +4,10 @@ import hashlib
 import inspect
 import sys
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
+
+from msgspec.structs import replace
 
 from dvrp.host.user_code import load
 from dvrp_model.partial.errors import InputError
@@ -15,6 +18,8 @@ RuleLike = CustomRule | UserCheck | str
 
 def as_rule(given: RuleLike) -> CustomRule:
     loaded = load(given, "rule") if isinstance(given, str) else given
+    if isinstance(loaded, partial) and isinstance(rule := loaded.func, CustomRule):
+        return replace(rule, check=partial(rule.check, *loaded.args, **loaded.keywords))
     if not callable(loaded) and hasattr(loaded, "check"):
         raise InputError(f"give the class {type(loaded).__name__} as the rule, not an object: each run makes its own")
     if not callable(loaded):

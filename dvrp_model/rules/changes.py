@@ -8,8 +8,8 @@ from ..extensions.transition import OF_THE_DELIVERY, OF_THE_PICKUP, changed_fiel
 from ..finding import Finding
 from ..state import EN_ROUTE, IDLE, SERVING, State
 from ..travel import NO_WAY
-from ..travel.turns import share_of_trip
-from ..values import names, num
+from ..travel.turns import off_the_way, share_of_trip
+from ..values import TOLERANCE, names, num
 from .consistency import log_consistency
 from .decisions import en_route_diversion
 from .execution import PHASES, on_time, plan_adherence, travel_time, vehicle_phase
@@ -35,8 +35,9 @@ def check_diversion(state: State, event: VehicleDiversion) -> Iterator[Finding]:
     elif state.evidence == "full" and event.to == end:
         yield plan_adherence.broken(f"{turns}, but no action has changed its destination", vehicle)
     if roads is not None and all(place in problem.locations for place in (start, end, event.location)):
-        detour = share_of_trip(roads, start, end, event.location)[1]
-        if detour == NO_WAY or detour * roads.base(start, end) > state.tolerance:
+        longer, aside = off_the_way(roads, start, end, event.location)
+        # A small detour can lead far aside, and a wide tolerance must not allow that.
+        if longer > state.tolerance or (longer > TOLERANCE and aside > state.tolerance):
             yield travel_time.broken(f"{turns}, but that is not on its way from {start} to {end}", vehicle)
 
 

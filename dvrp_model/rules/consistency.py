@@ -55,7 +55,7 @@ def _misplaced(state: State, event: Observation, place: str) -> str | None:
     status, problem = state.vehicles[event.vehicle], state.problem
     start, end, left = status.origin.location, status.destination or "", status.origin.departure or 0.0
     if status.phase != EN_ROUTE:
-        return None if place == start else f"its moves leave it at {start}"
+        return None if problem.same_place(place, start) else f"its moves leave it at {start}"
     so_far, rest = problem.least_time(event.vehicle, start, place), problem.least_time(event.vehicle, place, end)
     if so_far is None or rest is None:
         return None if place in (start, end) else f"it is on its way from {start} to {end}"

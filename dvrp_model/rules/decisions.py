@@ -193,7 +193,9 @@ def en_route_diversion(state: State, destinations: dict[str, str | None]) -> Ite
     for vehicle, new in destinations.items():
         status = state.vehicles.get(vehicle)
         may_turn = state.problem.instance.diversion and state.evidence == "full" and new is not None
-        if status is not None and status.phase == EN_ROUTE and new != status.destination and not may_turn:
+        if status is None or status.phase != EN_ROUTE or may_turn:
+            continue
+        if not state.problem.same_place(new, status.destination):
             change = "its destination is withdrawn" if new is None else f"it is sent to {new}"
             message = (
                 f"vehicle {vehicle} is on its way from {status.origin.location} to {status.destination}, but {change}"

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from .. import events as ev
 from ..bookkeeping import Driven
-from ..extensions.events import VehicleDiversion
+from ..extensions.events import VehicleDiversion, VehicleUpdate
 from ..finding import Finding
 from ..instance import Vehicle
 from ..partial.records import Observation
@@ -81,9 +81,11 @@ def _rides_at_least_until(state: State, name: str) -> float | None:
     EXTENSION,
     "execution",
     optional=True,
-    on=(ev.VehicleArrival, VehicleDiversion, "end"),
+    on=(ev.VehicleArrival, VehicleDiversion, VehicleUpdate, "end"),
 )
-def return_home(state: State, event: TripEnd | None) -> Iterator[Finding]:
+def return_home(state: State, event: TripEnd | VehicleUpdate | None) -> Iterator[Finding]:
+    if isinstance(event, VehicleUpdate) and (event.location is None or event.vehicle not in away_from_home(state)):
+        return
     if event is not None:
         status = state.vehicles[event.vehicle]
         place = event.location or status.destination or status.origin.location
@@ -143,6 +145,9 @@ def _late_return(state: State, vehicle: Vehicle, where: str, t: float, takes: fl
     if takes == NO_WAY:
         message = f"vehicle {vehicle.id} is {where}, from where there is no way to its end location {home}"
         yield return_home.broken(message, vehicle.id)
+    elif until is not None and not takes and where == f"at {home}" and t > until + state.tolerance:
+        late = f"vehicle {vehicle.id} is back at its end location {home} only at {state.problem.moment(t)}"
+        yield return_home.broken(f"{late}, but its shift ends at {state.problem.moment(until)}", vehicle.id)
     elif until is not None and t + takes > until + state.tolerance:
         message = (
             f"vehicle {vehicle.id} cannot be at its end location {home} before {state.problem.moment(t + takes)} "
@@ -168,16 +173,31 @@ def route_limit(state: State, event: TripEnd | None) -> Iterator[Finding]:
             t = min(state.t, status.eta or state.t) if state.problem.exact else state.t
             t = t if event is None else event.t
             driven = driven_after(state, vehicle, status, place, t)
+            if event is None:
+                driven = driven.and_trip(0.0, _distance_so_far(state, vehicle), moved=False)
             yield from beyond_its_limits(state, state.problem.vehicles[vehicle], driven, t)
 
 
+def _distance_so_far(state: State, vehicle: str) -> float | None:
+    """Of the trip under way. Only exact timing at one speed says how far a vehicle has come."""
+    status, roads = state.vehicles[vehicle], state.problem.roads[vehicle]
+    left, whole = (
+        status.origin.departure or 0.0,
+        state.problem.distance(vehicle, status.origin.location, status.destination or ""),
+    )
+    if not (state.problem.exact and roads and roads.complete and whole and status.eta and left < status.eta < NO_WAY):
+        return None
+    return whole * min(1.0, max(0.0, state.t - left - state.tolerance) / (status.eta - left))
+
+
 def beyond_its_limits(
-    state: State, vehicle: Vehicle, driven: Driven, t: float, at_least: str = ""
+    state: State, vehicle: Vehicle, driven: Driven, t: float, at_least: str = "", tolerance: float | None = None
 ) -> Iterator[Finding]:
     """`t` is the end of its last trip."""
+    tolerance = state.tolerance if tolerance is None else tolerance
     facts = (
-        ("is under way for", t - driven.since, "max_duration", state.tolerance),
-        ("drives for", driven.driving, "max_driving", state.tolerance),
+        ("is under way for", t - driven.since, "max_duration", tolerance),
+        ("drives for", driven.driving, "max_driving", tolerance),
         ("drives a distance of", driven.distance, "max_distance", driven.distance * (ROOM - 1)),
     )
     over = [

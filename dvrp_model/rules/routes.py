@@ -37,7 +37,7 @@ def assigned_open(state: State, plans: Plans) -> Iterator[Finding]:
 @rule("pickup-location", "an order is picked up at its own pickup location", APPENDIX, "orders", on=ALL_WORK)
 def pickup_location(state: State, plans: Plans) -> Iterator[Finding]:
     for vehicle, index, visit, name, pickup in plans.all_steps():
-        if pickup and (order := state.order(name)) and visit.location != order.pickup:
+        if pickup and (order := state.order(name)) and not state.problem.same_place(visit.location, order.pickup):
             message = f"{plans.says(vehicle, name, True)} at {visit.location}, but it waits at {order.pickup}"
             yield pickup_location.broken(message, vehicle, name, index)
 
@@ -45,7 +45,7 @@ def pickup_location(state: State, plans: Plans) -> Iterator[Finding]:
 @rule("delivery-location", "an order is delivered at its own delivery location", APPENDIX, "orders", on=ALL_WORK)
 def delivery_location(state: State, plans: Plans) -> Iterator[Finding]:
     for vehicle, index, visit, name, pickup in plans.all_steps():
-        if not pickup and (order := state.order(name)) and visit.location != order.delivery:
+        if not pickup and (order := state.order(name)) and not state.problem.same_place(visit.location, order.delivery):
             message = f"{plans.says(vehicle, name, False)} at {visit.location}, but it goes to {order.delivery}"
             yield delivery_location.broken(message, vehicle, name, index)
 

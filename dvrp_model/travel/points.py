@@ -37,6 +37,11 @@ def by_position(locations: Iterable[Location]) -> dict[Point, str]:
     return found
 
 
+def are_one(a: Point, b: Point) -> bool:
+    """Whether two points differ only by the noise of floating point."""
+    return math.dist(a, b) <= 1e-12 * max(1.0, *map(abs, a))
+
+
 def manhattan(a: Point, b: Point) -> float:
     return abs(a[0] - b[0]) + abs(a[1] - b[1])
 

@@ -16,6 +16,15 @@ def share_of_trip(roads: Roads, start: str, end: str, place: str) -> tuple[float
     return before / whole, (before + after - whole) / whole
 
 
+def off_the_way(roads: Roads, start: str, end: str, place: str) -> tuple[float, float]:
+    """How much longer a trip takes through a place, and how long from its way to there, where it has just one way."""
+    share, detour = share_of_trip(roads, start, end, place)
+    longer = NO_WAY if detour == NO_WAY else detour and detour * roads.base(start, end)
+    if isinstance(roads.travel, Graph | Manhattan) or not roads.complete or longer == NO_WAY:
+        return longer, 0.0
+    return longer, roads.base(next_turn(roads, start, end, share)[0], place)
+
+
 def next_turn(roads: Roads, start: str, end: str, share: float) -> tuple[str, float]:
     """Where a vehicle that has done a share of its trip can turn first, and the share that it has done there.
 

@@ -3,7 +3,7 @@
 import dvrp
 
 
-@dvrp.rule("several-windows", on=["order_request", "order_delivery"])
+@dvrp.rule("several-windows", on=["order_request", "order_update", "order_delivery"])
 class SeveralWindows:
     """An order is delivered within one of its windows."""
 
@@ -12,7 +12,7 @@ class SeveralWindows:
         self.windows = {name: windows_of(order) for name, order in state.open.items()}
 
     def check(self, state, event):
-        if event.event == "order_request":
+        if event.event != "order_delivery":
             if event.order in state.open:
                 self.windows[event.order] = windows_of(state.open[event.order])
             return None

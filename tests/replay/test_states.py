@@ -106,7 +106,7 @@ def test_histories_tell_of_starting_loads_updates_and_joining(evidence):
     assert run.history(order="o")[0].items() >= {"step": 0, "line": 1, "text": "v starts at A with o on board"}.items()
     changed = "p is updated: delivery from A to B, due from 20 to 9"
     assert changed in [row["text"] for row in run.history(order="p")]
-    assert run.history(vehicle="7", order="8")[0]["text"] == "7 joins at (0, 2)"
+    assert run.history(vehicle="7", order="8")[0]["text"] == "7 joins at (0, 2) and has the capacity 1"
     assert [row["text"] for row in run.history(vehicle="w")] == [
         "w goes off duty",
         "w is now at C and comes on duty and gets the capacity 5",

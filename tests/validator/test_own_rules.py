@@ -99,6 +99,12 @@ AND_BACK = f"{DONE}; 4 depart v A; 8 arrive v A"
         (BREAK, f"0 request o; 0 {OFF}; 1 pickup v o; 2 {ON}; 9 deliver v o", {}, [4]),
         (WINDOWS, "0 request o; 0 pickup v o; 8 deliver v o", TWO_WINDOWS, []),
         (WINDOWS, "0 request o; 0 pickup v o; 6 deliver v o", TWO_WINDOWS, [4]),
+        (
+            WINDOWS,
+            '0 request o; 0 pickup v o; 1 change o {"changes": {"meta": {"windows": [[6, 7]]}}}; 8 deliver v o',
+            TWO_WINDOWS,
+            [5],
+        ),
         (WINDOWS, "0 request o; 9 pickup v o", TWO_WINDOWS, []),
         (WINDOWS, "0 request o; 10 pickup v o", TWO_WINDOWS, [3]),
         (RANGE, AND_BACK, {"v": {"meta": {"range": 8}}}, []),
@@ -128,3 +134,17 @@ def test_an_exploration_refuses_a_rule_that_remembers(cli):
 def test_explain_gives_the_advice_of_the_rule_and_no_other(cli, run, advice):
     cli("import", write(trace(f"0 request o; {run}", "orders", **TWO_WINDOWS)), "--rule", WINDOWS, "--name", "kept")
     assert cli("explain", "kept", "--json").json["explanation"]["feasible"] == advice
+
+
+def test_partial_gives_arguments_to_a_class_that_is_a_rule_already():
+    @dvrp.rule("at-most", on="order_pickup")
+    class AtMost:
+        def __init__(self, count):
+            self.left = count
+
+        def check(self, state, event):
+            self.left -= 1
+            return "too many" if self.left < 0 else None
+
+    reports = [dvrp.validate(trace(BARE_TWO, "orders", p={}), rules=[partial(AtMost, count)]) for count in (2, 1)]
+    assert [each.rules["at-most"] for each in reports] == ["held", "violated"]

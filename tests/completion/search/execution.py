@@ -166,7 +166,11 @@ class Route:
         return there and all(each.kind == "delivery" for each in self.calls[-1].steps) and self.calls[-1].start <= by
 
     def trip_under_way(self):
-        return [Trip(self.since, self.log.end, 0)] if self.phase == "en route" else []
+        if self.phase != "en route":
+            return []
+        whole, so_far = self.travel.direct(self.place, self.target), self.log.end - self.since
+        is_known = self.log.exact and whole and not self.travel.stated.get("factors")
+        return [Trip(self.since, self.log.end, z3.If(so_far < whole, so_far, whole) if is_known else 0)]
 
     def way_home(self):
         """What holds after the log, where and when the vehicle is then free, and whether it is on its way there."""

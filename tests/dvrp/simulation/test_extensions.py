@@ -172,3 +172,13 @@ def test_an_answer_may_have_numbers_as_ids_and_points_as_places():
     simulation.step({"accept": [7], "postpone": {8: 5}, "routes": {0: {"next": visits}}})
     assert (simulation.step({}), simulation.result.report.verdict) == (None, "conforms")
     assert [each["location"] for each in events("vehicle_arrival")] == ["A", "(1, 0.5)", "B"]
+
+
+def test_a_later_update_needs_decisions_that_follow_it():
+    made = instance()
+    made.pop("decisions", None)
+    simulation = dvrp.Simulation(made)
+    state = simulation.start()
+    assert [each.rule for each in dvrp.check_action(state, {"reject": ["o", 7]})] == ["unknown-id"]
+    with pytest.raises(dvrp.InputError, match="no decision would follow"):
+        simulation.update_order("o", {"delivery": "C"}, t=2)

@@ -125,3 +125,37 @@ def test_a_shift_that_is_off_and_fails_only_together_with_a_latest_time_is_an_ad
     given = {"v": {"available_from": 1}, "timing": "at_least", "constraints": ["latest-service"]}
     report = case("0 request o; 2 pickup v o; 6 deliver v o", evidence="orders", o=order, **given).report()
     assert (report.verdict, report.advisories) == ("conforms", {"shift": 1})
+
+
+ROUNDED = EXECUTION | {"header": {"rounded": 1}}
+RELOCATED = f"{DONE}; 5 {update('v', on_duty=False)}; 50 {update('v', on_duty=True, location='A')}"
+RESTS = f"{BARE}; 4 {update('v', on_duty=False)}; 8 {update('v', on_duty=True)}"
+NEARLY_B = '{"location": {"x": 4.000000000000001, "y": 0}}'
+
+
+@claims(
+    claim("rounding shortens no stated trip", "0 depart v B; 4 arrive v B", Breaks("route-limit", "...at least 4...", "v"), v={"max_driving": 3.5}, **ROUNDED),
+    claim("coming on duty at home too late", RELOCATED, Breaks("return", "...only at 50...", "v"), v=HOME | {"available_until": 20}, **EXECUTION),
+    claim("and in time", RELOCATED, v=HOME | {"available_until": 50}, **EXECUTION),
+    claim("a break holds up the hidden return", RESTS, Breaks("return", "...before 12...", "v"), v=HOME | {"available_until": 11}, evidence="orders", constraints=["return", "shift"]),
+    claim("by no more than it lasts", RESTS, v=HOME | {"available_until": 12}, evidence="orders", constraints=["return", "shift"]),
+    claim("the trip under way counts", "0 depart v B; 3 seen w", Breaks("route-limit", "...distance of 3...", "v"), v={"max_distance": 2}, **EXECUTION),
+    claim("as far as it is driven", "0 depart v B; 2 seen w", v={"max_distance": 2}, **EXECUTION),
+    claim("rounding allows no turn far aside", '0 depart v B; 2 turn v {"location": {"x": 2, "y": 1.3}, "to": "A"}', Breaks("travel-time", "...not on its way...", "v"), diversion=True, travel={"kind": "euclidean"}, **ROUNDED),
+    claim("the last digits of a point are noise", f"0 request o; {LOAD}; 4 arrive v B {NEARLY_B}; 4 start v; 4 deliver v o; 4 finish v", **EXECUTION),
+)  # fmt: skip
+def test_edges_of_the_limits(run, expected):
+    assert_violations(run, expected)
+
+
+@pytest.mark.parametrize(
+    ("rule", "holder", "key", "value"),
+    [("ride-time", "o", "max_ride", 4), ("route-limit", "v", "max_duration", 8), ("return", "v", "available_until", 8)],
+)
+def test_a_limit_that_rounding_may_have_saved_is_unchecked(rule, holder, key, value):
+    def status(limit):
+        changes = {"v": dict(HOME), "o": {}}
+        changes[holder][key] = limit
+        return case(f"{DONE}; 4 depart v A; 8 arrive v A", **changes, **ROUNDED).report().rules[rule]
+
+    assert [status(value + more) for more in (0.5, 1)] == ["unchecked", "held"]

@@ -1,0 +1,57 @@
+"""Limits on rides, routes and the return in a rounded log.
+
+Their rules forgive a whole step. A limit that is kept only thanks to that may have no completion, so it is unchecked.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from dvrp_model import Finding, State
+from dvrp_model import events as ev
+from dvrp_model.partial.records import Event
+from dvrp_model.rules.limits import TripEnd, beyond_its_limits
+from dvrp_model.state import EN_ROUTE
+from dvrp_model.transition import driven_after
+
+
+class CloseCalls:
+    """`reasons` has the first close call of each rule."""
+
+    def __init__(self, state: State, step: float, reasons: dict[str, str]) -> None:
+        self._state, self._step, self._reasons = state, step, reasons
+        self._most_driving: defaultdict[str, float] = defaultdict(float)
+
+    def see(self, event: Event) -> Iterator[Finding]:
+        """Takes an event before the state does."""
+        state = self._state
+        if isinstance(event, ev.OrderDelivery):
+            order, since = state.open.get(event.order), state.picked_up_at.get(event.order)
+            start = None if state.evidence == "orders" else state.vehicles[event.vehicle].origin.service_start
+            if order is not None and since is not None:
+                self._note(
+                    "ride-time", f"order {order.id}", (event.t if start is None else start) - since, order.max_ride
+                )
+        elif isinstance(event, TripEnd) and event.vehicle in state.driven:
+            yield from self._trip(event)
+
+    def _trip(self, event: TripEnd) -> Iterator[Finding]:
+        state, name = self._state, event.vehicle
+        status, vehicle, whose = state.vehicles[name], state.problem.vehicles[name], f"vehicle {name}"
+        if status.phase != EN_ROUTE:
+            return
+        place, left = event.location or status.destination or "", status.origin.departure or 0.0
+        driven = driven_after(state, name, status, place, event.t)
+        is_stated = state.problem.exact and not state.problem.time_dependent and place == status.destination
+        takes = status.eta - left if is_stated and status.eta is not None else event.t - left + self._step
+        self._most_driving[name] += takes
+        self._note("route-limit", whose, self._most_driving[name] - self._step, vehicle.max_driving)
+        self._note("route-limit", whose, event.t - driven.since, vehicle.max_duration)
+        if place == vehicle.end_location:
+            self._note("return", whose, event.t, vehicle.available_until)
+        # The least time on the road owes nothing to rounding.
+        exactly = state.tolerance - self._step
+        yield from beyond_its_limits(state, vehicle, driven, driven.since + driven.driving, "at least ", exactly)
+
+    def _note(self, rule: str, whose: str, logged: float, limit: float | None) -> None:
+        if limit is not None and logged + self._step > limit + self._state.tolerance - self._step:
+            self._reasons.setdefault(rule, f"{whose} is so near its limit that the rounded times cannot tell")
