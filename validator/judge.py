@@ -120,7 +120,9 @@ class Judge:
         """Add what only the end of the log shows, and change nothing: a monitor may go on."""
         for rule in rules_on("end", self.applied):
             self.add_at_the_end(findings, rule.check(self.state, None))
-        self.add_at_the_end(findings, still_working(self.state))
+        timeline = self.timeline  # it knows that a rounded time is off by less than a whole step
+        tolerance = timeline.width + timeline.tolerance if timeline else self.state.tolerance
+        self.add_at_the_end(findings, still_working(self.state, tolerance))
 
     def add_at_the_end(self, findings: Findings, found: Iterable[Finding]) -> None:
         for finding in found:

@@ -82,7 +82,8 @@ class PartialJudge(Judge):
         if state.problem.docks and state.evidence == "execution":
             self._docks.see(event, before)
         self.follow(event)
-        if vehicle in self._announced and (state.evidence == "orders" or isinstance(event, ev.ServiceFinish)):
+        may_leave = state.evidence == "orders" or isinstance(event, ev.ServiceFinish | ev.VehicleDeparture)
+        if vehicle in self._announced and may_leave:
             load = state.vehicles[vehicle].load
             self._announced[vehicle] = [each for each in self._announced[vehicle] if any(wrong_load(each[0], load))]
 

@@ -59,6 +59,8 @@ def _misplaced(state: State, event: Observation, place: str) -> str | None:
     so_far, rest = problem.least_time(event.vehicle, start, place), problem.least_time(event.vehicle, place, end)
     if so_far is None or rest is None:
         return None if place in (start, end) else f"it is on its way from {start} to {end}"
+    if place == end and status.eta is not None:  # a quicker way by other places would be other trips
+        so_far = max(so_far, status.eta - left)
     if event.t < left + so_far - state.tolerance:
         return f"it has left {start} at {num(left)}, and cannot be there at {num(event.t)}"
     # One that is overdue is late, wherever it is.

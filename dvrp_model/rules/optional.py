@@ -180,11 +180,11 @@ def shift(state: State, event: ev.VehicleEvent | VehicleDiversion, status: Vehic
     return f"{event.event} of vehicle {vehicle.id} at {state.problem.moment(event.t)} is {limit}"
 
 
-def still_working(state: State) -> Iterator[Finding]:
+def still_working(state: State, tolerance: float) -> Iterator[Finding]:
     """`shift`, for a trip or a service that is under way when the log ends."""
     for vehicle, status in state.vehicles.items():
         end = state.problem.vehicles[vehicle].available_until
-        if status.phase in (EN_ROUTE, SERVING) and end is not None and state.t > end + state.tolerance:
+        if status.phase in (EN_ROUTE, SERVING) and end is not None and state.t > end + tolerance:
             doing = f"vehicle {vehicle} is still {PHASES[status.phase]} at {state.problem.moment(state.t)}"
             yield shift.broken(f"{doing}, after its shift ends at {state.problem.moment(end)}", vehicle)
 

@@ -11,3 +11,20 @@ def test_a_log_violates_only_if_it_has_no_completion_and_always_where_that_is_de
     assert tally.false_alarms == []
     if family.decided:
         assert tally.missed == []
+
+
+@pytest.mark.parametrize(
+    ("name", "seed"),
+    [
+        pytest.param("execution, matrix, records, breaks, groups", 77, id="a load that leaves on a trip of no length"),
+        pytest.param(
+            "execution, loads, own times, matrix, records, breaks", 137, id="seen at the end of a trip too early"
+        ),
+        pytest.param(
+            "execution, loads, own times, rounded, alone", 103, id="still at work a whole step after the shift"
+        ),
+    ],
+)
+def test_rare_logs(name, seed):
+    tally = compare(next(family for family in FAMILIES if family.name == name), [seed])
+    assert tally.missed == tally.false_alarms == []
