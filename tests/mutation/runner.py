@@ -113,8 +113,13 @@ def traced(work, files):
         sys.settrace(None)
 
 
+def allow(seconds):
+    """Of the processor's time, or a busy machine would kill mutants. Then the process ends."""
+    signal.setitimer(signal.ITIMER_PROF, seconds)
+
+
 def passes(item):
-    signal.alarm(SECONDS)
+    allow(SECONDS)
     return not any(report.failed for report in runtestprotocol(item, log=False, nextitem=None))
 
 
@@ -125,7 +130,7 @@ def fate(items, cases):
     for case, expected in cases:
         from tests.mutation.corpus import answers
 
-        signal.alarm(SECONDS)
+        allow(SECONDS)
         try:
             found = answers(case)
         except Exception:
@@ -162,7 +167,7 @@ def within_functions(items, chosen, options):
             return item.nodeid
         for line in lines:
             runs.setdefault(line, ([], []))[0].append(index)
-    signal.alarm(0)
+    allow(0)
     for case in corpus() if options.compare else ():
         said, lines = traced(lambda case=case: answers(case), files)
         for line in lines:
@@ -188,7 +193,7 @@ def at_import(mutant, known):
     SourceFileLoader.get_code = lambda self, name: (
         compile(mutant.source, self.path, "exec") if self.path == mutant.path else whole(self, name)
     )
-    signal.alarm(6 * SECONDS)
+    allow(6 * SECONDS)
     return pickle.dumps(in_session(lambda items: fate(items, later(known))))
 
 
