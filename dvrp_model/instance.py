@@ -90,10 +90,12 @@ class _Travel(Record, frozen=True, tag_field="kind", kw_only=True):
 
 
 class Euclidean(_Travel, frozen=True, tag="euclidean"):
-    """Straight lines, stretched by `detour`."""
+    """Straight lines, stretched by `detour`. With `round_distance`, each is then rounded to `distance_decimals`."""
 
     speed: Positive = 1.0
     detour: Positive = 1.0
+    round_distance: Literal["nearest", "up", "down"] | None = None
+    distance_decimals: Annotated[int, Meta(ge=0, le=6)] = 0
 
 
 class Manhattan(_Travel, frozen=True, tag="manhattan"):
@@ -236,7 +238,7 @@ class Noise(Record, frozen=True):
 class Objective(Record, frozen=True):
     """Which benchmark's score to compute. The rates are those of `mdrp`."""
 
-    kind: Literal["icaps", "same-day", "meal-delivery", "mdrp"]
+    kind: Literal["icaps", "same-day", "meal-delivery", "mdrp", "driving-time"]
     pay_per_order: Amount = 0.0
     pay_per_hour: Amount = 0.0
     meta: Any = None

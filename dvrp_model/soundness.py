@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from msgspec.structs import replace
 
-from .instance import Graph, Haversine, Instance, Location, Matrix, Order, Table, Travel, Uniform, Vehicle
+from .instance import Euclidean, Graph, Haversine, Instance, Location, Matrix, Order, Table, Travel, Uniform, Vehicle
 from .travel.places import Places
 from .values import dimensions, names, nearest, num
 
@@ -145,6 +145,8 @@ def _check_travel(travel: Travel, instance: Instance, path: Path) -> None:
     locations = [each for each in instance.locations if not each.unknown]
     if instance.diversion and isinstance(travel, Matrix):
         raise InvalidInstance("a matrix has no place between two locations, so a vehicle cannot turn", ("diversion",))
+    if instance.diversion and isinstance(travel, Euclidean) and travel.round_distance is not None:
+        raise InvalidInstance("a rounded distance has no place on its way, so a vehicle cannot turn", ("diversion",))
     if any(later.start <= earlier.start for earlier, later in pairwise(travel.factors)):
         raise InvalidInstance('factors must come in rising order of "from"', (*path, "factors"))
     if isinstance(travel, Matrix):

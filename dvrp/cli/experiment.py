@@ -13,7 +13,7 @@ from dvrp.studies.study import Study
 from dvrp.verdicts.opening import store_at
 from dvrp_model.partial.errors import InputError
 
-from .options import Db, Jobs, Json, Scheduler
+from .options import Db, Dynamism, Jobs, Json, Rounding, Scheduler
 from .printing.terminal import cell, complain, print_json, progress_bar, say, short, table
 
 
@@ -23,6 +23,8 @@ def experiment(
     scheduler: Scheduler = None,
     csv: Annotated[str | None, Option(metavar="FILE", help="Also write the table as CSV.")] = None,
     picture: Annotated[str | None, Option("--plot", metavar="FILE.svg", help="Also draw it.")] = None,
+    dynamism: Dynamism = None,
+    rounding: Rounding = None,
     db: Db = None,
     json: Json = False,
 ) -> None:
@@ -32,7 +34,7 @@ def experiment(
     """
     if picture is not None and not picture.lower().endswith(".svg"):
         raise InputError("the plot is SVG; give it a name that ends in .svg", picture)
-    study, store = Study(path), store_at(db)
+    study, store = Study(path, dynamism=dynamism, rounding=rounding), store_at(db)
     missing = running.missing(study, store)
     complain(f"{len(study.runs) - len(missing)} of {len(study.runs)} runs are in {store.db.label} already", "note")
     lost: dict[str, str] = {}

@@ -25,11 +25,23 @@ def _option(kind: Any, help: str, *names: str, **more: Any) -> Any:
     return Annotated[kind | None, Option(*names, help=help, **more)]
 
 
+Rounding = Annotated[
+    Literal["none", "nearest", "dimacs"] | None,
+    Option(
+        help="Classic benchmarks: each leg is exact, a whole number, or cut to one decimal. [default: by the files]"
+    ),
+]
+Dynamism = Annotated[
+    float | None,
+    Option(min=0, max=1, metavar="SHARE", help="Classic benchmarks: release this share of the orders during the run."),
+]
+
 #: The fields of `Settings` as options.
 _OF_INSTANCES = {
     "constraints": _option(list[str], "Switch an optional rule on. Repeatable.", "--constraint", metavar="ID"),
-    "vehicles": _option(int, "Same-day and restaurant benchmarks: the size of the fleet.", min=1),
+    "vehicles": _option(int, "Same-day, restaurant and classic benchmarks: the size of the fleet.", min=1),
     "realisation": _option(int, "Restaurant benchmark: which day of the file. [default: the first]"),
+    "rounding": Rounding,
     "encoding": _option(str, "Tables: the code page of a file that is not UTF-8."),
     "decimal": _option(Literal[".", ","], "Tables: the decimal mark, where numbers leave it open."),
 }
@@ -37,6 +49,8 @@ _OF_LOGS = {
     "format": _option(str, "The log's format, if it is not to be detected."),
     "instance": _option(str, "The instance, where the log lacks it.", metavar="PATH"),
     **_OF_INSTANCES,
+    "seed": _option(int, "EURO Meets NeurIPS: the controller's --instance_seed. [default: 1]", min=0),
+    "static": _option(bool, "EURO Meets NeurIPS: the controller ran with --static.", "--static"),
     "fleet": _option(
         list[str], "MATSim: a fleet file. FleetPy: the folder of vehicle types. Repeatable.", metavar="PATH"
     ),
@@ -70,10 +84,12 @@ _OF_VERDICTS = {
 Command = Callable[..., None]
 
 
-def _bundled(parameter: str, bundle: Callable[..., object], shared: dict[str, Any]) -> Callable[[Command], Command]:
-    """Give a command these options, which it gets as one parameter."""
+def _bundled(parameter: str, bundle: Callable[..., object], options: dict[str, Any]) -> Callable[[Command], Command]:
+    """Give a command these options, which it gets as one parameter. An option of its own goes first."""
 
     def decorate(command: Command) -> Command:
+        shared = {name: kind for name, kind in options.items() if name not in inspect.signature(command).parameters}
+
         @wraps(command)
         def with_bundle(**given: Any) -> None:
             values = {name: given.pop(name) for name in shared}

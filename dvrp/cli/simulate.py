@@ -20,7 +20,7 @@ from dvrp.verdicts.opening import db_name
 from dvrp_model import Instance
 from dvrp_model.partial.errors import InputError
 
-from .options import Db, Json, Rules, RunName, reads_instances, reads_logs
+from .options import Db, Dynamism, Json, Rules, RunName, reads_instances, reads_logs
 from .printing.report_text import show_report
 from .printing.results import exit_status
 from .printing.terminal import complain, print_json, progress_bar, say
@@ -80,6 +80,7 @@ def simulate(
     settings: Settings,
     policy: Policy = "greedy",
     seed: Seed = 0,
+    dynamism: Dynamism = None,
     name: Name = None,
     out: Out = None,
     rule: Rules = None,
@@ -96,7 +97,15 @@ def simulate(
     instance = with_constraints(load_instance(path, settings), settings.constraints)
     try:
         simulation = Simulation(
-            instance, seed=seed, out=out, db=db_name(db), name=name, rules=rule or (), patience=patience, _source=path
+            instance,
+            seed=seed,
+            dynamism=dynamism,
+            out=out,
+            db=db_name(db),
+            name=name,
+            rules=rule or (),
+            patience=patience,
+            _source=path,
         )
     except InputError as error:
         raise InputError(error.cause, error.file or path, error.line) from None

@@ -13,7 +13,7 @@ from .files.rows import TableOptions
 from .files.source import Source
 
 #: Folders with an `instance.py` that has `detect` and `read`, in the order in which they are tried.
-FORMATS = ("native", "icaps", "same_day", "restaurant", "mdrp")
+FORMATS = ("native", "classic", "icaps", "same_day", "restaurant", "mdrp")
 
 
 def read_instance(instance: Any, settings: TableOptions) -> Instance:
@@ -25,9 +25,8 @@ def read_instance(instance: Any, settings: TableOptions) -> Instance:
             reader = import_module(f"{__package__}.{name}.instance")
             if reader.detect(source):
                 return _sound(reader.read(source, settings), source.name)
-        raise InputError(
-            "not an instance of a known format: JSON, ICAPS 2021, same-day, restaurant or MDRP", source.name
-        )
+        known = "JSON, ICAPS 2021, same-day, restaurant, MDRP, Li and Lim, Solomon, VRPLIB or Cordeau"
+        raise InputError(f"not an instance of a known format: {known}", source.name)
 
 
 def _sound(instance: Instance, name: str | None) -> Instance:

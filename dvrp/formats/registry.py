@@ -29,12 +29,16 @@ BUILT_IN = {
     "dvrpsim-decisions": "dvrpsim.decision_pairs",
     "icaps": "icaps.log",
     "mdrp": "mdrp.log",
+    "euro-neurips": "euro_neurips.log",
+    "euro-neurips-protocol": "euro_neurips.protocol",
+    "classic": "classic.log",
     "matsim": "matsim.log",
     "ridepy": "ridepy.log",
     "fleetpy": "fleetpy.log",
     "matsim-legs": "matsim.legs",
     "table": "table.log",
 }
+_ONE_FILE_EACH = ("trace", "decisions", "dvrpsim", "ridepy", "euro-neurips-protocol")
 
 
 def readers() -> Iterator[Reader]:
@@ -86,7 +90,7 @@ def logs_in(path: str) -> list[str]:
         ]
         for file in files if len(files) > 1 else ():
             with suppress(InputError), Source(file) as source:
-                if any(reader_for(source, name).detect(source) for name in ("trace", "decisions", "dvrpsim", "ridepy")):
+                if any(reader_for(source, name).detect(source) for name in _ONE_FILE_EACH):
                     return files
     except OSError:
         pass
@@ -112,6 +116,8 @@ def _no_log(source: Source, known: list[str]) -> InputError:
             if found is not None:
                 cause = f'unknown format "{found}"{nearest(str(found), ["dvrp-trace/1", "dvrp-decisions/1"])}'
             return InputError(cause, file.label, number)
+    if import_module(f"{__package__}.classic.instance").detect(source):
+        return InputError("this is an instance; name a solution, and give this with --instance", source.name)
     return InputError(f"not a log of a known format ({names(known, 20)})", source.name, 1 if file else None)
 
 

@@ -46,6 +46,10 @@ class Settings(Struct, frozen=True, kw_only=True):
     # Of benchmark instances
     vehicles: int | None = None
     realisation: int | None = None
+    rounding: Literal["none", "nearest", "dimacs"] | None = None
+    # Of EURO Meets NeurIPS
+    seed: int | None = None
+    static: bool | None = None
     # Not an option of reading: the verdict's own, for a reader that derives events
     tolerance: float = TOLERANCE
 
@@ -54,6 +58,7 @@ class Settings(Struct, frozen=True, kw_only=True):
             with suppress(TypeError, ValueError):
                 force_setattr(self, name, float(getattr(self, name)))
         force_setattr(self, "aboard", self.aboard or None)
+        force_setattr(self, "static", self.static or None)
 
     def stated(self) -> dict[str, Any]:
         """The reading options that were given."""

@@ -21,6 +21,8 @@ OF_LOGS: dict[str, tuple[str, ...]] = {
     "dvrpsim-decisions": ("instance",),
     "icaps": ("instance",),
     "mdrp": ("instance", *_ROWS),
+    "euro-neurips": ("instance", "seed", "static"),
+    "classic": ("instance",),
     "matsim": ("fleet", "network"),
     "matsim-legs": ("fleet", "capacity", *_ROWS),
     "ridepy": ("instance",),
@@ -35,9 +37,10 @@ OF_INSTANCES: dict[str, tuple[str, ...]] = {
     "same_day": (*_ROWS, "vehicles"),
     "restaurant": (*_ROWS, *_FLEET_SIZE_AND_DAY),
     "mdrp": _ROWS,
+    "classic": ("vehicles", "rounding"),
 }
 #: These demand nothing of a log that has no use for them, so one call may mix it with logs that have.
-WHERE_THEY_FIT = frozenset([*_ROWS, *_TIMES, *_FLEET_SIZE_AND_DAY])
+WHERE_THEY_FIT = frozenset([*_ROWS, *_TIMES, *_FLEET_SIZE_AND_DAY, "rounding"])
 #: These name files, which may move.
 PATHS = frozenset(["instance", "mapping", "fleet", "network"])
 
@@ -55,7 +58,9 @@ def can_be_read_twice(path: str | os.PathLike[str]) -> bool:
 def used_by_log(format: str, source: Source, stated: dict[str, Any]) -> set[str]:
     """Those of the stated options that a log of a built-in format uses, itself or for its instance."""
     used = _used(("format", "constraints", *OF_LOGS.get(format, ())), source, stated)
-    return used | used_by_instance(stated["instance"], stated) if "instance" in used else used
+    if "instance" not in used or format == "euro-neurips":  # whose rules fix the fleet and the distances
+        return used
+    return used | used_by_instance(stated["instance"], stated)
 
 
 def used_by_instance(instance: Any, stated: dict[str, Any]) -> set[str]:

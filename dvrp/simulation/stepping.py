@@ -3,7 +3,7 @@
 import time
 import traceback
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, Literal
 
 import msgspec
 from msgspec.structs import replace
@@ -15,7 +15,7 @@ from dvrp.engine.stopping import PATIENCE, Overtime, Refusal, Signals, Stop, Wat
 from dvrp.engine.updates import check_new_update, event_of, lacks_travel, notes_on, objection
 from dvrp.formats.files import json_text
 from dvrp.formats.files.source import PathLike
-from dvrp.formats.settings import load_instance
+from dvrp.formats.settings import Settings, load_instance
 from dvrp.verdicts.criteria import Criteria
 from dvrp.verdicts.own_rules import RuleLike
 from dvrp_model import Action, Decisions, Event, Finding, Instance, Order, OrderChanges, State, Vehicle, check_action
@@ -27,6 +27,7 @@ from dvrp_model.partial.spelling import Spelling
 from dvrp_model.transition import trigger
 from dvrp_model.values import Name, names, num
 
+from .dynamism import with_dynamism
 from .outputs import Outputs
 from .policies import Policy, opened_policy
 
@@ -65,6 +66,7 @@ class Simulation:
     """Run it whole with `run`, or from one decision point to the next with `start` and `step`.
 
     `orders` are created during the run, in the order of their release. The run is stored if `db` or `name` is given.
+    `dynamism`, `rounding` and `vehicles` are the command's options for benchmark instances.
     """
 
     def __init__(
@@ -79,13 +81,17 @@ class Simulation:
         orders: Iterable[Order | dict[str, Any]] = (),
         rules: Iterable[RuleLike] = (),
         patience: int = PATIENCE,
+        dynamism: float | None = None,
+        rounding: Literal["none", "nearest", "dimacs"] | None = None,
+        vehicles: int | None = None,
         _source: str | None = None,
         _inherited: Criteria | None = None,
     ) -> None:
         #: Set when the run has ended.
         self.result: Result | None = None
         self._seed, self._callbacks, self._watchdog = seed, list(callbacks), Watchdog(patience)
-        chance = Chance((loaded := load_instance(instance)).noise, seed)
+        loaded = with_dynamism(load_instance(instance, Settings(rounding=rounding, vehicles=vehicles)), dynamism, seed)
+        chance = Chance(loaded.noise, seed)
         header, self._engine = self._prepare(loaded, chance)
         self._spelling, self._default_decisions = Spelling(loaded.locations), loaded.decisions is None
         self._engine.add_orders(self._read(order, Order) for order in orders)

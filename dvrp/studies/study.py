@@ -15,17 +15,20 @@ from dvrp.formats.files import json_text
 from dvrp.formats.files.source import Source
 from dvrp.formats.files.text import decoded
 from dvrp.formats.registry import with_constraints
-from dvrp.formats.settings import load_instance
+from dvrp.formats.settings import Settings, load_instance
+from dvrp.formats.used_options import used_by_instance
+from dvrp.simulation.dynamism import is_classic, with_dynamism
 from dvrp.simulation.generator import generate
 from dvrp.simulation.policies import BUILT_IN
 from dvrp.simulation.stepping import runnable
 from dvrp.verdicts.certificates import digest
 from dvrp_model import Instance
 from dvrp_model.partial.errors import InputError
-from dvrp_model.values import Amount, Id, Positive, nearest
+from dvrp_model.values import Amount, Id, Positive, nearest, num
 
 Count = Annotated[int, Meta(ge=1, le=10_000_000)]
 Share = Annotated[float, Meta(ge=0, le=1)]
+Rounding = Literal["none", "nearest", "dimacs"]
 
 
 class Generated(Struct, forbid_unknown_fields=True):
@@ -55,6 +58,16 @@ class StudyFile(Struct, forbid_unknown_fields=True):
     constraints: list[str] = []
     timeout: Annotated[float, Meta(gt=0, le=1e8)] | None = None
     patience: Count = PATIENCE
+    dynamism: Share | Annotated[list[Share], Meta(min_length=1)] | None = None
+    rounding: Rounding | None = None
+    vehicles: Count | None = None
+
+
+class Dynamic(Struct):
+    """A classic instance of which each seed releases its own orders during the run."""
+
+    instance: Instance
+    dynamism: float
 
 
 class Run(NamedTuple):
@@ -65,13 +78,14 @@ class Run(NamedTuple):
 
 
 class Study:
-    """Paths, modules and commands in it are relative to its file."""
+    """Paths, modules and commands in it are relative to its file. `dynamism` and `rounding` replace the file's."""
 
-    def __init__(self, path: str) -> None:
+    def __init__(self, path: str, *, dynamism: float | None = None, rounding: Rounding | None = None) -> None:
+        given = {key: value for key, value in {"dynamism": dynamism, "rounding": rounding}.items() if value is not None}
         with Source(path) as source:
             text = decoded(source.one().read(), path)
         try:
-            self.file: StudyFile = json_text.convert(tomllib.loads(text), StudyFile, path)
+            self.file: StudyFile = json_text.convert(tomllib.loads(text) | given, StudyFile, path)
         except (tomllib.TOMLDecodeError, RecursionError) as error:
             raise InputError(f"broken TOML: {error}", path) from None
         stated: StudyFile = self.file
@@ -81,9 +95,15 @@ class Study:
             stated.policies if isinstance(stated.policies, dict) else {each: each for each in stated.policies}
         )
         self.seeds = list(range(stated.seeds)) if isinstance(stated.seeds, int) else list(dict.fromkeys(stated.seeds))
-        self.instances: dict[str, Instance | Generated] = {}
+        self.instances: dict[str, Instance | Generated | Dynamic] = {}
+        self._reading = Settings(rounding=stated.rounding, vehicles=stated.vehicles)
+        self._unused = set(self._reading.stated())
         for entry in stated.instances:
             self._add(entry)
+        if stated.dynamism is not None:
+            self._make_dynamic(stated.dynamism)
+        for option in sorted(self._unused):
+            raise InputError(f"`{option}` is for benchmark instances, and none of this study has a use for it", path)
         if not (self.instances and self.policies and self.seeds):
             raise InputError("a study needs at least one instance, one policy and one seed", path)
         self.baseline = stated.baseline or next(iter(self.policies))
@@ -104,7 +124,7 @@ class Study:
         found: dict[str, Instance | Generated] = {entry.name: entry} if isinstance(entry, Generated) else {}
         if isinstance(entry, str):
             for name in sorted(glob.glob(entry, root_dir=self.folder)) or [entry]:
-                instance = load_instance(self.folder / name)
+                instance = self._load(self.folder / name)
                 try:
                     runnable(instance, Chance(None, 0), callbacks=False)
                 except InputError as error:
@@ -115,6 +135,25 @@ class Study:
         for label in found.keys() & self.instances.keys():
             raise InputError(f'the instance "{label}" is listed twice', self.path)
         self.instances |= found
+
+    def _load(self, path: Path) -> Instance:
+        """Each reading option goes to the instances that use it."""
+        stated = self._reading.stated()
+        used = used_by_instance(path, stated)
+        self._unused -= used
+        return load_instance(path, self._reading.without(stated.keys() - used))
+
+    def _make_dynamic(self, shares: float | list[float]) -> None:
+        """With a list, each classic instance stands once for each share."""
+        static, self.instances = self.instances, {}
+        self._unused.add("dynamism")
+        for label, each in static.items():
+            if not (isinstance(each, Instance) and is_classic(each)):
+                self.instances[label] = each
+                continue
+            self._unused.discard("dynamism")
+            named = {f"{label}@{num(s)}": s for s in shares} if isinstance(shares, list) else {label: shares}
+            self.instances |= {name: Dynamic(each, share) for name, share in named.items()}
 
     def _mark(self, policy: str) -> str:
         """A policy with the content of its own file, where it has one."""
@@ -135,4 +174,6 @@ class Study:
         if isinstance(made, Generated):
             options: dict[str, Any] = msgspec.structs.asdict(made)
             made = generate(seed=run.seed, **{key: value for key, value in options.items() if key != "name"})
+        elif isinstance(made, Dynamic):
+            made = with_dynamism(made.instance, made.dynamism, run.seed)
         return with_constraints(made, self.file.constraints)

@@ -144,4 +144,6 @@ _READING: dict[str, Any] = {
     "aboard": bool,
     "vehicles": int,
     "realisation": int,
+    "seed": int,
+    "static": bool,
 }

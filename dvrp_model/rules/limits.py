@@ -132,10 +132,13 @@ def too_far_from_home(state: State, vehicle: Vehicle, place: str, t: float) -> I
     problem, home = state.problem, vehicle.end_location
     if home is None:
         return
+    direct, until = problem.travel_time(vehicle.id, place, home, t), vehicle.available_until
+    if direct is not None and direct < NO_WAY and (until is None or t + direct <= until):
+        return  # the quickest way, which may take a search, is no slower
     takes, roads = problem.least_time(vehicle.id, place, home) or 0.0, problem.roads[vehicle.id]
     if 0 < takes < NO_WAY and roads is not None and roads.time_dependent and not problem.instance.diversion:
         leaving = t - state.tolerance if state.tolerance > TOLERANCE else t  # rounding may hide a better factor
-        enough = NO_WAY if vehicle.available_until is None else vehicle.available_until
+        enough = NO_WAY if until is None else until
         takes = max(takes, roads.earliest_arrival(place, home, leaving, stop=no_stop, enough=enough) - t)
     yield from _late_return(state, vehicle, f"at {place}", t, takes)
 

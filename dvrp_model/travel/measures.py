@@ -11,6 +11,13 @@ NO_WAY = math.inf
 
 Measure = Callable[[str, str], float]
 
+#: Halves go up, as in TSPLIB. The margin keeps 2.9999999999999996 from becoming 2.
+_WHOLE: dict[str, Callable[[float], int]] = {
+    "nearest": lambda amount: math.floor(amount + 0.5 + 1e-9),
+    "up": lambda amount: math.ceil(amount - 1e-9),
+    "down": lambda amount: math.floor(amount + 1e-9),
+}
+
 
 class Positions(dict[str, Point]):
     def __init__(self, places: Sequence[Location]) -> None:
@@ -34,7 +41,20 @@ def by_coordinates(travel: Euclidean | Manhattan | Haversine, points: Positions)
         except KeyError:  # a junction of another vehicle's graph
             return NO_WAY
 
-    return lambda start, end: distance(start, end) / speed, distance
+    measure = _rounded(distance, travel) if isinstance(travel, Euclidean) else distance
+    return lambda start, end: measure(start, end) / speed, measure
+
+
+def _rounded(distance: Measure, travel: Euclidean) -> Measure:
+    if travel.round_distance is None:
+        return distance
+    whole, scale = _WHOLE[travel.round_distance], 10.0**travel.distance_decimals
+
+    def rounded(start: str, end: str) -> float:
+        plain = distance(start, end)
+        return plain if plain == NO_WAY else whole(plain * scale) / scale
+
+    return rounded
 
 
 def lookup(table: Table, ids: Sequence[str]) -> Measure:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 from heapq import heappop, heappush
 
-from ..instance import Graph, Location, Matrix, Travel
+from ..instance import Euclidean, Graph, Location, Matrix, Travel
 from .measures import NO_WAY, Measure, Network, Positions, by_coordinates, lookup
 
 #: What it costs to stop at a place on the way.
@@ -38,9 +38,11 @@ class Roads:
         self._best_factor, self.time_dependent = min(self._factors), bool(travel.factors)
         self._by_detours = lru_cache(maxsize=1 << 16)(self._least_by_detours)
         self._shortest = lru_cache(maxsize=1 << 16)(self._shortest_by_detours)
-        self.complete = not isinstance(travel, Matrix | Graph)
+        rounds_distances = isinstance(travel, Euclidean) and travel.round_distance is not None
+        #: Whether the direct way is known to be the shortest.
+        self.complete = not (isinstance(travel, Matrix | Graph) or rounds_distances)
         self.rounds_down = travel.round in ("nearest", "down")
-        self._has_shortcuts = isinstance(travel, Matrix) or self.rounds_down
+        self._has_shortcuts = isinstance(travel, Matrix) or self.rounds_down or rounds_distances
         rows = travel.times if isinstance(travel, Matrix) and isinstance(travel.times, dict) else None
         self._neighbours: Callable[[str], Iterable[str]] = lambda place: (
             self._ids if rows is None else rows.get(place, ())

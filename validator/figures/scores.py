@@ -60,6 +60,16 @@ class MealDelivery:
         return {"score": figures["tardiness"] if figures["delivered"] == figures["orders"] else None}
 
 
+class DrivingTime:
+    """The time on the road, of a run that serves every order."""
+
+    def step(self, event: Step, order: Order, status: VehicleStatus) -> None:
+        pass
+
+    def totals(self, state: State, figures: Figures) -> Figures:
+        return {"score": figures["moving"] if figures["delivered"] == figures["orders"] else None}
+
+
 class Mdrp:
     """The published metrics of the meal-delivery benchmark, which has no single score. Times are minutes."""
 
@@ -111,4 +121,6 @@ def score_for(state: State) -> Score | None:
         return Mdrp(state, objective)
     if objective.kind == "icaps":
         return Icaps()
+    if objective.kind == "driving-time":
+        return DrivingTime()
     return SameDay() if objective.kind == "same-day" else MealDelivery()

@@ -1,0 +1,118 @@
+"""The events of routes that state no times."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from math import inf
+from typing import NamedTuple
+
+from dvrp.formats.reader import Entry
+from dvrp_model import Event, Instance, Order, Vehicle
+from dvrp_model import events as ev
+from dvrp_model.partial.records import OrderAssignment
+from dvrp_model.travel import Roads
+
+from .schedule import Limit, Stage, starts_of
+
+_DERIVED = "the routes state no times or places, so these are derived from the instance"
+#: What the derived events cannot break.
+UNCHECKED = dict.fromkeys(
+    (
+        "time-order",
+        "release-time",
+        "pickup-location",
+        "delivery-location",
+        "travel-time",
+        "vehicle-phase",
+        "service-time",
+    ),
+    _DERIVED,
+)
+#: The same for routes that may leave at any time.
+UNCHECKED_WITHOUT_DEPARTURES = UNCHECKED | {"earliest-service": _DERIVED}
+
+
+class Stop(NamedTuple):
+    """The pickup or the delivery of an order."""
+
+    order: Order
+    pickup: bool = False
+
+    @property
+    def place(self) -> str:
+        return self.order.pickup if self.pickup else self.order.delivery
+
+    def stage(self, travel: float) -> Stage:
+        order = self.order
+        if self.pickup:
+            earliest, latest, service = order.earliest_pickup, order.latest_pickup, order.pickup_duration
+        else:
+            earliest, latest, service = order.earliest_delivery, order.latest_delivery, order.delivery_duration
+        return Stage(travel, earliest=earliest or 0.0, latest=inf if latest is None else latest, service=service)
+
+
+class Route(NamedTuple):
+    """`loaded` goes on board at the depot, in no time. `unknown` are the ids on the route that name no order."""
+
+    vehicle: Vehicle
+    stops: Sequence[Stop]
+    loaded: Sequence[Order]
+    unknown: Sequence[str]
+    line: int
+    leaves_from: float = 0.0
+
+
+def entries_of(instance: Instance, routes: Iterable[Route], tolerance: float, *, requested_at: int = 1) -> list[Entry]:
+    """The requests and the routes' events, not yet in the order of time. `requested_at` is the line of the requests."""
+    assert instance.travel is not None
+    roads = Roads(instance.travel, instance.locations)
+    entries: list[Entry] = [(ev.OrderRequest(order.release, order.id), None, requested_at) for order in instance.orders]
+    for route in routes:
+        entries += ((event, None, route.line) for event in _events(route, roads, tolerance))
+    return entries
+
+
+def in_order_of_time(entries: Iterable[Entry]) -> list[Entry]:
+    return sorted(entries, key=lambda entry: entry[0].t)
+
+
+def _events(route: Route, roads: Roads, tolerance: float) -> Iterator[Event]:
+    vehicle, name = route.vehicle, route.vehicle.id
+    home, closes = vehicle.end_location or vehicle.location, vehicle.available_until
+    stages = [
+        Stage(travel=0.0, earliest=max(route.leaves_from, vehicle.available_from or 0.0), latest=inf, service=0.0)
+    ]
+    here = vehicle.location
+    for stop in route.stops:
+        stages.append(stop.stage(roads.time(here, stop.place, 0.0)))
+        here = stop.place
+    stages.append(
+        Stage(roads.time(here, home, 0.0), earliest=0.0, latest=inf if closes is None else closes, service=0.0)
+    )
+    t, *starts, _ = starts_of(stages, list(_limits(route)), tolerance)
+
+    yield from (OrderAssignment(t, name, order) for order in route.unknown)
+    if route.loaded:
+        yield ev.ServiceStart(t, name)
+        yield from (ev.OrderPickup(t, name, order.id) for order in route.loaded)
+        yield ev.ServiceFinish(t, name)
+    for stop, stage, start in zip(route.stops, stages[1:-1], starts, strict=True):
+        yield ev.VehicleDeparture(t, name, to=stop.place)
+        yield ev.VehicleArrival(t + stage.travel, name, location=stop.place)
+        yield ev.ServiceStart(start, name)
+        t = start + stage.service
+        yield (ev.OrderPickup if stop.pickup else ev.OrderDelivery)(t, name, stop.order.id)
+        yield ev.ServiceFinish(t, name)
+    if route.stops:
+        yield ev.VehicleDeparture(t, name, to=home)
+        yield ev.VehicleArrival(t + stages[-1].travel, name, location=home)
+
+
+def _limits(route: Route) -> Iterator[Limit]:
+    """Stage 0 is the departure, and the last one the return."""
+    picked_up: dict[str, int] = {}
+    for stage, (order, pickup) in enumerate(route.stops, 1):
+        if pickup:
+            picked_up[order.id] = stage
+        elif order.max_ride is not None and order.id in picked_up:
+            yield Limit(first=picked_up.pop(order.id), last=stage, most=order.pickup_duration + order.max_ride)
+    if route.vehicle.max_duration is not None:
+        yield Limit(first=0, last=len(route.stops) + 1, most=route.vehicle.max_duration)
