@@ -11,9 +11,9 @@ NO_WAY = math.inf
 
 Measure = Callable[[str, str], float]
 
-#: Halves go up, as in TSPLIB. The margin keeps 2.9999999999999996 from becoming 2.
+#: `nearest` is TSPLIB's formula, to the last bit. The margin of the others keeps 2.9999999999999996 from becoming 2.
 _WHOLE: dict[str, Callable[[float], int]] = {
-    "nearest": lambda amount: math.floor(amount + 0.5 + 1e-9),
+    "nearest": lambda amount: math.floor(amount + 0.5),
     "up": lambda amount: math.ceil(amount - 1e-9),
     "down": lambda amount: math.floor(amount + 1e-9),
 }

@@ -66,3 +66,20 @@ def test_on_order_evidence_a_vehicle_may_have_taken_a_quicker_detour():
         for t in (3, 2.9)
     ]
     assert verdicts == ["conforms", "violates"]
+
+
+@pytest.mark.parametrize(
+    ("way", "decimals", "x", "distance"),
+    [("nearest", 0, 2.5, 3), ("nearest", 0, 2.49, 2), ("down", 1, 0.3, 0.3), ("down", 1, 2.59, 2.5), ("up", 0, 2.1, 3)],
+)
+def test_a_rounded_distance_gives_the_time(way, decimals, x, distance):
+    travel = Euclidean(speed=2, round_distance=way, distance_decimals=decimals)
+    roads = Roads(travel, [Location("A", 0, 0), Location("B", x, 0)])
+    assert (roads.distance("A", "B"), roads.time("A", "B", 0)) == (distance, distance / 2)
+
+
+def test_rounded_distances_can_make_a_detour_shorter():
+    roads = Roads(
+        Euclidean(round_distance="nearest"), [Location("A", 0, 0), Location("B", 1.4, 0), Location("C", 2.8, 0)]
+    )
+    assert (roads.time("A", "C", 0), roads.least_time("A", "C"), roads.least_distance("A", "C")) == (3, 2, 2)

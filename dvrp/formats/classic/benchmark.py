@@ -54,7 +54,6 @@ class Benchmark(Struct, frozen=True, kw_only=True):
     max_ride: float | None = None
     max_duration: float | None = None
     max_distance: float | None = None
-    notes: tuple[str, ...] = ()
 
     def customers(self) -> list[int]:
         return [number for number in range(1, len(self.nodes)) if number != self.end]

@@ -10,6 +10,8 @@ from dvrp_model.travel import Roads
 from .benchmark import DIMACS, EXACT, Benchmark, Rounding
 from .solution import Cost
 
+#: Unrounded lengths are published from single precision, or from coordinates with more digits than the file has.
+SINGLE, DOUBLE = 1e-7, 1e-12
 _WAYS = {"nearest": "rounded to", "up": "rounded up to", "down": "cut to"}
 
 
@@ -28,7 +30,11 @@ def priced(benchmark: Benchmark, routes: Sequence[Sequence[int]], rounding: Roun
     length = fsum(roads.base(str(start), str(end)) for start, end in legs)
     if rounding == DIMACS and length and isclose(length * 10, cost.value, rel_tol=1e-12):  # of a solver on integers
         return Priced(rounding, length=cost.value, agrees=True, in_tenths=True)
-    return Priced(rounding, length=length, agrees=cost.stands_for(length))
+    return Priced(
+        rounding,
+        length=length,
+        agrees=cost.stands_for(length, SINGLE if rounding == EXACT and benchmark.matrix is None else DOUBLE),
+    )
 
 
 def likeliest(benchmark: Benchmark, routes: Sequence[Sequence[int]], usable: Sequence[Rounding], cost: Cost) -> Priced:

@@ -49,7 +49,7 @@ class Classic:
             instance=instance,
             evidence="execution",
             unchecked=UNCHECKED_WITHOUT_DEPARTURES,
-            notes=(*_on_rounding(benchmark, usable, rounding, price), *benchmark.notes, *_notes(solution, benchmark)),
+            notes=(*_on_rounding(benchmark, usable, rounding, price), *_notes(solution, benchmark)),
             may_omit=omitted(),
         )
         return Log(header=header, batches=batches(entries))

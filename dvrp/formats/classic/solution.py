@@ -32,9 +32,9 @@ class Cost(NamedTuple):
     decimals: int
     line: int
 
-    def stands_for(self, exact: float) -> bool:
-        """Whether rounding or cutting the exact cost to these digits gives it."""
-        unit, noise = 10.0**-self.decimals, 1e-12 * abs(exact)
+    def stands_for(self, exact: float, precision: float) -> bool:
+        """Whether rounding or cutting a cost, which is known to a relative `precision`, to these digits gives it."""
+        unit, noise = 10.0**-self.decimals, precision * abs(exact)
         return self.value - unit / 2 - noise <= exact < self.value + max(unit * (1 - 1e-4), noise)
 
 

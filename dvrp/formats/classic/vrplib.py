@@ -29,7 +29,6 @@ VARIANTS = {
     "VEHICLES_DEPOT_SECTION": "several depots",
     "VEHICLES_RELOAD_DEPOT_SECTION": "several trips",
 }
-BY_COLUMNS = "The matrix is read by columns: Eilon's files say LOWER_ROW, but are written so."
 
 
 def detect(start: Sequence[str]) -> bool:
@@ -47,8 +46,7 @@ def read(lines: Sequence[Line], name: str) -> Benchmark:
         document.need(key)
     explicit = document.need("EDGE_WEIGHT_TYPE").value.upper() == "EXPLICIT"
     roundings = (EXACT,) if explicit else _roundings(document)
-    by_columns = document.word("EDGE_WEIGHT_FORMAT") == "LOWER_ROW" and "EILON" in document.word("COMMENT")
-    matrix = document.matrix(size, "LOWER_COL" if by_columns else _layout(document)) if explicit else None
+    matrix = document.matrix(size, _layout(document)) if explicit else None
     vehicles = fleet_size(parts["VEHICLES"].line, parts["VEHICLES"].number()) if "VEHICLES" in parts else None
     benchmark = Benchmark(
         format="VRPLIB",
@@ -60,7 +58,6 @@ def read(lines: Sequence[Line], name: str) -> Benchmark:
         matrix=matrix,
         max_duration=document.amount("VEHICLES_MAX_DURATION"),
         max_distance=document.amount("VEHICLES_MAX_DISTANCE"),
-        notes=(BY_COLUMNS,) * by_columns,
     )
     return _with_distance_limit(benchmark, document) if "DISTANCE" in parts else benchmark
 

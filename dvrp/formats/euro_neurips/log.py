@@ -24,8 +24,10 @@ if TYPE_CHECKING:
 DEFAULT_SEED = 1
 #: What a refused epoch costs, for each epoch that follows it and at least once.
 PENALTY = 10**9
-#: A cost that is off by more than this share suggests other requests, and these seeds are tried.
-FAR_OFF, SEEDS_TRIED = 0.05, range(1000)
+#: Where the cost differs, one of these seeds may give it.
+SEEDS_TRIED = range(1000)
+#: A cost that is off by more than this share suggests other requests.
+FAR_OFF = 0.05
 MOST_EPOCHS = 1000
 
 _COST = b"Cost of solution:"
@@ -105,9 +107,11 @@ class Controller:
         cost, subject = output.cost_on(day), "the cost"
         notes = ["This is read as a static run." if seed is None else f"The requests are those of seed {seed}."]
         _check_kind_of_run(output, day, draws, source)
-        if seed is not None and abs(cost - output.cost) > FAR_OFF * (output.cost - output.penalty(day.epochs)):
+        if seed is not None and cost != output.cost:
             _check_other_seeds(output, draws, seed, source)
-            subject = f"the cost (check the instance and --seed first: did this run have the seed {seed}?)"
+        if abs(cost - output.cost) > FAR_OFF * (output.cost - output.penalty(day.epochs)):
+            doubt = "was this run static" if seed is None else f"did this run have --seed {seed}"
+            subject = f"the cost is far off ({doubt}, on this instance?)"
             notes.append("If the instance or the seed is not that of the run, no violation here is the solver's fault.")
         stated = Restatement(t=0.0, subject=subject, sources=("this line", "the routes"), values=(output.cost, cost))
         statements = [(stated, None, output.cost_line)]

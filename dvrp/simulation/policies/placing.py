@@ -114,16 +114,22 @@ def _deliveries(shipment: Shipment, slot: Slot) -> Iterator[tuple[float, int, li
         )
     else:
         kept, passed = index, [Stop(tour, orders[0].pickup, orders)]
+    # Following the time spares the costing of ways that miss a hard window.
+    t = tour.end_in_time(stops[kept].location, tour.ends[kept], passed[0], passed[0].hard, kept == 0)
     unloaded = orders[::-1] if loading == "lifo" else orders
     alone, fits = Stop(tour=tour, location=place, pickups=(), deliveries=unloaded), tour.fits(shipment.room)
     before = tour.aboard[index] if loading == "fifo" else 0  # the orders that must come off first
     for position in range(index + 1, len(stops) + 1):
+        if tour.is_past(t, alone.hard):
+            return
+        here = passed[-1].location
+        delivered = tour.end_in_time(here, t, alone, alone.hard)
         if position == len(stops):
-            if before == 0:
+            if before == 0 and delivered < inf:
                 yield -inf if tour.home or tour.end else 0.0, kept, tour.closed([*passed, alone])
             return
-        stop, here = stops[position], passed[-1].location
-        if before == 0:
+        stop = stops[position]
+        if before == 0 and tour.end_in_time(place, delivered, stop, tour.deadlines[position]) < inf:
             detour = (
                 tour.distance(here, place) + tour.distance(place, stop.location) - tour.distance(here, stop.location)
             )
@@ -147,3 +153,4 @@ def _deliveries(shipment: Shipment, slot: Slot) -> Iterator[tuple[float, int, li
         if loading != "any":
             before += (len(stop.pickups) if loading == "lifo" else 0) - len(stop.deliveries)
         passed.append(stop)
+        t = tour.end_in_time(here, t, stop, tour.deadlines[position])

@@ -191,6 +191,7 @@ class Tour:
         for index in range(len(self.stops) - 1, 0, -1):
             late = sum(self.ends[index] > due for due in self.stops[index].dues)
             self.late_after[index - 1] = 0 if waits[index] else late + self.late_after[index]
+        self.deadlines = self._deadlines()
         limits = {} if self.capacity is None else dimensions(self.capacity)
         self.room: dict[str, list[float]] = {name: [] for name in self.problem.dimensions if self.capacity is not None}
         left = {name: limits.get(name, 0.0) * (1 + MARGIN / 10) - _amount(self.load, name) for name in self.room}
@@ -201,6 +202,17 @@ class Tour:
             for name, room in self.room.items():
                 left[name] += _amount(stop.deliveries, name) - _amount(stop.pickups, name)
                 room.append(left[name])
+
+    def _deadlines(self) -> list[float]:
+        """For each stop, a start after which it or a later one surely misses a hard window."""
+        deadlines = [stop.hard for stop in self.stops]
+        if self.hard_windows and not self.problem.time_dependent:
+            for index in range(len(self.stops) - 2, 0, -1):
+                stop, after = self.stops[index : index + 2]
+                between = stop.work + self.time(stop.location, after.location, self.free) + after.parking
+                if between < inf:
+                    deadlines[index] = min(stop.hard, deadlines[index + 1] - between + MARGIN)
+        return deadlines
 
     def _aim(self, stop: Stop, *, first: bool) -> float:
         """The time for which a vehicle had better set out late than arrive early."""
@@ -230,6 +242,16 @@ class Tour:
             start = stop.ready
         cost = self.distance(place, stop.location) + stop.cost
         return start, cost + self.late_cost * stop.lateness(start) if stop.dues or stop.soft else cost
+
+    def is_past(self, t: float, deadline: float) -> bool:
+        return self.hard_windows and self._strict and (t == inf or t > deadline + MARGIN)
+
+    def end_in_time(self, place: str, t: float, stop: Stop, deadline: float, first: bool = False) -> float:
+        """When the service at a stop ends, coming from a place at a time. Infinite if it starts past the deadline."""
+        if not (self.hard_windows and self._strict):
+            return t  # nothing can be ruled out, so the time is not worked out
+        start = t if self.is_past(t, deadline) else self.visit(place, t, stop, first)[0]
+        return inf if self.is_past(start, deadline) else start + stop.work
 
     def last_trip(self, stops: Sequence[Stop]) -> list[Stop]:
         """The stop at the end location, if it has to follow these."""

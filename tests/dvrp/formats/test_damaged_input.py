@@ -12,6 +12,15 @@ from tests.support.dvrpsim_sample import text_log
 from tests.support.mdrp_sample import ours as meal_delivery
 from tests.support.worlds import decision_log, random_run
 
+NAMED_FILES = {
+    "li-lim": ["classic/pairs.sol", "--instance", "classic/pairs.txt"],
+    "solomon": ["classic/shops.sol", "--instance", "classic/shops.txt"],
+    "vrplib": ["classic/crates.sol", "--instance", "classic/crates.vrp"],
+    "cordeau": ["classic/rides.sol", "--instance", "classic/rides.txt"],
+    "controller": ["logs/euro_neurips/controller.out", "--instance", "logs/euro_neurips/village.txt", "--seed=3"],
+    "protocol": ["logs/euro_neurips/protocol.jsonl"],
+}
+
 
 def scrambled(data, draw):
     lines = data.splitlines(keepends=True)
@@ -51,6 +60,10 @@ def sample(kind, request):
         return [shutil.copytree(ROOT / "examples/logs" / kind, kind)]
     if kind.endswith(".csv"):
         return [shutil.copy(ROOT / "examples/logs" / kind, kind), "--capacity", 2, "--speed", 9]
+    if kind in NAMED_FILES:
+        return [
+            each if each.startswith("-") else shutil.copy(ROOT / "examples" / each, ".") for each in NAMED_FILES[kind]
+        ]
     if kind == "mdrp":
         return meal_delivery() and ["plan", "--instance", "day"]
     if kind == "icaps":
@@ -81,6 +94,7 @@ def sample(kind, request):
         "fleetpy",
         "trips.csv",
         "events.csv",
+        *NAMED_FILES,
     ],
 )
 def test_damaged_input_ends_in_a_verdict_or_exit_2(cli, request, kind):
