@@ -4,7 +4,8 @@ import msgspec
 import pytest
 
 import dvrp
-from dvrp_model import Instance, initial_state
+from dvrp_model import Euclidean, Instance, Location, initial_state
+from dvrp_model.travel import Roads
 from specs.notation import instance, trace
 
 EDGES = [{"from": "A", "to": "x", "distance": 2}, {"from": "x", "to": "B", "distance": 2}]

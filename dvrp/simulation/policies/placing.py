@@ -52,6 +52,7 @@ def all_slots(shipment: Shipment, tours: Iterable[Tour]) -> Iterator[Slot]:
     first = shipment.orders[0]
     place, serial = first.pickup, 0
     due = min((order.due for order in shipment.orders if order.due is not None), default=inf)
+    latest = min((order.latest_delivery for order in shipment.orders if order.latest_delivery is not None), default=inf)
     loading = sum(order.pickup_duration for order in shipment.orders)
     for tour in tours:
         stops, ends, fits, distance, time = tour.stops, tour.ends, tour.fits(shipment.room), tour.distance, tour.time
@@ -62,6 +63,8 @@ def all_slots(shipment: Shipment, tours: Iterable[Tour]) -> Iterator[Slot]:
             if not fits[index]:
                 continue
             here, t = stops[index].location, ends[index]
+            if tour.is_past(t, latest) and here != place:  # a pickup that joins this stop starts before t
+                continue
             serial += 2
             if here == place and index >= tour.joinable:
                 late = max(0.0, t + ride - due) + loading * tour.late_after[index]
@@ -70,6 +73,8 @@ def all_slots(shipment: Shipment, tours: Iterable[Tour]) -> Iterator[Slot]:
             bound, late = distance(here, place) + tour.pace * halt, max(0.0, t + there + ride - due)
             if index < last:
                 after = stops[index + 1].location
+                if tour.hard_windows and tour.is_past(t + there, tour.deadlines[index + 1]):
+                    continue
                 bound += distance(place, after) - distance(here, after)
                 if tour.late_after[index]:
                     late += (there + loading + time(place, after, t) - time(here, after, t)) * tour.late_after[index]

@@ -36,10 +36,10 @@ def test_the_examples_conform(name, orders, distance):
         ("crates", "1 2 0 3 4 5", [], {(1, "unknown-id"), (1, "capacity")}),
         ("shops", "1 | 2 | 3 | 4 5", [], {(4, "unknown-id")}),
         ("shops", "1 2 | 3 4 5", [("0          150", "0          80")], {(2, "return"), (2, "shift")}),
-        ("pairs", "1 2 3 4 | 6 5", [("30\t60", "30\t90")], {(2, "same-vehicle")}),
+        ("pairs", "1 2 3 4 | 6 5", [("30\t60", "30\t90")], {(2, "same-vehicle"), (2, "once-only")}),
         ("pairs", "5 6 | 1 3 2 4", [("25\t45", "25\t95")], {(2, "capacity")}),
         ("pairs", "1 2 3 | 5 6 4", [], {(2, "same-vehicle")}),
-        ("rides", "3 6 | 1 2 4 5", [("90 3 30", "90 3 14")], {(2, "ride-time")}),
+        ("rides", "3 6 | 1 2 4 5", [("90 3 30", "90 3 13.9")], {(2, "ride-time")}),
         ("rides", "3 6 | 1 2 4 5", [("90 3 30", "43 3 30")], {(2, "route-limit")}),
         ("rides", "1 2 4 5 3 6", [], {(1, "route-limit")}),
         ("crates", "1 2 | 3 4 5", [("CAPACITY", "DISTANCE : 50\nCAPACITY")], {(2, "route-limit")}),
@@ -54,7 +54,7 @@ def test_a_planted_fault_is_found_on_its_line(name, routes, edits, expected):
 @pytest.mark.parametrize(
     ("name", "routes", "edits"),
     [
-        ("rides", "3 6 | 1 2 4 5", [("90 3 30", "44 3 15")]),
+        ("rides", "3 6 | 1 2 4 5", [("90 3 30", "44 3 14")]),
         ("crates", "1 2 | 3 4 5", [("CAPACITY", "DISTANCE : 54\nSERVICE_TIME : 1\nCAPACITY")]),
         ("crates", "1 | 2 | 3 | 4 | 5", []),
         ("shops", "0 1 2 0 | | 0 0 | 0, 3, 4, 5, 0", []),

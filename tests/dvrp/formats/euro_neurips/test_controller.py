@@ -32,8 +32,8 @@ def test_the_examples_conform_with_the_cost_that_the_controller_printed():
     [
         ([("[16]", "[-20]")], {"unknown-id", "latest-service"}),
         ([("[16]", "[0, 16]")], {"unknown-id"}),
-        ([("[16]", "[16, 16]")], {"once-only"}),
-        ([("[39]", "[39], [4]")], {"once-only", "same-vehicle"}),
+        ([("[45]", "[45, 45]")], {"once-only"}),
+        ([("[39]", "[39], [4]")], {"once-only"}),
         ([("[16], ", "")], {"latest-service"}),
         ([(", [45]", "")], {"latest-service"}),
         ([("[16], ", ""), ("[45]", "[45], [16]")], {"latest-service"}),
@@ -43,7 +43,7 @@ def test_the_examples_conform_with_the_cost_that_the_controller_printed():
 )
 def test_a_planted_fault_is_found_on_the_line_of_the_routes(edits, rules):
     found = {rule for line, rule in broken(judged(*edits)) if line == 4}
-    assert found - {"same-vehicle"} == rules - {"same-vehicle"}
+    assert found - {"same-vehicle"} == rules  # which of two vehicles delivers first decides on that one
 
 
 def test_a_printed_cost_that_differs_is_reported_and_is_not_the_score():
@@ -58,7 +58,7 @@ def test_a_late_return_is_found():
 
 
 def test_routes_on_lines_of_their_own_are_named_so():
-    assert set(broken(judged(("[16], ", "\n\n[16, 16],\n")))) == {(6, "once-only")}
+    assert set(broken(judged(("[45], ", "\n\n[45, 45],\n")))) == {(6, "once-only")}
 
 
 def test_a_refused_epoch_is_incomplete_and_has_its_penalty():

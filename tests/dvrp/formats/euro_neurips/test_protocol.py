@@ -35,7 +35,7 @@ def test_a_reward_is_held_against_its_routes(lines):
 
 @pytest.mark.parametrize(
     ("key", "value"),
-    [("demands", 1), ("service_times", 1), ("time_windows", [0, 9999]), ("must_dispatch", False), ("customer_idx", 1)],
+    [("demands", 1), ("service_times", 1), ("time_windows", [0, 9999]), ("must_dispatch", False), ("customer_idx", 0)],
 )
 def test_an_open_request_may_not_change(lines, key, value):
     lines[3]["observation"]["epoch_instance"][key][1] = value
