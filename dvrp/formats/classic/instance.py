@@ -37,6 +37,8 @@ def read(source: Source, settings: Settings) -> Instance:
 
 def read_benchmark(source: Source) -> Benchmark:
     file = source.one()
+    if not file.head:
+        raise InputError("the file is empty", file.label)
     if (format := _format_of(file)) is None:
         raise InputError("not an instance in the format of Li and Lim, Solomon, VRPLIB or Cordeau", file.label, 1)
     lines = lines_of(file)

@@ -39,7 +39,9 @@ class Cost(NamedTuple):
 
 
 def is_solution(file: File) -> bool:
-    return any(map(_ROUTE.match, first_lines(file)))
+    """A table's title, such as "Route 5: Harbour", does not make it one."""
+    routes = filter(None, map(_ROUTE.match, first_lines(file)))
+    return any(count_numbers(route[2].replace(",", " ")) is not None for route in routes)
 
 
 class Solution:

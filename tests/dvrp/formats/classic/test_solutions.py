@@ -136,6 +136,11 @@ def test_notes_name_another_instance_and_lines_passed_over():
     assert 'is for "pairs"' in notes and "not understood: 3" in notes
 
 
+def test_a_table_whose_title_names_a_route_is_no_solution():
+    Path("trips.csv").write_text("Route 5: Harbour\n" + (CLASSIC.parent / "logs/trips.csv").read_text())
+    assert dvrp.validate("trips.csv").format == "table"
+
+
 def test_a_wrong_call_says_what_to_give():
     with pytest.raises(dvrp.InputError, match="with --instance"):
         dvrp.validate(CLASSIC / "shops.sol")
