@@ -52,6 +52,7 @@ def all_slots(shipment: Shipment, tours: Iterable[Tour]) -> Iterator[Slot]:
     first = shipment.orders[0]
     place, serial = first.pickup, 0
     due = min((order.due for order in shipment.orders if order.due is not None), default=inf)
+    latest = min((order.latest_delivery for order in shipment.orders if order.latest_delivery is not None), default=inf)
     loading = sum(order.pickup_duration for order in shipment.orders)
     for tour in tours:
         stops, ends, fits, distance, time = tour.stops, tour.ends, tour.fits(shipment.room), tour.distance, tour.time
@@ -62,6 +63,8 @@ def all_slots(shipment: Shipment, tours: Iterable[Tour]) -> Iterator[Slot]:
             if not fits[index]:
                 continue
             here, t = stops[index].location, ends[index]
+            if tour.is_past(t, latest) and here != place:  # a pickup that joins this stop starts before t
+                continue
             serial += 2
             if here == place and index >= tour.joinable:
                 late = max(0.0, t + ride - due) + loading * tour.late_after[index]
@@ -70,6 +73,8 @@ def all_slots(shipment: Shipment, tours: Iterable[Tour]) -> Iterator[Slot]:
             bound, late = distance(here, place) + tour.pace * halt, max(0.0, t + there + ride - due)
             if index < last:
                 after = stops[index + 1].location
+                if tour.hard_windows and tour.is_past(t + there, tour.deadlines[index + 1]):
+                    continue
                 bound += distance(place, after) - distance(here, after)
                 if tour.late_after[index]:
                     late += (there + loading + time(place, after, t) - time(here, after, t)) * tour.late_after[index]
@@ -114,16 +119,22 @@ def _deliveries(shipment: Shipment, slot: Slot) -> Iterator[tuple[float, int, li
         )
     else:
         kept, passed = index, [Stop(tour, orders[0].pickup, orders)]
+    # Following the time spares the costing of ways that miss a hard window.
+    t = tour.end_in_time(stops[kept].location, tour.ends[kept], passed[0], passed[0].hard, kept == 0)
     unloaded = orders[::-1] if loading == "lifo" else orders
     alone, fits = Stop(tour=tour, location=place, pickups=(), deliveries=unloaded), tour.fits(shipment.room)
     before = tour.aboard[index] if loading == "fifo" else 0  # the orders that must come off first
     for position in range(index + 1, len(stops) + 1):
+        if tour.is_past(t, alone.hard):
+            return
+        here = passed[-1].location
+        delivered = tour.end_in_time(here, t, alone, alone.hard)
         if position == len(stops):
-            if before == 0:
+            if before == 0 and delivered < inf:
                 yield -inf if tour.home or tour.end else 0.0, kept, tour.closed([*passed, alone])
             return
-        stop, here = stops[position], passed[-1].location
-        if before == 0:
+        stop = stops[position]
+        if before == 0 and tour.end_in_time(place, delivered, stop, tour.deadlines[position]) < inf:
             detour = (
                 tour.distance(here, place) + tour.distance(place, stop.location) - tour.distance(here, stop.location)
             )
@@ -147,3 +158,4 @@ def _deliveries(shipment: Shipment, slot: Slot) -> Iterator[tuple[float, int, li
         if loading != "any":
             before += (len(stop.pickups) if loading == "lifo" else 0) - len(stop.deliveries)
         passed.append(stop)
+        t = tour.end_in_time(here, t, stop, tour.deadlines[position])
