@@ -9,6 +9,8 @@ from .instance import Calendar
 from .values import num
 
 DAY = 86_400
+#: From here on, digits after the third decimal are only noise.
+UNIX_LIKE = 1e8
 _MOMENT = re.compile(
     r"((?P<day>(\d{4}-)?\d\d-\d\d)[ T])?(?P<hours>\d{1,6}):(?P<minutes>\d\d)(:(?P<seconds>\d\d(\.\d+)?))?"
     r"(?P<zone>[+-]\d\d:\d\d)?"
@@ -18,7 +20,7 @@ _MOMENT = re.compile(
 def moment_text(t: float, calendar: Calendar | None) -> str:
     """Such as 2026-03-02 08:05. Seconds stand only where there are some."""
     if calendar is None or not abs(t) < 1e11:
-        return num(t)
+        return num(round(t, 3) if abs(t) >= UNIX_LIKE else t)
     zone = ""
     if calendar.offsets:
         ahead = calendar.offsets[max(0, bisect_right(calendar.offsets, t, key=itemgetter(0)) - 1)][1]
@@ -60,8 +62,11 @@ def _first_day(text: str) -> date:
     return date.fromisoformat(text if len(text) > 5 else f"{2000 + (text != '02-29')}-{text}")
 
 
-def duration_text(amount: float, calendar: Calendar | None) -> str:
-    return num(amount) if calendar is None else f"{num(round(amount, 3))} s"
+def duration_text(amount: float, calendar: Calendar | None, unit: str | None = None) -> str:
+    """With its unit, where a calendar or the instance gives one."""
+    if calendar is not None:
+        return f"{num(round(amount, 3))} s"
+    return num(amount) if unit is None else f"{num(round(amount, 3) if abs(amount) >= 10 else amount)} {unit}"
 
 
 def _time_of_day(seconds: float) -> str:

@@ -98,7 +98,7 @@ class Problem:
         return moment_text(t, self.instance.calendar)
 
     def duration(self, amount: float) -> str:
-        return duration_text(amount, self.instance.calendar)
+        return duration_text(amount, self.instance.calendar, self.instance.time_unit)
 
     def same_place(self, first: str | None, second: str | None) -> bool:
         """A point that was computed in two ways may differ in its last digits. Two listed locations are never one."""

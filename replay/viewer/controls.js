@@ -5,7 +5,7 @@ let playing = false, waitingOrders = [], listed = "";
 function go(change) {
   Object.assign(view, change);
   byId("slider").value = view.t;
-  const seconds = run.unit === "s" ? ` (${clockText(view.t)})` : "";
+  const seconds = run.unit === "s" && view.t < 1e8 ? ` (${clockText(view.t)})` : "";
   const time = run.calendar ? clockText(view.t) : `t = ${number(view.t)}${seconds}`;
   byId("clock").textContent = `${time}, step ${view.step} of ${events.length}`;
   const key = JSON.stringify([view.step, view.vehicle, view.order, view.violation]);

@@ -37,7 +37,7 @@ function calendarText(t) {
 
 function clockText(t) {
   if (run.calendar) return calendarText(t);
-  if (run.unit !== "s" || t < 0) return number(t);
+  if (run.unit !== "s" || t < 0 || t >= 1e8) return number(t);
   return `${pad(t / 3600)}:${pad((t / 60) % 60)}:${pad(t % 60)}`;
 }
 

@@ -10,7 +10,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial
 from itertools import islice
-from typing import Protocol
+from typing import NamedTuple, Protocol
 from unicodedata import normalize
 
 from dvrp_model.partial.errors import InputError
@@ -25,6 +25,8 @@ SEPARATORS = (",", ";", "\t", "|", " ")
 TITLE_ROWS = 50
 MISSING = frozenset(["", "na", "n/a", "nan", "null", "none", "#n/a", "-", "nat", "\\n"])
 CUT_OFF = "is cut off, as if it was still being written"
+#: The text of a workbook's cell whose formula was never computed.
+UNCOMPUTED = "(a formula with no stored value)"
 
 Line = tuple[int, list[str]]
 
@@ -144,6 +146,8 @@ class Table:
         self.file, self.settings, self.separator, self.headings = file, settings, separator, headings
         self.rows = [Row(self, line, cells) for line, cells in lines]
         self.notes: list[str] = []
+        #: The workbook's other sheets that seem to hold such a table too.
+        self.like_sheets: list[str] = []
         self.is_cut_off, self.heading_line = False, 1
         self._indices: dict[str, int | None] = {}
 
@@ -214,7 +218,7 @@ def read_table(
     notes: list[str] = []
     starts = []
     readings, ended = _readings(file, settings, notes)
-    for rank, (separator, lines) in enumerate(readings):
+    for rank, (separator, lines, _) in enumerate(readings):
         for index, (_, cells) in enumerate(islice(lines(False), TITLE_ROWS)):
             if (headed := is_heading(cells)) or (is_data is not None and is_data(cells)):
                 starts.append((index if separator != "sheet" else 0, rank, index, headed))
@@ -222,10 +226,12 @@ def read_table(
     if not starts:
         cause = "the file is empty" if not file.head else "no row is the heading of this table"
         if file.head and not callable(columns):
-            cause = _lacking(columns, [cells for _, lines in readings for _, cells in islice(lines(False), TITLE_ROWS)])
+            cause = _lacking(
+                columns, [cells for _, lines, _ in readings for _, cells in islice(lines(False), TITLE_ROWS)]
+            )
         raise InputError(cause, file.label, 1 if file.head else None)
     _, rank, index, headed = min(starts)
-    separator, lines = readings[rank]
+    separator, lines, sheet = readings[rank]
     found = list(islice(lines(True), index, None))
     heading_line, headings = found.pop(0) if headed else (1, [])
     found = [(line, cells) for line, cells in found if cells != headings]  # a heading repeated on a new page
@@ -238,7 +244,19 @@ def read_table(
         raise InputError(f"the last line {CUT_OFF}", file.label, found[-1][0])
     table = Table(file, settings, separator, headings, found)
     table.notes, table.is_cut_off, table.heading_line = notes, cut_off, heading_line
+    if others := [each for each in readings if each.sheet != sheet and next(each.lines(False), None)]:
+        table.like_sheets = [each.sheet for each in others if _has_such_a_table(each, headings, is_heading)]
+        left_out = names((f'"{each.sheet}"' for each in others), 12)
+        notes.append(f'The sheet "{sheet}" was read, and not {left_out}; --sheet names another.')
     return table
+
+
+def _has_such_a_table(sheet: "Reading", headings: list[str], is_heading: Callable[[list[str]], bool]) -> bool:
+    wanted = set(filter(None, map(key, headings)))
+    above_a_row = [cells for _, cells in islice(sheet.lines(False), TITLE_ROWS + 1)][:-1]
+    return any(
+        is_heading(cells) or 2 * len(wanted.intersection(map(key, cells))) > len(wanted) for cells in above_a_row
+    )
 
 
 def first_rows(file: File) -> Iterator[list[str]]:
@@ -251,7 +269,7 @@ def first_rows(file: File) -> Iterator[list[str]]:
 def top_rows(file: File, settings: TableOptions) -> list[tuple[str, list[list[str]]]]:
     """The first rows under each separator or of each sheet, in a file of any encoding."""
     readings, _ = _readings(file, settings, [])
-    return [(separator, [cells for _, cells in islice(lines(False), TITLE_ROWS)]) for separator, lines in readings]
+    return [(separator, [cells for _, cells in islice(lines(False), TITLE_ROWS)]) for separator, lines, _ in readings]
 
 
 def has_columns(file: File, *columns: str) -> bool:
@@ -267,14 +285,20 @@ def _lacking(columns: Sequence[str], rows: list[list[str]]) -> str:
     return f"the table lacks the column {names(missing, 12)}"
 
 
-Reading = tuple[str, Callable[[bool], Iterator[Line]]]
+class Reading(NamedTuple):
+    """The rows under one separator, or those of one sheet. `lines` is told whether to refuse what is broken."""
+
+    separator: str
+    lines: Callable[[bool], Iterator[Line]]
+    sheet: str = ""
 
 
 def _readings(file: File, settings: TableOptions, notes: list[str]) -> tuple[list[Reading], bool]:
     if is_workbook(file):
         from .workbooks import sheets
 
-        return [("sheet", lambda _, rows=rows: iter(rows)) for rows in sheets(file, settings.sheet)], True  # type: ignore[misc]
+        found = sheets(file, settings.sheet, uncomputed=UNCOMPUTED).items()
+        return [Reading("sheet", lambda _, rows=rows: iter(rows), name) for name, rows in found], True  # type: ignore[misc]
     data = parquet_as_csv(file) if is_parquet(file) else file.read()
     try:
         text = decoded(data, file.label, encoding=None if file.is_marked else settings.encoding)
@@ -287,7 +311,7 @@ def _readings(file: File, settings: TableOptions, notes: list[str]) -> tuple[lis
         # Another code page would spell some ids differently, but keep them apart all the same.
         text = data.decode("latin-1").translate(_CP1252)
         notes.append(f"{file.base} is not UTF-8 and was read as Windows-1252; --encoding names another code page.")
-    readings: list[Reading] = [(s, partial(_split, text, s, file.label)) for s in SEPARATORS]
+    readings = [Reading(s, partial(_split, text, s, file.label)) for s in SEPARATORS]
     return readings, text.endswith(("\n", "\r"))
 
 

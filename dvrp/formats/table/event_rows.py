@@ -1,6 +1,7 @@
 """The facts of a table with a row for each event."""
 
 from collections import Counter
+from difflib import get_close_matches
 
 from dvrp_model.partial.errors import InputError
 from dvrp_model.values import names
@@ -22,6 +23,11 @@ def facts_of_events(reading: Reading) -> list[Fact]:
         strict=True,
     )
     facts, lost = [], []
+    for row, order in _garbled(reading, kinds).items():
+        cell = reading.roles.of["event"].cells[row][:40]
+        cause = f'has "{cell}", which is no known event (--event WORD=KIND names it, also as ignore)'
+        reading.passed_over.row(row, f'column "{reading.roles.of["event"].heading}" {cause}')
+        lost.append(Fact(t=0, kind="unknown", order=order, row=row))
     for row, (kind, t, order, vehicle, place) in enumerate(columns):
         if row in reading.layout.malformed:
             lost += [Fact(t=0, kind=each, order="", row=row) for each in ("request", *STOPS)]
@@ -67,6 +73,34 @@ def _kinds(reading: Reading) -> list[str | None]:
     return [meanings.get(word) for word in words]
 
 
+def _garbled(reading: Reading, kinds: list[str | None]) -> dict[int, str]:
+    """The rows whose unknown word seems to be a slip, and not an event of another kind, each with its order.
+
+    It takes two signs of three: the word is rare, it is like a known one, or its order lacks an event.
+    """
+    words, orders = reading.roles.of["event"].cells, reading.ids("order")
+    rows = [row for row, kind in enumerate(kinds) if kind is None and words[row] and orders[row]]
+    if not rows:
+        return {}
+    counts = Counter(words[row] for row in rows)
+    known = {word.casefold() for word, kind in zip(words, kinds, strict=True) if kind}
+    signs = {
+        word: (count <= max(1, len(words) / 100)) + bool(get_close_matches(word.casefold()[:40], known, cutoff=0.8))
+        for word, count in counts.items()
+    }
+    has: dict[str, set[str]] = {orders[row]: set() for row in rows}
+    for order, kind in zip(orders, kinds, strict=True):
+        if kind and order in has:
+            has[order].add(kind)
+    in_use = set(kinds)
+    return {row: orders[row] for row in rows if signs[words[row]] + bool(_lacking(has[orders[row]]) & in_use) >= 2}
+
+
+def _lacking(has: set[str]) -> set[str]:
+    """The kinds of event that an order with these needs besides."""
+    return ({"request"} if has & {"rejection", "cancellation"} else {"request", *STOPS}) - has
+
+
 def _without_their_orders(reading: Reading, facts: list[Fact], lost: list[Fact]) -> list[Fact]:
     """The rest of an order that has lost a row would look like a fault.
 
@@ -80,8 +114,7 @@ def _without_their_orders(reading: Reading, facts: list[Fact], lost: list[Fact])
         kinds.setdefault(fact.order, set()).add(fact.kind)
     in_use = set(STOPS).union(*kinds.values())
     for order, has in kinds.items():
-        expected = {"request"} if has & {"rejection", "cancellation"} else {"request", *STOPS}
-        if order and (expected & in_use & nameless) - has:
+        if order and _lacking(has) & in_use & nameless:
             dropped.add(order)
     for fact in facts:
         if fact.order in dropped:

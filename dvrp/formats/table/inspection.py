@@ -53,7 +53,7 @@ class Inspection:
         return {
             "heading": column.heading,
             "role": ", ".join(roles) or None,
-            "holds": HOLDS[column.kind],
+            "holds": HOLDS[column.kind] + " and text" * (column.kind != "text" and column.has_text),
             "unit": column.unit,
             "samples": list(islice(dict.fromkeys(filter(None, column.cells)), SAMPLES)),
             "missing": column.cells.count(""),

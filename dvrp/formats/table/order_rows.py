@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from dvrp_model.values import names
 
-from .columns.words import truth
+from .columns.words import is_no_show, truth
 from .facts import UNTIMED, Fact
 from .passed_over import lines_text
 from .reading import Reading
@@ -25,6 +25,7 @@ class OrderRows:
         )
         self._origins, self._destinations = reading.place_ids("pickup_"), reading.place_ids("delivery_")
         self._outcomes = _outcomes(reading)
+        self._called_at: dict[int, float | None] = {}
 
     def facts(self) -> list[Fact]:
         reading = self._reading
@@ -37,6 +38,7 @@ class OrderRows:
         )
         for row, cause in reading.bad(*needed).items():
             self._passed_over.row(row, cause)
+        self._settle_rides_called_off()
         self._pass_over_half_rides()
         no_orders = self._no_orders()
         left_out = no_orders | self._passed_over.rows.keys()
@@ -58,7 +60,8 @@ class OrderRows:
         if self._assigned[row] and (t := pickup if request is None else request) is not None:
             yield Fact(t=t, kind="assignment", order=order, row=row, vehicle=self._assigned[row])
         if cancel is not None or outcome in ("rejection", "cancellation"):
-            last = max((t for t in (request, pickup, delivery) if t is not None), default=UNTIMED)
+            times = request, pickup, delivery, self._called_at.get(row)
+            last = max((t for t in times if t is not None), default=UNTIMED)
             kind = "rejection" if outcome == "rejection" else "cancellation"
             yield Fact(t=last if cancel is None else cancel, kind=kind, order=order, row=row)
         elif request is None and pickup is None and delivery is None:
@@ -71,6 +74,30 @@ class OrderRows:
             vehicle = self._delivery_vehicles[row] or self._vehicles[row]
             yield Fact(
                 t=delivery, kind="delivery", order=order, row=row, vehicle=vehicle, place=self._destinations[row]
+            )
+
+    def _settle_rides_called_off(self) -> None:
+        """Such a row may have a pickup time and no drop-off. That time is mostly when the pickup was to be."""
+        reading, of = self._reading, self._reading.roles.of
+        self._pickups = list(self._pickups)
+        for row, outcome in enumerate(self._outcomes):
+            if (
+                outcome in ("rejection", "cancellation")
+                and self._pickups[row] is not None
+                and self._deliveries[row] is None
+            ):
+                no_show = ("status" in of and is_no_show(of["status"].cells[row])) or (
+                    "cancelled" in of and is_no_show(of["cancelled"].heading) and truth(of["cancelled"].cells[row])
+                )
+                if no_show or not self._vehicles[row]:
+                    self._called_at[row], self._pickups[row] = self._pickups[row], None
+                elif self._cancels[row] is None:
+                    cause = f"it ends in a {outcome} but has a pickup time, which may be only the planned one"
+                    self._passed_over.row(row, cause)
+        if self._called_at:
+            reading.notes.append(
+                f"{len(self._called_at):,} row(s) are no-shows or were called off without a vehicle, so their pickup "
+                f"time is no pickup: {lines_text([reading.lines[row] for row in self._called_at], 10)}."
             )
 
     def _pass_over_half_rides(self) -> None:
@@ -104,16 +131,15 @@ class OrderRows:
         has_capacity = reading.asked.capacity is not None or reading.amounts.capacities or reading.given
         if not undelivered or not has_capacity:
             return []
-        rows = zip(self._vehicles, self._pickups, self._deliveries, strict=True)
         rides = [
-            (pickup, delivery, vehicle)
-            for vehicle, pickup, delivery in rows
+            delivery - pickup
+            for pickup, delivery in zip(self._pickups, self._deliveries, strict=True)
             if pickup is not None and delivery is not None
         ]
         if len(rides) < ENOUGH_RIDES:
             return []
-        longest = max(delivery - pickup for pickup, delivery, _ in rides)
-        last_pickup = {vehicle: pickup for pickup, _, vehicle in sorted(rides)}
+        longest, pickups = max(rides), zip(self._pickups, self._vehicles, strict=True)
+        last_pickup = {vehicle: t for t, vehicle in sorted((t, vehicle) for t, vehicle in pickups if t is not None)}
         return [
             row
             for row in undelivered

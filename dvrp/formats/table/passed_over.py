@@ -21,10 +21,10 @@ class Gap(Struct, frozen=True, kw_only=True):
 
 
 class PassedOver:
-    """Rows are known by their index, and `lines` has the line of each."""
+    """Rows are known by their index, and `lines` has the line of each. `sheets` hold more of the table."""
 
-    def __init__(self, lines: Sequence[int]) -> None:
-        self._lines = lines
+    def __init__(self, lines: Sequence[int], sheets: Sequence[str]) -> None:
+        self._lines, self._sheets = lines, sheets
         self.rows: dict[int, str] = {}
         self._cells: list[tuple[int, str]] = []
 
@@ -44,6 +44,11 @@ class PassedOver:
         return sorted([*rows, *cells], key=lambda gap: gap.line)
 
     def summary(self) -> str | None:
+        sheets = names((f'"{name}"' for name in self._sheets), 12)
+        unread = f"the sheet(s) {sheets} have like headings and were not read (--sheet NAME reads one)"
+        return "; ".join(filter(None, (self._of_gaps(), unread if self._sheets else None))) or None
+
+    def _of_gaps(self) -> str | None:
         if not (gaps := self.gaps()):
             return None
         counts = [

@@ -9,8 +9,10 @@ from .columns.amounts import Amounts
 from .columns.column import columns_of
 from .columns.options import Asked
 from .columns.places import Places
-from .columns.roles import choose_roles, refusal
+from .columns.refusal import refusal
+from .columns.roles import choose_roles
 from .columns.times import Times
+from .instance.fleet import given_instance
 from .passed_over import PassedOver
 from .rows import blank_malformed, drop_totals, find_table
 
@@ -19,7 +21,7 @@ class Layout:
     """Which column is what. `given` is the instance of `--instance`, and `refusal` why the table cannot be read."""
 
     def __init__(self, source: Source, settings: Settings) -> None:
-        self.asked, self.given = Asked(source, settings), settings.load_instance()
+        self.asked, self.given = Asked(source, settings), given_instance(settings)
         self.table = table = find_table(source.one(), self.asked)
         drop_totals(table)
         self.malformed = blank_malformed(table)
@@ -49,9 +51,9 @@ class Reading:
         self.notes = list(layout.table.notes)
         self.unchecked: dict[str, str] = {}
         self.times = Times(self.roles, self.asked, self.notes)
-        self.places = Places(self.roles, self.given, self.notes)
+        self.places = Places(self.roles, self.given, self.notes, has_metric=self.asked.settings.metric is not None)
         self.amounts = Amounts(self.roles)
-        self.passed_over = PassedOver(self.lines)
+        self.passed_over = PassedOver(self.lines, layout.table.like_sheets)
         self._refuse_if_mostly_bad()
         for row, cause in layout.malformed.items():
             self.passed_over.row(row, cause)

@@ -12,7 +12,7 @@ from .columns.options import Asked
 from .columns.roles import is_heading, is_usual
 from .passed_over import lines_text
 
-_TOTALS = re.compile(r"((grand|sub)[ -]?)?(totals?|sum|summe|gesamt|average|mean)\b[\w ]{0,20}:?", re.I)
+_TOTALS = re.compile(r"((grand|sub)[ -]?)?(totals?|sum|summe|gesamt|average|mean)\b[\w ]{0,20}(:[\w ]{0,20})?", re.I)
 
 
 def find_table(file: File, asked: Asked) -> Table:
@@ -72,8 +72,22 @@ def blank_malformed(table: Table) -> dict[int, str]:
         for index, row in enumerate(table.rows)
         if len(row.cells) > width and any(row.cells[width:])
     }
+    for index, row in enumerate(table.rows if table.separator != "sheet" else ()):
+        if "\n" in (text := table.separator.join(row.cells)) and _holds_rows(text, table.separator, width):
+            last = row.line + text.count("\n")
+            causes[index] = f"quotation marks join lines {row.line} to {last} into one row, but they look like several"
     if table.is_cut_off:
         causes[len(table.rows) - 1] = f"the last line {CUT_OFF}"
     for index in causes:
         table.rows[index].cells = []
     return causes
+
+
+def _holds_rows(text: str, separator: str, width: int) -> bool:
+    """Whether a later line of a row is as wide as a row, or has numbers of the same form in the same columns."""
+    first, *others = (re.sub(r"\d+", "0", line).split(separator) for line in text.splitlines())
+    return any(
+        len(cells) == len(first) == width
+        or sum("0" in cell and cell == above for cell, above in zip(cells, first, strict=False)) > 1
+        for cells in others
+    )

@@ -3,5 +3,6 @@
 - `options` is what the user said, and `units` the units that a heading or an option may have.
 - `headings` and `words` know what columns, events and statuses are usually called.
 - `column` tells what a column holds, and `roles` chooses a column for each role by both.
-- `times` (with `time_cells` and `dated`), `places` and `amounts` read the chosen columns.
+- `refusal` says which roles are lacking, and the likeliest column for each.
+- `times` (with `time_cells`, `digits`, `days` and `dated`), `places` and `amounts` read the chosen columns.
 """

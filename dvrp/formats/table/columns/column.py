@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import zip_longest
 from typing import Literal, TypeVar
 
-from dvrp.formats.files.rows import MISSING, AmbiguousCellError, CellError, Table, whole
+from dvrp.formats.files.rows import MISSING, UNCOMPUTED, AmbiguousCellError, CellError, Table, whole
 from dvrp_model.partial.errors import InputError
 
 from .headings import unit_of
@@ -30,6 +30,9 @@ class Column:
         self.heading = table.headings[index]
         self.unit = unit_of(self.heading)
         self.bad: dict[int, str] = {}
+        if UNCOMPUTED in stated:
+            cause = "has a formula with no stored value; open the workbook in a spreadsheet and save it"
+            self.bad = {row: cause for row, cell in enumerate(stated) if cell == UNCOMPUTED}
 
     @cached_property
     def cells(self) -> list[str]:
@@ -41,8 +44,15 @@ class Column:
             missing |= negative
         if any(time_kind(cell) in ("date", "moment") for cell in _spread(list(dict.fromkeys(self.stated)), 9)):
             missing |= set(filter(is_no_date, distinct))
+        missing |= distinct & {UNCOMPUTED}
         missing.discard("")
         return ["" if cell in missing else cell for cell in self.stated] if missing else list(self.stated)
+
+    def rewrite(self, cells: list[str]) -> None:
+        """Puts the same values in a form that has one reading."""
+        self.cells = cells
+        for derived in ("ids", "sample", "kind"):
+            vars(self).pop(derived, None)
 
     @cached_property
     def ids(self) -> list[str]:
@@ -59,6 +69,11 @@ class Column:
         if kinds["text"] < 0.75 * kinds.total():
             del kinds["text"]
         return kinds.most_common(1)[0][0] if kinds else "empty"
+
+    @property
+    def has_text(self) -> bool:
+        """Whether that is more than some dirt."""
+        return sum(self._kind_of(cell) == "text" for cell in self.sample) > len(self.sample) / 20
 
     def _kind_of(self, cell: str) -> Kind:
         if kind := time_kind(cell):

@@ -1,23 +1,27 @@
 """Times of day and dates, joined row by row, as seconds since the first midnight."""
 
+import re
+from functools import partial
 from itertools import pairwise
+from statistics import median
 
 from dvrp.formats.files.rows import CellError, clock_seconds
 from dvrp_model.instance import Calendar
 from dvrp_model.moments import DAY
 from dvrp_model.partial.errors import InputError
 
+from ..passed_over import lines_text
 from .column import Column
-from .headings import DATES, EVENT_TIMES, words_of
+from .days import Days, Values
+from .headings import EVENT_TIMES, clock_form, words_of
 from .options import Asked
 from .roles import Roles
 from .time_cells import Dates, Zone, date_text, elapsed
 
-Values = list[float | None]
 #: A request may be made so long before midnight for a pickup after it. With more, its date is anyone's guess.
 LONGEST_WAIT = 6 * 3600
-#: The number of 1970-01-01 in a spreadsheet.
-_SPREADSHEET_EPOCH = 25_569
+#: A ride past midnight may last so long even where all others are short.
+LONG_RIDE = 3 * 3600
 
 
 class Dated:
@@ -39,46 +43,24 @@ class Dated:
         for role in self._parts:
             if columns[role].kind == "number" and role not in read:
                 raise columns[role].error(0, "has plain numbers, but other times are times of day or dates")
-        self._find_dates()
-        dated = [*(columns[role] for role in self._whole), *(roles.of[role] for role in DATES if role in roles.of)]
+        days = Days(roles, asked, dated=self._whole, undated=self._parts)
+        dated = [*(columns[role] for role in self._whole), *days.columns.values()]
         self._dates = Dates({cell for column in dated for cell in column.cells}, asked.settings.dates)
-        self._counts_days = False
         self._ahead: dict[str, Values] = {}
         self.of = {role: read.get(role) or self._read(role) for role in columns}
         self.calendar = Calendar()
         self.local_origin: float | None = None
         if self._parts:
-            self._join() if dated else self._without_dates()
-        if dated and not self._counts_days:
+            self._join(days.midnights(self._dates, notes)) if dated else self._without_dates()
+        has_calendar = bool(dated) and not days.are_counted
+        self._zones_of_headings(has_calendar=has_calendar)
+        if has_calendar:
             self._to_one_clock()
-
-    def _find_dates(self) -> None:
-        """Times of day must not lose their days because these have an unusual heading."""
-        roles = self._roles
-        for role in [
-            role for role in DATES if role in roles.of and (not self._parts or roles.of[role].kind == "empty")
-        ]:
-            roles.decline(role, "it is empty" if self._parts else "the times have their own dates")
-        if self._whole or any(role in roles.of or role in self._asked.chosen for role in DATES):
-            return
-        varied = [column for column in roles.unused() if len(set(filter(None, column.cells))) > 1]
-        dates = [each for each in varied if each.kind == "date" and not all(len(cell) < 6 for cell in each.sample)]
-        days = [each for each in varied if {"day", "weekday", "date"} & set(words_of(each.heading))]
-        if len(dates) == 1:
-            roles.of["date"] = dates[0]
-        elif doubtful := dates or [
-            each for each in days if "time" not in words_of(each.heading) and each.kind != "clock"
-        ]:
-            cause = (
-                "may say on which day the times are; name the days with --column date=HEADING, or none with "
-                "--column date="
-            )
-            raise doubtful[0].error(0, cause)
 
     def _read(self, role: str) -> Values:
         column = self._columns[role]
         if role not in self._whole:
-            return column.values(_time_of_day)
+            return column.values(partial(_time_of_day, form=clock_form(column.heading)))
         moments = column.values(self._dates.moment)
         if any(each and each[1] is not None for each in moments):
             self._ahead[role] = [each and each[1] for each in moments]
@@ -95,60 +77,91 @@ class Dated:
                 cause = "the times of this row seem to pass midnight; add dates, or settle it with --day-starts HH:MM"
                 raise InputError(cause, table.file.label, table.rows[row].line)
 
-    def _join(self) -> None:
+    def _join(self, days: dict[str, Values]) -> None:
         """A time without a date of its own has that of its row, or the next if it comes after midnight."""
-        days = {role: self._midnights(self._roles.of[role]) for role in DATES if role in self._roles.of}
         for role in self._parts:
             if own := days.get(role.replace("time", "date")):
                 self.of[role] = [
                     t if t is None or day is None else day + t for day, t in zip(own, self.of[role], strict=True)
                 ]
-        ordered = [role for role in self._columns if role in self._whole or role in self._parts]
-        for row in range(len(self.of[ordered[0]])):
-            undated = [
-                role
-                for role in self._parts
-                if self.of[role][row] is not None and days.get(role.replace("time", "date"), _NONE)[row] is None
-            ]
-            if undated:
-                self._join_row(
-                    row, ordered, undated, next((day for each in days.values() if (day := each[row]) is not None), None)
-                )
+        undated = {role: days.get(role.replace("time", "date"), _NONE) for role in self._parts}
+        # The day of a row is the ride's. A date that has its own time of day in the row is only that time's.
+        spare = [
+            (days[role], self.of.get(role.replace("date", "time"), _NONE))
+            for role in ("date", "pickup_date", "delivery_date", "request_date")
+            if role in days
+        ]
+        overnight = []
+        for row in range(len(self.of[self._parts[0]])):
+            clocks = {
+                role: t for role, own in undated.items() if (t := self.of[role][row]) is not None and own[row] is None
+            }
+            if clocks:
+                day = next((each[row] for each, times in spare if each[row] is not None and times[row] is None), None)
+                if self._join_row(row, clocks, day):
+                    overnight.append(row)
+        if overnight and not self._day_starts:
+            self._review_overnight(overnight)
+        if "pickup_time" in undated and days.keys() <= {"request_date"} and "delivery_time" not in self._whole:
+            self._notes.append("Only the request has a date, so each ride is taken to be on the day of its request.")
 
-    def _join_row(self, row: int, ordered: list[str], undated: list[str], midnight: float | None) -> None:
-        times = {role: t for role in ordered if (t := self.of[role][row]) is not None}
-        joined = {role: t for role, t in times.items() if role not in undated and role in EVENT_TIMES}
-        for role in undated:
-            before = [t for each, t in joined.items() if ordered.index(each) < ordered.index(role)]
-            near = joined.get(
-                f"{role.rpartition('_')[2]}_time", before[-1] if before else next(iter(joined.values()), None)
-            )
-            dated: float | None
-            if near is not None and (self._day_starts == 0 or midnight is None):
-                dated = _nearest(times[role], near, role if before else None)
-            elif midnight is not None:
-                dated = midnight + times[role] + DAY * (times[role] < (self._day_starts or 0))
+    def _join_row(self, row: int, clocks: dict[str, float], day: float | None) -> bool:
+        """Says whether a pickup or a drop-off was put after a midnight that the row does not state."""
+        known = {
+            role: t for role in EVENT_TIMES if role not in clocks and (t := self.of.get(role, _NONE)[row]) is not None
+        }
+        starts, overnight = self._day_starts or 0.0, False
+        follows_the_day = bool(starts) and known.keys() <= {"request_time"}
+        for role, clock in clocks.items():
+            on_day = None if day is None else day + clock + DAY * (clock < starts)
+            if on_day is not None and (follows_the_day or not known):
+                dated: float | None = on_day
             else:
-                dated = None
+                dated = _beside(known, role, clock, on_day, longest_wait=DAY if starts else LONGEST_WAIT)
             self.of[role][row] = dated
             if dated is None:
-                self._columns[role].reject(row, "has no date" if near is None else "may be of either of two days")
-            elif role in EVENT_TIMES:
-                joined[role] = dated
-            if dated is not None and (
-                source := next((each for each in self._ahead.values() if each[row] is not None), None)
-            ):
+                why = "may be of either of two days (--column pickup_date=HEADING names its date)"
+                self._columns[role].reject(row, why if known else "has no date")
+                continue
+            if role in EVENT_TIMES[1:3] and clock < DAY and dated != on_day:
+                overnight |= any(t // DAY < dated // DAY and t % DAY > clock for t in known.values())
+            if role in EVENT_TIMES:
+                known[role], day = dated, day if follows_the_day or role == "request_time" else None
+            if source := next((each for each in self._ahead.values() if each[row] is not None), None):
                 self._ahead.setdefault(role, [None] * len(source))[row] = source[row]
+        return overnight
 
-    def _midnights(self, column: Column) -> Values:
-        if column.kind == "number" and not all(len(cell) == 8 for cell in column.sample):
-            days = column.numbers(least=0)
-            if all(30_000 < day < 70_000 for day in days if day):  # a spreadsheet's dates from 1982 on
-                return [(day - _SPREADSHEET_EPOCH) * DAY if day else None for day in days]
-            self._counts_days = True
-            self._notes.append(f'"{column.heading}" counts days, so times are hours since the start of day 0.')
-            return [None if day is None else day * DAY for day in days]
-        return column.values(self._dates.midnight)
+    def _review_overnight(self, overnight: list[int]) -> None:
+        """A ride that would last far longer than the others may as well have its drop-off before its pickup."""
+        times = zip(self.of.get("pickup_time", ()), self.of.get("delivery_time", ()), strict=False)
+        rides = {row: (start, end) for row, (start, end) in enumerate(times) if start is not None and end is not None}
+        lengths = {row: end - start for row, (start, end) in rides.items()}
+        guessed = {row for row in overnight if row in rides and rides[row][0] // DAY < rides[row][1] // DAY}
+        if guessed and "delivery_time" in self._parts:
+            usual = max([median(lengths.values()), *(lengths[row] for row in lengths.keys() - guessed)])
+            for row in guessed:
+                if lengths[row] > max(LONG_RIDE, 2 * usual):
+                    self.of["delivery_time"][row] = None
+                    overnight.remove(row)
+                    why = "is before the pickup, unless the ride is far longer than all others (then give --day-starts)"
+                    self._columns["delivery_time"].reject(row, why)
+        if overnight:
+            rows = self._columns[self._parts[0]].table.rows
+            lines = lines_text([rows[row].line for row in overnight], 10)
+            self._notes.append(f"Times that pass midnight within their row were put on the next day: {lines}.")
+
+    def _zones_of_headings(self, *, has_calendar: bool) -> None:
+        """As in "pickup_time_utc". Where all say so and no other zone is named, they are on one clock already."""
+        words = {role: set(words_of(self._columns[role].heading)) for role in (*self._whole, *self._parts)}
+        in_utc = [role for role in words if words[role] & {"utc", "gmt"} and not _is_shifted(self._columns[role])]
+        if not in_utc or (len(in_utc) == len(words) and self._zone is None):
+            return
+        if has_calendar:
+            for role in in_utc:
+                self._ahead[role] = [ahead or 0.0 for ahead in self._ahead.get(role, [None] * len(self.of[role]))]
+        elif local := [role for role in words if "local" in words[role]]:
+            cause = "has local times and another has UTC, which takes dates to compare; name others with --column"
+            raise self._columns[local[0]].error(0, cause)
 
     def _to_one_clock(self) -> None:
         changes: dict[float, float] = {}
@@ -192,17 +205,51 @@ class _Nothing(list[float | None]):
 _NONE = _Nothing()
 
 
-def _time_of_day(cell: str) -> float:
+def _is_shifted(column: Column) -> bool:
+    """As in "pickup (UTC+1)", which is local time."""
+    return re.search(r"(utc|gmt) ?[+-] ?0?[1-9]", column.heading, re.I) is not None
+
+
+def _time_of_day(cell: str, form: str | None) -> float:
     if (seconds := elapsed(cell)) is None:
         raise CellError(cell, "is not a time of day")
-    return seconds
+    return seconds / 60 if form == "mmss" and cell.count(":") == 1 else seconds
 
 
-def _nearest(time_of_day: float, other: float, follower: str | None) -> float | None:
-    """The time within half a day of another. A `follower` comes after the other, so it is on that day or the next."""
+def _beside(
+    known: dict[str, float], role: str, clock: float, on_day: float | None, *, longest_wait: float
+) -> float | None:
+    """Dates a time of day by the `known` times of its row. `on_day` is that time on the day that the row states."""
+    if not known:
+        return None
+    if role not in EVENT_TIMES:  # a limit lies near its stop
+        near = known.get(f"{role.rpartition('_')[2]}_time", known[max(known, key=EVENT_TIMES.index)])
+        return _nearest(clock, near, is_before=False, is_after=False)
+    earlier = [each for each in EVENT_TIMES[: EVENT_TIMES.index(role)] if each in known]
+    later = [each for each in EVENT_TIMES if each in known and each not in earlier]
+    before, after = known[earlier[-1]] if earlier else None, known[later[0]] if later else None
+    if before is not None and after is not None and later[0] != "cancel_time":
+        first = before + (clock - before) % DAY
+        if first <= after < first + DAY:
+            return first
+        if first <= after:
+            return on_day
+    near = known[later[0]] if before is None else before
+    if on_day is not None and earlier in ([], ["request_time"]):
+        # The small hours may belong to the day before.
+        stated = on_day - clock
+        if not stated <= near < stated + DAY + (LONGEST_WAIT if clock < LONGEST_WAIT else 0):
+            return on_day
+    dated = _nearest(clock, near, is_before=before is None, is_after=before is not None)
+    is_long_wait = role == "pickup_time" and clock < DAY and dated // DAY > near // DAY and dated > near + longest_wait
+    return None if is_long_wait else dated
+
+
+def _nearest(time_of_day: float, other: float, *, is_before: bool, is_after: bool) -> float:
+    """The time within half a day of another. One that is before it is on no later day, and one after on no earlier."""
     same_day = other // DAY * DAY + time_of_day
     if time_of_day >= DAY:  # as timetables write the night
         return same_day - DAY * (same_day - other >= DAY)
-    if same_day < other - DAY / 2:
-        return None if follower == "pickup_time" and same_day + DAY > other + LONGEST_WAIT else same_day + DAY
-    return same_day - DAY if same_day > other + DAY / 2 and follower not in EVENT_TIMES else same_day
+    if same_day < other - DAY / 2 and not is_before:
+        return same_day + DAY
+    return same_day - DAY if same_day > other + DAY / 2 and not is_after else same_day

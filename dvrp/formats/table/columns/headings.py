@@ -39,7 +39,9 @@ _AXES = {"x": "x", "y": "y", "lat": "lat latitude", "lon": "lon lng long longitu
 _PEOPLE = "passengers pax persons people riders seats"
 _SPAN = "time duration _"
 #: Words that a heading may have or lack.
-_FILLERS = frozenset("actual tpep lpep centroid the of in utc local gps unix epoch".split())
+_FILLERS = frozenset(
+    "actual tpep lpep centroid the of in utc gmt local gps unix epoch hh mm ss hhmm hhmmss mmss".split()
+)
 
 
 def _timed(words: str) -> list[str]:
@@ -54,7 +56,8 @@ def _axis(ends: str, words: str) -> list[str]:
 #: other column is, and else a place.
 ROLES: dict[str, list[str]] = {
     "vehicle": _joined(_VEHICLE, f"{_NUMBERED} name _")
-    + _joined("vid medallion plate licenseplate registration hacklicense assignedvehicle assignedvehicleid"),
+    + _joined("vid medallion plate licenseplate registration hacklicense assignedvehicle assignedvehicleid")
+    + _joined("numberplate licenceplate platenumber plateno registrationnumber"),
     "event": _joined("event eventtype eventname action activity type kind status state"),
     "time": _joined("time t timestamp datetime eventtime simtime ts clock when date"),
     "pickup_time": _timed(_PICKUP) + _timed(_START) + _joined(_PICKUP) + _joined("start"),
@@ -68,6 +71,7 @@ ROLES: dict[str, list[str]] = {
     "request_date": _joined(_REQUEST, "date day") + _joined("date", _REQUEST),
     "pickup_date": _joined(f"{_PICKUP} {_START}", "date day") + _joined("date", _PICKUP),
     "delivery_date": _joined(f"{_DELIVERY} {_END}", "date day") + _joined("date", _DELIVERY),
+    **{part: _joined("_ trip ride service pickup start", part) for part in ("month", "year")},
     "wait_time": _joined("wait waiting pickupwait", _SPAN) + _joined("timetopickup"),
     "ride_time": _joined("ride trip travel invehicle journey", _SPAN) + _joined("duration timefrompickuptoarrival"),
     "delivery_vehicle": _joined("delivery dropoff", "vehicle", "id _"),
@@ -105,6 +109,7 @@ ROLES: dict[str, list[str]] = {
 EVENT_TIMES = ("request_time", "pickup_time", "delivery_time", "cancel_time", "time")
 LIMITS = ("due", "earliest_pickup", "earliest_delivery", "latest_pickup", "latest_delivery")
 DATES = ("date", "request_date", "pickup_date", "delivery_date")
+DATE_PARTS = ("month", "year")
 ORDER_DURATIONS = ("max_ride", "pickup_duration", "delivery_duration")
 DURATIONS = ("wait_time", "ride_time", *ORDER_DURATIONS)
 FLAGS = ("served", "rejected", "cancelled")
@@ -127,6 +132,12 @@ def unit_of(heading: str) -> str | None:
     if not bracket and candidates in (["t"], ["d"]) and "weight" not in words and "capacity" not in words:
         return None  # a time, or a destination
     return next((word for word in candidates if word in ALL_UNITS), None)
+
+
+def clock_form(heading: str) -> str | None:
+    """As in "duration (mm:ss)" or "pickup_hhmm", without what is between the letters."""
+    match = re.search(r"(?<![a-z])(y+\W?mm\W?dd\W?)?(hh?[:_]?mm([:_]?ss)?|mm?[:_]?ss)(?![a-z])", heading.casefold())
+    return match and re.sub(r"^([hm])(?!\1)", r"\1\1", key(match[0]))
 
 
 def spellings(heading: str, *, with_unit: bool) -> list[str]:

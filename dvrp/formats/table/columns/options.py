@@ -15,7 +15,7 @@ from dvrp_model.partial.errors import InputError
 from dvrp_model.values import Quantity, names, nearest
 
 from .headings import ROLES
-from .units import parse_speed, parse_step, parse_time_unit
+from .units import DIGIT_FORMS, parse_speed, parse_step, parse_time_unit
 from .words import KINDS, Words
 
 
@@ -48,7 +48,8 @@ class Asked:
         self.capacity = _capacity(settings.capacity)
         self.speed = None if settings.speed is None else parse_speed(settings.speed)
         self.rounded = None if settings.rounded is None else parse_step(settings.rounded)
-        self.time_unit = None if settings.time_unit is None else parse_time_unit(settings.time_unit)
+        self.digits = settings.time_unit if settings.time_unit in DIGIT_FORMS else None
+        self.time_unit = None if settings.time_unit is None or self.digits else parse_time_unit(settings.time_unit)
         self.chosen = mapping.columns | _pairs(given.columns, "ROLE=HEADING")
         for role in self.chosen:
             if role not in ROLES and not (role.startswith(("quantity.", "capacity.")) and role[9:]):

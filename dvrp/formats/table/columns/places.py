@@ -22,8 +22,8 @@ Points = list[Point | None]
 class Places:
     """`of` has each row's place by the prefix of its roles. `unit` is that of x and y in metres, if it is stated."""
 
-    def __init__(self, roles: Roles, given: Instance | None, notes: list[str]) -> None:
-        self._roles, self._notes = roles, notes
+    def __init__(self, roles: Roles, given: Instance | None, notes: list[str], *, has_metric: bool) -> None:
+        self._roles, self._notes, self._has_metric = roles, notes, has_metric
         self.locations: dict[str, Location] = {}
         self.unit: float | None = None
         self._listed = {each.id for each in given.locations} if given else set()
@@ -56,6 +56,8 @@ class Places:
         if f"{prefix}x" in of:
             self._in_degrees.add(False)
             points = _paired(self._lengths(of[f"{prefix}x"]), self._lengths(of[f"{prefix}y"]))
+        elif f"{prefix}lat" in of and of[f"{prefix}lat"] is of[f"{prefix}lon"]:
+            points = self._from_one_column(of[f"{prefix}lat"], is_named=True)
         elif f"{prefix}lat" in of:
             points = self._on_earth(
                 _paired(of[f"{prefix}lon"].numbers(), of[f"{prefix}lat"].numbers()),
@@ -63,7 +65,7 @@ class Places:
                 of[f"{prefix}lat"],
             )
         elif named is not None and holds_points:
-            points = self._from_one_column(named)
+            points = self._from_one_column(named, is_named=False)
         return names, points
 
     def _lengths(self, column: Column) -> list[float | None]:
@@ -84,10 +86,14 @@ class Places:
                     longitudes.reject(row, "is no longitude")
         return points
 
-    def _from_one_column(self, column: Column) -> Points:
+    def _from_one_column(self, column: Column, *, is_named: bool) -> Points:
+        """`is_named` if the user has given it the roles of latitude and longitude."""
         points, heading = column.values(_point), key(column.heading)
         is_wkt, says_degrees = any(map(_WKT.fullmatch, column.sample)), "lat" in heading
-        if not says_degrees and not look_like_degrees([each for each in points if each and each != (0, 0)]):
+        stated = [each for each in points if each and each != (0, 0)]
+        is_fine = sum(round(x, 2) != x for x, _ in stated) > len(stated) / 2
+        looks_so = look_like_degrees(stated) and (is_fine or (is_wkt and not self._has_metric))
+        if not (is_named or says_degrees or looks_so):
             self._in_degrees.add(False)
             return points
         longitude_first = is_wkt or bool(re.search("(lon|lng).*lat", heading))
@@ -117,15 +123,21 @@ class Places:
         return label
 
 
+def may_be_degrees(points: list[Point]) -> bool:
+    """Whether they are on the globe, apart from strays, and not all whole numbers."""
+    on_globe = sum(abs(x) <= 180 and abs(y) <= 180 and min(abs(x), abs(y)) <= 90 for x, y in points)
+    return on_globe > 0.95 * len(points) and any(x % 1 or y % 1 for x, y in points)
+
+
 def look_like_degrees(points: list[Point]) -> bool:
-    """Those of a town lie close together, far from 0, and have many decimals."""
-    if not points or not all(abs(x) <= 180 and abs(y) <= 180 and min(abs(x), abs(y)) <= 90 for x, y in points):
+    """Those of a town lie close together, far from 0."""
+    points = [each for each in points if each != (0, 0)]
+    if not may_be_degrees(points):
         return False
     xs, ys = sorted(x for x, _ in points), sorted(y for _, y in points)
     edge = len(points) // 20  # without the strays
     span = max(xs[-1 - edge] - xs[edge], ys[-1 - edge] - ys[edge])
-    fine = sum(round(x, 2) != x for x in xs) > len(xs) / 2
-    return fine and span < 2 and max(abs(xs[edge]), abs(ys[edge])) > 5
+    return span < 2 and max(abs(xs[edge]), abs(ys[edge])) > 5
 
 
 def _labels(name: str, point: Point, degrees: bool) -> Iterator[str]:

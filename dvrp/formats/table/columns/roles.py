@@ -1,10 +1,9 @@
 """Chooses a column for each role, by its heading and by its values."""
 
-from collections.abc import Collection, Iterable, Sequence
-from difflib import SequenceMatcher
+from collections.abc import Collection, Sequence
 from functools import cache
 
-from dvrp.formats.files.rows import key
+from dvrp.formats.files.rows import key, whole
 from dvrp_model.partial.errors import InputError
 from dvrp_model.values import nearest
 
@@ -22,9 +21,10 @@ SHAPES = (
     ("vehicle", "request_time", "wait_time", "ride_time"),
 )
 _TYPES = frozenset(
-    "bicycle bike motorcycle motorbike scooter electricscooter moped car van truck suv sedan bus".split()
+    """bicycle bike ebike motorcycle motorbike scooter moped car van truck lorry suv sedan hatchback bus minibus minivan
+    auto rickshaw tricycle walker foot electric e cargo mini small medium large prime premium standard go xl""".split()
 )
-_KINDS = frozenset("type kind class category model make user customer passenger".split())
+_RIDERS = frozenset("rider partner dasher biker".split())
 HOLDS = {
     "number": "plain numbers",
     "clock": "times of day",
@@ -86,6 +86,8 @@ class Roles:
                 self.of[role] = column
         for prefix in ("pickup_", "delivery_", ""):
             self._keep_whole_pair(prefix)
+        if "vehicle" in self.of and "vehicle" not in asked.chosen and self._lacks_its_vehicles():
+            self.decline("vehicle", "it is empty")
         self.lacking = [role for role in needs if role not in self.of]
 
     def unused(self) -> list[Column]:
@@ -94,6 +96,13 @@ class Roles:
 
     def decline(self, role: str, why: str) -> None:
         self.declined[self.of.pop(role).heading] = f"not {role}, because {why}"
+
+    def _lacks_its_vehicles(self) -> bool:
+        if self.of["vehicle"].kind != "empty":
+            return False
+        if "event" in self.of:
+            return any(self._asked.words.event(word) in ("pickup", "delivery") for word in self.of["event"].sample)
+        return any(self.of[role].kind != "empty" for role in ("delivery_time", "ride_time") if role in self.of)
 
     def _paired_dimensions(self) -> list[str]:
         """Those that the user names, and those with a pair of columns such as "seats" and "capacity_seats"."""
@@ -115,6 +124,11 @@ class Roles:
                 fitting.append((found, column))
             else:
                 self.declined.setdefault(column.heading, f"not {role}, because {why}")
+        if role == "vehicle" and any(each.kind != "empty" and not _has_types(each) for _, each in fitting):
+            for _, column in fitting:
+                if _has_types(column):
+                    self.declined[column.heading] = "not vehicle, because it holds kinds of vehicle"
+            fitting = [each for each in fitting if not _has_types(each[1])]
         fitting.sort(key=lambda each: each[1].kind == "empty")
         if not fitting:
             return None
@@ -137,7 +151,9 @@ class Roles:
         if role in (*h.EVENT_TIMES, *h.LIMITS):
             return None if explicit else self._objection_to_time(column)
         if role in h.DATES:
-            return None if kind == "date" or _at_midnight(column) or _day_numbers(column) else holds
+            return None if kind == "date" or at_midnight(column) or _day_numbers(column) else holds
+        if role == "month":  # in whatever form, it must not be ignored beside a day
+            return None
         if role in h.DURATIONS:
             return holds if kind in ("date", "moment") else None
         if role in h.FLAGS:
@@ -159,8 +175,9 @@ class Roles:
         distinct = set(ids)
         if role == "order" and self.by_order and h.LOOSE_IDS.intersection(h.spellings(column.heading, with_unit=False)):
             return "its values repeat" if len(distinct) < len(ids) else None
-        if role == "vehicle" and len(ids) >= 30 and len(distinct) > 1 and _TYPES.issuperset(map(key, distinct)):
-            return "it holds kinds of vehicle"
+        if role == "vehicle" and _has_types(column):  # a small fleet may be one van and one bus
+            has_riders = any(_RIDERS.intersection(h.words_of(each.heading)) for each in self._columns)
+            return "it holds kinds of vehicle" if has_riders or (len(ids) >= 30 and len(distinct) > 1) else None
         return None
 
     def _objection_to_time(self, column: Column) -> str | None:
@@ -169,7 +186,7 @@ class Roles:
         )
         if column.kind in ("text", "date"):
             return f"it holds {HOLDS[column.kind]}"
-        if _at_midnight(column) and (len(column.sample) >= 5 or any(each.kind == "clock" for each in self._columns)):
+        if at_midnight(column) and (len(column.sample) >= 5 or any(each.kind == "clock" for each in self._columns)):
             return f"it holds {HOLDS['date']}"
         if column.kind == "number" and h.words_of(column.heading)[-1:] in (["hour"], ["day"]):
             return "an hour or a day is no time"
@@ -179,27 +196,10 @@ class Roles:
 
     def _keep_whole_pair(self, prefix: str) -> None:
         pairs = [(prefix + first, prefix + second) for first, second in (("x", "y"), ("lon", "lat"))]
-        whole = [pair for pair in pairs if self.of.keys() >= set(pair)]
-        kept = max(whole, key=lambda pair: pair[0] in self._asked.chosen, default=())
+        complete = [pair for pair in pairs if self.of.keys() >= set(pair)]
+        kept = max(complete, key=lambda pair: pair[0] in self._asked.chosen, default=())
         for role in (role for pair in pairs if pair != kept for role in pair if role in self.of):
             self.decline(role, "other coordinates are used" if kept else "the other coordinate is missing")
-
-    def likeliest(self, role: str) -> Column | None:
-        def likeness(column: Column) -> float:
-            words, usual = h.words_of(column.heading), list(_ranks(role))[-400:]
-            by_word = max((len(word) for word in words if any(each.startswith(word) for each in usual)), default=0)
-            # A vehicle's type is no vehicle, and any other id may be one.
-            as_id = role in h.IDS and (words[-1:] == ["id"]) - 2 * (not _KINDS.isdisjoint(words))
-            return (
-                as_id
-                + min(by_word, 6) / 6
-                + max(SequenceMatcher(None, key(column.heading), each).ratio() for each in usual)
-            )
-
-        stand_in = {"delivery_time": "ride_time", "pickup_time": "wait_time"}.get(role, role)
-        fitting = [each for each in self.unused()[:100] if each.heading and not self.objection(role, each)]
-        fitting = fitting or [each for each in self.unused()[:100] if not self.objection(stand_in, each)]
-        return max(fitting, key=likeness, default=None)
 
 
 def choose_roles(columns: list[Column], asked: Asked, dimensions: Collection[str]) -> Roles:
@@ -210,25 +210,6 @@ def choose_roles(columns: list[Column], asked: Asked, dimensions: Collection[str
         if not roles.lacking and not roles.foreign:
             return roles
     return min(tried, key=lambda roles: len(roles.lacking) + len(roles.foreign))
-
-
-def refusal(roles: Roles, headings: Iterable[str]) -> str | None:
-    """Why the table cannot be read with these roles."""
-    if not roles.lacking:
-        shape = f"a row for each {'order' if roles.by_order else 'event'}"
-        return f"this table, with {shape}, has no use for the role {roles.foreign[0]}" if roles.foreign else None
-    guesses = [f'"{column.heading}" for {role}' for role in roles.lacking if (column := roles.likeliest(role))]
-    declined = [
-        f'"{heading}" is {why}' for heading, why in roles.declined.items() if why.split()[1][:-1] in roles.lacking
-    ]
-    parts = [
-        f"no column was recognised as {' or '.join(roles.lacking)}; name it with --column ROLE=HEADING",
-        *([f"The likeliest is {', and '.join(guesses)}"] if guesses else []),
-        *declined,
-        *["A duration can give the delivery time, as ride_time"] * ("delivery_time" in roles.lacking),
-        "The headings are " + ", ".join(f'"{heading}"' for heading in headings),
-    ]
-    return ". ".join(parts)
 
 
 def _named(columns: list[Column], role: str, heading: str) -> Column:
@@ -246,10 +227,15 @@ def _named(columns: list[Column], role: str, heading: str) -> Column:
     )
 
 
-def _at_midnight(column: Column) -> bool:
+def at_midnight(column: Column) -> bool:
     """As a workbook or a data frame keeps a bare date."""
     return column.kind == "moment" and all(cell[10:].strip("T 0:.") == "" for cell in column.sample)
 
 
+def _has_types(column: Column) -> bool:
+    words = [h.words_of(cell) for cell in set(column.sample)]
+    return 2 * sum(map(_TYPES.issuperset, words)) > len(words)
+
+
 def _day_numbers(column: Column) -> bool:
-    return column.kind == "number" and all(cell.isdigit() for cell in column.sample)
+    return column.kind == "number" and all(whole(cell).isdigit() for cell in column.sample)

@@ -14,11 +14,19 @@ TimeKind = Literal["clock", "date", "moment"]
 #: Seconds since 1970 on the local clock, and by how much that is ahead of UTC if the cell says.
 Moment = tuple[float, float | None]
 
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_MONTH = rf"(?:{'|'.join(_MONTHS)})[a-z]*\.?"
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTH = rf"(?:{'|'.join(MONTHS)})[a-z]*\.?"
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _ZONE = r"Z|UTC|GMT|(?:UTC|GMT)?\s*[+-]\d\d?(?::?\d\d)?"
+#: Hours ahead of UTC. A name that several zones share says nothing.
+_NAMED_ZONES: dict[str, float | None] = {
+    **{"HST": -10, "AKST": -9, "AKDT": -8, "PST": -8, "PDT": -7, "MST": -7, "MDT": -6, "CDT": -5, "EST": -5, "EDT": -4},
+    **{"WET": 0, "WEST": 1, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3, "MSK": 3, "WAT": 1, "SAST": 2, "EAT": 3},
+    **{"SGT": 8, "HKT": 8, "AWST": 8, "JST": 9, "KST": 9, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13},
+    **dict.fromkeys(("CST", "IST", "BST", "AST")),
+}
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+)?"
-_AT = rf"(?:(?:T|_|,?\s+(?:at\s+|-\s+)?)(?P<clock>{CLOCK.pattern})\s*(?P<zone>{_ZONE})?)?"
+_AT = rf"(?:(?:T|_|,?\s+(?:at\s+|-\s+)?)(?P<clock>{CLOCK.pattern})\s*(?P<zone>{_ZONE}|{'|'.join(_NAMED_ZONES)})?)?"
 _DATES = [
     re.compile(_WEEKDAY + date + _AT, re.I)
     for date in (
@@ -28,6 +36,19 @@ _DATES = [
         rf"(?P<month>{_MONTH})[- ](?P<day>\d\d?)(?:st|nd|rd|th)?(?:,?[- ](?P<year>\d{{4}}))?",
         r"(?P<first>\d\d?)(?P<mark>[-/]|\.(?=\d\d?\.?\s))(?P<second>\d\d?)\.?",
         r"(?P<year>\d{4})(?P<month>[01]\d)(?P<day>[0-3]\d)(?=[T ])",
+    )
+]
+#: Rarer forms, and how each becomes one of those above.
+_REWRITES = [
+    (re.compile(pattern, re.I), usual)
+    for pattern, usual in (
+        (rf"^{_WEEKDAY}({_MONTH} \d\d?) (\d\d?:[\d:.]+(?: \S+)?) (\d{{4}})$", r"\1 \3 \2"),  # C's ctime
+        (r"^(\d{8})[T _-](\d\d)(\d\d)(\d\d)", r"\1 \2:\3:\4"),
+        (r"^(\d{8})[T _](\d\d)(\d\d)(?![\d:])", r"\1 \2:\3"),
+        (r"^(\d{4})年(\d\d?)月(\d\d?)日 ?", r"\1-\2-\3 "),
+        (rf"^(\d\d?[/-]?{_MONTH}[/-]?\d{{2,4}}):", r"\1 "),  # SAS, and web servers
+        (r"(?<=\d) (\d\d?)\.(\d\d)\.(\d\d)(?!\d)", r" \1:\2:\3"),  # Oracle
+        (r"^(\d\d?:[\d:.]+(?: ?[ap]m)?),? (.{6,})$", r"\2 \1"),
     )
 ]
 _DAYS = re.compile(r"([+-]?\d{1,6}) days?(?:,? \+?(.+))?")
@@ -66,8 +87,15 @@ def elapsed(cell: str) -> float | None:
 
 def _date_parts(cell: str) -> dict[str, str] | None:
     text = " ".join(cell.split()) if len(cell) < 80 else ""
-    match = next(filter(None, (pattern.fullmatch(text) for pattern in _DATES)), None)
+    match = _usual_date(text)
+    if match is None and len(text) > 8:
+        rewritten = (pattern.sub(usual, text).strip() for pattern, usual in _REWRITES if pattern.search(text))
+        match = next(filter(None, map(_usual_date, rewritten)), None)
     return None if match is None else dict.fromkeys(("year", "first"), "") | match.groupdict("")
+
+
+def _usual_date(text: str) -> re.Match[str] | None:
+    return next(filter(None, (pattern.fullmatch(text) for pattern in _DATES)), None)
 
 
 class Dates:
@@ -100,7 +128,10 @@ class Dates:
         parts = _date_parts(cell)
         if parts is None or not parts["clock"]:
             raise CellError(cell, "has no time of day" if parts else "is not a date with a time")
-        ahead = _offset(parts["zone"]) if parts["zone"] else None
+        if (zone := parts["zone"].upper()) in _NAMED_ZONES:
+            ahead = None if (hours := _NAMED_ZONES[zone]) is None else hours * 3600.0
+        else:
+            ahead = _offset(zone) if zone else None
         return self._midnight(parts, cell) + (clock_seconds(parts["clock"].strip()) or 0.0), ahead
 
     def midnight(self, cell: str) -> float:
@@ -120,7 +151,7 @@ class Dates:
     def _month_and_day(self, parts: dict[str, str], cell: str) -> tuple[int, int]:
         if not parts["first"]:
             month = parts["month"]
-            return int(month) if month.isdigit() else _MONTHS.index(month[:3].lower()) + 1, int(parts["day"])
+            return int(month) if month.isdigit() else MONTHS.index(month[:3].lower()) + 1, int(parts["day"])
         first, second = int(parts["first"]), int(parts["second"])
         order = self._order or ("day-first" if parts["mark"] == "." else None)
         if order is None and not parts["year"] and (parts["mark"] == "-" or self._one_day):

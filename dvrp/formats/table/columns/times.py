@@ -11,8 +11,10 @@ from dvrp_model.moments import DAY, moment_text
 from dvrp_model.partial.errors import InputError
 
 from .column import Column
-from .dated import Dated, Values
-from .headings import DATES, DURATIONS, EVENT_TIMES, LIMITS
+from .dated import Dated
+from .days import Values
+from .digits import write_out_digits
+from .headings import DATE_PARTS, DATES, DURATIONS, EVENT_TIMES, LIMITS, clock_form
 from .options import Asked
 from .roles import Roles
 from .time_cells import clocks_may_go_back, elapsed
@@ -34,6 +36,7 @@ class Times:
         self._is_clock, self._origin = True, None
         columns = {role: roles.of[role] for role in (*EVENT_TIMES, *LIMITS) if role in roles.of}
         self.of: dict[str, Values] = {}
+        write_out_digits(columns.values(), asked, notes)
         if numeric := all(column.kind in ("number", "empty", "text") for column in columns.values()):
             self._read_numbers(columns)
         if not numeric or self._are_times_of_day():
@@ -52,7 +55,7 @@ class Times:
         return self._origin is not None and clocks_may_go_back(self._origin + t)
 
     def _read_numbers(self, columns: dict[str, Column]) -> None:
-        self.of = {role: column.numbers() for role, column in columns.items()}
+        self.of = {role: column.values(partial(_plain_time, column)) for role, column in columns.items()}
         unix = {role: unit for role, values in self.of.items() if (unit := _unix_unit(values))}
         for role in self.of if unix else ():
             self.of[role] = [value or None for value in self.of[role]]
@@ -85,7 +88,7 @@ class Times:
         ranges = sorted((min(each), max(each)) for each in spans.values())
         within_a_day = self.unit is not None and all(last * self.unit < 1.5 * DAY for _, last in ranges)
         if len(ranges) < 2 or not (within_a_day or any(a[1] > b[0] for a, b in pairwise(ranges))):
-            for each in set(DATES) & self._roles.of.keys():
+            for each in {*DATES, *DATE_PARTS} & self._roles.of.keys():
                 self._roles.decline(each, "the times run on from day to day")
             return False
         if self.unit is None:
@@ -137,6 +140,8 @@ class Times:
     def _duration(self, column: Column, cell: str) -> float:
         number, word = amount_and_unit(cell) or (cell, "")
         unit = SECONDS.get(word or column.unit or "") or self._asked.time_unit
+        if cell.count(":") == 1:
+            unit = {"mmss": 60, "hhmm": 3600}.get(clock_form(column.heading) or "", unit)
         if (seconds := elapsed(cell)) is None:
             if word and word not in SECONDS:
                 raise CellError(cell, "is not a duration")
@@ -184,8 +189,22 @@ class Times:
             or any(role in self.of for role in DURATIONS)
             or any(self._roles.of[role].kind == "number" for role in EVENT_TIMES if role in self._roles.of)
         )
-        uses = {"dates": dated, "timezone": dated, "day_starts": self.calendar and plain, "time_unit": numbers}
+        uses = {
+            "dates": dated,
+            "timezone": dated,
+            "day_starts": self.calendar and plain,
+            "time_unit": numbers or self._asked.digits,
+        }
         return (option for option, used in uses.items() if getattr(settings, option) is not None and not used)
+
+
+def _plain_time(column: Column, cell: str) -> float:
+    try:
+        return column.table.number(cell)
+    except CellError:
+        if column.kind == "text":
+            raise CellError(cell, "is neither a number nor a time in a known form, such as 2026-03-02 08:05") from None
+        raise
 
 
 def _unix_unit(values: Values) -> float | None:

@@ -32,6 +32,8 @@ METRES = _sizes(
     }
 )
 KILOGRAMS = _sizes({"g grams": 1e-3, "kg kgs": 1.0, "t ton tons tonnes": 1000.0, "lb lbs pounds": 0.45359237})
+#: Times of day in digits alone, which `--time-unit` may name in place of a unit.
+DIGIT_FORMS = ("hhmm", "hhmmss")
 ALL_UNITS = frozenset([*SECONDS, *METRES, *KILOGRAMS])
 
 _SPEEDS = {"kmh": "km/h", "kph": "km/h", "kmph": "km/h", "mph": "mi/h", "mps": "m/s"}
@@ -73,7 +75,9 @@ def parse_step(given: float | str) -> Amount:
 def parse_time_unit(given: str) -> float:
     word = str(given).strip().lower()
     if (size := SECONDS.get(word) or SECONDS.get(f"{word}s")) is None:
-        raise InputError(f'a unit of time is ms, s, min, h or d, not "{given}"')
+        raise InputError(
+            f'a unit of time is ms, s, min, h or d, or hhmm or hhmmss for a clock\'s digits; not "{given}"'
+        )
     return size
 
 

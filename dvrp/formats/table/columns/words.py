@@ -65,5 +65,9 @@ class Words:
         return next((kind for pattern, kind in _STATUSES if pattern.search(text)), None)
 
 
+def is_no_show(word: str) -> bool:
+    return "noshow" in key(word)
+
+
 def truth(cell: str) -> bool | None:
     return TRUTH.get(cell.casefold())

@@ -10,8 +10,10 @@ from dvrp_model.instance import Graph, Matrix
 from dvrp_model.partial.errors import InputError
 
 from ..columns.headings import LIMITS, ORDER_DURATIONS
+from ..columns.units import SECONDS, unit_name
 from ..facts import RANK, STOPS, Fact
 from ..reading import Reading
+from .fleet import UNPLACED
 from .meta import Meta
 from .speed import travel_of
 
@@ -41,7 +43,14 @@ class Derived:
         else:
             instance = self._with_orders(given or Instance(vehicles=(), timing="at_least"))
         vehicles = tuple(map(self._loaded, instance.vehicles)) if self._aboard else instance.vehicles
-        return replace(instance, vehicles=vehicles, calendar=instance.calendar or reading.times.calendar)
+        times = reading.times
+        unit = unit_name(times.unit, SECONDS) if times.unit and not times.calendar else None
+        return replace(
+            instance,
+            vehicles=vehicles,
+            calendar=instance.calendar or times.calendar,
+            time_unit=instance.time_unit or unit,
+        )
 
     def _refuse_what_is_stated_twice(self) -> None:
         given, asked = self._reading.given, self._reading.asked
@@ -92,6 +101,12 @@ class Derived:
                 each if each.capacity is not None else replace(each, capacity=reading.asked.capacity)
                 for each in fleet.vehicles
             )
+            if any(each.location == UNPLACED for each in vehicles):
+                vehicles = self._placed(vehicles, orders)
+                # A vehicle that is never seen may be anywhere.
+                anywhere = Location(UNPLACED, x=0.0, y=0.0) if travel else Location(UNPLACED)
+                locations = [each for each in locations if each.id != UNPLACED]
+                locations += [anywhere] * any(each.location == UNPLACED for each in vehicles)
         return replace(
             fleet,
             start_time=start,
@@ -100,6 +115,13 @@ class Derived:
             orders=tuple(orders.values()),
             travel=travel,
         )
+
+    def _placed(self, fleet: tuple[Vehicle, ...], orders: dict[str, Order]) -> tuple[Vehicle, ...]:
+        reading, first_seen = self._reading, {each.id: each.location for each in self._vehicles(orders)}
+        if reading.places.of:
+            reading.unchecked |= dict.fromkeys(("route-limit", "return"), "the fleet does not say where vehicles start")
+            reading.notes.append("The fleet has no locations, so each vehicle starts where it is first seen.")
+        return tuple(replace(each, location=first_seen.get(each.id, UNPLACED)) for each in fleet)
 
     def _start(self, fleet: Instance) -> float:
         if fleet.start_time:

@@ -1,6 +1,7 @@
 """The travel of a table, from `--speed` and the units of its places and times."""
 
 import math
+import shlex
 from statistics import median
 
 from dvrp_model import Euclidean, Haversine, Manhattan
@@ -8,7 +9,7 @@ from dvrp_model.instance import Travel
 from dvrp_model.partial.errors import InputError
 from dvrp_model.values import num
 
-from ..columns.places import look_like_degrees
+from ..columns.places import look_like_degrees, may_be_degrees
 from ..columns.units import METRES, SECONDS, Amount, unit_name
 from ..facts import Fact
 from ..reading import Reading
@@ -16,6 +17,8 @@ from ..reading import Reading
 FASTEST_KMH = 1200
 #: So many rides show whether x and y can be in the unit of the speed.
 ENOUGH_RIDES = 5
+#: A usual ride at less than this share of the top speed suggests degrees, each of which is some 100 km.
+CRAWL = 1 / 30
 
 
 def travel_of(reading: Reading, facts: list[Fact], *, located: bool) -> Travel | None:
@@ -26,6 +29,8 @@ def travel_of(reading: Reading, facts: list[Fact], *, located: bool) -> Travel |
         return None
     metres = 1000.0 if places.degrees else places.unit
     speed = _bare(reading, given.value, metres) if given.metres is None else _with_unit(reading, given, metres, facts)
+    if metres is None:
+        _refuse_degrees(reading, facts, speed, has_unit=given.metres is not None)
     if places.degrees:
         return Haversine(speed=speed)
     return (Manhattan if reading.asked.settings.metric == "manhattan" else Euclidean)(speed=speed)
@@ -48,8 +53,6 @@ def _bare(reading: Reading, value: float, metres: float | None) -> float:
         )
         raise InputError(cause, reading.label)
     reading.notes.append(f"The speed is taken as {read_as}.")
-    if metres is None and look_like_degrees(list(reading.places.points())):
-        reading.notes.append("x and y look like degrees. If they are, give them the roles lon and lat with --column.")
     return value if per is None or times.unit is None else value * times.unit / per
 
 
@@ -62,13 +65,9 @@ def _with_unit(reading: Reading, given: Amount, metres: float | None, facts: lis
     speed = given.value * given.metres / (metres or given.metres) * unit / given.seconds
     if metres is None:
         name = unit_name(given.metres, METRES)
-        if look_like_degrees(list(reading.places.points())):
-            cause = (
-                f"x and y may be degrees or {name}; give them the roles lon and lat with --column, or give a bare "
-                "--speed"
-            )
-            raise InputError(cause, reading.label)
-        if not 1 / 300 < (usual := _usual_speed(reading, facts) or speed) / speed < 30:
+        speeds = _ride_speeds(reading, facts)
+        usual = median(speeds) if len(speeds) >= ENOUGH_RIDES else speed
+        if not 1 / 300 < usual / speed < 30:
             cause = (
                 f"if x and y are in {name}, the usual ride goes {usual / speed:.3g} times the --speed; put their unit "
                 'in the headings, as in "x (m)", or give the speed in that unit'
@@ -78,13 +77,39 @@ def _with_unit(reading: Reading, given: Amount, metres: float | None, facts: lis
     return speed
 
 
-def _usual_speed(reading: Reading, facts: list[Fact]) -> float | None:
+def _refuse_degrees(reading: Reading, facts: list[Fact], speed: float, *, has_unit: bool) -> None:
+    """Degrees that are taken for lengths make every way far too short. `--metric` says that they are lengths."""
+    points = list(reading.places.points())
+    if not may_be_degrees(points):
+        return
+    in_a_town, speeds = look_like_degrees(points), _ride_speeds(reading, facts)
+    crawls = not speeds or median(speeds) < CRAWL * speed
+    if reading.asked.settings.metric is None and ((in_a_town or crawls) if has_unit else (in_a_town and crawls)):
+        cause = f"the places may be in degrees. If they are, give {_as_degrees(reading)}; if not, --metric euclidean"
+        raise InputError(cause, reading.label)
+    if in_a_town:
+        reading.notes.append(f"The places look like degrees. If they are, give {_as_degrees(reading)}.")
+
+
+def _as_degrees(reading: Reading) -> str:
+    of = reading.roles.of
+    pairs = (
+        f"{prefix}{angle}={column.heading}"
+        for prefix in reading.places.of
+        for angle, axis in (("lon", "x"), ("lat", "y"))
+        if (column := of.get(prefix + axis) or of.get(f"{prefix}location"))
+    )
+    return " ".join(f"--column {shlex.quote(pair)}" for pair in pairs)
+
+
+def _ride_speeds(reading: Reading, facts: list[Fact]) -> list[float]:
+    """Of the rides that get anywhere."""
     locations = reading.places.locations
     points = {name: (each.x, each.y) for name, each in locations.items() if each.x is not None and each.y is not None}
     pickups = {fact.order: fact for fact in facts if fact.kind == "pickup" and fact.place in points}
-    speeds = [
+    speeds = (
         math.dist(points[start.place or ""], points[end.place]) / (end.t - start.t)
         for end in facts
         if end.kind == "delivery" and end.place in points and (start := pickups.get(end.order)) and end.t > start.t
-    ]
-    return median(speeds) if len(speeds) >= ENOUGH_RIDES else None
+    )
+    return list(filter(None, speeds))

@@ -84,3 +84,53 @@ def test_an_order_that_has_lost_an_event_raises_no_alarm(row):
     report = judged(rows("time,event,order,vehicle", row, "2,dropoff,a,v", "3,pickup,b,v", "4,dropoff,b,v"), capacity=1)
     assert (report.verdict, report.metrics["delivered"]) == ("incomplete", 1)
     assert "line 2, 3" in report.unfinished[-1]
+
+
+def test_the_later_rides_of_its_vehicle_may_lack_their_ends_too():
+    others = [f"{n},w,{n}00,{n}50,1" for n in range(2, 7)]
+    report = judged(rows(HEAD, "0,v,10,,1", "1,v,500,,1", *others), capacity=1)
+    assert report.verdict == "incomplete" and "a row at line 2" in said(report)
+
+
+@pytest.mark.parametrize(("word", "line"), [("dropof", 3), ("###", 3), ("pikcup", 2)])
+def test_a_garbled_event_is_a_row_passed_over(word, line):
+    events = ["pickup", "dropoff"] * 2
+    events[line - 2] = word
+    lines = (f"{t},{event},{'aabb'[t]},v" for t, event in enumerate(events))
+    report = judged(rows("time,event,order,vehicle", *lines), capacity=1)
+    assert report.verdict == "incomplete" and f'a row at line {line}: column "event" has "{word}"' in said(report)
+
+
+def test_an_event_of_another_kind_neither_spoils_a_verdict_nor_hides_a_fault():
+    head = "time,event,order,vehicle", "0,quoted,a,", "1,pickup,a,v", "2,dropoff,a,v"
+    assert judged(rows(*head)).conforms
+    assert judged(rows(*head, "3,quoted,b,", "4,dropoff,b,v")).verdict == "violates"
+
+
+@pytest.mark.parametrize(
+    ("row", "verdict"),
+    [
+        ("v,5,,No Show,", "conforms"),
+        ("v,5,,no_show,8", "conforms"),
+        (",5,,rejected,", "conforms"),
+        ("v,5,,Cancelled,", "incomplete"),
+        ("v,5,,Cancelled,8", "violates"),
+        ("v,5,8,No Show,", "violates"),
+    ],
+)
+def test_a_ride_that_was_called_off_takes_no_seat(row, verdict):
+    text = rows("vehicle,pickup_time,dropoff_time,status,cancel_time", row, "v,10,20,Completed,")
+    assert judged(text, capacity=1).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("note", "verdict"),
+    [
+        ('"a crate\n2,v,25,35,1,a 20 inch screen"', "incomplete"),
+        ('"a crate\n2,v,25,35,1,\n4,v,26,36,1,screen 20"', "incomplete"),
+        ('"12 High Street,\nFlat 4, Newtown, 1234"', "conforms"),
+    ],
+)
+def test_rows_between_stray_quotation_marks_are_not_lost_silently(note, verdict):
+    report = judged(rows(f"{HEAD},note", "0,v,1,2,1,", f"1,v,20,30,1,{note}", "3,v,50,60,1,"), capacity=1)
+    assert report.verdict == verdict and ("join lines 3 to" in said(report)) == (verdict == "incomplete")

@@ -1,3 +1,5 @@
+import shlex
+
 import pytest
 
 import dvrp
@@ -116,3 +118,54 @@ def test_places_that_are_55_6_km_apart(headings, cells):
 def test_points_without_a_unit_are_taken_in_that_of_the_speed():
     text = table("pickup_time,dropoff_time,origin,destination", ['08:00,09:00,"(0, 0)","(30, 40)"'])
     assert [judged(text, speed=speed).verdict for speed in ("50km/h", "49mph")] == ["conforms", "violates"]
+
+
+def test_an_empty_column_is_no_vehicle():
+    assert '"Number Plate" as vehicle' in said(judged(rows("Driver,Number Plate,pickup_time,dropoff_time", ",K1,0,5")))
+    with pytest.raises(dvrp.InputError, match=r'"Wagen" for vehicle.*"Driver" is not vehicle, because it is empty'):
+        judged(rows("Driver,Wagen,pickup_time,dropoff_time", ",K1,0,5"))
+
+
+def test_kinds_of_vehicle_are_no_vehicles():
+    lines = "e-bike,c1,0,5", "e-bike,c2,1,6", "Small Van,c3,1,6"
+    assert judged(rows("Vehicle,courier_id,pickup_time,dropoff_time", *lines), capacity=1).conforms
+    with pytest.raises(dvrp.InputError, match='"rider_id" for vehicle'):
+        judged(rows("Vehicle,rider_id,pickup_time,dropoff_time", *lines))
+    assert judged(rows("vehicle,pickup_time,dropoff_time", "van,0,5", "bus,1,6")).metrics["vehicles"] == 2
+
+
+@pytest.mark.parametrize(
+    "headings", ["Tilaus,Alue,Kulkuneuvo,Nouto,Perillä", "RowID,Station,Unit ID,Left Scene,At Ward"]
+)
+def test_the_likeliest_columns_fit_their_roles_and_differ(headings):
+    lines = (f"{n},{n + 7},k{n % 2},2026-05-04 0{n}:00,2026-05-04 0{n}:30" for n in range(4))
+    vehicle, start, end = headings.split(",")[2:]
+    words = f'"{vehicle}" for vehicle, and "{start}" for pickup_time, and "{end}" for delivery_time'
+    with pytest.raises(dvrp.InputError, match=words):
+        judged(rows(headings, *lines))
+
+
+def test_a_point_with_few_decimals_may_be_in_degrees():
+    text = table("pickup_time,dropoff_time,origin,destination", ["08:00,08:10,POINT (11.25 43.7),POINT (11.25 44.2)"])
+    assert [judged(text, speed="60km/h", metric=each).verdict for each in (None, "euclidean")] == [
+        "violates",
+        "conforms",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells", "speed"),
+    [
+        ("from x,from y,to x,to y", "11.25,43.7,11.25,44.2", "60km/h"),
+        ("from x,from y,to x,to y", "11.25,43.7,11.25,44.2", 60),
+        ("origin,destination", '"(43.7, 11.25)","(44.2, 11.25)"', "60km/h"),
+        ("origin,destination", "POINT (0.1 1.2),POINT (0.1 1.4)", "60km/h"),
+    ],
+)
+def test_places_that_may_be_degrees_are_refused_with_options_that_work(headings, cells, speed):
+    text = table(f"pickup_time,dropoff_time,{headings}", [f"08:00,08:10,{cells}"])
+    with pytest.raises(dvrp.InputError, match="may be in degrees") as refusal:
+        judged(text, speed=speed)
+    columns = shlex.split(refusal.value.cause.partition("give ")[2].partition(";")[0])[1::2]
+    assert broken(judged(text, speed=speed, columns=columns)) == [(2, "travel-time")]
+    assert judged(text, speed=speed, metric="euclidean").conforms

@@ -68,3 +68,8 @@ def test_a_replay_takes_such_a_time(cli):
     ]
     assert "lasts from 2026-03-02 00:00 to" in cli("replay", "table.csv", "--at", "2026-03-05 08:06").err
     assert "no time of this run" in cli("replay", "table.csv", "--at", "noon").err
+
+
+def test_a_column_of_codes_is_not_said_to_hold_only_numbers(cli):
+    Path("t.csv").write_text(rows("vehicle,pickup_time,dropoff_time,supplier", "a,1,2,KX7", "a,3,4,551", "a,5,6,552"))
+    assert cli("inspect", "t.csv", "--json").json["columns"][-1]["holds"] == "plain numbers and text"

@@ -1,5 +1,8 @@
 """Speeds, rounding, and what else a table can state."""
 
+import json
+from pathlib import Path
+
 import pytest
 
 import dvrp
@@ -116,3 +119,19 @@ def test_unused_columns_reach_own_rules():
 def test_waits_need_request_times():
     assert judged(rows(HEAD, "a,v,4,5")).metrics["wait_mean"] is None
     assert judged(rows(f"{HEAD},request_time", "a,v,4,5,1")).metrics["wait_mean"] == 3
+
+
+@pytest.mark.parametrize("as_file", [False, True])
+@pytest.mark.parametrize("speed", [None, 1])
+def test_a_fleet_without_places(as_file, speed):
+    fleet = {"vehicles": [{"id": "v", "capacity": 1}, {"id": "idle"}]}
+    Path("fleet.json").write_text(json.dumps(fleet))
+    places, cells = (",pickup_x,pickup_y,dropoff_x,dropoff_y", ",50,0,50,0") if speed else ("", "")
+    options = {"instance": "fleet.json" if as_file else fleet, "speed": speed}
+    assert judged(rows(HEAD + places, f"a,v,1,5{cells}"), **options).conforms
+    assert rules(judged(rows(HEAD + places, f"a,v,1,5{cells}", f"b,v,2,6{cells}"), **options)) == ["capacity"]
+
+
+def test_a_fleet_with_places_says_where_each_vehicle_starts():
+    with pytest.raises(dvrp.InputError, match='"location" is missing'):
+        judged(rows(HEAD, "a,v,1,5"), instance=FLEET | {"vehicles": [{"id": "v"}]})

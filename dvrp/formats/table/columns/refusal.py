@@ -1,0 +1,92 @@
+"""Why a table lacks the roles that it needs, with the likeliest column for each."""
+
+from collections.abc import Iterable
+from difflib import SequenceMatcher
+
+from dvrp.formats.files.rows import key
+
+from . import headings as h
+from .column import Column
+from .roles import Roles
+from .units import SECONDS
+
+#: Parts of headings that hint at a role, but are too loose to choose by.
+_HINTS = {
+    "vehicle": "vehic vehíc veh unit fahrzeug wagen rider courier driver plate ambulance truck taxi".split(),
+    "pickup_time": "pick start begin depart board fetch transport abhol einstieg recogida".split(),
+    "delivery_time": "drop deliver end finish complet arriv alight ankunft ausstieg entrega".split(),
+}
+_KINDS = frozenset("type kind class category model make user customer passenger row index".split())
+_STAND_INS = {"delivery_time": "ride_time", "pickup_time": "wait_time"}
+#: Among so many rows, some vehicle comes twice.
+ENOUGH_ROWS = 20
+
+
+def refusal(roles: Roles, headings: Iterable[str]) -> str | None:
+    if not roles.lacking:
+        shape = f"a row for each {'order' if roles.by_order else 'event'}"
+        return f"this table, with {shape}, has no use for the role {roles.foreign[0]}" if roles.foreign else None
+    guesses = [f'"{column.heading}" for {role}' for role, column in _likeliest(roles).items()]
+    declined = [
+        f'"{heading}" is {why}' for heading, why in roles.declined.items() if why.split()[1][:-1] in roles.lacking
+    ]
+    parts = [
+        f"no column was recognised as {' or '.join(roles.lacking)}; name it with --column ROLE=HEADING",
+        *([f"The likeliest is {', and '.join(guesses)}"] if guesses else []),
+        *declined,
+        *["A duration can give the delivery time, as ride_time"] * ("delivery_time" in roles.lacking),
+        "The headings are " + ", ".join(f'"{heading}"' for heading in headings),
+    ]
+    return ". ".join(parts)
+
+
+def _likeliest(roles: Roles) -> dict[str, Column]:
+    """A column of its own for each role that is lacking, the best match first."""
+    free = [column for column in roles.unused()[:100] if column.heading and column.kind != "empty"]
+    matches = [(role, column) for role in roles.lacking for column in _candidates(roles, role, free)]
+    found: dict[str, Column] = {}
+    for role, column in sorted(matches, key=lambda match: -_likeness(*match)):
+        if role not in found and column not in found.values():
+            found[role] = column
+    start, end = found.get("pickup_time"), found.get("delivery_time")
+    if start and end and end.index < start.index and not (_hints("pickup_time", start) or _hints("delivery_time", end)):
+        found |= {"pickup_time": end, "delivery_time": start}
+    found = {role: found[role] for role in roles.lacking if role in found}
+    for role in roles.lacking:
+        if role in _STAND_INS and role not in found:
+            timed = [each for each in free if each not in found.values() and _is_duration(each)]
+            if timed and (role == "delivery_time" or "request_time" in roles.of):
+                found[_STAND_INS[role]] = max(timed, key=lambda column: _likeness(_STAND_INS[role], column))
+    return found
+
+
+def _candidates(roles: Roles, role: str, free: list[Column]) -> list[Column]:
+    fitting = [column for column in free if not roles.objection(role, column)]
+    if role in h.EVENT_TIMES:  # plain numbers may be anything, and all times are of one kind
+        by_kind = ([each for each in fitting if each.kind == kind] for kind in ("moment", "clock"))
+        return next(filter(None, by_kind), fitting)
+    if role == "vehicle":
+        return [each for each in fitting if each.kind != "date" and (_repeats(each) or len(each.cells) < ENOUGH_ROWS)]
+    return fitting
+
+
+def _is_duration(column: Column) -> bool:
+    says_so = column.unit in SECONDS or not {"time", "duration"}.isdisjoint(h.words_of(column.heading))
+    return column.kind in ("number", "clock") and says_so
+
+
+def _repeats(column: Column) -> bool:
+    ids = list(filter(None, column.ids))
+    return len(set(ids)) < len(ids)
+
+
+def _hints(role: str, column: Column) -> bool:
+    return any(word.startswith(tuple(_HINTS.get(role, ()))) for word in h.words_of(column.heading))
+
+
+def _likeness(role: str, column: Column) -> float:
+    words = h.words_of(column.heading)
+    likeness = max(SequenceMatcher(None, key(column.heading), each).ratio() for each in h.ROLES[role][-400:])
+    if role in h.IDS:  # a vehicle's type is no vehicle, and any other id may be one
+        likeness += (words[-1:] == ["id"]) - 3 * (not _KINDS.isdisjoint(words))
+    return likeness + 2 * _hints(role, column) + (role == "vehicle" and _repeats(column))
