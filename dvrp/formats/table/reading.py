@@ -12,7 +12,7 @@ from .columns.places import Places
 from .columns.refusal import refusal
 from .columns.roles import choose_roles
 from .columns.times import Times
-from .instance.fleet import given_instance
+from .fleet import given_instance
 from .passed_over import PassedOver
 from .rows import blank_malformed, drop_totals, find_table
 

@@ -1,13 +1,16 @@
 """Why a table lacks the roles that it needs, with the likeliest column for each."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from difflib import SequenceMatcher
+from itertools import product
 
-from dvrp.formats.files.rows import key
+from dvrp.formats.files.rows import AmbiguousCellError, CellError, key
 
 from . import headings as h
 from .column import Column
 from .roles import Roles
+from .time_cells import Dates, elapsed
 from .units import SECONDS
 
 #: Parts of headings that hint at a role, but are too loose to choose by.
@@ -17,7 +20,7 @@ _HINTS = {
     "delivery_time": "drop deliver end finish complet arriv alight ankunft ausstieg entrega".split(),
 }
 _KINDS = frozenset("type kind class category model make user customer passenger row index".split())
-_STAND_INS = {"delivery_time": "ride_time", "pickup_time": "wait_time"}
+_STAND_INS = {"pickup_time": "wait_time", "delivery_time": "ride_time"}
 #: Among so many rows, some vehicle comes twice.
 ENOUGH_ROWS = 20
 
@@ -41,16 +44,13 @@ def refusal(roles: Roles, headings: Iterable[str]) -> str | None:
 
 
 def _likeliest(roles: Roles) -> dict[str, Column]:
-    """A column of its own for each role that is lacking, the best match first."""
+    """A column of its own for each role that is lacking."""
     free = [column for column in roles.unused()[:100] if column.heading and column.kind != "empty"]
-    matches = [(role, column) for role in roles.lacking for column in _candidates(roles, role, free)]
-    found: dict[str, Column] = {}
-    for role, column in sorted(matches, key=lambda match: -_likeness(*match)):
-        if role not in found and column not in found.values():
-            found[role] = column
-    start, end = found.get("pickup_time"), found.get("delivery_time")
-    if start and end and end.index < start.index and not (_hints("pickup_time", start) or _hints("delivery_time", end)):
-        found |= {"pickup_time": end, "delivery_time": start}
+    scores = {role: {each: _likeness(role, each) for each in _candidates(roles, role, free)} for role in roles.lacking}
+    found = _likeliest_ride(roles, scores)
+    for role, score in scores.items():
+        if role not in found and (left := [column for column in score if column not in found.values()]):
+            found[role] = max(left, key=score.__getitem__)
     found = {role: found[role] for role in roles.lacking if role in found}
     for role in roles.lacking:
         if role in _STAND_INS and role not in found:
@@ -58,6 +58,37 @@ def _likeliest(roles: Roles) -> dict[str, Column]:
             if timed and (role == "delivery_time" or "request_time" in roles.of):
                 found[_STAND_INS[role]] = max(timed, key=lambda column: _likeness(_STAND_INS[role], column))
     return found
+
+
+def _likeliest_ride(roles: Roles, scores: dict[str, dict[Column, float]]) -> dict[str, Column]:
+    """The best two columns of which the second has the later times."""
+    starts, ends = (scores.get(role, {roles.of[role]: 0.0} if role in roles.of else {}) for role in _STAND_INS)
+    times = {column: _first_times(column) for column in (*starts, *ends)}
+
+    def goes_forward(start: Column, end: Column) -> bool:
+        steps = [b - a for a, b in zip(times[start], times[end], strict=True) if a is not None and b is not None]
+        return sum(step > 0 for step in steps) > len(steps) / 2
+
+    pairs = (pair for pair in product(starts, ends) if goes_forward(*pair))
+    best = max(pairs, key=lambda pair: starts[pair[0]] + ends[pair[1]], default=())
+    return dict(zip(_STAND_INS, best, strict=False))
+
+
+def _first_times(column: Column) -> list[float | None]:
+    cells = column.cells[:50]
+    readings = Dates(column.sample, None), Dates((), "day-first")  # a guess will do, to compare times that are close
+
+    def seconds(cell: str) -> float | None:
+        try:
+            if column.kind == "moment":
+                with suppress(AmbiguousCellError):
+                    return readings[0].moment(cell)[0]
+                return readings[1].moment(cell)[0]
+            return column.table.number(cell) if column.kind == "number" else elapsed(cell)
+        except CellError:
+            return None
+
+    return list(map(seconds, cells))
 
 
 def _candidates(roles: Roles, role: str, free: list[Column]) -> list[Column]:

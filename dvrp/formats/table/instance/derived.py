@@ -12,8 +12,8 @@ from dvrp_model.partial.errors import InputError
 from ..columns.headings import LIMITS, ORDER_DURATIONS
 from ..columns.units import SECONDS, unit_name
 from ..facts import RANK, STOPS, Fact
+from ..fleet import UNPLACED
 from ..reading import Reading
-from .fleet import UNPLACED
 from .meta import Meta
 from .speed import travel_of
 

@@ -145,6 +145,11 @@ def test_the_likeliest_columns_fit_their_roles_and_differ(headings):
         judged(rows(headings, *lines))
 
 
+def test_the_likeliest_drop_off_comes_after_the_likeliest_pickup():
+    with pytest.raises(dvrp.InputError, match='"Ward" for delivery_time'):
+        judged(table("Entry Time,Ward,pickup_time", ["07:50,08:30,08:00"]))
+
+
 def test_a_point_with_few_decimals_may_be_in_degrees():
     text = table("pickup_time,dropoff_time,origin,destination", ["08:00,08:10,POINT (11.25 43.7),POINT (11.25 44.2)"])
     assert [judged(text, speed="60km/h", metric=each).verdict for each in (None, "euclidean")] == [
