@@ -57,7 +57,7 @@ _OF_LOGS = {
     "network": _option(str, "MATSim: the network file. FleetPy: its folder. If it is not found.", metavar="PATH"),
     "capacity": _option(str, "Tables: every vehicle's capacity, such as 4 or persons=4,parcels=8."),
     "speed": _option(str, "Tables: the top speed, such as 60km/h, 15m/s or 40mph, or a bare number."),
-    "time_unit": _option(str, "Tables: the unit of numeric times and durations.", metavar="ms|s|min|h|d"),
+    "time_unit": _option(str, "Tables: the unit of numeric times and durations.", metavar="ms|s|min|h|d|hhmm"),
     "rounded": _option(str, "Tables: the step to which times were rounded, such as 15min; 0 if none.", metavar="STEP"),
     "aboard": _option(bool, "Tables: what is delivered with no pickup was on board at the start.", "--aboard"),
     "metric": _option(Literal["euclidean", "manhattan"], "Tables: the distance between x and y. [default: euclidean]"),
