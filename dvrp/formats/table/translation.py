@@ -18,12 +18,15 @@ from .reading import Reading
 
 _OF_ORDERS = {"request": ev.OrderRequest, "rejection": OrderRejection, "cancellation": ev.OrderCancellation}
 
+from .several_runs import refuse_several_runs
+
 
 class Translation:
     def __init__(self, reading: Reading) -> None:
         self._reading = reading
         facts = OrderRows(reading).facts() if reading.by_order else facts_of_events(reading)
         self._pass_over_bad_cells(facts)
+        refuse_several_runs(reading, facts)
         start = min((fact.t for fact in facts if fact.t != UNTIMED), default=0.0)
         for fact in facts:
             if fact.t == UNTIMED:

@@ -255,3 +255,10 @@ def test_an_option_without_effect_is_named():
 def test_a_rule_on_cancellations_needs_a_table_that_can_show_them(more, status):
     rule = dvrp.rule("none", on="order_cancellation")(lambda state, event: "cancelled")
     assert judged(f"order,vehicle,pickup_time,delivery_time{more}\no,v,0,5\n", rules=[rule]).rules["none"] == status
+
+
+def test_several_runs_in_one_table_are_refused_and_the_tours_of_a_driver_are_not():
+    rows = "run_id,order,vehicle,pickup_time,dropoff_time\n0,1,a,1,5\n0,2,a,6,9\n1,3,a,{},17\n1,4,a,18,19\n"
+    assert judged(rows.format(12), capacity=1).conforms
+    with pytest.raises(dvrp.InputError, match="several runs"):
+        judged(rows.format(2), capacity=1)
