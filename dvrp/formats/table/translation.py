@@ -15,10 +15,9 @@ from .instance.derived import Derived
 from .instance.repeats import Repeats
 from .order_rows import OrderRows
 from .reading import Reading
+from .several_runs import refuse_several_runs
 
 _OF_ORDERS = {"request": ev.OrderRequest, "rejection": OrderRejection, "cancellation": ev.OrderCancellation}
-
-from .several_runs import refuse_several_runs
 
 
 class Translation:
