@@ -56,6 +56,7 @@ RestatedRule = Literal[
     "delivery-location",
     "travel-time",
     "service-time",
+    "latest-service",
     "shift",
     "battery",
 ]

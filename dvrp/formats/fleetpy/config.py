@@ -44,6 +44,15 @@ class Operator(Parameters):
         own = self.number("op_parcel_const_boarding_time", least=0) if parcel else None
         return self.number("op_const_boarding_time", least=0) if own is None else own
 
+    def added_boarding_time(self, *, parcel: bool) -> float:
+        """For each request at a stop after the first."""
+        return self.number("op_parcel_add_boarding_time" if parcel else "op_add_boarding_time", least=0) or 0.0
+
+    @property
+    def always_adds_boarding_time(self) -> bool:
+        """The other modules for reservations may read a plan, whose stops all get the constant time."""
+        return self.text("op_reservation_module") in ("", "RollingHorizon", "RollingHorizonNoGuarantee")
+
     def longest_ride(self, direct: float) -> float | None:
         """From the start of the boarding leg, so it includes one boarding time."""
         ride = plain = direct + (self.boarding_time(parcel=False) or 0.0)

@@ -134,6 +134,11 @@ class Run:
             reasons["capacity"] = "a vehicle type's file was not found in data/vehicles; --fleet names that folder"
         if self.has_legs and None in self.boarding_times:
             reasons["service-time"] = f"no {CONFIG} gives the boarding time, op_const_boarding_time"
+        if short := self.moves.without_added_time:
+            reasons["service-time"] = (
+                f"{short} stop(s) lack the op_add_boarding_time or op_parcel_add_boarding_time of their further "
+                "requests, which this op_reservation_module may leave out"
+            )
         if not self.has_legs:
             reasons["shift"] = f"the legs ({LEGS}), which show when a vehicle is out of service, are missing"
         if self.config.is_missing:
@@ -144,6 +149,7 @@ class Run:
         return reasons
 
     def notes(self) -> Iterator[str]:
+        yield from notes.on_the_clock(self.config)
         if not self.has_legs:
             yield f"There are no legs ({LEGS}), so the pickups and deliveries are those of {USERS}."
         yield from notes.on_drives(self.moves, self.network)

@@ -49,7 +49,7 @@ class Movements:
         self.unknown_statuses: Counter[str] = Counter()
         #: The instance has only the least of the times that apply. These rules are broken by a leg's own.
         self.too_short: set[str] = set()
-        self.unmeasured = self.unrouted = self.ending_on_edges = 0
+        self.unmeasured = self.unrouted = self.ending_on_edges = self.without_added_time = 0
 
     def add(self, row: Row, operator: str) -> None:
         """`operator` is the one whose file has the row."""
@@ -150,11 +150,18 @@ class Movements:
             times[leg.destination.place] = min(least, times.get(leg.destination.place, 1e100))
 
     def _restate_stop(self, leg: Leg, operator: str, said: Statements) -> None:
-        """A stop keeps the boarding time of the request that it was made for, which may be any of them."""
+        """A stop keeps the boarding time of the request that it was made for, which may be any of them.
+
+        Each further request adds to it, whether it gets on or off.
+        """
+        rules, further = self._config.operator(operator), len(set(leg.riders)) - 1
         parcels = {self._users.by_id[name].is_parcel for name in leg.riders if name in self._users.by_id}
-        least = min(
-            (self._config.operator(operator).boarding_time(parcel=each) or 0.0 for each in parcels), default=0.0
-        )
+        least = min((rules.boarding_time(parcel=each) or 0.0 for each in parcels), default=0.0)
+        added = further * min((rules.added_boarding_time(parcel=each) for each in parcels), default=0.0)
+        if rules.always_adds_boarding_time:
+            least += added
+        elif leg.end - leg.start < least + added - SLACK and added:
+            self.without_added_time += 1
         if least > self._least_stop and leg.end - leg.start < least - SLACK:
             self.too_short.add("service-time")
             subject = f"the boarding time of vehicle {leg.vehicle}"

@@ -50,6 +50,18 @@ def _other(headings: Iterable[str], used: Iterable[str]) -> list[str]:
     return [heading for heading in headings if key(heading) not in known]
 
 
+def on_the_clock(config: Config) -> Iterator[str]:
+    """After its last step, FleetPy finishes the vehicles' work from one `time_step` before `end_time`."""
+    start, end, step = (config.number(key) for key in ("start_time", "end_time", "time_step"))
+    if start is None or end is None or step is None or step <= 0 or not (rest := (end - start) % step):
+        return
+    yield (
+        f"The run's length is no multiple of its time_step, {num(step)}. So FleetPy's clock goes back from "
+        f"{num(end - rest)} to {num(end - step)} at the end, and a leg that is under way then may be too short or end "
+        f"before it starts. With an end_time of {num(end - rest + step)} that does not happen."
+    )
+
+
 def on_drives(moves: Movements, network: Network | None) -> Iterator[str]:
     if moves.ending_on_edges:
         yield (

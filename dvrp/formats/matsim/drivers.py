@@ -83,6 +83,7 @@ class Driver:
     task: Spell | None = None
     task_index: int | None = None
     task_ended: float | None = None
+    last_task: str | None = None  # the type of the last that ended
     activity: Spell | None = None
     free_since: float | None = None  # the end of its last activity or leg
     drive: Drive | None = None
@@ -125,6 +126,10 @@ class Drivers:
             stated = (source, mode), ("its events so far", driver.mode)
             self.journal.equal(f"the mode of {driver.id}", *stated, vehicle=driver.id)
 
+    def abort(self, name: str, at: Attributes) -> None:
+        if name in self.all:
+            self.journal.aborted.setdefault(name, self.journal.now(at))
+
     # Tasks
 
     def task_started(self, at: Attributes) -> None:
@@ -153,12 +158,13 @@ class Drivers:
             self.journal.equal(f"the task of {name}", *stated, vehicle=name)
         if running is not None:
             self._stop_ends(driver, running)
-        driver.task, driver.task_ended = None, task.since
+        driver.task, driver.task_ended, driver.last_task = None, task.since, task.name
 
     def _task(self, at: Attributes, *, begins: bool) -> tuple[Driver, Spell, int | None]:
         journal, name, kind = self.journal, at["dvrpVehicle"], at.get("taskType", "")
         t, driver, doing = journal.now(at), self.named(name), _TASKS.get(kind, "other")
         journal.seen.add(TASKS)
+        journal.acts(name, vehicle=name)
         self.is_at(driver, at.get("link"), "its task")
         self.has_mode(driver, at.get("dvrpMode"), "its task")
         if at.get("person", name) != name:
@@ -193,6 +199,7 @@ class Drivers:
         if name not in self.all and kind != BEFORE:
             return
         t, driver, begins = journal.now(at), self.named(name), at["type"] == "actstart"
+        journal.acts(name, vehicle=name)
         self.is_at(driver, at.get("link"), "its activity")
         # An activity of an unknown name is what its task is.
         of_task: Doing = driver.task.doing if driver.task and driver.task.doing != "drive" else "other"
@@ -349,6 +356,7 @@ class Drivers:
         journal = self.journal
         t, (allowed, at_once) = journal.now(at), _BEFORE[step]
         journal.seen.add(step)
+        journal.acts(driver.id, vehicle=driver.id)
         if driver.step not in allowed:
             stated = ("the events", driver.step), ("any drive", " or ".join(allowed))
             journal.equal(f"what comes before {step} of {driver.id}", *stated, allowed, vehicle=driver.id)

@@ -68,7 +68,8 @@ class Scan:
             **{f"{name} {what}": reader for name in _REQUESTS for what, reader in of_requests.items()},
             "passenger waiting": (riders.waiting, request),
             **dict.fromkeys(("passenger picked up", "passenger dropped off"), (riders.passenger, f"{request} vehicle")),
-            "stuckAndAbort": (riders.stuck, "person"),
+            "stuckAndAbort": (self._stuck, "person"),
+            "vehicle aborts": (lambda at: drivers.abort(at["vehicle"], at), "vehicle"),
             "DvrpVehicleCapacityChanged": (self.duty.capacity, "vehicleId newCapacity dvrpMode"),
             **dict.fromkeys(shifts, (self.duty.shift, "vehicle shift_id link mode")),
             **dict.fromkeys(flows, (self.batteries.flow, "vehicle energy endCharge")),
@@ -99,6 +100,10 @@ class Scan:
             self.drivers.arrival(driver, at)
         else:
             self.riders.arrival(at)
+
+    def _stuck(self, at: Attributes) -> None:
+        self.drivers.abort(at.get("person", ""), at)
+        self.riders.stuck(at)
 
     def _person(self, at: Attributes) -> None:
         if driver := self.drivers.all.get(at["person"]):

@@ -10,12 +10,12 @@ from dvrp_model import Vehicle
 from dvrp_model.partial.errors import InputError
 from dvrp_model.values import Quantity
 
-from .side_files import Config
+from .side_files import SEATS, Config, Service
 
 JOULES_PER_KWH = 3.6e6
 #: The capacities of a vehicle type, with the parameter that maps each to a dimension.
 _OF_A_TYPE = {
-    "seats": "mapVehicleTypeSeats",
+    "seats": SEATS,
     "standingRoomInPersons": "mapVehicleTypeStandingRoom",
     "volumeInCubicMeters": "mapVehicleTypeVolume",
     "weightInTons": "mapVehicleTypeWeight",
@@ -131,10 +131,11 @@ class _Definitions:
         if "dvrp:capacity" in facts:
             return load(facts["dvrp:capacity"].strip())
         slots = {key.rpartition(":")[2]: finite(facts[key], 0) for key in facts if key.startswith("dvrp:capacity:")}
-        mapped = next((each.mapped for each in self._config.of(own.get("dvrpMode"))), {})
-        if not mapped and not slots:
+        default = Service(mode="")
+        service = next(iter(self._config.of(own.get("dvrpMode", "").strip() or None)), default)
+        mapped = service.mapped
+        if mapped == default.mapped and not slots and len(service.dimensions) < 2:
             return finite(kind["seats"], 0) if "seats" in kind else None
-        mapped = mapped or {_OF_A_TYPE["seats"]: "passengers"}
         of_the_type = {
             mapped[parameter]: finite(str(min(float(kind[key]), 1e100) // 1), 0)
             for key, parameter in _OF_A_TYPE.items()

@@ -1,5 +1,6 @@
 """Finds the events of a run, and the files that go with them."""
 
+import re
 from dataclasses import dataclass
 
 from dvrp.formats.files.file import File
@@ -23,6 +24,13 @@ class Inputs:
     config: Config
     shifts: dict[str, Shift]
     tables: list[str]
+    undecided: dict[str, list[str]]
+    of_other_runs: list[str]
+
+    def why_none(self, root: str) -> str | None:
+        """Why no file with this root is used, though there are some."""
+        files = self.undecided.get(root)
+        return f"it is not known which {root} file is this run's: {names(files)}" if files else None
 
 
 def is_events(file: File) -> bool:
@@ -41,43 +49,76 @@ def events_file(source: Source) -> File:
     return top[0]
 
 
-def _near(source: Source, file: File, *patterns: str) -> list[File]:
-    """The files of an iteration lie two folders below the run's."""
-    above = source.beside(file, *patterns, up="../..") if "ITERS/" in file.label else []
-    return source.beside(file, *patterns) + above
-
-
-def _the_runs(files: list[File], root: str, written_as: str) -> File | None:
-    """The copy that the run wrote, or else the only one."""
-    found = [each for each in files if root_of(each) == root]
-    found = [each for each in found if each.plain.endswith(written_as)] or found
-    return found[0] if len(found) == 1 else None
-
-
 def _is_a_fleet(file: File) -> bool:
     if root_of(file) == "vehicles":
         return b"start_link" in file.head or b"battery_capacity" in file.head
     return root_of(file) == "vehicleDefinitions" and not file.plain.endswith(("allvehicles.xml", "transitvehicles.xml"))
 
 
-def fleet_of(source: Source, file: File, settings: Settings, config: Config) -> Fleet:
-    named = [source.named(path) for path in settings.fleet]
-    return read_fleet(named or list(filter(_is_a_fleet, _near(source, file, "*.xml"))), config)
+def _run_of(file: File) -> str | None:
+    """What MATSim puts before the name of each file of a run: its `runId` and a dot, or nothing."""
+    found = re.match(r"(.+\.)?\d+\.(events|drt_)", file.plain) or re.match(r"(.+\.)?output_", file.plain)
+    if "ITERS/" in file.label and ".." not in file.folder:  # there the iteration's number always follows
+        found = re.match(r"(.+\.)?\d+\.[a-z]", file.plain) or found
+    return (found[1] or "") if found else None
+
+
+class Folder:
+    """The files that go with a log. `undecided` has, by their root, those of which none is known to be the run's."""
+
+    def __init__(self, source: Source, log: File) -> None:
+        self._source, self._log, self._run = source, log, _run_of(log)
+        self.undecided: dict[str, list[str]] = {}
+        # The files of an iteration lie two folders below the run's.
+        above = source.beside(log, "*.xml", up="../..") if "ITERS/" in log.label else []
+        near = source.beside(log, "*.xml") + above
+        # A file may have been renamed, so a name shows another run only if that has events, or both have an id.
+        shown = (each for each in near if is_events(each) or (self._run and _run_of(each)))
+        self._runs = set() if self._run is None else {self._run, *map(_run_of, shown)}
+        self.files = list(filter(self._may_be_its, near))
+        self.of_other_runs = [each.base for each in near if not self._may_be_its(each)]
+
+    def _may_be_its(self, file: File) -> bool:
+        ids = (run for run in self._runs if run and file.plain.startswith(run))
+        run = max(ids, key=len, default=_run_of(file))
+        return run in (None, self._run) or run not in self._runs
+
+    def the_runs(self, root: str) -> File | None:
+        """The copy that the run wrote, or else the only one. That of the log's own iteration goes first."""
+        found = [each for each in self.files if root_of(each) == root]
+        found = [each for each in found if each.plain.endswith(f"output_{root}.xml")] or found
+        found = [each for each in found if each.folder == self._log.folder] or found
+        found = [each for each in found if self._run is not None and _run_of(each) == self._run] or found
+        if len(found) > 1:
+            self.undecided[root] = [each.base for each in found]
+        return found[0] if len(found) == 1 else None
+
+    def config(self) -> Config:
+        return read_config(file) if (file := self.the_runs("config")) else Config()
+
+    def fleet(self, settings: Settings, config: Config) -> Fleet:
+        named = [self._source.named(path) for path in settings.fleet]
+        return read_fleet(named or list(filter(_is_a_fleet, self.files)), config)
+
+    def tables(self) -> list[str]:
+        found = self._source.beside(self._log, "*drt_*.csv", "*taxi_*.csv", "*distancestats*.csv")
+        return [each.base for each in found if self._may_be_its(each)]
 
 
 def inputs_of(source: Source, events: File, settings: Settings) -> Inputs:
-    near = _near(source, events, "*.xml")
-    config = read_config(file) if (file := _the_runs(near, "config", "output_config.xml")) else Config()
-    network = source.named(settings.network) if settings.network else _the_runs(near, "network", "output_network.xml")
+    folder = Folder(source, events)
+    config, shifts = folder.config(), folder.the_runs("shifts")
+    network = source.named(settings.network) if settings.network else folder.the_runs("network")
     if network is not None and root_of(network) != "network":
         raise InputError("not a MATSim network, whose root is <network>", network.label)
-    varies = config.speeds_vary or any(root_of(each) == "networkChangeEvents" for each in near)
-    shifts = _the_runs(near, "shifts", "output_shifts.xml")
+    varies = config.speeds_vary or any(root_of(each) == "networkChangeEvents" for each in folder.files)
     return Inputs(
-        fleet=fleet_of(source, events, settings, config),
+        fleet=folder.fleet(settings, config),
         network=read_network(network, config.time_step) if network else None,
         speeds_vary=varies and not settings.network,
         config=config,
         shifts=read_shifts(shifts) if shifts else {},
-        tables=[each.base for each in source.beside(events, "*drt_*.csv", "*taxi_*.csv", "*distancestats*.csv")],
+        tables=folder.tables(),
+        undecided=folder.undecided,
+        of_other_runs=folder.of_other_runs,
     )

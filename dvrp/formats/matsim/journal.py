@@ -79,6 +79,7 @@ class Journal:
         self.t = self.start = 0.0
         self.seen: set[str] = set()
         self.places: dict[str, str] = {}
+        self.aborted: dict[str, float] = {}  # when each driver or rider was taken out of the simulation
         self._xml, self._time = xml, ""
         self._items: Spool[tuple[Item, int]] = Spool(tuple[Item, int])
         self._twins: dict[tuple[str, tuple[str, str], str | None], tuple[int, int]] = {}  # the balance, and a line
@@ -105,6 +106,12 @@ class Journal:
 
     def add(self, item: Item) -> None:
         self._items.append((item, self._xml.line))
+
+    def acts(self, person: str, **about: Any) -> None:
+        """One who has been taken out does nothing after that second. That is reported once."""
+        if self.aborted.get(person, self.t) < self.t:
+            stated = ("this event", self.t), ("its abort", self.aborted.pop(person))
+            self.not_after(f"the last deed of {person}", *stated, **about)
 
     def place(self, link: str) -> str:
         """Makes a link a location, and returns the one copy of its id."""

@@ -18,8 +18,8 @@ from dvrp_model.partial.records import Event, Restatement
 from dvrp_model.values import Quantity, dimensions, names
 
 from .fleets import load
-from .inputs import fleet_of
-from .side_files import Config
+from .inputs import Folder
+from .riders import straggler
 
 COLUMNS = ("personId", "vehicleId", "fromLinkId", "toLinkId", "waitTime", "arrivalTime")
 _READY, _RIDE = ("readyForPickupTime", "departureTime"), ("inVehicleTravelTime", "travelTime")
@@ -119,6 +119,7 @@ def _said_twice(ride: Ride, first: Ride, before: Ride | None) -> Iterator[Restat
         if own is not None and firsts is not None:
             rows = ("this row", own), (f"line {first.row.line}", firsts)
             yield from restated(t, f"the {column} of {name}", *rows, order=name)
+    yield from straggler(ride.order, ride.person, ride.vehicle, t=t, first=first.pickup)
     if before is not None and (before.delivery > ride.pickup or before.order.id == name):
         rides = ("this row", f"the ride {name}"), (f"line {before.row.line}", f"still the ride {before.order.id}")
         yield from restated(t, f"what {ride.person} does", *rides, order=name)
@@ -196,19 +197,21 @@ class MatsimLegs:
         settings.refuse_instance(self.name)
         table = read_table(source.one(), settings, COLUMNS)
         rides, given = _rides(table), _given_capacity(settings.capacity)
-        listed = fleet_of(source, table.file, settings, Config()).vehicles
+        folder = Folder(source, table.file)
+        config = folder.config()
+        listed = folder.fleet(settings, config).vehicles
         groups: dict[str, list[Ride]] = {}
         vehicles: dict[str, Vehicle] = {}
         for ride in rides:
             groups.setdefault(ride.order.id, []).append(ride)
             if ride.vehicle not in vehicles:  # it starts where it is first seen
                 vehicle = listed.get(ride.vehicle) or Vehicle(ride.vehicle, ride.order.pickup)
-                seats = _seats(vehicle.capacity) if given is None else given
+                seats = _seats(config.named(vehicle.capacity, None)) if given is None else given
                 vehicles[ride.vehicle] = replace(vehicle, location=ride.order.pickup, capacity=seats)
         orders = tuple(replace(group[0].order, quantity=float(len(group))) for group in groups.values())
         unchecked = dict(UNCHECKED)
         if blind := [each.id for each in vehicles.values() if each.capacity is None]:
-            unchecked["capacity"] = f"no fleet file has {names(blind, 3)}; give --fleet or --capacity"
+            unchecked["capacity"] = f"no fleet file has the seats of {names(blind, 3)}; give --fleet or --capacity"
         if unlisted := [name for name in vehicles if name not in listed]:
             unchecked["shift"] = f"no fleet file has {names(unlisted, 3)}; give --fleet"
         unused = [each for each in table.headings if each and key(each) not in map(key, _USED)]

@@ -35,11 +35,11 @@ def _trips(scan: Scan) -> dict[str, Trip]:
     }
 
 
-def _capacity(scan: Scan, driver: Driver, listed: Quantity | None) -> Quantity | None:
+def _capacity(scan: Scan, inputs: Inputs, driver: Driver, listed: Quantity | None) -> Quantity | None:
     """The load must fit both the fleet file and the events."""
     stated = driver.capacity
     if listed is None or stated is None:
-        return listed if stated is None else stated
+        return inputs.config.named(listed, driver.mode) if stated is None else stated
     in_file = scan.duty.as_stated(driver, listed)
     least = {name: min(amount, in_file.get(name, amount)) for name, amount in dimensions(stated).items()}
     return least.get("", least)
@@ -49,17 +49,19 @@ def _in_common_dimensions(vehicles: list[Vehicle], orders: list[Order]) -> tuple
     """MATSim's text leaves out a dimension in which there is nothing, and the name of the only one."""
     known = {name: 0.0 for order in orders if order.quantity != 0 for name in dimensions(order.quantity)}
     if known.keys() - {""}:
-        vehicles = [
-            v if v.capacity is None else replace(v, capacity=known | _named(v.capacity, known)) for v in vehicles
-        ]
+        vehicles = [replace(v, capacity=_named(v.capacity, known)) for v in vehicles]
         return vehicles, [replace(order, quantity={}) if order.quantity == 0 else order for order in orders]
     return [replace(v, capacity=_plain(v.capacity)) for v in vehicles], orders
 
 
-def _named(capacity: Quantity, known: dict[str, float]) -> dict[str, float]:
+def _named(capacity: Quantity | None, known: dict[str, float]) -> dict[str, float] | None:
+    """None if it is not known which of the loads' dimensions its numbers are."""
+    if capacity is None:
+        return None
     if isinstance(capacity, float) and "passengers" in known and "" not in known:
-        return {"passengers": capacity}
-    return dimensions(capacity)
+        return known | {"passengers": capacity}
+    is_comparable = isinstance(capacity, dict) or capacity == 0 or dimensions(capacity).keys() & known.keys()
+    return known | dimensions(capacity) if is_comparable else None
 
 
 def _plain(capacity: Quantity | None) -> Quantity | None:
@@ -85,7 +87,9 @@ def _instance(scan: Scan, inputs: Inputs, drivers: list[Driver], trips: dict[str
     vehicles, network = [], inputs.network
     for driver in drivers:
         listed = inputs.fleet.vehicles.get(driver.id) or Vehicle(driver.id, driver.start)
-        vehicles.append(replace(listed, location=driver.start, capacity=_capacity(scan, driver, listed.capacity)))
+        vehicles.append(
+            replace(listed, location=driver.start, capacity=_capacity(scan, inputs, driver, listed.capacity))
+        )
     vehicles, orders = _in_common_dimensions(vehicles, [trip.order for trip in trips.values()])
     places = [vehicle.location for vehicle in vehicles] + [place for o in orders for place in (o.pickup, o.delivery)]
 
@@ -109,7 +113,7 @@ def _why_untimed(scan: Scan, inputs: Inputs) -> str | None:
     if not scan.drivers.links_driven or LEGS not in scan.journal.seen:
         return "the log lacks the fleet's drives with their links"
     if inputs.network is None:
-        return "it needs the network (beside the events, or --network)"
+        return inputs.why_none("network") or "it needs the network (beside the events, or --network)"
     if NETWORK not in scan.journal.seen:
         return "the network beside the events lacks the links driven; give --network"
     return "link speeds change during the run; --network names the speeds to hold it to" if inputs.speeds_vary else None
@@ -121,11 +125,14 @@ def _unchecked(scan: Scan, inputs: Inputs, instance: Instance, trips: dict[str, 
         lacking = "departures of the drivers" if TASKS in scan.journal.seen else "task events"
         unchecked |= dict.fromkeys(_OF_EXECUTION, f"the log has no {lacking}, so it is judged on order evidence")
     elif scan.drivers.untimed_stops or not scan.drivers.timed_stops:
-        unchecked["service-time"] = "it needs the duration of a stop from the run's config, beside the events"
+        lacking = "it needs the duration of a stop from the run's config, beside the events"
+        unchecked["service-time"] = inputs.why_none("config") or lacking
     if reason := _why_untimed(scan, inputs):
         unchecked["travel-time"] = reason
     if blind := [vehicle.id for vehicle in instance.vehicles if vehicle.capacity is None]:
         unchecked["capacity"] = f"no fleet file has {names(blind, 3)}; give --fleet"
+        if unnamed := [name for name in blind if (v := inputs.fleet.vehicles.get(name)) and v.capacity is not None]:
+            unchecked["capacity"] = f"the capacity of {names(unnamed, 3)} does not name the dimensions of the loads"
     unlisted = [vehicle.id for vehicle in instance.vehicles if vehicle.id not in inputs.fleet.vehicles]
     if unlisted and not instance.constraints:
         unchecked["shift"] = f"no fleet file has {names(unlisted, 3)}; give --fleet"
@@ -163,8 +170,11 @@ def _notes(scan: Scan, inputs: Inputs, drivers: list[Driver]) -> Iterator[str]:
         yield f"The maximumVelocity of {names(inputs.fleet.speed_limited)} is not used."
     if inputs.shifts:
         yield "The facilities and types in the shifts file are not used."
-    if late := scan.duty.off_plan:
-        yield f"{len(late)} shift(s) or their breaks lie outside the times in the shifts file: {names(late)}."
+    yield from scan.duty.roster_notes()
+    if inputs.of_other_runs:
+        yield f"Files with another run's id are not used: {names(inputs.of_other_runs)}."
+    for root in inputs.undecided:
+        yield f"No {root} file is used, since {inputs.why_none(root)}."
     if inputs.tables:
         yield f"MATSim's own tables are not used: {names(inputs.tables)}."
 

@@ -1,5 +1,6 @@
 """The requests' events, and those of the persons who ride."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from msgspec.structs import replace
@@ -8,7 +9,7 @@ from dvrp.formats.files.xml import Attributes, finite
 from dvrp_model import Order
 from dvrp_model import events as ev
 from dvrp_model.partial.errors import InputError
-from dvrp_model.partial.records import OrderAssignment, OrderRejection
+from dvrp_model.partial.records import OrderAssignment, OrderRejection, Restatement
 
 from .drivers import Drivers
 from .fleets import load
@@ -50,6 +51,21 @@ class Leg:
 
 def _persons(at: Attributes) -> tuple[str, ...]:
     return tuple(filter(None, at.get("person", "").split(",")))
+
+
+def straggler(order: Order, person: str, vehicle: str, *, t: float, first: float) -> Iterator[Restatement]:
+    """A group is picked up with its `first` person. If that one is in time, another may still be late."""
+    if order.latest_pickup is not None and first <= order.latest_pickup < t:
+        yield Restatement(
+            t=t,
+            subject=f"the pickup of {person}",
+            sources=("its ride", f"the limit of request {order.id}"),
+            values=(t, order.latest_pickup),
+            relation="not_after",
+            vehicle=vehicle,
+            order=order.id,
+            rule="latest-service",
+        )
 
 
 class Riders:
@@ -209,6 +225,8 @@ class Riders:
     def _boards(self, trip: Trip | None, person: str, vehicle: str, *, on: bool, source: str) -> None:
         journal, named = self._journal, source == PASSENGER_EVENTS
         journal.seen.add(source)
+        for each in (person, vehicle):
+            journal.acts(each, vehicle=vehicle)
         subject = f"person {person} getting {'on' if on else 'off'} {vehicle}"
         journal.twin(subject, (PASSENGER_EVENTS, PERSON_EVENTS), source, vehicle)
         request = trip.order.id if trip and named else None
@@ -244,4 +262,6 @@ class Riders:
 
     def stuck(self, at: Attributes) -> None:
         """A person who is taken out of the simulation rides no more."""
-        self._legs.pop(at.get("person", ""), None)
+        person = at.get("person", "")
+        if self._legs.pop(person, None) or person in self._latest:
+            self._journal.aborted.setdefault(person, self._journal.now(at))

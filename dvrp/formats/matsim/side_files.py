@@ -6,8 +6,11 @@ from typing import NamedTuple
 
 from dvrp.formats.files.file import File
 from dvrp.formats.files.xml import Attributes, Elements, finite
+from dvrp_model.values import Quantity
 
 from .journal import Doing
+
+SEATS = "mapVehicleTypeSeats"
 
 
 class Link(NamedTuple):
@@ -38,7 +41,9 @@ class Service:
 
     mode: str
     durations: dict[Doing, float] = field(default_factory=dict)
-    mapped: dict[str, str] = field(default_factory=dict)
+    mapped: dict[str, str] = field(default_factory=lambda: {SEATS: "passengers"})
+    dimensions: tuple[str, ...] = ()
+    dimensions_in_order: bool = False
 
 
 @dataclass
@@ -53,6 +58,20 @@ class Config:
 
     def duration(self, doing: Doing, mode: str | None) -> float | None:
         return min((each.durations[doing] for each in self.of(mode) if doing in each.durations), default=None)
+
+    def named(self, capacity: Quantity | None, mode: str | None) -> Quantity | None:
+        """A fleet file's number or list of numbers with the names of its dimensions, if the config gives them."""
+        found = [_named(capacity, each) for each in self.of(mode)]
+        return found[0] if found and all(each == found[0] for each in found) else capacity
+
+
+def _named(capacity: Quantity | None, service: Service) -> Quantity | None:
+    if isinstance(capacity, float) and (name := service.mapped.get("mapFleetCapacity")):
+        return {name: capacity}
+    amounts = (capacity,) if isinstance(capacity, float) else capacity
+    if isinstance(amounts, tuple) and service.dimensions_in_order and len(amounts) <= len(service.dimensions):
+        return dict(zip(service.dimensions, amounts, strict=False))
+    return capacity
 
 
 _SERVICES = ("drt", "taxi")
@@ -78,6 +97,8 @@ def read_config(file: File) -> Config:
             if name in _SERVICES and scope.lower() in ("", f"multimode{name}"):
                 config.services.append(service := Service(mode=name))
             scopes.append((name, service))
+        elif tag == "param" and service and (at.get("name"), at.get("value")) == (SEATS, "null"):
+            service.mapped.pop(SEATS, None)
         elif tag == "param" and (value := at.get("value", "null")) not in ("null", "undefined", "NaN", ""):
             name = at.get("name", "")
             if (scope, name) == ("qsim", "timeStepSize"):
@@ -90,6 +111,11 @@ def read_config(file: File) -> Config:
                 service.durations[_DURATIONS[name]] = seconds(value)
             elif service is not None and scope == "load" and name.startswith("map"):
                 service.mapped[name] = value
+            elif service is not None and (scope, name) == ("load", "dimensions"):
+                service.dimensions = listed = tuple(each.strip() for each in value.split(","))
+                # MATSim sorts a list when it writes a config, whatever order the run had.
+                may_be_resorted = "output_config" in file.plain and list(listed) == sorted(listed)
+                service.dimensions_in_order = len(listed) == 1 or not may_be_resorted
 
     def end(tag: str) -> None:
         if tag in ("module", "parameterset"):

@@ -3,9 +3,11 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import groupby
+from math import inf
 from typing import Any
 
 from dvrp.formats.reader import restated
+from dvrp_model import Order
 from dvrp_model import events as ev
 from dvrp_model.extensions.events import VehicleUpdate
 from dvrp_model.partial.records import Event, OrderAssignment, OrderRejection, VehiclePosition
@@ -28,7 +30,7 @@ from .journal import (
     Move,
     Stand,
 )
-from .riders import Trip
+from .riders import Trip, straggler
 
 Line = tuple[Item, int]
 
@@ -51,6 +53,7 @@ class Party:
 
     boarded: dict[str, str] = field(default_factory=dict)
     alighted: set[str] = field(default_factory=set)
+    picked_up: float | None = None
 
 
 def evidence_of(scan: Scan) -> Evidence:
@@ -70,6 +73,13 @@ def _after(item: Move | Stand) -> Doing | None:
     return item.doing if isinstance(item, Stand) else None if item.drive is None else "drive"
 
 
+def _deadline(order: Order, party: Party, *, on: bool) -> float:
+    limits = [order.latest_pickup if on else order.latest_delivery]
+    if not on and order.max_ride is not None and party.picked_up is not None:
+        limits.append(party.picked_up + order.max_ride)
+    return min((each for each in limits if each is not None), default=inf)
+
+
 class Visits:
     def __init__(self, scan: Scan, trips: dict[str, Trip]) -> None:
         seen = scan.journal.seen
@@ -82,6 +92,7 @@ class Visits:
             for name, driver in scan.drivers.all.items()
         }
         self._scheduled_modes = {trip.mode for trip in trips.values() if trip.vehicle is not None}
+        self._scheduled: set[str] = set()  # so far
         self._parties: dict[str, Party] = {}
         self._aboard: dict[str, str] = {}
         #: Each person's latest request and, until there is one, the first.
@@ -145,6 +156,8 @@ class Visits:
         event = ev.OrderRequest(item.t, item.request) if isinstance(item, Mention) else item
         if isinstance(event, ev.OrderRequest) and self._boardings == PERSON_EVENTS:
             self._latest.update(dict.fromkeys(self._trips[event.order].persons, event.order))
+        if isinstance(event, OrderAssignment):
+            self._scheduled.add(event.order)
         return [event]
 
     def _move(self, move: Move, here: Whereabouts) -> Iterator[Event]:
@@ -190,6 +203,7 @@ class Visits:
             is_step = person in party.boarded or vehicle not in party.boarded.values()
             party.boarded[person], self._aboard[person] = vehicle, name
             here.riders.add(person)
+            party.picked_up = t if is_step else party.picked_up
         else:
             is_odd = person in party.alighted or party.boarded.get(person, vehicle) != vehicle
             party.alighted.add(person)
@@ -213,9 +227,11 @@ class Visits:
         self, boarding: Boarding, trip: Trip, party: Party, about: dict[str, Any], *, is_step: bool
     ) -> Iterator[Event]:
         t, name, person = boarding.t, trip.order.id, boarding.person
-        if boarding.on and is_step and trip.vehicle is None and trip.mode in self._scheduled_modes:
-            stated = ("its pickup", boarding.vehicle), ("its scheduling", None)
+        if boarding.on and is_step and name not in self._scheduled and trip.mode in self._scheduled_modes:
+            stated = ("its pickup", boarding.vehicle), ("its schedulings so far", None)
             yield from restated(t, f"the vehicle of {name}", *stated, **about)
+        if boarding.on and party.picked_up is not None:
+            yield from straggler(trip.order, person, boarding.vehicle, t=t, first=party.picked_up)
         if boarding.on and trip.persons and person not in trip.persons:
             listed = ("getting on", person), ("its request", ",".join(trip.persons))
             yield from restated(t, f"a person of {name}", *listed, **about)
@@ -241,8 +257,17 @@ class Visits:
             yield self._finish(boarding, here)
 
     def _needs_a_new_visit(self, boarding: Boarding, name: str, here: Whereabouts, start: float) -> bool:
-        """MATSim adds riders to a stop that has begun. A service takes only those who were due at its start."""
-        if not boarding.on or name not in self._trips:
-            return here.loading and not boarding.on
+        """The model holds the start of a service to a rider's times, and MATSim the moment of getting on or off.
+
+        So a service takes only those who were due at its start, and one who is late has a service from that moment.
+        """
+        if here.loading and not boarding.on:
+            return True
+        if name not in self._trips:
+            return False
         order = self._trips[name].order
-        return order.release > start or (order.earliest_pickup is not None and order.earliest_pickup > start)
+        if boarding.t > max(start, _deadline(order, self._parties[name], on=boarding.on)):
+            return True
+        return boarding.on and (
+            order.release > start or (order.earliest_pickup is not None and order.earliest_pickup > start)
+        )

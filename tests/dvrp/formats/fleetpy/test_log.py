@@ -257,3 +257,36 @@ def test_memory_does_not_follow_the_number_of_legs():
             tracemalloc.stop()
 
     assert peak(4500) < peak(1500) + 300_000
+
+
+@pytest.mark.parametrize(
+    ("parameters", "lines"),
+    [
+        ({"op_add_boarding_time": 10}, [8]),
+        ({"op_add_boarding_time": 10, "op_reservation_module": "RollingHorizon"}, [8]),
+        ({"op_add_boarding_time": 10, "op_const_boarding_time": 20}, []),
+        ({"op_add_boarding_time": 10, "op_parcel_add_boarding_time": 1}, [5, 8, 10]),
+        ({"op_parcel_add_boarding_time": 10}, []),
+    ],
+)
+def test_each_further_request_adds_to_a_stop(parameters, lines):
+    """All stops take 30 s. Line 8 has two persons' requests, and lines 5 and 10 a person's and a parcel."""
+    example(**parameters)
+    report = judged()
+    assert [each.line for each in report.violations] == lines
+    assert (report.rules["service-time"] == "held") == (not lines)
+
+
+def test_a_module_for_reservations_may_leave_out_the_added_time():
+    example(op_add_boarding_time=10, op_reservation_module="ContinuousBatchRevelationReservation")
+    report = judged()
+    assert report.conforms and "1 stop(s) lack the op_add_boarding_time" in report.unchecked["service-time"]
+
+
+@pytest.mark.parametrize(
+    ("start", "end", "words"), [(0, 600, None), (-10, 590, None), (0, 620, "600 to 560"), (-10, 600, "590 to 540")]
+)
+def test_a_note_says_when_fleetpys_clock_goes_back(start, end, words):
+    example(start_time=start, end_time=end)
+    notes = [note for note in judged().notes if "clock goes back" in note]
+    assert [f"from {words} at" in note for note in notes] == ([True] if words else [])

@@ -52,6 +52,12 @@ OF_ANY_VERSION = {
     "rejected rider departs elsewhere": ([changed(8, '"departure"', '"ca"', '"ab"')], TWICE),
     "rider never departs": ([dropped(50, '"departure"')], TWICE),
     "rider was taken out": ([added(62, 'type="stuckAndAbort" person="p3"')], TWICE),
+    "driver was taken out": ([added(41, 'type="stuckAndAbort" person="bus"')], TWICE),
+    "driver was taken out in the last stay": ([added(342, 'type="stuckAndAbort" person="cab"')], TWICE),
+    "vehicle was taken out": ([added(41, 'type="vehicle aborts" vehicle="bus" link="bc"')], TWICE),
+    "rider was taken out on board": ([added(163, 'type="stuckAndAbort" person="p3"'), without("arrival")], TWICE),
+    "scheduled after the pickup": ([retimed(51, 152, "scheduled")], TWICE),
+    "scheduled before the submission": ([retimed(51, 49, "scheduled")], "assigned-open"),
     "rider arrives elsewhere": ([changed(334, '"arrival"', '"bc"', '"ab"')], TWICE),
     "rider arrives later": ([retimed(334, 340, '"arrival"')], TWICE),
 }  # fmt: skip
@@ -90,6 +96,8 @@ OF_NEW_VERSIONS = {
     "shift of another vehicle": ([("shifts", 'id="early"', 'id="early" designatedVehicleId="cab"')], TWICE),
     "rides in a charging task": ([("events", '"STOP" taskIndex="3"', '"CHARGING" taskIndex="3"'), changed(121, "actstart", "DrtBusStop", "Charging"), changed(151, "actend", "DrtBusStop", "Charging")], "vehicle-phase"),
     "cancelled, but served": ([added(6, 'type="PassengerRequest rejected" request="r1" cause="canceled"')], ("order-lifecycle", "assigned-open")),
+    "shift in two vehicles": ([added(10, 'type="DRT shift assigned" shift_id="early" vehicle="van"'), added(10, 'type="DRT shift started" mode="drt" shift_id="early" vehicle="van" link="ab"')], TWICE),
+    "shift worked again": ([added(403, 'type="DRT shift assigned" shift_id="early" vehicle="bus"'), added(600, 'type="DRT shift started" shift_id="early" vehicle="bus"')], TWICE),
     "short break": ([("shifts", '"60"', '"61"')], "shift"),
     "after t_1": ([("fleet", '"600" capacity', '"400" capacity')], "shift"),
 }  # fmt: skip

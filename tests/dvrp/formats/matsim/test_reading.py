@@ -32,6 +32,8 @@ SOUND = {
     "gets on after the departure": [("events", f"((?:{line(151, 'p3')})+)((?:{line(151)})+)", r"\2\1")],
     "submitted during its stop": [retimed(50, 130, '"p3"'), retimed(51, 131, "scheduled"), ("events", '"50.0" latest', '"130.0" latest')],
     "gets off as the break begins": [retimed(252, 282, '"p3"'), ("events", f"({line(282, 'actend')}(?:.*\n)*?{line(282, 'actstart')})", r"\1")],
+    "scheduled in the second of the pickup": [retimed(51, 151, "scheduled")],
+    "taken out at the end of the run": [added(403, 'type="stuckAndAbort" person="p0"'), ("events", line(600, "actend", '"bus"'), r'  <event time="600.0" type="stuckAndAbort" person="bus"/>\n\g<0>')],
     "reassigned": [("events", line(61, "scheduled"), r"\g<0>\g<0>")],
     "a cancelled booking is still answered": [("events", line(8, "submitted"), r'  <event time="8.0" type="PassengerRequest booked" request="r0"/>\n\g<0>'), changed(9, "rejected", "no_insertion_found", "canceled"), added(20, 'type="PassengerRequest scheduled" request="r0" vehicle="bus"')],
     "one fleet for legs of another mode": [("events", 'legMode="drt"', 'legMode="feeder"')],
@@ -117,11 +119,45 @@ def test_what_is_not_used_or_differs_harmlessly_is_noted():
         assert words in "\n".join(report.notes)
 
 
-@pytest.mark.parametrize(("old", "new"), [('end="450"', 'end="400"'), ('"250"', '"283"'), ('"400"', '"341"')])
-def test_a_shift_that_traffic_moved_out_of_its_times_is_noted(old, new):
-    assert not any("outside the times" in note for note in edited("matsim").notes)
-    report = edited("matsim", ("shifts", old, new))
-    assert report.conforms and any("outside the times in the shifts file: early" in note for note in report.notes)
+ON_TIME = ("shifts", 'end="450"', 'end="403"')
+
+
+@pytest.mark.parametrize(
+    ("edit", "words"),
+    [
+        (("shifts", 'end="403"', 'end="400"'), "end later than in the shifts file: early (by 3 s)"),
+        (("shifts", 'end="403"', 'end="450"'), "end earlier than in the shifts file: early (by 47 s)"),
+        (("shifts", 'start="10"', 'start="8"'), "start later than in the shifts file: early (by 2 s)"),
+        (("shifts", '"250"', '"283"'), "outside its window in the shifts file: early"),
+        (("shifts", '"400"', '"341"'), "outside its window in the shifts file: early"),
+        (("shifts", "<break.*?/>", ""), "a break that the shifts file does not give them: early"),
+        (without("DRT shift break"), "without the break that the shifts file gives them: early"),
+        (("events", '"early"', '"own"'), "not in the shifts file, so their times are not checked: own"),
+        (("events", '"early"', '"own"'), "never start in the events: early"),
+    ],
+)
+def test_each_harmless_difference_from_the_shifts_file_has_its_own_note(edit, words):
+    assert not any("shift(s)" in note for note in edited("matsim", ON_TIME).notes)
+    report = edited("matsim", ON_TIME, edit)
+    assert report.conforms and any(words in note for note in report.notes)
+
+
+def cab_in_a_shift(name, end):
+    """From the start, and up to a moment of its last stay."""
+    events = (0, "assigned"), (0, "started"), (end, "ended")
+    return [added(t, f'type="DRT shift {kind}" mode="taxi" shift_id="{name}" vehicle="cab"') for t, kind in events]
+
+
+@pytest.mark.parametrize(("end", "rules"), [(403, []), (404, ["shift"])])
+def test_a_vehicle_that_stands_idle_ends_its_shift_no_earlier_than_planned(end, rules):
+    plan = ("shifts", "</shifts>", f'<shift id="own" start="0" end="{end}"/></shifts>')
+    report = edited("matsim", *cab_in_a_shift("own", 403), plan, ("events", "SHIFT_CHANGEOVER", "OWN"))
+    assert [each.rule for each in report.violations] == rules
+
+
+def test_two_modes_may_give_their_shifts_the_same_id():
+    report = edited("matsim", *cab_in_a_shift("early", 403), ("events", "SHIFT_CHANGEOVER", "OWN"))
+    assert report.conforms and any("same id in several modes" in note for note in report.notes)
 
 
 DIMENSIONS = [
@@ -155,6 +191,41 @@ def test_the_config_says_which_dimension_a_fleet_file_means():
     mapped = '<parameterset type="load"><param name="mapFleetCapacity" value="seats"/></parameterset>'
     config = ("config", 'value="30.0"/>', rf"\g<0>{mapped}")
     assert not edited("matsim", *DIMENSIONS, seats, ("fleet", '"3"', '"4"'), config).conforms
+
+
+def with_dimensions(listed):
+    parameters = f'<parameterset type="load"><param name="dimensions" value="{listed}"/></parameterset>'
+    return "config", 'value="30.0"/>', rf"\g<0>{parameters}"
+
+
+@pytest.mark.parametrize("config", [[], [with_dimensions("passengers,bags")], [with_dimensions("bags, passengers")]])
+@pytest.mark.parametrize(
+    ("capacity", "rules"),
+    [
+        ("3,2", set()),
+        ("3,3", {"log-consistency"}),
+        ("3,1", {"log-consistency", "capacity"}),
+        ("2,3", {"log-consistency", "capacity"}),
+        ("3,2,1", {"log-consistency"}),
+    ],
+)
+def test_a_list_of_capacities_is_in_the_runs_order_though_matsim_sorts_its_config(config, capacity, rules):
+    report = edited("matsim", *DIMENSIONS, *config, ("fleet", '"3"', f'"{capacity}"'))
+    assert {each.rule for each in report.violations} == rules
+
+
+@pytest.mark.parametrize(
+    ("listed", "capacity", "status"),
+    [
+        ("passengers,bags", "3,2", "held"),
+        ("passengers,bags", "3,1", "violated"),
+        ("passengers,bags", "3", "violated"),
+        ("bags, passengers", "3,2", "unchecked"),
+    ],
+)
+def test_without_capacity_events_only_the_config_names_a_list(listed, capacity, status):
+    edits = *DIMENSIONS, without("DvrpVehicleCapacity"), with_dimensions(listed), ("fleet", '"3"', f'"{capacity}"')
+    assert edited("matsim", *edits).rules["capacity"] == status
 
 
 def definitions(capacity='<capacity seats="3"/>', own=""):
@@ -192,6 +263,25 @@ def test_a_fleet_of_standard_vehicle_definitions(fleet, status):
 def test_a_dimension_of_a_vehicle_adds_to_the_seats_of_its_type(bags, verdict):
     fleet = definitions(own=f'<attribute name="dvrp:capacity:bags">{bags}</attribute>')
     assert edited("matsim", *DIMENSIONS, fleet).verdict == verdict
+
+
+def test_the_seats_of_a_type_are_for_passengers_wherever_that_dimension_stands():
+    loads = ("events", r'(load|newCapacity)="(\d)"', r'\1="passengers=\2"')
+    assert edited("matsim", loads, definitions(), with_dimensions("wheelchairs,passengers")).conforms
+
+
+def test_standing_room_that_the_config_maps_adds_to_the_seats():
+    mapped = '<parameterset type="load"><param name="mapVehicleTypeStandingRoom" value="bags"/></parameterset>'
+    fleet = definitions('<capacity seats="3" standingRoomInPersons="2"/>')
+    assert edited("matsim", *DIMENSIONS, fleet, ("config", 'value="30.0"/>', rf"\g<0>{mapped}")).conforms
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "rule"), [('seats="3"', 'seats="4"', "log-consistency"), ("600.0", "400", "shift")]
+)
+def test_vehicle_definitions_are_held_to_the_events(old, new, rule):
+    assert edited("matsim", definitions()).conforms
+    assert {each.rule for each in edited("matsim", definitions(), ("fleet", old, new)).violations} == {rule}
 
 
 ENERGY = [
@@ -321,3 +411,14 @@ def test_an_instance_that_contradicts_itself_is_bad_input_to_every_command(cli):
 def test_bad_input_is_refused_with_its_cause(edit, words):
     with pytest.raises(dvrp.InputError, match=words):
         edited("matsim", edit)
+
+
+@pytest.mark.parametrize("first", ["PassengerRequest scheduled", "passenger picked up"])
+def test_a_teleported_mode_without_any_fleet_is_refused_with_that_cause(first):
+    ride = 'time="5.0" mode="drt" request="r" person="p"'
+    Path("events.xml").write_text(
+        f"""<events><event {ride} type="DrtRequest submitted" fromLink="ab" toLink="bc"/>
+        <event {ride} type="passenger waiting"/><event {ride} type="{first}" vehicle="null"/></events>"""
+    )
+    with pytest.raises(dvrp.InputError, match=r"line 2: .*the mode drt is teleported"):
+        dvrp.validate("events.xml")
