@@ -113,6 +113,7 @@ class Judge:
         found = list(log_consistency.check(self.state, event))
         for finding in found:
             self.findings.add(finding, lasting=isinstance(event, Observation))
+            self.metrics.restated_late += finding.rule == "latest-service"
         self.check_times(event, excused=[each.rule for each in found if self.state.evidence != "orders"])
         self.follow(event)
 

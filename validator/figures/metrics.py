@@ -44,6 +44,7 @@ class Metrics:
     def __init__(self, state: State, timeline: Timeline | None = None) -> None:
         self._timeline = timeline  # of a partial log, which knows how early a service can have started
         self.decisions = 0
+        self.restated_late = 0  # late in a restatement, and so in no service of the model
         self._fleet = Sums()
         #: The two sums that a vehicle's figures go into: the fleet's, and its own.
         self.sums: dict[str, tuple[Sums, Sums]] = defaultdict(self._new_sums)
@@ -56,7 +57,7 @@ class Metrics:
 
     @property
     def late(self) -> int:
-        return self._fleet.late_services
+        return self._fleet.late_services + self.restated_late
 
     def count(self, state: State, event: Event) -> None:
         if isinstance(event, ev.Step):
