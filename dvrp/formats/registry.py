@@ -30,6 +30,7 @@ BUILT_IN = {
     "icaps": "icaps.log",
     "mdrp": "mdrp.log",
     "matsim": "matsim.log",
+    "sumo": "sumo.log",
     "ridepy": "ridepy.log",
     "fleetpy": "fleetpy.log",
     "matsim-legs": "matsim.legs",

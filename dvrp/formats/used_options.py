@@ -23,6 +23,7 @@ OF_LOGS: dict[str, tuple[str, ...]] = {
     "mdrp": ("instance", *_ROWS),
     "matsim": ("fleet", "network"),
     "matsim-legs": ("fleet", "capacity", *_ROWS),
+    "sumo": ("fleet", "network"),
     "ridepy": ("instance",),
     "fleetpy": ("fleet", "network", *_ROWS),
     "table": (

@@ -58,6 +58,7 @@ RestatedRule = Literal[
     "service-time",
     "shift",
     "battery",
+    "capacity",
 ]
 
 

@@ -69,7 +69,7 @@ class Elements:
 
 
 def root_of(file: File) -> str | None:
-    match = re.match(rb"(?:\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE(?:[^>\[]|\[.*?\])*+>)*+<([\w:]+)", file.head[:8192], re.S)
+    match = re.match(rb"(?:\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE(?:[^>\[]|\[.*?\])*+>)*+<([\w:]+)", file.head, re.S)
     return match[1].decode() if match else None
 
 

@@ -1,0 +1,1 @@
+"""The taxi device of Eclipse SUMO."""

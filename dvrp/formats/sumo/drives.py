@@ -1,0 +1,104 @@
+"""Holds each taxi to the network: from halt to halt by the quickest way, and edge by edge along its route."""
+
+from bisect import bisect_left, bisect_right
+from itertools import pairwise
+from math import inf
+from typing import Any
+
+from .reading.network import Network
+from .reading.run import Run
+from .reading.values import Spot
+from .statements import Statements
+from .steps import Step
+from .taxis import Halt, Taxi
+
+
+def halts_of(taxi: Taxi, steps: list[Step]) -> list[Halt]:
+    """Its start, its stops, and the places of the steps that are in no recorded stop, by time."""
+    halts = {id(halt): halt for halt in taxi.stops}
+    halts |= {id(halt): halt for step in steps if (halt := step.halt or step.implied)}
+    trip, start = taxi.trip, []
+    if trip and trip.start and trip.depart is not None:
+        start = [Halt(place=trip.start, reach=trip.start, started=trip.depart, ended=trip.depart, spot=trip.spot)]
+    return sorted([*start, *halts.values()], key=lambda halt: halt.started)
+
+
+def compare_stops(taxi: Taxi, step: float, statements: Statements) -> None:
+    """A taxi makes one stop at a time, on the edge where its route has it then."""
+    for before, stop in pairwise(taxi.stops):
+        times = ("the stop before", None if before.ended == inf else before.ended), ("this stop", stop.started)
+        if before.ended > stop.started:
+            subject = f"the time from which {taxi.id} is free to stop again"
+            statements.add(stop.started, stop.spot, subject, *times, vehicle=taxi.id)
+    if taxi.route is None or taxi.route.exit_times is None:
+        return
+    driven = taxi.route.driven()
+    left = [inf if time is None else time for _, time in driven]
+    for stop in taxi.stops if driven and left == sorted(left) else ():
+        near = driven[bisect_left(left, stop.started - step) : bisect_right(left, stop.started + step) + 1]
+        if not stop.place.edge.startswith(":") and all(edge != stop.place.edge for edge, _ in near):
+            route = f"{taxi.route.spot.file}:{taxi.route.spot.line}"
+            edges = ("this stop", stop.place.edge), (route, near[0][0] if near else None)
+            statements.add(stop.started, stop.spot, f"the edge that {taxi.id} is on", *edges, vehicle=taxi.id)
+
+
+class Drives:
+    """`least` has the least time that any taxi needs for its drives between two edges."""
+
+    def __init__(self, run: Run, network: Network, statements: Statements) -> None:
+        self._run, self._network, self._statements = run, network, statements
+        self.least: dict[tuple[str, str], float] = {}
+        self._unknown: set[str] = set()
+
+    def check(self, taxi: Taxi, halts: list[Halt]) -> None:
+        known = [each for each in halts if self._knows(each.place.edge, taxi, each.started, each.spot)]
+        for start, end in pairwise(known):
+            if end.started >= start.ended:
+                self._drive(taxi, start, end)
+        if taxi.route is not None and taxi.route.exit_times is not None:
+            self._route(taxi)
+
+    def _slack(self, taxi: Taxi) -> float:
+        """Times are those of whole steps, and a driver may react only every few."""
+        options = self._run.options
+        action_step = max(taxi.type.action_step, options.number("default.action-step-length", 0.0))
+        return max(options.step, action_step) + options.rounding
+
+    def _knows(self, edge: str, taxi: Taxi, t: float, spot: Spot) -> bool:
+        if edge not in self._network.edges and not edge.startswith(":") and edge not in self._unknown:
+            self._unknown.add(edge)
+            stated = (spot.file, edge), (self._network.file.name, None)
+            self._statements.add(t, spot, f"an edge that {taxi.id} is on", *stated, vehicle=taxi.id, rule="unknown-id")
+        return edge in self._network.edges
+
+    def _drive(self, taxi: Taxi, start: Halt, end: Halt) -> None:
+        # A taxi that comes back from the roadside, or out of a teleport, may do so a little behind its place.
+        least = self._network.least_time(start.place.widened(1.0), end.place) / taxi.factor
+        key = start.place.edge, end.place.edge
+        self.least[key] = min(max(0.0, least - self._slack(taxi)), self.least.get(key, inf))
+        way = f"from {start.place} to {end.place}"
+        self._compare(taxi, way, least=least, took=end.started - start.ended, t=end.started, spot=end.spot)
+
+    def _route(self, taxi: Taxi) -> None:
+        """Two exit times span a junction and an edge. The edge on which a trip ends is not driven to its end."""
+        assert taxi.route is not None
+        driven, spot = [(edge, t) for edge, t in taxi.route.driven() if t is not None], taxi.route.spot
+        known = {edge for edge, t in driven if self._knows(edge, taxi, t, spot)}
+        for index, ((before, entered), (edge, left)) in enumerate(pairwise(driven), 2):
+            if before in known and edge in known:
+                least = self._network.onto(before, edge) / taxi.factor
+                if index == len(driven) and taxi.route.trip.arrival is not None and least < inf:
+                    least = 0.0
+                way = f"from the end of {before} to the end of {edge}"
+                self._compare(taxi, way, least=least, took=left - entered, t=left, spot=spot)
+
+    def _compare(self, taxi: Taxi, way: str, *, least: float, took: float, t: float, spot: Spot) -> None:
+        about: dict[str, Any] = {"vehicle": taxi.id, "rule": "travel-time"}
+        if least == inf:
+            stated = ("the log", f"driven by {taxi.id}"), (self._network.file.name, None)
+            self._statements.add(t, spot, f"a way {way}", *stated, **about)
+        else:
+            times = ("the network at its top speed", round(least, 2)), ("the log", took)
+            self._statements.at_most(
+                t, spot, f"the seconds that {taxi.id} needs {way}", *times, self._slack(taxi), **about
+            )

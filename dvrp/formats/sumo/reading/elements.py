@@ -1,0 +1,62 @@
+"""Streams a file one record at a time, each with the elements inside it."""
+
+from collections.abc import Callable, Collection, Iterator
+
+from dvrp.formats.files.file import File
+from dvrp.formats.files.xml import Attributes, Elements
+from dvrp_model.partial.errors import InputError
+
+from .values import Spot
+
+
+class _Reading(Elements):
+    """A record is read when it has ended, so an error is on the line of the element that was last looked at."""
+
+    last: int | None = None
+
+    def error(self, cause: str) -> InputError:
+        return InputError(cause, self.file.label, self.last or self.line)
+
+
+class Element:
+    __slots__ = ("_at", "_line", "_reading", "children", "tag")
+
+    def __init__(self, tag: str, at: Attributes, reading: _Reading) -> None:
+        self.tag, self._at, self._line, self._reading = tag, at, reading.line, reading
+        self.children: list[Element] = []
+
+    @property
+    def at(self) -> Attributes:
+        self._reading.last = self._line
+        return self._at
+
+    @property
+    def spot(self) -> Spot:
+        return Spot(self._reading.file.name, self._line)
+
+    def each(self, *tags: str) -> Iterator["Element"]:
+        return (child for child in self.children if child.tag in tags)
+
+    def params(self) -> dict[str, str]:
+        return {each.at["key"]: each.at.get("value", "") for each in self.each("param")}
+
+
+def read_records(file: File, tags: Collection[str], handle: Callable[[Element], None]) -> None:
+    reading = _Reading(file)
+    opened: list[Element] = []
+
+    def start(tag: str, at: Attributes) -> None:
+        if opened or tag in tags:
+            element = Element(tag, at, reading)
+            if opened:
+                opened[-1].children.append(element)
+            opened.append(element)
+
+    def end(_: str) -> None:
+        if opened:
+            element = opened.pop()
+            if not opened:
+                handle(element)
+                reading.last = None
+
+    reading.read(start, end=end)

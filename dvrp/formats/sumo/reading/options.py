@@ -1,0 +1,83 @@
+"""The options of a run, from a `.sumocfg` or from the copy that opens each output."""
+
+import re
+from html import unescape
+
+from dvrp.formats.files.file import File
+from dvrp.formats.files.xml import Attributes, Elements
+from dvrp_model.partial.errors import InputError
+
+from .values import is_true, seconds
+
+_COPY = re.compile(rb"<(sumoConfiguration|configuration)\b.*?</\1>", re.S)
+_OPTION = re.compile(r'<([\w.-]+)\s+value="([^"]*)"')
+_SYNONYMS = {
+    **dict.fromkeys(("n", "net"), "net-file"),
+    **dict.fromkeys(("r", "routes"), "route-files"),
+    **dict.fromkeys(("a", "additional"), "additional-files"),
+    **dict.fromkeys(("vehroute", "vehroutes"), "vehroute-output"),
+    "tripinfo": "tripinfo-output",
+    "personinfo": "personinfo-output",
+    "personroutes": "personroute-output",
+    "statistics-output": "statistic-output",
+    "log-file": "log",
+    "b": "begin",
+    "e": "end",
+}
+
+
+class Options:
+    """Only those that were set. `label` is the file that they are from."""
+
+    def __init__(self, values: dict[str, str], label: str = "") -> None:
+        self.values, self.label = values, label
+
+    def __contains__(self, name: str) -> bool:
+        return bool(self.values.get(name))
+
+    def text(self, name: str) -> str:
+        return self.values.get(name, "")
+
+    def on(self, name: str) -> bool:
+        return is_true(self.values.get(name))
+
+    def number(self, name: str, default: float) -> float:
+        try:
+            return seconds(self.values[name]) if name in self else default
+        except ValueError as error:
+            raise InputError(f"the option {name} cannot be read: {error}", self.label) from None
+
+    def paths(self, name: str) -> list[str]:
+        return [each.strip().replace("\\", "/") for each in self.text(name).split(",") if each.strip()]
+
+    @property
+    def step(self) -> float:
+        return max(0.001, self.number("step-length", 1.0))
+
+    @property
+    def rounding(self) -> float:
+        """The last digit of the numbers in the outputs."""
+        return float(10 ** -min(max(self.number("precision", 2), 0), 6))
+
+    @property
+    def is_steered(self) -> bool:
+        """Whether vehicles and riders may come from elsewhere than the route files."""
+        return "remote-port" in self or "load-state" in self or self.text("device.taxi.dispatch-algorithm") == "traci"
+
+
+def options_of_output(file: File) -> Options:
+    """The copy is in a comment or in <metadata>. SUMO's other programs have other roots or other options."""
+    copy = _COPY.search(file.head)
+    found = _OPTION.findall(copy[0].decode(errors="replace")) if copy else []
+    return Options({name: unescape(value) for name, value in found}, file.label)
+
+
+def options_of_config(file: File) -> Options:
+    values: dict[str, str] = {}
+
+    def handle(tag: str, at: Attributes) -> None:
+        if (value := at.get("value", at.get("v"))) is not None:
+            values[_SYNONYMS.get(tag, tag)] = value
+
+    Elements(file).read(handle)
+    return Options(values, file.label)

@@ -1,0 +1,329 @@
+"""What the outputs record of riders and of the vehicles that may be taxis. Other traffic is passed over."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from dvrp.formats.files.file import File
+from dvrp.formats.files.xml import Attributes, finite
+
+from .demand import stop_stretch
+from .elements import Element, read_records
+from .plans import RIDES, Plan, plan_of
+from .values import (
+    KINDS,
+    Kind,
+    Spot,
+    Stretch,
+    edge_in,
+    edge_of,
+    moment,
+    name_in,
+    number,
+    point,
+    seconds,
+    stopping_place_in,
+)
+
+_TAXI_ACTIVITY = re.compile(r"(pickup|dropOff) .*\(\w+\)|idling")
+_TELEPORT = re.compile(rb"Teleporting vehicle '(.*?)';")
+
+
+@dataclass(kw_only=True, slots=True)
+class Ridden:
+    """A ride as an output has it. The rider was there from `since`, at the position `waits_at`."""
+
+    vehicle: str | None
+    since: float | None
+    pickup: float | None
+    end: float | None
+    spot: Spot
+    is_first: bool
+    waits_at: float | None = None
+    ends_at: float | None = None
+    waited: float | None = None
+    duration: float | None = None
+
+
+@dataclass(kw_only=True, slots=True)
+class Rider:
+    """`plan` is the vehroute output's, whose `rides` have times only under `exit-times`."""
+
+    kind: Kind
+    id: str
+    depart: float | None
+    rides: list[Ridden]
+    spot: Spot
+    plan: Plan | None = None
+    has_arrived: bool = False
+
+    @property
+    def is_timed(self) -> bool:
+        return self.plan is None or len(self.rides) == len(self.plan.legs)
+
+
+@dataclass(kw_only=True, slots=True)
+class Trip:
+    """A vehicle's time in the network. `removal` says why SUMO took it out before its route ended."""
+
+    type: str | None
+    is_taxi: bool
+    depart: float | None
+    arrival: float | None
+    factor: float | None
+    spot: Spot
+    start: Stretch | None = None
+    end: Stretch | None = None
+    removal: str | None = None
+    distance: float | None = None
+    customers: float | None = None
+
+
+class Counts(NamedTuple):
+    initial: float
+    loaded: float
+    unloaded: float
+
+
+@dataclass(kw_only=True, slots=True)
+class Stop:
+    """`place` is where the vehicle stood or, in the vehroute output, the stretch that it was to stop in."""
+
+    place: Stretch | None
+    stopping_place: str | None
+    started: float
+    ended: float | None
+    spot: Spot
+    type: str | None = None
+    counts: dict[Kind, Counts] = field(default_factory=dict)
+
+
+@dataclass(kw_only=True, slots=True)
+class Route:
+    """A vehicle in the vehroute output. Its edges and their exit times stay text, which takes less memory."""
+
+    trip: Trip
+    edges: str
+    exit_times: str | None
+    stops: list[Stop]
+    jumps: bool
+    spot: Spot
+
+    def driven(self) -> list[tuple[str, float | None]]:
+        """The edges outside junctions, each with the time at which it was left."""
+        times = iter((self.exit_times or "").split())
+        pairs = ((edge, moment(next(times, None))) for edge in self.edges.split())
+        return [(edge, time) for edge, time in pairs if not edge.startswith(":")]
+
+
+class Outputs:
+    """`latest` is the last time that a record has, and `teleported` has a vehicle for each warning.
+
+    A rider without a ride is kept only if `is_planned` to have one.
+    """
+
+    def __init__(self, is_planned: Callable[[Kind, str], bool]) -> None:
+        self._is_planned = is_planned
+        self.infos: list[Rider] = []
+        self.routed: list[Rider] = []
+        self.trips: dict[str, Trip] = {}
+        self.routes: dict[str, Route] = {}
+        self.stops: dict[str, list[Stop]] = defaultdict(list)
+        self.has_open_stops = self.is_mesoscopic = False
+        self.latest = 0.0
+        self.end: float | None = None
+        self.teleports: float | None = None
+        self.teleported: list[str] = []
+
+    def _moment(self, text: str | None) -> float | None:
+        t = moment(text)
+        if t is not None and t > self.latest:
+            self.latest = t
+        return t
+
+    def read_tripinfo(self, file: File) -> None:
+        def handle(record: Element) -> None:
+            if record.tag == "tripinfo":
+                self._trip(record)
+            else:
+                self._info(record)
+
+        read_records(file, ("tripinfo", "personinfo", "containerinfo"), handle)
+
+    def _trip(self, record: Element) -> None:
+        taxi = next(record.each("taxi"), None)
+        customers = None if taxi is None else number(taxi.at.get("customers"))
+        at = record.at
+        name, arrival, devices = name_in(at), self._moment(at.get("arrival")), at.get("devices")
+        is_taxi = taxi is not None or f"taxi_{name}" in (devices or "").replace(";", " ").split()
+        if is_taxi or devices is None or "person_" in devices or "container_" in devices:
+            self.trips[name] = Trip(
+                type=at.get("vType"),
+                is_taxi=is_taxi,
+                depart=moment(at.get("depart")),
+                arrival=arrival,
+                factor=number(at.get("speedFactor")),
+                spot=record.spot,
+                start=_place(at, "depart"),
+                end=None if arrival is None else _place(at, "arrival"),
+                removal=None if arrival is None or at.get("vaporized") in ("", "0", "end") else at.get("vaporized"),
+                distance=number(at.get("routeLength")),
+                customers=customers,
+            )
+
+    def _info(self, record: Element) -> None:
+        name = name_in(record.at)
+        depart = since = moment(record.at["depart"])
+        rides: list[Ridden] = []
+        position: float | None = None
+        for index, stage in enumerate(each for each in record.children if each.tag != "param"):
+            at = stage.at
+            end, ends_at = self._moment(at.get("arrival")), number(at.get("arrivalPos"))
+            if stage.tag in RIDES:
+                waited = moment(at["waitingTime"])
+                ride = Ridden(
+                    vehicle=_vehicle(at["vehicle"]),
+                    since=since,
+                    pickup=self._moment(at["depart"]),
+                    end=moment(at["arrival"]),
+                    spot=stage.spot,
+                    is_first=index == 0,
+                    waits_at=position,
+                    ends_at=None if end is None else ends_at,
+                    waited=waited,
+                    duration=seconds(at["duration"]) if "duration" in at else None,
+                )
+                if waited is None and ride.pickup is None and ride.end is None:
+                    ride.since = None
+                rides.append(ride)
+            since, position = end, ends_at
+        kind: Kind = "person" if record.tag == "personinfo" else "container"
+        if rides or self._is_planned(kind, name):
+            self.infos.append(Rider(kind=kind, id=name, depart=depart, rides=rides, spot=record.spot))
+
+    def read_vehroutes(self, file: File, is_wanted: Callable[[str], bool]) -> None:
+        def handle(record: Element) -> None:
+            if record.tag != "vehicle":
+                self._routed(record)
+                return
+            self._moment(record.at.get("arrival"))
+            is_taxi = any(_TAXI_ACTIVITY.match(each.at.get("actType", "")) for each in record.each("stop"))
+            if is_taxi or is_wanted(record.at["id"]):
+                self.routes[name_in(record.at)] = self._route(record, is_taxi=is_taxi)
+
+        read_records(file, ("vehicle", *KINDS), handle)
+
+    def _routed(self, record: Element) -> None:
+        plan, rides = plan_of(record, 0.0), []
+        since = plan.depart
+        for index, stage in enumerate(each for each in record.children if each.tag != "param"):
+            at = stage.at
+            end = self._moment(at.get("ended"))
+            if stage.tag in RIDES and "started" in at:
+                pickup = self._moment(at["started"])
+                ride = Ridden(
+                    vehicle=_vehicle(at["vehicle"]),
+                    since=pickup if since is None else since,
+                    pickup=pickup,
+                    end=end,
+                    spot=stage.spot,
+                    is_first=index == 0,
+                )
+                rides.append(ride)
+            since = end
+        name = name_in(record.at)
+        rider = Rider(kind=plan.kind, id=name, depart=plan.depart, rides=rides, spot=record.spot, plan=plan)
+        rider.has_arrived = "arrival" in record.at
+        if plan.legs or self._is_planned(plan.kind, name):
+            self.routed.append(rider)
+
+    def _route(self, record: Element, *, is_taxi: bool) -> Route:
+        at = record.at
+        depart = at.get("depart", "")
+        trip = Trip(
+            type=at.get("type", "DEFAULT_VEHTYPE"),
+            is_taxi=is_taxi,
+            depart=moment(depart) if depart[:1].isdigit() else None,
+            arrival=moment(at.get("arrival")),
+            factor=number(at.get("speedFactor")),
+            spot=record.spot,
+        )
+        # The earlier routes of a distribution are drafts.
+        last = [
+            record,
+            *(each for child in record.children for each in (child, *child.children) if each.tag == "route"),
+        ][-1]
+        route = Route(
+            trip=trip,
+            edges=last.at.get("edges", ""),
+            exit_times=last.at.get("exitTimes"),
+            stops=[],
+            jumps=False,
+            spot=last.spot,
+        )
+        driven = route.driven()
+        if driven:
+            trip.start = Stretch(driven[0][0])
+            left = [edge for edge, time in driven if time is not None]
+            trip.end = Stretch(left[-1]) if left and trip.arrival is not None else None
+            trip.removal = "its route is not at its end" if trip.end and len(left) < len(driven) else None
+        for each in record.each("stop"):
+            route.jumps |= "jump" in each.at
+            if (started := moment(each.at.get("started"))) is not None:
+                stop = Stop(
+                    place=stop_stretch(each.at),
+                    stopping_place=stopping_place_in(each.at),
+                    started=started,
+                    ended=self._moment(each.at.get("ended")),
+                    spot=each.spot,
+                )
+                route.stops.append(stop)
+        return route
+
+    def read_stops(self, file: File, is_wanted: Callable[[str], bool]) -> None:
+        def handle(record: Element) -> None:
+            at = record.at
+            ended = self._moment(at["ended"])
+            self.has_open_stops |= ended is None
+            if is_wanted(at["id"]) or _TAXI_ACTIVITY.match(at.get("actType", "")):
+                self.is_mesoscopic |= "edge" in at and "lane" not in at
+                stop = Stop(
+                    place=point(edge_in(at) or name_in(at, "lane"), finite(at["pos"])),
+                    stopping_place=stopping_place_in(at),
+                    started=seconds(at["started"]),
+                    ended=ended,
+                    spot=record.spot,
+                    type=at.get("type"),
+                    counts={kind: _counts(at, kind) for kind in KINDS if f"initial{kind.title()}s" in at},
+                )
+                self.stops[name_in(at)].append(stop)
+
+        read_records(file, ("stopinfo",), handle)
+
+    def read_statistics(self, file: File) -> None:
+        def handle(record: Element) -> None:
+            if record.tag == "teleports":
+                self.teleports = finite(record.at["total"], 0)
+            else:
+                self.end = moment(record.at.get("end"))
+
+        read_records(file, ("teleports", "performance"), handle)
+
+    def read_messages(self, file: File) -> None:
+        found = (_TELEPORT.search(line) for _, line, _ in file.lines())
+        self.teleported = [each[1].decode(errors="replace") for each in found if each]
+
+
+def _vehicle(name: str) -> str | None:
+    return None if name in ("NULL", "") else name
+
+
+def _place(at: Attributes, which: str) -> Stretch | None:
+    lane = at.get(f"{which}Lane")
+    return point(edge_of(lane), number(at.get(f"{which}Pos"))) if lane else None
+
+
+def _counts(at: Attributes, kind: Kind) -> Counts:
+    return Counts(*(finite(at[f"{count}{kind.title()}s"]) for count in Counts._fields))

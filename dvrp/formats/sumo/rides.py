@@ -1,0 +1,220 @@
+"""The rides by taxi: each from the output that has its times, with the places that its plan asks for."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import inf
+
+from .reading.outputs import Ridden, Rider
+from .reading.plans import Leg, Place, Plan
+from .reading.run import Run
+from .reading.values import Kind, Spot, Stretch, point
+from .statements import Statements
+
+
+@dataclass(kw_only=True, slots=True)
+class Ride:
+    """`origin` and `destination` are the stretches that will do, and empty if no file has them.
+
+    A ride with an `end` and no `pickup` was given up. A `repeat` is a second record of the same ride.
+    """
+
+    order: str
+    kind: Kind
+    vehicle: str | None
+    request: float
+    pickup: float | None
+    end: float | None
+    ends_at: float | None
+    origin: list[Stretch]
+    destination: list[Stretch]
+    may_start_aboard: bool
+    leg: Leg | None
+    spot: Spot
+    repeat: bool
+
+
+def _numbered(riders: list[Rider]) -> Iterator[tuple[tuple[Kind, str, int], Rider]]:
+    """An id may be used again once its rider has left. A record that begins earlier is of the same rider."""
+    last: dict[tuple[Kind, str], tuple[int, float]] = {}
+    for rider in riders:
+        use, left = last.get((rider.kind, rider.id), (-1, -inf))
+        use += use < 0 or (rider.depart is not None and rider.depart >= left)
+        ends = [inf if ride.end is None else ride.end for ride in rider.rides]
+        last[rider.kind, rider.id] = use, max(ends, default=-inf)
+        yield (rider.kind, rider.id, use), rider
+
+
+class Rides:
+    """`assumed` counts the rides that no file tells from rides by bus, and `not_begun` those that nobody waited for."""
+
+    def __init__(self, run: Run, statements: Statements) -> None:
+        self._run, self._statements = run, statements
+        self.all: list[Ride] = []
+        self.assumed = self.not_begun = 0
+        self._orders: dict[tuple[Kind, str, int, int], str] = {}
+        self._taken: set[str] = set()
+        outputs = run.outputs
+        routed = list(_numbered(outputs.routed))
+        by_key, informed = dict(routed), set()
+        self._kinds_informed = {rider.kind for rider in outputs.infos}
+        for key, rider in _numbered(outputs.infos):
+            informed.add(key)
+            self._add(key, rider, by_key.get(key))
+        for key, rider in routed:
+            if key not in informed:
+                self._add(key, rider, rider)
+
+    def _add(self, key: tuple[Kind, str, int], rider: Rider, routed: Rider | None) -> None:
+        plan, count = self._run.demand.plan(rider.kind, rider.id), len(rider.rides)
+        for index, ridden in enumerate(rider.rides):
+            leg = plan.leg(index, count) if plan else None
+            copy = routed.plan.leg(index, count) if routed and routed.plan else None
+            by_taxi = self._is_by_taxi(ridden, leg or copy)
+            if by_taxi is False:
+                continue
+            if (request := self._request(ridden, has_copy=routed is rider)) is None:
+                self.not_begun += 1
+                continue
+            self.assumed += by_taxi is None
+            # SUMO sets the start of a ride when the taxi leaves, so a ride within one stop has none.
+            pickup = ridden.end if ridden.pickup is None and ridden.vehicle else ridden.pickup
+            repeat = (*key, index) in self._orders
+            ride = Ride(
+                order=self._order(key, index),
+                kind=rider.kind,
+                vehicle=ridden.vehicle,
+                request=request,
+                pickup=pickup,
+                end=ridden.end,
+                ends_at=ridden.ends_at,
+                origin=self._origin(ridden, leg, copy),
+                destination=self._destination(leg, copy if pickup is not None or ridden.end is None else None),
+                may_start_aboard=ridden.is_first and (plan.is_triggered if plan else pickup == request),
+                leg=leg,
+                spot=ridden.spot,
+                repeat=repeat,
+            )
+            self.all.append(ride)
+            self._compare_with_itself(ride, ridden)
+            if plan is not None and ridden.is_first and key[2] == 0:
+                self._compare_with_plan(ride, rider, plan)
+            if routed is rider:
+                self._miss_in_tripinfo(ride, rider)
+            elif routed is not None and len(routed.rides) == count:
+                self._compare_with_route(ride, ridden, routed.rides[index])
+
+    def _is_by_taxi(self, ridden: Ridden, leg: Leg | None) -> bool | None:
+        run, name = self._run, ridden.vehicle or ""
+        trip, route, listed = run.outputs.trips.get(name), run.outputs.routes.get(name), run.demand.vehicle(name)
+        if any(each and each.is_taxi for each in (trip, route and route.trip, listed)) or (leg and leg.calls_a_taxi):
+            return True
+        return False if trip or leg or (listed and "device.taxi.probability" not in run.options) else None
+
+    def _request(self, ridden: Ridden, *, has_copy: bool) -> float | None:
+        """When the rider began to wait. The vehroute output also lists riders who were to come after the end."""
+        if ridden.pickup is None and ridden.end is None:
+            return None if ridden.since is None or (has_copy and ridden.since >= self._run.end) else ridden.since
+        stated = ridden.end if ridden.pickup is None else ridden.pickup
+        if stated is None or ridden.waited is None:
+            return stated if ridden.since is None else ridden.since
+        began = round(stated - ridden.waited, 6)
+        return began if ridden.since is None or abs(began - ridden.since) <= self._run.options.step else ridden.since
+
+    def _order(self, key: tuple[Kind, str, int], index: int) -> str:
+        if (*key, index) not in self._orders:
+            name, count = key[1], index + 1
+            order = name if index == 0 else f"{name}#{count}"
+            while order in self._taken:
+                count += 1
+                order = f"{name}#{count}"
+            self._taken.add(order)
+            self._orders[(*key, index)] = order
+        return self._orders[(*key, index)]
+
+    def _origin(self, ridden: Ridden, leg: Leg | None, copy: Leg | None) -> list[Stretch]:
+        """After another stage, the rider waits where that ended."""
+        for each in filter(None, (leg, copy)):
+            place = each.origin
+            if each.continues:
+                place = place._replace(position=ridden.waits_at)
+            if found := self._stretches(place):
+                return found
+        return [Stretch(copy.origin.edge)] if copy and copy.origin.edge else []
+
+    def _destination(self, leg: Leg | None, copy: Leg | None) -> list[Stretch]:
+        """The vehroute output has the position at which the rider got out, not the one that was wanted."""
+        found = self._stretches(leg.destination) if leg else []
+        return found or (self._stretches(copy.destination._replace(position=None)) if copy else [])
+
+    def _stretches(self, place: Place) -> list[Stretch]:
+        if place.stopping_place is not None:
+            found = self._run.demand.stopping_places.get(place.stopping_place, [])
+            elsewhere = place.edge and found and place.edge not in {each.edge for each in found}
+            return [Stretch(place.edge or ""), *found] if elsewhere else found
+        if place.edge is None:
+            return []
+        network, position = self._run.network, place.position
+        length = network.edges[place.edge].length if network and place.edge in network.edges else None
+        if position is not None and position < 0:
+            position = None if length is None else max(0.0, length + position)
+        return [point(place.edge, position if position is None or length is None else min(position, length))]
+
+    def _compare_with_itself(self, ride: Ride, ridden: Ridden) -> None:
+        options, at = self._run.options, (ride.request, ride.spot)
+        if ridden.pickup is not None and ridden.waited is not None:
+            wait = ("waitingTime", ridden.waited), ("the times of its stages", ridden.pickup - ride.request)
+            self._statements.equal(*at, f"the wait of {ride.order}", *wait, slack=options.rounding, order=ride.order)
+        if ridden.end is not None and ridden.duration is not None and ridden.vehicle:
+            took = ridden.end - (ridden.pickup or 0.0)
+            took = ridden.duration if abs(took - ridden.duration) < 2 * options.rounding else took
+            duration = ("duration", ridden.duration), ("depart and arrival", took)
+            self._statements.add(ridden.end, ride.spot, f"the ride of {ride.order}", *duration, order=ride.order)
+        if ridden.pickup is not None and ridden.vehicle is None:
+            carrier = ("depart", "a vehicle"), ("vehicle", None)
+            self._statements.add(ridden.pickup, ride.spot, f"what picks up {ride.order}", *carrier, order=ride.order)
+
+    def _compare_with_plan(self, ride: Ride, rider: Rider, plan: Plan) -> None:
+        if plan.depart is not None and plan.id == rider.id:
+            times = (plan.spot.file, plan.depart), (ride.spot.file, ride.request)
+            subject, step = f"the time at which {rider.id} appears", self._run.options.step
+            self._statements.equal(ride.request, ride.spot, subject, *times, slack=step, order=ride.order)
+
+    def _compare_with_route(self, ride: Ride, info: Ridden, routed: Ridden) -> None:
+        for what, first, second in (
+            ("vehicle", info.vehicle, routed.vehicle),
+            ("pickup", info.pickup, routed.pickup),
+            ("end", info.end, routed.end),
+        ):
+            stated = (info.spot.file, first), (f"{routed.spot.file}:{routed.spot.line}", second)
+            t = first if isinstance(first, float) else ride.request
+            self._statements.equal(t, ride.spot, f"the {what} of the ride of {ride.order}", *stated, order=ride.order)
+
+    def _miss_in_tripinfo(self, ride: Ride, rider: Rider) -> None:
+        """Tripinfo has every rider who has arrived."""
+        if rider.has_arrived and rider.kind in self._kinds_informed:
+            stated = (ride.spot.file, ride.end), ("the tripinfo output", None)
+            self._statements.add(ride.request, ride.spot, f"the ride of {ride.order}", *stated, order=ride.order)
+
+
+def missing_riders(run: Run) -> list[str]:
+    """Those whom the route files send for a taxi before the end, and whom no output has."""
+    outputs, options = run.outputs, run.options
+    if options.number("scale", 1.0) < 1 or "load-state" in options:
+        return []
+    seen = {(each.kind, each.id) for each in (*outputs.infos, *(r for r in outputs.routed if r.is_timed))}
+    members = Counter((kind, name.rpartition(".")[0]) for kind, name in seen)
+    last, missing = run.end - options.step + 1e-6, []
+    for key, plan in run.demand.plans.items():
+        if plan.is_triggered and not plan.is_flow:
+            taxis = (run.demand.vehicle(line) for leg in plan.legs[:1] if leg for line in leg.lines)
+            is_due = any(
+                taxi and taxi.is_taxi and (taxi.id in outputs.stops or taxi.id in outputs.trips) for taxi in taxis
+            )
+        else:
+            is_due = plan.may_call_a_taxi and plan.depart is not None and run.begin <= plan.depart <= last
+        if is_due and key not in seen:
+            missing.append(plan.id)
+        elif plan.flow and plan.may_call_a_taxi and (lacking := plan.flow.due(run.begin, last) - members[key]) > 0:
+            missing.append(f"{lacking} of the flow {plan.id}")
+    return missing
