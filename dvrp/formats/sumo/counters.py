@@ -3,11 +3,12 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import Any
 
 from .reading.run import Run
 from .reading.run_files import TRIPINFO
 from .reading.values import KINDS, Kind
-from .statements import Statements
+from .statements import Statement, Statements
 from .steps import Step
 from .taxis import Halt, Taxi
 
@@ -24,6 +25,10 @@ def _together(stops: list[Halt]) -> Iterator[list[Halt]]:
         yield run
 
 
+def _between(times: list[float], first: Halt, last: Halt) -> int:
+    return bisect_right(times, last.ended) - bisect_left(times, first.started)
+
+
 class Counters:
     """`unrecorded` says whether the stops count riders whom no output has, since they had not arrived at the end."""
 
@@ -32,66 +37,60 @@ class Counters:
         self.unrecorded = False
         if "load-state" in run.options:
             return
-        has_every_person = (
-            run.options.on(f"{TRIPINFO}.write-unfinished") and run.has_open_trips and bool(run.outputs.infos)
-        )
+        # No option makes SUMO write a container that has not arrived.
+        writes_all = run.options.on(f"{TRIPINFO}.write-unfinished") and run.has_open_trips and run.outputs.infos
+        self._all_recorded = {"person"} if writes_all else set()
         for kind in KINDS:
             stops = [each for each in taxi.stops if kind in each.counts]
             self._follow(kind, stops)
-            self._compare(
-                kind, stops, [each for each in steps if each.ride.kind == kind], has_every_person and kind == "person"
-            )
+            self._compare(kind, stops, [each for each in steps if each.ride.kind == kind])
         self._count_customers(steps)
+
+    def _state(self, stop: Halt, subject: str, counted: float, other: Statement, **about: Any) -> None:
+        name = self._taxi.id
+        subject = f"{subject} {name}"
+        self._statements.add(stop.started, stop.spot, subject, ("this stop", counted), other, vehicle=name, **about)
 
     def _follow(self, kind: Kind, stops: list[Halt]) -> None:
         for before, stop in pairwise(stops):
             initial, loaded, unloaded = before.counts[kind]
-            stated = ("this stop", stop.counts[kind].initial), ("the stop before", initial + loaded - unloaded)
-            subject = f"the {kind}s in {self._taxi.id}"
-            self._statements.equal(stop.started, stop.spot, subject, *stated, vehicle=self._taxi.id)
+            if stop.counts[kind].initial != (left_with := initial + loaded - unloaded):
+                self._state(stop, f"the {kind}s in", stop.counts[kind].initial, ("the stop before", left_with))
 
-    def _compare(self, kind: Kind, stops: list[Halt], steps: list[Step], has_all: bool) -> None:
+    def _compare(self, kind: Kind, stops: list[Halt], steps: list[Step]) -> None:
         taxi, room = self._taxi, self._taxi.room(kind)
-        pickups, deliveries = ([each.t for each in steps if each.is_pickup == which] for which in (True, False))
+        pickups = [each.t for each in steps if each.is_pickup]
+        deliveries = [each.t for each in steps if not each.is_pickup]
         # A ride has no start until the taxi leaves the stop.
         seated = sum(ride.kind == kind and ride.pickup is None for ride in taxi.rides)
-        is_overfull = False
         for run in _together(stops):
             first, last = run[0], run[-1]
-            got_in = bisect_right(pickups, last.ended) - bisect_left(pickups, first.started)
-            got_out = bisect_right(deliveries, last.ended) - bisect_left(deliveries, first.started)
             aboard = bisect_left(pickups, first.started) - bisect_left(deliveries, first.started)
-            loaded, unloaded = (
-                sum(each.counts[kind].loaded for each in run),
-                sum(each.counts[kind].unloaded for each in run),
-            )
+            got_in, got_out = _between(pickups, first, last), _between(deliveries, first, last)
             initial = first.counts[kind].initial
-            # A taxi that starts at a stop counts those who start inside it as initial.
-            is_first = first is stops[0]
-            had = (initial + loaded, aboard + got_in) if is_first else (loaded, got_in)
-            for what, (counted, ridden), slack in (
-                ("are in or get into" if is_first else "get into", had, seated if last is stops[-1] else 0),
-                ("get out of", (unloaded, got_out), 0),
-            ):
-                if counted > ridden + slack and not has_all:
-                    self.unrecorded = True
-                elif not ridden <= counted <= ridden + slack:
-                    stated = ("this stop", counted), ("the rides", ridden)
-                    self._statements.add(
-                        first.started, first.spot, f"the {kind}s who {what} {taxi.id}", *stated, vehicle=taxi.id
-                    )
-            most = max(initial, initial + loaded - unloaded)
-            if (
-                room is not None
-                and most > room >= max(aboard, aboard + got_in - got_out)
-                and not is_overfull
-                and not has_all
-            ):
-                is_overfull = True
-                full = ("this stop", most), ("the capacity of its type", room)
-                self._statements.add(
-                    first.started, first.spot, f"the {kind}s in {taxi.id}", *full, vehicle=taxi.id, rule="capacity"
-                )
+            loaded = sum(each.counts[kind].loaded for each in run)
+            unloaded = sum(each.counts[kind].unloaded for each in run)
+
+            waiting = seated if last is stops[-1] else 0
+            if first is stops[0]:  # one who starts inside the taxi may be in either count
+                self._count(kind, first, "are in or get into", initial + loaded, least=aboard + got_in, more=waiting)
+            else:
+                self._count(kind, first, "get into", loaded, least=got_in, more=waiting)
+            # Those who are let out because the taxi leaves the network are in no count.
+            let_out = deliveries.count(last.ended) if taxi.trip and taxi.trip.arrival == last.ended else 0
+            self._count(kind, first, "get out of", unloaded, least=got_out - let_out, more=let_out)
+
+            # An overload that the rides show is for the validator to find.
+            most, by_rides = max(initial, initial + loaded - unloaded), max(aboard, aboard + got_in - got_out)
+            if room is not None and most > room >= by_rides:
+                self._state(first, f"the {kind}s in", most, ("the capacity of its type", room), rule="capacity")
+                room = None
+
+    def _count(self, kind: Kind, stop: Halt, what: str, counted: float, *, least: int, more: int) -> None:
+        if counted > least + more and kind not in self._all_recorded:
+            self.unrecorded = True
+        elif not least <= counted <= least + more:
+            self._state(stop, f"the {kind}s who {what}", counted, ("the rides", least))
 
     def _count_customers(self, steps: list[Step]) -> None:
         """Those who are aboard when a taxi leaves the network are not counted."""

@@ -1,6 +1,7 @@
 """What the files of a run cannot show, and which further file or option would show it."""
 
 from collections.abc import Iterator
+from math import inf
 
 from dvrp_model import Instance
 from dvrp_model.values import names
@@ -58,6 +59,8 @@ def _why_untimed(found: Translation) -> str | None:
         return "it needs the network (where the run names it, or --network)"
     if found.off_network:
         return f"{run.network.file.name} lacks the edges that the taxis are on; give --network"
+    if run.lacks_additional_files:
+        return "it needs the run's additional files, which may change speed limits (or --fleet)"
     if jumping := [name for name, taxi in found.fleet.items() if taxi.jumps]:
         return f"{names(jumping, 3)} may jump from a stop"
     if unplaced := [step.ride.order for step in found.steps if not (step.halt or step.implied or step.is_judged)]:
@@ -89,8 +92,11 @@ def notes(found: Translation) -> Iterator[str]:
     run, rides = found.run, found.rides
     yield from run.files.notes
     if absent := [*run.files.absent, *run.files.absent_demand, *run.demand.absent]:
-        yield f"The run names files that are not at hand: {names(absent, 10)}."
+        yield f"The run names files that are not at hand, or are not XML: {names(absent, 10)}."
     yield from _on_teleports(found)
+    judged = [step for step in found.steps if step.halt and step.wanted and step.ride.leg]
+    if sum(step.halt is not None and step.gap(step.halt) == inf for step in judged) > max(4, len(judged) / 2):
+        yield "Most riders get in and out on other edges than planned. Have the route files changed since the run?"
     if further := list(_further_outputs(found)):
         yield f"SUMO can write more to check: {'; '.join(further)}."
     if run.network and (

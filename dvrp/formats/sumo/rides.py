@@ -56,21 +56,32 @@ class Rides:
         self._taken: set[str] = set()
         outputs = run.outputs
         routed = list(_numbered(outputs.routed))
-        by_key, informed = dict(routed), set()
+        by_key = dict(routed)
         self._kinds_informed = {rider.kind for rider in outputs.infos}
-        for key, rider in _numbered(outputs.infos):
-            informed.add(key)
-            self._add(key, rider, by_key.get(key))
-        for key, rider in routed:
-            if key not in informed:
-                self._add(key, rider, rider)
+        riders = [(key, rider, by_key.get(key)) for key, rider in _numbered(outputs.infos)]
+        informed = {key for key, _, _ in riders}
+        riders += [(key, rider, rider) for key, rider in routed if key not in informed]
+        #: A vehicle that has come when a taxi was called is one, also for a rider who names it by its id.
+        self._called = {
+            ridden.vehicle
+            for _, rider, copy in riders
+            for ridden, legs in zip(rider.rides, self._legs(rider, copy), strict=True)
+            if ridden.vehicle and any(leg and leg.calls_a_taxi for leg in legs)
+        }
+        for key, rider, copy in riders:
+            self._add(key, rider, copy)
+
+    def _legs(self, rider: Rider, routed: Rider | None) -> Iterator[tuple[Leg | None, Leg | None]]:
+        """Each ride as the route files plan it, and in the vehroute output's copy of the plan."""
+        plan, copy = self._run.demand.plan(rider.kind, rider.id), routed.plan if routed else None
+        count = len(rider.rides)
+        for index in range(count):
+            yield plan.leg(index, count) if plan else None, copy.leg(index, count) if copy else None
 
     def _add(self, key: tuple[Kind, str, int], rider: Rider, routed: Rider | None) -> None:
         plan, count = self._run.demand.plan(rider.kind, rider.id), len(rider.rides)
-        for index, ridden in enumerate(rider.rides):
-            leg = plan.leg(index, count) if plan else None
-            copy = routed.plan.leg(index, count) if routed and routed.plan else None
-            by_taxi = self._is_by_taxi(ridden, leg or copy)
+        for index, (ridden, (leg, copy)) in enumerate(zip(rider.rides, self._legs(rider, routed), strict=True)):
+            by_taxi = self._is_by_taxi(ridden, leg or copy, plan)
             if by_taxi is False:
                 continue
             if (request := self._request(ridden, has_copy=routed is rider)) is None:
@@ -104,12 +115,16 @@ class Rides:
             elif routed is not None and len(routed.rides) == count:
                 self._compare_with_route(ride, ridden, routed.rides[index])
 
-    def _is_by_taxi(self, ridden: Ridden, leg: Leg | None) -> bool | None:
+    def _is_by_taxi(self, ridden: Ridden, leg: Leg | None, plan: Plan | None) -> bool | None:
+        """None if no file says."""
         run, name = self._run, ridden.vehicle or ""
         trip, route, listed = run.outputs.trips.get(name), run.outputs.routes.get(name), run.demand.vehicle(name)
         if any(each and each.is_taxi for each in (trip, route and route.trip, listed)) or (leg and leg.calls_a_taxi):
             return True
-        return False if trip or leg or (listed and "device.taxi.probability" not in run.options) else None
+        if name in self._called and not trip:
+            return True
+        is_listed = plan is not None and run.lists_every_taxi  # so this is another mode of a personTrip
+        return False if trip or leg or (is_listed and (name or not (plan and plan.may_call_a_taxi))) else None
 
     def _request(self, ridden: Ridden, *, has_copy: bool) -> float | None:
         """When the rider began to wait. The vehroute output also lists riders who were to come after the end."""
@@ -119,7 +134,8 @@ class Rides:
         if stated is None or ridden.waited is None:
             return stated if ridden.since is None else ridden.since
         began = round(stated - ridden.waited, 6)
-        return began if ridden.since is None or abs(began - ridden.since) <= self._run.options.step else ridden.since
+        slack = self._run.options.step + self._run.options.rounding
+        return began if ridden.since is None or abs(began - ridden.since) <= slack else ridden.since
 
     def _order(self, key: tuple[Kind, str, int], index: int) -> str:
         if (*key, index) not in self._orders:
@@ -177,7 +193,7 @@ class Rides:
     def _compare_with_plan(self, ride: Ride, rider: Rider, plan: Plan) -> None:
         if plan.depart is not None and plan.id == rider.id:
             times = (plan.spot.file, plan.depart), (ride.spot.file, ride.request)
-            subject, step = f"the time at which {rider.id} appears", self._run.options.step
+            subject, step = f"the time at which {rider.id} appears", self._run.options.step + self._run.options.rounding
             self._statements.equal(ride.request, ride.spot, subject, *times, slack=step, order=ride.order)
 
     def _compare_with_route(self, ride: Ride, info: Ridden, routed: Ridden) -> None:

@@ -1,7 +1,7 @@
 """Where each pickup and delivery happened, and whether SUMO's tolerances let it happen there."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 from typing import Literal
 
@@ -107,13 +107,16 @@ class Placing:
         """A vehicle that leaves the network lets all riders out, and SUMO moves them to their destinations."""
         trip = self._taxi.trip
         assert trip is not None
+        if self._run.is_mesoscopic and self._taxi.id not in self._run.outputs.trips:
+            return  # the exit times of such a run do not tell its last edge
         end = trip.end if trip.end and not trip.end.edge.startswith(":") else None
         if trip.removal is not None and (end is None or not step.wanted):
             gone = f"nowhere, as {self._taxi.id} is removed ({trip.removal})"
             self._state(step, (f"{trip.spot.file}:{trip.spot.line}", gone), ("the ride", "at its destination"))
         elif end is not None:
             exact = trip.removal is not None and not self._run.is_mesoscopic
-            self._judge(step, self._halt(step, Stretch(end.edge), end if exact else Stretch(end.edge)))
+            halt = self._halt(step, Stretch(end.edge), end if exact else Stretch(end.edge))
+            self._judge(step, replace(halt, spot=trip.spot))
 
     def _halt(self, step: Step, place: Stretch, reach: Stretch) -> Halt:
         return Halt(place=place, reach=reach, started=step.t, ended=step.t, spot=step.ride.spot)

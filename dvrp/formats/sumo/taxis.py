@@ -14,6 +14,8 @@ from .statements import Statements
 
 #: For a taxi whose type no file has: that of a bus, the longest that is at all common.
 _LENGTH = 12.0
+#: A taxi that is called to a stop just ahead of it comes to rest up to a step's drive beyond.
+_OVERSHOOT = 15.0
 
 
 @dataclass(kw_only=True, slots=True)
@@ -64,8 +66,7 @@ def fleet_of(run: Run, rides: list[Ride], statements: Statements) -> dict[str, T
     recorded += [name for name, route in outputs.routes.items() if route.trip.is_taxi]
     recorded += [name for name in outputs.stops if (each := demand.vehicle(name)) and each.is_taxi]
     is_whole = run.has_open_trips and not any(name.startswith("device.tripinfo") for name in run.options.values)
-    is_whole |= bool(listed) and run.has_all_demand and not run.options.is_steered
-    is_whole &= "device.taxi.probability" not in run.options
+    is_whole |= run.lists_every_taxi and any(each.is_taxi for each in demand.vehicles.values())
 
     def exists(name: str) -> bool:
         in_a_file = name in outputs.trips or name in outputs.routes or name in outputs.stops or demand.vehicle(name)
@@ -132,7 +133,8 @@ def _add_stops(run: Run, taxi: Taxi, listed: Listed | None, statements: Statemen
                 *(listed.stops if listed else []),
             ]
         # Stops within a vehicle's length become one, and the taxi stands anywhere in that.
-        reach = next((each for each in known if each.gap(place) <= taxi.length), place.widened(taxi.length))
+        around = Stretch(place.edge, max(0.0, place.start - max(taxi.length, _OVERSHOOT)), place.end + taxi.length)
+        reach = next((each for each in known if each.gap(around) == 0), around)
         reach = Stretch(place.edge, min(reach.start, place.start), max(reach.end, place.end))
         in_a_lot = (stop.stopping_place or "").startswith("parkingArea")
         halt = Halt(

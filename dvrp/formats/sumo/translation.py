@@ -62,7 +62,7 @@ class Translation:
         edges = {halt.place.edge for halts in self.halts.values() for halt in halts}
         self.off_network = run.network is not None and len(edges - run.network.edges.keys()) > max(1, len(edges) / 2)
         self._drives: Drives | None = None
-        if run.network is not None and not self.off_network and not run.is_mesoscopic:
+        if run.network and not self.off_network and not run.is_mesoscopic and not run.lacks_additional_files:
             self._drives = Drives(run, run.network, statements)
             for name, taxi in self.fleet.items():
                 if not taxi.jumps:

@@ -154,6 +154,7 @@ class Demand:
         self.stopping_places: dict[str, list[Stretch]] = {}
         self.raised: dict[str, float] = {}
         self.absent: list[str] = []
+        self.has_drawn_taxis = False
         self._begin = options.number("begin", 0.0)
         self._explicit = set(options.text("device.taxi.explicit").replace(",", " ").split())
         self._all_are_taxis = options.number("device.taxi.probability", 0.0) >= 1
@@ -190,6 +191,7 @@ class Demand:
             members = [self._type(each) for each in element.children if each.tag == "vType"]
             members += [self.types.get(name, VehicleType()) for name in at.get("vTypes", "").split()]
             self.types[at["id"]] = _any_of(members or [VehicleType()])
+            self.has_drawn_taxis |= len({each.is_taxi for each in members}) > 1
         elif tag in ("vehicle", "trip", "flow"):
             self._vehicle(element)
         elif tag == "route":
@@ -205,6 +207,7 @@ class Demand:
 
     def _type(self, element: Element) -> VehicleType:
         made = _type_of(element.at, self.types.get(element.at.get("refId", "")))
+        self.has_drawn_taxis |= "device.taxi.probability" in element.params()
         if "id" in element.at:
             made.is_taxi = _has_taxi_device(element, otherwise=made.is_taxi)
             self.types[element.at["id"]] = made

@@ -56,8 +56,8 @@ class Options:
 
     @property
     def rounding(self) -> float:
-        """The last digit of the numbers in the outputs."""
-        return float(10 ** -min(max(self.number("precision", 2), 0), 6))
+        """The last digit of the numbers in the outputs. Times have no more than three."""
+        return float(10 ** -min(max(self.number("precision", 2), 0), 3))
 
     @property
     def is_steered(self) -> bool:

@@ -221,7 +221,7 @@ class Outputs:
         for index, stage in enumerate(each for each in record.children if each.tag != "param"):
             at = stage.at
             end = self._moment(at.get("ended"))
-            if stage.tag in RIDES and "started" in at:
+            if stage.tag in RIDES and "started" in at and "vehicle" in at:
                 pickup = self._moment(at["started"])
                 ride = Ridden(
                     vehicle=_vehicle(at["vehicle"]),
@@ -287,6 +287,8 @@ class Outputs:
             at = record.at
             ended = self._moment(at["ended"])
             self.has_open_stops |= ended is None
+            if ended is None and at["started"].startswith("-"):  # its place was taken, so it never began
+                return
             if is_wanted(at["id"]) or _TAXI_ACTIVITY.match(at.get("actType", "")):
                 self.is_mesoscopic |= "edge" in at and "lane" not in at
                 stop = Stop(

@@ -59,5 +59,16 @@ class Run:
         return max(stated, self.outputs.latest)
 
     @property
+    def lists_every_taxi(self) -> bool:
+        """Whether the route files do."""
+        is_drawn = 0 < self.options.number("device.taxi.probability", 0.0) < 1
+        return self.has_all_demand and not (is_drawn or self.options.is_steered or self.demand.has_drawn_taxis)
+
+    @property
+    def lacks_additional_files(self) -> bool:
+        """They may have signs that raise speed limits."""
+        return not set(self.files.absent_demand).isdisjoint(self.options.paths("additional-files"))
+
+    @property
     def has_all_demand(self) -> bool:
         return bool(self.files.demand) and not self.files.absent_demand and not self.demand.absent

@@ -33,6 +33,8 @@ _BY_ROOT = {
     "statistics": STATISTICS,
     "DispatchInfo": _DISPATCH,
 }
+#: SUMO can write its outputs as tables, which are not read.
+TABLES = ("*.csv", "*.parquet")
 _INPUTS = {"net-file": ("net",), "additional-files": ("additional", "additionals", "add"), "route-files": ("routes",)}
 
 
@@ -171,7 +173,9 @@ def _the_only_run(source: Source, outputs: list[Output]) -> Output:
         listed = names(each.file.name for each in runs)
         raise InputError(f"there are outputs of {len(runs)} SUMO runs here ({listed}); name one of them", source.name)
     if not runs:
-        raise InputError(f"no output of a SUMO run is here; run it with --{TRIPINFO} FILE.xml", source.name)
+        raise InputError(
+            f"no output of a SUMO run is here; run it with --{TRIPINFO} FILE.xml (only XML is read)", source.name
+        )
     return runs[0]
 
 
@@ -229,7 +233,8 @@ class _Finder:
         if len(found) > 1:
             listed = names(each.file.name for each in found)
             raise InputError(f"{listed} are each the {option} of this run; keep one", self.source.name)
-        if not found and (file := self.written(option)) and root_of(file) not in _BY_ROOT:
+        file = None if found else self.written(option)
+        if file and not file.fits(*TABLES) and root_of(file) not in _BY_ROOT:
             raise InputError(f"this is the run's {option}, but it is not SUMO's XML", file.label, 1)
         return found[0].file if found else None
 
