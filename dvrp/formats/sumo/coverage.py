@@ -107,6 +107,8 @@ def notes(found: Translation) -> Iterator[str]:
         yield "A program or a saved state may have changed speeds, types and plans. The run is held to its files."
     if rides.assumed:
         yield f"{rides.assumed} ride(s) are taken for rides by taxi, since no file at hand says what they are by."
+    if rides.unplanned:
+        yield f"No route file has the rider(s) {names(dict.fromkeys(rides.unplanned))}."
     if rides.not_begun:
         yield f"{rides.not_begun} ride(s) had not begun at the end, and are no orders."
     booked = [(ride, ride.leg.params) for ride in rides.all if ride.leg and ride.leg.params]

@@ -52,6 +52,7 @@ class Rides:
         self._run, self._statements = run, statements
         self.all: list[Ride] = []
         self.assumed = self.not_begun = 0
+        self.unplanned: list[str] = []
         self._orders: dict[tuple[Kind, str, int, int], str] = {}
         self._taken: set[str] = set()
         outputs = run.outputs
@@ -88,6 +89,8 @@ class Rides:
                 self.not_begun += 1
                 continue
             self.assumed += by_taxi is None
+            if plan is None and self._run.has_all_demand:
+                self.unplanned.append(rider.id)
             # SUMO sets the start of a ride when the taxi leaves, so a ride within one stop has none.
             pickup = ridden.end if ridden.pickup is None and ridden.vehicle else ridden.pickup
             repeat = (*key, index) in self._orders
@@ -110,6 +113,7 @@ class Rides:
             self._compare_with_itself(ride, ridden)
             if plan is not None and ridden.is_first and key[2] == 0:
                 self._compare_with_plan(ride, rider, plan)
+                self._count_rides(ride, rider, plan)
             if routed is rider:
                 self._miss_in_tripinfo(ride, rider)
             elif routed is not None and len(routed.rides) == count:
@@ -182,6 +186,7 @@ class Rides:
             wait = ("waitingTime", ridden.waited), ("the times of its stages", ridden.pickup - ride.request)
             self._statements.equal(*at, f"the wait of {ride.order}", *wait, slack=options.rounding, order=ride.order)
         if ridden.end is not None and ridden.duration is not None and ridden.vehicle:
+            # A ride without a start is timed from 0. One that agrees is stated too, so the rule counts as held.
             took = ridden.end - (ridden.pickup or 0.0)
             took = ridden.duration if abs(took - ridden.duration) < 2 * options.rounding else took
             duration = ("duration", ridden.duration), ("depart and arrival", took)
@@ -195,6 +200,12 @@ class Rides:
             times = (plan.spot.file, plan.depart), (ride.spot.file, ride.request)
             subject, step = f"the time at which {rider.id} appears", self._run.options.step + self._run.options.rounding
             self._statements.equal(ride.request, ride.spot, subject, *times, slack=step, order=ride.order)
+
+    def _count_rides(self, ride: Ride, rider: Rider, plan: Plan) -> None:
+        """An output lists every stage of a rider, begun or not."""
+        if None not in plan.legs and not self._run.options.is_steered:
+            counts = (plan.spot.file, len(plan.legs)), (rider.spot.file, len(rider.rides))
+            self._statements.at_most(ride.request, rider.spot, f"the rides of {rider.id}", *counts)
 
     def _compare_with_route(self, ride: Ride, info: Ridden, routed: Ridden) -> None:
         for what, first, second in (

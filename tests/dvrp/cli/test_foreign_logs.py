@@ -2,7 +2,7 @@ import pytest
 
 from tests.helpers import ROOT
 
-LOGS = [ROOT / "examples/logs" / name for name in ("matsim", "fleetpy", "ridepy", "trips.csv")]
+LOGS = [ROOT / "examples/logs" / name for name in ("matsim", "fleetpy", "ridepy", "sumo", "trips.csv")]
 
 
 @pytest.mark.parametrize("log", LOGS, ids=lambda path: path.name)

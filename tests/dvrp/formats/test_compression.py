@@ -21,7 +21,7 @@ def packed(ending, *parts):
 
 
 @each_packer
-@pytest.mark.parametrize("example", ["logs/matsim", "logs/fleetpy", "logs/ridepy", "logs/trips.csv"])
+@pytest.mark.parametrize("example", ["logs/matsim", "logs/fleetpy", "logs/ridepy", "logs/sumo", "logs/trips.csv"])
 def test_every_file_of_a_log_may_be_compressed(ending, example):
     original = ROOT / "examples" / example
     shutil.copytree(original, "log") if original.is_dir() else (Path("log").mkdir(), shutil.copy(original, "log"))

@@ -47,7 +47,7 @@ def scrambled(data, draw):
 
 def sample(kind, request):
     """Puts a good log into the working folder, and returns the arguments that name it."""
-    if kind in ("matsim", "ridepy", "fleetpy"):
+    if kind in ("matsim", "ridepy", "fleetpy", "sumo"):
         return [shutil.copytree(ROOT / "examples/logs" / kind, kind)]
     if kind.endswith(".csv"):
         return [shutil.copy(ROOT / "examples/logs" / kind, kind), "--capacity", 2, "--speed", 9]
@@ -77,6 +77,7 @@ def sample(kind, request):
         "icaps",
         "mdrp",
         "matsim",
+        "sumo",
         "ridepy",
         "fleetpy",
         "trips.csv",

@@ -1,0 +1,3 @@
+<additional>
+    <busStop id="market" lane="BC_0" startPos="100" endPos="140"/>
+</additional>
