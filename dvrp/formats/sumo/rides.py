@@ -45,6 +45,10 @@ def _numbered(riders: list[Rider]) -> Iterator[tuple[tuple[Kind, str, int], Ride
         yield (rider.kind, rider.id, use), rider
 
 
+def _edge_waited_on(copy: Leg | None) -> list[Stretch]:
+    return [Stretch(copy.origin.edge)] if copy and copy.origin.edge else []
+
+
 class Rides:
     """`assumed` counts the rides that no file tells from rides by bus, and `not_begun` those that nobody waited for."""
 
@@ -94,6 +98,8 @@ class Rides:
             # SUMO sets the start of a ride when the taxi leaves, so a ride within one stop has none.
             pickup = ridden.end if ridden.pickup is None and ridden.vehicle else ridden.pickup
             repeat = (*key, index) in self._orders
+            # A rider who has given up goes on from there, and not from where the plan has it.
+            gave_up = any(each.vehicle is None and each.end is not None for each in rider.rides[:index])
             ride = Ride(
                 order=self._order(key, index),
                 kind=rider.kind,
@@ -102,7 +108,7 @@ class Rides:
                 pickup=pickup,
                 end=ridden.end,
                 ends_at=ridden.ends_at,
-                origin=self._origin(ridden, leg, copy),
+                origin=_edge_waited_on(copy) if gave_up else self._origin(ridden, leg, copy),
                 destination=self._destination(leg, copy if pickup is not None or ridden.end is None else None),
                 may_start_aboard=ridden.is_first and (plan.is_triggered if plan else pickup == request),
                 leg=leg,
@@ -160,7 +166,7 @@ class Rides:
                 place = place._replace(position=ridden.waits_at)
             if found := self._stretches(place):
                 return found
-        return [Stretch(copy.origin.edge)] if copy and copy.origin.edge else []
+        return _edge_waited_on(copy)
 
     def _destination(self, leg: Leg | None, copy: Leg | None) -> list[Stretch]:
         """The vehroute output has the position at which the rider got out, not the one that was wanted."""

@@ -126,7 +126,7 @@ def _add_stops(run: Run, taxi: Taxi, listed: Listed | None, statements: Statemen
             return
         twin = by_times.get((stop.started, stop.ended))
         if stop.stopping_place is not None:
-            known = [*own, Stretch(place.edge)]
+            known = own or [Stretch(place.edge)]
         else:
             known = [
                 *([twin.place] if twin and twin.place and twin.place.end < inf else []),

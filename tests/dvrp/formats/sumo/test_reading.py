@@ -163,7 +163,7 @@ def test_rides_that_did_not_go_the_whole_way(times, verdict, counts):
     [
         ('<container id="late" depart="600"><transport from="AB" to="BC" lines="taxi"/></container>', "incomplete"),
         (
-            '<personFlow id="late" begin="600" end="900" number="3"><ride from="AB" to="BC" lines="taxi"/></personFlow>',
+            '<personFlow id="late" begin="600" period="100"><ride from="AB" to="BC" lines="taxi"/></personFlow>',
             "incomplete",
         ),
         ('<person id="late" depart="700"><ride from="AB" to="BC" lines="taxi"/></person>', "conforms"),
@@ -173,6 +173,16 @@ def test_rides_that_did_not_go_the_whole_way(times, verdict, counts):
 def test_a_rider_who_was_due_and_is_in_no_output_leaves_the_run_incomplete(rider, verdict):
     report = judged((DEMAND, "</routes>", f"{rider}</routes>"))
     assert (report.verdict, "late" in " ".join(report.unfinished)) == (verdict, verdict == "incomplete")
+
+
+def test_a_rider_who_gave_up_goes_on_from_there():
+    gave_up = '<ride waitingTime="143" vehicle="NULL" depart="-1" arrival="343"/>'
+    edits = (TRIPS, '<ride waitingTime="77.*', gave_up), (DEMAND, 'from="CD" to="DA"', 'from="DA" to="AB"')
+    counts = STOPS, r'edPersons="1"(.*errand \(3)', r'edPersons="0"\1'
+    report = judged(
+        *edits, counts, (STOPS, r'initialPersons="1"(.*errand \(3)', r'initialPersons="0"\1'), without=[ROUTES]
+    )
+    assert (report.verdict, report.metrics["cancelled"]) == ("conforms", 1)
 
 
 def test_a_ride_by_bus_is_no_order():
