@@ -33,6 +33,7 @@ BUILT_IN = {
     "euro-neurips-protocol": "euro_neurips.protocol",
     "classic": "classic.log",
     "matsim": "matsim.log",
+    "sumo": "sumo.log",
     "ridepy": "ridepy.log",
     "fleetpy": "fleetpy.log",
     "matsim-legs": "matsim.legs",

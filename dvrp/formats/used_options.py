@@ -25,6 +25,7 @@ OF_LOGS: dict[str, tuple[str, ...]] = {
     "classic": ("instance",),
     "matsim": ("fleet", "network"),
     "matsim-legs": ("fleet", "capacity", *_ROWS),
+    "sumo": ("fleet", "network"),
     "ridepy": ("instance",),
     "fleetpy": ("fleet", "network", *_ROWS),
     "table": (

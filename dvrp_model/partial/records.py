@@ -59,6 +59,7 @@ RestatedRule = Literal[
     "latest-service",
     "shift",
     "battery",
+    "capacity",
 ]
 
 
