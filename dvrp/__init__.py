@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from .runs.replaying import Replay, diff, replay
     from .runs.storing import Store
     from .simulation.checking import check_action
+    from .simulation.policies import policy
+    from .simulation.policies.commitments import committed
     from .simulation.stepping import Result, Simulation, simulate
     from .verdicts.live import Monitor
     from .verdicts.validating import audit, rule, validate
@@ -29,6 +31,8 @@ _HOMES = {
     "dvrp.verdicts.validating": ("audit", "rule", "validate"),
     "dvrp.runs.replaying": ("Replay", "diff", "replay"),
     "dvrp.simulation.stepping": ("Result", "Simulation", "simulate"),
+    "dvrp.simulation.policies": ("policy",),
+    "dvrp.simulation.policies.commitments": ("committed",),
     "dvrp.runs.storing": ("Store",),
 }
 
@@ -45,7 +49,9 @@ __all__ = [
     "__version__",
     "audit",
     "check_action",
+    "committed",
     "diff",
+    "policy",
     "record_dvrpsim",
     "replay",
     "rule",
@@ -55,6 +61,8 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
+    if name == "gym":  # not in `__all__`, since it needs an extra
+        return import_module("dvrp.gym")
     for module, offered in _HOMES.items():
         if name in offered:
             return getattr(import_module(module), name)

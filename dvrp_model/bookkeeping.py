@@ -5,17 +5,13 @@ function of a state and an event. All of it follows from the events so far.
 """
 
 import math
-from collections.abc import Iterator, Mapping
-from itertools import islice
-from typing import Literal
 
 from msgspec import Struct, field
 
+from .closed_orders import Outcome
 from .instance import Order, Vehicle
 from .problem import Problem
 from .values import TOLERANCE, Evidence, Quantity
-
-Outcome = Literal["delivered", "rejected", "cancelled"]
 
 
 class Pending(Struct, frozen=True, gc=False):
@@ -89,27 +85,3 @@ class Bookkeeping(Struct, kw_only=True):
     joined: dict[str, Vehicle] = field(default_factory=dict)
     outdated: dict[str, None] = field(default_factory=dict)  # vehicles whose plan an update may have overtaken
     begun: dict[str, None] = field(default_factory=dict)  # vehicles that have left for a visit
-
-
-class SoFar(Mapping[str, Outcome]):
-    """A table that only grows, as it is now. A copy at each decision would make a run quadratic."""
-
-    def __init__(self, table: dict[str, Outcome]) -> None:
-        self._table, self._size = table, len(table)
-
-    def __getitem__(self, key: str) -> Outcome:
-        if len(self._table) > self._size and key in islice(reversed(self._table), len(self._table) - self._size):
-            raise KeyError(key)
-        return self._table[key]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self.copy())
-
-    def __reversed__(self) -> Iterator[str]:
-        return reversed(self.copy())
-
-    def __len__(self) -> int:
-        return self._size
-
-    def copy(self) -> dict[str, Outcome]:
-        return dict(islice(self._table.items(), self._size))

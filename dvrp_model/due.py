@@ -58,9 +58,9 @@ def opens(order: Order, pickup: bool) -> float:
     return -NEVER if earliest is None else earliest
 
 
-def service_ready(state: State, vehicle: str, status: VehicleStatus) -> float:
+def service_ready(state: State, vehicle: str, status: VehicleStatus, parking_delay: float = 0.0) -> float:
     """When parking is over and the window of every order on the visit's lists is open."""
-    ready = status.origin.arrival + state.problem.parking_time(vehicle, status.origin.location)
+    ready = status.origin.arrival + state.problem.parking_time(vehicle, status.origin.location) + parking_delay
     for name in status.to_pick_up:
         order = state.open.get(name) or state.order(name)
         if order is not None and (order.earliest_pickup is not None or order.ready is not None):

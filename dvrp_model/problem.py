@@ -1,9 +1,10 @@
 """An instance indexed for look-up. It never changes: a vehicle that joins makes a new one."""
 
 import math
-from copy import copy
-from functools import cached_property
+from collections.abc import Iterable
+from functools import cached_property, reduce
 from types import MappingProxyType
+from typing import Any
 
 from .events import TWELVE_EVENTS, OrderCancellation, OrderPostponementExpiration
 from .instance import Decisions, Instance, Location, Vehicle
@@ -67,9 +68,16 @@ class Problem:
             if order.group is not None:
                 self.group_totals[order.group] = total([self.group_totals.get(order.group, {}), order.quantity])
 
+    def __deepcopy__(self, memo: object) -> "Problem":
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return problem_with, (self.instance, list(self.vehicles.values())[len(self.instance.vehicles) :])
+
     def with_vehicle(self, vehicle: Vehicle) -> "Problem":
         """The same problem with one more vehicle. Its `instance` stays the one of the start."""
-        joined = copy(self)
+        joined = object.__new__(Problem)
+        vars(joined).update(vars(self))
         roads = self._shared if vehicle.travel is None else Roads(vehicle.travel, self.instance.locations)
         joined.vehicles = MappingProxyType(self.vehicles | {vehicle.id: vehicle})
         joined.roads = MappingProxyType(self.roads | {vehicle.id: roads})
@@ -152,6 +160,10 @@ class Problem:
             return math.inf
         count = max(0, math.floor(min((t - start) / every, 1e300)))
         return start + count * every if start + count * every > t else start + (count + 1) * every
+
+
+def problem_with(instance: Instance, joined: Iterable[Vehicle]) -> Problem:
+    return reduce(Problem.with_vehicle, joined, Problem(instance))
 
 
 def _is_metered(vehicle: Vehicle) -> bool:

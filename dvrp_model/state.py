@@ -7,7 +7,8 @@ from typing import Any, Final, Literal
 from msgspec import Struct, field, structs
 
 from .actions import Visit
-from .bookkeeping import Bookkeeping, Group, SoFar
+from .bookkeeping import Bookkeeping, Group
+from .closed_orders import continued, so_far
 from .instance import Instance, Order, Vehicle
 from .problem import Problem
 from .values import TOLERANCE, Evidence
@@ -79,6 +80,15 @@ class State(Bookkeeping):
         values = structs.asdict(self)
         return State(**values | {name: values[name].copy() for name in _TABLES})
 
+    def __copy__(self) -> "State":
+        return self.copy()
+
+    def fork(self) -> "State":
+        """A copy that shares the closed orders so far, and so costs nothing for them."""
+        values = structs.asdict(self)
+        tables = {name: values[name].copy() for name in _TABLES - {"closed"}}
+        return State(**values | tables | {"closed": continued(self.closed)})
+
     def read_only(self, *, snapshot: bool = True) -> "State":
         """A state that cannot be changed. Without `snapshot` it costs nothing, and is good until the next event."""
         values = structs.asdict(self)
@@ -86,14 +96,18 @@ class State(Bookkeeping):
             table = values[name]
             if snapshot and name == "groups" and len(table) > 8 * len(self.open):  # most of them are closed
                 table = {order.group: table[order.group] for order in self.open.values() if order.group in table}
-            elif snapshot:
-                table = SoFar(table) if name == "closed" else table.copy()
-            values[name] = MappingProxyType(table)
+            elif snapshot and name != "closed":
+                table = table.copy()
+            values[name] = so_far(table) if snapshot and name == "closed" else MappingProxyType(table)
         return _ReadOnlyState(**values)
 
 
 class _ReadOnlyState(State, frozen=True):  # type: ignore[misc]
-    pass
+    def __copy__(self) -> State:
+        return self.read_only()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return State.read_only, (self.copy(),)
 
 
 STATE_FIELDS: dict[str, Any] = State.__annotations__ | Bookkeeping.__annotations__

@@ -14,7 +14,8 @@ from msgspec.structs import replace
 
 from . import events as ev
 from .actions import Route
-from .bookkeeping import Driven, Group, Outcome, Pending
+from .bookkeeping import Driven, Group, Pending
+from .closed_orders import Outcome
 from .state import EN_ROUTE, IDLE, SERVING, WAITING, OriginVisit, Phase, State, VehicleStatus
 from .values import total
 

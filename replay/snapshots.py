@@ -10,7 +10,7 @@ from typing import Any
 
 import msgspec
 
-from dvrp_model.bookkeeping import Outcome
+from dvrp_model.closed_orders import Outcome
 from dvrp_model.partial.log import Batch
 from dvrp_model.state import STATE_FIELDS, State
 from dvrp_model.values import TOLERANCE

@@ -4,9 +4,11 @@ Events only mark what they touched. The model says what is due for it when the c
 for all the events of an instant.
 """
 
+from copy import copy
 from heapq import heapify, heappop, heappush
 from itertools import count
 from operator import attrgetter
+from typing import Any
 
 from msgspec.structs import replace
 
@@ -35,6 +37,12 @@ class Agenda:
         self._releases = iter(sorted(state.problem.orders.values(), key=attrgetter("release")))
         self._limit = 1024 + 4 * len(state.vehicles)
         self._next_release()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"serial": next(self.serial), "_releases": copy(self._releases)}
+
+    def __setstate__(self, values: dict[str, Any]) -> None:
+        vars(self).update(values, serial=count(values["serial"]))
 
     def put(self, key: Key, due: Due | None) -> None:
         if due != self.current.get(key):

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from dvrp_model import DecisionEnforcement, Instance, Order, OrderDelivery, OrderPickup, State, Vehicle
 from dvrp_model.due import decision_due
 from dvrp_model.events import VehicleEvent
+from dvrp_model.partial.estimates import RULE_OF
 from dvrp_model.partial.following import may_have_finished
 from dvrp_model.partial.log import CONTAINS, Header
 from dvrp_model.partial.records import (
@@ -125,12 +126,15 @@ def unchecked(state: State, header: Header, shown: Shown) -> dict[str, str]:
         reasons["decision-trigger"] = (
             f"{shown.callbacks} decision point(s) were asked for by code that the log does not show"
         )
-    for kind, rule, what in (
+    for step, rule, what in (
         (OrderPickup, "pickup-location", "pickups"),
         (OrderDelivery, "delivery-location", "deliveries"),
     ):
-        if kind in shown.unplaced:
+        if step in shown.unplaced:
             reasons[rule] = f"the log does not say where its {what} happen; give each pickup and delivery a `location`"
+    for kind in header.estimates:
+        same = " and ".join(each for each in header.estimates if RULE_OF[each] == RULE_OF[kind])
+        reasons[RULE_OF[kind]] = f"the stated {same} times are only estimates: this run has actual times of its own"
     if header.snapshots:
         reasons |= dict.fromkeys(OF_EXECUTION, SNAPSHOTS)
     reasons |= {rule.id: reason for rule in RULES.values() if (reason := beyond(rule.needs, state.evidence))}

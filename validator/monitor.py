@@ -1,5 +1,9 @@
 """Judges a stream of events. It believes nothing but the instance and the events."""
 
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any
+
 from msgspec import ValidationError, convert
 from msgspec.structs import replace
 
@@ -10,12 +14,14 @@ from dvrp_model import (
     Event,
     OrderRequest,
     OrderUpdate,
+    State,
     check_action,
     initial_state,
 )
 from dvrp_model.feasibility import check_loads
 from dvrp_model.partial.completion import ExecutionTimeline, OrderTimeline, Reading
 from dvrp_model.partial.errors import InputError
+from dvrp_model.partial.estimates import binding_event, binding_instance
 from dvrp_model.partial.log import EVER_MALFORMED, Batch, Header, Log, malformed
 from dvrp_model.soundness import quantity_fault
 from dvrp_model.values import TOLERANCE
@@ -36,14 +42,16 @@ from .violations import Findings
 
 
 class Monitor:
-    def __init__(self, header: Header, options: Options, source: str | None = None) -> None:
+    def __init__(self, header: Header, options: Options, source: str | None = None, start: State | None = None) -> None:
+        """With `start`, a full trace goes on from that state of the header's instance, and its figures begin there."""
         self.header, self.options, self.source = header, options, source
         # A duration is the difference of two times, which rounding can change by up to a step.
         self.tolerance = options.tolerance + header.rounded
-        instance, strict = header.instance, coverage.OF_LIMITS if options.strict else ()
+        instance = binding_instance(header.instance, header.estimates)
+        strict = coverage.OF_LIMITS if options.strict else ()
         if strict:
             instance = replace(instance, constraints=tuple(dict.fromkeys((*instance.constraints, *strict))))
-        self.state = state = initial_state(instance, evidence=header.evidence, tolerance=self.tolerance)
+        self.state = state = start or initial_state(instance, evidence=header.evidence, tolerance=self.tolerance)
         self.findings = Findings(
             options.ignore, advised=set(coverage.OF_LIMITS) - state.problem.constraints, start=state.t
         )
@@ -51,15 +59,33 @@ class Monitor:
         agenda = Agenda(state) if header.evidence == "full" and not header.snapshots else None
         self.clock = Clock(state, agenda, self.findings, tolerance=options.tolerance)
         self.judge = self._make_judge()
+        if start is not None and agenda is not None:
+            self._take_over(agenda)
         self.decisions: list[Decision] = []
         self.events = 0
         self._doubtful = EVER_MALFORMED[header.evidence]
         seeing = [rule for rule in options.rules if not coverage.beyond(rule.needs, header.evidence)]
         self._own = OwnRules(seeing, state, self.findings, source)
-        self._fast_feed = None
-        if isinstance(self.judge, FullJudge) and agenda is not None and not options.plain:
-            watched = options.audit or seeing or self.judge.judge_deeds or self.judge.timeline
-            self._fast_feed = None if watched else fast_feed(self.judge, agenda, self._take)
+
+    def _take_over(self, agenda: Agenda) -> None:
+        agenda.vehicles.update(self.state.vehicles)
+        for order in self.state.open.values():
+            self.judge.shown.order(order)
+        for vehicle in self.state.joined.values():
+            self.judge.shown.vehicle(vehicle)
+        self.judge.metrics.begin_at(self.state)
+
+    @cached_property
+    def _fast_feed(self) -> Callable[[Sequence[Event]], None] | None:
+        judge, agenda, options = self.judge, self.clock.agenda, self.options
+        if not isinstance(judge, FullJudge) or agenda is None or options.plain:
+            return None
+        watched = options.audit or self._own.running or judge.judge_deeds or judge.timeline
+        return None if watched else fast_feed(judge, agenda, self._take)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy makes a fast path of its own."""
+        return {name: value for name, value in vars(self).items() if name != "_fast_feed"}
 
     def _make_judge(self) -> Judge:
         state, header, options = self.state, self.header, self.options
@@ -84,6 +110,8 @@ class Monitor:
     def feed(self, batch: Batch) -> None:
         if not batch.events:
             return
+        if estimates := self.header.estimates:
+            batch = replace(batch, events=[binding_event(event, estimates) for event in batch.events])
         findings = self.findings
         findings.batch, findings.before = batch, self.events
         if self._fast_feed is not None:

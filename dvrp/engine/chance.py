@@ -3,12 +3,16 @@
 from collections import Counter
 from copy import deepcopy
 from random import Random
+from typing import Any
 
 from msgspec import UNSET, json
 from msgspec.structs import replace
 
-from dvrp_model import Instance, Order, OrderUpdate, VehicleUpdate
+from dvrp_model import Instance, Order, OrderUpdate, VehicleStatus, VehicleUpdate
 from dvrp_model.instance import Distribution, Exponential, Noise, Uniform
+from dvrp_model.partial.log import ActivityKind
+
+from .actual_times import Activity, ActualTime, asked
 
 
 def public_instance(instance: Instance) -> Instance:
@@ -34,10 +38,13 @@ def public_update(event: OrderUpdate | VehicleUpdate) -> OrderUpdate | VehicleUp
 class Chance:
     """Each draw has a stream of its own, named by what it is for, so that no decision shifts another draw."""
 
-    def __init__(self, noise: Noise | None, seed: int) -> None:
-        self.noise, self.seed = noise or Noise(), seed
+    def __init__(self, noise: Noise | None, seed: int, actual: dict[ActivityKind, ActualTime] | None = None) -> None:
+        self.noise, self.seed, self.actual = noise or Noise(), seed, actual or {}
+        self.follows_trips = self.noise.travel is not None or bool(self.actual)
         self._trips: Counter[tuple[str, str]] = Counter()
         self._trip: dict[str, tuple[str, str, int]] = {}
+        self._stops: Counter[tuple[str, str]] = Counter()
+        self._known: dict[str, dict[ActivityKind, float]] = {}  # of each vehicle's trip and the visit after it
 
     def with_ready_time(self, order: Order) -> Order:
         if order.ready is not None or self.noise.ready is None:
@@ -48,17 +55,51 @@ class Chance:
         """The n-th trip between two places meets the same traffic, whichever vehicle makes it."""
         self._trips[start, end] += 1
         self._trip[vehicle] = start, end, self._trips[start, end]
+        self._known[vehicle] = {}
 
-    def travel_delay(self, vehicle: str, stated: float) -> float:
-        return (
-            0.0 if self.noise.travel is None else stated * self._draw(self.noise.travel, "travel", *self._trip[vehicle])
-        )
-
-    def service_delay(self, order: Order | None, pickup: bool) -> float:
-        if self.noise.service is None or order is None:
+    def travel_delay(self, vehicle: str, status: VehicleStatus) -> float:
+        """Like the other delays, it is negative where an actual time is shorter than the stated one."""
+        if not self.follows_trips:
             return 0.0
-        stated = order.pickup_duration if pickup else order.delivery_duration
-        return stated * self._draw(self.noise.service, "service", order.id, pickup)
+        (start, end, _), left = self._trip[vehicle], status.origin.departure or 0.0
+        stated, known = (status.eta or 0.0) - left, self._known[vehicle]
+        if "travel" not in known:
+            where = {"t": left, "vehicle": vehicle, "origin": start, "location": end}
+            delay = None if start == end else self._actual_delay("travel", stated, self._trip[vehicle], where)
+            if delay is None and self.noise.travel is not None:
+                delay = stated * self._draw(self.noise.travel, "travel", *self._trip[vehicle])
+            known["travel"] = delay or 0.0
+        return known["travel"]
+
+    def stop_delay(self, kind: ActivityKind, vehicle: str, place: str, *, t: float, stated: float) -> float:
+        """Of parking or docking. The n-th one at a place has the same stream for every vehicle."""
+        if kind not in self.actual:
+            return 0.0
+        known = self._known.setdefault(vehicle, {})
+        if kind not in known:
+            self._stops[kind, place] += 1
+            where = {"t": t, "vehicle": vehicle, "location": place}
+            known[kind] = self._actual_delay(kind, stated, (place, self._stops[kind, place]), where) or 0.0
+        return known[kind]
+
+    def service_delay(self, vehicle: str, order: Order | None, *, pickup: bool, ends: float) -> float:
+        if order is None or not (self.noise.service or self.actual):
+            return 0.0
+        stated, place = (order.pickup_duration, order.pickup) if pickup else (order.delivery_duration, order.delivery)
+        where = {"t": ends - stated, "vehicle": vehicle, "location": place, "order": order}
+        delay = self._actual_delay("loading" if pickup else "unloading", stated, (order.id,), where)
+        if delay is None and self.noise.service is not None:
+            delay = stated * self._draw(self.noise.service, "service", order.id, pickup)
+        return delay or 0.0
+
+    def _actual_delay(
+        self, kind: ActivityKind, stated: float, purpose: tuple[object, ...], where: dict[str, Any]
+    ) -> float | None:
+        if kind not in self.actual:
+            return None
+        stream = Random(repr((self.seed, "actual", kind, *purpose)))
+        time = asked(self.actual[kind], Activity(kind=kind, stated=stated, random=stream, **where))
+        return None if time is None else time - stated
 
     def _draw(self, spread: Distribution, *purpose: object) -> float:
         stream = Random(repr((self.seed, *purpose)))

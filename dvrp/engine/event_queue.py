@@ -4,9 +4,8 @@ It orders by time, priority and insertion, so ties repeat. Its state is built on
 that a policy sees holds no future. It carries out whatever action it is given: checking is for its callers.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from heapq import heappop, heappush
-from itertools import count
 from typing import Any
 
 from msgspec import UNSET
@@ -27,11 +26,12 @@ from dvrp_model.partial.errors import InputError
 from dvrp_model.partial.following import follow
 from dvrp_model.partial.records import Event
 from dvrp_model.soundness import quantity_fault
-from dvrp_model.state import EN_ROUTE, IDLE, SERVING, WAITING
+from dvrp_model.state import EN_ROUTE, IDLE, SERVING, WAITING, VehicleStatus
 from dvrp_model.transition import advance
 from dvrp_model.values import TOLERANCE, num
 
 from .chance import Chance, public_instance, public_order, public_update
+from .order_stream import OrderStream
 from .updates import UpdateEvent, event_of, objection
 
 # What an event brings about at once goes before the ordinary events that had waited for the same instant.
@@ -49,19 +49,20 @@ class Engine:
         self.asked = False  # a callback wants a decision
         self.deciding = True
         self.contested = 0  # arrivals that lost a dock to one at the same instant
-        self.listed: set[str] = set()  # orders of the instance that are not yet requested
+        self.listed: frozenset[str] = frozenset()  # the orders of the instance that the state does not know
+        self.unrequested = 0  # of those
         self.coming: dict[str, Order] = {}
         self.wishes: dict[str, float] = {}  # cancellations that no order states
         self.skipped: list[tuple[float, str]] = []  # the time of each update that was not allowed, and why
         self._updates = 0  # still to come
         self._apply: Callable[[State, Any], None] = advance
         self._queue: list[tuple[float, int, int, Event]] = []
-        self._serial = count()
+        self._serial = 0
         self._next: dict[str, Event] = {}  # each vehicle's queued event; any other of it is withdrawn
         self._expirations: dict[str, Event] = {}
         self._held: set[str] = set()
         self._ready: dict[str, float] = {}
-        self._sources: dict[str, Iterator[Order]] = {}
+        self._sources: dict[str, OrderStream] = {}
         self._rank = {vehicle: index for index, vehicle in enumerate(state.vehicles)}
 
     @classmethod
@@ -70,18 +71,22 @@ class Engine:
     ) -> "Engine":
         engine = cls(initial_state(public_instance(instance), tolerance=tolerance), chance, emit)
         coming = [order for order in instance.orders if order.id not in engine.state.open]
-        engine.listed = {order.id for order in coming}
+        engine.expect(coming)
         engine.add_orders(sorted(coming, key=lambda order: order.release))
         for update in instance.updates:
             engine.add_update(event_of(update))
         return engine
 
-    def add_orders(self, orders: Iterable[Order]) -> None:
+    def expect(self, listed: Iterable[Order]) -> None:
+        self.listed = frozenset(order.id for order in listed)
+        self.unrequested = len(self.listed)
+
+    def add_orders(self, orders: Iterable[Order] | OrderStream) -> None:
         """Orders in the order of their release. Each is asked for when the one before it has been requested."""
-        source = iter(orders)
-        order = next(source, None)
-        if order is None:
+        first = (orders if isinstance(orders, OrderStream) else OrderStream.of(orders)).split()
+        if first is None:
             return
+        order, source = first
         state, created = self.state, order.id not in self.listed
         if order.id in self.coming or state.knows(order.id) or order.release < state.t:
             fault = f"is released at {num(order.release)}, in the past" if order.release < state.t else "exists already"
@@ -123,7 +128,7 @@ class Engine:
         if state.triggered is not None or self.asked:
             return state.t
         until = state.problem.decisions.until
-        if (state.open or self.listed) and (until is None or state.next_tick <= until + state.tolerance):
+        if (state.open or self.unrequested) and (until is None or state.next_tick <= until + state.tolerance):
             return max(state.next_tick, state.t)
         return NEVER
 
@@ -150,15 +155,18 @@ class Engine:
         assert event is not None
         self.enforcement = None
         self._apply(state, event)
-        for order, until in state.postponed.items():
-            self._expirations[order] = expiration = ev.OrderPostponementExpiration(max(until, event.t), order)
-            self._push(expiration, TIMED)
+        self._queue_expirations()
         restarted, self._held = self._held.union(self._rank.keys() & event.action.routes.keys()), set()
         for vehicle in sorted(restarted, key=self._rank.__getitem__):
             phase = state.vehicles[vehicle].phase
             if phase in (IDLE, WAITING) or (phase == EN_ROUTE and state.problem.instance.diversion):
                 self._schedule(vehicle)
         self.emit(event)
+
+    def _queue_expirations(self) -> None:
+        for order, until in self.state.postponed.items():
+            self._expirations[order] = expiration = ev.OrderPostponementExpiration(max(until, self.state.t), order)
+            self._push(expiration, TIMED)
 
     def recall(self, event: Event, orders: dict[str, Order]) -> None:
         """Follow an event of a past run, without emitting it or queueing what it brings about.
@@ -180,6 +188,7 @@ class Engine:
         """Queue what the vehicles of a state in mid-run have coming. `hidden` are its open orders, in full."""
         for order in hidden:
             self._keep_secrets(order)
+        self._queue_expirations()
         for vehicle in self.state.vehicles:
             self._rank.setdefault(vehicle, len(self._rank))
             self._schedule(vehicle)
@@ -189,7 +198,8 @@ class Engine:
         return bool(self.coming or self._next or self._updates)
 
     def _push(self, event: Event, rank: int) -> None:
-        heappush(self._queue, (event.t, rank, next(self._serial), event))
+        self._serial += 1
+        heappush(self._queue, (event.t, rank, self._serial, event))
 
     def _is_withdrawn(self, event: Event) -> bool:
         if type(event) in _NEVER_WITHDRAWN:
@@ -219,7 +229,7 @@ class Engine:
             vehicle: str = event.vehicle  # type: ignore[union-attr, assignment]
             self._apply(self.state, event)
             self.emit(event)
-            if type(event) is ev.VehicleDeparture and self.chance.noise.travel is not None:
+            if type(event) is ev.VehicleDeparture and self.chance.follows_trips:
                 self.chance.set_out(vehicle, self.state.vehicles[vehicle].origin.location, event.to or "")
             self._schedule(vehicle)
             if type(event) is ev.ServiceFinish:
@@ -252,7 +262,7 @@ class Engine:
         state, tick = self.state, self.state.next_tick
         apply(state, ev.OrderRequest(t, order.id, public_order(order)))
         if order.id in self.listed:  # the run was waiting for it, though its state does not know that
-            self.listed.remove(order.id)
+            self.unrequested -= 1
             state.next_tick = tick
 
     def _request(self, event: ev.OrderRequest) -> None:
@@ -300,19 +310,13 @@ class Engine:
         state, now = self.state, self.state.t
         status = state.vehicles[vehicle]
         if status.phase == EN_ROUTE:
-            assert status.eta is not None and status.destination is not None and status.origin.departure is not None
-            late = self.chance.travel_delay(vehicle, status.eta - status.origin.departure)
-            arrival = max(status.eta + late, now)
+            assert status.eta is not None and status.destination is not None
+            arrival = max(status.eta + self.chance.travel_delay(vehicle, status), now)
             if turn := turn_ahead(state, vehicle, status, arrival):
                 return VehicleDiversion(t=turn[0], vehicle=vehicle, location=turn[1], to=status.next[0].location)
             return ev.VehicleArrival(arrival, vehicle, status.destination)
         if status.phase == SERVING:
-            step = step_due(state, vehicle, status)
-            if step.order is None:
-                return ev.ServiceFinish(max(step.t, now), vehicle)
-            pickup = not status.to_deliver
-            t = max(step.t + self.chance.service_delay(state.order(step.order), pickup), now)
-            return (ev.OrderPickup if pickup else ev.OrderDelivery)(t, vehicle, step.order)
+            return self._service_step(vehicle, status)
         if status.phase == WAITING:
             return self._service_start(vehicle)
         if not status.next:
@@ -321,14 +325,30 @@ class Engine:
             return ev.DeparturePostponementExpiration(max(until, now), vehicle)
         return ev.VehicleDeparture(now, vehicle, status.next[0].location)
 
+    def _service_step(self, vehicle: str, status: VehicleStatus) -> Event:
+        state, place = self.state, status.origin.location
+        step = step_due(state, vehicle, status)
+        t, pickup = step.t, not status.to_deliver
+        if self.chance.actual and status.last_step is None:
+            since, stated = status.origin.service_start or 0.0, state.problem.docking_time(vehicle, place)
+            t += self.chance.stop_delay("docking", vehicle, place, t=since, stated=stated)
+        if step.order is None:
+            return ev.ServiceFinish(max(t, state.t), vehicle)
+        t += self.chance.service_delay(vehicle, state.order(step.order), pickup=pickup, ends=t)
+        return (ev.OrderPickup if pickup else ev.OrderDelivery)(max(t, state.t), vehicle, step.order)
+
     def _service_start(self, vehicle: str) -> Event | None:
         state, status = self.state, self.state.vehicles[vehicle]
-        if docks := state.problem.docks.get(status.origin.location):
-            holders = state.queues[status.origin.location][:docks]
+        place, delay = status.origin.location, 0.0
+        if self.chance.actual:
+            stated = state.problem.parking_time(vehicle, place)
+            delay = self.chance.stop_delay("parking", vehicle, place, t=status.origin.arrival, stated=stated)
+        if docks := state.problem.docks.get(place):
+            holders = state.queues[place][:docks]
             if vehicle not in holders:
                 self.contested += state.vehicles[holders[-1]].origin.arrival == status.origin.arrival
                 return None
-        t = max(service_ready(state, vehicle, status), state.t)
+        t = max(service_ready(state, vehicle, status, delay), state.t)
         for order in status.to_pick_up if self._ready else ():
             if order in state.open:
                 t = max(t, self._ready.get(order, t))

@@ -17,7 +17,8 @@ from dvrp_model.partial.errors import InputError
 from dvrp_model.partial.log import Header
 from dvrp_model.state import EN_ROUTE
 
-from .stepping import Simulation, runnable
+from .starting import runnable
+from .stepping import Simulation
 
 
 class Branch(Simulation):
@@ -44,6 +45,7 @@ class Branch(Simulation):
         self._outputs.origin |= {"parent": source, "parent_decision": decision}
         for event in self._past:
             self._outputs.add(event)
+        self._past = self._future = []  # a fork would copy them
         self._decisions, self._shown = decision, self._engine.state.read_only()
         self._asked_at = time.perf_counter()
 
@@ -58,7 +60,7 @@ class Branch(Simulation):
                 orders.setdefault(event.order, event.details)
         wishes = {event.order: event.t for event in self._future if isinstance(event, ev.OrderCancellation)}
         engine = Engine(state, chance, self._emit)
-        engine.listed = {order.id for order in whole.orders if order.id not in state.open}
+        engine.expect(order for order in whole.orders if order.id not in state.open)
         for event in self._past:
             engine.recall(event, orders)
         places = state.problem.locations

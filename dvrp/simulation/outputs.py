@@ -18,8 +18,11 @@ from dvrp.formats.files.writing import written
 from dvrp.verdicts.criteria import Criteria
 from dvrp.verdicts.opening import store_at
 from dvrp.verdicts.stored import as_record, options_of
-from dvrp_model import Action, Event
+from dvrp_model import Action, Event, State
+from dvrp_model.partial.following import follow
 from dvrp_model.partial.log import Batch, Header, Log
+
+from .forking import Forker
 
 BATCH = 1024
 
@@ -55,15 +58,18 @@ class Outputs:
         out: PathLike | None,
         db: PathLike | Courier | None,
         name: str | None,
+        start: State | None = None,
     ) -> None:
+        """A run with a `start` in mid-run makes no trace, since a trace begins at the beginning."""
         self.origin: dict[str, Any] = {}
         self.broken = False
         self.on_batch: Callable[[Monitor], None] | None = None
         label = os.fspath(source) if isinstance(source, str | os.PathLike) else header.instance.name or "<instance>"
-        self.log = Log(header=header, header_text=_encode(header), batches=(), source=label)
-        self.monitor, self._criteria, self._name = Monitor(header, criteria.options(), label), criteria, name
+        text = None if start else _encode(header)
+        self.log = Log(header=header, header_text=text, batches=(), source=label)
+        self.monitor, self._criteria, self._name = Monitor(header, criteria.options(), label, start), criteria, name
         self._events: list[Event] = []
-        self._digest = hashlib.sha256()
+        self._digest = None if start else hashlib.sha256()
         self._store = None if db is None and name is None else db if isinstance(db, Courier) else store_at(db)
         with ExitStack() as stack:
             if self._store is not None:
@@ -75,8 +81,37 @@ class Outputs:
             self._file = ExitStack()
             protected = source, self._store and self._store.db.file
             self._out = None if out is None else stack.enter_context(self._file).enter_context(written(out, *protected))
-            self._write(_encode(header) + b"\n")
+            self._write([text] if text else [])
             self._stack = stack.pop_all()
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy writes no file and no store."""
+        kept = {name: value for name, value in vars(self).items() if name != "_keeper"}
+        return kept | dict.fromkeys(("on_batch", "_store", "_out", "_digest", "_name", "_file", "_stack"))
+
+    def __setstate__(self, values: dict[str, Any]) -> None:
+        vars(self).update(values, _file=ExitStack(), _stack=ExitStack())
+
+    def forked(self, forker: Forker) -> "Outputs":
+        self._catch_up()
+        other = forker.by_attributes(self)
+        other._digest = self._digest and self._digest.copy()
+        return other
+
+    def metrics(self) -> dict[str, float | int | None]:
+        self._catch_up()
+        state, metrics = Forker().fork((self.monitor.state, self.monitor.judge.metrics))
+        for event in self._events:
+            metrics.count(state, event)
+            follow(state, event)
+        return dict(metrics.totals(state, moves=True))
+
+    def _catch_up(self) -> None:
+        """Hand on all but the last event."""
+        if len(self._events) > 1:
+            last = self._events.pop()
+            self._flush()
+            self._events.append(last)
 
     def add(self, event: Event) -> None:
         # The last event stays here, since a stop is marked on it.
@@ -90,7 +125,7 @@ class Outputs:
             self._events[-1] = replace(self._events[-1], meta=msgspec.json.decode(_encode(mark)))
         self._flush()
         self.broken = True
-        self.log.sha256 = self._digest.hexdigest()
+        self.log.sha256 = self._digest.hexdigest() if self._digest else None
         with self._stack:
             self._file.close()
             report = self._criteria.with_rules_not_run(self.monitor.report(self.log))
@@ -122,18 +157,20 @@ class Outputs:
     def _flush(self) -> None:
         self.broken = True
         events, self._events = self._events, []
-        first, text = self.monitor.events + 2, list(map(_encode, events))
+        first, text = self.monitor.events + 2, list(map(_encode, events)) if self._digest else None
         batch = Batch(events, range(first, first + len(events)), text=text)
         self.monitor.feed(batch)
-        self._write(b"\n".join([*text, b""]))
+        self._write(text or [])
         if self._store is not None:
             self._keeper.add(batch)
         if self.on_batch is not None:
             self.on_batch(self.monitor)
         self.broken = False
 
-    def _write(self, data: bytes) -> None:
-        self._digest.update(data)
+    def _write(self, lines: list[bytes]) -> None:
+        data = b"\n".join([*lines, b""])
+        if self._digest is not None:
+            self._digest.update(data)
         if self._out is not None:
             try:
                 self._out.write(data)

@@ -1,34 +1,38 @@
 """A simulated run: the engine, with each action checked, and the validator's verdict at the end."""
 
 import time
-import traceback
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import Any
 
 import msgspec
 from msgspec.structs import replace
 
 from dvrp._validator import Report, surely_feasible
+from dvrp.engine.actual_times import ActualTime, by_kind
 from dvrp.engine.chance import Chance
 from dvrp.engine.event_queue import Engine
-from dvrp.engine.stopping import PATIENCE, Overtime, Refusal, Signals, Stop, Watchdog
-from dvrp.engine.updates import check_new_update, event_of, lacks_travel, notes_on, objection
+from dvrp.engine.order_stream import OrderStream
+from dvrp.engine.stopping import PATIENCE, Overtime, Refusal, Signals, Stop, Watchdog, crash_text
+from dvrp.engine.updates import check_new_update, event_of, notes_on, objection
 from dvrp.formats.files import json_text
 from dvrp.formats.files.source import PathLike
 from dvrp.formats.settings import load_instance
 from dvrp.verdicts.criteria import Criteria
 from dvrp.verdicts.own_rules import RuleLike
-from dvrp_model import Action, Decisions, Event, Finding, Instance, Order, OrderChanges, State, Vehicle, check_action
+from dvrp_model import Action, Event, Finding, Instance, Order, OrderChanges, State, Vehicle, check_action
 from dvrp_model.due import NEVER
-from dvrp_model.instance import Trigger, Update
+from dvrp_model.instance import Update
 from dvrp_model.partial.errors import InputError
 from dvrp_model.partial.log import TRACE_FORMAT, Header
 from dvrp_model.partial.spelling import Spelling
 from dvrp_model.transition import trigger
-from dvrp_model.values import Name, names, num
+from dvrp_model.values import Name, Time, names, num
 
+from .forking import Forker
 from .outputs import Outputs
 from .policies import Policy, opened_policy
+from .starting import as_state, by_release, resumed, runnable
 
 #: Called after every event. A true result asks for a decision.
 Callback = Callable[["Simulation", Event], object]
@@ -43,22 +47,6 @@ class Result(msgspec.Struct, kw_only=True):
     interrupted: bool = False
     refused_action: Action | None = None
     refusals: list[Finding] = msgspec.field(default_factory=list)
-
-
-def runnable(instance: Instance, chance: Chance, *, callbacks: bool) -> Instance:
-    """The instance as the trace states it: with its drawn ready times, and all that may impose a decision."""
-    if lacks_travel(instance):
-        raise InputError("the instance states no `travel`, without which it cannot be run")
-    decisions = instance.decisions or Decisions(on=_news_in(instance))
-    if callbacks and "callback" not in decisions.on:
-        decisions = replace(decisions, on=(*decisions.on, "callback"))
-    return replace(instance, decisions=decisions, orders=tuple(map(chance.with_ready_time, instance.orders)))
-
-
-def _news_in(instance: Instance) -> tuple[Trigger, ...]:
-    """An instance without `decisions` gets one whenever there is news."""
-    updates: list[Trigger] = ["vehicle_update" if each.vehicle else "order_update" for each in instance.updates]
-    return ("order_request", *sorted(set(updates)))
 
 
 class Simulation:
@@ -79,23 +67,18 @@ class Simulation:
         orders: Iterable[Order | dict[str, Any]] = (),
         rules: Iterable[RuleLike] = (),
         patience: int = PATIENCE,
+        actual_time: ActualTime | Mapping[str, ActualTime] | None = None,
         _source: str | None = None,
         _inherited: Criteria | None = None,
     ) -> None:
-        #: Set when the run has ended.
-        self.result: Result | None = None
-        self._seed, self._callbacks, self._watchdog = seed, list(callbacks), Watchdog(patience)
-        chance = Chance((loaded := load_instance(instance)).noise, seed)
-        header, self._engine = self._prepare(loaded, chance)
-        self._spelling, self._default_decisions = Spelling(loaded.locations), loaded.decisions is None
-        self._engine.add_orders(self._read(order, Order) for order in orders)
-        self._signals = Signals()
-        self._decisions, self._asked_at = 0, 0.0
-        self._shown: State | None = None
-        self._policy: Policy | None = None
-        self._timeout: float | None = None
+        actual = by_kind(actual_time)
+        self._equip(seed=seed, callbacks=callbacks, patience=patience)
+        loaded = load_instance(instance)
+        header, engine = self._prepare(loaded, Chance(loaded.noise, seed, actual))
+        self._take_engine(engine, orders)
+        self._default_decisions = loaded.decisions is None
         self._outputs = Outputs(
-            header=header,
+            header=replace(header, estimates=tuple(dict.fromkeys((*header.estimates, *actual)))),
             criteria=Criteria(rules=tuple(rules)).over(_inherited or Criteria()),
             source=_source or instance,
             out=out,
@@ -104,12 +87,80 @@ class Simulation:
         )
         self._outputs.origin["seed"] = seed
 
+    def _equip(self, *, seed: int, callbacks: Iterable[Callback], patience: int) -> None:
+        #: Set when the run has ended.
+        self.result: Result | None = None
+        self._seed, self._callbacks, self._watchdog = seed, list(callbacks), Watchdog(patience)
+        self._signals = Signals()
+        self._decisions, self._asked_at = 0, 0.0
+        self._shown: State | None = None
+        self._policy: Policy | None = None
+        self._timeout: float | None = None
+        self._under_way = False  # between two decision points
+        self._looks_ahead = False
+
     def _prepare(self, instance: Instance, chance: Chance) -> tuple[Header, Engine]:
         instance = runnable(instance, chance, callbacks=bool(self._callbacks))
         engine = Engine.of(instance, chance, self._emit)
         if engine.state.carrier:  # a starting load needs a plan
             trigger(engine.state)
         return Header(TRACE_FORMAT, instance), engine
+
+    def _take_engine(self, engine: Engine, orders: Iterable[Order | dict[str, Any]]) -> None:
+        self._engine, self._spelling = engine, Spelling(engine.state.problem.instance.locations)
+        engine.add_orders(OrderStream.of(orders, partial(json_text.convert, kind=Order, spelling=self._spelling)))
+
+    @staticmethod
+    def from_state(
+        state: State,
+        *,
+        orders: Iterable[Order | dict[str, Any]] = (),
+        seed: int = 0,
+        callbacks: Iterable[Callback] = (),
+        actual_time: ActualTime | Mapping[str, ActualTime] | None = None,
+        patience: int = PATIENCE,
+    ) -> "Simulation":
+        """A rollout: a run that knows only a state and the `orders` that you expect. Its metrics begin at the state."""
+        simulation = Simulation.__new__(Simulation)
+        simulation._equip(seed=seed, callbacks=callbacks, patience=patience)
+        chance = Chance(as_state(state).problem.instance.noise, seed, by_kind(actual_time))
+        engine, header, judged = resumed(state, chance, simulation._emit, callbacks=bool(simulation._callbacks))
+        simulation._take_engine(engine, by_release(orders))
+        simulation._default_decisions, simulation._looks_ahead = False, True
+        simulation._outputs = Outputs(
+            header=header, criteria=Criteria(), source="<rollout>", out=None, db=None, name=None, start=judged
+        )
+        if engine.state.pending is not None:
+            simulation._shown, simulation._asked_at = engine.state.read_only(), time.perf_counter()
+        return simulation
+
+    def fork(self) -> "Simulation":
+        """An independent run with the same past and the same future. It writes no file and no store."""
+        self._check_at_rest()
+        forker = Forker()
+        other = forker.stand_in(self, object.__new__(type(self)))
+        other._outputs = self._outputs.forked(forker)
+        other.__setstate__(forker.fork(self.__getstate__()))
+        return other
+
+    __copy__ = fork
+
+    def __deepcopy__(self, memo: object) -> "Simulation":
+        return self.fork()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return object.__new__, (type(self),), self.__getstate__()
+
+    def __getstate__(self) -> dict[str, Any]:
+        self._check_at_rest()
+        return vars(self) | dict.fromkeys(("_policy", "_timeout", "_signals")) | {"_looks_ahead": True}
+
+    def __setstate__(self, values: dict[str, Any]) -> None:
+        vars(self).update(values, _signals=Signals(), _asked_at=time.perf_counter())
+
+    def _check_at_rest(self) -> None:
+        if self._under_way:
+            raise InputError("a simulation can be copied at a decision point, but not in a callback or in `revise`")
 
     def _read(self, value: Any, kind: Any) -> Any:
         return json_text.convert(value, kind, spelling=self._spelling)
@@ -119,13 +170,21 @@ class Simulation:
         """The state now, read-only and without the future."""
         return self._engine.state.read_only()
 
+    @property
+    def metrics(self) -> dict[str, float | int | None]:
+        """The metrics of a report, if the run ended now."""
+        return self._outputs.metrics() if self.result is None else dict(self.result.report.metrics)
+
     def request(self, order: Order | dict[str, Any]) -> None:
         """Create an order, to be requested at its release time."""
         self._engine.add_orders([self._read(order, Order)])
 
-    def cancel(self, order: str | int) -> None:
-        """Cancel an order now, unless it is not open or its service has started."""
-        self._engine.cancel(self._read(order, Name), self._engine.state.t)
+    def cancel(self, order: str | int, *, t: float | None = None) -> None:
+        """Cancel an order now or at a later time, unless it is not open then or its service has started."""
+        now = self._engine.state.t
+        if (when := now if t is None else self._read(t, Time)) < now:
+            raise InputError(f"the cancellation at {num(when)} lies in the past")
+        self._engine.cancel(self._read(order, Name), when)
 
     def update_order(self, order: str | int, changes: OrderChanges | dict[str, Any], *, t: float | None = None) -> None:
         """Change fields of an order that still lie ahead, now or at a later time."""
@@ -154,7 +213,7 @@ class Simulation:
         """The state at the first decision point, or None if the run ends without one."""
         if self._decisions or self.result is not None:
             raise InputError("the simulation has been started already")
-        return self._go_on(None)
+        return self._shown or self._go_on(None)
 
     def step(self, action: Action | dict[str, Any]) -> State | None:
         """Answer the decision point. Returns the state at the next one, or None when `result` is set."""
@@ -165,8 +224,9 @@ class Simulation:
     def run(self, policy: Any, *, timeout: float | None = None, exchange: PathLike | None = None) -> Result:
         """Run to the end. `timeout` is in seconds for each decision."""
         instance = self._outputs.log.header.instance
+        own = {"seeds_shared_generators": not self._looks_ahead}  # or it would upset the policy that looks ahead
         try:
-            with self._signals.caught(), opened_policy(policy, self._seed, exchange, instance) as opened:
+            with self._signals.caught(), opened_policy(policy, self._seed, exchange, instance, **own) as opened:
                 self._policy, self._outputs.origin["policy"] = opened, opened.name
                 self._timeout = opened.timeout if timeout is None else timeout
                 if self._shown is None and self.result is None:
@@ -191,12 +251,13 @@ class Simulation:
             try:
                 self._engine.asked |= bool(callback(self, event))
             except Exception as error:
-                raise Stop(f"a callback failed on the {event.event} at {num(event.t)}: {_crash(error)}") from error
+                raise Stop(f"a callback failed on the {event.event} at {num(event.t)}: {crash_text(error)}") from error
 
     def _go_on(self, decide: Callable[[State], Any] | None) -> State | None:
         try:
             if decide is not None:
                 self._decide(decide)
+            self._under_way = True
             self._shown = self._next_decision()
             if self._shown is None:
                 self._finish(None)
@@ -205,6 +266,8 @@ class Simulation:
                 raise
             self._shown = None
             self._finish(cause)
+        finally:
+            self._under_way = False
         return self._shown
 
     def _decide(self, decide: Callable[[State], Any]) -> None:
@@ -212,7 +275,10 @@ class Simulation:
         assert shown is not None
         action = self._ask(lambda: decide(shown))
         delay = engine.state.problem.decisions.delay
-        enforced = shown.t + (time.perf_counter() - self._asked_at if isinstance(delay, str) else delay)
+        asked = shown.pending.t if shown.pending else shown.t
+        enforced = max(shown.t, asked + (time.perf_counter() - self._asked_at if isinstance(delay, str) else delay))
+        self._under_way = True
+        self._decisions = max(self._decisions, 1)  # a rollout starts at one
         engine.decide(action, enforced)
         engine.run()
         state = engine.state
@@ -233,7 +299,7 @@ class Simulation:
         except (Stop, InputError):
             raise
         except (Exception, SystemExit) as error:
-            raise Stop(f"the policy crashed: {_crash(error)}") from error
+            raise Stop(f"the policy crashed: {crash_text(error)}") from error
         try:
             action: Action = self._read(answer, Action)
         except InputError as error:
@@ -274,11 +340,6 @@ class Simulation:
         self.result = Result(
             report=report, name=name, stopped=stopped, interrupted=interrupted, refused_action=action, refusals=refusals
         )
-
-
-def _crash(error: BaseException) -> str:
-    frame = traceback.extract_tb(error.__traceback__)[-1]
-    return f"{type(error).__name__}: {error} ({frame.filename}, line {frame.lineno})"
 
 
 def simulate(

@@ -18,7 +18,7 @@ from dvrp.formats.registry import with_constraints
 from dvrp.formats.settings import load_instance
 from dvrp.simulation.generator import generate
 from dvrp.simulation.policies import BUILT_IN
-from dvrp.simulation.stepping import runnable
+from dvrp.simulation.starting import runnable
 from dvrp.verdicts.certificates import digest
 from dvrp_model import Instance
 from dvrp_model.partial.errors import InputError

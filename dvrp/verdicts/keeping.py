@@ -7,7 +7,7 @@ from dvrp._replay import Snapshots, start_of
 from dvrp._store import Provenance, Recording
 from dvrp._validator import Monitor, Report
 from dvrp._version import __version__
-from dvrp_model import Event, State
+from dvrp_model import Event
 from dvrp_model.partial.following import follow
 from dvrp_model.partial.log import Batch
 from dvrp_model.partial.spelling import Spelling
@@ -21,7 +21,7 @@ class Keeper:
     def __init__(self, monitor: Monitor) -> None:
         self.recording, self._monitor = Recording(), monitor
         self._snapshots = Snapshots(self.recording.add_snapshot)
-        self._own: State | None = None
+        self._own = start_of(monitor.header) if monitor.header.estimates else None  # the monitor's lacks them
 
     def add(self, batch: Batch) -> None:
         monitor = self._monitor

@@ -15,6 +15,8 @@ from .records import Event, OrderAssignment, OrderRejection, StateSnapshot, Vehi
 
 TRACE_FORMAT: Final = "dvrp-trace/1"
 
+#: What a vehicle does that has a stated duration.
+ActivityKind = Literal["travel", "parking", "docking", "loading", "unloading"]
 #: A file (None where the log is one file) and a line in it.
 Spot = tuple[str | None, int]
 
@@ -27,6 +29,7 @@ class Header(Record, frozen=True):
     `reported` are the source's own figures, which stand in for metrics that the events do not give.
     `unfinished` says why the source is known to end early. With `ties_to_even`, halves were rounded both ways.
     `may_omit` names the events that the source might not record even where they happen.
+    `estimates` names the stated durations that bind nothing, because the source has actual times of its own.
     """
 
     format: Literal["dvrp-trace/1"]
@@ -41,6 +44,11 @@ class Header(Record, frozen=True):
     meta: Any = None
     ties_to_even: bool = False
     may_omit: tuple[str, ...] = ()
+    estimates: tuple[ActivityKind, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.estimates and self.evidence == "orders":
+            raise ValueError('"estimates" needs "evidence": "execution" or "full"')
 
 
 class Batch(Struct):

@@ -2,6 +2,7 @@
 
 import math
 from array import array
+from itertools import chain
 
 from .scores import Figures
 
@@ -12,6 +13,13 @@ class Durations:
     def __init__(self) -> None:
         self._orders: list[str] = []
         self._values = array("d")
+        self._shared: list[tuple[array[float], int]] = []  # so many values of each run that this one was forked from
+
+    def fork(self) -> "Durations":
+        """It has the same figures, at no cost, but not the orders so far."""
+        other = Durations()
+        other._shared = [*self._shared, (self._values, len(self._values))] if self._values else self._shared
+        return other
 
     def add(self, order: str, duration: float) -> None:
         """Only a faulty log, or what the tolerance forgives, gives one below zero."""
@@ -22,7 +30,7 @@ class Durations:
         return dict(zip(self._orders, self._values, strict=True))
 
     def figures(self, name: str) -> Figures:
-        values = sorted(self._values)
+        values = sorted(chain(self._values, *(shared[:count] for shared, count in self._shared)))
         return {
             f"{name}_mean": math.fsum(values) / len(values) if values else None,
             f"{name}_p95": _percentile(values, 95) if values else None,

@@ -3,11 +3,12 @@
 import math
 from collections import defaultdict
 from collections.abc import Collection
+from itertools import islice
 
 from msgspec import Struct
 from msgspec.structs import asdict
 
-from dvrp_model import Order, VehicleDiversion, VehicleUpdate
+from dvrp_model import Order, VehicleDiversion, VehicleUpdate, closed_orders
 from dvrp_model import events as ev
 from dvrp_model.partial.completion import Timeline
 from dvrp_model.partial.records import Event, Observation, VehiclePosition
@@ -44,12 +45,19 @@ class Metrics:
     def __init__(self, state: State, timeline: Timeline | None = None) -> None:
         self._timeline = timeline  # of a partial log, which knows how early a service can have started
         self.decisions = 0
+        self._closed_before = 0
         self._fleet = Sums()
         #: The two sums that a vehicle's figures go into: the fleet's, and its own.
         self.sums: dict[str, tuple[Sums, Sums]] = defaultdict(self._new_sums)
         self.waits, self.rides = Durations(), Durations()
         self._idling, self._starts = Idling(), ServiceStarts()
         self.score: Score | None = score_for(state)
+
+    def begin_at(self, state: State) -> None:
+        """Leave out what is over in a state of mid-run. A trip or a service under way counts whole."""
+        self._closed_before = len(state.closed)
+        for vehicle in state.vehicles:
+            self._idling.take(state, vehicle, state.t)
 
     def _new_sums(self) -> tuple[Sums, Sums]:
         return self._fleet, Sums()
@@ -154,7 +162,7 @@ class Metrics:
 
     def totals(self, state: State, *, moves: bool, requests: bool = True) -> Figures:
         """Without `moves`, the log does not show what the vehicles did, and without `requests` when orders came."""
-        outcomes = list(state.closed.values())
+        outcomes = list(islice(closed_orders.outcomes(state.closed), self._closed_before, None))
         sums = self._shown(state, self._fleet, state.vehicles, moves=moves)
         used = sum(bool(own.pickups or own.deliveries) for _, own in self.sums.values())
         figures: Figures = {

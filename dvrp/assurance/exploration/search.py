@@ -9,7 +9,7 @@ import networkx as nx
 
 from dvrp._validator import Options, judge_log
 from dvrp.engine.chance import Chance
-from dvrp.simulation.stepping import runnable
+from dvrp.simulation.starting import runnable
 from dvrp_model import (
     Event,
     Instance,

@@ -4,17 +4,24 @@ import inspect
 import random
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from msgspec import Struct
 
+from dvrp.engine.stopping import Stop
+from dvrp.formats.files import json_text
 from dvrp.formats.files.source import PathLike
 from dvrp.host.user_code import load
 from dvrp_model import Action, Instance, State
 from dvrp_model.partial.errors import InputError
+from dvrp_model.partial.spelling import Spelling
 from dvrp_model.values import nearest
+
+if TYPE_CHECKING:
+    from .built_in import Planner
 
 BUILT_IN = ("greedy", "insertion")
 PROGRAM_TIMEOUT = 600.0
@@ -27,16 +34,68 @@ class Policy(Struct):
     timeout: float | None = None
 
 
+class NamedPolicy:
+    """What `dvrp.policy` gives. One that is another program ends with `close`, or at the end of a `with` block."""
+
+    def __init__(self, name: str, *, seed: int, exchange: PathLike | None) -> None:
+        self.name, self._stack = name, ExitStack()
+        self._made_by = partial(policy, name, seed=seed, exchange=exchange)
+        self._opened = self._stack.enter_context(opened_policy(name, seed, exchange, seeds_shared_generators=False))
+
+    def decide(self, state: State) -> Action:
+        if not isinstance(state, State):
+            raise InputError(f"a policy decides on a state, not on a {type(state).__name__}")
+        try:
+            if self.name in BUILT_IN:  # its states may be of different runs, so it must remember none
+                return _built_in(self.name)().decide(state)
+            answer = self._opened.decide(state)
+        except Stop as cause:
+            raise InputError(f"the policy {self.name} has no action: {cause}") from None
+        action: Action = json_text.convert(answer, Action, spelling=Spelling(state.problem.instance.locations))
+        return action
+
+    __call__ = decide
+
+    def close(self) -> None:
+        self._stack.close()
+
+    def __enter__(self) -> "NamedPolicy":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._made_by, ()
+
+    def __repr__(self) -> str:
+        return f"dvrp.policy({self.name!r})"
+
+
+def policy(name: str, *, seed: int = 0, exchange: PathLike | None = None) -> NamedPolicy:
+    """The policy of any name that `--policy` takes. Its `decide(state)` gives an `Action`."""
+    if not isinstance(name, str):
+        raise InputError(f'dvrp.policy takes a name, such as "insertion", not a {type(name).__name__}')
+    return NamedPolicy(name, seed=seed, exchange=exchange)
+
+
 @contextmanager
 def opened_policy(
-    given: Any, seed: int, exchange: PathLike | None = None, instance: Instance | None = None
+    given: Any,
+    seed: int,
+    exchange: PathLike | None = None,
+    instance: Instance | None = None,
+    *,
+    seeds_shared_generators: bool = True,
 ) -> Iterator[Policy]:
     """`instance` lets a protocol refuse what it cannot carry, before the run starts. No policy sees it."""
+    if isinstance(given, NamedPolicy) and given.name in BUILT_IN:  # within one run it can keep its tours
+        given = given.name
     if exchange is not None and not (isinstance(given, str) and given.startswith(("dvrpsim:", "icaps:"))):
         raise InputError("only dvrpsim: and icaps: policies exchange files; leave out --exchange")
     made, timeout = given, None
     if isinstance(given, str):
-        made = _named(given, seed, None if exchange is None else Path(exchange), instance)
+        made = _named(given, seed, None if exchange is None else Path(exchange), instance, seeds_shared_generators)
         timeout = PROGRAM_TIMEOUT if given.partition(":")[0] in ("exec", "dvrpsim", "icaps") else None
     if isinstance(made, type):
         try:
@@ -44,6 +103,8 @@ def opened_policy(
         except Exception as error:
             raise InputError(f"the policy {made.__name__} cannot be made: {type(error).__name__}: {error}") from error
     name = given if isinstance(given, str) else getattr(given, "__name__", type(given).__name__)
+    if isinstance(given, NamedPolicy):
+        name, made = given.name, given._opened
     decide = getattr(made, "decide", made)
     if not callable(decide):
         raise InputError(f'the policy "{name}" is not a function of a state, and has no method `decide`')
@@ -54,12 +115,16 @@ def opened_policy(
             made.close()
 
 
-def _named(name: str, seed: int, exchange: Path | None, instance: Instance | None) -> Any:
+def _built_in(name: str) -> "type[Planner]":
+    from .built_in import Greedy, Insertion
+
+    return Greedy if name == "greedy" else Insertion
+
+
+def _named(name: str, seed: int, exchange: Path | None, instance: Instance | None, seeds_shared: bool) -> Any:
     kind, colon, rest = name.partition(":")
     if name in BUILT_IN:
-        from .built_in import Greedy, Insertion
-
-        return Greedy if name == "greedy" else Insertion
+        return _built_in(name)
     if not colon:
         hint = nearest(name, BUILT_IN) or "; give greedy, insertion, module:name, file.py:name or exec:COMMAND"
         raise InputError(f'there is no policy "{name}"{hint}')
@@ -77,6 +142,8 @@ def _named(name: str, seed: int, exchange: Path | None, instance: Instance | Non
         if instance is not None:
             refuse_extensions(instance)
         return IcapsAlgorithm(rest, exchange or Path("algorithm", "data_interaction"))
+    if not seeds_shared:
+        return load(name, "policy")
     # A policy that draws from the shared generators repeats under a seed too.
     random.seed(f"policy {seed}")
     loaded = load(name, "policy")

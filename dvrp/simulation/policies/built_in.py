@@ -5,6 +5,8 @@ from contextlib import ExitStack
 from itertools import pairwise
 from math import inf
 
+from msgspec import Struct, field
+
 from dvrp.engine import stopping
 from dvrp.engine.chance import Chance
 from dvrp.engine.event_queue import Engine
@@ -36,7 +38,20 @@ ATTEMPTS = 4
 HARD_LIMITS = limits.RULES | {"latest-service", "shift"}
 
 
-class _Planner:
+class Draft(Struct):
+    """A decision while it is made. `decided` are the orders that it must accept or reject."""
+
+    decided: tuple[str, ...]
+    shipments: list[Shipment]
+    changed: dict[str, Tour]
+    rejected: list[str] = field(default_factory=list)
+
+    def may_reject(self, state: State, shipment: Shipment) -> bool:
+        forbidden = "no-rejection" in state.problem.constraints
+        return not forbidden and all(order.id in self.decided for order in shipment.orders)
+
+
+class Planner:
     def __init__(self) -> None:
         self._tours: dict[str, Tour] = {}
         self._pace: float | None = None
@@ -48,6 +63,17 @@ class _Planner:
     def decide(self, state: State) -> Action:
         if not (state.undecided or state.cancelled or state.outdated) and self._adopted:
             return Action()
+        draft = self.begin(state)
+        for shipment in draft.shipments:
+            if not self.place(state, shipment, draft.changed):
+                if not draft.may_reject(state, shipment):
+                    ids = [order.id for order in shipment.orders]
+                    raise stopping.Stop(f"no vehicle can serve order {names(ids)}, and it may not be rejected")
+                draft.rejected += (order.id for order in shipment.orders)
+        return self.finish(state, draft)
+
+    def begin(self, state: State) -> Draft:
+        """Does what leaves no choice, and lists the orders that wait for a place."""
         self._refresh(state)
         decided = state.pending.undecided if state.pending else tuple(state.undecided)
         holders = (state.assigned.get(order) for order in state.cancelled)
@@ -57,24 +83,20 @@ class _Planner:
         if not self._adopted:
             waiting = self._adopt(state, changed)
         for shipment in _shipments(state, list(displaced.values())):
-            if not (self._place(state, shipment, changed) or self._place_anyway(state, shipment, changed)):
+            if not (self.place(state, shipment, changed) or self._place_anyway(state, shipment, changed)):
                 ids = [order.id for order in shipment.orders]
                 raise stopping.Stop(f"after an update no vehicle can serve order {names(ids)}, which is accepted")
-        rejected: list[str] = []
-        for shipment in _shipments(state, [order for order in waiting if order.id not in displaced]):
-            if not self._place(state, shipment, changed):
-                ids = [order.id for order in shipment.orders]
-                if "no-rejection" in state.problem.constraints or not set(ids) <= set(decided):
-                    raise stopping.Stop(f"no vehicle can serve order {names(ids)}, and it may not be rejected")
-                rejected += ids
-        for vehicle in changed:  # they hold a plan that may never be enforced
+        shipments = _shipments(state, [order for order in waiting if order.id not in displaced])
+        return Draft(decided=decided, shipments=list(shipments), changed=changed)
+
+    def finish(self, state: State, draft: Draft) -> Action:
+        for vehicle in draft.changed:  # they hold a plan that may never be enforced
             del self._tours[vehicle]
-        routes = {vehicle: tour.route(state.t) for vehicle, tour in changed.items()}
         return Action(
-            accept=tuple(order for order in decided if order not in rejected),
-            reject=tuple(rejected),
+            accept=tuple(order for order in draft.decided if order not in draft.rejected),
+            reject=tuple(draft.rejected),
             postpone={},
-            routes=routes,
+            routes={vehicle: tour.route(state.t) for vehicle, tour in draft.changed.items()},
         )
 
     def revise(self, state: State, action: Action) -> Action:
@@ -130,6 +152,16 @@ class _Planner:
         bound = {state.assigned[order.id] for order in shipment.orders if final and order.id in state.assigned}
         return [self._tours[vehicle] for vehicle in state.vehicles if bound <= {vehicle}]
 
+    def placements(self, state: State, shipment: Shipment, changed: dict[str, Tour]) -> dict[str, Placement]:
+        """The best placement in each vehicle that has one."""
+        tours = self._tours_for(state, shipment)
+        slots = _beside_its_group(state, shipment, tours)
+        found = (self.best(shipment, [tour]) for tour in tours) if slots is None else [cheapest(shipment, slots)]
+        return {each.tour.vehicle: each for each in found if each and _spares_the_others(state, each, changed)}
+
+    def tour(self, vehicle: str) -> Tour:
+        return self._tours[vehicle]
+
     def _place_anyway(self, state: State, shipment: Shipment, changed: dict[str, Tour]) -> bool:
         """Accepted orders are served even past a limit. At the end of a tour they make no other order late."""
         tours = self._tours_for(state, shipment)
@@ -140,39 +172,31 @@ class _Planner:
             ends = (slot for tour in tours for slot in last_slot(shipment, tour))
             found = cheapest(shipment, ends if slots is None else slots)
         if found is not None:
-            tour = changed[found.tour.vehicle] = found.tour
-            tour.stops = [*tour.stops[: found.kept + 1], *found.rest]
-            tour.forecast()
+            put(found, changed)
         return found is not None
 
-    def _place(self, state: State, shipment: Shipment, changed: dict[str, Tour]) -> bool:
-        tours, problem = self._tours_for(state, shipment), state.problem
-        crowded = problem.docks and not problem.constraints.isdisjoint(HARD_LIMITS)
+    def place(self, state: State, shipment: Shipment, changed: dict[str, Tour]) -> bool:
+        tours = self._tours_for(state, shipment)
         slots = _beside_its_group(state, shipment, tours)
         for _ in range(ATTEMPTS if slots is None else 1):
             found = self.best(shipment, tours) if slots is None else cheapest(shipment, slots)
             if found is None:
                 return False
-            tour, before = found.tour, found.tour.stops
-            allowed = _hard_faults(state, changed) if crowded else 0
-            tour.stops = [*before[: found.kept + 1], *found.rest]
-            if not crowded or _hard_faults(state, changed | {tour.vehicle: tour}) <= allowed:
-                tour.forecast()
-                changed[tour.vehicle] = tour
+            if _spares_the_others(state, found, changed):
+                put(found, changed)
                 return True
-            tour.stops = before
-            tours.remove(tour)
+            tours.remove(found.tour)
         return False
 
 
-class Insertion(_Planner):
+class Insertion(Planner):
     """Each new order goes where it adds the least distance, stops and lateness, in any vehicle's tour."""
 
     def best(self, shipment: Shipment, tours: Sequence[Tour]) -> Placement | None:
         return cheapest(shipment, all_slots(shipment, tours))
 
 
-class Greedy(_Planner):
+class Greedy(Planner):
     """Each new order goes to the end of the tour that gets to it first."""
 
     def best(self, shipment: Shipment, tours: Sequence[Tour]) -> Placement | None:
@@ -181,6 +205,23 @@ class Greedy(_Planner):
             if found := cheapest(shipment, last_slot(shipment, tour)):
                 return found
         return None
+
+
+def put(placement: Placement, changed: dict[str, Tour]) -> None:
+    tour = changed[placement.tour.vehicle] = placement.tour
+    tour.stops = [*tour.stops[: placement.kept + 1], *placement.rest]
+    tour.forecast()
+
+
+def _spares_the_others(state: State, placement: Placement, changed: dict[str, Tour]) -> bool:
+    """Whether no further hard limit breaks through waiting at docks, which no single tour shows."""
+    if not state.problem.docks or state.problem.constraints.isdisjoint(HARD_LIMITS):
+        return True
+    tour, before, allowed = placement.tour, placement.tour.stops, _hard_faults(state, changed)
+    tour.stops = [*before[: placement.kept + 1], *placement.rest]
+    faults = _hard_faults(state, changed | {tour.vehicle: tour})
+    tour.stops = before
+    return faults <= allowed
 
 
 def _shipments(state: State, orders: Sequence[Order]) -> Iterator[Shipment]:

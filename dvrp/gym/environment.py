@@ -1,0 +1,163 @@
+"""One step gives the next new order to a vehicle, or rejects it."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, ClassVar
+
+import gymnasium
+import numpy as np
+from gymnasium import spaces
+from numpy.typing import NDArray
+
+from dvrp._validator import Report
+from dvrp.engine.actual_times import ActualTime
+from dvrp.engine.updates import whole_fleet
+from dvrp.formats.files.source import PathLike
+from dvrp.formats.settings import load_instance
+from dvrp.simulation.stepping import Result, Simulation
+from dvrp_model import Instance, Order, State
+from dvrp_model.partial.errors import InputError
+
+from .dispatching import Dispatcher
+from .observations import LIMIT, ORDER_FEATURES, VEHICLE_FEATURES, Observation, Scales, observe
+
+Metrics = Mapping[str, Any]
+#: In the default reward, an order that is not served costs as much as this many trips.
+UNSERVED = 10.0
+
+
+class RoutingEnv(gymnasium.Env[Observation, np.int64]):
+    """Action i gives the order to the i-th vehicle, and the last action rejects it.
+
+    `instance` may be a function from a seed to an instance. `reward` takes the metrics before and after a step.
+    """
+
+    order_features: ClassVar = ORDER_FEATURES
+    vehicle_features: ClassVar = VEHICLE_FEATURES
+
+    def __init__(
+        self,
+        instance: Any,
+        *,
+        reward: Callable[[Metrics, Metrics], float] | None = None,
+        max_vehicles: int | None = None,
+        actual_time: ActualTime | Mapping[str, ActualTime] | None = None,
+        render_mode: None = None,
+    ) -> None:
+        if render_mode is not None:
+            raise InputError("the environment does not render: `write_trace` gives a run that `dvrp replay` shows")
+        if reward is not None and not callable(reward):
+            raise InputError("reward takes a function of the metrics before a step and after it")
+        self._make, self._reward, self._actual_time = instance if callable(instance) else None, reward, actual_time
+        self._instance = _loaded(instance(0) if callable(instance) else instance)
+        self._scales = Scales(self._instance)
+        self._slots = len(whole_fleet(self._instance)) if max_vehicles is None else max_vehicles
+        self._seed, self._metrics = 0, dict[str, Any]()
+        self._episode: Dispatcher | None = None
+        self._has_ended = False
+        self.action_space = spaces.Discrete(self._slots + 1)
+        shapes = {"order": (len(ORDER_FEATURES),), "vehicles": (self._slots, len(VEHICLE_FEATURES))}
+        self.observation_space = spaces.Dict(  # type: ignore[assignment]
+            {key: spaces.Box(-LIMIT, LIMIT, shape, np.float32) for key, shape in shapes.items()}
+        )
+
+    @property
+    def state(self) -> State | None:
+        """As a policy would get it: without the answers of this decision. None once the run has ended."""
+        return self._dispatcher.state
+
+    @property
+    def orders(self) -> tuple[Order, ...]:
+        """What the next step decides on: one order, or the items of a group."""
+        return tuple(self._dispatcher.shipment.orders) if self.state else ()
+
+    @property
+    def result(self) -> Result | None:
+        return self._dispatcher.simulation.result
+
+    @property
+    def _dispatcher(self) -> Dispatcher:
+        if self._episode is None:
+            raise gymnasium.error.ResetNeeded("call reset() first")
+        return self._episode
+
+    @property
+    def _fleet(self) -> list[str]:
+        return list(self.state.vehicles) if self.state else []
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Observation, dict[str, Any]]:
+        """The run has this seed. Without one, it has the next of a series that the last seed has fixed."""
+        super().reset(seed=seed)
+        self._seed = int(self.np_random.integers(2**31)) if seed is None else seed
+        if self._make is not None:
+            self._instance = _loaded(self._make(self._seed))
+        if (count := len(whole_fleet(self._instance))) > self._slots:
+            raise InputError(f"this instance has {count} vehicles; give max_vehicles={count} or more")
+        self._episode, self._has_ended = Dispatcher(self._simulation()), False
+        self._metrics = dict.fromkeys(self._episode.simulation.metrics, 0)
+        return self._observation(), self._info()
+
+    def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
+        """A masked action rejects the order. Where that is not allowed, the cheapest vehicle gets it."""
+        dispatcher = self._dispatcher
+        if not self.action_space.contains(action):
+            raise InputError(f"an action is a whole number from 0 to {self._slots}, not {action!r}")
+        if self._has_ended:
+            raise gymnasium.error.ResetNeeded("the episode has ended; call reset()")
+        masked = not self.action_masks()[action]
+        if dispatcher.state is not None:  # a run may have no order to decide on
+            dispatcher.answer(self._fallback() if masked or action == self._slots else self._fleet[int(action)])
+        before, self._metrics = self._metrics, dispatcher.simulation.metrics
+        self._has_ended = dispatcher.state is None
+        reward = float((self._reward or self._default_reward)(before, self._metrics))
+        return self._observation(), reward, self._has_ended, False, self._info() | {"masked": masked}
+
+    def action_masks(self) -> NDArray[np.bool_]:
+        """Which actions are allowed. If no vehicle can take the order, the last one is, though it may stop the run."""
+        dispatcher, mask = self._dispatcher, np.zeros(self._slots + 1, dtype=np.bool_)
+        mask[: len(self._fleet)] = [vehicle in dispatcher.placements for vehicle in self._fleet]
+        mask[-1] = dispatcher.may_reject or not mask.any()
+        return mask
+
+    def write_trace(self, out: PathLike) -> Report:
+        """Write the episode so far as a trace, and give its verdict. It is run again from its seed and its actions."""
+        with self._simulation(out=out) as simulation:
+            again = Dispatcher(simulation)
+            for answer in self._dispatcher.answers:
+                again.answer(answer)
+        assert simulation.result is not None
+        return simulation.result.report
+
+    def _simulation(self, out: PathLike | None = None) -> Simulation:
+        return Simulation(self._instance, seed=self._seed, actual_time=self._actual_time, out=out)
+
+    def _fallback(self) -> str | None:
+        placements = self._dispatcher.placements
+        cheapest = min(placements, key=lambda vehicle: placements[vehicle].cost, default=None)
+        return None if self._dispatcher.may_reject else cheapest
+
+    def _observation(self) -> Observation:
+        return observe(self._dispatcher, self._fleet, self._slots, self._scales)
+
+    def _info(self) -> dict[str, Any]:
+        info: dict[str, Any] = {"action_mask": self.action_masks()}
+        if (result := self.result) is not None:
+            known = {name: float(value) for name, value in result.report.metrics.items() if value is not None}
+            info |= {"verdict": result.report.verdict, "metrics": known}
+        return info
+
+    def _default_reward(self, before: Metrics, after: Metrics) -> float:
+        def more(*names: str) -> float:
+            return sum((after[name] or 0.0) - (before[name] or 0.0) for name in names)
+
+        # A run that is stopped must not be cheap.
+        left = after["orders"] - after["delivered"] - after["rejected"] - after["cancelled"] if self._has_ended else 0
+        return -more("moving", "tardiness", "lateness") / self._scales.trip - UNSERVED * (more("rejected") + left)
+
+
+def _loaded(given: Any) -> Instance:
+    instance = load_instance(given)
+    if instance.decisions is not None and instance.decisions.delay != 0:
+        raise InputError("the environment needs decisions that take no time: leave `delay` out of `decisions`")
+    return instance

@@ -1,0 +1,73 @@
+"""The part of a plan that a policy may no longer change."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from dvrp.formats.files import json_text
+from dvrp_model import Origin, Route, State, Visit
+from dvrp_model.due import turn_ahead
+from dvrp_model.partial.errors import InputError
+from dvrp_model.plans import work_left
+from dvrp_model.rules.optional import on_tour
+from dvrp_model.state import EN_ROUTE, IDLE, WAITING
+from dvrp_model.values import nearest
+
+from ..starting import as_state
+from .tour import Tour
+
+
+class Commitment(Struct, frozen=True, kw_only=True):
+    """A new route must begin with `visits`. After them the vehicle is at `location` with `load`, free at about `t`."""
+
+    visits: tuple[Visit, ...]
+    location: str
+    load: tuple[str, ...]
+    t: float
+    _origin: Origin | None = None  # where it waits for an order that has been cancelled
+
+    def route(self, visits: Iterable[Visit | dict[str, Any]] = ()) -> Route:
+        """The route that goes on with these visits. The first one is joined to an empty visit at its place."""
+        more = [json_text.convert(visit, Visit) for visit in visits]
+        joins = more and self.visits and self.visits[-1] == Visit(more[0].location)
+        return Route(next=(*self.visits[: -1 if joins else None], *more), origin=self._origin)
+
+
+def committed(state: State, vehicle: Any) -> Commitment:
+    """What a vehicle is bound to. Work that is still free to go to another vehicle is left out of its `visits`."""
+    name = str(vehicle)
+    if name not in as_state(state).vehicles:
+        raise InputError(f'there is no vehicle "{name}"{nearest(name, state.vehicles)}')
+    status, constraints = state.vehicles[name], state.problem.constraints
+    origin, *planned = work_left(status, state.cancelled)
+    visits: list[Visit] = []
+    if "route-locked" in constraints and on_tour(state, name, status):
+        for visit in planned:
+            if state.problem.is_depot(visit.location, name):
+                visits.append(Visit(visit.location))
+                break
+            visits.append(visit)
+    elif planned and status.phase != IDLE:
+        moving = status.phase == EN_ROUTE
+        if not state.problem.instance.diversion if moving else "destination-locked" in constraints:
+            visits.append(Visit(planned[0].location))
+
+    load = list(status.load)
+    for visit in (origin, *visits):
+        load = [order for order in load if order not in visit.deliveries] + list(visit.pickups)
+    bound = replace(status, next=tuple(visits))
+    tour = Tour(replace(state, vehicles={name: bound}), name, pace=1.0)
+    location, t = tour.stops[len(visits)].location, tour.ends[len(visits)]
+    if status.phase == EN_ROUTE and not visits:  # it can turn
+        t, location = _next_turn(state, name)
+    cleared = status.phase == WAITING and (origin.pickups, origin.deliveries) != (status.to_pick_up, status.to_deliver)
+    edit = Origin(pickups=origin.pickups, deliveries=origin.deliveries) if cleared else None
+    return Commitment(visits=tuple(visits), location=location, load=tuple(load), t=t, _origin=edit)
+
+
+def _next_turn(state: State, vehicle: str) -> tuple[float, str]:
+    status = state.vehicles[vehicle]
+    turn = turn_ahead(state, vehicle, replace(status, next=(Visit(f"not {status.destination}"),)))
+    return turn or (max(state.t, status.eta or 0.0), status.destination or "")

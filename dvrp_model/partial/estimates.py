@@ -1,0 +1,56 @@
+"""A log whose stated durations are estimates is judged as if they were lower bounds of no length."""
+
+from collections.abc import Collection
+from typing import Any
+
+from msgspec.structs import replace
+
+from ..events import OrderRequest
+from ..extensions.events import OrderUpdate, VehicleUpdate
+from ..instance import Factor, Instance
+from .log import ActivityKind
+from .records import Event
+
+#: The rule that would judge each kind of duration.
+RULE_OF: dict[ActivityKind, str] = {
+    "travel": "travel-time",
+    "parking": "earliest-service",
+    "docking": "service-time",
+    "loading": "service-time",
+    "unloading": "service-time",
+}
+_FIELDS = {
+    "parking": "parking_time",
+    "docking": "docking_time",
+    "loading": "pickup_duration",
+    "unloading": "delivery_duration",
+}
+#: Distances stay, and so does a trip that has no way.
+_NO_TIME = (Factor(start=-1e100, factor=1e-200),)
+
+
+def binding_instance(instance: Instance, estimates: Collection[ActivityKind]) -> Instance:
+    if not estimates:
+        return instance
+    lists = {
+        key: tuple(binding_record(each, estimates) for each in getattr(instance, key))
+        for key in ("locations", "vehicles", "orders")
+    }
+    return replace(binding_record(instance, estimates), **lists, timing="at_least")  # type: ignore[no-any-return]
+
+
+def binding_event(event: Event, estimates: Collection[ActivityKind]) -> Event:
+    if isinstance(event, OrderRequest | VehicleUpdate) and event.details is not None:
+        return replace(event, details=binding_record(event.details, estimates))
+    if isinstance(event, OrderUpdate):
+        return replace(event, changes=binding_record(event.changes, estimates))
+    return event
+
+
+def binding_record(record: Any, estimates: Collection[ActivityKind]) -> Any:
+    """Of an order, its changes, a vehicle or a location."""
+    stated = (_FIELDS[kind] for kind in estimates if kind in _FIELDS)
+    changes: dict[str, Any] = {field: 0.0 for field in stated if getattr(record, field, None)}
+    if "travel" in estimates and (travel := getattr(record, "travel", None)):
+        changes["travel"] = replace(travel, factors=_NO_TIME, round=None)
+    return replace(record, **changes) if changes else record

@@ -1,0 +1,117 @@
+"""The Gymnasium environment."""
+
+import copy
+import pickle
+
+import gymnasium
+import numpy as np
+import pytest
+from gymnasium.utils.env_checker import check_env
+
+import dvrp
+from specs.notation import instance
+from tests.helpers import ROOT, broken
+from tests.support.worlds import extended_instance, random_instance
+
+TOWN = str(ROOT / "examples/town.json")
+COST = dvrp.gym.RoutingEnv.vehicle_features.index("extra_cost")
+
+
+def at_once(made):
+    return made | {"decisions": made["decisions"] | {"delay": 0}}
+
+
+def played(env, choose, seed=0):
+    observation, _ = env.reset(seed=seed)
+    rewards, ended = [], False
+    while not ended:
+        observation, reward, ended, _, info = env.step(choose(env, observation))
+        assert observation in env.observation_space
+        rewards.append(reward)
+    return rewards, info
+
+
+def cheapest(env, observation):
+    return np.argmin(np.where(env.action_masks(), np.append(observation["vehicles"][:, COST], 1e9), np.inf))
+
+
+def any_allowed(env, _):
+    return env.np_random.choice(np.flatnonzero(env.action_masks()))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("made", [TOWN, lambda seed: at_once(extended_instance(3)), instance() | {"orders": []}])
+def test_it_passes_the_checks_of_gymnasium(made):
+    env = gymnasium.make("dvrp/Routing-v0", instance=made).unwrapped
+    check_env(env)
+    assert played(env, any_allowed)[1]["verdict"] == "conforms"
+
+
+def test_the_cheapest_vehicle_is_the_policy_insertion():
+    env = dvrp.gym.RoutingEnv(TOWN)
+    played(env, cheapest)
+    assert env.result.report.metrics == dvrp.simulate(TOWN, "insertion").report.metrics
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_any_allowed_actions_give_an_episode_that_repeats_and_is_certified(seed):
+    made = extended_instance(seed, limits=True, foreseeable=True) if seed % 2 else random_instance(seed)
+    env = dvrp.gym.RoutingEnv(at_once(made))
+    assert played(env, any_allowed, seed)[0] == played(env, any_allowed, seed)[0]
+    report = env.write_trace("episode.jsonl")
+    assert report.sha256 == env.result.report.sha256 == dvrp.validate("episode.jsonl").sha256
+    assert (broken(report), env.result.refusals) == ([], [])
+
+
+@pytest.mark.parametrize(("constraints", "delivered"), [([], 0), (["no-rejection"], 1)])
+def test_a_masked_action_rejects_where_it_may(constraints, delivered):
+    env = dvrp.gym.RoutingEnv(instance(v={"capacity": 0}, constraints=constraints))
+    env.reset()
+    assert list(env.action_masks()) == [False, True, not constraints]
+    *_, info = env.step(0)
+    assert (info["masked"], info["verdict"], info["metrics"]["delivered"]) == (True, "conforms", delivered)
+
+
+def test_a_run_that_stops_pays_for_its_open_orders():
+    env = dvrp.gym.RoutingEnv(instance(v={"capacity": 0}, w={"capacity": 0}, constraints=["no-rejection"]))
+    rewards, info = played(env, any_allowed)
+    assert (rewards, info["verdict"]) == ([-10], "incomplete") and "may not be rejected" in env.result.stopped
+    assert env.write_trace("episode.jsonl").verdict == "incomplete"
+
+
+def test_the_rewards_of_your_own_add_up_to_the_whole_run():
+    env = dvrp.gym.RoutingEnv(TOWN, reward=lambda before, after: before["distance"] - after["distance"])
+    rewards, info = played(env, any_allowed)
+    assert sum(rewards) == pytest.approx(-info["metrics"]["distance"])
+
+
+@pytest.mark.parametrize("how", [copy.deepcopy, lambda env: pickle.loads(pickle.dumps(env))])
+def test_a_copy_in_the_middle_of_a_decision_goes_its_own_way(how):
+    env = dvrp.gym.RoutingEnv(instance(p={}, q={}))
+    env.reset(seed=0)
+    env.step(1)
+    other = how(env)
+    assert [other.step(2)[2], other.step(2)[2], env.step(0)[2], env.step(0)[2]] == [False, True, False, True]
+    assert [each.result.report.metrics["delivered"] for each in (env, other)] == [3, 1]
+
+
+@pytest.mark.parametrize("mode", ["sync", "async"])
+def test_vector_environments(mode):
+    envs = gymnasium.make_vec("dvrp/Routing-v0", 2, mode, instance=TOWN)
+    _, info = envs.reset(seed=1)
+    verdicts = []
+    for _ in range(30):
+        *_, info = envs.step(info["action_mask"].argmax(axis=1))
+        verdicts += list(info.get("verdict", ()))
+    envs.close()
+    assert verdicts == ["conforms"] * 4
+
+
+def test_a_wrong_use_is_named():
+    env = dvrp.gym.RoutingEnv(TOWN, max_vehicles=1)
+    with pytest.raises(gymnasium.error.ResetNeeded):
+        env.step(0)
+    with pytest.raises(dvrp.InputError, match="max_vehicles"):
+        env.reset()
+    with pytest.raises(dvrp.InputError, match="take no time"):
+        dvrp.gym.RoutingEnv(instance(decisions={"on": ["order_request"], "delay": 1}))
