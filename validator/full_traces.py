@@ -52,6 +52,18 @@ class FullJudge(Judge):
         self.dock_freed: dict[str, float] = {}
         self._updated: dict[str, float] = {}  # when an update last touched each vehicle's plan
 
+    def take_over(self) -> None:
+        """Start from a state in mid-run, which does not say why a vehicle is still waiting."""
+        state = self.state
+        self._updated = dict.fromkeys(state.vehicles, state.t)
+        if self.agenda is not None:
+            self.agenda.vehicles.update(state.vehicles)
+        for order in state.open.values():
+            self.shown.order(order)
+        for vehicle in state.joined.values():
+            self.shown.vehicle(vehicle)
+        self.metrics.begin_at(state)
+
     def judge(self, event: Event) -> None:
         if isinstance(event, ev.DecisionEnforcement):  # its ids are checked with its action
             self._enforcement(event)

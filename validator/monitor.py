@@ -59,21 +59,13 @@ class Monitor:
         agenda = Agenda(state) if header.evidence == "full" and not header.snapshots else None
         self.clock = Clock(state, agenda, self.findings, tolerance=options.tolerance)
         self.judge = self._make_judge()
-        if start is not None and agenda is not None:
-            self._take_over(agenda)
+        if start is not None and isinstance(self.judge, FullJudge):
+            self.judge.take_over()
         self.decisions: list[Decision] = []
         self.events = 0
         self._doubtful = EVER_MALFORMED[header.evidence]
         seeing = [rule for rule in options.rules if not coverage.beyond(rule.needs, header.evidence)]
         self._own = OwnRules(seeing, state, self.findings, source)
-
-    def _take_over(self, agenda: Agenda) -> None:
-        agenda.vehicles.update(self.state.vehicles)
-        for order in self.state.open.values():
-            self.judge.shown.order(order)
-        for vehicle in self.state.joined.values():
-            self.judge.shown.vehicle(vehicle)
-        self.judge.metrics.begin_at(self.state)
 
     @cached_property
     def _fast_feed(self) -> Callable[[Sequence[Event]], None] | None:

@@ -4,7 +4,7 @@ from functools import cached_property
 from typing import Any
 
 from dvrp.engine.stopping import Stop
-from dvrp.simulation.policies.built_in import Draft, Insertion, put
+from dvrp.simulation.policies.built_in import Draft, Insertion, pace_in, put
 from dvrp.simulation.policies.placing import Placement, Shipment
 from dvrp.simulation.policies.tour import Tour
 from dvrp.simulation.stepping import Simulation
@@ -22,8 +22,9 @@ class Dispatcher:
         self.simulation = simulation
         self.answers: list[str | None] = []
         self._before = 0  # answers that belong to earlier decisions
-        self._planner, self._draft = Insertion(), Draft(decided=(), shipments=[], changed={})
         self.state: State | None = simulation.start()
+        self._pace = pace_in(self.state) if self.state else None
+        self._planner, self._draft = Insertion(self._pace), Draft(decided=(), shipments=[], changed={})
         self._next_question()
 
     @property
@@ -89,10 +90,10 @@ class Dispatcher:
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy draws the decision up again."""
-        return {name: vars(self)[name] for name in ("simulation", "state", "answers", "_before")}
+        return {name: vars(self)[name] for name in ("simulation", "state", "answers", "_before", "_pace")}
 
     def __setstate__(self, values: dict[str, Any]) -> None:
-        vars(self).update(values, _planner=Insertion())
+        vars(self).update(values, _planner=Insertion(values["_pace"]))
         if self.state is not None:
             self.answers, given = self.answers[: self._before], self.answers[self._before :]
             self._draft = self._planner.begin(self.state)

@@ -39,6 +39,7 @@ class NamedPolicy:
 
     def __init__(self, name: str, *, seed: int, exchange: PathLike | None) -> None:
         self.name, self._stack = name, ExitStack()
+        self._pace: tuple[Instance, float] | None = None
         self._made_by = partial(policy, name, seed=seed, exchange=exchange)
         self._opened = self._stack.enter_context(opened_policy(name, seed, exchange, seeds_shared_generators=False))
 
@@ -46,8 +47,8 @@ class NamedPolicy:
         if not isinstance(state, State):
             raise InputError(f"a policy decides on a state, not on a {type(state).__name__}")
         try:
-            if self.name in BUILT_IN:  # its states may be of different runs, so it must remember none
-                return _built_in(self.name)().decide(state)
+            if self.name in BUILT_IN:
+                return self._planner(state).decide(state)
             answer = self._opened.decide(state)
         except Stop as cause:
             raise InputError(f"the policy {self.name} has no action: {cause}") from None
@@ -55,6 +56,14 @@ class NamedPolicy:
         return action
 
     __call__ = decide
+
+    def _planner(self, state: State) -> "Planner":
+        """A new one each time, since the states may be of different runs. As in a run, the first one sets the pace."""
+        from .built_in import pace_in
+
+        if self._pace is None or self._pace[0] is not state.problem.instance:
+            self._pace = state.problem.instance, pace_in(state)
+        return _built_in(self.name)(self._pace[1])
 
     def close(self) -> None:
         self._stack.close()

@@ -52,9 +52,9 @@ class Draft(Struct):
 
 
 class Planner:
-    def __init__(self) -> None:
+    def __init__(self, pace: float | None = None) -> None:
         self._tours: dict[str, Tour] = {}
-        self._pace: float | None = None
+        self._pace = pace
         self._adopted = False
 
     def best(self, shipment: Shipment, tours: Sequence[Tour]) -> Placement | None:
@@ -105,7 +105,7 @@ class Planner:
 
     def _refresh(self, state: State) -> None:
         if self._pace is None:
-            self._pace = _pace(state)
+            self._pace = pace_in(state)
         stale = {state.assigned.get(order) for order in state.cancelled} | state.outdated.keys()
         for vehicle, status in state.vehicles.items():
             tour = self._tours.get(vehicle)
@@ -300,7 +300,7 @@ def _past_a_limit(state: State, event: Event) -> Iterator[Finding]:
         yield from too_far_from_home(state, spec, state.vehicles[spec.id].origin.location, event.t)
 
 
-def _pace(state: State) -> float:
+def pace_in(state: State) -> float:
     """Distance per unit of time, to put driving, stopping and being late on one scale."""
     distance = time = 0.0
     for vehicle in list(state.vehicles)[:1]:

@@ -30,7 +30,7 @@ class Commitment(Struct, frozen=True, kw_only=True):
 
     def route(self, visits: Iterable[Visit | dict[str, Any]] = ()) -> Route:
         """The route that goes on with these visits. The first one is joined to an empty visit at its place."""
-        more = [json_text.convert(visit, Visit) for visit in visits]
+        more: list[Visit] = [json_text.convert(visit, Visit) for visit in visits]
         joins = more and self.visits and self.visits[-1] == Visit(more[0].location)
         return Route(next=(*self.visits[: -1 if joins else None], *more), origin=self._origin)
 

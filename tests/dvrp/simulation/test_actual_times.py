@@ -72,7 +72,7 @@ def test_a_stored_run_and_a_rollout_keep_the_stated_times_for_the_policy():
 def test_estimates_excuse_no_window_and_need_the_execution():
     early = "0 request o; 0 depart v A; 0 arrive v A; 0 start v; 0 pickup v o; 0 finish v"
     header, *events = trace(early, "execution", o={"earliest_pickup": 1})
-    assert broken(dvrp.validate([header | {"estimates": ["parking"]}, *events])) == ["earliest-service"]
+    assert broken(dvrp.validate([header | {"estimates": ["parking"]}, *events])) == [(6, "earliest-service")]
     with pytest.raises(dvrp.InputError, match="estimates"):
         dvrp.validate([header | {"estimates": ["travel"], "evidence": "orders"}])
 

@@ -16,7 +16,7 @@ EXAMPLES = ROOT / "examples"
 def test_the_rollout_policy_beats_greedy_in_a_study(cli):
     assert cli("experiment", EXAMPLES / "look_ahead.toml", "--csv", "study.csv", "--jobs", "1").code == 0
     rows = [row for row in csv.DictReader(Path("study.csv").read_text().splitlines()) if row["policy"] == "rollout"]
-    assert len(rows) == 2 and all(float(row["difference_high"]) < 0 for row in rows)
+    assert [float(row["difference_high"]) < 0 for row in rows] == [True]
 
 
 @pytest.mark.parametrize("options", [[], ["--cancellations", "0.3", "--diversion", "--aboard", "1", "--docks", "1"]])

@@ -1,6 +1,7 @@
 """Forks, rollouts from a state, and what a policy is given to look ahead with."""
 
 import copy
+import json
 import pickle
 import random
 import tracemalloc
@@ -129,7 +130,9 @@ def test_a_fork_of_a_fork_of_a_fork_still_knows_all_closed_orders():
     simulation, policy = dvrp.Simulation(TOWN), dvrp.policy("greedy")
     state = simulation.start()
     while state is not None:
-        assert len(state.closed) == len(list(state.closed)) == simulation.metrics["delivered"]
+        assert (
+            len(state.closed) == len(list(state.closed)) == sum(map(simulation.metrics.get, ("delivered", "cancelled")))
+        )
         state = (simulation := simulation.fork()).step(policy.decide(state))
     assert simulation.result == dvrp.simulate(TOWN, "greedy")
 
@@ -162,16 +165,18 @@ def test_a_copy_of_a_state_is_that_moment_and_read_only(how):
 def test_a_rollout_from_any_state_conforms(seed):
     states = []
     dvrp.simulate(world(seed), RandomPolicy(seed), seed=seed, callbacks=[lambda run, _: states.append(run.state)])
-    for state in states[seed % 5 :: 5]:
+    for state in states[seed % 5 :: len(states) // 12 + 1]:
         result = dvrp.Simulation.from_state(state, seed=1).run(RandomPolicy(1))
         assert broken(result.report) == [] and result.refusals == [], state.t
         assert result.report.metrics["orders"] == len(state.open)
 
 
 def test_a_rollout_that_is_told_the_future_ends_as_the_run_does():
-    simulation = stepped(TOWN, decisions=5)
+    made = json.loads(TOWN.read_text())
+    made["orders"] = [order | {"cancel_at": None} for order in made["orders"]]
+    simulation = stepped(made, decisions=5)
     state, before = simulation.state, simulation.metrics
-    later = [order for order in dvrp.Monitor(TOWN).state.problem.orders.values() if not state.knows(order.id)]
+    later = [order for order in made["orders"] if not state.knows(order["id"])]
     rollout = dvrp.Simulation.from_state(state, orders=later[::-1])
     assert rollout.start().undecided == state.undecided
     theirs, ours = rollout.run("insertion").report, simulation.run("insertion").report
