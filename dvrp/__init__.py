@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from dvrp_model.presentation import Presented as _Presented
+
 from ._version import __version__
 
 if TYPE_CHECKING:
@@ -11,13 +13,17 @@ if TYPE_CHECKING:
 
     from ._validator import Report, Violation
     from .formats.dvrpsim.recorder import record_dvrpsim
+    from .runs.explaining import explain
     from .runs.replaying import Replay, diff, replay
     from .runs.storing import Store
     from .simulation.checking import check_action
     from .simulation.policies import policy
     from .simulation.policies.commitments import committed
-    from .simulation.stepping import Result, Simulation, simulate
+    from .simulation.result import Result
+    from .simulation.stepping import Simulation, simulate
+    from .verdicts.asserting import assert_conforms
     from .verdicts.live import Monitor
+    from .verdicts.recording.recorder import Recorder
     from .verdicts.validating import audit, rule, validate
 
 # Loaded on first use, so that a command pays only for what it needs.
@@ -30,7 +36,11 @@ _HOMES = {
     "dvrp.verdicts.live": ("Monitor",),
     "dvrp.verdicts.validating": ("audit", "rule", "validate"),
     "dvrp.runs.replaying": ("Replay", "diff", "replay"),
-    "dvrp.simulation.stepping": ("Result", "Simulation", "simulate"),
+    "dvrp.simulation.stepping": ("Simulation", "simulate"),
+    "dvrp.simulation.result": ("Result",),
+    "dvrp.runs.explaining": ("explain",),
+    "dvrp.verdicts.asserting": ("assert_conforms",),
+    "dvrp.verdicts.recording.recorder": ("Recorder",),
     "dvrp.simulation.policies": ("policy",),
     "dvrp.simulation.policies.commitments": ("committed",),
     "dvrp.runs.storing": ("Store",),
@@ -40,6 +50,7 @@ __all__ = [
     "Broken",
     "InputError",
     "Monitor",
+    "Recorder",
     "Replay",
     "Report",
     "Result",
@@ -47,10 +58,12 @@ __all__ = [
     "Store",
     "Violation",
     "__version__",
+    "assert_conforms",
     "audit",
     "check_action",
     "committed",
     "diff",
+    "explain",
     "policy",
     "record_dvrpsim",
     "replay",
@@ -67,6 +80,15 @@ def __getattr__(name: str) -> Any:
         if name in offered:
             return getattr(import_module(module), name)
     raise AttributeError(f"module 'dvrp' has no attribute {name!r}")
+
+
+def _present(record: Any, form: str) -> str:
+    from .cli.printing.objects import present
+
+    return present(record, form)
+
+
+_Presented._presenter = _present
 
 
 def __dir__() -> list[str]:

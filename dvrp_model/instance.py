@@ -301,3 +301,8 @@ class Instance(Record, frozen=True, kw_only=True):
     diversion: bool = False
     updates: tuple[Update, ...] = ()
     calendar: Calendar | None = None
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        """For a notebook. The whole `repr` may have millions of characters."""
+        counts = (f"{len(getattr(self, key)):,} {key}" for key in ("orders", "vehicles", "locations"))
+        printer.text(f"<Instance: {', '.join(counts)}>")

@@ -6,6 +6,8 @@ from functools import cached_property, reduce
 from types import MappingProxyType
 from typing import Any
 
+from msgspec.structs import replace
+
 from .events import TWELVE_EVENTS, OrderCancellation, OrderPostponementExpiration
 from .instance import Decisions, Instance, Location, Vehicle
 from .moments import duration_text, moment_text
@@ -89,6 +91,13 @@ class Problem:
             places = Places(self.instance, *(each.travel for each in joined.vehicles.values()))
             joined.locations, joined.no_such_place = MappingProxyType(places), places.objection
         return joined
+
+    def with_place(self, location: Location) -> "Problem":
+        """The same problem with one more location. That is only for a problem without `travel`."""
+        grown, places = object.__new__(Problem), Places(replace(self.instance, locations=()))
+        places.update(self.locations.copy() | {location.id: location})
+        vars(grown).update(vars(self), locations=MappingProxyType(places))
+        return grown
 
     def parking_time(self, vehicle: str, place: str) -> float:
         return self._stop_time("parking_time", vehicle, place) if self._own_stop_times else self.instance.parking_time

@@ -10,8 +10,9 @@ from .actions import Visit
 from .bookkeeping import Bookkeeping, Group
 from .closed_orders import continued, so_far
 from .instance import Instance, Order, Vehicle
+from .presentation import Presented
 from .problem import Problem
-from .values import TOLERANCE, Evidence
+from .values import TOLERANCE, Evidence, num
 
 Phase = Literal["idle", "en_route", "waiting", "serving"]
 IDLE: Final = "idle"
@@ -57,7 +58,7 @@ class VehicleStatus(Struct, frozen=True, gc=False):
         return order in self.to_pick_up or any(order in visit.pickups for visit in self.next)
 
 
-class State(Bookkeeping):
+class State(Bookkeeping, Presented):
     """A state s: the time, the status of the vehicles, the open orders, and those cancelled since the last decision."""
 
     t: float
@@ -75,6 +76,9 @@ class State(Bookkeeping):
 
     def knows(self, order: str) -> bool:
         return order in self.open or order in self.closed or order in self.problem.orders
+
+    def __repr__(self) -> str:
+        return f"<State at {num(self.t)}: {len(self.vehicles):,} vehicles, {len(self.open):,} open orders>"
 
     def copy(self) -> "State":
         values = structs.asdict(self)

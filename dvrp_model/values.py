@@ -88,3 +88,9 @@ def nearest(name: str, known: Iterable[str]) -> str:
     by_lower = {each.lower(): each for each in known}
     close = get_close_matches(name.lower()[:200], by_lower, n=1)
     return f'; did you mean "{by_lower[close[0]]}"?' if close else ""
+
+
+def kind_of(value: object) -> str:
+    """What a wrong argument is, for a message."""
+    name = type(value).__name__
+    return "None" if value is None else f"{'an' if name[0] in 'aeiouAEIOU' else 'a'} {name}"

@@ -5,7 +5,7 @@ from .causes import causes, involved
 from .cutting import cut_down
 from .differences import Difference, first_decision, first_event
 from .faults import Fault
-from .histories import history, narrate, plan_text
+from .histories import event_rows, history, narrate, plan_text
 from .page import page
 from .snapshots import LAYOUT, Snapshots, restore
 from .tables import ORDER_COLUMNS, PARTS, VISIT_COLUMNS, order_rows, visit_rows
@@ -24,6 +24,7 @@ __all__ = [
     "causes",
     "checked",
     "cut_down",
+    "event_rows",
     "first_decision",
     "first_event",
     "history",

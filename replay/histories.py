@@ -176,3 +176,15 @@ def first_row(start: State) -> dict[str, Any]:
 def row(moment: Moment, vehicles: Iterable[str]) -> dict[str, Any]:
     where = {"step": moment.step, "file": moment.file, "line": moment.line, "t": moment.event.t}
     return where | {"event": moment.event.event, "text": narrate(moment, vehicles)}
+
+
+def event_rows(moments: Iterable[Moment]) -> Iterator[dict[str, Any]]:
+    for moment in moments:
+        event = moment.event
+        vehicle, order = getattr(event, "vehicle", None), getattr(event, "order", None)
+        status = moment.state.vehicles.get(vehicle or "")
+        yield {
+            **{"step": moment.step, "file": moment.file, "line": moment.line, "t": event.t, "event": event.event},
+            **{"vehicle": vehicle, "order": order, "location": status and status.origin.location},
+            **{"to": status and status.destination, "load": status and len(status.load), "text": narrate(moment)},
+        }

@@ -3,7 +3,9 @@
 from typing import Any, Literal
 
 from msgspec import Struct, field, to_builtins
+from msgspec.structs import asdict
 
+from dvrp_model.presentation import Presented
 from dvrp_model.values import Evidence
 
 Verdict = Literal["conforms", "violates", "incomplete"]
@@ -61,7 +63,7 @@ class Forgiven(Struct):
     total: float
 
 
-class Report(Struct, kw_only=True):
+class Report(Struct, Presented, kw_only=True):
     """`unchecked` gives the reason for each such rule, `waived` the violations not listed for each waived one,
     and `unfinished` what the log left undone. `decisions` is filled by an audit.
 
@@ -94,6 +96,21 @@ class Report(Struct, kw_only=True):
     @property
     def conforms(self) -> bool:
         return self.verdict == "conforms"
+
+    def violation_rows(self) -> list[dict[str, Any]]:
+        """For a DataFrame."""
+        return [asdict(each) for each in self.violations]
+
+    def _in_short(self) -> str:
+        """What a failing `assert` shows."""
+        text = f"{self.verdict}, {self.events:,} events, {self.evidence} evidence"
+        if self.violations:
+            first, more = self.violations[0], len(self.violations) - 1
+            return f"{text}; {first.rule}: {first.message[:150]!r}" + f" and {more:,} more" * bool(more)
+        return f"{text}; {self.unfinished[0][:150]!r}" if self.unfinished else text
+
+    def __repr__(self) -> str:
+        return f"<Report: {self._in_short()}>"
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""

@@ -1,6 +1,6 @@
 """`dvrp replay`, `dvrp table` and `dvrp diff`."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import msgspec
 import typer
@@ -12,16 +12,16 @@ from dvrp.formats.settings import Settings
 from dvrp.runs import replaying
 from dvrp.runs.replaying import Replay
 from dvrp.verdicts.criteria import Criteria
-from dvrp_model import State
 from dvrp_model.describe import describe_state
 from dvrp_model.partial.errors import InputError
-from dvrp_model.plans import work_left
-from dvrp_model.values import TOLERANCE, names, num
+from dvrp_model.values import TOLERANCE
 
 from .options import Db, Json, RunName, Tolerance, judges, reads_logs
 from .printing import terminal
+from .printing.difference_text import show_difference
 from .printing.run_verdict import show_verdict
-from .printing.terminal import cell, moment, print_json, say, where
+from .printing.state_text import show_state
+from .printing.terminal import moment, print_json, say, where
 
 _MARKS = {"lower bound": "a lower bound", "estimate": "an estimate"}
 
@@ -82,41 +82,7 @@ def replay(
         )
     else:
         say(f"{run}: after {step:,} of {len(opened) - 1:,} events, at time {state.problem.moment(state.t)}", bold=True)
-        _show_state(state)
-
-
-def _show_state(state: State) -> None:
-    rows = []
-    for name, status in state.vehicles.items():
-        place = status.origin.location + (f" > {status.destination}" if status.destination else "")
-        left = work_left(status)[0 if status.to_pick_up or status.to_deliver else 1 :]
-        plan = _replay.plan_text(left) if state.evidence == "full" else ""
-        phase = ["" if state.evidence == "orders" else status.phase, "off duty" if name in state.off_duty else ""]
-        rows.append((name, ", ".join(filter(None, phase)), place, names(status.load, 4), plan))
-    say()
-    terminal.table(("vehicle", "phase", "place", "load", "work left (+ pickup, - delivery)"), rows)
-
-    def standing(order: str) -> str:
-        if order in state.carrier:
-            return f"on board of {state.carrier[order]}"
-        if order in state.postponed:
-            return f"postponed until {num(state.postponed[order])}"
-        if order in state.assigned and state.vehicles[state.assigned[order]].plans(order):
-            return f"planned for {state.assigned[order]}"
-        return "waiting" if state.evidence != "full" else "undecided" if order in state.undecided else "accepted"
-
-    say()
-    if state.open:
-        calendar = state.problem.instance.calendar
-        listed = (
-            (o.id, o.pickup, o.delivery, moment(o.release, calendar), moment(o.due, calendar), standing(o.id))
-            for o in state.open.values()
-        )
-        terminal.table(("open order", "from", "to", "release", "due", "standing"), listed)
-    else:
-        say("No order is open.")
-    if state.cancelled and state.evidence == "full":
-        say(f"Cancelled since the last decision: {names(state.cancelled, 20)}")
+        show_state(state)
 
 
 @reads_logs
@@ -153,31 +119,5 @@ def diff(
     if json:
         print_json(found)
     else:
-        _show_difference(found, a, b)
+        show_difference(found)
     raise typer.Exit(0 if found["same"] else 1)
-
-
-def _show_difference(found: dict[str, Any], a: str, b: str) -> None:
-    say(f"{'the same run' if found['same'] else 'different runs'}, on {found['evidence']} evidence", bold=True)
-    say(f"  a: {a}")
-    say(f"  b: {b}" + ("" if found["same_instance"] else " (its instance differs)"))
-    for title, key in (("First event", "first_event"), ("First decision", "first_decision")):
-        if found[key]:
-            say()
-            say(f"{title} that differs:", bold=True)
-            for side, row in found[key].items():
-                number = f"number {row['number']}, " if row and "number" in row else ""
-                text = (
-                    f"{number}step {row['step']}, {where(row['file'], row['line'])}, t={num(row['t'])}: {row['text']}"
-                    if row
-                    else "it has ended"
-                )
-                say(f"  {side}: {terminal.short(text)}")
-    rows: list[tuple[object, ...]] = [("verdict", *found["verdicts"].values(), "")]
-    ours, theirs = found["metrics"].values()
-    for name in ours | theirs:
-        x, y = ours.get(name), theirs.get(name)
-        if x is not None or y is not None:
-            rows.append((name, x, y, "" if None in (x, y) or cell(x) == cell(y) else y - x))
-    say()
-    terminal.table(("", "a", "b", "b - a"), rows)

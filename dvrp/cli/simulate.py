@@ -14,7 +14,8 @@ from dvrp.formats.files.writing import written
 from dvrp.formats.registry import with_constraints
 from dvrp.formats.settings import Settings, load_instance
 from dvrp.simulation import generator
-from dvrp.simulation.stepping import Result, Simulation
+from dvrp.simulation.result import Result
+from dvrp.simulation.stepping import Simulation
 from dvrp.verdicts.many_logs import Judged
 from dvrp.verdicts.opening import db_name
 from dvrp_model import Instance

@@ -1,20 +1,39 @@
 """What the user said about a log or an instance, for a reader to go by."""
 
 import os
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from contextlib import suppress
-from typing import Any, Literal
+from typing import Any, Literal, get_origin, get_type_hints
 
 from msgspec import Struct
 from msgspec.structs import asdict, force_setattr, replace
 
 from dvrp_model import Instance
 from dvrp_model.partial.errors import InputError
-from dvrp_model.values import TOLERANCE, names
+from dvrp_model.values import TOLERANCE, names, nearest
 
+from .files import json_text
 from .files.source import Source
 from .instances import read_instance
 from .used_options import refuse_unused, used_by_instance
+
+_OF_VERDICTS = ("tolerance", "ignore", "rules", "strict", "require", "evidence", "db")
+
+
+class UnknownOption(InputError, TypeError):
+    pass
+
+
+def _checked(name: str, value: Any, kind: Any) -> Any:
+    if name in ("fleet", "network", "mapping"):  # paths, which stay as they are
+        paths = list(value) if name == "fleet" and isinstance(value, Iterable) else [value]
+        if not all(isinstance(each, str | os.PathLike) for each in paths):
+            raise InputError(f"the option {name} takes a path, not {value!r}")
+        return tuple(paths) if name == "fleet" else value
+    try:
+        return json_text.convert(value, kind)
+    except InputError as error:
+        raise InputError(f"the option {name}: {error.cause}") from None
 
 
 class Settings(Struct, frozen=True, kw_only=True):
@@ -54,6 +73,20 @@ class Settings(Struct, frozen=True, kw_only=True):
             with suppress(TypeError, ValueError):
                 force_setattr(self, name, float(getattr(self, name)))
         force_setattr(self, "aboard", self.aboard or None)
+
+    @classmethod
+    def of(cls, keywords: dict[str, Any]) -> "Settings":
+        """From the keywords of a Python call, which may be misspelt or of the wrong type."""
+        hints, given = get_type_hints(cls), {}
+        for name, value in keywords.items():
+            if name not in hints or name == "tolerance":
+                raise UnknownOption(f'there is no option "{name}"{nearest(name, [*hints, *_OF_VERDICTS])}')
+            if value is None:
+                continue
+            if get_origin(hints[name]) is tuple or name in ("columns", "event_names"):
+                value = (value,) if isinstance(value, str | os.PathLike) else value
+            given[name] = value if name in ("instance", "capacity") else _checked(name, value, hints[name])
+        return cls(**given)
 
     def stated(self) -> dict[str, Any]:
         """The reading options that were given."""

@@ -13,7 +13,8 @@ from dvrp.engine.actual_times import ActualTime
 from dvrp.engine.updates import whole_fleet
 from dvrp.formats.files.source import PathLike
 from dvrp.formats.settings import load_instance
-from dvrp.simulation.stepping import Result, Simulation
+from dvrp.simulation.result import Result
+from dvrp.simulation.stepping import Simulation
 from dvrp_model import Instance, Order, State
 from dvrp_model.partial.errors import InputError
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from itertools import chain
+from numbers import Integral
 from typing import Any
 
 import msgspec
@@ -12,17 +13,45 @@ from dvrp._validator import Violation, judge_log
 from dvrp.formats.files.source import PathLike
 from dvrp.formats.native.trace import export_log
 from dvrp.formats.registry import constrained
+from dvrp.verdicts.opening import RunLike
 from dvrp_model import RULES, Event
+from dvrp_model.instance import Calendar
 from dvrp_model.partial.errors import InputError
 from dvrp_model.partial.log import Batch, Header, as_log
+from dvrp_model.presentation import Presented
+from dvrp_model.values import kind_of
 
-from .replaying import Replay
+from .replaying import Replay, replay
 
 LATEST_ORDERS = 3
 
 
-def explain(run: Replay, *, violation: int | None, order: str | None, out: PathLike | None) -> dict[str, Any]:
-    """What `dvrp explain --json` prints. The faults of a refused action are numbered after the violations."""
+class Explanation(Presented, dict[str, Any]):
+    """What `dvrp explain --json` prints."""
+
+    calendar: Calendar | None = None
+
+    def __repr__(self) -> str:
+        about = self["explanation"]["violation"]["rule"] if "explanation" in self else "late orders"
+        return f"<Explanation of {about} in {self['source']}>"
+
+
+def explain(
+    run: RunLike, *, violation: int | None = None, order: Any = None, out: PathLike | None = None, **options: Any
+) -> Explanation:
+    """Why a rule broke or an action was refused, or else where the time of an order, or of the latest ones, went.
+
+    Violations count from 1, and the faults of a refused action follow them. `options` are those of `validate`.
+    """
+    if violation is not None and not isinstance(violation, Integral):
+        raise InputError(f"violation takes a number, counted from 1, not {kind_of(violation)}")
+    opened = replay(run, **options)
+    found = Explanation(_explained(opened, violation, None if order is None else str(order), out))
+    found.calendar = opened._header.instance.calendar
+    return found
+
+
+def _explained(run: Replay, violation: int | None, order: str | None, out: PathLike | None) -> dict[str, Any]:
     faults = run._verdict.violations + (run._stop.refusals if run._stop else [])
     found = {"source": run._log.source, **run._summary()}
     if violation is not None or (faults and order is None):

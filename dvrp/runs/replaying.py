@@ -2,7 +2,6 @@
 
 import math
 import operator
-import os
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import islice
@@ -18,20 +17,23 @@ from dvrp.formats.files.source import PathLike
 from dvrp.formats.files.writing import written
 from dvrp.formats.settings import Settings
 from dvrp.verdicts.cases import open_case
-from dvrp.verdicts.criteria import DEFAULT_TOLERANCE, Criteria, listed
+from dvrp.verdicts.criteria import DEFAULT_TOLERANCE, Criteria
+from dvrp.verdicts.kept import KeptRun
 from dvrp.verdicts.opening import RunLike, settings_for_each, store_at, stored_name
 from dvrp.verdicts.stored import options_of
 from dvrp_model import DecisionEnforcement, Event, State
 from dvrp_model.moments import moment_of
 from dvrp_model.partial.errors import InputError
 from dvrp_model.partial.following import follow
-from dvrp_model.partial.log import Batch
+from dvrp_model.partial.log import Batch, Log
+from dvrp_model.presentation import Presented
 from dvrp_model.values import EVIDENCE, TOLERANCE, names, nearest
 
 from .stops import Stop, described, stop_of
 
 if TYPE_CHECKING:
-    from dvrp.simulation.stepping import Result, Simulation
+    from dvrp.simulation.result import Result
+    from dvrp.simulation.stepping import Simulation
 
 Row = dict[str, Any]
 #: So few events are replayed sooner than a snapshot is loaded.
@@ -60,7 +62,7 @@ class OutOfRange(InputError, IndexError):
     pass
 
 
-class Replay:
+class Replay(KeptRun):
     """A run's states: `replay[n]` is the one after n events, so there is one more state than events.
 
     A stored run is read as needed, and has its stored verdict unless options ask for another. Any other log is read
@@ -86,6 +88,7 @@ class Replay:
                 self._kept = list(_replay.checked(self._header, self._log.batches, self._log.source))
         self._has_options = criteria != Criteria() or bool(settings.constraints)
         self._stored = None if self._has_options else self._case.stored
+        self._criteria = self._case.criteria
         self._cursor = 0, self._start.copy()
         if self._store is not None and self._name is not None:
             self._count, end = self._store.span(self._name)
@@ -93,6 +96,9 @@ class Replay:
             self._count = sum(len(batch.events) for batch in self._kept)
             end = max((event.t for event in self.events()), default=None)
         self._end = self._start.t if end is None else max(end, self._start.t)
+
+    def __repr__(self) -> str:
+        return f"<Replay of {self._log.source}: {self._count:,} events, {self._header.evidence} evidence>"
 
     def __len__(self) -> int:
         return self._count + 1
@@ -117,8 +123,13 @@ class Replay:
     def events(self) -> Iterator[Event]:
         return (event for batch in self._batches() for event in batch.events)
 
+    def event_rows(self) -> list[Row]:
+        """Each event as a flat row, with its words."""
+        return list(_replay.event_rows(self._walk()))
+
     def history(self, *, vehicle: str | None = None, order: str | None = None) -> list[Row]:
         """The events that concern a vehicle or an order, in words."""
+        vehicle, order = (None if each is None else str(each) for each in (vehicle, order))
         rows = list(_replay.history(self._start, self._walk(), vehicle, order))
         for kind, name in (("vehicle", vehicle), ("order", order)):
             if name is not None and (not rows or None not in (vehicle, order)):
@@ -159,9 +170,19 @@ class Replay:
 
     def html(self, out: PathLike) -> None:
         """Write the viewer."""
-        text = _replay.page(self._header, self._walk(), self.report.to_dict() | described(self._stop))
+        text = self._page()
         with written(out, *self._inputs()) as stream:
             stream.write(text.encode())
+
+    def _page(self) -> str:
+        return _replay.page(self._header, self._walk(), self.report.to_dict() | described(self._stop))
+
+    @property
+    def _own_report(self) -> Report:
+        return self._verdict
+
+    def _reopened(self) -> Log:
+        return replace(self._log, batches=self._batches())
 
     def what_if(self, decision: int, policy: Any, **options: Any) -> "Result":
         """Go on from a decision, counted from 1, with another policy. `options` are those of `simulate`."""
@@ -188,7 +209,7 @@ class Replay:
         return [self._log.source, self._store and self._store.db.file]
 
     def _audit(self) -> Report:
-        return replace(self._case, log=replace(self._log, batches=self._batches())).judge(audit=True)
+        return replace(self._case, log=self._reopened()).judge(audit=True)
 
     @cached_property
     def _monitor(self) -> Monitor:
@@ -300,23 +321,32 @@ class Replay:
 
 def replay(run: RunLike, *, db: PathLike | None = None, evidence: Any = "full", **reading: Any) -> Replay:
     """Open a stored run, a log of any format, or events. It takes the options of `validate`."""
+    if isinstance(run, Replay) and not reading and db is None:
+        return run
     criteria = Criteria.taken_from(reading)
-    return Replay(run, Settings(constraints=listed(reading.pop("constraints", ())), **reading), db, evidence, criteria)
+    return Replay(run, Settings.of(reading), db, evidence, criteria)
 
 
-def diff(
-    a: Replay | str | os.PathLike[str], b: Replay | str | os.PathLike[str], *, tolerance: float = DEFAULT_TOLERANCE
-) -> Row:
+class Difference(Presented, dict[str, Any]):
+    """What `dvrp diff --json` prints."""
+
+    sources = ("a", "b")
+
+    def __repr__(self) -> str:
+        return f"<Difference: {'the same run' if self['same'] else 'different runs'}>"
+
+
+def diff(a: RunLike, b: RunLike, *, tolerance: float = DEFAULT_TOLERANCE) -> Difference:
     """Where two runs part, as `dvrp diff --json` prints it. Logs of unequal evidence are compared on the lesser."""
+    Criteria.taken_from({"tolerance": tolerance}).options()  # refuses a wrong one
     runs = [each if isinstance(each, Replay) else _to_compare(each, Settings(), None, tolerance) for each in (a, b)]
-    Criteria(tolerance=tolerance).options()  # refuses a wrong one
     evidence = min((run._header.evidence for run in runs), key=EVIDENCE.index)
     tolerance += max(run._header.rounded for run in runs)
     event = _replay.first_event(runs[0]._walk(), runs[1]._walk(), evidence, tolerance)
     decision = (
         _replay.first_decision(runs[0]._walk(), runs[1]._walk(), tolerance) if event and evidence == "full" else None
     )
-    return {
+    found = {
         "same": event is None,
         "evidence": evidence,
         "same_instance": runs[0]._header.instance == runs[1]._header.instance,
@@ -325,9 +355,12 @@ def diff(
         "verdicts": {side: run._verdict.verdict for side, run in zip("ab", runs, strict=True)},
         "metrics": {side: run._verdict.metrics for side, run in zip("ab", runs, strict=True)},
     }
+    difference = Difference(found)
+    difference.sources = runs[0]._log.source, runs[1]._log.source
+    return difference
 
 
-def diff_by_name(a: str, b: str, settings: Settings, db: PathLike | None, tolerance: float) -> Row:
+def diff_by_name(a: str, b: str, settings: Settings, db: PathLike | None, tolerance: float) -> Difference:
     """An option may be for just one of the two."""
     for_a, for_b = settings_for_each([a, b], settings, db)
     return diff(_to_compare(a, for_a, db, tolerance), _to_compare(b, for_b, db, tolerance), tolerance=tolerance)
@@ -335,4 +368,5 @@ def diff_by_name(a: str, b: str, settings: Settings, db: PathLike | None, tolera
 
 def _to_compare(run: RunLike, settings: Settings, db: PathLike | None, tolerance: float) -> Replay:
     """A file is read and judged with the comparison's tolerance. A stored run has its own."""
-    return Replay(run, settings, db, criteria=None if stored_name(run) else Criteria(tolerance=tolerance))
+    has_its_own = stored_name(run) or isinstance(run, KeptRun)
+    return Replay(run, settings, db, criteria=None if has_its_own else Criteria(tolerance=tolerance))

@@ -8,7 +8,7 @@ from dvrp.formats.files.source import PathLike
 from dvrp.formats.native.trace import export_log
 from dvrp.formats.settings import Settings
 from dvrp.verdicts.cases import open_case
-from dvrp.verdicts.criteria import Criteria, listed
+from dvrp.verdicts.criteria import Criteria
 from dvrp.verdicts.keeping import import_log
 from dvrp.verdicts.opening import RunLike, store_at
 
@@ -22,7 +22,7 @@ class Store:
     def add(self, log: RunLike, name: str, **reading: Any) -> Report:
         """Judge a log and store it under a name that is not taken. It takes the options of `validate`."""
         evidence, criteria = reading.pop("evidence", "full"), Criteria.taken_from(reading)
-        settings = Settings(constraints=listed(reading.pop("constraints", ())), **reading)
+        settings = Settings.of(reading)
         with open_case(log, settings, criteria, self._db, evidence=evidence) as case:
             return import_log(self._store, case, name)[1]
 

@@ -23,6 +23,7 @@ from dvrp_model.partial.following import follow
 from dvrp_model.partial.log import Batch, Header, Log
 
 from .forking import Forker
+from .result import TemporaryTrace
 
 BATCH = 1024
 
@@ -59,6 +60,7 @@ class Outputs:
         db: PathLike | Courier | None,
         name: str | None,
         start: State | None = None,
+        keeps_events: bool = False,
     ) -> None:
         """A run with a `start` in mid-run makes no trace, since a trace begins at the beginning."""
         self.origin: dict[str, Any] = {}
@@ -67,8 +69,9 @@ class Outputs:
         label = os.fspath(source) if isinstance(source, str | os.PathLike) else header.instance.name or "<instance>"
         text = None if start else _encode(header)
         self.log = Log(header=header, header_text=text, batches=(), source=label)
-        self.monitor, self._criteria, self._name = Monitor(header, criteria.options(), label, start), criteria, name
+        self.monitor, self.criteria, self._name = Monitor(header, criteria.options(), label, start), criteria, name
         self._events: list[Event] = []
+        self.kept = TemporaryTrace() if keeps_events else None
         self._digest = None if start else hashlib.sha256()
         self._store = None if db is None and name is None else db if isinstance(db, Courier) else store_at(db)
         with ExitStack() as stack:
@@ -87,7 +90,7 @@ class Outputs:
     def __getstate__(self) -> dict[str, Any]:
         """A copy writes no file and no store."""
         kept = {name: value for name, value in vars(self).items() if name != "_keeper"}
-        return kept | dict.fromkeys(("on_batch", "_store", "_out", "_digest", "_name", "_file", "_stack"))
+        return kept | dict.fromkeys(("on_batch", "kept", "_store", "_out", "_digest", "_name", "_file", "_stack"))
 
     def __setstate__(self, values: dict[str, Any]) -> None:
         vars(self).update(values, _file=ExitStack(), _stack=ExitStack())
@@ -128,7 +131,7 @@ class Outputs:
         self.log.sha256 = self._digest.hexdigest() if self._digest else None
         with self._stack:
             self._file.close()
-            report = self._criteria.with_rules_not_run(self.monitor.report(self.log))
+            report = self.criteria.with_rules_not_run(self.monitor.report(self.log))
             if self._store is None:
                 return report, None
             from dvrp._store import Provenance
@@ -141,7 +144,7 @@ class Outputs:
                 **self.origin,
             )
             name = self._name or self._fresh_name()
-            recording, record = self._keeper.recording, as_record(report, options_of(self._criteria, self.log.header))
+            recording, record = self._keeper.recording, as_record(report, options_of(self.criteria, self.log.header))
             return report, self._store.add(name, self.log, recording, origin, record, fresh=self._name is None)
 
     def discard(self) -> None:
@@ -171,6 +174,8 @@ class Outputs:
         data = b"\n".join([*lines, b""])
         if self._digest is not None:
             self._digest.update(data)
+        if self.kept is not None:
+            self.kept.write(data)
         if self._out is not None:
             try:
                 self._out.write(data)

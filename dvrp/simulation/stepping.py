@@ -3,12 +3,12 @@
 import time
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
+from numbers import Integral, Real
 from typing import Any
 
-import msgspec
 from msgspec.structs import replace
 
-from dvrp._validator import Report, surely_feasible
+from dvrp._validator import surely_feasible
 from dvrp.engine.actual_times import ActualTime, by_kind
 from dvrp.engine.chance import Chance
 from dvrp.engine.event_queue import Engine
@@ -18,35 +18,25 @@ from dvrp.engine.updates import check_new_update, event_of, notes_on, objection
 from dvrp.formats.files import json_text
 from dvrp.formats.files.source import PathLike
 from dvrp.formats.settings import load_instance
-from dvrp.verdicts.criteria import Criteria
+from dvrp.verdicts.criteria import Criteria, one_or_more
 from dvrp.verdicts.own_rules import RuleLike
-from dvrp_model import Action, Event, Finding, Instance, Order, OrderChanges, State, Vehicle, check_action
+from dvrp_model import Action, Event, Instance, Order, OrderChanges, State, Vehicle, check_action
 from dvrp_model.due import NEVER
 from dvrp_model.instance import Update
 from dvrp_model.partial.errors import InputError
 from dvrp_model.partial.log import TRACE_FORMAT, Header
 from dvrp_model.partial.spelling import Spelling
 from dvrp_model.transition import trigger
-from dvrp_model.values import Name, Time, names, num
+from dvrp_model.values import Name, Time, kind_of, names, num
 
 from .forking import Forker
 from .outputs import Outputs
 from .policies import Policy, opened_policy
+from .result import Result
 from .starting import as_state, by_release, resumed, runnable
 
 #: Called after every event. A true result asks for a decision.
 Callback = Callable[["Simulation", Event], object]
-
-
-class Result(msgspec.Struct, kw_only=True):
-    """`stopped` says why a run did not reach its end. `name` is set if it was stored."""
-
-    report: Report
-    name: str | None = None
-    stopped: str | None = None
-    interrupted: bool = False
-    refused_action: Action | None = None
-    refusals: list[Finding] = msgspec.field(default_factory=list)
 
 
 class Simulation:
@@ -74,23 +64,30 @@ class Simulation:
         actual = by_kind(actual_time)
         self._equip(seed=seed, callbacks=callbacks, patience=patience)
         loaded = load_instance(instance)
-        header, engine = self._prepare(loaded, Chance(loaded.noise, seed, actual))
+        header, engine = self._prepare(loaded, Chance(loaded.noise, self._seed, actual))
         self._take_engine(engine, orders)
         self._default_decisions = loaded.decisions is None
         self._outputs = Outputs(
             header=replace(header, estimates=tuple(dict.fromkeys((*header.estimates, *actual)))),
-            criteria=Criteria(rules=tuple(rules)).over(_inherited or Criteria()),
+            criteria=Criteria(rules=one_or_more(rules)).over(_inherited or Criteria()),
             source=_source or instance,
             out=out,
             db=db,
             name=name,
+            keeps_events=_source is None or _inherited is not None,  # a command and a study have the store
         )
-        self._outputs.origin["seed"] = seed
+        self._outputs.origin["seed"] = self._seed
 
     def _equip(self, *, seed: int, callbacks: Iterable[Callback], patience: int) -> None:
         #: Set when the run has ended.
         self.result: Result | None = None
-        self._seed, self._callbacks, self._watchdog = seed, list(callbacks), Watchdog(patience)
+        for what, value in {"seed": seed, "patience": patience}.items():
+            if not isinstance(value, Integral) and (what == "patience" or not isinstance(value, str | float)):
+                raise InputError(f"{what} takes a whole number, not {value!r}")
+        self._seed, self._watchdog = int(seed) if isinstance(seed, Integral) else seed, Watchdog(patience)
+        self._callbacks: list[Callback] = list(one_or_more(callbacks))
+        if not all(map(callable, self._callbacks)):
+            raise InputError("callbacks are functions of the simulation and an event")
         self._signals = Signals()
         self._decisions, self._asked_at = 0, 0.0
         self._shown: State | None = None
@@ -107,6 +104,8 @@ class Simulation:
         return Header(TRACE_FORMAT, instance), engine
 
     def _take_engine(self, engine: Engine, orders: Iterable[Order | dict[str, Any]]) -> None:
+        if not isinstance(orders, Iterable) or isinstance(orders, str | dict):
+            raise InputError(f"orders takes a list of orders, not {kind_of(orders)}")
         self._engine, self._spelling = engine, Spelling(engine.state.problem.instance.locations)
         engine.add_orders(OrderStream.of(orders, partial(json_text.convert, kind=Order, spelling=self._spelling)))
 
@@ -123,7 +122,7 @@ class Simulation:
         """A rollout: a run that knows only a state and the `orders` that you expect. Its metrics begin at the state."""
         simulation = Simulation.__new__(Simulation)
         simulation._equip(seed=seed, callbacks=callbacks, patience=patience)
-        chance = Chance(as_state(state).problem.instance.noise, seed, by_kind(actual_time))
+        chance = Chance(as_state(state).problem.instance.noise, simulation._seed, by_kind(actual_time))
         engine, header, judged = resumed(state, chance, simulation._emit, callbacks=bool(simulation._callbacks))
         simulation._take_engine(engine, by_release(orders))
         simulation._default_decisions, simulation._looks_ahead = False, True
@@ -223,6 +222,8 @@ class Simulation:
 
     def run(self, policy: Any, *, timeout: float | None = None, exchange: PathLike | None = None) -> Result:
         """Run to the end. `timeout` is in seconds for each decision."""
+        if timeout is not None and not (isinstance(timeout, Real) and 0 <= float(timeout) <= 1e8):
+            raise InputError(f"timeout takes a number of seconds, not {timeout!r}")
         instance = self._outputs.log.header.instance
         own = {"seeds_shared_generators": not self._looks_ahead}  # or it would upset the policy that looks ahead
         try:
@@ -236,6 +237,9 @@ class Simulation:
         finally:
             self._outputs.discard()
         return self.result
+
+    def __repr__(self) -> str:
+        return f"<Simulation: {repr(self.result or self._engine.state)[1:-1]}>"
 
     def __enter__(self) -> "Simulation":
         return self
@@ -339,7 +343,7 @@ class Simulation:
         report, name = self._outputs.finish(stopped, action)
         self.result = Result(
             report=report, name=name, stopped=stopped, interrupted=interrupted, refused_action=action, refusals=refusals
-        )
+        )._keep(self._outputs.kept, self._outputs.criteria)
 
 
 def simulate(

@@ -16,6 +16,7 @@ from dvrp_model.partial.log import Log
 from dvrp_model.values import TOLERANCE, Evidence, num
 
 from .criteria import Criteria, joined
+from .kept import KeptRun
 from .opening import RunLike, open_run, store_at, stored_name
 from .stored import StoredVerdict, as_record, latest_verdict, options_of, reading_of
 
@@ -68,6 +69,8 @@ def open_case(
     progress: Progress | None = None,
     evidence: Evidence = "full",
 ) -> Iterator[Case]:
+    if isinstance(run, KeptRun):
+        given = given.over_kept(getattr(run, "_criteria", Criteria()))
     if stored_name(run) is None:
         given.options()  # a wrong call is refused before the log is read
     reading = replace(settings, tolerance=given.tolerance_or_default)

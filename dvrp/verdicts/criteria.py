@@ -1,12 +1,14 @@
 """What a user asks of a verdict: the tolerance, waivers, required rules and rules of their own."""
 
 from collections.abc import Iterable
+from numbers import Real
 from typing import Any
 
 from msgspec import Struct, field
 from msgspec.structs import replace
 
 from dvrp._validator import Options, Report
+from dvrp_model.partial.errors import InputError
 from dvrp_model.values import TOLERANCE
 
 from .own_rules import RuleLike, as_rule
@@ -23,7 +25,16 @@ DEFAULT_TOLERANCE: float = _Default(TOLERANCE)
 
 
 def listed(ids: str | Iterable[str]) -> tuple[str, ...]:
-    return (ids,) if isinstance(ids, str) else tuple(ids)
+    found = one_or_more(ids)
+    for each in (each for each in found if not isinstance(each, str)):
+        raise InputError(f'rules are named by their ids, such as "capacity", not by {each!r}')
+    return found
+
+
+def one_or_more(given: Any) -> tuple[Any, ...]:
+    if given is None:
+        return ()
+    return tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)
 
 
 def joined(*lists: Iterable[str]) -> tuple[str, ...]:
@@ -48,12 +59,15 @@ class Criteria(Struct, frozen=True, kw_only=True):
     def taken_from(cls, keywords: dict[str, Any]) -> "Criteria":
         """Removes its own from the keywords of a call."""
         tolerance, rules = keywords.pop("tolerance", None), keywords.pop("rules", ())
+        tolerance = None if tolerance is DEFAULT_TOLERANCE else tolerance
+        if tolerance is not None and not isinstance(tolerance, Real):
+            raise InputError(f"the tolerance must be a number, not {tolerance!r}")
         return cls(
-            tolerance=None if tolerance is DEFAULT_TOLERANCE else tolerance,
+            tolerance=None if tolerance is None else float(tolerance),
             ignore=listed(keywords.pop("ignore", ())),
             require=listed(keywords.pop("require", ())),
             strict=keywords.pop("strict", None),
-            rules=(rules,) if isinstance(rules, str) else tuple(rules),
+            rules=one_or_more(rules),
         )
 
     @property
@@ -70,6 +84,11 @@ class Criteria(Struct, frozen=True, kw_only=True):
             rules=self.rules,
             earlier_rules=stored.earlier_rules,
         )
+
+    def over_kept(self, kept: "Criteria") -> "Criteria":
+        """As `over`, for a run in this process, whose own rules can be run again."""
+        named = {as_rule(each).id for each in self.rules}
+        return replace(self.over(kept), rules=(*(r for r in kept.rules if as_rule(r).id not in named), *self.rules))
 
     def own_statements(self) -> dict[str, str]:
         return self.earlier_rules | {rule.id: rule.statement for rule in map(as_rule, self.rules)}

@@ -16,14 +16,15 @@ from dvrp.formats.settings import Settings
 from dvrp.formats.used_options import OF_LOGS, flag, refuse_unused, used_by_instance
 from dvrp_model.partial.errors import InputError
 from dvrp_model.partial.log import TRACE_FORMAT, Header, Log
-from dvrp_model.values import Evidence
+from dvrp_model.values import Evidence, kind_of
 
+from .kept import KeptRun
 from .stored import latest_verdict, reading_of
 
 if TYPE_CHECKING:
     from dvrp._store import Store
 
-RunLike = PathLike | Iterable[Any]
+RunLike = PathLike | KeptRun | Iterable[Any]
 
 
 def store_at(db: PathLike | None) -> "Store":
@@ -56,7 +57,13 @@ def open_run(
     digests: dict[str, str] | None = None,
 ) -> Iterator[Log]:
     """Every reading option is applied or refused here. `digests` is as for `open_log`."""
-    if is_frame(run):
+    if isinstance(run, KeptRun):
+        refuse_unused(settings.stated(), {"constraints"}, f"a {type(run).__name__}", None)
+        yield _with_evidence(constrained(run._reopened(), settings.constraints), evidence)
+    elif isinstance(run, bytes | dict) or not (isinstance(run, str | os.PathLike | Iterable) or is_frame(run)):
+        what = "a path, a stored run's name, a data frame, a list of events, a Result, a Recorder or a Replay"
+        raise InputError(f"a run is {what}, not {kind_of(run)}")
+    elif is_frame(run):
         as_table = replace(settings, format=settings.format or "table")
         with open_log("<frame>", as_table, progress, digests, frame_as_csv(run)) as log:
             yield _with_evidence(log, evidence)

@@ -43,7 +43,7 @@ def validate(
     criteria = Criteria.taken_from(
         {"tolerance": tolerance, "ignore": ignore, "rules": rules, "strict": strict, "require": require}
     )
-    settings = Settings(instance=instance, constraints=listed(constraints), **reading)
+    settings = Settings.of({"instance": instance, "constraints": listed(constraints), **reading})
     with open_case(log, settings, criteria, db, evidence=evidence) as case:
         return case.judge(audit=with_decisions)
 

@@ -1,7 +1,5 @@
 """A report as people read it: the verdict first, then what broke, then what the verdict does not cover."""
 
-import os
-import sys
 import textwrap
 from collections import Counter
 
@@ -9,7 +7,7 @@ from dvrp._validator import NEVER_SHOWN, Decision, Report, Violation
 from dvrp_model.values import names
 
 from .headlines import headlines, never_shown
-from .terminal import COLOURS, cell, safe, say, short, table, when, where
+from .terminal import COLOURS, cell, safe, say, short, table, when, where, width
 
 EXAMPLES = 3
 NEVER = "which this kind of log never shows"
@@ -112,10 +110,9 @@ def section(title: str, lines: list[str]) -> None:
 
 
 def _wrapped(text: str, indent: str = "") -> None:
-    width = max(60, min(120, os.get_terminal_size().columns if sys.stdout.isatty() else 120))
     for line in textwrap.wrap(
         safe(text),
-        width,
+        width(),
         initial_indent=indent,
         subsequent_indent=indent + "  ",
         break_on_hyphens=False,

@@ -4,9 +4,10 @@ import json
 import os
 import sys
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from contextvars import ContextVar
+from typing import Any, NamedTuple
 
 from dvrp.formats.files.source import Progress
 from dvrp_model.instance import Calendar
@@ -15,6 +16,37 @@ from dvrp_model.values import num
 
 UNREADABLE = 2
 COLOURS = {"conforms": 32, "violates": 31, "incomplete": 33}
+
+
+class Words(NamedTuple):
+    text: str
+    bold: bool
+    colour: int | None
+
+
+#: What is said: words, or a table whose first row has the headings.
+Part = Words | list[list[str]]
+_captured: ContextVar[list[Part] | None] = ContextVar("captured", default=None)
+
+
+def captured(show: Callable[[], None]) -> list[Part]:
+    """What `show` would print."""
+    parts: list[Part] = []
+    token = _captured.set(parts)
+    try:
+        show()
+    finally:
+        _captured.reset(token)
+    return parts
+
+
+def plain(part: Part) -> str:
+    return part.text if isinstance(part, Words) else "".join(f"{line}\n" for line in _columns(part))
+
+
+def width() -> int:
+    on_screen = _captured.get() is None and sys.stdout.isatty()
+    return max(60, min(120, os.get_terminal_size().columns if on_screen else 120))
 
 
 def safe(text: str) -> str:
@@ -37,6 +69,9 @@ def when(t: float, time: str | None) -> str:
 
 
 def say(text: str = "", *, bold: bool = False, colour: int | None = None, end: str = "\n") -> None:
+    if (parts := _captured.get()) is not None:
+        parts.append(Words(safe(text) + end, bold, colour))
+        return
     codes = ";".join(["1"] * bold + [str(colour)] * (colour is not None))
     styled = codes and sys.stdout.isatty() and not os.environ.get("NO_COLOR")
     print(f"\x1b[{codes}m{safe(text)}\x1b[0m" if styled else safe(text), end=end, flush=True)
@@ -63,9 +98,16 @@ def moment(t: float | None, calendar: Calendar | None) -> str:
 def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Plain columns, which `grep` and `less` can take; the last one may be long."""
     cells = [list(headings), *([short(cell(value), 300) for value in row] for row in rows)]
-    widths = [min(48, max(len(row[column]) for row in cells)) for column in range(len(headings))]
-    for index, row in enumerate(cells):
-        say("  ".join(map(str.ljust, row, widths)).rstrip(), bold=index == 0)
+    if (parts := _captured.get()) is not None:
+        parts.append(cells)
+        return
+    for index, line in enumerate(_columns(cells)):
+        say(line, bold=index == 0)
+
+
+def _columns(cells: list[list[str]]) -> Iterator[str]:
+    widths = [min(48, max(len(row[column]) for row in cells)) for column in range(len(cells[0]))]
+    return ("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
 
 
 @contextmanager

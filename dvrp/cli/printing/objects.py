@@ -1,0 +1,72 @@
+"""The objects of the Python API as text and, for a notebook, as HTML. Both say what the commands print."""
+
+from collections.abc import Callable, Iterator
+from html import escape
+from typing import Any
+
+from dvrp._validator import Report
+from dvrp.runs.explaining import Explanation
+from dvrp.runs.replaying import Difference, Replay, replay
+from dvrp.simulation.result import Result
+from dvrp.verdicts.kept import KeptRun
+from dvrp_model import State
+
+from . import terminal
+from .difference_text import show_difference
+from .explanation_text import show_explanation
+from .report_text import show_report
+from .state_text import show_state
+from .terminal import captured, say
+
+_COLOURS = {32: "#1a7f37", 31: "#cf222e", 33: "#9a6700"}
+#: A notebook's file holds the viewer, so a run with more events is shown by its report alone.
+VIEWER_EVENTS = 200_000
+
+
+def present(record: Any, form: str) -> str:
+    parts = captured(lambda: _show(record))
+    if form == "text":
+        return "".join(terminal.plain(part) for part in parts).strip("\n")
+    return f'<div style="text-align:left">{"".join(_as_html(parts))}{_viewer(record)}</div>'
+
+
+def _show(record: Any) -> None:
+    if isinstance(record, State):
+        say(f"The state at time {record.problem.moment(record.t)}", bold=True)
+    if isinstance(record, KeptRun):
+        show_report(record._own_report)
+        if isinstance(record, Result) and record.name is not None:
+            say(f"Stored as run {record.name}" + (", marked as stopped." if record.stopped else "."))
+        return
+    shows: dict[type, Callable[[Any], None]] = {
+        Report: show_report,
+        State: show_state,
+        Explanation: show_explanation,
+        Difference: show_difference,
+    }
+    next(show for kind, show in shows.items() if isinstance(record, kind))(record)
+
+
+def _as_html(parts: list[terminal.Part]) -> Iterator[str]:
+    for part in parts:
+        if isinstance(part, terminal.Words):
+            style = "font-weight:bold;" * part.bold + (f"color:{_COLOURS[part.colour]};" if part.colour else "")
+            yield f'<span style="white-space:pre-wrap;font-family:monospace;{style}">{escape(part.text)}</span>'
+        else:
+            rows = ("".join(_cell("td" if n else "th", each) for each in row) for n, row in enumerate(part))
+            yield f"<table>{''.join(f'<tr>{row}</tr>' for row in rows)}</table>"
+
+
+def _cell(tag: str, text: str) -> str:
+    return f'<{tag} style="text-align:left">{escape(text)}</{tag}>'
+
+
+def _viewer(record: Any) -> str:
+    if not isinstance(record, KeptRun) or (isinstance(record, Result) and not record._has_events):
+        return ""
+    if record._own_report.events > VIEWER_EVENTS:
+        return (
+            "<p>This run is too long to be shown here. <code>dvrp.replay(run).html(FILE)</code> writes its viewer.</p>"
+        )
+    page = (record if isinstance(record, Replay) else replay(record))._page()
+    return f'<iframe sandbox="allow-scripts" style="width:100%;height:760px;border:0" srcdoc="{escape(page)}"></iframe>'

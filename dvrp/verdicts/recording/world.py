@@ -1,0 +1,120 @@
+"""The instance of a recorded run, which grows with the calls."""
+
+from typing import Any
+
+from msgspec.structs import replace
+
+from dvrp.formats.files import json_text
+from dvrp_model import Instance, Location, Vehicle
+from dvrp_model.instance import Graph, Matrix
+from dvrp_model.partial.errors import InputError
+from dvrp_model.soundness import InvalidInstance, check_instance
+from dvrp_model.travel.points import Point, by_position, point_text
+from dvrp_model.values import Name, Time, nearest
+
+
+class World:
+    """`version` changes whenever a monitor of the run has to start again."""
+
+    def __init__(self, fields: dict[str, Any]) -> None:
+        self._stated: Instance = json_text.convert({"vehicles": [], "timing": "at_least", **fields}, Instance)
+        if self._stated.orders:
+            raise InputError("a recorder gets its orders from `request`, not from `orders`")
+        self.locations: dict[str, Location] = {name: Location(name) for name in _named_by(self._stated)}
+        self.locations |= {each.id: each for each in self._stated.locations}
+        self.vehicles: dict[str, Vehicle] = {each.id: each for each in self._stated.vehicles}
+        self.version: int = 0
+        self.has_durations: bool = False
+        self._listed: dict[Point, str] = by_position(self.locations.values())
+        self._may_turn: bool = "diversion" not in fields
+        self.note_durations(self._stated, *self.locations.values(), *self.vehicles.values())
+        self.instance()
+
+    def instance(self) -> Instance:
+        made = replace(self._stated, locations=tuple(self.locations.values()), vehicles=tuple(self.vehicles.values()))
+        try:
+            check_instance(made)
+        except InvalidInstance as error:
+            raise InputError(str(error)) from None
+        return made
+
+    def add_location(self, name: Any, at: Any, fields: dict[str, Any]) -> None:
+        position = {} if at is None else dict(zip("xy", _point(at), strict=True))
+        location: Location = json_text.convert({"id": name, **position, **fields}, Location)
+        if self.locations.get(location.id, Location(location.id)) not in (Location(location.id), location):
+            raise InputError(f"the location {location.id} is defined already")
+        self.locations[location.id] = location
+        for point, listed in by_position([location]).items():
+            self._listed.setdefault(point, listed)
+        self._changed(location)
+
+    def add_vehicle(self, vehicle: Vehicle) -> None:
+        if vehicle.id in self.vehicles:
+            raise InputError(f"vehicle {vehicle.id} is defined already")
+        self.vehicles[vehicle.id] = vehicle
+        self._changed(vehicle)
+
+    def take_time(self, t: float) -> None:
+        if t < self._stated.start_time:
+            self._stated = replace(self._stated, start_time=t)
+            self._changed()
+
+    def allow_turns(self) -> None:
+        if self._may_turn and not self._stated.diversion:
+            self._stated = replace(self._stated, diversion=True)
+            self._changed()
+            self.instance()
+
+    def place(self, given: Any) -> str:
+        """A name, a whole number, or a point: a pair, a dict or an object with `x` and `y`."""
+        travel = self._stated.travel
+        if not _is_point(given):
+            name: str = json_text.convert(given, Name)
+            if travel is not None and name not in self.locations:
+                lack = (
+                    "`travel` does not have it"
+                    if isinstance(travel, Matrix | Graph)
+                    else "call location(name, at=(x, y))"
+                )
+                raise InputError(f'the place "{name}" is unknown{nearest(name, self.locations) or f": {lack}"}')
+            self.locations.setdefault(name, Location(name))
+            return name
+        point = _point(given)
+        if point not in self._listed and isinstance(travel, Matrix | Graph):
+            raise InputError(f"the point {point_text(point)} is no location, and travel does not go by coordinates")
+        return self._listed.get(point) or point_text(point)
+
+    def _changed(self, *records: Any) -> None:
+        self.version += 1
+        self.note_durations(*records)
+
+    def note_durations(self, *records: Any) -> None:
+        keys = ("parking_time", "docking_time", "approach_time", "leave_time", "pickup_duration", "delivery_duration")
+        if not self.has_durations and any(getattr(each, key, None) for each in records for key in keys):
+            self.has_durations = True
+            self.version += 1
+
+
+def _named_by(instance: Instance) -> list[str]:
+    travel = instance.travel
+    if isinstance(travel, Graph):
+        return [node for edge in travel.edges for node in (edge.start, edge.end)]
+    if isinstance(travel, Matrix) and isinstance(travel.times, dict):
+        return [name for start, row in travel.times.items() for name in (start, *row)]
+    return [str(n) for n in range(len(travel.times))] if isinstance(travel, Matrix) and not instance.locations else []
+
+
+def _is_point(given: Any) -> bool:
+    return not isinstance(given, str) and (hasattr(given, "x") or hasattr(given, "__len__"))
+
+
+def _point(given: Any) -> Point:
+    if isinstance(given, dict):
+        given = [given.get(key) for key in "xy"]
+    elif hasattr(given, "x"):
+        given = [given.x, getattr(given, "y", None)]
+    try:
+        point: Point = json_text.convert(given, tuple[Time, Time])
+    except InputError:
+        raise InputError(f"a point is two numbers, as in (3, 4), not {given!r}") from None
+    return point
