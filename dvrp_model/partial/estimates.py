@@ -20,10 +20,10 @@ RULE_OF: dict[ActivityKind, str] = {
     "unloading": "service-time",
 }
 _FIELDS = {
-    "parking": "parking_time",
-    "docking": "docking_time",
-    "loading": "pickup_duration",
-    "unloading": "delivery_duration",
+    "parking": ("parking_time",),
+    "docking": ("docking_time", "approach_time", "leave_time"),
+    "loading": ("pickup_duration",),
+    "unloading": ("delivery_duration",),
 }
 #: Distances stay, and so does a trip that has no way.
 _NO_TIME = (Factor(start=-1e100, factor=1e-200),)
@@ -49,7 +49,7 @@ def binding_event(event: Event, estimates: Collection[ActivityKind]) -> Event:
 
 def binding_record(record: Any, estimates: Collection[ActivityKind]) -> Any:
     """Of an order, its changes, a vehicle or a location."""
-    stated = (_FIELDS[kind] for kind in estimates if kind in _FIELDS)
+    stated = (field for kind in estimates for field in _FIELDS.get(kind, ()))
     changes: dict[str, Any] = {field: 0.0 for field in stated if getattr(record, field, None)}
     if "travel" in estimates and (travel := getattr(record, "travel", None)):
         changes["travel"] = replace(travel, factors=_NO_TIME, round=None)

@@ -84,6 +84,8 @@ def test_derived_services_raise_no_false_alarm_and_hide_nothing_that_the_orders_
     )
     assert not derived.violations or whole.violations, derived
     assert not bare.violations or derived.violations, bare
+    if not whole.violations:
+        recorded(lines, TRIPS, raise_on_violation=True).close()
 
 
 def test_the_first_violation_raises_in_the_call_that_makes_it():
