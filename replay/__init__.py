@@ -5,6 +5,8 @@ from .causes import causes, involved
 from .cutting import cut_down
 from .differences import Difference, first_decision, first_event
 from .faults import Fault
+from .film import PHASES, Fill, Film, Leg, film_of
+from .layout import Layout, layout
 from .histories import event_rows, history, narrate, plan_text
 from .page import page
 from .snapshots import LAYOUT, Snapshots, restore
@@ -15,9 +17,14 @@ __all__ = [
     "LAYOUT",
     "ORDER_COLUMNS",
     "PARTS",
+    "PHASES",
     "VISIT_COLUMNS",
     "Difference",
     "Fault",
+    "Fill",
+    "Film",
+    "Layout",
+    "Leg",
     "Moment",
     "Snapshots",
     "advice",
@@ -25,10 +32,12 @@ __all__ = [
     "checked",
     "cut_down",
     "event_rows",
+    "film_of",
     "first_decision",
     "first_event",
     "history",
     "involved",
+    "layout",
     "narrate",
     "order_rows",
     "page",

@@ -16,7 +16,7 @@ from dvrp_model.values import dimensions, names, num, total
 
 from .change_advice import on_board, on_changes
 from .faults import Fault
-from .histories import plan_text
+from .histories import named, plan_text
 from .limit_advice import on_limits
 
 _NEXT = {
@@ -58,7 +58,7 @@ def _at_the_start(fault: Fault) -> Iterator[str]:
     state, vehicle = fault.state, fault.vehicle or ""
     if fault.rule == "capacity":
         yield (
-            f"Vehicle {vehicle} starts with {names(state.vehicles[vehicle].load)} on board. It needs a capacity of "
+            f"Vehicle {vehicle} starts with {named('order', state.vehicles[vehicle].load)} on board. It needs a capacity of "
             f"{on_board(state, vehicle)}, or some of them have to start on another vehicle or be picked up later."
         )
     elif fault.rule == "no-split":
@@ -74,11 +74,11 @@ def _at_the_end(fault: Fault) -> Iterator[str]:
         yield f"Vehicle {vehicle} has to leave {status.origin.location} for a place to which there is a way."
     elif status is not None and status.phase == EN_ROUTE and status.eta is not None:
         yield (
-            f"The log has to have the arrival of {vehicle} at {status.destination}, at "
+            f"The log has to have the arrival of vehicle {vehicle} at {status.destination}, at "
             f"{state.problem.moment(status.eta)}."
         )
     elif status is not None and status.phase == SERVING:
-        yield f"The log has to have the next step of {vehicle}, or its finish, by the time that the message gives."
+        yield f"The log has to have the next step of vehicle {vehicle}, or its finish, by the time that the message gives."
     else:
         yield "The event that the message names has to come before the log ends."
 
@@ -109,7 +109,7 @@ def _of_the_rule(state: State, event: Event, rule: str, vehicle: str | None, nam
     elif rule == "capacity" and status and (limit := state.capacities[vehicle or ""]) is not None:
         load = total(each.quantity for item in status.load if (each := state.order(item)))
         room = [f"{num(amount - load.get(key, 0.0))} {key}".strip() for key, amount in dimensions(limit).items()]
-        yield f"Vehicle {vehicle} carries {names(status.load)} at this moment, and has room for {names(room)} more."
+        yield f"Vehicle {vehicle} carries {named('order', status.load)} at this moment, and has room for {names(room)} more."
     elif rule == "loading-order" and status and status.load:
         lifo = state.problem.vehicles[vehicle or ""].loading == "lifo"
         yield f"What is on board comes off in the order {names(reversed(status.load) if lifo else status.load, 8)}."
@@ -133,12 +133,12 @@ def _of_the_rule(state: State, event: Event, rule: str, vehicle: str | None, nam
     elif rule == "vehicle-phase" and status and state.evidence != "full":
         yield f"Vehicle {vehicle} is {PHASES[status.phase]}, so {_NEXT[status.phase]} has to come first."
     elif rule == "one-bundle" and status and status.load and isinstance(event, ev.Step):
-        yield f"Vehicle {vehicle} has to deliver {names(status.load)} first, or take order {name} at the same visit."
+        yield f"Vehicle {vehicle} has to deliver {named('order', status.load)} first, or take order {name} at the same visit."
     elif rule == "no-split" and order and isinstance(event, ev.Step):
         yield f"All items of group {order.group} have to be picked up at one visit of one vehicle."
     elif rule.startswith("dock") and status:
         queue = state.queues.get(status.origin.location, ())
-        yield f"Vehicle {vehicle} has to wait for a dock. The queue at {status.origin.location} is {names(queue, 8)}."
+        yield f"Vehicle {vehicle} has to wait for a dock. The queue at {status.origin.location} is {named('vehicle', queue, 8)}."
     elif rule == "decision-trigger":
         due = decision_due(state)
         yield (
@@ -168,7 +168,7 @@ def _repairs(state: State, action: Action, vehicle: str | None, name: str | None
         }
         if vehicle in clean:
             yield (
-                f"leaves order {name} out of the plan of {vehicle}",
+                f"leaves order {name} out of the plan of vehicle {vehicle}",
                 replace(action, routes=action.routes | {vehicle: clean[vehicle or ""]}),
             )
         if (order := state.open.get(name)) is not None:
@@ -176,15 +176,15 @@ def _repairs(state: State, action: Action, vehicle: str | None, name: str | None
                 visits = (Visit(order.pickup, (name,)), Visit(order.delivery, (), (name,)))[name in state.carrier :]
                 last = replace(clean[other], next=(*clean[other].next, *visits))
                 yield (
-                    f"puts order {name} at the end of the plan of {other}, and in no other place",
+                    f"puts order {name} at the end of the plan of vehicle {other}, and in no other place",
                     replace(action, routes=clean | {other: last}),
                 )
     if vehicle in action.routes:
         rest = {other: route for other, route in action.routes.items() if other != vehicle}
         if action.routes[vehicle or ""].origin is not None:
             yield (
-                f"gives no origin for {vehicle}",
+                f"gives no origin for vehicle {vehicle}",
                 replace(action, routes=rest | {vehicle: Route(action.routes[vehicle or ""].next)}),
             )
         kept = plan_text(state.vehicles[vehicle or ""].next) if vehicle in state.vehicles else "it does not exist"
-        yield f"does not name {vehicle}, which keeps its plan ({kept})", replace(action, routes=rest)
+        yield f"does not name vehicle {vehicle}, which keeps its plan ({kept})", replace(action, routes=rest)

@@ -12,7 +12,7 @@ from dvrp_model.travel.turns import next_turn, share_of_trip
 from dvrp_model.values import names, num, total
 
 from .faults import Fault
-from .histories import value_text
+from .histories import named, value_text
 
 
 def on_changes(fault: Fault) -> Iterator[str]:
@@ -77,12 +77,12 @@ def _vehicle_update(state: State, event: VehicleUpdate, rule: str) -> Iterator[s
     vehicle, status = event.vehicle, state.vehicles[event.vehicle]
     if rule == "capacity":
         yield (
-            f"Vehicle {vehicle} carries {names(status.load)}. Its new capacity has to be at least "
+            f"Vehicle {vehicle} carries {named('order', status.load)}. Its new capacity has to be at least "
             f"{on_board(state, vehicle)}, or come after enough is delivered."
         )
     elif rule == "log-consistency":
         if event.details not in (None, state.problem.vehicles[vehicle]):
-            yield f"A vehicle that joins needs an id of its own. To change {vehicle}, leave `details` out."
+            yield f"A vehicle that joins needs an id of its own. To change vehicle {vehicle}, leave `details` out."
         if event.location not in (None, status.origin.location):
             yield (
                 f"Vehicle {vehicle} has to drive from {status.origin.location} to {event.location}, "

@@ -21,24 +21,29 @@ from dvrp_model.values import dimensions, names, num
 from .walking import Moment
 
 _WORDS: dict[type, str] = {
-    ev.OrderRequest: "{order} is requested",
-    ev.OrderCancellation: "{order} is cancelled",
-    OrderRejection: "{order} is rejected",
-    OrderAssignment: "{order} is assigned to {vehicle}",
-    ev.OrderPostponementExpiration: "the postponement of {order} ends",
-    ev.OrderPickup: "{vehicle} picks up {order} at {place}",
-    ev.OrderDelivery: "{vehicle} delivers {order} at {place}",
-    ev.VehicleDeparture: "{vehicle} leaves {place} for {to}",
-    ev.VehicleArrival: "{vehicle} arrives at {place}",
-    ev.ServiceStart: "{vehicle} starts service at {place}",
-    ev.ServiceFinish: "{vehicle} finishes service at {place}",
-    ev.DeparturePostponementExpiration: "the postponed departure of {vehicle} is due",
-    VehicleDiversion: "{vehicle} turns at {place} for {to}",
-    VehiclePosition: "{vehicle} is at {place}",
+    ev.OrderRequest: "order {order} is requested",
+    ev.OrderCancellation: "order {order} is cancelled",
+    OrderRejection: "order {order} is rejected",
+    OrderAssignment: "order {order} is assigned to vehicle {vehicle}",
+    ev.OrderPostponementExpiration: "the postponement of order {order} ends",
+    ev.OrderPickup: "vehicle {vehicle} picks up order {order} at {place}",
+    ev.OrderDelivery: "vehicle {vehicle} delivers order {order} at {place}",
+    ev.VehicleDeparture: "vehicle {vehicle} leaves {place} for {to}",
+    ev.VehicleArrival: "vehicle {vehicle} arrives at {place}",
+    ev.ServiceStart: "vehicle {vehicle} starts service at {place}",
+    ev.ServiceFinish: "vehicle {vehicle} finishes service at {place}",
+    ev.DeparturePostponementExpiration: "the postponed departure of vehicle {vehicle} is due",
+    VehicleDiversion: "vehicle {vehicle} turns at {place} for {to}",
+    VehiclePosition: "vehicle {vehicle} is at {place}",
     ev.DecisionPoint: "decision point",
-    Observation: "the log states the place or load of {vehicle}",
+    Observation: "the log states the place or load of vehicle {vehicle}",
     StateSnapshot: "the log states all vehicles",
 }
+
+
+def named(kind: str, ids: Collection[str], most: int = 4) -> str:
+    """Such as "orders 4, 7". An id may be a bare number, which says nothing by itself."""
+    return f"{kind}{'s' * (len(ids) > 1)} {names(ids, most)}" if ids else f"no {kind}"
 
 
 def visit_text(visit: Visit) -> str:
@@ -58,10 +63,10 @@ def narrate(moment: Moment, vehicles: Iterable[str] | None = None) -> str:
     if isinstance(event, ev.DecisionEnforcement):
         action, changed = event.action, moment.changed()
         lists = {"accepts": moment.accepted, "rejects": action.reject, "postpones": list(action.postpone)}
-        parts = [f"{verb} {names(ids, 4)}" for verb, ids in lists.items() if ids]
+        parts = [f"{verb} {named('order', ids)}" for verb, ids in lists.items() if ids]
         shown = [each for each in vehicles or () if each in moment.before]
-        parts += [f"plans {each}: {plan_text(action.routes[each].next)}" for each in shown]
-        parts += [f"reroutes {names(others, 4)}" for others in [[v for v in changed if v not in shown]] if others]
+        parts += [f"plans vehicle {each}: {plan_text(action.routes[each].next)}" for each in shown]
+        parts += [f"reroutes {named('vehicle', others)}" for others in [[v for v in changed if v not in shown]] if others]
         return f"decision: {'; '.join(parts) or 'no change'}"
     if isinstance(event, Restatement):
         return f"the log states twice: {event.subject}"
@@ -70,7 +75,7 @@ def narrate(moment: Moment, vehicles: Iterable[str] | None = None) -> str:
     if isinstance(event, VehicleUpdate):
         return _vehicle_update(moment, event)
     if isinstance(event, Observation) and event.charge is not None:
-        return f"{event.vehicle} has a charge of {num(event.charge)}" + (
+        return f"vehicle {event.vehicle} has a charge of {num(event.charge)}" + (
             f" at {event.location}" if event.location else ""
         )
     vehicle = getattr(event, "vehicle", "")
@@ -99,7 +104,7 @@ def _order_update(moment: Moment, event: OrderUpdate) -> str:
     for key, value in new_values(moment, event).items():
         was = "" if moment.order is None else f" from {value_text(getattr(moment.order, key))}"
         parts.append(f"{key}{was} to {value_text(value)}")
-    return f"{event.order} is updated" + (f": {', '.join(parts)}" if parts else "")
+    return f"order {event.order} is updated" + (f": {', '.join(parts)}" if parts else "")
 
 
 def _vehicle_update(moment: Moment, event: VehicleUpdate) -> str:
@@ -114,7 +119,7 @@ def _vehicle_update(moment: Moment, event: VehicleUpdate) -> str:
         parts.append("comes on duty" if event.on_duty else "goes off duty")
     if event.capacity is not None:
         parts.append(f"gets the capacity {value_text(event.capacity)}")
-    return f"{event.vehicle} {' and '.join(parts) or 'is updated'}"
+    return f"vehicle {event.vehicle} {' and '.join(parts) or 'is updated'}"
 
 
 def planned_by(moment: Moment, order: str) -> list[str]:
@@ -149,9 +154,9 @@ def history(
             shown = [v for v in moment.changed() if v == vehicle] + (planned_by(moment, order) if order else [])
             concerned = bool(shown) or (order is not None and decides(moment, order))
         else:
-            named = getattr(event, "vehicle", None), getattr(event, "order", None)
+            subjects = getattr(event, "vehicle", None), getattr(event, "order", None)
             concerned = any(
-                name is not None and name == wanted for name, wanted in zip(named, (vehicle, order), strict=True)
+                name is not None and name == wanted for name, wanted in zip(subjects, (vehicle, order), strict=True)
             )
         if concerned and not only_restates(event):
             yield row(moment, dict.fromkeys(shown))
@@ -162,7 +167,7 @@ def starting_row(
 ) -> dict[str, Any] | None:
     """The starting loads of some vehicles, and those that hold some orders, as step 0. The header states them."""
     loads = [
-        f"{vehicle} starts at {status.origin.location} with {names(status.load, 8)} on board"
+        f"vehicle {vehicle} starts at {status.origin.location} with {named('order', status.load, 8)} on board"
         for vehicle, status in start.vehicles.items()
         if status.load and (vehicle in vehicles or any(order in orders for order in status.load))
     ]

@@ -25,7 +25,7 @@ from dvrp_model import DecisionEnforcement, Event, State
 from dvrp_model.moments import moment_of
 from dvrp_model.partial.errors import InputError
 from dvrp_model.partial.following import follow
-from dvrp_model.partial.log import Batch, Log
+from dvrp_model.partial.log import Batch, Log, RoadMap
 from dvrp_model.presentation import Presented
 from dvrp_model.values import EVIDENCE, TOLERANCE, names, nearest
 
@@ -175,7 +175,11 @@ class Replay(KeptRun):
             stream.write(text.encode())
 
     def _page(self) -> str:
-        return _replay.page(self._header, self._walk(), self.report.to_dict() | described(self._stop))
+        report, refused = self.report.to_dict() | described(self._stop), self._stop.refused if self._stop else None
+        return _replay.page(self._header, self._walk(), report, refused=refused, road_map=self._road_map())
+
+    def _road_map(self) -> RoadMap | None:
+        return None if self._log.road_map is None else self._log.road_map()
 
     @property
     def _own_report(self) -> Report:

@@ -67,6 +67,13 @@ class Batch(Struct):
         return self.files[index] if self.files else None, self.lines[index]
 
 
+class RoadMap(Struct):
+    """A source's road network, only for drawing: the position of each node, and one-way roads with their times."""
+
+    nodes: dict[str, tuple[float, float]]
+    roads: list[tuple[str, str, float]]
+
+
 class Log(Struct, kw_only=True):
     """A header and a stream of events that can be read once. `sha256` and `notes` are final when it has ended."""
 
@@ -78,6 +85,7 @@ class Log(Struct, kw_only=True):
     sha256: str | None = None
     notes: list[str] = field(default_factory=list)
     unjudged: list[tuple[int, float]] = field(default_factory=list)  # line and time of decisions that were not reached
+    road_map: Callable[[], RoadMap] | None = None
 
     def events(self) -> Iterator[Event]:
         for batch in self.batches:

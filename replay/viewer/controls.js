@@ -1,48 +1,59 @@
-// Moving through the run: slider, play, keys and clicks.
+// Moving through the run: slider, play and keys. Every change of the view goes through `go`.
 
-let playing = false, waitingOrders = [], listed = "";
+let playing = false, written = "";
 
 function go(change) {
+  const before = { ...view };
   Object.assign(view, change);
+  const length = view.to - view.from;
+  if (view.t !== before.t && !("from" in change) && (view.t < view.from || view.t > view.to)) {
+    Object.assign(view, windowFrom(view.t - length * (playing ? 0.05 : 0.5), length));
+  }
   byId("slider").value = view.t;
-  const seconds = run.unit === "s" ? ` (${clockText(view.t)})` : "";
-  const time = run.calendar ? clockText(view.t) : `t = ${number(view.t)}${seconds}`;
-  byId("clock").textContent = `${time}, step ${view.step} of ${events.length}`;
-  const key = JSON.stringify([view.step, view.vehicle, view.order, view.violation]);
-  if (key !== listed) {
-    listed = key;
+  byId("clock").textContent = `${momentText(view.t)}, step ${view.step} of ${events.length}`;
+  // While it plays, text changes five times a second, which is as fast as it can be read.
+  const key = JSON.stringify(playing ? Math.floor(performance.now() / 200) : [view.step, view.vehicle, view.order, view.violation, view.rule]);
+  if (key !== written) {
+    written = key;
     const event = events[view.step - 1];
     byId("event").textContent = event ? `Last event (${where(event)}): ${event.text}` : "The initial state.";
-    showVehicles();
-    showDecision();
-    markLists();
-    waitingOrders = showOrders();
+    showState({ playing });
+    showLists();
   }
+  const isNewlyChosen = view.vehicle !== before.vehicle || view.violation !== before.violation || view.order !== before.order;
+  if (isNewlyChosen) revealRow(view.vehicle);
   drawTimeline();
-  drawMap(waitingOrders);
+  drawMap();
+  if (isNewlyChosen) {
+    revealVehicle();
+    revealOnMap(view.vehicle);
+  }
+  updateAddress();
 }
 
 function goToTime(wanted, more = {}) {
-  const t = Math.min(endTime, Math.max(run.start, wanted));
+  const t = clamp(wanted, run.start, endTime);
   go({ t, step: stepAt(t), violation: null, ...more });
 }
 
 function goToStep(wanted) {
-  const step = Math.min(events.length, Math.max(0, wanted));
+  const step = clamp(wanted, 0, events.length);
   setPlaying(false);
   go({ step, t: timeOf(step), violation: null });
 }
 
+// The speed is that of the timeline in sight, so zooming in slows it down.
 function setPlaying(on) {
+  const was = playing;
   playing = on && {};
   byId("play").textContent = on ? "Pause" : "Play";
-  if (!on) return;
+  if (!on) return was && go({});
   if (view.t >= endTime || view.t < startTime) goToTime(startTime);
   const turn = playing;
   let last = null;
   requestAnimationFrame(function frame(now) {
     if (playing !== turn) return;
-    goToTime(view.t + ((now - (last ?? now)) / 1000) * (span / byId("speed").value));
+    goToTime(view.t + (Math.min(now - (last ?? now), 200) / 1000) * ((view.to - view.from) / byId("speed").value));
     last = now;
     if (view.t < endTime) requestAnimationFrame(frame); else setPlaying(false);
   });
@@ -54,11 +65,15 @@ const KEYS = new Map([
   ["Home", () => goToStep(0)],
   ["End", () => goToStep(events.length)],
   [" ", () => setPlaying(!playing)],
+  ["+", () => zoomTimeline(2)],
+  ["-", () => zoomTimeline(0.5)],
+  ["/", () => byId("search").focus()],
+  ["Escape", () => go({ vehicle: null, order: null, violation: null })],
 ]);
 
 document.addEventListener("keydown", (event) => {
-  const taken = event.target.tagName === "SELECT" || (event.key === " " && event.target.tagName === "SUMMARY");
-  if (KEYS.has(event.key) && !taken && !event.altKey && !event.ctrlKey && !event.metaKey) {
+  const isTyped = event.target.matches("select, input:not([type=range])");
+  if (KEYS.has(event.key) && !isTyped && !event.altKey && !event.ctrlKey && !event.metaKey) {
     event.preventDefault();
     KEYS.get(event.key)();
   }
@@ -67,30 +82,20 @@ Object.assign(byId("slider"), { min: startTime, max: endTime, oninput: (event) =
 byId("play").onclick = () => setPlaying(!playing);
 byId("back").onclick = KEYS.get("ArrowLeft");
 byId("forward").onclick = KEYS.get("ArrowRight");
-byId("timeline").onclick = ({ offsetX, offsetY }) => {
-  const share = (offsetX - timeline.labels) / (timelineX(endTime) - timeline.labels || 1);
-  goToTime(share < 0 ? view.t : startTime + share * span, { vehicle: vehicles[Math.floor(offsetY / timeline.row)]?.id ?? null });
-};
-byId("map").onwheel = (event) => {
-  event.preventDefault();
-  const factor = event.deltaY < 0 ? 1.25 : 0.8, { clientWidth, clientHeight } = event.target;
-  const [x, y] = [event.offsetX - clientWidth / 2, event.offsetY - clientHeight / 2];
-  Object.assign(map, { zoom: map.zoom * factor, x: x + (map.x - x) * factor, y: y + (map.y - y) * factor });
-  go({});
-};
-byId("map").onpointermove = ({ buttons, movementX, movementY }) => {
-  if (!buttons) return;
-  Object.assign(map, { x: map.x + movementX, y: map.y + movementY });
-  go({});
-};
-byId("map").ondblclick = () => {
-  Object.assign(map, { bounds: boundsOf(places, 0), zoom: 1, x: 0, y: 0 });
-  go({});
-};
 
-showVerdict();
-showLegend();
-showLists();
-prepareTimeline();
-if (report.violations.length) openViolation(0); else go({ t: startTime, step: startTime > run.start ? stepAt(startTime) : 0 });
-new ResizeObserver(() => requestAnimationFrame(() => { prepareTimeline(); go({}); })).observe(document.querySelector("main"));
+function resize() {
+  sizeTimeline();
+  Object.assign(map, { width: byId("map").clientWidth || 1, height: byId("map").clientHeight || 1 });
+  drawTimeline();
+  drawMap();
+}
+
+for (const setUp of [showVerdict, showCoverage, setUpTimeline, setUpMap, setUpState, setUpLists, setUpSearch, setUpLink]) setUp();
+showTab(faults.length ? "violations" : "events");
+resize();
+if (!followAddress()) {
+  if (faults.length) openViolation(0); else go({ t: startTime, step: startTime > run.start ? stepAt(startTime) : 0 });
+}
+clearTimeout(addressTimer);  // the address changes only once the reader does something
+const sizes = new ResizeObserver(() => requestAnimationFrame(resize));
+for (const id of ["rows", "map"]) sizes.observe(byId(id));

@@ -2,24 +2,29 @@
 
 const run = JSON.parse(document.getElementById("data").textContent);
 const report = run.report;
-const events = run.events.map(([t, line, file, text]) => ({ t, line, file: run.files[file], text }));
-const places = run.places.map(([id, x, y, listed]) => ({ id, x, y, listed }));
+const events = run.events.map(([t, line, file, text, vehicle, order]) => ({ t, line, file: run.files[file], text, vehicle, order }));
+const places = run.places.map(([id, listed], index) => ({ id, listed, point: run.points[index] }));
 const orders = run.orders.map(([id, life, updates]) => ({ id, life, updates }));
+const fills = run.fills.map(([text, level, limit, over]) => ({ text, level, limit, over }));
 const vehicles = run.vehicles.map((vehicle) => ({
   ...vehicle,
-  track: vehicle.track.map(([step, t, phase, place, heading, load, amount, capacity, todo, plan, offDuty, turned, reaches, arrives]) => ({
-    step, t, phase, place, heading, load: run.lists[load], amount, capacity, todo, plan: run.lists[plan], offDuty, turned, reaches, arrives,
+  track: vehicle.track.map(([step, t, phase, place, heading, load, fill, todo, plan, , mark, reaches, arrives]) => ({
+    step, t, phase, place, heading, load: run.lists[load], fill: fills[fill], todo, plan: run.lists[plan], mark, reaches, arrives,
   })),
 }));
-const endTime = events.length ? events.at(-1).t : run.start;
-// A day's log often starts with hours of nothing.
-const firstTime = events.find((event) => event.t > run.start)?.t ?? run.start;
-const startTime = firstTime - run.start > (endTime - run.start) / 3 && firstTime < endTime
-  ? Math.max(run.start, firstTime - (endTime - firstTime) / 50) : run.start;
+const vehicleNamed = new Map(vehicles.map((vehicle) => [vehicle.id, vehicle]));
+const orderNamed = new Map(orders.map((order) => [order.id, order]));
+const [startTime, endTime] = run.span;
 const span = endTime - startTime || 1;
+// The faults of a refused action are numbered after the violations, and stand at the last step.
+const faults = [...report.violations, ...report.refusals.map((fault) => ({ ...fault, step: events.length, refused: true }))]
+  .map((fault, index) => ({ ...fault, index }));
 
-// What is shown: a step, a time from that step's to the next one's, and what is highlighted.
-const view = { step: 0, t: run.start, vehicle: null, order: null, violation: null };
+// What is shown: a step, a time from that step's to the next one's, what is highlighted, the rule whose violations are
+// shown, and the timeline's first and last time.
+const view = { step: 0, t: run.start, vehicle: null, order: null, violation: null, rule: "", from: startTime, to: startTime + span };
+
+const clamp = (value, least, most) => Math.min(most, Math.max(least, value));
 
 // The index of the last item whose key is at most the value, or -1.
 function lastUpTo(items, key, value) {
@@ -31,19 +36,34 @@ function lastUpTo(items, key, value) {
   return low - 1;
 }
 
+function groupedBy(items, key) {
+  const groups = new Map();
+  for (const item of items) groups.get(key(item))?.push(item) ?? groups.set(key(item), [item]);
+  return groups;
+}
+
 const stepAt = (t) => lastUpTo(events, (event) => event.t, t) + 1;
 const timeOf = (step) => (step ? events[step - 1].t : run.start);
 const rowIndex = (vehicle, step) => lastUpTo(vehicle.track, (row) => row.step, step);
 // Undefined until a vehicle has joined.
 const statusAt = (vehicle, step) => vehicle.track[rowIndex(vehicle, step)];
+const shownFaults = () => faults.filter((fault) => !view.rule || fault.rule === view.rule);
 
 function standingAt(order, step) {
-  const unreleased = [0, "unreleased", null, order.life[0]?.[3]];
-  const [, standing, vehicle, ends] = order.life[lastUpTo(order.life, (row) => row[0], step)] ?? unreleased;
+  const [, standing, vehicle, ends] = order.life[lastUpTo(order.life, (row) => row[0], step)] ?? [0, "unreleased", null, order.life[0]?.[3]];
   return { standing, vehicle, ends };
 }
 
 function visitOf(number) {
   const [place, pickups, deliveries, start] = run.visits[number];
   return { place, pickups: run.lists[pickups], deliveries: run.lists[deliveries], start };
+}
+
+// The steps that name the chosen order, or else the chosen vehicle, or that change it. With neither, all steps.
+function chosenSteps() {
+  const steps = events.map((_, index) => index + 1), kind = view.order === null ? "vehicle" : "order";
+  if (view[kind] === null) return steps;
+  const changes = new Set(kind === "order"
+    ? orderNamed.get(view.order)?.life.map(([step]) => step) : vehicleNamed.get(view.vehicle)?.track.map((row) => row.step));
+  return steps.filter((step) => changes.has(step) || events[step - 1][kind] === view[kind]);
 }

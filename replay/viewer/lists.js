@@ -1,70 +1,113 @@
-// The verdict, and the lists of violations and decisions.
+// The violations, decisions and events. Each list follows the cursor, and has only the items near it in the page.
 
-const PAGE = 300;
+const PAGE = 40;
 
-function showVerdict() {
-  document.title = `${report.verdict}: ${report.source}`;
-  Object.assign(byId("verdict"), { textContent: report.verdict, className: report.verdict });
-  byId("source").textContent = report.source;
-  const figures = ["orders", "delivered", "rejected", "cancelled", "vehicles", "distance", "tardiness", "score"]
-    .filter((name) => report.metrics[name]).map((name) => `${name} ${number(report.metrics[name])}`);
-  const waived = Object.keys(report.waived).map((rule) => `${rule} waived`);
-  const terms = [`${report.evidence} evidence`, `tolerance ${Number(report.tolerance.toPrecision(9))}`, ...waived];
-  byId("summary").textContent = [`${report.events} events`, ...terms, ...figures].join(" · ");
-  if (report.stopped) {
-    const title = element("b", [report.refused_action ? "An action was refused. " : ""], { className: "bad" });
-    byId("summary").after(element("p", [title, `The run was stopped at ${report.stopped}`], { id: "stopped" }));
+class FollowingList {
+  // An item has a `step`. `entry` makes its button, and `currentOf` may choose among the items of one step.
+  constructor({ id, entry, none, currentOf = () => -1 }) {
+    Object.assign(this, { box: byId(id), entry, none, currentOf });
   }
-  const unchecked = Object.keys(report.unchecked);
-  byId("unchecked").append(...(unchecked.length
-    ? [element("b", ["Unchecked, so not covered by the verdict: "]), unchecked.join(", ")]
-    : ["Every rule that applies was checked."]));
-  const reasons = new Map();
-  for (const rule of unchecked) reasons.set(report.unchecked[rule], [...(reasons.get(report.unchecked[rule]) ?? []), rule]);
-  const notes = [...[...reasons].map(([reason, rules]) => `${rules.join(", ")}: ${reason}`), ...report.notes];
-  byId("notes").append(...notes.map((note) => element("li", [note])));
-  byId("reasons").hidden = !notes.length;
-  if (report.unfinished.length) byId("unchecked").after(element("p", [element("b", ["Unfinished: "]), report.unfinished.join("; ")]));
-  byId("map-note").textContent = `${run.mapped ? "" : "laid out from travel times; "}purple: waiting orders; scroll, drag, double-click for all`;
+
+  setItems(items) {
+    Object.assign(this, { items, first: 0, buttons: null, followed: null });
+  }
+
+  fill(first, last) {
+    const { items, box } = this;
+    this.first = Math.max(0, first);
+    this.buttons = items.slice(this.first, last).map(this.entry);
+    const more = (left, word, ...range) => (left > 0 ? [element("button", [`Show ${word} ones (${count(left)} more)`], {
+      className: "quiet",
+      onclick: () => {
+        const { scrollTop, scrollHeight } = box;
+        this.fill(...range);
+        this.follow();
+        box.scrollTop = scrollTop + (word === "earlier" ? box.scrollHeight - scrollHeight : 0);
+      },
+    })] : []);
+    const buttons = [...more(first, "earlier", first - 5 * PAGE, last), ...this.buttons, ...more(items.length - last, "later", first, last + 5 * PAGE)];
+    box.replaceChildren(...(items.length ? buttons : [quiet(this.none)]).map((each) => element("li", [each])));
+  }
+
+  // Marks the last item up to the cursor, and greys those after it.
+  follow() {
+    const chosen = this.currentOf(this.items), reached = lastUpTo(this.items, (item) => item.step, view.step);
+    const current = chosen < 0 ? reached : chosen, near = Math.max(current, 0), moved = current !== this.followed;
+    if (!this.buttons || (moved && !this.buttons[near - this.first])) this.fill(near - PAGE / 2, near + PAGE);
+    this.buttons.forEach((button, index) => {
+      button.classList.toggle("current", this.first + index === current);
+      button.classList.toggle("ahead", this.first + index > reached);
+    });
+    if (moved && this.items.length) scrollWithin(this.box, this.buttons[near - this.first]);
+    this.followed = current;
+  }
 }
 
-function fill(list, items, entry, from = 0) {
-  list.append(...items.slice(from, from + PAGE).map((item, index) => element("li", [entry(item, from + index)])));
-  if (items.length > from + PAGE) {
-    const more = element("li", [element("button", [`Show more (${items.length - from - PAGE} left)`], { className: "quiet" })]);
-    more.onclick = () => { more.remove(); fill(list, items, entry, from + PAGE); };
-    list.append(more);
-  }
+function violationEntry(fault) {
+  const again = fault.repeats ? ` (and again at ${count(fault.repeats)} later event(s))` : "";
+  const spot = fault.refused ? "the refused action" : where(fault);
+  return element("button", [
+    quiet(`${fault.index + 1}. `), bad(fault.rule), quiet(` ${spot}, ${fault.time ?? momentText(fault.t)}: `), fault.message, quiet(again),
+  ], { id: `violation-${fault.index}`, onclick: () => openViolation(fault.index) });
 }
 
-function openViolation(index) {
-  const { step, vehicle, order } = report.violations[index];
-  go({ step, t: timeOf(step), vehicle, order, violation: index });
-  const row = vehicles.findIndex((each) => each.id === vehicle);
-  if (row >= 0) byId("timeline").parentElement.scrollTop = (row - 3) * timeline.row;
-  if (!run.decisionSteps.includes(step)) document.querySelector("tr.current")?.scrollIntoView({ block: "nearest" });
+const decisionEntry = ({ step, number: nth, t, rules }) => element("button", [
+  quiet(`${nth}. at ${clockText(t)} `), bad(rules.length ? `${rules.join(", ")} ` : ""), events[step - 1].text.replace("decision: ", ""),
+], { id: `step-${step}`, onclick: () => goToStep(step) });
+
+const eventEntry = ({ step }) => element("button", [quiet(`${clockText(timeOf(step))} `), events[step - 1].text], {
+  title: where(events[step - 1]), onclick: () => goToStep(step),
+});
+
+const lists = {
+  violations: new FollowingList({
+    id: "violations", entry: violationEntry, none: "No rule is broken.", currentOf: (items) => items.indexOf(faults[view.violation]),
+  }),
+  decisions: new FollowingList({ id: "decisions", entry: decisionEntry, none: "This log shows no decisions." }),
+  events: new FollowingList({ id: "events", entry: eventEntry, none: "There are no events." }),
+};
+const listed = { tab: null, rule: null, subject: null };
+
+function showTab(name) {
+  listed.tab = name;
+  for (const button of document.querySelectorAll("[role=tab]")) {
+    button.ariaSelected = button.value === name;
+    byId(button.value).hidden = button.value !== name;
+  }
+  byId("rule").hidden = name !== "violations" || !faults.length;
+  showLists();
 }
 
 function showLists() {
-  const decisions = report.decisions.slice(0, run.decisionSteps.length);
-  byId("violation-count").textContent = report.violations.length || "none";
-  byId("decision-count").textContent = decisions.length || "none in this log";
-  fill(byId("violations"), report.violations, (violation, index) => element("button", [
-    element("span", [violation.rule], { className: "bad" }),
-    element("span", [` ${where(violation)}, ${violation.time ?? `t = ${number(violation.t)}`}: `], { className: "quiet" }),
-    violation.message,
-  ], { id: `violation-${index}`, onclick: () => openViolation(index) }));
-  fill(byId("decisions"), decisions, (decision, index) => {
-    const step = run.decisionSteps[index];
-    return element("button", [
-      element("span", [`${decision.number}. at ${clockText(decision.t)} `], { className: "quiet" }),
-      element("span", [decision.feasible ? "" : `${decision.rules.join(", ")} `], { className: "bad" }),
-      events[step - 1].text.replace("decision: ", ""),
-    ], { id: `step-${step}`, onclick: () => go({ step, t: timeOf(step), violation: null }) });
-  });
+  const subject = view.order !== null ? `order ${view.order}` : view.vehicle !== null ? `vehicle ${view.vehicle}` : "";
+  if (listed.rule !== view.rule) lists.violations.setItems(shownFaults().sort((a, b) => a.step - b.step));
+  if (listed.subject !== subject) lists.events.setItems(chosenSteps().map((step) => ({ step })));
+  Object.assign(listed, { rule: view.rule, subject });
+  byId("rule").value = view.rule;
+  byId("events-count").textContent = count(lists.events.items.length);
+  Object.assign(byId("subject"), { hidden: listed.tab !== "events" || !subject, textContent: `only ${subject} ×` });
+  lists[listed.tab]?.follow();
 }
 
-function markLists() {
-  for (const button of document.querySelectorAll("li .current")) button.classList.remove("current");
-  for (const id of [`violation-${view.violation}`, `step-${view.step}`]) byId(id)?.classList.add("current");
+function openViolation(index) {
+  const { step, vehicle, order, rule } = faults[index];
+  setPlaying(false);
+  go({ step, t: timeOf(step), vehicle, order, violation: index, rule: view.rule === rule ? rule : "" });
+  showTab("violations");
+  revealVehicle();
+}
+
+function setUpLists() {
+  const decisions = report.decisions.slice(0, run.decisionSteps.length);
+  lists.decisions.setItems(decisions.map((decision, index) => ({ ...decision, step: run.decisionSteps[index] })));
+  byId("decision-count").textContent = count(decisions.length);
+  byId("violation-count").textContent = count(report.violations.length) + (report.refusals.length ? ` + ${report.refusals.length} refused` : "");
+  byId("rule").append(...[...groupedBy(faults, (fault) => fault.rule)].map(([rule, some]) => (
+    element("option", [`${rule} (${count(some.length)})`], { value: rule }))));
+  byId("rule").onchange = ({ target }) => {
+    view.rule = target.value;
+    openViolation(shownFaults()[0].index);
+  };
+  byId("subject").onclick = () => go({ vehicle: null, order: null });
+  for (const button of document.querySelectorAll("[role=tab]")) button.onclick = () => showTab(button.value);
 }

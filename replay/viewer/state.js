@@ -1,82 +1,106 @@
-// The state at the shown step, and the plans before and after a decision.
-
-function loadNodes(status) {
-  const room = typeof status.capacity === "number" ? `/${number(status.capacity)}` : "";
-  return [`${number(status.amount)}${room}`, status.load.length ? ":" : "", ...orderNodes(status.load, "", 4)];
-}
+// The state at the shown step, and the plans before and after a decision or a refused action.
 
 function statusCells(vehicle, status, chosen) {
-  if (!status) return [[element("span", [`joins at ${clockText(vehicle.track[0].t)}`], { className: "quiet" })], [], [], []];
-  const stops = [status.place, status.heading].filter((place) => place !== null).map((place) => placeText(places[place]));
-  const plan = planNodes(status, chosen ? 12 : 4);
-  if (vehicle.end !== null) plan.push(element("span", [` (has to end at ${placeText(places[vehicle.end])})`], { className: "quiet" }));
-  return [[phaseOf(status).name], [stops.join(" → ")], loadNodes(status), plan];
+  if (!status) return [[quiet(`joins at ${clockText(vehicle.track[0].t)}`)], [], [], []];
+  const plan = planNodes(planOf(status), chosen ? 40 : 3), { text, over } = status.fill;
+  if (vehicle.end !== null) plan.push(quiet(` (has to end at ${placeText(places[vehicle.end])})`));
+  const load = [over ? bad(text) : text, status.load.length ? ":" : "", ...orderNodes(status.load, "", chosen ? 40 : 2)];
+  return [[PHASES[status.phase].name], [placesText(status)], load, plan];
 }
 
-function vehicleRow(vehicle, status) {
-  const chosen = vehicle.id === view.vehicle;
-  const cells = [[vehicle.id], ...statusCells(vehicle, status, chosen)];
-  return element("tr", cells.map((nodes) => element("td", nodes)), {
-    className: chosen ? "current" : "",
-    onclick: () => go({ vehicle: chosen ? null : vehicle.id }),
-  });
-}
-
-// Rows are made again only for the vehicles that changed, which keeps a large fleet fluid.
-const shownRows = new Map();
+// A row is filled only while it is in sight and when its vehicle has changed, which keeps a large fleet fluid.
+const vehicleRows = vehicles.map((vehicle) => ({
+  vehicle,
+  inSight: true,
+  row: element("tr", [], { onclick: () => go({ vehicle: vehicle.id === view.vehicle ? null : vehicle.id, order: null }) }),
+}));
 
 function showVehicles() {
-  const body = byId("vehicles");
-  for (const vehicle of vehicles) {
-    const status = statusAt(vehicle, view.step), last = shownRows.get(vehicle);
-    const look = `${vehicle.id === view.vehicle} ${view.order}`;
-    if (last && last.status === status && last.look === look) continue;
-    const row = vehicleRow(vehicle, status);
-    if (last) last.row.replaceWith(row); else body.append(row);
-    shownRows.set(vehicle, { status, look, row });
+  for (const shown of vehicleRows) {
+    const { vehicle, row } = shown, status = statusAt(vehicle, view.step), chosen = vehicle.id === view.vehicle;
+    const look = JSON.stringify([status?.step, chosen, view.order]);
+    if (shown.look === look || !(shown.inSight || chosen || row.className)) continue;
+    shown.look = look;
+    row.className = chosen ? "current" : "";
+    row.replaceChildren(...[[vehicle.id], ...statusCells(vehicle, status, chosen)].map((nodes) => element("td", nodes)));
   }
+}
+
+function setUpState() {
+  byId("vehicles").append(...vehicleRows.map(({ row }) => row));
+  const longest = vehicles.reduce((most, { id }) => Math.max(most, id.length), 7);
+  byId("state-panel").style.setProperty("--names", `min(${longest + 3}ch, 240px)`);
+  if (!run.decisionSteps.length && vehicles.every(({ end }) => end === null)) byId("state").classList.add("without-plans");
+  if (vehicles.length <= 30) return;
+  const ofRow = new Map(vehicleRows.map((shown) => [shown.row, shown]));
+  const watcher = new IntersectionObserver((entries) => {
+    for (const { target, isIntersecting } of entries) ofRow.get(target).inSight = isIntersecting;
+    showVehicles();
+  }, { root: byId("fleet"), rootMargin: "100px" });
+  for (const { row } of vehicleRows) watcher.observe(row);
 }
 
 const updatedOrders = orders.filter((order) => order.updates.length);
+const STANDINGS = ["waiting", "postponed", "assigned", "on board", "delivered", "rejected", "cancelled"];
 
-// Returns the orders that wait for their pickup.
 function showOrders() {
-  const counts = new Map(), waiting = [];
-  for (const order of orders) {
-    const { standing } = standingAt(order, view.step);
-    counts.set(standing, (counts.get(standing) ?? 0) + 1);
-    if (["waiting", "postponed", "assigned"].includes(standing)) waiting.push(order);
-  }
-  const kinds = ["waiting", "postponed", "assigned", "on board", "delivered", "rejected", "cancelled"].filter((kind) => counts.has(kind));
-  byId("counts").textContent = `orders: ${kinds.map((kind) => `${counts.get(kind)} ${kind}`).join(", ") || "none yet"}`;
-  byId("waiting").textContent = waiting.length ? `Not yet picked up: ${some(waiting.map((order) => order.id), 30)}` : "";
-  const chosen = orders.find((order) => order.id === view.order);
-  const now = chosen && standingAt(chosen, view.step);
+  const groups = groupedBy(orders, (order) => standingAt(order, view.step).standing);
+  const counts = STANDINGS.filter((kind) => groups.has(kind)).map((kind) => `${count(groups.get(kind).length)} ${kind}`);
+  byId("counts").textContent = `orders: ${counts.join(", ") || "none yet"}`;
+  const waiting = STANDINGS.slice(0, 3).flatMap((kind) => groups.get(kind) ?? []), ids = (some) => some.map((order) => order.id);
+  map.waiting = new Map([...groupedBy(waiting, (order) => standingAt(order, view.step).ends?.[0])].map(([place, there]) => [place, ids(there)]));
+  byId("waiting").textContent = waiting.length ? `Not yet picked up: ${named("order", ids(waiting).sort(naturally), 30)}` : "";
+  const chosen = orderNamed.get(view.order), now = chosen && standingAt(chosen, view.step);
   byId("order").replaceChildren(...(chosen ? [
-    "Order ", element("mark", [chosen.id]), `: ${now.standing}${now.vehicle === null ? "" : ` (${now.vehicle})`}`,
-    now.ends ? `, from ${now.ends.map((place) => places[place].id).join(" to ")}` : "",
+    "Order ", element("mark", [chosen.id]), `: ${now.standing}${now.vehicle === null ? "" : ` (vehicle ${now.vehicle})`}`,
+    now.ends ? `, from ${now.ends.map((place) => placeText(places[place])).join(" to ")}` : "",
   ] : []));
   const updates = (chosen ? [chosen] : updatedOrders).flatMap((order) => order.updates).filter((step) => step <= view.step);
   byId("updates").replaceChildren(...updates.sort((a, b) => b - a).slice(0, 5).map((step) => (
     element("li", [`at ${clockText(timeOf(step))}, ${events[step - 1].text}`]))));
-  return waiting;
 }
 
-function showDecision() {
+// Each change has a vehicle's id and its two plans.
+function plansTable(changes, heading) {
+  changes.sort(([a], [b]) => (b === view.vehicle) - (a === view.vehicle) || naturally(a, b));
+  const cell = (nodes) => element("td", nodes.length ? nodes : ["no visits"]);
+  const rows = changes.map(([id, ...plans]) => element("tr", [cell([id]), ...plans.map((plan) => cell(planNodes(plan, 40)))]));
+  return element("table", [element("tr", ["vehicle", "plan before", heading].map((text) => element("th", [text]))), ...rows]);
+}
+
+function decisionNodes() {
   const index = run.decisionSteps.indexOf(view.step);
-  if (index < 0) return byId("decision").replaceChildren();
-  const changed = vehicles.filter((vehicle) => statusAt(vehicle, view.step)?.step === view.step);
-  changed.sort((a, b) => (b.id === view.vehicle) - (a.id === view.vehicle));
-  const rows = changed.map((vehicle) => element("tr", [
-    element("td", [vehicle.id]),
-    ...[view.step - 1, view.step].map((step) => {
-      const nodes = planNodes(statusAt(vehicle, step), 12);
-      return element("td", nodes.length ? nodes : ["no visits"]);
-    }),
-  ]));
-  const head = element("tr", ["vehicle", "plan before", "plan after"].map((text) => element("th", [text])));
-  byId("decision").replaceChildren(
-    element("b", [`Decision ${index + 1}`]),
-    rows.length ? element("table", [head, ...rows]) : " changes no plan.",
-  );
+  if (index < 0) return [];
+  const changes = vehicles.filter((vehicle) => statusAt(vehicle, view.step)?.step === view.step)
+    .map((vehicle) => [vehicle.id, ...[view.step - 1, view.step].map((step) => planOf(statusAt(vehicle, step)))]);
+  return [element("b", [`Decision ${index + 1}`]), changes.length ? plansTable(changes, "plan after") : " changes no plan."];
+}
+
+function refusedNodes() {
+  if (!run.refusedPlans || view.step !== events.length) return [];
+  const { accept = [], reject = [], postpone = {} } = report.refused_action;
+  const verdicts = Object.entries({ accepts: accept, rejects: reject, postpones: Object.keys(postpone) })
+    .filter(([, ids]) => ids.length).map(([verb, ids]) => `${verb} ${named("order", ids, 12)}`);
+  const changes = run.refusedPlans.map(([id, plan]) => [id, planOf(vehicleNamed.get(id)?.track.at(-1)), plan]);
+  const words = verdicts.join("; ") || (changes.length ? "" : "decides nothing");
+  return [bad("The refused action"), ` ${words}`, changes.length ? plansTable(changes, "refused plan") : ""];
+}
+
+function showState({ playing }) {
+  showVehicles();
+  showOrders();
+  byId("decision").replaceChildren(...(playing ? [] : decisionNodes()));  // it would flicker
+  byId("refused").replaceChildren(...refusedNodes());
+}
+
+// Scrolls only the box, where `scrollIntoView` would also move a notebook around the page.
+function scrollWithin(scroller, item, heading = 0) {
+  const outer = scroller.getBoundingClientRect(), inner = item.getBoundingClientRect();
+  if (inner.top >= outer.top + heading && inner.bottom <= outer.bottom) return;
+  scroller.scrollTop += inner.top - outer.top - Math.max(heading, (outer.height - inner.height) / 2);
+}
+
+function revealVehicle() {
+  const row = vehicleRows[vehicleNamed.get(view.vehicle)?.index]?.row;
+  if (row) scrollWithin(byId("fleet"), row, byId("state").tHead.offsetHeight);
 }

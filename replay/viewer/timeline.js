@@ -1,72 +1,183 @@
-// One row for each vehicle: its phase as the colour, and its load as the dark bar inside.
+// One row for each vehicle: its phase as the colour, its load as the dark bar, and its capacity as the line over that.
+// Only the rows and times in sight are drawn.
 
-const timeline = { labels: 86, row: 20, width: 0, picture: document.createElement("canvas") };
-const timelineX = (t) => timeline.labels + (Math.max(t - startTime, 0) / span) * (timeline.width - timeline.labels - 6);
+const timeline = { labels: 0, row: 20, width: 0, height: 0, scroller: byId("rows") };
+const plotWidth = () => Math.max(1, timeline.width - timeline.labels - 6);
+const timelineX = (t) => timeline.labels + ((t - view.from) / (view.to - view.from)) * plotWidth();
+const timelineT = (x) => view.from + ((x - timeline.labels) / plotWidth()) * (view.to - view.from);
+const rowTop = (index) => index * timeline.row - timeline.scroller.scrollTop;
+const vehicleAt = (y) => vehicles[Math.floor((y + timeline.scroller.scrollTop) / timeline.row)];
 
-// The whole run is drawn once for each size, so that moving through time only copies it.
-function prepareTimeline() {
-  const box = byId("timeline").parentElement;
-  timeline.width = box.clientWidth;
-  timeline.row = Math.max(13, Math.min(44, Math.floor(box.clientHeight / Math.max(vehicles.length, 1))));
-  timeline.height = timeline.row * vehicles.length;
-  Object.assign(byId("timeline").style, { width: `${timeline.width}px`, height: `${timeline.height}px` });
-  const context = pen(timeline.picture, timeline.width, timeline.height);
-  const fullest = vehicles.reduce((most, v) => v.track.reduce((m, row) => Math.max(m, row.amount), most), 0) || 1;
-  vehicles.forEach((vehicle, index) => {
-    const top = index * timeline.row + 1, height = timeline.row - 3;
-    context.fillStyle = INK;
-    context.fillText(brief(vehicle.id), 2, top + height / 2, timeline.labels - 6);
-    vehicle.track.forEach((row, at) => {
-      const left = Math.round(timelineX(row.t)), width = Math.round(timelineX(vehicle.track[at + 1]?.t ?? endTime)) - left;
-      context.fillStyle = phaseOf(row).colour;
-      context.fillRect(left, top, width, height);
-      const load = (row.amount / fullest) * height * 0.55;
-      context.fillStyle = "rgba(20, 30, 50, 0.7)";
-      context.fillRect(left, top + height - load, width, load);
-    });
-    for (const row of vehicle.track) if (row.turned) diamond(context, [timelineX(row.t), top + 5], 5);
-  });
-  context.fillStyle = ALARM;
-  const rows = new Map(vehicles.map((vehicle, index) => [vehicle.id, index]));
-  for (const { vehicle, step } of report.violations) {
-    const [top, height] = rows.has(vehicle) ? [rows.get(vehicle) * timeline.row, timeline.row] : [0, 6];
-    context.fillRect(timelineX(timeOf(step)) - 2, top, 4, height);
-  }
-  drawAxis();
+// A row is as high as the vehicle's greatest capacity or load. Vehicles without a capacity share one scale.
+const fullest = ({ track }) => track.reduce((most, { fill }) => Math.max(most, fill.level, fill.limit ?? 0), 0);
+const isUnlimited = ({ track }) => track.every((row) => row.fill.limit === null);
+const fullestUnlimited = vehicles.filter(isUnlimited).reduce((most, vehicle) => Math.max(most, fullest(vehicle)), 0);
+vehicles.forEach((vehicle, index) => Object.assign(vehicle, { index, scale: (isUnlimited(vehicle) ? fullestUnlimited : fullest(vehicle)) || 1 }));
+// On order evidence, pickups and deliveries are all that is known. Elsewhere the service shows them.
+const isMarked = (row) => row.mark === "turn" || (row.mark !== null && report.evidence === "orders");
+
+function sizeTimeline() {
+  const { clientWidth: width, clientHeight } = timeline.scroller, context = pen(byId("axis"), width, 18);
+  const widest = vehicles.reduce((most, vehicle) => Math.max(most, context.measureText(vehicle.id).width), 26);
+  const row = clamp(Math.floor(clientHeight / (vehicles.length || 1)), 18, 56);
+  Object.assign(timeline, { width, row, height: Math.min(clientHeight, row * vehicles.length) || 1, labels: Math.ceil(Math.min(widest + 10, width * 0.45)) });
+  byId("all-rows").style.height = `${row * vehicles.length}px`;
+  Object.assign(byId("timeline").style, { width: `${width}px`, height: `${timeline.height}px` });
+  Object.assign(byId("axis").style, { width: `${width}px`, height: "18px" });
 }
 
+function paintTrack(context, vehicle) {
+  const { track } = vehicle, top = rowTop(vehicle.index) + 1, height = timeline.row - 3, bottom = top + height;
+  const rise = (amount) => Math.round((amount / vehicle.scale) * height * 0.68);
+  const x = (t) => Math.round(clamp(timelineX(t), timeline.labels, timeline.labels + plotWidth()));
+  const [first, last] = [view.from, view.to].map((t) => lastUpTo(track, (row) => row.t, t));
+  for (let at = Math.max(first, 0); at <= last; at++) {
+    const { t, phase, fill } = track[at], left = x(t), width = x(track[at + 1]?.t ?? startTime + span) - left;
+    if (!width) continue;
+    box(context, PHASES[phase].colour, left, top, width, height);
+    if (fill.level) box(context, LOAD, left, bottom - (rise(fill.level) || 1), width, rise(fill.level) || 1);
+    if (fill.over) box(context, ALARM, left, bottom - rise(fill.level) - 1, width, rise(fill.level) - rise(fill.limit) + 1);
+    if (fill.limit !== null) box(context, fill.over ? "#fff" : INK, left, bottom - rise(fill.limit) - 1, width, 1);
+  }
+  const marked = track.filter((row) => isMarked(row) && row.t >= view.from && row.t <= view.to);
+  const radius = timeline.row > 30 ? 4 : 2.5;
+  if (marked.length * radius * 3 < plotWidth()) for (const row of marked) mark(context, row.mark, [x(row.t), top + radius], radius);
+}
+
+// Brackets the chosen order's time with each vehicle: dashed while it is assigned, and solid while it is on board.
+function paintOrder(context, { life }) {
+  life.forEach(([step, standing, holder], at) => {
+    if (holder === null) return;
+    const times = [timeOf(step), life[at + 1] ? timeOf(life[at + 1][0]) : endTime];
+    if (times[1] < view.from || times[0] > view.to) return;
+    const [left, right] = times.map((t) => timelineX(clamp(t, view.from, view.to)));
+    const top = rowTop(vehicleNamed.get(holder).index), bottom = top + timeline.row - 1;
+    path(context, [[left, top], [right, top], [right, bottom], [left, bottom], [left, top]], CHOSEN, 2, standing === "on board" ? [] : [3, 3]);
+  });
+}
+
+const paintTimeline = backdrop((context) => {
+  const first = Math.floor(timeline.scroller.scrollTop / timeline.row);
+  for (const vehicle of vehicles.slice(Math.max(first, 0), first + Math.ceil(timeline.height / timeline.row) + 1)) {
+    const top = rowTop(vehicle.index);
+    if (vehicle.id === view.vehicle) box(context, HIGHLIGHT, 0, top - 1, timeline.width, timeline.row + 1);
+    context.fillStyle = INK;
+    context.fillText(vehicle.id, 2, top + timeline.row / 2, timeline.labels - 8);
+    paintTrack(context, vehicle);
+  }
+  if (orderNamed.has(view.order)) paintOrder(context, orderNamed.get(view.order));
+  for (const { vehicle, step } of shownFaults()) {
+    const t = Math.max(timeOf(step), startTime), x = Math.round(timelineX(t)), row = vehicleNamed.get(vehicle)?.index;
+    const [top, height] = row === undefined ? [0, 7] : [rowTop(row), timeline.row - 1];
+    if (t < view.from || t > view.to || top < -height || top > timeline.height) continue;
+    box(context, "#fff", x - 3, top, 6, height);
+    box(context, ALARM, x - 2, top, 4, height);
+  }
+  drawAxis();
+});
+
+const CLOCK_GAPS = [1, 5, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400, 172800, 604800, 2419200];
+
 function drawAxis() {
-  Object.assign(byId("axis").style, { width: `${timeline.width}px`, height: "18px" });
-  const context = Object.assign(pen(byId("axis"), timeline.width, 18), { fillStyle: "#566170" });
-  const least = span / Math.max(2, timeline.width / (run.calendar?.date ? 140 : 110)), power = 10 ** Math.floor(Math.log10(least));
-  const round = run.unit === "s" && span > 600 ? [60, 300, 600, 1800, 3600, 7200, 14400, 21600, 43200, 86400, 172800, 604800, 2419200] : [];
-  const gap = [...round, ...[1, 2, 5, 10].map((factor) => factor * power)].find((each) => each >= least);
-  context.fillText(run.unit && run.unit !== "s" ? `time (${run.unit})` : "time", 2, 10);
-  for (let count = 0, first = Math.ceil(startTime / gap); count < 40 && (first + count) * gap <= endTime; count++) {
-    const t = (first + count) * gap;
-    context.fillRect(timelineX(t), 0, 1, 5);
-    context.fillText(clockText(t), timelineX(t) + 3, 10);
+  const context = Object.assign(pen(byId("axis"), timeline.width, 18), { fillStyle: QUIET });
+  const room = context.measureText(clockText(run.clock ? view.to : Math.round(view.to))).width + 56;
+  const least = (view.to - view.from) / Math.max(2, plotWidth() / room), power = 10 ** Math.floor(Math.log10(least));
+  const gap = [...(run.clock ? CLOCK_GAPS : []), ...[1, 2, 5, 10].map((factor) => factor * power)].find((each) => each >= least);
+  const ahead = aheadAt(view.from), first = Math.ceil((view.from + ahead) / gap);
+  const title = run.unit && !run.clock ? run.unit : "time";
+  context.fillText(title, 2, 11, timeline.labels - 8);
+  let free = Math.min(context.measureText(title).width, timeline.labels - 8) + 6;
+  for (let tick = 0; tick < 60 && (first + tick) * gap - ahead <= view.to; tick++) {
+    const t = (first + tick) * gap - ahead, text = run.clock ? clockText(t) : String(Number(t.toPrecision(13)));
+    const { width } = context.measureText(text), left = Math.min(timelineX(t) - width / 2, timeline.width - width);
+    context.fillRect(timelineX(t), 0, 1, 4);
+    if (left >= free) context.fillText(text, left, 11);
+    free = Math.max(free, left + width + 6);
   }
 }
 
 function drawTimeline() {
-  const context = pen(byId("timeline"), timeline.width, timeline.height);
-  const chosen = vehicles.findIndex((vehicle) => vehicle.id === view.vehicle);
-  context.fillStyle = HIGHLIGHT;
-  if (chosen >= 0) context.fillRect(0, chosen * timeline.row - 1, timeline.width, timeline.row + 1);
-  context.drawImage(timeline.picture, 0, 0, timeline.width, timeline.height);
-  context.fillStyle = INK;
-  context.fillRect(timelineX(view.t) - 0.75, 0, 1.5, timeline.height);
+  const { width, height, scroller } = timeline, context = pen(byId("timeline"), width, height);
+  paintTimeline(context, width, height, [view.from, view.to, view.vehicle, view.order, view.rule, scroller.scrollTop]);
+  if (view.t >= view.from && view.t <= view.to) box(context, INK, timelineX(view.t) - 0.75, 0, 1.5, height);
+}
+
+// The timeline's times, as near to the wanted ones as the run allows.
+function windowFrom(wanted, length) {
+  const kept = clamp(length, Math.min(span, Math.max(span / 1e5, Math.abs(endTime) / 1e10, run.clock ? 10 : 0)), span);
+  const from = clamp(wanted, startTime, startTime + span - kept);
+  return kept === span ? { from: startTime, to: startTime + span } : { from, to: from + kept };
+}
+
+function zoomTimeline(factor, around = clamp(view.t, view.from, view.to)) {
+  const { from, to } = windowFrom(view.from, (view.to - view.from) / factor);
+  go(windowFrom(around - ((around - view.from) / (view.to - view.from)) * (to - from), to - from));
+}
+
+const panTimeline = (pixels) => go(windowFrom(timelineT(timeline.labels - pixels), view.to - view.from));
+
+function revealRow(id) {
+  const top = rowTop(vehicleNamed.get(id)?.index);
+  if (top < 0 || top + timeline.row > timeline.height) timeline.scroller.scrollTop += top - (timeline.height - timeline.row) / 2;
+}
+
+function faultsAt(x, y) {
+  const isInRow = (fault) => (vehicleNamed.has(fault.vehicle) ? fault.vehicle === vehicleAt(y)?.id : y < 8);
+  return shownFaults().filter((fault) => isInRow(fault) && Math.abs(timelineX(Math.max(timeOf(fault.step), startTime)) - x) <= 3);
+}
+
+function describeTimeline(x, y) {
+  const vehicle = vehicleAt(y);
+  if (!vehicle || x < timeline.labels) return vehicle && [`vehicle ${vehicle.id}`];
+  const { track } = vehicle, at = lastUpTo(track, (row) => row.t, timelineT(x));
+  if (at < 0) return [`vehicle ${vehicle.id}`, `joins at ${clockText(track[0].t)}`];
+  const differs = (row) => row.phase !== track[at].phase || row.place !== track[at].place;
+  const since = track[track.slice(0, at).findLastIndex(differs) + 1].t, until = track.slice(at).find(differs)?.t ?? endTime;
+  const lines = [...statusLines(vehicle, track[at]), `from ${clockText(since)} to ${clockText(until)}`];
+  return [...lines, ...faultsAt(x, y).slice(0, 3).map((fault) => bad(`${fault.rule}: ${fault.message}`))];
+}
+
+function clickTimeline(x, y) {
+  const [fault] = x < timeline.labels - 3 ? [] : faultsAt(x, y), vehicle = vehicleAt(y)?.id ?? null;
+  if (fault) openViolation(fault.index);
+  else if (x < timeline.labels) go({ vehicle: vehicle === view.vehicle ? null : vehicle, order: null });
+  else goToTime(timelineT(x), vehicle === view.vehicle ? {} : { vehicle, order: null });
+}
+
+function setUpTimeline() {
+  const drag = (right, down) => {
+    timeline.scroller.scrollTop -= down;
+    panTimeline(right);
+  };
+  followPointer(byId("timeline"), { drag, click: clickTimeline, describe: describeTimeline });
+  followPointer(byId("axis"), { drag: panTimeline, click: (x) => goToTime(timelineT(x)), describe: () => null });
+  byId("timeline").onwheel = byId("axis").onwheel = (event) => {
+    if (event.offsetX < timeline.labels) return;  // over the names, it scrolls the rows
+    event.preventDefault();
+    showTooltip(null);
+    if (event.shiftKey || Math.abs(event.deltaX) > Math.abs(event.deltaY)) panTimeline(-(event.deltaX || event.deltaY));
+    else zoomTimeline(zoomFactor(event), timelineT(event.offsetX));
+  };
+  timeline.scroller.onscroll = drawTimeline;
+  byId("zoom-in").onclick = () => zoomTimeline(2);
+  byId("zoom-out").onclick = () => zoomTimeline(0.5);
+  byId("zoom-all").onclick = () => go(windowFrom(startTime, span));
+  showLegend();
 }
 
 function showLegend() {
-  const used = report.evidence === "orders" ? ["between", "stopped"] : ["en_route", "waiting", "serving", "idle"];
-  if (vehicles.some((vehicle) => vehicle.track.some((row) => row.offDuty))) used.push("off");
-  const marks = [{ name: "load", colour: "#3a475c" }, ...(turns.length ? [{ name: "turn", colour: TURN }] : [])];
-  const keys = [...used.map((phase) => PHASES[phase]), ...marks, { name: "violation", colour: ALARM }];
-  for (const { name, colour } of keys) {
-    const swatch = element("i");
-    swatch.style.background = colour;
-    byId("legend").append(swatch, name);
-  }
+  const used = new Set();
+  for (const { track } of vehicles) for (const row of track) used.add(row.phase).add(isMarked(row) && row.mark);
+  const keys = [
+    ...Object.entries(PHASES).filter(([phase]) => used.has(phase)).map(([, key]) => key),
+    { name: "load", colour: LOAD },
+    ...(vehicles.every(isUnlimited) ? [] : [{ name: "capacity", colour: INK, sign: "—" }]),
+    ...Object.entries(MARKS).filter(([name]) => used.has(name)).map(([name, key]) => ({ name, ...key })),
+    ...(faults.length ? [{ name: "violation", colour: ALARM }] : []),
+  ];
+  byId("legend").append(...keys.map(({ name, colour, sign }) => {
+    const swatch = element(sign ? "b" : "i", sign ? [sign] : []);
+    swatch.style[sign ? "color" : "background"] = colour;
+    return element("span", [swatch, name]);
+  }));
 }

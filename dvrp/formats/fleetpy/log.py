@@ -187,7 +187,7 @@ class Fleetpy:
             may_omit=(*omitted("order_cancellation", "order_rejection"), "vehicle_diversion"),
             notes=tuple(run.notes()),
         )
-        return Log(header=header, batches=batches(run.agenda))
+        return Log(header=header, batches=batches(run.agenda), road_map=run.network.road_map if run.network else None)
 
 
 READER = Fleetpy()

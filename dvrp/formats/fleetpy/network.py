@@ -12,6 +12,7 @@ from dvrp.formats.files.file import File
 from dvrp.formats.files.rows import Row
 from dvrp.formats.files.source import Source
 from dvrp.formats.settings import Settings
+from dvrp_model.partial.log import RoadMap
 from dvrp_model.partial.errors import InputError
 
 from .config import CONFIG, Config
@@ -115,6 +116,10 @@ class Network:
 
     def edge(self, start: str, end: str) -> Edge | None:
         return self.edges[start].get(end) if start in self.edges else None
+
+    def road_map(self) -> RoadMap:
+        roads = [(start, end, edge.time) for start, ends in self.edges.items() for end, edge in ends.items()]
+        return RoadMap(self.points, roads)
 
     def has(self, at: Position) -> bool:
         return at.node in self.edges if at.towards is None else self.edge(at.node, at.towards) is not None

@@ -216,7 +216,8 @@ class Matsim:
             notes=tuple(_notes(scan, inputs, drivers)),
         )
         entries = _entries(scan, inputs, drivers, trips)
-        return Log(header=header, batches=batches(entries, None if source.file else file.name))
+        road_map = inputs.network.road_map if inputs.network and NETWORK in scan.journal.seen else None
+        return Log(header=header, batches=batches(entries, None if source.file else file.name), road_map=road_map)
 
 
 READER = Matsim()

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from dvrp.formats.files.file import File
 from dvrp.formats.files.xml import Attributes, Elements, finite
+from dvrp_model.partial.log import RoadMap
 
 from .journal import Doing
 
@@ -22,6 +23,9 @@ class Link(NamedTuple):
 class Network(NamedTuple):
     links: dict[str, Link]
     nodes: dict[str, tuple[float, float]]
+
+    def road_map(self) -> RoadMap:
+        return RoadMap(self.nodes, [(link.start, link.end, link.least) for link in self.links.values()])
 
 
 class Shift(NamedTuple):

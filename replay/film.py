@@ -1,0 +1,272 @@
+"""A run as the changes of each vehicle and each order. The viewer and the plots draw it."""
+
+import math
+import re
+from collections.abc import Hashable, Iterable
+from itertools import groupby, pairwise
+from typing import Any, NamedTuple, TypeVar
+
+from msgspec import Struct
+
+from dvrp_model import Action, OrderUpdate, VehicleDiversion, VehicleUpdate, Visit
+from dvrp_model import events as ev
+from dvrp_model.partial.records import StateSnapshot
+from dvrp_model.state import State
+from dvrp_model.values import Quantity, dimensions, excess, num, total
+
+from .walking import Moment
+
+#: What a vehicle is shown to do, with its name and colour. Order evidence shows only "between" and "stopped".
+PHASES = {
+    "en_route": ("en route", "#7fb0e6"),
+    "between": ("between stops", "#a9c8ee"),
+    "queued": ("waiting for a dock", "#cc79a7"),
+    "waiting": ("waiting", "#f0b24f"),
+    "serving": ("serving", "#2f9e73"),
+    "idle": ("idle", "#e6e9ed"),
+    "stopped": ("at a stop", "#e6e9ed"),
+    "off": ("off duty", "#b4bbc5"),
+}
+_MARKS = {ev.OrderPickup: "pickup", ev.OrderDelivery: "delivery", VehicleDiversion: "turn"}
+#: Seconds beyond this are not those of a day's clock.
+_MONTH = 31 * 86_400
+
+Key = TypeVar("Key", bound=Hashable)
+
+
+def in_natural_order(ids: Iterable[str]) -> list[str]:
+    """V2 comes before V10."""
+
+    def key(name: str) -> list[tuple[int, str]]:
+        parts = re.split("([0-9]+)", name.casefold())
+        return [(len(part.lstrip("0")), part.lstrip("0")) if n % 2 else (0, part) for n, part in enumerate(parts)]
+
+    return sorted(ids, key=lambda name: (key(name), name))
+
+
+class Numbering(dict[Key, int]):
+    """Gives each distinct value a number, so that what many states share is written once."""
+
+    def __missing__(self, key: Key) -> int:
+        self[key] = len(self)
+        return self[key]
+
+
+class Fill(NamedTuple):
+    """A load against its capacity. With several dimensions, `level` is the share of the fullest, and `limit` is 1."""
+
+    text: str
+    level: float
+    limit: float | None
+    over: bool
+
+
+def fill_of(load: dict[str, float], capacity: Quantity | None) -> Fill:
+    if capacity is None:
+        text = ", ".join(f"{num(amount)} {name}".strip() for name, amount in load.items())
+        return Fill(text=text or "0", level=sum(load.values()), limit=None, over=False)
+    limits = dict.fromkeys(load, 0.0) | dimensions(capacity)
+    pairs = {name: (load.get(name, 0.0), limit) for name, limit in limits.items()}
+    text = ", ".join(f"{num(amount)}/{num(limit)} {name}".strip() for name, (amount, limit) in pairs.items())
+    if len(pairs) == 1:
+        [(level, limit)] = pairs.values()
+    else:  # what has no room at all is drawn as twice too much
+        shares = (amount / limit if limit else 2.0 * (amount > 0) for amount, limit in pairs.values())
+        level, limit = max(shares, default=0.0), 1.0
+    return Fill(text=text or "0", level=level, limit=limit, over=excess(load, capacity) is not None)
+
+
+class Leg(Struct, array_like=True, kw_only=True):
+    """A vehicle from one of its changes to the next. Places, lists, fills and visits are given by their numbers."""
+
+    step: int
+    t: float
+    phase: str
+    place: int
+    heading: int | None
+    load: int
+    fill: int
+    todo: int
+    plan: int
+    off_duty: bool
+    mark: str | None  # the pickup, delivery or turn that it begins with
+    reaches: int | None = None  # where the trip really ends, which for one that is diverted is not its heading
+    arrives: float | None = None
+
+
+class Film:
+    """It is shown each moment of a run, and then `finish`ed."""
+
+    def __init__(self, start: State) -> None:
+        self.problem, self.evidence = start.problem, start.evidence
+        self.places, self.orders, self.lists, self.visits = (Numbering[Hashable]() for _ in range(4))
+        self.fills = Numbering[Fill]()
+        self.tracks: dict[str, list[Leg]] = {}
+        self.lives: dict[int, list[list[Any]]] = {}
+        self.updates: dict[int, list[int]] = {}
+        #: The time of each step. It never goes back, even where the log does.
+        self.times = [start.t]
+        self._plans: dict[str, tuple[tuple[Visit, ...], int]] = {}
+        for vehicle in start.vehicles:
+            self._vehicle(0, start, vehicle)
+        for order in start.open:
+            self._order(0, start, order, {})
+
+    def see(self, moment: Moment) -> None:
+        event, state, changed = moment.event, moment.state, moment.changed()
+        self.problem = state.problem
+        self.times.append(max(self.times[-1], event.t))
+        touched = [getattr(event, "order", None), *moment.accepted, *getattr(event, "delivered", ())]
+        if isinstance(event, ev.DecisionEnforcement):
+            touched += [*event.action.reject, *event.action.postpone]
+        elif isinstance(event, VehicleUpdate) and event.vehicle in state.vehicles:
+            changed = [event.vehicle]
+        elif isinstance(event, OrderUpdate) and moment.order is not None:
+            self.updates.setdefault(self.orders[event.order], []).append(moment.step)
+            changed = list(moment.before)  # its carrier, whose load may weigh more or less
+        for vehicle in changed:
+            own = vehicle == getattr(event, "vehicle", None)
+            self._vehicle(moment.step, state, vehicle, mark=_MARKS.get(type(event)) if own else None)
+            if isinstance(event, ev.DecisionEnforcement | StateSnapshot):
+                for each in (state.vehicles[vehicle], moment.before[vehicle]):
+                    touched += [
+                        *each.load,
+                        *each.to_pick_up,
+                        *(order for visit in each.next for order in visit.pickups),
+                    ]
+        for status in moment.before.values():  # a dock that comes free changes another vehicle's phase
+            for other in state.queues.get(status.origin.location, ()):
+                if self.tracks[other][-1].phase != _phase(state, other):
+                    self._vehicle(moment.step, state, other)
+        planned: dict[str, set[str]] = {}
+        for order in dict.fromkeys(each for each in touched if each is not None):
+            self._order(moment.step, state, order, planned)
+
+    def plans_of(self, action: Action) -> dict[str, list[int]]:
+        """The visits that an action would give each vehicle that it names."""
+        plans = {}
+        for vehicle, route in action.routes.items():
+            plans[vehicle] = visits = list(self._planned(route.next))
+            if (track := self.tracks.get(vehicle)) and route.origin is None:
+                visits.insert(0, track[-1].todo)
+            elif track and route.origin is not None:
+                place = route.origin.location or self.place_names()[track[-1].place]
+                visits.insert(0, self._visit(place, route.origin.pickups, route.origin.deliveries, None))
+        return plans
+
+    def place_names(self) -> list[str]:
+        return [str(place) for place in self.places]
+
+    def span(self) -> tuple[float, float]:
+        """The times worth showing. A day's log often starts with hours of nothing."""
+        start, end = self.times[0], self.times[-1]
+        first = next((t for t in self.times if t > start), start)
+        return (max(start, first - (end - first) / 50) if start + (end - start) / 3 < first < end else start), end
+
+    def has_clock(self) -> bool:
+        """Whether times are best read as those of a clock."""
+        instance, start, end = self.problem.instance, self.times[0], self.times[-1]
+        return instance.calendar is not None or (instance.time_unit == "s" and start >= 0 and 600 < end < _MONTH)
+
+    def _visit(self, location: str, pickups: Iterable[str], deliveries: Iterable[str], start: float | None) -> int:
+        return self.visits[self.places[location], self._ids(pickups), self._ids(deliveries), start]
+
+    def _planned(self, visits: Iterable[Visit]) -> tuple[int, ...]:
+        return tuple(self._visit(v.location, v.pickups, v.deliveries, v.earliest_start) for v in visits)
+
+    def _ids(self, orders: Iterable[str]) -> int:
+        return self.lists[tuple(self.orders[order] for order in orders)]
+
+    def _vehicle(self, step: int, state: State, vehicle: str, *, mark: str | None = None) -> None:
+        status = state.vehicles[vehicle]
+        if vehicle not in self._plans or self._plans[vehicle][0] is not status.next:
+            self._plans[vehicle] = status.next, self.lists[self._planned(status.next)]
+        place = status.origin.location
+        load = total(order.quantity for name in status.load if (order := state.order(name)))
+        leg = Leg(
+            step=step,
+            t=self.times[-1],
+            phase=_phase(state, vehicle),
+            place=self.places[place],
+            heading=None if status.destination is None else self.places[status.destination],
+            load=self._ids(status.load),
+            fill=self.fills[fill_of(load, state.capacities[vehicle])],
+            todo=self._visit(place, status.to_pick_up, status.to_deliver, None),
+            plan=self._plans[vehicle][1],
+            off_duty=vehicle in state.off_duty,
+            mark=mark,
+        )
+        self.tracks.setdefault(vehicle, []).append(leg)
+
+    def _order(self, step: int, state: State, name: str, planned: dict[str, set[str]]) -> None:
+        vehicle = state.carrier.get(name) or state.assigned.get(name)
+        if vehicle is not None and vehicle not in planned:
+            status = state.vehicles[vehicle]
+            planned[vehicle] = {*status.to_pick_up, *(order for visit in status.next for order in visit.pickups)}
+        if name in state.closed or name not in state.open:
+            standing, vehicle = state.closed.get(name, "unreleased"), None
+        elif name in state.carrier:
+            standing = "on board"
+        elif vehicle is not None and (name in planned[vehicle] or self.evidence != "full"):
+            standing = "assigned"
+        else:
+            standing, vehicle = "postponed" if name in state.postponed else "waiting", None
+        life = self.lives.setdefault(self.orders[name], [])
+        ends = life[-1][3] if life else None  # a closed order keeps its last places
+        if order := state.open.get(name) or (None if life else state.order(name)):
+            ends = [self.places[order.pickup], self.places[order.delivery]]
+        if not life or life[-1][1:] != [standing, vehicle, ends]:
+            life.append([step, standing, vehicle, ends])
+
+    def finish(self) -> None:
+        """Sort the vehicles, and give each leg on the road the place and time at which the run has it end."""
+        self.tracks = {name: self.tracks[name] for name in in_natural_order(self.tracks)}
+        for track in self.tracks.values():
+            reaches = arrives = None
+            for later, leg in pairwise(reversed(track)):
+                if self.evidence == "orders":  # which shows only that it got from one place to the next
+                    leg.phase, leg.heading = ("between", later.place) if leg.place != later.place else ("stopped", None)
+                if later.phase != "en_route" or later.mark == "turn" or later.place != leg.place:
+                    reaches, arrives = later.place, later.t
+                if leg.heading is not None and reaches is not None and arrives is not None:
+                    leg.reaches, leg.arrives = reaches, arrives
+            if self.evidence == "orders":
+                track[-1].phase = "stopped"
+            for leg in track:
+                if leg.off_duty and leg.phase in ("idle", "stopped"):
+                    leg.phase = "off"
+
+    def trips(self, vehicle: str) -> list[tuple[int, int, float]]:
+        """The start, end and duration of each trip that ended."""
+        # A new plan cuts a trip into several legs, of which only the first has its whole time.
+        groups = groupby(self.tracks[vehicle], key=lambda leg: (leg.place, leg.reaches, leg.arrives))
+        legs = (next(group) for _, group in groups)
+        return [
+            (leg.place, leg.reaches, leg.arrives - leg.t)
+            for leg in legs
+            if leg.reaches is not None and leg.arrives is not None
+        ]
+
+    def quickest_trips(self) -> dict[tuple[str, str], float]:
+        names, quickest = self.place_names(), dict[tuple[str, str], float]()
+        for vehicle in self.tracks:
+            for start, end, time in self.trips(vehicle):
+                way = names[start], names[end]
+                quickest[way] = min(quickest.get(way, math.inf), time)
+        return quickest
+
+
+def _phase(state: State, vehicle: str) -> str:
+    status = state.vehicles[vehicle]
+    place = status.origin.location
+    if status.phase == "waiting" and place in state.problem.docks:
+        return "queued" if vehicle in state.queues.get(place, ())[state.problem.docks[place] :] else "waiting"
+    return status.phase
+
+
+def film_of(start: State, moments: Iterable[Moment]) -> Film:
+    film = Film(start)
+    for moment in moments:
+        film.see(moment)
+    film.finish()
+    return film

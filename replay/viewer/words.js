@@ -1,0 +1,74 @@
+// Times, places and plans in words. Text from the log only ever becomes a text node.
+
+const PHASES = Object.fromEntries(Object.entries(run.phases).map(([phase, [name, colour]]) => [phase, { name, colour }]));
+
+const byId = (id) => document.getElementById(id);
+const number = (value) => String(Math.round(value * 1000) / 1000);
+const count = (value) => value.toLocaleString("en");
+const naturally = new Intl.Collator("en", { numeric: true }).compare;
+// A computed point has many digits.
+const placeText = ({ id, listed }) => (!listed && /^\(\S+, \S+\)$/.test(id) ? id.replace(/-?\d+\.\d+(e[+-]\d+)?/g, (digits) => Number(Number(digits).toFixed(5))) : id);
+const where = (spot) => (spot.file ? `${spot.file}, line ${spot.line}` : `line ${spot.line}`);
+const some = (ids, most) => ids.slice(0, most).join(", ") + (ids.length > most ? ` and ${count(ids.length - most)} more` : "");
+const named = (kind, ids, most) => `${kind}${ids.length > 1 ? "s" : ""} ${some(ids, most)}`;
+
+const pad = (value) => String(Math.floor(value)).padStart(2, "0");
+
+const aheadAt = (t, offsets = run.calendar?.offsets ?? []) => (offsets.findLast(([since]) => since <= t) ?? offsets[0])?.[1] ?? 0;
+
+// As dvrp_model/moments.py writes it, without the zone.
+function clockText(t) {
+  if (!run.clock) return number(t);
+  const date = run.calendar?.date, local = Math.round(t + aheadAt(t));
+  const seconds = date ? ((local % 86400) + 86400) % 86400 : Math.abs(local);
+  const time = `${pad(seconds / 3600)}:${pad((seconds / 60) % 60)}${seconds % 60 ? `:${pad(seconds % 60)}` : ""}`;
+  if (!date) return (local < 0 ? "-" : "") + time;
+  const year = date.length > 5 ? "" : date === "02-29" ? "2000-" : "2001-";
+  const day = new Date(Date.parse(year + date) + local * 1000).toJSON();
+  return day ? `${day.slice(year.length, 10)} ${time}` : number(t);
+}
+
+// Without a calendar, messages give seconds, so these stand beside the clock's time.
+function momentText(t) {
+  if (run.calendar) return clockText(t);
+  return run.clock ? `${clockText(t)} (t = ${number(t)})` : `t = ${number(t)}`;
+}
+
+function element(tag, children = [], properties = {}) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+const quiet = (text) => element("span", [text], { className: "quiet" });
+const bad = (text) => element("span", [text], { className: "bad" });
+
+function orderNodes(numbers, sign, most) {
+  const chosen = numbers.filter((each, index) => index < most || orders[each].id === view.order);
+  const nodes = chosen.flatMap((each) => {
+    const text = sign + orders[each].id;
+    return [" ", orders[each].id === view.order ? element("mark", [text]) : text];
+  });
+  return numbers.length > chosen.length ? [...nodes, ` (${numbers.length - chosen.length} more)`] : nodes;
+}
+
+// The first visit is the one where the vehicle is, and counts only if work is left there.
+function planNodes(numbers, most) {
+  const visits = numbers.map(visitOf).filter((visit, index) => index || visit.pickups.length + visit.deliveries.length);
+  const nodes = visits.slice(0, most).flatMap((visit, index) => [
+    index ? " → " : "",
+    element("b", [placeText(places[visit.place])]),
+    ...orderNodes(visit.deliveries, "−", 3),
+    ...orderNodes(visit.pickups, "+", 3),
+    visit.start === null ? "" : ` (from ${clockText(visit.start)})`,
+  ]);
+  return visits.length > most ? [...nodes, ` → ${visits.length - most} more`] : nodes;
+}
+
+const planOf = (status) => (status ? [status.todo, ...status.plan] : []);
+const placesText = (status) => [status.place, status.heading].filter((place) => place !== null).map((place) => placeText(places[place])).join(" → ");
+
+function statusLines(vehicle, status) {
+  const aboard = status.load.length ? `: ${named("order", status.load.map((each) => orders[each].id), 6)}` : "";
+  return [`vehicle ${vehicle.id}`, `${PHASES[status.phase].name}, ${placesText(status)}`, `load ${status.fill.text}${aboard}`];
+}
