@@ -2,6 +2,8 @@
 
 import json
 import os
+import shutil
+import sys
 from collections.abc import Iterator
 from contextlib import redirect_stdout
 from functools import partial
@@ -26,6 +28,13 @@ parser = expat.ParserCreate()
 parser.StartElementHandler = (lambda tag, attributes: None) if sys.argv[2:] else None
 parser.ParseFile(open(sys.argv[1], "rb"))
 """
+# In the browser: the milliseconds from asking for the page until it has been drawn, and those of a frame.
+DRAWN = "async () => { for (const _ of [1, 2]) await new Promise(requestAnimationFrame); return performance.now(); }"
+FRAME = """async () => {
+  const start = await new Promise(requestAnimationFrame);
+  for (let frame = 1; frame < 120; frame++) await new Promise(requestAnimationFrame);
+  return (await new Promise(requestAnimationFrame) - start) / 120;
+}"""
 
 
 def _large() -> Path:
@@ -123,4 +132,25 @@ def jump() -> Iterator[Ratio]:
     yield Ratio(f"{work}, `dvrp replay`", against, *best_times(replay(trace.stem), replay(trace), 3), 1 / 20)
 
 
-GROUPS = {each.__name__: each for each in (validate, scaling, start, simulator, matsim, store, jump)}
+def viewer() -> Iterator[Ratio]:
+    from playwright.sync_api import sync_playwright
+
+    if (program := shutil.which("chromium") or shutil.which("google-chrome")) is None:
+        print("Chromium is not on the PATH, so the viewer is left out.", file=sys.stderr)
+        return
+    api.replay(generated(5000, 100)).html("large.html")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=program)
+        openings, frames = [], []
+        for _ in range(5):
+            with browser.new_page(viewport={"width": 1300, "height": 780}) as page:
+                page.goto(Path("large.html").resolve().as_uri())
+                openings.append(page.evaluate(DRAWN) / 1000)
+                page.fill("#slider", "2000")
+                page.click("#play")
+                frames.append(page.evaluate(FRAME))
+    yield Ratio("opening the viewer, 100 vehicles, 5,000 orders", "a limit of 2 s", min(openings), 2, 1)
+    yield Ratio("a frame while it plays", "30 frames a second", min(frames), 1000 / 30, 1, "ms")
+
+
+GROUPS = {each.__name__: each for each in (validate, scaling, start, simulator, matsim, store, jump, viewer)}

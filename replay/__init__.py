@@ -5,9 +5,9 @@ from .causes import causes, involved
 from .cutting import cut_down
 from .differences import Difference, first_decision, first_event
 from .faults import Fault
-from .film import PHASES, Fill, Film, Leg, film_of
-from .layout import Layout, layout
+from .film import NOTHING, PHASES, Film, Leg, film_of
 from .histories import event_rows, history, narrate, plan_text
+from .layout import Layout, layout
 from .page import page
 from .snapshots import LAYOUT, Snapshots, restore
 from .tables import ORDER_COLUMNS, PARTS, VISIT_COLUMNS, order_rows, visit_rows
@@ -15,13 +15,13 @@ from .walking import Moment, checked, start_of, walk
 
 __all__ = [
     "LAYOUT",
+    "NOTHING",
     "ORDER_COLUMNS",
     "PARTS",
     "PHASES",
     "VISIT_COLUMNS",
     "Difference",
     "Fault",
-    "Fill",
     "Film",
     "Layout",
     "Leg",

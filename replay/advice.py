@@ -58,8 +58,9 @@ def _at_the_start(fault: Fault) -> Iterator[str]:
     state, vehicle = fault.state, fault.vehicle or ""
     if fault.rule == "capacity":
         yield (
-            f"Vehicle {vehicle} starts with {named('order', state.vehicles[vehicle].load)} on board. It needs a capacity of "
-            f"{on_board(state, vehicle)}, or some of them have to start on another vehicle or be picked up later."
+            f"Vehicle {vehicle} starts with {named('order', state.vehicles[vehicle].load)} on board. "
+            f"It needs a capacity of {on_board(state, vehicle)}, or some of them have to start on another "
+            "vehicle or be picked up later."
         )
     elif fault.rule == "no-split":
         yield "All items of a group that are on board at the start have to be in the `load` of one vehicle."
@@ -78,7 +79,7 @@ def _at_the_end(fault: Fault) -> Iterator[str]:
             f"{state.problem.moment(status.eta)}."
         )
     elif status is not None and status.phase == SERVING:
-        yield f"The log has to have the next step of vehicle {vehicle}, or its finish, by the time that the message gives."
+        yield f"The log has to have the next step of vehicle {vehicle}, or its finish, by the time in the message."
     else:
         yield "The event that the message names has to come before the log ends."
 
@@ -109,7 +110,8 @@ def _of_the_rule(state: State, event: Event, rule: str, vehicle: str | None, nam
     elif rule == "capacity" and status and (limit := state.capacities[vehicle or ""]) is not None:
         load = total(each.quantity for item in status.load if (each := state.order(item)))
         room = [f"{num(amount - load.get(key, 0.0))} {key}".strip() for key, amount in dimensions(limit).items()]
-        yield f"Vehicle {vehicle} carries {named('order', status.load)} at this moment, and has room for {names(room)} more."
+        aboard = named("order", status.load)
+        yield f"Vehicle {vehicle} carries {aboard} at this moment, and has room for {names(room)} more."
     elif rule == "loading-order" and status and status.load:
         lifo = state.problem.vehicles[vehicle or ""].loading == "lifo"
         yield f"What is on board comes off in the order {names(reversed(status.load) if lifo else status.load, 8)}."
@@ -133,12 +135,16 @@ def _of_the_rule(state: State, event: Event, rule: str, vehicle: str | None, nam
     elif rule == "vehicle-phase" and status and state.evidence != "full":
         yield f"Vehicle {vehicle} is {PHASES[status.phase]}, so {_NEXT[status.phase]} has to come first."
     elif rule == "one-bundle" and status and status.load and isinstance(event, ev.Step):
-        yield f"Vehicle {vehicle} has to deliver {named('order', status.load)} first, or take order {name} at the same visit."
+        aboard = named("order", status.load)
+        yield f"Vehicle {vehicle} has to deliver {aboard} first, or take order {name} at the same visit."
     elif rule == "no-split" and order and isinstance(event, ev.Step):
         yield f"All items of group {order.group} have to be picked up at one visit of one vehicle."
     elif rule.startswith("dock") and status:
         queue = state.queues.get(status.origin.location, ())
-        yield f"Vehicle {vehicle} has to wait for a dock. The queue at {status.origin.location} is {named('vehicle', queue, 8)}."
+        yield (
+            f"Vehicle {vehicle} has to wait for a dock. "
+            f"The queue at {status.origin.location} is {named('vehicle', queue, 8)}."
+        )
     elif rule == "decision-trigger":
         due = decision_due(state)
         yield (

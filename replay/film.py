@@ -27,6 +27,8 @@ PHASES = {
     "stopped": ("at a stop", "#e6e9ed"),
     "off": ("off duty", "#b4bbc5"),
 }
+#: The number of the empty list.
+NOTHING = 0
 _MARKS = {ev.OrderPickup: "pickup", ev.OrderDelivery: "delivery", VehicleDiversion: "turn"}
 #: Seconds beyond this are not those of a day's clock.
 _MONTH = 31 * 86_400
@@ -100,6 +102,7 @@ class Film:
     def __init__(self, start: State) -> None:
         self.problem, self.evidence = start.problem, start.evidence
         self.places, self.orders, self.lists, self.visits = (Numbering[Hashable]() for _ in range(4))
+        self.lists[()] = NOTHING
         self.fills = Numbering[Fill]()
         self.tracks: dict[str, list[Leg]] = {}
         self.lives: dict[int, list[list[Any]]] = {}

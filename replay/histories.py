@@ -66,7 +66,9 @@ def narrate(moment: Moment, vehicles: Iterable[str] | None = None) -> str:
         parts = [f"{verb} {named('order', ids)}" for verb, ids in lists.items() if ids]
         shown = [each for each in vehicles or () if each in moment.before]
         parts += [f"plans vehicle {each}: {plan_text(action.routes[each].next)}" for each in shown]
-        parts += [f"reroutes {named('vehicle', others)}" for others in [[v for v in changed if v not in shown]] if others]
+        parts += [
+            f"reroutes {named('vehicle', others)}" for others in [[v for v in changed if v not in shown]] if others
+        ]
         return f"decision: {'; '.join(parts) or 'no change'}"
     if isinstance(event, Restatement):
         return f"the log states twice: {event.subject}"

@@ -1,5 +1,6 @@
 """Where to draw each place and road: by coordinates, or so that distances on the map follow the travel times."""
 
+import cmath
 import math
 from collections.abc import Iterable, Sequence
 from functools import partial
@@ -103,7 +104,11 @@ def _among_neighbours(known: dict[str, Point], links: Iterable[tuple[str, str]])
 
 def _by_roads(nodes: Sequence[str], roads: list[Road]) -> dict[str, Point]:
     starts = Random(0).sample(nodes, min(len(nodes), max(8, 10_000 // len(nodes))))
-    return _relaxed(nodes, times_from(starts, roads) | {(start, end): time for start, end, time in roads})
+    points = _relaxed(nodes, times_from(starts, roads) | {(start, end): time for start, end, time in roads})
+    # Turned so that most roads run across or upwards, as those of a grid do.
+    directions = sum(cmath.rect(1, 4 * cmath.phase(points[end] - points[start])) for start, end, _ in roads)
+    turn = cmath.rect(1, -cmath.phase(directions) / 4)
+    return _as_pairs({node: point * turn for node, point in points.items()})
 
 
 def _by_travel_times(problem: Problem, places: Sequence[str], trips: dict[tuple[str, str], float]) -> dict[str, Point]:
@@ -113,10 +118,10 @@ def _by_travel_times(problem: Problem, places: Sequence[str], trips: dict[tuple[
         for start in places[:500]:
             for end in draw.sample(places, min(len(places), 20)):
                 times[start, end] = problem.travel_time(vehicle, start, end, 0.0) or times.get((start, end), 0.0)
-    return _relaxed(places, times)
+    return _as_pairs(_relaxed(places, times))
 
 
-def _relaxed(places: Sequence[str], times: dict[tuple[str, str], float]) -> dict[str, Point]:
+def _relaxed(places: Sequence[str], times: dict[tuple[str, str], float]) -> dict[str, complex]:
     """Stress minimisation by stochastic descent. The layouts of networkx would bring in NumPy and SciPy."""
     draw = Random(0)
     springs = [(a, b, time) for (a, b), time in times.items() if a != b and 0 < time < math.inf]
@@ -128,4 +133,8 @@ def _relaxed(places: Sequence[str], times: dict[tuple[str, str], float]) -> dict
             gap = points[a] - points[b] or 1e-9
             move = gap / abs(gap) * (abs(gap) - length) / 2 * 0.9**done
             points[a], points[b] = points[a] - move, points[b] + move
+    return points
+
+
+def _as_pairs(points: dict[str, complex]) -> dict[str, Point]:
     return {place: (point.real, point.imag) for place, point in points.items()}

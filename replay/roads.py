@@ -43,5 +43,7 @@ def times_from(starts: Iterable[str], roads: list[Road]) -> dict[tuple[str, str]
     graph: nx.Graph[str] = nx.Graph()
     graph.add_weighted_edges_from(roads)
     return {
-        (start, end): time for start in starts for end, time in nx.single_source_dijkstra_path_length(graph, start).items()
+        (start, end): time
+        for start in starts
+        for end, time in nx.single_source_dijkstra_path_length(graph, start).items()
     }

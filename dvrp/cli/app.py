@@ -20,6 +20,7 @@ COMMANDS = {
     "diff": "replay:diff",
     "what-if": "simulate:what_if",
     "table": "replay:table",
+    "plot": "plot:plot",
     "import": "store:import_",
     "export": "store:export",
     "runs": "store:runs",

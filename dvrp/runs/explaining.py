@@ -52,7 +52,7 @@ def explain(
 
 
 def _explained(run: Replay, violation: int | None, order: str | None, out: PathLike | None) -> dict[str, Any]:
-    faults = run._verdict.violations + (run._stop.refusals if run._stop else [])
+    faults = run._faults
     found = {"source": run._log.source, **run._summary()}
     if violation is not None or (faults and order is None):
         number = 1 if violation is None else violation

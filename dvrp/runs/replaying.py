@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 import msgspec
 from msgspec.structs import replace
 
-from dvrp import _replay
+from dvrp import _replay, plots
 from dvrp._replay import Moment
-from dvrp._validator import Decision, Monitor, Report
+from dvrp._validator import Decision, Monitor, Report, Violation
 from dvrp.formats.files.source import PathLike
 from dvrp.formats.files.writing import written
 from dvrp.formats.settings import Settings
@@ -32,6 +32,8 @@ from dvrp_model.values import EVIDENCE, TOLERANCE, names, nearest
 from .stops import Stop, described, stop_of
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from dvrp.simulation.result import Result
     from dvrp.simulation.stepping import Simulation
 
@@ -173,6 +175,24 @@ class Replay(KeptRun):
         text = self._page()
         with written(out, *self._inputs()) as stream:
             stream.write(text.encode())
+
+    def plot_timeline(self, out: PathLike | None = None) -> "Figure":
+        """Each vehicle's phases and load over time. `out` ends in .png, .svg or .pdf. It needs the extra `plot`."""
+        plots.check(out)
+        film = _replay.film_of(self._start, self._walk())
+        faults = [(each.step, each.vehicle) for each in self._faults]
+        return plots.save(plots.timeline_figure(film, faults), out, *self._inputs())
+
+    def plot_routes(self, out: PathLike | None = None) -> "Figure":
+        """Each vehicle's trips on a map. `out` is as for `plot_timeline`."""
+        plots.check(out)
+        film = _replay.film_of(self._start, self._walk())
+        return plots.save(plots.routes_figure(film, _replay.layout(film, self._road_map())), out, *self._inputs())
+
+    @property
+    def _faults(self) -> list[Violation]:
+        """The violations, and then the faults of a refused action."""
+        return self._verdict.violations + (self._stop.refusals if self._stop else [])
 
     def _page(self) -> str:
         report, refused = self.report.to_dict() | described(self._stop), self._stop.refused if self._stop else None

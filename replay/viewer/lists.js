@@ -84,7 +84,7 @@ function showLists() {
   if (listed.subject !== subject) lists.events.setItems(chosenSteps().map((step) => ({ step })));
   Object.assign(listed, { rule: view.rule, subject });
   byId("rule").value = view.rule;
-  byId("events-count").textContent = count(lists.events.items.length);
+  byId("events-count").textContent = (subject && `${count(lists.events.items.length)} of `) + count(events.length);
   Object.assign(byId("subject"), { hidden: listed.tab !== "events" || !subject, textContent: `only ${subject} ×` });
   lists[listed.tab]?.follow();
 }

@@ -4,7 +4,7 @@ function statusCells(vehicle, status, chosen) {
   if (!status) return [[quiet(`joins at ${clockText(vehicle.track[0].t)}`)], [], [], []];
   const plan = planNodes(planOf(status), chosen ? 40 : 3), { text, over } = status.fill;
   if (vehicle.end !== null) plan.push(quiet(` (has to end at ${placeText(places[vehicle.end])})`));
-  const load = [over ? bad(text) : text, status.load.length ? ":" : "", ...orderNodes(status.load, "", chosen ? 40 : 2)];
+  const load = [over ? bad(text) : text, status.load.length ? `: order${status.load.length > 1 ? "s" : ""}` : "", ...orderNodes(status.load, "", chosen ? 40 : 2)];
   return [[PHASES[status.phase].name], [placesText(status)], load, plan];
 }
 

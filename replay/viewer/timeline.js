@@ -19,7 +19,7 @@ const isMarked = (row) => row.mark === "turn" || (row.mark !== null && report.ev
 function sizeTimeline() {
   const { clientWidth: width, clientHeight } = timeline.scroller, context = pen(byId("axis"), width, 18);
   const widest = vehicles.reduce((most, vehicle) => Math.max(most, context.measureText(vehicle.id).width), 26);
-  const row = clamp(Math.floor(clientHeight / (vehicles.length || 1)), 18, 56);
+  const row = clamp(Math.floor(clientHeight / (vehicles.length || 1)), 18, 64);
   Object.assign(timeline, { width, row, height: Math.min(clientHeight, row * vehicles.length) || 1, labels: Math.ceil(Math.min(widest + 10, width * 0.45)) });
   byId("all-rows").style.height = `${row * vehicles.length}px`;
   Object.assign(byId("timeline").style, { width: `${width}px`, height: `${timeline.height}px` });
@@ -37,7 +37,7 @@ function paintTrack(context, vehicle) {
     box(context, PHASES[phase].colour, left, top, width, height);
     if (fill.level) box(context, LOAD, left, bottom - (rise(fill.level) || 1), width, rise(fill.level) || 1);
     if (fill.over) box(context, ALARM, left, bottom - rise(fill.level) - 1, width, rise(fill.level) - rise(fill.limit) + 1);
-    if (fill.limit !== null) box(context, fill.over ? "#fff" : INK, left, bottom - rise(fill.limit) - 1, width, 1);
+    if (fill.limit !== null && (phase !== "off" || fill.level)) box(context, fill.over ? "#fff" : QUIET, left, bottom - rise(fill.limit) - 1, width, 1);
   }
   const marked = track.filter((row) => isMarked(row) && row.t >= view.from && row.t <= view.to);
   const radius = timeline.row > 30 ? 4 : 2.5;
@@ -62,7 +62,8 @@ const paintTimeline = backdrop((context) => {
     const top = rowTop(vehicle.index);
     if (vehicle.id === view.vehicle) box(context, HIGHLIGHT, 0, top - 1, timeline.width, timeline.row + 1);
     context.fillStyle = INK;
-    context.fillText(vehicle.id, 2, top + timeline.row / 2, timeline.labels - 8);
+    const middle = top + timeline.row / 2;
+    if (middle > 6 && middle < timeline.height - 6) context.fillText(vehicle.id, 2, middle, timeline.labels - 8);
     paintTrack(context, vehicle);
   }
   if (orderNamed.has(view.order)) paintOrder(context, orderNamed.get(view.order));
@@ -85,13 +86,13 @@ function drawAxis() {
   const gap = [...(run.clock ? CLOCK_GAPS : []), ...[1, 2, 5, 10].map((factor) => factor * power)].find((each) => each >= least);
   const ahead = aheadAt(view.from), first = Math.ceil((view.from + ahead) / gap);
   const title = run.unit && !run.clock ? run.unit : "time";
-  context.fillText(title, 2, 11, timeline.labels - 8);
+  context.fillText(title, 2, 7, timeline.labels - 8);
   let free = Math.min(context.measureText(title).width, timeline.labels - 8) + 6;
   for (let tick = 0; tick < 60 && (first + tick) * gap - ahead <= view.to; tick++) {
     const t = (first + tick) * gap - ahead, text = run.clock ? clockText(t) : String(Number(t.toPrecision(13)));
     const { width } = context.measureText(text), left = Math.min(timelineX(t) - width / 2, timeline.width - width);
-    context.fillRect(timelineX(t), 0, 1, 4);
-    if (left >= free) context.fillText(text, left, 11);
+    context.fillRect(timelineX(t), 14, 1, 4);
+    if (left >= free) context.fillText(text, left, 7);
     free = Math.max(free, left + width + 6);
   }
 }
@@ -167,11 +168,13 @@ function setUpTimeline() {
 
 function showLegend() {
   const used = new Set();
-  for (const { track } of vehicles) for (const row of track) used.add(row.phase).add(isMarked(row) && row.mark);
+  for (const { track } of vehicles) {
+    track.forEach((row, at) => used.add(track[at + 1]?.t !== row.t && row.phase).add(isMarked(row) && row.mark));
+  }
   const keys = [
     ...Object.entries(PHASES).filter(([phase]) => used.has(phase)).map(([, key]) => key),
     { name: "load", colour: LOAD },
-    ...(vehicles.every(isUnlimited) ? [] : [{ name: "capacity", colour: INK, sign: "—" }]),
+    ...(vehicles.every(isUnlimited) ? [] : [{ name: "capacity", colour: QUIET, sign: "—" }]),
     ...Object.entries(MARKS).filter(([name]) => used.has(name)).map(([name, key]) => ({ name, ...key })),
     ...(faults.length ? [{ name: "violation", colour: ALARM }] : []),
   ];

@@ -54,7 +54,9 @@ def test_histories(cli):
         (19, "order_pickup"),
         (30, "order_delivery"),
     ]
-    assert cli("replay", EXAMPLE, "--vehicle", "v", "--at", 10).out.splitlines()[-1].endswith("v leaves l1 for l2")
+    assert (
+        cli("replay", EXAMPLE, "--vehicle", "v", "--at", 10).out.splitlines()[-1].endswith("vehicle v leaves l1 for l2")
+    )
 
 
 @pytest.mark.parametrize(
@@ -103,16 +105,21 @@ def test_a_jump_is_a_replay_with_every_extension(evidence, edit, options, monkey
 @pytest.mark.parametrize("evidence", LEVELS)
 def test_histories_tell_of_starting_loads_updates_and_joining(evidence):
     run = dvrp.replay(extended(evidence))
-    assert run.history(order="o")[0].items() >= {"step": 0, "line": 1, "text": "v starts at A with o on board"}.items()
-    changed = "p is updated: delivery from A to B, due from 20 to 9"
+    assert (
+        run.history(order="o")[0].items()
+        >= {"step": 0, "line": 1, "text": "vehicle v starts at A with order o on board"}.items()
+    )
+    changed = "order p is updated: delivery from A to B, due from 20 to 9"
     assert changed in [row["text"] for row in run.history(order="p")]
-    assert run.history(vehicle="7", order="8")[0]["text"] == "7 joins at (0, 2) and has the capacity 1"
+    assert run.history(vehicle="7", order="8")[0]["text"] == "vehicle 7 joins at (0, 2) and has the capacity 1"
     assert [row["text"] for row in run.history(vehicle="w")] == [
-        "w goes off duty",
+        "vehicle w goes off duty",
         "w is now at C and comes on duty and gets the capacity 5",
     ]
     of_v = [row["text"] for row in run.history(vehicle="v")]
-    assert "v has a charge of 0.5" in of_v and ("v turns at (1, 0) for C" in of_v) == (evidence != "orders")
+    assert "vehicle v has a charge of 0.5" in of_v and ("vehicle v turns at (1, 0) for C" in of_v) == (
+        evidence != "orders"
+    )
 
 
 def test_the_state_shows_changed_orders_and_who_is_off_duty(cli):
