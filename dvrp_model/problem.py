@@ -1,9 +1,12 @@
 """An instance indexed for look-up. It never changes: a vehicle that joins makes a new one."""
 
 import math
-from copy import copy
-from functools import cached_property
+from collections.abc import Iterable
+from functools import cached_property, reduce
 from types import MappingProxyType
+from typing import Any
+
+from msgspec.structs import replace
 
 from .events import TWELVE_EVENTS, OrderCancellation, OrderPostponementExpiration
 from .instance import Decisions, Instance, Location, Vehicle
@@ -67,9 +70,16 @@ class Problem:
             if order.group is not None:
                 self.group_totals[order.group] = total([self.group_totals.get(order.group, {}), order.quantity])
 
+    def __deepcopy__(self, memo: object) -> "Problem":
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return problem_with, (self.instance, list(self.vehicles.values())[len(self.instance.vehicles) :])
+
     def with_vehicle(self, vehicle: Vehicle) -> "Problem":
         """The same problem with one more vehicle. Its `instance` stays the one of the start."""
-        joined = copy(self)
+        joined = object.__new__(Problem)
+        vars(joined).update(vars(self))
         roads = self._shared if vehicle.travel is None else Roads(vehicle.travel, self.instance.locations)
         joined.vehicles = MappingProxyType(self.vehicles | {vehicle.id: vehicle})
         joined.roads = MappingProxyType(self.roads | {vehicle.id: roads})
@@ -81,6 +91,13 @@ class Problem:
             places = Places(self.instance, *(each.travel for each in joined.vehicles.values()))
             joined.locations, joined.no_such_place = MappingProxyType(places), places.objection
         return joined
+
+    def with_place(self, location: Location) -> "Problem":
+        """The same problem with one more location. That is only for a problem without `travel`."""
+        grown, places = object.__new__(Problem), Places(replace(self.instance, locations=()))
+        places.update(self.locations.copy() | {location.id: location})
+        vars(grown).update(vars(self), locations=MappingProxyType(places))
+        return grown
 
     def parking_time(self, vehicle: str, place: str) -> float:
         return self._stop_time("parking_time", vehicle, place) if self._own_stop_times else self.instance.parking_time
@@ -152,6 +169,10 @@ class Problem:
             return math.inf
         count = max(0, math.floor(min((t - start) / every, 1e300)))
         return start + count * every if start + count * every > t else start + (count + 1) * every
+
+
+def problem_with(instance: Instance, joined: Iterable[Vehicle]) -> Problem:
+    return reduce(Problem.with_vehicle, joined, Problem(instance))
 
 
 def _is_metered(vehicle: Vehicle) -> bool:

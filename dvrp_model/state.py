@@ -7,10 +7,12 @@ from typing import Any, Final, Literal
 from msgspec import Struct, field, structs
 
 from .actions import Visit
-from .bookkeeping import Bookkeeping, Group, SoFar
+from .bookkeeping import Bookkeeping, Group
+from .closed_orders import continued, so_far
 from .instance import Instance, Order, Vehicle
+from .presentation import Presented
 from .problem import Problem
-from .values import TOLERANCE, Evidence
+from .values import TOLERANCE, Evidence, num
 
 Phase = Literal["idle", "en_route", "waiting", "serving"]
 IDLE: Final = "idle"
@@ -56,7 +58,7 @@ class VehicleStatus(Struct, frozen=True, gc=False):
         return order in self.to_pick_up or any(order in visit.pickups for visit in self.next)
 
 
-class State(Bookkeeping):
+class State(Bookkeeping, Presented):
     """A state s: the time, the status of the vehicles, the open orders, and those cancelled since the last decision."""
 
     t: float
@@ -75,9 +77,21 @@ class State(Bookkeeping):
     def knows(self, order: str) -> bool:
         return order in self.open or order in self.closed or order in self.problem.orders
 
+    def __repr__(self) -> str:
+        return f"<State at {num(self.t)}: {len(self.vehicles):,} vehicles, {len(self.open):,} open orders>"
+
     def copy(self) -> "State":
         values = structs.asdict(self)
         return State(**values | {name: values[name].copy() for name in _TABLES})
+
+    def __copy__(self) -> "State":
+        return self.copy()
+
+    def fork(self) -> "State":
+        """A copy that shares the closed orders so far, and so costs nothing for them."""
+        values = structs.asdict(self)
+        tables = {name: values[name].copy() for name in _TABLES - {"closed"}}
+        return State(**values | tables | {"closed": continued(self.closed)})
 
     def read_only(self, *, snapshot: bool = True) -> "State":
         """A state that cannot be changed. Without `snapshot` it costs nothing, and is good until the next event."""
@@ -86,14 +100,18 @@ class State(Bookkeeping):
             table = values[name]
             if snapshot and name == "groups" and len(table) > 8 * len(self.open):  # most of them are closed
                 table = {order.group: table[order.group] for order in self.open.values() if order.group in table}
-            elif snapshot:
-                table = SoFar(table) if name == "closed" else table.copy()
-            values[name] = MappingProxyType(table)
+            elif snapshot and name != "closed":
+                table = table.copy()
+            values[name] = so_far(table) if snapshot and name == "closed" else MappingProxyType(table)
         return _ReadOnlyState(**values)
 
 
 class _ReadOnlyState(State, frozen=True):  # type: ignore[misc]
-    pass
+    def __copy__(self) -> State:
+        return self.read_only()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return State.read_only, (self.copy(),)
 
 
 STATE_FIELDS: dict[str, Any] = State.__annotations__ | Bookkeeping.__annotations__

@@ -20,7 +20,7 @@ from dvrp.formats.used_options import used_by_instance
 from dvrp.simulation.dynamism import is_classic, with_dynamism
 from dvrp.simulation.generator import generate
 from dvrp.simulation.policies import BUILT_IN
-from dvrp.simulation.stepping import runnable
+from dvrp.simulation.starting import runnable
 from dvrp.verdicts.certificates import digest
 from dvrp_model import Instance
 from dvrp_model.partial.errors import InputError

@@ -15,6 +15,8 @@ from .records import Event, OrderAssignment, OrderRejection, StateSnapshot, Vehi
 
 TRACE_FORMAT: Final = "dvrp-trace/1"
 
+#: What a vehicle does that has a stated duration.
+ActivityKind = Literal["travel", "parking", "docking", "loading", "unloading"]
 #: A file (None where the log is one file) and a line in it.
 Spot = tuple[str | None, int]
 
@@ -27,6 +29,7 @@ class Header(Record, frozen=True):
     `reported` are the source's own figures, which stand in for metrics that the events do not give.
     `unfinished` says why the source is known to end early. With `ties_to_even`, halves were rounded both ways.
     `may_omit` names the events that the source might not record even where they happen.
+    `estimates` names the stated durations that bind nothing, because the source has actual times of its own.
     """
 
     format: Literal["dvrp-trace/1"]
@@ -41,6 +44,11 @@ class Header(Record, frozen=True):
     meta: Any = None
     ties_to_even: bool = False
     may_omit: tuple[str, ...] = ()
+    estimates: tuple[ActivityKind, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.estimates and self.evidence == "orders":
+            raise ValueError('"estimates" needs "evidence": "execution" or "full"')
 
 
 class Batch(Struct):
@@ -59,6 +67,13 @@ class Batch(Struct):
         return self.files[index] if self.files else None, self.lines[index]
 
 
+class RoadMap(Struct):
+    """A source's road network, only for drawing: the position of each node, and one-way roads with their times."""
+
+    nodes: dict[str, tuple[float, float]]
+    roads: list[tuple[str, str, float]]
+
+
 class Log(Struct, kw_only=True):
     """A header and a stream of events that can be read once. `sha256` and `notes` are final when it has ended."""
 
@@ -70,6 +85,7 @@ class Log(Struct, kw_only=True):
     sha256: str | None = None
     notes: list[str] = field(default_factory=list)
     unjudged: list[tuple[int, float]] = field(default_factory=list)  # line and time of decisions that were not reached
+    road_map: Callable[[], RoadMap] | None = None
 
     def events(self) -> Iterator[Event]:
         for batch in self.batches:

@@ -13,6 +13,7 @@ from dvrp.formats.files.rows import Row
 from dvrp.formats.files.source import Source
 from dvrp.formats.settings import Settings
 from dvrp_model.partial.errors import InputError
+from dvrp_model.partial.log import RoadMap
 
 from .config import CONFIG, Config
 from .side_files import ABOVE, Folder, is_below
@@ -115,6 +116,10 @@ class Network:
 
     def edge(self, start: str, end: str) -> Edge | None:
         return self.edges[start].get(end) if start in self.edges else None
+
+    def road_map(self) -> RoadMap:
+        roads = [(start, end, edge.time) for start, ends in self.edges.items() for end, edge in ends.items()]
+        return RoadMap(self.points, roads)
 
     def has(self, at: Position) -> bool:
         return at.node in self.edges if at.towards is None else self.edge(at.node, at.towards) is not None
