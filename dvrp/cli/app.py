@@ -7,6 +7,8 @@ import typer
 
 from dvrp._version import __version__
 
+from .help import GroupedCommand
+
 #: Each command's module and function. A run loads only its own, which keeps the start short.
 COMMANDS = {
     "validate": "validate:validate",
@@ -53,5 +55,5 @@ def make_app(only: str | None = None) -> typer.Typer:
     for name, home in COMMANDS.items():
         if only == name or only not in COMMANDS:
             module, _, function = home.partition(":")
-            app.command(name)(getattr(import_module(f"{__package__}.{module}"), function))
+            app.command(name, cls=GroupedCommand)(getattr(import_module(f"{__package__}.{module}"), function))
     return app

@@ -128,12 +128,12 @@ def what_if(
 
 
 def generate(
-    orders: Annotated[int, Option(min=0)] = 20,
-    vehicles: Annotated[int, Option(min=1)] = 3,
+    orders: Annotated[int, Option(min=0, help="How many orders.")] = 20,
+    vehicles: Annotated[int, Option(min=1, help="How many vehicles.")] = 3,
     locations: Annotated[int | None, Option(min=2, help="[default: grows with the orders]")] = None,
     seed: Seed = 0,
-    capacity: Annotated[float, Option(min=0)] = 4,
-    loading: Literal["any", "lifo", "fifo"] = "any",
+    capacity: Annotated[float, Option(min=0, help="Of each vehicle. An order takes 1 or 2.")] = 4,
+    loading: Annotated[Literal["any", "lifo", "fifo"], Option(help="The order of unloading.")] = "any",
     docks: Annotated[int | None, Option(min=1, help="At each location. [default: unlimited]")] = None,
     windows: Annotated[float, Option(min=0, max=1, help="The share of orders with an earliest pickup.")] = 0.0,
     cancellations: Annotated[float, Option(min=0, max=1, help="The share of orders that may be cancelled.")] = 0.0,

@@ -1,0 +1,78 @@
+"""The groups and the examples of `--help`."""
+
+from typing import Any
+
+from typer.core import TyperCommand
+
+#: Each group with its options, in the order in which they are shown. An option of no group comes first.
+GROUPS = {
+    "Output": "--json --all --junit --certificate --out --html --csv --plot --write-mapping",
+    "The verdict": "--strict --constraint --require --ignore --rule --tolerance --allow-incomplete",
+    "The store": "--db --name",
+    "Workers": "--jobs --scheduler",
+    "Reading": "--format --instance --fleet --network --vehicles --realisation --rounding --static",
+    "Tables": "",  # those whose help begins so
+}
+#: Where a command means something else by an option, or has groups of its own.
+OWN_GROUPS = {
+    "generate": {
+        "Size": "--orders --vehicles --locations --seed",
+        "The world": "--capacity --loading --docks --windows --cancellations --every --noise",
+        "Limits": "--max-ride --return-home --max-duration --max-driving --max-distance",
+        "Extensions": "--aboard --stop-times --diversion --updates --joining --after-cancellation --points",
+    },
+    "explore": {"Bounds": "--visits --empty-visits --wait --waits --horizon --max-states"},
+}
+
+EXAMPLES = {
+    "validate": ["validate examples/logs/trips.csv --capacity 3 --strict", "validate examples/logs/matsim --json"],
+    "audit": ["audit specs/conformance/scenarios/reassignment.decisions.jsonl"],
+    "inspect": ["inspect examples/logs/trips.csv --write-mapping mapping.toml"],
+    "simulate": ["simulate examples/town.json --policy insertion --name second"],
+    "generate": ["generate --orders 30 --vehicles 4 --windows 0.3 --out town.json"],
+    "experiment": ["experiment examples/study.toml --csv study.csv"],
+    "replay": ["replay first --at 150", "replay first --html first.html"],
+    "explain": ["explain examples/logs/trips.csv --capacity 2", "explain first --order O3"],
+    "diff": ["diff first first.jsonl"],
+    "what-if": ["what-if first --decision 5 --policy greedy --name second"],
+    "table": ["table first orders --out orders.csv"],
+    "import": ["import examples/logs/trips.csv --capacity 3 --name trips"],
+    "export": ["export examples/logs/matsim --out matsim.jsonl"],
+    "runs": ["runs --db dvrp.db"],
+    "delete": ["delete first"],
+    "explore": ["explore specs/explore/delay.json"],
+    "certify": ["certify --scenario reassignment"],
+    "verify": ["verify first.cert.json first.jsonl"],
+    "rules": ["rules capacity"],
+    "schema": ["schema instance"],
+    "demo": ["demo"],
+}
+
+
+class GroupedCommand(TyperCommand):
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        own = OWN_GROUPS.get(self.name or "", {})
+        sections: dict[str, list[tuple[str, str]]] = {title: [] for title in ("Arguments", "Options", *own, *GROUPS)}
+        for parameter in self.get_params(ctx):
+            if (record := parameter.get_help_record(ctx)) is None:
+                continue
+            flags, text = record
+            if parameter.param_type_name == "argument":
+                title = "Arguments"
+            elif text.startswith("Tables: "):
+                title, text = "Tables", text[8].upper() + text[9:]
+            else:
+                homes = (
+                    title for groups in (own, GROUPS) for title in groups if parameter.opts[0] in groups[title].split()
+                )
+                title = next(homes, "Reading" if text.startswith("EURO") else "Options")
+            sections[title].append((flags, text))
+        for title, records in sections.items():
+            if records:
+                with formatter.section(title):
+                    formatter.write_dl(records)
+
+    def format_epilog(self, ctx: Any, formatter: Any) -> None:
+        with formatter.section("Examples"):
+            for example in EXAMPLES[self.name or ""]:
+                formatter.write(f"  dvrp {example}\n")
