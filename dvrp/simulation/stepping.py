@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, Literal
 
 from msgspec.structs import replace
 
@@ -17,7 +17,7 @@ from dvrp.engine.stopping import PATIENCE, Overtime, Refusal, Signals, Stop, Wat
 from dvrp.engine.updates import check_new_update, event_of, notes_on, objection
 from dvrp.formats.files import json_text
 from dvrp.formats.files.source import PathLike
-from dvrp.formats.settings import load_instance
+from dvrp.formats.settings import Settings, load_instance
 from dvrp.verdicts.criteria import Criteria, one_or_more
 from dvrp.verdicts.own_rules import RuleLike
 from dvrp_model import Action, Event, Instance, Order, OrderChanges, State, Vehicle, check_action
@@ -29,6 +29,7 @@ from dvrp_model.partial.spelling import Spelling
 from dvrp_model.transition import trigger
 from dvrp_model.values import Name, Time, kind_of, names, num
 
+from .dynamism import with_dynamism
 from .forking import Forker
 from .outputs import Outputs
 from .policies import Policy, opened_policy
@@ -43,6 +44,7 @@ class Simulation:
     """Run it whole with `run`, or from one decision point to the next with `start` and `step`.
 
     `orders` are created during the run, in the order of their release. The run is stored if `db` or `name` is given.
+    `dynamism`, `rounding` and `vehicles` are the command's options for benchmark instances.
     """
 
     def __init__(
@@ -58,12 +60,16 @@ class Simulation:
         rules: Iterable[RuleLike] = (),
         patience: int = PATIENCE,
         actual_time: ActualTime | Mapping[str, ActualTime] | None = None,
+        dynamism: float | None = None,
+        rounding: Literal["none", "nearest", "dimacs"] | None = None,
+        vehicles: int | None = None,
         _source: str | None = None,
         _inherited: Criteria | None = None,
     ) -> None:
         actual = by_kind(actual_time)
         self._equip(seed=seed, callbacks=callbacks, patience=patience)
-        loaded = load_instance(instance)
+        reading = Settings.of({"rounding": rounding, "vehicles": vehicles})
+        loaded = with_dynamism(load_instance(instance, reading), dynamism, self._seed)
         header, engine = self._prepare(loaded, Chance(loaded.noise, self._seed, actual))
         self._take_engine(engine, orders)
         self._default_decisions = loaded.decisions is None
