@@ -37,6 +37,9 @@ Quantity = Amount | dict[str, Amount] | tuple[Amount, ...]
 Evidence = Literal["orders", "execution", "full"]
 EVIDENCE: tuple[Evidence, ...] = ("orders", "execution", "full")
 
+#: The latest time that can be written. An order that is postponed until then waits for another decision point.
+FOREVER = 1e100
+
 TOLERANCE = 1e-6
 #: A load may pass a capacity by this share of it: the rounding of a sum, and no more.
 ROOM = 1 + 1e-9

@@ -29,7 +29,7 @@ from dvrp_model.partial.records import Event
 from dvrp_model.soundness import quantity_fault
 from dvrp_model.state import EN_ROUTE, IDLE, SERVING, WAITING
 from dvrp_model.transition import advance
-from dvrp_model.values import TOLERANCE, num
+from dvrp_model.values import FOREVER, TOLERANCE, num
 
 from .chance import Chance, public_instance, public_order, public_update
 from .updates import UpdateEvent, event_of, objection
@@ -151,8 +151,9 @@ class Engine:
         self.enforcement = None
         self._apply(state, event)
         for order, until in state.postponed.items():
-            self._expirations[order] = expiration = ev.OrderPostponementExpiration(max(until, event.t), order)
-            self._push(expiration, TIMED)
+            if until < FOREVER:
+                self._expirations[order] = expiration = ev.OrderPostponementExpiration(max(until, event.t), order)
+                self._push(expiration, TIMED)
         restarted, self._held = self._held.union(self._rank.keys() & event.action.routes.keys()), set()
         for vehicle in sorted(restarted, key=self._rank.__getitem__):
             phase = state.vehicles[vehicle].phase
