@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
     from ._validator import Report, Violation
     from .formats.dvrpsim.recorder import record_dvrpsim
+    from .runs.exporting import export
     from .runs.replaying import Replay, diff, replay
     from .runs.storing import Store
     from .simulation.checking import check_action
@@ -29,6 +30,7 @@ _HOMES = {
     "dvrp.verdicts.validating": ("audit", "rule", "validate"),
     "dvrp.runs.replaying": ("Replay", "diff", "replay"),
     "dvrp.simulation.stepping": ("Result", "Simulation", "simulate"),
+    "dvrp.runs.exporting": ("export",),
     "dvrp.runs.storing": ("Store",),
 }
 
@@ -46,6 +48,7 @@ __all__ = [
     "audit",
     "check_action",
     "diff",
+    "export",
     "record_dvrpsim",
     "replay",
     "rule",

@@ -5,12 +5,12 @@ from typing import Annotated
 import msgspec
 from typer import Argument, Option
 
-from dvrp.formats.native.trace import export_log
 from dvrp.formats.settings import Settings
+from dvrp.runs.exporting import Target, export_run
 from dvrp.verdicts.cases import open_case
 from dvrp.verdicts.criteria import Criteria
 from dvrp.verdicts.keeping import import_log
-from dvrp.verdicts.opening import db_name, open_run, store_at
+from dvrp.verdicts.opening import store_at
 
 from .options import Db, Json, RunName, judges, reads_logs
 from .printing.terminal import print_json, progress_bar, say, table
@@ -40,12 +40,14 @@ def import_(
 def export(
     run: RunName,
     settings: Settings,
-    out: Annotated[str, Option(metavar="TRACE", help="Where to write; .gz compresses, - is standard output.")] = "-",
+    out: Annotated[
+        str, Option(metavar="PATH", help="Where to write; .gz compresses, - is standard output. For mdrp, a folder.")
+    ] = "-",
+    to: Annotated[Target, Option(help="A trace, or the three files of a meal-delivery solution.")] = "trace",
     db: Db = None,
 ) -> None:
-    """Write a stored run, or a log of any format, as a trace."""
-    with open_run(run, settings, db) as log:
-        export_log(log, out, run, db_name(db).removeprefix("sqlite:///"))
+    """Write a stored run, or a log of any format, as a trace or as a benchmark's solution."""
+    export_run(run, out, to=to, settings=settings, db=db)
 
 
 def runs(db: Db = None, json: Json = False) -> None:

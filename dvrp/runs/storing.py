@@ -5,12 +5,13 @@ from typing import Any
 from dvrp._store import Run
 from dvrp._validator import Report
 from dvrp.formats.files.source import PathLike
-from dvrp.formats.native.trace import export_log
 from dvrp.formats.settings import Settings
 from dvrp.verdicts.cases import open_case
 from dvrp.verdicts.criteria import Criteria, listed
 from dvrp.verdicts.keeping import import_log
 from dvrp.verdicts.opening import RunLike, store_at
+
+from .exporting import Target, write_as
 
 
 class Store:
@@ -29,8 +30,8 @@ class Store:
     def runs(self) -> list[Run]:
         return self._store.runs()
 
-    def export(self, name: str, out: PathLike) -> None:
-        export_log(self._store.open(name), out, self._store.db.file)
+    def export(self, name: str, out: PathLike, *, to: Target = "trace") -> None:
+        write_as(to, self._store.open(name), out, self._store.db.file)
 
     def delete(self, name: str) -> None:
         self._store.delete(name)

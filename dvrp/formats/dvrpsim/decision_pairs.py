@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 from msgspec.structs import replace
 
@@ -11,14 +12,16 @@ from dvrp.formats.files.numbered_folders import numbered_folders
 from dvrp.formats.files.source import Source
 from dvrp.formats.reader import Shows, restated
 from dvrp.formats.settings import Settings
-from dvrp_model import Finding, Instance, Location, Order, Vehicle, Visit
+from dvrp_model import Action, Finding, Instance, Location, Order, OrderChanges, OrderUpdate, Route, Vehicle, Visit
 from dvrp_model import events as ev
+from dvrp_model.extensions.transition import OF_THE_DELIVERY, OF_THE_PICKUP
 from dvrp_model.partial.errors import InputError
 from dvrp_model.partial.log import TRACE_FORMAT, Batch, Header, Log, Spot
 from dvrp_model.partial.records import Event, StatedVehicle, StateSnapshot
 
 from . import exchange_files as files
 from .log import NO_INSTANCE
+from .order_changes import changes_between, ways_of
 
 STATE, DECISION = "state.json", "decision.json"
 UNCHECKED = {
@@ -29,7 +32,7 @@ UNCHECKED = {
 
 
 def _state(file: File) -> tuple[files.State, str]:
-    data = file.read()
+    data = files.json_of(file)
     state: files.State = json_text.decode(data, files.State, file.label)
     for name, vehicle in state.vehicles.items():
         if vehicle.current_visit is None and vehicle.previous_visit is None:
@@ -44,14 +47,14 @@ def _order(name: str, stated: files.OrderState) -> Order:
         pickup=stated.pickup_location,
         delivery=stated.delivery_location,
         release=stated.release_date,
-        quantity=stated.quantity,
+        quantity=stated.quantity or 0.0,
         due=stated.due_date,
         earliest_pickup=stated.earliest_pickup_start,
         latest_pickup=stated.latest_pickup_start,
         earliest_delivery=stated.earliest_delivery_start,
         latest_delivery=stated.latest_delivery_start,
-        pickup_duration=stated.pickup_duration,
-        delivery_duration=stated.delivery_duration,
+        pickup_duration=stated.pickup_duration or 0.0,
+        delivery_duration=stated.delivery_duration or 0.0,
         group=None if stated.original_id in (None, name) else stated.original_id,
     )
 
@@ -98,13 +101,14 @@ def _survey(pairs: list[dict[str, File]]) -> Instance:
         orders = {
             name: _order(name, stated) for name, stated in state.open_orders.items() if name not in orders
         } | orders
+        for order in state.open_orders.values():
+            places |= dict.fromkeys((order.pickup_location, order.delivery_location))
         for name, vehicle in state.vehicles.items():
             stated = _stated(vehicle)
             starts.setdefault(name, stated.origin.location)
             places |= dict.fromkeys(visit.location for visit in (stated.origin, *stated.next))
-        decision: files.Decision = json_text.decode(pair[DECISION].read(), files.Decision, pair[DECISION].label)
+        decision: files.Decision = json_text.decode(files.json_of(pair[DECISION]), files.Decision, pair[DECISION].label)
         places |= dict.fromkeys(v.location for given in decision.vehicles.values() for v in given.next_visits or ())
-    places |= dict.fromkeys(place for order in orders.values() for place in (order.pickup, order.delivery))
     return Instance(
         locations=tuple(map(Location, places)),
         vehicles=tuple(Vehicle(*start) for start in starts.items()),
@@ -115,12 +119,15 @@ def _survey(pairs: list[dict[str, File]]) -> Instance:
 class Translation:
     def __init__(self, instance: Instance, *, mid_run: bool) -> None:
         self.orders, self.mid_run = {order.id: order for order in instance.orders}, mid_run
-        self.open: dict[str, None] = {}
+        self.ways = ways_of(instance)
+        self.open: dict[str, Order] = {}  # as the last state showed them
+        self.unserved: set[str] = set()  # those of them that are neither accepted nor planned
+        self.accepted: set[str] = set()
         self.closed_before: frozenset[str] = frozenset()
 
     def pair(self, pair: dict[str, File]) -> Iterator[Batch]:
         (state, text), file = _state(pair[STATE]), pair[DECISION]
-        data = file.read()
+        data = files.json_of(file)
         if self.mid_run:
             self.closed_before = _closed_before(state)
         vehicles = {name: self._vehicle(_stated(vehicle)) for name, vehicle in state.vehicles.items()}
@@ -130,17 +137,66 @@ class Translation:
         except InputError as error:
             raise InputError(error.cause, file.label, json_text.line_of(data.decode(), ("orders",))) from None
         t, events = state.time, list(self._orders(state))
+        shown_orders = {name: _order(name, stated) for name, stated in state.open_orders.items()}
+        before, after = self._updates(t, shown_orders, vehicles)
+        events += before
         for name, stated in vehicles.items():
             said, shown = ("the state", state.vehicles[name].status), ("the times of its visit", _status(stated))
             events += restated(t, f"the status of vehicle {name}", said, shown, vehicle=name)
-        delivered = tuple(name for name in self.open if name not in state.open_orders)
+        gone = [name for name in self.open if name not in state.open_orders]
+        delivered = tuple(name for name in gone if name not in self.unserved)
+        # The model's own code has rejected the others. Only an action can say that.
+        action = replace(action, reject=(*action.reject, *(name for name in gone if name in self.unserved)))
         accepted = tuple(name for name in state.open_orders if name not in decision.orders) if self.mid_run else None
-        events += [StateSnapshot(t=t, vehicles=vehicles, delivered=delivered, accepted=accepted), ev.DecisionPoint(t)]
-        self.open, self.mid_run = dict.fromkeys(name for name in state.open_orders if name not in action.reject), False
+        events += [StateSnapshot(t=t, vehicles=vehicles, delivered=delivered, accepted=accepted), *after]
+        events.append(ev.DecisionPoint(t))
+        self.accepted.update(accepted or ())
+        self._remember(shown_orders, vehicles, action)
         name = pair[STATE].name
         yield Batch(events, [1] * len(events), [name] * len(events), locate=partial(_in_state, name, text))
         locate = partial(_in_decision, file.name, data.decode(errors="replace"))
         yield Batch([ev.DecisionEnforcement(t, action)], [1], [file.name], locate=locate)
+
+    def _remember(self, orders: dict[str, Order], vehicles: dict[str, StatedVehicle], action: Action) -> None:
+        self.open, self.mid_run = {name: order for name, order in orders.items() if name not in action.reject}, False
+        self.accepted = self.accepted.union(action.accept) & self.open.keys()
+        self.unserved = self.open.keys() - self.accepted
+        for name, stated in vehicles.items():
+            route = action.routes.get(name, Route(stated.next))
+            self.unserved.difference_update(
+                stated.load, *(v.pickups for v in (route.origin or stated.origin, *route.next))
+            )
+
+    def _updates(
+        self, t: float, orders: dict[str, Order], vehicles: dict[str, StatedVehicle]
+    ) -> tuple[list[Event], list[Event]]:
+        """What has changed of the orders: before the vehicles' progress, and after it.
+
+        An update imposes a decision point, so it is of this instant, unless the service that it bears on has started.
+        """
+        before: list[Event] = []
+        after: list[Event] = []
+        started = [each.origin for each in vehicles.values() if each.service_start is not None]
+        for name, order in orders.items():
+            changes = changes_between(self.open[name], order) if name in self.open else self._early_changes(order)
+            if not changes:
+                continue
+            behind: frozenset[str] = frozenset()
+            if any(name in at.deliveries for at in started):
+                behind = OF_THE_PICKUP | OF_THE_DELIVERY
+            elif any(name in at.pickups for at in started) or any(name in each.load for each in vehicles.values()):
+                behind = OF_THE_PICKUP
+            for events, keys in ((before, changes.keys() & behind), (after, changes.keys() - behind)):
+                if keys:
+                    events.append(OrderUpdate(t, name, OrderChanges(**{key: changes[key] for key in keys})))
+        return before, after
+
+    def _early_changes(self, order: Order) -> dict[str, Any]:
+        """An update that the instance foresees may have come before the first state that shows the order."""
+        known = self.orders.get(order.id)
+        if known is None or (order.pickup, order.delivery) not in self.ways[order.id]:
+            return {}
+        return changes_between(known, replace(known, pickup=order.pickup, delivery=order.delivery))
 
     def _vehicle(self, stated: StatedVehicle) -> StatedVehicle:
         return replace(stated, origin=self._visit(stated.origin), next=tuple(map(self._visit, stated.next)))
@@ -155,7 +211,8 @@ class Translation:
         for order in sorted(new, key=lambda order: order.release):
             yield ev.OrderRequest(order.release, order.id)
         for name, stated in state.open_orders.items():
-            if known := self.orders.get(name):
+            known, way = self.orders.get(name), (stated.pickup_location, stated.delivery_location)
+            if known and name not in self.open and way not in self.ways[name]:
                 ways = f"{stated.pickup_location} -> {stated.delivery_location}", f"{known.pickup} -> {known.delivery}"
                 subject = f"the way of order {name}"
                 yield from restated(state.time, subject, ("the state", ways[0]), ("the instance", ways[1]), order=name)
@@ -201,9 +258,9 @@ class DvrpsimPairs:
             unchecked |= dict.fromkeys(("capacity", "loading-order"), NO_INSTANCE)
             unchecked |= dict.fromkeys(("release-time", "unknown-id"), "the instance was derived from the log itself")
         else:
-            ways = {order.id: (order.pickup, order.delivery) for order in instance.orders}
+            ways = ways_of(instance)
             settings.check_instance(
-                source, "orders", {o.id: ways.get(o.id) == (o.pickup, o.delivery) for o in stated.orders}
+                source, "orders", {o.id: (o.pickup, o.delivery) in ways.get(o.id, ()) for o in stated.orders}
             )
             instance = replace(instance, decisions=None)
         if mid_run:

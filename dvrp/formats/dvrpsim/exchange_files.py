@@ -1,18 +1,31 @@
 """dvrpsim's `state.json` and `decision.json`."""
 
+import re
 from collections.abc import Callable
 
 from msgspec import Struct, field
 
+from dvrp.formats.files.file import File
 from dvrp_model import Action, Origin, Route, Visit
 from dvrp_model.partial.errors import InputError
-from dvrp_model.values import Amount, Time
+from dvrp_model.values import FOREVER, Amount, Name, Quantity, Time
+
+_STRING_OR_CONSTANT = re.compile(rb'"(?:[^"\\]++|\\.)*+"|Infinity|NaN|1\.7976931348623157e\+308')
+
+
+def json_of(file: File) -> bytes:
+    """The file as strict JSON, line for line. Python writes the infinite limits of a model as `Infinity`."""
+    data, forever = file.read(), repr(FOREVER).encode()
+    constants = {b"Infinity": forever, b"1.7976931348623157e+308": forever, b"NaN": b'"NaN"'}
+    if not any(each in data for each in constants):
+        return data
+    return _STRING_OR_CONSTANT.sub(lambda found: constants.get(found[0], found[0]), data)
 
 
 class ListedVisit(Struct, frozen=True):
-    location: str
-    pickup_list: tuple[str, ...] | None = None
-    delivery_list: tuple[str, ...] | None = None
+    location: Name
+    pickup_list: tuple[Name, ...] | None = None
+    delivery_list: tuple[Name, ...] | None = None
     earliest_start_time: Time | None = None
     arrival_time: Time | None = None
     service_start_time: Time | None = None
@@ -32,7 +45,7 @@ class ListedVisit(Struct, frozen=True):
 
 class VehicleState(Struct, frozen=True):
     status: str
-    loaded_orders: tuple[str, ...]
+    loaded_orders: tuple[Name, ...]
     previous_visit: ListedVisit | None
     current_visit: ListedVisit | None
     next_visits: tuple[ListedVisit, ...]
@@ -40,29 +53,40 @@ class VehicleState(Struct, frozen=True):
 
 class OrderState(Struct, frozen=True):
     release_date: Time
-    pickup_location: str
-    delivery_location: str
-    original_id: str | None = None
-    quantity: Amount = 0.0
+    pickup_location: Name
+    delivery_location: Name
+    original_id: Name | None = None
+    quantity: Quantity | None = None
     due_date: Time | None = None
     earliest_pickup_start: Time | None = None
     latest_pickup_start: Time | None = None
     earliest_delivery_start: Time | None = None
     latest_delivery_start: Time | None = None
-    pickup_duration: Amount = 0.0
-    delivery_duration: Amount = 0.0
+    pickup_duration: Amount | None = None
+    delivery_duration: Amount | None = None
 
 
 class State(Struct, frozen=True):
     time: Time
-    vehicles: dict[str, VehicleState]
-    open_orders: dict[str, OrderState]
-    cancelled_orders: tuple[str, ...] = ()
+    vehicles: dict[Name, VehicleState]
+    open_orders: dict[Name, OrderState]
+    cancelled_orders: tuple[Name, ...] = ()
+
+
+class EditedVisit(Struct, frozen=True):
+    """New lists for the visit at which a vehicle waits."""
+
+    location: Name | None = None
+    pickup_list: tuple[Name, ...] | None = None
+    delivery_list: tuple[Name, ...] | None = None
+
+    def origin(self) -> Origin:
+        return Origin(pickups=self.pickup_list or (), deliveries=self.delivery_list or (), location=self.location)
 
 
 class VehicleDecision(Struct, frozen=True):
     next_visits: tuple[ListedVisit, ...] | None
-    current_visit: ListedVisit | None = None
+    current_visit: EditedVisit | None = None
 
 
 class OrderDecision(Struct, frozen=True):
@@ -71,8 +95,8 @@ class OrderDecision(Struct, frozen=True):
 
 
 class Decision(Struct, frozen=True):
-    vehicles: dict[str, VehicleDecision]
-    orders: dict[str, OrderDecision] = field(default_factory=dict)
+    vehicles: dict[Name, VehicleDecision]
+    orders: dict[Name, OrderDecision] = field(default_factory=dict)
 
 
 def action_of(decision: Decision, plans: Callable[[str], tuple[Visit, ...]]) -> Action:
@@ -94,8 +118,7 @@ def action_of(decision: Decision, plans: Callable[[str], tuple[Visit, ...]]) -> 
             visits = (
                 plans(vehicle) if given.next_visits is None else tuple(v.visit(decided=True) for v in given.next_visits)
             )
-            at = None if given.current_visit is None else given.current_visit.visit(decided=False)
-            routes[vehicle] = Route(visits, None if at is None else Origin(at.pickups, at.deliveries, at.location))
+            routes[vehicle] = Route(visits, None if given.current_visit is None else given.current_visit.origin())
     return Action(
         accept=tuple(decided["accepted"]), reject=tuple(decided["rejected"]), postpone=postponed, routes=routes
     )

@@ -10,55 +10,20 @@ from dvrp.formats.files.file import File
 from dvrp.formats.files.source import Source
 from dvrp.formats.reader import Entry, Shows, batches, omitted, restated
 from dvrp.formats.settings import Settings
-from dvrp_model import Instance, Location, Order, Vehicle
+from dvrp_model import Instance, Location, Order, OrderUpdate, Vehicle
 from dvrp_model import events as ev
 from dvrp_model.partial.errors import InputError
 from dvrp_model.partial.log import TRACE_FORMAT, Header, Log
 from dvrp_model.partial.records import Event, Observation, OrderRejection, Restatement
 from dvrp_model.values import names
 
+from .log_lines import LogLines, is_log
+from .log_updates import Updates
+
 NOWHERE = "(not in the log)"
 NO_INSTANCE = "the log does not state it; give --instance"
 
-_LINE = re.compile(r"(?:^|\s)(-?\d{1,30}\.\d) \| -?\d\d:\d\d:\d\d \| (.*)")
-_MESSAGES = {
-    "start": r"START",
-    "finish": r"FINISH",
-    "routing": r"<<< routing >>>",
-    "request": r"order (.+?) is requested \((.+?) -> (.+)\)",
-    "rejection": r"order (.+) is rejected",
-    "cancellation": r"order (.+) is cancelled",
-    "pickup": r"(.+?) \| order (.+) is picked up",
-    "delivery": r"(.+?) \| order (.+) is delivered",
-    "departure": r"(.+?) \| departed from (.+ to .+)",
-    "arrival": r"(.+?) \| arrived at (.+)",
-    "waiting": r"(.+?) \| (?:service is requested|waiting for earliest start time at \S+|waiting for food\.\.\.)",
-    "service": r"(.+?) \| service is started",
-    "done": r"(.+?) \| service is finished",
-    "postponement": r"order .+ is postponed until \S+|postponement of order .+ is (?:interrupted|expired)"
-    r"|.+ \| (?:departure is postponed until \S+|pre-departure process is interrupted)",
-}
-_PATTERNS = [(kind, re.compile(pattern)) for kind, pattern in _MESSAGES.items()]
 _OF_VEHICLES = ("pickup", "delivery", "departure", "arrival", "waiting", "service", "done")
-
-Message = tuple[int, float, str, tuple[Any, ...]]
-
-
-def _messages(file: File) -> Iterator[Message]:
-    """Line, time, kind and names. What is not dvrpsim's own wording has the kind "other"."""
-    for number, data, _ in file.lines():
-        try:
-            line = data.decode()
-        except UnicodeDecodeError:  # Python on Windows writes its log in the code page
-            line = data.decode("cp1252", "replace")
-        line = line.replace("\xa0", " ")  # as a page or a mail has it
-        timed = _LINE.search(line) if len(line) < 10_000 else None
-        for kind, pattern in _PATTERNS if timed else ():
-            if timed and (match := pattern.fullmatch(timed[2])):
-                yield number, float(timed[1]), kind, match.groups()
-                break
-        else:
-            yield number, 0.0, "other", (line,)
 
 
 def _trip(text: str, here: str | None, places: dict[str, None]) -> tuple[str, str]:
@@ -77,9 +42,11 @@ class Survey:
         self.unknown: list[int] = []
         self.unfinished: str | None = "the log ends without dvrpsim's FINISH line"
         self.started = False
+        self.lines, self.updates = LogLines(file), Updates()
         trips: list[tuple[str, ...]] = []
         served: dict[str, str] = {}
-        for line, t, kind, words in _messages(file):
+        for line, t, kind, words in self.lines.messages():
+            self.updates.see(line, t, kind, words)
             if kind in _OF_VEHICLES:
                 self.starts.setdefault(words[0], None)
             if kind == "request":
@@ -120,17 +87,19 @@ class Survey:
         )
 
 
-def _events(file: File, instance: Instance) -> Iterator[Entry]:
+def _events(lines: LogLines, instance: Instance, updates: dict[int, OrderUpdate]) -> Iterator[Entry]:
     places, orders = dict.fromkeys(each.id for each in instance.locations), {each.id: each for each in instance.orders}
     at = {vehicle.id: vehicle.location for vehicle in instance.vehicles}
     idle, last = set(at), 0.0
-    for line, t, kind, words in _messages(file):
+    for line, t, kind, words in lines.messages():
         made: list[Event] = []
         if kind == "request":
             made.append(ev.OrderRequest(t, words[0]))
             if known := orders.get(words[0]):
                 ways = ("the log", f"{words[1]} -> {words[2]}"), ("the instance", f"{known.pickup} -> {known.delivery}")
                 made += restated(t, f"the way of order {known.id}", *ways, order=known.id)
+        elif line in updates:
+            made.append(updates[line])
         elif kind == "departure":
             start, end = _trip(words[1], at.get(words[0]), places)
             made += [Observation(t, words[0], start), ev.VehicleDeparture(t, words[0], end)]
@@ -173,19 +142,15 @@ _PLAIN: dict[str, Any] = {
 }
 
 
-def _is_log(file: File) -> bool:
-    return bool(re.search(rb"\d\.\d \| \d\d:\d\d:\d\d \| ", file.head))
-
-
 class DvrpsimLog:
     name = "dvrpsim"
     shows = Shows("execution")
 
     def detect(self, source: Source) -> bool:
-        return any(map(_is_log, [source.file] if source.file else source.find("*.log", "*.txt")))
+        return any(map(is_log, [source.file] if source.file else source.find("*.log", "*.txt")))
 
     def read(self, source: Source, settings: Settings) -> Log:
-        file = source.the_one(_is_log, "dvrpsim log")
+        file = source.the_one(is_log, "dvrpsim log")
         survey, instance = Survey(file), settings.load_instance()
         if not (survey.started or survey.orders or survey.starts):
             raise InputError("no line is one of dvrpsim's log", file.label, 1)
@@ -207,18 +172,23 @@ class DvrpsimLog:
             if instance.parking_time:
                 instance = replace(instance, parking_time=0.0)
                 unchecked["earliest-service"] = "the log lacks some arrivals, so parking times cannot be checked"
+        updates, hidden = survey.updates.events(instance, survey.lines.step)
+        if hidden:
+            instance = replace(instance, timing="at_least")
+            unchecked = dict.fromkeys(hidden, "the log does not say what its updates change of an order") | unchecked
         header = Header(
             format=TRACE_FORMAT,
             instance=instance,
             evidence="execution",
             unchecked=unchecked,
-            rounded=0.1,
+            rounded=survey.lines.step,
             ties_to_even=True,
             may_omit=omitted("order_cancellation", "order_rejection"),
             notes=tuple(notes),
             unfinished=survey.unfinished,
         )
-        return Log(header=header, batches=batches(_events(file, instance), None if source.file else file.name))
+        events = _events(survey.lines, instance, updates)
+        return Log(header=header, batches=batches(events, None if source.file else file.name))
 
 
 READER = DvrpsimLog()

@@ -3,154 +3,163 @@
 import inspect
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
+from numbers import Real
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
-from msgspec import to_builtins
+from msgspec.structs import replace
 
 from dvrp.engine.stopping import Stop
 from dvrp.formats.files import json_text
+from dvrp.formats.files.source import Source
 from dvrp.host.programs import command_words, run_once
 from dvrp.host.user_code import load
-from dvrp_model import Action, Manhattan, Order, State, VehicleStatus, Visit
-from dvrp_model.due import opens
-from dvrp_model.state import EN_ROUTE
+from dvrp_model import Action, State
+from dvrp_model.due import service_has_started
+from dvrp_model.partial.errors import InputError
+from dvrp_model.values import FOREVER, Name
 
-from .exchange_files import Decision, action_of
+from .exchange_files import Decision, action_of, json_of
+from .shown_state import ShownStates, remarks_on
 
-_STATUS = {"idle": "IDLE", "en_route": "EN_ROUTE", "waiting": "WAITING_FOR_SERVICE", "serving": "UNDER_SERVICE"}
-_STOP_TIMES = ("parking_time", "docking_time")
-_OF_A_VEHICLE = ("end_location", "max_duration", "max_driving", "max_distance", *_STOP_TIMES)
+Takes = Literal["state", "files", "state file", "nothing"]
+
+_LISTS = ("pickup_list", "delivery_list")
+_TIMES = ("earliest_start_time", "postponed_until")
+#: The keys of a decision that dvrpsim acts on. Under any other, an algorithm may leave what it likes.
+_READ = ("next_visits", "current_visit", "location", "status", *_LISTS, *_TIMES)
 
 
 class DvrpsimAlgorithm:
-    """A command, or a Python function that takes the state, the two files' names, or nothing."""
+    """A command, or a Python function that takes the state, the files' names, or nothing."""
 
     def __init__(self, target: str, folder: Path) -> None:
         self._state, self._decision = folder / "state.json", folder / "decision.json"
         self._function = load(target, "function") if re.fullmatch(r"\S+:\w+", target) else None
-        self._words = [] if self._function else command_words(target)
+        self._words = command_words(target) if self._function is None else []
+        self._takes = "files" if self._function is None else _takes(self._function, target)
+        self._states = ShownStates()
 
     def decide(self, state: State) -> Action:
-        return action_of(
-            self._ask(state), lambda vehicle: state.vehicles[vehicle].next if vehicle in state.vehicles else ()
+        answer, decision = self._ask(self._states.describe(state))
+        self._states.decided(
+            {
+                json_text.convert(vehicle, Name): [remarks_on(visit) for visit in given["next_visits"]]
+                for vehicle, given in answer["vehicles"].items()
+                if given["next_visits"] is not None
+            }
         )
+        action = action_of(decision, lambda vehicle: state.vehicles[vehicle].next if vehicle in state.vehicles else ())
+        return _as_dvrpsim_takes_it(state, action)
 
-    def _ask(self, state: State) -> Decision:
-        shown = self._describe(state)
-        arity = len(inspect.signature(self._function).parameters) if self._function else 0
-        if self._function is not None and arity == 1:
-            return json_text.convert(self._function(shown), Decision, "the decision")
+    def revise(self, state: State, action: Action) -> Action:
+        """While a decision takes its time, vehicles go on with their old plans."""
+        self._states.follow(state)
+        return action
+
+    def _ask(self, shown: dict[str, Any]) -> tuple[Any, Decision]:
+        """The answer as it was given, and what counts of it."""
+        if self._function is not None and self._takes == "state":
+            answer = self._function(shown)
+        else:
+            answer = self._call_with_files(shown)
+            if self._decision.is_file():
+                with Source(self._decision) as source:
+                    file = source.one()
+                    decision: Decision = json_text.decode(json_of(file), Decision, file.label)
+                    return json_text.parse(file.read(), file.label), decision
+            if not isinstance(answer, Mapping):
+                raise Stop(f"the algorithm wrote no {self._decision}")
+        return answer, json_text.convert(_what_counts(answer), Decision, "the decision")
+
+    def _call_with_files(self, shown: dict[str, Any]) -> Any:
         self._state.parent.mkdir(parents=True, exist_ok=True)
         self._decision.unlink(missing_ok=True)
         self._state.write_text(json.dumps(shown, indent=2), encoding="utf-8")
-        files = str(self._state), str(self._decision)
+        state, decision = str(self._state), str(self._decision)
         if self._function is not None:
-            self._function(*files[:arity])
-        else:
-            run_once([word.replace("{state}", files[0]).replace("{decision}", files[1]) for word in self._words])
-        if not self._decision.is_file():
-            raise Stop(f"the algorithm wrote no {self._decision}")
-        data = self._decision.read_bytes().removeprefix(b"\xef\xbb\xbf")
-        return json_text.decode(data, Decision, files[1])
-
-    def _describe(self, state: State) -> dict[str, Any]:
-        described = {
-            "time": state.t,
-            "vehicles": {vehicle: _vehicle(state, status) for vehicle, status in state.vehicles.items()},
-            "open_orders": {order.id: _order(state, order) for order in state.open.values()},
-            "cancelled_orders": [order for order, outcome in state.closed.items() if outcome == "cancelled"],
-            "aux": _extensions(state),
-        }
-        return described | {"static": _static(state)}
+            return self._function(*{"files": (state, decision), "state file": (state,), "nothing": ()}[self._takes])
+        try:
+            run_once([word.replace("{state}", state).replace("{decision}", decision) for word in self._words])
+        except Stop:
+            if not self._decision.is_file():  # dvrpsim does not look at the exit status
+                raise
+        return None
 
 
-def _vehicle(state: State, status: VehicleStatus) -> dict[str, Any]:
-    origin, moving = status.origin, status.phase == EN_ROUTE
-    current = {
-        "location": origin.location,
-        "arrival_time": origin.arrival,
-        "service_start_time": origin.service_start,
-        "service_finish_time": origin.service_finish,
-        "pickup_list": list(origin.pickups),
-        "delivery_list": list(origin.deliveries),
-        "aux": {},
-    }
+def _takes(function: Callable[..., Any], target: str) -> Takes:
+    """dvrpsim leaves the call to the user's model, so the parameters must tell. Optional ones tell by their names."""
+    if not callable(function):
+        raise InputError(f'"{target}" is not a function')
+    try:
+        parameters = list(inspect.signature(function).parameters.values())
+    except ValueError:  # a compiled function may not say
+        return "state"
+    by_position = [each for each in parameters if each.kind in (each.POSITIONAL_ONLY, each.POSITIONAL_OR_KEYWORD)]
+    variable = [each for each in parameters if each.kind in (each.VAR_POSITIONAL, each.VAR_KEYWORD)]
+    required = [each for each in parameters if each.default is each.empty and each not in variable]
+    if extra := [each.name for each in required if each not in by_position[:2]]:
+        cause = "it can be given the state, the names of the two files, or nothing"
+        raise InputError(f'the function "{target}" needs "{extra[0]}", but {cause}')
+    if not by_position:  # `*args` takes the state, and with `**kwargs` the files
+        if not any(each.kind == each.VAR_POSITIONAL for each in variable):
+            return "nothing"
+        return "state" if len(variable) == 1 else "files"
+    first, *others = by_position
+    if len(required) == 2 or (others and _names_the_file(others[0], "decision|out")):
+        return "files"
+    if _names_the_file(first, "state|in") or (required and re.search("file|path", first.name, re.IGNORECASE)):
+        return "state file"
+    return "state" if required or first.default is None else "nothing"
+
+
+def _names_the_file(parameter: inspect.Parameter, words: str) -> bool:
+    """Such as `decision_file=None`, or `target="decision.json"`."""
+    default = parameter.default
+    if isinstance(default, str | Path):
+        return str(default).endswith(".json") and bool(re.search(words, f"{parameter.name} {default}", re.IGNORECASE))
+    return default is None and bool(re.search(f"({words}).*(file|path)", parameter.name, re.IGNORECASE))
+
+
+def _what_counts(answer: Any) -> Any:
+    """A function's decision as plain data. What has the wrong shape is left for the error message."""
+    if not isinstance(answer, Mapping):
+        return answer
+    parts = {key: answer[key] for key in ("vehicles", "orders") if key in answer}
     return {
-        "status": _STATUS[status.phase],
-        "loaded_orders": list(status.load),
-        "previous_visit": {"location": origin.location, "departure_time": origin.departure} if moving else None,
-        "current_visit": None if moving else current,
-        "next_visits": [_visit(state, visit) for visit in status.next],
+        key: {json_text.convert(name, Name): _entry(each) for name, each in part.items()}
+        if isinstance(part, Mapping)
+        else part
+        for key, part in parts.items()
     }
 
 
-def _visit(state: State, visit: Visit) -> dict[str, Any]:
-    listed = [(order, True) for order in visit.pickups] + [(order, False) for order in visit.deliveries]
-    return {
-        "location": visit.location,
-        "pickup_list": list(visit.pickups),
-        "delivery_list": list(visit.deliveries),
-        # In a state, dvrpsim puts the orders' earliest service time here, not the departure time.
-        "earliest_start_time": max([0, *(opens(state.open[o], pickup) for o, pickup in listed if o in state.open)]),
-        "aux": {},
-        **dict.fromkeys(("arrival_time", "service_start_time", "service_finish_time", "departure_time")),
+def _entry(value: Any, key: str = "") -> Any:
+    if isinstance(value, Mapping) and key not in _LISTS:
+        return {name: _entry(value[name], name) for name in _READ if name in value}
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        return [_entry(each) for each in value]
+    return min(max(float(value), -FOREVER), FOREVER) if key in _TIMES and isinstance(value, Real) else value
+
+
+def _as_dvrpsim_takes_it(state: State, action: Action) -> Action:
+    """The model wants one decision on each undecided order. dvrpsim asks for none, and passes over idle ones.
+
+    An order that gets none is served if it is planned, and may be rejected until then: it is postponed without end.
+    """
+    accept = [order for order in action.accept if state.closed.get(order) != "delivered"]
+    reject = [order for order in action.reject if state.closed.get(order) not in ("rejected", "cancelled")]
+    postpone = {order: until for order, until in action.postpone.items() if until >= state.t}
+    decided = {*accept, *reject, *postpone}
+    for order in state.undecided:
+        if order not in decided and service_has_started(state, order):
+            accept.append(order)
+        elif order not in decided:
+            postpone[order] = FOREVER
+    # Only the lists of a current visit count.
+    routes = {
+        vehicle: route if route.origin is None else replace(route, origin=replace(route.origin, location=None))
+        for vehicle, route in action.routes.items()
     }
-
-
-def _order(state: State, order: Order) -> dict[str, Any]:
-    carrier, assigned = state.carrier.get(order.id), state.assigned.get(order.id)
-    return {
-        "id": order.id,
-        "original_id": order.group or order.id,
-        "quantity": order.quantity,
-        "release_date": order.release,
-        "due_date": order.due,
-        "pickup_location": order.pickup,
-        "earliest_pickup_start": order.earliest_pickup,
-        "latest_pickup_start": order.latest_pickup,
-        "pickup_duration": order.pickup_duration,
-        "delivery_location": order.delivery,
-        "earliest_delivery_start": order.earliest_delivery,
-        "latest_delivery_start": order.latest_delivery,
-        "delivery_duration": order.delivery_duration,
-        "pickup_time": state.picked_up_at.get(order.id),
-        "pickup_vehicle": carrier,
-        "aux": (order.meta if isinstance(order.meta, dict) else {}) | _stated(order, ["max_ride"]),
-        "assigned_vehicle": carrier
-        or (assigned if assigned and state.vehicles[assigned].plans_pickup(order.id) else None),
-    }
-
-
-def _stated(record: object, keys: Iterable[str]) -> dict[str, Any]:
-    return {key: value for key in keys if (value := getattr(record, key)) is not None}
-
-
-def _extensions(state: State) -> dict[str, Any]:
-    """What dvrpsim's state has no field for, under the names of the instance format. Empty if none of it is used."""
-    problem = state.problem
-    found = {
-        "vehicles": {name: own for name, each in problem.vehicles.items() if (own := _stated(each, _OF_A_VEHICLE))},
-        "locations": {name: own for name, each in problem.locations.items() if (own := _stated(each, _STOP_TIMES))},
-        "joined": to_builtins(dict(state.joined)),
-        "diversion": problem.instance.diversion,
-    }
-    return {key: value for key, value in found.items() if value}
-
-
-def _static(state: State) -> dict[str, Any]:
-    """What dvrpsim's same-day example adds to each state, with speeds per hour."""
-    instance = state.problem.instance
-    if (
-        instance.objective is None
-        or instance.objective.kind != "same-day"
-        or not isinstance(instance.travel, Manhattan)
-    ):
-        return {}
-    speed, fleet = round(instance.travel.speed * 60, 9), state.problem.vehicles.values()
-    return {
-        "locations": {place.id: {"id": place.id, "x": place.x, "y": place.y} for place in instance.locations},
-        "vehicles": {v.id: {"id": v.id, "initial_location": v.location, "speed": speed} for v in fleet},
-        "depot_deadline": max(vehicle.available_until or 0 for vehicle in fleet),
-    }
+    return Action(accept=tuple(accept), reject=tuple(reject), postpone=postpone, routes=routes)

@@ -13,7 +13,7 @@ from itertools import groupby, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
-from dvrp.formats.files.rows import Row, Table, key, read_table
+from dvrp.formats.files.rows import Row
 from dvrp.formats.files.source import Source
 from dvrp.formats.reader import Entry, Shows, batches, omitted, restated
 from dvrp.formats.settings import Settings
@@ -22,6 +22,8 @@ from dvrp_model.partial.errors import InputError
 from dvrp_model.partial.log import TRACE_FORMAT, Header, Log
 from dvrp_model.partial.records import Event, Observation, OrderAssignment, Restatement
 from dvrp_model.problem import Problem
+
+from .solution_files import is_missing, read_solution_file
 
 UNCHECKED = {
     "travel-time": "arrivals are derived from the travel times; a trip that is too fast shows as service-time",
@@ -40,43 +42,29 @@ class Work(NamedTuple):
     line: int
 
 
-def _is_number(cell: str) -> bool:
-    return bool(re.fullmatch(r"-?[\d.,]*\d(e[+-]?\d+)?", cell))
-
-
-def _table(source: Source, settings: Settings, kind: str, width: int, time: int) -> Table:
-    """Authors name the files and the columns in their own ways, but keep the order of the columns."""
-    found = [file for file in source.find("*solution_info*") if kind in file.base.lower()]
-    if len(found) != 1:
-        cause = f"this holds {len(found)} solutions; name one" if found else f"solution_info_{kind}s.txt is missing"
-        raise InputError(cause, source.name)
-    table = read_table(
-        found[0],
-        settings,
-        lambda cells: len(cells) >= width and any("time" in key(c) for c in cells) and not any(map(_is_number, cells)),
-        is_data=lambda cells: len(cells) >= width and _is_number(cells[time]),
-        ragged=True,
-    )
-    for row in table.rows:
-        while not row.cells[-1]:
-            row.cells.pop()
-        if kind == "order" and len(row.cells) == width + 1 and _is_number(row.cells[0]):  # a leading index
-            del row.cells[0]
-        if len(row.cells) < width or (kind == "order" and len(row.cells) > width):
-            raise InputError(f"the row has {len(row.cells)} cells, not {width}", found[0].label, row.line)
-    table.headings = [heading for heading in table.headings if heading]
-    return table
-
-
 def _bundle(row: Row) -> list[str]:
-    return [order for cell in row.cells[3:] for order in cell.split()]
+    if orders := [order for cell in row.cells[3:] for order in cell.split()]:
+        return orders
+    raise row.error(3, "is empty")
+
+
+def _time(row: Row, column: int) -> float | None:
+    """An order that was not served may have a row all the same, with NaN for what did not happen."""
+    return None if is_missing(row.get(column)) else row.number(column)
+
+
+def _is_served(row: Row) -> bool:
+    served = _time(row, 3) is not None or _time(row, 4) is not None
+    if served and is_missing(row.get(5)):
+        raise row.error(5, "names no courier, though the order has a pickup or drop-off time")
+    return served
 
 
 class Solution:
     def __init__(self, source: Source, settings: Settings) -> None:
-        self.assignments = _table(source, settings, "assignment", 4, 0)
-        self.orders = _table(source, settings, "order", 6, 2)
-        self.moves = _table(source, settings, "courier", 4, 1)
+        self.assignments = read_solution_file(source, settings, "assignment")
+        self.orders = read_solution_file(source, settings, "order")
+        self.moves = read_solution_file(source, settings, "courier")
 
     def entries(self, problem: Problem) -> Iterator[Entry]:
         work: dict[str, list[Work]] = {}
@@ -85,16 +73,9 @@ class Solution:
             known = problem.orders.get(row.text(0))
             places = (known.pickup, known.delivery) if known else ("", "")
             for column, place in zip((3, 4), places, strict=True):
-                work.setdefault(row.text(5), []).append(
-                    Work(
-                        t=row.number(column),
-                        pickup=column == 3,
-                        order=row.text(0),
-                        place=place,
-                        file=name,
-                        line=row.line,
-                    )
-                )
+                if _is_served(row) and (t := _time(row, column)) is not None:
+                    step = Work(t=t, pickup=column == 3, order=row.text(0), place=place, file=name, line=row.line)
+                    work.setdefault(row.text(5), []).append(step)
         moves: dict[str, list[Row]] = {}
         for row in self.moves.rows:
             moves.setdefault(row.text(0), []).append(row)
@@ -105,23 +86,27 @@ class Solution:
     def _statements(self, problem: Problem) -> Iterator[Entry]:
         """The requests, the assignments, and what two files both say, which stands at the order's placement."""
         here, there = self.orders.file, self.assignments.file
-        delivered = {row.text(0): row for row in self.orders.rows}
+        served = {row.text(0): row for row in self.orders.rows if _is_served(row)}
+        listed = {row.text(0): row for row in self.orders.rows} | served
         for order in problem.orders.values():
-            yield ev.OrderRequest(order.release, order.id), here.name, getattr(delivered.get(order.id), "line", 1)
+            yield ev.OrderRequest(order.release, order.id), here.name, getattr(listed.get(order.id), "line", 1)
         assigned: dict[str, Row] = {}
         for row in self.assignments.rows:
-            for each in self._assignment(problem, row, delivered, assigned):
+            for each in self._assignment(problem, row, served, assigned):
                 yield each, there.name, row.line
-        for name, row in delivered.items():
+        for name, row in listed.items():
             if (known := problem.orders.get(name)) is None:
                 continue
             ready = (known.earliest_pickup or 0.0) + problem.locations[known.pickup].approach_time
-            facts = [
-                ("placement time", row.number(1), "the instance", known.release),
-                ("ready time", row.number(2), "the instance", ready),
-                ("courier", row.text(5), there.base, assigned[name].text(2) if name in assigned else None),
-                *([("pickup time", row.number(3), there.base, assigned[name].number(1))] if name in assigned else []),
+            facts: list[tuple[str, float | str | None, str, float | str | None]] = [
+                (what, stated, "the instance", expected)
+                for what, column, expected in (("placement time", 1, known.release), ("ready time", 2, ready))
+                if (stated := row.number(column) if name in served else _time(row, column)) is not None
             ]
+            if name in served:
+                facts.append(("courier", row.text(5), there.base, assigned[name].text(2) if name in assigned else None))
+            if name in served and name in assigned:
+                facts.append(("pickup time", _time(row, 3), there.base, assigned[name].number(1)))
             for what, found, source, expected in facts:
                 for each in restated(
                     known.release, f"the {what} of order {name}", (here.base, found), (source, expected), order=name
@@ -129,7 +114,7 @@ class Solution:
                     yield each, here.name, row.line
 
     def _assignment(
-        self, problem: Problem, row: Row, delivered: dict[str, Row], assigned: dict[str, Row]
+        self, problem: Problem, row: Row, served: dict[str, Row], assigned: dict[str, Row]
     ) -> Iterator[Event]:
         t, pickup, courier, bundle = row.number(0), row.number(1), row.text(2), _bundle(row)
         here, there = self.assignments.file.base, self.orders.file.base
@@ -150,10 +135,10 @@ class Solution:
             if assigned.setdefault(order, row) is not row or bundle.count(order) > 1:
                 lines = (f"line {assigned[order].line}", "assigned"), (f"line {row.line}", "assigned again")
                 yield from restated(placed, f"order {order}", *lines, vehicle=courier, order=order)
-            if order not in delivered:
+            if order not in served:
                 yield from restated(placed, f"the pickup of order {order}", (here, pickup), (there, None), order=order)
-        for first, second in pairwise(order for order in bundle if order in delivered):
-            times = delivered[first].number(4), delivered[second].number(4)
+        for first, second in pairwise(o for o in bundle if o in served and _time(served[o], 4) is not None):
+            times = served[first].number(4), served[second].number(4)
             sources = f"the drop-off of {first}", f"that of {second}"
             yield Restatement(
                 t=placed,
@@ -247,9 +232,10 @@ class Mdrp:
         if named[0] and named[1] and named[0][0] != named[1][0]:
             raise settings.wrong_instance(source, f"the solution is named after {named[0][0]}")
         placed = {order.id: order.release for order in instance.orders}
-        settings.check_instance(
-            source, "orders", {r.text(0): placed.get(r.text(0)) == r.number(1) for r in solution.orders.rows}
-        )
+        fits = {
+            r.text(0): r.text(0) in placed and _time(r, 1) in (None, placed[r.text(0)]) for r in solution.orders.rows
+        }
+        settings.check_instance(source, "orders", fits)
         notes = [note for table in (solution.assignments, solution.orders, solution.moves) for note in table.notes]
         header = Header(
             format=TRACE_FORMAT,

@@ -1,0 +1,42 @@
+"""Writes a run in another format."""
+
+from typing import Any, Literal, get_args
+
+from dvrp.formats.files.source import PathLike
+from dvrp.formats.native.trace import export_log
+from dvrp.formats.settings import Settings
+from dvrp.verdicts.criteria import listed
+from dvrp.verdicts.opening import RunLike, db_name, open_run
+from dvrp_model.partial.errors import InputError
+from dvrp_model.partial.log import Log
+from dvrp_model.values import Evidence, names
+
+Target = Literal["trace", "mdrp"]
+
+
+def export(log: RunLike, out: PathLike, *, to: Target = "trace", db: PathLike | None = None, **reading: Any) -> None:
+    """Write a stored run, or a log of any format, as a trace or as a folder with a meal-delivery solution.
+
+    `log` and `reading` are as for `validate`.
+    """
+    evidence = reading.pop("evidence", "full")
+    settings = Settings(constraints=listed(reading.pop("constraints", ())), **reading)
+    export_run(log, out, to=to, settings=settings, db=db, evidence=evidence)
+
+
+def export_run(
+    run: RunLike, out: PathLike, *, to: Target, settings: Settings, db: PathLike | None, evidence: Evidence = "full"
+) -> None:
+    with open_run(run, settings, db, evidence=evidence) as log:
+        write_as(to, log, out, run, db_name(db).removeprefix("sqlite:///"))
+
+
+def write_as(to: Target, log: Log, out: PathLike, *protected: object) -> None:
+    if to == "trace":
+        export_log(log, out, *protected)
+    elif to == "mdrp":
+        from dvrp.formats.mdrp.export import export_solution
+
+        export_solution(log, out, *protected)
+    else:
+        raise InputError(f'a run cannot be exported to "{to}"; the formats are {names(get_args(Target))}')
