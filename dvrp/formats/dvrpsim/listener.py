@@ -15,7 +15,7 @@ from dvrp_model import Order, OrderChanges, OrderUpdate, Vehicle, VehicleUpdate
 from dvrp_model import events as ev
 from dvrp_model.extensions.transition import OF_THE_DELIVERY, OF_THE_PICKUP
 from dvrp_model.partial.records import Event, OrderRejection
-from dvrp_model.values import FOREVER, Quantity
+from dvrp_model.values import FOREVER, Quantity, num
 
 from .model_objects import Translator
 from .order_changes import changes_between

@@ -26,7 +26,9 @@ def write_trace(heard: Listener, stated: dict[str, Any], out: str) -> None:
     heard.hear("on_end")
     header = _header(heard, stated)
     events = _with_plans(heard) if heard.has_plans else _without_plans(heard.events())
-    if header.instance.decisions is not None and stated.get("decisions") is None:
+    given: Decisions | None = json_text.convert(stated.get("decisions"), Decisions | None)
+    if header.instance.decisions is not None and (given is None or "callback" in given.on):
+        # In dvrpsim it is always code that asks for a decision.
         events = (replace(each, callback=True) if isinstance(each, ev.DecisionPoint) else each for each in events)
     loosening = Loosening(header.unchecked)
     header = replace(header, instance=loosening.instance(header.instance))

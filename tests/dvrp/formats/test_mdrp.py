@@ -81,3 +81,61 @@ def test_another_instance_is_refused(shared, cli):
         "validate", folder / "solutions/smu_0o100t100s1p100", "--instance", folder / "instances/0o50t100s1p100"
     )
     assert result.code == 2 and "is not the instance" in result.err
+
+
+ORDERS = "plan/solution_info_orders.txt"
+
+
+def with_orders(text, *edits):
+    ours(*edits)
+    Path(ORDERS).write_text(text)
+    return dvrp.validate("plan", instance="day")
+
+
+def test_columns_are_found_by_name():
+    expected = ours().metrics
+    Path("plan/solution_info_assignments.txt").write_text(
+        "Courier_ID bundle pickup_time assignment_time\nc1 o1 o2 8 1\nc1 o3 28 9\n"
+    )
+    moves = [line.split() for line in Path("plan/solution_info_couriers.txt").read_text().splitlines()]
+    Path("plan/solution_info_couriers.txt").write_text(
+        "origin destination leg courier dept_time\n" + "".join(f"{a} {b} 1 {c} {t}\n" for c, t, a, b in moves)
+    )
+    Path(ORDERS).write_text(
+        " courier restaurant order dropoff_time pickup_time ready_time placement_time\n"
+        "0 c1 r1 o1 15 8 8 0\n1 c1 r1 o2 19 8 5 1\n2 c1 r1 o3 32 28 3 2\n"
+    )
+    report = dvrp.validate("plan", instance="day")
+    assert (report.verdict, report.metrics) == ("conforms", expected)
+
+
+HEADING = "order placement_time ready_time pickup_time dropoff_time courier\n"
+SERVED = "o1 0 8 8 15 c1\no2 1 5 8 19 c1\n"
+WITHOUT_O3 = ("assignments", "9 28 c1 o3\n", ""), ("info_couriers", "c1 20 o2 r1\nc1 30 r1 o3\n", "")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"{HEADING}{SERVED}o3 2 3 nan nan nan\n",
+        f"{HEADING}o3 2 3 None <NA> c2\n{SERVED}",
+        f"{HEADING}o3 2 3   \n{SERVED}",
+        f"{HEADING}{SERVED}o3 2 3\n",
+        f"{HEADING}{SERVED}o3 NaN NaN NaN NaN NaN\n",
+        f"{HEADING}{SERVED}o3 2 3   \n".replace(" ", ","),
+        f" {HEADING}0 o1 0 8 8 15 c1\n1 o2 1 5 8 19 c1\n2 o3 2 3   \n",
+        "order pickup_time dropoff_time courier placement_time ready_time\no1 8 15 c1 0 8\no2 8 19 c1 1 5\no3    2 3\n",
+    ],
+)
+def test_an_undelivered_order_may_have_a_row(text):
+    report = with_orders(text, *WITHOUT_O3)
+    assert (report.verdict, report.metrics["delivered"]) == ("incomplete", 2)
+
+
+def test_nan_hides_no_contradiction():
+    assert with_orders(f"{HEADING}{SERVED}o3 2 3 nan nan nan\n").violations[0].rule == "log-consistency"
+    assert with_orders(f"{HEADING}{SERVED}o3 2 3 nan 32 c1\n").verdict == "violates"
+    with pytest.raises(dvrp.InputError, match="names no courier"):
+        with_orders(f"{HEADING}{SERVED}o3 2 3 28 32 nan\n")
+    with pytest.raises(dvrp.InputError, match="cut off"):
+        with_orders(f"{HEADING}{SERVED}o3 2 3")
