@@ -27,6 +27,7 @@ _MESSAGES = {
 }
 _PATTERNS = [(kind, re.compile(pattern)) for kind, pattern in _MESSAGES.items()]
 _LONGEST = 10_000
+_COLOUR = re.compile(r"\x1b\[[\d;]*m")
 #: A message that no vehicle's name comes before, so that all columns ahead of it are the logger's.
 _LANDMARK = re.compile(r"(.*)\| (?:START|<<< routing >>>|order .+ is requested \(.+\))")
 #: How the time may be printed: dvrpsim's own way first.
@@ -71,7 +72,7 @@ class LogLines:
                 line = data.decode()
             except UnicodeDecodeError:  # Python on Windows writes its log in the code page
                 line = data.decode("cp1252", "replace")
-            yield number, line.replace("\xa0", " ")  # as a page or a mail has it
+            yield number, _COLOUR.sub("", line).replace("\xa0", " ")  # as a terminal, a page or a mail has it
 
     def _layout(self) -> tuple[str, int]:
         """The pattern of a time, and the number of columns between it and the message."""

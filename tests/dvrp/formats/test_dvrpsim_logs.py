@@ -38,6 +38,7 @@ class Keeping(Depot):
         ({"simtime_to_str": lambda self, t: f"{t / 60:.1f}"}, 0.1),
         ({"simtime_to_str": lambda self, t: f"Mon | {int(t)}"}, 0.1),
         ({"simtime_to_str": lambda self, t: ""}, 0.1),
+        ({"_prefix": property(lambda self: f"\x1b[32m{self.model.env.now:.1f}\x1b[0m | noon |")}, 0.1),
         ({"_prefix": property(lambda self: f"{self.model.env.now:8.3f} |")}, 0.001),
         ({"_prefix": property(lambda self: f"sim | {self.model.env.now} |")}, 1),
     ],
