@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
     from ._validator import Report, Violation
     from .formats.dvrpsim.recorder import record_dvrpsim
+    from .runs.exporting import export
     from .runs.replaying import Replay, diff, replay
     from .runs.storing import Store
     from .simulation.checking import check_action
@@ -33,6 +34,7 @@ _HOMES = {
     "dvrp.simulation.stepping": ("Result", "Simulation", "simulate"),
     "dvrp.simulation.policies": ("policy",),
     "dvrp.simulation.policies.commitments": ("committed",),
+    "dvrp.runs.exporting": ("export",),
     "dvrp.runs.storing": ("Store",),
 }
 
@@ -51,6 +53,7 @@ __all__ = [
     "check_action",
     "committed",
     "diff",
+    "export",
     "policy",
     "record_dvrpsim",
     "replay",

@@ -28,7 +28,7 @@ from dvrp_model.partial.records import Event
 from dvrp_model.soundness import quantity_fault
 from dvrp_model.state import EN_ROUTE, IDLE, SERVING, WAITING, VehicleStatus
 from dvrp_model.transition import advance
-from dvrp_model.values import TOLERANCE, num
+from dvrp_model.values import FOREVER, TOLERANCE, num
 
 from .chance import Chance, public_instance, public_order, public_update
 from .order_stream import OrderStream
@@ -165,8 +165,9 @@ class Engine:
 
     def _queue_expirations(self) -> None:
         for order, until in self.state.postponed.items():
-            self._expirations[order] = expiration = ev.OrderPostponementExpiration(max(until, self.state.t), order)
-            self._push(expiration, TIMED)
+            if until < FOREVER:
+                self._expirations[order] = expiration = ev.OrderPostponementExpiration(max(until, self.state.t), order)
+                self._push(expiration, TIMED)
 
     def recall(self, event: Event, orders: dict[str, Order]) -> None:
         """Follow an event of a past run, without emitting it or queueing what it brings about.
