@@ -47,6 +47,7 @@ class Engine:
         self.state, self.chance, self.emit = state, chance, emit
         self.enforcement: ev.DecisionEnforcement | None = None
         self.asked = False  # a callback wants a decision
+        self.asked_for: list[float] = []  # later times at which one does, as a heap
         self.deciding = True
         self.contested = 0  # arrivals that lost a dock to one at the same instant
         self.listed: frozenset[str] = frozenset()  # the orders of the instance that the state does not know
@@ -104,6 +105,9 @@ class Engine:
     def cancel(self, order: str, t: float) -> None:
         self._push(ev.OrderCancellation(t, order), TIMED)
 
+    def ask_for_decision(self, t: float) -> None:
+        heappush(self.asked_for, t)
+
     def add_update(self, event: UpdateEvent) -> None:
         """It is skipped if the model does not allow it when its time has come."""
         self._updates += 1
@@ -127,10 +131,12 @@ class Engine:
             return NEVER
         if state.triggered is not None or self.asked:
             return state.t
-        until = state.problem.decisions.until
-        if (state.open or self.unrequested) and (until is None or state.next_tick <= until + state.tolerance):
-            return max(state.next_tick, state.t)
-        return NEVER
+        asked = self.asked_for[0] if self.asked_for else NEVER
+        return max(min(state.next_tick if self._owes_ticks() else NEVER, asked), state.t)
+
+    def _owes_ticks(self) -> bool:
+        state, until = self.state, self.state.problem.decisions.until
+        return bool(state.open or self.unrequested) and (until is None or state.next_tick <= until + state.tolerance)
 
     def run(self, until: float = NEVER) -> None:
         """Carry out ordinary events up to a time, or until an enforcement or a decision point has its turn."""
@@ -142,7 +148,10 @@ class Engine:
 
     def decision_point(self, t: float) -> None:
         state = self.state
-        only_asked = self.asked and state.triggered is None and state.next_tick > t
+        while self.asked_for and self.asked_for[0] <= t:
+            heappop(self.asked_for)
+            self.asked = True
+        only_asked = self.asked and state.triggered is None and (state.next_tick > t or not self._owes_ticks())
         self.asked = False
         self._expirations.clear()
         self._happen(ev.DecisionPoint(t, only_asked))
@@ -250,7 +259,7 @@ class Engine:
             return
         follow(state, public_update(event))
         if isinstance(event, VehicleUpdate):
-            self._rank[event.vehicle] = len(self._rank)
+            self._rank.setdefault(event.vehicle, len(self._rank))
         else:
             if event.changes.ready is not UNSET:
                 self._ready[event.order] = -NEVER if event.changes.ready is None else event.changes.ready

@@ -7,7 +7,8 @@ from dvrp_model.instance import Update
 from dvrp_model.partial.errors import InputError
 from dvrp_model.rules.changes import check_order_update
 from dvrp_model.soundness import InvalidInstance, check_joining, quantity_fault
-from dvrp_model.values import num
+from dvrp_model.state import SERVING
+from dvrp_model.values import Quantity, excess, names, nearest, num, total
 
 UpdateEvent = OrderUpdate | VehicleUpdate
 
@@ -49,6 +50,8 @@ def check_new_update(state: State, event: UpdateEvent) -> None:
 
 def objection(state: State, event: UpdateEvent) -> str | None:
     """Why the model does not allow an update now."""
+    if isinstance(event, VehicleUpdate) and event.capacity is not None:
+        return _objection_to_capacity(state, event.vehicle, event.capacity)
     if isinstance(event, VehicleUpdate):
         return f"vehicle {event.vehicle} is there already" if event.vehicle in state.vehicles else None
     if event.order not in state.open and not state.knows(event.order):
@@ -56,6 +59,17 @@ def objection(state: State, event: UpdateEvent) -> str | None:
     for finding in check_order_update(state, event):
         return finding.message
     return quantity_fault(replace(state.open[event.order], **event.changes.stated()), state.problem.dimensions)
+
+
+def _objection_to_capacity(state: State, vehicle: str, capacity: Quantity) -> str | None:
+    if vehicle not in state.vehicles:
+        return f'there is no vehicle "{vehicle}"{nearest(vehicle, state.vehicles)}'
+    status = state.vehicles[vehicle]
+    kept = [order for order in status.load if order not in status.to_deliver]
+    for load in (status.load, (*kept, *status.to_pick_up)) if status.phase == SERVING else (status.load,):
+        if excess(total(state.open[order].quantity for order in load), capacity):
+            return f"vehicle {vehicle} carries or is loading {names(load)}, which is more than its new capacity"
+    return None
 
 
 def notes_on(skipped: list[tuple[float, str]]) -> list[str]:

@@ -14,20 +14,31 @@ from dvrp.engine.chance import Chance
 from dvrp.engine.event_queue import Engine
 from dvrp.engine.order_stream import OrderStream
 from dvrp.engine.stopping import PATIENCE, Overtime, Refusal, Signals, Stop, Watchdog, crash_text
-from dvrp.engine.updates import check_new_update, event_of, notes_on, objection
+from dvrp.engine.updates import UpdateEvent, check_new_update, event_of, notes_on, objection
 from dvrp.formats.files import json_text
 from dvrp.formats.files.source import PathLike
 from dvrp.formats.settings import Settings, load_instance
 from dvrp.verdicts.criteria import Criteria
 from dvrp.verdicts.own_rules import RuleLike
-from dvrp_model import Action, Event, Finding, Instance, Order, OrderChanges, State, Vehicle, check_action
+from dvrp_model import (
+    Action,
+    Event,
+    Finding,
+    Instance,
+    Order,
+    OrderChanges,
+    State,
+    Vehicle,
+    VehicleUpdate,
+    check_action,
+)
 from dvrp_model.due import NEVER
 from dvrp_model.instance import Update
 from dvrp_model.partial.errors import InputError
 from dvrp_model.partial.log import TRACE_FORMAT, Header
 from dvrp_model.partial.spelling import Spelling
 from dvrp_model.transition import trigger
-from dvrp_model.values import Name, Time, names, num
+from dvrp_model.values import Name, Quantity, Time, names, num
 
 from .dynamism import with_dynamism
 from .forking import Forker
@@ -186,10 +197,21 @@ class Simulation:
 
     def cancel(self, order: str | int, *, t: float | None = None) -> None:
         """Cancel an order now or at a later time, unless it is not open then or its service has started."""
+        self._engine.cancel(self._read(order, Name), self._time(t, "cancellation"))
+
+    def request_decision(self, *, t: float | None = None) -> None:
+        """Ask for a decision point, now or at a later time."""
+        if "callback" not in self._engine.state.problem.decisions.on:
+            raise InputError(
+                'to ask for decisions, give `callbacks`, or put "callback" in the instance\'s `decisions.on`'
+            )
+        self._engine.ask_for_decision(self._time(t, "decision"))
+
+    def _time(self, t: float | None, what: str) -> float:
         now = self._engine.state.t
         if (when := now if t is None else self._read(t, Time)) < now:
-            raise InputError(f"the cancellation at {num(when)} lies in the past")
-        self._engine.cancel(self._read(order, Name), when)
+            raise InputError(f"the {what} at {num(when)} lies in the past")
+        return when
 
     def update_order(self, order: str | int, changes: OrderChanges | dict[str, Any], *, t: float | None = None) -> None:
         """Change fields of an order that still lie ahead, now or at a later time."""
@@ -199,15 +221,23 @@ class Simulation:
         """Let a vehicle join, now or at a later time."""
         self._add_update({"vehicle": vehicle}, t)
 
+    def set_capacity(self, vehicle: str | int, capacity: Quantity, *, t: float | None = None) -> None:
+        """Change a vehicle's capacity, now or at a later time, unless it then has more on board."""
+        name, room = self._read(vehicle, Name), self._read(capacity, Quantity)
+        self._bring_about(VehicleUpdate(self._time(t, "update"), name, capacity=room), at_once=t is None)
+
     def _add_update(self, fields: dict[str, Any], t: float | None) -> None:
+        for key in (key for key, value in fields.items() if value is None):
+            raise InputError(f'the update needs its "{key}"')
+        update = self._read({"t": self._engine.state.t if t is None else t, **fields}, Update)
+        self._bring_about(event_of(update), at_once=t is None)
+
+    def _bring_about(self, event: UpdateEvent, *, at_once: bool) -> None:
         state = self._engine.state
         if self.result is not None:
             raise InputError("the simulation has ended")
-        for key in (key for key, value in fields.items() if value is None):
-            raise InputError(f'the update needs its "{key}"')
-        event = event_of(self._read({"t": state.t if t is None else t, **fields}, Update))
         check_new_update(state, event)
-        if t is None and (cause := objection(state, event)):
+        if at_once and (cause := objection(state, event)):
             raise InputError(cause)
         if self._default_decisions and event.event not in state.problem.decisions.on and event.t > state.t:
             cause = f'no decision would follow this update; give the instance `decisions` with "{event.event}" in `on`'

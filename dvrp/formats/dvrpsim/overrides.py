@@ -5,9 +5,10 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from dvrp_model import Action, Instance, OrderChanges, OrderUpdate, Vehicle, VehicleUpdate
+from dvrp_model import Action, OrderChanges, OrderUpdate, Vehicle, VehicleUpdate
 from dvrp_model import events as ev
-from dvrp_model.instance import Factor, Travel
+from dvrp_model.partial.estimates import RULE_OF
+from dvrp_model.partial.log import Header
 from dvrp_model.partial.records import Event
 from dvrp_model.values import FOREVER
 
@@ -59,22 +60,16 @@ class Loosening:
         self._rules = frozenset(unchecked)
         self._fields = {key: value for rule in self._rules & FIELDS.keys() for key, value in FIELDS[rule].items()}
 
-    def instance(self, instance: Instance) -> Instance:
-        locations = instance.locations
-        if "earliest-service" in self._rules:
-            instance = replace(instance, parking_time=0.0)
-            locations = tuple(replace(each, parking_time=None) for each in locations)
-        if "service-time" in self._rules:
-            instance = replace(instance, docking_time=0.0)
-            locations = tuple(replace(each, docking_time=None, approach_time=0.0, leave_time=0.0) for each in locations)
+    def header(self, header: Header) -> Header:
+        instance, locations = header.instance, header.instance.locations
         if "dock-capacity" in self._rules:
             locations = tuple(replace(each, docks=None) for each in locations)
+        vehicles = tuple(map(self._vehicle, instance.vehicles))
+        orders = tuple(replace(each, **self._fields) for each in instance.orders)
         return replace(
-            instance,
-            locations=locations,
-            vehicles=tuple(map(self._vehicle, instance.vehicles)),
-            orders=tuple(replace(each, **self._fields) for each in instance.orders),
-            travel=self._travel(instance.travel),
+            header,
+            instance=replace(instance, locations=locations, vehicles=vehicles, orders=orders),
+            estimates=tuple(kind for kind, rule in RULE_OF.items() if rule in self._rules),
         )
 
     def event(self, event: Event) -> Event:
@@ -102,16 +97,4 @@ class Loosening:
         return action
 
     def _vehicle(self, vehicle: Vehicle) -> Vehicle:
-        return replace(
-            vehicle,
-            capacity=None if "capacity" in self._rules else vehicle.capacity,
-            travel=self._travel(vehicle.travel),
-            parking_time=None if "earliest-service" in self._rules else vehicle.parking_time,
-            docking_time=None if "service-time" in self._rules else vehicle.docking_time,
-        )
-
-    def _travel(self, travel: Travel | None) -> Travel | None:
-        """A factor of next to nothing allows any time, and keeps the distances."""
-        if travel is None or "travel-time" not in self._rules:
-            return travel
-        return replace(travel, round=None, factors=(Factor(start=-FOREVER, factor=1 / FOREVER),))
+        return replace(vehicle, capacity=None) if "capacity" in self._rules else vehicle

@@ -31,7 +31,7 @@ def write_trace(heard: Listener, stated: dict[str, Any], out: str) -> None:
         # In dvrpsim it is always code that asks for a decision.
         events = (replace(each, callback=True) if isinstance(each, ev.DecisionPoint) else each for each in events)
     loosening = Loosening(header.unchecked)
-    header = replace(header, instance=loosening.instance(header.instance))
+    header = loosening.header(header)
     with written(out) as stream:
         stream.writelines(msgspec.json.encode(line) + b"\n" for line in chain([header], map(loosening.event, events)))
 

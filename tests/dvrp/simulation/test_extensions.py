@@ -182,3 +182,23 @@ def test_a_later_update_needs_decisions_that_follow_it():
     assert [each.rule for each in dvrp.check_action(state, {"reject": ["o", 7]})] == ["unknown-id"]
     with pytest.raises(dvrp.InputError, match="no decision would follow"):
         simulation.update_order("o", {"delivery": "C"}, t=2)
+
+
+def test_a_decision_comes_when_it_was_asked_for():
+    simulation = dvrp.Simulation(instance(decisions={"on": ["order_request", "callback"], "every": 5}), out="run.jsonl")
+    for t in (30, 2.5, 2.5):
+        simulation.request_decision(t=t)
+    assert simulation.run("greedy").report.verdict == "conforms"
+    assert [each["t"] for each in events("decision_point")] == [0, 2.5, 30]
+    with pytest.raises(dvrp.InputError, match="callback"):
+        dvrp.Simulation(instance()).request_decision()
+
+
+@pytest.mark.parametrize(("t", "carrier", "skipped"), [(1, "w", False), (8, "v", True)])
+def test_a_smaller_capacity_moves_an_order_unless_it_is_on_board(t, carrier, skipped):
+    made = instance(o={"pickup": "C"}, decisions=on("order_request", "vehicle_update")["decisions"])
+    simulation = dvrp.Simulation(made, out="run.jsonl")
+    simulation.set_capacity("v", 0, t=t)
+    report = simulation.run("greedy").report
+    assert (report.verdict, events("order_pickup")[0]["vehicle"]) == ("conforms", carrier)
+    assert any("more than its new capacity" in note for note in report.notes) == skipped
