@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from ._validator import Report, Violation
     from .formats.dvrpsim.recorder import record_dvrpsim
     from .runs.explaining import explain
+    from .runs.exporting import export
     from .runs.replaying import Replay, diff, replay
     from .runs.storing import Store
     from .simulation.checking import check_action
@@ -43,6 +44,7 @@ _HOMES = {
     "dvrp.verdicts.recording.recorder": ("Recorder",),
     "dvrp.simulation.policies": ("policy",),
     "dvrp.simulation.policies.commitments": ("committed",),
+    "dvrp.runs.exporting": ("export",),
     "dvrp.runs.storing": ("Store",),
 }
 
@@ -64,6 +66,7 @@ __all__ = [
     "committed",
     "diff",
     "explain",
+    "export",
     "policy",
     "record_dvrpsim",
     "replay",

@@ -1,0 +1,100 @@
+"""A model may replace dvrpsim's procedures. The trace then states nothing that they would be held to."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from msgspec.structs import replace
+
+from dvrp_model import Action, OrderChanges, OrderUpdate, Vehicle, VehicleUpdate
+from dvrp_model import events as ev
+from dvrp_model.partial.estimates import RULE_OF
+from dvrp_model.partial.log import Header
+from dvrp_model.partial.records import Event
+from dvrp_model.values import FOREVER
+
+_DOCKS = ("dock-capacity", "dock-queue")
+#: Each procedure of a vehicle, with the rules that speak of it.
+PROCEDURES = {
+    "_predeparture": ("earliest-departure",),
+    "_wait_for_earliest_departure": ("earliest-departure",),
+    "_travel": ("travel-time",),
+    "_preservice": ("earliest-service", *_DOCKS),
+    "_wait_for_earliest_service_start": ("earliest-service",),
+    "_request_for_service": _DOCKS,
+    "_service": ("service-time",),
+    "_pickup_order": ("service-time",),
+    "_deliver_order": ("service-time",),
+    "_execution_procedure": ("earliest-departure", "travel-time", "earliest-service", *_DOCKS, "service-time"),
+}
+#: The fields of an order that a rule reads, with the values that ask nothing.
+FIELDS: dict[str, dict[str, Any]] = {
+    "earliest-service": {"earliest_pickup": None, "earliest_delivery": None},
+    "latest-service": {"latest_pickup": None, "latest_delivery": None},
+    "service-time": {"pickup_duration": 0.0, "delivery_duration": 0.0},
+    "capacity": {"quantity": 0.0},
+}
+
+
+def is_overridden(thing: Any, method: str) -> bool:
+    """By a subclass or on the object. A function's globals tell where it is from, also behind `functools.wraps`."""
+    return not getattr(getattr(thing, method), "__globals__", {}).get("__name__", "").startswith("dvrpsim.")
+
+
+def unchecked_by_overrides(fleet: Iterable[Any], locations: Iterable[Any]) -> dict[str, str]:
+    """The rules on time that the model has taken into its own hands, each with the reason."""
+    found: dict[str, str] = {}
+    for vehicle in fleet:
+        for method, rules in PROCEDURES.items():
+            if is_overridden(vehicle, method):
+                found = dict.fromkeys(rules, f"{type(vehicle).__name__} overrides dvrpsim's {method}") | found
+    resources = [id(each.resource) for each in locations if each is not None and each.resource is not None]
+    if len(set(resources)) < len(resources):
+        found = dict.fromkeys(_DOCKS, "several locations share one resource") | found
+    return found
+
+
+class Loosening:
+    """Takes out of a trace what the `unchecked` rules read, since a violation would be reported all the same."""
+
+    def __init__(self, unchecked: Iterable[str]) -> None:
+        self._rules = frozenset(unchecked)
+        self._fields = {key: value for rule in self._rules & FIELDS.keys() for key, value in FIELDS[rule].items()}
+
+    def header(self, header: Header) -> Header:
+        instance, locations = header.instance, header.instance.locations
+        if "dock-capacity" in self._rules:
+            locations = tuple(replace(each, docks=None) for each in locations)
+        vehicles = tuple(map(self._vehicle, instance.vehicles))
+        orders = tuple(replace(each, **self._fields) for each in instance.orders)
+        return replace(
+            header,
+            instance=replace(instance, locations=locations, vehicles=vehicles, orders=orders),
+            estimates=tuple(kind for kind, rule in RULE_OF.items() if rule in self._rules),
+        )
+
+    def event(self, event: Event) -> Event:
+        if isinstance(event, ev.OrderRequest) and event.details is not None:
+            return replace(event, details=replace(event.details, **self._fields))
+        if isinstance(event, OrderUpdate):
+            kept = {key: value for key, value in event.changes.stated().items() if key not in self._fields}
+            return replace(event, changes=OrderChanges(**kept))
+        if isinstance(event, VehicleUpdate):
+            details = None if event.details is None else self._vehicle(event.details)
+            return replace(event, details=details, capacity=None if "capacity" in self._rules else event.capacity)
+        if isinstance(event, ev.DecisionEnforcement):
+            return replace(event, action=self._action(event.action))
+        return event
+
+    def _action(self, action: Action) -> Action:
+        if "earliest-departure" in self._rules:
+            routes = {
+                vehicle: replace(route, next=tuple(replace(visit, earliest_start=None) for visit in route.next))
+                for vehicle, route in action.routes.items()
+            }
+            action = replace(action, routes=routes)
+        if "postponement" in self._rules:
+            action = replace(action, postpone=dict.fromkeys(action.postpone, FOREVER))
+        return action
+
+    def _vehicle(self, vehicle: Vehicle) -> Vehicle:
+        return replace(vehicle, capacity=None) if "capacity" in self._rules else vehicle
