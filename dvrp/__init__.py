@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from ._validator import Report, Violation
     from .formats.dvrpsim.recorder import record_dvrpsim
     from .runs.explaining import explain
+    from .simulation.generating import generate
+    from .studies.comparison import experiment
     from .runs.exporting import export
     from .runs.replaying import Replay, diff, replay
     from .runs.storing import Store
@@ -39,6 +41,8 @@ _HOMES = {
     "dvrp.runs.replaying": ("Replay", "diff", "replay"),
     "dvrp.simulation.stepping": ("Simulation", "simulate"),
     "dvrp.simulation.result": ("Result",),
+    "dvrp.simulation.generating": ("generate",),
+    "dvrp.studies.comparison": ("experiment",),
     "dvrp.runs.explaining": ("explain",),
     "dvrp.verdicts.asserting": ("assert_conforms",),
     "dvrp.verdicts.recording.recorder": ("Recorder",),
@@ -65,8 +69,10 @@ __all__ = [
     "check_action",
     "committed",
     "diff",
+    "experiment",
     "explain",
     "export",
+    "generate",
     "policy",
     "record_dvrpsim",
     "replay",

@@ -13,7 +13,7 @@ from dvrp.formats.files import json_text
 from dvrp.formats.files.writing import written
 from dvrp.formats.registry import with_constraints
 from dvrp.formats.settings import Settings, load_instance
-from dvrp.simulation import generator
+from dvrp.simulation import generating
 from dvrp.simulation.result import Result
 from dvrp.simulation.stepping import Simulation
 from dvrp.verdicts.many_logs import Judged
@@ -163,7 +163,7 @@ def generate(
     points: Annotated[float, Option(min=0, max=1, help="The share of orders that go to an unlisted point.")] = 0.0,
 ) -> None:
     """Make a random instance. An option that sets a limit also switches its rule on."""
-    made = generator.generate(
+    generating.generate(
         orders=orders,
         vehicles=vehicles,
         locations=locations,
@@ -187,7 +187,5 @@ def generate(
         joining=joining,
         after_cancellation=after_cancellation,
         points=points,
+        out=out,
     )
-    data = msgspec.json.encode(json_text.convert(made, Instance))
-    with written(out) as stream:
-        stream.write(data + b"\n")

@@ -7,16 +7,19 @@ import pickle
 import signal
 import subprocess
 import sys
+import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent import futures
 from contextlib import contextmanager
 from itertools import islice
 from multiprocessing.connection import Connection
+from types import ModuleType
 from typing import Any
 
 from dvrp_model.partial.errors import InputError
 
 CONNECT_SECONDS = 15
+_STARTING = threading.Lock()
 
 
 class LostWorker(Exception):
@@ -127,7 +130,8 @@ def _in_child(function: Callable[..., Any], *arguments: Any) -> Any:
     context = _context(function.__module__)
     ours, theirs = context.Pipe(duplex=False)
     child = context.Process(target=_answer, args=(theirs, function, arguments))
-    child.start()
+    with _without_the_main_script():
+        child.start()
     theirs.close()
     try:
         with ours:
@@ -138,6 +142,17 @@ def _in_child(function: Callable[..., Any], *arguments: Any) -> Any:
     finally:
         child.join(5)
         child.kill()
+
+
+@contextmanager
+def _without_the_main_script() -> Iterator[None]:
+    """A new process would run a user's script again, unless that guards its top level."""
+    with _STARTING:
+        main, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+        try:
+            yield
+        finally:
+            sys.modules["__main__"] = main
 
 
 def _answer(pipe: Connection, function: Callable[..., Any], arguments: tuple[Any, ...]) -> None:

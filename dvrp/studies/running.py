@@ -10,6 +10,7 @@ from dvrp._store import Store
 from dvrp._validator import Options, judge_log
 from dvrp.host.workers import LostWorker, Workers
 from dvrp.simulation.outputs import Courier
+from dvrp.simulation.policies import seed_shared_generators
 from dvrp.simulation.stepping import Simulation
 from dvrp_model import Instance
 from dvrp_model.partial.errors import InputError
@@ -30,6 +31,7 @@ class Task(NamedTuple):
     folder: str
     timeout: float | None
     patience: int
+    own_policy: bytes | None = None
 
 
 class Outcome(NamedTuple):
@@ -57,9 +59,10 @@ def perform(task: Task) -> bytes | str:
     courier: Any = Courier()
     try:
         options: dict[str, Any] = {"seed": task.run.seed, "name": task.run.name, "patience": task.patience}
-        result = Simulation(task.instance, db=courier, _source=task.source, **options).run(
-            task.policy, timeout=task.timeout
-        )
+        policy = task.policy if task.own_policy is None else pickle.loads(task.own_policy)
+        if task.own_policy is not None:
+            seed_shared_generators(task.run.seed)
+        result = Simulation(task.instance, db=courier, _source=task.source, **options).run(policy, timeout=task.timeout)
     except InputError as error:
         return str(error)
     return "it was interrupted" if result.interrupted else bytes(courier.parcel)
@@ -72,7 +75,7 @@ def run_all(
     if not runs:
         return
     store.check_writable(None)
-    stated = study.file
+    stated, pickled = study.file, {name: each.pickled for name, each in study.own_policies.items()}
     tasks = (
         Task(
             run=run,
@@ -82,6 +85,7 @@ def run_all(
             folder=str(study.folder),
             timeout=stated.timeout,
             patience=stated.patience,
+            own_policy=pickled.get(study.policies[run.policy]),
         )
         for run in runs
     )

@@ -18,7 +18,7 @@ from dvrp.formats.registry import with_constraints
 from dvrp.formats.settings import Settings, load_instance
 from dvrp.formats.used_options import used_by_instance
 from dvrp.simulation.dynamism import is_classic, with_dynamism
-from dvrp.simulation.generator import generate
+from dvrp.simulation.generating import Count, GeneratorOptions, Share
 from dvrp.simulation.policies import BUILT_IN
 from dvrp.simulation.starting import runnable
 from dvrp.verdicts.certificates import digest
@@ -26,25 +26,22 @@ from dvrp_model import Instance
 from dvrp_model.partial.errors import InputError
 from dvrp_model.values import Amount, Id, Positive, nearest, num
 
-Count = Annotated[int, Meta(ge=1, le=10_000_000)]
-Share = Annotated[float, Meta(ge=0, le=1)]
+from .own_objects import take_instances, take_policies
+
 Rounding = Literal["none", "nearest", "dimacs"]
 
 
-class Generated(Struct, forbid_unknown_fields=True):
-    """The options of `dvrp generate`. Each seed draws its own instance."""
+class Generated(GeneratorOptions):
+    """Each seed draws its own instance."""
 
     name: Id
-    orders: Count = 20
-    vehicles: Count = 3
-    locations: Annotated[int, Meta(ge=2, le=1_000_000)] | None = None
-    capacity: Amount = 4
-    loading: Literal["any", "lifo", "fifo"] = "any"
-    docks: Count | None = None
-    windows: Share = 0.0
-    cancellations: Share = 0.0
-    every: Positive | None = None
-    noise: Amount = 0.0
+
+    def identity(self) -> dict[str, Any]:
+        """What stored runs are recognised by. An option that came after `noise` counts only if it is given."""
+        keys, default = GeneratorOptions.__struct_fields__, GeneratorOptions()
+        first = keys[: keys.index("noise") + 1]
+        given = (key for key in keys if key in first or getattr(self, key) != getattr(default, key))
+        return {"name": self.name} | {key: getattr(self, key) for key in given}
 
 
 class StudyFile(Struct, forbid_unknown_fields=True):
@@ -77,20 +74,31 @@ class Run(NamedTuple):
     seed: int
 
 
-class Study:
-    """Paths, modules and commands in it are relative to its file. `dynamism` and `rounding` replace the file's."""
+def _read(path: str | None) -> dict[str, Any]:
+    if path is None:
+        return {}
+    with Source(path) as source:
+        text = decoded(source.one().read(), path)
+    try:
+        return tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"broken TOML: {error}", path) from None
 
-    def __init__(self, path: str, *, dynamism: float | None = None, rounding: Rounding | None = None) -> None:
-        given = {key: value for key, value in {"dynamism": dynamism, "rounding": rounding}.items() if value is not None}
-        with Source(path) as source:
-            text = decoded(source.one().read(), path)
-        try:
-            self.file: StudyFile = json_text.convert(tomllib.loads(text) | given, StudyFile, path)
-        except (tomllib.TOMLDecodeError, RecursionError) as error:
-            raise InputError(f"broken TOML: {error}", path) from None
-        stated: StudyFile = self.file
-        self.path, self.folder = path, Path(path).resolve().parent
-        self.name, self.confidence = stated.name or Path(path).stem, stated.confidence
+
+class Study:
+    """Paths, modules and commands in it are relative to its file. `given` keys replace the file's.
+
+    From Python they may also hold instances and policies themselves.
+    """
+
+    def __init__(self, path: str | None, **given: Any) -> None:
+        given = {key: value for key, value in given.items() if value is not None}
+        self._own_instances = take_instances(given)
+        self.own_policies = take_policies(given)
+        self.file: StudyFile = json_text.convert(_read(path) | given, StudyFile, path)
+        stated = self.file
+        self.path, self.folder = path, Path(path).resolve().parent if path else Path.cwd()
+        self.name, self.confidence = stated.name or Path(path or "study").stem, stated.confidence
         self.policies = (
             stated.policies if isinstance(stated.policies, dict) else {each: each for each in stated.policies}
         )
@@ -112,7 +120,8 @@ class Study:
                 f'the baseline "{self.baseline}" is none of the policies{nearest(self.baseline, self.policies)}', path
             )
         self._marks = {label: self._mark(policy) for label, policy in self.policies.items()}
-        self._digests = {label: digest([each, stated.constraints]) for label, each in self.instances.items()}
+        identities = {label: each.identity() if isinstance(each, Generated) else each for label, each in self.instances.items()}
+        self._digests = {label: digest([each, stated.constraints]) for label, each in identities.items()}
         self.runs = [
             Run(name=f"{self.name}/{instance}/{policy}/{seed}", instance=instance, policy=policy, seed=seed)
             for instance in self.instances
@@ -122,7 +131,10 @@ class Study:
 
     def _add(self, entry: str | Generated) -> None:
         found: dict[str, Instance | Generated] = {entry.name: entry} if isinstance(entry, Generated) else {}
-        if isinstance(entry, str):
+        if isinstance(entry, str) and entry in self._own_instances:
+            found[entry] = self._own_instances[entry]
+            runnable(self._own_instances[entry], Chance(None, 0), callbacks=False)
+        elif isinstance(entry, str):
             for name in sorted(glob.glob(entry, root_dir=self.folder)) or [entry]:
                 instance = self._load(self.folder / name)
                 try:
@@ -157,6 +169,8 @@ class Study:
 
     def _mark(self, policy: str) -> str:
         """A policy with the content of its own file, where it has one."""
+        if policy in self.own_policies:
+            return policy + self.own_policies[policy].mark
         if ":" not in policy and policy not in BUILT_IN:
             raise InputError(f'there is no policy "{policy}"{nearest(policy, BUILT_IN)}', self.path)
         home = policy.rpartition(":")[0]
@@ -172,8 +186,7 @@ class Study:
     def instance(self, run: Run) -> Instance:
         made = self.instances[run.instance]
         if isinstance(made, Generated):
-            options: dict[str, Any] = msgspec.structs.asdict(made)
-            made = generate(seed=run.seed, **{key: value for key, value in options.items() if key != "name"})
+            made = made.drawn(run.seed)
         elif isinstance(made, Dynamic):
             made = with_dynamism(made.instance, made.dynamism, run.seed)
         return with_constraints(made, self.file.constraints)

@@ -38,6 +38,11 @@ def _show(record: Any) -> None:
         if isinstance(record, Result) and record.name is not None:
             say(f"Stored as run {record.name}" + (", marked as stopped." if record.stopped else "."))
         return
+    if type(record).__name__ == "Comparison":  # whose module loads the store
+        from .comparison_text import show_comparison
+
+        show_comparison(record)
+        return
     shows: dict[type, Callable[[Any], None]] = {
         Report: show_report,
         State: show_state,

@@ -156,6 +156,15 @@ def _named(name: str, seed: int, exchange: Path | None, instance: Instance | Non
     # A policy that draws from the shared generators repeats under a seed too.
     random.seed(f"policy {seed}")
     loaded = load(name, "policy")
+    _seed_numpy(seed)  # which the policy may just have imported
+    return loaded
+
+
+def seed_shared_generators(seed: int) -> None:
+    random.seed(f"policy {seed}")
+    _seed_numpy(seed)
+
+
+def _seed_numpy(seed: int) -> None:
     if "numpy" in sys.modules:
         sys.modules["numpy"].random.seed(seed % 2**32)
-    return loaded

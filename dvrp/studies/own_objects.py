@@ -1,0 +1,72 @@
+"""Instances and policies that a study gets from Python. Each is taken out of the study's keys, and leaves a name there."""
+
+import hashlib
+import inspect
+import os
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from dvrp.formats.settings import load_instance
+from dvrp.verdicts.criteria import one_or_more
+from dvrp_model import Instance
+from dvrp_model.partial.errors import InputError
+from dvrp_model.values import kind_of
+
+
+class OwnPolicy(NamedTuple):
+    """`pickled` goes to the workers, so each run has its own. `mark` changes with the code."""
+
+    pickled: bytes
+    mark: str
+
+
+def take_instances(keys: dict[str, Any]) -> dict[str, Instance]:
+    if "instances" not in keys:
+        return {}
+    given, taken = keys["instances"], dict[str, Instance]()
+    keys["instances"] = entries = []
+    for number, each in enumerate([given] if isinstance(given, dict) else one_or_more(given), 1):
+        if isinstance(each, Instance) or (isinstance(each, dict) and isinstance(each.get("vehicles"), list | tuple)):
+            instance = load_instance(each)
+            each = instance.name if instance.name and instance.name not in taken else f"instance {number}"
+            taken[each] = instance
+        entries.append(os.fspath(each) if isinstance(each, os.PathLike) else each)
+    return taken
+
+
+def take_policies(keys: dict[str, Any]) -> dict[str, OwnPolicy]:
+    if "policies" not in keys:
+        return {}
+    given, taken = keys["policies"], {}
+    labelled = given.items() if isinstance(given, Mapping) else [(_label(each), each) for each in one_or_more(given)]
+    keys["policies"] = entries = {}
+    for label, policy in labelled:
+        if label in entries:
+            raise InputError(f'two policies are called "{label}"; give them as a dict from label to policy')
+        entries[label] = policy if isinstance(policy, str) else f"python:{label}"
+        if not isinstance(policy, str):
+            taken[entries[label]] = _packed(label, policy)
+    return taken
+
+
+def _label(policy: Any) -> str:
+    names = (getattr(policy, key, None) for key in ("__name__", "name"))
+    return policy if isinstance(policy, str) else next((each for each in names if each), type(policy).__name__)
+
+
+def _packed(label: str, policy: Any) -> OwnPolicy:
+    import cloudpickle
+
+    if not callable(getattr(policy, "decide", policy)):
+        raise InputError(f'the policy "{label}" is {kind_of(policy)}, and no name, function or class')
+    try:
+        pickled: bytes = cloudpickle.dumps(policy)
+    except Exception as error:
+        raise InputError(f'the policy "{label}" cannot be sent to a worker: {error}') from None
+    # A pickle is not the same from one process to the next, so the text of the code stands for it where there is one.
+    try:
+        is_plain = inspect.isclass(policy) or not (policy.__closure__ or policy.__name__ == "<lambda>")
+        code = inspect.getsource(policy).encode() if is_plain else pickled
+    except (AttributeError, OSError, TypeError):
+        code = pickled
+    return OwnPolicy(pickled=pickled, mark=hashlib.sha256(code).hexdigest())
