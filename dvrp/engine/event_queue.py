@@ -4,6 +4,7 @@ It orders by time, priority and insertion, so ties repeat. Its state is built on
 that a policy sees holds no future. It carries out whatever action it is given: checking is for its callers.
 """
 
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from heapq import heappop, heappush
 from itertools import count
@@ -36,7 +37,8 @@ from .updates import UpdateEvent, event_of, objection
 
 # What an event brings about at once goes before the ordinary events that had waited for the same instant.
 # Updates come last, so that no vehicle acts on an outdated plan before the decision of that instant.
-AT_ONCE, TIMED, LAST = 0, 1, 2
+# The ranks from ORDERED on are for the arrivals in `arrival_order`.
+AT_ONCE, TIMED, ORDERED, LAST = 0, 1, 2, sys.maxsize
 #: After an action that breaks one of these, no execution follows from the model.
 IMPOSSIBLE = frozenset(["unknown-id", "en-route-diversion", "origin-visit", "travel-time"])
 _NEVER_WITHDRAWN = frozenset([ev.OrderRequest, OrderUpdate, VehicleUpdate])
@@ -53,6 +55,8 @@ class Engine:
         self.coming: dict[str, Order] = {}
         self.wishes: dict[str, float] = {}  # cancellations that no order states
         self.skipped: list[tuple[float, str]] = []  # the time of each update that was not allowed, and why
+        #: Places in line, by vehicle and time, to keep another simulator's order of arrivals at one instant.
+        self.arrival_order: dict[tuple[str, float], int] = {}
         self._updates = 0  # still to come
         self._apply: Callable[[State, Any], None] = advance
         self._queue: list[tuple[float, int, int, Event]] = []
@@ -133,7 +137,11 @@ class Engine:
         while (t := self.next_time()) <= until and t != NEVER:
             if (self.enforcement is not None and self.enforcement.t <= t) or (t > state.t and self.decision_time() < t):
                 return
-            self._fire(heappop(self._queue)[3])
+            _, rank, _, event = heappop(self._queue)
+            if rank < ORDERED and type(event) is ev.VehicleArrival and (event.vehicle, t) in self.arrival_order:
+                self._push(event, ORDERED + self.arrival_order[event.vehicle, t])
+            else:
+                self._fire(event)
 
     def decision_point(self, t: float) -> None:
         state = self.state

@@ -222,6 +222,8 @@ class Simulation:
             engine.decide(action, enforced)
         if not surely_feasible(state, action) and (found := check_action(state, action, shown)):
             raise Refusal(action, found)
+        if self._policy is not None and self._policy.arrival_order is not None:
+            engine.arrival_order = self._policy.arrival_order()
         engine.enforce()
 
     def _ask(self, question: Callable[[], Any]) -> Action:
@@ -270,6 +272,7 @@ class Simulation:
             stopped = f"{when}: {'interrupted' if interrupted else cause}"
         action, refusals = (cause.action, cause.findings) if isinstance(cause, Refusal) else (None, [])
         self._outputs.log.notes += notes_on(self._engine.skipped)
+        self._outputs.log.notes += self._policy.notes() if self._policy is not None and self._policy.notes else []
         report, name = self._outputs.finish(stopped, action)
         self.result = Result(
             report=report, name=name, stopped=stopped, interrupted=interrupted, refused_action=action, refusals=refusals

@@ -25,6 +25,9 @@ class Policy(Struct):
     decide: Callable[[State], Any]
     revise: Callable[[State, Action], Any] | None = None
     timeout: float | None = None
+    #: For the protocol of another simulator: its order of the coming arrivals, and what the report is to say.
+    arrival_order: Callable[[], dict[tuple[str, float], int]] | None = None
+    notes: Callable[[], list[str]] | None = None
 
 
 @contextmanager
@@ -48,7 +51,11 @@ def opened_policy(
     if not callable(decide):
         raise InputError(f'the policy "{name}" is not a function of a state, and has no method `decide`')
     try:
-        yield Policy(name, decide, revise=getattr(made, "revise", None), timeout=timeout)
+        yield (
+            made
+            if isinstance(made, Policy)
+            else Policy(name, decide, revise=getattr(made, "revise", None), timeout=timeout)
+        )
     finally:
         if made is not given and hasattr(made, "close"):
             made.close()
