@@ -44,14 +44,14 @@ def end(process: "subprocess.Popen[bytes]", grace: float = 0.0) -> None:
         process.stdout.close()
 
 
-def run_once(words: list[str]) -> bytes:
-    """The end of what a program prints. It must exit with 0."""
+def run_once(words: list[str], *, success: bytes | None = None) -> bytes:
+    """The end of what a program prints. It must exit with 0, or have printed the word for `success`."""
     process, printed = start(words), b""
     try:
         assert process.stdout is not None
         while data := process.stdout.read(1 << 16):
             printed = printed[-(1 << 20) :] + data
-        if code := process.wait():
+        if (code := process.wait()) and not (success and success in printed):
             raise Stop(f"the policy crashed: {words[0]} exited with status {code}")
         return printed
     finally:

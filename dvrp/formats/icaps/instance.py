@@ -1,7 +1,9 @@
 """The ICAPS 2021 pickup-and-delivery benchmark. Times are seconds from midnight, distances kilometres."""
 
+import re
 from pathlib import Path
 from random import Random
+from typing import Any
 
 from dvrp.formats.files.file import File
 from dvrp.formats.files.rows import Row, has_columns, is_workbook, read_table
@@ -50,15 +52,17 @@ def read(source: Source, settings: Settings) -> Instance:
     columns = ("start_factory_id", "end_factory_id", "distance", "time")
     for row in read_table(_near(source, held[0], "route_info"), settings, columns).rows:
         start, end = row.text("start_factory_id"), row.text("end_factory_id")
-        times.setdefault(start, {})[end] = row.number("time", least=0)
-        distances.setdefault(start, {})[end] = row.number("distance", least=0)
+        # The official simulator takes the first row of a pair, and cuts times and capacities to whole numbers.
+        times.setdefault(start, {}).setdefault(end, row.number("time", least=0) // 1)
+        distances.setdefault(start, {}).setdefault(end, row.number("distance", least=0))
     draw = Random(0)  # the official simulator's start
     vehicles = tuple(
         Vehicle(
             id=row.text("car_num"),
             location=locations[draw.randint(0, len(locations) - 1)].id,
-            capacity=row.number("capacity", least=0),
+            capacity=row.number("capacity", least=0) // 1,
             loading="lifo",
+            meta=_unusual_labels(row),
         )
         for row in read_table(_near(source, held[0], "vehicle"), settings, ("car_num", "capacity")).rows
     )
@@ -74,6 +78,24 @@ def read(source: Source, settings: Settings) -> Instance:
         constraints=("planned-delivery", "no-split", "no-rejection", "destination-locked"),
         objective=Objective("icaps"),
     )
+
+
+def labels(vehicle: Vehicle) -> dict[str, Any]:
+    """The two fields that an algorithm is told of a vehicle, and that have no effect on a run."""
+    meta = vehicle.meta if isinstance(vehicle.meta, dict) else {}
+    return {key: meta.get(key, usual) for key, usual in _usual_labels(vehicle.id).items()}
+
+
+def _usual_labels(vehicle: str) -> dict[str, Any]:
+    """Those of every vehicle in the benchmark. Only others are kept in a vehicle's `meta`."""
+    return {"operation_time": 24, "gps_id": re.sub("^V_", "G_", vehicle)}
+
+
+def _unusual_labels(row: Row) -> dict[str, Any] | None:
+    hours = row.optional("operation_time")
+    stated = {"operation_time": None if hours is None else int(hours), "gps_id": row.get("gps_id") or None}
+    usual = _usual_labels(row.text("car_num"))
+    return {key: value for key, value in stated.items() if value not in (None, usual[key])} or None
 
 
 def _near(source: Source, orders: File, stem: str) -> File:

@@ -5,7 +5,7 @@ derived: the moments within a service, and what happens after the last epoch.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from heapq import heappop, heappush
 from itertools import count
@@ -29,6 +29,7 @@ from dvrp_model.partial.log import TRACE_FORMAT, Batch, Header, Log, Spot
 from dvrp_model.partial.records import Event, Observation, Restatement
 from dvrp_model.state import EN_ROUTE
 
+from . import answers
 from . import exchange_files as files
 from .exchange_files import DESTINATIONS, ONGOING, ROUTES, UNALLOCATED, VEHICLES
 from .instance import EPOCH
@@ -56,10 +57,10 @@ _RANK = [
 class Document:
     """One file of an epoch, and where things stand in it."""
 
-    def __init__(self, file: File, kind: Any) -> None:
+    def __init__(self, file: File, kind: Any, decode: Callable[[bytes, Any, str], Any] = json_text.decode) -> None:
         data = file.read()
         self.name, self.text = file.name, data.decode(errors="replace")
-        self.value: Any = json_text.decode(data, kind, file.label)
+        self.value: Any = decode(data, kind, file.label)
         self._lines: dict[str, int] | None = None
 
     def spot(self, name: str) -> Spot:
@@ -94,9 +95,19 @@ class Translation:
             lists = [Document(epoch[name], list[files.Item]) for name in (UNALLOCATED, ONGOING)]
             now = _epoch_time(fleet, epoch[VEHICLES]) - self.midnight
             yield from batches(map(self._followed, self._until(now, fleet, lists)))
-            answer = Document(epoch[DESTINATIONS], files.Destinations), Document(epoch[ROUTES], files.Routes)
-            yield from self._decision(now, *answer, last=epoch is epochs[-1] and not lists[0].value)
+            destinations = Document(epoch[DESTINATIONS], files.Destinations, answers.decode)
+            routes = Document(epoch[ROUTES], files.Routes, answers.decode)
+            yield from self._decision(now, destinations, routes, last=epoch is epochs[-1] and not lists[0].value)
+        self._note_why_it_ended(epochs[-1], lists[0].value)
         yield from batches(self._after_the_last_epoch(epochs[-1][ROUTES].name))
+
+    def _note_why_it_ended(self, last: dict[str, File], unallocated: list[files.Item]) -> None:
+        for name in (DESTINATIONS, ROUTES):
+            self.notes += answers.notes_on(last[name].read(), last[name].name, self.state.vehicles)
+        deadlines = {item.id: item.committed_completion_time - self.midnight for item in unallocated}
+        plans = [status.next for status in self.state.vehicles.values()]
+        if cause := answers.overdue(deadlines, plans, self.state.t):
+            self.notes.append(f"In the last epoch, {cause}.")
 
     def _followed(self, entry: Entry) -> Entry:
         follow(self.state, entry[0])
@@ -280,11 +291,13 @@ class Translation:
         )
         if not self._goes_on or lost:
             return
+        from .forecast import forecast_of  # SimPy is not loaded just to detect a log's format
+
         self.notes.append("What follows the last epoch is in no file, and was derived from its plans.")
         stated = {event.vehicle for *_, (event, _, _) in self._coming if isinstance(event, ev.ServiceFinish)}
         events: list[Event] = []
         engine = Engine(self.state, Chance(None, 0), events.append)
-        engine.deciding = False
+        engine.deciding, engine.arrival_order = False, forecast_of(self.state).arrival_order
         engine.tolerate_faults()
         engine.resume()
         engine.run()

@@ -79,11 +79,10 @@ def _named(name: str, seed: int, exchange: Path | None, instance: Instance | Non
 
         return DvrpsimAlgorithm(rest, exchange or Path())
     if kind == "icaps":
-        from dvrp.formats.icaps.protocol import IcapsAlgorithm, refuse_extensions
+        from dvrp.formats.icaps.protocol import IcapsAlgorithm
 
-        if instance is not None:
-            refuse_extensions(instance)
-        return IcapsAlgorithm(rest, exchange or Path("algorithm", "data_interaction"))
+        icaps = IcapsAlgorithm(rest, exchange or Path("algorithm", "data_interaction"), instance)
+        return Policy(name, icaps.decide, timeout=PROGRAM_TIMEOUT, arrival_order=icaps.arrival_order, notes=icaps.notes)
     # A policy that draws from the shared generators repeats under a seed too.
     random.seed(f"policy {seed}")
     loaded = load(name, "policy")

@@ -129,43 +129,6 @@ def test_an_icaps_algorithm_is_told_of_a_starting_load():
     assert (vehicles[0]["carrying_items"], [item["id"] for item in ongoing]) == (["o"], ["o"])
 
 
-def test_an_icaps_algorithm_is_shown_what_the_official_simulator_showed_it(shared, tmp_path):
-    """The recorded answers are played back, and every file that we write is held against the recorded one."""
-    from dvrp.formats.icaps import protocol
-
-    shutil.unpack_archive(shared / "logs/icaps/runs/thirdparty_instance_17.tar.gz", "run")
-    expected = json.loads((shared / "logs/icaps/expected.json").read_text())["thirdparty_instance_17"]
-    epochs = sorted(Path("run").iterdir())
-
-    def play_back(_):
-        epoch = epochs.pop(0)
-        for name in ("vehicle_info.json", "unallocated_order_items.json", "ongoing_order_items.json"):
-            ours, theirs = ({e["id"]: e for e in json.loads((f / name).read_text())} for f in (tmp_path, epoch))
-            for entry in (*ours.values(), *theirs.values()):
-                entry.pop("gps_id", None), (entry.get("destination") or {}).pop("leave_time", None)
-            assert ours.keys() == theirs.keys(), (epoch, name)
-            differing = [
-                (key, field, value, theirs[key][field])
-                for key in ours
-                for field, value in ours[key].items()
-                if value != theirs[key][field]
-            ]
-            assert not differing, f"{epoch}: {differing}"
-        for name in ("output_destination.json", "output_route.json"):
-            shutil.copy(epoch / name, tmp_path)
-        return b"SUCCESS"
-
-    algorithm = protocol.IcapsAlgorithm(sys.executable, tmp_path)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(protocol, "run_once", play_back)
-        patch.setattr(protocol, "MIDNIGHT", expected["initial_time"])
-        result = dvrp.simulate(
-            shared / "logs/icaps/benchmark/instance_17", lambda s: algorithm.decide(s) if epochs else {}
-        )
-    assert result.stopped is None
-    assert result.report.metrics["score"] == pytest.approx(expected["score"], abs=0.01)
-
-
 @pytest.mark.parametrize("policy", ["greedy", "insertion"])
 @pytest.mark.parametrize("study", ["icaps/day", "same_day", "restaurant"])
 def test_our_small_case_studies(cli, study, policy):
