@@ -1,11 +1,11 @@
 """The two files of an algorithm's answer, and what the ICAPS 2021 simulator demands of them beyond the model."""
 
-import codecs
 import math
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any
 
 from dvrp.formats.files import json_text
+from dvrp.formats.files.file import File
 from dvrp_model import Visit
 from dvrp_model.partial.errors import InputError
 from dvrp_model.values import names, num
@@ -33,16 +33,16 @@ def decode(data: bytes, kind: Any, name: str) -> Any:
             raise error from None  # it has the line
 
 
-def notes_on(data: bytes, name: str, fleet: Collection[str]) -> list[str]:
+def notes_on(file: File, fleet: Collection[str]) -> list[str]:
     """For a file that `decode` reads, and the official simulator does not."""
-    cause = next(_unreadable(data, name, fleet), None)
-    return [f"The official simulator cannot read {name}, and would end with no score: {cause}."] if cause else []
+    cause = next(_unreadable(file, fleet), None)
+    return [f"The official simulator cannot read {file.name}, and would end with no score: {cause}."] if cause else []
 
 
-def _unreadable(data: bytes, name: str, fleet: Collection[str]) -> Iterator[str]:
-    if data.startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        yield "it starts with a byte order mark"
-    answer = json_text.parse(data, name)
+def _unreadable(file: File, fleet: Collection[str]) -> Iterator[str]:
+    if file.is_marked:
+        yield "it has a byte order mark, or is not UTF-8"
+    answer = json_text.parse(file.read(), file.label)
     for vehicle, stop in _stops(answer):
         if missing := [key for key in _NEEDED if key not in stop]:
             yield f"a stop of vehicle {vehicle} lacks {names(missing)}"
@@ -51,7 +51,7 @@ def _unreadable(data: bytes, name: str, fleet: Collection[str]) -> Iterator[str]
     for vehicle, plan in answer.items():
         if vehicle not in fleet:
             yield f"there is no vehicle {vehicle}"
-        if plan is None and name.endswith(files.ROUTES):
+        if plan is None and file.fits(files.ROUTES):
             yield f"the route of vehicle {vehicle} is null, not []"
 
 

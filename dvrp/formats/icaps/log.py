@@ -103,7 +103,7 @@ class Translation:
 
     def _note_why_it_ended(self, last: dict[str, File], unallocated: list[files.Item]) -> None:
         for name in (DESTINATIONS, ROUTES):
-            self.notes += answers.notes_on(last[name].read(), last[name].name, self.state.vehicles)
+            self.notes += answers.notes_on(last[name], self.state.vehicles)
         deadlines = {item.id: item.committed_completion_time - self.midnight for item in unallocated}
         plans = [status.next for status in self.state.vehicles.values()]
         if cause := answers.overdue(deadlines, plans, self.state.t):

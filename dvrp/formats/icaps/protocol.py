@@ -10,6 +10,7 @@ from typing import Any
 
 from dvrp.engine.stopping import Stop
 from dvrp.engine.updates import whole_fleet
+from dvrp.formats.files.source import Source
 from dvrp.host.programs import command_words, run_once
 from dvrp_model import Action, Instance, Order, OrderChanges, State, Vehicle
 from dvrp_model.partial.errors import InputError
@@ -93,9 +94,10 @@ class IcapsAlgorithm:
                 raise Stop(f"the algorithm wrote no {path}")
             if path.stat().st_mtime_ns <= old[name]:
                 raise Stop(f"the algorithm wrote no {path} at this call: the file is an older one")
-            data = path.read_bytes()
-            answer.append(answers.decode(data, kind, str(path)))
-            self._notes[name] = self._notes.get(name) or answers.notes_on(data, name, state.vehicles)
+            with Source(path) as source:
+                file = source.one()
+                answer.append(answers.decode(file.read(), kind, file.label))
+                self._notes[name] = self._notes.get(name) or answers.notes_on(file, state.vehicles)
         return answer
 
 
