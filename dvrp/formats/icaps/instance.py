@@ -1,6 +1,7 @@
 """The ICAPS 2021 pickup-and-delivery benchmark. Times are seconds from midnight, distances kilometres."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 from random import Random
 from typing import Any
@@ -92,8 +93,9 @@ def _usual_labels(vehicle: str) -> dict[str, Any]:
 
 
 def _unusual_labels(row: Row) -> dict[str, Any] | None:
-    hours = row.optional("operation_time")
-    stated = {"operation_time": None if hours is None else int(hours), "gps_id": row.get("gps_id") or None}
+    stated: dict[str, Any] = {"gps_id": row.get("gps_id") or None}
+    with suppress(InputError):  # no run depends on it
+        stated["operation_time"] = int(row.number("operation_time"))
     usual = _usual_labels(row.text("car_num"))
     return {key: value for key, value in stated.items() if value not in (None, usual[key])} or None
 
