@@ -32,13 +32,16 @@ class Policy(Struct):
     decide: Callable[[State], Any]
     revise: Callable[[State, Action], Any] | None = None
     timeout: float | None = None
+    #: For the protocol of another simulator: its order of the coming arrivals, and what the report is to say.
+    arrival_order: Callable[[], dict[tuple[str, float], int]] | None = None
+    notes: Callable[[], list[str]] | None = None
 
 
 class NamedPolicy:
     """What `dvrp.policy` gives. One that is another program ends with `close`, or at the end of a `with` block."""
 
     def __init__(self, name: str, *, seed: int, exchange: PathLike | None) -> None:
-        self.name, self._stack = name, ExitStack()
+        self.name, self._exchange, self._stack = name, exchange, ExitStack()
         self._pace: tuple[Instance, float] | None = None
         self._made_by = partial(policy, name, seed=seed, exchange=exchange)
         self._opened = self._stack.enter_context(opened_policy(name, seed, exchange, seeds_shared_generators=False))
@@ -98,8 +101,8 @@ def opened_policy(
     seeds_shared_generators: bool = True,
 ) -> Iterator[Policy]:
     """`instance` lets a protocol refuse what it cannot carry, before the run starts. No policy sees it."""
-    if isinstance(given, NamedPolicy) and given.name in BUILT_IN:  # within one run it can keep its tours
-        given = given.name
+    if isinstance(given, NamedPolicy) and (given.name in BUILT_IN or given.name.startswith("icaps:")):
+        given, exchange = given.name, exchange or given._exchange  # these make use of having one whole run
     if exchange is not None and not (isinstance(given, str) and given.startswith(("dvrpsim:", "icaps:"))):
         raise InputError("only dvrpsim: and icaps: policies exchange files; leave out --exchange")
     made, timeout = given, None
@@ -118,7 +121,11 @@ def opened_policy(
     if not callable(decide):
         raise InputError(f'the policy "{name}" is not a function of a state, and has no method `decide`')
     try:
-        yield Policy(name, decide, revise=getattr(made, "revise", None), timeout=timeout)
+        yield (
+            made
+            if isinstance(made, Policy)
+            else Policy(name, decide, revise=getattr(made, "revise", None), timeout=timeout)
+        )
     finally:
         if made is not given and hasattr(made, "close"):
             made.close()
@@ -146,11 +153,10 @@ def _named(name: str, seed: int, exchange: Path | None, instance: Instance | Non
 
         return DvrpsimAlgorithm(rest, exchange or Path())
     if kind == "icaps":
-        from dvrp.formats.icaps.protocol import IcapsAlgorithm, refuse_extensions
+        from dvrp.formats.icaps.protocol import IcapsAlgorithm
 
-        if instance is not None:
-            refuse_extensions(instance)
-        return IcapsAlgorithm(rest, exchange or Path("algorithm", "data_interaction"))
+        icaps = IcapsAlgorithm(rest, exchange or Path("algorithm", "data_interaction"), instance)
+        return Policy(name, icaps.decide, timeout=PROGRAM_TIMEOUT, arrival_order=icaps.arrival_order, notes=icaps.notes)
     if not seeds_shared:
         return load(name, "policy")
     # A policy that draws from the shared generators repeats under a seed too.
