@@ -14,16 +14,16 @@ if TYPE_CHECKING:
     from ._validator import Report, Violation
     from .formats.dvrpsim.recorder import record_dvrpsim
     from .runs.explaining import explain
-    from .simulation.generating import generate
-    from .studies.comparison import experiment
     from .runs.exporting import export
     from .runs.replaying import Replay, diff, replay
     from .runs.storing import Store
     from .simulation.checking import check_action
+    from .simulation.generating import generate
     from .simulation.policies import policy
     from .simulation.policies.commitments import committed
     from .simulation.result import Result
     from .simulation.stepping import Simulation, simulate
+    from .studies.comparison import experiment
     from .verdicts.asserting import assert_conforms
     from .verdicts.live import Monitor
     from .verdicts.recording.recorder import Recorder

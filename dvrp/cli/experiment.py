@@ -6,17 +6,13 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from dvrp.formats.files.csv_cells import as_csv
-from dvrp.formats.files.writing import written
-from dvrp.studies import plot, running, statistics
 from dvrp.studies.comparison import conduct
 from dvrp.studies.study import Study
 from dvrp.verdicts.opening import store_at
-from dvrp_model.partial.errors import InputError
 
 from .options import Db, Dynamism, Jobs, Json, Rounding, Scheduler
 from .printing.comparison_text import show_comparison
-from .printing.terminal import cell, complain, print_json, progress_bar, say, short, table
+from .printing.terminal import complain, print_json, progress_bar
 
 
 def experiment(

@@ -9,8 +9,6 @@ import typer
 from typer import Argument, Option
 
 from dvrp.engine.stopping import PATIENCE
-from dvrp.formats.files import json_text
-from dvrp.formats.files.writing import written
 from dvrp.formats.registry import with_constraints
 from dvrp.formats.settings import Settings, load_instance
 from dvrp.simulation import generating
@@ -18,7 +16,6 @@ from dvrp.simulation.result import Result
 from dvrp.simulation.stepping import Simulation
 from dvrp.verdicts.many_logs import Judged
 from dvrp.verdicts.opening import db_name
-from dvrp_model import Instance
 from dvrp_model.partial.errors import InputError
 
 from .options import Db, Dynamism, Json, Rules, RunName, reads_instances, reads_logs

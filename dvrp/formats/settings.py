@@ -9,7 +9,7 @@ from msgspec import Struct
 from msgspec.structs import asdict, force_setattr, replace
 
 from dvrp_model import Instance
-from dvrp_model.partial.errors import InputError
+from dvrp_model.partial.errors import InputError, WrongKind
 from dvrp_model.values import TOLERANCE, names, nearest
 
 from .files import json_text
@@ -18,10 +18,6 @@ from .instances import read_instance
 from .used_options import refuse_unused, used_by_instance
 
 _OF_VERDICTS = ("tolerance", "ignore", "rules", "strict", "require", "evidence", "db")
-
-
-class UnknownOption(InputError, TypeError):
-    pass
 
 
 def _checked(name: str, value: Any, kind: Any) -> Any:
@@ -85,7 +81,7 @@ class Settings(Struct, frozen=True, kw_only=True):
         hints, given = get_type_hints(cls), {}
         for name, value in keywords.items():
             if name not in hints or name == "tolerance":
-                raise UnknownOption(f'there is no option "{name}"{nearest(name, [*hints, *_OF_VERDICTS])}')
+                raise WrongKind(f'there is no option "{name}"{nearest(name, [*hints, *_OF_VERDICTS])}')
             if value is None:
                 continue
             if get_origin(hints[name]) is tuple or name in ("columns", "event_names"):

@@ -5,7 +5,6 @@ from typing import Any, Literal, get_args
 from dvrp.formats.files.source import PathLike
 from dvrp.formats.native.trace import export_log
 from dvrp.formats.settings import Settings
-from dvrp.verdicts.criteria import listed
 from dvrp.verdicts.opening import RunLike, db_name, open_run
 from dvrp_model.partial.errors import InputError
 from dvrp_model.partial.log import Log

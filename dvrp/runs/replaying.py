@@ -23,11 +23,11 @@ from dvrp.verdicts.opening import RunLike, settings_for_each, store_at, stored_n
 from dvrp.verdicts.stored import options_of
 from dvrp_model import DecisionEnforcement, Event, State
 from dvrp_model.moments import moment_of
-from dvrp_model.partial.errors import InputError
+from dvrp_model.partial.errors import InputError, WrongKind
 from dvrp_model.partial.following import follow
 from dvrp_model.partial.log import Batch, Log
 from dvrp_model.presentation import Presented
-from dvrp_model.values import EVIDENCE, TOLERANCE, names, nearest
+from dvrp_model.values import EVIDENCE, TOLERANCE, kind_of, names, nearest
 
 from .stops import Stop, described, stop_of
 
@@ -104,6 +104,8 @@ class Replay(KeptRun):
         return self._count + 1
 
     def __getitem__(self, step: int) -> State:
+        if not hasattr(step, "__index__"):
+            raise WrongKind(f"a replay takes the number of a step, not {kind_of(step)}; `at` takes a time")
         index = operator.index(step)
         if not -len(self) <= index < len(self):
             raise OutOfRange(
@@ -250,7 +252,7 @@ class Replay(KeptRun):
     def _summary(self) -> Row:
         """The verdict, what it rests on, and a refused action, as `replay` and `explain` print them."""
         report, case = self._verdict, self._case
-        options = msgspec.to_builtins(options_of(case.criteria, self._header))
+        options = msgspec.json.decode(msgspec.json.encode(options_of(case.criteria, self._header)))
         return {
             "verdict": report.verdict,
             "stored_verdict": case.stored and case.stored.report.verdict,
@@ -288,7 +290,7 @@ class Replay(KeptRun):
         problem = self._start.problem
         try:
             t = float(time)
-        except ValueError:
+        except (TypeError, ValueError):
             if (found := moment_of(str(time), problem.instance.calendar)) is None:
                 raise InputError(
                     f'"{time}" is no time of this run, which ends at {problem.moment(self._end)}', self._log.source

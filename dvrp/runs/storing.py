@@ -9,7 +9,7 @@ from dvrp.formats.settings import Settings
 from dvrp.verdicts.cases import open_case
 from dvrp.verdicts.criteria import Criteria
 from dvrp.verdicts.keeping import import_log
-from dvrp.verdicts.opening import RunLike, store_at
+from dvrp.verdicts.opening import RunLike, run_name, store_at
 
 from .exporting import Target, write_as
 
@@ -25,13 +25,13 @@ class Store:
         evidence, criteria = reading.pop("evidence", "full"), Criteria.taken_from(reading)
         settings = Settings.of(reading)
         with open_case(log, settings, criteria, self._db, evidence=evidence) as case:
-            return import_log(self._store, case, name)[1]
+            return import_log(self._store, case, run_name(name))[1]
 
     def runs(self) -> list[Run]:
         return self._store.runs()
 
     def export(self, name: str, out: PathLike, *, to: Target = "trace") -> None:
-        write_as(to, self._store.open(name), out, self._store.db.file)
+        write_as(to, self._store.open(run_name(name)), out, self._store.db.file)
 
     def delete(self, name: str) -> None:
-        self._store.delete(name)
+        self._store.delete(run_name(name))

@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Iterable
+from numbers import Integral
 from typing import Any
 
 from msgspec.json import encode
@@ -31,9 +32,9 @@ class Branch(Simulation):
             raise InputError("this log does not show both plans and execution, so no run can go on from it", source)
         events = list(parent)
         points = [index for index, event in enumerate(events) if isinstance(event, ev.DecisionPoint)]
-        if not 1 <= decision <= len(points):
+        if not isinstance(decision, Integral) or not 1 <= decision <= len(points):
             raise InputError(
-                f"decision {decision} is out of range: this run has the decisions 1 to {len(points)}", source
+                f"decision {decision!r} is out of range: this run has the decisions 1 to {len(points)}", source
             )
         self._header, self._past, self._future = (
             header,

@@ -5,7 +5,9 @@ from typing import Any
 import dvrp_model
 from dvrp.formats.files import json_text
 from dvrp_model import Action, Finding, State
+from dvrp_model.partial.errors import WrongKind
 from dvrp_model.partial.spelling import Spelling
+from dvrp_model.values import kind_of
 
 
 def check_action(
@@ -15,6 +17,8 @@ def check_action(
 
     Given the state at its decision point too, what only time has made infeasible is marked as stale.
     """
+    if not isinstance(state, State):
+        raise WrongKind(f"an action is checked in a state, not in {kind_of(state)}")
     if not isinstance(action, Action):
         read: Action = json_text.convert(action, Action, spelling=Spelling(state.problem.instance.locations))
         action = read

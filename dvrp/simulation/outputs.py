@@ -16,7 +16,7 @@ from dvrp._version import __version__
 from dvrp.formats.files.source import PathLike
 from dvrp.formats.files.writing import written
 from dvrp.verdicts.criteria import Criteria
-from dvrp.verdicts.opening import store_at
+from dvrp.verdicts.opening import run_name, store_at
 from dvrp.verdicts.stored import as_record, options_of
 from dvrp_model import Action, Event, State
 from dvrp_model.partial.following import follow
@@ -79,7 +79,7 @@ class Outputs:
                 from dvrp.verdicts.keeping import Keeper
 
                 # A run can take hours, so a store that cannot take it is found out first.
-                self._store.check_writable(name)
+                self._store.check_writable(None if name is None else run_name(name))
                 self._keeper = stack.enter_context(Keeper(self.monitor))
             self._file = ExitStack()
             protected = source, self._store and self._store.db.file

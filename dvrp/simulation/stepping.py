@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
+from inspect import signature
 from numbers import Integral, Real
 from typing import Any, Literal
 
@@ -17,17 +18,18 @@ from dvrp.engine.stopping import PATIENCE, Overtime, Refusal, Signals, Stop, Wat
 from dvrp.engine.updates import UpdateEvent, check_new_update, event_of, notes_on, objection
 from dvrp.formats.files import json_text
 from dvrp.formats.files.source import PathLike
+from dvrp.formats.registry import with_constraints
 from dvrp.formats.settings import Settings, load_instance
-from dvrp.verdicts.criteria import Criteria, one_or_more
+from dvrp.verdicts.criteria import Criteria, listed, one_or_more
 from dvrp.verdicts.own_rules import RuleLike
 from dvrp_model import Action, Event, Instance, Order, OrderChanges, State, Vehicle, VehicleUpdate, check_action
 from dvrp_model.due import NEVER
 from dvrp_model.instance import Update
-from dvrp_model.partial.errors import InputError
+from dvrp_model.partial.errors import InputError, WrongKind
 from dvrp_model.partial.log import TRACE_FORMAT, Header
 from dvrp_model.partial.spelling import Spelling
 from dvrp_model.transition import trigger
-from dvrp_model.values import Name, Quantity, Time, kind_of, names, num
+from dvrp_model.values import Name, Quantity, Time, kind_of, names, nearest, num
 
 from .dynamism import with_dynamism
 from .forking import Forker
@@ -63,13 +65,16 @@ class Simulation:
         dynamism: float | None = None,
         rounding: Literal["none", "nearest", "dimacs"] | None = None,
         vehicles: int | None = None,
+        realisation: int | None = None,
+        constraints: Iterable[str] = (),
         _source: str | None = None,
         _inherited: Criteria | None = None,
     ) -> None:
         actual = by_kind(actual_time)
         self._equip(seed=seed, callbacks=callbacks, patience=patience)
-        reading = Settings.of({"rounding": rounding, "vehicles": vehicles})
+        reading = Settings.of({"rounding": rounding, "vehicles": vehicles, "realisation": realisation})
         loaded = with_dynamism(load_instance(instance, reading), dynamism, self._seed)
+        loaded = with_constraints(loaded, listed(constraints))
         header, engine = self._prepare(loaded, Chance(loaded.noise, self._seed, actual))
         self._take_engine(engine, orders)
         self._default_decisions = loaded.decisions is None
@@ -378,4 +383,7 @@ def simulate(
     instance: Any, policy: Any, *, timeout: float | None = None, exchange: PathLike | None = None, **options: Any
 ) -> Result:
     """Run a policy on an instance. `options` are those of `Simulation`."""
+    known = ["timeout", "exchange", *(name for name in signature(Simulation).parameters if name[0] != "_")]
+    for name in (name for name in options if name not in known):
+        raise WrongKind(f'there is no option "{name}"{nearest(name, known)}')
     return Simulation(instance, **options).run(policy, timeout=timeout, exchange=exchange)

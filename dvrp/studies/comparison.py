@@ -22,7 +22,7 @@ from .study import Study
 
 
 class Comparison(Struct, Presented, kw_only=True):
-    """`table` has the means and the paired differences, `rows` the metrics of each run, and `left_out` the other runs."""
+    """`table` has the means and paired differences, `rows` each run's metrics, `left_out` the runs in no mean."""
 
     study: str
     runs: int
@@ -96,7 +96,9 @@ def conduct(
         baseline=study.baseline,
         table=statistics.compare(study, outcomes),
         rows=[each.run._asdict() | {"outcome": each.outcome} | each.metrics for each in outcomes],
-        left_out=[{"run": each.run.name, "outcome": each.outcome, "cause": each.cause} for each in outcomes if each.cause],
+        left_out=[
+            {"run": each.run.name, "outcome": each.outcome, "cause": each.cause} for each in outcomes if each.cause
+        ],
     )
     if csv is not None:
         with written(csv, study.path, store.db.file) as stream:

@@ -1,4 +1,4 @@
-"""Instances and policies that a study gets from Python. Each is taken out of the study's keys, and leaves a name there."""
+"""Instances and policies that a study gets from Python. Each leaves only a name among the study's keys."""
 
 import hashlib
 import inspect
@@ -55,7 +55,7 @@ def _label(policy: Any) -> str:
 
 
 def _packed(label: str, policy: Any) -> OwnPolicy:
-    import cloudpickle
+    import cloudpickle  # type: ignore[import-untyped]
 
     if not callable(getattr(policy, "decide", policy)):
         raise InputError(f'the policy "{label}" is {kind_of(policy)}, and no name, function or class')

@@ -1,8 +1,5 @@
 """A study's picture: by matplotlib where that is installed, and else as plain SVG."""
 
-import os
-from importlib.util import find_spec
-
 from dvrp.formats.files.source import PathLike
 from dvrp.formats.files.writing import written
 

@@ -6,7 +6,6 @@ import tomllib
 from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple
 
-import msgspec
 from msgspec import Meta, Struct
 
 from dvrp.engine.chance import Chance
@@ -24,7 +23,7 @@ from dvrp.simulation.starting import runnable
 from dvrp.verdicts.certificates import digest
 from dvrp_model import Instance
 from dvrp_model.partial.errors import InputError
-from dvrp_model.values import Amount, Id, Positive, nearest, num
+from dvrp_model.values import Id, nearest, num
 
 from .own_objects import take_instances, take_policies
 
@@ -96,7 +95,7 @@ class Study:
         self._own_instances = take_instances(given)
         self.own_policies = take_policies(given)
         self.file: StudyFile = json_text.convert(_read(path) | given, StudyFile, path)
-        stated = self.file
+        stated: StudyFile = self.file
         self.path, self.folder = path, Path(path).resolve().parent if path else Path.cwd()
         self.name, self.confidence = stated.name or Path(path or "study").stem, stated.confidence
         self.policies = (
@@ -120,7 +119,9 @@ class Study:
                 f'the baseline "{self.baseline}" is none of the policies{nearest(self.baseline, self.policies)}', path
             )
         self._marks = {label: self._mark(policy) for label, policy in self.policies.items()}
-        identities = {label: each.identity() if isinstance(each, Generated) else each for label, each in self.instances.items()}
+        identities = {
+            label: each.identity() if isinstance(each, Generated) else each for label, each in self.instances.items()
+        }
         self._digests = {label: digest([each, stated.constraints]) for label, each in identities.items()}
         self.runs = [
             Run(name=f"{self.name}/{instance}/{policy}/{seed}", instance=instance, policy=policy, seed=seed)

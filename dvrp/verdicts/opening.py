@@ -10,6 +10,7 @@ from msgspec.structs import replace
 from dvrp.formats.files import json_text
 from dvrp.formats.files.frames import frame_as_csv, is_frame
 from dvrp.formats.files.source import PathLike, Progress
+from dvrp.formats.files.writing import path_text
 from dvrp.formats.native import trace
 from dvrp.formats.registry import constrained, open_log, options_used_by
 from dvrp.formats.settings import Settings
@@ -34,7 +35,13 @@ def store_at(db: PathLike | None) -> "Store":
 
 
 def db_name(db: PathLike | None) -> str:
-    return os.fspath(db or os.environ.get("DVRP_DB") or "dvrp.db")
+    return path_text(db or os.environ.get("DVRP_DB") or "dvrp.db", "a store")
+
+
+def run_name(given: object) -> str:
+    if not isinstance(given, str):
+        raise InputError(f"the name of a run is text, not {kind_of(given)}")
+    return given
 
 
 def stored_name(run: RunLike) -> str | None:

@@ -11,3 +11,7 @@ class InputError(ValueError):
     def __str__(self) -> str:
         where = [*([self.file] if self.file else []), *([f"line {self.line}"] if self.line else [])]
         return f"{', '.join(where)}: {self.cause}" if where else self.cause
+
+
+class WrongKind(InputError, TypeError):
+    """A wrong call, for which Python itself would raise a TypeError."""

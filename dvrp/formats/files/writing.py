@@ -9,12 +9,19 @@ from pathlib import Path
 from typing import IO
 
 from dvrp_model.partial.errors import InputError
+from dvrp_model.values import kind_of
+
+
+def path_text(given: object, what: str) -> str:
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(f"{what} is named by its path, not by {kind_of(given)}")
+    return os.fspath(given)
 
 
 @contextmanager
 def written(target: str | os.PathLike[str], *protected: object) -> Iterator[IO[bytes]]:
     """`-` is standard output, and a name that ends in .gz is compressed. `protected` are the command's inputs."""
-    name = os.fspath(target)
+    name = path_text(target, "a file to write")
     if name == "-":
         sys.stdout.flush()
         yield sys.stdout.buffer
