@@ -25,6 +25,10 @@ from .stepping import Simulation
 class Branch(Simulation):
     """The parent's later orders, cancellations, order updates and new vehicles still come. All else is made anew."""
 
+    _header: Header
+    _past: list[Event]
+    _future: list[Event]
+
     def __init__(
         self, header: Header, parent: Iterable[Event], source: str, decision: int, *, seed: int, **options: Any
     ) -> None:

@@ -1,18 +1,27 @@
 """The manual's examples run, and its links lead somewhere."""
 
+import json
 import os
 import re
 import shlex
 import sqlite3
 import sys
+from collections import defaultdict
 from contextlib import closing
+from functools import reduce
+from operator import or_
 from pathlib import Path
+from typing import get_args
 
 import pytest
 
 import dvrp
 import dvrp.formats
 from dvrp.cli.app import COMMANDS
+from dvrp.formats.files import json_text
+from dvrp_model import Decisions, Event, Instance, Location, Order, Vehicle
+from dvrp_model.instance import Travel
+from dvrp_model.partial.log import Header
 from tests.helpers import EXAMPLE, ROOT
 
 PAGES = [
@@ -23,23 +32,60 @@ PAGES = [
 ]
 
 
+TUTORIALS = sorted(ROOT.glob("docs/tutorials/*.md"))
+
+
 def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
 
 
 def pages_with(*languages):
-    chosen = [page for page in PAGES if any(blocks(page, language) for language in languages)]
+    chosen = [page for page in PAGES if page not in TUTORIALS and any(blocks(page, language) for language in languages)]
     return pytest.mark.parametrize("page", chosen, ids=lambda page: str(page.relative_to(ROOT)))
 
 
-@pages_with("sh", "python", "jsonl", "sql")
-def test_the_examples_run(cli, monkeypatch, page):
-    Path("examples").symlink_to(ROOT / "examples"), Path("specs").symlink_to(ROOT / "specs")
-    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
-    for line in "".join(blocks(page, "sh")).splitlines():
+def run_commands(cli, text):
+    printed = ""
+    for line in text.splitlines():
         if line.startswith("dvrp "):
             result, stated = cli(*shlex.split(line, comments=True)[1:]), re.search(r"# exit (\d)", line)
             assert result.code == (int(stated[1]) if stated else 0), (line, result)
+            printed += result.out
+    return printed
+
+
+def shows(printed, stated):
+    """Whether the output has the stated text, in which ... stands for anything."""
+    parts = (re.escape(" ".join(part.split())) for part in stated.split("..."))
+    return re.search(".*".join(parts), " ".join(printed.split())) is not None
+
+
+@pytest.fixture
+def in_a_clone(monkeypatch):
+    Path("examples").symlink_to(ROOT / "examples"), Path("specs").symlink_to(ROOT / "specs")
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+
+
+@pytest.mark.parametrize("page", TUTORIALS, ids=lambda page: page.name)
+def test_a_tutorial_prints_what_it_says(cli, capsys, in_a_clone, page):
+    names, printed = {"__name__": "__main__"}, ""
+    for language, text in re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S):
+        if language == "sh":
+            printed = run_commands(cli, text)
+        elif language == "python":
+            exec(text, names)
+            printed = capsys.readouterr().out
+        elif language == "py":
+            assert any(text in source.read_text() for source in ROOT.glob("examples/*.py"))
+        else:
+            assert shows(printed, text), printed
+    for test in [value for name, value in names.items() if name.startswith("test_")]:
+        test()
+
+
+@pages_with("sh", "python", "jsonl", "sql")
+def test_the_examples_run(cli, in_a_clone, page):
+    run_commands(cli, "".join(blocks(page, "sh")))
     exec("\n".join(blocks(page, "python")), {})
     for text in blocks(page, "jsonl"):
         Path("run.jsonl").write_text(text)
@@ -67,3 +113,31 @@ def test_every_command_and_public_name_is_in_the_manual():
     text = "".join(page.read_text(encoding="utf-8") for page in PAGES)
     assert [name for name in COMMANDS if f"dvrp {name}" not in text] == []
     assert [name for name in dvrp.__all__ + dvrp.formats.__all__ if not re.search(rf"[`.]{name}\b", text)] == []
+
+
+def examples_under(heading):
+    """The JSON in the tables of one section of the reference, each with the cell before it."""
+    section = re.split(r"^#+ ", (ROOT / "docs/formats/native.md").read_text(), flags=re.M)
+    text = next(part for part in section if part.startswith(f"{heading}\n"))
+    found = re.findall(r'^(?:\| `(\w+)` )?\| `(".*?)` \|', text, re.M)
+    return [json.loads(f"{{{fields}}}") | ({"t": 0, "event": kind} if kind else {}) for kind, fields in found]
+
+
+@pytest.mark.parametrize(
+    ("heading", "kind"),
+    [
+        *[("Trace", Event), ("The header", Header), ("Instance", Instance), ("Locations", Location)],
+        *[("Vehicles", Vehicle), ("Orders", Order), ("Travel", Travel), ("Decisions", Decisions)],
+    ],
+)
+def test_each_field_has_an_example_that_is_read(heading, kind):
+    examples = examples_under(heading)
+    if not get_args(kind):
+        examples = [reduce(or_, examples)]
+        examples[0] |= {"evidence": "full"} if kind is Header else {}
+    shown = defaultdict(set)
+    for example in examples:
+        shown[type(json_text.convert(example, kind))] |= example.keys()
+    for record in get_args(kind) or [kind]:
+        shared = {"meta", "round", "factors", "detour"} if kind is Travel else {"meta"}
+        assert record in shown and set(record.__struct_encode_fields__) - shown[record] <= shared, record
