@@ -67,14 +67,14 @@ def in_a_clone(monkeypatch):
 
 
 @pytest.mark.parametrize("page", TUTORIALS, ids=lambda page: page.name)
-def test_a_tutorial_prints_what_it_says(cli, capsys, in_a_clone, page):
+def test_a_tutorial_prints_what_it_says(cli, capfd, in_a_clone, page):
     names, printed = {"__name__": "__main__"}, ""
     for language, text in re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S):
         if language == "sh":
             printed = run_commands(cli, text)
         elif language == "python":
             exec(text, names)
-            printed = capsys.readouterr().out
+            printed = capfd.readouterr().out
         elif language == "py":
             assert any(text in source.read_text() for source in ROOT.glob("examples/*.py"))
         else:
