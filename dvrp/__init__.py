@@ -14,13 +14,16 @@ if TYPE_CHECKING:
     from ._validator import Report, Violation
     from .formats.dvrpsim.recorder import record_dvrpsim
     from .runs.explaining import explain
+    from .runs.exporting import export
     from .runs.replaying import Replay, diff, replay
     from .runs.storing import Store
     from .simulation.checking import check_action
+    from .simulation.generating import generate
     from .simulation.policies import policy
     from .simulation.policies.commitments import committed
     from .simulation.result import Result
     from .simulation.stepping import Simulation, simulate
+    from .studies.comparison import experiment
     from .verdicts.asserting import assert_conforms
     from .verdicts.live import Monitor
     from .verdicts.recording.recorder import Recorder
@@ -38,11 +41,14 @@ _HOMES = {
     "dvrp.runs.replaying": ("Replay", "diff", "replay"),
     "dvrp.simulation.stepping": ("Simulation", "simulate"),
     "dvrp.simulation.result": ("Result",),
+    "dvrp.simulation.generating": ("generate",),
+    "dvrp.studies.comparison": ("experiment",),
     "dvrp.runs.explaining": ("explain",),
     "dvrp.verdicts.asserting": ("assert_conforms",),
     "dvrp.verdicts.recording.recorder": ("Recorder",),
     "dvrp.simulation.policies": ("policy",),
     "dvrp.simulation.policies.commitments": ("committed",),
+    "dvrp.runs.exporting": ("export",),
     "dvrp.runs.storing": ("Store",),
 }
 
@@ -63,7 +69,10 @@ __all__ = [
     "check_action",
     "committed",
     "diff",
+    "experiment",
     "explain",
+    "export",
+    "generate",
     "policy",
     "record_dvrpsim",
     "replay",

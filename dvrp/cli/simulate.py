@@ -9,16 +9,13 @@ import typer
 from typer import Argument, Option
 
 from dvrp.engine.stopping import PATIENCE
-from dvrp.formats.files import json_text
-from dvrp.formats.files.writing import written
 from dvrp.formats.registry import with_constraints
 from dvrp.formats.settings import Settings, load_instance
-from dvrp.simulation import generator
+from dvrp.simulation import generating
 from dvrp.simulation.result import Result
 from dvrp.simulation.stepping import Simulation
 from dvrp.verdicts.many_logs import Judged
 from dvrp.verdicts.opening import db_name
-from dvrp_model import Instance
 from dvrp_model.partial.errors import InputError
 
 from .options import Db, Dynamism, Json, Rules, RunName, reads_instances, reads_logs
@@ -137,12 +134,12 @@ def what_if(
 
 
 def generate(
-    orders: Annotated[int, Option(min=0)] = 20,
-    vehicles: Annotated[int, Option(min=1)] = 3,
+    orders: Annotated[int, Option(min=0, help="How many orders.")] = 20,
+    vehicles: Annotated[int, Option(min=1, help="How many vehicles.")] = 3,
     locations: Annotated[int | None, Option(min=2, help="[default: grows with the orders]")] = None,
     seed: Seed = 0,
-    capacity: Annotated[float, Option(min=0)] = 4,
-    loading: Literal["any", "lifo", "fifo"] = "any",
+    capacity: Annotated[float, Option(min=0, help="Of each vehicle. An order takes 1 or 2.")] = 4,
+    loading: Annotated[Literal["any", "lifo", "fifo"], Option(help="The order of unloading.")] = "any",
     docks: Annotated[int | None, Option(min=1, help="At each location. [default: unlimited]")] = None,
     windows: Annotated[float, Option(min=0, max=1, help="The share of orders with an earliest pickup.")] = 0.0,
     cancellations: Annotated[float, Option(min=0, max=1, help="The share of orders that may be cancelled.")] = 0.0,
@@ -163,7 +160,7 @@ def generate(
     points: Annotated[float, Option(min=0, max=1, help="The share of orders that go to an unlisted point.")] = 0.0,
 ) -> None:
     """Make a random instance. An option that sets a limit also switches its rule on."""
-    made = generator.generate(
+    generating.generate(
         orders=orders,
         vehicles=vehicles,
         locations=locations,
@@ -187,7 +184,5 @@ def generate(
         joining=joining,
         after_cancellation=after_cancellation,
         points=points,
+        out=out,
     )
-    data = msgspec.json.encode(json_text.convert(made, Instance))
-    with written(out) as stream:
-        stream.write(data + b"\n")

@@ -4,6 +4,7 @@ It orders by time, priority and insertion, so ties repeat. Its state is built on
 that a policy sees holds no future. It carries out whatever action it is given: checking is for its callers.
 """
 
+import sys
 from collections.abc import Callable, Iterable
 from heapq import heappop, heappush
 from typing import Any
@@ -28,7 +29,7 @@ from dvrp_model.partial.records import Event
 from dvrp_model.soundness import quantity_fault
 from dvrp_model.state import EN_ROUTE, IDLE, SERVING, WAITING, VehicleStatus
 from dvrp_model.transition import advance
-from dvrp_model.values import TOLERANCE, num
+from dvrp_model.values import FOREVER, TOLERANCE, num
 
 from .chance import Chance, public_instance, public_order, public_update
 from .order_stream import OrderStream
@@ -36,7 +37,8 @@ from .updates import UpdateEvent, event_of, objection
 
 # What an event brings about at once goes before the ordinary events that had waited for the same instant.
 # Updates come last, so that no vehicle acts on an outdated plan before the decision of that instant.
-AT_ONCE, TIMED, LAST = 0, 1, 2
+# The ranks from ORDERED on are for the arrivals in `arrival_order`.
+AT_ONCE, TIMED, ORDERED, LAST = 0, 1, 2, sys.maxsize
 #: After an action that breaks one of these, no execution follows from the model.
 IMPOSSIBLE = frozenset(["unknown-id", "en-route-diversion", "origin-visit", "travel-time"])
 _NEVER_WITHDRAWN = frozenset([ev.OrderRequest, OrderUpdate, VehicleUpdate])
@@ -47,6 +49,7 @@ class Engine:
         self.state, self.chance, self.emit = state, chance, emit
         self.enforcement: ev.DecisionEnforcement | None = None
         self.asked = False  # a callback wants a decision
+        self.asked_for: list[float] = []  # later times at which one does, as a heap
         self.deciding = True
         self.contested = 0  # arrivals that lost a dock to one at the same instant
         self.listed: frozenset[str] = frozenset()  # the orders of the instance that the state does not know
@@ -54,6 +57,8 @@ class Engine:
         self.coming: dict[str, Order] = {}
         self.wishes: dict[str, float] = {}  # cancellations that no order states
         self.skipped: list[tuple[float, str]] = []  # the time of each update that was not allowed, and why
+        #: Places in line, by vehicle and time, to keep another simulator's order of arrivals at one instant.
+        self.arrival_order: dict[tuple[str, float], int] = {}
         self._updates = 0  # still to come
         self._apply: Callable[[State, Any], None] = advance
         self._queue: list[tuple[float, int, int, Event]] = []
@@ -104,6 +109,9 @@ class Engine:
     def cancel(self, order: str, t: float) -> None:
         self._push(ev.OrderCancellation(t, order), TIMED)
 
+    def ask_for_decision(self, t: float) -> None:
+        heappush(self.asked_for, t)
+
     def add_update(self, event: UpdateEvent) -> None:
         """It is skipped if the model does not allow it when its time has come."""
         self._updates += 1
@@ -127,10 +135,12 @@ class Engine:
             return NEVER
         if state.triggered is not None or self.asked:
             return state.t
-        until = state.problem.decisions.until
-        if (state.open or self.unrequested) and (until is None or state.next_tick <= until + state.tolerance):
-            return max(state.next_tick, state.t)
-        return NEVER
+        asked = self.asked_for[0] if self.asked_for else NEVER
+        return max(min(state.next_tick if self._owes_ticks() else NEVER, asked), state.t)
+
+    def _owes_ticks(self) -> bool:
+        state, until = self.state, self.state.problem.decisions.until
+        return bool(state.open or self.unrequested) and (until is None or state.next_tick <= until + state.tolerance)
 
     def run(self, until: float = NEVER) -> None:
         """Carry out ordinary events up to a time, or until an enforcement or a decision point has its turn."""
@@ -138,11 +148,18 @@ class Engine:
         while (t := self.next_time()) <= until and t != NEVER:
             if (self.enforcement is not None and self.enforcement.t <= t) or (t > state.t and self.decision_time() < t):
                 return
-            self._fire(heappop(self._queue)[3])
+            _, rank, _, event = heappop(self._queue)
+            if rank < ORDERED and type(event) is ev.VehicleArrival and (event.vehicle, t) in self.arrival_order:
+                self._push(event, ORDERED + self.arrival_order[event.vehicle, t])
+            else:
+                self._fire(event)
 
     def decision_point(self, t: float) -> None:
         state = self.state
-        only_asked = self.asked and state.triggered is None and state.next_tick > t
+        while self.asked_for and self.asked_for[0] <= t:
+            heappop(self.asked_for)
+            self.asked = True
+        only_asked = self.asked and state.triggered is None and (state.next_tick > t or not self._owes_ticks())
         self.asked = False
         self._expirations.clear()
         self._happen(ev.DecisionPoint(t, only_asked))
@@ -165,8 +182,9 @@ class Engine:
 
     def _queue_expirations(self) -> None:
         for order, until in self.state.postponed.items():
-            self._expirations[order] = expiration = ev.OrderPostponementExpiration(max(until, self.state.t), order)
-            self._push(expiration, TIMED)
+            if until < FOREVER:
+                self._expirations[order] = expiration = ev.OrderPostponementExpiration(max(until, self.state.t), order)
+                self._push(expiration, TIMED)
 
     def recall(self, event: Event, orders: dict[str, Order]) -> None:
         """Follow an event of a past run, without emitting it or queueing what it brings about.
@@ -249,7 +267,7 @@ class Engine:
             return
         follow(state, public_update(event))
         if isinstance(event, VehicleUpdate):
-            self._rank[event.vehicle] = len(self._rank)
+            self._rank.setdefault(event.vehicle, len(self._rank))
         else:
             if event.changes.ready is not UNSET:
                 self._ready[event.order] = -NEVER if event.changes.ready is None else event.changes.ready

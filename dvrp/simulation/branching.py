@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Iterable
+from numbers import Integral
 from typing import Any
 
 from msgspec.json import encode
@@ -24,6 +25,10 @@ from .stepping import Simulation
 class Branch(Simulation):
     """The parent's later orders, cancellations, order updates and new vehicles still come. All else is made anew."""
 
+    _header: Header
+    _past: list[Event]
+    _future: list[Event]
+
     def __init__(
         self, header: Header, parent: Iterable[Event], source: str, decision: int, *, seed: int, **options: Any
     ) -> None:
@@ -31,9 +36,9 @@ class Branch(Simulation):
             raise InputError("this log does not show both plans and execution, so no run can go on from it", source)
         events = list(parent)
         points = [index for index, event in enumerate(events) if isinstance(event, ev.DecisionPoint)]
-        if not 1 <= decision <= len(points):
+        if not isinstance(decision, Integral) or not 1 <= decision <= len(points):
             raise InputError(
-                f"decision {decision} is out of range: this run has the decisions 1 to {len(points)}", source
+                f"decision {decision!r} is out of range: this run has the decisions 1 to {len(points)}", source
             )
         self._header, self._past, self._future = (
             header,

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
+from inspect import signature
 from numbers import Integral, Real
 from typing import Any, Literal
 
@@ -14,20 +15,21 @@ from dvrp.engine.chance import Chance
 from dvrp.engine.event_queue import Engine
 from dvrp.engine.order_stream import OrderStream
 from dvrp.engine.stopping import PATIENCE, Overtime, Refusal, Signals, Stop, Watchdog, crash_text
-from dvrp.engine.updates import check_new_update, event_of, notes_on, objection
+from dvrp.engine.updates import UpdateEvent, check_new_update, event_of, notes_on, objection
 from dvrp.formats.files import json_text
 from dvrp.formats.files.source import PathLike
+from dvrp.formats.registry import with_constraints
 from dvrp.formats.settings import Settings, load_instance
-from dvrp.verdicts.criteria import Criteria, one_or_more
+from dvrp.verdicts.criteria import Criteria, listed, one_or_more
 from dvrp.verdicts.own_rules import RuleLike
-from dvrp_model import Action, Event, Instance, Order, OrderChanges, State, Vehicle, check_action
+from dvrp_model import Action, Event, Instance, Order, OrderChanges, State, Vehicle, VehicleUpdate, check_action
 from dvrp_model.due import NEVER
 from dvrp_model.instance import Update
-from dvrp_model.partial.errors import InputError
+from dvrp_model.partial.errors import InputError, WrongKind
 from dvrp_model.partial.log import TRACE_FORMAT, Header
 from dvrp_model.partial.spelling import Spelling
 from dvrp_model.transition import trigger
-from dvrp_model.values import Name, Time, kind_of, names, num
+from dvrp_model.values import Name, Quantity, Time, kind_of, names, nearest, num
 
 from .dynamism import with_dynamism
 from .forking import Forker
@@ -59,17 +61,20 @@ class Simulation:
         orders: Iterable[Order | dict[str, Any]] = (),
         rules: Iterable[RuleLike] = (),
         patience: int = PATIENCE,
+        actual_time: ActualTime | Mapping[str, ActualTime] | None = None,
         dynamism: float | None = None,
         rounding: Literal["none", "nearest", "dimacs"] | None = None,
         vehicles: int | None = None,
-        actual_time: ActualTime | Mapping[str, ActualTime] | None = None,
+        realisation: int | None = None,
+        constraints: Iterable[str] = (),
         _source: str | None = None,
         _inherited: Criteria | None = None,
     ) -> None:
         actual = by_kind(actual_time)
         self._equip(seed=seed, callbacks=callbacks, patience=patience)
-        loaded = load_instance(instance, Settings(rounding=rounding, vehicles=vehicles))
-        loaded = with_dynamism(loaded, dynamism, self._seed)
+        reading = Settings.of({"rounding": rounding, "vehicles": vehicles, "realisation": realisation})
+        loaded = with_dynamism(load_instance(instance, reading), dynamism, self._seed)
+        loaded = with_constraints(loaded, listed(constraints))
         header, engine = self._prepare(loaded, Chance(loaded.noise, self._seed, actual))
         self._take_engine(engine, orders)
         self._default_decisions = loaded.decisions is None
@@ -186,10 +191,21 @@ class Simulation:
 
     def cancel(self, order: str | int, *, t: float | None = None) -> None:
         """Cancel an order now or at a later time, unless it is not open then or its service has started."""
+        self._engine.cancel(self._read(order, Name), self._time(t, "cancellation"))
+
+    def request_decision(self, *, t: float | None = None) -> None:
+        """Ask for a decision point, now or at a later time."""
+        if "callback" not in self._engine.state.problem.decisions.on:
+            raise InputError(
+                'to ask for decisions, give `callbacks`, or put "callback" in the instance\'s `decisions.on`'
+            )
+        self._engine.ask_for_decision(self._time(t, "decision"))
+
+    def _time(self, t: float | None, what: str) -> float:
         now = self._engine.state.t
         if (when := now if t is None else self._read(t, Time)) < now:
-            raise InputError(f"the cancellation at {num(when)} lies in the past")
-        self._engine.cancel(self._read(order, Name), when)
+            raise InputError(f"the {what} at {num(when)} lies in the past")
+        return when
 
     def update_order(self, order: str | int, changes: OrderChanges | dict[str, Any], *, t: float | None = None) -> None:
         """Change fields of an order that still lie ahead, now or at a later time."""
@@ -199,15 +215,23 @@ class Simulation:
         """Let a vehicle join, now or at a later time."""
         self._add_update({"vehicle": vehicle}, t)
 
+    def set_capacity(self, vehicle: str | int, capacity: Quantity, *, t: float | None = None) -> None:
+        """Change a vehicle's capacity, now or at a later time, unless it then has more on board."""
+        name, room = self._read(vehicle, Name), self._read(capacity, Quantity)
+        self._bring_about(VehicleUpdate(self._time(t, "update"), name, capacity=room), at_once=t is None)
+
     def _add_update(self, fields: dict[str, Any], t: float | None) -> None:
+        for key in (key for key, value in fields.items() if value is None):
+            raise InputError(f'the update needs its "{key}"')
+        update = self._read({"t": self._engine.state.t if t is None else t, **fields}, Update)
+        self._bring_about(event_of(update), at_once=t is None)
+
+    def _bring_about(self, event: UpdateEvent, *, at_once: bool) -> None:
         state = self._engine.state
         if self.result is not None:
             raise InputError("the simulation has ended")
-        for key in (key for key, value in fields.items() if value is None):
-            raise InputError(f'the update needs its "{key}"')
-        event = event_of(self._read({"t": state.t if t is None else t, **fields}, Update))
         check_new_update(state, event)
-        if t is None and (cause := objection(state, event)):
+        if at_once and (cause := objection(state, event)):
             raise InputError(cause)
         if self._default_decisions and event.event not in state.problem.decisions.on and event.t > state.t:
             cause = f'no decision would follow this update; give the instance `decisions` with "{event.event}" in `on`'
@@ -298,6 +322,8 @@ class Simulation:
             engine.decide(action, enforced)
         if not surely_feasible(state, action) and (found := check_action(state, action, shown)):
             raise Refusal(action, found)
+        if self._policy is not None and self._policy.arrival_order is not None:
+            engine.arrival_order = self._policy.arrival_order()
         engine.enforce()
 
     def _ask(self, question: Callable[[], Any]) -> Action:
@@ -346,6 +372,7 @@ class Simulation:
             stopped = f"{when}: {'interrupted' if interrupted else cause}"
         action, refusals = (cause.action, cause.findings) if isinstance(cause, Refusal) else (None, [])
         self._outputs.log.notes += notes_on(self._engine.skipped)
+        self._outputs.log.notes += self._policy.notes() if self._policy is not None and self._policy.notes else []
         report, name = self._outputs.finish(stopped, action)
         self.result = Result(
             report=report, name=name, stopped=stopped, interrupted=interrupted, refused_action=action, refusals=refusals
@@ -356,4 +383,7 @@ def simulate(
     instance: Any, policy: Any, *, timeout: float | None = None, exchange: PathLike | None = None, **options: Any
 ) -> Result:
     """Run a policy on an instance. `options` are those of `Simulation`."""
+    known = ["timeout", "exchange", *(name for name in signature(Simulation).parameters if name[0] != "_")]
+    for name in (name for name in options if name not in known):
+        raise WrongKind(f'there is no option "{name}"{nearest(name, known)}')
     return Simulation(instance, **options).run(policy, timeout=timeout, exchange=exchange)

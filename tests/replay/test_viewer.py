@@ -222,7 +222,8 @@ def test_violations_are_filtered_by_rule(opened):
 def test_the_capacity_is_drawn_over_the_load(opened):
     page = opened(ROOT / "examples/logs/trips.csv", capacity=2)
     column = page.evaluate("""() => {
-        const { data } = byId("timeline").getContext("2d").getImageData(timelineX(29_400), rowTop(1) + 1, 1, timeline.row - 3);
+        const canvas = byId("timeline").getContext("2d");
+        const { data } = canvas.getImageData(timelineX(29_400), rowTop(1) + 1, 1, timeline.row - 3);
         return [...new Uint32Array(data.buffer)];
     }""")
     _, over, line, within = (len(list(pixels)) for _, pixels in groupby(column))
