@@ -34,7 +34,7 @@ def check(out: PathLike | None) -> None:
     if out is not None and _format(out) not in FORMATS:
         raise InputError("a plot's name ends in .png, .svg or .pdf", os.fspath(out))
     if not available():
-        raise MissingExtra('plots need matplotlib; install dvrp with the extra `plot`: pip install "dvrp[plot]"')
+        raise MissingExtra("plots need matplotlib; install dvrp with the extra `plot`")
 
 
 def save(figure: "Figure", out: PathLike | None, *protected: object) -> "Figure":
