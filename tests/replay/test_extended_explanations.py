@@ -47,15 +47,15 @@ FAULTS = [
     *row("no-diversion", "en-route-diversion", ["execution"], "has to go on to B, and can leave for C", "vehicle v leaves A for B", diversion=False),
     *row("early-turn", "travel-time", MOVES, "The turn at (2, 0) belongs at 2.", "vehicle v leaves A for B", (TURN, '"x": 2, "y": 0')),
     *row("off-the-way", "travel-time", MOVES, "vehicle v can turn at (1, 0), at 1.", "vehicle v leaves A for B", (TURN, '"x": 0, "y": 1')),
-    *row("unplanned-turn", "plan-adherence", ["full"], "An action has to make A the next visit", "plans v: C (+p)", ('"to": "C"', '"to": "A"')),
+    *row("unplanned-turn", "plan-adherence", ["full"], "An action has to make A the next visit", "plans vehicle v: C (+p)", ('"to": "C"', '"to": "A"')),
     *row("idle-turn", "vehicle-phase", MOVES, "w is idle, so it has to depart", "vehicle w turns", ("2 update", "2 turn w A B; 2 update")),
     *row("late-change", "order-lifecycle", LEVELS, "change of pickup has to come before the start of the service that picks it up", "vehicle v picks up order p", ('"due": 9', '"pickup": "A"')),
-    *row("closed-change", "order-lifecycle", LEVELS, "before it is delivered", "vehicle 7 delivers 8", ("7 arrive v", '6 change 8 {"changes": {"due": 1}}; 7 arrive v')),
+    *row("closed-change", "order-lifecycle", LEVELS, "before it is delivered", "vehicle 7 delivers order 8", ("7 arrive v", '6 change 8 {"changes": {"due": 1}}; 7 arrive v')),
     *row("stale-plan", "delivery-location", ["full"], "picked up at C and delivered at B", "delivery from A to B", ("8 decide v:B-o-p/A", "8 decide")),
     *row("smaller", "capacity", LEVELS, "Its new capacity has to be at least 2", "vehicle v picks up order p", ("9 seen", '9 update v {"capacity": 1}; 9 seen')),
     *row("joins-twice", "log-consistency", LEVELS, "needs an id of its own", "vehicle 7 joins at (0, 2)", ("9 seen", '9 update 7 {"details": {"id": 7, "location": "A"}}; 9 seen')),
-    *row("jumps", "travel-time", ["orders"], "has to be there later", "vehicle 7 delivers 8", ("9 seen", '9 update 7 {"location": "A"}; 9 seen')),
-    *row("jumps", "log-consistency", ["full", "execution"], "has to drive from (2.5, 2) to A", "vehicle 7 delivers 8", ("9 seen", '9 update 7 {"location": "A"}; 9 seen')),
+    *row("jumps", "travel-time", ["orders"], "has to be there later", "vehicle 7 delivers order 8", ("9 seen", '9 update 7 {"location": "A"}; 9 seen')),
+    *row("jumps", "log-consistency", ["full", "execution"], "has to drive from (2.5, 2) to A", "vehicle 7 delivers order 8", ("9 seen", '9 update 7 {"location": "A"}; 9 seen')),
     *row("never-joined", "unknown-id", LEVELS, "needs a vehicle_update with its `details`", "x goes off duty", ("5 update w", "5 update x")),
     *row("overfull", "capacity", LEVELS, "It needs a capacity of 1,", "vehicle v starts at A with order o on board", v={"capacity": 0.5}),
 ]
@@ -94,7 +94,7 @@ AT_THE_END = [
     ("0 request o; 2 pickup v o; 6 deliver v o", "orders", {"v": {"end_location": "A", "max_distance": 7}}, "max_distance 7", "vehicle v delivers o"),
     ("0 depart v B; 3 depart w B", "execution", {"v": {"max_driving": 2}}, "has 2 of its max_driving 2 left", "vehicle v leaves A for B"),
     ("0 depart v B; 5 depart w B", "execution", {}, "the arrival of vehicle v at B, at 4.", "vehicle v leaves A for B"),
-    ("0 start v; 5 depart w B", "execution", {}, "the next step of v, or its finish", "v starts service"),
+    ("0 start v; 5 depart w B", "execution", {}, "the next step of vehicle v, or its finish", "v starts service"),
 ]
 # fmt: on
 

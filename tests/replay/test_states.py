@@ -114,7 +114,7 @@ def test_histories_tell_of_starting_loads_updates_and_joining(evidence):
     assert run.history(vehicle="7", order="8")[0]["text"] == "vehicle 7 joins at (0, 2) and has the capacity 1"
     assert [row["text"] for row in run.history(vehicle="w")] == [
         "vehicle w goes off duty",
-        "w is now at C and comes on duty and gets the capacity 5",
+        "vehicle w is now at C and comes on duty and gets the capacity 5",
     ]
     of_v = [row["text"] for row in run.history(vehicle="v")]
     assert "vehicle v has a charge of 0.5" in of_v and ("vehicle v turns at (1, 0) for C" in of_v) == (
