@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from dvrp_model.presentation import Presented as _Presented
+from dvrp_model.wording.presentation import Presented as _Presented
 
 from ._version import __version__
 

@@ -10,12 +10,12 @@ from msgspec.structs import replace
 
 from .events import TWELVE_EVENTS, OrderCancellation, OrderPostponementExpiration
 from .instance import Decisions, Instance, Location, Vehicle
-from .moments import duration_text, moment_text
 from .soundness import capacity_dimensions, check_instance
 from .travel import Roads
 from .travel.places import Places
 from .travel.points import Point, are_one, as_point, by_position
 from .values import total
+from .wording.moments import duration_text, moment_text
 
 
 class Problem:

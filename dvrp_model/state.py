@@ -10,9 +10,9 @@ from .actions import Visit
 from .bookkeeping import Bookkeeping, Group
 from .closed_orders import continued, so_far
 from .instance import Instance, Order, Vehicle
-from .presentation import Presented
 from .problem import Problem
 from .values import TOLERANCE, Evidence, num
+from .wording.presentation import Presented
 
 Phase = Literal["idle", "en_route", "waiting", "serving"]
 IDLE: Final = "idle"

@@ -5,8 +5,8 @@ from typing import Any, Literal
 from msgspec import Struct, field, to_builtins
 from msgspec.structs import asdict
 
-from dvrp_model.presentation import Presented
 from dvrp_model.values import Evidence
+from dvrp_model.wording.presentation import Presented
 
 Verdict = Literal["conforms", "violates", "incomplete"]
 Status = Literal["held", "violated", "unchecked", "not_applicable"]

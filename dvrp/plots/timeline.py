@@ -16,7 +16,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
 
 from dvrp._replay import NOTHING, PHASES, Film, Leg
 from dvrp_model.instance import Calendar
-from dvrp_model.moments import moment_text
+from dvrp_model.wording.moments import moment_text
 
 from .figures import ALARM, DARK_BLUE, INK, WIDTH, new_figure, plain
 

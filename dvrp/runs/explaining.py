@@ -18,8 +18,8 @@ from dvrp_model import RULES, Event
 from dvrp_model.instance import Calendar
 from dvrp_model.partial.errors import InputError
 from dvrp_model.partial.log import Batch, Header, as_log
-from dvrp_model.presentation import Presented
 from dvrp_model.values import kind_of
+from dvrp_model.wording.presentation import Presented
 
 from .replaying import Replay, replay
 

@@ -22,12 +22,12 @@ from dvrp.verdicts.kept import KeptRun
 from dvrp.verdicts.opening import RunLike, settings_for_each, store_at, stored_name
 from dvrp.verdicts.stored import options_of
 from dvrp_model import DecisionEnforcement, Event, State
-from dvrp_model.moments import moment_of
 from dvrp_model.partial.errors import InputError, WrongKind
 from dvrp_model.partial.following import follow
 from dvrp_model.partial.log import Batch, Log, RoadMap
-from dvrp_model.presentation import Presented
 from dvrp_model.values import EVIDENCE, TOLERANCE, kind_of, names, nearest
+from dvrp_model.wording.moments import moment_of
+from dvrp_model.wording.presentation import Presented
 
 from .stops import Stop, described, stop_of
 

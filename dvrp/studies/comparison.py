@@ -14,8 +14,8 @@ from dvrp.formats.files.source import PathLike
 from dvrp.formats.files.writing import written
 from dvrp.verdicts.opening import store_at
 from dvrp_model.partial.errors import InputError
-from dvrp_model.presentation import Presented
 from dvrp_model.values import kind_of
+from dvrp_model.wording.presentation import Presented
 
 from . import pictures, running, statistics
 from .statistics import Row

@@ -2,7 +2,7 @@
 
 from dvrp._validator import Report
 from dvrp_model.partial.log import Log
-from dvrp_model.presentation import Presented
+from dvrp_model.wording.presentation import Presented
 
 from .criteria import Criteria
 

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 from dvrp.formats.files.source import Progress
 from dvrp_model.instance import Calendar
-from dvrp_model.moments import moment_text
 from dvrp_model.values import num
+from dvrp_model.wording.moments import moment_text
 
 UNREADABLE = 2
 COLOURS = {"conforms": 32, "violates": 31, "incomplete": 33}

@@ -3,7 +3,7 @@
 import re
 
 from dvrp.formats.files.rows import CellError, whole
-from dvrp_model.moments import DAY
+from dvrp_model.wording.moments import DAY
 
 from .column import Column
 from .headings import DATE_PARTS, DATES, words_of

@@ -5,8 +5,8 @@ from bisect import bisect_right
 from datetime import date, timedelta
 from operator import itemgetter
 
-from .instance import Calendar
-from .values import num
+from ..instance import Calendar
+from ..values import num
 
 DAY = 86_400
 #: From here on, digits after the third decimal are only noise.

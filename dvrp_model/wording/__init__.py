@@ -1,0 +1,1 @@
+"""How the model's values and records read as text. Nothing here bears on a verdict."""
