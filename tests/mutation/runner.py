@@ -241,7 +241,7 @@ def main(options):
     outside = [each for each in made if each not in inside]
     (first,) = forked(lambda _: in_session(lambda items: within_functions(items, inside, options)), [None])
     if not isinstance(first, tuple):
-        sys.exit(f"The tests fail on the real code: {first or 'they cannot be run'}")
+        sys.exit(f"The tests fail on the real code: {first or 'they cannot be run, or one should be marked slow'}")
     second = forked(lambda each: at_import(each, first[1]), outside, options.processes)
     fates = [*pickle.loads(first[0]), *(each and pickle.loads(each) for each in second)]
     alive = [(mutant, found) for mutant, found in zip(inside + outside, fates, strict=True) if found is not None]

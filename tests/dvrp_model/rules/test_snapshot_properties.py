@@ -34,6 +34,7 @@ def some_decision(lines, draw):
 
 
 @pytest.mark.parametrize("terse", [False, True])
+@pytest.mark.slow
 def test_the_snapshots_of_a_sound_run_break_no_rule(terse):
     runs = sound_runs(range(50))
     assert len(runs) > 30
@@ -123,6 +124,7 @@ def changed(snapshot, path, value):
     return snapshot
 
 
+@pytest.mark.slow
 def test_any_one_impossible_field_is_found_at_its_snapshot():
     tried = Counter()
     for seed, _, lines in sound_runs(range(20)):
