@@ -59,7 +59,7 @@ class Limits:
 
     def allow(self, origin: Work, free: float, legs: Sequence[Leg], kept: int) -> bool:
         """The origin visit ends at `free`. Rides that end within the first `kept` legs are as they are."""
-        if "ride-time" in self._on and not self._rides_fit(origin, free, legs, kept):
+        if any(last >= kept and over > self._slack for _, last, over in self._rides(origin, free, legs)):
             return False
         if not legs:
             return True
@@ -74,16 +74,46 @@ class Limits:
             yield order, t
             t -= order.pickup_duration
 
-    def _rides_fit(self, origin: Work, free: float, legs: Sequence[Leg], kept: int) -> bool:
+    def later_departures(self, origin: Work, free: float, legs: Sequence[Leg]) -> dict[int, float] | None:
+        """When legs must leave at the earliest, so that waiting makes no ride or route too long.
+
+        None if one is too long even without its waiting, or has begun.
+        """
+        departures: dict[int, float] = {}
+        for first, last, over in self._rides(origin, free, legs):
+            if over <= self._slack:
+                continue
+            if first is None or over > self._idle(legs[first + 1 : last + 1]) + self._slack:
+                return None
+            departures[first] = max(departures.get(first, -inf), legs[first].leaves + self._wait(legs[first]) + over)
+        if self.waits_to_begin and legs:
+            over = legs[-1].arrives - legs[0].leaves - (self._spec.max_duration or 0.0)
+            if over > self._wait(legs[0]) + self._idle(legs[1:]) + self._slack:
+                return None
+            if over > self._slack:
+                departures[0] = max(departures.get(0, -inf), legs[0].leaves + over)
+        return departures
+
+    def _wait(self, leg: Leg) -> float:
+        """For a window to open."""
+        return leg.starts - leg.arrives - self._problem.parking_time(self._spec.id, leg.stop.location)
+
+    def _idle(self, legs: Sequence[Leg]) -> float:
+        return sum(leg.leaves - leg.free + self._wait(leg) for leg in legs)
+
+    def _rides(self, origin: Work, free: float, legs: Sequence[Leg]) -> Iterator[tuple[int | None, int, float]]:
+        """For each limited ride: the leg to its pickup if that is ahead, the leg to its delivery, and its excess."""
+        if "ride-time" not in self._on:
+            return
         since = self._boarded | {order.id: t for order, t in self._pickup_times(origin.location, origin.pickups, free)}
+        fetched: dict[str, int] = {}
         for index, leg in enumerate(legs):
             stop = leg.stop
-            for order in stop.deliveries if index >= kept else ():
-                if order.max_ride is not None and leg.starts - since[order.id] > order.max_ride + self._slack:
-                    return False
+            for order in stop.deliveries:
+                if order.max_ride is not None:
+                    yield fetched.get(order.id), index, leg.starts - since[order.id] - order.max_ride
             for order, t in self._pickup_times(stop.location, stop.pickups, leg.starts + stop.work):
-                since[order.id] = t
-        return True
+                since[order.id], fetched[order.id] = t, index
 
     def _route_fits(self, legs: Sequence[Leg]) -> bool:
         spec, driven = self._spec, self._driven or Driven(since=legs[0].leaves)

@@ -1,6 +1,6 @@
 """A vehicle's plan as the built-in policies work on it: stops with their forecast times, loads and costs."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import groupby
 from math import inf
@@ -178,6 +178,7 @@ class Tour:
     def forecast(self) -> None:
         """For each stop: its end, the cost so far, the orders and room on board, and the late orders after it."""
         self.ends, self.costs, self.aboard = [self.free], [0.0], []
+        self._past_a_limit: bool | None = None  # worked out when it is asked for
         starts, waits = [self.free], [False]
         for before, stop in zip(self.stops, self.stops[1:], strict=False):
             start, cost = self.visit(before.location, self.ends[-1], stop, len(starts) == 1)
@@ -258,14 +259,47 @@ class Tour:
         away = self.end is not None and stops[-1].location != self.end.location
         return [self.end] if self.end and away and (self._moved or len(stops) > 1) else []
 
-    def legs(self, stops: Sequence[Stop]) -> Iterator[Leg]:
-        """The forecast for stops that begin with the origin visit, and for the last trip."""
+    def legs(self, stops: Sequence[Stop], not_before: Mapping[int, float]) -> Iterator[Leg]:
+        """The forecast for stops that begin with the origin visit, and for the last trip. Some legs leave later."""
         place, t = stops[0].location, self.free
         for index, stop in enumerate([*stops[1:], *self.last_trip(stops)]):
-            leaves, (start, _) = self.leaving(place, t, stop, index == 0), self.visit(place, t, stop, index == 0)
+            ready, first = max(t, not_before.get(index, t)), index == 0
+            leaves, (start, _) = self.leaving(place, ready, stop, first), self.visit(place, ready, stop, first)
             arrives = leaves + self.time(place, stop.location, leaves)
             yield Leg(origin=place, stop=stop, free=t, leaves=leaves, arrives=arrives, starts=start)
             place, t = stop.location, start + stop.work
+
+    def within_limits(self, stops: Sequence[Stop]) -> list[Leg] | None:
+        """The earliest legs that keep the limits on rides and routes, if any do.
+
+        A later pickup shortens a wait with its order on board, but can lengthen a ride that began before it. So
+        departures are put off in rounds (Bellman and Ford's method), of which each stop can cause one.
+        """
+        assert self.limits is not None
+        ahead = [*stops[1:], *self.last_trip(stops)]
+        put_off: dict[int, float] = {}
+        for _ in range(len(stops) + 1):
+            legs = list(self.legs(stops, put_off))
+            if put_off and any(map(self._is_late, ahead, legs)):
+                break
+            if self.limits.allow(stops[0], self.free, legs, kept=0):
+                return legs
+            later = self.limits.later_departures(stops[0], self.free, legs)
+            if not later or (0 in later and self.status.phase == EN_ROUTE):
+                break
+            put_off |= later
+        return None
+
+    def _is_late(self, stop: Stop, leg: Leg) -> bool:
+        return leg.starts > stop.hard + MARGIN or leg.starts + stop.work > self.until + MARGIN
+
+    def _keeps_limits(self, stops: Sequence[Stop], kept: int) -> bool:
+        """A tour that is past a limit already may still take orders after the rides that it cannot mend."""
+        if self.limits is None or self.within_limits(stops) is not None:
+            return True
+        if self._past_a_limit is None:
+            self._past_a_limit = self.within_limits(self.stops) is None
+        return self._past_a_limit and self.limits.allow(stops[0], self.free, list(self.legs(stops, {})), kept)
 
     def extra_cost(self, kept: int, rest: Sequence[Stop], limit: float) -> float:
         """What it adds to follow stop `kept` with other stops: infinite if that is infeasible or past a limit."""
@@ -277,9 +311,7 @@ class Tour:
             place, t, spent, first = stop.location, start + stop.work, spent + cost, False
             if spent >= limit or start == inf or (strict and (start > stop.hard + MARGIN or t > self.until + MARGIN)):
                 return inf
-        if strict and self.limits and not self.limits.allow(stops[0], self.free, list(self.legs(stops)), kept):
-            return inf
-        return spent
+        return inf if strict and self.limits and not self._keeps_limits(stops, kept) else spent
 
     def fits(self, quantity: dict[str, float]) -> list[bool]:
         """For each stop, whether there is room for more when it ends."""
@@ -316,8 +348,8 @@ class Tour:
         # Another policy may have left it where there is no way back.
         last = self.stops[-1].location
         back = [end for end in self.last_trip(self.stops) if self.time(last, end.location, now) < inf]
-        legs = enumerate(self.legs(self.stops) if self.limits else ())
-        put_off = {index: leg.leaves for index, leg in legs if leg.leaves > leg.free}
+        legs = (self.within_limits(self.stops) or self.legs(self.stops, {})) if self.limits else ()
+        put_off = {index: leg.leaves for index, leg in enumerate(legs) if leg.leaves > leg.free}
         for index, stop in enumerate([*self.stops[1:], *back]):
             start = put_off.get(index, stop.earliest_start)
             if not visits and self.status.phase == IDLE and self.free > now:  # its shift has not begun
