@@ -49,6 +49,23 @@ def test_an_order_that_needs_a_start_at_once_stays_known():
     assert late(with_dynamism(urgent, 1, 0)).keys() == {"3", "5"}
 
 
+@pytest.mark.parametrize(
+    ("name", "edit", "unservable"),
+    [
+        ("shops", ("12         5", "12        11"), {"2"}),
+        ("shops", ("60          120", "130         140"), {"5"}),
+        ("pairs", ("7\t40\t70", "7\t110\t115"), {"3"}),
+        ("rides", ("90 3 30", "90 3 11"), {"3"}),
+        ("rides", ("90 3 30", "35 3 30"), {"2", "3"}),
+        ("rides", ("1     0   480", "1     0    50"), {"1"}),
+        ("crates", ("CAPACITY", "DISTANCE : 40\nCAPACITY"), {"2"}),
+    ],
+)
+def test_an_order_that_cannot_be_served_at_all_stays_known(name, edit, unservable):
+    static = load_instance(copy_of(INSTANCES[name], edit))
+    assert {order.id for order in static.orders} - late(with_dynamism(static, 1, 0)).keys() == unservable
+
+
 @pytest.mark.parametrize(("instance", "share"), [(ROOT / "examples/town.json", 0.5), (INSTANCES["shops"], 1.5)])
 def test_dynamism_is_refused_where_it_has_no_meaning(instance, share):
     with pytest.raises(dvrp.InputError, match="dynamism is"):
