@@ -143,12 +143,15 @@ def _draws(source: Source, settings: Settings) -> "Draws":
 
 def _check_kind_of_run(output: Output, day: Day, draws: "Draws", source: Source) -> None:
     found = output.epochs()
-    if not day.static and found == [0] and output.refused is None:
-        is_cut_short = len(day.epochs) > 1 and output.cost_on(day) != output.cost
-        if is_cut_short or output.cost_on(draws.day(None)) == output.cost != output.cost_on(day):
-            raise InputError(
-                "this looks like a static run, with its one epoch; give --static", source.name, output.line
-            )
+    if found == [0] and output.cost_on(day) != output.cost:
+        if not day.static:
+            is_cut_short = len(day.epochs) > 1 and output.refused is None
+            if is_cut_short or output.cost_on(draws.day(None)) == output.cost:
+                cause = "this looks like a static run, with its one epoch; give --static"
+                raise InputError(cause, source.name, output.line)
+        elif output.refused == draws.epochs[0] and output.penalty(draws.epochs) == output.cost:
+            cause = "this is the penalty of a dynamic run that was refused in its first epoch; leave out --static"
+            raise InputError(cause, source.name, output.cost_line)
     if found != list(day.epochs[: len(found)]):
         if day.static:
             expected = "a static run has only epoch 0; leave out --static, and give the --seed"

@@ -68,6 +68,15 @@ def test_a_refused_epoch_is_incomplete_and_has_its_penalty():
     assert "refused the routes of epoch 0" in report.unfinished[-1]
 
 
+@pytest.mark.parametrize(("cost", "static", "cause"), [(10**9, True, "give --static"), (2 * 10**9, False, "leave out")])
+def test_the_penalty_of_a_refused_run_tells_whether_it_was_static(cost, static, cause):
+    instance = copy_of(VILLAGE, ("1 0 10800", "1 0 14400"), ("5 7200 7900", "5 10800 11500"))  # epochs 0 to 2
+    Path("run").write_text(f'Cost of solution: {cost}\nSolution:\n{{"0": null}}\n')
+    assert dvrp.validate("run", instance=instance, static=static).verdict == "incomplete"
+    with pytest.raises(dvrp.InputError, match=cause):
+        dvrp.validate("run", instance=instance, static=not static)
+
+
 def test_a_solvers_own_lines_may_surround_the_output():
     assert judged(("------ C", "epoch 0\nRoute 1: 2 3\n------ C"), ("]]}", "]]}\nreal 0m4s")).conforms
 
