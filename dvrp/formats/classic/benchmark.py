@@ -23,6 +23,8 @@ class Rounding(NamedTuple):
 
 
 EXACT, NEAREST, DIMACS = Rounding(None), Rounding("nearest"), Rounding("down", decimals=1)
+#: No benchmark is published so, but solvers on integers, such as PyVRP, measure it so.
+CUT, THOUSANDTHS = OF_SOLVERS = Rounding("down"), Rounding("nearest", decimals=3)
 
 
 class Node(Struct, frozen=True, kw_only=True):
@@ -54,6 +56,7 @@ class Benchmark(Struct, frozen=True, kw_only=True):
     max_ride: float | None = None
     max_duration: float | None = None
     max_distance: float | None = None
+    notes: tuple[str, ...] = ()
 
     def customers(self) -> list[int]:
         return [number for number in range(1, len(self.nodes)) if number != self.end]

@@ -1,58 +1,65 @@
 """Holds a solution's stated cost against its routes, and tells by it how legs were rounded."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from math import fsum, isclose
 from typing import NamedTuple
 
 from dvrp_model.travel import Roads
 
-from .benchmark import DIMACS, EXACT, Benchmark, Rounding
+from .benchmark import EXACT, OF_SOLVERS, Benchmark, Rounding
 from .solution import Cost
 
 #: Unrounded lengths are published from single precision, or from coordinates with more digits than the file has.
 SINGLE, DOUBLE = 1e-7, 1e-12
+#: A wrong cost points to another convention only if it is this many times closer to that than to the usual one.
+CLOSER = 3
+#: The units in which solvers on integers count, by how many of them make one.
+UNITS = {10: "tenths", 1000: "thousandths"}
 _WAYS = {"nearest": "rounded to", "up": "rounded up to", "down": "cut to"}
 
 
 class Priced(NamedTuple):
-    """`length` is that of the routes, in the unit of the stated cost."""
+    """The `length` of the routes under a convention, times `scale`. `agrees` is whether the stated cost is that."""
 
     rounding: Rounding
     length: float
-    agrees: bool
-    in_tenths: bool = False
-
-
-def priced(benchmark: Benchmark, routes: Sequence[Sequence[int]], rounding: Rounding, cost: Cost) -> Priced:
-    roads = Roads(benchmark.travel(rounding), benchmark.locations())
-    legs = (leg for route in routes for leg in pairwise((0, *route, benchmark.end)))
-    length = fsum(roads.base(str(start), str(end)) for start, end in legs)
-    if rounding == DIMACS and length and isclose(length * 10, cost.value, rel_tol=1e-12):  # of a solver on integers
-        return Priced(rounding, length=cost.value, agrees=True, in_tenths=True)
-    return Priced(
-        rounding,
-        length=length,
-        agrees=cost.stands_for(length, SINGLE if rounding == EXACT and benchmark.matrix is None else DOUBLE),
-    )
+    scale: int
+    agrees: bool = False
 
 
 def likeliest(benchmark: Benchmark, routes: Sequence[Sequence[int]], usable: Sequence[Rounding], cost: Cost) -> Priced:
-    """The first rounding that gives the cost. If none does, the first that gives costs with such digits."""
-    tried = []
-    for rounding in usable:
-        tried.append(found := priced(benchmark, routes, rounding, cost))
-        # With few digits, another rounding than the usual one could agree by chance.
-        if found.agrees and (rounding == usable[0] or abs(found.length - cost.value) < 0.01):
-            return found
-    fitting = (each for each in tried if not each.agrees and _gives_such_digits(each.rounding, cost))
-    return next(fitting, tried[0])
+    """The convention that gives the cost in full, or else to its digits, or else nearly. Failing that, the first."""
+    prices = [price for rounding in usable for price in _prices(benchmark, routes, rounding)]
+    usual = prices[0]
+    for price in prices:
+        if isclose(price.length, cost.value, rel_tol=DOUBLE):
+            return price._replace(agrees=True)
+    # Where legs are whole numbers, a whole cost that is a little off would often be another length by chance.
+    if _is_whole(usual) and not cost.decimals:
+        prices = [price for price in prices if _is_whole(price)]
+    published = [usual, *(price for price in prices if price.scale == 1 and price.rounding not in OF_SOLVERS)]
+    for price in published:
+        if cost.stands_for(price.length, SINGLE if price.rounding == EXACT and benchmark.matrix is None else DOUBLE):
+            return price._replace(agrees=True)
+    possible = [*published, *(price for price in prices if _is_whole(price) and not cost.decimals)]
+    closest = min(possible, key=lambda price: abs(price.length - cost.value))
+    return closest if CLOSER * abs(closest.length - cost.value) < abs(usual.length - cost.value) else usual
 
 
-def _gives_such_digits(rounding: Rounding, cost: Cost) -> bool:
-    if rounding == EXACT:
-        return cost.decimals >= 2
-    return round(cost.value, rounding.decimals) == cost.value
+def _prices(benchmark: Benchmark, routes: Sequence[Sequence[int]], rounding: Rounding) -> Iterator[Priced]:
+    """A solver counts in the last digit that it keeps. Legs that the file fixes are the same in any unit."""
+    roads = Roads(benchmark.travel(rounding), benchmark.locations())
+    legs = (leg for route in routes for leg in pairwise((0, *route, benchmark.end)))
+    length = fsum(roads.base(str(start), str(end)) for start, end in legs)
+    yield Priced(rounding, length=length, scale=1)
+    for scale in UNITS:
+        if scale == 10**rounding.decimals or benchmark.roundings == (rounding,):
+            yield Priced(rounding, length=length * scale, scale=scale)
+
+
+def _is_whole(price: Priced) -> bool:
+    return price.rounding != EXACT and price.scale >= 10**price.rounding.decimals
 
 
 def described(rounding: Rounding) -> str:

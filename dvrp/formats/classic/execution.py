@@ -71,7 +71,33 @@ def entries_of(instance: Instance, routes: Iterable[Route], tolerance: float, *,
 
 
 def in_order_of_time(entries: Iterable[Entry]) -> list[Entry]:
-    return sorted(entries, key=lambda entry: entry[0].t)
+    """`entries` are in the order of the file."""
+    entries = list(entries)
+    return list(_blaming(_repeats(entries), sorted(entries, key=lambda entry: entry[0].t)))
+
+
+def _repeats(entries: Iterable[Entry]) -> dict[str, int]:
+    """For each order with a stop that stands twice, the line where it does so for the second time."""
+    seen, lines = set(), dict[str, int]()
+    for event, _, line in entries:
+        if isinstance(event, ev.Step):
+            if (step := (type(event), event.order)) in seen:
+                lines.setdefault(event.order, line)
+            seen.add(step)
+    return lines
+
+
+def _blaming(repeats: dict[str, int], entries: Iterable[Entry]) -> Iterator[Entry]:
+    """A later line may take an order from an earlier route. What then goes wrong there is its fault too."""
+    holders: dict[str, str | None] = {}
+    for event, text, line in entries:
+        if isinstance(event, ev.Step) and event.order in repeats:
+            pickup = isinstance(event, ev.OrderPickup)
+            spoiled = event.order in holders if pickup else holders.get(event.order) != event.vehicle
+            holders[event.order] = event.vehicle if pickup else None
+            yield event, text, max(line, repeats[event.order]) if spoiled else line
+        else:
+            yield event, text, line
 
 
 def _events(route: Route, roads: Roads, tolerance: float) -> Iterator[Event]:

@@ -11,7 +11,7 @@ from dvrp_model.partial.log import TRACE_FORMAT, Header, Log
 from dvrp_model.values import names, num
 
 from .benchmark import Benchmark, Rounding
-from .costs import Priced, described, likeliest
+from .costs import UNITS, Priced, described, likeliest
 from .execution import UNCHECKED_WITHOUT_DEPARTURES, Route, Stop, entries_of, in_order_of_time
 from .instance import fleet_of, named_benchmark, roundings_of
 from .solution import Cost, Listed, Solution, is_solution
@@ -49,7 +49,7 @@ class Classic:
             instance=instance,
             evidence="execution",
             unchecked=UNCHECKED_WITHOUT_DEPARTURES,
-            notes=(*_on_rounding(benchmark, usable, rounding, price), *_notes(solution, benchmark)),
+            notes=(*_on_rounding(benchmark, usable, price), *_notes(solution, benchmark)),
             may_omit=omitted(),
         )
         return Log(header=header, batches=batches(entries))
@@ -98,18 +98,24 @@ def _stated_cost(cost: Cost, price: Priced) -> Entry:
     return Restatement(t=0.0, subject="the cost", sources=("this line", "the routes"), values=values), None, cost.line
 
 
-def _on_rounding(
-    benchmark: Benchmark, usable: Sequence[Rounding], rounding: Rounding, price: Priced | None
-) -> Iterator[str]:
+def _on_rounding(benchmark: Benchmark, usable: Sequence[Rounding], price: Priced | None) -> Iterator[str]:
+    rounding, usual = price.rounding if price else usable[0], usable[0]
     if benchmark.matrix is None:
-        why = ", which gives the stated cost" if price and price.agrees else ""
-        other = " --rounding chooses another convention." if len(usable) > 1 and not why else ""
-        yield f"The instance has the format of {benchmark.format}. Its legs are {described(rounding)}{why}.{other}"
-    if price and price.in_tenths:
-        yield "The stated cost counts in tenths."
+        note = f"The instance has the format of {benchmark.format}. Its legs are {described(rounding)}"
+        if price and price.agrees:
+            note += ", which gives the stated cost"
+        elif rounding != usual:
+            note += ", which comes closest to the stated cost"
+        if rounding != usual:
+            note += f". Usually they are {described(usual)}, and then the length and the verdict may differ"
+        is_settled = len(usable) == 1 or (price and price.agrees and rounding == usual)
+        yield f"{note}." if is_settled else f"{note}. --rounding chooses another convention."
+    if price and price.scale > 1:
+        yield f"The stated cost counts in {UNITS[price.scale]}."
 
 
 def _notes(solution: Solution, benchmark: Benchmark) -> Iterator[str]:
+    yield from benchmark.notes
     if solution.instance_name is not None and _letters(benchmark.name) not in _letters(solution.instance_name):
         yield f'The solution is for "{solution.instance_name[:80]}", but the instance is "{benchmark.name}".'
     if solution.passed_over:

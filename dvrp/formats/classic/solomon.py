@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from .benchmark import DIMACS, EXACT, Benchmark, fleet_size, node_table
+from .benchmark import DIMACS, EXACT, OF_SOLVERS, Benchmark, fleet_size, node_table
 from .lines import Line
 
 COLUMNS = ("number", "x", "y", "demand", "earliest", "latest", "service")
@@ -36,7 +36,7 @@ def read(lines: Sequence[Line], name: str) -> Benchmark:
         nodes=nodes,
         vehicles=fleet_size(first, vehicles),
         capacity=second.amount(capacity, "the capacity"),
-        roundings=(EXACT, DIMACS),
+        roundings=(EXACT, DIMACS, *OF_SOLVERS),
     )
 
 

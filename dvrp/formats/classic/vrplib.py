@@ -1,12 +1,24 @@
 """VRPLIB instances with one depot and one kind of vehicle. Any key or section that is not modelled refuses the file."""
 
 from collections.abc import Sequence
+from difflib import get_close_matches
 
 from msgspec.structs import replace
 
 from dvrp_model.values import nearest
 
-from .benchmark import DIMACS, EXACT, NEAREST, Benchmark, Node, Rounding, check_window, fleet_size
+from .benchmark import (
+    DIMACS,
+    EXACT,
+    NEAREST,
+    OF_SOLVERS,
+    THOUSANDTHS,
+    Benchmark,
+    Node,
+    Rounding,
+    check_window,
+    fleet_size,
+)
 from .lines import Line
 from .vrplib_text import TRIANGLES, Document, key_of
 
@@ -21,14 +33,22 @@ KNOWN = (
 VARIANTS = {
     "BACKHAUL_SECTION": "backhauls",
     "CAPACITY_SECTION": "a mixed fleet",
+    "LINEHAUL_SECTION": "backhauls",
     "MUTUALLY_EXCLUSIVE_GROUP_SECTION": "groups of which one customer is served",
     "PICKUP_AND_DELIVERY_SECTION": "pickups and deliveries",
     "PRIZE_SECTION": "prizes",
     "RELEASE_TIME_SECTION": "release times",
     "VEHICLES_ALLOWED_CLIENTS_SECTION": "site dependencies",
     "VEHICLES_DEPOT_SECTION": "several depots",
+    "VEHICLES_FIXED_COST_SECTION": "a cost for each vehicle",
+    "VEHICLES_MAX_DISTANCE_SECTION": "a mixed fleet",
+    "VEHICLES_MAX_DURATION_SECTION": "a mixed fleet",
+    "VEHICLES_MAX_RELOADS_SECTION": "several trips",
     "VEHICLES_RELOAD_DEPOT_SECTION": "several trips",
+    "VEHICLES_UNIT_DISTANCE_COST_SECTION": "a cost for each vehicle",
 }
+#: A key that is this much like a known one is a slip of the pen. Many share their first words, and mean other things.
+ALIKE = 0.85
 
 
 def detect(start: Sequence[str]) -> bool:
@@ -42,8 +62,13 @@ def read(lines: Sequence[Line], name: str) -> Benchmark:
     parts, kind = document.parts, _type(document)
     size = document.need("DIMENSION").line.whole(parts["DIMENSION"].number(), "DIMENSION", least=1)
     tour = "TSP" in kind
-    for key in (*(() if tour else ("CAPACITY", "DEMAND_SECTION")), *(["TIME_WINDOW_SECTION"] * kind.endswith("TW"))):
-        document.need(key)
+    loads = "DEMAND_SECTION" in parts
+    if loads and not tour:
+        document.need("CAPACITY")
+    if not (loads or tour or document.ended) and ("CAPACITY" in parts or "CVRP" in kind):
+        raise lines[-1].error("DEMAND_SECTION is missing, and so is EOF; is the file cut off?")
+    if kind.endswith("TW"):
+        document.need("TIME_WINDOW_SECTION")
     explicit = document.need("EDGE_WEIGHT_TYPE").value.upper() == "EXPLICIT"
     roundings = (EXACT,) if explicit else _roundings(document)
     matrix = document.matrix(size, _layout(document)) if explicit else None
@@ -53,8 +78,9 @@ def read(lines: Sequence[Line], name: str) -> Benchmark:
         name=parts["NAME"].value if "NAME" in parts else name,
         nodes=_nodes(document, size),
         vehicles=vehicles or (1 if tour else None),
-        capacity=document.amount("CAPACITY"),
+        capacity=document.amount("CAPACITY") if loads else None,
         roundings=roundings,
+        notes=() if loads or tour else ("The instance has no DEMAND_SECTION, so no load is checked.",),
         matrix=matrix,
         max_duration=document.amount("VEHICLES_MAX_DURATION"),
         max_distance=document.amount("VEHICLES_MAX_DISTANCE"),
@@ -67,14 +93,20 @@ def _type(document: Document) -> str:
     return document.word("TYPE").partition(" (")[0]
 
 
+def _meaning(key: str) -> str | None:
+    """A value that is the same for all may stand as a key, in place of its section."""
+    return VARIANTS.get(key) or VARIANTS.get(f"{key}_SECTION")
+
+
 def _refuse_variants(document: Document) -> None:
     kind, foreign = _type(document), [key for key in document.parts if key not in KNOWN]
-    named = ", ".join(f"{key} ({VARIANTS[key]})" if key in VARIANTS else key for key in foreign[:5])
+    named = ", ".join(f"{key} ({meaning})" if (meaning := _meaning(key)) else key for key in foreign[:5])
     if kind and kind not in TYPES:
         cause = f"the VRPLIB variant {kind[:40]} is not modelled" + (f": it has {named}" if foreign else "")
         raise document.parts["TYPE"].line.error(cause)
     if foreign:
-        hint = "" if foreign[0] in VARIANTS else nearest(foreign[0], set(KNOWN) - document.parts.keys())
+        unused = [key for key in KNOWN if key not in document.parts]
+        hint = "" if _meaning(foreign[0]) else nearest(foreign[0], get_close_matches(foreign[0], unused, cutoff=ALIKE))
         raise document.parts[foreign[0]].line.error(f"a VRPLIB variant with {named} is not modelled{hint}")
     if (section := document.parts.get("DEPOT_SECTION")) is not None:
         depots = [value for row in section.rows for value in row.numbers() if value != -1]
@@ -109,9 +141,12 @@ def _roundings(document: Document) -> tuple[Rounding, ...]:
     if "EDGE_WEIGHT_SECTION" in document.parts:
         raise part.line.error(f"the file has an EDGE_WEIGHT_SECTION, so this must be EXPLICIT, not {kind}")
     document.need("NODE_COORD_SECTION")
+    if kind == "EXACT_2D":  # the vrplib package takes it for thousandths
+        return EXACT, THOUSANDTHS
     if kind != "EUC_2D" or scale is not None:
         return (stated[kind],)
-    return (DIMACS, EXACT, NEAREST) if "TIME_WINDOW_SECTION" in document.parts else (NEAREST, EXACT, DIMACS)
+    published = (DIMACS, EXACT, NEAREST) if "TIME_WINDOW_SECTION" in document.parts else (NEAREST, EXACT, DIMACS)
+    return (*published, *OF_SOLVERS)
 
 
 def _nodes(document: Document, size: int) -> list[Node]:

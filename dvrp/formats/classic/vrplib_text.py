@@ -32,6 +32,7 @@ class Document:
     def __init__(self, lines: Sequence[Line]) -> None:
         self.file = lines[0].file
         self.parts: dict[str, Part] = {}
+        self.ended = lines[-1].text.upper() == "EOF"
         rows: list[Line] | None = None
         for index, line in enumerate(lines):
             if line.text.upper() == "EOF":

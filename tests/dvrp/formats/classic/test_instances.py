@@ -14,6 +14,9 @@ from tests.support.benchmark_logs import INSTANCES, copy_of, judged
         ("crates", "CVRP", "MDVRPTW", 2, "variant MDVRPTW is not modelled"),
         ("crates", "DEPOT_", "PRIZE_SECTION\n1 0\nDEPOT_", 20, r"PRIZE_SECTION \(prizes\) is not modelled"),
         ("crates", "CAPACITY", "CAPACTY", 5, 'did you mean "CAPACITY"'),
+        ("crates", "CAPACITY", "VEHICLES_MAX_RELOADS : 2\nCAPACITY", 5, r"\(several trips\) is not modelled$"),
+        ("crates", "CAPACITY", "VEHICLES_MAX_STOPS : 2\nCAPACITY", 5, "VEHICLES_MAX_STOPS is not modelled$"),
+        ("crates", "CAPACITY", "VEHICLES_MAX_DURATON : 2\nCAPACITY", 5, 'did you mean "VEHICLES_MAX_DURATION"'),
         ("crates", "1\n-1", "1\n2\n-1", 20, "several depots"),
         ("crates", "1\n-1", "2\n-1", 20, "must name node 1"),
         ("crates", "EUC_2D", "GEO", 4, "GEO is not modelled"),
@@ -41,6 +44,15 @@ def test_a_damaged_or_foreign_instance_is_refused_at_its_line(name, old, new, li
     with pytest.raises(dvrp.InputError, match=cause) as caught:
         judged(name, None, (old, new))
     assert (caught.value.file, caught.value.line) == (INSTANCES[name].name, line)
+
+
+def test_a_file_without_demands_has_no_loads_unless_it_is_cut_off():
+    demands = "DEMAND_SECTION\n1 0\n2 4\n3 5\n4 3\n5 3\n6 2\n"
+    for edits in ([(demands, "")], [(demands, ""), ("CAPACITY : 10\n", "")]):
+        report = judged("crates", "1 2 3 4 5", *edits)
+        assert report.conforms and "no load is checked" in " ".join(report.notes)
+    with pytest.raises(dvrp.InputError, match="cut off"):
+        judged("crates", None, (f"{demands}DEPOT_SECTION\n1\n-1\nEOF\n", ""))
 
 
 def tour(layout, numbers):
