@@ -67,13 +67,14 @@ class Counters:
             first, last = run[0], run[-1]
             aboard = bisect_left(pickups, first.started) - bisect_left(deliveries, first.started)
             got_in, got_out = _between(pickups, first, last), _between(deliveries, first, last)
-            initial = first.counts[kind].initial
+            initial = first.counts[kind].initial - taxi.taken(kind)
             loaded = sum(each.counts[kind].loaded for each in run)
             unloaded = sum(each.counts[kind].unloaded for each in run)
 
             waiting = seated if last is stops[-1] else 0
             if first is stops[0]:  # one who starts inside the taxi may be in either count
-                self._count(kind, first, "are in or get into", initial + loaded, least=aboard + got_in, more=waiting)
+                more = waiting + (max(0.0, initial - aboard) if taxi.crew is None else 0)
+                self._count(kind, first, "are in or get into", initial + loaded, least=aboard + got_in, more=more)
             else:
                 self._count(kind, first, "get into", loaded, least=got_in, more=waiting)
             # Those who are let out because the taxi leaves the network are in no count.
@@ -83,10 +84,10 @@ class Counters:
             # An overload that the rides show is for the validator to find.
             most, by_rides = max(initial, initial + loaded - unloaded), max(aboard, aboard + got_in - got_out)
             if room is not None and most > room >= by_rides:
-                self._state(first, f"the {kind}s in", most, ("the capacity of its type", room), rule="capacity")
+                self._state(first, f"the {kind}s in", most, ("its room for riders", room), rule="capacity")
                 room = None
 
-    def _count(self, kind: Kind, stop: Halt, what: str, counted: float, *, least: int, more: int) -> None:
+    def _count(self, kind: Kind, stop: Halt, what: str, counted: float, *, least: int, more: float) -> None:
         if counted > least + more and kind not in self._all_recorded:
             self.unrecorded = True
         elif not least <= counted <= least + more:

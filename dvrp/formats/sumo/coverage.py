@@ -7,7 +7,7 @@ from dvrp_model import Instance
 from dvrp_model.values import names
 
 from .reading.run_files import STATISTICS, STOPS, TRIPINFO, VEHROUTE
-from .rides import missing_riders
+from .riders import missing_riders
 from .steps import Rule
 from .translation import Translation
 
@@ -48,7 +48,7 @@ def _why_unplaced(found: Translation, rule: Rule) -> str | None:
         )
     if not all(step.wanted for step in left):
         needs.append(f"--{VEHROUTE}" if run.has_all_demand else _ROUTE_FILES)
-    return f"for {names((step.ride.order for step in left), 3)} it needs {' and '.join(needs)}"
+    return f"for {names(dict.fromkeys(step.ride.order for step in left), 3)} it needs {' and '.join(needs)}"
 
 
 def _why_untimed(found: Translation) -> str | None:
@@ -109,6 +109,10 @@ def notes(found: Translation) -> Iterator[str]:
         yield f"{rides.assumed} ride(s) are taken for rides by taxi, since no file at hand says what they are by."
     if rides.unplanned:
         yield f"No route file has the rider(s) {names(dict.fromkeys(rides.unplanned))}."
+    if run.lists_every_taxi and (unlisted := [name for name in found.fleet if run.demand.vehicle(name) is None]):
+        yield f"No route file has the taxi(s) {names(unlisted)}."
+    if run.is_mesoscopic and any(ride.pickup is not None and ride.pickup < ride.request for ride in rides.all):
+        yield "In a mesoscopic run, SUMO can date a ride from before its rider was there, with a negative waitingTime."
     if rides.not_begun:
         yield f"{rides.not_begun} ride(s) had not begun at the end, and are no orders."
     booked = [(ride, ride.leg.params) for ride in rides.all if ride.leg and ride.leg.params]
@@ -138,7 +142,10 @@ def _further_outputs(found: Translation) -> Iterator[str]:
     if STOPS not in written or not (run.has_open_stops or options.on(f"{STOPS}.write-unfinished")):
         yield f"--{STOPS} with write-unfinished has the place and the load of every stop"
     routes = [taxi.route for taxi in found.fleet.values() if taxi.rides]
-    if not all(route and route.exit_times is not None for route in routes):
+    if any(route and route.exit_times is not None and not route.is_timed for route in routes):
+        yield f"--{VEHROUTE} without internal has the time on each edge"
+    elif not all(route and route.is_timed for route in routes):
         yield f"--{VEHROUTE} with exit-times and write-unfinished has the time on each edge"
-    if STATISTICS not in written and run.files.messages is None and options.number("time-to-teleport", 300) > 0:
+    is_warned = run.files.messages is not None and options.names_teleports
+    if STATISTICS not in written and not is_warned and options.number("time-to-teleport", 300) > 0:
         yield f"--{STATISTICS} says whether vehicles were lifted over jams"

@@ -1,6 +1,8 @@
 """Holds each taxi to the network: from halt to halt by the quickest way, and edge by edge along its route."""
 
 from bisect import bisect_left, bisect_right
+from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 from math import inf
 from typing import Any
@@ -8,6 +10,7 @@ from typing import Any
 from .reading.network import Network
 from .reading.run import Run
 from .reading.values import Spot
+from .reading.ways import Ways
 from .statements import Statements
 from .steps import Step
 from .taxis import Halt, Taxi
@@ -30,7 +33,7 @@ def compare_stops(taxi: Taxi, step: float, statements: Statements) -> None:
         if before.ended > stop.started:
             subject = f"the time from which {taxi.id} is free to stop again"
             statements.add(stop.started, stop.spot, subject, *times, vehicle=taxi.id)
-    if taxi.route is None or taxi.route.exit_times is None:
+    if taxi.route is None or not taxi.route.is_timed:
         return
     driven = taxi.route.driven()
     left = [inf if time is None else time for _, time in driven]
@@ -55,7 +58,7 @@ class Drives:
         for start, end in pairwise(known):
             if end.started >= start.ended:
                 self._drive(taxi, start, end)
-        if taxi.route is not None and taxi.route.exit_times is not None:
+        if taxi.route is not None and taxi.route.is_timed:
             self._route(taxi)
 
     def _slack(self, taxi: Taxi) -> float:
@@ -71,9 +74,16 @@ class Drives:
             self._statements.add(t, spot, f"an edge that {taxi.id} is on", *stated, vehicle=taxi.id, rule="unknown-id")
         return edge in self._network.edges
 
+    def _least(self, taxi: Taxi, measure: Callable[[Ways], float]) -> float:
+        """At the speed limits, or at the taxi's own top speed if that takes longer."""
+        least = measure(self._network.times) / taxi.factor
+        if taxi.top_speed < self._network.top_speed * taxi.factor:
+            return max(least, measure(self._network.lengths) / taxi.top_speed)
+        return least
+
     def _drive(self, taxi: Taxi, start: Halt, end: Halt) -> None:
         # A taxi that comes back from the roadside, or out of a teleport, may do so a little behind its place.
-        least = self._network.least_time(start.place.widened(1.0), end.place) / taxi.factor
+        least = self._least(taxi, partial(Ways.least_time, start=start.place.widened(1.0), end=end.place))
         key = start.place.edge, end.place.edge
         self.least[key] = min(max(0.0, least - self._slack(taxi)), self.least.get(key, inf))
         way = f"from {start.place} to {end.place}"
@@ -86,7 +96,7 @@ class Drives:
         known = {edge for edge, t in driven if self._knows(edge, taxi, t, spot)}
         for index, ((before, entered), (edge, left)) in enumerate(pairwise(driven), 2):
             if before in known and edge in known:
-                least = self._network.onto(before, edge) / taxi.factor
+                least = self._least(taxi, partial(Ways.onto, start=before, end=edge))
                 if index == len(driven) and taxi.route.trip.arrival is not None and least < inf:
                     least = 0.0
                 way = f"from the end of {before} to the end of {edge}"

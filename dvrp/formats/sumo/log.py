@@ -15,14 +15,15 @@ from .translation import Translation
 def _refuse_without_rides(found: Translation, source: Source) -> None:
     run = found.run
     has_times = any(rider.rides for rider in run.outputs.routed)
-    if not has_times and (PERSONINFO if PERSONINFO in run.options else TRIPINFO) not in run.files.outputs:
-        wanted = PERSONINFO if PERSONINFO in run.options else TRIPINFO
+    if not has_times and (wanted := run.riders_output(PERSONINFO, TRIPINFO)) not in run.files.outputs:
         cause = f"no output at hand has the times of the rides; they are in --{wanted}, or --{VEHROUTE} with exit-times"
         raise InputError(cause, source.name)
     if len(found.rides.all) == found.rides.assumed and not found.fleet:
         raise InputError("this SUMO run has no taxi, and no ride that calls one", source.name)
     if not found.rides.all and not coverage.unfinished(found):
         cause = f"the outputs have no ride by taxi; one that is open at the end needs --{TRIPINFO}.write-unfinished"
+        if run.options.on(f"{TRIPINFO}.write-unfinished"):
+            cause = 'the outputs have no ride by taxi; a rider calls one with lines="taxi" or modes="taxi"'
         raise InputError(cause, source.name)
 
 

@@ -1,6 +1,5 @@
 """The rides by taxi: each from the output that has its times, with the places that its plan asks for."""
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from math import inf
@@ -9,6 +8,7 @@ from .reading.outputs import Ridden, Rider
 from .reading.plans import Leg, Place, Plan
 from .reading.run import Run
 from .reading.values import Kind, Spot, Stretch, point
+from .riders import Riders
 from .statements import Statements
 
 
@@ -73,8 +73,12 @@ class Rides:
             for ridden, legs in zip(rider.rides, self._legs(rider, copy), strict=True)
             if ridden.vehicle and any(leg and leg.calls_a_taxi for leg in legs)
         }
+        records = Riders(run, statements)
         for key, rider, copy in riders:
+            before = len(self.all)
             self._add(key, rider, copy)
+            if key[2] == 0:
+                records.compare(rider, copy, order=self.all[before].order if len(self.all) > before else None)
 
     def _legs(self, rider: Rider, routed: Rider | None) -> Iterator[tuple[Leg | None, Leg | None]]:
         """Each ride as the route files plan it, and in the vehroute output's copy of the plan."""
@@ -117,9 +121,6 @@ class Rides:
             )
             self.all.append(ride)
             self._compare_with_itself(ride, ridden)
-            if plan is not None and ridden.is_first and key[2] == 0:
-                self._compare_with_plan(ride, rider, plan)
-                self._count_rides(ride, rider, plan)
             if routed is rider:
                 self._miss_in_tripinfo(ride, rider)
             elif routed is not None and len(routed.rides) == count:
@@ -201,18 +202,6 @@ class Rides:
             carrier = ("depart", "a vehicle"), ("vehicle", None)
             self._statements.add(ridden.pickup, ride.spot, f"what picks up {ride.order}", *carrier, order=ride.order)
 
-    def _compare_with_plan(self, ride: Ride, rider: Rider, plan: Plan) -> None:
-        if plan.depart is not None and plan.id == rider.id:
-            times = (plan.spot.file, plan.depart), (ride.spot.file, ride.request)
-            subject, step = f"the time at which {rider.id} appears", self._run.options.step + self._run.options.rounding
-            self._statements.equal(ride.request, ride.spot, subject, *times, slack=step, order=ride.order)
-
-    def _count_rides(self, ride: Ride, rider: Rider, plan: Plan) -> None:
-        """An output lists every stage of a rider, begun or not."""
-        if None not in plan.legs and not self._run.options.is_steered:
-            counts = (plan.spot.file, len(plan.legs)), (rider.spot.file, len(rider.rides))
-            self._statements.at_most(ride.request, rider.spot, f"the rides of {rider.id}", *counts)
-
     def _compare_with_route(self, ride: Ride, info: Ridden, routed: Ridden) -> None:
         for what, first, second in (
             ("vehicle", info.vehicle, routed.vehicle),
@@ -227,27 +216,5 @@ class Rides:
         """Tripinfo has every rider who has arrived."""
         if rider.has_arrived and rider.kind in self._kinds_informed:
             stated = (ride.spot.file, ride.end), ("the tripinfo output", None)
-            self._statements.add(ride.request, ride.spot, f"the ride of {ride.order}", *stated, order=ride.order)
-
-
-def missing_riders(run: Run) -> list[str]:
-    """Those whom the route files send for a taxi before the end, and whom no output has."""
-    outputs, options = run.outputs, run.options
-    if options.number("scale", 1.0) < 1 or "load-state" in options:
-        return []
-    seen = {(each.kind, each.id) for each in (*outputs.infos, *(r for r in outputs.routed if r.is_timed))}
-    members = Counter((kind, name.rpartition(".")[0]) for kind, name in seen)
-    last, missing = run.end - options.step + 1e-6, []
-    for key, plan in run.demand.plans.items():
-        if plan.is_triggered and not plan.is_flow:
-            taxis = (run.demand.vehicle(line) for leg in plan.legs[:1] if leg for line in leg.lines)
-            is_due = any(
-                taxi and taxi.is_taxi and (taxi.id in outputs.stops or taxi.id in outputs.trips) for taxi in taxis
-            )
-        else:
-            is_due = plan.may_call_a_taxi and plan.depart is not None and run.begin <= plan.depart <= last
-        if is_due and key not in seen:
-            missing.append(plan.id)
-        elif plan.flow and plan.may_call_a_taxi and (lacking := plan.flow.due(run.begin, last) - members[key]) > 0:
-            missing.append(f"{lacking} of the flow {plan.id}")
-    return missing
+            subject = f"the end of the ride of {ride.order}"
+            self._statements.add(ride.request, ride.spot, subject, *stated, order=ride.order)

@@ -1,10 +1,12 @@
 """The fleet: what the files say of each taxi, and the stops that it made."""
 
 from bisect import bisect_right
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from math import inf
 
-from .reading.demand import TOP_FACTOR, Listed, VehicleType
+from .listing import compare_with_listing
+from .reading.demand import ADVISED_FACTOR, TOP_FACTOR, Listed, VehicleType
 from .reading.outputs import Counts, Route, Stop, Trip
 from .reading.run import Run
 from .reading.run_files import STOPS
@@ -32,7 +34,10 @@ class Halt:
 
 @dataclass(kw_only=True)
 class Taxi:
-    """`factor` is the most by which it beats a speed limit. The files have each of its stops until `known_until`."""
+    """`factor` is the most by which it beats a speed limit. The files have each of its stops until `known_until`.
+
+    `crew` is in it without a ride, and is None if no file says.
+    """
 
     id: str
     type: VehicleType
@@ -40,6 +45,8 @@ class Taxi:
     route: Route | None
     factor: float
     is_factor_known: bool
+    top_speed: float
+    crew: dict[Kind, float] | None
     jumps: bool
     stops: list[Halt] = field(default_factory=list)
     known_until: float = -inf
@@ -50,7 +57,12 @@ class Taxi:
         return self.type.length or _LENGTH
 
     def room(self, kind: Kind) -> float | None:
-        return self.type.persons if kind == "person" else self.type.containers
+        """For riders."""
+        capacity = self.type.persons if kind == "person" else self.type.containers
+        return None if capacity is None else max(0.0, capacity - self.taken(kind))
+
+    def taken(self, kind: Kind) -> float:
+        return self.crew[kind] if self.crew else 0.0
 
     def stops_at(self, t: float) -> list[Halt]:
         """One stop may begin in the step in which another ends."""
@@ -90,18 +102,30 @@ def _taxi(run: Run, name: str, statements: Statements) -> Taxi:
     kind = next((types[each] for each in stated if each in types), VehicleType())
     factor = next((each.factor for each in trips if each.factor and each.factor > 0), None)
     most = max(kind.factor, 0.01, TOP_FACTOR if listed is None or listed.may_be_faster else 0.0)
+    advised = _advised_factor(run, name)
     taxi = Taxi(
         id=name,
         type=kind,
         trip=trips[0] if trips else None,
         route=route,
-        factor=most if factor is None else factor + run.options.rounding / 2,
+        factor=max(most if factor is None else factor + run.options.rounding / 2, advised),
+        top_speed=kind.top_speed if run.keeps_types else inf,
+        crew=next((each.crew for each in (listed, route) if each), None),
         is_factor_known=factor is not None,
         jumps=any(each and each.jumps for each in (route, listed)),
     )
+    if listed is not None:
+        compare_with_listing(run, name, listed, trips, statements, advised=advised)
     if not run.is_mesoscopic:
         _add_stops(run, taxi, listed, statements)
     return taxi
+
+
+def _advised_factor(run: Run, name: str) -> float:
+    trip = run.outputs.trips.get(name)
+    if trip is None or trip.devices is None:
+        return run.demand.advised_factor
+    return max(run.demand.advised_factor, ADVISED_FACTOR) if f"glosa_{name}" in trip.devices else 0.0
 
 
 def _add_stops(run: Run, taxi: Taxi, listed: Listed | None, statements: Statements) -> None:
@@ -110,7 +134,7 @@ def _add_stops(run: Run, taxi: Taxi, listed: Listed | None, statements: Statemen
     if STOPS in run.files.outputs:
         stops, is_over = run.outputs.stops.get(taxi.id, []), is_over or run.has_open_stops
         if taxi.route:
-            _compare(taxi, stops, planned, statements)
+            _compare(run, taxi, stops, planned, statements)
     elif taxi.route and taxi.route.exit_times is not None:
         stops = planned
     else:
@@ -149,20 +173,32 @@ def _add_stops(run: Run, taxi: Taxi, listed: Listed | None, statements: Statemen
     taxi.known_until = inf if is_over else max((each.ended for each in taxi.stops), default=run.begin - 1)
 
 
-def _compare(taxi: Taxi, stops: list[Stop], planned: list[Stop], statements: Statements) -> None:
-    """Each stop that the vehroute output has seen end is in the stop output, on the same edge."""
-    by_times = {(each.started, each.ended): each for each in stops}
-    by_either = {("started", each.started): each for each in stops} | {("ended", each.ended): each for each in stops}
-    for stop in planned:
-        if stop.ended is None:
-            continue
-        twin = by_times.get((stop.started, stop.ended))
-        twin = twin or by_either.get(("started", stop.started)) or by_either.get(("ended", stop.ended))
-        source = f"{stop.spot.file}:{stop.spot.line}"
+def _twins(stops: list[Stop], others: list[Stop]) -> Iterator[tuple[Stop, Stop | None]]:
+    """Each stop that has ended, and the one among the `others` with its times, or at least one of them."""
+    by_times = {(each.started, each.ended): each for each in others}
+    by_start, by_end = {each.started: each for each in others}, {each.ended: each for each in others}
+    for stop in stops:
+        if stop.ended is not None:
+            yield stop, by_times.get((stop.started, stop.ended)) or by_start.get(stop.started) or by_end.get(stop.ended)
+
+
+def _compare(run: Run, taxi: Taxi, stops: list[Stop], planned: list[Stop], statements: Statements) -> None:
+    """The stop output and the vehroute output have the same stops, on the same edges."""
+
+    def miss(stop: Stop, output: str) -> None:
+        stated = (stop.spot.file, stop.started), (f"the {output} output", None)
+        statements.add(stop.started, stop.spot, f"the start of a stop of {taxi.id}", *stated, vehicle=taxi.id)
+
+    for stop, twin in _twins(stops if planned else [], planned):
         if twin is None:
-            stated = (stop.spot.file, stop.started), ("the stop output", None)
-            statements.add(stop.started, stop.spot, f"a stop of {taxi.id}", *stated, vehicle=taxi.id)
+            miss(stop, "vehroute")
+    # A saved state brings the earlier stops along, but only into the vehroute output.
+    since = min((each.started for each in stops), default=inf) if "load-state" in run.options else -inf
+    for stop, twin in _twins([each for each in planned if each.started >= since], stops):
+        if twin is None:
+            miss(stop, "stop")
             continue
+        source = f"{stop.spot.file}:{stop.spot.line}"
         facts: list[tuple[str, float | str | None, float | str | None]]
         facts = [("start", twin.started, stop.started), ("end", twin.ended, stop.ended)]
         facts += [("edge", twin.place.edge, stop.place.edge)] if twin.place and stop.place else []

@@ -15,6 +15,7 @@ from .counters import Counters
 from .drives import Drives, compare_stops, halts_of
 from .reading.run import Run
 from .reading.values import Spot, Stretch
+from .riders import compare_with_statistics
 from .rides import Ride, Rides
 from .statements import Statements
 from .steps import Placing, Step, steps_of
@@ -47,6 +48,7 @@ class Translation:
     def __init__(self, run: Run) -> None:
         self.run, statements = run, Statements()
         self.rides = Rides(run, statements)
+        compare_with_statistics(run, statements)
         self.fleet = fleet_of(run, self.rides.all, statements)
         placed = {name: Placing(run, taxi, statements).steps for name, taxi in self.fleet.items()}
         strays = [step for ride in self.rides.all if ride.vehicle not in self.fleet for step in steps_of(ride)]
@@ -139,7 +141,7 @@ class Translation:
         )
 
     def _capacity(self, taxi: Taxi) -> Quantity | None:
-        persons, containers = taxi.type.persons, taxi.type.containers
+        persons, containers = taxi.room("person"), taxi.room("container")
         if not self._has_containers or persons is None:
             return persons
         return None if containers is None else {"persons": persons, "containers": containers}

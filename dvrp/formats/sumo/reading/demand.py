@@ -12,19 +12,24 @@ from .elements import Element, read_records
 from .options import Options
 from .plans import Plan, plan_of
 from .values import (
+    KINDS,
     STOPPING_PLACES,
     Kind,
+    Spot,
     Stretch,
     edge_in,
     edge_of,
     is_true,
     name_in,
     number,
+    seconds,
     stopping_place,
 )
 
 #: SUMO draws no higher speed factor unless a type says so.
 TOP_FACTOR = 2.0
+#: The default of `device.glosa.max-speedfactor`.
+ADVISED_FACTOR = 1.1
 #: By vehicle class: the room for persons and for containers, and the length.
 _CARS = (
     "passenger",
@@ -66,16 +71,21 @@ class VehicleType:
     containers: float | None = None
     length: float | None = None
     factor: float = TOP_FACTOR
+    top_speed: float = inf
+    scale: float = 1.0
     action_step: float = 0.0
     is_taxi: bool = False
 
 
 @dataclass(kw_only=True)
 class Listed:
-    """A vehicle or a flow of them. `stops` are those that it is given from the start."""
+    """A vehicle or a flow of them. `stops` are those that it is given from the start, and `crew` is always in it."""
 
     id: str
     type: str
+    depart: float | None
+    spot: Spot
+    crew: dict[Kind, float]
     is_flow: bool
     is_taxi: bool
     may_be_faster: bool
@@ -90,13 +100,21 @@ def _has_taxi_device(element: Element, *, otherwise: bool) -> bool:
 
 def _top_factor(at: Attributes, otherwise: float) -> float:
     """`1.2`, `norm(mean, deviation)` or `normc(mean, deviation, least, most)`."""
+    if "refId" in at and "speedFactor" not in at:
+        return max(otherwise, TOP_FACTOR)
     stated = at.get("speedFactor", "1")
     mean, *rest = (finite(each) for each in re.sub(r"^\w+\(|\)$", "", stated.strip()).split(","))
-    if finite(at.get("speedDev", "1")) == 0 or rest[:1] == [0]:
+    deviation = finite(at["speedDev"]) if "speedDev" in at else next(iter(rest), None)
+    if deviation == 0:
         return mean
     if len(rest) == 3:
         return rest[2]
-    return mean + 8 * rest[0] if rest else max(otherwise, TOP_FACTOR * mean)
+    return mean + 8 * deviation if rest and deviation else max(otherwise, TOP_FACTOR * mean)
+
+
+def crew_of(at: Attributes) -> dict[Kind, float]:
+    """`personNumber` and `containerNumber` take room, and have no rides."""
+    return {kind: finite(at.get(f"{kind}Number", "0"), 0) for kind in KINDS}
 
 
 def _type_of(at: Attributes, model: VehicleType | None) -> VehicleType:
@@ -109,6 +127,8 @@ def _type_of(at: Attributes, model: VehicleType | None) -> VehicleType:
         containers=finite(at["containerCapacity"], 0) if "containerCapacity" in at else model.containers,
         length=finite(at["length"], 0) if "length" in at else model.length,
         factor=_top_factor(at, model.factor),
+        top_speed=max(finite(at["maxSpeed"], 0), 0.01) if "maxSpeed" in at else model.top_speed,
+        scale=finite(at["scale"]) if "scale" in at else model.scale,
         action_step=finite(at.get("actionStepLength", "0")),
     )
 
@@ -122,6 +142,8 @@ def _any_of(types: list[VehicleType]) -> VehicleType:
         containers=first.containers if alike else None,
         length=max(each.length or inf for each in types),
         factor=max(each.factor for each in types),
+        top_speed=max(each.top_speed for each in types),
+        scale=min(each.scale for each in types),
         action_step=max(each.action_step for each in types),
         is_taxi=all(each.is_taxi for each in types),
     )
@@ -144,7 +166,8 @@ def stop_stretch(at: Attributes) -> Stretch | None:
 class Demand:
     """Of the vehicles, only taxis and those with a line are kept.
 
-    A stopping place has its own stretch, and then those of its accesses. `raised` has the speeds that signs set.
+    A stopping place has its own stretch, and then those of its accesses. `raised` has the speeds that signs set, and
+    `advised_factor` the highest speed factor that a GLOSA device sets to catch a green light, or 0 if there is none.
     """
 
     def __init__(self, options: Options) -> None:
@@ -154,8 +177,12 @@ class Demand:
         self.stopping_places: dict[str, list[Stretch]] = {}
         self.raised: dict[str, float] = {}
         self.absent: list[str] = []
-        self.has_drawn_taxis = False
+        self.distributions: set[str] = set()
+        self.has_drawn_taxis = self.changes_types = False
+        self.advised_factor = options.number("device.glosa.max-speedfactor", 0.0)
+        self._note_devices(dict.fromkeys(options.values, "0"))
         self._begin = options.number("begin", 0.0)
+        self._scale = options.number("scale", 1.0)
         self._explicit = set(options.text("device.taxi.explicit").replace(",", " ").split())
         self._all_are_taxis = options.number("device.taxi.probability", 0.0) >= 1
         self._read: set[str] = set()
@@ -191,6 +218,7 @@ class Demand:
             members = [self._type(each) for each in element.children if each.tag == "vType"]
             members += [self.types.get(name, VehicleType()) for name in at.get("vTypes", "").split()]
             self.types[at["id"]] = _any_of(members or [VehicleType()])
+            self.distributions.add(at["id"])
             self.has_drawn_taxis |= len({each.is_taxi for each in members}) > 1
         elif tag in ("vehicle", "trip", "flow"):
             self._vehicle(element)
@@ -205,7 +233,15 @@ class Demand:
         else:
             self._rider(element)
 
+    def _note_devices(self, settings: dict[str, str]) -> None:
+        for key, value in settings.items():
+            self.changes_types |= ".toc." in key  # take-over control switches between two types
+            if ".glosa." in key:
+                stated = finite(value) if key.endswith("max-speedfactor") else 0.0
+                self.advised_factor = max(self.advised_factor, stated, ADVISED_FACTOR)
+
     def _type(self, element: Element) -> VehicleType:
+        self._note_devices(element.params())
         made = _type_of(element.at, self.types.get(element.at.get("refId", "")))
         self.has_drawn_taxis |= "device.taxi.probability" in element.params()
         if "id" in element.at:
@@ -219,6 +255,8 @@ class Demand:
         by_type = self._all_are_taxis or (type_name in self.types and self.types[type_name].is_taxi)
         is_taxi = name in self._explicit or _has_taxi_device(element, otherwise=by_type)
         if is_taxi or "line" in at:
+            self._note_devices(element.params())
+            depart = at.get("depart", at.get("begin", ""))
             inner = (each for child in element.children for each in (child, *child.children))
             stops = [
                 *self._route_stops.get(at.get("route", ""), ()),
@@ -227,15 +265,20 @@ class Demand:
             self.vehicles[name] = Listed(
                 id=name,
                 type=type_name,
+                depart=seconds(depart) if depart[:1].isdigit() else None,
+                spot=element.spot,
+                crew=crew_of(at),
                 is_flow=element.tag == "flow",
                 is_taxi=is_taxi,
-                may_be_faster="speedFactor" in at or bool(number(at.get("departSpeed"))),
+                may_be_faster="speedFactor" in at
+                or at.get("departSpeed", "0") not in ("0", "max", "desired", "random"),
                 stops=[stretch for each in stops if (stretch := stop_stretch(each))],
                 jumps=any("jump" in each for each in stops),
             )
 
     def _sign(self, element: Element) -> None:
         at = element.at
+        self.changes_types |= any("type" in each.at for each in element.children)
         speeds = [number(each.at.get("speed")) or 0.0 for each in element.children]
         top = 1e9 if "file" in at and element.tag == "variableSpeedSign" else max(speeds, default=0.0)
         for edge in [*map(edge_of, at.get("lanes", "").split()), *filter(None, [edge_in(at)])]:
@@ -243,6 +286,8 @@ class Demand:
 
     def _rider(self, element: Element) -> None:
         plan = plan_of(element, self._begin)
+        own_type = element.at.get("type", "DEFAULT_PEDTYPE" if plan.kind == "person" else "DEFAULT_CONTAINERTYPE")
+        plan.may_be_left_out = self._scale * self.types.get(own_type, VehicleType()).scale < 1
         earlier = self.plans.get((plan.kind, plan.id))
         if earlier is not None and earlier.spot.file == plan.spot.file:
             earlier.legs, earlier.depart = [None], None  # an id that is used again leaves open which plan is whose

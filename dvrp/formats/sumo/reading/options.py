@@ -2,6 +2,7 @@
 
 import re
 from html import unescape
+from math import inf
 
 from dvrp.formats.files.file import File
 from dvrp.formats.files.xml import Attributes, Elements
@@ -9,7 +10,8 @@ from dvrp_model.partial.errors import InputError
 
 from .values import is_true, seconds
 
-_COPY = re.compile(rb"<(sumoConfiguration|configuration)\b.*?</\1>", re.S)
+_COPY = re.compile(rb"<(sumoConfiguration|libsumoConfiguration|configuration)\b.*?</\1>", re.S)
+_LIBSUMO = re.compile(rb"<libsumoConfiguration|generated .* by Eclipse SUMO libsumo")
 _OPTION = re.compile(r'<([\w.-]+)\s+value="([^"]*)"')
 _SYNONYMS = {
     **dict.fromkeys(("n", "net"), "net-file"),
@@ -21,16 +23,17 @@ _SYNONYMS = {
     "personroutes": "personroute-output",
     "statistics-output": "statistic-output",
     "log-file": "log",
+    "W": "no-warnings",
     "b": "begin",
     "e": "end",
 }
 
 
 class Options:
-    """Only those that were set. `label` is the file that they are from."""
+    """Only those that were set. `label` is the file that they are from. `is_embedded` says that libsumo wrote it."""
 
-    def __init__(self, values: dict[str, str], label: str = "") -> None:
-        self.values, self.label = values, label
+    def __init__(self, values: dict[str, str], label: str = "", *, is_embedded: bool = False) -> None:
+        self.values, self.label, self._is_embedded = values, label, is_embedded
 
     def __contains__(self, name: str) -> bool:
         return bool(self.values.get(name))
@@ -60,16 +63,33 @@ class Options:
         return float(10 ** -min(max(self.number("precision", 2), 0), 3))
 
     @property
+    def delay(self) -> float:
+        """The most by which a rider may appear later than its route file says."""
+        return inf if self.number("max-num-persons", -1.0) >= 0 else max(0.0, self.number("random-depart-offset", 0.0))
+
+    @property
+    def has_a_client(self) -> bool:
+        """Whether a program makes SUMO's steps, through TraCI or libsumo."""
+        return self._is_embedded or "remote-port" in self
+
+    @property
     def is_steered(self) -> bool:
         """Whether vehicles and riders may come from elsewhere than the route files."""
-        return "remote-port" in self or "load-state" in self or self.text("device.taxi.dispatch-algorithm") == "traci"
+        return self.has_a_client or "load-state" in self or self.text("device.taxi.dispatch-algorithm") == "traci"
+
+    @property
+    def names_teleports(self) -> bool:
+        """Whether the warnings have each teleport, in the words that are looked for."""
+        is_english = self.text("language") in ("", "C", "en")
+        return is_english and not self.on("no-warnings") and self.number("aggregate-warnings", -1.0) < 0
 
 
 def options_of_output(file: File) -> Options:
     """The copy is in a comment or in <metadata>. SUMO's other programs have other roots or other options."""
     copy = _COPY.search(file.head)
     found = _OPTION.findall(copy[0].decode(errors="replace")) if copy else []
-    return Options({name: unescape(value) for name, value in found}, file.label)
+    values = {name: unescape(value) for name, value in found}
+    return Options(values, file.label, is_embedded=bool(_LIBSUMO.search(file.head)))
 
 
 def options_of_config(file: File) -> Options:

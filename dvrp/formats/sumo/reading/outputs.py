@@ -9,8 +9,9 @@ from typing import NamedTuple
 from dvrp.formats.files.file import File
 from dvrp.formats.files.xml import Attributes, finite
 
-from .demand import stop_stretch
+from .demand import crew_of, stop_stretch
 from .elements import Element, read_records
+from .options import Options
 from .plans import RIDES, Plan, plan_of
 from .values import (
     KINDS,
@@ -29,6 +30,7 @@ from .values import (
 
 _TAXI_ACTIVITY = re.compile(r"(pickup|dropOff) .*\(\w+\)|idling")
 _TELEPORT = re.compile(rb"Teleporting vehicle '(.*?)';")
+_SUMMARY = re.compile(rb"(\d{1,15}) total messages of type")
 
 
 @dataclass(kw_only=True, slots=True)
@@ -79,6 +81,7 @@ class Trip:
     removal: str | None = None
     distance: float | None = None
     customers: float | None = None
+    devices: str | None = None
 
 
 class Counts(NamedTuple):
@@ -105,27 +108,33 @@ class Route:
     """A vehicle in the vehroute output. Its edges and their exit times stay text, which takes less memory."""
 
     trip: Trip
+    crew: dict[Kind, float]
     edges: str
     exit_times: str | None
     stops: list[Stop]
     jumps: bool
     spot: Spot
 
+    @property
+    def is_timed(self) -> bool:
+        """`vehroute-output.internal` lists other edges in junctions than were driven, so the times do not line up."""
+        return self.exit_times is not None and " :" not in self.edges
+
     def driven(self) -> list[tuple[str, float | None]]:
         """The edges outside junctions, each with the time at which it was left."""
-        times = iter((self.exit_times or "").split())
-        pairs = ((edge, moment(next(times, None))) for edge in self.edges.split())
-        return [(edge, time) for edge, time in pairs if not edge.startswith(":")]
+        times = iter((self.exit_times or "").split() if self.is_timed else ())
+        return [(edge, moment(next(times, None))) for edge in self.edges.split() if not edge.startswith(":")]
 
 
 class Outputs:
     """`latest` is the last time that a record has, and `teleported` has a vehicle for each warning.
 
-    A rider without a ride is kept only if `is_planned` to have one.
+    A rider without a ride is kept only if `is_planned` to have one. `rides_written` counts all rides in the
+    tripinfo output, also those by bus, and `rides_counted` is what the statistic output makes of that number.
     """
 
-    def __init__(self, is_planned: Callable[[Kind, str], bool]) -> None:
-        self._is_planned = is_planned
+    def __init__(self, options: Options, is_planned: Callable[[Kind, str], bool]) -> None:
+        self._options, self._is_planned = options, is_planned
         self.infos: list[Rider] = []
         self.routed: list[Rider] = []
         self.trips: dict[str, Trip] = {}
@@ -136,6 +145,8 @@ class Outputs:
         self.end: float | None = None
         self.teleports: float | None = None
         self.teleported: list[str] = []
+        self.rides_written = dict.fromkeys(KINDS, 0)
+        self.rides_counted: dict[Kind, tuple[float, Spot]] = {}
 
     def _moment(self, text: str | None) -> float | None:
         t = moment(text)
@@ -171,6 +182,7 @@ class Outputs:
                 removal=None if arrival is None or at.get("vaporized") in ("", "0", "end") else at.get("vaporized"),
                 distance=number(at.get("routeLength")),
                 customers=customers,
+                devices=devices,
             )
 
     def _info(self, record: Element) -> None:
@@ -178,6 +190,7 @@ class Outputs:
         depart = since = moment(record.at["depart"])
         rides: list[Ridden] = []
         position: float | None = None
+        has_arrived = False
         for index, stage in enumerate(each for each in record.children if each.tag != "param"):
             at = stage.at
             end, ends_at = self._moment(at.get("arrival")), number(at.get("arrivalPos"))
@@ -198,10 +211,15 @@ class Outputs:
                 if waited is None and ride.pickup is None and ride.end is None:
                     ride.since = None
                 rides.append(ride)
-            since, position = end, ends_at
+            # After `load-state`, the stages from before have lost their times and places.
+            is_lost = "load-state" in self._options and end == 0
+            since, position = (None, None) if is_lost else (end, ends_at)
+            has_arrived = end is not None
         kind: Kind = "person" if record.tag == "personinfo" else "container"
+        self.rides_written[kind] += len(rides)
         if rides or self._is_planned(kind, name):
-            self.infos.append(Rider(kind=kind, id=name, depart=depart, rides=rides, spot=record.spot))
+            rider = Rider(kind=kind, id=name, depart=depart, rides=rides, spot=record.spot, has_arrived=has_arrived)
+            self.infos.append(rider)
 
     def read_vehroutes(self, file: File, is_wanted: Callable[[str], bool]) -> None:
         def handle(record: Element) -> None:
@@ -216,7 +234,8 @@ class Outputs:
         read_records(file, ("vehicle", *KINDS), handle)
 
     def _routed(self, record: Element) -> None:
-        plan, rides = plan_of(record, 0.0), []
+        # The position at which a program adds a rider is not written.
+        plan, rides = plan_of(record, 0.0, position=None if self._options.is_steered else "0"), []
         since = plan.depart
         for index, stage in enumerate(each for each in record.children if each.tag != "param"):
             at = stage.at
@@ -257,6 +276,7 @@ class Outputs:
         ][-1]
         route = Route(
             trip=trip,
+            crew=crew_of(at),
             edges=last.at.get("edges", ""),
             exit_times=last.at.get("exitTimes"),
             stops=[],
@@ -308,14 +328,26 @@ class Outputs:
         def handle(record: Element) -> None:
             if record.tag == "teleports":
                 self.teleports = finite(record.at["total"], 0)
-            else:
+            elif record.tag == "performance":
                 self.end = moment(record.at.get("end"))
+            else:
+                kind: Kind = "person" if record.tag == "rideStatistics" else "container"
+                self.rides_counted[kind] = finite(record.at["number"], 0), record.spot
 
-        read_records(file, ("teleports", "performance"), handle)
+        read_records(file, ("teleports", "performance", "rideStatistics", "transportStatistics"), handle)
 
     def read_messages(self, file: File) -> None:
-        found = (_TELEPORT.search(line) for _, line, _ in file.lines())
-        self.teleported = [each[1].decode(errors="replace") for each in found if each]
+        """`aggregate-warnings` sums up those beyond the first few of a kind, without their vehicles."""
+        unnamed = 0
+        for _, line, _ in file.lines():
+            if not (found := _TELEPORT.search(line)):
+                continue
+            if summary := _SUMMARY.search(line):
+                unnamed += max(1, int(summary[1]) - int(self._options.number("aggregate-warnings", 0.0)))
+            else:
+                self.teleported.append(found[1].decode(errors="replace"))
+        if unnamed:
+            self.teleports = max(self.teleports or 0, len(self.teleported) + unnamed)
 
 
 def _vehicle(name: str) -> str | None:

@@ -55,7 +55,7 @@ class Flow(NamedTuple):
 
 @dataclass(kw_only=True, slots=True)
 class Plan:
-    """`legs` has None for a `personTrip`, which SUMO turns into any number of rides."""
+    """`legs` has None for a `personTrip`, which SUMO turns into any number of rides. `scale` may leave a rider out."""
 
     kind: Kind
     id: str
@@ -68,6 +68,7 @@ class Plan:
     legs: list[Leg | None] = field(default_factory=list)
     stages: int = 0
     may_call_a_taxi: bool = False
+    may_be_left_out: bool = False
 
     def add(self, stage: Element) -> None:
         tag, at = stage.tag, stage.at
@@ -110,7 +111,8 @@ class Plan:
         return self.legs[-1 - from_the_end] if from_the_end < self.legs[::-1].index(None) else None
 
 
-def plan_of(rider: Element, begin: float) -> Plan:
+def plan_of(rider: Element, begin: float, *, position: str | None = "0") -> Plan:
+    """`position` is where a rider starts who has no `departPos`."""
     tag, at = rider.tag, rider.at
     depart, is_flow = at.get("depart", ""), tag.endswith("Flow")
     plan = Plan(
@@ -121,7 +123,7 @@ def plan_of(rider: Element, begin: float) -> Plan:
         is_flow=is_flow,
         flow=_flow(at, begin) if is_flow else None,
         spot=rider.spot,
-        here=Place(position=number(at.get("departPos", "0"))),
+        here=Place(position=number(at.get("departPos", position))),
     )
     for stage in rider.each(*STAGES):
         plan.add(stage)

@@ -21,7 +21,7 @@ class Run:
         for file in files.demand:
             demand.read(file, partial(locate, source))
 
-        self.outputs = outputs = Outputs(is_planned=lambda kind, name: demand.plan(kind, name) is not None)
+        self.outputs = outputs = Outputs(options, is_planned=lambda kind, name: demand.plan(kind, name) is not None)
         for file in files.written_by(TRIPINFO, PERSONINFO):
             outputs.read_tripinfo(file)
         self._carriers = {ride.vehicle for rider in outputs.infos for ride in rider.rides if ride.vehicle}
@@ -55,7 +55,7 @@ class Run:
         """A program that steers SUMO may stop it before its `end`."""
         if self.outputs.end is not None:
             return self.outputs.end
-        stated = -1.0 if "remote-port" in self.options else self.options.number("end", -1.0)
+        stated = -1.0 if self.options.has_a_client else self.options.number("end", -1.0)
         return max(stated, self.outputs.latest)
 
     @property
@@ -63,6 +63,15 @@ class Run:
         """Whether the route files do."""
         is_drawn = 0 < self.options.number("device.taxi.probability", 0.0) < 1
         return self.has_all_demand and not (is_drawn or self.options.is_steered or self.demand.has_drawn_taxis)
+
+    @property
+    def keeps_types(self) -> bool:
+        """Whether each taxi is as its route file has it, for the whole run."""
+        return not (self.options.is_steered or self.demand.changes_types)
+
+    def riders_output(self, own: str, shared: str) -> str:
+        """The option of the output that has the riders: their `own`, or else the one `shared` with the vehicles."""
+        return own if own in self.options else shared
 
     @property
     def lacks_additional_files(self) -> bool:

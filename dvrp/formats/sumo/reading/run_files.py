@@ -35,6 +35,7 @@ _BY_ROOT = {
 }
 #: SUMO can write its outputs as tables, which are not read.
 TABLES = ("*.csv", "*.parquet")
+_AFFIXES = "output-prefix", "output-suffix"
 _INPUTS = {"net-file": ("net",), "additional-files": ("additional", "additionals", "add"), "route-files": ("routes",)}
 
 
@@ -46,17 +47,20 @@ class Output(NamedTuple):
     options: Options
 
     @property
-    def prefix(self) -> str | None:
-        """What `output-prefix` put before its name. None if it has been renamed."""
-        name, wanted = plain_name(self.file.base), _base(self.options.text(self.option))
-        return name.removesuffix(wanted) if wanted and name.endswith(wanted) else None
+    def affixes(self) -> tuple[str, str] | None:
+        """What `output-prefix` put before its name and `output-suffix` after it. None if it has been renamed."""
+        stem, dot, extension = map(re.escape, _base(self.options.text(self.option)).partition("."))
+        suffix = ".*" if "output-suffix" in self.options else ""
+        found = re.fullmatch(f"(.*){stem}({suffix}){dot}{extension}", plain_name(self.file.base))
+        return (found[1], found[2]) if found and stem else None
 
     def is_of_the_run_of(self, other: "Output") -> bool:
-        """Runs under the prefix TIME can differ in nothing else. A file without options fits any run."""
+        """Runs under the prefix or suffix TIME can differ in nothing else. A file without options fits any run."""
         if not self.options.values or not other.options.values:
             return self.file.folder == other.file.folder
-        prefixes = {self.prefix, other.prefix} - {None} if "TIME" in self.options.text("output-prefix") else set()
-        return self.options.values == other.options.values and len(prefixes) < 2
+        is_dated = any("TIME" in self.options.text(each) for each in _AFFIXES)
+        affixes = {self.affixes, other.affixes} - {None} if is_dated else set()
+        return self.options.values == other.options.values and len(affixes) < 2
 
 
 @dataclass(kw_only=True)
@@ -110,14 +114,14 @@ def as_output(file: File) -> Output | None:
 
 def _by_name(file: File, options: Options, option: str) -> str | None:
     has_riders = re.search(rb"<(person|container)(info)?\s", file.head)
-    return option if not has_riders and Output(file, option, options).prefix is not None else None
+    return option if not has_riders and Output(file, option, options).affixes is not None else None
 
 
 def is_config(file: File) -> bool:
     root = _root(file)
     if root == "configuration":  # SUMO's other programs used this root too
         return file.fits("*.sumocfg", "*.sumo.cfg") or bool(re.search(rb"<(tripinfo|vehroute)", file.head))
-    return root == "sumoConfiguration"
+    return root in ("sumoConfiguration", "libsumoConfiguration")
 
 
 def locate(source: Source, near: File, path: str) -> File | None:
@@ -186,7 +190,7 @@ def _written_with(config: Options, outputs: list[Output]) -> list[Output]:
         return [*map(_base, output.options.paths(name))] != [*map(_base, config.paths(name))]
 
     def distance(output: Output) -> int:
-        return sum(differs(output, name) for name in {*config.values, "output-prefix"})
+        return sum(differs(output, name) for name in {*config.values, *_AFFIXES})
 
     inputs = [name for name in ("net-file", "route-files") if name in config]
     fitting = [each for each in outputs if each.options.values and not any(differs(each, name) for name in inputs)]
@@ -229,7 +233,7 @@ class _Finder:
         found = [each for each in self.outputs if each.option == option and each.is_of_the_run_of(self.first)]
         found = [each for each in found if each.file.folder == self.first.file.folder] or found
         found = [each for each in found if each.options.values] or found
-        found = [each for each in found if each.prefix == self.first.prefix] or found
+        found = [each for each in found if each.affixes == self.first.affixes] or found
         if len(found) > 1:
             listed = names(each.file.name for each in found)
             raise InputError(f"{listed} are each the {option} of this run; keep one", self.source.name)
@@ -241,7 +245,9 @@ class _Finder:
     def written(self, option: str) -> File | None:
         if option not in self.options:
             return None
-        name = (self.first.prefix or "") + _base(self.options.text(option))
+        prefix, suffix = self.first.affixes or ("", "")
+        stem, dot, extension = _base(self.options.text(option)).partition(".")
+        name = f"{prefix}{stem}{suffix}{dot}{extension}"
         return self.find(posixpath.join(_folder_of(self.options, option), name))
 
     def inputs(self, option: str, run: RunFiles, given: list[File]) -> Iterator[File]:

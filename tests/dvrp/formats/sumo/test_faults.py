@@ -10,6 +10,11 @@ TWICE = "log-consistency"
 SINGLE = r'(?s)    <personinfo id="single".*?</personinfo>\n'
 ONE_SEAT = DEMAND, 'personCapacity="2"', 'personCapacity="1"'
 FASTER_LAP = ROUTES, "54.00 88.00", "54.00 83.00"
+FAST_DRIVER = TRIPS, 'speedFactor="1.00"', 'speedFactor="1.20"'
+TOP_SPEED = DEMAND, "speedDev", 'maxSpeed="7" speedDev'
+ONE_MORE_ABOARD = STOPS, r'initialPersons="(\d)', lambda found: f'initialPersons="{int(found[1]) + 1}'
+WITH_A_DRIVER = [(DEMAND, 'type="cab"', 'type="cab" personNumber="1"'), ONE_MORE_ABOARD]
+EARLIER = DEMAND, 'depart="200"', 'depart="150"'
 
 FAULTS = {
     "too many persons": ([ONE_SEAT], ("capacity", TRIPS, 33)),
@@ -58,9 +63,22 @@ FAULTS = {
     "another wait": ([(TRIPS, '<ride waitingTime="20', '<ride waitingTime="10')], (TWICE, TRIPS, 27)),
     "another duration": ([(TRIPS, 'duration="107', 'duration="100')], (TWICE, TRIPS, 27)),
     "another taxi in the routes": ([(ROUTES, '"cab1" started="20', '"cab2" started="20')], (TWICE, TRIPS, 27)),
-    "appears early": ([(DEMAND, '"single" depart="0"', '"single" depart="15"')], (TWICE, TRIPS, 27)),
+    "appears early": ([(DEMAND, '"single" depart="0"', '"single" depart="15"')], (TWICE, TRIPS, 26)),
     "a rider is not in tripinfo": ([(TRIPS, SINGLE, "")], (TWICE, ROUTES, 27)),
     "a ride is not in tripinfo": ([(TRIPS, '<ride waitingTime="21.*', "")], (TWICE, TRIPS, 38)),
+    "a stop is not in the routes": ([(ROUTES, '.*"idling".*', "")], (TWICE, STOPS, 27)),
+    "a ride is not in the routes": ([(ROUTES, '<ride from="DA" to="BC" arr.*', "")], (TWICE, TRIPS, 38)),
+    "a rider is not in the routes": ([(ROUTES, '(?s)<person id="single".*?</person>', "")], (TWICE, TRIPS, 26)),
+    "a ride that nobody planned": ([(DEMAND, '<ride to="BC".*', "")], (TWICE, TRIPS, 38)),
+    "a taxi of another type": ([(TRIPS, 'vType="cab"', 'vType="DEFAULT_TAXITYPE"')], (TWICE, TRIPS, 43)),
+    "a taxi starts early": (
+        [(DEMAND, '"cab1" type="cab" depart="0', '"cab1" type="cab" depart="9')],
+        (TWICE, TRIPS, 43),
+    ),
+    "a factor that cannot be drawn": ([FAST_DRIVER], (TWICE, TRIPS, 43)),
+    "above its top speed on an edge": ([TOP_SPEED], ("travel-time", ROUTES, 44)),
+    "above its top speed between stops": ([TOP_SPEED], ("travel-time", STOPS, 29)),
+    "the driver takes a seat": (WITH_A_DRIVER, ("capacity", TRIPS, 33)),
     "before the taxi departs": ([(TRIPS, '"cab1" depart="0.00"', '"cab1" depart="30.00"')], (TWICE, TRIPS, 27)),
 }
 
@@ -85,7 +103,36 @@ ALLOWED = {
     "an access": [(PLACES, "BC_0(.*)/>", r'AB_0\1><access lane="BC_0" pos="140"/></busStop>')],
     "a personTrip": [(DEMAND, '<ride from="AB"(.*)lines', r'<personTrip from="AB"\1modes')],
     "a step quicker": [(ROUTES, "54.00 88.00", "54.00 84.00")],
-    "a fast driver": [FASTER_LAP, (TRIPS, 'speedFactor="1.00"', 'speedFactor="1.20"')],
+    "a fast driver": [FASTER_LAP, FAST_DRIVER, (DEMAND, 'speedDev="0"', 'speedDev="0.1"')],
+    "speedDev overrides a distribution": [
+        FAST_DRIVER,
+        (DEMAND, 'speedDev="0"', 'speedFactor="norm(1,0)" speedDev="0.1"'),
+    ],
+    "advice to catch a green light": [
+        FASTER_LAP,
+        (TRIPS, "taxi_cab1", "taxi_cab1 glosa_cab1"),
+        *option("device.glosa.max-speedfactor", 1.2),
+    ],
+    "at its top speed": [(DEMAND, "speedDev", 'maxSpeed="10" speedDev')],
+    "a program may change a type": [TOP_SPEED, FAST_DRIVER, *option("remote-port", 1)],
+    "a calibrator may change a type": [
+        TOP_SPEED,
+        (PLACES, "<busStop", '<calibrator id="c" edge="AB" pos="1"><flow type="other"/></calibrator><busStop'),
+    ],
+    "a driver with a seat of its own": [*WITH_A_DRIVER, (DEMAND, 'personCapacity="2"', 'personCapacity="3"')],
+    "a random offset": [EARLIER, *option("random-depart-offset", 50)],
+    "a limit on persons": [EARLIER, *option("max-num-persons", 3)],
+    "a rider whom a program adds": [
+        (DEMAND, '(?s)<person id="single".*?</person>', ""),
+        (ROUTES, ' departPos="100.00"', ""),
+        *option("remote-port", 1),
+    ],
+    "edges in junctions that were not driven": [(ROUTES, 'AB BC CD DA AB"', 'AB :B_0 :B_1 BC CD DA AB"')],
+    "a stage from before a saved state": [
+        (TRIPS, '<ride waitingTime="77', '<stop duration="-1" arrival="-0.00" arrivalPos="0"/><ride waitingTime="77'),
+        *option("load-state", "state.xml"),
+    ],
+    "a stop from before a saved state": [(STOPS, '.*"idling".*', ""), *option("load-state", "state.xml")],
     "a sign": [
         FASTER_LAP,
         (
@@ -134,7 +181,7 @@ def test_the_ride_in_a_removed_taxi_is_no_delivery(lane, position):
         (TRIPS, '"127.00"(.*)duration="107', r'"100.00"\1duration="80'),
         (TRIPS, "(?s)<containerinfo.*</containerinfo>", ""),
         (STOPS, '.*"cab1".*(single.*dropOff|dropOff|parcel).*', ""),
-        without=[ROUTES],
+        without=[ROUTES, STATISTICS],
     )
     assert found(report) == {("delivery-location", TRIPS, 27)}
 
@@ -153,6 +200,35 @@ def test_a_run_with_teleports_says_that_most_cannot_be_seen(tmp_path, teleported
     )
     assert (report.verdict, report.rules["travel-time"]) == ("conforms", status)
     assert "most teleports cannot be seen from times" in notes(report)
+
+
+@pytest.mark.parametrize("without", [[], [STATISTICS]])
+def test_warnings_that_are_summed_up_may_be_of_a_taxi(tmp_path, without):
+    (tmp_path / "warnings.log").write_text("Warning: 1 total messages of type: Teleporting vehicle '%'; waited.\n")
+    options = *option("error-log", "../warnings.log"), *option("aggregate-warnings", 0)
+    report = judged((STATISTICS, '<teleports total="0"', '<teleports total="1"'), *options, without=without)
+    assert report.rules["travel-time"] == "unchecked"
+
+
+@pytest.mark.parametrize(
+    ("edits", "without", "expected"),
+    [
+        ([(TRIPS, SINGLE, "")], [DEMAND], (TWICE, STATISTICS, 34)),
+        ([(TRIPS, '<ride waitingTime="20.*', "")], [STATISTICS], (TWICE, TRIPS, 26)),
+        ([(TRIPS, '<ride waitingTime="77.*', '<walk arrival="343"/>')], [STATISTICS, NET], (TWICE, TRIPS, 38)),
+    ],
+    ids=["the statistics count it", "the only ride", "after a walk"],
+)
+def test_a_lost_ride_is_found_without_stops_and_routes(edits, without, expected):
+    assert found(judged(*edits, without=[STOPS, ROUTES, *without])) == {expected}
+
+
+def test_a_random_offset_has_its_limit():
+    assert found(judged(EARLIER, *option("random-depart-offset", 40))) == {(TWICE, TRIPS, 38)}
+
+
+def test_a_driver_whom_only_the_stops_have_is_no_fault():
+    assert judged(ONE_MORE_ABOARD, without=[DEMAND, ROUTES]).verdict == "conforms"
 
 
 def test_a_mesoscopic_run_leaves_places_and_times_unchecked():

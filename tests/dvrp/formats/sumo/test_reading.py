@@ -98,6 +98,27 @@ def test_the_options_may_be_in_metadata():
     assert_is_the_whole_example(copied(*edits, without=[CONFIG]))
 
 
+def test_libsumo_has_its_own_name_for_the_options():
+    run = copied(*((each, "sumoConfiguration", "libsumoConfiguration") for each in OUTPUTS), without=[CONFIG])
+    (run / "other.net.xml").write_text("<net/>")
+    assert_is_the_whole_example(run)
+    assert "A program" in notes(dvrp.validate(run))
+
+
+def test_a_suffix_keeps_runs_and_their_warnings_apart():
+    run = copied(*option("output-suffix", "TIME"), *option("error-log", "warnings.log"))
+    for suffix, warning in ("1", ""), ("2", "Warning: Teleporting vehicle 'cab1'; waited too long."):
+        (run / f"warnings{suffix}.log").write_text(warning)
+        for each in OUTPUTS:
+            shutil.copy(run / each, run / each.replace(".", f"{suffix}."))
+    assert [dvrp.validate(run / f"tripinfo{each}.xml").rules["travel-time"] for each in "12"] == ["held", "unchecked"]
+
+
+def test_a_rider_whose_type_is_scaled_down_may_be_left_out():
+    rider = '<person id="x" type="few" depart="600"><ride from="AB" to="BC" lines="taxi"/></person>'
+    assert judged((DEMAND, "</routes>", f'<vType id="few" scale="0.5"/>{rider}</routes>')).verdict == "conforms"
+
+
 def test_riders_may_have_an_output_of_their_own():
     run = copied(*option("personinfo-output", "riders.xml"))
     text = (run / TRIPS).read_text()

@@ -1,0 +1,82 @@
+"""Finds the riders and rides that one file has and another lacks."""
+
+from collections import Counter
+
+from .reading.outputs import Rider
+from .reading.plans import Plan
+from .reading.run import Run
+from .reading.run_files import PERSONINFO, PERSONROUTE, TRIPINFO, VEHROUTE
+from .statements import Statements
+
+
+class Riders:
+    """Compares a rider's record with its plan, and with its record in the vehroute output."""
+
+    def __init__(self, run: Run, statements: Statements) -> None:
+        self._run, self._statements = run, statements
+        # A sorted output holds back those who left after one who is still under way.
+        is_whole = not (run.options.is_steered or run.options.on(f"{VEHROUTE}.sorted"))
+        self._are_all_routed = is_whole and run.riders_output(PERSONROUTE, VEHROUTE) in run.files.outputs
+
+    def compare(self, rider: Rider, routed: Rider | None, *, order: str | None) -> None:
+        """`order` is that of its first ride by taxi."""
+        plan = self._run.demand.plan(rider.kind, rider.id)
+        if order is None and not (plan and plan.may_call_a_taxi):
+            return
+        if plan is not None and rider.is_timed:
+            self._compare_with_plan(rider, plan, order)
+        if routed is None and rider.has_arrived and self._are_all_routed:
+            self._count(rider, "the vehroute output", None)
+        elif routed and routed is not rider and routed.plan and None not in routed.plan.legs:
+            self._count(rider, f"{routed.spot.file}:{routed.spot.line}", len(routed.plan.legs))
+
+    def _compare_with_plan(self, rider: Rider, plan: Plan, order: str | None) -> None:
+        options = self._run.options
+        if plan.depart is not None and rider.depart is not None and plan.id == rider.id:
+            nearest = min(max(rider.depart, plan.depart), plan.depart + options.delay)
+            times = (plan.spot.file, nearest), (rider.spot.file, rider.depart)
+            subject, slack = f"the time at which {rider.id} appears", options.step + options.rounding
+            self._statements.equal(rider.depart, rider.spot, subject, *times, slack=slack, order=order)
+        # An output lists every stage of a rider, begun or not. A personTrip may have any number of rides.
+        planned = sum(leg is not None for leg in plan.legs)
+        if not options.is_steered and (planned > len(rider.rides) or None not in plan.legs):
+            self._count(rider, plan.spot.file, planned)
+
+    def _count(self, rider: Rider, source: str, count: int | None) -> None:
+        counts = (source, count), (rider.spot.file, len(rider.rides))
+        self._statements.equal(rider.depart or self._run.begin, rider.spot, f"the rides of {rider.id}", *counts)
+
+
+def compare_with_statistics(run: Run, statements: Statements) -> None:
+    """SUMO counts a ride as it writes it to the tripinfo output."""
+    output = run.files.outputs.get(run.riders_output(PERSONINFO, TRIPINFO))
+    if output is None or "load-state" in run.options:
+        return
+    for kind, (count, spot) in run.outputs.rides_counted.items():
+        counts = (spot.file, count), (output.name, run.outputs.rides_written[kind])
+        statements.at_most(run.outputs.latest, spot, f"the rides of all {kind}s", *counts)
+
+
+def missing_riders(run: Run) -> list[str]:
+    """Those whom the route files send for a taxi before the end, and whom no output has."""
+    outputs, options = run.outputs, run.options
+    if "load-state" in options:
+        return []
+    seen = {(each.kind, each.id) for each in (*outputs.infos, *(r for r in outputs.routed if r.is_timed))}
+    members = Counter((kind, name.rpartition(".")[0]) for kind, name in seen)
+    last, missing = max(run.begin - 1, run.end - options.delay - options.step) + 1e-6, []
+    for key, plan in run.demand.plans.items():
+        if plan.may_be_left_out:
+            continue
+        if plan.is_triggered and not plan.is_flow:
+            taxis = (run.demand.vehicle(line) for leg in plan.legs[:1] if leg for line in leg.lines)
+            is_due = any(
+                taxi and taxi.is_taxi and (taxi.id in outputs.stops or taxi.id in outputs.trips) for taxi in taxis
+            )
+        else:
+            is_due = plan.may_call_a_taxi and plan.depart is not None and run.begin <= plan.depart <= last
+        if is_due and key not in seen:
+            missing.append(plan.id)
+        elif plan.flow and plan.may_call_a_taxi and (lacking := plan.flow.due(run.begin, last) - members[key]) > 0:
+            missing.append(f"{lacking} of the flow {plan.id}")
+    return missing
