@@ -25,5 +25,5 @@ def compare_with_listing(
             statements.at_most(*at, f"the time from which {name} may drive", *times, options.rounding, vehicle=name)
         if trip.factor is not None and own in run.demand.types and not listed.may_be_faster:
             most = max(run.demand.types[own].factor, advised)
-            factors = (trip.spot.file, trip.factor), ("the most that its type can draw", most)
+            factors = (trip.spot.file, trip.factor), ("its type, at most", most)
             statements.at_most(*at, f"the speed factor of {name}", *factors, options.rounding, vehicle=name)
