@@ -13,7 +13,8 @@ from .validating import validate
 def assert_conforms(log: Any, *, allow_incomplete: bool = False, **options: Any) -> Report:
     """Raises an AssertionError with the text of the report, unless the run conforms.
 
-    `log` is a report, a monitor, or whatever `validate` takes with these `options`.
+    `log` is a report, a monitor, or whatever `validate` takes with these `options`. `allow_incomplete` does not
+    excuse a required rule that is unchecked, as on the command line.
     """
     __tracebackhide__ = True  # pytest then shows the caller's line
     if isinstance(log, Report | Monitor) and options:
@@ -22,6 +23,12 @@ def assert_conforms(log: Any, *, allow_incomplete: bool = False, **options: Any)
         report = log if isinstance(log, Report) else log.report()
     else:
         report = log._own_report if isinstance(log, KeptRun) and not options else validate(log, **options)
-    if report.verdict == "violates" or not (report.conforms or allow_incomplete):
+    is_excused = allow_incomplete and report.verdict == "incomplete" and not _lacks_a_required_rule(report)
+    if not (report.conforms or is_excused):
         raise AssertionError(str(report))
     return report
+
+
+def _lacks_a_required_rule(report: Report) -> bool:
+    """A report keeps no options, so what was required shows only in what it calls unfinished."""
+    return any(f"the required rule {rule} is unchecked" in report.unfinished for rule in report.unchecked)

@@ -24,6 +24,7 @@ class Alarm:
         self._calls, self._options = calls, options
         self._made_for: object = None
         self._taken = self._known = 0
+        self._raised: set[tuple[object, ...]] = set()
 
     def new_violations(self) -> list[Violation]:
         calls = self._calls
@@ -39,7 +40,10 @@ class Alarm:
         self._taken = len(calls.events)
         found = self._monitor.findings.violations
         known, self._known = self._known, len(found)
-        return found[known:]
+        # A monitor that starts again finds the earlier ones anew, and on other evidence not the same number of them.
+        new = [each for each in found[known:] if _identity(each) not in self._raised]
+        self._raised.update(map(_identity, new))
+        return new
 
     def _start_again(self) -> None:
         header, options = self._calls.header(), self._options
@@ -49,7 +53,7 @@ class Alarm:
             if self._calls.world.has_durations:
                 header = replace(header, estimates=_OF_STOPS)
                 options = replace(options, ignore=(*options.ignore, "latest-service", "ride-time"))
-        self._monitor, self._taken = Monitor(header, options), 0
+        self._monitor, self._taken, self._known = Monitor(header, options), 0, 0
         self._services = Services(self._monitor.state.problem)
 
     def _translated(self, event: Event) -> list[Event]:
@@ -60,6 +64,10 @@ class Alarm:
         services.take(binding_event(event, header.estimates))
         now = max(self._monitor.clock.now, event.t)
         return [replace(each, t=now) if _is_derived(each, event) else each for each in services.so_far()]
+
+
+def _identity(violation: Violation) -> tuple[object, ...]:
+    return violation.rule, violation.t, violation.vehicle, violation.order
 
 
 def _is_derived(each: Event, called: Event) -> bool:

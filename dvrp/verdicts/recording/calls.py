@@ -1,12 +1,13 @@
 """The calls of a recorded run, and the strongest evidence that they give."""
 
+from bisect import insort
 from collections.abc import Iterator
-from operator import attrgetter
 
 from msgspec.structs import replace
 
-from dvrp_model import VehicleDiversion
+from dvrp_model import Order, OrderUpdate, VehicleDiversion, VehicleUpdate
 from dvrp_model import events as ev
+from dvrp_model.partial.errors import InputError
 from dvrp_model.partial.log import TRACE_FORMAT, Header, Log, as_log
 from dvrp_model.partial.records import Event, VehiclePosition
 from dvrp_model.problem import Problem
@@ -18,8 +19,11 @@ from .world import World
 DERIVED = "the recorder derived the starts and finishes of services; call service_start and service_finish"
 SORTED = "the recorder sorted the calls by their time"
 IN_ADVANCE = "Some calls go back in time. If your simulator logs events in advance, give the recorder sort=True."
-UNUSED = "Departures are checked only with arrivals, and the finishes of services only with their starts."
-_NEED_MORE = (ev.VehicleDeparture, ev.ServiceFinish)
+UNUSED = "Departures and services are checked only if you call both depart and arrive."
+NOTHING = "the recorder got no request, and no other event"
+_NEED_MORE = (ev.VehicleDeparture, ev.ServiceStart, ev.ServiceFinish)
+_PLACE_RULES = {ev.OrderPickup: "pickup-location", ev.OrderDelivery: "delivery-location"}
+UNPLACED = "the calls do not say where each pickup and delivery happens; give them at=, or call depart and arrive"
 _MOVES = (ev.VehicleDeparture, ev.VehicleArrival, VehicleDiversion)
 
 
@@ -30,8 +34,25 @@ class Calls:
         self.unfinished: str | None = None
         self._kinds: set[type] = set()
         self._goes_back = False
+        self._bound_for: dict[str, str | None] = {}
+        self._joining: list[VehicleUpdate] = []
 
     def add(self, event: Event) -> None:
+        if not self.sort:
+            event = _with_its_place(event, self._bound_for)
+        if isinstance(event, VehicleUpdate) and event.details is not None:
+            # A fleet is often defined in one go, so a vehicle that joins later waits for its time.
+            insort(self._joining, event, key=lambda each: each.t)
+            self._let_join(self.events[-1].t if self.events else self.world.start_time)
+        else:
+            self._let_join(event.t)
+            self._append(event)
+
+    def _let_join(self, now: float) -> None:
+        while self._joining and self._joining[0].t <= now:
+            self._append(self._joining.pop(0))
+
+    def _append(self, event: Event) -> None:
         self._goes_back |= bool(self.events) and event.t < self.events[-1].t
         self.events.append(event)
         self._kinds.add(type(event))
@@ -40,8 +61,40 @@ class Calls:
     @property
     def evidence(self) -> Evidence:
         """Departures alone, or arrivals alone, only say where a vehicle was."""
-        trips = {ev.VehicleDeparture, ev.VehicleArrival} <= self._kinds
-        return "execution" if trips or not self._kinds.isdisjoint((VehicleDiversion, ev.ServiceStart)) else "orders"
+        if {ev.VehicleDeparture, ev.VehicleArrival} <= self._kinds:
+            return "execution"
+        shows_more = not self._kinds.isdisjoint((VehicleDiversion, ev.ServiceStart))
+        return "execution" if shows_more and not self._hides_a_trip() else "orders"
+
+    def _hides_a_trip(self) -> bool:
+        """Whether a vehicle has got to another place, in calls that have no whole trip."""
+        if ev.VehicleArrival in self._kinds:
+            return True
+        starts = {each.id: each.location for each in self.world.vehicles.values()}
+        departed: set[str] = set()
+        orders: dict[str, Order] = {}
+        for event in self._in_order():
+            if isinstance(event, VehicleUpdate) and event.details is not None:
+                starts[event.vehicle] = event.details.location
+            elif isinstance(event, ev.OrderRequest) and event.details is not None:
+                orders[event.order] = event.details
+            elif isinstance(event, OrderUpdate) and event.order in orders:
+                orders[event.order] = replace(orders[event.order], **event.changes.stated())
+            elif isinstance(event, ev.VehicleDeparture) and event.vehicle not in departed:
+                departed.add(event.vehicle)
+            elif isinstance(event, ev.VehicleDeparture | ev.ServiceStart | ev.Step) and event.vehicle in departed:
+                return True
+            elif isinstance(event, ev.Step) and (order := orders.get(event.order)):
+                place = order.pickup if isinstance(event, ev.OrderPickup) else order.delivery
+                if place != starts.get(event.vehicle, place):
+                    return True
+        return False
+
+    def _in_order(self) -> list[Event]:
+        if not self.sort:
+            return self.events
+        bound_for: dict[str, str | None] = {}
+        return [_with_its_place(event, bound_for) for event in sorted(self.events, key=_time_and_rank)]
 
     @property
     def logs_services(self) -> bool:
@@ -51,10 +104,12 @@ class Calls:
         return Header(TRACE_FORMAT, self.world.instance(), self.evidence, rounded=self.rounded)
 
     def log(self, source: str) -> Log:
-        header, events, unchecked = self.header(), self.events, {}
+        header, events, unchecked = self.header(), self._in_order(), {}
         if self._goes_back and self.sort:
-            events, unchecked["time-order"] = sorted(events, key=attrgetter("t")), SORTED
+            unchecked["time-order"] = SORTED
         if header.evidence == "orders":
+            unplaced = (each for each in events if isinstance(each, ev.Step) and each.location is None)
+            unchecked |= {_PLACE_RULES[type(each)]: UNPLACED for each in unplaced}
             events = [each for event in events for each in as_positions(event)]
         else:
             services = Services(Problem(header.instance))
@@ -65,7 +120,8 @@ class Calls:
                 header, unchecked = self._with_derived_services(header, unchecked)
         notes = (IN_ADVANCE,) * (self._goes_back and not self.sort)
         notes += (UNUSED,) * (header.evidence == "orders" and not self._kinds.isdisjoint(_NEED_MORE))
-        log = as_log(replace(header, unchecked=unchecked, notes=notes, unfinished=self.unfinished), events)
+        unfinished = self.unfinished or (None if self.events else NOTHING)  # as when a simulator is never started
+        log = as_log(replace(header, unchecked=unchecked, notes=notes, unfinished=unfinished), events)
         log.source = source
         return log
 
@@ -74,6 +130,23 @@ class Calls:
         if any(each.docks for each in header.instance.locations):
             rules += ["dock-capacity", "dock-queue"]
         return without_docks(header), unchecked | dict.fromkeys(rules, DERIVED)
+
+
+def _time_and_rank(event: Event) -> tuple[float, bool]:
+    """At one instant, an order or a vehicle has to exist before anything can happen to it."""
+    return event.t, getattr(event, "details", None) is None
+
+
+def _with_its_place(event: Event, bound_for: dict[str, str | None]) -> Event:
+    """An arrival that names no place is where its vehicle was `bound_for`, which this keeps up to date."""
+    if isinstance(event, ev.VehicleDeparture | VehicleDiversion):
+        bound_for[event.vehicle] = event.to
+    elif isinstance(event, ev.VehicleArrival) and event.location is None:
+        if event.vehicle not in bound_for:
+            cause = f"vehicle {event.vehicle} has not departed, so say where it arrives: arrive(t, vehicle, at)"
+            raise InputError(cause)
+        return replace(event, location=bound_for[event.vehicle])
+    return event
 
 
 def without_docks(header: Header) -> Header:
@@ -86,5 +159,5 @@ def as_positions(event: Event) -> Iterator[Event]:
     """An event on order evidence, which has no trips and no services."""
     if isinstance(event, ev.VehicleArrival) and event.location is not None:
         yield VehiclePosition(event.t, event.vehicle, location=event.location)
-    elif not isinstance(event, (*_MOVES, ev.ServiceFinish)):
+    elif not isinstance(event, (*_MOVES, *_NEED_MORE)):
         yield event

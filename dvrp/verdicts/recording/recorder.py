@@ -11,15 +11,17 @@ from dvrp.formats.files import json_text
 from dvrp.formats.files.source import PathLike
 from dvrp.formats.native.trace import export_log
 from dvrp.formats.registry import with_constraints
-from dvrp_model import Event, Instance, Vehicle
+from dvrp_model import Instance, Vehicle
 from dvrp_model.partial.errors import InputError
 from dvrp_model.partial.log import Log
-from dvrp_model.values import Amount, Name, num
+from dvrp_model.partial.records import EVENT_TYPES
+from dvrp_model.values import Amount, kind_of, num
 
 from ..criteria import Criteria, listed
 from ..kept import KeptRun
 from .alarm import Alarm
 from .calls import Calls
+from .fields import as_changes, as_stated, as_travel
 from .world import World
 
 
@@ -50,17 +52,22 @@ class Recorder(KeptRun):
         self._calls = Calls(self._world, sort=sort, rounded=json_text.convert(rounded, Amount))
         judging = self._criteria.options()
         self._alarm = Alarm(self._calls, judging) if raise_on_violation else None
-        self._bound_for: dict[str, str] = {}
+        self._is_written = False
         self._judged: tuple[object, Report] | None = None
 
     def location(self, name: Any, at: Any = None, **fields: Any) -> None:
         """Give a place a name, and other fields of a location, such as `docks`."""
+        self._refuse_if_written()
         self._world.add_location(name, at, fields)
 
     def vehicle(self, vehicle: Any, at: Any, *, joins: float | None = None, **fields: Any) -> None:
         """Define a vehicle, with fields such as `capacity`. It is there from the start, unless it `joins` later."""
+        self._refuse_if_written()
         fields |= self._places(location=at, end_location=fields.get("end_location"))
-        details: Vehicle = json_text.convert({"id": vehicle, **fields}, Vehicle)
+        fields["travel"] = as_travel(fields.get("travel"))
+        details: Vehicle = json_text.convert({"id": vehicle, **as_stated(fields)}, Vehicle)
+        if details.load:
+            raise InputError("a recorded vehicle starts empty; call request and pickup for what it has on board")
         if joins is None:
             self._world.add_vehicle(details)
         else:
@@ -68,7 +75,7 @@ class Recorder(KeptRun):
 
     def request(self, t: float, order: Any, pickup: Any, delivery: Any, **fields: Any) -> None:
         """A new order, with fields such as `quantity` or `latest_pickup`."""
-        details = {"id": order, "release": t, **self._places(pickup=pickup, delivery=delivery), **fields}
+        details = {"id": order, "release": t, **self._places(pickup=pickup, delivery=delivery), **as_stated(fields)}
         self._add("order_request", t, order=order, details=details)
 
     def assign(self, t: float, vehicle: Any, order: Any) -> None:
@@ -83,7 +90,7 @@ class Recorder(KeptRun):
     def update(self, t: float, order: Any, **changes: Any) -> None:
         """New values for fields of an order."""
         changes |= self._places(pickup=changes.get("pickup"), delivery=changes.get("delivery"))
-        self._add("order_update", t, order=order, changes=changes)
+        self._add("order_update", t, order=order, changes=as_changes(changes))
 
     def pickup(self, t: float, vehicle: Any, order: Any, at: Any = None) -> None:
         """The order is on board now."""
@@ -94,19 +101,16 @@ class Recorder(KeptRun):
         self._add("order_delivery", t, vehicle=vehicle, order=order, **self._places(location=at))
 
     def depart(self, t: float, vehicle: Any, to: Any) -> None:
-        self._set_out("vehicle_departure", t, vehicle, to)
+        self._add("vehicle_departure", t, vehicle=vehicle, to=self._world.place(to))
 
     def divert(self, t: float, vehicle: Any, at: Any, to: Any) -> None:
         """A moving vehicle turns."""
         self._world.allow_turns()
-        self._set_out("vehicle_diversion", t, vehicle, to, location=self._world.place(at))
+        self._add("vehicle_diversion", t, vehicle=vehicle, location=self._world.place(at), to=self._world.place(to))
 
     def arrive(self, t: float, vehicle: Any, at: Any = None) -> None:
         """Without `at`, the vehicle is where it was bound for."""
-        place = self._bound_for.get(json_text.convert(vehicle, Name)) if at is None else self._world.place(at)
-        if place is None:
-            raise InputError(f"vehicle {vehicle} has not departed, so say where it arrives: arrive(t, vehicle, at)")
-        self._add("vehicle_arrival", t, vehicle=vehicle, location=place)
+        self._add("vehicle_arrival", t, vehicle=vehicle, **self._places(location=at))
 
     def service_start(self, t: float, vehicle: Any) -> None:
         self._add("service_start", t, vehicle=vehicle)
@@ -122,6 +126,8 @@ class Recorder(KeptRun):
         self, t: float, vehicle: Any, *, at: Any = None, load: Iterable[Any] | None = None, charge: float | None = None
     ) -> None:
         """What your simulator believes of a vehicle, to be held against the other calls."""
+        if load is not None and (isinstance(load, str) or not isinstance(load, Iterable)):
+            raise InputError(f"load takes the ids of the orders on board, as in [7, 8], not {kind_of(load)}")
         facts = {"load": None if load is None else list(load), "ordered": False, "charge": charge}
         self._add("observation", t, vehicle=vehicle, **facts, **self._places(location=at))
 
@@ -156,6 +162,12 @@ class Recorder(KeptRun):
     def _write(self) -> None:
         if self._out is not None:
             export_log(self._reopened(), self._out)
+            self._is_written = True
+
+    def _refuse_if_written(self) -> None:
+        """The file would have another verdict than the recorder."""
+        if self._is_written:
+            raise InputError("the trace is written already; make every call before the `with` block ends")
 
     def _reopened(self) -> Log:
         return self._calls.log("<recorder>" if self._out is None else os.fspath(self._out))
@@ -163,13 +175,10 @@ class Recorder(KeptRun):
     def _places(self, **given: Any) -> dict[str, str]:
         return {key: self._world.place(place) for key, place in given.items() if place is not None}
 
-    def _set_out(self, name: str, t: float, vehicle: Any, to: Any, **fields: Any) -> None:
-        place = self._bound_for[json_text.convert(vehicle, Name)] = self._world.place(to)
-        self._add(name, t, vehicle=vehicle, to=place, **fields)
-
     def _add(self, name: str, t: float, **fields: Any) -> None:
         __tracebackhide__ = True
-        event: Any = json_text.convert({"event": name, "t": t, **fields}, Event)
+        self._refuse_if_written()
+        event: Any = json_text.convert({"event": name, "t": t, **fields}, EVENT_TYPES[name])
         self._world.note_durations(getattr(event, "details", None), getattr(event, "changes", None))
         self._calls.add(event)
         for each in self._alarm.new_violations() if self._alarm else ():

@@ -12,11 +12,14 @@ from dvrp_model.soundness import InvalidInstance, check_instance
 from dvrp_model.travel.points import Point, by_position, point_text
 from dvrp_model.values import Name, Time, nearest
 
+from .fields import as_stated, as_travel
+
 
 class World:
     """`version` changes whenever a monitor of the run has to start again."""
 
     def __init__(self, fields: dict[str, Any]) -> None:
+        fields = fields | {"travel": as_travel(fields.get("travel"))}
         self._stated: Instance = json_text.convert({"vehicles": [], "timing": "at_least", **fields}, Instance)
         if self._stated.orders:
             raise InputError("a recorder gets its orders from `request`, not from `orders`")
@@ -30,6 +33,10 @@ class World:
         self.note_durations(self._stated, *self.locations.values(), *self.vehicles.values())
         self.instance()
 
+    @property
+    def start_time(self) -> float:
+        return self._stated.start_time
+
     def instance(self) -> Instance:
         made = replace(self._stated, locations=tuple(self.locations.values()), vehicles=tuple(self.vehicles.values()))
         try:
@@ -40,7 +47,7 @@ class World:
 
     def add_location(self, name: Any, at: Any, fields: dict[str, Any]) -> None:
         position = {} if at is None else dict(zip("xy", _point(at), strict=True))
-        location: Location = json_text.convert({"id": name, **position, **fields}, Location)
+        location: Location = json_text.convert({"id": name, **position, **as_stated(fields)}, Location)
         if self.locations.get(location.id, Location(location.id)) not in (Location(location.id), location):
             raise InputError(f"the location {location.id} is defined already")
         self.locations[location.id] = location

@@ -1,8 +1,10 @@
 """`dvrp.Recorder` and `dvrp.assert_conforms`."""
 
 from collections import namedtuple
+from math import inf
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import dvrp
@@ -62,6 +64,9 @@ def test_five_lines_certify_a_run_and_write_its_trace():
         ((), "orders"),
         (TRIPS[1:], "orders"),
         (TRIPS[:1], "orders"),
+        (SERVICES, "orders"),
+        (TRIPS[1:] + SERVICES, "orders"),
+        (TRIPS[:1] + SERVICES, "orders"),
         (TRIPS, "execution"),
         (TRIPS + SERVICES, "execution"),
     ],
@@ -72,7 +77,8 @@ def test_a_sound_run_conforms_on_the_evidence_that_its_calls_allow(seed, kinds, 
     for timing in {lines[0]["instance"].get("timing", "exact"), "at_least"}:
         log = recorded(lines, kinds, timing=timing, raise_on_violation=timing == "at_least")
         report = dvrp.assert_conforms(log)
-        if report.metrics["delivered"]:
+        stays_put = "service_start" in kinds and len(kinds) < 4 and not report.metrics["distance"]
+        if report.metrics["delivered"] and not stays_put:
             assert (report.evidence, report.rules["service-time"] == "held") == (evidence, len(kinds) == 4)
 
 
@@ -178,6 +184,11 @@ def test_a_run_that_crashes_leaves_a_trace_that_does_not_conform():
         (lambda log: log.request(0, 8, pickup=(1, 2, 3), delivery=(0, 0)), "two numbers"),
         (lambda log: log.depart(0, 0, to="Rome"), "call location"),
         (lambda log: log.arrive(0, 0), "has not departed"),
+        (lambda log: log.observe(0, 0, load=2), "ids of the orders"),
+        (lambda log: log.observe(0, 0, load="78"), "ids of the orders"),
+        (lambda log: log.vehicle(1, at=(0, 0), load=[7]), "starts empty"),
+        (lambda log: log.request(0, 8, pickup=(0, 0), delivery=(1, 1), quantity=inf), "finite"),
+        (lambda log: log.request(0, 8, pickup=(0, 0), delivery=(1, 1), latest_pikup=None), "did you mean"),
         (lambda log: dvrp.Recorder(travle=PLANE), 'did you mean "travel"'),
         (lambda log: dvrp.Recorder("no/such/run.jsonl"), "folder does not exist"),
     ],
@@ -198,3 +209,85 @@ def test_a_failed_assertion_holds_the_report():
         dvrp.assert_conforms(log, strict=True)
     with pytest.raises(dvrp.InputError, match="judged already"):
         dvrp.assert_conforms(log.report, strict=True)
+
+
+def test_allow_incomplete_does_not_excuse_a_required_rule():
+    log = started(travel=None)
+    assert dvrp.assert_conforms(log, require="capacity", allow_incomplete=True).verdict == "incomplete"
+    required = {"require": "travel-time"}
+    for run, options in ((log, required), (started(travel=None, **required), {}), (dvrp.validate(log, **required), {})):
+        with pytest.raises(AssertionError, match="travel-time was asked for"):
+            dvrp.assert_conforms(run, allow_incomplete=True, **options)
+
+
+def test_a_simulator_that_never_ran_does_not_conform():
+    with dvrp.Recorder("run.jsonl") as log:
+        log.vehicle(0, at="depot")
+    assert (log.report.verdict, dvrp.validate("run.jsonl").verdict) == ("incomplete", "incomplete")
+    with pytest.raises(dvrp.InputError, match="written already"):
+        log.request(0, 7, pickup="depot", delivery="farm")
+
+
+@pytest.mark.parametrize("options", [{}, {"sort": True}, {"raise_on_violation": True}])
+def test_a_vehicle_that_joins_later_may_be_defined_in_advance(options):
+    log = started(**options)
+    for name, joins in (("never", 99), ("second", 3), ("first", 2)):
+        log.vehicle(name, at=(0, 0), joins=joins)
+    log.pickup(2, "first", 7)
+    log.delivery(7, "first", 7)
+    assert dvrp.assert_conforms(log).rules["time-order"] == "held"
+    assert list(dvrp.replay(log)[-1].vehicles) == ["0", "first", "second"]
+
+
+def test_a_vehicle_cannot_work_before_it_joins():
+    log = started()
+    log.vehicle(1, at=(0, 0), joins=3)
+    log.pickup(2, 1, 7)
+    assert rules(log) == ["unknown-id"]
+
+
+def test_sorted_calls_are_read_in_the_order_of_their_times():
+    log = dvrp.Recorder(travel=PLANE, sort=True)
+    log.arrive(5, 0), log.delivery(5, 0, 7)
+    log.pickup(0, 0, 7), log.depart(0, 0, to=(3, 4)), log.depart(6, 0, to=(0, 0))
+    log.arrive(11, 0)
+    log.request(0, 7, pickup=(0, 0), delivery=(3, 4))
+    log.vehicle(0, at=(0, 0), joins=0)
+    assert dvrp.assert_conforms(log).rules["delivery-location"] == "held"
+
+
+@pytest.mark.parametrize(("end", "broken"), [(5, []), (4, ["travel-time"])])
+def test_services_without_trips_are_judged_on_order_evidence(end, broken):
+    log = started()
+    log.service_start(0, 0), log.pickup(0, 0, 7), log.service_finish(0, 0)
+    log.service_start(end, 0), log.delivery(end, 0, 7), log.service_finish(end, 0)
+    assert (rules(log), log.report.rules["service-time"]) == (broken, "unchecked")
+    assert "at=" in log.report.unchecked["pickup-location"]
+
+
+def test_an_infinite_limit_is_none():
+    log = started(order={"latest_delivery": 1, "max_ride": np.inf, "due": None}, strict=True)
+    log.vehicle(1, at=(0, 0), capacity=inf, available_until=inf)
+    log.update(0, 7, latest_delivery=inf)
+    log.pickup(0, 1, 7), log.delivery(5, 1, 7)
+    dvrp.assert_conforms(log)
+
+
+WAYS = [[0, 5, inf], [1, 0, 2], [inf, 9, 0]]
+
+
+@pytest.mark.parametrize(
+    ("times", "places"),
+    [
+        (np.array(WAYS), (0, 2)),
+        (pd.DataFrame(WAYS, index=list("abc"), columns=list("abc")), "ac"),
+        (pd.DataFrame(WAYS, index=[2, 1, 0], columns=[2, 1, 0]), (2, 0)),
+    ],
+)
+@pytest.mark.parametrize(("end", "broken"), [(7, []), (6, ["travel-time"])])
+def test_a_matrix_is_read_from_row_to_column_and_infinity_is_no_way(times, places, end, broken):
+    log = dvrp.Recorder(travel={"kind": "matrix", "times": times})
+    log.vehicle(0, at=places[0])
+    log.request(0, 7, *places)
+    log.pickup(0, 0, 7), log.delivery(end, 0, 7)
+    assert rules(log) == broken
