@@ -16,7 +16,7 @@ function go(change) {
   if (key !== written) {
     written = key;
     const event = events[view.step - 1];
-    byId("event").textContent = event ? `Last event (${where(event)}): ${event.text}` : "The initial state.";
+    byId("event").textContent = event ? `Last event (${where(event)}): ${eventText(view.step)}` : "The initial state.";
     showState({ playing });
     showLists();
   }

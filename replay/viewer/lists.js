@@ -47,15 +47,15 @@ function violationEntry(fault) {
   const again = fault.repeats ? ` (and again at ${count(fault.repeats)} later event(s))` : "";
   const spot = fault.refused ? "the refused action" : where(fault);
   return element("button", [
-    quiet(`${fault.index + 1}. `), bad(fault.rule), quiet(` ${spot}, ${fault.time ?? momentText(fault.t)}: `), fault.message, quiet(again),
+    quiet(`${fault.index + 1}. `), bad(fault.rule), quiet(` ${spot}, ${fault.time ?? momentText(fault.t)}: `), shortened(fault.message), quiet(again),
   ], { id: `violation-${fault.index}`, onclick: () => openViolation(fault.index) });
 }
 
 const decisionEntry = ({ step, number: nth, t, rules }) => element("button", [
-  quiet(`${nth}. at ${clockText(t)} `), bad(rules.length ? `${rules.join(", ")} ` : ""), events[step - 1].text.replace("decision: ", ""),
+  quiet(`${nth}. at ${clockText(t)} `), bad(rules.length ? `${rules.join(", ")} ` : ""), eventText(step).replace("decision: ", ""),
 ], { id: `step-${step}`, onclick: () => goToStep(step) });
 
-const eventEntry = ({ step }) => element("button", [quiet(`${clockText(timeOf(step))} `), events[step - 1].text], {
+const eventEntry = ({ step }) => element("button", [quiet(`${clockText(timeOf(step))} `), eventText(step)], {
   title: where(events[step - 1]), onclick: () => goToStep(step),
 });
 

@@ -57,7 +57,7 @@ function showOrders() {
   ] : []));
   const updates = (chosen ? [chosen] : updatedOrders).flatMap((order) => order.updates).filter((step) => step <= view.step);
   byId("updates").replaceChildren(...updates.sort((a, b) => b - a).slice(0, 5).map((step) => (
-    element("li", [`at ${clockText(timeOf(step))}, ${events[step - 1].text}`]))));
+    element("li", [`at ${clockText(timeOf(step))}, ${eventText(step)}`]))));
 }
 
 // Each change has a vehicle's id and its two plans.

@@ -135,7 +135,7 @@ function describeTimeline(x, y) {
   const differs = (row) => row.phase !== track[at].phase || row.place !== track[at].place;
   const since = track[track.slice(0, at).findLastIndex(differs) + 1].t, until = track.slice(at).find(differs)?.t ?? endTime;
   const lines = [...statusLines(vehicle, track[at]), `from ${clockText(since)} to ${clockText(until)}`];
-  return [...lines, ...faultsAt(x, y).slice(0, 3).map((fault) => bad(`${fault.rule}: ${fault.message}`))];
+  return [...lines, ...faultsAt(x, y).slice(0, 3).map((fault) => bad(`${fault.rule}: ${shortened(fault.message)}`))];
 }
 
 function clickTimeline(x, y) {

@@ -8,6 +8,16 @@ const count = (value) => value.toLocaleString("en");
 const naturally = new Intl.Collator("en", { numeric: true }).compare;
 // A computed point has many digits.
 const placeText = ({ id, listed }) => (!listed && /^\(\S+, \S+\)$/.test(id) ? id.replace(/-?\d+\.\d+(e[+-]\d+)?/g, (digits) => Number(Number(digits).toFixed(5))) : id);
+const placeNamed = new Map(places.map((place) => [place.id, place]));
+
+// A sentence with its points as short as elsewhere, unless two that differ would then look alike.
+function shortened(text) {
+  const point = /\([^\s(),]+, [^\s(),]+\)/g, short = (id) => (placeNamed.has(id) ? placeText(placeNamed.get(id)) : id);
+  const ids = new Set(text.match(point));
+  return new Set([...ids].map(short)).size === ids.size ? text.replace(point, short) : text;
+}
+
+const eventText = (step) => shortened(events[step - 1].text);
 const where = (spot) => (spot.file ? `${spot.file}, line ${spot.line}` : `line ${spot.line}`);
 const some = (ids, most) => ids.slice(0, most).join(", ") + (ids.length > most ? ` and ${count(ids.length - most)} more` : "");
 const named = (kind, ids, most) => `${kind}${ids.length > 1 ? "s" : ""} ${some(ids, most)}`;

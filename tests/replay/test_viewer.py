@@ -276,6 +276,16 @@ def test_long_ids_are_not_clipped(opened, width):
     page.wait_for_function(f"() => {wider} === 0")
 
 
+def test_points_are_short_unless_their_last_digits_are_the_fault(opened):
+    log = dvrp.Recorder(travel={"kind": "euclidean"})
+    log.vehicle(0, at=(0, 0))
+    log.request(0, 7, pickup=(1 / 3, 0), delivery=(0, 0))
+    log.pickup(1, 0, 7, at=(0.3333333, 0))
+    page = opened(log)
+    assert page.inner_text("#event").endswith("at (0.33333, 0)")
+    assert "at (0.3333333, 0), but it waits at (0.3333333333333333, 0)" in page.inner_text("#violations")
+
+
 def test_it_works_in_the_sandbox_of_a_notebook(opened):
     page = opened(stopped(), in_a_notebook=True)
     frame = page.frame_locator("iframe")
