@@ -102,9 +102,9 @@ import sys, dvrp
 run = dvrp.replay({str(EXAMPLE)!r})
 assert "matplotlib" not in sys.modules
 import matplotlib
-before = dict.copy(matplotlib.rcParams)
+before = dict(dict.items(matplotlib.rcParams))  # any other copy looks the backend up, which loads pyplot
 run.plot_timeline("a.pdf"), run.plot_routes("a.svg")
-assert "matplotlib.pyplot" not in sys.modules and dict.copy(matplotlib.rcParams) == before
+assert "matplotlib.pyplot" not in sys.modules and dict(dict.items(matplotlib.rcParams)) == before
 """
     subprocess.run([sys.executable, "-c", f"import sys; sys.path.insert(0, {str(ROOT)!r})\n{code}"], check=True)
 
