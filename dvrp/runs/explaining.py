@@ -32,7 +32,10 @@ class Explanation(Presented, dict[str, Any]):
     calendar: Calendar | None = None
 
     def __repr__(self) -> str:
-        about = self["explanation"]["violation"]["rule"] if "explanation" in self else "late orders"
+        if "explanation" in self:
+            about = self["explanation"]["violation"]["rule"]
+        else:
+            about = ", ".join(f"order {row['order']!r}" for row in self["orders"]) or "no order"
         return f"<Explanation of {about} in {self['source']}>"
 
 

@@ -20,6 +20,9 @@ class Store:
     def __init__(self, db: PathLike | None = None) -> None:
         self._db, self._store = db, store_at(db)
 
+    def __repr__(self) -> str:
+        return f"<Store: {self._store.db.file or 'on a server'}>"  # a URL may hold a password
+
     def add(self, log: RunLike, name: str, **reading: Any) -> Report:
         """Judge a log and store it under a name that is not taken. It takes the options of `validate`."""
         evidence, criteria = reading.pop("evidence", "full"), Criteria.taken_from(reading)

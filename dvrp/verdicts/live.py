@@ -44,6 +44,10 @@ class Monitor:
         self._monitor = _validator.Monitor(header, criteria.options(), "<events>")
         self._spelling = Spelling(header.instance.locations)
 
+    def __repr__(self) -> str:
+        monitor = self._monitor
+        return f"<Monitor: {monitor.events:,} events, {len(monitor.findings.violations):,} violations so far>"
+
     def feed(self, event: Event | dict[str, Any]) -> list[Violation]:
         """Take the next event, and return the violations that it brings to light."""
         monitor = self._monitor

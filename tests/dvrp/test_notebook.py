@@ -38,6 +38,12 @@ def test_str_is_what_the_command_prints(cli):
     assert dvrp.explain("a.jsonl", order="O3") == cli("explain", "a.jsonl", "--order", "O3", "--json").json
 
 
+def test_a_repr_says_what_the_object_holds():
+    assert repr(dvrp.Monitor(TOWN)) == "<Monitor: 0 events, 0 violations so far>"
+    assert re.fullmatch(r"<Store: .*runs\.db>", repr(dvrp.Store("runs.db")))
+    assert repr(dvrp.explain(TRIPS, order=8)).startswith("<Explanation of order '8' in")
+
+
 def test_a_repr_is_short_and_names_the_first_violation():
     result, report = dvrp.simulate(dvrp.generate(orders=200), "greedy"), dvrp.validate(TRIPS, capacity=2)
     records = [
