@@ -1,6 +1,5 @@
 """A user's functions for the time that a trip, parking, docking or a loading step really takes."""
 
-import math
 from collections.abc import Callable, Mapping
 from numbers import Real
 from random import Random
@@ -11,7 +10,7 @@ from msgspec import Struct
 from dvrp_model import Order
 from dvrp_model.partial.errors import InputError
 from dvrp_model.partial.log import ActivityKind
-from dvrp_model.values import names, nearest, num
+from dvrp_model.values import FOREVER, names, nearest, num
 
 from .stopping import Stop, crash_text
 
@@ -56,6 +55,6 @@ def asked(function: ActualTime, activity: Activity) -> float | None:
         time = function(activity)
     except Exception as error:
         raise Stop(f"actual_time failed on {about}: {crash_text(error)}") from error
-    if time is not None and not (isinstance(time, Real) and math.isfinite(time) and float(time) >= 0):
-        raise Stop(f"actual_time gave {time!r} for {about}; a time is a finite number that is not negative")
+    if time is not None and not (isinstance(time, Real) and 0 <= time <= FOREVER):
+        raise Stop(f"actual_time gave {time!r} for {about}; a time is a number from 0 to {num(FOREVER)}")
     return None if time is None else float(time)

@@ -4,6 +4,7 @@ It orders by time, priority and insertion, so ties repeat. Its state is built on
 that a policy sees holds no future. It carries out whatever action it is given: checking is for its callers.
 """
 
+import math
 import sys
 from collections.abc import Callable, Iterable
 from heapq import heappop, heappush
@@ -54,6 +55,8 @@ class Engine:
         self.contested = 0  # arrivals that lost a dock to one at the same instant
         self.listed: frozenset[str] = frozenset()  # the orders of the instance that the state does not know
         self.unrequested = 0  # of those
+        #: Whether periodic decisions go on for the orders that are created, as they do for the listed ones.
+        self.awaits_created = False
         self.coming: dict[str, Order] = {}
         self.wishes: dict[str, float] = {}  # cancellations that no order states
         self.skipped: list[tuple[float, str]] = []  # the time of each update that was not allowed, and why
@@ -102,6 +105,8 @@ class Engine:
                 raise InputError(lacks + state.problem.no_such_place(place))
         if created and (cause := quantity_fault(order, state.problem.dimensions)):
             raise InputError(cause)
+        if self.awaits_created and not (state.open or self.coming or state.pending):  # they had ceased until now
+            state.next_tick = max(state.next_tick, state.problem.tick_after(math.nextafter(state.t, -math.inf)))
         order = self.coming[order.id] = self.chance.with_ready_time(order)
         self._sources[order.id] = source
         self._push(ev.OrderRequest(order.release, order.id, order if created else None), TIMED)
@@ -140,7 +145,8 @@ class Engine:
 
     def _owes_ticks(self) -> bool:
         state, until = self.state, self.state.problem.decisions.until
-        return bool(state.open or self.unrequested) and (until is None or state.next_tick <= until + state.tolerance)
+        awaited = self.unrequested or (self.awaits_created and self.coming)
+        return bool(state.open or awaited) and (until is None or state.next_tick <= until + state.tolerance)
 
     def run(self, until: float = NEVER) -> None:
         """Carry out ordinary events up to a time, or until an enforcement or a decision point has its turn."""

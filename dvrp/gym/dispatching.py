@@ -72,6 +72,7 @@ class Dispatcher:
     def _next_question(self) -> None:
         self._before = len(self.answers)
         while self.state is not None:
+            self._planner = Insertion(self._pace)  # a tour that is kept has the costs of the time when it was made
             try:
                 self._draft = self._planner.begin(self.state)
             except Stop as cause:
@@ -90,10 +91,11 @@ class Dispatcher:
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy draws the decision up again."""
-        return {name: vars(self)[name] for name in ("simulation", "state", "answers", "_before", "_pace")}
+        return {name: vars(self)[name] for name in ("simulation", "answers", "_before", "_pace")}
 
     def __setstate__(self, values: dict[str, Any]) -> None:
         vars(self).update(values, _planner=Insertion(values["_pace"]))
+        self.state = self.simulation.state if self.simulation.result is None else None
         if self.state is not None:
             self.answers, given = self.answers[: self._before], self.answers[self._before :]
             self._draft = self._planner.begin(self.state)

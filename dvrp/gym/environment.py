@@ -1,6 +1,8 @@
 """One step gives the next new order to a vehicle, or rejects it."""
 
 from collections.abc import Callable, Mapping
+from copy import deepcopy
+from numbers import Real
 from typing import Any, ClassVar
 
 import gymnasium
@@ -17,6 +19,7 @@ from dvrp.simulation.result import Result
 from dvrp.simulation.stepping import Simulation
 from dvrp_model import Instance, Order, State
 from dvrp_model.partial.errors import InputError
+from dvrp_model.values import FOREVER
 
 from .dispatching import Dispatcher
 from .observations import LIMIT, ORDER_FEATURES, VEHICLE_FEATURES, Observation, Scales, observe
@@ -41,6 +44,7 @@ class RoutingEnv(gymnasium.Env[Observation, np.int64]):
         *,
         reward: Callable[[Metrics, Metrics], float] | None = None,
         max_vehicles: int | None = None,
+        mean_trip: float | None = None,
         actual_time: ActualTime | Mapping[str, ActualTime] | None = None,
         render_mode: None = None,
     ) -> None:
@@ -48,9 +52,11 @@ class RoutingEnv(gymnasium.Env[Observation, np.int64]):
             raise InputError("the environment does not render: `write_trace` gives a run that `dvrp replay` shows")
         if reward is not None and not callable(reward):
             raise InputError("reward takes a function of the metrics before a step and after it")
+        if mean_trip is not None and not (isinstance(mean_trip, Real) and 0 < mean_trip <= FOREVER):
+            raise InputError(f"mean_trip takes a time above 0, not {mean_trip!r}")
         self._make, self._reward, self._actual_time = instance if callable(instance) else None, reward, actual_time
         self._instance = _loaded(instance(0) if callable(instance) else instance)
-        self._scales = Scales(self._instance)
+        self._mean_trip = mean_trip
         self._slots = len(whole_fleet(self._instance)) if max_vehicles is None else max_vehicles
         self._seed, self._metrics = 0, dict[str, Any]()
         self._episode: Dispatcher | None = None
@@ -96,6 +102,7 @@ class RoutingEnv(gymnasium.Env[Observation, np.int64]):
         if (count := len(whole_fleet(self._instance))) > self._slots:
             raise InputError(f"this instance has {count} vehicles; give max_vehicles={count} or more")
         self._episode, self._has_ended = Dispatcher(self._simulation()), False
+        self._scales = Scales(self._episode.simulation.state, self._mean_trip)
         self._metrics = dict.fromkeys(self._episode.simulation.metrics, 0)
         return self._observation(), self._info()
 
@@ -129,6 +136,16 @@ class RoutingEnv(gymnasium.Env[Observation, np.int64]):
                 again.answer(answer)
         assert simulation.result is not None
         return simulation.result.report
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "RoutingEnv":
+        """An independent episode with the same past and the same future."""
+        other = memo[id(self)] = object.__new__(type(self))
+        memo.setdefault(id(self._instance), self._instance)  # it never changes, and may be large
+        vars(other).update(deepcopy(vars(self), memo))
+        return other
+
+    def __copy__(self) -> "RoutingEnv":
+        return deepcopy(self)
 
     def _simulation(self, out: PathLike | None = None) -> Simulation:
         return Simulation(self._instance, seed=self._seed, actual_time=self._actual_time, out=out)

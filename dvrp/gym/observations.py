@@ -1,12 +1,14 @@
 """What an agent sees: a row for the order and one for each vehicle, free of the instance's units."""
 
 import math
+from collections.abc import Iterable
 from itertools import islice, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dvrp_model import Instance, State
+from dvrp.simulation.policies.tour import Tour
+from dvrp_model import State
 from dvrp_model.problem import Problem
 from dvrp_model.state import IDLE
 from dvrp_model.values import dimensions, total
@@ -28,34 +30,51 @@ Observation = dict[str, NDArray[np.float32]]
 
 
 class Scales:
-    """`trip` is the unit of time: the mean time between neighbours in the list of locations."""
+    """The units of an episode, from what is known when it begins. `trip` is that of time."""
 
-    def __init__(self, instance: Instance) -> None:
-        problem, places = Problem(instance), [*instance.locations]
-        ids = [place.id for place in places] or [vehicle.location for vehicle in instance.vehicles]
-        pairs = [*islice(pairwise(ids), 200), *((order.pickup, order.delivery) for order in instance.orders[:200])]
-        pairs = pairs[:200] if len(places) > 1 else pairs
-        times = [problem.least_time(name, *pair) for name in islice(problem.vehicles, 1) for pair in pairs]
-        known = [time for time in times if time and time < math.inf]
-        self.trip = sum(known) / len(known) if known else 1.0
-        self.start = instance.start_time
-        named = (problem.locations.get(place) for pair in pairs for place in pair)
-        points = [(p.x, p.y) for p in (*places, *named) if p and p.x is not None and p.y is not None] or [(0.0, 0.0)]
-        self._corner = np.min(points, axis=0)
-        self._side = float(np.max(np.max(points, axis=0) - self._corner)) or 1.0
+    def __init__(self, state: State, trip: float | None = None) -> None:
+        problem = state.problem
+        listed, starts = list(problem.locations), [vehicle.location for vehicle in problem.vehicles.values()]
+        ends = [(order.pickup, order.delivery) for order in state.open.values()]
+        self.trip = (
+            trip or _mean_time(problem, pairwise(listed)) or _mean_time(problem, [*pairwise(starts), *ends]) or 1.0
+        )
+        self.start = problem.instance.start_time
+        self._low, self._high = np.full(2, np.inf), np.full(2, -np.inf)
+        self.cover(state, [*listed, *starts])
+
+    def cover(self, state: State, places: Iterable[str]) -> None:
+        """Let the unit square hold these places too."""
+        if points := [point for place in places if (point := _point(state, place))]:
+            self._low = np.minimum(self._low, np.min(points, axis=0))
+            self._high = np.maximum(self._high, np.max(points, axis=0))
 
     def position(self, state: State, place: str) -> tuple[float, float]:
-        """In the unit square, or at its corner if the place has no coordinates."""
-        found = state.problem.locations[place]
-        if found.x is None or found.y is None:
+        """Of a place that is covered. One without coordinates is at the corner."""
+        if (point := _point(state, place)) is None:
             return 0.0, 0.0
-        return (found.x - self._corner[0]) / self._side, (found.y - self._corner[1]) / self._side
+        x, y = (point - self._low) / (np.max(self._high - self._low) or 1.0)
+        return x, y
+
+
+def _mean_time(problem: Problem, trips: Iterable[tuple[str, str]]) -> float | None:
+    times = [problem.least_time(name, *trip) for name in islice(problem.vehicles, 1) for trip in islice(trips, 200)]
+    known = [time for time in times if time and time < math.inf]
+    return sum(known) / len(known) if known else None
+
+
+def _point(state: State, place: str) -> tuple[float, float] | None:
+    found = state.problem.locations[place]
+    return None if found.x is None or found.y is None else (found.x, found.y)
 
 
 def observe(dispatcher: Dispatcher, fleet: list[str], slots: int, scales: Scales) -> Observation:
     """All zeros once the run has ended, and for a vehicle that is not there."""
     order, vehicles = np.zeros(len(ORDER_FEATURES)), np.zeros((slots, len(VEHICLE_FEATURES)))
     if (state := dispatcher.state) is not None:
+        first = dispatcher.shipment.orders[0]
+        ends = (place for vehicle in fleet for place in _next_and_last_place(dispatcher.tour(vehicle)))
+        scales.cover(state, [first.pickup, first.delivery, *ends])
         order[:] = _of_the_order(state, dispatcher, scales)
         for row, vehicle in zip(vehicles, fleet, strict=False):
             row[:] = _of_a_vehicle(state, dispatcher, vehicle, scales)
@@ -84,19 +103,23 @@ def _of_the_order(state: State, dispatcher: Dispatcher, scales: Scales) -> list[
 
 def _of_a_vehicle(state: State, dispatcher: Dispatcher, vehicle: str, scales: Scales) -> list[float]:
     status, tour, unit = state.vehicles[vehicle], dispatcher.tour(vehicle), scales.trip
-    placement, last = dispatcher.placements.get(vehicle), tour.stops[-1].location
+    placement, (ahead, last) = dispatcher.placements.get(vehicle), _next_and_last_place(tour)
     return [
         True,
         placement is not None,
         0.0 if placement is None else placement.cost / tour.pace / unit,
         status.phase == IDLE and len(tour.stops) == 1,
-        *scales.position(state, status.destination or status.origin.location),
+        *scales.position(state, ahead),
         *scales.position(state, last),
         max(0.0, tour.ends[-1] - state.t) / unit,
         tour.time(last, dispatcher.shipment.orders[0].pickup, state.t) / unit,
         len(tour.stops) - 1,
         _share(total(order.quantity for order in tour.load), state, vehicle),
     ]
+
+
+def _next_and_last_place(tour: Tour) -> tuple[str, str]:
+    return tour.status.destination or tour.status.origin.location, tour.stops[-1].location
 
 
 def _share(quantity: dict[str, float], state: State, vehicle: str) -> float:

@@ -6,8 +6,10 @@ from types import MethodType
 from typing import Any, TypeVar
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from dvrp.engine.order_stream import OrderStream
+from dvrp_model import Order, State, Vehicle
 from dvrp_model.partial.log import Batch
 from dvrp_model.partial.spelling import Spelling
 from dvrp_model.problem import Problem
@@ -32,7 +34,8 @@ class Forker:
 
     def fork(self, value: Any) -> Any:
         kind = type(value)
-        if kind in _SHARED or (isinstance(value, Struct) and kind.__struct_config__.frozen):
+        frozen = isinstance(value, Struct) and kind.__struct_config__.frozen
+        if kind in _SHARED or (frozen and not isinstance(value, State)):
             return value
         if id(value) in self._copies:
             return self._copies[id(value)]
@@ -50,6 +53,9 @@ class Forker:
             return MethodType(value.__func__, self.fork(value.__self__))
         if not kind.__module__.startswith(_OURS):
             return self._of_the_user(value)
+        if isinstance(value, State):
+            other = self.own_state(value)
+            return self.stand_in(value, other if kind is State else other.read_only())
         if hasattr(value, "fork"):
             return self.stand_in(value, value.fork())
         return self._record(value) if isinstance(value, Struct) else self.by_attributes(value)
@@ -59,6 +65,17 @@ class Forker:
         attributes = self.fork(value.__getstate__() or {})
         getattr(other, "__setstate__", vars(other).update)(attributes)
         return other
+
+    def own_state(self, state: State) -> State:
+        """A state that can be changed, down to the `meta` of its orders and of the vehicles that have joined."""
+        other = state.fork()
+        tables: list[dict[str, Any]] = [other.open, other.undecided, other.requested_since, other.closed_since]
+        for table in (*tables, other.joined):
+            table.update({name: self._with_own_meta(each) for name, each in table.items() if each.meta is not None})
+        return other
+
+    def _with_own_meta(self, record: Order | Vehicle) -> Any:
+        return self._copies.get(id(record)) or self.stand_in(record, replace(record, meta=self.fork(record.meta)))
 
     def _table(self, value: Any) -> Any:
         other = self.stand_in(value, value.copy())

@@ -103,10 +103,11 @@ class Outputs:
 
     def metrics(self) -> dict[str, float | int | None]:
         self._catch_up()
-        state, metrics = Forker().fork((self.monitor.state, self.monitor.judge.metrics))
+        state, metrics = self.monitor.state.fork(), Forker().fork(self.monitor.judge.metrics)
         for event in self._events:
             metrics.count(state, event)
             follow(state, event)
+        state.unreleased = 0  # or `orders` and `score` would tell of the future
         return dict(metrics.totals(state, moves=True))
 
     def _catch_up(self) -> None:

@@ -19,6 +19,8 @@ from dvrp_model.problem import Problem, problem_with
 from dvrp_model.state import EN_ROUTE
 from dvrp_model.transition import trigger
 
+from .forking import Forker
+
 
 def runnable(instance: Instance, chance: Chance, *, callbacks: bool) -> Instance:
     """The instance as the trace states it: with its drawn ready times, and all that may impose a decision."""
@@ -56,15 +58,17 @@ def resumed(
     given: State, chance: Chance, emit: Callable[[Event], None], *, callbacks: bool
 ) -> tuple[Engine, Header, State]:
     """An engine that goes on from a state, and the header and the state that the validator judges it by."""
-    state = given.fork()
+    state = Forker().own_state(given)
     state.problem, state.unreleased = _without_a_future(state, callbacks=callbacks), 0
+    public = {name: public_order(order) for name, order in (state.requested_since | state.open).items()}
     for table in (state.open, state.undecided, state.requested_since):
-        table.update({name: public_order(order) for name, order in table.items()})
+        table.update({name: public[name] for name in table})
     if state.carrier and state.pending is None and state.enforced_at < state.problem.instance.start_time:
         trigger(state)  # a starting load needs a plan
     hidden = {name: chance.with_ready_time(order) for name, order in state.open.items()}
 
     engine = Engine(state, chance, emit)
+    engine.awaits_created = True
     for vehicle, status in state.vehicles.items():
         if status.phase == EN_ROUTE:
             chance.set_out(vehicle, status.origin.location, status.destination or "")

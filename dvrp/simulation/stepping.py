@@ -29,7 +29,7 @@ from dvrp_model.partial.errors import InputError, WrongKind
 from dvrp_model.partial.log import TRACE_FORMAT, Header
 from dvrp_model.partial.spelling import Spelling
 from dvrp_model.transition import trigger
-from dvrp_model.values import Name, Quantity, Time, kind_of, names, nearest, num
+from dvrp_model.values import FOREVER, Name, Quantity, Time, kind_of, names, nearest, num
 
 from .dynamism import with_dynamism
 from .forking import Forker
@@ -127,6 +127,7 @@ class Simulation:
         orders: Iterable[Order | dict[str, Any]] = (),
         seed: int = 0,
         callbacks: Iterable[Callback] = (),
+        rules: Iterable[RuleLike] = (),
         actual_time: ActualTime | Mapping[str, ActualTime] | None = None,
         patience: int = PATIENCE,
     ) -> "Simulation":
@@ -137,8 +138,9 @@ class Simulation:
         engine, header, judged = resumed(state, chance, simulation._emit, callbacks=bool(simulation._callbacks))
         simulation._take_engine(engine, by_release(orders))
         simulation._default_decisions, simulation._looks_ahead = False, True
+        criteria = Criteria(rules=one_or_more(rules))
         simulation._outputs = Outputs(
-            header=header, criteria=Criteria(), source="<rollout>", out=None, db=None, name=None, start=judged
+            header=header, criteria=criteria, source="<rollout>", out=None, db=None, name=None, start=judged
         )
         if engine.state.pending is not None:
             simulation._shown, simulation._asked_at = engine.state.read_only(), time.perf_counter()
@@ -182,7 +184,7 @@ class Simulation:
 
     @property
     def metrics(self) -> dict[str, float | int | None]:
-        """The metrics of a report, if the run ended now."""
+        """The metrics of a report, if the run ended now and had no orders but those requested so far."""
         return self._outputs.metrics() if self.result is None else dict(self.result.report.metrics)
 
     def request(self, order: Order | dict[str, Any]) -> None:
@@ -279,6 +281,8 @@ class Simulation:
             self._finish(Stop("the run was left before its end"))
 
     def _emit(self, event: Event) -> None:
+        if event.t > FOREVER:
+            raise Stop(f"the next {event.event} is later than {num(FOREVER)}, the last time that a trace can hold")
         self._outputs.add(event)
         self._watchdog.see(event)
         for callback in self._callbacks:

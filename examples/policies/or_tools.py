@@ -2,12 +2,13 @@
 
 dvrp simulate examples/town.json --policy examples/policies/or_tools.py:decide
 
-It keeps capacities that are plain numbers, and minimises the time on the road plus the time past `due`.
+It keeps capacities that are plain numbers, and minimises the time on the road plus the time past `due`. It rejects an
+order that is too large for every vehicle.
 """
 
 from typing import Any, NamedTuple
 
-from ortools.constraint_solver import pywrapcp, routing_enums_pb2
+from ortools.constraint_solver import pywrapcp
 
 import dvrp
 from dvrp_model import Order, State
@@ -28,8 +29,10 @@ def decide(state: State) -> dict[str, Any]:
     nodes = [Node(each.location) for each in bound] + [Node(None)]
     carriers = {order: number for number, each in enumerate(bound) for order in each.load}
     leaving = {order for status in state.vehicles.values() for order in status.to_deliver}
+    capacities = [HORIZON if state.capacities[each] is None else whole(state.capacities[each]) for each in fleet]
+    rejected = [order.id for order in state.undecided.values() if whole(order.quantity) > max(capacities)]
     for order in state.open.values():
-        if order.id not in leaving:
+        if order.id not in leaving and order.id not in rejected:
             nodes += [Node(order.pickup, order, is_pickup=True)] * (order.id not in carriers)
             nodes.append(Node(order.delivery, order))
 
@@ -39,13 +42,13 @@ def decide(state: State) -> dict[str, Any]:
     model.SetArcCostEvaluatorOfAllVehicles(trips := model.RegisterTransitMatrix(times))
     model.AddDimension(trips, 0, HORIZON, False, "time")
     clock = model.GetDimensionOrDie("time")
-    changes = [whole(sum(state.open[order].quantity for order in each.load)) for each in bound] + [0]
+    changes = [sum(whole(state.open[order].quantity) for order in each.load) for each in bound] + [0]
     changes += [whole(node.order.quantity) * (1 if node.is_pickup else -1) for node in nodes[len(changes) :]]
-    capacities = [HORIZON if state.capacities[each] is None else whole(state.capacities[each]) for each in fleet]
     model.AddDimensionWithVehicleCapacity(model.RegisterUnaryTransitVector(changes), 0, capacities, True, "load")
 
     for number, each in enumerate(bound):
         clock.CumulVar(model.Start(number)).SetValue(whole(each.t - state.t))
+    unloading, further = [[] for _ in fleet], []
     for number, node in enumerate(nodes):
         if node.order is None or node.is_pickup:
             continue
@@ -54,15 +57,19 @@ def decide(state: State) -> dict[str, Any]:
             clock.SetCumulVarSoftUpperBound(index, max(0, whole(node.order.due - state.t)), 1)
         if node.order.id in carriers:
             model.VehicleVar(index).SetValue(carriers[node.order.id])
+            unloading[carriers[node.order.id]].append(index)
         else:
             pickup = manager.NodeToIndex(number - 1)
             model.AddPickupAndDelivery(pickup, index)
             model.solver().Add(model.VehicleVar(pickup) == model.VehicleVar(index))
+            further += [pickup, index]
 
-    search = pywrapcp.DefaultRoutingSearchParameters()
-    search.first_solution_strategy = routing_enums_pb2.FirstSolutionStrategy.PARALLEL_CHEAPEST_INSERTION
-    search.solution_limit = 50  # a limit on time would not repeat
-    if (solution := model.SolveWithParameters(search)) is None:
+    # The solver's own first plans can fail where a vehicle must deliver to make room. This one always fits: all
+    # vehicles unload, and then the largest serves the other orders one by one.
+    unloading[capacities.index(max(capacities))] += further
+    first = model.ReadAssignmentFromRoutes(unloading, True)
+    search = pywrapcp.DefaultRoutingSearchParameters()  # down to a local optimum; a limit on time would not repeat
+    if first is None or (solution := model.SolveFromAssignmentWithParameters(first, search)) is None:
         raise RuntimeError("OR-Tools found no plan")
 
     routes = {}
@@ -73,7 +80,7 @@ def decide(state: State) -> dict[str, Any]:
             visits.append({"location": node.location, "pickups" if node.is_pickup else "deliveries": [node.order.id]})
             index = solution.Value(model.NextVar(index))
         routes[vehicle] = bound[number].route(visits)
-    return {"accept": list(state.undecided), "routes": routes}
+    return {"accept": [each for each in state.undecided if each not in rejected], "reject": rejected, "routes": routes}
 
 
 def travel(state: State, start: Node, end: Node) -> float:

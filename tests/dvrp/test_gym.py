@@ -79,13 +79,62 @@ def test_a_run_that_stops_pays_for_its_open_orders():
     assert env.write_trace("episode.jsonl").verdict == "incomplete"
 
 
+def test_the_extra_cost_follows_the_traffic():
+    travel = {"kind": "matrix", "times": [[0, 4, 7], [4, 0, 3], [7, 3, 0]], "factors": [{"from": 10, "factor": 3}]}
+    env = dvrp.gym.RoutingEnv(instance(p={"release": 20}, travel=travel))
+    early, late = env.reset()[0], env.step(0)[0]
+    assert late["vehicles"][1, COST] == pytest.approx(3 * early["vehicles"][1, COST])
+
+
+@pytest.mark.parametrize("listed", [0, 1, 3])
+def test_nothing_before_its_release_tells_of_an_order(listed):
+    def first_step(*later):
+        made, seen = instance(), []
+        ends = [{"pickup": {"x": 1, "y": 1}, "delivery": {"x": x, "y": 2}} for x in (2, 3, *later)]
+        made["orders"] = [{"id": n, "release": 10 * n, **each} for n, each in enumerate(ends)]
+        made |= {"locations": made["locations"][:listed], "vehicles": [{"id": "v", "location": {"x": 0, "y": 1}}]}
+        env = dvrp.gym.RoutingEnv(made, reward=lambda *metrics: seen.append(metrics) or 0)
+        plain = dvrp.gym.RoutingEnv(made)
+        env.reset(), env.step(0)
+        return plain.reset(), plain.step(0), seen
+
+    np.testing.assert_equal(first_step(), first_step(500, -70))
+
+
+def test_positions_stay_in_the_unit_square():
+    def day(seed):
+        far = {"release": 1, "pickup": {"x": -50, "y": 9}, "delivery": {"x": 2, "y": 80}}
+        return instance(B={"x": 4 + 100 * seed}, p=far, q={"release": 70})
+
+    def look(env, observation):
+        for row, names in ((observation["order"], env.order_features), (observation["vehicles"], env.vehicle_features)):
+            positions = row[..., [name[-1] in "xy" for name in names]]
+            assert 0 <= positions.min() <= positions.max() <= 1
+        return 0
+
+    env = dvrp.gym.RoutingEnv(day)
+    first, _ = env.reset(seed=0)
+    played(env, look, seed=0), played(env, look, seed=3)
+    np.testing.assert_equal(env.reset(seed=0)[0], first)
+
+
+def test_the_unit_of_time_can_be_given():
+    assert played(dvrp.gym.RoutingEnv(instance(), mean_trip=8), cheapest)[0] == [-0.5]
+    with pytest.raises(dvrp.InputError, match="mean_trip"):
+        dvrp.gym.RoutingEnv(instance(), mean_trip=0)
+
+
+def test_an_episode_on_meal_deliveries():
+    assert played(dvrp.gym.RoutingEnv(ROOT / "examples/meal_delivery"), cheapest)[1]["verdict"] == "conforms"
+
+
 def test_the_rewards_of_your_own_add_up_to_the_whole_run():
     env = dvrp.gym.RoutingEnv(TOWN, reward=lambda before, after: before["distance"] - after["distance"])
     rewards, info = played(env, any_allowed)
     assert sum(rewards) == pytest.approx(-info["metrics"]["distance"])
 
 
-@pytest.mark.parametrize("how", [copy.deepcopy, lambda env: pickle.loads(pickle.dumps(env))])
+@pytest.mark.parametrize("how", [copy.copy, copy.deepcopy, lambda env: pickle.loads(pickle.dumps(env))])
 def test_a_copy_in_the_middle_of_a_decision_goes_its_own_way(how):
     env = dvrp.gym.RoutingEnv(instance(p={}, q={}))
     env.reset(seed=0)

@@ -74,14 +74,14 @@ class Mdrp:
     """The published metrics of the meal-delivery benchmark, which has no single score. Times are minutes."""
 
     def __init__(self, state: State, objective: Objective) -> None:
-        self.places, self.objective = state.problem.locations, objective
+        self.problem, self.objective = state.problem, objective
         self.delivered: Counter[str] = Counter()
         self.busy: defaultdict[str, float] = defaultdict(float)
         self.click_to_door = self.longest = self.ready_to_pickup = 0.0
         self.pickups = self.bundles = 0
 
     def step(self, event: Step, order: Order, status: VehicleStatus) -> None:
-        place = self.places.get(order.delivery if isinstance(event, OrderDelivery) else order.pickup)
+        place = self.problem.locations.get(order.delivery if isinstance(event, OrderDelivery) else order.pickup)
         before, after = (0.0, 0.0) if place is None else (place.approach_time, place.leave_time)
         if status.last_step is None:
             self.busy[event.vehicle] += before + after

@@ -27,12 +27,13 @@ class Commitment(Struct, frozen=True, kw_only=True):
     load: tuple[str, ...]
     t: float
     _origin: Origin | None = None  # where it waits for an order that has been cancelled
+    _if_empty: tuple[Visit, ...] = ()  # a moving vehicle may turn, but it must be going somewhere
 
     def route(self, visits: Iterable[Visit | dict[str, Any]] = ()) -> Route:
         """The route that goes on with these visits. The first one is joined to an empty visit at its place."""
         more: list[Visit] = [json_text.convert(visit, Visit) for visit in visits]
         joins = more and self.visits and self.visits[-1] == Visit(more[0].location)
-        return Route(next=(*self.visits[: -1 if joins else None], *more), origin=self._origin)
+        return Route(next=(*self.visits[: -1 if joins else None], *more) or self._if_empty, origin=self._origin)
 
 
 def committed(state: State, vehicle: Any) -> Commitment:
@@ -64,7 +65,8 @@ def committed(state: State, vehicle: Any) -> Commitment:
         t, location = _next_turn(state, name)
     cleared = status.phase == WAITING and (origin.pickups, origin.deliveries) != (status.to_pick_up, status.to_deliver)
     edit = Origin(pickups=origin.pickups, deliveries=origin.deliveries) if cleared else None
-    return Commitment(visits=tuple(visits), location=location, load=tuple(load), t=t, _origin=edit)
+    onward = () if status.destination is None else (Visit(status.destination),)
+    return Commitment(visits=tuple(visits), location=location, load=tuple(load), t=t, _origin=edit, _if_empty=onward)
 
 
 def _next_turn(state: State, vehicle: str) -> tuple[float, str]:

@@ -82,12 +82,19 @@ def test_estimates_excuse_no_window_and_need_the_execution():
     [
         (lambda _: -1, "gave -1"),
         (lambda _: float("nan"), "gave nan"),
+        (lambda _: 1e101, "gave 1e+101"),
+        (lambda _: 10**400, "gave 1000"),
         (lambda _: "3", "gave '3'"),
         (lambda _: 1 / 0, "ZeroDiv"),
     ],
 )
 def test_a_bad_time_stops_the_run(function, cause):
     assert cause in dvrp.simulate(STATED, "greedy", actual_time=function).stopped
+
+
+def test_a_run_stops_before_a_time_that_no_trace_can_hold():
+    result = dvrp.simulate(STATED, "greedy", actual_time=lambda _: 6e99, out="run.jsonl")
+    assert "1e+100" in result.stopped and dvrp.validate("run.jsonl").verdict == result.report.verdict == "incomplete"
 
 
 @pytest.mark.parametrize(("given", "cause"), [({"travle": abs}, "did you mean"), (3, "takes a function")])

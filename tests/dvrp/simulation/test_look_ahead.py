@@ -64,6 +64,42 @@ def test_a_copy_at_any_decision_has_the_same_future_and_leaves_the_original_alon
         assert without_hash(other.run(policy)) == without_hash(alone)
 
 
+@pytest.mark.parametrize(
+    "path",
+    [
+        *("meal_delivery", "icaps/day", "same_day/requests.txt", "restaurant/orders.txt"),
+        *("classic/crates.vrp", "classic/pairs.txt", "classic/rides.txt", "classic/shops.txt"),
+    ],
+)
+def test_a_run_on_any_kind_of_instance_can_be_copied_and_looked_ahead_from(path):
+    simulation = stepped(ROOT / "examples" / path, decisions=0)
+    rollout = dvrp.Simulation.from_state(pickle.loads(pickle.dumps(simulation.state)))
+    for run in (simulation, rollout):
+        assert run.metrics["orders"] == len(run.state.open)
+        copies = [how(run) for how in COPIES.values()]
+        alone = without_hash(run.run("insertion"))
+        assert [without_hash(other.run("insertion")) for other in copies] == [alone] * len(COPIES)
+
+
+@pytest.mark.parametrize("how", [*COPIES.values(), lambda run: dvrp.Simulation.from_state(run.state)])
+def test_a_copy_has_its_own_meta_and_a_read_only_state(how):
+    joining = {"id": "x", "location": "A", "meta": {"notes": []}}
+    made = instance(o={"meta": {"notes": []}}) | {"updates": [{"t": 0, "vehicle": joining}]}
+    simulation = stepped(made, decisions=0)
+    other = how(simulation)
+
+    def annotate(state):
+        state.undecided["o"].meta["notes"].append("seen")
+        state.joined["x"].meta["notes"].append("seen")
+        with pytest.raises(TypeError):
+            state.open["o"] = None
+        assert other.state.open["o"].meta == {"notes": ["seen"]}
+        return {"reject": ["o"]}
+
+    assert other.run(annotate).stopped is None
+    assert simulation.state.open["o"].meta == simulation.state.joined["x"].meta == {"notes": []}
+
+
 @pytest.mark.parametrize("how", COPIES.values(), ids=COPIES)
 def test_a_copy_writes_nothing(how):
     simulation = stepped(TOWN, out="run.jsonl", name="kept")
@@ -145,7 +181,9 @@ def test_the_metrics_so_far_are_those_of_the_trace_so_far(seed):
     )
     lines = read("run.jsonl")
     for step in range(1, len(lines), 7):
-        assert so_far[step - 1] == dvrp.validate(lines[: step + 1]).metrics
+        requested = sum(line["event"] == "order_request" for line in lines[1 : step + 1])
+        loaded = sum(len(vehicle.get("load", ())) for vehicle in lines[0]["instance"]["vehicles"])
+        assert so_far[step - 1] == dvrp.validate(lines[: step + 1]).metrics | {"orders": requested + loaded}
 
 
 @pytest.mark.parametrize("how", list(COPIES.values())[1:], ids=list(COPIES)[1:])
@@ -183,6 +221,34 @@ def test_a_rollout_that_is_told_the_future_ends_as_the_run_does():
     assert theirs.conforms and theirs.metrics["end_time"] == ours.metrics["end_time"]
     for name in ("delivered", "distance", "tardiness", "idle_time"):
         assert before[name] + theirs.metrics[name] == pytest.approx(ours.metrics[name])
+
+
+def test_a_rollout_has_periodic_decisions_while_it_expects_an_order():
+    made = instance(p={"release": 22}, decisions={"every": 5})
+    simulation = stepped(made, decisions=0)
+    rollout = dvrp.Simulation.from_state(simulation.state, orders=made["orders"][1:])
+    for run in (simulation, rollout):
+        times, policy = [], dvrp.policy("greedy")
+        result = run.run(lambda state: times.append(state.t) or policy.decide(state))  # noqa: B023
+        assert result.report.conforms and times == [0, 5, 10, 15, 20, 25]
+
+
+def test_a_rollout_from_a_time_without_periodic_decisions_goes_on_with_the_next_one():
+    simulation = dvrp.Simulation(instance(decisions={"every": 5}))
+    simulation.start()
+    assert simulation.step(action("+o v:A+o/B-o/A@20")) is None and simulation.state.t == 24
+    later = {"id": "p", "pickup": "A", "delivery": "B", "release": 31}
+    rollout = dvrp.Simulation.from_state(simulation.state, orders=[later])
+    assert rollout.start().t == 25 and rollout.run("greedy").report.conforms
+
+
+def test_a_rollout_is_judged_by_your_own_rules():
+    def no_pickups(state, event):
+        return "a pickup" if event.event == "order_pickup" else None
+
+    rollout = dvrp.Simulation.from_state(stepped(instance(), decisions=0).state, rules=[no_pickups])
+    assert broken(rollout.fork().run("greedy").report) == [(6, "no-pickups")]
+    assert rollout.run(lambda _: {"reject": ["o"]}).report.rules["no-pickups"] == "held"
 
 
 def test_a_rollout_knows_no_future_even_from_a_replay():
@@ -240,10 +306,18 @@ def test_what_a_vehicle_is_committed_to():
     assert commitment(constraints=["route-locked"]) == (["B", "C"], "C", (), 7)
 
 
-@pytest.mark.parametrize("seed", range(16))
+def test_a_vehicle_that_could_turn_and_is_given_no_visit_drives_on():
+    simulation = stepped(instance(o={"pickup": "B"}, p={"release": 1}, diversion=True), decisions=1)
+    route = dvrp.committed(simulation.state, "v").route([])
+    assert [visit.location for visit in route.next] == ["B"]
+    assert dvrp.check_action(simulation.state, {"reject": ["p"], "routes": {"v": route}}) == []
+
+
+@pytest.mark.parametrize("seed", range(32))
 def test_a_route_that_begins_with_the_commitment_changes_nothing_that_is_fixed(seed):
     fixed = {"en-route-diversion", "origin-visit", "route-locked", "destination-locked", "assigned-open"}
     made = random_instance(seed, noise=False) | {"constraints": [["route-locked"], ["destination-locked"]][seed % 2]}
+    made["diversion"] = seed >= 16 and made["travel"]["kind"] != "matrix"
     builtin, checked = dvrp.policy("insertion"), []
 
     def decide(state):
