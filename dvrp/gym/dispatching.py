@@ -81,6 +81,8 @@ class Dispatcher:
             if self._draft.shipments:
                 return
             self.state = self.simulation.step(self._planner.finish(self.state, self._draft))
+        if self.simulation.result is not None and self.simulation.result.interrupted:
+            raise KeyboardInterrupt  # or training would go on with the next episode
 
     def _stop(self, cause: Stop) -> State | None:
         def give_up(state: State) -> Action:

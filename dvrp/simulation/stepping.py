@@ -304,6 +304,8 @@ class Simulation:
                 raise
             self._shown = None
             self._finish(cause)
+            if self._looks_ahead and isinstance(cause, KeyboardInterrupt):  # it is meant for whoever looks ahead
+                raise
         finally:
             self._under_way = False
         return self._shown

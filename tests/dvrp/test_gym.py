@@ -156,6 +156,14 @@ def test_vector_environments(mode):
     assert verdicts == ["conforms"] * 4
 
 
+def test_an_interrupt_ends_the_training_and_not_just_the_episode():
+    def interrupt(_):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        played(dvrp.gym.RoutingEnv(TOWN, actual_time=interrupt), any_allowed)
+
+
 def test_a_wrong_use_is_named():
     env = dvrp.gym.RoutingEnv(TOWN, max_vehicles=1)
     with pytest.raises(gymnasium.error.ResetNeeded):

@@ -4,6 +4,7 @@ import copy
 import json
 import pickle
 import random
+import signal
 import tracemalloc
 from itertools import count
 from pathlib import Path
@@ -260,6 +261,14 @@ def test_a_rollout_knows_no_future_even_from_a_replay():
     for state in (states[1], dvrp.replay("run.jsonl")[2]):
         metrics = dvrp.Simulation.from_state(state).run("greedy").report.metrics
         assert [metrics[name] for name in ("orders", "delivered", "vehicles", "end_time")] == [1, 1, 2, 4]
+
+
+def test_an_interrupt_in_a_rollout_ends_the_run_that_looks_ahead():
+    def decide(state):
+        dvrp.Simulation.from_state(state).run(lambda _: signal.raise_signal(signal.SIGINT))
+        return dvrp.policy("greedy").decide(state)
+
+    assert dvrp.simulate(instance(), decide).interrupted
 
 
 def test_a_rollout_does_not_reseed_the_shared_generator():
