@@ -1,12 +1,13 @@
 """The two files of an algorithm's answer, and what the ICAPS 2021 simulator demands of them beyond the model."""
 
 import math
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any
 
 from dvrp.formats.files import json_text
 from dvrp.formats.files.file import File
-from dvrp_model import Visit
+from dvrp_model import Instance, Visit
 from dvrp_model.partial.errors import InputError
 from dvrp_model.values import names, num
 
@@ -58,6 +59,22 @@ def _unreadable(file: File, fleet: Collection[str]) -> Iterator[str]:
 def _stops(answer: Any) -> Iterator[tuple[str, dict[str, Any]]]:
     for vehicle, plan in answer.items() if isinstance(answer, dict) else ():
         yield from ((vehicle, stop) for stop in (plan if isinstance(plan, list) else [plan]) if isinstance(stop, dict))
+
+
+def notes_on_splits(instance: Instance) -> list[str]:
+    """For orders that fit only some vehicles. The benchmark has none, since its vehicles are alike."""
+    capacities = [each.capacity for each in instance.vehicles if isinstance(each.capacity, int | float)]
+    demands: defaultdict[str, float] = defaultdict(float)
+    for item in instance.orders if capacities else ():
+        if item.group is not None and isinstance(item.quantity, int | float):
+            demands[item.group] += item.quantity
+    least, most = min(capacities, default=0), max(capacities, default=0)
+    if not (orders := [order for order, demand in demands.items() if least < demand <= most]):
+        return []
+    return [
+        f"Order {names(orders)} fits only some vehicles. We allow a split if it exceeds a vehicle that has a part "
+        f"of it, and the official simulator if it exceeds the last vehicle of the table ({num(capacities[-1])})."
+    ]
 
 
 def objection(vehicle: dict[str, Any], destinations: files.Destinations, routes: files.Routes) -> str | None:

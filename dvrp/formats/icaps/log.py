@@ -8,7 +8,7 @@ import re
 from collections.abc import Callable, Iterator
 from functools import partial
 from heapq import heappop, heappush
-from itertools import count
+from itertools import chain, count
 from typing import Any
 
 from msgspec.structs import replace
@@ -21,13 +21,13 @@ from dvrp.formats.files.numbered_folders import numbered_folders
 from dvrp.formats.files.source import Source
 from dvrp.formats.reader import Entry, Shows, batches, omitted, restated
 from dvrp.formats.settings import Settings
-from dvrp_model import Finding, Instance, check_action, initial_state
+from dvrp_model import Finding, Instance, State, check_action, initial_state
 from dvrp_model import events as ev
 from dvrp_model.partial.errors import InputError
 from dvrp_model.partial.following import follow
 from dvrp_model.partial.log import TRACE_FORMAT, Batch, Header, Log, Spot
 from dvrp_model.partial.records import Event, Observation, Restatement
-from dvrp_model.state import EN_ROUTE
+from dvrp_model.state import EN_ROUTE, VehicleStatus
 
 from . import answers
 from . import exchange_files as files
@@ -135,7 +135,8 @@ class Translation:
                 (each, fleet.name, 1) for each in restated(now, f"entries of {vehicle}", *times, vehicle=vehicle)
             )
         for info in fleet.value:
-            yield from ((each, *fleet.spot(info.id)) for each in self._vehicle_facts(now, info))
+            facts = chain(self._last_move(now, info), self._vehicle_facts(now, info))
+            yield from ((each, *fleet.spot(info.id)) for each in facts)
             self.before[info.id] = info
         yield from self._item_lists(now, fleet, lists)
         yield ev.DecisionPoint(now), fleet.name, 1
@@ -211,6 +212,12 @@ class Translation:
             facts.append(
                 ("leave time", leave, "the visit's first epoch", max(now, self.leaves.get(vehicle, (now,))[0]))
             )
+        if stated is not None and status.next and stated.factory_id == status.next[0].location:
+            for what, items, planned in (
+                ("deliveries", stated.delivery_item_list, status.next[0].deliveries),
+                ("pickups", stated.pickup_item_list, status.next[0].pickups),
+            ):
+                facts.append((f"next {what}", ", ".join(items) or "none", "its plan", ", ".join(planned) or "none"))
         if stated is not None and stated.arrive_time is not None:
             left = status.origin.departure or 0.0 if status.phase == EN_ROUTE else leave
             trip = problem.travel_time(vehicle, status.origin.location, stated.factory_id, left)
@@ -218,6 +225,25 @@ class Translation:
                 facts.append(("arrive_time", stated.arrive_time - self.midnight, "the table of routes", left + trip))
         for what, found, source, expected in facts:
             yield from restated(now, f"the {what} of {vehicle}", (VEHICLES, found), (source, expected), vehicle=vehicle)
+
+    def _last_move(self, now: float, info: files.VehicleInfo) -> Iterator[Event]:
+        """An epoch shows what has happened. A move that it dates later would be lost if the run ended here."""
+        before = self.before.get(info.id)
+        if info.cur_factory_id:
+            move, t = "arrival", info.arrive_time_at_current_factory - self.midnight
+        elif before is not None and before.cur_factory_id:
+            move, t = "departure", before.leave_time_at_current_factory - self.midnight
+        else:
+            return
+        if t > now:
+            yield Restatement(
+                t=now,
+                subject=f"the {move} of {info.id}",
+                sources=(VEHICLES, "the epoch that shows it as past"),
+                values=(t, now),
+                relation="not_after",
+                vehicle=info.id,
+            )
 
     def _item_facts(self, now: float, item: files.Item) -> Iterator[Event]:
         if order := self.state.problem.orders.get(item.id):
@@ -285,11 +311,7 @@ class Translation:
 
     def _after_the_last_epoch(self, name: str) -> Iterator[Entry]:
         """The simulator runs the last plans to their end without writing a file."""
-        places = self.state.problem.locations
-        lost = any(
-            s.origin.location not in places or (s.phase == EN_ROUTE and not s.eta) for s in self.state.vehicles.values()
-        )
-        if not self._goes_on or lost:
+        if not self._goes_on or not all(_can_go_on(self.state, each) for each in self.state.vehicles.values()):
             return
         from .forecast import forecast_of  # SimPy is not loaded just to detect a log's format
 
@@ -311,6 +333,17 @@ class Translation:
                     (each, *spot)
                     for each in restated(event.t, f"the leave time of {event.vehicle}", *times, vehicle=event.vehicle)
                 )
+
+
+def _can_go_on(state: State, status: VehicleStatus) -> bool:
+    """An earlier answer may have left a vehicle with places or items that do not exist."""
+    places = (status.origin.location, *(visit.location for visit in status.next))
+    planned = (item for visit in status.next for item in (*visit.deliveries, *visit.pickups))
+    return (
+        all(place in state.problem.locations for place in places)
+        and all(map(state.knows, (*status.to_deliver, *status.to_pick_up, *planned)))
+        and (status.phase != EN_ROUTE or bool(status.eta))
+    )
 
 
 def _in_answer(destinations: Document, routes: Document, index: int, finding: Finding) -> Spot | None:
@@ -358,6 +391,7 @@ class Icaps:
             replace(v, location=starts[v.id]) if starts.get(v.id) in places else v for v in instance.vehicles
         )
         notes = ["The vehicles do not start where the official seed puts them."] * (vehicles != instance.vehicles)
+        notes += answers.notes_on_splits(instance)
         midnight = _epoch_time(first, epochs[0][VEHICLES]) - EPOCH
         decisions = replace(instance.decisions, until=_epoch_time(last, epochs[-1][VEHICLES]) - midnight)
         instance = replace(instance, vehicles=vehicles, decisions=decisions)

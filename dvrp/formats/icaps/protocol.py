@@ -36,7 +36,7 @@ class IcapsAlgorithm:
             _refuse_extensions(instance)
         self._words, self._folder, self._inputs = command_words(command), folder, Inputs(instance)
         self._forecast = Forecast()
-        self._notes: dict[str, list[str]] = {}
+        self._notes = {"instance": [] if instance is None else answers.notes_on_splits(instance)}
         self._called = self._finished = False
 
     def decide(self, state: State) -> Action:

@@ -191,3 +191,48 @@ def test_what_is_missing_or_damaged_is_named(recorded, cli):
     assert cli("validate", "run", "--instance", DAY).code == 3
     Path("run/0003", ROUTE).unlink()
     assert f"0003/{ROUTE} is missing" in cli("validate", "run", "--instance", DAY).err
+
+
+def rewrite(path, change):
+    content = json.loads(path.read_text())
+    change(content)
+    path.write_text(json.dumps(content))
+
+
+def ghost_in(side):
+    def change(files, vehicle, name):
+        return vehicle["destination"] and not vehicle["destination"][side].append("ghost")
+
+    return change
+
+
+@pytest.mark.parametrize("side", ["pickup_item_list", "delivery_item_list"])
+def test_the_items_of_a_destination_are_those_of_the_plan(run, side):
+    assert run.plant(ghost_in(side)) == [("log-consistency", FLEET)]
+
+
+@pytest.mark.parametrize("side", ["pickup_item_list", "delivery_item_list"])
+def test_an_unknown_item_at_a_stop_that_outlasts_the_last_epoch(recorded, side):
+    """The end of the run is derived, and a step for no item would be due for ever."""
+    *_, earlier, last = sorted(shutil.copytree(recorded[0], Path("run")).iterdir())
+    fleet = json.loads((last / FLEET).read_text())
+    name = max(fleet, key=lambda each: each["arrive_time_at_current_factory"])["id"]
+    rewrite(earlier / DESTINATION, lambda answer: answer[name][side].append("ghost"))
+    first = dvrp.validate("run", instance=DAY).violations[0]
+    assert (first.rule, first.file) == ("unknown-id", f"{earlier.name}/{DESTINATION}")
+
+
+def test_the_last_epoch_cannot_show_a_vehicle_on_the_road_before_its_leave_time(recorded):
+    epochs = sorted(shutil.copytree(recorded[0], Path("run")).iterdir())
+    fleets = [json.loads((epoch / FLEET).read_text()) for epoch in epochs]
+    number, index = next(
+        (number, index)
+        for number in range(1, len(fleets))
+        for index, before in enumerate(fleets[number - 1])
+        if before["destination"] and before["leave_time_at_current_factory"] > before["update_time"] + 600
+    )
+    for epoch in epochs[number + 1 :]:
+        shutil.rmtree(epoch)
+    rewrite(epochs[number] / FLEET, lambda fleet: fleet[index].update(cur_factory_id=""))
+    first = dvrp.validate("run", instance=DAY).violations[0]
+    assert first.rule == "log-consistency" and "the departure of" in first.message

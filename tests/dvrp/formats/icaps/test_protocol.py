@@ -264,3 +264,25 @@ def test_only_the_word_success_counts_and_not_the_exit_status():
 def test_the_example_algorithm_plans_overdue_items_and_can_be_read(run):
     report = run(crowded_day(1), lambda: runpy.run_path(str(DAY.parent / "algorithm.py"))).report
     assert report.conforms and not any("cannot read" in note for note in report.notes)
+
+
+def own_benchmark(file, change):
+    path = next(shutil.copytree(DAY.parent, Path("benchmark")).rglob(file))
+    path.write_text(change(path.read_text()))
+    return f"benchmark/{DAY.name}"
+
+
+def test_routes_of_factories_that_the_instance_lacks_are_passed_over():
+    def with_more(text):
+        heading = text.partition("\n")[0].split(",")
+        return text + ",".join("elsewhere" if "factory" in column else "1" for column in heading) + "\n"
+
+    assert dvrp.simulate(own_benchmark("route_info.csv", with_more), "greedy").report.conforms
+
+
+def test_an_order_that_fits_only_some_vehicles_has_a_note(run):
+    folder = own_benchmark("vehicle_info*.csv", lambda text: text + "V_9,1,24,G_9\n")
+    simulated = run(folder).report
+    for report in (simulated, dvrp.validate("run", instance=folder)):
+        assert any("the last vehicle of the table (1)" in note for note in report.notes)
+    assert not any("last vehicle" in note for note in run(DAY).report.notes)
