@@ -22,6 +22,7 @@ from dvrp_model.partial.errors import InputError
 from dvrp_model.partial.log import TRACE_FORMAT, Header, Log
 from dvrp_model.partial.records import Event, Observation, OrderAssignment, Restatement
 from dvrp_model.problem import Problem
+from dvrp_model.values import names
 
 from .solution_files import is_missing, read_solution_file
 
@@ -82,6 +83,22 @@ class Solution:
         couriers = (_courier(problem, each, moves.get(each, []), work.get(each, [])) for each in {**moves, **work})
         statements = sorted(self._statements(problem), key=lambda entry: entry[0].t)
         return heapq.merge(statements, *couriers, key=lambda entry: entry[0].t)
+
+    def notes_on_quick_pickups(self, problem: Problem) -> list[str]:
+        """The benchmark lets a pickup's first half service pass before the placement. The model has no such run."""
+        quick = []
+        for row in self.orders.rows:
+            if (order := problem.orders.get(row.text(0))) and (t := _time(row, 3)) is not None:
+                half = problem.locations[order.pickup].approach_time
+                if max(order.release, (order.earliest_pickup or 0.0) + half) <= t < order.release + half:
+                    quick.append(order.id)
+        if not quick:
+            return []
+        return [
+            f"Order {names(quick)} is picked up when it is ready, but less than half a service after its placement. "
+            "The benchmark allows that to a courier who waits there. It shows as earliest-service, because in our "
+            "model a service starts after the request."
+        ]
 
     def _statements(self, problem: Problem) -> Iterator[Entry]:
         """The requests, the assignments, and what two files both say, which stands at the order's placement."""
@@ -237,6 +254,8 @@ class Mdrp:
         }
         settings.check_instance(source, "orders", fits)
         notes = [note for table in (solution.assignments, solution.orders, solution.moves) for note in table.notes]
+        problem = Problem(instance)
+        notes += solution.notes_on_quick_pickups(problem)
         header = Header(
             format=TRACE_FORMAT,
             instance=instance,
@@ -245,7 +264,7 @@ class Mdrp:
             notes=tuple(notes),
             may_omit=omitted(),
         )
-        return Log(header=header, batches=batches(solution.entries(Problem(instance))))
+        return Log(header=header, batches=batches(solution.entries(problem)))
 
 
 READER = Mdrp()

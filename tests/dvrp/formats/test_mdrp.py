@@ -139,3 +139,14 @@ def test_nan_hides_no_contradiction():
         with_orders(f"{HEADING}{SERVED}o3 2 3 28 32 nan\n")
     with pytest.raises(dvrp.InputError, match="cut off"):
         with_orders(f"{HEADING}{SERVED}o3 2 3")
+
+
+@pytest.mark.parametrize(("placed", "explained"), [(6, False), (7, True)])
+def test_a_pickup_within_half_a_service_of_the_placement_is_explained(placed, explained):
+    report = ours(
+        ("day/orders", "400\t0", f"400\t{placed}"),
+        ("info_orders", "o1 0", f"o1 {placed}"),
+        ("assignments", "1 8 c1", f"{placed} 8 c1"),
+    )
+    assert [each.rule for each in report.violations] == ["earliest-service"] * explained
+    assert any("Order o1 is picked up when it is ready" in note for note in report.notes) == explained
