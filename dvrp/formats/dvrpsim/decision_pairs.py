@@ -143,6 +143,7 @@ class Translation:
         for name, stated in vehicles.items():
             said, shown = ("the state", state.vehicles[name].status), ("the times of its visit", _status(stated))
             events += restated(t, f"the status of vehicle {name}", said, shown, vehicle=name)
+        events += self._order_facts(state)
         gone = [name for name in self.open if name not in state.open_orders]
         delivered = tuple(name for name in gone if name not in self.unserved)
         # The model's own code has rejected the others. Only an action can say that.
@@ -156,6 +157,14 @@ class Translation:
         yield Batch(events, [1] * len(events), [name] * len(events), locate=partial(_in_state, name, text))
         locate = partial(_in_decision, file.name, data.decode(errors="replace"))
         yield Batch([ev.DecisionEnforcement(t, action)], [1], [file.name], locate=locate)
+
+    def _order_facts(self, state: files.State) -> Iterator[Event]:
+        """What a state says twice of an order."""
+        carriers = {order: name for name, vehicle in state.vehicles.items() for order in vehicle.loaded_orders}
+        for name, stated in state.open_orders.items():
+            if stated.pickup_vehicle is not None and name in carriers:
+                said, shown = ("its pickup_vehicle", stated.pickup_vehicle), ("loaded_orders", carriers[name])
+                yield from restated(state.time, f"the vehicle of order {name}", said, shown, order=name)
 
     def _remember(self, orders: dict[str, Order], vehicles: dict[str, StatedVehicle], action: Action) -> None:
         self.open, self.mid_run = {name: order for name, order in orders.items() if name not in action.reject}, False

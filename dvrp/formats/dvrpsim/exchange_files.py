@@ -64,6 +64,7 @@ class OrderState(Struct, frozen=True):
     latest_delivery_start: Time | None = None
     pickup_duration: Amount | None = None
     delivery_duration: Amount | None = None
+    pickup_vehicle: Name | None = None
 
 
 class State(Struct, frozen=True):

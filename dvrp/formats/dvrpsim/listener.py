@@ -17,6 +17,7 @@ from dvrp_model.extensions.transition import OF_THE_DELIVERY, OF_THE_PICKUP
 from dvrp_model.partial.records import Event, OrderRejection
 from dvrp_model.values import FOREVER, Quantity, num
 
+from .fixed_facts import FixedFacts
 from .model_objects import Translator
 from .order_changes import changes_between
 from .overrides import FIELDS, is_overridden
@@ -32,6 +33,7 @@ class Listener:
         self.fleet: list[Vehicle] = []  # as it starts
         self.aboard: list[Order] = []
         self.unchecked: dict[str, str] = {}
+        self.facts = FixedFacts(self.translator, self.unchecked)
         self.unfinished: str | None = None
         self.notes: list[str] = []
         self.has_plans = True
@@ -62,6 +64,11 @@ class Listener:
             self._deaf = True
             self.unfinished = f"the recorder could not follow the run at time {self.model.env.now}: {error!r}"
 
+    @classmethod
+    def is_the_end(cls, call: str, message: Any = None, *_: Any) -> bool:
+        gives_up = call == "error" and isinstance(message, str) and message.startswith(cls.GIVES_UP)
+        return gives_up or call == "on_simulation_finish"
+
     def events(self) -> Iterator[Event]:
         """All that was heard, once. Rejections stand in it both as records and in actions."""
         decode = msgspec.json.Decoder(Event).decode
@@ -74,9 +81,10 @@ class Listener:
         self.has_plans &= not self._deciding or self.unfinished is not None
         for location in self.model.locations:
             self.translator.place(location)
+        self.facts.see_the_end()
 
     def error(self, message: Any) -> None:
-        if isinstance(message, str) and message.startswith(self.GIVES_UP) and not self._finished:
+        if self.is_the_end("error", message) and not self._finished:
             self.unfinished = "dvrpsim did not reach the end of the run"
             self.notes.append(f"dvrpsim stopped at time {num(self._now)}: {message.removeprefix(self.GIVES_UP)[:300]}")
 
@@ -136,6 +144,8 @@ class Listener:
     # Vehicles
 
     def on_departure(self, vehicle: Any) -> None:
+        self.facts.see_position(vehicle.previous_location)
+        self.facts.see_position(vehicle.next_location)
         to = self.translator.name("location", vehicle.next_location)
         self._add(ev.VehicleDeparture(self._now, self._vehicle(vehicle), to))
 
@@ -144,8 +154,13 @@ class Listener:
         at = self.translator.name("location", vehicle.current_location)
         self._add(ev.VehicleArrival(self._now, self._vehicle(vehicle), at))
 
+    def on_service_request(self, vehicle: Any) -> None:
+        self.facts.see_docks(vehicle.current_location)
+        self.facts.see_queue(vehicle.current_location, self.model.vehicles)
+
     def on_service_start(self, vehicle: Any) -> None:
         visit = vehicle.current_visit
+        self.facts.see_docks(visit.location)
         self._see_orders([*visit.delivery_list, *visit.pickup_list])
         self._add(ev.ServiceStart(self._now, self._vehicle(vehicle)))
         self._behind |= dict.fromkeys(map(self._order, visit.pickup_list), OF_THE_PICKUP)
@@ -199,6 +214,7 @@ class Listener:
             load = [self.translator.order(order) for order in vehicle.carrying_orders]
             details = replace(self.translator.vehicle(vehicle), load=tuple(order.id for order in load))
             self.fleet.append(details)
+            self.facts.see_loading(vehicle)
             self._capacities[details.id] = details.capacity
             for order, stated in zip(vehicle.carrying_orders, load, strict=True):
                 self.aboard.append(stated)
@@ -240,6 +256,7 @@ class Listener:
         elif capacity != self._capacities[name]:
             self._add(VehicleUpdate(self._now, name, capacity=FOREVER if capacity is None else capacity))
         self._capacities[name] = capacity
+        self.facts.see_loading(vehicle)
         return name
 
     def _order(self, order: Any) -> str:

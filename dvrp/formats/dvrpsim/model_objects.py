@@ -73,11 +73,12 @@ class Translator:
 
     def locations(self) -> tuple[Location, ...]:
         return tuple(
-            Location(name)
-            if at is None
-            else Location(id=name, x=_coordinate(at.x), y=_coordinate(at.y), docks=_limit(at.capacity))
+            Location(name) if at is None else Location(name, *self.position(at), docks=_limit(at.capacity))
             for name, at in self.places.items()
         )
+
+    def position(self, location: Any) -> tuple[float | None, float | None]:
+        return _coordinate(location.x), _coordinate(location.y)
 
     def order(self, order: Any) -> Order:
         return Order(

@@ -12,19 +12,19 @@ from dvrp_model.partial.log import Header
 from dvrp_model.partial.records import Event
 from dvrp_model.values import FOREVER
 
-_DOCKS = ("dock-capacity", "dock-queue")
+DOCKS = ("dock-capacity", "dock-queue")
 #: Each procedure of a vehicle, with the rules that speak of it.
 PROCEDURES = {
     "_predeparture": ("earliest-departure",),
     "_wait_for_earliest_departure": ("earliest-departure",),
     "_travel": ("travel-time",),
-    "_preservice": ("earliest-service", *_DOCKS),
+    "_preservice": ("earliest-service", *DOCKS),
     "_wait_for_earliest_service_start": ("earliest-service",),
-    "_request_for_service": _DOCKS,
+    "_request_for_service": DOCKS,
     "_service": ("service-time",),
     "_pickup_order": ("service-time",),
     "_deliver_order": ("service-time",),
-    "_execution_procedure": ("earliest-departure", "travel-time", "earliest-service", *_DOCKS, "service-time"),
+    "_execution_procedure": ("earliest-departure", "travel-time", "earliest-service", *DOCKS, "service-time"),
 }
 #: The fields of an order that a rule reads, with the values that ask nothing.
 FIELDS: dict[str, dict[str, Any]] = {
@@ -49,7 +49,7 @@ def unchecked_by_overrides(fleet: Iterable[Any], locations: Iterable[Any]) -> di
                 found = dict.fromkeys(rules, f"{type(vehicle).__name__} overrides dvrpsim's {method}") | found
     resources = [id(each.resource) for each in locations if each is not None and each.resource is not None]
     if len(set(resources)) < len(resources):
-        found = dict.fromkeys(_DOCKS, "several locations share one resource") | found
+        found = dict.fromkeys(DOCKS, "several locations share one resource") | found
     return found
 
 
@@ -97,4 +97,6 @@ class Loosening:
         return action
 
     def _vehicle(self, vehicle: Vehicle) -> Vehicle:
+        if "loading-order" in self._rules:
+            vehicle = replace(vehicle, loading="any")
         return replace(vehicle, capacity=None) if "capacity" in self._rules else vehicle

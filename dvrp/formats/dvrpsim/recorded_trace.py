@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from dvrp.formats.files import json_text
 from dvrp.formats.files.writing import written
-from dvrp_model import Action, Decisions, Instance
+from dvrp_model import Action, Decisions, Euclidean, Haversine, Instance, Manhattan
 from dvrp_model import events as ev
 from dvrp_model.partial.log import TRACE_FORMAT, Header
 from dvrp_model.partial.records import Event, OrderRejection
@@ -40,7 +40,7 @@ def _header(heard: Listener, stated: dict[str, Any]) -> Header:
     model, translator, unchecked = heard.model, heard.translator, dict(heard.unchecked)
     if "timing" not in stated:  # which holds the model's own procedures to the stated times too
         unchecked |= unchecked_by_overrides(model.vehicles, translator.places.values())
-    loose = unchecked.keys() - {"capacity", "postponement", "latest-service"}
+    loose = unchecked.keys() - {"capacity", "postponement", "latest-service", "loading-order"}
     if loose and "timing" not in stated:
         unchecked["missed-event"] = unchecked[min(loose)]
     if translator.has_odd_quantities():
@@ -49,6 +49,8 @@ def _header(heard: Listener, stated: dict[str, Any]) -> Header:
         unchecked["no-split"] = unchecked["capacity"]
     fields = {"locations": translator.locations(), "vehicles": heard.fleet, "orders": heard.aboard}
     instance: Instance = json_text.convert(fields | stated, Instance)
+    if heard.facts.moved and isinstance(instance.travel, Euclidean | Manhattan | Haversine):
+        instance, unchecked["travel-time"] = replace(instance, travel=None), heard.facts.moved  # distances too
     decisions = _decisions(heard, instance.decisions)
     if instance.decisions is None and decisions is not None:
         unchecked |= dict.fromkeys(_OF_DECISIONS, "the instance states no `decisions`; give them to the recorder")

@@ -22,30 +22,49 @@ def record_dvrpsim(model: Any, out: str | os.PathLike[str], **instance: Any) -> 
     json_text.convert({"locations": (), "vehicles": (), "orders": ()} | instance, Instance)
     if not all(hasattr(model, name) for name in ("run", "log", "_process_decision")):
         raise InputError(f"expected a dvrpsim Model, not a {type(model).__name__}")
-    target = _writable(out)
-    listener = Listener(model)
+    recording = _Recording(Listener(model), instance, _writable(out))
     run, process = model.run, model._process_decision
 
     def recorded_run(*arguments: Any, **options: Any) -> Any:
-        try:
-            result = run(*arguments, **options)
-        except BaseException as error:
-            listener.hear("error", f"{Listener.GIVES_UP}{error!r}")
-            raise
-        finally:
-            try:
-                write_trace(listener, instance, target)
-            except Exception as error:
-                print(f"dvrp: the trace of this run was not written: {error}", file=sys.stderr)
-        return result
+        return recording.run(partial(run, *arguments, **options))
 
     def recorded_process(*arguments: Any, **options: Any) -> Any:
         decision = process(*arguments, **options)
-        listener.hear("on_decision", decision)
+        recording.hear("on_decision", decision)
         return decision
 
     model.run, model._process_decision = recorded_run, recorded_process
-    _tap_the_logger(model, listener.hear)
+    _tap_the_logger(model, recording.hear)
+
+
+class _Recording:
+    """Writes the trace when `run` returns or, for a model that is driven in another way, when it logs its end."""
+
+    def __init__(self, listener: Listener, stated: dict[str, Any], out: str) -> None:
+        self._listener, self._stated, self._out = listener, stated, out
+        self._in_run = self._written = False
+
+    def run(self, run: Callable[[], Any]) -> Any:
+        self._in_run = True
+        try:
+            return run()
+        except BaseException as error:
+            self.hear("error", f"{Listener.GIVES_UP}{error!r}")
+            raise
+        finally:
+            self._write()
+
+    def hear(self, call: str, *arguments: Any) -> None:
+        self._listener.hear(call, *arguments)
+        if not self._in_run and not self._written and Listener.is_the_end(call, *arguments):
+            self._write()
+
+    def _write(self) -> None:
+        self._written = True
+        try:
+            write_trace(self._listener, self._stated, self._out)
+        except Exception as error:
+            print(f"dvrp: the trace of this run was not written: {error}", file=sys.stderr)
 
 
 def _writable(out: str | os.PathLike[str]) -> str:

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from dvrpsim import Order, Vehicle
+from dvrpsim.elements.vehicle import VehicleLoading
 from dvrpsim.utils.logging import DefaultLoggingCallback
 from dvrpsim.utils.updaters import periodic_updater
 
@@ -298,3 +299,96 @@ def test_a_file_that_cannot_be_written_is_told_before_the_run_or_else_after_it(c
 
 def test_a_run_may_end_without_telling_the_logger():
     assert recorded(model_with(depot=type("Own", (Depot,), {"on_simulation_finish": lambda self: None}))).conforms
+
+
+def step_by_step(model):
+    model.on_simulation_start()
+    model.env.run()
+    model.on_simulation_finish()
+
+
+@pytest.mark.parametrize("drive", [step_by_step, Depot.run])
+def test_a_model_that_is_not_driven_by_its_own_run(drive):
+    dvrp.record_dvrpsim(model := model_with(), "run.jsonl", **STATED)
+    drive(model)
+    assert dvrp.validate("run.jsonl").verdict == "conforms"
+
+
+def test_such_a_model_leaves_a_trace_when_it_fails():
+    dvrp.record_dvrpsim(model := model_with(), "run.jsonl", **STATED)
+    at(model, 5, lambda: 1 / 0)
+    Depot.run(model)
+    assert dvrp.validate("run.jsonl").verdict == "incomplete"
+
+
+@pytest.mark.parametrize(
+    ("t", "status", "distance"), [(1, "held", 40), (5, "unchecked", None), (99, "unchecked", None)]
+)
+def test_a_place_that_moves_after_a_trip_to_it_has_begun(t, status, distance):
+    model = model_with()
+    at(model, t, lambda: setattr(model.get_location_by_id("B"), "x", 40))
+    report = recorded(model, **STATED)
+    assert (report.verdict, report.rules["travel-time"], report.metrics["distance"]) == ("conforms", status, distance)
+
+
+def test_a_matrix_holds_wherever_the_places_are():
+    model = model_with()
+    at(model, 99, lambda: setattr(model.get_location_by_id("B"), "x", 40))
+    assert recorded(model, travel={"kind": "matrix", "times": {"A": {"B": 10}}}).rules["travel-time"] == "held"
+
+
+class OneEach(Depot):
+    def routing_callback(self):
+        trip = lambda o: [{"location": "A", "pickup_list": [o]}, {"location": "B", "delivery_list": [o]}]  # noqa: E731
+        return {
+            "vehicles": {"v": {"next_visits": trip("o")}, "w": {"next_visits": trip("p")}},
+            "orders": {name: {"status": "accepted"} for name in "op"},
+        }
+
+
+def two_vans(docks):
+    model = model_with(depot=OneEach, releases={"o": 0, "p": 0})
+    van = Van("w")
+    van.initial_location = model.get_location_by_id("A")
+    van.initial_location.resource = docks and model.create_resource(docks)
+    model.add_vehicle(van)
+    return model, van.initial_location
+
+
+@pytest.mark.parametrize(("docks", "later"), [(1, 2), (2, 1), (None, 1)])
+def test_docks_that_change_during_the_run(docks, later):
+    assert recorded(two_vans(docks)[0], **STATED).unchecked == {}
+    model, place = two_vans(docks)
+    at(model, 50, lambda: setattr(place, "resource", model.create_resource(later)))
+    report = recorded(model, **STATED)
+    assert report.verdict == "conforms" and "changes the resource of location A" in report.unchecked["dock-capacity"]
+
+
+def test_a_dock_that_a_process_of_the_model_takes():
+    model, place = two_vans(1)
+    closure = place.resource.request()
+    at(model, 30, lambda: place.resource.release(closure))
+    report = recorded(model, **STATED)
+    assert report.verdict == "conforms" and "a process of the model's own" in report.unchecked["dock-queue"]
+
+
+class FirstInFirstOut(Depot):
+    def routing_callback(self):
+        visits = [{"location": "A", "pickup_list": ["o", "p"]}, {"location": "B", "delivery_list": ["o", "p"]}]
+        return {"vehicles": {"v": {"next_visits": visits}}, "orders": {name: {"status": "accepted"} for name in "op"}}
+
+
+def test_a_loading_rule_that_changes_during_the_run():
+    model = model_with(depot=FirstInFirstOut, releases={"o": 0, "p": 0})
+    van = model.get_vehicle_by_id("v")
+    van.loading_rule = VehicleLoading.LIFO
+    at(model, 5, lambda: setattr(van, "loading_rule", VehicleLoading.FIFO))
+    report = recorded(model, **STATED)
+    assert (report.verdict, list(report.unchecked)) == ("conforms", ["loading-order"])
+
+
+def test_a_periodic_updater_that_stops_after_the_last_request():
+    model = model_with(releases={"o": 5}, asks=False)
+    model.env.process(periodic_updater(model, 5))
+    at(model, 6, model.all_orders_are_requested.succeed)
+    assert recorded(model, decisions={"every": 5, "start": 0, "until": 5}).verdict == "conforms"

@@ -37,3 +37,13 @@ def test_the_restaurant_states_are_too_early_only_after_trips_that_the_text_log_
     for each in found:
         ends = [trip.message.split()[4] for trip in trips if trip.vehicle == each.vehicle and trip.t <= each.t]
         assert each.rule == "travel-time" and any(f"travel to {end} " in each.message for end in ends), each
+
+
+def test_an_order_is_on_the_vehicle_that_picked_it_up(pairs):
+    def on_another(state):
+        name, vehicle = next(each for each in state["vehicles"].items() if each[1]["loaded_orders"])
+        state["open_orders"][vehicle["loaded_orders"][0]]["pickup_vehicle"] = "w" if name == "v" else "v"
+
+    edit("pairs/0002/state.json", on_another)
+    (violation,) = dvrp.validate("pairs").violations
+    assert (violation.rule, violation.file) == ("log-consistency", "0002/state.json")
