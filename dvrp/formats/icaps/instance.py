@@ -52,13 +52,16 @@ def read(source: Source, settings: Settings) -> Instance:
     distances: dict[str, dict[str, float]] = {}
     listed = {place.id for place in locations}
     columns = ("start_factory_id", "end_factory_id", "distance", "time")
-    for row in read_table(_near(source, held[0], "route_info"), settings, columns).rows:
+    routes = read_table(_near(source, held[0], "route_info"), settings, columns)
+    for row in routes.rows:
         start, end = row.text("start_factory_id"), row.text("end_factory_id")
         if start not in listed or end not in listed:  # a small instance may share the benchmark's table
             continue
         # The official simulator takes the first row of a pair, and cuts times and capacities to whole numbers.
         times.setdefault(start, {}).setdefault(end, row.number("time", least=0) // 1)
         distances.setdefault(start, {}).setdefault(end, row.number("distance", least=0))
+    if not times and len(listed) > 1:
+        raise InputError(f"there is no route between the factories of {factories.file.base}", routes.file.label)
     draw = Random(0)  # the official simulator's start
     vehicles = tuple(
         Vehicle(

@@ -286,3 +286,8 @@ def test_an_order_that_fits_only_some_vehicles_has_a_note(run):
     for report in (simulated, dvrp.validate("run", instance=folder)):
         assert any("the last vehicle of the table (1)" in note for note in report.notes)
     assert not any("last vehicle" in note for note in run(DAY).report.notes)
+
+
+def test_a_table_with_no_route_of_the_instance_is_refused():
+    with pytest.raises(dvrp.InputError, match="no route between the factories"):
+        dvrp.simulate(own_benchmark("route_info.csv", lambda text: text.partition("\n")[0]), "greedy")
