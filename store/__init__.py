@@ -1,7 +1,7 @@
 """Runs, events and verdicts in SQL tables. Use it through `dvrp`."""
 
-from .connection import StoreError, without_password
+from .connection import ReadOnlyStore, StoreError, without_password
 from .runs import Provenance, Run, Store
 from .staging import Recording
 
-__all__ = ["Provenance", "Recording", "Run", "Store", "StoreError", "without_password"]
+__all__ = ["Provenance", "ReadOnlyStore", "Recording", "Run", "Store", "StoreError", "without_password"]

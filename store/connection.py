@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +19,15 @@ _MIGRATION_LOCK = 0x64767270
 
 class StoreError(InputError):
     """The store cannot do what was asked. It is as it was before."""
+
+
+class ReadOnlyStore(StoreError):
+    """The store may be read, but not written."""
+
+
+def _forbids_writing(error: object) -> bool:
+    of_sqlite, of_postgres = getattr(error, "sqlite_errorname", ""), getattr(error, "sqlstate", None)
+    return of_sqlite.startswith("SQLITE_READONLY") or of_postgres in ("25006", "42501")  # read only; no privilege
 
 
 def without_password(db: str) -> str:
@@ -50,20 +59,22 @@ class Database:
             raise StoreError("a store in memory would be lost; name a file", self.label)
         self.file = Path(url.database or "") if self.is_sqlite else None
         self._secrets = [str(each) for each in (url.password, url.query.get("password")) if each]
-        self._current = False
+        self._readable = self._current = False
 
     def exists(self) -> bool:
         """Whether there is a store here. Looking makes none, and an old one is migrated."""
-        if self._current:
+        if self._readable:
             return True
         if self.file is not None and not self.file.exists():
             return False
         with self._transaction(write=False) as connection:
             revision = self._revision(connection)
         if revision is not None and revision != REVISIONS[-1]:
-            self._migrate()
-        self._current = revision is not None
-        return self._current
+            with suppress(ReadOnlyStore):  # the tables from which runs are read are alike in every revision
+                self._migrate()
+        self._current = self._current or revision == REVISIONS[-1]
+        self._readable = revision is not None
+        return self._readable
 
     @contextmanager
     def reading(self) -> Iterator[sa.Connection]:
@@ -72,7 +83,7 @@ class Database:
 
     @contextmanager
     def writing(self) -> Iterator[sa.Connection]:
-        if not self.exists():
+        if not (self.exists() and self._current):
             self._migrate()
         with self._transaction(write=True) as connection:
             yield connection
@@ -90,7 +101,8 @@ class Database:
             cause = str(error.orig if isinstance(error, DBAPIError) else error).strip().partition("\n")[0]
             for secret in self._secrets:
                 cause = cause.replace(secret, "***")
-            raise StoreError(f"the store cannot be {'written' if write else 'read'}: {cause}", self.label) from None
+            kind = ReadOnlyStore if write and _forbids_writing(getattr(error, "orig", None)) else StoreError
+            raise kind(f"the store cannot be {'written' if write else 'read'}: {cause}", self.label) from None
 
     def _revision(self, connection: sa.Connection) -> str | None:
         tables = sa.inspect(connection).get_table_names()
@@ -118,4 +130,4 @@ class Database:
             if self._revision(connection) != REVISIONS[-1]:  # another process may have been first
                 config.attributes["connection"] = connection
                 command.upgrade(config, "head")
-        self._current = True
+        self._readable = self._current = True

@@ -23,7 +23,8 @@ _NAMES = {kind: name for name, kind in EVENT_TYPES.items()}
 
 def storable(text: str) -> str:
     """SQL text holds neither NUL nor half a surrogate pair. The JSON columns keep the exact value."""
-    return text.replace("\0", "\\u0000").encode(errors="backslashreplace").decode()
+    text = text.replace("\0", "\\u0000")
+    return text if text.isascii() else text.encode(errors="backslashreplace").decode()
 
 
 class Recording:

@@ -4,9 +4,13 @@ import gc
 import os
 import sys
 
+from dvrp.host.resources import lack_of
 from dvrp_model.partial.errors import InputError
 
+from .printing.outlets import outlets
 from .printing.terminal import UNREADABLE, complain
+
+CLOSED_PIPE = 141  # as a shell reports a program that SIGPIPE has ended
 
 
 def _run(arguments: list[str]) -> None:
@@ -23,23 +27,38 @@ def _run(arguments: list[str]) -> None:
     make_app(arguments[0] if arguments else None)(arguments, prog_name="dvrp")
 
 
+def _status(arguments: list[str]) -> int | str | None:
+    try:
+        _run(arguments)
+    except SystemExit as end:
+        return end.code
+    except KeyboardInterrupt:
+        return 130
+    except InputError as error:
+        cause = str(error)
+    except Exception as error:  # Python would exit with 1, which means `violates`
+        if lack := lack_of(error):
+            cause = f"no verdict: {lack}"
+        elif os.environ.get("DVRP_DEBUG"):
+            raise
+        else:
+            cause = f"internal error, no verdict: {type(error).__name__}: {error} (DVRP_DEBUG=1 shows where)"
+    else:
+        return 0
+    complain(cause)  # only here, where the memory of the failed work is free again
+    return UNREADABLE
+
+
 def main(arguments: list[str] | None = None) -> None:
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     gc.set_threshold(50_000)  # events are many and hold no cycles
-    try:
-        _run(sys.argv[1:] if arguments is None else arguments)
-    except InputError as error:
-        complain(str(error))
-        sys.exit(UNREADABLE)
-    except KeyboardInterrupt:
-        sys.exit(130)
-    except BrokenPipeError:  # the reader has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        sys.exit(141)
-    except Exception as error:
-        if os.environ.get("DVRP_DEBUG"):
-            raise
-        # Python would exit with 1, which means `violates`.
-        complain(f"internal error, no verdict: {type(error).__name__}: {error} (DVRP_DEBUG=1 shows where)")
-        sys.exit(UNREADABLE)
+    with outlets() as failures:
+        status = _status(sys.argv[1:] if arguments is None else arguments)
+        sys.stdout.flush()
+        if failures and not isinstance(failures[0], BrokenPipeError):
+            complain(f"standard output cannot be written: {failures[0].strerror}")
+            status = UNREADABLE
+        elif failures:
+            status = CLOSED_PIPE
+    sys.exit(status)

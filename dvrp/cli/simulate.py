@@ -95,7 +95,7 @@ def simulate(
     instance = with_constraints(load_instance(path, settings), settings.constraints)
     try:
         simulation = Simulation(
-            instance,
+            path,
             seed=seed,
             dynamism=dynamism,
             out=out,
@@ -104,6 +104,7 @@ def simulate(
             rules=rule or (),
             patience=patience,
             _source=path,
+            _loaded=instance,
         )
     except InputError as error:
         raise InputError(error.cause, error.file or path, error.line) from None

@@ -9,7 +9,7 @@ from msgspec import UNSET, json
 from msgspec.structs import replace
 
 from dvrp_model import Instance, Order, OrderUpdate, VehicleStatus, VehicleUpdate
-from dvrp_model.instance import Distribution, Exponential, Noise, Uniform
+from dvrp_model.instance import Distribution, Exponential, Matrix, Noise, Travel, Uniform
 from dvrp_model.partial.log import ActivityKind
 
 from .actual_times import Activity, ActualTime, asked
@@ -20,7 +20,15 @@ def public_instance(instance: Instance) -> Instance:
     aboard = {order for vehicle in instance.vehicles for order in vehicle.load}
     known = tuple(public_order(order) for order in instance.orders if order.id in aboard)
     public = replace(instance, orders=known, updates=())
-    return json.decode(json.encode(public), type=Instance)  # far quicker than deepcopy
+    # A matrix can take gigabytes. One of tuples cannot be changed, so the copy shares it.
+    shared = _of_tuples(instance.travel)
+    light = replace(public, travel=None) if shared else public
+    copy = json.decode(json.encode(light), type=Instance)  # far quicker than deepcopy
+    return replace(copy, travel=instance.travel) if shared else copy
+
+
+def _of_tuples(travel: Travel | None) -> bool:
+    return isinstance(travel, Matrix) and not any(isinstance(each, dict) for each in (travel.times, travel.distances))
 
 
 def public_order(order: Order) -> Order:

@@ -10,6 +10,8 @@ from contextlib import suppress
 from dvrp.engine.stopping import Stop
 from dvrp_model.partial.errors import InputError
 
+from .lifelines import start_tied
+
 
 def command_words(command: str) -> list[str]:
     try:
@@ -25,7 +27,7 @@ def start(words: list[str], *, talk: bool = False) -> "subprocess.Popen[bytes]":
     """Its standard error is the user's."""
     try:
         stdin = subprocess.PIPE if talk else subprocess.DEVNULL
-        return subprocess.Popen(words, stdin=stdin, stdout=subprocess.PIPE, start_new_session=True)
+        return start_tied(words, stdin=stdin, stdout=subprocess.PIPE)
     except OSError as error:
         raise InputError(f'the program "{words[0]}" cannot be started: {error.strerror}') from None
 

@@ -18,6 +18,9 @@ from typing import Any
 
 from dvrp_model.partial.errors import InputError
 
+from .lifelines import kill_when_closed, start_tied
+from .resources import lack_of
+
 CONNECT_SECONDS = 15
 _STARTING = threading.Lock()
 
@@ -39,7 +42,7 @@ class Workers:
         elif isolated:
             self._pool = futures.ThreadPoolExecutor(self._jobs)
         else:
-            self._pool = futures.ProcessPoolExecutor(self._jobs, _context(preload))
+            self._pool = futures.ProcessPoolExecutor(self._jobs, _context(preload), _end_with_parent)
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Any:
         if self._client is not None:
@@ -59,7 +62,8 @@ class Workers:
         except (LostWorker, InputError):
             raise
         except (Exception, futures.CancelledError) as error:
-            raise LostWorker(f"its worker failed: {type(error).__name__}: {str(error)[:200]}") from error
+            cause = lack_of(error) or f"{type(error).__name__}: {str(error)[:200]}"
+            raise LostWorker(f"its worker failed: {cause}") from error
 
     def unordered(self, function: Callable[[Any], Any], tasks: Iterable[Any]) -> Iterator[tuple[Any, Any]]:
         """Each task with its result or its LostWorker, as they finish. Only a few are under way at a time."""
@@ -138,7 +142,7 @@ def _in_child(function: Callable[..., Any], *arguments: Any) -> Any:
             return ours.recv()
     except (EOFError, OSError):
         child.join()
-        raise LostWorker(f"its process ended with status {child.exitcode}") from None
+        raise _ended(child.exitcode) from None
     finally:
         child.join(5)
         child.kill()
@@ -155,7 +159,20 @@ def _without_the_main_script() -> Iterator[None]:
             sys.modules["__main__"] = main
 
 
+def _ended(status: int | None) -> LostWorker:
+    hint = "; the system does that when the memory is exhausted" if status == -9 else ""
+    return LostWorker(f"its process ended with status {status}{hint}")
+
+
+def _end_with_parent() -> None:
+    if (parent := multiprocessing.parent_process()) is not None:
+        kill_when_closed(parent.sentinel, os.getpid())
+        if not parent.is_alive():
+            os._exit(1)
+
+
 def _answer(pipe: Connection, function: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
+    _end_with_parent()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent
     os.dup2(2, 1)  # what a policy prints is not a result
     pipe.send(function(*arguments))
@@ -168,10 +185,11 @@ def _call(call: bytes) -> bytes:
 
 def _in_subprocess(call: bytes) -> bytes:
     """A Dask worker may not use `multiprocessing`."""
-    done = subprocess.run([sys.executable, "-P", "-m", __name__], input=call, stdout=subprocess.PIPE, check=False)
-    if done.returncode or not done.stdout:
-        raise LostWorker(f"its process ended with status {done.returncode}")
-    return done.stdout
+    child = start_tied([sys.executable, "-P", "-m", __name__], stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+    answer, _ = child.communicate(call)
+    if child.returncode or not answer:
+        raise _ended(child.returncode)
+    return answer
 
 
 if __name__ == "__main__":

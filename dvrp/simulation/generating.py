@@ -53,6 +53,6 @@ def generate(*, seed: int = 0, out: PathLike | None = None, **options: Any) -> I
     stated: GeneratorOptions = json_text.convert(options, GeneratorOptions)
     instance: Instance = json_text.convert(stated.drawn(json_text.convert(seed, int)), Instance)
     if out is not None:
-        with written(out) as stream:
+        with written(out, json=True) as stream:
             stream.write(msgspec.json.encode(instance) + b"\n")
     return instance

@@ -15,6 +15,7 @@ from dvrp._validator import Monitor, Report
 from dvrp._version import __version__
 from dvrp.formats.files.source import PathLike
 from dvrp.formats.files.writing import written
+from dvrp.formats.native.trace import header_line
 from dvrp.verdicts.criteria import Criteria
 from dvrp.verdicts.opening import run_name, store_at
 from dvrp.verdicts.stored import as_record, options_of
@@ -67,8 +68,8 @@ class Outputs:
         self.broken = False
         self.on_batch: Callable[[Monitor], None] | None = None
         label = os.fspath(source) if isinstance(source, str | os.PathLike) else header.instance.name or "<instance>"
-        text = None if start else _encode(header)
-        self.log = Log(header=header, header_text=text, batches=(), source=label)
+        text = None if start else header_line(header)
+        self.log = Log(header=header, batches=(), source=label)
         self.monitor, self.criteria, self._name = Monitor(header, criteria.options(), label, start), criteria, name
         self._events: list[Event] = []
         self.kept = TemporaryTrace() if keeps_events else None
@@ -83,8 +84,10 @@ class Outputs:
                 self._keeper = stack.enter_context(Keeper(self.monitor))
             self._file = ExitStack()
             protected = source, self._store and self._store.db.file
-            self._out = None if out is None else stack.enter_context(self._file).enter_context(written(out, *protected))
-            self._write([text] if text else [])
+            stack.enter_context(self._file)
+            self._out = None if out is None else self._file.enter_context(written(out, *protected, json=True))
+            for piece in (text, b"\n") if text else ():  # apart, since a header can be huge
+                self._write(piece)
             self._stack = stack.pop_all()
 
     def __getstate__(self) -> dict[str, Any]:
@@ -163,15 +166,14 @@ class Outputs:
         first, text = self.monitor.events + 2, list(map(_encode, events)) if self._digest else None
         batch = Batch(events, range(first, first + len(events)), text=text)
         self.monitor.feed(batch)
-        self._write(text or [])
+        self._write(b"\n".join([*(text or []), b""]))
         if self._store is not None:
             self._keeper.add(batch)
         if self.on_batch is not None:
             self.on_batch(self.monitor)
         self.broken = False
 
-    def _write(self, lines: list[bytes]) -> None:
-        data = b"\n".join([*lines, b""])
+    def _write(self, data: bytes) -> None:
         if self._digest is not None:
             self._digest.update(data)
         if self.kept is not None:

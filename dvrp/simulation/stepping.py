@@ -68,12 +68,13 @@ class Simulation:
         realisation: int | None = None,
         constraints: Iterable[str] = (),
         _source: str | None = None,
+        _loaded: Instance | None = None,  # to check it again would copy its matrix
         _inherited: Criteria | None = None,
     ) -> None:
         actual = by_kind(actual_time)
         self._equip(seed=seed, callbacks=callbacks, patience=patience)
         reading = Settings.of({"rounding": rounding, "vehicles": vehicles, "realisation": realisation})
-        loaded = with_dynamism(load_instance(instance, reading), dynamism, self._seed)
+        loaded = with_dynamism(_loaded or load_instance(instance, reading), dynamism, self._seed)
         loaded = with_constraints(loaded, listed(constraints))
         header, engine = self._prepare(loaded, Chance(loaded.noise, self._seed, actual))
         self._take_engine(engine, orders)

@@ -1,5 +1,7 @@
 """Keeps a run in the store together with its verdict."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from dvrp import _store
@@ -44,12 +46,19 @@ class Keeper:
         self.recording.close()
 
 
-def import_log(
-    store: _store.Store, case: Case, name: str | None, *, audit: bool = False, plain: bool = False
-) -> tuple[str, Report]:
+def import_log(store: _store.Store, case: Case, name: str | None) -> tuple[str, Report]:
     """Judge a log and store it, faulty or not. Without a name it gets a fresh one."""
     if name is not None:
         store.check_free(name)
+    with judged_for_keeping(case) as (report, keep):
+        return keep(store, name), report
+
+
+@contextmanager
+def judged_for_keeping(
+    case: Case, *, audit: bool = False, plain: bool = False
+) -> Iterator[tuple[Report, Callable[[_store.Store, str | None], str]]]:
+    """The report, and a function that stores the run with it and gives the run's name."""
     log = case.log
     monitor = Monitor(log.header, case.criteria.options(audit=audit, plain=plain), log.source)
     with Keeper(monitor) as keeper:
@@ -57,6 +66,10 @@ def import_log(
             monitor.feed(batch)
             keeper.add(batch)
         report = case.conclude(monitor.report(log))
-        wanted = name or Path(log.source).name.partition(".")[0].strip("<>- ") or "run"
-        origin = Provenance(version=__version__)
-        return store.add(wanted, log, keeper.recording, origin, case.record(report), fresh=name is None), report
+
+        def keep(store: _store.Store, name: str | None) -> str:
+            wanted = name or Path(log.source).name.partition(".")[0].strip("<>- ") or "run"
+            origin = Provenance(version=__version__)
+            return store.add(wanted, log, keeper.recording, origin, case.record(report), fresh=name is None)
+
+        yield report, keep

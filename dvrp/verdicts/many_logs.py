@@ -14,7 +14,7 @@ from dvrp.formats.settings import Settings
 from dvrp.formats.used_options import WHERE_THEY_FIT
 from dvrp_model.partial.errors import InputError
 
-from .cases import open_case
+from .cases import Case, open_case
 from .criteria import Criteria
 from .opening import settings_for_each, store_at, stored_name
 
@@ -56,6 +56,25 @@ class Onlooker(Struct, frozen=True):
 
     progress: Callable[[str], AbstractContextManager[Progress | None]] = lambda source: nullcontext()
     stored: Callable[[str, str], None] = lambda source, name: None
+    not_stored: Callable[[str, InputError], None] = lambda source, error: None
+
+
+def _judge_and_keep(source: str, case: Case, check: Check, onlooker: Onlooker, *, plain: bool) -> Report:
+    from dvrp._store import ReadOnlyStore
+
+    from .keeping import judged_for_keeping
+
+    store = store_at(check.db)
+    try:
+        if stored_name(source):
+            report = case.judge(audit=check.audit, plain=plain)
+            store.add_verdict(source, case.record(report), __version__)
+        else:
+            with judged_for_keeping(case, audit=check.audit, plain=plain) as (report, keep):
+                onlooker.stored(source, keep(store, None))
+    except ReadOnlyStore as error:
+        onlooker.not_stored(source, error)
+    return report
 
 
 def judge_one(source: str, check: Check, onlooker: Onlooker) -> Outcome:
@@ -65,15 +84,10 @@ def judge_one(source: str, check: Check, onlooker: Onlooker) -> Outcome:
         with ExitStack() as stack:
             progress = stack.enter_context(onlooker.progress(source))
             case = stack.enter_context(open_case(source, check.settings, check.criteria, check.db, progress=progress))
-            if check.db is None or stored_name(source):
+            if check.db is None:
                 report = case.judge(audit=check.audit, plain=plain)
-                if check.db is not None:
-                    store_at(check.db).add_verdict(source, case.record(report), __version__)
             else:
-                from .keeping import import_log
-
-                name, report = import_log(store_at(check.db), case, None, audit=check.audit, plain=plain)
-                onlooker.stored(source, name)
+                report = _judge_and_keep(source, case, check, onlooker, plain=plain)
         if check.certificate is not None:
             from .certificates import issue, write
 

@@ -59,14 +59,20 @@ def _rounded(distance: Measure, travel: Euclidean) -> Measure:
 
 def lookup(table: Table, ids: Sequence[str]) -> Measure:
     if isinstance(table, dict):
-        rows = table
-    else:
-        rows = {
-            start: {end: value for end, value in zip(ids, row, strict=True) if value is not None}
-            for start, row in zip(ids, table, strict=True)
-        }
-    nowhere: dict[str, float] = {}
-    return lambda start, end: 0.0 if start == end else rows.get(start, nowhere).get(end, NO_WAY)
+        nowhere: dict[str, float] = {}
+        return lambda start, end: 0.0 if start == end else table.get(start, nowhere).get(end, NO_WAY)
+    numbers = {place: number for number, place in enumerate(ids)}
+
+    def by_number(start: str, end: str) -> float:
+        if start == end:
+            return 0.0
+        try:
+            value = table[numbers[start]][numbers[end]]
+        except KeyError:
+            return NO_WAY
+        return NO_WAY if value is None else value
+
+    return by_number
 
 
 class Network:

@@ -7,6 +7,7 @@ from dvrp.formats.registry import logs_in
 from dvrp.verdicts.many_logs import Check, Judged, Onlooker, Outcome, judge_all
 from dvrp_model.partial.errors import InputError
 
+from .outlets import nobody_reads
 from .terminal import UNREADABLE, complain, print_json, progress_bar, say
 
 
@@ -50,7 +51,9 @@ def judge_logs(
     logs = [each for given in logs for each in logs_in(given)]
     check.refuse_wrong_call(logs, scheduler)
     onlooker = Onlooker(
-        progress=progress_bar, stored=lambda source, name: complain(f"{source} is stored as run {name}", "note")
+        progress=progress_bar,
+        stored=lambda source, name: complain(f"{source} is stored as run {name}", "note"),
+        not_stored=lambda source, error: complain(f"the verdict of {source} is not stored: {error}", "warning"),
     )
     results: list[tuple[str, Outcome]] = []
     with ExitStack() as stack:
@@ -63,6 +66,8 @@ def judge_logs(
                 say()
             results.append((source, result))
             _show(source, result, json=json, everything=everything)
+            if nobody_reads() and junit is None and check.db is None:
+                break
         if junit is not None:
             from .junit import junit as as_junit
 

@@ -2,6 +2,7 @@
 
 import codecs
 from collections.abc import Iterator
+from io import BytesIO
 from typing import IO
 
 from dvrp_model.partial.errors import InputError
@@ -10,6 +11,8 @@ from .compression import unzipped
 
 MAX_LINE = 128 << 20
 MAX_DOCUMENT = 1 << 30
+#: The first line of a log may hold a whole instance, and we write its `1` as `1.0`.
+MAX_HEADER = 2 << 30
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -55,14 +58,16 @@ def utf8(stream: IO[bytes], name: str) -> Iterator[bytes]:
 def line_blocks(stream: IO[bytes], name: str) -> Iterator[tuple[int, list[bytes], bool]]:
     """Runs of lines: the number of the first, the lines, and whether the last one ended with a newline."""
     number, parts, size = 1, [], 0
-    ending = b""
+    ending, is_header = b"", None
     for chunk in utf8(stream, name):
+        if is_header is None:
+            is_header = chunk.startswith(b"{") and b'"instance"' in chunk
         if not ending and (b"\n" in chunk or b"\r" in chunk[:-1]):
             ending = b"\n" if b"\n" in chunk else b"\r"
         cut = chunk.rfind(ending) if ending else -1
         size += len(chunk) if cut < 0 else chunk.find(ending)
-        if size > MAX_LINE:
-            raise InputError(f"the line is longer than the limit of {MAX_LINE >> 20} MiB", name, number)
+        if size > (limit := MAX_HEADER if is_header and number == 1 else MAX_LINE):
+            raise InputError(f"the line is longer than the limit of {limit >> 20} MiB", name, number)
         if cut < 0:
             parts.append(chunk)
             continue
@@ -80,12 +85,12 @@ def line_blocks(stream: IO[bytes], name: str) -> Iterator[tuple[int, list[bytes]
 
 def document(stream: IO[bytes], name: str) -> bytes:
     """A whole file as UTF-8."""
-    data = bytearray()
+    data = BytesIO()  # which hands over its bytes without a copy
     for chunk in utf8(stream, name):
-        data += chunk
-        if len(data) > MAX_DOCUMENT:
+        data.write(chunk)
+        if data.tell() > MAX_DOCUMENT:
             raise InputError(f"the file is larger than the limit of {MAX_DOCUMENT >> 20} MiB", name)
-    return bytes(data)
+    return data.getvalue()
 
 
 def decoded(data: bytes, name: str, line: int = 1, encoding: str | None = None) -> str:

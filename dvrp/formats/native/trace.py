@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import msgspec
 
-from dvrp.formats.files import json_text
+from dvrp.formats.files import json_text, text
 from dvrp.formats.files.file import File
 from dvrp.formats.files.source import PathLike, Source
 from dvrp.formats.files.writing import written
@@ -152,16 +152,24 @@ def encode(value: Any, name: str | None = None, line: int | None = None) -> byte
     return json.dumps(json_text.convert(value, Any, name, line)).encode()
 
 
+def header_line(header: Header) -> bytes:
+    """Without its newline. What we could not read again is not written."""
+    line = msgspec.json.encode(header)
+    if len(line) > text.MAX_HEADER:
+        raise InputError(f"the instance does not fit the limit of {text.MAX_HEADER >> 20} MiB for a trace's header")
+    return line
+
+
 def trace_lines(log: Log) -> Iterator[bytes]:
     """A log as a trace. What came as a trace keeps its text."""
-    yield (log.header_text or msgspec.json.encode(log.header)) + b"\n"
+    yield (log.header_text or header_line(log.header)) + b"\n"
     for batch in log.batches:
         if batch.events:
             yield b"\n".join(map(bytes.strip, batch.text or map(msgspec.json.encode, batch.events))) + b"\n"
 
 
 def export_log(log: Log, out: PathLike, *protected: object) -> None:
-    with written(out, *protected) as stream:
+    with written(out, *protected, json=True) as stream:
         stream.writelines(trace_lines(log))
 
 
