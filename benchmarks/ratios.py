@@ -17,10 +17,12 @@ import dvrp as api
 from dvrp_model import Action
 from examples.dvrpsim_adapter import build
 
-from .inputs import LOGS, ROOT, events_in, generated, matsim_copies, simulated
+from . import growth, tables
+from .inputs import LOGS, ROOT, dithered, events_in, generated, lowered, matsim_copies, simulated, with_matrix
 from .measuring import Ratio, best_times, dvrp, peak_megabytes, python
 
 JSON_LOADS = "import json, sys\nfor line in open(sys.argv[1]): json.loads(line)"
+DICT_READER = "import csv, sys\nfor row in csv.DictReader(open(sys.argv[1])): pass"
 EXPAT = """
 import sys
 from xml.parsers import expat
@@ -46,9 +48,52 @@ def _longest() -> Path:
 
 
 def validate() -> Iterator[Ratio]:
-    trace = _large()
-    times = best_times(dvrp("validate", trace), python(JSON_LOADS, trace))
-    yield Ratio(f"`dvrp validate`, {events_in(trace):,} events, 300 vehicles", "`json.loads` on each line", *times, 3)
+    plain, busy = _large(), dithered(8000)
+    for command, trace, kind, target in (
+        ("validate", plain, "a full trace of `greedy`", 2.5),
+        ("validate", busy, "a full trace with postponements and empty visits", 2.5),
+        ("validate", lowered(busy, "execution"), "that run on execution evidence", 4),
+        ("validate", lowered(dithered(40_000), "orders"), "such a run on order evidence", 4),
+        ("audit --json", busy, "that full trace", 4),
+    ):
+        times = best_times(dvrp(*command.split(), trace), python(JSON_LOADS, trace))
+        yield Ratio(
+            f"`dvrp {command}`, {kind}, {events_in(trace):,} events", "`json.loads` on each line", *times, target
+        )
+
+
+def table() -> Iterator[Ratio]:
+    trips = tables.trips(100_000)
+    times = best_times(dvrp("validate", trips, *tables.OPTIONS), python(DICT_READER, trips), 3)
+    yield Ratio("`dvrp validate`, 100,000 trips with dates and degrees", "a loop over `csv.DictReader`", *times, 15)
+    swapped, in_order = (dvrp("validate", tables.event_rows(40_000, swapped=each)) for each in (True, False))
+    work = "40,000 event rows with one pair out of order"
+    yield Ratio(work, "the same rows in order", *best_times(swapped, in_order, 3), 1.5)
+
+
+def memory() -> Iterator[Ratio]:
+    peak = peak_megabytes("validate", tables.trips(1_000_000), *tables.OPTIONS)
+    yield Ratio("peak memory, a million such trips", "a limit of 800 MB", peak, 800, 1, "MB")
+    peak = peak_megabytes("simulate", with_matrix(5000), "--db", "matrix.db")
+    yield Ratio("peak memory, simulating on a matrix of 5,000 places", "a limit of 1,500 MB", peak, 1500, 1, "MB")
+
+
+def sizes() -> Iterator[Ratio]:
+    """From Python, since the start of a process would hide how the work grows. Each row has its worst evidence."""
+
+    def judging(traces: list[Path]) -> Iterator[tuple[float, float]]:
+        for logs in (traces, *([lowered(each, level) for each in traces] for level in ("execution", "orders"))):
+            yield best_times(*(partial(api.validate, log) for log in logs), 7)
+
+    def worst(times: Iterator[tuple[float, float]]) -> tuple[float, float]:
+        return max(times, key=lambda pair: pair[0] / pair[1])
+
+    for name, make in growth.SIZES.items():
+        runs = [partial(growth.simulate, make, size) for size in (3000, 300)]
+        yield Ratio(f"judging ten times the {name}", "the smaller run", *worst(judging([run() for run in runs])), 12)
+        yield Ratio(f"simulating ten times the {name}", "the smaller run", *best_times(*runs, 3), 12)
+    times = worst(judging([growth.overloaded(size) for size in (3000, 300)]))
+    yield Ratio("judging ten times the violations", "the smaller run", *times, 12)
 
 
 def scaling() -> Iterator[Ratio]:
@@ -153,4 +198,7 @@ def viewer() -> Iterator[Ratio]:
     yield Ratio("a frame while it plays", "30 frames a second", min(frames), 1000 / 30, 1, "ms")
 
 
-GROUPS = {each.__name__: each for each in (validate, scaling, start, simulator, matsim, store, jump, viewer)}
+GROUPS = {
+    each.__name__: each
+    for each in (validate, table, memory, sizes, scaling, start, simulator, matsim, store, jump, viewer)
+}

@@ -89,7 +89,7 @@ def test_memory_that_really_runs_out_is_named():
 
 def test_a_header_may_be_longer_than_other_lines(cli, monkeypatch):
     monkeypatch.setattr(text, "MAX_LINE", 1 << 20)
-    places = range(600)
+    places = range(700)
     instance = {
         "locations": [{"id": f"P{n}"} for n in places],
         "vehicles": [{"id": "v", "location": "P0"}],

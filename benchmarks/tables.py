@@ -1,0 +1,53 @@
+"""Tables as an operator exports them, made in the working folder unless they are there already."""
+
+import heapq
+from datetime import datetime, timedelta
+from pathlib import Path
+from random import Random
+
+from dvrp_model.travel.points import haversine
+
+#: The options under which these tables conform.
+OPTIONS = ("--capacity", 4, "--speed", "60km/h")
+_START = datetime(2024, 3, 1)
+_TRIPS = (
+    "trip_id,vehicle_id,request_time,pickup_time,dropoff_time,pickup_lon,pickup_lat,dropoff_lon,dropoff_lat,passengers"
+)
+
+
+def trips(count: int) -> Path:
+    """Taxis at 25 km/h, with dates and degrees. Every trip has places of its own."""
+    path, draw = Path(f"trips-{count}.csv"), Random(0)
+    if path.exists():
+        return path
+
+    def point() -> tuple[float, float]:
+        return round(draw.uniform(19.0, 19.1), 6), round(draw.uniform(47.45, 47.55), 6)
+
+    free = [(0, f"cab{number}", point()) for number in range(500)]
+    heapq.heapify(free)
+    with path.open("w") as out:
+        print(_TRIPS, file=out)
+        for number in range(count):
+            (since, vehicle, at), start, end = heapq.heappop(free), point(), point()
+            asked = since + draw.randrange(300)
+            pickup = asked + 30 + int(haversine(at, start) * 144)
+            dropoff = pickup + 30 + int(haversine(start, end) * 144)
+            heapq.heappush(free, (dropoff, vehicle, end))
+            times = (_START + timedelta(seconds=each) for each in (asked, pickup, dropoff))
+            print(f"t{number}", vehicle, *times, *start, *end, draw.randint(1, 4), sep=",", file=out)
+    return path
+
+
+def event_rows(count: int, *, swapped: bool) -> Path:
+    """A row for each pickup and delivery. With `swapped`, two rows in the middle change places."""
+    rows = [
+        f"{number * 2 + late}.5,{kind},o{number},v{number % 20},{number % 7},{late}"
+        for number in range(count // 2)
+        for late, kind in enumerate(("pickup", "delivery"))
+    ]
+    if swapped:
+        rows[count // 2], rows[count // 2 + 1] = rows[count // 2 + 1], rows[count // 2]
+    path = Path(f"events-{count}{'-swapped' * swapped}.csv")
+    path.write_text("\n".join(["time,event,order,vehicle,x,y", *rows, ""]))
+    return path
