@@ -33,7 +33,7 @@ def _in_turns(instance: Data, together: int) -> Case:
 
 def load(size: int) -> Case:
     return _in_turns(
-        _instance([{"loading_time": 1, "unloading_time": 1}] * size, [{"id": "v", "capacity": size}]), size
+        _instance([{"pickup_duration": 1, "delivery_duration": 1}] * size, [{"id": "v", "capacity": size}]), size
     )
 
 
@@ -52,7 +52,7 @@ def groups(size: int) -> Case:
 
 
 def dock(size: int) -> Case:
-    instance = _instance([{"loading_time": 1}] * size, [{"id": f"v{n}"} for n in range(size)], docks=1)
+    instance = _instance([{"pickup_duration": 1}] * size, [{"id": f"v{n}"} for n in range(size)], docks=1)
     return instance, {f"v{n}": _ride([order]) for n, order in enumerate(instance["orders"])}
 
 
