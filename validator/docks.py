@@ -28,11 +28,11 @@ class Suspicion(Struct):
 class Docks:
     def __init__(self, state: State, findings: Findings) -> None:
         self.state, self.findings = state, findings
-        self._suspicions: dict[str, list[Suspicion]] = {}  # by the vehicle that was passed
+        self.suspicions: dict[str, list[Suspicion]] = {}  # by the vehicle that was passed
 
     def see(self, event: ev.VehicleEvent, before: VehicleStatus) -> None:
         """`before` is the vehicle's status without the events that the log has left out."""
-        for suspicion in self._suspicions.pop(event.vehicle, ()):
+        for suspicion in self.suspicions.pop(event.vehicle, ()):
             suspicion.free -= isinstance(event, ev.ServiceStart)
             if suspicion.free == 0 and isinstance(event, ev.ServiceStart):
                 self.findings.add(suspicion.finding, place=suspicion.place)
@@ -71,4 +71,4 @@ class Docks:
         free = state.problem.docks[here] - sum(other.phase == SERVING for other in others.values())
         suspicion = Suspicion(finding=dock_queue.broken(message, event.vehicle), place=self.findings.place, free=free)
         for vehicle in passed:
-            self._suspicions.setdefault(vehicle, []).append(suspicion)
+            self.suspicions.setdefault(vehicle, []).append(suspicion)

@@ -30,7 +30,7 @@ from . import coverage, summary
 from .agenda import Agenda
 from .audit import changes
 from .clock import Clock
-from .fast import FastFullJudge, FastPartialJudge, fast_feed
+from .fast import FastFullJudge, FastPartialJudge, fast_feed, fast_partial_feed
 from .figures.metrics import Metrics
 from .full_traces import FullJudge
 from .judge import Judge
@@ -70,6 +70,8 @@ class Monitor:
     @cached_property
     def _fast_feed(self) -> Callable[[Sequence[Event]], None] | None:
         judge, agenda, options = self.judge, self.clock.agenda, self.options
+        if isinstance(judge, FastPartialJudge) and not (options.audit or self._own.running):
+            return fast_partial_feed(judge, self._take)
         if not isinstance(judge, FullJudge) or agenda is None or options.plain:
             return None
         watched = options.audit or self._own.running or judge.judge_deeds or judge.timeline

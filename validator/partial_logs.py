@@ -39,6 +39,10 @@ class PartialJudge(Judge):
         #: Observed loads that a vehicle is to leave with, and has not had so far.
         self._announced: dict[str, list[tuple[Observation, Place]]] = {}
 
+    def waits_on(self, vehicle: str) -> bool:
+        """Whether something that the log has said is settled only by this vehicle's next events."""
+        return vehicle in self._announced or vehicle in self._docks.suspicions or vehicle in self.state.off_duty
+
     def check_times(self, event: Event, *, trusted: bool = True, excused: Collection[str] = ()) -> None:
         if self._announced:
             self._check_leaving(event)

@@ -2,12 +2,14 @@
 
 - `feasibility` accepts plainly feasible actions, pickups and deliveries.
 - `usual_events` accepts the usual event of a full trace.
+- `partial_events` accepts the usual event of a partial log. `usual_times` has its times, and `loads` its sums.
 
 `Options(plain=True)` turns all of it off, and one property test holds the two ways equal.
 """
 
 from .feasibility import surely_feasible
 from .judges import FastFullJudge, FastPartialJudge
+from .partial_events import fast_partial_feed
 from .usual_events import fast_feed
 
-__all__ = ["FastFullJudge", "FastPartialJudge", "fast_feed", "surely_feasible"]
+__all__ = ["FastFullJudge", "FastPartialJudge", "fast_feed", "fast_partial_feed", "surely_feasible"]

@@ -49,9 +49,10 @@ def objection(problem: Problem, misfit: Misfit, here: str, there: str) -> str:
     bound, terms = problem.moment(span.lower), the_sum(problem, span, here)
     if misfit.cause == "early":
         return f"that cannot be before {bound}: {terms}"
-    if misfit.cause == "late" and not span.limit:
+    stated_limit_binds = bool(span.limit) and span.high < span.logged_high
+    if misfit.cause == "late" and not stated_limit_binds:
         return f"that is due at {bound}: {terms}"
-    if misfit.cause == "start" and not span.limit:
+    if misfit.cause == "start" and not stated_limit_binds:
         return f"its service has started by {problem.moment(span.logged_high)}, and may not before {bound}: {terms}"
     if misfit.cause == "visit":
         return "its service has started before the order was requested, or last updated"

@@ -14,7 +14,7 @@ from ..records import Event, Observation, VehiclePosition
 from .attempt import Attempt
 from .spans import Span, not_before
 from .timeline import Move, Reading, Timeline, Track
-from .visits import OpenVisit, Step, take_step, thinned
+from .visits import OpenVisit, Step, take_step
 
 
 class OrderTimeline(Timeline):
@@ -64,7 +64,7 @@ class OrderTimeline(Timeline):
 
     def fewer(self, visits: list[OpenVisit]) -> list[OpenVisit]:
         """An earlier start helps only with a latest time or a group, and an earlier end only in a rounded log."""
-        return thinned(visits) if self.width or self.has_latest_times or self.state.groups else visits[-1:]
+        return super().fewer(visits) if self.width or self.has_latest_times or self.state.groups else visits[-1:]
 
     def started(self, vehicle: str) -> float:
         if not self.state.problem.exact:
@@ -149,7 +149,7 @@ class OrderTimeline(Timeline):
             return attempt.work(free, "travel-time", "travel", 0.0)
         free = attempt.on_duty(free)
         leaving = free.earliest(attempt.offsets)
-        stop = self._stop(vehicle) if "service-time" in attempt.rules else no_stop
+        stop = self.stop_time(vehicle) if "service-time" in attempt.rules else no_stop
         if problem.instance.diversion:  # it can turn anywhere, without stopping
             return attempt.work(free, "travel-time", "travel", problem.least_time(vehicle, here, there) or 0.0)
         if not roads.time_dependent:
@@ -163,7 +163,7 @@ class OrderTimeline(Timeline):
             arrival &= attempt.work(free, "travel-time", "travel", roads.least_time(here, there, stop=stop))
         return arrival
 
-    def _stop(self, vehicle: str) -> StopTime:
+    def stop_time(self, vehicle: str) -> StopTime:
         """Vehicles with the same times share one function, and so the searches that were made with it."""
         problem = self.state.problem
         key = problem.vehicles[vehicle].parking_time, problem.vehicles[vehicle].docking_time

@@ -23,7 +23,7 @@ from . import messages
 from .attempt import Attempt, Misfit
 from .duty import Duty
 from .spans import ANY_TIME, Offsets, Span, not_after, not_before, shortfall
-from .visits import OpenVisit, Step, thinned
+from .visits import OpenVisit, Step, on_one_clock, thinned
 
 #: The rules that depend on times, in the order in which they are blamed.
 TIMED_RULES = ("travel-time", "service-time", "earliest-service", "shift", "no-split", "latest-service", "ride-time")
@@ -79,31 +79,31 @@ class Timeline:
 
         on = {*TIMED_RULES[:3], *state.problem.constraints}
         self.rules = frozenset(rule for rule in TIMED_RULES if rule in on and rule not in reading.waived)
-        self._beside = [
+        self.beside = [
             rule for rule in TIMED_RULES if rule not in self.rules and (rule in on or rule in ("shift", "ride-time"))
         ]
         self.tracks: dict[str, Track] = {}
         for vehicle in state.problem.vehicles.values():
             self._begin(vehicle, not_before(state.t, "the run starts at"))
         #: Since when, and which event, each order's pickup (True) or delivery has been known as it is.
-        self._known: dict[tuple[str, bool], tuple[Span, int]] = {}
-        self._boarded = dict.fromkeys(state.carrier, Span(high=state.t))  # upper bounds on the pickups
+        self.known: dict[tuple[str, bool], tuple[Span, int]] = {}
+        self.boarded = dict.fromkeys(state.carrier, Span(high=state.t))  # upper bounds on the pickups
         for order in state.open.values():
-            self._note(order)
+            self.note(order)
         self._groups: dict[str, int] = {}  # the number of the first pickup of each
         self._reached = Span()  # true times keep the logged order
         self._just_now: set[str] = set()  # the vehicles whose last event has the logged time at hand
-        self._t = -inf
+        self.t = -inf
 
     def see(self, event: Event, *, trusted: bool = True, excused: Collection[str] = ()) -> Sequence[Finding]:
         """An event that is not `trusted` is followed and not judged. `excused` rules have been reported for it."""
         self.number += 1
-        if event.t != self._t:
-            self._move_to(event.t)
+        if event.t != self.t:
+            self.move_to(event.t)
         if isinstance(event, ev.OrderRequest):
             return self._request(event, trusted and "release-time" not in excused)
         if isinstance(event, ev.OrderCancellation | OrderRejection):
-            self._forget(event.order)
+            self.forget(event.order)
         elif isinstance(event, OrderUpdate):
             self._update(event)
         elif isinstance(event, VehicleUpdate):
@@ -115,10 +115,10 @@ class Timeline:
         found = self._follow(event, track, moves, trusted) if moves else []
         self.after(event, track)
         if isinstance(event, ev.OrderDelivery):
-            self._forget(event.order)
+            self.forget(event.order)
         elif isinstance(event, ev.OrderPickup):
             last = track.visits[0].last if len(track.visits) == 1 else self.logged
-            self._boarded[event.order] = Span(high=last.high, logged_high=last.logged_high)
+            self.boarded[event.order] = Span(high=last.high, logged_high=last.logged_high)
             if (order := self.state.open.get(event.order)) and order.group in self.state.groups:
                 self._groups.setdefault(order.group, self.number)
         return found and [each for each in found if each.rule not in excused]
@@ -150,16 +150,12 @@ class Timeline:
             ("docking", state.problem.docking_time(event.vehicle, place)),
             ("approach", site.approach_time if site else 0.0),
         )
-        opening, requested = self._known.get((order.id, pickup), (ANY_TIME, 0))
-        if (opens := order.earliest_pickup if pickup else order.earliest_delivery) is not None:
-            opening &= not_before(opens, "the window opens at")
-        if pickup and order.ready is not None:
-            opening &= not_before(order.ready, "the order is ready at")
+        opening, requested = self.opening(order, pickup=pickup)
         limits = []
         if (latest := order.latest_pickup if pickup else order.latest_delivery) is not None:
             limits.append(("latest-service", not_after(latest, "its latest time is")))
-        if not pickup and order.max_ride is not None and order.id in self._boarded:
-            limits.append(("ride-time", self._boarded[order.id].plus(0.0, order.max_ride)))
+        if not pickup and order.max_ride is not None and order.id in self.boarded:
+            limits.append(("ride-time", self.boarded[order.id].plus(0.0, order.max_ride)))
         grouped = pickup and order.group in self._groups and belongs_together(state, order.group, event.vehicle)
         return Step(
             pickup=pickup,
@@ -170,6 +166,15 @@ class Timeline:
             requested=requested,
             together=self._groups[order.group or ""] if grouped else inf,
         )
+
+    def opening(self, order: Order, *, pickup: bool) -> tuple[Span, int]:
+        """When an order lets a service start, and the number of the event that made it known as it is."""
+        opening, requested = self.known.get((order.id, pickup), (ANY_TIME, 0))
+        if (opens := order.earliest_pickup if pickup else order.earliest_delivery) is not None:
+            opening &= not_before(opens, "the window opens at")
+        if pickup and order.ready is not None:
+            opening &= not_before(order.ready, "the order is ready at")
+        return opening, requested
 
     def leave_time(self, place: str) -> float:
         site = self.state.problem.locations.get(place)
@@ -198,7 +203,7 @@ class Timeline:
             since = self.logged.onward().named("it comes on duty at")
             track.visits, track.seen, track.stop = [OpenVisit(last=since, offsets=self.offsets)], None, None
 
-    def _note(self, order: Order) -> None:
+    def note(self, order: Order) -> None:
         limits = order.latest_pickup, order.latest_delivery, order.max_ride
         self.has_latest_times |= limits != (None, None, None)
         self.has_rides |= order.max_ride is not None
@@ -210,18 +215,18 @@ class Timeline:
             changed, since = changed_fields(order, event), self.logged.onward().named("the order is updated at")
             for pickup, fields in ((True, OF_THE_PICKUP), (False, OF_THE_DELIVERY)):
                 if changed & fields:
-                    self._known[order.id, pickup] = since, self.number
-            self._note(replace(order, **event.changes.stated()))
+                    self.known[order.id, pickup] = since, self.number
+            self.note(replace(order, **event.changes.stated()))
 
-    def _forget(self, order: str) -> None:
-        self._known.pop((order, True), None)
-        self._known.pop((order, False), None)
-        self._boarded.pop(order, None)
+    def forget(self, order: str) -> None:
+        self.known.pop((order, True), None)
+        self.known.pop((order, False), None)
+        self.boarded.pop(order, None)
 
-    def _move_to(self, t: float) -> None:
-        if t < self._t:
+    def move_to(self, t: float) -> None:
+        if t < self.t:
             self._reached = Span()
-        self._t, self.tolerance = t, max(self.reading.tolerance, 4 * math.ulp(t))
+        self.t, self.tolerance = t, max(self.reading.tolerance, 4 * math.ulp(t))
         self.logged = Span(logged_low=t, logged_high=t + self.width, why=(("it is logged at", t),))
         if self.width:
             self._just_now.clear()
@@ -237,7 +242,7 @@ class Timeline:
         order = self.state.problem.orders.get(event.order) or event.details
         if order is None or event.order in self.state.open or event.order in self.state.closed:
             return []
-        self._note(order)
+        self.note(order)
         when, found = self.logged, []
         if self.width and trusted and self.reading.true_releases:
             attempt = Attempt(rules=frozenset(), duty=None, logged=when, offsets=self.offsets, tolerance=self.tolerance)
@@ -256,7 +261,7 @@ class Timeline:
                 self.offsets = attempt.offsets
                 self._reach(when)
                 self._end_instant(not_after(order.release, ""))
-        self._known[order.id, True] = when.onward().named("the order is requested at"), self.number
+        self.known[order.id, True] = when.onward().named("the order is requested at"), self.number
         return found
 
     def _end_instant(self, bound: Span) -> None:
@@ -274,7 +279,7 @@ class Timeline:
         if not visits:
             kept, broken = self._blame(attempt) if trusted else (kept, [])
             visits = attempt(kept)[0] or [self.anew(event)]
-        for rule in self._beside if trusted else ():
+        for rule in self.beside if trusted else ():
             stated = track.duty.is_limited if rule == "shift" else rule != "ride-time" or self.has_rides
             if stated and not attempt(kept | {rule})[0] and attempt(kept)[0]:
                 broken.append(rule)
@@ -304,7 +309,7 @@ class Timeline:
         return OpenVisit(last=logged, offsets=self.offsets, start=start, since=self.number, handled=handled)
 
     def fewer(self, visits: list[OpenVisit]) -> list[OpenVisit]:
-        return thinned(visits)
+        return thinned(visits if self.width else list(map(on_one_clock, visits)))
 
     def _attempts(
         self, track: Track, moves: list[Move], rules: frozenset[str], tolerance: float | None = None

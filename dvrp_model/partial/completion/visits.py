@@ -96,6 +96,14 @@ def take_step(attempt: Attempt, visit: OpenVisit, step: Step, *, exact: bool, st
     )
 
 
+def on_one_clock(visit: OpenVisit) -> OpenVisit:
+    """Without rounding the two clocks are one, so only the tighter of two bounds tells candidates apart."""
+    if (start := visit.start) is None:
+        return visit
+    start = replace(start, low=-inf, logged_low=start.lower)
+    return replace(visit, start=start if start.high < start.logged_high else replace(start, high=inf, limit=""))
+
+
 def thinned(visits: list[OpenVisit]) -> list[OpenVisit]:
     """Few candidates that allow all that these do. They come, and stay, in the order of their starts."""
     kept: list[OpenVisit] = []
