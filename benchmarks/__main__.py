@@ -12,7 +12,7 @@ from .ratios import GROUPS
 
 def row(found: Ratio) -> str:
     ratio = found.ours / found.theirs
-    inverse = found.target is not None and found.target < 1
+    inverse = found.target is not None and found.target < 0.5
 
     def shown(value: float) -> str:
         return f"1/{1 / value:.3g}" if inverse else f"{value:.3g}"

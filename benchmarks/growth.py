@@ -74,8 +74,8 @@ def simulate(make: Callable[[int], Case], size: int) -> Path:
 
 
 def overloaded(size: int) -> Path:
-    """Every pickup but the first is a violation."""
-    trace = simulate(load, size)
+    """Every pickup is a violation."""
+    trace = simulate(plan, size)
     path = trace.with_name(f"overloaded-{size}.jsonl")
-    path.write_text(trace.read_text().replace(f'"capacity":{size}', '"capacity":1', 1))
+    path.write_text(trace.read_text().replace('"capacity":1', '"capacity":0', 1))
     return path

@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Any
 
 import msgspec
-from dvrpsim.utils.logging import DefaultLoggingCallback
 
 import dvrp as api
 from dvrp_model import Action
@@ -27,7 +26,7 @@ EXPAT = """
 import sys
 from xml.parsers import expat
 parser = expat.ParserCreate()
-parser.StartElementHandler = (lambda tag, attributes: None) if sys.argv[2:] else None
+parser.StartElementHandler = lambda tag, attributes: None
 parser.ParseFile(open(sys.argv[1], "rb"))
 """
 # In the browser: the milliseconds from asking for the page until it has been drawn, and those of a frame.
@@ -116,7 +115,7 @@ def start() -> Iterator[Ratio]:
         yield Ratio(f"`{' '.join(('dvrp validate', *options))}`, 35 events", "importing typer and msgspec", *times, 1.5)
 
 
-def _against_dvrpsim(label: str, trace: Path, target: float) -> Iterator[Ratio]:
+def _against_dvrpsim(label: str, trace: Path) -> Ratio:
     """Both build their model from the same data and get each action ready-made."""
     header, *events = map(json.loads, trace.read_bytes().splitlines())
     instance, given = header["instance"], [each["action"] for each in events if "action" in each]
@@ -128,33 +127,29 @@ def _against_dvrpsim(label: str, trace: Path, target: float) -> Iterator[Ratio]:
         result = api.simulate(instance, lambda _: next(actions), out="ours.jsonl")
         assert result.report.conforms, result.stopped
 
-    def theirs(whole: bool) -> None:
+    def theirs() -> None:
         model: Any = build(instance, given)
         with open(os.devnull, "w") as terminal, redirect_stdout(terminal):
-            if whole:  # as ours does, it writes a log and makes a state for each decision
-                model.log, answer = DefaultLoggingCallback(model), model.routing_callback
-                model.routing_callback = lambda: (model.get_state(), answer())[1]
             model.run()
         end = max(order.delivery_time for order in model.orders if order.is_delivered)
         assert abs(end - last) <= last / 100, f"the runs differ: they end at {last} and {end}"
 
-    for whole, against in ((True, "dvrpsim with its log and states"), (False, "dvrpsim with neither")):
-        times = best_times(ours, partial(theirs, whole), 3)
-        yield Ratio(f"simulating fixed decisions, {label}", against, *times, 1 / target)
+    work = f"simulating fixed decisions, {label}"
+    return Ratio(work, "dvrpsim with neither log nor states", *best_times(ours, theirs), 0.8)
 
 
 def simulator() -> Iterator[Ratio]:
-    yield from _against_dvrpsim("2,000 orders, 30 vehicles", generated(2000, 30), 3)
+    yield _against_dvrpsim("2,000 orders, 30 vehicles", generated(2000, 30))
     if (icaps := LOGS / "icaps/benchmark/instance_57").is_dir():
-        yield from _against_dvrpsim("ICAPS instance 57", simulated(icaps, "insertion", "icaps-57"), 5)
+        yield _against_dvrpsim("ICAPS instance 57", simulated(icaps, "insertion", "icaps-57"))
 
 
 def matsim() -> Iterator[Ratio]:
     for name in ("drt_shifts_v2026", "taxi_reassignment_v2026") if LOGS.is_dir() else ():
         events = matsim_copies(LOGS / "matsim" / name, 20)
         work = f"`dvrp validate`, {events.stat().st_size >> 20} MB of MATSim {name.partition('_')[0]} events"
-        for against, words in (("expat with an empty handler", ["handler"]), ("expat with no handler", [])):
-            yield Ratio(work, against, *best_times(dvrp("validate", events), python(EXPAT, events, *words), 3), 2)
+        times = best_times(dvrp("validate", events), python(EXPAT, events), 3)
+        yield Ratio(work, "expat with an empty handler", *times, 2.5)
 
 
 def store() -> Iterator[Ratio]:

@@ -41,19 +41,21 @@ def take_in(state: State, event: Event) -> None:
             trigger(state)
         return
     if state.evidence == "orders" and isinstance(event, ev.Step):
-        _go_to_step(state, event)
+        go_to_step(state, event)
     advance(state, event)  # type: ignore[arg-type]
 
 
-def _go_to_step(state: State, event: ev.Step) -> None:
+def go_to_step(state: State, event: ev.Step) -> None:
     """On order evidence, pickups and deliveries are all that shows where a vehicle is."""
     status = state.vehicles[event.vehicle]
-    origin, side = status.origin, "pickup" if isinstance(event, ev.OrderPickup) else "delivery"
+    origin, side = status.origin, "pickup" if type(event) is ev.OrderPickup else "delivery"
     place = event.location or getattr(state.order(event.order), side, origin.location)
     if place != origin.location or (side == "delivery" and origin.pickups):  # in one visit, deliveries come first
         origin = passing_visit(place, event.t)
+    else:
+        origin = replace(origin, service_finish=event.t)
     state.begun[event.vehicle] = None
-    state.vehicles[event.vehicle] = replace(status, origin=replace(origin, service_finish=event.t))
+    state.vehicles[event.vehicle] = replace(status, origin=origin)
 
 
 def order_rejection(state: State, event: OrderRejection) -> None:

@@ -9,15 +9,17 @@ from math import inf
 from typing import Any
 
 from dvrp_model import events as ev
+from dvrp_model.instance import Graph, Matrix
 from dvrp_model.partial.completion import OrderTimeline, Timeline
 from dvrp_model.partial.completion.spans import Span
 from dvrp_model.partial.completion.timeline import TIMED_RULES, Track
 from dvrp_model.partial.completion.visits import OpenVisit
-from dvrp_model.partial.effects import take_in
+from dvrp_model.partial.effects import go_to_step, take_in
 from dvrp_model.partial.records import Event, OrderAssignment
 from dvrp_model.rules import rules_on
 from dvrp_model.state import EN_ROUTE, IDLE, SERVING, WAITING
 from dvrp_model.transition import advance
+from dvrp_model.travel import Roads
 
 from ..partial_logs import PartialJudge
 from .known import knows_all_rules
@@ -108,12 +110,11 @@ def _of_orders(judge: PartialJudge) -> Takers:
 def _of_steps(judge: PartialJudge, loads: Loads) -> Takers:
     state, problem, timeline, metrics = judge.state, judge.state.problem, judge.timeline, judge.metrics
     vehicles, is_open, carrier, waits_on = state.vehicles, state.open, state.carrier, judge.waits_on
-    hidden, one_bundle = isinstance(timeline, OrderTimeline), "one-bundle" in problem.constraints
+    places, hidden, one_bundle = problem.locations, state.evidence == "orders", "one-bundle" in problem.constraints
     if not knows_all_rules("steps", problem.constraints):
         return {}
     if hidden and (problem.time_dependent or problem.instance.diversion):
         return {}
-    fit: Callable[..., OpenVisit | None] = new_visit if hidden else after_step
     in_doubt = problem.metered if hidden else frozenset()
 
     def step(event: ev.Step) -> bool:
@@ -122,7 +123,7 @@ def _of_steps(judge: PartialJudge, loads: Loads) -> Takers:
         if status is None or order is None or state.groups or vehicle in in_doubt or waits_on(vehicle):
             return False
         place = order.pickup if pickup else order.delivery
-        if (event.location != place and event.location is not None) or place not in problem.locations:
+        if event.location != place and event.location is not None:
             return False
         if not hidden and (status.phase != SERVING or status.origin.location != place):
             return False
@@ -143,7 +144,16 @@ def _of_steps(judge: PartialJudge, loads: Loads) -> Takers:
                 return False
         if event.t != timeline.t:
             timeline.move_to(event.t)
-        if (visit := fit(timeline, vehicle, order, place, pickup=pickup)) is None:
+        try:
+            site, last_site = places[place], places[status.origin.location]
+        except KeyError:
+            return False
+        if isinstance(timeline, OrderTimeline):
+            time, distance = _direct_trip(problem.roads[vehicle], last_site.id, place)
+            visit = new_visit(timeline, vehicle, order, last_site, site, time, pickup)
+        else:
+            visit, distance = after_step(timeline, vehicle, order, site, pickup=pickup), None
+        if visit is None:
             return False
 
         _keep(timeline, vehicle, timeline.tracks[vehicle], visit)
@@ -154,11 +164,23 @@ def _of_steps(judge: PartialJudge, loads: Loads) -> Takers:
         if hidden and event.location is None:
             judge.shown.unplaced.add(type(event))
         loads.step(vehicle, order, pickup=pickup)
-        metrics.step(state, event, order, status)
-        take_in(state, event)
+        metrics.step(state, event, order, status, distance)
+        if hidden:
+            go_to_step(state, event)
+        advance(state, event)
         return True
 
     return {ev.OrderPickup: step, ev.OrderDelivery: step}
+
+
+def _direct_trip(roads: Roads | None, start: str, end: str) -> tuple[float, float]:
+    """Its time, and its distance or infinity. Where one gives the other, the way is measured only once."""
+    if start == end or roads is None:
+        return 0.0, 0.0 if start == end else inf
+    distance, travel = inf if roads.distance is None else roads.distance(start, end), roads.travel
+    if travel.round is None and not isinstance(travel, (Matrix, Graph)):
+        return distance / travel.speed, distance
+    return roads.time(start, end, 0.0), distance
 
 
 def _of_movements(judge: PartialJudge) -> Takers:

@@ -9,7 +9,7 @@ from math import inf
 
 from msgspec.structs import replace
 
-from dvrp_model import Order
+from dvrp_model import Location, Order
 from dvrp_model.partial.completion import OrderTimeline, Timeline
 from dvrp_model.partial.completion.duty import Duty
 from dvrp_model.partial.completion.spans import Span, Terms
@@ -35,7 +35,7 @@ def after_work(timeline: Timeline, track: Track, due: float, *, exact: bool) -> 
     return OpenVisit(last=timeline.logged, offsets=NO_OFFSET, since=timeline.number + 1, forgiven=forgiven)
 
 
-def after_step(timeline: Timeline, vehicle: str, order: Order, place: str, *, pickup: bool) -> OpenVisit | None:
+def after_step(timeline: Timeline, vehicle: str, order: Order, site: Location, *, pickup: bool) -> OpenVisit | None:
     """On execution evidence, where the service start is logged."""
     track, t, tolerance = timeline.tracks[vehicle], timeline.t, timeline.tolerance
     (visit,) = track.visits
@@ -49,7 +49,7 @@ def after_step(timeline: Timeline, vehicle: str, order: Order, place: str, *, pi
         return None
     if timeline.has_latest_times and high > _latest_start(timeline, order, pickup=pickup):
         return None
-    site, exact = timeline.state.problem.locations[place], timeline.state.problem.exact
+    exact = timeline.state.problem.exact
     if track.duty.is_limited and not _may_serve(track.duty, low, t + site.leave_time + 2 * tolerance, pickup=pickup):
         return None
     own = order.pickup_duration if pickup else order.delivery_duration
@@ -57,7 +57,7 @@ def after_step(timeline: Timeline, vehicle: str, order: Order, place: str, *, pi
         last, duration = visit.last.logged_low, own
         earliest, latest = max(low + visit.least, last) + own, min(high + visit.most, last) + own
     else:
-        docking = timeline.state.problem.docking_time(vehicle, place)
+        docking = timeline.state.problem.docking_time(vehicle, site.id)
         duration = docking + site.approach_time + own
         earliest, latest = low + docking + site.approach_time + own, high + docking + site.approach_time + own
     short = max(earliest, t) - (min(latest, t) if exact else t)
@@ -79,33 +79,43 @@ def after_step(timeline: Timeline, vehicle: str, order: Order, place: str, *, pi
     )
 
 
-def new_visit(timeline: OrderTimeline, vehicle: str, order: Order, place: str, *, pickup: bool) -> OpenVisit | None:
-    """On order evidence, for a step that can have a visit of its own, where sharing the last one would not help."""
+def new_visit(
+    timeline: OrderTimeline,
+    vehicle: str,
+    order: Order,
+    last_site: Location,
+    site: Location,
+    direct: float,
+    pickup: bool,
+) -> OpenVisit | None:
+    """On order evidence, for a step that can have a visit of its own, where sharing the last one would not help.
+
+    `direct` is the time of the direct trip.
+    """
     track, problem, t = timeline.tracks[vehicle], timeline.state.problem, timeline.t
-    here, before = timeline.state.vehicles[vehicle].origin.location, track.visits[-1]
-    if not before.handled or track.seen or track.stop or (here == place and timeline.has_latest_times):
-        return None
-    site, last_site = problem.locations[place], problem.locations.get(here)
+    before, moves = track.visits[-1], site.id != last_site.id
     left = before.last.logged_low
-    if last_site is None or site.unknown or not -inf < left == before.last.logged_high:
+    if not before.handled or track.seen or track.stop or site.unknown or left != before.last.logged_high:
         return None
-    docking, parking = problem.docking_time(vehicle, place), problem.parking_time(vehicle, place)
+    if timeline.has_latest_times and not moves:
+        return None
+    docking, parking = problem.docking_time(vehicle, site.id), problem.parking_time(vehicle, site.id)
     own = order.pickup_duration if pickup else order.delivery_duration
     lead, leave = docking + site.approach_time + own, last_site.leave_time
 
-    travel, roads = 0.0, problem.roads[vehicle]
-    if roads is not None and here != place:
+    travel, roads = direct, problem.roads[vehicle]
+    if direct and roads is not None and (not roads.complete or roads.rounds_down):
         searches = track.duty.breaks or (lead > 0 and timeline.has_latest_times and not problem.exact)
         enough = -inf if searches else t - lead - parking - (left + leave)
-        travel = roads.least_time(here, place, stop=timeline.stop_time(vehicle), enough=enough)
-    earliest = left + leave + travel + parking
-    opening = timeline.opening(order, pickup=pickup)[0]
-    if (opens := opening.lower) > earliest:
-        earliest, why = opens, opening.why
-    else:
-        why = _terms(left, leave, travel, parking, moves=here != place)
-    short = max(earliest + docking + site.approach_time + own - t, 0.0)
-    if short and (short > timeline.tolerance or here == place):
+        travel = roads.least_time(last_site.id, site.id, stop=timeline.stop_time(vehicle), enough=enough)
+    earliest, opening = left + leave + travel + parking, timeline.opening(order, pickup=pickup)[0]
+    waits = opening.low > earliest or opening.logged_low > earliest
+    if waits:
+        earliest = opening.lower
+    short = earliest + docking + site.approach_time + own - t
+    if short <= 0:
+        short = 0.0
+    elif short > timeline.tolerance or not moves:
         return None
     if track.duty.is_limited and not _may_serve(
         track.duty, left, t + site.leave_time + 2 * timeline.tolerance, pickup=pickup
@@ -117,12 +127,15 @@ def new_visit(timeline: OrderTimeline, vehicle: str, order: Order, place: str, *
         limit = _latest_start(timeline, order, pickup=pickup)
         if max(earliest, t - least) > limit or t > limit + lead:
             return None
-    if t - most > earliest:
-        earliest, why = t - most, timeline.logged.why
+    if t - most <= earliest:
+        why = opening.why if waits else _terms(left, leave, travel, parking, moves=moves)
+        start = Span(logged_low=earliest, logged_high=t - least, why=why)
+    else:
+        start = timeline.logged.plus(-most, -least) if short else timeline.logged
     return OpenVisit(
         last=timeline.logged,
         offsets=NO_OFFSET,
-        start=Span(logged_low=earliest, logged_high=t - least, why=why),
+        start=start,
         least=least,
         most=most,
         stated=lead,

@@ -112,8 +112,10 @@ class Metrics:
         distance = 0.0 if start == end else state.problem.distance(vehicle, start, end)
         self.trip(vehicle, status, time, math.inf if distance is None else distance)
 
-    def step(self, state: State, event: ev.Step, order: Order, status: VehicleStatus) -> None:
-        """`order` is open."""
+    def step(
+        self, state: State, event: ev.Step, order: Order, status: VehicleStatus, distance: float | None = None
+    ) -> None:
+        """`order` is open. `distance` is that of the way to it, where the caller has it already."""
         boarded, hidden = state.picked_up_at.get(order.id), state.evidence == "orders"
         if type(event) is ev.OrderPickup:
             place, latest = order.pickup, order.latest_pickup
@@ -132,7 +134,9 @@ class Metrics:
                 self.rides.add(order.id, start - boarded)
         if latest is not None:
             self._against_the_window(state, event.vehicle, latest)
-        if hidden:
+        if distance is not None:
+            self.trip(event.vehicle, status, 0.0, distance)
+        elif hidden:
             self._drive(state, event.vehicle, event.location or place)
         if self.score is not None:
             self.score.step(event, order, status)

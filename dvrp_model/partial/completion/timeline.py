@@ -94,6 +94,7 @@ class Timeline:
         self._reached = Span()  # true times keep the logged order
         self._just_now: set[str] = set()  # the vehicles whose last event has the logged time at hand
         self.t = -inf
+        self._fine = reading.tolerance * 2**49  # up to here, neighbouring floats are well within the tolerance
 
     def see(self, event: Event, *, trusted: bool = True, excused: Collection[str] = ()) -> Sequence[Finding]:
         """An event that is not `trusted` is followed and not judged. `excused` rules have been reported for it."""
@@ -226,7 +227,10 @@ class Timeline:
     def move_to(self, t: float) -> None:
         if t < self.t:
             self._reached = Span()
-        self.t, self.tolerance = t, max(self.reading.tolerance, 4 * math.ulp(t))
+        self.t = t
+        self.tolerance = (
+            self.reading.tolerance if -self._fine < t < self._fine else max(self.reading.tolerance, 4 * math.ulp(t))
+        )
         self.logged = Span(logged_low=t, logged_high=t + self.width, why=(("it is logged at", t),))
         if self.width:
             self._just_now.clear()
