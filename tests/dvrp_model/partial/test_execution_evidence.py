@@ -56,3 +56,17 @@ def test_execution_evidence(run, instance, expected):
 def test_a_replay_fills_in_what_is_left_out():
     state = dvrp.replay(trace("0 request o; 5 start v", "execution", parking_time=2))[-1]
     assert (state.vehicles["v"].phase, state.vehicles["v"].origin.arrival) == ("serving", 3)
+
+
+def test_a_shift_that_ends_much_later_is_not_named_for_a_service_that_starts_too_soon():
+    order = {"id": "o", "pickup": "A", "delivery": "A", "release": 0, "earliest_pickup": 7}
+    vehicle = {"id": "v", "location": "A", "available_until": 100}
+    instance = {"locations": [{"id": "A"}], "vehicles": [vehicle], "orders": [order], "constraints": ["shift"]}
+    log = [
+        {"format": "dvrp-trace/1", "evidence": "execution", "instance": instance},
+        {"t": 0, "event": "order_request", "order": "o"},
+        {"t": 5, "event": "service_start", "vehicle": "v"},
+        {"t": 5, "event": "order_pickup", "vehicle": "v", "order": "o"},
+    ]
+    (violation,) = dvrp.validate(log).violations
+    assert "its service has started by 5, and may not before 7: the window opens at 7" in violation.message
