@@ -7,6 +7,7 @@ import shlex
 import shutil
 import sys
 from collections import defaultdict
+from contextlib import suppress
 from pathlib import Path
 from pkgutil import resolve_name
 from unittest import mock
@@ -122,7 +123,8 @@ def samples():
 def commands():
     """What each command accepts and requires. It is taken from typer, because the layout of --help may change."""
     with mock.patch.object(typer.Typer, "__call__", autospec=True) as called:
-        dvrp.cli.main(["--help"])
+        with suppress(SystemExit):
+            dvrp.cli.main(["--help"])
     group = typer.main.get_command(called.call_args.args[0])
     named = {"dvrp": group} | {f"dvrp {name}": command for name, command in group.commands.items()}
     return {name: _command(command) for name, command in named.items()}
