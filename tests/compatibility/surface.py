@@ -122,9 +122,8 @@ def samples():
 
 def commands():
     """What each command accepts and requires. It is taken from typer, because the layout of --help may change."""
-    with mock.patch.object(typer.Typer, "__call__", autospec=True) as called:
-        with suppress(SystemExit):
-            dvrp.cli.main(["--help"])
+    with mock.patch.object(typer.Typer, "__call__", autospec=True) as called, suppress(SystemExit):
+        dvrp.cli.main(["--help"])
     group = typer.main.get_command(called.call_args.args[0])
     named = {"dvrp": group} | {f"dvrp {name}": command for name, command in group.commands.items()}
     return {name: _command(command) for name, command in named.items()}
