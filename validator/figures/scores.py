@@ -84,7 +84,8 @@ class Mdrp:
         place = self.problem.locations.get(order.delivery if isinstance(event, OrderDelivery) else order.pickup)
         before, after = (0.0, 0.0) if place is None else (place.approach_time, place.leave_time)
         if status.last_step is None:
-            self.busy[event.vehicle] += before + after
+            # The two halves of a service are equal. A solution's reader may have made the first one a wait.
+            self.busy[event.vehicle] += (before or after) + after
         if isinstance(event, OrderDelivery):
             self.delivered[event.vehicle] += 1
             self.click_to_door += event.t - order.release

@@ -17,14 +17,15 @@ from dvrp.formats.files.rows import Row
 from dvrp.formats.files.source import Source
 from dvrp.formats.reader import Entry, Shows, batches, omitted, restated
 from dvrp.formats.settings import Settings
+from dvrp_model import Order
 from dvrp_model import events as ev
 from dvrp_model.partial.errors import InputError
 from dvrp_model.partial.log import TRACE_FORMAT, Header, Log
 from dvrp_model.partial.records import Event, Observation, OrderAssignment, Restatement
 from dvrp_model.problem import Problem
-from dvrp_model.values import names
 
 from .solution_files import is_missing, read_solution_file
+from .waits import Waits, notes_on, waited, with_waits
 
 UNCHECKED = {
     "travel-time": "arrivals are derived from the travel times; a trip that is too fast shows as service-time",
@@ -67,7 +68,7 @@ class Solution:
         self.orders = read_solution_file(source, settings, "order")
         self.moves = read_solution_file(source, settings, "courier")
 
-    def entries(self, problem: Problem) -> Iterator[Entry]:
+    def entries(self, problem: Problem, waits: Waits) -> Iterator[Entry]:
         work: dict[str, list[Work]] = {}
         name = self.orders.file.name
         for row in self.orders.rows:
@@ -80,24 +81,20 @@ class Solution:
         moves: dict[str, list[Row]] = {}
         for row in self.moves.rows:
             moves.setdefault(row.text(0), []).append(row)
-        couriers = (_courier(problem, each, moves.get(each, []), work.get(each, [])) for each in {**moves, **work})
+        couriers = (
+            _courier(problem, waits, each, moves.get(each, []), work.get(each, [])) for each in {**moves, **work}
+        )
         statements = sorted(self._statements(problem), key=lambda entry: entry[0].t)
         return heapq.merge(statements, *couriers, key=lambda entry: entry[0].t)
 
-    def notes_on_quick_pickups(self, problem: Problem) -> list[str]:
-        """The benchmark lets a pickup's first half service pass before the placement. The model has no such run."""
-        quick = []
-        for row in self.orders.rows:
-            if (order := problem.orders.get(row.text(0))) and (t := _time(row, 3)) is not None:
-                half = problem.locations[order.pickup].approach_time
-                if max(order.release, (order.earliest_pickup or 0.0) + half) <= t < order.release + half:
-                    quick.append(order.id)
-        if not quick:
-            return []
+    def quick_pickups(self, problem: Problem) -> list[Order]:
+        """The orders that are picked up less than half a service after their placement."""
         return [
-            f"Order {names(quick)} is picked up when it is ready, but less than half a service after its placement. "
-            "The benchmark allows that to a courier who waits there. It shows as earliest-service, because in our "
-            "model a service starts after the request."
+            order
+            for row in self.orders.rows
+            if (order := problem.orders.get(row.text(0)))
+            and (t := _time(row, 3)) is not None
+            and order.release <= t < order.release + problem.locations[order.pickup].approach_time
         ]
 
     def _statements(self, problem: Problem) -> Iterator[Entry]:
@@ -168,7 +165,7 @@ class Solution:
             )
 
 
-def _courier(problem: Problem, courier: str, moves: list[Row], work: list[Work]) -> Iterator[Entry]:
+def _courier(problem: Problem, waits: Waits, courier: str, moves: list[Row], work: list[Work]) -> Iterator[Entry]:
     left = deque(sorted(work))
     here = problem.vehicles[courier].location if courier in problem.vehicles else courier
     start = here
@@ -185,7 +182,7 @@ def _courier(problem: Problem, courier: str, moves: list[Row], work: list[Work])
     if early := before(moves[0] if moves else None):
         yield ev.VehicleDeparture(early[0].t, courier, here), early[0].file, early[0].line
         yield from _services(
-            problem, courier, here, early[0].t, early, moves[0].number(1) if moves else 1e100, early[0][4:]
+            problem, waits, courier, here, early[0].t, early, moves[0].number(1) if moves else 1e100, early[0][4:]
         )
     for move, following in pairwise([*moves, None]):
         assert move is not None
@@ -195,12 +192,19 @@ def _courier(problem: Problem, courier: str, moves: list[Row], work: list[Work])
         yield ev.VehicleDeparture(t, courier, place), *spot
         trip = problem.travel_time(courier, here, place, t) if courier in problem.vehicles else None
         leaves = 1e100 if following is None else following.number(1)
-        yield from _services(problem, courier, place, t + (trip or 0.0), before(following), max(t, leaves), spot)
+        yield from _services(problem, waits, courier, place, t + (trip or 0.0), before(following), max(t, leaves), spot)
         here = place
 
 
 def _services(
-    problem: Problem, courier: str, place: str, arrival: float, work: list[Work], leaves: float, spot: tuple[str, int]
+    problem: Problem,
+    waits: Waits,
+    courier: str,
+    place: str,
+    arrival: float,
+    work: list[Work],
+    leaves: float,
+    spot: tuple[str, int],
 ) -> Iterator[Entry]:
     """The visit that a move leads to. Work at different times there is a service each."""
     location = problem.locations.get(place)
@@ -220,7 +224,10 @@ def _services(
             yield ev.VehicleDeparture(now, courier, place), first.file, first.line
         yield ev.VehicleArrival(now, courier, place), *spot
         # A courier may wait for the food, but not at the door.
-        yield ev.ServiceStart(max(now, first.t - half) if first.pickup else now, courier), first.file, first.line
+        start = max(now, first.t - (0.0 if place in waits else half)) if first.pickup else now
+        yield ev.ServiceStart(start, courier), first.file, first.line
+        if place in waits:
+            yield waited(courier, first.order, until=now + half, pickup=first.t, t=start), first.file, first.line
         for each in group:
             yield (
                 (ev.OrderPickup if each.pickup else ev.OrderDelivery)(each.t, courier, each.order),
@@ -255,16 +262,18 @@ class Mdrp:
         settings.check_instance(source, "orders", fits)
         notes = [note for table in (solution.assignments, solution.orders, solution.moves) for note in table.notes]
         problem = Problem(instance)
-        notes += solution.notes_on_quick_pickups(problem)
+        quick = solution.quick_pickups(problem)
+        waits = {order.pickup: problem.locations[order.pickup].approach_time for order in quick}
+        notes += notes_on(quick, waits)
         header = Header(
             format=TRACE_FORMAT,
-            instance=instance,
+            instance=with_waits(instance, waits),
             evidence="execution",
             unchecked=UNCHECKED,
             notes=tuple(notes),
             may_omit=omitted(),
         )
-        return Log(header=header, batches=batches(solution.entries(problem)))
+        return Log(header=header, batches=batches(solution.entries(problem, waits)))
 
 
 READER = Mdrp()

@@ -141,12 +141,55 @@ def test_nan_hides_no_contradiction():
         with_orders(f"{HEADING}{SERVED}o3 2 3")
 
 
-@pytest.mark.parametrize(("placed", "explained"), [(6, False), (7, True)])
-def test_a_pickup_within_half_a_service_of_the_placement_is_explained(placed, explained):
-    report = ours(
+def placed_at(placed, *edits, **options):
+    """Order o1 is ready and picked up at 8. Its courier has been at the restaurant since 4."""
+    return ours(
         ("day/orders", "400\t0", f"400\t{placed}"),
         ("info_orders", "o1 0", f"o1 {placed}"),
         ("assignments", "1 8 c1", f"{placed} 8 c1"),
+        *edits,
+        **options,
     )
-    assert [each.rule for each in report.violations] == ["earliest-service"] * explained
-    assert any("Order o1 is picked up when it is ready" in note for note in report.notes) == explained
+
+
+@pytest.mark.parametrize("placed", [6, 6.5, 7, 8])
+def test_a_waiting_courier_may_pick_up_within_half_a_service_of_the_placement(placed):
+    usual, report = ours().metrics, placed_at(placed)
+    assert report.verdict == "conforms" and report.rules == ours().rules
+    assert any("at r1 the half service before a pickup counts as waiting" in n for n in report.notes) == (placed > 6)
+    assert report.metrics["click_to_door_mean"] == pytest.approx(usual["click_to_door_mean"] - placed / 3)
+    for name in ("total_payment", "ready_to_pickup_mean", "utilization_mean", "orders_per_bundle_mean"):
+        assert report.metrics[name] == pytest.approx(usual[name])
+
+
+@pytest.mark.parametrize(
+    ("edits", "rule"),
+    [
+        ([("info_couriers", "c1 1 0", "c1 3 0")], None),
+        ([("info_couriers", "c1 1 0", "c1 3.5 0")], "service-time"),
+        ([("info_couriers", "c1 10 r1", "c1 9.5 r1"), ("info_orders", "8 15", "8 14.5")], "service-time"),
+        ([("info_couriers", "c1 20 o2", "c1 20.5 o2")], "service-time"),  # a later pickup at that restaurant
+        ([("day/orders", "r1\t8", "r1\t9"), ("info_orders", "7 8 8", "7 9 8")], "earliest-service"),
+        ([("day/orders", "r1\t5", "r1\t8.5"), ("info_orders", "1 5 8", "1 8.5 8")], "earliest-service"),
+        ([("assignments", "7 8 c1", "6 8 c1")], "assigned-open"),
+        ([("day/couriers", "0\t60", "0\t28")], None),
+        ([("day/couriers", "0\t60", "0\t27.5")], "shift"),
+        ([("info_couriers", "c1 1 0", "c2 0 0 r1\nc2 3 r1 0\nc1 1 0")], None),  # passing by takes no service
+    ],
+)
+def test_a_quick_pickup_hides_no_fault(edits, rule):
+    assert {each.rule for each in placed_at(7, *edits).violations} == {rule} - {None}
+
+
+def test_a_quick_pickup_lets_no_order_be_picked_up_before_its_placement():
+    assert placed_at(7, ("day/orders", "600\t1", "600\t9"), ("info_orders", "o2 1", "o2 9")).verdict == "violates"
+    assert placed_at(8.5).verdict == "violates"
+
+
+@pytest.mark.parametrize(("leaves", "verdict"), [(1, "conforms"), (3.5, "violates")])
+def test_a_quick_pickup_keeps_its_verdict_when_exported(cli, leaves, verdict):
+    metrics = placed_at(7, ("info_couriers", "c1 1 0", f"c1 {leaves} 0")).metrics
+    cli("export", "plan", "--instance", "day", "--out", "plan.jsonl")
+    cli("export", "plan.jsonl", "--to", "mdrp", "--out", "again")
+    for report in (dvrp.validate("plan.jsonl"), dvrp.validate("again", instance="day")):
+        assert (report.verdict, report.metrics) == (verdict, metrics)

@@ -1,0 +1,52 @@
+"""The benchmark lets the first half of a pickup service pass before the order is placed. The model does not.
+
+At a restaurant where a solution makes use of that, this half is a wait before the service, and each pickup is held to
+it. It cannot be parking, which a courier who only passes by would owe too.
+"""
+
+from collections.abc import Iterator
+
+from msgspec.structs import replace
+
+from dvrp_model import Instance, Order
+from dvrp_model.partial.records import Restatement
+from dvrp_model.values import names
+
+#: Those restaurants, each with its half service.
+Waits = dict[str, float]
+_OF_THE_SERVICE_START = ("earliest_pickup", "latest_pickup", "ready")
+
+
+def with_waits(instance: Instance, waits: Waits) -> Instance:
+    """There a service starts with its pickup, so the bounds on its start are later by the wait."""
+
+    def later(order: Order) -> Order:
+        bounds = {name: getattr(order, name) for name in _OF_THE_SERVICE_START}
+        return replace(order, **{name: t + waits[order.pickup] for name, t in bounds.items() if t is not None})
+
+    return replace(
+        instance,
+        locations=tuple(replace(each, approach_time=0.0) if each.id in waits else each for each in instance.locations),
+        orders=tuple(later(each) if each.pickup in waits else each for each in instance.orders),
+    )
+
+
+def waited(courier: str, order: str, *, until: float, pickup: float, t: float) -> Restatement:
+    return Restatement(
+        t=t,
+        subject=f"the earliest pickup of order {order}",
+        sources=("the arrival plus half a service", "its pickup"),
+        values=(until, pickup),
+        relation="not_after",
+        vehicle=courier,
+        order=order,
+        rule="service-time",
+    )
+
+
+def notes_on(quick: list[Order], waits: Waits) -> Iterator[str]:
+    if quick:
+        yield (
+            f"Order {names(order.id for order in quick)} is picked up less than half a service after its placement, "
+            f"as the benchmark allows. So at {names(waits)} the half service before a pickup counts as waiting."
+        )
