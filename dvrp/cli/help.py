@@ -51,6 +51,10 @@ EXAMPLES = {
 
 
 class GroupedCommand(TyperCommand):
+    def get_short_help_str(self, limit: int = 45) -> str:
+        """The whole first sentence, which the list of commands wraps."""
+        return super().get_short_help_str(len(self.help or ""))
+
     def format_options(self, ctx: Any, formatter: Any) -> None:
         own = OWN_GROUPS.get(self.name or "", {})
         sections: dict[str, list[tuple[str, str]]] = {title: [] for title in ("Arguments", "Options", *own, *GROUPS)}

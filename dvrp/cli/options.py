@@ -52,9 +52,13 @@ _OF_LOGS = {
     "seed": _option(int, "EURO Meets NeurIPS: the controller's --instance_seed. [default: 1]", min=0),
     "static": _option(bool, "EURO Meets NeurIPS: the controller ran with --static.", "--static"),
     "fleet": _option(
-        list[str], "MATSim: a fleet file. FleetPy: the folder of vehicle types. Repeatable.", metavar="PATH"
+        list[str],
+        "MATSim: a fleet file. SUMO: a route or additional file. FleetPy: the folder of vehicle types. Repeatable.",
+        metavar="PATH",
     ),
-    "network": _option(str, "MATSim: the network file. FleetPy: its folder. If it is not found.", metavar="PATH"),
+    "network": _option(
+        str, "MATSim and SUMO: the network file. FleetPy: its folder. If it is not found.", metavar="PATH"
+    ),
     "capacity": _option(str, "Tables: every vehicle's capacity, such as 4 or persons=4,parcels=8."),
     "speed": _option(str, "Tables: the top speed, such as 60km/h, 15m/s or 40mph, or a bare number."),
     "time_unit": _option(str, "Tables: the unit of numeric times and durations.", metavar="ms|s|min|h|d|hhmm"),

@@ -1,4 +1,4 @@
-"""Loads a user's own code, named as `module:name` or `file.py:name`."""
+"""Loads a user's own code, named as `module:name` or `file.py:name`. The name may have dots, as `object.method`."""
 
 import os
 import sys
@@ -20,9 +20,15 @@ def load(reference: str, what: str) -> Any:
         module = _from_file(Path(home)) if home.endswith(".py") else _from_module(home)
     except (Exception, SystemExit) as error:
         raise InputError(f'the {what} "{reference}" cannot be loaded: {type(error).__name__}: {error}') from error
-    if not hasattr(module, name):
-        raise InputError(f'{home} has no {what} "{name}"{nearest(name, dir(module))}')
-    return getattr(module, name)
+    found: Any = module
+    parts = name.split(".")
+    for index, part in enumerate(parts):
+        try:
+            found = getattr(found, part)
+        except AttributeError:
+            known = [".".join([*parts[:index], each, *parts[index + 1 :]]) for each in dir(found)]
+            raise InputError(f'{home} has no {what} "{name}"{nearest(name, known)}') from None
+    return found
 
 
 def _search(folder: str) -> None:

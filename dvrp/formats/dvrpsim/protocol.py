@@ -36,7 +36,7 @@ class DvrpsimAlgorithm:
 
     def __init__(self, target: str, folder: Path) -> None:
         self._state, self._decision = folder / "state.json", folder / "decision.json"
-        self._function = load(target, "function") if re.fullmatch(r"\S+:\w+", target) else None
+        self._function = load(target, "function") if re.fullmatch(r"\S+:\w+(\.\w+)*", target) else None
         self._words = command_words(target) if self._function is None else []
         self._takes = "files" if self._function is None else _takes(self._function, target)
         self._states = ShownStates()

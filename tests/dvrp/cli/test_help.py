@@ -25,3 +25,14 @@ def test_options_come_in_groups(cli):
     text = cli("validate", "--help").out
     places = [text.index(part) for part in ("Output:", "--junit", "The verdict:", "--strict", "Tables:", "--speed")]
     assert places == sorted(places)
+
+
+def test_no_summary_of_a_command_is_cut_off(cli):
+    commands = " ".join(cli("--help").out.partition("Commands:")[2].split())
+    assert "..." not in commands and "Exit status" not in commands
+    assert "at which two runs part. what-if" in commands
+
+
+def test_the_side_files_of_sumo_are_in_the_help(cli):
+    text = " ".join(cli("validate", "--help").out.split())
+    assert "SUMO: a route or additional file" in text and "SUMO: the network file" in text

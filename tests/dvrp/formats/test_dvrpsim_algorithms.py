@@ -179,6 +179,15 @@ def test_a_function_is_called_as_its_parameters_ask(parameters, body):
     assert (result.stopped, result.report.verdict) == (None, "conforms")
 
 
+def test_a_method_of_an_object_is_named_with_a_dot():
+    router = "class Router:\n    def route(self, state):\n        return routing(state)\nrouter = Router()\n"
+    Path("own.py").write_text(f"{DVRPSIM_ALGORITHM}\n{router}")
+    assert dvrp.simulate(instance(), "dvrpsim:own.py:router.route").report.conforms
+    for wrong in ("router.rout", "ruoter.route"):
+        with pytest.raises(dvrp.InputError, match=f'has no function "{wrong}"; did you mean "router.route"'):
+            dvrp.simulate(instance(), f"dvrpsim:own.py:{wrong}")
+
+
 def test_a_function_that_needs_more_is_refused(under_ours):
     with pytest.raises(dvrp.InputError, match='needs "model"'):
         under_ours(lambda state, decision, model: None, instance())
