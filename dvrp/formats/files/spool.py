@@ -3,6 +3,7 @@
 import tempfile
 import weakref
 from collections.abc import Iterator
+from itertools import chain
 from typing import Any, Generic, TypeVar
 
 from msgspec import msgpack
@@ -41,9 +42,12 @@ class Spool(Generic[T]):
             self._last = []
 
     def __iter__(self) -> Iterator[T]:
+        return chain.from_iterable(self._chunks())
+
+    def _chunks(self) -> Iterator[list[T]]:
         position = 0
         for size in self._sizes:
             self._file.seek(position)
             position += size
-            yield from self._decode(self._file.read(size))
-        yield from self._last
+            yield self._decode(self._file.read(size))
+        yield self._last

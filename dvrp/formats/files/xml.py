@@ -23,7 +23,8 @@ class Elements:
 
     @property
     def line(self) -> int:
-        return int(self._parser.CurrentLineNumber)
+        line: int = self._parser.CurrentLineNumber
+        return line
 
     def read(
         self,
@@ -32,8 +33,8 @@ class Elements:
         text: Callable[[str], None] | None = None,
         end: Callable[[str], None] | None = None,
     ) -> None:
-        # Wide text has been made UTF-8 already, whatever its declaration says.
-        self._parser = parser = expat.ParserCreate("utf-8" if self.file.is_marked else None)
+        # Wide text has been made UTF-8 already, whatever its declaration says. Interning names saves no time.
+        self._parser = parser = expat.ParserCreate("utf-8" if self.file.is_marked else None, intern=None)
         parser.StartElementHandler = handle
         parser.CharacterDataHandler, parser.EndElementHandler = text, end
         parser.EntityDeclHandler = self._refuse_entity

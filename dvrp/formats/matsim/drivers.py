@@ -5,6 +5,9 @@ The driver is a person with the vehicle's id. Each task is one activity or one l
 
 from dataclasses import dataclass
 from functools import cache
+from math import inf
+
+from msgspec import Struct
 
 from dvrp.formats.files.xml import Attributes
 from dvrp_model.values import Quantity
@@ -16,6 +19,7 @@ BEFORE, AFTER = "BeforeVrpSchedule", "AfterVrpSchedule"
 #: Is among the kinds seen if the network has nearly all the links driven.
 NETWORK = "the network"
 BREAKS, SHIFT_ENDS = ("the break tasks", "the break events"), ("the changeover tasks", "the shift events")
+_AS_LEGS, _AS_ACTIVITIES = (TASKS, LEGS), (TASKS, ACTIVITIES)
 
 DEPARTS, GETS_IN, ENTERS_TRAFFIC = "departure", "the driver's PersonEntersVehicle", "vehicle enters traffic"
 LEFT, ENTERED = "left link", "entered link"
@@ -52,8 +56,7 @@ def boundary(doing: str, begins: bool) -> str:
     return f"the {'start' if begins else 'end'} of a {'task' if doing == 'other' else doing}"
 
 
-@dataclass(slots=True)
-class Spell:
+class Spell(Struct, gc=False):
     """A task or an activity that has begun."""
 
     name: str
@@ -62,8 +65,7 @@ class Spell:
     timed: bool = True
 
 
-@dataclass(slots=True)
-class Drive:
+class Drive(Struct, gc=False):
     """`least` is the free-flow time of its links so far."""
 
     number: int
@@ -89,12 +91,12 @@ class Driver:
     drive: Drive | None = None
     step: str = ARRIVES
     step_at: float = 0.0
-    leaves_link: float | None = None  # at the earliest
+    leaves_link: float = -inf  # at the earliest. The first link of a drive takes no time: a vehicle stands at its end
 
 
 class Drivers:
     def __init__(self, journal: Journal, inputs: Inputs) -> None:
-        self.journal, self._config = journal, inputs.config
+        self.journal, self._duration = journal, cache(inputs.config.duration)
         self._links, self._timed = inputs.network.links if inputs.network else None, not inputs.speeds_vary
         self._listed = inputs.fleet.vehicles
         vehicles = self._listed.values()
@@ -133,8 +135,9 @@ class Drivers:
     # Tasks
 
     def task_started(self, at: Attributes) -> None:
-        driver, task, index = self._task(at, begins=True)
+        driver, kind, index = self._task(at, begins=True)
         journal, name = self.journal, driver.id
+        task = Spell(kind, _TASKS.get(kind, "other"), journal.t)
         if driver.task is not None:
             stated = ("its earlier tasks", driver.task.name), ("the start of the next", "none")
             journal.equal(f"the running task of {name}", *stated, vehicle=name)
@@ -150,32 +153,34 @@ class Drivers:
         driver.task, driver.task_index = task, index
 
     def task_ended(self, at: Attributes) -> None:
-        driver, task, index = self._task(at, begins=False)
+        driver, kind, index = self._task(at, begins=False)
         name, running = driver.id, driver.task
-        if running is None or (running.name, driver.task_index) != (task.name, index):
+        if running is None or running.name != kind or driver.task_index != index:
             started = f"{running.name} {driver.task_index}" if running else None
-            stated = ("its end", f"{task.name} {index}"), ("its start", started)
+            stated = ("its end", f"{kind} {index}"), ("its start", started)
             self.journal.equal(f"the task of {name}", *stated, vehicle=name)
         if running is not None:
             self._stop_ends(driver, running)
-        driver.task, driver.task_ended, driver.last_task = None, task.since, task.name
+        driver.task, driver.task_ended, driver.last_task = None, self.journal.t, kind
 
-    def _task(self, at: Attributes, *, begins: bool) -> tuple[Driver, Spell, int | None]:
+    def _task(self, at: Attributes, *, begins: bool) -> tuple[Driver, str, int | None]:
+        """Its vehicle, its type and its index."""
         journal, name, kind = self.journal, at["dvrpVehicle"], at.get("taskType", "")
-        t, driver, doing = journal.now(at), self.named(name), _TASKS.get(kind, "other")
+        t, driver, doing = journal.now(at), self.all.get(name) or self.named(name), _TASKS.get(kind, "other")
         journal.seen.add(TASKS)
-        journal.acts(name, vehicle=name)
+        if journal.aborted:
+            journal.acts(name, name)
         self.is_at(driver, at.get("link"), "its task")
-        self.has_mode(driver, at.get("dvrpMode"), "its task")
+        if (mode := at.get("dvrpMode")) != driver.mode:
+            self.has_mode(driver, mode, "its task")
         if at.get("person", name) != name:
             journal.equal("the driver", ("the task's person", at["person"]), ("its vehicle", name), vehicle=name)
-        journal.twin(boundary(doing, begins), (TASKS, LEGS if doing == "drive" else ACTIVITIES), TASKS, name)
+        journal.twin(boundary(doing, begins), _AS_LEGS if doing == "drive" else _AS_ACTIVITIES, TASKS, name)
         if doing != "drive":
-            link = journal.place(driver.link)
-            journal.add(Stand(t=t, vehicle=name, link=link, doing=doing if begins else None, source=TASKS))
+            journal.add(Stand(t, driver.id, journal.place(driver.link), doing if begins else None, TASKS))
         if kind == "SHIFT_BREAK":
             self._shift_task(boundary("break", begins), BREAKS, name)
-        return driver, Spell(name=kind, doing=doing, since=t), int(at["taskIndex"]) if "taskIndex" in at else None
+        return driver, kind, int(at["taskIndex"]) if "taskIndex" in at else None
 
     def _shift_task(self, subject: str, sources: tuple[str, str], vehicle: str) -> None:
         self.journal.seen.add(sources[0])
@@ -184,29 +189,32 @@ class Drivers:
     def _stop_ends(self, driver: Driver, spell: Spell) -> None:
         if spell.doing not in STOPS or not spell.timed:
             return
-        if (least := self._config.duration(spell.doing, driver.mode)) is None:
+        if (least := self._duration(spell.doing, driver.mode)) is None:
             self.untimed_stops += 1
             return
         self.timed_stops += 1
-        subject = f"the earliest end of the {spell.doing} of {driver.id}"
-        stated = ("the config", spell.since + least), ("the events", self.journal.t)
-        self.journal.not_after(subject, *stated, vehicle=driver.id, rule="service-time")
+        if spell.since + least > self.journal.t:
+            subject = f"the earliest end of the {spell.doing} of {driver.id}"
+            stated = ("the config", spell.since + least), ("the events", self.journal.t)
+            self.journal.not_after(subject, *stated, vehicle=driver.id, rule="service-time")
 
     # Activities
 
     def activity(self, at: Attributes) -> None:
-        journal, name, kind = self.journal, at["person"], at.get("actType", "")
-        if name not in self.all and kind != BEFORE:
+        name, kind = at["person"], at.get("actType", "")
+        if (driver := self.all.get(name)) is None and kind != BEFORE:
             return
-        t, driver, begins = journal.now(at), self.named(name), at["type"] == "actstart"
-        journal.acts(name, vehicle=name)
+        journal, driver = self.journal, driver or self.named(name)
+        t, begins = journal.now(at), at["type"] == "actstart"
+        if journal.aborted:
+            journal.acts(name, name)
         self.is_at(driver, at.get("link"), "its activity")
         # An activity of an unknown name is what its task is.
         of_task: Doing = driver.task.doing if driver.task and driver.task.doing != "drive" else "other"
         doing, running = _ACTIVITIES.get(kind, of_task), driver.activity
         if begins:
             self._is_free(driver, kind)
-            driver.activity = Spell(name=kind, doing=doing, since=t)
+            driver.activity = Spell(kind, doing, t)
             if kind == "DrtCapacityChange" and driver.task is not None:  # a STOP task with a duration of its own
                 driver.task.timed = False
         else:
@@ -220,7 +228,7 @@ class Drivers:
             return
         journal.seen.add(ACTIVITIES)
         subject = boundary("other" if driver.task and driver.task.doing == "other" else doing, begins)
-        journal.twin(subject, (TASKS, ACTIVITIES), ACTIVITIES, name)
+        journal.twin(subject, _AS_ACTIVITIES, ACTIVITIES, name)
         if TASKS not in journal.seen:
             link = journal.place(driver.link)
             journal.add(Stand(t=t, vehicle=name, link=link, doing=doing if begins else None, source=ACTIVITIES))
@@ -245,7 +253,7 @@ class Drivers:
         self._is_free(driver, "a drive")
         self._leg(driver, begins=True)
         self._end_drive(driver)
-        driver.link, driver.drive = link, Drive(number=len(self.destinations), origin=link)
+        driver.link, driver.drive = link, Drive(len(self.destinations), link)
         occupied = _OCCUPIED.get(driver.task.name) if driver.task else None
         journal.add(Move(t=t, vehicle=driver.id, link=link, drive=len(self.destinations), occupied=occupied))
         self.destinations.append(link)
@@ -254,9 +262,10 @@ class Drivers:
         journal, link = self.journal, self.journal.place(at["link"])
         t = self._step(driver, ARRIVES, at)
         self.is_at(driver, link, "its arrival", (ENTERED,))
-        self._leaves_link(driver, t)
+        if driver.leaves_link > t:
+            self._too_fast(driver, t)
         self._leg(driver, begins=False)
-        driver.link, driver.free_since = link, t
+        driver.link, driver.free_since, driver.leaves_link = link, t, -inf
         self._end_drive(driver)
         journal.add(Move(t=t, vehicle=driver.id, link=link))
 
@@ -266,9 +275,9 @@ class Drivers:
         if TASKS not in self.journal.seen:
             self._is_in_service(driver.id, begins=begins)
         if driver.task is not None and driver.task.doing == "other":
-            self.journal.twin(boundary("other", begins), (TASKS, ACTIVITIES), ACTIVITIES, driver.id)
+            self.journal.twin(boundary("other", begins), _AS_ACTIVITIES, ACTIVITIES, driver.id)
         else:
-            self.journal.twin(boundary("drive", begins), (TASKS, LEGS), LEGS, driver.id)
+            self.journal.twin(boundary("drive", begins), _AS_LEGS, LEGS, driver.id)
 
     def _is_in_service(self, name: str, *, begins: bool) -> None:
         """On order evidence a drive is only two positions, which say nothing about work."""
@@ -320,7 +329,9 @@ class Drivers:
             return
         journal, name, t = self.journal, at["link"], self._step(driver, ENTERED, at)
         self.links_driven += 1
-        self._leaves_link(driver, t)
+        if driver.leaves_link > t:
+            self._too_fast(driver, t)
+        driver.leaves_link = -inf
         if driver.drive is None:
             stated = (ENTERED, "a drive"), (LEGS, None)
             journal.equal(f"what {driver.id} does", *stated, (LEGS,), vehicle=driver.id)
@@ -344,19 +355,18 @@ class Drivers:
         if self._links is not None and link not in self._links:
             self.journal.equal("a link", ("the events", link), (NETWORK, None), (NETWORK,), rule="unknown-id", **about)
 
-    def _leaves_link(self, driver: Driver, t: float) -> None:
-        """The first link of a drive takes no time, since a vehicle stands at its end."""
-        if driver.leaves_link is not None and driver.leaves_link > t:
-            subject = f"the earliest time of {driver.id} at the end of link {driver.link}"
-            stated = (NETWORK, driver.leaves_link), ("the events", t)
-            self.journal.not_after(subject, *stated, (NETWORK,), vehicle=driver.id, rule="travel-time")
-        driver.leaves_link = None
+    def _too_fast(self, driver: Driver, t: float) -> None:
+        subject = f"the earliest time of {driver.id} at the end of link {driver.link}"
+        stated = (NETWORK, driver.leaves_link), ("the events", t)
+        self.journal.not_after(subject, *stated, (NETWORK,), vehicle=driver.id, rule="travel-time")
 
     def _step(self, driver: Driver, step: str, at: Attributes) -> float:
         journal = self.journal
-        t, (allowed, at_once) = journal.now(at), _BEFORE[step]
+        t = journal.t if at["time"] == journal.time else journal.now(at)  # half of all events come here
+        allowed, at_once = _BEFORE[step]
         journal.seen.add(step)
-        journal.acts(driver.id, vehicle=driver.id)
+        if journal.aborted:
+            journal.acts(driver.id, driver.id)
         if driver.step not in allowed:
             stated = ("the events", driver.step), ("any drive", " or ".join(allowed))
             journal.equal(f"what comes before {step} of {driver.id}", *stated, allowed, vehicle=driver.id)

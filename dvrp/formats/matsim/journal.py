@@ -80,7 +80,8 @@ class Journal:
         self.seen: set[str] = set()
         self.places: dict[str, str] = {}
         self.aborted: dict[str, float] = {}  # when each driver or rider was taken out of the simulation
-        self._xml, self._time = xml, ""
+        self.time = ""  # `t` as the log spells it
+        self._xml = xml
         self._items: Spool[tuple[Item, int]] = Spool(tuple[Item, int])
         self._twins: dict[tuple[str, tuple[str, str], str | None], tuple[int, int]] = {}  # the balance, and a line
 
@@ -93,13 +94,13 @@ class Journal:
 
     def now(self, at: Attributes) -> float:
         """Go to an event's time."""
-        if at["time"] != self._time:
+        if at["time"] != self.time:
             t = finite(at["time"])
             if self._twins and t != self.t:
                 self.end_second()
-            if t < self.t and self._time:
+            if t < self.t and self.time:
                 self.not_after("the time", ("an earlier line", self.t), ("this line", t), rule="time-order")
-            self.t, self._time = t, at["time"]
+            self.t, self.time = t, at["time"]
             if t < self.start:
                 self.start = t
         return self.t
@@ -107,11 +108,11 @@ class Journal:
     def add(self, item: Item) -> None:
         self._items.append((item, self._xml.line))
 
-    def acts(self, person: str, **about: Any) -> None:
+    def acts(self, person: str, vehicle: str) -> None:
         """One who has been taken out does nothing after that second. That is reported once."""
-        if self.aborted.get(person, self.t) < self.t:
+        if person in self.aborted and self.aborted[person] < self.t:
             stated = ("this event", self.t), ("its abort", self.aborted.pop(person))
-            self.not_after(f"the last deed of {person}", *stated, **about)
+            self.not_after(f"the last deed of {person}", *stated, vehicle=vehicle)
 
     def place(self, link: str) -> str:
         """Makes a link a location, and returns the one copy of its id."""
@@ -137,7 +138,10 @@ class Journal:
     def twin(self, subject: str, sources: tuple[str, str], source: str, vehicle: str | None) -> None:
         """One of two kinds of event states a fact that the other must state in the same second, in any order."""
         key = subject, sources, vehicle
-        if balance := self._twins.pop(key, (0, 0))[0] + (1 if source == sources[0] else -1):
+        balance = 1 if source == sources[0] else -1
+        if (earlier := self._twins.pop(key, None)) is not None:
+            balance += earlier[0]
+        if balance:
             self._twins[key] = balance, self._xml.line
 
     def end_second(self) -> None:

@@ -1,6 +1,7 @@
 """MATSim's DRT and taxi events, with the fleet, the network and the config beside them."""
 
 from collections.abc import Iterator
+from itertools import chain
 
 from msgspec.structs import replace
 
@@ -179,15 +180,13 @@ def _notes(scan: Scan, inputs: Inputs, drivers: list[Driver]) -> Iterator[str]:
         yield f"MATSim's own tables are not used: {names(inputs.tables)}."
 
 
-def _entries(scan: Scan, inputs: Inputs, drivers: list[Driver], trips: dict[str, Trip]) -> Iterator[Entry]:
+def _at_the_start(scan: Scan, inputs: Inputs, drivers: list[Driver]) -> Iterator[Entry]:
     start = scan.journal.start
     for name in _in_shifts(drivers, inputs):
         yield VehicleUpdate(start, name, on_duty=False), None, 1
     for name in sorted(scan.drivers.all.keys() - {each.id for each in drivers}):
         stated = ("a shift or a capacity", name), ("the fleet", None)
         yield from ((each, None, 1) for each in restated(start, "a vehicle", *stated, rule="unknown-id"))
-    for event, line in Visits(scan, trips):
-        yield event, None, line
 
 
 class Matsim:
@@ -225,7 +224,7 @@ class Matsim:
             may_omit=omitted("order_rejection"),
             notes=tuple(_notes(scan, inputs, drivers)),
         )
-        entries = _entries(scan, inputs, drivers, trips)
+        entries = chain(_at_the_start(scan, inputs, drivers), Visits(scan, trips))
         road_map = inputs.network.road_map if inputs.network and NETWORK in scan.journal.seen else None
         return Log(header=header, batches=batches(entries, None if source.file else file.name), road_map=road_map)
 

@@ -1,8 +1,8 @@
 """The requests' events, and those of the persons who ride."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
+from msgspec import Struct
 from msgspec.structs import replace
 
 from dvrp.formats.files.xml import Attributes, finite
@@ -26,8 +26,7 @@ _NO_RIDE = frozenset(["car", "walk", "bike", "pt", "ride"])
 _DEPARTURES, _ARRIVALS, _WAITING = "the rider's departures", "the rider's arrivals", "passenger waiting"
 
 
-@dataclass(slots=True, kw_only=True)
-class Trip:
+class Trip(Struct, kw_only=True, gc=False):
     """A request. Until it is submitted, `order` holds what its other events show."""
 
     order: Order
@@ -42,8 +41,7 @@ class Trip:
     served: bool = False
 
 
-@dataclass(slots=True)
-class Leg:
+class Leg(Struct, gc=False):
     link: str | None
     mode: str | None
     ridden: bool = False
@@ -81,7 +79,9 @@ class Riders:
     def submitted(self, at: Attributes) -> None:
         t, name, persons = self._journal.now(at), at["request"], _persons(at)
         # No limit reads as infinity, or as the largest number.
-        limits = {key: float(at[field]) for key, field in _WINDOWS.items() if abs(float(at.get(field, "inf"))) <= 1e100}
+        limits = {
+            key: limit for key, field in _WINDOWS.items() if field in at and abs(limit := float(at[field])) <= 1e100
+        }
         order = Order(
             id=name,
             pickup=self._journal.place(at["fromLink"]),
@@ -110,7 +110,7 @@ class Riders:
     def _departed_from(self, order: Order, persons: tuple[str, ...]) -> None:
         """An immediate request starts where its riders stand, whether or not it is served."""
         for person in persons:
-            if (leg := self._legs.get(person)) is not None and leg.link is not None and not leg.ridden:
+            if (leg := self._legs.get(person)) is not None and leg.link not in (None, order.pickup) and not leg.ridden:
                 stated = ("its departure", leg.link), (f"request {order.id}", order.pickup)
                 self._journal.equal(f"the link of {person}", *stated, order=order.id)
 
@@ -122,7 +122,7 @@ class Riders:
         if vehicle != trip.vehicle or trip.rejected or trip.served:
             trip.vehicle = vehicle
             self._journal.add(OrderAssignment(self._journal.t, vehicle, trip.order.id))
-            if driver := self._drivers.all.get(vehicle):
+            if (driver := self._drivers.all.get(vehicle)) and driver.mode != at.get("mode"):
                 self._drivers.has_mode(driver, at.get("mode"), f"the scheduling of {trip.order.id}")
 
     def rejected(self, at: Attributes) -> None:
@@ -148,7 +148,8 @@ class Riders:
                 self._journal.equal(f"the leg of {person}", *stated, (_DEPARTURES,), order=trip.order.id)
             trip.waiting += (person,)
         order = trip.order
-        if not trip.booked and order.earliest_pickup == order.release:  # it is submitted as its riders begin to wait
+        # An immediate request is submitted as its riders begin to wait.
+        if not trip.booked and order.earliest_pickup == order.release != self._journal.t:
             times = (_WAITING, self._journal.t), ("its submission", order.release)
             self._journal.equal(f"the start of {order.id}", *times, order=order.id)
 
@@ -171,12 +172,12 @@ class Riders:
     def _has_mode(self, trip: Trip, at: Attributes) -> None:
         if trip.mode is None:
             trip.mode = at.get("mode")
-        elif "mode" in at:
+        elif at.get("mode", trip.mode) != trip.mode:
             stated = (at["type"], at["mode"]), ("its events so far", trip.mode)
             self._journal.equal(f"the mode of {trip.order.id}", *stated, order=trip.order.id)
 
     def _has_persons(self, trip: Trip, at: Attributes, persons: tuple[str, ...], known: tuple[str, ...]) -> None:
-        if persons and known:
+        if persons and known and persons != known:
             stated = (at["type"], ",".join(sorted(persons))), ("its events so far", ",".join(sorted(known)))
             self._journal.equal(f"the persons of {trip.order.id}", *stated, order=trip.order.id)
 
@@ -190,7 +191,7 @@ class Riders:
     def passenger(self, at: Attributes) -> None:
         trip, vehicle, person = self._about(at, whole=False), self._vehicle(at), at["person"]
         on, name = at["type"] == "passenger picked up", trip.order.id
-        if driver := self._drivers.all.get(vehicle):
+        if (driver := self._drivers.all.get(vehicle)) and driver.mode != at.get("mode"):
             self._drivers.has_mode(driver, at.get("mode"), f"the ride of {name}")
         if on and person not in trip.waiting:
             stated = ("its pickup", person), (_WAITING, ",".join(trip.waiting) or None)
@@ -219,14 +220,15 @@ class Riders:
             return
         journal.seen.add(_DEPARTURES)
         leg.ridden = True
-        if leg.link is not None and link != NOWHERE:
+        if leg.link not in (None, link) and link != NOWHERE:
             journal.equal(f"the link of {person}", ("its departure", leg.link), ("getting on", link), vehicle=vehicle)
 
     def _boards(self, trip: Trip | None, person: str, vehicle: str, *, on: bool, source: str) -> None:
         journal, named = self._journal, source == PASSENGER_EVENTS
         journal.seen.add(source)
-        for each in (person, vehicle):
-            journal.acts(each, vehicle=vehicle)
+        if journal.aborted:
+            journal.acts(person, vehicle)
+            journal.acts(vehicle, vehicle)
         subject = f"person {person} getting {'on' if on else 'off'} {vehicle}"
         journal.twin(subject, (PASSENGER_EVENTS, PERSON_EVENTS), source, vehicle)
         request = trip.order.id if trip and named else None
@@ -256,8 +258,8 @@ class Riders:
         journal.twin(
             f"the end of the ride of {person} on link {at['link']}", (PERSON_EVENTS, _ARRIVALS), _ARRIVALS, None
         )
-        if leg.mode is not None:
-            stated = ("its arrival", at.get("legMode", leg.mode)), ("its departure", leg.mode)
+        if leg.mode is not None and at.get("legMode", leg.mode) != leg.mode:
+            stated = ("its arrival", at["legMode"]), ("its departure", leg.mode)
             journal.equal(f"the mode of {person}", *stated)
 
     def stuck(self, at: Attributes) -> None:

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from math import inf
 from typing import NamedTuple
 
+from msgspec import Struct
+
 from dvrp.formats.files.file import File
 from dvrp.formats.files.xml import Attributes, Elements, finite
 from dvrp_model.partial.log import RoadMap
@@ -14,7 +16,7 @@ from .journal import Doing
 SEATS = "mapVehicleTypeSeats"
 
 
-class Link(NamedTuple):
+class Link(Struct, frozen=True, gc=False):
     """`least` is the whole time steps at free speed, which the queue simulation never beats."""
 
     start: str

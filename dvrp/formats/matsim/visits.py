@@ -1,12 +1,12 @@
 """Makes the model's events of the journal, one second at a time, now that it is known what kinds the log has."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
-from itertools import groupby
+from collections.abc import Callable, Iterable, Iterator
 from math import inf
 from typing import Any
 
-from dvrp.formats.reader import restated
+from msgspec import Struct, field
+
+from dvrp.formats.reader import Entry, restated
 from dvrp_model import Order
 from dvrp_model import events as ev
 from dvrp_model.extensions.events import VehicleUpdate
@@ -35,8 +35,7 @@ from .riders import Trip, straggler
 Line = tuple[Item, int]
 
 
-@dataclass(slots=True, kw_only=True)
-class Whereabouts:
+class Whereabouts(Struct, kw_only=True):
     """`service_start` is set during a service. `arrived` says that the last arrival has had none so far."""
 
     link: str | None
@@ -47,8 +46,7 @@ class Whereabouts:
     riders: set[str] = field(default_factory=set)
 
 
-@dataclass(slots=True)
-class Party:
+class Party(Struct):
     """The persons of a request who have got on, each with the vehicle, and those who have got off."""
 
     boarded: dict[str, str] = field(default_factory=dict)
@@ -60,24 +58,41 @@ def evidence_of(scan: Scan) -> Evidence:
     return "execution" if {TASKS, LEGS} <= scan.journal.seen else "orders"
 
 
-def _rank(line: Line) -> int:
-    """The order within a second is not stable, so what a vehicle's work depends on comes first."""
-    item = line[0]
-    if isinstance(item, ev.OrderRequest | Mention):
-        return 0
-    changes_duty = isinstance(item, VehicleUpdate) and item.on_duty is not None
-    return 1 if changes_duty or isinstance(item, OrderAssignment | OrderRejection) else 2
+#: The order within a second is not stable, so what a vehicle's work depends on comes first.
+_REQUESTS, _ORDERS_AND_DUTY, _WORK = range(3)
+_RANKS: dict[type, int] = {
+    **dict.fromkeys((ev.OrderRequest, Mention), _REQUESTS),
+    **dict.fromkeys((OrderAssignment, OrderRejection), _ORDERS_AND_DUTY),
+}
+
+
+def _rank(item: Item) -> int:
+    if type(item) is VehicleUpdate and item.on_duty is not None:
+        return _ORDERS_AND_DUTY
+    return _RANKS.get(type(item), _WORK)
 
 
 def _after(item: Move | Stand) -> Doing | None:
     return item.doing if isinstance(item, Stand) else None if item.drive is None else "drive"
 
 
+def _nearest_stop(changes: list[tuple[int, bool]], index: int, *, on: bool) -> int | None:
+    """Of a vehicle's stops in a second, the last before a boarding. One who gets off outside a stop takes the next."""
+    earlier, is_in_one = None, False
+    for start, is_open in changes:
+        if start < index:
+            earlier, is_in_one = start if is_open else earlier, is_open
+        elif is_open:
+            return earlier if earlier is not None and (on or is_in_one) else start
+    return earlier
+
+
 def _deadline(order: Order, party: Party, *, on: bool) -> float:
-    limits = [order.latest_pickup if on else order.latest_delivery]
+    latest = order.latest_pickup if on else order.latest_delivery
+    latest = inf if latest is None else latest
     if not on and order.max_ride is not None and party.picked_up is not None:
-        limits.append(party.picked_up + order.max_ride)
-    return min((each for each in limits if each is not None), default=inf)
+        return min(latest, party.picked_up + order.max_ride)
+    return latest
 
 
 class Visits:
@@ -98,90 +113,108 @@ class Visits:
         #: Each person's latest request and, until there is one, the first.
         self._latest = {person: name for name, trip in reversed(trips.items()) for person in trip.persons}
 
-    def __iter__(self) -> Iterator[tuple[Event, int]]:
-        for _, second in groupby(filter(self._counts, self._scan.journal), key=lambda line: line[0].t):
-            for item, line in self._within_stops(sorted(second, key=_rank)):
-                for event in self._events(item):
-                    yield event, line
+    def __iter__(self) -> Iterator[Entry]:
+        translate: dict[type, Callable[[Any], Iterable[Event]]] = {
+            Move: self._move,
+            Stand: self._stand,
+            Boarding: self._boarding,
+        }
+        for second in self._seconds():
+            for item, line in second:
+                for event in translate.get(type(item), self._other)(item):
+                    yield event, None, line
 
-    def _counts(self, line: Line) -> bool:
-        item = line[0]
-        if isinstance(item, Boarding | Stand):
-            return item.source in (self._boardings, self._stands)
-        if isinstance(item, Mention):
+    def _seconds(self) -> Iterator[list[Line]]:
+        """The lines that count, in the order in which they are translated."""
+        t, early, work, riding = None, list[Line](), list[Line](), set[str]()
+        sources = self._boardings, self._stands
+        for line in self._scan.journal:
+            item = line[0]
+            if type(item) is Stand or type(item) is Boarding:
+                if item.source not in sources:
+                    continue
+                is_work = True
+            elif not (is_work := type(item) is Move):
+                if not self._counts(item):
+                    continue
+                is_work = _rank(item) == _WORK
+            if item.t != t:
+                yield from self._in_order(early, work, riding)
+                t, early, work, riding = item.t, [], [], set()
+            (work if is_work else early).append(line)
+            if type(item) is Boarding and item.vehicle in self._vehicles:
+                riding.add(item.vehicle)
+        yield from self._in_order(early, work, riding)
+
+    def _counts(self, item: Item) -> bool:
+        if type(item) is Mention:
             return item.request in self._trips and not self._trips[item.request].submitted
-        return not isinstance(item, Contradiction) or self._scan.journal.seen.issuperset(item.needs)
+        return type(item) is not Contradiction or self._scan.journal.seen.issuperset(item.needs)
+
+    def _in_order(self, early: list[Line], work: list[Line], riding: set[str]) -> tuple[list[Line], list[Line]]:
+        early.sort(key=lambda line: _rank(line[0]))
+        return early, self._within_stops(work, riding) if riding else work
 
     def _is_open(self, doing: Doing | None) -> bool:
         """Whether riders can get on and off."""
         return doing not in ("drive", "stay") and (doing is not None or self._stands is None)
 
-    def _within_stops(self, second: list[Line]) -> list[Line]:
+    def _within_stops(self, work: list[Line], riding: set[str]) -> list[Line]:
         """A boarding goes into a stop that the vehicle has in that second, and those who get off come first."""
-        riding = {item.vehicle for item, _ in second if isinstance(item, Boarding)} & self._vehicles.keys()
-        if not riding:
-            return second
         # Where in this second each vehicle changes what it does, and whether riders can get on and off from there.
-        before_work = sum(_rank(line) < 2 for line in second) - 1
-        changes = {name: [(before_work, self._is_open(self._vehicles[name].doing))] for name in riding}
-        boarded: dict[str, int] = {}
-        for index, (item, _) in enumerate(second):
-            if isinstance(item, Move | Stand) and item.vehicle in riding:
+        changes = {name: [(-1, self._is_open(self._vehicles[name].doing))] for name in riding}
+        boardings: list[tuple[int, Boarding]] = []
+        for index, (item, _) in enumerate(work):
+            if (type(item) is Stand or type(item) is Move) and item.vehicle in riding:
                 changes[item.vehicle].append((index, self._is_open(_after(item))))
-        keys = []
-        for index, (item, _) in enumerate(second):
-            key = index, 0
-            if isinstance(item, Boarding) and item.vehicle in riding:
-                stops = [start for start, is_open in changes[item.vehicle] if is_open]
-                earlier, later = [each for each in stops if each < index], [each for each in stops if each > index]
-                current = max(change for change in changes[item.vehicle] if change[0] < index)
-                nearest = (earlier[-1:] + later[:1]) if item.on or current[1] else (later[:1] + earlier[-1:])
-                if nearest:
-                    start = nearest[0]
-                    key = start, 2 if item.on or boarded.get(item.person) == start else 1
-                    if item.on:
-                        boarded[item.person] = start
-            keys.append((key, index))
-        return [second[index] for _, index in sorted(keys)]
+            elif type(item) is Boarding and item.vehicle in riding:
+                boardings.append((index, item))
+        boarded: dict[str, int] = {}
+        keys = [(index, 0, index) for index in range(len(work))]
+        for index, item in boardings:
+            if (start := _nearest_stop(changes[item.vehicle], index, on=item.on)) is not None:
+                keys[index] = start, 2 if item.on or boarded.get(item.person) == start else 1, index
+                if item.on:
+                    boarded[item.person] = start
+        return [work[key[2]] for key in sorted(keys)]
 
-    def _events(self, item: Item) -> Iterable[Event]:
-        if isinstance(item, Move):
-            return self._move(item, self._vehicles[item.vehicle])
-        if isinstance(item, Stand):
-            return self._stand(item, self._vehicles[item.vehicle])
-        if isinstance(item, Boarding):
-            return self._boarding(item)
+    def _other(self, item: Event | Mention | Contradiction) -> Iterable[Event]:
+        if type(item) is OrderAssignment:
+            self._scheduled.add(item.order)
+            return [item]
         if isinstance(item, Contradiction):
             return [item.restatement]
         event = ev.OrderRequest(item.t, item.request) if isinstance(item, Mention) else item
-        if isinstance(event, ev.OrderRequest) and self._boardings == PERSON_EVENTS:
+        if self._boardings == PERSON_EVENTS and isinstance(event, ev.OrderRequest):
             self._latest.update(dict.fromkeys(self._trips[event.order].persons, event.order))
-        if isinstance(event, OrderAssignment):
-            self._scheduled.add(event.order)
         return [event]
 
-    def _move(self, move: Move, here: Whereabouts) -> Iterator[Event]:
-        t, vehicle = move.t, move.vehicle
+    def _move(self, move: Move) -> Iterable[Event]:
+        t, vehicle, here = move.t, move.vehicle, self._vehicles[move.vehicle]
+        events: list[Event]
         if not self._execution:
-            yield VehiclePosition(t, vehicle, move.link)
+            events = [VehiclePosition(t, vehicle, move.link)]
         elif move.drive is None:
-            yield ev.VehicleArrival(t, vehicle, location=move.link)
+            events = [ev.VehicleArrival(t, vehicle, location=move.link)]
         else:
-            yield ev.VehicleDeparture(t, vehicle, to=self._scan.drivers.destinations[move.drive])
+            events = [ev.VehicleDeparture(t, vehicle, to=self._scan.drivers.destinations[move.drive])]
         if move.occupied not in (None, bool(here.riders)):
-            task, events = ("occupied", "empty") if move.occupied else ("empty", "occupied")
-            yield from restated(t, f"vehicle {vehicle}", ("its task", task), ("its rides", events), vehicle=vehicle)
+            task, rides = ("occupied", "empty") if move.occupied else ("empty", "occupied")
+            events += restated(t, f"vehicle {vehicle}", ("its task", task), ("its rides", rides), vehicle=vehicle)
         here.link, here.doing, here.arrived, here.service_start = move.link, _after(move), move.drive is None, None
+        return events
 
-    def _stand(self, stand: Stand, here: Whereabouts) -> Iterator[Event]:
+    def _stand(self, stand: Stand) -> Iterable[Event]:
+        here, doing, events = self._vehicles[stand.vehicle], stand.doing, []
         if not self._has_legs and stand.link != NOWHERE:
             here.link = stand.link
-        if self._execution and (stand.doing in STOPS or (stand.doing and here.arrived)):
-            yield self._start(stand, here)  # without a stop, it is done at once and the vehicle is idle
-        if here.service_start is not None and stand.doing not in STOPS:
-            yield self._finish(stand, here)
-        if stand.doing is not None or here.doing != "drive":
-            here.doing = stand.doing
+        if self._execution and doing and (here.arrived or doing in STOPS):
+            events.append(self._start(stand, here))  # without a stop, it is done at once and the vehicle is idle
+        if here.service_start is not None and doing not in STOPS:
+            events.append(self._finish(stand, here))
+        if doing is not None or here.doing != "drive":
+            here.doing = doing
+        return events
 
     def _start(self, item: Stand | Boarding, here: Whereabouts) -> Event:
         here.service_start, here.arrived, here.loading = item.t, False, False
