@@ -19,6 +19,7 @@ BEFORE, AFTER = "BeforeVrpSchedule", "AfterVrpSchedule"
 #: Is among the kinds seen if the network has nearly all the links driven.
 NETWORK = "the network"
 BREAKS, SHIFT_ENDS = ("the break tasks", "the break events"), ("the changeover tasks", "the shift events")
+#: The two kinds of event that state a task's start and end.
 _AS_LEGS, _AS_ACTIVITIES = (TASKS, LEGS), (TASKS, ACTIVITIES)
 
 DEPARTS, GETS_IN, ENTERS_TRAFFIC = "departure", "the driver's PersonEntersVehicle", "vehicle enters traffic"

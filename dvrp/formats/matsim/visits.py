@@ -125,23 +125,23 @@ class Visits:
                     yield event, None, line
 
     def _seconds(self) -> Iterator[list[Line]]:
-        """The lines that count, in the order in which they are translated."""
+        """The lines that count, in the order in which they are translated. `riding` are the vehicles with boardings."""
         t, early, work, riding = None, list[Line](), list[Line](), set[str]()
         sources = self._boardings, self._stands
         for line in self._scan.journal:
             item = line[0]
             if type(item) is Stand or type(item) is Boarding:
-                if item.source not in sources:
-                    continue
-                is_work = True
-            elif not (is_work := type(item) is Move):
-                if not self._counts(item):
-                    continue
-                is_work = _rank(item) == _WORK
+                counts, is_early = item.source in sources, False
+            elif type(item) is Move:
+                counts, is_early = True, False
+            else:
+                counts, is_early = self._counts(item), _rank(item) < _WORK
+            if not counts:
+                continue
             if item.t != t:
                 yield from self._in_order(early, work, riding)
                 t, early, work, riding = item.t, [], [], set()
-            (work if is_work else early).append(line)
+            (early if is_early else work).append(line)
             if type(item) is Boarding and item.vehicle in self._vehicles:
                 riding.add(item.vehicle)
         yield from self._in_order(early, work, riding)
