@@ -34,8 +34,8 @@ def with_waits(instance: Instance, waits: Waits) -> Instance:
 def waited(courier: str, order: str, *, until: float, pickup: float, t: float) -> Restatement:
     return Restatement(
         t=t,
-        subject=f"the earliest pickup of order {order}",
-        sources=("the arrival plus half a service", "its pickup"),
+        subject=f"the end of the half service before order {order} is picked up",
+        sources=("the rules", "the solution"),
         values=(until, pickup),
         relation="not_after",
         vehicle=courier,
