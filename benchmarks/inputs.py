@@ -20,7 +20,7 @@ from .measuring import dvrp
 ROOT = Path(__file__).resolve().parent.parent
 LOGS = Path(os.environ.get("DVRP_SHARED", ROOT.parent / "shared")) / "logs"
 
-_IDS = re.compile(rb'( (?:person|vehicle|vehicleId|dvrpVehicle|dvrpVehicleId|driver|request|id)="[^"]*)"')
+_IDS = re.compile(rb'( (?:person|vehicle|vehicleId|dvrpVehicle|dvrpVehicleId|driver|request|shift_id|id)="[^"]*)"')
 
 
 def simulated(instance: Path, policy: str, name: str) -> Path:
