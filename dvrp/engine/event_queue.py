@@ -123,7 +123,10 @@ class Engine:
         self._push(event, LAST)
 
     def tolerate_faults(self) -> None:
-        """An infeasible action is to be carried out, so events may no longer fit the state."""
+        """An infeasible action is to be carried out, so events may no longer fit the state.
+
+        A service passes over the orders that the state does not know. A trip that has no time never ends.
+        """
         self._apply = follow
 
     def next_time(self) -> float:
@@ -334,7 +337,8 @@ class Engine:
         state, now = self.state, self.state.t
         status = state.vehicles[vehicle]
         if status.phase == EN_ROUTE:
-            assert status.eta is not None and status.destination is not None
+            if status.eta is None or status.destination is None or status.eta == NEVER:
+                return None
             arrival = max(status.eta + self.chance.travel_delay(vehicle, status), now)
             if turn := turn_ahead(state, vehicle, status, arrival):
                 return VehicleDiversion(t=turn[0], vehicle=vehicle, location=turn[1], to=status.next[0].location)
@@ -352,6 +356,11 @@ class Engine:
     def _service_step(self, vehicle: str, status: VehicleStatus) -> Event:
         state, place = self.state, status.origin.location
         step = step_due(state, vehicle, status)
+        if self._apply is follow and step.order is not None and not state.knows(step.order):
+            # The state would not follow such a step, so it would be due again and again.
+            pickups, deliveries = (tuple(filter(state.knows, each)) for each in (status.to_pick_up, status.to_deliver))
+            status = state.vehicles[vehicle] = replace(status, to_pick_up=pickups, to_deliver=deliveries)
+            step = step_due(state, vehicle, status)
         t, pickup = step.t, not status.to_deliver
         if self.chance.actual and status.last_step is None:
             since, stated = status.origin.service_start or 0.0, state.problem.docking_time(vehicle, place)
