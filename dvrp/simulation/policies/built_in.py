@@ -109,7 +109,13 @@ class Planner:
         stale = {state.assigned.get(order) for order in state.cancelled} | state.outdated.keys()
         for vehicle, status in state.vehicles.items():
             tour = self._tours.get(vehicle)
-            if tour is None or tour.status is not status or vehicle in stale or tour.problem is not state.problem:
+            if (
+                tour is None
+                or tour.status is not status
+                or vehicle in stale
+                or tour.problem is not state.problem
+                or tour.priced_at not in (None, state.t)
+            ):
                 self._tours[vehicle] = Tour(state, vehicle, self._pace)
             elif status.phase == IDLE and len(tour.stops) == 1:
                 tour.free = tour.ends[0] = max(tour.free, state.t)

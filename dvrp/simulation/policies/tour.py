@@ -81,6 +81,8 @@ class Tour:
         assert roads is not None
         self.time = roads.time
         self.distance = roads.distance or (lambda start, end: roads.time(start, end, state.t))
+        #: The time at which its costs hold, if they change with the traffic.
+        self.priced_at = state.t if roads.distance is None and roads.time_dependent else None
         self.pace, self.late_cost = pace, pace * LATENESS
         self.limits = Limits.of(state, vehicle)
         self._strict = True

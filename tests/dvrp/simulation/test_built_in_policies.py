@@ -3,6 +3,7 @@
 import pytest
 
 import dvrp
+from dvrp.simulation.policies import _built_in
 from specs.notation import instance
 from specs.scenarios import changing, on
 from tests.helpers import broken, lowered, read
@@ -138,3 +139,13 @@ def test_no_vehicle_takes_what_only_a_later_one_has_a_dimension_for(policy):
     seat = {"quantity": {"seats": 1}}
     events = run(policy, v={"capacity": {"kg": 9}}, o=seat, p=seat | {"release": 2}, updates=updates)
     assert served(events) == [(6, "x", "p")]
+
+
+def test_a_tour_that_is_kept_is_priced_anew_when_the_traffic_has_changed(policy):
+    """Without distances a trip costs its time. Vehicle w has nothing to do until 20."""
+    times = {place: dict.fromkeys("ABC", 1) for place in "ABC"}
+    travel = {"kind": "matrix", "times": times, "factors": [{"from": 10, "factor": 9}]}
+    simulation, planner = dvrp.Simulation(instance(travel=travel, p={"release": 20})), _built_in(policy)(1.0)
+    first = planner.decide(simulation.start())
+    planner.begin(simulation.step(first))
+    assert list(first.routes) == ["v"] and planner.tour("w").distance("A", "B") == 9
