@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import islice
 
 from msgspec import Struct
 
@@ -85,7 +86,7 @@ def dock_due(state: State, location: str) -> Due | None:
     last = state.vehicles[holders[-1]].origin.arrival
     tied = [each for each in holders if state.vehicles[each].origin.arrival >= last - state.tolerance]
     contested = len(tied)
-    for vehicle in queue[docks:]:
+    for vehicle in islice(queue, docks, None):
         if state.vehicles[vehicle].origin.arrival > last + state.tolerance:
             break
         tied.append(vehicle)
@@ -97,25 +98,31 @@ def dock_due(state: State, location: str) -> Due | None:
 
 def step_time(state: State, vehicle: str, status: VehicleStatus, duration: float | None) -> float:
     """When a pickup or delivery of this duration ends if it is the next one; for None, when the service finishes."""
-    place = state.problem.locations.get(status.origin.location)
+    problem, origin = state.problem, status.origin
     if status.last_step is not None:
-        if duration is None:
-            return status.last_step + (place.leave_time if place else 0.0)
-        return status.last_step + duration
-    docked = (status.origin.service_start or 0.0) + state.problem.docking_time(vehicle, status.origin.location)
-    return docked if duration is None else docked + (place.approach_time if place else 0.0) + duration
+        if duration is not None:
+            return status.last_step + duration
+        place = problem.locations.get(origin.location)
+        return status.last_step + (place.leave_time if place else 0.0)
+    docked = (origin.service_start or 0.0) + problem.docking_time(vehicle, origin.location)
+    if duration is None:
+        return docked
+    place = problem.locations.get(origin.location)
+    return docked + (place.approach_time if place else 0.0) + duration
 
 
 def step_due(state: State, vehicle: str, status: VehicleStatus) -> Due:
     """After docking come the deliveries in list order, the pickups in list order, and the finish."""
     if status.to_deliver:
-        order = state.order(status.to_deliver[0])
+        name = status.to_deliver[0]
+        order = state.open.get(name) or state.order(name)
         ends = step_time(state, vehicle, status, order.delivery_duration if order else 0.0)
-        return Due(t=ends, event="order_delivery", vehicle=vehicle, order=status.to_deliver[0])
+        return Due(ends, "order_delivery", vehicle, name)
     if status.to_pick_up:
-        order = state.order(status.to_pick_up[0])
+        name = status.to_pick_up[0]
+        order = state.open.get(name) or state.order(name)
         ends = step_time(state, vehicle, status, order.pickup_duration if order else 0.0)
-        return Due(t=ends, event="order_pickup", vehicle=vehicle, order=status.to_pick_up[0])
+        return Due(ends, "order_pickup", vehicle, name)
     return Due(step_time(state, vehicle, status, None), "service_finish", vehicle)
 
 
@@ -187,7 +194,7 @@ def decision_due(state: State) -> Due | None:
         if isinstance(delay, str) or (delay > 0 and not state.problem.exact):
             return None
         return Due(state.pending.t + delay, "decision_enforcement")
-    t, cause = tick_due(state), None
+    t, cause = NEVER if state.next_tick == NEVER else tick_due(state), None
     for order, until in state.postponed.items():
         if until < t and order in state.open:
             t, cause = until, order

@@ -6,6 +6,9 @@ Each event has one function below, which changes a state in place, and `STEPS` a
 judges: each does what its event says.
 """
 
+# Adding tuples copies a long one once, and unpacking it twice.
+# ruff: noqa: RUF005
+
 import math
 from collections.abc import Callable
 from typing import Any
@@ -60,7 +63,7 @@ def order_request(state: State, event: ev.OrderRequest) -> None:
     if problem.keeps_groups and order.group is not None:
         group = state.groups.get(order.group) or Group(items=(), quantity=problem.group_totals.get(order.group, {}))
         whole = group.quantity if order.id in problem.orders else total([group.quantity, order.quantity])
-        state.groups[order.group] = replace(group, items=(*group.items, order.id), quantity=whole)
+        state.groups[order.group] = replace(group, items=group.items + (order.id,), quantity=whole)
     if state.parked and any(not state.vehicles[vehicle].next for vehicle in state.parked):
         trigger(state)
 
@@ -81,7 +84,7 @@ def order_pickup(state: State, event: ev.OrderPickup) -> None:
     else:  # no plan listed it
         origin = replace(origin, pickups=(*origin.pickups, order))
     state.vehicles[vehicle] = replace(
-        status, load=(*status.load, order), origin=origin, to_pick_up=left, last_step=event.t
+        status, load=status.load + (order,), origin=origin, to_pick_up=left, last_step=event.t
     )
     state.carrier[order], state.picked_up_at[order] = vehicle, event.t
     if state.groups and order in state.open:
@@ -143,7 +146,7 @@ def vehicle_arrival(state: State, event: ev.VehicleArrival) -> None:
     if vehicle in state.driven:
         state.driven[vehicle] = driven_after(state, vehicle, status, place, event.t)
     if place in problem.docks:
-        state.queues[place] = (*state.queues.get(place, ()), vehicle)
+        state.queues[place] = state.queues.get(place, ()) + (vehicle,)
     if problem.on_depot_arrival and place != status.origin.location and problem.is_depot(place, vehicle):
         trigger(state)
 
@@ -158,8 +161,8 @@ def service_start(state: State, event: ev.ServiceStart) -> None:
         deliveries = tuple(order for order in deliveries if order not in state.cancelled)
     origin = replace(at, service_start=event.t)
     state.vehicles[vehicle] = replace(status, origin=origin, phase=SERVING, to_pick_up=pickups, to_deliver=deliveries)
-    if at.location in state.queues:
-        state.queues[at.location] = (vehicle, *_without(state.queues[at.location], vehicle))
+    if at.location in state.queues and state.queues[at.location][:1] != (vehicle,):
+        state.queues[at.location] = (vehicle,) + _without(state.queues[at.location], vehicle)
 
 
 def service_finish(state: State, event: ev.ServiceFinish) -> None:
@@ -260,9 +263,10 @@ def close(state: State, order: str, outcome: Outcome) -> None:
 
 
 def _without(items: tuple[str, ...], item: str) -> tuple[str, ...]:
-    if item not in items:
+    try:
+        index = items.index(item)
+    except ValueError:
         return items
-    index = items.index(item)
     return items[:index] + items[index + 1 :]
 
 

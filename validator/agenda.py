@@ -45,36 +45,46 @@ class Agenda:
         vars(self).update(values, serial=count(values["serial"]))
 
     def put(self, key: Key, due: Due | None) -> None:
-        if due != self.current.get(key):
+        if due is None:
+            self.current[key] = None
+        elif due != self.current.get(key):
             self.current[key] = due
-            if due is not None:
-                heappush(self.heap, (due.t, next(self.serial), key, due))
+            heappush(self.heap, (due.t, next(self.serial), key, due))
+            if len(self.heap) > self._limit:  # withdrawn entries of the far future would pile up
+                self.heap[:] = [entry for entry in self.heap if self.current.get(entry[2]) is entry[3]]
+                heapify(self.heap)
+                self._limit = max(self._limit, 2 * len(self.heap))
 
     def settle(self) -> None:
         """Ask the model about all that was touched."""
-        state, problem = self.state, self.state.problem
         for vehicle in sorted(self.vehicles):
-            status = state.vehicles[vehicle]
-            if status.phase == WAITING and status.origin.location in problem.docks:
-                self.docks.add(status.origin.location)
-            due = vehicle_due(state, vehicle)
-            if state.tolerance > TOLERANCE and due is not None and due.event == "vehicle_diversion":
-                due = self._latest_turn(vehicle, due)
-            if due is None and status.phase == IDLE and status.next:
-                self._held.add(vehicle)
-            # Where stated times are lower bounds no vehicle is late, but a postponement still ends.
-            self.put(vehicle, due if problem.exact or (due and due.event == EXPIRATION) else None)
+            self.settle_vehicle(vehicle)
         self.vehicles.clear()
-        for location in sorted(self.docks) if problem.exact else ():
-            self.put(("dock", location), dock_due(state, location))
+        self.settle_docks()
+        if self.decision or self.state.triggered is not None:
+            self.settle_decision()
+
+    def settle_vehicle(self, vehicle: str) -> None:
+        state, problem = self.state, self.state.problem
+        status = state.vehicles[vehicle]
+        if status.phase == WAITING and status.origin.location in problem.docks:
+            self.docks.add(status.origin.location)
+        due = vehicle_due(state, vehicle)
+        if state.tolerance > TOLERANCE and due is not None and due.event == "vehicle_diversion":
+            due = self._latest_turn(vehicle, due)
+        if due is None and status.phase == IDLE and status.next:
+            self._held.add(vehicle)
+        # Where stated times are lower bounds no vehicle is late, but a postponement still ends.
+        self.put(vehicle, due if problem.exact or (due and due.event == EXPIRATION) else None)
+
+    def settle_docks(self) -> None:
+        for location in sorted(self.docks) if self.state.problem.exact else ():
+            self.put(("dock", location), dock_due(self.state, location))
         self.docks.clear()
-        if self.decision or state.triggered is not None:
-            self.decision = False
-            self.put(DECISION, decision_due(state))
-        if len(self.heap) > self._limit:  # withdrawn entries of the far future would pile up
-            self.heap[:] = [entry for entry in self.heap if self.current.get(entry[2]) is entry[3]]
-            heapify(self.heap)
-            self._limit = max(self._limit, 2 * len(self.heap))
+
+    def settle_decision(self) -> None:
+        self.decision = False
+        self.put(DECISION, decision_due(self.state))
 
     def take(self, until: float) -> list[tuple[Key, Due]]:
         """Remove and return what is still due at or before a time."""
@@ -141,7 +151,7 @@ class Agenda:
     def _next_release(self) -> None:
         for order in self._releases:
             if order.id not in self.state.open and order.id not in self.state.closed:
-                self.current[RELEASE] = due = Due(t=order.release, event="order_request", vehicle=None, order=order.id)
+                self.current[RELEASE] = due = Due(order.release, "order_request", order=order.id)
                 heappush(self.heap, (due.t, next(self.serial), RELEASE, due))
                 return
         self.current[RELEASE] = None

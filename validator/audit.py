@@ -1,10 +1,35 @@
 """One row for each decision: whether it was feasible, and what it changed."""
 
-from dvrp_model import DecisionEnforcement, State
+from dvrp_model import DecisionEnforcement, DecisionPoint, State
 from dvrp_model.partial.log import Spot
 from dvrp_model.transition import rerouted
 
 from .report import Decision, Move
+from .violations import Findings
+
+
+class Audit:
+    """It sees each decision point and enforcement before and after the rules do."""
+
+    def __init__(self, state: State, findings: Findings) -> None:
+        self._state, self._findings = state, findings
+        self.rows: list[Decision] = []
+
+    def before(self, event: DecisionPoint | DecisionEnforcement) -> None:
+        """Only what the decision point and the action themselves broke is theirs."""
+        findings = self._findings
+        uncaused = "decision-trigger" in findings.recent
+        findings.recent.clear()
+        if isinstance(event, DecisionEnforcement):
+            self.rows.append(changes(self._state, event, len(self.rows) + 1, findings.batch.spot(findings.index)))
+            if uncaused:
+                findings.recent.append("decision-trigger")
+
+    def after(self, event: DecisionPoint | DecisionEnforcement) -> None:
+        broken = self._findings.recent
+        if broken and isinstance(event, DecisionEnforcement):
+            self.rows[-1].rules, self.rows[-1].feasible = broken.copy(), False
+            broken.clear()
 
 
 def changes(state: State, event: DecisionEnforcement, number: int, spot: Spot) -> Decision:

@@ -28,7 +28,7 @@ from dvrp_model.values import TOLERANCE
 
 from . import coverage, summary
 from .agenda import Agenda
-from .audit import changes
+from .audit import Audit, changes
 from .clock import Clock
 from .fast import FastFullJudge, FastPartialJudge, fast_feed
 from .figures.metrics import Metrics
@@ -61,7 +61,8 @@ class Monitor:
         self.judge = self._make_judge()
         if start is not None and isinstance(self.judge, FullJudge):
             self.judge.take_over()
-        self.decisions: list[Decision] = []
+        self._audit = Audit(state, self.findings) if options.audit else None
+        self.decisions = self._audit.rows if self._audit else []
         self.events = 0
         self._doubtful = EVER_MALFORMED[header.evidence]
         seeing = [rule for rule in options.rules if not coverage.beyond(rule.needs, header.evidence)]
@@ -72,8 +73,8 @@ class Monitor:
         judge, agenda, options = self.judge, self.clock.agenda, self.options
         if not isinstance(judge, FullJudge) or agenda is None or options.plain:
             return None
-        watched = options.audit or self._own.running or judge.judge_deeds or judge.timeline
-        return None if watched else fast_feed(judge, agenda, self._take)
+        watched = self._own.running or judge.judge_deeds or judge.timeline
+        return None if watched else fast_feed(judge, agenda, self._audit, self._take)
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy makes a fast path of its own."""
@@ -140,8 +141,11 @@ class Monitor:
         self.judge.shown.kinds.add(type(event))
         if state.pending is not None and type(event) is not DecisionEnforcement:
             self.clock.before_enforcement(event)
-        if self.options.audit and isinstance(event, DecisionPoint | DecisionEnforcement):
-            self._audit(event)
+        if self._audit is not None and isinstance(event, DecisionPoint | DecisionEnforcement):
+            self._audit.before(event)
+            self.judge.judge(event)
+            self._own.after(event)
+            self._audit.after(event)
         else:
             self.judge.judge(event)
             self._own.after(event)
@@ -155,23 +159,6 @@ class Monitor:
         if problem.orders.get(event.order, event.details) != event.details:
             return f'duplicate order id "{event.order}": the instance lists it, and the details here differ'
         return quantity_fault(event.details, problem.dimensions)
-
-    def _audit(self, event: DecisionPoint | DecisionEnforcement) -> None:
-        findings = self.findings
-        if isinstance(event, DecisionEnforcement):
-            self.decisions.append(
-                changes(self.state, event, len(self.decisions) + 1, findings.batch.spot(findings.index))
-            )
-        # Only what the decision point and the action themselves broke is theirs.
-        if isinstance(event, DecisionPoint) or "decision-trigger" not in findings.recent:
-            findings.recent.clear()
-        else:
-            findings.recent[:] = ["decision-trigger"]
-        self.judge.judge(event)
-        self._own.after(event)
-        if isinstance(event, DecisionEnforcement):
-            self.decisions[-1].rules, self.decisions[-1].feasible = findings.recent.copy(), not findings.recent
-            findings.recent.clear()
 
     def report(self, log: Log | None = None) -> Report:
         """The verdict if the log ends here."""

@@ -3,7 +3,9 @@
 It says yes only where the rules would find nothing, and leaves every doubt and every message to them.
 """
 
-from dvrp_model.actions import Action, Route
+from itertools import pairwise
+
+from dvrp_model.actions import Action, Visit
 from dvrp_model.events import OrderPickup, Step
 from dvrp_model.plans import unplanned
 from dvrp_model.state import EN_ROUTE, IDLE, WAITING, State, VehicleStatus
@@ -15,8 +17,12 @@ from .known import knows_all_rules
 # Half of the rules' own allowance, since this sum is rounded differently from theirs.
 _SURELY_FITS = 1 + (ROOM - 1) / 2
 
+#: The last load of each vehicle that was added up, and its sum.
+Weighed = dict[str, tuple[tuple[str, ...], float]]
 
-def surely_feasible(state: State, action: Action) -> bool:
+
+def surely_feasible(state: State, action: Action, weighed: Weighed | None = None) -> bool:
+    """`weighed` may be kept from one decision to the next while no order on board changes its quantity."""
     pending, undecided = state.pending, state.undecided
     if pending is None or state.cancelled or state.requested_since or state.closed_since or state.outdated:
         return False
@@ -38,71 +44,118 @@ def surely_feasible(state: State, action: Action) -> bool:
             if order not in undecided or until < pending.t:
                 return False
     picked: set[str] = set(action.reject)
-    for vehicle, route in action.routes.items():
-        status = state.vehicles.get(vehicle)
-        if status is None or not _surely_drivable(state, action, vehicle, status, route, picked):
+    for vehicle in action.routes:
+        if not _surely_drivable(state, action, vehicle, picked=picked, weighed=weighed):
             return False
     return not constraints or _surely_within_constraints(state, action)
 
 
-def _surely_drivable(
-    state: State, action: Action, vehicle: str, status: VehicleStatus, route: Route, picked: set[str]
-) -> bool:
-    problem, is_open, carrier, assigned = state.problem, state.open, state.carrier, state.assigned
-    visits = route.next
-    if status.phase == EN_ROUTE and (not visits or visits[0].location != status.destination):
+def _surely_drivable(state: State, action: Action, vehicle: str, *, picked: set[str], weighed: Weighed | None) -> bool:
+    """`picked` are the orders that this route may not pick up. It adds its own."""
+    problem, route, status = state.problem, action.routes[vehicle], state.vehicles.get(vehicle)
+    if status is None or (
+        status.phase == EN_ROUTE and (not route.next or route.next[0].location != status.destination)
+    ):
         return False
-    pickups, deliveries = status.to_pick_up, status.to_deliver
-    if route.origin is not None:
-        if status.phase != WAITING or route.origin.location is not None:
-            return False
-        pickups, deliveries = route.origin.pickups, route.origin.deliveries
-    spec, capacity = problem.vehicles[vehicle], state.capacities[vehicle]
-    if capacity is not None and type(capacity) is not float:
+    if route.origin is None:
+        first = Visit(status.origin.location, status.to_pick_up, status.to_deliver)
+    elif status.phase == WAITING and route.origin.location is None:
+        first = Visit(status.origin.location, route.origin.pickups, route.origin.deliveries)
+    else:
         return False
-    room = NO_WAY if capacity is None else capacity * _SURELY_FITS
-    any_order, reachable = spec.loading == "any", -1 if spec.loading == "lifo" else 0
-    load = list(status.load)
-    place, index = status.origin.location, 0
+    visits, capacity = (first, *route.next), state.capacities[vehicle]
     try:
-        for name in load:
-            room -= is_open[name].quantity  # type: ignore[operator]
-        while True:
-            for name in deliveries:
-                order = is_open[name]
-                if order.delivery != place:
-                    return False
-                if any_order:
-                    load.remove(name)
-                elif load.pop(reachable) != name:
-                    return False
-                room += order.quantity  # type: ignore[operator]
-            for name in pickups:
-                order = is_open[name]
-                room -= order.quantity  # type: ignore[operator]
-                if order.pickup != place or room < 0 or name in picked or name in carrier:
-                    return False
-                holder = assigned.get(name, vehicle)
-                if holder != vehicle and (holder not in action.routes or "assignment-final" in problem.constraints):
-                    return False
-                picked.add(name)
-                load.append(name)
-            if index == len(visits):
-                break
-            visit = visits[index]
-            place, pickups, deliveries, index = visit.location, visit.pickups, visit.deliveries, index + 1
-            if place not in problem.locations:
-                return False
-    except (KeyError, ValueError, IndexError, TypeError):  # not open, not on board, or several dimensions
+        room = NO_WAY if capacity is None else capacity * _SURELY_FITS - _weight(state, vehicle, weighed)  # type: ignore[operator]
+        work = _work_that_fits(state, visits, room)
+    except (KeyError, TypeError):  # not open, or several dimensions
+        return False
+    if work is None:
+        return False
+    pickups, deliveries = work
+    if pickups and not _surely_free(state, action, vehicle, pickups, picked):
+        return False
+    if deliveries and not _surely_at_hand(status.load, visits, problem.vehicles[vehicle].loading):
+        return False
+    if "planned-delivery" in problem.constraints and len(status.load) + len(pickups) > deliveries:
         return False
     roads = problem.roads[vehicle]
     if roads is not None and (not roads.complete or problem.instance.diversion):
-        place = status.origin.location
+        return all(roads.time(a.location, b.location, state.t) != NO_WAY for a, b in pairwise(visits))
+    return True
+
+
+def _weight(state: State, vehicle: str, weighed: Weighed | None) -> float:
+    """Of a vehicle's load. Where that has only grown since it was weighed, only what is new is added."""
+    load, weight = state.vehicles[vehicle].load, 0.0
+    known: tuple[str, ...] = ()
+    if weighed and vehicle in weighed and load[: len(weighed[vehicle][0])] == weighed[vehicle][0]:
+        known, weight = weighed[vehicle]
+    for name in load[len(known) :]:
+        weight += state.open[name].quantity  # type: ignore[operator]
+    if weighed is not None:
+        weighed[vehicle] = load, weight
+    return weight
+
+
+def _work_that_fits(state: State, visits: tuple[Visit, ...], room: float) -> tuple[list[str], int] | None:
+    """The pickups and the number of deliveries, if each is at its own place, which exists, and there is room."""
+    is_open, places = state.open, state.problem.locations
+    listed = places.keys()  # which is quicker to ask
+    pickups: list[str] = []
+    deliveries = 0
+    for visit in visits:
+        place = visit.location
+        if place not in listed and place not in places:
+            return None
+        if visit.deliveries:
+            deliveries += len(visit.deliveries)
+            for name in visit.deliveries:
+                order = is_open[name]
+                room += order.quantity  # type: ignore[operator]
+                if order.delivery != place:
+                    return None
+        if visit.pickups:
+            pickups += visit.pickups
+            for name in visit.pickups:
+                order = is_open[name]
+                room -= order.quantity  # type: ignore[operator]
+                if order.pickup != place:
+                    return None
+            if room < 0:
+                return None
+    return pickups, deliveries
+
+
+def _surely_free(state: State, action: Action, vehicle: str, pickups: list[str], picked: set[str]) -> bool:
+    """Whether no one has these orders on board, picks them up too, or keeps them in a plan."""
+    count = len(picked) + len(pickups)
+    picked.update(pickups)
+    if len(picked) != count or not state.carrier.keys().isdisjoint(pickups):
+        return False
+    others = set(map(state.assigned.get, pickups)) - {None, vehicle}
+    return not others or (others <= action.routes.keys() and "assignment-final" not in state.problem.constraints)
+
+
+def _surely_at_hand(load: tuple[str, ...], visits: tuple[Visit, ...], loading: str) -> bool:
+    """Whether each delivery is of an order that is on board then, and can be reached."""
+    if loading == "any":
+        aboard = set(load)
         for visit in visits:
-            if place not in problem.locations or roads.time(place, visit.location, state.t) == NO_WAY:
+            for name in visit.deliveries:
+                if name not in aboard:
+                    return False
+                aboard.remove(name)
+            aboard.update(visit.pickups)
+        return True
+    stack, lifo = list(load), loading == "lifo"
+    for visit in visits:
+        if count := len(visit.deliveries):
+            reached = slice(-1, -count - 1, -1) if lifo else slice(count)
+            if tuple(stack[reached]) != visit.deliveries:
                 return False
-            place = visit.location
-    return not load or "planned-delivery" not in problem.constraints
+            del stack[reached]
+        stack += visit.pickups
+    return True
 
 
 def _surely_within_constraints(state: State, action: Action) -> bool:
@@ -124,12 +177,13 @@ def _surely_within_constraints(state: State, action: Action) -> bool:
 
 def _whole_groups(state: State, vehicle: str, pickups: tuple[str, ...], at_origin: bool) -> bool:
     """Whether a visit takes all that is left of each group, or the group is too large for any vehicle."""
-    for name in dict.fromkeys([state.open[order].group for order in pickups]):
+    is_open, taken = state.open, set(pickups)
+    for name in {is_open[order].group for order in pickups}:
         if name is None:
             continue
         group = state.groups[name]
         if group.loaded_by is None:
-            if all(item in pickups for item in group.items):
+            if taken.issuperset(group.items):
                 continue
         elif at_origin and (group.loaded_by, group.loaded_at) == (vehicle, state.vehicles[vehicle].origin.arrival):
             continue
