@@ -49,6 +49,7 @@ class Chance:
     def __init__(self, noise: Noise | None, seed: int, actual: dict[ActivityKind, ActualTime] | None = None) -> None:
         self.noise, self.seed, self.actual = noise or Noise(), seed, actual or {}
         self.follows_trips = self.noise.travel is not None or bool(self.actual)
+        self.varies_steps = self.noise.service is not None or bool(self.actual)
         self._trips: Counter[tuple[str, str]] = Counter()
         self._trip: dict[str, tuple[str, str, int]] = {}
         self._stops: Counter[tuple[str, str]] = Counter()
@@ -91,7 +92,7 @@ class Chance:
         return known[kind]
 
     def service_delay(self, vehicle: str, order: Order | None, *, pickup: bool, ends: float) -> float:
-        if order is None or not (self.noise.service or self.actual):
+        if order is None or not self.varies_steps:
             return 0.0
         stated, place = (order.pickup_duration, order.pickup) if pickup else (order.delivery_duration, order.delivery)
         where = {"t": ends - stated, "vehicle": vehicle, "location": place, "order": order}

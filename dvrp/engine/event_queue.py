@@ -24,12 +24,13 @@ from dvrp_model.due import (
     step_due,
     turn_ahead,
 )
+from dvrp_model.excerpts import Excerpts
 from dvrp_model.partial.errors import InputError
 from dvrp_model.partial.following import follow
 from dvrp_model.partial.records import Event
 from dvrp_model.soundness import quantity_fault
 from dvrp_model.state import EN_ROUTE, IDLE, SERVING, WAITING, VehicleStatus
-from dvrp_model.transition import advance
+from dvrp_model.transition import PHASE_BEFORE, advance
 from dvrp_model.values import FOREVER, TOLERANCE, num
 
 from .chance import Chance, public_instance, public_order, public_update
@@ -62,6 +63,8 @@ class Engine:
         self.skipped: list[tuple[float, str]] = []  # the time of each update that was not allowed, and why
         #: Places in line, by vehicle and time, to keep another simulator's order of arrivals at one instant.
         self.arrival_order: dict[tuple[str, float], int] = {}
+        #: For a caller that looks at the state only between calls of `run`, and gives only feasible actions.
+        self.excerpts: Excerpts | None = None
         self._updates = 0  # still to come
         self._apply: Callable[[State, Any], None] = advance
         self._queue: list[tuple[float, int, int, Event]] = []
@@ -143,8 +146,10 @@ class Engine:
             return NEVER
         if state.triggered is not None or self.asked:
             return state.t
-        asked = self.asked_for[0] if self.asked_for else NEVER
-        return max(min(state.next_tick if self._owes_ticks() else NEVER, asked), state.t)
+        t = self.asked_for[0] if self.asked_for else NEVER
+        if state.next_tick < t and self._owes_ticks():
+            t = state.next_tick
+        return t if t >= state.t else state.t
 
     def _owes_ticks(self) -> bool:
         state, until = self.state, self.state.problem.decisions.until
@@ -153,15 +158,35 @@ class Engine:
 
     def run(self, until: float = NEVER) -> None:
         """Carry out ordinary events up to a time, or until an enforcement or a decision point has its turn."""
-        state = self.state
-        while (t := self.next_time()) <= until and t != NEVER:
-            if (self.enforcement is not None and self.enforcement.t <= t) or (t > state.t and self.decision_time() < t):
+        try:
+            self._run(until)
+        finally:
+            self._make_whole()
+
+    def _run(self, until: float) -> None:
+        state, queue, queued = self.state, self._queue, self._next
+        while queue:
+            event: Any
+            t, rank, _, event = queue[0]
+            is_move = type(event) in PHASE_BEFORE
+            if queued.get(event.vehicle) is not event if is_move else self._is_withdrawn(event):
+                heappop(queue)
+                continue
+            if t > until or t == NEVER or (self.enforcement is not None and self.enforcement.t <= t):
                 return
-            _, rank, _, event = heappop(self._queue)
-            if rank < ORDERED and type(event) is ev.VehicleArrival and (event.vehicle, t) in self.arrival_order:
+            if t > state.t and self.decision_time() < t:
+                return
+            heappop(queue)
+            if not is_move:
+                self._fire(event)
+            elif type(event) is ev.VehicleArrival and rank < ORDERED and (event.vehicle, t) in self.arrival_order:
                 self._push(event, ORDERED + self.arrival_order[event.vehicle, t])
             else:
-                self._fire(event)
+                self._move(event)
+
+    def _make_whole(self) -> None:
+        if self.excerpts is not None:
+            self.excerpts.restore()
 
     def decision_point(self, t: float) -> None:
         state = self.state
@@ -232,6 +257,7 @@ class Engine:
         if type(event) in _NEVER_WITHDRAWN:
             return False
         if type(event) is ev.OrderCancellation:
+            self._make_whole()
             return event.order not in self.state.open or service_has_started(self.state, event.order)
         if type(event) is ev.OrderPostponementExpiration:
             return self._expirations.get(event.order) is not event or event.order not in self.state.open
@@ -252,15 +278,24 @@ class Engine:
             self._turn(event)
         elif type(event) is OrderUpdate or type(event) is VehicleUpdate:
             self._update(event)
-        else:
-            vehicle: str = event.vehicle  # type: ignore[union-attr, assignment]
-            self._apply(self.state, event)
-            self.emit(event)
-            if type(event) is ev.VehicleDeparture and self.chance.follows_trips:
-                self.chance.set_out(vehicle, self.state.vehicles[vehicle].origin.location, event.to or "")
-            self._schedule(vehicle)
-            if type(event) is ev.ServiceFinish:
-                self._pass_dock_on(self.state.vehicles[vehicle].origin.location)
+
+    def _move(self, event: ev.VehicleEvent) -> None:
+        """An event of a trip or a service."""
+        vehicle, kind = event.vehicle, type(event)
+        self._apply(self.state, event)
+        self.emit(event)
+        if kind is ev.OrderPickup or kind is ev.OrderDelivery:
+            if self.excerpts is not None:
+                self.excerpts.after_step(vehicle)
+        elif kind is ev.VehicleArrival:
+            if self.excerpts is not None:
+                self.excerpts.after_arrival(vehicle)
+        elif kind is ev.VehicleDeparture and self.chance.follows_trips:
+            status = self.state.vehicles[vehicle]
+            self.chance.set_out(vehicle, status.origin.location, status.destination or "")
+        self._schedule(vehicle)
+        if kind is ev.ServiceFinish and self.state.queues:
+            self._pass_dock_on(self.state.vehicles[vehicle].origin.location)
 
     def _turn(self, event: VehicleDiversion) -> None:
         follow(self.state, event)
@@ -271,6 +306,7 @@ class Engine:
     def _update(self, event: UpdateEvent) -> None:
         state = self.state
         self._updates -= 1
+        self._make_whole()
         if cause := objection(state, event):
             self.skipped.append((event.t, cause))
             return
@@ -329,7 +365,7 @@ class Engine:
         event, now = self._coming(vehicle), self.state.t
         if event is None:
             self._next.pop(vehicle, None)
-        elif event != self._next.get(vehicle) or event.t == now:  # an unchanged one keeps its place among ties
+        elif event.t == now or event != self._next.get(vehicle):  # an unchanged one keeps its place among ties
             self._next[vehicle] = event
             self._push(event, AT_ONCE if event.t == now else TIMED)
 
@@ -339,8 +375,9 @@ class Engine:
         if status.phase == EN_ROUTE:
             if status.eta is None or status.destination is None or status.eta == NEVER:
                 return None
-            arrival = max(status.eta + self.chance.travel_delay(vehicle, status), now)
-            if turn := turn_ahead(state, vehicle, status, arrival):
+            arrival = status.eta + self.chance.travel_delay(vehicle, status)
+            arrival = arrival if arrival >= now else now
+            if state.problem.instance.diversion and (turn := turn_ahead(state, vehicle, status, arrival)):
                 return VehicleDiversion(t=turn[0], vehicle=vehicle, location=turn[1], to=status.next[0].location)
             return ev.VehicleArrival(arrival, vehicle, status.destination)
         if status.phase == SERVING:
@@ -365,10 +402,12 @@ class Engine:
         if self.chance.actual and status.last_step is None:
             since, stated = status.origin.service_start or 0.0, state.problem.docking_time(vehicle, place)
             t += self.chance.stop_delay("docking", vehicle, place, t=since, stated=stated)
+        if step.order is not None and self.chance.varies_steps:
+            t += self.chance.service_delay(vehicle, state.order(step.order), pickup=pickup, ends=t)
+        t = t if t >= state.t else state.t
         if step.order is None:
-            return ev.ServiceFinish(max(t, state.t), vehicle)
-        t += self.chance.service_delay(vehicle, state.order(step.order), pickup=pickup, ends=t)
-        return (ev.OrderPickup if pickup else ev.OrderDelivery)(max(t, state.t), vehicle, step.order)
+            return ev.ServiceFinish(t, vehicle)
+        return (ev.OrderPickup if pickup else ev.OrderDelivery)(t, vehicle, step.order)
 
     def _service_start(self, vehicle: str) -> Event | None:
         state, status = self.state, self.state.vehicles[vehicle]

@@ -3,7 +3,7 @@
 import signal
 import threading
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -97,15 +97,14 @@ class Signals:
             for kind, handler in before.items():
                 signal.signal(kind, handler)
 
-    @contextmanager
-    def in_policy(self, timeout: float | None) -> Iterator[None]:
+    def in_policy(self, question: Callable[[], Any], timeout: float | None) -> Any:
         timed = timeout is not None and self._usable and hasattr(signal, "setitimer")
         before = signal.signal(signal.SIGALRM, _overtime) if timed else None
         try:
             self._in_policy = True
             if timed:
                 signal.setitimer(signal.ITIMER_REAL, timeout or 1e-6)
-            yield
+            return question()
         finally:
             self._in_policy = False
             if timed:

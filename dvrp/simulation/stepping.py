@@ -24,6 +24,7 @@ from dvrp.verdicts.criteria import Criteria, listed, one_or_more
 from dvrp.verdicts.own_rules import RuleLike
 from dvrp_model import Action, Event, Instance, Order, OrderChanges, State, Vehicle, VehicleUpdate, check_action
 from dvrp_model.due import NEVER
+from dvrp_model.excerpts import Excerpts
 from dvrp_model.instance import Update
 from dvrp_model.partial.errors import InputError, WrongKind
 from dvrp_model.partial.log import TRACE_FORMAT, Header
@@ -107,6 +108,7 @@ class Simulation:
         self._timeout: float | None = None
         self._under_way = False  # between two decision points
         self._looks_ahead = False
+        self._weighed: dict[str, Any] = {}  # the engine lets no order on board change its quantity
 
     def _prepare(self, instance: Instance, chance: Chance) -> tuple[Header, Engine]:
         instance = runnable(instance, chance, callbacks=bool(self._callbacks))
@@ -119,6 +121,8 @@ class Simulation:
         if not isinstance(orders, Iterable) or isinstance(orders, str | dict):
             raise InputError(f"orders takes a list of orders, not {kind_of(orders)}")
         self._engine, self._spelling = engine, Spelling(engine.state.problem.instance.locations)
+        if isinstance(orders, list | tuple) and not (self._callbacks or engine.chance.actual):
+            engine.excerpts = Excerpts(engine.state)  # no code of the user's looks at it between two decisions
         engine.add_orders(OrderStream.of(orders, partial(json_text.convert, kind=Order, spelling=self._spelling)))
 
     @staticmethod
@@ -327,7 +331,7 @@ class Simulation:
         if enforced > shown.t and self._policy is not None and (revise := self._policy.revise):
             action = self._ask(lambda: revise(state.read_only(), action))
             engine.decide(action, enforced)
-        if not surely_feasible(state, action) and (found := check_action(state, action, shown)):
+        if not surely_feasible(state, action, self._weighed) and (found := check_action(state, action, shown)):
             raise Refusal(action, found)
         if self._policy is not None and self._policy.arrival_order is not None:
             engine.arrival_order = self._policy.arrival_order()
@@ -335,8 +339,7 @@ class Simulation:
 
     def _ask(self, question: Callable[[], Any]) -> Action:
         try:
-            with self._signals.in_policy(self._timeout):
-                answer = question()
+            answer = self._signals.in_policy(question, self._timeout)
         except Overtime:
             raise Stop(f"the policy timed out: no answer within {num(self._timeout or 0)} s") from None
         except (Stop, InputError):
