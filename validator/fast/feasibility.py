@@ -65,7 +65,9 @@ def _surely_drivable(state: State, action: Action, vehicle: str, *, picked: set[
         return False
     visits, capacity = (first, *route.next), state.capacities[vehicle]
     try:
-        room = NO_WAY if capacity is None else capacity * _SURELY_FITS - _weight(state, vehicle, weighed)  # type: ignore[operator]
+        room = NO_WAY if capacity is None else capacity * _SURELY_FITS  # type: ignore[operator]
+        if status.load and capacity is not None:
+            room -= _weight(state, vehicle, weighed)
         work = _work_that_fits(state, visits, room)
     except (KeyError, TypeError):  # not open, or several dimensions
         return False
@@ -132,8 +134,11 @@ def _surely_free(state: State, action: Action, vehicle: str, pickups: list[str],
     picked.update(pickups)
     if len(picked) != count or not state.carrier.keys().isdisjoint(pickups):
         return False
-    others = set(map(state.assigned.get, pickups)) - {None, vehicle}
-    return not others or (others <= action.routes.keys() and "assignment-final" not in state.problem.constraints)
+    final = "assignment-final" in state.problem.constraints
+    for holder in map(state.assigned.get, pickups):
+        if holder is not None and holder != vehicle and (final or holder not in action.routes):
+            return False
+    return True
 
 
 def _surely_at_hand(load: tuple[str, ...], visits: tuple[Visit, ...], loading: str) -> bool:

@@ -9,8 +9,8 @@ from ..agenda import Agenda
 from ..audit import Audit
 from ..full_traces import FullJudge
 from .feasibility import Weighed, surely_feasible
+from .usual_agenda import NothingDue
 from .usual_moves import Takers
-from .usual_times import NothingDue
 
 
 def of_orders_and_decisions(

@@ -16,9 +16,9 @@ from ..agenda import Agenda
 from ..audit import Audit
 from ..full_traces import FullJudge
 from .known import knows_all_rules
+from .usual_agenda import settler
 from .usual_decisions import of_orders_and_decisions
 from .usual_moves import Takers, of_vehicles
-from .usual_times import settler
 
 
 def fast_feed(
