@@ -294,8 +294,8 @@ class Engine:
             status = self.state.vehicles[vehicle]
             self.chance.set_out(vehicle, status.origin.location, status.destination or "")
         self._schedule(vehicle)
-        if kind is ev.ServiceFinish and self.state.queues:
-            self._pass_dock_on(self.state.vehicles[vehicle].origin.location)
+        if kind is ev.ServiceFinish and (place := self.state.vehicles[vehicle].origin.location) in self.state.queues:
+            self._pass_dock_on(place)
 
     def _turn(self, event: VehicleDiversion) -> None:
         follow(self.state, event)
@@ -357,7 +357,9 @@ class Engine:
         self._push(departure, AT_ONCE)
 
     def _pass_dock_on(self, location: str) -> None:
-        for vehicle in self.state.queues.get(location, ())[: self.state.problem.docks.get(location, 0)]:
+        if self.excerpts is not None:
+            self.excerpts.after_queue_change(location)
+        for vehicle in self.state.queues[location][: self.state.problem.docks.get(location, 0)]:
             if vehicle not in self._next:
                 self._schedule(vehicle)
 

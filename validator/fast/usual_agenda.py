@@ -4,6 +4,7 @@ from collections.abc import Callable
 from heapq import heappop, heappush
 
 from dvrp_model.due import Due, step_due
+from dvrp_model.excerpts import Excerpts
 from dvrp_model.state import EN_ROUTE, IDLE, SERVING
 
 from ..agenda import DECISION, Agenda
@@ -12,7 +13,7 @@ from ..agenda import DECISION, Agenda
 NothingDue = Callable[[float, bool], bool]
 
 
-def settler(agenda: Agenda) -> NothingDue:
+def settler(agenda: Agenda, excerpts: Excerpts) -> NothingDue:
     state, problem = agenda.state, agenda.state.problem
     touched, heap, current, serial = agenda.vehicles, agenda.heap, agenda.current, agenda.serial
     vehicles, exact, diversion = state.vehicles, problem.exact, problem.instance.diversion
@@ -37,6 +38,7 @@ def settler(agenda: Agenda) -> NothingDue:
                 current[vehicle] = due
                 heappush(heap, (due.t, next(serial), vehicle, due))
         if agenda.docks:
+            excerpts.before_dock_due(agenda.docks)
             agenda.settle_docks()
         if deciding:
             current[DECISION], agenda.decision = None, True

@@ -61,7 +61,7 @@ def of_orders_and_decisions(
 
     def enforcement(event: ev.DecisionEnforcement) -> bool:
         action, early = event.action, state.pending is not None and event.t < state.pending.t
-        excerpts.restore(action.routes)
+        excerpts.restore_statuses(action.routes)
         if early or not instant or judge.at_decision_point or not surely_feasible(state, action, weighed):
             return False
         if audit is not None:

@@ -18,32 +18,37 @@ from ..full_traces import FullJudge
 from .known import knows_all_rules
 from .usual_agenda import settler
 from .usual_decisions import of_orders_and_decisions
-from .usual_moves import Takers, of_vehicles
+from .usual_moves import Takers, away_from_missed_docks, of_vehicles
 
 
 def fast_feed(
     judge: FullJudge, agenda: Agenda, audit: Audit | None, plainly: Callable[[int, Event], None]
 ) -> Callable[[Sequence[Event]], None]:
     state, clock, findings, triggers = judge.state, judge.clock, judge.findings, judge.state.problem.triggers
-    nothing_due, excerpts = settler(agenda), Excerpts(state)
+    excerpts = Excerpts(state)
+    nothing_due = settler(agenda, excerpts)
 
-    def make_takers() -> Takers:
+    def make_takers() -> tuple[Takers, Takers]:
+        """The usual ones, and those for the time after a service start at a dock was missed."""
         made = of_vehicles(judge, agenda, excerpts)
         made |= of_orders_and_decisions(judge, agenda, excerpts=excerpts, audit=audit, nothing_due=nothing_due)
         applied = state.problem.constraints | judge.shown.limits
-        return {kind: take for kind, take in made.items() if knows_all_rules(kind, applied)}
+        known = {kind: take for kind, take in made.items() if knows_all_rules(kind, applied)}
+        return known, away_from_missed_docks(clock, known)
 
-    takers, limits = make_takers(), len(judge.shown.limits)
+    (usual, wary), limits = make_takers(), len(judge.shown.limits)
+    takers = wary if clock.missed_docks else usual
 
     def slowly(event: Event) -> None:
         """An event may bring what the takers were not made for: an update, or a kind of limit."""
-        nonlocal takers, limits
+        nonlocal usual, wary, takers, limits
         excerpts.restore()
         plainly(findings.index, event)
         if judge.judge_deeds:
-            takers = {}
+            usual = wary = {}
         elif len(judge.shown.limits) > limits:
-            takers, limits = make_takers(), len(judge.shown.limits)
+            (usual, wary), limits = make_takers(), len(judge.shown.limits)
+        takers = wary if clock.missed_docks else usual
 
     def feed(events: Sequence[Event]) -> None:
         for findings.index, event in enumerate(events):

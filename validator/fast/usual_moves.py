@@ -8,7 +8,7 @@ from dvrp_model.due import service_ready, step_time
 from dvrp_model.excerpts import Excerpts
 from dvrp_model.rules.optional import latest_service, shift
 from dvrp_model.state import EN_ROUTE, IDLE, SERVING, WAITING
-from dvrp_model.transition import STEPS
+from dvrp_model.transition import PHASE_BEFORE, STEPS
 
 from ..agenda import Agenda
 from ..clock import Clock
@@ -144,13 +144,17 @@ def of_vehicles(judge: FullJudge, agenda: Agenda, excerpts: Excerpts) -> Takers:
         due, origin = step_time(state, vehicle, status, None), status.origin
         if status.to_deliver or status.to_pick_up or (t != due and not near_enough(t, due)):
             return False
-        if origin.location in docks:
-            judge.dock_freed[origin.location] = t
-            agenda.docks.add(origin.location)
+        docked = origin.location in docks
+        if docked and vehicle not in state.queues.get(origin.location, ()):
+            return False
         if served := t - (origin.service_start or 0.0):
             for sums in metrics.sums[vehicle]:
                 sums.service += served
         finish(state, event)
+        if docked:
+            judge.dock_freed[origin.location] = t
+            agenda.docks.add(origin.location)
+            excerpts.after_queue_change(origin.location)
         touched.add(vehicle)
         return True
 
@@ -165,6 +169,16 @@ def of_vehicles(judge: FullJudge, agenda: Agenda, excerpts: Excerpts) -> Takers:
     if judge.clock.watches_instants:
         return {kind: _unless_overtaken(judge.clock, kind, take) for kind, take in takers.items()}
     return takers
+
+
+def away_from_missed_docks(clock: Clock, takers: Takers) -> Takers:
+    """A service start that was missed is due again after any event of a vehicle at or from its place."""
+
+    def guarded(event: ev.VehicleEvent) -> bool:
+        status = clock.state.vehicles.get(event.vehicle)
+        return status is not None and status.origin.location not in clock.missed_docks and takers[type(event)](event)
+
+    return {kind: guarded if kind in PHASE_BEFORE else take for kind, take in takers.items()}
 
 
 def _unless_overtaken(clock: Clock, kind: type, take: Callable[[Any], bool]) -> Callable[[Any], bool]:

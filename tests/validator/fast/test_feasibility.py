@@ -25,6 +25,7 @@ from validator.fast.feasibility import surely_feasible, surely_possible
 BIG = {"o": {"group": "g", "quantity": 2}, "p": {"group": "g", "quantity": 2}, "constraints": ["no-split"]}
 TWO_GROUPS = GROUP | {"q": {"group": "h"}}
 LOADING = f"0 request o; 0 request p; 0 decide +o +p v:A+o+p; {AT_A}; 0 start v; 0 pickup v o"
+LOADED = f"{THREE}; 0 decide +o +p +q v:A+o+p; {AT_A}; 0 start v; 0 pickup v o; 0 pickup v p; 0 finish v"
 
 
 @pytest.mark.parametrize(
@@ -76,3 +77,27 @@ AT_B = f"0 request o; {LOAD}; 4 arrive v B; 4 start v"
 def test_the_quick_reading_of_a_step(run, step, evidence, instance, possible):
     state, event = state_after(run, evidence, **instance), msgspec.convert(events(f"4 {step}")[0], Event)
     assert surely_possible(state, event, state.vehicles[event.vehicle]) == possible
+
+
+@pytest.mark.parametrize(
+    ("loading", "plan", "feasible"),
+    [
+        *(("any", "B-p-o", True), ("any", "B-o-o", False), ("any", "B-q", False), ("any", "A+q/B-q-o", True)),
+        *(("lifo", "B-p-o", True), ("lifo", "B-o-p", False), ("lifo", "B-p-o-q", False), ("lifo", "B-p/A+q/B-q-o", True)),
+        *(("fifo", "B-o-p", True), ("fifo", "B-p-o", False), ("fifo", "B-o-p-q", False), ("fifo", "B-o/A+q/B-p-q", True)),
+    ],
+)  # fmt: skip
+def test_the_quick_reading_of_the_order_of_unloading(loading, plan, feasible):
+    run, instance = f"{LOADED}; 0 point", PQ | {"v": {"loading": loading}}
+    sure = surely_feasible(state_after(run, **instance), msgspec.convert(action(f"v:{plan}"), Action))
+    assert sure == feasible == (not findings(run, f"v:{plan}", **instance))
+
+
+@pytest.mark.parametrize(
+    ("before", "weight"), [((), 0.0), (("o",), 1.0), (("o", "p"), 2.0), (("p",), 1.0), (("o", "p", "r"), 3.0)]
+)
+@pytest.mark.parametrize("capacity", [2, 3])
+def test_a_load_that_was_weighed_before_has_the_same_weight(before, weight, capacity):
+    state, weighed = state_after(f"{LOADED}; 0 point", v={"capacity": capacity}, **PQ), {"v": (before, weight)}
+    assert surely_feasible(state, msgspec.convert(action("v:A+q"), Action), weighed) == (capacity == 3)
+    assert weighed == {"v": (("o", "p"), 2.0)}

@@ -4,12 +4,13 @@ from contextlib import suppress
 from functools import cache
 from random import Random
 
+import pytest
 from hypothesis import given
 
 import dvrp
 from dvrp._validator import Options, judge_log
 from dvrp.formats.native.trace import from_objects
-from dvrp_model import RULES
+from dvrp_model import RULES, excerpts
 from tests.helpers import lowered
 from tests.support.cases import OWN
 from tests.support.variations import bases, varied
@@ -46,14 +47,14 @@ def with_any_header(lines, draw):
 
 
 def any_options(draw):
-    """An audit or a rule of one's own turns a part of the fast path off, so most draws have neither."""
+    """A rule of one's own turns a part of the fast path off, so most draws have none."""
     own = [OWN[name] for name in draw.sample(["late", "moves", "decides"], draw.choice([0] * 6 + [1, 2]))]
     ids = [*RULES, *(rule.id for rule in own)]
     return {
         "tolerance": draw.choice([1e-6, 1e-6, 1e-6, 0, 0, 0.01, 0.5, 2, 1000]),
         "ignore": draw.sample(ids, draw.choice([0, 0, 0, 1, 1, 3, 8, len(ids)])),
         "rules": own,
-        "audit": draw.random() < 0.15,
+        "audit": draw.random() < 0.4,
     }
 
 
@@ -69,4 +70,6 @@ def test_the_fast_path_and_the_plain_rules_give_the_same_report_under_every_opti
     draw = Random(seed)
     for run in sound_and_damaged_runs(seed, draw):
         lines, options = with_any_header(run, draw), any_options(draw)
-        assert outcome(lines, **options) == outcome(lines, **options, plain=True), (lines, options)
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(excerpts, "SIZE", draw.choice([1, 1, 2, 64]))
+            assert outcome(lines, **options) == outcome(lines, **options, plain=True), (lines, options)

@@ -21,6 +21,7 @@ from specs.faults import (
 )
 from tests.support.cases import case
 from tests.support.runs import (
+    load,
     unload,
 )
 
@@ -50,6 +51,8 @@ NAMELESS = f"{PLAN}; 0 depart v; 0 arrive v; 0 start v; 0 pickup v o A; 0 finish
         pytest.param(case("0 request o; 0 decide ~o=9; 5 decide +o; 10 decide; 15 decide", **EVERY), id="ticks"),
         pytest.param(case(ONE, decisions={"on": ["order_request"], "delay": "measured"}), id="a measured delay"),
         pytest.param(case(ONE, constraints=["planned-delivery", "no-rejection", "assignment-final", "destination-locked", "latest-service", "shift"]), id="constraints"),
+        pytest.param(case(f"0 request o; 0 decide ~o=1; 1 expire o; 1 decide +o v:A+o@2/B-o; 2 resume v; {load(2)}; {unload(6)}"), id="postponements"),
+        pytest.param(case(MOVED, audit=True, **P1), id="an audit"),
         pytest.param(case(ONE, ignore=["capacity"], objective={"kind": "icaps"}), id="a waived rule and a score"),
     ],
 )  # fmt: skip
@@ -69,3 +72,23 @@ def test_a_wide_tolerance_takes_no_shortcut_because_what_it_forgives_is_added_up
 
 def test_with_plain_every_event_goes_to_the_rules():
     assert case(ONE, plain=True).judged()[1].slow == list(range(2, 15))
+
+
+def test_what_only_the_end_shows_is_at_the_last_line_though_the_fast_path_took_it():
+    run = case(f"{PLAN}; {LOAD}; 3 request p", v={"available_until": 2}, p={"release": 3}, constraints=["shift"])
+    assert [(each.rule, each.line) for each in run.report().violations] == [("shift", run.line("3 request p"))]
+
+
+@pytest.mark.parametrize(
+    "expiration", ["0.5 expire o", "1 expire p", "1 expire x", "1 expire o; 1 expire o", "0.5 resume v", "1 resume w"]
+)
+def test_a_postponement_that_does_not_end_then_goes_to_the_rules(expiration):
+    run = case(f"0 request o; 0 request p; 0 decide ~o=1 +p v:A+p@1/B-p; {expiration}", **P)
+    assert {each.rule for each in run.report().violations} & {"postponement", "unknown-id"}
+
+
+def test_a_missed_service_start_is_due_again_when_another_vehicle_comes_from_its_place():
+    run = """0 request o; 0 decide -o v:A/B w:A; 0 depart v A; 0 arrive v A; 0 depart w A; 0 arrive w A; 0 start v
+        0 finish v; 0 depart v B; 4 arrive v B; 4 start v; 5 finish v"""
+    report = case(run, A={"docks": 1}, B={"docking_time": 1}).report()
+    assert [each.rule for each in report.violations] == ["missed-event"] * 2
