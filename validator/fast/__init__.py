@@ -1,7 +1,7 @@
 """Every shortcut of the validator. A shortcut may only say "surely fine": every doubt goes to the plain rules.
 
 - `feasibility` accepts plainly feasible actions, pickups and deliveries.
-- `usual_events` accepts the usual event of a full trace, with `usual_moves`, `usual_decisions` and `usual_agenda`.
+- `usual_events` accepts the usual event of a full trace.
 
 `Options(plain=True)` turns all of it off, and one property test holds the two ways equal.
 """

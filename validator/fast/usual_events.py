@@ -2,6 +2,7 @@
 
 Each taker takes an event only if it is sure that no rule objects, and leaves every doubt to `judge`. They change the
 state by the model's own transitions. They are closures because a local name is the cheapest thing to look up.
+The takers are in `usual_moves` and `usual_decisions`, and `usual_agenda` lets the time pass.
 """
 
 from collections.abc import Callable, Sequence
