@@ -10,7 +10,7 @@ from msgspec.structs import replace
 
 from .events import TWELVE_EVENTS, OrderCancellation, OrderPostponementExpiration
 from .instance import Decisions, Instance, Location, Vehicle
-from .soundness import capacity_dimensions, check_instance
+from .soundness import capacity_dimensions, check_indexed
 from .travel import Roads
 from .travel.places import Places
 from .travel.points import Point, are_one, as_point, by_position
@@ -22,27 +22,38 @@ class Problem:
     """Raises InvalidInstance for an instance that contradicts itself."""
 
     def __init__(self, instance: Instance) -> None:
-        check_instance(instance)
+        places, orders = Places(instance), {each.id: each for each in instance.orders}
+        check_indexed(instance, places, orders)
         self.instance = instance
-        self.locations = MappingProxyType(places := Places(instance))
+        self.locations = MappingProxyType(places)
         self.no_such_place = places.objection
         self.vehicles = MappingProxyType({each.id: each for each in instance.vehicles})
-        self.orders = MappingProxyType({each.id: each for each in instance.orders})
-        self.unknown_places = frozenset(each.id for each in instance.locations if each.unknown)
+        self.orders = MappingProxyType(orders)
+        special = [
+            each
+            for each in instance.locations
+            if each.unknown
+            or each.depot
+            or each.docks is not None
+            or each.parking_time is not None
+            or each.docking_time is not None
+        ]
+        self.unknown_places = frozenset(each.id for each in special if each.unknown)
         self.constraints = frozenset(instance.constraints)
         self.exact = instance.timing == "exact"
         self.dimensions = capacity_dimensions(instance.vehicles)
-        self.docks = MappingProxyType(
-            {each.id: int(each.docks) for each in instance.locations if each.docks is not None}
-        )
-        self._depots = frozenset(each.id for each in instance.locations if each.depot)
+        self.docks = MappingProxyType({each.id: int(each.docks) for each in special if each.docks is not None})
+        self._depots = frozenset(each.id for each in special if each.depot)
         self.has_depots = bool(self._depots)
         travels = (instance.travel, *(vehicle.travel for vehicle in instance.vehicles))
         self.time_dependent = any(travel is not None and travel.factors for travel in travels)
 
-        self._shared = shared = None if instance.travel is None else Roads(instance.travel, instance.locations)
+        self._shared = shared = None if instance.travel is None else Roads(instance.travel, instance.locations, places)
         self.roads = MappingProxyType(
-            {v.id: shared if v.travel is None else Roads(v.travel, instance.locations) for v in instance.vehicles}
+            {
+                v.id: shared if v.travel is None else Roads(v.travel, instance.locations, places)
+                for v in instance.vehicles
+            }
         )
 
         self.decisions = instance.decisions or Decisions(delay="measured")
@@ -61,7 +72,7 @@ class Problem:
         #: The vehicles whose driving is added up, because it has a limit.
         self.metered = frozenset(each.id for each in instance.vehicles if _is_metered(each))
         self._own_stop_times = any(_has_stop_times(each) for each in instance.vehicles) or any(
-            map(_has_stop_times, instance.locations)
+            map(_has_stop_times, special)
         )
 
         self.keeps_groups = "no-split" in self.constraints

@@ -1,6 +1,6 @@
 """What an instance must satisfy beyond its types."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from itertools import pairwise
 
 from msgspec.structs import replace
@@ -21,15 +21,21 @@ class InvalidInstance(ValueError):
 
 
 def check_instance(instance: Instance) -> None:
-    _unique("location", instance.locations)
-    _unique("vehicle", instance.vehicles)
-    _unique("order", instance.orders)
-    places, joining = Places(instance), [update.vehicle for update in instance.updates if update.vehicle is not None]
+    check_indexed(instance, Places(instance), {each.id: each for each in instance.orders})
+
+
+def check_indexed(instance: Instance, places: Places, orders: Mapping[str, Order]) -> None:
+    """The same, for one who has the locations and orders by their ids already."""
+    _unique("location", instance.locations, places)
+    _unique("vehicle", instance.vehicles, {each.id for each in instance.vehicles})
+    _unique("order", instance.orders, orders)
+    joining = [update.vehicle for update in instance.updates if update.vehicle is not None]
     for index, vehicle in enumerate(instance.vehicles):
         check_vehicle(instance, vehicle, places, ("vehicles", index))
-    known, aboard = capacity_dimensions([*instance.vehicles, *joining]), _starting_load(instance)
+    known, aboard = capacity_dimensions([*instance.vehicles, *joining]), _starting_load(instance, orders)
+    listed = places.keys()
     for index, order in enumerate(instance.orders):
-        for key in ("pickup", "delivery"):
+        for key in () if order.pickup in listed and order.delivery in listed else ("pickup", "delivery"):
             _check_place(f"order {order.id} names", getattr(order, key), places, ("orders", index, key))
         if order.release < instance.start_time and order.id not in aboard:
             cause = f"order {order.id} is released at {num(order.release)}, before the run starts"
@@ -38,7 +44,7 @@ def check_instance(instance: Instance) -> None:
             raise InvalidInstance(fault, ("orders", index))
     if instance.travel is not None:
         _check_travel(instance.travel, instance, ("travel",))
-    _check_updates(instance, places, known)
+    _check_updates(instance, places, orders, known)
     if instance.noise is not None:
         if instance.timing != "at_least":
             raise InvalidInstance('noise makes stated times lower bounds: set "timing": "at_least"', ("noise",))
@@ -63,7 +69,9 @@ def quantity_fault(order: Order, known: Collection[str]) -> str | None:
     return None
 
 
-def _unique(kind: str, records: Sequence[Location | Vehicle | Order]) -> None:
+def _unique(kind: str, records: Sequence[Location | Vehicle | Order], ids: Collection[str]) -> None:
+    if len(ids) == len(records):
+        return
     seen: set[str] = set()
     for index, record in enumerate(records):
         if record.id in seen:
@@ -97,10 +105,9 @@ def check_joining(instance: Instance, vehicle: Vehicle, path: Path = ()) -> None
     check_vehicle(instance, vehicle, Places(instance, vehicle.travel), path)
 
 
-def _starting_load(instance: Instance) -> dict[str, str]:
+def _starting_load(instance: Instance, orders: Collection[str]) -> dict[str, str]:
     """The vehicle of each order that is on board at the start."""
     aboard: dict[str, str] = {}
-    orders = {order.id for order in instance.orders} if any(each.load for each in instance.vehicles) else set()
     for index, vehicle in enumerate(instance.vehicles):
         for position, name in enumerate(vehicle.load):
             path = ("vehicles", index, "load", position)
@@ -115,8 +122,7 @@ def _starting_load(instance: Instance) -> dict[str, str]:
     return aboard
 
 
-def _check_updates(instance: Instance, places: Places, known: Collection[str]) -> None:
-    orders = {order.id: order for order in instance.orders} if instance.updates else {}
+def _check_updates(instance: Instance, places: Places, orders: Mapping[str, Order], known: Collection[str]) -> None:
     fleet = {vehicle.id for vehicle in instance.vehicles}
     for index, update in enumerate(instance.updates):
         path: Path = ("updates", index)
@@ -161,13 +167,14 @@ def _check_travel(travel: Travel, instance: Instance, path: Path) -> None:
         if len(locations) > 1 and (off := [each.id for each in locations if each.id not in nodes]):
             raise InvalidInstance(f"no edge of the graph touches the location {names(off)}", (*path, "edges"))
     else:
+        in_degrees = isinstance(travel, Haversine)
         for index, place in enumerate(instance.locations):
             if place.unknown:
                 continue
             if place.x is None or place.y is None:
                 cause = f"location {place.id} needs x and y for travel by coordinates"
                 raise InvalidInstance(cause, ("locations", index))
-            if isinstance(travel, Haversine) and abs(place.y) > 90:
+            if in_degrees and abs(place.y) > 90:
                 cause = f"location {place.id} has the latitude {num(place.y)}: x is the longitude and y the latitude"
                 raise InvalidInstance(cause, ("locations", index, "y"))
 

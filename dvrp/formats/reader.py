@@ -15,6 +15,8 @@ from .settings import Settings
 
 #: An event with the file (None where the log is one file) and line that it was read from.
 Entry = tuple[Event, str | None, int]
+#: So many events are handed on at a time.
+BATCH = 1024
 
 
 class Shows(Struct, frozen=True):
@@ -52,6 +54,6 @@ def restated(
 def batches(entries: Iterable[Entry], file: str | None = None) -> Iterator[Batch]:
     """`file` stands for all entries."""
     rest = iter(entries)
-    while run := list(islice(rest, 1024)):
+    while run := list(islice(rest, BATCH)):
         events, files, lines = zip(*run, strict=True)
         yield Batch(events, lines, files if file is None else [file] * len(run))

@@ -20,12 +20,23 @@ _WHOLE: dict[str, Callable[[float], int]] = {
 
 
 class Positions(dict[str, Point]):
-    def __init__(self, places: Sequence[Location]) -> None:
-        super().__init__({each.id: (each.x or 0.0, each.y or 0.0) for each in places})
+    """Of any place. It keeps only those that were asked for lately, since a table may have millions."""
+
+    MOST = 1 << 15
+
+    def __init__(self, locations: dict[str, Location]) -> None:
+        self._locations = locations
 
     def __missing__(self, place: str) -> Point:
-        if (point := as_point(place)) is None:
+        if (listed := dict.get(self._locations, place)) is not None:
+            point: Point | None = listed.x or 0.0, listed.y or 0.0
+        else:
+            point = as_point(place)
+        if point is None:
             raise KeyError(place)
+        if len(self) >= self.MOST:
+            self.clear()
+        self[place] = point
         return point
 
 

@@ -1,5 +1,6 @@
 """The places that a run may name."""
 
+from operator import attrgetter
 from typing import Any
 
 from ..instance import Graph, Haversine, Instance, Location, Matrix, Travel
@@ -11,7 +12,7 @@ class Places(dict[str, Location]):
     graph if vehicles may turn at them."""
 
     def __init__(self, instance: Instance, *more: Travel | None) -> None:
-        super().__init__({each.id: each for each in instance.locations})
+        super().__init__(zip(map(attrgetter("id"), instance.locations), instance.locations, strict=True))
         travels = [instance.travel, *(vehicle.travel for vehicle in instance.vehicles), *more]
         self._takes_points = not any(isinstance(each, Matrix | Graph) for each in travels)
         self._degrees = any(isinstance(each, Haversine) for each in travels)

@@ -28,7 +28,8 @@ _ROUND: dict[str, Callable[[float], int]] = {"nearest": round, "up": math.ceil, 
 class Roads:
     """One `travel` of an instance, ready to be asked. A trip that is impossible takes NO_WAY."""
 
-    def __init__(self, travel: Travel, locations: Sequence[Location]) -> None:
+    def __init__(self, travel: Travel, locations: Sequence[Location], by_id: dict[str, Location] | None = None) -> None:
+        """`by_id` has the same locations, if the caller has them so."""
         self.travel = travel
         self._ids = [location.id for location in locations if not location.unknown]
         self._round = _ROUND.get(travel.round or "")
@@ -58,7 +59,7 @@ class Roads:
             self.network = Network(travel)
             self.base, self.distance = self.network.time, self.network.distance if self.network.has_distances else None
         else:
-            self.positions = Positions(locations)
+            self.positions = Positions({each.id: each for each in locations} if by_id is None else by_id)
             self.base, self.distance = by_coordinates(travel, self.positions)
         if unknown := frozenset(location.id for location in locations if location.unknown):
             self.base = _nothing_for(unknown, self.base)

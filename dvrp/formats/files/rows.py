@@ -7,9 +7,10 @@ import csv
 import io
 import math
 import re
-from collections.abc import Callable, Iterator, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property, partial
-from itertools import islice
+from itertools import chain, islice
 from typing import NamedTuple, Protocol
 from unicodedata import normalize
 
@@ -38,6 +39,9 @@ _NUMBER = {
     mark: re.compile(rf"[+-]?((\d+|\d{{1,3}}([{other} ']\d{{3}})+)([{mark}]\d*)?|[{mark}]\d+)([eE][+-]?\d+)?", re.ASCII)
     for mark, other in (".,", ",.")
 }
+#: For each decimal mark: what is no part of bare numbers, one on each line, and one of them with two readings.
+_NOT_BARE = {mark: str.maketrans("", "", f"0123456789{mark}eE+-\n") for mark in ".,"}
+_EITHER_END = {mark: re.compile(rf"[{mark}]\d\d\d$", re.M) for mark in ".,"}
 _TYPED = str.maketrans({"\u2212": "-", "\u2019": "'"})
 _BLANK = " \t\r\n\xa0\u200b\ufeff\u3000\x1a\0"
 
@@ -139,12 +143,11 @@ class Row:
         return InputError(f'column "{name}" {cause}', self.table.file.label, self.line)
 
 
-class Table:
-    def __init__(
-        self, file: File, settings: TableOptions, separator: str, headings: list[str], lines: list[Line]
-    ) -> None:
+class BaseTable(ABC):
+    """What a table has however its cells are kept: headings, and a way of writing numbers."""
+
+    def __init__(self, file: File, settings: TableOptions, separator: str, headings: list[str]) -> None:
         self.file, self.settings, self.separator, self.headings = file, settings, separator, headings
-        self.rows = [Row(self, line, cells) for line, cells in lines]
         self.notes: list[str] = []
         #: The workbook's other sheets that seem to hold such a table too.
         self.like_sheets: list[str] = []
@@ -179,20 +182,57 @@ class Table:
             raise CellError(cell, "is too large")
         return value
 
+    def bare_numbers(self, cells: list[str]) -> list[float] | None:
+        """What `number` makes of each, but quickly. None unless all are numbers as programs write them."""
+        text = "\n".join(cells)
+        mark = self.settings.decimal or ("," if "," in text else ".")
+        if text.translate(_NOT_BARE[mark]) or text.count("\n") >= len(cells):
+            return None
+        try:
+            values = list(map(float, cells if mark == "." else text.replace(",", ".").split("\n")))
+        except ValueError:
+            return None
+        if self.settings.decimal is None and _EITHER_END[mark].search(text) and not self._is_decimal(mark):
+            return None
+        return values if math.hypot(*values) < 1e99 else None
+
+    def _is_decimal(self, mark: str) -> bool:
+        """Whether it is so even before three digits."""
+        try:
+            return self.number(f"1{mark}500") == 1.5
+        except AmbiguousCellError:
+            return False
+
+    @abstractmethod
+    def _cells_to_search(self, mark: str) -> Iterable[str]:
+        """At least those that have the mark."""
+
     @cached_property
     def _decimal_mark(self) -> str | None:
         """The mark that the table's other numbers show, if they show just one."""
-        shown: set[str] = set()
-        for row in self.rows:
-            for cell in row.cells:
-                if ("." in cell or "," in cell) and not _EITHER.fullmatch(cell):
-                    shown.update(mark for mark in ".," if mark in cell and _NUMBER[mark].fullmatch(cell))
-        return shown.pop() if len(shown) == 1 else None
+
+        def is_shown(mark: str) -> bool:
+            cells = self._cells_to_search(mark)
+            return any(mark in cell and _NUMBER[mark].fullmatch(cell) and not _EITHER.fullmatch(cell) for cell in cells)
+
+        shown = list(filter(is_shown, ".,"))
+        return shown[0] if len(shown) == 1 else None
 
     def _usual_mark(self, text: str) -> list[str]:
         if "." in text and self.separator != ";":
             return ["."]
         raise AmbiguousCellError(text, "may be a decimal or thousands; settle it with --decimal . or --decimal ,")
+
+
+class Table(BaseTable):
+    def __init__(
+        self, file: File, settings: TableOptions, separator: str, headings: list[str], lines: list[Line]
+    ) -> None:
+        super().__init__(file, settings, separator, headings)
+        self.rows = [Row(self, line, cells) for line, cells in lines]
+
+    def _cells_to_search(self, mark: str) -> Iterable[str]:
+        return (cell for row in self.rows for cell in row.cells)
 
 
 def is_workbook(file: File) -> bool:
@@ -211,44 +251,78 @@ def read_table(
 
     With `is_data` it may start without a heading. Without `ragged`, no row may be wider than the heading.
     """
+    found = locate_table(file, settings, columns, is_data)
+    rows = list(islice(found.reading.lines(True), found.start, None))
+    heading_line, headings = rows.pop(0) if found.is_headed else (1, [])
+    rows = [(line, cells) for line, cells in rows if cells != headings]  # a heading repeated on a new page
+    for line, cells in rows if found.is_headed and not ragged else ():
+        if any(cells[len(headings) :]):
+            raise InputError(f"the row has {len(cells)} cells, but the heading has {len(headings)}", file.label, line)
+    cut_off = not found.ended and is_cut_off(headings, [len(cells) for _, cells in rows])
+    if cut_off and not ragged:
+        raise InputError(f"the last line {CUT_OFF}", file.label, rows[-1][0])
+    table = Table(file, settings, found.reading.separator, headings, rows)
+    table.is_cut_off, table.heading_line = cut_off, heading_line
+    found.note_other_sheets(table)
+    return table
 
+
+def is_cut_off(headings: list[str], widths: Sequence[int]) -> bool:
+    """Whether the last row, whose line has no end, is narrower than the heading and than every other."""
+    width = len(headings) - headings[::-1].index(next(filter(None, headings[::-1]))) if headings else 0
+    return bool(widths) and widths[-1] < min([width, *widths[:-1]])
+
+
+class Located(NamedTuple):
+    """A table starts at the row `start` of its `reading`. `ended` says whether the file ends with a line break."""
+
+    file: File
+    settings: TableOptions
+    reading: "Reading"
+    start: int
+    is_headed: bool
+    ended: bool
+    notes: list[str]
+    other_sheets: list["Reading"]
+    is_heading: Callable[[list[str]], bool]
+
+    def note_other_sheets(self, table: BaseTable) -> None:
+        table.notes = list(self.notes)
+        if others := [each for each in self.other_sheets if next(each.lines(False), None)]:
+            table.like_sheets = [
+                each.sheet for each in others if _has_such_a_table(each, table.headings, self.is_heading)
+            ]
+            left_out = names((f'"{each.sheet}"' for each in others), 12)
+            table.notes.append(f'The sheet "{self.reading.sheet}" was read, and not {left_out}; --sheet names another.')
+
+
+def locate_table(
+    file: File,
+    settings: TableOptions,
+    columns: Sequence[str] | Callable[[list[str]], bool],
+    is_data: Callable[[list[str]], bool] | None = None,
+) -> Located:
     def is_heading(cells: list[str]) -> bool:
         return columns(cells) if callable(columns) else {key(each) for each in columns} <= {key(cell) for cell in cells}
 
     notes: list[str] = []
     starts = []
     readings, ended = _readings(file, settings, notes)
-    for rank, (separator, lines, _) in enumerate(readings):
-        for index, (_, cells) in enumerate(islice(lines(False), TITLE_ROWS)):
+    for rank, reading in enumerate(readings):
+        for index, (_, cells) in enumerate(islice(reading.lines(False), TITLE_ROWS)):
             if (headed := is_heading(cells)) or (is_data is not None and is_data(cells)):
-                starts.append((index if separator != "sheet" else 0, rank, index, headed))
+                starts.append((index if reading.separator != "sheet" else 0, rank, index, headed))
                 break
     if not starts:
         cause = "the file is empty" if not file.head else "no row is the heading of this table"
         if file.head and not callable(columns):
             cause = _lacking(
-                columns, [cells for _, lines, _ in readings for _, cells in islice(lines(False), TITLE_ROWS)]
+                columns, [cells for each in readings for _, cells in islice(each.lines(False), TITLE_ROWS)]
             )
         raise InputError(cause, file.label, 1 if file.head else None)
     _, rank, index, headed = min(starts)
-    separator, lines, sheet = readings[rank]
-    found = list(islice(lines(True), index, None))
-    heading_line, headings = found.pop(0) if headed else (1, [])
-    found = [(line, cells) for line, cells in found if cells != headings]  # a heading repeated on a new page
-    for line, cells in found if headed and not ragged else ():
-        if any(cells[len(headings) :]):
-            raise InputError(f"the row has {len(cells)} cells, but the heading has {len(headings)}", file.label, line)
-    width = len(headings) - headings[::-1].index(next(filter(None, headings[::-1]))) if headings else 0
-    cut_off = bool(found) and not ended and len(found[-1][1]) < min([width, *(len(c) for _, c in found[:-1])])
-    if cut_off and not ragged:
-        raise InputError(f"the last line {CUT_OFF}", file.label, found[-1][0])
-    table = Table(file, settings, separator, headings, found)
-    table.notes, table.is_cut_off, table.heading_line = notes, cut_off, heading_line
-    if others := [each for each in readings if each.sheet != sheet and next(each.lines(False), None)]:
-        table.like_sheets = [each.sheet for each in others if _has_such_a_table(each, headings, is_heading)]
-        left_out = names((f'"{each.sheet}"' for each in others), 12)
-        notes.append(f'The sheet "{sheet}" was read, and not {left_out}; --sheet names another.')
-    return table
+    others = [each for each in readings if each.sheet != readings[rank].sheet]
+    return Located(file, settings, readings[rank], index, headed, ended, notes, others, is_heading)
 
 
 def _has_such_a_table(sheet: "Reading", headings: list[str], is_heading: Callable[[list[str]], bool]) -> bool:
@@ -263,13 +337,13 @@ def first_rows(file: File) -> Iterator[list[str]]:
     """Rows near the top under every separator, to tell a format by."""
     text = file.head.decode(errors="replace")
     for separator in SEPARATORS:
-        yield from (cells for _, cells in islice(_split(text, separator, file.label, False), TITLE_ROWS))
+        yield from (cells for _, cells in islice(_split(text, separator, file.label).lines(False), TITLE_ROWS))
 
 
 def top_rows(file: File, settings: TableOptions) -> list[tuple[str, list[list[str]]]]:
     """The first rows under each separator or of each sheet, in a file of any encoding."""
     readings, _ = _readings(file, settings, [])
-    return [(separator, [cells for _, cells in islice(lines(False), TITLE_ROWS)]) for separator, lines, _ in readings]
+    return [(each.separator, [cells for _, cells in islice(each.lines(False), TITLE_ROWS)]) for each in readings]
 
 
 def has_columns(file: File, *columns: str) -> bool:
@@ -286,11 +360,19 @@ def _lacking(columns: Sequence[str], rows: list[list[str]]) -> str:
 
 
 class Reading(NamedTuple):
-    """The rows under one separator, or those of one sheet. `lines` is told whether to refuse what is broken."""
+    """The rows under one separator, or those of one sheet.
+
+    `records` gives them as they stand, and is told whether to refuse what is broken. `tidy` makes them fit for use.
+    """
 
     separator: str
-    lines: Callable[[bool], Iterator[Line]]
+    records: Callable[[bool], Iterator[Line]]
+    tidy: Callable[[Iterable[Line]], Iterator[Line]] = iter
     sheet: str = ""
+
+    def lines(self, strict: bool) -> Iterator[Line]:
+        """The rows that are not empty, with the line on which each starts."""
+        return self.tidy(self.records(strict))
 
 
 def _readings(file: File, settings: TableOptions, notes: list[str]) -> tuple[list[Reading], bool]:
@@ -298,7 +380,7 @@ def _readings(file: File, settings: TableOptions, notes: list[str]) -> tuple[lis
         from .workbooks import sheets
 
         found = sheets(file, settings.sheet, uncomputed=UNCOMPUTED).items()
-        return [Reading("sheet", lambda _, rows=rows: iter(rows), name) for name, rows in found], True  # type: ignore[misc]
+        return [Reading("sheet", lambda _, rows=rows: iter(rows), sheet=name) for name, rows in found], True  # type: ignore[misc]
     data = parquet_as_csv(file) if is_parquet(file) else file.read()
     try:
         text = decoded(data, file.label, encoding=None if file.is_marked else settings.encoding)
@@ -311,30 +393,60 @@ def _readings(file: File, settings: TableOptions, notes: list[str]) -> tuple[lis
         # Another code page would spell some ids differently, but keep them apart all the same.
         text = data.decode("latin-1").translate(_CP1252)
         notes.append(f"{file.base} is not UTF-8 and was read as Windows-1252; --encoding names another code page.")
-    readings = [Reading(s, partial(_split, text, s, file.label)) for s in SEPARATORS]
-    return readings, text.endswith(("\n", "\r"))
+    return [_split(text, separator, file.label) for separator in SEPARATORS], text.endswith(("\n", "\r"))
 
 
 _CP1252 = {code: bytes([code]).decode("cp1252", "ignore") or chr(code) for code in range(128, 160)}
 
 
-def _split(text: str, separator: str, name: str, strict: bool) -> Iterator[Line]:
-    """The rows that are not empty, with the line on which each starts."""
-    stream = io.StringIO(text, newline="")
+def _split(text: str, separator: str, name: str) -> Reading:
     if separator == " ":
-        rows = ((number, [cell.strip('"') for cell in line.split()]) for number, line in enumerate(stream, 1))
-        yield from ((number, cells) for number, cells in rows if any(cell.strip(_BLANK) for cell in cells))
-        return
+        return Reading(separator, lambda _: _words(text))
+    return Reading(separator, partial(_records, text, separator, name), _tidy)
+
+
+def _text_lines(text: str) -> Iterator[str]:
+    """Piece by piece, since a stream over all of the text would copy it at four bytes a character."""
+
+    def pieces() -> Iterator[io.StringIO]:
+        start = 0
+        while start < len(text):
+            end = text.find("\n", start + (1 << 16)) + 1 or len(text)
+            yield io.StringIO(text[start:end], newline="")
+            start = end
+
+    return chain.from_iterable(pieces())
+
+
+def _words(text: str) -> Iterator[Line]:
+    rows = ((number, [cell.strip('"') for cell in line.split()]) for number, line in enumerate(_text_lines(text), 1))
+    return ((number, cells) for number, cells in rows if any(cell.strip(_BLANK) for cell in cells))
+
+
+def _records(text: str, separator: str, name: str, strict: bool) -> Iterator[Line]:
     csv.field_size_limit(max(csv.field_size_limit(), 1 << 24))
-    reader, line = csv.reader(stream, delimiter=separator, skipinitialspace=True), 1
+    reader, line = csv.reader(_text_lines(text), delimiter=separator, skipinitialspace=True), 1
+    has_lone_quote = strict and '"' in text and text.count('"') % 2
     try:
         for row in reader:
-            cells = [cell.strip(_BLANK) for cell in row]
-            if reader.line_num > line and strict and text.count('"') % 2:
+            if has_lone_quote and reader.line_num > line:
                 raise InputError("a quotation mark is opened and never closed", name, line)
-            if any(cells):
-                yield line, [cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell for cell in cells]
+            yield line, row
             line = reader.line_num + 1
     except csv.Error as error:
         if strict:
             raise InputError(f"the row cannot be read: {error}", name, line) from None
+
+
+def _tidy(records: Iterable[Line]) -> Iterator[Line]:
+    for line, row in records:
+        cells = [cell.strip(_BLANK) for cell in row]
+        if any(cells):
+            yield line, [cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell for cell in cells]
+
+
+def are_tidy(text: str) -> bool:
+    """Whether cells, one on each line, are sure to need no tidying."""
+    blanks = [blank for blank in _BLANK if blank != "\n" and blank in text]
+    framed = f"\n{text}\n"
+    return '="' not in text and not any(f"\n{blank}" in framed or f"{blank}\n" in framed for blank in blanks)

@@ -37,7 +37,7 @@ def facts_of_events(reading: Reading) -> list[Fact]:
             continue
         else:
             order, vehicle = "" if kind == "position" else order, vehicle if kind in _OF_VEHICLES else ""
-            fact = Fact(t=t or 0.0, kind=kind or "", order=order, row=row, vehicle=vehicle, place=place)
+            fact = Fact(t or 0.0, kind or "", order, row, vehicle, place)
             lacks = (
                 "time"
                 if t is None

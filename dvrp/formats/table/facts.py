@@ -9,7 +9,7 @@ RANK = {"request": 0, "assignment": 1, "rejection": 2, "cancellation": 2, "posit
 STOPS = ("pickup", "delivery")
 
 
-class Fact(Struct, kw_only=True, gc=False):
+class Fact(Struct, gc=False):
     """`kind` is a kind of event, or "backward" for a drop-off at `t` that is before its pickup."""
 
     t: float

@@ -30,24 +30,32 @@ class Inspection:
         self.refusal: InputError | None = None
         try:
             self._reading = Reading(self._layout)
-            self.header = Translation(self._reading).header()
+        except InputError as error:
+            self.refusal = error
+        self._columns = self._described_columns()  # before the translation frees their cells
+        try:
+            self.header = Translation(self._reading).header() if self._reading else None
         except InputError as error:
             self.refusal = error
 
     def described(self) -> dict[str, Any]:
         layout, reading = self._layout, self._reading
-        roles: dict[int, list[str]] = {column.index: [] for column in layout.columns}
-        for role, column in layout.roles.of.items():
-            roles[column.index].append(role)
         unit = reading and reading.times.unit
         return {
-            "rows": len(layout.table.rows),
+            "rows": len(layout.table.lines),
             "row_for_each": "order" if layout.roles.by_order else "event",
-            "columns": [self._column(column, roles[column.index]) for column in layout.columns],
+            "columns": self._columns,
             "time_unit": unit_name(unit, SECONDS) if unit else None,
             "passed_over": msgspec.to_builtins(reading.passed_over.gaps()) if reading else [],
             "mapping": self._mapping(),
         }
+
+    def _described_columns(self) -> list[dict[str, Any]]:
+        layout = self._layout
+        roles: dict[int, list[str]] = {column.index: [] for column in layout.columns}
+        for role, column in layout.roles.of.items():
+            roles[column.index].append(role)
+        return [self._column(column, roles[column.index]) for column in layout.columns]
 
     def _column(self, column: Column, roles: list[str]) -> dict[str, Any]:
         return {

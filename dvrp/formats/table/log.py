@@ -1,9 +1,13 @@
 """Any table with a row for each order or for each event. Without an instance, one is made of what the table says."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from dvrp.formats.files.frames import is_parquet
 from dvrp.formats.files.rows import first_rows, is_workbook
 from dvrp.formats.files.source import Source
-from dvrp.formats.reader import Shows, batches
+from dvrp.formats.reader import Shows
 from dvrp.formats.settings import Settings
 from dvrp_model.partial.log import Log
 
@@ -28,8 +32,21 @@ class AnyTable:
         )
 
     def read(self, source: Source, settings: Settings) -> Log:
-        translation = Translation(Reading(Layout(source, settings)))
-        return Log(header=translation.header(), batches=batches(translation.entries()))
+        with _no_collections():
+            translation = Translation(Reading(Layout(source, settings)))
+            return Log(header=translation.header(), batches=translation.batches())
+
+
+@contextmanager
+def _no_collections() -> Iterator[None]:
+    """Reading makes no cycles, and each collection would walk through all the columns."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 READER = AnyTable()

@@ -42,19 +42,39 @@ class OrderRows:
         self._pass_over_half_rides()
         no_orders = self._no_orders()
         left_out = no_orders | self._passed_over.rows.keys()
-        requested: set[tuple[str, float]] = set()
+        orders = self._ids
+        if not all(orders):
+            orders = [order or f"row {line}" for order, line in zip(orders, reading.lines, strict=True)]
+        # The rows of one order may repeat its request.
+        may_repeat, requested = len(set(orders)) < len(orders), set[tuple[str, float]]()
+        are_special = self._special_rows()
         facts = []
-        for row in range(len(reading.lines)):
-            if row not in left_out:
-                order = self._ids[row] or f"row {reading.lines[row]}"
-                # The rows of one order may repeat its request.
-                if (t := self._requests[row]) is not None and (order, t) not in requested:
-                    requested.add((order, t))
-                    facts.append(Fact(t=t, kind="request", order=order, row=row))
-                facts += self._of_row(row, order)
+        rows = zip(orders, self._requests, self._pickups, self._deliveries, self._vehicles, strict=True)
+        for row, (order, request, pickup, delivery, vehicle) in enumerate(rows):
+            if row in left_out:
+                continue
+            if request is not None and not (may_repeat and (order, request) in requested):
+                facts.append(Fact(request, "request", order, row))
+                if may_repeat:
+                    requested.add((order, request))
+            if are_special[row] or (pickup is None and delivery is None):
+                facts += self._other_facts(row, order)
+            if pickup is not None:
+                facts.append(Fact(pickup, "pickup", order, row, vehicle, self._origins[row]))
+            if delivery is not None:
+                vehicle = self._delivery_vehicles[row] or vehicle
+                facts.append(Fact(delivery, "delivery", order, row, vehicle, self._destinations[row]))
         return facts
 
-    def _of_row(self, row: int, order: str) -> Iterator[Fact]:
+    def _special_rows(self) -> list[bool]:
+        """Whether each is assigned, turned down or called off."""
+        return [
+            bool(assigned) or cancel is not None or outcome in ("rejection", "cancellation")
+            for assigned, cancel, outcome in zip(self._assigned, self._cancels, self._outcomes, strict=True)
+        ]
+
+    def _other_facts(self, row: int, order: str) -> Iterator[Fact]:
+        """What a row says besides its stops and the time of its request."""
         request, pickup, delivery = self._requests[row], self._pickups[row], self._deliveries[row]
         outcome, cancel = self._outcomes[row], self._cancels[row]
         if self._assigned[row] and (t := pickup if request is None else request) is not None:
@@ -66,15 +86,6 @@ class OrderRows:
             yield Fact(t=last if cancel is None else cancel, kind=kind, order=order, row=row)
         elif request is None and pickup is None and delivery is None:
             yield Fact(t=UNTIMED, kind="request", order=order, row=row)
-        if pickup is not None:
-            yield Fact(
-                t=pickup, kind="pickup", order=order, row=row, vehicle=self._vehicles[row], place=self._origins[row]
-            )
-        if delivery is not None:
-            vehicle = self._delivery_vehicles[row] or self._vehicles[row]
-            yield Fact(
-                t=delivery, kind="delivery", order=order, row=row, vehicle=vehicle, place=self._destinations[row]
-            )
 
     def _settle_rides_called_off(self) -> None:
         """Such a row may have a pickup time and no drop-off. That time is mostly when the pickup was to be."""
@@ -108,7 +119,7 @@ class OrderRows:
         for row, (vehicle, pickup, delivery) in enumerate(
             zip(self._vehicles, self._pickups, self._deliveries, strict=True)
         ):
-            if pickup is None and delivery is None:
+            if (pickup is None and delivery is None) or (vehicle and pickup is not None and delivery is not None):
                 continue
             if not vehicle and (pickup is not None or not self._delivery_vehicles[row]):
                 self._passed_over.row(row, reading.missing("vehicle", row))
@@ -151,7 +162,10 @@ class OrderRows:
         reading = self._reading
         times = zip(self._requests, self._pickups, self._deliveries, self._cancels, strict=True)
         untimed = [row for row, each in enumerate(times) if each == (None,) * 4 and row not in self._passed_over.rows]
-        shapes = Counter(map(_shape, self._ids)) if untimed else Counter()
+        if not untimed:
+            return set()
+        alone = [len(cells) - cells.count("") == 1 for cells in reading.layout.table.rows()]
+        shapes = Counter(map(_shape, self._ids)) if any(alone) else Counter()
         telling = [
             reading.roles.of[role]
             for role in reading.roles.of
@@ -159,7 +173,7 @@ class OrderRows:
         ]
 
         def is_order(row: int) -> bool:
-            if sum(map(bool, reading.layout.table.rows[row].cells)) == 1:
+            if alone[row]:
                 return bool(self._ids[row]) and shapes[_shape(self._ids[row])] > 1
             has_place = (
                 "order" not in reading.roles.of and self._origins[row] is not None and row < len(reading.lines) - 1

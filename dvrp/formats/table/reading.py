@@ -30,8 +30,14 @@ class Layout:
         self.refusal = None
         if cause := refusal(self.roles, table.headings):
             self.refusal = InputError(cause, table.file.label, table.heading_line)
-        elif not table.rows:
+        elif not table.lines:
             self.refusal = InputError("the table has a heading and no rows", table.file.label)
+
+    def close(self) -> None:
+        """Frees the cells. A column that has a role still knows its kind."""
+        for column in self.columns:
+            column.release()
+        self.table.close()
 
     def _dimensions(self) -> list[str]:
         if isinstance(self.asked.capacity, dict):
@@ -47,7 +53,7 @@ class Reading:
             raise layout.refusal
         self.layout, self.asked, self.given, self.roles = layout, layout.asked, layout.given, layout.roles
         self.label, self.by_order = layout.table.file.label, layout.roles.by_order
-        self.lines = [row.line for row in layout.table.rows]
+        self.lines = layout.table.lines
         self.notes = list(layout.table.notes)
         self.unchecked: dict[str, str] = {}
         self.times = Times(self.roles, self.asked, self.notes)

@@ -5,27 +5,28 @@ from collections import Counter
 from statistics import median_low
 
 from dvrp.formats.files.file import File
-from dvrp.formats.files.rows import CUT_OFF, Table, read_table, top_rows
+from dvrp.formats.files.rows import CUT_OFF, locate_table, top_rows
 from dvrp_model.partial.errors import InputError
 
 from .columns.options import Asked
 from .columns.roles import is_heading, is_usual
+from .grid import Grid
 from .passed_over import lines_text
 
 _TOTALS = re.compile(r"((grand|sub)[ -]?)?(totals?|sum|summe|gesamt|average|mean)\b[\w ]{0,20}(:[\w ]{0,20})?", re.I)
 
 
-def find_table(file: File, asked: Asked) -> Table:
+def find_table(file: File, asked: Asked) -> Grid:
     """Without a heading that has all needed roles, it starts at the likeliest, so that the refusal can list it."""
     try:
-        table = read_table(file, asked.settings, lambda cells: is_heading(cells, asked), ragged=True)
+        table = Grid(locate_table(file, asked.settings, lambda cells: is_heading(cells, asked)))
         if table.separator != " ":
             return table
     except InputError as error:
         if "heading of this table" not in error.cause:
             raise
     heading = _likeliest_heading(file, asked)
-    return read_table(file, asked.settings, lambda cells: cells == heading, ragged=True)
+    return Grid(locate_table(file, asked.settings, lambda cells: cells == heading))
 
 
 def _likeliest_heading(file: File, asked: Asked) -> list[str] | None:
@@ -45,41 +46,42 @@ def _likeliest_heading(file: File, asked: Asked) -> list[str] | None:
     return max(found, key=lambda each: each[0], default=((), None))[1]
 
 
-def drop_totals(table: Table) -> None:
+def drop_totals(table: Grid) -> None:
     """A row of totals says so in its first cell, and has gaps or stands last."""
-    first_cells = [row.cells[0] or next(filter(None, row.cells)) for row in table.rows]
-    labels = set(filter(_TOTALS.fullmatch, set(first_cells)))
+    first_cells = table.column(0)
+    if not all(first_cells):
+        first_cells = [cells[0] or next(filter(None, cells), "") for cells in table.rows()]
+    labels = set(filter(_TOTALS.fullmatch, first_cells))
     if not labels:
         return
-    filled = [sum(map(bool, row.cells)) for row in table.rows]
+    filled, last = [len(cells) - cells.count("") for cells in table.rows()], len(first_cells) - 1
     usual = median_low([count for count, cell in zip(filled, first_cells, strict=True) if cell not in labels] or [0])
     totals = {
-        row.line
-        for row, cell, count in zip(table.rows, first_cells, filled, strict=True)
-        if cell in labels and (count < usual or (row is table.rows[-1] and usual and first_cells.count(cell) == 1))
+        row
+        for row, (cell, count) in enumerate(zip(first_cells, filled, strict=True))
+        if cell in labels and (count < usual or (row == last and usual and first_cells.count(cell) == 1))
     }
     if totals:
-        table.is_cut_off &= table.rows[-1].line not in totals
-        table.rows = [row for row in table.rows if row.line not in totals]
-        table.notes.append(f"A row of totals is no order: {lines_text(sorted(totals))}.")
+        table.is_cut_off &= last not in totals
+        table.notes.append(f"A row of totals is no order: {lines_text(sorted(table.lines[row] for row in totals))}.")
+        table.drop(totals)
 
 
-def blank_malformed(table: Table) -> dict[int, str]:
+def blank_malformed(table: Grid) -> dict[int, str]:
     """Empties the rows whose cells cannot be matched with the headings, and returns the cause for each."""
     width = len(table.headings)
     causes = {
-        index: f"the row has {len(row.cells)} cells, but the heading has {width}"
-        for index, row in enumerate(table.rows)
-        if len(row.cells) > width and any(row.cells[width:])
+        row: f"the row has {len(cells)} cells, but the heading has {width}"
+        for row, cells in table.odd.items()
+        if any(cells[width:])
     }
-    for index, row in enumerate(table.rows if table.separator != "sheet" else ()):
-        if "\n" in (text := table.separator.join(row.cells)) and _holds_rows(text, table.separator, width):
-            last = row.line + text.count("\n")
-            causes[index] = f"quotation marks join lines {row.line} to {last} into one row, but they look like several"
+    for row, cells in table.odd.items() if table.separator != "sheet" else ():
+        if "\n" in (text := table.separator.join(cells)) and _holds_rows(text, table.separator, width):
+            first, last = table.lines[row], table.lines[row] + text.count("\n")
+            causes[row] = f"quotation marks join lines {first} to {last} into one row, but they look like several"
     if table.is_cut_off:
-        causes[len(table.rows) - 1] = f"the last line {CUT_OFF}"
-    for index in causes:
-        table.rows[index].cells = []
+        causes[len(table.lines) - 1] = f"the last line {CUT_OFF}"
+    table.blank(causes)
     return causes
 
 

@@ -1,7 +1,7 @@
 """The order in which the facts of a table are judged."""
 
 from collections.abc import Iterator
-from itertools import groupby, pairwise
+from itertools import chain, groupby, pairwise
 from operator import attrgetter
 
 from dvrp_model import Instance
@@ -22,6 +22,8 @@ def is_in_its_own_order(reading: Reading, facts: list[Fact]) -> bool:
 
 def without_backward_rides(reading: Reading, facts: list[Fact]) -> tuple[list[Fact], dict[int, Fact]]:
     """A drop-off before its pickup becomes one fact. Also returns the pickup of each, by the drop-off's row."""
+    if reading.by_order and not _has_a_backward_row(reading):
+        return facts, {}
     stops = {kind: [fact for fact in facts if fact.kind == kind] for kind in STOPS}
     of_ride = attrgetter("row" if reading.by_order else "order")
     first_pickups = {of_ride(fact): fact for fact in sorted(stops["pickup"], key=attrgetter("t"), reverse=True)}
@@ -47,6 +49,11 @@ def without_backward_rides(reading: Reading, facts: list[Fact]) -> tuple[list[Fa
     return [fact for fact in facts if id(fact) not in gone] if gone else facts, backward
 
 
+def _has_a_backward_row(reading: Reading) -> bool:
+    rides = zip(reading.time_values("pickup_time"), reading.time_values("delivery_time"), strict=True)
+    return any(pickup is not None and delivery is not None and pickup > delivery for pickup, delivery in rides)
+
+
 def with_requests(facts: list[Fact], requests: list[Fact]) -> Iterator[Fact]:
     """Facts in their own order, with each derived request as late as its time and its order allow."""
     waiting = {request.order: request for request in requests}
@@ -63,29 +70,36 @@ def with_requests(facts: list[Fact], requests: list[Fact]) -> Iterator[Fact]:
 def by_time(reading: Reading, facts: list[Fact], instance: Instance) -> list[Fact]:
     """At one instant deliveries come first, then rides that take no time, then pickups."""
     reading.unchecked["time-order"] = "the rows are not in the order of time, so their events were sorted"
-    picked = {fact.order: fact.t for fact in facts if fact.kind == "pickup"}
-    delivered = {fact.order: fact.t for fact in facts if fact.kind == "delivery"}
-    at_once = {order: number for number, order in enumerate(picked) if delivered.get(order) == picked[order]}
-    # Stops at one instant are put in the order that suits the vehicle's way of loading.
-    signs = {each.id: 1 if each.loading == "fifo" else -1 for each in instance.vehicles if each.loading != "any"}
-
-    def rank(fact: Fact) -> tuple[float, ...]:
-        if fact.order in at_once and fact.kind in STOPS:
-            return fact.t, 4, at_once[fact.order], fact.kind == "delivery"
-        if fact.vehicle in signs and fact.kind in STOPS:
-            sign, other_end = signs[fact.vehicle], delivered if fact.kind == "pickup" else picked
-            return (
-                fact.t,
-                RANK[fact.kind],
-                sign * other_end.get(fact.order, 1e101),
-                fact.row * (1 if fact.kind == "pickup" else sign),
-            )
-        return fact.t, RANK.get(fact.kind, 1)
-
-    ordered = sorted(facts, key=rank)
+    ordered = _as_at_one_instant(facts, instance)
+    ordered.sort(key=attrgetter("t"))
     if reading.times.rounded and instance.travel is not None:
         untangle(ordered, instance, reading.times.rounded)
     return ordered
+
+
+def _as_at_one_instant(facts: list[Fact], instance: Instance) -> list[Fact]:
+    ranks: list[list[Fact]] = [[] for _ in range(max(RANK.values()) + 1)]
+    of_kind = {kind: ranks[rank] for kind, rank in RANK.items()} | {"backward": ranks[RANK["assignment"]]}
+    for fact in facts:
+        of_kind[fact.kind].append(fact)
+    picked, delivered = ({fact.order: fact.t for fact in of_kind[kind]} for kind in STOPS)
+    if at_once := {order: number for number, (order, t) in enumerate(picked.items()) if delivered.get(order) == t}:
+        stops = [fact for kind in STOPS for fact in of_kind[kind] if fact.order in at_once]
+        ranks[RANK["delivery"] + 1] = sorted(stops, key=lambda fact: at_once[fact.order])
+        for kind in STOPS:
+            of_kind[kind][:] = [fact for fact in of_kind[kind] if fact.order not in at_once]
+    # Stops at one instant are put in the order that suits the vehicle's way of loading.
+    signs = {each.id: 1 if each.loading == "fifo" else -1 for each in instance.vehicles if each.loading != "any"}
+
+    def by_loading(fact: Fact) -> tuple[float, ...]:
+        if (sign := signs.get(fact.vehicle)) is None:
+            return ()
+        other_end = delivered if fact.kind == "pickup" else picked
+        return sign * other_end.get(fact.order, 1e101), fact.row * (1 if fact.kind == "pickup" else sign)
+
+    for kind in STOPS if signs else ():
+        of_kind[kind].sort(key=by_loading)
+    return list(chain.from_iterable(ranks))
 
 
 def is_by_time(facts: list[Fact]) -> bool:

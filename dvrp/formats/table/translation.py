@@ -1,10 +1,11 @@
 """A table as a header and events."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import chain
 
-from dvrp.formats.reader import Entry, omitted
+from dvrp.formats.reader import BATCH, omitted
 from dvrp_model import events as ev
-from dvrp_model.partial.log import TRACE_FORMAT, Header
+from dvrp_model.partial.log import TRACE_FORMAT, Batch, Header
 from dvrp_model.partial.records import Event, OrderAssignment, OrderRejection, Restatement, VehiclePosition
 
 from . import notes, sequence
@@ -12,6 +13,7 @@ from .columns.headings import FLAGS
 from .event_rows import facts_of_events
 from .facts import STOPS, UNTIMED, Fact
 from .instance.derived import Derived
+from .instance.meta import Meta
 from .instance.repeats import Repeats
 from .order_rows import OrderRows
 from .reading import Reading
@@ -21,28 +23,35 @@ _OF_ORDERS = {"request": ev.OrderRequest, "rejection": OrderRejection, "cancella
 
 
 class Translation:
+    """It uses up the reading: the cells are freed before the instance is made, and the facts as they are given out."""
+
     def __init__(self, reading: Reading) -> None:
         self._reading = reading
         facts = OrderRows(reading).facts() if reading.by_order else facts_of_events(reading)
         self._pass_over_bad_cells(facts)
         refuse_several_runs(reading, facts)
-        start = min((fact.t for fact in facts if fact.t != UNTIMED), default=0.0)
-        for fact in facts:
-            if fact.t == UNTIMED:
+        meta = Meta(reading.roles.unused())
+        reading.layout.close()
+        if untimed := [fact for fact in facts if fact.t == UNTIMED]:
+            start = min((fact.t for fact in facts if fact.t != UNTIMED), default=0.0)
+            for fact in untimed:
                 fact.t = start
         keeps_order = sequence.is_in_its_own_order(reading, facts)
         self._backward: dict[int, Fact] = {}
         if not keeps_order or sequence.is_by_time(facts):  # else the rows themselves go back in time
             facts, self._backward = sequence.without_backward_rides(reading, facts)
         aboard = self._aboard(facts)
-        self._instance = Derived(reading, facts, aboard).instance()
+        self._instance = Derived(reading, facts, aboard, meta).instance()
+        reading.places.locations.clear()  # the instance has them now
         loaded = {order for vehicle in self._instance.vehicles for order in vehicle.load}
         facts = [fact for fact in facts if fact.kind != "request" or fact.order not in aboard] if aboard else facts
         self._requests = self._missing_requests(facts, loaded)
         if keeps_order:
             self._facts = list(sequence.with_requests(facts, self._requests))
         else:
-            self._facts = sequence.by_time(reading, [*self._requests, *facts], self._instance)
+            self._facts = sequence.by_time(
+                reading, [*self._requests, *facts] if self._requests else facts, self._instance
+            )
 
     def header(self) -> Header:
         reading, instance = self._reading, self._instance
@@ -67,26 +76,14 @@ class Translation:
             ),
         )
 
-    def entries(self) -> Iterator[Entry]:
-        repeats, lines = Repeats(self._reading, self._instance), self._reading.lines
-        for fact in self._facts:
-            for record in repeats.records(fact) if repeats.any else ():
-                yield record, None, lines[fact.row]
-            yield self._event(fact), None, lines[fact.row]
-
-    def _event(self, fact: Fact) -> Event:
-        if fact.kind in STOPS:
-            return (ev.OrderPickup if fact.kind == "pickup" else ev.OrderDelivery)(
-                fact.t, fact.vehicle, fact.order, fact.place
-            )
-        if fact.kind in _OF_ORDERS:
-            event: Event = _OF_ORDERS[fact.kind](fact.t, fact.order)
-            return event
-        if fact.kind == "position":
-            return VehiclePosition(fact.t, fact.vehicle, fact.place or "")
-        if fact.kind == "assignment":
-            return OrderAssignment(fact.t, fact.vehicle, fact.order)
-        return self._backward_ride(self._backward[fact.row], fact)
+    def batches(self) -> Iterator[Batch]:
+        backward = {
+            fact.row: self._backward_ride(self._backward[fact.row], fact)
+            for fact in self._facts
+            if fact.kind == "backward"
+        }
+        repeats = Repeats(self._reading, self._instance)
+        return _batches(self._facts, self._reading.lines, backward, repeats if repeats.any else None)
 
     def _backward_ride(self, pickup: Fact, delivery: Fact) -> Restatement:
         """Its times are text, since no rounding puts a drop-off before its pickup."""
@@ -118,9 +115,10 @@ class Translation:
     def _aboard(self, facts: list[Fact]) -> dict[str, Fact]:
         """The deliveries of the orders that `--aboard` puts on board at the start."""
         reading = self._reading
-        picked = {fact.order for fact in facts if fact.kind in ("pickup", "backward")}
-        picked.update(order for vehicle in getattr(reading.given, "vehicles", ()) for order in vehicle.load)
-        found = {fact.order: fact for fact in reversed(facts) if fact.kind == "delivery" and fact.order not in picked}
+        found = {fact.order: fact for fact in reversed(facts) if fact.kind == "delivery"}
+        loaded = (order for vehicle in getattr(reading.given, "vehicles", ()) for order in vehicle.load)
+        for order in chain([fact.order for fact in facts if fact.kind in ("pickup", "backward")], loaded):
+            found.pop(order, None)
         if not found:
             return found
         first_stop = min(fact.t for fact in facts if fact.kind in STOPS)
@@ -142,7 +140,9 @@ class Translation:
         """In a table of events that has requests, an order without one is a fault. Elsewhere the request is derived."""
         reading = self._reading
         stated = {fact.order for fact in facts if fact.kind == "request"}
-        if stated and not reading.by_order:
+        if stated and (
+            not reading.by_order or (not reading.has_all_orders and len(stated) == len(self._instance.orders))
+        ):
             return []
         rows = {fact.order: fact.row for fact in reversed(facts) if fact.order not in stated}
         derived = [
@@ -154,3 +154,36 @@ class Translation:
             blind = ("release-time", *["assigned-open"] * (not reading.has_all_orders))
             reading.unchecked |= dict.fromkeys(blind, f"the table has no request time for {len(derived)} order(s)")
         return derived
+
+
+def _batches(
+    facts: list[Fact], lines: Sequence[int], backward: dict[int, Restatement], repeats: Repeats | None
+) -> Iterator[Batch]:
+    facts.reverse()
+    while some := facts[: -BATCH - 1 : -1]:
+        del facts[-BATCH:]
+        events = [_event(fact) or backward[fact.row] for fact in some]
+        at = [lines[fact.row] for fact in some]
+        if repeats is not None:
+            entries = [
+                (record, line)
+                for fact, event, line in zip(some, events, at, strict=True)
+                for record in (*repeats.records(fact), event)
+            ]
+            events, at = [record for record, _ in entries], [line for _, line in entries]
+        yield Batch(events, at)
+
+
+def _event(fact: Fact) -> Event | None:
+    """None for a backward ride."""
+    kind = fact.kind
+    if kind == "pickup":
+        return ev.OrderPickup(fact.t, fact.vehicle, fact.order, fact.place)
+    if kind == "delivery":
+        return ev.OrderDelivery(fact.t, fact.vehicle, fact.order, fact.place)
+    if kind in _OF_ORDERS:
+        event: Event = _OF_ORDERS[kind](fact.t, fact.order)
+        return event
+    if kind == "position":
+        return VehiclePosition(fact.t, fact.vehicle, fact.place or "")
+    return OrderAssignment(fact.t, fact.vehicle, fact.order) if kind == "assignment" else None

@@ -27,7 +27,7 @@ class Amounts:
                 factor = own / wanted if own and wanted else 1.0
                 self.capacities[name] = [value and value * factor for value in capacity.numbers(least=0)]
         self._least = {
-            name: min([1.0, *(each for each in values if each and each > 0)])
+            name: min([1.0, *(each for each in set(values) if each and each > 0)])
             for name, values in self.quantities.items()
         }
 
@@ -48,7 +48,10 @@ class Amounts:
 
     def stated(self, name: str, rows: list[int]) -> float | None:
         values = self.quantities.get(name, ())
-        return next((value for row in rows if values and (value := values[row]) is not None and value >= 0), None)
+        for row in rows if values else ():
+            if (value := values[row]) is not None and value >= 0:
+                return value
+        return None
 
     def quantity(self, rows: list[int]) -> Quantity:
         """Of the order with these rows. One that is missing is taken small, so that it raises no false alarm."""

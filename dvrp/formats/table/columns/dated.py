@@ -17,6 +17,7 @@ from .headings import EVENT_TIMES, clock_form, words_of
 from .options import Asked
 from .roles import Roles
 from .time_cells import Dates, Zone, date_text, elapsed
+from .usual_moments import UsualMoments, telling_dates
 
 #: A request may be made so long before midnight for a pickup after it. With more, its date is anyone's guess.
 LONGEST_WAIT = 6 * 3600
@@ -45,7 +46,8 @@ class Dated:
                 raise columns[role].error(0, "has plain numbers, but other times are times of day or dates")
         days = Days(roles, asked, dated=self._whole, undated=self._parts)
         dated = [*(columns[role] for role in self._whole), *days.columns.values()]
-        self._dates = Dates({cell for column in dated for cell in column.cells}, asked.settings.dates)
+        self._dates = Dates(set(telling_dates(column.cells for column in dated)), asked.settings.dates)
+        self._usual = UsualMoments(self._dates)
         self._ahead: dict[str, Values] = {}
         self.of = {role: read.get(role) or self._read(role) for role in columns}
         self.calendar = Calendar()
@@ -61,9 +63,10 @@ class Dated:
         column = self._columns[role]
         if role not in self._whole:
             return column.values(partial(_time_of_day, form=clock_form(column.heading)))
-        moments = column.values(self._dates.moment)
-        if any(each and each[1] is not None for each in moments):
-            self._ahead[role] = [each and each[1] for each in moments]
+        moments = column.values(self._dates.moment, self._usual.read)
+        ahead = [each and each[1] for each in moments]
+        if ahead.count(None) < len(ahead):
+            self._ahead[role] = ahead
         return [each and each[0] for each in moments]
 
     def _without_dates(self) -> None:
@@ -75,7 +78,7 @@ class Dated:
             if any(DAY > a > b + DAY / 2 for a, b in pairwise(stated)):
                 table = next(iter(self._columns.values())).table
                 cause = "the times of this row seem to pass midnight; add dates, or settle it with --day-starts HH:MM"
-                raise InputError(cause, table.file.label, table.rows[row].line)
+                raise table.error(row, cause)
 
     def _join(self, days: dict[str, Values]) -> None:
         """A time without a date of its own has that of its row, or the next if it comes after midnight."""
@@ -137,17 +140,18 @@ class Dated:
         rides = {row: (start, end) for row, (start, end) in enumerate(times) if start is not None and end is not None}
         lengths = {row: end - start for row, (start, end) in rides.items()}
         guessed = {row for row in overnight if row in rides and rides[row][0] // DAY < rides[row][1] // DAY}
+        doubtful = set()
         if guessed and "delivery_time" in self._parts:
             usual = max([median(lengths.values()), *(lengths[row] for row in lengths.keys() - guessed)])
             for row in guessed:
                 if lengths[row] > max(LONG_RIDE, 2 * usual):
                     self.of["delivery_time"][row] = None
-                    overnight.remove(row)
+                    doubtful.add(row)
                     why = "is before the pickup, unless the ride is far longer than all others (then give --day-starts)"
                     self._columns["delivery_time"].reject(row, why)
-        if overnight:
-            rows = self._columns[self._parts[0]].table.rows
-            lines = lines_text([rows[row].line for row in overnight], 10)
+        if overnight := [row for row in overnight if row not in doubtful]:
+            of_rows = self._columns[self._parts[0]].table.lines
+            lines = lines_text([of_rows[row] for row in overnight], 10)
             self._notes.append(f"Times that pass midnight within their row were put on the next day: {lines}.")
 
     def _zones_of_headings(self, *, has_calendar: bool) -> None:
@@ -177,7 +181,8 @@ class Dated:
         origin = first // DAY * DAY
         self.of = {role: [None if t is None else t - origin for t in values] for role, values in self.of.items()}
         offsets: list[tuple[float, float]] = []
-        for t, ahead in sorted(changes.items()):
+        for t in sorted(changes):
+            ahead = changes[t]
             if not offsets or offsets[-1][1] != ahead:
                 offsets.append((t - origin, ahead))
         date = date_text(origin)[5 if self._dates.lack_years else 0 :]

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Iterator
+from functools import cache
 
 from dvrp.formats.files.rows import CellError, key
 from dvrp_model import Instance, Location
 from dvrp_model.travel.points import Point, by_position, point_text
 
-from .column import Column
+from .column import Column, repeat_often
 from .roles import Roles
 from .units import METRES
 
@@ -35,7 +36,7 @@ class Places:
         if len(self._in_degrees) > 1:
             raise self.columns("delivery_")[0].error(0, "and the other places must all be in degrees, or none of them")
         self.degrees = True in self._in_degrees
-        self.of = {prefix: self._named(names, points) for prefix, (names, points) in read.items()}
+        self.of = {prefix: self._named(*read.pop(prefix)) for prefix in list(read)}
 
     def columns(self, prefix: str) -> list[Column]:
         return [
@@ -48,7 +49,7 @@ class Places:
         return ((each.x, each.y) for each in self.locations.values() if each.x is not None and each.y is not None)
 
     def _read(self, prefix: str) -> tuple[list[str], Points]:
-        of, count = self._roles.of, len(self.columns(prefix)[0].cells)
+        of, count = self._roles.of, len(self.columns(prefix)[0].table.lines)
         named, names, points = of.get(f"{prefix}location"), [""] * count, Points([None] * count)
         holds_points = named is not None and _holds_points(named)
         if named is not None and not holds_points:
@@ -78,7 +79,7 @@ class Places:
     def _on_earth(self, points: Points, longitudes: Column, latitudes: Column) -> Points:
         self._in_degrees.add(True)
         for row, point in enumerate(points):
-            if point is not None and (abs(point[1]) > 90 or abs(point[0]) > 360 or point == (0, 0)):
+            if point is not None and not (-90.0 <= point[1] <= 90.0 and -360.0 <= point[0] <= 360.0 and any(point)):
                 points[row] = None
                 if abs(point[1]) > 90:
                     latitudes.reject(row, "is no latitude")
@@ -104,9 +105,22 @@ class Places:
         return self._on_earth(points if longitude_first else [each and each[::-1] for each in points], column, column)
 
     def _named(self, names: list[str], points: Points) -> list[str | None]:
-        stops = list(zip(names, points, strict=True))
-        ids = {stop: self._id(*stop) for stop in dict.fromkeys(stops)}
-        return list(map(ids.__getitem__, stops))
+        id_of = cache(self._id)
+        if any(names) or self._at or self._is_settled or repeat_often(points):
+            return list(map(id_of, names, points))
+        ids: list[str | None] = []
+        listed, degrees = self.locations.setdefault, self.degrees
+        for point in points:
+            # Mostly the shortest label is free, or is that of the same point.
+            if point is not None and point[0] and point[1]:
+                x, y = point
+                label = _short_label(x, y, degrees)
+                known = listed(label, Location(label, x, y))
+                if known.x == x and known.y == y:
+                    ids.append(known.id)
+                    continue
+            ids.append(id_of("", point))
+        return ids
 
     def _id(self, name: str, point: Point | None) -> str | None:
         if name in self._listed or (name and self._is_settled):
@@ -145,12 +159,26 @@ def _labels(name: str, point: Point, degrees: bool) -> Iterator[str]:
     x, y = point
     if name:
         yield name
-    if degrees:
-        short = f"{round(abs(y), 5):.10g}{'NS'[y < 0]} {round(abs(x), 5):.10g}{'EW'[x < 0]}"
-    else:
-        short = "({:.12g}, {:.12g})".format(*(round(each, 2 if abs(each) >= 100 else 4) for each in point))
-    yield f"{name} {short}".strip()
+    yield f"{name} {_short_label(x, y, degrees)}".strip()
     yield f"{name} ({x!r}, {y!r})".strip()
+
+
+def _short_label(x: float, y: float, degrees: bool) -> str:
+    """Where no exponent is needed, it is the same and far quicker to cut the zeros off a fixed number of decimals."""
+    east, north = abs(x), abs(y)
+    if degrees and 1e-3 < east < 1e4 and 1e-3 < north < 1e4:
+        longitude, latitude = f"{east:.5f}".rstrip("0").rstrip("."), f"{north:.5f}".rstrip("0").rstrip(".")
+        return f"{latitude}{'NS'[y < 0]} {longitude}{'EW'[x < 0]}"
+    if degrees:
+        return f"{round(north, 5):.10g}{'NS'[y < 0]} {round(east, 5):.10g}{'EW'[x < 0]}"
+    return f"({_short_length(x)}, {_short_length(y)})"
+
+
+def _short_length(value: float) -> str:
+    decimals = 2 if abs(value) >= 100 else 4
+    if 1e-3 < abs(value) < 1e9:
+        return f"{value:.{decimals}f}".rstrip("0").rstrip(".")
+    return f"{round(value, decimals):.12g}"
 
 
 def _paired(xs: list[float | None], ys: list[float | None]) -> Points:

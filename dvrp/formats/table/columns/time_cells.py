@@ -54,16 +54,17 @@ _REWRITES = [
 _DAYS = re.compile(r"([+-]?\d{1,6}) days?(?:,? \+?(.+))?")
 _ISO_DURATION = re.compile(r"P(?:(\d+)D)?T(?=\d)(?:(\d+)H)?(?:(\d+)M)?(?:(\d+(?:\.\d+)?)S)?")
 _NO_DATE = re.compile(
-    r"0(\.0)?|(0000-00-00|0001-01-01|1899-12-3[01]|1900-01-01|1970-01-01)([T ]00:00(:00(\.0+)?)?Z?)?|9999-.*"
+    r"\n(0(?:\.0)?|(?:0000-00-00|0001-01-01|1899-12-3[01]|1900-01-01|1970-01-01)"
+    r"(?:[T ]00:00(?::00(?:\.0+)?)?Z?)?|9999-.*)(?=\n)"
 )
-_EPOCH = dt.datetime(1970, 1, 1)
+EPOCH = dt.datetime(1970, 1, 1)
 #: Dates without a year fall in this one, or in the leap year before it if they need that.
 NO_YEAR = 2001
 
 
-def is_no_date(cell: str) -> bool:
-    """What programs write where a date is missing."""
-    return _NO_DATE.fullmatch(cell) is not None
+def no_dates(text: str) -> set[str]:
+    """What programs write where a date is missing, among cells with a line break before and after each."""
+    return set(_NO_DATE.findall(text))
 
 
 def time_kind(cell: str) -> TimeKind | None:
@@ -122,7 +123,7 @@ class Dates:
     def moment(self, cell: str) -> Moment:
         if len(cell) == 19 and cell[4] == "-" and cell[16] == ":":  # the usual one, read quickly
             try:
-                return (dt.datetime.fromisoformat(cell) - _EPOCH).total_seconds(), None
+                return (dt.datetime.fromisoformat(cell) - EPOCH).total_seconds(), None
             except ValueError:
                 pass
         parts = _date_parts(cell)
@@ -144,7 +145,7 @@ class Dates:
         month, day = self._month_and_day(parts, cell)
         year = int(parts["year"] or self._year - (self._wraps and month > 6)) + 2000 * (len(parts["year"]) == 2)
         try:
-            return (dt.datetime(year, month, day) - _EPOCH).total_seconds()
+            return (dt.datetime(year, month, day) - EPOCH).total_seconds()
         except ValueError:
             raise CellError(cell, "is not a date") from None
 
@@ -187,7 +188,7 @@ class Zone:
         """None for a time that the change of clocks repeats or skips."""
         quarter = local // 900 * 900
         if quarter not in self._known:
-            moment = (_EPOCH + dt.timedelta(seconds=min(max(quarter, -6e10), 2.5e11))).replace(tzinfo=self._zone)
+            moment = (EPOCH + dt.timedelta(seconds=min(max(quarter, -6e10), 2.5e11))).replace(tzinfo=self._zone)
             offset = moment.utcoffset() or dt.timedelta()
             self._known[quarter] = offset.total_seconds() if offset == moment.replace(fold=1).utcoffset() else None
         return self._known[quarter]
@@ -195,7 +196,7 @@ class Zone:
 
 def clocks_may_go_back(local: float) -> bool:
     """Whether a time lies in a night in which some countries end their summer time."""
-    moment = _EPOCH + dt.timedelta(seconds=min(max(local, 0.0), 2.5e11))
+    moment = EPOCH + dt.timedelta(seconds=min(max(local, 0.0), 2.5e11))
     week = (moment.month, moment.day >= 25, moment.day <= 7)
     return (
         moment.weekday() == 6 and moment.hour < 4 and week in ((10, True, False), (11, False, True), (4, False, True))
@@ -203,4 +204,4 @@ def clocks_may_go_back(local: float) -> bool:
 
 
 def date_text(midnight: float) -> str:
-    return (_EPOCH + dt.timedelta(seconds=min(max(midnight, -6.2e10), 2.5e11))).date().isoformat()
+    return (EPOCH + dt.timedelta(seconds=min(max(midnight, -6.2e10), 2.5e11))).date().isoformat()

@@ -55,7 +55,10 @@ class Times:
         return self._origin is not None and clocks_may_go_back(self._origin + t)
 
     def _read_numbers(self, columns: dict[str, Column]) -> None:
-        self.of = {role: column.values(partial(_plain_time, column)) for role, column in columns.items()}
+        self.of = {
+            role: column.values(partial(_plain_time, column), column.table.bare_numbers)
+            for role, column in columns.items()
+        }
         unix = {role: unit for role, values in self.of.items() if (unit := _unix_unit(values))}
         for role in self.of if unix else ():
             self.of[role] = [value or None for value in self.of[role]]
@@ -108,10 +111,13 @@ class Times:
             return given.value * (1.0 if given.seconds is None else given.seconds / (self.unit or 1.0))
         if not self._is_clock or self.unit is None:
             return 0.0
-        distinct = {t for role in EVENT_TIMES for t in self.of.get(role, ()) if t is not None}
+
+        def times() -> Iterator[float]:
+            return (t for role in EVENT_TIMES for t in self.of.get(role, ()) if t is not None)
+
         for seconds, name in ((900, "quarters of an hour"), (60, "minutes")):
             step = round(seconds / self.unit, 6)
-            if len(distinct) >= ENOUGH_FOR_ROUNDING and not any(t % step for t in distinct):
+            if not any(t % step for t in times()) and len(distinct := set(times())) >= ENOUGH_FOR_ROUNDING:
                 self._notes.append(
                     f"All {len(distinct):,} distinct times are whole {name}, so they are taken as rounded to that; "
                     "--rounded 0 takes them as exact."

@@ -1,6 +1,9 @@
 """The instance of a table: what it states itself, and what `--instance` adds."""
 
+from collections import defaultdict
 from collections.abc import Iterator
+from itertools import groupby
+from operator import attrgetter
 from typing import Any
 
 from msgspec.structs import replace
@@ -21,28 +24,30 @@ from .speed import travel_of
 NOWHERE = "a place that the table lacks"
 UNVISITED = "(no stop)"
 OF_ORDERS = (*LIMITS, *ORDER_DURATIONS)
+_ORDER = attrgetter("order")
+_PLACED = (*STOPS, "position")
+_RULES = {kind: f"{kind}-location" for kind in STOPS}
 
 
 class Derived:
     """`aboard` has the delivery of each order that is on board at the start."""
 
-    def __init__(self, reading: Reading, facts: list[Fact], aboard: dict[str, Fact]) -> None:
+    def __init__(self, reading: Reading, facts: list[Fact], aboard: dict[str, Fact], meta: Meta) -> None:
         self._reading, self._facts, self._aboard = reading, facts, aboard
-        self._by_order: dict[str, list[Fact]] = {}
-        for fact in facts:
-            if fact.order:
-                self._by_order.setdefault(fact.order, []).append(fact)
         self._stated = {role: values for role in OF_ORDERS if (values := reading.times.of.get(role))}
-        self._meta = Meta(reading.roles.unused())
+        self._meta = meta
+        self._wished = [reading.places.of.get(f"{kind}_") for kind in STOPS]
+        self._takes_time = reading.given is not None or any(role in self._stated for role in ORDER_DURATIONS[1:])
 
     def instance(self) -> Instance:
         reading, given = self._reading, self._reading.given
         self._refuse_what_is_stated_twice()
         if given is not None and reading.has_all_orders:
-            instance = replace(given, orders=tuple(map(self._with_limits, given.orders)))
+            rows = {name: [fact.row for fact in own] for name, own in self._by_order()}
+            instance = replace(given, orders=tuple(self._with_limits(each, rows.get(each.id)) for each in given.orders))
         else:
             instance = self._with_orders(given or Instance(vehicles=(), timing="at_least"))
-        vehicles = tuple(map(self._loaded, instance.vehicles)) if self._aboard else instance.vehicles
+        vehicles = self._loaded(instance.vehicles) if self._aboard else instance.vehicles
         times = reading.times
         unit = unit_name(times.unit, SECONDS) if times.unit and not times.calendar else None
         return replace(
@@ -51,6 +56,17 @@ class Derived:
             calendar=instance.calendar or times.calendar,
             time_unit=instance.time_unit or unit,
         )
+
+    def _by_order(self) -> Iterator[tuple[str, list[Fact]]]:
+        """The facts of each order, as the orders first come."""
+        facts = [fact for fact in self._facts if fact.order]
+        runs = [name for name, _ in groupby(facts, _ORDER)]
+        if len(runs) == len(set(runs)):  # so they need not all be held at once
+            return ((name, list(own)) for name, own in groupby(facts, _ORDER))
+        of_order: dict[str, list[Fact]] = {name: [] for name in dict.fromkeys(runs)}
+        for fact in facts:
+            of_order[fact.order].append(fact)
+        return iter(of_order.items())
 
     def _refuse_what_is_stated_twice(self) -> None:
         given, asked = self._reading.given, self._reading.asked
@@ -70,9 +86,9 @@ class Derived:
             if values[row] is not None
         }
 
-    def _with_limits(self, order: Order) -> Order:
+    def _with_limits(self, order: Order, rows: list[int] | None) -> Order:
         """An order of the instance, with what only the table states."""
-        if not (rows := [fact.row for fact in self._by_order.get(order.id, ())]):
+        if not rows:
             return order
         added = {
             role: value
@@ -87,13 +103,14 @@ class Derived:
         located = any(reading.places.points()) or any(each.x is not None for each in fleet.locations)
         travel = fleet.travel or travel_of(reading, facts, located=located)
         start = self._start(fleet)
-        orders = {name: self._order(name, own, start) for name, own in self._by_order.items()}
-        locations = [*fleet.locations, *reading.places.locations.values()]
+        orders = {name: self._order(name, own, start) for name, own in self._by_order()}
         if travel is not None or any(each.travel for each in fleet.vehicles):
             takes_points = not isinstance(travel, Matrix | Graph)
             locations = self._locate(fleet, orders, takes_points=takes_points)
-        elif any(NOWHERE in (order.pickup, order.delivery) for order in orders.values()):
-            locations.append(Location(NOWHERE))
+        else:
+            locations = [*fleet.locations, *reading.places.locations.values()]
+            if any(NOWHERE in (order.pickup, order.delivery) for order in orders.values()):
+                locations.append(Location(NOWHERE))
         if reading.given is None:
             vehicles = tuple(self._vehicles(orders))
         else:
@@ -126,58 +143,60 @@ class Derived:
     def _start(self, fleet: Instance) -> float:
         if fleet.start_time:
             return fleet.start_time
-        first = min((fact.t for fact in self._facts), default=0.0)
+        first = min(map(attrgetter("t"), self._facts), default=0.0)
         # A pickup is logged when its loading ends.
         lead = sum(max(filter(None, self._stated.get(role, ())), default=0.0) for role in ORDER_DURATIONS[1:])
         return first - lead if self._aboard and self._reading.given is None else min(0.0, first - lead)
 
     def _order(self, name: str, facts: list[Fact], start: float) -> Order:
-        reading, rows = self._reading, [fact.row for fact in facts]
-        pickup, delivery = self._end("pickup", facts), self._end("delivery", facts)
-        release = next((fact.t for fact in facts if fact.kind == "request"), None)
-        if release is None:  # so that it holds up no service
-            takes_time = reading.given is not None or any(role in self._stated for role in ORDER_DURATIONS[1:])
-            release = start if takes_time or name in self._aboard else min(fact.t for fact in facts)
-        return Order(
-            id=name,
-            pickup=pickup,
-            delivery=delivery,
-            release=release,
-            quantity=reading.amounts.quantity(rows),
+        rows, first = [], dict[str, Fact]()
+        for fact in facts:
+            rows.append(fact.row)
+            first.setdefault(fact.kind, fact)
+        if request := first.get("request"):
+            release = request.t
+        else:  # so that it holds up no service
+            release = start if self._takes_time or name in self._aboard else min(fact.t for fact in facts)
+        order = Order(
+            name,
+            self._end("pickup", self._wished[0], rows, first.get("pickup")),
+            self._end("delivery", self._wished[1], rows, first.get("delivery")),
+            release,
+            self._reading.amounts.quantity(rows),
             meta=self._meta.of(rows),
-            **self._limits(rows) if self._stated else {},
         )
+        return replace(order, **self._limits(rows)) if self._stated else order
 
-    def _end(self, kind: str, facts: list[Fact]) -> str:
+    def _end(self, kind: str, stated: list[str | None] | None, rows: list[int], stop: Fact | None) -> str:
         """Where an order is to be picked up or delivered."""
-        reading, stated = self._reading, self._reading.places.of.get(f"{kind}_")
-        wished = next((stated[fact.row] for fact in facts if stated[fact.row]), None) if stated else None
-        done = next((fact.place for fact in facts if fact.kind == kind), None)
-        if reading.by_order or (done is not None and wished is None):
-            reading.unchecked[f"{kind}-location"] = "the table has one place for it, so there is none to compare with"
+        wished = stated and (stated[rows[0]] or next(filter(None, map(stated.__getitem__, rows)), None))
+        done = None if stop is None else stop.place
+        if self._reading.by_order or (done is not None and not wished):
+            self._reading.unchecked[_RULES[kind]] = "the table has one place for it, so there is none to compare with"
         return wished or done or NOWHERE
 
     def _locate(self, fleet: Instance, orders: dict[str, Order], *, takes_points: bool) -> list[Location]:
         """The locations under travel times. A stop that lacks its position is at an unknown one, and is listed."""
-        reading, listed = self._reading, {each.id for each in fleet.locations}
-        located = {name: each for name, each in reading.places.locations.items() if each.x is not None and takes_points}
+        of_table = self._reading.places.locations
+        located = [each for each in of_table.values() if each.x is not None] if takes_points else []
+        lacking = {each.id for each in of_table.values() if each.x is None or not takes_points}
+        if NOWHERE not in of_table:
+            lacking.add(NOWHERE)
+        lacking -= {each.id for each in fleet.locations}
         unknown: dict[str, Location] = {}
         for fact in self._facts:
-            if fact.kind in (*STOPS, "position"):
-                place = fact.place or getattr(orders[fact.order], fact.kind)
-                if place not in located and place not in listed:
-                    unknown.setdefault(place, Location(place, unknown=True))
-                    self._pass_over_place(fact, place)
-        unvisited = (
-            {end for order in orders.values() for end in (order.pickup, order.delivery) if end not in located}
-            - listed
-            - unknown.keys()
-        )
+            if fact.kind in _PLACED and (place := fact.place or getattr(orders[fact.order], fact.kind)) in lacking:
+                unknown.setdefault(place, Location(place, unknown=True))
+                self._pass_over_place(fact, place)
+        lacking -= unknown.keys()
+        unvisited = [order for order in orders.values() if order.pickup in lacking or order.delivery in lacking]
         # No vehicle goes there, so any place will do.
         anywhere = Location(UNVISITED, x=0.0, y=0.0) if takes_points else fleet.locations[0]
-        for name, order in orders.items() if unvisited else ():
-            orders[name] = replace(order, **{kind: anywhere.id for kind in STOPS if getattr(order, kind) in unvisited})
-        return [*fleet.locations, *located.values(), *unknown.values(), *[anywhere] * bool(unvisited and takes_points)]
+        for order in unvisited:
+            orders[order.id] = replace(
+                order, **{kind: anywhere.id for kind in STOPS if getattr(order, kind) in lacking}
+            )
+        return [*fleet.locations, *located, *unknown.values(), *[anywhere] * bool(unvisited and takes_points)]
 
     def _pass_over_place(self, fact: Fact, place: str) -> None:
         reading = self._reading
@@ -191,12 +210,12 @@ class Derived:
         reading, first = self._reading, dict[str, Fact]()
 
         def rank(fact: Fact) -> tuple[bool, float, int]:
-            return fact.kind not in (*STOPS, "position"), fact.t, RANK.get(fact.kind, 0)
+            return fact.kind not in _PLACED, fact.t, RANK.get(fact.kind, 0)
 
         for fact in self._facts:
-            seen = first.get(fact.vehicle)
             if fact.vehicle and (
-                seen is None or ((fact.t <= seen.t or seen.kind not in STOPS) and rank(fact) < rank(seen))
+                (seen := first.get(fact.vehicle)) is None
+                or ((fact.t <= seen.t or seen.kind not in STOPS) and rank(fact) < rank(seen))
             ):
                 first[fact.vehicle] = fact
         for name, fact in sorted(first.items(), key=lambda each: rank(each[1])):
@@ -211,7 +230,11 @@ class Derived:
                 id=name, location=place, capacity=reading.amounts.capacity(fact.row) if capacity is None else capacity
             )
 
-    def _loaded(self, vehicle: Vehicle) -> Vehicle:
-        own = sorted((fact for fact in self._aboard.values() if fact.vehicle == vehicle.id), key=lambda fact: fact.t)
-        load = [fact.order for fact in own][:: -1 if vehicle.loading == "lifo" else 1]
-        return replace(vehicle, load=(*vehicle.load, *load))
+    def _loaded(self, vehicles: tuple[Vehicle, ...]) -> tuple[Vehicle, ...]:
+        loads: dict[str, list[str]] = defaultdict(list)
+        for fact in sorted(self._aboard.values(), key=attrgetter("t")):
+            loads[fact.vehicle].append(fact.order)
+        return tuple(
+            replace(each, load=(*each.load, *loads[each.id][:: -1 if each.loading == "lifo" else 1]))
+            for each in vehicles
+        )

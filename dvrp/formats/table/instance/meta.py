@@ -13,6 +13,8 @@ class Meta:
     def __init__(self, unused: Sequence[Column]) -> None:
         self._values = {column.heading: _values(column) for column in reversed(unused) if column.heading}
         self._values = dict(reversed(self._values.items()))
+        for column in unused:
+            column.release()
 
     def of(self, rows: list[int]) -> dict[str, Value] | None:
         """Of the order with these rows: the first value in each column."""
@@ -28,13 +30,17 @@ class Meta:
 
 def _values(column: Column) -> list[Value]:
     """Numbers if all are, and none is a code with leading zeros."""
-    parsed: dict[str, Value] = {"": None}
-    for cell in dict.fromkeys(filter(None, column.cells)):
-        try:
-            number = column.table.number(cell)
-        except CellError:
-            return [cell or None for cell in column.cells]
-        if (cell[0] == "0" and cell[1:2].isdigit()) or abs(number) > 2**53:
-            return [cell or None for cell in column.cells]
-        parsed[cell] = int(number) if number.is_integer() else number
-    return list(map(parsed.__getitem__, column.cells))
+    distinct = list(dict.fromkeys(filter(None, column.cells)))
+    numbers = _numbers(distinct, column)
+    parsed = dict[str, Value](zip(distinct, distinct if numbers is None else numbers, strict=True))
+    return list(map(parsed.get, column.cells))
+
+
+def _numbers(cells: list[str], column: Column) -> list[int | float] | None:
+    try:
+        numbers = column.table.bare_numbers(cells) or list(map(column.table.number, cells))
+    except CellError:
+        return None
+    if any(cell[0] == "0" and cell[1:2].isdigit() for cell in cells) or max(map(abs, numbers), default=0) > 2**53:
+        return None
+    return [int(number) if number.is_integer() else number for number in numbers]

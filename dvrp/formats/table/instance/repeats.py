@@ -50,6 +50,9 @@ class Repeats:
                 yield from restated(
                     fact.t, subject, (source, getattr(order, role)), ("this row", value), order=order.id
                 )
+        plain = reading.amounts.quantities.get("")
+        if plain and order.quantity and plain[fact.row] == order.quantity:
+            return
         # At a delivery, many tables give the change of the load, or what is left.
         amounts = {name: values[fact.row] for name, values in reading.amounts.quantities.items()}
         stated = {
