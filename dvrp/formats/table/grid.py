@@ -89,7 +89,8 @@ class Grid(BaseTable):
         return InputError(cause, self.file.label, self.lines[row])
 
     def _cells_to_search(self, mark: str) -> Iterable[str]:
-        return _unpacked(run for runs in self._runs for run in runs if not isinstance(run, str) or mark in run)
+        from_the_top = chain.from_iterable(zip(*self._runs, strict=True))
+        return _unpacked(run for run in from_the_top if not isinstance(run, str) or mark in run)
 
 
 def _packed(cells: Sequence[str]) -> list[Run]:

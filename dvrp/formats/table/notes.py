@@ -27,8 +27,7 @@ def on_quantities(reading: Reading, instance: Instance) -> Iterator[str]:
     if not reading.amounts.quantities:
         yield "No column has the quantity, so every quantity was taken as 1; --column quantity=HEADING names one."
     elif reading.by_order and (values := reading.amounts.quantities.get("")) and (count := values.count(None)):
-        least = reading.amounts.quantity([values.index(None)])
-        yield f"{count:,} row(s) have no quantity, which was taken as {least:g}."
+        yield f"{count:,} row(s) have no quantity, which was taken as {reading.amounts.least:g}."
 
 
 def on_options(reading: Reading, instance: Instance) -> Iterator[str]:

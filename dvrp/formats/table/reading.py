@@ -1,5 +1,7 @@
 """A table with its roles chosen and its columns read."""
 
+from collections.abc import Iterator
+
 from dvrp.formats.files.source import Source
 from dvrp.formats.settings import Settings
 from dvrp_model.partial.errors import InputError
@@ -74,6 +76,10 @@ class Reading:
 
     def time_values(self, role: str) -> list[float | None]:
         return self.times.of.get(role) or [None] * len(self.lines)
+
+    def rides(self) -> Iterator[tuple[float | None, float | None]]:
+        """The times of each row's pickup and delivery."""
+        return zip(self.time_values("pickup_time"), self.time_values("delivery_time"), strict=True)
 
     def place_ids(self, prefix: str) -> list[str | None]:
         return self.places.of.get(prefix) or [None] * len(self.lines)

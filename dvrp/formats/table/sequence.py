@@ -50,8 +50,9 @@ def without_backward_rides(reading: Reading, facts: list[Fact]) -> tuple[list[Fa
 
 
 def _has_a_backward_row(reading: Reading) -> bool:
-    rides = zip(reading.time_values("pickup_time"), reading.time_values("delivery_time"), strict=True)
-    return any(pickup is not None and delivery is not None and pickup > delivery for pickup, delivery in rides)
+    return any(
+        pickup is not None and delivery is not None and pickup > delivery for pickup, delivery in reading.rides()
+    )
 
 
 def with_requests(facts: list[Fact], requests: list[Fact]) -> Iterator[Fact]:

@@ -13,7 +13,7 @@ from .columns.headings import FLAGS
 from .event_rows import facts_of_events
 from .facts import STOPS, UNTIMED, Fact
 from .instance.derived import Derived
-from .instance.meta import Meta
+from .instance.meta import meta_of
 from .instance.repeats import Repeats
 from .order_rows import OrderRows
 from .reading import Reading
@@ -30,7 +30,7 @@ class Translation:
         facts = OrderRows(reading).facts() if reading.by_order else facts_of_events(reading)
         self._pass_over_bad_cells(facts)
         refuse_several_runs(reading, facts)
-        meta = Meta(reading.roles.unused())
+        meta = meta_of(reading.roles.unused())
         reading.layout.close()
         if untimed := [fact for fact in facts if fact.t == UNTIMED]:
             start = min((fact.t for fact in facts if fact.t != UNTIMED), default=0.0)
@@ -77,11 +77,8 @@ class Translation:
         )
 
     def batches(self) -> Iterator[Batch]:
-        backward = {
-            fact.row: self._backward_ride(self._backward[fact.row], fact)
-            for fact in self._facts
-            if fact.kind == "backward"
-        }
+        rides = [fact for fact in self._facts if fact.kind == "backward"] if self._backward else []
+        backward = {fact.row: self._backward_ride(self._backward[fact.row], fact) for fact in rides}
         repeats = Repeats(self._reading, self._instance)
         return _batches(self._facts, self._reading.lines, backward, repeats if repeats.any else None)
 
@@ -115,6 +112,8 @@ class Translation:
     def _aboard(self, facts: list[Fact]) -> dict[str, Fact]:
         """The deliveries of the orders that `--aboard` puts on board at the start."""
         reading = self._reading
+        if reading.by_order and all(pickup is not None or delivery is None for pickup, delivery in reading.rides()):
+            return {}
         found = {fact.order: fact for fact in reversed(facts) if fact.kind == "delivery"}
         loaded = (order for vehicle in getattr(reading.given, "vehicles", ()) for order in vehicle.load)
         for order in chain([fact.order for fact in facts if fact.kind in ("pickup", "backward")], loaded):

@@ -26,10 +26,8 @@ class Amounts:
                 own, wanted = (KILOGRAMS.get(getattr(each, "unit", None) or "") for each in (capacity, quantity))
                 factor = own / wanted if own and wanted else 1.0
                 self.capacities[name] = [value and value * factor for value in capacity.numbers(least=0)]
-        self._least = {
-            name: min([1.0, *(each for each in set(values) if each and each > 0)])
-            for name, values in self.quantities.items()
-        }
+        #: What a plain quantity that is missing is taken as.
+        self.least = min([1.0, *(each for each in set(self.quantities.get("", ())) if each and each > 0)])
 
     def check_dimensions(self, label: str) -> None:
         for name in self._roles.dimensions:
@@ -45,20 +43,6 @@ class Amounts:
                 raise InputError(
                     f"no column has the {name} of {whose}; name it with --column {lacking}.{name}=HEADING", label
                 )
-
-    def stated(self, name: str, rows: list[int]) -> float | None:
-        values = self.quantities.get(name, ())
-        for row in rows if values else ():
-            if (value := values[row]) is not None and value >= 0:
-                return value
-        return None
-
-    def quantity(self, rows: list[int]) -> Quantity:
-        """Of the order with these rows. One that is missing is taken small, so that it raises no false alarm."""
-        if self._roles.dimensions:
-            return {name: self.stated(name, rows) or 0.0 for name in self.names}
-        stated = self.stated("", rows)
-        return self._least.get("", 1.0) if stated is None else stated
 
     def capacity(self, row: int) -> Quantity | None:
         stated = {name: value for name, values in self.capacities.items() if (value := values[row]) is not None}

@@ -1,6 +1,7 @@
 """Times of day and dates, joined row by row, as seconds since the first midnight."""
 
 import re
+from collections.abc import Sequence
 from functools import partial
 from itertools import pairwise
 from statistics import median
@@ -95,7 +96,7 @@ class Dated:
             if role in days
         ]
         overnight = []
-        for row in range(len(self.of[self._parts[0]])):
+        for row in self._join_plain_rows(days):
             clocks = {
                 role: t for role, own in undated.items() if (t := self.of[role][row]) is not None and own[row] is None
             }
@@ -107,6 +108,23 @@ class Dated:
             self._review_overnight(overnight)
         if "pickup_time" in undated and days.keys() <= {"request_date"} and "delivery_time" not in self._whole:
             self._notes.append("Only the request has a date, so each ride is taken to be on the day of its request.")
+
+    def _join_plain_rows(self, days: dict[str, Values]) -> Sequence[int]:
+        """A row whose times rise within its one date needs no thought. Returns the other rows."""
+        columns = [self.of[role] for role in self._parts]
+        if self._day_starts or self._whole or days.keys() != {"date"} or set(self._parts) - set(EVENT_TIMES[:3]):
+            return range(len(columns[0]))
+        others = []
+        for row, (day, *clocks) in enumerate(zip(days["date"], *columns, strict=True)):
+            stated = [clock for clock in clocks if clock is not None]
+            if day is None or day % DAY or not stated or stated != sorted(stated):
+                others.append(row)
+            elif stated[0] >= 0 and stated[-1] < min(DAY - 1, stated[0] + DAY / 4):
+                for values, clock in zip(columns, clocks, strict=True):
+                    values[row] = None if clock is None else day + clock
+            else:
+                others.append(row)
+        return others
 
     def _join_row(self, row: int, clocks: dict[str, float], day: float | None) -> bool:
         """Says whether a pickup or a drop-off was put after a midnight that the row does not state."""

@@ -18,6 +18,8 @@ _PAIR = re.compile(rf"[(\[]? ?{_NUMBER} ?[,;] ?{_NUMBER} ?[)\]]?", re.I)
 _OF_NUMPY = re.compile(r"np\.\w+\(([^()]*)\)")
 
 Points = list[Point | None]
+#: From so many rows on, memory counts for more than time.
+MANY_PLACES = 200_000
 
 
 class Places:
@@ -182,7 +184,13 @@ def _short_length(value: float) -> str:
 
 
 def _paired(xs: list[float | None], ys: list[float | None]) -> Points:
-    return [None if x is None or y is None else (x, y) for x, y in zip(xs, ys, strict=True)]
+    return [None if x is None or y is None else (x, y) for x, y in zip(_shared(xs), _shared(ys), strict=True)]
+
+
+def _shared(values: list[float | None]) -> list[float | None]:
+    """Equal coordinates become one object, since the instance keeps them all. Zeros stay, because they have a sign."""
+    one = dict[float, float]().setdefault
+    return [value and one(value, value) for value in values] if len(values) > MANY_PLACES else values
 
 
 def _holds_points(column: Column) -> bool:

@@ -1,1 +1,1 @@
-"""The instance of a table: `derived` with its `speed` and `meta`, and the `repeats` of it in later rows."""
+"""The instance of a table: `derived` with its `orders`, `speed` and `meta`, and the `repeats` of it in later rows."""

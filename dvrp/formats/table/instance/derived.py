@@ -2,9 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import groupby
 from operator import attrgetter
-from typing import Any
 
 from msgspec.structs import replace
 
@@ -12,21 +10,18 @@ from dvrp_model import Instance, Location, Order, Vehicle
 from dvrp_model.instance import Graph, Matrix
 from dvrp_model.partial.errors import InputError
 
-from ..columns.headings import LIMITS, ORDER_DURATIONS
+from ..columns.headings import ORDER_DURATIONS
 from ..columns.units import SECONDS, unit_name
 from ..facts import RANK, STOPS, Fact
 from ..fleet import UNPLACED
 from ..reading import Reading
 from .meta import Meta
+from .orders import NOWHERE, Orders
 from .speed import travel_of
 
-#: The place of a stop that is made but not located, and that of one which is neither.
-NOWHERE = "a place that the table lacks"
+#: The place of a stop that is neither made nor located.
 UNVISITED = "(no stop)"
-OF_ORDERS = (*LIMITS, *ORDER_DURATIONS)
-_ORDER = attrgetter("order")
 _PLACED = (*STOPS, "position")
-_RULES = {kind: f"{kind}-location" for kind in STOPS}
 
 
 class Derived:
@@ -34,17 +29,14 @@ class Derived:
 
     def __init__(self, reading: Reading, facts: list[Fact], aboard: dict[str, Fact], meta: Meta) -> None:
         self._reading, self._facts, self._aboard = reading, facts, aboard
-        self._stated = {role: values for role in OF_ORDERS if (values := reading.times.of.get(role))}
         self._meta = meta
-        self._wished = [reading.places.of.get(f"{kind}_") for kind in STOPS]
-        self._takes_time = reading.given is not None or any(role in self._stated for role in ORDER_DURATIONS[1:])
 
     def instance(self) -> Instance:
         reading, given = self._reading, self._reading.given
         self._refuse_what_is_stated_twice()
         if given is not None and reading.has_all_orders:
-            rows = {name: [fact.row for fact in own] for name, own in self._by_order()}
-            instance = replace(given, orders=tuple(self._with_limits(each, rows.get(each.id)) for each in given.orders))
+            orders = Orders(reading, self._facts, self._meta).completed(given.orders)
+            instance = replace(given, orders=tuple(orders))
         else:
             instance = self._with_orders(given or Instance(vehicles=(), timing="at_least"))
         vehicles = self._loaded(instance.vehicles) if self._aboard else instance.vehicles
@@ -57,17 +49,6 @@ class Derived:
             time_unit=instance.time_unit or unit,
         )
 
-    def _by_order(self) -> Iterator[tuple[str, list[Fact]]]:
-        """The facts of each order, as the orders first come."""
-        facts = [fact for fact in self._facts if fact.order]
-        runs = [name for name, _ in groupby(facts, _ORDER)]
-        if len(runs) == len(set(runs)):  # so they need not all be held at once
-            return ((name, list(own)) for name, own in groupby(facts, _ORDER))
-        of_order: dict[str, list[Fact]] = {name: [] for name in dict.fromkeys(runs)}
-        for fact in facts:
-            of_order[fact.order].append(fact)
-        return iter(of_order.items())
-
     def _refuse_what_is_stated_twice(self) -> None:
         given, asked = self._reading.given, self._reading.asked
         if given is None:
@@ -77,33 +58,13 @@ class Derived:
         if (asked.capacity is not None and has_capacities) or (asked.speed and (is_whole or given.travel)):
             raise InputError("the instance states capacities and speeds: leave out --capacity and --speed")
 
-    def _limits(self, rows: list[int]) -> dict[str, Any]:
-        """The first value of each, in the rows of one order."""
-        return {
-            role: values[row]
-            for row in reversed(rows)
-            for role, values in self._stated.items()
-            if values[row] is not None
-        }
-
-    def _with_limits(self, order: Order, rows: list[int] | None) -> Order:
-        """An order of the instance, with what only the table states."""
-        if not rows:
-            return order
-        added = {
-            role: value
-            for role, value in self._limits(rows).items()
-            if not getattr(order, role) and (getattr(order, role) is None or role in ORDER_DURATIONS[1:])
-        }
-        return replace(order, **added, meta=self._meta.of(rows) if order.meta is None else order.meta)
-
     def _with_orders(self, fleet: Instance) -> Instance:
         reading, facts = self._reading, self._facts
         reading.amounts.check_dimensions(reading.label)
         located = any(reading.places.points()) or any(each.x is not None for each in fleet.locations)
         travel = fleet.travel or travel_of(reading, facts, located=located)
         start = self._start(fleet)
-        orders = {name: self._order(name, own, start) for name, own in self._by_order()}
+        orders = {each.id: each for each in Orders(reading, facts, self._meta).derived(start, self._aboard)}
         if travel is not None or any(each.travel for each in fleet.vehicles):
             takes_points = not isinstance(travel, Matrix | Graph)
             locations = self._locate(fleet, orders, takes_points=takes_points)
@@ -145,35 +106,9 @@ class Derived:
             return fleet.start_time
         first = min(map(attrgetter("t"), self._facts), default=0.0)
         # A pickup is logged when its loading ends.
-        lead = sum(max(filter(None, self._stated.get(role, ())), default=0.0) for role in ORDER_DURATIONS[1:])
+        times = self._reading.times.of
+        lead = sum(max(filter(None, times.get(role, ())), default=0.0) for role in ORDER_DURATIONS[1:])
         return first - lead if self._aboard and self._reading.given is None else min(0.0, first - lead)
-
-    def _order(self, name: str, facts: list[Fact], start: float) -> Order:
-        rows, first = [], dict[str, Fact]()
-        for fact in facts:
-            rows.append(fact.row)
-            first.setdefault(fact.kind, fact)
-        if request := first.get("request"):
-            release = request.t
-        else:  # so that it holds up no service
-            release = start if self._takes_time or name in self._aboard else min(fact.t for fact in facts)
-        order = Order(
-            name,
-            self._end("pickup", self._wished[0], rows, first.get("pickup")),
-            self._end("delivery", self._wished[1], rows, first.get("delivery")),
-            release,
-            self._reading.amounts.quantity(rows),
-            meta=self._meta.of(rows),
-        )
-        return replace(order, **self._limits(rows)) if self._stated else order
-
-    def _end(self, kind: str, stated: list[str | None] | None, rows: list[int], stop: Fact | None) -> str:
-        """Where an order is to be picked up or delivered."""
-        wished = stated and (stated[rows[0]] or next(filter(None, map(stated.__getitem__, rows)), None))
-        done = None if stop is None else stop.place
-        if self._reading.by_order or (done is not None and not wished):
-            self._reading.unchecked[_RULES[kind]] = "the table has one place for it, so there is none to compare with"
-        return wished or done or NOWHERE
 
     def _locate(self, fleet: Instance, orders: dict[str, Order], *, takes_points: bool) -> list[Location]:
         """The locations under travel times. A stop that lacks its position is at an unknown one, and is listed."""

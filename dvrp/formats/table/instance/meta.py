@@ -7,25 +7,14 @@ from dvrp.formats.files.rows import CellError
 from ..columns.column import Column
 
 Value = str | int | float | None
+#: The value of each row, by the heading.
+Meta = dict[str, list[Value]]
 
 
-class Meta:
-    def __init__(self, unused: Sequence[Column]) -> None:
-        self._values = {column.heading: _values(column) for column in reversed(unused) if column.heading}
-        self._values = dict(reversed(self._values.items()))
-        for column in unused:
-            column.release()
-
-    def of(self, rows: list[int]) -> dict[str, Value] | None:
-        """Of the order with these rows: the first value in each column."""
-        if not self._values:
-            return None
-        if rows[0] == rows[-1]:
-            return {heading: values[rows[0]] for heading, values in self._values.items()}
-        return {
-            heading: next((values[row] for row in rows if values[row] is not None), None)
-            for heading, values in self._values.items()
-        }
+def meta_of(unused: Sequence[Column]) -> Meta:
+    """Of columns with the same heading, the first counts."""
+    backwards = {column.heading: _values(column) for column in reversed(unused) if column.heading}
+    return dict(reversed(backwards.items()))
 
 
 def _values(column: Column) -> list[Value]:
@@ -33,7 +22,9 @@ def _values(column: Column) -> list[Value]:
     distinct = list(dict.fromkeys(filter(None, column.cells)))
     numbers = _numbers(distinct, column)
     parsed = dict[str, Value](zip(distinct, distinct if numbers is None else numbers, strict=True))
-    return list(map(parsed.get, column.cells))
+    values = list(map(parsed.get, column.cells))
+    column.release()
+    return values
 
 
 def _numbers(cells: list[str], column: Column) -> list[int | float] | None:

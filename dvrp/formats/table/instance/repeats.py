@@ -8,7 +8,7 @@ from dvrp_model.values import Quantity, dimensions
 
 from ..facts import Fact
 from ..reading import Reading
-from .derived import OF_ORDERS
+from .orders import OF_ORDERS
 
 
 class Repeats:

@@ -1,0 +1,122 @@
+"""The orders of a table, made field by field. Of an order's rows, the first that has a value counts."""
+
+from collections.abc import Collection, Iterable, Sequence
+from itertools import repeat
+from typing import Any, TypeVar
+
+from msgspec.structs import fields, replace
+
+from dvrp_model import Order
+from dvrp_model.values import Quantity
+
+from ..columns.headings import LIMITS, ORDER_DURATIONS
+from ..facts import STOPS, Fact
+from ..reading import Reading
+from .meta import Meta
+
+T = TypeVar("T")
+
+#: The place of a stop that is made but not located.
+NOWHERE = "a place that the table lacks"
+OF_ORDERS = (*LIMITS, *ORDER_DURATIONS)
+
+
+class Orders:
+    """Every list here has an item for each order, as the orders first come."""
+
+    def __init__(self, reading: Reading, facts: list[Fact], meta: Meta) -> None:
+        self._reading, self._facts, self._meta = reading, facts, meta
+        row_of = {fact.order: fact.row for fact in facts}
+        row_of.pop("", None)
+        self._ids = list(row_of)
+        has_one_row_each = len({fact.row for fact in facts if fact.order}) == len(row_of)
+        self._rows = list(row_of.values()) if has_one_row_each else None
+        self._limits = {role: self._first(values) for role in OF_ORDERS if (values := reading.times.of.get(role))}
+
+    def derived(self, start: float, aboard: Collection[str]) -> list[Order]:
+        pickups, deliveries = self._ends()
+        columns: dict[str, Iterable[Any]] = {
+            "id": self._ids,
+            "pickup": pickups,
+            "delivery": deliveries,
+            "release": self._releases(start, aboard),
+            "quantity": self._quantities(),
+            "meta": self._metas(),
+        }
+        for field in fields(Order):
+            if (limits := self._limits.get(field.name)) is not None:
+                columns[field.name] = [field.default if each is None else each for each in limits]
+            columns.setdefault(field.name, repeat(field.default))
+        return list(map(Order, *(columns[name] for name in Order.__struct_fields__)))
+
+    def completed(self, given: Iterable[Order]) -> list[Order]:
+        """The orders of an instance, with what only the table states."""
+        numbers, metas = {name: number for number, name in enumerate(self._ids)}, self._metas()
+
+        def complete(order: Order, number: int) -> Order:
+            added = {
+                role: values[number]
+                for role, values in self._limits.items()
+                if values[number] is not None
+                and not getattr(order, role)
+                and (getattr(order, role) is None or role in ORDER_DURATIONS[1:])
+            }
+            return replace(order, **added, meta=metas[number] if order.meta is None else order.meta)
+
+        return [complete(order, numbers[order.id]) if order.id in numbers else order for order in given]
+
+    def _first(self, of_rows: Sequence[T | None]) -> list[T | None]:
+        if self._rows is not None:
+            return list(map(of_rows.__getitem__, self._rows))
+        found = {fact.order: value for fact in reversed(self._facts) if (value := of_rows[fact.row]) is not None}
+        return list(map(found.get, self._ids))
+
+    def _ends(self) -> list[list[str]]:
+        """Where each is to be picked up, and where delivered."""
+        reading, ends, blind = self._reading, [], []
+        for position, kind in enumerate(STOPS):
+            wished = self._first(reading.place_ids(f"{kind}_"))
+            if reading.by_order:
+                places, first_blind = wished, 0 if wished else None
+            else:
+                done = {fact.order: fact.place for fact in reversed(self._facts) if fact.kind == kind}
+                places = [place or done.get(name) for name, place in zip(self._ids, wished, strict=True)]
+                first_blind = next((number for number, place in enumerate(places) if place != wished[number]), None)
+            ends.append([place or NOWHERE for place in places])
+            if first_blind is not None:
+                blind.append((first_blind, position, f"{kind}-location"))
+        for *_, rule in sorted(blind):
+            reading.unchecked[rule] = "the table has one place for it, so there is none to compare with"
+        return ends
+
+    def _releases(self, start: float, aboard: Collection[str]) -> list[float]:
+        """One that has no request is released so that it holds up no service."""
+        times = {fact.order: fact.t for fact in reversed(self._facts) if fact.kind == "request"}
+        takes_time = self._reading.given is not None or not self._limits.keys().isdisjoint(ORDER_DURATIONS[1:])
+        if len(times) < len(self._ids) and not takes_time:
+            earliest: dict[str, float] = {}
+            for fact in self._facts:
+                if earliest.setdefault(fact.order, fact.t) > fact.t:
+                    earliest[fact.order] = fact.t
+            times = earliest | dict.fromkeys(aboard, start) | times
+        return list(map(times.get, self._ids, repeat(start)))
+
+    def _quantities(self) -> Sequence[Quantity]:
+        """One that is missing is taken small, so that it raises no false alarm."""
+        amounts = self._reading.amounts
+        stated = {
+            name: self._first([None if value is None or value < 0 else value for value in values])
+            for name, values in amounts.quantities.items()
+        }
+        if self._reading.roles.dimensions:
+            by_order = zip(*(stated[name] for name in amounts.names), strict=True)
+            return [{name: each or 0.0 for name, each in zip(amounts.names, own, strict=True)} for own in by_order]
+        return [amounts.least if each is None else each for each in stated.get("", [None] * len(self._ids))]
+
+    def _metas(self) -> Sequence[dict[str, Any] | None]:
+        if not self._meta:
+            return [None] * len(self._ids)
+        headings = list(self._meta)
+        return [
+            dict(zip(headings, own, strict=True)) for own in zip(*map(self._first, self._meta.values()), strict=True)
+        ]
