@@ -124,7 +124,7 @@ class Dates:
         if len(cell) == 19 and cell[4] == "-" and cell[16] == ":":  # the usual one, read quickly
             try:
                 return (dt.datetime.fromisoformat(cell) - EPOCH).total_seconds(), None
-            except ValueError:
+            except (ValueError, TypeError):  # the latter for one such as 2026-03-02 08+01:00
                 pass
         parts = _date_parts(cell)
         if parts is None or not parts["clock"]:
