@@ -1,5 +1,7 @@
 """A table with its roles chosen and its columns read."""
 
+from collections.abc import Iterator
+
 from dvrp.formats.files.source import Source
 from dvrp.formats.settings import Settings
 from dvrp_model.partial.errors import InputError
@@ -30,8 +32,14 @@ class Layout:
         self.refusal = None
         if cause := refusal(self.roles, table.headings):
             self.refusal = InputError(cause, table.file.label, table.heading_line)
-        elif not table.rows:
+        elif not table.lines:
             self.refusal = InputError("the table has a heading and no rows", table.file.label)
+
+    def close(self) -> None:
+        """Frees the cells. A column that has a role still knows its kind."""
+        for column in self.columns:
+            column.release()
+        self.table.close()
 
     def _dimensions(self) -> list[str]:
         if isinstance(self.asked.capacity, dict):
@@ -47,7 +55,7 @@ class Reading:
             raise layout.refusal
         self.layout, self.asked, self.given, self.roles = layout, layout.asked, layout.given, layout.roles
         self.label, self.by_order = layout.table.file.label, layout.roles.by_order
-        self.lines = [row.line for row in layout.table.rows]
+        self.lines = layout.table.lines
         self.notes = list(layout.table.notes)
         self.unchecked: dict[str, str] = {}
         self.times = Times(self.roles, self.asked, self.notes)
@@ -68,6 +76,10 @@ class Reading:
 
     def time_values(self, role: str) -> list[float | None]:
         return self.times.of.get(role) or [None] * len(self.lines)
+
+    def rides(self) -> Iterator[tuple[float | None, float | None]]:
+        """The times of each row's pickup and delivery."""
+        return zip(self.time_values("pickup_time"), self.time_values("delivery_time"), strict=True)
 
     def place_ids(self, prefix: str) -> list[str | None]:
         return self.places.of.get(prefix) or [None] * len(self.lines)
