@@ -71,7 +71,7 @@ class Monitor:
     @cached_property
     def _fast_feed(self) -> Callable[[Sequence[Event]], None] | None:
         judge, agenda, options = self.judge, self.clock.agenda, self.options
-        if isinstance(judge, FastPartialJudge) and not (options.audit or self._own.running):
+        if isinstance(judge, FastPartialJudge) and not self._own.running:
             return fast_partial_feed(judge, self._take)
         if not isinstance(judge, FullJudge) or agenda is None or options.plain:
             return None

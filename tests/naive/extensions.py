@@ -31,7 +31,8 @@ def broken_at_the_end(run):
         if any(rides_too_long(run, order, run.t) for order in v["load"] if order not in unloading):
             found.add("ride-time")
         here, moving = v["at"]["location"], v["phase"] == "en_route"
-        if moving and drives_too_much(run.fleet[name], [*v["trips"], (v["since"], run.t, 0)]):
+        so_far = run.t - v["since"] if moving and not run.ways.roads else 0  # the speed is 1
+        if moving and drives_too_much(run.fleet[name], [*v["trips"], (v["since"], run.t, so_far)]):
             found.add("route-limit")
         if moving and v["to"] != here:
             ways_on = [(v["to"], run.eta(name))]

@@ -46,3 +46,10 @@ def test_a_rule_broken_on_purpose_makes_the_readings_disagree(rule):
             agreement.compare(STACK, slice(0, None, 11))
     finally:
         force_setattr(RULES[rule], "check", original)
+
+
+def test_the_two_readings_agree_on_the_distance_of_a_trip_that_is_under_way_at_the_end():
+    path = ROOT / "specs/explore/turns.json"
+    states = agreement.explored(path).graph.nodes(data="state")
+    homeward = [node for node, state in states if state.t == 7 and state.vehicles["v"].destination == "A"]
+    assert agreement.compare(path, homeward[:20])["route-limit at the end"]

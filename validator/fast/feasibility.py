@@ -13,9 +13,7 @@ from dvrp_model.travel import NO_WAY
 from dvrp_model.values import ROOM
 
 from .known import knows_all_rules
-
-# Half of the rules' own allowance, since this sum is rounded differently from theirs.
-_SURELY_FITS = 1 + (ROOM - 1) / 2
+from .loads import SURELY_FITS
 
 #: The last load of each vehicle that was added up, and its sum.
 Weighed = dict[str, tuple[tuple[str, ...], float]]
@@ -65,7 +63,7 @@ def _surely_drivable(state: State, action: Action, vehicle: str, *, picked: set[
         return False
     visits, capacity = (first, *route.next), state.capacities[vehicle]
     try:
-        room = NO_WAY if capacity is None else capacity * _SURELY_FITS  # type: ignore[operator]
+        room = NO_WAY if capacity is None else capacity * SURELY_FITS  # type: ignore[operator]
         if status.load and capacity is not None:
             room -= _weight(state, vehicle, weighed)
         work = _work_that_fits(state, visits, room)
@@ -217,6 +215,6 @@ def surely_possible(state: State, event: Step, status: VehicleStatus) -> bool:
         return True
     try:
         carried = sum([state.open[name].quantity for name in status.load], order.quantity)  # type: ignore[type-var]
-        return bool(carried <= capacity * _SURELY_FITS)  # type: ignore[operator]
+        return bool(carried <= capacity * SURELY_FITS)  # type: ignore[operator]
     except (KeyError, TypeError):
         return False

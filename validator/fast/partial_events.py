@@ -35,7 +35,7 @@ _LEAVE_LOADS_ALONE = (ev.OrderRequest, ev.VehicleDeparture, ev.VehicleArrival, e
 def fast_partial_feed(
     judge: PartialJudge, plainly: Callable[[int, Event], None]
 ) -> Callable[[Sequence[Event]], None] | None:
-    state, clock, timeline = judge.state, judge.clock, judge.timeline
+    state, clock, timeline, findings = judge.state, judge.clock, judge.timeline, judge.findings
     if timeline.width or not timeline.rules.issuperset(TIMED_RULES[:3]):
         return None
     loads, made_for, takers = Loads(state), None, Takers()
@@ -43,7 +43,7 @@ def fast_partial_feed(
     def feed(events: Sequence[Event]) -> None:
         nonlocal made_for, takers
         judge.shown.kinds.update(map(type, events))
-        for index, event in enumerate(events):
+        for findings.index, event in enumerate(events):
             if state.problem is not made_for:  # a vehicle has joined, or a place is new
                 made_for, takers = state.problem, _takers(judge, loads)
             t = event.t
@@ -53,7 +53,7 @@ def fast_partial_feed(
                 state.t = t
                 if take(event):
                     continue
-            plainly(index, event)
+            plainly(findings.index, event)
             if not isinstance(event, _LEAVE_LOADS_ALONE):
                 loads.forget()
 

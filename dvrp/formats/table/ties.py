@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from dvrp_model import Instance, Vehicle
 from dvrp_model.travel import Roads
-from dvrp_model.values import excess, total
+from dvrp_model.values import dimensions, excess, total
 
 from .facts import STOPS, Fact
 
@@ -24,7 +24,7 @@ class Way(NamedTuple):
     faults: int
     t: float
     place: str | None
-    load: frozenset[str]
+    load: dict[str, float]
     stop: Fact | None = None
     before: "Way | None" = None
 
@@ -50,14 +50,16 @@ class Search:
         self._roads, self._step = roads, step
         self._known = {each.id for each in instance.locations if not each.unknown}
         self._quantities = {order.id: order.quantity for order in instance.orders}
+        self._boarding: set[str] = set()  # the orders that the vehicle at hand ever carries
 
     def best_order(self, vehicle: Vehicle, stops: list[Fact]) -> list[Fact]:
-        start = as_given = Way(faults=0, t=stops[0].t, place=None, load=frozenset(vehicle.load))
+        aboard = total(self._quantities.get(order, 0.0) for order in vehicle.load)
+        start = as_given = Way(faults=0, t=stops[0].t, place=None, load=aboard)
         for stop in stops:
             as_given = self._on_to(as_given, stop, None)
         if not as_given.faults:
             return stops
-        ways = [start]
+        ways, self._boarding = [start], {*vehicle.load, *(stop.order for stop in stops if stop.kind == "pickup")}
         for _, tied in groupby(stops, lambda stop: stop.t):
             ways = self._through(ways, list(tied), vehicle)
         return [way.stop for way in _back_from(min(ways, key=_cost)) if way.stop][::-1]
@@ -82,10 +84,10 @@ class Search:
         place = stop.place if stop.place in self._known else way.place
         t = max(stop.t, way.t + self._roads.time(way.place, place, way.t) if way.place and place else way.t)
         late, overloaded, load = t >= stop.t + self._step, False, way.load
-        if vehicle is not None and vehicle.capacity is not None:
-            load = load | {stop.order} if stop.kind == "pickup" else load - {stop.order}
-            amount = total(self._quantities.get(order, 0.0) for order in load)
-            overloaded = stop.kind == "pickup" and excess(amount, vehicle.capacity) is not None
+        if vehicle is not None and vehicle.capacity is not None and stop.order in self._boarding:
+            quantity, sign = dimensions(self._quantities.get(stop.order, 0.0)), 1 if stop.kind == "pickup" else -1
+            load = load | {name: load.get(name, 0.0) + sign * amount for name, amount in quantity.items()}
+            overloaded = stop.kind == "pickup" and excess(load, vehicle.capacity) is not None
         return Way(
             faults=way.faults + late + overloaded,
             t=stop.t if late else t,

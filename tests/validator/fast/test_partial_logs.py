@@ -19,6 +19,7 @@ UNROUNDED = [family for family in FAMILIES if "rounded" not in family.features]
 
 def assert_same(lines, draw):
     options = {"tolerance": draw.choice([1e-6, 1e-6, 0, 0.5, 1]), "strict": draw.random() < 0.3}
+    options["audit"] = draw.random() < 0.2
     options["ignore"] = draw.sample(["shift", "latest-service", "ride-time", "capacity"], draw.choice([0, 0, 0, 1, 2]))
     assert outcome(lines, **options) == outcome(lines, **options, plain=True), (lines, options)
 

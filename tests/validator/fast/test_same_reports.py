@@ -11,6 +11,7 @@ import dvrp
 from dvrp._validator import Options, judge_log
 from dvrp.formats.native.trace import from_objects
 from dvrp_model import RULES, excerpts
+from dvrp_model.partial.log import Batch
 from tests.helpers import lowered
 from tests.support.cases import OWN
 from tests.support.variations import bases, varied
@@ -60,7 +61,11 @@ def any_options(draw):
 
 def outcome(lines, **options):
     try:
-        return judge_log(from_objects(lines, None), Options(**options)).to_dict()
+        log = from_objects(lines, None)
+        events = [event for batch in log.batches for event in batch.events]
+        # Batches as a file gives them: a finding has to know its place in one.
+        log.batches = [Batch(events[at : at + 50], range(at + 2, at + 52)) for at in range(0, len(events), 50)]
+        return judge_log(log, Options(**options)).to_dict()
     except dvrp.InputError as error:
         return str(error)
 
