@@ -1,5 +1,6 @@
 """Opens a store, brings its schema up to date, and runs transactions on it."""
 
+import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -65,8 +66,11 @@ class Database:
         """Whether there is a store here. Looking makes none, and an old one is migrated."""
         if self._readable:
             return True
-        if self.file is not None and not self.file.exists():
-            return False
+        try:
+            if self.file is not None and not self.file.exists():
+                return False
+        except OSError as error:
+            raise StoreError(f"the store cannot be read: {error.strerror}", self.label) from None
         with self._transaction(write=False) as connection:
             revision = self._revision(connection)
         if revision is not None and revision != REVISIONS[-1]:
@@ -101,8 +105,18 @@ class Database:
             cause = str(error.orig if isinstance(error, DBAPIError) else error).strip().partition("\n")[0]
             for secret in self._secrets:
                 cause = cause.replace(secret, "***")
-            kind = ReadOnlyStore if write and _forbids_writing(getattr(error, "orig", None)) else StoreError
+            of_the_driver = getattr(error, "orig", None)
+            if getattr(of_the_driver, "sqlite_errorname", "") == "SQLITE_IOERR_WRITE":
+                cause += "; the disk may be full, or the file at the largest size allowed"
+            kind = (
+                ReadOnlyStore
+                if write and (_forbids_writing(of_the_driver) or self._in_a_read_only_folder())
+                else StoreError
+            )
             raise kind(f"the store cannot be {'written' if write else 'read'}: {cause}", self.label) from None
+
+    def _in_a_read_only_folder(self) -> bool:
+        return self.file is not None and os.path.isdir(self.file.parent) and not os.access(self.file.parent, os.W_OK)
 
     def _revision(self, connection: sa.Connection) -> str | None:
         tables = sa.inspect(connection).get_table_names()

@@ -71,12 +71,13 @@ class Monitor:
     @cached_property
     def _fast_feed(self) -> Callable[[Sequence[Event]], None] | None:
         judge, agenda, options = self.judge, self.clock.agenda, self.options
-        if isinstance(judge, FastPartialJudge) and not self._own.running:
-            return fast_partial_feed(judge, self._take)
-        if not isinstance(judge, FullJudge) or agenda is None or options.plain:
+        if options.plain or self._own.running:
             return None
-        watched = self._own.running or judge.judge_deeds or judge.timeline
-        return None if watched else fast_feed(judge, agenda, self._audit, self._take)
+        if isinstance(judge, PartialJudge):
+            return fast_partial_feed(judge, self._take)
+        if not isinstance(judge, FullJudge) or agenda is None or judge.judge_deeds or judge.timeline:
+            return None
+        return fast_feed(judge, agenda, self._audit, self._take)
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy makes a fast path of its own."""

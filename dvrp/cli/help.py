@@ -4,6 +4,8 @@ from typing import Any
 
 from typer.core import TyperCommand
 
+from .printing.terminal import safe
+
 #: Each group with its options, in the order in which they are shown. An option of no group comes first.
 GROUPS = {
     "Output": "--json --all --junit --certificate --out --html --csv --plot --write-mapping",
@@ -51,6 +53,15 @@ EXAMPLES = {
 
 
 class GroupedCommand(TyperCommand):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """A wrong argument is quoted in the error, and may be the name of someone else's file."""
+        try:
+            return super().parse_args(ctx, args)
+        except Exception as error:
+            if "message" in vars(error):
+                vars(error)["message"] = safe(vars(error)["message"])
+            raise
+
     def get_short_help_str(self, limit: int = 45) -> str:
         """The whole first sentence, which the list of commands wraps."""
         return super().get_short_help_str(len(self.help or ""))

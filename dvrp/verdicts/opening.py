@@ -97,9 +97,21 @@ def _from_events(events: Iterable[Any], settings: Settings, evidence: Evidence) 
     return constrained(trace.from_objects(events, header_for(settings, evidence)), settings.constraints)
 
 
+def _is_there(path: str) -> bool:
+    """Raises where a folder on the way may not be entered, so that nobody can tell."""
+    try:
+        os.stat(path)
+    except PermissionError as error:
+        raise InputError(f"cannot be read: {error.strerror}", path) from None
+    except (OSError, ValueError):
+        return False
+    return True
+
+
 def _from_store(name: str, db: PathLike | None) -> Log:
     where = db_name(db)
-    if "://" not in where and not os.path.exists(os.path.expanduser(where)):
+    if "://" not in where and not _is_there(os.path.expanduser(where)):
+        _is_there(name)
         raise InputError(f"no such file, and no store {where} to hold a run of that name", name)
     try:
         return store_at(db).open(name)

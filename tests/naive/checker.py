@@ -238,10 +238,11 @@ class Naive:
             yield from self.broken_by_start(t, name)
         elif (kind, event.get("order")) != self.step(name)[1:]:
             yield "plan-adherence"
-        elif t != self.step(name)[0]:
-            yield "service-time"
-        elif kind != "service_finish":
-            yield from extensions.broken_by_deed(self, event)
+        else:
+            if t != self.step(name)[0]:
+                yield "service-time"
+            if kind != "service_finish":
+                yield from extensions.broken_by_deed(self, event)
 
     def broken_by_start(self, t, name):
         v = self.vehicles[name]

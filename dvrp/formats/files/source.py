@@ -70,15 +70,18 @@ class Source:
         import shutil
         import tempfile
 
-        spool = self._stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
-        shutil.copyfileobj(stream, spool)
+        try:
+            spool = self._stack.enter_context(tempfile.TemporaryFile(buffering=0))  # noqa: SIM115
+            with open(spool.fileno(), "wb", closefd=False) as copy:
+                shutil.copyfileobj(stream, copy)
+        except OSError as error:
+            raise InputError(f"cannot be kept in a temporary file: {error.strerror or error}", self.name) from None
         self.size = spool.tell()
 
         def reopen() -> IO[bytes]:
             spool.seek(0)
             return open(spool.fileno(), "rb", buffering=0, closefd=False)
 
-        spool.flush()
         return reopen
 
     def _add(self, name: str, opener: Opener) -> None:

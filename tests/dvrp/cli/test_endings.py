@@ -65,7 +65,13 @@ def test_a_full_disk_behind_standard_output_is_named(command):
 
 
 @pytest.mark.parametrize(
-    ("error", "words"), [(MemoryError(), "memory is exhausted"), (OSError(errno.ENOSPC, "full"), "disk is full")]
+    ("error", "words"),
+    [
+        (MemoryError(), "memory is exhausted"),
+        (OSError(errno.ENOSPC, "full"), "disk is full"),
+        (RuntimeError("can't start new thread"), "memory is exhausted"),
+        (ImportError("a.so: failed to map segment from shared object"), "memory is exhausted"),
+    ],
 )
 def test_what_has_run_out_is_named(cli, monkeypatch, error, words):
     def fail(*_):
@@ -143,3 +149,37 @@ def test_an_export_into_a_pipe_is_escaped_and_means_the_same(cli):
     assert list(map(json.loads, piped.splitlines())) == list(
         map(json.loads, Path("run.jsonl").read_bytes().split(b"\n")[:-1])
     )
+
+
+@pytest.mark.parametrize("argument", ["--\u202e\x9bZ", "extra\u202e\x9b"])
+def test_a_wrong_argument_is_quoted_as_text(cli, argument):
+    result = cli("runs", argument)
+    assert result.code == 2 and "202e" in result.err and not set(result.err) & set(STEERING)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "size", "words"),
+    [
+        (["-"], 500, "cannot be kept in a temporary file"),
+        ([EXAMPLE, "--db", "runs.db"], 30_000, "the disk may be full"),
+    ],
+)
+def test_a_file_that_cannot_grow_is_named(arguments, size, words):
+    limited = f"import resource, dvrp.cli as c; resource.setrlimit(resource.RLIMIT_FSIZE, ({size},) * 2); c.main()"
+    command = [sys.executable, "-B", "-c", limited, "validate", *arguments]
+    done = subprocess.run(command, input=EXAMPLE.read_text(), capture_output=True, text=True)
+    assert done.returncode == 2 and words in done.stderr
+
+
+@pytest.mark.parametrize("arguments", [["runs", "--db", "closed/runs.db"], ["validate", "closed/run.jsonl"]])
+def test_a_folder_that_may_not_be_entered_is_named(cli, monkeypatch, arguments):
+    stat = os.stat
+
+    def refusing(path, **options):  # no mode of a folder keeps root out
+        if "closed/" in str(path):
+            raise PermissionError(errno.EACCES, "Permission denied")
+        return stat(path, **options)
+
+    monkeypatch.setattr(os, "stat", refusing)
+    result = cli(*arguments)
+    assert result.code == 2 and "cannot be read: Permission denied" in result.err

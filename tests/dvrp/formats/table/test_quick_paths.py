@@ -158,16 +158,21 @@ def test_positions_that_were_forgotten_are_found_again(monkeypatch):
     assert (positions["(7, 8)"], len(positions) <= 2) == ((7, 8), True)
 
 
+def tables_alive():
+    return sum(type(each) in (grid.Grid, Reading) for each in gc.get_objects())
+
+
 def test_reading_needs_little_memory_and_frees_the_table_without_the_collector():
     count, path = 3000, trips(1, 3000, dirt=0)
     translated(path)  # which fills the caches of headings
     gc.collect()
     gc.disable()
+    of_other_tests = tables_alive()
     tracemalloc.start()
     try:
         with open_log(path, Settings(speed="60km/h")):
-            assert not any(type(each) in (grid.Grid, Reading) for each in gc.get_objects())
-        assert tracemalloc.get_traced_memory()[1] < 2400 * count
+            assert tracemalloc.get_traced_memory()[1] < 2400 * count
+            assert tables_alive() == of_other_tests
         assert not gc.isenabled()
     finally:
         tracemalloc.stop()
