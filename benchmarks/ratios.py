@@ -65,7 +65,9 @@ def table() -> Iterator[Ratio]:
     trips = tables.trips(100_000)
     times = best_times(dvrp("validate", trips, *tables.OPTIONS), python(DICT_READER, trips), 3)
     yield Ratio("`dvrp validate`, 100,000 trips with dates and degrees", "a loop over `csv.DictReader`", *times, 15)
-    swapped, in_order = (dvrp("validate", tables.event_rows(40_000, swapped=each)) for each in (True, False))
+    swapped, in_order = (
+        dvrp("validate", tables.event_rows(40_000, swapped=each), status=int(each)) for each in (True, False)
+    )
     work = "40,000 event rows with one pair out of order"
     yield Ratio(work, "the same rows in order", *best_times(swapped, in_order, 3), 1.5)
 
