@@ -102,12 +102,12 @@ def step_time(state: State, vehicle: str, status: VehicleStatus, duration: float
     if status.last_step is not None:
         if duration is not None:
             return status.last_step + duration
-        place = problem.locations.get(origin.location)
+        place = problem.slow_places.get(origin.location)
         return status.last_step + (place.leave_time if place else 0.0)
     docked = (origin.service_start or 0.0) + problem.docking_time(vehicle, origin.location)
     if duration is None:
         return docked
-    place = problem.locations.get(origin.location)
+    place = problem.slow_places.get(origin.location)
     return docked + (place.approach_time if place else 0.0) + duration
 
 

@@ -1,7 +1,7 @@
 """An instance indexed for look-up. It never changes: a vehicle that joins makes a new one."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property, reduce
 from types import MappingProxyType
 from typing import Any
@@ -108,6 +108,7 @@ class Problem:
         grown, places = object.__new__(Problem), Places(replace(self.instance, locations=()))
         places.update(self.locations.copy() | {location.id: location})
         vars(grown).update(vars(self), locations=MappingProxyType(places))
+        vars(grown).pop("slow_places", None)
         return grown
 
     def parking_time(self, vehicle: str, place: str) -> float:
@@ -142,6 +143,13 @@ class Problem:
         return place if point is None else self._by_position.get(point, place)
 
     @cached_property
+    def slow_places(self) -> Mapping[str, Location]:
+        """The locations with an approach or a leave time. Most instances have none."""
+        return MappingProxyType(
+            {each.id: each for each in self.locations.values() if each.approach_time or each.leave_time}
+        )
+
+    @cached_property
     def _by_position(self) -> dict[Point, str]:
         return by_position(self.instance.locations)
 
@@ -154,9 +162,11 @@ class Problem:
         roads = self.roads[vehicle]
         if start == end:
             return 0.0
-        if roads is None or start not in self.locations or end not in self.locations:
+        try:
+            self.locations[start], self.locations[end]  # `in` would call Python, twice for each trip
+        except KeyError:
             return None
-        return roads.time(start, end, departure)
+        return None if roads is None else roads.time(start, end, departure)
 
     def least_time(self, vehicle: str, start: str, end: str) -> float | None:
         """A lower bound on the time between two places, by any way and at any time."""

@@ -13,7 +13,7 @@ class ServiceStarts:
 
     def before(self, state: State, delivery: Step, order: Order) -> float:
         vehicle, place, problem = delivery.vehicle, delivery.location or order.delivery, state.problem
-        status, site = state.vehicles[vehicle], problem.locations.get(place)
+        status, site = state.vehicles[vehicle], problem.slow_places.get(place)
         lead = problem.docking_time(vehicle, place) + (site.approach_time if site else 0.0) + order.delivery_duration
         start, last = delivery.t - lead, status.last_step
         if last is not None and status.origin.location == place and not status.origin.pickups:

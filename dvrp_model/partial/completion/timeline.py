@@ -178,7 +178,7 @@ class Timeline:
         return opening, requested
 
     def leave_time(self, place: str) -> float:
-        site = self.state.problem.locations.get(place)
+        site = self.state.problem.slow_places.get(place)
         return site.leave_time if site else 0.0
 
     def must_finish(self, work: tuple[str, float], attempt: Attempt, visit: OpenVisit) -> OpenVisit:
