@@ -82,7 +82,7 @@ def order_pickup(state: State, event: ev.OrderPickup) -> None:
     elif order in left:
         left = _without(left, order)
     else:  # no plan listed it
-        origin = replace(origin, pickups=(*origin.pickups, order))
+        origin = replace(origin, pickups=origin.pickups + (order,))
     state.vehicles[vehicle] = replace(
         status, load=status.load + (order,), origin=origin, to_pick_up=left, last_step=event.t
     )
@@ -104,7 +104,7 @@ def order_delivery(state: State, event: ev.OrderDelivery) -> None:
     elif order in left:
         left = _without(left, order)
     else:  # no plan listed it
-        origin = replace(origin, deliveries=(*origin.deliveries, order))
+        origin = replace(origin, deliveries=origin.deliveries + (order,))
     state.vehicles[vehicle] = replace(
         status, load=_without(status.load, order), origin=origin, to_deliver=left, last_step=event.t
     )
