@@ -6,7 +6,6 @@ is sure, but for the timeline's clock, which the rules would move as well.
 
 from collections.abc import Callable, Sequence
 from math import inf
-from typing import Any
 
 from dvrp_model import events as ev
 from dvrp_model.instance import Graph, Matrix
@@ -24,9 +23,9 @@ from dvrp_model.travel import Roads
 from ..partial_logs import PartialJudge
 from .known import knows_all_rules
 from .loads import SURELY_FITS, Loads
+from .usual_moves import Takers
 from .usual_times import NO_OFFSET, after_step, after_work, is_on_duty, new_visit
 
-Takers = dict[type, Callable[[Any], bool]]
 #: On a partial log these leave alone every vehicle that is not metered, or leave the matter to the timeline.
 _OF_LIMITS = {"ride-time", "return", "route-limit"}
 _LEAVE_LOADS_ALONE = (ev.OrderRequest, ev.VehicleDeparture, ev.VehicleArrival, ev.ServiceStart, ev.ServiceFinish)

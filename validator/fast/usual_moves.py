@@ -100,38 +100,26 @@ def of_vehicles(judge: FullJudge, agenda: Agenda, excerpts: Excerpts) -> Takers:
         touched.add(vehicle)
         return True
 
-    def pickup(event: ev.OrderPickup) -> bool:
-        vehicle, name = event.vehicle, event.order
+    def step(event: ev.Step) -> bool:
+        vehicle, name, pickup = event.vehicle, event.order, type(event) is ev.OrderPickup
         status, order = vehicles.get(vehicle), is_open.get(name)
         if status is None or order is None or status.phase != SERVING or (shifts and shift.check(state, event, status)):
             return False
-        if status.to_deliver or not status.to_pick_up or status.to_pick_up[0] != name or name in state.carrier:
+        if pickup:
+            left, place, duration = status.to_pick_up, order.pickup, order.pickup_duration
+            possible = not status.to_deliver and name not in state.carrier
+        else:
+            left, place, duration = status.to_deliver, order.delivery, order.delivery_duration
+            possible = state.carrier.get(name) == vehicle
+        if not possible or not left or left[0] != name:
             return False
-        if event.location is not None and not event.location == order.pickup == status.origin.location:
+        if event.location is not None and not event.location == place == status.origin.location:
             return False
-        due = step_time(state, vehicle, status, order.pickup_duration)
+        due = step_time(state, vehicle, status, duration)
         if event.t != due and not near_enough(event.t, due):
             return False
         metrics.step(state, event, order, status)
-        pick_up(state, event)
-        excerpts.after_step(vehicle)
-        touched.add(vehicle)
-        return True
-
-    def delivery(event: ev.OrderDelivery) -> bool:
-        vehicle, name = event.vehicle, event.order
-        status, order = vehicles.get(vehicle), is_open.get(name)
-        if status is None or order is None or status.phase != SERVING or (shifts and shift.check(state, event, status)):
-            return False
-        if not status.to_deliver or status.to_deliver[0] != name or state.carrier.get(name) != vehicle:
-            return False
-        if event.location is not None and not event.location == order.delivery == status.origin.location:
-            return False
-        due = step_time(state, vehicle, status, order.delivery_duration)
-        if event.t != due and not near_enough(event.t, due):
-            return False
-        metrics.step(state, event, order, status)
-        deliver(state, event)
+        (pick_up if pickup else deliver)(state, event)
         excerpts.after_step(vehicle)
         touched.add(vehicle)
         return True
@@ -162,8 +150,8 @@ def of_vehicles(judge: FullJudge, agenda: Agenda, excerpts: Excerpts) -> Takers:
         ev.VehicleDeparture: departure,
         ev.VehicleArrival: arrival,
         ev.ServiceStart: service_start,
-        ev.OrderPickup: pickup,
-        ev.OrderDelivery: delivery,
+        ev.OrderPickup: step,
+        ev.OrderDelivery: step,
         ev.ServiceFinish: service_finish,
     }
     if judge.clock.watches_instants:
