@@ -159,6 +159,11 @@ def blind_spot(rule: CustomRule, header: Header, shown: Shown) -> str | None:
     return None
 
 
+def required_but_unchecked(rule: str) -> str:
+    """Its line in a report's `unfinished`, by which `assert_conforms` also tells it from other unfinished work."""
+    return f"the required rule {rule} is unchecked"
+
+
 def unfinished(state: State, waived: Collection[str]) -> list[str]:
     left = []
     if state.unreleased:

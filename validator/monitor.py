@@ -172,7 +172,7 @@ class Monitor:
             violations = [replace(each, time=state.problem.moment(each.t)) for each in violations]
         statuses, reasons = summary.statuses(state, header, options, self.judge.shown, {v.rule for v in violations})
         left = coverage.unfinished(state, options.ignore) + ([header.unfinished] if header.unfinished else [])
-        left += [f"the required rule {rule} is unchecked" for rule in dict.fromkeys(options.require) if rule in reasons]
+        left += [coverage.required_but_unchecked(rule) for rule in dict.fromkeys(options.require) if rule in reasons]
         stopped, rows = self._refusal()
         rows = self.decisions + rows
         if log and log.unjudged:

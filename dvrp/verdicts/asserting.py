@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dvrp._validator import Report
+from dvrp._validator import Report, required_but_unchecked
 from dvrp_model.partial.errors import InputError
 
 from .kept import KeptRun
@@ -31,4 +31,4 @@ def assert_conforms(log: Any, *, allow_incomplete: bool = False, **options: Any)
 
 def _lacks_a_required_rule(report: Report) -> bool:
     """A report keeps no options, so what was required shows only in what it calls unfinished."""
-    return any(f"the required rule {rule} is unchecked" in report.unfinished for rule in report.unchecked)
+    return any(required_but_unchecked(rule) in report.unfinished for rule in report.unchecked)

@@ -7,7 +7,7 @@ from typing import Any
 from msgspec import Struct, field
 from msgspec.structs import replace
 
-from dvrp._validator import Options, Report
+from dvrp._validator import Options, Report, required_but_unchecked
 from dvrp_model.partial.errors import InputError
 from dvrp_model.values import TOLERANCE
 
@@ -112,7 +112,7 @@ class Criteria(Struct, frozen=True, kw_only=True):
     def with_rules_not_run(self, report: Report) -> Report:
         """The validator knows only the rules that it ran."""
         not_run = self.not_run()
-        required = [f"the required rule {each} is unchecked" for each in not_run if each in self.require]
+        required = [required_but_unchecked(each) for each in not_run if each in self.require]
         return replace(
             report,
             verdict="incomplete" if required and report.conforms else report.verdict,
