@@ -38,6 +38,8 @@ def opened(browser):
         else:
             dvrp.replay(run, **options).html("page.html")
         page.goto(Path("page.html").resolve().as_uri() + fragment)
+        for _ in range(3):  # the page sees its sizes in one frame, fits itself in the next, and scrolls in a third
+            page.evaluate("new Promise(requestAnimationFrame)")
         return page
 
     yield load
