@@ -246,9 +246,7 @@ def _of_movements(judge: PartialJudge) -> Takers:
         timeline.number += 1
         start = Span(logged_low=t, logged_high=t, why=(("its service starts at", t),))
         track.visits = [OpenVisit(last=timeline.logged, offsets=NO_OFFSET, start=start, since=timeline.number)]
-        if waited := t - status.origin.arrival:
-            for sums in metrics.sums[vehicle]:
-                sums.waiting += waited
+        metrics.wait(vehicle, status, t)
         advance(state, event)
         return True
 
@@ -267,9 +265,7 @@ def _of_movements(judge: PartialJudge) -> Takers:
         if (visit := after_work(timeline, track, before.last.logged_low + takes, exact=problem.exact)) is None:
             return False
         _keep(timeline, vehicle, track, visit)
-        if served := t - (status.origin.service_start or 0.0):
-            for sums in metrics.sums[vehicle]:
-                sums.service += served
+        metrics.service(vehicle, status, t)
         advance(state, event)
         return True
 

@@ -93,9 +93,7 @@ def of_vehicles(judge: FullJudge, agenda: Agenda, excerpts: Excerpts) -> Takers:
             if exact and t != ready and t != judge.dock_freed.get(place):
                 return False
             agenda.docks.add(place)
-        if waited := t - status.origin.arrival:
-            for sums in metrics.sums[vehicle]:
-                sums.waiting += waited
+        metrics.wait(vehicle, status, t)
         start(state, event)
         touched.add(vehicle)
         return True
@@ -135,9 +133,7 @@ def of_vehicles(judge: FullJudge, agenda: Agenda, excerpts: Excerpts) -> Takers:
         docked = origin.location in docks
         if docked and vehicle not in state.queues.get(origin.location, ()):
             return False
-        if served := t - (origin.service_start or 0.0):
-            for sums in metrics.sums[vehicle]:
-                sums.service += served
+        metrics.service(vehicle, status, t)
         finish(state, event)
         if docked:
             judge.dock_freed[origin.location] = t

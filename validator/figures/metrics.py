@@ -80,11 +80,9 @@ class Metrics:
             if isinstance(self.score, Mdrp):
                 self.score.busy[event.vehicle] += time
         elif isinstance(event, ev.ServiceStart):
-            for sums in self.sums[event.vehicle]:
-                sums.waiting += event.t - state.vehicles[event.vehicle].origin.arrival
+            self.wait(event.vehicle, state.vehicles[event.vehicle], event.t)
         elif isinstance(event, ev.ServiceFinish):
-            for sums in self.sums[event.vehicle]:
-                sums.service += event.t - (state.vehicles[event.vehicle].origin.service_start or 0.0)
+            self.service(event.vehicle, state.vehicles[event.vehicle], event.t)
         elif isinstance(event, ev.VehicleDeparture):
             if event.t != state.vehicles[event.vehicle].origin.service_finish:
                 self.rest(state, event.vehicle, event.t)
@@ -98,6 +96,14 @@ class Metrics:
         time = self._idling.take(state, vehicle, until)
         for sums in self.sums[vehicle]:
             sums.idle_time += time
+
+    def wait(self, vehicle: str, status: VehicleStatus, until: float) -> None:
+        for sums in self.sums[vehicle]:
+            sums.waiting += until - status.origin.arrival
+
+    def service(self, vehicle: str, status: VehicleStatus, until: float) -> None:
+        for sums in self.sums[vehicle]:
+            sums.service += until - (status.origin.service_start or 0.0)
 
     def trip(self, vehicle: str, status: VehicleStatus, time: float, distance: float) -> None:
         for sums in self.sums[vehicle]:
