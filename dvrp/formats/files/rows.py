@@ -151,7 +151,7 @@ class BaseTable(ABC):
         self.notes: list[str] = []
         #: The workbook's other sheets that seem to hold such a table too.
         self.like_sheets: list[str] = []
-        self.is_cut_off, self.heading_line = False, 1
+        self.is_cut_off = False
         self._indices: dict[str, int | None] = {}
 
     def index(self, column: str) -> int | None:
@@ -253,7 +253,7 @@ def read_table(
     """
     found = locate_table(file, settings, columns, is_data)
     rows = list(islice(found.reading.lines(True), found.start, None))
-    heading_line, headings = rows.pop(0) if found.is_headed else (1, [])
+    headings = rows.pop(0)[1] if found.is_headed else []
     rows = [(line, cells) for line, cells in rows if cells != headings]  # a heading repeated on a new page
     for line, cells in rows if found.is_headed and not ragged else ():
         if any(cells[len(headings) :]):
@@ -262,7 +262,7 @@ def read_table(
     if cut_off and not ragged:
         raise InputError(f"the last line {CUT_OFF}", file.label, rows[-1][0])
     table = Table(file, settings, found.reading.separator, headings, rows)
-    table.is_cut_off, table.heading_line = cut_off, heading_line
+    table.is_cut_off = cut_off
     found.note_other_sheets(table)
     return table
 
