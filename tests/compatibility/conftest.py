@@ -2,10 +2,11 @@ import shutil
 
 import pytest
 
-from tests.compatibility.release import RELEASE
+from tests.compatibility.release import RELEASES
 
 
 @pytest.fixture
 def release_files(tmp_path):
-    """Copies the release's files to the working folder, since certificates name their inputs by relative paths."""
-    shutil.copytree(RELEASE, tmp_path, dirs_exist_ok=True)
+    """Copies the releases' inputs to the working folder, since certificates name them by relative paths."""
+    for release in reversed(RELEASES):
+        shutil.copytree(release, tmp_path, dirs_exist_ok=True)

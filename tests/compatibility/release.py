@@ -9,6 +9,8 @@ from tests.helpers import ROOT
 V1 = ROOT / "tests/fixtures/v1"
 #: The public API of release 2e5e09f, its certificates with their inputs, and a store with snapshots.
 RELEASE = ROOT / "tests/fixtures/2e5e09f"
+#: The same for every release. A later one's certificates and command lines may name an earlier one's inputs.
+RELEASES = [RELEASE, ROOT / "tests/fixtures/081481b"]
 
 
 def restore(dump, db="dvrp.db"):

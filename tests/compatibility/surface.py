@@ -117,7 +117,17 @@ def samples():
         "an event": next(run.events()),
         "a rule of RULES": dvrp_model.RULES["capacity"],
         "Priority": dvrp_model.Priority,
+        "Recorder": dvrp.Recorder(),
+        "a study": dvrp.experiment(instances=[instance], policies=["greedy"], seeds=1, jobs=1),
+        "a commitment": dvrp.committed(state, next(iter(state.vehicles))),
+        "RoutingEnv": started_environment(instance),
     }.items()
+
+
+def started_environment(instance):
+    environment = dvrp.gym.RoutingEnv(instance)
+    environment.reset(seed=0)
+    return environment
 
 
 def commands():

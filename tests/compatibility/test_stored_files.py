@@ -12,11 +12,12 @@ import msgspec
 import pytest
 
 import dvrp
-from tests.compatibility.release import RELEASE, V1, restore
+from tests.compatibility.release import RELEASES, V1, restore
 
-CERTIFICATES = sorted(path.stem for path in (RELEASE / "certificates").glob("*.json"))
-#: What the release said of each run in its store, and the steps at which it took snapshots.
-LONG_RUNS = json.loads((RELEASE / "store.json").read_text(encoding="utf-8"))
+CERTIFICATES = [path for release in RELEASES for path in sorted(release.glob("certificates/*.json"))]
+#: What each release said of each run in its store, and the steps at which it took snapshots.
+STORED = {release.name: json.loads((release / "store.json").read_text(encoding="utf-8")) for release in RELEASES}
+RUNS = [(release, name) for release, runs in STORED.items() for name in runs]
 
 
 def test_version_1_of_an_instance_a_trace_and_a_decision_log():
@@ -43,9 +44,8 @@ def test_version_1_of_a_store(cli, name, file):
     assert dvrp.Store().add(V1 / file, "new").metrics == dvrp.validate(name).metrics
 
 
-@pytest.mark.parametrize("name", CERTIFICATES)
-def test_a_certificate_of_the_release_verifies(cli, release_files, name):
-    path = Path(f"certificates/{name}.json")
+@pytest.mark.parametrize("path", CERTIFICATES, ids=lambda path: f"{path.parent.parent.name}-{path.stem}")
+def test_a_certificate_of_a_release_verifies(cli, release_files, path):
     certificate = json.loads(path.read_text(encoding="utf-8"))
     rules = [f"--rule={each}" for each in certificate["own_rules"]]
     result = cli("verify", path, certificate["source"], *rules, "--json")
@@ -60,22 +60,24 @@ def test_a_certificate_of_the_release_does_not_verify_a_changed_log(cli, release
 
 
 @pytest.fixture(scope="module")
-def long_store(tmp_path_factory):
-    db = tmp_path_factory.mktemp("release") / "dvrp.db"
-    restore(lzma.decompress((RELEASE / "store.sql.xz").read_bytes()).decode(), db)
-    with closing(sqlite3.connect(db)) as store:
-        steps = [step for (step,) in store.execute("SELECT step FROM snapshots ORDER BY run_id, step")]
-    assert steps == [step for run in LONG_RUNS.values() for step in run["snapshots"]]
-    return db
+def stores(tmp_path_factory):
+    found = {}
+    for release in RELEASES:
+        db = found[release.name] = tmp_path_factory.mktemp("release") / "dvrp.db"
+        restore(lzma.decompress((release / "store.sql.xz").read_bytes()).decode(), db)
+        with closing(sqlite3.connect(db)) as store:
+            steps = [step for (step,) in store.execute("SELECT step FROM snapshots ORDER BY run_id, step")]
+        assert steps == [step for run in STORED[release.name].values() for step in run["snapshots"]]
+    return found
 
 
-@pytest.mark.parametrize("name", LONG_RUNS)
-def test_a_store_with_snapshots_gives_the_same_events_and_verdict(long_store, name):
-    then, store = LONG_RUNS[name], dvrp.Store(long_store)
+@pytest.mark.parametrize(("release", "name"), RUNS)
+def test_a_store_with_snapshots_gives_the_same_events_and_verdict(stores, release, name):
+    then, store = STORED[release][name], dvrp.Store(stores[release])
     assert (name, then["events"], then["verdict"]) in [(run.name, run.events, run.verdict) for run in store.runs()]
     store.export(name, "run.jsonl")
     assert hashlib.sha256(Path("run.jsonl").read_bytes()).hexdigest() == then["export_sha256"]
-    report = dvrp.validate(name, db=long_store)
+    report = dvrp.validate(name, db=stores[release])
     assert report.verdict == then["verdict"]
     assert [[each.step, each.rule] for each in report.violations] == then["violations"]
     assert {metric: report.metrics[metric] for metric in then["metrics"]} == pytest.approx(then["metrics"])
@@ -87,9 +89,9 @@ def contents(state):
     return {name: dict(v) if isinstance(v, Mapping) else v for name, v in fields.items() if name != "problem"}
 
 
-@pytest.mark.parametrize("name", LONG_RUNS)
-def test_a_jump_near_a_snapshot_gives_the_state_of_a_replay_from_the_start(long_store, name):
-    then, run = LONG_RUNS[name], dvrp.replay(name, db=long_store)
+@pytest.mark.parametrize(("release", "name"), RUNS)
+def test_a_jump_near_a_snapshot_gives_the_state_of_a_replay_from_the_start(stores, release, name):
+    then, run = STORED[release][name], dvrp.replay(name, db=stores[release])
     steps = {min(step + offset, then["events"]) for step in then["snapshots"] for offset in (-1, 0, 1, 100)}
     walked = {step: contents(state) for step, state in enumerate(run) if step in steps}
     # Backwards, so that no jump can go on from the one before it.
