@@ -8,7 +8,7 @@ from dvrp_model.wording.presentation import Presented as _Presented
 from ._version import __version__
 
 if TYPE_CHECKING:
-    from dvrp_model.partial.errors import InputError
+    from dvrp_model.log.errors import InputError
     from dvrp_model.rules.custom import Broken
 
     from ._validator import Report, Violation
@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 # Loaded on first use, so that a command pays only for what it needs.
 _HOMES = {
     "dvrp.simulation.checking": ("check_action",),
-    "dvrp_model.partial.errors": ("InputError",),
+    "dvrp_model.log.errors": ("InputError",),
     "dvrp_model.rules.custom": ("Broken",),
     "dvrp._validator": ("Report", "Violation"),
     "dvrp.formats.dvrpsim.recorder": ("record_dvrpsim",),

@@ -36,8 +36,8 @@ from .instance import (
     OrderChanges,
     Vehicle,
 )
-from .partial.effects import transition
-from .partial.records import Event, Observation, OrderAssignment, OrderRejection, Restatement, VehiclePosition
+from .log.effects import transition
+from .log.records import Event, Observation, OrderAssignment, OrderRejection, Restatement, VehiclePosition
 from .rules import RULES
 from .state import OriginVisit, State, VehicleStatus, initial_state
 

@@ -6,8 +6,9 @@ from itertools import islice
 
 from msgspec import Struct
 
-from .instance import Graph, Order
+from .instance import Graph
 from .state import EN_ROUTE, IDLE, SERVING, WAITING, State, VehicleStatus
+from .timing import opens
 from .travel.turns import next_turn
 
 NEVER = math.inf
@@ -49,14 +50,6 @@ def departure_due(state: State, vehicle: str, status: VehicleStatus) -> Due | No
     if state.problem.on_departure_expiration:  # case 1.1
         return Due(until, "departure_postponement_expiration", vehicle)
     return Due(until, "vehicle_departure", vehicle)  # case 1.2
-
-
-def opens(order: Order, pickup: bool) -> float:
-    """When an order lets the service start that picks it up or delivers it."""
-    earliest = order.earliest_pickup if pickup else order.earliest_delivery
-    if pickup and order.ready is not None and (earliest is None or earliest < order.ready):
-        return order.ready
-    return -NEVER if earliest is None else earliest
 
 
 def service_ready(state: State, vehicle: str, status: VehicleStatus, parking_delay: float = 0.0) -> float:

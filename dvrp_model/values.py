@@ -11,7 +11,7 @@ Time = Annotated[float, Meta(ge=-1e100, le=1e100)]
 Amount = Annotated[float, Meta(ge=0, le=1e100)]
 Positive = Annotated[float, Meta(gt=0, le=1e100)]
 
-# In a file, an id may be a whole number and a place a point. `partial/spelling.py` makes text of both.
+# In a file, an id may be a whole number and a place a point. `log/ids.py` makes text of both.
 # msgspec would overwrite a schema's "type", so the schemas get theirs from "types".
 _COORDINATE = {"type": "number", "minimum": -1e100, "maximum": 1e100}
 _AS_ID = Meta(extra={"spelling": "id"}, extra_json_schema={"types": ["string", "integer"]})

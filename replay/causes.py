@@ -6,7 +6,7 @@ from typing import Any
 
 from dvrp_model import OrderUpdate, VehicleDiversion, VehiclePosition, VehicleUpdate
 from dvrp_model import events as ev
-from dvrp_model.partial.records import Observation, Restatement
+from dvrp_model.log.records import Observation, Restatement
 from dvrp_model.state import State
 
 from .faults import Fault

@@ -9,8 +9,8 @@ from msgspec.structs import replace
 from dvrp_model import Action, Instance, Matrix, OrderUpdate, Route, Vehicle, VehicleUpdate
 from dvrp_model import events as ev
 from dvrp_model.instance import Travel
-from dvrp_model.partial.log import Batch, Header
-from dvrp_model.partial.records import Event, Observation, Restatement, StateSnapshot
+from dvrp_model.log.records import Event, Observation, Restatement, StateSnapshot
+from dvrp_model.log.stream import Batch, Header
 from dvrp_model.plans import work_left
 from dvrp_model.state import IDLE
 

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from dvrp_model import OrderUpdate, VehicleDiversion, VehicleUpdate
 from dvrp_model import events as ev
-from dvrp_model.partial.records import OrderRejection
+from dvrp_model.log.records import OrderRejection
 from dvrp_model.travel.points import as_point
 from dvrp_model.values import EVIDENCE, TOLERANCE, Evidence
 

@@ -10,7 +10,7 @@ from msgspec import Struct
 
 from dvrp_model import Action, OrderUpdate, VehicleDiversion, VehicleUpdate, Visit
 from dvrp_model import events as ev
-from dvrp_model.partial.records import StateSnapshot
+from dvrp_model.log.records import StateSnapshot
 from dvrp_model.state import State
 from dvrp_model.values import Quantity, dimensions, excess, num, total
 

@@ -5,9 +5,8 @@ from typing import Any
 
 from dvrp_model import State, Visit
 from dvrp_model import events as ev
-from dvrp_model.extensions.events import OrderUpdate, VehicleDiversion, VehicleUpdate
-from dvrp_model.extensions.transition import changed_fields
-from dvrp_model.partial.records import (
+from dvrp_model.extensions.events import OrderUpdate, VehicleDiversion, VehicleUpdate, changed_fields
+from dvrp_model.log.records import (
     Event,
     Observation,
     OrderAssignment,

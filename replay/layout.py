@@ -10,7 +10,7 @@ from statistics import fmean
 from msgspec import Struct
 
 from dvrp_model import Haversine
-from dvrp_model.partial.log import RoadMap
+from dvrp_model.log.stream import RoadMap
 from dvrp_model.problem import Problem
 
 from .film import Film, Numbering

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from dvrp_model import Observation, State, VehicleArrival, VehicleDiversion
-from dvrp_model.partial.following import follow
+from dvrp_model.log.lenient import apply_leniently
 from dvrp_model.state import EN_ROUTE
 from dvrp_model.transition import driven_after
 from dvrp_model.travel import NO_WAY
@@ -66,7 +66,7 @@ def _ride(state: State, name: str) -> Iterator[str]:
 def _return(fault: Fault, name: str) -> Iterator[str]:
     state = fault.state.copy()
     if fault.event is not None:
-        follow(state, fault.event)
+        apply_leniently(state, fault.event)
     vehicle, status = state.problem.vehicles[name], state.vehicles[name]
     home, until, place = vehicle.end_location or "", vehicle.available_until, status.origin.location
     if fault.at_the_end and status.phase == EN_ROUTE and not state.problem.instance.diversion:

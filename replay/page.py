@@ -9,7 +9,7 @@ from typing import Any
 import msgspec
 
 from dvrp_model import DecisionEnforcement
-from dvrp_model.partial.log import Header, RoadMap
+from dvrp_model.log.stream import Header, RoadMap
 
 from .film import PHASES, Film, Numbering
 from .histories import narrate

@@ -11,7 +11,7 @@ from typing import Any
 import msgspec
 
 from dvrp_model.closed_orders import Outcome
-from dvrp_model.partial.log import Batch
+from dvrp_model.log.stream import Batch
 from dvrp_model.state import STATE_FIELDS, State
 from dvrp_model.values import TOLERANCE
 

@@ -5,8 +5,8 @@ from typing import Any
 
 from dvrp_model import Order, OrderUpdate, VehicleDiversion, VehicleUpdate
 from dvrp_model import events as ev
-from dvrp_model.partial.log import Header
-from dvrp_model.partial.records import OrderAssignment, OrderRejection
+from dvrp_model.log.records import OrderAssignment, OrderRejection
+from dvrp_model.log.stream import Header
 
 from .walking import Moment
 

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from dvrp_model import DecisionEnforcement, Event, Order, State, VehicleStatus, VehicleUpdate, initial_state
-from dvrp_model.partial.errors import InputError
-from dvrp_model.partial.following import follow
-from dvrp_model.partial.log import EVER_MALFORMED, Batch, Header, malformed
-from dvrp_model.partial.records import StateSnapshot
+from dvrp_model.log.errors import InputError
+from dvrp_model.log.lenient import apply_leniently
+from dvrp_model.log.records import StateSnapshot
+from dvrp_model.log.stream import EVER_MALFORMED, Batch, Header, malformed
 
 
 class Moment(NamedTuple):
@@ -61,7 +61,7 @@ def walk(header: Header, batches: Iterable[Batch]) -> Iterator[Moment]:
                 named = event.vehicles
             before = {name: state.vehicles[name] for name in named if name is not None and name in state.vehicles}
             order = state.open.get(getattr(event, "order", ""))
-            follow(state, event)
+            apply_leniently(state, event)
             file, line = batch.spot(index)
             yield Moment(
                 step=step, event=event, file=file, line=line, state=state, before=before, accepted=accepted, order=order

@@ -10,7 +10,7 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy.exc import ArgumentError, DBAPIError, SQLAlchemyError
 
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 
 #: Every revision in `migrations/versions`, oldest first. Kept here so that Alembic loads only to migrate.
 REVISIONS = ("0001", "0002")

@@ -18,10 +18,10 @@ from dvrp_model import (
     VehicleUpdate,
     initial_state,
 )
-from dvrp_model.extensions.transition import changed_fields
-from dvrp_model.partial.following import follow
-from dvrp_model.partial.log import Header
-from dvrp_model.partial.spelling import Spelling
+from dvrp_model.extensions.events import changed_fields
+from dvrp_model.log.ids import IdNormalizer
+from dvrp_model.log.lenient import apply_leniently
+from dvrp_model.log.stream import Header
 from dvrp_model.travel.places import Places
 
 Rows = list[tuple[Any, ...]]
@@ -90,12 +90,12 @@ def _location_rows(instance: Instance, named: set[Any]) -> Rows:
 
 def _apply_updates(header: Header, bodies: Iterable[str], orders: dict[str, Order]) -> Rows:
     """Gives `orders` their last values, and returns the changes. Only the state knows which updates come too late."""
-    state, spelling = initial_state(header.instance, evidence=header.evidence), Spelling(header.instance.locations)
+    state, spelling = initial_state(header.instance, evidence=header.evidence), IdNormalizer(header.instance.locations)
     rows: Rows = []
     for step, body in enumerate(bodies, 1):
         event = spelling.decode(body, Event)
         old = state.open.get(event.order) if isinstance(event, OrderUpdate) else None
-        follow(state, event)
+        apply_leniently(state, event)
         if old is not None:
             new = orders[old.id] = state.open[old.id]
             for field in sorted(changed_fields(old, event)):

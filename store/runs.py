@@ -10,8 +10,8 @@ import sqlalchemy as sa
 from sqlalchemy.exc import IntegrityError
 
 from dvrp_model import Event
-from dvrp_model.partial.log import Batch, Header, Log
-from dvrp_model.partial.spelling import UNLISTED, Spelling
+from dvrp_model.log.ids import UNLISTED, IdNormalizer
+from dvrp_model.log.stream import Batch, Header, Log
 from dvrp_model.values import names, nearest
 
 from . import inserting, schema
@@ -170,7 +170,7 @@ class Store:
         """The events after a step. Each page is its own transaction, so a slow reader blocks no writer."""
         run = self._row(name, runs.c.id, runs.c.events)
         query = sa.select(events.c.file, events.c.line, events.c.body).where(events.c.run_id == run.id)
-        spelling: Spelling | None = None
+        spelling: IdNormalizer | None = None
         while after < run.events:
             last = min(after + PAGE, run.events)
             with self.db.reading() as connection:
@@ -183,12 +183,12 @@ class Store:
             try:
                 decoded = list(map(_decode_event, bodies))
             except msgspec.DecodeError:
-                spelling = spelling or Spelling(self.open(name).header.instance.locations)
+                spelling = spelling or IdNormalizer(self.open(name).header.instance.locations)
                 decoded = self._respelled(name, bodies, spelling)
             yield Batch(events=decoded, lines=lines, files=files, text=list(map(str.encode, bodies)))
             after = last
 
-    def _respelled(self, name: str, bodies: Iterable[str], spelling: Spelling) -> list[Event]:
+    def _respelled(self, name: str, bodies: Iterable[str], spelling: IdNormalizer) -> list[Event]:
         """Events are stored as they were written, so also with numbers as ids and points as places."""
         try:
             return [spelling.decode(body, Event) for body in bodies]

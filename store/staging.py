@@ -12,8 +12,8 @@ from typing import Any
 
 import msgspec
 
-from dvrp_model.partial.log import Batch
-from dvrp_model.partial.records import EVENT_TYPES
+from dvrp_model.log.records import EVENT_TYPES
+from dvrp_model.log.stream import Batch
 
 from .connection import StoreError
 from .roster import Roster

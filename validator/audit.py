@@ -1,7 +1,7 @@
 """One row for each decision: whether it was feasible, and what it changed."""
 
 from dvrp_model import DecisionEnforcement, DecisionPoint, State
-from dvrp_model.partial.log import Spot
+from dvrp_model.log.stream import Spot
 from dvrp_model.transition import rerouted
 
 from .report import Decision, Move

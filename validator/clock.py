@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from dvrp_model import events as ev
 from dvrp_model.actions import Action
 from dvrp_model.due import Due, decision_due
-from dvrp_model.partial.records import Event, Observation, Restatement, StateSnapshot
+from dvrp_model.log.records import Event, Observation, Restatement, StateSnapshot
 from dvrp_model.rules.decisions import after_the_decision, event_priority, missed_event
 from dvrp_model.rules.orders import time_order
 from dvrp_model.state import SERVING, WAITING, State, VehicleStatus

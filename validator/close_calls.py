@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from dvrp_model import Finding, State
 from dvrp_model import events as ev
-from dvrp_model.partial.records import Event
+from dvrp_model.log.records import Event
 from dvrp_model.rules.limits import TripEnd, beyond_its_limits
 from dvrp_model.state import EN_ROUTE
 from dvrp_model.transition import driven_after

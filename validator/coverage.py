@@ -5,10 +5,9 @@ from collections.abc import Collection
 from dvrp_model import DecisionEnforcement, Instance, Order, OrderDelivery, OrderPickup, State, Vehicle
 from dvrp_model.due import decision_due
 from dvrp_model.events import VehicleEvent
-from dvrp_model.partial.estimates import RULE_OF
-from dvrp_model.partial.following import may_have_finished
-from dvrp_model.partial.log import CONTAINS, Header
-from dvrp_model.partial.records import (
+from dvrp_model.log.estimates import RULE_OF
+from dvrp_model.log.lenient import may_have_finished
+from dvrp_model.log.records import (
     EVENT_TYPES,
     Observation,
     OrderAssignment,
@@ -16,6 +15,7 @@ from dvrp_model.partial.records import (
     Restatement,
     StateSnapshot,
 )
+from dvrp_model.log.stream import CONTAINS, Header
 from dvrp_model.rules import RULES
 from dvrp_model.rules.custom import CustomRule
 from dvrp_model.rules.limits import away_from_home

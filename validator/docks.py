@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from dvrp_model import events as ev
 from dvrp_model.finding import Finding
-from dvrp_model.partial.following import may_have_finished
+from dvrp_model.log.lenient import may_have_finished
 from dvrp_model.rules.execution import dock_capacity, dock_queue
 from dvrp_model.state import IDLE, SERVING, WAITING, State, VehicleStatus
 from dvrp_model.values import names, num

@@ -9,9 +9,8 @@ from dvrp_model import events as ev
 from dvrp_model.actions import Action
 from dvrp_model.due import service_ready
 from dvrp_model.feasibility import check_action
-from dvrp_model.partial.completion import Timeline
-from dvrp_model.partial.following import catch_up
-from dvrp_model.partial.records import Event
+from dvrp_model.log.lenient import catch_up
+from dvrp_model.log.records import Event
 from dvrp_model.rules.decisions import decision_trigger, missed_event, postponement
 from dvrp_model.rules.execution import (
     dock_capacity,
@@ -29,6 +28,7 @@ from dvrp_model.transition import advance
 from dvrp_model.values import num
 
 from .clock import Clock
+from .completion import Timeline
 from .figures.metrics import Metrics
 from .judge import Judge
 from .violations import Findings

@@ -7,10 +7,11 @@ from msgspec import Struct
 from dvrp_model import Finding, State
 from dvrp_model import events as ev
 from dvrp_model.bookkeeping import Driven
-from dvrp_model.partial.completion import Timeline
-from dvrp_model.partial.records import Event
+from dvrp_model.log.records import Event
 from dvrp_model.rules.limits import beyond_its_limits, too_far_from_home
 from dvrp_model.travel import NO_WAY
+
+from .completion import Timeline
 
 
 class Route(Struct):

@@ -7,22 +7,22 @@ from dvrp_model import events as ev
 from dvrp_model.extensions.events import OrderUpdate, VehicleDiversion, VehicleUpdate
 from dvrp_model.feasibility import check_step
 from dvrp_model.finding import Finding
-from dvrp_model.partial.completion import Timeline
-from dvrp_model.partial.effects import take_in
-from dvrp_model.partial.following import prepare
-from dvrp_model.partial.records import Event, Observation, OrderRejection, Restatement, StateSnapshot
+from dvrp_model.log.effects import apply_record
+from dvrp_model.log.lenient import repair_for
+from dvrp_model.log.records import Event, Observation, OrderRejection, Restatement, StateSnapshot
 from dvrp_model.rules import rules_on
 from dvrp_model.rules.changes import check_diversion, check_order_update, check_turning_time, check_vehicle_update
 from dvrp_model.rules.consistency import log_consistency
 from dvrp_model.rules.optional import shift, still_working
 from dvrp_model.rules.orders import order_lifecycle, release_time, unknown_id
-from dvrp_model.rules.snapshots import TIMES, snapshot_findings
 from dvrp_model.state import State, VehicleStatus
 
 from .clock import Clock
 from .close_calls import CloseCalls
+from .completion import Timeline
 from .coverage import OF_LIMITS, Shown
 from .figures.metrics import Metrics
+from .snapshots import TIMES, snapshot_findings
 from .violations import Findings
 
 
@@ -71,7 +71,7 @@ class Judge:
             found += check_turning_time(self.state, event)
         self.findings.extend(found)
         broken = ["shift"] * self.check_shift(event, self.state.vehicles[event.vehicle])
-        if prepare(self.state, event):
+        if repair_for(self.state, event):
             self.check_times(event, trusted=not found, excused=broken)
             self.follow(event)
 
@@ -79,7 +79,7 @@ class Judge:
         state = self.state
         if isinstance(event, VehicleUpdate):
             self.shown.places_vehicles |= event.location is not None or event.details is not None
-            prepare(state, event)
+            repair_for(state, event)
             self.findings.extend(check_vehicle_update(state, event, current=self.is_current(event.vehicle)))
         elif state.knows(event.order):
             self.findings.extend(check_order_update(state, event))
@@ -149,7 +149,7 @@ class Judge:
 
     def follow(self, event: Event) -> bool:
         """False if the state has to pass the event over."""
-        possible = prepare(self.state, event)
+        possible = repair_for(self.state, event)
         known = possible or getattr(event, "vehicle", None) is None
         for rule in rules_on(type(event), self.applied) if known else ():
             for finding in rule.check(self.state, event):
@@ -160,7 +160,7 @@ class Judge:
             if not self.findings.has_lasting(finding):
                 self.findings.add(finding, lasting=True)
         self.metrics.count(self.state, event)
-        take_in(self.state, event)
+        apply_record(self.state, event)
         return True
 
     def _order_event(self, event: ev.OrderRequest | ev.OrderCancellation | OrderRejection) -> None:

@@ -19,10 +19,9 @@ from dvrp_model import (
     initial_state,
 )
 from dvrp_model.feasibility import check_loads
-from dvrp_model.partial.completion import ExecutionTimeline, OrderTimeline, Reading
-from dvrp_model.partial.errors import InputError
-from dvrp_model.partial.estimates import binding_event, binding_instance
-from dvrp_model.partial.log import EVER_MALFORMED, Batch, Header, Log, malformed
+from dvrp_model.log.errors import InputError
+from dvrp_model.log.estimates import binding_event, binding_instance
+from dvrp_model.log.stream import EVER_MALFORMED, Batch, Header, Log, malformed
 from dvrp_model.soundness import quantity_fault
 from dvrp_model.values import TOLERANCE
 
@@ -30,6 +29,7 @@ from . import coverage, summary
 from .agenda import Agenda
 from .audit import Audit, changes
 from .clock import Clock
+from .completion import ExecutionTimeline, OrderTimeline, Reading
 from .fast import FastFullJudge, FastPartialJudge, fast_feed, fast_partial_feed
 from .figures.metrics import Metrics
 from .full_traces import FullJudge

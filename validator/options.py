@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from msgspec import Struct
 
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 from dvrp_model.rules import RULES
 from dvrp_model.rules.custom import CustomRule
 from dvrp_model.values import TOLERANCE, nearest

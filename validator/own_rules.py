@@ -5,7 +5,7 @@ from functools import partial
 from typing import TypeVar
 
 from dvrp_model import Event, Finding, State
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 from dvrp_model.rules.custom import Broken, CustomRule, RuleInRun
 
 from .violations import Findings

@@ -8,9 +8,8 @@ from dvrp_model import events as ev
 from dvrp_model.actions import Visit
 from dvrp_model.extensions.events import OrderUpdate, VehicleUpdate
 from dvrp_model.feasibility import check_step
-from dvrp_model.partial.completion import Timeline
-from dvrp_model.partial.following import catch_up, left_out
-from dvrp_model.partial.records import Event, Observation, OrderAssignment, Restatement, VehiclePosition
+from dvrp_model.log.lenient import catch_up, left_out
+from dvrp_model.log.records import Event, Observation, OrderAssignment, Restatement, VehiclePosition
 from dvrp_model.plans import Plans
 from dvrp_model.rules.changes import why_not_elsewhere
 from dvrp_model.rules.consistency import against_assignments, wrong_load
@@ -23,6 +22,7 @@ from dvrp_model.state import EN_ROUTE, State
 from dvrp_model.transition import STEPS
 
 from .clock import Clock
+from .completion import Timeline
 from .docks import Docks
 from .figures.metrics import Metrics
 from .hidden_routes import HiddenRoutes

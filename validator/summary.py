@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 
 from dvrp_model import RULES, State
-from dvrp_model.partial.completion import Timeline
-from dvrp_model.partial.log import Header
+from dvrp_model.log.stream import Header
 
 from . import coverage
+from .completion import Timeline
 from .figures.metrics import Metrics
 from .options import Options
 from .report import Forgiven, Mark, Status

@@ -5,7 +5,7 @@ from typing import Any
 
 from dvrp_model import DecisionPoint
 from dvrp_model.finding import Finding
-from dvrp_model.partial.log import Batch
+from dvrp_model.log.stream import Batch
 from dvrp_model.rules.catalogue import Rule
 
 from .report import Violation

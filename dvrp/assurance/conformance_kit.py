@@ -13,7 +13,7 @@ from dvrp.formats.files import json_text
 from dvrp.host.programs import end, start
 from dvrp.runs.replaying import diff, replay
 from dvrp.simulation.stepping import simulate
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 from dvrp_model.values import num
 
 _INSTALLED = Path(__file__).parents[1] / "data" / "scenarios"

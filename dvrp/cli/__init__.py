@@ -5,7 +5,7 @@ import os
 import sys
 
 from dvrp.host.resources import lack_of
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 
 from .printing.outlets import outlets
 from .printing.terminal import UNREADABLE, complain

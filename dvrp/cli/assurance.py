@@ -10,7 +10,7 @@ from typer import Argument, Option
 
 from dvrp.formats.settings import Settings
 from dvrp.verdicts.validating import as_rule
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 from dvrp_model.values import names, nearest
 
 from .options import Json, Rules, reads_instances

@@ -10,7 +10,7 @@ from typer import Argument, Option
 from dvrp.formats.files.writing import written
 from dvrp.formats.settings import Settings
 from dvrp.verdicts import inspecting
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 from dvrp_model.values import names, num
 
 from .options import Json, reads_logs

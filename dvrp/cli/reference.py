@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Argument
 
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 from dvrp_model.rules import RULES
 from dvrp_model.values import nearest
 

@@ -13,7 +13,7 @@ from dvrp.runs import replaying
 from dvrp.runs.replaying import Replay
 from dvrp.verdicts.criteria import Criteria
 from dvrp_model.describe import describe_state
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 from dvrp_model.values import TOLERANCE
 
 from .options import Db, Json, RunName, Tolerance, judges, reads_logs

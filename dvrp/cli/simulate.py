@@ -16,7 +16,7 @@ from dvrp.simulation.result import Result
 from dvrp.simulation.stepping import Simulation
 from dvrp.verdicts.many_logs import Judged
 from dvrp.verdicts.opening import db_name
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 
 from .options import Db, Dynamism, Json, Rules, RunName, reads_instances, reads_logs
 from .printing.report_text import show_report

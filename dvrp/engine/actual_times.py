@@ -8,8 +8,8 @@ from typing import Any, get_args
 from msgspec import Struct
 
 from dvrp_model import Order
-from dvrp_model.partial.errors import InputError
-from dvrp_model.partial.log import ActivityKind
+from dvrp_model.log.errors import InputError
+from dvrp_model.log.stream import ActivityKind
 from dvrp_model.values import FOREVER, names, nearest, num
 
 from .stopping import Stop, crash_text

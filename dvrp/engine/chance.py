@@ -10,7 +10,7 @@ from msgspec.structs import replace
 
 from dvrp_model import Instance, Order, OrderUpdate, VehicleStatus, VehicleUpdate
 from dvrp_model.instance import Distribution, Exponential, Matrix, Noise, Travel, Uniform
-from dvrp_model.partial.log import ActivityKind
+from dvrp_model.log.stream import ActivityKind
 
 from .actual_times import Activity, ActualTime, asked
 

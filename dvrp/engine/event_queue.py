@@ -25,9 +25,9 @@ from dvrp_model.due import (
     turn_ahead,
 )
 from dvrp_model.excerpts import Excerpts
-from dvrp_model.partial.errors import InputError
-from dvrp_model.partial.following import follow
-from dvrp_model.partial.records import Event
+from dvrp_model.log.errors import InputError
+from dvrp_model.log.lenient import apply_leniently
+from dvrp_model.log.records import Event
 from dvrp_model.soundness import quantity_fault
 from dvrp_model.state import EN_ROUTE, IDLE, SERVING, WAITING, VehicleStatus
 from dvrp_model.transition import PHASE_BEFORE, advance
@@ -130,7 +130,7 @@ class Engine:
 
         A service passes over the orders that the state does not know. A trip that has no time never ends.
         """
-        self._apply = follow
+        self._apply = apply_leniently
 
     def next_time(self) -> float:
         """When the next ordinary event happens."""
@@ -226,11 +226,11 @@ class Engine:
         `orders` are that run's orders in full, and are kept up to date.
         """
         if isinstance(event, ev.OrderRequest) and event.order in orders:
-            self._open(orders[event.order], event.t, follow)
+            self._open(orders[event.order], event.t, apply_leniently)
             return
         if isinstance(event, OrderUpdate) and event.order in self.state.open:
             orders[event.order] = replace(orders[event.order], **event.changes.stated())
-        follow(self.state, public_update(event) if isinstance(event, UpdateEvent) else event)
+        apply_leniently(self.state, public_update(event) if isinstance(event, UpdateEvent) else event)
         if isinstance(event, ev.VehicleDeparture | VehicleDiversion) and (
             status := self.state.vehicles.get(event.vehicle)
         ):
@@ -298,7 +298,7 @@ class Engine:
             self._pass_dock_on(place)
 
     def _turn(self, event: VehicleDiversion) -> None:
-        follow(self.state, event)
+        apply_leniently(self.state, event)
         self.emit(event)
         self.chance.set_out(event.vehicle, event.location, event.to)
         self._schedule(event.vehicle)
@@ -310,7 +310,7 @@ class Engine:
         if cause := objection(state, event):
             self.skipped.append((event.t, cause))
             return
-        follow(state, public_update(event))
+        apply_leniently(state, public_update(event))
         if isinstance(event, VehicleUpdate):
             self._rank.setdefault(event.vehicle, len(self._rank))
         else:
@@ -395,7 +395,7 @@ class Engine:
     def _service_step(self, vehicle: str, status: VehicleStatus) -> Event:
         state, place = self.state, status.origin.location
         step = step_due(state, vehicle, status)
-        if self._apply is follow and step.order is not None and not state.knows(step.order):
+        if self._apply is apply_leniently and step.order is not None and not state.knows(step.order):
             # The state would not follow such a step, so it would be due again and again.
             pickups, deliveries = (tuple(filter(state.knows, each)) for each in (status.to_pick_up, status.to_deliver))
             status = state.vehicles[vehicle] = replace(status, to_pick_up=pickups, to_deliver=deliveries)

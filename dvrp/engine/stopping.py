@@ -9,7 +9,7 @@ from typing import Any
 
 from dvrp_model import Action, Finding, State, VehicleDiversion
 from dvrp_model import events as ev
-from dvrp_model.partial.records import Event
+from dvrp_model.log.records import Event
 from dvrp_model.values import names, num
 
 PATIENCE = 1000

@@ -4,7 +4,7 @@ from msgspec.structs import replace
 
 from dvrp_model import Instance, OrderUpdate, State, Vehicle, VehicleUpdate
 from dvrp_model.instance import Update
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 from dvrp_model.rules.changes import check_order_update
 from dvrp_model.soundness import InvalidInstance, check_joining, quantity_fault
 from dvrp_model.state import SERVING

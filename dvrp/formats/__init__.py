@@ -1,6 +1,6 @@
 """Readers of logs and instances. A package adds one through the entry point `dvrp.readers`."""
 
-from dvrp_model.partial.log import Batch, Header, Log
+from dvrp_model.log.stream import Batch, Header, Log
 
 from .files.file import File
 from .files.source import Source

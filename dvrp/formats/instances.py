@@ -5,7 +5,7 @@ from importlib import import_module
 from typing import Any
 
 from dvrp_model import Instance
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 from dvrp_model.soundness import InvalidInstance, check_instance
 
 from .files import json_text

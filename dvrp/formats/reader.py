@@ -7,7 +7,7 @@ from typing import Any, Protocol
 from msgspec import Struct, field
 
 from dvrp_model import Event, Restatement
-from dvrp_model.partial.log import Batch, Log
+from dvrp_model.log.stream import Batch, Log
 from dvrp_model.values import Evidence
 
 from .files.source import Source

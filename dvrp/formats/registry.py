@@ -9,8 +9,8 @@ from typing import Any, get_args
 from msgspec.structs import replace
 
 from dvrp_model.instance import Constraint, Instance
-from dvrp_model.partial.errors import InputError
-from dvrp_model.partial.log import Batch, Log
+from dvrp_model.log.errors import InputError
+from dvrp_model.log.stream import Batch, Log
 from dvrp_model.soundness import InvalidInstance
 from dvrp_model.values import names, nearest
 

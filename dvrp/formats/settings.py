@@ -9,7 +9,7 @@ from msgspec import Struct
 from msgspec.structs import asdict, force_setattr, replace
 
 from dvrp_model import Instance
-from dvrp_model.partial.errors import InputError, WrongKind
+from dvrp_model.log.errors import InputError, WrongKind
 from dvrp_model.values import TOLERANCE, names, nearest
 
 from .files import json_text

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from importlib import import_module
 from typing import Any
 
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 
 from .files.rows import is_workbook
 from .files.source import Source

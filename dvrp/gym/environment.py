@@ -18,7 +18,7 @@ from dvrp.formats.settings import load_instance
 from dvrp.simulation.result import Result
 from dvrp.simulation.stepping import Simulation
 from dvrp_model import Instance, Order, State
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 from dvrp_model.values import FOREVER
 
 from .dispatching import Dispatcher

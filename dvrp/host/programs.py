@@ -8,7 +8,7 @@ import subprocess
 from contextlib import suppress
 
 from dvrp.engine.stopping import Stop
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 
 from .lifelines import start_tied
 

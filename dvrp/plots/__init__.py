@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from dvrp.formats.files.source import PathLike
 from dvrp.formats.files.writing import written
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 from dvrp_model.values import kind_of
 
 if TYPE_CHECKING:

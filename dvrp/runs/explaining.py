@@ -16,8 +16,8 @@ from dvrp.formats.registry import constrained
 from dvrp.verdicts.opening import RunLike
 from dvrp_model import RULES, Event
 from dvrp_model.instance import Calendar
-from dvrp_model.partial.errors import InputError
-from dvrp_model.partial.log import Batch, Header, as_log
+from dvrp_model.log.errors import InputError
+from dvrp_model.log.stream import Batch, Header, as_log
 from dvrp_model.values import kind_of
 from dvrp_model.wording.presentation import Presented
 

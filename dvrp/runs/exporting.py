@@ -6,8 +6,8 @@ from dvrp.formats.files.source import PathLike
 from dvrp.formats.native.trace import export_log
 from dvrp.formats.settings import Settings
 from dvrp.verdicts.opening import RunLike, db_name, open_run
-from dvrp_model.partial.errors import InputError
-from dvrp_model.partial.log import Log
+from dvrp_model.log.errors import InputError
+from dvrp_model.log.stream import Log
 from dvrp_model.values import Evidence, names
 
 Target = Literal["trace", "mdrp"]

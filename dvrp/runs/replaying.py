@@ -22,9 +22,9 @@ from dvrp.verdicts.kept import KeptRun
 from dvrp.verdicts.opening import RunLike, settings_for_each, store_at, stored_name
 from dvrp.verdicts.stored import options_of
 from dvrp_model import DecisionEnforcement, Event, State
-from dvrp_model.partial.errors import InputError, WrongKind
-from dvrp_model.partial.following import follow
-from dvrp_model.partial.log import Batch, Log, RoadMap
+from dvrp_model.log.errors import InputError, WrongKind
+from dvrp_model.log.lenient import apply_leniently
+from dvrp_model.log.stream import Batch, Log, RoadMap
 from dvrp_model.values import EVIDENCE, TOLERANCE, kind_of, names, nearest
 from dvrp_model.wording.moments import moment_of
 from dvrp_model.wording.presentation import Presented
@@ -339,7 +339,7 @@ class Replay(KeptRun):
         for event in islice(self._after(done), step - done):
             if event.t > t:
                 break
-            follow(state, event)
+            apply_leniently(state, event)
             done += 1
         self._cursor = done, state
         return done, state.read_only()

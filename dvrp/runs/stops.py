@@ -9,7 +9,7 @@ from msgspec import Struct, field
 
 from dvrp._validator import Violation
 from dvrp_model import Action, DecisionEnforcement, State, check_action
-from dvrp_model.partial.log import Batch
+from dvrp_model.log.stream import Batch
 
 
 class Stop(Struct, kw_only=True):

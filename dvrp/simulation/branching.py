@@ -14,8 +14,8 @@ from dvrp.engine.event_queue import Engine
 from dvrp.engine.updates import UpdateEvent, event_of
 from dvrp_model import Event, Instance, Order, OrderUpdate, VehicleUpdate, check_state, initial_state
 from dvrp_model import events as ev
-from dvrp_model.partial.errors import InputError
-from dvrp_model.partial.log import Header
+from dvrp_model.log.errors import InputError
+from dvrp_model.log.stream import Header
 from dvrp_model.state import EN_ROUTE
 
 from .starting import runnable

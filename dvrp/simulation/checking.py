@@ -5,8 +5,8 @@ from typing import Any
 import dvrp_model
 from dvrp.formats.files import json_text
 from dvrp_model import Action, Finding, State
-from dvrp_model.partial.errors import WrongKind
-from dvrp_model.partial.spelling import Spelling
+from dvrp_model.log.errors import WrongKind
+from dvrp_model.log.ids import IdNormalizer
 from dvrp_model.values import kind_of
 
 
@@ -20,6 +20,6 @@ def check_action(
     if not isinstance(state, State):
         raise WrongKind(f"an action is checked in a state, not in {kind_of(state)}")
     if not isinstance(action, Action):
-        read: Action = json_text.convert(action, Action, spelling=Spelling(state.problem.instance.locations))
+        read: Action = json_text.convert(action, Action, spelling=IdNormalizer(state.problem.instance.locations))
         action = read
     return dvrp_model.check_action(state, action, at_decision_point)

@@ -6,7 +6,7 @@ from random import Random
 from msgspec.structs import replace
 
 from dvrp_model import Instance, Order, Vehicle
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 from dvrp_model.travel import Roads
 from dvrp_model.values import TOLERANCE, excess
 

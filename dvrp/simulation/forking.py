@@ -10,13 +10,13 @@ from msgspec.structs import replace
 
 from dvrp.engine.order_stream import OrderStream
 from dvrp_model import Order, State, Vehicle
-from dvrp_model.partial.log import Batch
-from dvrp_model.partial.spelling import Spelling
+from dvrp_model.log.ids import IdNormalizer
+from dvrp_model.log.stream import Batch
 from dvrp_model.problem import Problem
 
 T = TypeVar("T")
 
-_SHARED = {str, float, int, bool, bytes, frozenset, type(None), Problem, Spelling, OrderStream, Batch}
+_SHARED = {str, float, int, bool, bytes, frozenset, type(None), Problem, IdNormalizer, OrderStream, Batch}
 _OURS = ("dvrp.", "dvrp_model.")
 
 

@@ -20,8 +20,8 @@ from dvrp.verdicts.criteria import Criteria
 from dvrp.verdicts.opening import run_name, store_at
 from dvrp.verdicts.stored import as_record, options_of
 from dvrp_model import Action, Event, State
-from dvrp_model.partial.following import follow
-from dvrp_model.partial.log import Batch, Header, Log
+from dvrp_model.log.lenient import apply_leniently
+from dvrp_model.log.stream import Batch, Header, Log
 
 from .forking import Forker
 from .result import TemporaryTrace
@@ -109,7 +109,7 @@ class Outputs:
         state, metrics = self.monitor.state.fork(), Forker().fork(self.monitor.judge.metrics)
         for event in self._events:
             metrics.count(state, event)
-            follow(state, event)
+            apply_leniently(state, event)
         state.unreleased = 0  # or `orders` and `score` would tell of the future
         return dict(metrics.totals(state, moves=True))
 

@@ -18,8 +18,8 @@ from dvrp.formats.settings import Settings
 from dvrp.verdicts.criteria import Criteria
 from dvrp.verdicts.kept import KeptRun
 from dvrp_model import Action, Finding
-from dvrp_model.partial.errors import InputError
-from dvrp_model.partial.log import Batch, Log
+from dvrp_model.log.errors import InputError
+from dvrp_model.log.stream import Batch, Log
 
 
 class TemporaryTrace:

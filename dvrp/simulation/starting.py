@@ -12,9 +12,9 @@ from dvrp.engine.updates import lacks_travel
 from dvrp_model import Decisions, Event, Instance, Order, State
 from dvrp_model.due import vehicle_due
 from dvrp_model.instance import Trigger
-from dvrp_model.partial.errors import InputError
-from dvrp_model.partial.estimates import binding_instance, binding_record
-from dvrp_model.partial.log import TRACE_FORMAT, Header
+from dvrp_model.log.errors import InputError
+from dvrp_model.log.estimates import binding_instance, binding_record
+from dvrp_model.log.stream import TRACE_FORMAT, Header
 from dvrp_model.problem import Problem, problem_with
 from dvrp_model.state import EN_ROUTE
 from dvrp_model.transition import trigger

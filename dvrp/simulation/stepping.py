@@ -26,9 +26,9 @@ from dvrp_model import Action, Event, Instance, Order, OrderChanges, State, Vehi
 from dvrp_model.due import NEVER
 from dvrp_model.excerpts import Excerpts
 from dvrp_model.instance import Update
-from dvrp_model.partial.errors import InputError, WrongKind
-from dvrp_model.partial.log import TRACE_FORMAT, Header
-from dvrp_model.partial.spelling import Spelling
+from dvrp_model.log.errors import InputError, WrongKind
+from dvrp_model.log.ids import IdNormalizer
+from dvrp_model.log.stream import TRACE_FORMAT, Header
 from dvrp_model.transition import trigger
 from dvrp_model.values import FOREVER, Name, Quantity, Time, kind_of, names, nearest, num
 
@@ -120,7 +120,7 @@ class Simulation:
     def _take_engine(self, engine: Engine, orders: Iterable[Order | dict[str, Any]]) -> None:
         if not isinstance(orders, Iterable) or isinstance(orders, str | dict):
             raise InputError(f"orders takes a list of orders, not {kind_of(orders)}")
-        self._engine, self._spelling = engine, Spelling(engine.state.problem.instance.locations)
+        self._engine, self._spelling = engine, IdNormalizer(engine.state.problem.instance.locations)
         if isinstance(orders, list | tuple) and not (self._callbacks or engine.chance.actual):
             engine.excerpts = Excerpts(engine.state)  # no code of the user's looks at it between two decisions
         engine.add_orders(OrderStream.of(orders, partial(json_text.convert, kind=Order, spelling=self._spelling)))

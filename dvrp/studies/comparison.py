@@ -13,7 +13,7 @@ from dvrp.formats.files.csv_cells import as_csv
 from dvrp.formats.files.source import PathLike
 from dvrp.formats.files.writing import written
 from dvrp.verdicts.opening import store_at
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 from dvrp_model.values import kind_of
 from dvrp_model.wording.presentation import Presented
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from dvrp.formats.settings import load_instance
 from dvrp.verdicts.criteria import one_or_more
 from dvrp_model import Instance
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 from dvrp_model.values import kind_of
 
 

@@ -13,7 +13,7 @@ from dvrp.simulation.outputs import Courier
 from dvrp.simulation.policies import seed_shared_generators
 from dvrp.simulation.stepping import Simulation
 from dvrp_model import Instance
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 
 from .study import Run, Study
 

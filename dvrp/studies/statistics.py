@@ -6,7 +6,7 @@ from functools import cache
 from statistics import fmean, stdev
 from typing import Any
 
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 from dvrp_model.values import names, nearest
 
 from .running import Outcome

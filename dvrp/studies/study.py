@@ -22,7 +22,7 @@ from dvrp.simulation.policies import BUILT_IN
 from dvrp.simulation.starting import runnable
 from dvrp.verdicts.certificates import digest
 from dvrp_model import Instance
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 from dvrp_model.values import Id, nearest, num
 
 from .own_objects import take_instances, take_policies

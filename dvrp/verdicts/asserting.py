@@ -3,7 +3,7 @@
 from typing import Any
 
 from dvrp._validator import Report, required_but_unchecked
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 
 from .kept import KeptRun
 from .live import Monitor

@@ -11,8 +11,8 @@ from dvrp._validator import Report, judge_log
 from dvrp.formats.files.source import PathLike, Progress
 from dvrp.formats.registry import constrained
 from dvrp.formats.settings import Settings
-from dvrp_model.partial.errors import InputError
-from dvrp_model.partial.log import Log
+from dvrp_model.log.errors import InputError
+from dvrp_model.log.stream import Log
 from dvrp_model.values import TOLERANCE, Evidence, num
 
 from .criteria import Criteria, joined

@@ -15,7 +15,7 @@ from dvrp.formats.files import json_text
 from dvrp.formats.files.source import Source
 from dvrp.formats.files.writing import written
 from dvrp.formats.settings import Settings
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 from dvrp_model.rules import RULES_VERSION
 from dvrp_model.values import Amount
 

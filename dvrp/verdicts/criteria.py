@@ -8,7 +8,7 @@ from msgspec import Struct, field
 from msgspec.structs import replace
 
 from dvrp._validator import Options, Report, required_but_unchecked
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 from dvrp_model.values import TOLERANCE
 
 from .own_rules import RuleLike, as_rule

@@ -8,7 +8,7 @@ from dvrp._validator import NEVER_SHOWN, Monitor, Options
 from dvrp.formats.files.source import PathLike, Source
 from dvrp.formats.registry import checked_reader, with_constraints
 from dvrp.formats.settings import Settings
-from dvrp_model.partial.log import Header
+from dvrp_model.log.stream import Header
 
 
 def inspect(path: PathLike, settings: Settings) -> dict[str, Any]:

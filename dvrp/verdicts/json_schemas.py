@@ -7,8 +7,8 @@ import msgspec
 from dvrp._validator import Report
 from dvrp.formats.native.decision_log import DecisionLine, DecisionsHeader
 from dvrp_model import Action, Event, Instance
-from dvrp_model.partial.errors import InputError
-from dvrp_model.partial.log import Header
+from dvrp_model.log.errors import InputError
+from dvrp_model.log.stream import Header
 from dvrp_model.values import names, nearest
 
 from .certificates import Certificate

@@ -10,9 +10,9 @@ from dvrp._store import Provenance, Recording
 from dvrp._validator import Monitor, Report
 from dvrp._version import __version__
 from dvrp_model import Event
-from dvrp_model.partial.following import follow
-from dvrp_model.partial.log import Batch
-from dvrp_model.partial.spelling import Spelling
+from dvrp_model.log.ids import IdNormalizer
+from dvrp_model.log.lenient import apply_leniently
+from dvrp_model.log.stream import Batch
 
 from .cases import Case
 
@@ -30,12 +30,12 @@ class Keeper:
         if self._own is None and (monitor.findings.violations or any(monitor.findings.waived.values())):
             # A monitor tidies its state after a fault. A replay does not, and snapshots must be its states.
             self._own = start_of(monitor.header)
-            spelling = Spelling(monitor.header.instance.locations)
+            spelling = IdNormalizer(monitor.header.instance.locations)
             for body in self.recording.bodies():
-                follow(self._own, spelling.decode(body, Event))
+                apply_leniently(self._own, spelling.decode(body, Event))
         if self._own is not None:
             for event in batch.events:
-                follow(self._own, event)
+                apply_leniently(self._own, event)
         self.recording.add(batch)
         self._snapshots.after(batch, monitor.state if self._own is None else self._own)
 

@@ -1,7 +1,7 @@
 """Objects that hold a run, and so can stand wherever a run is asked for."""
 
 from dvrp._validator import Report
-from dvrp_model.partial.log import Log
+from dvrp_model.log.stream import Log
 from dvrp_model.wording.presentation import Presented
 
 from .criteria import Criteria

@@ -9,9 +9,9 @@ from dvrp.formats.files import json_text
 from dvrp.formats.registry import constrained
 from dvrp.formats.settings import Settings
 from dvrp_model import Event, State
-from dvrp_model.partial.errors import InputError
-from dvrp_model.partial.log import Batch, Log
-from dvrp_model.partial.spelling import Spelling
+from dvrp_model.log.errors import InputError
+from dvrp_model.log.ids import IdNormalizer
+from dvrp_model.log.stream import Batch, Log
 from dvrp_model.values import TOLERANCE, Evidence
 
 from .criteria import Criteria, listed
@@ -42,7 +42,7 @@ class Monitor:
             {"tolerance": tolerance, "ignore": ignore, "rules": rules, "strict": strict, "require": require}
         )
         self._monitor = _validator.Monitor(header, criteria.options(), "<events>")
-        self._spelling = Spelling(header.instance.locations)
+        self._spelling = IdNormalizer(header.instance.locations)
 
     def __repr__(self) -> str:
         monitor = self._monitor

@@ -12,7 +12,7 @@ from dvrp._version import __version__
 from dvrp.formats.files.source import Progress
 from dvrp.formats.settings import Settings
 from dvrp.formats.used_options import WHERE_THEY_FIT
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 
 from .cases import Case, open_case
 from .criteria import Criteria

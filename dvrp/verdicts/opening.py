@@ -15,8 +15,8 @@ from dvrp.formats.native import trace
 from dvrp.formats.registry import constrained, open_log, options_used_by
 from dvrp.formats.settings import Settings
 from dvrp.formats.used_options import OF_LOGS, flag, refuse_unused, used_by_instance
-from dvrp_model.partial.errors import InputError
-from dvrp_model.partial.log import TRACE_FORMAT, Header, Log
+from dvrp_model.log.errors import InputError
+from dvrp_model.log.stream import TRACE_FORMAT, Header, Log
 from dvrp_model.values import Evidence, kind_of
 
 from .kept import KeptRun

@@ -10,7 +10,7 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from dvrp.host.user_code import load
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 from dvrp_model.rules.custom import CustomRule, UserCheck, custom_rule
 
 RuleLike = CustomRule | UserCheck | str

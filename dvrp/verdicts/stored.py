@@ -11,8 +11,8 @@ from dvrp._validator import Report
 from dvrp.formats.settings import Settings
 from dvrp.formats.used_options import PATHS
 from dvrp_model import RULES
-from dvrp_model.partial.errors import InputError
-from dvrp_model.partial.log import Header, Log
+from dvrp_model.log.errors import InputError
+from dvrp_model.log.stream import Header, Log
 from dvrp_model.values import TOLERANCE
 
 from .criteria import Criteria

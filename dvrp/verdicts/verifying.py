@@ -12,7 +12,7 @@ from dvrp.formats.files.source import PathLike
 from dvrp.formats.registry import with_constraints
 from dvrp.formats.settings import Settings
 from dvrp.formats.used_options import PATHS, can_be_read_twice, flag
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 from dvrp_model.values import names
 
 from . import certificates

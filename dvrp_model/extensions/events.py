@@ -3,8 +3,13 @@
 from typing import Any
 
 from ..events import BaseEvent
-from ..instance import OrderChanges, Vehicle
+from ..instance import Order, OrderChanges, Vehicle
 from ..values import Name, PlaceName, Quantity
+
+#: The fields of an order that lie ahead only until the service that picks it up has started.
+OF_THE_PICKUP = frozenset(["pickup", "quantity", "earliest_pickup", "latest_pickup", "pickup_duration", "ready"])
+#: The same for its delivery.
+OF_THE_DELIVERY = frozenset(["delivery", "earliest_delivery", "latest_delivery", "delivery_duration", "max_ride"])
 
 
 class VehicleDiversion(BaseEvent, frozen=True, tag="vehicle_diversion"):
@@ -36,3 +41,8 @@ class VehicleUpdate(BaseEvent, frozen=True, tag="vehicle_update"):
     meta: Any = None
     details: Vehicle | None = None
     location: PlaceName | None = None
+
+
+def changed_fields(order: Order, event: OrderUpdate) -> set[str]:
+    """A field that is stated again with its old value is no change."""
+    return {key for key, value in event.changes.stated().items() if value != getattr(order, key)}

@@ -5,16 +5,11 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from ..instance import Order, Vehicle
+from ..instance import Vehicle
 from ..state import EN_ROUTE, IDLE, State, VehicleStatus, passing_visit
 from ..transition import break_in_trip, driven_after
 from ..values import dimensions, total
 from .events import OrderUpdate, VehicleDiversion, VehicleUpdate
-
-#: The fields of an order that lie ahead only until the service that picks it up has started.
-OF_THE_PICKUP = frozenset(["pickup", "quantity", "earliest_pickup", "latest_pickup", "pickup_duration", "ready"])
-#: The same for its delivery.
-OF_THE_DELIVERY = frozenset(["delivery", "earliest_delivery", "latest_delivery", "delivery_duration", "max_ride"])
 
 
 def vehicle_diversion(state: State, event: VehicleDiversion) -> None:
@@ -31,11 +26,6 @@ def vehicle_diversion(state: State, event: VehicleDiversion) -> None:
         destination=event.to,
         eta=None if takes is None else t + takes,
     )
-
-
-def changed_fields(order: Order, event: OrderUpdate) -> set[str]:
-    """A field that is stated again with its old value is no change."""
-    return {key for key, value in event.changes.stated().items() if value != getattr(order, key)}
 
 
 def order_update(state: State, event: OrderUpdate) -> None:

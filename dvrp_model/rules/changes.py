@@ -3,8 +3,15 @@
 from collections.abc import Iterator
 
 from ..due import service_has_started
-from ..extensions.events import OrderUpdate, VehicleDiversion, VehicleUpdate
-from ..extensions.transition import OF_THE_DELIVERY, OF_THE_PICKUP, changed_fields, is_elsewhere
+from ..extensions.events import (
+    OF_THE_DELIVERY,
+    OF_THE_PICKUP,
+    OrderUpdate,
+    VehicleDiversion,
+    VehicleUpdate,
+    changed_fields,
+)
+from ..extensions.transition import is_elsewhere
 from ..finding import Finding
 from ..state import EN_ROUTE, IDLE, SERVING, State
 from ..travel import NO_WAY

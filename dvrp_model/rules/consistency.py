@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ..events import OrderPickup
 from ..finding import Finding
-from ..partial.records import Observation, OrderAssignment, Restatement
+from ..log.records import Observation, OrderAssignment, Restatement
 from ..state import EN_ROUTE, State
 from ..values import names, num
 from .catalogue import rule

@@ -6,7 +6,7 @@ from typing import Any
 
 from msgspec import Struct
 
-from ..partial.records import EVENT_TYPES, Event
+from ..log.records import EVENT_TYPES, Event
 from ..state import State
 from ..values import EVIDENCE, Evidence, nearest
 

@@ -8,7 +8,7 @@ from .. import events as ev
 from ..actions import Action
 from ..due import Due
 from ..finding import Finding
-from ..partial.records import Event
+from ..log.records import Event
 from ..state import EN_ROUTE, IDLE, WAITING, State
 from ..values import num
 from .catalogue import rule

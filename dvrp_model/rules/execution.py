@@ -5,8 +5,9 @@ In a partial log the rules on times are decided by `partial/completion`.
 """
 
 from .. import events as ev
-from ..due import departure_postponed_until, is_diverted, opens, step_time
+from ..due import departure_postponed_until, is_diverted, step_time
 from ..state import SERVING, State, VehicleStatus
+from ..timing import opens
 from ..transition import PHASE_BEFORE
 from ..travel import NO_WAY
 from ..values import names, num

@@ -10,7 +10,7 @@ from ..bookkeeping import Driven
 from ..extensions.events import VehicleDiversion, VehicleUpdate
 from ..finding import Finding
 from ..instance import Vehicle
-from ..partial.records import Observation
+from ..log.records import Observation
 from ..state import EN_ROUTE, SERVING, State
 from ..transition import driven_after
 from ..travel import NO_WAY

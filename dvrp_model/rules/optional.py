@@ -6,7 +6,7 @@ from .. import events as ev
 from ..actions import Visit
 from ..extensions.events import VehicleDiversion
 from ..finding import Finding
-from ..partial.records import OrderRejection
+from ..log.records import OrderRejection
 from ..plans import Plans, belongs_together, work_left
 from ..state import EN_ROUTE, IDLE, SERVING, State, VehicleStatus
 from ..values import names, num

@@ -7,7 +7,7 @@ from ..actions import Action
 from ..due import service_has_started
 from ..extensions.events import OrderUpdate
 from ..finding import Finding
-from ..partial.records import Event, OrderRejection, Restatement
+from ..log.records import Event, OrderRejection, Restatement
 from ..state import State
 from .catalogue import rule
 

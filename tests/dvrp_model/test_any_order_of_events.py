@@ -6,7 +6,7 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, pr
 import dvrp
 from dvrp_model import Event, Instance, check_state, due, initial_state, transition
 from dvrp_model.describe import describe_state
-from dvrp_model.partial.records import EVENT_TYPES
+from dvrp_model.log.records import EVENT_TYPES
 from tests.support.worlds import RandomPolicy, random_instance, seeds
 
 

@@ -28,7 +28,7 @@ from tests.helpers import ROOT
 from tests.support.caches import clear_caches
 
 MUTATED = ["dvrp_model/rules/*.py", "dvrp_model/transition.py", "dvrp_model/feasibility.py"]
-MUTATED += ["dvrp_model/partial/**/*.py", "validator/**/*.py"]
+MUTATED += ["dvrp_model/log/**/*.py", "validator/**/*.py"]
 TESTS = ["tests/dvrp_model", "tests/validator"]
 GOAL = 0.9
 OPTIONS = ["-q", "-s", "--tb=native", "--assert=plain", "-p", "no:cacheprovider", "-m", "not hypothesis and not slow"]

@@ -16,7 +16,7 @@ from dvrp.assurance.exploration.actions import actions
 from dvrp.formats.settings import load_instance
 from dvrp_model import DecisionPoint, Event, due
 from dvrp_model.instance import Graph
-from dvrp_model.partial.log import Batch, as_log
+from dvrp_model.log.stream import Batch, as_log
 from specs.notation import action
 from tests.helpers import ROOT
 from tests.naive.checker import Naive

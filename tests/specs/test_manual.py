@@ -21,7 +21,7 @@ from dvrp.cli.app import COMMANDS
 from dvrp.formats.files import json_text
 from dvrp_model import Decisions, Event, Instance, Location, Order, Vehicle
 from dvrp_model.instance import Travel
-from dvrp_model.partial.log import Header
+from dvrp_model.log.stream import Header
 from tests.helpers import EXAMPLE, ROOT
 
 PAGES = [

@@ -16,7 +16,7 @@ from alembic.migration import MigrationContext
 import dvrp
 from dvrp._store import Recording
 from dvrp_model import Vehicle, VehicleUpdate
-from dvrp_model.partial.log import Batch
+from dvrp_model.log.stream import Batch
 from specs.notation import trace
 from store.connection import REVISIONS, Database
 from store.schema import metadata

@@ -10,8 +10,8 @@ import pytest
 import dvrp
 from dvrp._validator import Monitor, Options
 from dvrp_model import Event
-from dvrp_model.partial.log import Batch, Header, Log
-from dvrp_model.partial.spelling import UNLISTED, Spelling
+from dvrp_model.log.ids import UNLISTED, IdNormalizer
+from dvrp_model.log.stream import Batch, Header, Log
 from specs.notation import events, trace
 
 #: Rules of a user's own, which a case names in its options.
@@ -53,7 +53,7 @@ class Case:
     def records(self):
         header, *events = self.trace()
         header = UNLISTED.convert(header, Header)
-        return header, Spelling(header.instance.locations).convert(events, list[Event])
+        return header, IdNormalizer(header.instance.locations).convert(events, list[Event])
 
     def judged(self):
         """The report and the monitor, or the error. The events come in two batches."""

@@ -4,7 +4,7 @@ import pytest
 
 import dvrp
 from dvrp._validator import Options, judge_log
-from dvrp_model.partial.log import Batch, Log
+from dvrp_model.log.stream import Batch, Log
 from specs.faults import (
     LOAD,
     ONE,

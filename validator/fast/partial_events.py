@@ -9,17 +9,17 @@ from math import inf
 
 from dvrp_model import events as ev
 from dvrp_model.instance import Graph, Matrix
-from dvrp_model.partial.completion import OrderTimeline, Timeline
-from dvrp_model.partial.completion.spans import Span
-from dvrp_model.partial.completion.timeline import TIMED_RULES, Track
-from dvrp_model.partial.completion.visits import OpenVisit
-from dvrp_model.partial.effects import go_to_step, take_in
-from dvrp_model.partial.records import Event, OrderAssignment
+from dvrp_model.log.effects import apply_record, go_to_step
+from dvrp_model.log.records import Event, OrderAssignment
 from dvrp_model.rules import rules_on
 from dvrp_model.state import EN_ROUTE, IDLE, SERVING, WAITING
 from dvrp_model.transition import advance
 from dvrp_model.travel import Roads
 
+from ..completion import OrderTimeline, Timeline
+from ..completion.spans import Span
+from ..completion.timeline import TIMED_RULES, Track
+from ..completion.visits import OpenVisit
 from ..partial_logs import PartialJudge
 from .known import knows_all_rules
 from .loads import SURELY_FITS, Loads
@@ -98,7 +98,7 @@ def _of_orders(judge: PartialJudge) -> Takers:
         if event.t != timeline.t:
             timeline.move_to(event.t)
         timeline.number += 1
-        take_in(state, event)
+        apply_record(state, event)
         return True
 
     if "assignment-final" in state.problem.constraints:

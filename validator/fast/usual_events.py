@@ -10,7 +10,7 @@ from math import inf
 
 from dvrp_model import events as ev
 from dvrp_model.excerpts import Excerpts
-from dvrp_model.partial.records import Event
+from dvrp_model.log.records import Event
 from dvrp_model.transition import trigger
 
 from ..agenda import Agenda

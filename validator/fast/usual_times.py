@@ -10,11 +10,12 @@ from math import inf
 from msgspec.structs import replace
 
 from dvrp_model import Location, Order
-from dvrp_model.partial.completion import OrderTimeline, Timeline
-from dvrp_model.partial.completion.duty import Duty
-from dvrp_model.partial.completion.spans import Span, Terms
-from dvrp_model.partial.completion.timeline import Track
-from dvrp_model.partial.completion.visits import OpenVisit
+
+from ..completion import OrderTimeline, Timeline
+from ..completion.duty import Duty
+from ..completion.spans import Span, Terms
+from ..completion.timeline import Track
+from ..completion.visits import OpenVisit
 
 NO_OFFSET = (0.0, 0.0)
 

@@ -2,7 +2,7 @@
 
 import math
 
-from dvrp_model.partial.following import may_have_finished
+from dvrp_model.log.lenient import may_have_finished
 from dvrp_model.state import IDLE, State
 
 

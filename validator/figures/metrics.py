@@ -10,10 +10,10 @@ from msgspec.structs import asdict
 
 from dvrp_model import Order, VehicleDiversion, VehicleUpdate, closed_orders
 from dvrp_model import events as ev
-from dvrp_model.partial.completion import Timeline
-from dvrp_model.partial.records import Event, Observation, VehiclePosition
+from dvrp_model.log.records import Event, Observation, VehiclePosition
 from dvrp_model.state import State, VehicleStatus
 
+from ..completion import Timeline
 from ..report import Mark
 from .durations import Durations
 from .idling import Idling

@@ -5,8 +5,9 @@ from collections.abc import Mapping, Sequence
 from msgspec.structs import replace
 
 from dvrp_model import State, Visit
-from dvrp_model.due import opens, turn_ahead
+from dvrp_model.due import turn_ahead
 from dvrp_model.state import EN_ROUTE, SERVING, WAITING
+from dvrp_model.timing import opens
 from dvrp_model.travel import NO_WAY
 
 

@@ -23,9 +23,9 @@ from dvrp_model import (
 )
 from dvrp_model import events as ev
 from dvrp_model.due import Due
-from dvrp_model.partial.errors import InputError
-from dvrp_model.partial.log import TRACE_FORMAT, Header, Log, as_log
-from dvrp_model.partial.records import EVENT_TYPES
+from dvrp_model.log.errors import InputError
+from dvrp_model.log.records import EVENT_TYPES
+from dvrp_model.log.stream import TRACE_FORMAT, Header, Log, as_log
 from dvrp_model.rules.custom import CustomRule
 from dvrp_model.state import IDLE
 

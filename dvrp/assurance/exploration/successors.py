@@ -8,7 +8,7 @@ from dvrp_model import events as ev
 from dvrp_model.due import NEVER, Due, service_ready, turn_ahead
 from dvrp_model.feasibility import check_step
 from dvrp_model.instance import Update
-from dvrp_model.partial.records import EVENT_TYPES
+from dvrp_model.log.records import EVENT_TYPES
 from dvrp_model.rules import rules_on
 from dvrp_model.rules.changes import check_order_update
 from dvrp_model.rules.optional import latest_service, shift

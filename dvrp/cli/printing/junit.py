@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from xml.etree import ElementTree
 
 from dvrp.verdicts.many_logs import Judged, Outcome
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 
 from .terminal import safe, where
 

@@ -5,7 +5,7 @@ from contextlib import ExitStack
 
 from dvrp.formats.registry import logs_in
 from dvrp.verdicts.many_logs import Check, Judged, Onlooker, Outcome, judge_all
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 
 from .outlets import nobody_reads
 from .terminal import UNREADABLE, complain, print_json, progress_bar, say

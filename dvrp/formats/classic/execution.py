@@ -7,7 +7,7 @@ from typing import NamedTuple
 from dvrp.formats.reader import Entry
 from dvrp_model import Event, Instance, Order, Vehicle
 from dvrp_model import events as ev
-from dvrp_model.partial.records import OrderAssignment
+from dvrp_model.log.records import OrderAssignment
 from dvrp_model.travel import Roads
 
 from .schedule import Limit, Stage, starts_of

@@ -10,7 +10,7 @@ from dvrp.formats.files.file import File
 from dvrp.formats.files.source import Source
 from dvrp.formats.settings import Settings
 from dvrp_model import Instance
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 
 from . import cordeau, li_lim, solomon, vrplib
 from .benchmark import DIMACS, EXACT, MOST_VEHICLES, NEAREST, Benchmark, Rounding

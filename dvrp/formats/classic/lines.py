@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from dvrp.formats.files.file import File
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 
 NUMBER = r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?"
 #: Above this, floating point no longer holds every whole number.

@@ -7,7 +7,7 @@ from dvrp.formats.files.source import Source
 from dvrp.formats.reader import Entry, Shows, batches, omitted
 from dvrp.formats.settings import Settings
 from dvrp_model import Instance, Restatement
-from dvrp_model.partial.log import TRACE_FORMAT, Header, Log
+from dvrp_model.log.stream import TRACE_FORMAT, Header, Log
 from dvrp_model.values import names, num
 
 from .benchmark import Benchmark, Rounding

@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from dvrp.formats.files.file import File
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 
 from .lines import Line, count_numbers, first_lines, lines_of
 

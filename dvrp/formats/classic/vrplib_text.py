@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 
 from .lines import Line
 

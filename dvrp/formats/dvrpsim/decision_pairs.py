@@ -14,10 +14,10 @@ from dvrp.formats.reader import Shows, restated
 from dvrp.formats.settings import Settings
 from dvrp_model import Action, Finding, Instance, Location, Order, OrderChanges, OrderUpdate, Route, Vehicle, Visit
 from dvrp_model import events as ev
-from dvrp_model.extensions.transition import OF_THE_DELIVERY, OF_THE_PICKUP
-from dvrp_model.partial.errors import InputError
-from dvrp_model.partial.log import TRACE_FORMAT, Batch, Header, Log, Spot
-from dvrp_model.partial.records import Event, StatedVehicle, StateSnapshot
+from dvrp_model.extensions.events import OF_THE_DELIVERY, OF_THE_PICKUP
+from dvrp_model.log.errors import InputError
+from dvrp_model.log.records import Event, StatedVehicle, StateSnapshot
+from dvrp_model.log.stream import TRACE_FORMAT, Batch, Header, Log, Spot
 
 from . import exchange_files as files
 from .log import NO_INSTANCE

@@ -7,7 +7,7 @@ from msgspec import Struct, field
 
 from dvrp.formats.files.file import File
 from dvrp_model import Action, Origin, Route, Visit
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 from dvrp_model.values import FOREVER, Amount, Name, Quantity, Time
 
 _STRING_OR_CONSTANT = re.compile(rb'"(?:[^"\\]++|\\.)*+"|Infinity|NaN|1\.7976931348623157e\+308')

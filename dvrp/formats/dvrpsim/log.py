@@ -12,9 +12,9 @@ from dvrp.formats.reader import Entry, Shows, batches, omitted, restated
 from dvrp.formats.settings import Settings
 from dvrp_model import Instance, Location, Order, OrderUpdate, Vehicle
 from dvrp_model import events as ev
-from dvrp_model.partial.errors import InputError
-from dvrp_model.partial.log import TRACE_FORMAT, Header, Log
-from dvrp_model.partial.records import Event, Observation, OrderRejection, Restatement
+from dvrp_model.log.errors import InputError
+from dvrp_model.log.records import Event, Observation, OrderRejection, Restatement
+from dvrp_model.log.stream import TRACE_FORMAT, Header, Log
 from dvrp_model.values import names
 
 from .log_lines import LogLines, is_log

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from dvrp.formats.files.file import File
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 
 _MESSAGES = {
     "start": r"START",

@@ -7,9 +7,9 @@ from msgspec.structs import replace
 
 from dvrp_model import Action, OrderChanges, OrderUpdate, Vehicle, VehicleUpdate
 from dvrp_model import events as ev
-from dvrp_model.partial.estimates import RULE_OF
-from dvrp_model.partial.log import Header
-from dvrp_model.partial.records import Event
+from dvrp_model.log.estimates import RULE_OF
+from dvrp_model.log.records import Event
+from dvrp_model.log.stream import Header
 from dvrp_model.values import FOREVER
 
 DOCKS = ("dock-capacity", "dock-queue")

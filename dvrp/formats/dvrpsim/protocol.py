@@ -17,7 +17,7 @@ from dvrp.host.programs import command_words, run_once
 from dvrp.host.user_code import load
 from dvrp_model import Action, State
 from dvrp_model.due import service_has_started
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 from dvrp_model.values import FOREVER, Name
 
 from .exchange_files import Decision, action_of, json_of

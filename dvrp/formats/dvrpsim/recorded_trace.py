@@ -11,8 +11,8 @@ from dvrp.formats.files import json_text
 from dvrp.formats.files.writing import written
 from dvrp_model import Action, Decisions, Euclidean, Haversine, Instance, Manhattan
 from dvrp_model import events as ev
-from dvrp_model.partial.log import TRACE_FORMAT, Header
-from dvrp_model.partial.records import Event, OrderRejection
+from dvrp_model.log.records import Event, OrderRejection
+from dvrp_model.log.stream import TRACE_FORMAT, Header
 from dvrp_model.values import FOREVER
 
 from .listener import Listener

@@ -8,7 +8,7 @@ from typing import Any
 
 from dvrp.formats.files import json_text
 from dvrp_model import Instance
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 
 from .listener import Listener
 from .recorded_trace import write_trace

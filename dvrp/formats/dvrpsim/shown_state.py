@@ -7,8 +7,8 @@ from typing import Any
 from msgspec import to_builtins
 
 from dvrp_model import Manhattan, Order, State, VehicleStatus, Visit
-from dvrp_model.due import opens
 from dvrp_model.state import EN_ROUTE
+from dvrp_model.timing import opens
 
 Json = dict[str, Any]
 

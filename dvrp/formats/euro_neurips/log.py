@@ -11,8 +11,8 @@ from dvrp.formats.files.file import File
 from dvrp.formats.files.source import Source
 from dvrp.formats.settings import Settings
 from dvrp_model import Restatement
-from dvrp_model.partial.errors import InputError
-from dvrp_model.partial.log import Log
+from dvrp_model.log.errors import InputError
+from dvrp_model.log.stream import Log
 from dvrp_model.values import names, num
 
 from .day import Day

@@ -14,8 +14,8 @@ from dvrp.formats.files.source import Source
 from dvrp.formats.reader import Entry, restated
 from dvrp.formats.settings import Settings
 from dvrp_model import Restatement
-from dvrp_model.partial.errors import InputError
-from dvrp_model.partial.log import Log
+from dvrp_model.log.errors import InputError
+from dvrp_model.log.stream import Log
 from dvrp_model.values import names, num
 
 from .day import EPOCH, Day, Request

@@ -10,7 +10,7 @@ from dvrp.formats.classic.execution import UNCHECKED, Route, Stop, entries_of, i
 from dvrp.formats.reader import Entry, Shows, batches, omitted
 from dvrp_model import Instance, Location, Matrix, Order, Restatement, Vehicle
 from dvrp_model.instance import Objective
-from dvrp_model.partial.log import TRACE_FORMAT, Header, Log
+from dvrp_model.log.stream import TRACE_FORMAT, Header, Log
 from dvrp_model.values import TOLERANCE
 
 from .day import EPOCH, Day, Routes

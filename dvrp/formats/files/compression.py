@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from importlib import import_module
 from typing import IO
 
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 
 CHUNK = 1 << 18
 #: Zstandard's decoder cannot limit its output, so it gets little at a time.

@@ -9,7 +9,7 @@ from functools import cached_property
 from pathlib import PurePosixPath
 from typing import IO, Protocol
 
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 
 from . import text
 from .compression import CHUNK, plain_name, unzipped

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from importlib import import_module
 from typing import Any
 
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 
 from .file import File
 from .text import document

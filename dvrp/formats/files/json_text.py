@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 
 import msgspec
 
-from dvrp_model.partial.errors import InputError
-from dvrp_model.partial.spelling import UNLISTED, Spelling
+from dvrp_model.log.errors import InputError
+from dvrp_model.log.ids import UNLISTED, IdNormalizer
 from dvrp_model.values import nearest
 
 from .text import decoded
@@ -32,7 +32,7 @@ def decode(
     line: int = 1,
     *,
     ended: bool = True,
-    spelling: Spelling = UNLISTED,
+    spelling: IdNormalizer = UNLISTED,
 ) -> T:
     """`line` is that of the first byte. `ended` is false for a last line that has no newline."""
     if b'"meta"' in data:  # the only place where the types allow any depth
@@ -45,7 +45,12 @@ def decode(
 
 
 def convert(
-    value: Any, kind: type[T] | Any, name: str | None = None, line: int | None = None, *, spelling: Spelling = UNLISTED
+    value: Any,
+    kind: type[T] | Any,
+    name: str | None = None,
+    line: int | None = None,
+    *,
+    spelling: IdNormalizer = UNLISTED,
 ) -> T:
     """Check Python data, records included, as if it had come as JSON."""
     try:

@@ -14,7 +14,7 @@ from itertools import chain, islice
 from typing import NamedTuple, Protocol
 from unicodedata import normalize
 
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 from dvrp_model.values import names
 
 from .file import File

@@ -8,7 +8,7 @@ from typing import Any, Generic, TypeVar
 
 from msgspec import msgpack
 
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 
 T = TypeVar("T")
 CHUNK = 4096

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from io import BytesIO
 from typing import IO
 
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 
 from .compression import unzipped
 

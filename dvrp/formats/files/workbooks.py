@@ -9,7 +9,7 @@ from bisect import bisect_right
 from operator import itemgetter
 from xml.etree import ElementTree
 
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 from dvrp_model.values import names
 
 from .file import File

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 from xml.parsers import expat
 
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 
 from .file import File
 from .text import utf8

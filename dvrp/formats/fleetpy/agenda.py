@@ -11,7 +11,7 @@ from enum import IntEnum
 from dvrp.formats.files.rows import Row
 from dvrp.formats.reader import Entry
 from dvrp_model import Event
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 
 
 class Rank(IntEnum):

@@ -6,7 +6,7 @@ from typing import Any
 
 from dvrp.formats.files import json_text
 from dvrp.formats.files.file import File
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 
 CONFIG = "00_config.json"
 

@@ -9,7 +9,7 @@ from dvrp.formats.files.file import File
 from dvrp.formats.files.rows import Row, key, read_table
 from dvrp.formats.files.source import Source
 from dvrp.formats.settings import Settings
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 
 from .side_files import ABOVE, required
 from .tables import rows

@@ -9,8 +9,8 @@ from dvrp.formats.reader import Shows, batches, omitted
 from dvrp.formats.settings import Settings
 from dvrp_model import Instance, Location, Vehicle
 from dvrp_model.instance import Edge, Graph, Matrix, Travel
-from dvrp_model.partial.errors import InputError
-from dvrp_model.partial.log import TRACE_FORMAT, Header, Log
+from dvrp_model.log.errors import InputError
+from dvrp_model.log.stream import TRACE_FORMAT, Header, Log
 from dvrp_model.values import names
 
 from . import notes

@@ -7,7 +7,7 @@ from dvrp.formats.files.rows import Row
 from dvrp_model import Event
 from dvrp_model import events as ev
 from dvrp_model.extensions.events import VehicleUpdate
-from dvrp_model.partial.records import Observation
+from dvrp_model.log.records import Observation
 
 from .agenda import Agenda, Rank
 from .batteries import Batteries

@@ -12,8 +12,8 @@ from dvrp.formats.files.file import File
 from dvrp.formats.files.rows import Row
 from dvrp.formats.files.source import Source
 from dvrp.formats.settings import Settings
-from dvrp_model.partial.errors import InputError
-from dvrp_model.partial.log import RoadMap
+from dvrp_model.log.errors import InputError
+from dvrp_model.log.stream import RoadMap
 
 from .config import CONFIG, Config
 from .side_files import ABOVE, Folder, is_below

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from dvrp.formats.files.file import File
 from dvrp.formats.files.rows import key, read_table
 from dvrp.formats.settings import Settings
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 from dvrp_model.values import names, num
 
 from .config import CONFIG, Config

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from dvrp.formats.files.file import File
 from dvrp.formats.files.source import Source
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 from dvrp_model.values import names
 
 #: FleetPy writes to studies/STUDY/results/SCENARIO.

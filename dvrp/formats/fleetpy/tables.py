@@ -8,7 +8,7 @@ from dvrp.formats.files.file import File
 from dvrp.formats.files.rows import MISSING, Row, Table, read_table, whole
 from dvrp.formats.files.text import decoded
 from dvrp.formats.settings import Settings
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 
 
 class Position(NamedTuple):

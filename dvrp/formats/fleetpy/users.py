@@ -9,7 +9,7 @@ from dvrp.formats.files.rows import Row, read_table, whole
 from dvrp.formats.settings import Settings
 from dvrp_model import Event, Order
 from dvrp_model import events as ev
-from dvrp_model.partial.records import OrderRejection
+from dvrp_model.log.records import OrderRejection
 
 from .agenda import Agenda, Rank
 from .config import CONFIG, Config, Operator

@@ -8,7 +8,7 @@ from typing import Any
 from dvrp.formats.files import json_text
 from dvrp.formats.files.file import File
 from dvrp_model import Instance, Visit
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 from dvrp_model.values import names, num
 
 from . import exchange_files as files

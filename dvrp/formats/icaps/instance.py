@@ -12,7 +12,7 @@ from dvrp.formats.files.source import Source
 from dvrp.formats.settings import Settings
 from dvrp_model import Decisions, Instance, Location, Matrix, Order, Vehicle
 from dvrp_model.instance import Objective
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 
 EPOCH = 600.0
 DOCKING = 1800.0

@@ -23,10 +23,10 @@ from dvrp.formats.reader import Entry, Shows, batches, omitted, restated
 from dvrp.formats.settings import Settings
 from dvrp_model import Finding, Instance, State, check_action, initial_state
 from dvrp_model import events as ev
-from dvrp_model.partial.errors import InputError
-from dvrp_model.partial.following import follow
-from dvrp_model.partial.log import TRACE_FORMAT, Batch, Header, Log, Spot
-from dvrp_model.partial.records import Event, Observation, Restatement
+from dvrp_model.log.errors import InputError
+from dvrp_model.log.lenient import apply_leniently
+from dvrp_model.log.records import Event, Observation, Restatement
+from dvrp_model.log.stream import TRACE_FORMAT, Batch, Header, Log, Spot
 from dvrp_model.state import EN_ROUTE, VehicleStatus
 
 from . import answers
@@ -110,7 +110,7 @@ class Translation:
             self.notes.append(f"In the last epoch, {cause}.")
 
     def _followed(self, entry: Entry) -> Entry:
-        follow(self.state, entry[0])
+        apply_leniently(self.state, entry[0])
         return entry
 
     def _plan(self, event: Event, spot: Spot, tie: float = 0.0) -> None:

@@ -13,7 +13,7 @@ from dvrp.engine.updates import whole_fleet
 from dvrp.formats.files.source import Source
 from dvrp.host.programs import command_words, run_once
 from dvrp_model import Action, Instance, Order, OrderChanges, State, Vehicle
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 from dvrp_model.travel.points import as_point
 from dvrp_model.values import names
 

@@ -1,7 +1,7 @@
 """The energy events of an electric fleet. They are written a step late, so they do not move the clock."""
 
 from dvrp.formats.files.xml import Attributes, finite
-from dvrp_model.partial.records import Observation
+from dvrp_model.log.records import Observation
 
 from .drivers import Drivers
 

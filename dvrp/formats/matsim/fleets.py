@@ -7,7 +7,7 @@ from math import inf
 from dvrp.formats.files.file import File
 from dvrp.formats.files.xml import Attributes, Elements, finite, root_of
 from dvrp_model import Vehicle
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 from dvrp_model.values import Quantity
 
 from .side_files import SEATS, Config, Service

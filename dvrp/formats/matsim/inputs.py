@@ -7,7 +7,7 @@ from dvrp.formats.files.file import File
 from dvrp.formats.files.source import Source
 from dvrp.formats.files.xml import root_of
 from dvrp.formats.settings import Settings
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 from dvrp_model.values import names
 
 from .fleets import Fleet, read_fleet

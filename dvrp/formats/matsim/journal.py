@@ -11,7 +11,7 @@ from msgspec import Struct
 
 from dvrp.formats.files.spool import Spool
 from dvrp.formats.files.xml import Attributes, Elements, finite
-from dvrp_model.partial.records import Event, Restatement
+from dvrp_model.log.records import Event, Restatement
 
 NOWHERE = "(not in the log)"
 

@@ -10,8 +10,8 @@ from dvrp.formats.reader import Entry, Shows, batches, omitted, restated
 from dvrp.formats.settings import Settings
 from dvrp_model import Instance, Location, Matrix, Order, Vehicle
 from dvrp_model.extensions.events import VehicleUpdate
-from dvrp_model.partial.errors import InputError
-from dvrp_model.partial.log import TRACE_FORMAT, Header, Log
+from dvrp_model.log.errors import InputError
+from dvrp_model.log.stream import TRACE_FORMAT, Header, Log
 from dvrp_model.values import Quantity, dimensions, names
 
 from .drivers import NETWORK, Driver

@@ -8,8 +8,8 @@ from msgspec.structs import replace
 from dvrp.formats.files.xml import Attributes, finite
 from dvrp_model import Order
 from dvrp_model import events as ev
-from dvrp_model.partial.errors import InputError
-from dvrp_model.partial.records import OrderAssignment, OrderRejection, Restatement
+from dvrp_model.log.errors import InputError
+from dvrp_model.log.records import OrderAssignment, OrderRejection, Restatement
 
 from .drivers import Drivers
 from .fleets import load

@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from dvrp.formats.files.file import File
 from dvrp.formats.files.xml import Attributes, Elements, finite
-from dvrp_model.partial.log import RoadMap
+from dvrp_model.log.stream import RoadMap
 from dvrp_model.values import Quantity
 
 from .journal import Doing

@@ -10,7 +10,7 @@ from dvrp.formats.reader import Entry, restated
 from dvrp_model import Order
 from dvrp_model import events as ev
 from dvrp_model.extensions.events import VehicleUpdate
-from dvrp_model.partial.records import Event, OrderAssignment, OrderRejection, VehiclePosition
+from dvrp_model.log.records import Event, OrderAssignment, OrderRejection, VehiclePosition
 from dvrp_model.values import Evidence
 
 from .events import Scan

@@ -10,10 +10,10 @@ from dvrp.formats.files.source import PathLike
 from dvrp.formats.files.writing import written
 from dvrp_model import OrderUpdate, State, VehicleDiversion, VehicleUpdate, initial_state
 from dvrp_model import events as ev
-from dvrp_model.partial.errors import InputError
-from dvrp_model.partial.following import follow
-from dvrp_model.partial.log import Log
-from dvrp_model.partial.records import Event, OrderAssignment
+from dvrp_model.log.errors import InputError
+from dvrp_model.log.lenient import apply_leniently
+from dvrp_model.log.records import Event, OrderAssignment
+from dvrp_model.log.stream import Log
 from dvrp_model.values import num
 
 from .solution_files import COLUMNS
@@ -75,7 +75,7 @@ class Solution:
                 for visit in filter(None, (route.origin, *route.next)):
                     for order in visit.pickups:
                         self._assign(order, courier, event.t)
-        follow(state, event)
+        apply_leniently(state, event)
         if isinstance(event, ev.VehicleDeparture):
             status, moves = state.vehicles[event.vehicle], self.moves[event.vehicle]
             moves.append((event.vehicle, event.t, status.origin.location if moves else START, status.destination))

@@ -11,7 +11,7 @@ from dvrp.formats.files.source import Source
 from dvrp.formats.settings import Settings
 from dvrp_model import Euclidean, Instance, Location, Order, Vehicle
 from dvrp_model.instance import Objective
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 
 _PARAMETERS = (
     *("meters_per_minute", "pickup service minutes", "dropoff service minutes", "target click-to-door"),

@@ -5,7 +5,7 @@ import re
 from dvrp.formats.files.rows import CUT_OFF, MISSING, Row, Table, key, read_table
 from dvrp.formats.files.source import Source
 from dvrp.formats.settings import Settings
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 
 #: The columns of `solution_info_KINDs.txt`. An assignment's last one has a cell for each order.
 COLUMNS = {

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from msgspec.structs import replace
 
 from dvrp_model import Instance, Order
-from dvrp_model.partial.records import Restatement
+from dvrp_model.log.records import Restatement
 from dvrp_model.values import names
 
 #: Those restaurants, each with its half service.

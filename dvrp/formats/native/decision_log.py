@@ -14,9 +14,9 @@ from dvrp.formats.settings import Settings
 from dvrp_model import Action, Event, Instance, check_action
 from dvrp_model.due import NEVER
 from dvrp_model.instance import Record
-from dvrp_model.partial.errors import InputError
-from dvrp_model.partial.log import TRACE_FORMAT, Header, Log
-from dvrp_model.partial.spelling import Spelling
+from dvrp_model.log.errors import InputError
+from dvrp_model.log.ids import IdNormalizer
+from dvrp_model.log.stream import TRACE_FORMAT, Header, Log
 from dvrp_model.values import Time, names, num
 
 from . import trace
@@ -167,7 +167,7 @@ class DecisionLog:
         lines = chain.from_iterable(
             ((n, text, end) for n, text in enumerate(block, first)) for first, block, end in rest
         )
-        spelling = Spelling(instance.locations)
+        spelling = IdNormalizer(instance.locations)
         decisions: Iterator[tuple[int, DecisionLine]] = (
             (n, json_text.decode(text, DecisionLine, file.label, n, ended=end, spelling=spelling))
             for n, text, end in lines

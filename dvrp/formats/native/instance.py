@@ -3,7 +3,7 @@
 from dvrp.formats.files.source import Source
 from dvrp.formats.settings import Settings
 from dvrp_model.instance import INSTANCE_FORMAT, Instance
-from dvrp_model.partial.log import TRACE_FORMAT, Header
+from dvrp_model.log.stream import TRACE_FORMAT, Header
 
 from .trace import decode_headed, names_format, split_header
 

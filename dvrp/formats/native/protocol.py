@@ -11,8 +11,8 @@ from dvrp.formats.files.text import MAX_LINE
 from dvrp.host.programs import command_words, end, start
 from dvrp_model import Action, Order, State
 from dvrp_model.describe import describe_state
-from dvrp_model.partial.errors import InputError
-from dvrp_model.partial.spelling import Spelling
+from dvrp_model.log.errors import InputError
+from dvrp_model.log.ids import IdNormalizer
 
 PROTOCOL = "dvrp-policy/1"
 
@@ -34,7 +34,7 @@ class JsonLinesProgram:
         self._shown = dict(state.open)
         if self._number == 1:
             message |= {"protocol": PROTOCOL, "instance": state.problem.instance, "seed": self._seed}
-            self._spelling = Spelling(state.problem.instance.locations)
+            self._spelling = IdNormalizer(state.problem.instance.locations)
         with suppress(BrokenPipeError):  # what it printed, or its exit status, says more
             process.stdin.write(msgspec.json.encode(message) + b"\n")
             process.stdin.flush()

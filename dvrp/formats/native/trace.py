@@ -15,9 +15,9 @@ from dvrp.formats.reader import Shows
 from dvrp.formats.settings import Settings
 from dvrp_model import Event, Instance
 from dvrp_model.instance import INSTANCE_FORMAT
-from dvrp_model.partial.errors import InputError
-from dvrp_model.partial.log import TRACE_FORMAT, Batch, Header, Log
-from dvrp_model.partial.spelling import Spelling
+from dvrp_model.log.errors import InputError
+from dvrp_model.log.ids import IdNormalizer
+from dvrp_model.log.stream import TRACE_FORMAT, Batch, Header, Log
 from dvrp_model.soundness import InvalidInstance, check_instance
 
 T = TypeVar("T")
@@ -87,7 +87,7 @@ def split_header(file: File) -> tuple[int, bytes, bool, Iterator[Block]]:
     raise InputError("the file is empty", file.label)
 
 
-def event_batches(blocks: Iterable[Block], name: str, spelling: Spelling) -> Iterator[Batch]:
+def event_batches(blocks: Iterable[Block], name: str, spelling: IdNormalizer) -> Iterator[Batch]:
     for first, lines, ended in blocks:
         try:
             if b'"meta"' not in b"".join(lines):
@@ -100,7 +100,7 @@ def event_batches(blocks: Iterable[Block], name: str, spelling: Spelling) -> Ite
         yield Batch(events, [number for number, _ in kept], text=[line for _, line in kept])
 
 
-def _event(line: bytes, name: str, number: int, ended: bool, spelling: Spelling) -> Event:
+def _event(line: bytes, name: str, number: int, ended: bool, spelling: IdNormalizer) -> Event:
     if b'"meta"' in line:
         json_text.check_depth(line, name, number)
     try:
@@ -124,7 +124,7 @@ class Trace:
         settings.refuse_instance(self.name)
         number, line, ended, rest = split_header(file)
         header = decode_headed(line, Header, TRACE_FORMAT, file.label, number, ended)
-        batches = event_batches(rest, file.label, Spelling(header.instance.locations))
+        batches = event_batches(rest, file.label, IdNormalizer(header.instance.locations))
         return Log(header=header, batches=batches, header_text=line)
 
 
@@ -137,7 +137,7 @@ def from_objects(items: Iterable[Any], header: Header | None) -> Log:
         if not isinstance(head, Header) and not (isinstance(head, dict) and "format" in head):
             raise InputError("the events need a header as their first item, or an instance", name, 1)
         header, first = decode_headed(encode(head, name, 1), Header, TRACE_FORMAT, name, 1), 2
-    spelling = Spelling(header.instance.locations)
+    spelling = IdNormalizer(header.instance.locations)
     batches = (
         Batch([json_text.convert(item, Event, name, line, spelling=spelling)], [line])
         for line, item in enumerate(rest, first)

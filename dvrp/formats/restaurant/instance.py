@@ -9,7 +9,7 @@ from dvrp.formats.files.source import Source
 from dvrp.formats.settings import Settings
 from dvrp_model import Decisions, Haversine, Instance, Location, Order, Vehicle
 from dvrp_model.instance import Objective
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 
 DEADLINE = 40.0
 SERVICE = 2.0

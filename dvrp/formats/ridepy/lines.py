@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from dvrp.formats.files import json_text
 from dvrp.formats.files.file import File
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 from dvrp_model.values import Time
 
 Name = int | str

@@ -7,8 +7,8 @@ from dvrp.formats.files.source import Source
 from dvrp.formats.reader import Entry, Shows, batches, omitted
 from dvrp.formats.settings import Settings
 from dvrp_model import Instance, Vehicle
-from dvrp_model.partial.errors import InputError
-from dvrp_model.partial.log import TRACE_FORMAT, Header, Log
+from dvrp_model.log.errors import InputError
+from dvrp_model.log.stream import TRACE_FORMAT, Header, Log
 from dvrp_model.values import names
 
 from .lines import is_events, lines_of

@@ -9,7 +9,7 @@ from dvrp.formats.files import json_text
 from dvrp.formats.files.file import File
 from dvrp_model import Edge, Euclidean, Graph, Location, Manhattan, Matrix
 from dvrp_model.instance import Travel
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 from dvrp_model.values import Amount, Positive, Time
 
 from .lines import Name, Place

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from dvrp.formats.reader import restated
 from dvrp_model import Order
 from dvrp_model import events as ev
-from dvrp_model.partial.records import Event, Observation, OrderRejection, Restatement, VehiclePosition
+from dvrp_model.log.records import Event, Observation, OrderRejection, Restatement, VehiclePosition
 
 from .lines import Line, Place
 from .parameters import General, Space

@@ -8,7 +8,7 @@ from dvrp.formats.files.source import Source
 from dvrp.formats.settings import Settings
 from dvrp_model import Decisions, Instance, Location, Manhattan, Order, Vehicle
 from dvrp_model.instance import Objective
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 from dvrp_model.travel.points import manhattan
 
 VEHICLES = 3

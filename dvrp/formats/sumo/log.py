@@ -3,8 +3,8 @@
 from dvrp.formats.files.source import Source
 from dvrp.formats.reader import Shows, batches, omitted
 from dvrp.formats.settings import Settings
-from dvrp_model.partial.errors import InputError
-from dvrp_model.partial.log import TRACE_FORMAT, Header, Log
+from dvrp_model.log.errors import InputError
+from dvrp_model.log.stream import TRACE_FORMAT, Header, Log
 
 from . import coverage
 from .reading.run import Run

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from dvrp_model import Event, Instance, Location, Matrix, Order, Vehicle
 from dvrp_model import events as ev
 from dvrp_model.instance import Calendar
-from dvrp_model.partial.records import VehiclePosition
+from dvrp_model.log.records import VehiclePosition
 from dvrp_model.values import Quantity
 
 from .counters import Counters

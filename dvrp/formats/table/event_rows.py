@@ -3,7 +3,7 @@
 from collections import Counter
 from difflib import get_close_matches
 
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 from dvrp_model.values import names
 
 from .facts import STOPS, Fact

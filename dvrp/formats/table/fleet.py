@@ -8,7 +8,7 @@ from dvrp.formats.files.source import Source
 from dvrp.formats.instances import read_instance
 from dvrp.formats.settings import Settings
 from dvrp_model import Instance
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 
 #: Where such a vehicle is, until the table shows it.
 UNPLACED = "(no start)"

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import chain, islice, zip_longest
 
 from dvrp.formats.files.rows import BaseTable, Line, Located, are_tidy, is_cut_off
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 
 #: Rows are taken so many at a time, and an unusual one slows down only its own block.
 BLOCK = 512

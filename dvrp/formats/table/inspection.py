@@ -7,8 +7,8 @@ import msgspec
 
 from dvrp.formats.files.source import Source
 from dvrp.formats.settings import Settings
-from dvrp_model.partial.errors import InputError
-from dvrp_model.partial.log import Header
+from dvrp_model.log.errors import InputError
+from dvrp_model.log.stream import Header
 
 from .columns.column import Column
 from .columns.options import Mapping

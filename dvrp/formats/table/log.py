@@ -9,7 +9,7 @@ from dvrp.formats.files.rows import first_rows, is_workbook
 from dvrp.formats.files.source import Source
 from dvrp.formats.reader import Shows
 from dvrp.formats.settings import Settings
-from dvrp_model.partial.log import Log
+from dvrp_model.log.stream import Log
 
 from .columns.roles import is_usual
 from .reading import Layout, Reading

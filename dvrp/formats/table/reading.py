@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from dvrp.formats.files.source import Source
 from dvrp.formats.settings import Settings
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 from dvrp_model.soundness import capacity_dimensions
 
 from .columns.amounts import Amounts

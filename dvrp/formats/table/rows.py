@@ -6,7 +6,7 @@ from statistics import median_low
 
 from dvrp.formats.files.file import File
 from dvrp.formats.files.rows import CUT_OFF, locate_table, top_rows
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 
 from .columns.options import Asked
 from .columns.roles import is_heading, is_usual

@@ -5,7 +5,7 @@ from itertools import chain, groupby, pairwise
 from operator import attrgetter
 
 from dvrp_model import Instance
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 
 from .facts import RANK, STOPS, Fact
 from .reading import Reading

@@ -5,7 +5,7 @@ from collections import defaultdict
 from itertools import pairwise
 
 from dvrp.formats.files.rows import key
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 from dvrp_model.values import names
 
 from .facts import STOPS, Fact

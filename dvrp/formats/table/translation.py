@@ -5,8 +5,8 @@ from itertools import chain
 
 from dvrp.formats.reader import BATCH, omitted
 from dvrp_model import events as ev
-from dvrp_model.partial.log import TRACE_FORMAT, Batch, Header
-from dvrp_model.partial.records import Event, OrderAssignment, OrderRejection, Restatement, VehiclePosition
+from dvrp_model.log.records import Event, OrderAssignment, OrderRejection, Restatement, VehiclePosition
+from dvrp_model.log.stream import TRACE_FORMAT, Batch, Header
 
 from . import notes, sequence
 from .columns.headings import FLAGS

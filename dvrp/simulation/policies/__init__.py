@@ -16,8 +16,8 @@ from dvrp.formats.files import json_text
 from dvrp.formats.files.source import PathLike
 from dvrp.host.user_code import load
 from dvrp_model import Action, Instance, State
-from dvrp_model.partial.errors import InputError
-from dvrp_model.partial.spelling import Spelling
+from dvrp_model.log.errors import InputError
+from dvrp_model.log.ids import IdNormalizer
 from dvrp_model.values import nearest
 
 if TYPE_CHECKING:
@@ -55,7 +55,7 @@ class NamedPolicy:
             answer = self._opened.decide(state)
         except Stop as cause:
             raise InputError(f"the policy {self.name} has no action: {cause}") from None
-        action: Action = json_text.convert(answer, Action, spelling=Spelling(state.problem.instance.locations))
+        action: Action = json_text.convert(answer, Action, spelling=IdNormalizer(state.problem.instance.locations))
         return action
 
     __call__ = decide

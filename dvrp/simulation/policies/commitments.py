@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from dvrp.formats.files import json_text
 from dvrp_model import Origin, Route, State, Visit
 from dvrp_model.due import turn_ahead
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 from dvrp_model.plans import work_left
 from dvrp_model.rules.optional import on_tour
 from dvrp_model.state import EN_ROUTE, IDLE, WAITING

@@ -6,10 +6,11 @@ from itertools import groupby
 from math import inf
 
 from dvrp_model import Order, Origin, Route, State, Visit
-from dvrp_model.due import opens, service_ready, turn_ahead
+from dvrp_model.due import service_ready, turn_ahead
 from dvrp_model.plans import work_left
 from dvrp_model.rules.optional import on_tour
 from dvrp_model.state import EN_ROUTE, IDLE, WAITING
+from dvrp_model.timing import opens
 from dvrp_model.values import dimensions
 
 from .limits import Leg, Limits

@@ -7,9 +7,9 @@ from msgspec.structs import replace
 
 from dvrp._validator import Monitor, Options, Violation
 from dvrp_model import Location, ServiceFinish, ServiceStart
-from dvrp_model.partial.estimates import binding_event
-from dvrp_model.partial.log import ActivityKind, Batch
-from dvrp_model.partial.records import Event
+from dvrp_model.log.estimates import binding_event
+from dvrp_model.log.records import Event
+from dvrp_model.log.stream import ActivityKind, Batch
 
 from .calls import Calls, as_positions, without_docks
 from .services import Services

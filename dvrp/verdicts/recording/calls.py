@@ -7,9 +7,9 @@ from msgspec.structs import replace
 
 from dvrp_model import Order, OrderUpdate, VehicleDiversion, VehicleUpdate
 from dvrp_model import events as ev
-from dvrp_model.partial.errors import InputError
-from dvrp_model.partial.log import TRACE_FORMAT, Header, Log, as_log
-from dvrp_model.partial.records import Event, VehiclePosition
+from dvrp_model.log.errors import InputError
+from dvrp_model.log.records import Event, VehiclePosition
+from dvrp_model.log.stream import TRACE_FORMAT, Header, Log, as_log
 from dvrp_model.problem import Problem
 from dvrp_model.values import Evidence
 

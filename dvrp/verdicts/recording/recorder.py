@@ -12,9 +12,9 @@ from dvrp.formats.files.source import PathLike
 from dvrp.formats.native.trace import export_log
 from dvrp.formats.registry import with_constraints
 from dvrp_model import Instance, Vehicle
-from dvrp_model.partial.errors import InputError
-from dvrp_model.partial.log import Log
-from dvrp_model.partial.records import EVENT_TYPES
+from dvrp_model.log.errors import InputError
+from dvrp_model.log.records import EVENT_TYPES
+from dvrp_model.log.stream import Log
 from dvrp_model.values import Amount, kind_of, num
 
 from ..criteria import Criteria, listed

@@ -8,9 +8,9 @@ from msgspec.structs import replace
 
 from dvrp_model import Order, OrderUpdate, VehicleUpdate
 from dvrp_model import events as ev
-from dvrp_model.due import opens
-from dvrp_model.partial.records import Event
+from dvrp_model.log.records import Event
 from dvrp_model.problem import Problem
+from dvrp_model.timing import opens
 
 from .splitting import Step, Stop, split
 

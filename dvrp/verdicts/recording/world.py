@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from dvrp.formats.files import json_text
 from dvrp_model import Instance, Location, Vehicle
 from dvrp_model.instance import Graph, Matrix
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 from dvrp_model.soundness import InvalidInstance, check_instance
 from dvrp_model.travel.points import Point, by_position, point_text
 from dvrp_model.values import Name, Time, nearest

@@ -9,7 +9,7 @@ from dvrp.formats.settings import load_instance
 from dvrp_model import RULES, TWELVE_EVENTS, Instance
 from dvrp_model import events as ev
 from dvrp_model.extensions.transition import EXTENSION_STEPS
-from dvrp_model.partial.records import EVENT_TYPES
+from dvrp_model.log.records import EVENT_TYPES
 from dvrp_model.transition import STEPS
 from specs.notation import instance
 from tests.helpers import ROOT, write

@@ -7,7 +7,7 @@ import msgspec
 from hypothesis import given
 
 from dvrp.verdicts.json_schemas import SCHEMAS, schema
-from dvrp_model.partial.spelling import UNLISTED
+from dvrp_model.log.ids import UNLISTED
 from tests.support.worlds import decision_log, random_run, seeds
 
 ODD = [None, True, -1, 0, 0.5, 1.0, 1e101, "", "x", "lifo", "measured", [], [1], ["x"], {}, {"x": 1}, {"kind": "graph"}]

@@ -9,7 +9,7 @@ import dvrp
 from dvrp._validator import Monitor, Options
 from dvrp.formats.native.trace import from_objects
 from dvrp_model import Action, Route, Visit, excerpts
-from dvrp_model.partial.log import Batch
+from dvrp_model.log.stream import Batch
 from dvrp_model.plans import route_without
 from tests.helpers import read
 from tests.support.worlds import damaged

@@ -11,7 +11,7 @@ import dvrp
 from dvrp._validator import Options, judge_log
 from dvrp.formats.native.trace import from_objects
 from dvrp_model import RULES, excerpts
-from dvrp_model.partial.log import Batch
+from dvrp_model.log.stream import Batch
 from tests.helpers import lowered
 from tests.support.cases import OWN
 from tests.support.variations import bases, varied

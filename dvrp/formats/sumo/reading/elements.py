@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterator
 
 from dvrp.formats.files.file import File
 from dvrp.formats.files.xml import Attributes, Elements
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 
 from .values import Spot
 

@@ -6,7 +6,7 @@ from math import inf
 
 from dvrp.formats.files.file import File
 from dvrp.formats.files.xml import Attributes, Elements
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 
 from .values import is_true, seconds
 

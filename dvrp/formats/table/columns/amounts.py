@@ -1,6 +1,6 @@
 """The quantities and capacities of a table, in one dimension or in several."""
 
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 from dvrp_model.values import Quantity
 
 from .roles import Roles

@@ -8,7 +8,7 @@ from itertools import filterfalse
 from typing import Literal, TypeVar
 
 from dvrp.formats.files.rows import MISSING, UNCOMPUTED, AmbiguousCellError, CellError, whole
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 
 from ..grid import BLOCK, Grid
 from .headings import unit_of

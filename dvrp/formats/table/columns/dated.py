@@ -8,7 +8,7 @@ from statistics import median
 
 from dvrp.formats.files.rows import CellError, clock_seconds
 from dvrp_model.instance import Calendar
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 from dvrp_model.wording.moments import DAY
 
 from ..passed_over import lines_text

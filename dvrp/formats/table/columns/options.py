@@ -11,7 +11,7 @@ from dvrp.formats.files import json_text
 from dvrp.formats.files.source import Source
 from dvrp.formats.files.text import decoded
 from dvrp.formats.settings import Settings
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 from dvrp_model.values import Quantity, names, nearest
 
 from .headings import ROLES

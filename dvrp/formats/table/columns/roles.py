@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from functools import cache
 
 from dvrp.formats.files.rows import key, whole
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 from dvrp_model.values import nearest
 
 from . import headings as h

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Literal
 
 from dvrp.formats.files.rows import CLOCK, AmbiguousCellError, CellError, clock_seconds
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 from dvrp_model.wording.moments import DAY
 
 #: A "clock" is a time of day or a duration, and a "moment" a date with a time.

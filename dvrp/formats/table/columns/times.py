@@ -7,7 +7,7 @@ from statistics import median
 
 from dvrp.formats.files.rows import AmbiguousCellError, CellError
 from dvrp_model.instance import Calendar
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 from dvrp_model.wording.moments import DAY, moment_text
 
 from .column import Column

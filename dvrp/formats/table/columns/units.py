@@ -4,7 +4,7 @@ import re
 
 from msgspec import Struct
 
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 
 
 def _sizes(by_words: dict[str, float]) -> dict[str, float]:

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from dvrp_model import Instance, Location, Order, Vehicle
 from dvrp_model.instance import Graph, Matrix
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 
 from ..columns.headings import ORDER_DURATIONS
 from ..columns.units import SECONDS, unit_name

@@ -6,7 +6,7 @@ from statistics import median
 
 from dvrp_model import Euclidean, Haversine, Manhattan
 from dvrp_model.instance import Travel
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 from dvrp_model.values import num
 
 from ..columns.places import look_like_degrees, may_be_degrees

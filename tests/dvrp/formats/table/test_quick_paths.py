@@ -21,7 +21,7 @@ from dvrp.formats.table.columns.time_cells import Dates
 from dvrp.formats.table.columns.usual_moments import UsualMoments
 from dvrp.formats.table.reading import Reading
 from dvrp_model import Location
-from dvrp_model.partial.errors import InputError
+from dvrp_model.log.errors import InputError
 from dvrp_model.travel.measures import Positions
 
 FORMS = (

@@ -8,18 +8,18 @@ from ..extensions.events import OrderUpdate, VehicleDiversion, VehicleUpdate
 from ..extensions.transition import is_elsewhere
 from ..state import EN_ROUTE, IDLE, SERVING, WAITING, State
 from ..transition import PHASE_BEFORE, STEPS
-from .effects import take_in
+from .effects import apply_record
 from .records import Event, Observation, OrderAssignment, OrderRejection, VehiclePosition
 
 
-def follow(state: State, event: Event) -> None:
-    """`take_in` for any event of any log: what was skipped is filled in, and a mere repetition changes nothing."""
+def apply_leniently(state: State, event: Event) -> None:
+    """`apply_record` for any event of any log: what was skipped is filled in, and a mere repetition changes nothing."""
     state.t = event.t
-    if prepare(state, event):
-        take_in(state, event)
+    if repair_for(state, event):
+        apply_record(state, event)
 
 
-def prepare(state: State, event: Event) -> bool:
+def repair_for(state: State, event: Event) -> bool:
     """Bring the state to where the event is possible. False if it has to be passed over."""
     if isinstance(event, ev.OrderRequest):
         known = event.order in state.problem.orders or event.details is not None

@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
 
-from ...finding import Finding
-from ...partial.progress import only_departure
-from ...partial.records import StatedVehicle, StateSnapshot
-from ...state import State
-from ...values import names, num
+from dvrp_model.finding import Finding
+from dvrp_model.log.progress import only_departure
+from dvrp_model.log.records import StatedVehicle, StateSnapshot
+from dvrp_model.state import State
+from dvrp_model.values import names, num
 
 #: The times of an origin visit, in their order, and what a message calls them.
 TIMES = {

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ...values import num
+from dvrp_model.values import num
 
 _MOST_TERMS = 8
 

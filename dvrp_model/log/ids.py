@@ -14,7 +14,7 @@ from ..travel.points import Point, by_position, point_text
 Respelling = Callable[[Any, dict[Point, str]], Any]
 
 
-class Spelling:
+class IdNormalizer:
     """Reads records of a run whose instance lists these locations."""
 
     def __init__(self, locations: Iterable[Location] = ()) -> None:
@@ -42,7 +42,7 @@ class Spelling:
 
 
 #: For what comes before any instance, or holds its own.
-UNLISTED = Spelling()
+UNLISTED = IdNormalizer()
 
 
 @cache

@@ -28,11 +28,11 @@ from .snapshot_effects import imposes_decision, note_groups
 def transition(state: State, event: Event) -> State:
     """s_{k+1} = phi(s_k, e), for an event that is possible in s_k."""
     after = state.copy()
-    take_in(after, event)
+    apply_record(after, event)
     return after
 
 
-def take_in(state: State, event: Event) -> None:
+def apply_record(state: State, event: Event) -> None:
     """`transition` in place."""
     if (effect := _EFFECTS.get(type(event))) is not None:
         state.t = event.t

@@ -5,18 +5,19 @@ from collections.abc import Iterator
 
 from msgspec.structs import replace
 
-from ...due import opens
-from ...finding import Finding
-from ...instance import Order
-from ...partial.effects import transition
-from ...partial.progress import Handling, handlings, work_done
-from ...partial.records import StatedVehicle, StateSnapshot
-from ...plans import plans_of_state
-from ...state import State
-from ...travel import NO_WAY
-from ...values import excess, names, num, total
-from .. import rules_on
-from ..orders import standing
+from dvrp_model.finding import Finding
+from dvrp_model.instance import Order
+from dvrp_model.log.effects import transition
+from dvrp_model.log.progress import Handling, handlings, work_done
+from dvrp_model.log.records import StatedVehicle, StateSnapshot
+from dvrp_model.plans import plans_of_state
+from dvrp_model.rules import rules_on
+from dvrp_model.rules.orders import standing
+from dvrp_model.state import State
+from dvrp_model.timing import opens
+from dvrp_model.travel import NO_WAY
+from dvrp_model.values import excess, names, num, total
+
 from .alone import inconsistent
 
 

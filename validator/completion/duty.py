@@ -6,7 +6,8 @@ from operator import itemgetter
 
 from msgspec.structs import replace
 
-from ...instance import Vehicle
+from dvrp_model.instance import Vehicle
+
 from .spans import Span, not_after, not_before
 
 OFF_DUTY = "off duty"

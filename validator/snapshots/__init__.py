@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
-from ...finding import Finding
-from ...partial.records import StateSnapshot
-from ...state import State
+from dvrp_model.finding import Finding
+from dvrp_model.log.records import StateSnapshot
+from dvrp_model.state import State
+
 from .alone import TIMES, crowded_docks, impossible_times, unknown_ids
 from .feasible import infeasible, unfounded
 from .sequel import not_following

@@ -2,11 +2,12 @@
 
 from math import inf
 
-from ... import events as ev
-from ...extensions.events import VehicleDiversion
-from ...problem import Problem
-from ...state import State
-from ..records import Event
+from dvrp_model import events as ev
+from dvrp_model.extensions.events import VehicleDiversion
+from dvrp_model.log.records import Event
+from dvrp_model.problem import Problem
+from dvrp_model.state import State
+
 from .attempt import Misfit
 from .duty import OFF_DUTY
 from .spans import Span

@@ -6,11 +6,12 @@ from operator import or_
 
 from msgspec.structs import replace
 
-from ... import events as ev
-from ...extensions.events import VehicleUpdate
-from ...state import State
-from ...travel.roads import StopTime, no_stop
-from ..records import Event, Observation, VehiclePosition
+from dvrp_model import events as ev
+from dvrp_model.extensions.events import VehicleUpdate
+from dvrp_model.log.records import Event, Observation, VehiclePosition
+from dvrp_model.state import State
+from dvrp_model.travel.roads import StopTime, no_stop
+
 from .attempt import Attempt
 from .spans import Span, not_before
 from .timeline import Move, Reading, Timeline, Track

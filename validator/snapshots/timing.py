@@ -4,14 +4,15 @@ from collections.abc import Sequence
 
 from msgspec.structs import replace
 
-from ...actions import Visit
-from ...due import opens
-from ...finding import Finding
-from ...partial.progress import Handling, handlings, is_left, known_arrival, visits_reached, work_done
-from ...partial.records import StatedVehicle
-from ...state import State
-from ...travel import NO_WAY
-from ...values import num
+from dvrp_model.actions import Visit
+from dvrp_model.finding import Finding
+from dvrp_model.log.progress import Handling, handlings, is_left, known_arrival, visits_reached, work_done
+from dvrp_model.log.records import StatedVehicle
+from dvrp_model.state import State
+from dvrp_model.timing import opens
+from dvrp_model.travel import NO_WAY
+from dvrp_model.values import num
+
 from .earliest import Earliest
 
 

@@ -8,8 +8,8 @@ from msgspec.structs import replace
 from ..events import OrderRequest
 from ..extensions.events import OrderUpdate, VehicleUpdate
 from ..instance import Factor, Instance
-from .log import ActivityKind
 from .records import Event
+from .stream import ActivityKind
 
 #: The rule that would judge each kind of duration.
 RULE_OF: dict[ActivityKind, str] = {

@@ -6,13 +6,14 @@ from math import inf
 
 from msgspec.structs import replace
 
-from ... import events as ev
-from ...extensions.events import VehicleDiversion, VehicleUpdate
-from ...finding import Finding
-from ...state import EN_ROUTE, SERVING, WAITING
-from ...travel.turns import share_of_trip
-from ...values import num
-from ..records import Event, Observation
+from dvrp_model import events as ev
+from dvrp_model.extensions.events import VehicleDiversion, VehicleUpdate
+from dvrp_model.finding import Finding
+from dvrp_model.log.records import Event, Observation
+from dvrp_model.state import EN_ROUTE, SERVING, WAITING
+from dvrp_model.travel.turns import share_of_trip
+from dvrp_model.values import num
+
 from . import messages
 from .attempt import Attempt
 from .spans import Offsets, Span, shortfall

@@ -4,8 +4,8 @@
 import pytest
 
 import dvrp
-from dvrp_model.partial.completion.visits import MOST_CANDIDATES
 from specs.notation import trace
+from validator.completion.visits import MOST_CANDIDATES
 
 OFF, ON = 'update v {"on_duty": false}', 'update v {"on_duty": true}'
 BOTH = "0 request o; 0 request p"

@@ -3,13 +3,14 @@
 from collections import Counter
 from collections.abc import Collection, Iterator
 
-from ...actions import Visit
-from ...finding import Finding
-from ...partial.progress import known_arrival, only_departure, visits_reached, work_since
-from ...partial.records import StatedVehicle, StateSnapshot
-from ...state import State
-from ...values import names, num
-from ..orders import standing
+from dvrp_model.actions import Visit
+from dvrp_model.finding import Finding
+from dvrp_model.log.progress import known_arrival, only_departure, visits_reached, work_since
+from dvrp_model.log.records import StatedVehicle, StateSnapshot
+from dvrp_model.rules.orders import standing
+from dvrp_model.state import State
+from dvrp_model.values import names, num
+
 from .alone import TIMES, inconsistent
 from .timing import too_soon
 

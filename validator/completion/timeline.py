@@ -10,15 +10,15 @@ from operator import or_
 from msgspec import Struct
 from msgspec.structs import replace
 
-from ... import events as ev
-from ...extensions.events import OrderUpdate, VehicleUpdate
-from ...extensions.transition import OF_THE_DELIVERY, OF_THE_PICKUP, changed_fields
-from ...finding import Finding
-from ...instance import Order, Vehicle
-from ...plans import belongs_together
-from ...state import IDLE, State
-from ...values import TOLERANCE
-from ..records import Event, Observation, OrderRejection
+from dvrp_model import events as ev
+from dvrp_model.extensions.events import OF_THE_DELIVERY, OF_THE_PICKUP, OrderUpdate, VehicleUpdate, changed_fields
+from dvrp_model.finding import Finding
+from dvrp_model.instance import Order, Vehicle
+from dvrp_model.log.records import Event, Observation, OrderRejection
+from dvrp_model.plans import belongs_together
+from dvrp_model.state import IDLE, State
+from dvrp_model.values import TOLERANCE
+
 from . import messages
 from .attempt import Attempt, Misfit
 from .duty import Duty
