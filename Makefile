@@ -1,13 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint explore agree completions mutate bench specs clean
+.PHONY: demo test quick lint explore agree completions mutate bench specs clean
 
 demo: .venv/installed
 	$(BIN)/dvrp demo
 
 test: .venv/installed-dev
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q -n auto --dist worksteal
+
+# Every layer, in about a minute. tests/conftest.py says what is slow.
+quick: .venv/installed-dev
+	$(BIN)/pytest -q -n auto --dist worksteal -m "not slow"
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -1,4 +1,4 @@
-"""The package `replay`, whatever else has that name."""
+"""The folder `replay` of a checkout. The wheel has that folder in place of this module."""
 
 from typing import TYPE_CHECKING
 

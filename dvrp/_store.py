@@ -1,4 +1,4 @@
-"""The package `store`, whatever else has that name."""
+"""The folder `store` of a checkout. The wheel has that folder in place of this module."""
 
 from typing import TYPE_CHECKING
 

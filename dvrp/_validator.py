@@ -1,4 +1,4 @@
-"""The package `validator`, whatever else has that name."""
+"""The folder `validator` of a checkout. The wheel has that folder in place of this module."""
 
 from typing import TYPE_CHECKING
 

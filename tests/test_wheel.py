@@ -1,0 +1,61 @@
+"""The wheel, built from the sdist as an installer does, and used away from the checkout."""
+
+import os
+import subprocess
+import sys
+import sysconfig
+import tarfile
+import zipfile
+from pathlib import Path
+
+import pytest
+from hatchling.builders.sdist import SdistBuilder
+from hatchling.builders.wheel import WheelBuilder
+
+from tests.helpers import ROOT
+
+PROGRAM = """
+import dvrp, replay, store, validator
+
+study = dvrp.experiment(instances=[{"name": "a", "orders": 3}], policies=["greedy"], db="runs.db")
+dvrp.replay("study/a/greedy/0", db="runs.db").html("run.html")
+print(dvrp.__file__, study.rows[0]["outcome"], replay.OWNER, store.OWNER, validator.OWNER, sep="\\n")
+"""
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
+    [sdist] = SdistBuilder(str(ROOT)).build(directory=str(folder))
+    with tarfile.open(sdist) as archive:
+        archive.extractall(folder, filter="data")
+    [wheel] = WheelBuilder(sdist.removesuffix(".tar.gz")).build(directory=str(folder), versions=["standard"])
+    with zipfile.ZipFile(wheel) as archive:
+        archive.extractall(folder / "site")
+    return folder / "site"
+
+
+def files_in(folder):
+    found = (path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
+    return {path for path in found if "__pycache__" not in path.parts}
+
+
+def test_only_our_own_names_are_installed_at_the_top(installed):
+    assert {path.name for path in installed.iterdir() if path.suffix != ".dist-info"} == {"dvrp", "dvrp_model"}
+
+
+@pytest.mark.parametrize("name", ["validator", "store", "replay"])
+def test_a_folder_with_a_common_name_is_installed_whole_inside_dvrp(installed, name):
+    assert files_in(installed / "dvrp" / f"_{name}") == files_in(ROOT / name)
+    assert not (installed / "dvrp" / f"_{name}.py").exists()
+
+
+def test_workers_migrations_and_the_viewer_work_beside_a_users_modules_of_those_names(installed):
+    for name in ("replay", "store", "validator"):
+        Path(f"{name}.py").write_text("OWNER = 'user'")
+    Path("program.py").write_text(PROGRAM)
+    # With -S the editable install, which leads to the checkout, is not on the path.
+    path = os.pathsep.join([str(installed), sysconfig.get_path("purelib"), sysconfig.get_path("platlib")])
+    said = subprocess.check_output([sys.executable, "-S", "program.py"], env=os.environ | {"PYTHONPATH": path})
+    assert said.decode().splitlines() == [str(installed / "dvrp/__init__.py"), "conforms", "user", "user", "user"]
+    assert '"use strict"' in Path("run.html").read_text()
