@@ -1,17 +1,21 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test quick lint explore agree completions mutate bench specs clean
+.PHONY: demo test quick bytecode lint explore agree completions mutate bench specs clean
 
 demo: .venv/installed
 	$(BIN)/dvrp demo
 
-test: .venv/installed-dev
+test: .venv/installed-dev bytecode
 	$(BIN)/pytest -q -n auto --dist worksteal
 
 # Every layer, in about a minute. tests/conftest.py says what is slow.
-quick: .venv/installed-dev
+quick: .venv/installed-dev bytecode
 	$(BIN)/pytest -q -n auto --dist worksteal -m "not slow"
+
+# Many tests start Python. Where that may not write bytecode, it would compile all of dvrp each time.
+bytecode: .venv/installed-dev
+	@$(BIN)/python -m compileall -q dvrp dvrp_model validator store replay
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

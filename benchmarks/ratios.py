@@ -17,7 +17,7 @@ from dvrp_model import Action
 from examples.dvrpsim_adapter import build
 
 from . import growth, tables
-from .inputs import LOGS, ROOT, dithered, events_in, generated, lowered, matsim_copies, simulated, with_matrix
+from .inputs import LOGS, dithered, events_in, generated, lowered, matsim_copies, simulated, with_matrix
 from .measuring import Ratio, best_times, dvrp, peak_megabytes, python
 
 JSON_LOADS = "import json, sys\nfor line in open(sys.argv[1]): json.loads(line)"
@@ -110,13 +110,6 @@ def scaling() -> Iterator[Ratio]:
     yield Ratio(f"peak memory, {more_events}", "the smaller run", *peaks, 1.2, "MB")
 
 
-def start() -> Iterator[Ratio]:
-    tiny, bare = ROOT / "dvrp/data/worked_example.jsonl", python("import typer, msgspec")
-    for options in ((), ("--all",)):
-        times = best_times(dvrp("validate", tiny, *options), bare, 15)
-        yield Ratio(f"`{' '.join(('dvrp validate', *options))}`, 35 events", "importing typer and msgspec", *times, 1.5)
-
-
 def _against_dvrpsim(label: str, trace: Path) -> Ratio:
     """Both build their model from the same data and get each action ready-made."""
     header, *events = map(json.loads, trace.read_bytes().splitlines())
@@ -196,6 +189,5 @@ def viewer() -> Iterator[Ratio]:
 
 
 GROUPS = {
-    each.__name__: each
-    for each in (validate, table, memory, sizes, scaling, start, simulator, matsim, store, jump, viewer)
+    each.__name__: each for each in (validate, table, memory, sizes, scaling, simulator, matsim, store, jump, viewer)
 }

@@ -24,10 +24,9 @@ if TYPE_CHECKING:
     from .simulation.result import Result
     from .simulation.stepping import Simulation, simulate
     from .studies.comparison import experiment
-    from .verdicts.asserting import assert_conforms
     from .verdicts.live import Monitor
     from .verdicts.recording.recorder import Recorder
-    from .verdicts.validating import audit, rule, validate
+    from .verdicts.validating import assert_conforms, audit, rule, validate
 
 # Loaded on first use, so that a command pays only for what it needs.
 _HOMES = {
@@ -37,14 +36,13 @@ _HOMES = {
     "dvrp._validator": ("Report", "Violation"),
     "dvrp.formats.dvrpsim.recorder": ("record_dvrpsim",),
     "dvrp.verdicts.live": ("Monitor",),
-    "dvrp.verdicts.validating": ("audit", "rule", "validate"),
+    "dvrp.verdicts.validating": ("assert_conforms", "audit", "rule", "validate"),
     "dvrp.runs.replaying": ("Replay", "diff", "replay"),
     "dvrp.simulation.stepping": ("Simulation", "simulate"),
     "dvrp.simulation.result": ("Result",),
     "dvrp.simulation.generating": ("generate",),
     "dvrp.studies.comparison": ("experiment",),
     "dvrp.runs.explaining": ("explain",),
-    "dvrp.verdicts.asserting": ("assert_conforms",),
     "dvrp.verdicts.recording.recorder": ("Recorder",),
     "dvrp.simulation.policies": ("policy",),
     "dvrp.simulation.policies.commitments": ("committed",),

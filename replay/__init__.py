@@ -3,14 +3,14 @@
 from .advice import advice
 from .causes import causes, involved
 from .cutting import cut_down
-from .differences import Difference, first_decision, first_event
+from .differences import Divergence, first_decision, first_event
 from .faults import Fault
-from .film import NOTHING, PHASES, Film, Leg, film_of
 from .histories import event_rows, history, narrate, plan_text
 from .layout import Layout, layout
 from .page import page
 from .snapshots import LAYOUT, Snapshots, restore
 from .tables import ORDER_COLUMNS, PARTS, VISIT_COLUMNS, order_rows, visit_rows
+from .timelines import NOTHING, PHASES, Segment, Timelines, timelines_of
 from .walking import Moment, checked, start_of, walk
 
 __all__ = [
@@ -20,19 +20,18 @@ __all__ = [
     "PARTS",
     "PHASES",
     "VISIT_COLUMNS",
-    "Difference",
+    "Divergence",
     "Fault",
-    "Film",
     "Layout",
-    "Leg",
     "Moment",
+    "Segment",
     "Snapshots",
+    "Timelines",
     "advice",
     "causes",
     "checked",
     "cut_down",
     "event_rows",
-    "film_of",
     "first_decision",
     "first_event",
     "history",
@@ -44,6 +43,7 @@ __all__ = [
     "plan_text",
     "restore",
     "start_of",
+    "timelines_of",
     "visit_rows",
     "walk",
 ]

@@ -11,7 +11,7 @@ from dvrp_model.state import State
 
 from .faults import Fault
 from .histories import decides, first_row, only_restates, planned_by, row, starting_row
-from .walking import Moment
+from .walking import Moment, order_of, vehicle_of
 
 Row = dict[str, Any]
 LONGEST = 12
@@ -31,17 +31,18 @@ def involved(fault: Fault) -> tuple[list[str], list[str]]:
     if order is not None:
         vehicles += [state.carrier.get(order), state.assigned.get(order)]
         group = state.groups.get(getattr(state.order(order), "group", None) or "")
-        for item in group.items if group and rule == "no-split" else ():
-            orders.append(item)
-            vehicles += [state.assigned.get(item), group.loaded_by if group else None]
+        if group and rule == "no-split":
+            for item in group.items:
+                orders.append(item)
+                vehicles += [state.assigned.get(item), group.loaded_by]
     if status is not None and rule.startswith("dock"):
         vehicles += state.queues.get(status.origin.location, ())
     if status is not None and rule in ("capacity", "loading-order", "one-bundle"):
         orders += status.load
     if status is not None and rule == "no-split" and fault.step == 0:
-        shared = [each for each in state.groups.values() if not set(each.items).isdisjoint(status.load)]
-        orders += [item for each in shared for item in each.items]
-        vehicles += [state.carrier[item] for each in shared for item in each.items]
+        shared = [group for group in state.groups.values() if not set(group.items).isdisjoint(status.load)]
+        orders += [item for group in shared for item in group.items]
+        vehicles += [state.carrier[item] for group in shared for item in group.items]
     if isinstance(event, ev.DecisionEnforcement):
         for name, route in event.action.routes.items():
             listed = [o for v in (route.origin, *route.next) if v is not None for o in (*v.pickups, *v.deliveries)]
@@ -81,7 +82,7 @@ def causes(start: State, moments: Iterable[Moment], fault: Fault, vehicles: list
         if offends:
             break
         if keys:
-            landmarks.see(moment)
+            landmarks.add(moment)
         last |= dict.fromkeys(keys, moment.step)
         if isinstance(event, ev.DecisionPoint):
             point = row(moment, ()) | {"sets_plan": False}
@@ -112,8 +113,8 @@ def _threads(moment: Moment, rule: str, vehicles: list[str], orders: list[str]) 
         isinstance(event, Observation) and (only_restates(event) or rule != "battery")
     ):
         return []
-    own = [("vehicle", v) for v in vehicles if v == getattr(event, "vehicle", None)]
-    return own + [("order", o) for o in orders if o == getattr(event, "order", None)]
+    own = [("vehicle", v) for v in vehicles if v == vehicle_of(event)]
+    return own + [("order", o) for o in orders if o == order_of(event)]
 
 
 class Landmarks:
@@ -125,7 +126,7 @@ class Landmarks:
         self._began: int | None = None
         self._since: deque[int] = deque(maxlen=5)
 
-    def see(self, moment: Moment) -> None:
+    def add(self, moment: Moment) -> None:
         event = moment.event
         if isinstance(event, OrderUpdate | VehicleUpdate):
             self._updates.append(moment.step)

@@ -14,7 +14,7 @@ from dvrp_model.log.stream import Batch, Header
 from dvrp_model.plans import work_left
 from dvrp_model.state import IDLE
 
-from .walking import walk
+from .walking import order_of, vehicle_of, walk
 
 Trace = tuple[Header, list[Event]]
 #: How many violations of a trace come before the one that is wanted, if it shows that one at all.
@@ -62,7 +62,9 @@ def _attempts(
     later = next((index + 1 for index in range(step, len(events)) if events[index].t != offending.t), len(events))
     scopes = [(set(orders), rests), (set(orders).union(*handled.values()), rests)]
     # A limit on a route counts all of it, but only order evidence needs the orders to show it.
-    scopes += [(set(orders), {})] * bool(rests) + [(ever.union(orders), {})]
+    if rests:
+        scopes.append((set(orders), {}))
+    scopes.append((ever.union(orders), {}))
     for (kept, since), end, loose in product(scopes, (step, later), (2, 1, 0)):
         yield _restricted(header, events[:end], vehicles, kept, since, step, loose)
     # An order that is closed no longer tells which vehicle has served it.
@@ -87,7 +89,7 @@ def _restricted(
     needed = False
     for number, event in enumerate(events, 1):
         active = [vehicle for vehicle in vehicles if number > since.get(vehicle, (0,))[0]]
-        vehicle, order = getattr(event, "vehicle", None), getattr(event, "order", None)
+        vehicle, order = vehicle_of(event), order_of(event)
         if isinstance(event, ev.DecisionEnforcement):
             event = replace(event, action=_action(event.action, active, orders))
             if (

@@ -13,7 +13,7 @@ from dvrp_model.travel.points import as_point
 from dvrp_model.values import EVIDENCE, TOLERANCE, Evidence
 
 from .histories import new_values, row
-from .walking import Moment
+from .walking import Moment, order_of, vehicle_of
 
 Row = dict[str, Any]
 _SHOWN_FROM: dict[type, Evidence] = {
@@ -27,7 +27,7 @@ _SHOWN_FROM: dict[type, Evidence] = {
 }
 
 
-class Difference(NamedTuple):
+class Divergence(NamedTuple):
     """The first thing of each run that the other does not have in its place. None where a run has nothing."""
 
     a: Row | None
@@ -74,7 +74,7 @@ def _details(moment: Moment) -> Any:
     if isinstance(event, VehicleDiversion):
         return _place(event.location), _place(event.to)
     place = getattr(event, "to", None) or getattr(event, "location", None)
-    if place is None and (status := moment.state.vehicles.get(getattr(event, "vehicle", ""))):
+    if place is None and (status := moment.state.vehicles.get(vehicle_of(event) or "")):
         place = status.destination if isinstance(event, ev.VehicleDeparture) else status.origin.location
     return _place(place)
 
@@ -99,7 +99,7 @@ def _facts(moments: Iterable[Moment], evidence: Evidence) -> Iterator[Fact]:
                 t=event.t, threads=(), content=(event.event, _effect(moment)), row=row(moment, moment.changed()[:3])
             )
             continue
-        vehicle, order = getattr(event, "vehicle", None), getattr(event, "order", None)
+        vehicle, order = vehicle_of(event), order_of(event)
         threads = tuple(f"{kind} {name}" for kind, name in (("vehicle", vehicle), ("order", order)) if name is not None)
         yield Fact(
             t=event.t, threads=threads, content=(event.event, vehicle, order, _details(moment)), row=row(moment, ())
@@ -141,22 +141,22 @@ def _unmatched(group: list[Fact], other: list[Fact], tolerance: float) -> Row | 
     return None
 
 
-def first_event(a: Iterable[Moment], b: Iterable[Moment], evidence: Evidence, tolerance: float) -> Difference | None:
+def first_event(a: Iterable[Moment], b: Iterable[Moment], evidence: Evidence, tolerance: float) -> Divergence | None:
     ours, theirs = (_groups(_facts(run, evidence), tolerance) for run in (a, b))
     for left, right in zip_longest(ours, theirs, fillvalue=list[Fact]()):
         only_a, only_b = _unmatched(left, right, tolerance), _unmatched(right, left, tolerance)
         if only_a or only_b:
-            return Difference(
+            return Divergence(
                 only_a or next((g[0].row for g in ours), None), only_b or next((g[0].row for g in theirs), None)
             )
     return None
 
 
-def first_decision(a: Iterable[Moment], b: Iterable[Moment], tolerance: float) -> Difference | None:
+def first_decision(a: Iterable[Moment], b: Iterable[Moment], tolerance: float) -> Divergence | None:
     ours, theirs = (
         (fact for fact in _facts(run, "full") if fact.content[0] == "decision_enforcement") for run in (a, b)
     )
     for number, (left, right) in enumerate(zip_longest(ours, theirs), 1):
         if left is None or right is None or not _same((left.t, left.content), (right.t, right.content), tolerance):
-            return Difference(*(None if each is None else each.row | {"number": number} for each in (left, right)))
+            return Divergence(*(None if each is None else each.row | {"number": number} for each in (left, right)))
     return None

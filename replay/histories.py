@@ -17,7 +17,7 @@ from dvrp_model.log.records import (
 )
 from dvrp_model.values import dimensions, names, num
 
-from .walking import Moment
+from .walking import Moment, order_of, vehicle_of
 
 _WORDS: dict[type, str] = {
     ev.OrderRequest: "order {order} is requested",
@@ -41,8 +41,8 @@ _WORDS: dict[type, str] = {
 
 
 def named(kind: str, ids: Collection[str], most: int = 4) -> str:
-    """Such as "orders 4, 7". An id may be a bare number, which says nothing by itself."""
-    return f"{kind}{'s' * (len(ids) > 1)} {names(ids, most)}" if ids else f"no {kind}"
+    """Ids with their kind, such as "orders 4, 7". An id may be a bare number, which says nothing by itself."""
+    return f"{kind}{'s' if len(ids) > 1 else ''} {names(ids, most)}" if ids else f"no {kind}"
 
 
 def visit_text(visit: Visit) -> str:
@@ -52,22 +52,23 @@ def visit_text(visit: Visit) -> str:
 
 
 def plan_text(visits: Sequence[Visit], most: int = 6) -> str:
-    more = [f"{len(visits) - most} more"] * (len(visits) > most)
-    return " > ".join([*map(visit_text, visits[:most]), *more]) or "no visits"
+    parts = [visit_text(visit) for visit in visits[:most]]
+    if len(visits) > most:
+        parts.append(f"{len(visits) - most} more")
+    return " > ".join(parts) or "no visits"
 
 
 def narrate(moment: Moment, vehicles: Iterable[str] | None = None) -> str:
-    """Of an action, the plans of `vehicles` are spelt out."""
+    """An event in words. Of an action, the plans of `vehicles` are spelt out."""
     event = moment.event
     if isinstance(event, ev.DecisionEnforcement):
         action, changed = event.action, moment.changed()
         lists = {"accepts": moment.accepted, "rejects": action.reject, "postpones": list(action.postpone)}
         parts = [f"{verb} {named('order', ids)}" for verb, ids in lists.items() if ids]
-        shown = [each for each in vehicles or () if each in moment.before]
-        parts += [f"plans vehicle {each}: {plan_text(action.routes[each].next)}" for each in shown]
-        parts += [
-            f"reroutes {named('vehicle', others)}" for others in [[v for v in changed if v not in shown]] if others
-        ]
+        shown = [vehicle for vehicle in vehicles or () if vehicle in moment.before]
+        parts += [f"plans vehicle {vehicle}: {plan_text(action.routes[vehicle].next)}" for vehicle in shown]
+        if others := [vehicle for vehicle in changed if vehicle not in shown]:
+            parts.append(f"reroutes {named('vehicle', others)}")
         return f"decision: {'; '.join(parts) or 'no change'}"
     if isinstance(event, Restatement):
         return f"the log states twice: {event.subject}"
@@ -79,11 +80,11 @@ def narrate(moment: Moment, vehicles: Iterable[str] | None = None) -> str:
         return f"vehicle {event.vehicle} has a charge of {num(event.charge)}" + (
             f" at {event.location}" if event.location else ""
         )
-    vehicle = getattr(event, "vehicle", "")
+    vehicle = vehicle_of(event) or ""
     status = moment.state.vehicles.get(vehicle)
     place = getattr(event, "location", None) or (status.origin.location if status else "?")
     to = getattr(event, "to", None) or (status.destination if status else "?")
-    return _WORDS[type(event)].format(vehicle=vehicle, order=getattr(event, "order", ""), place=place, to=to)
+    return _WORDS[type(event)].format(vehicle=vehicle, order=order_of(event) or "", place=place, to=to)
 
 
 def value_text(value: object) -> str:
@@ -139,14 +140,14 @@ def decides(moment: Moment, order: str) -> bool:
 
 
 def only_restates(event: Event) -> bool:
-    """An observation says what the other events imply, unless it has a charge."""
+    """Whether an event says only what the others imply, as an observation without a charge does."""
     return isinstance(event, Observation) and event.charge is None
 
 
 def history(
     start: State, moments: Iterable[Moment], vehicle: str | None, order: str | None
 ) -> Iterator[dict[str, Any]]:
-    """With both, the events of either."""
+    """The events that concern a vehicle or an order, as rows. With both, those of either."""
     if loaded := starting_row(start, [vehicle], [order]):
         yield loaded
     for moment in moments:
@@ -155,7 +156,7 @@ def history(
             shown = [v for v in moment.changed() if v == vehicle] + (planned_by(moment, order) if order else [])
             concerned = bool(shown) or (order is not None and decides(moment, order))
         else:
-            subjects = getattr(event, "vehicle", None), getattr(event, "order", None)
+            subjects = vehicle_of(event), order_of(event)
             concerned = any(
                 name is not None and name == wanted for name, wanted in zip(subjects, (vehicle, order), strict=True)
             )
@@ -187,7 +188,7 @@ def row(moment: Moment, vehicles: Iterable[str]) -> dict[str, Any]:
 def event_rows(moments: Iterable[Moment]) -> Iterator[dict[str, Any]]:
     for moment in moments:
         event = moment.event
-        vehicle, order = getattr(event, "vehicle", None), getattr(event, "order", None)
+        vehicle, order = vehicle_of(event), order_of(event)
         status = moment.state.vehicles.get(vehicle or "")
         yield {
             **{"step": moment.step, "file": moment.file, "line": moment.line, "t": event.t, "event": event.event},

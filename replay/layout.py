@@ -13,8 +13,8 @@ from dvrp_model import Haversine
 from dvrp_model.log.stream import RoadMap
 from dvrp_model.problem import Problem
 
-from .film import Film, Numbering
 from .roads import Point, Road, quickest_ways, roads_of, times_from
+from .timelines import Numbering, Timelines
 
 ROUNDS = 40
 #: A network with more nodes is drawn only if nearly all of them have coordinates.
@@ -22,9 +22,10 @@ MOST_FREE_NODES = 3000
 
 
 class Layout(Struct, kw_only=True):
-    """`points` are those of the film's places, and then of junctions. A place has none if nothing says where it is.
+    """A run's map. `points` are those of its places, and then of junctions.
 
-    Roads and ways are numbers of points. `ways` has the trips that are drawn along the roads, by their ends.
+    A place has no point if nothing says where it is. Roads and ways are numbers of points. `ways` has the trips that
+    are drawn along the roads, by their ends.
     """
 
     points: list[Point | None]
@@ -35,9 +36,9 @@ class Layout(Struct, kw_only=True):
     ways: dict[tuple[int, int], list[int]]
 
 
-def layout(film: Film, road_map: RoadMap | None) -> Layout:
-    """`road_map` is the source's own network. Without one, the roads are those of the instance's graph."""
-    problem, places, trips = film.problem, film.place_names(), film.quickest_trips()
+def layout(timelines: Timelines, road_map: RoadMap | None) -> Layout:
+    """Lay out a run's map. `road_map` is the source's own network; without one, the instance's graph is used."""
+    problem, places, trips = timelines.problem, timelines.place_names(), timelines.quickest_trips()
     sites = (*problem.locations.values(), *filter(None, map(problem.locations.get, places)))  # points too
     known = {p.id: (p.x, p.y) for p in sites if p.x is not None and p.y is not None and not p.unknown}
     mapped = len(known) > len(set(places) - problem.unknown_places) / 2

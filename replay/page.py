@@ -11,10 +11,10 @@ import msgspec
 from dvrp_model import DecisionEnforcement
 from dvrp_model.log.stream import Header, RoadMap
 
-from .film import PHASES, Film, Numbering
 from .histories import narrate
 from .layout import layout
-from .walking import Moment, start_of
+from .timelines import PHASES, Numbering, Timelines
+from .walking import Moment, order_of, start_of, vehicle_of
 
 SCRIPTS = ("data", "words", "drawing", "timeline", "map", "state", "verdict", "lists", "search", "link", "controls")
 _ASSETS = Path(__file__).with_name("viewer")
@@ -28,40 +28,47 @@ def page(
     refused: DecisionEnforcement | None,
     road_map: RoadMap | None,
 ) -> str:
-    """`report` is that of an audit. `viewer/data.js` reads what is written here."""
-    film, files, events, decisions = Film(start_of(header)), Numbering[str | None](), [], []
+    """The viewer of a run, as HTML. `report` is that of an audit. `viewer/data.js` reads what is written here."""
+    timelines, files, events, decisions = Timelines(start_of(header)), Numbering[str | None](), [], []
     for moment in moments:
-        film.see(moment)
-        subjects = (getattr(moment.event, key, None) for key in ("vehicle", "order"))
-        events.append([film.times[-1], moment.line, files[moment.file], narrate(moment), *subjects])
+        timelines.add(moment)
+        subjects = vehicle_of(moment.event), order_of(moment.event)
+        events.append([timelines.times[-1], moment.line, files[moment.file], narrate(moment), *subjects])
         if isinstance(moment.event, DecisionEnforcement):
             decisions.append(moment.step)
-    film.finish()
-    ends = {name: film.places[spec.end_location] for name, spec in film.problem.vehicles.items() if spec.end_location}
-    refused_plans = refused and list(film.plans_of(refused.action).items())
-    plan = layout(film, road_map)
+    timelines.finish()
+    ends = {
+        name: timelines.places[spec.end_location]
+        for name, spec in timelines.problem.vehicles.items()
+        if spec.end_location
+    }
+    refused_plans = refused and list(timelines.plans_of(refused.action).items())
+    plan = layout(timelines, road_map)
     listed = {place.id for place in header.instance.locations}
     data = {
         "report": report,
-        "start": film.times[0],
-        "span": film.span(),
+        "start": timelines.times[0],
+        "span": timelines.span(),
         "unit": header.instance.time_unit,
-        "clock": film.has_clock(),
+        "clock": timelines.has_clock(),
         "calendar": header.instance.calendar,
         "phases": PHASES,
         "events": events,
         "files": list(files),
-        "places": [[name, name in listed] for name in film.places],
+        "places": [[name, name in listed] for name in timelines.places],
         "points": plan.points,
         "mapped": plan.mapped,
         "stretch": plan.stretch,
         "roads": plan.roads,
         "ways": list(plan.ways.values()),
-        "vehicles": [{"id": name, "end": ends.get(name), "track": track} for name, track in film.tracks.items()],
-        "orders": [[name, film.lives.get(n, []), film.updates.get(n, [])] for n, name in enumerate(film.orders)],
-        "lists": list(film.lists),
-        "visits": list(film.visits),
-        "fills": list(film.fills),
+        "vehicles": [{"id": name, "end": ends.get(name), "track": track} for name, track in timelines.tracks.items()],
+        "orders": [
+            [name, timelines.order_histories.get(n, []), timelines.updates.get(n, [])]
+            for n, name in enumerate(timelines.orders)
+        ],
+        "lists": list(timelines.lists),
+        "visits": list(timelines.visits),
+        "fills": list(timelines.fills),
         "decisionSteps": decisions,
         "refusedPlans": refused_plans,
     }

@@ -8,7 +8,7 @@ from dvrp_model import events as ev
 from dvrp_model.log.records import OrderAssignment, OrderRejection
 from dvrp_model.log.stream import Header
 
-from .walking import Moment
+from .walking import Moment, order_of
 
 Row = dict[str, Any]
 #: Parts of an order's time, each with the moment at which it ends.
@@ -77,7 +77,7 @@ def order_rows(header: Header, moments: Iterable[Moment]) -> list[Row]:
     visits, served = Visits(), dict[str, list[Row]]()
     for moment in moments:
         visits.see(moment)
-        event, state, name = moment.event, moment.state, getattr(moment.event, "order", None)
+        event, state, name = moment.event, moment.state, order_of(moment.event)
         if isinstance(event, ev.OrderRequest) and event.details is not None:
             rows.setdefault(event.order, _new(event.details))
         elif isinstance(event, OrderUpdate) and event.order in state.open:

@@ -31,12 +31,22 @@ class Moment(NamedTuple):
         return [vehicle for vehicle, status in self.before.items() if self.state.vehicles[vehicle] != status]
 
 
+def vehicle_of(event: Event) -> str | None:
+    """The one vehicle that an event names, if its kind has one."""
+    return getattr(event, "vehicle", None)
+
+
+def order_of(event: Event) -> str | None:
+    """The one order that an event names, if its kind has one."""
+    return getattr(event, "order", None)
+
+
 def start_of(header: Header) -> State:
     return initial_state(header.instance, evidence=header.evidence)
 
 
 def checked(header: Header, batches: Iterable[Batch], source: str) -> Iterator[Batch]:
-    """Refuses what the validator would refuse as input."""
+    """Pass the batches on, but refuse what the validator would refuse as input."""
     for batch in batches:
         for index, event in enumerate(batch.events):
             if type(event) in EVER_MALFORMED[header.evidence] and (cause := malformed(event, header)):
@@ -46,21 +56,20 @@ def checked(header: Header, batches: Iterable[Batch], source: str) -> Iterator[B
 
 
 def walk(header: Header, batches: Iterable[Batch]) -> Iterator[Moment]:
+    """Apply each event to one state, and give the moment after it."""
     state, step = start_of(header), 0
     for batch in batches:
         for index, event in enumerate(batch.events):
             step += 1
-            named: Iterable[str | None] = (
-                getattr(event, "vehicle", None),
-                state.carrier.get(getattr(event, "order", "")),
-            )
+            order_id = order_of(event) or ""
+            named: Iterable[str | None] = vehicle_of(event), state.carrier.get(order_id)
             accepted: tuple[str, ...] = ()
             if isinstance(event, DecisionEnforcement):
                 named, accepted = event.action.routes, tuple(o for o in event.action.accept if o in state.undecided)
             elif isinstance(event, StateSnapshot):
                 named = event.vehicles
             before = {name: state.vehicles[name] for name in named if name is not None and name in state.vehicles}
-            order = state.open.get(getattr(event, "order", ""))
+            order = state.open.get(order_id)
             apply_leniently(state, event)
             file, line = batch.spot(index)
             yield Moment(

@@ -2,6 +2,6 @@
 
 from .connection import ReadOnlyStore, StoreError, without_password
 from .runs import Provenance, Run, Store
-from .staging import Recording
+from .staging import StagedRun
 
-__all__ = ["Provenance", "ReadOnlyStore", "Recording", "Run", "Store", "StoreError", "without_password"]
+__all__ = ["Provenance", "ReadOnlyStore", "Run", "StagedRun", "Store", "StoreError", "without_password"]

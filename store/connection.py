@@ -37,6 +37,8 @@ def without_password(db: str) -> str:
 
 
 class Database:
+    """A store's database. `label` names it without a password, and `file` is its path if it is SQLite."""
+
     def __init__(self, db: str) -> None:
         self.label = without_password(db)
         try:
@@ -59,7 +61,7 @@ class Database:
         if self.is_sqlite and url.database in (None, "", ":memory:"):
             raise StoreError("a store in memory would be lost; name a file", self.label)
         self.file = Path(url.database or "") if self.is_sqlite else None
-        self._secrets = [str(each) for each in (url.password, url.query.get("password")) if each]
+        self._secrets = [str(secret) for secret in (url.password, url.query.get("password")) if secret]
         self._readable = self._current = False
 
     def exists(self) -> bool:

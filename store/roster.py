@@ -37,7 +37,10 @@ _of_an_order = attrgetter("id", "pickup", "delivery", "group", "release", "due",
 
 
 class Roster:
-    """It notes what events define. Of two definitions the first holds, and the instance's goes before all."""
+    """The places, vehicles and orders that a run's events define.
+
+    Of two definitions the first holds, and the instance's goes before all.
+    """
 
     def __init__(self) -> None:
         self._orders: dict[str, Order] = {}
@@ -46,9 +49,9 @@ class Roster:
         self._has_updates = False
 
     def note(self, events: Sequence[Event], places: Iterable[str | None]) -> None:
-        """`places` are those at which the events happen."""
+        """Take note of some events. `places` are those at which they happen."""
         self._places.update(places)
-        for event in [each for each in events if type(each) in _DEFINING]:
+        for event in [event for event in events if type(event) in _DEFINING]:
             if isinstance(event, DecisionEnforcement):
                 self._places.update([visit.location for route in event.action.routes.values() for visit in route.next])
             elif isinstance(event, OrderRequest) and event.details is not None:
@@ -90,10 +93,13 @@ def _location_rows(instance: Instance, named: set[Any]) -> Rows:
 
 def _apply_updates(header: Header, bodies: Iterable[str], orders: dict[str, Order]) -> Rows:
     """Gives `orders` their last values, and returns the changes. Only the state knows which updates come too late."""
-    state, spelling = initial_state(header.instance, evidence=header.evidence), IdNormalizer(header.instance.locations)
+    state, normalizer = (
+        initial_state(header.instance, evidence=header.evidence),
+        IdNormalizer(header.instance.locations),
+    )
     rows: Rows = []
     for step, body in enumerate(bodies, 1):
-        event = spelling.decode(body, Event)
+        event = normalizer.decode(body, Event)
         old = state.open.get(event.order) if isinstance(event, OrderUpdate) else None
         apply_leniently(state, event)
         if old is not None:

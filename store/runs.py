@@ -17,7 +17,7 @@ from dvrp_model.values import names, nearest
 from . import inserting, schema
 from .connection import Database, StoreError
 from .schema import events, runs, snapshots, verdicts
-from .staging import Recording, storable
+from .staging import StagedRun, storable
 
 PAGE = 4096
 
@@ -51,6 +51,8 @@ class Run(Provenance, kw_only=True):
 
 
 class Store:
+    """The runs in one database, which `db` names by a file or an SQLAlchemy URL."""
+
     def __init__(self, db: str) -> None:
         self.db = Database(db)
 
@@ -77,7 +79,7 @@ class Store:
             pass
 
     def add(
-        self, name: str, log: Log, recording: Recording, origin: Provenance, report: dict[str, Any], *, fresh: bool
+        self, name: str, log: Log, staged: StagedRun, origin: Provenance, report: dict[str, Any], *, fresh: bool
     ) -> str:
         """Store a run in one transaction. With `fresh`, a name that is taken gets a number."""
         values = msgspec.structs.asdict(origin) | {
@@ -87,16 +89,16 @@ class Store:
             "evidence": log.header.evidence,
             "header": (log.header_text or msgspec.json.encode(log.header)).decode(),
             "notes": json.dumps({"notes": log.notes, "unjudged": log.unjudged}),
-            "events": recording.events,
+            "events": staged.events,
             "sha256": log.sha256,
             "seed": None if origin.seed is None else str(origin.seed),  # any size
         }
         values = {key: storable(value) if isinstance(value, str) else value for key, value in values.items()}
-        roster = recording.roster.tables(log.header, recording.bodies())
+        roster = staged.roster.tables(log.header, staged.bodies())
         with self.db.writing() as connection:
             name, run = self._claim(connection, storable(name), values, fresh)
             inserting.insert_roster(connection, run, roster)
-            for table, some in recording.rows():
+            for table, some in staged.rows():
                 inserting.insert(connection, schema.metadata.tables[table], run, some)
             inserting.insert_verdict(connection, run, report, origin.version)
         return name
@@ -122,7 +124,7 @@ class Store:
             inserting.insert_verdict(connection, run, report, version)
 
     def latest_report(self, name: str) -> dict[str, Any]:
-        """That of the verdict which `runs` gives."""
+        """The report of the verdict which `runs` gives."""
         query = sa.select(verdicts.c.report).where(verdicts.c.run_id == self._row(name, runs.c.id).id)
         with self.db.reading() as connection:
             text = connection.scalar(query.order_by(verdicts.c.id.desc()).limit(1))
@@ -170,7 +172,7 @@ class Store:
         """The events after a step. Each page is its own transaction, so a slow reader blocks no writer."""
         run = self._row(name, runs.c.id, runs.c.events)
         query = sa.select(events.c.file, events.c.line, events.c.body).where(events.c.run_id == run.id)
-        spelling: IdNormalizer | None = None
+        normalizer: IdNormalizer | None = None
         while after < run.events:
             last = min(after + PAGE, run.events)
             with self.db.reading() as connection:
@@ -183,15 +185,15 @@ class Store:
             try:
                 decoded = list(map(_decode_event, bodies))
             except msgspec.DecodeError:
-                spelling = spelling or IdNormalizer(self.open(name).header.instance.locations)
-                decoded = self._respelled(name, bodies, spelling)
+                normalizer = normalizer or IdNormalizer(self.open(name).header.instance.locations)
+                decoded = self._normalized(name, bodies, normalizer)
             yield Batch(events=decoded, lines=lines, files=files, text=list(map(str.encode, bodies)))
             after = last
 
-    def _respelled(self, name: str, bodies: Iterable[str], spelling: IdNormalizer) -> list[Event]:
+    def _normalized(self, name: str, bodies: Iterable[str], normalizer: IdNormalizer) -> list[Event]:
         """Events are stored as they were written, so also with numbers as ids and points as places."""
         try:
-            return [spelling.decode(body, Event) for body in bodies]
+            return [normalizer.decode(body, Event) for body in bodies]
         except msgspec.DecodeError as error:
             raise StoreError(f'an event of run "{name}" is damaged: {error}', self.db.label) from None
 

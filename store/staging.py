@@ -22,12 +22,14 @@ _NAMES = {kind: name for name, kind in EVENT_TYPES.items()}
 
 
 def storable(text: str) -> str:
-    """SQL text holds neither NUL nor half a surrogate pair. The JSON columns keep the exact value."""
+    """Text as SQL takes it: with neither NUL nor half a surrogate pair. The JSON columns keep the exact value."""
     text = text.replace("\0", "\\u0000")
     return text if text.isascii() else text.encode(errors="backslashreplace").decode()
 
 
-class Recording:
+class StagedRun:
+    """The rows of a run's events and snapshots, in a temporary file until `Store.add` copies them."""
+
     def __init__(self) -> None:
         self.events = 0
         self.roster = Roster()
@@ -43,8 +45,8 @@ class Recording:
         ]
         self.roster.note(events, places=names[2])
         if b"\\u0000" in b"".join(bodies):
-            names = [[each and storable(each) for each in column] for column in names]
-        files = [each and storable(each) for each in batch.files] if batch.files else repeat(None)
+            names = [[name and storable(name) for name in column] for column in names]
+        files = [name and storable(name) for name in batch.files] if batch.files else repeat(None)
         times, kinds = [event.t for event in events], [_NAMES[type(event)] for event in events]
         texts = map(bytes.decode, map(bytes.strip, bodies))
         self._write("events", list(zip(count(self.events + 1), files, batch.lines, times, kinds, *names, texts)))

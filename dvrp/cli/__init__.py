@@ -7,29 +7,18 @@ import sys
 from dvrp.host.resources import lack_of
 from dvrp_model.log.errors import InputError
 
-from .printing.outlets import outlets
+from .printing.streams import pipe_safe_streams
 from .printing.terminal import UNREADABLE, complain
 
 CLOSED_PIPE = 141  # as a shell reports a program that SIGPIPE has ended
 
 
-def _run(arguments: list[str]) -> None:
-    logs = [each for each in arguments[1:] if each != "--json"]
-    if arguments[:1] == ["validate"] and logs and not any(each.startswith("-") and each != "-" for each in logs):
-        # Setting up typer takes longer than checking a small log, and the commonest call has nothing to parse.
-        from dvrp.verdicts.many_logs import Check
-
-        from .printing.results import judge_logs
-
-        sys.exit(judge_logs(logs, Check(), json="--json" in arguments))
-    from .app import make_app
-
-    make_app(arguments[0] if arguments else None)(arguments, prog_name="dvrp")
-
-
 def _status(arguments: list[str]) -> int | str | None:
+    """Run a command, and turn however it ends into an exit status."""
     try:
-        _run(arguments)
+        from .app import make_app
+
+        make_app(arguments[0] if arguments else None)(arguments, prog_name="dvrp")
     except SystemExit as end:
         return end.code
     except KeyboardInterrupt:
@@ -53,7 +42,7 @@ def main(arguments: list[str] | None = None) -> None:
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     gc.set_threshold(50_000)  # events are many and hold no cycles
-    with outlets() as failures:
+    with pipe_safe_streams() as failures:
         status = _status(sys.argv[1:] if arguments is None else arguments)
         sys.stdout.flush()
         if failures and not isinstance(failures[0], BrokenPipeError):

@@ -18,11 +18,11 @@ COMMANDS = {
     "generate": "simulate:generate",
     "experiment": "experiment:experiment",
     "replay": "replay:replay",
-    "explain": "explain:explain",
+    "explain": "replay:explain",
     "diff": "replay:diff",
     "what-if": "simulate:what_if",
     "table": "replay:table",
-    "plot": "plot:plot",
+    "plot": "replay:plot",
     "import": "store:import_",
     "export": "store:export",
     "runs": "store:runs",
@@ -51,6 +51,7 @@ def _dvrp(
 
 
 def make_app(only: str | None = None) -> typer.Typer:
+    """The application with the command `only`, or with all of them if that names none."""
     app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
     app.callback()(_dvrp)
     for name, home in COMMANDS.items():

@@ -9,7 +9,7 @@ import typer
 from typer import Argument, Option
 
 from dvrp.formats.settings import Settings
-from dvrp.verdicts.validating import as_rule
+from dvrp.verdicts.own_rules import as_rule
 from dvrp_model.log.errors import InputError
 from dvrp_model.values import names, nearest
 
@@ -57,14 +57,17 @@ def explore(
     if waits and not wait:
         raise InputError("--waits needs a --wait above 0, which is their length")
     bounds = Bounds(visits=visits, empty_visits=empty_visits, wait=wait, waits=waits, states=states)
-    rules, total, status = [as_rule(each) for each in rule or ()], 0, 0
-    for each in rules:
-        if each.remembers:
+    rules, total, status = [as_rule(name) for name in rule or ()], 0, 0
+    for own_rule in rules:
+        if own_rule.remembers:
             raise InputError(
-                f'the rule "{each.id}" remembers its run, but an exploration merges runs with the same state'
+                f'the rule "{own_rule.id}" remembers its run, but an exploration merges runs with the same state'
             )
     for summary in explore_files(instances, settings, bounds, horizon=horizon, rules=rules, out=out):
-        print_json(msgspec.to_builtins(summary)) if json else _show_exploration(summary)
+        if json:
+            print_json(msgspec.to_builtins(summary))
+        else:
+            _show_exploration(summary)
         total += summary.states
         status = {"fails": 1, "partial": 3}.get(summary.result, status)
     if not json:
@@ -102,22 +105,29 @@ def certify(
     from dvrp.host.programs import command_words
 
     known = list(conformance_kit.scenarios())
-    for name in set(scenario or ()) - set(known):
-        raise InputError(f'there is no scenario "{name}"{nearest(name, known)}')
+    for name in scenario or ():
+        if name not in known:
+            raise InputError(f'there is no scenario "{name}"{nearest(name, known)}')
     simulator = (
         conformance_kit.program(command_words(shlex.join(command)), timeout)
         if command
         else conformance_kit.our_simulator
     )
     results = list(conformance_kit.certify(simulator, scenario or known))
-    tally = Counter(each.result for each in results)
+    tally = Counter(outcome.result for outcome in results)
     if json:
-        for each in results:
-            print_json(msgspec.to_builtins(each))
+        for outcome in results:
+            print_json(msgspec.to_builtins(outcome))
     else:
-        table(("scenario", "result", "behaviour"), ((each.scenario, each.result, each.behaviour) for each in results))
+        table(
+            ("scenario", "result", "behaviour"),
+            ((outcome.scenario, outcome.result, outcome.behaviour) for outcome in results),
+        )
         say()
-        for each in (each for each in results if each.detail):
-            say(f"{each.scenario} ({each.result}): {each.detail}")
+        for outcome in results:
+            if outcome.detail:
+                say(f"{outcome.scenario} ({outcome.result}): {outcome.detail}")
         say(f"{tally['passed']} passed, {tally['failed']} failed, {tally['unsupported']} unsupported", bold=True)
-    raise typer.Exit(1 if tally["failed"] else 0 if tally["passed"] else 3)
+    if tally["failed"]:
+        raise typer.Exit(1)
+    raise typer.Exit(0 if tally["passed"] else 3)

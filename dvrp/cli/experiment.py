@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from dvrp.studies.comparison import conduct
+from dvrp.studies.comparison import run_study
 from dvrp.studies.study import Study
 from dvrp.verdicts.opening import store_at
 
@@ -41,10 +41,11 @@ def experiment(
             elif done * 20 // of > (done - 1) * 20 // of:
                 print(f"{done} of {of} runs done", file=sys.stderr, flush=True)
 
-        found = conduct(study, store, jobs=jobs, scheduler=scheduler, csv=csv, plot=picture, progress=progress)
+        found = run_study(study, store, jobs=jobs, scheduler=scheduler, csv=csv, plot=picture, progress=progress)
     if json:
         print_json(found.to_dict())
     else:
         show_comparison(found)
-    kinds = {each["outcome"] for each in found.left_out}
-    raise typer.Exit(1 if "violates" in kinds else 3 if kinds else 0)
+    if any(run["outcome"] == "violates" for run in found.left_out):
+        raise typer.Exit(1)
+    raise typer.Exit(3 if found.left_out else 0)

@@ -52,7 +52,9 @@ def _write_mapping(found: dict[str, Any], out: str, *inputs: object) -> None:
 
 
 def _show(found: dict[str, Any]) -> None:
-    facts = [f"format {found['format']}", *([f"{found['evidence']} evidence"] if "evidence" in found else [])]
+    facts = [f"format {found['format']}"]
+    if "evidence" in found:
+        facts.append(f"{found['evidence']} evidence")
     facts += [f"{found[key]:,} {key}" for key in ("rows", "events", "vehicles") if key in found]
     say(f"{found['source']}: {', '.join(facts)}", bold=True)
     if len(found["files"]) > 1:
@@ -61,27 +63,28 @@ def _show(found: dict[str, Any]) -> None:
         say()
         rows = (
             (
-                each["heading"],
-                each["role"] or "-",
-                each["holds"],
-                each["unit"],
-                each["missing"] or "",
-                " | ".join(short(cell, 40) for cell in each["samples"]),
+                column["heading"],
+                column["role"] or "-",
+                column["holds"],
+                column["unit"],
+                column["missing"] or "",
+                " | ".join(short(cell, 40) for cell in column["samples"]),
             )
-            for each in found["columns"]
+            for column in found["columns"]
         )
         table(("column", "role", "holds", "unit", "missing", "values"), rows)
     if "evidence" not in found:
         return
     unit = f" {found['time_unit']}" if found.get("time_unit") else ""
     rounding = f"rounded to {num(found['rounded'])}{unit}" if found["rounded"] else "taken as exact"
-    section("Times", [f"They are {f'counted in{unit}, and ' * bool(unit)}{rounding}."])
+    section("Times", [f"They are counted in{unit}, and {rounding}." if unit else f"They are {rounding}."])
     section("It would check", [", ".join(found["checked"])])
     by_reason: dict[str, list[str]] = {}
     for rule, reason in found["unchecked"].items():
         by_reason.setdefault(reason, []).append(rule)
     more = [f"{', '.join(rules)}: {reason}" for reason, rules in by_reason.items()]
-    more += [f"{', '.join(found['strict'])}: the log states these limits; give --strict"] * bool(found["strict"])
+    if found["strict"]:
+        more.append(f"{', '.join(found['strict'])}: the log states these limits; give --strict")
     if more:
         section("It would leave unchecked", more)
     if notes := found["notes"][1 if "columns" in found else 0 :]:  # the first of a table repeats its columns

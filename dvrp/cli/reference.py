@@ -21,7 +21,7 @@ def rules(id: Annotated[str | None, Argument(help="One rule's id.")] = None, jso
         for rule in chosen:
             print_json({key: getattr(rule, key) for key in ("id", "statement", "needs", "optional", "source")})
     elif id is None:
-        rows = ((rule.id, rule.needs, "optional" * rule.optional, rule.statement) for rule in chosen)
+        rows = ((rule.id, rule.needs, "optional" if rule.optional else "", rule.statement) for rule in chosen)
         table(("rule", "needs", "", "holds when"), rows)
     else:
         rule = chosen[0]

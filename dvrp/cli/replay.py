@@ -1,15 +1,16 @@
-"""`dvrp replay`, `dvrp table` and `dvrp diff`."""
+"""The commands that look into a past run: `replay`, `table`, `diff`, `explain` and `plot`."""
 
+import warnings
 from typing import Annotated, Literal
 
 import msgspec
 import typer
 from typer import Argument, Option
 
-from dvrp import _replay
+from dvrp import _replay, plots
 from dvrp.formats.files.writing import written
 from dvrp.formats.settings import Settings
-from dvrp.runs import replaying
+from dvrp.runs import explaining, replaying
 from dvrp.runs.replaying import Replay
 from dvrp.verdicts.criteria import Criteria
 from dvrp_model.describe import describe_state
@@ -18,10 +19,8 @@ from dvrp_model.values import TOLERANCE
 
 from .options import Db, Json, RunName, Tolerance, judges, reads_logs
 from .printing import terminal
-from .printing.difference_text import show_difference
-from .printing.run_verdict import show_verdict
-from .printing.state_text import show_state
-from .printing.terminal import moment, print_json, say, where
+from .printing.replay_text import show_difference, show_explanation, show_state, show_verdict
+from .printing.terminal import complain, moment, print_json, say, where
 
 _MARKS = {"lower bound": "a lower bound", "estimate": "an estimate"}
 
@@ -58,7 +57,7 @@ def replay(
     if html is not None:
         opened.html(html)
         if not json:
-            terminal.complain(f"wrote {html}; open it in a browser", "note")
+            complain(f"wrote {html}; open it in a browser", "note")
         if only_html:
             return
     state = state or opened[step]
@@ -106,8 +105,9 @@ def table(
     data = as_csv(columns[what], getattr(opened, what)())
     with written(out, *opened._inputs()) as stream:
         stream.write(terminal.safe_lines(data) if stream.isatty() else data)
-    for name, mark in opened._marks(columns[what]).items() if what in ("orders", "vehicles") else ():
-        terminal.complain(f"the column {name} is not exact in this log: each value is {_MARKS[mark]}", "note")
+    if what in ("orders", "vehicles"):
+        for name, mark in opened._marks(columns[what]).items():
+            complain(f"the column {name} is not exact in this log: each value is {_MARKS[mark]}", "note")
 
 
 @reads_logs
@@ -121,3 +121,49 @@ def diff(
     else:
         show_difference(found)
     raise typer.Exit(0 if found["same"] else 1)
+
+
+@reads_logs
+@judges
+def explain(
+    run: RunName,
+    settings: Settings,
+    criteria: Criteria,
+    violation: Annotated[int | None, Option(metavar="N", help="Which violation, counted from 1. [default: 1]")] = None,
+    order: Annotated[str | None, Option(metavar="ID", help="Show where this order's time went.")] = None,
+    out: Annotated[str | None, Option(metavar="TRACE", help="Write a small trace with the same violation.")] = None,
+    db: Db = None,
+    json: Json = False,
+) -> None:
+    """Say why a rule broke or an action was refused, or else where the time of the latest orders went.
+
+    A stored run has its stored verdict, unless an option asks for another.
+    """
+    opened = Replay(run, settings, db, criteria=criteria)
+    found = explaining.explain(opened, violation=violation, order=order, out=out)
+    if small := found.get("small_trace"):
+        complain(f"wrote {out}: {small['events']} of {small['of']:,} events", "note")
+    if json:
+        print_json(found)
+    elif out != "-":
+        show_explanation(found)
+
+
+@reads_logs
+@judges
+def plot(
+    run: RunName,
+    what: Annotated[Literal["timeline", "routes"], Argument(metavar="timeline|routes")],
+    out: Annotated[str, Option(metavar="FILE", help="Its ending chooses the format: .png, .svg or .pdf.")],
+    settings: Settings,
+    criteria: Criteria,
+    db: Db = None,
+) -> None:
+    """Draw a run's timeline or its routes."""
+    plots.check(out)
+    opened = Replay(run, settings, db, criteria=criteria)
+    with warnings.catch_warnings(record=True) as caught:  # such as a letter that the font lacks
+        (opened.plot_timeline if what == "timeline" else opened.plot_routes)(out)
+    for text in list(dict.fromkeys(str(warning.message) for warning in caught))[:3]:
+        complain(text, "note")
+    complain(f"wrote {out}", "note")

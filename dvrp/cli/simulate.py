@@ -20,8 +20,8 @@ from dvrp_model.log.errors import InputError
 
 from .options import Db, Dynamism, Json, Rules, RunName, reads_instances, reads_logs
 from .printing.report_text import show_report
-from .printing.results import exit_status
 from .printing.terminal import complain, print_json, progress_bar, say
+from .validate import exit_status
 
 Policy = Annotated[
     str,
@@ -45,20 +45,24 @@ Patience = Annotated[
 
 
 def run_and_show(simulation: Simulation, policy: str, *, json: bool, quiet: bool, **options: Any) -> None:
-    """With `quiet`, standard output carries the trace."""
+    """Run a policy to the end, print the result and exit. With `quiet`, standard output carries the trace."""
     with progress_bar(policy) as progress, redirect_stdout(sys.stderr):  # what a policy prints is not a result
         if progress is not None:
             simulation._outputs.on_batch = lambda m: progress(len(m.state.closed), len(m.state.problem.orders) or None)
         result = simulation.run(policy, **options)
     with redirect_stdout(sys.stderr if quiet else sys.stdout):
         _show(result, json)
-    raise typer.Exit(
-        130
-        if result.interrupted
-        else 1
-        if result.refusals
-        else exit_status([Judged(result.report)]) or 3 * bool(result.stopped)
-    )
+    raise typer.Exit(_status(result))
+
+
+def _status(result: Result) -> int:
+    if result.interrupted:
+        return 130
+    if result.refusals:
+        return 1
+    if result.stopped and result.report.conforms:
+        return 3
+    return exit_status([Judged(result.report)])
 
 
 def _show(result: Result, json: bool) -> None:

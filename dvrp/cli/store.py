@@ -9,8 +9,8 @@ from dvrp.formats.settings import Settings
 from dvrp.runs.exporting import Target, export_run
 from dvrp.verdicts.cases import open_case
 from dvrp.verdicts.criteria import Criteria
-from dvrp.verdicts.keeping import import_log
 from dvrp.verdicts.opening import store_at
+from dvrp.verdicts.run_writer import import_log
 
 from .options import Db, Json, RunName, judges, reads_logs
 from .printing.terminal import print_json, progress_bar, say, table

@@ -7,7 +7,7 @@ from typer import Argument
 
 from dvrp.formats.settings import Settings
 from dvrp.verdicts import verifying
-from dvrp.verdicts.verifying import Difference, Verification
+from dvrp.verdicts.verifying import Mismatch, Verification
 from dvrp_model.values import names
 
 from .options import Db, Json, Rules, RunName, reads_logs
@@ -38,9 +38,12 @@ def _show(found: Verification, file: str, run: str) -> None:
         say(f"differs: {file} does not describe {run}", bold=True)
         _list(found.differences)
     else:
-        say(f"verified: {run} {'is ' * (new.verdict == 'incomplete')}{new.verdict}", bold=True)
-        stated = [f"tolerance {new.tolerance:g}", *["strict"] * new.strict]
-        stated += [f"required: {names(new.require, 40)}"] * bool(new.require)
+        say(f"verified: {run} {'is ' if new.verdict == 'incomplete' else ''}{new.verdict}", bold=True)
+        stated = [f"tolerance {new.tolerance:g}"]
+        if new.strict:
+            stated.append("strict")
+        if new.require:
+            stated.append(f"required: {names(new.require, 40)}")
         say(f"  {'; '.join(stated)}; waived: {names(new.waived, 40)}; unchecked: {names(new.unchecked, 40)}")
     if (old.tool_version, old.rules_version) != (new.tool_version, new.rules_version):
         say(
@@ -53,7 +56,7 @@ def _show(found: Verification, file: str, run: str) -> None:
         _list(found.not_confirmed)
 
 
-def _list(differences: list[Difference]) -> None:
+def _list(differences: list[Mismatch]) -> None:
     def exact(value: object) -> object:
         return f"{value:.12g}" if isinstance(value, float) else value
 

@@ -10,7 +10,7 @@ from contextlib import suppress
 from dvrp.engine.stopping import Stop
 from dvrp_model.log.errors import InputError
 
-from .lifelines import start_tied
+from .parent_death import popen_killed_with_parent
 
 
 def command_words(command: str) -> list[str]:
@@ -24,15 +24,16 @@ def command_words(command: str) -> list[str]:
 
 
 def start(words: list[str], *, talk: bool = False) -> "subprocess.Popen[bytes]":
-    """Its standard error is the user's."""
+    """Start a program whose output we read, and with `talk` whose input we write. Its errors go to the user."""
     try:
         stdin = subprocess.PIPE if talk else subprocess.DEVNULL
-        return start_tied(words, stdin=stdin, stdout=subprocess.PIPE)
+        return popen_killed_with_parent(words, stdin=stdin, stdout=subprocess.PIPE)
     except OSError as error:
         raise InputError(f'the program "{words[0]}" cannot be started: {error.strerror}') from None
 
 
 def end(process: "subprocess.Popen[bytes]", grace: float = 0.0) -> None:
+    """Close a program's input, wait up to `grace` seconds, and kill it with whatever it has started."""
     with suppress(OSError, subprocess.TimeoutExpired):
         if process.stdin is not None:
             process.stdin.close()

@@ -28,7 +28,7 @@ def lack_of(error: BaseException | None) -> str | None:
         if isinstance(error, MemoryError):
             return _NO_MEMORY
         if isinstance(error, ImportError | RuntimeError) and any(
-            each in str(error).lower() for each in _WORDS_FOR_NO_MEMORY
+            words in str(error).lower() for words in _WORDS_FOR_NO_MEMORY
         ):
             return f"{_NO_MEMORY} ({error})"
         if isinstance(error, OSError) and error.errno in _LACKS:

@@ -13,6 +13,7 @@ from dvrp_model.values import nearest
 
 
 def load(reference: str, what: str) -> Any:
+    """The object that a reference names. `what` is its kind, such as "rule", for errors."""
     home, _, name = reference.rpartition(":")
     if not home or not name:
         raise InputError(f'name a {what} as module:name or file.py:name, not "{reference}"')
@@ -26,7 +27,7 @@ def load(reference: str, what: str) -> Any:
         try:
             found = getattr(found, part)
         except AttributeError:
-            known = [".".join([*parts[:index], each, *parts[index + 1 :]]) for each in dir(found)]
+            known = [".".join([*parts[:index], other, *parts[index + 1 :]]) for other in dir(found)]
             raise InputError(f'{home} has no {what} "{name}"{nearest(name, known)}') from None
     return found
 

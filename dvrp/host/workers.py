@@ -1,113 +1,123 @@
-"""Runs functions on this machine's cores or on a Dask cluster."""
+"""Runs calls on this machine's cores, by loky, or on a Dask cluster. Both are a `concurrent.futures.Executor`."""
 
 import logging
 import multiprocessing
 import os
-import pickle
 import signal
-import subprocess
 import sys
-import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent import futures
-from contextlib import contextmanager
+from functools import partial
 from itertools import islice
 from multiprocessing.connection import Connection
-from types import ModuleType
-from typing import Any
+from typing import Any, TypeVar, cast
+
+import loky  # type: ignore[import-untyped]
+from loky.backend.utils import kill_process_tree  # type: ignore[import-untyped]
 
 from dvrp_model.log.errors import InputError
 
-from .lifelines import kill_when_closed, start_tied
+from .parent_death import die_with_parent
 from .resources import lack_of
 
 CONNECT_SECONDS = 15
-_STARTING = threading.Lock()
+
+Task = TypeVar("Task")
+Value = TypeVar("Value")
 
 
 class LostWorker(Exception):
-    pass
+    """A call gave no result, since its process died or failed."""
 
 
 class Workers:
-    """With `isolated`, each call has a process of its own: it can die alone, and leaves nothing for the next."""
+    """`jobs` processes of this machine, or the workers of the Dask scheduler at the address `scheduler`.
 
-    def __init__(self, jobs: int | None, scheduler: str | None, *, isolated: bool, preload: str = "dvrp") -> None:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-        self._jobs, self._isolated, self._client = jobs or cores, isolated, None
+    No more processes are started than there will be `calls`. They end with the `with` block.
+    """
+
+    def __init__(self, jobs: int | None, scheduler: str | None, *, calls: int) -> None:
+        self._processes = min(jobs or loky.cpu_count(), calls)
         self._address = scheduler
-        self._pool: Any
-        if scheduler is not None:
-            self._pool = self._client = _connect(scheduler)
-        elif isolated:
-            self._pool = futures.ThreadPoolExecutor(self._jobs)
-        else:
-            self._pool = futures.ProcessPoolExecutor(self._jobs, _context(preload), _end_with_parent)
+        self._client = None if scheduler is None else _connect(scheduler)
+        self._executor = self._new_executor()
 
-    def submit(self, function: Callable[..., Any], *arguments: Any) -> Any:
+    def _new_executor(self) -> futures.Executor:
         if self._client is not None:
-            # As bytes, which Dask passes on without looking into them.
-            call = pickle.dumps((function, arguments))
-            with self._scheduler():
-                return self._client.submit(_in_subprocess if self._isolated else _call, call, pure=False)
-        return (
-            self._pool.submit(_in_child, function, *arguments)
-            if self._isolated
-            else self._pool.submit(function, *arguments)
+            return cast(futures.Executor, self._client.get_executor(pure=False))
+        # A large log needs much memory, which loky would report as a leak.
+        environment = {"LOKY_MAX_MEMORY_LEAK_SIZE": str(sys.maxsize)}
+        pool = loky.ProcessPoolExecutor(
+            self._processes, initializer=_obey_parent, initargs=(os.getpid(),), env=environment
         )
+        return cast(futures.Executor, pool)
 
-    def result(self, future: Any) -> Any:
+    def submit(self, call: Callable[[], Value]) -> futures.Future[Value]:
+        """Start a call. Workers are used again, so it may find what earlier calls have left behind."""
         try:
-            return future.result() if self._client is None else pickle.loads(future.result())
-        except (LostWorker, InputError):
-            raise
-        except (Exception, futures.CancelledError) as error:
-            cause = lack_of(error) or f"{type(error).__name__}: {str(error)[:200]}"
-            raise LostWorker(f"its worker failed: {cause}") from error
+            return self._executor.submit(call)
+        except loky.BrokenProcessPool:  # a killed worker takes with it the calls under way, but not the later ones
+            self._executor = self._new_executor()
+            return self._executor.submit(call)
+        except Exception as error:
+            if self._client is None:
+                raise
+            raise self._scheduler_is_gone(error) from error
 
-    def unordered(self, function: Callable[[Any], Any], tasks: Iterable[Any]) -> Iterator[tuple[Any, Any]]:
-        """Each task with its result or its LostWorker, as they finish. Only a few are under way at a time."""
-        waiting, running = iter(tasks), dict[Any, Any]()
+    def map_isolated(
+        self, function: Callable[[Task], Value], tasks: Iterable[Task]
+    ) -> Iterator[tuple[Task, Value | LostWorker]]:
+        """Give each task with its result, in the order in which they finish. Only a few are under way at a time.
+
+        Each task has a process of its own, so it can die alone, and leaves nothing behind for the next.
+        """
+        # A fork has its modules loaded already, which saves most of a second. It is not safe in a Dask worker, which
+        # has threads.
+        start_method = "fork" if self._client is None and sys.platform == "linux" else "loky"
+        waiting = iter(tasks)
+        running: dict[futures.Future[Value], Task] = {}
         while True:
-            with self._scheduler():
-                width = self._jobs if self._client is None else max(1, sum(self._client.nthreads().values()))
-            running |= {self.submit(function, task): task for task in islice(waiting, max(0, 2 * width - len(running)))}
+            room = max(0, 2 * self._width() - len(running))
+            for task in islice(waiting, room):
+                running[self.submit(partial(_in_own_process, partial(function, task), start_method))] = task
             if not running:
                 return
-            for future in self._finished(list(running)):
-                try:
-                    result = self.result(future)
-                except LostWorker as error:
-                    result = error
-                yield running.pop(future), result
+            for future in futures.wait(running, return_when=futures.FIRST_COMPLETED).done:
+                yield running.pop(future), result_of(future)
 
-    def _finished(self, running: list[Any]) -> Iterable[Any]:
+    def _width(self) -> int:
+        """How many calls can run at once. A cluster may grow and shrink."""
         if self._client is None:
-            return futures.wait(running, return_when=futures.FIRST_COMPLETED).done
-        from distributed import as_completed
-
-        with self._scheduler():
-            return [next(as_completed(running, loop=self._client.loop))]  # type: ignore[no-untyped-call]
-
-    @contextmanager
-    def _scheduler(self) -> Iterator[None]:
+            return self._processes
         try:
-            yield
+            return max(1, sum(self._client.nthreads().values()))
         except Exception as error:  # Dask has many ways to say it
-            raise InputError(
-                f"the Dask scheduler is gone ({type(error).__name__}); start again", self._address
-            ) from error
+            raise self._scheduler_is_gone(error) from error
+
+    def _scheduler_is_gone(self, error: Exception) -> InputError:
+        return InputError(f"the Dask scheduler is gone ({type(error).__name__}); start again", self._address)
 
     def __enter__(self) -> "Workers":
         return self
 
     def __exit__(self, failure: object, *_: object) -> None:
-        if self._client is not None:
+        if self._client is None:
+            self._executor.shutdown(kill_workers=failure is not None)  # type: ignore[call-arg]
+        else:
             self._client.close()
-            return
-        for child in multiprocessing.active_children() if failure else ():
-            child.kill()
-        self._pool.shutdown(cancel_futures=True)
+
+
+def result_of(future: futures.Future[Value]) -> Value | LostWorker:
+    """Wait for a call, and give its result or the reason why there is none."""
+    try:
+        return future.result()
+    except LostWorker as lost:
+        return lost
+    except futures.BrokenExecutor:
+        return LostWorker("a worker was killed; the system does that when the memory is exhausted")
+    except Exception as error:
+        cause = lack_of(error) or f"{type(error).__name__}: {str(error)[:200]}"
+        return LostWorker(f"its worker failed: {cause}")
 
 
 def _connect(address: str) -> Any:
@@ -122,77 +132,36 @@ def _connect(address: str) -> Any:
         raise InputError(f"no Dask scheduler answers here: {error}", address) from None
 
 
-def _context(preload: str) -> Any:
-    if "forkserver" not in multiprocessing.get_all_start_methods():
-        return multiprocessing.get_context("spawn")
-    context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload([preload])
-    return context
+def _obey_parent(parent_pid: int) -> None:
+    """Leave Ctrl-C to the parent, and end when it does."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    die_with_parent(parent_pid)
 
 
-def _in_child(function: Callable[..., Any], *arguments: Any) -> Any:
-    context = _context(function.__module__)
-    ours, theirs = context.Pipe(duplex=False)
-    child = context.Process(target=_answer, args=(theirs, function, arguments))
-    with _without_the_main_script():
-        child.start()
-    theirs.close()
-    try:
-        with ours:
-            return ours.recv()
-    except (EOFError, OSError):
-        child.join()
-        raise _ended(child.exitcode) from None
-    finally:
-        child.join(5)
-        child.kill()
-
-
-@contextmanager
-def _without_the_main_script() -> Iterator[None]:
-    """A new process would run a user's script again, unless that guards its top level."""
-    with _STARTING:
-        main, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+def _in_own_process(call: Callable[[], Value], start_method: str) -> Value:
+    """Run in a worker: make the call in a child, and wait for its result."""
+    # Dask makes its workers daemons, which may have no children lest these be orphaned. Ours dies with its parent.
+    multiprocessing.current_process().daemon = False
+    context: Any = multiprocessing.get_context(start_method)
+    receiver, sender = multiprocessing.Pipe(duplex=False)
+    child = context.Process(target=_send_result, args=(call, sender, os.getpid()))
+    with receiver:
+        with sender:
+            child.start()
         try:
-            yield
+            result: Value = receiver.recv()
+            return result
+        except (EOFError, OSError):
+            child.join()
+            hint = "; the system does that when the memory is exhausted" if child.exitcode == -9 else ""
+            raise LostWorker(f"its process ended with status {child.exitcode}{hint}") from None
         finally:
-            sys.modules["__main__"] = main
+            child.join(5)
+            if child.is_alive():  # a thread that the call has left behind holds it up
+                kill_process_tree(child)
 
 
-def _ended(status: int | None) -> LostWorker:
-    hint = "; the system does that when the memory is exhausted" if status == -9 else ""
-    return LostWorker(f"its process ended with status {status}{hint}")
-
-
-def _end_with_parent() -> None:
-    if (parent := multiprocessing.parent_process()) is not None:
-        kill_when_closed(parent.sentinel, os.getpid())
-        if not parent.is_alive():
-            os._exit(1)
-
-
-def _answer(pipe: Connection, function: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
-    _end_with_parent()
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent
+def _send_result(call: Callable[[], object], sender: Connection, parent_pid: int) -> None:
+    _obey_parent(parent_pid)
     os.dup2(2, 1)  # what a policy prints is not a result
-    pipe.send(function(*arguments))
-
-
-def _call(call: bytes) -> bytes:
-    function, arguments = pickle.loads(call)
-    return pickle.dumps(function(*arguments))
-
-
-def _in_subprocess(call: bytes) -> bytes:
-    """A Dask worker may not use `multiprocessing`."""
-    child = start_tied([sys.executable, "-P", "-m", __name__], stdin=subprocess.PIPE, stdout=subprocess.PIPE)
-    answer, _ = child.communicate(call)
-    if child.returncode or not answer:
-        raise _ended(child.returncode)
-    return answer
-
-
-if __name__ == "__main__":
-    with os.fdopen(os.dup(1), "wb") as results:
-        os.dup2(2, 1)
-        results.write(_call(sys.stdin.buffer.read()))
+    sender.send(call())

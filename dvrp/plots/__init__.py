@@ -1,8 +1,7 @@
-"""Figures of runs and studies. They need the extra `plot`; matplotlib is loaded only when one is drawn."""
+"""Figures of runs and studies. matplotlib is slow to load, so that is done only when one is drawn."""
 
 import os
 from collections.abc import Sequence
-from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,27 +13,17 @@ from dvrp_model.values import kind_of
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from dvrp._replay import Film, Layout
+    from dvrp._replay import Layout, Timelines
 
 FORMATS = ("png", "svg", "pdf")
 
 
-class MissingExtra(InputError, ImportError):
-    pass
-
-
-def available() -> bool:
-    return find_spec("matplotlib") is not None
-
-
 def check(out: PathLike | None) -> None:
-    """Refuses at once what would fail after the work."""
+    """Refuse a wrong name for a figure's file at once, and not after the work."""
     if out is not None and not isinstance(out, str | os.PathLike):
         raise InputError(f"out takes the name of a file, not {kind_of(out)}")
     if out is not None and _format(out) not in FORMATS:
         raise InputError("a plot's name ends in .png, .svg or .pdf", os.fspath(out))
-    if not available():
-        raise MissingExtra("plots need matplotlib; install dvrp with the extra `plot`")
 
 
 def save(figure: "Figure", out: PathLike | None, *protected: object) -> "Figure":
@@ -49,22 +38,21 @@ def save(figure: "Figure", out: PathLike | None, *protected: object) -> "Figure"
     return figure
 
 
-def timeline_figure(film: "Film", faults: Sequence[tuple[int, str | None]]) -> "Figure":
-    """`faults` are the step and the vehicle of each violation."""
+def timeline_figure(timelines: "Timelines", faults: Sequence[tuple[int, str | None]]) -> "Figure":
+    """Each vehicle's phases and load over time. `faults` are the step and the vehicle of each violation."""
     from .timeline import draw
 
-    return draw(film, faults)
+    return draw(timelines, faults)
 
 
-def routes_figure(film: "Film", layout: "Layout") -> "Figure":
+def routes_figure(timelines: "Timelines", layout: "Layout") -> "Figure":
     from .routes import draw
 
-    return draw(film, layout)
+    return draw(timelines, layout)
 
 
 def study_figure(name: str, confidence: float, baseline: str, rows: Sequence[dict[str, Any]]) -> "Figure":
     """The means and the paired differences in the rows of `dvrp.studies.statistics.compare`."""
-    check(None)
     from .study import draw
 
     return draw(name, confidence, baseline, rows)

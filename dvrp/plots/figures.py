@@ -31,8 +31,8 @@ _IN_FILES: dict[Any, Any] = {"pdf.fonttype": 42, "svg.fonttype": "none", "svg.ha
 _UNDATED: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
 
 
-class ShownFigure(Figure):
-    """A notebook shows a plain figure only after pyplot has been used."""
+class NotebookFigure(Figure):
+    """A figure that a notebook shows. It shows a plain one only after pyplot has been used."""
 
     def _repr_png_(self) -> bytes:
         return as_bytes(self, "png", dpi=130)
@@ -41,7 +41,7 @@ class ShownFigure(Figure):
 @contextmanager
 def new_figure(width: float, height: float) -> Iterator[Figure]:
     with rc_context(_STYLE):
-        figure = ShownFigure(figsize=(width, height), layout="constrained")
+        figure = NotebookFigure(figsize=(width, height), layout="constrained")
         yield figure
         for text in figure.findobj(Text):  # an id with dollar signs is no formula
             text.set_parse_math(False)
@@ -49,7 +49,7 @@ def new_figure(width: float, height: float) -> Iterator[Figure]:
 
 def plain(text: str, most: int = 40) -> str:
     """An id as a label. A very long one keeps its start and its end, so that the figure keeps its room."""
-    shown = "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
+    shown = "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
     return shown if len(shown) <= most else f"{shown[: most // 2]}…{shown[1 - most // 2 :]}"
 
 

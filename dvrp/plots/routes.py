@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.transforms import Bbox
 
-from dvrp._replay import Film, Layout
+from dvrp._replay import Layout, Timelines
 
 from .figures import COLOURS, DARK_BLUE, FAINT, INK, QUIET, WIDTH, new_figure, plain
 
@@ -29,10 +29,10 @@ Way = list[Point]
 Part = tuple[Point, Point]
 
 
-def draw(film: Film, layout: Layout) -> Figure:
-    trips = {vehicle: _ways(film, layout, vehicle) for vehicle in film.tracks}
+def draw(timelines: Timelines, layout: Layout) -> Figure:
+    trips = {vehicle: _ways(timelines, layout, vehicle) for vehicle in timelines.tracks}
     trips = {vehicle: ways for vehicle, ways in trips.items() if ways}
-    stops = {leg.place for track in film.tracks.values() for leg in track if leg.mark != "turn"}
+    stops = {segment.place for track in timelines.tracks.values() for segment in track if segment.mark != "turn"}
     every = [way for ways in trips.values() for way in ways]
     (left, right), (bottom, top) = _bounds([*_points(layout, stops), *chain(*every)], layout.stretch)
     shape = (top - bottom) * layout.stretch / (right - left)
@@ -47,15 +47,18 @@ def draw(film: Film, layout: Layout) -> Figure:
             keys = [*_by_vehicle(axes, trips, lane=lane, stretch=layout.stretch), *keys]
         else:
             keys = [*_by_traffic(axes, layout, every), *keys]
-        keys += _places(axes, film, layout, stops)
+        keys += _places(axes, timelines, layout, stops)
         axes.set(xlim=(left, right), ylim=(bottom, top), aspect=layout.stretch)
         if layout.mapped:
             axes.set(xlabel="longitude" if layout.in_degrees else "x", ylabel="latitude" if layout.in_degrees else "y")
             axes.locator_params(nbins=5)
         else:
             axes.set(xticks=[], yticks=[], frame_on=False)
-        notes = ["Places are laid out from travel times."] * (not layout.mapped)
-        notes += ["Trips are drawn along the quickest ways."] * bool(layout.ways)
+        notes = []
+        if not layout.mapped:
+            notes.append("Places are laid out from travel times.")
+        if layout.ways:
+            notes.append("Trips are drawn along the quickest ways.")
         axes.set_title(" ".join(notes), color=QUIET, fontsize=7)
         if keys:
             axes.legend(handles=keys, loc="upper left", bbox_to_anchor=(1.02, 1), borderaxespad=0)
@@ -63,8 +66,10 @@ def draw(film: Film, layout: Layout) -> Figure:
     return figure
 
 
-def _ways(film: Film, layout: Layout, vehicle: str) -> list[Way]:
-    passed = (_points(layout, layout.ways.get((start, end), (start, end))) for start, end, _ in film.trips(vehicle))
+def _ways(timelines: Timelines, layout: Layout, vehicle: str) -> list[Way]:
+    passed = (
+        _points(layout, layout.ways.get((start, end), (start, end))) for start, end, _ in timelines.trips(vehicle)
+    )
     ways = ([point for point, _ in groupby(points)] for points in passed)
     return [way for way in ways if len(way) > 1]
 
@@ -74,7 +79,7 @@ def _points(layout: Layout, numbers: Iterable[int]) -> list[Point]:
 
 
 def _bounds(points: list[Point], stretch: float) -> list[tuple[float, float]]:
-    """With a margin, and never a mere strip."""
+    """The ranges of x and y that hold some points, with a margin, and never a mere strip."""
     ranges = [(min(values), max(values)) for values in zip(*points or [(0.0, 0.0)], strict=True)]
     scales = (1.0, stretch)
     size = max((high - low) * scale for (low, high), scale in zip(ranges, scales, strict=True)) or 1.0
@@ -106,12 +111,18 @@ def _by_vehicle(axes: Axes, trips: dict[str, list[Way]], *, lane: float, stretch
         lines = [[point for part in pairwise(way) for point in in_its_lane(part)] for way in ways]
         keys.append(_lines(axes, lines, colour, 1.0, label=f"vehicle {plain(vehicle, 24)}"))
         lanes_taken.update({part for way in ways for part in pairwise(way)})
-        for line in lines if has_arrows else ():
-            (x1, y1), (x2, y2) = max(pairwise(line), key=lambda ends: math.dist(*ends))
-            tail, head = ((x1 + share * (x2 - x1), y1 + share * (y2 - y1)) for share in (0.59, 0.6))
-            look = {"arrowstyle": "-|>", "color": colour, "linewidth": 0, "shrinkA": 0, "shrinkB": 0}
-            axes.annotate("", head, tail, arrowprops=look | {"mutation_scale": 11}, zorder=2)
+        if has_arrows:
+            for line in lines:
+                _arrow(axes, line, colour)
     return keys
+
+
+def _arrow(axes: Axes, line: list[Point], colour: str) -> None:
+    """Show a trip's direction on its longest straight part."""
+    (x1, y1), (x2, y2) = max(pairwise(line), key=lambda ends: math.dist(*ends))
+    tail, head = ((x1 + share * (x2 - x1), y1 + share * (y2 - y1)) for share in (0.59, 0.6))
+    look = {"arrowstyle": "-|>", "color": colour, "linewidth": 0, "shrinkA": 0, "shrinkB": 0}
+    axes.annotate("", head, tail, arrowprops=look | {"mutation_scale": 11}, zorder=2)
 
 
 def _by_traffic(axes: Axes, layout: Layout, ways: list[Way]) -> list[Artist]:
@@ -127,12 +138,15 @@ def _by_traffic(axes: Axes, layout: Layout, ways: list[Way]) -> list[Artist]:
     lines = [list(part) for part in parts]
     _lines(axes, lines, DARK_BLUE, [width(trips) for trips in parts.values()], alpha=alpha, label="trips")
     samples = sorted({1, (1 + most) // 2, most})
-    return [Line2D([], [], color=DARK_BLUE, linewidth=width(n), label=f"{n:,} trip{'s' * (n > 1)}") for n in samples]
+    return [
+        Line2D([], [], color=DARK_BLUE, linewidth=width(n), label=f"{n:,} trips" if n > 1 else "1 trip")
+        for n in samples
+    ]
 
 
-def _places(axes: Axes, film: Film, layout: Layout, stops: set[int]) -> list[Artist]:
+def _places(axes: Axes, timelines: Timelines, layout: Layout, stops: set[int]) -> list[Artist]:
     keys: list[Artist] = []
-    size, starts = 3.0 if len(stops) <= 100 else 1.5, {track[0].place for track in film.tracks.values()}
+    size, starts = 3.0 if len(stops) <= 100 else 1.5, {track[0].place for track in timelines.tracks.values()}
     kinds: list[tuple[set[int], dict[str, Any]]] = [
         (stops, {"label": "stop", "marker": "o", "markersize": size - 0.6}),
         (starts, {"label": "start", "marker": "s", "markersize": size + 1.5, "markerfacecolor": "white"}),
@@ -140,9 +154,16 @@ def _places(axes: Axes, film: Film, layout: Layout, stops: set[int]) -> list[Art
     for places, look in kinds:
         if points := _points(layout, sorted(places)):
             keys += axes.plot(*zip(*points, strict=True), linestyle="", color=INK, markeredgewidth=0.6, **look)
-    names, labelled = film.place_names(), list[Point]()
+    if len(stops) <= MOST_NAMED_PLACES:
+        _name_places(axes, timelines.place_names(), layout, stops)
+    return keys
+
+
+def _name_places(axes: Axes, names: list[str], layout: Layout, stops: set[int]) -> None:
+    """Write each stop's name above it, unless that would cover another name."""
+    labelled: list[Point] = []
     (left, right), (bottom, top) = _bounds(_points(layout, stops), layout.stretch)
-    for place in sorted(stops) if len(stops) <= MOST_NAMED_PLACES else ():
+    for place in sorted(stops):
         point, name = layout.points[place], names[place]
         if point is None or (layout.mapped and name.startswith("(")):  # the axes say where a point is
             continue
@@ -160,4 +181,3 @@ def _places(axes: Axes, film: Film, layout: Layout, stops: set[int]) -> list[Art
                 fontsize=7,
                 bbox=backing,
             )
-    return keys

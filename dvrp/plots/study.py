@@ -32,9 +32,9 @@ def draw(name: str, confidence: float, baseline: str, rows: Sequence[Row]) -> Fi
         for metric, line in zip(metrics, grid, strict=True):
             for key, axes in zip(keys, line, strict=True):
                 _panel(axes, [row for row in rows if row["metric"] == metric], key, instances, looks)
-                versus = f", paired difference from {plain(baseline, 24)}" * (key == "difference")
+                versus = f", paired difference from {plain(baseline, 24)}" if key == "difference" else ""
                 axes.set_xlabel(plain(metric) + versus, wrap=True)
-            line[0].set_yticks(range(len(instances)), [plain(each, 30) for each in instances])
+            line[0].set_yticks(range(len(instances)), [plain(instance, 30) for instance in instances])
             line[0].set_ylim(len(instances) - 0.5, -0.5)
         labels = [_label(policy, baseline, rows) for policy in policies]
         across = max(1, 105 // (max(map(len, labels)) + 7))
@@ -44,16 +44,21 @@ def draw(name: str, confidence: float, baseline: str, rows: Sequence[Row]) -> Fi
 
 
 def _label(policy: str, baseline: str, rows: Sequence[Row]) -> str:
-    """A mean over fewer runs than the others must not look like theirs."""
-    notes = ["baseline"] * (policy == baseline)
-    notes += ["runs left out"] * any(row["left_out"] for row in rows if row["policy"] == policy)
-    # matplotlib leaves out a label that starts with an underscore.
-    return " " * policy.startswith("_") + plain(policy) + (f" ({', '.join(notes)})" if notes else "")
+    """A policy's name in the legend. A mean over fewer runs than the others must not look like theirs."""
+    notes = []
+    if policy == baseline:
+        notes.append("baseline")
+    if any(row["left_out"] for row in rows if row["policy"] == policy):
+        notes.append("runs left out")
+    label = f"{plain(policy)} ({', '.join(notes)})" if notes else plain(policy)
+    return f" {label}" if label.startswith("_") else label  # or matplotlib would leave it out
 
 
 def _panel(axes: Axes, rows: list[Row], key: str, instances: list[str], looks: dict[str, dict[str, Any]]) -> None:
     offsets = {policy: 0.8 * ((n + 0.5) / len(looks) - 0.5) for n, policy in enumerate(looks)}
-    for row in (row for row in rows if row[key] is not None):
+    for row in rows:
+        if row[key] is None:
+            continue
         y, look = instances.index(row["instance"]) + offsets[row["policy"]], looks[row["policy"]]
         if row[f"{key}_low"] is not None:
             axes.hlines(y, row[f"{key}_low"], row[f"{key}_high"], colors=look["color"], linewidths=1.2)

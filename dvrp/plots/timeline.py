@@ -14,7 +14,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
 
-from dvrp._replay import NOTHING, PHASES, Film, Leg
+from dvrp._replay import NOTHING, PHASES, Segment, Timelines
 from dvrp_model.instance import Calendar
 from dvrp_model.wording.moments import moment_text
 
@@ -36,41 +36,49 @@ Value = TypeVar("Value")
 Box = tuple[float, float, float, float]
 
 
-def draw(film: Film, faults: Sequence[tuple[int, str | None]]) -> Figure:
-    count = len(film.tracks)
+def draw(timelines: Timelines, faults: Sequence[tuple[int, str | None]]) -> Figure:
+    count = len(timelines.tracks)
     is_large = count > MOST_WITH_LOADS
     rows_height = min(6.0, 0.11 * count) if is_large else min(0.45 * max(count, 2), max(3.0, 0.22 * count))
     with new_figure(WIDTH, rows_height + 0.9 + 1.3 * is_large) as figure:
         if is_large:
             above, axes = figure.subplots(2, sharex=True, height_ratios=[1.2, rows_height])
-            keys = _phases(axes, film, _phase_or_loaded, counted_in=above)
+            keys = _phases(axes, timelines, _phase_or_loaded, counted_in=above)
         else:
             axes = figure.subplots()
-            keys = [*_phases(axes, film, lambda leg: leg.phase), *_loads(axes, film), *_marks(axes, film)]
-        keys += _faults(axes, film, faults, size=3 if is_large else 6)
-        _vehicle_axis(axes, list(film.tracks))
-        _time_axis(axes, film)
+            keys = [
+                *_phases(axes, timelines, lambda segment: segment.phase),
+                *_loads(axes, timelines),
+                *_marks(axes, timelines),
+            ]
+        keys += _faults(axes, timelines, faults, size=3 if is_large else 6)
+        _vehicle_axis(axes, list(timelines.tracks))
+        _time_axis(axes, timelines)
         if keys:
             lines = math.ceil(sum(len(str(key.get_label())) + 7 for key in keys) / 100)
             figure.legend(handles=keys, loc="outside upper center", ncols=math.ceil(len(keys) / lines))
     return figure
 
 
-def _phase_or_loaded(leg: Leg) -> str:
-    return "loaded" if leg.phase in ("en_route", "between") and leg.load != NOTHING else leg.phase
+def _phase_or_loaded(segment: Segment) -> str:
+    return "loaded" if segment.phase in ("en_route", "between") and segment.load != NOTHING else segment.phase
 
 
-def _stretches(track: list[Leg], end: float, key: Callable[[Leg], Value]) -> Iterator[tuple[float, float, Value]]:
+def _stretches(
+    track: list[Segment], end: float, key: Callable[[Segment], Value]
+) -> Iterator[tuple[float, float, Value]]:
     """The longest spans of time in which something stays the same."""
-    ends = [*(leg.t for leg in track[1:]), end]
-    lasting = [(leg.t, until, key(leg)) for leg, until in zip(track, ends, strict=True) if until > leg.t]
-    for value, group in groupby(lasting, key=lambda each: each[2]):
+    ends = [*(segment.t for segment in track[1:]), end]
+    lasting = [
+        (segment.t, until, key(segment)) for segment, until in zip(track, ends, strict=True) if until > segment.t
+    ]
+    for value, group in groupby(lasting, key=lambda span: span[2]):
         spans = list(group)
         yield spans[0][0], spans[-1][1], value
 
 
 def _boxes(axes: Axes, boxes: list[Box], colour: str, label: str, *, rasterized: bool = False) -> list[Artist]:
-    """Returns their key for the legend, if there are any."""
+    """Draw boxes, and return their key for the legend, if there are any."""
     corners = [[(left, top), (right, top), (right, bottom), (left, bottom)] for left, right, top, bottom in boxes]
     if not corners:
         return []
@@ -78,11 +86,13 @@ def _boxes(axes: Axes, boxes: list[Box], colour: str, label: str, *, rasterized:
     return [Patch(facecolor=colour, label=label)]
 
 
-def _phases(axes: Axes, film: Film, phase_of: Callable[[Leg], str], counted_in: Axes | None = None) -> list[Artist]:
+def _phases(
+    axes: Axes, timelines: Timelines, phase_of: Callable[[Segment], str], counted_in: Axes | None = None
+) -> list[Artist]:
     looks = _LOADED | PHASES
     boxes: dict[str, list[Box]] = {phase: [] for phase in looks}
-    for row, track in enumerate(film.tracks.values()):
-        for since, until, phase in _stretches(track, film.times[-1], phase_of):
+    for row, track in enumerate(timelines.tracks.values()):
+        for since, until, phase in _stretches(track, timelines.times[-1], phase_of):
             boxes[phase].append((since, until, row - _HALF, row + _HALF))
     boxes = {phase: some for phase, some in boxes.items() if some}
     keys, many = [], sum(map(len, boxes.values())) > MOST_VECTORS
@@ -92,10 +102,10 @@ def _phases(axes: Axes, film: Film, phase_of: Callable[[Leg], str], counted_in: 
             name = "moving empty"
         keys += _boxes(axes, some, colour, name, rasterized=many)
     if counted_in is not None and boxes:
-        times = np.linspace(*film.span(), 600, endpoint=False)
+        times = np.linspace(*timelines.span(), 600, endpoint=False)
         counts = [_covering(some, times) for some in boxes.values()]
         counted_in.stackplot(times, counts, colors=[looks[phase][1] for phase in boxes], linewidth=0)
-        counted_in.set(ylabel="vehicles", ylim=(0, len(film.tracks)))
+        counted_in.set(ylabel="vehicles", ylim=(0, len(timelines.tracks)))
         counted_in.yaxis.set_major_locator(MaxNLocator(4, integer=True))
     return keys
 
@@ -106,21 +116,23 @@ def _covering(boxes: list[Box], times: Any) -> Any:
     return begun - ended
 
 
-def _loads(axes: Axes, film: Film) -> list[Artist]:
+def _loads(axes: Axes, timelines: Timelines) -> list[Artist]:
     """A row is as high as the vehicle's greatest capacity or load. Vehicles without a capacity share one scale."""
-    fills = list(film.fills)
+    fills = list(timelines.fills)
     unlimited = max((fill.level for fill in fills if fill.limit is None), default=0.0)
     loads, excesses, limits = list[Box](), list[Box](), list[tuple[float, float, float]]()
-    for row, track in enumerate(film.tracks.values()):
-        own = [fills[number] for number in {leg.fill for leg in track}]
+    for row, track in enumerate(timelines.tracks.values()):
+        own = [fills[number] for number in {segment.fill for segment in track}]
         most = max(unlimited if fill.limit is None else max(fill.level, fill.limit) for fill in own)
         floor, unit = row + _HALF, _FULL / (most or 1.0)
-        for since, until, fill in _stretches(track, film.times[-1], lambda leg: fills[leg.fill]):
+        for since, until, fill in _stretches(track, timelines.times[-1], lambda segment: fills[segment.fill]):
             if fill.level:
                 loads.append((since, until, floor - unit * fill.level, floor))
             if fill.over:
                 excesses.append((since, until, floor - unit * fill.level, floor - unit * (fill.limit or 0.0)))
-        spans = _stretches(track, film.times[-1], lambda leg: None if leg.phase == "off" else fills[leg.fill].limit)
+        spans = _stretches(
+            track, timelines.times[-1], lambda segment: None if segment.phase == "off" else fills[segment.fill].limit
+        )
         limits += [(floor - unit * limit, since, until) for since, until, limit in spans if limit is not None]
     keys = _boxes(axes, loads, DARK_BLUE, "load", rasterized=len(loads) > MOST_VECTORS)
     keys += _boxes(axes, excesses, ALARM, "over capacity")
@@ -130,21 +142,23 @@ def _loads(axes: Axes, film: Film) -> list[Artist]:
     return keys
 
 
-def _marks(axes: Axes, film: Film) -> Iterator[Line2D]:
+def _marks(axes: Axes, timelines: Timelines) -> Iterator[Line2D]:
     """On order evidence, pickups and deliveries are all that is known. Elsewhere the service shows them."""
-    tracks = list(film.tracks.values())
+    tracks = list(timelines.tracks.values())
     for mark, (marker, colour) in _MARKS.items():
-        spots = [(leg.t, row - 0.3) for row, track in enumerate(tracks) for leg in track if leg.mark == mark]
-        if spots and (film.evidence == "orders" or mark == "turn"):
+        spots = [
+            (segment.t, row - 0.3) for row, track in enumerate(tracks) for segment in track if segment.mark == mark
+        ]
+        if spots and (timelines.evidence == "orders" or mark == "turn"):
             size = 3.5 if len(tracks) <= 10 and len(spots) <= 40 * len(tracks) else 1.5
             yield _markers(axes, spots, marker=marker, color=colour, markersize=size, markeredgewidth=0, label=mark)
 
 
-def _faults(axes: Axes, film: Film, faults: Sequence[tuple[int, str | None]], size: float) -> list[Artist]:
-    """One that concerns no vehicle stands on the upper edge."""
-    rows, last = {vehicle: row - 0.28 for row, vehicle in enumerate(film.tracks)}, len(film.times) - 1
-    start = film.span()[0]
-    spots = [(max(start, film.times[min(step, last)]), rows.get(vehicle or "", -0.5)) for step, vehicle in faults]
+def _faults(axes: Axes, timelines: Timelines, faults: Sequence[tuple[int, str | None]], size: float) -> list[Artist]:
+    """Mark the violations. One that concerns no vehicle stands on the upper edge."""
+    rows, last = {vehicle: row - 0.28 for row, vehicle in enumerate(timelines.tracks)}, len(timelines.times) - 1
+    start = timelines.span()[0]
+    spots = [(max(start, timelines.times[min(step, last)]), rows.get(vehicle or "", -0.5)) for step, vehicle in faults]
     look = {"marker": "X", "color": ALARM, "markersize": size, "markeredgecolor": "white", "markeredgewidth": 0.4}
     return [_markers(axes, spots, **look, label="violation")] if spots else []
 
@@ -161,10 +175,10 @@ def _vehicle_axis(axes: Axes, vehicles: list[str]) -> None:
     axes.spines["left"].set_visible(False)
 
 
-def _time_axis(axes: Axes, film: Film) -> None:
-    (start, end), instance = film.span(), film.problem.instance
+def _time_axis(axes: Axes, timelines: Timelines) -> None:
+    (start, end), instance = timelines.span(), timelines.problem.instance
     axes.set_xlim(start, end if end > start else start + max(1.0, abs(start) / 1e6))
-    if not film.has_clock():
+    if not timelines.has_clock():
         axes.set_xlabel(f"time ({plain(instance.time_unit)})" if instance.time_unit else "time")
         return
     calendar = instance.calendar or Calendar()
@@ -174,7 +188,7 @@ def _time_axis(axes: Axes, film: Film) -> None:
         return day, time[: -len("+01:00")] if calendar.offsets else time
 
     least = (end - start) / 8
-    gap = next((each for each in _CLOCK_GAPS if each >= least), math.ceil(least / 86_400) * 86_400)
+    gap = next((gap for gap in _CLOCK_GAPS if gap >= least), math.ceil(least / 86_400) * 86_400)
     ahead = [ahead for n, (since, ahead) in enumerate(calendar.offsets) if since <= start or n == 0]
     axes.xaxis.set_major_locator(MultipleLocator(gap, offset=-ahead[-1] if ahead else 0))
     days = {day_and_time(t)[0] for t in (start, end)}

@@ -95,13 +95,16 @@ def _in_its_setting(run: Replay, fault: Violation) -> Fault:
 
 
 def _found_at_the_end(run: Replay, fault: Violation) -> bool:
-    """Such a violation has the step of the last event, but a monitor does not have it until it is asked to report."""
+    """Whether only the end of the log shows a violation.
+
+    Such a one has the step of the last event, but a monitor does not have it until it is asked to report.
+    """
     if fault.step != len(run) - 1 or fault.rule == "event-priority":  # that one is the decision point's own
         return False
 
     def has_it(violations: list[Violation]) -> bool:
         return any(
-            (each.step, each.rule, each.message) == (fault.step, fault.rule, fault.message) for each in violations
+            (other.step, other.rule, other.message) == (fault.step, fault.rule, fault.message) for other in violations
         )
 
     return not has_it(run._monitor.findings.violations) and has_it(run._monitor.report().violations)
@@ -126,7 +129,7 @@ def _explanation(run: Replay, fault: Violation, setting: Fault) -> dict[str, Any
 
 
 def _write_small_trace(run: Replay, fault: Violation, setting: Fault, out: PathLike) -> int:
-    """Returns its number of events."""
+    """Write a small trace with the same violation, and return its number of events."""
     criteria = run._case.criteria
     if fault.rule in criteria.not_run():
         cause = f"--out needs the code of your rule {fault.rule} to cut the trace down; name it with --rule"
@@ -138,7 +141,7 @@ def _write_small_trace(run: Replay, fault: Violation, setting: Fault, out: PathL
             found = judge_log(as_log(header, events), options).violations
         except ValueError:  # what is left is no instance
             return None
-        keys = [(each.rule, each.t, each.vehicle, each.order) for each in found]
+        keys = [(other.rule, other.t, other.vehicle, other.order) for other in found]
         wanted = fault.rule, fault.t, fault.vehicle, fault.order
         return keys.index(wanted) if wanted in keys else None
 

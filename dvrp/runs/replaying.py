@@ -7,7 +7,6 @@ from functools import cached_property
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
-import msgspec
 from msgspec.structs import replace
 
 from dvrp import _replay, plots
@@ -18,9 +17,8 @@ from dvrp.formats.files.writing import written
 from dvrp.formats.settings import Settings
 from dvrp.verdicts.cases import open_case
 from dvrp.verdicts.criteria import DEFAULT_TOLERANCE, Criteria
-from dvrp.verdicts.kept import KeptRun
-from dvrp.verdicts.opening import RunLike, settings_for_each, store_at, stored_name
-from dvrp.verdicts.stored import options_of
+from dvrp.verdicts.opening import InMemoryRun, RunLike, settings_for_each, store_at, stored_name
+from dvrp.verdicts.stored import criteria_as_json
 from dvrp_model import DecisionEnforcement, Event, State
 from dvrp_model.log.errors import InputError, WrongKind
 from dvrp_model.log.lenient import apply_leniently
@@ -29,7 +27,7 @@ from dvrp_model.values import EVIDENCE, TOLERANCE, kind_of, names, nearest
 from dvrp_model.wording.moments import moment_of
 from dvrp_model.wording.presentation import Presented
 
-from .stops import Stop, described, stop_of
+from .stops import EarlyStop, described, stop_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -64,7 +62,7 @@ class OutOfRange(InputError, IndexError):
     pass
 
 
-class Replay(KeptRun):
+class Replay(InMemoryRun):
     """A run's states: `replay[n]` is the one after n events, so there is one more state than events.
 
     A stored run is read as needed, and has its stored verdict unless options ask for another. Any other log is read
@@ -82,12 +80,12 @@ class Replay(KeptRun):
         criteria = criteria or Criteria()
         self._name = stored_name(run)
         self._store = None if self._name is None else store_at(db)
-        self._kept: list[Batch] = []
+        self._in_memory: list[Batch] = []
         with open_case(run, settings, criteria, db, evidence=evidence) as self._case:
             self._log, self._header = self._case.log, self._case.log.header
             self._start = _replay.start_of(self._header)  # in here, an unsound instance is bad input
             if self._store is None:
-                self._kept = list(_replay.checked(self._header, self._log.batches, self._log.source))
+                self._in_memory = list(_replay.checked(self._header, self._log.batches, self._log.source))
         self._has_options = criteria != Criteria() or bool(settings.constraints)
         self._stored = None if self._has_options else self._case.stored
         self._criteria = self._case.criteria
@@ -95,7 +93,7 @@ class Replay(KeptRun):
         if self._store is not None and self._name is not None:
             self._count, end = self._store.span(self._name)
         else:
-            self._count = sum(len(batch.events) for batch in self._kept)
+            self._count = sum(len(batch.events) for batch in self._in_memory)
             end = max((event.t for event in self.events()), default=None)
         self._end = self._start.t if end is None else max(end, self._start.t)
 
@@ -133,7 +131,7 @@ class Replay(KeptRun):
 
     def history(self, *, vehicle: str | None = None, order: str | None = None) -> list[Row]:
         """The events that concern a vehicle or an order, in words."""
-        vehicle, order = (None if each is None else str(each) for each in (vehicle, order))
+        vehicle, order = (None if name is None else str(name) for name in (vehicle, order))
         rows = list(_replay.history(self._start, self._walk(), vehicle, order))
         for kind, name in (("vehicle", vehicle), ("order", order)):
             if name is not None and (not rows or None not in (vehicle, order)):
@@ -179,17 +177,19 @@ class Replay(KeptRun):
             stream.write(text.encode())
 
     def plot_timeline(self, out: PathLike | None = None) -> "Figure":
-        """Each vehicle's phases and load over time. `out` ends in .png, .svg or .pdf. It needs the extra `plot`."""
+        """Each vehicle's phases and load over time. `out` ends in .png, .svg or .pdf."""
         plots.check(out)
-        film = _replay.film_of(self._start, self._walk())
-        faults = [(each.step, each.vehicle) for each in self._faults]
-        return plots.save(plots.timeline_figure(film, faults), out, *self._inputs())
+        timelines = _replay.timelines_of(self._start, self._walk())
+        faults = [(fault.step, fault.vehicle) for fault in self._faults]
+        return plots.save(plots.timeline_figure(timelines, faults), out, *self._inputs())
 
     def plot_routes(self, out: PathLike | None = None) -> "Figure":
         """Each vehicle's trips on a map. `out` is as for `plot_timeline`."""
         plots.check(out)
-        film = _replay.film_of(self._start, self._walk())
-        return plots.save(plots.routes_figure(film, _replay.layout(film, self._road_map())), out, *self._inputs())
+        timelines = _replay.timelines_of(self._start, self._walk())
+        return plots.save(
+            plots.routes_figure(timelines, _replay.layout(timelines, self._road_map())), out, *self._inputs()
+        )
 
     @property
     def _faults(self) -> list[Violation]:
@@ -239,7 +239,7 @@ class Replay(KeptRun):
 
     @cached_property
     def _monitor(self) -> Monitor:
-        """One that has seen the whole run, for what a report does not keep."""
+        """A monitor that has seen the whole run, for what a report does not keep."""
         monitor = Monitor(self._header, self._case.criteria.options(), self._log.source)
         for batch in self._batches():
             monitor.feed(batch)
@@ -251,24 +251,24 @@ class Replay(KeptRun):
         return self._case.conclude(self._monitor.report(self._log)) if self._stored is None else self._stored.report
 
     def _audit_rows(self, stored: Report) -> list[Decision]:
-        """Own rules cannot be run again, so what they found in an action is taken from the stored verdict."""
+        """A stored run's decisions. Own rules cannot be run again, so their findings come from the stored verdict."""
         if self._header.evidence != "full":
             return []
         rows, own = self._audit().decisions or [], self._case.criteria.earlier_rules
-        if found := [each for each in stored.violations if each.rule in own]:
+        if found := [fault for fault in stored.violations if fault.rule in own]:
             steps = (step for step, event in enumerate(self.events(), 1) if isinstance(event, DecisionEnforcement))
             by_step = dict(zip(steps, rows, strict=False))
-            for each in found:
-                if (row := by_step.get(each.step)) and each.rule not in row.rules:
-                    row.rules, row.feasible = [*row.rules, each.rule], False
+            for fault in found:
+                if (row := by_step.get(fault.step)) and fault.rule not in row.rules:
+                    row.rules, row.feasible = [*row.rules, fault.rule], False
         return rows
 
     @cached_property
-    def _stop(self) -> Stop | None:
+    def _stop(self) -> EarlyStop | None:
         if self._store is not None and self._name is not None:
             last = next(self._store.batches(self._name, max(self._count - 1, 0)), None)
         else:
-            last = next((batch for batch in reversed(self._kept) if batch.events), None)
+            last = next((batch for batch in reversed(self._in_memory) if batch.events), None)
         if last is None:
             return None
         return stop_of(last, self._count, lambda t: self[-1] if t is None else self._seek(self._count, t)[1])
@@ -276,7 +276,7 @@ class Replay(KeptRun):
     def _summary(self) -> Row:
         """The verdict, what it rests on, and a refused action, as `replay` and `explain` print them."""
         report, case = self._verdict, self._case
-        options = msgspec.json.decode(msgspec.json.encode(options_of(case.criteria, self._header)))
+        options = criteria_as_json(case.criteria, self._header)
         return {
             "verdict": report.verdict,
             "stored_verdict": case.stored and case.stored.report.verdict,
@@ -301,13 +301,13 @@ class Replay(KeptRun):
         return _replay.walk(self._header, self._batches())
 
     def _batches(self) -> Iterable[Batch]:
-        return self._kept if self._store is None or self._name is None else self._store.batches(self._name)
+        return self._in_memory if self._store is None or self._name is None else self._store.batches(self._name)
 
     def _after(self, step: int) -> Iterator[Event]:
         if self._store is not None and self._name is not None:
             yield from (event for batch in self._store.batches(self._name, step) for event in batch.events)
-        for batch in self._kept:
-            yield from batch.events[max(step, 0) :] if step < len(batch.events) else ()
+        for batch in self._in_memory:
+            yield from batch.events[max(step, 0) :]
             step -= len(batch.events)
 
     def _at(self, time: float | str) -> tuple[int, State]:
@@ -365,7 +365,7 @@ class Difference(Presented, dict[str, Any]):
 def diff(a: RunLike, b: RunLike, *, tolerance: float = DEFAULT_TOLERANCE) -> Difference:
     """Where two runs part, as `dvrp diff --json` prints it. Logs of unequal evidence are compared on the lesser."""
     Criteria.taken_from({"tolerance": tolerance}).options()  # refuses a wrong one
-    runs = [each if isinstance(each, Replay) else _to_compare(each, Settings(), None, tolerance) for each in (a, b)]
+    runs = [run if isinstance(run, Replay) else _to_compare(run, Settings(), None, tolerance) for run in (a, b)]
     evidence = min((run._header.evidence for run in runs), key=EVIDENCE.index)
     tolerance += max(run._header.rounded for run in runs)
     event = _replay.first_event(runs[0]._walk(), runs[1]._walk(), evidence, tolerance)
@@ -387,12 +387,12 @@ def diff(a: RunLike, b: RunLike, *, tolerance: float = DEFAULT_TOLERANCE) -> Dif
 
 
 def diff_by_name(a: str, b: str, settings: Settings, db: PathLike | None, tolerance: float) -> Difference:
-    """An option may be for just one of the two."""
+    """`diff` for the command. An option may be for just one of the two runs."""
     for_a, for_b = settings_for_each([a, b], settings, db)
     return diff(_to_compare(a, for_a, db, tolerance), _to_compare(b, for_b, db, tolerance), tolerance=tolerance)
 
 
 def _to_compare(run: RunLike, settings: Settings, db: PathLike | None, tolerance: float) -> Replay:
     """A file is read and judged with the comparison's tolerance. A stored run has its own."""
-    has_its_own = stored_name(run) or isinstance(run, KeptRun)
+    has_its_own = stored_name(run) or isinstance(run, InMemoryRun)
     return Replay(run, settings, db, criteria=None if has_its_own else Criteria(tolerance=tolerance))

@@ -12,20 +12,23 @@ from dvrp_model import Action, DecisionEnforcement, State, check_action
 from dvrp_model.log.stream import Batch
 
 
-class Stop(Struct, kw_only=True):
-    """`refused` is the event that did not happen. `refusals` are the violations that it would have been."""
+class EarlyStop(Struct, kw_only=True):
+    """Why a run ended early. `refused` is the event that did not happen, and `refusals` are its violations."""
 
     reason: str
     refused: DecisionEnforcement | None = None
     refusals: list[Violation] = field(default_factory=list)
 
 
-def stop_of(last: Batch, steps: int, state_at: Callable[[float | None], State]) -> Stop | None:
-    """The simulator marks the last event. `state_at` gives the state at a time, or at the end for None."""
+def stop_of(last: Batch, steps: int, state_at: Callable[[float | None], State]) -> EarlyStop | None:
+    """The early stop that the simulator has marked on a run's last event, if any.
+
+    `state_at` gives the state at a time, or at the end for None.
+    """
     mark = last.events[-1].meta
     if not isinstance(mark, dict) or "stopped" not in mark:
         return None
-    stop = Stop(reason=str(mark["stopped"]))
+    stop = EarlyStop(reason=str(mark["stopped"]))
     with suppress(msgspec.ValidationError):
         action = msgspec.convert(mark.get("refused_action"), Action)
         state = state_at(None).copy()
@@ -36,23 +39,23 @@ def stop_of(last: Batch, steps: int, state_at: Callable[[float | None], State]) 
         stop.refused = DecisionEnforcement(state.t, action)
         stop.refusals = [
             Violation(
-                rule=each.rule,
-                message=each.message,
-                vehicle=each.vehicle,
-                order=each.order,
-                stale=each.stale,
+                rule=finding.rule,
+                message=finding.message,
+                vehicle=finding.vehicle,
+                order=finding.order,
+                stale=finding.stale,
                 t=state.t,
                 step=steps + 1,
                 file=file,
                 line=line,
             )
-            for each in check_action(state, action, shown)
+            for finding in check_action(state, action, shown)
         ]
     return stop
 
 
-def described(stop: Stop | None) -> dict[str, Any]:
-    """With the keys of `dvrp simulate --json`."""
+def described(stop: EarlyStop | None) -> dict[str, Any]:
+    """An early stop as JSON, with the keys of `dvrp simulate --json`."""
     return {
         "stopped": stop and stop.reason,
         "refused_action": msgspec.to_builtins(stop.refused.action) if stop and stop.refused else None,

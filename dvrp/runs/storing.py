@@ -8,8 +8,8 @@ from dvrp.formats.files.source import PathLike
 from dvrp.formats.settings import Settings
 from dvrp.verdicts.cases import open_case
 from dvrp.verdicts.criteria import Criteria
-from dvrp.verdicts.keeping import import_log
 from dvrp.verdicts.opening import RunLike, run_name, store_at
+from dvrp.verdicts.run_writer import import_log
 
 from .exporting import Target, write_as
 

@@ -6,7 +6,7 @@ import pickle
 from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import msgspec
 from msgspec.structs import replace
@@ -18,7 +18,7 @@ from dvrp.formats.files.writing import written
 from dvrp.formats.native.trace import header_line
 from dvrp.verdicts.criteria import Criteria
 from dvrp.verdicts.opening import run_name, store_at
-from dvrp.verdicts.stored import as_record, options_of
+from dvrp.verdicts.stored import as_record
 from dvrp_model import Action, Event, State
 from dvrp_model.log.lenient import apply_leniently
 from dvrp_model.log.stream import Batch, Header, Log
@@ -26,31 +26,37 @@ from dvrp_model.log.stream import Batch, Header, Log
 from .forking import Forker
 from .result import TemporaryTrace
 
+if TYPE_CHECKING:
+    from dvrp._store import Store
+
 BATCH = 1024
 
 _encode = msgspec.json.Encoder().encode
 
 
-class Courier:
-    """Stands in for a store that another process has. `parcel` is what `Store.add` takes, pickled."""
+class DeferredStore:
+    """Stands in, in a worker, for the store of another process. `payload` is what `Store.add` takes, pickled."""
 
     file = None
-    parcel = b""
+    payload = b""
 
     @property
-    def db(self) -> "Courier":
+    def db(self) -> "DeferredStore":
         return self
 
     def check_writable(self, name: str | None) -> None:
         pass
 
     def add(self, name: str, *rest: Any, fresh: bool) -> str:
-        self.parcel = pickle.dumps((name, *rest))
+        self.payload = pickle.dumps((name, *rest))
         return name
 
 
 class Outputs:
-    """`origin` is the provenance. `broken` says that one of them has failed, so nothing more can be kept."""
+    """Hands a run's events, in batches, to a monitor and to whichever of a trace file and a store were asked for.
+
+    `origin` is the provenance. `broken` says that one of them has failed, so nothing more can be kept.
+    """
 
     def __init__(
         self,
@@ -58,7 +64,7 @@ class Outputs:
         criteria: Criteria,
         source: Any,
         out: PathLike | None,
-        db: PathLike | Courier | None,
+        db: PathLike | DeferredStore | None,
         name: str | None,
         start: State | None = None,
         keeps_events: bool = False,
@@ -74,25 +80,30 @@ class Outputs:
         self._events: list[Event] = []
         self.kept = TemporaryTrace() if keeps_events else None
         self._digest = None if start else hashlib.sha256()
-        self._store = None if db is None and name is None else db if isinstance(db, Courier) else store_at(db)
+        self._store: Store | DeferredStore | None = None
+        if isinstance(db, DeferredStore):
+            self._store = db
+        elif db is not None or name is not None:
+            self._store = store_at(db)
         with ExitStack() as stack:
             if self._store is not None:
-                from dvrp.verdicts.keeping import Keeper
+                from dvrp.verdicts.run_writer import RunWriter
 
                 # A run can take hours, so a store that cannot take it is found out first.
                 self._store.check_writable(None if name is None else run_name(name))
-                self._keeper = stack.enter_context(Keeper(self.monitor))
+                self._writer = stack.enter_context(RunWriter(self.monitor))
             self._file = ExitStack()
             protected = source, self._store and self._store.db.file
             stack.enter_context(self._file)
             self._out = None if out is None else self._file.enter_context(written(out, *protected, json=True))
-            for piece in (text, b"\n") if text else ():  # apart, since a header can be huge
-                self._write(piece)
+            if text:
+                self._write(text)
+                self._write(b"\n")  # apart, since a header can be huge
             self._stack = stack.pop_all()
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy writes no file and no store."""
-        kept = {name: value for name, value in vars(self).items() if name != "_keeper"}
+        kept = {name: value for name, value in vars(self).items() if name != "_writer"}
         return kept | dict.fromkeys(("on_batch", "kept", "_store", "_out", "_digest", "_name", "_file", "_stack"))
 
     def __setstate__(self, values: dict[str, Any]) -> None:
@@ -148,8 +159,8 @@ class Outputs:
                 **self.origin,
             )
             name = self._name or self._fresh_name()
-            recording, record = self._keeper.recording, as_record(report, options_of(self.criteria, self.log.header))
-            return report, self._store.add(name, self.log, recording, origin, record, fresh=self._name is None)
+            staged, record = self._writer.staged, as_record(report, self.criteria, self.log.header)
+            return report, self._store.add(name, self.log, staged, origin, record, fresh=self._name is None)
 
     def discard(self) -> None:
         """Leave no half-written file. Does nothing after `finish`."""
@@ -169,7 +180,7 @@ class Outputs:
         self.monitor.feed(batch)
         self._write(b"\n".join([*(text or []), b""]))
         if self._store is not None:
-            self._keeper.add(batch)
+            self._writer.add(batch)
         if self.on_batch is not None:
             self.on_batch(self.monitor)
         self.broken = False

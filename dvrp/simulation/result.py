@@ -16,7 +16,7 @@ from dvrp._validator import Report
 from dvrp.formats.registry import open_log
 from dvrp.formats.settings import Settings
 from dvrp.verdicts.criteria import Criteria
-from dvrp.verdicts.kept import KeptRun
+from dvrp.verdicts.opening import InMemoryRun
 from dvrp_model import Action, Finding
 from dvrp_model.log.errors import InputError
 from dvrp_model.log.stream import Batch, Log
@@ -61,8 +61,8 @@ def _unpacked(data: bytes | None) -> TemporaryTrace | None:
     return None if data is None else TemporaryTrace(zlib.decompress(data))
 
 
-class Result(Struct, KeptRun, kw_only=True, dict=True):
-    """`stopped` says why a run did not reach its end. `name` is set if it was stored."""
+class Result(Struct, InMemoryRun, kw_only=True, dict=True):
+    """How a simulated run ended. `stopped` says why it did not reach its end. `name` is set if it was stored."""
 
     report: Report
     name: str | None = None
@@ -103,7 +103,7 @@ class Result(Struct, KeptRun, kw_only=True, dict=True):
         return _made(asdict(self), vars(self).get("_trace"), vars(self).get("_criteria", Criteria()))
 
     def __repr__(self) -> str:
-        return f"<Result: {self.report._in_short()}{', stopped' * bool(self.stopped)}>"
+        return f"<Result: {self.report._in_short()}{', stopped' if self.stopped else ''}>"
 
 
 def _made(fields: dict[str, Any], trace: TemporaryTrace | None, criteria: Criteria) -> Result:

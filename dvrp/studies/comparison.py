@@ -17,13 +17,16 @@ from dvrp_model.log.errors import InputError
 from dvrp_model.values import kind_of
 from dvrp_model.wording.presentation import Presented
 
-from . import pictures, running, statistics
+from . import running, statistics
 from .statistics import Row
 from .study import Study
 
 
 class Comparison(Struct, Presented, kw_only=True):
-    """`table` has the means and paired differences, `rows` each run's metrics, `left_out` the runs in no mean."""
+    """The result of a study.
+
+    `table` has the means and paired differences, `rows` each run's metrics, and `left_out` the runs in no mean.
+    """
 
     study: str
     runs: int
@@ -68,10 +71,10 @@ def experiment(
     planned = Study(None if study is None else os.fspath(study), **keys)
     with tempfile.TemporaryDirectory() as scratch:
         store = store_at(os.path.join(scratch, "study.db") if db is None else db)
-        return conduct(planned, store, jobs=jobs, scheduler=scheduler, csv=csv, plot=plot)
+        return run_study(planned, store, jobs=jobs, scheduler=scheduler, csv=csv, plot=plot)
 
 
-def conduct(
+def run_study(
     study: Study,
     store: Store,
     *,
@@ -81,13 +84,13 @@ def conduct(
     plot: PathLike | None,
     progress: Callable[[int, int], None] = lambda done, of: None,
 ) -> Comparison:
-    """Does the runs that the store lacks."""
-    if plot is not None:
-        pictures.check_name(plot)
+    """Do the runs of a study that the store lacks, and compare the policies on all of its runs."""
+    plots.check(plot)
     missing, lost = running.missing(study, store), dict[str, str]()
     progress(0, len(missing))
     for done, (run, trouble) in enumerate(running.run_all(study, missing, store, jobs, scheduler), 1):
-        lost |= {} if trouble is None else {run.name: trouble}
+        if trouble is not None:
+            lost[run.name] = trouble
         progress(done, len(missing))
     outcomes = running.outcomes(study, store, lost)
     found = Comparison(
@@ -96,14 +99,16 @@ def conduct(
         confidence=study.confidence,
         baseline=study.baseline,
         table=statistics.compare(study, outcomes),
-        rows=[each.run._asdict() | {"outcome": each.outcome} | each.metrics for each in outcomes],
+        rows=[result.run._asdict() | {"outcome": result.outcome} | result.metrics for result in outcomes],
         left_out=[
-            {"run": each.run.name, "outcome": each.outcome, "cause": each.cause} for each in outcomes if each.cause
+            {"run": result.run.name, "outcome": result.outcome, "cause": result.cause}
+            for result in outcomes
+            if result.cause
         ],
     )
     if csv is not None:
         with written(csv, study.path, store.db.file) as stream:
             stream.write(as_csv(statistics.COLUMNS, found.table))
     if plot is not None:
-        pictures.write(study, found.table, plot, study.path, store.db.file)
+        plots.save(found.plot(), plot, study.path, store.db.file)
     return found

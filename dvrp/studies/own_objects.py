@@ -14,31 +14,36 @@ from dvrp_model.values import kind_of
 
 
 class OwnPolicy(NamedTuple):
-    """`pickled` goes to the workers, so each run has its own. `mark` changes with the code."""
+    """A policy from Python. Each run unpickles a copy of its own. `fingerprint` changes with the code."""
 
     pickled: bytes
-    mark: str
+    fingerprint: str
 
 
 def take_instances(keys: dict[str, Any]) -> dict[str, Instance]:
+    """Put a name in place of each instance that is given as an object, and return those instances by name."""
     if "instances" not in keys:
         return {}
     given, taken = keys["instances"], dict[str, Instance]()
     keys["instances"] = entries = []
-    for number, each in enumerate([given] if isinstance(given, dict) else one_or_more(given), 1):
-        if isinstance(each, Instance) or (isinstance(each, dict) and isinstance(each.get("vehicles"), list | tuple)):
-            instance = load_instance(each)
-            each = instance.name if instance.name and instance.name not in taken else f"instance {number}"
-            taken[each] = instance
-        entries.append(os.fspath(each) if isinstance(each, os.PathLike) else each)
+    for number, entry in enumerate([given] if isinstance(given, dict) else one_or_more(given), 1):
+        if isinstance(entry, Instance) or (isinstance(entry, dict) and isinstance(entry.get("vehicles"), list | tuple)):
+            instance = load_instance(entry)
+            entry = instance.name if instance.name and instance.name not in taken else f"instance {number}"
+            taken[entry] = instance
+        entries.append(os.fspath(entry) if isinstance(entry, os.PathLike) else entry)
     return taken
 
 
 def take_policies(keys: dict[str, Any]) -> dict[str, OwnPolicy]:
+    """Put a name in place of each policy that is given as an object, and return those policies by name."""
     if "policies" not in keys:
         return {}
     given, taken = keys["policies"], {}
-    labelled = given.items() if isinstance(given, Mapping) else [(_label(each), each) for each in one_or_more(given)]
+    if isinstance(given, Mapping):
+        labelled = list(given.items())
+    else:
+        labelled = [(_label(policy), policy) for policy in one_or_more(given)]
     keys["policies"] = entries = {}
     for label, policy in labelled:
         if label in entries:
@@ -50,8 +55,9 @@ def take_policies(keys: dict[str, Any]) -> dict[str, OwnPolicy]:
 
 
 def _label(policy: Any) -> str:
-    names = (getattr(policy, key, None) for key in ("__name__", "name"))
-    return policy if isinstance(policy, str) else next((each for each in names if each), type(policy).__name__)
+    if isinstance(policy, str):
+        return policy
+    return getattr(policy, "__name__", None) or getattr(policy, "name", None) or type(policy).__name__
 
 
 def _packed(label: str, policy: Any) -> OwnPolicy:
@@ -69,4 +75,4 @@ def _packed(label: str, policy: Any) -> OwnPolicy:
         code = inspect.getsource(policy).encode() if is_plain else pickled
     except (AttributeError, OSError, TypeError):
         code = pickled
-    return OwnPolicy(pickled=pickled, mark=hashlib.sha256(code).hexdigest())
+    return OwnPolicy(pickled=pickled, fingerprint=hashlib.sha256(code).hexdigest())

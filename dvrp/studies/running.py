@@ -9,22 +9,24 @@ from typing import Any, NamedTuple
 from dvrp._store import Store
 from dvrp._validator import Options, judge_log
 from dvrp.host.workers import LostWorker, Workers
-from dvrp.simulation.outputs import Courier
+from dvrp.simulation.outputs import DeferredStore
 from dvrp.simulation.policies import seed_shared_generators
 from dvrp.simulation.stepping import Simulation
 from dvrp_model import Instance
 from dvrp_model.log.errors import InputError
 
-from .study import Run, Study
+from .study import PlannedRun, Study
 
-#: Those that the first release did not have.
+#: The metrics that the first release did not have.
 LATER_METRICS = frozenset(
     ["wait_mean", "wait_p95", "wait_max", "ride_mean", "ride_p95", "ride_max", "empty_distance", "idle_time"]
 )
 
 
 class Task(NamedTuple):
-    run: Run
+    """All that a worker needs for one run. `own_policy` is a pickled policy from Python."""
+
+    run: PlannedRun
     instance: Instance
     policy: str
     source: str
@@ -34,17 +36,18 @@ class Task(NamedTuple):
     own_policy: bytes | None = None
 
 
-class Outcome(NamedTuple):
-    """`cause` is empty for a run that conforms, and only those have metrics."""
+class RunOutcome(NamedTuple):
+    """How a run of a study has ended. `cause` is empty for a run that conforms, and only those have metrics."""
 
-    run: Run
+    run: PlannedRun
     outcome: str
     cause: str
     metrics: dict[str, float | None]
 
 
-def missing(study: Study, store: Store) -> list[Run]:
-    stored = {each.name: each.source for each in store.runs()}
+def missing(study: Study, store: Store) -> list[PlannedRun]:
+    """The runs of a study that are not stored yet."""
+    stored = {run.name: run.source for run in store.runs()}
     for run in study.runs:
         if stored.get(run.name, source := study.source(run)) != source:
             cause = f'the stored run "{run.name}" was made from another instance or policy; give the study another name'
@@ -52,30 +55,30 @@ def missing(study: Study, store: Store) -> list[Run]:
     return [run for run in study.runs if run.name not in stored]
 
 
-def perform(task: Task) -> bytes | str:
-    """The run for the store, or why there is none."""
+def simulate_task(task: Task) -> bytes | str:
+    """Do one run, in a worker. Gives the payload of its `DeferredStore`, or the reason why there is none."""
     with suppress(OSError):  # a built-in policy needs no file, so a worker need not see the study's folder
         os.chdir(task.folder)
-    courier: Any = Courier()
+    store: Any = DeferredStore()
     try:
         options: dict[str, Any] = {"seed": task.run.seed, "name": task.run.name, "patience": task.patience}
         policy = task.policy if task.own_policy is None else pickle.loads(task.own_policy)
         if task.own_policy is not None:
             seed_shared_generators(task.run.seed)
-        result = Simulation(task.instance, db=courier, _source=task.source, **options).run(policy, timeout=task.timeout)
+        result = Simulation(task.instance, db=store, _source=task.source, **options).run(policy, timeout=task.timeout)
     except InputError as error:
         return str(error)
-    return "it was interrupted" if result.interrupted else bytes(courier.parcel)
+    return "it was interrupted" if result.interrupted else bytes(store.payload)
 
 
 def run_all(
-    study: Study, runs: list[Run], store: Store, jobs: int | None, scheduler: str | None
-) -> Iterator[tuple[Run, str | None]]:
-    """Each run as it ends, with the reason if it could not be stored."""
+    study: Study, runs: list[PlannedRun], store: Store, jobs: int | None, scheduler: str | None
+) -> Iterator[tuple[PlannedRun, str | None]]:
+    """Do and store the runs. Gives each as it ends, with the reason if it could not be stored."""
     if not runs:
         return
     store.check_writable(None)
-    stated, pickled = study.file, {name: each.pickled for name, each in study.own_policies.items()}
+    stated, pickled = study.file, {name: policy.pickled for name, policy in study.own_policies.items()}
     tasks = (
         Task(
             run=run,
@@ -94,56 +97,48 @@ def run_all(
         if scheduler is not None:
             raise InputError("algorithms that exchange files share one folder, and cannot run on a cluster", study.path)
         jobs = 1
-    with Workers(jobs, scheduler, isolated=True) as workers:
-        for task, result in workers.unordered(perform, tasks):
+    with Workers(jobs, scheduler, calls=len(runs)) as workers:
+        for task, result in workers.map_isolated(simulate_task, tasks):
             if isinstance(result, LostWorker | str):
                 yield task.run, str(result)
-                continue
-            name, log, recording, origin, report = pickle.loads(result)
-            try:
-                store.add(name, log, recording, origin, report, fresh=False)
-            except InputError:
-                if not store.runs(name):  # else the same study, started twice, has stored it
-                    raise
-            finally:
-                recording.close()
-            yield task.run, None
+            else:
+                _add_payload(store, result)
+                yield task.run, None
 
 
-def outcomes(study: Study, store: Store, lost: dict[str, str]) -> list[Outcome]:
-    stored, found = {each.name: each for each in store.runs()}, []
+def _add_payload(store: Store, payload: bytes) -> None:
+    name, log, staged, origin, report = pickle.loads(payload)
+    try:
+        store.add(name, log, staged, origin, report, fresh=False)
+    except InputError:
+        if not store.runs(name):  # else the same study, started twice, has stored it
+            raise
+    finally:
+        staged.close()
+
+
+def outcomes(study: Study, store: Store, lost: dict[str, str]) -> list[RunOutcome]:
+    """How each run of a study has ended. `lost` says, by a run's name, why it could not be stored."""
+    stored_runs = {stored.name: stored for stored in store.runs()}
     reports = store.reports(f"{study.name}/")
-    for run in study.runs:
-        if run.name not in stored:
-            found.append(
-                Outcome(run=run, outcome="is lost", cause=lost.get(run.name, "it is not in the store"), metrics={})
-            )
-            continue
-        kept, report = stored[run.name], reports[run.name]
+
+    def outcome_of(run: PlannedRun) -> RunOutcome:
+        if run.name not in stored_runs:
+            return RunOutcome(run, "is lost", lost.get(run.name, "it is not in the store"), metrics={})
+        stored, report = stored_runs[run.name], reports[run.name]
         if report["violations"]:
-            found.append(
-                Outcome(
-                    run=run, outcome="violates", cause="{rule}: {message}".format(**report["violations"][0]), metrics={}
-                )
-            )
-        elif kept.stop_reason is not None:
-            found.append(
-                Outcome(
-                    run=run,
-                    outcome="violates" if kept.refused_action else "stopped",
-                    cause=kept.stop_reason,
-                    metrics={},
-                )
-            )
-        elif report["verdict"] != "conforms":
-            found.append(Outcome(run=run, outcome="is incomplete", cause="; ".join(report["unfinished"]), metrics={}))
-        else:
-            found.append(Outcome(run=run, outcome="conforms", cause="", metrics=_metrics(study, store, run, report)))
-    return found
+            return RunOutcome(run, "violates", "{rule}: {message}".format(**report["violations"][0]), metrics={})
+        if stored.stop_reason is not None:
+            return RunOutcome(run, "violates" if stored.refused_action else "stopped", stored.stop_reason, metrics={})
+        if report["verdict"] != "conforms":
+            return RunOutcome(run, "is incomplete", "; ".join(report["unfinished"]), metrics={})
+        return RunOutcome(run, "conforms", "", _metrics(study, store, run, report))
+
+    return [outcome_of(run) for run in study.runs]
 
 
-def _metrics(study: Study, store: Store, run: Run, report: dict[str, Any]) -> dict[str, float | None]:
-    """A run that an earlier version stored lacks the newer metrics, which its events still give."""
+def _metrics(study: Study, store: Store, run: PlannedRun, report: dict[str, Any]) -> dict[str, float | None]:
+    """A stored run's metrics. One that an earlier version stored lacks the newer ones, which its events still give."""
     stored: dict[str, float | None] = report["metrics"]
     if LATER_METRICS.intersection(study.file.metrics or ()) <= stored.keys():
         return stored

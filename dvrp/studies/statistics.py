@@ -1,7 +1,7 @@
 """Means, confidence intervals and paired differences. Only runs that conform enter them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 from statistics import fmean, stdev
 from typing import Any
@@ -9,7 +9,7 @@ from typing import Any
 from dvrp_model.log.errors import InputError
 from dvrp_model.values import names, nearest
 
-from .running import Outcome
+from .running import RunOutcome
 from .study import Study
 
 Row = dict[str, Any]
@@ -33,7 +33,7 @@ def _within(angle: float, freedom: int) -> float:
 
 @cache
 def t_quantile(confidence: float, freedom: int) -> float:
-    """By bisection. SciPy has it, and is larger than all of dvrp's other needs together."""
+    """The two-sided quantile of Student's t, by bisection. SciPy has it, but is too large to install for that."""
     low, high = 0.0, math.pi / 2
     for _ in range(55):
         middle = (low + high) / 2
@@ -42,33 +42,56 @@ def t_quantile(confidence: float, freedom: int) -> float:
 
 
 def interval(key: str, values: Sequence[float], confidence: float) -> Row:
+    """The mean of some values under `key`, and the ends of its confidence interval."""
     if len(values) < 2:
         return {key: values[0] if values else None, f"{key}_low": None, f"{key}_high": None}
     mean, half = fmean(values), t_quantile(confidence, len(values) - 1) * stdev(values) / math.sqrt(len(values))
     return {key: mean, f"{key}_low": mean - half, f"{key}_high": mean + half}
 
 
-def compare(study: Study, outcomes: Sequence[Outcome]) -> list[Row]:
-    known = {name for each in outcomes for name, value in each.metrics.items() if value is not None}
-    for name in (name for name in study.file.metrics or () if known and name not in known):
-        raise InputError(
-            f'no run has the metric "{name}"{nearest(name, known)}; they have {names(sorted(known), 30)}', study.path
-        )
+def compare(study: Study, outcomes: Sequence[RunOutcome]) -> list[Row]:
+    """A row with the `COLUMNS` for each instance, metric and policy. Several instances are also taken together."""
+    metrics = _metrics_to_compare(study, outcomes)
+    instances = list(study.instances)
+    if len(instances) > 1:
+        instances.append(ALL)
     rows = []
-    for instance in [*study.instances, *[ALL] * (len(study.instances) > 1)]:
-        chosen = [each for each in outcomes if instance in (ALL, each.run.instance)]
-        for metric in study.file.metrics or [name for name in USUAL if name in known]:
-            values: dict[str, dict[tuple[str, int], float]] = {policy: {} for policy in study.policies}
-            for each in chosen:
-                if (value := each.metrics.get(metric)) is not None:
-                    values[each.run.policy][each.run.instance, each.run.seed] = value
-            base = values[study.baseline]
-            for policy, own in values.items() if any(values.values()) else ():
-                pairs = (
-                    [] if policy == study.baseline else [value - base[key] for key, value in own.items() if key in base]
-                )
-                counts = {"runs": len(own), "left_out": len(chosen) // len(values) - len(own)}
-                row = {"instance": instance, "metric": metric, "policy": policy, **counts}
-                row |= interval("mean", list(own.values()), study.confidence) | {"pairs": len(pairs) or None}
-                rows.append(row | interval("difference", pairs, study.confidence))
+    for instance in instances:
+        chosen = [outcome for outcome in outcomes if instance in (ALL, outcome.run.instance)]
+        for metric in metrics:
+            rows += [{"instance": instance, "metric": metric, **row} for row in _policy_rows(study, chosen, metric)]
     return rows
+
+
+def _metrics_to_compare(study: Study, outcomes: Sequence[RunOutcome]) -> list[str]:
+    known = {name for outcome in outcomes for name, value in outcome.metrics.items() if value is not None}
+    if not study.file.metrics:
+        return [name for name in USUAL if name in known]
+    for name in study.file.metrics:
+        if known and name not in known:
+            cause = f'no run has the metric "{name}"{nearest(name, known)}; they have {names(sorted(known), 30)}'
+            raise InputError(cause, study.path)
+    return study.file.metrics
+
+
+def _policy_rows(study: Study, outcomes: Sequence[RunOutcome], metric: str) -> Iterator[Row]:
+    """Each policy's mean of one metric, and its difference from the baseline, paired by instance and seed."""
+    values: dict[str, dict[tuple[str, int], float]] = {policy: {} for policy in study.policies}
+    for outcome in outcomes:
+        if (value := outcome.metrics.get(metric)) is not None:
+            values[outcome.run.policy][outcome.run.instance, outcome.run.seed] = value
+    if not any(values.values()):
+        return
+    baseline, runs_per_policy = values[study.baseline], len(outcomes) // len(values)
+    for policy, own in values.items():
+        differences = []
+        if policy != study.baseline:
+            differences = [value - baseline[key] for key, value in own.items() if key in baseline]
+        yield {
+            "policy": policy,
+            "runs": len(own),
+            "left_out": runs_per_policy - len(own),
+            **interval("mean", list(own.values()), study.confidence),
+            "pairs": len(differences) or None,
+            **interval("difference", differences, study.confidence),
+        }

@@ -31,7 +31,7 @@ Rounding = Literal["none", "nearest", "dimacs"]
 
 
 class Generated(GeneratorOptions):
-    """Each seed draws its own instance."""
+    """The options of a generated instance, which each seed draws anew."""
 
     name: Id
 
@@ -44,6 +44,8 @@ class Generated(GeneratorOptions):
 
 
 class StudyFile(Struct, forbid_unknown_fields=True):
+    """The keys of a study's file."""
+
     instances: list[str | Generated]
     policies: list[str] | dict[str, str]
     name: Id | None = None
@@ -66,7 +68,9 @@ class Dynamic(Struct):
     dynamism: float
 
 
-class Run(NamedTuple):
+class PlannedRun(NamedTuple):
+    """One run of a study: its name in the store, and the labels of its instance and its policy."""
+
     name: str
     instance: str
     policy: str
@@ -85,9 +89,10 @@ def _read(path: str | None) -> dict[str, Any]:
 
 
 class Study:
-    """Paths, modules and commands in it are relative to its file. `given` keys replace the file's.
+    """Instances by policies by seeds, read from a file and checked before anything is run.
 
-    From Python they may also hold instances and policies themselves.
+    Paths, modules and commands in it are relative to its file. `given` keys replace the file's. From Python they may
+    also hold instances and policies themselves.
     """
 
     def __init__(self, path: str | None, **given: Any) -> None:
@@ -99,7 +104,7 @@ class Study:
         self.path, self.folder = path, Path(path).resolve().parent if path else Path.cwd()
         self.name, self.confidence = stated.name or Path(path or "study").stem, stated.confidence
         self.policies = (
-            stated.policies if isinstance(stated.policies, dict) else {each: each for each in stated.policies}
+            stated.policies if isinstance(stated.policies, dict) else {name: name for name in stated.policies}
         )
         self.seeds = list(range(stated.seeds)) if isinstance(stated.seeds, int) else list(dict.fromkeys(stated.seeds))
         self.instances: dict[str, Instance | Generated | Dynamic] = {}
@@ -109,7 +114,8 @@ class Study:
             self._add(entry)
         if stated.dynamism is not None:
             self._make_dynamic(stated.dynamism)
-        for option in sorted(self._unused):
+        if self._unused:
+            option = min(self._unused)
             raise InputError(f"`{option}` is for benchmark instances, and none of this study has a use for it", path)
         if not (self.instances and self.policies and self.seeds):
             raise InputError("a study needs at least one instance, one policy and one seed", path)
@@ -118,13 +124,14 @@ class Study:
             raise InputError(
                 f'the baseline "{self.baseline}" is none of the policies{nearest(self.baseline, self.policies)}', path
             )
-        self._marks = {label: self._mark(policy) for label, policy in self.policies.items()}
+        self._fingerprints = {label: self._fingerprint(policy) for label, policy in self.policies.items()}
         identities = {
-            label: each.identity() if isinstance(each, Generated) else each for label, each in self.instances.items()
+            label: instance.identity() if isinstance(instance, Generated) else instance
+            for label, instance in self.instances.items()
         }
-        self._digests = {label: digest([each, stated.constraints]) for label, each in identities.items()}
+        self._digests = {label: digest([instance, stated.constraints]) for label, instance in identities.items()}
         self.runs = [
-            Run(name=f"{self.name}/{instance}/{policy}/{seed}", instance=instance, policy=policy, seed=seed)
+            PlannedRun(name=f"{self.name}/{instance}/{policy}/{seed}", instance=instance, policy=policy, seed=seed)
             for instance in self.instances
             for seed in self.seeds
             for policy in self.policies
@@ -142,36 +149,36 @@ class Study:
                     runnable(instance, Chance(None, 0), callbacks=False)
                 except InputError as error:
                     raise InputError(error.cause, name) from None
-                found[Path(name).stem if Path(name).stem not in found.keys() | self.instances.keys() else name] = (
-                    instance
-                )
-        for label in found.keys() & self.instances.keys():
-            raise InputError(f'the instance "{label}" is listed twice', self.path)
+                stem = Path(name).stem
+                is_taken = stem in found or stem in self.instances
+                found[name if is_taken else stem] = instance
+        if repeated := found.keys() & self.instances.keys():
+            raise InputError(f'the instance "{min(repeated)}" is listed twice', self.path)
         self.instances |= found
 
     def _load(self, path: Path) -> Instance:
-        """Each reading option goes to the instances that use it."""
+        """Read an instance, with those of the reading options that it has a use for."""
         stated = self._reading.stated()
         used = used_by_instance(path, stated)
         self._unused -= used
         return load_instance(path, self._reading.without(stated.keys() - used))
 
     def _make_dynamic(self, shares: float | list[float]) -> None:
-        """With a list, each classic instance stands once for each share."""
+        """Make the classic instances dynamic. With a list, each one stands once for each share."""
         static, self.instances = self.instances, {}
         self._unused.add("dynamism")
-        for label, each in static.items():
-            if not (isinstance(each, Instance) and is_classic(each)):
-                self.instances[label] = each
+        for label, instance in static.items():
+            if not (isinstance(instance, Instance) and is_classic(instance)):
+                self.instances[label] = instance
                 continue
             self._unused.discard("dynamism")
             named = {f"{label}@{num(s)}": s for s in shares} if isinstance(shares, list) else {label: shares}
-            self.instances |= {name: Dynamic(each, share) for name, share in named.items()}
+            self.instances |= {name: Dynamic(instance, share) for name, share in named.items()}
 
-    def _mark(self, policy: str) -> str:
-        """A policy with the content of its own file, where it has one."""
+    def _fingerprint(self, policy: str) -> str:
+        """A policy's name with the hash of its code, where it has a file of its own."""
         if policy in self.own_policies:
-            return policy + self.own_policies[policy].mark
+            return policy + self.own_policies[policy].fingerprint
         if ":" not in policy and policy not in BUILT_IN:
             raise InputError(f'there is no policy "{policy}"{nearest(policy, BUILT_IN)}', self.path)
         home = policy.rpartition(":")[0]
@@ -180,11 +187,11 @@ class Study:
             raise InputError(f"the policy's file {home} is missing", self.path)
         return policy + (hashlib.sha256(file.read_bytes()).hexdigest() if ":" not in home and file.is_file() else "")
 
-    def source(self, run: Run) -> str:
+    def source(self, run: PlannedRun) -> str:
         """What a stored run must have been made from to count for this study."""
-        return f"{run.instance} ({digest([self._digests[run.instance], self._marks[run.policy]])[:12]})"
+        return f"{run.instance} ({digest([self._digests[run.instance], self._fingerprints[run.policy]])[:12]})"
 
-    def instance(self, run: Run) -> Instance:
+    def instance(self, run: PlannedRun) -> Instance:
         made = self.instances[run.instance]
         if isinstance(made, Generated):
             made = made.drawn(run.seed)

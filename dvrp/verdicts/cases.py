@@ -16,13 +16,15 @@ from dvrp_model.log.stream import Log
 from dvrp_model.values import TOLERANCE, Evidence, num
 
 from .criteria import Criteria, joined
-from .kept import KeptRun
-from .opening import RunLike, open_run, store_at, stored_name
-from .stored import StoredVerdict, as_record, latest_verdict, options_of, reading_of
+from .opening import InMemoryRun, RunLike, open_run, store_at, stored_name
+from .stored import StoredVerdict, as_record, latest_verdict, reading_of
 
 
 class Case(Struct, kw_only=True):
-    """For a stored run, `criteria` and the constraints in `settings` include those of its `stored` verdict."""
+    """An open log, with the `settings` that it is read by and the `criteria` that it is judged by.
+
+    For a stored run, the criteria and the constraints in `settings` include those of its `stored` verdict.
+    """
 
     log: Log
     settings: Settings
@@ -40,7 +42,7 @@ class Case(Struct, kw_only=True):
         notes = []
         if (before := self.stored.report.verdict) != report.verdict:
             notes.append(f"The verdict differs from the stored one: it was {before}, and is now {report.verdict}.")
-        derived_with = self.stored.options.read_with_tolerance
+        derived_with = self.stored.read_with_tolerance
         if self.log.format == "decisions" and self.criteria.tolerance_or_default > derived_with:
             notes.append(
                 f"The execution was derived with the tolerance {num(derived_with)} when the run was stored. "
@@ -50,13 +52,10 @@ class Case(Struct, kw_only=True):
 
     def record(self, report: Report) -> dict[str, Any]:
         """What the store keeps of a verdict."""
-        options = options_of(self.criteria, self.log.header)
         if self.stored is None:
-            options.reading, options.read_with_tolerance = reading_of(self.settings), options.tolerance
-        else:
-            earlier = self.stored.options
-            options.reading, options.read_with_tolerance = earlier.reading, earlier.read_with_tolerance
-        return as_record(report, options)
+            reading, tolerance = reading_of(self.settings), self.criteria.tolerance_or_default
+            return as_record(report, self.criteria, self.log.header, reading, tolerance)
+        return as_record(report, self.criteria, self.log.header, self.stored.reading, self.stored.read_with_tolerance)
 
 
 @contextmanager
@@ -69,8 +68,9 @@ def open_case(
     progress: Progress | None = None,
     evidence: Evidence = "full",
 ) -> Iterator[Case]:
-    if isinstance(run, KeptRun):
-        given = given.over_kept(getattr(run, "_criteria", Criteria()))
+    """Open a run. The `given` criteria go before those that a stored or in-memory run was judged by."""
+    if isinstance(run, InMemoryRun):
+        given = given.over_in_memory(getattr(run, "_criteria", Criteria()))
     if stored_name(run) is None:
         given.options()  # a wrong call is refused before the log is read
     reading = replace(settings, tolerance=given.tolerance_or_default)
@@ -79,13 +79,13 @@ def open_case(
             yield Case(log=log, settings=settings, criteria=given)
             return
         stored = latest_verdict(store_at(db), log)
-        criteria = given.over(stored.options.criteria())
+        criteria = given.over(stored.criteria)
         criteria.options()
-        derived_with = stored.options.read_with_tolerance
+        derived_with = stored.read_with_tolerance
         if log.format == "decisions" and max(criteria.tolerance_or_default, TOLERANCE) < derived_with:
             cause = f"its times were derived with the tolerance {num(derived_with)}, so a smaller one cannot be applied"
             raise InputError(f"{cause}; judge the decision log itself", log.source)
-        added = [each for each in stored.options.constraints if each not in log.header.instance.constraints]
+        added = [rule for rule in stored.constraints if rule not in log.header.instance.constraints]
         yield Case(
             log=constrained(log, added),
             settings=replace(settings, constraints=joined(settings.constraints, added)),

@@ -26,8 +26,9 @@ CERTIFICATE_FORMAT: Final = "dvrp-certificate/1"
 
 
 class Certificate(Struct, kw_only=True, forbid_unknown_fields=True):
-    """`reading` holds the options with which the log was read. `violations_sha256` covers each one's rule and place.
+    """What was checked, with which options, and what came of it.
 
+    `reading` holds the options with which the log was read. `violations_sha256` covers each violation's rule and place.
     `tolerance` is what a comparison allowed: `tolerance_option` plus the step of a rounded log. Under version 1 of the
     rules it was the option alone. `own_rules_sha256` has the hash of each own rule's source, by the rule's id.
     `own_rules_not_run` are those of a stored run that were not named again.
@@ -60,15 +61,15 @@ class Certificate(Struct, kw_only=True, forbid_unknown_fields=True):
 
 
 def _canonical(value: Any) -> Any:
-    """Without what is at its default, so that a hash outlives new optional fields."""
+    """A value as plain data, without what is at its default, so that a hash outlives new optional fields."""
     if isinstance(value, Struct):
         fields = ((f, getattr(value, f.name)) for f in _fields(type(value)))
         kept = {f.encode_name: _canonical(v) for f, v in fields if v != f.default}
         return kept | ({"kind": value.__struct_config__.tag} if value.__struct_config__.tag else {})
     if isinstance(value, dict):
-        return {key: _canonical(each) for key, each in value.items()}
+        return {key: _canonical(item) for key, item in value.items()}
     if isinstance(value, tuple | list):
-        return [_canonical(each) for each in value]
+        return [_canonical(item) for item in value]
     return float(value) if type(value) is int and abs(value) < 2**53 else value
 
 
@@ -81,8 +82,8 @@ def digest(value: Any) -> str:
 
 def issue(case: Case, report: Report) -> Certificate:
     criteria = case.criteria
-    own_rules = [str(each) for each in criteria.rules]  # only commands certify, and they give rules by name
-    imported_with = case.stored.options.reading if case.stored else None
+    own_rules = [str(rule) for rule in criteria.rules]  # only commands certify, and they give rules by name
+    imported_with = case.stored.reading if case.stored else None
     return Certificate(
         format=CERTIFICATE_FORMAT,
         tool_version=__version__,
@@ -106,7 +107,7 @@ def issue(case: Case, report: Report) -> Certificate:
         tolerance_option=criteria.tolerance_or_default,
         strict=bool(criteria.strict),
         require=list(criteria.require),
-        own_rules_sha256={as_rule(each).id: source_sha256(each) for each in own_rules},
+        own_rules_sha256={as_rule(name).id: source_sha256(name) for name in own_rules},
         own_rules_not_run=criteria.not_run(),
     )
 
@@ -129,6 +130,7 @@ def read(path: str | os.PathLike[str]) -> Certificate:
 
 
 def settings_of(certificate: Certificate, name: str) -> Settings:
+    """The reading options that a certificate records. `name` is its file, for errors."""
     defaults, values = Settings(), dict(certificate.reading)
     for key, value in values.items():
         if key not in Settings.__struct_fields__ or key == "tolerance":

@@ -26,8 +26,9 @@ DEFAULT_TOLERANCE: float = _Default(TOLERANCE)
 
 def listed(ids: str | Iterable[str]) -> tuple[str, ...]:
     found = one_or_more(ids)
-    for each in (each for each in found if not isinstance(each, str)):
-        raise InputError(f'rules are named by their ids, such as "capacity", not by {each!r}')
+    for rule in found:
+        if not isinstance(rule, str):
+            raise InputError(f'rules are named by their ids, such as "capacity", not by {rule!r}')
     return found
 
 
@@ -38,12 +39,13 @@ def one_or_more(given: Any) -> tuple[Any, ...]:
 
 
 def joined(*lists: Iterable[str]) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(each for some in lists for each in some))
+    return tuple(dict.fromkeys(rule for some in lists for rule in some))
 
 
 class Criteria(Struct, frozen=True, kw_only=True):
-    """None stands for what was not stated. Rules stay as they were given, so that names can go to other processes.
+    """The options for judging a log, as `Settings` are those for reading it. None stands for what was not stated.
 
+    `rules` are the user's own. They stay as they were given, so that their names can go to other processes.
     `earlier_rules` holds the id and statement of each own rule of an earlier verdict. Its code is never loaded, so it
     is unchecked unless `rules` has it too.
     """
@@ -57,7 +59,7 @@ class Criteria(Struct, frozen=True, kw_only=True):
 
     @classmethod
     def taken_from(cls, keywords: dict[str, Any]) -> "Criteria":
-        """Removes its own from the keywords of a call."""
+        """The criteria among the keywords of a call. They are removed from `keywords`."""
         tolerance, rules = keywords.pop("tolerance", None), keywords.pop("rules", ())
         tolerance = None if tolerance is DEFAULT_TOLERANCE else tolerance
         if tolerance is not None and not isinstance(tolerance, Real):
@@ -78,51 +80,55 @@ class Criteria(Struct, frozen=True, kw_only=True):
         """These, completed by a stored run's. Lists add up, but requiring a rule lifts its waiver, and the reverse."""
         return Criteria(
             tolerance=stored.tolerance if self.tolerance is None else self.tolerance,
-            ignore=joined((each for each in stored.ignore if each not in self.require), self.ignore),
-            require=joined((each for each in stored.require if each not in self.ignore), self.require),
+            ignore=joined((rule for rule in stored.ignore if rule not in self.require), self.ignore),
+            require=joined((rule for rule in stored.require if rule not in self.ignore), self.require),
             strict=stored.strict if self.strict is None else self.strict,
             rules=self.rules,
             earlier_rules=stored.earlier_rules,
         )
 
-    def over_kept(self, kept: "Criteria") -> "Criteria":
+    def over_in_memory(self, earlier: "Criteria") -> "Criteria":
         """As `over`, for a run in this process, whose own rules can be run again."""
-        named = {as_rule(each).id for each in self.rules}
-        return replace(self.over(kept), rules=(*(r for r in kept.rules if as_rule(r).id not in named), *self.rules))
+        named = {as_rule(rule).id for rule in self.rules}
+        return replace(
+            self.over(earlier), rules=(*(r for r in earlier.rules if as_rule(r).id not in named), *self.rules)
+        )
 
     def own_statements(self) -> dict[str, str]:
         return self.earlier_rules | {rule.id: rule.statement for rule in map(as_rule, self.rules)}
 
     def not_run(self) -> list[str]:
-        named = {as_rule(each).id for each in self.rules}
-        return [each for each in self.earlier_rules if each not in named]
+        """The ids of the earlier verdict's own rules that were not named again."""
+        named = {as_rule(rule).id for rule in self.rules}
+        return [rule for rule in self.earlier_rules if rule not in named]
 
     def options(self, *, audit: bool = False, plain: bool = False) -> Options:
+        """The criteria as the validator takes them, with own rules loaded. Refuses what is wrong in them."""
         not_run = self.not_run()
         return Options(
             tolerance=self.tolerance_or_default,
-            ignore=tuple(each for each in self.ignore if each not in not_run),
-            require=tuple(each for each in self.require if each not in not_run),
+            ignore=tuple(rule for rule in self.ignore if rule not in not_run),
+            require=tuple(rule for rule in self.require if rule not in not_run),
             strict=bool(self.strict),
-            rules=[as_rule(each) for each in self.rules],
+            rules=[as_rule(rule) for rule in self.rules],
             audit=audit,
             plain=plain,
         )
 
     def with_rules_not_run(self, report: Report) -> Report:
-        """The validator knows only the rules that it ran."""
+        """Add to a report the own rules that were not run, as unchecked. The validator knows only those it ran."""
         not_run = self.not_run()
-        required = [required_but_unchecked(each) for each in not_run if each in self.require]
+        required = [required_but_unchecked(rule) for rule in not_run if rule in self.require]
         return replace(
             report,
             verdict="incomplete" if required and report.conforms else report.verdict,
             rules=report.rules | dict.fromkeys(not_run, "unchecked"),
             unchecked=report.unchecked | dict.fromkeys(not_run, NOT_NAMED),
-            waived=report.waived | {each: 0 for each in not_run if each in self.ignore},
+            waived=report.waived | {rule: 0 for rule in not_run if rule in self.ignore},
             unfinished=report.unfinished + required,
-            warnings=report.warnings + [f"{each} is unchecked: {NOT_NAMED}" for each in not_run],
+            warnings=report.warnings + [f"{rule} is unchecked: {NOT_NAMED}" for rule in not_run],
         )
 
     def unmet(self, report: Report) -> tuple[str, ...]:
         """The required rules that are unchecked."""
-        return tuple(each for each in self.require if report.rules.get(each) == "unchecked")
+        return tuple(rule for rule in self.require if report.rules.get(rule) == "unchecked")

@@ -28,13 +28,13 @@ MOST_ATTEMPTS = 1 << 16
 
 
 def is_earlier(certificate: Certificate) -> bool:
-    """The first rules' certificates had no `tolerance_option`, so one that has it was relabelled."""
+    """Whether a certificate was made under earlier rules. One of version 1 with `tolerance_option` was relabelled."""
     relabelled = certificate.rules_version <= 1 and certificate.tolerance_option is not None
     return 1 <= certificate.rules_version < RULES_VERSION and not relabelled
 
 
 def contradicts_itself(certificate: Certificate) -> bool:
-    """No version wrote a verdict that does not go with its own violations."""
+    """Whether a certificate's verdict does not go with its own violations. No version wrote such a one."""
     signs = {
         certificate.verdict == "violates",
         certificate.violations > 0,
@@ -75,15 +75,15 @@ def files_left_out(certificate: Certificate, digests: Mapping[str, str]) -> list
     side = [name for name in digests if not any(fnmatchcase(PurePosixPath(name).name.lower(), p) for p in patterns)]
     choices = chain.from_iterable(combinations(side, count) for count in range(1, len(side) + 1))
     for left_out in islice(choices, MOST_ATTEMPTS):
-        kept = {name: each for name, each in digests.items() if name not in left_out}
+        kept = {name: sha256 for name, sha256 in digests.items() if name not in left_out}
         if kept and certificate.log_sha256 in set(_hashes(kept)):
             return list(left_out)
     return None
 
 
 def _hashes(digests: dict[str, str]) -> Iterator[str]:
-    """As release 2e5e09f made them, of a single file and of several."""
+    """A log's hashes as release 2e5e09f made them, of a single file and of several."""
     if len(digests) == 1:
         yield from digests.values()
-    listing = "".join(f"{each}  {name}\n" for name, each in sorted(digests.items()))
+    listing = "".join(f"{sha256}  {name}\n" for name, sha256 in sorted(digests.items()))
     yield hashlib.sha256(listing.encode(errors="surrogateescape")).hexdigest()

@@ -42,7 +42,7 @@ class Monitor:
             {"tolerance": tolerance, "ignore": ignore, "rules": rules, "strict": strict, "require": require}
         )
         self._monitor = _validator.Monitor(header, criteria.options(), "<events>")
-        self._spelling = IdNormalizer(header.instance.locations)
+        self._normalizer = IdNormalizer(header.instance.locations)
 
     def __repr__(self) -> str:
         monitor = self._monitor
@@ -52,7 +52,7 @@ class Monitor:
         """Take the next event, and return the violations that it brings to light."""
         monitor = self._monitor
         line, known = monitor.events + 1, len(monitor.findings.violations)
-        monitor.feed(Batch([json_text.convert(event, Event, "<events>", line, spelling=self._spelling)], [line]))
+        monitor.feed(Batch([json_text.convert(event, Event, "<events>", line, spelling=self._normalizer)], [line]))
         return monitor.findings.violations[known:]
 
     @property

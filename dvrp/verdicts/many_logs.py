@@ -1,10 +1,11 @@
 """Judges several logs, here or on other cores and machines, and gives the results in the order of the logs."""
 
 import os
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, ExitStack, nullcontext
+from collections.abc import Callable, Generator
+from contextlib import AbstractContextManager, nullcontext
+from functools import partial
 
-from msgspec import Struct, field
+from msgspec import Struct
 from msgspec.structs import replace
 
 from dvrp._validator import Report
@@ -18,118 +19,137 @@ from .cases import Case, open_case
 from .criteria import Criteria
 from .opening import settings_for_each, store_at, stored_name
 
+#: Fewer bytes than this are checked sooner than processes are started.
+WORTH_PROCESSES = 1 << 20
+
 
 class Judged(Struct):
-    """`unmet` are the required rules that are unchecked."""
+    """The report on a log that could be read. `unmet` are the required rules that are unchecked."""
 
     report: Report
     unmet: tuple[str, ...] = ()
 
 
 Outcome = Judged | InputError
-#: Less than this is checked sooner than processes are started.
-WORTH_PROCESSES = 1 << 20
 
 
-class Check(Struct, frozen=True, kw_only=True):
-    """What to do with each log. It goes to other processes, so rules stay names until they are needed."""
-
-    settings: Settings = field(default_factory=Settings)
-    criteria: Criteria = field(default_factory=Criteria)
-    audit: bool = False
-    db: str | None = None
-    certificate: str | None = None
-    folder: str | None = None  # to which paths are relative, in another process
-
-    def refuse_wrong_call(self, logs: list[str], scheduler: str | None) -> None:
-        """Says it once, before any log is read."""
-        # Only a stored run knows the ids of its own rules.
-        (replace(self.criteria, ignore=(), require=()) if any(map(stored_name, logs)) else self.criteria).options()
-        if self.certificate is not None and len(logs) > 1:
-            raise InputError("a certificate is for one log")
-        if scheduler is not None and (self.db is not None or self.certificate is not None):
-            raise InputError("with --db or --certificate the logs are judged in this process; leave out --scheduler")
-
-
-class Onlooker(Struct, frozen=True):
-    """Is told how the work goes, where it is done in this process."""
+class ProgressCallbacks(Struct, frozen=True):
+    """Functions that are told how the work on a log goes, where it is done in this process."""
 
     progress: Callable[[str], AbstractContextManager[Progress | None]] = lambda source: nullcontext()
     stored: Callable[[str, str], None] = lambda source, name: None
     not_stored: Callable[[str, InputError], None] = lambda source, error: None
 
 
-def _judge_and_keep(source: str, case: Case, check: Check, onlooker: Onlooker, *, plain: bool) -> Report:
-    from dvrp._store import ReadOnlyStore
+def judge_all(
+    logs: list[str],
+    settings: Settings,
+    criteria: Criteria,
+    callbacks: ProgressCallbacks,
+    *,
+    audit: bool,
+    db: str | None,
+    certificate: str | None,
+    jobs: int | None,
+    scheduler: str | None,
+) -> Generator[Outcome, None, None]:
+    """Give each log's outcome. A wrong call is refused once, before any log is read."""
+    if any(map(stored_name, logs)):  # only a stored run knows the ids of its own rules
+        replace(criteria, ignore=(), require=()).options()
+    else:
+        criteria.options()
+    if certificate is not None and len(logs) > 1:
+        raise InputError("a certificate is for one log")
+    writes = db is not None or certificate is not None
+    if writes and scheduler is not None:
+        raise InputError("with --db or --certificate the logs are judged in this process; leave out --scheduler")
 
-    from .keeping import judged_for_keeping
+    settings_of = dict(zip(logs, settings_for_each(logs, settings, db, only=WHERE_THEY_FIT), strict=True))
 
-    store = store_at(check.db)
+    def judge_here(source: str) -> Outcome:
+        return _judge_one(source, settings_of[source], criteria, callbacks, audit=audit, db=db, certificate=certificate)
+
+    files = [source for source in settings_of if os.path.isfile(source) or os.path.isdir(source)]
+    # Runs are stored in the order given, so that their names do not depend on chance.
+    if writes or (scheduler is None and not _worth_processes(files, jobs)):
+        yield from map(judge_here, logs)
+        return
+    from dvrp.host.workers import LostWorker, Workers, result_of
+
+    with Workers(jobs, scheduler, calls=len(files)) as workers:
+        futures = {
+            file: workers.submit(partial(_judge_in_worker, os.getcwd(), file, settings_of[file], criteria, audit=audit))
+            for file in files
+        }
+        for source in logs:
+            outcome = result_of(futures[source]) if source in futures else judge_here(source)
+            if isinstance(outcome, LostWorker):
+                outcome = InputError(f"not judged: {outcome}", source)
+            yield outcome
+
+
+def _worth_processes(files: list[str], jobs: int | None) -> bool:
+    if len(files) < 2:
+        return False
+    if jobs is not None:
+        return jobs > 1
+    return any(map(os.path.isdir, files)) or sum(map(os.path.getsize, files)) >= WORTH_PROCESSES
+
+
+def _judge_in_worker(folder: str, source: str, settings: Settings, criteria: Criteria, *, audit: bool) -> Outcome:
+    """Judge a log whose path, like those in its settings and criteria, is relative to `folder`."""
     try:
-        if stored_name(source):
-            report = case.judge(audit=check.audit, plain=plain)
-            store.add_verdict(source, case.record(report), __version__)
-        else:
-            with judged_for_keeping(case, audit=check.audit, plain=plain) as (report, keep):
-                onlooker.stored(source, keep(store, None))
-    except ReadOnlyStore as error:
-        onlooker.not_stored(source, error)
-    return report
+        os.chdir(folder)
+    except OSError:
+        return InputError(f"the worker does not see the folder {folder}; logs need a shared file system", source)
+    return _judge_one(source, settings, criteria, ProgressCallbacks(), audit=audit, db=None, certificate=None)
 
 
-def judge_one(source: str, check: Check, onlooker: Onlooker) -> Outcome:
-    """With `db`, the verdict is stored, and with it a log that is not yet a stored run."""
-    plain = check.certificate is not None  # what is certified rests on the rules alone
+def _judge_one(
+    source: str,
+    settings: Settings,
+    criteria: Criteria,
+    callbacks: ProgressCallbacks,
+    *,
+    audit: bool,
+    db: str | None,
+    certificate: str | None,
+) -> Outcome:
+    plain = certificate is not None  # what is certified rests on the rules alone
     try:
-        with ExitStack() as stack:
-            progress = stack.enter_context(onlooker.progress(source))
-            case = stack.enter_context(open_case(source, check.settings, check.criteria, check.db, progress=progress))
-            if check.db is None:
-                report = case.judge(audit=check.audit, plain=plain)
+        with (
+            callbacks.progress(source) as progress,
+            open_case(source, settings, criteria, db, progress=progress) as case,
+        ):
+            if db is None:
+                report = case.judge(audit=audit, plain=plain)
             else:
-                report = _judge_and_keep(source, case, check, onlooker, plain=plain)
-        if check.certificate is not None:
+                report = _judge_and_store(source, case, db, callbacks, audit=audit, plain=plain)
+        if certificate is not None:
             from .certificates import issue, write
 
-            write(issue(case, report), check.certificate, source, check.db)
+            write(issue(case, report), certificate, source, db)
         return Judged(report, case.criteria.unmet(report))
     except InputError as error:
         return error
 
 
-def _judge_elsewhere(source: str, check: Check) -> Outcome:
+def _judge_and_store(
+    source: str, case: Case, db: str, callbacks: ProgressCallbacks, *, audit: bool, plain: bool
+) -> Report:
+    """Judge a log and store the verdict, and with it a log that is not yet a stored run."""
+    from dvrp._store import ReadOnlyStore
+
+    from .run_writer import judged_for_storing
+
+    store = store_at(db)
     try:
-        os.chdir(check.folder or ".")
-    except OSError:
-        return InputError(f"the worker does not see the folder {check.folder}; logs need a shared file system", source)
-    return judge_one(source, check, Onlooker())
-
-
-def judge_all(
-    logs: list[str], check: Check, onlooker: Onlooker, jobs: int | None, scheduler: str | None
-) -> Iterator[Outcome]:
-    settings = settings_for_each(logs, check.settings, check.db, only=WHERE_THEY_FIT)
-    checks = {source: replace(check, settings=each) for source, each in zip(logs, settings, strict=True)}
-    files = [each for each in dict.fromkeys(logs) if os.path.isfile(each) or os.path.isdir(each)]
-    if (
-        jobs is None
-        and sum(WORTH_PROCESSES if os.path.isdir(f) else os.path.getsize(f) for f in files) < WORTH_PROCESSES
-    ):
-        jobs = 1
-    # Runs are stored in the order given, so that their names do not depend on chance.
-    if check.db is not None or check.certificate is not None or (scheduler is None and (jobs == 1 or len(files) < 2)):
-        yield from (judge_one(source, checks[source], onlooker) for source in logs)
-        return
-    from dvrp.host.workers import LostWorker, Workers
-
-    with Workers(jobs, scheduler, isolated=False, preload=__name__) as workers:
-        futures = {f: workers.submit(_judge_elsewhere, f, replace(checks[f], folder=os.getcwd())) for f in files}
-        for source in logs:
-            try:
-                yield (
-                    workers.result(futures[source])
-                    if source in futures
-                    else judge_one(source, checks[source], onlooker)
-                )
-            except LostWorker as error:
-                yield InputError(f"not judged: {error}", source)
+        if stored_name(source):
+            report = case.judge(audit=audit, plain=plain)
+            store.add_verdict(source, case.record(report), __version__)
+        else:
+            with judged_for_storing(case, audit=audit, plain=plain) as (report, add_to):
+                callbacks.stored(source, add_to(store, None))
+    except ReadOnlyStore as error:
+        callbacks.not_stored(source, error)
+    return report

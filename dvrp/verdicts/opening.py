@@ -1,4 +1,4 @@
-"""Opens whatever a user calls a run: a path, a stored run's name, or events or a data frame from Python."""
+"""Opens whatever a user calls a run: a path, a stored run's name, or events, a data frame or an object from Python."""
 
 import os
 from collections.abc import Collection, Iterable, Iterator, Sequence
@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from msgspec.structs import replace
 
+from dvrp._validator import Report
 from dvrp.formats.files import json_text
 from dvrp.formats.files.frames import frame_as_csv, is_frame
 from dvrp.formats.files.source import PathLike, Progress
@@ -18,14 +19,34 @@ from dvrp.formats.used_options import OF_LOGS, flag, refuse_unused, used_by_inst
 from dvrp_model.log.errors import InputError
 from dvrp_model.log.stream import TRACE_FORMAT, Header, Log
 from dvrp_model.values import Evidence, kind_of
+from dvrp_model.wording.presentation import Presented
 
-from .kept import KeptRun
+from .criteria import Criteria
 from .stored import latest_verdict, reading_of
 
 if TYPE_CHECKING:
     from dvrp._store import Store
 
-RunLike = PathLike | KeptRun | Iterable[Any]
+
+class InMemoryRun(Presented):
+    """An object that holds a run, such as a `Result` or a `Replay`, and so can stand wherever a run is asked for.
+
+    `_criteria` are those that it was judged by. A new verdict starts from them, as it does for a stored run.
+    """
+
+    __slots__ = ()
+    _criteria: Criteria
+
+    @property
+    def _own_report(self) -> Report:
+        raise NotImplementedError
+
+    def _reopened(self) -> Log:
+        """The run as a log, to be read from its start."""
+        raise NotImplementedError
+
+
+RunLike = PathLike | InMemoryRun | Iterable[Any]
 
 
 def store_at(db: PathLike | None) -> "Store":
@@ -45,7 +66,7 @@ def run_name(given: object) -> str:
 
 
 def stored_name(run: RunLike) -> str | None:
-    """The name to look for in the store. A file of that name comes first."""
+    """The name under which to look for a run in the store, if any. A file of that name comes first."""
     return run if isinstance(run, str) and run != "-" and not os.path.lexists(run) else None
 
 
@@ -63,8 +84,8 @@ def open_run(
     evidence: Evidence = "full",
     digests: dict[str, str] | None = None,
 ) -> Iterator[Log]:
-    """Every reading option is applied or refused here. `digests` is as for `open_log`."""
-    if isinstance(run, KeptRun):
+    """Open any run as a log. Every reading option is applied or refused here. `digests` is as for `open_log`."""
+    if isinstance(run, InMemoryRun):
         refuse_unused(settings.stated(), {"constraints"}, f"a {type(run).__name__}", None)
         yield _with_evidence(constrained(run._reopened(), settings.constraints), evidence)
     elif isinstance(run, bytes | dict) or not (isinstance(run, str | os.PathLike | Iterable) or is_frame(run)):
@@ -84,7 +105,8 @@ def open_run(
         settings.refuse_instance("stored run")
         used = _used_by_stored(log, settings, db)
         refuse_unused(settings.stated(), {*used, *OF_LOGS.get(log.format, ())}, f"a stored {log.format}", name)
-        for option in sorted(settings.stated().keys() - used):
+        if not_applied := settings.stated().keys() - used:
+            option = min(not_applied)
             cause = f"this run was read when it was imported, and is not known to have had this {flag(option)} then"
             raise InputError(f"{cause}; leave out {flag(option)}, or judge the log itself", name)
         yield _with_evidence(constrained(log, settings.constraints), evidence)
@@ -98,7 +120,7 @@ def _from_events(events: Iterable[Any], settings: Settings, evidence: Evidence) 
 
 
 def _is_there(path: str) -> bool:
-    """Raises where a folder on the way may not be entered, so that nobody can tell."""
+    """Whether a path exists. Raises where a folder on the way may not be entered, so that nobody can tell."""
     try:
         os.stat(path)
     except PermissionError as error:
@@ -120,10 +142,10 @@ def _from_store(name: str, db: PathLike | None) -> Log:
 
 
 def _used_by_stored(log: Log, settings: Settings, db: PathLike | None) -> set[str]:
-    """An option that the run was imported with has been applied."""
+    """The stated options that hold for a stored run. One that it was imported with has been applied."""
     used = {"constraints", "format"} if settings.format == log.format else {"constraints"}
     if given := reading_of(settings):
-        imported_with = latest_verdict(store_at(db), log).options.reading or {}
+        imported_with = latest_verdict(store_at(db), log).reading or {}
         used.update(name for name, value in given.items() if imported_with.get(name) == value)
     return used
 
@@ -154,4 +176,4 @@ def settings_for_each(
         return [settings] * len(runs)
     used = [options_used(run, settings, db) for run in runs]
     wanted = shared & set().union(*used)
-    return [settings.without(wanted - each) for each in used]
+    return [settings.without(wanted - used_by_run) for used_by_run in used]

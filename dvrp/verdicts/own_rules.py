@@ -31,7 +31,7 @@ def as_rule(given: RuleLike) -> CustomRule:
 
 
 def source_sha256(reference: str) -> str:
-    """Of whole files, since a rule rests on the constants and helpers beside it.
+    """The hash of a rule's source: of whole files, since it rests on the constants and helpers beside it.
 
     They are the file that `reference` names and, if that takes the function from another, the other too.
     """

@@ -4,7 +4,7 @@ import re
 from typing import TYPE_CHECKING, Any
 
 import msgspec
-from msgspec import Struct, field
+from msgspec import Struct
 from msgspec.structs import replace
 
 from dvrp._validator import Report
@@ -21,86 +21,109 @@ if TYPE_CHECKING:
     from dvrp._store import Store
 
 
-class StoredOptions(Struct, kw_only=True):
-    """`own_rules` holds ids and statements, and no code. `reading` and `read_with_tolerance` are of the import.
+class StoredVerdict(Struct, kw_only=True):
+    """A stored run's report, with the `criteria` and the optional rules (`constraints`) that it was judged by.
 
-    `reading` is None where that is not known.
+    `reading` and `read_with_tolerance` say how the log was read at its import. `reading` is None if that is not known.
     """
 
-    tolerance: float
-    ignore: tuple[str, ...] = ()
-    require: tuple[str, ...] = ()
-    strict: bool = False
+    report: Report
+    criteria: Criteria
     constraints: tuple[str, ...] = ()
-    own_rules: dict[str, str] = field(default_factory=dict)
     reading: dict[str, Any] | None = None
     read_with_tolerance: float = TOLERANCE
 
-    def criteria(self) -> Criteria:
-        return Criteria(
-            tolerance=self.tolerance,
-            ignore=self.ignore,
-            require=self.require,
-            strict=self.strict,
-            earlier_rules=self.own_rules,
-        )
-
-
-class StoredVerdict(Struct):
-    report: Report
-    options: StoredOptions
-
 
 def reading_of(settings: Settings) -> dict[str, Any]:
-    """As a command would give them. A file may have changed since, so naming it again is never the same option."""
+    """The reading options to store, as a command would give them.
+
+    Paths are left out: a file may have changed since, so naming it again is never the same option.
+    """
     skipped = {*PATHS, "constraints", "format"}
     return {name: _as_typed(name, value) for name, value in settings.stated().items() if name not in skipped}
 
 
 def _as_typed(name: str, value: Any) -> Any:
     if isinstance(value, dict):
-        value = [f"{key}={each}" for key, each in value.items()]
+        value = [f"{key}={item}" for key, item in value.items()]
     if name == "capacity":
         text = ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
         return re.sub(r"(?<=\d)\.0*(?=,|$)", "", text)
-    return list(value) if isinstance(value, list | tuple) else value.item() if hasattr(value, "item") else value
+    if isinstance(value, list | tuple):
+        return list(value)
+    return value.item() if hasattr(value, "item") else value  # a number of NumPy
 
 
-def options_of(criteria: Criteria, header: Header) -> StoredOptions:
-    return StoredOptions(
-        tolerance=float(criteria.tolerance_or_default),
-        ignore=criteria.ignore,
-        require=criteria.require,
-        strict=bool(criteria.strict),
-        constraints=header.instance.constraints,
-        own_rules=criteria.own_statements(),
-    )
+def criteria_as_json(criteria: Criteria, header: Header) -> dict[str, Any]:
+    """What a verdict was reached with. Of an own rule it has the id and the statement, and no code."""
+    return {
+        "tolerance": float(criteria.tolerance_or_default),
+        "ignore": list(criteria.ignore),
+        "require": list(criteria.require),
+        "strict": bool(criteria.strict),
+        "constraints": list(header.instance.constraints),
+        "own_rules": criteria.own_statements(),
+    }
 
 
-def as_record(report: Report, options: StoredOptions) -> dict[str, Any]:
-    return report.to_dict() | {"options": msgspec.to_builtins(options)}
+def as_record(
+    report: Report,
+    criteria: Criteria,
+    header: Header,
+    reading: dict[str, Any] | None = None,
+    read_with_tolerance: float = TOLERANCE,
+) -> dict[str, Any]:
+    """A verdict as the JSON that is stored. `latest_verdict` reads it back."""
+    of_the_import = {"reading": msgspec.to_builtins(reading), "read_with_tolerance": float(read_with_tolerance)}
+    return report.to_dict() | {"options": criteria_as_json(criteria, header) | of_the_import}
 
 
 def latest_verdict(store: "Store", log: Log) -> StoredVerdict:
-    """The one that `dvrp runs` shows. `log` is the stored run."""
+    """The verdict that `dvrp runs` shows for the stored run `log`."""
     record = store.latest_report(log.source)
     try:
         report = replace(msgspec.convert(record, Report), source=log.source, rounded=log.header.rounded)
-        options = msgspec.convert(record["options"], StoredOptions) if "options" in record else _inferred(report)
+        return _with_options(report, record["options"]) if "options" in record else _with_inferred_options(report)
     except msgspec.ValidationError as error:
         raise InputError(f'the verdict of run "{log.source}" is damaged: {error}', store.db.label) from None
-    return StoredVerdict(report, options)
 
 
-def _inferred(report: Report) -> StoredOptions:
+def _with_options(report: Report, stored: Any) -> StoredVerdict:
+    options = msgspec.convert(stored, dict[str, Any])
+
+    def option(key: str, kind: Any, default: Any = None) -> Any:
+        try:
+            return msgspec.convert(options.get(key, default), kind)
+        except msgspec.ValidationError as error:
+            raise msgspec.ValidationError(f"its option `{key}`: {error}") from None
+
+    criteria = Criteria(
+        tolerance=option("tolerance", float),
+        ignore=option("ignore", tuple[str, ...], ()),
+        require=option("require", tuple[str, ...], ()),
+        strict=option("strict", bool, False),
+        earlier_rules=option("own_rules", dict[str, str], {}),
+    )
+    return StoredVerdict(
+        report=report,
+        criteria=criteria,
+        constraints=option("constraints", tuple[str, ...], ()),
+        reading=option("reading", dict[str, Any] | None),
+        read_with_tolerance=option("read_with_tolerance", float, TOLERANCE),
+    )
+
+
+def _with_inferred_options(report: Report) -> StoredVerdict:
     """Release 2e5e09f stored only the report, which shows all the options that it had."""
-    applied = [rule for rule, status in report.rules.items() if status != "not_applicable"]
-    return StoredOptions(
+    criteria = Criteria(
         tolerance=_addend(report.tolerance, report.rounded),
         ignore=tuple(report.waived),
-        constraints=tuple(rule for rule in applied if rule in RULES and RULES[rule].optional),
-        own_rules={rule: rule for rule in report.rules if rule not in RULES},
+        strict=False,
+        earlier_rules={rule: rule for rule in report.rules if rule not in RULES},
     )
+    applied = [rule for rule, status in report.rules.items() if status != "not_applicable"]
+    constraints = tuple(rule for rule in applied if rule in RULES and RULES[rule].optional)
+    return StoredVerdict(report=report, criteria=criteria, constraints=constraints)
 
 
 def _addend(total: float, other: float) -> float:

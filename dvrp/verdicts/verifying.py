@@ -29,19 +29,24 @@ _COMPARED = (
 )
 
 
-class Difference(Struct, kw_only=True):
+class Mismatch(Struct, kw_only=True):
+    """A value that the certificate and the repeated check do not share."""
+
     what: str
     certificate: Any
     now: Any
 
 
 class Verification(Struct, kw_only=True):
-    """`new` certifies the repeated check. `not_confirmed` is what it could not bear out, though nothing is amiss."""
+    """A certificate (`old`) beside that of the repeated check (`new`).
+
+    `not_confirmed` is what the repeated check could not bear out, though nothing is amiss.
+    """
 
     old: Certificate
     new: Certificate
-    differences: list[Difference]
-    not_confirmed: list[Difference]
+    differences: list[Mismatch]
+    not_confirmed: list[Mismatch]
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
@@ -51,7 +56,7 @@ class Verification(Struct, kw_only=True):
             "verdict": self.new.verdict,
             "differences": msgspec.to_builtins(self.differences),
             "not_confirmed": msgspec.to_builtins(self.not_confirmed),
-            "versions": {side: [each.tool_version, each.rules_version] for side, each in sides.items()},
+            "versions": {side: [made.tool_version, made.rules_version] for side, made in sides.items()},
         }
 
 
@@ -71,10 +76,10 @@ def verify(file: str, run: str, given: Settings, rules: Sequence[str], db: PathL
         case = Case(log=log, settings=settings, criteria=criteria)
         new = certificates.issue(case, case.judge(plain=True))
     found = Verification(old=old, new=new, differences=list(_differences(old, new)), not_confirmed=[])
-    imported_with = None if stored_name(run) is None else latest_verdict(store_at(db), log).options.reading
+    imported_with = None if stored_name(run) is None else latest_verdict(store_at(db), log).reading
     for name in sorted(unused):
         now = (imported_with or {}).get(name)
-        difference = Difference(what=f"option {flag(name)}", certificate=old.reading[name], now=now)
+        difference = Mismatch(what=f"option {flag(name)}", certificate=old.reading[name], now=now)
         (found.not_confirmed if now is None else found.differences).append(difference)
     if earlier.is_earlier(old) and not earlier.contradicts_itself(old):
         same_import = stored_name(run) is None or imported_with == reading_of(recorded)
@@ -106,12 +111,12 @@ def _criteria(old: Certificate, rules: Sequence[str]) -> Criteria:
         require=tuple(old.require),
         strict=old.strict,
         rules=tuple(rules),
-        earlier_rules={each: each for each in old.own_rules_not_run},
+        earlier_rules={rule: rule for rule in old.own_rules_not_run},
     )
 
 
-def _differences(old: Certificate, new: Certificate) -> Iterator[Difference]:
-    """Wording and versions may change without changing what was certified. So may rules that came later."""
+def _differences(old: Certificate, new: Certificate) -> Iterator[Mismatch]:
+    """Where two certificates differ, but for wording, versions, and rules that came later."""
     in_full = not earlier.is_earlier(old)
     pairs = {key: (getattr(old, key), getattr(new, key)) for key in _COMPARED}
     if in_full or old.tolerance_option is not None:
@@ -126,7 +131,7 @@ def _differences(old: Certificate, new: Certificate) -> Iterator[Difference]:
         was, now = old.metrics.get(name), new.metrics.get(name)
         if was is None or now is None or not math.isclose(was, now, rel_tol=1e-9):
             pairs[f"metric {name}"] = was, now
-    return (Difference(what=what, certificate=was, now=now) for what, (was, now) in pairs.items() if was != now)
+    return (Mismatch(what=what, certificate=was, now=now) for what, (was, now) in pairs.items() if was != now)
 
 
 def _allow_for_changes(found: Verification, settings: Settings, digests: dict[str, str], *, read_alike: bool) -> None:
@@ -136,21 +141,21 @@ def _allow_for_changes(found: Verification, settings: Settings, digests: dict[st
     """
     old, new = found.old, found.new
     differences, found.differences = found.differences, []
-    for each in differences:
-        if each.what == "log_sha256" and read_alike and (left_out := earlier.files_left_out(old, digests)):
-            found.not_confirmed += (Difference(what=f"file {n}", certificate=None, now=digests[n]) for n in left_out)
+    for mismatch in differences:
+        if mismatch.what == "log_sha256" and read_alike and (left_out := earlier.files_left_out(old, digests)):
+            found.not_confirmed += (Mismatch(what=f"file {n}", certificate=None, now=digests[n]) for n in left_out)
             continue
-        if each.what != "instance_sha256":
-            explained = earlier.may_differ(each.what, old, new)
+        if mismatch.what != "instance_sha256":
+            explained = earlier.may_differ(mismatch.what, old, new)
         elif earlier.has_supplied_instance(old) or earlier.has_supplied_instance(new):
             explained = old.instance_sha256 == _as_supplied(settings)
         else:
             explained = read_alike
-        (found.not_confirmed if explained else found.differences).append(each)
+        (found.not_confirmed if explained else found.differences).append(mismatch)
     if old.tolerance_option is None:
         for rule, now in new.own_rules_sha256.items():
             (found.not_confirmed if old.own_rules else found.differences).append(
-                Difference(what=f"source of rule {rule}", certificate=None, now=now)
+                Mismatch(what=f"source of rule {rule}", certificate=None, now=now)
             )
 
 

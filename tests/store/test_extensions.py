@@ -14,7 +14,7 @@ from alembic.config import Config
 from alembic.migration import MigrationContext
 
 import dvrp
-from dvrp._store import Recording
+from dvrp._store import StagedRun
 from dvrp_model import Vehicle, VehicleUpdate
 from dvrp_model.log.stream import Batch
 from specs.notation import trace
@@ -86,7 +86,7 @@ def test_a_junction_where_a_vehicle_turns_is_a_location():
 
 def test_a_worker_sends_the_vehicles_that_joined():
     header = dvrp.replay(trace(""))._header
-    with closing(Recording()) as recording:
+    with closing(StagedRun()) as recording:
         recording.add(Batch([VehicleUpdate(2, "x", details=Vehicle("x", "B"))], [2]))
         with closing(pickle.loads(pickle.dumps(recording))) as sent:
             rows = sent.roster.tables(header, sent.bodies())["vehicles"]

@@ -22,7 +22,7 @@ def show_comparison(found: Comparison) -> None:
     if left_out:
         say()
         say("In no mean:", bold=True)
-        for each in left_out[:50]:
-            say(f"  {each['run']} {each['outcome']}: {short(each['cause'], 200)}")
+        for run in left_out[:50]:
+            say(f"  {run['run']} {run['outcome']}: {short(run['cause'], 200)}")
         if len(left_out) > 50:
             say(f"  ... and {len(left_out) - 50} more; --json lists them")

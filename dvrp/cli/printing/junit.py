@@ -11,7 +11,7 @@ from .terminal import safe, where
 LISTED = 100
 
 
-def junit(results: Sequence[tuple[str, Outcome]], *, allow_incomplete: bool) -> bytes:
+def as_junit(results: Sequence[tuple[str, Outcome]], *, allow_incomplete: bool) -> bytes:
     root = ElementTree.Element("testsuites", name="dvrp")
     for source, result in results:
         suite = ElementTree.SubElement(root, "testsuite", name=safe(source))
@@ -31,21 +31,21 @@ def _cases(suite: ElementTree.Element, judged: Judged, allow_incomplete: bool) -
     for rule, status in report.rules.items():
         if status == "violated":
             found = [
-                f"{where(each.file, each.line)}: {each.message}" for each in report.violations if each.rule == rule
+                f"{where(violation.file, violation.line)}: {violation.message}"
+                for violation in report.violations
+                if violation.rule == rule
             ]
-            more = [f"... and {len(found) - LISTED} more"] * (len(found) > LISTED)
-            _case(suite, rule, "failure", found[:LISTED] + more)
+            if len(found) > LISTED:
+                found[LISTED:] = [f"... and {len(found) - LISTED} more"]
+            _case(suite, rule, "failure", found)
         elif rule in judged.unmet:
             _case(suite, rule, "failure", [f"required, but unchecked: {report.unchecked[rule]}"])
         elif status == "held":
             _case(suite, rule, None, [])
+        elif status == "unchecked":
+            _case(suite, rule, "skipped", [f"unchecked: {report.unchecked[rule]}"])
         else:
-            _case(
-                suite,
-                rule,
-                "skipped",
-                [f"unchecked: {report.unchecked[rule]}" if status == "unchecked" else "not applicable"],
-            )
+            _case(suite, rule, "skipped", ["not applicable"])
     outcome = "failure" if report.verdict == "incomplete" and not allow_incomplete else "skipped"
     _case(suite, "complete", outcome if report.unfinished else None, report.unfinished)
 

@@ -8,14 +8,12 @@ from dvrp._validator import Report
 from dvrp.runs.explaining import Explanation
 from dvrp.runs.replaying import Difference, Replay, replay
 from dvrp.simulation.result import Result
-from dvrp.verdicts.kept import KeptRun
+from dvrp.verdicts.opening import InMemoryRun
 from dvrp_model import State
 
 from . import terminal
-from .difference_text import show_difference
-from .explanation_text import show_explanation
+from .replay_text import show_difference, show_explanation, show_state
 from .report_text import show_report
-from .state_text import show_state
 from .terminal import captured, say
 
 _COLOURS = {32: "#1a7f37", 31: "#cf222e", 33: "#9a6700"}
@@ -33,7 +31,7 @@ def present(record: Any, form: str) -> str:
 def _show(record: Any) -> None:
     if isinstance(record, State):
         say(f"The state at time {record.problem.moment(record.t)}", bold=True)
-    if isinstance(record, KeptRun):
+    if isinstance(record, InMemoryRun):
         show_report(record._own_report)
         if isinstance(record, Result) and record.name is not None:
             say(f"Stored as run {record.name}" + (", marked as stopped." if record.stopped else "."))
@@ -55,10 +53,12 @@ def _show(record: Any) -> None:
 def _as_html(parts: list[terminal.Part]) -> Iterator[str]:
     for part in parts:
         if isinstance(part, terminal.Words):
-            style = "font-weight:bold;" * part.bold + (f"color:{_COLOURS[part.colour]};" if part.colour else "")
+            style = "font-weight:bold;" if part.bold else ""
+            if part.colour:
+                style += f"color:{_COLOURS[part.colour]};"
             yield f'<span style="white-space:pre-wrap;font-family:monospace;{style}">{escape(part.text)}</span>'
         else:
-            rows = ("".join(_cell("td" if n else "th", each) for each in row) for n, row in enumerate(part))
+            rows = ("".join(_cell("td" if n else "th", text) for text in row) for n, row in enumerate(part))
             yield f"<table>{''.join(f'<tr>{row}</tr>' for row in rows)}</table>"
 
 
@@ -67,7 +67,7 @@ def _cell(tag: str, text: str) -> str:
 
 
 def _viewer(record: Any) -> str:
-    if not isinstance(record, KeptRun) or (isinstance(record, Result) and not record._has_events):
+    if not isinstance(record, InMemoryRun) or (isinstance(record, Result) and not record._has_events):
         return ""
     if record._own_report.events > VIEWER_EVENTS:
         return (

@@ -2,23 +2,38 @@
 
 import textwrap
 from collections import Counter
+from collections.abc import Iterator
 
 from dvrp._validator import NEVER_SHOWN, Decision, Report, Violation
-from dvrp_model.values import names
+from dvrp_model import RULES
+from dvrp_model.values import TOLERANCE, names, num
 
-from .headlines import headlines, never_shown
-from .terminal import COLOURS, cell, safe, say, short, table, when, where, width
+from .terminal import COLOURS, cell, counted, safe, say, short, table, when, where, width
 
 EXAMPLES = 3
 NEVER = "which this kind of log never shows"
+#: What the main rules are about. A topic counts as checked only if none of its rules is unchecked.
+TOPICS = {
+    "one vehicle and one service for each order": ("same-vehicle", "once-only"),
+    "places of pickups and deliveries": ("pickup-location", "delivery-location"),
+    "capacity": ("capacity",),
+    "loading order": ("loading-order",),
+    "travel times": ("travel-time",),
+    "service times": ("service-time",),
+    "earliest times": ("earliest-service",),
+    "docks": ("dock-capacity", "dock-queue"),
+    "keeping to the plans": ("plan-adherence",),
+    "decisions on orders": ("order-decision", "acceptance-final"),
+    "when decisions are made": ("decision-trigger",),
+}
 
 
 def show_report(report: Report, *, everything: bool = False) -> None:
-    count = sum(1 + each.repeats for each in report.violations)
-    broken = f", {count:,} violation{'s' * (count != 1)}" if count else ""
+    count = sum(1 + violation.repeats for violation in report.violations)
+    broken = f", {counted(count, 'violation')}" if count else ""
     say(f"{report.verdict}", colour=COLOURS[report.verdict], bold=True, end="")
     say(f": {report.source} ({report.events:,} events, {report.evidence} evidence{broken})")
-    for line in headlines(report):
+    for line in _headlines(report):
         _wrapped(short(line, 1200), "  ")
     if report.decisions is not None:
         _decisions(report)
@@ -33,17 +48,53 @@ def show_report(report: Report, *, everything: bool = False) -> None:
     if by_reason:
         lines = [f"{', '.join(rules)}: {reason}" for reason, rules in by_reason.items() if reason != NEVER]
         if NEVER in by_reason:
-            lines.append(f"{len(by_reason[NEVER])} rules on {never_shown(report)}, {NEVER}; --json lists them")
+            lines.append(f"{len(by_reason[NEVER])} rules on {_never_shown(report)}, {NEVER}; --json lists them")
         section("Unchecked, so this verdict does not cover", lines)
     if report.notes:
         section("Notes", report.notes)
     tally: Counter[str] = Counter(report.rules.values())
     statuses = ("held", "violated", "unchecked", "not_applicable")
     say()
-    _wrapped("Rules: " + ", ".join(f"{tally[each]} {each.replace('_', ' ')}" for each in statuses if tally[each]))
+    _wrapped(
+        "Rules: " + ", ".join(f"{tally[status]} {status.replace('_', ' ')}" for status in statuses if tally[status])
+    )
     _wrapped(
         "Metrics: " + ", ".join(_metric(report, name) for name, value in report.metrics.items() if value is not None)
     )
+
+
+def _headlines(report: Report) -> Iterator[str]:
+    """The lines under a verdict, which say in plain words how strong it is."""
+    yield from (f"Warning: {warning}." for warning in report.warnings)
+    added = [rule for rule in report.rules if rule not in RULES or RULES[rule].optional]
+    topics = TOPICS | {rule: (rule,) for rule in added}
+    checked, unchecked = [], dict[str, list[str]]()
+    for topic, rules in topics.items():
+        reasons = [report.unchecked[rule] for rule in rules if rule in report.unchecked]
+        if not reasons and any(report.rules.get(rule) in ("held", "violated") for rule in rules):
+            checked.append(topic)
+        elif reasons and reasons[0] not in NEVER_SHOWN:
+            # A reason ends with its remedy, if it has one.
+            unchecked.setdefault(reasons[0].rpartition("; ")[2], []).append(topic)
+    yield f"Checked: {', '.join(checked) or 'nothing of weight'}."
+    if unchecked:
+        yield "Not checked: " + "; ".join(f"{', '.join(some)} ({remedy})" for remedy, some in unchecked.items()) + "."
+    if never := _never_shown(report):
+        yield f"Not in this kind of log: {never}."
+    for rule, count in report.advisories.items():
+        yield (
+            f"Advisory: the log states limits for {rule} and breaks them {counted(count, 'time')}. "
+            f"--strict or --constraint {rule} makes that a violation."
+        )
+    if (tolerance := round(report.tolerance - report.rounded, 12)) > TOLERANCE:
+        most = report.forgiven
+        gain = "nothing" if most is None else f"vehicle {most.vehicle} the most, {num(most.total)} in total"
+        yield f"Tolerance: {num(tolerance)} for each comparison. Of trips and services it forgave {gain}."
+
+
+def _never_shown(report: Report) -> str:
+    reasons = set(report.unchecked.values())
+    return ", ".join(what for reason, what in NEVER_SHOWN.items() if reason in reasons)
 
 
 def _metric(report: Report, name: str) -> str:
@@ -55,16 +106,17 @@ def _metric(report: Report, name: str) -> str:
 
 def _violations(violations: list[Violation], everything: bool) -> None:
     groups: dict[str, list[Violation]] = {}
-    for each in violations:
-        groups.setdefault(each.rule, []).append(each)
+    for violation in violations:
+        groups.setdefault(violation.rule, []).append(violation)
     for rule, group in groups.items():
         say()
         say(rule + (f" ({len(group):,} times)" if len(group) > 1 else ""), bold=True)
         shown = group if everything else group[:EXAMPLES]
-        for each in shown:
-            stale = " (stale: it was feasible at its decision point)" if each.stale else ""
-            again = f" (and again at {each.repeats} later event(s))" if each.repeats else ""
-            say(f"  {where(each.file, each.line)}, {when(each.t, each.time)}: {short(each.message)}{stale}{again}")
+        for violation in shown:
+            stale = " (stale: it was feasible at its decision point)" if violation.stale else ""
+            again = f" (and again at {violation.repeats} later event(s))" if violation.repeats else ""
+            spot = f"{where(violation.file, violation.line)}, {when(violation.t, violation.time)}"
+            say(f"  {spot}: {short(violation.message)}{stale}{again}")
         if len(group) > len(shown):
             last = where(group[-1].file, group[-1].line)
             say(f"  ... {len(group) - len(shown):,} more, the last at {last}; --all or --json lists them")

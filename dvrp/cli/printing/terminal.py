@@ -50,13 +50,18 @@ def width() -> int:
 
 
 def safe(text: str) -> str:
+    """Text with each character that could steer a terminal written as its escape."""
     if text.isprintable():
         return text
-    return "".join(each if each.isprintable() else each.encode("unicode_escape").decode() for each in text)
+    return "".join(char if char.isprintable() else char.encode("unicode_escape").decode() for char in text)
 
 
 def short(text: str, most: int = 400) -> str:
     return text if len(text) <= most else f"{text[: most * 3 // 4]} ... {text[-most // 4 :]}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def where(file: str | None, line: int) -> str:
@@ -64,7 +69,7 @@ def where(file: str | None, line: int) -> str:
 
 
 def when(t: float, time: str | None) -> str:
-    """`time` is the log's own way to write it, if it has one."""
+    """A time as text. `time` is the log's own way to write it, if it has one."""
     return time or f"t={num(t)}"
 
 
@@ -72,9 +77,11 @@ def say(text: str = "", *, bold: bool = False, colour: int | None = None, end: s
     if (parts := _captured.get()) is not None:
         parts.append(Words(safe(text) + end, bold, colour))
         return
-    codes = ";".join(["1"] * bold + [str(colour)] * (colour is not None))
+    codes = ["1"] if bold else []
+    if colour is not None:
+        codes.append(str(colour))
     styled = codes and sys.stdout.isatty() and not os.environ.get("NO_COLOR")
-    print(f"\x1b[{codes}m{safe(text)}\x1b[0m" if styled else safe(text), end=end, flush=True)
+    print(f"\x1b[{';'.join(codes)}m{safe(text)}\x1b[0m" if styled else safe(text), end=end, flush=True)
 
 
 def complain(text: str, kind: str = "error") -> None:
@@ -96,7 +103,7 @@ def moment(t: float | None, calendar: Calendar | None) -> str:
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Plain columns, which `grep` and `less` can take; the last one may be long."""
+    """Print plain columns, which `grep` and `less` can take; the last one may be long."""
     cells = [list(headings), *([short(cell(value), 300) for value in row] for row in rows)]
     if (parts := _captured.get()) is not None:
         parts.append(cells)
@@ -112,7 +119,7 @@ def _columns(cells: list[list[str]]) -> Iterator[str]:
 
 @contextmanager
 def progress_bar(label: str) -> Iterator[Progress | None]:
-    """Shown on standard error, if that is a terminal and the work takes more than a moment."""
+    """A progress bar on standard error, shown if that is a terminal and the work takes more than a moment."""
     if not sys.stderr.isatty():
         yield None
         return

@@ -18,14 +18,14 @@ from dvrp_model.log.stream import Log
 from dvrp_model.values import Amount, kind_of, num
 
 from ..criteria import Criteria, listed
-from ..kept import KeptRun
+from ..opening import InMemoryRun
 from .alarm import Alarm
 from .calls import Calls
 from .fields import as_changes, as_stated, as_travel
 from .world import World
 
 
-class Recorder(KeptRun):
+class Recorder(InMemoryRun):
     """Records a run of your own simulator, judges it, and writes its trace to `out` if that is given.
 
     `options` say how to judge, as `strict` does, or are fields of an instance, such as `travel`.

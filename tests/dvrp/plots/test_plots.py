@@ -109,16 +109,11 @@ assert "matplotlib.pyplot" not in sys.modules and dict(dict.items(matplotlib.rcP
     subprocess.run([sys.executable, "-c", f"import sys; sys.path.insert(0, {str(ROOT)!r})\n{code}"], check=True)
 
 
-def test_wrong_calls_get_a_message(cli, monkeypatch):
+def test_wrong_calls_get_a_message(cli):
     assert "ends in .png, .svg or .pdf" in cli("plot", EXAMPLE, "routes", "--out", "a.jpg").err
     assert "cannot be written" in cli("plot", EXAMPLE, "routes", "--out", "no/a.png").err
     with pytest.raises(dvrp.InputError, match="the name of a file, not an int"):
         dvrp.replay(EXAMPLE).plot_routes(3)
-    monkeypatch.setitem(sys.modules, "matplotlib", None)
-    result = cli("plot", EXAMPLE, "routes", "--out", "a.png")
-    assert (result.code, "the extra `plot`" in result.err, Path("a.png").exists()) == (2, True, False)
-    with pytest.raises(ImportError, match="the extra `plot`"):
-        plots.study_figure("s", 0.95, "a", [])
 
 
 def study_row(policy, **values):

@@ -174,7 +174,7 @@ def test_logs_checked_on_several_cores_come_in_the_order_given(cli):
 
 
 @pytest.fixture
-def cluster(tmp_path):
+def cluster(request, tmp_path):
     """A scheduler and two workers on loopback, each a process of its own: the address, and the three by pid."""
     if not (dask := Path(sys.executable).with_name("dask")).exists():
         needs("Dask: install the extra `cluster`")
@@ -182,7 +182,7 @@ def cluster(tmp_path):
 
     file, started = tmp_path / "scheduler.json", []
     both = ["--host", "127.0.0.1", "--scheduler-file", file, "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    worker = ["worker", "--no-nanny", "--nthreads", "1"]
+    worker = ["worker", getattr(request, "param", "--no-nanny"), "--nthreads", "1"]
     try:
         for words in (["scheduler", "--port", "0"], worker, worker):
             started.append(subprocess.Popen([dask, *words, *both], cwd="/", start_new_session=True))
@@ -225,7 +225,9 @@ def test_a_lost_scheduler_ends_the_study_with_a_message(cluster):
     assert running.returncode == 2 and "the Dask scheduler is gone" in said and "Traceback" not in said
 
 
-def test_a_folder_of_logs_is_checked_on_dask(cli, cluster):
+@pytest.mark.parametrize("cluster", ["--nanny"], indirect=True)  # Dask's default, whose workers are daemons
+def test_a_study_is_run_and_a_folder_of_logs_is_checked_on_dask(cli, cluster):
+    assert "1 of 1 runs conform" in cli("experiment", study("greedy", seeds=1), "--scheduler", cluster[0]).out
     folder_of_logs()
     remote, local = cli("validate", "logs", "--json", "--scheduler", cluster[0]), cli("validate", "logs", "--json")
     assert (remote.code, remote.out) == (local.code, local.out) and remote.out.count("\n") == 4

@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 
-class Outlet:
+class PipeSafeStream:
     """A stream that drops what it is given once it has failed. It adds the error to `failures`."""
 
     def __init__(self, stream: Any, failures: list[OSError]) -> None:
@@ -17,8 +17,8 @@ class Outlet:
         return getattr(self._stream, name)
 
     @property
-    def buffer(self) -> "Outlet":
-        return Outlet(self._stream.buffer, self.failures)
+    def buffer(self) -> "PipeSafeStream":
+        return PipeSafeStream(self._stream.buffer, self.failures)
 
     def write(self, data: Any) -> int:
         self._attempt(self._stream.write, data)
@@ -44,12 +44,15 @@ class Outlet:
 
 
 @contextmanager
-def outlets() -> Iterator[list[OSError]]:
-    """Gives the failures of standard output. Those of standard error cannot be told to anyone."""
+def pipe_safe_streams() -> Iterator[list[OSError]]:
+    """Wrap both streams, and give the failures of standard output. Those of standard error can be told to nobody."""
     failures: list[OSError] = []
     before = sys.stdout, sys.stderr
     with open(os.devnull, "w") as nowhere:  # for a stream that was closed from the start
-        sys.stdout, sys.stderr = Outlet(sys.stdout or nowhere, failures), Outlet(sys.stderr or nowhere, [])
+        sys.stdout, sys.stderr = (
+            PipeSafeStream(sys.stdout or nowhere, failures),
+            PipeSafeStream(sys.stderr or nowhere, []),
+        )
         try:
             yield failures
         finally:
@@ -58,4 +61,4 @@ def outlets() -> Iterator[list[OSError]]:
 
 
 def nobody_reads() -> bool:
-    return isinstance(sys.stdout, Outlet) and bool(sys.stdout.failures)
+    return isinstance(sys.stdout, PipeSafeStream) and bool(sys.stdout.failures)

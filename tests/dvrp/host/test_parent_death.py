@@ -1,7 +1,8 @@
-"""What a command has started ends with it, also after `kill -9`."""
+"""What a command has started ends with it, after Ctrl-C and also after `kill -9`."""
 
 import os
 import shlex
+import signal
 import subprocess
 import sys
 from contextlib import suppress
@@ -55,7 +56,8 @@ def running_here():
         (["validate", "a.jsonl", "b.jsonl", "--jobs", "2", "--rule", "rule.py:never_ends"], 2),
     ],
 )
-def test_nothing_outlives_a_killed_command(arguments, busy):
+@pytest.mark.parametrize("ending", ["kill", "ctrl-c"])
+def test_nothing_outlives_a_command(arguments, busy, ending):
     Path("busy.py").write_text(BUSY)
     Path("rule.py").write_text(RULE)
     dvrp.generate(out="day.json")
@@ -63,11 +65,21 @@ def test_nothing_outlives_a_killed_command(arguments, busy):
         Path(f"{name}.jsonl").write_bytes(EXAMPLE.read_bytes())
     for name, policy in {"function": "busy.py:busy", "program": PROGRAM}.items():
         Path(f"{name}.toml").write_text(f'seeds = 2\ninstances = [{{name = "a"}}]\n[policies]\nbusy = "{policy}"\n')
-    command = subprocess.Popen([*COMMAND, *arguments])
+    command = subprocess.Popen(
+        [*COMMAND, *arguments],
+        stderr=subprocess.PIPE,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a shell's background job would ignore it
+    )
     try:
         until(lambda: len(list(Path().glob("*.pid"))) == busy or command.poll() is not None)
         assert command.poll() is None and len(running_here()) > busy
-        command.kill(), command.wait()
+        if ending == "kill":
+            command.kill(), command.wait()
+        else:
+            os.killpg(command.pid, signal.SIGINT)  # a terminal tells the whole group
+            said = command.communicate(timeout=120)[1]
+            assert command.returncode == 130 and b"Traceback" not in said
         until(lambda: not running_here())
     finally:
         for process in running_here():

@@ -14,7 +14,7 @@ from dvrp_model.log.records import StateSnapshot
 from dvrp_model.state import State
 from dvrp_model.values import Quantity, dimensions, excess, num, total
 
-from .walking import Moment
+from .walking import Moment, order_of, vehicle_of
 
 #: What a vehicle is shown to do, with its name and colour. Order evidence shows only "between" and "stopped".
 PHASES = {
@@ -78,7 +78,7 @@ def fill_of(load: dict[str, float], capacity: Quantity | None) -> Fill:
     return Fill(text=text or "0", level=level, limit=limit, over=excess(load, capacity) is not None)
 
 
-class Leg(Struct, array_like=True, kw_only=True):
+class Segment(Struct, array_like=True, kw_only=True):
     """A vehicle from one of its changes to the next. Places, lists, fills and visits are given by their numbers."""
 
     step: int
@@ -96,16 +96,20 @@ class Leg(Struct, array_like=True, kw_only=True):
     arrives: float | None = None
 
 
-class Film:
-    """It is shown each moment of a run, and then `finish`ed."""
+class Timelines:
+    """What each vehicle and each order does over a run. `add` each moment, and then call `finish`.
+
+    `tracks` has each vehicle's segments. `order_histories` has, by an order's number, a row for each of its changes:
+    the step, its standing, its vehicle and its two places. `updates` has the steps at which an order was updated.
+    """
 
     def __init__(self, start: State) -> None:
         self.problem, self.evidence = start.problem, start.evidence
         self.places, self.orders, self.lists, self.visits = (Numbering[Hashable]() for _ in range(4))
         self.lists[()] = NOTHING
         self.fills = Numbering[Fill]()
-        self.tracks: dict[str, list[Leg]] = {}
-        self.lives: dict[int, list[list[Any]]] = {}
+        self.tracks: dict[str, list[Segment]] = {}
+        self.order_histories: dict[int, list[list[Any]]] = {}
         self.updates: dict[int, list[int]] = {}
         #: The time of each step. It never goes back, even where the log does.
         self.times = [start.t]
@@ -115,11 +119,11 @@ class Film:
         for order in start.open:
             self._order(0, start, order, {})
 
-    def see(self, moment: Moment) -> None:
+    def add(self, moment: Moment) -> None:
         event, state, changed = moment.event, moment.state, moment.changed()
         self.problem = state.problem
         self.times.append(max(self.times[-1], event.t))
-        touched = [getattr(event, "order", None), *moment.accepted, *getattr(event, "delivered", ())]
+        touched = [order_of(event), *moment.accepted, *getattr(event, "delivered", ())]
         if isinstance(event, ev.DecisionEnforcement):
             touched += [*event.action.reject, *event.action.postpone]
         elif isinstance(event, VehicleUpdate) and event.vehicle in state.vehicles:
@@ -128,21 +132,21 @@ class Film:
             self.updates.setdefault(self.orders[event.order], []).append(moment.step)
             changed = list(moment.before)  # its carrier, whose load may weigh more or less
         for vehicle in changed:
-            own = vehicle == getattr(event, "vehicle", None)
+            own = vehicle == vehicle_of(event)
             self._vehicle(moment.step, state, vehicle, mark=_MARKS.get(type(event)) if own else None)
             if isinstance(event, ev.DecisionEnforcement | StateSnapshot):
-                for each in (state.vehicles[vehicle], moment.before[vehicle]):
+                for status in (state.vehicles[vehicle], moment.before[vehicle]):
                     touched += [
-                        *each.load,
-                        *each.to_pick_up,
-                        *(order for visit in each.next for order in visit.pickups),
+                        *status.load,
+                        *status.to_pick_up,
+                        *(order for visit in status.next for order in visit.pickups),
                     ]
         for status in moment.before.values():  # a dock that comes free changes another vehicle's phase
             for other in state.queues.get(status.origin.location, ()):
                 if self.tracks[other][-1].phase != _phase(state, other):
                     self._vehicle(moment.step, state, other)
         planned: dict[str, set[str]] = {}
-        for order in dict.fromkeys(each for each in touched if each is not None):
+        for order in dict.fromkeys(name for name in touched if name is not None):
             self._order(moment.step, state, order, planned)
 
     def plans_of(self, action: Action) -> dict[str, list[int]]:
@@ -186,7 +190,7 @@ class Film:
             self._plans[vehicle] = status.next, self.lists[self._planned(status.next)]
         place = status.origin.location
         load = total(order.quantity for name in status.load if (order := state.order(name)))
-        leg = Leg(
+        segment = Segment(
             step=step,
             t=self.times[-1],
             phase=_phase(state, vehicle),
@@ -199,7 +203,7 @@ class Film:
             off_duty=vehicle in state.off_duty,
             mark=mark,
         )
-        self.tracks.setdefault(vehicle, []).append(leg)
+        self.tracks.setdefault(vehicle, []).append(segment)
 
     def _order(self, step: int, state: State, name: str, planned: dict[str, set[str]]) -> None:
         vehicle = state.carrier.get(name) or state.assigned.get(name)
@@ -214,40 +218,42 @@ class Film:
             standing = "assigned"
         else:
             standing, vehicle = "postponed" if name in state.postponed else "waiting", None
-        life = self.lives.setdefault(self.orders[name], [])
-        ends = life[-1][3] if life else None  # a closed order keeps its last places
-        if order := state.open.get(name) or (None if life else state.order(name)):
+        history = self.order_histories.setdefault(self.orders[name], [])
+        ends = history[-1][3] if history else None  # a closed order keeps its last places
+        if order := state.open.get(name) or (None if history else state.order(name)):
             ends = [self.places[order.pickup], self.places[order.delivery]]
-        if not life or life[-1][1:] != [standing, vehicle, ends]:
-            life.append([step, standing, vehicle, ends])
+        if not history or history[-1][1:] != [standing, vehicle, ends]:
+            history.append([step, standing, vehicle, ends])
 
     def finish(self) -> None:
-        """Sort the vehicles, and give each leg on the road the place and time at which the run has it end."""
+        """Sort the vehicles, and give each segment on the road the place and time at which the run has it end."""
         self.tracks = {name: self.tracks[name] for name in in_natural_order(self.tracks)}
         for track in self.tracks.values():
             reaches = arrives = None
-            for later, leg in pairwise(reversed(track)):
+            for later, segment in pairwise(reversed(track)):
                 if self.evidence == "orders":  # which shows only that it got from one place to the next
-                    leg.phase, leg.heading = ("between", later.place) if leg.place != later.place else ("stopped", None)
-                if later.phase != "en_route" or later.mark == "turn" or later.place != leg.place:
+                    segment.phase, segment.heading = (
+                        ("between", later.place) if segment.place != later.place else ("stopped", None)
+                    )
+                if later.phase != "en_route" or later.mark == "turn" or later.place != segment.place:
                     reaches, arrives = later.place, later.t
-                if leg.heading is not None and reaches is not None and arrives is not None:
-                    leg.reaches, leg.arrives = reaches, arrives
+                if segment.heading is not None and reaches is not None and arrives is not None:
+                    segment.reaches, segment.arrives = reaches, arrives
             if self.evidence == "orders":
                 track[-1].phase = "stopped"
-            for leg in track:
-                if leg.off_duty and leg.phase in ("idle", "stopped"):
-                    leg.phase = "off"
+            for segment in track:
+                if segment.off_duty and segment.phase in ("idle", "stopped"):
+                    segment.phase = "off"
 
     def trips(self, vehicle: str) -> list[tuple[int, int, float]]:
         """The start, end and duration of each trip that ended."""
-        # A new plan cuts a trip into several legs, of which only the first has its whole time.
-        groups = groupby(self.tracks[vehicle], key=lambda leg: (leg.place, leg.reaches, leg.arrives))
-        legs = (next(group) for _, group in groups)
+        # A new plan cuts a trip into several segments, of which only the first has its whole time.
+        groups = groupby(self.tracks[vehicle], key=lambda segment: (segment.place, segment.reaches, segment.arrives))
+        segments = (next(group) for _, group in groups)
         return [
-            (leg.place, leg.reaches, leg.arrives - leg.t)
-            for leg in legs
-            if leg.reaches is not None and leg.arrives is not None
+            (segment.place, segment.reaches, segment.arrives - segment.t)
+            for segment in segments
+            if segment.reaches is not None and segment.arrives is not None
         ]
 
     def quickest_trips(self) -> dict[tuple[str, str], float]:
@@ -267,9 +273,9 @@ def _phase(state: State, vehicle: str) -> str:
     return status.phase
 
 
-def film_of(start: State, moments: Iterable[Moment]) -> Film:
-    film = Film(start)
+def timelines_of(start: State, moments: Iterable[Moment]) -> Timelines:
+    timelines = Timelines(start)
     for moment in moments:
-        film.see(moment)
-    film.finish()
-    return film
+        timelines.add(moment)
+    timelines.finish()
+    return timelines

@@ -1,0 +1,164 @@
+"""What is shown of a past run, as people read it: its verdict, a state, an explanation, and a difference."""
+
+from typing import Any
+
+from dvrp._replay import PARTS, plan_text
+from dvrp.runs.explaining import Explanation
+from dvrp.runs.replaying import Difference
+from dvrp_model import State
+from dvrp_model.instance import Calendar
+from dvrp_model.plans import work_left
+from dvrp_model.values import TOLERANCE, names, num
+
+from .terminal import COLOURS, cell, moment, say, short, table, when, where
+
+
+def show_verdict(found: dict[str, Any]) -> None:
+    """The verdict in a few lines, above what `replay` and `explain` show of the run."""
+    options, stored = found["options"], found["stored_verdict"]
+    say(found["verdict"], colour=COLOURS[found["verdict"]], bold=True, end="")
+    origin = ""
+    if stored is not None:
+        origin = " (judged anew)" if found["judged_anew"] else " (the stored verdict)"
+    say(f": {found['source']}{origin}")
+    if stored not in (None, found["verdict"]):
+        say(f"  It differs from the stored verdict, which is {stored}.")
+    stated = []
+    if found["tolerance"] != TOLERANCE:
+        stated.append(f"tolerance {found['tolerance']:g}")
+    if options["strict"]:
+        stated.append("strict")
+    titles = {"ignore": "waived", "require": "required", "constraints": "optional rules", "own_rules": "own rules"}
+    stated += [f"{title}: {names(options[key], 20)}" for key, title in titles.items() if options[key]]
+    if stated:
+        say(f"  {'; '.join(stated)}")
+    if found["violated"]:
+        say(f"  violated: {names(found['violated'], 20)}")
+    for line in found["warnings"]:
+        say(f"  {short(line)}")
+    if found["stopped"]:
+        say(f"  The run was stopped at {short(found['stopped'], 1200)}")
+    if found["refused_action"] is not None:
+        say("  That action was refused, so it is not among the events.")
+    if found["verdict"] == "incomplete":
+        for line in found["unfinished"]:
+            say(f"  {short(line)}")
+
+
+def show_state(state: State) -> None:
+    rows = []
+    for name, status in state.vehicles.items():
+        place = status.origin.location + (f" > {status.destination}" if status.destination else "")
+        left = work_left(status)[0 if status.to_pick_up or status.to_deliver else 1 :]
+        plan = plan_text(left) if state.evidence == "full" else ""
+        phase = ["" if state.evidence == "orders" else status.phase, "off duty" if name in state.off_duty else ""]
+        rows.append((name, ", ".join(filter(None, phase)), place, names(status.load, 4), plan))
+    say()
+    table(("vehicle", "phase", "place", "load", "work left (+ pickup, - delivery)"), rows)
+
+    def standing(order: str) -> str:
+        if order in state.carrier:
+            return f"on board of {state.carrier[order]}"
+        if order in state.postponed:
+            return f"postponed until {num(state.postponed[order])}"
+        if order in state.assigned and state.vehicles[state.assigned[order]].plans(order):
+            return f"planned for {state.assigned[order]}"
+        if state.evidence != "full":
+            return "waiting"
+        return "undecided" if order in state.undecided else "accepted"
+
+    say()
+    if state.open:
+        calendar = state.problem.instance.calendar
+        listed = (
+            (o.id, o.pickup, o.delivery, moment(o.release, calendar), moment(o.due, calendar), standing(o.id))
+            for o in state.open.values()
+        )
+        table(("open order", "from", "to", "release", "due", "standing"), listed)
+    else:
+        say("No order is open.")
+    if state.cancelled and state.evidence == "full":
+        say(f"Cancelled since the last decision: {names(state.cancelled, 20)}")
+
+
+def show_explanation(found: Explanation) -> None:
+    show_verdict(found)
+    if "explanation" in found:
+        _show_violation(found["explanation"], found["violations"] + len(found["refusals"]), found.calendar)
+    if "orders" in found:
+        _show_orders(found["orders"], found.calendar, conforms=found["verdict"] == "conforms" and not found["stopped"])
+
+
+def _show_violation(found: dict[str, Any], count: int, calendar: Calendar | None) -> None:
+    violation, title = found["violation"], "The refused action, fault" if found["refused"] else "Violation"
+    say()
+    say(f"{title} {found['number']} of {count}: {violation['rule']}", bold=True)
+    if found["statement"]:
+        say(f"  The rule: {found['statement']} ({found['source']}).")
+    spot = where(violation.get("file"), violation["line"])
+    say(f"  {spot}, {when(violation['t'], violation.get('time'))}: {short(violation['message'])}")
+    say()
+    say("What led to it:", bold=True)
+    marks = {True: "set the plan", False: ""}
+    rows = (
+        (
+            r["step"],
+            where(r["file"], r["line"]),
+            moment(r["t"], calendar),
+            "the fault" if r is found["causes"][-1] else marks[r["sets_plan"]],
+            r["text"],
+        )
+        for r in found["causes"]
+    )
+    table(("step", "where", "t", "", "event"), rows)
+    if found["feasible"]:
+        say()
+        say("What would have been feasible:", bold=True)
+    for line in found["feasible"]:
+        say(f"  {short(line)}")
+
+
+def _show_orders(rows: list[dict[str, Any]], calendar: Calendar | None, *, conforms: bool) -> None:
+    if not rows:
+        start = "No rule is broken and no order is late" if conforms else "No order is late so far"
+        say(f"{start}. --order ID shows where any order's time went.")
+    for row in rows:
+        say()
+        late = (
+            f", {cell(row['tardiness'])}{' s' if calendar else ''} after its due time {moment(row['due'], calendar)}"
+            if row["tardiness"]
+            else ""
+        )
+        outcome = row["status"] if row["closed"] is None else f"{row['status']} at {moment(row['closed'], calendar)}"
+        say(f"Order {row['order']}: released at {moment(row['release'], calendar)}, {outcome}{late}", bold=True)
+        parts = {part.replace("_", " "): row[part] for part in PARTS if row[part] is not None}
+        whole = sum(parts.values()) or 1.0
+        if parts:
+            table(("spent", "time", "share"), ((part, time, f"{time / whole:.0%}") for part, time in parts.items()))
+
+
+def show_difference(found: Difference) -> None:
+    a, b = found.sources
+    say(f"{'the same run' if found['same'] else 'different runs'}, on {found['evidence']} evidence", bold=True)
+    say(f"  a: {a}")
+    say(f"  b: {b}" + ("" if found["same_instance"] else " (its instance differs)"))
+    for title, key in (("First event", "first_event"), ("First decision", "first_decision")):
+        if found[key]:
+            say()
+            say(f"{title} that differs:", bold=True)
+            for side, row in found[key].items():
+                number = f"number {row['number']}, " if row and "number" in row else ""
+                text = (
+                    f"{number}step {row['step']}, {where(row['file'], row['line'])}, t={num(row['t'])}: {row['text']}"
+                    if row
+                    else "it has ended"
+                )
+                say(f"  {side}: {short(text)}")
+    rows: list[tuple[object, ...]] = [("verdict", *found["verdicts"].values(), "")]
+    ours, theirs = found["metrics"].values()
+    for name in ours | theirs:
+        x, y = ours.get(name), theirs.get(name)
+        if x is not None or y is not None:
+            rows.append((name, x, y, "" if None in (x, y) or cell(x) == cell(y) else y - x))
+    say()
+    table(("", "a", "b", "b - a"), rows)
