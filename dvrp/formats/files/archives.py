@@ -14,24 +14,95 @@ from typing import IO
 
 from dvrp_model.log.errors import InputError
 
-from .compression import CHUNK, compression_of, unzipped
+from .compression import CHUNK, unzipped
 from .file import File, Opener
 
-#: A compressed tar can only be read forwards, so small members are kept in memory, packed, up to this much.
-KEPT = 256 << 20
-SMALL = 16 << 20
 MAX_MEMBERS = 1_000_000
 
+MemberOpener = Callable[[], IO[bytes] | None]
+
+#: A workbook is a zip file too. One of these parts comes first in it.
+_OF_WORKBOOKS = (b"[Content_Types].xml", b"docProps/", b"xl/", b"_rels/")
 _DAMAGE = (
     tarfile.TarError,
     zipfile.BadZipFile,
     zlib.error,
     lzma.LZMAError,
     EOFError,
+    KeyError,  # a link to a member that is not there
     OSError,
     RuntimeError,
     ValueError,
 )
+
+
+def is_archive(file: File) -> bool:
+    with file.peek() as stream:
+        start = stream.read(4096)
+    if start.startswith(b"PK\x03\x04"):
+        return not any(part in start for part in _OF_WORKBOOKS)
+    return _is_tar(file.first_chunk())
+
+
+def _is_tar(start: bytes) -> bool:
+    return start[257:262] == b"ustar"
+
+
+def members(archive: File, stack: ExitStack) -> list[tuple[str, Opener]]:
+    """The name of each file in an archive, and how to open it for as long as the `stack` is open."""
+    stream = stack.enter_context(archive.peek())
+    found: dict[str, Opener] = {}
+    with _undamaged(archive.label):
+        start = stream.read(512)
+        stream.seek(0)
+        if _is_tar(start):
+            listed = _tar_members(stream, stack)
+        elif start.startswith(b"PK"):
+            listed = _zip_members(stream, stack)
+        else:
+            listed = _tar_members(_unpacked(stream, archive.label, stack), stack)
+        for name, opener in listed:
+            name = posixpath.normpath(name).lstrip("/")
+            if name in found:
+                raise InputError(f"the archive holds {name} twice", archive.label)
+            if len(found) >= MAX_MEMBERS:
+                raise InputError(f"the archive has more than the limit of {MAX_MEMBERS:,} files", archive.label)
+            found[name] = partial(_Member, archive.label, opener)  # type: ignore[assignment]
+    return sorted(found.items())
+
+
+def _unpacked(stream: IO[bytes], label: str, stack: ExitStack) -> IO[bytes]:
+    """A compressed tar as a temporary file. Readers take members in any order, and packed data cannot be sought in."""
+    try:
+        tar = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+        tar.writelines(unzipped(stream, label))
+        tar.seek(0)
+    except OSError as error:
+        raise InputError(f"cannot be kept in a temporary file: {error.strerror or error}", label) from None
+    return tar
+
+
+def _zip_members(stream: IO[bytes], stack: ExitStack) -> Iterator[tuple[str, MemberOpener]]:
+    archive = stack.enter_context(zipfile.ZipFile(stream))
+    for info in archive.infolist():
+        if not info.is_dir():
+            yield info.filename, partial(archive.open, info)
+
+
+def _tar_members(stream: IO[bytes], stack: ExitStack) -> Iterator[tuple[str, MemberOpener]]:
+    archive = stack.enter_context(tarfile.TarFile(fileobj=stream))
+    for info in archive:
+        if info.isfile() or info.islnk():
+            yield info.name, partial(archive.extractfile, info)
+    # tarfile stops without a word at a damaged header, so only zeros may follow the last member.
+    stream.seek(archive.offset)
+    rest = stream.read(CHUNK)
+    if not rest:
+        raise tarfile.ReadError("its end mark is missing")
+    while rest:
+        if rest.strip(b"\0"):
+            raise tarfile.ReadError("a member's header is unreadable")
+        rest = stream.read(CHUNK)
 
 
 @contextmanager
@@ -45,7 +116,9 @@ def _undamaged(label: str) -> Iterator[None]:
 
 
 class _Member(io.RawIOBase):
-    def __init__(self, label: str, open_member: Callable[[], IO[bytes] | None]) -> None:
+    """A member's bytes. Damage that shows only as they are read is an error of the archive too."""
+
+    def __init__(self, label: str, open_member: MemberOpener) -> None:
         self._label = label
         with _undamaged(label):
             self._stream = open_member() or io.BytesIO()
@@ -53,56 +126,3 @@ class _Member(io.RawIOBase):
     def read(self, size: int = -1) -> bytes:
         with _undamaged(self._label):
             return self._stream.read(size)
-
-
-def members(archive: File, stream: IO[bytes], stack: ExitStack) -> list[tuple[str, Opener]]:
-    found: dict[str, Opener] = {}
-    with _undamaged(archive.label):
-        start = stream.read(16)
-        stream.seek(0)
-        is_zip = start.startswith(b"PK")
-        if compression_of(start) == "zstandard":  # which tarfile cannot seek in
-            packed, stream = stream, stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
-            stream.writelines(unzipped(packed, archive.label))
-            stream.seek(0)
-        for name, opener in _zip_members(stream, stack) if is_zip else _tar_members(stream, stack):
-            name = posixpath.normpath(name).lstrip("/")
-            if name in found:
-                raise InputError(f"the archive holds {name} twice", archive.label)
-            if len(found) >= MAX_MEMBERS:
-                raise InputError(f"the archive has more than the limit of {MAX_MEMBERS:,} files", archive.label)
-            found[name] = partial(_Member, archive.label, opener)  # type: ignore[assignment]
-    return sorted(found.items())
-
-
-def _zip_members(stream: IO[bytes], stack: ExitStack) -> Iterator[tuple[str, Callable[[], IO[bytes] | None]]]:
-    archive = stack.enter_context(zipfile.ZipFile(stream))
-    for info in archive.infolist():
-        if not info.is_dir():
-            yield info.filename, partial(archive.open, info)
-
-
-def _tar_members(stream: IO[bytes], stack: ExitStack) -> Iterator[tuple[str, Callable[[], IO[bytes] | None]]]:
-    archive = stack.enter_context(tarfile.open(fileobj=stream))  # noqa: SIM115
-    kept = 0
-    for info in archive:
-        if info.isfile() and info.size <= SMALL and kept < KEPT and (member := archive.extractfile(info)):
-            packed = zlib.compress(member.read(), 1)
-            kept += len(packed)
-            yield info.name, partial(_unpacked, packed)
-        elif info.isfile() or info.islnk():
-            yield info.name, partial(archive.extractfile, info)
-    # tarfile stops without a word at a damaged header, and the checksum of a compressed stream is at its end.
-    assert archive.fileobj is not None
-    archive.fileobj.seek(archive.offset)
-    rest = archive.fileobj.read(CHUNK)
-    if not rest:
-        raise tarfile.ReadError("its end mark is missing")
-    while rest:
-        if rest.strip(b"\0"):
-            raise tarfile.ReadError("a member's header is unreadable")
-        rest = archive.fileobj.read(CHUNK)
-
-
-def _unpacked(packed: bytes) -> IO[bytes]:
-    return io.BytesIO(zlib.decompress(packed))

@@ -2,6 +2,7 @@
 
 import hashlib
 import io
+import json
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from fnmatch import fnmatchcase
@@ -66,7 +67,7 @@ class File:
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
         """The bytes as stored. A file that is read to its end becomes part of the log's hash."""
-        with self._raw() as stream:
+        with self.peek() as stream:
             metered = _Metered(stream, self.source)
             yield metered  # type: ignore[misc]
             while metered.read(CHUNK):
@@ -74,7 +75,8 @@ class File:
             self.source.digests[self.name] = metered.digest.hexdigest()
 
     @contextmanager
-    def _raw(self) -> Iterator[IO[bytes]]:
+    def peek(self) -> Iterator[IO[bytes]]:
+        """The bytes as stored, for a look that counts neither for the hash nor as progress."""
         try:
             stream = self._opener()
         except OSError as error:
@@ -86,21 +88,25 @@ class File:
     def head(self) -> bytes:
         """The start of its text, to tell the format by."""
         data = b""
-        with self._raw() as stream:
-            for chunk in text.utf8(stream, self.label):
+        with self.peek() as stream:
+            for chunk in text.utf8(stream, self.label, errors="replace"):
                 data = (data + chunk).lstrip()
                 if len(data) >= HEAD:
                     break
         return data[:HEAD]
 
+    def first_chunk(self) -> bytes:
+        """The start of its bytes, unpacked if the file is compressed."""
+        with self.peek() as stream:
+            return next(unzipped(stream, self.label), b"")
+
     @property
     def is_marked(self) -> bool:
         """Whether its first bytes say how it is encoded."""
-        with self._raw() as stream:
-            start = next(unzipped(stream, self.label), b"")
-        return start.startswith(b"\xef\xbb\xbf") or text.encoding_of(start) is not None
+        return json.detect_encoding(self.first_chunk()) != "utf-8"
 
     def blocks(self) -> Iterator[tuple[int, list[bytes], bool]]:
+        """Runs of lines: the number of the first, the lines, and whether the last one ended with a newline."""
         with self.open() as stream:
             yield from text.line_blocks(stream, self.label)
 

@@ -1,4 +1,4 @@
-"""Parquet files and data frames as CSV, so that they are read as any table is. A row's line is its index plus 2."""
+"""The cells of Parquet files and data frames, from their typed columns. A row's line is its index plus 2."""
 
 import csv
 import datetime as dt
@@ -6,12 +6,30 @@ import io
 import math
 from collections.abc import Iterable
 from importlib import import_module
-from typing import Any
+from typing import Any, NamedTuple
 
 from dvrp_model.log.errors import InputError
 
-from .file import File
+from .file import File, Owner
 from .text import document
+
+Columns = Iterable[tuple[object, list[object]]]
+
+
+class FrameCells(NamedTuple):
+    """The heading and the `rows` of a frame. `numbers` has the value of each cell that is a float, by its text."""
+
+    rows: list[list[str]]
+    numbers: dict[str, float]
+
+
+class FrameFile(File):
+    """A data frame as the one file of a log. Readers take its `cells`: its bytes serve only for the log's hash."""
+
+    def __init__(self, source: Owner, name: str, frame: Any) -> None:
+        self.cells = frame_cells(frame)
+        data = _as_csv(self.cells.rows)
+        super().__init__(source, name, name, lambda: io.BytesIO(data))
 
 
 def is_parquet(file: File) -> bool:
@@ -19,10 +37,10 @@ def is_parquet(file: File) -> bool:
 
 
 def is_frame(value: object) -> bool:
-    return any(each.__module__.partition(".")[0] in _COLUMNS and each.__name__ in _FRAMES for each in type(value).mro())
+    return any(kind.__module__.partition(".")[0] in _COLUMNS and kind.__name__ in _FRAMES for kind in type(value).mro())
 
 
-def parquet_as_csv(file: File) -> bytes:
+def parquet_cells(file: File) -> FrameCells:
     try:
         arrow, parquet = import_module("pyarrow"), import_module("pyarrow.parquet")
     except ImportError:
@@ -32,30 +50,44 @@ def parquet_as_csv(file: File) -> bytes:
     with file.open() as stream:
         data = document(stream, file.label)
     try:
-        return frame_as_csv(parquet.ParquetFile(arrow.BufferReader(data)).read(use_threads=False))
+        return frame_cells(parquet.ParquetFile(arrow.BufferReader(data)).read(use_threads=False))
     except (arrow.ArrowException, OSError, ValueError, OverflowError) as error:
         raise InputError(f"the Parquet file is damaged or cut off: {error}", file.label) from None
 
 
+def frame_cells(frame: Any) -> FrameCells:
+    """The cells of a frame of pandas, Polars or Arrow."""
+    library = next(name for kind in type(frame).mro() if (name := kind.__module__.partition(".")[0]) in _COLUMNS)
+    columns = []
+    numbers: dict[str, float] = {}
+    for heading, values in _COLUMNS[library](frame):
+        cells = list(map(cell_text, values))
+        numbers |= {cell: value for cell, value in zip(cells, values, strict=True) if cell and type(value) is float}
+        columns.append([cell_text(heading), *cells])
+    return FrameCells([list(row) for row in zip(*columns, strict=True)], numbers)
+
+
 def frame_as_csv(frame: Any) -> bytes:
-    library = next(name for each in type(frame).mro() if (name := each.__module__.partition(".")[0]) in _COLUMNS)
-    columns = list(_COLUMNS[library](frame))
+    """The bytes whose hash is that of a frame."""
+    return _as_csv(frame_cells(frame).rows)
+
+
+def _as_csv(rows: list[list[str]]) -> bytes:
     text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(cell_text(heading) for heading, _ in columns)
-    writer.writerows(zip(*(map(cell_text, values) for _, values in columns), strict=True))
-    return text.getvalue().encode(errors="backslashreplace")
+    csv.writer(text, lineterminator="\n").writerows(rows)
+    return text.getvalue().encode()
 
 
 def cell_text(value: object) -> str:
     """A typed cell as text that has one reading, on one line."""
     if isinstance(value, str):
-        return " ".join(value.splitlines()).strip()
+        return " ".join(value.splitlines()).strip().encode(errors="backslashreplace").decode()
     if value is None or type(value).__name__ in ("NaTType", "NAType"):
         return ""
     if isinstance(value, dt.timedelta):
         minutes, seconds = divmod(abs(value.total_seconds()), 60)
-        return f"{'-' * (value.total_seconds() < 0)}{int(minutes // 60)}:{int(minutes % 60):02}:{seconds:09.6f}"
+        sign = "-" if value.total_seconds() < 0 else ""
+        return f"{sign}{int(minutes // 60)}:{int(minutes % 60):02}:{seconds:09.6f}"
     if isinstance(value, dt.date | dt.time):
         return value.isoformat()
     if isinstance(value, float):
@@ -63,16 +95,14 @@ def cell_text(value: object) -> str:
             return ""
         if value.is_integer() and abs(value) < 1e15:
             return str(int(value))
-        # It has no separators, and must not look like a number that has.
-        return f"{value}0" if len(str(value).partition(".")[2]) == 3 and "e" not in str(value) else str(value)
+        # Three decimals get a fourth, so that the text cannot be taken for thousands either.
+        has_three_decimals = len(str(value).partition(".")[2]) == 3 and "e" not in str(value)
+        return f"{value}0" if has_three_decimals else str(value)
     if hasattr(value, "tolist"):  # of NumPy
         return cell_text(value.tolist())
     if isinstance(value, tuple | list):
         return f"({', '.join(map(cell_text, value))})"
     return cell_text(str(value))
-
-
-Columns = Iterable[tuple[object, list[object]]]
 
 
 def _of_pandas(frame: Any) -> Columns:

@@ -1,110 +1,170 @@
-"""Finds where data departs from a record type, and says what was expected there."""
+"""Says where JSON data departs from a record type, and what was expected there.
+
+msgspec decides whether data is valid, but its complaints are for programmers. So data that it has refused is put to
+jsonschema, with the schema of the same type, and the best match among the errors is put in plain words.
+"""
 
 import json
 import math
+import re
 from collections.abc import Iterator
-from typing import Any
+from functools import cache
+from typing import Any, NamedTuple
 
-from msgspec import inspect as mi
+import msgspec
+from jsonschema import Draft202012Validator, ValidationError, validators
+from jsonschema.exceptions import best_match
 
 from dvrp_model.values import names, nearest
 
 Path = tuple[str | int, ...]
-Fault = tuple[str, Path]
 
-_KINDS: list[tuple[tuple[type, ...], tuple[type, ...], str]] = [
-    ((mi.NoneType,), (type(None),), "null"),
-    ((mi.BoolType,), (bool,), "true or false"),
-    ((mi.FloatType,), (float, int), "a number"),
-    ((mi.IntType,), (int,), "a whole number"),
-    ((mi.StrType, mi.LiteralType), (str,), "text in quotes"),
-    ((mi.StructType, mi.DictType), (dict,), "an object"),
-    ((mi.VarTupleType, mi.ListType, mi.TupleType), (list, tuple), "a list"),
-]
-_SPELLINGS = {
-    "id": "an id is text or a whole number",
-    "place": 'a place is an id (text or a whole number) or a point such as {"x": 1, "y": 2}',
+#: jsonschema is slow, so in a longer list it sees only the items that msgspec has pointed at.
+LONG_LIST = 20
+
+_TYPE_NAMES = {
+    "boolean": "true or false",
+    "number": "a number",
+    "integer": "a whole number",
+    "string": "text in quotes",
+    "object": "an object",
+    "array": "a list",
 }
+_ID = "an id is text or a whole number"
+_PLACE = 'a place is an id (text or a whole number) or a point such as {"x": 1, "y": 2}'
+#: The types as msgspec takes them. Data from Python may have tuples, and numbers that are not finite.
+_TYPES = Draft202012Validator.TYPE_CHECKER.redefine_many(
+    {
+        "array": lambda _, value: type(value) in (list, tuple),
+        "integer": lambda _, value: type(value) is int,
+        "number": lambda _, value: type(value) is int or (type(value) is float and math.isfinite(value)),
+    }
+)
 
 
-def find_mismatch(value: Any, kind: Any) -> Fault | None:
-    return next(_faults(value, mi.type_info(kind), ()), None)
+class Mismatch(NamedTuple):
+    """What is wrong at a path. `missing_key` is set where an object lacks a key."""
+
+    cause: str
+    path: Path
+    missing_key: str | None = None
 
 
-def _faults(value: Any, kind: mi.Type, path: Path) -> Iterator[Fault]:
-    if isinstance(kind, mi.AnyType):
+def find_mismatch(value: Any, kind: Any, complaint: str) -> Mismatch:
+    """Why msgspec has refused a value as a `kind`. Its own `complaint` stands where the schema finds nothing."""
+    suspects = {int(index) for index in re.findall(r"\[(\d+)\]", complaint)}
+
+    def items(validator: Any, item_schema: Any, array: Any, schema: dict[str, Any]) -> Iterator[ValidationError]:
+        if validator.is_type(array, "array") and "prefixItems" not in schema:
+            for index, item in enumerate(array):
+                if len(array) <= LONG_LIST or index in suspects:
+                    yield from validator.descend(item, item_schema, path=index)
+
+    keywords = {"anyOf": _intended_option, "items": items}
+    checker = validators.extend(Draft202012Validator, keywords, type_checker=_TYPES)  # type: ignore[no-untyped-call]
+    error = best_match(checker(_schema(kind)).iter_errors(value), key=_relevance)
+    if error is not None and (mismatch := _in_words(error)):
+        return mismatch
+    return next(_not_finite(value, ()), Mismatch(complaint, ()))
+
+
+@cache
+def _schema(kind: Any) -> dict[str, Any]:
+    return msgspec.json.schema(kind)
+
+
+def _relevance(error: ValidationError) -> tuple[int, bool]:
+    """The outermost error is the best. There, a misspelt key explains why another is missing."""
+    return -len(error.path), error.validator in ("type", "additionalProperties")
+
+
+def _intended_option(validator: Any, options: Any, value: Any, schema: dict[str, Any]) -> Iterator[ValidationError]:
+    """Checks a union as msgspec reads it: a record's tag, or else the JSON type, says which option is meant.
+
+    Left to itself, jsonschema would complain that a faulty pickup is no delivery either.
+    """
+    tagged = schema.get("discriminator")
+    if tagged and isinstance(value, dict):
+        tag, records = tagged["propertyName"], tagged["mapping"]
+        if isinstance(value.get(tag), str) and value[tag] in records:
+            yield from validator.descend(value, {"$ref": records[value[tag]]})
+        else:
+            misspelt = {key: False for key in value if tag not in value and nearest(str(key), [tag])}
+            expected = {"properties": {tag: {"enum": list(records)}}, "required": [tag]}
+            if misspelt:
+                yield from validator.descend(misspelt, expected | {"additionalProperties": False})
+            yield from validator.descend(value, expected)
         return
-    options = [_bare(each) for each in (kind.types if isinstance(kind, mi.UnionType) else [kind])]
-    fitting = [o for o in options for infos, types, _ in _KINDS if isinstance(o, infos) and type(value) in types]
-    if not fitting and (spelled := _spelling(kind)):
-        yield f"{_SPELLINGS[spelled]}, not {_shown(value)}", path
-        return
-    if not fitting:
-        wanted = [word for infos, _, word in _KINDS[1:] if any(isinstance(each, infos) for each in options)]
-        yield f"expected {' or '.join(wanted)}, not {_shown(value)}", path
-        return
-    kind = fitting[0]
-    if isinstance(kind, mi.StructType):
-        yield from _record_faults(value, [each for each in fitting if isinstance(each, mi.StructType)], path)
-    elif isinstance(kind, mi.DictType):
-        for key, item in value.items():
-            if not isinstance(key, str):
-                yield f"{_SPELLINGS['id']}, not {_shown(key)}", path
-            yield from _faults(item, kind.value_type, (*path, key))
-    elif isinstance(kind, mi.VarTupleType | mi.ListType):
-        for index, item in enumerate(value):
-            yield from _faults(item, kind.item_type, (*path, index))
-    elif isinstance(kind, mi.LiteralType) and value not in kind.values:
-        yield _unknown("value", value, [str(each) for each in kind.values]), path
-    elif isinstance(kind, mi.StrType) and kind.min_length and not value:
-        yield "an id must not be empty", path
-    elif isinstance(kind, mi.FloatType | mi.IntType) and (fault := _out_of_range(value, kind)):
-        yield fault, path
+    for option in options:
+        if any(validator.is_type(value, name) for name in _types_of(option)):
+            yield from validator.descend(value, option)
+            return
+    spelled: dict[str, Any] = next((option for option in options if "types" in option), {})
+    yield from validator.descend(value, spelled | {"type": _types_of(schema)})
 
 
-def _spelling(kind: mi.Type) -> str | None:
-    options = kind.types if isinstance(kind, mi.UnionType) else [kind]
-    extras = (each.extra for each in options if isinstance(each, mi.Metadata))
-    return next((extra["spelling"] for extra in extras if extra and "spelling" in extra), None)
+def _types_of(schema: dict[str, Any]) -> list[str]:
+    """The JSON types that a part of a schema takes."""
+    if "anyOf" in schema:
+        return [name for option in schema["anyOf"] for name in _types_of(option)]
+    if "enum" in schema:
+        return ["string" if isinstance(schema["enum"][0], str) else "integer"]
+    if "$ref" in schema:
+        return ["object"]
+    return [schema["type"]] if "type" in schema else [*_TYPE_NAMES, "null"]
 
 
-def _bare(kind: mi.Type) -> mi.Type:
-    return kind.type if isinstance(kind, mi.Metadata) else kind
+def _in_words(error: Any) -> Mismatch | None:
+    value, limit, path = error.instance, error.validator_value, tuple(error.absolute_path)
+    match error.validator:
+        case "required":
+            key = next(key for key in limit if key not in value)
+            return Mismatch(f'the key "{key}" is missing', path, key)
+        case "additionalProperties":
+            known = list(error.schema["properties"])
+            key = next(key for key in value if key not in known)
+            return Mismatch(_unknown("key", key, known), (*path, key))
+        case "type":
+            cause = _wrong_type(value, error.schema)
+        case "enum":
+            what = path[-1] if path and isinstance(path[-1], str) else "value"
+            cause = _unknown(what, value, [str(known) for known in limit])
+        case "minLength":
+            cause = "an id must not be empty"
+        case "minimum" | "maximum" if abs(value) > error.schema.get("maximum", math.inf):
+            cause = f"the number is beyond the limit of {error.schema['maximum']:g}"
+        case "minimum" if limit == 0:
+            cause = f"must not be negative, but is {value}"
+        case "minimum":
+            cause = f"must be at least {limit:g}, not {value}"
+        case "exclusiveMinimum":
+            cause = f"must be more than {limit:g}, not {value}"
+        case "exclusiveMaximum":
+            cause = f"must be less than {limit:g}, not {value}"
+        case "multipleOf":
+            cause = f"must be a whole number, not {value}"
+        case _:
+            return None
+    return Mismatch(cause, path)
 
 
-def _record_faults(value: dict[str, Any], records: list[mi.StructType], path: Path) -> Iterator[Fault]:
-    record, tag = records[0], records[0].tag_field
-    if tag is not None:
-        tags = {str(each.tag): each for each in records}
-        if tag not in value:
-            for key in value:
-                if nearest(str(key), [tag]):
-                    yield _unknown("key", key, [tag]), (*path, key)
-            yield f'the key "{tag}" is missing', path
-        elif not isinstance(value[tag], str) or value[tag] not in tags:
-            yield _unknown(tag, value[tag], list(tags)), (*path, tag)
-        record = tags[value[tag]]
-    fields = {field.encode_name: field for field in record.fields}
-    for key in value if record.forbid_unknown_fields else ():
-        if key not in fields and key != tag:
-            yield _unknown("key", key, list(fields)), (*path, key)
-    for name, field in fields.items():
-        if name in value:
-            yield from _faults(value[name], field.type, (*path, name))
-        elif field.required:
-            yield f'the key "{name}" is missing', path
-
-
-def _out_of_range(value: float, kind: mi.FloatType | mi.IntType) -> str | None:
-    if isinstance(value, float) and not math.isfinite(value):
+def _wrong_type(value: Any, schema: dict[str, Any]) -> str:
+    if "types" in schema:  # the spellings of an id or a place, see `values.py`
+        return f"{_PLACE if 'object' in schema['types'] else _ID}, not {_shown(value)}"
+    wanted = schema["type"] if isinstance(schema["type"], list) else [schema["type"]]
+    if "number" in wanted and isinstance(value, float):
         return f"a number must be finite, not {'NaN' if math.isnan(value) else 'infinite'}"
-    if kind.le is not None and abs(value) > kind.le:
-        return f"the number is beyond the limit of {kind.le:g}"
-    if kind.gt is not None and value <= kind.gt:
-        return f"must be more than {kind.gt:g}, not {value}"
-    if kind.ge is not None and value < kind.ge:
-        return f"must not be negative, but is {value}" if kind.ge == 0 else f"must be at least {kind.ge:g}, not {value}"
-    return f"must be a whole number, not {value}" if kind.multiple_of and value % 1 else None
+    words = [word for name, word in _TYPE_NAMES.items() if name in wanted]
+    return f"expected {' or '.join(words) or 'null'}, not {_shown(value)}"
+
+
+def _not_finite(value: Any, path: Path) -> Iterator[Mismatch]:
+    """NaN and the infinities in the parts that may hold any JSON, of which the schema says nothing."""
+    if isinstance(value, float) and not math.isfinite(value):
+        yield Mismatch("NaN and Infinity are not JSON", path)
+    elif isinstance(value, dict | list):
+        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _not_finite(item, (*path, key))
 
 
 def _unknown(what: str, found: Any, known: list[str]) -> str:

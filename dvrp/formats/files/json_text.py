@@ -1,7 +1,6 @@
 """Typed JSON, and plain words for what is wrong with it."""
 
 import json
-import math
 import re
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
@@ -21,8 +20,15 @@ T = TypeVar("T")
 Path = Sequence[str | int]
 
 _STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"')
+_OPEN_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+\\?')
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 _SPACE = re.compile(r"[\s,:]*")
+
+
+class MissingKeyError(InputError):
+    """An object lacks the `key`, which its record needs."""
+
+    key = ""
 
 
 def decode(
@@ -34,7 +40,10 @@ def decode(
     ended: bool = True,
     spelling: IdNormalizer = UNLISTED,
 ) -> T:
-    """`line` is that of the first byte. `ended` is false for a last line that has no newline."""
+    """JSON text as a value of the type `kind`.
+
+    `name` is the file, and `line` that of the first byte. `ended` is false for a last line that has no newline.
+    """
     if b'"meta"' in data:  # the only place where the types allow any depth
         check_depth(data, name, line)
     try:
@@ -61,7 +70,7 @@ def convert(
         result: T = spelling.convert(plain, kind)
         return result
     except msgspec.ValidationError as error:
-        raise InputError(_mismatch(plain, kind, str(error))[0], name, line) from None
+        raise _mismatch(plain, kind, str(error), name, line) from None
 
 
 def _plain(value: Any) -> Any:
@@ -72,15 +81,21 @@ def _plain(value: Any) -> Any:
     raise TypeError(f"a {type(value).__name__} cannot be written as JSON")
 
 
+def _bracket_steps(data: bytes) -> Iterator[int]:
+    """1 for each bracket that opens, and -1 for each that closes."""
+    brackets = _STRING.sub(b"", data).translate(None, _NOT_BRACKETS)
+    return (1 if bracket in b"[{" else -1 for bracket in brackets)
+
+
 def check_depth(data: bytes, name: str | None, line: int) -> None:
-    if data.count(b"[") + data.count(b"{") > MAX_DEPTH:
-        brackets = _STRING.sub(b"", data).translate(None, _NOT_BRACKETS)
-        if any(depth > MAX_DEPTH for depth in accumulate(1 if each in b"[{" else -1 for each in brackets)):
-            raise InputError(f"the JSON is nested deeper than the limit of {MAX_DEPTH} levels", name, line)
+    """Refuses JSON that is nested so deeply that a decoder could run out of stack."""
+    may_be_deep = data.count(b"[") + data.count(b"{") > MAX_DEPTH
+    if may_be_deep and any(depth > MAX_DEPTH for depth in accumulate(_bracket_steps(data))):
+        raise InputError(f"the JSON is nested deeper than the limit of {MAX_DEPTH} levels", name, line)
 
 
 def check_unique_keys(data: bytes, name: str | None, line: int) -> None:
-    """A decoder keeps the last of two equal keys, which would hide the first."""
+    """Refuses a key that stands twice in an object. A decoder would keep the last, and hide the first."""
 
     def unique(pairs: list[tuple[str, Any]]) -> None:
         seen = set()
@@ -101,9 +116,7 @@ def parse(data: bytes, name: str | None, line: int = 1, *, ended: bool = True) -
     try:
         return json.loads(text)
     except json.JSONDecodeError as error:
-        rest = text[error.pos :].rstrip()
-        stops = error.msg.startswith("Unterminated") or (len(rest) < 7 and not set(rest) & set("}],:"))
-        if stops and error.msg != "Extra data" and text.lstrip()[0] in "{[":
+        if _stops_short(text, error.pos):
             cause = "the JSON stops short" if ended else "the last line is cut off, as if it was still being written"
         else:
             cause = f"broken JSON at column {error.colno}: {error.msg}"
@@ -112,7 +125,15 @@ def parse(data: bytes, name: str | None, line: int = 1, *, ended: bool = True) -
         raise InputError(f"broken JSON: {error}", name, line) from None
 
 
+def _stops_short(text: str, position: int) -> bool:
+    """Whether JSON that breaks at a position has a bracket open there, and only a part of one value left."""
+    rest = text[position:].rstrip()
+    is_a_part = _OPEN_STRING.fullmatch(rest) is not None or (len(rest) < 7 and not set(rest) & set("}],:"))
+    return is_a_part and sum(_bracket_steps(text[:position].encode())) > 0
+
+
 def diagnosis(data: bytes, kind: Any, complaint: str, name: str | None, line: int, ended: bool) -> InputError:
+    """The error for JSON text that msgspec has refused with the `complaint`."""
     try:
         value = parse(data, name, line, ended=ended)
     except InputError as error:
@@ -121,32 +142,36 @@ def diagnosis(data: bytes, kind: Any, complaint: str, name: str | None, line: in
         UNLISTED.convert(value, kind)
     except msgspec.ValidationError as error:
         complaint = str(error)
-    cause, path = _mismatch(value, kind, complaint)
-    return InputError(cause, name, line + line_of(data.decode(), path) - 1)
+    return _mismatch(value, kind, complaint, name, line, data.decode())
 
 
-def _mismatch(value: Any, kind: Any, complaint: str) -> tuple[str, Path]:
-    from .json_mismatch import find_mismatch
+def _mismatch(value: Any, kind: Any, complaint: str, name: str | None, line: int | None, text: str = "") -> InputError:
+    """The error for a value that is not of its `kind`. With its `text`, the error has the line of the faulty part."""
+    from .json_mismatch import find_mismatch  # jsonschema takes long to import
 
-    cause, path = find_mismatch(UNLISTED.as_text(value, kind), kind) or next(_not_finite(value, ()), (complaint, ()))
-    return f"{cause}{at(path)}", path
-
-
-def _not_finite(value: Any, path: tuple[str | int, ...]) -> Iterator[tuple[str, Path]]:
-    if isinstance(value, float) and not math.isfinite(value):
-        yield "NaN and Infinity are not JSON", path
-    elif isinstance(value, dict | list):
-        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
-            yield from _not_finite(item, (*path, key))
+    mismatch = find_mismatch(UNLISTED.as_text(value, kind), kind, complaint)
+    cause = f"{mismatch.cause}{at(mismatch.path)}"
+    if line is not None:
+        line += line_of(text, mismatch.path) - 1
+    if mismatch.missing_key is None:
+        return InputError(cause, name, line)
+    error = MissingKeyError(cause, name, line)
+    error.key = mismatch.missing_key
+    return error
 
 
 def at(path: Path) -> str:
+    """A path as the end of a message, such as " (at orders[3].pickup)"."""
     steps = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in path)
     return f" (at {steps.lstrip('.')})" if steps else ""
 
 
 def line_of(text: str, path: Path) -> int:
-    """The line of the value at a path in a JSON text, or of the last step of the path that exists."""
+    """The line of the value at a path in a JSON text, or of the last step of the path that exists.
+
+    It steps over whole values with the decoder. A map of all positions would take 40 times as long, and readers ask
+    for the line of each violation.
+    """
     if "\n" not in text.rstrip():
         return 1
     scan = json.JSONDecoder().raw_decode
@@ -175,7 +200,7 @@ def line_of(text: str, path: Path) -> int:
 
 
 def check_version(found: object, known: str, name: str | None, line: int) -> None:
-    """A newer format may mean something else by the same keys, so it is refused before they are looked at."""
+    """Refuses any format but the `known` one. A newer one may mean something else by the same keys."""
     family, _, version = known.partition("/")
     if isinstance(found, str) and found != known and re.fullmatch(rf"{family}/\d{{1,9}}(\.\d+)*", found):
         age = "newer than" if found.partition("/")[2].zfill(9) > version.zfill(9) else "not the version that"

@@ -1,13 +1,11 @@
-"""Tables as people save them: any common separator, encoding and decimal mark, titles above, or a workbook.
+"""Tables as people save them: any common separator, encoding and decimal mark, titles above, a workbook or a frame.
 
 Every reader of a table gets its rows here. What a file leaves ambiguous is an error that names the option to settle it.
 """
 
 import csv
 import io
-import math
 import re
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property, partial
 from itertools import chain, islice
@@ -18,8 +16,8 @@ from dvrp_model.log.errors import InputError
 from dvrp_model.values import names
 
 from .file import File
-from .frames import is_parquet, parquet_as_csv
-from .text import decoded
+from .frames import FrameCells, FrameFile, is_parquet, parquet_cells
+from .text import decoded, utf8_or_windows_1252
 
 #: " " stands for any run of white space.
 SEPARATORS = (",", ";", "\t", "|", " ")
@@ -29,19 +27,21 @@ CUT_OFF = "is cut off, as if it was still being written"
 #: The text of a workbook's cell whose formula was never computed.
 UNCOMPUTED = "(a formula with no stored value)"
 
+#: The cells of a row, after the number of the line on which it starts.
 Line = tuple[int, list[str]]
+RowTest = Callable[[list[str]], bool]
 
 CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?", re.I)
-_PLAIN = re.compile(r"[+-]?\d+")
+#: A number with one reading, unless the decimal mark is said to be a comma.
+_PLAIN = re.compile(r"[+-]?[0-9]+(?:\.(?:[0-9]{4,}|[0-9]{1,2}))?")
+_WHOLE = re.compile(r"[+-]?\d+")
 _IN_ACCOUNTS = re.compile(r"\((\d[\d.]*)\)|(\d[\d.,]*)-")  # how they write a negative number
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _NUMBER = {
     mark: re.compile(rf"[+-]?((\d+|\d{{1,3}}([{other} ']\d{{3}})+)([{mark}]\d*)?|[{mark}]\d+)([eE][+-]?\d+)?", re.ASCII)
     for mark, other in (".,", ",.")
 }
-#: For each decimal mark: what is no part of bare numbers, one on each line, and one of them with two readings.
-_NOT_BARE = {mark: str.maketrans("", "", f"0123456789{mark}eE+-\n") for mark in ".,"}
-_EITHER_END = {mark: re.compile(rf"[{mark}]\d\d\d$", re.M) for mark in ".,"}
+_WITH_A_POINT = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". '")}
 _TYPED = str.maketrans({"\u2212": "-", "\u2019": "'"})
 _BLANK = " \t\r\n\xa0\u200b\ufeff\u3000\x1a\0"
 
@@ -52,11 +52,12 @@ def key(heading: str) -> str:
 
 
 def whole(text: str) -> str:
+    """A cell without the ".0" that many programs add to the whole numbers of a column with gaps."""
     return text[:-2] if text.endswith((".0", ",0")) and text[:-2].isdigit() else text
 
 
 def clock_seconds(text: str) -> float | None:
-    """Seconds since midnight. Hours may pass 24."""
+    """A time of day as seconds since midnight, or None if the text is none. Hours may pass 24."""
     match = CLOCK.fullmatch(text)
     if match is None:
         return None
@@ -70,10 +71,15 @@ class CellError(ValueError):
 
     def __init__(self, cell: str, which: str) -> None:
         super().__init__(f'has "{cell[:40]}", which {which}')
+        self.cell, self.which = cell, which
 
 
 class AmbiguousCellError(CellError):
-    """It has two readings, and an option settles them."""
+    """A cell has two readings, and an option settles them."""
+
+
+class NoHeadingError(InputError):
+    """No row near the top of a file is the heading of the table that was looked for."""
 
 
 class TableOptions(Protocol):
@@ -99,6 +105,8 @@ class TableOptions(Protocol):
 
 
 class Row:
+    """A row of a table, and the line on which it starts. A column is named by its heading or by its index."""
+
     __slots__ = ("cells", "line", "table")
 
     def __init__(self, table: "Table", line: int, cells: list[str]) -> None:
@@ -115,7 +123,7 @@ class Row:
         raise self.error(column, "is empty")
 
     def name(self, column: str | int) -> str:
-        """An id. A column with gaps turns 7 into 7.0 in many programs."""
+        """The cell as an id, in which 7.0 is 7."""
         return whole(self.text(column))
 
     def number(self, column: str | int, *, least: float = -1e100) -> float:
@@ -143,18 +151,29 @@ class Row:
         return InputError(f'column "{name}" {cause}', self.table.file.label, self.line)
 
 
-class BaseTable(ABC):
-    """What a table has however its cells are kept: headings, and a way of writing numbers."""
+class Table:
+    """The headings and the rows of a table, and how it writes its numbers."""
 
-    def __init__(self, file: File, settings: TableOptions, separator: str, headings: list[str]) -> None:
+    def __init__(
+        self, file: File, settings: TableOptions, separator: str, headings: list[str], lines: Iterable[Line]
+    ) -> None:
         self.file, self.settings, self.separator, self.headings = file, settings, separator, headings
+        self.rows = [Row(self, line, cells) for line, cells in lines]
+        self.heading_line: int | None = None
         self.notes: list[str] = []
         #: The workbook's other sheets that seem to hold such a table too.
         self.like_sheets: list[str] = []
         self.is_cut_off = False
+        #: The numbers that came as such from a frame, by their text. No decimal mark is looked for in them.
+        self.typed_numbers: dict[str, float] = {}
         self._indices: dict[str, int | None] = {}
 
+    def column(self, index: int) -> list[str]:
+        """The cell of each row in one column: empty where a row ends before it."""
+        return [row.cells[index] if index < len(row.cells) else "" for row in self.rows]
+
     def index(self, column: str) -> int | None:
+        """The index of the column with a heading, if there is one."""
         if column not in self._indices:
             found = [index for index, heading in enumerate(self.headings) if key(heading) == key(column)]
             if len(found) > 1:
@@ -163,76 +182,50 @@ class BaseTable(ABC):
         return self._indices[column]
 
     def number(self, cell: str) -> float:
-        """Raises CellError."""
-        text = cell if cell.isascii() else normalize("NFKC", cell).translate(_TYPED)
-        if negative := _IN_ACCOUNTS.fullmatch(text):
-            text = f"-{negative[1] or negative[2]}"
-        if _PLAIN.fullmatch(text):
-            value = float(text)
+        """The number in a cell. Raises CellError."""
+        if cell in self.typed_numbers:
+            value = self.typed_numbers[cell]
+        elif self.settings.decimal != "," and _PLAIN.fullmatch(cell):
+            value = float(cell)
         else:
-            marks = [mark for mark in self.settings.decimal or ".," if _NUMBER[mark].fullmatch(text)]
-            if len(marks) == 2 and _EITHER.fullmatch(text):
-                marks = [self._decimal_mark] if self._decimal_mark else self._usual_mark(text)
-            elif len(marks) == 2:
-                marks = ["," if "," in text else "."]
-            if not marks:
-                raise CellError(cell, "is not a number")
-            value = float(re.sub(rf"[^\d{marks[0]}eE+-]", "", text).replace(",", "."))
-        if not math.isfinite(value) or abs(value) > 1e100:
+            value = self._formatted_number(cell)
+        if not abs(value) <= 1e100:
             raise CellError(cell, "is too large")
         return value
 
-    def bare_numbers(self, cells: list[str]) -> list[float] | None:
-        """What `number` makes of each, but quickly. None unless all are numbers as programs write them."""
-        text = "\n".join(cells)
-        mark = self.settings.decimal or ("," if "," in text else ".")
-        if text.translate(_NOT_BARE[mark]) or text.count("\n") >= len(cells):
-            return None
-        try:
-            values = list(map(float, cells if mark == "." else text.replace(",", ".").split("\n")))
-        except ValueError:
-            return None
-        if self.settings.decimal is None and _EITHER_END[mark].search(text) and not self._is_decimal(mark):
-            return None
-        return values if math.hypot(*values) < 1e99 else None
-
-    def _is_decimal(self, mark: str) -> bool:
-        """Whether it is so even before three digits."""
-        try:
-            return self.number(f"1{mark}500") == 1.5
-        except AmbiguousCellError:
-            return False
-
-    @abstractmethod
-    def _cells_to_search(self, mark: str) -> Iterable[str]:
-        """At least those that have the mark."""
+    def _formatted_number(self, cell: str) -> float:
+        """A number that may have a decimal comma, marks between its thousands, or an accountant's minus."""
+        text = cell if cell.isascii() else normalize("NFKC", cell).translate(_TYPED)
+        if negative := _IN_ACCOUNTS.fullmatch(text):
+            text = f"-{negative[1] or negative[2]}"
+        if _WHOLE.fullmatch(text):
+            return float(text)
+        marks = [mark for mark in self.settings.decimal or ".," if _NUMBER[mark].fullmatch(text)]
+        if not marks:
+            raise CellError(cell, "is not a number")
+        if len(marks) == 1:
+            mark = marks[0]
+        elif _EITHER.fullmatch(text):
+            mark = self._decimal_mark or self._usual_mark(text)
+        else:
+            mark = "," if "," in text else "."
+        return float(text.translate(_WITH_A_POINT[mark]))
 
     @cached_property
     def _decimal_mark(self) -> str | None:
         """The mark that the table's other numbers show, if they show just one."""
 
         def is_shown(mark: str) -> bool:
-            cells = self._cells_to_search(mark)
+            cells = (cell for row in self.rows for cell in row.cells)
             return any(mark in cell and _NUMBER[mark].fullmatch(cell) and not _EITHER.fullmatch(cell) for cell in cells)
 
         shown = list(filter(is_shown, ".,"))
         return shown[0] if len(shown) == 1 else None
 
-    def _usual_mark(self, text: str) -> list[str]:
+    def _usual_mark(self, text: str) -> str:
         if "." in text and self.separator != ";":
-            return ["."]
+            return "."
         raise AmbiguousCellError(text, "may be a decimal or thousands; settle it with --decimal . or --decimal ,")
-
-
-class Table(BaseTable):
-    def __init__(
-        self, file: File, settings: TableOptions, separator: str, headings: list[str], lines: list[Line]
-    ) -> None:
-        super().__init__(file, settings, separator, headings)
-        self.rows = [Row(self, line, cells) for line, cells in lines]
-
-    def _cells_to_search(self, mark: str) -> Iterable[str]:
-        return (cell for row in self.rows for cell in row.cells)
 
 
 def is_workbook(file: File) -> bool:
@@ -242,92 +235,149 @@ def is_workbook(file: File) -> bool:
 def read_table(
     file: File,
     settings: TableOptions,
-    columns: Sequence[str] | Callable[[list[str]], bool],
+    columns: Sequence[str] | RowTest,
     *,
-    is_data: Callable[[list[str]], bool] | None = None,
+    is_data: RowTest | None = None,
     ragged: bool = False,
 ) -> Table:
-    """The table starts at the first row that has the `columns` or that the function takes for its heading.
+    """The table that starts at the first row that has the `columns`, or that the function takes for its heading.
 
-    With `is_data` it may start without a heading. Without `ragged`, no row may be wider than the heading.
+    With `is_data` it may start without a heading. Without `ragged`, no row may be too wide or cut off.
     """
-    found = locate_table(file, settings, columns, is_data)
-    rows = list(islice(found.reading.lines(True), found.start, None))
-    headings = rows.pop(0)[1] if found.is_headed else []
-    rows = [(line, cells) for line, cells in rows if cells != headings]  # a heading repeated on a new page
-    for line, cells in rows if found.is_headed and not ragged else ():
-        if any(cells[len(headings) :]):
-            raise InputError(f"the row has {len(cells)} cells, but the heading has {len(headings)}", file.label, line)
-    cut_off = not found.ended and is_cut_off(headings, [len(cells) for _, cells in rows])
-    if cut_off and not ragged:
-        raise InputError(f"the last line {CUT_OFF}", file.label, rows[-1][0])
-    table = Table(file, settings, found.reading.separator, headings, rows)
-    table.is_cut_off = cut_off
-    found.note_other_sheets(table)
-    return table
+    return TableFile(file, settings).table(columns, is_data=is_data, ragged=ragged)
 
 
-def is_cut_off(headings: list[str], widths: Sequence[int]) -> bool:
-    """Whether the last row, whose line has no end, is narrower than the heading and than every other."""
-    width = len(headings) - headings[::-1].index(next(filter(None, headings[::-1]))) if headings else 0
+class Candidate(NamedTuple):
+    """One way to take rows from a file: by one separator, or from one sheet.
+
+    `lines` gives the rows that are not empty. It is told whether to refuse broken text, or only to stop there.
+    """
+
+    separator: str
+    lines: Callable[[bool], Iterator[Line]]
+    sheet: str = ""
+
+    def top_rows(self, count: int = TITLE_ROWS) -> list[list[str]]:
+        return [cells for _, cells in islice(self.lines(False), count)]
+
+
+class TableFile:
+    """A file that holds a table somewhere, with the `candidates` among which to look for it."""
+
+    def __init__(self, file: File, settings: TableOptions) -> None:
+        self._file, self._settings = file, settings
+        self._notes: list[str] = []
+        self._ends_with_a_line = True
+        self._typed_numbers: dict[str, float] = {}
+        self.candidates = self._candidates()
+
+    def _candidates(self) -> list[Candidate]:
+        file = self._file
+        if isinstance(file, FrameFile):
+            with file.open():  # which hashes it
+                return [self._of_frame(file.cells)]
+        if is_parquet(file):
+            return [self._of_frame(parquet_cells(file))]
+        if is_workbook(file):
+            from .workbooks import sheets
+
+            found = sheets(file, self._settings.sheet, uncomputed=UNCOMPUTED)
+            return [_of_sheet(name, lines) for name, lines in found.items()]
+        text = self._text()
+        self._ends_with_a_line = text.endswith(("\n", "\r"))
+        return [_of_text(text, separator, file.label) for separator in SEPARATORS]
+
+    def _of_frame(self, frame: FrameCells) -> Candidate:
+        def lines(_: bool) -> Iterator[Line]:
+            rows = (list(map(_tidy, row)) for row in frame.rows)
+            return ((line, cells) for line, cells in enumerate(rows, 1) if any(cells))
+
+        self._typed_numbers = frame.numbers
+        return Candidate("frame", lines)
+
+    def _text(self) -> str:
+        file, encoding = self._file, self._settings.encoding
+        if encoding is not None:
+            return decoded(file.read(), file.label, encoding=None if file.is_marked else encoding)
+        text, is_utf8 = utf8_or_windows_1252(file.read(), file.label)
+        if not is_utf8:
+            self._notes.append(
+                f"{file.base} is not UTF-8 and was read as Windows-1252; --encoding names another code page."
+            )
+        return text
+
+    def table(self, columns: Sequence[str] | RowTest, *, is_data: RowTest | None = None, ragged: bool = False) -> Table:
+        """The table as `read_table` describes it. Raises NoHeadingError if there is none."""
+        is_heading = columns if callable(columns) else partial(_has_all, columns)
+        if (start := self._start(is_heading, is_data)) is None:
+            raise self._no_heading(columns)
+        candidate, skipped, is_headed = start
+        lines = islice(candidate.lines(True), skipped, None)
+        heading_line, headings = next(lines) if is_headed else (None, [])
+        body = ((line, cells) for line, cells in lines if cells != headings)  # a new page may repeat the heading
+        table = Table(self._file, self._settings, candidate.separator, headings, body)
+        table.heading_line, table.notes, table.typed_numbers = heading_line, list(self._notes), self._typed_numbers
+        table.is_cut_off = not self._ends_with_a_line and _ends_short(table)
+        if is_headed and not ragged:
+            _refuse_ragged(table)
+        self._note_other_sheets(table, candidate, is_heading)
+        return table
+
+    def _start(self, is_heading: RowTest, is_data: RowTest | None) -> tuple[Candidate, int, bool] | None:
+        """Where the table starts: its candidate, the number of rows above it, and whether it has a heading.
+
+        Among separators, the one under which it starts highest wins. Among sheets, the first does.
+        """
+        starts = []
+        for candidate in self.candidates:
+            for skipped, cells in enumerate(candidate.top_rows()):
+                if (is_headed := is_heading(cells)) or (is_data is not None and is_data(cells)):
+                    starts.append((candidate, skipped, is_headed))
+                    break
+        return min(starts, key=lambda start: 0 if start[0].sheet else start[1], default=None)
+
+    def _no_heading(self, columns: Sequence[str] | RowTest) -> InputError:
+        label = self._file.label
+        if not self._file.head:
+            return InputError("the file is empty", label)
+        if callable(columns):
+            return NoHeadingError("no row is the heading of this table", label, 1)
+        rows = (cells for candidate in self.candidates for cells in candidate.top_rows())
+        missing = min((_lacking(columns, cells) for cells in rows), key=len, default=columns)
+        return NoHeadingError(f"the table lacks the column {names(missing, 12)}", label, 1)
+
+    def _note_other_sheets(self, table: Table, chosen: Candidate, is_heading: RowTest) -> None:
+        others = [other for other in self.candidates if other.sheet != chosen.sheet and other.top_rows(1)]
+        if others:
+            table.like_sheets = [other.sheet for other in others if _has_such_a_table(other, table, is_heading)]
+            left_out = names((f'"{other.sheet}"' for other in others), 12)
+            table.notes.append(f'The sheet "{chosen.sheet}" was read, and not {left_out}; --sheet names another.')
+
+
+def _refuse_ragged(table: Table) -> None:
+    for row in table.rows:
+        if cause := too_wide(row):
+            raise InputError(cause, table.file.label, row.line)
+    if table.is_cut_off:
+        raise InputError(f"the last line {CUT_OFF}", table.file.label, table.rows[-1].line)
+
+
+def too_wide(row: Row) -> str | None:
+    """What is wrong with a row that has values to the right of the heading, if it is one."""
+    width = len(row.table.headings)
+    return f"the row has {len(row.cells)} cells, but the heading has {width}" if any(row.cells[width:]) else None
+
+
+def _ends_short(table: Table) -> bool:
+    """Whether the last row is narrower than the heading and than every other row."""
+    width = max((number for number, heading in enumerate(table.headings, 1) if heading), default=0)
+    widths = [len(row.cells) for row in table.rows]
     return bool(widths) and widths[-1] < min([width, *widths[:-1]])
 
 
-class Located(NamedTuple):
-    """A table starts at the row `start` of its `reading`. `ended` says whether the file ends with a line break."""
-
-    file: File
-    settings: TableOptions
-    reading: "Reading"
-    start: int
-    is_headed: bool
-    ended: bool
-    notes: list[str]
-    other_sheets: list["Reading"]
-    is_heading: Callable[[list[str]], bool]
-
-    def note_other_sheets(self, table: BaseTable) -> None:
-        table.notes = list(self.notes)
-        if others := [each for each in self.other_sheets if next(each.lines(False), None)]:
-            table.like_sheets = [
-                each.sheet for each in others if _has_such_a_table(each, table.headings, self.is_heading)
-            ]
-            left_out = names((f'"{each.sheet}"' for each in others), 12)
-            table.notes.append(f'The sheet "{self.reading.sheet}" was read, and not {left_out}; --sheet names another.')
-
-
-def locate_table(
-    file: File,
-    settings: TableOptions,
-    columns: Sequence[str] | Callable[[list[str]], bool],
-    is_data: Callable[[list[str]], bool] | None = None,
-) -> Located:
-    def is_heading(cells: list[str]) -> bool:
-        return columns(cells) if callable(columns) else {key(each) for each in columns} <= {key(cell) for cell in cells}
-
-    notes: list[str] = []
-    starts = []
-    readings, ended = _readings(file, settings, notes)
-    for rank, reading in enumerate(readings):
-        for index, (_, cells) in enumerate(islice(reading.lines(False), TITLE_ROWS)):
-            if (headed := is_heading(cells)) or (is_data is not None and is_data(cells)):
-                starts.append((index if reading.separator != "sheet" else 0, rank, index, headed))
-                break
-    if not starts:
-        cause = "the file is empty" if not file.head else "no row is the heading of this table"
-        if file.head and not callable(columns):
-            cause = _lacking(
-                columns, [cells for each in readings for _, cells in islice(each.lines(False), TITLE_ROWS)]
-            )
-        raise InputError(cause, file.label, 1 if file.head else None)
-    _, rank, index, headed = min(starts)
-    others = [each for each in readings if each.sheet != readings[rank].sheet]
-    return Located(file, settings, readings[rank], index, headed, ended, notes, others, is_heading)
-
-
-def _has_such_a_table(sheet: "Reading", headings: list[str], is_heading: Callable[[list[str]], bool]) -> bool:
-    wanted = set(filter(None, map(key, headings)))
-    above_a_row = [cells for _, cells in islice(sheet.lines(False), TITLE_ROWS + 1)][:-1]
+def _has_such_a_table(sheet: Candidate, table: Table, is_heading: RowTest) -> bool:
+    wanted = set(filter(None, map(key, table.headings)))
+    above_a_row = sheet.top_rows(TITLE_ROWS + 1)[:-1]
     return any(
         is_heading(cells) or 2 * len(wanted.intersection(map(key, cells))) > len(wanted) for cells in above_a_row
     )
@@ -337,76 +387,35 @@ def first_rows(file: File) -> Iterator[list[str]]:
     """Rows near the top under every separator, to tell a format by."""
     text = file.head.decode(errors="replace")
     for separator in SEPARATORS:
-        yield from (cells for _, cells in islice(_split(text, separator, file.label).lines(False), TITLE_ROWS))
-
-
-def top_rows(file: File, settings: TableOptions) -> list[tuple[str, list[list[str]]]]:
-    """The first rows under each separator or of each sheet, in a file of any encoding."""
-    readings, _ = _readings(file, settings, [])
-    return [(each.separator, [cells for _, cells in islice(each.lines(False), TITLE_ROWS)]) for each in readings]
+        yield from _of_text(text, separator, file.label).top_rows()
 
 
 def has_columns(file: File, *columns: str) -> bool:
-    return any({key(each) for each in columns} <= {key(cell) for cell in cells} for cells in first_rows(file))
+    """Whether a row near the top of a file has all these headings."""
+    return any(_has_all(columns, cells) for cells in first_rows(file))
 
 
-def _lacking(columns: Sequence[str], rows: list[list[str]]) -> str:
-    missing = min(
-        ([c for c in columns if key(c) not in {key(cell) for cell in cells}] for cells in rows),
-        key=len,
-        default=columns,
-    )
-    return f"the table lacks the column {names(missing, 12)}"
+def _has_all(columns: Sequence[str], cells: list[str]) -> bool:
+    return not _lacking(columns, cells)
 
 
-class Reading(NamedTuple):
-    """The rows under one separator, or those of one sheet.
-
-    `records` gives them as they stand, and is told whether to refuse what is broken. `tidy` makes them fit for use.
-    """
-
-    separator: str
-    records: Callable[[bool], Iterator[Line]]
-    tidy: Callable[[Iterable[Line]], Iterator[Line]] = iter
-    sheet: str = ""
-
-    def lines(self, strict: bool) -> Iterator[Line]:
-        """The rows that are not empty, with the line on which each starts."""
-        return self.tidy(self.records(strict))
+def _lacking(columns: Sequence[str], cells: list[str]) -> list[str]:
+    headings = set(map(key, cells))
+    return [column for column in columns if key(column) not in headings]
 
 
-def _readings(file: File, settings: TableOptions, notes: list[str]) -> tuple[list[Reading], bool]:
-    if is_workbook(file):
-        from .workbooks import sheets
-
-        found = sheets(file, settings.sheet, uncomputed=UNCOMPUTED).items()
-        return [Reading("sheet", lambda _, rows=rows: iter(rows), sheet=name) for name, rows in found], True  # type: ignore[misc]
-    data = parquet_as_csv(file) if is_parquet(file) else file.read()
-    try:
-        text = decoded(data, file.label, encoding=None if file.is_marked else settings.encoding)
-    except InputError as error:
-        if settings.encoding is not None:
-            raise
-        if not data.decode(errors="ignore").isascii():
-            cause = f"{error.cause}, or name its code page with --encoding (other parts of it are UTF-8)"
-            raise InputError(cause, error.file, error.line) from None
-        # Another code page would spell some ids differently, but keep them apart all the same.
-        text = data.decode("latin-1").translate(_CP1252)
-        notes.append(f"{file.base} is not UTF-8 and was read as Windows-1252; --encoding names another code page.")
-    return [_split(text, separator, file.label) for separator in SEPARATORS], text.endswith(("\n", "\r"))
+def _of_sheet(name: str, lines: list[Line]) -> Candidate:
+    return Candidate("sheet", lambda _: iter(lines), name)
 
 
-_CP1252 = {code: bytes([code]).decode("cp1252", "ignore") or chr(code) for code in range(128, 160)}
-
-
-def _split(text: str, separator: str, name: str) -> Reading:
+def _of_text(text: str, separator: str, name: str) -> Candidate:
     if separator == " ":
-        return Reading(separator, lambda _: _words(text))
-    return Reading(separator, partial(_records, text, separator, name), _tidy)
+        return Candidate(separator, lambda _: _words(text))
+    return Candidate(separator, partial(_csv_lines, text, separator, name))
 
 
 def _text_lines(text: str) -> Iterator[str]:
-    """Piece by piece, since a stream over all of the text would copy it at four bytes a character."""
+    """The lines of a text, piece by piece, since a stream over all of it would copy it at four bytes a character."""
 
     def pieces() -> Iterator[io.StringIO]:
         start = 0
@@ -423,30 +432,23 @@ def _words(text: str) -> Iterator[Line]:
     return ((number, cells) for number, cells in rows if any(cell.strip(_BLANK) for cell in cells))
 
 
-def _records(text: str, separator: str, name: str, strict: bool) -> Iterator[Line]:
+def _csv_lines(text: str, separator: str, name: str, strict: bool) -> Iterator[Line]:
     csv.field_size_limit(max(csv.field_size_limit(), 1 << 24))
     reader, line = csv.reader(_text_lines(text), delimiter=separator, skipinitialspace=True), 1
-    has_lone_quote = strict and '"' in text and text.count('"') % 2
+    has_lone_quote = strict and text.count('"') % 2
     try:
-        for row in reader:
+        for record in reader:
             if has_lone_quote and reader.line_num > line:
                 raise InputError("a quotation mark is opened and never closed", name, line)
-            yield line, row
+            if any(cells := list(map(_tidy, record))):
+                yield line, cells
             line = reader.line_num + 1
     except csv.Error as error:
         if strict:
             raise InputError(f"the row cannot be read: {error}", name, line) from None
 
 
-def _tidy(records: Iterable[Line]) -> Iterator[Line]:
-    for line, row in records:
-        cells = [cell.strip(_BLANK) for cell in row]
-        if any(cells):
-            yield line, [cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell for cell in cells]
-
-
-def are_tidy(text: str) -> bool:
-    """Whether cells, one on each line, are sure to need no tidying."""
-    blanks = [blank for blank in _BLANK if blank != "\n" and blank in text]
-    framed = f"\n{text}\n"
-    return '="' not in text and not any(f"\n{blank}" in framed or f"{blank}\n" in framed for blank in blanks)
+def _tidy(cell: str) -> str:
+    """A cell without blanks around it, and without the formula ="007" by which a spreadsheet keeps leading zeros."""
+    cell = cell.strip(_BLANK)
+    return cell[2:-1] if '="' in cell and cell.startswith('="') and cell.endswith('"') else cell

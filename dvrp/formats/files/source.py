@@ -1,10 +1,12 @@
-"""Where a log's bytes come from: a file, standard input, a folder, or an archive that is read in place."""
+"""Where a log's bytes come from: a file, standard input, a folder, an archive, or a data frame."""
 
 import hashlib
 import io
 import os
+import shutil
 import stat
 import sys
+import tempfile
 from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
@@ -13,8 +15,9 @@ from typing import IO, Any
 from dvrp_model.log.errors import InputError
 from dvrp_model.values import names
 
-from .compression import compression_of, unzipped
+from .archives import is_archive, members
 from .file import File, Opener
+from .frames import FrameFile
 
 PathLike = str | os.PathLike[str]
 Progress = Callable[[int, int | None], None]
@@ -23,16 +26,19 @@ Progress = Callable[[int, int | None], None]
 class Source:
     """The files that a path holds. `file` is set where the path is a single file."""
 
-    def __init__(self, path: PathLike, progress: Progress | None = None, *, content: bytes | None = None) -> None:
-        """With `content` the file is in memory, and `path` only its name."""
+    def __init__(self, path: PathLike, progress: Progress | None = None, *, content: object = None) -> None:
+        """With `content`, which is bytes or a data frame, the file is in memory and `path` is only its name."""
         self.name = os.fspath(path)
         self.files: dict[str, File] = {}
         self.file: File | None = None
         self.digests: dict[str, str] = {}
         self.size: int | None = None
         self._done, self._progress, self._stack = 0, progress, ExitStack()
-        if content is not None:
+        if isinstance(content, bytes):
             self.file = self.files[self.name] = File(self, self.name, self.name, lambda: io.BytesIO(content))
+            return
+        if content is not None:
+            self.file = self.files[self.name] = FrameFile(self, self.name, content)
             return
         try:
             self._list()
@@ -57,19 +63,14 @@ class Source:
             opener, self.size = _opener(path), path.stat().st_size
         whole = File(self, path.name, self.name, opener)
         if is_archive(whole):
-            from .archives import members
-
-            for name, member in members(whole, self._stack.enter_context(opener()), self._stack):
+            for name, member in members(whole, self._stack):
                 self._add(name, member)
             self.size = None
         else:
             self.file = self.files[whole.name] = whole
 
     def _spooled(self, stream: IO[bytes]) -> Opener:
-        """A pipe can be read only once, and telling the format takes a look first."""
-        import shutil
-        import tempfile
-
+        """Keeps a pipe in a temporary file. It can be read only once, and telling the format takes a look first."""
         try:
             spool = self._stack.enter_context(tempfile.TemporaryFile(buffering=0))  # noqa: SIM115
             with open(spool.fileno(), "wb", closefd=False) as copy:
@@ -129,7 +130,7 @@ class Source:
             self._progress(self._done, self.size)
 
     def sha256(self) -> str:
-        """Of the file, if the log is one file. Else of the names and hashes of the files that were read."""
+        """The hash of the log: that of its one file, or else of the names and hashes of the files that were read."""
         if self.file is not None and list(self.digests) == [self.file.name]:
             return self.digests[self.file.name]
         listing = "".join(f"{digest}  {name}\n" for name, digest in sorted(self.digests.items()))
@@ -147,14 +148,3 @@ class Source:
 
 def _opener(path: Path) -> Opener:
     return lambda: path.open("rb")
-
-
-def is_archive(file: File) -> bool:
-    with file._raw() as stream:
-        start = stream.read(4096)
-    if compression_of(start):
-        with file._raw() as stream:
-            return next(unzipped(stream, file.label), b"")[257:262] == b"ustar"
-    if start.startswith(b"PK\x03\x04"):  # a workbook is a zip file too, and one document
-        return not any(part in start for part in (b"[Content_Types].xml", b"docProps/", b"xl/", b"_rels/"))
-    return start[257:262] == b"ustar"

@@ -15,7 +15,7 @@ CHUNK = 4096
 
 
 class Spool(Generic[T]):
-    """Add all, then read as often as needed. What is read back may be a copy."""
+    """A list of records on disk. Append all, then read as often as needed. What is read back may be a copy."""
 
     def __init__(self, kind: Any) -> None:
         self._decode = msgpack.Decoder(list[kind]).decode

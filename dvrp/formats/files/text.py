@@ -1,6 +1,7 @@
 """Bytes to lines, however a file was saved. Every reader gets its text here."""
 
 import codecs
+import json
 from collections.abc import Iterator
 from io import BytesIO
 from typing import IO
@@ -14,42 +15,29 @@ MAX_DOCUMENT = 1 << 30
 #: The first line of a log may hold a whole instance, and we write its `1` as `1.0`.
 MAX_HEADER = 2 << 30
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+#: Windows-1252, in which the five bytes that it leaves undefined stand for themselves, as Windows has it.
+_WINDOWS_1252 = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
 
 
-def encoding_of(head: bytes) -> str | None:
-    """A wide encoding that the first bytes show, by their mark or by the zeros in plain letters."""
-    for mark, encoding in _MARKS:
-        if head.startswith(mark):
-            return encoding
-    if len(head) >= 4 and head[0] and head[2] and not head[1] and not head[3]:
-        return "utf-16-le"
-    if len(head) >= 4 and head[1] and head[3] and not head[0] and not head[2]:
-        return "utf-16-be"
-    return None
+def utf8(stream: IO[bytes], name: str, errors: str = "strict") -> Iterator[bytes]:
+    """The text of a stream in chunks of UTF-8, without a byte-order mark.
 
-
-def utf8(stream: IO[bytes], name: str) -> Iterator[bytes]:
-    """The text in chunks of UTF-8, without a byte-order mark."""
+    UTF-16 and UTF-32 are converted, with `errors` as for `bytes.decode`. Any other bytes pass as they are.
+    """
     chunks = unzipped(stream, name)
-    first = next(chunks, b"")
-    encoding = encoding_of(first)
-    if encoding is None:
-        yield first.removeprefix(codecs.BOM_UTF8)
+    chunk = next(chunks, b"")
+    encoding = json.detect_encoding(chunk)
+    if encoding in ("utf-8", "utf-8-sig"):
+        yield chunk.removeprefix(codecs.BOM_UTF8)
         yield from chunks
         return
-    decoder, line = codecs.getincrementaldecoder(encoding)(), 1
+    decoder, line = codecs.getincrementaldecoder(encoding)(errors), 1
     try:
-        while first:
-            text = decoder.decode(first)
+        while chunk:
+            text = decoder.decode(chunk)
             line += text.count("\n")
             yield text.encode()
-            first = next(chunks, b"")
+            chunk = next(chunks, b"")
         decoder.decode(b"", final=True)
     except UnicodeError:
         raise InputError(f"the {encoding} text is damaged or cut off near here", name, line) from None
@@ -94,6 +82,7 @@ def document(stream: IO[bytes], name: str) -> bytes:
 
 
 def decoded(data: bytes, name: str, line: int = 1, encoding: str | None = None) -> str:
+    """Bytes that start at a `line` of the file `name` as text, by default from UTF-8."""
     try:
         return data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
@@ -101,3 +90,18 @@ def decoded(data: bytes, name: str, line: int = 1, encoding: str | None = None) 
         raise InputError(cause, name, line + data.count(b"\n", 0, error.start)) from None
     except LookupError:
         raise InputError(f'there is no text encoding "{encoding}"') from None
+
+
+def utf8_or_windows_1252(data: bytes, name: str) -> tuple[str, bool]:
+    """The text of a table whose encoding nobody has named, and whether it is UTF-8.
+
+    No likeliest code page is guessed, since guesses go wrong on short tables. Another code page would spell some ids
+    differently, but keep them apart all the same. A mix with UTF-8 could spell one id in two ways, and is refused.
+    """
+    try:
+        return decoded(data, name), True
+    except InputError as error:
+        if data.decode(errors="ignore").isascii():
+            return data.decode("latin-1").translate(_WINDOWS_1252), False
+        cause = f"{error.cause}, or name its code page with --encoding (other parts of it are UTF-8)"
+        raise InputError(cause, name, error.line) from None

@@ -22,7 +22,10 @@ _SUMS_UP = re.compile(r"(SUBTOTAL|SUM|AVERAGE|COUNTA?)\(", re.I)
 
 
 def sheets(file: File, wanted: str | None, *, uncomputed: str) -> dict[str, Rows]:
-    """`uncomputed` is the text for a formula whose value the workbook does not hold."""
+    """The rows of the `wanted` sheet, or of all, by its name.
+
+    `uncomputed` is the text for a formula whose value the workbook does not hold.
+    """
     import openpyxl
 
     with file.open() as stream:
@@ -53,7 +56,7 @@ def sheets(file: File, wanted: str | None, *, uncomputed: str) -> dict[str, Rows
 
 
 def _as_shown(lines: Rows, xml: bytes, uncomputed: str) -> Rows:
-    """A merged cell is in each of its rows, and a row that only sums up others says that it is a total."""
+    """The rows as a reader sees them: a merged cell is in each of its rows, and a row of sums says "Total"."""
     from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
 
     rows, merged = dict(lines), []

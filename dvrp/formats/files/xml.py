@@ -15,7 +15,7 @@ MAX_TAG = 16 << 20
 
 
 class Elements:
-    """`line` is that of the element being handled."""
+    """Hands the elements of a file to callbacks. `line` is that of the element being handled."""
 
     def __init__(self, file: File) -> None:
         self.file = file

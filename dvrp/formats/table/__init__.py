@@ -1,8 +1,10 @@
-"""Any table with a row for each order or for each event.
+"""Any table with a row for each order or for each event. A table goes through these steps:
 
-- `columns` finds out what each column is, and reads its values.
-- `rows` finds the table in its file, `reading` holds all that was read, and `passed_over` what could not be.
-- `order_rows` and `event_rows` make `facts` of it, and `sequence` and `ties` put those in order.
-- `fleet` reads the instance that is given. `instance` derives the rest, and holds later rows against it.
-- `translation` puts it all together for `log`, with its `notes`. `inspection` shows how it was read.
+1. `data_rows` finds it in its file, and `columns` chooses a column for each role. That is its `reading.Layout`.
+2. `reading.Reading` holds the values of those columns, and `passed_over` the rows and cells that cannot be read.
+3. `order_rows` or `event_rows` makes `facts` of the values: who did what, when and where.
+4. `instance` derives what `--instance` does not give, and `sequence` and `ties` put the facts in order.
+5. `translation` makes a header and events of them for `log`, with the `notes` for the report.
+
+`inspection` shows how a table was read.
 """

@@ -7,12 +7,14 @@ from dvrp_model.log.errors import InputError
 from dvrp_model.values import names
 
 from .facts import STOPS, Fact
+from .passed_over import Cause
 from .reading import Reading
 
 _OF_VEHICLES = (*STOPS, "position", "assignment")
 
 
 def facts_of_events(reading: Reading) -> list[Fact]:
+    """A fact for each row, in the order of the rows. A row that cannot be read is passed over with its order."""
     kinds, bad_times = _kinds(reading), reading.bad("time")
     columns = zip(
         kinds,
@@ -24,13 +26,13 @@ def facts_of_events(reading: Reading) -> list[Fact]:
     )
     facts, lost = [], []
     for row, order in _garbled(reading, kinds).items():
-        cell = reading.roles.of["event"].cells[row][:40]
-        cause = f'has "{cell}", which is no known event (--event WORD=KIND names it, also as ignore)'
-        reading.passed_over.row(row, f'column "{reading.roles.of["event"].heading}" {cause}')
+        column = reading.roles.of["event"]
+        fault = "is no known event (--event WORD=KIND names it, also as ignore)"
+        reading.passed_over.row(row, Cause(fault, column.heading, column.cells[row]))
         lost.append(Fact(t=0, kind="unknown", order=order, row=row))
     for row, (kind, t, order, vehicle, place) in enumerate(columns):
         if row in reading.layout.malformed:
-            lost += [Fact(t=0, kind=each, order="", row=row) for each in ("request", *STOPS)]
+            lost += [Fact(t=0, kind=unread, order="", row=row) for unread in ("request", *STOPS)]
         elif (
             kind in (None, "ignore") or (kind == "position" and place is None) or (kind == "assignment" and not vehicle)
         ):
@@ -38,16 +40,7 @@ def facts_of_events(reading: Reading) -> list[Fact]:
         else:
             order, vehicle = "" if kind == "position" else order, vehicle if kind in _OF_VEHICLES else ""
             fact = Fact(t or 0.0, kind or "", order, row, vehicle, place)
-            lacks = (
-                "time"
-                if t is None
-                else "order"
-                if not order and kind != "position"
-                else "vehicle"
-                if not vehicle and kind in _OF_VEHICLES
-                else None
-            )
-            if lacks is None:
+            if (lacks := "time" if t is None else _lacking_role(fact)) is None:
                 facts.append(fact)
             else:
                 reading.passed_over.row(row, bad_times.get(row) or reading.missing(lacks, row))
@@ -57,10 +50,20 @@ def facts_of_events(reading: Reading) -> list[Fact]:
     return _without_their_orders(reading, facts, lost) if lost else facts
 
 
+def _lacking_role(fact: Fact) -> str | None:
+    """The id that a fact of its kind needs and does not have."""
+    if not fact.order and fact.kind != "position":
+        return "order"
+    if not fact.vehicle and fact.kind in _OF_VEHICLES:
+        return "vehicle"
+    return None
+
+
 def _kinds(reading: Reading) -> list[str | None]:
+    """The kind of each row's event, or None where its word is not known."""
     words = reading.roles.of["event"].cells
     counts = Counter(filter(None, words))
-    meanings = {word: reading.asked.words.event(word) for word in counts}
+    meanings = {word: reading.options.words.event(word) for word in counts}
     if unknown := Counter({word: count for word, count in counts.items() if meanings[word] is None}):
         text = f"{unknown.total()} row(s) have an unknown event ({names(unknown, 12)}); --event WORD=KIND names it"
         if not set(meanings.values()).issuperset(STOPS):
@@ -102,7 +105,7 @@ def _lacking(has: set[str]) -> set[str]:
 
 
 def _without_their_orders(reading: Reading, facts: list[Fact], lost: list[Fact]) -> list[Fact]:
-    """The rest of an order that has lost a row would look like a fault.
+    """The facts without the orders that have `lost` a row, since the rest of such an order would look like a fault.
 
     A row without an id may be of any order that lacks its kind.
     """
@@ -110,7 +113,7 @@ def _without_their_orders(reading: Reading, facts: list[Fact], lost: list[Fact])
     dropped = {fact.order for fact in lost if fact.order}
     nameless = {fact.kind for fact in lost if not fact.order}
     kinds: dict[str, set[str]] = {}
-    for fact in facts if nameless else ():
+    for fact in facts:
         kinds.setdefault(fact.order, set()).add(fact.kind)
     in_use = set(STOPS).union(*kinds.values())
     for order, has in kinds.items():
@@ -118,5 +121,5 @@ def _without_their_orders(reading: Reading, facts: list[Fact], lost: list[Fact])
             dropped.add(order)
     for fact in facts:
         if fact.order in dropped:
-            reading.passed_over.row(fact.row, "another row of its order was passed over")
+            reading.passed_over.row(fact.row, Cause("another row of its order was passed over"))
     return [fact for fact in facts if fact.order not in dropped]

@@ -10,7 +10,10 @@ STOPS = ("pickup", "delivery")
 
 
 class Fact(Struct, gc=False):
-    """`kind` is a kind of event, or "backward" for a drop-off at `t` that is before its pickup."""
+    """An event as the row of index `row` states it.
+
+    `kind` is a kind of event, or "backward" for a drop-off at `t` that is before its pickup.
+    """
 
     t: float
     kind: str

@@ -3,8 +3,6 @@
 from itertools import islice
 from typing import Any
 
-import msgspec
-
 from dvrp.formats.files.source import Source
 from dvrp.formats.settings import Settings
 from dvrp_model.log.errors import InputError
@@ -21,7 +19,7 @@ SAMPLES = 3
 
 
 class Inspection:
-    """It shows as much as can be read. `refusal` says why that is not all, and then there is no `header`."""
+    """How a table is read, as far as it can be. `refusal` says why that is not all, and then there is no `header`."""
 
     def __init__(self, source: Source, settings: Settings) -> None:
         self._layout = Layout(source, settings)
@@ -41,12 +39,13 @@ class Inspection:
     def described(self) -> dict[str, Any]:
         layout, reading = self._layout, self._reading
         unit = reading and reading.times.unit
+        gaps = reading.passed_over.gaps() if reading else []
         return {
-            "rows": len(layout.table.lines),
+            "rows": len(layout.lines),
             "row_for_each": "order" if layout.roles.by_order else "event",
             "columns": self._columns,
             "time_unit": unit_name(unit, SECONDS) if unit else None,
-            "passed_over": msgspec.to_builtins(reading.passed_over.gaps()) if reading else [],
+            "passed_over": [{"line": gap.line, "what": gap.what, "cause": str(gap.cause)} for gap in gaps],
             "mapping": self._mapping(),
         }
 
@@ -58,22 +57,25 @@ class Inspection:
         return [self._column(column, roles[column.index]) for column in layout.columns]
 
     def _column(self, column: Column, roles: list[str]) -> dict[str, Any]:
+        holds, declined = HOLDS[column.kind], self._layout.roles.declined.get(column.heading)
+        if column.kind != "text" and column.has_text:
+            holds += " and text"
         return {
             "heading": column.heading,
             "role": ", ".join(roles) or None,
-            "holds": HOLDS[column.kind] + " and text" * (column.kind != "text" and column.has_text),
+            "holds": holds,
             "unit": column.unit,
             "samples": list(islice(dict.fromkeys(filter(None, column.cells)), SAMPLES)),
             "missing": column.cells.count(""),
-            "remark": None if roles else self._layout.roles.declined.get(column.heading),
+            "remark": None if roles or declined is None else str(declined),
         }
 
     def _mapping(self) -> dict[str, Any]:
-        """The options that were given, and every role. One that is lacking stands there to be filled in."""
-        asked, roles = self._layout.asked, self._layout.roles
-        options = {name: getattr(asked.settings, name, None) for name in Mapping.__struct_fields__[2:]}
+        """The `--mapping` file: the options that were given, and every role. A lacking one is there to be filled in."""
+        options, roles = self._layout.options, self._layout.roles
+        stated = {name: getattr(options.settings, name, None) for name in Mapping.__struct_fields__[2:]}
         columns = (
-            asked.chosen | dict.fromkeys(roles.lacking, "") | {role: each.heading for role, each in roles.of.items()}
+            options.chosen | dict.fromkeys(roles.lacking, "") | {role: own.heading for role, own in roles.of.items()}
         )
-        whole = options | {"capacity": asked.capacity, "columns": columns, "events": asked.named_words or None}
+        whole = stated | {"capacity": options.capacity, "columns": columns, "events": options.named_words or None}
         return {name: value for name, value in whole.items() if value is not None}

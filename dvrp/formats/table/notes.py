@@ -12,12 +12,12 @@ from .reading import Reading
 
 def on_columns(reading: Reading) -> Iterator[str]:
     roles = reading.roles
-    in_order = sorted(roles.of.items(), key=lambda each: each[1].index)
+    in_order = sorted(roles.of.items(), key=lambda item: item[1].index)
     read = ", ".join(f'"{column.heading}" as {role}' for role, column in in_order)
     yield f"One row for each {'order' if reading.by_order else 'event'}. Columns read: {read}."
     unused = [column.heading for column in roles.unused() if column.heading]
     if unused:
-        described = (f'"{each}"' + (f" ({roles.declined[each]})" if each in roles.declined else "") for each in unused)
+        described = (f'"{name}"' + (f" ({roles.declined[name]})" if name in roles.declined else "") for name in unused)
         yield f"Columns not used: {names(described, 30)}."
 
 
@@ -31,11 +31,11 @@ def on_quantities(reading: Reading, instance: Instance) -> Iterator[str]:
 
 
 def on_options(reading: Reading, instance: Instance) -> Iterator[str]:
-    """One call may give such options to many tables, so they are not refused."""
+    """Notes on options that have no effect. One call may give them to many tables, so they are not refused."""
     for option in reading.times.without_effect():
         yield f"{flag(option)} has no effect on the times of this table."
     for option in ("speed", "metric"):
-        if getattr(reading.asked.settings, option) is not None and instance.travel is None:
+        if getattr(reading.options.settings, option) is not None and instance.travel is None:
             yield f"{flag(option)} has no effect, because travel times are unchecked."
 
 

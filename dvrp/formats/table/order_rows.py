@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from dvrp_model.values import names
 
 from .columns.words import is_no_show, truth
+from .data_rows import filled_cells
 from .facts import UNTIMED, Fact
-from .passed_over import lines_text
+from .passed_over import Cause, lines_text
 from .reading import Reading
 
 #: With so many rides, the longest of them says how long one can be.
@@ -16,6 +17,8 @@ ENOUGH_RIDES = 5
 
 
 class OrderRows:
+    """Makes the facts of each row: its request, its stops, and how it was assigned, turned down or called off."""
+
     def __init__(self, reading: Reading) -> None:
         self._reading, self._passed_over = reading, reading.passed_over
         self._ids, self._vehicles = reading.ids("order"), reading.ids("vehicle")
@@ -29,13 +32,9 @@ class OrderRows:
 
     def facts(self) -> list[Fact]:
         reading = self._reading
-        needed = (
-            "pickup_time",
-            "delivery_time",
-            "wait_time",
-            "ride_time",
-            *["request_time"] * ("wait_time" in reading.roles.of),
-        )
+        needed = ["pickup_time", "delivery_time", "wait_time", "ride_time"]
+        if "wait_time" in reading.roles.of:
+            needed.append("request_time")
         for row, cause in reading.bad(*needed).items():
             self._passed_over.row(row, cause)
         self._settle_rides_called_off()
@@ -46,32 +45,22 @@ class OrderRows:
         if not all(orders):
             orders = [order or f"row {line}" for order, line in zip(orders, reading.lines, strict=True)]
         # The rows of one order may repeat its request.
-        may_repeat, requested = len(set(orders)) < len(orders), set[tuple[str, float]]()
-        are_special = self._special_rows()
+        requested: set[tuple[str, float]] = set()
         facts = []
         rows = zip(orders, self._requests, self._pickups, self._deliveries, self._vehicles, strict=True)
         for row, (order, request, pickup, delivery, vehicle) in enumerate(rows):
             if row in left_out:
                 continue
-            if request is not None and not (may_repeat and (order, request) in requested):
+            if request is not None and (order, request) not in requested:
                 facts.append(Fact(request, "request", order, row))
-                if may_repeat:
-                    requested.add((order, request))
-            if are_special[row] or (pickup is None and delivery is None):
-                facts += self._other_facts(row, order)
+                requested.add((order, request))
+            facts += self._other_facts(row, order)
             if pickup is not None:
                 facts.append(Fact(pickup, "pickup", order, row, vehicle, self._origins[row]))
             if delivery is not None:
                 vehicle = self._delivery_vehicles[row] or vehicle
                 facts.append(Fact(delivery, "delivery", order, row, vehicle, self._destinations[row]))
         return facts
-
-    def _special_rows(self) -> list[bool]:
-        """Whether each is assigned, turned down or called off."""
-        return [
-            bool(assigned) or cancel is not None or outcome in ("rejection", "cancellation")
-            for assigned, cancel, outcome in zip(self._assigned, self._cancels, self._outcomes, strict=True)
-        ]
 
     def _other_facts(self, row: int, order: str) -> Iterator[Fact]:
         """What a row says besides its stops and the time of its request."""
@@ -88,7 +77,7 @@ class OrderRows:
             yield Fact(t=UNTIMED, kind="request", order=order, row=row)
 
     def _settle_rides_called_off(self) -> None:
-        """Such a row may have a pickup time and no drop-off. That time is mostly when the pickup was to be."""
+        """Deals with rides that were called off and have a pickup time. It is mostly when the pickup was to be."""
         reading, of = self._reading, self._reading.roles.of
         self._pickups = list(self._pickups)
         for row, outcome in enumerate(self._outcomes):
@@ -104,7 +93,7 @@ class OrderRows:
                     self._called_at[row], self._pickups[row] = self._pickups[row], None
                 elif self._cancels[row] is None:
                     cause = f"it ends in a {outcome} but has a pickup time, which may be only the planned one"
-                    self._passed_over.row(row, cause)
+                    self._passed_over.row(row, Cause(cause))
         if self._called_at:
             reading.notes.append(
                 f"{len(self._called_at):,} row(s) are no-shows or were called off without a vehicle, so their pickup "
@@ -112,7 +101,7 @@ class OrderRows:
             )
 
     def _pass_over_half_rides(self) -> None:
-        """Rides that have happened, but lack their vehicle or a time."""
+        """Passes over the rides that have happened, but lack their vehicle or a time."""
         reading, undelivered = self._reading, []
         start = "pickup_time" if "pickup_time" in reading.roles.of else "wait_time"
         end = "delivery_time" if "delivery_time" in reading.roles.of else "ride_time"
@@ -124,22 +113,23 @@ class OrderRows:
             if not vehicle and (pickup is not None or not self._delivery_vehicles[row]):
                 self._passed_over.row(row, reading.missing("vehicle", row))
             elif self._outcomes[row] == "delivery" and (
-                delivery is None or (pickup is None and not reading.asked.settings.aboard)
+                delivery is None or (pickup is None and not reading.options.settings.aboard)
             ):
-                self._passed_over.row(
-                    row, f"{reading.missing(start if pickup is None else end, row)}, but the ride is completed"
-                )
+                cause = reading.missing(start if pickup is None else end, row)
+                self._passed_over.row(row, cause.although("the ride is completed"))
             elif delivery is None and self._outcomes[row] is None:
                 undelivered.append(row)
         for row in self._long_over(undelivered):
-            self._passed_over.row(
-                row, f"{reading.missing(end, row)}, but its vehicle goes on for longer than any ride lasts"
-            )
+            cause = reading.missing(end, row)
+            self._passed_over.row(row, cause.although("its vehicle goes on for longer than any ride lasts"))
 
     def _long_over(self, undelivered: list[int]) -> list[int]:
-        """Such a ride would take a seat for the rest of the table, where more likely its end was not recorded."""
+        """The rides without a drop-off whose vehicle goes on for longer than any ride lasts.
+
+        Such a ride would take a seat for the rest of the table, where more likely its end was not recorded.
+        """
         reading = self._reading
-        has_capacity = reading.asked.capacity is not None or reading.amounts.capacities or reading.given
+        has_capacity = reading.options.capacity is not None or reading.amounts.capacities or reading.given
         if not undelivered or not has_capacity:
             return []
         rides = [
@@ -161,10 +151,10 @@ class OrderRows:
         """Rows without a time that are no unserved orders either, such as a footer or sums."""
         reading = self._reading
         times = zip(self._requests, self._pickups, self._deliveries, self._cancels, strict=True)
-        untimed = [row for row, each in enumerate(times) if each == (None,) * 4 and row not in self._passed_over.rows]
+        untimed = [row for row, own in enumerate(times) if own == (None,) * 4 and row not in self._passed_over.rows]
         if not untimed:
             return set()
-        alone = [len(cells) - cells.count("") == 1 for cells in reading.layout.table.rows()]
+        alone = [filled_cells(row) == 1 for row in reading.layout.table.rows]
         shapes = Counter(map(_shape, self._ids)) if any(alone) else Counter()
         telling = [
             reading.roles.of[role]
@@ -178,7 +168,7 @@ class OrderRows:
             has_place = (
                 "order" not in reading.roles.of and self._origins[row] is not None and row < len(reading.lines) - 1
             )
-            return bool(self._ids[row] or self._outcomes[row] or has_place or any(each.stated[row] for each in telling))
+            return bool(self._ids[row] or self._outcomes[row] or has_place or any(role.stated[row] for role in telling))
 
         found = [row for row in untimed if not is_order(row)]
         if found:
@@ -189,8 +179,9 @@ class OrderRows:
         return set(found)
 
 
-def _shape(name: str) -> str:
-    return re.sub(r"\w+", "w", name) + "0" * any(map(str.isdigit, name))
+def _shape(name: str) -> tuple[str, bool]:
+    """The form of an id: its punctuation, and whether it has a digit."""
+    return re.sub(r"\w+", "w", name), any(map(str.isdigit, name))
 
 
 def _outcomes(reading: Reading) -> list[str | None]:
@@ -199,7 +190,7 @@ def _outcomes(reading: Reading) -> list[str | None]:
     outcomes: list[str | None] = [None] * len(reading.lines)
     if "status" in of:
         counts = Counter(filter(None, of["status"].cells))
-        meanings = {word: reading.asked.words.status(word) for word in counts}
+        meanings = {word: reading.options.words.status(word) for word in counts}
         outcomes = [meanings.get(word) for word in of["status"].cells]
         if unknown := [f'"{word[:40]}" ({count:,})' for word, count in counts.most_common() if meanings[word] is None]:
             reading.notes.append(
@@ -213,7 +204,9 @@ def _outcomes(reading: Reading) -> list[str | None]:
         ("rejected", True, "rejection"),
         ("served", False, "rejection"),
     ):
-        for row, cell in enumerate(of[role].cells if role in of else ()):
+        if role not in of:
+            continue
+        for row, cell in enumerate(of[role].cells):
             # One that is on board is not served yet, and not turned down either.
             if outcomes[row] is None and truth(cell) is when and (when or pickups[row] is None):
                 outcomes[row] = kind

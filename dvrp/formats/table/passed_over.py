@@ -1,37 +1,56 @@
 """The rows and cells that the verdict does not cover."""
 
-import re
 from collections.abc import Iterator, Sequence
 from itertools import groupby
-from typing import Literal
-
-from msgspec import Struct
+from typing import Literal, NamedTuple
 
 from dvrp_model.values import names
 
 MOST_LINES = 60
 MOST_CAUSES = 20
-_VALUE = re.compile(r' has ".*", which ', re.S)
 
 
-class Gap(Struct, frozen=True, kw_only=True):
+class Cause(NamedTuple):
+    """Why something cannot be read: the `fault` of a row, of its cell in a `column`, or of the text of that `cell`."""
+
+    fault: str
+    column: str | None = None
+    cell: str | None = None
+
+    def __str__(self) -> str:
+        if self.column is None:
+            return self.fault
+        if self.cell is None:
+            return f'column "{self.column}" {self.fault}'
+        return f'column "{self.column}" has "{self.cell[:40]}", which {self.fault}'
+
+    def although(self, fact: str) -> "Cause":
+        return self._replace(fault=f"{self.fault}, but {fact}")
+
+
+class Gap(NamedTuple):
+    """A row or a cell that was passed over."""
+
     line: int
     what: Literal["row", "cell"]
-    cause: str
+    cause: Cause
 
 
 class PassedOver:
-    """Rows are known by their index, and `lines` has the line of each. `sheets` hold more of the table."""
+    """Collects what the verdict does not cover, and words it for the report.
+
+    A row is known by its index, and `lines` has the line of each. `sheets` are unread ones that hold more of the table.
+    """
 
     def __init__(self, lines: Sequence[int], sheets: Sequence[str]) -> None:
         self._lines, self._sheets = lines, sheets
-        self.rows: dict[int, str] = {}
-        self._cells: list[tuple[int, str]] = []
+        self.rows: dict[int, Cause] = {}
+        self._cells: list[tuple[int, Cause]] = []
 
-    def row(self, row: int, cause: str) -> None:
+    def row(self, row: int, cause: Cause) -> None:
         self.rows.setdefault(row, cause)
 
-    def cell(self, row: int, cause: str) -> None:
+    def cell(self, row: int, cause: Cause) -> None:
         self._cells.append((row, cause))
 
     def gaps(self) -> list[Gap]:
@@ -44,6 +63,7 @@ class PassedOver:
         return sorted([*rows, *cells], key=lambda gap: gap.line)
 
     def summary(self) -> str | None:
+        """Why the verdict is incomplete, if it is."""
         sheets = names((f'"{name}"' for name in self._sheets), 12)
         unread = f"the sheet(s) {sheets} have like headings and were not read (--sheet NAME reads one)"
         return "; ".join(filter(None, (self._of_gaps(), unread if self._sheets else None))) or None
@@ -57,10 +77,10 @@ class PassedOver:
         return f"{' and '.join(counts)} of the table were passed over: {lines_text([gap.line for gap in gaps], 10)}"
 
     def notes(self) -> Iterator[str]:
-        """One for each cause, with its first example."""
-        alike: dict[tuple[str, str], list[Gap]] = {}
+        """A note for each kind of cause, with its first example."""
+        alike: dict[tuple[str, str | None, str], list[Gap]] = {}
         for gap in self.gaps():
-            alike.setdefault((gap.what, _VALUE.sub("", gap.cause)), []).append(gap)
+            alike.setdefault((gap.what, gap.cause.column, gap.cause.fault), []).append(gap)
         for gaps in list(alike.values())[:MOST_CAUSES]:
             first, more = gaps[0], f" Likewise {lines_text([gap.line for gap in gaps[1:]])}." if gaps[1:] else ""
             yield f"Passed over, a {first.what} at line {first.line}: {first.cause}.{more}"
@@ -69,9 +89,9 @@ class PassedOver:
 
 
 def lines_text(lines: Sequence[int], most: int = MOST_LINES) -> str:
-    """Such as "line 3, 7 to 9"."""
-    distinct = enumerate(dict.fromkeys(lines))
-    runs = ([line for _, line in run] for _, run in groupby(distinct, lambda each: each[1] - each[0]))
-    return "line " + names(
-        (text for run in runs for text in ([f"{run[0]} to {run[-1]}"] if len(run) > 3 else map(str, run))), most
-    )
+    """Numbers of lines as text, such as "line 3, 7 to 9"."""
+    texts = []
+    for _, numbered in groupby(enumerate(dict.fromkeys(lines)), lambda pair: pair[1] - pair[0]):
+        run = [str(line) for _, line in numbered]
+        texts += [f"{run[0]} to {run[-1]}"] if len(run) > 3 else run
+    return f"line {names(texts, most)}"

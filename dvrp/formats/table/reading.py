@@ -1,65 +1,71 @@
 """A table with its roles chosen and its columns read."""
 
-from collections.abc import Iterator
-
 from dvrp.formats.files.source import Source
 from dvrp.formats.settings import Settings
 from dvrp_model.log.errors import InputError
 from dvrp_model.soundness import capacity_dimensions
 
 from .columns.amounts import Amounts
-from .columns.column import columns_of
-from .columns.options import Asked
+from .columns.column import Column
+from .columns.options import ResolvedTableOptions, given_instance
 from .columns.places import Places
 from .columns.refusal import refusal
 from .columns.roles import choose_roles
 from .columns.times import Times
-from .fleet import given_instance
-from .passed_over import PassedOver
-from .rows import blank_malformed, drop_totals, find_table
+from .data_rows import blank_malformed, drop_totals, find_table
+from .passed_over import Cause, PassedOver
 
 
 class Layout:
-    """Which column is what. `given` is the instance of `--instance`, and `refusal` why the table cannot be read."""
+    """A table with a column chosen for each role, before any value is read.
+
+    `lines` has the line of each row, and `malformed` the cause for each row whose cells do not match the headings.
+    `given` is the instance of `--instance`. `refusal` says why the table cannot be read, if it cannot.
+    """
 
     def __init__(self, source: Source, settings: Settings) -> None:
-        self.asked, self.given = Asked(source, settings), given_instance(settings)
-        self.table = table = find_table(source.one(), self.asked)
+        self.options, self.given = ResolvedTableOptions(source, settings), given_instance(settings)
+        self.table = table = find_table(source.one(), self.options)
         drop_totals(table)
         self.malformed = blank_malformed(table)
-        self.columns = list(columns_of(table))
-        self.roles = choose_roles(self.columns, self.asked, self._dimensions())
+        self.lines = [row.line for row in table.rows]
+        self.columns = [Column(table, index, self.lines) for index in range(len(table.headings))]
+        self.roles = choose_roles(self.columns, self.options, self._dimensions())
         self.refusal = None
         if cause := refusal(self.roles, table.headings):
             self.refusal = InputError(cause, table.file.label, table.heading_line)
-        elif not table.lines:
+        elif not table.rows:
             self.refusal = InputError("the table has a heading and no rows", table.file.label)
 
     def close(self) -> None:
         """Frees the cells. A column that has a role still knows its kind."""
         for column in self.columns:
             column.release()
-        self.table.close()
+        self.table.rows.clear()
 
     def _dimensions(self) -> list[str]:
-        if isinstance(self.asked.capacity, dict):
-            return list(self.asked.capacity)
+        if isinstance(self.options.capacity, dict):
+            return list(self.options.capacity)
         return sorted(capacity_dimensions(self.given.vehicles) - {""}) if self.given else []
 
 
 class Reading:
-    """`notes` and `unchecked` are for the header of the log."""
+    """The values of a table: its `times`, `places` and `amounts`, each as lists with an item for every row.
+
+    `by_order` says that a row is an order, and not an event. The later steps add to `passed_over`, `notes` and
+    `unchecked`, which go into the header of the log.
+    """
 
     def __init__(self, layout: Layout) -> None:
         if layout.refusal is not None:
             raise layout.refusal
-        self.layout, self.asked, self.given, self.roles = layout, layout.asked, layout.given, layout.roles
+        self.layout, self.options, self.given, self.roles = layout, layout.options, layout.given, layout.roles
         self.label, self.by_order = layout.table.file.label, layout.roles.by_order
-        self.lines = layout.table.lines
+        self.lines = layout.lines
         self.notes = list(layout.table.notes)
         self.unchecked: dict[str, str] = {}
-        self.times = Times(self.roles, self.asked, self.notes)
-        self.places = Places(self.roles, self.given, self.notes, has_metric=self.asked.settings.metric is not None)
+        self.times = Times(self.roles, self.options, self.notes)
+        self.places = Places(self.roles, self.given, self.notes, has_metric=self.options.settings.metric is not None)
         self.amounts = Amounts(self.roles)
         self.passed_over = PassedOver(self.lines, layout.table.like_sheets)
         self._refuse_if_mostly_bad()
@@ -77,30 +83,28 @@ class Reading:
     def time_values(self, role: str) -> list[float | None]:
         return self.times.of.get(role) or [None] * len(self.lines)
 
-    def rides(self) -> Iterator[tuple[float | None, float | None]]:
-        """The times of each row's pickup and delivery."""
-        return zip(self.time_values("pickup_time"), self.time_values("delivery_time"), strict=True)
-
     def place_ids(self, prefix: str) -> list[str | None]:
         return self.places.of.get(prefix) or [None] * len(self.lines)
 
-    def bad(self, *roles: str) -> dict[int, str]:
+    def bad(self, *roles: str) -> dict[int, Cause]:
         """The rows with a cell of these roles that cannot be read, each with the first cause."""
         columns = [self.roles.of[role] for role in reversed(roles) if role in self.roles.of]
-        return {row: f'column "{column.heading}" {cause}' for column in columns for row, cause in column.bad.items()}
+        return {row: cause for column in columns for row, cause in column.bad.items()}
 
-    def missing(self, role: str, row: int) -> str:
+    def missing(self, role: str, row: int) -> Cause:
+        """The cause to give for a row that has no value for a role."""
         column = self.roles.of[role]
-        stated = column.stated[row]
-        return f'column "{column.heading}" ' + (
-            f'has "{stated[:40]}", which stands for no value' if stated else "is empty"
-        )
+        if stated := column.stated[row]:
+            return Cause("stands for no value", column.heading, stated)
+        return Cause("is empty", column.heading)
 
     def _refuse_if_mostly_bad(self) -> None:
         bad = self.bad(*self.roles.of) | self.layout.malformed
         if 2 * len(bad) > len(self.lines):
-            hint = (
-                f"; {len(bad):,} of {len(self.lines):,} rows have such a fault, so a column seems to be misread "
-                "(--column ROLE=HEADING names one, and `dvrp inspect` shows them)"
-            )
-            raise InputError(bad[min(bad)] + hint * (len(bad) > 1), self.label, self.lines[min(bad)])
+            cause = str(bad[min(bad)])
+            if len(bad) > 1:
+                cause += (
+                    f"; {len(bad):,} of {len(self.lines):,} rows have such a fault, so a column seems to be misread "
+                    "(--column ROLE=HEADING names one, and `dvrp inspect` shows them)"
+                )
+            raise InputError(cause, self.label, self.lines[min(bad)])

@@ -9,21 +9,19 @@ from dvrp_model.log.errors import InputError
 
 from .facts import RANK, STOPS, Fact
 from .reading import Reading
-from .ties import untangle
+from .ties import order_tied_stops
 
 #: Among fewer rides, drop-offs before their pickups are faults even if they are most.
 ENOUGH_TO_REFUSE = 5
 
 
 def is_in_its_own_order(reading: Reading, facts: list[Fact]) -> bool:
-    """Rows of events keep their order, unless they are plainly arranged by something other than time."""
+    """Whether the rows keep their order. Rows of events do, unless they are plainly arranged by other than time."""
     return not reading.by_order and (is_by_time(facts) or not _arranged(facts))
 
 
 def without_backward_rides(reading: Reading, facts: list[Fact]) -> tuple[list[Fact], dict[int, Fact]]:
-    """A drop-off before its pickup becomes one fact. Also returns the pickup of each, by the drop-off's row."""
-    if reading.by_order and not _has_a_backward_row(reading):
-        return facts, {}
+    """Makes one "backward" fact of each drop-off before its pickup. Also returns those pickups, by row."""
     stops = {kind: [fact for fact in facts if fact.kind == kind] for kind in STOPS}
     of_ride = attrgetter("row" if reading.by_order else "order")
     first_pickups = {of_ride(fact): fact for fact in sorted(stops["pickup"], key=attrgetter("t"), reverse=True)}
@@ -31,7 +29,7 @@ def without_backward_rides(reading: Reading, facts: list[Fact]) -> tuple[list[Fa
     for delivery in stops["delivery"]:
         pickup = first_pickups.get(of_ride(delivery))
         if pickup is not None and pickup.t > delivery.t:
-            if pickup.t - delivery.t > reading.asked.settings.tolerance:
+            if pickup.t - delivery.t > reading.options.settings.tolerance:
                 delivery.kind, backward[delivery.row] = "backward", pickup
             else:
                 delivery.t = pickup.t
@@ -49,12 +47,6 @@ def without_backward_rides(reading: Reading, facts: list[Fact]) -> tuple[list[Fa
     return [fact for fact in facts if id(fact) not in gone] if gone else facts, backward
 
 
-def _has_a_backward_row(reading: Reading) -> bool:
-    return any(
-        pickup is not None and delivery is not None and pickup > delivery for pickup, delivery in reading.rides()
-    )
-
-
 def with_requests(facts: list[Fact], requests: list[Fact]) -> Iterator[Fact]:
     """Facts in their own order, with each derived request as late as its time and its order allow."""
     waiting = {request.order: request for request in requests}
@@ -69,12 +61,12 @@ def with_requests(facts: list[Fact], requests: list[Fact]) -> Iterator[Fact]:
 
 
 def by_time(reading: Reading, facts: list[Fact], instance: Instance) -> list[Fact]:
-    """At one instant deliveries come first, then rides that take no time, then pickups."""
+    """The facts sorted by time. At one instant deliveries come first, then rides that take no time, then pickups."""
     reading.unchecked["time-order"] = "the rows are not in the order of time, so their events were sorted"
     ordered = _as_at_one_instant(facts, instance)
     ordered.sort(key=attrgetter("t"))
     if reading.times.rounded and instance.travel is not None:
-        untangle(ordered, instance, reading.times.rounded)
+        order_tied_stops(ordered, instance, reading.times.rounded)
     return ordered
 
 

@@ -1,35 +1,47 @@
 """A table as a header and events."""
 
+import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import chain
+from itertools import pairwise
 
+from dvrp.formats.files.rows import key
 from dvrp.formats.reader import BATCH, omitted
 from dvrp_model import events as ev
+from dvrp_model.log.errors import InputError
 from dvrp_model.log.records import Event, OrderAssignment, OrderRejection, Restatement, VehiclePosition
 from dvrp_model.log.stream import TRACE_FORMAT, Batch, Header
+from dvrp_model.values import names
 
 from . import notes, sequence
 from .columns.headings import FLAGS
 from .event_rows import facts_of_events
 from .facts import STOPS, UNTIMED, Fact
 from .instance.derived import Derived
-from .instance.meta import meta_of
+from .instance.orders import meta_of
 from .instance.repeats import Repeats
 from .order_rows import OrderRows
 from .reading import Reading
-from .several_runs import refuse_several_runs
 
 _OF_ORDERS = {"request": ev.OrderRequest, "rejection": OrderRejection, "cancellation": ev.OrderCancellation}
+_OF_A_RUN = re.compile(
+    r"(sim|simulation|random)?"
+    r"(run|rep|replica|replicate|replication|seed|episode|scenario|iteration|trial|experiment|policy)"
+    r"(id|no|nr|number|name)?"
+)
 
 
 class Translation:
-    """It uses up the reading: the cells are freed before the instance is made, and the facts as they are given out."""
+    """A table as the header and the events of a log.
+
+    It uses up the reading: the cells are freed before the instance is made, and the facts as they are given out.
+    """
 
     def __init__(self, reading: Reading) -> None:
         self._reading = reading
         facts = OrderRows(reading).facts() if reading.by_order else facts_of_events(reading)
         self._pass_over_bad_cells(facts)
-        refuse_several_runs(reading, facts)
+        _refuse_several_runs(reading, facts)
         meta = meta_of(reading.roles.unused())
         reading.layout.close()
         if untimed := [fact for fact in facts if fact.t == UNTIMED]:
@@ -83,7 +95,7 @@ class Translation:
         return _batches(self._facts, self._reading.lines, backward, repeats if repeats.any else None)
 
     def _backward_ride(self, pickup: Fact, delivery: Fact) -> Restatement:
-        """Its times are text, since no rounding puts a drop-off before its pickup."""
+        """The record of a drop-off before its pickup. Its times are text, since no rounding excuses that."""
         times, lines = self._reading.times, self._reading.lines
         hint = ""
         if pickup.t - delivery.t <= 3600 and times.clocks_may_go_back(pickup.t):
@@ -99,7 +111,7 @@ class Translation:
         )
 
     def _pass_over_bad_cells(self, facts: list[Fact]) -> None:
-        """The place of a stop that is not made does not matter."""
+        """Lists the bad cells of the rows that have facts. The place of a stop that is not made does not matter."""
         reading = self._reading
         for role, column in reading.roles.of.items():
             if column.bad:
@@ -107,16 +119,16 @@ class Translation:
                 is_place = reading.by_order and column in reading.places.columns(f"{kind}_")
                 rows = {fact.row for fact in facts if fact.kind == kind or not is_place}
                 for row in rows.intersection(column.bad):
-                    reading.passed_over.cell(row, f'column "{column.heading}" {column.bad[row]}')
+                    reading.passed_over.cell(row, column.bad[row])
 
     def _aboard(self, facts: list[Fact]) -> dict[str, Fact]:
         """The deliveries of the orders that `--aboard` puts on board at the start."""
         reading = self._reading
-        if reading.by_order and all(pickup is not None or delivery is None for pickup, delivery in reading.rides()):
-            return {}
         found = {fact.order: fact for fact in reversed(facts) if fact.kind == "delivery"}
-        loaded = (order for vehicle in getattr(reading.given, "vehicles", ()) for order in vehicle.load)
-        for order in chain([fact.order for fact in facts if fact.kind in ("pickup", "backward")], loaded):
+        boarded = [fact.order for fact in facts if fact.kind in ("pickup", "backward")]
+        if reading.given is not None:
+            boarded += [order for vehicle in reading.given.vehicles for order in vehicle.load]
+        for order in boarded:
             found.pop(order, None)
         if not found:
             return found
@@ -127,7 +139,7 @@ class Translation:
         if reading.has_all_orders and reading.given:
             known = {order.id for order in reading.given.orders}
             found = {order: fact for order, fact in found.items() if order in known}
-        if found and not reading.asked.settings.aboard:
+        if found and not reading.options.settings.aboard:
             reading.notes.append(
                 f"{len(found):,} order(s) are delivered with no pickup. If they were on board at the start, "
                 "give --aboard."
@@ -136,7 +148,7 @@ class Translation:
         return found
 
     def _missing_requests(self, facts: list[Fact], loaded: set[str]) -> list[Fact]:
-        """In a table of events that has requests, an order without one is a fault. Elsewhere the request is derived."""
+        """A request for each order that has none. In a table of events that has requests, lacking one is a fault."""
         reading = self._reading
         stated = {fact.order for fact in facts if fact.kind == "request"}
         if stated and (
@@ -153,6 +165,26 @@ class Translation:
             blind = ("release-time", *["assigned-open"] * (not reading.has_all_orders))
             reading.unchecked |= dict.fromkeys(blind, f"the table has no request time for {len(derived)} order(s)")
         return derived
+
+
+def _refuse_several_runs(reading: Reading, facts: list[Fact]) -> None:
+    """Refuses a table with several runs of a simulation, which would put each vehicle in several places at once.
+
+    A driver's "run" is a tour. Those follow each other, so only runs that mostly overlap are refused.
+    """
+    for column in reading.roles.unused():
+        if not _OF_A_RUN.fullmatch(key(column.heading)):
+            continue
+        times: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
+        for fact in facts:
+            if fact.kind in STOPS:
+                times[fact.vehicle][column.cells[fact.row]].append(fact.t)
+        spans = (sorted((min(run), max(run)) for run in own.values()) for own in times.values())
+        overlaps = [later[0] < earlier[1] for own in spans for earlier, later in pairwise(own)]
+        if 2 * sum(overlaps) > len(overlaps):
+            runs = names(dict.fromkeys(column.cells), 4)
+            cause = f'the column "{column.heading}" shows several runs ({runs}) over the same time'
+            raise InputError(f"{cause}; judge each on its own, or take the column out if they are one", reading.label)
 
 
 def _batches(
@@ -174,7 +206,7 @@ def _batches(
 
 
 def _event(fact: Fact) -> Event | None:
-    """None for a backward ride."""
+    """The event of a fact, or None for a backward ride."""
     kind = fact.kind
     if kind == "pickup":
         return ev.OrderPickup(fact.t, fact.vehicle, fact.order, fact.place)

@@ -5,7 +5,8 @@ from pathlib import Path
 import pytest
 
 import dvrp
-from dvrp.formats.files import compression, text
+from dvrp.formats.files import compression, json_text, text
+from dvrp_model import Instance
 from specs.faults import ONE
 from specs.notation import trace
 from tests.helpers import EXAMPLE, write
@@ -77,6 +78,7 @@ SAVED = {
     "mark": lambda s: s.encode("utf-8-sig"),
     "utf-16": lambda s: s.encode("utf-16"),
     "utf-16-be": lambda s: s.encode("utf-16-be"),
+    "utf-32-le": lambda s: s.encode("utf-32-le"),
     "crlf": lambda s: s.replace("\n", "\r\n").encode(),
     "cr": lambda s: s.replace("\n", "\r").encode(),
     "blank lines": lambda s: ("\n" + s.replace("\n", "\n \r\n")).encode(),
@@ -118,3 +120,33 @@ def test_events_from_python_are_checked_too():
     run[3]["t"] = float("nan")
     with pytest.raises(dvrp.InputError, match="line 4: a number must be finite"):
         dvrp.validate(run)
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"release": None}, "expected a number, not null (at orders[77].release)"),
+        ({"release": -1e200}, "the number is beyond the limit of 1e+100 (at orders[77].release)"),
+        ({"due": "soon"}, 'expected a number, not "soon" (at orders[77].due)'),
+        ({"quantity": {"kg": -1}}, "must not be negative, but is -1 (at orders[77].quantity.kg)"),
+        ({"id": 1.5}, "an id is text or a whole number, not 1.5 (at orders[77].id)"),
+        ({"id": ""}, "an id must not be empty (at orders[77].id)"),
+        ({"dew": 3}, 'unknown key "dew"; did you mean "due"? (at orders[77].dew)'),
+    ],
+)
+def test_a_fault_far_down_a_long_list_is_named_with_its_line(change, cause):
+    orders = [{"id": f"o{number}", "pickup": "A", "delivery": "A", "release": 0} for number in range(100)]
+    orders[77] |= change
+    text = '{"vehicles": [], "orders": [\n' + ",\n".join(map(json.dumps, orders)) + "]}"
+    with pytest.raises(dvrp.InputError) as caught:
+        json_text.decode(text.encode(), Instance, "town.json")
+    assert (caught.value.line, caught.value.cause) == (79, cause)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [('{"a": "some long text', "stops short"), ('{"a": [1, tr', "stops short"), ('{} "a', "broken"), ("tr", "broken")],
+)
+def test_json_that_stops_short_is_told_from_broken_json(text, cause):
+    with pytest.raises(dvrp.InputError, match=cause):
+        json_text.parse(text.encode(), "file")

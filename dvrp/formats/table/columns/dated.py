@@ -1,7 +1,11 @@
-"""Times of day and dates, joined row by row, as seconds since the first midnight."""
+"""Times of day and dates, joined row by row, as seconds since the first midnight.
+
+A time of day without a date of its own is put on the day of its row, or else beside the times of the row that have a
+date. In the row `2026-05-04, 23:50, 00:20` the pickup gets the row's day. The drop-off would then be more than half a
+day before it, so it is on the next day. Last, times with a zone are brought to UTC, and all count from one midnight.
+"""
 
 import re
-from collections.abc import Sequence
 from functools import partial
 from itertools import pairwise
 from statistics import median
@@ -15,10 +19,9 @@ from ..passed_over import lines_text
 from .column import Column
 from .days import Days, Values
 from .headings import EVENT_TIMES, clock_form, words_of
-from .options import Asked
+from .options import ResolvedTableOptions
 from .roles import Roles
 from .time_cells import Dates, Zone, date_text, elapsed
-from .usual_moments import UsualMoments, telling_dates
 
 #: A request may be made so long before midnight for a pickup after it. With more, its date is anyone's guess.
 LONGEST_WAIT = 6 * 3600
@@ -27,34 +30,41 @@ LONG_RIDE = 3 * 3600
 
 
 class Dated:
-    """`read` has the columns that were plain numbers.
+    """Reads the columns of times that have a time of day, with or without a date.
 
-    `local_origin` is time 0 in seconds since 1970, without a zone.
+    `read` has the values of those that were plain numbers. `of` has the result for each role, and `calendar` its date
+    and zones. `local_origin` is time 0 in seconds since 1970, if the times have no zone.
     """
 
     def __init__(
-        self, columns: dict[str, Column], read: dict[str, Values], roles: Roles, asked: Asked, notes: list[str]
+        self,
+        columns: dict[str, Column],
+        read: dict[str, Values],
+        roles: Roles,
+        options: ResolvedTableOptions,
+        notes: list[str],
     ) -> None:
-        self._columns, self._roles, self._asked, self._notes = columns, roles, asked, notes
-        self._day_starts = clock_seconds(asked.settings.day_starts or "0:00")
+        self._columns, self._roles, self._options, self._notes = columns, roles, options, notes
+        self._day_starts = clock_seconds(options.settings.day_starts or "0:00")
         if self._day_starts is None:
-            raise InputError(f'the day starts at a time such as 04:00, not "{asked.settings.day_starts}"')
-        self._zone = None if asked.settings.timezone is None else Zone(asked.settings.timezone)
+            raise InputError(f'the day starts at a time such as 04:00, not "{options.settings.day_starts}"')
+        self._zone = None if options.settings.timezone is None else Zone(options.settings.timezone)
         self._whole = [role for role, column in columns.items() if column.kind == "moment"]
         self._parts = [role for role, column in columns.items() if role not in self._whole and column.kind != "empty"]
         for role in self._parts:
             if columns[role].kind == "number" and role not in read:
                 raise columns[role].error(0, "has plain numbers, but other times are times of day or dates")
-        days = Days(roles, asked, dated=self._whole, undated=self._parts)
+        days = Days(roles, options, dated=self._whole, undated=self._parts)
         dated = [*(columns[role] for role in self._whole), *days.columns.values()]
-        self._dates = Dates(set(telling_dates(column.cells for column in dated)), asked.settings.dates)
-        self._usual = UsualMoments(self._dates)
+        self._dates = Dates((cell for column in dated for cell in column.cells), options.settings.dates)
         self._ahead: dict[str, Values] = {}
         self.of = {role: read.get(role) or self._read(role) for role in columns}
         self.calendar = Calendar()
         self.local_origin: float | None = None
-        if self._parts:
-            self._join(days.midnights(self._dates, notes)) if dated else self._without_dates()
+        if self._parts and dated:
+            self._join(days.midnights(self._dates, notes))
+        elif self._parts:
+            self._without_dates()
         has_calendar = bool(dated) and not days.are_counted
         self._zones_of_headings(has_calendar=has_calendar)
         if has_calendar:
@@ -64,11 +74,11 @@ class Dated:
         column = self._columns[role]
         if role not in self._whole:
             return column.values(partial(_time_of_day, form=clock_form(column.heading)))
-        moments = column.values(self._dates.moment, self._usual.read)
-        ahead = [each and each[1] for each in moments]
+        moments = column.values(self._dates.moment)
+        ahead = [moment and moment[1] for moment in moments]
         if ahead.count(None) < len(ahead):
             self._ahead[role] = ahead
-        return [each and each[0] for each in moments]
+        return [moment and moment[0] for moment in moments]
 
     def _without_dates(self) -> None:
         starts = self._day_starts or 0.0
@@ -77,12 +87,12 @@ class Dated:
         for row, times in enumerate(zip(*(self.of[role] for role in EVENT_TIMES[:3] if role in self.of), strict=True)):
             stated = [t for t in times if t is not None]
             if any(DAY > a > b + DAY / 2 for a, b in pairwise(stated)):
-                table = next(iter(self._columns.values())).table
+                column = next(iter(self._columns.values()))
                 cause = "the times of this row seem to pass midnight; add dates, or settle it with --day-starts HH:MM"
-                raise table.error(row, cause)
+                raise InputError(cause, column.table.file.label, column.lines[row])
 
     def _join(self, days: dict[str, Values]) -> None:
-        """A time without a date of its own has that of its row, or the next if it comes after midnight."""
+        """Puts each time of day on its day. `days` has the midnight of each row, by the role of the date."""
         for role in self._parts:
             if own := days.get(role.replace("time", "date")):
                 self.of[role] = [
@@ -96,12 +106,14 @@ class Dated:
             if role in days
         ]
         overnight = []
-        for row in self._join_plain_rows(days):
+        for row in range(len(self.of[self._parts[0]])):
             clocks = {
                 role: t for role, own in undated.items() if (t := self.of[role][row]) is not None and own[row] is None
             }
             if clocks:
-                day = next((each[row] for each, times in spare if each[row] is not None and times[row] is None), None)
+                day = next(
+                    (dates[row] for dates, times in spare if dates[row] is not None and times[row] is None), None
+                )
                 if self._join_row(row, clocks, day):
                     overnight.append(row)
         if overnight and not self._day_starts:
@@ -109,25 +121,8 @@ class Dated:
         if "pickup_time" in undated and days.keys() <= {"request_date"} and "delivery_time" not in self._whole:
             self._notes.append("Only the request has a date, so each ride is taken to be on the day of its request.")
 
-    def _join_plain_rows(self, days: dict[str, Values]) -> Sequence[int]:
-        """A row whose times rise within its one date needs no thought. Returns the other rows."""
-        columns = [self.of[role] for role in self._parts]
-        if self._day_starts or self._whole or days.keys() != {"date"} or set(self._parts) - set(EVENT_TIMES[:3]):
-            return range(len(columns[0]))
-        others = []
-        for row, (day, *clocks) in enumerate(zip(days["date"], *columns, strict=True)):
-            stated = [clock for clock in clocks if clock is not None]
-            if day is None or day % DAY or not stated or stated != sorted(stated):
-                others.append(row)
-            elif stated[0] >= 0 and stated[-1] < min(DAY - 1, stated[0] + DAY / 4):
-                for values, clock in zip(columns, clocks, strict=True):
-                    values[row] = None if clock is None else day + clock
-            else:
-                others.append(row)
-        return others
-
     def _join_row(self, row: int, clocks: dict[str, float], day: float | None) -> bool:
-        """Says whether a pickup or a drop-off was put after a midnight that the row does not state."""
+        """Dates the `clocks` of one row, and says whether a stop was put after a midnight that it does not state."""
         known = {
             role: t for role in EVENT_TIMES if role not in clocks and (t := self.of.get(role, _NONE)[row]) is not None
         }
@@ -148,12 +143,12 @@ class Dated:
                 overnight |= any(t // DAY < dated // DAY and t % DAY > clock for t in known.values())
             if role in EVENT_TIMES:
                 known[role], day = dated, day if follows_the_day or role == "request_time" else None
-            if source := next((each for each in self._ahead.values() if each[row] is not None), None):
+            if source := next((ahead for ahead in self._ahead.values() if ahead[row] is not None), None):
                 self._ahead.setdefault(role, [None] * len(source))[row] = source[row]
         return overnight
 
     def _review_overnight(self, overnight: list[int]) -> None:
-        """A ride that would last far longer than the others may as well have its drop-off before its pickup."""
+        """Rejects the rides past midnight that would last far longer than the others: they may as well go backward."""
         times = zip(self.of.get("pickup_time", ()), self.of.get("delivery_time", ()), strict=False)
         rides = {row: (start, end) for row, (start, end) in enumerate(times) if start is not None and end is not None}
         lengths = {row: end - start for row, (start, end) in rides.items()}
@@ -168,12 +163,12 @@ class Dated:
                     why = "is before the pickup, unless the ride is far longer than all others (then give --day-starts)"
                     self._columns["delivery_time"].reject(row, why)
         if overnight := [row for row in overnight if row not in doubtful]:
-            of_rows = self._columns[self._parts[0]].table.lines
+            of_rows = self._columns[self._parts[0]].lines
             lines = lines_text([of_rows[row] for row in overnight], 10)
             self._notes.append(f"Times that pass midnight within their row were put on the next day: {lines}.")
 
     def _zones_of_headings(self, *, has_calendar: bool) -> None:
-        """As in "pickup_time_utc". Where all say so and no other zone is named, they are on one clock already."""
+        """Applies the zone of a heading such as "pickup_time_utc", unless all say so and no other zone is named."""
         words = {role: set(words_of(self._columns[role].heading)) for role in (*self._whole, *self._parts)}
         in_utc = [role for role in words if words[role] & {"utc", "gmt"} and not _is_shifted(self._columns[role])]
         if not in_utc or (len(in_utc) == len(words) and self._zone is None):
@@ -186,15 +181,8 @@ class Dated:
             raise self._columns[local[0]].error(0, cause)
 
     def _to_one_clock(self) -> None:
-        changes: dict[float, float] = {}
-        for role, values in self.of.items() if self._ahead or self._zone else ():
-            stated = self._ahead.get(role, _NONE)
-            for row, local in enumerate(values):
-                if local is not None:
-                    ahead = stated[row] if stated[row] is not None else self._by_zone(role, row, local)
-                    values[row] = None if ahead is None else local - ahead
-                    if ahead is not None:
-                        changes[local - ahead] = ahead
+        """Makes all times seconds since the first midnight, in UTC if any has a zone."""
+        changes = self._to_utc() if self._ahead or self._zone else {}
         first = min((t for role in EVENT_TIMES for t in self.of.get(role, ()) if t is not None), default=0.0)
         origin = first // DAY * DAY
         self.of = {role: [None if t is None else t - origin for t in values] for role, values in self.of.items()}
@@ -206,7 +194,20 @@ class Dated:
         date = date_text(origin)[5 if self._dates.lack_years else 0 :]
         self.calendar = Calendar(date=date, offsets=tuple(offsets))
         self.local_origin = None if offsets else origin
-        self._notes.append(f"As numbers, times are seconds since the start of {date}{' UTC' * bool(offsets)}.")
+        self._notes.append(f"As numbers, times are seconds since the start of {date}{' UTC' if offsets else ''}.")
+
+    def _to_utc(self) -> dict[float, float]:
+        """Returns for each time by how much its local clock was ahead."""
+        changes: dict[float, float] = {}
+        for role, values in self.of.items():
+            stated = self._ahead.get(role, _NONE)
+            for row, local in enumerate(values):
+                if local is not None:
+                    ahead = stated[row] if stated[row] is not None else self._by_zone(role, row, local)
+                    values[row] = None if ahead is None else local - ahead
+                    if ahead is not None:
+                        changes[local - ahead] = ahead
+        return changes
 
     def _by_zone(self, role: str, row: int, local: float) -> float | None:
         column = self._columns[role]
@@ -229,7 +230,7 @@ _NONE = _Nothing()
 
 
 def _is_shifted(column: Column) -> bool:
-    """As in "pickup (UTC+1)", which is local time."""
+    """Whether a heading is one such as "pickup (UTC+1)", which is local time."""
     return re.search(r"(utc|gmt) ?[+-] ?0?[1-9]", column.heading, re.I) is not None
 
 
@@ -248,8 +249,8 @@ def _beside(
     if role not in EVENT_TIMES:  # a limit lies near its stop
         near = known.get(f"{role.rpartition('_')[2]}_time", known[max(known, key=EVENT_TIMES.index)])
         return _nearest(clock, near, is_before=False, is_after=False)
-    earlier = [each for each in EVENT_TIMES[: EVENT_TIMES.index(role)] if each in known]
-    later = [each for each in EVENT_TIMES if each in known and each not in earlier]
+    earlier = [other for other in EVENT_TIMES[: EVENT_TIMES.index(role)] if other in known]
+    later = [other for other in EVENT_TIMES if other in known and other not in earlier]
     before, after = known[earlier[-1]] if earlier else None, known[later[0]] if later else None
     if before is not None and after is not None and later[0] != "cancel_time":
         first = before + (clock - before) % DAY

@@ -7,7 +7,7 @@ from dvrp_model.wording.moments import DAY
 
 from .column import Column
 from .headings import DATE_PARTS, DATES, words_of
-from .options import Asked
+from .options import ResolvedTableOptions
 from .roles import Roles, at_midnight
 from .time_cells import MONTHS, WEEKDAYS, Dates
 
@@ -21,18 +21,19 @@ _MONTH = re.compile(r"(?:(?P<year>\d{4})[-/.]?)?(?P<number>0?[1-9]|1[0-2])")
 
 
 class Days:
-    """`dated` are the roles whose times have dates in their cells, and `undated` those with times of day.
+    """Finds and reads the columns that give times of day their days.
 
+    `dated` are the roles whose times have dates in their cells, and `undated` those with times of day.
     `columns` has only the dates that are read. With `are_counted`, they are numbers or names and of no calendar.
     """
 
-    def __init__(self, roles: Roles, asked: Asked, *, dated: list[str], undated: list[str]) -> None:
+    def __init__(self, roles: Roles, options: ResolvedTableOptions, *, dated: list[str], undated: list[str]) -> None:
         self._roles, self._dated, self._undated = roles, dated, undated
         for role in DATES:
             if role in roles.of and (why := self._needless(role)):
                 roles.decline(role, why)
         ride_has_date = roles.of.keys() & _OF_RIDES or set(dated) & {"pickup_time", "delivery_time", "time"}
-        if undated and not ride_has_date and asked.chosen.keys().isdisjoint(_OF_RIDES):
+        if undated and not ride_has_date and options.chosen.keys().isdisjoint(_OF_RIDES):
             self._find_unusual()
         self.columns = {role: roles.of[role] for role in DATES if role in roles.of}
         self._join_parts()
@@ -59,25 +60,27 @@ class Days:
         return None
 
     def _find_unusual(self) -> None:
-        """Times of day must not lose their days because these have an unusual heading."""
+        """Looks for days under an unusual heading. It takes a single clear column, and refuses a doubtful one."""
         roles = self._roles
         varied = [column for column in roles.unused() if len(set(filter(None, column.cells))) > 1]
-        named = [each for each in varied if _DAY_WORDS & set(words := words_of(each.heading)) and "time" not in words]
-        in_digits = [each for each in varied if _has_digit_dates(each)]
+        named = [
+            other for other in varied if _DAY_WORDS & set(words := words_of(other.heading)) and "time" not in words
+        ]
+        in_digits = [other for other in varied if _has_digit_dates(other)]
         dates = [
-            each
-            for each in varied
-            if at_midnight(each)
-            or (each.kind == "date" and not all(len(cell) < 6 for cell in each.sample))
-            or (each in in_digits and (each in named or words_of(each.heading) == ["dt"]))
+            other
+            for other in varied
+            if at_midnight(other)
+            or (other.kind == "date" and not all(len(cell) < 6 for cell in other.sample))
+            or (other in in_digits and (other in named or words_of(other.heading) == ["dt"]))
         ]
         if self._dated or "request_date" in roles.of:  # then a weekday only repeats the request's date
             doubtful = dates or in_digits
         elif len(dates) == 1:
             roles.of["date"], doubtful = dates[0], []
         else:
-            weekdays = [each for each in varied if all(_weekday(cell) is not None for cell in each.sample)]
-            doubtful = dates or in_digits or [each for each in named if each.kind != "clock"] or weekdays
+            weekdays = [other for other in varied if all(_weekday(cell) is not None for cell in other.sample)]
+            doubtful = dates or in_digits or [other for other in named if other.kind != "clock"] or weekdays
         if doubtful:
             cause = (
                 "may say on which day the times are; name the days with --column date=HEADING, or none with "
@@ -88,7 +91,7 @@ class Days:
     def _join_parts(self) -> None:
         """Days of the month become dates, where other columns have their month and year."""
         roles = self._roles
-        of_month = {role: each for role, each in self.columns.items() if _has_days_of_month(each)}
+        of_month = {role: other for role, other in self.columns.items() if _has_days_of_month(other)}
         if not of_month or "month" not in roles.of or roles.of["month"].kind == "empty":
             for role in roles.of.keys() & DATE_PARTS:
                 roles.decline(role, "there is no month with its day")
@@ -100,10 +103,10 @@ class Days:
             column.rewrite(list(map(_date_text, years, months, column.ids, ride_days)))
 
     def midnights(self, dates: Dates, notes: list[str]) -> dict[str, Values]:
-        """Of each row, by the role of the date."""
+        """The start of each row's day in seconds, by the role of the date."""
         if not self.are_counted:
             return {role: _midnights(column, dates) for role, column in self.columns.items()}
-        names = [cell for each in self.columns.values() if each.kind == "text" for cell in each.cells if cell]
+        names = [cell for other in self.columns.values() if other.kind == "text" for cell in other.cells if cell]
         numbers = {name: _weekday(name) for name in dict.fromkeys(names)}
         if None in numbers.values():
             numbers = {name: number for number, name in enumerate(numbers)}
@@ -122,7 +125,7 @@ def _has_digit_dates(column: Column) -> bool:
 
 
 def _has_spreadsheet_dates(column: Column) -> bool:
-    """Those from 1982 on."""
+    """Whether a column has the numbers that a spreadsheet gives to days, from 1982 on."""
     return column.kind == "number" and all(30_000 < day < 70_000 for day in column.numbers(least=0) if day)
 
 
@@ -149,7 +152,7 @@ def _weekday(cell: str) -> int | None:
 
 
 def _month(cell: str) -> tuple[str, int]:
-    """Its year if it has one, and its number from 0."""
+    """A month's year if it has one, and its number from 0."""
     if match := _MONTH.fullmatch(whole(cell)):
         return match["year"] or "", int(match["number"]) - 1
     if cell.isalpha() and cell[:3].lower() in MONTHS:
@@ -158,7 +161,7 @@ def _month(cell: str) -> tuple[str, int]:
 
 
 def _date_text(year: str, month: tuple[str, int] | None, day: str, ride_day: str) -> str:
-    """The month is that of the ride's day, so a day far from that is of the month before or after."""
+    """A date from its parts. The month is that of the ride's day, so a day far from that is in the next or the last."""
     if month is None or not day.isdecimal() or len(day) > 2:
         return ""
     apart = int(ride_day) - int(day) if ride_day.isdecimal() and len(ride_day) < 3 else 0

@@ -10,7 +10,7 @@ from .units import ALL_UNITS
 
 def _joined(*parts: str) -> list[str]:
     """Each choice of one word from every part. "_" is no word."""
-    return ["".join(each).replace("_", "") for each in product(*(part.split() for part in parts))]
+    return ["".join(words).replace("_", "") for words in product(*(part.split() for part in parts))]
 
 
 _ORDER = "order request trip ride booking job shipment parcel delivery task req package consignment rental load"
@@ -126,16 +126,16 @@ def words_of(heading: str) -> list[str]:
 
 
 def unit_of(heading: str) -> str | None:
-    """As in "wait (min)", "trip_seconds" or "x [km]"."""
+    """The unit that a heading names, as in "wait (min)", "trip_seconds" or "x [km]"."""
     words, bracket = words_of(heading), re.search(r"[(\[](.*)[)\]]\s*$", heading)
-    candidates = words_of(bracket[1]) if bracket else words[-1:] * (len(words) > 1)
+    candidates = words_of(bracket[1]) if bracket else words[1:][-1:]
     if not bracket and candidates in (["t"], ["d"]) and "weight" not in words and "capacity" not in words:
         return None  # a time, or a destination
     return next((word for word in candidates if word in ALL_UNITS), None)
 
 
 def clock_form(heading: str) -> str | None:
-    """As in "duration (mm:ss)" or "pickup_hhmm", without what is between the letters."""
+    """The form of times that a heading names: "mmss" for "duration (mm:ss)", and "hhmm" for "pickup_hhmm"."""
     match = re.search(r"(?<![a-z])(y+\W?mm\W?dd\W?)?(hh?[:_]?mm([:_]?ss)?|mm?[:_]?ss)(?![a-z])", heading.casefold())
     return match and re.sub(r"^([hm])(?!\1)", r"\1\1", key(match[0]))
 

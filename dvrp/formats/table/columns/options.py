@@ -1,5 +1,6 @@
-"""What the user said about a table, in options and in a `--mapping` file."""
+"""What the user said about a table, in options, in a `--mapping` file and in an `--instance`."""
 
+import os
 import tomllib
 from collections.abc import Sequence
 from typing import Any, Literal
@@ -10,13 +11,18 @@ from msgspec.structs import replace
 from dvrp.formats.files import json_text
 from dvrp.formats.files.source import Source
 from dvrp.formats.files.text import decoded
+from dvrp.formats.instances import read_instance
 from dvrp.formats.settings import Settings
+from dvrp_model import Instance
 from dvrp_model.log.errors import InputError
 from dvrp_model.values import Quantity, names, nearest
 
 from .headings import ROLES
 from .units import DIGIT_FORMS, parse_speed, parse_step, parse_time_unit
 from .words import KINDS, Words
+
+#: Where a vehicle is that the fleet gives no location, until the table shows it.
+UNPLACED = "(no start)"
 
 
 class Mapping(Struct, forbid_unknown_fields=True):
@@ -38,8 +44,12 @@ class Mapping(Struct, forbid_unknown_fields=True):
     aboard: bool | None = None
 
 
-class Asked:
-    """`chosen` gives the heading of each role that the user has settled: empty, if no column has it."""
+class ResolvedTableOptions:
+    """The options for a table, from the command line and the mapping file together, parsed and checked.
+
+    `chosen` gives the heading of each role that the user has settled: empty, if no column has it. `digits` is the form
+    of times that are written in digits alone, if `--time-unit` names one.
+    """
 
     def __init__(self, source: Source, given: Settings) -> None:
         mapping = _mapping(source, given)
@@ -98,3 +108,26 @@ def _capacity(given: Any) -> Quantity | None:
         raise InputError(
             f"a capacity is a number of zero or more, or such as persons=4,parcels=8; not {given}"
         ) from None
+
+
+def given_instance(settings: Settings) -> Instance | None:
+    """The instance of `--instance`. Beside a table, a fleet without places need not say where its vehicles start."""
+    try:
+        return settings.load_instance()
+    except json_text.MissingKeyError as error:
+        stated = _document(settings.instance) if error.key == "location" else None
+        if not isinstance(stated, dict) or any(map(stated.get, ("locations", "orders", "travel"))):
+            raise
+        name = error.file
+    vehicles = [{"location": UNPLACED} | own if isinstance(own, dict) else own for own in stated["vehicles"]]
+    try:
+        return read_instance(stated | {"vehicles": vehicles, "locations": [{"id": UNPLACED}]}, settings)
+    except InputError as error:
+        raise InputError(error.cause, name) from None
+
+
+def _document(instance: Any) -> Any:
+    if not isinstance(instance, str | os.PathLike):
+        return instance
+    with Source(instance) as source:
+        return json_text.decode(source.one().read(), object, source.name)

@@ -8,7 +8,7 @@ from dvrp.formats.files.rows import CellError, key
 from dvrp_model import Instance, Location
 from dvrp_model.travel.points import Point, by_position, point_text
 
-from .column import Column, repeat_often
+from .column import Column
 from .roles import Roles
 from .units import METRES
 
@@ -18,18 +18,20 @@ _PAIR = re.compile(rf"[(\[]? ?{_NUMBER} ?[,;] ?{_NUMBER} ?[)\]]?", re.I)
 _OF_NUMPY = re.compile(r"np\.\w+\(([^()]*)\)")
 
 Points = list[Point | None]
-#: From so many rows on, memory counts for more than time.
-MANY_PLACES = 200_000
 
 
 class Places:
-    """`of` has each row's place by the prefix of its roles. `unit` is that of x and y in metres, if it is stated."""
+    """The places of a table, as `locations` with ids.
+
+    `of` has the id of each row's place, by the prefix of its roles: "pickup_", "delivery_" or "". `unit` is that of x
+    and y in metres, if it is stated.
+    """
 
     def __init__(self, roles: Roles, given: Instance | None, notes: list[str], *, has_metric: bool) -> None:
         self._roles, self._notes, self._has_metric = roles, notes, has_metric
         self.locations: dict[str, Location] = {}
         self.unit: float | None = None
-        self._listed = {each.id for each in given.locations} if given else set()
+        self._listed = {place.id for place in given.locations} if given else set()
         self._at = by_position(given.locations) if given else {}
         self._is_settled = bool(given and given.orders)  # so the table adds no location
         self._in_degrees: set[bool] = set()
@@ -38,20 +40,21 @@ class Places:
         if len(self._in_degrees) > 1:
             raise self.columns("delivery_")[0].error(0, "and the other places must all be in degrees, or none of them")
         self.degrees = True in self._in_degrees
-        self.of = {prefix: self._named(*read.pop(prefix)) for prefix in list(read)}
+        id_of = cache(self._id)
+        self.of = {prefix: list(map(id_of, names, points)) for prefix, (names, points) in read.items()}
 
     def columns(self, prefix: str) -> list[Column]:
         return [
             self._roles.of[role]
-            for each in ("x", "y", "lat", "lon", "location")
-            if (role := prefix + each) in self._roles.of
+            for part in ("x", "y", "lat", "lon", "location")
+            if (role := prefix + part) in self._roles.of
         ]
 
     def points(self) -> Iterator[Point]:
-        return ((each.x, each.y) for each in self.locations.values() if each.x is not None and each.y is not None)
+        return ((at.x, at.y) for at in self.locations.values() if at.x is not None and at.y is not None)
 
     def _read(self, prefix: str) -> tuple[list[str], Points]:
-        of, count = self._roles.of, len(self.columns(prefix)[0].table.lines)
+        of, count = self._roles.of, len(self.columns(prefix)[0].lines)
         named, names, points = of.get(f"{prefix}location"), [""] * count, Points([None] * count)
         holds_points = named is not None and _holds_points(named)
         if named is not None and not holds_points:
@@ -90,10 +93,10 @@ class Places:
         return points
 
     def _from_one_column(self, column: Column, *, is_named: bool) -> Points:
-        """`is_named` if the user has given it the roles of latitude and longitude."""
+        """The points that a column holds. `is_named` if the user has given it the roles of latitude and longitude."""
         points, heading = column.values(_point), key(column.heading)
         is_wkt, says_degrees = any(map(_WKT.fullmatch, column.sample)), "lat" in heading
-        stated = [each for each in points if each and each != (0, 0)]
+        stated = [point for point in points if point and point != (0, 0)]
         is_fine = sum(round(x, 2) != x for x, _ in stated) > len(stated) / 2
         looks_so = look_like_degrees(stated) and (is_fine or (is_wkt and not self._has_metric))
         if not (is_named or says_degrees or looks_so):
@@ -101,30 +104,15 @@ class Places:
             return points
         longitude_first = is_wkt or bool(re.search("(lon|lng).*lat", heading))
         if not says_degrees and not is_wkt:
-            longitude_first = any(abs(each[0]) > 90 for each in points if each)
+            longitude_first = any(abs(point[0]) > 90 for point in points if point)
         order = "longitude and latitude" if longitude_first else "latitude and longitude"
         self._notes.append(f'"{column.heading}" is taken to hold {order}.')
-        return self._on_earth(points if longitude_first else [each and each[::-1] for each in points], column, column)
-
-    def _named(self, names: list[str], points: Points) -> list[str | None]:
-        id_of = cache(self._id)
-        if any(names) or self._at or self._is_settled or repeat_often(points):
-            return list(map(id_of, names, points))
-        ids: list[str | None] = []
-        listed, degrees = self.locations.setdefault, self.degrees
-        for point in points:
-            # Mostly the shortest label is free, or is that of the same point.
-            if point is not None and point[0] and point[1]:
-                x, y = point
-                label = _short_label(x, y, degrees)
-                known = listed(label, Location(label, x, y))
-                if known.x == x and known.y == y:
-                    ids.append(known.id)
-                    continue
-            ids.append(id_of("", point))
-        return ids
+        return self._on_earth(
+            points if longitude_first else [point and point[::-1] for point in points], column, column
+        )
 
     def _id(self, name: str, point: Point | None) -> str | None:
+        """The id of the place with a name, a point or both. A new one is added to the locations."""
         if name in self._listed or (name and self._is_settled):
             return name
         if point is None:
@@ -140,14 +128,14 @@ class Places:
 
 
 def may_be_degrees(points: list[Point]) -> bool:
-    """Whether they are on the globe, apart from strays, and not all whole numbers."""
+    """Whether points are on the globe, apart from strays, and not all whole numbers."""
     on_globe = sum(abs(x) <= 180 and abs(y) <= 180 and min(abs(x), abs(y)) <= 90 for x, y in points)
     return on_globe > 0.95 * len(points) and any(x % 1 or y % 1 for x, y in points)
 
 
 def look_like_degrees(points: list[Point]) -> bool:
-    """Those of a town lie close together, far from 0."""
-    points = [each for each in points if each != (0, 0)]
+    """Whether points lie as the degrees of a town do: close together, and far from 0."""
+    points = [point for point in points if point != (0, 0)]
     if not may_be_degrees(points):
         return False
     xs, ys = sorted(x for x, _ in points), sorted(y for _, y in points)
@@ -166,31 +154,18 @@ def _labels(name: str, point: Point, degrees: bool) -> Iterator[str]:
 
 
 def _short_label(x: float, y: float, degrees: bool) -> str:
-    """Where no exponent is needed, it is the same and far quicker to cut the zeros off a fixed number of decimals."""
-    east, north = abs(x), abs(y)
-    if degrees and 1e-3 < east < 1e4 and 1e-3 < north < 1e4:
-        longitude, latitude = f"{east:.5f}".rstrip("0").rstrip("."), f"{north:.5f}".rstrip("0").rstrip(".")
-        return f"{latitude}{'NS'[y < 0]} {longitude}{'EW'[x < 0]}"
+    """A point with no more decimals than tell places apart."""
     if degrees:
-        return f"{round(north, 5):.10g}{'NS'[y < 0]} {round(east, 5):.10g}{'EW'[x < 0]}"
+        return f"{round(abs(y), 5):.10g}{'S' if y < 0 else 'N'} {round(abs(x), 5):.10g}{'W' if x < 0 else 'E'}"
     return f"({_short_length(x)}, {_short_length(y)})"
 
 
 def _short_length(value: float) -> str:
-    decimals = 2 if abs(value) >= 100 else 4
-    if 1e-3 < abs(value) < 1e9:
-        return f"{value:.{decimals}f}".rstrip("0").rstrip(".")
-    return f"{round(value, decimals):.12g}"
+    return f"{round(value, 2 if abs(value) >= 100 else 4):.12g}"
 
 
 def _paired(xs: list[float | None], ys: list[float | None]) -> Points:
-    return [None if x is None or y is None else (x, y) for x, y in zip(_shared(xs), _shared(ys), strict=True)]
-
-
-def _shared(values: list[float | None]) -> list[float | None]:
-    """Equal coordinates become one object, since the instance keeps them all. Zeros stay, because they have a sign."""
-    one = dict[float, float]().setdefault
-    return [value and one(value, value) for value in values] if len(values) > MANY_PLACES else values
+    return [None if x is None or y is None else (x, y) for x, y in zip(xs, ys, strict=True)]
 
 
 def _holds_points(column: Column) -> bool:
@@ -202,6 +177,6 @@ def _as_point(cell: str) -> re.Match[str] | None:
 
 
 def _point(cell: str) -> Point:
-    if (match := _as_point(cell)) is None or not all(abs(float(each)) <= 1e100 for each in match.groups()):
+    if (match := _as_point(cell)) is None or not all(abs(float(part)) <= 1e100 for part in match.groups()):
         raise CellError(cell, "is not a point")
     return float(match[1]), float(match[2])

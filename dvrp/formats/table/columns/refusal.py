@@ -26,27 +26,25 @@ ENOUGH_ROWS = 20
 
 
 def refusal(roles: Roles, headings: Iterable[str]) -> str | None:
+    """Why a table with these roles cannot be read, or None if it can."""
     if not roles.lacking:
         shape = f"a row for each {'order' if roles.by_order else 'event'}"
         return f"this table, with {shape}, has no use for the role {roles.foreign[0]}" if roles.foreign else None
     guesses = [f'"{column.heading}" for {role}' for role, column in _likeliest(roles).items()]
-    declined = [
-        f'"{heading}" is {why}' for heading, why in roles.declined.items() if why.split()[1][:-1] in roles.lacking
-    ]
-    parts = [
-        f"no column was recognised as {' or '.join(roles.lacking)}; name it with --column ROLE=HEADING",
-        *([f"The likeliest is {', and '.join(guesses)}"] if guesses else []),
-        *declined,
-        *["A duration can give the delivery time, as ride_time"] * ("delivery_time" in roles.lacking),
-        "The headings are " + ", ".join(f'"{heading}"' for heading in headings),
-    ]
+    parts = [f"no column was recognised as {' or '.join(roles.lacking)}; name it with --column ROLE=HEADING"]
+    if guesses:
+        parts.append(f"The likeliest is {', and '.join(guesses)}")
+    parts += [f'"{heading}" is {why}' for heading, why in roles.declined.items() if why.role in roles.lacking]
+    if "delivery_time" in roles.lacking:
+        parts.append("A duration can give the delivery time, as ride_time")
+    parts.append("The headings are " + ", ".join(f'"{heading}"' for heading in headings))
     return ". ".join(parts)
 
 
 def _likeliest(roles: Roles) -> dict[str, Column]:
     """A column of its own for each role that is lacking."""
     free = [column for column in roles.unused()[:100] if column.heading and column.kind != "empty"]
-    scores = {role: {each: _likeness(role, each) for each in _candidates(roles, role, free)} for role in roles.lacking}
+    scores = {role: {own: _likeness(role, own) for own in _candidates(roles, role, free)} for role in roles.lacking}
     found = _likeliest_ride(roles, scores)
     for role, score in scores.items():
         if role not in found and (left := [column for column in score if column not in found.values()]):
@@ -54,7 +52,7 @@ def _likeliest(roles: Roles) -> dict[str, Column]:
     found = {role: found[role] for role in roles.lacking if role in found}
     for role in roles.lacking:
         if role in _STAND_INS and role not in found:
-            timed = [each for each in free if each not in found.values() and _is_duration(each)]
+            timed = [own for own in free if own not in found.values() and _is_duration(own)]
             if timed and (role == "delivery_time" or "request_time" in roles.of):
                 found[_STAND_INS[role]] = max(timed, key=lambda column: _likeness(_STAND_INS[role], column))
     return found
@@ -94,10 +92,10 @@ def _first_times(column: Column) -> list[float | None]:
 def _candidates(roles: Roles, role: str, free: list[Column]) -> list[Column]:
     fitting = [column for column in free if not roles.objection(role, column)]
     if role in h.EVENT_TIMES:  # plain numbers may be anything, and all times are of one kind
-        by_kind = ([each for each in fitting if each.kind == kind] for kind in ("moment", "clock"))
+        by_kind = ([own for own in fitting if own.kind == kind] for kind in ("moment", "clock"))
         return next(filter(None, by_kind), fitting)
     if role == "vehicle":
-        return [each for each in fitting if each.kind != "date" and (_repeats(each) or len(each.cells) < ENOUGH_ROWS)]
+        return [own for own in fitting if own.kind != "date" and (_repeats(own) or len(own.cells) < ENOUGH_ROWS)]
     return fitting
 
 
@@ -117,7 +115,7 @@ def _hints(role: str, column: Column) -> bool:
 
 def _likeness(role: str, column: Column) -> float:
     words = h.words_of(column.heading)
-    likeness = max(SequenceMatcher(None, key(column.heading), each).ratio() for each in h.ROLES[role][-400:])
+    likeness = max(SequenceMatcher(None, key(column.heading), usual).ratio() for usual in h.ROLES[role][-400:])
     if role in h.IDS:  # a vehicle's type is no vehicle, and any other id may be one
         likeness += (words[-1:] == ["id"]) - 3 * (not _KINDS.isdisjoint(words))
     return likeness + 2 * _hints(role, column) + (role == "vehicle" and _repeats(column))

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from functools import cache
+from typing import NamedTuple
 
 from dvrp.formats.files.rows import key, whole
 from dvrp_model.log.errors import InputError
@@ -9,7 +10,7 @@ from dvrp_model.values import nearest
 
 from . import headings as h
 from .column import Column
-from .options import Asked
+from .options import ResolvedTableOptions
 from .words import truth
 
 #: Each way of arranging a table, by the roles that it needs. The first that the columns allow is taken.
@@ -38,8 +39,10 @@ HOLDS = {
 @cache
 def _ranks(role: str) -> dict[str, int]:
     what, _, name = role.partition(".")
-    usual = [what + key(name), key(name) + what, *[key(name)] * (what == "quantity")] if name else h.ROLES[role]
-    return {each: rank for rank, each in reversed(list(enumerate([key(role), *usual])))}
+    usual = [what + key(name), key(name) + what] if name else h.ROLES[role]
+    if name and what == "quantity":
+        usual.append(key(name))
+    return {heading: rank for rank, heading in reversed(list(enumerate([key(role), *usual])))}
 
 
 def rank(role: str, heading: str) -> tuple[int, int] | None:
@@ -51,29 +54,47 @@ def rank(role: str, heading: str) -> tuple[int, int] | None:
 
 @cache
 def _all_usual() -> frozenset[str]:
-    return frozenset(each for role in h.ROLES for each in _ranks(role))
+    return frozenset(heading for role in h.ROLES for heading in _ranks(role))
 
 
 def is_usual(heading: str) -> bool:
     return len(heading) < 100 and not _all_usual().isdisjoint(h.spellings(heading, with_unit=True))
 
 
-def is_heading(cells: Sequence[str], asked: Asked) -> bool:
+def is_heading(cells: Sequence[str], options: ResolvedTableOptions) -> bool:
+    """Whether a row has a heading for every role that some shape of table needs."""
+
     def has(role: str) -> bool:
-        if role in asked.chosen:
-            return bool(asked.chosen[role]) and key(asked.chosen[role]) in map(key, cells)
+        if role in options.chosen:
+            return bool(options.chosen[role]) and key(options.chosen[role]) in map(key, cells)
         return any(rank(role, cell) for cell in cells if len(cell) < 100)
 
     return 2 < len(cells) < 2000 and any(all(map(has, shape)) for shape in SHAPES)
 
 
-class Roles:
-    """`of` has each role's column. `declined` says why a column does not have the role that its heading suggests."""
+class Declined(NamedTuple):
+    """Why a column does not have the role that its heading suggests."""
 
-    def __init__(self, columns: list[Column], asked: Asked, needs: Sequence[str], dimensions: Collection[str]) -> None:
-        self._columns, self._asked, self.by_order = columns, asked, "event" not in needs
-        self.of = {role: _named(columns, role, heading) for role, heading in asked.chosen.items() if heading}
-        self.declined: dict[str, str] = {}
+    role: str
+    why: str
+
+    def __str__(self) -> str:
+        return f"not {self.role}, because {self.why}"
+
+
+class Roles:
+    """The choice of columns for a table that `needs` certain roles.
+
+    `of` has each role's column, and `declined` the columns that were turned down, by heading. `lacking` are the needed
+    roles without a column, and `foreign` those that the user has named and a table of this shape has no use for.
+    """
+
+    def __init__(
+        self, columns: list[Column], options: ResolvedTableOptions, needs: Sequence[str], dimensions: Collection[str]
+    ) -> None:
+        self._columns, self._options, self.by_order = columns, options, "event" not in needs
+        self.of = {role: _named(columns, role, heading) for role, heading in options.chosen.items() if heading}
+        self.declined: dict[str, Declined] = {}
         left_out = set(h.ONLY_OF_EVENTS if self.by_order else h.ONLY_OF_ORDERS)
         for time, duration in (("pickup_time", "wait_time"), ("delivery_time", "ride_time")):
             left_out.add(time if duration in needs else duration)
@@ -82,11 +103,11 @@ class Roles:
         left_out |= {"quantity", "capacity"} if self.dimensions else set()
         by_dimension = [f"{what}.{name}" for name in self.dimensions for what in ("capacity", "quantity")]
         for role in (*by_dimension, *h.ROLES):
-            if role not in left_out and role not in asked.chosen and (column := self._choose(role)):
+            if role not in left_out and role not in options.chosen and (column := self._choose(role)):
                 self.of[role] = column
         for prefix in ("pickup_", "delivery_", ""):
             self._keep_whole_pair(prefix)
-        if "vehicle" in self.of and "vehicle" not in asked.chosen and self._lacks_its_vehicles():
+        if "vehicle" in self.of and "vehicle" not in options.chosen and self._lacks_its_vehicles():
             self.decline("vehicle", "it is empty")
         self.lacking = [role for role in needs if role not in self.of]
 
@@ -95,23 +116,25 @@ class Roles:
         return [column for column in self._columns if column.index not in used]
 
     def decline(self, role: str, why: str) -> None:
-        self.declined[self.of.pop(role).heading] = f"not {role}, because {why}"
+        self.declined[self.of.pop(role).heading] = Declined(role, why)
 
     def _lacks_its_vehicles(self) -> bool:
         if self.of["vehicle"].kind != "empty":
             return False
         if "event" in self.of:
-            return any(self._asked.words.event(word) in ("pickup", "delivery") for word in self.of["event"].sample)
+            return any(self._options.words.event(word) in ("pickup", "delivery") for word in self.of["event"].sample)
         return any(self.of[role].kind != "empty" for role in ("delivery_time", "ride_time") if role in self.of)
 
     def _paired_dimensions(self) -> list[str]:
-        """Those that the user names, and those with a pair of columns such as "seats" and "capacity_seats"."""
+        """The dimensions that the user names, and those with a pair of columns such as "seats" and "capacity_seats"."""
         found = [role.partition(".")[2] for role in self.of if "." in role]
-        for column in self.unused() if self._asked.capacity is None and "capacity" not in self.of else ():
+        if self._options.capacity is not None or "capacity" in self.of:
+            return list(dict.fromkeys(found))
+        for column in self.unused():
             words = h.words_of(column.heading)
             if len(words) > 1 and "capacity" in (words[0], words[-1]) and column.unit is None:
                 name = "_".join(word for word in words if word != "capacity")
-                if any(each.kind == "number" and rank(f"quantity.{name}", each.heading) for each in self.unused()):
+                if any(other.kind == "number" and rank(f"quantity.{name}", other.heading) for other in self.unused()):
                     found.append(name)
         return list(dict.fromkeys(found))
 
@@ -123,13 +146,13 @@ class Roles:
             if (why := self.objection(role, column)) is None:
                 fitting.append((found, column))
             else:
-                self.declined.setdefault(column.heading, f"not {role}, because {why}")
-        if role == "vehicle" and any(each.kind != "empty" and not _has_types(each) for _, each in fitting):
+                self.declined.setdefault(column.heading, Declined(role, why))
+        if role == "vehicle" and any(other.kind != "empty" and not _has_types(other) for _, other in fitting):
             for _, column in fitting:
                 if _has_types(column):
-                    self.declined[column.heading] = "not vehicle, because it holds kinds of vehicle"
-            fitting = [each for each in fitting if not _has_types(each[1])]
-        fitting.sort(key=lambda each: each[1].kind == "empty")
+                    self.declined[column.heading] = Declined(role, "it holds kinds of vehicle")
+            fitting = [(found, column) for found, column in fitting if not _has_types(column)]
+        fitting.sort(key=lambda ranked: ranked[1].kind == "empty")
         if not fitting:
             return None
         best, column = fitting[0]
@@ -159,7 +182,7 @@ class Roles:
         if role in h.FLAGS:
             return None if all(truth(cell) is not None for cell in column.sample) else "it is not true or false"
         if role in ("event", "status") and key(column.heading) != role:
-            meaning = self._asked.words.event if role == "event" else self._asked.words.status
+            meaning = self._options.words.event if role == "event" else self._options.words.status
             known = (
                 any(map(meaning, set(column.sample)))
                 or key(column.heading).endswith("status")
@@ -176,7 +199,7 @@ class Roles:
         if role == "order" and self.by_order and h.LOOSE_IDS.intersection(h.spellings(column.heading, with_unit=False)):
             return "its values repeat" if len(distinct) < len(ids) else None
         if role == "vehicle" and _has_types(column):  # a small fleet may be one van and one bus
-            has_riders = any(_RIDERS.intersection(h.words_of(each.heading)) for each in self._columns)
+            has_riders = any(_RIDERS.intersection(h.words_of(other.heading)) for other in self._columns)
             return "it holds kinds of vehicle" if has_riders or (len(ids) >= 30 and len(distinct) > 1) else None
         return None
 
@@ -186,7 +209,7 @@ class Roles:
         )
         if column.kind in ("text", "date"):
             return f"it holds {HOLDS[column.kind]}"
-        if at_midnight(column) and (len(column.sample) >= 5 or any(each.kind == "clock" for each in self._columns)):
+        if at_midnight(column) and (len(column.sample) >= 5 or any(other.kind == "clock" for other in self._columns)):
             return f"it holds {HOLDS['date']}"
         if column.kind == "number" and h.words_of(column.heading)[-1:] in (["hour"], ["day"]):
             return "an hour or a day is no time"
@@ -197,16 +220,16 @@ class Roles:
     def _keep_whole_pair(self, prefix: str) -> None:
         pairs = [(prefix + first, prefix + second) for first, second in (("x", "y"), ("lon", "lat"))]
         complete = [pair for pair in pairs if self.of.keys() >= set(pair)]
-        kept = max(complete, key=lambda pair: pair[0] in self._asked.chosen, default=())
+        kept = max(complete, key=lambda pair: pair[0] in self._options.chosen, default=())
         for role in (role for pair in pairs if pair != kept for role in pair if role in self.of):
             self.decline(role, "other coordinates are used" if kept else "the other coordinate is missing")
 
 
-def choose_roles(columns: list[Column], asked: Asked, dimensions: Collection[str]) -> Roles:
+def choose_roles(columns: list[Column], options: ResolvedTableOptions, dimensions: Collection[str]) -> Roles:
     """The first shape that has all that it needs, or else the one that lacks least."""
     tried = []
     for needs in SHAPES:
-        tried.append(roles := Roles(columns, asked, needs, dimensions))
+        tried.append(roles := Roles(columns, options, needs, dimensions))
         if not roles.lacking and not roles.foreign:
             return roles
     return min(tried, key=lambda roles: len(roles.lacking) + len(roles.foreign))
@@ -216,7 +239,7 @@ def _named(columns: list[Column], role: str, heading: str) -> Column:
     label = columns[0].table.file.label
     for same in (str, str.casefold, key):
         found = [column for column in columns if same(column.heading) == same(heading)]
-        if len(found) > 1 and any(each.cells != found[0].cells for each in found):
+        if len(found) > 1 and any(other.cells != found[0].cells for other in found):
             raise InputError(f'there are {len(found)} columns named "{heading}"', label)
         if found:
             return found[0]
@@ -228,7 +251,7 @@ def _named(columns: list[Column], role: str, heading: str) -> Column:
 
 
 def at_midnight(column: Column) -> bool:
-    """As a workbook or a data frame keeps a bare date."""
+    """Whether a column has dates at midnight, which is how a workbook or a data frame keeps bare dates."""
     return column.kind == "moment" and all(cell[10:].strip("T 0:.") == "" for cell in column.sample)
 
 

@@ -1,6 +1,6 @@
 """The time columns of a table on one clock: with their dates, units and zones, and the step of their rounding."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import partial
 from itertools import pairwise
 from statistics import median
@@ -10,37 +10,42 @@ from dvrp_model.instance import Calendar
 from dvrp_model.log.errors import InputError
 from dvrp_model.wording.moments import DAY, moment_text
 
-from .column import Column
+from .column import Column, ColumnError
 from .dated import Dated
 from .days import Values
-from .digits import write_out_digits
 from .headings import DATE_PARTS, DATES, DURATIONS, EVENT_TIMES, LIMITS, clock_form
-from .options import Asked
+from .options import ResolvedTableOptions
 from .roles import Roles
-from .time_cells import clocks_may_go_back, elapsed
+from .time_cells import DIGITS_ALONE, clocks_may_go_back, elapsed, written_out
 from .units import SECONDS, amount_and_unit, unit_name
 
 #: Unix times of 1989 to 2103, in seconds.
 _UNIX = 6e8, 4.2e9
 #: So many distinct times are not all whole minutes by chance.
 ENOUGH_FOR_ROUNDING = 20
+#: So many different last two digits are not all below 60 by chance.
+ENOUGH_ENDINGS = 20
 
 
 class Times:
-    """`of` has the values of each role of a time or a duration. `unit` is theirs in seconds, if it is known."""
+    """The times and durations of a table, as numbers on one clock.
 
-    def __init__(self, roles: Roles, asked: Asked, notes: list[str]) -> None:
-        self._roles, self._asked, self._notes = roles, asked, notes
+    `of` has the values of each role, and `unit` is theirs in seconds, if it is known. `rounded` is the step to which
+    times were rounded, or 0. With a `calendar`, messages write times as the table has them.
+    """
+
+    def __init__(self, roles: Roles, options: ResolvedTableOptions, notes: list[str]) -> None:
+        self._roles, self._options, self._notes = roles, options, notes
         self.calendar: Calendar | None = None
         self.unit: float | None = 1.0
         self._is_clock, self._origin = True, None
         columns = {role: roles.of[role] for role in (*EVENT_TIMES, *LIMITS) if role in roles.of}
         self.of: dict[str, Values] = {}
-        write_out_digits(columns.values(), asked, notes)
+        _write_out_digits(columns.values(), options, notes)
         if numeric := all(column.kind in ("number", "empty", "text") for column in columns.values()):
             self._read_numbers(columns)
         if not numeric or self._are_times_of_day():
-            dated = Dated(columns, self.of if numeric else {}, roles, asked, notes)
+            dated = Dated(columns, self.of if numeric else {}, roles, options, notes)
             self.of, self.calendar, self._origin = dated.of, dated.calendar, dated.local_origin
         self.rounded = self._rounding()
         for role in DURATIONS:
@@ -55,15 +60,12 @@ class Times:
         return self._origin is not None and clocks_may_go_back(self._origin + t)
 
     def _read_numbers(self, columns: dict[str, Column]) -> None:
-        self.of = {
-            role: column.values(partial(_plain_time, column), column.table.bare_numbers)
-            for role, column in columns.items()
-        }
+        self.of = {role: column.values(partial(_plain_time, column)) for role, column in columns.items()}
         unix = {role: unit for role, values in self.of.items() if (unit := _unix_unit(values))}
-        for role in self.of if unix else ():
-            self.of[role] = [value or None for value in self.of[role]]
+        if unix:  # among which 0 stands for no value
+            self.of = {role: [value or None for value in values] for role, values in self.of.items()}
         stated = {
-            role: SECONDS.get(column.unit or "") or self._asked.time_unit or unix.get(role)
+            role: SECONDS.get(column.unit or "") or self._options.time_unit or unix.get(role)
             for role, column in columns.items()
         }
         units = set(filter(None, stated.values()))
@@ -78,21 +80,21 @@ class Times:
             if self.unit is not None and (own := stated[role]) not in (None, self.unit):
                 self.of[role] = _scaled(self.of[role], (own or 1.0) / self.unit)
         if self.unit is not None:
-            self._notes.append(f"Times are {'Unix times ' * bool(unix)}in {unit_name(self.unit, SECONDS)}.")
+            self._notes.append(f"Times are {'Unix times ' if unix else ''}in {unit_name(self.unit, SECONDS)}.")
 
     def _are_times_of_day(self) -> bool:
         """Whether plain numbers start anew on each of several dates. If so, they become seconds."""
         role = next((role for role in DATES if role in self._roles.of), None)
         spans: dict[str, list[float]] = {}
-        times = next(self.of[each] for each in ("pickup_time", "time", "request_time") if each in self.of)
+        times = next(self.of[name] for name in ("pickup_time", "time", "request_time") if name in self.of)
         for day, t in zip(self._roles.of[role].cells if role else (), times, strict=False):
             if day and t is not None:
                 spans.setdefault(day, []).append(t)
-        ranges = sorted((min(each), max(each)) for each in spans.values())
+        ranges = sorted((min(of_day), max(of_day)) for of_day in spans.values())
         within_a_day = self.unit is not None and all(last * self.unit < 1.5 * DAY for _, last in ranges)
         if len(ranges) < 2 or not (within_a_day or any(a[1] > b[0] for a, b in pairwise(ranges))):
-            for each in {*DATES, *DATE_PARTS} & self._roles.of.keys():
-                self._roles.decline(each, "the times run on from day to day")
+            for unused in {*DATES, *DATE_PARTS} & self._roles.of.keys():
+                self._roles.decline(unused, "the times run on from day to day")
             return False
         if self.unit is None:
             cause = (
@@ -105,7 +107,7 @@ class Times:
         return True
 
     def _rounding(self) -> float:
-        if (given := self._asked.rounded) is not None:
+        if (given := self._options.rounded) is not None:
             if given.seconds is not None and self.unit is None:
                 raise InputError("the table's times have no unit; give --time-unit, or --rounded as a bare number")
             return given.value * (1.0 if given.seconds is None else given.seconds / (self.unit or 1.0))
@@ -130,14 +132,14 @@ class Times:
             return
         try:
             self.of[role] = column.values(partial(self._duration, column))
-        except InputError as error:
-            if role in self._asked.chosen or role in DURATIONS[:2]:
+        except ColumnError as error:
+            if role in self._options.chosen or role in DURATIONS[:2]:
                 raise
-            self._roles.decline(role, f"it {error.cause.partition(chr(34) + ' ')[2]}")
+            self._roles.decline(role, f"it {error.fault}")
             return
         if (
             role in ("pickup_duration", "delivery_duration")
-            and role not in self._asked.chosen
+            and role not in self._options.chosen
             and self._is_a_span(role)
         ):
             del self.of[role]
@@ -145,7 +147,7 @@ class Times:
 
     def _duration(self, column: Column, cell: str) -> float:
         number, word = amount_and_unit(cell) or (cell, "")
-        unit = SECONDS.get(word or column.unit or "") or self._asked.time_unit
+        unit = SECONDS.get(word or column.unit or "") or self._options.time_unit
         if cell.count(":") == 1:
             unit = {"mmss": 60, "hhmm": 3600}.get(clock_form(column.heading) or "", unit)
         if (seconds := elapsed(cell)) is None:
@@ -167,7 +169,7 @@ class Times:
         return amount if unit is None or self.unit is None else amount * unit / self.unit
 
     def _is_a_span(self, role: str) -> bool:
-        """Operators call the whole ride a "delivery duration"."""
+        """Whether a duration is the time between two events: operators call the whole ride a "delivery duration"."""
         end = self.of.get(role.replace("duration", "time"), [])
         slack = self.rounded + (60 / self.unit if self.unit and self._is_clock else 1e-6)
         for start in ("request_time", "pickup_time"):
@@ -188,7 +190,7 @@ class Times:
 
     def without_effect(self) -> Iterator[str]:
         """The options on times that this table has no use for."""
-        settings, dated = self._asked.settings, self.calendar is not None and self.calendar.date is not None
+        settings, dated = self._options.settings, self.calendar is not None and self.calendar.date is not None
         plain = any(self._roles.of[role].kind != "moment" for role in (*EVENT_TIMES, *LIMITS) if role in self._roles.of)
         numbers = (
             not self.calendar
@@ -199,7 +201,7 @@ class Times:
             "dates": dated,
             "timezone": dated,
             "day_starts": self.calendar and plain,
-            "time_unit": numbers or self._asked.digits,
+            "time_unit": numbers or self._options.digits,
         }
         return (option for option, used in uses.items() if getattr(settings, option) is not None and not used)
 
@@ -222,3 +224,64 @@ def _unix_unit(values: Values) -> float | None:
 def _scaled(values: Values, factor: float) -> Values:
     whole = round(factor) if factor >= 1 else factor
     return [None if value is None else value * whole for value in values]
+
+
+def _write_out_digits(columns: Collection[Column], options: ResolvedTableOptions, notes: list[str]) -> None:
+    """Gives ordinary times to columns that have them in digits alone, such as 0855 or 202603171159.
+
+    Those look like plain numbers, so it takes an option, a heading or the digits themselves to say that they are not.
+    A unit in a heading says that they are.
+    """
+    columns = [column for column in columns if column.kind == "number" and column.unit not in SECONDS]
+    sample = {cell for column in columns for cell in column.ids[:: len(column.ids) // 1000 + 1] if cell.strip("0")}
+    if not sample:
+        return
+    of_headings = (clock_form(column.heading) for column in columns)
+    form = options.digits or next((form for form in of_headings if form in DIGITS_ALONE), None)
+    if form is None:
+        if (form := _fitting_form(sample)) is None:
+            return
+        if not _is_sure(form, sample):
+            if _skips_sixty_to_hundred(sample):
+                _doubt(columns[0], form, options, notes)
+            return
+    for column in columns:
+        texts = {cell: written_out(cell, form) for cell in set(column.ids)}
+        if "dd" in form:
+            texts["0"] = ""
+        column.rewrite([texts[cell] for cell in column.ids])
+    notes.append(f'The digits of the times are read as {form}. A unit in a heading, as in "(s)", says otherwise.')
+
+
+def _fitting_form(cells: set[str]) -> str | None:
+    """The first form of digits that nearly all cells have."""
+    for form in DIGITS_ALONE:
+        if sum(written_out(cell, form) != cell for cell in cells) >= 0.9 * len(cells):
+            return form
+    return None
+
+
+def _is_sure(form: str, cells: set[str]) -> bool:
+    """Whether cells that fit a form of digits can hardly be plain numbers."""
+    if form == "yymmddhhmm":  # as Unix times, they would be of 2030 or later
+        return min(cells) >= "19" or _skips_sixty_to_hundred(cells)
+    if "dd" in form:
+        return True
+    is_padded = any(cell[0] == "0" for cell in cells) and all(
+        len(cell) == len(form) for cell in cells if cell.isdigit()
+    )
+    return is_padded and any(cell[:2] != "00" for cell in cells)
+
+
+def _skips_sixty_to_hundred(cells: set[str]) -> bool:
+    long = [cell for cell in cells if len(cell) > 2 and cell.isdigit()]
+    endings = {cell[-2:] for cell in long}
+    return len(endings) >= ENOUGH_ENDINGS and max(endings) < "60" and len({cell[:-2] for cell in long}) > 2
+
+
+def _doubt(column: Column, form: str, options: ResolvedTableOptions, notes: list[str]) -> None:
+    """Notes that numbers may be times of day, or refuses them where travel takes time: only there does it matter."""
+    cause = f"may have times of day in digits; if so, give --time-unit {form}"
+    if options.time_unit is None and (options.speed is not None or options.settings.instance is not None):
+        raise column.error(0, f"{cause}, and else the unit of the numbers")
+    notes.append(f'"{column.heading}" is read as plain numbers, but {cause}.')

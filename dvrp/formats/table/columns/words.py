@@ -45,15 +45,15 @@ _STATUSES = [
 
 
 class Words:
-    """`named` has the user's own words, which go first."""
+    """Tells the kind of event that a word means. `named` has the user's own words, which go first."""
 
     def __init__(self, named: dict[str, str]) -> None:
         self._kinds = {word: kind for kind, words in KINDS.items() for word in words.split()}
         self._kinds |= {key(word): kind for word, kind in named.items()}
 
     def event(self, word: str) -> str | None:
-        """Also as in "passenger_picked_up"."""
-        short = "".join(each for each in words_of(word) if each not in _SUBJECTS)
+        """The kind of event that a word names, also with its subject, as in "passenger_picked_up"."""
+        short = "".join(part for part in words_of(word) if part not in _SUBJECTS)
         return self._kinds.get(key(word)) or self._kinds.get(short)
 
     def status(self, word: str) -> str | None:

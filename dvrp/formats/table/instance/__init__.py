@@ -1,1 +1,1 @@
-"""The instance of a table: `derived` with its `orders`, `speed` and `meta`, and the `repeats` of it in later rows."""
+"""The instance of a table: `derived` makes it, with its `orders` and `speed`. `repeats` holds later rows against it."""

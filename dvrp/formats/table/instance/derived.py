@@ -11,12 +11,12 @@ from dvrp_model.instance import Graph, Matrix
 from dvrp_model.log.errors import InputError
 
 from ..columns.headings import ORDER_DURATIONS
+from ..columns.options import UNPLACED
 from ..columns.units import SECONDS, unit_name
 from ..facts import RANK, STOPS, Fact
-from ..fleet import UNPLACED
+from ..passed_over import Cause
 from ..reading import Reading
-from .meta import Meta
-from .orders import NOWHERE, Orders
+from .orders import NOWHERE, Meta, Orders
 from .speed import travel_of
 
 #: The place of a stop that is neither made nor located.
@@ -25,7 +25,7 @@ _PLACED = (*STOPS, "position")
 
 
 class Derived:
-    """`aboard` has the delivery of each order that is on board at the start."""
+    """Makes the instance of a table. `aboard` has the delivery of each order that is on board at the start."""
 
     def __init__(self, reading: Reading, facts: list[Fact], aboard: dict[str, Fact], meta: Meta) -> None:
         self._reading, self._facts, self._aboard = reading, facts, aboard
@@ -50,22 +50,22 @@ class Derived:
         )
 
     def _refuse_what_is_stated_twice(self) -> None:
-        given, asked = self._reading.given, self._reading.asked
+        given, options = self._reading.given, self._reading.options
         if given is None:
             return
         is_whole = self._reading.has_all_orders
-        has_capacities = is_whole or any(each.capacity is not None for each in given.vehicles)
-        if (asked.capacity is not None and has_capacities) or (asked.speed and (is_whole or given.travel)):
+        has_capacities = is_whole or any(vehicle.capacity is not None for vehicle in given.vehicles)
+        if (options.capacity is not None and has_capacities) or (options.speed and (is_whole or given.travel)):
             raise InputError("the instance states capacities and speeds: leave out --capacity and --speed")
 
     def _with_orders(self, fleet: Instance) -> Instance:
         reading, facts = self._reading, self._facts
         reading.amounts.check_dimensions(reading.label)
-        located = any(reading.places.points()) or any(each.x is not None for each in fleet.locations)
+        located = any(reading.places.points()) or any(place.x is not None for place in fleet.locations)
         travel = fleet.travel or travel_of(reading, facts, located=located)
         start = self._start(fleet)
-        orders = {each.id: each for each in Orders(reading, facts, self._meta).derived(start, self._aboard)}
-        if travel is not None or any(each.travel for each in fleet.vehicles):
+        orders = {order.id: order for order in Orders(reading, facts, self._meta).derived(start, self._aboard)}
+        if travel is not None or any(vehicle.travel for vehicle in fleet.vehicles):
             takes_points = not isinstance(travel, Matrix | Graph)
             locations = self._locate(fleet, orders, takes_points=takes_points)
         else:
@@ -76,15 +76,16 @@ class Derived:
             vehicles = tuple(self._vehicles(orders))
         else:
             vehicles = tuple(
-                each if each.capacity is not None else replace(each, capacity=reading.asked.capacity)
-                for each in fleet.vehicles
+                vehicle if vehicle.capacity is not None else replace(vehicle, capacity=reading.options.capacity)
+                for vehicle in fleet.vehicles
             )
-            if any(each.location == UNPLACED for each in vehicles):
+            if any(vehicle.location == UNPLACED for vehicle in vehicles):
                 vehicles = self._placed(vehicles, orders)
                 # A vehicle that is never seen may be anywhere.
                 anywhere = Location(UNPLACED, x=0.0, y=0.0) if travel else Location(UNPLACED)
-                locations = [each for each in locations if each.id != UNPLACED]
-                locations += [anywhere] * any(each.location == UNPLACED for each in vehicles)
+                locations = [place for place in locations if place.id != UNPLACED]
+                if any(vehicle.location == UNPLACED for vehicle in vehicles):
+                    locations.append(anywhere)
         return replace(
             fleet,
             start_time=start,
@@ -95,11 +96,11 @@ class Derived:
         )
 
     def _placed(self, fleet: tuple[Vehicle, ...], orders: dict[str, Order]) -> tuple[Vehicle, ...]:
-        reading, first_seen = self._reading, {each.id: each.location for each in self._vehicles(orders)}
+        reading, first_seen = self._reading, {vehicle.id: vehicle.location for vehicle in self._vehicles(orders)}
         if reading.places.of:
             reading.unchecked |= dict.fromkeys(("route-limit", "return"), "the fleet does not say where vehicles start")
             reading.notes.append("The fleet has no locations, so each vehicle starts where it is first seen.")
-        return tuple(replace(each, location=first_seen.get(each.id, UNPLACED)) for each in fleet)
+        return tuple(replace(vehicle, location=first_seen.get(vehicle.id, UNPLACED)) for vehicle in fleet)
 
     def _start(self, fleet: Instance) -> float:
         if fleet.start_time:
@@ -113,11 +114,11 @@ class Derived:
     def _locate(self, fleet: Instance, orders: dict[str, Order], *, takes_points: bool) -> list[Location]:
         """The locations under travel times. A stop that lacks its position is at an unknown one, and is listed."""
         of_table = self._reading.places.locations
-        located = [each for each in of_table.values() if each.x is not None] if takes_points else []
-        lacking = {each.id for each in of_table.values() if each.x is None or not takes_points}
+        located = [place for place in of_table.values() if place.x is not None] if takes_points else []
+        lacking = {place.id for place in of_table.values() if place.x is None or not takes_points}
         if NOWHERE not in of_table:
             lacking.add(NOWHERE)
-        lacking -= {each.id for each in fleet.locations}
+        lacking -= {place.id for place in fleet.locations}
         unknown: dict[str, Location] = {}
         for fact in self._facts:
             if fact.kind in _PLACED and (place := fact.place or getattr(orders[fact.order], fact.kind)) in lacking:
@@ -131,17 +132,21 @@ class Derived:
             orders[order.id] = replace(
                 order, **{kind: anywhere.id for kind in STOPS if getattr(order, kind) in lacking}
             )
-        return [*fleet.locations, *located, *unknown.values(), *[anywhere] * bool(unvisited and takes_points)]
+        locations = [*fleet.locations, *located, *unknown.values()]
+        if unvisited and takes_points:
+            locations.append(anywhere)
+        return locations
 
     def _pass_over_place(self, fact: Fact, place: str) -> None:
         reading = self._reading
         columns = reading.places.columns(f"{fact.kind}_" if reading.by_order else "")
         if not any(fact.row in column.bad for column in columns):
             whose = f"the {fact.kind}" if place == NOWHERE else f"the place of the {fact.kind}"
-            reading.passed_over.cell(fact.row, f"{whose} has no position, so the way to it and from it is unchecked")
+            fault = f"{whose} has no position, so the way to it and from it is unchecked"
+            reading.passed_over.cell(fact.row, Cause(fault))
 
     def _vehicles(self, orders: dict[str, Order]) -> Iterator[Vehicle]:
-        """Each starts where it is first seen."""
+        """The vehicles of the facts, each of which starts where it is first seen."""
         reading, first = self._reading, dict[str, Fact]()
 
         def rank(fact: Fact) -> tuple[bool, float, int]:
@@ -153,14 +158,14 @@ class Derived:
                 or ((fact.t <= seen.t or seen.kind not in STOPS) and rank(fact) < rank(seen))
             ):
                 first[fact.vehicle] = fact
-        for name, fact in sorted(first.items(), key=lambda each: rank(each[1])):
+        for name, fact in sorted(first.items(), key=lambda item: rank(item[1])):
             if fact.kind == "position":
                 place = fact.place or NOWHERE
             else:
                 place = (fact.kind in STOPS and fact.place) or getattr(
                     orders[fact.order], "delivery" if fact.kind == "delivery" else "pickup"
                 )
-            capacity = reading.asked.capacity
+            capacity = reading.options.capacity
             yield Vehicle(
                 id=name, location=place, capacity=reading.amounts.capacity(fact.row) if capacity is None else capacity
             )
@@ -170,6 +175,6 @@ class Derived:
         for fact in sorted(self._aboard.values(), key=attrgetter("t")):
             loads[fact.vehicle].append(fact.order)
         return tuple(
-            replace(each, load=(*each.load, *loads[each.id][:: -1 if each.loading == "lifo" else 1]))
-            for each in vehicles
+            replace(vehicle, load=(*vehicle.load, *loads[vehicle.id][:: -1 if vehicle.loading == "lifo" else 1]))
+            for vehicle in vehicles
         )

@@ -6,15 +6,19 @@ from typing import Any, TypeVar
 
 from msgspec.structs import fields, replace
 
+from dvrp.formats.files.rows import CellError
 from dvrp_model import Order
 from dvrp_model.values import Quantity
 
+from ..columns.column import Column
 from ..columns.headings import LIMITS, ORDER_DURATIONS
 from ..facts import STOPS, Fact
 from ..reading import Reading
-from .meta import Meta
 
 T = TypeVar("T")
+MetaValue = str | int | float | None
+#: The columns that have no role: the value of each row, by the heading.
+Meta = dict[str, list[MetaValue]]
 
 #: The place of a stop that is made but not located.
 NOWHERE = "a place that the table lacks"
@@ -22,7 +26,7 @@ OF_ORDERS = (*LIMITS, *ORDER_DURATIONS)
 
 
 class Orders:
-    """Every list here has an item for each order, as the orders first come."""
+    """Makes the orders of the facts. Every list here has an item for each order, as the orders first come."""
 
     def __init__(self, reading: Reading, facts: list[Fact], meta: Meta) -> None:
         self._reading, self._facts, self._meta = reading, facts, meta
@@ -45,7 +49,7 @@ class Orders:
         }
         for field in fields(Order):
             if (limits := self._limits.get(field.name)) is not None:
-                columns[field.name] = [field.default if each is None else each for each in limits]
+                columns[field.name] = [field.default if limit is None else limit for limit in limits]
             columns.setdefault(field.name, repeat(field.default))
         return list(map(Order, *(columns[name] for name in Order.__struct_fields__)))
 
@@ -66,13 +70,14 @@ class Orders:
         return [complete(order, numbers[order.id]) if order.id in numbers else order for order in given]
 
     def _first(self, of_rows: Sequence[T | None]) -> list[T | None]:
+        """For each order, the first value that one of its rows has."""
         if self._rows is not None:
             return list(map(of_rows.__getitem__, self._rows))
         found = {fact.order: value for fact in reversed(self._facts) if (value := of_rows[fact.row]) is not None}
         return list(map(found.get, self._ids))
 
     def _ends(self) -> list[list[str]]:
-        """Where each is to be picked up, and where delivered."""
+        """Where each order is to be picked up, and where delivered."""
         reading, ends, blind = self._reading, [], []
         for position, kind in enumerate(STOPS):
             wished = self._first(reading.place_ids(f"{kind}_"))
@@ -90,7 +95,7 @@ class Orders:
         return ends
 
     def _releases(self, start: float, aboard: Collection[str]) -> list[float]:
-        """One that has no request is released so that it holds up no service."""
+        """The release time of each order. One that has no request is released so that it holds up no service."""
         times = {fact.order: fact.t for fact in reversed(self._facts) if fact.kind == "request"}
         takes_time = self._reading.given is not None or not self._limits.keys().isdisjoint(ORDER_DURATIONS[1:])
         if len(times) < len(self._ids) and not takes_time:
@@ -102,7 +107,7 @@ class Orders:
         return list(map(times.get, self._ids, repeat(start)))
 
     def _quantities(self) -> Sequence[Quantity]:
-        """One that is missing is taken small, so that it raises no false alarm."""
+        """The quantity of each order. One that is missing is taken small, so that it raises no false alarm."""
         amounts = self._reading.amounts
         stated = {
             name: self._first([None if value is None or value < 0 else value for value in values])
@@ -110,8 +115,8 @@ class Orders:
         }
         if self._reading.roles.dimensions:
             by_order = zip(*(stated[name] for name in amounts.names), strict=True)
-            return [{name: each or 0.0 for name, each in zip(amounts.names, own, strict=True)} for own in by_order]
-        return [amounts.least if each is None else each for each in stated.get("", [None] * len(self._ids))]
+            return [{name: part or 0.0 for name, part in zip(amounts.names, own, strict=True)} for own in by_order]
+        return [amounts.least if own is None else own for own in stated.get("", [None] * len(self._ids))]
 
     def _metas(self) -> Sequence[dict[str, Any] | None]:
         if not self._meta:
@@ -120,3 +125,22 @@ class Orders:
         return [
             dict(zip(headings, own, strict=True)) for own in zip(*map(self._first, self._meta.values()), strict=True)
         ]
+
+
+def meta_of(unused: Sequence[Column]) -> Meta:
+    """The columns that have no role, for the `meta` of each order. Of those with the same heading, the first counts."""
+    backwards = {column.heading: _meta_values(column) for column in reversed(unused) if column.heading}
+    return dict(reversed(backwards.items()))
+
+
+def _meta_values(column: Column) -> list[MetaValue]:
+    """A column as numbers if all its cells are and none is a code with leading zeros, and else as text."""
+    as_text: list[MetaValue] = [cell or None for cell in column.cells]
+    try:
+        numbers = {cell: column.table.number(cell) for cell in dict.fromkeys(filter(None, column.cells))}
+    except CellError:
+        return as_text
+    if any((cell[0] == "0" and cell[1:2].isdigit()) or abs(number) > 2**53 for cell, number in numbers.items()):
+        return as_text
+    values = {cell: int(number) if number.is_integer() else number for cell, number in numbers.items()}
+    return [values.get(cell) for cell in column.cells]

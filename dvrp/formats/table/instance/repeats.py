@@ -12,11 +12,13 @@ from .orders import OF_ORDERS
 
 
 class Repeats:
+    """Makes records of what rows state again of their order or vehicle. `any` is false if no row can do that."""
+
     def __init__(self, reading: Reading, instance: Instance) -> None:
         self._reading = reading
         repeats_orders = reading.has_all_orders or not reading.by_order
         self._orders = {order.id: order for order in instance.orders} if repeats_orders else {}
-        from_rows = reading.asked.capacity is None and reading.amounts.capacities
+        from_rows = reading.options.capacity is None and reading.amounts.capacities
         self._capacities = {vehicle.id: vehicle.capacity for vehicle in instance.vehicles if from_rows}
         self._fixed = {name for name, room in self._capacities.items() if room is not None and reading.given}
         self._stated = {role: values for role in OF_ORDERS if (values := reading.times.of.get(role))}
@@ -36,7 +38,7 @@ class Repeats:
             self._capacities[vehicle] = capacity
             yield VehicleUpdate(fact.t, vehicle, capacity=capacity)
         else:
-            for name, first, second in _differing(known, dimensions(capacity)):
+            for name, first, second in _amounts_to_compare(known, dimensions(capacity)):
                 subject = f"the {name}capacity of vehicle {vehicle}"
                 yield from restated(fact.t, subject, ("the instance", first), ("this row", second), vehicle=vehicle)
 
@@ -55,16 +57,14 @@ class Repeats:
             return
         # At a delivery, many tables give the change of the load, or what is left.
         amounts = {name: values[fact.row] for name, values in reading.amounts.quantities.items()}
-        stated = {
-            name: each for name, each in amounts.items() if each is not None and (each > 0 or fact.kind == "pickup")
-        }
-        for name, first, second in _differing(order.quantity, stated):
+        stated = {name: own for name, own in amounts.items() if own is not None and (own > 0 or fact.kind == "pickup")}
+        for name, first, second in _amounts_to_compare(order.quantity, stated):
             subject = f"the {name}quantity of order {order.id}"
             yield from restated(fact.t, subject, (source, first), ("this row", second), order=order.id)
 
 
-def _differing(known: Quantity, stated: dict[str, float]) -> Iterator[tuple[str, str, str]]:
-    """Amounts are compared as text, since the tolerance of times does not apply to them."""
+def _amounts_to_compare(known: Quantity, stated: dict[str, float]) -> Iterator[tuple[str, str, str]]:
+    """The name and both amounts of each stated dimension. They are text, so that no tolerance of times applies."""
     for name, amount in dimensions(known).items():
         if name in stated:
-            yield f"{name} " * bool(name), f"{amount:.12g}", f"{stated[name]:.12g}"
+            yield f"{name} " if name else "", f"{amount:.12g}", f"{stated[name]:.12g}"

@@ -22,7 +22,8 @@ CRAWL = 1 / 30
 
 
 def travel_of(reading: Reading, facts: list[Fact], *, located: bool) -> Travel | None:
-    given, places = reading.asked.speed, reading.places
+    """Travel at `--speed`, in the units of the table. None without a speed, or if the places are not `located`."""
+    given, places = reading.options.speed, reading.places
     if given is None or not located:
         lacks = "give --speed" if located else "it needs coordinates, and --speed"
         reading.unchecked["travel-time"] = f"the table states no travel times; {lacks}"
@@ -33,7 +34,7 @@ def travel_of(reading: Reading, facts: list[Fact], *, located: bool) -> Travel |
         _refuse_degrees(reading, facts, speed, has_unit=given.metres is not None)
     if places.degrees:
         return Haversine(speed=speed)
-    return (Manhattan if reading.asked.settings.metric == "manhattan" else Euclidean)(speed=speed)
+    return (Manhattan if reading.options.settings.metric == "manhattan" else Euclidean)(speed=speed)
 
 
 def _bare(reading: Reading, value: float, metres: float | None) -> float:
@@ -78,13 +79,13 @@ def _with_unit(reading: Reading, given: Amount, metres: float | None, facts: lis
 
 
 def _refuse_degrees(reading: Reading, facts: list[Fact], speed: float, *, has_unit: bool) -> None:
-    """Degrees that are taken for lengths make every way far too short. `--metric` says that they are lengths."""
+    """Refuses x and y that may be degrees, which would make every way far too short, unless `--metric` is given."""
     points = list(reading.places.points())
     if not may_be_degrees(points):
         return
     in_a_town, speeds = look_like_degrees(points), _ride_speeds(reading, facts)
     crawls = not speeds or median(speeds) < CRAWL * speed
-    if reading.asked.settings.metric is None and ((in_a_town or crawls) if has_unit else (in_a_town and crawls)):
+    if reading.options.settings.metric is None and ((in_a_town or crawls) if has_unit else (in_a_town and crawls)):
         cause = f"the places may be in degrees. If they are, give {_as_degrees(reading)}; if not, --metric euclidean"
         raise InputError(cause, reading.label)
     if in_a_town:
@@ -103,9 +104,9 @@ def _as_degrees(reading: Reading) -> str:
 
 
 def _ride_speeds(reading: Reading, facts: list[Fact]) -> list[float]:
-    """Of the rides that get anywhere."""
+    """The straight-line speed of each ride that gets anywhere."""
     locations = reading.places.locations
-    points = {name: (each.x, each.y) for name, each in locations.items() if each.x is not None and each.y is not None}
+    points = {name: (at.x, at.y) for name, at in locations.items() if at.x is not None and at.y is not None}
     pickups = {fact.order: fact for fact in facts if fact.kind == "pickup" and fact.place in points}
     speeds = (
         math.dist(points[start.place or ""], points[end.place]) / (end.t - start.t)
