@@ -9,9 +9,9 @@ demo: .venv/installed
 test: .venv/installed-dev bytecode
 	$(BIN)/pytest -q -n auto --dist worksteal
 
-# Every layer, in about a minute. tests/conftest.py says what is slow.
+# Every layer, in about a minute. tests/conftest.py says which tests are quick.
 quick: .venv/installed-dev bytecode
-	$(BIN)/pytest -q -n auto --dist worksteal -m "not slow"
+	$(BIN)/pytest -q -n auto --dist worksteal -m quick
 
 # Many tests start Python. Where that may not write bytecode, it would compile all of dvrp each time.
 bytecode: .venv/installed-dev

@@ -59,7 +59,7 @@ def best_times(ours: Work, theirs: Work, rounds: int = 5) -> tuple[float, float]
         return time.perf_counter() - start
 
     times = [(seconds(ours), seconds(theirs)) for _ in range(rounds)]
-    return min(each[0] for each in times), min(each[1] for each in times)
+    return min(pair[0] for pair in times), min(pair[1] for pair in times)
 
 
 def peak_megabytes(*words: object) -> float:

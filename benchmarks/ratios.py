@@ -83,7 +83,7 @@ def sizes() -> Iterator[Ratio]:
     """From Python, since the start of a process would hide how the work grows. Each row has its worst evidence."""
 
     def judging(traces: list[Path]) -> Iterator[tuple[float, float]]:
-        for logs in (traces, *([lowered(each, level) for each in traces] for level in ("execution", "orders"))):
+        for logs in (traces, *([lowered(trace, level) for trace in traces] for level in ("execution", "orders"))):
             yield best_times(*(partial(api.validate, log) for log in logs), 7)
 
     def worst(times: Iterator[tuple[float, float]]) -> tuple[float, float]:
@@ -113,9 +113,9 @@ def scaling() -> Iterator[Ratio]:
 def _against_dvrpsim(label: str, trace: Path) -> Ratio:
     """Both build their model from the same data and get each action ready-made."""
     header, *events = map(json.loads, trace.read_bytes().splitlines())
-    instance, given = header["instance"], [each["action"] for each in events if "action" in each]
+    instance, given = header["instance"], [event["action"] for event in events if "action" in event]
     records = msgspec.convert(given, list[Action])
-    last = max(each["t"] for each in events if each["event"] == "order_delivery")
+    last = max(event["t"] for event in events if event["event"] == "order_delivery")
 
     def ours() -> None:
         actions = iter(records)
@@ -140,7 +140,9 @@ def simulator() -> Iterator[Ratio]:
 
 
 def matsim() -> Iterator[Ratio]:
-    for name in ("drt_shifts_v2026", "taxi_reassignment_v2026") if LOGS.is_dir() else ():
+    if not LOGS.is_dir():
+        return
+    for name in ("drt_shifts_v2026", "taxi_reassignment_v2026"):
         events = matsim_copies(LOGS / "matsim" / name, 20)
         work = f"`dvrp validate`, {events.stat().st_size >> 20} MB of MATSim {name.partition('_')[0]} events"
         times = best_times(dvrp("validate", events), python(EXPAT, events), 3)
@@ -189,5 +191,5 @@ def viewer() -> Iterator[Ratio]:
 
 
 GROUPS = {
-    each.__name__: each for each in (validate, table, memory, sizes, scaling, simulator, matsim, store, jump, viewer)
+    group.__name__: group for group in (validate, table, memory, sizes, scaling, simulator, matsim, store, jump, viewer)
 }

@@ -34,7 +34,9 @@ class Divergence(NamedTuple):
     b: Row | None
 
 
-class Fact(NamedTuple):
+class ComparedEvent(NamedTuple):
+    """What happened at an event. Its `content` is compared, and its `row` is shown."""
+
     t: float
     threads: tuple[str, ...]  # the vehicle and the order, within whose events the order matters
     content: tuple[Any, ...]
@@ -79,13 +81,13 @@ def _details(moment: Moment) -> Any:
     return _place(place)
 
 
-def _facts(moments: Iterable[Moment], evidence: Evidence) -> Iterator[Fact]:
+def _compared_events(moments: Iterable[Moment], evidence: Evidence) -> Iterator[ComparedEvent]:
     for moment in moments:
         event = moment.event
         if isinstance(event, ev.DecisionEnforcement) and evidence != "full":
             # An order that was cancelled while the decision was made is not rejected by it.
-            for name in (each for each in event.action.reject if moment.state.closed.get(each) != "cancelled"):
-                yield Fact(
+            for name in (order for order in event.action.reject if moment.state.closed.get(order) != "cancelled"):
+                yield ComparedEvent(
                     t=event.t,
                     threads=(f"order {name}",),
                     content=("order_rejection", None, name, None),
@@ -95,13 +97,13 @@ def _facts(moments: Iterable[Moment], evidence: Evidence) -> Iterator[Fact]:
         if needs is None or EVIDENCE.index(needs) > EVIDENCE.index(evidence):
             continue
         if isinstance(event, ev.DecisionEnforcement):
-            yield Fact(
+            yield ComparedEvent(
                 t=event.t, threads=(), content=(event.event, _effect(moment)), row=row(moment, moment.changed()[:3])
             )
             continue
         vehicle, order = vehicle_of(event), order_of(event)
         threads = tuple(f"{kind} {name}" for kind, name in (("vehicle", vehicle), ("order", order)) if name is not None)
-        yield Fact(
+        yield ComparedEvent(
             t=event.t, threads=threads, content=(event.event, vehicle, order, _details(moment)), row=row(moment, ())
         )
 
@@ -116,34 +118,34 @@ def _same(a: Any, b: Any, tolerance: float) -> bool:
     return bool(a == b)
 
 
-def _groups(facts: Iterable[Fact], tolerance: float) -> Iterator[list[Fact]]:
+def _groups(events: Iterable[ComparedEvent], tolerance: float) -> Iterator[list[ComparedEvent]]:
     """The events of one instant that no decision separates."""
-    group: list[Fact] = []
-    for fact in facts:
-        if group and (abs(fact.t - group[0].t) > tolerance or not fact.threads or not group[0].threads):
+    group: list[ComparedEvent] = []
+    for compared in events:
+        if group and (abs(compared.t - group[0].t) > tolerance or not compared.threads or not group[0].threads):
             yield group
             group = []
-        group.append(fact)
+        group.append(compared)
     if group:
         yield group
 
 
-def _unmatched(group: list[Fact], other: list[Fact], tolerance: float) -> Row | None:
-    threads: dict[str, list[Fact]] = {}
-    for fact in reversed(other):
-        for thread in fact.threads or ("",):
-            threads.setdefault(thread, []).append(fact)
-    for fact in group:
-        for thread in fact.threads or ("",):
+def _unmatched(group: list[ComparedEvent], other: list[ComparedEvent], tolerance: float) -> Row | None:
+    threads: dict[str, list[ComparedEvent]] = {}
+    for compared in reversed(other):
+        for thread in compared.threads or ("",):
+            threads.setdefault(thread, []).append(compared)
+    for compared in group:
+        for thread in compared.threads or ("",):
             twin = threads[thread].pop() if threads.get(thread) else None
-            if twin is None or not _same((fact.t, fact.content), (twin.t, twin.content), tolerance):
-                return fact.row
+            if twin is None or not _same((compared.t, compared.content), (twin.t, twin.content), tolerance):
+                return compared.row
     return None
 
 
 def first_event(a: Iterable[Moment], b: Iterable[Moment], evidence: Evidence, tolerance: float) -> Divergence | None:
-    ours, theirs = (_groups(_facts(run, evidence), tolerance) for run in (a, b))
-    for left, right in zip_longest(ours, theirs, fillvalue=list[Fact]()):
+    ours, theirs = (_groups(_compared_events(run, evidence), tolerance) for run in (a, b))
+    for left, right in zip_longest(ours, theirs, fillvalue=list[ComparedEvent]()):
         only_a, only_b = _unmatched(left, right, tolerance), _unmatched(right, left, tolerance)
         if only_a or only_b:
             return Divergence(
@@ -154,9 +156,12 @@ def first_event(a: Iterable[Moment], b: Iterable[Moment], evidence: Evidence, to
 
 def first_decision(a: Iterable[Moment], b: Iterable[Moment], tolerance: float) -> Divergence | None:
     ours, theirs = (
-        (fact for fact in _facts(run, "full") if fact.content[0] == "decision_enforcement") for run in (a, b)
+        (compared for compared in _compared_events(run, "full") if compared.content[0] == "decision_enforcement")
+        for run in (a, b)
     )
     for number, (left, right) in enumerate(zip_longest(ours, theirs), 1):
         if left is None or right is None or not _same((left.t, left.content), (right.t, right.content), tolerance):
-            return Divergence(*(None if each is None else each.row | {"number": number} for each in (left, right)))
+            return Divergence(
+                *(None if compared is None else compared.row | {"number": number} for compared in (left, right))
+            )
     return None

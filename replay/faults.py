@@ -6,7 +6,7 @@ from dvrp_model import Event, State
 
 
 class Fault(Struct, kw_only=True):
-    """`state` is the one before the offending `event`.
+    """A violation with its event and state. `state` is the one before the offending `event`.
 
     There is no such event if the initial state is at fault (`step` 0), or if only the end of the log shows the fault.
     `state` is then the first or the last one.

@@ -26,11 +26,13 @@ ORDER_COLUMNS = (
 
 
 class Visits:
+    """The visits of a run so far, as `rows`. `current` has the row of each vehicle's latest one."""
+
     def __init__(self) -> None:
         self.rows: list[Row] = []
         self.current: dict[str, Row] = {}
 
-    def see(self, moment: Moment) -> None:
+    def add(self, moment: Moment) -> None:
         event, state = moment.event, moment.state
         for vehicle in moment.changed():
             status, row = state.vehicles[vehicle], self.current.get(vehicle)
@@ -62,21 +64,22 @@ class Visits:
 
 
 def visit_rows(moments: Iterable[Moment]) -> list[Row]:
-    """`load` counts the orders on board on leaving."""
+    """A row for each visit. `load` counts the orders on board on leaving."""
     visits = Visits()
     for moment in moments:
-        visits.see(moment)
+        visits.add(moment)
     return [row | {key: " ".join(row[key]) for key in ("pickups", "deliveries")} for row in visits.rows]
 
 
 def order_rows(header: Header, moments: Iterable[Moment]) -> list[Row]:
+    """A row for each order, with its outcome and the `PARTS` of its time."""
     rows = {order.id: _new(order) for order in header.instance.orders}
     loaded = {order: vehicle.id for vehicle in header.instance.vehicles for order in vehicle.load}
     for order, vehicle in loaded.items():
         rows[order] |= {"status": "open", "vehicle": vehicle}
     visits, served = Visits(), dict[str, list[Row]]()
     for moment in moments:
-        visits.see(moment)
+        visits.add(moment)
         event, state, name = moment.event, moment.state, order_of(moment.event)
         if isinstance(event, ev.OrderRequest) and event.details is not None:
             rows.setdefault(event.order, _new(event.details))
@@ -85,7 +88,7 @@ def order_rows(header: Header, moments: Iterable[Moment]) -> list[Row]:
         touched = [name, *getattr(event, "delivered", ())]
         if isinstance(event, ev.DecisionEnforcement):
             touched = [*moment.accepted, *event.action.reject]
-        for row in (rows[each] for each in touched if each in rows):
+        for row in (rows[order] for order in touched if order in rows):
             if state.closed.get(row["order"]) and row["closed"] is None:
                 row |= {"status": state.closed[row["order"]], "closed": event.t}
             elif row["order"] in state.open:
@@ -133,7 +136,7 @@ def _until_delivered(row: Row, visit: Row) -> Ends:
 
 
 def _parts(since: float, ends: Ends) -> Row:
-    """A part that the log does not show stays None, and its time counts for the next one."""
+    """The length of each part. A part that the log does not show stays None, and its time counts for the next one."""
     parts: Row = {}
     for part, end in ends:
         if end is not None:

@@ -21,7 +21,7 @@ def now() -> str:
 
 
 def insert(connection: sa.Connection, table: sa.Table, owner: int, rows: Sequence[Sequence[Any]]) -> None:
-    """Rows in the order of the columns after the first, straight to the driver: a run has millions."""
+    """Insert rows that hold all columns but the first, `owner`. They go straight to the driver: a run has millions."""
     columns = ", ".join(f'"{column.name}"' for column in table.columns)
     marks = ", ".join(["?" if connection.dialect.paramstyle == "qmark" else "%s"] * (len(table.columns) - 1))
     whole = len(rows) - len(rows) % TOGETHER
@@ -50,7 +50,7 @@ def insert_verdict(connection: sa.Connection, run: int, report: dict[str, Any], 
     added = sa.insert(schema.verdicts).values(run_id=run, created=now(), version=version, **values)
     verdict = connection.execute(added.returning(schema.verdicts.c.id)).scalar_one()
     keys = ("rule", "message", "step", "line", "t", "file", "vehicle", "order")
-    found = ((n, *map(each.get, keys), each.get("stale", False)) for n, each in enumerate(report["violations"], 1))
+    found = ((n, *map(fault.get, keys), fault.get("stale", False)) for n, fault in enumerate(report["violations"], 1))
     insert(connection, schema.violations, verdict, _clean(found))
     results = ((rule, status, report["unchecked"].get(rule)) for rule, status in report["rules"].items())
     insert(connection, schema.rule_results, verdict, _clean(results))

@@ -1,12 +1,15 @@
 import os
 import shlex
 import sys
+from collections import Counter
 from contextlib import chdir
+from fnmatch import fnmatch
+from itertools import filterfalse
 from pathlib import Path
 from uuid import uuid4
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, is_hypothesis_test, settings
 
 import dvrp
 from dvrp.cli import main
@@ -19,9 +22,53 @@ settings.register_profile(
 settings.register_profile("long", settings.get_profile("quick"), derandomize=False, max_examples=3000)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 
+#: What takes long to get or to read: real runs of other systems, servers, a browser, a built wheel.
+SLOW_FIXTURES = {"shared", "postgres", "cluster", "browser", "installed"}
+#: Patterns for the ids of tests that search widely or start many processes. They hold wherever a file is moved.
+SLOW_IDS = [
+    "*/test_agreement.py::*",
+    "*/test_wider_bounds.py::*",
+    "*/test_explored_runs.py::*",
+    "*/test_lowerings.py::*",
+    "*/test_damaged_input.py::*",
+    "*/test_quick_paths.py::*",
+    "*/test_examples.py::*",
+    "*/test_manual.py::*",
+    "*/test_endings.py::*",
+    "*/test_parent_death.py::*",
+    "*/test_studies.py::*",
+    "*::test_a_plain_script_*",
+    "*::test_memory_*",
+    "*::test_the_explored_instances_hold_*",
+    "*::test_the_kit_finds_*",
+    "*::test_each_command_shows_examples_that_run*",
+    "*::test_a_users_modules_*",
+]
+#: Of a test with many cases, only the first few are quick. The model and the validator keep all: theirs are cheap.
+QUICK_CASES = 2
+WITH_ALL_CASES = ("tests/dvrp_model/", "tests/validator/")
+
 
 def pytest_configure(config):
-    config.addinivalue_line("markers", "slow: too slow to run for each mutant")
+    config.addinivalue_line("markers", "slow: too slow to run for each mutant, or in `make quick`")
+    config.addinivalue_line("markers", "quick: run by `make quick`; set here, and never in a test's file")
+
+
+def is_slow(test):
+    """A new test is quick, unless it is marked `slow`, is a property test, or is in `SLOW_FIXTURES` or `SLOW_IDS`."""
+    if test.get_closest_marker("slow") or is_hypothesis_test(test.obj):
+        return True
+    return not SLOW_FIXTURES.isdisjoint(test.fixturenames) or any(fnmatch(test.nodeid, slow) for slow in SLOW_IDS)
+
+
+@pytest.hookimpl(tryfirst=True)  # before `-m` chooses
+def pytest_collection_modifyitems(items):
+    cases = Counter()
+    for test in filterfalse(is_slow, items):
+        function = test.nodeid.partition("[")[0]
+        cases[function] += 1
+        if cases[function] <= QUICK_CASES or function.startswith(WITH_ALL_CASES):
+            test.add_marker("quick")
 
 
 @pytest.fixture(scope="session")
@@ -47,7 +94,7 @@ def postgres():
     server.dispose()
 
 
-@pytest.fixture(params=["sqlite", "postgres"])
+@pytest.fixture(params=["sqlite", pytest.param("postgres", marks=pytest.mark.slow)])
 def db(request):
     return "runs.db" if request.param == "sqlite" else request.getfixturevalue("postgres")
 

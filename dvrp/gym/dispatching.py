@@ -13,8 +13,9 @@ from dvrp_model.values import names
 
 
 class Dispatcher:
-    """`insertion` finds the place in the chosen vehicle's tour, and makes each decision that leaves no choice.
+    """Drives a simulation by asking, for each new order, which vehicle is to get it.
 
+    The policy `insertion` finds the place in that vehicle's tour, and makes each decision that leaves no choice.
     `answers` has a vehicle for each question so far, or None for a rejection.
     """
 
@@ -34,7 +35,7 @@ class Dispatcher:
 
     @property
     def waiting(self) -> int:
-        """The questions of this decision that follow."""
+        """How many questions of this decision follow."""
         return len(self._draft.shipments) - (len(self.answers) - self._before) - 1
 
     @cached_property

@@ -30,9 +30,10 @@ UNSERVED = 10.0
 
 
 class RoutingEnv(gymnasium.Env[Observation, np.int64]):
-    """Action i gives the order to the i-th vehicle, and the last action rejects it.
+    """A Gymnasium environment in which each step decides on the next new order.
 
-    `instance` may be a function from a seed to an instance. `reward` takes the metrics before and after a step.
+    Action i gives the order to the i-th vehicle, and the last action rejects it. `instance` may be a function from a
+    seed to an instance. `reward` takes the metrics before and after a step.
     """
 
     order_features: ClassVar = ORDER_FEATURES
@@ -69,7 +70,7 @@ class RoutingEnv(gymnasium.Env[Observation, np.int64]):
 
     @property
     def state(self) -> State | None:
-        """As a policy would get it: without the answers of this decision. None once the run has ended."""
+        """The state as a policy would get it: without the answers of this decision. None once the run has ended."""
         return self._dispatcher.state
 
     @property
@@ -94,7 +95,7 @@ class RoutingEnv(gymnasium.Env[Observation, np.int64]):
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Observation, dict[str, Any]]:
-        """The run has this seed. Without one, it has the next of a series that the last seed has fixed."""
+        """Start a run with this seed. Without one, it has the next of a series that the last seed has fixed."""
         super().reset(seed=seed)
         self._seed = int(self.np_random.integers(2**31)) if seed is None else seed
         if self._make is not None:
@@ -107,7 +108,7 @@ class RoutingEnv(gymnasium.Env[Observation, np.int64]):
         return self._observation(), self._info()
 
     def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
-        """A masked action rejects the order. Where that is not allowed, the cheapest vehicle gets it."""
+        """Decide on the order. A masked action rejects it or, where that is not allowed, takes the cheapest vehicle."""
         dispatcher = self._dispatcher
         if not self.action_space.contains(action):
             raise InputError(f"an action is a whole number from 0 to {self._slots}, not {action!r}")

@@ -35,7 +35,7 @@ def inspect(path: PathLike, settings: Settings) -> dict[str, Any]:
 
 def _of_the_header(header: Header, settings: Settings) -> dict[str, Any]:
     header = replace(header, instance=with_constraints(header.instance, settings.constraints))
-    plain, strict = (Monitor(header, Options(strict=each)).report() for each in (False, True))
+    plain, strict = (Monitor(header, Options(strict=is_strict)).report() for is_strict in (False, True))
     return {
         "evidence": header.evidence,
         "rounded": header.rounded,

@@ -53,4 +53,4 @@ def _tidy(node: Any) -> Any:
         node = {key: node["types"] if key == "type" else value for key, value in node.items() if key != "types"}
     if isinstance(node, dict):
         return {key: _tidy(value) for key, value in node.items() if key not in ("discriminator", "default")}
-    return [_tidy(each) for each in node] if isinstance(node, list) else node
+    return [_tidy(item) for item in node] if isinstance(node, list) else node

@@ -18,7 +18,7 @@ from .cases import Case
 
 
 class RunWriter:
-    """Takes a run's events on their way to the store, after a monitor has judged them, and adds snapshots."""
+    """Stages a run's events for the store, after a monitor has judged them, and adds snapshots of the state."""
 
     def __init__(self, monitor: Monitor) -> None:
         self.staged, self._monitor = StagedRun(), monitor
