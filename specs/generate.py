@@ -4,8 +4,9 @@ import json
 from pathlib import Path
 from typing import Any
 
-from dvrp.formats.reader import Shows
-from dvrp.formats.registry import BUILT_IN, readers
+from dvrp.formats.built_in import BUILT_IN
+from dvrp.formats.reader import FormatCapabilities
+from dvrp.formats.registry import readers
 from dvrp.verdicts.json_schemas import SCHEMAS, schema
 from dvrp_model import RULES
 from dvrp_model.rules.catalogue import Rule
@@ -29,7 +30,7 @@ def rule_table() -> str:
 
 
 def format_table() -> str:
-    shown = {reader.name: reader.shows for reader in readers() if reader.name in BUILT_IN}
+    shown = {reader.name: reader.capabilities for reader in readers() if reader.name in BUILT_IN}
     text = f"""{NOTICE}# What each format can show
 
 A rule marked ✓ can be held, given all of the format's files and options. One without a mark is reported as unchecked,
@@ -44,9 +45,9 @@ unless the log happens to break it. Each report gives the reasons.
     return text
 
 
-def can_show(shows: Shows, rule: Rule[Any]) -> bool:
-    blind = rule.id in shows.unchecked or (shows.snapshots and rule.id in OF_EXECUTION)
-    return not blind and beyond(rule.needs, shows.evidence) is None
+def can_show(capabilities: FormatCapabilities, rule: Rule[Any]) -> bool:
+    blind = rule.id in capabilities.unchecked or (capabilities.snapshots and rule.id in OF_EXECUTION)
+    return not blind and beyond(rule.needs, capabilities.evidence) is None
 
 
 def _lines(records: list[dict[str, Any]]) -> str:

@@ -4,16 +4,19 @@ from typing import Any
 
 from typer.core import TyperCommand
 
+from dvrp.formats.used_options import declarations
+
 from .printing.terminal import safe
 
+#: Marks an option that readers declare. They are loaded only when the help is shown.
+DECLARED = "declared by readers"
 #: Each group with its options, in the order in which they are shown. An option of no group comes first.
 GROUPS = {
     "Output": "--json --all --junit --certificate --out --html --csv --plot --write-mapping",
     "The verdict": "--strict --constraint --require --ignore --rule --tolerance --allow-incomplete",
     "The store": "--db --name",
     "Workers": "--jobs --scheduler",
-    "Reading": "--format --instance --fleet --network --vehicles --realisation --rounding --static",
-    "Tables": "",  # those whose help begins so
+    "Reading": "--format --instance",
 }
 #: Where a command means something else by an option, or has groups of its own.
 OWN_GROUPS = {
@@ -52,6 +55,19 @@ EXAMPLES = {
 }
 
 
+def _as_declared(option: str) -> tuple[str, str]:
+    """The group of an option of reading, and what it means for each format that has it as its own."""
+    owners = [declared for declared in declarations() if option in declared.own]
+    titles: dict[str, list[str]] = {}
+    for declared in owners:
+        titles.setdefault(declared.own[option], []).append(declared.title)
+    sentences = []
+    for meaning, formats in titles.items():
+        sentence = f"{', '.join(formats)}: {meaning}." if any(formats) else f"{meaning}."
+        sentences.append(sentence[0].upper() + sentence[1:])
+    return owners[0].group, " ".join(sentences)
+
+
 class GroupedCommand(TyperCommand):
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         """A wrong argument is quoted in the error, and may be the name of someone else's file."""
@@ -75,14 +91,15 @@ class GroupedCommand(TyperCommand):
             flags, text = record
             if parameter.param_type_name == "argument":
                 title = "Arguments"
-            elif text.startswith("Tables: "):
-                title, text = "Tables", text[8].upper() + text[9:]
+            elif getattr(parameter, "rich_help_panel", None) == DECLARED:
+                title, meaning = _as_declared(parameter.name or "")
+                text = f"{meaning} {text}".strip()
             else:
                 homes = (
                     title for groups in (own, GROUPS) for title in groups if parameter.opts[0] in groups[title].split()
                 )
-                title = next(homes, "Reading" if text.startswith("EURO") else "Options")
-            sections[title].append((flags, text))
+                title = next(homes, "Options")
+            sections.setdefault(title, []).append((flags, text))
         for title, records in sections.items():
             if records:
                 with formatter.section(title):

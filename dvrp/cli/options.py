@@ -10,6 +10,8 @@ from typer import Argument, Option
 from dvrp.formats.settings import Settings
 from dvrp.verdicts.criteria import Criteria
 
+from .help import DECLARED
+
 RunName = Annotated[str, Argument(metavar="RUN", help="A stored run's name, or a log's path.")]
 Db = Annotated[
     str | None, Option("--db", help="The store: a file or an SQLAlchemy URL. [default: DVRP_DB, or dvrp.db]")
@@ -25,11 +27,13 @@ def _option(kind: Any, help: str, *names: str, **more: Any) -> Any:
     return Annotated[kind | None, Option(*names, help=help, **more)]
 
 
+def _declared(kind: Any, *names: str, after: str = "", **more: Any) -> Any:
+    """An option whose meaning and group are declared by the readers that use it. `after` ends its help."""
+    return _option(kind, after, *names, rich_help_panel=DECLARED, **more)
+
+
 Rounding = Annotated[
-    Literal["none", "nearest", "dimacs"] | None,
-    Option(
-        help="Classic benchmarks: each leg is exact, a whole number, or cut to one decimal. [default: by the files]"
-    ),
+    Literal["none", "nearest", "dimacs"] | None, Option(help="[default: by the files]", rich_help_panel=DECLARED)
 ]
 Dynamism = Annotated[
     float | None,
@@ -39,41 +43,33 @@ Dynamism = Annotated[
 #: The fields of `Settings` as options.
 _OF_INSTANCES = {
     "constraints": _option(list[str], "Switch an optional rule on. Repeatable.", "--constraint", metavar="ID"),
-    "vehicles": _option(int, "Same-day, restaurant and classic benchmarks: the size of the fleet.", min=1),
-    "realisation": _option(int, "Restaurant benchmark: which day of the file. [default: the first]"),
+    "vehicles": _declared(int, min=1),
+    "realisation": _declared(int, after="[default: the first]"),
     "rounding": Rounding,
-    "encoding": _option(str, "Tables: the code page of a file that is not UTF-8."),
-    "decimal": _option(Literal[".", ","], "Tables: the decimal mark, where numbers leave it open."),
+    "encoding": _declared(str),
+    "decimal": _declared(Literal[".", ","]),
 }
 _OF_LOGS = {
     "format": _option(str, "The log's format, if it is not to be detected."),
     "instance": _option(str, "The instance, where the log lacks it.", metavar="PATH"),
     **_OF_INSTANCES,
-    "seed": _option(int, "EURO Meets NeurIPS: the controller's --instance_seed. [default: 1]", min=0),
-    "static": _option(bool, "EURO Meets NeurIPS: the controller ran with --static.", "--static"),
-    "fleet": _option(
-        list[str],
-        "MATSim: a fleet file. SUMO: a route or additional file. FleetPy: the folder of vehicle types. Repeatable.",
-        metavar="PATH",
-    ),
-    "network": _option(
-        str, "MATSim and SUMO: the network file. FleetPy: its folder. If it is not found.", metavar="PATH"
-    ),
-    "capacity": _option(str, "Tables: every vehicle's capacity, such as 4 or persons=4,parcels=8."),
-    "speed": _option(str, "Tables: the top speed, such as 60km/h, 15m/s or 40mph, or a bare number."),
-    "time_unit": _option(str, "Tables: the unit of numeric times and durations.", metavar="ms|s|min|h|d|hhmm"),
-    "rounded": _option(str, "Tables: the step to which times were rounded, such as 15min; 0 if none.", metavar="STEP"),
-    "aboard": _option(bool, "Tables: what is delivered with no pickup was on board at the start.", "--aboard"),
-    "metric": _option(Literal["euclidean", "manhattan"], "Tables: the distance between x and y. [default: euclidean]"),
-    "columns": _option(list[str], "Tables: which column has a role. Repeatable.", "--column", metavar="ROLE=HEADING"),
-    "event_names": _option(
-        list[str], "Tables: what an event or a status is called. Repeatable.", "--event", metavar="WORD=KIND"
-    ),
-    "mapping": _option(str, "Tables: a TOML or JSON file with these options.", metavar="FILE"),
-    "day_starts": _option(str, "Tables: times of day before this one are of the next day.", metavar="HH:MM"),
-    "dates": _option(Literal["day-first", "month-first"], "Tables: how to read 01/02/2026."),
-    "timezone": _option(str, "Tables: the zone of dates that have none."),
-    "sheet": _option(str, "Tables: the sheet of a workbook. [default: the first that fits]"),
+    "seed": _declared(int, after="[default: 1]", min=0),
+    "static": _declared(bool, "--static"),
+    "fleet": _declared(list[str], after="Repeatable.", metavar="PATH"),
+    "network": _declared(str, after="Needed only if it is not found.", metavar="PATH"),
+    "capacity": _declared(str),
+    "speed": _declared(str),
+    "time_unit": _declared(str, metavar="ms|s|min|h|d|hhmm"),
+    "rounded": _declared(str, metavar="STEP"),
+    "aboard": _declared(bool, "--aboard"),
+    "metric": _declared(Literal["euclidean", "manhattan"], after="[default: euclidean]"),
+    "columns": _declared(list[str], "--column", after="Repeatable.", metavar="ROLE=HEADING"),
+    "event_names": _declared(list[str], "--event", after="Repeatable.", metavar="WORD=KIND"),
+    "mapping": _declared(str, metavar="FILE"),
+    "day_starts": _declared(str, metavar="HH:MM"),
+    "dates": _declared(Literal["day-first", "month-first"]),
+    "timezone": _declared(str),
+    "sheet": _declared(str, after="[default: the first that fits]"),
 }
 
 #: The fields of `Criteria` as options.

@@ -1,19 +1,16 @@
 """Reads an instance of any known format."""
 
 import os
-from importlib import import_module
 from typing import Any
 
 from dvrp_model import Instance
 from dvrp_model.log.errors import InputError
 from dvrp_model.soundness import InvalidInstance, check_instance
 
+from .built_in import INSTANCE_FORMATS, instance_reader
 from .files import json_text
 from .files.rows import TableOptions
 from .files.source import Source
-
-#: Folders with an `instance.py` that has `detect` and `read`, in the order in which they are tried.
-FORMATS = ("native", "classic", "icaps", "same_day", "restaurant", "mdrp")
 
 
 def read_instance(instance: Any, settings: TableOptions) -> Instance:
@@ -21,8 +18,8 @@ def read_instance(instance: Any, settings: TableOptions) -> Instance:
     if not isinstance(instance, str | os.PathLike):
         return _sound(json_text.convert(instance, Instance), None)
     with Source(instance) as source:
-        for name in FORMATS:
-            reader = import_module(f"{__package__}.{name}.instance")
+        for name in INSTANCE_FORMATS:
+            reader = instance_reader(name)
             if reader.detect(source):
                 return _sound(reader.read(source, settings), source.name)
         known = "JSON, ICAPS 2021, same-day, restaurant, MDRP, Li and Lim, Solomon, VRPLIB or Cordeau"

@@ -19,12 +19,17 @@ Entry = tuple[Event, str | None, int]
 BATCH = 1024
 
 
-class Shows(Struct, frozen=True):
-    """The most that a log of a format can show, given all its files."""
+class FormatCapabilities(Struct, frozen=True):
+    """The most that a log of a format can show, given all its files.
+
+    `unchecked` has the rules that it can never hold, each with the reason. With `snapshots` it has states in place of
+    the execution. `may_omit` names the events that the system might not record even where they happen.
+    """
 
     evidence: Evidence
     unchecked: dict[str, str] = field(default_factory=dict)
     snapshots: bool = False
+    may_omit: tuple[str, ...] = ()
 
 
 class Reader(Protocol):

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from importlib import import_module
 from typing import Any, get_args
 
 from msgspec.structs import replace
@@ -14,6 +13,7 @@ from dvrp_model.log.stream import Batch, Log
 from dvrp_model.soundness import InvalidInstance
 from dvrp_model.values import names, nearest
 
+from .built_in import BUILT_IN, instance_reader, log_reader
 from .files import json_text
 from .files.compression import plain_name
 from .files.source import Progress, Source
@@ -21,24 +21,6 @@ from .reader import Reader
 from .settings import Settings
 from .used_options import can_be_read_twice, refuse_unused, used_by_log
 
-#: Name and module, in the order in which they are tried. Each is loaded only when its turn comes.
-BUILT_IN = {
-    "trace": "native.trace",
-    "decisions": "native.decision_log",
-    "dvrpsim": "dvrpsim.log",
-    "dvrpsim-decisions": "dvrpsim.decision_pairs",
-    "icaps": "icaps.log",
-    "mdrp": "mdrp.log",
-    "euro-neurips": "euro_neurips.log",
-    "euro-neurips-protocol": "euro_neurips.protocol",
-    "classic": "classic.log",
-    "matsim": "matsim.log",
-    "sumo": "sumo.log",
-    "ridepy": "ridepy.log",
-    "fleetpy": "fleetpy.log",
-    "matsim-legs": "matsim.legs",
-    "table": "table.log",
-}
 _ONE_FILE_EACH = ("trace", "decisions", "dvrpsim", "ridepy", "euro-neurips-protocol")
 
 
@@ -50,7 +32,7 @@ def readers() -> Iterator[Reader]:
 
 
 def _built_in(name: str) -> Reader:
-    reader: Reader = import_module(f"{__package__}.{BUILT_IN[name]}").READER
+    reader: Reader = log_reader(name)
     return reader
 
 
@@ -117,7 +99,7 @@ def _no_log(source: Source, known: list[str]) -> InputError:
             if found is not None:
                 cause = f'unknown format "{found}"{nearest(str(found), ["dvrp-trace/1", "dvrp-decisions/1"])}'
             return InputError(cause, file.label, number)
-    if import_module(f"{__package__}.classic.instance").detect(source):
+    if instance_reader("classic").detect(source):
         return InputError("this is an instance; name a solution, and give this with --instance", source.name)
     return InputError(f"not a log of a known format ({names(known, 20)})", source.name, 1 if file else None)
 

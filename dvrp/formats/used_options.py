@@ -1,51 +1,70 @@
-"""Which reading options each format uses. Any other is refused, since passing over it in silence would mislead."""
+"""The options of reading. Each reader declares those that it uses, and any other is refused.
+
+Passing over an option in silence would mislead. An option goes by the name of its field in `Settings`.
+"""
 
 import os
-from collections.abc import Collection
-from importlib import import_module
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
+
+from msgspec import Struct, field
 
 from dvrp_model.log.errors import InputError
 
+from .built_in import BUILT_IN, INSTANCE_FORMATS, instance_reader, log_reader
 from .files.rows import is_workbook
 from .files.source import Source
-from .instances import FORMATS
 
-_ROWS = ("encoding", "decimal", "sheet")
-_TIMES = ("dates", "timezone", "day_starts")
-_FLEET_SIZE_AND_DAY = ("vehicles", "realisation")
 
-#: By `Settings` field. A format that is not listed uses none.
-OF_LOGS: dict[str, tuple[str, ...]] = {
-    "dvrpsim": ("instance",),
-    "dvrpsim-decisions": ("instance",),
-    "icaps": ("instance",),
-    "mdrp": ("instance", *_ROWS),
-    "euro-neurips": ("instance", "seed", "static"),
-    "classic": ("instance",),
-    "matsim": ("fleet", "network"),
-    "matsim-legs": ("fleet", "capacity", *_ROWS),
-    "sumo": ("fleet", "network"),
-    "ridepy": ("instance",),
-    "fleetpy": ("fleet", "network", *_ROWS),
-    "table": (
-        *("instance", *_ROWS, *_TIMES, "time_unit", "rounded", "aboard"),
-        *("capacity", "speed", "metric", "columns", "event_names", "mapping"),
-    ),
-}
-OF_INSTANCES: dict[str, tuple[str, ...]] = {
-    "icaps": _ROWS,
-    "same_day": (*_ROWS, "vehicles"),
-    "restaurant": (*_ROWS, *_FLEET_SIZE_AND_DAY),
-    "mdrp": _ROWS,
-    "classic": ("vehicles", "rounding"),
-}
+class ReadingOptions(Struct, frozen=True):
+    """The options that a reader uses.
+
+    `own` are those that it explains, each with its meaning for this format. A command's help shows them in the `group`,
+    after the format's `title`. `common` are those that mean the same everywhere, such as `instance` and `ROW_OPTIONS`.
+    An instance that is named may use further options, unless the format `fixes_instance`.
+    """
+
+    title: str = ""
+    own: dict[str, str] = field(default_factory=dict)
+    common: tuple[str, ...] = ()
+    group: str = "Reading"
+    fixes_instance: bool = False
+
+    def names(self) -> tuple[str, ...]:
+        return (*self.own, *self.common)
+
+
+#: How a table was saved. Every reader of rows takes these.
+ROW_OPTIONS = ("encoding", "decimal", "sheet")
 #: These demand nothing of a log that has no use for them, so one call may mix it with logs that have.
-WHERE_THEY_FIT = frozenset([*_ROWS, *_TIMES, *_FLEET_SIZE_AND_DAY, "rounding"])
+WHERE_THEY_FIT = frozenset([*ROW_OPTIONS, "dates", "timezone", "day_starts", "vehicles", "realisation", "rounding"])
 #: These name files, which may move.
 PATHS = frozenset(["instance", "mapping", "fleet", "network"])
 
 _FLAGS = {"columns": "--column", "event_names": "--event"}
+
+
+class _OptionsOfLogs(Mapping[str, tuple[str, ...]]):
+    """What the reader of each built-in format declares. Looking one up loads only that reader."""
+
+    def __getitem__(self, format: str) -> tuple[str, ...]:
+        options: ReadingOptions = log_reader(format).options
+        return options.names()
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(BUILT_IN)
+
+    def __len__(self) -> int:
+        return len(BUILT_IN)
+
+
+OF_LOGS = _OptionsOfLogs()
+
+
+def declarations() -> list[ReadingOptions]:
+    """Those of all built-in readers, of logs and of instances."""
+    of_logs = [log_reader(format).options for format in BUILT_IN]
+    return of_logs + [instance_reader(format).OPTIONS for format in INSTANCE_FORMATS]
 
 
 def flag(option: str) -> str:
@@ -58,8 +77,8 @@ def can_be_read_twice(path: str | os.PathLike[str]) -> bool:
 
 def used_by_log(format: str, source: Source, stated: dict[str, Any]) -> set[str]:
     """Those of the stated options that a log of a built-in format uses, itself or for its instance."""
-    used = _used(("format", "constraints", *OF_LOGS.get(format, ())), source, stated)
-    if "instance" not in used or format == "euro-neurips":  # whose rules fix the fleet and the distances
+    used = _used(("format", "constraints", *OF_LOGS[format]), source, stated)
+    if "instance" not in used or log_reader(format).options.fixes_instance:
         return used
     return used | used_by_instance(stated["instance"], stated)
 
@@ -68,12 +87,17 @@ def used_by_instance(instance: Any, stated: dict[str, Any]) -> set[str]:
     if not isinstance(instance, str | os.PathLike) or WHERE_THEY_FIT.isdisjoint(stated):
         return set()
     if not can_be_read_twice(instance):
-        return {option for options in OF_INSTANCES.values() for option in options}
+        return {option for format in INSTANCE_FORMATS for option in _of_instances(format)}
     with Source(instance) as source:
-        for format in FORMATS:
-            if import_module(f"{__package__}.{format}.instance").detect(source):
-                return _used(OF_INSTANCES.get(format, ()), source, stated)
+        for format in INSTANCE_FORMATS:
+            if instance_reader(format).detect(source):
+                return _used(_of_instances(format), source, stated)
     return set(WHERE_THEY_FIT)  # reading it will say what is wrong
+
+
+def _of_instances(format: str) -> tuple[str, ...]:
+    options: ReadingOptions = instance_reader(format).OPTIONS
+    return options.names()
 
 
 def _used(options: Collection[str], source: Source, stated: dict[str, Any]) -> set[str]:
@@ -94,6 +118,6 @@ def _users(option: str) -> str:
         return "workbooks" if option == "sheet" else "files"
     kinds = {
         "logs": [format for format, options in OF_LOGS.items() if option in options],
-        "instances": [format.replace("_", "-") for format, options in OF_INSTANCES.items() if option in options],
+        "instances": [format.replace("_", "-") for format in INSTANCE_FORMATS if option in _of_instances(format)],
     }
     return " and for ".join(f"{' and '.join(formats)} {kind}" for kind, formats in kinds.items() if formats)

@@ -33,9 +33,9 @@ def judged(name, solution=None, *edits, **options):
 
 
 def assert_shows_what_its_reader_declares(report):
-    shows = next(reader.shows for reader in readers() if reader.name == report.format)
+    capabilities = next(reader.capabilities for reader in readers() if reader.name == report.format)
     for rule, status in report.rules.items():
-        assert status == "not_applicable" or (status == "held") == can_show(shows, RULES[rule]), rule
+        assert status == "not_applicable" or (status == "held") == can_show(capabilities, RULES[rule]), rule
 
 
 def assert_every_command_agrees(cli, log, *options):

@@ -27,6 +27,6 @@ def edited(kind, *edits, **options):
 def assert_conforms_and_shows_what_its_reader_declares(kind):
     report = edited(kind)
     assert (report.verdict, report.format, report.metrics["rejected"]) == ("conforms", kind, 1)
-    shows = next(reader.shows for reader in readers() if reader.name == kind)
+    capabilities = next(reader.capabilities for reader in readers() if reader.name == kind)
     for rule, status in report.rules.items():
-        assert status == "not_applicable" or (status == "held") == can_show(shows, RULES[rule])
+        assert status == "not_applicable" or (status == "held") == can_show(capabilities, RULES[rule])

@@ -9,6 +9,7 @@ from dvrp.formats.files.compression import plain_name
 from dvrp.formats.files.file import File
 from dvrp.formats.files.source import Source
 from dvrp.formats.settings import Settings
+from dvrp.formats.used_options import ReadingOptions
 from dvrp_model import Instance
 from dvrp_model.log.errors import InputError
 
@@ -16,6 +17,10 @@ from . import cordeau, li_lim, solomon, vrplib
 from .benchmark import DIMACS, EXACT, MOST_VEHICLES, NEAREST, Benchmark, Rounding
 from .lines import first_lines, lines_of
 
+OPTIONS = ReadingOptions(
+    "Classic benchmarks",
+    own={"vehicles": "the size of the fleet", "rounding": "each leg is exact, a whole number, or cut to one decimal"},
+)
 #: By the value of `--rounding`.
 ROUNDINGS = {"none": EXACT, "nearest": NEAREST, "dimacs": DIMACS}
 

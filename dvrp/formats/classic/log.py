@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterator, Sequence
 
 from dvrp.formats.files.source import Source
-from dvrp.formats.reader import Entry, Shows, batches, omitted
+from dvrp.formats.reader import Entry, FormatCapabilities, batches, omitted
 from dvrp.formats.settings import Settings
+from dvrp.formats.used_options import ReadingOptions
 from dvrp_model import Instance, Restatement
 from dvrp_model.log.stream import TRACE_FORMAT, Header, Log
 from dvrp_model.values import names, num
@@ -19,7 +20,8 @@ from .solution import Cost, Listed, Solution, is_solution
 
 class Classic:
     name = "classic"
-    shows = Shows("execution", UNCHECKED_WITHOUT_DEPARTURES)
+    capabilities = FormatCapabilities("execution", UNCHECKED_WITHOUT_DEPARTURES)
+    options = ReadingOptions(common=("instance",))
 
     def detect(self, source: Source) -> bool:
         file = source.only()

@@ -10,8 +10,9 @@ from dvrp.formats.files import json_text
 from dvrp.formats.files.file import File
 from dvrp.formats.files.numbered_folders import numbered_folders
 from dvrp.formats.files.source import Source
-from dvrp.formats.reader import Shows, restated
+from dvrp.formats.reader import FormatCapabilities, restated
 from dvrp.formats.settings import Settings
+from dvrp.formats.used_options import ReadingOptions
 from dvrp_model import Action, Finding, Instance, Location, Order, OrderChanges, OrderUpdate, Route, Vehicle, Visit
 from dvrp_model import events as ev
 from dvrp_model.extensions.events import OF_THE_DELIVERY, OF_THE_PICKUP
@@ -252,7 +253,8 @@ def _in_decision(name: str, text: str, index: int, finding: Finding) -> Spot:
 
 class DvrpsimPairs:
     name = "dvrpsim-decisions"
-    shows = Shows("full", UNCHECKED, snapshots=True)
+    capabilities = FormatCapabilities("full", UNCHECKED, snapshots=True)
+    options = ReadingOptions(common=("instance",))
 
     def detect(self, source: Source) -> bool:
         return source.file is None and bool(source.find(STATE, DECISION))

@@ -8,8 +8,9 @@ from msgspec.structs import replace
 
 from dvrp.formats.files.file import File
 from dvrp.formats.files.source import Source
-from dvrp.formats.reader import Entry, Shows, batches, omitted, restated
+from dvrp.formats.reader import Entry, FormatCapabilities, batches, omitted, restated
 from dvrp.formats.settings import Settings
+from dvrp.formats.used_options import ReadingOptions
 from dvrp_model import Instance, Location, Order, OrderUpdate, Vehicle
 from dvrp_model import events as ev
 from dvrp_model.log.errors import InputError
@@ -144,7 +145,8 @@ _PLAIN: dict[str, Any] = {
 
 class DvrpsimLog:
     name = "dvrpsim"
-    shows = Shows("execution")
+    capabilities = FormatCapabilities("execution")
+    options = ReadingOptions(common=("instance",))
 
     def detect(self, source: Source) -> bool:
         return any(map(is_log, [source.file] if source.file else source.find("*.log", "*.txt")))

@@ -10,13 +10,14 @@ from dvrp.formats.files import json_text
 from dvrp.formats.files.file import File
 from dvrp.formats.files.source import Source
 from dvrp.formats.settings import Settings
+from dvrp.formats.used_options import ReadingOptions
 from dvrp_model import Restatement
 from dvrp_model.log.errors import InputError
 from dvrp_model.log.stream import Log
 from dvrp_model.values import names, num
 
 from .day import Day
-from .translation import SHOWS, Dispatch, translated
+from .translation import CAPABILITIES, Dispatch, translated
 
 if TYPE_CHECKING:
     from .draws import Draws
@@ -94,7 +95,13 @@ class Output:
 
 class Controller:
     name = "euro-neurips"
-    shows = SHOWS
+    capabilities = CAPABILITIES
+    options = ReadingOptions(
+        "EURO Meets NeurIPS",
+        own={"seed": "the controller's --instance_seed", "static": "the controller ran with --static"},
+        common=("instance",),
+        fixes_instance=True,  # the competition's rules fix the fleet and the distances
+    )
 
     def detect(self, source: Source) -> bool:
         file = source.only()

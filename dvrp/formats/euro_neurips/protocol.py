@@ -13,6 +13,7 @@ from dvrp.formats.files.file import File
 from dvrp.formats.files.source import Source
 from dvrp.formats.reader import Entry, restated
 from dvrp.formats.settings import Settings
+from dvrp.formats.used_options import ReadingOptions
 from dvrp_model import Restatement
 from dvrp_model.log.errors import InputError
 from dvrp_model.log.stream import Log
@@ -20,7 +21,7 @@ from dvrp_model.values import names, num
 
 from .day import EPOCH, Day, Request
 from .messages import Call, Context, EpochInstance, Observation, ResetAnswer, StepAnswer
-from .translation import SHOWS, Dispatch, translated
+from .translation import CAPABILITIES, Dispatch, translated
 
 T = TypeVar("T")
 
@@ -178,7 +179,8 @@ def _window(earliest: float, latest: float) -> str:
 
 class Protocol:
     name = "euro-neurips-protocol"
-    shows = SHOWS
+    capabilities = CAPABILITIES
+    options = ReadingOptions()
 
     def detect(self, source: Source) -> bool:
         file = source.only()

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from dvrp.formats.classic.benchmark import DEPOT, delivery_from_depot
 from dvrp.formats.classic.execution import UNCHECKED, Route, Stop, entries_of, in_order_of_time
-from dvrp.formats.reader import Entry, Shows, batches, omitted
+from dvrp.formats.reader import Entry, FormatCapabilities, batches, omitted
 from dvrp_model import Instance, Location, Matrix, Order, Restatement, Vehicle
 from dvrp_model.instance import Objective
 from dvrp_model.log.stream import TRACE_FORMAT, Header, Log
@@ -15,7 +15,7 @@ from dvrp_model.values import TOLERANCE
 
 from .day import EPOCH, Day, Routes
 
-SHOWS = Shows("execution", UNCHECKED)
+CAPABILITIES = FormatCapabilities("execution", UNCHECKED)
 WALL_CLOCK = "The time limit for each epoch is not checked: the log has no clock times."
 
 

@@ -1,1 +1,5 @@
-"""FleetPy's result folders."""
+"""FleetPy's result folders.
+
+`parsing/` reads the files, `translation` makes events and an instance of them, and `checks/` compares what they say
+twice. `log` puts these together.
+"""

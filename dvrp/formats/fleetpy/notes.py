@@ -5,16 +5,20 @@ from collections.abc import Iterable, Iterator
 
 from dvrp.formats.files.file import File
 from dvrp.formats.files.rows import key, read_table
+from dvrp.formats.kit.side_files import find_near
 from dvrp.formats.settings import Settings
 from dvrp_model.log.errors import InputError
 from dvrp_model.values import names, num
 
-from .config import CONFIG, Config
-from .fleet import TYPES, Fleet
-from .legs import NEEDED
-from .movements import Movements
-from .network import Network
-from .users import USERS, WINDOW_END, Users
+from .checks.legs import LegChecks
+from .parsing.config import CONFIG, Config
+from .parsing.fleet import TYPES, Fleet
+from .parsing.legs import LEGS, NEEDED
+from .parsing.network import TimedNetwork
+from .parsing.run import FleetpyRun
+from .parsing.side_files import result
+from .parsing.users import USERS, WINDOW_END, Users
+from .translation import FleetpyTranslator, Movements
 
 EVALUATION = "standard_eval.csv"
 _OF_USERS = (
@@ -27,10 +31,24 @@ _ESTIMATES = {name: f"{name} (but for its sign)" for name in ("t_wait", "t_drive
 _OF_OWN_DRIVING = ("route", "trajectory", "charging_power", "charging_unit")
 
 
-def unused(
-    *, users: Users, fleet: Fleet, moves: Movements, config: Config, network: Network | None, files: Iterable[str]
-) -> str:
-    """`files` are those of the results that were not read."""
+def notes_on(translator: FleetpyTranslator) -> Iterator[str]:
+    run, moves = translator.run, translator.moves
+    yield from on_the_clock(run.config)
+    if not run.leg_files:
+        yield f"There are no legs ({LEGS}), so the pickups and deliveries are those of {USERS}."
+    yield from on_drives(moves, translator.legs, run.network)
+    if run.network is not None:
+        yield from on_direct_routes(translator.uncompared, run.network)
+    yield from on_fleet(run.fleet, run.config)
+    if evaluation := result(run.source, EVALUATION):
+        yield from on_evaluation(evaluation, run.settings, run.users, moves)
+    yield on_unused_parts(run, moves)
+    yield from run.users.table.notes
+
+
+def on_unused_parts(run: FleetpyRun, moves: Movements) -> str:
+    users, fleet, config, network = run.users, run.fleet, run.config, run.network
+    beside = find_near(run.source, users.table.file, ["*.csv"])
     of_users = _other(users.table.headings, (*_OF_USERS, *(["direct_route_distance"] if network else [])))
     terms = dict.fromkeys(name for each in users.requests for offer in each.offers.values() for name in offer)
     parts = {
@@ -38,7 +56,7 @@ def unused(
         "in its offers": [_ESTIMATES.get(name, name) for name in terms if name not in ("fare", WINDOW_END)],
         "in the legs": _other(moves.headings, (*_OF_LEGS, *(() if config.is_coupled else _OF_OWN_DRIVING))),
         f"in {TYPES}": _other(fleet.headings, ("operator_id", "vehicle_id", "vehicle_type")),
-        "the files": list(files),
+        "the files": [file.base for file in beside if file.name not in run.source.digests],
     }
     listed = [f"{where} {names(found, 20)}" for where, found in parts.items() if found]
     always = "costs, the demand files, and the parameters of the dispatcher and of the users' choice"
@@ -62,7 +80,7 @@ def on_the_clock(config: Config) -> Iterator[str]:
     )
 
 
-def on_drives(moves: Movements, network: Network | None) -> Iterator[str]:
+def on_drives(moves: Movements, legs: LegChecks, network: TimedNetwork | None) -> Iterator[str]:
     if moves.ending_on_edges:
         yield (
             f"{moves.ending_on_edges} drive(s) end on an edge, where the vehicle got a new plan. FleetPy does not log "
@@ -81,14 +99,14 @@ def on_drives(moves: Movements, network: Network | None) -> Iterator[str]:
             f"Travel times change {len(network.changes)} time(s) during the run. An edge that is driven across a "
             "change, or in a drive without a trajectory that has one, is held to the range of its times."
         )
-    if moves.unrouted:
+    if legs.unrouted:
         held = "" if network.untimed else " Each is held only to the time of the quickest way."
-        yield f"{moves.unrouted} drive(s) have no route, so their distances are not compared with the network.{held}"
-    if network.untimed is None and moves.times and not moves.unrouted:
+        yield f"{legs.unrouted} drive(s) have no route, so their distances are not compared with the network.{held}"
+    if network.untimed is None and legs.times and not legs.unrouted:
         yield "FleetPy drives at exactly the times of the edges, so a slower drive breaks log-consistency."
 
 
-def on_direct_routes(left_out: int, network: Network) -> Iterator[str]:
+def on_direct_routes(left_out: int, network: TimedNetwork) -> Iterator[str]:
     if left_out:
         why = "the search for them would take too long" if network.has_nodes else "the network has no nodes.csv"
         why = why if network.is_static else "travel times are not constant"

@@ -10,10 +10,12 @@ from dvrp.formats.files.file import File
 from dvrp.formats.files.rows import Row, has_columns, is_workbook, read_table
 from dvrp.formats.files.source import Source
 from dvrp.formats.settings import Settings
+from dvrp.formats.used_options import ROW_OPTIONS, ReadingOptions
 from dvrp_model import Decisions, Instance, Location, Matrix, Order, Vehicle
 from dvrp_model.instance import Objective
 from dvrp_model.log.errors import InputError
 
+OPTIONS = ReadingOptions(common=ROW_OPTIONS)
 EPOCH = 600.0
 DOCKING = 1800.0
 SECONDS_PER_PALLET = 240.0

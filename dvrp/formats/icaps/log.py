@@ -19,8 +19,9 @@ from dvrp.formats.files import json_text
 from dvrp.formats.files.file import File
 from dvrp.formats.files.numbered_folders import numbered_folders
 from dvrp.formats.files.source import Source
-from dvrp.formats.reader import Entry, Shows, batches, omitted, restated
+from dvrp.formats.reader import Entry, FormatCapabilities, batches, omitted, restated
 from dvrp.formats.settings import Settings
+from dvrp.formats.used_options import ReadingOptions
 from dvrp_model import Finding, Instance, State, check_action, initial_state
 from dvrp_model import events as ev
 from dvrp_model.log.errors import InputError
@@ -362,7 +363,8 @@ def _epoch_time(fleet: Document, file: File) -> float:
 
 class Icaps:
     name = "icaps"
-    shows = Shows("full", UNCHECKED)
+    capabilities = FormatCapabilities("full", UNCHECKED)
+    options = ReadingOptions(common=("instance",))
 
     def detect(self, source: Source) -> bool:
         return source.file is None and bool(source.find(*FILES))

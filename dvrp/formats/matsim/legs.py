@@ -8,8 +8,9 @@ from msgspec.structs import replace
 from dvrp.formats.files.file import File
 from dvrp.formats.files.rows import Row, Table, has_columns, key, read_table
 from dvrp.formats.files.source import Source
-from dvrp.formats.reader import Entry, Shows, batches, omitted, restated
+from dvrp.formats.reader import Entry, FormatCapabilities, batches, omitted, restated
 from dvrp.formats.settings import Settings
+from dvrp.formats.used_options import ROW_OPTIONS, ReadingOptions
 from dvrp_model import Instance, Location, Order, Vehicle
 from dvrp_model import events as ev
 from dvrp_model.log.errors import InputError
@@ -188,7 +189,8 @@ def _is_legs(file: File) -> bool:
 
 class MatsimLegs:
     name = "matsim-legs"
-    shows = Shows("orders", UNCHECKED)
+    capabilities = FormatCapabilities("orders", UNCHECKED)
+    options = ReadingOptions(common=("fleet", "capacity", *ROW_OPTIONS))
 
     def detect(self, source: Source) -> bool:
         return (file := source.only()) is not None and _is_legs(file)

@@ -6,8 +6,9 @@ from itertools import chain
 from msgspec.structs import replace
 
 from dvrp.formats.files.source import Source
-from dvrp.formats.reader import Entry, Shows, batches, omitted, restated
+from dvrp.formats.reader import Entry, FormatCapabilities, batches, omitted, restated
 from dvrp.formats.settings import Settings
+from dvrp.formats.used_options import ReadingOptions
 from dvrp_model import Instance, Location, Matrix, Order, Vehicle
 from dvrp_model.extensions.events import VehicleUpdate
 from dvrp_model.log.errors import InputError
@@ -191,7 +192,8 @@ def _at_the_start(scan: Scan, inputs: Inputs, drivers: list[Driver]) -> Iterator
 
 class Matsim:
     name = "matsim"
-    shows = Shows("execution", UNCHECKED)
+    capabilities = FormatCapabilities("execution", UNCHECKED)
+    options = ReadingOptions("MATSim", own={"fleet": "a fleet file", "network": "the network file"})
 
     def detect(self, source: Source) -> bool:
         return any(map(is_events, [source.file] if source.file else source.find("*.xml")))

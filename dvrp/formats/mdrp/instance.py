@@ -9,10 +9,12 @@ from pathlib import Path
 from dvrp.formats.files.rows import Row, read_table
 from dvrp.formats.files.source import Source
 from dvrp.formats.settings import Settings
+from dvrp.formats.used_options import ROW_OPTIONS, ReadingOptions
 from dvrp_model import Euclidean, Instance, Location, Order, Vehicle
 from dvrp_model.instance import Objective
 from dvrp_model.log.errors import InputError
 
+OPTIONS = ReadingOptions(common=ROW_OPTIONS)
 _PARAMETERS = (
     *("meters_per_minute", "pickup service minutes", "dropoff service minutes", "target click-to-door"),
     *("maximum click-to-door", "pay per order", "guaranteed pay per hour"),

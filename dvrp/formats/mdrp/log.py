@@ -15,8 +15,9 @@ from typing import NamedTuple
 
 from dvrp.formats.files.rows import Row
 from dvrp.formats.files.source import Source
-from dvrp.formats.reader import Entry, Shows, batches, omitted, restated
+from dvrp.formats.reader import Entry, FormatCapabilities, batches, omitted, restated
 from dvrp.formats.settings import Settings
+from dvrp.formats.used_options import ROW_OPTIONS, ReadingOptions
 from dvrp_model import Order
 from dvrp_model import events as ev
 from dvrp_model.log.errors import InputError
@@ -240,7 +241,8 @@ def _services(
 
 class Mdrp:
     name = "mdrp"
-    shows = Shows("execution", UNCHECKED)
+    capabilities = FormatCapabilities("execution", UNCHECKED)
+    options = ReadingOptions(common=("instance", *ROW_OPTIONS))
 
     def detect(self, source: Source) -> bool:
         return bool(source.find("*solution_info*"))

@@ -9,8 +9,9 @@ from dvrp.engine.event_queue import IMPOSSIBLE, Engine
 from dvrp.engine.updates import lacks_travel, notes_on
 from dvrp.formats.files import json_text
 from dvrp.formats.files.source import Source
-from dvrp.formats.reader import Entry, Shows, batches
+from dvrp.formats.reader import Entry, FormatCapabilities, batches
 from dvrp.formats.settings import Settings
+from dvrp.formats.used_options import ReadingOptions
 from dvrp_model import Action, Event, Instance, check_action
 from dvrp_model.due import NEVER
 from dvrp_model.instance import Record
@@ -149,7 +150,8 @@ class Derivation:
 
 class DecisionLog:
     name = "decisions"
-    shows = Shows("full", DERIVED)
+    capabilities = FormatCapabilities("full", DERIVED)
+    options = ReadingOptions()
 
     def detect(self, source: Source) -> bool:
         return trace.names_format(source.only(), "dvrp-decisions")

@@ -2,10 +2,13 @@
 
 from dvrp.formats.files.source import Source
 from dvrp.formats.settings import Settings
+from dvrp.formats.used_options import ReadingOptions
 from dvrp_model.instance import INSTANCE_FORMAT, Instance
 from dvrp_model.log.stream import TRACE_FORMAT, Header
 
 from .trace import decode_headed, names_format, split_header
+
+OPTIONS = ReadingOptions()
 
 
 def detect(source: Source) -> bool:

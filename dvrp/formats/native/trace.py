@@ -11,8 +11,9 @@ from dvrp.formats.files import json_text, text
 from dvrp.formats.files.file import File
 from dvrp.formats.files.source import PathLike, Source
 from dvrp.formats.files.writing import written
-from dvrp.formats.reader import Shows
+from dvrp.formats.reader import FormatCapabilities
 from dvrp.formats.settings import Settings
+from dvrp.formats.used_options import ReadingOptions
 from dvrp_model import Event, Instance
 from dvrp_model.instance import INSTANCE_FORMAT
 from dvrp_model.log.errors import InputError
@@ -114,7 +115,8 @@ def _event(line: bytes, name: str, number: int, ended: bool, spelling: IdNormali
 
 class Trace:
     name = "trace"
-    shows = Shows("full")
+    capabilities = FormatCapabilities("full")
+    options = ReadingOptions()
 
     def detect(self, source: Source) -> bool:
         return names_format(source.only(), "dvrp-trace")

@@ -7,10 +7,16 @@ from dvrp.formats.files.file import File
 from dvrp.formats.files.rows import Table, read_table, whole
 from dvrp.formats.files.source import Source
 from dvrp.formats.settings import Settings
+from dvrp.formats.used_options import ROW_OPTIONS, ReadingOptions
 from dvrp_model import Decisions, Haversine, Instance, Location, Order, Vehicle
 from dvrp_model.instance import Objective
 from dvrp_model.log.errors import InputError
 
+OPTIONS = ReadingOptions(
+    "Restaurant benchmark",
+    own={"vehicles": "the size of the fleet", "realisation": "which day of the file"},
+    common=ROW_OPTIONS,
+)
 DEADLINE = 40.0
 SERVICE = 2.0
 _ORDER_LINE = re.compile(rb"\d+_\d+_[\d.]+_-?[\d.]+_-?[\d.]+_\d+_")

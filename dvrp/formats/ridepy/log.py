@@ -4,8 +4,9 @@ import re
 
 from dvrp.formats.files.file import File
 from dvrp.formats.files.source import Source
-from dvrp.formats.reader import Entry, Shows, batches, omitted
+from dvrp.formats.reader import Entry, FormatCapabilities, batches, omitted
 from dvrp.formats.settings import Settings
+from dvrp.formats.used_options import ReadingOptions
 from dvrp_model import Instance, Vehicle
 from dvrp_model.log.errors import InputError
 from dvrp_model.log.stream import TRACE_FORMAT, Header, Log
@@ -28,7 +29,8 @@ UNUSED = (
 
 class Ridepy:
     name = "ridepy"
-    shows = Shows("orders", UNCHECKED)
+    capabilities = FormatCapabilities("orders", UNCHECKED)
+    options = ReadingOptions(common=("instance",))
 
     def detect(self, source: Source) -> bool:
         return any(map(is_events, [source.file] if source.file else source.find("*.jsonl*")))

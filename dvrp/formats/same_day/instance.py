@@ -6,11 +6,13 @@ from dvrp.formats.files.file import File
 from dvrp.formats.files.rows import has_columns, read_table
 from dvrp.formats.files.source import Source
 from dvrp.formats.settings import Settings
+from dvrp.formats.used_options import ROW_OPTIONS, ReadingOptions
 from dvrp_model import Decisions, Instance, Location, Manhattan, Order, Vehicle
 from dvrp_model.instance import Objective
 from dvrp_model.log.errors import InputError
 from dvrp_model.travel.points import manhattan
 
+OPTIONS = ReadingOptions("Same-day benchmark", own={"vehicles": "the size of the fleet"}, common=ROW_OPTIONS)
 VEHICLES = 3
 COLUMNS = ("Req", "X_Coor", "Y_Coor", "Arr", "E", "L")
 

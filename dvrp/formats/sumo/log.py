@@ -1,8 +1,9 @@
 """A run of SUMO's taxi device: its outputs, with the route files and the network that it names."""
 
 from dvrp.formats.files.source import Source
-from dvrp.formats.reader import Shows, batches, omitted
+from dvrp.formats.reader import FormatCapabilities, batches, omitted
 from dvrp.formats.settings import Settings
+from dvrp.formats.used_options import ReadingOptions
 from dvrp_model.log.errors import InputError
 from dvrp_model.log.stream import TRACE_FORMAT, Header, Log
 
@@ -35,7 +36,8 @@ def _reported(found: Translation) -> dict[str, float]:
 
 class Sumo:
     name = "sumo"
-    shows = Shows("orders", coverage.UNCHECKED)
+    capabilities = FormatCapabilities("orders", coverage.UNCHECKED)
+    options = ReadingOptions("SUMO", own={"fleet": "a route or additional file", "network": "the network file"})
 
     def detect(self, source: Source) -> bool:
         return any(as_output(file) or is_config(file) for file in source.files.values())

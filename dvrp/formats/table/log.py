@@ -7,8 +7,9 @@ from contextlib import contextmanager
 from dvrp.formats.files.frames import is_parquet
 from dvrp.formats.files.rows import first_rows, is_workbook
 from dvrp.formats.files.source import Source
-from dvrp.formats.reader import Shows
+from dvrp.formats.reader import FormatCapabilities
 from dvrp.formats.settings import Settings
+from dvrp.formats.used_options import ReadingOptions
 from dvrp_model.log.stream import Log
 
 from .columns.roles import is_usual
@@ -18,7 +19,28 @@ from .translation import Translation
 
 class AnyTable:
     name = "table"
-    shows = Shows("orders")
+    capabilities = FormatCapabilities("orders")
+    options = ReadingOptions(
+        group="Tables",
+        common=("instance",),
+        own={
+            "encoding": "the code page of a file that is not UTF-8",
+            "decimal": "the decimal mark, where numbers leave it open",
+            "capacity": "every vehicle's capacity, such as 4 or persons=4,parcels=8",
+            "speed": "the top speed, such as 60km/h, 15m/s or 40mph, or a bare number",
+            "time_unit": "the unit of numeric times and durations",
+            "rounded": "the step to which times were rounded, such as 15min; 0 if none",
+            "aboard": "what is delivered with no pickup was on board at the start",
+            "metric": "the distance between x and y",
+            "columns": "which column has a role",
+            "event_names": "what an event or a status is called",
+            "mapping": "a TOML or JSON file with these options",
+            "day_starts": "times of day before this one are of the next day",
+            "dates": "how to read 01/02/2026",
+            "timezone": "the zone of dates that have none",
+            "sheet": "the sheet of a workbook",
+        },
+    )
 
     def detect(self, source: Source) -> bool:
         file = source.only()

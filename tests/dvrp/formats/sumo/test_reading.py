@@ -45,7 +45,7 @@ def test_the_example_conforms_and_shows_what_the_reader_declares():
     assert (report.verdict, report.format) == ("conforms", "sumo")
     assert [report.metrics[key] for key in ("delivered", "vehicles", "wait_max", "distance")] == [6, 2, 109, 4468.18]
     for rule, status in report.rules.items():
-        assert status == "not_applicable" or (status == "held") == can_show(READER.shows, RULES[rule])
+        assert status == "not_applicable" or (status == "held") == can_show(READER.capabilities, RULES[rule])
 
 
 @pytest.mark.parametrize("name", [CONFIG, *OUTPUTS])

@@ -8,11 +8,11 @@ from msgspec import Struct
 from dvrp.formats.files.file import File
 from dvrp.formats.files.rows import Row, key, read_table
 from dvrp.formats.files.source import Source
+from dvrp.formats.kit.side_files import find_near
 from dvrp.formats.settings import Settings
 from dvrp_model.log.errors import InputError
 
 from .side_files import ABOVE, required
-from .tables import rows
 
 TYPES = "2_vehicle_types.csv"
 
@@ -30,7 +30,7 @@ class VehicleType(Struct, frozen=True, kw_only=True):
 class Fleet:
     def __init__(self, source: Source, settings: Settings) -> None:
         self.file = required(source, TYPES)
-        listed = list(rows(self.file, settings, ("operator_id", "vehicle_id", "vehicle_type")))
+        listed = read_table(self.file, settings, ("operator_id", "vehicle_id", "vehicle_type")).rows
         self.operators = sorted({row.name("operator_id") for row in listed})
         self.headings = listed[0].table.headings if listed else []
         files = _type_files(source, settings, self.file)
@@ -52,7 +52,7 @@ class Fleet:
 def _type_files(source: Source, settings: Settings, anchor: File) -> list[File]:
     if not settings.fleet:
         folders = [*(f"{up}data/vehicles" for up in ABOVE), "."]
-        return [file for folder in folders for file in source.beside(anchor, "*.csv", up=folder)]
+        return [file for folder in folders for file in find_near(source, anchor, ["*.csv"], [folder])]
     paths = (path for each in map(Path, settings.fleet) for path in sorted(each.rglob("*.csv*")) or [each])
     return [source.named(path) for path in paths]
 

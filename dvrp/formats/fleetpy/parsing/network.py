@@ -3,62 +3,47 @@
 import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterator
-from heapq import heappop, heappush
 from math import inf
 from pathlib import Path
-from typing import NamedTuple
 
 from dvrp.formats.files.file import File
-from dvrp.formats.files.rows import Row
+from dvrp.formats.files.rows import Row, read_table
 from dvrp.formats.files.source import Source
+from dvrp.formats.kit.roads import Road, RoadNetwork, Way
+from dvrp.formats.kit.side_files import Folder, stays_inside
 from dvrp.formats.settings import Settings
 from dvrp_model.log.errors import InputError
-from dvrp_model.log.stream import RoadMap
 
+from .cells import Position, is_infinite
 from .config import CONFIG, Config
-from .side_files import ABOVE, Folder, is_below
-from .tables import Position, is_infinite, rows
+from .side_files import ABOVE
 
 EDGES = "base/edges.csv"
 #: The values of `network_type` whose vehicles drive at the times of the edges.
 _BY_EDGES = ("NetworkBasic", "NetworkPartialPreprocessed", "NetworkImmediatePreproc")
 #: Routers avoid an edge that takes longer than this, and a vehicle passes it at once.
 _CLOSED = 86400.0
-#: Ways whose times differ by less are equally quick.
-_TIE = 1e-7
 
 
-class Edge(NamedTuple):
-    time: float
-    length: float
-
-
-class Way(NamedTuple):
-    """The time of the quickest ways between two nodes, and the lengths of the shortest and the longest of them."""
-
-    time: float
-    shortest: float
-    longest: float
-
-
-class Network:
-    """`untimed` says why the vehicles' travel times are not known, if they are not."""
+class TimedNetwork:
+    """A road network whose times may change. `untimed` says why they are not known, if they are not."""
 
     def __init__(self, folder: Folder, edges: File, config: Config, settings: Settings) -> None:
         self._folder, self._settings = folder, settings
-        self.edges: dict[str, dict[str, Edge]] = {}
-        for row in rows(edges, settings, ("from_node", "to_node", "distance", "travel_time")):
+        self.graph = RoadNetwork()
+        self.nodes: set[str] = set()
+        for row in read_table(edges, settings, ("from_node", "to_node", "distance", "travel_time")).rows:
             start, end = row.name("from_node"), row.name("to_node")
-            edge = Edge(time=_edge_time(row, "travel_time"), length=row.number("distance", least=0))
-            self.edges.setdefault(start, {})[end] = edge
-            self.edges.setdefault(end, {})
+            time, length = _edge_time(row, "travel_time"), row.number("distance", least=0)
+            self.graph.roads[start, end] = Road(start, end, time, length)
+            self.nodes.update((start, end))
 
-        self.points: dict[str, tuple[float, float]] = {}
         self._stop_only: set[str] = set()
         nodes = folder.file("base/nodes.csv") or folder.file("nodes.csv")
         self.has_nodes = nodes is not None
-        for row in rows(nodes, settings, ("node_index",)) if nodes else ():
-            self._add_node(row)
+        if nodes is not None:
+            for row in read_table(nodes, settings, ("node_index",)).rows:
+                self._add_node(row)
 
         self.untimed: str | None = None
         #: From each of the `changes` on, a factor holds, or other times for some edges.
@@ -69,12 +54,11 @@ class Network:
             self.untimed = f"the travel times of the network type {kind} are not those of its edges"
         else:
             self._read_changes(config)
-        self.settled = 0  # nodes, by all searches so far
 
     def _add_node(self, row: Row) -> None:
         node, x, y = row.name("node_index"), row.optional("pos_x"), row.optional("pos_y")
         if x is not None and y is not None:
-            self.points[node] = x, y
+            self.graph.points[node] = x, y
         if row.get("is_stop_only").lower() in ("true", "1", "1.0"):
             self._stop_only.add(node)
 
@@ -88,7 +72,7 @@ class Network:
             self.changes.append(t)
             self._factors.append(1.0 if isinstance(change, str) else change)
             if isinstance(change, str) and (file := self._find(f"{change}/edges_td_att.csv")):
-                for row in rows(file, self._settings, ("from_node", "to_node", "edge_tt")):
+                for row in read_table(file, self._settings, ("from_node", "to_node", "edge_tt")).rows:
                     updates = self._updates.setdefault((row.name("from_node"), row.name("to_node")), [])
                     updates.append((len(self.changes), _edge_time(row, "edge_tt")))
 
@@ -97,7 +81,7 @@ class Network:
         if not name:
             yield from ((float(each), each) for each in self._folder.subfolders() if re.fullmatch("-?[0-9]+", each))
         elif file := self._find(name):
-            for row in rows(file, self._settings, ("simulation_time",)):
+            for row in read_table(file, self._settings, ("simulation_time",)).rows:
                 t = float(int(row.number("simulation_time")))
                 if row.table.index("travel_time_folder") is not None:
                     yield t, row.name("travel_time_folder")
@@ -105,7 +89,7 @@ class Network:
                     yield t, row.number("travel_time_factor", least=0)
 
     def _find(self, name: str) -> File | None:
-        file = self._folder.file(name) if is_below(name) else None
+        file = self._folder.file(name) if stays_inside(name) else None
         if file is None:
             self.untimed = f"the travel times change during the run, and the network's folder lacks {name}"
         return file
@@ -114,25 +98,21 @@ class Network:
     def is_static(self) -> bool:
         return self.untimed is None and not self.changes
 
-    def edge(self, start: str, end: str) -> Edge | None:
-        return self.edges[start].get(end) if start in self.edges else None
-
-    def road_map(self) -> RoadMap:
-        roads = [(start, end, edge.time) for start, ends in self.edges.items() for end, edge in ends.items()]
-        return RoadMap(self.points, roads)
+    def edge(self, start: str, end: str) -> Road | None:
+        return self.graph.roads.get((start, end))
 
     def has(self, at: Position) -> bool:
-        return at.node in self.edges if at.towards is None else self.edge(at.node, at.towards) is not None
+        return at.node in self.nodes if at.towards is None else self.edge(at.node, at.towards) is not None
 
     def point(self, at: Position) -> tuple[float, float] | None:
-        start, end = self.points.get(at.node), self.points.get(at.towards or at.node)
+        start, end = self.graph.points.get(at.node), self.graph.points.get(at.towards or at.node)
         if start is None or end is None:
             return None
         return start[0] + at.fraction * (end[0] - start[0]), start[1] + at.fraction * (end[1] - start[1])
 
     def times(self, start: str, end: str, since: float, until: float) -> tuple[float, float]:
         """The least and the most that an edge takes during a span of time."""
-        time = self.edges[start][end].time
+        time = self.graph.roads[start, end].time
         if not self.changes:
             return (time, time) if time <= _CLOSED else (0.0, 0.0)
         first, updates, found = bisect_right(self.changes, since), self._updates.get((start, end), []), []
@@ -143,59 +123,48 @@ class Network:
         return min(found), max(found)
 
     def quickest(self, start: str, ends: Collection[str], since: float = 0.0, until: float = 0.0) -> dict[str, Way]:
-        """Dijkstra's search, at the least times of a span. It stops at the last of `ends`, which networkx cannot.
+        """The quickest ways, at the least times of a span.
 
         No way leads through a node that is only for stopping, unless new times make a vehicle plan anew there.
         """
-        ways, frontier, left = {start: Way(0.0, 0.0, 0.0)}, [(0.0, start)], set(ends)
-        while frontier and left:
-            t, node = heappop(frontier)
-            here = ways[node]
-            if t > here.time:
-                continue
-            left.discard(node)
-            self.settled += 1
-            if node != start and node in self._stop_only and not self.changes:
-                continue
-            for other, (time, length) in self.edges.get(node, {}).items():
-                reached = t + (self.times(node, other, since, until)[0] if self.changes else time)
-                known = ways.get(other)
-                if known is None or reached < known.time - _TIE:
-                    ways[other] = Way(reached, here.shortest + length, here.longest + length)
-                    heappush(frontier, (reached, other))
-                elif reached < known.time + _TIE:
-                    shortest, longest = here.shortest + length, here.longest + length
-                    ways[other] = Way(known.time, min(known.shortest, shortest), max(known.longest, longest))
-        return {end: ways[end] for end in ends if end in ways}
+        stop_only = self._stop_only
+
+        def constant_time(road: Road) -> float | None:
+            return None if road.start in stop_only and road.start != start else road.time
+
+        def changing_time(road: Road) -> float:
+            return self.times(road.start, road.end, since, until)[0]
+
+        return self.graph.quickest_ways(start, ends, changing_time if self.changes else constant_time)
 
 
 def _edge_time(row: Row, column: str) -> float:
     return 1e50 if is_infinite(row, column) else row.number(column, least=0)  # finite, so that sums can be compared
 
 
-def find_network(source: Source, anchor: File, config: Config, settings: Settings) -> Network | str:
+def find_network(source: Source, anchor: File, config: Config, settings: Settings) -> TimedNetwork | str:
     """The network, or why there is none."""
     name = config.text("network_name")
     if config.is_coupled:
         return f"a traffic simulator moved the vehicles ({config.text('sim_env')})"
     if settings.network is not None:
         return _named(source, Path(settings.network), name, config, settings)
-    for up in ABOVE if name and is_below(name) else ():
+    for up in ABOVE if name and stays_inside(name) else ():
         folder = Folder(source, anchor, f"{up}data/networks/{name}")
         if edges := folder.file(EDGES):
-            return Network(folder, edges, config, settings)
+            return TimedNetwork(folder, edges, config, settings)
     lack = f"the network {name} was not found in data/networks" if name else f"no {CONFIG} names the road network"
     return f"{lack}; --network names its folder"
 
 
-def _named(source: Source, path: Path, name: str, config: Config, settings: Settings) -> Network:
+def _named(source: Source, path: Path, name: str, config: Config, settings: Settings) -> TimedNetwork:
     """The user may name the network's folder, one of the two above it, or its `base` or `edges.csv`."""
     inner = path.parent if path.is_file() else path
     own = inner.parent if inner.name == "base" else inner
     if path.is_file():
-        return Network(Folder(source, None, str(own)), source.named(path), config, settings)
-    for each in (own, *([path / name, path / "networks" / name] if name and is_below(name) else [])):
+        return TimedNetwork(Folder(source, None, str(own)), source.named(path), config, settings)
+    for each in (own, *([path / name, path / "networks" / name] if name and stays_inside(name) else [])):
         folder = Folder(source, None, str(each))
         if edges := folder.file(EDGES) or folder.file("edges.csv"):
-            return Network(folder, edges, config, settings)
+            return TimedNetwork(folder, edges, config, settings)
     raise InputError(f"this is no FleetPy network: it has no {EDGES}" if path.exists() else "no such folder", str(path))

@@ -1,13 +1,14 @@
-"""What a drive says of its way: route, trajectory, distance and time, against each other and the network."""
+"""What a drive says of its way: route, trajectory, distance and time, against passage other and the network."""
 
 from itertools import pairwise, zip_longest
 from math import inf
 from typing import NamedTuple
 
-from .legs import Leg
-from .network import Network
-from .statements import Statements
-from .tables import Position
+from dvrp.formats.kit.checks import CrossChecks
+
+from ..parsing.cells import Position
+from ..parsing.legs import VehicleLeg
+from ..parsing.network import TimedNetwork
 
 #: Seconds or metres by which a drive may differ from its edges.
 SLACK = 0.01
@@ -24,76 +25,77 @@ class Passage(NamedTuple):
     error: float
 
 
-def restate_route(leg: Leg, said: Statements) -> bool:
+def check_route(leg: VehicleLeg, checks: CrossChecks) -> bool:
     """What needs no network. True if the leg has a route that leads from its start to its end."""
     route, origin, whose = leg.route, leg.origin, f"the drive of vehicle {leg.vehicle}"
     if not route:
         return False
-    fits = said.equal(f"the first node of {whose}", ("its route", route[0]), ("start_pos", origin.node))
-    fits &= said.equal(f"the last node of {whose}", ("its route", route[-1]), ("end_pos", leg.destination.node))
+    fits = checks.equal(f"the first node of {whose}", ("its route", route[0]), ("start_pos", origin.node))
+    fits &= checks.equal(f"the last node of {whose}", ("its route", route[-1]), ("end_pos", leg.destination.node))
     if origin.towards is not None:
         ahead = route[1] if len(route) > 1 else leg.destination.towards
-        fits &= said.equal(f"the next node of {whose}", ("its route", ahead), ("start_pos", origin.towards))
+        fits &= checks.equal(f"the next node of {whose}", ("its route", ahead), ("start_pos", origin.towards))
         if len(route) == 1:
             subject = f"the share of its edge in {whose}"
-            said.not_after(subject, ("start_pos", origin.fraction), ("end_pos", leg.destination.fraction))
+            checks.not_after(subject, ("start_pos", origin.fraction), ("end_pos", leg.destination.fraction))
     if not leg.passed:
         return fits
-    for number, (node, other) in enumerate(zip_longest(route, leg.passed) if route != leg.passed else (), 1):
-        if not said.equal(f"node {number} of {whose}", ("its route", node), ("its trajectory", other)):
+    for number, (node, other) in enumerate(zip_longest(route, leg.passed), 1):
+        if node != other:
+            checks.state(f"node {number} of {whose}", ("its route", node), ("its trajectory", other))
             break
     times = leg.passed_at
-    said.within(f"the start of {whose}", ("its trajectory", times[0]), "start_time", (leg.start, leg.start), SLACK)
+    checks.within(f"the start of {whose}", ("its trajectory", times[0]), "start_time", (leg.start, leg.start), SLACK)
     last = (leg.end if leg.destination.towards is None else -inf, leg.end)
-    said.within(f"the time at the last node of {whose}", ("its trajectory", times[-1]), "end_time", last, SLACK)
+    checks.within(f"the time at the last node of {whose}", ("its trajectory", times[-1]), "end_time", last, SLACK)
     for node, (before, after) in zip(leg.passed, pairwise(times), strict=False):
         if before > after + SLACK:
-            said.not_after(
+            checks.not_after(
                 f"the time of {whose}", (f"its trajectory at node {node}", before), ("the next entry", after)
             )
             break
     return fits
 
 
-def restate_edges(leg: Leg, network: Network, said: Statements) -> float | None:
+def check_edges(leg: VehicleLeg, network: TimedNetwork, checks: CrossChecks) -> float | None:
     """For a route that fits its leg. Returns the least time that it takes, if the network says."""
     passages, whose = _passages(leg), f"vehicle {leg.vehicle}"
     length = error = 0.0
-    for each in passages:
-        if (edge := network.edge(each.start, each.end)) is None:
-            subject = f"the edge from {each.start} to {each.end}"
-            said.equal(subject, (f"the route of {whose}", "driven"), ("the network", None))
+    for passage in passages:
+        if (edge := network.edge(passage.start, passage.end)) is None:
+            subject = f"the edge from {passage.start} to {passage.end}"
+            checks.equal(subject, (f"the route of {whose}", "driven"), ("the network", None))
             return None
-        length, error = length + each.share * edge.length, error + each.error * edge.length
+        length, error = length + passage.share * edge.length, error + passage.error * edge.length
     if leg.distance is not None:
         subject, stated = f"the length of the drive of {whose}", ("driven_distance", leg.distance)
-        said.within(subject, stated, "the network's edges", (length, length), SLACK + error)
-    return None if network.untimed else _restate_times(leg, passages, network, said)
+        checks.within(subject, stated, "the network's edges", (length, length), SLACK + error)
+    return None if network.untimed else _check_times(leg, passages, network, checks)
 
 
-def _restate_times(leg: Leg, passages: list[Passage], network: Network, said: Statements) -> float:
+def _check_times(leg: VehicleLeg, passages: list[Passage], network: TimedNetwork, checks: CrossChecks) -> float:
     """Of the edges that do not fit only the worst is stated, since one wrong time spoils two."""
     timed = leg.passed == leg.route
     spans = pairwise([*leg.passed_at, leg.end]) if timed else [(leg.start, leg.end)] * len(passages)
     least = most = error = worst = 0.0
     misfit = None
-    for each, (since, until) in zip(passages, spans, strict=False):
-        low, high = network.times(each.start, each.end, since, until)
-        blur, low, high = each.error * high, each.share * low, each.share * high
+    for passage, (since, until) in zip(passages, spans, strict=False):
+        low, high = network.times(passage.start, passage.end, since, until)
+        blur, low, high = passage.error * high, passage.share * low, passage.share * high
         least, most, error = least + low, most + high, error + blur
         if timed and (off := max(low - (until - since), until - since - high) - blur - SLACK) > worst:
-            worst, misfit = off, (each, until - since, (low, high))
+            worst, misfit = off, (passage, until - since, (low, high))
     if misfit is not None:
-        each, took, span = misfit
-        subject = f"the time of vehicle {leg.vehicle} on the edge from {each.start} to {each.end}"
-        said.within(subject, ("its trajectory", took), "the network", span, 0.0)
+        passage, took, span = misfit
+        subject = f"the time of vehicle {leg.vehicle} on the edge from {passage.start} to {passage.end}"
+        checks.within(subject, ("its trajectory", took), "the network", span, 0.0)
     else:
         subject, duration = f"the duration of the drive of vehicle {leg.vehicle}", ("its leg", leg.end - leg.start)
-        said.within(subject, duration, "the network's edges", (least, most), SLACK + error)
+        checks.within(subject, duration, "the network's edges", (least, most), SLACK + error)
     return max(0.0, least - error - SLACK)
 
 
-def _passages(leg: Leg) -> list[Passage]:
+def _passages(leg: VehicleLeg) -> list[Passage]:
     origin, destination = leg.origin, leg.destination
     edges = list(pairwise([*leg.route, *([destination.towards] if destination.towards else [])]))
     passages = []
@@ -105,15 +107,15 @@ def _passages(leg: Leg) -> list[Passage]:
     return passages
 
 
-def restate_any_way(leg: Leg, network: Network, said: Statements) -> float | None:
+def check_any_way(leg: VehicleLeg, network: TimedNetwork, checks: CrossChecks) -> float | None:
     """For a leg whose own way is not known. Returns the least time that it takes, or None if there is no way."""
     if (least := _least_time(leg, network)) is not None:
         subject, duration = f"the duration of the drive of vehicle {leg.vehicle}", ("its leg", leg.end - leg.start)
-        said.within(subject, duration, "the quickest way", (least, inf), 0.0)
+        checks.within(subject, duration, "the quickest way", (least, inf), 0.0)
     return least
 
 
-def _least_time(leg: Leg, network: Network) -> float | None:
+def _least_time(leg: VehicleLeg, network: TimedNetwork) -> float | None:
     origin, destination = leg.origin, leg.destination
     if not (network.has(origin) and network.has(destination)):
         return None

@@ -1,0 +1,5 @@
+"""What every reader of a foreign log needs, whatever the system that wrote it.
+
+`builder` gathers a log, `ordering` puts its events in order, `checks` compares what it says twice, `missing` says which
+rules a missing fact leaves unchecked, `roads` finds quickest ways, and `side_files` finds the files beside a log.
+"""
