@@ -5,32 +5,29 @@ names the kinds that it `needs`, and counts only if the log turns out to have th
 """
 
 from collections.abc import Iterator
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from msgspec import Struct
 
 from dvrp.formats.files.spool import Spool
 from dvrp.formats.files.xml import Attributes, Elements, finite
+from dvrp.formats.kit.checks import CrossChecks
 from dvrp_model.log.records import Event, Restatement
-
-NOWHERE = "(not in the log)"
 
 # Kinds of the fleet's events that several modules ask for. Each reads well after "in".
 TASKS, ACTIVITIES, LEGS = "the tasks", "the driver's activities", "the driver's legs"
 PASSENGER_EVENTS, PERSON_EVENTS = "the passenger events", "the person events"
 
 #: What a vehicle does in a task or an activity. Riders may get on and off in all but the first two.
-Doing = Literal["drive", "stay", "stop", "pickup", "drop-off", "other"]
+TaskKind = Literal["drive", "stay", "stop", "pickup", "drop-off", "other"]
 STOPS = ("stop", "pickup", "drop-off")
-#: A source, and what it says.
-Statement = tuple[str, float | str | None]
 
 
-class Record(Struct, tag_field="event", gc=False):
+class JournalRecord(Struct, tag_field="event", gc=False):
     t: float
 
 
-class Move(Record):
+class Move(JournalRecord):
     """A drive ends, or the one with the number `drive` begins. A taxi's task says whether it is `occupied`."""
 
     vehicle: str
@@ -39,16 +36,16 @@ class Move(Record):
     occupied: bool | None = None
 
 
-class Stand(Record):
+class Stand(JournalRecord):
     """A task or an activity other than a drive begins or, without `doing`, ends."""
 
     vehicle: str
     link: str | None
-    doing: Doing | None
+    doing: TaskKind | None
     source: str
 
 
-class Boarding(Record):
+class Boarding(JournalRecord):
     """A person gets on or off. Only the passenger events name the request."""
 
     on: bool
@@ -58,13 +55,13 @@ class Boarding(Record):
     source: str
 
 
-class Mention(Record):
+class Mention(JournalRecord):
     """The first event about a request that has not been submitted."""
 
     request: str
 
 
-class Contradiction(Record):
+class Contradiction(JournalRecord):
     restatement: Restatement
     needs: tuple[str, ...]
 
@@ -72,8 +69,19 @@ class Contradiction(Record):
 Item = Event | Move | Stand | Boarding | Mention | Contradiction
 
 
+class _Contradictions(NamedTuple):
+    """Where the failed cross-checks of one line go."""
+
+    items: Spool[tuple[Item, int]]
+    needs: tuple[str, ...]
+    line: int
+
+    def append(self, record: Restatement, /) -> None:
+        self.items.append((Contradiction(t=record.t, restatement=record, needs=self.needs), self.line))
+
+
 class Journal:
-    """`t` is the time of the fleet's latest event, and `seen` the kinds of event so far."""
+    """What the first pass keeps. `t` is the time of the fleet's latest event, and `seen` the kinds of event so far."""
 
     def __init__(self, xml: Elements) -> None:
         self.t = self.start = 0.0
@@ -99,7 +107,7 @@ class Journal:
             if self._twins and t != self.t:
                 self.end_second()
             if t < self.t and self.time:
-                self.not_after("the time", ("an earlier line", self.t), ("this line", t), rule="time-order")
+                self.checks(rule="time-order").not_after("the time", ("an earlier line", self.t), ("this line", t))
             self.t, self.time = t, at["time"]
             if t < self.start:
                 self.start = t
@@ -112,28 +120,15 @@ class Journal:
         """One who has been taken out does nothing after that second. That is reported once."""
         if person in self.aborted and self.aborted[person] < self.t:
             stated = ("this event", self.t), ("its abort", self.aborted.pop(person))
-            self.not_after(f"the last deed of {person}", *stated, vehicle=vehicle)
+            self.checks(vehicle=vehicle).not_after(f"the last deed of {person}", *stated)
 
     def place(self, link: str) -> str:
         """Makes a link a location, and returns the one copy of its id."""
         return self.places.setdefault(link, link)
 
-    def equal(
-        self, subject: str, first: Statement, second: Statement, needs: tuple[str, ...] = (), **about: Any
-    ) -> None:
-        if first[1] != second[1]:
-            self.add(self._contradiction(subject, first, second, needs, **about))
-
-    def not_after(
-        self,
-        subject: str,
-        first: tuple[str, float],
-        second: tuple[str, float],
-        needs: tuple[str, ...] = (),
-        **about: Any,
-    ) -> None:
-        if first[1] > second[1]:
-            self.add(self._contradiction(subject, first, second, needs, relation="not_after", **about))
+    def checks(self, needs: tuple[str, ...] = (), **about: Any) -> CrossChecks:
+        """Cross-checks of the present event, which count only in a log that has the kinds of event that they need."""
+        return CrossChecks(_Contradictions(self._items, needs, self._xml.line), self.t, **about)
 
     def twin(self, subject: str, sources: tuple[str, str], source: str, vehicle: str | None) -> None:
         """One of two kinds of event states a fact that the other must state in the same second, in any order."""
@@ -147,13 +142,6 @@ class Journal:
     def end_second(self) -> None:
         for (subject, sources, vehicle), (balance, line) in self._twins.items():
             has, lacks = sources if balance > 0 else sources[::-1]
-            found = self._contradiction(subject, (has, self.t), (lacks, None), sources, vehicle=vehicle)
-            self._items.append((found, line))
+            checks = CrossChecks(_Contradictions(self._items, sources, line), self.t, vehicle=vehicle)
+            checks.state(subject, (has, self.t), (lacks, None))
         self._twins.clear()
-
-    def _contradiction(
-        self, subject: str, first: Statement, second: Statement, needs: tuple[str, ...], **about: Any
-    ) -> Contradiction:
-        sources, values = (first[0], second[0]), (first[1], second[1])
-        restatement = Restatement(t=self.t, subject=subject, sources=sources, values=values, **about)
-        return Contradiction(t=self.t, restatement=restatement, needs=needs)

@@ -1,152 +1,60 @@
 """MATSim's table of rides: `drt_legs` or, before version 13, `drt_trips`. A row is one person's ride."""
 
-from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from enum import IntEnum
 
 from msgspec.structs import replace
 
 from dvrp.formats.files.file import File
-from dvrp.formats.files.rows import Row, Table, has_columns, key, read_table
+from dvrp.formats.files.rows import has_columns, key, read_table
 from dvrp.formats.files.source import Source
-from dvrp.formats.reader import Entry, FormatCapabilities, batches, omitted, restated
+from dvrp.formats.kit.builder import LogBuilder
+from dvrp.formats.kit.missing import Fact, lacking
+from dvrp.formats.reader import FormatCapabilities, omitted
 from dvrp.formats.settings import Settings
 from dvrp.formats.used_options import ROW_OPTIONS, ReadingOptions
-from dvrp_model import Instance, Location, Order, Vehicle
+from dvrp_model import Instance, Location, Vehicle
 from dvrp_model import events as ev
 from dvrp_model.log.errors import InputError
-from dvrp_model.log.records import Event, Restatement
-from dvrp_model.log.stream import TRACE_FORMAT, Header, Log
+from dvrp_model.log.records import Event
+from dvrp_model.log.stream import Log
 from dvrp_model.values import Quantity, dimensions, names
 
-from .fleets import load
-from .inputs import Folder
-from .riders import straggler
+from .checks.legs import check_ride
+from .parsing.fleets import load
+from .parsing.inputs import RunFolder
+from .parsing.legs import COLUMNS, USED_COLUMNS, RideRow, read_rides
 
-COLUMNS = ("personId", "vehicleId", "fromLinkId", "toLinkId", "waitTime", "arrivalTime")
-_READY, _RIDE = ("readyForPickupTime", "departureTime"), ("inVehicleTravelTime", "travelTime")
-_LIMITS = {
-    "earliest_pickup": "earliestDepartureTime",
-    "latest_pickup": "latestDepartureTime",
-    "latest_delivery": "latestArrivalTime",
-}
-_OF_A_GROUP: dict[str, Callable[[Row, str], str | float | None]] = {
-    **dict.fromkeys(("vehicleId", "fromLinkId", "toLinkId"), Row.get),
-    **dict.fromkeys(("arrivalTime", "submissionTime"), Row.optional),
-}
-_ROUNDING = 0.006  # the limits are written with two decimals
-_USED = (*COLUMNS, *_READY, *_RIDE, *_LIMITS.values(), "submissionTime", "requestId", "fromX", "fromY", "toX", "toY")
-UNCHECKED = {
-    **dict.fromkeys(("release-time", "unknown-id"), "the instance was derived from the table itself"),
-    "travel-time": "the table has no drives; the run's events have them",
-    **dict.fromkeys(("order-lifecycle", "no-rejection"), "the table has only the rides that were completed"),
-    **dict.fromkeys(("pickup-location", "delivery-location"), "the table has only the links that were requested"),
-    **dict.fromkeys(
-        ("vehicle-phase", "service-time", "one-bundle", "return", "route-limit"),
-        "the table has no drives and stops; the run's events have them",
-    ),
-}
+_ONLY_RIDES = (
+    lacking(Fact.INSTANCE, why="the instance was derived from the table itself")
+    | lacking(Fact.TRAVEL_TIMES, why="the table has no drives; the run's events have them")
+    | lacking(Fact.ORDER_OUTCOMES, Fact.REJECTIONS, why="the table has only the rides that were completed")
+    | lacking(Fact.PICKUP_PLACES, Fact.DELIVERY_PLACES, why="the table has only the links that were requested")
+    | lacking(Fact.DRIVES_AND_STOPS, why="the table has no drives and stops; the run's events have them")
+)
 
 
-class Ride(NamedTuple):
-    row: Row
-    order: Order
-    person: str
-    vehicle: str
-    ready: float
-    pickup: float
-    delivery: float
+class Rank(IntEnum):
+    """In one second, those who get off come before those who get on."""
+
+    REQUEST = 0
+    DELIVERY = 1
+    PICKUP = 2
+    CHECK = 3
 
 
-def _limit(row: Row, column: str) -> float | None:
-    """No limit reads as infinity, or as the largest number in full."""
-    text = row.get(column)
-    return (
-        None
-        if text in ("\N{INFINITY}", "?", "Infinity", "NaN", "\N{REPLACEMENT CHARACTER}")
-        or len(text) > 100
-        or "E308" in text
-        else row.optional(column)
-    )
-
-
-def _pickup(row: Row, ready: float) -> float:
-    """Some versions count the wait from the earliest departure, which a prebooked rider need not be ready at."""
-    wait, earliest = row.number("waitTime"), _limit(row, "earliestDepartureTime")
-    if earliest is not None and (ride := row.optional("inVehicleTravelTime")) is not None:
-        boarded = row.number("arrivalTime") - ride
-        if abs(earliest + wait - boarded) < _ROUNDING:
-            return round(boarded, 6)
-    return round(ready + wait, 6)
-
-
-def _ride(row: Row, ready_column: str) -> Ride:
-    person, vehicle, ready = row.text("personId"), row.text("vehicleId"), row.number(ready_column)
-    if vehicle == "null":
-        raise row.error("vehicleId", "is null: the mode is teleported, so there is no fleet to judge")
-    submitted = row.optional("submissionTime")
-    order = Order(
-        id=row.get("requestId") or f"{person}@{row.get(ready_column)}",
-        pickup=row.name("fromLinkId"),
-        delivery=row.name("toLinkId"),
-        release=ready if submitted is None else submitted,
-        ready=ready,
-    )
-    return Ride(
-        row=row,
-        order=replace(order, **{field: _limit(row, column) for field, column in _LIMITS.items()}),
-        person=person,
-        vehicle=vehicle,
-        ready=ready,
-        pickup=_pickup(row, ready),
-        delivery=row.number("arrivalTime"),
-    )
-
-
-def _said_twice(ride: Ride, first: Ride, before: Ride | None) -> Iterator[Restatement]:
-    """A row against itself, the first row of its group, and the person's ride before."""
-    t, name, row = ride.pickup, ride.order.id, ride.row
-    for column in _RIDE:
-        if (stated := row.optional(column)) is not None:
-            yield Restatement(
-                t=t,
-                subject=f"the ride of {ride.person}",
-                sources=(column, "its other times"),
-                values=(round(stated, 2), round(ride.delivery - ride.pickup, 2)),
-                vehicle=ride.vehicle,
-                order=name,
-            )
-    for column, read in _OF_A_GROUP.items():
-        own, firsts = read(row, column), read(first.row, column)
-        if own is not None and firsts is not None:
-            rows = ("this row", own), (f"line {first.row.line}", firsts)
-            yield from restated(t, f"the {column} of {name}", *rows, order=name)
-    yield from straggler(ride.order, ride.person, ride.vehicle, t=t, first=first.pickup)
-    if before is not None and (before.delivery > ride.pickup or before.order.id == name):
-        rides = ("this row", f"the ride {name}"), (f"line {before.row.line}", f"still the ride {before.order.id}")
-        yield from restated(t, f"what {ride.person} does", *rides, order=name)
-
-
-def _entries(rides: list[Ride], groups: dict[str, list[Ride]]) -> Iterator[Entry]:
-    """In one second, requests come first, and those who get off before those who get on."""
-    ranked: list[tuple[float, int, Event, int]] = []
+def _add_rides(log: LogBuilder, rides: list[RideRow], groups: dict[str, list[RideRow]]) -> None:
     for name, (first, *_) in groups.items():
-        order, vehicle, line = first.order, first.vehicle, first.row.line
-        ranked += [
-            (order.release, 0, ev.OrderRequest(order.release, name), line),
-            (first.pickup, 2, ev.OrderPickup(first.pickup, vehicle, name, order.pickup), line),
-            (
-                first.delivery,
-                2 if first.delivery == first.pickup else 1,
-                ev.OrderDelivery(first.delivery, vehicle, name, order.delivery),
-                line,
-            ),
-        ]
-    last: dict[str, Ride] = {}
+        order, vehicle, spot = first.order, first.vehicle, log.spot_of(first.row)
+        log.agenda.add([ev.OrderRequest(order.release, name)], spot, Rank.REQUEST)
+        log.agenda.add([ev.OrderPickup(first.pickup, vehicle, name, order.pickup)], spot, Rank.PICKUP)
+        rank = Rank.PICKUP if first.delivery == first.pickup else Rank.DELIVERY
+        log.agenda.add([ev.OrderDelivery(first.delivery, vehicle, name, order.delivery)], spot, rank)
+    last: dict[str, RideRow] = {}
     for ride in rides:
-        found = _said_twice(ride, groups[ride.order.id][0], last.get(ride.person))
-        ranked += [(each.t, 3, each, ride.row.line) for each in found]
+        records: list[Event] = []
+        check_ride(records, ride, groups[ride.order.id][0], last.get(ride.person))
+        log.agenda.add(records, log.spot_of(ride.row), Rank.CHECK)
         last[ride.person] = ride
-    return ((event, None, line) for _, _, event, line in sorted(ranked, key=lambda each: each[:2]))
 
 
 def _seats(capacity: Quantity | None) -> float | None:
@@ -165,7 +73,7 @@ def _given_capacity(given: object) -> float | None:
     return seats
 
 
-def _locations(rides: list[Ride]) -> tuple[Location, ...]:
+def _locations(rides: list[RideRow]) -> tuple[Location, ...]:
     places = {
         link: Location(link, x=ride.row.optional(f"{end}X"), y=ride.row.optional(f"{end}Y"))
         for ride in rides
@@ -174,22 +82,13 @@ def _locations(rides: list[Ride]) -> tuple[Location, ...]:
     return tuple(places.values())
 
 
-def _rides(table: Table) -> list[Ride]:
-    ready = next((column for column in _READY if table.index(column) is not None), None)
-    if ready is None:
-        raise InputError(f"the table lacks the column {' or '.join(_READY)}", table.file.label, 1)
-    if not table.rows:
-        raise InputError("the table has a heading and no rows", table.file.label)
-    return sorted((_ride(row, ready) for row in table.rows), key=lambda ride: (ride.pickup, ride.delivery))
-
-
 def _is_legs(file: File) -> bool:
     return has_columns(file, *COLUMNS)
 
 
 class MatsimLegs:
     name = "matsim-legs"
-    capabilities = FormatCapabilities("orders", UNCHECKED)
+    capabilities = FormatCapabilities("orders", _ONLY_RIDES, may_omit=omitted())
     options = ReadingOptions(common=("fleet", "capacity", *ROW_OPTIONS))
 
     def detect(self, source: Source) -> bool:
@@ -198,11 +97,11 @@ class MatsimLegs:
     def read(self, source: Source, settings: Settings) -> Log:
         settings.refuse_instance(self.name)
         table = read_table(source.one(), settings, COLUMNS)
-        rides, given = _rides(table), _given_capacity(settings.capacity)
-        folder = Folder(source, table.file)
+        rides, given = read_rides(table), _given_capacity(settings.capacity)
+        folder = RunFolder(source, table.file)
         config = folder.config()
         listed = folder.fleet(settings, config).vehicles
-        groups: dict[str, list[Ride]] = {}
+        groups: dict[str, list[RideRow]] = {}
         vehicles: dict[str, Vehicle] = {}
         for ride in rides:
             groups.setdefault(ride.order.id, []).append(ride)
@@ -211,12 +110,15 @@ class MatsimLegs:
                 seats = _seats(config.named(vehicle.capacity, None)) if given is None else given
                 vehicles[ride.vehicle] = replace(vehicle, location=ride.order.pickup, capacity=seats)
         orders = tuple(replace(group[0].order, quantity=float(len(group))) for group in groups.values())
-        unchecked = dict(UNCHECKED)
-        if blind := [each.id for each in vehicles.values() if each.capacity is None]:
-            unchecked["capacity"] = f"no fleet file has the seats of {names(blind, 3)}; give --fleet or --capacity"
+        log = LogBuilder(source, self.capabilities)
+        if blind := [vehicle.id for vehicle in vehicles.values() if vehicle.capacity is None]:
+            why = f"no fleet file has the seats of {names(blind, 3)}; give --fleet or --capacity"
+            log.lacks(Fact.CAPACITIES, why=why)
         if unlisted := [name for name in vehicles if name not in listed]:
-            unchecked["shift"] = f"no fleet file has {names(unlisted, 3)}; give --fleet"
-        unused = [each for each in table.headings if each and key(each) not in map(key, _USED)]
+            log.lacks(Fact.SHIFTS, why=f"no fleet file has {names(unlisted, 3)}; give --fleet")
+        log.notes += table.notes
+        if unused := [heading for heading in table.headings if heading and key(heading) not in map(key, USED_COLUMNS)]:
+            log.notes.append(f"These columns are not used: {names(unused, 20)}.")
         times = (t for ride in rides for t in (ride.order.release, ride.pickup, ride.delivery))
         instance = Instance(
             time_unit="s",
@@ -226,15 +128,8 @@ class MatsimLegs:
             orders=orders,
             timing="at_least",
         )
-        header = Header(
-            format=TRACE_FORMAT,
-            instance=instance,
-            evidence="orders",
-            unchecked=unchecked,
-            may_omit=omitted(),
-            notes=(*table.notes, *[f"These columns are not used: {names(unused, 20)}."] * bool(unused)),
-        )
-        return Log(header=header, batches=batches(_entries(rides, groups), None if source.file else table.file.name))
+        _add_rides(log, rides, groups)
+        return log.finish(instance)
 
 
 READER = MatsimLegs()

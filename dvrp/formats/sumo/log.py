@@ -1,19 +1,35 @@
 """A run of SUMO's taxi device: its outputs, with the route files and the network that it names."""
 
 from dvrp.formats.files.source import Source
-from dvrp.formats.reader import FormatCapabilities, batches, omitted
+from dvrp.formats.kit.builder import LogBuilder
+from dvrp.formats.kit.checks import Precision
+from dvrp.formats.kit.missing import Fact, lacking
+from dvrp.formats.kit.ordering import Agenda
+from dvrp.formats.reader import FormatCapabilities, omitted
 from dvrp.formats.settings import Settings
 from dvrp.formats.used_options import ReadingOptions
+from dvrp_model import Instance
 from dvrp_model.log.errors import InputError
-from dvrp_model.log.stream import TRACE_FORMAT, Header, Log
+from dvrp_model.log.stream import Log
+from dvrp_model.values import names
 
-from . import coverage
-from .reading.run import Run
-from .reading.run_files import PERSONINFO, TRIPINFO, VEHROUTE, as_output, is_config
-from .translation import Translation
+from .notes import UNSEEN, notes_on, teleported_taxis, unfinished
+from .parsing.run import SumoRun
+from .parsing.run_files import PERSONINFO, STOPS, TRIPINFO, VEHROUTE, as_output, is_config
+from .translation import Rank, SumoTranslator
+
+_ROUTE_FILES = "the route and additional files (where the run names them, or --fleet)"
+_NEVER_SHOWN = (
+    lacking(Fact.RELEASE_TIMES, why="a ride's release time is the time of its own request")
+    | lacking(Fact.REJECTIONS, why="SUMO logs nothing as a rejection")
+    | lacking(Fact.SHIFTS, why="SUMO's taxis have no shifts; device.taxi.end only ends their dispatch")
+    | lacking(Fact.BATTERIES, why="the battery output is not read")
+)
+#: SUMO's times have no more than three decimals.
+_PRECISION = Precision(noise=1e-6, decimals=3)
 
 
-def _refuse_without_rides(found: Translation, source: Source) -> None:
+def _refuse_without_rides(found: SumoTranslator, source: Source) -> None:
     run = found.run
     has_times = any(rider.rides for rider in run.outputs.routed)
     if not has_times and (wanted := run.riders_output(PERSONINFO, TRIPINFO)) not in run.files.outputs:
@@ -21,22 +37,73 @@ def _refuse_without_rides(found: Translation, source: Source) -> None:
         raise InputError(cause, source.name)
     if len(found.rides.all) == found.rides.assumed and not found.fleet:
         raise InputError("this SUMO run has no taxi, and no ride that calls one", source.name)
-    if not found.rides.all and not coverage.unfinished(found):
+    if not found.rides.all and not unfinished(found):
         cause = f"the outputs have no ride by taxi; one that is open at the end needs --{TRIPINFO}.write-unfinished"
         if run.options.on(f"{TRIPINFO}.write-unfinished"):
             cause = 'the outputs have no ride by taxi; a rider calls one with lines="taxi" or modes="taxi"'
         raise InputError(cause, source.name)
 
 
-def _reported(found: Translation) -> dict[str, float]:
+def _reported(found: SumoTranslator) -> dict[str, float]:
     distances = [taxi.trip.distance if taxi.trip else None for taxi in found.fleet.values()]
     known = [each for each in distances if each is not None and each >= 0]
     return {"distance": min(round(sum(known), 6), 1e100)} if known and len(known) == len(distances) else {}
 
 
+def _declare_missing_facts(log: LogBuilder, found: SumoTranslator, instance: Instance) -> None:
+    if blind := [vehicle.id for vehicle in instance.vehicles if vehicle.capacity is None]:
+        needs = f"its type from --{TRIPINFO}.write-unfinished, and " if found.run.has_all_demand else ""
+        log.lacks(Fact.CAPACITIES, why=f"no file has the capacity of {names(blind, 3)}; it needs {needs}{_ROUTE_FILES}")
+    if not found.run.has_all_demand:
+        log.lacks(Fact.GROUPS, why=f"the groups are in {_ROUTE_FILES}")
+    if why := _why_unplaced(found, of_pickups=True):
+        log.lacks(Fact.PICKUP_PLACES, why=why)
+    if why := _why_unplaced(found, of_pickups=False):
+        log.lacks(Fact.DELIVERY_PLACES, why=why)
+    if why := _why_untimed(found):
+        log.lacks(Fact.TRAVEL_TIMES, why=why)
+
+
+def _why_unplaced(found: SumoTranslator, *, of_pickups: bool) -> str | None:
+    run, left = found.run, [step for step in found.steps if step.is_pickup == of_pickups and not step.is_judged]
+    if not left:
+        return None
+    if run.is_mesoscopic:
+        return "the stops of a mesoscopic run are not where and when its riders get in and out"
+    needs = []
+    if any(step.halt is None for step in left):
+        needs.append(
+            f"--{STOPS}.write-unfinished, for each taxi's last stop" if STOPS in run.files.outputs else f"--{STOPS}"
+        )
+    if not all(step.wanted for step in left):
+        needs.append(f"--{VEHROUTE}" if run.has_all_demand else _ROUTE_FILES)
+    return f"for {names(dict.fromkeys(step.ride.order for step in left), 3)} it needs {' and '.join(needs)}"
+
+
+def _why_untimed(found: SumoTranslator) -> str | None:
+    run = found.run
+    if run.is_mesoscopic:
+        return "a mesoscopic run does not keep to the times of its lanes"
+    if run.network is None:
+        return "it needs the network (where the run names it, or --network)"
+    if found.off_network:
+        return f"{run.network.file.name} lacks the edges that the taxis are on; give --network"
+    if run.lacks_additional_files:
+        return "it needs the run's additional files, which may change speed limits (or --fleet)"
+    if jumping := [name for name, taxi in found.fleet.items() if taxi.jumps]:
+        return f"{names(jumping, 3)} may jump from a stop"
+    if unplaced := [step.ride.order for step in found.steps if not (step.halt or step.implied or step.is_judged)]:
+        return (
+            f"no file has the places of {names(dict.fromkeys(unplaced), 3)}; it needs --{STOPS} with write-unfinished"
+        )
+    if teleported_taxis(found) or (run.outputs.teleports or 0) > len(run.outputs.teleported):
+        return f"the run has teleports, and {UNSEEN}"
+    return None
+
+
 class Sumo:
     name = "sumo"
-    capabilities = FormatCapabilities("orders", coverage.UNCHECKED)
+    capabilities = FormatCapabilities("orders", _NEVER_SHOWN, may_omit=omitted("order_cancellation"))
     options = ReadingOptions("SUMO", own={"fleet": "a route or additional file", "network": "the network file"})
 
     def detect(self, source: Source) -> bool:
@@ -45,25 +112,22 @@ class Sumo:
     def read(self, source: Source, settings: Settings) -> Log:
         if settings.instance is not None:
             raise InputError("a SUMO run has no instance file; name its files with --fleet and --network", source.name)
-        found = Translation(Run(source, settings))
+        log = LogBuilder(
+            source, self.capabilities, agenda=Agenda(by_line=True), checks_rank=Rank.STATEMENT, precision=_PRECISION
+        )
+        found = SumoTranslator(SumoRun(source, settings), log)
         _refuse_without_rides(found, source)
         if settings.network and found.off_network:
             cause = f"{settings.network} is not the network of this run: it lacks the edges that the taxis are on"
             raise InputError(cause, source.name)
         instance = found.instance()
-        header = Header(
-            format=TRACE_FORMAT,
-            instance=instance,
-            evidence="orders",
-            unchecked=coverage.unchecked(found, instance),
-            reported=_reported(found),
-            notes=tuple(coverage.notes(found)),
-            unfinished=coverage.unfinished(found),
-            may_omit=omitted("order_cancellation"),
-        )
+        _declare_missing_facts(log, found, instance)
+        log.reported, log.unfinished = _reported(found), unfinished(found)
+        log.notes += notes_on(found)
         named = source.file and source.file.name
-        entries = ((event, None if spot.file == named else spot.file, spot.line) for event, _, spot in found.timed)
-        return Log(header=header, batches=batches(entries))
+        return log.finish(
+            instance, ((event, None if file == named else file, line) for event, file, line in log.agenda)
+        )
 
 
 READER = Sumo()

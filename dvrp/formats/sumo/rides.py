@@ -1,37 +1,16 @@
 """The rides by taxi: each from the output that has its times, with the places that its plan asks for."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from math import inf
 
-from .reading.outputs import Ridden, Rider
-from .reading.plans import Leg, Place, Plan
-from .reading.run import Run
-from .reading.values import Kind, Spot, Stretch, point
-from .riders import Riders
-from .statements import Statements
+from dvrp.formats.kit.builder import LogBuilder
 
-
-@dataclass(kw_only=True, slots=True)
-class Ride:
-    """`origin` and `destination` are the stretches that will do, and empty if no file has them.
-
-    A ride with an `end` and no `pickup` was given up. A `repeat` is a second record of the same ride.
-    """
-
-    order: str
-    kind: Kind
-    vehicle: str | None
-    request: float
-    pickup: float | None
-    end: float | None
-    ends_at: float | None
-    origin: list[Stretch]
-    destination: list[Stretch]
-    may_start_aboard: bool
-    leg: Leg | None
-    spot: Spot
-    repeat: bool
+from .checks.riders import RiderChecks
+from .parsing.outputs import Rider, RideRecord
+from .parsing.plans import Place, Plan, PlannedRide
+from .parsing.run import SumoRun
+from .parsing.values import Kind, Stretch, point
+from .records import Ride
 
 
 def _numbered(riders: list[Rider]) -> Iterator[tuple[tuple[Kind, str, int], Rider]]:
@@ -45,15 +24,18 @@ def _numbered(riders: list[Rider]) -> Iterator[tuple[tuple[Kind, str, int], Ride
         yield (rider.kind, rider.id, use), rider
 
 
-def _edge_waited_on(copy: Leg | None) -> list[Stretch]:
+def _edge_waited_on(copy: PlannedRide | None) -> list[Stretch]:
     return [Stretch(copy.origin.edge)] if copy and copy.origin.edge else []
 
 
 class Rides:
-    """`assumed` counts the rides that no file tells from rides by bus, and `not_begun` those that nobody waited for."""
+    """All rides by taxi of a run.
 
-    def __init__(self, run: Run, statements: Statements) -> None:
-        self._run, self._statements = run, statements
+    `assumed` counts the rides that no file tells from rides by bus, and `not_begun` those that nobody waited for.
+    """
+
+    def __init__(self, run: SumoRun, log: LogBuilder) -> None:
+        self._run, self._checks = run, RiderChecks(run, log)
         self.all: list[Ride] = []
         self.assumed = self.not_begun = 0
         self.unplanned: list[str] = []
@@ -62,7 +44,6 @@ class Rides:
         outputs = run.outputs
         routed = list(_numbered(outputs.routed))
         by_key = dict(routed)
-        self._kinds_informed = {rider.kind for rider in outputs.infos}
         riders = [(key, rider, by_key.get(key)) for key, rider in _numbered(outputs.infos)]
         informed = {key for key, _, _ in riders}
         riders += [(key, rider, rider) for key, rider in routed if key not in informed]
@@ -73,14 +54,13 @@ class Rides:
             for ridden, legs in zip(rider.rides, self._legs(rider, copy), strict=True)
             if ridden.vehicle and any(leg and leg.calls_a_taxi for leg in legs)
         }
-        records = Riders(run, statements)
         for key, rider, copy in riders:
             before = len(self.all)
             self._add(key, rider, copy)
             if key[2] == 0:
-                records.compare(rider, copy, order=self.all[before].order if len(self.all) > before else None)
+                self._checks.compare(rider, copy, order=self.all[before].order if len(self.all) > before else None)
 
-    def _legs(self, rider: Rider, routed: Rider | None) -> Iterator[tuple[Leg | None, Leg | None]]:
+    def _legs(self, rider: Rider, routed: Rider | None) -> Iterator[tuple[PlannedRide | None, PlannedRide | None]]:
         """Each ride as the route files plan it, and in the vehroute output's copy of the plan."""
         plan, copy = self._run.demand.plan(rider.kind, rider.id), routed.plan if routed else None
         count = len(rider.rides)
@@ -88,7 +68,7 @@ class Rides:
             yield plan.leg(index, count) if plan else None, copy.leg(index, count) if copy else None
 
     def _add(self, key: tuple[Kind, str, int], rider: Rider, routed: Rider | None) -> None:
-        plan, count = self._run.demand.plan(rider.kind, rider.id), len(rider.rides)
+        plan = self._run.demand.plan(rider.kind, rider.id)
         for index, (ridden, (leg, copy)) in enumerate(zip(rider.rides, self._legs(rider, routed), strict=True)):
             by_taxi = self._is_by_taxi(ridden, leg or copy, plan)
             if by_taxi is False:
@@ -120,13 +100,9 @@ class Rides:
                 repeat=repeat,
             )
             self.all.append(ride)
-            self._compare_with_itself(ride, ridden)
-            if routed is rider:
-                self._miss_in_tripinfo(ride, rider)
-            elif routed is not None and len(routed.rides) == count:
-                self._compare_with_route(ride, ridden, routed.rides[index])
+            self._checks.compare_ride(ride, index, rider, routed)
 
-    def _is_by_taxi(self, ridden: Ridden, leg: Leg | None, plan: Plan | None) -> bool | None:
+    def _is_by_taxi(self, ridden: RideRecord, leg: PlannedRide | None, plan: Plan | None) -> bool | None:
         """None if no file says."""
         run, name = self._run, ridden.vehicle or ""
         trip, route, listed = run.outputs.trips.get(name), run.outputs.routes.get(name), run.demand.vehicle(name)
@@ -137,7 +113,7 @@ class Rides:
         is_listed = plan is not None and run.lists_every_taxi  # so this is another mode of a personTrip
         return False if trip or leg or (is_listed and (name or not (plan and plan.may_call_a_taxi))) else None
 
-    def _request(self, ridden: Ridden, *, has_copy: bool) -> float | None:
+    def _request(self, ridden: RideRecord, *, has_copy: bool) -> float | None:
         """When the rider began to wait. The vehroute output also lists riders who were to come after the end."""
         if ridden.pickup is None and ridden.end is None:
             return None if ridden.since is None or (has_copy and ridden.since >= self._run.end) else ridden.since
@@ -159,7 +135,7 @@ class Rides:
             self._orders[(*key, index)] = order
         return self._orders[(*key, index)]
 
-    def _origin(self, ridden: Ridden, leg: Leg | None, copy: Leg | None) -> list[Stretch]:
+    def _origin(self, ridden: RideRecord, leg: PlannedRide | None, copy: PlannedRide | None) -> list[Stretch]:
         """After another stage, the rider waits where that ended."""
         for each in filter(None, (leg, copy)):
             place = each.origin
@@ -169,7 +145,7 @@ class Rides:
                 return found
         return _edge_waited_on(copy)
 
-    def _destination(self, leg: Leg | None, copy: Leg | None) -> list[Stretch]:
+    def _destination(self, leg: PlannedRide | None, copy: PlannedRide | None) -> list[Stretch]:
         """The vehroute output has the position at which the rider got out, not the one that was wanted."""
         found = self._stretches(leg.destination) if leg else []
         return found or (self._stretches(copy.destination._replace(position=None)) if copy else [])
@@ -186,35 +162,3 @@ class Rides:
         if position is not None and position < 0:
             position = None if length is None else max(0.0, length + position)
         return [point(place.edge, position if position is None or length is None else min(position, length))]
-
-    def _compare_with_itself(self, ride: Ride, ridden: Ridden) -> None:
-        options, at = self._run.options, (ride.request, ride.spot)
-        if ridden.pickup is not None and ridden.waited is not None:
-            wait = ("waitingTime", ridden.waited), ("the times of its stages", ridden.pickup - ride.request)
-            self._statements.equal(*at, f"the wait of {ride.order}", *wait, slack=options.rounding, order=ride.order)
-        if ridden.end is not None and ridden.duration is not None and ridden.vehicle:
-            # A ride without a start is timed from 0. One that agrees is stated too, so the rule counts as held.
-            took = ridden.end - (ridden.pickup or 0.0)
-            took = ridden.duration if abs(took - ridden.duration) < 2 * options.rounding else took
-            duration = ("duration", ridden.duration), ("depart and arrival", took)
-            self._statements.add(ridden.end, ride.spot, f"the ride of {ride.order}", *duration, order=ride.order)
-        if ridden.pickup is not None and ridden.vehicle is None:
-            carrier = ("depart", "a vehicle"), ("vehicle", None)
-            self._statements.add(ridden.pickup, ride.spot, f"what picks up {ride.order}", *carrier, order=ride.order)
-
-    def _compare_with_route(self, ride: Ride, info: Ridden, routed: Ridden) -> None:
-        for what, first, second in (
-            ("vehicle", info.vehicle, routed.vehicle),
-            ("pickup", info.pickup, routed.pickup),
-            ("end", info.end, routed.end),
-        ):
-            stated = (info.spot.file, first), (f"{routed.spot.file}:{routed.spot.line}", second)
-            t = first if isinstance(first, float) else ride.request
-            self._statements.equal(t, ride.spot, f"the {what} of the ride of {ride.order}", *stated, order=ride.order)
-
-    def _miss_in_tripinfo(self, ride: Ride, rider: Rider) -> None:
-        """Tripinfo has every rider who has arrived."""
-        if rider.has_arrived and rider.kind in self._kinds_informed:
-            stated = (ride.spot.file, ride.end), ("the tripinfo output", None)
-            subject = f"the end of the ride of {ride.order}"
-            self._statements.add(ride.request, ride.spot, subject, *stated, order=ride.order)

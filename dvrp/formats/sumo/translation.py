@@ -1,27 +1,26 @@
 """Turns a run into an instance and its events. A location is an edge."""
 
-from collections.abc import Iterator
 from enum import IntEnum
+from itertools import islice
 from math import inf
-from typing import NamedTuple
 
-from dvrp_model import Event, Instance, Location, Matrix, Order, Vehicle
+from dvrp.formats.kit.builder import NOWHERE, LogBuilder
+from dvrp_model import Instance, Location, Matrix, Order, Vehicle
 from dvrp_model import events as ev
 from dvrp_model.instance import Calendar
 from dvrp_model.log.records import VehiclePosition
 from dvrp_model.values import Quantity
 
-from .counters import Counters
-from .drives import Drives, compare_stops, halts_of
-from .reading.run import Run
-from .reading.values import Spot, Stretch
-from .riders import compare_with_statistics
-from .rides import Ride, Rides
-from .statements import Statements
-from .steps import Placing, Step, steps_of
-from .taxis import Halt, Taxi, fleet_of
-
-NOWHERE = "(not in the log)"
+from .checks.counters import Counters
+from .checks.drives import Drives
+from .checks.places import Placing
+from .checks.riders import compare_with_statistics
+from .checks.taxis import compare_stops
+from .parsing.run import SumoRun
+from .parsing.values import Stretch
+from .records import Halt, Ride, Step, Taxi, halts_of, steps_of
+from .rides import Rides
+from .taxis import fleet_of
 
 
 class Rank(IntEnum):
@@ -36,44 +35,37 @@ class Rank(IntEnum):
     STATEMENT = 6
 
 
-class Timed(NamedTuple):
-    event: Event
-    rank: Rank
-    spot: Spot
+class SumoTranslator:
+    """Puts a run on the agenda of a log. `off_network` says that the network at hand is not that of the run."""
 
-
-class Translation:
-    """`timed` has the events in order. `off_network` says that the network at hand is not that of the run."""
-
-    def __init__(self, run: Run) -> None:
-        self.run, statements = run, Statements()
-        self.rides = Rides(run, statements)
-        compare_with_statistics(run, statements)
-        self.fleet = fleet_of(run, self.rides.all, statements)
-        placed = {name: Placing(run, taxi, statements).steps for name, taxi in self.fleet.items()}
+    def __init__(self, run: SumoRun, log: LogBuilder) -> None:
+        self.run, self._agenda = run, log.agenda
+        self.rides = Rides(run, log)
+        compare_with_statistics(run, log)
+        self.fleet = fleet_of(run, self.rides.all, log)
+        placed = {name: Placing(run, taxi, log).steps for name, taxi in self.fleet.items()}
         strays = [step for ride in self.rides.all if ride.vehicle not in self.fleet for step in steps_of(ride)]
         self.steps = [*(step for steps in placed.values() for step in steps), *strays]
         self.halts = {name: halts_of(taxi, placed[name]) for name, taxi in self.fleet.items()}
 
         self.with_unrecorded_riders = []
         for name, taxi in self.fleet.items():
-            compare_stops(taxi, run.options.step, statements)
-            if Counters(run, taxi, placed[name], statements).unrecorded:
+            compare_stops(taxi, run.options.step, log)
+            if Counters(run, taxi, placed[name], log).unrecorded:
                 self.with_unrecorded_riders.append(name)
 
         edges = {halt.place.edge for halts in self.halts.values() for halt in halts}
         self.off_network = run.network is not None and len(edges - run.network.edges.keys()) > max(1, len(edges) / 2)
         self._drives: Drives | None = None
         if run.network and not self.off_network and not run.is_mesoscopic and not run.lacks_additional_files:
-            self._drives = Drives(run, run.network, statements)
+            self._drives = Drives(run, run.network, log)
             for name, taxi in self.fleet.items():
                 if not taxi.jumps:
                     self._drives.check(taxi, self.halts[name])
 
         self._has_containers = any(ride.kind == "container" for ride in self.rides.all)
         self._orders = self._make_orders()
-        found = [Timed(event, Rank.STATEMENT, spot) for event, spot in statements.found]
-        self.timed = sorted([*self._events(), *found], key=lambda each: (each.event.t, each.rank, each.spot))
+        self._add_events()
 
     def _make_orders(self) -> dict[str, Order]:
         halts = {(id(step.ride), step.is_pickup): step.halt for step in self.steps}
@@ -91,34 +83,36 @@ class Translation:
             if not ride.repeat
         }
 
-    def _events(self) -> Iterator[Timed]:
+    def _add_events(self) -> None:
         for ride in self.rides.all:
             if not ride.repeat:
-                yield Timed(ev.OrderRequest(ride.request, ride.order), Rank.REQUEST, ride.spot)
+                self._agenda.add([ev.OrderRequest(ride.request, ride.order)], ride.spot, Rank.REQUEST)
             if _is_given_up(ride) and ride.end is not None:
-                yield Timed(ev.OrderCancellation(ride.end, ride.order), Rank.END_OF_AN_INSTANT_RIDE, ride.spot)
-        yield from map(self._step, self.steps)
+                self._agenda.add([ev.OrderCancellation(ride.end, ride.order)], ride.spot, Rank.END_OF_AN_INSTANT_RIDE)
+        for step in self.steps:
+            self._add_step(step)
         for name, taxi in self.fleet.items():
             for halt in taxi.stops:
-                yield Timed(VehiclePosition(halt.started, name, halt.place.edge), Rank.ARRIVAL, halt.spot)
+                self._agenda.add([VehiclePosition(halt.started, name, halt.place.edge)], halt.spot, Rank.ARRIVAL)
                 if halt.started < halt.ended < inf:
-                    yield Timed(VehiclePosition(halt.ended, name, halt.place.edge), Rank.DEPARTURE, halt.spot)
+                    self._agenda.add([VehiclePosition(halt.ended, name, halt.place.edge)], halt.spot, Rank.DEPARTURE)
 
-    def _step(self, step: Step) -> Timed:
+    def _add_step(self, step: Step) -> None:
         ride, order = step.ride, self._orders[step.ride.order]
         vehicle, edge = ride.vehicle or "", step.halt and step.halt.place.edge
         if step.is_pickup:
-            return Timed(ev.OrderPickup(step.t, vehicle, order.id, edge or order.pickup), Rank.PICKUP, ride.spot)
+            self._agenda.add([ev.OrderPickup(step.t, vehicle, order.id, edge or order.pickup)], ride.spot, Rank.PICKUP)
+            return
         rank = Rank.END_OF_AN_INSTANT_RIDE if ride.pickup == step.t else Rank.DELIVERY
-        return Timed(ev.OrderDelivery(step.t, vehicle, order.id, edge or order.delivery), rank, ride.spot)
+        self._agenda.add([ev.OrderDelivery(step.t, vehicle, order.id, edge or order.delivery)], ride.spot, rank)
 
     def instance(self) -> Instance:
         starts = {name: taxi.trip.start.edge for name, taxi in self.fleet.items() if taxi.trip and taxi.trip.start}
-        start_time = min([self.run.begin, *(each.event.t for each in self.timed[:1])])
+        start_time = min([self.run.begin, *(event.t for event, _, _ in islice(self._agenda, 1))])
         last = {name: (edge, start_time) for name, edge in starts.items()}
         times: dict[str, dict[str, float]] = {}
         places = dict.fromkeys(place for order in self._orders.values() for place in (order.pickup, order.delivery))
-        for event, _, _ in self.timed:
+        for event, _, _ in self._agenda:
             if isinstance(event, VehiclePosition | ev.Step) and event.location is not None:
                 places[event.location] = None
                 here, since = last.get(event.vehicle, (starts.setdefault(event.vehicle, event.location), event.t))

@@ -9,7 +9,7 @@ import pytest
 
 import dvrp
 from dvrp.formats.sumo.log import READER
-from dvrp.formats.sumo.reading.values import moment
+from dvrp.formats.sumo.parsing.values import moment
 from dvrp_model import RULES
 from specs.generate import can_show
 

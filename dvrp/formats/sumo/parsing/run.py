@@ -6,12 +6,12 @@ from dvrp.formats.files.source import Source
 from dvrp.formats.settings import Settings
 
 from .demand import Demand
-from .network import Network
+from .network import NetFile
 from .outputs import Outputs
 from .run_files import PERSONINFO, PERSONROUTE, STATISTICS, STOPS, TRIPINFO, VEHROUTE, files_of, locate
 
 
-class Run:
+class SumoRun:
     """Each file is read once. Those read first say which vehicles the others need to keep."""
 
     def __init__(self, source: Source, settings: Settings) -> None:
@@ -36,10 +36,10 @@ class Run:
             outputs.read_messages(files.messages)
 
         self.is_mesoscopic = options.on("mesosim") or outputs.is_mesoscopic
-        self.network: Network | None = None
+        self.network: NetFile | None = None
         if files.network is not None:
             junctions = not options.on("no-internal-links")
-            self.network = Network(files.network, raised=self.demand.raised, junctions=junctions)
+            self.network = NetFile(files.network, raised=self.demand.raised, junctions=junctions)
         self.begin = options.number("begin", 0.0)
         self.end = self._end()
         #: SUMO writes what is still open only when it is asked to, and only if it does not crash.

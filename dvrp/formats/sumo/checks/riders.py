@@ -1,19 +1,22 @@
-"""Finds the riders and rides that one file has and another lacks."""
+"""Holds the records of riders and their rides against each other and against their plans."""
 
 from collections import Counter
 
-from .reading.outputs import Rider
-from .reading.plans import Plan
-from .reading.run import Run
-from .reading.run_files import PERSONINFO, PERSONROUTE, TRIPINFO, VEHROUTE
-from .statements import Statements
+from dvrp.formats.kit.builder import LogBuilder
+
+from ..parsing.outputs import Rider, RideRecord
+from ..parsing.plans import Plan
+from ..parsing.run import SumoRun
+from ..parsing.run_files import PERSONINFO, PERSONROUTE, TRIPINFO, VEHROUTE
+from ..records import Ride
 
 
-class Riders:
+class RiderChecks:
     """Compares a rider's record with its plan, and with its record in the vehroute output."""
 
-    def __init__(self, run: Run, statements: Statements) -> None:
-        self._run, self._statements = run, statements
+    def __init__(self, run: SumoRun, log: LogBuilder) -> None:
+        self._run, self._log = run, log
+        self._kinds_informed = {rider.kind for rider in run.outputs.infos}
         # A sorted output holds back those who left after one who is still under way.
         is_whole = not (run.options.is_steered or run.options.on(f"{VEHROUTE}.sorted"))
         self._are_all_routed = is_whole and run.riders_output(PERSONROUTE, VEHROUTE) in run.files.outputs
@@ -36,7 +39,7 @@ class Riders:
             nearest = min(max(rider.depart, plan.depart), plan.depart + options.delay)
             times = (plan.spot.file, nearest), (rider.spot.file, rider.depart)
             subject, slack = f"the time at which {rider.id} appears", options.step + options.rounding
-            self._statements.equal(rider.depart, rider.spot, subject, *times, slack=slack, order=order)
+            self._log.checks(rider.depart, rider.spot, order=order).equal(subject, *times, slack=slack)
         # An output lists every stage of a rider, begun or not. A personTrip may have any number of rides.
         planned = sum(leg is not None for leg in plan.legs)
         if not options.is_steered and (planned > len(rider.rides) or None not in plan.legs):
@@ -44,20 +47,60 @@ class Riders:
 
     def _count(self, rider: Rider, source: str, count: int | None) -> None:
         counts = (source, count), (rider.spot.file, len(rider.rides))
-        self._statements.equal(rider.depart or self._run.begin, rider.spot, f"the rides of {rider.id}", *counts)
+        self._log.checks(rider.depart or self._run.begin, rider.spot).equal(f"the rides of {rider.id}", *counts)
+
+    def compare_ride(self, ride: Ride, index: int, rider: Rider, routed: Rider | None) -> None:
+        """The ride is the rider's with this `index`."""
+        self._compare_with_itself(ride, rider.rides[index])
+        if routed is rider:
+            self._miss_in_tripinfo(ride, rider)
+        elif routed is not None and len(routed.rides) == len(rider.rides):
+            self._compare_with_route(ride, rider.rides[index], routed.rides[index])
+
+    def _compare_with_itself(self, ride: Ride, ridden: RideRecord) -> None:
+        options, at = self._run.options, (ride.request, ride.spot)
+        if ridden.pickup is not None and ridden.waited is not None:
+            wait = ("waitingTime", ridden.waited), ("the times of its stages", ridden.pickup - ride.request)
+            self._log.checks(*at, order=ride.order).equal(f"the wait of {ride.order}", *wait, slack=options.rounding)
+        if ridden.end is not None and ridden.duration is not None and ridden.vehicle:
+            # A ride without a start is timed from 0. One that agrees is stated too, so the rule counts as held.
+            took = ridden.end - (ridden.pickup or 0.0)
+            took = ridden.duration if abs(took - ridden.duration) < 2 * options.rounding else took
+            duration = ("duration", ridden.duration), ("depart and arrival", took)
+            self._log.checks(ridden.end, ride.spot, order=ride.order).state(f"the ride of {ride.order}", *duration)
+        if ridden.pickup is not None and ridden.vehicle is None:
+            carrier = ("depart", "a vehicle"), ("vehicle", None)
+            self._log.checks(ridden.pickup, ride.spot, order=ride.order).state(f"what picks up {ride.order}", *carrier)
+
+    def _compare_with_route(self, ride: Ride, info: RideRecord, routed: RideRecord) -> None:
+        for what, first, second in (
+            ("vehicle", info.vehicle, routed.vehicle),
+            ("pickup", info.pickup, routed.pickup),
+            ("end", info.end, routed.end),
+        ):
+            stated = (info.spot.file, first), (f"{routed.spot.file}:{routed.spot.line}", second)
+            t = first if isinstance(first, float) else ride.request
+            self._log.checks(t, ride.spot, order=ride.order).equal(f"the {what} of the ride of {ride.order}", *stated)
+
+    def _miss_in_tripinfo(self, ride: Ride, rider: Rider) -> None:
+        """Tripinfo has every rider who has arrived."""
+        if rider.has_arrived and rider.kind in self._kinds_informed:
+            stated = (ride.spot.file, ride.end), ("the tripinfo output", None)
+            subject = f"the end of the ride of {ride.order}"
+            self._log.checks(ride.request, ride.spot, order=ride.order).state(subject, *stated)
 
 
-def compare_with_statistics(run: Run, statements: Statements) -> None:
+def compare_with_statistics(run: SumoRun, log: LogBuilder) -> None:
     """SUMO counts a ride as it writes it to the tripinfo output."""
     output = run.files.outputs.get(run.riders_output(PERSONINFO, TRIPINFO))
     if output is None or "load-state" in run.options:
         return
     for kind, (count, spot) in run.outputs.rides_counted.items():
         counts = (spot.file, count), (output.name, run.outputs.rides_written[kind])
-        statements.at_most(run.outputs.latest, spot, f"the rides of all {kind}s", *counts)
+        log.checks(run.outputs.latest, spot).at_most(f"the rides of all {kind}s", *counts)
 
 
-def missing_riders(run: Run) -> list[str]:
+def missing_riders(run: SumoRun) -> list[str]:
     """Those whom the route files send for a taxi before the end, and whom no output has."""
     outputs, options = run.outputs, run.options
     if "load-state" in options:

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from dvrp.formats.files.file import File
 from dvrp.formats.files.xml import Attributes, Elements
 
-from . import batteries, duty
-from .drivers import Drivers
-from .inputs import Inputs
+from .checks import batteries, duty
+from .checks.drivers import Drivers
+from .checks.riders import Riders
 from .journal import Journal
-from .riders import Riders
+from .parsing.inputs import Inputs
 
 Handler = Callable[[Attributes], None]
 
@@ -19,8 +19,11 @@ _SUBMITTED = "fromLink toLink load earliestDepartureTime latestPickupTime latest
 _MOST_UNUSED_TYPES = 100
 
 
-class Scan:
-    """`other_types` counts the events that are not used, and `other_attributes` names the unused parts of the rest."""
+class FirstPass:
+    """The pass over the events, and all that it has found.
+
+    `other_types` counts the events that are not used, and `other_attributes` names the unused parts of the rest.
+    """
 
     def __init__(self, file: File, inputs: Inputs) -> None:
         xml = Elements(file)

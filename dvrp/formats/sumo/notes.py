@@ -1,82 +1,22 @@
-"""What the files of a run cannot show, and which further file or option would show it."""
+"""What a report says of a SUMO run beside its verdict: what was left open, and which further output would show more."""
 
 from collections.abc import Iterator
 from math import inf
 
-from dvrp_model import Instance
 from dvrp_model.values import names
 
-from .reading.run_files import STATISTICS, STOPS, TRIPINFO, VEHROUTE
-from .riders import missing_riders
-from .steps import Rule
-from .translation import Translation
+from .checks.riders import missing_riders
+from .parsing.run_files import STATISTICS, STOPS, TRIPINFO, VEHROUTE
+from .translation import SumoTranslator
 
-UNCHECKED = {
-    "release-time": "a ride's release time is the time of its own request",
-    "no-rejection": "SUMO logs nothing as a rejection",
-    "shift": "SUMO's taxis have no shifts; device.taxi.end only ends their dispatch",
-    "battery": "the battery output is not read",
-}
-_ROUTE_FILES = "the route and additional files (where the run names them, or --fleet)"
-_UNSEEN = "most teleports cannot be seen from times"
+UNSEEN = "most teleports cannot be seen from times"
 
 
-def unchecked(found: Translation, instance: Instance) -> dict[str, str]:
-    reasons = dict(UNCHECKED)
-    if blind := [each.id for each in instance.vehicles if each.capacity is None]:
-        needs = f"its type from --{TRIPINFO}.write-unfinished, and " if found.run.has_all_demand else ""
-        reasons["capacity"] = f"no file has the capacity of {names(blind, 3)}; it needs {needs}{_ROUTE_FILES}"
-    if not found.run.has_all_demand:
-        reasons["no-split"] = f"the groups are in {_ROUTE_FILES}"
-    rules: tuple[Rule, ...] = "pickup-location", "delivery-location"
-    reasons |= {rule: reason for rule in rules if (reason := _why_unplaced(found, rule))}
-    if reason := _why_untimed(found):
-        reasons["travel-time"] = reason
-    return reasons
-
-
-def _why_unplaced(found: Translation, rule: Rule) -> str | None:
-    run, left = found.run, [step for step in found.steps if step.rule == rule and not step.is_judged]
-    if not left:
-        return None
-    if run.is_mesoscopic:
-        return "the stops of a mesoscopic run are not where and when its riders get in and out"
-    needs = []
-    if any(step.halt is None for step in left):
-        needs.append(
-            f"--{STOPS}.write-unfinished, for each taxi's last stop" if STOPS in run.files.outputs else f"--{STOPS}"
-        )
-    if not all(step.wanted for step in left):
-        needs.append(f"--{VEHROUTE}" if run.has_all_demand else _ROUTE_FILES)
-    return f"for {names(dict.fromkeys(step.ride.order for step in left), 3)} it needs {' and '.join(needs)}"
-
-
-def _why_untimed(found: Translation) -> str | None:
-    run = found.run
-    if run.is_mesoscopic:
-        return "a mesoscopic run does not keep to the times of its lanes"
-    if run.network is None:
-        return "it needs the network (where the run names it, or --network)"
-    if found.off_network:
-        return f"{run.network.file.name} lacks the edges that the taxis are on; give --network"
-    if run.lacks_additional_files:
-        return "it needs the run's additional files, which may change speed limits (or --fleet)"
-    if jumping := [name for name, taxi in found.fleet.items() if taxi.jumps]:
-        return f"{names(jumping, 3)} may jump from a stop"
-    if unplaced := [step.ride.order for step in found.steps if not (step.halt or step.implied or step.is_judged)]:
-        return (
-            f"no file has the places of {names(dict.fromkeys(unplaced), 3)}; it needs --{STOPS} with write-unfinished"
-        )
-    if _teleported_taxis(found) or (run.outputs.teleports or 0) > len(run.outputs.teleported):
-        return f"the run has teleports, and {_UNSEEN}"
-    return None
-
-
-def _teleported_taxis(found: Translation) -> list[str]:
+def teleported_taxis(found: SumoTranslator) -> list[str]:
     return [name for name in dict.fromkeys(found.run.outputs.teleported) if name in found.fleet]
 
 
-def unfinished(found: Translation) -> str | None:
+def unfinished(found: SumoTranslator) -> str | None:
     """What the run left open without a record of it."""
     causes = []
     if missing := missing_riders(found.run):
@@ -88,7 +28,7 @@ def unfinished(found: Translation) -> str | None:
     return "; ".join(causes) or None
 
 
-def notes(found: Translation) -> Iterator[str]:
+def notes_on(found: SumoTranslator) -> Iterator[str]:
     run, rides = found.run, found.rides
     yield from run.files.notes
     if absent := [*run.files.absent, *run.files.absent_demand, *run.demand.absent]:
@@ -123,18 +63,18 @@ def notes(found: Translation) -> Iterator[str]:
         yield f"{names(early)} got in before the earliestPickupTime, which is no limit in SUMO."
 
 
-def _on_teleports(found: Translation) -> Iterator[str]:
+def _on_teleports(found: SumoTranslator) -> Iterator[str]:
     outputs = found.run.outputs
     if count := max(int(outputs.teleports or 0), len(outputs.teleported)):
         whose = "The count includes other traffic; --error-log names the vehicles."
-        if taxis := _teleported_taxis(found):
+        if taxis := teleported_taxis(found):
             whose = f"SUMO's warnings name the taxi(s) {names(taxis)}."
         elif len(outputs.teleported) == count:
             whose = "SUMO's warnings name no taxi."
-        yield f"The run has {count} teleport(s), and {_UNSEEN}. {whose}"
+        yield f"The run has {count} teleport(s), and {UNSEEN}. {whose}"
 
 
-def _further_outputs(found: Translation) -> Iterator[str]:
+def _further_outputs(found: SumoTranslator) -> Iterator[str]:
     run = found.run
     written, options = run.files.outputs, run.options
     if TRIPINFO not in written or not (run.has_open_trips or options.on(f"{TRIPINFO}.write-unfinished")):

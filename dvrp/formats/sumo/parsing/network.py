@@ -3,19 +3,71 @@
 from collections.abc import Callable
 from functools import cached_property
 from math import inf
+from typing import NamedTuple
 
 from dvrp.formats.files.file import File
 from dvrp.formats.files.xml import Attributes, Elements, finite
+from dvrp.formats.kit.roads import Road, RoadNetwork
 
-from .values import edge_of
-from .ways import Edge, Ways
+from .values import Stretch, edge_of
 
 #: A lane with no speed at all is one whose limit is set during the run.
 _UNLIMITED = 1e9
 
 
-class Network:
-    """`raised` has the top speed that signs give to an edge. Without `junctions`, a vehicle jumps across them."""
+class Edge(NamedTuple):
+    """The length of its shortest lane, the speed of its fastest, and where it ends."""
+
+    length: float
+    speed: float
+    point: tuple[float, float] | None
+
+    @property
+    def time(self) -> float:
+        return self.length / self.speed
+
+
+class DrivingTimes:
+    """The least times between places. `turns` has the time across the junction from each edge to each that it joins."""
+
+    def __init__(self, edges: dict[str, Edge], turns: dict[str, dict[str, float]]) -> None:
+        self._edges, self._turns = edges, turns
+        # Not every edge at a junction joins every other, so the nodes of the search are the starts of edges.
+        self._graph = RoadNetwork()
+        for start, ends in turns.items():
+            for end, time in ends.items():
+                self._graph.roads[start, end] = Road(start, end, edges[start].time + time)
+        self._between: dict[tuple[str, str], float] = {}
+
+    def onto(self, start: str, end: str) -> float:
+        """From the end of one edge to the end of the next. Infinite if they do not join."""
+        return self._turns[start].get(end, inf) + self._edges[end].time
+
+    def least_time(self, start: Stretch, end: Stretch) -> float:
+        """A place behind the vehicle on its own edge needs a loop."""
+        first, last = self._edges[start.edge], self._edges[end.edge]
+        if start.edge == end.edge and end.end >= start.start:
+            return start.gap(end) / first.speed
+        key = start.edge, end.edge
+        if key not in self._between:
+            self._between[key] = self._from_end_to_start(*key)
+        return (
+            max(0.0, first.length - start.end) / first.speed
+            + self._between[key]
+            + min(end.start, last.length) / last.speed
+        )
+
+    def _from_end_to_start(self, start: str, end: str) -> float:
+        if start != end:
+            return self._graph.least_time(start, end) - self._edges[start].time
+        return min((time + self._graph.least_time(on, end) for on, time in self._turns[start].items()), default=inf)
+
+
+class NetFile:
+    """The edges of a `.net.xml`.
+
+    `raised` has the top speed that signs give to an edge. Without `junctions`, a vehicle jumps across them.
+    """
 
     def __init__(self, file: File, *, raised: dict[str, float], junctions: bool) -> None:
         self.file, self.edges = file, dict[str, Edge]()
@@ -29,22 +81,22 @@ class Network:
         self.top_speed = max((each.speed for each in (*self.edges.values(), *self._inner_lanes.values())), default=0.0)
 
     @cached_property
-    def times(self) -> Ways:
+    def times(self) -> DrivingTimes:
         """Seconds at the speed limits."""
         return self._ways(lambda edge: edge)
 
     @cached_property
-    def lengths(self) -> Ways:
+    def lengths(self) -> DrivingTimes:
         """Metres, as the seconds at 1 m/s."""
         return self._ways(lambda edge: edge._replace(speed=1.0))
 
-    def _ways(self, driven: Callable[[Edge], Edge]) -> Ways:
+    def _ways(self, driven: Callable[[Edge], Edge]) -> DrivingTimes:
         turns: dict[str, dict[str, float]] = {edge: {} for edge in self.edges}
         for start, end, via in self._connections:
             if start in self.edges and end in self.edges:
                 time = sum(driven(lane).time for lane in self._across(via)) if self._junctions else 0.0
                 turns[start][end] = min(time, turns[start].get(end, inf))
-        return Ways({name: driven(edge) for name, edge in self.edges.items()}, turns)
+        return DrivingTimes({name: driven(edge) for name, edge in self.edges.items()}, turns)
 
     def _element(self, tag: str, at: Attributes) -> None:
         if tag in ("type", "edge"):

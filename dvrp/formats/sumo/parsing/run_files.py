@@ -13,6 +13,7 @@ from dvrp.formats.files.compression import plain_name
 from dvrp.formats.files.file import File
 from dvrp.formats.files.source import Source
 from dvrp.formats.files.xml import root_of
+from dvrp.formats.kit.side_files import find_near, narrowed
 from dvrp.formats.settings import Settings
 from dvrp_model.log.errors import InputError
 from dvrp_model.values import names
@@ -127,10 +128,9 @@ def is_config(file: File) -> bool:
 def locate(source: Source, near: File, path: str) -> File | None:
     """The file at a path from the folder of `near`. A run that has been moved may have it beside or above."""
     folder, name = posixpath.split(path)
-    for up in (*([] if posixpath.isabs(path) else [folder or "."]), ".", ".."):
-        with suppress(OSError, ValueError):
-            if found := source.beside(near, escape(plain_name(name).lower()), up=up):
-                return next((each for each in found if each.base == name), found[0])
+    folders = [".", ".."] if posixpath.isabs(path) else [folder or ".", ".", ".."]
+    if found := find_near(source, near, [escape(plain_name(name).lower())], folders):
+        return narrowed(found, lambda file: file.base == name)[0]
     with suppress(OSError, ValueError):
         if posixpath.isabs(path) and Path(path).is_file():
             return source.named(path)
@@ -155,8 +155,7 @@ def _seen_from(output: Output, path: str) -> str:
 def _outputs_in(source: Source, near: File, folders: Iterable[str]) -> list[Output]:
     files = dict(source.files)
     for folder in dict.fromkeys([".", *folders]):
-        with suppress(OSError, ValueError):
-            files = {each.name: each for each in source.beside(near, "*", up=folder)} | files
+        files = {file.name: file for file in find_near(source, near, ["*"], [folder])} | files
     return _outputs_among(files.values())
 
 
@@ -169,7 +168,7 @@ def _outputs_among(files: Iterable[File]) -> list[Output]:
 
 def _the_only_run(source: Source, outputs: list[Output]) -> Output:
     runs: list[Output] = []
-    with_rides = [each for each in outputs if each.option in _WITH_RIDES] or outputs
+    with_rides = narrowed(outputs, lambda output: output.option in _WITH_RIDES)
     for output in sorted(with_rides, key=lambda each: (not each.options.values, each.option != TRIPINFO)):
         if not any(map(output.is_of_the_run_of, runs)):
             runs.append(output)
@@ -198,7 +197,7 @@ def _written_with(config: Options, outputs: list[Output]) -> list[Output]:
     return [each for each in fitting if distance(each) == least] or [e for e in outputs if not e.options.values]
 
 
-class _Finder:
+class _RunFinder:
     """`first` is an output of the run. The other files are looked for from it, and from the config."""
 
     def __init__(self, source: Source) -> None:
@@ -215,7 +214,7 @@ class _Finder:
             self.outputs = _outputs_among(source.files.values())
             first = _the_only_run(source, self.outputs)
         self.first, self.options = first, first.options
-        self.near = list(source.files.values()) if source.file is None else source.beside(source.file, "*")
+        self.near = list(source.files.values()) if source.file is None else find_near(source, source.file, ["*"])
         if self.config is None and len(configs := list(filter(is_config, self.near))) == 1:
             self.config = configs[0]
         if self.config is not None and not first.options.values:
@@ -230,10 +229,12 @@ class _Finder:
     def output(self, option: str) -> File | None:
         if self.named is self.first.file and option == self.first.option:
             return self.named
-        found = [each for each in self.outputs if each.option == option and each.is_of_the_run_of(self.first)]
-        found = [each for each in found if each.file.folder == self.first.file.folder] or found
-        found = [each for each in found if each.options.values] or found
-        found = [each for each in found if each.affixes == self.first.affixes] or found
+        found = narrowed(
+            (output for output in self.outputs if output.option == option and output.is_of_the_run_of(self.first)),
+            lambda output: output.file.folder == self.first.file.folder,
+            lambda output: output.options.values,
+            lambda output: output.affixes == self.first.affixes,
+        )
         if len(found) > 1:
             listed = names(each.file.name for each in found)
             raise InputError(f"{listed} are each the {option} of this run; keep one", self.source.name)
@@ -274,7 +275,7 @@ class _Finder:
 
 
 def files_of(source: Source, settings: Settings) -> RunFiles:
-    finder = _Finder(source)
+    finder = _RunFinder(source)
     outputs = {option: file for option in _OUTPUTS if (file := finder.output(option))}
     run = RunFiles(options=finder.options, outputs=outputs)
     run.absent += [_base(run.options.text(each)) for each in _OUTPUTS if each in run.options and each not in outputs]

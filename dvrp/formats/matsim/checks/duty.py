@@ -7,9 +7,9 @@ from dvrp.formats.files.xml import Attributes
 from dvrp_model.extensions.events import VehicleUpdate
 from dvrp_model.values import Quantity, dimensions, names, num
 
+from ..parsing.fleets import load
+from ..parsing.inputs import Inputs
 from .drivers import BREAKS, SHIFT_ENDS, Driver, Drivers, boundary
-from .fleets import load
-from .inputs import Inputs
 
 ASSIGNED, STARTED, ENDED = "DRT shift assigned", "DRT shift started", "DRT shift ended"
 BREAK_STARTED, BREAK_ENDED = "DRT shift break started", "DRT shift break ended"
@@ -42,7 +42,7 @@ def _plan_of(shift: str) -> str:
 
 
 class Duty:
-    """`uncompared` are the vehicles whose two capacities have no dimension in common."""
+    """Follows shifts and capacities. `uncompared` are the vehicles whose two capacities share no dimension."""
 
     def __init__(self, drivers: Drivers, inputs: Inputs) -> None:
         self._drivers, self._journal, self._inputs = drivers, drivers.journal, inputs
@@ -63,15 +63,17 @@ class Duty:
             return
         self._drivers.is_at(driver, at.get("link"), "its shift")
         before, after = _STEPS[kind]
-        journal.equal(f"vehicle {name}", (kind, before), ("its shift events so far", roster.status), vehicle=name)
+        journal.checks(vehicle=name).equal(
+            f"vehicle {name}", (kind, before), ("its shift events so far", roster.status)
+        )
         if kind == STARTED:
             assigned = ASSIGNED, shift if shift in roster.assigned else None
-            journal.equal(f"the shift of {name}", (kind, shift), assigned, (ASSIGNED,), vehicle=name)
+            journal.checks((ASSIGNED,), vehicle=name).equal(f"the shift of {name}", (kind, shift), assigned)
             roster.assigned.discard(shift)
             self._starts_once(shift, driver)
         else:
             if roster.status != "off duty":
-                journal.equal(f"the shift of {name}", (kind, shift), (STARTED, roster.shift), vehicle=name)
+                journal.checks(vehicle=name).equal(f"the shift of {name}", (kind, shift), (STARTED, roster.shift))
             subject, sources = _WITH_A_TASK[kind]
             journal.seen.add(sources[1])
             journal.twin(subject, sources, sources[1], name)
@@ -91,7 +93,7 @@ class Duty:
         start = f"by {driver.id} at {num(journal.t)}"
         if driver.mode in starts:
             stated = ("an earlier event", starts[driver.mode]), ("this one", f"again {start}")
-            journal.equal(f"the start of shift {shift}", *stated, vehicle=driver.id)
+            journal.checks(vehicle=driver.id).equal(f"the start of shift {shift}", *stated)
         starts[driver.mode] = start
         # Each mode has its own ids, and writes its shifts over those of the last.
         if len(starts) == 1:
@@ -113,10 +115,12 @@ class Duty:
         if kind in earliest:
             what, t = earliest[kind]
             stated = ("the shifts file", t), ("the events", journal.t)
-            journal.not_after(f"the earliest {what} of shift {shift}", *stated, needs, vehicle=driver.id, rule="shift")
+            journal.checks(needs, vehicle=driver.id, rule="shift").not_after(
+                f"the earliest {what} of shift {shift}", *stated
+            )
         if kind == STARTED and planned.vehicle is not None:
             vehicles = ("the shifts file", planned.vehicle), ("the events", driver.id)
-            journal.equal(f"the vehicle of shift {shift}", *vehicles, needs, vehicle=driver.id)
+            journal.checks(needs, vehicle=driver.id).equal(f"the vehicle of shift {shift}", *vehicles)
 
     def _note_differences(self, kind: str, shift: str, roster: Roster) -> None:
         t, planned = self._journal.t, self._inputs.shifts[shift]
@@ -154,14 +158,14 @@ class Duty:
         stated, in_file = dimensions(capacity), self.as_stated(driver, listed.capacity)
         if not in_file and isinstance(listed.capacity, tuple):  # it has more amounts than the events, or fewer
             texts = ("the events", at["newCapacity"]), ("the fleet file", ",".join(map(num, listed.capacity)))
-            self._journal.equal(f"the capacity of {driver.id}", *texts, vehicle=driver.id)
+            self._journal.checks(vehicle=driver.id).equal(f"the capacity of {driver.id}", *texts)
         elif not in_file:
             self.uncompared.append(driver.id)
         # A plain number says nothing about the other dimensions.
         for name in in_file if isinstance(listed.capacity, float) or not in_file else in_file | stated:
             values = ("the events", stated.get(name, 0.0)), ("the fleet file", in_file.get(name, 0.0))
             subject = f"the capacity of {driver.id}{f' for {name}' if name else ''}"
-            self._journal.equal(subject, *values, vehicle=driver.id)
+            self._journal.checks(vehicle=driver.id).equal(subject, *values)
 
     def as_stated(self, driver: Driver, listed: Quantity) -> dict[str, float]:
         """A fleet file's capacity in the dimensions of the events, as far as they are known to be the same."""

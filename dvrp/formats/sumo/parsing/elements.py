@@ -6,7 +6,7 @@ from dvrp.formats.files.file import File
 from dvrp.formats.files.xml import Attributes, Elements
 from dvrp_model.log.errors import InputError
 
-from .values import Spot
+from .values import FileLine
 
 
 class _Reading(Elements):
@@ -31,8 +31,8 @@ class Element:
         return self._at
 
     @property
-    def spot(self) -> Spot:
-        return Spot(self._reading.file.name, self._line)
+    def spot(self) -> FileLine:
+        return FileLine(self._reading.file.name, self._line)
 
     def each(self, *tags: str) -> Iterator["Element"]:
         return (child for child in self.children if child.tag in tags)

@@ -1,58 +1,20 @@
-"""Where each pickup and delivery happened, and whether SUMO's tolerances let it happen there."""
+"""Finds where each pickup and delivery happened, and whether SUMO's tolerances let it happen there."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from math import inf
-from typing import Literal
 
-from .reading.run import Run
-from .reading.values import Stretch
-from .rides import Ride
-from .statements import Statements
-from .taxis import Halt, Taxi
+from dvrp.formats.kit.builder import LogBuilder
 
-Rule = Literal["pickup-location", "delivery-location"]
-
-
-@dataclass(kw_only=True, slots=True)
-class Step:
-    """A pickup or delivery. `halt` is where an output has the taxi, or else `implied` where it must have been."""
-
-    ride: Ride
-    is_pickup: bool
-    t: float
-    halt: Halt | None = None
-    implied: Halt | None = None
-    is_judged: bool = False
-
-    @property
-    def wanted(self) -> list[Stretch]:
-        return self.ride.origin if self.is_pickup else self.ride.destination
-
-    @property
-    def rule(self) -> Rule:
-        return "pickup-location" if self.is_pickup else "delivery-location"
-
-    @property
-    def subject(self) -> str:
-        return f"where {self.ride.order} gets {'in' if self.is_pickup else 'out'}"
-
-    def gap(self, halt: Halt) -> float:
-        return min((each.gap(halt.reach) for each in self.wanted), default=0.0)
-
-
-def steps_of(ride: Ride) -> Iterator[Step]:
-    if ride.vehicle is not None and ride.pickup is not None:
-        yield Step(ride=ride, is_pickup=True, t=ride.pickup)
-        if ride.end is not None:
-            yield Step(ride=ride, is_pickup=False, t=ride.end)
+from ..parsing.run import SumoRun
+from ..parsing.values import Stretch
+from ..records import Halt, Step, Taxi, steps_of
 
 
 class Placing:
     """Places the steps of one taxi."""
 
-    def __init__(self, run: Run, taxi: Taxi, statements: Statements) -> None:
-        self._run, self._taxi, self._statements = run, taxi, statements
+    def __init__(self, run: SumoRun, taxi: Taxi, log: LogBuilder) -> None:
+        self._run, self._taxi, self._log = run, taxi, log
         self.steps = sorted((step for ride in taxi.rides for step in steps_of(ride)), key=lambda step: step.t)
         # The one stop that the files may lack is the last, so all steps after the others are on one edge.
         last = next((step for step in reversed(self.steps) if step.wanted), None)
@@ -138,8 +100,8 @@ class Placing:
 
     def _state(self, step: Step, first: tuple[str, str], second: tuple[str, str | None]) -> None:
         step.is_judged = True
-        about = {"vehicle": self._taxi.id, "order": step.ride.order, "rule": step.rule}
-        self._statements.add(step.t, step.ride.spot, step.subject, first, second, **about)
+        checks = self._log.checks(step.t, step.ride.spot, vehicle=self._taxi.id, order=step.ride.order, rule=step.rule)
+        checks.state(step.subject, first, second)
 
     def _within_the_trip(self, step: Step) -> None:
         trip = self._taxi.trip
@@ -148,6 +110,6 @@ class Placing:
         nearest = min(max(step.t, trip.depart), inf if trip.arrival is None else trip.arrival)
         stated = ("the ride", step.t), (f"{trip.spot.file}:{trip.spot.line}", nearest)
         subject = f"the {'first' if step.t < nearest else 'last'} time at which {self._taxi.id} is in the network"
-        self._statements.equal(
-            step.t, step.ride.spot, subject, *stated, slack=self._run.options.step, vehicle=self._taxi.id
+        self._log.checks(step.t, step.ride.spot, vehicle=self._taxi.id).equal(
+            subject, *stated, slack=self._run.options.step
         )

@@ -11,7 +11,7 @@ _NOISE = 1e-3  # joules: far above the rounding of a sum, and far below any use
 
 
 class Batteries:
-    """`sizes` are in joules."""
+    """Follows the charge of each vehicle. `sizes` are in joules."""
 
     def __init__(self, drivers: Drivers, sizes: dict[str, float]) -> None:
         self._drivers, self._journal, self._sizes = drivers, drivers.journal, sizes
@@ -35,9 +35,9 @@ class Batteries:
             expected = last + energy if kind == CHARGED else max(last - energy, 0.0)
             expected = min(expected, self._sizes.get(name) or expected)
             if abs(charge - expected) > _NOISE:
-                needs = (DRIVING, IDLING, *[CHARGED] * (name in self._plugged))
+                needs = (DRIVING, IDLING, CHARGED) if name in self._plugged else (DRIVING, IDLING)
                 stated = (kind, charge), ("its last charge and this energy", expected)
-                self._journal.equal(f"the charge of {name}", *stated, needs, vehicle=name)
+                self._journal.checks(needs, vehicle=name).equal(f"the charge of {name}", *stated)
         self._holds(name, charge, is_news=False)
 
     def plug(self, at: Attributes) -> None:
@@ -52,7 +52,7 @@ class Batteries:
             return
         if last is not None and abs((charge := finite(at["charge"])) - last) > _NOISE:
             stated = (at["type"], charge), ("its events so far", last)
-            self._journal.equal(f"the charge of {name}", *stated, (DRIVING, IDLING, CHARGED), vehicle=name)
+            self._journal.checks((DRIVING, IDLING, CHARGED), vehicle=name).equal(f"the charge of {name}", *stated)
         self._holds(name, finite(at["charge"]), is_news=True)
 
     def missing(self, at: Attributes) -> None:
@@ -73,4 +73,4 @@ class Batteries:
             self._journal.add(Observation(self._journal.t, name, charge=max(-1e100, min(charge / size, 1e100))))
         else:
             stated = ("an empty battery", 0.0), ("the events", charge)
-            self._journal.not_after(f"the charge of {name}", *stated, vehicle=name, rule="battery")
+            self._journal.checks(vehicle=name, rule="battery").not_after(f"the charge of {name}", *stated)

@@ -4,33 +4,14 @@ from dataclasses import dataclass, field
 from math import inf
 from typing import NamedTuple
 
-from msgspec import Struct
-
 from dvrp.formats.files.file import File
 from dvrp.formats.files.xml import Attributes, Elements, finite
-from dvrp_model.log.stream import RoadMap
+from dvrp.formats.kit.roads import Road, RoadNetwork
 from dvrp_model.values import Quantity
 
-from .journal import Doing
+from ..journal import TaskKind
 
 SEATS = "mapVehicleTypeSeats"
-
-
-class Link(Struct, frozen=True, gc=False):
-    """`least` is the whole time steps at free speed, which the queue simulation never beats."""
-
-    start: str
-    end: str
-    length: float
-    least: float
-
-
-class Network(NamedTuple):
-    links: dict[str, Link]
-    nodes: dict[str, tuple[float, float]]
-
-    def road_map(self) -> RoadMap:
-        return RoadMap(self.nodes, [(link.start, link.end, link.least) for link in self.links.values()])
 
 
 class Shift(NamedTuple):
@@ -46,7 +27,7 @@ class Service:
     """The config of one DRT or taxi mode. `mapped` gives the dimension of each capacity in a fleet file."""
 
     mode: str
-    durations: dict[Doing, float] = field(default_factory=dict)
+    durations: dict[TaskKind, float] = field(default_factory=dict)
     mapped: dict[str, str] = field(default_factory=lambda: {SEATS: "passengers"})
     dimensions: tuple[str, ...] = ()
     dimensions_in_order: bool = False
@@ -62,7 +43,7 @@ class Config:
         """A vehicle whose mode is not known may be of any."""
         return [each for each in self.services if mode in (None, each.mode)]
 
-    def duration(self, doing: Doing, mode: str | None) -> float | None:
+    def duration(self, doing: TaskKind, mode: str | None) -> float | None:
         return min((each.durations[doing] for each in self.of(mode) if doing in each.durations), default=None)
 
     def named(self, capacity: Quantity | None, mode: str | None) -> Quantity | None:
@@ -81,7 +62,7 @@ def _named(capacity: Quantity | None, service: Service) -> Quantity | None:
 
 
 _SERVICES = ("drt", "taxi")
-_DURATIONS: dict[str, Doing] = {"stopDuration": "stop", "pickupDuration": "pickup", "dropoffDuration": "drop-off"}
+_DURATIONS: dict[str, TaskKind] = {"stopDuration": "stop", "pickupDuration": "pickup", "dropoffDuration": "drop-off"}
 
 
 def seconds(text: str) -> float:
@@ -131,24 +112,20 @@ def read_config(file: File) -> Config:
     return config
 
 
-def read_network(file: File, time_step: float) -> Network:
-    links: dict[str, Link] = {}
-    nodes: dict[str, tuple[float, float]] = {}
+def read_network(file: File, time_step: float) -> RoadNetwork:
+    """A link's time is the whole time steps at free speed, which the queue simulation never beats."""
+    network = RoadNetwork()
 
     def handle(tag: str, at: Attributes) -> None:
         if tag == "link":
             length, speed = finite(at["length"], 0), float(at["freespeed"])
-            links[at["id"]] = Link(
-                start=at["from"],
-                end=at["to"],
-                length=length,
-                least=min(length / speed, 1e90) // time_step * time_step if speed > 0 else 1e90,
-            )
+            time = min(length / speed, 1e90) // time_step * time_step if speed > 0 else 1e90
+            network.roads[at["id"]] = Road(at["from"], at["to"], time, length)
         elif tag == "node":
-            nodes[at["id"]] = finite(at["x"]), finite(at["y"])
+            network.points[at["id"]] = finite(at["x"]), finite(at["y"])
 
     Elements(file).read(handle)
-    return Network(links, nodes)
+    return network
 
 
 def read_shifts(file: File) -> dict[str, Shift]:

@@ -15,8 +15,8 @@ from .options import Options
 from .plans import RIDES, Plan, plan_of
 from .values import (
     KINDS,
+    FileLine,
     Kind,
-    Spot,
     Stretch,
     edge_in,
     edge_of,
@@ -34,14 +34,14 @@ _SUMMARY = re.compile(rb"(\d{1,15}) total messages of type")
 
 
 @dataclass(kw_only=True, slots=True)
-class Ridden:
+class RideRecord:
     """A ride as an output has it. The rider was there from `since`, at the position `waits_at`."""
 
     vehicle: str | None
     since: float | None
     pickup: float | None
     end: float | None
-    spot: Spot
+    spot: FileLine
     is_first: bool
     waits_at: float | None = None
     ends_at: float | None = None
@@ -56,8 +56,8 @@ class Rider:
     kind: Kind
     id: str
     depart: float | None
-    rides: list[Ridden]
-    spot: Spot
+    rides: list[RideRecord]
+    spot: FileLine
     plan: Plan | None = None
     has_arrived: bool = False
 
@@ -67,7 +67,7 @@ class Rider:
 
 
 @dataclass(kw_only=True, slots=True)
-class Trip:
+class VehicleTrip:
     """A vehicle's time in the network. `removal` says why SUMO took it out before its route ended."""
 
     type: str | None
@@ -75,7 +75,7 @@ class Trip:
     depart: float | None
     arrival: float | None
     factor: float | None
-    spot: Spot
+    spot: FileLine
     start: Stretch | None = None
     end: Stretch | None = None
     removal: str | None = None
@@ -91,29 +91,29 @@ class Counts(NamedTuple):
 
 
 @dataclass(kw_only=True, slots=True)
-class Stop:
+class StopRecord:
     """`place` is where the vehicle stood or, in the vehroute output, the stretch that it was to stop in."""
 
     place: Stretch | None
     stopping_place: str | None
     started: float
     ended: float | None
-    spot: Spot
+    spot: FileLine
     type: str | None = None
     counts: dict[Kind, Counts] = field(default_factory=dict)
 
 
 @dataclass(kw_only=True, slots=True)
-class Route:
+class RouteRecord:
     """A vehicle in the vehroute output. Its edges and their exit times stay text, which takes less memory."""
 
-    trip: Trip
+    trip: VehicleTrip
     crew: dict[Kind, float]
     edges: str
     exit_times: str | None
-    stops: list[Stop]
+    stops: list[StopRecord]
     jumps: bool
-    spot: Spot
+    spot: FileLine
 
     @property
     def is_timed(self) -> bool:
@@ -137,16 +137,16 @@ class Outputs:
         self._options, self._is_planned = options, is_planned
         self.infos: list[Rider] = []
         self.routed: list[Rider] = []
-        self.trips: dict[str, Trip] = {}
-        self.routes: dict[str, Route] = {}
-        self.stops: dict[str, list[Stop]] = defaultdict(list)
+        self.trips: dict[str, VehicleTrip] = {}
+        self.routes: dict[str, RouteRecord] = {}
+        self.stops: dict[str, list[StopRecord]] = defaultdict(list)
         self.has_open_stops = self.is_mesoscopic = False
         self.latest = 0.0
         self.end: float | None = None
         self.teleports: float | None = None
         self.teleported: list[str] = []
         self.rides_written = dict.fromkeys(KINDS, 0)
-        self.rides_counted: dict[Kind, tuple[float, Spot]] = {}
+        self.rides_counted: dict[Kind, tuple[float, FileLine]] = {}
 
     def _moment(self, text: str | None) -> float | None:
         t = moment(text)
@@ -170,7 +170,7 @@ class Outputs:
         name, arrival, devices = name_in(at), self._moment(at.get("arrival")), at.get("devices")
         is_taxi = taxi is not None or f"taxi_{name}" in (devices or "").replace(";", " ").split()
         if is_taxi or devices is None or "person_" in devices or "container_" in devices:
-            self.trips[name] = Trip(
+            self.trips[name] = VehicleTrip(
                 type=at.get("vType"),
                 is_taxi=is_taxi,
                 depart=moment(at.get("depart")),
@@ -188,7 +188,7 @@ class Outputs:
     def _info(self, record: Element) -> None:
         name = name_in(record.at)
         depart = since = moment(record.at["depart"])
-        rides: list[Ridden] = []
+        rides: list[RideRecord] = []
         position: float | None = None
         has_arrived = False
         for index, stage in enumerate(each for each in record.children if each.tag != "param"):
@@ -196,7 +196,7 @@ class Outputs:
             end, ends_at = self._moment(at.get("arrival")), number(at.get("arrivalPos"))
             if stage.tag in RIDES:
                 waited = moment(at["waitingTime"])
-                ride = Ridden(
+                ride = RideRecord(
                     vehicle=_vehicle(at["vehicle"]),
                     since=since,
                     pickup=self._moment(at["depart"]),
@@ -242,7 +242,7 @@ class Outputs:
             end = self._moment(at.get("ended"))
             if stage.tag in RIDES and "started" in at and "vehicle" in at:
                 pickup = self._moment(at["started"])
-                ride = Ridden(
+                ride = RideRecord(
                     vehicle=_vehicle(at["vehicle"]),
                     since=pickup if since is None else since,
                     pickup=pickup,
@@ -258,10 +258,10 @@ class Outputs:
         if plan.legs or self._is_planned(plan.kind, name):
             self.routed.append(rider)
 
-    def _route(self, record: Element, *, is_taxi: bool) -> Route:
+    def _route(self, record: Element, *, is_taxi: bool) -> RouteRecord:
         at = record.at
         depart = at.get("depart", "")
-        trip = Trip(
+        trip = VehicleTrip(
             type=at.get("type", "DEFAULT_VEHTYPE"),
             is_taxi=is_taxi,
             depart=moment(depart) if depart[:1].isdigit() else None,
@@ -274,7 +274,7 @@ class Outputs:
             record,
             *(each for child in record.children for each in (child, *child.children) if each.tag == "route"),
         ][-1]
-        route = Route(
+        route = RouteRecord(
             trip=trip,
             crew=crew_of(at),
             edges=last.at.get("edges", ""),
@@ -292,7 +292,7 @@ class Outputs:
         for each in record.each("stop"):
             route.jumps |= "jump" in each.at
             if (started := moment(each.at.get("started"))) is not None:
-                stop = Stop(
+                stop = StopRecord(
                     place=stop_stretch(each.at),
                     stopping_place=stopping_place_in(each.at),
                     started=started,
@@ -311,7 +311,7 @@ class Outputs:
                 return
             if is_wanted(at["id"]) or _TAXI_ACTIVITY.match(at.get("actType", "")):
                 self.is_mesoscopic |= "edge" in at and "lane" not in at
-                stop = Stop(
+                stop = StopRecord(
                     place=point(edge_in(at) or name_in(at, "lane"), finite(at["pos"])),
                     stopping_place=stopping_place_in(at),
                     started=seconds(at["started"]),

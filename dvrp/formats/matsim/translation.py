@@ -6,55 +6,53 @@ from typing import Any
 
 from msgspec import Struct, field
 
-from dvrp.formats.reader import Entry, restated
+from dvrp.formats.kit.builder import NOWHERE
+from dvrp.formats.kit.checks import AtSpot, CrossChecks
+from dvrp.formats.kit.ordering import ranked_by_instant
+from dvrp.formats.reader import Entry
 from dvrp_model import Order
 from dvrp_model import events as ev
 from dvrp_model.extensions.events import VehicleUpdate
 from dvrp_model.log.records import Event, OrderAssignment, OrderRejection, VehiclePosition
 from dvrp_model.values import Evidence
 
-from .events import Scan
+from .checks.boardings import BoardingChecks, Party, check_occupied
+from .checks.drivers import Driver
+from .checks.riders import RideRequest
+from .first_pass import FirstPass
+from .fleet_and_orders import vehicles_in_shifts
 from .journal import (
     ACTIVITIES,
     LEGS,
-    NOWHERE,
     PASSENGER_EVENTS,
     PERSON_EVENTS,
     STOPS,
     TASKS,
     Boarding,
     Contradiction,
-    Doing,
     Item,
     Mention,
     Move,
     Stand,
+    TaskKind,
 )
-from .riders import Trip, straggler
+from .parsing.inputs import Inputs
 
-Line = tuple[Item, int]
+JournalLine = tuple[Item, int]
 
 
-class Whereabouts(Struct, kw_only=True):
-    """`service_start` is set during a service. `arrived` says that the last arrival has had none so far."""
+class VehicleState(Struct, kw_only=True):
+    """Where a vehicle is. `service_start` is set during a service, and `arrived` until the first after an arrival."""
 
     link: str | None
-    doing: Doing | None = None
+    doing: TaskKind | None = None
     service_start: float | None = None
     arrived: bool = False
     loading: bool = False
     riders: set[str] = field(default_factory=set)
 
 
-class Party(Struct):
-    """The persons of a request who have got on, each with the vehicle, and those who have got off."""
-
-    boarded: dict[str, str] = field(default_factory=dict)
-    alighted: set[str] = field(default_factory=set)
-    picked_up: float | None = None
-
-
-def evidence_of(scan: Scan) -> Evidence:
+def evidence_of(scan: FirstPass) -> Evidence:
     return "execution" if {TASKS, LEGS} <= scan.journal.seen else "orders"
 
 
@@ -72,7 +70,7 @@ def _rank(item: Item) -> int:
     return _RANKS.get(type(item), _WORK)
 
 
-def _after(item: Move | Stand) -> Doing | None:
+def _after(item: Move | Stand) -> TaskKind | None:
     return item.doing if isinstance(item, Stand) else None if item.drive is None else "drive"
 
 
@@ -95,15 +93,15 @@ def _deadline(order: Order, party: Party, *, on: bool) -> float:
     return latest
 
 
-class Visits:
-    def __init__(self, scan: Scan, trips: dict[str, Trip]) -> None:
+class MatsimTranslator:
+    def __init__(self, scan: FirstPass, trips: dict[str, RideRequest]) -> None:
         seen = scan.journal.seen
         self._scan, self._trips, self._execution = scan, trips, evidence_of(scan) == "execution"
         self._boardings = PASSENGER_EVENTS if PASSENGER_EVENTS in seen else PERSON_EVENTS
         self._stands = TASKS if TASKS in seen else ACTIVITIES if ACTIVITIES in seen else None
         self._has_legs = LEGS in seen
         self._vehicles = {
-            name: Whereabouts(link=driver.start if self._has_legs and driver.start != NOWHERE else None)
+            name: VehicleState(link=driver.start if self._has_legs and driver.start != NOWHERE else None)
             for name, driver in scan.drivers.all.items()
         }
         self._scheduled_modes = {trip.mode for trip in trips.values() if trip.vehicle is not None}
@@ -119,64 +117,48 @@ class Visits:
             Stand: self._stand,
             Boarding: self._boarding,
         }
-        for second in self._seconds():
-            for item, line in second:
-                for event in translate.get(type(item), self._other)(item):
-                    yield event, None, line
-
-    def _seconds(self) -> Iterator[list[Line]]:
-        """The lines that count, in the order in which they are translated. `riding` are the vehicles with boardings."""
-        t, early, work, riding = None, list[Line](), list[Line](), set[str]()
-        sources = self._boardings, self._stands
-        for line in self._scan.journal:
-            item = line[0]
-            if type(item) is Stand or type(item) is Boarding:
-                counts, is_early = item.source in sources, False
-            elif type(item) is Move:
-                counts, is_early = True, False
-            else:
-                counts, is_early = self._counts(item), _rank(item) < _WORK
-            if not counts:
-                continue
-            if item.t != t:
-                yield from self._in_order(early, work, riding)
-                t, early, work, riding = item.t, [], [], set()
-            (early if is_early else work).append(line)
-            if type(item) is Boarding and item.vehicle in self._vehicles:
-                riding.add(item.vehicle)
-        yield from self._in_order(early, work, riding)
+        lines = (line for line in self._scan.journal if self._counts(line[0]))
+        for item, line in ranked_by_instant(lines, lambda line: line[0].t, self._ranks):
+            for event in translate.get(type(item), self._other)(item):
+                yield event, None, line
 
     def _counts(self, item: Item) -> bool:
+        """Where several kinds of event say a thing, only one kind is translated."""
+        if type(item) is Stand or type(item) is Boarding:
+            return item.source in (self._boardings, self._stands)
         if type(item) is Mention:
             return item.request in self._trips and not self._trips[item.request].submitted
         return type(item) is not Contradiction or self._scan.journal.seen.issuperset(item.needs)
 
-    def _in_order(self, early: list[Line], work: list[Line], riding: set[str]) -> tuple[list[Line], list[Line]]:
-        early.sort(key=lambda line: _rank(line[0]))
-        return early, self._within_stops(work, riding) if riding else work
-
-    def _is_open(self, doing: Doing | None) -> bool:
+    def _is_open(self, doing: TaskKind | None) -> bool:
         """Whether riders can get on and off."""
         return doing not in ("drive", "stay") and (doing is not None or self._stands is None)
 
-    def _within_stops(self, work: list[Line], riding: set[str]) -> list[Line]:
-        """A boarding goes into a stop that the vehicle has in that second, and those who get off come first."""
+    def _ranks(self, second: list[JournalLine]) -> list[tuple[int, int, int]]:
+        """Of each line: its rank, its place among the lines of that rank, and its turn within a stop.
+
+        A boarding moves to the start of a stop that its vehicle has in that second, and those who get off come first.
+        """
+        ranks = [(_rank(item), index, 0) for index, (item, _) in enumerate(second)]
+        boardings = [
+            (index, item)
+            for index, (item, _) in enumerate(second)
+            if type(item) is Boarding and item.vehicle in self._vehicles
+        ]
+        if not boardings:
+            return ranks
         # Where in this second each vehicle changes what it does, and whether riders can get on and off from there.
-        changes = {name: [(-1, self._is_open(self._vehicles[name].doing))] for name in riding}
-        boardings: list[tuple[int, Boarding]] = []
-        for index, (item, _) in enumerate(work):
-            if (type(item) is Stand or type(item) is Move) and item.vehicle in riding:
+        changes = {item.vehicle: [(-1, self._is_open(self._vehicles[item.vehicle].doing))] for _, item in boardings}
+        for index, (item, _) in enumerate(second):
+            if (type(item) is Stand or type(item) is Move) and item.vehicle in changes:
                 changes[item.vehicle].append((index, self._is_open(_after(item))))
-            elif type(item) is Boarding and item.vehicle in riding:
-                boardings.append((index, item))
         boarded: dict[str, int] = {}
-        keys = [(index, 0, index) for index in range(len(work))]
-        for index, item in boardings:
-            if (start := _nearest_stop(changes[item.vehicle], index, on=item.on)) is not None:
-                keys[index] = start, 2 if item.on or boarded.get(item.person) == start else 1, index
-                if item.on:
-                    boarded[item.person] = start
-        return [work[key[2]] for key in sorted(keys)]
+        for index, boarding in boardings:
+            if (start := _nearest_stop(changes[boarding.vehicle], index, on=boarding.on)) is not None:
+                ranks[index] = _WORK, start, 2 if boarding.on or boarded.get(boarding.person) == start else 1
+                if boarding.on:
+                    boarded[boarding.person] = start
+        return ranks
 
     def _other(self, item: Event | Mention | Contradiction) -> Iterable[Event]:
         if type(item) is OrderAssignment:
@@ -198,9 +180,7 @@ class Visits:
             events = [ev.VehicleArrival(t, vehicle, location=move.link)]
         else:
             events = [ev.VehicleDeparture(t, vehicle, to=self._scan.drivers.destinations[move.drive])]
-        if move.occupied not in (None, bool(here.riders)):
-            task, rides = ("occupied", "empty") if move.occupied else ("empty", "occupied")
-            events += restated(t, f"vehicle {vehicle}", ("its task", task), ("its rides", rides), vehicle=vehicle)
+        check_occupied(events, move, has_riders=bool(here.riders))
         here.link, here.doing, here.arrived, here.service_start = move.link, _after(move), move.drive is None, None
         return events
 
@@ -216,22 +196,23 @@ class Visits:
             here.doing = doing
         return events
 
-    def _start(self, item: Stand | Boarding, here: Whereabouts) -> Event:
+    def _start(self, item: Stand | Boarding, here: VehicleState) -> Event:
         here.service_start, here.arrived, here.loading = item.t, False, False
         return ev.ServiceStart(item.t, item.vehicle)
 
-    def _finish(self, item: Stand | Boarding, here: Whereabouts) -> Event:
+    def _finish(self, item: Stand | Boarding, here: VehicleState) -> Event:
         here.service_start = None
         return ev.ServiceFinish(item.t, item.vehicle)
 
-    def _boarding(self, boarding: Boarding) -> Iterator[Event]:
+    def _boarding(self, boarding: Boarding) -> list[Event]:
         """A group is picked up with its first person, and delivered with its last."""
         t, person, vehicle = boarding.t, boarding.person, boarding.vehicle
         riding = None if boarding.on else self._aboard.pop(person, None)
         name = boarding.request or riding or self._latest.get(person) or f"(no request of person {person})"
         trip, party = self._trips.get(name), self._parties.setdefault(name, Party())
-        here = self._vehicles.get(vehicle) or Whereabouts(link=None)
-        about: dict[str, Any] = {"vehicle": vehicle, "order": name}
+        here = self._vehicles.get(vehicle) or VehicleState(link=None)
+        events: list[Event] = []
+        checks = BoardingChecks(events, boarding, name)
         if boarding.on:
             is_step = person in party.boarded or vehicle not in party.boarded.values()
             party.boarded[person], self._aboard[person] = vehicle, name
@@ -243,39 +224,20 @@ class Visits:
             here.riders.discard(person)
             is_step = is_odd or party.alighted >= party.boarded.keys()
         if is_step:
-            yield from self._step(boarding, name, here)
+            events += self._step(boarding, name, here)
         elif trip is not None and here.link is not None:
-            side = "pickup" if boarding.on else "delivery"
-            stated = ("the events", here.link), (f"request {name}", getattr(trip.order, side))
-            yield from restated(t, f"the link of the {side} of {person}", *stated, rule=f"{side}-location", **about)
+            checks.check_link(trip.order, here.link)
         if vehicle in self._vehicles and not self._is_open(here.doing) and not (is_step and self._execution):
-            doing = (f"person {person} getting {'on' if boarding.on else 'off'}", "a stop"), ("its events", here.doing)
-            yield from restated(t, f"what {vehicle} does", *doing, **about)
+            checks.state_outside_a_stop(here.doing)
         if trip is not None:
-            yield from self._of_its_request(boarding, trip, party, about, is_step=is_step)
+            if boarding.on and is_step and name not in self._scheduled and trip.mode in self._scheduled_modes:
+                checks.state_unscheduled()
+            checks.check_persons(trip, party, ends_the_ride=is_step)
         if is_step and not boarding.on:
             del self._parties[name]
+        return events
 
-    def _of_its_request(
-        self, boarding: Boarding, trip: Trip, party: Party, about: dict[str, Any], *, is_step: bool
-    ) -> Iterator[Event]:
-        t, name, person = boarding.t, trip.order.id, boarding.person
-        if boarding.on and is_step and name not in self._scheduled and trip.mode in self._scheduled_modes:
-            stated = ("its pickup", boarding.vehicle), ("its schedulings so far", None)
-            yield from restated(t, f"the vehicle of {name}", *stated, **about)
-        if boarding.on and party.picked_up is not None:
-            yield from straggler(trip.order, person, boarding.vehicle, t=t, first=party.picked_up)
-        if boarding.on and trip.persons and person not in trip.persons:
-            listed = ("getting on", person), ("its request", ",".join(trip.persons))
-            yield from restated(t, f"a person of {name}", *listed, **about)
-        elif not boarding.on and party.boarded and person not in party.boarded:
-            rode = ("getting off", person), ("getting on", ",".join(party.boarded))
-            yield from restated(t, f"a person of {name}", *rode, **about)
-        if not boarding.on and is_step and party.boarded and set(trip.persons) - party.boarded.keys():
-            all_of = ("its ride", ",".join(sorted(party.boarded))), ("its request", ",".join(sorted(trip.persons)))
-            yield from restated(t, f"the persons of {name}", *all_of, **about)
-
-    def _step(self, boarding: Boarding, name: str, here: Whereabouts) -> Iterator[Event]:
+    def _step(self, boarding: Boarding, name: str, here: VehicleState) -> Iterator[Event]:
         """A break, or a task of an unknown type, is a service only at the moment at which it has riders."""
         in_passing = self._execution and here.doing == "other"
         if here.service_start is not None and self._needs_a_new_visit(boarding, name, here, here.service_start):
@@ -289,7 +251,7 @@ class Visits:
         if in_passing and here.service_start is not None:
             yield self._finish(boarding, here)
 
-    def _needs_a_new_visit(self, boarding: Boarding, name: str, here: Whereabouts, start: float) -> bool:
+    def _needs_a_new_visit(self, boarding: Boarding, name: str, here: VehicleState, start: float) -> bool:
         """The model holds the start of a service to a rider's times, and MATSim the moment of getting on or off.
 
         So a service takes only those who were due at its start, and one who is late has a service from that moment.
@@ -304,3 +266,15 @@ class Visits:
         return boarding.on and (
             order.release > start or (order.earliest_pickup is not None and order.earliest_pickup > start)
         )
+
+
+def at_the_start(scan: FirstPass, inputs: Inputs, drivers: list[Driver]) -> list[Entry]:
+    """The vehicles that wait for a shift, and those that an event names though they do not exist."""
+    start = scan.journal.start
+    entries: list[Entry] = [
+        (VehicleUpdate(start, name, on_duty=False), None, 1) for name in vehicles_in_shifts(drivers, inputs)
+    ]
+    checks = CrossChecks(AtSpot(entries, (None, 1)), start, rule="unknown-id")
+    for name in sorted(scan.drivers.all.keys() - {driver.id for driver in drivers}):
+        checks.state("a vehicle", ("a shift or a capacity", name), ("the fleet", None))
+    return entries

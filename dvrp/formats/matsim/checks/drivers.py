@@ -10,10 +10,11 @@ from math import inf
 from msgspec import Struct
 
 from dvrp.formats.files.xml import Attributes
+from dvrp.formats.kit.builder import NOWHERE
 from dvrp_model.values import Quantity
 
-from .inputs import Inputs
-from .journal import ACTIVITIES, LEGS, NOWHERE, STOPS, TASKS, Doing, Journal, Move, Stand
+from ..journal import ACTIVITIES, LEGS, STOPS, TASKS, Journal, Move, Stand, TaskKind
+from ..parsing.inputs import Inputs
 
 BEFORE, AFTER = "BeforeVrpSchedule", "AfterVrpSchedule"
 #: Is among the kinds seen if the network has nearly all the links driven.
@@ -36,7 +37,7 @@ _BEFORE = {
     GETS_OUT: ((LEAVES_TRAFFIC,), True),
     ARRIVES: ((GETS_OUT,), True),
 }
-_TASKS: dict[str, Doing] = {
+_TASKS: dict[str, TaskKind] = {
     **dict.fromkeys(("STAY", "WAIT_FOR_SHIFT", "WAIT_FOR_STOP", "CHARGING", "SERVICE"), "stay"),
     **dict.fromkeys(("DRIVE", "EMPTY_DRIVE", "OCCUPIED_DRIVE", "RELOCATE"), "drive"),
     "STOP": "stop",
@@ -44,7 +45,7 @@ _TASKS: dict[str, Doing] = {
     "DROPOFF": "drop-off",
 }
 _OCCUPIED = {"OCCUPIED_DRIVE": True, "EMPTY_DRIVE": False}
-_ACTIVITIES: dict[str, Doing] = {
+_ACTIVITIES: dict[str, TaskKind] = {
     **dict.fromkeys(("DrtStay", "TaxiStay"), "stay"),
     "DrtBusStop": "stop",
     "TaxiPickup": "pickup",
@@ -57,11 +58,11 @@ def boundary(doing: str, begins: bool) -> str:
     return f"the {'start' if begins else 'end'} of a {'task' if doing == 'other' else doing}"
 
 
-class Spell(Struct, gc=False):
+class ActiveTask(Struct, gc=False):
     """A task or an activity that has begun."""
 
     name: str
-    doing: Doing
+    doing: TaskKind
     since: float
     timed: bool = True
 
@@ -83,11 +84,11 @@ class Driver:
     mode: str | None = None
     capacity: Quantity | None = None  # the first that the events state
     works_in_shifts: bool = False
-    task: Spell | None = None
+    task: ActiveTask | None = None
     task_index: int | None = None
     task_ended: float | None = None
     last_task: str | None = None  # the type of the last that ended
-    activity: Spell | None = None
+    activity: ActiveTask | None = None
     free_since: float | None = None  # the end of its last activity or leg
     drive: Drive | None = None
     step: str = ARRIVES
@@ -98,7 +99,7 @@ class Driver:
 class Drivers:
     def __init__(self, journal: Journal, inputs: Inputs) -> None:
         self.journal, self._duration = journal, cache(inputs.config.duration)
-        self._links, self._timed = inputs.network.links if inputs.network else None, not inputs.speeds_vary
+        self._links, self._timed = inputs.network.roads if inputs.network else None, not inputs.speeds_vary
         self._listed = inputs.fleet.vehicles
         vehicles = self._listed.values()
         self.all = {each.id: Driver(id=each.id, start=each.location, link=each.location) for each in vehicles}
@@ -118,7 +119,7 @@ class Drivers:
             driver.start, driver.link, driver.placed = link, link, True
             return
         stated = (source, link), ("its events so far", driver.link)
-        self.journal.equal(f"the link of {driver.id}", *stated, needs, vehicle=driver.id)
+        self.journal.checks(needs, vehicle=driver.id).equal(f"the link of {driver.id}", *stated)
         if LEGS not in self.journal.seen:
             driver.link = link
 
@@ -127,7 +128,7 @@ class Drivers:
             driver.mode = mode
         elif mode is not None and mode != driver.mode:
             stated = (source, mode), ("its events so far", driver.mode)
-            self.journal.equal(f"the mode of {driver.id}", *stated, vehicle=driver.id)
+            self.journal.checks(vehicle=driver.id).equal(f"the mode of {driver.id}", *stated)
 
     def abort(self, name: str, at: Attributes) -> None:
         if name in self.all:
@@ -138,15 +139,17 @@ class Drivers:
     def task_started(self, at: Attributes) -> None:
         driver, kind, index = self._task(at, begins=True)
         journal, name = self.journal, driver.id
-        task = Spell(kind, _TASKS.get(kind, "other"), journal.t)
+        task = ActiveTask(kind, _TASKS.get(kind, "other"), journal.t)
         if driver.task is not None:
             stated = ("its earlier tasks", driver.task.name), ("the start of the next", "none")
-            journal.equal(f"the running task of {name}", *stated, vehicle=name)
+            journal.checks(vehicle=name).equal(f"the running task of {name}", *stated)
         elif driver.task_ended not in (None, task.since):
             stated_end = ("this task's start", task.since), ("the last task's end", driver.task_ended)
-            journal.equal(f"the change of tasks of {name}", *stated_end, vehicle=name)
+            journal.checks(vehicle=name).equal(f"the change of tasks of {name}", *stated_end)
         if index is not None and index != (expected := 0 if driver.task_index is None else driver.task_index + 1):
-            journal.equal(f"the task index of {name}", ("its start", index), ("its sequence", expected), vehicle=name)
+            journal.checks(vehicle=name).equal(
+                f"the task index of {name}", ("its start", index), ("its sequence", expected)
+            )
         if task.name == "WAIT_FOR_SHIFT":
             driver.works_in_shifts = True
         elif task.name == "SHIFT_CHANGEOVER":
@@ -159,7 +162,7 @@ class Drivers:
         if running is None or running.name != kind or driver.task_index != index:
             started = f"{running.name} {driver.task_index}" if running else None
             stated = ("its end", f"{kind} {index}"), ("its start", started)
-            self.journal.equal(f"the task of {name}", *stated, vehicle=name)
+            self.journal.checks(vehicle=name).equal(f"the task of {name}", *stated)
         if running is not None:
             self._stop_ends(driver, running)
         driver.task, driver.task_ended, driver.last_task = None, self.journal.t, kind
@@ -175,7 +178,7 @@ class Drivers:
         if (mode := at.get("dvrpMode")) != driver.mode:
             self.has_mode(driver, mode, "its task")
         if at.get("person", name) != name:
-            journal.equal("the driver", ("the task's person", at["person"]), ("its vehicle", name), vehicle=name)
+            journal.checks(vehicle=name).equal("the driver", ("the task's person", at["person"]), ("its vehicle", name))
         journal.twin(boundary(doing, begins), _AS_LEGS if doing == "drive" else _AS_ACTIVITIES, TASKS, name)
         if doing != "drive":
             journal.add(Stand(t, driver.id, journal.place(driver.link), doing if begins else None, TASKS))
@@ -187,17 +190,17 @@ class Drivers:
         self.journal.seen.add(sources[0])
         self.journal.twin(subject, sources, sources[0], vehicle)
 
-    def _stop_ends(self, driver: Driver, spell: Spell) -> None:
-        if spell.doing not in STOPS or not spell.timed:
+    def _stop_ends(self, driver: Driver, task: ActiveTask) -> None:
+        if task.doing not in STOPS or not task.timed:
             return
-        if (least := self._duration(spell.doing, driver.mode)) is None:
+        if (least := self._duration(task.doing, driver.mode)) is None:
             self.untimed_stops += 1
             return
         self.timed_stops += 1
-        if spell.since + least > self.journal.t:
-            subject = f"the earliest end of the {spell.doing} of {driver.id}"
-            stated = ("the config", spell.since + least), ("the events", self.journal.t)
-            self.journal.not_after(subject, *stated, vehicle=driver.id, rule="service-time")
+        if task.since + least > self.journal.t:
+            subject = f"the earliest end of the {task.doing} of {driver.id}"
+            stated = ("the config", task.since + least), ("the events", self.journal.t)
+            self.journal.checks(vehicle=driver.id, rule="service-time").not_after(subject, *stated)
 
     # Activities
 
@@ -211,17 +214,17 @@ class Drivers:
             journal.acts(name, name)
         self.is_at(driver, at.get("link"), "its activity")
         # An activity of an unknown name is what its task is.
-        of_task: Doing = driver.task.doing if driver.task and driver.task.doing != "drive" else "other"
+        of_task: TaskKind = driver.task.doing if driver.task and driver.task.doing != "drive" else "other"
         doing, running = _ACTIVITIES.get(kind, of_task), driver.activity
         if begins:
             self._is_free(driver, kind)
-            driver.activity = Spell(kind, doing, t)
+            driver.activity = ActiveTask(kind, doing, t)
             if kind == "DrtCapacityChange" and driver.task is not None:  # a STOP task with a duration of its own
                 driver.task.timed = False
         else:
             if (running.name if running else BEFORE if driver.free_since is None else None) != kind:
                 stated = ("its end", kind), ("its start", running.name if running else None)
-                journal.equal(f"the activity of {name}", *stated, (ACTIVITIES,), vehicle=name)
+                journal.checks((ACTIVITIES,), vehicle=name).equal(f"the activity of {name}", *stated)
             if running is not None and driver.task_index is None and driver.task is None:
                 self._stop_ends(driver, running)
             driver.activity, driver.free_since = None, t
@@ -239,11 +242,11 @@ class Drivers:
         journal, name = self.journal, driver.id
         if driver.activity is not None:
             stated = ("its activities so far", driver.activity.name), (f"the start of {following}", "nothing")
-            journal.equal(f"what {name} does", *stated, (ACTIVITIES,), vehicle=name)
+            journal.checks((ACTIVITIES,), vehicle=name).equal(f"what {name} does", *stated)
             driver.activity = None
         elif driver.free_since not in (None, journal.t):
             times = ("this event", journal.t), ("the end of what it did before", driver.free_since)
-            journal.equal(f"the start of {following} of {name}", *times, (ACTIVITIES, LEGS), vehicle=name)
+            journal.checks((ACTIVITIES, LEGS), vehicle=name).equal(f"the start of {following} of {name}", *times)
 
     # Drives
 
@@ -285,10 +288,10 @@ class Drivers:
         journal, listed = self.journal, self._listed.get(name)
         if listed is not None and begins and listed.available_from is not None:
             stated = ("the fleet file", listed.available_from), ("the events", journal.t)
-            journal.not_after(f"the earliest departure of {name}", *stated, vehicle=name, rule="shift")
+            journal.checks(vehicle=name, rule="shift").not_after(f"the earliest departure of {name}", *stated)
         elif listed is not None and not begins and listed.available_until is not None:
             stated = ("the events", journal.t), ("the fleet file", listed.available_until)
-            journal.not_after(f"the latest arrival of {name}", *stated, vehicle=name, rule="shift")
+            journal.checks(vehicle=name, rule="shift").not_after(f"the latest arrival of {name}", *stated)
 
     def _end_drive(self, driver: Driver) -> None:
         if (drive := driver.drive) is not None:
@@ -316,7 +319,9 @@ class Drivers:
     def _drives_its_own(self, at: Attributes) -> None:
         person, vehicle = at.get("person"), at.get("vehicle")
         if person != vehicle and person and vehicle:
-            self.journal.equal("the driver", ("the event's person", person), ("its vehicle", vehicle), vehicle=vehicle)
+            self.journal.checks(vehicle=vehicle).equal(
+                "the driver", ("the event's person", person), ("its vehicle", vehicle)
+            )
 
     def left_link(self, at: Attributes) -> None:
         if driver := self.all.get(at.get("vehicle") or at["person"]):
@@ -335,7 +340,7 @@ class Drivers:
         driver.leaves_link = -inf
         if driver.drive is None:
             stated = (ENTERED, "a drive"), (LEGS, None)
-            journal.equal(f"what {driver.id} does", *stated, (LEGS,), vehicle=driver.id)
+            journal.checks((LEGS,), vehicle=driver.id).equal(f"what {driver.id} does", *stated)
         if self._links is not None:
             link, last = self._links.get(name), self._links.get(driver.link)
             if link is None:
@@ -344,22 +349,24 @@ class Drivers:
             else:
                 self.distance += link.length
                 if self._timed:
-                    driver.leaves_link = t + link.least
+                    driver.leaves_link = t + link.time
                 if driver.drive is not None:
-                    driver.drive.least += link.least
+                    driver.drive.least += link.time
                 if last is not None and last.end != link.start:
                     ends = (f"link {driver.link}", last.end), (f"link {name}", link.start)
-                    journal.equal("the node between two links", *ends, (NETWORK,), vehicle=driver.id)
+                    journal.checks((NETWORK,), vehicle=driver.id).equal("the node between two links", *ends)
         driver.link = name
 
     def is_a_link(self, link: str, **about: str) -> None:
         if self._links is not None and link not in self._links:
-            self.journal.equal("a link", ("the events", link), (NETWORK, None), (NETWORK,), rule="unknown-id", **about)
+            self.journal.checks((NETWORK,), rule="unknown-id", **about).equal(
+                "a link", ("the events", link), (NETWORK, None)
+            )
 
     def _too_fast(self, driver: Driver, t: float) -> None:
         subject = f"the earliest time of {driver.id} at the end of link {driver.link}"
         stated = (NETWORK, driver.leaves_link), ("the events", t)
-        self.journal.not_after(subject, *stated, (NETWORK,), vehicle=driver.id, rule="travel-time")
+        self.journal.checks((NETWORK,), vehicle=driver.id, rule="travel-time").not_after(subject, *stated)
 
     def _step(self, driver: Driver, step: str, at: Attributes) -> float:
         journal = self.journal
@@ -370,9 +377,9 @@ class Drivers:
             journal.acts(driver.id, driver.id)
         if driver.step not in allowed:
             stated = ("the events", driver.step), ("any drive", " or ".join(allowed))
-            journal.equal(f"what comes before {step} of {driver.id}", *stated, allowed, vehicle=driver.id)
+            journal.checks(allowed, vehicle=driver.id).equal(f"what comes before {step} of {driver.id}", *stated)
         elif at_once and t != driver.step_at:
             times = (step, t), (driver.step, driver.step_at)
-            journal.equal(f"the time of one move of {driver.id}", *times, vehicle=driver.id)
+            journal.checks(vehicle=driver.id).equal(f"the time of one move of {driver.id}", *times)
         driver.step, driver.step_at = step, t
         return t

@@ -6,20 +6,22 @@ from dataclasses import dataclass
 from dvrp.formats.files.file import File
 from dvrp.formats.files.source import Source
 from dvrp.formats.files.xml import root_of
+from dvrp.formats.kit.roads import RoadNetwork
+from dvrp.formats.kit.side_files import find_near, narrowed
 from dvrp.formats.settings import Settings
 from dvrp_model.log.errors import InputError
 from dvrp_model.values import names
 
 from .fleets import Fleet, read_fleet
-from .side_files import Config, Network, Shift, read_config, read_network, read_shifts
+from .side_files import Config, Shift, read_config, read_network, read_shifts
 
 
 @dataclass(kw_only=True)
 class Inputs:
-    """`tables` are MATSim's own analyses of the events, which are not read."""
+    """The files beside the events. `tables` are MATSim's own analyses of the events, which are not read."""
 
     fleet: Fleet
-    network: Network | None
+    network: RoadNetwork | None
     speeds_vary: bool
     config: Config
     shifts: dict[str, Shift]
@@ -42,8 +44,7 @@ def events_file(source: Source) -> File:
     if only := source.only():
         return only
     found = list(filter(is_events, source.find("*events*.xml*") or source.find("*.xml*")))
-    top = [file for file in found if "ITERS/" not in file.name] or found
-    top = [file for file in top if "output_events" in file.plain] or top
+    top = narrowed(found, lambda file: "ITERS/" not in file.name, lambda file: "output_events" in file.plain)
     if len(top) != 1:
         raise InputError(f"expected one file of MATSim events, but found {names(f.name for f in top)}", source.name)
     return top[0]
@@ -63,15 +64,15 @@ def _run_of(file: File) -> str | None:
     return (found[1] or "") if found else None
 
 
-class Folder:
+class RunFolder:
     """The files that go with a log. `undecided` has, by their root, those of which none is known to be the run's."""
 
     def __init__(self, source: Source, log: File) -> None:
         self._source, self._log, self._run = source, log, _run_of(log)
         self.undecided: dict[str, list[str]] = {}
         # The files of an iteration lie two folders below the run's.
-        above = source.beside(log, "*.xml", up="../..") if "ITERS/" in log.label else []
-        near = source.beside(log, "*.xml") + above
+        above = find_near(source, log, ["*.xml"], ["../.."]) if "ITERS/" in log.label else []
+        near = find_near(source, log, ["*.xml"]) + above
         # A file may have been renamed, so a name shows another run only if that has events, or both have an id.
         shown = (each for each in near if is_events(each) or (self._run and _run_of(each)))
         self._runs = set() if self._run is None else {self._run, *map(_run_of, shown)}
@@ -85,10 +86,12 @@ class Folder:
 
     def the_runs(self, root: str) -> File | None:
         """The copy that the run wrote, or else the only one. That of the log's own iteration goes first."""
-        found = [each for each in self.files if root_of(each) == root]
-        found = [each for each in found if each.plain.endswith(f"output_{root}.xml")] or found
-        found = [each for each in found if each.folder == self._log.folder] or found
-        found = [each for each in found if self._run is not None and _run_of(each) == self._run] or found
+        found = narrowed(
+            (file for file in self.files if root_of(file) == root),
+            lambda file: file.plain.endswith(f"output_{root}.xml"),
+            lambda file: file.folder == self._log.folder,
+            lambda file: self._run is not None and _run_of(file) == self._run,
+        )
         if len(found) > 1:
             self.undecided[root] = [each.base for each in found]
         return found[0] if len(found) == 1 else None
@@ -101,12 +104,12 @@ class Folder:
         return read_fleet(named or list(filter(_is_a_fleet, self.files)), config)
 
     def tables(self) -> list[str]:
-        found = self._source.beside(self._log, "*drt_*.csv", "*taxi_*.csv", "*distancestats*.csv")
+        found = find_near(self._source, self._log, ["*drt_*.csv", "*taxi_*.csv", "*distancestats*.csv"])
         return [each.base for each in found if self._may_be_its(each)]
 
 
 def inputs_of(source: Source, events: File, settings: Settings) -> Inputs:
-    folder = Folder(source, events)
+    folder = RunFolder(source, events)
     config, shifts = folder.config(), folder.the_runs("shifts")
     network = source.named(settings.network) if settings.network else folder.the_runs("network")
     if network is not None and root_of(network) != "network":

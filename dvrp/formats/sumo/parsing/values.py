@@ -11,7 +11,7 @@ KINDS: tuple[Kind, ...] = ("person", "container")
 STOPPING_PLACES = ("busStop", "trainStop", "containerStop", "parkingArea", "chargingStation")
 
 
-class Spot(NamedTuple):
+class FileLine(NamedTuple):
     """Where a record stands."""
 
     file: str

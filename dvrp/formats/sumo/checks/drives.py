@@ -1,55 +1,24 @@
 """Holds each taxi to the network: from halt to halt by the quickest way, and edge by edge along its route."""
 
-from bisect import bisect_left, bisect_right
 from collections.abc import Callable
 from functools import partial
 from itertools import pairwise
 from math import inf
 from typing import Any
 
-from .reading.network import Network
-from .reading.run import Run
-from .reading.values import Spot
-from .reading.ways import Ways
-from .statements import Statements
-from .steps import Step
-from .taxis import Halt, Taxi
+from dvrp.formats.kit.builder import LogBuilder
 
-
-def halts_of(taxi: Taxi, steps: list[Step]) -> list[Halt]:
-    """Its start, its stops, and the places of the steps that are in no recorded stop, by time."""
-    halts = {id(halt): halt for halt in taxi.stops}
-    halts |= {id(halt): halt for step in steps if (halt := step.halt or step.implied)}
-    trip, start = taxi.trip, []
-    if trip and trip.start and trip.depart is not None:
-        start = [Halt(place=trip.start, reach=trip.start, started=trip.depart, ended=trip.depart, spot=trip.spot)]
-    return sorted([*start, *halts.values()], key=lambda halt: halt.started)
-
-
-def compare_stops(taxi: Taxi, step: float, statements: Statements) -> None:
-    """A taxi makes one stop at a time, on the edge where its route has it then."""
-    for before, stop in pairwise(taxi.stops):
-        times = ("the stop before", None if before.ended == inf else before.ended), ("this stop", stop.started)
-        if before.ended > stop.started:
-            subject = f"the time from which {taxi.id} is free to stop again"
-            statements.add(stop.started, stop.spot, subject, *times, vehicle=taxi.id)
-    if taxi.route is None or not taxi.route.is_timed:
-        return
-    driven = taxi.route.driven()
-    left = [inf if time is None else time for _, time in driven]
-    for stop in taxi.stops if driven and left == sorted(left) else ():
-        near = driven[bisect_left(left, stop.started - step) : bisect_right(left, stop.started + step) + 1]
-        if not stop.place.edge.startswith(":") and all(edge != stop.place.edge for edge, _ in near):
-            route = f"{taxi.route.spot.file}:{taxi.route.spot.line}"
-            edges = ("this stop", stop.place.edge), (route, near[0][0] if near else None)
-            statements.add(stop.started, stop.spot, f"the edge that {taxi.id} is on", *edges, vehicle=taxi.id)
+from ..parsing.network import DrivingTimes, NetFile
+from ..parsing.run import SumoRun
+from ..parsing.values import FileLine
+from ..records import Halt, Taxi
 
 
 class Drives:
     """`least` has the least time that any taxi needs for its drives between two edges."""
 
-    def __init__(self, run: Run, network: Network, statements: Statements) -> None:
-        self._run, self._network, self._statements = run, network, statements
+    def __init__(self, run: SumoRun, network: NetFile, log: LogBuilder) -> None:
+        self._run, self._network, self._log = run, network, log
         self.least: dict[tuple[str, str], float] = {}
         self._unknown: set[str] = set()
 
@@ -67,14 +36,16 @@ class Drives:
         action_step = max(taxi.type.action_step, options.number("default.action-step-length", 0.0))
         return max(options.step, action_step) + options.rounding
 
-    def _knows(self, edge: str, taxi: Taxi, t: float, spot: Spot) -> bool:
+    def _knows(self, edge: str, taxi: Taxi, t: float, spot: FileLine) -> bool:
         if edge not in self._network.edges and not edge.startswith(":") and edge not in self._unknown:
             self._unknown.add(edge)
             stated = (spot.file, edge), (self._network.file.name, None)
-            self._statements.add(t, spot, f"an edge that {taxi.id} is on", *stated, vehicle=taxi.id, rule="unknown-id")
+            self._log.checks(t, spot, vehicle=taxi.id, rule="unknown-id").state(
+                f"an edge that {taxi.id} is on", *stated
+            )
         return edge in self._network.edges
 
-    def _least(self, taxi: Taxi, measure: Callable[[Ways], float]) -> float:
+    def _least(self, taxi: Taxi, measure: Callable[[DrivingTimes], float]) -> float:
         """At the speed limits, or at the taxi's own top speed if that takes longer."""
         least = measure(self._network.times) / taxi.factor
         if taxi.top_speed < self._network.top_speed * taxi.factor:
@@ -83,7 +54,7 @@ class Drives:
 
     def _drive(self, taxi: Taxi, start: Halt, end: Halt) -> None:
         # A taxi that comes back from the roadside, or out of a teleport, may do so a little behind its place.
-        least = self._least(taxi, partial(Ways.least_time, start=start.place.widened(1.0), end=end.place))
+        least = self._least(taxi, partial(DrivingTimes.least_time, start=start.place.widened(1.0), end=end.place))
         key = start.place.edge, end.place.edge
         self.least[key] = min(max(0.0, least - self._slack(taxi)), self.least.get(key, inf))
         way = f"from {start.place} to {end.place}"
@@ -96,19 +67,19 @@ class Drives:
         known = {edge for edge, t in driven if self._knows(edge, taxi, t, spot)}
         for index, ((before, entered), (edge, left)) in enumerate(pairwise(driven), 2):
             if before in known and edge in known:
-                least = self._least(taxi, partial(Ways.onto, start=before, end=edge))
+                least = self._least(taxi, partial(DrivingTimes.onto, start=before, end=edge))
                 if index == len(driven) and taxi.route.trip.arrival is not None and least < inf:
                     least = 0.0
                 way = f"from the end of {before} to the end of {edge}"
                 self._compare(taxi, way, least=least, took=left - entered, t=left, spot=spot)
 
-    def _compare(self, taxi: Taxi, way: str, *, least: float, took: float, t: float, spot: Spot) -> None:
+    def _compare(self, taxi: Taxi, way: str, *, least: float, took: float, t: float, spot: FileLine) -> None:
         about: dict[str, Any] = {"vehicle": taxi.id, "rule": "travel-time"}
         if least == inf:
             stated = ("the log", f"driven by {taxi.id}"), (self._network.file.name, None)
-            self._statements.add(t, spot, f"a way {way}", *stated, **about)
+            self._log.checks(t, spot, **about).state(f"a way {way}", *stated)
         else:
             times = ("the network at its top speed", round(least, 2)), ("the log", took)
-            self._statements.at_most(
-                t, spot, f"the seconds that {taxi.id} needs {way}", *times, self._slack(taxi), **about
+            self._log.checks(t, spot, **about).at_most(
+                f"the seconds that {taxi.id} needs {way}", *times, self._slack(taxi)
             )

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from dvrp.formats.files.xml import Attributes, finite
 
 from .elements import Element
-from .values import Kind, Spot, edge_in, number, seconds, stopping_place_in
+from .values import FileLine, Kind, edge_in, number, seconds, stopping_place_in
 
 RIDES = ("ride", "transport")
 STAGES = (*RIDES, "walk", "tranship", "stop", "personTrip")
@@ -23,7 +23,7 @@ class Place(NamedTuple):
 
 
 @dataclass(kw_only=True, slots=True)
-class Leg:
+class PlannedRide:
     """A planned ride, which `continues` if it starts where the stage before ended. `params` are its booking's."""
 
     origin: Place
@@ -31,7 +31,7 @@ class Leg:
     lines: list[str]
     group: str | None
     continues: bool
-    spot: Spot
+    spot: FileLine
     params: dict[str, float]
 
     @property
@@ -63,9 +63,9 @@ class Plan:
     is_triggered: bool
     is_flow: bool
     flow: Flow | None
-    spot: Spot
+    spot: FileLine
     here: Place
-    legs: list[Leg | None] = field(default_factory=list)
+    legs: list[PlannedRide | None] = field(default_factory=list)
     stages: int = 0
     may_call_a_taxi: bool = False
     may_be_left_out: bool = False
@@ -75,7 +75,7 @@ class Plan:
         edge = at.get("to") or edge_in(at) or at.get("edges", "").strip().rpartition(" ")[2] or None
         end = Place(edge, number(at.get("arrivalPos")), stopping_place_in(at))
         if tag in RIDES:
-            leg = Leg(
+            leg = PlannedRide(
                 origin=self._origin(at),
                 destination=end,
                 lines=at.get("lines", "").split(),
@@ -101,7 +101,7 @@ class Plan:
             return self.here._replace(edge=edge or self.here.edge)
         return Place(edge)
 
-    def leg(self, index: int, count: int) -> Leg | None:
+    def leg(self, index: int, count: int) -> PlannedRide | None:
         """The planned ride for one of the `count` rides in an output."""
         if None not in self.legs:
             return self.legs[index] if count <= len(self.legs) else None

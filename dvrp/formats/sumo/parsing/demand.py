@@ -14,8 +14,8 @@ from .plans import Plan, plan_of
 from .values import (
     KINDS,
     STOPPING_PLACES,
+    FileLine,
     Kind,
-    Spot,
     Stretch,
     edge_in,
     edge_of,
@@ -84,7 +84,7 @@ class Listed:
     id: str
     type: str
     depart: float | None
-    spot: Spot
+    spot: FileLine
     crew: dict[Kind, float]
     is_flow: bool
     is_taxi: bool

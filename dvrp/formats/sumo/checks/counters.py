@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
-from .reading.run import Run
-from .reading.run_files import TRIPINFO
-from .reading.values import KINDS, Kind
-from .statements import Statement, Statements
-from .steps import Step
-from .taxis import Halt, Taxi
+from dvrp.formats.kit.builder import LogBuilder
+from dvrp.formats.kit.checks import Statement
+
+from ..parsing.run import SumoRun
+from ..parsing.run_files import TRIPINFO
+from ..parsing.values import KINDS, Kind
+from ..records import Halt, Step, Taxi
 
 
 def _together(stops: list[Halt]) -> Iterator[list[Halt]]:
@@ -32,8 +33,8 @@ def _between(times: list[float], first: Halt, last: Halt) -> int:
 class Counters:
     """`unrecorded` says whether the stops count riders whom no output has, since they had not arrived at the end."""
 
-    def __init__(self, run: Run, taxi: Taxi, steps: list[Step], statements: Statements) -> None:
-        self._taxi, self._statements = taxi, statements
+    def __init__(self, run: SumoRun, taxi: Taxi, steps: list[Step], log: LogBuilder) -> None:
+        self._taxi, self._log = taxi, log
         self.unrecorded = False
         if "load-state" in run.options:
             return
@@ -49,7 +50,7 @@ class Counters:
     def _state(self, stop: Halt, subject: str, counted: float, other: Statement, **about: Any) -> None:
         name = self._taxi.id
         subject = f"{subject} {name}"
-        self._statements.add(stop.started, stop.spot, subject, ("this stop", counted), other, vehicle=name, **about)
+        self._log.checks(stop.started, stop.spot, vehicle=name, **about).state(subject, ("this stop", counted), other)
 
     def _follow(self, kind: Kind, stops: list[Halt]) -> None:
         for before, stop in pairwise(stops):
@@ -101,4 +102,4 @@ class Counters:
         delivered = [each.t for each in steps if not each.is_pickup and (trip.arrival is None or each.t < trip.arrival)]
         stated = ("the rides", len(delivered)), ("its tripinfo", trip.customers)
         subject = f"the customers of {self._taxi.id}"
-        self._statements.at_most(max(delivered, default=0.0), trip.spot, subject, *stated, vehicle=self._taxi.id)
+        self._log.checks(max(delivered, default=0.0), trip.spot, vehicle=self._taxi.id).at_most(subject, *stated)

@@ -1,19 +1,18 @@
 """The requests' events, and those of the persons who ride."""
 
-from collections.abc import Iterator
-
 from msgspec import Struct
 from msgspec.structs import replace
 
 from dvrp.formats.files.xml import Attributes, finite
+from dvrp.formats.kit.builder import NOWHERE
 from dvrp_model import Order
 from dvrp_model import events as ev
 from dvrp_model.log.errors import InputError
-from dvrp_model.log.records import OrderAssignment, OrderRejection, Restatement
+from dvrp_model.log.records import OrderAssignment, OrderRejection
 
+from ..journal import PASSENGER_EVENTS, PERSON_EVENTS, Boarding, Mention
+from ..parsing.fleets import load
 from .drivers import Drivers
-from .fleets import load
-from .journal import NOWHERE, PASSENGER_EVENTS, PERSON_EVENTS, Boarding, Mention
 
 _WINDOWS = {
     "earliest_pickup": "earliestDepartureTime",
@@ -26,7 +25,7 @@ _NO_RIDE = frozenset(["car", "walk", "bike", "pt", "ride"])
 _DEPARTURES, _ARRIVALS, _WAITING = "the rider's departures", "the rider's arrivals", "passenger waiting"
 
 
-class Trip(Struct, kw_only=True, gc=False):
+class RideRequest(Struct, kw_only=True, gc=False):
     """A request. Until it is submitted, `order` holds what its other events show."""
 
     order: Order
@@ -41,7 +40,7 @@ class Trip(Struct, kw_only=True, gc=False):
     served: bool = False
 
 
-class Leg(Struct, gc=False):
+class PersonLeg(Struct, gc=False):
     link: str | None
     mode: str | None
     ridden: bool = False
@@ -51,30 +50,15 @@ def _persons(at: Attributes) -> tuple[str, ...]:
     return tuple(filter(None, at.get("person", "").split(",")))
 
 
-def straggler(order: Order, person: str, vehicle: str, *, t: float, first: float) -> Iterator[Restatement]:
-    """A group is picked up with its `first` person. If that one is in time, another may still be late."""
-    if order.latest_pickup is not None and first <= order.latest_pickup < t:
-        yield Restatement(
-            t=t,
-            subject=f"the pickup of {person}",
-            sources=("its ride", f"the limit of request {order.id}"),
-            values=(t, order.latest_pickup),
-            relation="not_after",
-            vehicle=vehicle,
-            order=order.id,
-            rule="latest-service",
-        )
-
-
 class Riders:
-    """`rides` stand in for requests in a log that names none."""
+    """Follows the requests and their persons. `rides` stand in for requests in a log that names none."""
 
     def __init__(self, drivers: Drivers, label: str) -> None:
         self._drivers, self._journal, self._label = drivers, drivers.journal, label
-        self.trips: dict[str, Trip] = {}
-        self.rides: dict[str, Trip] = {}
-        self._latest: dict[str, Trip] = {}  # of each person
-        self._legs: dict[str, Leg] = {}  # of the persons who are under way
+        self.trips: dict[str, RideRequest] = {}
+        self.rides: dict[str, RideRequest] = {}
+        self._latest: dict[str, RideRequest] = {}  # of each person
+        self._legs: dict[str, PersonLeg] = {}  # of the persons who are under way
 
     def submitted(self, at: Attributes) -> None:
         t, name, persons = self._journal.now(at), at["request"], _persons(at)
@@ -94,14 +78,14 @@ class Riders:
         self._journal.add(ev.OrderRequest(t, name))
         for link in (order.pickup, order.delivery):
             self._drivers.is_a_link(link, order=name)
-        trip = self.trips.setdefault(name, Trip(order=order))
+        trip = self.trips.setdefault(name, RideRequest(order=order))
         if trip.submitted:
             return
         self._has_mode(trip, at)
         self._has_persons(trip, at, persons, trip.persons)
         if trip.waiting:
             times = ("its submission", t), ("its first event", trip.order.release)
-            self._journal.not_after(f"the start of {name}", *times, order=name)
+            self._journal.checks(order=name).not_after(f"the start of {name}", *times)
         if not trip.booked and limits.get("earliest_pickup", t) == t:
             self._departed_from(order, persons)
         trip.order, trip.persons, trip.submitted = replace(order, **limits), persons, True
@@ -112,7 +96,7 @@ class Riders:
         for person in persons:
             if (leg := self._legs.get(person)) is not None and leg.link not in (None, order.pickup) and not leg.ridden:
                 stated = ("its departure", leg.link), (f"request {order.id}", order.pickup)
-                self._journal.equal(f"the link of {person}", *stated, order=order.id)
+                self._journal.checks(order=order.id).equal(f"the link of {person}", *stated)
 
     def scheduled(self, at: Attributes) -> None:
         """The last scheduling holds, so one that names the same vehicle again is no news."""
@@ -142,18 +126,18 @@ class Riders:
             if person in trip.waiting or (trip.submitted and trip.persons and person not in trip.persons):
                 left = ",".join(each for each in trip.persons if each not in trip.waiting) or None
                 stated = (_WAITING, person), ("the rest of its request", left)
-                self._journal.equal(f"a person of {trip.order.id}", *stated, order=trip.order.id)
+                self._journal.checks(order=trip.order.id).equal(f"a person of {trip.order.id}", *stated)
             if person not in self._legs:
                 stated = (_WAITING, "a ride"), (_DEPARTURES, None)
-                self._journal.equal(f"the leg of {person}", *stated, (_DEPARTURES,), order=trip.order.id)
+                self._journal.checks((_DEPARTURES,), order=trip.order.id).equal(f"the leg of {person}", *stated)
             trip.waiting += (person,)
         order = trip.order
         # An immediate request is submitted as its riders begin to wait.
         if not trip.booked and order.earliest_pickup == order.release != self._journal.t:
             times = (_WAITING, self._journal.t), ("its submission", order.release)
-            self._journal.equal(f"the start of {order.id}", *times, order=order.id)
+            self._journal.checks(order=order.id).equal(f"the start of {order.id}", *times)
 
-    def _about(self, at: Attributes, *, whole: bool = True) -> Trip:
+    def _about(self, at: Attributes, *, whole: bool = True) -> RideRequest:
         """The request of an event, which may state its mode, and all of its persons, again."""
         t, name = self._journal.now(at), at["request"]
         if (trip := self.trips.get(name)) is None:
@@ -165,21 +149,21 @@ class Riders:
             trip.persons = trip.persons or _persons(at)
         return trip
 
-    def _unsubmitted(self, name: str, t: float) -> Trip:
+    def _unsubmitted(self, name: str, t: float) -> RideRequest:
         self._journal.add(Mention(t=t, request=name))
-        return Trip(order=Order(id=name, pickup=NOWHERE, delivery=NOWHERE, release=t, quantity=0.0))
+        return RideRequest(order=Order(id=name, pickup=NOWHERE, delivery=NOWHERE, release=t, quantity=0.0))
 
-    def _has_mode(self, trip: Trip, at: Attributes) -> None:
+    def _has_mode(self, trip: RideRequest, at: Attributes) -> None:
         if trip.mode is None:
             trip.mode = at.get("mode")
         elif at.get("mode", trip.mode) != trip.mode:
             stated = (at["type"], at["mode"]), ("its events so far", trip.mode)
-            self._journal.equal(f"the mode of {trip.order.id}", *stated, order=trip.order.id)
+            self._journal.checks(order=trip.order.id).equal(f"the mode of {trip.order.id}", *stated)
 
-    def _has_persons(self, trip: Trip, at: Attributes, persons: tuple[str, ...], known: tuple[str, ...]) -> None:
+    def _has_persons(self, trip: RideRequest, at: Attributes, persons: tuple[str, ...], known: tuple[str, ...]) -> None:
         if persons and known and persons != known:
             stated = (at["type"], ",".join(sorted(persons))), ("its events so far", ",".join(sorted(known)))
-            self._journal.equal(f"the persons of {trip.order.id}", *stated, order=trip.order.id)
+            self._journal.checks(order=trip.order.id).equal(f"the persons of {trip.order.id}", *stated)
 
     def _vehicle(self, at: Attributes) -> str:
         if at.get("vehicle", "null") == "null" and "null" not in self._drivers.all:
@@ -196,7 +180,7 @@ class Riders:
         if on and person not in trip.waiting:
             stated = ("its pickup", person), (_WAITING, ",".join(trip.waiting) or None)
             needs = (f"{_WAITING} for {trip.mode}",)
-            self._journal.equal(f"a person of {name}", *stated, needs, vehicle=vehicle, order=name)
+            self._journal.checks(needs, vehicle=vehicle, order=name).equal(f"a person of {name}", *stated)
         self._boards(trip, person, vehicle, on=on, source=PASSENGER_EVENTS)
 
     def person(self, at: Attributes) -> None:
@@ -215,15 +199,17 @@ class Riders:
             return
         if (leg := self._legs.get(person)) is None or leg.ridden:
             stated = ("getting on", f"a ride in {vehicle}"), (_DEPARTURES, None)
-            journal.equal(f"the leg of {person}", *stated, (_DEPARTURES,), vehicle=vehicle)
-            self._legs[person] = Leg(link=link, mode=None, ridden=True)
+            journal.checks((_DEPARTURES,), vehicle=vehicle).equal(f"the leg of {person}", *stated)
+            self._legs[person] = PersonLeg(link=link, mode=None, ridden=True)
             return
         journal.seen.add(_DEPARTURES)
         leg.ridden = True
         if leg.link not in (None, link) and link != NOWHERE:
-            journal.equal(f"the link of {person}", ("its departure", leg.link), ("getting on", link), vehicle=vehicle)
+            journal.checks(vehicle=vehicle).equal(
+                f"the link of {person}", ("its departure", leg.link), ("getting on", link)
+            )
 
-    def _boards(self, trip: Trip | None, person: str, vehicle: str, *, on: bool, source: str) -> None:
+    def _boards(self, trip: RideRequest | None, person: str, vehicle: str, *, on: bool, source: str) -> None:
         journal, named = self._journal, source == PASSENGER_EVENTS
         journal.seen.add(source)
         if journal.aborted:
@@ -246,7 +232,7 @@ class Riders:
 
     def departure(self, at: Attributes) -> None:
         if (mode := at.get("legMode")) not in _NO_RIDE:
-            self._legs[at["person"]] = Leg(link=at.get("link"), mode=mode)
+            self._legs[at["person"]] = PersonLeg(link=at.get("link"), mode=mode)
 
     def arrival(self, at: Attributes) -> None:
         person = at["person"]
@@ -260,7 +246,7 @@ class Riders:
         )
         if leg.mode is not None and at.get("legMode", leg.mode) != leg.mode:
             stated = ("its arrival", at["legMode"]), ("its departure", leg.mode)
-            journal.equal(f"the mode of {person}", *stated)
+            journal.checks().equal(f"the mode of {person}", *stated)
 
     def stuck(self, at: Attributes) -> None:
         """A person who is taken out of the simulation rides no more."""

@@ -1,0 +1,1 @@
+"""The files beside MATSim's events, and its table of rides."""
