@@ -8,7 +8,7 @@ from msgspec import Struct
 from dvrp_model import Euclidean, Instance, Location, Matrix, Order, Vehicle
 from dvrp_model.instance import Constraint
 
-from .lines import Line
+from .lines import TextLine
 
 DEPOT = "0"
 #: A larger fleet than this is a slip, and would only fill the memory.
@@ -145,18 +145,18 @@ def delivery_from_depot(name: int, customer: int, node: Node) -> Order:
     )
 
 
-def fleet_size(line: Line, value: float) -> int:
+def fleet_size(line: TextLine, value: float) -> int:
     if value > MOST_VEHICLES:
         raise line.error(f"{value:.0f} vehicles are more than the limit of {MOST_VEHICLES:,}")
     return line.whole(value, "the number of vehicles", least=1)
 
 
-def check_window(line: Line, earliest: float, latest: float) -> None:
+def check_window(line: TextLine, earliest: float, latest: float) -> None:
     if latest < line.amount(earliest, "the start of the window"):
         raise line.error(f"the window ends at {latest:g}, before it starts at {earliest:g}")
 
 
-def node_table(lines: Sequence[Line], columns: Sequence[str]) -> list[Node]:
+def node_table(lines: Sequence[TextLine], columns: Sequence[str]) -> list[Node]:
     """Rows that are numbered from 0. `columns` has "number" and the fields of a node, and may have others."""
     nodes = []
     for expected, line in enumerate(lines):
@@ -171,7 +171,7 @@ def node_table(lines: Sequence[Line], columns: Sequence[str]) -> list[Node]:
     return nodes
 
 
-def check_pair(lines: Sequence[Line], nodes: Sequence[Node], pickup: int, delivery: int) -> None:
+def check_pair(lines: Sequence[TextLine], nodes: Sequence[Node], pickup: int, delivery: int) -> None:
     loaded = lines[pickup].amount(nodes[pickup].demand, "the demand of a pickup")
     if nodes[delivery].demand != -loaded:
         cause = f"node {delivery} has the demand {nodes[delivery].demand:g}, but its pickup {pickup} has {loaded:g}"

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from .benchmark import Benchmark, check_pair, fleet_size, node_table
-from .lines import Line, count_numbers
+from .lines import TextLine, count_numbers
 
 COLUMNS = ("number", "x", "y", "service", "demand", "earliest", "latest")
 
@@ -12,7 +12,7 @@ def detect(start: Sequence[str]) -> bool:
     return [count_numbers(text) for text in start[:2]] == [5, len(COLUMNS)]
 
 
-def read(lines: Sequence[Line], name: str) -> Benchmark:
+def read(lines: Sequence[TextLine], name: str) -> Benchmark:
     first, *rows = lines
     vehicles, size, longest_route, capacity, longest_ride = first.numbers()
     nodes = node_table(rows, COLUMNS)

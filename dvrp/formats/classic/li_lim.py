@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from .benchmark import Benchmark, check_pair, fleet_size, node_table
-from .lines import Line, count_numbers
+from .lines import TextLine, count_numbers
 
 COLUMNS = ("number", "x", "y", "demand", "earliest", "latest", "service", "pickup", "delivery")
 
@@ -12,7 +12,7 @@ def detect(start: Sequence[str]) -> bool:
     return [count_numbers(text) for text in start[:2]] in ([3, len(COLUMNS)], [2, len(COLUMNS)])
 
 
-def read(lines: Sequence[Line], name: str) -> Benchmark:
+def read(lines: Sequence[TextLine], name: str) -> Benchmark:
     first, *rows = lines
     vehicles, capacity, *_ = first.numbers()  # the speed is 1, whatever the file says
     nodes = node_table(rows, COLUMNS)

@@ -15,7 +15,7 @@ _NUMBER = re.compile(NUMBER, re.ASCII)
 _FOREIGN = re.compile(r"[^\d\s.eE+-]", re.ASCII)
 
 
-class Line(NamedTuple):
+class TextLine(NamedTuple):
     file: str
     number: int
     text: str
@@ -58,9 +58,9 @@ class Line(NamedTuple):
         return value
 
 
-def lines_of(file: File) -> list[Line]:
+def lines_of(file: File) -> list[TextLine]:
     """Without blank lines and comments."""
-    lines = (Line(file.label, number, _text(data)) for number, data, _ in file.lines())
+    lines = (TextLine(file.label, number, _text(data)) for number, data, _ in file.lines())
     return [line for line in lines if _has_content(line.text)]
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from .benchmark import DIMACS, EXACT, OF_SOLVERS, Benchmark, fleet_size, node_table
-from .lines import Line
+from .lines import TextLine
 
 COLUMNS = ("number", "x", "y", "demand", "earliest", "latest", "service")
 _HEADING = re.compile(r"CUST\s*NO\.?\s+XCOORD", re.IGNORECASE)
@@ -15,7 +15,7 @@ def detect(start: Sequence[str]) -> bool:
     return any(map(_HEADING.match, start))
 
 
-def read(lines: Sequence[Line], name: str) -> Benchmark:
+def read(lines: Sequence[TextLine], name: str) -> Benchmark:
     at = next(index for index, line in enumerate(lines) if _HEADING.match(line.text))
     heading, rows = lines[at], lines[at + 1 :]
     if not re.search(r"YCOORD.*DEMAND.*READY.*DUE.*SERVICE", heading.text, re.IGNORECASE):
@@ -40,7 +40,7 @@ def read(lines: Sequence[Line], name: str) -> Benchmark:
     )
 
 
-def _fleet_numbers(line: Line) -> list[float]:
+def _fleet_numbers(line: TextLine) -> list[float]:
     """They stand under their headings, or in some copies each behind its own."""
     if stated := _STATED.fullmatch(line.text):
         return [line.value(stated[1])]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from dvrp.formats.files.file import File
 from dvrp_model.log.errors import InputError
 
-from .lines import Line, count_numbers, first_lines, lines_of
+from .lines import TextLine, count_numbers, first_lines, lines_of
 
 _ROUTE = re.compile(
     r"route[\s#_-]*(?:(?P<number>\d{1,9})|(?<=[\s#_-])[a-z]\d{0,9})?\s*:(?P<nodes>.*)", re.IGNORECASE | re.ASCII
@@ -36,7 +36,7 @@ _FIGURE = re.compile(
 )
 
 
-class Listed(NamedTuple):
+class ListedRoute(NamedTuple):
     """A route, without the depot unless the file writes it. Its `label` is 0 if it has no number."""
 
     label: int
@@ -87,7 +87,7 @@ def _looks_like_a_route(text: str) -> bool:
 
 class Solution:
     def __init__(self, file: File) -> None:
-        self.routes: list[Listed] = []
+        self.routes: list[ListedRoute] = []
         self.cost: Cost | None = None
         self.instance_name: str | None = None
         #: The numbers of the lines after the first route that mean nothing here.
@@ -97,12 +97,14 @@ class Solution:
         if not self.routes:
             raise InputError('there is no line such as "Route 1 : 3 1 2"', file.label, 1)
 
-    def _take(self, line: Line) -> None:
+    def _take(self, line: TextLine) -> None:
         if route := _ROUTE.fullmatch(line.text):
             words = route["nodes"].replace(",", " ").split()
             for word in (word for word in words if not _NODE.fullmatch(word)):
                 raise line.error(f'"{word[:40]}" is not the number of a customer')
-            self.routes.append(Listed(label=int(route["number"] or 0), nodes=list(map(int, words)), line=line.number))
+            self.routes.append(
+                ListedRoute(label=int(route["number"] or 0), nodes=list(map(int, words)), line=line.number)
+            )
         elif cost := _COST.fullmatch(line.text):
             if self.cost is not None:
                 raise line.error(f"the cost stands twice; it is also in line {self.cost.line}")

@@ -19,8 +19,8 @@ from .benchmark import (
     check_window,
     fleet_size,
 )
-from .lines import Line
-from .vrplib_text import TRIANGLES, Document, key_of
+from .lines import TextLine
+from .vrplib_text import TRIANGLES, VrplibFile, key_of
 
 TYPES = ("CVRP", "ACVRP", "DCVRP", "VRP", "VRPTW", "CVRPTW", "TSP", "ATSP", "TSPTW")
 KNOWN = (
@@ -56,8 +56,8 @@ def detect(start: Sequence[str]) -> bool:
     return "DIMENSION" in keys or bool(keys & {"NODE_COORD_SECTION", "EDGE_WEIGHT_TYPE"})
 
 
-def read(lines: Sequence[Line], name: str) -> Benchmark:
-    document = Document(lines)
+def read(lines: Sequence[TextLine], name: str) -> Benchmark:
+    document = VrplibFile(lines)
     _refuse_variants(document)
     parts, kind = document.parts, _type(document)
     size = document.need("DIMENSION").line.whole(parts["DIMENSION"].number(), "DIMENSION", least=1)
@@ -88,7 +88,7 @@ def read(lines: Sequence[Line], name: str) -> Benchmark:
     return _with_distance_limit(benchmark, document) if "DISTANCE" in parts else benchmark
 
 
-def _type(document: Document) -> str:
+def _type(document: VrplibFile) -> str:
     """Some files add a remark to it."""
     return document.word("TYPE").partition(" (")[0]
 
@@ -98,7 +98,7 @@ def _meaning(key: str) -> str | None:
     return VARIANTS.get(key) or VARIANTS.get(f"{key}_SECTION")
 
 
-def _refuse_variants(document: Document) -> None:
+def _refuse_variants(document: VrplibFile) -> None:
     kind, foreign = _type(document), [key for key in document.parts if key not in KNOWN]
     named = ", ".join(f"{key} ({meaning})" if (meaning := _meaning(key)) else key for key in foreign[:5])
     if kind and kind not in TYPES:
@@ -116,14 +116,14 @@ def _refuse_variants(document: Document) -> None:
             raise section.line.error("DEPOT_SECTION must name node 1, since solutions count their customers from it")
 
 
-def _layout(document: Document) -> str:
+def _layout(document: VrplibFile) -> str:
     part = document.need("EDGE_WEIGHT_FORMAT")
     if part.value.upper() not in ("FULL_MATRIX", *TRIANGLES):
         raise part.line.error(f"the EDGE_WEIGHT_FORMAT {part.value[:40]} is not known")
     return part.value.upper()
 
 
-def _roundings(document: Document) -> tuple[Rounding, ...]:
+def _roundings(document: VrplibFile) -> tuple[Rounding, ...]:
     """EUC_2D means whole numbers in TSPLIB, but many files that say so have another convention."""
     part, scale = document.parts["EDGE_WEIGHT_TYPE"], document.amount("SCALE")
     kind, scales = part.value.upper(), [10**decimals for decimals in range(7)]
@@ -149,7 +149,7 @@ def _roundings(document: Document) -> tuple[Rounding, ...]:
     return (*published, *OF_SOLVERS)
 
 
-def _nodes(document: Document, size: int) -> list[Node]:
+def _nodes(document: VrplibFile, size: int) -> list[Node]:
     points = document.by_node("NODE_COORD_SECTION", size, "x", "y")
     fields: list[dict[str, float]] = [{} for _ in range(size)]
     for node, (_, (x, y)) in zip(fields, points, strict=False):
@@ -165,7 +165,7 @@ def _nodes(document: Document, size: int) -> list[Node]:
     return [Node(**each) for each in fields]
 
 
-def _service_times(document: Document, size: int) -> list[float]:
+def _service_times(document: VrplibFile, size: int) -> list[float]:
     rows, for_all = document.by_node("SERVICE_TIME_SECTION", size, "service time"), document.amount("SERVICE_TIME")
     if not rows:
         return [0.0] + [for_all or 0.0] * (size - 1)
@@ -177,7 +177,7 @@ def _service_times(document: Document, size: int) -> list[float]:
     return times
 
 
-def _with_distance_limit(benchmark: Benchmark, document: Document) -> Benchmark:
+def _with_distance_limit(benchmark: Benchmark, document: VrplibFile) -> Benchmark:
     """DISTANCE bounds a route's length together with its service times, which is its duration if it never waits."""
     limit, line = document.amount("DISTANCE"), document.parts["DISTANCE"].line
     if (benchmark.max_duration, benchmark.max_distance) != (None, None):

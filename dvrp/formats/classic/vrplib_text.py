@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from dvrp_model.log.errors import InputError
 
-from .lines import Line
+from .lines import TextLine
 
 _SECTION = re.compile(r"(\w+_SECTION)\s*:?", re.IGNORECASE)
 _KEY = re.compile(r"([A-Za-z]\w*)\s*:\s*(.*)")
@@ -15,9 +15,9 @@ _KEY = re.compile(r"([A-Za-z]\w*)\s*:\s*(.*)")
 class Part(NamedTuple):
     """A key with its value, or a section with its rows."""
 
-    line: Line
+    line: TextLine
     value: str
-    rows: list[Line]
+    rows: list[TextLine]
 
     def number(self) -> float:
         return self.line.value(self.value)
@@ -28,12 +28,12 @@ def key_of(text: str) -> str | None:
     return found[1].upper() if found else None
 
 
-class Document:
-    def __init__(self, lines: Sequence[Line]) -> None:
+class VrplibFile:
+    def __init__(self, lines: Sequence[TextLine]) -> None:
         self.file = lines[0].file
         self.parts: dict[str, Part] = {}
         self.ended = lines[-1].text.upper() == "EOF"
-        rows: list[Line] | None = None
+        rows: list[TextLine] | None = None
         for index, line in enumerate(lines):
             if line.text.upper() == "EOF":
                 for extra in lines[index + 1 :]:
@@ -63,11 +63,11 @@ class Document:
         part = self.parts.get(key)
         return None if part is None else part.line.amount(part.number(), key)
 
-    def by_node(self, section: str, size: int, *columns: str) -> list[tuple[Line, list[float]]]:
+    def by_node(self, section: str, size: int, *columns: str) -> list[tuple[TextLine, list[float]]]:
         """A section's rows in the order of the nodes, without their numbers. Empty if the file lacks it."""
         if (part := self.parts.get(section)) is None:
             return []
-        found: dict[int, tuple[Line, list[float]]] = {}
+        found: dict[int, tuple[TextLine, list[float]]] = {}
         for row in part.rows:
             first, *values = row.row(("node", *columns))
             node = row.whole(first, "the number of a node", least=1)

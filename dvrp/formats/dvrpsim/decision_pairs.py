@@ -1,259 +1,31 @@
 """dvrpsim's `state.json` and `decision.json` pairs. Each decision is judged against the state that it was shown."""
 
-from collections.abc import Iterator
-from functools import partial
-from typing import Any
-
 from msgspec.structs import replace
 
-from dvrp.formats.files import json_text
-from dvrp.formats.files.file import File
 from dvrp.formats.files.numbered_folders import numbered_folders
 from dvrp.formats.files.source import Source
-from dvrp.formats.reader import FormatCapabilities, restated
+from dvrp.formats.kit.builder import LogBuilder
+from dvrp.formats.kit.missing import Fact, lacking
+from dvrp.formats.reader import FormatCapabilities
 from dvrp.formats.settings import Settings
 from dvrp.formats.used_options import ReadingOptions
-from dvrp_model import Action, Finding, Instance, Location, Order, OrderChanges, OrderUpdate, Route, Vehicle, Visit
-from dvrp_model import events as ev
-from dvrp_model.extensions.events import OF_THE_DELIVERY, OF_THE_PICKUP
-from dvrp_model.log.errors import InputError
-from dvrp_model.log.records import Event, StatedVehicle, StateSnapshot
-from dvrp_model.log.stream import TRACE_FORMAT, Batch, Header, Log, Spot
+from dvrp_model.log.stream import Log
 
-from . import exchange_files as files
-from .log import NO_INSTANCE
-from .order_changes import changes_between, ways_of
+from .exchange_files import DECISION, STATE
+from .log import NO_INSTANCE, OWN_INSTANCE
+from .order_changes import ways_of
+from .pair_translation import PairTranslator, instance_in
 
-STATE, DECISION = "state.json", "decision.json"
-UNCHECKED = {
-    "no-split": "the states do not show the visit at which an order was loaded",
-    "decision-trigger": "the states do not show what imposed each decision",
-    "order-lifecycle": "the states do not show when an order was cancelled",
-}
-
-
-def _state(file: File) -> tuple[files.State, str]:
-    data = files.json_of(file)
-    state: files.State = json_text.decode(data, files.State, file.label)
-    for name, vehicle in state.vehicles.items():
-        if vehicle.current_visit is None and vehicle.previous_visit is None:
-            line = json_text.line_of(data.decode(), ("vehicles", name))
-            raise InputError(f"vehicle {name} has neither a current nor a previous visit", file.label, line)
-    return state, data.decode(errors="replace")
-
-
-def _order(name: str, stated: files.OrderState) -> Order:
-    return Order(
-        id=name,
-        pickup=stated.pickup_location,
-        delivery=stated.delivery_location,
-        release=stated.release_date,
-        quantity=stated.quantity or 0.0,
-        due=stated.due_date,
-        earliest_pickup=stated.earliest_pickup_start,
-        latest_pickup=stated.latest_pickup_start,
-        earliest_delivery=stated.earliest_delivery_start,
-        latest_delivery=stated.latest_delivery_start,
-        pickup_duration=stated.pickup_duration or 0.0,
-        delivery_duration=stated.delivery_duration or 0.0,
-        group=None if stated.original_id in (None, name) else stated.original_id,
-    )
-
-
-def _stated(vehicle: files.VehicleState) -> StatedVehicle:
-    at = vehicle.current_visit or vehicle.previous_visit
-    assert at is not None
-    left = None if vehicle.current_visit else at.departure_time or 0.0
-    ahead = tuple(visit.visit(decided=False) for visit in vehicle.next_visits)
-    return StatedVehicle(
-        origin=at.visit(decided=False),
-        arrival=at.arrival_time or left or 0.0,
-        service_start=at.service_start_time,
-        service_finish=at.service_finish_time,
-        departure=left,
-        load=vehicle.loaded_orders,
-        next=ahead,
-    )
-
-
-def _status(stated: StatedVehicle) -> str:
-    """What dvrpsim calls a vehicle with these times."""
-    if stated.departure is not None:
-        return "EN_ROUTE"
-    if stated.service_finish is not None:
-        return "IDLE"
-    return "WAITING_FOR_SERVICE" if stated.service_start is None else "UNDER_SERVICE"
-
-
-def _closed_before(state: files.State) -> frozenset[str]:
-    """Orders that a first state from mid-run still lists, though they are closed and it says nothing else of them."""
-    visits = (vehicle.current_visit for vehicle in state.vehicles.values())
-    served = (o for at in visits if at and at.service_start_time is not None for o in at.delivery_list or ())
-    return frozenset((*served, *state.cancelled_orders)).difference(state.open_orders)
-
-
-def _survey(pairs: list[dict[str, File]]) -> Instance:
-    """The instance as far as the files state it."""
-    orders: dict[str, Order] = {}
-    starts: dict[str, str] = {}
-    places: dict[str, None] = {}
-    for pair in pairs:
-        state, _ = _state(pair[STATE])
-        orders = {
-            name: _order(name, stated) for name, stated in state.open_orders.items() if name not in orders
-        } | orders
-        for order in state.open_orders.values():
-            places |= dict.fromkeys((order.pickup_location, order.delivery_location))
-        for name, vehicle in state.vehicles.items():
-            stated = _stated(vehicle)
-            starts.setdefault(name, stated.origin.location)
-            places |= dict.fromkeys(visit.location for visit in (stated.origin, *stated.next))
-        decision: files.Decision = json_text.decode(files.json_of(pair[DECISION]), files.Decision, pair[DECISION].label)
-        places |= dict.fromkeys(v.location for given in decision.vehicles.values() for v in given.next_visits or ())
-    return Instance(
-        locations=tuple(map(Location, places)),
-        vehicles=tuple(Vehicle(*start) for start in starts.items()),
-        orders=tuple(sorted(orders.values(), key=lambda order: order.release)),
-    )
-
-
-class Translation:
-    def __init__(self, instance: Instance, *, mid_run: bool) -> None:
-        self.orders, self.mid_run = {order.id: order for order in instance.orders}, mid_run
-        self.ways = ways_of(instance)
-        self.open: dict[str, Order] = {}  # as the last state showed them
-        self.unserved: set[str] = set()  # those of them that are neither accepted nor planned
-        self.accepted: set[str] = set()
-        self.closed_before: frozenset[str] = frozenset()
-
-    def pair(self, pair: dict[str, File]) -> Iterator[Batch]:
-        (state, text), file = _state(pair[STATE]), pair[DECISION]
-        data = files.json_of(file)
-        if self.mid_run:
-            self.closed_before = _closed_before(state)
-        vehicles = {name: self._vehicle(_stated(vehicle)) for name, vehicle in state.vehicles.items()}
-        decision: files.Decision = json_text.decode(data, files.Decision, file.label)
-        try:
-            action = files.action_of(decision, partial(_next_visits, vehicles))
-        except InputError as error:
-            raise InputError(error.cause, file.label, json_text.line_of(data.decode(), ("orders",))) from None
-        t, events = state.time, list(self._orders(state))
-        shown_orders = {name: _order(name, stated) for name, stated in state.open_orders.items()}
-        before, after = self._updates(t, shown_orders, vehicles)
-        events += before
-        for name, stated in vehicles.items():
-            said, shown = ("the state", state.vehicles[name].status), ("the times of its visit", _status(stated))
-            events += restated(t, f"the status of vehicle {name}", said, shown, vehicle=name)
-        events += self._order_facts(state)
-        gone = [name for name in self.open if name not in state.open_orders]
-        delivered = tuple(name for name in gone if name not in self.unserved)
-        # The model's own code has rejected the others. Only an action can say that.
-        action = replace(action, reject=(*action.reject, *(name for name in gone if name in self.unserved)))
-        accepted = tuple(name for name in state.open_orders if name not in decision.orders) if self.mid_run else None
-        events += [StateSnapshot(t=t, vehicles=vehicles, delivered=delivered, accepted=accepted), *after]
-        events.append(ev.DecisionPoint(t))
-        self.accepted.update(accepted or ())
-        self._remember(shown_orders, vehicles, action)
-        name = pair[STATE].name
-        yield Batch(events, [1] * len(events), [name] * len(events), locate=partial(_in_state, name, text))
-        locate = partial(_in_decision, file.name, data.decode(errors="replace"))
-        yield Batch([ev.DecisionEnforcement(t, action)], [1], [file.name], locate=locate)
-
-    def _order_facts(self, state: files.State) -> Iterator[Event]:
-        """What a state says twice of an order."""
-        carriers = {order: name for name, vehicle in state.vehicles.items() for order in vehicle.loaded_orders}
-        for name, stated in state.open_orders.items():
-            if stated.pickup_vehicle is not None and name in carriers:
-                said, shown = ("its pickup_vehicle", stated.pickup_vehicle), ("loaded_orders", carriers[name])
-                yield from restated(state.time, f"the vehicle of order {name}", said, shown, order=name)
-
-    def _remember(self, orders: dict[str, Order], vehicles: dict[str, StatedVehicle], action: Action) -> None:
-        self.open, self.mid_run = {name: order for name, order in orders.items() if name not in action.reject}, False
-        self.accepted = self.accepted.union(action.accept) & self.open.keys()
-        self.unserved = self.open.keys() - self.accepted
-        for name, stated in vehicles.items():
-            route = action.routes.get(name, Route(stated.next))
-            self.unserved.difference_update(
-                stated.load, *(v.pickups for v in (route.origin or stated.origin, *route.next))
-            )
-
-    def _updates(
-        self, t: float, orders: dict[str, Order], vehicles: dict[str, StatedVehicle]
-    ) -> tuple[list[Event], list[Event]]:
-        """What has changed of the orders: before the vehicles' progress, and after it.
-
-        An update imposes a decision point, so it is of this instant, unless the service that it bears on has started.
-        """
-        before: list[Event] = []
-        after: list[Event] = []
-        started = [each.origin for each in vehicles.values() if each.service_start is not None]
-        for name, order in orders.items():
-            changes = changes_between(self.open[name], order) if name in self.open else self._early_changes(order)
-            if not changes:
-                continue
-            behind: frozenset[str] = frozenset()
-            if any(name in at.deliveries for at in started):
-                behind = OF_THE_PICKUP | OF_THE_DELIVERY
-            elif any(name in at.pickups for at in started) or any(name in each.load for each in vehicles.values()):
-                behind = OF_THE_PICKUP
-            for events, keys in ((before, changes.keys() & behind), (after, changes.keys() - behind)):
-                if keys:
-                    events.append(OrderUpdate(t, name, OrderChanges(**{key: changes[key] for key in keys})))
-        return before, after
-
-    def _early_changes(self, order: Order) -> dict[str, Any]:
-        """An update that the instance foresees may have come before the first state that shows the order."""
-        known = self.orders.get(order.id)
-        if known is None or (order.pickup, order.delivery) not in self.ways[order.id]:
-            return {}
-        return changes_between(known, replace(known, pickup=order.pickup, delivery=order.delivery))
-
-    def _vehicle(self, stated: StatedVehicle) -> StatedVehicle:
-        return replace(stated, origin=self._visit(stated.origin), next=tuple(map(self._visit, stated.next)))
-
-    def _visit(self, visit: Visit) -> Visit:
-        pickups = tuple(order for order in visit.pickups if order not in self.closed_before)
-        deliveries = tuple(order for order in visit.deliveries if order not in self.closed_before)
-        return replace(visit, pickups=pickups, deliveries=deliveries)
-
-    def _orders(self, state: files.State) -> Iterator[Event]:
-        new = [_order(name, stated) for name, stated in state.open_orders.items() if name not in self.open]
-        for order in sorted(new, key=lambda order: order.release):
-            yield ev.OrderRequest(order.release, order.id)
-        for name, stated in state.open_orders.items():
-            known, way = self.orders.get(name), (stated.pickup_location, stated.delivery_location)
-            if known and name not in self.open and way not in self.ways[name]:
-                ways = f"{stated.pickup_location} -> {stated.delivery_location}", f"{known.pickup} -> {known.delivery}"
-                subject = f"the way of order {name}"
-                yield from restated(state.time, subject, ("the state", ways[0]), ("the instance", ways[1]), order=name)
-        for name in state.cancelled_orders:  # which dvrpsim never clears
-            if name in self.open:
-                del self.open[name]
-                yield ev.OrderCancellation(state.time, name)
-
-
-def _next_visits(vehicles: dict[str, StatedVehicle], vehicle: str) -> tuple[Visit, ...]:
-    return vehicles[vehicle].next if vehicle in vehicles else ()
-
-
-def _in_state(name: str, text: str, index: int, finding: Finding) -> Spot:
-    path = ("vehicles", finding.vehicle) if finding.vehicle else ("open_orders", finding.order or "")
-    return name, json_text.line_of(text, path)
-
-
-def _in_decision(name: str, text: str, index: int, finding: Finding) -> Spot:
-    path: tuple[str | int, ...] = ("orders", finding.order or "")
-    if finding.vehicle is not None:
-        visit = (
-            () if finding.visit is None else ("next_visits", finding.visit - 1) if finding.visit else ("current_visit",)
-        )
-        path = ("vehicles", finding.vehicle, *visit)
-    return name, json_text.line_of(text, path)
+_NEVER_SHOWN = (
+    lacking(Fact.GROUPS, why="the states do not show the visit at which an order was loaded")
+    | lacking(Fact.DECISION_CAUSES, why="the states do not show what imposed each decision")
+    | lacking(Fact.ORDER_OUTCOMES, why="the states do not show when an order was cancelled")
+)
 
 
 class DvrpsimPairs:
     name = "dvrpsim-decisions"
-    capabilities = FormatCapabilities("full", UNCHECKED, snapshots=True)
+    capabilities = FormatCapabilities("full", _NEVER_SHOWN, snapshots=True)
     options = ReadingOptions(common=("instance",))
 
     def detect(self, source: Source) -> bool:
@@ -262,12 +34,12 @@ class DvrpsimPairs:
     def read(self, source: Source, settings: Settings) -> Log:
         folders = numbered_folders(source, (STATE, DECISION))
         pairs, mid_run = [pair for _, pair in folders], folders[0][0] not in (0, 1)
-        stated, instance = _survey(pairs), settings.load_instance()
-        unchecked = dict(UNCHECKED)
+        stated, instance = instance_in(pairs), settings.load_instance()
+        log = LogBuilder(source, self.capabilities)
         if instance is None:
             instance = stated
-            unchecked |= dict.fromkeys(("capacity", "loading-order"), NO_INSTANCE)
-            unchecked |= dict.fromkeys(("release-time", "unknown-id"), "the instance was derived from the log itself")
+            log.lacks(Fact.CAPACITIES, Fact.LOADING_RULES, why=NO_INSTANCE)
+            log.lacks(Fact.INSTANCE, why=OWN_INSTANCE)
         else:
             ways = ways_of(instance)
             settings.check_instance(
@@ -275,11 +47,9 @@ class DvrpsimPairs:
             )
             instance = replace(instance, decisions=None)
         if mid_run:
-            unchecked |= dict.fromkeys(
-                ("order-decision", "acceptance-final"), "the decisions before the first pair are missing"
-            )
-        translation = Translation(instance, mid_run=mid_run)
-        header = Header(TRACE_FORMAT, instance, unchecked=unchecked, snapshots=True)
+            log.lacks(Fact.ORDER_DECISIONS, why="the decisions before the first pair are missing")
+        translation = PairTranslator(instance, mid_run=mid_run)
+        header = log.header(instance)
         return Log(header=header, batches=(batch for pair in pairs for batch in translation.pair(pair)))
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from msgspec import Struct, field
 
+from dvrp.formats.files import json_text
 from dvrp.formats.files.file import File
 from dvrp_model import Action, Origin, Route, Visit
 from dvrp_model.log.errors import InputError
@@ -123,3 +124,16 @@ def action_of(decision: Decision, plans: Callable[[str], tuple[Visit, ...]]) -> 
     return Action(
         accept=tuple(decided["accepted"]), reject=tuple(decided["rejected"]), postpone=postponed, routes=routes
     )
+
+
+STATE, DECISION = "state.json", "decision.json"
+
+
+def read_state(file: File) -> tuple[State, str]:
+    data = json_of(file)
+    state: State = json_text.decode(data, State, file.label)
+    for name, vehicle in state.vehicles.items():
+        if vehicle.current_visit is None and vehicle.previous_visit is None:
+            line = json_text.line_of(data.decode(), ("vehicles", name))
+            raise InputError(f"vehicle {name} has neither a current nor a previous visit", file.label, line)
+    return state, data.decode(errors="replace")

@@ -17,10 +17,9 @@ from dvrp_model.extensions.events import OF_THE_DELIVERY, OF_THE_PICKUP
 from dvrp_model.log.records import Event, OrderRejection
 from dvrp_model.values import FOREVER, Quantity, num
 
-from .fixed_facts import FixedFacts
 from .model_objects import Translator
 from .order_changes import changes_between
-from .overrides import FIELDS, is_overridden
+from .overrides import FIELDS, FixedFacts, is_overridden
 
 
 class Listener:

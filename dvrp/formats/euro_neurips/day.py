@@ -55,3 +55,12 @@ class Day(Struct, frozen=True, kw_only=True):
 def driving_time(matrix: Sequence[Sequence[float]], routes: Iterable[Sequence[int]]) -> float:
     """Of routes that list customers."""
     return sum(matrix[start][end] for route in routes for start, end in pairwise((0, *route, 0)) if start != end)
+
+
+class Dispatch(NamedTuple):
+    """An epoch's routes, at their `line`. `route_lines` has each route's own."""
+
+    epoch: int
+    routes: Routes
+    line: int
+    route_lines: Sequence[int]

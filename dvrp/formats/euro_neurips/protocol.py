@@ -4,24 +4,22 @@ A request is taken from the first observation that has it. What later ones say o
 """
 
 import re
-from collections.abc import Iterator
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from dvrp.formats.classic.benchmark import Node
 from dvrp.formats.files import json_text
 from dvrp.formats.files.file import File
 from dvrp.formats.files.source import Source
-from dvrp.formats.reader import Entry, restated
+from dvrp.formats.reader import Entry
 from dvrp.formats.settings import Settings
 from dvrp.formats.used_options import ReadingOptions
-from dvrp_model import Restatement
 from dvrp_model.log.errors import InputError
 from dvrp_model.log.stream import Log
-from dvrp_model.values import names, num
 
-from .day import EPOCH, Day, Request
-from .messages import Call, Context, EpochInstance, Observation, ResetAnswer, StepAnswer
-from .translation import CAPABILITIES, Dispatch, translated
+from .checks import check_cost, check_observation
+from .day import EPOCH, Day, Dispatch, Request
+from .messages import Call, Context, Observation, ResetAnswer, StepAnswer
+from .translation import CAPABILITIES, translated
 
 T = TypeVar("T")
 
@@ -108,37 +106,7 @@ class Exchange:
                 )
                 day.requests[name] = Request(epoch, shown.customer_idx[index], node)
                 self._open.add(name)
-        for subject, here, there in self._said_again(shown, epoch, zero):
-            events = restated(EPOCH * epoch, subject, (f"the observation of epoch {epoch}", here), ("the run", there))
-            self.statements += ((event, None, self._line) for event in events)
-
-    def _said_again(self, shown: EpochInstance, epoch: int, zero: float) -> Iterator[tuple[str, Any, Any]]:
-        """What an observation says, each with what the rules and the earlier lines give."""
-        day, listed = self.day, set(shown.request_idx[1:])
-        yield "planning_starttime", zero, 0.0 if day.static else EPOCH * (epoch + 1.0)
-        yield "the capacity", shown.capacity, day.capacity
-        yield "the end of the depot's window", shown.time_windows[0][1], max(0.0, day.closes - zero)
-        for odd, here, there in ((listed - self._open, "open", "dispatched"), (self._open - listed, None, "open")):
-            if odd:
-                yield f"request {names(map(str, sorted(odd)))}", here, there
-        for index, name in enumerate(shown.request_idx[1:], 1):
-            _, customer, node = request = day.requests[name]
-            earliest, latest = (max(0.0, (t or 0.0) - zero) for t in (node.earliest, node.latest))
-            yield f"the customer of request {name}", shown.customer_idx[index], customer
-            yield f"the demand of request {name}", shown.demands[index], node.demand
-            yield f"the service time of request {name}", shown.service_times[index], node.service
-            yield (
-                f"the window of request {name}",
-                _window(*shown.time_windows[index]),
-                _window(earliest, latest),
-            )
-            yield f"must_dispatch of request {name}", str(shown.must_dispatch[index]), str(day.must_go(request, epoch))
-        for start, row in zip(shown.customer_idx, shown.duration_matrix, strict=True):
-            known = day.matrix[start]
-            for end, time in zip(shown.customer_idx, row, strict=True):
-                if time != known[end]:
-                    yield f"the time from {start} to {end}", time, known[end]
-                    return
+        check_observation(self.statements, self._line, day, observation, self._open)
 
     def _step(self, epoch: int) -> Observation | None:
         """Takes the solver's routes and the answer, and returns the next observation."""
@@ -162,19 +130,10 @@ class Exchange:
                 f"done is {str(answer.done).lower()} in epoch {epoch}, and the last is {self.day.epochs[-1]}"
             )
         else:
-            cost = Restatement(
-                t=EPOCH * epoch,
-                subject=f"the cost of epoch {epoch}",
-                sources=("the reward", "the routes"),
-                values=(-answer.reward, self.day.driving_time(call.data)),
-            )
-            self.statements.append((cost, None, self._line))
+            stated, driven = ("the reward", -answer.reward), self.day.driving_time(call.data)
+            check_cost(self.statements, self._line, EPOCH * epoch, f"the cost of epoch {epoch}", stated, driven)
             return answer.observation
         return None
-
-
-def _window(earliest: float, latest: float) -> str:
-    return f"{num(earliest)} to {num(latest)}"
 
 
 class Protocol:
@@ -189,7 +148,7 @@ class Protocol:
     def read(self, source: Source, settings: Settings) -> Log:
         settings.refuse_instance(self.name)
         run = Exchange(source.one())
-        return translated(run.day, run.dispatches, run.statements, unfinished=run.unfinished, notes=())
+        return translated(source, run.day, run.dispatches, run.statements, unfinished=run.unfinished, notes=())
 
 
 READER = Protocol()

@@ -1,34 +1,28 @@
 """A day and the routes of its epochs, as a run: each route is a vehicle of its own."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
 
 from msgspec.structs import replace
 
 from dvrp.formats.classic.benchmark import DEPOT, delivery_from_depot
-from dvrp.formats.classic.execution import UNCHECKED, Route, Stop, entries_of, in_order_of_time
-from dvrp.formats.reader import Entry, FormatCapabilities, batches, omitted
-from dvrp_model import Instance, Location, Matrix, Order, Restatement, Vehicle
+from dvrp.formats.classic.translation import NO_TIMES, RouteStep, UntimedRoute, entries_of, in_order_of_time
+from dvrp.formats.files.source import Source
+from dvrp.formats.kit.builder import LogBuilder
+from dvrp.formats.reader import Entry, FormatCapabilities, omitted
+from dvrp_model import Instance, Location, Matrix, Order, Vehicle
 from dvrp_model.instance import Objective
-from dvrp_model.log.stream import TRACE_FORMAT, Header, Log
+from dvrp_model.log.stream import Log
 from dvrp_model.values import TOLERANCE
 
-from .day import EPOCH, Day, Routes
+from .checks import check_left_behind
+from .day import EPOCH, Day, Dispatch
 
-CAPABILITIES = FormatCapabilities("execution", UNCHECKED)
+CAPABILITIES = FormatCapabilities("execution", NO_TIMES, may_omit=omitted())
 WALL_CLOCK = "The time limit for each epoch is not checked: the log has no clock times."
 
 
-class Dispatch(NamedTuple):
-    """An epoch's routes, at their `line`. `route_lines` has each route's own."""
-
-    epoch: int
-    routes: Routes
-    line: int
-    route_lines: Sequence[int]
-
-
 def translated(
+    source: Source,
     day: Day,
     dispatches: Sequence[Dispatch],
     statements: Iterable[Entry],
@@ -49,17 +43,11 @@ def translated(
         constraints=("latest-service", "shift", "return"),
         objective=Objective("driving-time"),
     )
-    header = Header(
-        format=TRACE_FORMAT,
-        instance=instance,
-        evidence="execution",
-        unchecked=UNCHECKED,
-        notes=(*notes, WALL_CLOCK),
-        unfinished=unfinished,
-        may_omit=omitted(),
-    )
-    entries = [*statements, *entries_of(instance, routes, TOLERANCE), *_left_behind(day, dispatches)]
-    return Log(header=header, batches=batches(in_order_of_time(entries)))
+    log = LogBuilder(source, CAPABILITIES)
+    log.notes, log.unfinished = [*notes, WALL_CLOCK], unfinished
+    entries = [*statements, *entries_of(instance, routes, TOLERANCE)]
+    check_left_behind(entries, day, dispatches)
+    return log.finish(instance, in_order_of_time(entries))
 
 
 def _order(day: Day, name: int) -> Order:
@@ -68,7 +56,7 @@ def _order(day: Day, name: int) -> Order:
     return replace(order, release=float(EPOCH * epoch), earliest_pickup=day.dispatch_time(epoch))
 
 
-def _routes(day: Day, dispatch: Dispatch, orders: dict[int, Order]) -> Iterator[Route]:
+def _routes(day: Day, dispatch: Dispatch, orders: dict[int, Order]) -> Iterator[UntimedRoute]:
     leaves = day.dispatch_time(dispatch.epoch)
     for number, (ids, line) in enumerate(zip(dispatch.routes, dispatch.route_lines, strict=True), 1):
         known = [orders[each] for each in ids if each in orders]
@@ -80,30 +68,11 @@ def _routes(day: Day, dispatch: Dispatch, orders: dict[int, Order]) -> Iterator[
             available_until=day.closes,
             end_location=DEPOT,
         )
-        yield Route(
+        yield UntimedRoute(
             vehicle=vehicle,
-            stops=[Stop(order) for order in known],
+            stops=[RouteStep(order) for order in known],
             loaded=known,
             unknown=[str(each) for each in ids if each not in orders],
             line=line,
             leaves_from=leaves,
         )
-
-
-def _left_behind(day: Day, dispatches: Sequence[Dispatch]) -> Iterator[Entry]:
-    """The requests that an epoch had to dispatch, and did not."""
-    waiting = dict(day.requests)
-    for epoch, routes, line, _ in dispatches:
-        for name in (name for route in routes for name in route):
-            waiting.pop(name, None)
-        for name in [name for name, each in waiting.items() if each.epoch <= epoch and day.must_go(each, epoch)]:
-            del waiting[name]
-            event = Restatement(
-                t=day.dispatch_time(epoch),
-                subject=f"request {name}",
-                sources=(f"the routes of epoch {epoch}", "that epoch by the rules"),
-                values=(None, "must be dispatched"),
-                order=str(name),
-                rule="latest-service",
-            )
-            yield event, None, line

@@ -24,7 +24,7 @@ def decode(data: bytes, kind: Any, name: str) -> Any:
     except InputError as error:
         answer = json_text.parse(data, name)
         for _, stop in _stops(answer):
-            stop.update(dict.fromkeys(stop.keys() - files.Stop.__struct_fields__))
+            stop.update(dict.fromkeys(stop.keys() - files.PlannedStop.__struct_fields__))
             time: Any = stop.get("arrive_time")
             if type(time) not in (int, float) or not -math.inf < time < math.inf:
                 stop["arrive_time"] = None
@@ -57,7 +57,9 @@ def _unreadable(file: File, fleet: Collection[str]) -> Iterator[str]:
 
 
 def _stops(answer: Any) -> Iterator[tuple[str, dict[str, Any]]]:
-    for vehicle, plan in answer.items() if isinstance(answer, dict) else ():
+    if not isinstance(answer, dict):
+        return
+    for vehicle, plan in answer.items():
         yield from ((vehicle, stop) for stop in (plan if isinstance(plan, list) else [plan]) if isinstance(stop, dict))
 
 
@@ -65,7 +67,7 @@ def notes_on_splits(instance: Instance) -> list[str]:
     """For orders that fit only some vehicles. The benchmark has none, since its vehicles are alike."""
     capacities = [each.capacity for each in instance.vehicles if isinstance(each.capacity, int | float)]
     demands: defaultdict[str, float] = defaultdict(float)
-    for item in instance.orders if capacities else ():
+    for item in instance.orders:
         if item.group is not None and isinstance(item.quantity, int | float):
             demands[item.group] += item.quantity
     least, most = min(capacities, default=0), max(capacities, default=0)

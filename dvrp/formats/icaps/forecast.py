@@ -30,7 +30,7 @@ class Forecast(Struct):
 
 def forecast_of(state: State, routes: Mapping[str, Route] | None = None) -> Forecast:
     """`routes` replace the plans that the state has."""
-    run = _Run(state)
+    run = _Projection(state)
     for vehicle in run.starting_order():
         plan = routes[vehicle].next if routes and vehicle in routes else state.vehicles[vehicle].next
         run.clock.process(run.drive(vehicle, plan))
@@ -38,7 +38,7 @@ def forecast_of(state: State, routes: Mapping[str, Route] | None = None) -> Fore
     return run.forecast
 
 
-class _Run:
+class _Projection:
     def __init__(self, state: State) -> None:
         self.state, self.clock, self.forecast = state, simpy.Environment(initial_time=state.t), Forecast()
         self.docked = {vehicle: t for vehicle, t in leave_times(state).items() if t > state.t}

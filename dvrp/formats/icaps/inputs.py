@@ -10,7 +10,7 @@ from . import exchange_files as files
 from .forecast import Forecast, forecast_of, leave_times
 from .instance import labels
 
-Entry = dict[str, Any]
+Json = dict[str, Any]
 
 _TYPES = {1.0: "PALLET", 0.5: "HALF_PALLET", 0.25: "BOX"}
 _UNALLOCATED, _ONGOING = 1, 2
@@ -28,7 +28,7 @@ class Inputs:
         self.listed = {order.id: index for index, order in enumerate(instance.orders if instance else ())}
         self._ongoing: list[str] = []
 
-    def at(self, state: State, forecast: Forecast) -> dict[str, list[Entry]]:
+    def at(self, state: State, forecast: Forecast) -> dict[str, list[Json]]:
         """`forecast` is that of the last answer."""
         vehicles = self._vehicles(state, forecast)
         carried = dict.fromkeys(item for vehicle in vehicles for item in vehicle["carrying_items"])
@@ -42,7 +42,7 @@ class Inputs:
             files.ONGOING: [self._item(state.open[item], _ONGOING) for item in self._ongoing],
         }
 
-    def _vehicles(self, state: State, forecast: Forecast) -> list[Entry]:
+    def _vehicles(self, state: State, forecast: Forecast) -> list[Json]:
         entries, fresh = [], None
         for vehicle, leaves in leave_times(state).items():
             status, destination = state.vehicles[vehicle], None
@@ -77,7 +77,7 @@ class Inputs:
             )
         return entries
 
-    def _item(self, order: Order, delivery_state: int) -> Entry:
+    def _item(self, order: Order, delivery_state: int) -> Json:
         return {
             "id": order.id,
             "type": _TYPES.get(order.quantity, "PALLET") if isinstance(order.quantity, float) else "PALLET",
@@ -96,10 +96,10 @@ class Inputs:
         return _whole(self.midnight + t)
 
 
-def plans_as_answer(state: State) -> dict[str, Entry]:
+def plans_as_answer(state: State) -> dict[str, Json]:
     """The two files of an answer that would have given the vehicles their plans."""
 
-    def stop(visit: Visit) -> Entry:
+    def stop(visit: Visit) -> Json:
         place = state.problem.locations[visit.location]
         return _stop(visit) | {"lng": place.x, "lat": place.y, "arrive_time": 0, "leave_time": 0}
 
@@ -110,7 +110,7 @@ def plans_as_answer(state: State) -> dict[str, Entry]:
     }
 
 
-def _stop(visit: Visit) -> Entry:
+def _stop(visit: Visit) -> Json:
     return {"factory_id": visit.location, "delivery_item_list": visit.deliveries, "pickup_item_list": visit.pickups}
 
 

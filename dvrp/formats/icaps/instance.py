@@ -9,6 +9,7 @@ from typing import Any
 from dvrp.formats.files.file import File
 from dvrp.formats.files.rows import Row, has_columns, is_workbook, read_table
 from dvrp.formats.files.source import Source
+from dvrp.formats.kit.side_files import find_near
 from dvrp.formats.settings import Settings
 from dvrp.formats.used_options import ROW_OPTIONS, ReadingOptions
 from dvrp_model import Decisions, Instance, Location, Matrix, Order, Vehicle
@@ -109,9 +110,8 @@ def _unusual_labels(row: Row) -> dict[str, Any] | None:
 
 
 def _near(source: Source, orders: File, stem: str) -> File:
-    for up in (".", ".."):
-        if found := source.beside(orders, f"{stem}*.csv", f"{stem}*.xlsx", up=up):
-            return found[0]
+    if found := find_near(source, orders, [f"{stem}*.csv", f"{stem}*.xlsx"], [".", ".."]):
+        return found[0]
     raise InputError(f"{stem}*.csv is missing: it is neither in this folder nor in the one above", source.name)
 
 

@@ -9,7 +9,7 @@ log.lacks(Fact.TRAVEL_TIMES, why="it needs the network; give --network")
 return log.finish(instance)
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from dvrp.formats.files.file import File
@@ -19,6 +19,7 @@ from dvrp.formats.reader import Entry, FormatCapabilities, batches
 from dvrp_model import Instance
 from dvrp_model.log.records import RestatedRule, Restatement
 from dvrp_model.log.stream import TRACE_FORMAT, Header, Log, Spot
+from dvrp_model.values import names
 
 from .checks import EXACT, CrossChecks, Precision
 from .missing import Fact, lacking
@@ -86,6 +87,10 @@ class LogBuilder:
     def lacks(self, *facts: Fact, why: str) -> None:
         """A later reason replaces an earlier one."""
         self.unchecked |= lacking(*facts, why=why)
+
+    def note_lines_not_understood(self, numbers: Sequence[int | str]) -> None:
+        if numbers:
+            self.notes.append(f"{len(numbers)} line(s) were not understood: {names(map(str, numbers))}.")
 
     def header(self, instance: Instance) -> Header:
         return Header(

@@ -8,6 +8,8 @@ A reader gives no verdict. Where two statements differ it makes a `Restatement`,
 
 from typing import Literal, NamedTuple, Protocol
 
+from msgspec.structs import replace
+
 from dvrp.formats.reader import Entry
 from dvrp_model.log.records import RestatedRule, Restatement
 from dvrp_model.log.stream import Spot
@@ -94,18 +96,18 @@ class CrossChecks:
 
     def state(self, subject: str, first: Statement, second: Statement, relation: Relation = "equal") -> None:
         """Hands both statements to the validator, whether or not they agree."""
-        self._records.append(
-            Restatement(
-                t=self._t,
-                subject=subject,
-                sources=(first[0], second[0]),
-                values=(self._shown(first[1]), self._shown(second[1])),
-                relation=relation,
-                vehicle=self._vehicle,
-                order=self._order,
-                rule=self._rule,
-            )
+        record = Restatement(
+            t=self._t,
+            subject=subject,
+            sources=(first[0], second[0]),
+            values=(self._shown(first[1]), self._shown(second[1])),
+            relation=relation,
+            vehicle=self._vehicle,
+            order=self._order,
         )
+        if record.rule != self._rule:  # a rule that is passed in is written to the trace, even if it is the default
+            record = replace(record, rule=self._rule)
+        self._records.append(record)
 
     def _shown(self, value: float | str | None) -> float | str | None:
         if isinstance(value, float) and self._precision.decimals is not None:

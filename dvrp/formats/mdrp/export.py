@@ -33,7 +33,7 @@ class Bundle(Struct, kw_only=True):
     orders: list[str] = field(default_factory=list)
 
 
-class Solution:
+class SolutionWriter:
     """Follows a run, and keeps what the files say of it."""
 
     def __init__(self, state: State) -> None:
@@ -124,7 +124,7 @@ def export_solution(log: Log, out: PathLike, *protected: object) -> None:
         raise InputError("a meal-delivery solution is three files: name their folder with --out")
     if any(isinstance(each, str | os.PathLike) and Path(each).resolve() == folder.resolve() for each in protected):
         raise InputError("this is an input of the command, and would be overwritten", os.fspath(out))
-    solution = Solution(initial_state(header.instance, evidence=header.evidence))
+    solution = SolutionWriter(initial_state(header.instance, evidence=header.evidence))
     for batch in log.batches:
         for index, event in enumerate(batch.events):
             if what := solution.cannot_say(event):

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from dvrp.formats.files.rows import Row, read_table
 from dvrp.formats.files.source import Source
+from dvrp.formats.kit.side_files import exactly_one
 from dvrp.formats.settings import Settings
 from dvrp.formats.used_options import ROW_OPTIONS, ReadingOptions
 from dvrp_model import Euclidean, Instance, Location, Order, Vehicle
@@ -27,11 +28,8 @@ def detect(source: Source) -> bool:
 
 def read(source: Source, settings: Settings) -> Instance:
     def rows(name: str, *columns: str) -> list[Row]:
-        found = source.find(f"{name}.*")
-        if len(found) != 1:
-            cause = f"this holds {len(found)} instances; name one" if found else f"{name}.txt is missing"
-            raise InputError(cause, source.name)
-        return read_table(found[0], settings, columns).rows
+        file = exactly_one(source, source.find(f"{name}.*"), f"{name}.txt", "instances")
+        return read_table(file, settings, columns).rows
 
     stated = rows("instance_parameters", *_PARAMETERS)
     if len(stated) != 1:

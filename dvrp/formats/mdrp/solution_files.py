@@ -4,6 +4,7 @@ import re
 
 from dvrp.formats.files.rows import CUT_OFF, MISSING, Row, Table, key, read_table
 from dvrp.formats.files.source import Source
+from dvrp.formats.kit.side_files import exactly_one
 from dvrp.formats.settings import Settings
 from dvrp_model.log.errors import InputError
 
@@ -33,12 +34,10 @@ def is_missing(cell: str) -> bool:
 def read_solution_file(source: Source, settings: Settings, kind: str) -> Table:
     """Columns are found by name. Under other names, or with no heading, they stand in the benchmark's order."""
     found = [file for file in source.find("*solution_info*") if kind in file.base.lower()]
-    if len(found) != 1:
-        cause = f"this holds {len(found)} solutions; name one" if found else f"solution_info_{kind}s.txt is missing"
-        raise InputError(cause, source.name)
+    file = exactly_one(source, found, f"solution_info_{kind}s.txt", "solutions")
     width = len(COLUMNS[kind])
     table = read_table(
-        found[0],
+        file,
         settings,
         lambda cells: len(cells) >= width and any("time" in key(c) for c in cells) and not any(map(_is_number, cells)),
         is_data=lambda cells: len(cells) >= width and _is_number(cells[_A_TIME[kind]]),
@@ -124,3 +123,32 @@ def _is_cut_off(row: Row) -> bool:
 def _wrong_width(row: Row, width: int) -> InputError:
     cause = f"the last line {CUT_OFF}" if _is_cut_off(row) else f"the row has {len(row.cells)} cells, not {width}"
     return InputError(cause, row.table.file.label, row.line)
+
+
+def bundle_in(row: Row) -> list[str]:
+    if orders := [order for cell in row.cells[3:] for order in cell.split()]:
+        return orders
+    raise row.error(3, "is empty")
+
+
+def time_in(row: Row, column: int) -> float | None:
+    """An order that was not served may have a row all the same, with NaN for what did not happen."""
+    return None if is_missing(row.get(column)) else row.number(column)
+
+
+def is_served_row(row: Row) -> bool:
+    served = time_in(row, 3) is not None or time_in(row, 4) is not None
+    if served and is_missing(row.get(5)):
+        raise row.error(5, "names no courier, though the order has a pickup or drop-off time")
+    return served
+
+
+class SolutionTables:
+    """The three tables. `listed` has the row of each order, and `served` those with a pickup or a drop-off."""
+
+    def __init__(self, source: Source, settings: Settings) -> None:
+        self.assignments = read_solution_file(source, settings, "assignment")
+        self.orders = read_solution_file(source, settings, "order")
+        self.moves = read_solution_file(source, settings, "courier")
+        self.served = {row.text(0): row for row in self.orders.rows if is_served_row(row)}
+        self.listed = {row.text(0): row for row in self.orders.rows} | self.served

@@ -9,8 +9,10 @@ from collections.abc import Iterator
 from msgspec.structs import replace
 
 from dvrp_model import Instance, Order
-from dvrp_model.log.records import Restatement
+from dvrp_model.problem import Problem
 from dvrp_model.values import names
+
+from .solution_files import SolutionTables, time_in
 
 #: Those restaurants, each with its half service.
 Waits = dict[str, float]
@@ -31,22 +33,20 @@ def with_waits(instance: Instance, waits: Waits) -> Instance:
     )
 
 
-def waited(courier: str, order: str, *, until: float, pickup: float, t: float) -> Restatement:
-    return Restatement(
-        t=t,
-        subject=f"the end of the half service before order {order} is picked up",
-        sources=("the rules", "the solution"),
-        values=(until, pickup),
-        relation="not_after",
-        vehicle=courier,
-        order=order,
-        rule="service-time",
-    )
-
-
 def notes_on(quick: list[Order], waits: Waits) -> Iterator[str]:
     if quick:
         yield (
             f"Order {names(order.id for order in quick)} is picked up less than half a service after its placement, "
             f"as the benchmark allows. So at {names(waits)} the half service before a pickup counts as waiting."
         )
+
+
+def quick_pickups(solution: SolutionTables, problem: Problem) -> list[Order]:
+    """The orders that are picked up less than half a service after their placement."""
+    return [
+        order
+        for row in solution.orders.rows
+        if (order := problem.orders.get(row.text(0)))
+        and (t := time_in(row, 3)) is not None
+        and order.release <= t < order.release + problem.locations[order.pickup].approach_time
+    ]

@@ -9,6 +9,7 @@ from dvrp.engine.event_queue import IMPOSSIBLE, Engine
 from dvrp.engine.updates import lacks_travel, notes_on
 from dvrp.formats.files import json_text
 from dvrp.formats.files.source import Source
+from dvrp.formats.kit.missing import Fact, lacking
 from dvrp.formats.reader import Entry, FormatCapabilities, batches
 from dvrp.formats.settings import Settings
 from dvrp.formats.used_options import ReadingOptions
@@ -23,13 +24,7 @@ from dvrp_model.values import Time, names, num
 from . import trace
 
 DECISIONS_FORMAT: Final = "dvrp-decisions/1"
-DERIVED = dict.fromkeys(
-    [
-        *("release-time", "order-lifecycle", "earliest-service", "travel-time", "vehicle-phase", "service-time"),
-        *("dock-capacity", "dock-queue", "plan-adherence", "earliest-departure", "event-priority"),
-    ],
-    "the execution is derived from the model, so it could only confirm itself",
-)
+DERIVED = lacking(Fact.EXECUTION, why="the execution is derived from the model, so it could only confirm itself")
 
 
 class DecisionsHeader(Record, frozen=True):

@@ -6,6 +6,7 @@ from pathlib import Path
 from dvrp.formats.files.file import File
 from dvrp.formats.files.rows import Table, read_table, whole
 from dvrp.formats.files.source import Source
+from dvrp.formats.kit.side_files import find_near
 from dvrp.formats.settings import Settings
 from dvrp.formats.used_options import ROW_OPTIONS, ReadingOptions
 from dvrp_model import Decisions, Haversine, Instance, Location, Order, Vehicle
@@ -76,7 +77,7 @@ def read(source: Source, settings: Settings) -> Instance:
 
 
 def _places(source: Source, orders: File, name: str, kind: str, settings: Settings) -> list[Location]:
-    found = source.beside(orders, name)
+    found = find_near(source, orders, [name])
     if not found:
         raise InputError(f"{name} is missing beside the orders", source.name)
     table = read_table(

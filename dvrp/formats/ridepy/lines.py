@@ -34,8 +34,8 @@ _NEEDS = {
 }
 
 
-class Line(Struct, frozen=True):
-    """Open windows are `Infinity`, so they alone may be any float."""
+class EventLine(Struct, frozen=True):
+    """One event. Open windows are `Infinity`, so they alone may be any float."""
 
     event_type: str
     timestamp: Time
@@ -59,23 +59,25 @@ def is_events(file: File) -> bool:
     return first.startswith(b"{") and b'"event_type"' in first and b'"timestamp"' in first
 
 
-def lines_of(file: File, dimensions: int | None) -> Iterator[tuple[int, Line]]:
+def lines_of(file: File, dimensions: int | None) -> Iterator[tuple[int, EventLine]]:
     """`dimensions` are those of the space, if it has coordinates."""
     for number, data, ended in file.lines():
-        line: Line = json_text.convert(json_text.parse(data, file.label, number, ended=ended), Line, file.label, number)
+        line: EventLine = json_text.convert(
+            json_text.parse(data, file.label, number, ended=ended), EventLine, file.label, number
+        )
         for key in _NEEDS.get(line.event_type, ()):
             if getattr(line, key) is None:
                 raise InputError(f'a {line.event_type} needs "{key}"', file.label, number)
-        for place in (line.location, line.origin, line.destination) if dimensions else ():
+        for place in (line.location, line.origin, line.destination):
             count = len(place) if isinstance(place, tuple) else 0 if isinstance(place, str) else 1
-            if place is not None and count != dimensions:
+            if dimensions and place is not None and count != dimensions:
                 raise InputError(f"a point of this space has {dimensions} coordinate(s)", file.label, number)
         if any(math.isnan(getattr(line, key) or 0.0) for key in WINDOWS.values()):
             raise InputError("a time window is NaN", file.label, number)
         yield number, _with_whole_ids(line, nodes=dimensions is None)
 
 
-def _with_whole_ids(line: Line, *, nodes: bool) -> Line:
+def _with_whole_ids(line: EventLine, *, nodes: bool) -> EventLine:
     """A log that has been through a data frame has 3.0 for 3."""
     keys = ("request_id", "vehicle_id", *(("location", "origin", "destination") if nodes else ()))
     whole = {key: int(value) for key in keys if type(value := getattr(line, key)) is float and value.is_integer()}

@@ -30,9 +30,7 @@ VALUES = {
 
 
 def test_every_reading_option_has_a_format_that_uses_it():
-    used = {
-        each for table in (used_options.OF_LOGS, used_options.OF_INSTANCES) for row in table.values() for each in row
-    }
+    used = {option for declared in used_options.declarations() for option in declared.names()}
     assert set(Settings.__struct_fields__) - used == {"format", "constraints", "tolerance"}
 
 

@@ -1,14 +1,17 @@
-"""Holds a solution's stated cost against its routes, and tells by it how legs were rounded."""
+"""Holds a solution against its fleet, and its stated cost against its routes. The cost tells how legs were rounded."""
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from math import fsum, isclose
 from typing import NamedTuple
 
+from dvrp.formats.kit.checks import AtSpot, CrossChecks
+from dvrp.formats.reader import Entry
 from dvrp_model.travel import Roads
+from dvrp_model.values import num
 
 from .benchmark import EXACT, OF_SOLVERS, Benchmark, Rounding
-from .solution import Cost
+from .solution import Cost, ListedRoute
 
 #: Unrounded lengths are published from single precision, or from coordinates with more digits than the file has.
 SINGLE, DOUBLE = 1e-7, 1e-12
@@ -67,3 +70,17 @@ def described(rounding: Rounding) -> str:
         return "not rounded"
     digits = {0: "whole numbers", 1: "one decimal"}.get(rounding.decimals, f"{rounding.decimals} decimals")
     return f"{_WAYS[rounding.way]} {digits}"
+
+
+def check_cost(entries: list[Entry], cost: Cost, price: Priced) -> None:
+    """The length is given to the digits of the cost where these agree."""
+    length = num(cost.value if price.agrees else price.length)
+    checks = CrossChecks(AtSpot(entries, (None, cost.line)), 0.0)
+    checks.state("the cost", ("this line", num(cost.value)), ("the routes", length))
+
+
+def check_fleet_size(entries: list[Entry], listed: Sequence[ListedRoute], fleet: int | None) -> None:
+    """The instance is given the vehicles that it lacks, so that their routes are judged too."""
+    if fleet is not None and len(listed) > fleet:
+        checks = CrossChecks(AtSpot(entries, (None, listed[fleet].line)), 0.0, rule="unknown-id")
+        checks.state("the number of vehicles", ("the solution", len(listed)), ("the fleet", fleet))

@@ -4,33 +4,35 @@ from collections.abc import Iterable, Iterator, Sequence
 from math import inf
 from typing import NamedTuple
 
+from dvrp.formats.kit.missing import Fact, lacking
+from dvrp.formats.kit.ordering import Agenda
 from dvrp.formats.reader import Entry
 from dvrp_model import Event, Instance, Order, Vehicle
 from dvrp_model import events as ev
 from dvrp_model.log.records import OrderAssignment
 from dvrp_model.travel import Roads
 
+from .benchmark import Benchmark
 from .schedule import Limit, Stage, starts_of
+from .solution import ListedRoute
 
 _DERIVED = "the routes state no times or places, so these are derived from the instance"
 #: What the derived events cannot break.
-UNCHECKED = dict.fromkeys(
-    (
-        "time-order",
-        "release-time",
-        "pickup-location",
-        "delivery-location",
-        "travel-time",
-        "vehicle-phase",
-        "service-time",
-    ),
-    _DERIVED,
+NO_TIMES = lacking(
+    Fact.EVENT_TIMES,
+    Fact.RELEASE_TIMES,
+    Fact.PICKUP_PLACES,
+    Fact.DELIVERY_PLACES,
+    Fact.TRAVEL_TIMES,
+    Fact.VEHICLE_PHASES,
+    Fact.SERVICE_TIMES,
+    why=_DERIVED,
 )
 #: The same for routes that may leave at any time.
-UNCHECKED_WITHOUT_DEPARTURES = UNCHECKED | {"earliest-service": _DERIVED}
+NO_TIMES_OR_DEPARTURES = NO_TIMES | lacking(Fact.EARLIEST_TIMES, why=_DERIVED)
 
 
-class Stop(NamedTuple):
+class RouteStep(NamedTuple):
     """The pickup or the delivery of an order."""
 
     order: Order
@@ -49,18 +51,20 @@ class Stop(NamedTuple):
         return Stage(travel, earliest=earliest or 0.0, latest=inf if latest is None else latest, service=service)
 
 
-class Route(NamedTuple):
-    """`loaded` goes on board at the depot, in no time. `unknown` are the ids on the route that name no order."""
+class UntimedRoute(NamedTuple):
+    """A vehicle's steps. `loaded` goes on board at the depot, in no time. `unknown` are ids that name no order."""
 
     vehicle: Vehicle
-    stops: Sequence[Stop]
+    stops: Sequence[RouteStep]
     loaded: Sequence[Order]
     unknown: Sequence[str]
     line: int
     leaves_from: float = 0.0
 
 
-def entries_of(instance: Instance, routes: Iterable[Route], tolerance: float, *, requested_at: int = 1) -> list[Entry]:
+def entries_of(
+    instance: Instance, routes: Iterable[UntimedRoute], tolerance: float, *, requested_at: int = 1
+) -> list[Entry]:
     """The requests and the routes' events, not yet in the order of time. `requested_at` is the line of the requests."""
     assert instance.travel is not None
     roads = Roads(instance.travel, instance.locations)
@@ -70,10 +74,12 @@ def entries_of(instance: Instance, routes: Iterable[Route], tolerance: float, *,
     return entries
 
 
-def in_order_of_time(entries: Iterable[Entry]) -> list[Entry]:
-    """`entries` are in the order of the file."""
-    entries = list(entries)
-    return list(_blaming(_repeats(entries), sorted(entries, key=lambda entry: entry[0].t)))
+def in_order_of_time(entries: Sequence[Entry]) -> Iterator[Entry]:
+    """`entries` are in the order of the file, which they keep within an instant."""
+    agenda = Agenda()
+    for event, file, line in entries:
+        agenda.add([event], (file, line))
+    return _blaming(_repeats(entries), agenda)
 
 
 def _repeats(entries: Iterable[Entry]) -> dict[str, int]:
@@ -100,7 +106,7 @@ def _blaming(repeats: dict[str, int], entries: Iterable[Entry]) -> Iterator[Entr
             yield event, text, line
 
 
-def _events(route: Route, roads: Roads, tolerance: float) -> Iterator[Event]:
+def _events(route: UntimedRoute, roads: Roads, tolerance: float) -> Iterator[Event]:
     vehicle, name = route.vehicle, route.vehicle.id
     home, closes = vehicle.end_location or vehicle.location, vehicle.available_until
     stages = [
@@ -132,7 +138,7 @@ def _events(route: Route, roads: Roads, tolerance: float) -> Iterator[Event]:
         yield ev.VehicleArrival(t + stages[-1].travel, name, location=home)
 
 
-def _limits(route: Route) -> Iterator[Limit]:
+def _limits(route: UntimedRoute) -> Iterator[Limit]:
     """Stage 0 is the departure, and the last one the return."""
     picked_up: dict[str, int] = {}
     for stage, (order, pickup) in enumerate(route.stops, 1):
@@ -142,3 +148,21 @@ def _limits(route: Route) -> Iterator[Limit]:
             yield Limit(first=picked_up.pop(order.id), last=stage, most=order.pickup_duration + order.max_ride)
     if route.vehicle.max_duration is not None:
         yield Limit(first=0, last=len(route.stops) + 1, most=route.vehicle.max_duration)
+
+
+def routes_of(instance: Instance, benchmark: Benchmark, listed: Sequence[ListedRoute]) -> Iterator[UntimedRoute]:
+    stops = {int(order.delivery): RouteStep(order) for order in instance.orders}
+    if benchmark.pairs is not None:
+        stops |= {int(order.pickup): RouteStep(order, pickup=True) for order in instance.orders}
+    numbers = [route.label for route in listed]
+    if len(set(numbers)) < len(numbers) or not all(1 <= each <= len(instance.vehicles) for each in numbers):
+        numbers = list(range(1, len(listed) + 1))
+    for number, route in zip(numbers, listed, strict=True):
+        known = [stops[node] for node in route.nodes if node in stops]
+        yield UntimedRoute(
+            vehicle=instance.vehicles[number - 1],
+            stops=known,
+            loaded=[stop.order for stop in known] if benchmark.pairs is None else [],
+            unknown=[str(node) for node in route.nodes if node not in stops],
+            line=route.line,
+        )
