@@ -57,8 +57,8 @@ def restated(
 
 
 def batches(entries: Iterable[Entry], file: str | None = None) -> Iterator[Batch]:
-    """`file` stands for all entries."""
+    """Groups entries into batches. `file` stands for all of them."""
     rest = iter(entries)
-    while run := list(islice(rest, BATCH)):
-        events, files, lines = zip(*run, strict=True)
-        yield Batch(events, lines, files if file is None else [file] * len(run))
+    while batch := list(islice(rest, BATCH)):
+        events, files, lines = zip(*batch, strict=True)
+        yield Batch(events, lines, files if file is None else [file] * len(batch))

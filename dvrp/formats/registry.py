@@ -71,7 +71,9 @@ def logs_in(path: str) -> list[str]:
             for name in sorted(os.listdir(path))
             if plain_name(name).endswith((".jsonl", ".log")) and name[0] != "."
         ]
-        for file in files if len(files) > 1 else ():
+        if len(files) < 2:
+            return [path]
+        for file in files:
             with suppress(InputError), Source(file) as source:
                 if any(reader_for(source, name).detect(source) for name in _ONE_FILE_EACH):
                     return files
@@ -128,7 +130,9 @@ def options_used_by(path: str | os.PathLike[str], settings: Settings) -> set[str
         with suppress(InputError), Source(path) as source:
             # A description of columns may be meant for another log of the call.
             ours = (reader_for(source, name) for name in ("trace", "decisions") if settings.format is None)
-            reader = next((each for each in ours if each.detect(source)), None) or _chosen_reader(source, settings)
+            reader = next((candidate for candidate in ours if candidate.detect(source)), None) or _chosen_reader(
+                source, settings
+            )
             return _used(reader, source, settings)
     return set(settings.stated())
 
@@ -177,8 +181,8 @@ def constrained(log: Log, constraints: Iterable[str]) -> Log:
 def with_constraints(instance: Instance, constraints: Iterable[str]) -> Instance:
     """Switch optional rules on."""
     known = get_args(Constraint)
-    added: list[Any] = [each for each in dict.fromkeys(constraints) if each not in instance.constraints]
-    for each in added:
-        if each not in known:
-            raise InputError(f'"{each}" is no optional rule{nearest(each, known) or f"; those are {names(known, 20)}"}')
+    added: list[Any] = [rule for rule in dict.fromkeys(constraints) if rule not in instance.constraints]
+    for rule in added:
+        if rule not in known:
+            raise InputError(f'"{rule}" is no optional rule{nearest(rule, known) or f"; those are {names(known, 20)}"}')
     return replace(instance, constraints=(*instance.constraints, *added)) if added else instance

@@ -23,7 +23,7 @@ _OF_VERDICTS = ("tolerance", "ignore", "rules", "strict", "require", "evidence",
 def _checked(name: str, value: Any, kind: Any) -> Any:
     if name in ("fleet", "network", "mapping"):  # paths, which stay as they are
         paths = list(value) if name == "fleet" and isinstance(value, Iterable) else [value]
-        if not all(isinstance(each, str | os.PathLike) for each in paths):
+        if not all(isinstance(path, str | os.PathLike) for path in paths):
             raise InputError(f"the option {name} takes a path, not {value!r}")
         return tuple(paths) if name == "fleet" else value
     try:

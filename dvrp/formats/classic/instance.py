@@ -27,7 +27,7 @@ ROUNDINGS = {"none": EXACT, "nearest": NEAREST, "dimacs": DIMACS}
 
 def _format_of(file: File | None) -> ModuleType | None:
     start = [] if file is None else list(islice(first_lines(file), 30))
-    return next((each for each in (vrplib, solomon, li_lim, cordeau) if each.detect(start)), None)
+    return next((format for format in (vrplib, solomon, li_lim, cordeau) if format.detect(start)), None)
 
 
 def detect(source: Source) -> bool:

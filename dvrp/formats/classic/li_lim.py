@@ -16,7 +16,7 @@ def read(lines: Sequence[TextLine], name: str) -> Benchmark:
     first, *rows = lines
     vehicles, capacity, *_ = first.numbers()  # the speed is 1, whatever the file says
     nodes = node_table(rows, COLUMNS)
-    partners = [tuple(row.whole(each, "the number of a node") for each in row.numbers()[-2:]) for row in rows]
+    partners = [tuple(row.whole(value, "the number of a node") for value in row.numbers()[-2:]) for row in rows]
     pairs = {}
     for number, (pickup, delivery) in enumerate(partners[1:], 1):
         if bool(pickup) == bool(delivery):

@@ -29,7 +29,7 @@ class Classic:
 
     def read(self, source: Source, settings: Settings) -> Log:
         solution, benchmark = Solution(source.one()), named_benchmark(source, settings)
-        listed = [route for each in solution.routes if (route := _without_depot(each, benchmark)).nodes]
+        listed = [route for stated in solution.routes if (route := _without_depot(stated, benchmark)).nodes]
         customers = set(benchmark.customers())
         visited = {str(node): node in customers for route in listed for node in route.nodes}
         settings.check_instance(source, "customers", visited)

@@ -155,7 +155,7 @@ def routes_of(instance: Instance, benchmark: Benchmark, listed: Sequence[ListedR
     if benchmark.pairs is not None:
         stops |= {int(order.pickup): RouteStep(order, pickup=True) for order in instance.orders}
     numbers = [route.label for route in listed]
-    if len(set(numbers)) < len(numbers) or not all(1 <= each <= len(instance.vehicles) for each in numbers):
+    if len(set(numbers)) < len(numbers) or not all(1 <= number <= len(instance.vehicles) for number in numbers):
         numbers = list(range(1, len(listed) + 1))
     for number, route in zip(numbers, listed, strict=True):
         known = [stops[node] for node in route.nodes if node in stops]

@@ -162,7 +162,7 @@ def _nodes(document: VrplibFile, size: int) -> list[Node]:
         node.update(earliest=earliest, latest=latest)
     for node, service in zip(fields, _service_times(document, size), strict=True):
         node["service"] = service
-    return [Node(**each) for each in fields]
+    return [Node(**node) for node in fields]
 
 
 def _service_times(document: VrplibFile, size: int) -> list[float]:

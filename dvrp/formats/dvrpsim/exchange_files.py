@@ -18,7 +18,7 @@ def json_of(file: File) -> bytes:
     """The file as strict JSON, line for line. Python writes the infinite limits of a model as `Infinity`."""
     data, forever = file.read(), repr(FOREVER).encode()
     constants = {b"Infinity": forever, b"1.7976931348623157e+308": forever, b"NaN": b'"NaN"'}
-    if not any(each in data for each in constants):
+    if not any(constant in data for constant in constants):
         return data
     return _STRING_OR_CONSTANT.sub(lambda found: constants.get(found[0], found[0]), data)
 

@@ -94,7 +94,7 @@ class Listener:
 
     def on_order_request(self, order: Any) -> None:
         details = self.translator.order(order)
-        if any(details.id == each.id for each in self.aboard):  # a starting load has no request
+        if any(details.id == loaded.id for loaded in self.aboard):  # a starting load has no request
             return
         if not details.release:  # dvrpsim's default, which a model's own provider may leave
             details = replace(details, release=self._now)
@@ -222,10 +222,10 @@ class Listener:
 
     def _see_all(self) -> None:
         self._see_fleet()
-        unannounced = len(self.model.orders) - len(self._requested)
-        for order in self.model.orders if unannounced > 0 else ():
-            if order.is_open and self._order(order) not in self._requested:
-                self.on_order_request(order)
+        if len(self.model.orders) > len(self._requested):  # some were made without a word
+            for order in self.model.orders:
+                if order.is_open and self._order(order) not in self._requested:
+                    self.on_order_request(order)
         self._see_orders(list(self._live.values()))
 
     def _see_fleet(self) -> None:

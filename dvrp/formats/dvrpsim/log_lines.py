@@ -58,8 +58,11 @@ class LogLines:
         """Line, time, kind and names. What is not dvrpsim's own wording has the kind "other"."""
         for number, line in self._text():
             timed = self._line.search(line) if len(line) < _LONGEST else None
-            for kind, pattern in _PATTERNS if timed else ():
-                if timed and (match := pattern.fullmatch(timed[2])):
+            if timed is None:
+                yield number, 0.0, "other", (line,)
+                continue
+            for kind, pattern in _PATTERNS:
+                if match := pattern.fullmatch(timed[2]):
                     self._decimals = max(self._decimals, len(timed[1].partition(".")[2]))
                     yield number, float(timed[1]), kind, match.groups()
                     break

@@ -56,12 +56,12 @@ class Updates:
 
         An update is the instance's, if that has one for the order then. Any other is given the changes that ask least.
         """
-        orders, starts = {each.id: each for each in instance.orders}, {v.id: v.location for v in instance.vehicles}
+        orders, starts = {order.id: order for order in instance.orders}, {v.id: v.location for v in instance.vehicles}
         foreseen = list(instance.updates)
         events, missing = {}, list[Fact]()
         for line, t, name in self._updates:
             changes: dict[str, Any] = {}
-            stated = next((each for each in foreseen if each.order == name and abs(each.t - t) <= step), None)
+            stated = next((update for update in foreseen if update.order == name and abs(update.t - t) <= step), None)
             if stated is not None and stated.changes is not None:
                 foreseen.remove(stated)
                 changes = stated.changes.stated()

@@ -23,7 +23,10 @@ _PLAIN: dict[str, Any] = {
 
 
 def entries_of(lines: LogLines, instance: Instance, updates: dict[int, OrderUpdate]) -> Iterator[Entry]:
-    places, orders = dict.fromkeys(each.id for each in instance.locations), {each.id: each for each in instance.orders}
+    places, orders = (
+        dict.fromkeys(location.id for location in instance.locations),
+        {order.id: order for order in instance.orders},
+    )
     at = {vehicle.id: vehicle.location for vehicle in instance.vehicles}
     idle, last = set(at), 0.0
     for line, t, kind, words in lines.messages():

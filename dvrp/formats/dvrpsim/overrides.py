@@ -1,4 +1,7 @@
-"""A model may replace dvrpsim's procedures. The trace then states nothing that they would be held to."""
+"""A model may replace dvrpsim's procedures, or change what an instance fixes.
+
+The trace then states nothing that the model would be held to.
+"""
 
 from collections.abc import Iterable
 from typing import Any
@@ -49,7 +52,9 @@ def unchecked_by_overrides(fleet: Iterable[Any], locations: Iterable[Any]) -> di
         for method, rules in PROCEDURES.items():
             if is_overridden(vehicle, method):
                 found = dict.fromkeys(rules, f"{type(vehicle).__name__} overrides dvrpsim's {method}") | found
-    resources = [id(each.resource) for each in locations if each is not None and each.resource is not None]
+    resources = [
+        id(location.resource) for location in locations if location is not None and location.resource is not None
+    ]
     if len(set(resources)) < len(resources):
         found = dict.fromkeys(DOCKS, "several locations share one resource") | found
     return found
@@ -65,9 +70,9 @@ class Loosening:
     def header(self, header: Header) -> Header:
         instance, locations = header.instance, header.instance.locations
         if "dock-capacity" in self._rules:
-            locations = tuple(replace(each, docks=None) for each in locations)
+            locations = tuple(replace(location, docks=None) for location in locations)
         vehicles = tuple(map(self._vehicle, instance.vehicles))
-        orders = tuple(replace(each, **self._fields) for each in instance.orders)
+        orders = tuple(replace(order, **self._fields) for order in instance.orders)
         return replace(
             header,
             instance=replace(instance, locations=locations, vehicles=vehicles, orders=orders),

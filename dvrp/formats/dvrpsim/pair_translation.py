@@ -145,7 +145,7 @@ class PairTranslator:
         """
         before: list[Event] = []
         after: list[Event] = []
-        started = [each.origin for each in vehicles.values() if each.service_start is not None]
+        started = [vehicle.origin for vehicle in vehicles.values() if vehicle.service_start is not None]
         for name, order in orders.items():
             changes = changes_between(self.open[name], order) if name in self.open else self._early_changes(order)
             if not changes:
@@ -153,7 +153,9 @@ class PairTranslator:
             behind: frozenset[str] = frozenset()
             if any(name in at.deliveries for at in started):
                 behind = OF_THE_PICKUP | OF_THE_DELIVERY
-            elif any(name in at.pickups for at in started) or any(name in each.load for each in vehicles.values()):
+            elif any(name in at.pickups for at in started) or any(
+                name in vehicle.load for vehicle in vehicles.values()
+            ):
                 behind = OF_THE_PICKUP
             for events, keys in ((before, changes.keys() & behind), (after, changes.keys() - behind)):
                 if keys:

@@ -96,14 +96,22 @@ def _takes(function: Callable[..., Any], target: str) -> Takes:
         parameters = list(inspect.signature(function).parameters.values())
     except ValueError:  # a compiled function may not say
         return "state"
-    by_position = [each for each in parameters if each.kind in (each.POSITIONAL_ONLY, each.POSITIONAL_OR_KEYWORD)]
-    variable = [each for each in parameters if each.kind in (each.VAR_POSITIONAL, each.VAR_KEYWORD)]
-    required = [each for each in parameters if each.default is each.empty and each not in variable]
-    if extra := [each.name for each in required if each not in by_position[:2]]:
+    by_position = [
+        parameter
+        for parameter in parameters
+        if parameter.kind in (parameter.POSITIONAL_ONLY, parameter.POSITIONAL_OR_KEYWORD)
+    ]
+    variable = [
+        parameter for parameter in parameters if parameter.kind in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD)
+    ]
+    required = [
+        parameter for parameter in parameters if parameter.default is parameter.empty and parameter not in variable
+    ]
+    if extra := [parameter.name for parameter in required if parameter not in by_position[:2]]:
         cause = "it can be given the state, the names of the two files, or nothing"
         raise InputError(f'the function "{target}" needs "{extra[0]}", but {cause}')
     if not by_position:  # `*args` takes the state, and with `**kwargs` the files
-        if not any(each.kind == each.VAR_POSITIONAL for each in variable):
+        if not any(parameter.kind == parameter.VAR_POSITIONAL for parameter in variable):
             return "nothing"
         return "state" if len(variable) == 1 else "files"
     first, *others = by_position
@@ -139,7 +147,7 @@ def _entry(value: Any, key: str = "") -> Any:
     if isinstance(value, Mapping) and key not in _LISTS:
         return {name: _entry(value[name], name) for name in _READ if name in value}
     if isinstance(value, Iterable) and not isinstance(value, str):
-        return [_entry(each) for each in value]
+        return [_entry(item) for item in value]
     return min(max(float(value), -FOREVER), FOREVER) if key in _TIMES and isinstance(value, Real) else value
 
 

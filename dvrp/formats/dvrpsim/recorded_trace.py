@@ -29,7 +29,7 @@ def write_trace(heard: Listener, stated: dict[str, Any], out: str) -> None:
     given: Decisions | None = json_text.convert(stated.get("decisions"), Decisions | None)
     if header.instance.decisions is not None and (given is None or "callback" in given.on):
         # In dvrpsim it is always code that asks for a decision.
-        events = (replace(each, callback=True) if isinstance(each, ev.DecisionPoint) else each for each in events)
+        events = (replace(event, callback=True) if isinstance(event, ev.DecisionPoint) else event for event in events)
     loosening = Loosening(header.unchecked)
     header = loosening.header(header)
     with written(out) as stream:
@@ -83,7 +83,7 @@ def _decisions(heard: Listener, stated: Decisions | None) -> Decisions | None:
 
 
 def _without_plans(events: Iterable[Event]) -> Iterator[Event]:
-    return (each for each in events if not isinstance(each, ev.DecisionEnforcement | ev.OrderPostponementExpiration))
+    return (event for event in events if not isinstance(event, ev.DecisionEnforcement | ev.OrderPostponementExpiration))
 
 
 def _with_plans(heard: Listener) -> Iterator[Event]:

@@ -90,8 +90,8 @@ def _tap_the_logger(model: Any, hear: Callable[..., None]) -> None:
     def call(name: str, method: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
         # A new logger, or a patched method, may pass a call on to the old one. It is heard once.
         this = (name, *map(id, (*arguments, *options.values())))
-        for each in () if this in passing_on else hearers:
-            each(name, *arguments, *options.values())
+        for hearer in () if this in passing_on else hearers:
+            hearer(name, *arguments, *options.values())
         passing_on.append(this)
         try:
             return method(*arguments, **options)

@@ -48,7 +48,7 @@ class Day(Struct, frozen=True, kw_only=True):
 
     def driving_time(self, routes: Iterable[Sequence[int]]) -> float:
         """Without the ids that name no request."""
-        stops = ([self.requests[each].customer for each in route if each in self.requests] for route in routes)
+        stops = ([self.requests[name].customer for name in route if name in self.requests] for route in routes)
         return driving_time(self.matrix, stops)
 
 

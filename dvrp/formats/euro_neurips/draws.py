@@ -41,7 +41,7 @@ class Draws:
         if seed is None:
             requests = [Request(0, customer, nodes[customer]) for customer in benchmark.customers()]
         else:
-            requests = [Request(each.epoch, each.place, self._node(each)) for each in self._draw(seed)]
+            requests = [Request(drawn.epoch, drawn.place, self._node(drawn)) for drawn in self._draw(seed)]
         return Day(
             name=benchmark.name,
             static=seed is None,
@@ -56,9 +56,9 @@ class Draws:
 
     def driving_time(self, seed: int, routes: Routes) -> float | None:
         """None if the routes have a request that this seed does not make."""
-        places = dict(enumerate((each.place for each in self._draw(seed)), 1))
+        places = dict(enumerate((drawn.place for drawn in self._draw(seed)), 1))
         try:
-            return driving_time(self._matrix, ([places[each] for each in route] for route in routes))
+            return driving_time(self._matrix, ([places[name] for name in route] for route in routes))
         except KeyError:
             return None
 

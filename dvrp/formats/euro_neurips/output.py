@@ -61,10 +61,10 @@ class Output:
                 self.dispatches.append(Dispatch(int(key), routes, line=line_of(key), route_lines=route_lines))
 
     def epochs(self) -> list[int]:
-        return [each.epoch for each in self.dispatches] + ([] if self.refused is None else [self.refused])
+        return [dispatch.epoch for dispatch in self.dispatches] + ([] if self.refused is None else [self.refused])
 
     def routes(self) -> list[list[int]]:
-        return [list(route) for each in self.dispatches for route in each.routes]
+        return [list(route) for dispatch in self.dispatches for route in dispatch.routes]
 
     def penalty(self, epochs: range) -> int:
         return 0 if self.refused is None else PENALTY * max(epochs[-1] - self.refused, 1)

@@ -59,7 +59,7 @@ def _order(day: Day, name: int) -> Order:
 def _routes(day: Day, dispatch: Dispatch, orders: dict[int, Order]) -> Iterator[UntimedRoute]:
     leaves = day.dispatch_time(dispatch.epoch)
     for number, (ids, line) in enumerate(zip(dispatch.routes, dispatch.route_lines, strict=True), 1):
-        known = [orders[each] for each in ids if each in orders]
+        known = [orders[name] for name in ids if name in orders]
         vehicle = Vehicle(
             id=f"e{dispatch.epoch}r{number}",
             location=DEPOT,
@@ -72,7 +72,7 @@ def _routes(day: Day, dispatch: Dispatch, orders: dict[int, Order]) -> Iterator[
             vehicle=vehicle,
             stops=[RouteStep(order) for order in known],
             loaded=known,
-            unknown=[str(each) for each in ids if each not in orders],
+            unknown=[str(name) for name in ids if name not in orders],
             line=line,
             leaves_from=leaves,
         )

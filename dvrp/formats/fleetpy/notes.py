@@ -50,7 +50,7 @@ def on_unused_parts(run: FleetpyRun, moves: Movements) -> str:
     users, fleet, config, network = run.users, run.fleet, run.config, run.network
     beside = find_near(run.source, users.table.file, ["*.csv"])
     of_users = _other(users.table.headings, (*_OF_USERS, *(["direct_route_distance"] if network else [])))
-    terms = dict.fromkeys(name for each in users.requests for offer in each.offers.values() for name in offer)
+    terms = dict.fromkeys(name for request in users.requests for offer in request.offers.values() for name in offer)
     parts = {
         f"in {USERS}": of_users,
         "in its offers": [_ESTIMATES.get(name, name) for name in terms if name not in ("fare", WINDOW_END)],

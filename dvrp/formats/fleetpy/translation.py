@@ -111,9 +111,9 @@ class FleetpyTranslator:
             and row.table.index("fare") is not None
         )
         declined = request.fare is None and (pays if request.offers else gave_up is not None)
-        return (
-            ev.OrderCancellation(t, request.id) if declined or (row.optional("chosen_operator_id") or 0) < 0 else None
-        )
+        if declined or (row.optional("chosen_operator_id") or 0) < 0:  # a negative one is another mode
+            return ev.OrderCancellation(t, request.id)
+        return None
 
     def _add_leg(self, leg: VehicleLeg, operator: str) -> None:
         track, spot = self.moves.track_of(leg), self._log.spot_of(leg.row)
@@ -152,7 +152,7 @@ class FleetpyTranslator:
         )
 
     def _starts(self) -> dict[str, Position]:
-        """Where request vehicle is first seen."""
+        """Where each vehicle is first seen."""
         seen = {name: track.start for name, track in self.moves.tracks.items()}
         if not self.run.leg_files:
             for request in sorted(self.run.users.requests, key=lambda request: request.picked_up or 0.0):

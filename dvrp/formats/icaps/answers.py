@@ -65,7 +65,7 @@ def _stops(answer: Any) -> Iterator[tuple[str, dict[str, Any]]]:
 
 def notes_on_splits(instance: Instance) -> list[str]:
     """For orders that fit only some vehicles. The benchmark has none, since its vehicles are alike."""
-    capacities = [each.capacity for each in instance.vehicles if isinstance(each.capacity, int | float)]
+    capacities = [vehicle.capacity for vehicle in instance.vehicles if isinstance(vehicle.capacity, int | float)]
     demands: defaultdict[str, float] = defaultdict(float)
     for item in instance.orders:
         if item.group is not None and isinstance(item.quantity, int | float):

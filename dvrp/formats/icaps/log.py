@@ -48,7 +48,9 @@ class Icaps:
         )
         sampled = [EpochFile(e[UNALLOCATED], list[files.Item]) for e in epochs[:: max(1, len(epochs) // 20)]]
         known = {order.id for order in instance.orders}
-        settings.check_instance(source, "items", {item.id: item.id in known for each in sampled for item in each.value})
+        settings.check_instance(
+            source, "items", {item.id: item.id in known for document in sampled for item in document.value}
+        )
         if instance.decisions is None or instance.decisions.every != EPOCH or instance.travel is None:
             raise settings.wrong_instance(source, "it is not one of the ICAPS 2021 benchmark")
 

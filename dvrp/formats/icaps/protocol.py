@@ -116,7 +116,9 @@ def _refuse_extensions(instance: Instance) -> None:
     changes = [update.changes for update in instance.updates if update.changes is not None]
     found = list(_unspoken([*instance.orders, *whole_fleet(instance), *changes]))
     found += ["`parking_time`" for place in instance.locations if place.parking_time is not None]
-    _refuse(found + ["`diversion`"] * instance.diversion)
+    if instance.diversion:
+        found.append("`diversion`")
+    _refuse(found)
 
 
 def _unspoken(records: Iterable[Order | OrderChanges | Vehicle]) -> Iterator[str]:

@@ -77,7 +77,7 @@ class IcapsTranslator:
         self._coming.add([event], spot, _RANK.index(type(event)), tie=tie)
 
     def _until(self, now: float, fleet: EpochFile, lists: list[EpochFile]) -> Iterator[Entry]:
-        changed = [(item, each) for each in lists for item in each.value if self.items.get(item.id) != item]
+        changed = [(item, document) for document in lists for item in document.value if self.items.get(item.id) != item]
         for item, document in changed:
             if item.id not in self.items:
                 self._plan(ev.OrderRequest(item.creation_time - self.midnight, item.id), document.spot(item.id))
@@ -151,7 +151,7 @@ class IcapsTranslator:
     def _decision(self, now: float, destinations: EpochFile, routes: EpochFile, *, last: bool) -> Iterator[Batch]:
         action = files.action_of(tuple(self.state.undecided), destinations.value, routes.value)
         if last and not self.state.unreleased:
-            self._goes_on = not any(each.rule in IMPOSSIBLE for each in check_action(self.state, action))
+            self._goes_on = not any(finding.rule in IMPOSSIBLE for finding in check_action(self.state, action))
         enforcement = self._followed((ev.DecisionEnforcement(now, action), None, 1))[0]
         yield Batch([enforcement], [1], [routes.name], locate=partial(_in_answer, destinations, routes))
         checks = EpochChecks(self.state, self.midnight, now)
@@ -160,7 +160,7 @@ class IcapsTranslator:
 
     def _after_the_last_epoch(self, name: str) -> Iterator[Entry]:
         """The simulator runs the last plans to their end without writing a file."""
-        if not self._goes_on or not all(_can_go_on(self.state, each) for each in self.state.vehicles.values()):
+        if not self._goes_on or not all(_can_go_on(self.state, status) for status in self.state.vehicles.values()):
             return
         from .forecast import forecast_of  # SimPy is not loaded just to detect a log's format
 

@@ -1,12 +1,14 @@
 """Gathers what a reader finds, and makes a `Log` of it.
 
-log = LogBuilder(source, self.capabilities)
-for row in table.rows:
-    t, order = row.number("time"), row.name("order")
-    log.agenda.add([OrderRequest(t, order)], log.spot_of(row))
-    log.checks(t, log.spot_of(row), order=order).not_after(...)
-log.lacks(Fact.TRAVEL_TIMES, why="it needs the network; give --network")
-return log.finish(instance)
+A reader of a table of requests would do this:
+
+    log = LogBuilder(source, self.capabilities)
+    for row in table.rows:
+        t, order = row.number("time"), row.name("order")
+        log.agenda.add([OrderRequest(t, order)], log.spot_of(row))
+        log.checks(t, log.spot_of(row), order=order).not_after(...)
+    log.lacks(Fact.TRAVEL_TIMES, why="it needs the network; give --network")
+    return log.finish(instance)
 """
 
 from collections.abc import Iterable, Sequence

@@ -60,13 +60,13 @@ def _plain(capacity: Quantity | None) -> Quantity | None:
 def drivers_of(scan: FirstPass, inputs: Inputs) -> list[Driver]:
     """A vehicle that only a shift or a capacity names, where others have events of their own, does not exist."""
     drivers = list(scan.drivers.all.values())
-    return [each for each in drivers if each.placed or each.id in inputs.fleet.vehicles] or drivers
+    return [driver for driver in drivers if driver.placed or driver.id in inputs.fleet.vehicles] or drivers
 
 
 def vehicles_in_shifts(drivers: list[Driver], inputs: Inputs) -> list[str]:
     """A fleet is a mode or, where the log names none, a fleet file. If one of its vehicles has shifts, all have."""
-    fleets = {each.id: each.mode or inputs.fleet.files.get(each.id) for each in drivers}
-    in_shifts = {fleets[each.id] for each in drivers if each.works_in_shifts}
+    fleets = {driver.id: driver.mode or inputs.fleet.files.get(driver.id) for driver in drivers}
+    in_shifts = {fleets[driver.id] for driver in drivers if driver.works_in_shifts}
     return [name for name, fleet in fleets.items() if fleet in in_shifts]
 
 

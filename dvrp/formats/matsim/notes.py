@@ -16,11 +16,11 @@ def notes_on(scan: FirstPass, inputs: Inputs, drivers: list[Driver]) -> Iterator
         yield "A departure names no destination, so each drive is taken to have been bound for where it ended."
     if evidence_of(scan) == "orders" and scan.drivers.timed_stops:
         yield f"{scan.drivers.timed_stops} stop(s) were held to the duration in the config."
-    if moved := [each.id for each in drivers if each.id in listed and each.start != listed[each.id].location]:
+    if moved := [driver.id for driver in drivers if driver.id in listed and driver.start != listed[driver.id].location]:
         yield f"{len(moved)} vehicle(s) start on another link than in the fleet file: {names(moved)}."
-    if listed and (unlisted := [each.id for each in drivers if each.id not in listed]):
+    if listed and (unlisted := [driver.id for driver in drivers if driver.id not in listed]):
         yield f"{len(unlisted)} vehicle(s) are in no fleet file: {names(unlisted)}."
-    if absent := [each.id for each in drivers if not each.placed]:
+    if absent := [driver.id for driver in drivers if not driver.placed]:
         yield f"{len(absent)} vehicle(s) are in no event with a link: {names(absent)}."
     if scan.duty.uncompared:
         yield (

@@ -109,7 +109,7 @@ class SolutionWriter:
                 orders.append(
                     (order.id, order.release, ready, bundle.pickup, self.dropoffs.get(order.id), bundle.courier)
                 )
-        moves = [move for each in self.moves.values() for move in each]
+        moves = [move for of_courier in self.moves.values() for move in of_courier]
         return {"assignment": assignments, "order": orders, "courier": moves}
 
 
@@ -122,7 +122,7 @@ def export_solution(log: Log, out: PathLike, *protected: object) -> None:
         raise InputError("a meal-delivery solution needs the couriers' moves, which this log lacks", log.source)
     if os.fspath(out) == "-":
         raise InputError("a meal-delivery solution is three files: name their folder with --out")
-    if any(isinstance(each, str | os.PathLike) and Path(each).resolve() == folder.resolve() for each in protected):
+    if any(isinstance(path, str | os.PathLike) and Path(path).resolve() == folder.resolve() for path in protected):
         raise InputError("this is an input of the command, and would be overwritten", os.fspath(out))
     solution = SolutionWriter(initial_state(header.instance, evidence=header.evidence))
     for batch in log.batches:

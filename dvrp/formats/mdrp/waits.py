@@ -28,8 +28,11 @@ def with_waits(instance: Instance, waits: Waits) -> Instance:
 
     return replace(
         instance,
-        locations=tuple(replace(each, approach_time=0.0) if each.id in waits else each for each in instance.locations),
-        orders=tuple(later(each) if each.pickup in waits else each for each in instance.orders),
+        locations=tuple(
+            replace(location, approach_time=0.0) if location.id in waits else location
+            for location in instance.locations
+        ),
+        orders=tuple(later(order) if order.pickup in waits else order for order in instance.orders),
     )
 
 

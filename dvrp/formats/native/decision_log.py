@@ -89,7 +89,7 @@ class Derivation:
         engine.decide(decision.action, enforced)
         engine.run()
         state.t = enforced
-        broken = {each.rule for each in check_action(state, decision.action)}
+        broken = {finding.rule for finding in check_action(state, decision.action)}
         if broken:
             engine.tolerate_faults()
         if impossible := sorted(broken & IMPOSSIBLE):

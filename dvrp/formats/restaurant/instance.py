@@ -54,7 +54,7 @@ def read(source: Source, settings: Settings) -> Instance:
             *(Location(f"customer-{row.text('id')}", row.number("longitude"), row.number("latitude")) for row in rows),
         ),
         vehicles=tuple(
-            Vehicle(each.id.replace("vehicle-location", "V"), each.id) for each in starts[: settings.vehicles]
+            Vehicle(start.id.replace("vehicle-location", "V"), start.id) for start in starts[: settings.vehicles]
         ),
         orders=tuple(
             Order(

@@ -46,7 +46,7 @@ def _refuse_without_rides(found: SumoTranslator, source: Source) -> None:
 
 def _reported(found: SumoTranslator) -> dict[str, float]:
     distances = [taxi.trip.distance if taxi.trip else None for taxi in found.fleet.values()]
-    known = [each for each in distances if each is not None and each >= 0]
+    known = [distance for distance in distances if distance is not None and distance >= 0]
     return {"distance": min(round(sum(known), 6), 1e100)} if known and len(known) == len(distances) else {}
 
 

@@ -116,7 +116,7 @@ class Step:
         return f"where {self.ride.order} gets {'in' if self.is_pickup else 'out'}"
 
     def gap(self, halt: Halt) -> float:
-        return min((each.gap(halt.reach) for each in self.wanted), default=0.0)
+        return min((stretch.gap(halt.reach) for stretch in self.wanted), default=0.0)
 
 
 def steps_of(ride: Ride) -> Iterator[Step]:

@@ -83,7 +83,7 @@ class Rides:
             pickup = ridden.end if ridden.pickup is None and ridden.vehicle else ridden.pickup
             repeat = (*key, index) in self._orders
             # A rider who has given up goes on from there, and not from where the plan has it.
-            gave_up = any(each.vehicle is None and each.end is not None for each in rider.rides[:index])
+            gave_up = any(earlier.vehicle is None and earlier.end is not None for earlier in rider.rides[:index])
             ride = Ride(
                 order=self._order(key, index),
                 kind=rider.kind,
@@ -106,7 +106,9 @@ class Rides:
         """None if no file says."""
         run, name = self._run, ridden.vehicle or ""
         trip, route, listed = run.outputs.trips.get(name), run.outputs.routes.get(name), run.demand.vehicle(name)
-        if any(each and each.is_taxi for each in (trip, route and route.trip, listed)) or (leg and leg.calls_a_taxi):
+        if any(record and record.is_taxi for record in (trip, route and route.trip, listed)) or (
+            leg and leg.calls_a_taxi
+        ):
             return True
         if name in self._called and not trip:
             return True
@@ -137,9 +139,9 @@ class Rides:
 
     def _origin(self, ridden: RideRecord, leg: PlannedRide | None, copy: PlannedRide | None) -> list[Stretch]:
         """After another stage, the rider waits where that ended."""
-        for each in filter(None, (leg, copy)):
-            place = each.origin
-            if each.continues:
+        for planned in filter(None, (leg, copy)):
+            place = planned.origin
+            if planned.continues:
                 place = place._replace(position=ridden.waits_at)
             if found := self._stretches(place):
                 return found
@@ -153,7 +155,7 @@ class Rides:
     def _stretches(self, place: Place) -> list[Stretch]:
         if place.stopping_place is not None:
             found = self._run.demand.stopping_places.get(place.stopping_place, [])
-            elsewhere = place.edge and found and place.edge not in {each.edge for each in found}
+            elsewhere = place.edge and found and place.edge not in {stretch.edge for stretch in found}
             return [Stretch(place.edge or ""), *found] if elsewhere else found
         if place.edge is None:
             return []

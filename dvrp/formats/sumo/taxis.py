@@ -23,7 +23,7 @@ def fleet_of(run: SumoRun, rides: list[Ride], log: LogBuilder) -> dict[str, Taxi
     recorded += [name for name, route in outputs.routes.items() if route.trip.is_taxi]
     recorded += [name for name in outputs.stops if (each := demand.vehicle(name)) and each.is_taxi]
     is_whole = run.has_open_trips and not any(name.startswith("device.tripinfo") for name in run.options.values)
-    is_whole |= run.lists_every_taxi and any(each.is_taxi for each in demand.vehicles.values())
+    is_whole |= run.lists_every_taxi and any(listing.is_taxi for listing in demand.vehicles.values())
 
     def exists(name: str) -> bool:
         in_a_file = name in outputs.trips or name in outputs.routes or name in outputs.stops or demand.vehicle(name)
@@ -39,13 +39,13 @@ def fleet_of(run: SumoRun, rides: list[Ride], log: LogBuilder) -> dict[str, Taxi
 
 def _taxi(run: SumoRun, name: str, log: LogBuilder) -> Taxi:
     route, listed = run.outputs.routes.get(name), run.demand.vehicle(name)
-    trips = [each for each in (run.outputs.trips.get(name), route and route.trip) if each]
+    trips = [trip for trip in (run.outputs.trips.get(name), route and route.trip) if trip]
     stops = run.outputs.stops.get(name, [])
     # A type that is changed for one vehicle gets that vehicle's id after an @.
-    stated = [each.type.partition("@")[0] for each in (*trips, *stops[:1], listed) if each and each.type]
+    stated = [record.type.partition("@")[0] for record in (*trips, *stops[:1], listed) if record and record.type]
     types = run.demand.types if run.files.demand else {}
-    kind = next((types[each] for each in stated if each in types), VehicleType())
-    factor = next((each.factor for each in trips if each.factor and each.factor > 0), None)
+    kind = next((types[type_name] for type_name in stated if type_name in types), VehicleType())
+    factor = next((trip.factor for trip in trips if trip.factor and trip.factor > 0), None)
     most = max(kind.factor, 0.01, TOP_FACTOR if listed is None or listed.may_be_faster else 0.0)
     advised = _advised_factor(run, name)
     taxi = Taxi(
@@ -55,9 +55,9 @@ def _taxi(run: SumoRun, name: str, log: LogBuilder) -> Taxi:
         route=route,
         factor=max(most if factor is None else factor + run.options.rounding / 2, advised),
         top_speed=kind.top_speed if run.keeps_types else inf,
-        crew=next((each.crew for each in (listed, route) if each), None),
+        crew=next((record.crew for record in (listed, route) if record), None),
         is_factor_known=factor is not None,
-        jumps=any(each and each.jumps for each in (route, listed)),
+        jumps=any(record and record.jumps for record in (route, listed)),
     )
     if listed is not None:
         compare_with_listing(run, name, listed, trips, log, advised=advised)
@@ -84,7 +84,7 @@ def _add_stops(run: SumoRun, taxi: Taxi, listed: Listed | None, log: LogBuilder)
         stops = planned
     else:
         return
-    by_times = {(each.started, each.ended): each for each in planned}
+    by_times = {(record.started, record.ended): record for record in planned}
     for stop in sorted(stops, key=lambda each: each.started):
         ended = inf if stop.ended is None else stop.ended
         check_stop_times(taxi, stop, log)
@@ -102,7 +102,7 @@ def _add_stops(run: SumoRun, taxi: Taxi, listed: Listed | None, log: LogBuilder)
             ]
         # Stops within a vehicle's length become one, and the taxi stands anywhere in that.
         around = Stretch(place.edge, max(0.0, place.start - max(taxi.length, _OVERSHOOT)), place.end + taxi.length)
-        reach = next((each for each in known if each.gap(around) == 0), around)
+        reach = next((stretch for stretch in known if stretch.gap(around) == 0), around)
         reach = Stretch(place.edge, min(reach.start, place.start), max(reach.end, place.end))
         in_a_lot = (stop.stopping_place or "").startswith("parkingArea")
         halt = Halt(
@@ -114,4 +114,4 @@ def _add_stops(run: SumoRun, taxi: Taxi, listed: Listed | None, log: LogBuilder)
             counts=stop.counts,
         )
         taxi.stops.append(halt)
-    taxi.known_until = inf if is_over else max((each.ended for each in taxi.stops), default=run.begin - 1)
+    taxi.known_until = inf if is_over else max((halt.ended for halt in taxi.stops), default=run.begin - 1)

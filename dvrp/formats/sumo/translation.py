@@ -126,7 +126,7 @@ class SumoTranslator:
         return Instance(
             time_unit="s",
             start_time=start_time,
-            locations=tuple(map(self._location, places | dict.fromkeys(each.location for each in vehicles))),
+            locations=tuple(map(self._location, places | dict.fromkeys(vehicle.location for vehicle in vehicles))),
             vehicles=tuple(vehicles),
             orders=tuple(sorted(self._orders.values(), key=lambda order: order.release)),
             travel=None if self._drives is None else Matrix(times=times),
@@ -151,7 +151,7 @@ def _is_given_up(ride: Ride) -> bool:
 
 def _edge(wanted: list[Stretch], halt: Halt | None) -> str:
     """Of the edges that will do, the one that the taxi came to."""
-    edges = [each.edge for each in wanted]
+    edges = [stretch.edge for stretch in wanted]
     if halt is not None and (not edges or halt.place.edge in edges):
         return halt.place.edge
     return edges[0] if edges else NOWHERE

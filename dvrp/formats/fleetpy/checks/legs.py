@@ -90,7 +90,7 @@ class LegChecks:
             span = (0.0, 0.0 if leg.status in STANDING or not leg.drives else inf)
             checks.within(f"the length of a leg {of}", ("driven_distance", leg.distance), "such a leg", span, SLACK)
         if leg.status in DRIVING | STANDING:
-            listed, expected = ("some" if each else "none" for each in (leg.riders, leg.status in BOARDING))
+            listed, expected = ("some" if present else "none" for present in (leg.riders, leg.status in BOARDING))
             checks.equal(
                 f"the requests that get on or off vehicle {leg.vehicle}", ("its lists", listed), (usual, expected)
             )
@@ -100,7 +100,7 @@ class LegChecks:
     def _check_occupancy(self, leg: VehicleLeg, checks: CrossChecks) -> None:
         requests = [self._users.by_id.get(name) for name in leg.on_board]
         if (occupancy := leg.row.optional("occupancy")) is not None and None not in requests:
-            size = sum(each.size for each in requests if each is not None)
+            size = sum(request.size for request in requests if request is not None)
             checks.equal(
                 f"the load of vehicle {leg.vehicle}", ("occupancy", occupancy), ("the sizes of rq_on_board", size)
             )
@@ -134,8 +134,8 @@ class LegChecks:
         """
         rules, further = self._config.operator(operator), len(set(leg.riders)) - 1
         parcels = {self._users.by_id[name].is_parcel for name in leg.riders if name in self._users.by_id}
-        least = min((rules.boarding_time(parcel=each) or 0.0 for each in parcels), default=0.0)
-        added = further * min((rules.added_boarding_time(parcel=each) for each in parcels), default=0.0)
+        least = min((rules.boarding_time(parcel=is_parcel) or 0.0 for is_parcel in parcels), default=0.0)
+        added = further * min((rules.added_boarding_time(parcel=is_parcel) for is_parcel in parcels), default=0.0)
         if rules.always_adds_boarding_time:
             least += added
         elif leg.end - leg.start < least + added - SLACK and added:

@@ -28,7 +28,7 @@ def is_infinite(row: Row, column: str) -> bool:
 
 
 def ids(row: Row, column: str) -> list[str]:
-    return [whole(each.strip()) for each in stated(row, column).split(";") if each.strip()]
+    return [whole(part.strip()) for part in stated(row, column).split(";") if part.strip()]
 
 
 def part_of_cell(text: str, row: Row, column: str) -> float:
@@ -42,7 +42,7 @@ def part_of_cell(text: str, row: Row, column: str) -> float:
 
 
 def position(row: Row, column: str) -> Position:
-    node, *rest = (whole(each.strip()) for each in row.text(column).split(";"))
+    node, *rest = (whole(part.strip()) for part in row.text(column).split(";"))
     if node and rest in ([], ["-1", "-1"]):
         return Position(node)
     if node and len(rest) == 2 and rest[0] and 0 <= (fraction := part_of_cell(rest[1], row, column)) <= 1:

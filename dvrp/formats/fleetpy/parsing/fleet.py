@@ -53,12 +53,12 @@ def _type_files(source: Source, settings: Settings, anchor: File) -> list[File]:
     if not settings.fleet:
         folders = [*(f"{up}data/vehicles" for up in ABOVE), "."]
         return [file for folder in folders for file in find_near(source, anchor, ["*.csv"], [folder])]
-    paths = (path for each in map(Path, settings.fleet) for path in sorted(each.rglob("*.csv*")) or [each])
+    paths = (path for given in map(Path, settings.fleet) for path in sorted(given.rglob("*.csv*")) or [given])
     return [source.named(path) for path in paths]
 
 
 def _type(name: str, files: list[File], settings: Settings) -> VehicleType:
-    file = next((each for each in files if each.fits(escape(f"{name}.csv".lower()))), None)
+    file = next((file for file in files if file.fits(escape(f"{name}.csv".lower()))), None)
     if file is None:
         return VehicleType(name=name)
 

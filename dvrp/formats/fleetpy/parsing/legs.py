@@ -44,7 +44,7 @@ class VehicleLeg:
         self.riders = [*self.alighting, *self.boarding]
         #: During a stop it has those who get on and those who get off.
         self.on_board = ids(row, "rq_on_board")
-        passages = [each.partition(":") for each in stated(row, "trajectory").split(";") if each.strip()]
+        passages = [part.partition(":") for part in stated(row, "trajectory").split(";") if part.strip()]
         self.passed = [whole(node.strip()) for node, _, _ in passages]
         self.passed_at = [part_of_cell(time, row, "trajectory") for _, _, time in passages]
         self.route = ids(row, "route") or self.passed

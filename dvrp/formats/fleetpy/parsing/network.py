@@ -79,7 +79,9 @@ class TimedNetwork:
     def _stated_changes(self, name: str) -> Iterator[tuple[float, float | str]]:
         """Each time with its factor, or with its folder of edge times."""
         if not name:
-            yield from ((float(each), each) for each in self._folder.subfolders() if re.fullmatch("-?[0-9]+", each))
+            yield from (
+                (float(folder), folder) for folder in self._folder.subfolders() if re.fullmatch("-?[0-9]+", folder)
+            )
         elif file := self._find(name):
             for row in read_table(file, self._settings, ("simulation_time",)).rows:
                 t = float(int(row.number("simulation_time")))
@@ -119,7 +121,7 @@ class TimedNetwork:
         for period in range(first, max(first, bisect_left(self.changes, until)) + 1):
             made = bisect_right(updates, (period, inf))
             found.append((updates[made - 1][1] if made else time) * self._factors[period])
-        found = [each if each <= _CLOSED else 0.0 for each in found]
+        found = [duration if duration <= _CLOSED else 0.0 for duration in found]
         return min(found), max(found)
 
     def quickest(self, start: str, ends: Collection[str], since: float = 0.0, until: float = 0.0) -> dict[str, Way]:
@@ -149,10 +151,11 @@ def find_network(source: Source, anchor: File, config: Config, settings: Setting
         return f"a traffic simulator moved the vehicles ({config.text('sim_env')})"
     if settings.network is not None:
         return _named(source, Path(settings.network), name, config, settings)
-    for up in ABOVE if name and stays_inside(name) else ():
-        folder = Folder(source, anchor, f"{up}data/networks/{name}")
-        if edges := folder.file(EDGES):
-            return TimedNetwork(folder, edges, config, settings)
+    if name and stays_inside(name):
+        for up in ABOVE:
+            folder = Folder(source, anchor, f"{up}data/networks/{name}")
+            if edges := folder.file(EDGES):
+                return TimedNetwork(folder, edges, config, settings)
     lack = f"the network {name} was not found in data/networks" if name else f"no {CONFIG} names the road network"
     return f"{lack}; --network names its folder"
 
@@ -163,8 +166,8 @@ def _named(source: Source, path: Path, name: str, config: Config, settings: Sett
     own = inner.parent if inner.name == "base" else inner
     if path.is_file():
         return TimedNetwork(Folder(source, None, str(own)), source.named(path), config, settings)
-    for each in (own, *([path / name, path / "networks" / name] if name and stays_inside(name) else [])):
-        folder = Folder(source, None, str(each))
+    for candidate in (own, *([path / name, path / "networks" / name] if name and stays_inside(name) else [])):
+        folder = Folder(source, None, str(candidate))
         if edges := folder.file(EDGES) or folder.file("edges.csv"):
             return TimedNetwork(folder, edges, config, settings)
     raise InputError(f"this is no FleetPy network: it has no {EDGES}" if path.exists() else "no such folder", str(path))

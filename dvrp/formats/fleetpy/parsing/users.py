@@ -52,5 +52,7 @@ class Users:
         for request in self.requests:
             self.by_id.setdefault(request.id, request)
         # A class of travellers that never notes a fare says nothing by leaving it out.
-        served = [each for each in self.requests if each.vehicle is not None and not each.is_parcel]
-        self.fareless = {each.kind for each in served} - {each.kind for each in served if each.fare is not None}
+        served = [request for request in self.requests if request.vehicle is not None and not request.is_parcel]
+        self.fareless = {request.kind for request in served} - {
+            request.kind for request in served if request.fare is not None
+        }

@@ -102,7 +102,9 @@ class Drivers:
         self._links, self._timed = inputs.network.roads if inputs.network else None, not inputs.speeds_vary
         self._listed = inputs.fleet.vehicles
         vehicles = self._listed.values()
-        self.all = {each.id: Driver(id=each.id, start=each.location, link=each.location) for each in vehicles}
+        self.all = {
+            vehicle.id: Driver(id=vehicle.id, start=vehicle.location, link=vehicle.location) for vehicle in vehicles
+        }
         self.destinations: list[str] = []  # of each drive, which its departure does not name
         self.least_times: dict[str, dict[str, float]] = {}
         self.distance, self.links_driven, self.off_network = 0.0, 0, 0

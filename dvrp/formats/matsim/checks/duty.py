@@ -174,12 +174,14 @@ class Duty:
             return named
         if isinstance(listed, tuple) and not isinstance(driver.capacity, tuple):
             # The events have the dimensions that are not empty, in the run's order.
-            amounts, filled = [each for each in listed if each], [name for name in stated if stated[name]]
+            amounts, filled = [amount for amount in listed if amount], [name for name in stated if stated[name]]
             if len(amounts) != len(filled):
                 return {}
             return dict(zip(filled, amounts, strict=True)) or stated
         if isinstance(listed, float) and "" not in stated:
-            is_first = isinstance(driver.capacity, tuple) or any(each.dimensions for each in config.of(driver.mode))
+            is_first = isinstance(driver.capacity, tuple) or any(
+                service.dimensions for service in config.of(driver.mode)
+            )
             name = next(iter(stated)) if is_first else "passengers"
             return {name: listed} if name in stated else {}
         if "" in stated and len(in_file) == 1:  # a single dimension is written without its name

@@ -124,7 +124,7 @@ class Riders:
         self._journal.seen.add(f"{_WAITING} for {trip.mode}")
         for person in _persons(at):
             if person in trip.waiting or (trip.submitted and trip.persons and person not in trip.persons):
-                left = ",".join(each for each in trip.persons if each not in trip.waiting) or None
+                left = ",".join(other for other in trip.persons if other not in trip.waiting) or None
                 stated = (_WAITING, person), ("the rest of its request", left)
                 self._journal.checks(order=trip.order.id).equal(f"a person of {trip.order.id}", *stated)
             if person not in self._legs:

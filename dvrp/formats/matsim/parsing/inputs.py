@@ -74,10 +74,10 @@ class RunFolder:
         above = find_near(source, log, ["*.xml"], ["../.."]) if "ITERS/" in log.label else []
         near = find_near(source, log, ["*.xml"]) + above
         # A file may have been renamed, so a name shows another run only if that has events, or both have an id.
-        shown = (each for each in near if is_events(each) or (self._run and _run_of(each)))
+        shown = (file for file in near if is_events(file) or (self._run and _run_of(file)))
         self._runs = set() if self._run is None else {self._run, *map(_run_of, shown)}
         self.files = list(filter(self._may_be_its, near))
-        self.of_other_runs = [each.base for each in near if not self._may_be_its(each)]
+        self.of_other_runs = [file.base for file in near if not self._may_be_its(file)]
 
     def _may_be_its(self, file: File) -> bool:
         ids = (run for run in self._runs if run and file.plain.startswith(run))
@@ -93,7 +93,7 @@ class RunFolder:
             lambda file: self._run is not None and _run_of(file) == self._run,
         )
         if len(found) > 1:
-            self.undecided[root] = [each.base for each in found]
+            self.undecided[root] = [file.base for file in found]
         return found[0] if len(found) == 1 else None
 
     def config(self) -> Config:
@@ -105,7 +105,7 @@ class RunFolder:
 
     def tables(self) -> list[str]:
         found = find_near(self._source, self._log, ["*drt_*.csv", "*taxi_*.csv", "*distancestats*.csv"])
-        return [each.base for each in found if self._may_be_its(each)]
+        return [file.base for file in found if self._may_be_its(file)]
 
 
 def inputs_of(source: Source, events: File, settings: Settings) -> Inputs:
@@ -114,7 +114,7 @@ def inputs_of(source: Source, events: File, settings: Settings) -> Inputs:
     network = source.named(settings.network) if settings.network else folder.the_runs("network")
     if network is not None and root_of(network) != "network":
         raise InputError("not a MATSim network, whose root is <network>", network.label)
-    varies = config.speeds_vary or any(root_of(each) == "networkChangeEvents" for each in folder.files)
+    varies = config.speeds_vary or any(root_of(file) == "networkChangeEvents" for file in folder.files)
     return Inputs(
         fleet=folder.fleet(settings, config),
         network=read_network(network, config.time_step) if network else None,

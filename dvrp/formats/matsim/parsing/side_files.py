@@ -41,15 +41,15 @@ class Config:
 
     def of(self, mode: str | None) -> list[Service]:
         """A vehicle whose mode is not known may be of any."""
-        return [each for each in self.services if mode in (None, each.mode)]
+        return [service for service in self.services if mode in (None, service.mode)]
 
     def duration(self, doing: TaskKind, mode: str | None) -> float | None:
-        return min((each.durations[doing] for each in self.of(mode) if doing in each.durations), default=None)
+        return min((service.durations[doing] for service in self.of(mode) if doing in service.durations), default=None)
 
     def named(self, capacity: Quantity | None, mode: str | None) -> Quantity | None:
         """A fleet file's number or list of numbers with the names of its dimensions, if the config gives them."""
-        found = [_named(capacity, each) for each in self.of(mode)]
-        return found[0] if found and all(each == found[0] for each in found) else capacity
+        found = [_named(capacity, service) for service in self.of(mode)]
+        return found[0] if found and all(named == found[0] for named in found) else capacity
 
 
 def _named(capacity: Quantity | None, service: Service) -> Quantity | None:
@@ -99,7 +99,7 @@ def read_config(file: File) -> Config:
             elif service is not None and scope == "load" and name.startswith("map"):
                 service.mapped[name] = value
             elif service is not None and (scope, name) == ("load", "dimensions"):
-                service.dimensions = listed = tuple(each.strip() for each in value.split(","))
+                service.dimensions = listed = tuple(part.strip() for part in value.split(","))
                 # MATSim sorts a list when it writes a config, whatever order the run had.
                 may_be_resorted = "output_config" in file.plain and list(listed) == sorted(listed)
                 service.dimensions_in_order = len(listed) == 1 or not may_be_resorted

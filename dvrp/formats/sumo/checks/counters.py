@@ -42,9 +42,9 @@ class Counters:
         writes_all = run.options.on(f"{TRIPINFO}.write-unfinished") and run.has_open_trips and run.outputs.infos
         self._all_recorded = {"person"} if writes_all else set()
         for kind in KINDS:
-            stops = [each for each in taxi.stops if kind in each.counts]
+            stops = [halt for halt in taxi.stops if kind in halt.counts]
             self._follow(kind, stops)
-            self._compare(kind, stops, [each for each in steps if each.ride.kind == kind])
+            self._compare(kind, stops, [step for step in steps if step.ride.kind == kind])
         self._count_customers(steps)
 
     def _state(self, stop: Halt, subject: str, counted: float, other: Statement, **about: Any) -> None:
@@ -60,8 +60,8 @@ class Counters:
 
     def _compare(self, kind: Kind, stops: list[Halt], steps: list[Step]) -> None:
         taxi, room = self._taxi, self._taxi.room(kind)
-        pickups = [each.t for each in steps if each.is_pickup]
-        deliveries = [each.t for each in steps if not each.is_pickup]
+        pickups = [step.t for step in steps if step.is_pickup]
+        deliveries = [step.t for step in steps if not step.is_pickup]
         # A ride has no start until the taxi leaves the stop.
         seated = sum(ride.kind == kind and ride.pickup is None for ride in taxi.rides)
         for run in _together(stops):
@@ -69,8 +69,8 @@ class Counters:
             aboard = bisect_left(pickups, first.started) - bisect_left(deliveries, first.started)
             got_in, got_out = _between(pickups, first, last), _between(deliveries, first, last)
             initial = first.counts[kind].initial - taxi.taken(kind)
-            loaded = sum(each.counts[kind].loaded for each in run)
-            unloaded = sum(each.counts[kind].unloaded for each in run)
+            loaded = sum(halt.counts[kind].loaded for halt in run)
+            unloaded = sum(halt.counts[kind].unloaded for halt in run)
 
             waiting = seated if last is stops[-1] else 0
             if first is stops[0]:  # one who starts inside the taxi may be in either count
@@ -99,7 +99,7 @@ class Counters:
         trip = self._taxi.trip
         if trip is None or trip.customers is None:
             return
-        delivered = [each.t for each in steps if not each.is_pickup and (trip.arrival is None or each.t < trip.arrival)]
+        delivered = [step.t for step in steps if not step.is_pickup and (trip.arrival is None or step.t < trip.arrival)]
         stated = ("the rides", len(delivered)), ("its tripinfo", trip.customers)
         subject = f"the customers of {self._taxi.id}"
         self._log.checks(max(delivered, default=0.0), trip.spot, vehicle=self._taxi.id).at_most(subject, *stated)

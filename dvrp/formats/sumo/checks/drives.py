@@ -23,7 +23,7 @@ class Drives:
         self._unknown: set[str] = set()
 
     def check(self, taxi: Taxi, halts: list[Halt]) -> None:
-        known = [each for each in halts if self._knows(each.place.edge, taxi, each.started, each.spot)]
+        known = [halt for halt in halts if self._knows(halt.place.edge, taxi, halt.started, halt.spot)]
         for start, end in pairwise(known):
             if end.started >= start.ended:
                 self._drive(taxi, start, end)

@@ -18,7 +18,7 @@ class Placing:
         self.steps = sorted((step for ride in taxi.rides for step in steps_of(ride)), key=lambda step: step.t)
         # The one stop that the files may lack is the last, so all steps after the others are on one edge.
         last = next((step for step in reversed(self.steps) if step.wanted), None)
-        self._last_edges = {each.edge for each in last.wanted} if last else set()
+        self._last_edges = {stretch.edge for stretch in last.wanted} if last else set()
         for step in self.steps:
             self._place(step)
 
@@ -43,7 +43,7 @@ class Placing:
             else:
                 step.is_judged = bool(step.wanted) and step.ride.leg is not None  # SUMO refuses any other edge
         elif self._may_be_unrecorded(step):
-            if len({each.edge for each in step.wanted}) == 1:
+            if len({stretch.edge for stretch in step.wanted}) == 1:
                 place = step.wanted[0].widened(self._tolerance(step) + taxi.length)
                 step.implied = self._halt(step, Stretch(place.edge) if self._has_long_stops else place, place)
         else:
@@ -62,7 +62,7 @@ class Placing:
     def _may_be_unrecorded(self, step: Step) -> bool:
         if self._taxi.known_until == -inf or ("load-state" in self._run.options and self._is_early(step)):
             return True
-        on_the_last_edge = not step.wanted or any(each.edge in self._last_edges for each in step.wanted)
+        on_the_last_edge = not step.wanted or any(stretch.edge in self._last_edges for stretch in step.wanted)
         return step.t > self._taxi.known_until and on_the_last_edge
 
     def _ends_with_the_trip(self, step: Step) -> None:

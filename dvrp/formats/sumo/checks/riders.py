@@ -105,7 +105,7 @@ def missing_riders(run: SumoRun) -> list[str]:
     outputs, options = run.outputs, run.options
     if "load-state" in options:
         return []
-    seen = {(each.kind, each.id) for each in (*outputs.infos, *(r for r in outputs.routed if r.is_timed))}
+    seen = {(rider.kind, rider.id) for rider in (*outputs.infos, *(r for r in outputs.routed if r.is_timed))}
     members = Counter((kind, name.rpartition(".")[0]) for kind, name in seen)
     last, missing = max(run.begin - 1, run.end - options.delay - options.step) + 1e-6, []
     for key, plan in run.demand.plans.items():

@@ -38,8 +38,8 @@ def compare_with_listing(
 
 def _twins(stops: list[StopRecord], others: list[StopRecord]) -> Iterator[tuple[StopRecord, StopRecord | None]]:
     """Each stop that has ended, and the one among the `others` with its times, or at least one of them."""
-    by_times = {(each.started, each.ended): each for each in others}
-    by_start, by_end = {each.started: each for each in others}, {each.ended: each for each in others}
+    by_times = {(other.started, other.ended): other for other in others}
+    by_start, by_end = {other.started: other for other in others}, {other.ended: other for other in others}
     for stop in stops:
         if stop.ended is not None:
             yield stop, by_times.get((stop.started, stop.ended)) or by_start.get(stop.started) or by_end.get(stop.ended)
@@ -58,8 +58,8 @@ def compare_with_route(
         if twin is None:
             miss(stop, "vehroute")
     # A saved state brings the earlier stops along, but only into the vehroute output.
-    since = min((each.started for each in stops), default=inf) if "load-state" in run.options else -inf
-    for stop, twin in _twins([each for each in planned if each.started >= since], stops):
+    since = min((stop.started for stop in stops), default=inf) if "load-state" in run.options else -inf
+    for stop, twin in _twins([record for record in planned if record.started >= since], stops):
         if twin is None:
             miss(stop, "stop")
             continue

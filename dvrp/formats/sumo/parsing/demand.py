@@ -103,7 +103,7 @@ def _top_factor(at: Attributes, otherwise: float) -> float:
     if "refId" in at and "speedFactor" not in at:
         return max(otherwise, TOP_FACTOR)
     stated = at.get("speedFactor", "1")
-    mean, *rest = (finite(each) for each in re.sub(r"^\w+\(|\)$", "", stated.strip()).split(","))
+    mean, *rest = (finite(part) for part in re.sub(r"^\w+\(|\)$", "", stated.strip()).split(","))
     deviation = finite(at["speedDev"]) if "speedDev" in at else next(iter(rest), None)
     if deviation == 0:
         return mean
@@ -136,16 +136,16 @@ def _type_of(at: Attributes, model: VehicleType | None) -> VehicleType:
 def _any_of(types: list[VehicleType]) -> VehicleType:
     """What holds for each type of a distribution."""
     first = types[0]
-    alike = all((each.persons, each.containers) == (first.persons, first.containers) for each in types)
+    alike = all((member.persons, member.containers) == (first.persons, first.containers) for member in types)
     return VehicleType(
         persons=first.persons if alike else None,
         containers=first.containers if alike else None,
-        length=max(each.length or inf for each in types),
-        factor=max(each.factor for each in types),
-        top_speed=max(each.top_speed for each in types),
-        scale=min(each.scale for each in types),
-        action_step=max(each.action_step for each in types),
-        is_taxi=all(each.is_taxi for each in types),
+        length=max(member.length or inf for member in types),
+        factor=max(member.factor for member in types),
+        top_speed=max(member.top_speed for member in types),
+        scale=min(member.scale for member in types),
+        action_step=max(member.action_step for member in types),
+        is_taxi=all(member.is_taxi for member in types),
     )
 
 
@@ -215,18 +215,18 @@ class Demand:
         if tag == "vType":
             self._type(element)
         elif tag == "vTypeDistribution":
-            members = [self._type(each) for each in element.children if each.tag == "vType"]
+            members = [self._type(child) for child in element.children if child.tag == "vType"]
             members += [self.types.get(name, VehicleType()) for name in at.get("vTypes", "").split()]
             self.types[at["id"]] = _any_of(members or [VehicleType()])
             self.distributions.add(at["id"])
-            self.has_drawn_taxis |= len({each.is_taxi for each in members}) > 1
+            self.has_drawn_taxis |= len({member.is_taxi for member in members}) > 1
         elif tag in ("vehicle", "trip", "flow"):
             self._vehicle(element)
         elif tag == "route":
-            if stops := [each.at for each in element.children if each.tag == "stop"]:
+            if stops := [child.at for child in element.children if child.tag == "stop"]:
                 self._route_stops[at.get("id", "")] = stops
         elif tag in STOPPING_PLACES:
-            accesses = [Stretch(edge_of(each.at["lane"])) for each in element.children if each.tag == "access"]
+            accesses = [Stretch(edge_of(child.at["lane"])) for child in element.children if child.tag == "access"]
             self.stopping_places[stopping_place(tag, at["id"])] = [*filter(None, [stretch_of(at)]), *accesses]
         elif tag in ("variableSpeedSign", "calibrator"):
             self._sign(element)
@@ -257,10 +257,10 @@ class Demand:
         if is_taxi or "line" in at:
             self._note_devices(element.params())
             depart = at.get("depart", at.get("begin", ""))
-            inner = (each for child in element.children for each in (child, *child.children))
+            inner = (inner_element for child in element.children for inner_element in (child, *child.children))
             stops = [
                 *self._route_stops.get(at.get("route", ""), ()),
-                *(each.at for each in inner if each.tag == "stop"),
+                *(child.at for child in inner if child.tag == "stop"),
             ]
             self.vehicles[name] = Listed(
                 id=name,
@@ -272,14 +272,14 @@ class Demand:
                 is_taxi=is_taxi,
                 may_be_faster="speedFactor" in at
                 or at.get("departSpeed", "0") not in ("0", "max", "desired", "random"),
-                stops=[stretch for each in stops if (stretch := stop_stretch(each))],
-                jumps=any("jump" in each for each in stops),
+                stops=[stretch for stop in stops if (stretch := stop_stretch(stop))],
+                jumps=any("jump" in stop for stop in stops),
             )
 
     def _sign(self, element: Element) -> None:
         at = element.at
-        self.changes_types |= any("type" in each.at for each in element.children)
-        speeds = [number(each.at.get("speed")) or 0.0 for each in element.children]
+        self.changes_types |= any("type" in child.at for child in element.children)
+        speeds = [number(child.at.get("speed")) or 0.0 for child in element.children]
         top = 1e9 if "file" in at and element.tag == "variableSpeedSign" else max(speeds, default=0.0)
         for edge in [*map(edge_of, at.get("lanes", "").split()), *filter(None, [edge_in(at)])]:
             self.raised[edge] = max(top, self.raised.get(edge, 0.0))

@@ -38,7 +38,7 @@ class Element:
         return (child for child in self.children if child.tag in tags)
 
     def params(self) -> dict[str, str]:
-        return {each.at["key"]: each.at.get("value", "") for each in self.each("param")}
+        return {param.at["key"]: param.at.get("value", "") for param in self.each("param")}
 
 
 def read_records(file: File, tags: Collection[str], handle: Callable[[Element], None]) -> None:

@@ -78,7 +78,7 @@ class NetFile:
         self._type = ""
         Elements(file).read(self._element)
         self._junctions = junctions
-        self.top_speed = max((each.speed for each in (*self.edges.values(), *self._inner_lanes.values())), default=0.0)
+        self.top_speed = max((edge.speed for edge in (*self.edges.values(), *self._inner_lanes.values())), default=0.0)
 
     @cached_property
     def times(self) -> DrivingTimes:
@@ -128,4 +128,4 @@ class NetFile:
         while via is not None and via not in lanes:
             lanes.append(via)
             via = self._next_inner_lane.get(via)
-        return [self._inner_lanes[each] for each in lanes if each in self._inner_lanes]
+        return [self._inner_lanes[lane] for lane in lanes if lane in self._inner_lanes]

@@ -51,7 +51,7 @@ class Options:
             raise InputError(f"the option {name} cannot be read: {error}", self.label) from None
 
     def paths(self, name: str) -> list[str]:
-        return [each.strip().replace("\\", "/") for each in self.text(name).split(",") if each.strip()]
+        return [path.strip().replace("\\", "/") for path in self.text(name).split(",") if path.strip()]
 
     @property
     def step(self) -> float:

@@ -191,7 +191,7 @@ class Outputs:
         rides: list[RideRecord] = []
         position: float | None = None
         has_arrived = False
-        for index, stage in enumerate(each for each in record.children if each.tag != "param"):
+        for index, stage in enumerate(child for child in record.children if child.tag != "param"):
             at = stage.at
             end, ends_at = self._moment(at.get("arrival")), number(at.get("arrivalPos"))
             if stage.tag in RIDES:
@@ -227,7 +227,7 @@ class Outputs:
                 self._routed(record)
                 return
             self._moment(record.at.get("arrival"))
-            is_taxi = any(_TAXI_ACTIVITY.match(each.at.get("actType", "")) for each in record.each("stop"))
+            is_taxi = any(_TAXI_ACTIVITY.match(child.at.get("actType", "")) for child in record.each("stop"))
             if is_taxi or is_wanted(record.at["id"]):
                 self.routes[name_in(record.at)] = self._route(record, is_taxi=is_taxi)
 
@@ -237,7 +237,7 @@ class Outputs:
         # The position at which a program adds a rider is not written.
         plan, rides = plan_of(record, 0.0, position=None if self._options.is_steered else "0"), []
         since = plan.depart
-        for index, stage in enumerate(each for each in record.children if each.tag != "param"):
+        for index, stage in enumerate(child for child in record.children if child.tag != "param"):
             at = stage.at
             end = self._moment(at.get("ended"))
             if stage.tag in RIDES and "started" in at and "vehicle" in at:
@@ -272,7 +272,12 @@ class Outputs:
         # The earlier routes of a distribution are drafts.
         last = [
             record,
-            *(each for child in record.children for each in (child, *child.children) if each.tag == "route"),
+            *(
+                inner_element
+                for child in record.children
+                for inner_element in (child, *child.children)
+                if inner_element.tag == "route"
+            ),
         ][-1]
         route = RouteRecord(
             trip=trip,

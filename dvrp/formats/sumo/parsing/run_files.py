@@ -59,7 +59,7 @@ class Output(NamedTuple):
         """Runs under the prefix or suffix TIME can differ in nothing else. A file without options fits any run."""
         if not self.options.values or not other.options.values:
             return self.file.folder == other.file.folder
-        is_dated = any("TIME" in self.options.text(each) for each in _AFFIXES)
+        is_dated = any("TIME" in self.options.text(affix) for affix in _AFFIXES)
         affixes = {self.affixes, other.affixes} - {None} if is_dated else set()
         return self.options.values == other.options.values and len(affixes) < 2
 
@@ -78,7 +78,7 @@ class RunFiles:
     notes: list[str] = field(default_factory=list)
 
     def written_by(self, *options: str) -> list[File]:
-        return [self.outputs[each] for each in options if each in self.outputs]
+        return [self.outputs[option] for option in options if option in self.outputs]
 
 
 def _base(path: str) -> str:
@@ -162,8 +162,8 @@ def _outputs_in(source: Source, near: File, folders: Iterable[str]) -> list[Outp
 def _outputs_among(files: Iterable[File]) -> list[Output]:
     """The routes that one run wrote may be the demand of the next."""
     found = [output for file in files if (output := as_output(file))]
-    demand = {_base(path) for each in found for path in each.options.paths("route-files")}
-    return [each for each in found if each.option != VEHROUTE or _base(each.file.name) not in demand]
+    demand = {_base(path) for output in found for path in output.options.paths("route-files")}
+    return [output for output in found if output.option != VEHROUTE or _base(output.file.name) not in demand]
 
 
 def _the_only_run(source: Source, outputs: list[Output]) -> Output:
@@ -173,7 +173,7 @@ def _the_only_run(source: Source, outputs: list[Output]) -> Output:
         if not any(map(output.is_of_the_run_of, runs)):
             runs.append(output)
     if len(runs) > 1:
-        listed = names(each.file.name for each in runs)
+        listed = names(output.file.name for output in runs)
         raise InputError(f"there are outputs of {len(runs)} SUMO runs here ({listed}); name one of them", source.name)
     if not runs:
         raise InputError(
@@ -192,9 +192,11 @@ def _written_with(config: Options, outputs: list[Output]) -> list[Output]:
         return sum(differs(output, name) for name in {*config.values, *_AFFIXES})
 
     inputs = [name for name in ("net-file", "route-files") if name in config]
-    fitting = [each for each in outputs if each.options.values and not any(differs(each, name) for name in inputs)]
+    fitting = [
+        output for output in outputs if output.options.values and not any(differs(output, name) for name in inputs)
+    ]
     least = min(map(distance, fitting), default=0)
-    return [each for each in fitting if distance(each) == least] or [e for e in outputs if not e.options.values]
+    return [output for output in fitting if distance(output) == least] or [e for e in outputs if not e.options.values]
 
 
 class _RunFinder:
@@ -204,11 +206,13 @@ class _RunFinder:
         self.source, self.named = source, source.only()
         self.config: File | None = None
         if self.named and (first := as_output(self.named)):
-            folders = (_seen_from(first, _folder_of(first.options, each)) for each in _OUTPUTS if each in first.options)
+            folders = (
+                _seen_from(first, _folder_of(first.options, option)) for option in _OUTPUTS if option in first.options
+            )
             self.outputs = _outputs_in(source, self.named, folders)
         elif self.named and is_config(self.named):
             self.config, stated = self.named, options_of_config(self.named)
-            self.outputs = _outputs_in(source, self.named, (_folder_of(stated, each) for each in _OUTPUTS))
+            self.outputs = _outputs_in(source, self.named, (_folder_of(stated, option) for option in _OUTPUTS))
             first = _the_only_run(source, _written_with(stated, self.outputs))
         else:
             self.outputs = _outputs_among(source.files.values())
@@ -236,7 +240,7 @@ class _RunFinder:
             lambda output: output.affixes == self.first.affixes,
         )
         if len(found) > 1:
-            listed = names(each.file.name for each in found)
+            listed = names(output.file.name for output in found)
             raise InputError(f"{listed} are each the {option} of this run; keep one", self.source.name)
         file = None if found else self.written(option)
         if file and not file.fits(*TABLES) and root_of(file) not in _BY_ROOT:
@@ -261,14 +265,14 @@ class _RunFinder:
         if given or (not lacking and "net-file" in self.options):
             absent += lacking if option == "additional-files" else []
             return
-        taken = {_base(path) for each in _INPUTS for path in self.options.paths(each)}
+        taken = {_base(path) for input_option in _INPUTS for path in self.options.paths(input_option)}
         others = [
-            each
-            for each in self.near
-            if _root(each) in _INPUTS[option] and _base(each.name) not in taken and not as_output(each)
+            file
+            for file in self.near
+            if _root(file) in _INPUTS[option] and _base(file.name) not in taken and not as_output(file)
         ]
         if others and (len(others) == len(lacking) or (not lacking and (option != "net-file" or len(others) == 1))):
-            run.notes.append(f"{names(each.name for each in others)} is taken for the run's {option}.")
+            run.notes.append(f"{names(other.name for other in others)} is taken for the run's {option}.")
             yield from others
         else:
             absent += lacking
@@ -278,8 +282,10 @@ def files_of(source: Source, settings: Settings) -> RunFiles:
     finder = _RunFinder(source)
     outputs = {option: file for option in _OUTPUTS if (file := finder.output(option))}
     run = RunFiles(options=finder.options, outputs=outputs)
-    run.absent += [_base(run.options.text(each)) for each in _OUTPUTS if each in run.options and each not in outputs]
-    if strangers := [each.file.name for each in finder.outputs if not each.is_of_the_run_of(finder.first)]:
+    run.absent += [
+        _base(run.options.text(option)) for option in _OUTPUTS if option in run.options and option not in outputs
+    ]
+    if strangers := [output.file.name for output in finder.outputs if not output.is_of_the_run_of(finder.first)]:
         run.notes.append(f"These outputs have other options, so they are of another run: {names(strangers)}.")
 
     network = source.named(settings.network) if settings.network else next(finder.inputs("net-file", run, []), None)

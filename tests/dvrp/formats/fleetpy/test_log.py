@@ -290,3 +290,17 @@ def test_a_note_says_when_fleetpys_clock_goes_back(start, end, words):
     example(start_time=start, end_time=end)
     notes = [note for note in judged().notes if "clock goes back" in note]
     assert [f"from {words} at" in note for note in notes] == ([True] if words else [])
+
+
+@pytest.mark.parametrize(("cell", "cause"), [("soon", "not a number"), ("600,x" + ",x" * 40, "cells")])
+def test_a_bad_row_far_down_a_long_table_of_legs_has_its_own_line(cell, cause):
+    example()
+    legs = read(LEGS)
+    idle = [legs[0] | {"start_time": t, "end_time": t + 1, "remark": "x" * 2000} for t in range(400, 700)]
+    idle[280]["start_time"] = "BAD"
+    write(LEGS, [*legs, *idle])
+    path = Path("log", LEGS)
+    path.write_text(path.read_text().replace("BAD", cell))
+    with pytest.raises(dvrp.InputError, match=cause) as refusal:
+        judged()
+    assert (refusal.value.file, refusal.value.line) == (f"log/{LEGS}", len(legs) + 282)
