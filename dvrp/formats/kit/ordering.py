@@ -17,6 +17,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from heapq import heappop, heappush
 from itertools import groupby
+from math import inf
 from typing import Any, TypeVar
 
 from dvrp.formats.reader import Entry
@@ -74,7 +75,7 @@ class Agenda:
 
 
 class DiskAgenda(Agenda):
-    """An agenda whose memory does not grow with its events. Add all, then read. A tie must be a number."""
+    """An agenda whose memory does not grow with its events. A tie must be a number."""
 
     def __init__(self) -> None:
         import sqlite3  # most logs never need it
@@ -91,11 +92,18 @@ class DiskAgenda(Agenda):
             self._db.execute("INSERT INTO agenda VALUES (?, ?, ?, ?)", (t, rank, tie, pickle.dumps((events, spot))))
 
     def take_until(self, t: float) -> Iterator[Entry]:
-        raise TypeError("an agenda on disk is read as a whole")
+        yield from self._until(t)
+        with self._on_disk():
+            self._db.execute("DELETE FROM agenda WHERE t <= ?", (t,))
 
     def __iter__(self) -> Iterator[Entry]:
+        return self._until(inf)
+
+    def _until(self, t: float) -> Iterator[Entry]:
         with self._on_disk():
-            for (entry,) in self._db.execute("SELECT entry FROM agenda ORDER BY t, rank, tie, rowid"):
+            for (entry,) in self._db.execute(
+                "SELECT entry FROM agenda WHERE t <= ? ORDER BY t, rank, tie, rowid", (t,)
+            ):
                 events, (file, line) = pickle.loads(entry)
                 for event in events:
                     yield event, file, line

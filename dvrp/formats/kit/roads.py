@@ -1,8 +1,7 @@
 """A road network, and the quickest ways in it. networkx does the searches, and is loaded at the first."""
 
-from collections.abc import Callable, Collection, Hashable
+from collections.abc import Callable, Collection, Container, Hashable
 from functools import cached_property
-from itertools import count
 from math import inf
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -34,10 +33,6 @@ class Way(NamedTuple):
     longest: float
 
 
-#: The time that a road takes in one search, or None if it may not be used.
-TimeOf = Callable[[Road], float | None]
-
-
 class RoadNetwork:
     """`roads` go by the system's own ids, and `points` has the coordinates of nodes. Add all, then search.
 
@@ -63,32 +58,47 @@ class RoadNetwork:
         except (networkx.NetworkXNoPath, networkx.NodeNotFound):
             return inf
 
-    def quickest_ways(self, start: str, ends: Collection[str], time_of: TimeOf) -> dict[str, Way]:
-        """The ways to those `ends` that can be reached. The search goes no further than the last of them."""
+    def quickest_ways(
+        self,
+        start: str,
+        ends: Collection[str],
+        *,
+        dead_ends: Container[str] = (),
+        time_of: Callable[[Road], float] | None = None,
+    ) -> dict[str, Way]:
+        """The ways to those `ends` that can be reached. The search goes no further than the last of them.
+
+        No way leads through one of the `dead_ends`. `time_of` gives the roads other times than their own.
+        """
         import networkx
 
         if start not in self._graph:
             return {start: Way(0.0, 0.0, 0.0)} if start in ends else {}
-        unreached, visited = set(ends), None
+        unreached = set(ends)
+        turns: dict[str, int] = {}  # of the nodes that the search has gone on from
 
         def weight(node: str, _: str, data: dict[str, Any]) -> float | None:
-            nonlocal visited
-            if not unreached:  # networkx cannot stop at a set of nodes, but it stops where the roads end
-                return None
-            if node != visited:
-                visited = node
-                self.searched += 1
+            """None closes a road. networkx cannot stop at a set of nodes, but it stops where all roads are closed."""
+            if node not in turns:
+                if not unreached:
+                    return None
                 unreached.discard(node)
-            return time_of(data["road"])
+                if node != start and node in dead_ends:
+                    return None
+                turns[node] = len(turns)
+            time: float = data["time"] if time_of is None else time_of(data["road"])
+            return time
 
         times: dict[str, float] = networkx.single_source_dijkstra_path_length(self._graph, start, weight=weight)
-        turns = dict(zip(times, count()))
+        self.searched += len(turns)
         return {end: self._way_to(end, times, turns, time_of) for end in ends if end in times}
 
-    def _way_to(self, end: str, times: dict[str, float], turns: dict[str, int], time_of: TimeOf) -> Way:
+    def _way_to(
+        self, end: str, times: dict[str, float], turns: dict[str, int], time_of: Callable[[Road], float] | None
+    ) -> Way:
         """Walks back over every road that lies on a quickest way, and then adds up their lengths from the start.
 
-        `times` are those from the start, and `turns` the order in which the search came to the nodes.
+        `times` are those from the start, and `turns` the order in which the search went on from the nodes.
         """
         roads_into: dict[str, list[Road]] = {}
         waiting = [end]
@@ -98,13 +108,15 @@ class RoadNetwork:
                 continue
             roads_into[node] = []
             for before, data in self._graph.pred[node].items():
-                time = time_of(data["road"]) if turns.get(before, inf) < turns[node] else None
-                if time is not None and times[before] + time <= times[node] + TIE:
-                    roads_into[node].append(data["road"])
+                if turns.get(before, inf) >= turns.get(node, inf):
+                    continue
+                road = data["road"]
+                if times[before] + (road.time if time_of is None else time_of(road)) <= times[node] + TIE:
+                    roads_into[node].append(road)
                     waiting.append(before)
         shortest: dict[str, float] = {}
         longest: dict[str, float] = {}
-        for node in sorted(roads_into, key=turns.__getitem__):
+        for node in sorted(roads_into, key=lambda node: turns.get(node, inf)):
             shortest[node] = min((shortest[road.start] + road.length for road in roads_into[node]), default=0.0)
             longest[node] = max((longest[road.start] + road.length for road in roads_into[node]), default=0.0)
         return Way(float(times[end]), shortest[end], longest[end])
@@ -114,8 +126,10 @@ class RoadNetwork:
         """Of several roads between two nodes, the quickest."""
         import networkx
 
-        graph: DiGraph[str] = networkx.DiGraph()
+        quickest: dict[tuple[str, str], Road] = {}
         for road in self.roads.values():
-            if not graph.has_edge(road.start, road.end) or road.time < graph[road.start][road.end]["time"]:
-                graph.add_edge(road.start, road.end, time=road.time, road=road)
+            if road.time <= quickest.setdefault((road.start, road.end), road).time:
+                quickest[road.start, road.end] = road
+        graph: DiGraph[str] = networkx.DiGraph()
+        graph.add_edges_from((road.start, road.end, {"time": road.time, "road": road}) for road in quickest.values())
         return graph

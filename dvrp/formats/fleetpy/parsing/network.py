@@ -129,15 +129,11 @@ class TimedNetwork:
 
         No way leads through a node that is only for stopping, unless new times make a vehicle plan anew there.
         """
-        stop_only = self._stop_only
-
-        def constant_time(road: Road) -> float | None:
-            return None if road.start in stop_only and road.start != start else road.time
-
-        def changing_time(road: Road) -> float:
-            return self.times(road.start, road.end, since, until)[0]
-
-        return self.graph.quickest_ways(start, ends, changing_time if self.changes else constant_time)
+        if not self.changes:
+            return self.graph.quickest_ways(start, ends, dead_ends=self._stop_only)
+        return self.graph.quickest_ways(
+            start, ends, time_of=lambda road: self.times(road.start, road.end, since, until)[0]
+        )
 
 
 def _edge_time(row: Row, column: str) -> float:

@@ -53,8 +53,9 @@ def test_ties_can_go_by_line():
     assert names(agenda) == "ab"
 
 
-def test_events_can_be_taken_up_to_a_time():
-    agenda = Agenda()
+@BOTH
+def test_events_can_be_taken_up_to_a_time(kind):
+    agenda = kind()
     for name, t in (("d", 4), ("b", 2), ("a", 1)):
         add(agenda, name, t)
     assert names(agenda.take_until(2)) == "ab"

@@ -15,10 +15,6 @@ def network_of(*roads):
     return network
 
 
-def own_time(road):
-    return road.time
-
-
 @pytest.mark.parametrize("seed", range(20))
 def test_ways_are_those_that_trying_all_finds(seed):
     draw = Random(seed)
@@ -35,22 +31,23 @@ def test_ways_are_those_that_trying_all_finds(seed):
         assert network.least_time("a", end) == least
         if lengths := [length for time, length in totals if time == least]:
             expected[end] = Way(least, min(lengths), max(lengths))
-    assert network.quickest_ways("a", set("def"), own_time) == expected
+    assert network.quickest_ways("a", set("def")) == expected
 
 
 def test_ways_that_differ_by_noise_are_equally_quick():
     network = network_of(("a", "b", 0.1, 1), ("b", "c", 0.2, 1), ("a", "c", 0.3, 7))
-    assert network.quickest_ways("a", ["c"], own_time) == {"c": Way(0.3, 2, 7)}
+    assert network.quickest_ways("a", ["c"]) == {"c": Way(0.3, 2, 7)}
 
 
-def test_a_search_can_close_roads():
+def test_a_search_can_have_dead_ends_and_other_times():
     network = network_of(("a", "b", 1, 1), ("b", "c", 1, 1), ("a", "c", 5, 7))
-    assert network.quickest_ways("a", ["c"], lambda road: None if road.start == "b" else road.time)["c"] == (5, 7, 7)
+    assert network.quickest_ways("a", ["b", "c"], dead_ends={"a", "b"}) == {"b": (1, 1, 1), "c": (5, 7, 7)}
+    assert network.quickest_ways("a", ["c"], time_of=lambda road: 3) == {"c": (3, 7, 7)}
 
 
 def test_a_search_stops_at_its_last_end():
     network = network_of(*((str(node), str(node + 1), 1) for node in range(100)))
-    assert network.quickest_ways("0", ["3"], own_time)["3"].time == 3
+    assert network.quickest_ways("0", ["3"])["3"].time == 3
     assert network.searched == 4
 
 
