@@ -68,7 +68,7 @@ def leg_files(source: Source, fleet: Fleet, requests: Sequence[Request]) -> dict
 
 def leg_rows(file: File, settings: Settings) -> Iterator[Row]:
     """A table as FleetPy writes it may be huge, and is read page by page. One saved again is read whole."""
-    heading = file.head.partition(b"\n")[0].strip()
+    heading = next(iter(file.head.splitlines()), b"").strip()
     is_plain = file.head.isascii() and b'"' not in file.head and not settings.encoding
     if not is_plain or not set(NEEDED) <= set(heading.decode().split(",")):
         yield from read_table(file, settings, NEEDED).rows

@@ -304,3 +304,11 @@ def test_a_bad_row_far_down_a_long_table_of_legs_has_its_own_line(cell, cause):
     with pytest.raises(dvrp.InputError, match=cause) as refusal:
         judged()
     assert (refusal.value.file, refusal.value.line) == (f"log/{LEGS}", len(legs) + 282)
+
+
+@pytest.mark.parametrize("ending", [b"\r", b"\r\n"])
+def test_the_legs_are_read_once_however_their_lines_end(ending):
+    example()
+    clean, path = judged(), Path("log", LEGS)
+    path.write_bytes(ending.join(path.read_bytes().splitlines()) + ending)
+    assert (judged().verdict, judged().metrics) == ("conforms", clean.metrics)
