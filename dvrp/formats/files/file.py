@@ -58,7 +58,7 @@ class File:
 
     def fits(self, *patterns: str) -> bool:
         """Whether its own name fits a pattern, in any letter case and compressed or not."""
-        return any(fnmatchcase(name, each) for each in patterns for name in (self.plain, self.base.lower()))
+        return any(fnmatchcase(name, pattern) for pattern in patterns for name in (self.plain, self.base.lower()))
 
     @property
     def folder(self) -> str:

@@ -53,9 +53,9 @@ class Source:
         if self.name != "-" and path.is_dir():
             for folder, folders, held in os.walk(path):
                 folders.sort()
-                for each in (Path(folder, name) for name in sorted(held)):
-                    if each.is_file():
-                        self._add(each.relative_to(path).as_posix(), _opener(each))
+                for entry in (Path(folder, name) for name in sorted(held)):
+                    if entry.is_file():
+                        self._add(entry.relative_to(path).as_posix(), _opener(entry))
             return
         if self.name == "-" or not stat.S_ISREG(path.stat().st_mode):
             opener = self._spooled(sys.stdin.buffer if self.name == "-" else self._stack.enter_context(path.open("rb")))
@@ -100,25 +100,25 @@ class Source:
 
     def the_one(self, fits: Callable[[File], bool], what: str) -> File:
         """The log's only file, or the only one among several that fits."""
-        found = [self.one()] if self.only() else [each for each in self.files.values() if fits(each)]
+        found = [self.one()] if self.only() else [other for other in self.files.values() if fits(other)]
         if len(found) != 1:
-            listed = f" ({names((each.name for each in found), 3)}); name one" if found else ""
+            listed = f" ({names((other.name for other in found), 3)}); name one" if found else ""
             raise InputError(f"expected one {what} here, but found {len(found)}{listed}", self.name)
         return found[0]
 
     def find(self, *patterns: str) -> list[File]:
-        return [each for each in self.files.values() if each.fits(*patterns)]
+        return [other for other in self.files.values() if other.fits(*patterns)]
 
     def beside(self, file: File, *patterns: str, up: str = ".") -> list[File]:
         """The files that fit a pattern in the folder of `file`, or in the folder at the relative path `up`."""
         folder = os.path.normpath(os.path.join(file.folder, up))
-        near = [each for each in self.files.values() if os.path.normpath(each.folder) == folder]
+        near = [other for other in self.files.values() if os.path.normpath(other.folder) == folder]
         root = Path(self.name) if Path(self.name).is_dir() else Path(self.name).parent
         outside = self.file is not None or folder.startswith("..")
         if outside and self.name != "-" and (root / folder).is_dir():
-            paths = [each for each in sorted((root / folder).iterdir()) if each.is_file()]
+            paths = [entry for entry in sorted((root / folder).iterdir()) if entry.is_file()]
             near = [File(self, os.path.normpath(f"{folder}/{p.name}"), str(p), _opener(p)) for p in paths]
-        return [each for each in near if each.fits(*patterns)]
+        return [other for other in near if other.fits(*patterns)]
 
     def named(self, path: str | os.PathLike[str]) -> File:
         """A file from elsewhere that is part of this log."""

@@ -73,8 +73,8 @@ def written(target: str | os.PathLike[str], *protected: object, json: bool = Fal
         yield _safe(sys.stdout.buffer, json)
         return
     path = Path(name)
-    for each in protected:
-        if isinstance(each, str | os.PathLike) and path.is_file() and os.path.isfile(each) and path.samefile(each):
+    for other in protected:
+        if isinstance(other, str | os.PathLike) and path.is_file() and os.path.isfile(other) and path.samefile(other):
             raise InputError("this is an input of the command, and would be overwritten", name)
     direct = path.exists() and not path.is_file()  # a device or a pipe
     path = path if direct else path.resolve()

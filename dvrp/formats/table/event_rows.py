@@ -1,4 +1,4 @@
-"""The facts of a table with a row for each event."""
+"""The events of a table with a row for each event."""
 
 from collections import Counter
 from difflib import get_close_matches
@@ -6,15 +6,15 @@ from difflib import get_close_matches
 from dvrp_model.log.errors import InputError
 from dvrp_model.values import names
 
-from .facts import STOPS, Fact
 from .passed_over import Cause
 from .reading import Reading
+from .table_events import STOPS, TableEvent
 
 _OF_VEHICLES = (*STOPS, "position", "assignment")
 
 
-def facts_of_events(reading: Reading) -> list[Fact]:
-    """A fact for each row, in the order of the rows. A row that cannot be read is passed over with its order."""
+def events_of_rows(reading: Reading) -> list[TableEvent]:
+    """An event for each row, in the order of the rows. A row that cannot be read is passed over with its order."""
     kinds, bad_times = _kinds(reading), reading.bad("time")
     columns = zip(
         kinds,
@@ -24,37 +24,37 @@ def facts_of_events(reading: Reading) -> list[Fact]:
         reading.place_ids(""),
         strict=True,
     )
-    facts, lost = [], []
+    events, lost = [], []
     for row, order in _garbled(reading, kinds).items():
         column = reading.roles.of["event"]
         fault = "is no known event (--event WORD=KIND names it, also as ignore)"
         reading.passed_over.row(row, Cause(fault, column.heading, column.cells[row]))
-        lost.append(Fact(t=0, kind="unknown", order=order, row=row))
+        lost.append(TableEvent(t=0, kind="unknown", order=order, row=row))
     for row, (kind, t, order, vehicle, place) in enumerate(columns):
         if row in reading.layout.malformed:
-            lost += [Fact(t=0, kind=unread, order="", row=row) for unread in ("request", *STOPS)]
+            lost += [TableEvent(t=0, kind=unread, order="", row=row) for unread in ("request", *STOPS)]
         elif (
             kind in (None, "ignore") or (kind == "position" and place is None) or (kind == "assignment" and not vehicle)
         ):
             continue
         else:
             order, vehicle = "" if kind == "position" else order, vehicle if kind in _OF_VEHICLES else ""
-            fact = Fact(t or 0.0, kind or "", order, row, vehicle, place)
-            if (lacks := "time" if t is None else _lacking_role(fact)) is None:
-                facts.append(fact)
+            event = TableEvent(t or 0.0, kind or "", order, row, vehicle, place)
+            if (lacks := "time" if t is None else _lacking_role(event)) is None:
+                events.append(event)
             else:
                 reading.passed_over.row(row, bad_times.get(row) or reading.missing(lacks, row))
-                lost.append(fact)
+                lost.append(event)
     if reading.layout.table.is_cut_off:  # what the last row lacks lies after the end
-        lost = [fact for fact in lost if fact.row < len(kinds) - 1]
-    return _without_their_orders(reading, facts, lost) if lost else facts
+        lost = [event for event in lost if event.row < len(kinds) - 1]
+    return _without_their_orders(reading, events, lost) if lost else events
 
 
-def _lacking_role(fact: Fact) -> str | None:
-    """The id that a fact of its kind needs and does not have."""
-    if not fact.order and fact.kind != "position":
+def _lacking_role(event: TableEvent) -> str | None:
+    """The id that an event of its kind needs and does not have."""
+    if not event.order and event.kind != "position":
         return "order"
-    if not fact.vehicle and fact.kind in _OF_VEHICLES:
+    if not event.vehicle and event.kind in _OF_VEHICLES:
         return "vehicle"
     return None
 
@@ -104,22 +104,22 @@ def _lacking(has: set[str]) -> set[str]:
     return ({"request"} if has & {"rejection", "cancellation"} else {"request", *STOPS}) - has
 
 
-def _without_their_orders(reading: Reading, facts: list[Fact], lost: list[Fact]) -> list[Fact]:
-    """The facts without the orders that have `lost` a row, since the rest of such an order would look like a fault.
+def _without_their_orders(reading: Reading, events: list[TableEvent], lost: list[TableEvent]) -> list[TableEvent]:
+    """The events without the orders that have `lost` a row, since the rest of such an order would look like a fault.
 
     A row without an id may be of any order that lacks its kind.
     """
-    lost = [fact for fact in lost if fact.kind != "position"]
-    dropped = {fact.order for fact in lost if fact.order}
-    nameless = {fact.kind for fact in lost if not fact.order}
+    lost = [event for event in lost if event.kind != "position"]
+    dropped = {event.order for event in lost if event.order}
+    nameless = {event.kind for event in lost if not event.order}
     kinds: dict[str, set[str]] = {}
-    for fact in facts:
-        kinds.setdefault(fact.order, set()).add(fact.kind)
+    for event in events:
+        kinds.setdefault(event.order, set()).add(event.kind)
     in_use = set(STOPS).union(*kinds.values())
     for order, has in kinds.items():
         if order and _lacking(has) & in_use & nameless:
             dropped.add(order)
-    for fact in facts:
-        if fact.order in dropped:
-            reading.passed_over.row(fact.row, Cause("another row of its order was passed over"))
-    return [fact for fact in facts if fact.order not in dropped]
+    for event in events:
+        if event.order in dropped:
+            reading.passed_over.row(event.row, Cause("another row of its order was passed over"))
+    return [event for event in events if event.order not in dropped]

@@ -1,4 +1,4 @@
-"""The facts of a table with a row for each order."""
+"""The events of a table with a row for each order."""
 
 import re
 from collections import Counter
@@ -8,16 +8,16 @@ from dvrp_model.values import names
 
 from .columns.words import is_no_show, truth
 from .data_rows import filled_cells
-from .facts import UNTIMED, Fact
 from .passed_over import Cause, lines_text
 from .reading import Reading
+from .table_events import UNTIMED, TableEvent
 
 #: With so many rides, the longest of them says how long one can be.
 ENOUGH_RIDES = 5
 
 
 class OrderRows:
-    """Makes the facts of each row: its request, its stops, and how it was assigned, turned down or called off."""
+    """Makes the events of each row: its request, its stops, and how it was assigned, turned down or called off."""
 
     def __init__(self, reading: Reading) -> None:
         self._reading, self._passed_over = reading, reading.passed_over
@@ -30,7 +30,7 @@ class OrderRows:
         self._outcomes = _outcomes(reading)
         self._called_at: dict[int, float | None] = {}
 
-    def facts(self) -> list[Fact]:
+    def events(self) -> list[TableEvent]:
         reading = self._reading
         needed = ["pickup_time", "delivery_time", "wait_time", "ride_time"]
         if "wait_time" in reading.roles.of:
@@ -46,35 +46,35 @@ class OrderRows:
             orders = [order or f"row {line}" for order, line in zip(orders, reading.lines, strict=True)]
         # The rows of one order may repeat its request.
         requested: set[tuple[str, float]] = set()
-        facts = []
+        events = []
         rows = zip(orders, self._requests, self._pickups, self._deliveries, self._vehicles, strict=True)
         for row, (order, request, pickup, delivery, vehicle) in enumerate(rows):
             if row in left_out:
                 continue
             if request is not None and (order, request) not in requested:
-                facts.append(Fact(request, "request", order, row))
+                events.append(TableEvent(request, "request", order, row))
                 requested.add((order, request))
-            facts += self._other_facts(row, order)
+            events += self._other_events(row, order)
             if pickup is not None:
-                facts.append(Fact(pickup, "pickup", order, row, vehicle, self._origins[row]))
+                events.append(TableEvent(pickup, "pickup", order, row, vehicle, self._origins[row]))
             if delivery is not None:
                 vehicle = self._delivery_vehicles[row] or vehicle
-                facts.append(Fact(delivery, "delivery", order, row, vehicle, self._destinations[row]))
-        return facts
+                events.append(TableEvent(delivery, "delivery", order, row, vehicle, self._destinations[row]))
+        return events
 
-    def _other_facts(self, row: int, order: str) -> Iterator[Fact]:
+    def _other_events(self, row: int, order: str) -> Iterator[TableEvent]:
         """What a row says besides its stops and the time of its request."""
         request, pickup, delivery = self._requests[row], self._pickups[row], self._deliveries[row]
         outcome, cancel = self._outcomes[row], self._cancels[row]
         if self._assigned[row] and (t := pickup if request is None else request) is not None:
-            yield Fact(t=t, kind="assignment", order=order, row=row, vehicle=self._assigned[row])
+            yield TableEvent(t=t, kind="assignment", order=order, row=row, vehicle=self._assigned[row])
         if cancel is not None or outcome in ("rejection", "cancellation"):
             times = request, pickup, delivery, self._called_at.get(row)
             last = max((t for t in times if t is not None), default=UNTIMED)
             kind = "rejection" if outcome == "rejection" else "cancellation"
-            yield Fact(t=last if cancel is None else cancel, kind=kind, order=order, row=row)
+            yield TableEvent(t=last if cancel is None else cancel, kind=kind, order=order, row=row)
         elif request is None and pickup is None and delivery is None:
-            yield Fact(t=UNTIMED, kind="request", order=order, row=row)
+            yield TableEvent(t=UNTIMED, kind="request", order=order, row=row)
 
     def _settle_rides_called_off(self) -> None:
         """Deals with rides that were called off and have a pickup time. It is mostly when the pickup was to be."""

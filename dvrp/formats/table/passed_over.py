@@ -24,8 +24,8 @@ class Cause(NamedTuple):
             return f'column "{self.column}" {self.fault}'
         return f'column "{self.column}" has "{self.cell[:40]}", which {self.fault}'
 
-    def although(self, fact: str) -> "Cause":
-        return self._replace(fault=f"{self.fault}, but {fact}")
+    def although(self, circumstance: str) -> "Cause":
+        return self._replace(fault=f"{self.fault}, but {circumstance}")
 
 
 class Gap(NamedTuple):

@@ -1,4 +1,4 @@
-"""The order in which the facts of a table are judged."""
+"""The order in which the events of a table are judged."""
 
 from collections.abc import Iterator
 from itertools import chain, groupby, pairwise
@@ -7,25 +7,27 @@ from operator import attrgetter
 from dvrp_model import Instance
 from dvrp_model.log.errors import InputError
 
-from .facts import RANK, STOPS, Fact
 from .reading import Reading
+from .table_events import RANK, STOPS, TableEvent
 from .ties import order_tied_stops
 
 #: Among fewer rides, drop-offs before their pickups are faults even if they are most.
 ENOUGH_TO_REFUSE = 5
 
 
-def is_in_its_own_order(reading: Reading, facts: list[Fact]) -> bool:
+def is_in_its_own_order(reading: Reading, events: list[TableEvent]) -> bool:
     """Whether the rows keep their order. Rows of events do, unless they are plainly arranged by other than time."""
-    return not reading.by_order and (is_by_time(facts) or not _arranged(facts))
+    return not reading.by_order and (is_by_time(events) or not _arranged(events))
 
 
-def without_backward_rides(reading: Reading, facts: list[Fact]) -> tuple[list[Fact], dict[int, Fact]]:
-    """Makes one "backward" fact of each drop-off before its pickup. Also returns those pickups, by row."""
-    stops = {kind: [fact for fact in facts if fact.kind == kind] for kind in STOPS}
+def without_backward_rides(
+    reading: Reading, events: list[TableEvent]
+) -> tuple[list[TableEvent], dict[int, TableEvent]]:
+    """Makes one "backward" event of each drop-off before its pickup. Also returns those pickups, by row."""
+    stops = {kind: [event for event in events if event.kind == kind] for kind in STOPS}
     of_ride = attrgetter("row" if reading.by_order else "order")
-    first_pickups = {of_ride(fact): fact for fact in sorted(stops["pickup"], key=attrgetter("t"), reverse=True)}
-    backward: dict[int, Fact] = {}
+    first_pickups = {of_ride(event): event for event in sorted(stops["pickup"], key=attrgetter("t"), reverse=True)}
+    backward: dict[int, TableEvent] = {}
     for delivery in stops["delivery"]:
         pickup = first_pickups.get(of_ride(delivery))
         if pickup is not None and pickup.t > delivery.t:
@@ -44,68 +46,70 @@ def without_backward_rides(reading: Reading, facts: list[Fact]) -> tuple[list[Fa
             reading.lines[min(backward)],
         )
     gone = set(map(id, backward.values()))
-    return [fact for fact in facts if id(fact) not in gone] if gone else facts, backward
+    return [event for event in events if id(event) not in gone] if gone else events, backward
 
 
-def with_requests(facts: list[Fact], requests: list[Fact]) -> Iterator[Fact]:
-    """Facts in their own order, with each derived request as late as its time and its order allow."""
+def with_requests(events: list[TableEvent], requests: list[TableEvent]) -> Iterator[TableEvent]:
+    """Events in their own order, with each derived request as late as its time and its order allow."""
     waiting = {request.order: request for request in requests}
     by_time = sorted(requests, key=attrgetter("t"), reverse=True)
-    for fact in facts:
-        while by_time and by_time[-1].t <= fact.t:
+    for event in events:
+        while by_time and by_time[-1].t <= event.t:
             if request := waiting.pop(by_time.pop().order, None):
                 yield request
-        if request := waiting.pop(fact.order, None):
+        if request := waiting.pop(event.order, None):
             yield request
-        yield fact
+        yield event
 
 
-def by_time(reading: Reading, facts: list[Fact], instance: Instance) -> list[Fact]:
-    """The facts sorted by time. At one instant deliveries come first, then rides that take no time, then pickups."""
+def by_time(reading: Reading, events: list[TableEvent], instance: Instance) -> list[TableEvent]:
+    """The events sorted by time. At one instant deliveries come first, then rides that take no time, then pickups."""
     reading.unchecked["time-order"] = "the rows are not in the order of time, so their events were sorted"
-    ordered = _as_at_one_instant(facts, instance)
+    ordered = _as_at_one_instant(events, instance)
     ordered.sort(key=attrgetter("t"))
     if reading.times.rounded and instance.travel is not None:
         order_tied_stops(ordered, instance, reading.times.rounded)
     return ordered
 
 
-def _as_at_one_instant(facts: list[Fact], instance: Instance) -> list[Fact]:
-    ranks: list[list[Fact]] = [[] for _ in range(max(RANK.values()) + 1)]
+def _as_at_one_instant(events: list[TableEvent], instance: Instance) -> list[TableEvent]:
+    ranks: list[list[TableEvent]] = [[] for _ in range(max(RANK.values()) + 1)]
     of_kind = {kind: ranks[rank] for kind, rank in RANK.items()} | {"backward": ranks[RANK["assignment"]]}
-    for fact in facts:
-        of_kind[fact.kind].append(fact)
-    picked, delivered = ({fact.order: fact.t for fact in of_kind[kind]} for kind in STOPS)
+    for event in events:
+        of_kind[event.kind].append(event)
+    picked, delivered = ({event.order: event.t for event in of_kind[kind]} for kind in STOPS)
     if at_once := {order: number for number, (order, t) in enumerate(picked.items()) if delivered.get(order) == t}:
-        stops = [fact for kind in STOPS for fact in of_kind[kind] if fact.order in at_once]
-        ranks[RANK["delivery"] + 1] = sorted(stops, key=lambda fact: at_once[fact.order])
+        stops = [event for kind in STOPS for event in of_kind[kind] if event.order in at_once]
+        ranks[RANK["delivery"] + 1] = sorted(stops, key=lambda event: at_once[event.order])
         for kind in STOPS:
-            of_kind[kind][:] = [fact for fact in of_kind[kind] if fact.order not in at_once]
+            of_kind[kind][:] = [event for event in of_kind[kind] if event.order not in at_once]
     # Stops at one instant are put in the order that suits the vehicle's way of loading.
-    signs = {each.id: 1 if each.loading == "fifo" else -1 for each in instance.vehicles if each.loading != "any"}
+    signs = {
+        vehicle.id: 1 if vehicle.loading == "fifo" else -1 for vehicle in instance.vehicles if vehicle.loading != "any"
+    }
 
-    def by_loading(fact: Fact) -> tuple[float, ...]:
-        if (sign := signs.get(fact.vehicle)) is None:
+    def by_loading(event: TableEvent) -> tuple[float, ...]:
+        if (sign := signs.get(event.vehicle)) is None:
             return ()
-        other_end = delivered if fact.kind == "pickup" else picked
-        return sign * other_end.get(fact.order, 1e101), fact.row * (1 if fact.kind == "pickup" else sign)
+        other_end = delivered if event.kind == "pickup" else picked
+        return sign * other_end.get(event.order, 1e101), event.row * (1 if event.kind == "pickup" else sign)
 
     for kind in STOPS if signs else ():
         of_kind[kind].sort(key=by_loading)
     return list(chain.from_iterable(ranks))
 
 
-def is_by_time(facts: list[Fact]) -> bool:
-    return all(a.t <= b.t for a, b in pairwise(facts))
+def is_by_time(events: list[TableEvent]) -> bool:
+    return all(a.t <= b.t for a, b in pairwise(events))
 
 
-def _arranged(facts: list[Fact]) -> bool:
+def _arranged(events: list[TableEvent]) -> bool:
     """Whether the rows come newest first, or order by order, vehicle by vehicle or kind by kind."""
-    if len(facts) > 2 and all(a.t >= b.t for a, b in pairwise(facts)):
+    if len(events) > 2 and all(a.t >= b.t for a, b in pairwise(events)):
         return True
-    back = [(a, b) for a, b in pairwise(facts) if b.t < a.t]
+    back = [(a, b) for a, b in pairwise(events) if b.t < a.t]
     for attribute in ("order", "vehicle", "kind"):
-        runs = [name for name, _ in groupby(filter(None, (getattr(fact, attribute) for fact in facts)))]
+        runs = [name for name, _ in groupby(filter(None, (getattr(event, attribute) for event in events)))]
         # A single step back inside a run is a fault, not an arrangement.
         astray = len(back) == 1 and getattr(back[0][0], attribute) == getattr(back[0][1], attribute)
         if 1 < len(runs) == len(set(runs)) and not astray:

@@ -22,7 +22,7 @@ from dvrp_model import Instance, Vehicle
 from dvrp_model.travel import Roads
 from dvrp_model.values import dimensions, excess, total
 
-from .facts import STOPS, Fact
+from .table_events import STOPS, TableEvent
 
 #: The search keeps this many routes, which is all of them for up to 7 stops at one time.
 BEAM_WIDTH = 200
@@ -37,27 +37,27 @@ class PartialRoute(NamedTuple):
     t: float
     place: str | None
     load: dict[str, float]
-    stop: Fact | None = None
+    stop: TableEvent | None = None
     before: "PartialRoute | None" = None
 
 
-def order_tied_stops(facts: list[Fact], instance: Instance, step: float) -> None:
-    """Reorders facts that are sorted by time, in place. `step` is that of the rounding.
+def order_tied_stops(events: list[TableEvent], instance: Instance, step: float) -> None:
+    """Reorders events that are sorted by time, in place. `step` is that of the rounding.
 
     A vehicle is left alone if it has travel times of its own, or a way of loading that fixes the order.
     """
     assert instance.travel is not None
     slots: dict[str, list[int]] = {}
-    for index, fact in enumerate(facts):
-        if fact.kind in STOPS:
-            slots.setdefault(fact.vehicle, []).append(index)
+    for index, event in enumerate(events):
+        if event.kind in STOPS:
+            slots.setdefault(event.vehicle, []).append(index)
     search = TieSearch(instance, Roads(instance.travel, instance.locations), step)
     for vehicle in instance.vehicles:
-        stops = [facts[index] for index in slots.get(vehicle.id, ())]
+        stops = [events[index] for index in slots.get(vehicle.id, ())]
         is_free = vehicle.loading == "any" and vehicle.travel is None
         if is_free and len({stop.t for stop in stops}) < len(stops):
             for index, stop in zip(slots[vehicle.id], search.best_order(vehicle, stops), strict=True):
-                facts[index] = stop
+                events[index] = stop
 
 
 class TieSearch:
@@ -69,7 +69,7 @@ class TieSearch:
         self._quantities = {order.id: order.quantity for order in instance.orders}
         self._boarding: set[str] = set()  # the orders that the vehicle at hand ever carries
 
-    def best_order(self, vehicle: Vehicle, stops: list[Fact]) -> list[Fact]:
+    def best_order(self, vehicle: Vehicle, stops: list[TableEvent]) -> list[TableEvent]:
         """A vehicle's stops as they are if none is late so, and else in the cheapest order that is found."""
         aboard = total(self._quantities.get(order, 0.0) for order in vehicle.load)
         start = as_given = PartialRoute(faults=0, t=stops[0].t, place=None, load=aboard)
@@ -83,7 +83,7 @@ class TieSearch:
             routes = self._through(routes, list(tied), vehicle)
         return list(_last_to_first(min(routes, key=_cost)))[::-1]
 
-    def _through(self, routes: list[PartialRoute], tied: list[Fact], vehicle: Vehicle) -> list[PartialRoute]:
+    def _through(self, routes: list[PartialRoute], tied: list[TableEvent], vehicle: Vehicle) -> list[PartialRoute]:
         """The cheapest ways to go on from these routes through all the `tied` stops."""
         pickups = {stop.order: index for index, stop in enumerate(tied) if stop.kind == "pickup"}
         beam = [(frozenset[int](), route) for route in routes]  # each with the tied stops that it has made
@@ -101,7 +101,7 @@ class TieSearch:
             beam = sorted(found, key=lambda entry: _cost(entry[1]))[:BEAM_WIDTH]
         return [route for _, route in beam]
 
-    def _extended(self, route: PartialRoute, stop: Fact, vehicle: Vehicle | None) -> PartialRoute:
+    def _extended(self, route: PartialRoute, stop: TableEvent, vehicle: Vehicle | None) -> PartialRoute:
         """The route with one more stop. Being late is a fault, and with a `vehicle` so is an overload."""
         place = stop.place if stop.place in self._known else route.place
         arrival = route.t + self._roads.time(route.place, place, route.t) if route.place and place else route.t
@@ -125,7 +125,7 @@ def _cost(route: PartialRoute) -> tuple[int, float]:
     return route.faults, route.t
 
 
-def _last_to_first(route: PartialRoute | None) -> Iterator[Fact]:
+def _last_to_first(route: PartialRoute | None) -> Iterator[TableEvent]:
     while route is not None and route.stop is not None:
         yield route.stop
         route = route.before

@@ -15,13 +15,13 @@ from dvrp_model.values import names
 
 from . import notes, sequence
 from .columns.headings import FLAGS
-from .event_rows import facts_of_events
-from .facts import STOPS, UNTIMED, Fact
+from .event_rows import events_of_rows
 from .instance.derived import Derived
 from .instance.orders import meta_of
 from .instance.repeats import Repeats
 from .order_rows import OrderRows
 from .reading import Reading
+from .table_events import STOPS, UNTIMED, TableEvent
 
 _OF_ORDERS = {"request": ev.OrderRequest, "rejection": OrderRejection, "cancellation": ev.OrderCancellation}
 _OF_A_RUN = re.compile(
@@ -34,40 +34,41 @@ _OF_A_RUN = re.compile(
 class Translation:
     """A table as the header and the events of a log.
 
-    It uses up the reading: the cells are freed before the instance is made, and the facts as they are given out.
+    It uses up the reading: the cells are freed before the instance is made, and the events as they are given out.
     """
 
     def __init__(self, reading: Reading) -> None:
         self._reading = reading
-        facts = OrderRows(reading).facts() if reading.by_order else facts_of_events(reading)
-        self._pass_over_bad_cells(facts)
-        _refuse_several_runs(reading, facts)
+        events = OrderRows(reading).events() if reading.by_order else events_of_rows(reading)
+        self._pass_over_bad_cells(events)
+        _refuse_several_runs(reading, events)
         meta = meta_of(reading.roles.unused())
         reading.layout.close()
-        if untimed := [fact for fact in facts if fact.t == UNTIMED]:
-            start = min((fact.t for fact in facts if fact.t != UNTIMED), default=0.0)
-            for fact in untimed:
-                fact.t = start
-        keeps_order = sequence.is_in_its_own_order(reading, facts)
-        self._backward: dict[int, Fact] = {}
-        if not keeps_order or sequence.is_by_time(facts):  # else the rows themselves go back in time
-            facts, self._backward = sequence.without_backward_rides(reading, facts)
-        aboard = self._aboard(facts)
-        self._instance = Derived(reading, facts, aboard, meta).instance()
+        if untimed := [event for event in events if event.t == UNTIMED]:
+            start = min((event.t for event in events if event.t != UNTIMED), default=0.0)
+            for event in untimed:
+                event.t = start
+        keeps_order = sequence.is_in_its_own_order(reading, events)
+        self._backward: dict[int, TableEvent] = {}
+        if not keeps_order or sequence.is_by_time(events):  # else the rows themselves go back in time
+            events, self._backward = sequence.without_backward_rides(reading, events)
+        aboard = self._aboard(events)
+        self._instance = Derived(reading, events, aboard, meta).instance()
         reading.places.locations.clear()  # the instance has them now
         loaded = {order for vehicle in self._instance.vehicles for order in vehicle.load}
-        facts = [fact for fact in facts if fact.kind != "request" or fact.order not in aboard] if aboard else facts
-        self._requests = self._missing_requests(facts, loaded)
+        events = [event for event in events if event.kind != "request" or event.order not in aboard]
+        self._requests = self._missing_requests(events, loaded)
         if keeps_order:
-            self._facts = list(sequence.with_requests(facts, self._requests))
+            self._events = list(sequence.with_requests(events, self._requests))
         else:
-            self._facts = sequence.by_time(
-                reading, [*self._requests, *facts] if self._requests else facts, self._instance
-            )
+            self._events = sequence.by_time(reading, [*self._requests, *events], self._instance)
 
     def header(self) -> Header:
         reading, instance = self._reading, self._instance
         has_outcomes = not reading.roles.of.keys().isdisjoint(("status", "event", "cancel_time", *FLAGS))
+        may_omit = omitted("order_cancellation", "order_rejection") if has_outcomes else omitted()
+        if self._requests and not reading.has_all_orders:
+            may_omit = (*may_omit, "order_request")
         return Header(
             format=TRACE_FORMAT,
             instance=instance,
@@ -82,19 +83,16 @@ class Translation:
                 *notes.on_options(reading, instance),
                 *reading.passed_over.notes(),
             ),
-            may_omit=(
-                *omitted(*["order_cancellation", "order_rejection"] * has_outcomes),
-                *["order_request"] * bool(self._requests and not reading.has_all_orders),
-            ),
+            may_omit=may_omit,
         )
 
     def batches(self) -> Iterator[Batch]:
-        rides = [fact for fact in self._facts if fact.kind == "backward"] if self._backward else []
-        backward = {fact.row: self._backward_ride(self._backward[fact.row], fact) for fact in rides}
+        rides = [event for event in self._events if event.kind == "backward"] if self._backward else []
+        backward = {event.row: self._backward_ride(self._backward[event.row], event) for event in rides}
         repeats = Repeats(self._reading, self._instance)
-        return _batches(self._facts, self._reading.lines, backward, repeats if repeats.any else None)
+        return _batches(self._events, self._reading.lines, backward, repeats if repeats.any else None)
 
-    def _backward_ride(self, pickup: Fact, delivery: Fact) -> Restatement:
+    def _backward_ride(self, pickup: TableEvent, delivery: TableEvent) -> Restatement:
         """The record of a drop-off before its pickup. Its times are text, since no rounding excuses that."""
         times, lines = self._reading.times, self._reading.lines
         hint = ""
@@ -110,35 +108,35 @@ class Translation:
             order=delivery.order,
         )
 
-    def _pass_over_bad_cells(self, facts: list[Fact]) -> None:
-        """Lists the bad cells of the rows that have facts. The place of a stop that is not made does not matter."""
+    def _pass_over_bad_cells(self, events: list[TableEvent]) -> None:
+        """Lists the bad cells of the rows that have events. The place of a stop that is not made does not matter."""
         reading = self._reading
         for role, column in reading.roles.of.items():
             if column.bad:
                 kind = role.partition("_")[0]
                 is_place = reading.by_order and column in reading.places.columns(f"{kind}_")
-                rows = {fact.row for fact in facts if fact.kind == kind or not is_place}
+                rows = {event.row for event in events if event.kind == kind or not is_place}
                 for row in rows.intersection(column.bad):
                     reading.passed_over.cell(row, column.bad[row])
 
-    def _aboard(self, facts: list[Fact]) -> dict[str, Fact]:
+    def _aboard(self, events: list[TableEvent]) -> dict[str, TableEvent]:
         """The deliveries of the orders that `--aboard` puts on board at the start."""
         reading = self._reading
-        found = {fact.order: fact for fact in reversed(facts) if fact.kind == "delivery"}
-        boarded = [fact.order for fact in facts if fact.kind in ("pickup", "backward")]
+        found = {event.order: event for event in reversed(events) if event.kind == "delivery"}
+        boarded = [event.order for event in events if event.kind in ("pickup", "backward")]
         if reading.given is not None:
             boarded += [order for vehicle in reading.given.vehicles for order in vehicle.load]
         for order in boarded:
             found.pop(order, None)
         if not found:
             return found
-        first_stop = min(fact.t for fact in facts if fact.kind in STOPS)
-        for fact in facts:
-            if fact.kind == "request" and fact.t > first_stop:  # so it came after the start
-                found.pop(fact.order, None)
+        first_stop = min(event.t for event in events if event.kind in STOPS)
+        for event in events:
+            if event.kind == "request" and event.t > first_stop:  # so it came after the start
+                found.pop(event.order, None)
         if reading.has_all_orders and reading.given:
             known = {order.id for order in reading.given.orders}
-            found = {order: fact for order, fact in found.items() if order in known}
+            found = {order: event for order, event in found.items() if order in known}
         if found and not reading.options.settings.aboard:
             reading.notes.append(
                 f"{len(found):,} order(s) are delivered with no pickup. If they were on board at the start, "
@@ -147,17 +145,17 @@ class Translation:
             return {}
         return found
 
-    def _missing_requests(self, facts: list[Fact], loaded: set[str]) -> list[Fact]:
+    def _missing_requests(self, events: list[TableEvent], loaded: set[str]) -> list[TableEvent]:
         """A request for each order that has none. In a table of events that has requests, lacking one is a fault."""
         reading = self._reading
-        stated = {fact.order for fact in facts if fact.kind == "request"}
+        stated = {event.order for event in events if event.kind == "request"}
         if stated and (
             not reading.by_order or (not reading.has_all_orders and len(stated) == len(self._instance.orders))
         ):
             return []
-        rows = {fact.order: fact.row for fact in reversed(facts) if fact.order not in stated}
+        rows = {event.order: event.row for event in reversed(events) if event.order not in stated}
         derived = [
-            Fact(t=order.release, kind="request", order=order.id, row=rows[order.id])
+            TableEvent(t=order.release, kind="request", order=order.id, row=rows[order.id])
             for order in self._instance.orders
             if order.id in rows and order.id not in loaded
         ]
@@ -167,7 +165,7 @@ class Translation:
         return derived
 
 
-def _refuse_several_runs(reading: Reading, facts: list[Fact]) -> None:
+def _refuse_several_runs(reading: Reading, events: list[TableEvent]) -> None:
     """Refuses a table with several runs of a simulation, which would put each vehicle in several places at once.
 
     A driver's "run" is a tour. Those follow each other, so only runs that mostly overlap are refused.
@@ -176,9 +174,9 @@ def _refuse_several_runs(reading: Reading, facts: list[Fact]) -> None:
         if not _OF_A_RUN.fullmatch(key(column.heading)):
             continue
         times: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
-        for fact in facts:
-            if fact.kind in STOPS:
-                times[fact.vehicle][column.cells[fact.row]].append(fact.t)
+        for event in events:
+            if event.kind in STOPS:
+                times[event.vehicle][column.cells[event.row]].append(event.t)
         spans = (sorted((min(run), max(run)) for run in own.values()) for own in times.values())
         overlaps = [later[0] < earlier[1] for own in spans for earlier, later in pairwise(own)]
         if 2 * sum(overlaps) > len(overlaps):
@@ -188,33 +186,32 @@ def _refuse_several_runs(reading: Reading, facts: list[Fact]) -> None:
 
 
 def _batches(
-    facts: list[Fact], lines: Sequence[int], backward: dict[int, Restatement], repeats: Repeats | None
+    events: list[TableEvent], lines: Sequence[int], backward: dict[int, Restatement], repeats: Repeats | None
 ) -> Iterator[Batch]:
-    facts.reverse()
-    while some := facts[: -BATCH - 1 : -1]:
-        del facts[-BATCH:]
-        events = [_event(fact) or backward[fact.row] for fact in some]
-        at = [lines[fact.row] for fact in some]
-        if repeats is not None:
-            entries = [
-                (record, line)
-                for fact, event, line in zip(some, events, at, strict=True)
-                for record in (*repeats.records(fact), event)
-            ]
-            events, at = [record for record, _ in entries], [line for _, line in entries]
-        yield Batch(events, at)
+    """The records of the events, with their lines. It empties `events` as it goes, to free them."""
+    events.reverse()
+    while events:
+        records: list[Event] = []
+        at: list[int] = []
+        for _ in range(min(BATCH, len(events))):
+            event = events.pop()
+            if repeats is not None:
+                records += repeats.records(event)
+            records.append(_record(event) or backward[event.row])
+            at += [lines[event.row]] * (len(records) - len(at))
+        yield Batch(records, at)
 
 
-def _event(fact: Fact) -> Event | None:
-    """The event of a fact, or None for a backward ride."""
-    kind = fact.kind
+def _record(event: TableEvent) -> Event | None:
+    """The record of an event, or None for a backward ride."""
+    kind = event.kind
     if kind == "pickup":
-        return ev.OrderPickup(fact.t, fact.vehicle, fact.order, fact.place)
+        return ev.OrderPickup(event.t, event.vehicle, event.order, event.place)
     if kind == "delivery":
-        return ev.OrderDelivery(fact.t, fact.vehicle, fact.order, fact.place)
+        return ev.OrderDelivery(event.t, event.vehicle, event.order, event.place)
     if kind in _OF_ORDERS:
-        event: Event = _OF_ORDERS[kind](fact.t, fact.order)
-        return event
+        record: Event = _OF_ORDERS[kind](event.t, event.order)
+        return record
     if kind == "position":
-        return VehiclePosition(fact.t, fact.vehicle, fact.place or "")
-    return OrderAssignment(fact.t, fact.vehicle, fact.order) if kind == "assignment" else None
+        return VehiclePosition(event.t, event.vehicle, event.place or "")
+    return OrderAssignment(event.t, event.vehicle, event.order) if kind == "assignment" else None

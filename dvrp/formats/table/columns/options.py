@@ -92,10 +92,10 @@ def _mapping(source: Source, given: Settings) -> Mapping:
 def _pairs(given: Sequence[str] | dict[str, str], form: str) -> dict[str, str]:
     if isinstance(given, dict):
         return given
-    for each in given:
-        if "=" not in each:
-            raise InputError(f'expected {form}, not "{each}"')
-    return {left.strip(): right.strip() for left, _, right in (each.partition("=") for each in given)}
+    for pair in given:
+        if "=" not in pair:
+            raise InputError(f'expected {form}, not "{pair}"')
+    return {left.strip(): right.strip() for left, _, right in (pair.partition("=") for pair in given)}
 
 
 def _capacity(given: Any) -> Quantity | None:

@@ -244,7 +244,7 @@ def _named(columns: list[Column], role: str, heading: str) -> Column:
         if found:
             return found[0]
     headings = [column.heading for column in columns]
-    listed = ", ".join(f'"{each}"' for each in headings)
+    listed = ", ".join(f'"{other}"' for other in headings)
     raise InputError(
         f'there is no column "{heading}" for {role}{nearest(heading, headings)}. The headings are {listed}', label
     )

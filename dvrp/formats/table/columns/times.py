@@ -87,7 +87,8 @@ class Times:
         role = next((role for role in DATES if role in self._roles.of), None)
         spans: dict[str, list[float]] = {}
         times = next(self.of[name] for name in ("pickup_time", "time", "request_time") if name in self.of)
-        for day, t in zip(self._roles.of[role].cells if role else (), times, strict=False):
+        days = [] if role is None else self._roles.of[role].cells
+        for day, t in zip(days, times, strict=False):
             if day and t is not None:
                 spans.setdefault(day, []).append(t)
         ranges = sorted((min(of_day), max(of_day)) for of_day in spans.values())

@@ -41,7 +41,7 @@ _AMOUNT = re.compile(r"\s*([+-]?[\d.,]+(?:e[+-]?\d+)?)\s*([^\W\d][\w/ ]*?)\s*", 
 
 
 def unit_name(size: float, units: dict[str, float]) -> str:
-    return next(word for word, each in units.items() if each == size)
+    return next(word for word, own in units.items() if own == size)
 
 
 def amount_and_unit(text: str) -> tuple[str, str] | None:

@@ -13,9 +13,9 @@ from dvrp_model.log.errors import InputError
 from ..columns.headings import ORDER_DURATIONS
 from ..columns.options import UNPLACED
 from ..columns.units import SECONDS, unit_name
-from ..facts import RANK, STOPS, Fact
 from ..passed_over import Cause
 from ..reading import Reading
+from ..table_events import RANK, STOPS, TableEvent
 from .orders import NOWHERE, Meta, Orders
 from .speed import travel_of
 
@@ -27,15 +27,15 @@ _PLACED = (*STOPS, "position")
 class Derived:
     """Makes the instance of a table. `aboard` has the delivery of each order that is on board at the start."""
 
-    def __init__(self, reading: Reading, facts: list[Fact], aboard: dict[str, Fact], meta: Meta) -> None:
-        self._reading, self._facts, self._aboard = reading, facts, aboard
+    def __init__(self, reading: Reading, events: list[TableEvent], aboard: dict[str, TableEvent], meta: Meta) -> None:
+        self._reading, self._events, self._aboard = reading, events, aboard
         self._meta = meta
 
     def instance(self) -> Instance:
         reading, given = self._reading, self._reading.given
         self._refuse_what_is_stated_twice()
         if given is not None and reading.has_all_orders:
-            orders = Orders(reading, self._facts, self._meta).completed(given.orders)
+            orders = Orders(reading, self._events, self._meta).completed(given.orders)
             instance = replace(given, orders=tuple(orders))
         else:
             instance = self._with_orders(given or Instance(vehicles=(), timing="at_least"))
@@ -59,12 +59,12 @@ class Derived:
             raise InputError("the instance states capacities and speeds: leave out --capacity and --speed")
 
     def _with_orders(self, fleet: Instance) -> Instance:
-        reading, facts = self._reading, self._facts
+        reading, events = self._reading, self._events
         reading.amounts.check_dimensions(reading.label)
         located = any(reading.places.points()) or any(place.x is not None for place in fleet.locations)
-        travel = fleet.travel or travel_of(reading, facts, located=located)
+        travel = fleet.travel or travel_of(reading, events, located=located)
         start = self._start(fleet)
-        orders = {order.id: order for order in Orders(reading, facts, self._meta).derived(start, self._aboard)}
+        orders = {order.id: order for order in Orders(reading, events, self._meta).derived(start, self._aboard)}
         if travel is not None or any(vehicle.travel for vehicle in fleet.vehicles):
             takes_points = not isinstance(travel, Matrix | Graph)
             locations = self._locate(fleet, orders, takes_points=takes_points)
@@ -105,7 +105,7 @@ class Derived:
     def _start(self, fleet: Instance) -> float:
         if fleet.start_time:
             return fleet.start_time
-        first = min(map(attrgetter("t"), self._facts), default=0.0)
+        first = min(map(attrgetter("t"), self._events), default=0.0)
         # A pickup is logged when its loading ends.
         times = self._reading.times.of
         lead = sum(max(filter(None, times.get(role, ())), default=0.0) for role in ORDER_DURATIONS[1:])
@@ -120,10 +120,10 @@ class Derived:
             lacking.add(NOWHERE)
         lacking -= {place.id for place in fleet.locations}
         unknown: dict[str, Location] = {}
-        for fact in self._facts:
-            if fact.kind in _PLACED and (place := fact.place or getattr(orders[fact.order], fact.kind)) in lacking:
+        for event in self._events:
+            if event.kind in _PLACED and (place := event.place or getattr(orders[event.order], event.kind)) in lacking:
                 unknown.setdefault(place, Location(place, unknown=True))
-                self._pass_over_place(fact, place)
+                self._pass_over_place(event, place)
         lacking -= unknown.keys()
         unvisited = [order for order in orders.values() if order.pickup in lacking or order.delivery in lacking]
         # No vehicle goes there, so any place will do.
@@ -137,43 +137,43 @@ class Derived:
             locations.append(anywhere)
         return locations
 
-    def _pass_over_place(self, fact: Fact, place: str) -> None:
+    def _pass_over_place(self, event: TableEvent, place: str) -> None:
         reading = self._reading
-        columns = reading.places.columns(f"{fact.kind}_" if reading.by_order else "")
-        if not any(fact.row in column.bad for column in columns):
-            whose = f"the {fact.kind}" if place == NOWHERE else f"the place of the {fact.kind}"
+        columns = reading.places.columns(f"{event.kind}_" if reading.by_order else "")
+        if not any(event.row in column.bad for column in columns):
+            whose = f"the {event.kind}" if place == NOWHERE else f"the place of the {event.kind}"
             fault = f"{whose} has no position, so the way to it and from it is unchecked"
-            reading.passed_over.cell(fact.row, Cause(fault))
+            reading.passed_over.cell(event.row, Cause(fault))
 
     def _vehicles(self, orders: dict[str, Order]) -> Iterator[Vehicle]:
-        """The vehicles of the facts, each of which starts where it is first seen."""
-        reading, first = self._reading, dict[str, Fact]()
+        """The vehicles of the events, each of which starts where it is first seen."""
+        reading, first = self._reading, dict[str, TableEvent]()
 
-        def rank(fact: Fact) -> tuple[bool, float, int]:
-            return fact.kind not in _PLACED, fact.t, RANK.get(fact.kind, 0)
+        def rank(event: TableEvent) -> tuple[bool, float, int]:
+            return event.kind not in _PLACED, event.t, RANK.get(event.kind, 0)
 
-        for fact in self._facts:
-            if fact.vehicle and (
-                (seen := first.get(fact.vehicle)) is None
-                or ((fact.t <= seen.t or seen.kind not in STOPS) and rank(fact) < rank(seen))
+        for event in self._events:
+            if event.vehicle and (
+                (seen := first.get(event.vehicle)) is None
+                or ((event.t <= seen.t or seen.kind not in STOPS) and rank(event) < rank(seen))
             ):
-                first[fact.vehicle] = fact
-        for name, fact in sorted(first.items(), key=lambda item: rank(item[1])):
-            if fact.kind == "position":
-                place = fact.place or NOWHERE
+                first[event.vehicle] = event
+        for name, event in sorted(first.items(), key=lambda item: rank(item[1])):
+            if event.kind == "position":
+                place = event.place or NOWHERE
             else:
-                place = (fact.kind in STOPS and fact.place) or getattr(
-                    orders[fact.order], "delivery" if fact.kind == "delivery" else "pickup"
+                place = (event.kind in STOPS and event.place) or getattr(
+                    orders[event.order], "delivery" if event.kind == "delivery" else "pickup"
                 )
             capacity = reading.options.capacity
             yield Vehicle(
-                id=name, location=place, capacity=reading.amounts.capacity(fact.row) if capacity is None else capacity
+                id=name, location=place, capacity=reading.amounts.capacity(event.row) if capacity is None else capacity
             )
 
     def _loaded(self, vehicles: tuple[Vehicle, ...]) -> tuple[Vehicle, ...]:
         loads: dict[str, list[str]] = defaultdict(list)
-        for fact in sorted(self._aboard.values(), key=attrgetter("t")):
-            loads[fact.vehicle].append(fact.order)
+        for event in sorted(self._aboard.values(), key=attrgetter("t")):
+            loads[event.vehicle].append(event.order)
         return tuple(
             replace(vehicle, load=(*vehicle.load, *loads[vehicle.id][:: -1 if vehicle.loading == "lifo" else 1]))
             for vehicle in vehicles

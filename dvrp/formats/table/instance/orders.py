@@ -12,8 +12,8 @@ from dvrp_model.values import Quantity
 
 from ..columns.column import Column
 from ..columns.headings import LIMITS, ORDER_DURATIONS
-from ..facts import STOPS, Fact
 from ..reading import Reading
+from ..table_events import STOPS, TableEvent
 
 T = TypeVar("T")
 MetaValue = str | int | float | None
@@ -26,14 +26,14 @@ OF_ORDERS = (*LIMITS, *ORDER_DURATIONS)
 
 
 class Orders:
-    """Makes the orders of the facts. Every list here has an item for each order, as the orders first come."""
+    """Makes the orders of the events. Every list here has an item for each order, as the orders first come."""
 
-    def __init__(self, reading: Reading, facts: list[Fact], meta: Meta) -> None:
-        self._reading, self._facts, self._meta = reading, facts, meta
-        row_of = {fact.order: fact.row for fact in facts}
+    def __init__(self, reading: Reading, events: list[TableEvent], meta: Meta) -> None:
+        self._reading, self._events, self._meta = reading, events, meta
+        row_of = {event.order: event.row for event in events}
         row_of.pop("", None)
         self._ids = list(row_of)
-        has_one_row_each = len({fact.row for fact in facts if fact.order}) == len(row_of)
+        has_one_row_each = len({event.row for event in events if event.order}) == len(row_of)
         self._rows = list(row_of.values()) if has_one_row_each else None
         self._limits = {role: self._first(values) for role in OF_ORDERS if (values := reading.times.of.get(role))}
 
@@ -73,7 +73,7 @@ class Orders:
         """For each order, the first value that one of its rows has."""
         if self._rows is not None:
             return list(map(of_rows.__getitem__, self._rows))
-        found = {fact.order: value for fact in reversed(self._facts) if (value := of_rows[fact.row]) is not None}
+        found = {event.order: value for event in reversed(self._events) if (value := of_rows[event.row]) is not None}
         return list(map(found.get, self._ids))
 
     def _ends(self) -> list[list[str]]:
@@ -84,7 +84,7 @@ class Orders:
             if reading.by_order:
                 places, first_blind = wished, 0 if wished else None
             else:
-                done = {fact.order: fact.place for fact in reversed(self._facts) if fact.kind == kind}
+                done = {event.order: event.place for event in reversed(self._events) if event.kind == kind}
                 places = [place or done.get(name) for name, place in zip(self._ids, wished, strict=True)]
                 first_blind = next((number for number, place in enumerate(places) if place != wished[number]), None)
             ends.append([place or NOWHERE for place in places])
@@ -96,13 +96,13 @@ class Orders:
 
     def _releases(self, start: float, aboard: Collection[str]) -> list[float]:
         """The release time of each order. One that has no request is released so that it holds up no service."""
-        times = {fact.order: fact.t for fact in reversed(self._facts) if fact.kind == "request"}
+        times = {event.order: event.t for event in reversed(self._events) if event.kind == "request"}
         takes_time = self._reading.given is not None or not self._limits.keys().isdisjoint(ORDER_DURATIONS[1:])
         if len(times) < len(self._ids) and not takes_time:
             earliest: dict[str, float] = {}
-            for fact in self._facts:
-                if earliest.setdefault(fact.order, fact.t) > fact.t:
-                    earliest[fact.order] = fact.t
+            for event in self._events:
+                if earliest.setdefault(event.order, event.t) > event.t:
+                    earliest[event.order] = event.t
             times = earliest | dict.fromkeys(aboard, start) | times
         return list(map(times.get, self._ids, repeat(start)))
 

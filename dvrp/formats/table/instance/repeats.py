@@ -6,8 +6,8 @@ from dvrp.formats.reader import restated
 from dvrp_model import Instance, Restatement, VehicleUpdate
 from dvrp_model.values import Quantity, dimensions
 
-from ..facts import Fact
 from ..reading import Reading
+from ..table_events import TableEvent
 from .orders import OF_ORDERS
 
 
@@ -24,43 +24,43 @@ class Repeats:
         self._stated = {role: values for role in OF_ORDERS if (values := reading.times.of.get(role))}
         self.any = bool(self._capacities or (self._orders and (self._stated or reading.amounts.quantities)))
 
-    def records(self, fact: Fact) -> Iterator[Restatement | VehicleUpdate]:
-        if fact.kind == "pickup" or not self._reading.by_order:
-            yield from self._of_the_vehicle(fact)
-            yield from self._of_the_order(fact)
+    def records(self, event: TableEvent) -> Iterator[Restatement | VehicleUpdate]:
+        if event.kind == "pickup" or not self._reading.by_order:
+            yield from self._of_the_vehicle(event)
+            yield from self._of_the_order(event)
 
-    def _of_the_vehicle(self, fact: Fact) -> Iterator[Restatement | VehicleUpdate]:
-        vehicle = fact.vehicle
-        capacity = self._reading.amounts.capacity(fact.row) if vehicle in self._capacities else None
+    def _of_the_vehicle(self, event: TableEvent) -> Iterator[Restatement | VehicleUpdate]:
+        vehicle = event.vehicle
+        capacity = self._reading.amounts.capacity(event.row) if vehicle in self._capacities else None
         if capacity is None or capacity == (known := self._capacities[vehicle]):
             return
         if known is None or vehicle not in self._fixed:
             self._capacities[vehicle] = capacity
-            yield VehicleUpdate(fact.t, vehicle, capacity=capacity)
+            yield VehicleUpdate(event.t, vehicle, capacity=capacity)
         else:
             for name, first, second in _amounts_to_compare(known, dimensions(capacity)):
                 subject = f"the {name}capacity of vehicle {vehicle}"
-                yield from restated(fact.t, subject, ("the instance", first), ("this row", second), vehicle=vehicle)
+                yield from restated(event.t, subject, ("the instance", first), ("this row", second), vehicle=vehicle)
 
-    def _of_the_order(self, fact: Fact) -> Iterator[Restatement]:
-        if (order := self._orders.get(fact.order)) is None:
+    def _of_the_order(self, event: TableEvent) -> Iterator[Restatement]:
+        if (order := self._orders.get(event.order)) is None:
             return
         reading, source = self._reading, "the instance" if self._reading.has_all_orders else "its first row"
         for role, values in self._stated.items():
-            if (value := values[fact.row]) is not None:
+            if (value := values[event.row]) is not None:
                 subject = f"the {role} of order {order.id}"
                 yield from restated(
-                    fact.t, subject, (source, getattr(order, role)), ("this row", value), order=order.id
+                    event.t, subject, (source, getattr(order, role)), ("this row", value), order=order.id
                 )
         plain = reading.amounts.quantities.get("")
-        if plain and order.quantity and plain[fact.row] == order.quantity:
+        if plain and order.quantity and plain[event.row] == order.quantity:
             return
         # At a delivery, many tables give the change of the load, or what is left.
-        amounts = {name: values[fact.row] for name, values in reading.amounts.quantities.items()}
-        stated = {name: own for name, own in amounts.items() if own is not None and (own > 0 or fact.kind == "pickup")}
+        amounts = {name: values[event.row] for name, values in reading.amounts.quantities.items()}
+        stated = {name: own for name, own in amounts.items() if own is not None and (own > 0 or event.kind == "pickup")}
         for name, first, second in _amounts_to_compare(order.quantity, stated):
             subject = f"the {name}quantity of order {order.id}"
-            yield from restated(fact.t, subject, (source, first), ("this row", second), order=order.id)
+            yield from restated(event.t, subject, (source, first), ("this row", second), order=order.id)
 
 
 def _amounts_to_compare(known: Quantity, stated: dict[str, float]) -> Iterator[tuple[str, str, str]]:

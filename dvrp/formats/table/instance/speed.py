@@ -11,8 +11,8 @@ from dvrp_model.values import num
 
 from ..columns.places import look_like_degrees, may_be_degrees
 from ..columns.units import METRES, SECONDS, Amount, unit_name
-from ..facts import Fact
 from ..reading import Reading
+from ..table_events import TableEvent
 
 FASTEST_KMH = 1200
 #: So many rides show whether x and y can be in the unit of the speed.
@@ -21,7 +21,7 @@ ENOUGH_RIDES = 5
 CRAWL = 1 / 30
 
 
-def travel_of(reading: Reading, facts: list[Fact], *, located: bool) -> Travel | None:
+def travel_of(reading: Reading, events: list[TableEvent], *, located: bool) -> Travel | None:
     """Travel at `--speed`, in the units of the table. None without a speed, or if the places are not `located`."""
     given, places = reading.options.speed, reading.places
     if given is None or not located:
@@ -29,9 +29,9 @@ def travel_of(reading: Reading, facts: list[Fact], *, located: bool) -> Travel |
         reading.unchecked["travel-time"] = f"the table states no travel times; {lacks}"
         return None
     metres = 1000.0 if places.degrees else places.unit
-    speed = _bare(reading, given.value, metres) if given.metres is None else _with_unit(reading, given, metres, facts)
+    speed = _bare(reading, given.value, metres) if given.metres is None else _with_unit(reading, given, metres, events)
     if metres is None:
-        _refuse_degrees(reading, facts, speed, has_unit=given.metres is not None)
+        _refuse_degrees(reading, events, speed, has_unit=given.metres is not None)
     if places.degrees:
         return Haversine(speed=speed)
     return (Manhattan if reading.options.settings.metric == "manhattan" else Euclidean)(speed=speed)
@@ -57,7 +57,7 @@ def _bare(reading: Reading, value: float, metres: float | None) -> float:
     return value if per is None or times.unit is None else value * times.unit / per
 
 
-def _with_unit(reading: Reading, given: Amount, metres: float | None, facts: list[Fact]) -> float:
+def _with_unit(reading: Reading, given: Amount, metres: float | None, events: list[TableEvent]) -> float:
     assert given.metres is not None and given.seconds is not None
     if (unit := reading.times.unit) is None:
         raise InputError(
@@ -66,7 +66,7 @@ def _with_unit(reading: Reading, given: Amount, metres: float | None, facts: lis
     speed = given.value * given.metres / (metres or given.metres) * unit / given.seconds
     if metres is None:
         name = unit_name(given.metres, METRES)
-        speeds = _ride_speeds(reading, facts)
+        speeds = _ride_speeds(reading, events)
         usual = median(speeds) if len(speeds) >= ENOUGH_RIDES else speed
         if not 1 / 300 < usual / speed < 30:
             cause = (
@@ -78,12 +78,12 @@ def _with_unit(reading: Reading, given: Amount, metres: float | None, facts: lis
     return speed
 
 
-def _refuse_degrees(reading: Reading, facts: list[Fact], speed: float, *, has_unit: bool) -> None:
+def _refuse_degrees(reading: Reading, events: list[TableEvent], speed: float, *, has_unit: bool) -> None:
     """Refuses x and y that may be degrees, which would make every way far too short, unless `--metric` is given."""
     points = list(reading.places.points())
     if not may_be_degrees(points):
         return
-    in_a_town, speeds = look_like_degrees(points), _ride_speeds(reading, facts)
+    in_a_town, speeds = look_like_degrees(points), _ride_speeds(reading, events)
     crawls = not speeds or median(speeds) < CRAWL * speed
     if reading.options.settings.metric is None and ((in_a_town or crawls) if has_unit else (in_a_town and crawls)):
         cause = f"the places may be in degrees. If they are, give {_as_degrees(reading)}; if not, --metric euclidean"
@@ -103,14 +103,14 @@ def _as_degrees(reading: Reading) -> str:
     return " ".join(f"--column {shlex.quote(pair)}" for pair in pairs)
 
 
-def _ride_speeds(reading: Reading, facts: list[Fact]) -> list[float]:
+def _ride_speeds(reading: Reading, events: list[TableEvent]) -> list[float]:
     """The straight-line speed of each ride that gets anywhere."""
     locations = reading.places.locations
     points = {name: (at.x, at.y) for name, at in locations.items() if at.x is not None and at.y is not None}
-    pickups = {fact.order: fact for fact in facts if fact.kind == "pickup" and fact.place in points}
+    pickups = {event.order: event for event in events if event.kind == "pickup" and event.place in points}
     speeds = (
         math.dist(points[start.place or ""], points[end.place]) / (end.t - start.t)
-        for end in facts
+        for end in events
         if end.kind == "delivery" and end.place in points and (start := pickups.get(end.order)) and end.t > start.t
     )
     return list(filter(None, speeds))

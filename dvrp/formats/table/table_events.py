@@ -9,10 +9,10 @@ RANK = {"request": 0, "assignment": 1, "rejection": 2, "cancellation": 2, "posit
 STOPS = ("pickup", "delivery")
 
 
-class Fact(Struct, gc=False):
+class TableEvent(Struct, gc=False):
     """An event as the row of index `row` states it.
 
-    `kind` is a kind of event, or "backward" for a drop-off at `t` that is before its pickup.
+    `kind` is a key of `RANK`, or "backward" for a drop-off at `t` that is before its pickup.
     """
 
     t: float
