@@ -2,12 +2,18 @@
 
 from collections.abc import Iterator
 
+from dvrp.formats.kit.missing import Fact, lacking
 from dvrp.formats.used_options import flag
 from dvrp_model import Instance
 from dvrp_model.values import names
 
-from .columns.headings import LIMITS
 from .reading import Reading
+
+_ROLES_THAT_STATE = {
+    Fact.EARLIEST_TIMES: ("earliest_pickup", "earliest_delivery"),
+    Fact.LATEST_TIMES: ("latest_pickup", "latest_delivery"),
+    Fact.RIDE_LIMITS: ("max_ride",),
+}
 
 
 def on_columns(reading: Reading) -> Iterator[str]:
@@ -43,19 +49,17 @@ def unchecked(reading: Reading, instance: Instance) -> dict[str, str]:
     """The rules for which neither the table nor an instance states the limits."""
     if reading.has_all_orders:
         return {}
-    reasons = {"release-time": "the instance was derived from the table itself"}
-    for rule, roles in (
-        ("earliest-service", LIMITS[1:3]),
-        ("latest-service", LIMITS[3:]),
-        ("ride-time", ("max_ride",)),
-    ):
+    derived, unstated = "the instance was derived from the table itself", "the table does not state it; give --instance"
+    reasons = lacking(Fact.RELEASE_TIMES, why=derived)
+    for fact, roles in _ROLES_THAT_STATE.items():
         if reading.roles.of.keys().isdisjoint(roles):
-            reasons[rule] = f"the table has no column for {' or '.join(roles)}"
-    reasons["no-split"] = "the table does not state it; give --instance"
+            reasons |= lacking(fact, why=f"the table has no column for {' or '.join(roles)}")
+    reasons |= lacking(Fact.GROUPS, why=unstated)
     unlimited = [vehicle.capacity is None for vehicle in instance.vehicles]
     if all(unlimited) or (any(unlimited) and reading.given is None):
-        reasons["capacity"] = "the table states no capacity; give --capacity"
+        reasons |= lacking(Fact.CAPACITIES, why="the table states no capacity; give --capacity")
     if reading.given is None:
-        reasons |= dict.fromkeys(("loading-order", "shift", "route-limit", "return"), reasons["no-split"])
-        reasons["unknown-id"] = reasons["release-time"]
+        reasons |= lacking(Fact.LOADING_RULES, Fact.SHIFTS, why=unstated)
+        reasons |= dict.fromkeys(("route-limit", "return"), unstated)
+        reasons |= lacking(Fact.INSTANCE, why=derived)
     return reasons

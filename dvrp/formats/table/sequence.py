@@ -1,14 +1,17 @@
 """The order in which the events of a table are judged."""
 
+import math
 from collections.abc import Iterator
-from itertools import chain, groupby, pairwise
+from itertools import groupby, pairwise
 from operator import attrgetter
 
+from dvrp.formats.kit.missing import Fact, lacking
+from dvrp.formats.kit.ordering import ranked_by_instant
 from dvrp_model import Instance
 from dvrp_model.log.errors import InputError
 
 from .reading import Reading
-from .table_events import RANK, STOPS, TableEvent
+from .table_events import RANK, RANK_OF_INSTANT_RIDES, STOPS, TableEvent
 from .ties import order_tied_stops
 
 #: Among fewer rides, drop-offs before their pickups are faults even if they are most.
@@ -64,39 +67,43 @@ def with_requests(events: list[TableEvent], requests: list[TableEvent]) -> Itera
 
 def by_time(reading: Reading, events: list[TableEvent], instance: Instance) -> list[TableEvent]:
     """The events sorted by time. At one instant deliveries come first, then rides that take no time, then pickups."""
-    reading.unchecked["time-order"] = "the rows are not in the order of time, so their events were sorted"
-    ordered = _as_at_one_instant(events, instance)
-    ordered.sort(key=attrgetter("t"))
+    why = "the rows are not in the order of time, so their events were sorted"
+    reading.unchecked |= lacking(Fact.EVENT_TIMES, why=why)
+    time_of, ranks = attrgetter("t"), _Ranks(events, instance)
+    ordered = list(ranked_by_instant(sorted(events, key=time_of), time_of, ranks.of_instant))
     if reading.times.rounded and instance.travel is not None:
         order_tied_stops(ordered, instance, reading.times.rounded)
     return ordered
 
 
-def _as_at_one_instant(events: list[TableEvent], instance: Instance) -> list[TableEvent]:
-    ranks: list[list[TableEvent]] = [[] for _ in range(max(RANK.values()) + 1)]
-    of_kind = {kind: ranks[rank] for kind, rank in RANK.items()} | {"backward": ranks[RANK["assignment"]]}
-    for event in events:
-        of_kind[event.kind].append(event)
-    picked, delivered = ({event.order: event.t for event in of_kind[kind]} for kind in STOPS)
-    if at_once := {order: number for number, (order, t) in enumerate(picked.items()) if delivered.get(order) == t}:
-        stops = [event for kind in STOPS for event in of_kind[kind] if event.order in at_once]
-        ranks[RANK["delivery"] + 1] = sorted(stops, key=lambda event: at_once[event.order])
-        for kind in STOPS:
-            of_kind[kind][:] = [event for event in of_kind[kind] if event.order not in at_once]
-    # Stops at one instant are put in the order that suits the vehicle's way of loading.
-    signs = {
-        vehicle.id: 1 if vehicle.loading == "fifo" else -1 for vehicle in instance.vehicles if vehicle.loading != "any"
-    }
+class _Ranks:
+    """Ranks the events of one instant: by their kind, and stops then as suits their vehicle's way of loading."""
 
-    def by_loading(event: TableEvent) -> tuple[float, ...]:
-        if (sign := signs.get(event.vehicle)) is None:
-            return ()
-        other_end = delivered if event.kind == "pickup" else picked
-        return sign * other_end.get(event.order, 1e101), event.row * (1 if event.kind == "pickup" else sign)
+    def __init__(self, events: list[TableEvent], instance: Instance) -> None:
+        self._picked = {event.order: event.t for event in events if event.kind == "pickup"}
+        self._delivered = {event.order: event.t for event in events if event.kind == "delivery"}
+        #: The rides that take no time, numbered. Each ends before the next begins.
+        self._instant_rides = {
+            order: number for number, (order, t) in enumerate(self._picked.items()) if self._delivered.get(order) == t
+        }
+        self._loading = {vehicle.id: vehicle.loading for vehicle in instance.vehicles}
 
-    for kind in STOPS if signs else ():
-        of_kind[kind].sort(key=by_loading)
-    return list(chain.from_iterable(ranks))
+    def of_instant(self, events: list[TableEvent]) -> list[tuple[float, ...]]:
+        return list(map(self._of_event, events))
+
+    def _of_event(self, event: TableEvent) -> tuple[float, ...]:
+        if event.kind not in STOPS:
+            return (RANK["assignment" if event.kind == "backward" else event.kind],)
+        if event.order in self._instant_rides:
+            return RANK_OF_INSTANT_RIDES, self._instant_rides[event.order], STOPS.index(event.kind)
+        loading = self._loading.get(event.vehicle, "any")
+        if loading == "any":
+            return (RANK[event.kind],)
+        # What leaves first is loaded first under FIFO, and last under LIFO. What has no other end counts as the latest.
+        sign = 1 if loading == "fifo" else -1
+        if event.kind == "pickup":
+            return RANK["pickup"], sign * self._delivered.get(event.order, math.inf), event.row
+        return RANK["delivery"], sign * self._picked.get(event.order, math.inf), sign * event.row
 
 
 def is_by_time(events: list[TableEvent]) -> bool:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from dvrp.formats.files.rows import key
+from dvrp.formats.kit.missing import Fact, lacking
 from dvrp.formats.reader import BATCH, omitted
 from dvrp_model import events as ev
 from dvrp_model.log.errors import InputError
@@ -160,8 +161,10 @@ class Translation:
             if order.id in rows and order.id not in loaded
         ]
         if derived:
-            blind = ("release-time", *["assigned-open"] * (not reading.has_all_orders))
-            reading.unchecked |= dict.fromkeys(blind, f"the table has no request time for {len(derived)} order(s)")
+            why = f"the table has no request time for {len(derived)} order(s)"
+            reading.unchecked |= lacking(Fact.RELEASE_TIMES, why=why)
+            if not reading.has_all_orders:
+                reading.unchecked["assigned-open"] = why
         return derived
 
 

@@ -7,13 +7,14 @@ from typing import Any, TypeVar
 from msgspec.structs import fields, replace
 
 from dvrp.formats.files.rows import CellError
+from dvrp.formats.kit.missing import Fact, lacking
 from dvrp_model import Order
 from dvrp_model.values import Quantity
 
 from ..columns.column import Column
 from ..columns.headings import LIMITS, ORDER_DURATIONS
 from ..reading import Reading
-from ..table_events import STOPS, TableEvent
+from ..table_events import TableEvent
 
 T = TypeVar("T")
 MetaValue = str | int | float | None
@@ -79,7 +80,7 @@ class Orders:
     def _ends(self) -> list[list[str]]:
         """Where each order is to be picked up, and where delivered."""
         reading, ends, blind = self._reading, [], []
-        for position, kind in enumerate(STOPS):
+        for kind, fact in (("pickup", Fact.PICKUP_PLACES), ("delivery", Fact.DELIVERY_PLACES)):
             wished = self._first(reading.place_ids(f"{kind}_"))
             if reading.by_order:
                 places, first_blind = wished, 0 if wished else None
@@ -89,9 +90,9 @@ class Orders:
                 first_blind = next((number for number, place in enumerate(places) if place != wished[number]), None)
             ends.append([place or NOWHERE for place in places])
             if first_blind is not None:
-                blind.append((first_blind, position, f"{kind}-location"))
-        for *_, rule in sorted(blind):
-            reading.unchecked[rule] = "the table has one place for it, so there is none to compare with"
+                blind.append((first_blind, fact))
+        for _, fact in sorted(blind, key=lambda found: found[0]):
+            reading.unchecked |= lacking(fact, why="the table has one place for it, so there is none to compare with")
         return ends
 
     def _releases(self, start: float, aboard: Collection[str]) -> list[float]:

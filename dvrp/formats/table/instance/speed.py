@@ -4,6 +4,7 @@ import math
 import shlex
 from statistics import median
 
+from dvrp.formats.kit.missing import Fact, lacking
 from dvrp_model import Euclidean, Haversine, Manhattan
 from dvrp_model.instance import Travel
 from dvrp_model.log.errors import InputError
@@ -26,7 +27,7 @@ def travel_of(reading: Reading, events: list[TableEvent], *, located: bool) -> T
     given, places = reading.options.speed, reading.places
     if given is None or not located:
         lacks = "give --speed" if located else "it needs coordinates, and --speed"
-        reading.unchecked["travel-time"] = f"the table states no travel times; {lacks}"
+        reading.unchecked |= lacking(Fact.TRAVEL_TIMES, why=f"the table states no travel times; {lacks}")
         return None
     metres = 1000.0 if places.degrees else places.unit
     speed = _bare(reading, given.value, metres) if given.metres is None else _with_unit(reading, given, metres, events)
