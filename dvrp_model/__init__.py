@@ -19,7 +19,7 @@ from .events import (
     VehicleDeparture,
 )
 from .extensions.events import OrderUpdate, VehicleDiversion, VehicleUpdate
-from .feasibility import check_action, check_state
+from .feasibility import check_action, check_event, check_state
 from .finding import Finding
 from .instance import (
     Decisions,
@@ -36,10 +36,10 @@ from .instance import (
     OrderChanges,
     Vehicle,
 )
-from .log.effects import transition
 from .log.records import Event, Observation, OrderAssignment, OrderRejection, Restatement, VehiclePosition
 from .rules import RULES
 from .state import OriginVisit, State, VehicleStatus, initial_state
+from .transition import transition
 
 __all__ = [
     "RULES",
@@ -89,6 +89,7 @@ __all__ = [
     "VehicleUpdate",
     "Visit",
     "check_action",
+    "check_event",
     "check_state",
     "due",
     "initial_state",

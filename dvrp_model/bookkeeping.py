@@ -32,7 +32,7 @@ class Group(Struct, frozen=True, gc=False):
     capacity: Quantity | None = None
 
 
-class Driven(Struct, frozen=True, gc=False, kw_only=True):
+class RouteTotals(Struct, frozen=True, gc=False, kw_only=True):
     """A vehicle's route so far: its first departure, and the time and distance of the trips that have ended.
 
     `paused` is the time of the breaks that have ended during the trip under way.
@@ -44,9 +44,9 @@ class Driven(Struct, frozen=True, gc=False, kw_only=True):
     moved: bool = False
     paused: float = 0.0
 
-    def and_trip(self, time: float, distance: float | None, *, moved: bool) -> "Driven":
+    def and_trip(self, time: float, distance: float | None, *, moved: bool) -> "RouteTotals":
         further = self.distance + (distance if distance is not None and distance < math.inf else 0.0)
-        return Driven(since=self.since, driving=self.driving + time, distance=further, moved=self.moved or moved)
+        return RouteTotals(since=self.since, driving=self.driving + time, distance=further, moved=self.moved or moved)
 
 
 class Bookkeeping(Struct, kw_only=True):
@@ -81,7 +81,7 @@ class Bookkeeping(Struct, kw_only=True):
 
     # For the extensions
     picked_up_at: dict[str, float] = field(default_factory=dict)  # of each order on board
-    driven: dict[str, Driven] = field(default_factory=dict)  # of each vehicle with a route limit or an end location
+    driven: dict[str, RouteTotals] = field(default_factory=dict)  # of each vehicle in `route_limited`
     joined: dict[str, Vehicle] = field(default_factory=dict)
     outdated: dict[str, None] = field(default_factory=dict)  # vehicles whose plan an update may have overtaken
     begun: dict[str, None] = field(default_factory=dict)  # vehicles that have left for a visit

@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from .instance import Graph
 from .state import EN_ROUTE, IDLE, SERVING, WAITING, State, VehicleStatus
-from .timing import opens
+from .timing import service_ready, step_time
 from .travel.turns import next_turn
 
 NEVER = math.inf
@@ -52,20 +52,6 @@ def departure_due(state: State, vehicle: str, status: VehicleStatus) -> Due | No
     return Due(until, "vehicle_departure", vehicle)  # case 1.2
 
 
-def service_ready(state: State, vehicle: str, status: VehicleStatus, parking_delay: float = 0.0) -> float:
-    """When parking is over and the window of every order on the visit's lists is open."""
-    ready = status.origin.arrival + state.problem.parking_time(vehicle, status.origin.location) + parking_delay
-    for name in status.to_pick_up:
-        order = state.open.get(name) or state.order(name)
-        if order is not None and (order.earliest_pickup is not None or order.ready is not None):
-            ready = max(ready, opens(order, True))
-    for name in status.to_deliver:
-        order = state.open.get(name) or state.order(name)
-        if order is not None and order.earliest_delivery is not None:
-            ready = max(ready, order.earliest_delivery)
-    return ready
-
-
 def dock_due(state: State, location: str) -> Due | None:
     """The next service start at a location with docks, which are granted first come, first served.
 
@@ -87,21 +73,6 @@ def dock_due(state: State, location: str) -> Due | None:
     slowest = sorted(tied, key=ready.__getitem__, reverse=True)[:contested]
     first = min([*holders[:-contested], *slowest], key=ready.__getitem__)
     return Due(max(ready[first], state.t), "service_start", first)
-
-
-def step_time(state: State, vehicle: str, status: VehicleStatus, duration: float | None) -> float:
-    """When a pickup or delivery of this duration ends if it is the next one; for None, when the service finishes."""
-    problem, origin = state.problem, status.origin
-    if status.last_step is not None:
-        if duration is not None:
-            return status.last_step + duration
-        place = problem.slow_places.get(origin.location)
-        return status.last_step + (place.leave_time if place else 0.0)
-    docked = (origin.service_start or 0.0) + problem.docking_time(vehicle, origin.location)
-    if duration is None:
-        return docked
-    place = problem.slow_places.get(origin.location)
-    return docked + (place.approach_time if place else 0.0) + duration
 
 
 def step_due(state: State, vehicle: str, status: VehicleStatus) -> Due:
@@ -208,3 +179,8 @@ def due(state: State) -> Iterator[Due]:
         decision_due(state),
     ]
     yield from (each for each in found if each is not None)
+
+
+def is_binding(state: State, owed: Due) -> bool:
+    """Where stated durations are lower bounds no vehicle is ever late, but a postponement still ends."""
+    return state.problem.exact or owed.vehicle is None or owed.event == "departure_postponement_expiration"

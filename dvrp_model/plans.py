@@ -1,47 +1,55 @@
 """What the plan rules judge: the work that vehicles have left, have been given, or have just done."""
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 
-from msgspec import Struct
 from msgspec.structs import replace
 
-from .actions import Action, Origin, Route, Visit
-from .events import OrderPickup, Step
+from .actions import Origin, Route, Visit
+from .events import DecisionEnforcement
 from .state import WAITING, State, VehicleStatus
 from .transition import rerouted
 from .values import excess
 
+#: A vehicle, the index of a visit in its plan, that visit, an order, and whether it is picked up or delivered.
+PlannedStep = tuple[str, int, Visit, str, bool]
 
-class Plans(Struct, frozen=True):
-    """Some vehicles' loads and visits, where visit 0 is the origin visit's work not yet done.
+
+class Plans:
+    """Some vehicles' visits, where visit 0 is the origin visit's work not yet done.
 
     Every other vehicle keeps what the state says. `dropped` are the orders that no plan may hold any more.
-    `done` marks work that a log shows as carried out.
+    `done` marks work that a log shows as carried out, at a visit that has already picked up `loaded_here`.
     """
 
-    visits: dict[str, tuple[Visit, ...]]
-    dropped: Collection[str] = ()
-    done: bool = False
-
-    def steps(self, vehicle: str) -> Iterator[tuple[int, Visit, str, bool]]:
-        """(index of the visit, visit, order, is it a pickup), in the order of the work."""
-        for index, visit in enumerate(self.visits[vehicle]):
-            for order in visit.deliveries:
-                yield index, visit, order, False
-            for order in visit.pickups:
-                yield index, visit, order, True
-
-    def all_steps(self) -> Iterator[tuple[str, int, Visit, str, bool]]:
-        for vehicle in self.visits:
-            for step in self.steps(vehicle):
-                yield vehicle, *step
+    def __init__(
+        self,
+        visits: dict[str, tuple[Visit, ...]],
+        dropped: Collection[str] = (),
+        *,
+        done: bool = False,
+        loaded_here: Collection[str] = (),
+    ) -> None:
+        self.visits, self.dropped, self.done, self.loaded_here = visits, dropped, done, loaded_here
+        #: Each vehicle's steps in the order of the work, and those of all vehicles.
+        self.steps = {vehicle: _steps(vehicle, route) for vehicle, route in visits.items()}
+        self.all_steps = [step for steps in self.steps.values() for step in steps]
 
     def says(self, vehicle: str, order: str, pickup: bool) -> str:
         """The start of a message about one step."""
         if self.done:
             return f"vehicle {vehicle} {'picks up' if pickup else 'delivers'} order {order}"
         return f"vehicle {vehicle} is to {'pick up' if pickup else 'deliver'} order {order}"
+
+
+def _steps(vehicle: str, visits: tuple[Visit, ...]) -> list[PlannedStep]:
+    steps = []
+    for index, visit in enumerate(visits):
+        for order in visit.deliveries:
+            steps.append((vehicle, index, visit, order, False))
+        for order in visit.pickups:
+            steps.append((vehicle, index, visit, order, True))
+    return steps
 
 
 def work_left(status: VehicleStatus, skipped: Collection[str] = ()) -> tuple[Visit, ...]:
@@ -72,20 +80,22 @@ def route_without(status: VehicleStatus, route: Route, orders: Collection[str]) 
 
 
 def plans_of_state(state: State) -> Plans:
-    return Plans(
-        {
-            vehicle: work_left(status, state.cancelled)
-            for vehicle, status in state.vehicles.items()
-            if vehicle not in state.outdated
-        }
-    )
+    """The plans as they stand, but for those that an update has overtaken. A closed order may be on no vehicle."""
+    visits = {
+        vehicle: work_left(status, state.cancelled)
+        for vehicle, status in state.vehicles.items()
+        if vehicle not in state.outdated
+    }
+    carried = dict.fromkeys(order for status in state.vehicles.values() for order in status.load)
+    return Plans(visits, dropped=[order for order in carried if order not in state.open])
 
 
-def plans_of_action(state: State, action: Action) -> Plans:
+def plans_of_action(state: State, event: DecisionEnforcement) -> Plans:
     """The plans that an action sets. It must drop what it rejects, and what was cancelled before its decision point.
 
     A plan that an update has overtaken must fit again, whether the action names its vehicle or not.
     """
+    action = event.action
     known = state.pending.cancelled if state.pending else state.cancelled
     skipped = state.cancelled[len(known) :]
     kept = {vehicle: Route(state.vehicles[vehicle].next) for vehicle in (*state.outdated, *unplanned(state))}
@@ -101,20 +111,6 @@ def unplanned(state: State) -> Collection[str]:
     """The vehicles with a starting load, where the first action has to plan its delivery."""
     owed = state.enforced_at == -math.inf and "planned-delivery" in state.problem.constraints
     return [each.id for each in state.problem.instance.vehicles if each.load] if owed else ()
-
-
-def plans_of_step(state: State, event: Step) -> Plans:
-    """A pickup or delivery that has happened, as a plan of one visit."""
-    pickup = isinstance(event, OrderPickup)
-    order = state.order(event.order)
-    own = None if order is None else order.pickup if pickup else order.delivery
-    place = state.vehicles[event.vehicle].origin.location
-    if state.evidence == "orders":
-        place = own or place
-    if event.location is not None and event.location != own:
-        place = event.location
-    visit = Visit(place, (event.order,), ()) if pickup else Visit(place, (), (event.order,))
-    return Plans({event.vehicle: (visit,)}, done=True)
 
 
 def belongs_together(state: State, name: str, *vehicles: str) -> bool:

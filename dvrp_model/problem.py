@@ -9,6 +9,7 @@ from typing import Any
 from msgspec.structs import replace
 
 from .events import TWELVE_EVENTS, OrderCancellation, OrderPostponementExpiration
+from .extensions.events import EXTENSION_EVENTS
 from .instance import Decisions, Instance, Location, Vehicle
 from .soundness import capacity_dimensions, check_indexed
 from .travel import Roads
@@ -62,7 +63,7 @@ class Problem:
             [
                 *([OrderCancellation] if self.decisions.after_cancellation else []),
                 OrderPostponementExpiration,
-                *(kind for kind in TWELVE_EVENTS if kind.__struct_config__.tag in on),
+                *(kind for kind in (*TWELVE_EVENTS, *EXTENSION_EVENTS) if kind.__struct_config__.tag in on),
             ]
         )
         self.on_depot_arrival = "arrival_at_depot" in on
@@ -70,7 +71,7 @@ class Problem:
         self.on_departure_expiration = "departure_postponement_expiration" in on
 
         #: The vehicles whose driving is added up, because it has a limit.
-        self.metered = frozenset(each.id for each in instance.vehicles if _is_metered(each))
+        self.route_limited = frozenset(each.id for each in instance.vehicles if _has_route_limit(each))
         self._own_stop_times = any(_has_stop_times(each) for each in instance.vehicles) or any(
             map(_has_stop_times, special)
         )
@@ -96,7 +97,7 @@ class Problem:
         joined.roads = MappingProxyType(self.roads | {vehicle.id: roads})
         joined.dimensions |= capacity_dimensions([vehicle])
         joined.time_dependent |= roads is not None and roads.time_dependent
-        joined.metered |= {vehicle.id} if _is_metered(vehicle) else set()
+        joined.route_limited |= {vehicle.id} if _has_route_limit(vehicle) else set()
         joined._own_stop_times |= _has_stop_times(vehicle)
         if vehicle.travel is not None:
             places = Places(self.instance, *(each.travel for each in joined.vehicles.values()))
@@ -179,9 +180,11 @@ class Problem:
 
     def distance(self, vehicle: str, start: str, end: str) -> float | None:
         roads = self.roads[vehicle]
-        if roads is None or roads.distance is None or start not in self.locations or end not in self.locations:
+        try:
+            self.locations[start], self.locations[end]
+        except KeyError:
             return None
-        return roads.distance(start, end)
+        return None if roads is None or roads.distance is None else roads.distance(start, end)
 
     def tick_after(self, t: float) -> float:
         """The first periodic decision time that is later than t."""
@@ -196,7 +199,7 @@ def problem_with(instance: Instance, joined: Iterable[Vehicle]) -> Problem:
     return reduce(Problem.with_vehicle, joined, Problem(instance))
 
 
-def _is_metered(vehicle: Vehicle) -> bool:
+def _has_route_limit(vehicle: Vehicle) -> bool:
     limits = vehicle.end_location, vehicle.max_duration, vehicle.max_driving, vehicle.max_distance
     return any(limit is not None for limit in limits)
 

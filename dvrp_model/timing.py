@@ -1,13 +1,172 @@
-"""How long trips, services and rides take."""
+"""The arithmetic of trips and services (section 3.4.2 and the supplement). It is written nowhere else.
+
+A visit with work runs as follows, and one without has no approach time, steps or leave time:
+
+    arrival, parking, (a dock, the windows,) SERVICE START, docking, approach, step, step, ..., leave, SERVICE FINISH
+
+A *step* is a pickup or a delivery. Its event is the end of its order's duration.
+"""
 
 import math
+from collections.abc import Sequence
 
+from .bookkeeping import RouteTotals
 from .instance import Order
+from .problem import Problem
+from .state import State, VehicleStatus
+
+#: A duration, with what a message calls it.
+Term = tuple[str, float]
+
+
+def on_time(state: State, found: float, stated: float) -> bool:
+    """Whether something happens at its stated time or, where stated durations are lower bounds, not before it."""
+    return found >= stated - state.tolerance and (not state.problem.exact or found <= stated + state.tolerance)
+
+
+# What an order asks of the service that picks it up or delivers it
+
+
+def place_of(order: Order, pickup: bool) -> str:
+    return order.pickup if pickup else order.delivery
+
+
+def handling_time(order: Order, pickup: bool) -> float:
+    return order.pickup_duration if pickup else order.delivery_duration
 
 
 def opens(order: Order, pickup: bool) -> float:
-    """When an order lets the service start that picks it up or delivers it."""
+    """The earliest service start."""
     earliest = order.earliest_pickup if pickup else order.earliest_delivery
     if pickup and order.ready is not None and (earliest is None or earliest < order.ready):
         return order.ready
     return -math.inf if earliest is None else earliest
+
+
+def closes(order: Order, pickup: bool) -> float | None:
+    """The latest service start, if the order states one."""
+    return order.latest_pickup if pickup else order.latest_delivery
+
+
+# The parts of a visit
+
+
+def approach_time(problem: Problem, place: str) -> float:
+    location = problem.slow_places.get(place)
+    return location.approach_time if location else 0.0
+
+
+def leave_time(problem: Problem, place: str) -> float:
+    location = problem.slow_places.get(place)
+    return location.leave_time if location else 0.0
+
+
+def empty_visit_time(problem: Problem, vehicle: str, place: str) -> float:
+    """From the arrival to the service finish of a visit that handles no order."""
+    return problem.parking_time(vehicle, place) + problem.docking_time(vehicle, place)
+
+
+def entry_terms(problem: Problem, vehicle: str, place: str) -> tuple[Term, ...]:
+    """What passes between the start of a service and the start of its first step."""
+    terms = ("docking", problem.docking_time(vehicle, place)), ("approach", approach_time(problem, place))
+    return tuple([term for term in terms if term[1]])
+
+
+def entry_time(problem: Problem, vehicle: str, place: str) -> float:
+    return problem.docking_time(vehicle, place) + approach_time(problem, place)
+
+
+def handling_term(order: Order, pickup: bool) -> Term:
+    return "loading" if pickup else "unloading", handling_time(order, pickup)
+
+
+def finish_term(problem: Problem, vehicle: str, place: str, *, after_a_step: bool) -> Term:
+    """What passes between the last event of a service and its finish."""
+    if after_a_step:
+        return "leave time", leave_time(problem, place)
+    return "docking", problem.docking_time(vehicle, place)
+
+
+def service_duration(
+    problem: Problem, vehicle: str, place: str, pickups: Sequence[Order], deliveries: Sequence[Order]
+) -> float:
+    """From the start of a service to its finish."""
+    duration = problem.docking_time(vehicle, place)
+    if pickups or deliveries:
+        duration += approach_time(problem, place) + leave_time(problem, place)
+        duration += _handling_times(pickups, deliveries)
+    return duration
+
+
+def _handling_times(pickups: Sequence[Order], deliveries: Sequence[Order]) -> float:
+    return sum(order.pickup_duration for order in pickups) + sum(order.delivery_duration for order in deliveries)
+
+
+# When the next event of a vehicle comes
+
+
+def last_event_at(status: VehicleStatus) -> float:
+    origin = status.origin
+    for time in (origin.departure, origin.service_finish, status.last_step, origin.service_start):
+        if time is not None:
+            return time
+    return origin.arrival
+
+
+def parked_at(state: State, vehicle: str, status: VehicleStatus) -> float:
+    return status.origin.arrival + state.problem.parking_time(vehicle, status.origin.location)
+
+
+def service_ready(state: State, vehicle: str, status: VehicleStatus, parking_delay: float = 0.0) -> float:
+    """When parking is over and the window of every order on the visit's lists is open."""
+    ready = parked_at(state, vehicle, status) + parking_delay
+    for name in status.to_pick_up:
+        order = state.open.get(name) or state.order(name)
+        if order is not None and (order.earliest_pickup is not None or order.ready is not None):
+            ready = max(ready, opens(order, True))
+    for name in status.to_deliver:
+        order = state.open.get(name) or state.order(name)
+        if order is not None and order.earliest_delivery is not None:
+            ready = max(ready, order.earliest_delivery)
+    return ready
+
+
+def step_time(state: State, vehicle: str, status: VehicleStatus, duration: float | None) -> float:
+    """When a step of this duration ends if it is the next one; for None, when the service finishes."""
+    problem, origin = state.problem, status.origin
+    if status.last_step is not None:
+        return status.last_step + (leave_time(problem, origin.location) if duration is None else duration)
+    docked = (origin.service_start or 0.0) + problem.docking_time(vehicle, origin.location)
+    return docked if duration is None else docked + approach_time(problem, origin.location) + duration
+
+
+def service_end(
+    state: State, vehicle: str, status: VehicleStatus, pickups: Sequence[Order], deliveries: Sequence[Order]
+) -> float:
+    """When a service that is under way finishes, if these orders are left to handle."""
+    problem, origin = state.problem, status.origin
+    if status.last_step is None:
+        return (origin.service_start or 0.0) + service_duration(problem, vehicle, origin.location, pickups, deliveries)
+    return status.last_step + _handling_times(pickups, deliveries) + leave_time(problem, origin.location)
+
+
+# Routes, for the limits on them
+
+
+def route_after_trip(state: State, vehicle: str, status: VehicleStatus, place: str, t: float) -> RouteTotals:
+    """A vehicle's route with the trip that ends at a place. Neither rounding nor the tolerance counts against it."""
+    problem, start, left = state.problem, status.origin.location, status.origin.departure or 0.0
+    stated = None if problem.time_dependent else problem.travel_time(vehicle, start, place, left)
+    ends_there = place == status.destination and stated is not None and stated < math.inf
+    route = state.driven[vehicle]
+    on_the_road = t - left - route.paused - break_in_trip(state, vehicle, t) - state.tolerance
+    time = max(on_the_road, stated if ends_there and stated else 0.0)
+    return route.and_trip(time, problem.distance(vehicle, start, place), moved=place != start)
+
+
+def break_in_trip(state: State, vehicle: str, t: float) -> float:
+    """How long a moving vehicle may have stood by now, for the break that it is on. Only a lower bound can pause."""
+    left = state.vehicles[vehicle].origin.departure
+    if left is None or state.problem.exact or vehicle not in state.off_duty:
+        return 0.0
+    return t - max(left, state.off_duty[vehicle]) + state.tolerance

@@ -1,9 +1,10 @@
-"""The transition function phi of the twelve events (sections 4.3.1 and 4.4.1).
+"""The transition function phi (sections 4.3.1 and 4.4.1). No other file changes a state.
 
     idle --departure--> en route --arrival--> waiting --service start--> serving --service finish--> idle
 
-Each event has one function below, which changes a state in place, and `STEPS` at the end lists them. None of them
-judges: each does what its event says.
+Each event has one function, which changes a state in place, and `STEPS` at the end lists them. The paper's twelve come
+first, then the extensions, then the records of weaker logs. None of them judges: each does what its event says.
+`check_event` says whether that is possible.
 """
 
 # Adding tuples copies a long one once, and unpacking it twice.
@@ -17,10 +18,17 @@ from msgspec.structs import replace
 
 from . import events as ev
 from .actions import Route
-from .bookkeeping import Driven, Group, Pending
+from .bookkeeping import Group, Pending, RouteTotals
 from .closed_orders import Outcome
-from .state import EN_ROUTE, IDLE, SERVING, WAITING, OriginVisit, Phase, State, VehicleStatus
-from .values import total
+from .extensions.events import OrderUpdate, VehicleDiversion, VehicleUpdate
+from .instance import Vehicle
+from .log import records
+from .log.snapshots import imposes_decision, stated_status, work_since
+from .long_lists import LONG, SharedTuple
+from .problem import Problem
+from .state import EN_ROUTE, IDLE, SERVING, WAITING, OriginVisit, Phase, State, VehicleStatus, passing_visit
+from .timing import break_in_trip, place_of, route_after_trip
+from .values import dimensions, excess, total
 
 #: The phase in which each event of a vehicle is possible.
 PHASE_BEFORE: dict[type, Phase] = {
@@ -30,21 +38,34 @@ PHASE_BEFORE: dict[type, Phase] = {
     ev.OrderDelivery: SERVING,
     ev.OrderPickup: SERVING,
     ev.ServiceFinish: SERVING,
+    VehicleDiversion: EN_ROUTE,
 }
 
 
-def advance(state: State, event: ev.ModelEvent) -> None:
-    """s_{k+1} = phi(s_k, e), in place, at the cost of what the event touches."""
-    state.t = event.t
-    STEPS[type(event)](state, event)
-    if type(event) in state.problem.triggers:
+def transition(state: State, event: records.Event) -> State:
+    """s_{k+1} = phi(s_k, e), for an event that is possible in s_k."""
+    after = state.copy()
+    apply_record(after, event)
+    return after
+
+
+def advance(state: State, event: records.Event) -> None:
+    """The transition of a run in place, at the cost of what the event touches."""
+    state.t, kind = event.t, type(event)
+    STEPS[kind](state, event)
+    if kind in state.problem.triggers:
         trigger(state)
 
 
-def trigger(state: State) -> None:
-    """Impose a decision point."""
+def trigger(state: State, t: float | None = None) -> None:
+    """Impose a decision point, now or from another time on."""
     if state.triggered is None:
-        state.triggered = state.t
+        state.triggered = state.t if t is None else t
+    elif t is not None:
+        state.triggered = min(state.triggered, t)
+
+
+# The twelve events
 
 
 def order_request(state: State, event: ev.OrderRequest) -> None:
@@ -56,7 +77,7 @@ def order_request(state: State, event: ev.OrderRequest) -> None:
         assert event.details is not None
         order = event.details
         if not state.open and not state.unreleased:  # no periodic decision was owed while there was no order
-            state.next_tick = max(state.next_tick, problem.tick_after(math.nextafter(state.t, -math.inf)))
+            resume_ticks(state)
     state.open[order.id] = state.undecided[order.id] = order
     if state.pending is not None:
         state.requested_since[order.id] = order
@@ -130,8 +151,8 @@ def vehicle_departure(state: State, event: ev.VehicleDeparture) -> None:
     if state.parked:
         state.parked.pop(vehicle, None)
     state.begun[vehicle] = None
-    if vehicle in state.problem.metered and vehicle not in state.driven:
-        state.driven[vehicle] = Driven(since=t)
+    if vehicle in state.problem.route_limited and vehicle not in state.driven:
+        state.driven[vehicle] = RouteTotals(since=t)
 
 
 def vehicle_arrival(state: State, event: ev.VehicleArrival) -> None:
@@ -144,7 +165,7 @@ def vehicle_arrival(state: State, event: ev.VehicleArrival) -> None:
         load=status.load, origin=origin, next=status.next[1:], phase=WAITING, to_pick_up=pickups, to_deliver=deliveries
     )
     if vehicle in state.driven:
-        state.driven[vehicle] = driven_after(state, vehicle, status, place, event.t)
+        state.driven[vehicle] = route_after_trip(state, vehicle, status, place, event.t)
     if place in problem.docks:
         state.queues[place] = state.queues.get(place, ()) + (vehicle,)
     if problem.on_depot_arrival and place != status.origin.location and problem.is_depot(place, vehicle):
@@ -231,25 +252,6 @@ def rerouted(status: VehicleStatus, route: Route) -> VehicleStatus:
     return replace(status, origin=origin, next=route.next, to_pick_up=pickups, to_deliver=deliveries)
 
 
-def driven_after(state: State, vehicle: str, status: VehicleStatus, place: str, t: float) -> Driven:
-    """A vehicle's route with the trip that ends at a place. Neither rounding nor the tolerance counts against it."""
-    problem, start, left = state.problem, status.origin.location, status.origin.departure or 0.0
-    stated = None if problem.time_dependent else problem.travel_time(vehicle, start, place, left)
-    ends_there = place == status.destination and stated is not None and stated < math.inf
-    driven = state.driven[vehicle]
-    on_the_road = t - left - driven.paused - break_in_trip(state, vehicle, t) - state.tolerance
-    time = max(on_the_road, stated if ends_there and stated else 0.0)
-    return driven.and_trip(time, problem.distance(vehicle, start, place), moved=place != start)
-
-
-def break_in_trip(state: State, vehicle: str, t: float) -> float:
-    """How long a moving vehicle may have stood by now, for the break that it is on. Only a lower bound can pause."""
-    left = state.vehicles[vehicle].origin.departure
-    if left is None or state.problem.exact or vehicle not in state.off_duty:
-        return 0.0
-    return t - max(left, state.off_duty[vehicle]) + state.tolerance
-
-
 def close(state: State, order: str, outcome: Outcome) -> None:
     known = state.open.pop(order, None)
     if known is None:
@@ -262,12 +264,243 @@ def close(state: State, order: str, outcome: Outcome) -> None:
         state.closed_since[order] = known
 
 
+def resume_ticks(state: State) -> None:
+    """Periodic decision points are owed again from now on."""
+    state.next_tick = max(state.next_tick, state.problem.tick_after(math.nextafter(state.t, -math.inf)))
+
+
 def _without(items: tuple[str, ...], item: str) -> tuple[str, ...]:
+    if items and items[0] == item:
+        return items[1:]
+    if items and items[-1] == item:
+        return items[:-1]
     try:
         index = items.index(item)
     except ValueError:
         return items
     return items[:index] + items[index + 1 :]
+
+
+# The extensions
+
+
+def vehicle_diversion(state: State, event: VehicleDiversion) -> None:
+    """The trip ends where the vehicle turns, and a new one starts there."""
+    vehicle, t, status = event.vehicle, event.t, state.vehicles[event.vehicle]
+    if vehicle in state.driven:
+        state.driven[vehicle] = route_after_trip(state, vehicle, status, event.location, t)
+    takes = state.problem.travel_time(vehicle, event.location, event.to, t)
+    state.vehicles[vehicle] = VehicleStatus(
+        load=status.load,
+        origin=replace(passing_visit(event.location, t), departure=t),
+        next=status.next,
+        phase=EN_ROUTE,
+        destination=event.to,
+        eta=None if takes is None else t + takes,
+    )
+
+
+def order_update(state: State, event: OrderUpdate) -> None:
+    old = state.open[event.order]
+    new = replace(old, **event.changes.stated())
+    for table in (state.open, state.undecided, state.requested_since):
+        if new.id in table:
+            table[new.id] = new
+    if new.group in state.groups and new.quantity != old.quantity:
+        group = state.groups[new.group]
+        less = {name: -amount for name, amount in dimensions(old.quantity).items()}
+        state.groups[new.group] = replace(group, quantity=total([group.quantity, less, new.quantity]))
+    if holder := state.carrier.get(new.id) or state.assigned.get(new.id):
+        _outdate_plan(state, holder)
+
+
+def vehicle_update(state: State, event: VehicleUpdate) -> None:
+    vehicle = event.vehicle
+    if event.details is not None and vehicle not in state.vehicles:
+        _join(state, event.details, event.t)
+    if event.capacity is not None:
+        state.capacities[vehicle] = event.capacity
+        _outdate_plan(state, vehicle)
+    if event.on_duty:
+        if driven := state.driven.get(vehicle):
+            state.driven[vehicle] = replace(driven, paused=driven.paused + break_in_trip(state, vehicle, event.t))
+        state.off_duty.pop(vehicle, None)
+    elif event.on_duty is not None:
+        state.off_duty.setdefault(vehicle, event.t)
+    if is_elsewhere(state, event) and state.vehicles[vehicle].phase == IDLE:
+        _stand_at(state, vehicle, event.location or "", event.t)
+        _outdate_plan(state, vehicle)
+
+
+def _join(state: State, vehicle: Vehicle, t: float) -> None:
+    state.problem = state.problem.with_vehicle(vehicle)
+    state.joined[vehicle.id], state.capacities[vehicle.id] = vehicle, vehicle.capacity
+    state.vehicles[vehicle.id] = VehicleStatus(load=(), origin=passing_visit(vehicle.location, t))
+    _stand_at(state, vehicle.id, vehicle.location, t)
+
+
+def _stand_at(state: State, vehicle: str, place: str, t: float) -> None:
+    state.vehicles[vehicle] = replace(state.vehicles[vehicle], origin=passing_visit(place, t))
+    _note_parking(state, vehicle)
+
+
+def is_elsewhere(state: State, event: VehicleUpdate) -> bool:
+    return event.location not in (None, state.vehicles[event.vehicle].origin.location)
+
+
+def _note_parking(state: State, vehicle: str) -> None:
+    status, problem = state.vehicles[vehicle], state.problem
+    state.parked.pop(vehicle, None)
+    if problem.on_request_at_depot and status.phase == IDLE and problem.is_depot(status.origin.location, vehicle):
+        state.parked[vehicle] = None
+
+
+def _outdate_plan(state: State, vehicle: str) -> None:
+    if state.evidence == "full":  # a weaker log has no plans
+        state.outdated[vehicle] = None
+
+
+# The records of weaker logs
+
+
+def apply_record(state: State, event: records.Event) -> None:
+    """`advance` for a log of any evidence."""
+    if state.evidence == "orders":  # with no movements, these are all that shows where a vehicle is
+        if isinstance(event, ev.Step):
+            _go_to_step(state, event)
+        elif isinstance(event, records.VehiclePosition | records.Observation) and event.location is not None:
+            _go_to_place(state, event.vehicle, event.location, event.t)
+    advance(state, event)
+
+
+def _go_to_step(state: State, event: ev.Step) -> None:
+    status, order, pickup = state.vehicles[event.vehicle], state.order(event.order), type(event) is ev.OrderPickup
+    origin = status.origin
+    place = event.location or (place_of(order, pickup) if order else origin.location)
+    if place != origin.location or (origin.pickups and not pickup):  # in one visit, deliveries come first
+        origin = passing_visit(place, event.t)
+    else:
+        origin = replace(origin, service_finish=event.t)
+    state.begun[event.vehicle] = None
+    state.vehicles[event.vehicle] = replace(status, origin=origin)
+
+
+def _go_to_place(state: State, vehicle: str, place: str, t: float) -> None:
+    status = state.vehicles[vehicle]
+    origin = replace(status.origin, service_finish=t)
+    if place != origin.location:
+        origin, state.begun[vehicle] = passing_visit(place, t), None
+    state.vehicles[vehicle] = VehicleStatus(load=status.load, origin=origin)
+
+
+def order_rejection(state: State, event: records.OrderRejection) -> None:
+    close(state, event.order, "rejected")
+
+
+def order_assignment(state: State, event: records.OrderAssignment) -> None:
+    state.assigned[event.order] = event.vehicle
+
+
+def statement(state: State, event: records.Event) -> None:
+    """It says again what the events say."""
+
+
+def state_snapshot(state: State, event: records.StateSnapshot) -> None:
+    """Follow the log through an execution that it does not show."""
+    known = {vehicle: stated for vehicle, stated in event.vehicles.items() if vehicle in state.vehicles}
+    statuses = {vehicle: stated_status(state, vehicle, stated) for vehicle, stated in known.items()}
+    if event.accepted is not None and state.enforced_at == -math.inf:  # the cause may lie before the log
+        trigger(state)
+    for vehicle, status in statuses.items():
+        if state.triggered is None and imposes_decision(state, vehicle, known[vehicle], status):
+            trigger(state)
+        if state.groups:
+            _note_groups(state, vehicle, known[vehicle], status)
+    for order in event.delivered:
+        close(state, order, "delivered")
+    for order in event.accepted or ():
+        state.undecided.pop(order, None)
+    state.carrier = {order: vehicle for order, vehicle in state.carrier.items() if vehicle not in event.vehicles}
+    for vehicle, status in statuses.items():
+        if status.phase != IDLE or status.origin.location != state.vehicles[vehicle].origin.location:
+            state.begun[vehicle] = None
+        state.vehicles[vehicle], state.stated_at[vehicle] = status, event.t
+        state.carrier.update(dict.fromkeys(status.load, vehicle))
+        for pickups in (status.origin.pickups, *(visit.pickups for visit in status.next)):
+            state.assigned.update((order, vehicle) for order in pickups if order in state.open)
+        _note_parking(state, vehicle)
+
+
+def _note_groups(state: State, vehicle: str, stated: records.StatedVehicle, new: VehicleStatus) -> None:
+    """Where each group was first loaded, which `no-split` asks of later plans."""
+    picked_up = [each.order for each in work_since(state, state.vehicles[vehicle], stated) if each.pickup]
+    for name in (*picked_up, *stated.load):
+        order = state.open.get(name)
+        if order is None or order.group is None or (group := state.groups.get(order.group)) is None:
+            continue
+        # Which of two vehicles was first is not shown. One that is too small for the group permits the split.
+        if group.loaded_by is None or excess(group.quantity, state.problem.vehicles[vehicle].capacity):
+            at = new.origin.arrival if name in new.origin.pickups else None
+            state.groups[order.group] = replace(group, loaded_by=vehicle, loaded_at=at)
+
+
+# What no event says: for the clock of a run, and for following a faulty log
+
+
+def set_time(state: State, t: float) -> None:
+    state.t = t
+
+
+def set_tolerance(state: State, tolerance: float) -> None:
+    state.tolerance = tolerance
+
+
+def set_next_tick(state: State, t: float) -> None:
+    state.next_tick = t
+
+
+def set_problem(state: State, problem: Problem) -> None:
+    state.problem = problem
+
+
+def amend_status(state: State, vehicle: str, **changes: Any) -> None:
+    state.vehicles[vehicle] = replace(state.vehicles[vehicle], **changes)
+
+
+def skip_decision_points(state: State, until: float) -> None:
+    """Forget all that has imposed a decision point before a time."""
+    state.triggered = None
+    state.postponed = {order: end for order, end in state.postponed.items() if end >= until}
+    state.next_tick = max(state.next_tick, state.problem.tick_after(until - 2 * state.tolerance))
+
+
+def share_long_lists(state: State, vehicle: str, vehicles: set[str]) -> None:
+    """The same status, with each long list as a `SharedTuple`. `vehicles` collects those that have one."""
+    status = state.vehicles[vehicle]
+    for items in (status.load, status.next, status.to_pick_up, status.to_deliver, status.origin.deliveries):
+        if type(items) is tuple and len(items) > LONG:
+            _convert_lists(state, vehicle, SharedTuple.of)
+            vehicles.add(vehicle)
+            return
+
+
+def unshare_long_lists(state: State, vehicles: set[str]) -> None:
+    """It empties the set."""
+    while vehicles:
+        _convert_lists(state, vehicles.pop(), tuple)
+
+
+def _convert_lists(state: State, vehicle: str, convert: Callable[[tuple[Any, ...]], tuple[Any, ...]]) -> None:
+    status = state.vehicles[vehicle]
+    at = status.origin
+    state.vehicles[vehicle] = replace(
+        status,
+        load=convert(status.load),
+        origin=replace(at, pickups=convert(at.pickups), deliveries=convert(at.deliveries)),
+        next=convert(status.next),
+        to_pick_up=convert(status.to_pick_up),
+        to_deliver=convert(status.to_deliver),
+    )
 
 
 STEPS: dict[type, Callable[[State, Any], None]] = {
@@ -283,4 +516,13 @@ STEPS: dict[type, Callable[[State, Any], None]] = {
     ev.DeparturePostponementExpiration: departure_postponement_expiration,
     ev.DecisionPoint: decision_point,
     ev.DecisionEnforcement: decision_enforcement,
+    VehicleDiversion: vehicle_diversion,
+    OrderUpdate: order_update,
+    VehicleUpdate: vehicle_update,
+    records.OrderRejection: order_rejection,
+    records.OrderAssignment: order_assignment,
+    records.VehiclePosition: statement,
+    records.Observation: statement,
+    records.Restatement: statement,
+    records.StateSnapshot: state_snapshot,
 }

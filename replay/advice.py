@@ -6,13 +6,13 @@ from msgspec.structs import replace
 
 from dvrp_model import RULES, Action, Route, State, Visit, check_action
 from dvrp_model import events as ev
-from dvrp_model.due import NEVER, decision_due, service_ready, step_time, vehicle_due
+from dvrp_model.due import NEVER, decision_due, vehicle_due
 from dvrp_model.log.records import Event, Restatement
 from dvrp_model.plans import route_without
 from dvrp_model.rules.decisions import describe
 from dvrp_model.rules.execution import PHASES
 from dvrp_model.state import EN_ROUTE, SERVING, WAITING
-from dvrp_model.timing import opens
+from dvrp_model.timing import opens, service_ready, step_time
 from dvrp_model.values import dimensions, names, num, total
 
 from .change_advice import on_board, on_changes

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dvrp_model import Observation, State, VehicleArrival, VehicleDiversion
 from dvrp_model.log.lenient import apply_leniently
 from dvrp_model.state import EN_ROUTE
-from dvrp_model.transition import driven_after
+from dvrp_model.timing import route_after_trip
 from dvrp_model.travel import NO_WAY
 from dvrp_model.values import ROOM, num
 
@@ -98,7 +98,7 @@ def _route(fault: Fault, name: str) -> Iterator[str]:
     end = (
         (event.location or status.destination or "") if isinstance(event, VehicleArrival | VehicleDiversion) else start
     )
-    after = driven_after(state, name, status, end, t)
+    after = route_after_trip(state, name, status, end, t)
     if vehicle.max_duration is not None and t - before.since > vehicle.max_duration + state.tolerance:
         yield (
             f"Vehicle {name} first leaves at {num(before.since)}, so its last arrival has to be by "

@@ -5,6 +5,7 @@ They are a cache. One with another LAYOUT is passed over, which costs time and l
 
 import math
 from collections.abc import Callable, Sequence
+from functools import reduce
 from itertools import islice
 from typing import Any
 
@@ -12,6 +13,7 @@ import msgspec
 
 from dvrp_model.closed_orders import Outcome
 from dvrp_model.log.stream import Batch
+from dvrp_model.problem import Problem
 from dvrp_model.state import STATE_FIELDS, State
 from dvrp_model.values import TOLERANCE
 
@@ -53,9 +55,8 @@ def restore(start: State, text: str, closed: Sequence[str]) -> State:
     """`start` is the run's initial state."""
     values: dict[str, Any] = msgspec.structs.asdict(msgspec.json.decode(text, type=_Stored))
     values |= {name: bound for name, bound in _UNBOUNDED.items() if values[name] is None}
-    state = State(problem=start.problem, tolerance=start.tolerance, **values)
-    for vehicle in state.joined.values():
-        state.problem = state.problem.with_vehicle(vehicle)
+    outcomes: dict[str, Outcome] = {}
     for part in closed:
-        state.closed |= msgspec.json.decode(part, type=dict[str, Outcome])
-    return state
+        outcomes |= msgspec.json.decode(part, type=dict[str, Outcome])
+    problem = reduce(Problem.with_vehicle, values["joined"].values(), start.problem)
+    return State(problem=problem, tolerance=start.tolerance, closed=outcomes, **values)

@@ -1,7 +1,6 @@
 """Judges a stream of events against the model. Use it through `dvrp`."""
 
 from .coverage import NEVER_SHOWN, required_but_unchecked
-from .fast import surely_feasible
 from .monitor import Monitor, judge_log
 from .options import Options
 from .report import Decision, Report, Violation
@@ -15,5 +14,4 @@ __all__ = [
     "Violation",
     "judge_log",
     "required_but_unchecked",
-    "surely_feasible",
 ]

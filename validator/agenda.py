@@ -2,19 +2,32 @@
 
 Events only mark what they touched. The model says what is due for it when the clock is about to move, which is once
 for all the events of an instant.
+
+`current` has the one thing that is due for each key, and `heap` all that ever was, by time. Say that a vehicle leaves
+at 3 on a trip of 4. Its arrival at 7 goes into both. When it has arrived, `current` gets its next event, and the entry
+in the heap is thereby withdrawn. An entry that is still current when the clock passes it was missed.
 """
 
-from copy import copy
+from copy import copy, deepcopy
 from heapq import heapify, heappop, heappush
-from itertools import count
 from operator import attrgetter
 from typing import Any
 
 from msgspec.structs import replace
 
 from dvrp_model import Order
-from dvrp_model.due import Due, cancellation_due, decision_due, departure_due, dock_due, turn_ahead, vehicle_due
+from dvrp_model.due import (
+    Due,
+    cancellation_due,
+    decision_due,
+    departure_due,
+    dock_due,
+    is_binding,
+    turn_ahead,
+    vehicle_due,
+)
 from dvrp_model.state import IDLE, WAITING, State
+from dvrp_model.transition import trigger
 from dvrp_model.values import TOLERANCE
 
 #: A vehicle's id, or a kind and an id.
@@ -32,28 +45,36 @@ class Agenda:
         self.decision = True
         self.heap: list[tuple[float, int, Key, Due]] = []
         self.current: dict[Key, Due | None] = {}
-        self.serial = count()
+        self.serial = 0  # keeps ties in the heap in order
         self._held: set[str] = set()  # vehicles that the next enforcement restarts
         self._releases = iter(sorted(state.problem.orders.values(), key=attrgetter("release")))
         self._limit = 1024 + 4 * len(state.vehicles)
         self._next_release()
 
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"serial": next(self.serial), "_releases": copy(self._releases)}
-
-    def __setstate__(self, values: dict[str, Any]) -> None:
-        vars(self).update(values, serial=count(values["serial"]))
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Agenda":
+        """What is due never changes, so the copy shares it."""
+        other = copy(self)
+        other.state, other.heap, other.current = deepcopy(self.state, memo), self.heap.copy(), self.current.copy()
+        other.vehicles, other.docks, other._held = self.vehicles.copy(), self.docks.copy(), self._held.copy()
+        other._releases = copy(self._releases)
+        return other
 
     def put(self, key: Key, due: Due | None) -> None:
         if due is None:
             self.current[key] = None
         elif due != self.current.get(key):
             self.current[key] = due
-            heappush(self.heap, (due.t, next(self.serial), key, due))
+            self.serial += 1
+            heappush(self.heap, (due.t, self.serial, key, due))
             if len(self.heap) > self._limit:  # withdrawn entries of the far future would pile up
                 self.heap[:] = [entry for entry in self.heap if self.current.get(entry[2]) is entry[3]]
                 heapify(self.heap)
                 self._limit = max(self._limit, 2 * len(self.heap))
+
+    def touch(self, vehicle: str) -> None:
+        self.vehicles.add(vehicle)
+        if (place := self.state.vehicles[vehicle].origin.location) in self.state.problem.docks:
+            self.docks.add(place)
 
     def settle(self) -> None:
         """Ask the model about all that was touched."""
@@ -74,12 +95,12 @@ class Agenda:
             due = self._latest_turn(vehicle, due)
         if due is None and status.phase == IDLE and status.next:
             self._held.add(vehicle)
-        # Where stated times are lower bounds no vehicle is late, but a postponement still ends.
-        self.put(vehicle, due if problem.exact or (due and due.event == EXPIRATION) else None)
+        self.put(vehicle, due if due and is_binding(state, due) else None)
 
     def settle_docks(self) -> None:
-        for location in sorted(self.docks) if self.state.problem.exact else ():
-            self.put(("dock", location), dock_due(self.state, location))
+        if self.state.problem.exact:
+            for location in sorted(self.docks):
+                self.put(("dock", location), dock_due(self.state, location))
         self.docks.clear()
 
     def settle_decision(self) -> None:
@@ -132,7 +153,7 @@ class Agenda:
                 return False
             if now.event == EXPIRATION:  # a log may leave it out, but not the decision point that it imposes
                 self._held.add(key)
-                state.triggered = due.t if state.triggered is None else min(state.triggered, due.t)
+                trigger(state, due.t)
                 self.put(DECISION, decision_due(state))
                 return False
         elif key == DECISION:
@@ -151,7 +172,6 @@ class Agenda:
     def _next_release(self) -> None:
         for order in self._releases:
             if order.id not in self.state.open and order.id not in self.state.closed:
-                self.current[RELEASE] = due = Due(order.release, "order_request", order=order.id)
-                heappush(self.heap, (due.t, next(self.serial), RELEASE, due))
+                self.put(RELEASE, Due(order.release, "order_request", None, order.id))
                 return
         self.current[RELEASE] = None

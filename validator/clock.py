@@ -1,175 +1,244 @@
-"""Judges the passing of time: `time-order`, `missed-event` and `event-priority`."""
+"""Judges the passing of time: `time-order`, `missed-event` and `event-priority`.
+
+The model's rules for these read all that is due in a state. Here the `Agenda` keeps that up to date, and the same
+rules get only what has fallen due. Two things are added, which need more than one event:
+
+- One wrong time should be one violation. In 1, 2, 90, 3, 4 the clock goes back to 3, since 3 fits what came before 90.
+  In 1, 5, 0, 6 it stays at 5, and the event at 0 is judged as if it came then. Such an event is `untimed`.
+- Under lower bounds nothing says when a trip ends. But an arrival at the instant of a decision point, and after it,
+  shows that it was due.
+"""
 
 import math
+from collections.abc import Iterator
 
 from msgspec.structs import replace
 
 from dvrp_model import events as ev
-from dvrp_model.actions import Action
 from dvrp_model.due import Due, decision_due
-from dvrp_model.log.records import Event, Observation, Restatement, StateSnapshot
-from dvrp_model.rules.decisions import after_the_decision, event_priority, missed_event
-from dvrp_model.rules.orders import time_order
-from dvrp_model.state import SERVING, WAITING, State, VehicleStatus
+from dvrp_model.extensions.events import OrderUpdate, VehicleDiversion, VehicleUpdate
+from dvrp_model.finding import Finding
+from dvrp_model.log.records import Event
+from dvrp_model.rules.decisions import event_priority, in_order, missed_event, overtaken, passed_over
+from dvrp_model.rules.orders import goes_back
+from dvrp_model.state import WAITING, State
+from dvrp_model.timing import service_ready
+from dvrp_model.transition import PHASE_BEFORE, set_time, set_tolerance, skip_decision_points, trigger
+from dvrp_model.values import num
 
 from .agenda import DECISION, RELEASE, Agenda, Key
-from .violations import Findings, Place
+from .violations import EventRef, Findings
 
-
-def _rank(due: Due) -> tuple[float, str, str, str]:
-    """Ties are reported in an order that does not depend on how the agenda was filled."""
-    return due.t, due.vehicle or "", due.order or "", due.event
+_MOVES = (
+    ev.VehicleDeparture,
+    ev.VehicleArrival,
+    ev.ServiceStart,
+    ev.OrderPickup,
+    ev.OrderDelivery,
+    ev.ServiceFinish,
+    VehicleDiversion,
+)
 
 
 class Clock:
-    def __init__(self, state: State, agenda: Agenda | None, findings: Findings, *, tolerance: float) -> None:
+    def __init__(self, state: State, findings: Findings, *, tolerance: float, knows_what_is_due: bool) -> None:
         """`tolerance` is the user's. The state's also has the step to which the log's times are rounded."""
-        self.state, self.agenda, self.findings = state, agenda, findings
+        self.state, self.findings = state, findings
+        self.agenda = Agenda(state) if knows_what_is_due else None
         self.now = state.t
+        self.previous = self.stray = -math.inf  # the last instant, and a time that was out of line
         self.untimed: Event | None = None  # an event whose own time is the fault
-        self.missed_decision = False
-        #: What was still due at a decision point, until the next instant shows whether that was mere rounding.
-        self.overtaken: list[tuple[Key, Due, ev.DecisionPoint, Place]] = []
         self.coarse_from = -math.inf  # from where on the tolerance has to be looked at again
         self._tolerance, self._unrounded = state.tolerance, tolerance
+
+        self.missed_decision = False
+        self.missed_docks: set[str] = set()  # where a service start was reported as missed since the last one
+        self.dock_freed: dict[str, float] = {}
+        self._updated: dict[str, float] = {}  # when an update last touched each vehicle's plan
+
+        #: What was still due at a decision point, until the next instant shows whether that was mere rounding.
+        self.overtaken: list[tuple[Key, Due, Finding, EventRef]] = []
+        self._enforcement_overtaken: object = None
         #: The last decision point's time, where the agenda cannot know all that is due, and who has acted since.
         self.decided_at: float | None = None
         self.restarted: set[str] = set()
         unsure = not state.problem.exact or None in state.problem.roads.values()
-        self.watches_instants = agenda is not None and unsure and tolerance == state.tolerance
+        self.watches_instants = knows_what_is_due and unsure and tolerance == state.tolerance
         self._rescale(state.t)
-        self.missed_docks: set[str] = set()
-        self.before = self.stray = -math.inf  # the last instant, and a time that was out of line
-        self._enforcement_overtaken: object = None
+
+    def take_over(self) -> None:
+        """A state in mid-run does not say why a vehicle is still waiting."""
+        self._updated = dict.fromkeys(self.state.vehicles, self.state.t)
+        if self.agenda is not None:
+            self.agenda.vehicles.update(self.state.vehicles)
+
+    def tolerance_at(self, t: float) -> float:
+        """Far from zero, neighbouring floats are further apart than the tolerance."""
+        return max(self._tolerance, 4 * math.ulp(t))
 
     def move(self, event: Event) -> Event:
         """Go to an event's time. Returns the event at the time at which it is taken."""
-        state = self.state
         if event.t < self.now:
-            return self._go_back(event)
-        if event.t >= self.coarse_from:
-            self._rescale(event.t)
-        if self.agenda is not None:
-            self.agenda.settle()
-            if self.overtaken:
-                self.resolve(event.t)
-            if missed := self.agenda.take(math.nextafter(event.t - state.tolerance, -math.inf)):
-                self._report(event, missed)
-        self.before, self.stray = self.now, -math.inf
-        self.now = state.t = event.t
+            event = self._go_back(event)
+        elif event.t > self.now:
+            self._go_on(event)
+        set_time(self.state, event.t)
         return event
 
-    def before_decision_point(self, event: ev.DecisionPoint) -> None:
-        if self.agenda is not None:
-            self.agenda.settle()
-            for key, due in sorted(self.agenda.take(event.t + self.state.tolerance), key=lambda each: _rank(each[1])):
-                if key != DECISION and event_priority.check(self.state, event, due):
-                    self.overtaken.append((key, due, event, self.findings.place))
-                self.agenda.put((due.event, due.order or "") if key == RELEASE else key, due)
+    def before(self, event: Event) -> None:
+        """The order of the events within an instant."""
+        state = self.state
+        is_deciding = state.pending is not None and self._enforcement_overtaken is not state.pending
+        if is_deciding and (owed := decision_due(state)):
+            for finding in overtaken(state, event, owed):
+                self.findings.add(finding)
+                self._enforcement_overtaken = state.pending
+        if self.agenda is None:
+            return
+        if isinstance(event, ev.DecisionPoint):
+            self._before_decision_point(event, self.agenda)
+        elif isinstance(event, _MOVES) and event.vehicle in state.vehicles:
+            self.agenda.touch(event.vehicle)
+            if event.t == self.decided_at:
+                self._at_a_decided_instant(event)
 
-    def after_decision_point(self, t: float) -> None:
+    def late_start(self, event: ev.ServiceStart) -> Iterator[Finding]:
+        """Among vehicles that arrived at docks together none was due for sure, so the agenda could miss none."""
+        state, status = self.state, self.state.vehicles[event.vehicle]
+        place = status.origin.location
+        if self.agenda is None or not state.problem.exact or place not in state.problem.docks:
+            return
+        if place in self.missed_docks:
+            self.missed_docks.remove(place)
+            return
+        ready = service_ready(state, event.vehicle, status)
+        due = max(ready, self.dock_freed.get(place, ready), state.enforced_at, self._updated.get(event.vehicle, ready))
+        if event.t > due + state.tolerance:
+            message = f"the service_start of vehicle {event.vehicle} was due at {num(due)}, but comes at {num(event.t)}"
+            yield missed_event.broken_by(event, message)
+
+    def after(self, event: Event, *, is_followed: bool = True) -> None:
+        """Tell the agenda what an event has touched."""
+        state, agenda = self.state, self.agenda
+        if agenda is None:
+            return
+        if isinstance(event, _MOVES):
+            agenda.touch(event.vehicle)
+            place = state.vehicles[event.vehicle].origin.location
+            if isinstance(event, ev.ServiceFinish) and place in state.problem.docks:
+                self.dock_freed[place] = event.t
+        elif isinstance(event, ev.OrderRequest) and is_followed:
+            agenda.requested(state.open[event.order])
+        elif isinstance(event, ev.DecisionPoint):
+            self.after_decision_point(event, agenda)
+        elif isinstance(event, ev.DecisionEnforcement):
+            self.after_enforcement(event, agenda)
+        elif isinstance(event, OrderUpdate | VehicleUpdate):
+            for vehicle in state.outdated:
+                agenda.touch(vehicle)
+                self.restarted.add(vehicle)
+            order = event.order if isinstance(event, OrderUpdate) and is_followed else ""
+            if holder := state.carrier.get(order) or state.assigned.get(order):
+                self._updated[holder] = event.t
+
+    def after_decision_point(self, event: ev.DecisionPoint, agenda: Agenda) -> None:
+        self.missed_decision, agenda.decision = False, True
         if self.watches_instants:
-            self.decided_at = t
+            self.decided_at = event.t
             self.restarted.clear()
 
-    def at_a_decided_instant(self, event: ev.VehicleEvent, status: VehicleStatus) -> None:
-        """What a vehicle was doing before a decision point cannot end after it, at the same instant."""
-        problem = self.state.problem
-        unforeseen = not problem.exact or (isinstance(event, ev.VehicleArrival) and status.eta is None)
-        # A dock may have been freed by what the decision set off.
-        restarts = isinstance(event, ev.VehicleDeparture) or (
-            isinstance(event, ev.ServiceStart) and status.origin.location in problem.docks
-        )
-        if unforeseen and not restarts and event.vehicle not in self.restarted:
-            self.findings.note(event_priority, after_the_decision(event))
-        self.restarted.add(event.vehicle)
-
-    def after_enforcement(self, action: Action) -> None:
+    def after_enforcement(self, event: ev.DecisionEnforcement, agenda: Agenda) -> None:
+        vehicles = self.state.vehicles
+        rerouted = event.action.routes.keys() & vehicles.keys()
         if self.decided_at is not None:  # an edit of the waiting visit can let its service start
-            vehicles = self.state.vehicles
-            self.restarted.update(v for v in action.routes if v in vehicles and vehicles[v].phase == WAITING)
+            self.restarted.update(vehicle for vehicle in rerouted if vehicles[vehicle].phase == WAITING)
+        self.missed_decision = False
+        agenda.vehicles.update(rerouted)
+        agenda.restart()
 
-    def before_enforcement(self, event: Event) -> None:
-        """Another event comes while a decision is pending."""
-        state = self.state
-        if self._enforcement_overtaken is state.pending or isinstance(event, Observation | Restatement | StateSnapshot):
-            return
-        if (due := decision_due(state)) and self.findings.note(event_priority, event_priority.check(state, event, due)):
-            self._enforcement_overtaken = state.pending
+    def at_the_end(self, findings: Findings) -> None:
+        if self.overtaken and self.agenda is not None:
+            self.agenda.settle()
+            self._report_overtaken(self.now, self.agenda, findings)
 
-    def missed_start(self, location: str) -> bool:
-        """Whether a service start at these docks was reported as missed since the last one there."""
-        missed = location in self.missed_docks
-        self.missed_docks.discard(location)
-        return missed
-
-    def resolve(self, t: float) -> None:
-        """An event that is still due and follows within the tolerance was, by the log's own clock, not yet due."""
-        assert self.agenda is not None
-        for key, due, point, place in self.overtaken:
-            if due.order is not None and due.vehicle is None:
-                waits = (due.order in self.state.open) == (due.event == "order_cancellation")
-                waits = waits and due.order not in self.state.closed
-            else:
-                waits = (now := self.agenda.current.get(key)) is not None and now.event == due.event
-            if not (waits and t <= due.t + self.state.tolerance):
-                message = event_priority.check(self.state, point, due) or ""
-                self.findings.add(event_priority.broken(message, due.vehicle, due.order), place=place)
-        self.overtaken.clear()
+    def _go_on(self, event: Event) -> None:
+        state, agenda = self.state, self.agenda
+        if event.t >= self.coarse_from:
+            self._rescale(event.t)
+        if agenda is not None:
+            agenda.settle()
+            self._report_overtaken(event.t, agenda, self.findings)
+            self.overtaken.clear()
+            if missed := agenda.take(math.nextafter(event.t - state.tolerance, -math.inf)):
+                self._report_missed(event, missed, agenda)
+        self.previous, self.stray, self.now = self.now, -math.inf, event.t
 
     def _go_back(self, event: Event) -> Event:
-        state = self.state
-        state.t = self.now
-        message = time_order.check(state, event, max(self._unrounded, 4 * math.ulp(event.t)))
-        if message is None:
+        set_time(self.state, self.now)
+        found = list(goes_back(self.state, event, self._unrounded))  # rounding keeps times in order
+        if not found:
             return event
         # One time is out of line: the last one if this one fits what came before, else this one, unless more follow.
         follows = self.stray > -math.inf and event.t >= self.stray
         if not follows:
-            self.findings.note(time_order, message)
-        if follows or event.t >= self.before > -math.inf:
+            self.findings.add(found[0])
+        if follows or event.t >= self.previous > -math.inf:
             self._rescale(event.t)
-            self.now = state.t = event.t
-            self.before = self.stray = -math.inf
+            self.now = event.t
+            self.previous = self.stray = -math.inf
         else:
             self.stray = event.t
             event = replace(event, t=self.now)
         self.untimed = event
         return event
 
-    def tolerance_at(self, t: float) -> float:
-        """Far from zero, neighbouring floats are further apart than the tolerance."""
-        return max(self._tolerance, 4 * math.ulp(t))
-
     def _rescale(self, t: float) -> None:
-        self.state.tolerance = self.tolerance_at(t)
+        set_tolerance(self.state, self.tolerance_at(t))
         if self.state.tolerance > self._tolerance and t < 0:  # it narrows again as the clock goes on
             self.coarse_from = t
         else:
             self.coarse_from = max(self._tolerance * 2**49, 2.0 ** math.frexp(t)[1] if t > 0 else 0.0)
 
-    def _report(self, event: Event, missed: list[tuple[Key, Due]]) -> None:
-        """One violation for the line, since a jump of the clock misses everything at once."""
-        state = self.state
-        late = sorted((due for _, due in missed if not self._is_itself(event, due)), key=_rank)
+    def _report_missed(self, event: Event, missed: list[tuple[Key, Due]], agenda: Agenda) -> None:
+        for finding in passed_over(self.state, event, (owed for _, owed in missed)):
+            self.findings.add(finding)
         self.missed_docks.update(key[1] for key, _ in missed if isinstance(key, tuple) and key[0] == "dock")
-        if late:
-            more = f" (and without {len(late) - 1} more)" if len(late) > 1 else ""
-            message = f"{missed_event.check(state, event, late[0])}{more}"
-            self.findings.add(missed_event.broken(message, late[0].vehicle, late[0].order))
-        if any(due.event == "decision_point" for due in late):
-            assert self.agenda is not None
-            self.missed_decision = self.agenda.decision = True
-            state.triggered = None
-            state.postponed = {order: until for order, until in state.postponed.items() if until >= event.t}
-            state.next_tick = max(state.next_tick, state.problem.tick_after(event.t - 2 * state.tolerance))
+        if any(owed.event == "decision_point" for _, owed in missed):
+            self.missed_decision = agenda.decision = True
+            skip_decision_points(self.state, event.t)
 
-    def _is_itself(self, event: Event, due: Due) -> bool:
-        """A late request, arrival or service step is reported by its own rule."""
-        if isinstance(event, ev.OrderRequest):
-            return due.event == event.event and due.order == event.order
-        if isinstance(event, ev.VehicleArrival):
-            return due.event == event.event and due.vehicle == event.vehicle
-        if isinstance(event, ev.Step | ev.ServiceFinish) and due.vehicle == event.vehicle:
-            return self.state.vehicles[event.vehicle].phase == SERVING
-        return False
+    def _before_decision_point(self, event: ev.DecisionPoint, agenda: Agenda) -> None:
+        state = self.state
+        agenda.settle()
+        for key, owed in sorted(agenda.take(event.t + state.tolerance), key=lambda entry: in_order(entry[1])):
+            if key != DECISION:
+                self.overtaken += ((key, owed, found, self.findings.current) for found in overtaken(state, event, owed))
+            agenda.put((owed.event, owed.order or "") if key == RELEASE else key, owed)
+        if self.missed_decision:  # a late one has its cause
+            trigger(state)
+
+    def _report_overtaken(self, t: float, agenda: Agenda, findings: Findings) -> None:
+        """An event that is still due and follows within the tolerance was, by the log's own clock, not yet due."""
+        state = self.state
+        for key, owed, finding, at in self.overtaken:
+            if owed.order is not None and owed.vehicle is None:
+                waits = (owed.order in state.open) == (owed.event == "order_cancellation")
+                waits = waits and owed.order not in state.closed
+            else:
+                waits = (now := agenda.current.get(key)) is not None and now.event == owed.event
+            if not (waits and t <= owed.t + state.tolerance):
+                findings.add(finding, at=at)
+
+    def _at_a_decided_instant(self, event: ev.VehicleEvent | VehicleDiversion) -> None:
+        """What a vehicle was doing before a decision point cannot end after it, at the same instant."""
+        problem, status = self.state.problem, self.state.vehicles[event.vehicle]
+        unforeseen = not problem.exact or (isinstance(event, ev.VehicleArrival) and status.eta is None)
+        # A dock may have been freed by what the decision set off.
+        restarts = isinstance(event, ev.VehicleDeparture | VehicleDiversion) or (
+            isinstance(event, ev.ServiceStart) and status.origin.location in problem.docks
+        )
+        has_other_fault = status.phase != PHASE_BEFORE[type(event)] or event is self.untimed
+        if unforeseen and not restarts and not has_other_fault and event.vehicle not in self.restarted:
+            message = f"the {event.event} of vehicle {event.vehicle} at {num(event.t)} comes after the decision_point"
+            self.findings.add(event_priority.broken_by(event, f"{message} of that instant"))
+        self.restarted.add(event.vehicle)

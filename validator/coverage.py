@@ -2,9 +2,21 @@
 
 from collections.abc import Collection
 
-from dvrp_model import DecisionEnforcement, Instance, Order, OrderDelivery, OrderPickup, State, Vehicle
+from dvrp_model import (
+    DecisionEnforcement,
+    DecisionPoint,
+    Event,
+    Order,
+    OrderDelivery,
+    OrderPickup,
+    OrderRequest,
+    OrderUpdate,
+    State,
+    Vehicle,
+    VehicleUpdate,
+)
 from dvrp_model.due import decision_due
-from dvrp_model.events import VehicleEvent
+from dvrp_model.events import Step, VehicleEvent
 from dvrp_model.log.estimates import RULE_OF
 from dvrp_model.log.lenient import may_have_finished
 from dvrp_model.log.records import (
@@ -16,6 +28,7 @@ from dvrp_model.log.records import (
     StateSnapshot,
 )
 from dvrp_model.log.stream import CONTAINS, Header
+from dvrp_model.problem import Problem
 from dvrp_model.rules import RULES
 from dvrp_model.rules.custom import CustomRule
 from dvrp_model.rules.limits import away_from_home
@@ -42,41 +55,66 @@ _STATEMENTS = (Observation, Restatement, StateSnapshot, OrderAssignment)
 OF_LIMITS = ("latest-service", "shift", "ride-time", "route-limit", "return", "battery")
 
 
-class Shown:
+class ObservedFeatures:
     """What the log has shown so far, as far as that decides which rules it can hold."""
 
-    def __init__(self, instance: Instance) -> None:
-        self.kinds: set[type] = set()  # of the events that the plain rules have seen
+    def __init__(self, problem: Problem) -> None:
+        self.kinds: set[type] = set()  # of the events that the rules have seen
         self.unplaced: set[type] = set()  # pickups or deliveries that did not say where
         self.callbacks = 0
-        self.close_calls: dict[str, str] = {}  # why rounded times leave a limit open, by its rule
         self.places_vehicles = False  # in an update, which has to agree with the rest
         self.limits: set[str] = set()  # the rules of OF_LIMITS for which it states one
-        for order in instance.orders:
+        #: Those, and the optional rules that are on.
+        self.rules_to_apply: frozenset[str] = problem.constraints
+        for order in problem.instance.orders:
             self.order(order)
-        for vehicle in instance.vehicles:
+        for vehicle in problem.instance.vehicles:
             self.vehicle(vehicle)
+
+    def before(self, event: Event, state: State) -> None:
+        self.kinds.add(type(event))
+        if isinstance(event, Step):
+            if state.evidence == "orders" and event.location is None and event.vehicle in state.vehicles:
+                self.unplaced.add(type(event))
+        elif isinstance(event, DecisionPoint) and state.evidence == "full":
+            self.callbacks += event.callback
+        elif isinstance(event, VehicleUpdate):
+            self.places_vehicles |= event.location is not None or event.details is not None
+        elif isinstance(event, Observation) and event.charge is not None:
+            self._limit("battery")
+
+    def after(self, event: Event, state: State) -> None:
+        """For an event that the state has followed."""
+        if isinstance(event, OrderRequest | OrderUpdate):
+            self.order(state.open[event.order])
+        elif isinstance(event, VehicleUpdate):
+            self.vehicle(state.problem.vehicles[event.vehicle], has_breaks=event.on_duty is not None)
 
     def vehicle(self, vehicle: Vehicle, *, has_breaks: bool = False) -> None:
         if has_breaks or (vehicle.available_from, vehicle.available_until, vehicle.pickups_until) != (None, None, None):
-            self.limits.add("shift")
+            self._limit("shift")
         if (vehicle.max_duration, vehicle.max_driving, vehicle.max_distance) != (None, None, None):
-            self.limits.add("route-limit")
+            self._limit("route-limit")
         if vehicle.end_location is not None:
-            self.limits.add("return")
+            self._limit("return")
 
     def order(self, order: Order) -> None:
         if order.max_ride is not None:
-            self.limits.add("ride-time")
+            self._limit("ride-time")
         if order.latest_pickup is not None or order.latest_delivery is not None:
-            self.limits.add("latest-service")
+            self._limit("latest-service")
+
+    def _limit(self, rule: str) -> None:
+        if rule not in self.limits:
+            self.limits.add(rule)
+            self.rules_to_apply |= {rule}
 
 
 def beyond(needs: Evidence, evidence: Evidence) -> str | None:
     return LACKS[needs] if EVIDENCE.index(needs) > EVIDENCE.index(evidence) else None
 
 
-def not_applicable(state: State, header: Header, shown: Shown) -> set[str]:
+def not_applicable(state: State, header: Header, observed: ObservedFeatures) -> set[str]:
     """Rules that the instance gives nothing to break. A reader's `unchecked` says that it could not know."""
     problem = state.problem
     idle = {rule.id for rule in RULES.values() if rule.optional and rule.id not in problem.constraints}
@@ -87,15 +125,15 @@ def not_applicable(state: State, header: Header, shown: Shown) -> set[str]:
         lacking.add("loading-order")
     if not problem.docks:
         lacking |= {"dock-capacity", "dock-queue"}
-    if shown.kinds.isdisjoint(_STATEMENTS) and not shown.places_vehicles:
+    if observed.kinds.isdisjoint(_STATEMENTS) and not observed.places_vehicles:
         lacking.add("log-consistency")
     return idle | (lacking - header.unchecked.keys())
 
 
-def unchecked(state: State, header: Header, shown: Shown) -> dict[str, str]:
+def unchecked(state: State, header: Header, observed: ObservedFeatures) -> dict[str, str]:
     """The rules that must not be reported as held, each with the reason."""
     problem = state.problem
-    reasons = dict(shown.close_calls)
+    reasons: dict[str, str] = {}
     if blind := [vehicle for vehicle, roads in problem.roads.items() if roads is None]:
         whose = "" if len(blind) == len(problem.roads) else f" for vehicle {names(blind)}"
         ids = ["travel-time", *(["missed-event", "event-priority"] if problem.exact else [])]
@@ -117,20 +155,20 @@ def unchecked(state: State, header: Header, shown: Shown) -> dict[str, str]:
         reasons["route-limit"] = (
             f"the instance states no distances for vehicle {names(listed)}; add them to its `travel`"
         )
-    if "battery" not in shown.limits:
+    if "battery" not in observed.limits:
         reasons["battery"] = "the log observes no `charge`"
     if problem.instance.decisions is None:
         ids = ["decision-trigger", "missed-event", "event-priority"]
         reasons |= dict.fromkeys(ids, "the instance states no `decisions`; add `decisions` to the instance")
-    elif shown.callbacks:
+    elif observed.callbacks:
         reasons["decision-trigger"] = (
-            f"{shown.callbacks} decision point(s) were asked for by code that the log does not show"
+            f"{observed.callbacks} decision point(s) were asked for by code that the log does not show"
         )
     for step, rule, what in (
         (OrderPickup, "pickup-location", "pickups"),
         (OrderDelivery, "delivery-location", "deliveries"),
     ):
-        if step in shown.unplaced:
+        if step in observed.unplaced:
             reasons[rule] = f"the log does not say where its {what} happen; give each pickup and delivery a `location`"
     for kind in header.estimates:
         same = " and ".join(each for each in header.estimates if RULE_OF[each] == RULE_OF[kind])
@@ -141,7 +179,7 @@ def unchecked(state: State, header: Header, shown: Shown) -> dict[str, str]:
     return reasons | {rule: reason for rule, reason in header.unchecked.items() if rule in RULES}
 
 
-def blind_spot(rule: CustomRule, header: Header, shown: Shown) -> str | None:
+def blind_spot(rule: CustomRule, header: Header, observed: ObservedFeatures) -> str | None:
     """Why a user's rule cannot have seen all that it is for."""
     if reason := beyond(rule.needs, header.evidence):
         return reason
@@ -153,7 +191,7 @@ def blind_spot(rule: CustomRule, header: Header, shown: Shown) -> str | None:
     elif not kinds.isdisjoint((OrderRejection, OrderAssignment)):
         kinds -= {DecisionEnforcement}
     sure = CONTAINS[header.evidence] - {EVENT_TYPES.get(name) for name in header.may_omit}
-    lacking = {kind for kind in kinds if kind not in sure} - shown.kinds
+    lacking = {kind for kind in kinds if kind not in sure} - observed.kinds
     if lacking:
         return f"this log has no {' or '.join(sorted(name for name in rule.on if EVENT_TYPES[name] in lacking))} events"
     return None

@@ -1,175 +1,216 @@
-"""Which rules an event is put to, and how the state then follows it: the part that all kinds of evidence share."""
+"""The one judge, for every kind of evidence. The model's table decides; this walks it, and goes on after a fault.
 
-import math
-from collections.abc import Collection, Iterable
+Each event passes through the same five stages:
+
+1. The `Clock` says whether time goes back, or passes something that was due.
+2. The rows of the table that the log's evidence can show.
+3. The `Completion` asks whether some run fills in what the log hides. For a snapshot, `snapshots` does.
+4. The metrics count the event.
+5. The state follows it, whatever was found, so that one fault is reported once.
+"""
+
+from collections.abc import Callable, Iterable
+from itertools import chain
 
 from dvrp_model import events as ev
 from dvrp_model.extensions.events import OrderUpdate, VehicleDiversion, VehicleUpdate
-from dvrp_model.feasibility import check_step
+from dvrp_model.feasibility import mark_stale
 from dvrp_model.finding import Finding
-from dvrp_model.log.effects import apply_record
-from dvrp_model.log.lenient import repair_for
-from dvrp_model.log.records import Event, Observation, OrderRejection, Restatement, StateSnapshot
-from dvrp_model.rules import rules_on
-from dvrp_model.rules.changes import check_diversion, check_order_update, check_turning_time, check_vehicle_update
-from dvrp_model.rules.consistency import log_consistency
-from dvrp_model.rules.optional import shift, still_working
-from dvrp_model.rules.orders import order_lifecycle, release_time, unknown_id
-from dvrp_model.state import State, VehicleStatus
+from dvrp_model.log.lenient import catch_up, left_out, repair_for
+from dvrp_model.log.records import Event, Observation, Restatement, StateSnapshot, VehiclePosition, order_of, vehicle_of
+from dvrp_model.log.stream import Header
+from dvrp_model.rules.changes import why_not_elsewhere
+from dvrp_model.rules.limits import RunEnd
+from dvrp_model.rules.table import Row, Rows, check_rows, rows_for
+from dvrp_model.state import State
+from dvrp_model.transition import PHASE_BEFORE, STEPS, advance, apply_record
 
 from .clock import Clock
-from .close_calls import CloseCalls
-from .completion import Timeline
-from .coverage import OF_LIMITS, Shown
+from .completion import Completion
+from .completion.timeline import TIMED_RULES
+from .coverage import ObservedFeatures
 from .figures.metrics import Metrics
-from .snapshots import TIMES, snapshot_findings
+from .options import Options
+from .snapshots import check_snapshot
 from .violations import Findings
+
+#: With one of these waived, a vehicle may leave its plan unreported.
+_KEEP_TO_PLAN = ("plan-adherence", "vehicle-phase", "unknown-id")
+#: What these find is about one event. Any other fault of an order is met again by later events, and is listed once.
+_OF_ONE_EVENT = frozenset(
+    ["release-time", "order-lifecycle", "vehicle-phase", "plan-adherence", "service-time", "earliest-service"]
+) | {"latest-service"}
 
 
 class Judge:
-    """`full_traces` and `partial_logs` have a subclass each."""
+    """`surely_feasible` is a shortcut: where it says yes, an event is spared the rules on plans."""
 
-    def __init__(
-        self, state: State, clock: Clock, findings: Findings, metrics: Metrics, timeline: Timeline | None
-    ) -> None:
-        self.state, self.clock, self.findings, self.metrics = state, clock, findings, metrics
-        self.timeline = timeline
-        self.shown = Shown(state.problem.instance)
-        step = timeline.reading.rounded if timeline else 0.0
-        self._close_calls = CloseCalls(state, step, self.shown.close_calls) if step else None
-        #: The optional rules that are applied. What those that are off find is an advisory.
-        self.applied = state.problem.constraints | frozenset(OF_LIMITS)
+    def __init__(self, state: State, header: Header, options: Options, findings: Findings) -> None:
+        self.state, self.findings, self._has_snapshots = state, findings, header.has_snapshots
+        self.clock = Clock(state, findings, tolerance=options.tolerance, knows_what_is_due=header.shows_all_events)
+        self.completion = Completion(state, header, options, findings)
+        self.metrics = Metrics(state, None if header.evidence == "full" else self.completion.timeline)
+        self.observed = ObservedFeatures(state.problem)
+        self.surely_feasible: Callable[[Event], bool] | None = None
+        #: Whether judging each plan, and holding the vehicles to it, leaves nothing for the `planned` rows to find.
+        self.trusts_plans = header.evidence == "full" and findings.waived.keys().isdisjoint(_KEEP_TO_PLAN)
+        #: Kept only if something happens while the decision is made.
+        self.at_decision_point: State | None = None
+
+    def take_over(self) -> None:
+        """Start from a state in mid-run."""
+        for order in self.state.open.values():
+            self.observed.order(order)
+        for vehicle in self.state.joined.values():
+            self.observed.vehicle(vehicle)
+        self.clock.take_over()
+        self.metrics.begin_at(self.state)
+
+    def rows(self, kind: type) -> Rows:
+        """Those of a limit that the log states count even while its rule is off, as an advisory."""
+        return rows_for(kind, self.observed.rules_to_apply, self.state.evidence)
 
     def judge(self, event: Event) -> None:
-        self.findings.extend(unknown_id.check(self.state, event))
-        if isinstance(event, ev.VehicleEvent):
-            if event.vehicle in self.state.vehicles:
-                self.vehicle_event(event)
-        elif isinstance(event, ev.OrderRequest | ev.OrderCancellation | OrderRejection):
-            if self.state.knows(event.order) or getattr(event, "details", None):
-                self._order_event(event)
-        elif isinstance(event, StateSnapshot):
-            self.snapshot(event)
-        elif isinstance(event, Observation | Restatement):
-            if isinstance(event, Observation) and event.charge is not None:
-                self.shown.limits.add("battery")
-            self.statement(event)
-        elif isinstance(event, VehicleDiversion):
-            if event.vehicle in self.state.vehicles:
-                self.diversion(event)
-        elif isinstance(event, OrderUpdate | VehicleUpdate):
-            self.update(event)
-        else:
-            self.other_event(event)
+        self.observed.before(event, self.state)
+        self._note_decision(event)
+        self.clock.before(event)
+        if isinstance(event, OrderUpdate | VehicleUpdate):
+            self._prepare_update(event)
+        spared = self.surely_feasible is not None and self.surely_feasible(event)
+        rows = self.rows(type(event))
 
-    def vehicle_event(self, event: ev.VehicleEvent) -> None:
-        raise NotImplementedError
-
-    def diversion(self, event: VehicleDiversion) -> None:
-        found = list(check_diversion(self.state, event))
-        if not found and self.state.evidence == "full" and event is not self.clock.untimed:
-            found += check_turning_time(self.state, event)
-        self.findings.extend(found)
-        broken = ["shift"] * self.check_shift(event, self.state.vehicles[event.vehicle])
-        if repair_for(self.state, event):
-            self.check_times(event, trusted=not found, excused=broken)
-            self.follow(event)
-
-    def update(self, event: OrderUpdate | VehicleUpdate) -> None:
-        state = self.state
-        if isinstance(event, VehicleUpdate):
-            self.shown.places_vehicles |= event.location is not None or event.details is not None
-            repair_for(state, event)
-            self.findings.extend(check_vehicle_update(state, event, current=self.is_current(event.vehicle)))
-        elif state.knows(event.order):
-            self.findings.extend(check_order_update(state, event))
-        self.check_times(event)
-        if not self.follow(event):
+        unmet = self._check_preconditions(rows.preconditions, event)
+        if unmet is None:
             return
-        if isinstance(event, OrderUpdate):
-            self.shown.order(state.open[event.order])
-        else:
-            self.shown.vehicle(state.problem.vehicles[event.vehicle], has_breaks=event.on_duty is not None)
+        timed = event is not self.clock.untimed and "vehicle-phase" not in unmet
+        broken = set(unmet)
+        is_stopped = bool(unmet) and (self.trusts_plans or isinstance(event, VehicleDiversion))
+        if not is_stopped and self._is_current(event):
+            broken |= self._check_rules(rows.rules, event, timed=timed, spared=spared)
+        past_limits = check_rows(rows.limits, self.state, event)
+        for finding in past_limits:
+            if finding.rule in TIMED_RULES:  # which the completion would find again
+                self.findings.add(finding, lasting=True)
+                broken.add(finding.rule)
 
-    def is_current(self, vehicle: str) -> bool:
-        """Whether the log has shown all that a vehicle has done so far."""
-        return True
-
-    def other_event(self, event: Event) -> None:
-        raise NotImplementedError
-
-    def snapshot(self, event: StateSnapshot) -> None:
-        state = self.state
-        first = not (state.stated_at or state.pending or state.enforced_at > -math.inf)
-        # The stated times are compared at their own precision, however late the snapshot is.
-        times = (time for each in event.vehicles.values() for key in TIMES if (time := getattr(each, key)))
-        at_hand, state.tolerance = state.tolerance, self.clock.tolerance_at(max(times, key=abs, default=event.t))
-        self.findings.extend(snapshot_findings(state, event, first=first))
-        state.tolerance = at_hand
-        self.check_times(event)
-        self.follow(event)
-
-    def statement(self, event: Observation | Restatement) -> None:
-        found = list(log_consistency.check(self.state, event))
-        for finding in found:
-            self.findings.add(finding, lasting=isinstance(event, Observation))
-            self.metrics.restated_late += finding.rule == "latest-service"
-        self.check_times(event, excused=[each.rule for each in found if self.state.evidence != "orders"])
-        self.follow(event)
+        if isinstance(event, StateSnapshot):
+            self.findings.extend(check_snapshot(self.state, event, self.clock.tolerance_at))
+        self.completion.see(event, trusted=timed, broken=broken)
+        for finding in past_limits:
+            if finding.rule not in TIMED_RULES:  # these come after what may have caused them
+                self.findings.add(finding, lasting=True)
+        self._follow(event)
 
     def at_the_end(self, findings: Findings) -> None:
         """Add what only the end of the log shows, and change nothing: a monitor may go on."""
-        for rule in rules_on("end", self.applied):
-            self.add_at_the_end(findings, rule.check(self.state, None))
-        timeline = self.timeline  # it knows that a rounded time is off by less than a whole step
-        tolerance = timeline.width + timeline.tolerance if timeline else self.state.tolerance
-        self.add_at_the_end(findings, still_working(self.state, tolerance))
+        if not self._has_snapshots:  # which do not show what has happened since the last one
+            found = check_rows(self.rows(RunEnd).limits, self.state, self.completion.run_end())
+            for finding in chain(found, self.completion.overdue()):
+                if not self.findings.has_lasting(finding):
+                    findings.add(finding, lasting=True, at=self.findings.current)
+        self.completion.loads.at_the_end(findings)
 
-    def add_at_the_end(self, findings: Findings, found: Iterable[Finding]) -> None:
-        for finding in found:
-            if not self.findings.has_lasting(finding):
-                findings.add(finding, lasting=True, place=self.findings.place)
+    def _check_preconditions(self, rows: Iterable[Row], event: Event) -> set[str] | None:
+        """The rules that say that the event does not fit the state. None if it has to be passed over."""
+        state, unmet = self.state, set[str]()
+        for row in rows:
+            if self.trusts_plans and (unmet or row.planned):
+                break
+            if not (found := check_rows([row], state, event)):
+                continue
+            if row.rule.id == "vehicle-phase" and left_out(state, event):
+                continue
+            self._record(found, event)
+            if row.rule.id == "unknown-id":
+                if not self._knows_subject(event):
+                    return None
+                continue
+            unmet.add(row.rule.id)
+            if row.rule.id == "vehicle-phase" and type(event) in PHASE_BEFORE and not self._catch_up(event):
+                return None
+        return unmet
 
-    def check_times(self, event: Event, *, trusted: bool = True, excused: Collection[str] = ()) -> None:
-        """Put an event to the timeline. `excused` rules have been reported for it."""
-        raise NotImplementedError
+    def _knows_subject(self, event: Event) -> bool:
+        """A step still shows where its vehicle is in its cycle, whatever its order."""
+        vehicle, order = vehicle_of(event), order_of(event)
+        if isinstance(event, ev.OrderRequest | VehicleUpdate) and event.details is not None:
+            return True
+        if vehicle is not None and vehicle not in self.state.vehicles:
+            return False
+        return order is None or self.state.knows(order) or isinstance(event, ev.Step)
 
-    def check_step(self, event: ev.Step, status: VehicleStatus) -> set[str]:
-        """Put a pickup or delivery to the rules on plans. Returns those that it breaks."""
-        found = check_step(self.state, event)
-        for finding in found:
-            self.findings.add(finding, lasting=self.state.evidence == "full")
-        self.findings.note(order_lifecycle, order_lifecycle.check(self.state, event))
+    def _catch_up(self, event: Event) -> bool:
+        assert isinstance(event, ev.VehicleEvent | VehicleDiversion)
+        self.completion.before_repair(event.vehicle)
+        return catch_up(self.state, event)
+
+    def _check_rules(self, rows: Iterable[Row], event: Event, *, timed: bool, spared: bool) -> set[str]:
+        state = self.state
+        as_planned = self.trusts_plans and not (
+            isinstance(event, ev.Step) and event.location not in (None, state.vehicles[event.vehicle].origin.location)
+        )
+        needed = [
+            row
+            for row in rows
+            if (timed or not row.timed) and not (row.planned and as_planned) and not (spared and row.plans_of)
+        ]
+        found = check_rows(needed, state, event)
+        if isinstance(event, ev.ServiceStart):
+            found += self.clock.late_start(event)
+        elif isinstance(event, ev.DecisionEnforcement) and self.at_decision_point is not None:
+            found = mark_stale(found, event.action, self.at_decision_point)
+        elif isinstance(event, Restatement):
+            self.metrics.restated_late += sum(finding.rule == "latest-service" for finding in found)
+        self._record(found, event)
         return {finding.rule for finding in found}
 
-    def check_shift(self, event: ev.VehicleEvent | VehicleDiversion, status: VehicleStatus) -> bool:
-        return "shift" in self.shown.limits and self.findings.note(
-            shift, shift.check(self.state, event, status), lasting=True
-        )
+    def _record(self, found: Iterable[Finding], event: Event) -> None:
+        for finding in found:
+            if isinstance(event, Observation | Restatement) and finding.rule != "unknown-id":
+                lasting = isinstance(event, Observation)
+            elif isinstance(event, ev.Step) and self.state.evidence != "full":
+                lasting = finding.order is not None and finding.rule in ("unknown-id", "log-consistency")
+            else:
+                lasting = finding.order is not None
+                lasting &= finding.rule not in _OF_ONE_EVENT or isinstance(event, OrderUpdate)
+            self.findings.add(finding, lasting=lasting)
 
-    def follow(self, event: Event) -> bool:
-        """False if the state has to pass the event over."""
-        possible = repair_for(self.state, event)
-        known = possible or getattr(event, "vehicle", None) is None
-        for rule in rules_on(type(event), self.applied) if known else ():
-            for finding in rule.check(self.state, event):
-                self.findings.add(finding, lasting=rule.id in OF_LIMITS or finding.order is not None)
-        if not possible:
-            return False
-        for finding in self._close_calls.see(event) if self._close_calls else ():
-            if not self.findings.has_lasting(finding):
-                self.findings.add(finding, lasting=True)
-        self.metrics.count(self.state, event)
-        apply_record(self.state, event)
+    def _note_decision(self, event: Event) -> None:
+        if isinstance(event, ev.DecisionPoint):
+            self.at_decision_point = None
+        elif self.state.pending and self.at_decision_point is None and not isinstance(event, ev.DecisionEnforcement):
+            self.at_decision_point = self.state.read_only()
+
+    def _prepare_update(self, event: OrderUpdate | VehicleUpdate) -> None:
+        self.trusts_plans = False  # until the next enforcement, a vehicle may follow a plan that no longer fits
+        if isinstance(event, VehicleUpdate):
+            if self.state.evidence == "orders" and why_not_elsewhere(self.state, event):  # it has driven there unseen
+                position = VehiclePosition(event.t, event.vehicle, location=event.location or "")
+                self.completion.see(position, trusted=True, broken=())
+                self._follow(position)
+            repair_for(self.state, event)
+
+    def _is_current(self, event: Event) -> bool:
+        """False if the rules would read a vehicle's status that is only that of an earlier snapshot."""
+        if self._has_snapshots and isinstance(event, VehicleUpdate):
+            return self.state.stated_at.get(event.vehicle) == self.state.t
         return True
 
-    def _order_event(self, event: ev.OrderRequest | ev.OrderCancellation | OrderRejection) -> None:
-        state, findings = self.state, self.findings
-        broken = findings.note(order_lifecycle, order_lifecycle.check(state, event))
-        if isinstance(event, ev.OrderRequest) and not broken and event is not self.clock.untimed:
-            broken = findings.note(release_time, release_time.check(state, event))
-        self.check_times(event, trusted=not broken)
-        if self.follow(event) and isinstance(event, ev.OrderRequest):
-            self.shown.order(state.open[event.order])
-            if self.clock.agenda is not None:
-                self.clock.agenda.requested(state.open[event.order])
+    def _follow(self, event: Event) -> None:
+        state = self.state
+        for hidden in left_out(state, event):
+            self.metrics.count(state, hidden)
+            STEPS[type(hidden)](state, hidden)
+        if isinstance(event, ev.DecisionEnforcement):
+            self.at_decision_point = None
+            if state.pending is None:  # as if the decision point had been there
+                advance(state, ev.DecisionPoint(event.t))
+        is_followed = repair_for(state, event)
+        if is_followed or isinstance(event, ev.DecisionPoint):
+            self.metrics.count(state, event)
+        if is_followed:
+            self.completion.check_margins(event)
+            apply_record(state, event)
+            self.observed.after(event, state)
+            self.completion.loads.after(event)
+        self.clock.after(event, is_followed=is_followed)

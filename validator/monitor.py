@@ -23,20 +23,13 @@ from dvrp_model.log.errors import InputError
 from dvrp_model.log.estimates import binding_event, binding_instance
 from dvrp_model.log.stream import EVER_MALFORMED, Batch, Header, Log, malformed
 from dvrp_model.soundness import quantity_fault
-from dvrp_model.values import TOLERANCE
 
 from . import coverage, summary
-from .agenda import Agenda
 from .audit import Audit, changes
-from .clock import Clock
-from .completion import ExecutionTimeline, OrderTimeline, Reading
-from .fast import FastFullJudge, FastPartialJudge, fast_feed, fast_partial_feed
-from .figures.metrics import Metrics
-from .full_traces import FullJudge
+from .fast import PlanShortcut, fast_feed
 from .judge import Judge
 from .options import Options
 from .own_rules import OwnRules
-from .partial_logs import PartialJudge
 from .report import Decision, Report
 from .violations import Findings
 
@@ -56,10 +49,11 @@ class Monitor:
             options.ignore, advised=set(coverage.OF_LIMITS) - state.problem.constraints, start=state.t
         )
         self.findings.extend(check_loads(state) if state.carrier else ())
-        agenda = Agenda(state) if header.evidence == "full" and not header.snapshots else None
-        self.clock = Clock(state, agenda, self.findings, tolerance=options.tolerance)
-        self.judge = self._make_judge()
-        if start is not None and isinstance(self.judge, FullJudge):
+        self.judge = Judge(state, header, options, self.findings)
+        self.clock = self.judge.clock
+        if not options.plain:
+            self.judge.surely_feasible = PlanShortcut(state)
+        if start is not None:
             self.judge.take_over()
         self._audit = Audit(state, self.findings) if options.audit else None
         self.decisions = self._audit.rows if self._audit else []
@@ -70,38 +64,13 @@ class Monitor:
 
     @cached_property
     def _fast_feed(self) -> Callable[[Sequence[Event]], None] | None:
-        judge, agenda, options = self.judge, self.clock.agenda, self.options
-        if options.plain or self._own.running:
+        if self.options.plain or self._own.running:
             return None
-        if isinstance(judge, PartialJudge):
-            return fast_partial_feed(judge, self._take)
-        if not isinstance(judge, FullJudge) or agenda is None or judge.judge_deeds or judge.timeline:
-            return None
-        return fast_feed(judge, agenda, self._audit, self._take)
+        return fast_feed(self.judge, self._audit, self._take)
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy makes a fast path of its own."""
         return {name: value for name, value in vars(self).items() if name != "_fast_feed"}
-
-    def _make_judge(self) -> Judge:
-        state, header, options = self.state, self.header, self.options
-        reading = Reading(
-            tolerance=options.tolerance,
-            rounded=header.rounded,
-            waived=options.ignore,
-            in_true_order="time-order" not in header.unchecked,
-            ties_to_even=header.ties_to_even,
-            true_releases="release-time" not in (*header.unchecked, *options.ignore),
-        )
-        if header.evidence != "full":
-            timeline = (OrderTimeline if header.evidence == "orders" else ExecutionTimeline)(state, reading)
-            partial = PartialJudge if options.plain else FastPartialJudge
-            return partial(state, self.clock, self.findings, Metrics(state, timeline), timeline)
-        loose = self.tolerance > TOLERANCE and not header.snapshots
-        full = FullJudge if options.plain else FastFullJudge
-        return full(
-            state, self.clock, self.findings, Metrics(state), ExecutionTimeline(state, reading) if loose else None
-        )
 
     def feed(self, batch: Batch) -> None:
         if not batch.events:
@@ -134,16 +103,11 @@ class Monitor:
         return [note], [row]
 
     def _take(self, index: int, event: Event) -> None:
-        state, self.findings.index = self.state, index
+        self.findings.index = index
         if type(event) in self._doubtful and (cause := malformed(event, self.header) or self._conflict(event)):
             file, line = self.findings.batch.spot(self.findings.index)
             raise InputError(cause, file or self.source, line)
-        if event.t != self.clock.now:
-            event = self.clock.move(event)
-        state.t = event.t
-        self.judge.shown.kinds.add(type(event))
-        if state.pending is not None and type(event) is not DecisionEnforcement:
-            self.clock.before_enforcement(event)
+        event = self.clock.move(event)
         if self._audit is not None and isinstance(event, DecisionPoint | DecisionEnforcement):
             self._audit.before(event)
             self.judge.judge(event)
@@ -170,7 +134,7 @@ class Monitor:
         violations = sorted([*self.findings.violations, *last.violations], key=lambda each: each.step)
         if header.instance.calendar is not None:
             violations = [replace(each, time=state.problem.moment(each.t)) for each in violations]
-        statuses, reasons = summary.statuses(state, header, options, self.judge.shown, {v.rule for v in violations})
+        statuses, reasons = summary.statuses(state, header, options, self.judge, {v.rule for v in violations})
         left = coverage.unfinished(state, options.ignore) + ([header.unfinished] if header.unfinished else [])
         left += [coverage.required_but_unchecked(rule) for rule in dict.fromkeys(options.require) if rule in reasons]
         stopped, rows = self._refusal()
@@ -203,21 +167,16 @@ class Monitor:
             advisories=summary.advisories(self.findings, last, self.judge.metrics),
             warnings=summary.warnings(state, options, reasons),
             rounded=header.rounded,
-            forgiven=summary.most_forgiven(self.judge.timeline),
+            forgiven=summary.most_forgiven(self.judge.completion),
             metric_marks=marks,
         )
 
     def _at_the_end(self) -> Findings:
         """What only the end of the log shows, found without disturbing a monitor that goes on."""
-        clock, last = self.clock, Findings(self.options.ignore, advised=self.findings.advised)
+        last = Findings(self.options.ignore, advised=self.findings.advised)
         self.judge.at_the_end(last)
         self._own.at_the_end(last)
-        if clock.overtaken and clock.agenda is not None:
-            kept = clock.overtaken.copy()
-            clock.findings = last
-            clock.agenda.settle()
-            clock.resolve(clock.now)
-            clock.overtaken, clock.findings = kept, self.findings
+        self.clock.at_the_end(last)
         return last
 
 

@@ -6,6 +6,7 @@ from typing import TypeVar
 
 from dvrp_model import Event, Finding, State
 from dvrp_model.log.errors import InputError
+from dvrp_model.log.records import order_of, vehicle_of
 from dvrp_model.rules.custom import Broken, CustomRule, RuleInRun
 
 from .violations import Findings
@@ -35,9 +36,10 @@ class OwnRules:
         self, rule: CustomRule, when: str, check: Callable[[], list[Broken]], to: Findings, event: Event | None = None
     ) -> None:
         for broken in self._guarded(rule, when, check):
-            vehicle, order = (_text(getattr(broken, key), getattr(event, key, None)) for key in ("vehicle", "order"))
+            vehicle = _text(broken.vehicle, None if event is None else vehicle_of(event))
+            order = _text(broken.order, None if event is None else order_of(event))
             finding = Finding(rule=rule.id, message=str(broken.message), vehicle=vehicle, order=order)
-            to.add(finding, place=self._findings.place, advice=_text(broken.advice, None))
+            to.add(finding, at=self._findings.current, advice=_text(broken.advice, None))
 
     def _guarded(self, rule: CustomRule, when: str, call: Callable[[], T]) -> T:
         try:

@@ -6,8 +6,9 @@ from dvrp_model import RULES, State
 from dvrp_model.log.stream import Header
 
 from . import coverage
-from .completion import Timeline
+from .completion import Completion
 from .figures.metrics import Metrics
+from .judge import Judge
 from .options import Options
 from .report import Forgiven, Mark, Status
 from .violations import Findings
@@ -17,13 +18,14 @@ NOISE = 1e-9
 
 
 def statuses(
-    state: State, header: Header, options: Options, shown: coverage.Shown, violated: Iterable[str]
+    state: State, header: Header, options: Options, judge: Judge, violated: Iterable[str]
 ) -> tuple[dict[str, Status], dict[str, str]]:
     """Each rule's status, and the reason for each that is unchecked."""
-    reasons = coverage.unchecked(state, header, shown)
-    reasons |= {rule.id: why for rule in options.rules if (why := coverage.blind_spot(rule, header, shown))}
-    idle = coverage.not_applicable(state, header, shown)
-    idle |= state.problem.constraints - {*header.instance.constraints, *shown.limits}  # `strict` found no limit
+    observed = judge.observed
+    reasons = judge.completion.margins.reasons | coverage.unchecked(state, header, observed)
+    reasons |= {rule.id: why for rule in options.rules if (why := coverage.blind_spot(rule, header, observed))}
+    idle = coverage.not_applicable(state, header, observed)
+    idle |= state.problem.constraints - {*header.instance.constraints, *observed.limits}  # `strict` found no limit
     for rule in options.require:
         if rule in RULES and not RULES[rule].applies(state.problem.constraints):
             idle.discard(rule)
@@ -50,8 +52,9 @@ def advisories(findings: Findings, at_the_end: Findings, metrics: Metrics) -> di
     return {rule: counts[rule] for rule in RULES if counts.get(rule) and rule not in findings.waived}
 
 
-def most_forgiven(timeline: Timeline | None) -> Forgiven | None:
-    vehicle, total = max(timeline.forgiven.items() if timeline else (), key=lambda each: each[1], default=("", 0.0))
+def most_forgiven(completion: Completion) -> Forgiven | None:
+    totals = completion.timeline.forgiven if completion.sees_all else {}
+    vehicle, total = max(totals.items(), key=lambda entry: entry[1], default=("", 0.0))
     return Forgiven(vehicle=vehicle, total=round(total, 9)) if total > NOISE else None
 
 

@@ -1,17 +1,15 @@
 """Collects findings as violations: where they are, which are waived, and which only repeat."""
 
 from collections.abc import Iterable
-from typing import Any
 
 from dvrp_model import DecisionPoint
 from dvrp_model.finding import Finding
 from dvrp_model.log.stream import Batch
-from dvrp_model.rules.catalogue import Rule
 
 from .report import Violation
 
-#: The batch, the index in it, and the number of events before the batch.
-Place = tuple[Batch, int, int]
+#: An event of the log: its batch, the index in it, and the number of events before the batch.
+EventRef = tuple[Batch, int, int]
 
 
 class Findings:
@@ -34,11 +32,11 @@ class Findings:
         return (finding.rule, finding.vehicle, finding.order) in self._lasting
 
     @property
-    def place(self) -> Place:
+    def current(self) -> EventRef:
         return self.batch, self.index, self.before
 
     def add(
-        self, finding: Finding, *, lasting: bool = False, place: Place | None = None, advice: str | None = None
+        self, finding: Finding, *, lasting: bool = False, at: EventRef | None = None, advice: str | None = None
     ) -> None:
         """A `lasting` fault is one that later events meet again, such as a bad plan that each decision restates."""
         key = finding.rule, finding.vehicle, finding.order
@@ -54,7 +52,7 @@ class Findings:
             return
         if finding.rule not in self.recent:
             self.recent.append(finding.rule)
-        batch, index, before = place or self.place
+        batch, index, before = at or self.current
         if lasting and (first := self._first.get(key)) and first.step != before + index + 1:
             first.repeats += 1
             return
@@ -78,11 +76,3 @@ class Findings:
     def extend(self, findings: Iterable[Finding]) -> None:
         for finding in findings:
             self.add(finding, lasting=finding.order is not None)
-
-    def note(self, rule: Rule[Any], message: str | None, *, lasting: bool = False) -> bool:
-        """Add what a rule says of the current event. True if it was broken."""
-        if message is not None:
-            event = self.batch.events[self.index]
-            order = None if lasting else getattr(event, "order", None)
-            self.add(rule.broken(message, getattr(event, "vehicle", None), order), lasting=lasting)
-        return message is not None

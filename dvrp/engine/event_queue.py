@@ -1,12 +1,20 @@
 """The event queue over the model's transition function (section 4.3.2).
 
-It orders by time, priority and insertion, so ties repeat. Its state is built on the public instance, so the state
-that a policy sees holds no future. It carries out whatever action it is given: checking is for its callers.
+A heap holds the events that are coming, by time, rank and insertion, so ties repeat. Each vehicle has one event in it,
+the next of its cycle, which is worked out anew whenever the vehicle acts or gets a plan. Nothing is ever removed: an
+entry that is no longer its vehicle's next event is *withdrawn*, and is dropped when it comes to the top.
+
+Say that an idle vehicle is to leave at 10, and a decision at 4 sends it off at once. A departure at 4 is pushed, and
+becomes its next event. The entry for 10 stays in the heap, and is passed over.
+
+Decision points and enforcements are not in the heap. `run` stops where one has its turn, and the caller then calls
+`decision_point`, `decide` and `enforce`. The engine carries out whatever action it is given: checking is for its
+callers. Its state is built on the public instance, so the state that a policy sees holds no future.
 """
 
-import math
 import sys
 from collections.abc import Callable, Iterable
+from copy import copy, deepcopy
 from heapq import heappop, heappush
 from typing import Any
 
@@ -20,20 +28,29 @@ from dvrp_model.due import (
     departure_is_interrupted,
     departure_postponed_until,
     service_has_started,
-    service_ready,
     step_due,
     turn_ahead,
 )
-from dvrp_model.excerpts import Excerpts
 from dvrp_model.log.errors import InputError
 from dvrp_model.log.lenient import apply_leniently
 from dvrp_model.log.records import Event
+from dvrp_model.long_lists import LONG
 from dvrp_model.soundness import quantity_fault
 from dvrp_model.state import EN_ROUTE, IDLE, SERVING, WAITING, VehicleStatus
-from dvrp_model.transition import PHASE_BEFORE, advance
+from dvrp_model.timing import service_ready
+from dvrp_model.transition import (
+    PHASE_BEFORE,
+    advance,
+    amend_status,
+    resume_ticks,
+    set_next_tick,
+    set_time,
+    share_long_lists,
+    unshare_long_lists,
+)
 from dvrp_model.values import FOREVER, TOLERANCE, num
 
-from .chance import Chance, public_instance, public_order, public_update
+from .noise import NoiseModel, public_instance, public_order, public_update
 from .order_stream import OrderStream
 from .updates import UpdateEvent, event_of, objection
 
@@ -43,12 +60,13 @@ from .updates import UpdateEvent, event_of, objection
 AT_ONCE, TIMED, ORDERED, LAST = 0, 1, 2, sys.maxsize
 #: After an action that breaks one of these, no execution follows from the model.
 IMPOSSIBLE = frozenset(["unknown-id", "en-route-diversion", "origin-visit", "travel-time"])
+_MOVES = PHASE_BEFORE.keys() - {VehicleDiversion}
 _NEVER_WITHDRAWN = frozenset([ev.OrderRequest, OrderUpdate, VehicleUpdate])
 
 
 class Engine:
-    def __init__(self, state: State, chance: Chance, emit: Callable[[Event], None]) -> None:
-        self.state, self.chance, self.emit = state, chance, emit
+    def __init__(self, state: State, noise: NoiseModel, emit: Callable[[Event], None]) -> None:
+        self.state, self.noise, self.emit = state, noise, emit
         self.enforcement: ev.DecisionEnforcement | None = None
         self.asked = False  # a callback wants a decision
         self.asked_for: list[float] = []  # later times at which one does, as a heap
@@ -59,12 +77,13 @@ class Engine:
         #: Whether periodic decisions go on for the orders that are created, as they do for the listed ones.
         self.awaits_created = False
         self.coming: dict[str, Order] = {}
-        self.wishes: dict[str, float] = {}  # cancellations that no order states
+        self.planned_cancellations: dict[str, float] = {}  # cancellations that no order states
         self.skipped: list[tuple[float, str]] = []  # the time of each update that was not allowed, and why
         #: Places in line, by vehicle and time, to keep another simulator's order of arrivals at one instant.
         self.arrival_order: dict[tuple[str, float], int] = {}
-        #: For a caller that looks at the state only between calls of `run`, and gives only feasible actions.
-        self.excerpts: Excerpts | None = None
+        #: For a caller that looks at the state only between calls of `run`.
+        self.shares_long_lists = False
+        self._shared: set[str] = set()
         self._updates = 0  # still to come
         self._apply: Callable[[State, Any], None] = advance
         self._queue: list[tuple[float, int, int, Event]] = []
@@ -78,15 +97,24 @@ class Engine:
 
     @classmethod
     def of(
-        cls, instance: Instance, chance: Chance, emit: Callable[[Event], None], tolerance: float = TOLERANCE
+        cls, instance: Instance, noise: NoiseModel, emit: Callable[[Event], None], tolerance: float = TOLERANCE
     ) -> "Engine":
-        engine = cls(initial_state(public_instance(instance), tolerance=tolerance), chance, emit)
+        engine = cls(initial_state(public_instance(instance), tolerance=tolerance), noise, emit)
         coming = [order for order in instance.orders if order.id not in engine.state.open]
         engine.expect(coming)
         engine.add_orders(sorted(coming, key=lambda order: order.release))
         for update in instance.updates:
             engine.add_update(event_of(update))
         return engine
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Engine":
+        """Its tables hold events, orders and streams, which never change. So the copy shares those."""
+        other = memo[id(self)] = copy(self)
+        for name, value in vars(self).items():
+            if isinstance(value, dict | list | set):
+                setattr(other, name, value.copy())
+        other.state, other.noise, other.emit = deepcopy((self.state, self.noise, self.emit), memo)
+        return other
 
     def expect(self, listed: Iterable[Order]) -> None:
         self.listed = frozenset(order.id for order in listed)
@@ -102,15 +130,15 @@ class Engine:
         if order.id in self.coming or state.knows(order.id) or order.release < state.t:
             fault = f"is released at {num(order.release)}, in the past" if order.release < state.t else "exists already"
             raise InputError(f"the new order {order.id} {fault}")
-        for place in (order.pickup, order.delivery) if created else ():
-            if place not in state.problem.locations:
+        for place in (order.pickup, order.delivery):
+            if created and place not in state.problem.locations:
                 lacks = f'the new order {order.id} names a location that the instance lacks: "{place}"'
                 raise InputError(lacks + state.problem.no_such_place(place))
         if created and (cause := quantity_fault(order, state.problem.dimensions)):
             raise InputError(cause)
         if self.awaits_created and not (state.open or self.coming or state.pending):  # they had ceased until now
-            state.next_tick = max(state.next_tick, state.problem.tick_after(math.nextafter(state.t, -math.inf)))
-        order = self.coming[order.id] = self.chance.with_ready_time(order)
+            resume_ticks(state)
+        order = self.coming[order.id] = self.noise.with_ready_time(order)
         self._sources[order.id] = source
         self._push(ev.OrderRequest(order.release, order.id, order if created else None), TIMED)
 
@@ -161,14 +189,14 @@ class Engine:
         try:
             self._run(until)
         finally:
-            self._make_whole()
+            unshare_long_lists(self.state, self._shared)
 
     def _run(self, until: float) -> None:
         state, queue, queued = self.state, self._queue, self._next
         while queue:
             event: Any
             t, rank, _, event = queue[0]
-            is_move = type(event) in PHASE_BEFORE
+            is_move = type(event) in _MOVES
             if queued.get(event.vehicle) is not event if is_move else self._is_withdrawn(event):
                 heappop(queue)
                 continue
@@ -184,10 +212,6 @@ class Engine:
             else:
                 self._move(event)
 
-    def _make_whole(self) -> None:
-        if self.excerpts is not None:
-            self.excerpts.restore()
-
     def decision_point(self, t: float) -> None:
         state = self.state
         while self.asked_for and self.asked_for[0] <= t:
@@ -199,7 +223,10 @@ class Engine:
         self._happen(ev.DecisionPoint(t, only_asked))
 
     def decide(self, action: Action, t: float) -> None:
+        """Carry out all that comes before an action is enforced at `t`, and go to that time."""
         self.enforcement = ev.DecisionEnforcement(t, action)
+        self.run()
+        set_time(self.state, t)
 
     def enforce(self) -> None:
         event, state = self.enforcement, self.state
@@ -234,7 +261,7 @@ class Engine:
         if isinstance(event, ev.VehicleDeparture | VehicleDiversion) and (
             status := self.state.vehicles.get(event.vehicle)
         ):
-            self.chance.set_out(event.vehicle, status.origin.location, status.destination or "")
+            self.noise.set_out(event.vehicle, status.origin.location, status.destination or "")
 
     def resume(self, hidden: Iterable[Order] = ()) -> None:
         """Queue what the vehicles of a state in mid-run have coming. `hidden` are its open orders, in full."""
@@ -257,7 +284,6 @@ class Engine:
         if type(event) in _NEVER_WITHDRAWN:
             return False
         if type(event) is ev.OrderCancellation:
-            self._make_whole()
             return event.order not in self.state.open or service_has_started(self.state, event.order)
         if type(event) is ev.OrderPostponementExpiration:
             return self._expirations.get(event.order) is not event or event.order not in self.state.open
@@ -284,29 +310,24 @@ class Engine:
         vehicle, kind = event.vehicle, type(event)
         self._apply(self.state, event)
         self.emit(event)
-        if kind is ev.OrderPickup or kind is ev.OrderDelivery:
-            if self.excerpts is not None:
-                self.excerpts.after_step(vehicle)
-        elif kind is ev.VehicleArrival:
-            if self.excerpts is not None:
-                self.excerpts.after_arrival(vehicle)
-        elif kind is ev.VehicleDeparture and self.chance.follows_trips:
-            status = self.state.vehicles[vehicle]
-            self.chance.set_out(vehicle, status.origin.location, status.destination or "")
+        status = self.state.vehicles[vehicle]
+        if self.shares_long_lists and len(status.next) + len(status.load) + len(status.to_pick_up) > LONG:
+            share_long_lists(self.state, vehicle, self._shared)
+        if kind is ev.VehicleDeparture and self.noise.follows_trips:
+            self.noise.set_out(vehicle, status.origin.location, status.destination or "")
         self._schedule(vehicle)
-        if kind is ev.ServiceFinish and (place := self.state.vehicles[vehicle].origin.location) in self.state.queues:
-            self._pass_dock_on(place)
+        if kind is ev.ServiceFinish and status.origin.location in self.state.queues:
+            self._pass_dock_on(status.origin.location)
 
     def _turn(self, event: VehicleDiversion) -> None:
         apply_leniently(self.state, event)
         self.emit(event)
-        self.chance.set_out(event.vehicle, event.location, event.to)
+        self.noise.set_out(event.vehicle, event.location, event.to)
         self._schedule(event.vehicle)
 
     def _update(self, event: UpdateEvent) -> None:
         state = self.state
         self._updates -= 1
-        self._make_whole()
         if cause := objection(state, event):
             self.skipped.append((event.t, cause))
             return
@@ -326,7 +347,7 @@ class Engine:
         apply(state, ev.OrderRequest(t, order.id, public_order(order)))
         if order.id in self.listed:  # the run was waiting for it, though its state does not know that
             self.unrequested -= 1
-            state.next_tick = tick
+            set_next_tick(state, tick)
 
     def _request(self, event: ev.OrderRequest) -> None:
         order = self.coming.pop(event.order)
@@ -338,7 +359,7 @@ class Engine:
     def _keep_secrets(self, order: Order) -> None:
         if order.ready is not None:
             self._ready[order.id] = order.ready
-        if (t := self.wishes.get(order.id, order.cancel_at)) is not None and t >= self.state.t:
+        if (t := self.planned_cancellations.get(order.id, order.cancel_at)) is not None and t >= self.state.t:
             self.cancel(order.id, t)
 
     def _end_postponement(self, event: ev.DeparturePostponementExpiration) -> None:
@@ -357,8 +378,6 @@ class Engine:
         self._push(departure, AT_ONCE)
 
     def _pass_dock_on(self, location: str) -> None:
-        if self.excerpts is not None:
-            self.excerpts.after_queue_change(location)
         for vehicle in self.state.queues[location][: self.state.problem.docks.get(location, 0)]:
             if vehicle not in self._next:
                 self._schedule(vehicle)
@@ -377,7 +396,7 @@ class Engine:
         if status.phase == EN_ROUTE:
             if status.eta is None or status.destination is None or status.eta == NEVER:
                 return None
-            arrival = status.eta + self.chance.travel_delay(vehicle, status)
+            arrival = status.eta + self.noise.travel_delay(vehicle, status)
             arrival = arrival if arrival >= now else now
             if state.problem.instance.diversion and (turn := turn_ahead(state, vehicle, status, arrival)):
                 return VehicleDiversion(t=turn[0], vehicle=vehicle, location=turn[1], to=status.next[0].location)
@@ -398,14 +417,15 @@ class Engine:
         if self._apply is apply_leniently and step.order is not None and not state.knows(step.order):
             # The state would not follow such a step, so it would be due again and again.
             pickups, deliveries = (tuple(filter(state.knows, each)) for each in (status.to_pick_up, status.to_deliver))
-            status = state.vehicles[vehicle] = replace(status, to_pick_up=pickups, to_deliver=deliveries)
+            amend_status(state, vehicle, to_pick_up=pickups, to_deliver=deliveries)
+            status = state.vehicles[vehicle]
             step = step_due(state, vehicle, status)
         t, pickup = step.t, not status.to_deliver
-        if self.chance.actual and status.last_step is None:
+        if self.noise.actual and status.last_step is None:
             since, stated = status.origin.service_start or 0.0, state.problem.docking_time(vehicle, place)
-            t += self.chance.stop_delay("docking", vehicle, place, t=since, stated=stated)
-        if step.order is not None and self.chance.varies_steps:
-            t += self.chance.service_delay(vehicle, state.order(step.order), pickup=pickup, ends=t)
+            t += self.noise.stop_delay("docking", vehicle, place, t=since, stated=stated)
+        if step.order is not None and self.noise.varies_steps:
+            t += self.noise.service_delay(vehicle, state.order(step.order), pickup=pickup, ends=t)
         t = t if t >= state.t else state.t
         if step.order is None:
             return ev.ServiceFinish(t, vehicle)
@@ -414,16 +434,15 @@ class Engine:
     def _service_start(self, vehicle: str) -> Event | None:
         state, status = self.state, self.state.vehicles[vehicle]
         place, delay = status.origin.location, 0.0
-        if self.chance.actual:
+        if self.noise.actual:
             stated = state.problem.parking_time(vehicle, place)
-            delay = self.chance.stop_delay("parking", vehicle, place, t=status.origin.arrival, stated=stated)
+            delay = self.noise.stop_delay("parking", vehicle, place, t=status.origin.arrival, stated=stated)
         if docks := state.problem.docks.get(place):
             holders = state.queues[place][:docks]
             if vehicle not in holders:
                 self.contested += state.vehicles[holders[-1]].origin.arrival == status.origin.arrival
                 return None
         t = max(service_ready(state, vehicle, status, delay), state.t)
-        for order in status.to_pick_up if self._ready else ():
-            if order in state.open:
-                t = max(t, self._ready.get(order, t))
+        if self._ready:
+            t = max([t, *(self._ready.get(order, t) for order in status.to_pick_up if order in state.open)])
         return ev.ServiceStart(t, vehicle)

@@ -5,10 +5,11 @@ from msgspec.structs import replace
 from dvrp_model import Instance, OrderUpdate, State, Vehicle, VehicleUpdate
 from dvrp_model.instance import Update
 from dvrp_model.log.errors import InputError
-from dvrp_model.rules.changes import check_order_update
+from dvrp_model.rules.changes import changes_what_lies_ahead
+from dvrp_model.rules.routes import overloaded
 from dvrp_model.soundness import InvalidInstance, check_joining, quantity_fault
 from dvrp_model.state import SERVING
-from dvrp_model.values import Quantity, excess, names, nearest, num, total
+from dvrp_model.values import Quantity, names, nearest, num
 
 UpdateEvent = OrderUpdate | VehicleUpdate
 
@@ -56,7 +57,7 @@ def objection(state: State, event: UpdateEvent) -> str | None:
         return f"vehicle {event.vehicle} is there already" if event.vehicle in state.vehicles else None
     if event.order not in state.open and not state.knows(event.order):
         return f"order {event.order} is updated, but it has not been requested"
-    for finding in check_order_update(state, event):
+    for finding in changes_what_lies_ahead.check(state, event):
         return finding.message
     return quantity_fault(replace(state.open[event.order], **event.changes.stated()), state.problem.dimensions)
 
@@ -67,7 +68,7 @@ def _objection_to_capacity(state: State, vehicle: str, capacity: Quantity) -> st
     status = state.vehicles[vehicle]
     kept = [order for order in status.load if order not in status.to_deliver]
     for load in (status.load, (*kept, *status.to_pick_up)) if status.phase == SERVING else (status.load,):
-        if excess(total(state.open[order].quantity for order in load), capacity):
+        if any(overloaded(state, vehicle, load, capacity)):
             return f"vehicle {vehicle} carries or is loading {names(load)}, which is more than its new capacity"
     return None
 

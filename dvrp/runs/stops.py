@@ -34,7 +34,7 @@ def stop_of(last: Batch, steps: int, state_at: Callable[[float | None], State]) 
         state = state_at(None).copy()
         asked, delay = state.pending.t if state.pending else state.t, state.problem.decisions.delay
         shown = state_at(asked) if delay else None
-        state.t = max(state.t, asked + (0.0 if isinstance(delay, str) else delay))
+        state = msgspec.structs.replace(state, t=max(state.t, asked + (0.0 if isinstance(delay, str) else delay)))
         file, line = last.spot(len(last.events) - 1)
         stop.refused = DecisionEnforcement(state.t, action)
         stop.refusals = [

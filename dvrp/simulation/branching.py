@@ -9,8 +9,8 @@ from typing import Any
 from msgspec.json import encode
 from msgspec.structs import replace
 
-from dvrp.engine.chance import Chance, public_instance
 from dvrp.engine.event_queue import Engine
+from dvrp.engine.noise import NoiseModel, public_instance
 from dvrp.engine.updates import UpdateEvent, event_of
 from dvrp_model import Event, Instance, Order, OrderUpdate, VehicleUpdate, check_state, initial_state
 from dvrp_model import events as ev
@@ -54,17 +54,19 @@ class Branch(Simulation):
         self._decisions, self._shown = decision, self._engine.state.read_only()
         self._asked_at = time.perf_counter()
 
-    def _prepare(self, instance: Instance, chance: Chance) -> tuple[Header, Engine]:
+    def _prepare(self, instance: Instance, noise: NoiseModel) -> tuple[Header, Engine]:
         if instance.objective is not None and instance.objective.kind == "icaps" and instance.decisions is not None:
             instance = replace(instance, decisions=replace(instance.decisions, until=None))  # that was the parent's end
-        whole = runnable(instance, chance, callbacks=bool(self._callbacks))
+        whole = runnable(instance, noise, callbacks=bool(self._callbacks))
         state = initial_state(public_instance(whole))
         orders: dict[str, Order] = {order.id: order for order in whole.orders}
         for event in (*self._past, *self._future):
             if isinstance(event, ev.OrderRequest) and event.details is not None:
                 orders.setdefault(event.order, event.details)
-        wishes = {event.order: event.t for event in self._future if isinstance(event, ev.OrderCancellation)}
-        engine = Engine(state, chance, self._emit)
+        planned_cancellations = {
+            event.order: event.t for event in self._future if isinstance(event, ev.OrderCancellation)
+        }
+        engine = Engine(state, noise, self._emit)
         engine.expect(order for order in whole.orders if order.id not in state.open)
         for event in self._past:
             engine.recall(event, orders)
@@ -78,7 +80,9 @@ class Branch(Simulation):
             (each.message for each in check_state(state)), lost and f"vehicle {lost[0]} has no way to go on"
         ):
             raise InputError(f"the state at this decision is infeasible ({fault}); choose an earlier one")
-        engine.wishes = {name: t for name, t in wishes.items() if name in orders and orders[name].cancel_at is None}
+        engine.planned_cancellations = {
+            name: t for name, t in planned_cancellations.items() if name in orders and orders[name].cancel_at is None
+        }
         engine.resume(orders[name] for name in state.open)
         coming = [order for order in orders.values() if not state.knows(order.id)]
         engine.add_orders(sorted(coming, key=lambda order: order.release))

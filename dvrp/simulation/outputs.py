@@ -5,6 +5,7 @@ import os
 import pickle
 from collections.abc import Callable
 from contextlib import ExitStack
+from copy import deepcopy
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -23,7 +24,6 @@ from dvrp_model import Action, Event, State
 from dvrp_model.log.lenient import apply_leniently
 from dvrp_model.log.stream import Batch, Header, Log
 
-from .forking import Forker
 from .result import TemporaryTrace
 
 if TYPE_CHECKING:
@@ -109,22 +109,24 @@ class Outputs:
     def __setstate__(self, values: dict[str, Any]) -> None:
         vars(self).update(values, _file=ExitStack(), _stack=ExitStack())
 
-    def forked(self, forker: Forker) -> "Outputs":
-        self._catch_up()
-        other = forker.by_attributes(self)
-        other._digest = self._digest and self._digest.copy()
-        return other
+    def constants(self) -> list[object]:
+        """What never changes, and a fork can share."""
+        monitor = self.monitor
+        return [self.log.header, self.criteria, monitor.options, monitor.findings.batch, *self._events]
+
+    def continue_digest_of(self, original: "Outputs") -> None:
+        self._digest = original._digest and original._digest.copy()
 
     def metrics(self) -> dict[str, float | int | None]:
-        self._catch_up()
-        state, metrics = self.monitor.state.fork(), Forker().fork(self.monitor.judge.metrics)
+        self.catch_up()
+        state, metrics = self.monitor.state.fork(), deepcopy(self.monitor.judge.metrics)
         for event in self._events:
             metrics.count(state, event)
             apply_leniently(state, event)
-        state.unreleased = 0  # or `orders` and `score` would tell of the future
-        return dict(metrics.totals(state, moves=True))
+        # With the unreleased orders, `orders` and `score` would tell of the future.
+        return dict(metrics.totals(replace(state, unreleased=0), moves=True))
 
-    def _catch_up(self) -> None:
+    def catch_up(self) -> None:
         """Hand on all but the last event."""
         if len(self._events) > 1:
             last = self._events.pop()

@@ -6,8 +6,8 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from dvrp.engine.chance import Chance, public_instance, public_order
 from dvrp.engine.event_queue import Engine
+from dvrp.engine.noise import NoiseModel, public_instance, public_order
 from dvrp.engine.updates import lacks_travel
 from dvrp_model import Decisions, Event, Instance, Order, State
 from dvrp_model.due import vehicle_due
@@ -19,17 +19,17 @@ from dvrp_model.problem import Problem, problem_with
 from dvrp_model.state import EN_ROUTE
 from dvrp_model.transition import trigger
 
-from .forking import Forker
+from .forking import own_state
 
 
-def runnable(instance: Instance, chance: Chance, *, callbacks: bool) -> Instance:
+def runnable(instance: Instance, noise: NoiseModel, *, callbacks: bool) -> Instance:
     """The instance as the trace states it: with its drawn ready times, and all that may impose a decision."""
     if lacks_travel(instance):
         raise InputError("the instance states no `travel`, without which it cannot be run")
     decisions = instance.decisions or Decisions(on=_news_in(instance))
     if callbacks and "callback" not in decisions.on:
         decisions = replace(decisions, on=(*decisions.on, "callback"))
-    return replace(instance, decisions=decisions, orders=tuple(map(chance.with_ready_time, instance.orders)))
+    return replace(instance, decisions=decisions, orders=tuple(map(noise.with_ready_time, instance.orders)))
 
 
 def _news_in(instance: Instance) -> tuple[Trigger, ...]:
@@ -55,33 +55,39 @@ def by_release(orders: Iterable[Any]) -> Iterable[Any]:
 
 
 def resumed(
-    given: State, chance: Chance, emit: Callable[[Event], None], *, callbacks: bool
+    given: State, noise: NoiseModel, emit: Callable[[Event], None], *, callbacks: bool
 ) -> tuple[Engine, Header, State]:
     """An engine that goes on from a state, and the header and the state that the validator judges it by."""
-    state = Forker().own_state(given)
-    state.problem, state.unreleased = _without_a_future(state, callbacks=callbacks), 0
+    state = own_state(given, {})
     public = {name: public_order(order) for name, order in (state.requested_since | state.open).items()}
-    for table in (state.open, state.undecided, state.requested_since):
-        table.update({name: public[name] for name in table})
+    state = replace(
+        state,
+        problem=_without_a_future(state, callbacks=callbacks),
+        unreleased=0,
+        open={name: public[name] for name in state.open},
+        undecided={name: public[name] for name in state.undecided},
+        requested_since={name: public[name] for name in state.requested_since},
+    )
     if state.carrier and state.pending is None and state.enforced_at < state.problem.instance.start_time:
         trigger(state)  # a starting load needs a plan
-    hidden = {name: chance.with_ready_time(order) for name, order in state.open.items()}
+    hidden = {name: noise.with_ready_time(order) for name, order in state.open.items()}
 
-    engine = Engine(state, chance, emit)
+    engine = Engine(state, noise, emit)
     engine.awaits_created = True
     for vehicle, status in state.vehicles.items():
         if status.phase == EN_ROUTE:
-            chance.set_out(vehicle, status.origin.location, status.destination or "")
+            noise.set_out(vehicle, status.origin.location, status.destination or "")
     judged, instance = state.fork(), state.problem.instance
     engine.resume(hidden.values())
 
     if state.problem.exact and _is_behind(state):
         instance = replace(instance, timing="at_least")
-    header = Header(TRACE_FORMAT, instance, estimates=tuple(chance.actual))
-    if (binding := binding_instance(instance, header.estimates)) is not state.problem.instance:
-        judged.problem = problem_with(binding, (binding_record(v, header.estimates) for v in state.joined.values()))
-    judged.open = {name: binding_record(order, header.estimates) for name, order in hidden.items()}
-    return engine, header, judged
+    header = Header(TRACE_FORMAT, instance, estimates=tuple(noise.actual))
+    problem = state.problem
+    if (binding := binding_instance(instance, header.estimates)) is not problem.instance:
+        problem = problem_with(binding, (binding_record(v, header.estimates) for v in state.joined.values()))
+    orders = {name: binding_record(order, header.estimates) for name, order in hidden.items()}
+    return engine, header, replace(judged, problem=problem, open=orders)
 
 
 def _without_a_future(state: State, *, callbacks: bool) -> Problem:
@@ -91,7 +97,7 @@ def _without_a_future(state: State, *, callbacks: bool) -> Problem:
     if len(instance.orders) == loads and not instance.updates and instance.decisions and not callbacks:
         return state.problem
     return problem_with(
-        public_instance(runnable(instance, Chance(None, 0), callbacks=callbacks)), state.joined.values()
+        public_instance(runnable(instance, NoiseModel(None, 0), callbacks=callbacks)), state.joined.values()
     )
 
 

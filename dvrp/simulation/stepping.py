@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterable, Mapping
+from copy import deepcopy
 from functools import partial
 from inspect import signature
 from numbers import Integral, Real
@@ -9,10 +10,9 @@ from typing import Any, Literal
 
 from msgspec.structs import replace
 
-from dvrp._validator import surely_feasible
 from dvrp.engine.actual_times import ActualTime, by_kind
-from dvrp.engine.chance import Chance
 from dvrp.engine.event_queue import Engine
+from dvrp.engine.noise import NoiseModel
 from dvrp.engine.order_stream import OrderStream
 from dvrp.engine.stopping import PATIENCE, Overtime, Refusal, Signals, Stop, Watchdog, crash_text
 from dvrp.engine.updates import UpdateEvent, check_new_update, event_of, notes_on, objection
@@ -24,7 +24,6 @@ from dvrp.verdicts.criteria import Criteria, listed, one_or_more
 from dvrp.verdicts.own_rules import RuleLike
 from dvrp_model import Action, Event, Instance, Order, OrderChanges, State, Vehicle, VehicleUpdate, check_action
 from dvrp_model.due import NEVER
-from dvrp_model.excerpts import Excerpts
 from dvrp_model.instance import Update
 from dvrp_model.log.errors import InputError, WrongKind
 from dvrp_model.log.ids import IdNormalizer
@@ -33,7 +32,7 @@ from dvrp_model.transition import trigger
 from dvrp_model.values import FOREVER, Name, Quantity, Time, kind_of, names, nearest, num
 
 from .dynamism import with_dynamism
-from .forking import Forker
+from .forking import memo_with
 from .outputs import Outputs
 from .policies import Policy, opened_policy
 from .result import Result
@@ -77,7 +76,7 @@ class Simulation:
         reading = Settings.of({"rounding": rounding, "vehicles": vehicles, "realisation": realisation})
         loaded = with_dynamism(_loaded or load_instance(instance, reading), dynamism, self._seed)
         loaded = with_constraints(loaded, listed(constraints))
-        header, engine = self._prepare(loaded, Chance(loaded.noise, self._seed, actual))
+        header, engine = self._prepare(loaded, NoiseModel(loaded.noise, self._seed, actual))
         self._take_engine(engine, orders)
         self._default_decisions = loaded.decisions is None
         self._outputs = Outputs(
@@ -108,11 +107,10 @@ class Simulation:
         self._timeout: float | None = None
         self._under_way = False  # between two decision points
         self._looks_ahead = False
-        self._weighed: dict[str, Any] = {}  # the engine lets no order on board change its quantity
 
-    def _prepare(self, instance: Instance, chance: Chance) -> tuple[Header, Engine]:
-        instance = runnable(instance, chance, callbacks=bool(self._callbacks))
-        engine = Engine.of(instance, chance, self._emit)
+    def _prepare(self, instance: Instance, noise: NoiseModel) -> tuple[Header, Engine]:
+        instance = runnable(instance, noise, callbacks=bool(self._callbacks))
+        engine = Engine.of(instance, noise, self._emit)
         if engine.state.carrier:  # a starting load needs a plan
             trigger(engine.state)
         return Header(TRACE_FORMAT, instance), engine
@@ -121,8 +119,8 @@ class Simulation:
         if not isinstance(orders, Iterable) or isinstance(orders, str | dict):
             raise InputError(f"orders takes a list of orders, not {kind_of(orders)}")
         self._engine, self._spelling = engine, IdNormalizer(engine.state.problem.instance.locations)
-        if isinstance(orders, list | tuple) and not (self._callbacks or engine.chance.actual):
-            engine.excerpts = Excerpts(engine.state)  # no code of the user's looks at it between two decisions
+        if isinstance(orders, list | tuple) and not (self._callbacks or engine.noise.actual):
+            engine.shares_long_lists = True  # no code of the user's looks at it between two decisions
         engine.add_orders(OrderStream.of(orders, partial(json_text.convert, kind=Order, spelling=self._spelling)))
 
     @staticmethod
@@ -139,8 +137,8 @@ class Simulation:
         """A rollout: a run that knows only a state and the `orders` that you expect. Its metrics begin at the state."""
         simulation = Simulation.__new__(Simulation)
         simulation._equip(seed=seed, callbacks=callbacks, patience=patience)
-        chance = Chance(as_state(state).problem.instance.noise, simulation._seed, by_kind(actual_time))
-        engine, header, judged = resumed(state, chance, simulation._emit, callbacks=bool(simulation._callbacks))
+        noise = NoiseModel(as_state(state).problem.instance.noise, simulation._seed, by_kind(actual_time))
+        engine, header, judged = resumed(state, noise, simulation._emit, callbacks=bool(simulation._callbacks))
         simulation._take_engine(engine, by_release(orders))
         simulation._default_decisions, simulation._looks_ahead = False, True
         criteria = Criteria(rules=one_or_more(rules))
@@ -154,10 +152,16 @@ class Simulation:
     def fork(self) -> "Simulation":
         """An independent run with the same past and the same future. It writes no file and no store."""
         self._check_at_rest()
-        forker = Forker()
-        other = forker.stand_in(self, object.__new__(type(self)))
-        other._outputs = self._outputs.forked(forker)
-        other.__setstate__(forker.fork(self.__getstate__()))
+        outputs = self._outputs
+        outputs.catch_up()
+        states = [self._engine.state, outputs.monitor.state, *([self._shown] if self._shown else [])]
+        memo = memo_with(shared=[self._spelling, *outputs.constants()], states=states)
+        other = memo[id(self)] = object.__new__(type(self))
+        try:
+            other.__setstate__(deepcopy(self.__getstate__(), memo))
+        except TypeError as error:
+            raise TypeError(f"a fork needs its own callbacks and rules, which cannot be copied: {error}") from None
+        other._outputs.continue_digest_of(outputs)
         return other
 
     __copy__ = fork
@@ -325,13 +329,11 @@ class Simulation:
         self._under_way = True
         self._decisions = max(self._decisions, 1)  # a rollout starts at one
         engine.decide(action, enforced)
-        engine.run()
         state = engine.state
-        state.t = enforced
         if enforced > shown.t and self._policy is not None and (revise := self._policy.revise):
             action = self._ask(lambda: revise(state.read_only(), action))
             engine.decide(action, enforced)
-        if not surely_feasible(state, action, self._weighed) and (found := check_action(state, action, shown)):
+        if found := check_action(state, action, shown):
             raise Refusal(action, found)
         if self._policy is not None and self._policy.arrival_order is not None:
             engine.arrival_order = self._policy.arrival_order()

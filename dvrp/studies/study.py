@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, NamedTuple
 
 from msgspec import Meta, Struct
 
-from dvrp.engine.chance import Chance
+from dvrp.engine.noise import NoiseModel
 from dvrp.engine.stopping import PATIENCE
 from dvrp.formats.files import json_text
 from dvrp.formats.files.source import Source
@@ -141,12 +141,12 @@ class Study:
         found: dict[str, Instance | Generated] = {entry.name: entry} if isinstance(entry, Generated) else {}
         if isinstance(entry, str) and entry in self._own_instances:
             found[entry] = self._own_instances[entry]
-            runnable(self._own_instances[entry], Chance(None, 0), callbacks=False)
+            runnable(self._own_instances[entry], NoiseModel(None, 0), callbacks=False)
         elif isinstance(entry, str):
             for name in sorted(glob.glob(entry, root_dir=self.folder)) or [entry]:
                 instance = self._load(self.folder / name)
                 try:
-                    runnable(instance, Chance(None, 0), callbacks=False)
+                    runnable(instance, NoiseModel(None, 0), callbacks=False)
                 except InputError as error:
                     raise InputError(error.cause, name) from None
                 stem = Path(name).stem

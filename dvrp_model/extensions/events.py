@@ -43,6 +43,9 @@ class VehicleUpdate(BaseEvent, frozen=True, tag="vehicle_update"):
     location: PlaceName | None = None
 
 
+EXTENSION_EVENTS = (VehicleDiversion, OrderUpdate, VehicleUpdate)
+
+
 def changed_fields(order: Order, event: OrderUpdate) -> set[str]:
     """A field that is stated again with its old value is no change."""
     return {key for key, value in event.changes.stated().items() if value != getattr(order, key)}

@@ -1,20 +1,17 @@
 """How a state follows a log whose event does not fit it, so that one fault is reported once."""
 
-from msgspec.structs import replace
-
 from .. import events as ev
 from ..actions import Visit
 from ..extensions.events import OrderUpdate, VehicleDiversion, VehicleUpdate
-from ..extensions.transition import is_elsewhere
 from ..state import EN_ROUTE, IDLE, SERVING, WAITING, State
-from ..transition import PHASE_BEFORE, STEPS
-from .effects import apply_record
+from ..timing import parked_at
+from ..transition import PHASE_BEFORE, STEPS, amend_status, apply_record, is_elsewhere, set_time
 from .records import Event, Observation, OrderAssignment, OrderRejection, VehiclePosition
 
 
 def apply_leniently(state: State, event: Event) -> None:
     """`apply_record` for any event of any log: what was skipped is filled in, and a mere repetition changes nothing."""
-    state.t = event.t
+    set_time(state, event.t)
     if repair_for(state, event):
         apply_record(state, event)
 
@@ -37,9 +34,8 @@ def repair_for(state: State, event: Event) -> bool:
         return event.vehicle in state.vehicles or event.details is not None
     if isinstance(event, VehiclePosition | Observation):
         return event.vehicle in state.vehicles
-    if isinstance(event, VehicleDiversion):  # it needs a moving vehicle, as an arrival does
-        moving = ev.VehicleArrival(event.t, event.vehicle, location=event.location)
-        return event.vehicle in state.vehicles and catch_up(state, moving)
+    if isinstance(event, VehicleDiversion):
+        return event.vehicle in state.vehicles and catch_up(state, event)
     if not isinstance(event, ev.VehicleEvent):
         return state.evidence == "full" or not isinstance(event, ev.DecisionPoint)  # no enforcement would follow
     if event.vehicle not in state.vehicles:
@@ -59,17 +55,17 @@ def repair_for(state: State, event: Event) -> bool:
     return True
 
 
-def left_out(state: State, event: ev.VehicleEvent) -> list[ev.VehicleEvent]:
+def left_out(state: State, event: Event) -> list[ev.VehicleEvent]:
     """The trip of no length, or the service of nothing, that execution evidence may leave out before an event."""
-    if state.evidence != "execution":
+    if state.evidence != "execution" or not isinstance(event, ev.ServiceStart | ev.VehicleDeparture):
         return []
     vehicle, status = event.vehicle, state.vehicles[event.vehicle]
-    parking = state.problem.parking_time(vehicle, status.origin.location)
     if isinstance(event, ev.ServiceStart) and status.phase == IDLE:
-        t, here = max(event.t - parking, status.origin.service_finish or 0.0), status.origin.location
+        here = status.origin.location
+        t = max(event.t - state.problem.parking_time(vehicle, here), status.origin.service_finish or 0.0)
         return [ev.VehicleDeparture(t, vehicle, to=here), ev.VehicleArrival(t, vehicle, location=here)]
     if isinstance(event, ev.VehicleDeparture) and may_have_finished(state, vehicle):
-        t = min(event.t, status.origin.arrival + parking)
+        t = min(event.t, parked_at(state, vehicle, status))
         return [ev.ServiceStart(t, vehicle), ev.ServiceFinish(t, vehicle)]
     return []
 
@@ -80,8 +76,10 @@ def may_have_finished(state: State, vehicle: str) -> bool:
     return waits and state.problem.docking_time(vehicle, state.vehicles[vehicle].origin.location) == 0
 
 
-def catch_up(state: State, event: ev.VehicleEvent) -> bool:
+def catch_up(state: State, event: ev.VehicleEvent | VehicleDiversion) -> bool:
     """Fill in the vehicle's events that the log skipped. False if the event repeats the last one."""
+    if isinstance(event, VehicleDiversion):  # it needs a moving vehicle, as an arrival does
+        event = ev.VehicleArrival(event.t, event.vehicle, location=event.location)
     vehicle, t = event.vehicle, event.t
     wanted = PHASE_BEFORE[type(event)]
     if state.vehicles[vehicle].phase != wanted and _repeats(state, event):
@@ -92,7 +90,7 @@ def catch_up(state: State, event: ev.VehicleEvent) -> bool:
             to = event.location if isinstance(event, ev.VehicleArrival) else None
             if isinstance(event, ev.Step) and not _is_next(status.next, event):
                 to = status.origin.location  # late work at the visit that has just finished
-                state.vehicles[vehicle] = replace(status, next=(Visit(to), *status.next))
+                amend_status(state, vehicle, next=(Visit(to), *status.next))
             skipped = ev.VehicleDeparture(t, vehicle, to)
         elif status.phase == EN_ROUTE:
             skipped = ev.VehicleArrival(t, vehicle)
@@ -128,12 +126,11 @@ def _realign(state: State, event: ev.VehicleArrival) -> None:
     if status.next and place is not None and place == status.destination != status.next[0].location:
         places = [visit.location for visit in status.next]
         ahead = status.next[places.index(place) :] if place in places[:2] else (Visit(place), *status.next)
-        state.vehicles[event.vehicle] = replace(status, next=ahead)
+        amend_status(state, event.vehicle, next=ahead)
 
 
 def _unload_elsewhere(state: State, event: ev.Step) -> None:
     """An order is on one vehicle at most, and only once."""
     holder = state.carrier.get(event.order)
     if holder is not None and (holder != event.vehicle or isinstance(event, ev.OrderPickup)):
-        status = state.vehicles[holder]
-        state.vehicles[holder] = replace(status, load=tuple(each for each in status.load if each != event.order))
+        amend_status(state, holder, load=tuple(order for order in state.vehicles[holder].load if order != event.order))

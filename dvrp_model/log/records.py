@@ -118,3 +118,16 @@ Event = (
 )
 
 EVENT_TYPES: dict[str, type[Event]] = {kind.__struct_config__.tag: kind for kind in get_args(Event)}
+
+
+_OF_A_VEHICLE = frozenset(kind for kind in get_args(Event) if "vehicle" in kind.__struct_fields__)
+_OF_AN_ORDER = frozenset(kind for kind in get_args(Event) if "order" in kind.__struct_fields__)
+
+
+def vehicle_of(event: Event) -> str | None:
+    """The vehicle that an event is about, if it is about one."""
+    return event.vehicle if type(event) in _OF_A_VEHICLE else None  # type: ignore[union-attr]
+
+
+def order_of(event: Event) -> str | None:
+    return event.order if type(event) in _OF_AN_ORDER else None  # type: ignore[union-attr]

@@ -1,7 +1,7 @@
 """A run as evidence: what readers and the simulator hand to the validator, the store and replay."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Any, Final, Literal, TypeGuard
+from typing import Any, Final, Literal
 
 from msgspec import Struct, field
 
@@ -45,6 +45,16 @@ class Header(Record, frozen=True):
     ties_to_even: bool = False
     may_omit: tuple[str, ...] = ()
     estimates: tuple[ActivityKind, ...] = ()
+
+    @property
+    def shows_all_events(self) -> bool:
+        """Whether it has both the decisions and the execution."""
+        return self.evidence == "full" and not self.snapshots
+
+    @property
+    def has_snapshots(self) -> bool:
+        """`snapshots` means nothing in a log without decisions."""
+        return self.evidence == "full" and self.snapshots
 
     def __post_init__(self) -> None:
         if self.estimates and self.evidence == "orders":
@@ -125,8 +135,7 @@ def malformed(event: Event, header: Header) -> str | None:
         return f'{name} belongs to "evidence": "orders"; a log with movements has departures and arrivals'
     if type(event) in _MOVES and evidence == "orders":
         return f'{name} needs "evidence": "execution" or "full", but the header says "orders"'
-    if evidence == "execution" and None in (getattr(event, "to", ""), event.location if _arrives(event) else ""):
-        key = "location" if _arrives(event) else "to"
+    if evidence == "execution" and (key := _unnamed_place(event)):
         return f'{name} needs "{key}": with "evidence": "execution" there is no plan that gives it'
     if isinstance(event, StateSnapshot) and not (header.snapshots and evidence == "full"):
         return f'{name} needs "snapshots": true and full evidence in the header'
@@ -142,5 +151,7 @@ def malformed(event: Event, header: Header) -> str | None:
     return None
 
 
-def _arrives(event: Event) -> TypeGuard[ev.VehicleArrival]:
-    return isinstance(event, ev.VehicleArrival)
+def _unnamed_place(event: Event) -> str | None:
+    if isinstance(event, ev.VehicleDeparture) and event.to is None:
+        return "to"
+    return "location" if isinstance(event, ev.VehicleArrival) and event.location is None else None

@@ -1,32 +1,22 @@
-"""Every rule of the model."""
+"""Every rule of the model. `catalogue` says what a rule is, and `table` what each is put to."""
 
-from functools import cache
-from importlib import import_module
 from typing import Any
 
-from .catalogue import Rule, Work
+from . import consistency, decisions, execution, limits, optional, orders, routes
+from .catalogue import Rule
 
-#: The files that define rules, in the order in which reports list them.
-_FILES = (
-    "orders",
-    "routes",
-    "execution",
-    "decisions",
-    "consistency",
-    "optional",
-    "limits",
-)
 #: Raised by every release that changes what a rule accepts. Certificates record it.
 RULES_VERSION = 2
-RULES: dict[str, Rule[Any]] = {
-    each.id: each
-    for file in _FILES
-    for each in vars(import_module(f"{__name__}.{file}")).values()
-    if isinstance(each, Rule)
-}
 
 
-@cache
-def rules_on(subject: type | Work, constraints: frozenset[str]) -> tuple[Rule[Any], ...]:
-    """The rules that a kind of event or of work is put to, under an instance's constraints."""
-    return tuple(rule for rule in RULES.values() if subject in rule.on and rule.applies(constraints))
+def _defined_in(*files: object) -> dict[str, Rule[Any]]:
+    rules: dict[str, Rule[Any]] = {}
+    for file in files:
+        for value in vars(file).values():
+            if isinstance(value, Rule):
+                rules.setdefault(value.id, value)  # its clauses come after it
+    return rules
+
+
+#: By id, in the order in which reports list them.
+RULES = _defined_in(orders, routes, execution, decisions, consistency, optional, limits)

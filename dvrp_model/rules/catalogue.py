@@ -1,48 +1,57 @@
-"""A rule is a function that carries its id, its statement, its place in the paper, and what it is put to."""
+"""A rule is a function that carries its id, its statement and its place in the paper.
 
-from collections.abc import Callable
-from typing import Any, Generic, Literal, TypeVar
+It yields a `Finding` for each fault, and has one of two signatures:
+
+    rule(state, event)   for the state before an event, and that event
+    rule(state, plans)   for a state, and the `Plans` that vehicles have or are given
+
+`table.py` says which rules each kind of event is put to.
+"""
+
+from collections.abc import Callable, Iterable
+from typing import Any, Generic, TypeVar
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from ..finding import Finding
+from ..log.records import Event, order_of, vehicle_of
+from ..state import State
 from ..values import Evidence
 
-Check = TypeVar("Check", bound=Callable[..., Any])
-
-#: The plans of a state, the plans that an action sets, or a pickup or delivery that no plan foresaw. Or the log's end.
-Work = Literal["states", "actions", "steps", "end"]
-ALL_WORK: tuple[Work, ...] = ("states", "actions", "steps")
+Subject = TypeVar("Subject")
+Other = TypeVar("Other")
 
 
-class Rule(Struct, Generic[Check], frozen=True, eq=False, kw_only=True):
-    """`needs` is the least evidence on which it can be held. An `optional` one is switched on by `constraints`.
-
-    `on` says what the rule is put to. For a kind of event, `check` gets the state before it and the event. For a kind
-    of work, it gets the state and the `Plans`, and at the end the last state and None. Either way it yields findings. A
-    rule with no `on` is called by name, because what it finds decides which other rules still apply.
-    """
+class Rule(Struct, Generic[Subject], frozen=True, eq=False, kw_only=True):
+    """`needs` is the least evidence on which it can be held. An `optional` one is switched on by `constraints`."""
 
     id: str
     statement: str
     source: str
     needs: Evidence
-    check: Check
+    check: Callable[[State, Subject], Iterable[Finding]]
     optional: bool = False
-    on: tuple[type | Work, ...] = ()
+
+    def clause(self, check: Callable[[State, Other], Iterable[Finding]]) -> "Rule[Other]":
+        """Decorates a further part of this rule, which is put to other events or to plans."""
+        same: Rule[Any] = self
+        return replace(same, check=check)
 
     def broken(
         self, message: str, vehicle: str | None = None, order: str | None = None, visit: int | None = None
     ) -> Finding:
         return Finding(rule=self.id, message=message, vehicle=vehicle, order=order, visit=visit)
 
+    def broken_by(self, event: Event, message: str) -> Finding:
+        """A finding about the event's own vehicle and order."""
+        return self.broken(message, vehicle_of(event), order_of(event))
+
     def applies(self, constraints: frozenset[str]) -> bool:
         return not self.optional or self.id in constraints
 
 
 def rule(
-    id: str, statement: str, source: str, needs: Evidence, *, optional: bool = False, on: tuple[type | Work, ...] = ()
-) -> Callable[[Check], Rule[Check]]:
-    return lambda check: Rule(
-        id=id, statement=statement, source=source, needs=needs, check=check, optional=optional, on=on
-    )
+    id: str, statement: str, source: str, needs: Evidence, *, optional: bool = False
+) -> Callable[[Callable[[State, Subject], Iterable[Finding]]], Rule[Subject]]:
+    return lambda check: Rule(id=id, statement=statement, source=source, needs=needs, check=check, optional=optional)

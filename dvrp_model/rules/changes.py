@@ -11,60 +11,81 @@ from ..extensions.events import (
     VehicleUpdate,
     changed_fields,
 )
-from ..extensions.transition import is_elsewhere
 from ..finding import Finding
 from ..state import EN_ROUTE, IDLE, SERVING, State
+from ..timing import on_time
+from ..transition import is_elsewhere
 from ..travel import NO_WAY
 from ..travel.turns import off_the_way, share_of_trip
 from ..values import TOLERANCE, names, num
 from .consistency import log_consistency
 from .decisions import en_route_diversion
-from .execution import PHASES, on_time, plan_adherence, travel_time, vehicle_phase
+from .execution import PHASES, plan_adherence, travel_time, vehicle_phase
 from .optional import shift
 from .orders import order_lifecycle, standing
-from .routes import overloaded
+from .routes import capacity, overloaded
 
 
-def check_diversion(state: State, event: VehicleDiversion) -> Iterator[Finding]:
-    """Its time is for `check_turning_time`, or in a partial log for the completion."""
-    vehicle, status, problem = event.vehicle, state.vehicles[event.vehicle], state.problem
-    start, end, roads = status.origin.location, status.destination or "", problem.roads[vehicle]
-    turns = f"vehicle {vehicle} turns at {event.location} for {event.to}"
-    if status.phase != EN_ROUTE:
-        yield vehicle_phase.broken(f"{turns}, but it is {PHASES[status.phase]} and not en route", vehicle)
+@vehicle_phase.clause
+def turns_on_the_road(state: State, event: VehicleDiversion) -> Iterator[Finding]:
+    if (phase := state.vehicles[event.vehicle].phase) != EN_ROUTE:
+        yield vehicle_phase.broken_by(event, f"{_turns(event)}, but it is {PHASES[phase]} and not en route")
+
+
+@en_route_diversion.clause
+def may_turn(state: State, event: VehicleDiversion) -> Iterator[Finding]:
+    if not state.problem.instance.diversion:
+        end = state.vehicles[event.vehicle].destination
+        message = f"{_turns(event)}, but it is on its way to {end} and the instance has no `diversion`"
+        yield en_route_diversion.broken_by(event, message)
+
+
+@plan_adherence.clause
+def turns_as_planned(state: State, event: VehicleDiversion) -> Iterator[Finding]:
+    if not state.problem.instance.diversion:  # that is the fault
         return
-    if not problem.instance.diversion:
-        yield en_route_diversion.broken(
-            f"{turns}, but it is on its way to {end} and the instance has no `diversion`", vehicle
-        )
-    elif state.evidence == "full" and event.to != (planned := status.next[0].location if status.next else None):
-        yield plan_adherence.broken(f"{turns}, but its next visit is at {planned or 'no place'}", vehicle)
-    elif state.evidence == "full" and event.to == end:
-        yield plan_adherence.broken(f"{turns}, but no action has changed its destination", vehicle)
+    status = state.vehicles[event.vehicle]
+    planned = status.next[0].location if status.next else None
+    if event.to != planned:
+        yield plan_adherence.broken_by(event, f"{_turns(event)}, but its next visit is at {planned or 'no place'}")
+    elif event.to == status.destination:
+        yield plan_adherence.broken_by(event, f"{_turns(event)}, but no action has changed its destination")
+
+
+@travel_time.clause
+def turns_on_its_way(state: State, event: VehicleDiversion) -> Iterator[Finding]:
+    status, problem = state.vehicles[event.vehicle], state.problem
+    start, end, roads = status.origin.location, status.destination or "", problem.roads[event.vehicle]
     if roads is not None and all(place in problem.locations for place in (start, end, event.location)):
         longer, aside = off_the_way(roads, start, end, event.location)
         # A small detour can lead far aside, and a wide tolerance must not allow that.
         if longer > state.tolerance or (longer > TOLERANCE and aside > state.tolerance):
-            yield travel_time.broken(f"{turns}, but that is not on its way from {start} to {end}", vehicle)
+            yield travel_time.broken_by(event, f"{_turns(event)}, but that is not on its way from {start} to {end}")
 
 
-def check_turning_time(state: State, event: VehicleDiversion) -> Iterator[Finding]:
+@travel_time.clause
+def turning_time(state: State, event: VehicleDiversion) -> Iterator[Finding]:
     status, roads = state.vehicles[event.vehicle], state.problem.roads[event.vehicle]
     if roads is None or status.eta is None or status.eta == NO_WAY or event.location not in state.problem.locations:
         return
-    left, share = (
-        status.origin.departure or 0.0,
-        share_of_trip(roads, status.origin.location, status.destination or "", event.location)[0],
-    )
-    if not on_time(state, event.t, due := left + share * (status.eta - left), state.problem.exact):
+    if any(any(part.check(state, event)) for part in (may_turn, turns_as_planned, turns_on_its_way)):
+        return  # a turn that cannot be has no right time
+    start, left = status.origin.location, status.origin.departure or 0.0
+    due = left + share_of_trip(roads, start, status.destination or "", event.location)[0] * (status.eta - left)
+    if not on_time(state, event.t, due):
         message = (
             f"vehicle {event.vehicle} turns at {event.location} at {num(event.t)}, "
-            f"but it has left {status.origin.location} at {num(left)} and is there at {num(due)}"
+            f"but it has left {start} at {num(left)} and is there at {num(due)}"
         )
-        yield travel_time.broken(message, event.vehicle)
+        yield travel_time.broken_by(event, message)
 
 
-def check_order_update(state: State, event: OrderUpdate) -> Iterator[Finding]:
+def _turns(event: VehicleDiversion) -> str:
+    return f"vehicle {event.vehicle} turns at {event.location} for {event.to}"
+
+
+@order_lifecycle.clause
+def changes_what_lies_ahead(state: State, event: OrderUpdate) -> Iterator[Finding]:
     name, order = event.order, state.open.get(event.order)
     if order is None:
         yield order_lifecycle.broken(f"order {name} is updated, but it {standing(state, name)}", order=name)
@@ -82,29 +103,37 @@ def fields_behind(state: State, name: str) -> frozenset[str]:
     return OF_THE_PICKUP | OF_THE_DELIVERY if unloading else OF_THE_PICKUP
 
 
-def check_vehicle_update(state: State, event: VehicleUpdate, *, current: bool = True) -> Iterator[Finding]:
-    """The vehicle's status is not `current` where it is that of an earlier snapshot."""
-    vehicle, status = event.vehicle, state.vehicles.get(event.vehicle)
-    if status is None:  # it joins
-        return
-    if event.details not in (None, state.problem.vehicles[vehicle]):
-        yield log_consistency.broken(f"vehicle {vehicle} joins, but it is there already, with other details", vehicle)
-    if not current:
-        return
-    if event.capacity is not None:
-        yield from overloaded(state, vehicle, event.capacity)
+@log_consistency.clause
+def joins_once(state: State, event: VehicleUpdate) -> Iterator[Finding]:
+    known = state.problem.vehicles.get(event.vehicle)
+    if known is not None and event.details not in (None, known):
+        message = f"vehicle {event.vehicle} joins, but it is there already, with other details"
+        yield log_consistency.broken_by(event, message)
+
+
+@capacity.clause
+def new_capacity(state: State, event: VehicleUpdate) -> Iterator[Finding]:
+    if event.capacity is not None and (status := state.vehicles.get(event.vehicle)):
+        yield from overloaded(state, event.vehicle, status.load, event.capacity)
+
+
+@log_consistency.clause
+def comes_on_duty(state: State, event: VehicleUpdate) -> Iterator[Finding]:
     if fault := why_not_elsewhere(state, event):
-        message = (
-            f"vehicle {vehicle} comes on duty at {event.location}, but it is at {status.origin.location} and {fault}"
-        )
-        yield log_consistency.broken(message, vehicle)
-    # In a partial log the completion counts breaks. Under exact timing no trip or service can pause for one.
-    since, busy = state.off_duty.get(vehicle), status.phase in (EN_ROUTE, SERVING)
-    exact = state.evidence == "full" and state.problem.exact
-    if event.on_duty and exact and busy and since is not None and event.t > since + state.tolerance:
-        yield shift.broken(
-            f"vehicle {vehicle} is {PHASES[status.phase]} during its break from {num(since)} to {num(event.t)}", vehicle
-        )
+        place = state.vehicles[event.vehicle].origin.location
+        message = f"vehicle {event.vehicle} comes on duty at {event.location}, but it is at {place} and {fault}"
+        yield log_consistency.broken_by(event, message)
+
+
+@shift.clause
+def rests_in_its_break(state: State, event: VehicleUpdate) -> Iterator[Finding]:
+    """Under exact timing no trip or service can pause for a break."""
+    since = state.off_duty.get(event.vehicle)
+    if not (event.on_duty and state.problem.exact and since is not None and event.t > since + state.tolerance):
+        return
+    if (phase := state.vehicles[event.vehicle].phase) in (EN_ROUTE, SERVING):
+        message = f"vehicle {event.vehicle} is {PHASES[phase]} during its break from {num(since)} to {num(event.t)}"
+        yield shift.broken_by(event, message)
 
 
 def why_not_elsewhere(state: State, event: VehicleUpdate) -> str | None:

@@ -16,15 +16,12 @@ from .catalogue import rule
     "not in the paper",
     "orders",
 )
-def log_consistency(state: State, event: Observation | Restatement) -> Iterator[Finding]:
-    if isinstance(event, Restatement):
-        if not _agrees(event, state.tolerance):
-            first, second = (v if isinstance(v, str) else "missing" if v is None else num(v) for v in event.values)
-            but = "but" if event.relation == "equal" else "which is after"
-            message = f"{event.subject}: {first} in {event.sources[0]}, {but} {second} in {event.sources[1]}"
-            yield Finding(rule=event.rule, message=message, vehicle=event.vehicle, order=event.order)
-    elif event.vehicle in state.vehicles:
-        yield from _observed(state, event)
+def log_consistency(state: State, event: Restatement) -> Iterator[Finding]:
+    if not _agrees(event, state.tolerance):
+        first, second = (v if isinstance(v, str) else "missing" if v is None else num(v) for v in event.values)
+        but = "but" if event.relation == "equal" else "which is after"
+        message = f"{event.subject}: {first} in {event.sources[0]}, {but} {second} in {event.sources[1]}"
+        yield Finding(rule=event.rule, message=message, vehicle=event.vehicle, order=event.order)
 
 
 def _agrees(event: Restatement, tolerance: float) -> bool:
@@ -34,21 +31,10 @@ def _agrees(event: Restatement, tolerance: float) -> bool:
     return first == second
 
 
-def _observed(state: State, event: Observation) -> Iterator[Finding]:
-    """On order evidence no move is logged, so a place is for `partial/completion` to judge."""
-    status = state.vehicles[event.vehicle]
-    if (
-        event.location is not None
-        and state.evidence != "orders"
-        and (fault := _misplaced(state, event, event.location))
-    ):
-        yield log_consistency.broken(
-            f"the log has vehicle {event.vehicle} at {event.location}, but {fault}", event.vehicle
-        )
-    if not event.after_service:
-        yield from wrong_load(event, status.load)
-    elif state.evidence == "full":
-        yield from wrong_load(event, (*(o for o in status.load if o not in status.to_deliver), *status.to_pick_up))
+@log_consistency.clause
+def observed_place(state: State, event: Observation) -> Iterator[Finding]:
+    if event.location is not None and (fault := _misplaced(state, event, event.location)):
+        yield log_consistency.broken_by(event, f"the log has vehicle {event.vehicle} at {event.location}, but {fault}")
 
 
 def _misplaced(state: State, event: Observation, place: str) -> str | None:
@@ -69,6 +55,21 @@ def _misplaced(state: State, event: Observation, place: str) -> str | None:
     return None
 
 
+@log_consistency.clause
+def observed_load(state: State, event: Observation) -> Iterator[Finding]:
+    if not event.after_service:
+        yield from wrong_load(event, state.vehicles[event.vehicle].load)
+
+
+@log_consistency.clause
+def announced_load(state: State, event: Observation) -> Iterator[Finding]:
+    """The load that a vehicle is to leave with, which its plan gives."""
+    if event.after_service:
+        status = state.vehicles[event.vehicle]
+        kept = (order for order in status.load if order not in status.to_deliver)
+        yield from wrong_load(event, (*kept, *status.to_pick_up))
+
+
 def wrong_load(event: Observation, load: tuple[str, ...]) -> Iterator[Finding]:
     if event.load is not None and (event.load != load if event.ordered else sorted(event.load) != sorted(load)):
         odd = sorted(set(event.load) ^ set(load))
@@ -80,7 +81,8 @@ def wrong_load(event: Observation, load: tuple[str, ...]) -> Iterator[Finding]:
         )
 
 
-def against_assignments(state: State, event: OrderAssignment | OrderPickup) -> Iterator[Finding]:
+@log_consistency.clause
+def as_assigned(state: State, event: OrderAssignment | OrderPickup) -> Iterator[Finding]:
     """The last assignment before a pickup names its vehicle."""
     vehicle, order = event.vehicle, event.order
     if isinstance(event, OrderAssignment):

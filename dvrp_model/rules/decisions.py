@@ -2,32 +2,54 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from .. import events as ev
-from ..actions import Action
-from ..due import Due
+from ..due import Due, departure_due, due, is_binding
 from ..finding import Finding
-from ..log.records import Event
-from ..state import EN_ROUTE, IDLE, WAITING, State
+from ..log.records import Event, Observation, Restatement, StateSnapshot
+from ..state import EN_ROUTE, IDLE, SERVING, WAITING, State
 from ..values import num
 from .catalogue import rule
 from .execution import PHASES
 from .orders import standing
 
 
-def describe(due: Due) -> str:
-    if due.event == "decision_point" and due.order is not None:
-        return f"the decision_point that ends the postponement of order {due.order}"
-    whose = [f"{kind} {name}" for kind, name in (("order", due.order), ("vehicle", due.vehicle)) if name is not None]
-    return f"the {due.event}" + (f" of {' by '.join(whose)}" if whose else "")
+def describe(owed: Due) -> str:
+    if owed.event == "decision_point" and owed.order is not None:
+        return f"the decision_point that ends the postponement of order {owed.order}"
+    whose = [f"{kind} {name}" for kind, name in (("order", owed.order), ("vehicle", owed.vehicle)) if name is not None]
+    return f"the {owed.event}" + (f" of {' by '.join(whose)}" if whose else "")
 
 
 @rule("missed-event", "whatever the model makes due happens then", "section 4.3.2", "full")
-def missed_event(state: State, event: Event, due: Due) -> str | None:
-    if event.t > due.t + state.tolerance:
-        return f"{describe(due)} was due at {num(due.t)}, but the log goes on to {num(event.t)} without it"
-    return None
+def missed_event(state: State, event: Event) -> Iterator[Finding]:
+    yield from passed_over(state, event, (owed for owed in due(state) if is_binding(state, owed)))
+
+
+def passed_over(state: State, event: Event, dues: Iterable[Due]) -> Iterator[Finding]:
+    """One finding for the event, since a jump of the clock misses everything at once."""
+    missed = [owed for owed in dues if owed.t < event.t - state.tolerance and not _is_late(state, event, owed)]
+    if missed:
+        first, more = min(missed, key=in_order), f" (and without {len(missed) - 1} more)" if len(missed) > 1 else ""
+        message = f"{describe(first)} was due at {num(first.t)}, but the log goes on to {num(event.t)} without it"
+        yield missed_event.broken(message + more, first.vehicle, first.order)
+
+
+def in_order(owed: Due) -> tuple[float, str, str, str]:
+    """Ties are reported in an order that does not depend on how they were found."""
+    return owed.t, owed.vehicle or "", owed.order or "", owed.event
+
+
+def _is_late(state: State, event: Event, owed: Due) -> bool:
+    """Whether the event is the one that was due. A late request, arrival or step is reported by its own rule."""
+    if isinstance(event, ev.OrderRequest):
+        return owed.event == event.event and owed.order == event.order
+    if isinstance(event, ev.VehicleArrival):
+        return owed.event == event.event and owed.vehicle == event.vehicle
+    if isinstance(event, ev.Step | ev.ServiceFinish) and owed.vehicle == event.vehicle:
+        return state.vehicles[event.vehicle].phase == SERVING
+    return False
 
 
 @rule(
@@ -37,21 +59,24 @@ def missed_event(state: State, event: Event, due: Due) -> str | None:
     "section 4.3",
     "full",
 )
-def event_priority(state: State, event: Event, due: Due) -> str | None:
-    if due.event == "decision_enforcement":
-        instant = state.problem.decisions.delay == 0
-        if not isinstance(event, ev.DecisionEnforcement) and (instant or 0 <= event.t - due.t <= state.tolerance):
-            return f"{event.event} comes before the decision_enforcement that is due at {num(due.t)}"
-    elif isinstance(event, ev.DecisionPoint) and due.t <= event.t:
-        return f"the decision_point at {num(event.t)} comes before {describe(due)}, which is due at that instant"
-    return None
+def event_priority(state: State, event: Event) -> Iterator[Finding]:
+    for owed in sorted(due(state), key=in_order):
+        is_optional = owed.event == "departure_postponement_expiration"  # a log may leave it out
+        if is_binding(state, owed) and not is_optional and owed.t >= event.t - state.tolerance:
+            yield from overtaken(state, event, owed)
 
 
-def after_the_decision(event: ev.VehicleEvent) -> str:
-    """`event-priority`, where nothing was known to be due and the event itself shows that it was."""
-    return (
-        f"the {event.event} of vehicle {event.vehicle} at {num(event.t)} comes after the decision_point of that instant"
-    )
+def overtaken(state: State, event: Event, owed: Due) -> Iterator[Finding]:
+    """`event-priority`, for one thing that is due."""
+    if owed.event == "decision_enforcement":
+        if isinstance(event, ev.DecisionEnforcement | Observation | Restatement | StateSnapshot):
+            return
+        if state.problem.decisions.delay == 0 or 0 <= event.t - owed.t <= state.tolerance:
+            message = f"{event.event} comes before the decision_enforcement that is due at {num(owed.t)}"
+            yield event_priority.broken_by(event, message)
+    elif isinstance(event, ev.DecisionPoint) and owed.event != "decision_point" and owed.t <= event.t:
+        message = f"the decision_point at {num(event.t)} comes before {describe(owed)}, which is due at that instant"
+        yield event_priority.broken(message, owed.vehicle, owed.order)
 
 
 @rule(
@@ -60,7 +85,12 @@ def after_the_decision(event: ev.VehicleEvent) -> str:
     "section 4.3.2",
     "full",
 )
-def decision_trigger(state: State, event: ev.DecisionPoint | ev.DecisionEnforcement) -> str | None:
+def decision_trigger(state: State, event: ev.DecisionPoint | ev.DecisionEnforcement) -> Iterator[Finding]:
+    if fault := _unprompted(state, event):
+        yield decision_trigger.broken(fault)
+
+
+def _unprompted(state: State, event: ev.DecisionPoint | ev.DecisionEnforcement) -> str | None:
     decisions, pending = state.problem.instance.decisions, state.pending
     if isinstance(event, ev.DecisionEnforcement):
         if pending is None:
@@ -74,7 +104,10 @@ def decision_trigger(state: State, event: ev.DecisionPoint | ev.DecisionEnforcem
     elif pending is not None:
         return f"a decision point at {num(event.t)}, while the decision of {num(pending.t)} is not yet enforced"
     elif decisions is not None and not has_cause(state, event):
-        causes = [*decisions.on, *["a cancellation"] * decisions.after_cancellation, "the end of a postponement"]
+        causes: list[str] = [*decisions.on]
+        if decisions.after_cancellation:
+            causes.append("a cancellation")
+        causes.append("the end of a postponement")
         if decisions.every is not None:
             causes.append(f"every {num(decisions.every)} from {num(decisions.start)}")
         return f"nothing imposes a decision point at {num(event.t)}; the causes are: {', '.join(causes)}"
@@ -92,6 +125,11 @@ def has_cause(state: State, event: ev.DecisionPoint) -> bool:
         on_grid = problem.tick_after(event.t - 2 * state.tolerance) <= latest or event.t == state.next_tick
         if on_grid or (problem.decisions.delay != 0 and event.t - state.enforced_at <= state.tolerance):
             return True
+    if problem.on_departure_expiration:  # a log may leave the expiration out
+        for vehicle, status in state.vehicles.items():
+            owed = departure_due(state, vehicle, status) if status.phase == IDLE else None
+            if owed is not None and owed.event == "departure_postponement_expiration" and owed.t <= latest:
+                return True
     return event.callback and "callback" in problem.decisions.on
 
 
@@ -101,25 +139,26 @@ def has_cause(state: State, event: ev.DecisionPoint) -> bool:
     "sections 3.3.1 and 3.4.3",
     "full",
 )
-def postponement(
-    state: State, event: ev.DecisionEnforcement | ev.OrderPostponementExpiration | ev.DeparturePostponementExpiration
+def postponement(state: State, event: ev.DecisionEnforcement) -> Iterator[Finding]:
+    decided = state.pending.t if state.pending else event.t
+    for name, end in event.action.postpone.items():
+        if end < decided - state.tolerance:
+            yield postponement.broken(f"order {name} is postponed until {num(end)}, at {num(decided)}", order=name)
+
+
+@postponement.clause
+def expires_on_time(
+    state: State, event: ev.OrderPostponementExpiration | ev.DeparturePostponementExpiration
 ) -> Iterator[Finding]:
-    if isinstance(event, ev.DecisionEnforcement):
-        decided = state.pending.t if state.pending else event.t
-        for name, end in event.action.postpone.items():
-            if end < decided - state.tolerance:
-                yield postponement.broken(f"order {name} is postponed until {num(end)}, at {num(decided)}", order=name)
-        return
-    vehicle = order = None
     if isinstance(event, ev.OrderPostponementExpiration):
-        order, whose, until = event.order, f"order {event.order}", state.postponed.get(event.order)
+        whose, until = f"order {event.order}", state.postponed.get(event.order)
         until = None if until is None else max(until, state.enforced_at)
     else:
-        vehicle, whose, status = event.vehicle, f"vehicle {event.vehicle}", state.vehicles[event.vehicle]
+        whose, status = f"vehicle {event.vehicle}", state.vehicles[event.vehicle]
         until = status.next[0].earliest_start if status.phase == IDLE and status.next else None
     if until is None or abs(event.t - until) > state.tolerance:
         said = "there is none" if until is None else f"it was until {num(until)}"
-        yield postponement.broken(f"the postponement of {whose} expires at {num(event.t)}, but {said}", vehicle, order)
+        yield postponement.broken_by(event, f"the postponement of {whose} expires at {num(event.t)}, but {said}")
 
 
 def _open_at_decision(state: State, order: str) -> bool:
@@ -136,7 +175,8 @@ def _undecided(state: State) -> dict[str, None]:
     "section 4.4.2",
     "full",
 )
-def order_decision(state: State, action: Action) -> Iterator[Finding]:
+def order_decision(state: State, event: ev.DecisionEnforcement) -> Iterator[Finding]:
+    action = event.action
     decided = Counter((*action.accept, *action.reject, *action.postpone))
     for order, count in decided.items():
         if count > 1:
@@ -153,8 +193,8 @@ def order_decision(state: State, action: Action) -> Iterator[Finding]:
 
 
 @rule("acceptance-final", "an accepted order is never rejected or postponed", "sections 2.4 and 4.4", "full")
-def acceptance_final(state: State, action: Action) -> Iterator[Finding]:
-    undecided = _undecided(state)
+def acceptance_final(state: State, event: ev.DecisionEnforcement) -> Iterator[Finding]:
+    action, undecided = event.action, _undecided(state)
     for verb, orders in (("rejected", action.reject), ("postponed", action.postpone)):
         for order in orders:
             if order not in undecided and _open_at_decision(state, order):
@@ -167,8 +207,8 @@ def acceptance_final(state: State, action: Action) -> Iterator[Finding]:
     "section 4.4.2",
     "full",
 )
-def origin_visit(state: State, action: Action) -> Iterator[Finding]:
-    for vehicle, route in action.routes.items():
+def origin_visit(state: State, event: ev.DecisionEnforcement) -> Iterator[Finding]:
+    for vehicle, route in event.action.routes.items():
         if route.origin is not None and (status := state.vehicles.get(vehicle)):
             place = status.origin.location
             if status.phase != WAITING:
@@ -189,15 +229,23 @@ def origin_visit(state: State, action: Action) -> Iterator[Finding]:
     "section 4.4.2",
     "full",
 )
-def en_route_diversion(state: State, destinations: dict[str, str | None]) -> Iterator[Finding]:
-    for vehicle, new in destinations.items():
-        status = state.vehicles.get(vehicle)
-        may_turn = state.problem.instance.diversion and state.evidence == "full" and new is not None
-        if status is None or status.phase != EN_ROUTE or may_turn:
-            continue
-        if not state.problem.same_place(new, status.destination):
-            change = "its destination is withdrawn" if new is None else f"it is sent to {new}"
-            message = (
-                f"vehicle {vehicle} is on its way from {status.origin.location} to {status.destination}, but {change}"
-            )
-            yield en_route_diversion.broken(message, vehicle, visit=1)
+def en_route_diversion(state: State, event: ev.DecisionEnforcement) -> Iterator[Finding]:
+    for vehicle, route in event.action.routes.items():
+        if not route.next:
+            yield from _redirected(state, vehicle, None, visit=1)
+        elif not state.problem.instance.diversion:
+            yield from _redirected(state, vehicle, route.next[0].location, visit=1)
+
+
+@en_route_diversion.clause
+def arrives_at_its_destination(state: State, event: ev.VehicleArrival) -> Iterator[Finding]:
+    if event.location is not None:
+        yield from _redirected(state, event.vehicle, event.location)
+
+
+def _redirected(state: State, vehicle: str, new: str | None, visit: int | None = None) -> Iterator[Finding]:
+    status = state.vehicles.get(vehicle)
+    if status is not None and status.phase == EN_ROUTE and not state.problem.same_place(new, status.destination):
+        change = "its destination is withdrawn" if new is None else f"it is sent to {new}"
+        message = f"vehicle {vehicle} is on its way from {status.origin.location} to {status.destination}, but {change}"
+        yield en_route_diversion.broken(message, vehicle, visit=visit)

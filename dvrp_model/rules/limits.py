@@ -1,27 +1,47 @@
 """Limits of real fleets that the paper does not have: on rides, routes and batteries, and the return.
 
-On order evidence `partial/completion` decides the first three. It also decides `ride-time` on execution evidence.
+They limit what happens, not what is planned. So each also has a clause for the end of a run that is not over.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+
+from msgspec import Struct
 
 from .. import events as ev
-from ..bookkeeping import Driven
+from ..bookkeeping import RouteTotals
 from ..extensions.events import VehicleDiversion, VehicleUpdate
 from ..finding import Finding
 from ..instance import Vehicle
 from ..log.records import Observation
 from ..state import EN_ROUTE, SERVING, State
-from ..transition import driven_after
+from ..timing import route_after_trip
 from ..travel import NO_WAY
 from ..travel.roads import no_stop
 from ..travel.turns import least_from_the_way
 from ..values import ROOM, TOLERANCE, num
 from .catalogue import rule
-from .execution import served
+from .execution import PHASES, service_shown
+from .optional import shift
 
 EXTENSION = "not in the paper (an extension)"
 TripEnd = ev.VehicleArrival | VehicleDiversion
+
+
+class RunEnd(Struct, frozen=True):
+    """The end of a log, as an event. No service that delivers an order on board starts before `unloaded_from`."""
+
+    unloaded_from: Mapping[str, float]
+
+    @classmethod
+    def of(cls, state: State) -> "RunEnd":
+        """For a state with plans. These say which orders a service under way delivers."""
+        starts = dict.fromkeys(state.carrier, state.t)
+        for vehicle in set(state.carrier.values()):
+            status = state.vehicles[vehicle]
+            if status.phase == SERVING:
+                unloading = (order for order in status.to_deliver if state.carrier.get(order) == vehicle)
+                starts.update(dict.fromkeys(unloading, status.origin.service_start or 0.0))
+        return cls(starts)
 
 
 @rule(
@@ -30,49 +50,31 @@ TripEnd = ev.VehicleArrival | VehicleDiversion
     EXTENSION,
     "orders",
     optional=True,
-    on=(ev.ServiceStart, ev.OrderDelivery, "end"),
 )
-def ride_time(state: State, event: ev.ServiceStart | ev.OrderDelivery | None) -> Iterator[Finding]:
-    if event is None:
-        rides = {name: until for name in state.carrier if (until := _rides_at_least_until(state, name)) is not None}
-    elif state.evidence != "full":
+def ride_time(state: State, event: ev.ServiceStart | ev.OrderDelivery) -> Iterator[Finding]:
+    start, work = service_shown(state, event)
+    for name, pickup in work:
+        if not pickup:
+            yield from _too_long_a_ride(state, name, start)
+
+
+@ride_time.clause
+def rides_at_the_end(state: State, end: RunEnd) -> Iterator[Finding]:
+    for name, until in end.unloaded_from.items():
+        yield from _too_long_a_ride(state, name, until, ", and is on board when the log ends")
+
+
+def _too_long_a_ride(state: State, name: str, until: float, remark: str = "") -> Iterator[Finding]:
+    order, since, problem = state.open.get(name), state.picked_up_at.get(name), state.problem
+    if order is None or order.max_ride is None or since is None or name not in state.carrier:
         return
-    elif isinstance(event, ev.ServiceStart):
-        rides = {name: event.t for name, pickup in served(state, event, state.vehicles[event.vehicle]) if not pickup}
-    else:
-        status = state.vehicles[event.vehicle]
-        rides = {} if event.order in status.to_deliver else {event.order: status.origin.service_start or 0.0}
-    for name, until in rides.items():
-        order, since = state.open.get(name), state.picked_up_at.get(name) if name in state.carrier else None
-        if (
-            order
-            and order.max_ride is not None
-            and since is not None
-            and until - since > order.max_ride + state.tolerance
-        ):
-            message = (
-                f"order {name} rides vehicle {state.carrier[name]} for {state.problem.duration(until - since)} "
-                f"({state.problem.moment(since)} to "
-                f"{state.problem.moment(until)}{', and is on board when the log ends' if event is None else ''}), "
-                f"but its longest ride is {state.problem.duration(order.max_ride)}"
-            )
-            yield ride_time.broken(message, state.carrier[name], name)
-
-
-def _rides_at_least_until(state: State, name: str) -> float | None:
-    """For an order on board at the end of the log. None if the service that delivers it may have begun at any time."""
-    vehicle, order = state.carrier[name], state.open.get(name)
-    status, problem = state.vehicles[vehicle], state.problem
-    if order is None:
-        return None
-    at, there = status.origin, status.origin.location == order.delivery
-    if state.evidence != "orders":
-        unloading = name in status.to_deliver if state.evidence == "full" else there and not at.pickups
-        return at.service_start if status.phase == SERVING and unloading else state.t
-    place = problem.locations.get(order.delivery)
-    lead = problem.docking_time(vehicle, order.delivery) + (place.approach_time if place else 0.0)
-    companions = map(state.order, (*status.load, *(at.deliveries if there else ())))
-    return None if lead or any(each is None or each.delivery_duration for each in companions) else state.t
+    if until - since > order.max_ride + state.tolerance:
+        message = (
+            f"order {name} rides vehicle {state.carrier[name]} for {problem.duration(until - since)} "
+            f"({problem.moment(since)} to {problem.moment(until)}{remark}), "
+            f"but its longest ride is {problem.duration(order.max_ride)}"
+        )
+        yield ride_time.broken(message, state.carrier[name], name)
 
 
 @rule(
@@ -81,17 +83,18 @@ def _rides_at_least_until(state: State, name: str) -> float | None:
     EXTENSION,
     "execution",
     optional=True,
-    on=(ev.VehicleArrival, VehicleDiversion, VehicleUpdate, "end"),
 )
-def return_home(state: State, event: TripEnd | VehicleUpdate | None) -> Iterator[Finding]:
+def return_home(state: State, event: TripEnd | VehicleUpdate) -> Iterator[Finding]:
     if isinstance(event, VehicleUpdate) and (event.location is None or event.vehicle not in away_from_home(state)):
         return
-    if event is not None:
-        status = state.vehicles[event.vehicle]
-        place = event.location or status.destination or status.origin.location
-        if place != status.origin.location:
-            yield from too_far_from_home(state, state.problem.vehicles[event.vehicle], place, event.t)
-        return
+    status = state.vehicles[event.vehicle]
+    place = event.location or status.destination or status.origin.location
+    if place != status.origin.location:
+        yield from too_far_from_home(state, state.problem.vehicles[event.vehicle], place, event.t)
+
+
+@return_home.clause
+def returns_at_the_end(state: State, end: RunEnd) -> Iterator[Finding]:
     for vehicle in away_from_home(state):
         status = state.vehicles[vehicle]
         spec, place, t = state.problem.vehicles[vehicle], status.origin.location, state.t
@@ -140,15 +143,17 @@ def too_far_from_home(state: State, vehicle: Vehicle, place: str, t: float) -> I
         leaving = t - state.tolerance if state.tolerance > TOLERANCE else t  # rounding may hide a better factor
         enough = NO_WAY if until is None else until
         takes = max(takes, roads.earliest_arrival(place, home, leaving, stop=no_stop, enough=enough) - t)
-    yield from _late_return(state, vehicle, f"at {place}", t, takes)
+    yield from _late_return(state, vehicle, f"at {place}", t, takes, is_home=place == home)
 
 
-def _late_return(state: State, vehicle: Vehicle, where: str, t: float, takes: float) -> Iterator[Finding]:
+def _late_return(
+    state: State, vehicle: Vehicle, where: str, t: float, takes: float, *, is_home: bool = False
+) -> Iterator[Finding]:
     home, until = vehicle.end_location, vehicle.available_until
     if takes == NO_WAY:
         message = f"vehicle {vehicle.id} is {where}, from where there is no way to its end location {home}"
         yield return_home.broken(message, vehicle.id)
-    elif until is not None and not takes and where == f"at {home}" and t > until + state.tolerance:
+    elif until is not None and is_home and t > until + state.tolerance:
         late = f"vehicle {vehicle.id} is back at its end location {home} only at {state.problem.moment(t)}"
         yield return_home.broken(f"{late}, but its shift ends at {state.problem.moment(until)}", vehicle.id)
     elif until is not None and t + takes > until + state.tolerance:
@@ -166,19 +171,24 @@ def _late_return(state: State, vehicle: Vehicle, where: str, t: float, takes: fl
     EXTENSION,
     "execution",
     optional=True,
-    on=(ev.VehicleArrival, VehicleDiversion, "end"),
 )
-def route_limit(state: State, event: TripEnd | None) -> Iterator[Finding]:
-    for vehicle in state.driven if event is None else state.driven.keys() & {event.vehicle}:
-        status = state.vehicles[vehicle]
-        if status.phase == EN_ROUTE:  # at the end of the log it has driven until now, and to nowhere yet
-            place = status.origin.location if event is None else event.location or status.destination or ""
+def route_limit(state: State, event: TripEnd) -> Iterator[Finding]:
+    name, status = event.vehicle, state.vehicles[event.vehicle]
+    if name in state.driven and status.phase == EN_ROUTE:
+        route = route_after_trip(state, name, status, event.location or status.destination or "", event.t)
+        yield from beyond_its_limits(state, state.problem.vehicles[name], route, event.t)
+
+
+@route_limit.clause
+def routes_at_the_end(state: State, end: RunEnd) -> Iterator[Finding]:
+    """A moving vehicle has driven until now, and to nowhere yet."""
+    for name in state.driven:
+        status = state.vehicles[name]
+        if status.phase == EN_ROUTE:
             t = min(state.t, status.eta or state.t) if state.problem.exact else state.t
-            t = t if event is None else event.t
-            driven = driven_after(state, vehicle, status, place, t)
-            if event is None:
-                driven = driven.and_trip(0.0, _distance_so_far(state, vehicle), moved=False)
-            yield from beyond_its_limits(state, state.problem.vehicles[vehicle], driven, t)
+            route = route_after_trip(state, name, status, status.origin.location, t)
+            route = route.and_trip(0.0, _distance_so_far(state, name), moved=False)
+            yield from beyond_its_limits(state, state.problem.vehicles[name], route, t)
 
 
 def _distance_so_far(state: State, vehicle: str) -> float | None:
@@ -194,7 +204,7 @@ def _distance_so_far(state: State, vehicle: str) -> float | None:
 
 
 def beyond_its_limits(
-    state: State, vehicle: Vehicle, driven: Driven, t: float, at_least: str = "", tolerance: float | None = None
+    state: State, vehicle: Vehicle, driven: RouteTotals, t: float, at_least: str = "", tolerance: float | None = None
 ) -> Iterator[Finding]:
     """`t` is the end of its last trip."""
     tolerance = state.tolerance if tolerance is None else tolerance
@@ -212,7 +222,21 @@ def beyond_its_limits(
         yield route_limit.broken(f"vehicle {vehicle.id} {'; it '.join(over)}", vehicle.id)
 
 
-@rule("battery", "an observed `charge` lies from 0 to 1", EXTENSION, "orders", optional=True, on=(Observation,))
+@shift.clause
+def shifts_at_the_end(state: State, end: RunEnd) -> Iterator[Finding]:
+    yield from still_working(state, state.tolerance)
+
+
+def still_working(state: State, tolerance: float) -> Iterator[Finding]:
+    """A trip or a service that is under way must lie within the shift."""
+    for vehicle, status in state.vehicles.items():
+        end = state.problem.vehicles[vehicle].available_until
+        if status.phase in (EN_ROUTE, SERVING) and end is not None and state.t > end + tolerance:
+            doing = f"vehicle {vehicle} is still {PHASES[status.phase]} at {state.problem.moment(state.t)}"
+            yield shift.broken(f"{doing}, after its shift ends at {state.problem.moment(end)}", vehicle)
+
+
+@rule("battery", "an observed `charge` lies from 0 to 1", EXTENSION, "orders", optional=True)
 def battery(state: State, event: Observation) -> Iterator[Finding]:
     if event.charge is not None and not 1 - ROOM <= event.charge <= ROOM:
         fault = "below empty" if event.charge < 0 else "above full"

@@ -8,10 +8,11 @@ from ..extensions.events import VehicleDiversion
 from ..finding import Finding
 from ..log.records import OrderRejection
 from ..plans import Plans, belongs_together, work_left
-from ..state import EN_ROUTE, IDLE, SERVING, State, VehicleStatus
+from ..state import EN_ROUTE, IDLE, State, VehicleStatus
+from ..timing import closes
 from ..values import names, num
-from .catalogue import ALL_WORK, rule
-from .execution import PHASES, served
+from .catalogue import rule
+from .execution import service_shown
 
 ICAPS = "section 5.2.1 (ICAPS 2021)"
 
@@ -22,12 +23,11 @@ ICAPS = "section 5.2.1 (ICAPS 2021)"
     ICAPS,
     "full",
     optional=True,
-    on=("states", "actions"),
 )
 def planned_delivery(state: State, plans: Plans) -> Iterator[Finding]:
     for vehicle in plans.visits:
         left: dict[str, int | None] = dict.fromkeys(state.vehicles[vehicle].load)
-        for index, _, order, pickup in plans.steps(vehicle):
+        for _, index, _, order, pickup in plans.steps[vehicle]:
             if pickup:
                 left[order] = index
             else:
@@ -45,11 +45,10 @@ def planned_delivery(state: State, plans: Plans) -> Iterator[Finding]:
     ICAPS,
     "orders",
     optional=True,
-    on=ALL_WORK,
 )
 def no_split(state: State, plans: Plans) -> Iterator[Finding]:
     first: dict[str, tuple[str, int]] = {}
-    for vehicle, index, _, name, pickup in plans.all_steps():
+    for vehicle, index, _, name, pickup in plans.all_steps:
         order = state.open.get(name)
         if not pickup or order is None or order.group not in state.groups:
             continue
@@ -78,7 +77,7 @@ def _picked_up_elsewhere(state: State, plans: Plans, name: str) -> tuple[str, in
     return None
 
 
-@rule("no-rejection", "no order is rejected", "sections 5.2.1 and 5.2.3", "orders", optional=True, on=(OrderRejection,))
+@rule("no-rejection", "no order is rejected", "sections 5.2.1 and 5.2.3", "orders", optional=True)
 def no_rejection(state: State, event: OrderRejection | ev.DecisionEnforcement) -> Iterator[Finding]:
     for order in [event.order] if isinstance(event, OrderRejection) else event.action.reject:
         yield no_rejection.broken(f"order {order} is rejected, but every order must be served", order=order)
@@ -90,7 +89,6 @@ def no_rejection(state: State, event: OrderRejection | ev.DecisionEnforcement) -
     "section 5.2.2 (same-day delivery)",
     "full",
     optional=True,
-    on=("actions",),
 )
 def route_locked(state: State, plans: Plans) -> Iterator[Finding]:
     for vehicle, visits in plans.visits.items():
@@ -127,10 +125,9 @@ def _tour(state: State, vehicle: str, visits: Sequence[Visit]) -> list[tuple[str
     "section 5.2.3 (meal delivery)",
     "full",
     optional=True,
-    on=("actions",),
 )
 def assignment_final(state: State, plans: Plans) -> Iterator[Finding]:
-    for vehicle, index, _, order, pickup in plans.all_steps():
+    for vehicle, index, _, order, pickup in plans.all_steps:
         if pickup and state.assigned.get(order, vehicle) != vehicle:
             message = f"{plans.says(vehicle, order, True)}, which was assigned to vehicle {state.assigned[order]}"
             yield assignment_final.broken(message, vehicle, order, index)
@@ -143,11 +140,10 @@ def assignment_final(state: State, plans: Plans) -> Iterator[Finding]:
     "orders",
     optional=True,
 )
-def latest_service(state: State, event: ev.ServiceStart | ev.Step, status: VehicleStatus) -> Iterator[Finding]:
-    start = event.t if isinstance(event, ev.ServiceStart) else status.origin.service_start or 0.0
-    for name, pickup in served(state, event, status):
-        order = state.open.get(name)
-        latest = None if order is None else order.latest_pickup if pickup else order.latest_delivery
+def latest_service(state: State, event: ev.ServiceStart | ev.Step) -> Iterator[Finding]:
+    start, work = service_shown(state, event)
+    for name, pickup in work:
+        latest = closes(order, pickup) if (order := state.open.get(name)) else None
         if latest is not None and start > latest + state.tolerance:
             message = (
                 f"vehicle {event.vehicle} starts the {'pickup' if pickup else 'delivery'} service of order {name} "
@@ -164,7 +160,7 @@ def latest_service(state: State, event: ev.ServiceStart | ev.Step, status: Vehic
     "orders",
     optional=True,
 )
-def shift(state: State, event: ev.VehicleEvent | VehicleDiversion, status: VehicleStatus) -> str | None:
+def shift(state: State, event: ev.VehicleEvent | VehicleDiversion) -> Iterator[Finding]:
     vehicle = state.problem.vehicles[event.vehicle]
     start, end, last = vehicle.available_from, vehicle.available_until, vehicle.pickups_until
     if start is not None and event.t < start - state.tolerance:
@@ -176,17 +172,10 @@ def shift(state: State, event: ev.VehicleEvent | VehicleDiversion, status: Vehic
     elif event.vehicle in state.off_duty and event.t > state.off_duty[event.vehicle] + state.tolerance:
         limit = f"while it is off duty, since {state.problem.moment(state.off_duty[event.vehicle])}"
     else:
-        return None
-    return f"{event.event} of vehicle {vehicle.id} at {state.problem.moment(event.t)} is {limit}"
-
-
-def still_working(state: State, tolerance: float) -> Iterator[Finding]:
-    """`shift`, for a trip or a service that is under way when the log ends."""
-    for vehicle, status in state.vehicles.items():
-        end = state.problem.vehicles[vehicle].available_until
-        if status.phase in (EN_ROUTE, SERVING) and end is not None and state.t > end + tolerance:
-            doing = f"vehicle {vehicle} is still {PHASES[status.phase]} at {state.problem.moment(state.t)}"
-            yield shift.broken(f"{doing}, after its shift ends at {state.problem.moment(end)}", vehicle)
+        return
+    yield shift.broken(
+        f"{event.event} of vehicle {vehicle.id} at {state.problem.moment(event.t)} is {limit}", vehicle.id
+    )
 
 
 @rule(
@@ -195,7 +184,6 @@ def still_working(state: State, tolerance: float) -> Iterator[Finding]:
     ICAPS,
     "full",
     optional=True,
-    on=("actions",),
 )
 def destination_locked(state: State, plans: Plans) -> Iterator[Finding]:
     for vehicle, visits in plans.visits.items():
@@ -213,13 +201,12 @@ def destination_locked(state: State, plans: Plans) -> Iterator[Finding]:
     "not in the paper (meal-delivery benchmark)",
     "execution",
     optional=True,
-    on=ALL_WORK,
 )
 def one_bundle(state: State, plans: Plans) -> Iterator[Finding]:
     for vehicle in plans.visits:
         status = state.vehicles[vehicle]
         taken_at = {order: 0 if order in status.origin.pickups else -1 for order in status.load}
-        for index, _, order, pickup in plans.steps(vehicle):
+        for _, index, _, order, pickup in plans.steps[vehicle]:
             if not pickup:
                 taken_at.pop(order, None)
                 continue

@@ -1,80 +1,98 @@
-"""Rules on the clock, on names, and on the life of an order. Each returns what is wrong, or None."""
+"""Rules on the clock, on names, and on the life of an order."""
 
+import math
 from collections.abc import Iterator
 
 from .. import events as ev
 from ..actions import Action
 from ..due import service_has_started
-from ..extensions.events import OrderUpdate
+from ..extensions.events import OrderUpdate, VehicleDiversion, VehicleUpdate
 from ..finding import Finding
-from ..log.records import Event, OrderRejection, Restatement
+from ..log.records import Event, Observation, OrderRejection, VehiclePosition, order_of, vehicle_of
 from ..state import State
 from .catalogue import rule
+
+_AT_A_PLACE = (ev.VehicleArrival, ev.OrderPickup, ev.OrderDelivery, VehiclePosition, Observation, VehicleUpdate)
 
 
 @rule("unknown-id", "every order, vehicle and location named exists", "sections 3.2 to 3.4", "orders")
 def unknown_id(state: State, event: Event) -> Iterator[Finding]:
-    defined = getattr(event, "details", None) is not None
-    for kind, name, vehicle, visit in _named(event):
-        if kind == "order":
-            exists = state.knows(name) or defined
-        else:
-            exists = name in state.vehicles or defined if kind == "vehicle" else name in state.problem.locations
-        if not exists:
-            whose = f", in the plan of vehicle {vehicle}," if visit is not None else ""
-            order = name if kind == "order" else None
-            why = state.problem.no_such_place(name) if kind == "location" else ""
-            yield unknown_id.broken(f'{kind} "{name}"{whose} is not in the instance{why}', vehicle, order, visit)
-
-
-def _named(event: Event) -> Iterator[tuple[str, str, str | None, int | None]]:
     if isinstance(event, ev.DecisionEnforcement):
-        yield from _named_in_action(event.action)
-    elif not isinstance(event, Restatement):
-        vehicle = getattr(event, "vehicle", None)
-        for kind, key in (("vehicle", "vehicle"), ("order", "order"), ("location", "location"), ("location", "to")):
-            if (name := getattr(event, key, None)) is not None:
-                yield kind, name, vehicle, None
-        if isinstance(event, ev.OrderRequest) and event.details is not None:
-            yield from (("location", place, None, None) for place in (event.details.pickup, event.details.delivery))
-        if isinstance(event, OrderUpdate):
-            ends = (event.changes.stated().get(key) for key in ("pickup", "delivery"))
-            yield from (("location", place, None, None) for place in ends if place is not None)
+        yield from _unknown_in_action(state, event.action)
+        return
+    vehicle, order = vehicle_of(event), order_of(event)
+    if not (isinstance(event, ev.OrderRequest | VehicleUpdate) and event.details):  # which define what they name
+        if vehicle is not None and vehicle not in state.vehicles:
+            yield not_in_instance(state, "vehicle", vehicle, vehicle)
+        if order is not None and not state.knows(order):
+            yield not_in_instance(state, "order", order, vehicle)
+    for place in _places_named(event):
+        if place is not None and place not in state.problem.locations:
+            yield not_in_instance(state, "location", place, vehicle)
 
 
-def _named_in_action(action: Action) -> Iterator[tuple[str, str, str | None, int | None]]:
+def _places_named(event: Event) -> tuple[str | None, ...]:
+    if isinstance(event, ev.VehicleDeparture):
+        return (event.to,)
+    if isinstance(event, _AT_A_PLACE):
+        return (event.location,)
+    if isinstance(event, VehicleDiversion):
+        return event.location, event.to
+    if isinstance(event, ev.OrderRequest) and event.details is not None:
+        return event.details.pickup, event.details.delivery
+    if isinstance(event, OrderUpdate):
+        return event.changes.stated().get("pickup"), event.changes.stated().get("delivery")
+    return ()
+
+
+def _unknown_in_action(state: State, action: Action) -> Iterator[Finding]:
     for order in (*action.accept, *action.reject, *action.postpone):
-        yield "order", order, None, None
+        if not state.knows(order):
+            yield not_in_instance(state, "order", order)
     for vehicle, route in action.routes.items():
-        yield "vehicle", vehicle, vehicle, None
+        if vehicle not in state.vehicles:
+            yield not_in_instance(state, "vehicle", vehicle, vehicle)
         for index, visit in enumerate((route.origin, *route.next)):
-            if visit is not None:
-                if visit.location is not None:
-                    yield "location", visit.location, vehicle, index
-                for order in (*visit.deliveries, *visit.pickups):
-                    yield "order", order, vehicle, index
+            if visit is None:
+                continue
+            if visit.location is not None and visit.location not in state.problem.locations:
+                yield not_in_instance(state, "location", visit.location, vehicle, within="plan", visit=index)
+            for order in (*visit.deliveries, *visit.pickups):
+                if order not in state.open and not state.knows(order):
+                    yield not_in_instance(state, "order", order, vehicle, within="plan", visit=index)
+
+
+def not_in_instance(
+    state: State, kind: str, name: str, vehicle: str | None = None, *, within: str = "", visit: int | None = None
+) -> Finding:
+    """`within` is the vehicle's plan or state, if that is what names it."""
+    whose = f", in the {within} of vehicle {vehicle}," if within else ""
+    why = state.problem.no_such_place(name) if kind == "location" else ""
+    order = name if kind == "order" else None
+    return unknown_id.broken(f'{kind} "{name}"{whose} is not in the instance{why}', vehicle, order, visit)
 
 
 @rule("time-order", "time never goes back", "section 4.1", "orders")
-def time_order(state: State, event: Event, tolerance: float) -> str | None:
-    """Rounding keeps times in order, so `tolerance` is without the rounded step."""
-    if event.t < state.t - tolerance:
-        return (
-            f"{event.event} at {state.problem.moment(event.t)} comes after the clock has reached "
-            f"{state.problem.moment(state.t)}"
-        )
-    return None
+def time_order(state: State, event: Event) -> Iterator[Finding]:
+    yield from goes_back(state, event, state.tolerance)
+
+
+def goes_back(state: State, event: Event, tolerance: float) -> Iterator[Finding]:
+    if event.t < state.t - max(tolerance, 4 * math.ulp(event.t)):
+        moment = state.problem.moment
+        message = f"{event.event} at {moment(event.t)} comes after the clock has reached {moment(state.t)}"
+        yield time_order.broken_by(event, message)
 
 
 @rule("release-time", "an order is requested at its release time", "section 3.3", "orders")
-def release_time(state: State, event: ev.OrderRequest) -> str | None:
+def release_time(state: State, event: ev.OrderRequest) -> Iterator[Finding]:
     order = state.problem.orders.get(event.order) or event.details
-    if order is not None and abs(event.t - order.release) > state.tolerance:
-        return (
-            f"order {order.id} is requested at {state.problem.moment(event.t)}, but its release time is "
-            f"{state.problem.moment(order.release)}"
-        )
-    return None
+    if order is None or order.id in state.open or order.id in state.closed:  # the last two are `order-lifecycle`
+        return
+    if abs(event.t - order.release) > state.tolerance:
+        moment = state.problem.moment
+        message = f"order {order.id} is requested at {moment(event.t)}, but its release time is {moment(order.release)}"
+        yield release_time.broken_by(event, message)
 
 
 @rule(
@@ -85,6 +103,13 @@ def release_time(state: State, event: ev.OrderRequest) -> str | None:
     "orders",
 )
 def order_lifecycle(
+    state: State, event: ev.OrderRequest | ev.OrderCancellation | OrderRejection | ev.Step
+) -> Iterator[Finding]:
+    if fault := _out_of_its_life(state, event):
+        yield order_lifecycle.broken_by(event, fault)
+
+
+def _out_of_its_life(
     state: State, event: ev.OrderRequest | ev.OrderCancellation | OrderRejection | ev.Step
 ) -> str | None:
     order = event.order

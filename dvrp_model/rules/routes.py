@@ -3,26 +3,28 @@
 With full evidence they judge the plans that an action sets; with less, each pickup and delivery as it is done.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from ..finding import Finding
 from ..plans import Plans
 from ..state import State
 from ..values import Quantity, excess, num, total
-from .catalogue import ALL_WORK, rule
+from .catalogue import rule
 from .orders import standing
 
 APPENDIX = "appendix B.1"
 
 
-@rule("assigned-open", "only open orders are carried or planned", APPENDIX, "orders", on=ALL_WORK)
+@rule("assigned-open", "only open orders are carried or planned", APPENDIX, "orders")
 def assigned_open(state: State, plans: Plans) -> Iterator[Finding]:
     def why(order: str) -> str:
         return "is rejected by this action" if order in state.open else standing(state, order)
 
-    for vehicle, index, _, order, pickup in plans.all_steps():
+    for vehicle, index, _, order, pickup in plans.all_steps:
+        if order in state.open and order not in plans.dropped:
+            continue
         repeated = plans.done and state.closed.get(order) == "delivered"  # that is `once-only`
-        if (order not in state.open or order in plans.dropped) and state.knows(order) and not repeated:
+        if state.knows(order) and not repeated:
             message = f"{plans.says(vehicle, order, pickup)}, but it {why(order)}"
             yield assigned_open.broken(message, vehicle, order, index)
     for order in plans.dropped:
@@ -34,17 +36,17 @@ def assigned_open(state: State, plans: Plans) -> Iterator[Finding]:
             yield assigned_open.broken(message, holder, order)
 
 
-@rule("pickup-location", "an order is picked up at its own pickup location", APPENDIX, "orders", on=ALL_WORK)
+@rule("pickup-location", "an order is picked up at its own pickup location", APPENDIX, "orders")
 def pickup_location(state: State, plans: Plans) -> Iterator[Finding]:
-    for vehicle, index, visit, name, pickup in plans.all_steps():
+    for vehicle, index, visit, name, pickup in plans.all_steps:
         if pickup and (order := state.order(name)) and not state.problem.same_place(visit.location, order.pickup):
             message = f"{plans.says(vehicle, name, True)} at {visit.location}, but it waits at {order.pickup}"
             yield pickup_location.broken(message, vehicle, name, index)
 
 
-@rule("delivery-location", "an order is delivered at its own delivery location", APPENDIX, "orders", on=ALL_WORK)
+@rule("delivery-location", "an order is delivered at its own delivery location", APPENDIX, "orders")
 def delivery_location(state: State, plans: Plans) -> Iterator[Finding]:
-    for vehicle, index, visit, name, pickup in plans.all_steps():
+    for vehicle, index, visit, name, pickup in plans.all_steps:
         if not pickup and (order := state.order(name)) and not state.problem.same_place(visit.location, order.delivery):
             message = f"{plans.says(vehicle, name, False)} at {visit.location}, but it goes to {order.delivery}"
             yield delivery_location.broken(message, vehicle, name, index)
@@ -55,17 +57,14 @@ def delivery_location(state: State, plans: Plans) -> Iterator[Finding]:
     "a delivery follows the order's pickup on that vehicle, at an earlier visit",
     APPENDIX,
     "orders",
-    on=ALL_WORK,
 )
 def same_vehicle(state: State, plans: Plans) -> Iterator[Finding]:
     for vehicle in plans.visits:
-        status = state.vehicles[vehicle]
-        loaded = set(status.load)
-        this_visit = status.origin.pickups if plans.done and state.evidence != "orders" else ()
-        for index, _, order, pickup in plans.steps(vehicle):
+        loaded = set(state.vehicles[vehicle].load)
+        for _, index, _, order, pickup in plans.steps[vehicle]:
             if pickup:
                 loaded.add(order)
-            elif order in state.open and (order not in loaded or order in this_visit):
+            elif order in state.open and (order not in loaded or order in plans.loaded_here):
                 if order in loaded:
                     reason = "at the same visit that picked it up"
                 elif order in state.carrier:
@@ -75,15 +74,14 @@ def same_vehicle(state: State, plans: Plans) -> Iterator[Finding]:
                 yield same_vehicle.broken(f"{plans.says(vehicle, order, False)} {reason}", vehicle, order, index)
 
 
-@rule("once-only", "no order is picked up or delivered twice, across the whole fleet", APPENDIX, "orders", on=ALL_WORK)
+@rule("once-only", "no order is picked up or delivered twice, across the whole fleet", APPENDIX, "orders")
 def once_only(state: State, plans: Plans) -> Iterator[Finding]:
     first: dict[tuple[str, bool], tuple[str, int]] = {}
-    for vehicle, index, _, order, pickup in plans.all_steps():
+    for vehicle, index, _, order, pickup in plans.all_steps:
         other, there = first.get((order, pickup), (None, 0))
         first.setdefault((order, pickup), (vehicle, index))
-        if (
-            other is not None and other != vehicle and state.assigned.get(order) == vehicle
-        ):  # blame the one that is new to it
+        if other is not None and other != vehicle and state.assigned.get(order) == vehicle:
+            # Blame the one that is new to it.
             vehicle, index, other = other, there, vehicle
         if other is None and pickup and not plans.done:
             holder = state.assigned.get(order)
@@ -100,29 +98,34 @@ def once_only(state: State, plans: Plans) -> Iterator[Finding]:
         yield once_only.broken(f"{plans.says(vehicle, order, pickup)}, but {reason}", vehicle, order, index)
 
 
-@rule("capacity", "the load fits the vehicle after every single pickup", "appendix B.2", "orders", on=ALL_WORK)
+@rule("capacity", "the load fits the vehicle after every single pickup", "appendix B.2", "orders")
 def capacity(state: State, plans: Plans) -> Iterator[Finding]:
     for vehicle in plans.visits:
         limit = state.capacities[vehicle]
-        if limit is None:
+        steps = plans.steps[vehicle]
+        if limit is None or not any(pickup for *_, pickup in steps):
             continue
         load = {name: order.quantity for name in state.vehicles[vehicle].load if (order := state.order(name))}
-        for index, visit, name, pickup in plans.steps(vehicle):
-            if not pickup:
+        amounts = None  # added up anew after a delivery, since subtracting would let errors pile up
+        for _, index, visit, name, pickup in steps:
+            if not pickup or name in load:
                 load.pop(name, None)
-            elif order := state.order(name):
+                amounts = None
+            if pickup and (order := state.order(name)):
+                amounts = total([*load.values(), order.quantity] if amounts is None else [amounts, order.quantity])
                 load[name] = order.quantity
-                if over := excess(total(load.values()), limit):
+                if over := excess(amounts, limit):
                     message = f"{plans.says(vehicle, name, True)} at {visit.location}, which makes {_too_much(*over)}"
                     yield capacity.broken(message, vehicle, name, index)
                     break
 
 
-def overloaded(state: State, vehicle: str, limit: Quantity | None) -> Iterator[Finding]:
-    """`capacity`, for a load that no pickup has just made: that of the start, or one under a new capacity."""
-    load = total(order.quantity for name in state.vehicles[vehicle].load if (order := state.order(name)))
-    if over := excess(load, limit):
-        yield capacity.broken(f"vehicle {vehicle} has {_too_much(*over)}", vehicle)
+def overloaded(
+    state: State, vehicle: str, load: Iterable[str], limit: Quantity | None, verb: str = "has"
+) -> Iterator[Finding]:
+    """`capacity`, for a load that no pickup has just made: that of the start, a stated one, or under a new capacity."""
+    if over := excess(total(order.quantity for name in dict.fromkeys(load) if (order := state.order(name))), limit):
+        yield capacity.broken(f"vehicle {vehicle} {verb} {_too_much(*over)}", vehicle)
 
 
 def _too_much(dimension: str, amount: float, room: float) -> str:
@@ -134,7 +137,6 @@ def _too_much(dimension: str, amount: float, room: float) -> str:
     "unloading follows the vehicle's LIFO or FIFO rule",
     "section 3.1, appendix B.2",
     "orders",
-    on=ALL_WORK,
 )
 def loading_order(state: State, plans: Plans) -> Iterator[Finding]:
     for vehicle in plans.visits:
@@ -142,7 +144,7 @@ def loading_order(state: State, plans: Plans) -> Iterator[Finding]:
         if loading == "any":
             continue
         load = list(state.vehicles[vehicle].load)
-        for index, _, order, pickup in plans.steps(vehicle):
+        for _, index, _, order, pickup in plans.steps[vehicle]:
             if pickup and order not in load:
                 load.append(order)
             elif not pickup and order in load:

@@ -84,7 +84,7 @@ def test_what_is_out_of_range_or_unknown(cli, arguments, words):
 def contents(state):
     fields = {name: getattr(state, name) for name in STATE_FIELDS.keys() - {"problem"}}
     tables = {name: list(value.items()) for name, value in fields.items() if isinstance(value, Mapping)}
-    return fields | tables | {"fleet": dict(state.problem.vehicles), "metered": state.problem.metered}
+    return fields | tables | {"fleet": dict(state.problem.vehicles), "route_limited": state.problem.route_limited}
 
 
 @pytest.mark.parametrize("options", [{}, {"tolerance": 0.25, "strict": True}])

@@ -22,7 +22,7 @@ class AtMost:
 
     def at_end(self, state):
         if self.count > self.most:
-            return dvrp.Broken(f"{self.count} pickups", vehicle="v", advice="Take fewer.")
+            return dvrp.Broken(f"{self.count} pickups", vehicle="v", advice="Take prune.")
         return None
 
 
@@ -34,7 +34,7 @@ def test_a_class_is_made_anew_for_each_run():
 
 def test_what_it_finds_at_the_end_has_the_last_line_and_its_advice():
     (found,) = dvrp.validate(trace(BARE_TWO, "orders", p={}), rules=[AtMost]).violations
-    assert (found.line, found.message, found.vehicle, found.advice) == (7, "2 pickups", "v", "Take fewer.")
+    assert (found.line, found.message, found.vehicle, found.advice) == (7, "2 pickups", "v", "Take prune.")
 
 
 def test_a_class_can_be_given_arguments():

@@ -5,7 +5,7 @@ import math
 import pytest
 
 import dvrp
-from dvrp_model import RULES, DecisionPoint, Due
+from dvrp_model import RULES, DecisionPoint
 from specs.faults import (
     BARE,
     SLOW,
@@ -47,8 +47,8 @@ def test_an_error_of_exactly_the_tolerance_is_none(rule, run, evidence, instance
 
 
 def test_an_event_is_missed_only_past_the_tolerance():
-    state, due = state_after(""), Due(0.0, "order_request", None, "o")
-    assert [bool(RULES["missed-event"].check(state, DecisionPoint(t), due)) for t in (0, 1e-6, 2e-6)] == [0, 0, 1]
+    state = state_after("")  # order o is due at 0
+    assert [any(RULES["missed-event"].check(state, DecisionPoint(t))) for t in (0, 1e-6, 2e-6)] == [0, 0, 1]
 
 
 @pytest.mark.parametrize(("steps", "verdict"), [(4, "conforms"), (5, "violates")])

@@ -13,7 +13,9 @@ from .spans import Offsets, Span, shortfall
 Cause = Literal["early", "late", "start", "limit", "visit"]
 
 
-class Misfit(Exception):
+class Infeasible(Exception):
+    """An event does not fit a candidate. `span` is the moment that has no room."""
+
     def __init__(self, cause: Cause, span: Span) -> None:
         self.cause, self.span = cause, span
 
@@ -31,10 +33,10 @@ class Attempt:
         self.forgiven = 0.0
 
     def fit(self, span: Span, cause: Cause = "limit") -> Span:
-        """Raises Misfit unless the span holds a moment. What the tolerance forgives is not carried on."""
+        """Raises Infeasible unless the span holds a moment. What the tolerance forgives is not carried on."""
         short = shortfall(span, span, self.offsets)
         if short > self.tolerance or span.lower == inf:
-            raise Misfit(cause, span)
+            raise Infeasible(cause, span)
         least, most = self.offsets
         if least < most:
             least = max(least, span.logged_low - span.high - self.tolerance)
@@ -66,12 +68,12 @@ class Attempt:
         """The logged event happens in this span."""
         logged = self.logged
         if shortfall(logged, span, self.offsets) > self.tolerance:
-            raise Misfit("late", span)
+            raise Infeasible("late", span)
         both = span & logged
         if working:
             both = self.on_duty(both)
         if both.lower == inf or shortfall(both, logged, self.offsets) > self.tolerance:
-            raise Misfit("early", both)
+            raise Infeasible("early", both)
         both = self.fit(both)
         if logged.logged_low == logged.logged_high:
             return logged

@@ -1,6 +1,6 @@
 """Execution evidence: the visits are logged, so each vehicle has one candidate. Only rounding leaves its times open."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from functools import partial
 from math import inf
 
@@ -9,23 +9,74 @@ from msgspec.structs import replace
 from dvrp_model import events as ev
 from dvrp_model.extensions.events import VehicleDiversion, VehicleUpdate
 from dvrp_model.finding import Finding
-from dvrp_model.log.records import Event, Observation
-from dvrp_model.state import EN_ROUTE, SERVING, WAITING
+from dvrp_model.log.records import Event, Observation, vehicle_of
+from dvrp_model.state import EN_ROUTE, SERVING, WAITING, State, VehicleStatus
+from dvrp_model.timing import finish_term, last_event_at, place_of
 from dvrp_model.travel.turns import share_of_trip
 from dvrp_model.values import num
 
 from . import messages
 from .attempt import Attempt
-from .spans import Offsets, Span, shortfall
-from .timeline import Move, Timeline, Track
+from .spans import Offsets, Span, exactly, shortfall
+from .timeline import LogClock, Move, Timeline, Track
 from .visits import OpenVisit, Step, take_step
 
 
 class ExecutionTimeline(Timeline):
-    """It sees an event before the trips and services that the log has left out are filled in."""
+    """It sees an event before the trips and services that the log has left out are filled in.
+
+    With true times the vehicle's status is its candidate, so the timeline need not have seen its earlier events.
+    """
+
+    def __init__(self, state: State, clock: LogClock, waived: Collection[str]) -> None:
+        super().__init__(state, clock, waived)
+        #: The number of each vehicle's last service start. With plans, other rules say which orders it may handle.
+        self.service_started: dict[str, int] = {}
+
+    def track(self, vehicle: str) -> Track:
+        track, status = super().track(vehicle), self.state.vehicles.get(vehicle)
+        if not self.width and status is not None and vehicle not in self.repaired:
+            track.visits = [self._as_candidate(vehicle, status)]
+        return track
+
+    def before_repair(self, vehicle: str) -> None:
+        if self.state.evidence != "full":
+            self.track(vehicle)
+            self.repaired.add(vehicle)
+
+    def pass_request(self, event: ev.OrderRequest) -> None:
+        """What `see` would remember of a request that is on time, where times are true."""
+        self.number += 1
+        self.note(self.state.open[event.order])
+        since = Span(logged_low=event.t, why=(("the order is requested at", event.t),))
+        self.known[event.order, True] = since, self.number
+
+    def pass_service_start(self, event: ev.ServiceStart) -> None:
+        self.number += 1
+        self.service_started[event.vehicle] = self.number
+
+    def _as_candidate(self, vehicle: str, status: VehicleStatus) -> OpenVisit:
+        last = exactly(last_event_at(status), "it is logged at")
+        if status.phase != SERVING:
+            return OpenVisit(last=last, offsets=self.offsets)
+        return OpenVisit(
+            last=last,
+            offsets=self.offsets,
+            start=exactly(status.origin.service_start or 0.0, "its service starts at"),
+            most=inf,
+            since=self.number if self.state.evidence == "full" else self.service_started.get(vehicle, 0),
+            handled=status.last_step is not None,
+            loading=bool(status.origin.pickups),
+        )
+
+    def unloaded_from(self, order: str) -> float | None:
+        state, known = self.state, self.state.open.get(order)
+        status = state.vehicles[state.carrier[order]]
+        may_be_next = known is not None and status.origin.location == known.delivery and not status.origin.pickups
+        return status.origin.service_start if status.phase == SERVING and may_be_next else state.t
 
     def place(self, event: Event) -> str:
-        status = self.state.vehicles[getattr(event, "vehicle", "")]
+        status = self.state.vehicles[vehicle_of(event) or ""]
         if isinstance(event, ev.VehicleArrival | VehicleDiversion | Observation):
             return event.location or status.destination or status.origin.location
         return status.origin.location
@@ -53,16 +104,24 @@ class ExecutionTimeline(Timeline):
             track.seen, track.seen_at = self.logged.onward(), event.location
         elif isinstance(event, ev.VehicleDeparture | VehicleDiversion):
             track.seen = None
+        if isinstance(event, ev.ServiceStart):
+            self.service_started[event.vehicle] = self.number
+        if isinstance(event, ev.VehicleDeparture | ev.VehicleArrival | ev.ServiceStart | ev.ServiceFinish):
+            self.repaired.discard(event.vehicle)
 
     def overdue(self, allowed: Callable[[ev.Step], bool]) -> Iterator[Finding]:
+        if self.t != self.state.t:
+            self.move_to(self.state.t)
         for vehicle, status in self.state.vehicles.items():
-            (visit,) = self.tracks[vehicle].visits
+            if status.phase not in (EN_ROUTE, SERVING):
+                continue
+            (visit,) = self.track(vehicle).visits
             if status.phase == EN_ROUTE:
                 there = status.destination or ""
                 least, most = self._trip(vehicle, status.origin.location, there, visit.last, self.offsets)
                 rule, what = "travel-time", f"arrive at {there}"
                 due = visit.last.named("left {here} at").plus(least, most, "travel")
-            elif status.phase == SERVING and self.state.problem.exact:
+            elif self.state.problem.exact:
                 longest = self._longest_step(vehicle, visit, allowed)
                 rule, what = "service-time", f"go on with its service at {status.origin.location}"
                 due = visit.last.named("its last event is at").plus(longest, longest, "the longest step left takes")
@@ -150,9 +209,7 @@ class ExecutionTimeline(Timeline):
 
     def _finishing(self, vehicle: str, visit: OpenVisit) -> tuple[str, float]:
         here = self.state.vehicles[vehicle].origin.location
-        if visit.handled:
-            return "leave time", self.leave_time(here)
-        return "docking", self.state.problem.docking_time(vehicle, here)
+        return finish_term(self.state.problem, vehicle, here, after_a_step=visit.handled)
 
     def _longest_step(self, vehicle: str, visit: OpenVisit, allowed: Callable[[ev.Step], bool]) -> float:
         """No plan says what comes next, so it may be any order that this service can handle, or the finish."""
@@ -160,7 +217,7 @@ class ExecutionTimeline(Timeline):
         durations = [self._finishing(vehicle, visit)[1]]
         for order in state.open.values():
             pickup = order.id not in state.carrier
-            if status.origin.location == (order.pickup if pickup else order.delivery) and (pickup or not visit.loading):
+            if status.origin.location == place_of(order, pickup) and (pickup or not visit.loading):
                 event = (ev.OrderPickup if pickup else ev.OrderDelivery)(state.t, vehicle, order.id)
                 if allowed(event) and self._is_in_time(step := self.step(event, order), visit):
                     durations.append(sum(amount for _, amount in (step.later if visit.handled else step.first)))

@@ -1,5 +1,6 @@
 """Order evidence: each step shares the open visit or starts a new one, and both are carried forward."""
 
+from collections.abc import Collection
 from functools import partial, reduce
 from math import inf
 from operator import or_
@@ -8,19 +9,22 @@ from msgspec.structs import replace
 
 from dvrp_model import events as ev
 from dvrp_model.extensions.events import VehicleUpdate
-from dvrp_model.log.records import Event, Observation, VehiclePosition
+from dvrp_model.log.records import Event, Observation, VehiclePosition, vehicle_of
 from dvrp_model.state import State
+from dvrp_model.timing import Term, empty_visit_time, entry_time, finish_term, leave_time, place_of
 from dvrp_model.travel.roads import StopTime, no_stop
 
 from .attempt import Attempt
 from .spans import Span, not_before
-from .timeline import Move, Reading, Timeline, Track
+from .timeline import LogClock, Move, Timeline, Track
 from .visits import OpenVisit, Step, take_step
+
+_AT_A_PLACE = (ev.OrderPickup, ev.OrderDelivery, VehiclePosition, Observation, VehicleUpdate)
 
 
 class OrderTimeline(Timeline):
-    def __init__(self, state: State, reading: Reading) -> None:
-        super().__init__(state, reading)
+    def __init__(self, state: State, clock: LogClock, waived: Collection[str]) -> None:
+        super().__init__(state, clock, waived)
         instance = state.problem.instance
         self.has_durations |= instance.parking_time + instance.docking_time > 0
         self.has_durations |= any(
@@ -29,19 +33,27 @@ class OrderTimeline(Timeline):
         self._stops: dict[tuple[float | None, float | None], StopTime] = {}
 
     def place(self, event: Event) -> str:
-        if (stated := getattr(event, "location", None)) is not None:
-            return str(stated)
-        order = self.state.order(event.order) if isinstance(event, ev.Step) else None
-        if order is None:
-            return self.state.vehicles[getattr(event, "vehicle", "")].origin.location
-        return order.pickup if isinstance(event, ev.OrderPickup) else order.delivery
+        if isinstance(event, _AT_A_PLACE) and event.location is not None:
+            return event.location
+        if isinstance(event, ev.Step) and (order := self.state.order(event.order)):
+            return place_of(order, isinstance(event, ev.OrderPickup))
+        return self.state.vehicles[vehicle_of(event) or ""].origin.location
+
+    def unloaded_from(self, order: str) -> float | None:
+        state, vehicle = self.state, self.state.carrier[order]
+        if (known := state.open.get(order)) is None:
+            return None
+        origin = state.vehicles[vehicle].origin
+        companions = (*state.vehicles[vehicle].load, *(origin.deliveries if origin.location == known.delivery else ()))
+        takes_time = any(other is None or other.delivery_duration for other in map(state.order, companions))
+        return None if takes_time or entry_time(state.problem, vehicle, known.delivery) else state.t
 
     def moves(self, event: Event, track: Track) -> list[Move]:
         if isinstance(event, VehiclePosition | Observation) and event.location is not None:
             self._note_stop(event, track)
             return [(visit, partial(self._pass_by, event, track)) for visit in track.visits]
         if isinstance(event, VehicleUpdate) and event.on_duty and track.visits[-1].handled:
-            finish = partial(self.must_finish, ("leave time", self.leave_time(self.place(event))))
+            finish = partial(self.must_finish, self._leaving(event.vehicle, self.place(event)))
             return [(visit, finish) for visit in track.visits]
         if not isinstance(event, ev.Step) or (order := self.state.order(event.order)) is None:
             return []
@@ -63,21 +75,24 @@ class OrderTimeline(Timeline):
         elif isinstance(event, VehiclePosition | Observation) and event.location is not None:
             track.seen = self.logged.onward()
 
-    def fewer(self, visits: list[OpenVisit]) -> list[OpenVisit]:
+    def prune(self, visits: list[OpenVisit]) -> list[OpenVisit]:
         """An earlier start helps only with a latest time or a group, and an earlier end only in a rounded log."""
-        return super().fewer(visits) if self.width or self.has_latest_times or self.state.groups else visits[-1:]
+        return super().prune(visits) if self.width or self.has_latest_times or self.state.groups else visits[-1:]
 
     def started(self, vehicle: str) -> float:
         if not self.state.problem.exact:
             return super().started(vehicle)
-        return min(each.last.earliest(each.offsets) - each.stated for each in self.tracks[vehicle].visits)
+        return min(each.last.earliest(each.offsets) - each.stated for each in self.track(vehicle).visits)
 
     def _serve(self, event: ev.Step, step: Step, attempt: Attempt, visit: OpenVisit) -> OpenVisit:
         instant = not any(amount for _, amount in (step.later if visit.handled else step.first))
         if visit.handled:
             visit = replace(visit, last=visit.last.named("its last step is at"))
         visit = take_step(attempt, visit, step, exact=instant, start_is_fixed=self.state.problem.exact)
-        return self.must_finish(("leave time", self.leave_time(self.place(event))), attempt, visit)
+        return self.must_finish(self._leaving(event.vehicle, self.place(event)), attempt, visit)
+
+    def _leaving(self, vehicle: str, place: str) -> Term:
+        return finish_term(self.state.problem, vehicle, place, after_a_step=True)
 
     def _new_visit(self, event: ev.Step, track: Track, step: Step, attempt: Attempt, visit: OpenVisit) -> OpenVisit:
         parking = self.state.problem.parking_time(event.vehicle, self.place(event))
@@ -99,7 +114,7 @@ class OrderTimeline(Timeline):
         if matters and track.stop is None and self.place(event) != here:
             free = reduce(or_, (visit.last.onward() for visit in track.visits))
             if track.visits[-1].handled and "service-time" in self.rules:
-                free = free.plus(self.leave_time(here))
+                free = free.plus(leave_time(self.state.problem, here))
             track.stop = here, (free & (track.seen or free)).named(f"left {here} at")
 
     def _pass_by(
@@ -129,7 +144,7 @@ class OrderTimeline(Timeline):
         here, there = self.state.vehicles[event.vehicle].origin.location, self.place(event)
         free = visit.last.onward()
         if visit.handled:
-            leave = self.leave_time(here)
+            leave = leave_time(self.state.problem, here)
             free = free.named("left {here} at" if here != there and not leave else "its last step, at {here}, is at")
             free = attempt.work(free, "service-time", "leave time", leave) if leave else free
         if here == there:
@@ -169,5 +184,5 @@ class OrderTimeline(Timeline):
         problem = self.state.problem
         key = problem.vehicles[vehicle].parking_time, problem.vehicles[vehicle].docking_time
         if key not in self._stops:
-            self._stops[key] = lambda place: problem.parking_time(vehicle, place) + problem.docking_time(vehicle, place)
+            self._stops[key] = partial(empty_visit_time, problem, vehicle)
         return self._stops[key]

@@ -85,6 +85,11 @@ class Span(Struct, frozen=True, gc=False, kw_only=True):
 ANY_TIME = Span()
 
 
+def exactly(t: float, label: str) -> Span:
+    """A moment of a log whose times are true."""
+    return Span(logged_low=t, logged_high=t, why=((label, t),))
+
+
 def not_before(t: float, label: str) -> Span:
     return Span(low=t, why=((label, t),))
 

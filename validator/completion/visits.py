@@ -6,7 +6,7 @@ from math import inf
 from msgspec import Struct
 from msgspec.structs import replace
 
-from .attempt import Attempt, Misfit
+from .attempt import Attempt, Infeasible
 from .spans import Offsets, Span, Terms
 
 #: The most candidates that are kept for one vehicle, so that an event's cost does not grow with the load.
@@ -54,22 +54,24 @@ def take_step(attempt: Attempt, visit: OpenVisit, step: Step, *, exact: bool, st
     assert visit.start is not None
     rules, start, last = attempt.rules, visit.start, visit.last
     if "no-split" in rules and visit.since > step.together:
-        raise Misfit("visit", start)
+        raise Infeasible("visit", start)
     if "earliest-service" in rules:
         start = attempt.fit(attempt.on_duty(start & step.opening), "start")
         if visit.since < step.requested:
-            raise Misfit("visit", start)
+            raise Infeasible("visit", start)
     limits = [limit for rule, limit in step.limits if rule in rules]
-    for limit in () if start_is_fixed else limits:
-        start = attempt.fit(start & limit)
+    if not start_is_fixed:
+        for limit in limits:
+            start = attempt.fit(start & limit)
     done = start.plus(visit.least, visit.most) & last if visit.handled else start
 
     terms = step.later if visit.handled else step.first
     duration = sum(amount for _, amount in terms)
     for label, amount in terms:
         done = attempt.work(done, "service-time", label, amount, amount if exact else inf)
-    for limit in limits if start_is_fixed else ():
-        done &= limit.plus(0.0, visit.stated + duration)
+    if start_is_fixed:
+        for limit in limits:
+            done &= limit.plus(0.0, visit.stated + duration)
     if step.pickup and attempt.duty is not None:
         done &= attempt.duty.pickups
     before = attempt.forgiven
@@ -104,7 +106,7 @@ def on_one_clock(visit: OpenVisit) -> OpenVisit:
     return replace(visit, start=start if start.high < start.logged_high else replace(start, high=inf, limit=""))
 
 
-def thinned(visits: list[OpenVisit]) -> list[OpenVisit]:
+def drop_dominated(visits: list[OpenVisit]) -> list[OpenVisit]:
     """Few candidates that allow all that these do. They come, and stay, in the order of their starts."""
     kept: list[OpenVisit] = []
     for visit in visits:

@@ -1,15 +1,14 @@
-"""Every shortcut of the validator. A shortcut may only say "surely fine": every doubt goes to the plain rules.
+"""Every shortcut of the validator. A shortcut may only say "surely fine": every doubt goes to the rules.
 
-- `feasibility` accepts plainly feasible actions, pickups and deliveries.
-- `usual_events` accepts the usual event of a full trace.
-- `partial_events` accepts the usual event of a partial log. `usual_times` has its times, and `loads` its sums.
+- `plans` says that an action, or a step of a log without plans, keeps the rules on plans.
+- `moves` and `decisions` say that an event of a full trace or of execution evidence is the usual one.
+- `agenda` says that nothing is left due when the clock moves on.
+- `feed` lets the state follow what all of these accept. `known` lists the rules that they were written for.
 
-`Options(plain=True)` turns all of it off, and one property test holds the two ways equal.
+`Options(plain=True)` turns all of it off, and property tests hold the two ways equal. Nothing else uses them.
 """
 
-from .feasibility import surely_feasible
-from .judges import FastFullJudge, FastPartialJudge
-from .partial_events import fast_partial_feed
-from .usual_events import fast_feed
+from .feed import fast_feed
+from .plans import PlanShortcut
 
-__all__ = ["FastFullJudge", "FastPartialJudge", "fast_feed", "fast_partial_feed", "surely_feasible"]
+__all__ = ["PlanShortcut", "fast_feed"]

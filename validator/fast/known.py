@@ -1,19 +1,35 @@
-"""The rules that the shortcuts were written for. Whatever another rule is put to takes no shortcut."""
+"""The rules that the shortcuts were written for. Any other row of the table is asked as it is."""
 
-from functools import cache
+from collections.abc import Callable
+from typing import Any
 
-from dvrp_model.rules import rules_on
-from dvrp_model.rules.catalogue import Work
+from dvrp_model.rules import consistency, decisions, execution, optional, orders, routes
+from dvrp_model.rules.table import Row, Rows
 
-KNOWN = frozenset(
+#: For each kind of event, a function that says whether these rules surely hold.
+FastHandlers = dict[type, Callable[[Any], bool]]
+
+_ON_PLANS = frozenset(
     [
-        *("assigned-open", "pickup-location", "delivery-location", "same-vehicle", "once-only", "capacity"),
-        *("loading-order", "planned-delivery", "no-split", "no-rejection", "route-locked", "assignment-final"),
-        *("destination-locked", "one-bundle"),
+        *(routes.assigned_open, routes.pickup_location, routes.delivery_location, routes.same_vehicle),
+        *(routes.once_only, routes.capacity, routes.loading_order, execution.has_a_way),
+        *(optional.planned_delivery, optional.no_split, optional.one_bundle),
+        *(optional.route_locked, optional.assignment_final, optional.destination_locked),
+    ]
+)
+_ON_EVENTS = frozenset(
+    [
+        *(orders.unknown_id, orders.release_time, orders.order_lifecycle, consistency.as_assigned),
+        *(execution.vehicle_phase, execution.deliveries_first, execution.plan_adherence, execution.earliest_departure),
+        *(execution.travel_time, execution.earliest_service, execution.service_time),
+        *(execution.dock_capacity, execution.dock_queue, optional.no_rejection),
+        *(decisions.decision_trigger, decisions.order_decision, decisions.acceptance_final, decisions.origin_visit),
+        *(decisions.postponement, decisions.expires_on_time),
+        *(decisions.en_route_diversion, decisions.arrives_at_its_destination),
     ]
 )
 
 
-@cache
-def knows_all_rules(subject: type | Work, constraints: frozenset[str]) -> bool:
-    return all(rule.id in KNOWN for rule in rules_on(subject, constraints))
+def other_rows(rows: Rows) -> list[Row]:
+    """The limits, and whatever rule has been added since."""
+    return [row for group in rows for row in group if row.rule not in (_ON_PLANS if row.plans_of else _ON_EVENTS)]

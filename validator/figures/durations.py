@@ -15,7 +15,7 @@ class Durations:
         self._values = array("d")
         self._shared: list[tuple[array[float], int]] = []  # so many values of each run that this one was forked from
 
-    def fork(self) -> "Durations":
+    def __deepcopy__(self, memo: object) -> "Durations":
         """It has the same figures, at no cost, but not the orders so far."""
         other = Durations()
         other._shared = [*self._shared, (self._values, len(self._values))] if self._values else self._shared

@@ -4,6 +4,7 @@ import math
 
 from dvrp_model.log.lenient import may_have_finished
 from dvrp_model.state import IDLE, State
+from dvrp_model.timing import parked_at
 
 
 class Idling:
@@ -18,7 +19,7 @@ class Idling:
         if status.phase == IDLE:
             since = status.origin.service_finish or 0.0
         elif may_have_finished(state, vehicle):
-            since = status.origin.arrival + state.problem.parking_time(vehicle, status.origin.location)
+            since = parked_at(state, vehicle, status)
         else:
             return 0.0
         if spec.available_from is not None:

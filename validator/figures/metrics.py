@@ -2,8 +2,10 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Callable, Collection
+from copy import copy
 from itertools import islice
+from typing import Any
 
 from msgspec import Struct
 from msgspec.structs import asdict
@@ -11,7 +13,7 @@ from msgspec.structs import asdict
 from dvrp_model import Order, VehicleDiversion, VehicleUpdate, closed_orders
 from dvrp_model import events as ev
 from dvrp_model.log.records import Event, Observation, VehiclePosition
-from dvrp_model.state import State, VehicleStatus
+from dvrp_model.state import State
 
 from ..completion import Timeline
 from ..report import Mark
@@ -38,9 +40,12 @@ class Sums(Struct, gc=False):
     late_services: int = 0
     lateness: float = 0.0
 
+    def __deepcopy__(self, memo: object) -> "Sums":
+        return copy(self)
+
 
 class Metrics:
-    """`count` sees the state before each event that the state follows. The fast path calls its parts."""
+    """`count` sees the state before each event that the state follows."""
 
     def __init__(self, state: State, timeline: Timeline | None = None) -> None:
         self._timeline = timeline  # of a partial log, which knows how early a service can have started
@@ -68,89 +73,96 @@ class Metrics:
         return self._fleet.late_services + self.restated_late
 
     def count(self, state: State, event: Event) -> None:
-        if isinstance(event, ev.Step):
-            if (order := state.open.get(event.order)) is not None:
-                self.step(state, event, order, state.vehicles[event.vehicle])
-        elif isinstance(event, ev.DecisionPoint):
-            self.decisions += 1
-        elif isinstance(event, ev.VehicleArrival | VehicleDiversion):
-            status = state.vehicles[event.vehicle]
-            time = event.t - (status.origin.departure or 0.0)
-            self._drive(state, event.vehicle, event.location or status.destination or "", time)
-            if isinstance(self.score, Mdrp):
-                self.score.busy[event.vehicle] += time
-        elif isinstance(event, ev.ServiceStart):
-            self.wait(event.vehicle, state.vehicles[event.vehicle], event.t)
-        elif isinstance(event, ev.ServiceFinish):
-            self.service(event.vehicle, state.vehicles[event.vehicle], event.t)
-        elif isinstance(event, ev.VehicleDeparture):
-            if event.t != state.vehicles[event.vehicle].origin.service_finish:
-                self.rest(state, event.vehicle, event.t)
-        elif isinstance(event, VehicleUpdate):
-            if event.vehicle in state.vehicles and (event.on_duty is not None or event.location is not None):
-                self.rest(state, event.vehicle, event.t)
-        elif isinstance(event, VehiclePosition | Observation) and event.location and state.evidence == "orders":
+        if (counter := COUNTERS.get(type(event))) is not None:
+            counter(self, state, event)
+
+    def _decision_point(self, state: State, event: ev.DecisionPoint) -> None:
+        self.decisions += 1
+
+    def _departure(self, state: State, event: ev.VehicleDeparture) -> None:
+        if event.t != state.vehicles[event.vehicle].origin.service_finish:
+            self._rest(state, event.vehicle, event.t)
+
+    def _trip_end(self, state: State, event: ev.VehicleArrival | VehicleDiversion) -> None:
+        status = state.vehicles[event.vehicle]
+        time = event.t - (status.origin.departure or 0.0)
+        self._drive(state, event.vehicle, event.location or status.destination or "", time)
+        if isinstance(self.score, Mdrp):
+            self.score.busy[event.vehicle] += time
+
+    def _service_start(self, state: State, event: ev.ServiceStart) -> None:
+        time = event.t - state.vehicles[event.vehicle].origin.arrival
+        if time:
+            for sums in self.sums[event.vehicle]:
+                sums.waiting += time
+
+    def _service_finish(self, state: State, event: ev.ServiceFinish) -> None:
+        time = event.t - (state.vehicles[event.vehicle].origin.service_start or 0.0)
+        for sums in self.sums[event.vehicle]:
+            sums.service += time
+
+    def _pickup(self, state: State, event: ev.OrderPickup) -> None:
+        if (order := state.open.get(event.order)) is None:
+            return
+        for sums in self.sums[event.vehicle]:
+            sums.pickups += 1
+        if order.id not in state.picked_up_at:
+            self.waits.add(order.id, event.t - order.release)
+        self._step(state, event, order, order.pickup, order.latest_pickup)
+
+    def _delivery(self, state: State, event: ev.OrderDelivery) -> None:
+        if (order := state.open.get(event.order)) is None:
+            return
+        for sums in self.sums[event.vehicle]:
+            sums.deliveries += 1
+            if order.due is not None and event.t > order.due:
+                sums.tardiness += event.t - order.due
+        if state.evidence == "orders":
+            start = self._starts.before(state, event, order)
+        else:
+            start = state.vehicles[event.vehicle].origin.service_start or 0.0
+        if (boarded := state.picked_up_at.get(order.id)) is not None:
+            self.rides.add(order.id, start - boarded)
+        self._step(state, event, order, order.delivery, order.latest_delivery)
+
+    def _vehicle_update(self, state: State, event: VehicleUpdate) -> None:
+        if event.vehicle in state.vehicles and (event.on_duty is not None or event.location is not None):
+            self._rest(state, event.vehicle, event.t)
+
+    def _position(self, state: State, event: VehiclePosition | Observation) -> None:
+        if event.location and state.evidence == "orders":
             self._drive(state, event.vehicle, event.location)
 
-    def rest(self, state: State, vehicle: str, until: float) -> None:
+    def _step(self, state: State, event: ev.Step, order: Order, place: str, latest: float | None) -> None:
+        if latest is not None:
+            self._against_the_window(state, event.vehicle, latest)
+        if state.evidence == "orders":
+            self._drive(state, event.vehicle, event.location or place)
+        if self.score is not None:
+            self.score.step(event, order, state.vehicles[event.vehicle])
+
+    def _rest(self, state: State, vehicle: str, until: float) -> None:
         time = self._idling.take(state, vehicle, until)
         for sums in self.sums[vehicle]:
             sums.idle_time += time
 
-    def wait(self, vehicle: str, status: VehicleStatus, until: float) -> None:
-        for sums in self.sums[vehicle]:
-            sums.waiting += until - status.origin.arrival
-
-    def service(self, vehicle: str, status: VehicleStatus, until: float) -> None:
-        for sums in self.sums[vehicle]:
-            sums.service += until - (status.origin.service_start or 0.0)
-
-    def trip(self, vehicle: str, status: VehicleStatus, time: float, distance: float) -> None:
+    def _drive(self, state: State, vehicle: str, end: str, time: float = 0.0) -> None:
+        status = state.vehicles[vehicle]
+        start = status.origin.location
+        distance = 0.0 if start == end else state.problem.distance(vehicle, start, end)
+        if distance is None:
+            distance = math.inf
         for sums in self.sums[vehicle]:
             sums.moving += time
             sums.distance += distance
             if not status.load:
                 sums.empty_distance += distance
 
-    def _drive(self, state: State, vehicle: str, end: str, time: float = 0.0) -> None:
-        status = state.vehicles[vehicle]
-        start = status.origin.location
-        distance = 0.0 if start == end else state.problem.distance(vehicle, start, end)
-        self.trip(vehicle, status, time, math.inf if distance is None else distance)
-
-    def step(
-        self, state: State, event: ev.Step, order: Order, status: VehicleStatus, distance: float | None = None
-    ) -> None:
-        """`order` is open. `distance` is that of the way to it, where the caller has it already."""
-        boarded, hidden = state.picked_up_at.get(order.id), state.evidence == "orders"
-        if type(event) is ev.OrderPickup:
-            place, latest = order.pickup, order.latest_pickup
-            for sums in self.sums[event.vehicle]:
-                sums.pickups += 1
-            if boarded is None:
-                self.waits.add(order.id, event.t - order.release)
-        else:
-            place, latest = order.delivery, order.latest_delivery
-            for sums in self.sums[event.vehicle]:
-                sums.deliveries += 1
-                if order.due is not None and event.t > order.due:
-                    sums.tardiness += event.t - order.due
-            start = self._starts.before(state, event, order) if hidden else status.origin.service_start or 0.0
-            if boarded is not None:
-                self.rides.add(order.id, start - boarded)
-        if latest is not None:
-            self._against_the_window(state, event.vehicle, latest)
-        if distance is not None:
-            self.trip(event.vehicle, status, 0.0, distance)
-        elif hidden:
-            self._drive(state, event.vehicle, event.location or place)
-        if self.score is not None:
-            self.score.step(event, order, status)
-
     def _against_the_window(self, state: State, vehicle: str, latest: float) -> None:
         start, tolerance = state.vehicles[vehicle].origin.service_start or 0.0, state.tolerance
         if self._timeline is not None:
-            start, tolerance = self._timeline.started(vehicle), self._timeline.tolerance
+            start = self._timeline.started(vehicle)
+            tolerance = self._timeline.tolerance if self._timeline.width else tolerance
         if start - latest > tolerance:
             for sums in self.sums[vehicle]:
                 sums.late_services += 1
@@ -211,3 +223,19 @@ class Metrics:
         if not stated or not math.isfinite(sums.distance):
             figures |= {"distance": None, "empty_distance": None}
         return figures
+
+
+#: What counts each kind of event.
+COUNTERS: dict[type, Callable[[Metrics, State, Any], None]] = {
+    ev.DecisionPoint: Metrics._decision_point,
+    ev.VehicleDeparture: Metrics._departure,
+    ev.VehicleArrival: Metrics._trip_end,
+    VehicleDiversion: Metrics._trip_end,
+    ev.ServiceStart: Metrics._service_start,
+    ev.ServiceFinish: Metrics._service_finish,
+    ev.OrderPickup: Metrics._pickup,
+    ev.OrderDelivery: Metrics._delivery,
+    VehicleUpdate: Metrics._vehicle_update,
+    VehiclePosition: Metrics._position,
+    Observation: Metrics._position,
+}

@@ -2,6 +2,7 @@
 
 from dvrp_model import Order, State
 from dvrp_model.events import Step
+from dvrp_model.timing import entry_time, leave_time
 
 
 class ServiceStarts:
@@ -13,12 +14,11 @@ class ServiceStarts:
 
     def before(self, state: State, delivery: Step, order: Order) -> float:
         vehicle, place, problem = delivery.vehicle, delivery.location or order.delivery, state.problem
-        status, site = state.vehicles[vehicle], problem.slow_places.get(place)
-        lead = problem.docking_time(vehicle, place) + (site.approach_time if site else 0.0) + order.delivery_duration
+        status, lead = state.vehicles[vehicle], entry_time(problem, vehicle, place) + order.delivery_duration
         start, last = delivery.t - lead, status.last_step
         if last is not None and status.origin.location == place and not status.origin.pickups:
             # It shares the visit of the delivery before it, unless there was time for a new one.
-            pause = (site.leave_time if site else 0.0) + problem.parking_time(vehicle, place)
+            pause = leave_time(problem, place) + problem.parking_time(vehicle, place)
             follows_at_once = delivery.t <= last + order.delivery_duration + state.tolerance
             if follows_at_once or start < last + pause - state.tolerance:
                 start = self._of_vehicle.get(vehicle, start)

@@ -1,6 +1,9 @@
 """Holds every field of a `state_snapshot` against the instance, the state before it, and its other fields."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
+
+from msgspec.structs import replace
 
 from dvrp_model.finding import Finding
 from dvrp_model.log.records import StateSnapshot
@@ -11,11 +14,17 @@ from .feasible import infeasible, unfounded
 from .sequel import not_following
 from .timing import too_soon_in_visit
 
-__all__ = ["TIMES", "snapshot_findings"]
+__all__ = ["check_snapshot"]
 
 
-def snapshot_findings(state: State, event: StateSnapshot, *, first: bool) -> Iterator[Finding]:
-    """`state` is the one before the record. `first` says that no snapshot or decision came before it."""
+def check_snapshot(state: State, event: StateSnapshot, tolerance_at: Callable[[float], float]) -> list[Finding]:
+    """`state` is the one before it. The stated times are compared at their own precision, however late it is."""
+    times = (time for stated in event.vehicles.values() for key in TIMES if (time := getattr(stated, key)))
+    return list(_findings(replace(state, tolerance=tolerance_at(max(times, key=abs, default=event.t))), event))
+
+
+def _findings(state: State, event: StateSnapshot) -> Iterator[Finding]:
+    first = not (state.stated_at or state.pending or state.enforced_at > -math.inf)
     mid_run = first and event.accepted is not None
     known = {vehicle: stated for vehicle, stated in event.vehicles.items() if vehicle in state.vehicles}
     untimed = {

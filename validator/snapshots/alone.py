@@ -4,8 +4,9 @@ from collections.abc import Iterator, Mapping
 from itertools import pairwise
 
 from dvrp_model.finding import Finding
-from dvrp_model.log.progress import only_departure
 from dvrp_model.log.records import StatedVehicle, StateSnapshot
+from dvrp_model.log.snapshots import only_departure
+from dvrp_model.rules.orders import not_in_instance
 from dvrp_model.state import State
 from dvrp_model.values import names, num
 
@@ -23,23 +24,20 @@ def inconsistent(message: str, vehicle: str | None = None, order: str | None = N
 
 
 def unknown_ids(state: State, event: StateSnapshot) -> Iterator[Finding]:
-    def unknown(what: str, vehicle: str | None = None, order: str | None = None) -> Finding:
-        return Finding(rule="unknown-id", message=f"{what} is not in the instance", vehicle=vehicle, order=order)
-
     for vehicle, stated in event.vehicles.items():
         if vehicle not in state.vehicles:
-            yield unknown(f'vehicle "{vehicle}"', vehicle)
-        visits, whose = (stated.origin, *stated.next), f"in the state of vehicle {vehicle}"
+            yield not_in_instance(state, "vehicle", vehicle, vehicle)
+        visits = (stated.origin, *stated.next)
         for place in dict.fromkeys(visit.location for visit in visits):
             if place not in state.problem.locations:
-                yield unknown(f'location "{place}", {whose},', vehicle)
+                yield not_in_instance(state, "location", place, vehicle, within="state")
         listed = (order for visit in visits for order in (*visit.deliveries, *visit.pickups))
         for order in dict.fromkeys((*stated.load, *listed)):
             if not state.knows(order):
-                yield unknown(f'order "{order}", {whose},', vehicle, order)
+                yield not_in_instance(state, "order", order, vehicle, within="state")
     for order in dict.fromkeys((*event.delivered, *(event.accepted or ()))):
         if not state.knows(order):
-            yield unknown(f'order "{order}"', order=order)
+            yield not_in_instance(state, "order", order)
 
 
 def impossible_times(state: State, t: float, vehicle: str, stated: StatedVehicle) -> Finding | None:

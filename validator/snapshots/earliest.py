@@ -1,4 +1,4 @@
-"""The earliest time of a vehicle's next deed, with the sum that gives it and the rule behind each term."""
+"""The earliest time of a vehicle's next event, with the sum that gives it and the rule behind each term."""
 
 from typing import NamedTuple
 

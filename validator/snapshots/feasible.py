@@ -5,18 +5,18 @@ from collections.abc import Iterator
 
 from msgspec.structs import replace
 
+from dvrp_model.feasibility import check_plans
 from dvrp_model.finding import Finding
 from dvrp_model.instance import Order
-from dvrp_model.log.effects import transition
-from dvrp_model.log.progress import Handling, handlings, work_done
 from dvrp_model.log.records import StatedVehicle, StateSnapshot
-from dvrp_model.plans import plans_of_state
-from dvrp_model.rules import rules_on
+from dvrp_model.log.snapshots import Handling, handlings, work_done
+from dvrp_model.rules.execution import without_a_way
 from dvrp_model.rules.orders import standing
+from dvrp_model.rules.routes import overloaded
 from dvrp_model.state import State
-from dvrp_model.timing import opens
-from dvrp_model.travel import NO_WAY
-from dvrp_model.values import excess, names, num, total
+from dvrp_model.timing import opens, place_of
+from dvrp_model.transition import transition
+from dvrp_model.values import names, num
 
 from .alone import inconsistent
 
@@ -33,10 +33,8 @@ def infeasible(state: State, event: StateSnapshot) -> Iterator[Finding]:
             holders[order] = vehicle
         if vehicle in event.vehicles:
             yield from _overloaded(state, vehicle, status.load, "carries")
-    closed = [order for order in holders if order not in after.open and after.knows(order)]
-    plans = replace(plans_of_state(after), dropped=closed)
-    for rule in rules_on("states", state.problem.constraints):
-        yield from rule.check(after, plans)
+    # An order that does not exist has been reported as that.
+    yield from (finding for finding in check_plans(after) if finding.order is None or after.knows(finding.order))
 
 
 def unfounded(state: State, event: StateSnapshot) -> Iterator[Finding]:
@@ -62,7 +60,8 @@ def unfounded(state: State, event: StateSnapshot) -> Iterator[Finding]:
         done = work_done(state, stated.origin, stated)
         yield from _wrong_work(state, event, vehicle, done, handled)
         yield from _wrong_load(state, vehicle, stated, done)
-        yield from _without_a_way(state, vehicle, stated)
+        places = [visit.location for visit in (stated.origin, *stated.next)]
+        yield from (replace(finding, visit=None) for finding in without_a_way(state, vehicle, places))
 
 
 def _deliverable(order: Order) -> float:
@@ -86,7 +85,7 @@ def _wrong_work(
         if order is None:
             continue
         has = f"vehicle {vehicle} has {'picked up' if each.pickup else 'delivered'} order {name} at {at.location}"
-        own = order.pickup if each.pickup else order.delivery
+        own = place_of(order, each.pickup)
         if each in handled:
             rule, but = "once-only", "that is stated twice"
         elif own != at.location:
@@ -127,20 +126,4 @@ def _wrong_load(state: State, vehicle: str, stated: StatedVehicle, done: list[Ha
 
 
 def _overloaded(state: State, vehicle: str, load: tuple[str, ...], verb: str) -> Iterator[Finding]:
-    quantities = (order.quantity for name in dict.fromkeys(load) if (order := state.order(name)))
-    if over := excess(total(quantities), state.capacities[vehicle]):
-        dimension, amount, room = over
-        message = (
-            f"vehicle {vehicle} {verb} {names(load)}, a load of {num(amount)}"
-            f"{f' in dimension {dimension}' if dimension else ''}; its capacity is {num(room)}"
-        )
-        yield Finding(rule="capacity", message=message, vehicle=vehicle)
-
-
-def _without_a_way(state: State, vehicle: str, stated: StatedVehicle) -> Iterator[Finding]:
-    place = stated.origin.location
-    for visit in stated.next:
-        if state.problem.travel_time(vehicle, place, visit.location, state.t) == NO_WAY:
-            message = f"vehicle {vehicle} is to go from {place} to {visit.location}, but there is no way"
-            yield Finding(rule="travel-time", message=message, vehicle=vehicle)
-        place = visit.location
+    return overloaded(state, vehicle, load, state.capacities[vehicle], f"{verb} {names(load)},")

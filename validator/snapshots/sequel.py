@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterator
 
 from dvrp_model.actions import Visit
 from dvrp_model.finding import Finding
-from dvrp_model.log.progress import known_arrival, only_departure, visits_reached, work_since
 from dvrp_model.log.records import StatedVehicle, StateSnapshot
+from dvrp_model.log.snapshots import known_arrival, only_departure, visits_reached, work_since
 from dvrp_model.rules.orders import standing
 from dvrp_model.state import State
 from dvrp_model.values import names, num

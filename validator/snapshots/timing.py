@@ -6,10 +6,10 @@ from msgspec.structs import replace
 
 from dvrp_model.actions import Visit
 from dvrp_model.finding import Finding
-from dvrp_model.log.progress import Handling, handlings, is_left, known_arrival, visits_reached, work_done
 from dvrp_model.log.records import StatedVehicle
+from dvrp_model.log.snapshots import Handling, handlings, is_left, known_arrival, visits_reached, work_done
 from dvrp_model.state import State
-from dvrp_model.timing import opens
+from dvrp_model.timing import approach_time, closes, handling_term, leave_time, opens
 from dvrp_model.travel import NO_WAY
 from dvrp_model.values import num
 
@@ -60,7 +60,7 @@ def too_soon_in_visit(state: State, t: float, vehicle: str, stated: StatedVehicl
 
 
 class _Walk:
-    """Takes a vehicle through its deeds, each as early as it can be or at its stated time.
+    """Takes a vehicle through its events, each as early as it can be or at its stated time.
 
     `stated` is given for the visit that the snapshot describes. It is None for those before, which are wholly done.
     """
@@ -87,7 +87,7 @@ class _Walk:
             self.earliest.spend(trip, f"travel to {end}", "travel-time")
 
     def arrive(self, visit: Visit, stated: StatedVehicle | None) -> None:
-        self._deed(f"arrives at {visit.location}", None if stated is None else known_arrival(stated))
+        self._event(f"arrives at {visit.location}", None if stated is None else known_arrival(stated))
 
     def start(self, visit: Visit, stated: StatedVehicle | None) -> None:
         if _waits(stated):
@@ -99,9 +99,11 @@ class _Walk:
             self.earliest.wait_for(
                 max(order.release, opens(order, pickup)), f"order {order.id} not before", "earliest-service"
             )
-        self._deed(f"starts service at {visit.location}", None if stated is None else stated.service_start)
-        for order, pickup in orders if "latest-service" in state.problem.constraints else ():
-            latest = order.latest_pickup if pickup else order.latest_delivery
+        self._event(f"starts service at {visit.location}", None if stated is None else stated.service_start)
+        if "latest-service" not in state.problem.constraints:
+            return
+        for order, pickup in orders:
+            latest = closes(order, pickup)
             if latest is not None and self.earliest.time > latest + state.tolerance:
                 what = f"starts the {'pickup' if pickup else 'delivery'} service of order {order.id}"
                 self._report(
@@ -115,35 +117,34 @@ class _Walk:
         if _waits(stated):
             return
         problem = self.state.problem
-        place = problem.locations.get(visit.location)
         work = handlings(self.state, visit) if stated is None else work_done(self.state, visit, stated)
         self.earliest.spend(problem.docking_time(self.vehicle.id, visit.location), "docking", "service-time")
-        self.earliest.spend(place.approach_time if place and work else 0.0, "approach", "service-time")
+        self.earliest.spend(approach_time(problem, visit.location) if work else 0.0, "approach", "service-time")
         serving = stated is not None and stated.service_finish is None and stated.departure is None
         for index, each in enumerate(work):
             self._handle(each, new=index >= done)
         if not serving:
-            self.earliest.spend(place.leave_time if place and work else 0.0, "leaving", "service-time")
-            self._deed(f"finishes service at {visit.location}", None if stated is None else stated.service_finish)
+            self.earliest.spend(leave_time(problem, visit.location) if work else 0.0, "leaving", "service-time")
+            self._event(f"finishes service at {visit.location}", None if stated is None else stated.service_finish)
         elif work[done:]:
             self._not_before(f"has handled order {work[-1].order} by", self.t)
 
     def leave(self, visit: Visit, stated: StatedVehicle | None, ahead: Sequence[Visit]) -> None:
         if stated is None or stated.departure is not None:
             self.earliest.wait_for(ahead[0].earliest_start, "earliest start", "earliest-departure")
-            self._deed(f"leaves {visit.location}", None if stated is None else stated.departure)
+            self._event(f"leaves {visit.location}", None if stated is None else stated.departure)
 
     def _handle(self, handling: Handling, *, new: bool) -> None:
         name, pickup = handling
         if order := self.state.order(name):
-            duration = order.pickup_duration if pickup else order.delivery_duration
-            self.earliest.spend(duration, f"{'loading' if pickup else 'unloading'} {name}", "service-time")
+            what, duration = handling_term(order, pickup)
+            self.earliest.spend(duration, f"{what} {name}", "service-time")
         if new:
-            self._deed(f"{'picks up' if pickup else 'delivers'} order {name}", None)
+            self._event(f"{'picks up' if pickup else 'delivers'} order {name}", None)
             if pickup:
                 self._within_shift(f"picks up order {name}", self.vehicle.pickups_until, "its last time for pickups,")
 
-    def _deed(self, what: str, time: float | None) -> None:
+    def _event(self, what: str, time: float | None) -> None:
         """Something that the vehicle had not done at its last snapshot, nor when the last decision was enforced."""
         self.earliest.wait_for(
             self.state.stated_at.get(self.vehicle.id), "not yet done in the state of", "log-consistency"

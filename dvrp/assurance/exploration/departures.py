@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from dvrp_model import State, Visit
 from dvrp_model.due import turn_ahead
 from dvrp_model.state import EN_ROUTE, SERVING, WAITING
-from dvrp_model.timing import opens
+from dvrp_model.timing import opens, service_duration
 from dvrp_model.travel import NO_WAY
 
 
@@ -45,8 +45,9 @@ def _start(state: State, vehicle: str, visit: Visit, arrival: float) -> float:
 
 
 def _finish(state: State, vehicle: str, visit: Visit, start: float) -> float:
-    orders, place = state.problem.orders | state.open, state.problem.locations[visit.location]
-    steps = [orders[name].delivery_duration for name in visit.deliveries if state.closed.get(name) != "cancelled"]
-    steps += [orders[name].pickup_duration for name in visit.pickups if state.closed.get(name) != "cancelled"]
-    handling = place.approach_time + sum(steps) + place.leave_time if steps else 0.0
-    return start + state.problem.docking_time(vehicle, visit.location) + handling
+    orders = state.problem.orders | state.open
+    pickups, deliveries = (
+        [orders[name] for name in listed if state.closed.get(name) != "cancelled"]
+        for listed in (visit.pickups, visit.deliveries)
+    )
+    return start + service_duration(state.problem, vehicle, visit.location, pickups, deliveries)

@@ -6,9 +6,10 @@ from itertools import combinations
 
 import msgspec
 import networkx as nx
+from msgspec.structs import replace
 
 from dvrp._validator import Options, judge_log
-from dvrp.engine.chance import Chance
+from dvrp.engine.noise import NoiseModel
 from dvrp.simulation.starting import runnable
 from dvrp_model import (
     Event,
@@ -124,8 +125,7 @@ class Exploration:
             raise Failure("feasible", f"{found[0].rule}: {found[0].message}", self.path(node))
 
     def _enforcements(self, state: State, t: float) -> Iterator[Event]:
-        state = state.copy()
-        state.t = t
+        state = replace(state, t=t)
         for action in actions(state, self.bounds):
             self.actions += 1
             if self.actions > self.bounds.actions:
@@ -236,6 +236,6 @@ def _touches(state: State, event: Event) -> set[tuple[str, str]]:
 def explore(instance: Instance, bounds: Bounds, rules: Sequence[CustomRule] = ()) -> Exploration:
     if instance.timing != "exact" or (instance.decisions is not None and instance.decisions.delay == "measured"):
         raise InputError("only exact timing with a fixed delay has a finite number of states")
-    exploration = Exploration(runnable(instance, Chance(None, 0), callbacks=False), bounds, rules)
+    exploration = Exploration(runnable(instance, NoiseModel(None, 0), callbacks=False), bounds, rules)
     exploration.run()
     return exploration

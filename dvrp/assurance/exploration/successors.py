@@ -3,16 +3,17 @@
 from collections.abc import Sequence
 from typing import Any
 
-from dvrp_model import Event, OrderUpdate, State, VehicleDiversion, VehicleUpdate, due
+from dvrp_model import Event, OrderUpdate, State, VehicleUpdate, due
 from dvrp_model import events as ev
-from dvrp_model.due import NEVER, Due, service_ready, turn_ahead
-from dvrp_model.feasibility import check_step
+from dvrp_model.due import NEVER, Due, turn_ahead
 from dvrp_model.instance import Update
 from dvrp_model.log.records import EVENT_TYPES
-from dvrp_model.rules import rules_on
-from dvrp_model.rules.changes import check_order_update
-from dvrp_model.rules.optional import latest_service, shift
+from dvrp_model.rules.changes import changes_what_lies_ahead
+from dvrp_model.rules.limits import RunEnd
+from dvrp_model.rules.optional import latest_service
+from dvrp_model.rules.table import check_rows, rows_for
 from dvrp_model.state import WAITING
+from dvrp_model.timing import service_ready
 
 
 def coming(state: State) -> list[Due]:
@@ -59,21 +60,20 @@ def update_event(update: Update) -> OrderUpdate | VehicleUpdate:
 
 def possible_updates(state: State, updates: Sequence[Event]) -> list[Event]:
     """An update is left out if its order is not open at its time, or if it changes what is already done."""
-    ahead = (each for each in updates if each.t >= state.t)
-    return [each for each in ahead if not (isinstance(each, OrderUpdate) and any(check_order_update(state, each)))]
+    return [
+        update
+        for update in updates
+        if update.t >= state.t
+        and not (isinstance(update, OrderUpdate) and any(changes_what_lies_ahead.check(state, update)))
+    ]
 
 
 def broken_limit(before: State, event: Event, after: State) -> str | None:
     """A feasible action may still pass a limit, or be overtaken by an update. That is no run of the problem."""
     constraints = before.problem.constraints
-    found = [each for rule in rules_on(type(event), constraints) for each in rule.check(before, event)]
-    if isinstance(event, ev.VehicleEvent | VehicleDiversion) and type(event) is not ev.DeparturePostponementExpiration:
-        status = before.vehicles[event.vehicle]
-        if "shift" in constraints and shift.check(before, event, status):
-            return shift.id
-        if "latest-service" in constraints and isinstance(event, ev.ServiceStart):
-            found += latest_service.check(before, event, status)
-        if isinstance(event, ev.Step) and event.vehicle in before.outdated:
-            found += check_step(before, event)
-    found += [each for rule in rules_on("end", constraints) for each in rule.check(after, None)]
+    rows = rows_for(type(event), constraints)
+    is_outdated = isinstance(event, ev.Step) and event.vehicle in before.outdated
+    asked = [row for row in rows.rules if row.rule is latest_service or (is_outdated and row.plans_of)]
+    found = check_rows([*rows.limits, *asked], before, event)
+    found += check_rows(rows_for(RunEnd, constraints).limits, after, RunEnd.of(after))
     return found[0].rule if found else None

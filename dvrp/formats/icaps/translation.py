@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from dvrp.engine.chance import Chance
+from dvrp.engine.noise import NoiseModel
 from dvrp.engine.event_queue import IMPOSSIBLE, Engine
 from dvrp.formats.files.file import File
 from dvrp.formats.kit.ordering import Agenda
@@ -167,7 +167,7 @@ class IcapsTranslator:
         self.notes.append("What follows the last epoch is in no file, and was derived from its plans.")
         stated = {event.vehicle for event, _, _ in self._coming if isinstance(event, ev.ServiceFinish)}
         events: list[Event] = []
-        engine = Engine(self.state, Chance(None, 0), events.append)
+        engine = Engine(self.state, NoiseModel(None, 0), events.append)
         engine.deciding, engine.arrival_order = False, forecast_of(self.state).arrival_order
         engine.tolerate_faults()
         engine.resume()

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import Any, Final, Literal
 
-from dvrp.engine.chance import Chance
+from dvrp.engine.noise import NoiseModel
 from dvrp.engine.event_queue import IMPOSSIBLE, Engine
 from dvrp.engine.updates import lacks_travel, notes_on
 from dvrp.formats.files import json_text
@@ -54,7 +54,7 @@ class Derivation:
     def __init__(self, log: Log, name: str, tolerance: float) -> None:
         self.log, self.name, self.line = log, name, 1
         self.entries: list[Entry] = []
-        self.engine = Engine.of(log.header.instance, Chance(None, 0), self._emit, tolerance)
+        self.engine = Engine.of(log.header.instance, NoiseModel(None, 0), self._emit, tolerance)
 
     def _emit(self, event: Event) -> None:
         self.entries.append((event, None, self.line))
@@ -87,8 +87,6 @@ class Derivation:
         engine.decision_point(t)
         enforced = self._enforced(decision)
         engine.decide(decision.action, enforced)
-        engine.run()
-        state.t = enforced
         broken = {finding.rule for finding in check_action(state, decision.action)}
         if broken:
             engine.tolerate_faults()

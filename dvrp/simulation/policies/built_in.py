@@ -6,10 +6,11 @@ from itertools import pairwise
 from math import inf
 
 from msgspec import Struct, field
+from msgspec.structs import replace
 
 from dvrp.engine import stopping
-from dvrp.engine.chance import Chance
 from dvrp.engine.event_queue import Engine
+from dvrp.engine.noise import NoiseModel
 from dvrp_model import (
     Action,
     DecisionEnforcement,
@@ -273,23 +274,22 @@ def _beside_its_group(state: State, shipment: Shipment, tours: Sequence[Tour]) -
 
 def _hard_faults(state: State, changed: dict[str, Tour]) -> int:
     """Run all plans to their end, since one vehicle at a dock can make another late."""
-    future, faults = state.copy(), 0
-    future.pending = None
+    future, faults = replace(state.copy(), pending=None), 0
     advance(
         future, DecisionEnforcement(state.t, Action(routes={v: tour.route(state.t) for v, tour in changed.items()}))
     )
-    future.cancelled = state.cancelled
+    future = replace(future, cancelled=state.cancelled)
 
     def watch(event: Event) -> None:
         nonlocal faults
         if isinstance(event, VehicleEvent):
-            status, constraints = future.vehicles[event.vehicle], state.problem.constraints
-            faults += "shift" in constraints and shift.check(future, event, status) is not None
+            constraints = state.problem.constraints
+            faults += "shift" in constraints and any(shift.check(future, event))
             if isinstance(event, ServiceStart) and "latest-service" in constraints:
-                faults += sum(1 for _ in latest_service.check(future, event, status))
+                faults += sum(1 for _ in latest_service.check(future, event))
         faults += sum(each.rule in state.problem.constraints for each in _past_a_limit(future, event))
 
-    engine = Engine(future, Chance(None, 0), watch)
+    engine = Engine(future, NoiseModel(None, 0), watch)
     engine.deciding = False
     engine.resume()
     engine.run()

@@ -5,9 +5,9 @@ from math import inf
 from typing import NamedTuple, Protocol
 
 from dvrp_model import Order, State
-from dvrp_model.bookkeeping import Driven
+from dvrp_model.bookkeeping import RouteTotals
 from dvrp_model.due import turn_ahead
-from dvrp_model.transition import driven_after
+from dvrp_model.timing import leave_time, route_after_trip
 
 RULES = frozenset(["ride-time", "route-limit", "return"])
 
@@ -40,7 +40,7 @@ class Limits:
         self._boarded = {order: state.picked_up_at[order] for order in status.load}
         self._driven = state.driven.get(vehicle)
         if self._driven is not None and (turn := turn_ahead(state, vehicle, status)):
-            self._driven = driven_after(state, vehicle, status, turn[1], turn[0])
+            self._driven = route_after_trip(state, vehicle, status, turn[1], turn[0])
         #: Its first departure starts the clock of `max_duration`.
         self.waits_to_begin = "route-limit" in self._on and self._spec.max_duration is not None and not self._driven
 
@@ -69,7 +69,7 @@ class Limits:
         return "route-limit" not in self._on or self._route_fits(legs)
 
     def _pickup_times(self, place: str, pickups: Sequence[Order], end: float) -> Iterator[tuple[Order, float]]:
-        t = end - self._problem.locations[place].leave_time
+        t = end - leave_time(self._problem, place)
         for order in reversed(pickups):
             yield order, t
             t -= order.pickup_duration
@@ -116,7 +116,7 @@ class Limits:
                 since[order.id], fetched[order.id] = t, index
 
     def _route_fits(self, legs: Sequence[Leg]) -> bool:
-        spec, driven = self._spec, self._driven or Driven(since=legs[0].leaves)
+        spec, driven = self._spec, self._driven or RouteTotals(since=legs[0].leaves)
         for leg in legs:
             distance = self._problem.distance(spec.id, leg.origin, leg.stop.location)
             driven = driven.and_trip(leg.arrives - leg.leaves, distance, moved=True)

@@ -6,11 +6,11 @@ from itertools import groupby
 from math import inf
 
 from dvrp_model import Order, Origin, Route, State, Visit
-from dvrp_model.due import service_ready, turn_ahead
+from dvrp_model.due import turn_ahead
 from dvrp_model.plans import work_left
 from dvrp_model.rules.optional import on_tour
 from dvrp_model.state import EN_ROUTE, IDLE, WAITING
-from dvrp_model.timing import opens
+from dvrp_model.timing import empty_visit_time, opens, service_duration, service_end, service_ready
 from dvrp_model.values import dimensions
 
 from .limits import Leg, Limits
@@ -39,13 +39,9 @@ class Stop:
         self.location, self.pickups, self.deliveries = location, tuple(pickups), tuple(deliveries)
         self.earliest_start = earliest_start
         self.ready = max([-inf, *(opens(o, True) for o in pickups), *(opens(o, False) for o in deliveries)])
-        place = tour.problem.locations[location]
         self.parking = tour.problem.parking_time(tour.vehicle, location)
-        self.work = tour.problem.docking_time(tour.vehicle, location)
-        self.cost = tour.pace * (self.parking + self.work)
-        if pickups or deliveries:
-            self.work += place.approach_time + place.leave_time
-            self.work += sum(o.pickup_duration for o in pickups) + sum(o.delivery_duration for o in deliveries)
+        self.work = service_duration(tour.problem, tour.vehicle, location, pickups, deliveries)
+        self.cost = tour.pace * tour.halt(location)
         latest = [
             t for t in (*(o.latest_pickup for o in pickups), *(o.latest_delivery for o in deliveries)) if t is not None
         ]
@@ -172,11 +168,7 @@ class Tour:
             return max(state.t, -inf if self.spec.available_from is None else self.spec.available_from)
         if status.phase == WAITING:
             return max(state.t, service_ready(state, self.spec.id, status)) + origin.work
-        if status.last_step is None:
-            return max(state.t, (status.origin.service_start or 0.0) + origin.work)
-        place = self.problem.locations[origin.location]
-        left = sum(o.pickup_duration for o in origin.pickups) + sum(o.delivery_duration for o in origin.deliveries)
-        return max(state.t, status.last_step + left + place.leave_time)
+        return max(state.t, service_end(state, self.vehicle, status, origin.pickups, origin.deliveries))
 
     def forecast(self) -> None:
         """For each stop: its end, the cost so far, the orders and room on board, and the late orders after it."""
@@ -338,7 +330,7 @@ class Tour:
 
     def halt(self, place: str) -> float:
         """The time of a stop at a place, without its orders."""
-        return self.problem.parking_time(self.vehicle, place) + self.problem.docking_time(self.vehicle, place)
+        return empty_visit_time(self.problem, self.vehicle, place)
 
     def closed(self, rest: list[Stop]) -> list[Stop]:
         """The stops with the return that must follow them."""

@@ -13,8 +13,8 @@ from dvrp_model.log.stream import TRACE_FORMAT, Header, Log, as_log
 from dvrp_model.problem import Problem
 from dvrp_model.values import Evidence
 
+from .instance_builder import InstanceBuilder
 from .services import Services
-from .world import World
 
 DERIVED = "the recorder derived the starts and finishes of services; call service_start and service_finish"
 SORTED = "the recorder sorted the calls by their time"
@@ -28,8 +28,8 @@ _MOVES = (ev.VehicleDeparture, ev.VehicleArrival, VehicleDiversion)
 
 
 class Calls:
-    def __init__(self, world: World, *, sort: bool, rounded: float) -> None:
-        self.world, self.sort, self.rounded = world, sort, rounded
+    def __init__(self, builder: InstanceBuilder, *, sort: bool, rounded: float) -> None:
+        self.builder, self.sort, self.rounded = builder, sort, rounded
         self.events: list[Event] = []
         self.unfinished: str | None = None
         self._kinds: set[type] = set()
@@ -43,7 +43,7 @@ class Calls:
         if isinstance(event, VehicleUpdate) and event.details is not None:
             # A fleet is often defined in one go, so a vehicle that joins later waits for its time.
             insort(self._joining, event, key=lambda each: each.t)
-            self._let_join(self.events[-1].t if self.events else self.world.start_time)
+            self._let_join(self.events[-1].t if self.events else self.builder.start_time)
         else:
             self._let_join(event.t)
             self._append(event)
@@ -56,7 +56,7 @@ class Calls:
         self._goes_back |= bool(self.events) and event.t < self.events[-1].t
         self.events.append(event)
         self._kinds.add(type(event))
-        self.world.take_time(event.t)
+        self.builder.take_time(event.t)
 
     @property
     def evidence(self) -> Evidence:
@@ -70,7 +70,7 @@ class Calls:
         """Whether a vehicle has got to another place, in calls that have no whole trip."""
         if ev.VehicleArrival in self._kinds:
             return True
-        starts = {each.id: each.location for each in self.world.vehicles.values()}
+        starts = {each.id: each.location for each in self.builder.vehicles.values()}
         departed: set[str] = set()
         orders: dict[str, Order] = {}
         for event in self._in_order():
@@ -101,7 +101,7 @@ class Calls:
         return ev.ServiceStart in self._kinds
 
     def header(self) -> Header:
-        return Header(TRACE_FORMAT, self.world.instance(), self.evidence, rounded=self.rounded)
+        return Header(TRACE_FORMAT, self.builder.instance(), self.evidence, rounded=self.rounded)
 
     def log(self, source: str) -> Log:
         header, events, unchecked = self.header(), self._in_order(), {}
@@ -126,7 +126,7 @@ class Calls:
         return log
 
     def _with_derived_services(self, header: Header, unchecked: dict[str, str]) -> tuple[Header, dict[str, str]]:
-        rules = ["service-time", "vehicle-phase", *["latest-service", "ride-time"] * self.world.has_durations]
+        rules = ["service-time", "vehicle-phase", *["latest-service", "ride-time"] * self.builder.has_durations]
         if any(each.docks for each in header.instance.locations):
             rules += ["dock-capacity", "dock-queue"]
         return without_docks(header), unchecked | dict.fromkeys(rules, DERIVED)

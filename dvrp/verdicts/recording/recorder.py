@@ -19,10 +19,10 @@ from dvrp_model.values import Amount, kind_of, num
 
 from ..criteria import Criteria, listed
 from ..opening import InMemoryRun
-from .alarm import Alarm
 from .calls import Calls
 from .fields import as_changes, as_stated, as_travel
-from .world import World
+from .instance_builder import InstanceBuilder
+from .online_checker import OnlineChecker
 
 
 class Recorder(InMemoryRun):
@@ -48,17 +48,17 @@ class Recorder(InMemoryRun):
             raise InputError("raise_on_violation needs the calls in the order of their times, so it excludes sort")
         self._out, self._criteria = out, Criteria.taken_from(options)
         switched_on = with_constraints(Instance(vehicles=()), listed(options.pop("constraints", ()))).constraints
-        self._world = World(options | {"constraints": switched_on})
-        self._calls = Calls(self._world, sort=sort, rounded=json_text.convert(rounded, Amount))
+        self._builder = InstanceBuilder(options | {"constraints": switched_on})
+        self._calls = Calls(self._builder, sort=sort, rounded=json_text.convert(rounded, Amount))
         judging = self._criteria.options()
-        self._alarm = Alarm(self._calls, judging) if raise_on_violation else None
+        self._online = OnlineChecker(self._calls, judging) if raise_on_violation else None
         self._is_written = False
         self._judged: tuple[object, Report] | None = None
 
     def location(self, name: Any, at: Any = None, **fields: Any) -> None:
         """Give a place a name, and other fields of a location, such as `docks`."""
         self._refuse_if_written()
-        self._world.add_location(name, at, fields)
+        self._builder.add_location(name, at, fields)
 
     def vehicle(self, vehicle: Any, at: Any, *, joins: float | None = None, **fields: Any) -> None:
         """Define a vehicle, with fields such as `capacity`. It is there from the start, unless it `joins` later."""
@@ -69,7 +69,7 @@ class Recorder(InMemoryRun):
         if details.load:
             raise InputError("a recorded vehicle starts empty; call request and pickup for what it has on board")
         if joins is None:
-            self._world.add_vehicle(details)
+            self._builder.add_vehicle(details)
         else:
             self._add("vehicle_update", joins, vehicle=vehicle, details=details)
 
@@ -101,12 +101,12 @@ class Recorder(InMemoryRun):
         self._add("order_delivery", t, vehicle=vehicle, order=order, **self._places(location=at))
 
     def depart(self, t: float, vehicle: Any, to: Any) -> None:
-        self._add("vehicle_departure", t, vehicle=vehicle, to=self._world.place(to))
+        self._add("vehicle_departure", t, vehicle=vehicle, to=self._builder.place(to))
 
     def divert(self, t: float, vehicle: Any, at: Any, to: Any) -> None:
         """A moving vehicle turns."""
-        self._world.allow_turns()
-        self._add("vehicle_diversion", t, vehicle=vehicle, location=self._world.place(at), to=self._world.place(to))
+        self._builder.allow_turns()
+        self._add("vehicle_diversion", t, vehicle=vehicle, location=self._builder.place(at), to=self._builder.place(to))
 
     def arrive(self, t: float, vehicle: Any, at: Any = None) -> None:
         """Without `at`, the vehicle is where it was bound for."""
@@ -135,7 +135,7 @@ class Recorder(InMemoryRun):
     def report(self) -> Report:
         """The verdict if the run ends here."""
         calls = self._calls
-        now = len(calls.events), calls.unfinished, self._world.version
+        now = len(calls.events), calls.unfinished, self._builder.version
         if self._judged is None or self._judged[0] != now:
             self._judged = now, judge_log(self._reopened(), self._criteria.options())
         return self._judged[1]
@@ -145,7 +145,7 @@ class Recorder(InMemoryRun):
     def close(self) -> None:
         """Write the trace. The end of a `with` block does that too."""
         self._write()
-        if self._alarm is not None and self.report.violations:
+        if self._online is not None and self.report.violations:
             raise AssertionError(str(self.report))
 
     def __enter__(self) -> "Recorder":
@@ -173,16 +173,16 @@ class Recorder(InMemoryRun):
         return self._calls.log("<recorder>" if self._out is None else os.fspath(self._out))
 
     def _places(self, **given: Any) -> dict[str, str]:
-        return {key: self._world.place(place) for key, place in given.items() if place is not None}
+        return {key: self._builder.place(place) for key, place in given.items() if place is not None}
 
     def _add(self, name: str, t: float, **fields: Any) -> None:
         __tracebackhide__ = True
         self._refuse_if_written()
         event: Any = json_text.convert({"event": name, "t": t, **fields}, EVENT_TYPES[name])
-        self._world.note_durations(getattr(event, "details", None), getattr(event, "changes", None))
+        self._builder.note_durations(getattr(event, "details", None), getattr(event, "changes", None))
         self._calls.add(event)
-        for each in self._alarm.new_violations() if self._alarm else ():
+        for each in self._online.new_violations() if self._online else ():
             raise AssertionError(f"{each.rule}, at time {num(each.t)}: {each.message}")
 
     def __repr__(self) -> str:
-        return f"<Recorder: {len(self._calls.events):,} calls, {len(self._world.vehicles):,} vehicles>"
+        return f"<Recorder: {len(self._calls.events):,} calls, {len(self._builder.vehicles):,} vehicles>"

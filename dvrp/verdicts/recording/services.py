@@ -10,7 +10,7 @@ from dvrp_model import Order, OrderUpdate, VehicleUpdate
 from dvrp_model import events as ev
 from dvrp_model.log.records import Event
 from dvrp_model.problem import Problem
-from dvrp_model.timing import opens
+from dvrp_model.timing import closes, entry_time, handling_time, leave_time, opens
 
 from .splitting import Step, Stop, split
 
@@ -98,24 +98,23 @@ class Services:
         order, pickup = self._orders.get(event.order), isinstance(event, ev.OrderPickup)
         if order is None:
             return Step(t=self._clock, is_pickup=pickup, duration=0.0, opens=-inf, closes=inf)
-        limits = [order.latest_pickup if pickup else order.latest_delivery]
+        limits = [closes(order, pickup)]
         if not pickup and order.max_ride is not None and order.id in self._boarded:
             limits.append(self._boarded[order.id] + order.max_ride)
         return Step(
             t=self._clock,
             is_pickup=pickup,
-            duration=order.pickup_duration if pickup else order.delivery_duration,
+            duration=handling_time(order, pickup),
             opens=max(opens(order, pickup), order.release),
             closes=min((each for each in limits if each is not None), default=inf),
         )
 
     def _stop(self, vehicle: str) -> Stop:
         problem, place = self.problem, self._stays[vehicle].place
-        site = problem.locations[place]
         return Stop(
             parking=problem.parking_time(vehicle, place),
-            entering=problem.docking_time(vehicle, place) + site.approach_time,
-            leaving=site.leave_time,
+            entering=entry_time(problem, vehicle, place),
+            leaving=leave_time(problem, place),
             exact=problem.exact,
         )
 

@@ -8,7 +8,7 @@ from dvrp.assurance.exploration import Bounds, explore
 from dvrp.formats.settings import load_instance
 from dvrp_model import RULES, TWELVE_EVENTS, Instance
 from dvrp_model import events as ev
-from dvrp_model.extensions.transition import EXTENSION_STEPS
+from dvrp_model.extensions.events import EXTENSION_EVENTS
 from dvrp_model.log.records import EVENT_TYPES
 from dvrp_model.transition import STEPS
 from specs.notation import instance
@@ -20,7 +20,7 @@ def test_the_explored_instances_hold_and_use_every_event_and_rule():
     found = [agreement.explored(path) for path in agreement.INSTANCES]
     assert [(each.failure, each.partial) for each in found] == [(None, None)] * len(found)
     kinds = {EVENT_TYPES[kind] for each in found for kind in each.events}
-    assert kinds == {*TWELVE_EVENTS, *EXTENSION_STEPS}
+    assert kinds == {*TWELVE_EVENTS, *EXTENSION_EVENTS}
     assert set().union(*(each.held for each in found)) == set(RULES) - {"battery"}  # which needs observations
 
 

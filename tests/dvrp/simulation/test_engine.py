@@ -3,8 +3,8 @@
 import msgspec
 import pytest
 
-from dvrp.engine.chance import Chance
 from dvrp.engine.event_queue import Engine
+from dvrp.engine.noise import NoiseModel
 from dvrp_model import Action, Instance
 from specs.notation import action, instance
 
@@ -17,7 +17,7 @@ def carried_out(text, **changes):
         events.append(event)
         assert len(events) < 100, "the engine goes on for ever"
 
-    engine = Engine.of(msgspec.convert(instance(**changes), Instance), Chance(None, 0), emit)
+    engine = Engine.of(msgspec.convert(instance(**changes), Instance), NoiseModel(None, 0), emit)
     engine.tolerate_faults()
     engine.run()
     engine.decision_point(0)

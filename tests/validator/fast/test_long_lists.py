@@ -1,4 +1,4 @@
-"""Cutting long plans, loads and queues changes no trace of the simulator, and no state or report of the validator."""
+"""Sharing long plans and loads changes no trace of the simulator, and no state or report of the validator."""
 
 from random import Random
 
@@ -8,10 +8,11 @@ from msgspec.structs import asdict
 import dvrp
 from dvrp._validator import Monitor, Options
 from dvrp.formats.native.trace import from_objects
-from dvrp_model import Action, Route, Visit, excerpts
+from dvrp_model import Action, Route, Visit
 from dvrp_model.log.stream import Batch
 from dvrp_model.plans import route_without
 from tests.helpers import read
+from tests.support.long_lists import share_from
 from tests.support.worlds import damaged
 
 pytestmark = pytest.mark.parametrize("seed", range(12))
@@ -49,7 +50,7 @@ def in_bulk(state):
 
 
 def simulated(seed, size, monkeypatch):
-    monkeypatch.setattr(excerpts, "SIZE", size)
+    share_from(size, monkeypatch)
     result = dvrp.simulate(crowded(Random(seed)), in_bulk, out="run.jsonl")
     assert (result.stopped, result.report.verdict) == (None, "conforms")
     return read("run.jsonl")

@@ -1,10 +1,13 @@
-"""A new rule says with `on` what it is put to. That is enough: no shortcut passes it by."""
+"""A new rule is one function and one row of the table. No shortcut passes it by."""
 
 import pytest
 
 from dvrp_model import RULES
 from dvrp_model import events as ev
+from dvrp_model.log.work import plans_of_step
+from dvrp_model.plans import plans_of_action
 from dvrp_model.rules.catalogue import rule
+from dvrp_model.rules.table import ON_EVENTS, Row
 from specs.faults import (
     BARE,
     DONE,
@@ -27,12 +30,15 @@ from tests.support.runs import (
 def add_rule(monkeypatch):
     """Adds a rule "new" that objects to all that it sees."""
 
-    def add(on, optional=False):
-        @rule("new", "nothing happens", "not in the paper", "orders", optional=optional, on=(on,))
+    def add(*kinds, plans_of=None, optional=False):
+        @rule("new", "nothing happens", "not in the paper", "orders", optional=optional)
         def new(state, subject):
             yield new.broken("it happened")
 
         monkeypatch.setitem(RULES, "new", new)
+        for kind in kinds:
+            rows = ON_EVENTS[kind]
+            monkeypatch.setitem(ON_EVENTS, kind, rows._replace(rules=(*rows.rules, Row(new, plans_of))))
         clear_caches()
 
     yield add
@@ -52,21 +58,22 @@ def test_a_new_rule_on_events_sees_each_of_them(add_rule, kind):
     assert lines and broken(run.report()) == [(line, "new") for line in lines]
 
 
-@pytest.mark.parametrize("work", ["actions", "states"])
-def test_a_new_rule_on_plans_sees_each_action(add_rule, work):
-    add_rule(work)
+def test_a_new_rule_on_plans_sees_each_action(add_rule):
+    add_rule(ev.DecisionEnforcement, plans_of=plans_of_action)
     assert broken(case(ON_THE_WAY, **P1).report()) == [(4, "new"), (13, "new")]
 
 
 @pytest.mark.parametrize(("run", "evidence", "lines"), [(BARE, "orders", [3, 4]), (DONE, "execution", [6, 11])])
 def test_a_new_rule_on_steps_sees_each_pickup_and_delivery_of_a_log_without_plans(add_rule, run, evidence, lines):
-    add_rule("steps")
+    add_rule(ev.OrderPickup, ev.OrderDelivery, plans_of=plans_of_step)
     assert broken(case(run, evidence=evidence).report()) == [(line, "new") for line in lines]
 
 
-@pytest.mark.parametrize(("on", "optional"), [(ev.OrderCancellation, False), (ev.OrderPickup, True), ("actions", True)])
+@pytest.mark.parametrize(
+    ("on", "optional"), [(ev.OrderCancellation, False), (ev.OrderPickup, True), (ev.DecisionEnforcement, True)]
+)
 def test_a_new_rule_that_a_run_does_not_meet_costs_it_no_shortcut(add_rule, on, optional):
     before = case(ONE).judged()[1].slow
-    add_rule(on, optional)
+    add_rule(on, optional=optional)
     report, monitor = case(ONE).judged()
     assert report.conforms and monitor.slow == before

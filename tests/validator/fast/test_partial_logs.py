@@ -61,10 +61,9 @@ def taken_slowly(lines):
     return slow
 
 
-@pytest.mark.parametrize(("evidence", "first_steps"), [("execution", 0), ("orders", 3)])
-def test_a_sound_run_takes_the_fast_path(evidence, first_steps):
+def test_a_sound_run_on_execution_evidence_takes_the_fast_path():
     dvrp.simulate(dvrp.generate(orders=60, vehicles=3, windows=0.3, stop_times=2), "greedy", out="run.jsonl")
-    assert len(taken_slowly(lowered(read("run.jsonl"), evidence))) <= first_steps + 3
+    assert len(taken_slowly(lowered(read("run.jsonl"), "execution"))) <= 3
 
 
 @pytest.mark.parametrize(("last", "verdict"), [(0.1, "incomplete"), (0.1001, "violates")])

@@ -10,10 +10,11 @@ from hypothesis import given
 import dvrp
 from dvrp._validator import Options, judge_log
 from dvrp.formats.native.trace import from_objects
-from dvrp_model import RULES, excerpts
+from dvrp_model import RULES
 from dvrp_model.log.stream import Batch
 from tests.helpers import lowered
 from tests.support.cases import OWN
+from tests.support.long_lists import share_from
 from tests.support.variations import bases, varied
 from tests.support.worlds import damaged, random_run, seeds
 
@@ -76,5 +77,5 @@ def test_the_fast_path_and_the_plain_rules_give_the_same_report_under_every_opti
     for run in sound_and_damaged_runs(seed, draw):
         lines, options = with_any_header(run, draw), any_options(draw)
         with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(excerpts, "SIZE", draw.choice([1, 1, 2, 64]))
+            share_from(draw.choice([0, 0, 1, 128]), patch)
             assert outcome(lines, **options) == outcome(lines, **options, plain=True), (lines, options)

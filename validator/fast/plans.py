@@ -6,26 +6,90 @@ It says yes only where the rules would find nothing, and leaves every doubt and 
 from itertools import pairwise
 
 from dvrp_model.actions import Action, Visit
-from dvrp_model.events import OrderPickup, Step
+from dvrp_model.events import DecisionEnforcement, OrderDelivery, OrderPickup, Step
+from dvrp_model.extensions.events import OrderUpdate
+from dvrp_model.log.records import Event
 from dvrp_model.plans import unplanned
-from dvrp_model.state import EN_ROUTE, IDLE, WAITING, State, VehicleStatus
+from dvrp_model.rules.table import rows_for
+from dvrp_model.state import EN_ROUTE, IDLE, SERVING, WAITING, State
 from dvrp_model.travel import NO_WAY
 from dvrp_model.values import ROOM
 
-from .known import knows_all_rules
-from .loads import SURELY_FITS
+from .known import other_rows
 
-#: The last load of each vehicle that was added up, and its sum.
-Weighed = dict[str, tuple[tuple[str, ...], float]]
+#: Half of the rules' own allowance, since our sums are rounded differently from theirs.
+SURELY_FITS = 1 + (ROOM - 1) / 2
+#: Each addition may be off by one part in 10**16, so a load is weighed anew long before that shows.
+MOST_ADDITIONS = 10_000
 
 
-def surely_feasible(state: State, action: Action, weighed: Weighed | None = None) -> bool:
-    """`weighed` may be kept from one decision to the next while no order on board changes its quantity."""
+class PlanShortcut:
+    """Says whether an event surely keeps the rules on plans. It has to be asked about every pickup of a partial log."""
+
+    def __init__(self, state: State) -> None:
+        self._state = state
+        #: The least room that each vehicle has, under which capacity, and how many pickups ago it was weighed.
+        self._room: dict[str, tuple[float, object, int]] = {}
+        kinds = (DecisionEnforcement,) if state.evidence == "full" else (OrderPickup, OrderDelivery)
+        rows = (row for kind in kinds for row in other_rows(rows_for(kind, state.problem.constraints, state.evidence)))
+        self._kinds = () if any(row.plans_of for row in rows) else kinds
+
+    def __call__(self, event: Event) -> bool:
+        if type(event) not in self._kinds:
+            if type(event) is OrderUpdate:
+                self._room.clear()
+            return False
+        if type(event) is DecisionEnforcement:
+            return surely_feasible(self._state, event.action)
+        return self._is_possible(event)  # type: ignore[arg-type]
+
+    def _is_possible(self, event: Step) -> bool:
+        state, pickup = self._state, type(event) is OrderPickup
+        order, status = state.open.get(event.order), state.vehicles.get(event.vehicle)
+        if status is None or (pickup and not self._has_room(event)) or order is None or state.groups:
+            return False
+        own = order.pickup if pickup else order.delivery
+        if event.location not in (None, own):
+            return False
+        if state.evidence != "orders" and (status.phase != SERVING or status.origin.location != own):
+            return False
+        if pickup:
+            return order.id not in state.carrier and not (status.load and "one-bundle" in state.problem.constraints)
+        if state.carrier.get(order.id) != event.vehicle or (state.evidence != "orders" and status.origin.pickups):
+            return False
+        loading = state.problem.vehicles[event.vehicle].loading
+        return loading == "any" or status.load[-1 if loading == "lifo" else 0] == order.id
+
+    def _has_room(self, event: Step) -> bool:
+        """Deliveries are not subtracted. The load is weighed anew when it seems not to fit."""
+        state, vehicle = self._state, event.vehicle
+        capacity, known = state.capacities[vehicle], self._room.pop(vehicle, None)
+        if capacity is None:
+            return True
+        try:
+            quantity: float = state.open[event.order].quantity  # type: ignore[assignment]
+            if known is None or known[1] != capacity or known[2] >= MOST_ADDITIONS or known[0] < quantity:
+                known = _room(state, vehicle), capacity, 0
+            self._room[vehicle] = known[0] - quantity, capacity, known[2] + 1
+        except (KeyError, TypeError):  # not open, or several dimensions
+            return False
+        return known[0] >= quantity
+
+
+def _room(state: State, vehicle: str) -> float:
+    """Raises KeyError if an order on board is closed, and TypeError if there are several dimensions."""
+    capacity, is_open = state.capacities[vehicle], state.open
+    if capacity is None:
+        return NO_WAY
+    return capacity * SURELY_FITS - sum([is_open[name].quantity for name in state.vehicles[vehicle].load])  # type: ignore[operator, misc, no-any-return]
+
+
+def surely_feasible(state: State, action: Action) -> bool:
     pending, undecided = state.pending, state.undecided
     if pending is None or state.cancelled or state.requested_since or state.closed_since or state.outdated:
         return False
     constraints = state.problem.constraints
-    if unplanned(state) or not (knows_all_rules("states", constraints) and knows_all_rules("actions", constraints)):
+    if unplanned(state):
         return False
     if undecided or action.accept or action.reject or action.postpone:
         decided = {*action.accept, *action.reject, *action.postpone}
@@ -43,12 +107,12 @@ def surely_feasible(state: State, action: Action, weighed: Weighed | None = None
                 return False
     picked: set[str] = set(action.reject)
     for vehicle in action.routes:
-        if not _surely_drivable(state, action, vehicle, picked=picked, weighed=weighed):
+        if not _surely_drivable(state, action, vehicle, picked=picked):
             return False
     return not constraints or _surely_within_constraints(state, action)
 
 
-def _surely_drivable(state: State, action: Action, vehicle: str, *, picked: set[str], weighed: Weighed | None) -> bool:
+def _surely_drivable(state: State, action: Action, vehicle: str, *, picked: set[str]) -> bool:
     """`picked` are the orders that this route may not pick up. It adds its own."""
     problem, route, status = state.problem, action.routes[vehicle], state.vehicles.get(vehicle)
     if status is None or (
@@ -61,12 +125,9 @@ def _surely_drivable(state: State, action: Action, vehicle: str, *, picked: set[
         first = Visit(status.origin.location, route.origin.pickups, route.origin.deliveries)
     else:
         return False
-    visits, capacity = (first, *route.next), state.capacities[vehicle]
+    visits = (first, *route.next)
     try:
-        room = NO_WAY if capacity is None else capacity * SURELY_FITS  # type: ignore[operator]
-        if status.load and capacity is not None:
-            room -= _weight(state, vehicle, weighed)
-        work = _work_that_fits(state, visits, room)
+        work = _work_that_fits(state, visits, _room(state, vehicle))
     except (KeyError, TypeError):  # not open, or several dimensions
         return False
     if work is None:
@@ -82,19 +143,6 @@ def _surely_drivable(state: State, action: Action, vehicle: str, *, picked: set[
     if roads is not None and (not roads.complete or problem.instance.diversion):
         return all(roads.time(a.location, b.location, state.t) != NO_WAY for a, b in pairwise(visits))
     return True
-
-
-def _weight(state: State, vehicle: str, weighed: Weighed | None) -> float:
-    """Of a vehicle's load. Where that has only grown since it was weighed, only what is new is added."""
-    load, weight = state.vehicles[vehicle].load, 0.0
-    known: tuple[str, ...] = ()
-    if weighed and vehicle in weighed and load[: len(weighed[vehicle][0])] == weighed[vehicle][0]:
-        known, weight = weighed[vehicle]
-    for name in load[len(known) :]:
-        weight += state.open[name].quantity  # type: ignore[operator]
-    if weighed is not None:
-        weighed[vehicle] = load, weight
-    return weight
 
 
 def _work_that_fits(state: State, visits: tuple[Visit, ...], room: float) -> tuple[list[str], int] | None:
@@ -194,27 +242,3 @@ def _whole_groups(state: State, vehicle: str, pickups: tuple[str, ...], at_origi
         if type(limit) is not float or group.quantity.get("", 0.0) <= limit * ROOM:
             return False
     return True
-
-
-def surely_possible(state: State, event: Step, status: VehicleStatus) -> bool:
-    """The fast path of `check_step`."""
-    order, spec = state.open.get(event.order), state.problem.vehicles[event.vehicle]
-    if order is None or state.groups or not knows_all_rules("steps", state.problem.constraints):
-        return False
-    own = order.pickup if type(event) is OrderPickup else order.delivery
-    if event.location not in (None, own) or (state.evidence != "orders" and status.origin.location != own):
-        return False
-    if type(event) is not OrderPickup:
-        if state.evidence != "orders" and order.id in status.origin.pickups:
-            return False
-        load = status.load if spec.loading == "any" else status.load[-1:] if spec.loading == "lifo" else status.load[:1]
-        return order.id in load
-    if order.id in state.carrier or (status.load and "one-bundle" in state.problem.constraints):
-        return False
-    if (capacity := state.capacities[event.vehicle]) is None:
-        return True
-    try:
-        carried = sum([state.open[name].quantity for name in status.load], order.quantity)  # type: ignore[type-var]
-        return bool(carried <= capacity * SURELY_FITS)  # type: ignore[operator]
-    except (KeyError, TypeError):
-        return False

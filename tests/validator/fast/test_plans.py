@@ -20,7 +20,7 @@ from tests.support.runs import (
     stop,
     with_rule,
 )
-from validator.fast.feasibility import surely_feasible, surely_possible
+from validator.fast.plans import PlanShortcut, surely_feasible
 
 BIG = {"o": {"group": "g", "quantity": 2}, "p": {"group": "g", "quantity": 2}, "constraints": ["no-split"]}
 TWO_GROUPS = GROUP | {"q": {"group": "h"}}
@@ -76,7 +76,7 @@ AT_B = f"0 request o; {LOAD}; 4 arrive v B; 4 start v"
 )  # fmt: skip
 def test_the_quick_reading_of_a_step(run, step, evidence, instance, possible):
     state, event = state_after(run, evidence, **instance), msgspec.convert(events(f"4 {step}")[0], Event)
-    assert surely_possible(state, event, state.vehicles[event.vehicle]) == possible
+    assert PlanShortcut(state)(event) == possible
 
 
 @pytest.mark.parametrize(
@@ -93,11 +93,7 @@ def test_the_quick_reading_of_the_order_of_unloading(loading, plan, feasible):
     assert sure == feasible == (not findings(run, f"v:{plan}", **instance))
 
 
-@pytest.mark.parametrize(
-    ("before", "weight"), [((), 0.0), (("o",), 1.0), (("o", "p"), 2.0), (("p",), 1.0), (("o", "p", "r"), 3.0)]
-)
 @pytest.mark.parametrize("capacity", [2, 3])
-def test_a_load_that_was_weighed_before_has_the_same_weight(before, weight, capacity):
-    state, weighed = state_after(f"{LOADED}; 0 point", v={"capacity": capacity}, **PQ), {"v": (before, weight)}
-    assert surely_feasible(state, msgspec.convert(action("v:A+q"), Action), weighed) == (capacity == 3)
-    assert weighed == {"v": (("o", "p"), 2.0)}
+def test_the_load_on_board_counts_against_a_new_pickup(capacity):
+    state = state_after(f"{LOADED}; 0 point", v={"capacity": capacity}, **PQ)
+    assert surely_feasible(state, msgspec.convert(action("v:A+q"), Action)) == (capacity == 3)

@@ -1,10 +1,9 @@
 """The fast path for the passing of time: nothing is left due when the clock moves on."""
 
 from collections.abc import Callable
-from heapq import heappop, heappush
+from heapq import heappop
 
 from dvrp_model.due import Due, step_due
-from dvrp_model.excerpts import Excerpts
 from dvrp_model.state import EN_ROUTE, IDLE, SERVING
 
 from ..agenda import DECISION, Agenda
@@ -13,9 +12,9 @@ from ..agenda import DECISION, Agenda
 NothingDue = Callable[[float, bool], bool]
 
 
-def settler(agenda: Agenda, excerpts: Excerpts) -> NothingDue:
+def make_due_check(agenda: Agenda) -> NothingDue:
     state, problem = agenda.state, agenda.state.problem
-    touched, heap, current, serial = agenda.vehicles, agenda.heap, agenda.current, agenda.serial
+    touched, heap, current, put = agenda.vehicles, agenda.heap, agenda.current, agenda.put
     vehicles, exact, diversion = state.vehicles, problem.exact, problem.instance.diversion
 
     def nothing_due(until: float, deciding: bool) -> bool:
@@ -32,13 +31,8 @@ def settler(agenda: Agenda, excerpts: Excerpts) -> NothingDue:
             else:
                 agenda.settle_vehicle(vehicle)
                 continue
-            if due is None:
-                current[vehicle] = None
-            elif due != current.get(vehicle):
-                current[vehicle] = due
-                heappush(heap, (due.t, next(serial), vehicle, due))
+            put(vehicle, due)
         if agenda.docks:
-            excerpts.before_dock_due(agenda.docks)
             agenda.settle_docks()
         if deciding:
             current[DECISION], agenda.decision = None, True

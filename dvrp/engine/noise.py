@@ -1,7 +1,7 @@
-"""Chance, and what else a policy must not see in advance."""
+"""Random delays, and what else a policy must not see in advance."""
 
 from collections import Counter
-from copy import deepcopy
+from copy import copy, deepcopy
 from random import Random
 from typing import Any
 
@@ -43,22 +43,30 @@ def public_update(event: OrderUpdate | VehicleUpdate) -> OrderUpdate | VehicleUp
     return deepcopy(event)
 
 
-class Chance:
+class NoiseModel:
     """Each draw has a stream of its own, named by what it is for, so that no decision shifts another draw."""
 
-    def __init__(self, noise: Noise | None, seed: int, actual: dict[ActivityKind, ActualTime] | None = None) -> None:
-        self.noise, self.seed, self.actual = noise or Noise(), seed, actual or {}
-        self.follows_trips = self.noise.travel is not None or bool(self.actual)
-        self.varies_steps = self.noise.service is not None or bool(self.actual)
+    def __init__(self, spreads: Noise | None, seed: int, actual: dict[ActivityKind, ActualTime] | None = None) -> None:
+        self.spreads, self.seed, self.actual = spreads or Noise(), seed, actual or {}
+        self.follows_trips = self.spreads.travel is not None or bool(self.actual)
+        self.varies_steps = self.spreads.service is not None or bool(self.actual)
         self._trips: Counter[tuple[str, str]] = Counter()
         self._trip: dict[str, tuple[str, str, int]] = {}
         self._stops: Counter[tuple[str, str]] = Counter()
         self._known: dict[str, dict[ActivityKind, float]] = {}  # of each vehicle's trip and the visit after it
 
+    def __deepcopy__(self, memo: dict[int, Any]) -> "NoiseModel":
+        """The counters are many, and need no deep copy. A user's function may have a memory."""
+        other = copy(self)
+        other._trips, other._trip, other._stops = self._trips.copy(), self._trip.copy(), self._stops.copy()
+        other._known = {vehicle: delays.copy() for vehicle, delays in self._known.items()}
+        other.actual = deepcopy(self.actual, memo)
+        return other
+
     def with_ready_time(self, order: Order) -> Order:
-        if order.ready is not None or self.noise.ready is None:
+        if order.ready is not None or self.spreads.ready is None:
             return order
-        return replace(order, ready=order.release + self._draw(self.noise.ready, "ready", order.id))
+        return replace(order, ready=order.release + self._draw(self.spreads.ready, "ready", order.id))
 
     def set_out(self, vehicle: str, start: str, end: str) -> None:
         """The n-th trip between two places meets the same traffic, whichever vehicle makes it."""
@@ -75,8 +83,8 @@ class Chance:
         if "travel" not in known:
             where = {"t": left, "vehicle": vehicle, "origin": start, "location": end}
             delay = None if start == end else self._actual_delay("travel", stated, self._trip[vehicle], where)
-            if delay is None and self.noise.travel is not None:
-                delay = stated * self._draw(self.noise.travel, "travel", *self._trip[vehicle])
+            if delay is None and self.spreads.travel is not None:
+                delay = stated * self._draw(self.spreads.travel, "travel", *self._trip[vehicle])
             known["travel"] = delay or 0.0
         return known["travel"]
 
@@ -97,8 +105,8 @@ class Chance:
         stated, place = (order.pickup_duration, order.pickup) if pickup else (order.delivery_duration, order.delivery)
         where = {"t": ends - stated, "vehicle": vehicle, "location": place, "order": order}
         delay = self._actual_delay("loading" if pickup else "unloading", stated, (order.id,), where)
-        if delay is None and self.noise.service is not None:
-            delay = stated * self._draw(self.noise.service, "service", order.id, pickup)
+        if delay is None and self.spreads.service is not None:
+            delay = stated * self._draw(self.spreads.service, "service", order.id, pickup)
         return delay or 0.0
 
     def _actual_delay(

@@ -6,18 +6,19 @@ from msgspec import Struct
 
 from dvrp_model import Finding, State
 from dvrp_model import events as ev
-from dvrp_model.bookkeeping import Driven
+from dvrp_model.bookkeeping import RouteTotals
 from dvrp_model.log.records import Event
 from dvrp_model.rules.limits import beyond_its_limits, too_far_from_home
+from dvrp_model.timing import entry_time, handling_time, leave_time
 from dvrp_model.travel import NO_WAY
 
-from .completion import Timeline
+from .timeline import Timeline
 
 
-class Route(Struct):
+class LeastRoute(Struct):
     """The least that a vehicle has driven, its earliest last arrival, and the earliest that it can leave again."""
 
-    driven: Driven
+    driven: RouteTotals
     arrived: float
     free: float
 
@@ -25,18 +26,18 @@ class Route(Struct):
 class HiddenRoutes:
     def __init__(self, state: State) -> None:
         self.state = state
-        self._routes: dict[str, Route] = {}
+        self._routes: dict[str, LeastRoute] = {}
 
     def see(self, event: Event, vehicle: str, place: str) -> Iterator[Finding]:
         """A vehicle is shown at a place, which its state does not know yet."""
         state, problem = self.state, self.state.problem
         here, route = state.vehicles[vehicle].origin.location, self._routes.get(vehicle)
-        site, is_step = problem.locations.get(place), isinstance(event, ev.Step)
-        free = event.t + (site.leave_time if site and is_step else 0.0)
+        is_step = isinstance(event, ev.Step)
+        free = event.t + (leave_time(problem, place) if is_step else 0.0)
         if route is None and (is_step or place != here):
             arrived = event.t - (self._service_before(event, place) if isinstance(event, ev.Step) else 0.0)
             left = arrived - self._least_time(vehicle, here, place)
-            route = self._routes[vehicle] = Route(driven=Driven(since=left), arrived=arrived, free=left)
+            route = self._routes[vehicle] = LeastRoute(driven=RouteTotals(since=left), arrived=arrived, free=left)
         if route is None:
             return
         loaded_here = isinstance(event, ev.OrderDelivery) and state.vehicles[vehicle].origin.pickups
@@ -54,13 +55,13 @@ class HiddenRoutes:
             if route.driven.moved and vehicle.end_location not in (None, here):
                 free, takes = route.free, self._least_time(name, here, vehicle.end_location or here)
                 if "shift" in timeline.rules:  # a break that is still on may end right now
-                    free = min(timeline.tracks[name].duty.sets_out(free, takes, state.tolerance), max(free, state.t))
+                    free = min(timeline.track(name).duty.sets_out(free, takes, state.tolerance), max(free, state.t))
                 yield from too_far_from_home(state, vehicle, here, free)
                 if "return" in state.problem.constraints and "return" not in waived:
                     driven, arrived = self._after_trip(name, route, here, vehicle.end_location or here)
                     yield from beyond_its_limits(state, vehicle, driven, arrived, "(with its return) at least ")
 
-    def _after_trip(self, vehicle: str, route: Route, start: str, end: str) -> tuple[Driven, float]:
+    def _after_trip(self, vehicle: str, route: LeastRoute, start: str, end: str) -> tuple[RouteTotals, float]:
         problem = self.state.problem
         takes, roads = self._least_time(vehicle, start, end), problem.roads[vehicle]
         measured = roads is not None and problem.vehicles[vehicle].max_distance is not None
@@ -76,7 +77,5 @@ class HiddenRoutes:
     def _service_before(self, event: ev.Step, place: str) -> float:
         """The least time from an arrival to a first step."""
         problem, order = self.state.problem, self.state.order(event.order)
-        site = problem.locations.get(place)
-        own = getattr(order, "pickup_duration" if isinstance(event, ev.OrderPickup) else "delivery_duration", 0.0)
-        stop = problem.parking_time(event.vehicle, place) + problem.docking_time(event.vehicle, place)
-        return stop + (site.approach_time if site else 0.0) + own
+        own = handling_time(order, isinstance(event, ev.OrderPickup)) if order else 0.0
+        return problem.parking_time(event.vehicle, place) + entry_time(problem, event.vehicle, place) + own

@@ -15,7 +15,7 @@ from dvrp_model.values import Name, Time, nearest
 from .fields import as_stated, as_travel
 
 
-class World:
+class InstanceBuilder:
     """`version` changes whenever a monitor of the run has to start again."""
 
     def __init__(self, fields: dict[str, Any]) -> None:

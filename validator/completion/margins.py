@@ -11,14 +11,15 @@ from dvrp_model import events as ev
 from dvrp_model.log.records import Event
 from dvrp_model.rules.limits import TripEnd, beyond_its_limits
 from dvrp_model.state import EN_ROUTE
-from dvrp_model.transition import driven_after
+from dvrp_model.timing import route_after_trip
 
 
-class CloseCalls:
-    """`reasons` has the first close call of each rule."""
+class RoundingMargins:
+    """`reasons` says, for each rule that is left open, which limit was the first to be kept that narrowly."""
 
-    def __init__(self, state: State, step: float, reasons: dict[str, str]) -> None:
-        self._state, self._step, self._reasons = state, step, reasons
+    def __init__(self, state: State, step: float) -> None:
+        self._state, self._step = state, step
+        self.reasons: dict[str, str] = {}
         self._most_driving: defaultdict[str, float] = defaultdict(float)
 
     def see(self, event: Event) -> Iterator[Finding]:
@@ -40,7 +41,7 @@ class CloseCalls:
         if status.phase != EN_ROUTE:
             return
         place, left = event.location or status.destination or "", status.origin.departure or 0.0
-        driven = driven_after(state, name, status, place, event.t)
+        driven = route_after_trip(state, name, status, place, event.t)
         is_stated = state.problem.exact and not state.problem.time_dependent and place == status.destination
         takes = status.eta - left if is_stated and status.eta is not None else event.t - left + self._step
         self._most_driving[name] += takes
@@ -54,4 +55,4 @@ class CloseCalls:
 
     def _note(self, rule: str, whose: str, logged: float, limit: float | None) -> None:
         if limit is not None and logged + self._step > limit + self._state.tolerance - self._step:
-            self._reasons.setdefault(rule, f"{whose} is so near its limit that the rounded times cannot tell")
+            self.reasons.setdefault(rule, f"{whose} is so near its limit that the rounded times cannot tell")

@@ -10,6 +10,7 @@ from dvrp_model import Location, ServiceFinish, ServiceStart
 from dvrp_model.log.estimates import binding_event
 from dvrp_model.log.records import Event
 from dvrp_model.log.stream import ActivityKind, Batch
+from dvrp_model.transition import set_problem
 
 from .calls import Calls, as_positions, without_docks
 from .services import Services
@@ -17,7 +18,7 @@ from .services import Services
 _OF_STOPS = tuple(kind for kind in get_args(ActivityKind) if kind != "travel")
 
 
-class Alarm:
+class OnlineChecker:
     """A derived service start cannot be put into the past here. What depends on it is left to the final report."""
 
     def __init__(self, calls: Calls, options: Options) -> None:
@@ -28,12 +29,14 @@ class Alarm:
 
     def new_violations(self) -> list[Violation]:
         calls = self._calls
-        if (situation := (calls.world.version, calls.evidence, calls.logs_services)) != self._made_for:
+        if (situation := (calls.builder.version, calls.evidence, calls.logs_services)) != self._made_for:
             self._made_for = situation
             self._start_again()
         state = self._monitor.state
-        for name in islice(reversed(calls.world.locations), len(calls.world.locations) - len(state.problem.locations)):
-            state.problem = state.problem.with_place(Location(name))
+        for name in islice(
+            reversed(calls.builder.locations), len(calls.builder.locations) - len(state.problem.locations)
+        ):
+            set_problem(state, state.problem.with_place(Location(name)))
         for event in calls.events[self._taken :]:
             events, first = self._translated(event), self._monitor.events + 2
             self._monitor.feed(Batch(events, range(first, first + len(events))))
@@ -50,7 +53,7 @@ class Alarm:
         if header.evidence == "execution" and not self._calls.logs_services:
             header = without_docks(header)
             options = replace(options, ignore=(*options.ignore, "one-bundle", "no-split"))
-            if self._calls.world.has_durations:
+            if self._calls.builder.has_durations:
                 header = replace(header, estimates=_OF_STOPS)
                 options = replace(options, ignore=(*options.ignore, "latest-service", "ride-time"))
         self._monitor, self._taken, self._known = Monitor(header, options), 0, 0

@@ -1,0 +1,134 @@
+"""All that the judge asks about what a log hides."""
+
+from collections.abc import Collection, Iterator
+
+from dvrp_model import events as ev
+from dvrp_model.finding import Finding
+from dvrp_model.log.lenient import left_out
+from dvrp_model.log.records import Event, Observation, vehicle_of
+from dvrp_model.log.stream import Header
+from dvrp_model.rules.limits import RunEnd, beyond_its_limits, still_working
+from dvrp_model.rules.table import check_rows, rows_for
+from dvrp_model.state import State
+from dvrp_model.values import TOLERANCE
+
+from ..options import Options
+from ..violations import Findings
+from .docks import HiddenQueues
+from .execution_evidence import ExecutionTimeline
+from .loads import AnnouncedLoads
+from .margins import RoundingMargins
+from .order_evidence import OrderTimeline
+from .routes import HiddenRoutes
+from .timeline import LogClock, Timeline
+
+
+class Completion:
+    """A full trace hides its true times if they are rounded. It also has a timeline for breaks and observations."""
+
+    def __init__(self, state: State, header: Header, options: Options, findings: Findings) -> None:
+        self._state, self._findings, self._has_snapshots = state, findings, header.has_snapshots
+        clock = LogClock(
+            tolerance=options.tolerance,
+            rounded=header.rounded,
+            in_true_order="time-order" not in header.unchecked,
+            ties_to_even=header.ties_to_even,
+            true_releases="release-time" not in (*header.unchecked, *options.ignore),
+        )
+        kind = OrderTimeline if header.evidence == "orders" else ExecutionTimeline
+        self.timeline: Timeline = kind(state, clock, options.ignore)
+        #: With a wide tolerance the timeline also sees every event, to add up what is forgiven.
+        self.sees_all = header.evidence != "full" or state.tolerance > TOLERANCE
+        self.loads = AnnouncedLoads(state, findings, self.timeline)
+        self.margins = RoundingMargins(state, header.rounded)
+        #: Whether `waits_on` can have been true of any vehicle.
+        self.has_waited = bool(state.problem.docks) and header.evidence == "execution"
+        self._queues, self._routes = HiddenQueues(state, findings), HiddenRoutes(state)
+
+    def waits_on(self, vehicle: str) -> bool:
+        """Whether something that the log has said is settled only by this vehicle's next events."""
+        timeline = self.timeline
+        return (
+            vehicle in self.loads.announced
+            or vehicle in self._queues.pending
+            or vehicle in timeline.repaired
+            or (vehicle in timeline.tracks and timeline.tracks[vehicle].seen is not None)
+        )
+
+    def before_repair(self, vehicle: str) -> None:
+        self.has_waited = True
+        self.timeline.before_repair(vehicle)
+
+    def see(self, event: Event, *, trusted: bool, broken: Collection[str]) -> None:
+        """Takes an event before the state does. One that is not `trusted` is followed, and its time is not judged.
+
+        `broken` are the rules that have been reported for it.
+        """
+        state = self._state
+        self.has_waited |= isinstance(event, Observation)
+        if self._has_snapshots:
+            return
+        if state.evidence == "full":
+            self._see_in_full_trace(event, trusted, broken)
+            return
+        self.loads.before(event)
+        for finding in self.timeline.see(event, trusted=trusted, broken=broken):
+            self._findings.add(finding, lasting=finding.rule == "shift" or isinstance(event, Observation))
+        if state.problem.route_limited:
+            for finding in self._hidden_trips(event):
+                self._findings.add(finding, lasting=True)
+        if state.problem.docks and state.evidence == "execution":
+            self._queues.see(event)
+
+    def check_margins(self, event: Event) -> None:
+        """For an event that the state is about to follow."""
+        if self.timeline.width and not self._has_snapshots:
+            for finding in self.margins.see(event):
+                if not self._findings.has_lasting(finding):
+                    self._findings.add(finding, lasting=True)
+
+    def run_end(self) -> RunEnd:
+        if self._state.evidence == "full":
+            return RunEnd.of(self._state)
+        starts = {order: self.timeline.unloaded_from(order) for order in self._state.carrier}
+        return RunEnd({order: start for order, start in starts.items() if start is not None})
+
+    def overdue(self) -> Iterator[Finding]:
+        """What should have happened if the log ends here. In a full trace that is `missed-event`."""
+        state, timeline = self._state, self.timeline
+        if timeline.width:  # a rounded time is off by less than the whole step that the rule forgives
+            found = list(still_working(state, state.tolerance))
+            yield from (new for new in still_working(state, timeline.width + timeline.tolerance) if new not in found)
+        if state.evidence != "full":
+            yield from timeline.overdue(self._is_allowed)
+            yield from self._routes.at_the_end(self._findings.waived, timeline)
+
+    def _see_in_full_trace(self, event: Event, trusted: bool, broken: Collection[str]) -> None:
+        findings, vehicle = self._findings, vehicle_of(event)
+        if isinstance(event, ev.VehicleDeparture) and not broken:
+            findings.at_fault.discard(event.vehicle)
+        if not self.sees_all and isinstance(event, ev.ModelEvent):
+            track = self.timeline.tracks.get(vehicle or "")
+            if track is None or not (track.seen or track.duty.breaks):
+                return
+        for finding in self.timeline.see(event, trusted=trusted, broken=broken):
+            if finding.rule == "shift":
+                if not findings.has_lasting(finding):
+                    findings.add(finding, lasting=True)
+            elif finding.rule not in findings.advised and (vehicle is None or vehicle not in findings.at_fault):
+                findings.add(finding)  # otherwise it follows from a fault that the rules have found
+
+    def _hidden_trips(self, event: Event) -> Iterator[Finding]:
+        state, vehicle = self._state, vehicle_of(event) or ""
+        if state.evidence == "orders":
+            if vehicle in state.problem.route_limited and (place := self.timeline.place_shown(event)):
+                yield from self._routes.see(event, vehicle, place)
+        elif isinstance(event, ev.ServiceStart) and vehicle in state.driven and left_out(state, event):
+            arrived = state.vehicles[vehicle].origin.service_finish or 0.0  # the trip may have come right after that
+            yield from beyond_its_limits(state, state.problem.vehicles[vehicle], state.driven[vehicle], arrived)
+
+    def _is_allowed(self, step: ev.Step) -> bool:
+        """Whether the rules on plans let a step be next."""
+        state = self._state
+        rows = [row for row in rows_for(type(step), state.problem.constraints).rules if row.plans_of]
+        return all(finding.rule in self._findings.waived for finding in check_rows(rows, state, step))
