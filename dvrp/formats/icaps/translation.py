@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from dvrp.engine.noise import NoiseModel
 from dvrp.engine.event_queue import IMPOSSIBLE, Engine
+from dvrp.engine.noise import NoiseModel
 from dvrp.formats.files.file import File
 from dvrp.formats.kit.ordering import Agenda
 from dvrp.formats.reader import Entry, batches

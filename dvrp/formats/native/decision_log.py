@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import Any, Final, Literal
 
-from dvrp.engine.noise import NoiseModel
 from dvrp.engine.event_queue import IMPOSSIBLE, Engine
+from dvrp.engine.noise import NoiseModel
 from dvrp.engine.updates import lacks_travel, notes_on
 from dvrp.formats.files import json_text
 from dvrp.formats.files.source import Source
