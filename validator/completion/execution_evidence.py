@@ -17,7 +17,7 @@ from dvrp_model.values import num
 
 from . import messages
 from .attempt import Attempt
-from .spans import Offsets, Span, exactly, shortfall
+from .spans import ANY_TIME, Offsets, Span, exactly, shortfall
 from .timeline import LogClock, Move, Timeline, Track
 from .visits import OpenVisit, Step, take_step
 
@@ -44,16 +44,14 @@ class ExecutionTimeline(Timeline):
             self.track(vehicle)
             self.repaired.add(vehicle)
 
-    def pass_request(self, event: ev.OrderRequest) -> None:
-        """What `see` would remember of a request that is on time, where times are true."""
-        self.number += 1
-        self.note(self.state.open[event.order])
-        since = Span(logged_low=event.t, why=(("the order is requested at", event.t),))
-        self.known[event.order, True] = since, self.number
-
     def pass_service_start(self, event: ev.ServiceStart) -> None:
         self.number += 1
         self.service_started[event.vehicle] = self.number
+
+    def is_known_in_service(self, event: ev.Step, start: float) -> bool:
+        """Whether the step's order was requested, and last updated, before its service started."""
+        since, number = self.known.get((event.order, type(event) is ev.OrderPickup), (ANY_TIME, 0))
+        return since.logged_low <= start and number <= self.service_started.get(event.vehicle, 0)
 
     def _as_candidate(self, vehicle: str, status: VehicleStatus) -> OpenVisit:
         last = exactly(last_event_at(status), "it is logged at")

@@ -144,6 +144,13 @@ class Timeline:
             return found
         return [finding for finding in found if finding.rule not in broken]
 
+    def pass_request(self, event: ev.OrderRequest) -> None:
+        """What `see` would remember of a request that is on time, where times are true."""
+        self.number += 1
+        self.note(self.state.open[event.order])
+        since = Span(logged_low=event.t, why=(("the order is requested at", event.t),))
+        self.known[event.order, True] = since, self.number
+
     def track(self, vehicle: str) -> Track:
         if vehicle not in self.tracks:
             self._begin(self.state.problem.vehicles[vehicle], self._run_starts)

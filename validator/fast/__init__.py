@@ -1,7 +1,7 @@
 """Every shortcut of the validator. A shortcut may only say "surely fine": every doubt goes to the rules.
 
 - `plans` says that an action, or a step of a log without plans, keeps the rules on plans.
-- `moves` and `decisions` say that an event of a full trace or of execution evidence is the usual one.
+- `moves` and `decisions` say that an event of a log with true times is the usual one.
 - `agenda` says that nothing is left due when the clock moves on.
 - `feed` lets the state follow what all of these accept. `known` lists the rules that they were written for.
 

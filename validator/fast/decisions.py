@@ -10,6 +10,7 @@ from dvrp_model.state import IDLE
 from dvrp_model.transition import set_time
 
 from ..completion.execution_evidence import ExecutionTimeline
+from ..completion.order_evidence import OrderTimeline
 from ..judge import Judge
 from .agenda import NothingDue
 from .known import FastHandlers
@@ -67,9 +68,12 @@ def of_decisions(judge: Judge, nothing_due: NothingDue) -> FastHandlers:
     }
 
 
-def after_decisions(judge: Judge) -> dict[type, Callable[[Any], None]]:
+def after_events(judge: Judge) -> dict[type, Callable[[Any], None]]:
     """What the agenda, or without one the timeline, has to remember of an event."""
     state, clock, agenda, timeline = judge.state, judge.clock, judge.clock.agenda, judge.completion.timeline
+    if isinstance(timeline, OrderTimeline):
+        steps = dict.fromkeys((ev.OrderPickup, ev.OrderDelivery), timeline.pass_step)
+        return {ev.OrderRequest: timeline.pass_request, **steps}
     if agenda is None:
         assert isinstance(timeline, ExecutionTimeline)
         return {

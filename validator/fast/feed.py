@@ -11,13 +11,13 @@ from typing import Any
 from dvrp_model import events as ev
 from dvrp_model.log.records import Event
 from dvrp_model.rules.table import Row, check_rows
-from dvrp_model.transition import advance, set_time, unshare_long_lists
+from dvrp_model.transition import advance, apply_record, set_time, unshare_long_lists
 
 from ..audit import Audit
 from ..figures.metrics import COUNTERS
 from ..judge import Judge
 from .agenda import make_due_check
-from .decisions import after_decisions, of_decisions, of_orders
+from .decisions import after_events, of_decisions, of_orders
 from .known import other_rows
 from .moves import of_moves
 
@@ -33,6 +33,7 @@ def fast_feed(judge: Judge, audit: Audit | None, check_with_rules: Callable[[int
     if not _has_usual_events(judge):
         return None
     nothing_due = None if clock.agenda is None else make_due_check(clock.agenda)
+    apply = apply_record if state.evidence == "orders" else advance
     shared: set[str] = set()  # vehicles with long lists
 
     def make_plans() -> dict[type, _Plan]:
@@ -41,7 +42,7 @@ def fast_feed(judge: Judge, audit: Audit | None, check_with_rules: Callable[[int
         handlers = of_orders(judge) | of_moves(judge, shared)
         if nothing_due is not None:
             handlers |= of_decisions(judge, nothing_due)
-        after = after_decisions(judge)
+        after = after_events(judge)
         for kind, handler in handlers.items():
             if rows := other_rows(judge.rows(kind)):
                 handlers[kind] = _and_rows(judge, handler, rows)
@@ -82,7 +83,7 @@ def fast_feed(judge: Judge, audit: Audit | None, check_with_rules: Callable[[int
                 continue
             if count is not None:
                 count(metrics, state, event)
-            advance(state, event)
+            apply(state, event)
             if after is not None:
                 after(event)
         unshare_long_lists(state, shared)
@@ -91,7 +92,7 @@ def fast_feed(judge: Judge, audit: Audit | None, check_with_rules: Callable[[int
 
 
 def _has_usual_events(judge: Judge) -> bool:
-    if judge.state.evidence == "execution":
+    if judge.state.evidence != "full":
         return not judge.completion.timeline.width
     return judge.clock.agenda is not None and judge.trusts_plans and not judge.completion.sees_all
 

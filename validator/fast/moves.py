@@ -9,22 +9,26 @@ from typing import Any
 from dvrp_model import Order
 from dvrp_model import events as ev
 from dvrp_model.long_lists import LONG
-from dvrp_model.state import EN_ROUTE, IDLE, SERVING, WAITING, VehicleStatus
-from dvrp_model.timing import closes, last_event_at, leave_time, on_time, opens, service_ready, step_time
+from dvrp_model.state import EN_ROUTE, IDLE, SERVING, WAITING
+from dvrp_model.timing import closes, last_event_at, leave_time, on_time, opens, place_of, service_ready, step_time
 from dvrp_model.transition import share_long_lists
 
 from ..completion.execution_evidence import ExecutionTimeline
+from ..completion.spans import ANY_TIME
 from ..judge import Judge
 from .known import FastHandlers
 
 
 def of_moves(judge: Judge, shared: set[str]) -> FastHandlers:
     """`shared` collects the vehicles whose long lists are shared."""
+    if judge.state.evidence == "orders":
+        return _guarded(judge, _of_steps_alone(judge))
     state, problem, clock, at_fault = judge.state, judge.state.problem, judge.clock, judge.findings.at_fault
     vehicles, is_open, places, docks = state.vehicles, state.open, problem.locations.keys(), problem.docks
     has_plans, exact, agenda = state.evidence == "full", problem.exact, clock.agenda
     touched, touched_docks = (agenda.vehicles, agenda.docks) if agenda else (set(), set())
-    is_unplanned_step = _unplanned_step(judge)
+    timeline, is_unplanned_step = judge.completion.timeline, _unplanned_step(judge)
+    assert isinstance(timeline, ExecutionTimeline)
 
     def near_enough(t: float, due: float) -> bool:
         return on_time(state, t, due) if has_plans else t > due and not exact
@@ -89,7 +93,8 @@ def of_moves(judge: Judge, shared: set[str]) -> FastHandlers:
         if event.t != (due := step_time(state, vehicle, status, duration)) and not near_enough(event.t, due):
             return False
         if not has_plans:
-            is_next = is_unplanned_step(event, order, status)
+            start = status.origin.service_start or 0.0
+            is_next = timeline.is_known_in_service(event, start) and is_unplanned_step(event, order, start)
         elif not left or left[0] != name:
             is_next = False
         elif pickup:
@@ -123,8 +128,41 @@ def of_moves(judge: Judge, shared: set[str]) -> FastHandlers:
         ev.OrderDelivery: step,
         ev.ServiceFinish: service_finish,
     }
+    return _guarded(judge, handlers)
+
+
+def _of_steps_alone(judge: Judge) -> FastHandlers:
+    """On order evidence, a step that the direct trip leaves time for, in a log where nothing at a stop takes time."""
+    state, problem, timeline = judge.state, judge.state.problem, judge.completion.timeline
+    unknown, unplaced, is_unplanned_step = problem.unknown_places, judge.observed.unplaced, _unplanned_step(judge)
+
+    def step(event: ev.Step) -> bool:
+        vehicle, order, track = event.vehicle, state.open.get(event.order), timeline.tracks.get(event.vehicle)
+        if order is None or track is None or timeline.has_durations or track.seen or track.stop:
+            return False
+        status = state.vehicles[vehicle]
+        here, there = status.origin.location, place_of(order, type(event) is ev.OrderPickup)
+        if not track.visits[-1].handled or vehicle in problem.route_limited or here in unknown or there in unknown:
+            return False
+        left = track.visits[-1].last.logged_high
+        takes = problem.travel_time(vehicle, here, there, left)
+        if (takes is None and problem.roads[vehicle] is not None) or event.t < left + (takes or 0.0):
+            return False
+        if event.location is None:
+            unplaced.add(type(event))
+        elif event.location not in problem.locations:
+            return False
+        since, _ = timeline.known.get((order.id, type(event) is ev.OrderPickup), (ANY_TIME, 0))
+        return since.logged_low <= event.t and is_unplanned_step(event, order, event.t)
+
+    return {} if problem.slow_places else dict.fromkeys((ev.OrderPickup, ev.OrderDelivery), step)
+
+
+def _guarded(judge: Judge, handlers: FastHandlers) -> FastHandlers:
+    """What is rare in logs costs nothing in those that do not have it."""
+    clock = judge.clock
     for is_needed, guard in (
-        (not has_plans and "shift" in judge.observed.limits, _while_on_duty),
+        (judge.state.evidence != "full" and "shift" in judge.observed.limits, _while_on_duty),
         (clock.watches_instants, _unless_overtaken),
         (bool(clock.missed_docks), _away_from_missed_docks),
         (judge.completion.has_waited, _unless_awaited),
@@ -134,13 +172,13 @@ def of_moves(judge: Judge, shared: set[str]) -> FastHandlers:
     return handlers
 
 
-def _unplanned_step(judge: Judge) -> Callable[[ev.Step, Order, VehicleStatus], bool]:
-    """What a judged plan would have vouched for: the rules on plans, and the windows."""
-    state, timeline, surely_feasible = judge.state, judge.completion.timeline, judge.surely_feasible
+def _unplanned_step(judge: Judge) -> Callable[[ev.Step, Order, float], bool]:
+    """What a judged plan would have vouched for: the rules on plans, and the windows of a service with this start."""
+    state, surely_feasible = judge.state, judge.surely_feasible
+    assert surely_feasible is not None
 
-    def is_usual(event: ev.Step, order: Order, status: VehicleStatus) -> bool:
-        assert isinstance(timeline, ExecutionTimeline) and surely_feasible is not None
-        vehicle, name, start = event.vehicle, order.id, status.origin.service_start or 0.0
+    def is_usual(event: ev.Step, order: Order, start: float) -> bool:
+        vehicle, name = event.vehicle, order.id
         pickup = type(event) is ev.OrderPickup
         if pickup and state.assigned.get(name, vehicle) != vehicle:
             return False
@@ -148,10 +186,6 @@ def _unplanned_step(judge: Judge) -> Callable[[ev.Step, Order, VehicleStatus], b
             return False
         if start < opens(order, pickup) or ((latest := closes(order, pickup)) is not None and start > latest):
             return False
-        if known := timeline.known.get((name, pickup)):
-            since, number = known
-            if start < since.logged_low or timeline.service_started.get(vehicle, 0) < number:
-                return False
         return surely_feasible(event)
 
     return is_usual

@@ -14,8 +14,9 @@ import simpy
 from msgspec import Struct, field
 from simpy.resources.resource import Request
 
-from dvrp_model import Route, State, Visit
+from dvrp_model import Order, Route, State, Visit
 from dvrp_model.state import EN_ROUTE, IDLE, WAITING
+from dvrp_model.timing import service_duration, service_end
 
 Process = Generator[simpy.Event, Any, None]
 
@@ -72,9 +73,8 @@ class _Projection:
             order.setdefault((vehicle, arrival), len(order))
             with self._port(place) as granted:
                 yield granted
-                yield clock.timeout(
-                    problem.docking_time(vehicle, place) + _work(self.state, visit.pickups, visit.deliveries)
-                )
+                work = _open(self.state, visit.pickups), _open(self.state, visit.deliveries)
+                yield clock.timeout(service_duration(problem, vehicle, place, *work))
             self.forecast.leave_time.setdefault((vehicle, arrival), clock.now)
             self.forecast.first_stay.setdefault(vehicle, clock.now - arrival)
 
@@ -94,10 +94,11 @@ def leave_times(state: State) -> dict[str, float]:
     leaving = dict.fromkeys(state.vehicles, state.t)
     for vehicle, status in state.vehicles.items():
         if status.phase not in (IDLE, EN_ROUTE):
-            docking = state.problem.docking_time(vehicle, status.origin.location)
-            start = state.t if status.origin.service_start is None else status.origin.service_start
-            since = start + docking if status.last_step is None else status.last_step
-            leaving[vehicle] = since + _work(state, status.to_pick_up, status.to_deliver)
+            work = _open(state, status.to_pick_up), _open(state, status.to_deliver)
+            if status.phase == WAITING:
+                leaving[vehicle] += service_duration(state.problem, vehicle, status.origin.location, *work)
+            else:
+                leaving[vehicle] = service_end(state, vehicle, status, *work)
     for place, queue in state.queues.items():
         docks = state.problem.docks[place]
         ports = sorted(leaving[vehicle] for vehicle in queue[:docks])
@@ -108,6 +109,5 @@ def leave_times(state: State) -> dict[str, float]:
     return leaving
 
 
-def _work(state: State, pickups: tuple[str, ...], deliveries: tuple[str, ...]) -> float:
-    unloading = sum(state.open[item].delivery_duration for item in deliveries if item in state.open)
-    return unloading + sum(state.open[item].pickup_duration for item in pickups if item in state.open)
+def _open(state: State, items: tuple[str, ...]) -> list[Order]:
+    return [state.open[item] for item in items if item in state.open]
