@@ -93,7 +93,7 @@ def open_run(
         raise InputError(f"a run is {what}, not {kind_of(run)}")
     elif is_frame(run):
         as_table = replace(settings, format=settings.format or "table")
-        with open_log("<frame>", as_table, progress, digests, frame_as_csv(run)) as log:
+        with open_log("<frame>", as_table, progress, digests, run) as log:
             yield _with_evidence(log, evidence)
     elif not isinstance(run, str | os.PathLike):
         yield _with_evidence(_from_events(run, settings, evidence), evidence)

@@ -17,7 +17,7 @@ from dvrp_model.values import names
 
 from .file import File
 from .frames import FrameCells, FrameFile, is_parquet, parquet_cells
-from .text import decoded, utf8_or_windows_1252
+from .text import decoded, table_text
 
 #: " " stands for any run of white space.
 SEPARATORS = (",", ";", "\t", "|", " ")
@@ -299,7 +299,7 @@ class TableFile:
         file, encoding = self._file, self._settings.encoding
         if encoding is not None:
             return decoded(file.read(), file.label, encoding=None if file.is_marked else encoding)
-        text, is_utf8 = utf8_or_windows_1252(file.read(), file.label)
+        text, is_utf8 = table_text(file.read(), file.label)
         if not is_utf8:
             self._notes.append(
                 f"{file.base} is not UTF-8 and was read as Windows-1252; --encoding names another code page."

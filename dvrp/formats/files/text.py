@@ -4,6 +4,7 @@ import codecs
 import json
 from collections.abc import Iterator
 from io import BytesIO
+from math import inf
 from typing import IO
 
 from dvrp_model.log.errors import InputError
@@ -15,8 +16,8 @@ MAX_DOCUMENT = 1 << 30
 #: The first line of a log may hold a whole instance, and we write its `1` as `1.0`.
 MAX_HEADER = 2 << 30
 
-#: Windows-1252, in which the five bytes that it leaves undefined stand for themselves, as Windows has it.
-_WINDOWS_1252 = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
+#: The first that can read a table is taken. Latin-1 can read any, also with the bytes that Windows-1252 lacks.
+_ENCODINGS = ["utf_8", "cp1252", "latin_1"]
 
 
 def utf8(stream: IO[bytes], name: str, errors: str = "strict") -> Iterator[bytes]:
@@ -81,27 +82,28 @@ def document(stream: IO[bytes], name: str) -> bytes:
     return data.getvalue()
 
 
-def decoded(data: bytes, name: str, line: int = 1, encoding: str | None = None) -> str:
+def decoded(data: bytes, name: str, line: int = 1, encoding: str | None = None, hint: str = "") -> str:
     """Bytes that start at a `line` of the file `name` as text, by default from UTF-8."""
     try:
         return data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
-        cause = f"byte 0x{data[error.start]:02x} is not {encoding or 'UTF-8'} text; save the file as UTF-8"
+        cause = f"byte 0x{data[error.start]:02x} is not {encoding or 'UTF-8'} text; save the file as UTF-8{hint}"
         raise InputError(cause, name, line + data.count(b"\n", 0, error.start)) from None
     except LookupError:
         raise InputError(f'there is no text encoding "{encoding}"') from None
 
 
-def utf8_or_windows_1252(data: bytes, name: str) -> tuple[str, bool]:
+def table_text(data: bytes, name: str) -> tuple[str, bool]:
     """The text of a table whose encoding nobody has named, and whether it is UTF-8.
 
-    No likeliest code page is guessed, since guesses go wrong on short tables. Another code page would spell some ids
-    differently, but keep them apart all the same. A mix with UTF-8 could spell one id in two ways, and is refused.
+    The library is given one byte to score, since its scores go wrong on short tables. Another code page would spell
+    some ids differently, but keep them apart all the same. A mix with UTF-8 could spell one id in two ways.
     """
-    try:
-        return decoded(data, name), True
-    except InputError as error:
-        if data.decode(errors="ignore").isascii():
-            return data.decode("latin-1").translate(_WINDOWS_1252), False
-        cause = f"{error.cause}, or name its code page with --encoding (other parts of it are UTF-8)"
-        raise InputError(cause, name, error.line) from None
+    from charset_normalizer import from_bytes  # which traces do without
+
+    found = from_bytes(data, steps=1, chunk_size=1, threshold=inf, cp_isolation=_ENCODINGS, preemptive_behaviour=False)
+    text, is_utf8 = str(found[0]), found[0].encoding == "utf_8"
+    if not is_utf8 and not data.decode(errors="ignore").isascii():
+        hint = ", or name its code page with --encoding (other parts of it are UTF-8)"
+        decoded(data, name, hint=hint)  # refuses it, with the line
+    return text, is_utf8
