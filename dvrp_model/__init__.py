@@ -18,7 +18,7 @@ from .events import (
     VehicleArrival,
     VehicleDeparture,
 )
-from .extensions.events import OrderUpdate, VehicleDiversion, VehicleUpdate
+from .extensions import OrderUpdate, VehicleDiversion, VehicleUpdate
 from .feasibility import check_action, check_event, check_state
 from .finding import Finding
 from .instance import (

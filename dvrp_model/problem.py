@@ -9,7 +9,7 @@ from typing import Any
 from msgspec.structs import replace
 
 from .events import TWELVE_EVENTS, OrderCancellation, OrderPostponementExpiration
-from .extensions.events import EXTENSION_EVENTS
+from .extensions import EXTENSION_EVENTS
 from .instance import Decisions, Instance, Location, Vehicle
 from .soundness import capacity_dimensions, check_indexed
 from .travel import Roads

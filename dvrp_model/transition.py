@@ -20,7 +20,7 @@ from . import events as ev
 from .actions import Route
 from .bookkeeping import Group, Pending, RouteTotals
 from .closed_orders import Outcome
-from .extensions.events import OrderUpdate, VehicleDiversion, VehicleUpdate
+from .extensions import OrderUpdate, VehicleDiversion, VehicleUpdate
 from .instance import Vehicle
 from .log import records
 from .log.snapshots import imposes_decision, stated_status, work_since

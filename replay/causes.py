@@ -6,12 +6,12 @@ from typing import Any
 
 from dvrp_model import OrderUpdate, VehicleDiversion, VehiclePosition, VehicleUpdate
 from dvrp_model import events as ev
-from dvrp_model.log.records import Observation, Restatement
+from dvrp_model.log.records import Observation, Restatement, order_of, vehicle_of
 from dvrp_model.state import State
 
 from .faults import Fault
 from .histories import decides, first_row, only_restates, planned_by, row, starting_row
-from .walking import Moment, order_of, vehicle_of
+from .walking import Moment
 
 Row = dict[str, Any]
 LONGEST = 12

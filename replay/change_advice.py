@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from dvrp_model import OrderChanges, OrderUpdate, State, VehicleDiversion, VehicleUpdate
-from dvrp_model.extensions.events import OF_THE_PICKUP, changed_fields
+from dvrp_model.extensions import OF_THE_PICKUP, changed_fields
 from dvrp_model.rules.changes import fields_behind
 from dvrp_model.rules.execution import PHASES
 from dvrp_model.state import EN_ROUTE, VehicleStatus

@@ -9,12 +9,12 @@ from msgspec.structs import replace
 from dvrp_model import Action, Instance, Matrix, OrderUpdate, Route, Vehicle, VehicleUpdate
 from dvrp_model import events as ev
 from dvrp_model.instance import Travel
-from dvrp_model.log.records import Event, Observation, Restatement, StateSnapshot
+from dvrp_model.log.records import Event, Observation, Restatement, StateSnapshot, order_of, vehicle_of
 from dvrp_model.log.stream import Batch, Header
 from dvrp_model.plans import work_left
 from dvrp_model.state import IDLE
 
-from .walking import order_of, vehicle_of, walk
+from .walking import walk
 
 Trace = tuple[Header, list[Event]]
 #: How many violations of a trace come before the one that is wanted, if it shows that one at all.

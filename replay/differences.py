@@ -8,12 +8,12 @@ from msgspec.structs import replace
 
 from dvrp_model import OrderUpdate, VehicleDiversion, VehicleUpdate
 from dvrp_model import events as ev
-from dvrp_model.log.records import OrderRejection
+from dvrp_model.log.records import OrderRejection, order_of, vehicle_of
 from dvrp_model.travel.points import as_point
 from dvrp_model.values import EVIDENCE, TOLERANCE, Evidence
 
 from .histories import new_values, row
-from .walking import Moment, order_of, vehicle_of
+from .walking import Moment
 
 Row = dict[str, Any]
 _SHOWN_FROM: dict[type, Evidence] = {

@@ -5,7 +5,7 @@ from typing import Any
 
 from dvrp_model import State, Visit
 from dvrp_model import events as ev
-from dvrp_model.extensions.events import OrderUpdate, VehicleDiversion, VehicleUpdate, changed_fields
+from dvrp_model.extensions import OrderUpdate, VehicleDiversion, VehicleUpdate, changed_fields
 from dvrp_model.log.records import (
     Event,
     Observation,
@@ -14,10 +14,12 @@ from dvrp_model.log.records import (
     Restatement,
     StateSnapshot,
     VehiclePosition,
+    order_of,
+    vehicle_of,
 )
 from dvrp_model.values import dimensions, names, num
 
-from .walking import Moment, order_of, vehicle_of
+from .walking import Moment
 
 _WORDS: dict[type, str] = {
     ev.OrderRequest: "order {order} is requested",

@@ -9,12 +9,13 @@ from typing import Any
 import msgspec
 
 from dvrp_model import DecisionEnforcement
+from dvrp_model.log.records import order_of, vehicle_of
 from dvrp_model.log.stream import Header, RoadMap
 
 from .histories import narrate
 from .layout import layout
 from .timelines import PHASES, Numbering, Timelines
-from .walking import Moment, order_of, start_of, vehicle_of
+from .walking import Moment, start_of
 
 SCRIPTS = ("data", "words", "drawing", "timeline", "map", "state", "verdict", "lists", "search", "link", "controls")
 _ASSETS = Path(__file__).with_name("viewer")

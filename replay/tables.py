@@ -5,10 +5,10 @@ from typing import Any
 
 from dvrp_model import Order, OrderUpdate, VehicleDiversion, VehicleUpdate
 from dvrp_model import events as ev
-from dvrp_model.log.records import OrderAssignment, OrderRejection
+from dvrp_model.log.records import OrderAssignment, OrderRejection, order_of
 from dvrp_model.log.stream import Header
 
-from .walking import Moment, order_of
+from .walking import Moment
 
 Row = dict[str, Any]
 #: Parts of an order's time, each with the moment at which it ends.

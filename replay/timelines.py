@@ -10,11 +10,11 @@ from msgspec import Struct
 
 from dvrp_model import Action, OrderUpdate, VehicleDiversion, VehicleUpdate, Visit
 from dvrp_model import events as ev
-from dvrp_model.log.records import StateSnapshot
+from dvrp_model.log.records import StateSnapshot, order_of, vehicle_of
 from dvrp_model.state import State
 from dvrp_model.values import Quantity, dimensions, excess, num, total
 
-from .walking import Moment, order_of, vehicle_of
+from .walking import Moment
 
 #: What a vehicle is shown to do, with its name and colour. Order evidence shows only "between" and "stopped".
 PHASES = {

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from dvrp_model import DecisionEnforcement, Event, Order, State, VehicleStatus, VehicleUpdate, initial_state
 from dvrp_model.log.errors import InputError
 from dvrp_model.log.lenient import apply_leniently
-from dvrp_model.log.records import StateSnapshot
+from dvrp_model.log.records import StateSnapshot, order_of, vehicle_of
 from dvrp_model.log.stream import EVER_MALFORMED, Batch, Header, malformed
 
 
@@ -29,16 +29,6 @@ class Moment(NamedTuple):
 
     def changed(self) -> list[str]:
         return [vehicle for vehicle, status in self.before.items() if self.state.vehicles[vehicle] != status]
-
-
-def vehicle_of(event: Event) -> str | None:
-    """The one vehicle that an event names, if its kind has one."""
-    return getattr(event, "vehicle", None)
-
-
-def order_of(event: Event) -> str | None:
-    """The one order that an event names, if its kind has one."""
-    return getattr(event, "order", None)
 
 
 def start_of(header: Header) -> State:

@@ -18,7 +18,7 @@ from dvrp_model import (
     VehicleUpdate,
     initial_state,
 )
-from dvrp_model.extensions.events import changed_fields
+from dvrp_model.extensions import changed_fields
 from dvrp_model.log.ids import IdNormalizer
 from dvrp_model.log.lenient import apply_leniently
 from dvrp_model.log.stream import Header

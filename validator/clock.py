@@ -16,7 +16,7 @@ from msgspec.structs import replace
 
 from dvrp_model import events as ev
 from dvrp_model.due import Due, decision_due
-from dvrp_model.extensions.events import OrderUpdate, VehicleDiversion, VehicleUpdate
+from dvrp_model.extensions import OrderUpdate, VehicleDiversion, VehicleUpdate
 from dvrp_model.finding import Finding
 from dvrp_model.log.records import Event
 from dvrp_model.rules.decisions import event_priority, in_order, missed_event, overtaken, passed_over

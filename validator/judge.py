@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterable
 from itertools import chain
 
 from dvrp_model import events as ev
-from dvrp_model.extensions.events import OrderUpdate, VehicleDiversion, VehicleUpdate
+from dvrp_model.extensions import OrderUpdate, VehicleDiversion, VehicleUpdate
 from dvrp_model.feasibility import mark_stale
 from dvrp_model.finding import Finding
 from dvrp_model.log.lenient import catch_up, left_out, repair_for

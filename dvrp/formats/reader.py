@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import islice
-from typing import Any, Protocol
+from typing import Protocol
 
 from msgspec import Struct, field
 
-from dvrp_model import Event, Restatement
+from dvrp_model import Event
 from dvrp_model.log.stream import Batch, Log
 from dvrp_model.values import Evidence
 
@@ -46,14 +46,6 @@ def omitted(*recorded: str) -> tuple[str, ...]:
     """A header's `may_omit`, for a source that records these of the events that not every simulator knows."""
     rare = "order_cancellation", "order_rejection", "order_update"
     return tuple(name for name in rare if name not in recorded)
-
-
-def restated(
-    t: float, subject: str, first: tuple[str, Any], second: tuple[str, Any], **about: Any
-) -> Iterator[Restatement]:
-    """Two statements, each with its source, for the validator to compare. Identical ones need no record."""
-    if first[1] != second[1]:
-        yield Restatement(t=t, subject=subject, sources=(first[0], second[0]), values=(first[1], second[1]), **about)
 
 
 def batches(entries: Iterable[Entry], file: str | None = None) -> Iterator[Batch]:

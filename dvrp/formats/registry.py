@@ -143,7 +143,7 @@ def open_log(
     settings: Settings,
     progress: Progress | None = None,
     digests: dict[str, str] | None = None,
-    content: bytes | None = None,
+    content: object = None,
 ) -> Iterator[Log]:
     """`digests` is given the hash of each file that was read, when the log has ended."""
     with Source(path, progress, content=content) as source:

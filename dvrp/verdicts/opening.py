@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from dvrp._validator import Report
 from dvrp.formats.files import json_text
-from dvrp.formats.files.frames import frame_as_csv, is_frame
+from dvrp.formats.files.frames import is_frame
 from dvrp.formats.files.source import PathLike, Progress
 from dvrp.formats.files.writing import path_text
 from dvrp.formats.native import trace

@@ -6,7 +6,7 @@ from typing import Any
 from msgspec.structs import replace
 
 from ..events import OrderRequest
-from ..extensions.events import OrderUpdate, VehicleUpdate
+from ..extensions import OrderUpdate, VehicleUpdate
 from ..instance import Factor, Instance
 from .records import Event
 from .stream import ActivityKind

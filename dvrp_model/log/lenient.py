@@ -2,7 +2,7 @@
 
 from .. import events as ev
 from ..actions import Visit
-from ..extensions.events import OrderUpdate, VehicleDiversion, VehicleUpdate
+from ..extensions import OrderUpdate, VehicleDiversion, VehicleUpdate
 from ..state import EN_ROUTE, IDLE, SERVING, WAITING, State
 from ..timing import parked_at
 from ..transition import PHASE_BEFORE, STEPS, amend_status, apply_record, is_elsewhere, set_time

@@ -4,7 +4,7 @@ from typing import Any, Literal, get_args
 
 from ..actions import Visit
 from ..events import BaseEvent, ModelEvent
-from ..extensions.events import OrderUpdate, VehicleDiversion, VehicleUpdate
+from ..extensions import OrderUpdate, VehicleDiversion, VehicleUpdate
 from ..instance import Record
 from ..values import Name, PlaceName, Time
 

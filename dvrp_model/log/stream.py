@@ -6,7 +6,7 @@ from typing import Any, Final, Literal
 from msgspec import Struct, field
 
 from .. import events as ev
-from ..extensions.events import OrderUpdate, VehicleDiversion, VehicleUpdate
+from ..extensions import OrderUpdate, VehicleDiversion, VehicleUpdate
 from ..finding import Finding
 from ..instance import Instance, Record
 from ..soundness import InvalidInstance, check_joining

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ..due import service_has_started
-from ..extensions.events import (
+from ..extensions import (
     OF_THE_DELIVERY,
     OF_THE_PICKUP,
     OrderUpdate,

@@ -9,7 +9,7 @@ from msgspec import Struct
 
 from .. import events as ev
 from ..bookkeeping import RouteTotals
-from ..extensions.events import VehicleDiversion, VehicleUpdate
+from ..extensions import VehicleDiversion, VehicleUpdate
 from ..finding import Finding
 from ..instance import Vehicle
 from ..log.records import Observation

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from .. import events as ev
 from ..actions import Visit
-from ..extensions.events import VehicleDiversion
+from ..extensions import VehicleDiversion
 from ..finding import Finding
 from ..log.records import OrderRejection
 from ..plans import Plans, belongs_together, work_left

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from .. import events as ev
 from ..actions import Action
 from ..due import service_has_started
-from ..extensions.events import OrderUpdate, VehicleDiversion, VehicleUpdate
+from ..extensions import OrderUpdate, VehicleDiversion, VehicleUpdate
 from ..finding import Finding
 from ..log.records import Event, Observation, OrderRejection, VehiclePosition, order_of, vehicle_of
 from ..state import State

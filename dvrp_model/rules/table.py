@@ -15,7 +15,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from .. import events as ev
-from ..extensions.events import OrderUpdate, VehicleDiversion, VehicleUpdate
+from ..extensions import OrderUpdate, VehicleDiversion, VehicleUpdate
 from ..finding import Finding
 from ..log import records
 from ..log.work import plans_of_assignment, plans_of_step

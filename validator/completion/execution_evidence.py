@@ -7,7 +7,7 @@ from math import inf
 from msgspec.structs import replace
 
 from dvrp_model import events as ev
-from dvrp_model.extensions.events import VehicleDiversion, VehicleUpdate
+from dvrp_model.extensions import VehicleDiversion, VehicleUpdate
 from dvrp_model.finding import Finding
 from dvrp_model.log.records import Event, Observation, vehicle_of
 from dvrp_model.state import EN_ROUTE, SERVING, WAITING, State, VehicleStatus

@@ -3,7 +3,7 @@
 from math import inf
 
 from dvrp_model import events as ev
-from dvrp_model.extensions.events import VehicleDiversion
+from dvrp_model.extensions import VehicleDiversion
 from dvrp_model.log.records import Event, vehicle_of
 from dvrp_model.problem import Problem
 from dvrp_model.state import State

@@ -8,7 +8,7 @@ from operator import or_
 from msgspec.structs import replace
 
 from dvrp_model import events as ev
-from dvrp_model.extensions.events import VehicleUpdate
+from dvrp_model.extensions import VehicleUpdate
 from dvrp_model.log.records import Event, Observation, VehiclePosition, vehicle_of
 from dvrp_model.state import State
 from dvrp_model.timing import Term, empty_visit_time, entry_time, finish_term, leave_time, place_of

@@ -12,7 +12,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from dvrp_model import events as ev
-from dvrp_model.extensions.events import (
+from dvrp_model.extensions import (
     OF_THE_DELIVERY,
     OF_THE_PICKUP,
     OrderUpdate,

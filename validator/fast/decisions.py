@@ -72,7 +72,11 @@ def after_events(judge: Judge) -> dict[type, Callable[[Any], None]]:
     """What the agenda, or without one the timeline, has to remember of an event."""
     state, clock, agenda, timeline = judge.state, judge.clock, judge.clock.agenda, judge.completion.timeline
     if isinstance(timeline, OrderTimeline):
-        return {ev.OrderRequest: timeline.pass_request, ev.OrderPickup: timeline.pass_step, ev.OrderDelivery: timeline.pass_step}
+        return {
+            ev.OrderRequest: timeline.pass_request,
+            ev.OrderPickup: timeline.pass_step,
+            ev.OrderDelivery: timeline.pass_step,
+        }
     if agenda is None:
         assert isinstance(timeline, ExecutionTimeline)
         return {

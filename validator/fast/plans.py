@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from dvrp_model.actions import Action, Visit
 from dvrp_model.events import DecisionEnforcement, OrderDelivery, OrderPickup, Step
-from dvrp_model.extensions.events import OrderUpdate
+from dvrp_model.extensions import OrderUpdate
 from dvrp_model.log.records import Event
 from dvrp_model.plans import unplanned
 from dvrp_model.rules.table import rows_for

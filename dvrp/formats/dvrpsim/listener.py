@@ -13,7 +13,7 @@ from msgspec.structs import replace
 
 from dvrp_model import Order, OrderChanges, OrderUpdate, Vehicle, VehicleUpdate
 from dvrp_model import events as ev
-from dvrp_model.extensions.events import OF_THE_DELIVERY, OF_THE_PICKUP
+from dvrp_model.extensions import OF_THE_DELIVERY, OF_THE_PICKUP
 from dvrp_model.log.records import Event, OrderRejection
 from dvrp_model.values import FOREVER, Quantity, num
 

@@ -10,7 +10,7 @@ from dvrp.formats.files import json_text
 from dvrp.formats.files.file import File
 from dvrp_model import Action, Finding, Instance, Location, Order, OrderChanges, OrderUpdate, Route, Vehicle, Visit
 from dvrp_model import events as ev
-from dvrp_model.extensions.events import OF_THE_DELIVERY, OF_THE_PICKUP
+from dvrp_model.extensions import OF_THE_DELIVERY, OF_THE_PICKUP
 from dvrp_model.log.errors import InputError
 from dvrp_model.log.records import Event, StatedVehicle, StateSnapshot
 from dvrp_model.log.stream import Batch, Spot

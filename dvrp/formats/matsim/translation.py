@@ -12,7 +12,7 @@ from dvrp.formats.kit.ordering import ranked_by_instant
 from dvrp.formats.reader import Entry
 from dvrp_model import Order
 from dvrp_model import events as ev
-from dvrp_model.extensions.events import VehicleUpdate
+from dvrp_model.extensions import VehicleUpdate
 from dvrp_model.log.records import Event, OrderAssignment, OrderRejection, VehiclePosition
 from dvrp_model.values import Evidence
 

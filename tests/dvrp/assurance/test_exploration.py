@@ -8,7 +8,7 @@ from dvrp.assurance.exploration import Bounds, explore
 from dvrp.formats.settings import load_instance
 from dvrp_model import RULES, TWELVE_EVENTS, Instance
 from dvrp_model import events as ev
-from dvrp_model.extensions.events import EXTENSION_EVENTS
+from dvrp_model.extensions import EXTENSION_EVENTS
 from dvrp_model.log.records import EVENT_TYPES
 from dvrp_model.transition import STEPS
 from specs.notation import instance

@@ -1,5 +1,7 @@
 from dvrp_model import RULES, Finding
+from dvrp_model.log.records import EVENT_TYPES
 from dvrp_model.rules import RULES_VERSION
+from dvrp_model.rules.table import ON_EVENTS, ON_THE_CLOCK
 from tests.helpers import ROOT
 
 
@@ -9,6 +11,15 @@ def test_a_finding_is_a_value_that_names_nothing_by_default():
 
 def test_a_new_or_changed_rule_needs_a_new_version_for_certificates():
     assert (RULES_VERSION, len(RULES)) == (2, 41)
+
+
+def test_every_rule_is_in_the_table():
+    rows = [*ON_THE_CLOCK, *(row for groups in ON_EVENTS.values() for group in groups for row in group)]
+    assert {row.rule.id for row in rows} == set(RULES)
+
+
+def test_every_kind_of_event_is_in_the_table():
+    assert set(EVENT_TYPES.values()) <= set(ON_EVENTS)
 
 
 def test_the_published_table_states_each_rule_as_the_code_does():

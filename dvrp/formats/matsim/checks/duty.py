@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from dvrp.formats.files.xml import Attributes
-from dvrp_model.extensions.events import VehicleUpdate
+from dvrp_model.extensions import VehicleUpdate
 from dvrp_model.values import Quantity, dimensions, names, num
 
 from ..parsing.fleets import load

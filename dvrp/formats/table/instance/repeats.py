@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from dvrp.formats.reader import restated
+from dvrp.formats.kit.checks import CrossChecks
 from dvrp_model import Instance, Restatement, VehicleUpdate
 from dvrp_model.values import Quantity, dimensions
 
@@ -24,34 +24,33 @@ class Repeats:
         self._stated = {role: values for role in OF_ORDERS if (values := reading.times.of.get(role))}
         self.any = bool(self._capacities or (self._orders and (self._stated or reading.amounts.quantities)))
 
-    def records(self, event: TableEvent) -> Iterator[Restatement | VehicleUpdate]:
+    def records(self, event: TableEvent) -> list[Restatement | VehicleUpdate]:
+        records: list[Restatement | VehicleUpdate] = []
         if event.kind == "pickup" or not self._reading.by_order:
-            yield from self._of_the_vehicle(event)
-            yield from self._of_the_order(event)
+            self._check_vehicle(event, records)
+            self._check_order(event, CrossChecks(records, event.t, order=event.order))
+        return records
 
-    def _of_the_vehicle(self, event: TableEvent) -> Iterator[Restatement | VehicleUpdate]:
+    def _check_vehicle(self, event: TableEvent, records: list[Restatement | VehicleUpdate]) -> None:
         vehicle = event.vehicle
         capacity = self._reading.amounts.capacity(event.row) if vehicle in self._capacities else None
         if capacity is None or capacity == (known := self._capacities[vehicle]):
             return
         if known is None or vehicle not in self._fixed:
             self._capacities[vehicle] = capacity
-            yield VehicleUpdate(event.t, vehicle, capacity=capacity)
-        else:
-            for name, first, second in _amounts_to_compare(known, dimensions(capacity)):
-                subject = f"the {name}capacity of vehicle {vehicle}"
-                yield from restated(event.t, subject, ("the instance", first), ("this row", second), vehicle=vehicle)
+            records.append(VehicleUpdate(event.t, vehicle, capacity=capacity))
+            return
+        checks = CrossChecks(records, event.t, vehicle=vehicle)
+        for name, first, second in _amounts_to_compare(known, dimensions(capacity)):
+            checks.equal(f"the {name}capacity of vehicle {vehicle}", ("the instance", first), ("this row", second))
 
-    def _of_the_order(self, event: TableEvent) -> Iterator[Restatement]:
+    def _check_order(self, event: TableEvent, checks: CrossChecks) -> None:
         if (order := self._orders.get(event.order)) is None:
             return
         reading, source = self._reading, "the instance" if self._reading.has_all_orders else "its first row"
         for role, values in self._stated.items():
             if (value := values[event.row]) is not None:
-                subject = f"the {role} of order {order.id}"
-                yield from restated(
-                    event.t, subject, (source, getattr(order, role)), ("this row", value), order=order.id
-                )
+                checks.equal(f"the {role} of order {order.id}", (source, getattr(order, role)), ("this row", value))
         plain = reading.amounts.quantities.get("")
         if plain and order.quantity and plain[event.row] == order.quantity:
             return
@@ -59,8 +58,7 @@ class Repeats:
         amounts = {name: values[event.row] for name, values in reading.amounts.quantities.items()}
         stated = {name: own for name, own in amounts.items() if own is not None and (own > 0 or event.kind == "pickup")}
         for name, first, second in _amounts_to_compare(order.quantity, stated):
-            subject = f"the {name}quantity of order {order.id}"
-            yield from restated(event.t, subject, (source, first), ("this row", second), order=order.id)
+            checks.equal(f"the {name}quantity of order {order.id}", (source, first), ("this row", second))
 
 
 def _amounts_to_compare(known: Quantity, stated: dict[str, float]) -> Iterator[tuple[str, str, str]]:

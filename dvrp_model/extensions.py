@@ -1,10 +1,13 @@
-"""A vehicle turns, an order changes, or the fleet changes."""
+"""The events that the paper does not have: a vehicle turns, an order changes, or the fleet changes.
+
+A run that has none of them, of an instance that has none of the extensions' fields, is a run of the paper's model.
+"""
 
 from typing import Any
 
-from ..events import BaseEvent
-from ..instance import Order, OrderChanges, Vehicle
-from ..values import Name, PlaceName, Quantity
+from .events import BaseEvent
+from .instance import Order, OrderChanges, Vehicle
+from .values import Name, PlaceName, Quantity
 
 #: The fields of an order that lie ahead only until the service that picks it up has started.
 OF_THE_PICKUP = frozenset(["pickup", "quantity", "earliest_pickup", "latest_pickup", "pickup_duration", "ready"])
