@@ -1,6 +1,7 @@
 """What a certificate of earlier rules may differ in, because readers and rules have changed since.
 
-Its bytes, a supplied instance and its verdict must always match.
+Its bytes, a supplied instance and its verdict must always match, and so must its tolerance and the source of its own
+rules, where it has them.
 """
 
 import hashlib
@@ -28,9 +29,14 @@ MOST_ATTEMPTS = 1 << 16
 
 
 def is_earlier(certificate: Certificate) -> bool:
-    """Whether a certificate was made under earlier rules. One of version 1 with `tolerance_option` was relabelled."""
-    relabelled = certificate.rules_version <= 1 and certificate.tolerance_option is not None
-    return 1 <= certificate.rules_version < RULES_VERSION and not relabelled
+    """Whether a certificate was made under earlier rules. One with the keys of another version was relabelled."""
+    has_its_keys = (certificate.tolerance_option is not None) == (certificate.rules_version >= 2)
+    return 1 <= certificate.rules_version < RULES_VERSION and has_its_keys
+
+
+def is_of_version_1(certificate: Certificate) -> bool:
+    """Whether it is of the first release, which took any option, read fewer side files and hashed no own rule."""
+    return certificate.rules_version == 1 and is_earlier(certificate)
 
 
 def contradicts_itself(certificate: Certificate) -> bool:
@@ -55,11 +61,20 @@ def may_differ(what: str, old: Certificate, new: Certificate) -> bool:
     if what in ("evidence", "events"):
         return old.log_format != "trace"  # which states both
     if what in ("violations", "violations_sha256"):
-        same_rules_broken = _violated(old) == _violated(new)
-        return not (old.log_format == "trace" and new.evidence == "full" and same_rules_broken)
+        return _may_find_other_violations(old, new)
     if what.startswith("rule ") and what.removeprefix("rule ") not in new.rules:  # an own rule that is not named again
         return False
     return what == "waived" or what.startswith(("rule ", "metric "))
+
+
+def _may_find_other_violations(old: Certificate, new: Certificate) -> bool:
+    """On a full trace with true times, a rule that it broke then has since only learned to find more."""
+    if old.violations_sha256 == new.violations_sha256:
+        return False
+    is_rounded = new.tolerance != new.tolerance_option
+    if old.log_format != "trace" or new.evidence != "full" or is_rounded:
+        return True
+    return _violated(old) != _violated(new) or new.violations > old.violations
 
 
 def _violated(certificate: Certificate) -> set[str]:
@@ -69,8 +84,10 @@ def _violated(certificate: Certificate) -> set[str]:
 def files_left_out(certificate: Certificate, digests: Mapping[str, str]) -> list[str] | None:
     """The side files without which those read now have the certified hash, or None if there are none such.
 
-    A certificate does not list its files, and a reader may since have learned to read more of them.
+    Readers have learned to read more files since version 1, whose certificates do not list theirs.
     """
+    if not is_of_version_1(certificate):
+        return None
     patterns = _MAIN_FILES.get(certificate.log_format, ())
     side = [name for name in digests if not any(fnmatchcase(PurePosixPath(name).name.lower(), p) for p in patterns)]
     choices = chain.from_iterable(combinations(side, count) for count in range(1, len(side) + 1))

@@ -90,7 +90,7 @@ def verify(file: str, run: str, given: Settings, rules: Sequence[str], db: PathL
 
 def _unused(old: Certificate, run: str, settings: Settings, db: PathLike | None) -> set[str]:
     """Recorded options that do not apply: a stored run is read already, and the first release took any option."""
-    if stored_name(run) is None and not earlier.is_earlier(old):
+    if stored_name(run) is None and not earlier.is_of_version_1(old):
         return set()
     return settings.stated().keys() - options_used(run, settings, db)
 
@@ -119,7 +119,7 @@ def _differences(old: Certificate, new: Certificate) -> Iterator[Mismatch]:
     """Where two certificates differ, but for wording, versions, and rules that came later."""
     in_full = not earlier.is_earlier(old)
     pairs = {key: (getattr(old, key), getattr(new, key)) for key in _COMPARED}
-    if in_full or old.tolerance_option is not None:
+    if not earlier.is_of_version_1(old):
         pairs["tolerance"] = old.tolerance, new.tolerance
         for rule in old.own_rules_sha256 | new.own_rules_sha256:
             pairs[f"source of rule {rule}"] = old.own_rules_sha256.get(rule), new.own_rules_sha256.get(rule)
@@ -152,7 +152,7 @@ def _allow_for_changes(found: Verification, settings: Settings, digests: dict[st
         else:
             explained = read_alike
         (found.not_confirmed if explained else found.differences).append(mismatch)
-    if old.tolerance_option is None:
+    if earlier.is_of_version_1(old):
         for rule, now in new.own_rules_sha256.items():
             (found.not_confirmed if old.own_rules else found.differences).append(
                 Mismatch(what=f"source of rule {rule}", certificate=None, now=now)

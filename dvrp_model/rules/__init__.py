@@ -6,7 +6,7 @@ from . import consistency, decisions, execution, limits, optional, orders, route
 from .catalogue import Rule
 
 #: Raised by every release that changes what a rule accepts. Certificates record it.
-RULES_VERSION = 2
+RULES_VERSION = 3
 
 
 def _defined_in(*files: object) -> dict[str, Rule[Any]]:

@@ -74,7 +74,7 @@ def test_certificates_and_verify_take_no_shortcut(cli, monkeypatch, lines):
         whole = getattr(_validator.monitor, name)
         monkeypatch.setattr(_validator.monitor, name, lambda *given: taken.append(name) or whole(*given))
 
-    watch("FastFullJudge"), watch("FastPartialJudge"), watch("fast_feed"), watch("fast_partial_feed")
+    watch("PlanShortcut"), watch("fast_feed")
     log = write(lines)
     assert cli("validate", log, "--certificate", "c.json").code == 0
     assert cli("verify", "c.json", log).code == 0

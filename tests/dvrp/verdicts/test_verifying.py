@@ -170,3 +170,20 @@ def test_a_certificate_of_a_stored_run_has_the_options_of_its_import(cli):
     cli("validate", "kept", "--certificate", "d.json")
     assert verify(cli, "c.json") == verify(cli, "d.json", run="logs/trips.csv") == [set(), set()]
     assert verify(cli, "d.json", reading={"capacity": "2"})[0] == {"option --capacity"}
+
+
+def test_version_2_keeps_the_comparisons_that_changed_rules_cannot_explain(cli, tmp_path):
+    shutil.copytree(RELEASE.parent / "081481b", tmp_path, dirs_exist_ok=True)
+    assert verify(cli, "certificates/table-rounded.json", tolerance=7)[0] == {"tolerance"}
+    assert verify(cli, "certificates/trace-return.json", violations=2)[0] >= {"violations"}
+
+    made = load("certificates/own-rule.json")
+    rule, source = f"--rule={made['own_rules'][0]}", f"source of rule {min(made['own_rules_sha256'])}"
+    Path("own_rule.py").write_bytes(Path("own_rule.py").read_bytes() + b"LIMIT = 2\n")
+    assert verify(cli, "certificates/own-rule.json", rule)[0] == {source}
+    assert source in verify(cli, "certificates/own-rule.json", rule, tolerance_option=None)[0]
+
+    main_file = Path("logs/matsim_shifts/output_events.xml")
+    listing = f"{hashlib.sha256(main_file.read_bytes()).hexdigest()}  {main_file.name}\n"
+    only_the_main_file = hashlib.sha256(listing.encode()).hexdigest()
+    assert verify(cli, "certificates/matsim.json", log_sha256=only_the_main_file)[0] == {"log_sha256"}
