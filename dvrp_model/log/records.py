@@ -60,6 +60,12 @@ RestatedRule = Literal[
     "shift",
     "battery",
     "capacity",
+    "release-time",
+    "once-only",
+    "vehicle-phase",
+    "dock-capacity",
+    "order-decision",
+    "acceptance-final",
 ]
 
 

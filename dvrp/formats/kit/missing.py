@@ -36,6 +36,11 @@ class Fact(Enum):
     REJECTIONS = auto()
     ORDER_DECISIONS = auto()
     DECISION_CAUSES = auto()
+    REQUESTS = auto()  # as events of their own, which say from when an order is open
+    LOADS = auto()  # what a vehicle takes on board, apart from what it delivers
+    FLEET = auto()  # a list of all vehicles, apart from the work that they do
+    POSTPONEMENTS = auto()  # of orders and of departures
+    ORIGIN_EDITS = auto()  # changes to the visit at which a vehicle waits
 
 
 RULES_THAT_NEED: dict[Fact, tuple[str, ...]] = {
@@ -66,6 +71,11 @@ RULES_THAT_NEED: dict[Fact, tuple[str, ...]] = {
     Fact.REJECTIONS: ("no-rejection",),
     Fact.ORDER_DECISIONS: ("order-decision", "acceptance-final"),
     Fact.DECISION_CAUSES: ("decision-trigger",),
+    Fact.REQUESTS: ("release-time", "order-lifecycle", "assigned-open"),
+    Fact.LOADS: ("same-vehicle",),
+    Fact.FLEET: ("unknown-id",),
+    Fact.POSTPONEMENTS: ("postponement", "earliest-departure"),
+    Fact.ORIGIN_EDITS: ("origin-visit",),
 }
 
 
