@@ -41,6 +41,9 @@ class Fact(Enum):
     FLEET = auto()  # a list of all vehicles, apart from the work that they do
     POSTPONEMENTS = auto()  # of orders and of departures
     ORIGIN_EDITS = auto()  # changes to the visit at which a vehicle waits
+    ORDER_IDS = auto()  # by which two records are known to be of one order
+    QUANTITIES = auto()
+    ROUTE_ENDS = auto()  # where vehicles start and end, and how long a route may be
 
 
 RULES_THAT_NEED: dict[Fact, tuple[str, ...]] = {
@@ -76,6 +79,9 @@ RULES_THAT_NEED: dict[Fact, tuple[str, ...]] = {
     Fact.FLEET: ("unknown-id",),
     Fact.POSTPONEMENTS: ("postponement", "earliest-departure"),
     Fact.ORIGIN_EDITS: ("origin-visit",),
+    Fact.ORDER_IDS: ("once-only", "order-lifecycle"),
+    Fact.QUANTITIES: ("capacity",),
+    Fact.ROUTE_ENDS: ("route-limit", "return"),
 }
 
 
