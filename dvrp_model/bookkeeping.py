@@ -35,7 +35,8 @@ class Group(Struct, frozen=True, gc=False):
 class RouteTotals(Struct, frozen=True, gc=False, kw_only=True):
     """A vehicle's route so far: its first departure, and the time and distance of the trips that have ended.
 
-    `paused` is the time of the breaks that have ended during the trip under way.
+    `paused` is the time of the breaks that have ended during the trip under way. While the vehicle is at an unknown
+    place, `last_known` is the one before.
     """
 
     since: float
@@ -43,6 +44,7 @@ class RouteTotals(Struct, frozen=True, gc=False, kw_only=True):
     distance: float = 0.0
     moved: bool = False
     paused: float = 0.0
+    last_known: str | None = None
 
     def and_trip(self, time: float, distance: float | None, *, moved: bool) -> "RouteTotals":
         further = self.distance + (distance if distance is not None and distance < math.inf else 0.0)
@@ -85,3 +87,4 @@ class Bookkeeping(Struct, kw_only=True):
     joined: dict[str, Vehicle] = field(default_factory=dict)
     outdated: dict[str, None] = field(default_factory=dict)  # vehicles whose plan an update may have overtaken
     begun: dict[str, None] = field(default_factory=dict)  # vehicles that have left for a visit
+    breaks: dict[str, tuple[tuple[float, float], ...]] = field(default_factory=dict)  # the last ones that have ended

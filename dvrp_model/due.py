@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from .instance import Graph
 from .state import EN_ROUTE, IDLE, SERVING, WAITING, State, VehicleStatus
-from .timing import service_ready, step_time
+from .timing import is_unknown_way, service_ready, step_time
 from .travel.turns import next_turn
 
 NEVER = math.inf
@@ -183,4 +183,10 @@ def due(state: State) -> Iterator[Due]:
 
 def is_binding(state: State, owed: Due) -> bool:
     """Where stated durations are lower bounds no vehicle is ever late, but a postponement still ends."""
-    return state.problem.exact or owed.vehicle is None or owed.event == "departure_postponement_expiration"
+    if owed.vehicle is None or owed.event == "departure_postponement_expiration":
+        return True
+    status = state.vehicles[owed.vehicle]
+    may_take_any_time = status.phase == EN_ROUTE and is_unknown_way(
+        state.problem, status.origin.location, status.destination
+    )
+    return state.problem.exact and not may_take_any_time

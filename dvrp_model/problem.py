@@ -186,6 +186,13 @@ class Problem:
             return None
         return None if roads is None or roads.distance is None else roads.distance(start, end)
 
+    def least_distance(self, vehicle: str, start: str, end: str) -> float | None:
+        """A lower bound on the distance between two places, by any way."""
+        roads = self.roads[vehicle]
+        if roads is None or start not in self.locations or end not in self.locations:
+            return None
+        return roads.least_distance(start, end, turns=self.instance.diversion)
+
     def tick_after(self, t: float) -> float:
         """The first periodic decision time that is later than t."""
         every, start = self.decisions.every, self.decisions.start

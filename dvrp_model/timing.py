@@ -10,6 +10,8 @@ A *step* is a pickup or a delivery. Its event is the end of its order's duration
 import math
 from collections.abc import Sequence
 
+from msgspec.structs import replace
+
 from .bookkeeping import RouteTotals
 from .instance import Order
 from .problem import Problem
@@ -150,6 +152,17 @@ def service_end(
     return status.last_step + _handling_times(pickups, deliveries) + leave_time(problem, origin.location)
 
 
+def time_on_break(state: State, vehicle: str, since: float) -> float:
+    """How long a vehicle has surely been off duty since one of its events, in breaks that have ended."""
+    spans = state.breaks.get(vehicle, ())
+    return sum(max(0.0, end - max(start, since) - state.tolerance) for start, end in spans)
+
+
+def is_unknown_way(problem: Problem, start: str, end: str | None) -> bool:
+    """The ways to and from an unknown place may take any time."""
+    return start != end and (start in problem.unknown_places or end in problem.unknown_places)
+
+
 # Routes, for the limits on them
 
 
@@ -161,7 +174,18 @@ def route_after_trip(state: State, vehicle: str, status: VehicleStatus, place: s
     route = state.driven[vehicle]
     on_the_road = t - left - route.paused - break_in_trip(state, vehicle, t) - state.tolerance
     time = max(on_the_road, stated if ends_there and stated else 0.0)
-    return route.and_trip(time, problem.distance(vehicle, start, place), moved=place != start)
+    return after_way(problem, vehicle, route.and_trip(time, None, moved=place != start), start, place, route.last_known)
+
+
+def after_way(
+    problem: Problem, vehicle: str, route: RouteTotals, start: str, end: str, last_known: str | None
+) -> RouteTotals:
+    """Adds the distance of a trip. A route past unknown places is no shorter than the shortest without them."""
+    if end in problem.unknown_places:
+        return replace(route, last_known=last_known if start in problem.unknown_places else start)
+    if last_known is not None and start in problem.unknown_places:
+        return route.and_trip(0.0, problem.least_distance(vehicle, last_known, end), moved=False)
+    return route.and_trip(0.0, problem.distance(vehicle, start, end), moved=False)
 
 
 def break_in_trip(state: State, vehicle: str, t: float) -> float:

@@ -27,7 +27,7 @@ from .log.snapshots import imposes_decision, stated_status, work_since
 from .long_lists import LONG, SharedTuple
 from .problem import Problem
 from .state import EN_ROUTE, IDLE, SERVING, WAITING, OriginVisit, Phase, State, VehicleStatus, passing_visit
-from .timing import break_in_trip, place_of, route_after_trip
+from .timing import break_in_trip, last_event_at, place_of, route_after_trip
 from .values import dimensions, excess, total
 
 #: The phase in which each event of a vehicle is possible.
@@ -324,7 +324,12 @@ def vehicle_update(state: State, event: VehicleUpdate) -> None:
     if event.on_duty:
         if driven := state.driven.get(vehicle):
             state.driven[vehicle] = replace(driven, paused=driven.paused + break_in_trip(state, vehicle, event.t))
-        state.off_duty.pop(vehicle, None)
+        if (since := state.off_duty.pop(vehicle, None)) is not None:
+            last = last_event_at(state.vehicles[vehicle])
+            state.breaks[vehicle] = (
+                *(span for span in state.breaks.get(vehicle, ()) if span[1] > last),
+                (since, event.t),
+            )
     elif event.on_duty is not None:
         state.off_duty.setdefault(vehicle, event.t)
     if is_elsewhere(state, event) and state.vehicles[vehicle].phase == IDLE:

@@ -10,6 +10,7 @@ rules get only what has fallen due. Two things are added, which need more than o
 """
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 
 from msgspec.structs import replace
@@ -21,12 +22,13 @@ from dvrp_model.finding import Finding
 from dvrp_model.log.records import Event
 from dvrp_model.rules.decisions import event_priority, in_order, missed_event, overtaken, passed_over
 from dvrp_model.rules.orders import goes_back
-from dvrp_model.state import WAITING, State
-from dvrp_model.timing import service_ready
+from dvrp_model.state import IDLE, WAITING, State
+from dvrp_model.timing import is_unknown_way, last_event_at, service_ready
 from dvrp_model.transition import PHASE_BEFORE, set_time, set_tolerance, skip_decision_points, trigger
 from dvrp_model.values import num
 
 from .agenda import DECISION, RELEASE, Agenda, Key
+from .tally import Tally
 from .violations import EventRef, Findings
 
 _MOVES = (
@@ -41,9 +43,12 @@ _MOVES = (
 
 
 class Clock:
-    def __init__(self, state: State, findings: Findings, *, tolerance: float, knows_what_is_due: bool) -> None:
+    def __init__(
+        self, state: State, findings: Findings, tally: Tally, tolerance: float, *, knows_what_is_due: bool
+    ) -> None:
         """`tolerance` is the user's. The state's also has the step to which the log's times are rounded."""
-        self.state, self.findings = state, findings
+        self.state, self.findings, self._tally = state, findings, tally
+        self._is_rounded = tolerance != state.tolerance
         self.agenda = Agenda(state) if knows_what_is_due else None
         self.now = state.t
         self.previous = self.stray = -math.inf  # the last instant, and a time that was out of line
@@ -62,7 +67,7 @@ class Clock:
         #: The last decision point's time, where the agenda cannot know all that is due, and who has acted since.
         self.decided_at: float | None = None
         self.restarted: set[str] = set()
-        unsure = not state.problem.exact or None in state.problem.roads.values()
+        unsure = not state.problem.exact or None in state.problem.roads.values() or bool(state.problem.unknown_places)
         self.watches_instants = knows_what_is_due and unsure and tolerance == state.tolerance
         self._rescale(state.t)
 
@@ -156,7 +161,12 @@ class Clock:
         agenda.vehicles.update(rerouted)
         agenda.restart()
 
-    def at_the_end(self, findings: Findings) -> None:
+    def at_the_end(self, findings: Findings, tally: Tally, kinds: Counter[type]) -> None:
+        """`kinds` counts the events. Each was a fact for the clock."""
+        tally.checked["time-order"] += kinds.total()
+        if self.agenda is not None:
+            tally.checked["missed-event"] += kinds.total()
+            tally.checked["event-priority"] += kinds[ev.DecisionPoint] + kinds[ev.DecisionEnforcement]
         if self.overtaken and self.agenda is not None:
             self.agenda.settle()
             self._report_overtaken(self.now, self.agenda, findings)
@@ -211,11 +221,20 @@ class Clock:
         state = self.state
         agenda.settle()
         for key, owed in sorted(agenda.take(event.t + state.tolerance), key=lambda entry: in_order(entry[1])):
-            if key != DECISION:
+            if key != DECISION and self._is_rounded and not self._follows_at_once(owed):
+                self._tally.skip("event-priority", "rounded times cannot tell what was due at a decision point")
+            elif key != DECISION:
                 self.overtaken += ((key, owed, found, self.findings.current) for found in overtaken(state, event, owed))
             agenda.put((owed.event, owed.order or "") if key == RELEASE else key, owed)
         if self.missed_decision:  # a late one has its cause
             trigger(state)
+
+    def _follows_at_once(self, owed: Due) -> bool:
+        """Whether it is due at the very instant of an event before it, wherever rounding has put that."""
+        status = self.state.vehicles.get(owed.vehicle or "")
+        if status is None or status.phase == WAITING:
+            return False
+        return status.next[0].earliest_start is None if status.phase == IDLE else owed.t == last_event_at(status)
 
     def _report_overtaken(self, t: float, agenda: Agenda, findings: Findings) -> None:
         """An event that is still due and follows within the tolerance was, by the log's own clock, not yet due."""
@@ -232,7 +251,8 @@ class Clock:
     def _at_a_decided_instant(self, event: ev.VehicleEvent | VehicleDiversion) -> None:
         """What a vehicle was doing before a decision point cannot end after it, at the same instant."""
         problem, status = self.state.problem, self.state.vehicles[event.vehicle]
-        unforeseen = not problem.exact or (isinstance(event, ev.VehicleArrival) and status.eta is None)
+        any_time = status.eta is None or is_unknown_way(problem, status.origin.location, status.destination)
+        unforeseen = not problem.exact or (isinstance(event, ev.VehicleArrival) and any_time)
         # A dock may have been freed by what the decision set off.
         restarts = isinstance(event, ev.VehicleDeparture | VehicleDiversion) or (
             isinstance(event, ev.ServiceStart) and status.origin.location in problem.docks

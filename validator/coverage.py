@@ -1,10 +1,10 @@
 """What a log could show of each rule, and what it left unfinished."""
 
+from collections import Counter
 from collections.abc import Collection
 
 from dvrp_model import (
     DecisionEnforcement,
-    DecisionPoint,
     Event,
     Order,
     OrderDelivery,
@@ -16,7 +16,7 @@ from dvrp_model import (
     VehicleUpdate,
 )
 from dvrp_model.due import decision_due
-from dvrp_model.events import Step, VehicleEvent
+from dvrp_model.events import VehicleEvent
 from dvrp_model.log.estimates import RULE_OF
 from dvrp_model.log.lenient import may_have_finished
 from dvrp_model.log.records import (
@@ -24,13 +24,13 @@ from dvrp_model.log.records import (
     Observation,
     OrderAssignment,
     OrderRejection,
-    Restatement,
-    StateSnapshot,
 )
 from dvrp_model.log.stream import CONTAINS, Header
 from dvrp_model.problem import Problem
 from dvrp_model.rules import RULES
 from dvrp_model.rules.custom import CustomRule
+from dvrp_model.rules.decisions import NO_DECISIONS
+from dvrp_model.rules.facts import has_shift
 from dvrp_model.rules.limits import away_from_home
 from dvrp_model.state import IDLE
 from dvrp_model.values import EVIDENCE, Evidence, names, num
@@ -50,7 +50,14 @@ OF_EXECUTION = (
 )
 
 
-_STATEMENTS = (Observation, Restatement, StateSnapshot, OrderAssignment)
+#: The rule that a step without a place leaves open on order evidence, and why.
+UNPLACED = {
+    step: (rule, f"the log does not say where its {what} happen; give each pickup and delivery a `location`")
+    for step, rule, what in (
+        (OrderPickup, "pickup-location", "pickups"),
+        (OrderDelivery, "delivery-location", "deliveries"),
+    )
+}
 #: The optional rules that `--strict` switches on, and that are advisories while they are off.
 OF_LIMITS = ("latest-service", "shift", "ride-time", "route-limit", "return", "battery")
 
@@ -59,10 +66,7 @@ class ObservedFeatures:
     """What the log has shown so far, as far as that decides which rules it can hold."""
 
     def __init__(self, problem: Problem) -> None:
-        self.kinds: set[type] = set()  # of the events that the rules have seen
-        self.unplaced: set[type] = set()  # pickups or deliveries that did not say where
-        self.callbacks = 0
-        self.places_vehicles = False  # in an update, which has to agree with the rest
+        self.kinds: Counter[type] = Counter()  # of the events
         self.limits: set[str] = set()  # the rules of OF_LIMITS for which it states one
         #: Those, and the optional rules that are on.
         self.rules_to_apply: frozenset[str] = problem.constraints
@@ -71,16 +75,8 @@ class ObservedFeatures:
         for vehicle in problem.instance.vehicles:
             self.vehicle(vehicle)
 
-    def before(self, event: Event, state: State) -> None:
-        self.kinds.add(type(event))
-        if isinstance(event, Step):
-            if state.evidence == "orders" and event.location is None and event.vehicle in state.vehicles:
-                self.unplaced.add(type(event))
-        elif isinstance(event, DecisionPoint) and state.evidence == "full":
-            self.callbacks += event.callback
-        elif isinstance(event, VehicleUpdate):
-            self.places_vehicles |= event.location is not None or event.details is not None
-        elif isinstance(event, Observation) and event.charge is not None:
+    def before(self, event: Event) -> None:
+        if isinstance(event, Observation) and event.charge is not None:
             self._limit("battery")
 
     def after(self, event: Event, state: State) -> None:
@@ -91,7 +87,7 @@ class ObservedFeatures:
             self.vehicle(state.problem.vehicles[event.vehicle], has_breaks=event.on_duty is not None)
 
     def vehicle(self, vehicle: Vehicle, *, has_breaks: bool = False) -> None:
-        if has_breaks or (vehicle.available_from, vehicle.available_until, vehicle.pickups_until) != (None, None, None):
+        if has_breaks or has_shift(vehicle):
             self._limit("shift")
         if (vehicle.max_duration, vehicle.max_driving, vehicle.max_distance) != (None, None, None):
             self._limit("route-limit")
@@ -114,69 +110,37 @@ def beyond(needs: Evidence, evidence: Evidence) -> str | None:
     return LACKS[needs] if EVIDENCE.index(needs) > EVIDENCE.index(evidence) else None
 
 
-def not_applicable(state: State, header: Header, observed: ObservedFeatures) -> set[str]:
-    """Rules that the instance gives nothing to break. A reader's `unchecked` says that it could not know."""
-    problem = state.problem
-    idle = {rule.id for rule in RULES.values() if rule.optional and rule.id not in problem.constraints}
-    lacking = set()
-    if all(capacity is None for capacity in state.capacities.values()):
-        lacking.add("capacity")
-    if all(vehicle.loading == "any" for vehicle in problem.vehicles.values()):
-        lacking.add("loading-order")
-    if not problem.docks:
-        lacking |= {"dock-capacity", "dock-queue"}
-    if observed.kinds.isdisjoint(_STATEMENTS) and not observed.places_vehicles:
-        lacking.add("log-consistency")
-    return idle | (lacking - header.unchecked.keys())
-
-
 def unchecked(state: State, header: Header, observed: ObservedFeatures) -> dict[str, str]:
-    """The rules that must not be reported as held, each with the reason."""
-    problem = state.problem
-    reasons: dict[str, str] = {}
-    if blind := [vehicle for vehicle, roads in problem.roads.items() if roads is None]:
+    """The rules that the log as a whole cannot hold, whatever they have counted, each with the reason."""
+    problem, reasons = state.problem, dict[str, str]()
+    if problem.exact and (blind := [vehicle for vehicle, roads in problem.roads.items() if roads is None]):
         whose = "" if len(blind) == len(problem.roads) else f" for vehicle {names(blind)}"
-        ids = ["travel-time", *(["missed-event", "event-priority"] if problem.exact else [])]
-        reasons |= dict.fromkeys(ids, f"the instance states no `travel`{whose}; add `travel` to the instance")
-    elif (
-        state.evidence == "orders"
-        and problem.instance.diversion
-        and any(r and r.rounds_down for r in problem.roads.values())
-    ):
-        reasons["travel-time"] = "each turn rounds a trip down anew, and the log does not show the turns"
-    elif problem.unknown_places and not header.unfinished:
-        reasons["travel-time"] = f"the instance does not know where {names(sorted(problem.unknown_places))} is"
-    unmeasured = (
-        v.id
-        for v in problem.vehicles.values()
-        if v.max_distance is not None and not getattr(problem.roads[v.id], "distance", None)
-    )
-    if listed := list(unmeasured):
-        reasons["route-limit"] = (
-            f"the instance states no distances for vehicle {names(listed)}; add them to its `travel`"
-        )
+        reason = f"the instance states no `travel`{whose}; add `travel` to the instance"
+        reasons |= dict.fromkeys(["missed-event", "event-priority"], reason)
+    if not any(problem.roads.values()):
+        reasons["travel-time"] = "the instance states no `travel`; add `travel` to the instance"
     if "battery" not in observed.limits:
         reasons["battery"] = "the log observes no `charge`"
     if problem.instance.decisions is None:
-        ids = ["decision-trigger", "missed-event", "event-priority"]
-        reasons |= dict.fromkeys(ids, "the instance states no `decisions`; add `decisions` to the instance")
-    elif observed.callbacks:
-        reasons["decision-trigger"] = (
-            f"{observed.callbacks} decision point(s) were asked for by code that the log does not show"
-        )
-    for step, rule, what in (
-        (OrderPickup, "pickup-location", "pickups"),
-        (OrderDelivery, "delivery-location", "deliveries"),
-    ):
-        if step in observed.unplaced:
-            reasons[rule] = f"the log does not say where its {what} happen; give each pickup and delivery a `location`"
+        reasons |= dict.fromkeys(["decision-trigger", "missed-event", "event-priority"], NO_DECISIONS)
     for kind in header.estimates:
-        same = " and ".join(each for each in header.estimates if RULE_OF[each] == RULE_OF[kind])
+        same = " and ".join(other for other in header.estimates if RULE_OF[other] == RULE_OF[kind])
         reasons[RULE_OF[kind]] = f"the stated {same} times are only estimates: this run has actual times of its own"
     if header.snapshots:
         reasons |= dict.fromkeys(OF_EXECUTION, SNAPSHOTS)
-    reasons |= {rule.id: reason for rule in RULES.values() if (reason := beyond(rule.needs, state.evidence))}
+    reasons |= {rule.id: lack for rule in RULES.values() if (lack := beyond(rule.needs, state.evidence))}
     return reasons | {rule: reason for rule, reason in header.unchecked.items() if rule in RULES}
+
+
+def gives_nothing_to_break(state: State) -> set[str]:
+    """The rules whose limits the instance does not have. A log that cannot show them has missed nothing."""
+    problem = state.problem
+    rules = set() if problem.docks else {"dock-capacity", "dock-queue"}
+    if all(capacity is None for capacity in state.capacities.values()):
+        rules.add("capacity")
+    if all(vehicle.loading == "any" for vehicle in problem.vehicles.values()):
+        rules.add("loading-order")
+    return rules
 
 
 def blind_spot(rule: CustomRule, header: Header, observed: ObservedFeatures) -> str | None:
@@ -191,10 +155,17 @@ def blind_spot(rule: CustomRule, header: Header, observed: ObservedFeatures) -> 
     elif not kinds.isdisjoint((OrderRejection, OrderAssignment)):
         kinds -= {DecisionEnforcement}
     sure = CONTAINS[header.evidence] - {EVENT_TYPES.get(name) for name in header.may_omit}
-    lacking = {kind for kind in kinds if kind not in sure} - observed.kinds
+    lacking = {kind for kind in kinds if kind not in sure} - observed.kinds.keys()
     if lacking:
         return f"this log has no {' or '.join(sorted(name for name in rule.on if EVENT_TYPES[name] in lacking))} events"
     return None
+
+
+def facts_of(rule: CustomRule, observed: ObservedFeatures) -> int:
+    """How often a user's rule was asked: for each of its events, and by its hooks."""
+    kinds = [EVENT_TYPES[name] for name in rule.on] or list(observed.kinds)
+    source = getattr(rule.check, "func", rule.check)
+    return sum(observed.kinds[kind] for kind in kinds) + sum(hasattr(source, hook) for hook in ("at_start", "at_end"))
 
 
 def required_but_unchecked(rule: str) -> str:

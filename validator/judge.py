@@ -9,7 +9,7 @@ Each event passes through the same five stages:
 5. The state follows it, whatever was found, so that one fault is reported once.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from itertools import chain
 
 from dvrp_model import events as ev
@@ -17,8 +17,9 @@ from dvrp_model.extensions import OrderUpdate, VehicleDiversion, VehicleUpdate
 from dvrp_model.feasibility import mark_stale
 from dvrp_model.finding import Finding
 from dvrp_model.log.lenient import catch_up, left_out, repair_for
-from dvrp_model.log.records import Event, Observation, Restatement, StateSnapshot, VehiclePosition, order_of, vehicle_of
+from dvrp_model.log.records import Event, Observation, Restatement, VehiclePosition, order_of, vehicle_of
 from dvrp_model.log.stream import Header
+from dvrp_model.rules import RULES
 from dvrp_model.rules.changes import why_not_elsewhere
 from dvrp_model.rules.limits import RunEnd
 from dvrp_model.rules.table import Row, Rows, check_rows, rows_for
@@ -27,11 +28,14 @@ from dvrp_model.transition import PHASE_BEFORE, STEPS, advance, apply_record
 
 from .clock import Clock
 from .completion import Completion
+from .completion.facts import FACTS
 from .completion.timeline import TIMED_RULES
-from .coverage import ObservedFeatures
+from .coverage import UNPLACED, ObservedFeatures
+from .figures.extremes import Extremes
 from .figures.metrics import Metrics
 from .options import Options
-from .snapshots import check_snapshot
+from .snapshots import SnapshotChecks
+from .tally import AFTER_A_FAULT, Counted, Tally, counted, workload_of_step, workloads
 from .violations import Findings
 
 #: With one of these waived, a vehicle may leave its plan unreported.
@@ -47,9 +51,12 @@ class Judge:
 
     def __init__(self, state: State, header: Header, options: Options, findings: Findings) -> None:
         self.state, self.findings, self._has_snapshots = state, findings, header.has_snapshots
-        self.clock = Clock(state, findings, tolerance=options.tolerance, knows_what_is_due=header.shows_all_events)
-        self.completion = Completion(state, header, options, findings)
-        self.metrics = Metrics(state, None if header.evidence == "full" else self.completion.timeline)
+        self.tally = Tally(state)
+        self.clock = Clock(state, findings, self.tally, options.tolerance, knows_what_is_due=header.shows_all_events)
+        self.completion = Completion(state, header, options, findings, self.tally)
+        self._snapshots = SnapshotChecks(state, self.tally)
+        extremes = Extremes(state, findings.spot, header.rounded, header.geometry)
+        self.metrics = Metrics(state, extremes, None if header.evidence == "full" else self.completion.timeline)
         self.observed = ObservedFeatures(state.problem)
         self.surely_feasible: Callable[[Event], bool] | None = None
         #: Whether judging each plan, and holding the vehicles to it, leaves nothing for the `planned` rows to find.
@@ -71,7 +78,7 @@ class Judge:
         return rows_for(kind, self.observed.rules_to_apply, self.state.evidence)
 
     def judge(self, event: Event) -> None:
-        self.observed.before(event, self.state)
+        self.observed.before(event)
         self._note_decision(event)
         self.clock.before(event)
         if isinstance(event, OrderUpdate | VehicleUpdate):
@@ -79,49 +86,60 @@ class Judge:
         spared = self.surely_feasible is not None and self.surely_feasible(event)
         rows = self.rows(type(event))
 
-        unmet = self._check_preconditions(rows.preconditions, event)
+        unmet = self._check_preconditions(rows, event)
         if unmet is None:
             return
         timed = event is not self.clock.untimed and "vehicle-phase" not in unmet
-        broken = set(unmet)
-        is_stopped = bool(unmet) and (self.trusts_plans or isinstance(event, VehicleDiversion))
-        if not is_stopped and self._is_current(event):
-            broken |= self._check_rules(rows.rules, event, timed=timed, spared=spared)
+        broken = unmet | self._check_rules(
+            rows.rules, event, timed=timed, spared=spared, unless=self._stop(event, unmet)
+        )
+        self._count(rows.limits, event)
         past_limits = check_rows(rows.limits, self.state, event)
         for finding in past_limits:
             if finding.rule in TIMED_RULES:  # which the completion would find again
                 self.findings.add(finding, lasting=True)
                 broken.add(finding.rule)
 
-        if isinstance(event, StateSnapshot):
-            self.findings.extend(check_snapshot(self.state, event, self.clock.tolerance_at))
+        if self._has_snapshots:
+            self.findings.extend(self._snapshots.see(event, self.clock.tolerance_at))
+        self.tally.count(self.completed(type(event)), event, unless="" if timed else AFTER_A_FAULT)
         self.completion.see(event, trusted=timed, broken=broken)
         for finding in past_limits:
             if finding.rule not in TIMED_RULES:  # these come after what may have caused them
                 self.findings.add(finding, lasting=True)
         self._follow(event)
 
-    def at_the_end(self, findings: Findings) -> None:
+    def completed(self, kind: type) -> list[Counted]:
+        """The rules that the completion decides for a kind of event."""
+        applied = self.observed.rules_to_apply
+        return [entry for entry in FACTS[self.state.evidence].get(kind, ()) if RULES[entry.rule].applies(applied)]
+
+    def at_the_end(self, findings: Findings, tally: Tally) -> None:
         """Add what only the end of the log shows, and change nothing: a monitor may go on."""
         if not self._has_snapshots:  # which do not show what has happened since the last one
             found = check_rows(self.rows(RunEnd).limits, self.state, self.completion.run_end())
             for finding in chain(found, self.completion.overdue()):
-                if not self.findings.has_lasting(finding):
+                if not (self.findings.has_lasting(finding) or findings.has_lasting(finding)):
                     findings.add(finding, lasting=True, at=self.findings.current)
-        self.completion.loads.at_the_end(findings)
+        self.completion.loads.at_the_end(findings, tally)
 
-    def _check_preconditions(self, rows: Iterable[Row], event: Event) -> set[str] | None:
+    def _check_preconditions(self, rows: Rows, event: Event) -> set[str] | None:
         """The rules that say that the event does not fit the state. None if it has to be passed over."""
         state, unmet = self.state, set[str]()
-        for row in rows:
-            if self.trusts_plans and (unmet or row.planned):
-                break
-            if not (found := check_rows([row], state, event)):
+        for row in rows.preconditions:
+            if self.trusts_plans and row.planned:
                 continue
-            if row.rule.id == "vehicle-phase" and left_out(state, event):
+            if self.trusts_plans and unmet:
+                self._count([row], event, unless=AFTER_A_FAULT)
+                continue
+            self._count([row], event)
+            found = check_rows([row], state, event)
+            if not found or (row.rule.id == "vehicle-phase" and left_out(state, event)):
                 continue
             self._record(found, event)
             if row.rule.id == "unknown-id":
+                if not self._knows_subject(event) or (isinstance(event, ev.Step) and not state.knows(event.order)):
+                    self.tally.pass_over([*counted(chain(*rows)), *self.completed(type(event))])
                 if not self._knows_subject(event):
                     return None
                 continue
@@ -144,17 +162,32 @@ class Judge:
         self.completion.before_repair(event.vehicle)
         return catch_up(self.state, event)
 
-    def _check_rules(self, rows: Iterable[Row], event: Event, *, timed: bool, spared: bool) -> set[str]:
+    def _stop(self, event: Event, unmet: set[str]) -> str:
+        """Why the event cannot be put to its rules, if it cannot."""
+        if unmet and (self.trusts_plans or isinstance(event, VehicleDiversion)):
+            return AFTER_A_FAULT
+        if (
+            self._has_snapshots
+            and isinstance(event, VehicleUpdate | Observation)
+            and self.state.stated_at.get(event.vehicle) != event.t
+        ):
+            return "an update or an observation is about a vehicle that the log has not stated at that time"
+        return ""
+
+    def _check_rules(self, rows: Iterable[Row], event: Event, *, timed: bool, spared: bool, unless: str) -> set[str]:
         state = self.state
         as_planned = self.trusts_plans and not (
             isinstance(event, ev.Step) and event.location not in (None, state.vehicles[event.vehicle].origin.location)
         )
-        needed = [
-            row
-            for row in rows
-            if (timed or not row.timed) and not (row.planned and as_planned) and not (spared and row.plans_of)
-        ]
-        found = check_rows(needed, state, event)
+        rows = [row for row in rows if not (row.planned and as_planned)]
+        if unless:
+            self._count(rows, event, unless)
+            return set()
+        if not timed:
+            self._count([row for row in rows if row.timed], event, AFTER_A_FAULT)
+            rows = [row for row in rows if not row.timed]
+        self._count(rows, event)
+        found = check_rows([row for row in rows if not (spared and row.plans_of)], state, event)
         if isinstance(event, ev.ServiceStart):
             found += self.clock.late_start(event)
         elif isinstance(event, ev.DecisionEnforcement) and self.at_decision_point is not None:
@@ -186,15 +219,25 @@ class Judge:
         if isinstance(event, VehicleUpdate):
             if self.state.evidence == "orders" and why_not_elsewhere(self.state, event):  # it has driven there unseen
                 position = VehiclePosition(event.t, event.vehicle, location=event.location or "")
+                self.tally.count(self.completed(VehiclePosition), position)
                 self.completion.see(position, trusted=True, broken=())
                 self._follow(position)
             repair_for(self.state, event)
 
-    def _is_current(self, event: Event) -> bool:
-        """False if the rules would read a vehicle's status that is only that of an earlier snapshot."""
-        if self._has_snapshots and isinstance(event, VehicleUpdate):
-            return self.state.stated_at.get(event.vehicle) == self.state.t
-        return True
+    def _count(self, rows: Sequence[Row], event: Event, unless: str = "") -> None:
+        plans_of = next((row.plans_of for row in rows if row.plans_of), None)
+        if plans_of is not None and isinstance(event, ev.Step):
+            self.count_step(counted(rows), event, unless)
+        elif rows:
+            work = workloads(plans_of(self.state, event)) if plans_of else ()
+            self.tally.count(counted(rows), event, work, unless)
+
+    def count_step(self, rules: Sequence[Counted], event: ev.Step, unless: str = "") -> None:
+        if event.location is None and self.state.evidence == "orders":
+            rule, reason = UNPLACED[type(event)]
+            self.tally.skip(rule, reason)
+            rules = [entry for entry in rules if entry.rule != rule]
+        self.tally.count(rules, event, workload_of_step(event), unless)
 
     def _follow(self, event: Event) -> None:
         state = self.state

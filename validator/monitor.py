@@ -1,5 +1,6 @@
 """Judges a stream of events. It believes nothing but the instance and the events."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
@@ -31,6 +32,7 @@ from .judge import Judge
 from .options import Options
 from .own_rules import OwnRules
 from .report import Decision, Report
+from .tally import Tally
 from .violations import Findings
 
 
@@ -77,6 +79,7 @@ class Monitor:
             return
         if estimates := self.header.estimates:
             batch = replace(batch, events=[binding_event(event, estimates) for event in batch.events])
+        self.judge.observed.kinds.update(map(type, batch.events))
         findings = self.findings
         findings.batch, findings.before = batch, self.events
         if self._fast_feed is not None:
@@ -130,11 +133,12 @@ class Monitor:
     def report(self, log: Log | None = None) -> Report:
         """The verdict if the log ends here."""
         state, header, options = self.state, self.header, self.options
-        last = self._at_the_end()
+        last, tally = self._at_the_end()
         violations = sorted([*self.findings.violations, *last.violations], key=lambda each: each.step)
         if header.instance.calendar is not None:
             violations = [replace(each, time=state.problem.moment(each.t)) for each in violations]
-        statuses, reasons = summary.statuses(state, header, options, self.judge, {v.rule for v in violations})
+        violated = Counter(violation.rule for violation in violations)
+        statuses, checks, reasons = summary.coverage_of(self.judge, tally, header, options, violated)
         left = coverage.unfinished(state, options.ignore) + ([header.unfinished] if header.unfinished else [])
         left += [coverage.required_but_unchecked(rule) for rule in dict.fromkeys(options.require) if rule in reasons]
         stopped, rows = self._refusal()
@@ -169,15 +173,20 @@ class Monitor:
             rounded=header.rounded,
             forgiven=summary.most_forgiven(self.judge.completion),
             metric_marks=marks,
+            checks=checks,
+            extremes={} if header.snapshots else self.judge.metrics.extremes.holders(),
         )
 
-    def _at_the_end(self) -> Findings:
+    def _at_the_end(self) -> tuple[Findings, Tally]:
         """What only the end of the log shows, found without disturbing a monitor that goes on."""
         last = Findings(self.options.ignore, advised=self.findings.advised)
-        self.judge.at_the_end(last)
+        tally = self.judge.tally.copy()
+        self.judge.at_the_end(last, tally)
         self._own.at_the_end(last)
-        self.clock.at_the_end(last)
-        return last
+        self.clock.at_the_end(last, tally, self.judge.observed.kinds)
+        for running in self._own.running:
+            tally.checked[running.rule.id] += coverage.facts_of(running.rule, self.judge.observed)
+        return last, tally
 
 
 def judge_log(log: Log, options: Options) -> Report:

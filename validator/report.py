@@ -1,6 +1,6 @@
 """The verdict on a log."""
 
-from typing import Any, Literal
+from typing import Any, Literal, TypedDict
 
 from msgspec import Struct, field, to_builtins
 from msgspec.structs import asdict
@@ -63,13 +63,28 @@ class Forgiven(Struct):
     total: float
 
 
+class Checks(TypedDict):
+    """The facts that a rule was applied to, and those that it could not judge. One skipped fact leaves it unchecked."""
+
+    checked: int
+    skipped: int
+
+
+class Extreme(Struct, kw_only=True, frozen=True):
+    """The vehicle that first reached `load_max` or `speed_max`, and the line that shows it."""
+
+    vehicle: str
+    line: int
+    file: str | None = None
+
+
 class Report(Struct, Presented, kw_only=True):
     """`unchecked` gives the reason for each such rule, `waived` the violations not listed for each waived one,
     and `unfinished` what the log left undone. `decisions` is filled by an audit.
 
     `advisories` counts the broken limits of each optional rule that is off. `warnings` name the rules that were asked
     for and are unchecked. `tolerance` is the most that one comparison allows, the `rounded` step included.
-    `metric_marks` flags the metrics that are not exact.
+    `metric_marks` flags the metrics that are not exact. `checks` has the counts from which each rule's status follows.
     """
 
     source: str
@@ -92,6 +107,8 @@ class Report(Struct, Presented, kw_only=True):
     rounded: float = 0.0
     forgiven: Forgiven | None = None
     metric_marks: dict[str, Mark] = field(default_factory=dict)
+    checks: dict[str, Checks] = field(default_factory=dict)
+    extremes: dict[str, Extreme] = field(default_factory=dict)
 
     @property
     def conforms(self) -> bool:

@@ -1,6 +1,7 @@
 """The parts of a report that say how strong its verdict is."""
 
-from collections.abc import Iterable
+from collections import Counter
+from typing import NamedTuple
 
 from dvrp_model import RULES, State
 from dvrp_model.log.stream import Header
@@ -10,33 +11,53 @@ from .completion import Completion
 from .figures.metrics import Metrics
 from .judge import Judge
 from .options import Options
-from .report import Forgiven, Mark, Status
+from .report import Checks, Forgiven, Mark, Status
+from .tally import Tally
 from .violations import Findings
 
 #: Less than this is the noise of floating point.
 NOISE = 1e-9
 
 
-def statuses(
-    state: State, header: Header, options: Options, judge: Judge, violated: Iterable[str]
-) -> tuple[dict[str, Status], dict[str, str]]:
-    """Each rule's status, and the reason for each that is unchecked."""
-    observed = judge.observed
-    reasons = judge.completion.margins.reasons | coverage.unchecked(state, header, observed)
-    reasons |= {rule.id: why for rule in options.rules if (why := coverage.blind_spot(rule, header, observed))}
-    idle = coverage.not_applicable(state, header, observed)
-    idle |= state.problem.constraints - {*header.instance.constraints, *observed.limits}  # `strict` found no limit
+class Coverage(NamedTuple):
+    """Each rule's status and counts, and the reason for each that is unchecked."""
+
+    statuses: dict[str, Status]
+    checks: dict[str, Checks]
+    reasons: dict[str, str]
+
+
+def coverage_of(judge: Judge, tally: Tally, header: Header, options: Options, violated: Counter[str]) -> Coverage:
+    """A rule is held only if it has judged some fact and skipped none. `violated` counts the violations of each."""
+    state, observed = judge.state, judge.observed
+    blind = judge.completion.margins.reasons | coverage.unchecked(state, header, observed)
+    blind |= {rule.id: why for rule in options.rules if (why := coverage.blind_spot(rule, header, observed))}
+    blind |= dict.fromkeys(options.ignore, "waived on request")
+    off = {rule.id for rule in RULES.values() if not rule.applies(state.problem.constraints)}
+    off |= state.problem.constraints - {*header.instance.constraints, *observed.limits}  # `strict` found no limit
+    idle = off | (coverage.gives_nothing_to_break(state) - header.unchecked.keys())
     for rule in options.require:
         if rule in RULES and not RULES[rule].applies(state.problem.constraints):
             idle.discard(rule)
-            reasons[rule] = f"it is switched off; give --constraint {rule}"
-    found: dict[str, Status] = {}
-    for rule in (*RULES, *(each.id for each in options.rules)):
-        if rule in options.ignore and rule not in idle:
-            reasons[rule] = "waived on request"
-        found[rule] = "not_applicable" if rule in idle else "unchecked" if rule in reasons else "held"
-    found |= dict.fromkeys(violated, "violated")
-    return found, {rule: reasons[rule] for rule, status in found.items() if status == "unchecked"}
+            blind[rule] = f"it is switched off; give --constraint {rule}"
+
+    found = Coverage({}, {}, {})
+    for rule in (*RULES, *(own.id for own in options.rules)):
+        checks, reason = tally.of(rule)
+        if rule in violated:
+            status: Status = "violated"
+            checks["checked"] = max(checks["checked"], violated[rule])
+        elif rule in idle:
+            status, checks = "not_applicable", Checks(checked=0, skipped=0)
+        elif rule in blind:
+            status, found.reasons[rule] = "unchecked", blind[rule]
+            checks = Checks(checked=0, skipped=checks["checked"] + checks["skipped"])
+        elif reason is not None:
+            status, found.reasons[rule] = "unchecked", reason
+        else:
+            status = "held" if checks["checked"] else "not_applicable"
+        found.statuses[rule], found.checks[rule] = status, checks
+    return found
 
 
 def warnings(state: State, options: Options, reasons: dict[str, str]) -> list[str]:
@@ -48,7 +69,7 @@ def warnings(state: State, options: Options, reasons: dict[str, str]) -> list[st
 def advisories(findings: Findings, at_the_end: Findings, metrics: Metrics) -> dict[str, int]:
     counts = {rule: count + at_the_end.advised[rule] for rule, count in findings.advised.items()}
     if "latest-service" in counts:
-        counts["latest-service"] = metrics.late
+        counts["latest-service"] = metrics.late + at_the_end.advised["latest-service"]
     return {rule: counts[rule] for rule in RULES if counts.get(rule) and rule not in findings.waived}
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from dvrp_model import DecisionPoint
 from dvrp_model.finding import Finding
-from dvrp_model.log.stream import Batch
+from dvrp_model.log.stream import Batch, Spot
 
 from .report import Violation
 
@@ -34,6 +34,10 @@ class Findings:
     @property
     def current(self) -> EventRef:
         return self.batch, self.index, self.before
+
+    def spot(self) -> Spot:
+        """Where the event at hand stands in the user's files."""
+        return self.batch.spot(self.index)
 
     def add(
         self, finding: Finding, *, lasting: bool = False, at: EventRef | None = None, advice: str | None = None

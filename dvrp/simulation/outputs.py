@@ -119,7 +119,8 @@ class Outputs:
 
     def metrics(self) -> dict[str, float | int | None]:
         self.catch_up()
-        state, metrics = self.monitor.state.fork(), deepcopy(self.monitor.judge.metrics)
+        findings = self.monitor.findings  # which the copy only asks for lines
+        state, metrics = self.monitor.state.fork(), deepcopy(self.monitor.judge.metrics, {id(findings): findings})
         for event in self._events:
             metrics.count(state, event)
             apply_leniently(state, event)

@@ -17,6 +17,7 @@ TRACE_FORMAT: Final = "dvrp-trace/1"
 
 #: What a vehicle does that has a stated duration.
 ActivityKind = Literal["travel", "parking", "docking", "loading", "unloading"]
+Geometry = Literal["euclidean", "manhattan", "haversine"]
 #: A file (None where the log is one file) and a line in it.
 Spot = tuple[str | None, int]
 
@@ -30,6 +31,7 @@ class Header(Record, frozen=True):
     `unfinished` says why the source is known to end early. With `ties_to_even`, halves were rounded both ways.
     `may_omit` names the events that the source might not record even where they happen.
     `estimates` names the stated durations that bind nothing, because the source has actual times of its own.
+    `geometry` says how to measure between coordinates for `speed_max`, where the instance has no `travel`.
     """
 
     format: Literal["dvrp-trace/1"]
@@ -45,6 +47,7 @@ class Header(Record, frozen=True):
     ties_to_even: bool = False
     may_omit: tuple[str, ...] = ()
     estimates: tuple[ActivityKind, ...] = ()
+    geometry: Geometry | None = None
 
     @property
     def shows_all_events(self) -> bool:

@@ -24,7 +24,10 @@ Other = TypeVar("Other")
 
 
 class Rule(Struct, Generic[Subject], frozen=True, eq=False, kw_only=True):
-    """`needs` is the least evidence on which it can be held. An `optional` one is switched on by `constraints`."""
+    """`needs` is the least evidence on which it can be held. An `optional` one is switched on by `constraints`.
+
+    `facts` counts what it judges (see `facts.py`). Without it, that is the event, or each step of the plans.
+    """
 
     id: str
     statement: str
@@ -32,11 +35,14 @@ class Rule(Struct, Generic[Subject], frozen=True, eq=False, kw_only=True):
     needs: Evidence
     check: Callable[[State, Subject], Iterable[Finding]]
     optional: bool = False
+    facts: Callable[..., Any] | None = None
 
-    def clause(self, check: Callable[[State, Other], Iterable[Finding]]) -> "Rule[Other]":
+    def clause(
+        self, facts: Callable[..., Any] | None = None
+    ) -> Callable[[Callable[[State, Other], Iterable[Finding]]], "Rule[Other]"]:
         """Decorates a further part of this rule, which is put to other events or to plans."""
         same: Rule[Any] = self
-        return replace(same, check=check)
+        return lambda check: replace(same, check=check, facts=facts)
 
     def broken(
         self, message: str, vehicle: str | None = None, order: str | None = None, visit: int | None = None
@@ -52,6 +58,14 @@ class Rule(Struct, Generic[Subject], frozen=True, eq=False, kw_only=True):
 
 
 def rule(
-    id: str, statement: str, source: str, needs: Evidence, *, optional: bool = False
+    id: str,
+    statement: str,
+    source: str,
+    needs: Evidence,
+    *,
+    optional: bool = False,
+    facts: Callable[..., Any] | None = None,
 ) -> Callable[[Callable[[State, Subject], Iterable[Finding]]], Rule[Subject]]:
-    return lambda check: Rule(id=id, statement=statement, source=source, needs=needs, check=check, optional=optional)
+    return lambda check: Rule(
+        id=id, statement=statement, source=source, needs=needs, check=check, optional=optional, facts=facts
+    )

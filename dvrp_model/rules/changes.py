@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from ..due import service_has_started
+from .. import events as ev
+from ..due import service_has_started, step_due
 from ..extensions import (
     OF_THE_DELIVERY,
     OF_THE_PICKUP,
@@ -12,12 +13,13 @@ from ..extensions import (
     changed_fields,
 )
 from ..finding import Finding
-from ..state import EN_ROUTE, IDLE, SERVING, State
-from ..timing import on_time
-from ..transition import is_elsewhere
+from ..state import EN_ROUTE, IDLE, SERVING, WAITING, State
+from ..timing import is_unknown_way, last_event_at, on_time, parked_at, time_on_break
+from ..transition import PHASE_BEFORE, is_elsewhere
 from ..travel import NO_WAY
 from ..travel.turns import off_the_way, share_of_trip
 from ..values import TOLERANCE, names, num
+from . import facts
 from .consistency import log_consistency
 from .decisions import en_route_diversion
 from .execution import PHASES, plan_adherence, travel_time, vehicle_phase
@@ -26,13 +28,13 @@ from .orders import order_lifecycle, standing
 from .routes import capacity, overloaded
 
 
-@vehicle_phase.clause
+@vehicle_phase.clause()
 def turns_on_the_road(state: State, event: VehicleDiversion) -> Iterator[Finding]:
     if (phase := state.vehicles[event.vehicle].phase) != EN_ROUTE:
         yield vehicle_phase.broken_by(event, f"{_turns(event)}, but it is {PHASES[phase]} and not en route")
 
 
-@en_route_diversion.clause
+@en_route_diversion.clause()
 def may_turn(state: State, event: VehicleDiversion) -> Iterator[Finding]:
     if not state.problem.instance.diversion:
         end = state.vehicles[event.vehicle].destination
@@ -40,7 +42,7 @@ def may_turn(state: State, event: VehicleDiversion) -> Iterator[Finding]:
         yield en_route_diversion.broken_by(event, message)
 
 
-@plan_adherence.clause
+@plan_adherence.clause()
 def turns_as_planned(state: State, event: VehicleDiversion) -> Iterator[Finding]:
     if not state.problem.instance.diversion:  # that is the fault
         return
@@ -52,18 +54,21 @@ def turns_as_planned(state: State, event: VehicleDiversion) -> Iterator[Finding]
         yield plan_adherence.broken_by(event, f"{_turns(event)}, but no action has changed its destination")
 
 
-@travel_time.clause
+@travel_time.clause(facts.none)
 def turns_on_its_way(state: State, event: VehicleDiversion) -> Iterator[Finding]:
     status, problem = state.vehicles[event.vehicle], state.problem
     start, end, roads = status.origin.location, status.destination or "", problem.roads[event.vehicle]
-    if roads is not None and all(place in problem.locations for place in (start, end, event.location)):
+    places = (start, end, event.location)
+    if roads is not None and all(
+        place in problem.locations and place not in problem.unknown_places for place in places
+    ):
         longer, aside = off_the_way(roads, start, end, event.location)
         # A small detour can lead far aside, and a wide tolerance must not allow that.
         if longer > state.tolerance or (longer > TOLERANCE and aside > state.tolerance):
             yield travel_time.broken_by(event, f"{_turns(event)}, but that is not on its way from {start} to {end}")
 
 
-@travel_time.clause
+@travel_time.clause(facts.trip)
 def turning_time(state: State, event: VehicleDiversion) -> Iterator[Finding]:
     status, roads = state.vehicles[event.vehicle], state.problem.roads[event.vehicle]
     if roads is None or status.eta is None or status.eta == NO_WAY or event.location not in state.problem.locations:
@@ -71,6 +76,8 @@ def turning_time(state: State, event: VehicleDiversion) -> Iterator[Finding]:
     if any(any(part.check(state, event)) for part in (may_turn, turns_as_planned, turns_on_its_way)):
         return  # a turn that cannot be has no right time
     start, left = status.origin.location, status.origin.departure or 0.0
+    if is_unknown_way(state.problem, start, status.destination):
+        return
     due = left + share_of_trip(roads, start, status.destination or "", event.location)[0] * (status.eta - left)
     if not on_time(state, event.t, due):
         message = (
@@ -84,7 +91,7 @@ def _turns(event: VehicleDiversion) -> str:
     return f"vehicle {event.vehicle} turns at {event.location} for {event.to}"
 
 
-@order_lifecycle.clause
+@order_lifecycle.clause()
 def changes_what_lies_ahead(state: State, event: OrderUpdate) -> Iterator[Finding]:
     name, order = event.order, state.open.get(event.order)
     if order is None:
@@ -103,7 +110,7 @@ def fields_behind(state: State, name: str) -> frozenset[str]:
     return OF_THE_PICKUP | OF_THE_DELIVERY if unloading else OF_THE_PICKUP
 
 
-@log_consistency.clause
+@log_consistency.clause(lambda state, event: int(event.details is not None))
 def joins_once(state: State, event: VehicleUpdate) -> Iterator[Finding]:
     known = state.problem.vehicles.get(event.vehicle)
     if known is not None and event.details not in (None, known):
@@ -111,13 +118,13 @@ def joins_once(state: State, event: VehicleUpdate) -> Iterator[Finding]:
         yield log_consistency.broken_by(event, message)
 
 
-@capacity.clause
+@capacity.clause(facts.none)
 def new_capacity(state: State, event: VehicleUpdate) -> Iterator[Finding]:
     if event.capacity is not None and (status := state.vehicles.get(event.vehicle)):
         yield from overloaded(state, event.vehicle, status.load, event.capacity)
 
 
-@log_consistency.clause
+@log_consistency.clause(lambda state, event: int(event.location is not None))
 def comes_on_duty(state: State, event: VehicleUpdate) -> Iterator[Finding]:
     if fault := why_not_elsewhere(state, event):
         place = state.vehicles[event.vehicle].origin.location
@@ -125,7 +132,7 @@ def comes_on_duty(state: State, event: VehicleUpdate) -> Iterator[Finding]:
         yield log_consistency.broken_by(event, message)
 
 
-@shift.clause
+@shift.clause(facts.end_of_a_break)
 def rests_in_its_break(state: State, event: VehicleUpdate) -> Iterator[Finding]:
     """Under exact timing no trip or service can pause for a break."""
     since = state.off_duty.get(event.vehicle)
@@ -134,6 +141,31 @@ def rests_in_its_break(state: State, event: VehicleUpdate) -> Iterator[Finding]:
     if (phase := state.vehicles[event.vehicle].phase) in (EN_ROUTE, SERVING):
         message = f"vehicle {event.vehicle} is {PHASES[phase]} during its break from {num(since)} to {num(event.t)}"
         yield shift.broken_by(event, message)
+
+
+@shift.clause(facts.none)
+def pauses_for_its_breaks(
+    state: State, event: ev.VehicleArrival | ev.ServiceStart | ev.Step | ev.ServiceFinish
+) -> Iterator[Finding]:
+    """A break does not count towards the duration of a trip, of parking or of a service."""
+    vehicle, status = event.vehicle, state.vehicles[event.vehicle]
+    if vehicle not in state.breaks or status.phase != PHASE_BEFORE[type(event)]:
+        return
+    since = last_event_at(status)
+    if status.phase == EN_ROUTE:
+        ends = status.eta
+    else:
+        ends = parked_at(state, vehicle, status) if status.phase == WAITING else step_due(state, vehicle, status).t
+    if (
+        ends is not None
+        and ends - state.tolerance <= event.t < ends + time_on_break(state, vehicle, since) - state.tolerance
+    ):
+        moment, duration = state.problem.moment, state.problem.duration
+        message = (
+            f"{event.event} of vehicle {vehicle} at {moment(event.t)} leaves no time for its break: "
+            f"that work began at {moment(since)} and takes {duration(ends - since)}"
+        )
+        yield shift.broken(message, vehicle)
 
 
 def why_not_elsewhere(state: State, event: VehicleUpdate) -> str | None:

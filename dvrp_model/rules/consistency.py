@@ -31,7 +31,7 @@ def _agrees(event: Restatement, tolerance: float) -> bool:
     return first == second
 
 
-@log_consistency.clause
+@log_consistency.clause(lambda state, event: int(event.location is not None))
 def observed_place(state: State, event: Observation) -> Iterator[Finding]:
     if event.location is not None and (fault := _misplaced(state, event, event.location)):
         yield log_consistency.broken_by(event, f"the log has vehicle {event.vehicle} at {event.location}, but {fault}")
@@ -55,13 +55,13 @@ def _misplaced(state: State, event: Observation, place: str) -> str | None:
     return None
 
 
-@log_consistency.clause
+@log_consistency.clause(lambda state, event: int(event.load is not None and not event.after_service))
 def observed_load(state: State, event: Observation) -> Iterator[Finding]:
     if not event.after_service:
         yield from wrong_load(event, state.vehicles[event.vehicle].load)
 
 
-@log_consistency.clause
+@log_consistency.clause(lambda state, event: int(event.load is not None and event.after_service))
 def announced_load(state: State, event: Observation) -> Iterator[Finding]:
     """The load that a vehicle is to leave with, which its plan gives."""
     if event.after_service:
@@ -81,7 +81,7 @@ def wrong_load(event: Observation, load: tuple[str, ...]) -> Iterator[Finding]:
         )
 
 
-@log_consistency.clause
+@log_consistency.clause(lambda state, event: int(isinstance(event, OrderAssignment) or event.order in state.assigned))
 def as_assigned(state: State, event: OrderAssignment | OrderPickup) -> Iterator[Finding]:
     """The last assignment before a pickup names its vehicle."""
     vehicle, order = event.vehicle, event.order

@@ -10,9 +10,12 @@ from ..finding import Finding
 from ..log.records import Event, Observation, Restatement, StateSnapshot
 from ..state import EN_ROUTE, IDLE, SERVING, WAITING, State
 from ..values import num
+from . import facts
 from .catalogue import rule
 from .execution import PHASES
 from .orders import standing
+
+NO_DECISIONS = "the instance states no `decisions`; add `decisions` to the instance"
 
 
 def describe(owed: Due) -> str:
@@ -79,11 +82,20 @@ def overtaken(state: State, event: Event, owed: Due) -> Iterator[Finding]:
         yield event_priority.broken(message, owed.vehicle, owed.order)
 
 
+def _causes_shown(state: State, event: ev.DecisionPoint | ev.DecisionEnforcement) -> int | facts.Unjudged:
+    if state.problem.instance.decisions is None:
+        return facts.Unjudged(NO_DECISIONS)
+    if isinstance(event, ev.DecisionPoint) and event.callback:
+        return facts.Unjudged("a decision point was asked for by code that the log does not show")
+    return 1
+
+
 @rule(
     "decision-trigger",
     "each decision point has a cause, and each enforcement a decision point",
     "section 4.3.2",
     "full",
+    facts=_causes_shown,
 )
 def decision_trigger(state: State, event: ev.DecisionPoint | ev.DecisionEnforcement) -> Iterator[Finding]:
     if fault := _unprompted(state, event):
@@ -138,6 +150,7 @@ def has_cause(state: State, event: ev.DecisionPoint) -> bool:
     "postponements end in the future or now, and expire when they said",
     "sections 3.3.1 and 3.4.3",
     "full",
+    facts=lambda state, event: len(event.action.postpone),
 )
 def postponement(state: State, event: ev.DecisionEnforcement) -> Iterator[Finding]:
     decided = state.pending.t if state.pending else event.t
@@ -146,7 +159,7 @@ def postponement(state: State, event: ev.DecisionEnforcement) -> Iterator[Findin
             yield postponement.broken(f"order {name} is postponed until {num(end)}, at {num(decided)}", order=name)
 
 
-@postponement.clause
+@postponement.clause()
 def expires_on_time(
     state: State, event: ev.OrderPostponementExpiration | ev.DeparturePostponementExpiration
 ) -> Iterator[Finding]:
@@ -237,7 +250,7 @@ def en_route_diversion(state: State, event: ev.DecisionEnforcement) -> Iterator[
             yield from _redirected(state, vehicle, route.next[0].location, visit=1)
 
 
-@en_route_diversion.clause
+@en_route_diversion.clause()
 def arrives_at_its_destination(state: State, event: ev.VehicleArrival) -> Iterator[Finding]:
     if event.location is not None:
         yield from _redirected(state, event.vehicle, event.location)

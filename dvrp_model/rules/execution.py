@@ -10,11 +10,13 @@ from ..due import departure_postponed_until, is_diverted, turn_ahead
 from ..finding import Finding
 from ..plans import Plans
 from ..state import SERVING, State
-from ..timing import handling_time, on_time, opens, parked_at, step_time
+from ..timing import handling_time, is_unknown_way, on_time, opens, parked_at, step_time
 from ..transition import PHASE_BEFORE
 from ..travel import NO_WAY
 from ..values import names, num
+from . import facts
 from .catalogue import rule
+from .facts import service_shown
 
 PHASES = {"idle": "idle", "en_route": "en route", "waiting": "waiting for service", "serving": "under service"}
 
@@ -43,26 +45,19 @@ def earliest_service(state: State, event: ev.ServiceStart | ev.Step) -> Iterator
             return
 
 
-def service_shown(state: State, event: ev.ServiceStart | ev.Step) -> tuple[float, list[tuple[str, bool]]]:
-    """When a service starts, and the orders that this event shows to be in it, with whether each is picked up.
-
-    A service start shows all that the plan lists, so a step shows only itself, and only if no plan listed it.
-    """
-    status = state.vehicles[event.vehicle]
-    if isinstance(event, ev.ServiceStart):
-        return event.t, [(name, False) for name in status.to_deliver] + [(name, True) for name in status.to_pick_up]
-    pickup = isinstance(event, ev.OrderPickup)
-    listed = event.order in (status.to_pick_up if pickup else status.to_deliver)
-    return status.origin.service_start or 0.0, [] if listed else [(event.order, pickup)]
-
-
-@rule("travel-time", "a trip takes the stated time (on order evidence: at least that)", "section 3.2", "orders")
+@rule(
+    "travel-time",
+    "a trip takes the stated time (on order evidence: at least that)",
+    "section 3.2",
+    "orders",
+    facts=facts.trip,
+)
 def travel_time(state: State, event: ev.VehicleArrival) -> Iterator[Finding]:
     status = state.vehicles[event.vehicle]
     start, left = status.origin.location, status.origin.departure or 0.0
     end = event.location or status.destination or start
     stated = state.problem.travel_time(event.vehicle, start, end, left)
-    if stated is None or on_time(state, event.t, left + stated):
+    if stated is None or is_unknown_way(state.problem, start, end) or on_time(state, event.t, left + stated):
         return
     expected = "there is no way" if stated == NO_WAY else f"the trip takes {_at_least(state)}{num(stated)}"
     message = (
@@ -72,7 +67,7 @@ def travel_time(state: State, event: ev.VehicleArrival) -> Iterator[Finding]:
     yield travel_time.broken_by(event, message)
 
 
-@travel_time.clause
+@travel_time.clause(facts.none)
 def has_a_way(state: State, plans: Plans) -> Iterator[Finding]:
     """Section 3.2: consecutive visits need a travel time."""
     for vehicle, visits in plans.visits.items():
@@ -103,7 +98,7 @@ def vehicle_phase(state: State, event: ev.VehicleEvent) -> Iterator[Finding]:
         yield vehicle_phase.broken_by(event, message)
 
 
-@vehicle_phase.clause
+@vehicle_phase.clause(facts.none)
 def deliveries_first(state: State, event: ev.OrderDelivery) -> Iterator[Finding]:
     status = state.vehicles[event.vehicle]
     if status.last_step is None or len(status.origin.pickups) == len(status.to_pick_up):
@@ -135,7 +130,13 @@ def service_time(state: State, event: ev.Step | ev.ServiceFinish) -> Iterator[Fi
     yield service_time.broken_by(event, message)
 
 
-@rule("dock-capacity", "no service starts while all docks are serving", "section 3.4.2, supplement", "execution")
+@rule(
+    "dock-capacity",
+    "no service starts while all docks are serving",
+    "section 3.4.2, supplement",
+    "execution",
+    facts=facts.at_docks,
+)
 def dock_capacity(state: State, event: ev.ServiceStart) -> Iterator[Finding]:
     place = state.vehicles[event.vehicle].origin.location
     if (docks := state.problem.docks.get(place)) is None:
@@ -146,7 +147,13 @@ def dock_capacity(state: State, event: ev.ServiceStart) -> Iterator[Finding]:
         yield dock_capacity.broken_by(event, f"{message} {names(serving)}")
 
 
-@rule("dock-queue", "no service starts on a dock that is due to an earlier arrival", "section 5.2.1", "execution")
+@rule(
+    "dock-queue",
+    "no service starts on a dock that is due to an earlier arrival",
+    "section 5.2.1",
+    "execution",
+    facts=facts.at_docks,
+)
 def dock_queue(state: State, event: ev.ServiceStart) -> Iterator[Finding]:
     yield from jumps_the_queue(state, event, state.vehicles[event.vehicle].origin.arrival)
 
@@ -209,7 +216,13 @@ def _out_of_turn(state: State, event: ev.VehicleEvent) -> str | None:
     return None if found == expected else f"is to {expected} next at {status.origin.location}, not to {found}"
 
 
-@rule("earliest-departure", "no vehicle leaves before its next visit's earliest start", "section 3.4.3", "full")
+@rule(
+    "earliest-departure",
+    "no vehicle leaves before its next visit's earliest start",
+    "section 3.4.3",
+    "full",
+    facts=facts.with_an_earliest_start,
+)
 def earliest_departure(state: State, event: ev.VehicleDeparture) -> Iterator[Finding]:
     status = state.vehicles[event.vehicle]
     until = status.next[0].earliest_start if status.next else None

@@ -13,24 +13,30 @@ from ..extensions import VehicleDiversion, VehicleUpdate
 from ..finding import Finding
 from ..instance import Vehicle
 from ..log.records import Observation
-from ..state import EN_ROUTE, SERVING, State
-from ..timing import route_after_trip
+from ..state import EN_ROUTE, SERVING, State, VehicleStatus
+from ..timing import last_event_at, route_after_trip, service_end
 from ..travel import NO_WAY
 from ..travel.roads import no_stop
 from ..travel.turns import least_from_the_way
 from ..values import ROOM, TOLERANCE, num
+from . import facts
 from .catalogue import rule
-from .execution import PHASES, service_shown
-from .optional import shift
+from .execution import PHASES
+from .facts import service_shown
+from .optional import latest_service, shift
 
 EXTENSION = "not in the paper (an extension)"
 TripEnd = ev.VehicleArrival | VehicleDiversion
 
 
 class RunEnd(Struct, frozen=True):
-    """The end of a log, as an event. No service that delivers an order on board starts before `unloaded_from`."""
+    """The end of a log, as an event. No service that delivers an order on board starts before `unloaded_from`.
+
+    With `must_return`, the way home counts towards each route.
+    """
 
     unloaded_from: Mapping[str, float]
+    must_return: bool
 
     @classmethod
     def of(cls, state: State) -> "RunEnd":
@@ -41,7 +47,7 @@ class RunEnd(Struct, frozen=True):
             if status.phase == SERVING:
                 unloading = (order for order in status.to_deliver if state.carrier.get(order) == vehicle)
                 starts.update(dict.fromkeys(unloading, status.origin.service_start or 0.0))
-        return cls(starts)
+        return cls(starts, must_return="return" in state.problem.constraints)
 
 
 @rule(
@@ -50,6 +56,7 @@ class RunEnd(Struct, frozen=True):
     EXTENSION,
     "orders",
     optional=True,
+    facts=facts.limited_rides,
 )
 def ride_time(state: State, event: ev.ServiceStart | ev.OrderDelivery) -> Iterator[Finding]:
     start, work = service_shown(state, event)
@@ -58,10 +65,30 @@ def ride_time(state: State, event: ev.ServiceStart | ev.OrderDelivery) -> Iterat
             yield from _too_long_a_ride(state, name, start)
 
 
-@ride_time.clause
+@ride_time.clause(facts.none)
 def rides_at_the_end(state: State, end: RunEnd) -> Iterator[Finding]:
     for name, until in end.unloaded_from.items():
         yield from _too_long_a_ride(state, name, until, ", and is on board when the log ends")
+
+
+@latest_service.clause(facts.none)
+def deliveries_at_the_end(state: State, end: RunEnd) -> Iterator[Finding]:
+    """An order on board can only be delivered, so its latest time binds it already."""
+    for name, start in end.unloaded_from.items():
+        order, vehicle, moment = state.open.get(name), state.carrier[name], state.problem.moment
+        if order is None or order.latest_delivery is None or name in _being_unloaded(state.vehicles[vehicle]):
+            continue
+        if start > order.latest_delivery + state.tolerance:
+            message = (
+                f"order {name} is on vehicle {vehicle} when the log ends, and its delivery cannot start before "
+                f"{moment(start)}, but its latest time is {moment(order.latest_delivery)}"
+            )
+            yield latest_service.broken(message, vehicle, name)
+
+
+def _being_unloaded(status: VehicleStatus) -> tuple[str, ...]:
+    """The orders whose service has started, and was judged then."""
+    return status.to_deliver if status.phase == SERVING else ()
 
 
 def _too_long_a_ride(state: State, name: str, until: float, remark: str = "") -> Iterator[Finding]:
@@ -83,17 +110,33 @@ def _too_long_a_ride(state: State, name: str, until: float, remark: str = "") ->
     EXTENSION,
     "execution",
     optional=True,
+    facts=facts.with_an_end_location,
 )
 def return_home(state: State, event: TripEnd | VehicleUpdate) -> Iterator[Finding]:
     if isinstance(event, VehicleUpdate) and (event.location is None or event.vehicle not in away_from_home(state)):
         return
     status = state.vehicles[event.vehicle]
     place = event.location or status.destination or status.origin.location
-    if place != status.origin.location:
-        yield from too_far_from_home(state, state.problem.vehicles[event.vehicle], place, event.t)
+    if place == status.origin.location:
+        return
+    vehicle = state.problem.vehicles[event.vehicle]
+    found = list(too_far_from_home(state, vehicle, place, event.t))
+    if isinstance(event, VehicleUpdate) and not found:  # coming on duty elsewhere gains it no time
+        free = max(last_event_at(status), state.off_duty.get(vehicle.id, -NO_WAY))
+        found += too_far_from_home(state, vehicle, status.origin.location, free)
+    yield from found
 
 
-@return_home.clause
+@return_home.clause(facts.none)
+def leaves_for_an_unknown_place(state: State, event: ev.VehicleDeparture) -> Iterator[Finding]:
+    """Its arrival there will say nothing of the way home."""
+    status = state.vehicles[event.vehicle]
+    to, here = event.to or (status.next[0].location if status.next else None), status.origin.location
+    if to in state.problem.unknown_places and to != here:
+        yield from too_far_from_home(state, state.problem.vehicles[event.vehicle], here, event.t)
+
+
+@return_home.clause(facts.none)
 def returns_at_the_end(state: State, end: RunEnd) -> Iterator[Finding]:
     for vehicle in away_from_home(state):
         status = state.vehicles[vehicle]
@@ -171,6 +214,7 @@ def _late_return(
     EXTENSION,
     "execution",
     optional=True,
+    facts=facts.limited_trip,
 )
 def route_limit(state: State, event: TripEnd) -> Iterator[Finding]:
     name, status = event.vehicle, state.vehicles[event.vehicle]
@@ -179,16 +223,33 @@ def route_limit(state: State, event: TripEnd) -> Iterator[Finding]:
         yield from beyond_its_limits(state, state.problem.vehicles[name], route, event.t)
 
 
-@route_limit.clause
+@route_limit.clause(facts.none)
 def routes_at_the_end(state: State, end: RunEnd) -> Iterator[Finding]:
-    """A moving vehicle has driven until now, and to nowhere yet."""
+    """A moving vehicle has driven until now, and to nowhere yet. One that must return has at least that way left."""
+    problem, away = state.problem, away_from_home(state) if end.must_return else []
     for name in state.driven:
-        status = state.vehicles[name]
+        status, vehicle, found = state.vehicles[name], problem.vehicles[name], list[Finding]()
         if status.phase == EN_ROUTE:
-            t = min(state.t, status.eta or state.t) if state.problem.exact else state.t
+            t = min(state.t, status.eta or state.t) if problem.exact else state.t
             route = route_after_trip(state, name, status, status.origin.location, t)
-            route = route.and_trip(0.0, _distance_so_far(state, name), moved=False)
-            yield from beyond_its_limits(state, state.problem.vehicles[name], route, t)
+            found += beyond_its_limits(
+                state, vehicle, route.and_trip(0.0, _distance_so_far(state, name), moved=False), t
+            )
+        if name in away and not found:
+            found += _with_its_return(state, vehicle)
+        yield from found
+
+
+def _with_its_return(state: State, vehicle: Vehicle) -> Iterator[Finding]:
+    """From the last place that it has reached. A trip under way is no quicker than the quickest way from there."""
+    problem, status, route = state.problem, state.vehicles[vehicle.id], state.driven[vehicle.id]
+    here, home = status.origin.location, vehicle.end_location or ""
+    start = route.last_known if here in problem.unknown_places and route.last_known else here
+    takes = problem.least_time(vehicle.id, here, home) or 0.0
+    if takes < NO_WAY:  # that is `return`
+        leaves = last_event_at(status) if status.phase == EN_ROUTE else state.t
+        route = route.and_trip(takes, problem.least_distance(vehicle.id, start, home), moved=True)
+        yield from beyond_its_limits(state, vehicle, route, leaves + takes, "(with its return) at least ")
 
 
 def _distance_so_far(state: State, vehicle: str) -> float | None:
@@ -222,9 +283,23 @@ def beyond_its_limits(
         yield route_limit.broken(f"vehicle {vehicle.id} {'; it '.join(over)}", vehicle.id)
 
 
-@shift.clause
+@shift.clause(facts.none)
 def shifts_at_the_end(state: State, end: RunEnd) -> Iterator[Finding]:
-    yield from still_working(state, state.tolerance)
+    """A service that has begun must be able to finish within the shift."""
+    working = list(still_working(state, state.tolerance))
+    yield from working
+    for name, status in state.vehicles.items():
+        until = state.problem.vehicles[name].available_until
+        if status.phase != SERVING or until is None or any(finding.vehicle == name for finding in working):
+            continue
+        left = (
+            [state.open[order] for order in listed if order in state.open]
+            for listed in (status.to_pick_up, status.to_deliver)
+        )
+        if (ends := service_end(state, name, status, *left)) > until + state.tolerance:
+            moment = state.problem.moment
+            message = f"vehicle {name} cannot finish its service at {status.origin.location} before {moment(ends)}"
+            yield shift.broken(f"{message}, but its shift ends at {moment(until)}", name)
 
 
 def still_working(state: State, tolerance: float) -> Iterator[Finding]:
@@ -236,7 +311,14 @@ def still_working(state: State, tolerance: float) -> Iterator[Finding]:
             yield shift.broken(f"{doing}, after its shift ends at {state.problem.moment(end)}", vehicle)
 
 
-@rule("battery", "an observed `charge` lies from 0 to 1", EXTENSION, "orders", optional=True)
+@rule(
+    "battery",
+    "an observed `charge` lies from 0 to 1",
+    EXTENSION,
+    "orders",
+    optional=True,
+    facts=lambda state, event: int(event.charge is not None),
+)
 def battery(state: State, event: Observation) -> Iterator[Finding]:
     if event.charge is not None and not 1 - ROOM <= event.charge <= ROOM:
         fault = "below empty" if event.charge < 0 else "above full"

@@ -11,8 +11,9 @@ from ..plans import Plans, belongs_together, work_left
 from ..state import EN_ROUTE, IDLE, State, VehicleStatus
 from ..timing import closes
 from ..values import names, num
+from . import facts
 from .catalogue import rule
-from .execution import service_shown
+from .facts import service_shown
 
 ICAPS = "section 5.2.1 (ICAPS 2021)"
 
@@ -23,6 +24,7 @@ ICAPS = "section 5.2.1 (ICAPS 2021)"
     ICAPS,
     "full",
     optional=True,
+    facts=facts.orders_taken_on,
 )
 def planned_delivery(state: State, plans: Plans) -> Iterator[Finding]:
     for vehicle in plans.visits:
@@ -45,6 +47,7 @@ def planned_delivery(state: State, plans: Plans) -> Iterator[Finding]:
     ICAPS,
     "orders",
     optional=True,
+    facts=facts.pickups_of_groups,
 )
 def no_split(state: State, plans: Plans) -> Iterator[Finding]:
     first: dict[str, tuple[str, int]] = {}
@@ -89,6 +92,7 @@ def no_rejection(state: State, event: OrderRejection | ev.DecisionEnforcement) -
     "section 5.2.2 (same-day delivery)",
     "full",
     optional=True,
+    facts=facts.plan,
 )
 def route_locked(state: State, plans: Plans) -> Iterator[Finding]:
     for vehicle, visits in plans.visits.items():
@@ -125,6 +129,7 @@ def _tour(state: State, vehicle: str, visits: Sequence[Visit]) -> list[tuple[str
     "section 5.2.3 (meal delivery)",
     "full",
     optional=True,
+    facts=facts.pickups,
 )
 def assignment_final(state: State, plans: Plans) -> Iterator[Finding]:
     for vehicle, index, _, order, pickup in plans.all_steps:
@@ -139,6 +144,7 @@ def assignment_final(state: State, plans: Plans) -> Iterator[Finding]:
     "section 3.1 (hard windows)",
     "orders",
     optional=True,
+    facts=facts.latest_times,
 )
 def latest_service(state: State, event: ev.ServiceStart | ev.Step) -> Iterator[Finding]:
     start, work = service_shown(state, event)
@@ -159,6 +165,7 @@ def latest_service(state: State, event: ev.ServiceStart | ev.Step) -> Iterator[F
     "section 3.1 (shifts, depot deadlines)",
     "orders",
     optional=True,
+    facts=facts.with_a_shift,
 )
 def shift(state: State, event: ev.VehicleEvent | VehicleDiversion) -> Iterator[Finding]:
     vehicle = state.problem.vehicles[event.vehicle]
@@ -184,6 +191,7 @@ def shift(state: State, event: ev.VehicleEvent | VehicleDiversion) -> Iterator[F
     ICAPS,
     "full",
     optional=True,
+    facts=facts.plan,
 )
 def destination_locked(state: State, plans: Plans) -> Iterator[Finding]:
     for vehicle, visits in plans.visits.items():
@@ -201,6 +209,7 @@ def destination_locked(state: State, plans: Plans) -> Iterator[Finding]:
     "not in the paper (meal-delivery benchmark)",
     "execution",
     optional=True,
+    facts=facts.pickups,
 )
 def one_bundle(state: State, plans: Plans) -> Iterator[Finding]:
     for vehicle in plans.visits:

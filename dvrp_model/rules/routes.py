@@ -9,6 +9,7 @@ from ..finding import Finding
 from ..plans import Plans
 from ..state import State
 from ..values import Quantity, excess, num, total
+from . import facts
 from .catalogue import rule
 from .orders import standing
 
@@ -36,7 +37,7 @@ def assigned_open(state: State, plans: Plans) -> Iterator[Finding]:
             yield assigned_open.broken(message, holder, order)
 
 
-@rule("pickup-location", "an order is picked up at its own pickup location", APPENDIX, "orders")
+@rule("pickup-location", "an order is picked up at its own pickup location", APPENDIX, "orders", facts=facts.pickups)
 def pickup_location(state: State, plans: Plans) -> Iterator[Finding]:
     for vehicle, index, visit, name, pickup in plans.all_steps:
         if pickup and (order := state.order(name)) and not state.problem.same_place(visit.location, order.pickup):
@@ -44,7 +45,13 @@ def pickup_location(state: State, plans: Plans) -> Iterator[Finding]:
             yield pickup_location.broken(message, vehicle, name, index)
 
 
-@rule("delivery-location", "an order is delivered at its own delivery location", APPENDIX, "orders")
+@rule(
+    "delivery-location",
+    "an order is delivered at its own delivery location",
+    APPENDIX,
+    "orders",
+    facts=facts.deliveries,
+)
 def delivery_location(state: State, plans: Plans) -> Iterator[Finding]:
     for vehicle, index, visit, name, pickup in plans.all_steps:
         if not pickup and (order := state.order(name)) and not state.problem.same_place(visit.location, order.delivery):
@@ -57,6 +64,7 @@ def delivery_location(state: State, plans: Plans) -> Iterator[Finding]:
     "a delivery follows the order's pickup on that vehicle, at an earlier visit",
     APPENDIX,
     "orders",
+    facts=facts.deliveries,
 )
 def same_vehicle(state: State, plans: Plans) -> Iterator[Finding]:
     for vehicle in plans.visits:
@@ -98,7 +106,13 @@ def once_only(state: State, plans: Plans) -> Iterator[Finding]:
         yield once_only.broken(f"{plans.says(vehicle, order, pickup)}, but {reason}", vehicle, order, index)
 
 
-@rule("capacity", "the load fits the vehicle after every single pickup", "appendix B.2", "orders")
+@rule(
+    "capacity",
+    "the load fits the vehicle after every single pickup",
+    "appendix B.2",
+    "orders",
+    facts=facts.pickups_under_a_capacity,
+)
 def capacity(state: State, plans: Plans) -> Iterator[Finding]:
     for vehicle in plans.visits:
         limit = state.capacities[vehicle]
@@ -137,6 +151,7 @@ def _too_much(dimension: str, amount: float, room: float) -> str:
     "unloading follows the vehicle's LIFO or FIFO rule",
     "section 3.1, appendix B.2",
     "orders",
+    facts=facts.deliveries_under_a_loading_rule,
 )
 def loading_order(state: State, plans: Plans) -> Iterator[Finding]:
     for vehicle in plans.visits:

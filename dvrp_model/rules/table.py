@@ -88,10 +88,12 @@ _KNOWN = Row(orders.unknown_id)
 _IN_PHASE = Row(execution.vehicle_phase, evidence=MOVES)
 _AS_PLANNED = Row(execution.plan_adherence, evidence=FULL)
 _ON_DUTY = Row(optional.shift)
+_AT_WORK = _ON_DUTY, Row(changes.pauses_for_its_breaks, evidence=FULL)
 _WINDOWS = Row(execution.earliest_service, evidence=FULL), Row(optional.latest_service, evidence=FULL)
+_WINDOWS_OF_A_STEP = tuple(replace(row, planned=True) for row in _WINDOWS)  # the service start showed the planned ones
 _SERVICE_TIME = Row(execution.service_time, evidence=FULL, timed=True)
 _RIDE_TIME = Row(limits.ride_time, evidence=FULL)
-_AFTER_A_TRIP = _ON_DUTY, Row(limits.return_home), Row(limits.route_limit)
+_AFTER_A_TRIP = Row(limits.return_home), Row(limits.route_limit)
 # A step of the wrong vehicle is usually at the wrong place too, and the first is the cause.
 _FOR_STEPS = dict.fromkeys([routes.once_only, routes.same_vehicle, *ON_PLANS])
 _AS_A_PLAN = (
@@ -106,7 +108,7 @@ ON_EVENTS: dict[type, Rows] = {
     ev.VehicleDeparture: Rows(
         preconditions=(_KNOWN, _IN_PHASE, _AS_PLANNED),
         rules=(Row(execution.earliest_departure, evidence=FULL, timed=True),),
-        limits=(_ON_DUTY,),
+        limits=(_ON_DUTY, Row(limits.leaves_for_an_unknown_place)),
     ),
     ev.VehicleArrival: Rows(
         preconditions=(_KNOWN, _IN_PHASE, _AS_PLANNED),
@@ -114,24 +116,24 @@ ON_EVENTS: dict[type, Rows] = {
             Row(decisions.arrives_at_its_destination, evidence=MOVES, planned=True),
             Row(execution.travel_time, evidence=FULL, timed=True),
         ),
-        limits=_AFTER_A_TRIP,
+        limits=(*_AT_WORK, *_AFTER_A_TRIP),
     ),
     ev.ServiceStart: Rows(
         preconditions=(_KNOWN, _IN_PHASE),
         rules=(*_WINDOWS, Row(execution.dock_capacity, evidence=MOVES), Row(execution.dock_queue, evidence=FULL)),
-        limits=(_ON_DUTY, _RIDE_TIME),
+        limits=(*_AT_WORK, _RIDE_TIME),
     ),
     ev.OrderDelivery: Rows(
         preconditions=(_KNOWN, _IN_PHASE, _AS_PLANNED, Row(execution.deliveries_first, evidence=MOVES, planned=True)),
-        rules=(*_AS_A_PLAN, *_WINDOWS, _SERVICE_TIME),
-        limits=(_ON_DUTY, _RIDE_TIME),
+        rules=(*_AS_A_PLAN, *_WINDOWS_OF_A_STEP, _SERVICE_TIME),
+        limits=(*_AT_WORK, _RIDE_TIME),
     ),
     ev.OrderPickup: Rows(
         preconditions=(_KNOWN, _IN_PHASE, _AS_PLANNED),
-        rules=(*_AS_A_PLAN, Row(consistency.as_assigned, evidence=PARTIAL), *_WINDOWS, _SERVICE_TIME),
-        limits=(_ON_DUTY,),
+        rules=(*_AS_A_PLAN, Row(consistency.as_assigned, evidence=PARTIAL), *_WINDOWS_OF_A_STEP, _SERVICE_TIME),
+        limits=_AT_WORK,
     ),
-    ev.ServiceFinish: Rows((_KNOWN, _IN_PHASE, _AS_PLANNED), (_SERVICE_TIME,), (_ON_DUTY,)),
+    ev.ServiceFinish: Rows((_KNOWN, _IN_PHASE, _AS_PLANNED), (_SERVICE_TIME,), _AT_WORK),
     ev.DeparturePostponementExpiration: Rows((_KNOWN,), (Row(decisions.expires_on_time, evidence=FULL),), ()),
     ev.DecisionPoint: Rows((), (Row(decisions.decision_trigger, evidence=FULL),), ()),
     ev.DecisionEnforcement: Rows((), (Row(decisions.decision_trigger), *ON_DECIDED_ORDERS, *ON_ROUTES), ()),
@@ -144,13 +146,13 @@ ON_EVENTS: dict[type, Rows] = {
             Row(changes.turns_on_its_way),
             Row(changes.turning_time, evidence=FULL, timed=True),
         ),
-        limits=_AFTER_A_TRIP,
+        limits=(_ON_DUTY, *_AFTER_A_TRIP),
     ),
     OrderUpdate: Rows((_KNOWN,), (Row(changes.changes_what_lies_ahead),), ()),
     VehicleUpdate: Rows(
         preconditions=(_KNOWN, Row(changes.joins_once)),
         rules=(Row(changes.new_capacity), Row(changes.comes_on_duty), Row(changes.rests_in_its_break, evidence=FULL)),
-        limits=(Row(limits.return_home),),
+        limits=(Row(limits.return_home, evidence=MOVES),),
     ),
     # The records of weaker logs
     records.OrderRejection: Rows((_KNOWN,), (Row(orders.order_lifecycle), Row(optional.no_rejection)), ()),
@@ -180,6 +182,7 @@ ON_EVENTS: dict[type, Rows] = {
         rules=(),
         limits=(
             Row(limits.rides_at_the_end),
+            Row(limits.deliveries_at_the_end),
             Row(limits.returns_at_the_end),
             Row(limits.routes_at_the_end),
             Row(limits.shifts_at_the_end),

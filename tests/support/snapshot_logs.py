@@ -4,8 +4,9 @@ import json
 
 import msgspec
 
-from dvrp_model import Event, Instance, initial_state, transition
+from dvrp_model import Event, Instance, VehicleDiversion, initial_state
 from dvrp_model import events as ev
+from dvrp_model.log.lenient import apply_leniently
 
 
 def stated(status, *, terse):
@@ -42,11 +43,11 @@ def snapshot_log(lines, *, skipped=0, terse=False, accepted=False):
         if point or (moved and isinstance(event, ev.DecisionEnforcement)):
             snapshot(event.t, lists_accepted=accepted or mid_run)
             moved = False
-        if isinstance(event, ev.VehicleEvent):
+        if isinstance(event, ev.VehicleEvent | VehicleDiversion):
             moved = True
             delivered += [event.order] if isinstance(event, ev.OrderDelivery) else []
         else:
             made.append(line)
-        state = transition(state, event)
+        apply_leniently(state, event)
     snapshot(state.t, lists_accepted=accepted)
     return json.loads(msgspec.json.encode([lines[0] | {"snapshots": True}, *made]))

@@ -3,16 +3,20 @@
 from collections.abc import Collection, Iterator
 
 from dvrp_model import events as ev
+from dvrp_model.extensions import VehicleUpdate
 from dvrp_model.finding import Finding
+from dvrp_model.instance import Order
 from dvrp_model.log.lenient import left_out
 from dvrp_model.log.records import Event, Observation, vehicle_of
 from dvrp_model.log.stream import Header
 from dvrp_model.rules.limits import RunEnd, beyond_its_limits, still_working
 from dvrp_model.rules.table import check_rows, rows_for
 from dvrp_model.state import State
+from dvrp_model.transition import is_elsewhere
 from dvrp_model.values import TOLERANCE
 
 from ..options import Options
+from ..tally import AFTER_A_FAULT, Tally
 from ..violations import Findings
 from .docks import HiddenQueues
 from .execution_evidence import ExecutionTimeline
@@ -26,7 +30,8 @@ from .timeline import LogClock, Timeline
 class Completion:
     """A full trace hides its true times if they are rounded. It also has a timeline for breaks and observations."""
 
-    def __init__(self, state: State, header: Header, options: Options, findings: Findings) -> None:
+    def __init__(self, state: State, header: Header, options: Options, findings: Findings, tally: Tally) -> None:
+        self._tally = tally
         self._state, self._findings, self._has_snapshots = state, findings, header.has_snapshots
         clock = LogClock(
             tolerance=options.tolerance,
@@ -68,12 +73,14 @@ class Completion:
         self.has_waited |= isinstance(event, Observation)
         if self._has_snapshots:
             return
+        self._contradicts_travel(event, broken)
         if state.evidence == "full":
             self._see_in_full_trace(event, trusted, broken)
             return
         self.loads.before(event)
         for finding in self.timeline.see(event, trusted=trusted, broken=broken):
             self._findings.add(finding, lasting=finding.rule == "shift" or isinstance(event, Observation))
+            self._contradicts_travel(event, [finding.rule])
         if state.problem.route_limited:
             for finding in self._hidden_trips(event):
                 self._findings.add(finding, lasting=True)
@@ -88,13 +95,15 @@ class Completion:
                     self._findings.add(finding, lasting=True)
 
     def run_end(self) -> RunEnd:
-        if self._state.evidence == "full":
-            return RunEnd.of(self._state)
-        starts = {order: self.timeline.unloaded_from(order) for order in self._state.carrier}
-        return RunEnd({order: start for order, start in starts.items() if start is not None})
+        state = self._state
+        must_return = "return" in state.problem.constraints and "return" not in self._findings.waived
+        if state.evidence == "full":
+            return RunEnd(RunEnd.of(state).unloaded_from, must_return)
+        limited = (name for name in state.carrier if _is_limited(state.open.get(name)))
+        return RunEnd({name: self.timeline.unloaded_from(name) for name in limited}, must_return)
 
     def overdue(self) -> Iterator[Finding]:
-        """What should have happened if the log ends here. In a full trace that is `missed-event`."""
+        """What should have happened if the log ends here."""
         state, timeline = self._state, self.timeline
         if timeline.width:  # a rounded time is off by less than the whole step that the rule forgives
             found = list(still_working(state, state.tolerance))
@@ -102,6 +111,9 @@ class Completion:
         if state.evidence != "full":
             yield from timeline.overdue(self._is_allowed)
             yield from self._routes.at_the_end(self._findings.waived, timeline)
+        elif not any(violation.rule == "missed-event" for violation in self._findings.violations):
+            overdue = timeline.overdue(self._is_allowed)
+            yield from (finding for finding in overdue if finding.vehicle not in self._findings.at_fault)
 
     def _see_in_full_trace(self, event: Event, trusted: bool, broken: Collection[str]) -> None:
         findings, vehicle = self._findings, vehicle_of(event)
@@ -109,20 +121,30 @@ class Completion:
             findings.at_fault.discard(event.vehicle)
         if not self.sees_all and isinstance(event, ev.ModelEvent):
             track = self.timeline.tracks.get(vehicle or "")
-            if track is None or not (track.seen or track.duty.breaks):
+            if not self._state.problem.unknown_places and (track is None or not (track.seen or track.duty.breaks)):
                 return
         for finding in self.timeline.see(event, trusted=trusted, broken=broken):
             if finding.rule == "shift":
                 if not findings.has_lasting(finding):
                     findings.add(finding, lasting=True)
             elif finding.rule not in findings.advised and (vehicle is None or vehicle not in findings.at_fault):
-                findings.add(finding)  # otherwise it follows from a fault that the rules have found
+                findings.add(finding)
+                self._contradicts_travel(event, [finding.rule])
+            elif finding.rule not in findings.advised:  # it may follow from a fault that the rules have found
+                self._tally.skip(finding.rule, AFTER_A_FAULT)
+
+    def _contradicts_travel(self, event: Event, broken: Collection[str]) -> None:
+        """Either the observation is wrong, or the vehicle was too fast."""
+        if isinstance(event, Observation) and event.location is not None and "log-consistency" in broken:
+            self._tally.skip("travel-time", "an observation contradicts where a vehicle can be")
 
     def _hidden_trips(self, event: Event) -> Iterator[Finding]:
         state, vehicle = self._state, vehicle_of(event) or ""
         if state.evidence == "orders":
             if vehicle in state.problem.route_limited and (place := self.timeline.place_shown(event)):
                 yield from self._routes.see(event, vehicle, place)
+            elif isinstance(event, VehicleUpdate) and vehicle in state.vehicles and is_elsewhere(state, event):
+                yield from self._routes.comes_on_duty(event)
         elif isinstance(event, ev.ServiceStart) and vehicle in state.driven and left_out(state, event):
             arrived = state.vehicles[vehicle].origin.service_finish or 0.0  # the trip may have come right after that
             yield from beyond_its_limits(state, state.problem.vehicles[vehicle], state.driven[vehicle], arrived)
@@ -132,3 +154,7 @@ class Completion:
         state = self._state
         rows = [row for row in rows_for(type(step), state.problem.constraints).rules if row.plans_of]
         return all(finding.rule in self._findings.waived for finding in check_rows(rows, state, step))
+
+
+def _is_limited(order: Order | None) -> bool:
+    return order is not None and (order.max_ride, order.latest_delivery) != (None, None)

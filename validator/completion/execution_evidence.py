@@ -11,7 +11,7 @@ from dvrp_model.extensions import VehicleDiversion, VehicleUpdate
 from dvrp_model.finding import Finding
 from dvrp_model.log.records import Event, Observation, vehicle_of
 from dvrp_model.state import EN_ROUTE, SERVING, WAITING, State, VehicleStatus
-from dvrp_model.timing import finish_term, last_event_at, place_of
+from dvrp_model.timing import finish_term, is_unknown_way, last_event_at, place_of
 from dvrp_model.travel.turns import share_of_trip
 from dvrp_model.values import num
 
@@ -67,11 +67,11 @@ class ExecutionTimeline(Timeline):
             loading=bool(status.origin.pickups),
         )
 
-    def unloaded_from(self, order: str) -> float | None:
+    def unloaded_from(self, order: str) -> float:
         state, known = self.state, self.state.open.get(order)
         status = state.vehicles[state.carrier[order]]
         may_be_next = known is not None and status.origin.location == known.delivery and not status.origin.pickups
-        return status.origin.service_start if status.phase == SERVING and may_be_next else state.t
+        return status.origin.service_start or 0.0 if status.phase == SERVING and may_be_next else state.t
 
     def place(self, event: Event) -> str:
         status = self.state.vehicles[vehicle_of(event) or ""]
@@ -102,10 +102,20 @@ class ExecutionTimeline(Timeline):
             track.seen, track.seen_at = self.logged.onward(), event.location
         elif isinstance(event, ev.VehicleDeparture | VehicleDiversion):
             track.seen = None
+        if self.state.problem.unknown_places and isinstance(event, ev.VehicleArrival | VehicleDiversion):
+            self._note_last_known(event, track)
         if isinstance(event, ev.ServiceStart):
             self.service_started[event.vehicle] = self.number
         if isinstance(event, ev.VehicleDeparture | ev.VehicleArrival | ev.ServiceStart | ev.ServiceFinish):
             self.repaired.discard(event.vehicle)
+
+    def _note_last_known(self, event: ev.VehicleArrival | VehicleDiversion, track: Track) -> None:
+        status, unknown = self.state.vehicles[event.vehicle], self.state.problem.unknown_places
+        if self.place(event) not in unknown:
+            track.stop = None
+        elif status.origin.location not in unknown:
+            here, left = status.origin.location, status.origin.departure or 0.0
+            track.stop = here, exactly(left, f"left {here} at").onward()
 
     def overdue(self, allowed: Callable[[ev.Step], bool]) -> Iterator[Finding]:
         if self.t != self.state.t:
@@ -194,11 +204,16 @@ class ExecutionTimeline(Timeline):
         arrival = attempt.work(left.named("left {here} at"), "travel-time", "travel", least, most)
         if track.seen is not None and (rest := problem.least_time(event.vehicle, track.seen_at, there)) is not None:
             arrival &= attempt.work(track.seen.named("observed on the way at"), "travel-time", "the rest takes", rest)
+        if track.stop is not None and (whole := problem.least_time(event.vehicle, track.stop[0], there)):
+            # A route past unknown places is no quicker than one without them.
+            arrival &= attempt.work(track.stop[1], "travel-time", "travel past an unknown place", whole)
         return arrival
 
     def _trip(self, vehicle: str, here: str, there: str, left: Span, offsets: Offsets) -> tuple[float, float]:
         """The least and the most that a trip takes. A rounded departure may have had either of two factors."""
         problem = self.state.problem
+        if is_unknown_way(problem, here, there):
+            return 0.0, inf
         moments = [left.earliest(offsets)]
         if self.width and (roads := problem.roads[vehicle]) is not None:
             moments += roads.changes(moments[0], left.latest(offsets))

@@ -5,6 +5,7 @@ from dvrp_model.log.records import Event, Observation, vehicle_of
 from dvrp_model.rules.consistency import wrong_load
 from dvrp_model.state import EN_ROUTE, State
 
+from ..tally import Tally
 from ..violations import EventRef, Findings
 from .timeline import Timeline
 
@@ -44,10 +45,13 @@ class AnnouncedLoads:
             if unmet := [entry for entry in announced if not may_leave or any(wrong_load(entry[0], load))]:
                 self.announced[event.vehicle] = unmet
 
-    def at_the_end(self, findings: Findings) -> None:
+    def at_the_end(self, findings: Findings, tally: Tally) -> None:
         for vehicle, announced in self.announced.items():
             for observation, at in announced:
-                # It may yet get that load, unless an order of it is gone.
-                if not self._state.open.keys() >= set(observation.load or ()):
-                    for finding in wrong_load(observation, self._state.vehicles[vehicle].load):
+                for finding in wrong_load(observation, self._state.vehicles[vehicle].load):
+                    if self._state.open.keys() >= set(observation.load or ()):
+                        tally.skip(
+                            "log-consistency", f"the log ends before vehicle {vehicle} has the load it announces"
+                        )
+                    else:  # an order of it is gone
                         findings.add(finding, at=at)

@@ -48,14 +48,22 @@ class OrderTimeline(Timeline):
         if not pickup:
             self.forget(event.order)
 
-    def unloaded_from(self, order: str) -> float | None:
-        state, vehicle = self.state, self.state.carrier[order]
-        if (known := state.open.get(order)) is None:
-            return None
-        origin = state.vehicles[vehicle].origin
-        companions = (*state.vehicles[vehicle].load, *(origin.deliveries if origin.location == known.delivery else ()))
-        takes_time = any(other is None or other.delivery_duration for other in map(state.order, companions))
-        return None if takes_time or entry_time(state.problem, vehicle, known.delivery) else state.t
+    def unloaded_from(self, order: str) -> float:
+        """That service may be under way, but no longer than its stated durations unless those are lower bounds."""
+        state, problem, vehicle = self.state, self.state.problem, self.state.carrier[order]
+        status, there = state.vehicles[vehicle], state.open[order].delivery
+        here, visits = status.origin.location, self.track(vehicle).visits
+        if here == there:
+            start = min(
+                ((visit.start if not visit.loading else None) or visit.last).earliest(visit.offsets) for visit in visits
+            )
+        else:
+            takes = problem.least_time(vehicle, here, there) or 0.0
+            start = (status.origin.service_finish or 0.0) + (takes if takes < inf else 0.0)
+        companions = map(state.order, (*status.load, *(status.origin.deliveries if here == there else ())))
+        durations = [inf if other is None else other.delivery_duration for other in companions]
+        longest = entry_time(problem, vehicle, there) + sum(durations)
+        return min(state.t, max(start, state.t - longest if problem.exact or not longest else -inf))
 
     def moves(self, event: Event, track: Track) -> list[Move]:
         if isinstance(event, VehiclePosition | Observation) and event.location is not None:

@@ -3,10 +3,12 @@
 from collections.abc import Collection, Iterator
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from dvrp_model import Finding, State
 from dvrp_model import events as ev
 from dvrp_model.bookkeeping import RouteTotals
+from dvrp_model.extensions import VehicleUpdate
 from dvrp_model.log.records import Event
 from dvrp_model.rules.limits import beyond_its_limits, too_far_from_home
 from dvrp_model.timing import entry_time, handling_time, leave_time
@@ -48,6 +50,14 @@ class HiddenRoutes:
             yield from too_far_from_home(state, problem.vehicles[vehicle], place, route.arrived)
         route.free = max(route.free, free)
 
+    def comes_on_duty(self, event: VehicleUpdate) -> Iterator[Finding]:
+        """A vehicle that turns up elsewhere has gained no time for its return."""
+        state, route = self.state, self._routes.get(event.vehicle)
+        if route is not None and route.driven.moved:
+            vehicle, here = state.problem.vehicles[event.vehicle], state.vehicles[event.vehicle].origin.location
+            if here != vehicle.end_location:
+                yield from too_far_from_home(state, vehicle, here, route.free)
+
     def at_the_end(self, waived: Collection[str], timeline: Timeline) -> Iterator[Finding]:
         state = self.state
         for name, route in self._routes.items():
@@ -63,12 +73,14 @@ class HiddenRoutes:
 
     def _after_trip(self, vehicle: str, route: LeastRoute, start: str, end: str) -> tuple[RouteTotals, float]:
         problem = self.state.problem
-        takes, roads = self._least_time(vehicle, start, end), problem.roads[vehicle]
-        measured = roads is not None and problem.vehicles[vehicle].max_distance is not None
-        known = start in problem.locations and end in problem.locations
-        turns = problem.instance.diversion
-        distance = roads.least_distance(start, end, turns=turns) if roads is not None and measured and known else None
-        return route.driven.and_trip(takes, distance, moved=start != end), route.free + takes
+        takes, last_known = self._least_time(vehicle, start, end), route.driven.last_known
+        totals = route.driven.and_trip(takes, None, moved=start != end)
+        if end in problem.unknown_places:
+            totals = replace(totals, last_known=last_known if start in problem.unknown_places else start)
+        elif problem.vehicles[vehicle].max_distance is not None:
+            start = last_known if last_known and start in problem.unknown_places else start
+            totals = totals.and_trip(0.0, problem.least_distance(vehicle, start, end), moved=False)
+        return totals, route.free + takes
 
     def _least_time(self, vehicle: str, start: str, end: str) -> float:
         takes = self.state.problem.least_time(vehicle, start, end)

@@ -176,8 +176,8 @@ class Timeline:
             return event.location
         return self.place(event) if isinstance(event, ev.Step) else None
 
-    def unloaded_from(self, order: str) -> float | None:
-        """If the log ends here: the earliest start of the service that delivers an order on board, if it has one."""
+    def unloaded_from(self, order: str) -> float:
+        """If the log ends here: the earliest start of the service that delivers an open order on board."""
         raise NotImplementedError
 
     def started(self, vehicle: str) -> float:

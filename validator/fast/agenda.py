@@ -15,14 +15,15 @@ NothingDue = Callable[[float, bool], bool]
 def make_due_check(agenda: Agenda) -> NothingDue:
     state, problem = agenda.state, agenda.state.problem
     touched, heap, current, put = agenda.vehicles, agenda.heap, agenda.current, agenda.put
-    vehicles, exact, diversion = state.vehicles, problem.exact, problem.instance.diversion
+    vehicles, exact = state.vehicles, problem.exact
+    ends_at_eta = not problem.instance.diversion and not problem.unknown_places
 
     def nothing_due(until: float, deciding: bool) -> bool:
         """Settle the agenda, and say whether nothing stands at or before a time. A decision point answers its own."""
         while touched:
             vehicle = touched.pop()
             status = vehicles[vehicle]
-            if status.phase == EN_ROUTE and not diversion:
+            if status.phase == EN_ROUTE and ends_at_eta:
                 due = Due(status.eta, "vehicle_arrival", vehicle) if exact and status.eta is not None else None
             elif status.phase == SERVING:
                 due = step_due(state, vehicle, status) if exact else None

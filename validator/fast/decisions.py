@@ -12,6 +12,7 @@ from dvrp_model.transition import set_time
 from ..completion.execution_evidence import ExecutionTimeline
 from ..completion.order_evidence import OrderTimeline
 from ..judge import Judge
+from ..tally import Workload
 from .agenda import NothingDue
 from .known import FastHandlers
 from .plans import surely_feasible
@@ -35,7 +36,8 @@ def of_orders(judge: Judge) -> FastHandlers:
     return {ev.OrderRequest: request, OrderAssignment: assignment}
 
 
-def of_decisions(judge: Judge, nothing_due: NothingDue) -> FastHandlers:
+def of_decisions(judge: Judge, nothing_due: NothingDue, work: list[Workload]) -> FastHandlers:
+    """`work` has the plans of the last enforcement, for the counts."""
     state, problem, clock = judge.state, judge.state.problem, judge.clock
     is_instant = problem.decisions.delay in (0, "measured")
 
@@ -58,7 +60,8 @@ def of_decisions(judge: Judge, nothing_due: NothingDue) -> FastHandlers:
     def enforcement(event: ev.DecisionEnforcement) -> bool:
         if state.pending is None or event.t < state.pending.t or not is_instant or judge.at_decision_point is not None:
             return False
-        return surely_feasible(state, event.action)
+        work.clear()
+        return surely_feasible(state, event.action, work)
 
     return {
         ev.OrderPostponementExpiration: order_expiration,

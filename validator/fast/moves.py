@@ -134,7 +134,7 @@ def of_moves(judge: Judge, shared: set[str]) -> FastHandlers:
 def _of_steps_alone(judge: Judge) -> FastHandlers:
     """On order evidence, a step that the direct trip leaves time for, in a log where nothing at a stop takes time."""
     state, problem, timeline = judge.state, judge.state.problem, judge.completion.timeline
-    unknown, unplaced, is_unplanned_step = problem.unknown_places, judge.observed.unplaced, _unplanned_step(judge)
+    unknown, is_unplanned_step = problem.unknown_places, _unplanned_step(judge)
 
     def step(event: ev.Step) -> bool:
         vehicle, order, track = event.vehicle, state.open.get(event.order), timeline.tracks.get(event.vehicle)
@@ -148,9 +148,7 @@ def _of_steps_alone(judge: Judge) -> FastHandlers:
         takes = problem.travel_time(vehicle, here, there, left)
         if (takes is None and problem.roads[vehicle] is not None) or event.t < left + (takes or 0.0):
             return False
-        if event.location is None:
-            unplaced.add(type(event))
-        elif event.location not in problem.locations:
+        if event.location is not None and event.location not in problem.locations:
             return False
         since, _ = timeline.known.get((order.id, type(event) is ev.OrderPickup), (ANY_TIME, 0))
         return since.logged_low <= event.t and is_unplanned_step(event, order, event.t)
@@ -163,6 +161,7 @@ def _guarded(judge: Judge, handlers: FastHandlers) -> FastHandlers:
     clock = judge.clock
     for is_needed, guard in (
         (judge.state.evidence != "full" and "shift" in judge.observed.limits, _while_on_duty),
+        (judge.state.evidence != "orders" and bool(judge.state.problem.unknown_places), _at_known_places),
         (clock.watches_instants, _unless_overtaken),
         (bool(clock.missed_docks), _away_from_missed_docks),
         (judge.completion.has_waited, _unless_awaited),
@@ -222,6 +221,18 @@ def _while_on_duty(judge: Judge, is_usual: Handler) -> Handler:
 def _unless_awaited(judge: Judge, is_usual: Handler) -> Handler:
     vehicles, waits_on = judge.state.vehicles, judge.completion.waits_on
     return lambda event: event.vehicle in vehicles and not waits_on(event.vehicle) and is_usual(event)
+
+
+def _at_known_places(judge: Judge, is_usual: Handler) -> Handler:
+    vehicles, unknown = judge.state.vehicles, judge.state.problem.unknown_places
+
+    def guarded(event: ev.VehicleEvent) -> bool:
+        if not is_usual(event):
+            return False
+        status = vehicles[event.vehicle]
+        return status.origin.location not in unknown and status.destination not in unknown
+
+    return guarded
 
 
 def _away_from_missed_docks(judge: Judge, is_usual: Handler) -> Handler:

@@ -15,6 +15,7 @@ from dvrp_model.state import EN_ROUTE, IDLE, SERVING, WAITING, State
 from dvrp_model.travel import NO_WAY
 from dvrp_model.values import ROOM
 
+from ..tally import Workload
 from .known import other_rows
 
 #: Half of the rules' own allowance, since our sums are rounded differently from theirs.
@@ -84,7 +85,8 @@ def _room(state: State, vehicle: str) -> float:
     return capacity * SURELY_FITS - sum([is_open[name].quantity for name in state.vehicles[vehicle].load])  # type: ignore[operator, misc, no-any-return]
 
 
-def surely_feasible(state: State, action: Action) -> bool:
+def surely_feasible(state: State, action: Action, work: list[Workload] | None = None) -> bool:
+    """`work` gets what each route asks of its vehicle, for the counts."""
     pending, undecided = state.pending, state.undecided
     if pending is None or state.cancelled or state.requested_since or state.closed_since or state.outdated:
         return False
@@ -107,12 +109,14 @@ def surely_feasible(state: State, action: Action) -> bool:
                 return False
     picked: set[str] = set(action.reject)
     for vehicle in action.routes:
-        if not _surely_drivable(state, action, vehicle, picked=picked):
+        if not _surely_drivable(state, action, vehicle, picked=picked, work=work):
             return False
     return not constraints or _surely_within_constraints(state, action)
 
 
-def _surely_drivable(state: State, action: Action, vehicle: str, *, picked: set[str]) -> bool:
+def _surely_drivable(
+    state: State, action: Action, vehicle: str, *, picked: set[str], work: list[Workload] | None
+) -> bool:
     """`picked` are the orders that this route may not pick up. It adds its own."""
     problem, route, status = state.problem, action.routes[vehicle], state.vehicles.get(vehicle)
     if status is None or (
@@ -127,12 +131,14 @@ def _surely_drivable(state: State, action: Action, vehicle: str, *, picked: set[
         return False
     visits = (first, *route.next)
     try:
-        work = _work_that_fits(state, visits, _room(state, vehicle))
+        steps = _work_that_fits(state, visits, _room(state, vehicle))
     except (KeyError, TypeError):  # not open, or several dimensions
         return False
-    if work is None:
+    if steps is None:
         return False
-    pickups, deliveries = work
+    pickups, deliveries = steps
+    if work is not None:
+        work.append((vehicle, pickups, deliveries))
     if pickups and not _surely_free(state, action, vehicle, pickups, picked):
         return False
     if deliveries and not _surely_at_hand(status.load, visits, problem.vehicles[vehicle].loading):

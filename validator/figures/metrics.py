@@ -18,6 +18,7 @@ from dvrp_model.state import State
 from ..completion import Timeline
 from ..report import Mark
 from .durations import Durations
+from .extremes import Extremes, time_for_the_way
 from .idling import Idling
 from .rides import ServiceStarts
 from .scores import Figures, Mdrp, Score, score_for
@@ -47,7 +48,8 @@ class Sums(Struct, gc=False):
 class Metrics:
     """`count` sees the state before each event that the state follows."""
 
-    def __init__(self, state: State, timeline: Timeline | None = None) -> None:
+    def __init__(self, state: State, extremes: Extremes, timeline: Timeline | None = None) -> None:
+        self.extremes = extremes
         self._timeline = timeline  # of a partial log, which knows how early a service can have started
         self.decisions = 0
         self.restated_late = 0  # late in a restatement, and so in no service of the model
@@ -86,7 +88,7 @@ class Metrics:
     def _trip_end(self, state: State, event: ev.VehicleArrival | VehicleDiversion) -> None:
         status = state.vehicles[event.vehicle]
         time = event.t - (status.origin.departure or 0.0)
-        self._drive(state, event.vehicle, event.location or status.destination or "", time)
+        self._drive(state, event.vehicle, event.location or status.destination or "", time, time)
         if isinstance(self.score, Mdrp):
             self.score.busy[event.vehicle] += time
 
@@ -108,6 +110,7 @@ class Metrics:
             sums.pickups += 1
         if order.id not in state.picked_up_at:
             self.waits.add(order.id, event.t - order.release)
+        self.extremes.pickup(state, event.vehicle, order)
         self._step(state, event, order, order.pickup, order.latest_pickup)
 
     def _delivery(self, state: State, event: ev.OrderDelivery) -> None:
@@ -123,6 +126,7 @@ class Metrics:
             start = state.vehicles[event.vehicle].origin.service_start or 0.0
         if (boarded := state.picked_up_at.get(order.id)) is not None:
             self.rides.add(order.id, start - boarded)
+        self.extremes.delivery(state, order)
         self._step(state, event, order, order.delivery, order.latest_delivery)
 
     def _vehicle_update(self, state: State, event: VehicleUpdate) -> None:
@@ -131,13 +135,15 @@ class Metrics:
 
     def _position(self, state: State, event: VehiclePosition | Observation) -> None:
         if event.location and state.evidence == "orders":
-            self._drive(state, event.vehicle, event.location)
+            time = time_for_the_way(state, state.vehicles[event.vehicle], event.vehicle, event.t, None)
+            self._drive(state, event.vehicle, event.location, 0.0, time)
 
     def _step(self, state: State, event: ev.Step, order: Order, place: str, latest: float | None) -> None:
         if latest is not None:
             self._against_the_window(state, event.vehicle, latest)
         if state.evidence == "orders":
-            self._drive(state, event.vehicle, event.location or place)
+            time = time_for_the_way(state, state.vehicles[event.vehicle], event.vehicle, event.t, event)
+            self._drive(state, event.vehicle, event.location or place, 0.0, time)
         if self.score is not None:
             self.score.step(event, order, state.vehicles[event.vehicle])
 
@@ -146,10 +152,13 @@ class Metrics:
         for sums in self.sums[vehicle]:
             sums.idle_time += time
 
-    def _drive(self, state: State, vehicle: str, end: str, time: float = 0.0) -> None:
+    def _drive(self, state: State, vehicle: str, end: str, time: float, at_most: float) -> None:
+        """`time` is that of a logged trip, and `at_most` all that the log leaves for the way."""
         status = state.vehicles[vehicle]
         start = status.origin.location
         distance = 0.0 if start == end else state.problem.distance(vehicle, start, end)
+        if start != end:
+            self.extremes.trip(state, vehicle, start, end, distance, at_most)
         if distance is None:
             distance = math.inf
         for sums in self.sums[vehicle]:
@@ -179,6 +188,8 @@ class Metrics:
             straight = all(roads is None or roads.complete for roads in state.problem.roads.values())
             marks["distance"] = marks["empty_distance"] = "lower bound" if straight else "estimate"
             marks |= dict.fromkeys(self.score.totals(state, figures) if self.score else (), "estimate")
+        if self.extremes.is_lower_bound or self.extremes.step or state.evidence == "orders":
+            marks["speed_max"] = "lower bound"
         if self._starts.estimated:
             marks |= dict.fromkeys(("ride_mean", "ride_p95", "ride_max"), "estimate")
         return {name: mark for name, mark in marks.items() if figures.get(name) is not None}
@@ -205,7 +216,9 @@ class Metrics:
             figures |= self.score.totals(state, figures)
         figures |= (self.waits if moves and requests else Durations()).figures("wait")
         figures |= (self.rides if moves else Durations()).figures("ride")
-        return figures | {name: sums[name] for name in ("empty_distance", "idle_time")}
+        extremes = self.extremes.figures()
+        figures |= {name: sums[name] for name in ("empty_distance", "idle_time")}
+        return figures | (extremes if moves else dict.fromkeys(extremes))
 
     def of_vehicles(self, state: State, *, moves: bool) -> dict[str, Figures]:
         """Each vehicle's share of the sums in `totals`."""

@@ -6,24 +6,37 @@ from collections.abc import Callable, Iterator
 from msgspec.structs import replace
 
 from dvrp_model.finding import Finding
-from dvrp_model.log.records import StateSnapshot
+from dvrp_model.log.records import Event, StateSnapshot
 from dvrp_model.state import State
 
+from ..tally import Tally
 from .alone import TIMES, crowded_docks, impossible_times, unknown_ids
 from .feasible import infeasible, unfounded
 from .sequel import not_following
 from .timing import too_soon_in_visit
+from .updates import Updates
 
-__all__ = ["check_snapshot"]
-
-
-def check_snapshot(state: State, event: StateSnapshot, tolerance_at: Callable[[float], float]) -> list[Finding]:
-    """`state` is the one before it. The stated times are compared at their own precision, however late it is."""
-    times = (time for stated in event.vehicles.values() for key in TIMES if (time := getattr(stated, key)))
-    return list(_findings(replace(state, tolerance=tolerance_at(max(times, key=abs, default=event.t))), event))
+__all__ = ["SnapshotChecks"]
 
 
-def _findings(state: State, event: StateSnapshot) -> Iterator[Finding]:
+class SnapshotChecks:
+    def __init__(self, state: State, tally: Tally) -> None:
+        self._state, self._tally, self._updates = state, tally, Updates()
+
+    def see(self, event: Event, tolerance_at: Callable[[float], float]) -> list[Finding]:
+        """Takes an event before the state does. A snapshot's times are compared at their own precision."""
+        if not isinstance(event, StateSnapshot):
+            self._updates.see(self._state, event)
+            return []
+        times = (time for stated in event.vehicles.values() for key in TIMES if (time := getattr(stated, key)))
+        state = replace(self._state, tolerance=tolerance_at(max(times, key=abs, default=event.t)))
+        for rule in ("unknown-id", "log-consistency"):
+            self._tally.checked[rule] += len(event.vehicles)
+        found = list(_findings(state, event, self._updates))
+        return found or list(self._updates.check_work(state, event, self._tally))
+
+
+def _findings(state: State, event: StateSnapshot, updates: Updates) -> Iterator[Finding]:
     first = not (state.stated_at or state.pending or state.enforced_at > -math.inf)
     mid_run = first and event.accepted is not None
     known = {vehicle: stated for vehicle, stated in event.vehicles.items() if vehicle in state.vehicles}
@@ -39,7 +52,7 @@ def _findings(state: State, event: StateSnapshot) -> Iterator[Finding]:
             if vehicle not in untimed:
                 found += too_soon_in_visit(state, event.t, vehicle, stated)
     else:
-        found += not_following(state, event, untimed)
+        found += not_following(state, event, untimed, updates.changed_at)
     yield from found
     # What follows from plans that were judged is as feasible as they were.
     if mid_run or found:

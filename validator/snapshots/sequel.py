@@ -1,33 +1,42 @@
 """A snapshot must be what the decisions and the plans have made of the state before it."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
+from functools import partial
 
 from dvrp_model.actions import Visit
+from dvrp_model.due import is_diverted
+from dvrp_model.extensions import VehicleDiversion
 from dvrp_model.finding import Finding
 from dvrp_model.log.records import StatedVehicle, StateSnapshot
-from dvrp_model.log.snapshots import known_arrival, only_departure, visits_reached, work_since
+from dvrp_model.log.snapshots import Handling, known_arrival, only_departure, visits_reached, work_since
+from dvrp_model.rules.changes import turns_on_its_way
 from dvrp_model.rules.orders import standing
-from dvrp_model.state import State
+from dvrp_model.state import State, VehicleStatus
 from dvrp_model.values import names, num
 
 from .alone import TIMES, inconsistent
-from .timing import too_soon
+from .timing import too_soon, too_soon_a_turn
 
 
-def not_following(state: State, event: StateSnapshot, untimed: Collection[str]) -> Iterator[Finding]:
+def not_following(
+    state: State, event: StateSnapshot, untimed: Collection[str], changed_at: Mapping[Handling, float]
+) -> Iterator[Finding]:
     """The times of the `untimed` vehicles are already reported as impossible."""
     owed: dict[str, str] = {}  # the orders that must be stated as delivered, and by whom
     excused: set[str] = set()  # those that a vehicle with a fault of its own may have delivered
     for vehicle, stated in event.vehicles.items():
         if (status := state.vehicles.get(vehicle)) is None:
             continue
+        if vehicle not in untimed and _has_turned(state, status, stated):
+            yield from _wrong_turn(state, vehicle, stated)
+            continue
         fault = _off_plan(state, vehicle, stated)
         if vehicle not in untimed:
             fault = fault or _rewritten_times(state, vehicle, stated) or _wrong_load(state, vehicle, stated)
         if fault is None and vehicle not in untimed:
             owed |= {each.order: vehicle for each in work_since(state, status, stated) if not each.pickup}
-            yield from too_soon(state, event.t, vehicle, stated)
+            yield from too_soon(state, event.t, vehicle, stated, changed_at)
             continue
         if fault is not None:
             yield inconsistent(fault, vehicle)
@@ -35,6 +44,25 @@ def not_following(state: State, event: StateSnapshot, untimed: Collection[str]) 
         excused.update(order for order in reached if order not in stated.load)
     yield from _wrongly_delivered(state, event, owed, excused)
     yield from _wrongly_accepted(state, event)
+
+
+def _has_turned(state: State, status: VehicleStatus, stated: StatedVehicle) -> bool:
+    """Whether a vehicle that was diverted is stated on its way from where it turned."""
+    left = status.origin.location, status.origin.departure
+    is_new_trip = stated.departure is not None and (stated.origin.location, stated.departure) != left
+    return is_diverted(state, status) and is_new_trip and len(stated.next) == len(status.next)
+
+
+def _wrong_turn(state: State, vehicle: str, stated: StatedVehicle) -> Iterator[Finding]:
+    status, at = state.vehicles[vehicle], stated.origin
+    if at.pickups or at.deliveries or not all(map(partial(_same_work, state), stated.next, status.next)):
+        yield inconsistent(f"the state gives vehicle {vehicle} other visits than the plan that diverted it", vehicle)
+    elif fault := _wrong_load(state, vehicle, stated):
+        yield inconsistent(fault, vehicle)
+    else:
+        turn = VehicleDiversion(stated.departure or 0.0, vehicle, location=at.location, to=stated.next[0].location)
+        yield from turns_on_its_way.check(state, turn)
+        yield from too_soon_a_turn(state, turn)
 
 
 def _off_plan(state: State, vehicle: str, stated: StatedVehicle) -> str | None:

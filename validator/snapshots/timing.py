@@ -1,10 +1,12 @@
 """The progress that a snapshot states must have been possible in the time. Stated durations are lower bounds."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from msgspec.structs import replace
 
 from dvrp_model.actions import Visit
+from dvrp_model.due import is_diverted
+from dvrp_model.extensions import VehicleDiversion
 from dvrp_model.finding import Finding
 from dvrp_model.log.records import StatedVehicle
 from dvrp_model.log.snapshots import Handling, handlings, is_left, known_arrival, visits_reached, work_done
@@ -16,9 +18,11 @@ from dvrp_model.values import num
 from .earliest import Earliest
 
 
-def too_soon(state: State, t: float, vehicle: str, stated: StatedVehicle) -> list[Finding]:
-    """For a stated status that is the rest of the vehicle's plan."""
-    status, walk = state.vehicles[vehicle], _Walk(state, t, vehicle)
+def too_soon(
+    state: State, t: float, vehicle: str, stated: StatedVehicle, changed_at: Mapping[Handling, float]
+) -> list[Finding]:
+    """For a stated status that is the rest of the vehicle's plan. `changed_at` says when orders were updated."""
+    status, walk = state.vehicles[vehicle], _Walk(state, t, vehicle, changed_at)
     old, visits = status.origin, visits_reached(status, stated)
     if old.departure is not None:
         walk.earliest.restart(old.departure, f"left {old.location} at")
@@ -36,7 +40,10 @@ def too_soon(state: State, t: float, vehicle: str, stated: StatedVehicle) -> lis
         walk.leave(visits[0], here, status.next)
     for index, visit in enumerate(visits[1:], 1):
         here = stated if index == len(visits) - 1 else None
-        walk.drive(visits[index - 1].location, visit.location, left=old.departure if index == 1 else None)
+        if index == 1 and is_diverted(state, status):
+            walk.drive_with_a_turn(old.location, visit.location)
+        else:
+            walk.drive(visits[index - 1].location, visit.location, left=old.departure if index == 1 else None)
         walk.arrive(visit, here)
         walk.start(visit, here)
         walk.serve(visit, here)
@@ -44,9 +51,17 @@ def too_soon(state: State, t: float, vehicle: str, stated: StatedVehicle) -> lis
     return walk.found
 
 
+def too_soon_a_turn(state: State, turn: VehicleDiversion) -> list[Finding]:
+    walk, old = _Walk(state, turn.t, turn.vehicle, {}), state.vehicles[turn.vehicle].origin
+    walk.earliest.restart(old.departure or 0.0, f"left {old.location} at")
+    walk.drive_with_a_turn(old.location, turn.location)
+    walk.happen(f"turns at {turn.location}", turn.t)
+    return walk.found
+
+
 def too_soon_in_visit(state: State, t: float, vehicle: str, stated: StatedVehicle) -> list[Finding]:
     """For a status that follows from no other, of which only the origin visit shows times."""
-    walk, at = _Walk(state, t, vehicle), stated.origin
+    walk, at = _Walk(state, t, vehicle, {}), stated.origin
     start = state.problem.instance.start_time + state.tolerance
     # The visit at which a vehicle begins takes no time, and may lie before its shift.
     begins_here = stated.service_finish is not None and stated.service_finish <= start
@@ -65,7 +80,8 @@ class _Walk:
     `stated` is given for the visit that the snapshot describes. It is None for those before, which are wholly done.
     """
 
-    def __init__(self, state: State, t: float, vehicle: str) -> None:
+    def __init__(self, state: State, t: float, vehicle: str, changed_at: Mapping[Handling, float]) -> None:
+        self.changed_at = changed_at
         self.state, self.t, self.vehicle = state, t, state.problem.vehicles[vehicle]
         self.earliest = Earliest()
         self.found: list[Finding] = []
@@ -86,8 +102,12 @@ class _Walk:
         if (trip := min(trips)) != NO_WAY:  # which was reported with the plan
             self.earliest.spend(trip, f"travel to {end}", "travel-time")
 
+    def drive_with_a_turn(self, start: str, end: str) -> None:
+        trip = self.state.problem.least_time(self.vehicle.id, start, end) or 0.0
+        self.earliest.spend(0.0 if trip == NO_WAY else trip, f"travel to {end}", "travel-time")
+
     def arrive(self, visit: Visit, stated: StatedVehicle | None) -> None:
-        self._event(f"arrives at {visit.location}", None if stated is None else known_arrival(stated))
+        self.happen(f"arrives at {visit.location}", None if stated is None else known_arrival(stated))
 
     def start(self, visit: Visit, stated: StatedVehicle | None) -> None:
         if _waits(stated):
@@ -99,7 +119,11 @@ class _Walk:
             self.earliest.wait_for(
                 max(order.release, opens(order, pickup)), f"order {order.id} not before", "earliest-service"
             )
-        self._event(f"starts service at {visit.location}", None if stated is None else stated.service_start)
+        for handling in work:  # an update may change only what lies ahead
+            self.earliest.wait_for(
+                self.changed_at.get(handling), f"order {handling.order} updated at", "order-lifecycle"
+            )
+        self.happen(f"starts service at {visit.location}", None if stated is None else stated.service_start)
         if "latest-service" not in state.problem.constraints:
             return
         for order, pickup in orders:
@@ -125,14 +149,14 @@ class _Walk:
             self._handle(each, new=index >= done)
         if not serving:
             self.earliest.spend(leave_time(problem, visit.location) if work else 0.0, "leaving", "service-time")
-            self._event(f"finishes service at {visit.location}", None if stated is None else stated.service_finish)
+            self.happen(f"finishes service at {visit.location}", None if stated is None else stated.service_finish)
         elif work[done:]:
             self._not_before(f"has handled order {work[-1].order} by", self.t)
 
     def leave(self, visit: Visit, stated: StatedVehicle | None, ahead: Sequence[Visit]) -> None:
         if stated is None or stated.departure is not None:
             self.earliest.wait_for(ahead[0].earliest_start, "earliest start", "earliest-departure")
-            self._event(f"leaves {visit.location}", None if stated is None else stated.departure)
+            self.happen(f"leaves {visit.location}", None if stated is None else stated.departure)
 
     def _handle(self, handling: Handling, *, new: bool) -> None:
         name, pickup = handling
@@ -140,11 +164,11 @@ class _Walk:
             what, duration = handling_term(order, pickup)
             self.earliest.spend(duration, f"{what} {name}", "service-time")
         if new:
-            self._event(f"{'picks up' if pickup else 'delivers'} order {name}", None)
+            self.happen(f"{'picks up' if pickup else 'delivers'} order {name}", None)
             if pickup:
                 self._within_shift(f"picks up order {name}", self.vehicle.pickups_until, "its last time for pickups,")
 
-    def _event(self, what: str, time: float | None) -> None:
+    def happen(self, what: str, time: float | None) -> None:
         """Something that the vehicle had not done at its last snapshot, nor when the last decision was enforced."""
         self.earliest.wait_for(
             self.state.stated_at.get(self.vehicle.id), "not yet done in the state of", "log-consistency"
