@@ -32,10 +32,12 @@ def judged(name, solution=None, *edits, **options):
     return dvrp.validate("own.sol", instance=copy_of(INSTANCES[name], *edits), **options)
 
 
-def assert_shows_what_its_reader_declares(report):
+def assert_shows_what_its_reader_declares(report, derived=()):
+    """`derived` are the rules that the format can show, and this kind of instance cannot."""
     capabilities = next(reader.capabilities for reader in readers() if reader.name == report.format)
     for rule, status in report.rules.items():
-        assert status == "not_applicable" or (status == "held") == can_show(capabilities, RULES[rule]), rule
+        is_shown = can_show(capabilities, RULES[rule]) and rule not in derived
+        assert status == "not_applicable" or (status == "held") == is_shown, rule
 
 
 def assert_every_command_agrees(cli, log, *options):

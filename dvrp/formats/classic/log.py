@@ -6,6 +6,7 @@ from itertools import chain
 
 from dvrp.formats.files.source import Source
 from dvrp.formats.kit.builder import LogBuilder
+from dvrp.formats.kit.missing import Fact, lacking
 from dvrp.formats.reader import Entry, FormatCapabilities, omitted
 from dvrp.formats.settings import Settings
 from dvrp.formats.used_options import ReadingOptions
@@ -15,12 +16,14 @@ from .benchmark import Benchmark, Rounding
 from .checks import UNITS, Priced, check_cost, check_fleet_size, described, likeliest
 from .instance import fleet_of, named_benchmark, roundings_of
 from .solution import ListedRoute, Solution, is_solution
-from .translation import NO_TIMES_OR_DEPARTURES, entries_of, in_order_of_time, routes_of
+from .translation import NO_LOADS, NO_TIMES, entries_of, in_order_of_time, routes_of
+
+_DERIVED = lacking(Fact.REQUESTS, why="all orders are open from the start") | NO_TIMES
 
 
 class Classic:
     name = "classic"
-    capabilities = FormatCapabilities("execution", NO_TIMES_OR_DEPARTURES, may_omit=omitted())
+    capabilities = FormatCapabilities("execution", _DERIVED, may_omit=omitted())
     options = ReadingOptions(common=("instance",))
 
     def detect(self, source: Source) -> bool:
@@ -46,6 +49,8 @@ class Classic:
             check_cost(found, solution.cost, price)
         check_fleet_size(found, listed, fleet)
         log = LogBuilder(source, self.capabilities)
+        if benchmark.pairs is None:
+            log.unchecked |= NO_LOADS
         log.notes += [*_on_rounding(benchmark, usable, price), *_notes(solution, benchmark)]
         log.note_lines_not_understood(solution.passed_over)
         entries = entries_of(instance, routes_of(instance, benchmark, listed), settings.tolerance)

@@ -26,10 +26,11 @@ NO_TIMES = lacking(
     Fact.TRAVEL_TIMES,
     Fact.VEHICLE_PHASES,
     Fact.SERVICE_TIMES,
+    Fact.EARLIEST_TIMES,
     why=_DERIVED,
-)
-#: The same for routes that may leave at any time.
-NO_TIMES_OR_DEPARTURES = NO_TIMES | lacking(Fact.EARLIEST_TIMES, why=_DERIVED)
+) | lacking(Fact.ORDER_OUTCOMES, Fact.REJECTIONS, why="the routes state no requests, cancellations or rejections")
+#: The same for routes that list only deliveries.
+NO_LOADS = lacking(Fact.LOADS, why="a route is taken to load at the depot just what it delivers")
 
 
 class RouteStep(NamedTuple):

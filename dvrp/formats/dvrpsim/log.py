@@ -62,6 +62,8 @@ class DvrpsimLog:
                 log.lacks(Fact.EARLIEST_TIMES, why="the log lacks some arrivals, so parking times cannot be checked")
         updates, hidden = survey.updates.events(instance, survey.lines.step)
         if hidden:
+            if instance.timing == "exact":  # a service of unknown length needs lower bounds, so a slow trip passes too
+                hidden.append(Fact.TRAVEL_TIMES)
             instance = replace(instance, timing="at_least")
             why = "the log does not say what its updates change of an order"
             log.unchecked = lacking(*hidden, why=why) | log.unchecked  # a missing instance is the better reason

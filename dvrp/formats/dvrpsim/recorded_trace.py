@@ -41,7 +41,7 @@ def _header(heard: Listener, stated: dict[str, Any]) -> Header:
     if "timing" not in stated:  # which holds the model's own procedures to the stated times too
         unchecked |= unchecked_by_overrides(model.vehicles, translator.places.values())
     loose = unchecked.keys() - {"capacity", "postponement", "latest-service", "loading-order"}
-    if loose and "timing" not in stated:
+    if loose and stated.get("timing") != "at_least":  # the timing becomes that, under which nothing is late
         unchecked["missed-event"] = unchecked[min(loose)]
     if translator.has_odd_quantities():
         unchecked["capacity"] = "the model has quantities or capacities that an instance cannot state"

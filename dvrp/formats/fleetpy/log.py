@@ -56,11 +56,6 @@ class Fleetpy:
 
 def _declare_missing_facts(log: LogBuilder, translator: FleetpyTranslator) -> None:
     run, legs = translator.run, translator.legs
-    for fact in (Fact.SERVICE_TIMES, Fact.TRAVEL_TIMES):
-        if fact in legs.too_short:
-            log.lacks(
-                fact, why="a leg is shorter than the time that applies to it, which is reported as log-consistency"
-            )
     if run.untimed:
         log.lacks(Fact.TRAVEL_TIMES, why=run.untimed)
     if any(kind.capacity is None for kind in run.fleet.types.values()):
@@ -77,6 +72,9 @@ def _declare_missing_facts(log: LogBuilder, translator: FleetpyTranslator) -> No
         log.lacks(Fact.SERVICE_TIMES, why=why)
     if not run.leg_files:
         log.lacks(Fact.SHIFTS, why=f"the legs ({LEGS}), which show when a vehicle is out of service, are missing")
+        why = f"without the legs ({LEGS}), each pickup and delivery is put at the place that was requested"
+        log.lacks(Fact.PICKUP_PLACES, Fact.DELIVERY_PLACES, why=why)
+        log.lacks(Fact.EVENT_TIMES, why=f"without the legs ({LEGS}), the events are sorted by their times")
     if run.config.is_missing:
         log.lacks(Fact.LATEST_TIMES, why=f"{CONFIG}, which has the longest wait, is missing")
         log.lacks(Fact.RIDE_LIMITS, why=f"{CONFIG}, which has the longest detour, is missing")

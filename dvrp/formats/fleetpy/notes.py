@@ -103,7 +103,7 @@ def on_drives(moves: Movements, legs: LegChecks, network: TimedNetwork | None) -
         held = "" if network.untimed else " Each is held only to the time of the quickest way."
         yield f"{legs.unrouted} drive(s) have no route, so their distances are not compared with the network.{held}"
     if network.untimed is None and legs.times and not legs.unrouted:
-        yield "FleetPy drives at exactly the times of the edges, so a slower drive breaks log-consistency."
+        yield "FleetPy drives at exactly the times of the edges, so a slower drive breaks travel-time too."
 
 
 def on_direct_routes(left_out: int, network: TimedNetwork) -> Iterator[str]:

@@ -6,6 +6,7 @@ from typing import Any
 from dvrp.formats.kit.checks import AtSpot, CrossChecks
 from dvrp.formats.reader import Entry
 from dvrp_model import State, VehicleStatus
+from dvrp_model.log.records import RestatedRule
 from dvrp_model.log.stream import Spot
 from dvrp_model.state import EN_ROUTE
 
@@ -43,7 +44,8 @@ class EpochChecks:
         }
         checks = self._at(document.spot(item.id), order=item.id)
         for key, (found, known) in facts.items():
-            checks.equal(f"{key} of item {item.id}", ("the log", found), ("the instance", known))
+            rule: RestatedRule = "release-time" if key == "creation_time" else "log-consistency"
+            checks.under(rule).equal(f"{key} of item {item.id}", ("the log", found), ("the instance", known))
 
     def fleet(self, fleet: EpochFile) -> None:
         listed = Counter(info.id for info in fleet.value)
@@ -60,7 +62,7 @@ class EpochChecks:
         else:
             return
         times = (VEHICLES, t - self._midnight), ("the epoch that shows it as past", self._now)
-        self._at(spot, vehicle=info.id).not_after(f"the {move} of {info.id}", *times)
+        self._at(spot, vehicle=info.id).under("time-order").not_after(f"the {move} of {info.id}", *times)
 
     def vehicle(self, info: files.VehicleInfo, status: VehicleStatus, first_leave: float, spot: Spot) -> None:
         """`first_leave` is the leave time that the first epoch of its last visit gave."""
@@ -86,7 +88,8 @@ class EpochChecks:
             left = (status.origin.departure or 0.0) if status.phase == EN_ROUTE else leave
             trip = problem.travel_time(vehicle, status.origin.location, stated.factory_id, left)
             if trip is not None and trip < 1e100:
-                compare("arrive_time", stated.arrive_time - self._midnight, "the table of routes", left + trip)
+                times = (VEHICLES, stated.arrive_time - self._midnight), ("the table of routes", left + trip)
+                checks.under("travel-time").equal(f"the arrive_time of {vehicle}", *times)
 
     def item_lists(self, fleet: EpochFile, lists: list[EpochFile]) -> None:
         """`lists` are those of the unallocated and of the ongoing items."""
@@ -119,7 +122,7 @@ class EpochChecks:
     def last_leave_time(self, vehicle: str, leave: float, spot: Spot) -> None:
         """For a service that is derived to end now, after the last epoch."""
         times = (VEHICLES, leave), ("its service", self._now)
-        self._at(spot, vehicle=vehicle).equal(f"the leave time of {vehicle}", *times)
+        self._at(spot, vehicle=vehicle).under("service-time").equal(f"the leave time of {vehicle}", *times)
 
 
 def _listed(items: tuple[str, ...]) -> str:

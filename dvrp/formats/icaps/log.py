@@ -21,7 +21,12 @@ from .translation import IcapsTranslator
 FILES = (VEHICLES, UNALLOCATED, ONGOING, DESTINATIONS, ROUTES)
 _DERIVED = (
     lacking(Fact.SERVICE_TIMES, Fact.VEHICLE_PHASES, why="the steps of a service are derived from its leave time")
-    | lacking(Fact.ORDER_DECISIONS, why="the protocol has no decisions on orders; all count as accepted")
+    | lacking(
+        Fact.ORDER_DECISIONS, Fact.REJECTIONS, why="the protocol has no decisions on orders; all count as accepted"
+    )
+    | lacking(Fact.ORDER_OUTCOMES, why="an item is requested when it is first listed, and ends only by its delivery")
+    | lacking(Fact.POSTPONEMENTS, Fact.ORIGIN_EDITS, why="an answer can only list the next stops")
+    | lacking(Fact.EARLIEST_TIMES, why="items have no windows, and no service start is derived before its arrival")
     | lacking(Fact.EVENT_ORDER, why="the order of the events at an epoch is derived")
 )
 

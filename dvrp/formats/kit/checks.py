@@ -4,6 +4,10 @@ A reader gives no verdict. Where two statements differ it makes a `Restatement`,
 
     checks = CrossChecks(events, t, vehicle="V1")
     checks.equal("the load of V1", ("occupancy", 3), ("the riders on board", 2))
+
+One fault has one name. A cross-check that finds what a native trace would call otherwise has that rule:
+
+    checks.under("travel-time").at_most("the time of a drive", ("the network", 60), ("its leg", 45))
 """
 
 from typing import Literal, NamedTuple, Protocol
@@ -67,6 +71,12 @@ class CrossChecks:
     ) -> None:
         self._records, self._t, self._precision = records, t, precision
         self._vehicle, self._order, self._rule = vehicle, order, rule
+
+    def under(self, rule: RestatedRule) -> "CrossChecks":
+        """The same cross-checks, of which one that fails breaks another rule."""
+        return CrossChecks(
+            self._records, self._t, vehicle=self._vehicle, order=self._order, rule=rule, precision=self._precision
+        )
 
     def equal(self, subject: str, first: Statement, second: Statement, slack: float = 0.0) -> bool:
         """Returns whether they agree."""

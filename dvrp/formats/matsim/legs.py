@@ -26,6 +26,7 @@ from .parsing.legs import COLUMNS, USED_COLUMNS, RideRow, read_rides
 
 _ONLY_RIDES = (
     lacking(Fact.INSTANCE, why="the instance was derived from the table itself")
+    | lacking(Fact.EVENT_TIMES, why="the events of the rows are sorted by their times")
     | lacking(Fact.TRAVEL_TIMES, why="the table has no drives; the run's events have them")
     | lacking(Fact.ORDER_OUTCOMES, Fact.REJECTIONS, why="the table has only the rides that were completed")
     | lacking(Fact.PICKUP_PLACES, Fact.DELIVERY_PLACES, why="the table has only the links that were requested")

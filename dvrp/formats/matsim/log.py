@@ -56,6 +56,7 @@ def _declare_missing_facts(
     if unsubmitted := [name for name, trip in trips.items() if trip.served and not trip.submitted]:
         facts = Fact.PICKUP_PLACES, Fact.DELIVERY_PLACES, Fact.EARLIEST_TIMES, Fact.LATEST_TIMES, Fact.RIDE_LIMITS
         log.lacks(*facts, why=f"no event submits {names(unsubmitted, 3)}, with places and times")
+        log.lacks(Fact.REQUESTS, why=f"no event submits {names(unsubmitted, 3)}, so the requests are derived")
     if batteries := scan.batteries.of_unknown_size:
         log.lacks(Fact.BATTERIES, why=f"no fleet file has the battery of {names(batteries, 3)}; give --fleet")
 

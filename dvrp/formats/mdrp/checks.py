@@ -34,7 +34,7 @@ class SolutionChecks:
         solution, first = self._solution, self._assigned.setdefault(order, row)
         if first is not row or bundle_in(row).count(order) > 1:
             lines = (f"line {first.line}", "assigned"), (f"line {row.line}", "assigned again")
-            self._checks(row, row.text(2), order).state(f"order {order}", *lines)
+            self._checks(row, row.text(2), order).under("once-only").state(f"order {order}", *lines)
         if order not in solution.served:
             pickups = (solution.assignments.file.base, row.number(1)), (solution.orders.file.base, None)
             self._checks(row, None, order).state(f"the pickup of order {order}", *pickups)
@@ -56,10 +56,13 @@ class SolutionChecks:
         checks = self._log.checks(order.release, self._log.spot_of(row), order=order.id)
         is_served, of = order.id in self._solution.served, f"of order {order.id}"
         ready = (order.earliest_pickup or 0.0) + self._problem.locations[order.pickup].approach_time
-        for what, column, expected in (("placement time", 1, order.release), ("ready time", 2, ready)):
+        for what, column, expected, of_column in (
+            ("placement time", 1, order.release, checks.under("release-time")),
+            ("ready time", 2, ready, checks),
+        ):
             stated = row.number(column) if is_served else time_in(row, column)
             if stated is not None:
-                checks.equal(f"the {what} {of}", (here, stated), ("the instance", expected))
+                of_column.equal(f"the {what} {of}", (here, stated), ("the instance", expected))
         if not is_served:
             return
         assignment = self._assigned.get(order.id)

@@ -20,12 +20,11 @@ from .waits import notes_on, quick_pickups, with_waits
 _DERIVED = (
     lacking(
         Fact.TRAVEL_TIMES,
-        why="arrivals are derived from the travel times; a trip that is too fast shows as service-time",
+        why="arrivals are derived from the travel times; a trip that is only a little too fast shows as service-time",
     )
     | lacking(Fact.VEHICLE_PHASES, why="arrivals and the start and finish of services are derived")
-    | lacking(
-        Fact.RELEASE_TIMES, why="requests are taken from the instance; log-consistency compares the placement times"
-    )
+    | lacking(Fact.RELEASE_TIMES, why="requests are taken from the instance")
+    | lacking(Fact.ORDER_OUTCOMES, Fact.REJECTIONS, why="a solution does not say what became of an undelivered order")
 )
 _INSTANCE_NAME = re.compile(r"\d+[or]\d+t\d+s\d+p\d+$")
 

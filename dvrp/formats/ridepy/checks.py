@@ -2,9 +2,15 @@
 
 from dvrp.formats.kit.checks import CrossChecks, Records
 from dvrp_model import Order
+from dvrp_model.log.records import RestatedRule
 
 from .lines import EventLine
 from .parameters import General
+
+_OF_A_CHANGED_ANSWER: dict[tuple[str, str], RestatedRule] = {
+    ("accepted", "rejected"): "acceptance-final",
+    ("rejected", "accepted"): "order-decision",
+}
 
 
 class RidepyChecks:
@@ -53,14 +59,15 @@ class RidepyChecks:
         """RidePy answers each request once, at the time of its submission."""
         checks, name = self._of_request(line), str(line.request_id)
         if name in self._answers and not answer == self._answers[name] == "rejected":  # which the model objects to
-            _twice(checks, f"request {name}", self._answers[name])
+            rule = _OF_A_CHANGED_ANSWER.get((self._answers[name], answer), "log-consistency")
+            _twice(checks.under(rule), f"request {name}", self._answers[name])
         elif order is not None:
             checks.equal(
                 f"the time of request {name}", ("its answer", line.timestamp), ("its submission", order.release)
             )
         self._answers.setdefault(name, answer)
         if order is None and answer == "accepted":
-            checks.state(f"request {name}", ("its acceptance", "made"), ("the submissions", None))
+            checks.under("unknown-id").state(f"request {name}", ("its acceptance", "made"), ("the submissions", None))
 
     def accepted_place(self, line: EventLine, side: str, accepted: str, submitted: str) -> None:
         subject = f"the {side} place of request {line.request_id}"

@@ -16,11 +16,13 @@ from dvrp_model.values import names
 from .notes import UNSEEN, notes_on, teleported_taxis, unfinished
 from .parsing.run import SumoRun
 from .parsing.run_files import PERSONINFO, STOPS, TRIPINFO, VEHROUTE, as_output, is_config
+from .taxis import has_whole_fleet
 from .translation import Rank, SumoTranslator
 
 _ROUTE_FILES = "the route and additional files (where the run names them, or --fleet)"
 _NEVER_SHOWN = (
     lacking(Fact.RELEASE_TIMES, why="a ride's release time is the time of its own request")
+    | lacking(Fact.EARLIEST_TIMES, why="SUMO lets a rider get in as soon as the rider is there")
     | lacking(Fact.REJECTIONS, why="SUMO logs nothing as a rejection")
     | lacking(Fact.SHIFTS, why="SUMO's taxis have no shifts; device.taxi.end only ends their dispatch")
     | lacking(Fact.BATTERIES, why="the battery output is not read")
@@ -54,6 +56,10 @@ def _declare_missing_facts(log: LogBuilder, found: SumoTranslator, instance: Ins
     if blind := [vehicle.id for vehicle in instance.vehicles if vehicle.capacity is None]:
         needs = f"its type from --{TRIPINFO}.write-unfinished, and " if found.run.has_all_demand else ""
         log.lacks(Fact.CAPACITIES, why=f"no file has the capacity of {names(blind, 3)}; it needs {needs}{_ROUTE_FILES}")
+    if not has_whole_fleet(found.run):
+        log.lacks(Fact.FLEET, why=f"no file lists all taxis; it needs --{TRIPINFO}.write-unfinished, or {_ROUTE_FILES}")
+    if not any(taxi.stops for taxi in found.fleet.values()):
+        log.lacks(Fact.EVENT_TIMES, why=f"the events of the rides are sorted by their times; it needs --{STOPS}")
     if not found.run.has_all_demand:
         log.lacks(Fact.GROUPS, why=f"the groups are in {_ROUTE_FILES}")
     if why := _why_unplaced(found, of_pickups=True):
@@ -92,7 +98,7 @@ def _why_untimed(found: SumoTranslator) -> str | None:
         return "it needs the run's additional files, which may change speed limits (or --fleet)"
     if jumping := [name for name, taxi in found.fleet.items() if taxi.jumps]:
         return f"{names(jumping, 3)} may jump from a stop"
-    if unplaced := [step.ride.order for step in found.steps if not (step.halt or step.implied or step.is_judged)]:
+    if unplaced := [step.ride.order for step in found.steps if step.is_unplaced]:
         return (
             f"no file has the places of {names(dict.fromkeys(unplaced), 3)}; it needs --{STOPS} with write-unfinished"
         )

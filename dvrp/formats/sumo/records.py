@@ -108,6 +108,11 @@ class Step:
         return self.ride.origin if self.is_pickup else self.ride.destination
 
     @property
+    def is_unplaced(self) -> bool:
+        """Whether no file says where it happened, nor that it cannot have happened."""
+        return not (self.halt or self.implied or self.is_judged)
+
+    @property
     def rule(self) -> Rule:
         return "pickup-location" if self.is_pickup else "delivery-location"
 

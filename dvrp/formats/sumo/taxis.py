@@ -15,6 +15,13 @@ from .records import Halt, Ride, Taxi
 _OVERSHOOT = 15.0
 
 
+def has_whole_fleet(run: SumoRun) -> bool:
+    """Whether the tripinfo output or the route files list every taxi."""
+    if run.has_open_trips and not any(name.startswith("device.tripinfo") for name in run.options.values):
+        return True
+    return run.lists_every_taxi and any(listing.is_taxi for listing in run.demand.vehicles.values())
+
+
 def fleet_of(run: SumoRun, rides: list[Ride], log: LogBuilder) -> dict[str, Taxi]:
     """A vehicle that only a ride names does not exist, if the files list the whole fleet."""
     outputs, demand = run.outputs, run.demand
@@ -22,8 +29,7 @@ def fleet_of(run: SumoRun, rides: list[Ride], log: LogBuilder) -> dict[str, Taxi
     recorded = [name for name, trip in outputs.trips.items() if trip.is_taxi]
     recorded += [name for name, route in outputs.routes.items() if route.trip.is_taxi]
     recorded += [name for name in outputs.stops if (each := demand.vehicle(name)) and each.is_taxi]
-    is_whole = run.has_open_trips and not any(name.startswith("device.tripinfo") for name in run.options.values)
-    is_whole |= run.lists_every_taxi and any(listing.is_taxi for listing in demand.vehicles.values())
+    is_whole = has_whole_fleet(run)
 
     def exists(name: str) -> bool:
         in_a_file = name in outputs.trips or name in outputs.routes or name in outputs.stops or demand.vehicle(name)

@@ -21,6 +21,7 @@ from .parsing.values import Stretch
 from .records import Halt, Ride, Step, Taxi, halts_of, steps_of
 from .rides import Rides
 from .taxis import fleet_of
+from .travel import Move, too_quick, travel_of
 
 
 class Rank(IntEnum):
@@ -39,7 +40,7 @@ class SumoTranslator:
     """Puts a run on the agenda of a log. `off_network` says that the network at hand is not that of the run."""
 
     def __init__(self, run: SumoRun, log: LogBuilder) -> None:
-        self.run, self._agenda = run, log.agenda
+        self.run, self._log, self._agenda = run, log, log.agenda
         self.rides = Rides(run, log)
         compare_with_statistics(run, log)
         self.fleet = fleet_of(run, self.rides.all, log)
@@ -56,16 +57,17 @@ class SumoTranslator:
 
         edges = {halt.place.edge for halts in self.halts.values() for halt in halts}
         self.off_network = run.network is not None and len(edges - run.network.edges.keys()) > max(1, len(edges) / 2)
-        self._drives: Drives | None = None
-        if run.network and not self.off_network and not run.is_mesoscopic and not run.lacks_additional_files:
-            self._drives = Drives(run, run.network, log)
-            for name, taxi in self.fleet.items():
-                if not taxi.jumps:
-                    self._drives.check(taxi, self.halts[name])
 
         self._has_containers = any(ride.kind == "container" for ride in self.rides.all)
         self._orders = self._make_orders()
         self._add_events()
+
+        self._starts = {
+            name: taxi.trip.start.edge for name, taxi in self.fleet.items() if taxi.trip and taxi.trip.start
+        }
+        self._start_time = min([run.begin, *(event.t for event, _, _ in islice(self._agenda, 1))])
+        self._moves = self._find_moves()
+        self._travel = self._time_drives()
 
     def _make_orders(self) -> dict[str, Order]:
         halts = {(id(step.ride), step.is_pickup): step.halt for step in self.steps}
@@ -106,30 +108,47 @@ class SumoTranslator:
         rank = Rank.END_OF_AN_INSTANT_RIDE if ride.pickup == step.t else Rank.DELIVERY
         self._agenda.add([ev.OrderDelivery(step.t, vehicle, order.id, edge or order.delivery)], ride.spot, rank)
 
-    def instance(self) -> Instance:
-        starts = {name: taxi.trip.start.edge for name, taxi in self.fleet.items() if taxi.trip and taxi.trip.start}
-        start_time = min([self.run.begin, *(event.t for event, _, _ in islice(self._agenda, 1))])
-        last = {name: (edge, start_time) for name, edge in starts.items()}
-        times: dict[str, dict[str, float]] = {}
-        places = dict.fromkeys(place for order in self._orders.values() for place in (order.pickup, order.delivery))
+    def _find_moves(self) -> list[Move]:
+        """Also gives a start to each taxi that has none: the edge on which it is first seen."""
+        last = {name: (edge, self._start_time) for name, edge in self._starts.items()}
+        moves = []
         for event, _, _ in self._agenda:
             if isinstance(event, VehiclePosition | ev.Step) and event.location is not None:
-                places[event.location] = None
-                here, since = last.get(event.vehicle, (starts.setdefault(event.vehicle, event.location), event.t))
-                last[event.vehicle] = event.location, event.t
-                if self._drives is not None and here != event.location:
-                    # A drive that is too quick has its own statement, with the positions, and is not reported again.
-                    least = min(self._drives.least.get((here, event.location), 0.0), event.t - since)
-                    row = times.setdefault(here, {})
-                    row[event.location] = min(max(0.0, round(least - 0.005, 2)), row.get(event.location, inf))
-        vehicles = [Vehicle(name, starts.get(name, NOWHERE), self._capacity(taxi)) for name, taxi in self.fleet.items()]
+                taxi, there = event.vehicle, event.location
+                here, since = last.get(taxi, (self._starts.setdefault(taxi, there), event.t))
+                last[taxi] = there, event.t
+                moves.append(Move(taxi=taxi, start=here, end=there, since=since, t=event.t))
+        return moves
+
+    def _time_drives(self) -> Matrix | None:
+        """Checks the drives, and returns the network's times between edges, if they hold for all moves."""
+        run = self.run
+        if not run.network or self.off_network or run.is_mesoscopic or run.lacks_additional_files:
+            return None
+        drives = Drives(run, run.network, self._log)
+        for name, taxi in self.fleet.items():
+            if not taxi.jumps:
+                drives.add(taxi, self.halts[name])
+        if any(taxi.jumps for taxi in self.fleet.values()) or any(step.is_unplaced for step in self.steps):
+            drives.check_drives(left_out=())
+            return None
+        travel = travel_of(self._moves, drives.least)
+        drives.check_drives(left_out=too_quick(self._moves, travel))
+        return travel
+
+    def instance(self) -> Instance:
+        vehicles = [
+            Vehicle(name, self._starts.get(name, NOWHERE), self._capacity(taxi)) for name, taxi in self.fleet.items()
+        ]
+        places = [place for order in self._orders.values() for place in (order.pickup, order.delivery)]
+        places += [*(move.end for move in self._moves), *(vehicle.location for vehicle in vehicles)]
         return Instance(
             time_unit="s",
-            start_time=start_time,
-            locations=tuple(map(self._location, places | dict.fromkeys(vehicle.location for vehicle in vehicles))),
+            start_time=self._start_time,
+            locations=tuple(map(self._location, dict.fromkeys(places))),
             vehicles=tuple(vehicles),
             orders=tuple(sorted(self._orders.values(), key=lambda order: order.release)),
-            travel=None if self._drives is None else Matrix(times=times),
+            travel=self._travel,
             timing="at_least",
             calendar=Calendar() if self.run.options.on("human-readable-time") else None,
         )

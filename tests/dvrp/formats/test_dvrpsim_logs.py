@@ -81,6 +81,7 @@ def test_what_an_update_changes_is_unchecked_in_the_text_log(instance):
     report = dvrp.validate("dvrp.log", instance=instance)
     assert report.verdict == "conforms" and not any("not understood" in note for note in report.notes)
     assert {"pickup-location", "delivery-location", "service-time", "capacity"} <= report.unchecked.keys()
+    assert report.rules["travel-time"] == "unchecked"  # a trip that is too slow would pass
 
 
 def test_an_update_that_the_instance_states_is_checked():

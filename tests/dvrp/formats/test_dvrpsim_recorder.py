@@ -364,6 +364,13 @@ def test_docks_that_change_during_the_run(docks, later):
     assert report.verdict == "conforms" and "changes the resource of location A" in report.unchecked["dock-capacity"]
 
 
+def test_exact_timing_that_the_recorder_gives_up_is_not_held():
+    model, place = two_vans(1)
+    at(model, 50, lambda: setattr(place, "resource", model.create_resource(2)))
+    report = recorded(model, **STATED | {"timing": "exact"})
+    assert "changes the resource of location A" in report.unchecked["missed-event"]
+
+
 def test_a_dock_that_a_process_of_the_model_takes():
     model, place = two_vans(1)
     closure = place.resource.request()

@@ -29,7 +29,7 @@ def test_our_solution_conforms_though_its_courier_is_assigned_ahead():
         (("info_orders", "3 28", "3 29"), "log-consistency", "orders", 4),
         (("assignments", "28 c1", "28 c2"), "log-consistency", "orders", 4),
         (("assignments", "o1 o2", "o2 o1"), "log-consistency", "assignments", 2),
-        (("assignments", "c1 o3", "c1 o3 o1"), "log-consistency", "assignments", 3),
+        (("assignments", "c1 o3", "c1 o3 o1"), "once-only", "assignments", 3),
         (("assignments", "9 28", "1 28"), "assigned-open", "assignments", 3),
         (("info_couriers", "16 o1", "16 r1"), "log-consistency", "couriers", 3),
         (("info_couriers", "16 o1", "15.5 o1"), "service-time", "orders", 2),

@@ -16,7 +16,7 @@ FAULTS = [
     ([("params", '"velocity": 2.0', '"velocity": 1.9')], "travel-time"),
     ([("jsonl", r'.*Acceptance.*"request_id": 1.*\n', "")], "log-consistency"),
     ([("jsonl", r'(.*Acceptance.*"request_id": 1.*\n)', r"\1\1")], "log-consistency"),
-    ([("jsonl", r'(.*)Rejection(.*\n)', r"\1Rejection\2\1Acceptance\2")], "log-consistency"),
+    ([("jsonl", r'(.*)Rejection(.*\n)', r"\1Rejection\2\1Acceptance\2")], "order-decision"),
     ([("jsonl", r'(Rejection.*"timestamp": )0.7', r"\g<1>0.75")], "log-consistency"),
     ([("jsonl", r'(Acceptance.*"timestamp": )0.6', r"\g<1>0.1")], "time-order"),
     ([("jsonl", r'(Acceptance.*"pickup_timewindow_min": )0.6', r"\g<1>1.1")], "earliest-service"),

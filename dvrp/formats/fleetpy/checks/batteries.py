@@ -41,7 +41,7 @@ class Batteries:
         other, self._sockets[socket] = self._sockets.get(socket), leg
         if other is not None and other.vehicle != leg.vehicle:
             first, second = sorted((other, leg), key=lambda each: (each.start, each.end))
-            checks.not_after(
+            checks.under("dock-capacity").not_after(
                 f"the time at which socket {unit} is free",
                 (f"the leg of vehicle {first.vehicle}", first.end),
                 (f"the leg of vehicle {second.vehicle}", second.start),

@@ -21,7 +21,7 @@ def check_direct_routes(log: LogBuilder, requests: Sequence[Request], network: T
     for request in requests:
         places = dict.fromkeys((request.start, request.end, request.pickup, request.delivery))
         unknown = [position for position in places if not network.has(position)]
-        checks = log.checks(request.t, log.spot_of(request.row), order=request.id)
+        checks = log.checks(request.t, log.spot_of(request.row), order=request.id, rule="unknown-id")
         for position in unknown:
             checks.equal(f"the place {position.place}", (f"request {request.id}", "named"), ("the network", None))
         if not unknown and (request.direct_time is not None or request.direct_length is not None):

@@ -1,4 +1,4 @@
-"""What a drive says of its way: route, trajectory, distance and time, against passage other and the network."""
+"""What a drive says of its way: route, trajectory, distance and time, against each other and the network."""
 
 from itertools import pairwise, zip_longest
 from math import inf
@@ -50,9 +50,8 @@ def check_route(leg: VehicleLeg, checks: CrossChecks) -> bool:
     checks.within(f"the time at the last node of {whose}", ("its trajectory", times[-1]), "end_time", last, SLACK)
     for node, (before, after) in zip(leg.passed, pairwise(times), strict=False):
         if before > after + SLACK:
-            checks.not_after(
-                f"the time of {whose}", (f"its trajectory at node {node}", before), ("the next entry", after)
-            )
+            entries = (f"its trajectory at node {node}", before), ("the next entry", after)
+            checks.under("time-order").not_after(f"the time of {whose}", *entries)
             break
     return fits
 
@@ -64,13 +63,13 @@ def check_edges(leg: VehicleLeg, network: TimedNetwork, checks: CrossChecks) -> 
     for passage in passages:
         if (edge := network.edge(passage.start, passage.end)) is None:
             subject = f"the edge from {passage.start} to {passage.end}"
-            checks.equal(subject, (f"the route of {whose}", "driven"), ("the network", None))
+            checks.under("travel-time").equal(subject, (f"the route of {whose}", "driven"), ("the network", None))
             return None
         length, error = length + passage.share * edge.length, error + passage.error * edge.length
     if leg.distance is not None:
         subject, stated = f"the length of the drive of {whose}", ("driven_distance", leg.distance)
         checks.within(subject, stated, "the network's edges", (length, length), SLACK + error)
-    return None if network.untimed else _check_times(leg, passages, network, checks)
+    return None if network.untimed else _check_times(leg, passages, network, checks.under("travel-time"))
 
 
 def _check_times(leg: VehicleLeg, passages: list[Passage], network: TimedNetwork, checks: CrossChecks) -> float:
@@ -111,7 +110,7 @@ def check_any_way(leg: VehicleLeg, network: TimedNetwork, checks: CrossChecks) -
     """For a leg whose own way is not known. Returns the least time that it takes, or None if there is no way."""
     if (least := _least_time(leg, network)) is not None:
         subject, duration = f"the duration of the drive of vehicle {leg.vehicle}", ("its leg", leg.end - leg.start)
-        checks.within(subject, duration, "the quickest way", (least, inf), 0.0)
+        checks.under("travel-time").within(subject, duration, "the quickest way", (least, inf), 0.0)
     return least
 
 

@@ -3,7 +3,6 @@
 from math import inf
 
 from dvrp.formats.kit.checks import CrossChecks
-from dvrp.formats.kit.missing import Fact
 from dvrp_model.log.records import Event
 
 from ..parsing.cells import stated
@@ -27,8 +26,7 @@ class Track:
 class LegChecks:
     """The cross-checks of the legs, and what they show. `least_stop` is the boarding time of the instance.
 
-    The instance has only the least of the times that apply to a drive or a stop. `too_short` has the facts for which a
-    leg is shorter than its own time.
+    The instance has only the least of the times that apply to a drive or a stop, so each leg is also held to its own.
     """
 
     def __init__(
@@ -38,7 +36,6 @@ class LegChecks:
         self._network, self._least_stop, self._batteries = network, least_stop, Batteries()
         #: The least time of the drives between two places.
         self.times: dict[str, dict[str, float]] = {}
-        self.too_short: set[Fact] = set()
         self.unrouted = self.without_added_time = 0
 
     def at_start(self, leg: VehicleLeg, track: Track, operator: str) -> list[Event]:
@@ -77,7 +74,8 @@ class LegChecks:
             expected = (TYPES, kind.full_name or kind.name) if kind.capacity else ("its first leg", track.type_name)
             checks.equal(f"the type {of}", ("this leg", name), expected)
         if self._network is not None and not leg.drives and not self._network.has(leg.origin):
-            checks.equal(f"the place {leg.origin.place}", (f"a leg {of}", "named"), ("the network", None))
+            named = (f"a leg {of}", "named"), ("the network", None)
+            checks.under("unknown-id").equal(f"the place {leg.origin.place}", *named)
 
     def _check_status(self, leg: VehicleLeg, checks: CrossChecks) -> None:
         of, usual = f"of vehicle {leg.vehicle}", f"a {leg.status} leg"
@@ -91,7 +89,8 @@ class LegChecks:
             checks.within(f"the length of a leg {of}", ("driven_distance", leg.distance), "such a leg", span, SLACK)
         if leg.status in DRIVING | STANDING:
             listed, expected = ("some" if present else "none" for present in (leg.riders, leg.status in BOARDING))
-            checks.equal(
+            # A stop without riders is possible in the model, and only contradicts its status.
+            checks.under("vehicle-phase" if leg.riders else "log-consistency").equal(
                 f"the requests that get on or off vehicle {leg.vehicle}", ("its lists", listed), (usual, expected)
             )
         if leg.status in BOARDING and (locked := stated(leg.row, "locked").lower()) in ("false", "0"):
@@ -115,14 +114,12 @@ class LegChecks:
         stays = not leg.route and leg.origin == leg.destination and leg.origin.towards is None and leg.distance == 0
         if stays and not self._config.is_coupled:
             subject, duration = f"the duration of the drive of vehicle {leg.vehicle}", ("its leg", leg.end - leg.start)
-            checks.within(subject, duration, "a drive that goes nowhere", (0.0, 0.0), SLACK)
+            checks.under("travel-time").within(subject, duration, "a drive that goes nowhere", (0.0, 0.0), SLACK)
         if network is None:
             return
         least = check_edges(leg, network, checks) if has_route else None
         if least is None and network.untimed is None:
             least = check_any_way(leg, network, checks)
-        if least is not None and leg.end - leg.start < least:
-            self.too_short.add(Fact.TRAVEL_TIMES)
         if least is not None and track.place != leg.destination.place:
             times = self.times.setdefault(track.place, {})
             times[leg.destination.place] = min(least, times.get(leg.destination.place, 1e100))
@@ -141,6 +138,5 @@ class LegChecks:
         elif leg.end - leg.start < least + added - SLACK and added:
             self.without_added_time += 1
         if least > self._least_stop and leg.end - leg.start < least - SLACK:
-            self.too_short.add(Fact.SERVICE_TIMES)
             subject = f"the boarding time of vehicle {leg.vehicle}"
-            checks.within(subject, ("its leg", leg.end - leg.start), CONFIG, (least, inf), SLACK)
+            checks.under("service-time").within(subject, ("its leg", leg.end - leg.start), CONFIG, (least, inf), SLACK)

@@ -48,7 +48,7 @@ class BoardingChecks:
     def state_outside_a_stop(self, doing: TaskKind | None) -> None:
         boarding = self._boarding
         source = f"person {boarding.person} getting {'on' if boarding.on else 'off'}"
-        self._checks().equal(f"what {boarding.vehicle} does", (source, "a stop"), ("its events", doing))
+        self._checks("vehicle-phase").equal(f"what {boarding.vehicle} does", (source, "a stop"), ("its events", doing))
 
     def state_unscheduled(self) -> None:
         stated = ("its pickup", self._boarding.vehicle), ("its schedulings so far", None)

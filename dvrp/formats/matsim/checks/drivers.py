@@ -342,7 +342,7 @@ class Drivers:
         driver.leaves_link = -inf
         if driver.drive is None:
             stated = (ENTERED, "a drive"), (LEGS, None)
-            journal.checks((LEGS,), vehicle=driver.id).equal(f"what {driver.id} does", *stated)
+            journal.checks((LEGS,), vehicle=driver.id, rule="vehicle-phase").equal(f"what {driver.id} does", *stated)
         if self._links is not None:
             link, last = self._links.get(name), self._links.get(driver.link)
             if link is None:
@@ -356,7 +356,8 @@ class Drivers:
                     driver.drive.least += link.time
                 if last is not None and last.end != link.start:
                     ends = (f"link {driver.link}", last.end), (f"link {name}", link.start)
-                    journal.checks((NETWORK,), vehicle=driver.id).equal("the node between two links", *ends)
+                    checks = journal.checks((NETWORK,), vehicle=driver.id, rule="travel-time")
+                    checks.equal("the node between two links", *ends)
         driver.link = name
 
     def is_a_link(self, link: str, **about: str) -> None:
@@ -379,7 +380,11 @@ class Drivers:
             journal.acts(driver.id, driver.id)
         if driver.step not in allowed:
             stated = ("the events", driver.step), ("any drive", " or ".join(allowed))
-            journal.checks(allowed, vehicle=driver.id).equal(f"what comes before {step} of {driver.id}", *stated)
+            # Of the steps of a drive, the model has only the departure and the arrival.
+            rule = "vehicle-phase" if step == DEPARTS else "log-consistency"
+            journal.checks(allowed, vehicle=driver.id, rule=rule).equal(
+                f"what comes before {step} of {driver.id}", *stated
+            )
         elif at_once and t != driver.step_at:
             times = (step, t), (driver.step, driver.step_at)
             journal.checks(vehicle=driver.id).equal(f"the time of one move of {driver.id}", *times)

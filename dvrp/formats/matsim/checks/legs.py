@@ -28,4 +28,5 @@ def check_ride(records: Records, ride: RideRow, first: RideRow, before: RideRow 
     check_straggler(records, ride.order, ride.person, ride.vehicle, t=t, first=first.pickup)
     if before is not None and (before.delivery > ride.pickup or before.order.id == name):
         rides = ("this row", f"the ride {name}"), (f"line {before.row.line}", f"still the ride {before.order.id}")
-        checks.state(f"what {ride.person} does", *rides)
+        is_repeated = before.order.id == name
+        checks.under("once-only" if is_repeated else "log-consistency").state(f"what {ride.person} does", *rides)

@@ -205,7 +205,7 @@ class Riders:
         journal.seen.add(_DEPARTURES)
         leg.ridden = True
         if leg.link not in (None, link) and link != NOWHERE:
-            journal.checks(vehicle=vehicle).equal(
+            journal.checks(vehicle=vehicle, rule="pickup-location").equal(
                 f"the link of {person}", ("its departure", leg.link), ("getting on", link)
             )
 

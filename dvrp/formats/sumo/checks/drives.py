@@ -1,6 +1,6 @@
 """Holds each taxi to the network: from halt to halt by the quickest way, and edge by edge along its route."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from functools import partial
 from itertools import pairwise
 from math import inf
@@ -21,14 +21,23 @@ class Drives:
         self._run, self._network, self._log = run, network, log
         self.least: dict[tuple[str, str], float] = {}
         self._unknown: set[str] = set()
+        self._drives: list[tuple[Taxi, Halt, Halt, float]] = []  # each with its least time
 
-    def check(self, taxi: Taxi, halts: list[Halt]) -> None:
+    def add(self, taxi: Taxi, halts: list[Halt]) -> None:
+        """Checks its route, and measures its drives for `check_drives`."""
         known = [halt for halt in halts if self._knows(halt.place.edge, taxi, halt.started, halt.spot)]
         for start, end in pairwise(known):
             if end.started >= start.ended:
                 self._drive(taxi, start, end)
         if taxi.route is not None and taxi.route.is_timed:
             self._route(taxi)
+
+    def check_drives(self, left_out: Container[tuple[str, float]]) -> None:
+        """Holds each drive to the positions of its halts. `left_out` are taxis, each with the time of an arrival."""
+        for taxi, start, end, least in self._drives:
+            if (taxi.id, end.started) not in left_out:
+                way = f"from {start.place} to {end.place}"
+                self._compare(taxi, way, least=least, took=end.started - start.ended, t=end.started, spot=end.spot)
 
     def _slack(self, taxi: Taxi) -> float:
         """Times are those of whole steps, and a driver may react only every few."""
@@ -57,8 +66,7 @@ class Drives:
         least = self._least(taxi, partial(DrivingTimes.least_time, start=start.place.widened(1.0), end=end.place))
         key = start.place.edge, end.place.edge
         self.least[key] = min(max(0.0, least - self._slack(taxi)), self.least.get(key, inf))
-        way = f"from {start.place} to {end.place}"
-        self._compare(taxi, way, least=least, took=end.started - start.ended, t=end.started, spot=end.spot)
+        self._drives.append((taxi, start, end, least))
 
     def _route(self, taxi: Taxi) -> None:
         """Two exit times span a junction and an edge. The edge on which a trip ends is not driven to its end."""

@@ -39,7 +39,8 @@ class RiderChecks:
             nearest = min(max(rider.depart, plan.depart), plan.depart + options.delay)
             times = (plan.spot.file, nearest), (rider.spot.file, rider.depart)
             subject, slack = f"the time at which {rider.id} appears", options.step + options.rounding
-            self._log.checks(rider.depart, rider.spot, order=order).equal(subject, *times, slack=slack)
+            checks = self._log.checks(rider.depart, rider.spot, order=order, rule="release-time")
+            checks.equal(subject, *times, slack=slack)
         # An output lists every stage of a rider, begun or not. A personTrip may have any number of rides.
         planned = sum(leg is not None for leg in plan.legs)
         if not options.is_steered and (planned > len(rider.rides) or None not in plan.legs):
@@ -63,7 +64,7 @@ class RiderChecks:
             wait = ("waitingTime", ridden.waited), ("the times of its stages", ridden.pickup - ride.request)
             self._log.checks(*at, order=ride.order).equal(f"the wait of {ride.order}", *wait, slack=options.rounding)
         if ridden.end is not None and ridden.duration is not None and ridden.vehicle:
-            # A ride without a start is timed from 0. One that agrees is stated too, so the rule counts as held.
+            # A ride without a start is timed from 0. One that agrees is stated too, as a fact that was checked.
             took = ridden.end - (ridden.pickup or 0.0)
             took = ridden.duration if abs(took - ridden.duration) < 2 * options.rounding else took
             duration = ("duration", ridden.duration), ("depart and arrival", took)

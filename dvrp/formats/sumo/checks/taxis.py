@@ -78,7 +78,7 @@ def compare_stops(taxi: Taxi, step: float, log: LogBuilder) -> None:
         times = ("the stop before", None if before.ended == inf else before.ended), ("this stop", stop.started)
         if before.ended > stop.started:
             subject = f"the time from which {taxi.id} is free to stop again"
-            log.checks(stop.started, stop.spot, vehicle=taxi.id).state(subject, *times)
+            log.checks(stop.started, stop.spot, vehicle=taxi.id, rule="time-order").state(subject, *times)
     if taxi.route is None or not taxi.route.is_timed:
         return
     driven = taxi.route.driven()

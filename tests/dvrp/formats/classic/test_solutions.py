@@ -24,7 +24,8 @@ def test_the_examples_conform(name, orders, distance):
     report = judged(name)
     assert (report.verdict, report.format, report.metrics["delivered"]) == ("conforms", "classic", orders)
     assert report.metrics["distance"] == pytest.approx(distance, abs=1e-4)
-    assert_shows_what_its_reader_declares(report)
+    has_pairs = name in ("pairs", "rides")
+    assert_shows_what_its_reader_declares(report, derived=[] if has_pairs else ["same-vehicle"])
 
 
 @pytest.mark.parametrize(

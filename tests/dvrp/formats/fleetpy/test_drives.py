@@ -45,19 +45,19 @@ def test_the_rounded_fraction_of_an_edge_is_allowed_for():
 
 
 @pytest.mark.parametrize("without", [(), ("trajectory",), ("route",)])
-def test_a_drive_that_is_slower_than_its_edges_contradicts_them(without):
+def test_a_drive_that_is_slower_than_its_edges_breaks_the_travel_time(without):
     example()
     drop(LEGS, *without)
     edges = NETWORK / "base/edges.csv"
     edges.write_text(edges.read_text().replace("1,7,500,50", "1,7,500,45"))
-    assert [(each.rule, each.line) for each in judged().violations] == [("log-consistency", 3)]
+    assert [(each.rule, each.line) for each in judged().violations] == [("travel-time", 3)]
 
 
 def test_a_drive_without_a_route_is_held_to_the_quickest_way():
     example()
     arrive_at(90.45)
     drop(LEGS, "route", "trajectory")
-    assert [(each.rule, each.line) for each in judged().violations] == [("travel-time", 4), ("log-consistency", 4)]
+    assert [(each.rule, each.line) for each in judged().violations] == [("travel-time", 4), ("travel-time", 4)]
     assert "4 drive(s) have no route" in judged().notes[1]
 
 
@@ -169,7 +169,7 @@ def test_a_drive_that_is_only_as_fast_as_an_earlier_one_is_held_to_its_own_time(
     add_drives((*there, 360, 370), (*back, 370, 380), (*there, 480, 500))
     assert (found(), judged().rules["travel-time"]) == ([], "held")
     change(LEGS, 14, end_time=490)
-    assert judged().verdict == "violates" and judged().rules["travel-time"] != "held"
+    assert [(each.rule, each.line) for each in judged().violations] == [("travel-time", 14)]
 
 
 @pytest.mark.parametrize("end", ["99;-1;-1", "4;99;0.500", "9;-1;-1"])

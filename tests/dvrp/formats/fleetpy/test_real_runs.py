@@ -97,8 +97,8 @@ def unserved(row):
 #: The run, the file, which rows may get the fault, the fault, and a rule that it breaks.
 FAULTS = {
     "too fast": (TWO, LEGS, drive, plus("end_time", -0.5), "travel-time"),
-    "one edge too fast": (TWO, LEGS, drive, one_node_early, "log-consistency"),
-    "no such edge": (TWO, LEGS, drive, without_a_node, "log-consistency"),
+    "one edge too fast": (TWO, LEGS, drive, one_node_early, "travel-time"),
+    "no such edge": (TWO, LEGS, drive, without_a_node, "travel-time"),
     "distance": (TWO, LEGS, drive, plus("driven_distance", 2), "log-consistency"),
     "jump": (TWO, LEGS, drive, to("start_pos", "2;-1;-1"), "log-consistency"),
     "status": (TWO, LEGS, drive, to("status", "waiting"), "log-consistency"),
@@ -121,8 +121,8 @@ FAULTS = {
     "negative wait": (TWO, USERS, has("vehicle_id"), negative_wait, "log-consistency"),
     "other vehicle": (TWO, USERS, has("vehicle_id"), plus("vehicle_id", 1), "log-consistency"),
     "group size": ("more/groups", USERS, has("vehicle_id"), plus("number_passenger", -1), "log-consistency"),
-    "standing drive": (CHARGE, LEGS, waits, to("status", "route"), "log-consistency"),
-    "short parcel stop": (PARCELS, LEGS, only_parcels, plus("end_time", -1), "log-consistency"),
+    "standing drive": (CHARGE, LEGS, waits, to("status", "route"), "travel-time"),
+    "short parcel stop": (PARCELS, LEGS, only_parcels, plus("end_time", -1), "service-time"),
     "direct time": ("more/groups", USERS, unserved, plus("direct_route_travel_time", 1), "log-consistency"),
 }
 

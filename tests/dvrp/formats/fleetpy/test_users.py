@@ -113,7 +113,7 @@ def test_each_operator_has_its_own_limits():
     config["list_operator_attributes"] = [{"op_const_boarding_time": 20}, {"op_const_boarding_time": 45}]
     Path("log/00_config.json").write_text(json.dumps(config))
     assert ["30 in its leg, but 45" in each for each in found()] == [True] * 3
-    assert judged().rules["service-time"] != "held"
+    assert judged().rules["service-time"] == "violated"
 
 
 def test_a_stop_with_persons_and_parcels_has_the_shorter_boarding_time():

@@ -235,4 +235,4 @@ def test_the_last_epoch_cannot_show_a_vehicle_on_the_road_before_its_leave_time(
         shutil.rmtree(epoch)
     rewrite(epochs[number] / FLEET, lambda fleet: fleet[index].update(cur_factory_id=""))
     first = dvrp.validate("run", instance=DAY).violations[0]
-    assert first.rule == "log-consistency" and "the departure of" in first.message
+    assert first.rule == "time-order" and "the departure of" in first.message

@@ -58,3 +58,14 @@ def test_the_default_rule_is_not_written_to_a_trace():
     records = []
     CrossChecks(records, 5.0).state("the load", ("here", 1), ("there", 2))
     assert "rule" not in msgspec.to_builtins(records[0])
+
+
+def test_checks_under_another_rule_are_about_the_same_and_leave_the_first_alone():
+    records = []
+    checks = CrossChecks(records, 5.0, vehicle="V", order="O")
+    checks.under("travel-time").equal("the drive", ("here", 1), ("there", 2))
+    checks.equal("the load", ("here", 1), ("there", 2))
+    assert [(record.rule, record.t, record.vehicle, record.order) for record in records] == [
+        ("travel-time", 5.0, "V", "O"),
+        ("log-consistency", 5.0, "V", "O"),
+    ]

@@ -54,7 +54,7 @@ def test_capacities_come_from_the_fleet_file_beside_it():
     [
         ("252.0;101.0", "252.0;100.0", "log-consistency"),
         ("p2;r1;bus", "p2;r1;cab", "log-consistency"),
-        ("p2;r1", "p1;r1", "log-consistency"),
+        ("p2;r1", "p1;r1", "once-only"),
         ("52.0;343.0;91.0", "51.0;343.0;92.0", "log-consistency"),
         ("1000;50;", "1000;152;", "earliest-service"),
         ("101.0;252.0;101.0", "101.0;150.0;-1.0", "same-vehicle"),

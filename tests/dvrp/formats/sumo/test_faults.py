@@ -54,7 +54,7 @@ FAULTS = {
     "too quick on an edge": ([FASTER_LAP], ("travel-time", ROUTES, 44)),
     "edges that do not join": ([(NET, '<connection from="BC".*', "")], ("travel-time", ROUTES, 44)),
     "a stop ends before it starts": ([(STOPS, 'ended="62.00"', 'ended="2.00"')], ("time-order", STOPS, 27)),
-    "stops overlap": ([(STOPS, 'ended="422.00"', 'ended="430.00"')], (TWICE, STOPS, 34)),
+    "stops overlap": ([(STOPS, 'ended="422.00"', 'ended="430.00"')], ("time-order", STOPS, 34)),
     "a stop off the route": ([(ROUTES, "106.00 147.00", "106.00 120.00")], (TWICE, STOPS, 28)),
     "a stop is missing": ([(STOPS, '.*"idling".*', "")], (TWICE, ROUTES, 52)),
     "one more gets in": ([(STOPS, 'loadedPersons="2" un', 'loadedPersons="3" un')], (TWICE, STOPS, 28)),
@@ -63,7 +63,7 @@ FAULTS = {
     "another wait": ([(TRIPS, '<ride waitingTime="20', '<ride waitingTime="10')], (TWICE, TRIPS, 27)),
     "another duration": ([(TRIPS, 'duration="107', 'duration="100')], (TWICE, TRIPS, 27)),
     "another taxi in the routes": ([(ROUTES, '"cab1" started="20', '"cab2" started="20')], (TWICE, TRIPS, 27)),
-    "appears early": ([(DEMAND, '"single" depart="0"', '"single" depart="15"')], (TWICE, TRIPS, 26)),
+    "appears early": ([(DEMAND, '"single" depart="0"', '"single" depart="15"')], ("release-time", TRIPS, 26)),
     "a rider is not in tripinfo": ([(TRIPS, SINGLE, "")], (TWICE, ROUTES, 27)),
     "a ride is not in tripinfo": ([(TRIPS, '<ride waitingTime="21.*', "")], (TWICE, TRIPS, 38)),
     "a stop is not in the routes": ([(ROUTES, '.*"idling".*', "")], (TWICE, STOPS, 27)),
@@ -224,7 +224,7 @@ def test_a_lost_ride_is_found_without_stops_and_routes(edits, without, expected)
 
 
 def test_a_random_offset_has_its_limit():
-    assert found(judged(EARLIER, *option("random-depart-offset", 40))) == {(TWICE, TRIPS, 38)}
+    assert found(judged(EARLIER, *option("random-depart-offset", 40))) == {("release-time", TRIPS, 38)}
 
 
 def test_a_driver_whom_only_the_stops_have_is_no_fault():
