@@ -5,18 +5,19 @@ from collections.abc import Iterator
 
 from msgspec.structs import replace
 
-from dvrp_model import Order, OrderUpdate, VehicleDiversion, VehicleUpdate
+from dvrp._validator import Options
+from dvrp_model import Order, OrderUpdate, Vehicle, VehicleDiversion, VehicleUpdate
 from dvrp_model import events as ev
 from dvrp_model.log.errors import InputError
-from dvrp_model.log.records import Event, VehiclePosition
+from dvrp_model.log.records import Event, Observation, VehiclePosition
 from dvrp_model.log.stream import TRACE_FORMAT, Header, Log, as_log
-from dvrp_model.problem import Problem
 from dvrp_model.values import Evidence
 
 from .instance_builder import InstanceBuilder
-from .services import Services
+from .services import with_services
 
 DERIVED = "the recorder derived the starts and finishes of services; call service_start and service_finish"
+RELEASED = "the recorder took each release time from its request; give `request` a release= to compare them"
 SORTED = "the recorder sorted the calls by their time"
 IN_ADVANCE = "Some calls go back in time. If your simulator logs events in advance, give the recorder sort=True."
 UNUSED = "Departures and services are checked only if you call both depart and arrive."
@@ -28,12 +29,13 @@ _MOVES = (ev.VehicleDeparture, ev.VehicleArrival, VehicleDiversion)
 
 
 class Calls:
-    def __init__(self, builder: InstanceBuilder, *, sort: bool, rounded: float) -> None:
-        self.builder, self.sort, self.rounded = builder, sort, rounded
+    def __init__(self, builder: InstanceBuilder, *, sort: bool, rounded: float, options: Options) -> None:
+        self.builder, self.sort, self.rounded, self.options = builder, sort, rounded, options
         self.events: list[Event] = []
         self.unfinished: str | None = None
         self._kinds: set[type] = set()
-        self._goes_back = False
+        self.goes_back = False
+        self.derives_releases = False
         self._bound_for: dict[str, str | None] = {}
         self._joining: list[VehicleUpdate] = []
 
@@ -53,7 +55,7 @@ class Calls:
             self._append(self._joining.pop(0))
 
     def _append(self, event: Event) -> None:
-        self._goes_back |= bool(self.events) and event.t < self.events[-1].t
+        self.goes_back |= bool(self.events) and event.t < self.events[-1].t
         self.events.append(event)
         self._kinds.add(type(event))
         self.builder.take_time(event.t)
@@ -61,7 +63,7 @@ class Calls:
     @property
     def evidence(self) -> Evidence:
         """Departures alone, or arrivals alone, only say where a vehicle was."""
-        if {ev.VehicleDeparture, ev.VehicleArrival} <= self._kinds:
+        if self.logs_trips:
             return "execution"
         shows_more = not self._kinds.isdisjoint((VehicleDiversion, ev.ServiceStart))
         return "execution" if shows_more and not self._hides_a_trip() else "orders"
@@ -97,39 +99,61 @@ class Calls:
         return [_with_its_place(event, bound_for) for event in sorted(self.events, key=_time_and_rank)]
 
     @property
-    def logs_services(self) -> bool:
-        return ev.ServiceStart in self._kinds
+    def logs_trips(self) -> bool:
+        return {ev.VehicleDeparture, ev.VehicleArrival} <= self._kinds
 
     def header(self) -> Header:
-        return Header(TRACE_FORMAT, self.builder.instance(), self.evidence, rounded=self.rounded)
+        unchecked = {"release-time": RELEASED} if self.derives_releases else {}
+        return Header(TRACE_FORMAT, self.builder.instance(), self.evidence, unchecked, rounded=self.rounded)
 
     def log(self, source: str) -> Log:
-        header, events, unchecked = self.header(), self._in_order(), {}
-        if self._goes_back and self.sort:
+        header, called = self.header(), self._in_order()
+        unchecked, notes = dict(header.unchecked), []
+        if self.goes_back and self.sort:
             unchecked["time-order"] = SORTED
+        elif self.goes_back:
+            notes.append(IN_ADVANCE)
         if header.evidence == "orders":
-            unplaced = (each for each in events if isinstance(each, ev.Step) and each.location is None)
+            unplaced = (each for each in called if isinstance(each, ev.Step) and each.location is None)
             unchecked |= {_PLACE_RULES[type(each)]: UNPLACED for each in unplaced}
-            events = [each for event in events for each in as_positions(event)]
+            events = [each for event in called for each in self.on_order_evidence(event)]
+            if not self._kinds.isdisjoint(_NEED_MORE):
+                notes.append(UNUSED)
         else:
-            services = Services(Problem(header.instance))
-            for event in events:
-                services.take(event)
-            events = services.at_the_end()
-            if services.derived:
-                header, unchecked = self._with_derived_services(header, unchecked)
-        notes = (IN_ADVANCE,) * (self._goes_back and not self.sort)
-        notes += (UNUSED,) * (header.evidence == "orders" and not self._kinds.isdisjoint(_NEED_MORE))
+            events = with_services(header, called, tolerance=self.options.tolerance, strict=self.options.strict)
+            if len(events) > len(called):
+                unchecked = dict.fromkeys(self._only_confirmed(header), DERIVED) | unchecked
+                header = without_docks(header)
         unfinished = self.unfinished or (None if self.events else NOTHING)  # as when a simulator is never started
-        log = as_log(replace(header, unchecked=unchecked, notes=notes, unfinished=unfinished), events)
+        log = as_log(replace(header, unchecked=unchecked, notes=tuple(notes), unfinished=unfinished), events)
         log.source = source
         return log
 
-    def _with_derived_services(self, header: Header, unchecked: dict[str, str]) -> tuple[Header, dict[str, str]]:
-        rules = ["service-time", "vehicle-phase", *["latest-service", "ride-time"] * self.builder.has_durations]
+    def on_order_evidence(self, event: Event) -> Iterator[Event]:
+        """What is left of a call in a log that has no trips and no services."""
+        if isinstance(event, ev.VehicleArrival) and event.location is not None:
+            yield VehiclePosition(event.t, event.vehicle, location=event.location)
+        elif not isinstance(event, (*_MOVES, *_NEED_MORE)):
+            yield event
+        elif self.goes_back and not self.sort:  # its time may be what shows that
+            yield Observation(event.t, event.vehicle)
+
+    def _only_confirmed(self, header: Header) -> list[str]:
+        """The rules that derived services were chosen to keep, and so cannot show to be held."""
+        rules = ["service-time", "vehicle-phase", "no-split", "one-bundle"]
+        if self.builder.has_durations:  # otherwise a service starts and finishes at the time of its steps
+            rules += ["earliest-service", "latest-service", "ride-time", "shift"]
+        if self.builder.has_durations and any(vehicle.max_duration is not None for vehicle in self._vehicles()):
+            rules.append("route-limit")  # a service away from any trip has one of no length before it
         if any(each.docks for each in header.instance.locations):
             rules += ["dock-capacity", "dock-queue"]
-        return without_docks(header), unchecked | dict.fromkeys(rules, DERIVED)
+        if self.rounded:  # rounded times do not say where among other vehicles' events a derived one belongs
+            rules.append("time-order")
+        return rules
+
+    def _vehicles(self) -> list[Vehicle]:
+        joined = (event.details for event in self.events if isinstance(event, VehicleUpdate) and event.details)
+        return [*self.builder.vehicles.values(), *joined]
 
 
 def _time_and_rank(event: Event) -> tuple[float, bool]:
@@ -153,11 +177,3 @@ def without_docks(header: Header) -> Header:
     """Who holds a dock, and when, is more than derived services can say."""
     places = tuple(replace(each, docks=None) for each in header.instance.locations)
     return replace(header, instance=replace(header.instance, locations=places))
-
-
-def as_positions(event: Event) -> Iterator[Event]:
-    """An event on order evidence, which has no trips and no services."""
-    if isinstance(event, ev.VehicleArrival) and event.location is not None:
-        yield VehiclePosition(event.t, event.vehicle, location=event.location)
-    elif not isinstance(event, (*_MOVES, *_NEED_MORE)):
-        yield event

@@ -6,41 +6,47 @@ from typing import get_args
 from msgspec.structs import replace
 
 from dvrp._validator import Monitor, Options, Violation
-from dvrp_model import Location, ServiceFinish, ServiceStart
-from dvrp_model.log.estimates import binding_event
+from dvrp_model import Location, ServiceFinish, ServiceStart, VehicleDeparture
+from dvrp_model.events import Step
 from dvrp_model.log.records import Event
 from dvrp_model.log.stream import ActivityKind, Batch
+from dvrp_model.state import EN_ROUTE, SERVING, WAITING
 from dvrp_model.transition import set_problem
 
-from .calls import Calls, as_positions, without_docks
-from .services import Services
+from .calls import Calls, without_docks
 
 _OF_STOPS = tuple(kind for kind in get_args(ActivityKind) if kind != "travel")
+#: These depend on which steps share a service; and, if anything at a stop takes time, on when a service starts.
+_OF_VISITS, _OF_STARTS = ("one-bundle", "no-split", "route-limit"), ("latest-service", "ride-time")
 
 
 class OnlineChecker:
-    """A derived service start cannot be put into the past here. What depends on it is left to the final report."""
+    """A derived service start cannot be put into the past here. What depends on it is left to the final report.
+
+    So once a service is missing, each pickup and delivery gets one of its own, and nothing at a stop takes time.
+    """
 
     def __init__(self, calls: Calls, options: Options) -> None:
         self._calls, self._options = calls, options
         self._made_for: object = None
         self._taken = self._known = 0
+        self._lacks_services = False
         self._raised: set[tuple[object, ...]] = set()
 
     def new_violations(self) -> list[Violation]:
         calls = self._calls
-        if (situation := (calls.builder.version, calls.evidence, calls.logs_services)) != self._made_for:
+        situation = (calls.builder.version, calls.evidence, calls.logs_trips, calls.goes_back, calls.derives_releases)
+        if situation != self._made_for:
             self._made_for = situation
             self._start_again()
-        state = self._monitor.state
-        for name in islice(
-            reversed(calls.builder.locations), len(calls.builder.locations) - len(state.problem.locations)
-        ):
-            set_problem(state, state.problem.with_place(Location(name)))
-        for event in calls.events[self._taken :]:
-            events, first = self._translated(event), self._monitor.events + 2
-            self._monitor.feed(Batch(events, range(first, first + len(events))))
-        self._taken = len(calls.events)
+        while self._taken < len(calls.events):
+            event = calls.events[self._taken]
+            if not self._lacks_services and self._shows_a_missing_service(event):
+                self._lacks_services = True
+                self._start_again()
+            else:
+                self._feed(self._translated(event))
+                self._taken += 1
         found = self._monitor.findings.violations
         known, self._known = self._known, len(found)
         # A monitor that starts again finds the earlier ones anew, and on other evidence not the same number of them.
@@ -50,28 +56,48 @@ class OnlineChecker:
 
     def _start_again(self) -> None:
         header, options = self._calls.header(), self._options
-        if header.evidence == "execution" and not self._calls.logs_services:
-            header = without_docks(header)
-            options = replace(options, ignore=(*options.ignore, "one-bundle", "no-split"))
-            if self._calls.builder.has_durations:
-                header = replace(header, estimates=_OF_STOPS)
-                options = replace(options, ignore=(*options.ignore, "latest-service", "ride-time"))
+        if header.evidence == "execution" and (self._lacks_services or not self._calls.logs_trips):
+            header = without_docks(header)  # without trips, only its next step shows where a service is
+            options = replace(options, ignore=(*options.ignore, *_OF_VISITS))
+        if header.evidence == "execution" and self._lacks_services and self._calls.builder.has_durations:
+            header = replace(header, estimates=_OF_STOPS)
+            options = replace(options, ignore=(*options.ignore, *_OF_STARTS))
         self._monitor, self._taken, self._known = Monitor(header, options), 0, 0
-        self._services = Services(self._monitor.state.problem)
+
+    def _feed(self, events: list[Event]) -> None:
+        state, places = self._monitor.state, self._calls.builder.locations
+        for name in islice(reversed(places), len(places) - len(state.problem.locations)):
+            set_problem(state, state.problem.with_place(Location(name)))
+        first = self._monitor.events + 2
+        self._monitor.feed(Batch(events, range(first, first + len(events))))
+
+    def _shows_a_missing_service(self, event: Event) -> bool:
+        """Or one that lacks its start or its finish."""
+        state = self._monitor.state
+        if not isinstance(event, Step | ServiceStart | ServiceFinish | VehicleDeparture):
+            return False
+        if state.evidence == "orders" or (status := state.vehicles.get(event.vehicle)) is None:
+            return False
+        if isinstance(event, Step):
+            return status.phase not in (SERVING, EN_ROUTE)
+        if isinstance(event, ServiceFinish):
+            return status.phase == WAITING
+        if isinstance(event, VehicleDeparture) and status.phase == WAITING:
+            return state.problem.docking_time(event.vehicle, status.origin.location) > 0
+        return status.phase == SERVING
 
     def _translated(self, event: Event) -> list[Event]:
-        header, services = self._monitor.header, self._services
-        if header.evidence == "orders":
-            return list(as_positions(event))
-        services.problem = self._monitor.state.problem
-        services.take(binding_event(event, header.estimates))
-        now = max(self._monitor.clock.now, event.t)
-        return [replace(each, t=now) if _is_derived(each, event) else each for each in services.so_far()]
+        state = self._monitor.state
+        if state.evidence == "orders":
+            return list(self._calls.on_order_evidence(event))
+        if not self._lacks_services or not isinstance(event, Step | ServiceStart | ServiceFinish):
+            return [event]
+        status = state.vehicles.get(event.vehicle)
+        if status is None or status.phase == EN_ROUTE:  # no service can explain it
+            return [event]
+        steps = [event] if isinstance(event, Step) else []
+        return [ServiceStart(event.t, event.vehicle), *steps, ServiceFinish(event.t, event.vehicle)]
 
 
 def _identity(violation: Violation) -> tuple[object, ...]:
     return violation.rule, violation.t, violation.vehicle, violation.order
-
-
-def _is_derived(each: Event, called: Event) -> bool:
-    return isinstance(each, ServiceStart | ServiceFinish) and each is not called

@@ -20,6 +20,7 @@ from dvrp_model.values import Amount, kind_of, num
 from ..criteria import Criteria, listed
 from ..opening import InMemoryRun
 from .calls import Calls
+from .criteria_in_trace import with_criteria
 from .fields import as_changes, as_stated, as_travel
 from .instance_builder import InstanceBuilder
 from .online_checker import OnlineChecker
@@ -49,8 +50,9 @@ class Recorder(InMemoryRun):
         self._out, self._criteria = out, Criteria.taken_from(options)
         switched_on = with_constraints(Instance(vehicles=()), listed(options.pop("constraints", ()))).constraints
         self._builder = InstanceBuilder(options | {"constraints": switched_on})
-        self._calls = Calls(self._builder, sort=sort, rounded=json_text.convert(rounded, Amount))
         judging = self._criteria.options()
+        rounded = json_text.convert(rounded, Amount)
+        self._calls = Calls(self._builder, sort=sort, rounded=rounded, options=judging)
         self._online = OnlineChecker(self._calls, judging) if raise_on_violation else None
         self._is_written = False
         self._judged: tuple[object, Report] | None = None
@@ -76,6 +78,7 @@ class Recorder(InMemoryRun):
     def request(self, t: float, order: Any, pickup: Any, delivery: Any, **fields: Any) -> None:
         """A new order, with fields such as `quantity` or `latest_pickup`."""
         details = {"id": order, "release": t, **self._places(pickup=pickup, delivery=delivery), **as_stated(fields)}
+        self._calls.derives_releases |= "release" not in fields
         self._add("order_request", t, order=order, details=details)
 
     def assign(self, t: float, vehicle: Any, order: Any) -> None:
@@ -161,7 +164,7 @@ class Recorder(InMemoryRun):
 
     def _write(self) -> None:
         if self._out is not None:
-            export_log(self._reopened(), self._out)
+            export_log(with_criteria(self._reopened(), self._criteria), self._out)
             self._is_written = True
 
     def _refuse_if_written(self) -> None:

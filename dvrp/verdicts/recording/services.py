@@ -1,136 +1,245 @@
-"""Derives the start and the finish of each service that a recorded run leaves out."""
+"""Puts the starts and finishes of services that a recorded run leaves out among its calls.
 
-from math import inf
+`service_search` says which steps share a service, and when it can start. Here it starts as late as it can, and
+finishes as soon as it can.
+"""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from math import inf, ulp
 from operator import itemgetter
+from typing import NamedTuple
 
-from msgspec import Struct, field
 from msgspec.structs import replace
 
-from dvrp_model import Order, OrderUpdate, VehicleUpdate
+from dvrp_model import Order, State, VehicleUpdate, initial_state
 from dvrp_model import events as ev
 from dvrp_model.log.records import Event
-from dvrp_model.problem import Problem
-from dvrp_model.timing import closes, entry_time, handling_time, leave_time, opens
+from dvrp_model.log.stream import Header
+from dvrp_model.rules.limits import away_from_home
+from dvrp_model.state import EN_ROUTE
+from dvrp_model.timing import entry_time, finish_term, opens
 
-from .splitting import Step, Stop, split
+from .service_search import Service, ServiceSearch
 
-
-class Stay(Struct):
-    """A vehicle at a place. `since` is the time of its `last` event before the `steps` that have no service yet."""
-
-    place: str
-    since: float
-    last: type | None = None
-    steps: list[tuple[int, Step]] = field(default_factory=list)  # each with the number of its call
+#: The optional rules that say when a service may start. A trace may be judged with them later, though they are off now.
+_LIMITS = ("shift", "no-split", "latest-service", "ride-time")
+_BEFORE, _AFTER = -1, 1
 
 
-class Services:
-    """Takes the events of the calls, and gives them back with the derived ones sorted in."""
+class Entry(NamedTuple):
+    """An event, and where it is sorted in: in a `stretch`, at the time `t`, on one `side` of the call `number`.
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem, self.derived = problem, False
-        self._entries: list[tuple[float, float, Event]] = []  # the time and the number by which each is sorted
-        self._clock, self._number = problem.instance.start_time, 0
-        self._orders: dict[str, Order] = {}
-        self._boarded: dict[str, float] = {}
-        self._stays = {each.id: Stay(each.location, self._clock) for each in problem.vehicles.values()}
-        self._unsettled: dict[str, None] = {}
+    A new stretch begins at each call that goes back in time, so such a call stays where it is, to be reported.
+    """
 
-    def take(self, event: Event) -> None:
-        # A call that goes back in time stays where it is, to be reported.
-        self._clock, self._number = max(self._clock, event.t), self._number + 1
-        self._entries.append((self._clock, self._number, event))
-        if isinstance(event, ev.OrderRequest) and event.details is not None:
-            self._orders[event.order] = event.details
-        elif isinstance(event, OrderUpdate) and event.order in self._orders:
-            self._orders[event.order] = replace(self._orders[event.order], **event.changes.stated())
-        elif isinstance(event, VehicleUpdate) and event.details is not None and event.vehicle not in self._stays:
-            self.problem = self.problem.with_vehicle(event.details)
-            self._stays[event.vehicle] = Stay(event.details.location, self._clock)
-        elif isinstance(event, ev.VehicleEvent) and event.vehicle in self._stays:
-            self._of_a_vehicle(event, self._stays[event.vehicle])
+    stretch: int
+    t: float
+    number: int
+    side: int
+    event: Event
 
-    def so_far(self) -> list[Event]:
-        """The events since the last time that this was asked."""
-        for vehicle in list(self._unsettled):
-            self._settle(vehicle, inf)
-        entries, self._entries = self._entries, []
-        return [event for *_, event in sorted(entries, key=itemgetter(0, 1))]
 
-    def at_the_end(self) -> list[Event]:
-        for vehicle in self._stays:
-            if vehicle not in self._unsettled:
-                self._stop_for_nothing(vehicle, inf)
-        return self.so_far()
+def with_services(header: Header, calls: Sequence[Event], *, tolerance: float, strict: bool) -> list[Event]:
+    """The events of the calls, with the derived ones sorted in. With `strict`, all stated limits are on."""
+    entries = _entries(calls, header.instance.start_time, tolerance)
+    search = _search(header, entries, tolerance, (*header.instance.constraints, *_LIMITS))
+    searches = dict.fromkeys(search.state.vehicles, search)
+    off = set(_LIMITS).difference(header.instance.constraints)
+    if off and any(_faults(search, vehicle, off) for vehicle in searches):
+        # Keeping a rule that is off must not break one that is on.
+        plain = _search(header, entries, tolerance, header.instance.constraints)
+        searches |= {name: plain for name in searches if _faults(plain, name, off) < _faults(search, name, off)}
 
-    def _stop_for_nothing(self, vehicle: str, by: float) -> None:
-        """A log may leave it out, unless docking takes time."""
-        stay = self._stays[vehicle]
-        if stay.last is ev.VehicleArrival and (docking := self.problem.docking_time(vehicle, stay.place)):
-            start = min(by, stay.since + self._stop(vehicle).parking)
-            number = self._number + (0.25 if by == inf else -0.25)
-            self._derive(ev.ServiceStart(start, vehicle), number)
-            self._derive(ev.ServiceFinish(min(by, start + docking), vehicle), number)
+    calls_of = defaultdict(list)
+    for entry in entries:
+        if isinstance(entry.event, ev.VehicleEvent | VehicleUpdate):
+            calls_of[entry.event.vehicle].append(entry)
+    logs_finishes = any(isinstance(event, ev.ServiceFinish) for event in calls)
+    logs_starts = any(isinstance(event, ev.ServiceStart) for event in calls)
+    keeps_shifts, must_return = (strict or rule in header.instance.constraints for rule in ("shift", "return"))
+    derived, ending = list[Entry](), list[Entry]()
+    for vehicle, found in searches.items():
+        stays = Stays(found, vehicle, logs_finishes=logs_finishes, keeps_shifts=keeps_shifts)
+        derived += (entry for call in calls_of[vehicle] for entry in stays.before(call))
+        ending += stays.at_the_end(search.t, [] if logs_starts else _waiting_on_board(search.state, vehicle))
+    # The clock goes on for the last services only if nothing can become overdue by that. The run is incomplete anyway.
+    until = search.t if _is_under_way(search.state, must_return=must_return) else inf
+    derived += (entry for entry in ending if entry.t <= until and entry.t < inf)
+    return [entry.event for entry in sorted([*entries, *derived], key=lambda entry: entry[:4])]
 
-    def _of_a_vehicle(self, event: ev.VehicleEvent, stay: Stay) -> None:
-        vehicle, now = event.vehicle, self._clock
-        if isinstance(event, ev.Step):
-            if isinstance(event, ev.OrderPickup):
-                self._boarded[event.order] = event.t
-            if stay.last in (ev.VehicleDeparture, ev.ServiceStart):  # on the road no service can explain it
-                stay.last, stay.since = ev.ServiceStart, now
-            else:
-                stay.steps.append((self._number, self._step(event)))
-                self._unsettled[vehicle] = None
+
+def _entries(calls: Sequence[Event], clock: float, tolerance: float) -> list[Entry]:
+    entries, stretch = [], 0
+    for number, event in enumerate(calls):
+        if event.t < clock - max(tolerance, 4 * ulp(clock)):
+            stretch, clock = stretch + 1, event.t
+        clock = max(clock, event.t)
+        entries.append(Entry(stretch, clock, number, 0, event))
+    return entries
+
+
+def _search(header: Header, entries: list[Entry], tolerance: float, constraints: Sequence[str]) -> ServiceSearch:
+    instance = replace(header.instance, constraints=tuple(dict.fromkeys(constraints)))
+    state = initial_state(instance, evidence="execution", tolerance=tolerance + header.rounded)
+    events = (replace(entry.event, t=entry.t) for entry in entries)
+    return ServiceSearch(state, events, tolerance=tolerance, rounded=header.rounded)
+
+
+def _faults(search: ServiceSearch, vehicle: str, off: Collection[str]) -> int:
+    return sum(rule not in off for rule in search.broken[vehicle])
+
+
+def _is_under_way(state: State, *, must_return: bool) -> bool:
+    is_moving = any(status.phase == EN_ROUTE for status in state.vehicles.values())
+    return bool(state.open or is_moving or (must_return and away_from_home(state)))
+
+
+def _waiting_on_board(state: State, vehicle: str) -> list[Order]:
+    """The orders that a vehicle has brought to their place, and whose unloading has to start by some time."""
+    status = state.vehicles[vehicle]
+    if status.phase == EN_ROUTE:
+        return []
+    on_board = (state.open[name] for name in status.load if name in state.open)
+    here = (order for order in on_board if order.delivery == status.origin.location)
+    return [order for order in here if order.latest_delivery is not None or order.max_ride is not None]
+
+
+class Stays:
+    """Follows one vehicle's calls, and gives the derived events that go between them."""
+
+    def __init__(self, search: ServiceSearch, vehicle: str, *, logs_finishes: bool, keeps_shifts: bool) -> None:
+        self._keeps_shifts, self._end = keeps_shifts, search.number
+        self._problem, self._vehicle, self._logs_finishes = search.state.problem, vehicle, logs_finishes
+        self._duty, self._tolerance = search.track(vehicle).duty, search.clock.tolerance
+        self._blur, self._is_rounded = search.width + self._tolerance, search.width > 0
+        self._services = {service.first: service for service in search.services(vehicle)}
+        self._place = self._problem.vehicles[vehicle].location
+        self._last: Entry | None = None  # the vehicle's last event, logged or derived
+        self._breaks: list[Entry] = []  # the calls that have begun one since its last event
+        self._is_serving = False
+        self._owes_finish = False  # even if the vehicle does not leave
+
+    def before(self, call: Entry) -> Iterator[Entry]:
+        event, service = call.event, self._services.get(call.number)
+        if isinstance(event, VehicleUpdate):
+            if event.on_duty is False:
+                self._breaks.append(call)
             return
-        leaves = isinstance(event, ev.VehicleDeparture)
-        if stay.steps:
-            self._settle(vehicle, now, is_finished=isinstance(event, ev.ServiceFinish))
-        elif leaves and stay.last is ev.ServiceStart:
-            self._derive(ev.ServiceFinish(min(now, stay.since + self._stop(vehicle).leaving), vehicle))
-        elif leaves:
-            self._stop_for_nothing(vehicle, now)
-        stay.last, stay.since = type(event), now
+        if isinstance(event, ev.VehicleDeparture):
+            yield from self._leave(call)
+        elif service is not None:
+            yield from self._finish(call)
+            yield self._start(self._start_time(service, call), call)
+        elif isinstance(event, ev.ServiceStart) and self._owes_finish:
+            yield from self._finish(call)
+        elif isinstance(event, ev.ServiceFinish) and self._has_just_arrived():
+            yield self._start(self._empty_start(call), call)
+
         if isinstance(event, ev.VehicleArrival):
-            stay.place = event.location or stay.place
+            self._place = event.location or self._place
+        self._is_serving = isinstance(event, ev.ServiceStart | ev.Step)
+        if not isinstance(event, ev.Step):
+            self._owes_finish = self._is_serving and not self._logs_finishes
+        self._last, self._breaks = call, []
 
-    def _step(self, event: ev.Step) -> Step:
-        order, pickup = self._orders.get(event.order), isinstance(event, ev.OrderPickup)
-        if order is None:
-            return Step(t=self._clock, is_pickup=pickup, duration=0.0, opens=-inf, closes=inf)
-        limits = [closes(order, pickup)]
-        if not pickup and order.max_ride is not None and order.id in self._boarded:
-            limits.append(self._boarded[order.id] + order.max_ride)
-        return Step(
-            t=self._clock,
-            is_pickup=pickup,
-            duration=handling_time(order, pickup),
-            opens=max(opens(order, pickup), order.release),
-            closes=min((each for each in limits if each is not None), default=inf),
-        )
+    def at_the_end(self, now: float, waiting: list[Order]) -> Iterator[Entry]:
+        """The events after the vehicle's last call. `waiting` are orders on board that it may be unloading `now`."""
+        entering = entry_time(self._problem, self._vehicle, self._place)
+        slowest = max(waiting, key=lambda order: order.delivery_duration, default=None)
+        if slowest is None or entering + slowest.delivery_duration == 0:
+            if self._owes_finish:
+                yield from self._finish(None)
+            elif self._has_just_arrived() and self._can_dock_from(self._parked()):
+                yield from self._leave(None)
+            return
+        # It is left under service, or the orders would seem late. Exact timing says how long that can have lasted.
+        began = now - slowest.delivery_duration if self._problem.exact else -inf
+        if self._last is not None and isinstance(self._last.event, ev.OrderDelivery) and self._last.t >= began:
+            return
+        yield from self._finish(None)
+        start = max(self._parked(), began - entering, opens(slowest, False))
+        if self._can_dock_from(start):
+            yield self._start(start, None)
 
-    def _stop(self, vehicle: str) -> Stop:
-        problem, place = self.problem, self._stays[vehicle].place
-        return Stop(
-            parking=problem.parking_time(vehicle, place),
-            entering=entry_time(problem, vehicle, place),
-            leaving=leave_time(problem, place),
-            exact=problem.exact,
-        )
+    def _parked(self) -> float:
+        return self._after(self._problem.parking_time(self._vehicle, self._place))
 
-    def _settle(self, vehicle: str, by: float, *, is_finished: bool = False) -> None:
-        stay, stop = self._stays[vehicle], self._stop(vehicle)
-        numbers, steps = zip(*stay.steps, strict=True)
-        services = split(steps, stop, stay.since)
-        for service, next_start in zip(services, [*(each.start for each in services[1:]), by], strict=True):
-            self._derive(ev.ServiceStart(service.start, vehicle), numbers[service.first] - 0.25)
-            stay.since = min(next_start, steps[service.last].t + stop.leaving)
-            if not (is_finished and service is services[-1]):
-                self._derive(ev.ServiceFinish(stay.since, vehicle), numbers[service.last] + 0.25)
-        stay.last, stay.steps = ev.ServiceFinish, []
-        del self._unsettled[vehicle]
+    def _can_dock_from(self, start: float) -> bool:
+        """Whether its shift leaves the time. Otherwise a service that no call shows is left undone."""
+        docking = self._problem.docking_time(self._vehicle, self._place)
+        done = self._duty.sets_out(start, docking, self._tolerance) + docking
+        return not self._keeps_shifts or (done < inf and done <= self._duty.shift.high + self._blur)
 
-    def _derive(self, event: Event, number: float | None = None) -> None:
-        """By default it comes just before the call at hand."""
-        self.derived = True
-        self._entries.append((event.t, self._number - 0.25 if number is None else number, event))
+    def _has_just_arrived(self) -> bool:
+        return self._last is not None and isinstance(self._last.event, ev.VehicleArrival)
+
+    def _start_time(self, service: Service, step: Entry) -> float:
+        """With a break in the way only the earliest start is sure to be on duty, and to leave time for the work."""
+        breaks = self._duty.breaks
+        is_in_the_way = bisect_right(breaks, (step.t, inf)) > bisect_right(breaks, service.latest, key=itemgetter(1))
+        return service.earliest if is_in_the_way else max(service.earliest, service.latest)
+
+    def _empty_start(self, finish: Entry | None) -> float:
+        """The start of a service of nothing. Its docking must not run into a break, unless it may take longer."""
+        docking = self._problem.docking_time(self._vehicle, self._place)
+        start = self._parked()
+        if not self._problem.exact:
+            return start
+        if finish is not None:
+            return finish.t - docking
+        for begins, ends in self._duty.breaks:
+            if begins < start + docking - self._tolerance and start < ends < inf:
+                start = ends
+        return start
+
+    def _leave(self, call: Entry | None) -> Iterator[Entry]:
+        """A log may leave out a service of nothing, unless docking takes time."""
+        if self._has_just_arrived() and self._problem.docking_time(self._vehicle, self._place):
+            yield self._start(self._empty_start(None), call)
+        yield from self._finish(call)
+
+    def _start(self, t: float, call: Entry | None) -> Entry:
+        self._is_serving = self._owes_finish = True
+        if self._is_rounded and self._keeps_shifts:  # a true time may lie within a break as it is logged
+            t = self._duty.sets_out(t, 0.0, self._tolerance)
+        if self._problem.docking_time(self._vehicle, self._place):
+            # Docking that a break interrupts at once has begun before it.
+            call = next((begin for begin in self._breaks if begin.t <= t <= begin.t + self._blur), call)
+        return self._derive(ev.ServiceStart, t, call)
+
+    def _finish(self, call: Entry | None) -> Iterator[Entry]:
+        if not self._is_serving or self._last is None:
+            return
+        handled = isinstance(self._last.event, ev.Step)
+        _, takes = finish_term(self._problem, self._vehicle, self._place, after_a_step=handled)
+        self._is_serving = self._owes_finish = False
+        t = self._last.t + takes if self._problem.exact else self._after(takes)
+        yield self._derive(ev.ServiceFinish, t, call)
+
+    def _after(self, work: float) -> float:
+        """When work ends that begins at the vehicle's last event, and pauses for its breaks.
+
+        A break that never ends is passed over, unless `shift` is on.
+        """
+        assert self._last is not None
+        start = self._duty.sets_out(self._last.t, work, self._tolerance)
+        is_passed_over = start == inf and not self._keeps_shifts
+        return (self._last.t if is_passed_over else max(start, self._last.t)) + work
+
+    def _derive(self, kind: type[ev.ServiceStart | ev.ServiceFinish], t: float, call: Entry | None) -> Entry:
+        """An event between the vehicle's last one and its next `call`, if it has one."""
+        last = self._last
+        if last is not None and (call is None or call.stretch == last.stretch):
+            t = max(t, last.t)
+        if call is not None and (last is None or call.stretch == last.stretch or kind is ev.ServiceStart):
+            t = min(t, call.t)
+        # At its instant a start comes as late as it can: after the requests, the updates and the end of a break.
+        if call is not None and (last is None or kind is ev.ServiceStart or last.side == _BEFORE):
+            stretch, number, side = call.stretch, call.number, _BEFORE
+        else:
+            assert last is not None
+            stretch, number, side = last.stretch, self._end if call is None else last.number, _AFTER
+        self._last = Entry(stretch, t, number, side, kind(t, self._vehicle))
+        return self._last

@@ -11,9 +11,9 @@ import dvrp
 from tests.completion import lowering
 from tests.completion.generator import Family, random_log
 from tests.completion.runs import tight_run
+from tests.support.recorded_runs import recorded
 
 PLANE = {"kind": "euclidean", "speed": 1}
-STEPS = ("order_pickup", "order_delivery")
 TRIPS = ("vehicle_departure", "vehicle_arrival")
 SERVICES = ("service_start", "service_finish")
 
@@ -27,26 +27,6 @@ def started(*, order=None, **options):
 
 def rules(log):
     return [each.rule for each in log.report.violations]
-
-
-def recorded(lines, kinds, **options):
-    """A log on execution evidence as the calls of a simulator that knows only these kinds of a vehicle's events."""
-    made = dict(lines[0]["instance"], timing=options.pop("timing", "at_least"))
-    orders = {order["id"]: order for order in made.pop("orders")}
-    log = dvrp.Recorder(**{key: made[key] for key in made.keys() - {"format", "decisions", "noise"}}, **options)
-    for event in lines[1:]:
-        kind, t, vehicle, order = event["event"], event["t"], event.get("vehicle"), event.get("order")
-        if kind == "order_request":
-            log.request(t, order, **{k: v for k, v in orders[order].items() if k not in ("id", "release")})
-        elif kind in ("order_rejection", "order_cancellation"):
-            (log.reject if kind == "order_rejection" else log.cancel)(t, order)
-        elif kind in STEPS:
-            getattr(log, kind.removeprefix("order_"))(t, vehicle, order)
-        elif kind in kinds and kind in TRIPS:
-            (log.depart if "to" in event else log.arrive)(t, vehicle, event.get("to") or event["location"])
-        elif kind in kinds:
-            getattr(log, kind)(t, vehicle)
-    return log
 
 
 def test_five_lines_certify_a_run_and_write_its_trace():
@@ -91,7 +71,7 @@ def test_derived_services_raise_no_false_alarm_and_hide_nothing_that_the_orders_
     assert not derived.violations or whole.violations, derived
     assert not bare.violations or derived.violations, bare
     if not whole.violations:
-        recorded(lines, TRIPS, raise_on_violation=True).close()
+        recorded(lines, TRIPS, timing="at_least", raise_on_violation=True).close()
 
 
 def test_the_first_violation_raises_in_the_call_that_makes_it():
@@ -291,3 +271,59 @@ def test_a_matrix_is_read_from_row_to_column_and_infinity_is_no_way(times, place
     log.request(0, 7, *places)
     log.pickup(0, 0, 7), log.delivery(end, 0, 7)
     assert rules(log) == broken
+
+
+def driven(*, order=None, **options):
+    """The order is on board, and the vehicle has arrived where it goes at 5."""
+    log = started(order=order, **options)
+    log.pickup(0, 0, 7), log.depart(0, 0, to=(3, 4)), log.arrive(5, 0)
+    return log
+
+
+@pytest.mark.parametrize("watched", [False, True])
+def test_a_request_between_two_steps_of_one_instant_starts_a_new_service(watched):
+    log = driven(raise_on_violation=watched)
+    log.delivery(5, 0, 7), log.request(5, 8, pickup=(3, 4), delivery=(3, 4))
+    log.pickup(5, 0, 8), log.update(5, 8, delivery_duration=1), log.delivery(6, 0, 8)
+    dvrp.assert_conforms(log)
+
+
+@pytest.mark.parametrize(("end", "broken"), [(29, []), (28, ["shift"])])
+def test_derived_work_pauses_for_a_break(end, broken):
+    log = driven(order={"delivery_duration": 5}, strict=True)
+    log.duty(6, 0, on=False), log.duty(25, 0, on=True), log.delivery(end, 0, 7)
+    assert rules(log) == broken
+
+
+def test_what_derived_events_only_confirm_is_never_held():
+    log = driven(order={"delivery_duration": 1, "earliest_delivery": 6, "latest_delivery": 7}, strict=True)
+    log.duty(5, 0, on=True), log.delivery(8, 0, 7)
+    statuses = dvrp.assert_conforms(log).rules
+    for rule in ("release-time", "service-time", "vehicle-phase", "earliest-service", "latest-service", "shift"):
+        assert statuses[rule] == "unchecked", rule
+    assert statuses["travel-time"] == "held"
+
+
+def test_a_derived_finish_does_not_put_the_clock_forward_for_others():
+    log = dvrp.Recorder(travel=PLANE, timing="exact")
+    log.location("slow", at=(0, 0), leave_time=9)
+    log.vehicle(0, at="slow"), log.vehicle(1, at="slow")
+    log.request(0, 7, pickup="slow", delivery=(3, 4))
+    log.depart(0, 1, to=(3, 4)), log.depart(0, 0, to="slow"), log.arrive(0, 0), log.pickup(0, 0, 7)
+    assert log.report.verdict == "incomplete"
+
+
+def test_a_last_service_of_nothing_is_not_derived_past_the_shift():
+    log = dvrp.Recorder(travel=PLANE, docking_time=1, strict=True)
+    log.vehicle(0, at=(0, 0), available_until=5)
+    log.depart(0, 0, to=(3, 4)), log.arrive(5, 0)
+    assert [event.event for event in log._reopened().events()] == list(TRIPS)
+
+
+def test_a_trace_names_the_options_that_it_cannot_hold():
+    with started(out="run.jsonl", ignore="travel-time", tolerance=0.5) as log:
+        log.pickup(0, 0, 7), log.delivery(1, 0, 7)
+    dvrp.Store().add(log, "kept")
+    assert log.report.conforms and dvrp.validate("kept").conforms
+    of_the_file = dvrp.validate("run.jsonl")
+    assert of_the_file.verdict == "violates" and "--ignore travel-time, --tolerance 0.5" in of_the_file.notes[0]
