@@ -44,7 +44,7 @@ class OwnRules:
     def _guarded(self, rule: CustomRule, when: str, call: Callable[[], T]) -> T:
         try:
             return call()
-        except Exception as error:
+        except (Exception, SystemExit) as error:  # its exit status would pass for a verdict
             file, line = self._findings.batch.spot(self._findings.index)
             cause = f'rule "{rule.id}" failed {when}: {type(error).__name__}: {error}'
             raise InputError(cause, file or self._source, line) from error

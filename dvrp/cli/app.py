@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from dvrp._version import __version__
+from dvrp.host.user_code import refusing_exit
 
 from .help import GroupedCommand
 
@@ -57,5 +58,6 @@ def make_app(only: str | None = None) -> typer.Typer:
     for name, home in COMMANDS.items():
         if only == name or only not in COMMANDS:
             module, _, function = home.partition(":")
-            app.command(name, cls=GroupedCommand)(getattr(import_module(f"{__package__}.{module}"), function))
+            command = getattr(import_module(f"{__package__}.{module}"), function)
+            app.command(name, cls=GroupedCommand)(refusing_exit()(command))
     return app

@@ -1,11 +1,13 @@
 """`dvrp verify`."""
 
-from typing import Annotated
+import shlex
+from typing import Annotated, Any
 
 import typer
 from typer import Argument
 
 from dvrp.formats.settings import Settings
+from dvrp.formats.used_options import flag
 from dvrp.verdicts import verifying
 from dvrp.verdicts.verifying import Mismatch, Verification
 from dvrp_model.values import names
@@ -45,6 +47,11 @@ def _show(found: Verification, file: str, run: str) -> None:
         if new.require:
             stated.append(f"required: {names(new.require, 40)}")
         say(f"  {'; '.join(stated)}; waived: {names(new.waived, 40)}; unchecked: {names(new.unchecked, 40)}")
+        if new.advisories:
+            counts = ", ".join(f"{rule} {count:,}" for rule, count in new.advisories.items())
+            say(f"  limits that are passed while their rule is off: {counts}")
+    if found.reading:
+        say(f"  read with: {shlex.join(_as_flags(found.reading))}")
     if (old.tool_version, old.rules_version) != (new.tool_version, new.rules_version):
         say(
             f"  It was made by dvrp {old.tool_version} (rules {old.rules_version}); "
@@ -54,6 +61,19 @@ def _show(found: Verification, file: str, run: str) -> None:
         say()
         say("These are not confirmed:", bold=True)
         _list(found.not_confirmed)
+
+
+def _as_flags(reading: dict[str, Any]) -> list[str]:
+    """Reading options as the words of a command."""
+    words = []
+    for option, stated in reading.items():
+        for value in stated if isinstance(stated, list | tuple) else [stated]:
+            words.append("--constraint" if option == "constraints" else flag(option))
+            if isinstance(value, float):
+                words.append(repr(value).removesuffix(".0"))
+            elif value is not True:
+                words.append(str(value))
+    return words
 
 
 def _list(differences: list[Mismatch]) -> None:

@@ -53,7 +53,7 @@ def asked(function: ActualTime, activity: Activity) -> float | None:
     about = f"the {activity.kind} of vehicle {activity.vehicle} at {num(activity.t)}"
     try:
         time = function(activity)
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         raise Stop(f"actual_time failed on {about}: {crash_text(error)}") from error
     if time is not None and not (isinstance(time, Real) and 0 <= time <= FOREVER):
         raise Stop(f"actual_time gave {time!r} for {about}; a time is a number from 0 to {num(FOREVER)}")

@@ -2,6 +2,9 @@
 
 import os
 import sys
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
@@ -30,6 +33,17 @@ def load(reference: str, what: str) -> Any:
             known = [".".join([*parts[:index], other, *parts[index + 1 :]]) for other in dir(found)]
             raise InputError(f'{home} has no {what} "{name}"{nearest(name, known)}') from None
     return found
+
+
+@contextmanager
+def refusing_exit() -> Iterator[None]:
+    """Turns a `sys.exit` in a user's code, such as a reader, into an error. Its status would pass for a verdict."""
+    try:
+        yield
+    except SystemExit as end:
+        caller = traceback.extract_tb(end.__traceback__)[-1]
+        cause = f"no verdict: code of your own called sys.exit({end.code!r}) in {caller.filename}, line {caller.lineno}"
+        raise InputError(cause) from end
 
 
 def _search(folder: str) -> None:

@@ -297,7 +297,7 @@ class Simulation:
         for callback in self._callbacks:
             try:
                 self._engine.asked |= bool(callback(self, event))
-            except Exception as error:
+            except (Exception, SystemExit) as error:
                 raise Stop(f"a callback failed on the {event.event} at {num(event.t)}: {crash_text(error)}") from error
 
     def _go_on(self, decide: Callable[[State], Any] | None) -> State | None:

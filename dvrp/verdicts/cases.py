@@ -4,13 +4,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from msgspec import Struct
+from msgspec import Struct, field
 from msgspec.structs import replace
 
 from dvrp._validator import Report, judge_log
 from dvrp.formats.files.source import PathLike, Progress
 from dvrp.formats.registry import constrained
 from dvrp.formats.settings import Settings
+from dvrp.host.user_code import refusing_exit
 from dvrp_model.log.errors import InputError
 from dvrp_model.log.stream import Log
 from dvrp_model.values import TOLERANCE, Evidence, num
@@ -24,12 +25,14 @@ class Case(Struct, kw_only=True):
     """An open log, with the `settings` that it is read by and the `criteria` that it is judged by.
 
     For a stored run, the criteria and the constraints in `settings` include those of its `stored` verdict.
+    `files` has the hash of each file that was read, once the log has ended.
     """
 
     log: Log
     settings: Settings
     criteria: Criteria
     stored: StoredVerdict | None = None
+    files: dict[str, str] = field(default_factory=dict)
 
     def judge(self, *, audit: bool = False, plain: bool = False) -> Report:
         return self.conclude(judge_log(self.log, self.criteria.options(audit=audit, plain=plain)))
@@ -52,10 +55,12 @@ class Case(Struct, kw_only=True):
 
     def record(self, report: Report) -> dict[str, Any]:
         """What the store keeps of a verdict."""
+        reading: dict[str, Any] | None
         if self.stored is None:
             reading, tolerance = reading_of(self.settings), self.criteria.tolerance_or_default
-            return as_record(report, self.criteria, self.log.header, reading, tolerance)
-        return as_record(report, self.criteria, self.log.header, self.stored.reading, self.stored.read_with_tolerance)
+        else:
+            reading, tolerance = self.stored.reading, self.stored.read_with_tolerance
+        return as_record(report, self.criteria, self.log.header, reading, tolerance, self.files)
 
 
 @contextmanager
@@ -74,9 +79,10 @@ def open_case(
     if stored_name(run) is None:
         given.options()  # a wrong call is refused before the log is read
     reading = replace(settings, tolerance=given.tolerance_or_default)
-    with open_run(run, reading, db, progress, evidence) as log:
+    files: dict[str, str] = {}
+    with refusing_exit(), open_run(run, reading, db, progress, evidence, files) as log:
         if stored_name(run) is None:
-            yield Case(log=log, settings=settings, criteria=given)
+            yield Case(log=log, settings=settings, criteria=given, files=files)
             return
         stored = latest_verdict(store_at(db), log)
         criteria = given.over(stored.criteria)
@@ -91,4 +97,5 @@ def open_case(
             settings=replace(settings, constraints=joined(settings.constraints, added)),
             criteria=criteria,
             stored=stored,
+            files=stored.files,
         )

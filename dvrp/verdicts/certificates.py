@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+from collections.abc import Mapping
 from functools import cache
 from typing import Any, Final, Literal
 
@@ -31,7 +32,8 @@ class Certificate(Struct, kw_only=True, forbid_unknown_fields=True):
     `reading` holds the options with which the log was read. `violations_sha256` covers each violation's rule and place.
     `tolerance` is what a comparison allowed: `tolerance_option` plus the step of a rounded log. Under version 1 of the
     rules it was the option alone. `own_rules_sha256` has the hash of each own rule's source, by the rule's id.
-    `own_rules_not_run` are those of a stored run that were not named again.
+    `own_rules_not_run` are those of a stored run that were not named again. `files` has the hash of each file that was
+    read, by its name. It is empty where they are not known, as for a run that an earlier release has stored.
     """
 
     format: Literal["dvrp-certificate/1"]
@@ -58,6 +60,9 @@ class Certificate(Struct, kw_only=True, forbid_unknown_fields=True):
     require: list[str] = field(default_factory=list)
     own_rules_sha256: dict[str, str] = field(default_factory=dict)
     own_rules_not_run: list[str] = field(default_factory=list)
+    files: dict[str, str] | None = None
+    advisories: dict[str, int] = field(default_factory=dict)
+    checks: dict[str, dict[str, int]] = field(default_factory=dict)
 
 
 def _canonical(value: Any) -> Any:
@@ -78,6 +83,13 @@ _fields = cache(msgspec.structs.fields)
 
 def digest(value: Any) -> str:
     return hashlib.sha256(json.dumps(_canonical(value), sort_keys=True, separators=(",", ":")).encode()).hexdigest()
+
+
+def log_hashes(files: Mapping[str, str]) -> set[str]:
+    """The values of `log_sha256` that go with these files: that of their list and, for a single one, its own."""
+    listing = "".join(f"{sha256}  {name}\n" for name, sha256 in sorted(files.items()))
+    of_the_list = hashlib.sha256(listing.encode(errors="surrogateescape")).hexdigest()
+    return {of_the_list, *files.values()} if len(files) == 1 else {of_the_list}
 
 
 def issue(case: Case, report: Report) -> Certificate:
@@ -109,6 +121,9 @@ def issue(case: Case, report: Report) -> Certificate:
         require=list(criteria.require),
         own_rules_sha256={as_rule(name).id: source_sha256(name) for name in own_rules},
         own_rules_not_run=criteria.not_run(),
+        files=dict(sorted(case.files.items())),
+        advisories=report.advisories,
+        checks=msgspec.to_builtins(report.checks),
     )
 
 

@@ -4,15 +4,14 @@ Its bytes, a supplied instance and its verdict must always match, and so must it
 rules, where it has them.
 """
 
-import hashlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from fnmatch import fnmatchcase
 from itertools import chain, combinations, islice
 from pathlib import PurePosixPath
 
 from dvrp_model.rules import RULES_VERSION
 
-from .certificates import Certificate, digest
+from .certificates import Certificate, digest, log_hashes
 
 #: The files that are the log itself, and which a hash has therefore always covered. Others are side files.
 _MAIN_FILES = {
@@ -30,8 +29,10 @@ MOST_ATTEMPTS = 1 << 16
 
 def is_earlier(certificate: Certificate) -> bool:
     """Whether a certificate was made under earlier rules. One with the keys of another version was relabelled."""
-    has_its_keys = (certificate.tolerance_option is not None) == (certificate.rules_version >= 2)
-    return 1 <= certificate.rules_version < RULES_VERSION and has_its_keys
+    version = certificate.rules_version
+    new_keys = {2: certificate.tolerance_option, 3: certificate.files}  # by the version that brought each
+    has_its_keys = all((value is not None) == (version >= since) for since, value in new_keys.items())
+    return 1 <= version < RULES_VERSION and has_its_keys
 
 
 def is_of_version_1(certificate: Certificate) -> bool:
@@ -81,26 +82,24 @@ def _violated(certificate: Certificate) -> set[str]:
     return {rule for rule, status in certificate.rules.items() if status == "violated"}
 
 
-def files_left_out(certificate: Certificate, digests: Mapping[str, str]) -> list[str] | None:
+def files_left_out(certificate: Certificate, files: Mapping[str, str]) -> list[str] | None:
     """The side files without which those read now have the certified hash, or None if there are none such.
 
-    Readers have learned to read more files since version 1, whose certificates do not list theirs.
+    A reader may since have learned to read more of them.
     """
-    if not is_of_version_1(certificate):
-        return None
     patterns = _MAIN_FILES.get(certificate.log_format, ())
-    side = [name for name in digests if not any(fnmatchcase(PurePosixPath(name).name.lower(), p) for p in patterns)]
-    choices = chain.from_iterable(combinations(side, count) for count in range(1, len(side) + 1))
-    for left_out in islice(choices, MOST_ATTEMPTS):
-        kept = {name: sha256 for name, sha256 in digests.items() if name not in left_out}
-        if kept and certificate.log_sha256 in set(_hashes(kept)):
+    side = [name for name in files if not any(fnmatchcase(PurePosixPath(name).name.lower(), p) for p in patterns)]
+    for left_out in _choices(certificate, side):
+        kept = {name: sha256 for name, sha256 in files.items() if name not in left_out}
+        if kept and certificate.log_sha256 in log_hashes(kept):
             return list(left_out)
     return None
 
 
-def _hashes(digests: dict[str, str]) -> Iterator[str]:
-    """A log's hashes as release 2e5e09f made them, of a single file and of several."""
-    if len(digests) == 1:
-        yield from digests.values()
-    listing = "".join(f"{sha256}  {name}\n" for name, sha256 in sorted(digests.items()))
-    yield hashlib.sha256(listing.encode(errors="surrogateescape")).hexdigest()
+def _choices(certificate: Certificate, side: list[str]) -> Iterable[Sequence[str]]:
+    """The side files that a certificate may not cover. Version 1 lists none, and readers have read more since."""
+    if certificate.files is not None:
+        return [[name for name in side if name not in certificate.files]]
+    if not is_of_version_1(certificate):
+        return []
+    return islice(chain.from_iterable(combinations(side, count) for count in range(1, len(side) + 1)), MOST_ATTEMPTS)

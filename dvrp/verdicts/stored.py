@@ -4,7 +4,7 @@ import re
 from typing import TYPE_CHECKING, Any
 
 import msgspec
-from msgspec import Struct
+from msgspec import Struct, field
 from msgspec.structs import replace
 
 from dvrp._validator import Report
@@ -25,6 +25,7 @@ class StoredVerdict(Struct, kw_only=True):
     """A stored run's report, with the `criteria` and the optional rules (`constraints`) that it was judged by.
 
     `reading` and `read_with_tolerance` say how the log was read at its import. `reading` is None if that is not known.
+    `files` has the hash of each file that was read then. Earlier releases kept none.
     """
 
     report: Report
@@ -32,6 +33,7 @@ class StoredVerdict(Struct, kw_only=True):
     constraints: tuple[str, ...] = ()
     reading: dict[str, Any] | None = None
     read_with_tolerance: float = TOLERANCE
+    files: dict[str, str] = field(default_factory=dict)
 
 
 def reading_of(settings: Settings) -> dict[str, Any]:
@@ -72,9 +74,12 @@ def as_record(
     header: Header,
     reading: dict[str, Any] | None = None,
     read_with_tolerance: float = TOLERANCE,
+    files: dict[str, str] | None = None,
 ) -> dict[str, Any]:
     """A verdict as the JSON that is stored. `latest_verdict` reads it back."""
     of_the_import = {"reading": msgspec.to_builtins(reading), "read_with_tolerance": float(read_with_tolerance)}
+    if files:
+        of_the_import["files"] = files
     return report.to_dict() | {"options": criteria_as_json(criteria, header) | of_the_import}
 
 
@@ -110,6 +115,7 @@ def _with_options(report: Report, stored: Any) -> StoredVerdict:
         constraints=option("constraints", tuple[str, ...], ()),
         reading=option("reading", dict[str, Any] | None),
         read_with_tolerance=option("read_with_tolerance", float, TOLERANCE),
+        files=option("files", dict[str, str], {}),
     )
 
 

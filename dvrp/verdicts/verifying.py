@@ -40,13 +40,15 @@ class Mismatch(Struct, kw_only=True):
 class Verification(Struct, kw_only=True):
     """A certificate (`old`) beside that of the repeated check (`new`).
 
-    `not_confirmed` is what the repeated check could not bear out, though nothing is amiss.
+    `not_confirmed` is what the repeated check could not bear out, though nothing is amiss. `reading` has the options
+    under which the log was read, which for a stored run are those of its import.
     """
 
     old: Certificate
     new: Certificate
     differences: list[Mismatch]
     not_confirmed: list[Mismatch]
+    reading: dict[str, Any]
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
@@ -56,6 +58,7 @@ class Verification(Struct, kw_only=True):
             "verdict": self.new.verdict,
             "differences": msgspec.to_builtins(self.differences),
             "not_confirmed": msgspec.to_builtins(self.not_confirmed),
+            "reading": msgspec.to_builtins(self.reading),
             "versions": {side: [made.tool_version, made.rules_version] for side, made in sides.items()},
         }
 
@@ -73,10 +76,12 @@ def verify(file: str, run: str, given: Settings, rules: Sequence[str], db: PathL
     digests: dict[str, str] = {}
     # Not as a stored run's case: only the certificate's options count.
     with open_run(run, replace(settings, tolerance=criteria.tolerance_or_default), db, digests=digests) as log:
-        case = Case(log=log, settings=settings, criteria=criteria)
+        stored = None if stored_name(run) is None else latest_verdict(store_at(db), log)
+        case = Case(log=log, settings=settings, criteria=criteria, files=digests if stored is None else stored.files)
         new = certificates.issue(case, case.judge(plain=True))
-    found = Verification(old=old, new=new, differences=list(_differences(old, new)), not_confirmed=[])
-    imported_with = None if stored_name(run) is None else latest_verdict(store_at(db), log).reading
+    imported_with = None if stored is None else stored.reading
+    reading = (imported_with or {}) | new.reading
+    found = Verification(old=old, new=new, differences=list(_differences(old, new)), not_confirmed=[], reading=reading)
     for name in sorted(unused):
         now = (imported_with or {}).get(name)
         difference = Mismatch(what=f"option {flag(name)}", certificate=old.reading[name], now=now)
@@ -84,7 +89,8 @@ def verify(file: str, run: str, given: Settings, rules: Sequence[str], db: PathL
     if earlier.is_earlier(old) and not earlier.contradicts_itself(old):
         same_import = stored_name(run) is None or imported_with == reading_of(recorded)
         read_alike = _names_the_same(given, recorded) and same_import
-        _allow_for_changes(found, settings, digests, read_alike=read_alike)
+        _allow_for_changes(found, settings, read_alike=read_alike)
+    found.differences += _other_files(found)
     return found
 
 
@@ -127,6 +133,10 @@ def _differences(old: Certificate, new: Certificate) -> Iterator[Mismatch]:
         pairs[f"rule {rule}"] = old.rules.get(rule), new.rules.get(rule)
     if in_full:
         pairs["unchecked"] = sorted(old.unchecked), sorted(new.unchecked)
+        for rule in old.advisories | new.advisories:
+            pairs[f"advisory {rule}"] = old.advisories.get(rule, 0), new.advisories.get(rule, 0)
+        for rule in old.checks | new.checks:
+            pairs[f"checks of {rule}"] = old.checks.get(rule), new.checks.get(rule)
     for name in old.metrics | new.metrics if in_full and old.tool_version == new.tool_version else old.metrics:
         was, now = old.metrics.get(name), new.metrics.get(name)
         if was is None or now is None or not math.isclose(was, now, rel_tol=1e-9):
@@ -134,12 +144,29 @@ def _differences(old: Certificate, new: Certificate) -> Iterator[Mismatch]:
     return (Mismatch(what=what, certificate=was, now=now) for what, (was, now) in pairs.items() if was != now)
 
 
-def _allow_for_changes(found: Verification, settings: Settings, digests: dict[str, str], *, read_alike: bool) -> None:
+def _other_files(found: Verification) -> list[Mismatch]:
+    """The files that are not as the certificate lists them. A log of one file may be renamed, and needs no naming."""
+    old, new = found.old, found.new
+    if not old.files:
+        return []
+    if any(mismatch.what == "log_sha256" for mismatch in found.differences):
+        is_one_file = old.log_sha256 in old.files.values() and new.log_sha256 in (new.files or {}).values()
+        if is_one_file or not new.files:
+            return []
+    elif old.log_sha256 in certificates.log_hashes(old.files):
+        return []
+    now = new.files or {}
+    differing = [name for name in sorted(old.files | now) if old.files.get(name) != now.get(name)]
+    return [Mismatch(what=f"file {name}", certificate=old.files.get(name), now=now.get(name)) for name in differing]
+
+
+def _allow_for_changes(found: Verification, settings: Settings, *, read_alike: bool) -> None:
     """Moves what changed readers and rules explain to `not_confirmed`.
 
     Other files or another instance are put down to a reader only if the log was `read_alike`, with the same options.
     """
     old, new = found.old, found.new
+    digests = new.files or {}
     differences, found.differences = found.differences, []
     for mismatch in differences:
         if mismatch.what == "log_sha256" and read_alike and (left_out := earlier.files_left_out(old, digests)):

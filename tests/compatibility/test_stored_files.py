@@ -97,3 +97,11 @@ def test_a_jump_near_a_snapshot_gives_the_state_of_a_replay_from_the_start(store
     # Backwards, so that no jump can go on from the one before it.
     for step in sorted(steps, reverse=True):
         assert contents(run[step]) == walked[step], f"step {step}"
+
+
+@pytest.mark.parametrize(("release", "name"), RUNS)
+def test_a_stored_verdict_without_counts_opens(cli, stores, release, name):
+    then = STORED[release][name]
+    stored = dvrp.replay(name, db=stores[release]).report
+    assert (stored.verdict, stored.checks) == (then["verdict"], {})
+    assert name in cli("runs", "--db", stores[release]).out

@@ -112,7 +112,7 @@ def opened_policy(
     if isinstance(made, type):
         try:
             made = made(seed=seed) if "seed" in inspect.signature(made).parameters else made()
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             raise InputError(f"the policy {made.__name__} cannot be made: {type(error).__name__}: {error}") from error
     name = given if isinstance(given, str) else getattr(given, "__name__", type(given).__name__)
     if isinstance(given, NamedPolicy):

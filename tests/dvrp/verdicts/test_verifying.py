@@ -2,17 +2,21 @@
 
 import hashlib
 import json
+import shlex
 import shutil
 from pathlib import Path
 
 import pytest
 
 from dvrp.formats.matsim.log import Matsim
+from dvrp.verdicts import earlier_certificates
+from specs.faults import BARE
+from specs.notation import trace
 from tests.compatibility.release import RELEASE, V1
 from tests.helpers import EXAMPLE, read, write
 
 OTHER = "0" * 64
-NEW_KEYS = ("tolerance_option", "strict", "require", "own_rules_sha256", "own_rules_not_run")
+NEW_KEYS = ("tolerance_option", "strict", "require", "own_rules_sha256", "own_rules_not_run", "files")
 
 
 @pytest.fixture(autouse=True)
@@ -187,3 +191,52 @@ def test_version_2_keeps_the_comparisons_that_changed_rules_cannot_explain(cli, 
     listing = f"{hashlib.sha256(main_file.read_bytes()).hexdigest()}  {main_file.name}\n"
     only_the_main_file = hashlib.sha256(listing.encode()).hexdigest()
     assert verify(cli, "certificates/matsim.json", log_sha256=only_the_main_file)[0] == {"log_sha256"}
+
+
+def test_a_certificate_lists_its_files_and_verify_names_the_one_that_differs(cli):
+    cli("validate", "logs/matsim", "--certificate", "c.json")
+    cli("import", "logs/matsim", "--name", "kept"), cli("validate", "kept", "--certificate", "d.json")
+    files = {path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in Path("logs/matsim").iterdir()}
+    assert load("c.json")["files"] == load("d.json")["files"] == files
+    assert verify(cli, "c.json", run="kept") == verify(cli, "d.json", run="logs/matsim") == [set(), set()]
+    assert verify(cli, "c.json", files=files | {"fleet.xml": OTHER})[0] == {"file fleet.xml"}
+    fleet = Path("logs/matsim/fleet.xml")
+    fleet.write_bytes(fleet.read_bytes() + b"\n")
+    assert verify(cli, "c.json")[0] == {"log_sha256", "file fleet.xml"}
+
+
+def test_a_log_of_one_file_may_be_renamed(cli):
+    cli("validate", "logs/trips.csv", "--certificate", "c.json")
+    assert verify(cli, "c.json", run=shutil.copy("logs/trips.csv", "moved.csv")) == [set(), set()]
+
+
+def test_under_later_rules_the_list_of_files_says_which_are_new(cli, monkeypatch):
+    network = Path("logs/matsim/network.xml").rename("network.xml")
+    cli("validate", "logs/matsim", "--certificate", "c.json")
+    network.rename("logs/matsim/network.xml")
+    assert "file network.xml" in verify(cli, "c.json")[0]
+    monkeypatch.setattr(earlier_certificates, "RULES_VERSION", load("c.json")["rules_version"] + 1)
+    differences, not_confirmed = verify(cli, "c.json")
+    assert not differences and "file network.xml" in not_confirmed
+
+
+def test_advisories_and_counts_are_certified(cli):
+    log = write(trace(BARE, "orders", o={"latest_delivery": 1}))
+    cli("validate", log, "--certificate", "c.json")
+    assert load("c.json")["advisories"] == {"latest-service": 1}
+    assert "latest-service 1" in cli("verify", "c.json", log).out
+    assert verify(cli, "c.json", advisories={})[0] == {"advisory latest-service"}
+    checks = load("c.json")["checks"]
+    assert checks == cli("validate", log, "--json").json["checks"] and checks["same-vehicle"]["checked"] > 0
+    edited = checks | {"same-vehicle": {"checked": 99, "skipped": 0}}
+    assert verify(cli, "c.json", checks=edited)[0] == {"checks of same-vehicle"}
+
+
+def test_verify_prints_the_reading_options_as_they_are_typed(cli):
+    Path("t.csv").write_text("order,it's $(my) van,request_time,pickup_time,delivery_time\no,v,0,1,2\n")
+    options = ["--constraint", "no-split", "--capacity", "300", "--rounded", "1", "--aboard"]
+    options += ["--column", "vehicle=it's $(my) van"]
+    cli("validate", "t.csv", *options, "--certificate", "c.json"), cli("import", "t.csv", *options, "--name", "kept")
+    for run in ("t.csv", "kept"):
+        (line,) = (line for line in cli("verify", "c.json", run).out.splitlines() if "read with:" in line)
+        assert "--capacity 300" in line and sorted(shlex.split(line.partition(":")[2])) == sorted(options)
