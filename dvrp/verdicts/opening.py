@@ -7,17 +7,19 @@ from typing import TYPE_CHECKING, Any
 
 from msgspec.structs import replace
 
-from dvrp._validator import Report
+from dvrp._validator import Report, count_faults, order_ties
 from dvrp.formats.files import json_text
 from dvrp.formats.files.frames import is_frame
 from dvrp.formats.files.source import PathLike, Progress
 from dvrp.formats.files.writing import path_text
 from dvrp.formats.native import trace
+from dvrp.formats.reader import BATCH
 from dvrp.formats.registry import constrained, open_log, options_used_by
 from dvrp.formats.settings import Settings
+from dvrp.formats.table.ties import TiedLog
 from dvrp.formats.used_options import OF_LOGS, flag, refuse_unused, used_by_instance
 from dvrp_model.log.errors import InputError
-from dvrp_model.log.stream import TRACE_FORMAT, Header, Log
+from dvrp_model.log.stream import TRACE_FORMAT, Batch, Header, Log
 from dvrp_model.values import Evidence, kind_of
 from dvrp_model.wording.presentation import Presented
 
@@ -94,12 +96,12 @@ def open_run(
     elif is_frame(run):
         as_table = replace(settings, format=settings.format or "table")
         with open_log("<frame>", as_table, progress, digests, run) as log:
-            yield _with_evidence(log, evidence)
+            yield _with_evidence(_untied(log, settings), evidence)
     elif not isinstance(run, str | os.PathLike):
         yield _with_evidence(_from_events(run, settings, evidence), evidence)
     elif (name := stored_name(run)) is None:
         with open_log(run, settings, progress, digests) as log:
-            yield _with_evidence(log, evidence)
+            yield _with_evidence(_untied(log, settings), evidence)
     else:
         log = _from_store(name, db)
         settings.refuse_instance("stored run")
@@ -110,6 +112,32 @@ def open_run(
             cause = f"this run was read when it was imported, and is not known to have had this {flag(option)} then"
             raise InputError(f"{cause}; leave out {flag(option)}, or judge the log itself", name)
         yield _with_evidence(constrained(log, settings.constraints), evidence)
+
+
+def _untied(log: Log, settings: Settings) -> Log:
+    """A table with the stops of each rounded time in an order that fits. Rows keep their own unless one is better."""
+    if not isinstance(log, TiedLog):
+        return log
+    header, whole, tolerance = log.header, _in_one_batch(log), settings.tolerance
+    if log.by_kind is None:
+        header, whole = order_ties(header, whole, tolerance, starts_at_first_stop=log.starts_at_first_stop)
+    elif any(faults := count_faults(header, whole, tolerance)):
+        by_kind = constrained(log.by_kind(), settings.constraints)
+        other = order_ties(
+            by_kind.header, _in_one_batch(by_kind), tolerance, starts_at_first_stop=log.starts_at_first_stop
+        )
+        if count_faults(*other, tolerance) < faults:
+            header, whole = other
+    log.header, log.by_kind = header, None
+    starts = range(0, len(whole.events), BATCH)
+    log.batches = (Batch(whole.events[at : at + BATCH], whole.lines[at : at + BATCH]) for at in starts)
+    return log
+
+
+def _in_one_batch(log: Log) -> Batch:
+    batches = list(log.batches)
+    events = [event for batch in batches for event in batch.events]
+    return Batch(events, [line for batch in batches for line in batch.lines])
 
 
 def _from_events(events: Iterable[Any], settings: Settings, evidence: Evidence) -> Log:

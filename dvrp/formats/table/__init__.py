@@ -3,7 +3,7 @@
 1. `data_rows` finds it in its file, and `columns` chooses a column for each role. That is its `reading.Layout`.
 2. `reading.Reading` holds the values of those columns, and `passed_over` the rows and cells that cannot be read.
 3. `order_rows` or `event_rows` makes `table_events` of the values: who did what, when and where.
-4. `instance` derives what `--instance` does not give, and `sequence` and `ties` put the events in order.
+4. `instance` derives what `--instance` does not give, and `sequence` puts the events in order, but for `ties`.
 5. `translation` makes a header and events of them for `log`, with the `notes` for the report.
 
 `inspection` shows how a table was read.

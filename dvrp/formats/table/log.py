@@ -55,8 +55,7 @@ class AnyTable:
 
     def read(self, source: Source, settings: Settings) -> Log:
         with _no_collections():
-            translation = Translation(Reading(Layout(source, settings)))
-            return Log(header=translation.header(), batches=translation.batches())
+            return Translation(Reading(Layout(source, settings))).log()
 
 
 @contextmanager

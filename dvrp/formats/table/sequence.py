@@ -5,17 +5,17 @@ from collections.abc import Iterator
 from itertools import groupby, pairwise
 from operator import attrgetter
 
-from dvrp.formats.kit.missing import Fact, lacking
 from dvrp.formats.kit.ordering import ranked_by_instant
 from dvrp_model import Instance
 from dvrp_model.log.errors import InputError
 
 from .reading import Reading
 from .table_events import RANK, RANK_OF_INSTANT_RIDES, STOPS, TableEvent
-from .ties import order_tied_stops
 
 #: Among fewer rides, drop-offs before their pickups are faults even if they are most.
 ENOUGH_TO_REFUSE = 5
+#: In shuffled rows every other step in time goes back. With fewer such steps than this, they are faults.
+ENOUGH_STEPS_BACK = 3
 
 
 def is_in_its_own_order(reading: Reading, events: list[TableEvent]) -> bool:
@@ -65,15 +65,10 @@ def with_requests(events: list[TableEvent], requests: list[TableEvent]) -> Itera
         yield event
 
 
-def by_time(reading: Reading, events: list[TableEvent], instance: Instance) -> list[TableEvent]:
+def by_time(events: list[TableEvent], instance: Instance) -> list[TableEvent]:
     """The events sorted by time. At one instant deliveries come first, then rides that take no time, then pickups."""
-    why = "the rows are not in the order of time, so their events were sorted"
-    reading.unchecked |= lacking(Fact.EVENT_TIMES, why=why)
     time_of, ranks = attrgetter("t"), _Ranks(events, instance)
-    ordered = list(ranked_by_instant(sorted(events, key=time_of), time_of, ranks.of_instant))
-    if reading.times.rounded and instance.travel is not None:
-        order_tied_stops(ordered, instance, reading.times.rounded)
-    return ordered
+    return list(ranked_by_instant(sorted(events, key=time_of), time_of, ranks.of_instant))
 
 
 class _Ranks:
@@ -111,10 +106,12 @@ def is_by_time(events: list[TableEvent]) -> bool:
 
 
 def _arranged(events: list[TableEvent]) -> bool:
-    """Whether the rows come newest first, or order by order, vehicle by vehicle or kind by kind."""
+    """Whether the rows come newest first, shuffled, or order by order, vehicle by vehicle or kind by kind."""
     if len(events) > 2 and all(a.t >= b.t for a, b in pairwise(events)):
         return True
     back = [(a, b) for a, b in pairwise(events) if b.t < a.t]
+    if len(back) >= ENOUGH_STEPS_BACK and 2 * len(back) >= sum(a.t < b.t for a, b in pairwise(events)):
+        return True
     for attribute in ("order", "vehicle", "kind"):
         runs = [name for name, _ in groupby(filter(None, (getattr(event, attribute) for event in events)))]
         # A single step back inside a run is a fault, not an arrangement.

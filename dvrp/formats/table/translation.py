@@ -11,11 +11,12 @@ from dvrp.formats.reader import BATCH, omitted
 from dvrp_model import events as ev
 from dvrp_model.log.errors import InputError
 from dvrp_model.log.records import Event, OrderAssignment, OrderRejection, Restatement, VehiclePosition
-from dvrp_model.log.stream import TRACE_FORMAT, Batch, Header
+from dvrp_model.log.stream import TRACE_FORMAT, Batch, Header, Log
 from dvrp_model.values import names
 
 from . import notes, sequence
 from .columns.headings import FLAGS
+from .columns.options import UNPLACED
 from .event_rows import events_of_rows
 from .instance.derived import Derived
 from .instance.orders import meta_of
@@ -23,6 +24,7 @@ from .instance.repeats import Repeats
 from .order_rows import OrderRows
 from .reading import Reading
 from .table_events import STOPS, UNTIMED, TableEvent
+from .ties import TiedLog
 
 _OF_ORDERS = {"request": ev.OrderRequest, "rejection": OrderRejection, "cancellation": ev.OrderCancellation}
 _OF_A_RUN = re.compile(
@@ -59,10 +61,30 @@ class Translation:
         loaded = {order for vehicle in self._instance.vehicles for order in vehicle.load}
         events = [event for event in events if event.kind != "request" or event.order not in aboard]
         self._requests = self._missing_requests(events, loaded)
+        self._keeps_order = keeps_order
         if keeps_order:
             self._events = list(sequence.with_requests(events, self._requests))
         else:
-            self._events = sequence.by_time(reading, [*self._requests, *events], self._instance)
+            self._sort([*self._requests, *events], "the rows are not in the order of time, so their events were sorted")
+
+    def log(self) -> Log:
+        given = self._reading.given
+        if not self._reading.times.rounded or not sequence.is_by_time(self._events):
+            return Log(header=self.header(), batches=self._batches(self._events))
+        return TiedLog(
+            header=self.header(),
+            batches=self._batches(self._events.copy() if self._keeps_order else self._events),
+            by_kind=self._by_kind if self._keeps_order else None,
+            starts_at_first_stop=given is None or any(vehicle.location == UNPLACED for vehicle in given.vehicles),
+        )
+
+    def _by_kind(self) -> Log:
+        self._sort(self._events, "rows with the same rounded time do not fit in their order, so they were sorted")
+        return Log(header=self.header(), batches=self._batches(self._events))
+
+    def _sort(self, events: list[TableEvent], why: str) -> None:
+        self._reading.unchecked |= lacking(Fact.EVENT_TIMES, why=why)
+        self._events = sequence.by_time(events, self._instance)
 
     def header(self) -> Header:
         reading, instance = self._reading, self._instance
@@ -87,11 +109,11 @@ class Translation:
             may_omit=may_omit,
         )
 
-    def batches(self) -> Iterator[Batch]:
-        rides = [event for event in self._events if event.kind == "backward"] if self._backward else []
+    def _batches(self, events: list[TableEvent]) -> Iterator[Batch]:
+        rides = [event for event in events if event.kind == "backward"] if self._backward else []
         backward = {event.row: self._backward_ride(self._backward[event.row], event) for event in rides}
         repeats = Repeats(self._reading, self._instance)
-        return _batches(self._events, self._reading.lines, backward, repeats if repeats.any else None)
+        return _emptied(events, self._reading.lines, backward, repeats if repeats.any else None)
 
     def _backward_ride(self, pickup: TableEvent, delivery: TableEvent) -> Restatement:
         """The record of a drop-off before its pickup. Its times are text, since no rounding excuses that."""
@@ -188,7 +210,7 @@ def _refuse_several_runs(reading: Reading, events: list[TableEvent]) -> None:
             raise InputError(f"{cause}; judge each on its own, or take the column out if they are one", reading.label)
 
 
-def _batches(
+def _emptied(
     events: list[TableEvent], lines: Sequence[int], backward: dict[int, Restatement], repeats: Repeats | None
 ) -> Iterator[Batch]:
     """The records of the events, with their lines. It empties `events` as it goes, to free them."""

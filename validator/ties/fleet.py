@@ -1,0 +1,255 @@
+"""Orders the ties of a whole log.
+
+1. The tied stops are spread evenly over their step, and judged as true times, which is quick. A vehicle that passes
+   fits as it is.
+2. Each other vehicle is searched on its own.
+3. The rounding is placed alike for all. If the orders that were found need different placings, others are sought.
+4. A fault that is left after a tie that was cut is in *doubt*. The orders of that tie are then passed over, which can
+   only mend faults. So one that stays is real, and one that goes leaves its rule unchecked.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from dvrp_model import events as ev
+from dvrp_model.log.records import Event, OrderRejection, order_of, vehicle_of
+from dvrp_model.log.stream import Batch, Header
+from dvrp_model.values import names
+
+from ..completion.spans import Offsets
+from ..coverage import OF_LIMITS
+from ..monitor import Monitor
+from ..options import Options
+from ..report import Violation
+from .route import STOPS, Outcome, Route, Search
+from .trial import OF_THE_LOAD, OF_THE_ORDER, Fault, Trial, blank_monitor
+
+_NEWS = (ev.OrderRequest, ev.OrderCancellation, OrderRejection)
+
+
+class Arrangement(NamedTuple):
+    """The orders of the vehicles that were searched, after the events of the indexes `passed_over` were taken out.
+
+    `doubts` are the faults that another order might mend, each with the ties up to it that were cut, the latest last.
+    `proofs` are the stops and orders that it takes to show the faults that are certain.
+    """
+
+    outcomes: dict[str, Outcome]
+    passed_over: set[int]
+    doubts: list[tuple[Fault, list[list[int]]]]
+    proofs: set[Hashable]
+
+
+def order_ties(header: Header, batch: Batch, tolerance: float, *, starts_at_first_stop: bool) -> tuple[Header, Batch]:
+    """A rounded log on order evidence, with its ties in an order that breaks as few rules as can be found.
+
+    The events come sorted by time, and at each instant in the best order for the load. Limits whose rules are off are
+    kept too where that is possible, so that `strict` needs no other order.
+    """
+    events = batch.events
+    stops = Counter((event.t, event.vehicle) for event in events if isinstance(event, STOPS))
+    if max(stops.values(), default=0) < 2:
+        return header, batch
+    del stops
+    spread_faults = _violations(replace(header, rounded=0.0), _spread(events, header.rounded, vehicle_of), tolerance)
+    suspects = {violation.vehicle or "" for violation in spread_faults if violation.rule in OF_THE_ORDER}
+    if not suspects:
+        return header, batch
+
+    def fleet(*, strict: bool) -> _Fleet:
+        blank = blank_monitor(header, Options(tolerance=tolerance, strict=strict))
+        return _Fleet(Search(events, blank, starts_at_first_stop=starts_at_first_stop), suspects)
+
+    searched = fleet(strict=True)
+    found = searched.arrange(set())
+    off = set(OF_LIMITS) - set(header.instance.constraints)
+    if all(fault.rule in off for fault, _ in found.doubts):
+        return searched.applied(found, (), header, batch)
+    if not off.isdisjoint(searched.search.blank.judge.observed.limits):  # a limit that is off must break no other rule
+        searched = fleet(strict=False)
+        found = searched.arrange(set())
+    sure = searched.without_doubts(found)
+    return searched.applied(sure, [fault.rule for fault, cut in found.doubts if cut], header, batch)
+
+
+def count_faults(header: Header, batch: Batch, tolerance: float) -> tuple[int, int]:
+    """How many violations a rounded log has as it stands: of the rules that are on, and of the limits that are off."""
+    spread = _spread(batch.events, header.rounded, lambda event: "")
+    if not _violations(replace(header, rounded=0.0), spread, tolerance):
+        return 0, 0
+    off = set(OF_LIMITS) - set(header.instance.constraints)
+    violations = _violations(header, batch.events, tolerance)
+    of_limits = sum(violation.rule in off for violation in violations)
+    return len(violations) - of_limits, of_limits
+
+
+def _violations(header: Header, events: Sequence[Event], tolerance: float) -> list[Violation]:
+    monitor = Monitor(header, Options(tolerance=tolerance, strict=True))
+    monitor.feed(Batch(events, range(len(events))))
+    return monitor.report().violations
+
+
+def _spread(events: Sequence[Event], step: float, owner: Callable[[Event], str | None]) -> list[Event]:
+    """Times that would be rounded down to the logged ones. Each owner's events of an instant get even distances."""
+    instants: dict[tuple[float, str], list[int]] = defaultdict(list)
+    for index, event in enumerate(events):
+        if (name := owner(event)) is not None:
+            instants[event.t, name].append(index)
+    spread = list(events)
+    for (t, _), indexes in instants.items():
+        for number in range(1, len(indexes)):
+            spread[indexes[number]] = replace(events[indexes[number]], t=t + step * number / len(indexes))
+    return sorted(spread, key=lambda event: event.t)
+
+
+class _Fleet:
+    """The searches of all vehicles. The `suspects` are those whose stops do not fit when they are spread."""
+
+    def __init__(self, search: Search, suspects: Collection[str]) -> None:
+        self.search, self._suspects, self._events = search, suspects, search.events
+        stops: dict[str, list[int]] = defaultdict(list)
+        news: dict[str | None, list[int]] = defaultdict(list)
+        for index, event in enumerate(search.events):
+            if isinstance(event, _NEWS):
+                news[event.order].append(index)
+            elif isinstance(event, STOPS) and event.vehicle in search.blank.state.vehicles:
+                stops[event.vehicle].append(index)
+        #: The events that each vehicle is judged on: its stops, and the news of their orders.
+        self._indexes = {
+            vehicle: sorted({*own, *(index for stop in own for index in news[order_of(search.events[stop])])})
+            for vehicle, own in stops.items()
+        }
+        #: Where requests show true release times, they too say how the rounding is placed.
+        requests = Trial(search.blank, "")
+        if search.blank.judge.completion.timeline.clock.true_releases:
+            requests.hear([event for event in search.events if isinstance(event, ev.OrderRequest)])
+        self._offsets = requests.offsets
+
+    def arrange(self, passed_over: set[int]) -> Arrangement:
+        routes: dict[str, Route] = {}
+        outcomes: dict[str, Outcome] = {}
+
+        def settle(vehicles: Iterable[str]) -> None:
+            for vehicle in vehicles:
+                own = [index for index in self._indexes[vehicle] if index not in passed_over]
+                routes[vehicle] = Route(self.search, vehicle, own)
+                outcomes[vehicle] = routes[vehicle].settled()
+
+        settle(vehicle for vehicle in self._indexes if vehicle in self._suspects)
+        # The others are only known to fit if times were rounded down.
+        if any(least > 0 for least, _ in (self._offsets, *(outcome.offsets for outcome in outcomes.values()))):
+            settle([vehicle for vehicle in self._indexes if vehicle not in routes])
+        found = Arrangement(outcomes, passed_over, [], set())
+        if not self._place_alike(routes, outcomes):
+            clash = Fault("earliest-service", stop=len(self._events), before=0, load=())
+            found.doubts.append((clash, [tie for route in routes.values() for tie in route.cut]))
+        for vehicle, route in routes.items():
+            self._sort_faults(route, outcomes[vehicle], found)
+        return found
+
+    def _place_alike(self, routes: dict[str, Route], outcomes: dict[str, Outcome]) -> bool:
+        """Changes the outcomes to such as allow one placing of the rounding, and says whether there are any."""
+        options = {vehicle: [outcome] for vehicle, outcome in outcomes.items()}
+        offset = self._most_allowed(options)
+        for vehicle, route in routes.items():
+            if not _allows(outcomes[vehicle].offsets, offset):
+                other = route.settled((offset, offset))
+                if len(other.faults) > len(outcomes[vehicle].faults):
+                    break
+                options[vehicle].append(other)
+        else:
+            outcomes.update((vehicle, own[-1]) for vehicle, own in options.items())
+            return True
+        for vehicle, route in routes.items():
+            most = len(outcomes[vehicle].faults)
+            options[vehicle] += (other for other in route.alternatives() if len(other.faults) <= most)
+        offset = self._most_allowed(options)
+        for vehicle, own in options.items():
+            outcomes[vehicle] = next((outcome for outcome in own if _allows(outcome.offsets, offset)), own[0])
+        return all(_allows(outcome.offsets, offset) for outcome in outcomes.values())
+
+    def _most_allowed(self, options: dict[str, list[Outcome]]) -> float:
+        """The placing of the rounding for which most vehicles have an outcome."""
+        ranges = [[outcome.offsets for outcome in own] for own in options.values()]
+        starts = {self._offsets[0], *(least for own in ranges for least, _ in own if _allows(self._offsets, least))}
+        return max(sorted(starts), key=lambda start: sum(any(_allows(one, start) for one in own) for own in ranges))
+
+    def _sort_faults(self, route: Route, outcome: Outcome, found: Arrangement) -> None:
+        events, shown = self._events, set[tuple[str, float]]()
+        for fault in outcome.faults:
+            t = events[fault.stop].t
+            if not route.is_certain(fault):
+                found.doubts.append((fault, [tie for tie in route.cut if events[tie[0]].t <= t]))
+            elif fault.rule not in OF_THE_LOAD:
+                found.proofs.update(map(self._subject, (fault.before, fault.stop)))
+            elif (fault.rule, t) not in shown:
+                shown.add((fault.rule, t))
+                found.proofs.update((self._subject(fault.stop), *fault.load))
+
+    def without_doubts(self, found: Arrangement) -> Arrangement:
+        """Passes over the cut ties just before the doubts, and then all before them, as far as that mends any."""
+        stages, at_fault = [found], None
+        while ties := [tie for _, cut in stages[-1].doubts for tie in (cut if len(stages) > 1 else cut[-1:])]:
+            if at_fault is None:
+                at_fault = self._orders_at_fault()
+            subjects = {self._subject(stop) for tie in ties for stop in tie} - stages[-1].proofs - at_fault
+            indexes = {index for index in range(len(self._events)) if self._subject(index) in subjects}
+            if not indexes and len(stages) > 1:
+                break
+            stages.append(self.arrange(stages[-1].passed_over | indexes))
+        return min(stages, key=lambda stage: len(stage.doubts))
+
+    def _orders_at_fault(self) -> set[Hashable]:
+        """Those that break a rule on which the order of ties has no bearing. They are never passed over."""
+        blank = self.search.blank
+        violations = _violations(blank.header, self._events, blank.options.tolerance)
+        return {violation.order for violation in violations if violation.rule not in OF_THE_ORDER} | {None}
+
+    def _subject(self, index: int) -> Hashable:
+        """What is passed over as a whole: an order or a position. None for an update, which stays."""
+        event = self._events[index]
+        return index if event.event == "vehicle_position" else order_of(event)
+
+    def applied(self, found: Arrangement, doubted: Iterable[str], header: Header, batch: Batch) -> tuple[Header, Batch]:
+        """The log in an arrangement. If that passes over events, the `doubted` rules are unchecked."""
+        order, starts = list(range(len(self._events))), dict[str, str]()
+        for vehicle, outcome in found.outcomes.items():
+            for slot, stop in zip(sorted(outcome.stops), outcome.stops, strict=True):
+                order[slot] = stop
+            if self.search.starts_at_first_stop and (place := next(filter(None, map(self.search.place, outcome.stops)), 0)):
+                starts[vehicle] = place
+        order = [index for index in order if index not in found.passed_over]
+        gone = set(map(self._subject, found.passed_over))
+        vehicles = tuple(
+            replace(
+                vehicle,
+                location=starts.get(vehicle.id, vehicle.location),
+                load=tuple(name for name in vehicle.load if name not in gone),
+            )
+            for vehicle in header.instance.vehicles
+        )
+        orders = tuple(known for known in header.instance.orders if known.id not in gone)
+        header = replace(header, instance=replace(header.instance, vehicles=vehicles, orders=orders))
+        if found.passed_over:
+            header = _given_up(header, doubted, sorted({batch.lines[index] for index in found.passed_over}))
+        return header, Batch([self._events[index] for index in order], [batch.lines[index] for index in order])
+
+
+def _allows(offsets: Offsets, offset: float) -> bool:
+    return offsets[0] <= offset <= offsets[1]
+
+
+def _given_up(header: Header, doubted: Iterable[str], lines: list[int]) -> Header:
+    """The header of a log whose events of these lines were passed over. No rule can be held for what is left out."""
+    why = (
+        "too many stops have the same rounded time to try all their orders, so "
+        f"{len(lines):,} row(s) were passed over (line {names(map(str, lines), 10)})"
+    )
+    return replace(
+        header,
+        unchecked=dict.fromkeys(doubted, why) | header.unchecked,
+        unfinished=f"{header.unfinished}; {why}" if header.unfinished else why,
+    )

@@ -1,0 +1,148 @@
+"""One vehicle's events so far, in one order, as the judge sees them."""
+
+from collections.abc import Hashable, Iterator
+from copy import copy
+from typing import Any, NamedTuple
+
+from msgspec import Struct
+
+from dvrp_model import State
+from dvrp_model.log.records import Event
+from dvrp_model.log.stream import Batch, Header
+from dvrp_model.problem import Problem
+from dvrp_model.state import passing_visit
+from dvrp_model.transition import amend_status
+
+from ..completion.spans import Offsets
+from ..completion.timeline import TIMED_RULES
+from ..completion.visits import drop_dominated
+from ..figures.metrics import Metrics
+from ..monitor import Monitor
+from ..options import Options
+from ..violations import Findings
+
+OF_THE_LOAD = ("capacity", "loading-order")
+#: The rules that one order of a tie can keep and another break, if each pickup stays before its own delivery.
+OF_THE_ORDER = (*TIMED_RULES, *OF_THE_LOAD, "route-limit", "return")
+
+
+class Fault(NamedTuple):
+    """A rule is broken at the event of index `stop`. `before` is the vehicle's last stop, and `load` what it has."""
+
+    rule: str
+    stop: int
+    before: int
+    load: tuple[str, ...]
+
+
+class _NoMetrics(Metrics):
+    """Figures decide nothing, and would make each copy dearer than the last."""
+
+    def count(self, state: State, event: Event) -> None:
+        pass
+
+
+def blank_monitor(header: Header, options: Options) -> Monitor:
+    """A monitor for trials to start from."""
+    monitor = Monitor(header, options)
+    monitor.judge.metrics = _NoMetrics(monitor.state)
+    monitor.judge.surely_feasible = None
+    return monitor
+
+
+class Trial:
+    """A vehicle that has made the `stops`, which are indexes of the log's events, and has the `faults` for it."""
+
+    def __init__(self, blank: Monitor, vehicle: str, offsets: Offsets | None = None) -> None:
+        """With `offsets`, the rounding must be placed within them."""
+        self._monitor: Monitor = _forked(blank, {})
+        self._vehicle = vehicle
+        self.stops: list[int] = []
+        self.faults: tuple[Fault, ...] = ()
+        if offsets is not None:
+            self._monitor.judge.completion.timeline.offsets = offsets
+
+    def fork(self) -> "Trial":
+        twin = copy(self)
+        twin._monitor, twin.stops = _forked(self._monitor, {}), self.stops.copy()
+        return twin
+
+    @property
+    def offsets(self) -> Offsets:
+        """The placings of the rounding that its stops allow."""
+        return self._monitor.judge.completion.timeline.offsets
+
+    @property
+    def free_at(self) -> float:
+        """The earliest time of its last stop."""
+        visits = self._monitor.judge.completion.timeline.track(self._vehicle).visits
+        return min(visit.last.lower for visit in visits)
+
+    def start_at(self, place: str) -> None:
+        state = self._monitor.state
+        amend_status(state, self._vehicle, origin=passing_visit(place, state.problem.instance.start_time))
+
+    def hear(self, events: list[Event]) -> None:
+        """Takes events that are not the vehicle's own, such as requests."""
+        self._monitor.feed(Batch(events, [0] * len(events)))
+        self._monitor.findings.violations.clear()
+
+    def make(self, stop: int, event: Event) -> None:
+        self._monitor.feed(Batch([event], [0]))
+        self.stops.append(stop)
+        self._note(self._monitor.findings)
+
+    def finish(self) -> None:
+        last = Findings((), advised=self._monitor.findings.advised)
+        self._monitor.judge.at_the_end(last)
+        self._note(last)
+
+    def situation(self) -> Hashable:
+        """What matters for the rest of the route besides times. Only trials in one situation can be compared."""
+        state, vehicle = self._monitor.state, self._vehicle
+        if vehicle in state.problem.route_limited or state.groups:  # these limits remember the whole way
+            return tuple(self.stops)
+        status, track = state.vehicles[vehicle], self._monitor.judge.completion.timeline.track(vehicle)
+        load = frozenset(status.load) if state.problem.vehicles[vehicle].loading == "any" else status.load
+        return status.origin.location, load, track.seen, track.stop
+
+    def covers(self, other: "Trial") -> bool:
+        """Whether all that can follow another trial in the same situation can follow this one."""
+        mine, theirs = (trial._monitor.judge.completion.timeline.track(self._vehicle) for trial in (self, other))
+        return len(self.faults) <= len(other.faults) and all(
+            any(len(drop_dominated([own, visit])) == 1 for own in mine.visits) for visit in theirs.visits
+        )
+
+    def _note(self, findings: Findings) -> None:
+        if findings.violations:
+            self.faults += tuple(self._faults(findings))
+            findings.violations.clear()
+
+    def _faults(self, findings: Findings) -> Iterator[Fault]:
+        last_two, load = self.stops[-2:], self._monitor.state.vehicles[self._vehicle].load
+        for violation in findings.violations:
+            if violation.vehicle == self._vehicle and violation.rule in OF_THE_ORDER:
+                yield Fault(violation.rule, stop=last_two[-1], before=last_two[0], load=load)
+
+
+def _forked(part: Any, copies: dict[int, Any]) -> Any:
+    """A copy of a part of a monitor that shares all that cannot change. `deepcopy` takes ten times as long."""
+    if part is None or isinstance(part, float | int | str | tuple | frozenset | Problem | _NoMetrics) or callable(part):
+        return part
+    if id(part) in copies:
+        return copies[id(part)]
+    twin: Any
+    if isinstance(part, State):
+        twin = part.fork()
+    elif isinstance(part, Struct):
+        twin = part if part.__struct_config__.frozen else copy(part)
+    elif isinstance(part, dict):
+        twin = part.copy()
+        twin.update((key, _forked(value, copies)) for key, value in part.items() if not isinstance(value, int | tuple))
+    elif hasattr(part, "__dict__"):
+        twin = copies[id(part)] = object.__new__(type(part))
+        twin.__dict__ = {name: _forked(value, copies) for name, value in vars(part).items()}
+    else:
+        twin = copy(part)
+    copies[id(part)] = twin
+    return twin
