@@ -21,25 +21,32 @@ from dvrp_model.values import names
 
 from ..completion.spans import Offsets
 from ..coverage import OF_LIMITS
-from ..monitor import Monitor
 from ..options import Options
 from ..report import Violation
 from .route import STOPS, Outcome, Route, Search
-from .trial import OF_THE_LOAD, OF_THE_ORDER, Fault, Trial, blank_monitor
+from .trial import OF_THE_LOAD, OF_THE_ORDER, Trial, blank_monitor
 
 _NEWS = (ev.OrderRequest, ev.OrderCancellation, OrderRejection)
+#: Where vehicles need different placings of the rounding, the judge may blame any of these.
+_OF_THE_PLACING = ("earliest-service", "latest-service", "shift")
+
+
+class Doubt(NamedTuple):
+    """A fault that another order might mend, with the ties up to it that were cut, the latest last."""
+
+    rule: str
+    cut: list[list[int]]
 
 
 class Arrangement(NamedTuple):
     """The orders of the vehicles that were searched, after the events of the indexes `passed_over` were taken out.
 
-    `doubts` are the faults that another order might mend, each with the ties up to it that were cut, the latest last.
     `proofs` are the stops and orders that it takes to show the faults that are certain.
     """
 
     outcomes: dict[str, Outcome]
     passed_over: set[int]
-    doubts: list[tuple[Fault, list[list[int]]]]
+    doubts: list[Doubt]
     proofs: set[Hashable]
 
 
@@ -66,13 +73,13 @@ def order_ties(header: Header, batch: Batch, tolerance: float, *, starts_at_firs
     searched = fleet(strict=True)
     found = searched.arrange(set())
     off = set(OF_LIMITS) - set(header.instance.constraints)
-    if all(fault.rule in off for fault, _ in found.doubts):
+    if all(doubt.rule in off for doubt in found.doubts):
         return searched.applied(found, (), header, batch)
     if not off.isdisjoint(searched.search.blank.judge.observed.limits):  # a limit that is off must break no other rule
         searched = fleet(strict=False)
         found = searched.arrange(set())
     sure = searched.without_doubts(found)
-    return searched.applied(sure, [fault.rule for fault, cut in found.doubts if cut], header, batch)
+    return searched.applied(sure, [doubt.rule for doubt in found.doubts if doubt.cut], header, batch)
 
 
 def count_faults(header: Header, batch: Batch, tolerance: float) -> tuple[int, int]:
@@ -87,7 +94,7 @@ def count_faults(header: Header, batch: Batch, tolerance: float) -> tuple[int, i
 
 
 def _violations(header: Header, events: Sequence[Event], tolerance: float) -> list[Violation]:
-    monitor = Monitor(header, Options(tolerance=tolerance, strict=True))
+    monitor = blank_monitor(header, Options(tolerance=tolerance, strict=True))
     monitor.feed(Batch(events, range(len(events))))
     return monitor.report().violations
 
@@ -144,8 +151,8 @@ class _Fleet:
             settle([vehicle for vehicle in self._indexes if vehicle not in routes])
         found = Arrangement(outcomes, passed_over, [], set())
         if not self._place_alike(routes, outcomes):
-            clash = Fault("earliest-service", stop=len(self._events), before=0, load=())
-            found.doubts.append((clash, [tie for route in routes.values() for tie in route.cut]))
+            cut = [tie for route in routes.values() for tie in route.cut]
+            found.doubts.extend(Doubt(rule, cut) for rule in _OF_THE_PLACING)
         for vehicle, route in routes.items():
             self._sort_faults(route, outcomes[vehicle], found)
         return found
@@ -182,7 +189,7 @@ class _Fleet:
         for fault in outcome.faults:
             t = events[fault.stop].t
             if not route.is_certain(fault):
-                found.doubts.append((fault, [tie for tie in route.cut if events[tie[0]].t <= t]))
+                found.doubts.append(Doubt(fault.rule, [tie for tie in route.cut if events[tie[0]].t <= t]))
             elif fault.rule not in OF_THE_LOAD:
                 found.proofs.update(map(self._subject, (fault.before, fault.stop)))
             elif (fault.rule, t) not in shown:
@@ -219,7 +226,8 @@ class _Fleet:
         for vehicle, outcome in found.outcomes.items():
             for slot, stop in zip(sorted(outcome.stops), outcome.stops, strict=True):
                 order[slot] = stop
-            if self.search.starts_at_first_stop and (place := next(filter(None, map(self.search.place, outcome.stops)), 0)):
+            place = next(filter(None, map(self.search.place, outcome.stops)), None)
+            if self.search.starts_at_first_stop and place is not None:
                 starts[vehicle] = place
         order = [index for index in order if index not in found.passed_over]
         gone = set(map(self._subject, found.passed_over))
@@ -243,7 +251,7 @@ def _allows(offsets: Offsets, offset: float) -> bool:
 
 
 def _given_up(header: Header, doubted: Iterable[str], lines: list[int]) -> Header:
-    """The header of a log whose events of these lines were passed over. No rule can be held for what is left out."""
+    """The header of a log whose events of these lines were passed over."""
     why = (
         "too many stops have the same rounded time to try all their orders, so "
         f"{len(lines):,} row(s) were passed over (line {names(map(str, lines), 10)})"

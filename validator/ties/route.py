@@ -8,6 +8,7 @@ All trials that come out of one tie go on into the next, since an order that fit
 Most faults are mended by the tie next to them, so the search first looks only there, and then further back.
 """
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterable, Sequence
 from itertools import groupby
@@ -67,7 +68,10 @@ class Route:
     """One vehicle's events, by their `indexes` in the log. `cut` has the ties that the last search did not exhaust."""
 
     def __init__(self, search: Search, vehicle: str, indexes: Sequence[int]) -> None:
-        self._search, self._vehicle, self._indexes, events = search, vehicle, indexes, search.events
+        self._search, self._vehicle, events = search, vehicle, search.events
+        self._of_orders: dict[str | None, list[int]] = defaultdict(list)
+        for index in indexes:
+            self._of_orders[order_of(events[index])].append(index)
         self._instants: list[Instant] = []
         news: list[Event] = []
         for _, group in groupby(indexes, lambda index: events[index].t):
@@ -81,13 +85,15 @@ class Route:
         self._pair_faults: dict[tuple[int, int], set[str]] = {}
         self.cut: list[list[int]] = []
         self.first = self._walk(list(self._numbers), (), 0, None)[0]
+        self._first_faults = {(fault.rule, self._numbers[fault.stop]) for fault in self.first.faults}
 
     def settled(self, offsets: Offsets | None = None) -> Outcome:
         """The first order, unless one with fewer faults is found. `offsets` narrow the placing of the rounding."""
         best = self.first if offsets is None else self._walk(self.first.stops, (), 0, offsets)[0]
         for reach, effort in ROUNDS:
-            doubts = {self._numbers[fault.stop] for fault in best.faults if not self.is_certain(fault)}
-            ties = {tie for tie in self._ties if any(0 <= doubt - tie <= reach for doubt in doubts)}
+            doubts = [self._numbers[fault.stop] for fault in best.faults if not self.is_certain(fault)]
+            ties = {tie for tie in self._ties if doubts and tie <= doubts[-1]}
+            ties = {tie for tie in ties if doubts[bisect_left(doubts, tie)] - tie <= reach}
             self.cut = []
             if ties:
                 best = min(best, *self._walk(best.stops, ties, effort, offsets), key=lambda found: len(found.faults))
@@ -103,8 +109,7 @@ class Route:
         if not self._ties or self._numbers[fault.stop] < self._ties[0]:
             return True
         if fault.rule in OF_THE_LOAD:  # for which the first order is the best
-            at = fault.rule, self._numbers[fault.stop]
-            return any((first.rule, self._numbers[first.stop]) == at for first in self.first.faults)
+            return (fault.rule, self._numbers[fault.stop]) in self._first_faults
         return fault.rule in self._faults_of_pair(fault.before, fault.stop)
 
     def _faults_of_pair(self, *pair: int) -> set[str]:
@@ -112,9 +117,8 @@ class Route:
         key = min(pair), max(pair)
         if key not in self._pair_faults:
             events = self._search.events
-            orders = {order_of(events[stop]) for stop in pair} - {None}
-            own = [index for index in self._indexes if index in pair or order_of(events[index]) in orders]
-            alone = Route(self._search, self._vehicle, own)
+            own = {*pair, *(index for stop in pair for index in self._of_orders.get(order_of(events[stop]) or "", ()))}
+            alone = Route(self._search, self._vehicle, sorted(own))
             best = alone.alternatives()[0] if alone.first.faults and alone._ties else alone.first
             self._pair_faults[key] = set() if alone.cut else {fault.rule for fault in best.faults}
         return self._pair_faults[key]

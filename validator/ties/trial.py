@@ -1,6 +1,6 @@
 """One vehicle's events so far, in one order, as the judge sees them."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable
 from copy import copy
 from typing import Any, NamedTuple
 
@@ -19,7 +19,7 @@ from ..completion.visits import drop_dominated
 from ..figures.metrics import Metrics
 from ..monitor import Monitor
 from ..options import Options
-from ..violations import Findings
+from ..report import Violation
 
 OF_THE_LOAD = ("capacity", "loading-order")
 #: The rules that one order of a tie can keep and another break, if each pickup stays before its own delivery.
@@ -43,10 +43,9 @@ class _NoMetrics(Metrics):
 
 
 def blank_monitor(header: Header, options: Options) -> Monitor:
-    """A monitor for trials to start from."""
+    """A monitor that has seen no event, and keeps no figures."""
     monitor = Monitor(header, options)
     monitor.judge.metrics = _NoMetrics(monitor.state)
-    monitor.judge.surely_feasible = None
     return monitor
 
 
@@ -56,6 +55,7 @@ class Trial:
     def __init__(self, blank: Monitor, vehicle: str, offsets: Offsets | None = None) -> None:
         """With `offsets`, the rounding must be placed within them."""
         self._monitor: Monitor = _forked(blank, {})
+        self._monitor.judge.surely_feasible = None  # it knows the state of the blank one
         self._vehicle = vehicle
         self.stops: list[int] = []
         self.faults: tuple[Fault, ...] = ()
@@ -84,18 +84,18 @@ class Trial:
 
     def hear(self, events: list[Event]) -> None:
         """Takes events that are not the vehicle's own, such as requests."""
-        self._monitor.feed(Batch(events, [0] * len(events)))
+        self._monitor.feed(Batch(events, range(len(events))))
         self._monitor.findings.violations.clear()
 
     def make(self, stop: int, event: Event) -> None:
         self._monitor.feed(Batch([event], [0]))
         self.stops.append(stop)
-        self._note(self._monitor.findings)
+        self._note(self._monitor.findings.violations)
 
     def finish(self) -> None:
-        last = Findings((), advised=self._monitor.findings.advised)
-        self._monitor.judge.at_the_end(last)
-        self._note(last)
+        """Adds the faults of the way home."""
+        if self._vehicle in self._monitor.state.problem.route_limited:
+            self._note(self._monitor.report().violations)
 
     def situation(self) -> Hashable:
         """What matters for the rest of the route besides times. Only trials in one situation can be compared."""
@@ -113,16 +113,12 @@ class Trial:
             any(len(drop_dominated([own, visit])) == 1 for own in mine.visits) for visit in theirs.visits
         )
 
-    def _note(self, findings: Findings) -> None:
-        if findings.violations:
-            self.faults += tuple(self._faults(findings))
-            findings.violations.clear()
-
-    def _faults(self, findings: Findings) -> Iterator[Fault]:
+    def _note(self, violations: list[Violation]) -> None:
         last_two, load = self.stops[-2:], self._monitor.state.vehicles[self._vehicle].load
-        for violation in findings.violations:
+        for violation in violations:
             if violation.vehicle == self._vehicle and violation.rule in OF_THE_ORDER:
-                yield Fault(violation.rule, stop=last_two[-1], before=last_two[0], load=load)
+                self.faults += (Fault(violation.rule, stop=last_two[-1], before=last_two[0], load=load),)
+        violations.clear()
 
 
 def _forked(part: Any, copies: dict[int, Any]) -> Any:

@@ -44,6 +44,7 @@ class Fact(Enum):
     ORDER_IDS = auto()  # by which two records are known to be of one order
     QUANTITIES = auto()
     ROUTE_ENDS = auto()  # where vehicles start and end, and how long a route may be
+    PICKUP_TIMES = auto()  # as moments of their own, which could lie before a request
 
 
 RULES_THAT_NEED: dict[Fact, tuple[str, ...]] = {
@@ -82,6 +83,7 @@ RULES_THAT_NEED: dict[Fact, tuple[str, ...]] = {
     Fact.ORDER_IDS: ("once-only", "order-lifecycle"),
     Fact.QUANTITIES: ("capacity",),
     Fact.ROUTE_ENDS: ("route-limit", "return"),
+    Fact.PICKUP_TIMES: ("assigned-open",),
 }
 
 

@@ -46,6 +46,28 @@ def on_options(reading: Reading, instance: Instance) -> Iterator[str]:
 
 
 def unchecked(reading: Reading, instance: Instance) -> dict[str, str]:
+    """The rules that the table's columns leave open."""
+    return _unshown(reading) | _unstated(reading, instance)
+
+
+def _unshown(reading: Reading) -> dict[str, str]:
+    """The rules that no cell could break, or whose cells cannot all be read."""
+    of, reasons = reading.roles.of, dict[str, str]()
+    if of.keys().isdisjoint(("event", "status", "rejected", "served")):
+        reasons |= lacking(Fact.REJECTIONS, why="the table has no column that could show a rejection")
+    if reading.by_order and "pickup_time" not in of:
+        reasons |= lacking(Fact.PICKUP_TIMES, why="each pickup time is the request's plus a wait")
+    # With a pickup that is left out, `--aboard` puts the order on board, and a duration gives no drop-off.
+    needs_its_pickup = "delivery_time" not in of or (reading.options.settings.aboard and "request_time" not in of)
+    if reading.by_order and "delivery_vehicle" not in of and needs_its_pickup:
+        reasons |= lacking(Fact.LOADS, why="each row has one vehicle for both the pickup and the drop-off")
+    for fact, roles in _ROLES_THAT_STATE.items():
+        if bad := reading.bad(*roles):
+            reasons |= lacking(fact, why=f"{len(bad):,} row(s) have a limit that cannot be read")
+    return reasons
+
+
+def _unstated(reading: Reading, instance: Instance) -> dict[str, str]:
     """The rules for which neither the table nor an instance states the limits."""
     if reading.has_all_orders:
         return {}
@@ -59,7 +81,6 @@ def unchecked(reading: Reading, instance: Instance) -> dict[str, str]:
     if all(unlimited) or (any(unlimited) and reading.given is None):
         reasons |= lacking(Fact.CAPACITIES, why="the table states no capacity; give --capacity")
     if reading.given is None:
-        reasons |= lacking(Fact.LOADING_RULES, Fact.SHIFTS, why=unstated)
-        reasons |= dict.fromkeys(("route-limit", "return"), unstated)
+        reasons |= lacking(Fact.LOADING_RULES, Fact.SHIFTS, Fact.ROUTE_ENDS, why=unstated)
         reasons |= lacking(Fact.INSTANCE, why=derived)
     return reasons

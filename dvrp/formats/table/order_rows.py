@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
+from dvrp.formats.kit.missing import Fact, lacking
 from dvrp_model.values import names
 
 from .columns.words import is_no_show, truth
@@ -44,6 +45,9 @@ class OrderRows:
         orders = self._ids
         if not all(orders):
             orders = [order or f"row {line}" for order, line in zip(orders, reading.lines, strict=True)]
+            if nameless := sum(not order and row not in left_out for row, order in enumerate(self._ids)):
+                why = f"{nameless:,} row(s) have no id of their order, so one that stands twice would not show"
+                reading.unchecked |= lacking(Fact.ORDER_IDS, why=why)
         # The rows of one order may repeat its request.
         requested: set[tuple[str, float]] = set()
         events = []

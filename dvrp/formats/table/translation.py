@@ -184,9 +184,9 @@ class Translation:
         ]
         if derived:
             why = f"the table has no request time for {len(derived)} order(s)"
-            reading.unchecked |= lacking(Fact.RELEASE_TIMES, why=why)
-            if not reading.has_all_orders:
-                reading.unchecked["assigned-open"] = why
+            # An instance still says from when each order is open.
+            facts = (Fact.RELEASE_TIMES, Fact.ORDER_OUTCOMES) if reading.has_all_orders else (Fact.REQUESTS,)
+            reading.unchecked |= lacking(*facts, why=why)
         return derived
 
 

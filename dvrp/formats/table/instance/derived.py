@@ -6,6 +6,7 @@ from operator import attrgetter
 
 from msgspec.structs import replace
 
+from dvrp.formats.kit.missing import Fact, lacking
 from dvrp_model import Instance, Location, Order, Vehicle
 from dvrp_model.instance import Graph, Matrix
 from dvrp_model.log.errors import InputError
@@ -39,7 +40,10 @@ class Derived:
             instance = replace(given, orders=tuple(orders))
         else:
             instance = self._with_orders(given or Instance(vehicles=(), timing="at_least"))
-        vehicles = self._loaded(instance.vehicles) if self._aboard else instance.vehicles
+        vehicles = instance.vehicles
+        if self._aboard:
+            vehicles = self._loaded(vehicles)
+            reading.unchecked |= self._unknown_of_loads(instance)
         times = reading.times
         unit = unit_name(times.unit, SECONDS) if times.unit and not times.calendar else None
         return replace(
@@ -98,7 +102,7 @@ class Derived:
     def _placed(self, fleet: tuple[Vehicle, ...], orders: dict[str, Order]) -> tuple[Vehicle, ...]:
         reading, first_seen = self._reading, {vehicle.id: vehicle.location for vehicle in self._vehicles(orders)}
         if reading.places.of:
-            reading.unchecked |= dict.fromkeys(("route-limit", "return"), "the fleet does not say where vehicles start")
+            reading.unchecked |= lacking(Fact.ROUTE_ENDS, why="the fleet does not say where vehicles start")
             reading.notes.append("The fleet has no locations, so each vehicle starts where it is first seen.")
         return tuple(replace(vehicle, location=first_seen.get(vehicle.id, UNPLACED)) for vehicle in fleet)
 
@@ -115,22 +119,22 @@ class Derived:
         """The locations under travel times. A stop that lacks its position is at an unknown one, and is listed."""
         of_table = self._reading.places.locations
         located = [place for place in of_table.values() if place.x is not None] if takes_points else []
-        lacking = {place.id for place in of_table.values() if place.x is None or not takes_points}
+        unplaced = {place.id for place in of_table.values() if place.x is None or not takes_points}
         if NOWHERE not in of_table:
-            lacking.add(NOWHERE)
-        lacking -= {place.id for place in fleet.locations}
+            unplaced.add(NOWHERE)
+        unplaced -= {place.id for place in fleet.locations}
         unknown: dict[str, Location] = {}
         for event in self._events:
-            if event.kind in _PLACED and (place := event.place or getattr(orders[event.order], event.kind)) in lacking:
+            if event.kind in _PLACED and (place := event.place or getattr(orders[event.order], event.kind)) in unplaced:
                 unknown.setdefault(place, Location(place, unknown=True))
                 self._pass_over_place(event, place)
-        lacking -= unknown.keys()
-        unvisited = [order for order in orders.values() if order.pickup in lacking or order.delivery in lacking]
+        unplaced -= unknown.keys()
+        unvisited = [order for order in orders.values() if order.pickup in unplaced or order.delivery in unplaced]
         # No vehicle goes there, so any place will do.
         anywhere = Location(UNVISITED, x=0.0, y=0.0) if takes_points else fleet.locations[0]
         for order in unvisited:
             orders[order.id] = replace(
-                order, **{kind: anywhere.id for kind in STOPS if getattr(order, kind) in lacking}
+                order, **{kind: anywhere.id for kind in STOPS if getattr(order, kind) in unplaced}
             )
         locations = [*fleet.locations, *located, *unknown.values()]
         if unvisited and takes_points:
@@ -169,6 +173,15 @@ class Derived:
             yield Vehicle(
                 id=name, location=place, capacity=reading.amounts.capacity(event.row) if capacity is None else capacity
             )
+
+    def _unknown_of_loads(self, instance: Instance) -> dict[str, str]:
+        """The orders of `--aboard` were put on the vehicles that deliver them, at the start and in a fitting order."""
+        facts, carriers = [Fact.LOADS], {event.vehicle for event in self._aboard.values()}
+        if any(vehicle.loading != "any" for vehicle in instance.vehicles if vehicle.id in carriers):
+            facts.append(Fact.LOADING_RULES)
+        if any(order.max_ride is not None for order in instance.orders if order.id in self._aboard):
+            facts.append(Fact.RIDE_LIMITS)
+        return lacking(*facts, why=f"the table has no pickup for {len(self._aboard):,} order(s) that it delivers")
 
     def _loaded(self, vehicles: tuple[Vehicle, ...]) -> tuple[Vehicle, ...]:
         loads: dict[str, list[str]] = defaultdict(list)

@@ -14,7 +14,7 @@ from dvrp_model.values import Quantity
 from ..columns.column import Column
 from ..columns.headings import LIMITS, ORDER_DURATIONS
 from ..reading import Reading
-from ..table_events import TableEvent
+from ..table_events import STOPS, TableEvent
 
 T = TypeVar("T")
 MetaValue = str | int | float | None
@@ -114,10 +114,18 @@ class Orders:
             name: self._first([None if value is None or value < 0 else value for value in values])
             for name, values in amounts.quantities.items()
         }
+        self._note_missing(stated.values())
         if self._reading.roles.dimensions:
             by_order = zip(*(stated[name] for name in amounts.names), strict=True)
             return [{name: part or 0.0 for name, part in zip(amounts.names, own, strict=True)} for own in by_order]
         return [amounts.least if own is None else own for own in stated.get("", [None] * len(self._ids))]
+
+    def _note_missing(self, quantities: Iterable[list[float | None]]) -> None:
+        """A load is not known if it has an order whose cell has no quantity."""
+        missing = {name for own in quantities for name, size in zip(self._ids, own, strict=True) if size is None}
+        if missing and (carried := missing & {event.order for event in self._events if event.kind in STOPS}):
+            why = f"the table has no quantity for {len(carried):,} order(s) that are carried"
+            self._reading.unchecked |= lacking(Fact.QUANTITIES, why=why)
 
     def _metas(self) -> Sequence[dict[str, Any] | None]:
         if not self._meta:

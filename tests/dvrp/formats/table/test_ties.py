@@ -31,7 +31,7 @@ def true_run(draw, capacity, vehicles=3, orders=6, reach=25):
     """Vehicles that drive at the top speed of 1, seldom wait, and are often full."""
     stops = []
     for vehicle in range(vehicles):
-        t, at, load = draw.uniform(1, 100), (0, 0), []
+        t, at, load = draw.uniform(1, 100), (1000, 1000), []
         waiting = [f"o{vehicle}-{number}" for number in range(orders)]
         while waiting or load:
             there = at[0] + draw.randint(-reach, reach), at[1] + draw.randint(-reach, reach)
@@ -94,7 +94,7 @@ def test_planted_faults_are_found(form):
         far = draw.randrange(len(stops))
         moved = [stop._replace(x=stop.x + 500) if number == far else stop for number, stop in enumerate(stops)]
         assert "travel-time" in rules(judged(as_table(moved, form, rounding, draw), capacity=2, **OPTIONS)), seed
-        riders = [Stop(t, kind, f"x{n}", "v0", 0, 0) for n in range(3) for t, kind in ((3e3, "pickup"), (4e3, "delivery"))]
+        riders = [Stop(t, kind, f"x{n}", "v0", 1000, 1000) for n in range(3) for t, kind in ((3e3, "pickup"), (4e3, "delivery"))]
         assert rules(judged(as_table(stops + riders, form, rounding, draw), capacity=2, **OPTIONS)) == {"capacity"}
 
 
