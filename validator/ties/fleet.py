@@ -21,6 +21,7 @@ from dvrp_model.values import names
 
 from ..completion.spans import Offsets
 from ..coverage import OF_LIMITS
+from ..monitor import Monitor
 from ..options import Options
 from ..report import Violation
 from .route import STOPS, Outcome, Route, Search
@@ -94,7 +95,7 @@ def count_faults(header: Header, batch: Batch, tolerance: float) -> tuple[int, i
 
 
 def _violations(header: Header, events: Sequence[Event], tolerance: float) -> list[Violation]:
-    monitor = blank_monitor(header, Options(tolerance=tolerance, strict=True))
+    monitor = Monitor(header, Options(tolerance=tolerance, strict=True))
     monitor.feed(Batch(events, range(len(events))))
     return monitor.report().violations
 

@@ -46,7 +46,9 @@ class Search:
         event = self.events[stop]
         assert isinstance(event, STOPS)
         order = self.blank.state.problem.orders.get(order_of(event) or "")
-        return event.location or (order and place_of(order, isinstance(event, ev.OrderPickup)))
+        if event.location is None and order is not None:
+            return place_of(order, isinstance(event, ev.OrderPickup))
+        return event.location
 
 
 class Instant(NamedTuple):
@@ -91,11 +93,12 @@ class Route:
         """The first order, unless one with fewer faults is found. `offsets` narrow the placing of the rounding."""
         best = self.first if offsets is None else self._walk(self.first.stops, (), 0, offsets)[0]
         for reach, effort in ROUNDS:
-            doubts = [self._numbers[fault.stop] for fault in best.faults if not self.is_certain(fault)]
-            ties = {tie for tie in self._ties if doubts and tie <= doubts[-1]}
-            ties = {tie for tie in ties if doubts[bisect_left(doubts, tie)] - tie <= reach}
+            doubts: list[float] = [self._numbers[fault.stop] for fault in best.faults if not self.is_certain(fault)]
             self.cut = []
-            if ties:
+            if not doubts:
+                break
+            doubts.append(inf)  # the last round searches the later ties too, since one fault may hide the next
+            if ties := {tie for tie in self._ties if doubts[bisect_left(doubts, tie)] - tie <= reach}:
                 best = min(best, *self._walk(best.stops, ties, effort, offsets), key=lambda found: len(found.faults))
         return best
 

@@ -24,6 +24,7 @@ from ..report import Violation
 OF_THE_LOAD = ("capacity", "loading-order")
 #: The rules that one order of a tie can keep and another break, if each pickup stays before its own delivery.
 OF_THE_ORDER = (*TIMED_RULES, *OF_THE_LOAD, "route-limit", "return")
+_SHARED = (float, int, str, tuple, frozenset, type(None), Problem, Metrics)
 
 
 class Fault(NamedTuple):
@@ -35,17 +36,11 @@ class Fault(NamedTuple):
     load: tuple[str, ...]
 
 
-class _NoMetrics(Metrics):
-    """Figures decide nothing, and would make each copy dearer than the last."""
-
-    def count(self, state: State, event: Event) -> None:
-        pass
-
-
 def blank_monitor(header: Header, options: Options) -> Monitor:
-    """A monitor that has seen no event, and keeps no figures."""
+    """A monitor for trials to start from. It keeps no figures, which would make each copy dearer than the last."""
     monitor = Monitor(header, options)
-    monitor.judge.metrics = _NoMetrics(monitor.state)
+    monitor.judge.metrics.count = lambda state, event: None  # type: ignore[method-assign]
+    monitor.judge.surely_feasible = None
     return monitor
 
 
@@ -55,7 +50,6 @@ class Trial:
     def __init__(self, blank: Monitor, vehicle: str, offsets: Offsets | None = None) -> None:
         """With `offsets`, the rounding must be placed within them."""
         self._monitor: Monitor = _forked(blank, {})
-        self._monitor.judge.surely_feasible = None  # it knows the state of the blank one
         self._vehicle = vehicle
         self.stops: list[int] = []
         self.faults: tuple[Fault, ...] = ()
@@ -122,8 +116,8 @@ class Trial:
 
 
 def _forked(part: Any, copies: dict[int, Any]) -> Any:
-    """A copy of a part of a monitor that shares all that cannot change. `deepcopy` takes ten times as long."""
-    if part is None or isinstance(part, float | int | str | tuple | frozenset | Problem | _NoMetrics) or callable(part):
+    """A copy of a part of a monitor that shares all that cannot change. That is quicker than `deepcopy`."""
+    if isinstance(part, _SHARED) or callable(part):
         return part
     if id(part) in copies:
         return copies[id(part)]
@@ -134,7 +128,8 @@ def _forked(part: Any, copies: dict[int, Any]) -> Any:
         twin = part if part.__struct_config__.frozen else copy(part)
     elif isinstance(part, dict):
         twin = part.copy()
-        twin.update((key, _forked(value, copies)) for key, value in part.items() if not isinstance(value, int | tuple))
+        for key, value in part.items():
+            twin[key] = _forked(value, copies)
     elif hasattr(part, "__dict__"):
         twin = copies[id(part)] = object.__new__(type(part))
         twin.__dict__ = {name: _forked(value, copies) for name, value in vars(part).items()}

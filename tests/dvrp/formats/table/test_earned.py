@@ -6,7 +6,11 @@ import dvrp
 from tests.dvrp.formats.table.tables import judged, rows
 
 PLACES = [{"id": name, "x": x, "y": 0} for name, x in (("A", 1), ("B", 6), ("C", 900))]
-FLEET = {"locations": PLACES, "vehicles": [{"id": "v", "location": "A", "capacity": 1}], "travel": {"kind": "euclidean"}}
+FLEET = {
+    "locations": PLACES,
+    "vehicles": [{"id": "v", "location": "A", "capacity": 1}],
+    "travel": {"kind": "euclidean"},
+}
 WHOLE = FLEET | {"orders": [{"id": name, "pickup": "A", "delivery": "B", "release": 5} for name in "ab"]}
 TRIPS = "order,vehicle,pickup_time,dropoff_time", "a,v,10,20", "b,v,30,40"
 EVENTS = "time,event,order,vehicle", "10,pickup,a,v", "20,delivery,a,v", "30,pickup,b,v", "40,delivery,b,v"

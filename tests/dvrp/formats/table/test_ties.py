@@ -94,7 +94,11 @@ def test_planted_faults_are_found(form):
         far = draw.randrange(len(stops))
         moved = [stop._replace(x=stop.x + 500) if number == far else stop for number, stop in enumerate(stops)]
         assert "travel-time" in rules(judged(as_table(moved, form, rounding, draw), capacity=2, **OPTIONS)), seed
-        riders = [Stop(t, kind, f"x{n}", "v0", 1000, 1000) for n in range(3) for t, kind in ((3e3, "pickup"), (4e3, "delivery"))]
+        riders = [
+            Stop(t, kind, f"x{n}", "v0", 1000, 1000)
+            for n in range(3)
+            for t, kind in ((3e3, "pickup"), (4e3, "delivery"))
+        ]
         assert rules(judged(as_table(stops + riders, form, rounding, draw), capacity=2, **OPTIONS)) == {"capacity"}
 
 
@@ -196,3 +200,10 @@ def test_what_no_order_can_mend_stays_a_violation_where_the_search_gives_up(more
     found = rules(judged(crowd(*more), **OPTIONS, **options))
     assert rule in found
     assert rule == "travel-time" or "travel-time" not in found
+
+
+def test_a_fault_that_shows_only_once_another_is_mended_is_mended_too():
+    for seed in range(3):
+        draw = Random(seed)
+        stops = true_run(draw, 3, vehicles=1, orders=40, reach=50)
+        assert judged(as_table(stops, "trips", "nearest", draw, windows=False), capacity=3, **OPTIONS).conforms, seed
