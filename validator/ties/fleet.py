@@ -86,7 +86,9 @@ def order_ties(header: Header, batch: Batch, tolerance: float, *, starts_at_firs
 def count_faults(header: Header, batch: Batch, tolerance: float) -> tuple[int, int]:
     """How many violations a rounded log has as it stands: of the rules that are on, and of the limits that are off."""
     spread = _spread(batch.events, header.rounded, lambda event: "")
-    if not _violations(replace(header, rounded=0.0), spread, tolerance):
+    # A release time that was taken from its request would move with it.
+    moved = {"release-time"} & header.unchecked.keys()
+    if all(violation.rule in moved for violation in _violations(replace(header, rounded=0.0), spread, tolerance)):
         return 0, 0
     off = set(OF_LIMITS) - set(header.instance.constraints)
     violations = _violations(header, batch.events, tolerance)

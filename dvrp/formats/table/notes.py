@@ -42,7 +42,7 @@ def on_options(reading: Reading, instance: Instance) -> Iterator[str]:
         yield f"{flag(option)} has no effect on the times of this table."
     for option in ("speed", "metric"):
         if getattr(reading.options.settings, option) is not None and instance.travel is None:
-            yield f"{flag(option)} has no effect, because travel times are unchecked."
+            yield f"{flag(option)} has no effect on the verdict, because travel times are unchecked."
 
 
 def unchecked(reading: Reading, instance: Instance) -> dict[str, str]:

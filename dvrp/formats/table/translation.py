@@ -21,6 +21,7 @@ from .event_rows import events_of_rows
 from .instance.derived import Derived
 from .instance.orders import meta_of
 from .instance.repeats import Repeats
+from .instance.speed import geometry_of
 from .order_rows import OrderRows
 from .reading import Reading
 from .table_events import STOPS, UNTIMED, TableEvent
@@ -57,6 +58,7 @@ class Translation:
             events, self._backward = sequence.without_backward_rides(reading, events)
         aboard = self._aboard(events)
         self._instance = Derived(reading, events, aboard, meta).instance()
+        self._geometry = geometry_of(reading) if self._instance.travel is None else None
         reading.places.locations.clear()  # the instance has them now
         loaded = {order for vehicle in self._instance.vehicles for order in vehicle.load}
         events = [event for event in events if event.kind != "request" or event.order not in aboard]
@@ -107,6 +109,7 @@ class Translation:
                 *reading.passed_over.notes(),
             ),
             may_omit=may_omit,
+            geometry=self._geometry,
         )
 
     def _batches(self, events: list[TableEvent]) -> Iterator[Batch]:

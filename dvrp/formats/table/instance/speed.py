@@ -8,6 +8,7 @@ from dvrp.formats.kit.missing import Fact, lacking
 from dvrp_model import Euclidean, Haversine, Manhattan
 from dvrp_model.instance import Travel
 from dvrp_model.log.errors import InputError
+from dvrp_model.log.stream import Geometry
 from dvrp_model.values import num
 
 from ..columns.places import look_like_degrees, may_be_degrees
@@ -36,6 +37,13 @@ def travel_of(reading: Reading, events: list[TableEvent], *, located: bool) -> T
     if places.degrees:
         return Haversine(speed=speed)
     return (Manhattan if reading.options.settings.metric == "manhattan" else Euclidean)(speed=speed)
+
+
+def geometry_of(reading: Reading) -> Geometry | None:
+    """How to measure between the table's points, if it has any. That shows the highest speed without a `--speed`."""
+    if not any(reading.places.points()):
+        return None
+    return "haversine" if reading.places.degrees else reading.options.settings.metric or "euclidean"
 
 
 def _bare(reading: Reading, value: float, metres: float | None) -> float:

@@ -36,6 +36,13 @@ def test_a_speed_in_another_unit_than_x_and_y_is_refused():
     assert judged(text, speed="10m/s").conforms
 
 
+def test_the_highest_speed_is_shown_without_a_top_speed():
+    text = rows(f"{HEAD},pickup_x,pickup_y,dropoff_x,dropoff_y", "a,v,0,10,0,0,30,40")
+    assert judged(text).metrics["speed_max"] == 5
+    assert judged(text, metric="manhattan").metrics["speed_max"] == 7
+    assert judged(rows(HEAD, "a,v,0,10")).metrics["speed_max"] is None
+
+
 def minutes(count, seconds):
     """Rides that take some seconds at 60 km/h, and are logged as one minute."""
     return rows(
