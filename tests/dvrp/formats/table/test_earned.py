@@ -11,7 +11,9 @@ FLEET = {
     "vehicles": [{"id": "v", "location": "A", "capacity": 1}],
     "travel": {"kind": "euclidean"},
 }
-WHOLE = FLEET | {"orders": [{"id": name, "pickup": "A", "delivery": "B", "release": 5} for name in "ab"]}
+WHOLE = FLEET | {
+    "orders": [{"id": name, "pickup": "A", "delivery": "B", "release": 5, "earliest_pickup": 8} for name in "ab"]
+}
 TRIPS = "order,vehicle,pickup_time,dropoff_time", "a,v,10,20", "b,v,30,40"
 EVENTS = "time,event,order,vehicle", "10,pickup,a,v", "20,delivery,a,v", "30,pickup,b,v", "40,delivery,b,v"
 

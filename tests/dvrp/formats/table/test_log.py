@@ -251,7 +251,7 @@ def test_an_option_without_effect_is_named():
     assert [note.split()[0] for note in report.notes if "no effect" in note] == ["--timezone", "--speed"]
 
 
-@pytest.mark.parametrize(("more", "status"), [("", "unchecked"), (",status", "held")])
+@pytest.mark.parametrize(("more", "status"), [("", "unchecked"), (",status", "not_applicable")])
 def test_a_rule_on_cancellations_needs_a_table_that_can_show_them(more, status):
     rule = dvrp.rule("none", on="order_cancellation")(lambda state, event: "cancelled")
     assert judged(f"order,vehicle,pickup_time,delivery_time{more}\no,v,0,5\n", rules=[rule]).rules["none"] == status
