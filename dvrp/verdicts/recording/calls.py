@@ -14,13 +14,17 @@ from dvrp_model.log.stream import TRACE_FORMAT, Header, Log, as_log
 from dvrp_model.values import Evidence
 
 from .instance_builder import InstanceBuilder
-from .services import with_services
+from .services import with_services, without_docks
 
 DERIVED = "the recorder derived the starts and finishes of services; call service_start and service_finish"
 RELEASED = "the recorder took each release time from its request; give `request` a release= to compare them"
 SORTED = "the recorder sorted the calls by their time"
 IN_ADVANCE = "Some calls go back in time. If your simulator logs events in advance, give the recorder sort=True."
 UNUSED = "Departures and services are checked only if you call both depart and arrive."
+UNPLACEABLE = (
+    "The rounded times do not tell on which side of a break some services lie, so only order evidence is judged. "
+    "Call service_start and service_finish to check more."
+)
 NOTHING = "the recorder got no request, and no other event"
 _NEED_MORE = (ev.VehicleDeparture, ev.ServiceStart, ev.ServiceFinish)
 _PLACE_RULES = {ev.OrderPickup: "pickup-location", ev.OrderDelivery: "delivery-location"}
@@ -113,17 +117,19 @@ class Calls:
             unchecked["time-order"] = SORTED
         elif self.goes_back:
             notes.append(IN_ADVANCE)
-        if header.evidence == "orders":
+        events = None
+        if header.evidence == "execution":
+            events = with_services(header, called, tolerance=self.options.tolerance, strict=self.options.strict)
+        if events is None:
+            if not self._kinds.isdisjoint(_NEED_MORE):
+                notes.append(UNUSED if header.evidence == "orders" else UNPLACEABLE)
+            header = replace(header, evidence="orders")
             unplaced = (each for each in called if isinstance(each, ev.Step) and each.location is None)
             unchecked |= {_PLACE_RULES[type(each)]: UNPLACED for each in unplaced}
             events = [each for event in called for each in self.on_order_evidence(event)]
-            if not self._kinds.isdisjoint(_NEED_MORE):
-                notes.append(UNUSED)
-        else:
-            events = with_services(header, called, tolerance=self.options.tolerance, strict=self.options.strict)
-            if len(events) > len(called):
-                unchecked = dict.fromkeys(self._only_confirmed(header), DERIVED) | unchecked
-                header = without_docks(header)
+        elif len(events) > len(called):
+            unchecked = dict.fromkeys(self._only_confirmed(header), DERIVED) | unchecked
+            header = without_docks(header)
         unfinished = self.unfinished or (None if self.events else NOTHING)  # as when a simulator is never started
         log = as_log(replace(header, unchecked=unchecked, notes=tuple(notes), unfinished=unfinished), events)
         log.source = source
@@ -171,9 +177,3 @@ def _with_its_place(event: Event, bound_for: dict[str, str | None]) -> Event:
             raise InputError(cause)
         return replace(event, location=bound_for[event.vehicle])
     return event
-
-
-def without_docks(header: Header) -> Header:
-    """Who holds a dock, and when, is more than derived services can say."""
-    places = tuple(replace(each, docks=None) for each in header.instance.locations)
-    return replace(header, instance=replace(header.instance, locations=places))

@@ -13,7 +13,8 @@ from dvrp_model.log.stream import ActivityKind, Batch
 from dvrp_model.state import EN_ROUTE, SERVING, WAITING
 from dvrp_model.transition import set_problem
 
-from .calls import Calls, without_docks
+from .calls import Calls
+from .services import without_docks
 
 _OF_STOPS = tuple(kind for kind in get_args(ActivityKind) if kind != "travel")
 #: These depend on which steps share a service; and, if anything at a stop takes time, on when a service starts.

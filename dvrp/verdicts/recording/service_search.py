@@ -38,10 +38,13 @@ MOST_STARTS = 8
 
 
 class Service(NamedTuple):
-    """A derived service, with the calls numbered `first` to `last`. It starts from `earliest` to `latest`."""
+    """A derived service, whose first step is the call numbered `first`.
+
+    It starts from `earliest` to `latest`, and after the call `known`, which last requested or updated an order of it.
+    """
 
     first: int
-    last: int
+    known: int
     earliest: float
     latest: float
     before: "Service | None"
@@ -107,7 +110,7 @@ class ServiceSearch(execution_evidence.ExecutionTimeline):
         best = _best(self.track(vehicle_of(event) or ""))
         service = best.service
         if isinstance(event, ev.Step) and self._lacks_its_service(event):
-            service = Service(self.number - 1, self.number - 1, event.t, event.t, service)
+            service = Service(self.number - 1, -1, event.t, event.t, service)
         return Candidate(**asdict(super().anew(event)), service=service, cost=best.cost)
 
     def prune(self, found: list[visits.OpenVisit]) -> list[visits.OpenVisit]:
@@ -157,7 +160,7 @@ class ServiceSearch(execution_evidence.ExecutionTimeline):
         parking = problem.parking_time(event.vehicle, place)
         free = self._finished(event.vehicle, trial, visit).last.onward()
         start = trial.work(free, "service-time", "parking", parking)
-        service = Service(self.number - 1, self.number - 1, earliest=-inf, latest=inf, before=before.service)
+        service = Service(self.number - 1, known=-1, earliest=-inf, latest=inf, before=before.service)
         if "service-time" not in trial.rules:
             # There was too little time. It starts at once, so that the step is at fault and not a derived event.
             leaving = finish_term(problem, event.vehicle, place, after_a_step=True)[1] if before.handled else 0.0
@@ -175,7 +178,7 @@ class ServiceSearch(execution_evidence.ExecutionTimeline):
         assert visit.start is not None and before.service is not None
         requested = step.opening.logged_low if "earliest-service" in trial.rules else -inf
         service = before.service._replace(
-            last=self.number - 1,
+            known=max(before.service.known, step.requested - 1),
             earliest=max(before.service.earliest, visit.start.lower, requested),
             latest=min(before.service.latest, visit.start.logged_high - self.width, visit.start.high),
         )

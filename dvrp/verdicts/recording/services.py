@@ -13,10 +13,11 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
+from dvrp._validator import Options, judge_log
 from dvrp_model import Order, State, VehicleUpdate, initial_state
 from dvrp_model import events as ev
 from dvrp_model.log.records import Event
-from dvrp_model.log.stream import Header
+from dvrp_model.log.stream import Header, as_log
 from dvrp_model.rules.limits import away_from_home
 from dvrp_model.state import EN_ROUTE
 from dvrp_model.timing import entry_time, finish_term, opens
@@ -41,8 +42,12 @@ class Entry(NamedTuple):
     event: Event
 
 
-def with_services(header: Header, calls: Sequence[Event], *, tolerance: float, strict: bool) -> list[Event]:
-    """The events of the calls, with the derived ones sorted in. With `strict`, all stated limits are on."""
+def with_services(header: Header, calls: Sequence[Event], *, tolerance: float, strict: bool) -> list[Event] | None:
+    """The events of the calls, with the derived ones sorted in. With `strict`, all stated limits are on.
+
+    None if services exist that fit the calls, but their times cannot be told. That takes a rounded log with breaks,
+    in which work may have ended just before a break or only after it.
+    """
     entries = _entries(calls, header.instance.start_time, tolerance)
     search = _search(header, entries, tolerance, (*header.instance.constraints, *_LIMITS))
     searches = dict.fromkeys(search.state.vehicles, search)
@@ -67,7 +72,26 @@ def with_services(header: Header, calls: Sequence[Event], *, tolerance: float, s
     # The clock goes on for the last services only if nothing can become overdue by that. The run is incomplete anyway.
     until = search.t if _is_under_way(search.state, must_return=must_return) else inf
     derived += (entry for entry in ending if entry.t <= until and entry.t < inf)
-    return [entry.event for entry in sorted([*entries, *derived], key=lambda entry: entry[:4])]
+    events = [entry.event for entry in sorted([*entries, *derived], key=lambda entry: entry[:4])]
+
+    has_breaks = any(track.duty.breaks for track in search.tracks.values())
+    if derived and header.rounded and has_breaks:
+        all_fit = not any(_faults(found, vehicle, () if strict else off) for vehicle, found in searches.items())
+        if all_fit and _breaks_only_searched_rules(header, events, Options(tolerance=tolerance, strict=strict)):
+            return None
+    return events
+
+
+def _breaks_only_searched_rules(header: Header, events: list[Event], options: Options) -> bool:
+    header = replace(without_docks(header), unchecked=header.unchecked | {"time-order": "derived events are sorted in"})
+    broken = {violation.rule for violation in judge_log(as_log(header, events), options).violations}
+    return bool(broken) and broken <= {"travel-time", "service-time", "earliest-service", *_LIMITS}
+
+
+def without_docks(header: Header) -> Header:
+    """Who holds a dock, and when, is more than derived services can say."""
+    places = tuple(replace(location, docks=None) for location in header.instance.locations)
+    return replace(header, instance=replace(header.instance, locations=places))
 
 
 def _entries(calls: Sequence[Event], clock: float, tolerance: float) -> list[Entry]:
@@ -131,7 +155,7 @@ class Stays:
             yield from self._leave(call)
         elif service is not None:
             yield from self._finish(call)
-            yield self._start(self._start_time(service, call), call)
+            yield self._start(self._start_time(service, call), call, after=service.known)
         elif isinstance(event, ev.ServiceStart) and self._owes_finish:
             yield from self._finish(call)
         elif isinstance(event, ev.ServiceFinish) and self._has_just_arrived():
@@ -200,13 +224,18 @@ class Stays:
             yield self._start(self._empty_start(None), call)
         yield from self._finish(call)
 
-    def _start(self, t: float, call: Entry | None) -> Entry:
+    def _start(self, t: float, call: Entry | None, after: int = -1) -> Entry:
+        """A start before the vehicle's next `call`, and after the call numbered `after`."""
         self._is_serving = self._owes_finish = True
         if self._is_rounded and self._keeps_shifts:  # a true time may lie within a break as it is logged
             t = self._duty.sets_out(t, 0.0, self._tolerance)
-        if self._problem.docking_time(self._vehicle, self._place):
-            # Docking that a break interrupts at once has begun before it.
-            call = next((begin for begin in self._breaks if begin.t <= t <= begin.t + self._blur), call)
+        docked = t + self._problem.docking_time(self._vehicle, self._place)
+        # Docking that a break interrupts at once has begun before it, or else waits for its end.
+        for begin in self._breaks:
+            if begin.t <= t <= begin.t + self._blur < docked:
+                if after < begin.number:
+                    return self._derive(ev.ServiceStart, t, begin)
+                t = next((ends for _, ends in self._duty.breaks if t < ends < inf), t)
         return self._derive(ev.ServiceStart, t, call)
 
     def _finish(self, call: Entry | None) -> Iterator[Entry]:

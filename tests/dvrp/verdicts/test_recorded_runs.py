@@ -83,3 +83,10 @@ def test_any_call_that_goes_back_in_time_violates(kinds):
         assert recorded(damaged, kinds).report.rules["time-order"] == "violated", event
         with pytest.raises(AssertionError):
             recorded(damaged, kinds, raise_on_violation=True)
+
+
+@pytest.mark.parametrize("seed", [155, 169, 186, 194])
+def test_a_service_that_rounding_puts_on_either_side_of_a_break_is_not_blamed(seed):
+    draw = Random(seed)
+    step, placing = draw.choice([0.5, 1, 2]), draw.choice(sorted(lowering.PLACINGS))
+    assert not recorded(lowering.rounded(true_run(("breaks",), seed), step, placing), TRIPS).report.violations
