@@ -56,6 +56,7 @@ class Bookkeeping(Struct, kw_only=True):
     problem: Problem
     evidence: Evidence = "full"
     tolerance: float = TOLERANCE
+    rounded: float = 0.0  # the step to which the log's times are rounded, which `tolerance` includes
 
     # Where each order stands
     undecided: dict[str, Order] = field(default_factory=dict)  # open and not accepted

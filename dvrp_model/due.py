@@ -32,6 +32,14 @@ def departure_postponed_until(state: State, status: VehicleStatus) -> float | No
     return until
 
 
+def may_be_postponed_until(state: State, status: VehicleStatus) -> float | None:
+    """The same, or an earliest start that rounding leaves on either side of the moment when the vehicle got free."""
+    until, finished = status.next[0].earliest_start if status.next else None, status.origin.service_finish
+    if state.rounded and until is not None and until > max(finished or 0.0, state.enforced_at) - state.rounded:
+        return until
+    return departure_postponed_until(state, status)
+
+
 def departure_is_interrupted(state: State, status: VehicleStatus) -> bool:
     """Case 2: a decision point has ended the postponement, and the enforcement will restart the vehicle."""
     finished = status.origin.service_finish
@@ -42,14 +50,14 @@ def departure_due(state: State, vehicle: str, status: VehicleStatus) -> Due | No
     """An idle vehicle leaves when it is free to and its next visit's earliest start has come."""
     if not status.next:
         return None
-    until = departure_postponed_until(state, status)
+    until = may_be_postponed_until(state, status)
     if until is None:
         return Due(state.t, "vehicle_departure", vehicle)
     if departure_is_interrupted(state, status):
         return None
-    if state.problem.on_departure_expiration:  # case 1.1
+    if state.problem.on_departure_expiration and departure_postponed_until(state, status) is not None:  # case 1.1
         return Due(until, "departure_postponement_expiration", vehicle)
-    return Due(until, "vehicle_departure", vehicle)  # case 1.2
+    return Due(max(until, state.t) if state.rounded else until, "vehicle_departure", vehicle)  # case 1.2
 
 
 def dock_due(state: State, location: str) -> Due | None:

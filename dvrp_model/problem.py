@@ -169,6 +169,12 @@ class Problem:
             return None
         return None if roads is None else roads.time(start, end, departure)
 
+    def travel_times(self, vehicle: str, start: str, end: str, earliest: float, latest: float) -> list[float]:
+        """The stated times of a trip that begins between two moments: one for each factor that it may have."""
+        roads = self.roads[vehicle]
+        departures = [earliest, *(roads.changes(earliest, latest) if roads else ())]
+        return [time for t in departures if (time := self.travel_time(vehicle, start, end, t)) is not None]
+
     def least_time(self, vehicle: str, start: str, end: str) -> float | None:
         """A lower bound on the time between two places, by any way and at any time."""
         roads = self.roads[vehicle]

@@ -26,6 +26,12 @@ def on_time(state: State, found: float, stated: float) -> bool:
     return found >= stated - state.tolerance and (not state.problem.exact or found <= stated + state.tolerance)
 
 
+def trip_times(state: State, vehicle: str, start: str, end: str, left: float) -> list[float]:
+    """The stated time of a trip, if any. A departure whose time is rounded may have had either of two factors."""
+    earliest, latest = left - state.rounded, left + state.rounded
+    return state.problem.travel_times(vehicle, start, end, earliest, math.nextafter(latest, left))
+
+
 # What an order asks of the service that picks it up or delivers it
 
 

@@ -27,7 +27,7 @@ from .log.snapshots import imposes_decision, stated_status, work_since
 from .long_lists import LONG, SharedTuple
 from .problem import Problem
 from .state import EN_ROUTE, IDLE, SERVING, WAITING, OriginVisit, Phase, State, VehicleStatus, passing_visit
-from .timing import break_in_trip, last_event_at, place_of, route_after_trip
+from .timing import break_in_trip, last_event_at, place_of, route_after_trip, trip_times
 from .values import dimensions, excess, total
 
 #: The phase in which each event of a vehicle is possible.
@@ -144,6 +144,8 @@ def vehicle_departure(state: State, event: ev.VehicleDeparture) -> None:
     left = status.origin
     to = event.to if event.to is not None else status.next[0].location if status.next else left.location
     takes = state.problem.travel_time(vehicle, left.location, to, t)
+    if state.rounded:  # it is overdue only after the longest
+        takes = max(trip_times(state, vehicle, left.location, to, t), default=None)
     eta = None if takes is None else t + takes
     state.vehicles[vehicle] = VehicleStatus(
         load=status.load, origin=replace(left, departure=t), next=status.next, phase=EN_ROUTE, destination=to, eta=eta
@@ -458,6 +460,10 @@ def set_time(state: State, t: float) -> None:
 
 def set_tolerance(state: State, tolerance: float) -> None:
     state.tolerance = tolerance
+
+
+def set_rounded(state: State, step: float) -> None:
+    state.rounded = step
 
 
 def set_next_tick(state: State, t: float) -> None:

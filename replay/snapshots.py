@@ -20,7 +20,7 @@ from dvrp_model.values import TOLERANCE
 LAYOUT = "3"
 EVERY = 4096
 
-_KEPT = {name: kind for name, kind in STATE_FIELDS.items() if name not in ("problem", "closed", "tolerance")}
+_KEPT = {name: kind for name, kind in STATE_FIELDS.items() if name not in ("problem", "closed", "tolerance", "rounded")}
 #: JSON has no infinity, and writes null for it.
 _UNBOUNDED = {"next_tick": math.inf, "enforced_at": -math.inf}
 _Stored = msgspec.defstruct(

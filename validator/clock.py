@@ -48,7 +48,6 @@ class Clock:
     ) -> None:
         """`tolerance` is the user's. The state's also has the step to which the log's times are rounded."""
         self.state, self.findings, self._tally = state, findings, tally
-        self._is_rounded = tolerance != state.tolerance
         self.agenda = Agenda(state) if knows_what_is_due else None
         self.now = state.t
         self.previous = self.stray = -math.inf  # the last instant, and a time that was out of line
@@ -68,7 +67,7 @@ class Clock:
         self.decided_at: float | None = None
         self.restarted: set[str] = set()
         unsure = not state.problem.exact or None in state.problem.roads.values() or bool(state.problem.unknown_places)
-        self.watches_instants = knows_what_is_due and unsure and tolerance == state.tolerance
+        self.watches_instants = knows_what_is_due and unsure and not state.rounded
         self._rescale(state.t)
 
     def take_over(self) -> None:
@@ -96,6 +95,9 @@ class Clock:
         is_deciding = state.pending is not None and self._enforcement_overtaken is not state.pending
         if is_deciding and (owed := decision_due(state)):
             for finding in overtaken(state, event, owed):
+                if state.rounded and state.problem.decisions.delay != 0:
+                    self._tally.skip("event-priority", "rounded times cannot tell what came before an enforcement")
+                    continue
                 self.findings.add(finding)
                 self._enforcement_overtaken = state.pending
         if self.agenda is None:
@@ -221,7 +223,7 @@ class Clock:
         state = self.state
         agenda.settle()
         for key, owed in sorted(agenda.take(event.t + state.tolerance), key=lambda entry: in_order(entry[1])):
-            if key != DECISION and self._is_rounded and not self._follows_at_once(owed):
+            if key != DECISION and state.rounded and not self._follows_at_once(owed):
                 self._tally.skip("event-priority", "rounded times cannot tell what was due at a decision point")
             elif key != DECISION:
                 self.overtaken += ((key, owed, found, self.findings.current) for found in overtaken(state, event, owed))

@@ -24,6 +24,7 @@ from dvrp_model.log.errors import InputError
 from dvrp_model.log.estimates import binding_event, binding_instance
 from dvrp_model.log.stream import EVER_MALFORMED, Batch, Header, Log, malformed
 from dvrp_model.soundness import quantity_fault
+from dvrp_model.transition import set_rounded
 
 from . import coverage, summary
 from .audit import Audit, changes
@@ -47,6 +48,7 @@ class Monitor:
         if strict:
             instance = replace(instance, constraints=tuple(dict.fromkeys((*instance.constraints, *strict))))
         self.state = state = start or initial_state(instance, evidence=header.evidence, tolerance=self.tolerance)
+        set_rounded(state, header.rounded)
         self.findings = Findings(
             options.ignore, advised=set(coverage.OF_LIMITS) - state.problem.constraints, start=state.t
         )

@@ -11,7 +11,7 @@ from msgspec.structs import replace
 
 from .. import events as ev
 from ..actions import Visit
-from ..due import departure_postponed_until
+from ..due import departure_postponed_until, is_diverted
 from ..state import EN_ROUTE, IDLE, SERVING, WAITING, OriginVisit, State, VehicleStatus
 from .records import StatedVehicle
 
@@ -80,6 +80,10 @@ def stated_status(state: State, vehicle: str, stated: StatedVehicle) -> VehicleS
     at, origin = stated.origin, _stated_origin(state.vehicles[vehicle], stated)
     status = VehicleStatus(load=stated.load, origin=origin, next=_with_earliest_starts(state.vehicles[vehicle], stated))
     if stated.departure is not None:
+        before = state.vehicles[vehicle]
+        is_same_trip = (before.origin.location, before.origin.departure) == (at.location, stated.departure)
+        if is_same_trip and is_diverted(state, before):  # it has yet to turn
+            return replace(status, phase=EN_ROUTE, destination=before.destination)
         return replace(status, phase=EN_ROUTE, destination=stated.next[0].location if stated.next else None)
     if stated.service_finish is not None:
         return status

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from .. import events as ev
-from ..due import Due, departure_due, due, is_binding
+from ..due import Due, departure_due, due, is_binding, may_be_postponed_until
 from ..finding import Finding
 from ..log.records import Event, Observation, Restatement, StateSnapshot
 from ..state import EN_ROUTE, IDLE, SERVING, WAITING, State
@@ -87,6 +87,8 @@ def _causes_shown(state: State, event: ev.DecisionPoint | ev.DecisionEnforcement
         return facts.Unjudged(NO_DECISIONS)
     if isinstance(event, ev.DecisionPoint) and event.callback:
         return facts.Unjudged("a decision point was asked for by code that the log does not show")
+    if isinstance(event, ev.DecisionPoint) and _rounding_may_hide_a_cause(state, event) and not has_cause(state, event):
+        return facts.Unjudged("rounded times cannot tell whether a decision point had a cause")
     return 1
 
 
@@ -115,7 +117,7 @@ def _unprompted(state: State, event: ev.DecisionPoint | ev.DecisionEnforcement) 
             return f"the decision of {num(pending.t)} is enforced at {num(event.t)}, but takes {num(decisions.delay)}"
     elif pending is not None:
         return f"a decision point at {num(event.t)}, while the decision of {num(pending.t)} is not yet enforced"
-    elif decisions is not None and not has_cause(state, event):
+    elif decisions is not None and not has_cause(state, event) and not _rounding_may_hide_a_cause(state, event):
         causes: list[str] = [*decisions.on]
         if decisions.after_cancellation:
             causes.append("a cancellation")
@@ -143,6 +145,18 @@ def has_cause(state: State, event: ev.DecisionPoint) -> bool:
             if owed is not None and owed.event == "departure_postponement_expiration" and owed.t <= latest:
                 return True
     return event.callback and "callback" in problem.decisions.on
+
+
+def _rounding_may_hide_a_cause(state: State, event: ev.DecisionPoint) -> bool:
+    """A tick within a step of the last decision point may have come after it, and so may an earliest start."""
+    if not state.rounded:
+        return False
+    problem, t, step = state.problem, event.t, state.rounded
+    follows_a_delay = problem.decisions.delay != 0 and t - state.enforced_at <= step
+    if problem.decisions.every is not None and (follows_a_delay or problem.tick_after(t - step) < t + step):
+        return True
+    idle = (status for status in state.vehicles.values() if problem.on_departure_expiration and status.phase == IDLE)
+    return any((until := may_be_postponed_until(state, status)) is not None and until < t + step for status in idle)
 
 
 @rule(

@@ -10,7 +10,7 @@ from ..due import departure_postponed_until, is_diverted, turn_ahead
 from ..finding import Finding
 from ..plans import Plans
 from ..state import SERVING, State
-from ..timing import handling_time, is_unknown_way, on_time, opens, parked_at, step_time
+from ..timing import handling_time, is_unknown_way, on_time, opens, parked_at, step_time, trip_times
 from ..transition import PHASE_BEFORE
 from ..travel import NO_WAY
 from ..values import names, num
@@ -56,9 +56,10 @@ def travel_time(state: State, event: ev.VehicleArrival) -> Iterator[Finding]:
     status = state.vehicles[event.vehicle]
     start, left = status.origin.location, status.origin.departure or 0.0
     end = event.location or status.destination or start
-    stated = state.problem.travel_time(event.vehicle, start, end, left)
-    if stated is None or is_unknown_way(state.problem, start, end) or on_time(state, event.t, left + stated):
+    times = trip_times(state, event.vehicle, start, end, left)
+    if not times or is_unknown_way(state.problem, start, end) or any(on_time(state, event.t, left + t) for t in times):
         return
+    stated = min(times, key=lambda time: abs(left + time - event.t))
     expected = "there is no way" if stated == NO_WAY else f"the trip takes {_at_least(state)}{num(stated)}"
     message = (
         f"vehicle {event.vehicle} gets from {start} to {end} in {num(event.t - left)} "

@@ -8,9 +8,9 @@ import dvrp
 from dvrp._validator import completion
 from dvrp_model import events as ev
 from dvrp_model.rules.table import ON_EVENTS
-from tests.completion import lowering
+from tests.completion.lowering import PLACINGS, rounded
 from tests.support.caches import clear_caches
-from tests.support.evidence import OF_FACTS, STEPS, cut_down, damaged_run
+from tests.support.evidence import OF_FACTS, STEPS, cut_down, damaged_run, sound_run
 
 #: Pairs of a weaker and a stronger log.
 PAIRS = [("orders", "execution"), ("orders", "full"), ("execution", "full"), ("snapshots", "full")]
@@ -44,8 +44,8 @@ def breaches(seed, tries):
         full, damages = damaged_run(seed, draw)
         logs = {"full": full} | cut_down(full, with_snapshots=set(damages) <= set(OF_FACTS))
         if draw.random() < 0.3:
-            step, placing = draw.choice([0.1, 1, 5]), draw.choice(list(lowering.PLACINGS))
-            logs = {name: lowering.rounded(lines, step, placing) for name, lines in logs.items()}
+            step, placing = draw.choice([0.1, 1, 5]), draw.choice(list(PLACINGS))
+            logs = {name: rounded(lines, step, placing) for name, lines in logs.items()}
         reports = {name: report_on(lines) for name, lines in logs.items()}
         for weaker, stronger in PAIRS:
             less, more = reports.get(weaker), reports[stronger]
@@ -59,6 +59,21 @@ def breaches(seed, tries):
 @pytest.mark.parametrize("seed", range(16))
 def test_a_log_that_violates_when_it_is_cut_down_violates_as_it_is(seed):
     assert [breach[:4] for breach in breaches(seed, 20)] == []
+
+
+def false_alarms(seed):
+    full = sound_run(seed)
+    for name, lines in ({"full": full} | cut_down(full, with_snapshots=True)).items():
+        for step, placing in [(None, ""), *zip([0.1, 1, 5, 1, 5], Random(seed).sample(list(PLACINGS), 5), strict=True)]:
+            log = rounded(lines, step, placing) if step else lines
+            if violations := dvrp.validate(log).violations:
+                yield name, step, placing, violations[0], log
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(16))
+def test_a_true_run_raises_no_alarm_however_it_is_cut_down_and_rounded(seed):
+    assert [alarm[:4] for alarm in false_alarms(seed)] == []
 
 
 def without_rows(monkeypatch, *rules):

@@ -214,10 +214,8 @@ class ExecutionTimeline(Timeline):
         problem = self.state.problem
         if is_unknown_way(problem, here, there):
             return 0.0, inf
-        moments = [left.earliest(offsets)]
-        if self.width and (roads := problem.roads[vehicle]) is not None:
-            moments += roads.changes(moments[0], left.latest(offsets))
-        times = [time for t in moments if (time := problem.travel_time(vehicle, here, there, t)) is not None]
+        earliest = left.earliest(offsets)
+        times = problem.travel_times(vehicle, here, there, earliest, left.latest(offsets) if self.width else earliest)
         return (min(times), max(times) if problem.exact else inf) if times else (0.0, inf)
 
     def _finishing(self, vehicle: str, visit: OpenVisit) -> tuple[str, float]:
