@@ -58,9 +58,14 @@ def show_report(report: Report, *, everything: bool = False) -> None:
     _wrapped(
         "Rules: " + ", ".join(f"{tally[status]} {status.replace('_', ' ')}" for status in statuses if tally[status])
     )
-    _wrapped(
-        "Metrics: " + ", ".join(_metric(report, name) for name, value in report.metrics.items() if value is not None)
-    )
+    shown = [name for name, value in report.metrics.items() if value is not None and name not in report.extremes]
+    _wrapped("Metrics: " + ", ".join(_metric(report, name) for name in shown))
+    if report.extremes:
+        peaks = (
+            f"{_metric(report, name)} (vehicle {short(peak.vehicle)}, {where(peak.file, peak.line)})"
+            for name, peak in report.extremes.items()
+        )
+        _wrapped("Extremes: " + ", ".join(peaks))
 
 
 def _headlines(report: Report) -> Iterator[str]:

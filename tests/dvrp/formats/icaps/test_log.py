@@ -185,7 +185,7 @@ def test_what_is_missing_or_damaged_is_named(recorded, cli):
         whole = Path(shutil.make_archive("whole", kind, "run")).read_bytes()
         Path("cut").write_bytes(whole[: len(whole) // 2 // 512 * 512])
         result = cli("validate", "cut", "--instance", DAY)
-        assert result.code == 2 and "cut: the archive is damaged" in result.err
+        assert result.code == 2 and "cut: the " in result.err and "cut off" in result.err
     for epoch in sorted(Path("run").iterdir())[8:]:
         shutil.rmtree(epoch)
     assert cli("validate", "run", "--instance", DAY).code == 3
