@@ -1,4 +1,4 @@
-"""`make mutate`: mutmut's mutants of the rules, the transition and the validator, against the quick tests.
+"""`make mutate`: mutmut's mutants of all that can decide a verdict, against the tests of the model and the validator.
 
 mutmut's own runner starts Python for each mutant, which would take a day. Here the tests are collected once, and each
 mutant is a fork in which one function has other code. See `--help`.
@@ -27,8 +27,7 @@ from mutmut import Context, list_mutations, mutate
 from tests.helpers import ROOT
 from tests.support.caches import clear_caches
 
-MUTATED = ["dvrp_model/rules/*.py", "dvrp_model/transition.py", "dvrp_model/feasibility.py"]
-MUTATED += ["dvrp_model/log/**/*.py", "validator/**/*.py"]
+MUTATED = ["dvrp_model/**/*.py", "validator/**/*.py"]
 TESTS = ["tests/dvrp_model", "tests/validator"]
 GOAL = 0.9
 OPTIONS = ["-q", "-s", "--tb=native", "--assert=plain", "-p", "no:cacheprovider", "-m", "not hypothesis and not slow"]
