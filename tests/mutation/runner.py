@@ -15,6 +15,7 @@ import sys
 import tempfile
 from collections import Counter
 from importlib.machinery import SourceFileLoader
+from itertools import islice
 from pathlib import Path
 from random import Random
 from types import CodeType, FunctionType
@@ -25,9 +26,17 @@ from _pytest.runner import runtestprotocol
 from mutmut import Context, list_mutations, mutate
 
 from tests.helpers import ROOT
+from tests.mutation.messages import changes_only_a_message
 from tests.support.caches import clear_caches
 
 MUTATED = ["dvrp_model/**/*.py", "validator/**/*.py"]
+#: These count, print or export names, and decide nothing.
+NO_VERDICT = [
+    "validator/figures/*.py",
+    "dvrp_model/describe.py",
+    "**/dvrp_model/__init__.py",
+    "**/validator/__init__.py",
+]
 TESTS = ["tests/dvrp_model", "tests/validator"]
 GOAL = 0.9
 OPTIONS = ["-q", "-s", "--tb=native", "--assert=plain", "-p", "no:cacheprovider", "-m", "not hypothesis and not slow"]
@@ -227,14 +236,13 @@ def show(made, alive, compared):
 
 def main(options):
     paths = sorted({path for pattern in options.patterns for path in ROOT.glob(pattern)})
-    chosen = [each for path in paths for each in mutations(path)]
-    if not chosen:
+    every = [each for path in paths if not any(map(path.match, NO_VERDICT)) for each in mutations(path)]
+    drawn = (mutant_of(*each) for each in Random(options.seed).sample(every, len(every)))
+    deciding = (each for each in drawn if not changes_only_a_message(Path(each.path).read_text("utf-8"), each.source))
+    made = sorted(islice(deciding, options.sample), key=lambda each: each[:3])
+    if not made:
         sys.exit("These files have no mutants.")
-    total = len(chosen)
-    if options.sample and options.sample < total:
-        chosen = [chosen[index] for index in sorted(Random(options.seed).sample(range(total), options.sample))]
-    print(f"{len(chosen)} of {total} mutants", flush=True)
-    made = [mutant_of(*each) for each in chosen]
+    print(f"{len(made)} of {len(every)} mutants, without those that change only a message", flush=True)
     # A rule is made by `catalogue.py` when its module is imported.
     inside = [each for each in made if not each.path.endswith("catalogue.py") and changed_function(each)]
     outside = [each for each in made if each not in inside]

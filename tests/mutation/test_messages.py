@@ -1,0 +1,31 @@
+import pytest
+
+from tests.mutation.messages import changes_only_a_message
+
+SOURCE = """
+def _unit(n):
+    return "s" if n > 1 else ""
+
+def rule(load, room):
+    over = load - room
+    kind = "pickup"
+    fault = f"too heavy by {over + 0} part{_unit(over)}"
+    if load > room and kind == "pickup":
+        return fault
+"""
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "expected"),
+    [
+        ("too heavy", "XXtoo heavy", True),
+        ("over + 0", "over - 0", True),
+        ("load - room", "load + room", True),
+        ("n > 1", "n >= 1", True),
+        ("load > room", "load >= room", False),
+        ('kind = "pickup"', 'kind = "XXpickupXX"', False),
+        ('f"too heavy by {over + 0} part{_unit(over)}"', "None", False),
+    ],
+)
+def test_only_what_cannot_reach_a_verdict_is_left_out(old, new, expected):
+    assert changes_only_a_message(SOURCE, SOURCE.replace(old, new)) is expected

@@ -1,0 +1,100 @@
+"""Faults that each kind of evidence must find, and their near misses."""
+
+import pytest
+
+import dvrp
+from specs.notation import shown, trace
+from tests.completion.lowering import rounded
+from tests.support.snapshot_logs import snapshot_log
+
+LOADED = """0 request o; 0 decide +o v:A+o/B-o
+0 depart v A; 0 arrive v A; 0 start v; 0 pickup v o A; 0 finish v; 0 depart v B"""
+DELIVERED = "4 arrive v B; 4 start v; 4 deliver v o B; 4 finish v"
+EVIDENCE = ["full", "execution", "orders"]
+OFF, ON = 'update v {"on_duty": false}', 'update v {"on_duty": true}'
+
+
+def broken(text, evidence, **changes):
+    return {violation.rule for violation in dvrp.validate(trace(shown(text, evidence), evidence, **changes)).violations}
+
+
+@pytest.mark.parametrize("evidence", EVIDENCE)
+def test_a_vehicle_does_not_drive_through_its_break(evidence):
+    assert broken(f"{LOADED}; 1 {OFF}; 3 {ON}; {DELIVERED}", evidence, constraints=["shift"]) == {"shift"}
+    paused = f"{LOADED}; 1 {OFF}; 3 {ON}; {DELIVERED.replace('4', '6')}"
+    assert broken(paused, evidence, constraints=["shift"], timing="at_least") == set()
+
+
+@pytest.mark.parametrize("evidence", EVIDENCE)
+def test_a_vehicle_must_be_able_to_arrive_from_where_it_was_seen(evidence):
+    assert broken(f"{LOADED}; 3 seen v A; {DELIVERED}", evidence)
+    assert not broken(f"{LOADED}; 0 seen v A; {DELIVERED}", evidence)
+
+
+@pytest.mark.parametrize("evidence", ["full", "execution"])
+@pytest.mark.parametrize(("until", "rules"), [(6, {"shift"}), (7, set())])
+def test_a_service_that_has_begun_must_be_able_to_finish_on_duty(evidence, until, rules):
+    limits = {"v": {"available_until": until}, "constraints": ["shift"], "B": {"docking_time": 3}}
+    assert broken(f"{LOADED}; 4 arrive v B; 4 start v", evidence, **limits) == rules
+
+
+@pytest.mark.parametrize("evidence", EVIDENCE)
+@pytest.mark.parametrize(("until", "rules"), [(7, {"return"}), (8, set())])
+def test_coming_on_duty_at_home_gains_no_time(evidence, until, rules):
+    text = f'{LOADED}; {DELIVERED}; 4 {OFF}; 4 update v {{"on_duty": true, "location": "A"}}'
+    limits = {"v": {"end_location": "A", "available_until": until}, "constraints": ["return"]}
+    assert broken(text, evidence, **limits) == rules
+
+
+@pytest.mark.parametrize("evidence", EVIDENCE)
+@pytest.mark.parametrize(("field", "rule"), [("max_ride", "ride-time"), ("latest_delivery", "latest-service")])
+def test_an_order_on_board_can_be_too_late_already(evidence, field, rule):
+    text, more = f"{LOADED}; 30 seen v C", {"constraints": [rule], "timing": "at_least"}
+    assert broken(text, evidence, o={field: 20, "delivery_duration": 1}, **more) == {rule}
+    assert broken(text, evidence, o={field: 33, "delivery_duration": 1}, **more) == set()
+
+
+@pytest.mark.parametrize("evidence", EVIDENCE)
+@pytest.mark.parametrize("arrival", ["1", "9"])
+def test_a_trip_to_an_unknown_place_may_take_any_time(evidence, arrival):
+    assert broken(f"{LOADED}; {DELIVERED.replace('4', arrival)}", evidence, B={"unknown": True}) == set()
+
+
+@pytest.mark.parametrize("evidence", EVIDENCE)
+@pytest.mark.parametrize(("arrival", "rules"), [(6, {"travel-time"}), (7, set())])
+def test_a_route_past_an_unknown_place_is_no_quicker(evidence, arrival, rules):
+    text = f"""0 request o; 0 request p; 0 decide +o +p v:A+o+p/B-o/C-p
+        0 depart v A; 0 arrive v A; 0 start v; 0 pickup v o A; 0 pickup v p A; 0 finish v; 0 depart v B
+        1 arrive v B; 1 start v; 1 deliver v o B; 1 finish v; 1 depart v C
+        {arrival} arrive v C; {arrival} start v; {arrival} deliver v p C; {arrival} finish v"""
+    assert broken(text, evidence, B={"unknown": True}, p={"delivery": "C"}) == rules
+
+
+@pytest.mark.parametrize(
+    ("changes", "rules"),
+    [('{"quantity": 5}', {"capacity"}), ('{"pickup": "C"}', {"pickup-location"}), ('{"quantity": 0.5}', set())],
+)
+def test_work_after_an_update_must_fit_it_in_a_log_of_snapshots(changes, rules):
+    text = f"""0 request o; 0 decide +o v:B+o/C-o; 0 depart v B; 1 change o {{"changes": {changes}}}
+        4 arrive v B; 4 start v; 4 pickup v o B; 4 finish v; 4 depart v C"""
+    full = trace(text, o={"pickup": "B", "delivery": "C"}, v={"capacity": 1})
+    for log in (full, snapshot_log(full)):
+        assert {violation.rule for violation in dvrp.validate(log).violations} == rules
+
+
+def test_two_ticks_that_round_to_one_time_are_two_causes():
+    text = "0 request o; 0 decide +o; 2 decide; 4 decide"
+    report = dvrp.validate(rounded(trace(text, decisions={"every": 2}), 5, "up"))
+    assert (report.verdict, report.rules["decision-trigger"]) == ("conforms", "unchecked")
+
+
+def test_a_rounded_decision_point_far_from_every_tick_has_no_cause():
+    log = trace("0 request o; 0 decide ~o=20; 10 decide -o", decisions={"every": 20})
+    assert [violation.rule for violation in dvrp.validate(rounded(log, 5, "up")).violations] == ["decision-trigger"]
+
+
+@pytest.mark.parametrize(("arrival", "verdict"), [(9, "conforms"), (13, "conforms"), (11, "violates")])
+def test_a_rounded_departure_may_have_had_either_factor(arrival, verdict):
+    text = f"{LOADED.replace('0', '5')}; {DELIVERED.replace('4', str(arrival))}"
+    travel = {"kind": "manhattan", "factors": [{"from": 5, "factor": 2}]}
+    assert dvrp.validate(rounded(trace(text, o={"release": 4.5}, travel=travel), 1, "up")).verdict == verdict
