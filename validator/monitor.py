@@ -23,6 +23,7 @@ from dvrp_model.feasibility import check_loads
 from dvrp_model.log.errors import InputError
 from dvrp_model.log.estimates import binding_event, binding_instance
 from dvrp_model.log.stream import EVER_MALFORMED, Batch, Header, Log, malformed
+from dvrp_model.rules import RULES
 from dvrp_model.soundness import quantity_fault
 from dvrp_model.transition import set_rounded
 
@@ -90,6 +91,11 @@ class Monitor:
             for index, event in enumerate(batch.events):
                 self._take(index, event)
         self.events += len(batch.events)
+
+    def rules_in_force(self) -> list[str]:
+        """The rules that later events could break."""
+        idle = summary.idle_rules(self.judge, self.header)
+        return [rule for rule in RULES if rule not in idle]
 
     def _refusal(self) -> tuple[list[str], list[Decision]]:
         """What the last event says of a run that was stopped, and the row of the action that was refused."""

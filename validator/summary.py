@@ -27,15 +27,21 @@ class Coverage(NamedTuple):
     reasons: dict[str, str]
 
 
+def idle_rules(judge: Judge, header: Header) -> set[str]:
+    """Those that are off, or whose limits the instance does not have."""
+    constraints = judge.state.problem.constraints
+    off = {rule.id for rule in RULES.values() if not rule.applies(constraints)}
+    off |= constraints - {*header.instance.constraints, *judge.observed.limits}  # `strict` found no limit
+    return off | (coverage.gives_nothing_to_break(judge.state) - header.unchecked.keys())
+
+
 def coverage_of(judge: Judge, tally: Tally, header: Header, options: Options, violated: Counter[str]) -> Coverage:
     """A rule is held only if it has judged some fact and skipped none. `violated` counts the violations of each."""
     state, observed = judge.state, judge.observed
     blind = judge.completion.margins.reasons | coverage.unchecked(state, header, observed)
     blind |= {rule.id: why for rule in options.rules if (why := coverage.blind_spot(rule, header, observed))}
     blind |= dict.fromkeys(options.ignore, "waived on request")
-    off = {rule.id for rule in RULES.values() if not rule.applies(state.problem.constraints)}
-    off |= state.problem.constraints - {*header.instance.constraints, *observed.limits}  # `strict` found no limit
-    idle = off | (coverage.gives_nothing_to_break(state) - header.unchecked.keys())
+    idle = idle_rules(judge, header)
     for rule in options.require:
         if rule in RULES and not RULES[rule].applies(state.problem.constraints):
             idle.discard(rule)

@@ -35,13 +35,16 @@ def inspect(path: PathLike, settings: Settings) -> dict[str, Any]:
 
 def _of_the_header(header: Header, settings: Settings) -> dict[str, Any]:
     header = replace(header, instance=with_constraints(header.instance, settings.constraints))
-    plain, strict = (Monitor(header, Options(strict=is_strict)).report() for is_strict in (False, True))
+    monitor = Monitor(header, Options())
+    plain, in_force = monitor.report(), monitor.rules_in_force()
+    in_force.remove("log-consistency")  # only the events show whether the log states something twice
+    strict = Monitor(header, Options(strict=True)).rules_in_force()
     return {
         "evidence": header.evidence,
         "rounded": header.rounded,
         "vehicles": len(header.instance.vehicles),
-        "checked": [rule for rule, status in plain.rules.items() if status in ("held", "violated")],
+        "checked": [rule for rule in in_force if rule not in plain.unchecked],
         "unchecked": {rule: reason for rule, reason in plain.unchecked.items() if reason not in NEVER_SHOWN},
         "never_shown": [rule for rule, reason in plain.unchecked.items() if reason in NEVER_SHOWN],
-        "strict": [rule for rule, status in strict.rules.items() if status != plain.rules[rule]],
+        "strict": [rule for rule in strict if rule not in monitor.rules_in_force()],
     }

@@ -44,18 +44,16 @@ def test_places_that_the_log_does_not_name_are_unchecked():
 def test_decision_points_that_code_asked_for_leave_their_rule_unchecked():
     run = "0 request o; 0 decide +o" + '; 1 point {"callback": true}; 1 enforce' * 2
     report = dvrp.validate(trace(run, decisions={"on": ["order_request", "callback"]}))
-    assert report.unchecked == {
-        "decision-trigger": "2 decision point(s) were asked for by code that the log does not show"
-    }
+    assert report.unchecked == {"decision-trigger": "a decision point was asked for by code that the log does not show"}
 
 
 @pytest.mark.parametrize(
     ("rule", "changes"),
     [
-        ("capacity", {"w": {"capacity": 1}}),
-        ("loading-order", {"w": {"loading": "fifo"}}),
-        ("dock-capacity", {"C": {"docks": 1}}),
-        ("dock-queue", {"C": {"docks": 1}}),
+        ("capacity", {"v": {"capacity": 1}}),
+        ("loading-order", {"v": {"loading": "fifo"}}),
+        ("dock-capacity", {"B": {"docks": 1}}),
+        ("dock-queue", {"B": {"docks": 1}}),
         ("no-rejection", {"constraints": ["no-rejection"]}),
     ],
 )
@@ -86,5 +84,6 @@ def test_under_lower_bounds_only_travel_time_needs_the_travel():
 
 
 def test_one_vehicle_without_travel_leaves_travel_time_unchecked():
-    report = case(ONE, travel=None, v={"travel": {"kind": "manhattan"}}).report()
-    assert "vehicle w" in report.unchecked["travel-time"]
+    own = {"travel": {"kind": "manhattan"}}
+    assert "vehicle v" in case(ONE, travel=None, w=own).report().unchecked["travel-time"]
+    assert case(ONE, travel=None, v=own).report().rules["travel-time"] == "held"  # w makes no trip

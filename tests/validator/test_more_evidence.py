@@ -63,6 +63,8 @@ def test_a_log_that_violates_when_it_is_cut_down_violates_as_it_is(seed):
 
 def false_alarms(seed):
     full = sound_run(seed)
+    if seed % 2:
+        del full[Random(seed).randrange(2, len(full) + 1) :]
     for name, lines in ({"full": full} | cut_down(full, with_snapshots=True)).items():
         for step, placing in [(None, ""), *zip([0.1, 1, 5, 1, 5], Random(seed).sample(list(PLACINGS), 5), strict=True)]:
             log = rounded(lines, step, placing) if step else lines
@@ -72,7 +74,7 @@ def false_alarms(seed):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(16))
-def test_a_true_run_raises_no_alarm_however_it_is_cut_down_and_rounded(seed):
+def test_a_true_run_raises_no_alarm_however_it_is_cut_short_cut_down_and_rounded(seed):
     assert [alarm[:4] for alarm in false_alarms(seed)] == []
 
 

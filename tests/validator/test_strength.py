@@ -96,7 +96,7 @@ def test_the_report_has_the_most_that_the_tolerance_forgave_one_vehicle(evidence
 def test_metrics_that_are_not_exact_are_marked(cli):
     report = judged(BARE, instance=LATE, header={"reported": {"moving": 7}})
     assert report.metric_marks == dict.fromkeys(
-        ["distance", "empty_distance", "late_services", "lateness"], "lower bound"
+        ["distance", "empty_distance", "late_services", "lateness", "speed_max"], "lower bound"
     ) | {"moving": "reported"}
     assert judged(ONE, "full", LATE).metric_marks == {}
     assert "distance>=4" in cli("validate", write(trace(BARE, "orders"))).out
@@ -107,7 +107,8 @@ def test_metrics_that_are_not_exact_are_marked(cli):
     [
         ("order_rejection", ONE, "full", "unchecked"),
         (["order_rejection", "decision_enforcement"], ONE, "full", "held"),
-        ("order_rejection", BARE, "orders", "held"),
+        ("order_rejection", BARE, "orders", "not_applicable"),
+        ("order_rejection", "0 request o; 0 reject o", "orders", "held"),
         ("order_assignment", BARE, "orders", "unchecked"),
         ("vehicle_position", f"{BARE}; 5 at v B", "orders", "held"),
         (["order_pickup", "observation"], BARE, "orders", "unchecked"),

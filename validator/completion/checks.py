@@ -26,6 +26,9 @@ from .order_evidence import OrderTimeline
 from .routes import HiddenRoutes
 from .timeline import LogClock, Timeline
 
+#: In a full trace, one of these is the fault behind work that is overdue.
+_MAKE_OVERDUE = ("missed-event", "order-lifecycle")
+
 
 class Completion:
     """A full trace hides its true times if they are rounded. It also has a timeline for breaks and observations."""
@@ -111,7 +114,7 @@ class Completion:
         if state.evidence != "full":
             yield from timeline.overdue(self._is_allowed)
             yield from self._routes.at_the_end(self._findings.waived, timeline)
-        elif not any(violation.rule == "missed-event" for violation in self._findings.violations):
+        elif not any(violation.rule in _MAKE_OVERDUE for violation in self._findings.violations):
             overdue = timeline.overdue(self._is_allowed)
             yield from (finding for finding in overdue if finding.vehicle not in self._findings.at_fault)
 

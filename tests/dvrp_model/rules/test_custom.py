@@ -65,7 +65,11 @@ def test_what_a_users_rule_returns_is_reported(run, expected):
 def test_a_users_rule_is_held_violated_or_unchecked_like_any_other():
     statuses = [case(run, rules=["late"]).report().rules["late"] for run in (PLAN, ONE)]
     blind = case("0 request o", evidence="orders", rules=["moves"]).report()
-    assert [*statuses, blind.rules["moves"]] == ["held", "violated", "unchecked"] and "moves" in blind.unchecked
+    assert [*statuses, blind.rules["moves"]] == [
+        "not_applicable",
+        "violated",
+        "unchecked",
+    ] and "moves" in blind.unchecked
 
 
 def test_a_users_rule_sees_the_state_after_the_event_and_cannot_change_it():

@@ -97,7 +97,7 @@ def test_a_limit_is_an_advisory_until_strict_switches_it_on(fault):
     ("rule", "given", "reason"),
     [
         ("battery", {}, "no `charge`"),
-        ("route-limit", {"v": {"max_distance": 1}, "travel": {"kind": "matrix", "times": {"A": {"B": 4}}}}, "no distances"),
+        ("route-limit", {"v": {"max_distance": 1}, "travel": {"kind": "matrix", "times": {"A": {"B": 4}}}}, "no distance"),
         ("return", {"v": {"end_location": "B"}, "evidence": "orders"}, "no movements"),
     ],
 )  # fmt: skip

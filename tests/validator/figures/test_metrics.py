@@ -39,7 +39,7 @@ def test_metrics():
     assert metrics == {
         **{"orders": 1, "delivered": 1, "rejected": 0, "cancelled": 0, "open": 0, "vehicles": 2, "vehicles_used": 1},
         **{"decision_points": 1, "distance": 4, "moving": 4, "waiting": 2, "service": 1, "tardiness": 7},
-        **{"late_services": 1, "lateness": 2, "end_time": 7},
+        **{"late_services": 1, "lateness": 2, "end_time": 7, "load_max": 1, "speed_max": 1},
         **{"wait_mean": 3, "wait_p95": 3, "wait_max": 3, "ride_mean": 4, "ride_p95": 4, "ride_max": 4},
         **{"empty_distance": 0, "idle_time": 7},
     }
