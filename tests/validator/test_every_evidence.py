@@ -85,7 +85,7 @@ def test_work_after_an_update_must_fit_it_in_a_log_of_snapshots(changes, rules):
 def test_two_ticks_that_round_to_one_time_are_two_causes():
     text = "0 request o; 0 decide +o; 2 decide; 4 decide"
     report = dvrp.validate(rounded(trace(text, decisions={"every": 2}), 5, "up"))
-    assert (report.verdict, report.rules["decision-trigger"]) == ("conforms", "unchecked")
+    assert (report.violations, report.rules["decision-trigger"]) == ([], "unchecked")
 
 
 def test_a_rounded_decision_point_far_from_every_tick_has_no_cause():
