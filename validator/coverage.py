@@ -150,6 +150,8 @@ def blind_spot(rule: CustomRule, header: Header, observed: ObservedFeatures) -> 
     kinds = {EVENT_TYPES[name] for name in rule.on}
     if header.snapshots and (not kinds or any(issubclass(kind, VehicleEvent) for kind in kinds)):
         return SNAPSHOTS
+    if chosen := sorted(set(rule.on) & set(header.derived)):
+        return f"the {' and '.join(chosen)} events of this log are derived, and might have come at other times"
     if DecisionEnforcement in kinds and header.evidence == "full":  # actions stand for these
         kinds -= {OrderRejection, OrderAssignment}
     elif not kinds.isdisjoint((OrderRejection, OrderAssignment)):

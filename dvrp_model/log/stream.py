@@ -30,6 +30,7 @@ class Header(Record, frozen=True):
     `reported` are the source's own figures, which stand in for metrics that the events do not give.
     `unfinished` says why the source is known to end early. With `ties_to_even`, halves were rounded both ways.
     `may_omit` names the events that the source might not record even where they happen.
+    `derived` names the events whose times were chosen to fit the others. They hold no rule of a user.
     `estimates` names the stated durations that bind nothing, because the source has actual times of its own.
     `geometry` says how to measure between coordinates for `speed_max`, where the instance has no `travel`.
     """
@@ -48,6 +49,7 @@ class Header(Record, frozen=True):
     may_omit: tuple[str, ...] = ()
     estimates: tuple[ActivityKind, ...] = ()
     geometry: Geometry | None = None
+    derived: tuple[str, ...] = ()
 
     @property
     def shows_all_events(self) -> bool:

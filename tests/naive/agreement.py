@@ -24,7 +24,7 @@ from tests.naive.extensions import broken_at_the_end
 
 INSTANCES = sorted((ROOT / "specs/explore").glob("*.json"))
 #: The rules that the end of a log can break.
-ENDING = {"ride-time", "return", "route-limit"}
+ENDING = {"ride-time", "return", "route-limit", "latest-service", "shift"}
 SPOILED = [
     "",
     "+o",

@@ -28,11 +28,20 @@ def broken_at_the_end(run):
     found = set()
     for name, v in run.vehicles.items():
         unloading = v["at"]["deliveries"] if v["phase"] == "serving" else ()
-        if any(rides_too_long(run, order, run.t) for order in v["load"] if order not in unloading):
+        riding = [order for order in v["load"] if order not in unloading]
+        if any(rides_too_long(run, order, run.t) for order in riding):
             found.add("ride-time")
+        if any(run.t > run.orders[order].get("latest_delivery", inf) for order in riding):
+            found.add("latest-service")
+        if v["phase"] in ("en_route", "serving") and busy_until(run, name) > run.fleet[name].get(
+            "available_until", inf
+        ):
+            found.add("shift")
         here, moving = v["at"]["location"], v["phase"] == "en_route"
         so_far = run.t - v["since"] if moving and not run.ways.roads else 0  # the speed is 1
         if moving and drives_too_much(run.fleet[name], [*v["trips"], (v["since"], run.t, so_far)]):
+            found.add("route-limit")
+        if "return" in run.constraints and (home := way_home(run, name)) and drives_too_much(run.fleet[name], home):
             found.add("route-limit")
         if moving and v["to"] != here:
             ways_on = [(v["to"], run.eta(name))]
@@ -44,6 +53,26 @@ def broken_at_the_end(run):
         if ways_on and all(cannot_return(run, name, place, t) for place, t in ways_on):
             found.add("return")
     return found & set(run.constraints)
+
+
+def busy_until(run, name):
+    v = run.vehicles[name]
+    if v["phase"] != "serving":
+        return run.t
+    work = sum(run.orders[order].get("delivery_duration", 0) for order in v["at"]["deliveries"])
+    work += sum(run.orders[order].get("pickup_duration", 0) for order in v["at"]["pickups"])
+    return max(run.t, v["since"] + run.stop_time("docking_time", name) * v["fresh"] + work)
+
+
+def way_home(run, name):
+    """The trips of a vehicle that is away, and one more from the last place that it has reached."""
+    v, home = run.vehicles[name], run.fleet[name].get("end_location")
+    here, moving = v["at"]["location"], v["phase"] == "en_route"
+    has_left = (moving and v["to"] != here) or (here != home and any(length for _, _, length in v["trips"]))
+    if home is None or not has_left or (takes := run.ways.time(here, home)) == inf:
+        return []
+    leaves = v["since"] if moving else run.t
+    return [*v["trips"], (leaves, leaves + takes, takes)]
 
 
 def rides_too_long(run, order, until):

@@ -1,3 +1,4 @@
+import json
 from collections import Counter
 
 import pytest
@@ -12,7 +13,7 @@ STACK = ROOT / "specs/explore/stack.json"
 
 def test_the_two_readings_agree_and_every_rule_fires():
     fired = sum((agreement.compare(path, agreement.sample(path, 16)) for path in agreement.INSTANCES), Counter())
-    assert set(RULES) - set(fired) <= {"dock-queue", "dock-capacity", "latest-service", "ride-time"}
+    assert set(RULES) - set(fired) <= {"dock-queue", "dock-capacity", "latest-service", "ride-time", "route-limit"}
 
 
 @pytest.mark.parametrize(
@@ -40,7 +41,7 @@ def test_the_two_readings_agree_where_a_limit_or_an_update_bites(name, holds, ru
 def test_a_rule_broken_on_purpose_makes_the_readings_disagree(rule):
     agreement.explored(STACK)
     original = RULES[rule].check
-    force_setattr(RULES[rule], "check", lambda *_: None)
+    force_setattr(RULES[rule], "check", lambda *_: ())
     try:
         with pytest.raises(AssertionError):
             agreement.compare(STACK, slice(0, None, 11))
@@ -48,8 +49,10 @@ def test_a_rule_broken_on_purpose_makes_the_readings_disagree(rule):
         force_setattr(RULES[rule], "check", original)
 
 
-def test_the_two_readings_agree_on_the_distance_of_a_trip_that_is_under_way_at_the_end():
-    path = ROOT / "specs/explore/turns.json"
+def test_the_two_readings_agree_on_the_distance_of_a_trip_that_is_under_way_at_the_end(tmp_path):
+    """Without `return`, or the way home would end these runs sooner."""
+    turns, path = json.loads((ROOT / "specs/explore/turns.json").read_text()), tmp_path / "turns.json"
+    path.write_text(json.dumps(turns | {"constraints": ["route-limit"], "orders": turns["orders"][:1]}))
     states = agreement.explored(path).graph.nodes(data="state")
     homeward = [node for node, state in states if state.t == 7 and state.vehicles["v"].destination == "A"]
-    assert agreement.compare(path, homeward[:20])["route-limit at the end"]
+    assert {"route-limit", "route-limit at the end"} <= set(agreement.compare(path, homeward[:20]))

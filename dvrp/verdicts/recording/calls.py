@@ -1,6 +1,7 @@
 """The calls of a recorded run, and the strongest evidence that they give."""
 
 from bisect import insort
+from collections import Counter
 from collections.abc import Iterator
 
 from msgspec.structs import replace
@@ -33,8 +34,11 @@ _MOVES = (ev.VehicleDeparture, ev.VehicleArrival, VehicleDiversion)
 
 
 class Calls:
-    def __init__(self, builder: InstanceBuilder, *, sort: bool, rounded: float, options: Options) -> None:
-        self.builder, self.sort, self.rounded, self.options = builder, sort, rounded, options
+    def __init__(
+        self, builder: InstanceBuilder, *, sort: bool, rounded: float, ties_to_even: bool, options: Options
+    ) -> None:
+        self.builder, self.sort, self.options = builder, sort, options
+        self.rounded, self._ties_to_even = rounded, ties_to_even
         self.events: list[Event] = []
         self.unfinished: str | None = None
         self._kinds: set[type] = set()
@@ -108,7 +112,14 @@ class Calls:
 
     def header(self) -> Header:
         unchecked = {"release-time": RELEASED} if self.derives_releases else {}
-        return Header(TRACE_FORMAT, self.builder.instance(), self.evidence, unchecked, rounded=self.rounded)
+        return Header(
+            TRACE_FORMAT,
+            self.builder.instance(),
+            self.evidence,
+            unchecked,
+            rounded=self.rounded,
+            ties_to_even=self._ties_to_even,
+        )
 
     def log(self, source: str) -> Log:
         header, called = self.header(), self._in_order()
@@ -129,7 +140,8 @@ class Calls:
             events = [each for event in called for each in self.on_order_evidence(event)]
         elif len(events) > len(called):
             unchecked = dict.fromkeys(self._only_confirmed(header), DERIVED) | unchecked
-            header = without_docks(header)
+            added = Counter(event.event for event in events) - Counter(event.event for event in called)
+            header = replace(without_docks(header), derived=tuple(sorted(added)))
         unfinished = self.unfinished or (None if self.events else NOTHING)  # as when a simulator is never started
         log = as_log(replace(header, unchecked=unchecked, notes=tuple(notes), unfinished=unfinished), events)
         log.source = source

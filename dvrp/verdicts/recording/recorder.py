@@ -39,6 +39,7 @@ class Recorder(InMemoryRun):
         raise_on_violation: bool = False,
         sort: bool = False,
         rounded: float = 0.0,
+        ties_to_even: bool = False,
         **options: Any,
     ) -> None:
         if out is not None and not isinstance(out, str | os.PathLike):
@@ -52,7 +53,7 @@ class Recorder(InMemoryRun):
         self._builder = InstanceBuilder(options | {"constraints": switched_on})
         judging = self._criteria.options()
         rounded = json_text.convert(rounded, Amount)
-        self._calls = Calls(self._builder, sort=sort, rounded=rounded, options=judging)
+        self._calls = Calls(self._builder, sort=sort, rounded=rounded, ties_to_even=ties_to_even, options=judging)
         self._online = OnlineChecker(self._calls, judging) if raise_on_violation else None
         self._is_written = False
         self._judged: tuple[object, Report] | None = None

@@ -60,9 +60,11 @@ class Candidate(visits.OpenVisit, frozen=True, gc=False, kw_only=True):
 class ServiceSearch(execution_evidence.ExecutionTimeline):
     """Takes the calls, which are numbered from 0. `broken` has the rules that each vehicle's services cannot keep."""
 
-    def __init__(self, state: State, events: Iterable[Event], *, tolerance: float, rounded: float) -> None:
+    def __init__(
+        self, state: State, events: Iterable[Event], *, tolerance: float, rounded: float, ties_to_even: bool
+    ) -> None:
         clock = timeline.LogClock(
-            tolerance=tolerance, rounded=rounded, true_releases=False, ties_to_even=False, in_true_order=False
+            tolerance=tolerance, rounded=rounded, true_releases=False, ties_to_even=ties_to_even, in_true_order=False
         )
         super().__init__(state, clock, waived=())
         self.broken: defaultdict[str, list[str]] = defaultdict(list)

@@ -108,7 +108,7 @@ def _search(header: Header, entries: list[Entry], tolerance: float, constraints:
     instance = replace(header.instance, constraints=tuple(dict.fromkeys(constraints)))
     state = initial_state(instance, evidence="execution", tolerance=tolerance + header.rounded)
     events = (replace(entry.event, t=entry.t) for entry in entries)
-    return ServiceSearch(state, events, tolerance=tolerance, rounded=header.rounded)
+    return ServiceSearch(state, events, tolerance=tolerance, rounded=header.rounded, ties_to_even=header.ties_to_even)
 
 
 def _faults(search: ServiceSearch, vehicle: str, off: Collection[str]) -> int:

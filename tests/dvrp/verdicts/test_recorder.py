@@ -327,3 +327,21 @@ def test_a_trace_names_the_options_that_it_cannot_hold():
     assert log.report.conforms and dvrp.validate("kept").conforms
     of_the_file = dvrp.validate("run.jsonl")
     assert of_the_file.verdict == "violates" and "--ignore travel-time, --tolerance 0.5" in of_the_file.notes[0]
+
+
+def test_a_rule_of_ones_own_is_not_held_by_derived_events():
+    own = [dvrp.rule(name, on=name.replace("-", "_"))(lambda *_: None) for name in ("service-start", "vehicle-arrival")]
+    log = started(rules=own)
+    log.pickup(0, 0, 7)
+    log.depart(0, 0, to=(3, 4))
+    log.arrive(5, 0)
+    log.delivery(5, 0, 7)
+    assert [log.report.rules[rule.id] for rule in own] == ["unchecked", "held"]
+
+
+@pytest.mark.parametrize(("ties_to_even", "broken"), [(False, ["travel-time"]), (True, [])])
+def test_times_that_python_has_rounded(ties_to_even, broken):
+    log = started(rounded=1, ties_to_even=ties_to_even)
+    log.pickup(round(1.5), 0, 7)
+    log.delivery(round(6.5), 0, 7)
+    assert rules(log) == broken
