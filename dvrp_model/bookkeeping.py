@@ -32,6 +32,14 @@ class Group(Struct, frozen=True, gc=False):
     capacity: Quantity | None = None
 
 
+class Sighting(Struct, frozen=True, gc=False):
+    """Where and when a moving vehicle was last observed, and the least distance of its trip up to there."""
+
+    place: str
+    t: float
+    distance: float
+
+
 class RouteTotals(Struct, frozen=True, gc=False, kw_only=True):
     """A vehicle's route so far: its first departure, and the time and distance of the trips that have ended.
 
@@ -45,6 +53,7 @@ class RouteTotals(Struct, frozen=True, gc=False, kw_only=True):
     moved: bool = False
     paused: float = 0.0
     last_known: str | None = None
+    seen: Sighting | None = None  # in the trip under way
 
     def and_trip(self, time: float, distance: float | None, *, moved: bool) -> "RouteTotals":
         further = self.distance + (distance if distance is not None and distance < math.inf else 0.0)

@@ -8,9 +8,20 @@ from .actions import Action
 from .events import DecisionEnforcement
 from .finding import Finding
 from .log.records import Event
+from .log.stream import CONTAINS
 from .plans import belongs_together, plans_of_state
 from .rules import optional, routes
-from .rules.table import ON_DECIDED_ORDERS, ON_PLANS, ON_ROUTES, ON_THE_CLOCK, applicable, check_rows, rows_for
+from .rules.consistency import log_consistency
+from .rules.table import (
+    ON_DECIDED_ORDERS,
+    ON_EVENTS,
+    ON_PLANS,
+    ON_ROUTES,
+    ON_THE_CLOCK,
+    applicable,
+    check_rows,
+    rows_for,
+)
 from .state import State
 from .values import names
 
@@ -64,6 +75,10 @@ def mark_stale(found: list[Finding], action: Action, at_decision_point: State) -
 
 def check_event(state: State, event: Event) -> list[Finding]:
     """Why an event is not possible in a state of a full run: nothing, if it is."""
+    if type(event) not in ON_EVENTS:
+        raise TypeError(f"check_event takes an event of dvrp_model, not a {type(event).__name__}")
+    if type(event) not in CONTAINS["full"]:
+        return [log_consistency.broken_by(event, f"{event.event} is no event of a full run")]
     rows = rows_for(type(event), state.problem.constraints)
     found = check_rows(ON_THE_CLOCK, state, event)
     now = replace(state, t=event.t)

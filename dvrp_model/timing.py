@@ -9,13 +9,14 @@ A *step* is a pickup or a delivery. Its event is the end of its order's duration
 
 import math
 from collections.abc import Sequence
+from operator import attrgetter
 
 from msgspec.structs import replace
 
-from .bookkeeping import RouteTotals
+from .bookkeeping import RouteTotals, Sighting
 from .instance import Order
 from .problem import Problem
-from .state import State, VehicleStatus
+from .state import EN_ROUTE, State, VehicleStatus
 
 #: A duration, with what a message calls it.
 Term = tuple[str, float]
@@ -176,11 +177,34 @@ def route_after_trip(state: State, vehicle: str, status: VehicleStatus, place: s
     """A vehicle's route with the trip that ends at a place. Neither rounding nor the tolerance counts against it."""
     problem, start, left = state.problem, status.origin.location, status.origin.departure or 0.0
     stated = None if problem.time_dependent else problem.travel_time(vehicle, start, place, left)
-    ends_there = place == status.destination and stated is not None and stated < math.inf
-    route = state.driven[vehicle]
-    on_the_road = t - left - route.paused - break_in_trip(state, vehicle, t) - state.tolerance
-    time = max(on_the_road, stated if ends_there and stated else 0.0)
-    return after_way(problem, vehicle, route.and_trip(time, None, moved=place != start), start, place, route.last_known)
+    time, route = time_on_the_road(state, vehicle, t), state.driven[vehicle]
+    if place == status.destination and stated is not None and stated < math.inf:
+        time = max(time, min(stated, t - left + state.tolerance))
+    timed = route.and_trip(time, None, moved=place != start or route.seen is not None)
+    direct = after_way(problem, vehicle, timed, start, place, route.last_known)
+    if (seen := route.seen) is None:
+        return direct
+    if place in problem.unknown_places:
+        return replace(timed.and_trip(0.0, seen.distance, moved=False), last_known=seen.place)
+    by_there = seen.distance + (problem.least_distance(vehicle, seen.place, place) or 0.0)
+    return max(direct, timed.and_trip(0.0, by_there, moved=False), key=attrgetter("distance"))
+
+
+def time_on_the_road(state: State, vehicle: str, t: float) -> float:
+    """The least that a moving vehicle has driven on its trip by a time."""
+    left = state.vehicles[vehicle].origin.departure or 0.0
+    return max(0.0, t - left - state.driven[vehicle].paused - break_in_trip(state, vehicle, t) - state.tolerance)
+
+
+def sighting(state: State, vehicle: str, place: str | None, t: float) -> Sighting | None:
+    """What an observation adds to the route of a vehicle that has limits: nothing, unless it is seen on a trip."""
+    problem, status, route = state.problem, state.vehicles[vehicle], state.driven.get(vehicle)
+    if route is None or status.phase != EN_ROUTE or place is None or place in problem.unknown_places:
+        return None
+    before = route.seen or Sighting(route.last_known or status.origin.location, t, 0.0)
+    if route.seen is None and place == status.origin.location:
+        return None
+    return Sighting(place, t, before.distance + (problem.least_distance(vehicle, before.place, place) or 0.0))
 
 
 def after_way(

@@ -27,7 +27,7 @@ from .log.snapshots import imposes_decision, stated_status, work_since
 from .long_lists import LONG, SharedTuple
 from .problem import Problem
 from .state import EN_ROUTE, IDLE, SERVING, WAITING, OriginVisit, Phase, State, VehicleStatus, passing_visit
-from .timing import break_in_trip, last_event_at, place_of, route_after_trip, trip_times
+from .timing import break_in_trip, last_event_at, place_of, route_after_trip, sighting, trip_times
 from .values import dimensions, excess, total
 
 #: The phase in which each event of a vehicle is possible.
@@ -339,6 +339,16 @@ def vehicle_update(state: State, event: VehicleUpdate) -> None:
         _outdate_plan(state, vehicle)
 
 
+def observation(state: State, event: records.Observation) -> None:
+    """It moves nothing, but a route is no shorter than the way by the places at which it is seen."""
+    if (
+        state.driven
+        and event.vehicle in state.vehicles
+        and (seen := sighting(state, event.vehicle, event.location, event.t))
+    ):
+        state.driven[event.vehicle] = replace(state.driven[event.vehicle], seen=seen)
+
+
 def _join(state: State, vehicle: Vehicle, t: float) -> None:
     state.problem = state.problem.with_vehicle(vehicle)
     state.joined[vehicle.id], state.capacities[vehicle.id] = vehicle, vehicle.capacity
@@ -533,7 +543,7 @@ STEPS: dict[type, Callable[[State, Any], None]] = {
     records.OrderRejection: order_rejection,
     records.OrderAssignment: order_assignment,
     records.VehiclePosition: statement,
-    records.Observation: statement,
+    records.Observation: observation,
     records.Restatement: statement,
     records.StateSnapshot: state_snapshot,
 }

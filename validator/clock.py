@@ -171,7 +171,8 @@ class Clock:
             tally.checked["event-priority"] += kinds[ev.DecisionPoint] + kinds[ev.DecisionEnforcement]
         if self.overtaken and self.agenda is not None:
             self.agenda.settle()
-            self._report_overtaken(self.now, self.agenda, findings)
+            for _ in range(self._report_overtaken(self.now, self.agenda, findings)):
+                tally.skip("event-priority", "the log ends without an event that was due at a decision point")
 
     def _go_on(self, event: Event) -> None:
         state, agenda = self.state, self.agenda
@@ -238,17 +239,23 @@ class Clock:
             return False
         return status.next[0].earliest_start is None if status.phase == IDLE else owed.t == last_event_at(status)
 
-    def _report_overtaken(self, t: float, agenda: Agenda, findings: Findings) -> None:
-        """An event that is still due and follows within the tolerance was, by the log's own clock, not yet due."""
-        state = self.state
+    def _report_overtaken(self, t: float, agenda: Agenda, findings: Findings) -> int:
+        """An event that is still due and follows within the tolerance was, by the log's own clock, not yet due.
+
+        Returns how many are excused by that.
+        """
+        state, excused = self.state, 0
         for key, owed, finding, at in self.overtaken:
             if owed.order is not None and owed.vehicle is None:
                 waits = (owed.order in state.open) == (owed.event == "order_cancellation")
                 waits = waits and owed.order not in state.closed
             else:
                 waits = (now := agenda.current.get(key)) is not None and now.event == owed.event
-            if not (waits and t <= owed.t + state.tolerance):
+            if waits and t <= owed.t + state.tolerance:
+                excused += 1
+            else:
                 findings.add(finding, at=at)
+        return excused
 
     def _at_a_decided_instant(self, event: ev.VehicleEvent | VehicleDiversion) -> None:
         """What a vehicle was doing before a decision point cannot end after it, at the same instant."""

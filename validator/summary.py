@@ -50,6 +50,9 @@ def coverage_of(judge: Judge, tally: Tally, header: Header, options: Options, vi
     found = Coverage({}, {}, {})
     for rule in (*RULES, *(own.id for own in options.rules)):
         checks, reason = tally.of(rule)
+        if header.passed_over and checks["checked"]:
+            checks["skipped"] += header.passed_over
+            reason = reason or f"{header.passed_over:,} record(s) of the source could not be read"
         if rule in violated:
             status: Status = "violated"
             checks["checked"] = max(checks["checked"], violated[rule])

@@ -86,6 +86,36 @@ class Tally:
         return Checks(checked=checked, skipped=skipped), self.reasons.get(rule, AFTER_A_FAULT) if skipped else None
 
 
+class Sums:
+    """Counts like `Tally.count`, for many events of one kind. Rules that have the same facts share one sum.
+
+    `work` is a list that the caller fills with the plans of each event.
+    """
+
+    def __init__(self, tally: Tally, state: State, rules: Sequence[Counted], work: Sequence[Workload]) -> None:
+        self._tally, self._state, self._rules, self._work = tally, state, rules, work
+        self._of_events = {entry.of_event: 0 for entry in rules if entry.of_event}
+        self._of_plans = {entry.of_plan: 0 for entry in rules if entry.of_plan}
+
+    def count(self, event: Any) -> None:
+        state, of_events, of_plans = self._state, self._of_events, self._of_plans
+        for of_event in of_events:
+            if type(facts := of_event(state, event)) is int:
+                of_events[of_event] += facts
+            else:
+                self._tally.count([entry for entry in self._rules if entry.of_event is of_event], event)
+        if of_plans:
+            for vehicle, pickups, deliveries in self._work:
+                for of_plan in of_plans:
+                    of_plans[of_plan] += of_plan(state, vehicle, pickups, deliveries)
+
+    def hand_in(self) -> None:
+        sums: dict[Any, int] = {**self._of_events, **self._of_plans}
+        for rule, of_event, of_plan in self._rules:
+            self._tally.checked[rule] += sums[of_event or of_plan]
+        self._of_events, self._of_plans = dict.fromkeys(self._of_events, 0), dict.fromkeys(self._of_plans, 0)
+
+
 def workloads(plans: Plans) -> list[Workload]:
     work: list[Workload] = []
     for vehicle, visits in plans.visits.items():

@@ -1,9 +1,9 @@
 """A run as evidence: what readers and the simulator hand to the validator, the store and replay."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Any, Final, Literal
+from typing import Annotated, Any, Final, Literal
 
-from msgspec import Struct, field
+from msgspec import Meta, Struct, field
 
 from .. import events as ev
 from ..extensions import OrderUpdate, VehicleDiversion, VehicleUpdate
@@ -31,6 +31,7 @@ class Header(Record, frozen=True):
     `unfinished` says why the source is known to end early. With `ties_to_even`, halves were rounded both ways.
     `may_omit` names the events that the source might not record even where they happen.
     `derived` names the events whose times were chosen to fit the others. They hold no rule of a user.
+    `passed_over` counts the records of the source that could not be read. Any rule may have missed a fact in each.
     `estimates` names the stated durations that bind nothing, because the source has actual times of its own.
     `geometry` says how to measure between coordinates for `speed_max`, where the instance has no `travel`.
     """
@@ -50,6 +51,7 @@ class Header(Record, frozen=True):
     estimates: tuple[ActivityKind, ...] = ()
     geometry: Geometry | None = None
     derived: tuple[str, ...] = ()
+    passed_over: Annotated[int, Meta(ge=0)] = 0
 
     @property
     def shows_all_events(self) -> bool:

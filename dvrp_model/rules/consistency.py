@@ -6,6 +6,7 @@ from ..events import OrderPickup
 from ..finding import Finding
 from ..log.records import Observation, OrderAssignment, Restatement
 from ..state import EN_ROUTE, State
+from ..timing import is_unknown_way
 from ..values import names, num
 from .catalogue import rule
 
@@ -45,13 +46,14 @@ def _misplaced(state: State, event: Observation, place: str) -> str | None:
     so_far, rest = problem.least_time(event.vehicle, start, place), problem.least_time(event.vehicle, place, end)
     if so_far is None or rest is None:
         return None if place in (start, end) else f"it is on its way from {start} to {end}"
-    if place == end and status.eta is not None:  # a quicker way by other places would be other trips
-        so_far = max(so_far, status.eta - left)
+    eta = None if is_unknown_way(problem, start, end) else status.eta
+    if place == end and eta is not None:  # a quicker way by other places would be other trips
+        so_far = max(so_far, eta - left)
     if event.t < left + so_far - state.tolerance:
         return f"it has left {start} at {num(left)}, and cannot be there at {num(event.t)}"
     # One that is overdue is late, wherever it is.
-    if problem.exact and status.eta is not None and min(event.t, status.eta) + rest > status.eta + state.tolerance:
-        return f"from there at {num(event.t)} it cannot arrive at {end} at {num(status.eta)}"
+    if problem.exact and eta is not None and min(event.t, eta) + rest > eta + state.tolerance:
+        return f"from there at {num(event.t)} it cannot arrive at {end} at {num(eta)}"
     return None
 
 

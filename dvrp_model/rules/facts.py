@@ -64,7 +64,8 @@ def orders_taken_on(state: State, vehicle: str, pickups: Sequence[str], deliveri
 def trip(state: State, event: Any) -> int | Unjudged:
     """That which an arrival or a turn ends."""
     status = state.vehicles[event.vehicle]
-    return way(state, event.vehicle, status.origin.location, event.location or status.destination or "")
+    end = status.destination if status.destination in state.problem.unknown_places else event.location
+    return way(state, event.vehicle, status.origin.location, end or status.destination or "")
 
 
 def way(state: State, vehicle: str, start: str, end: str) -> int | Unjudged:

@@ -14,7 +14,7 @@ from ..finding import Finding
 from ..instance import Vehicle
 from ..log.records import Observation
 from ..state import EN_ROUTE, SERVING, State, VehicleStatus
-from ..timing import last_event_at, route_after_trip, service_end
+from ..timing import last_event_at, route_after_trip, service_end, sighting, time_on_the_road
 from ..travel import NO_WAY
 from ..travel.roads import no_stop
 from ..travel.turns import least_from_the_way
@@ -137,6 +137,14 @@ def leaves_for_an_unknown_place(state: State, event: ev.VehicleDeparture) -> Ite
 
 
 @return_home.clause(facts.none)
+def seen_on_the_way(state: State, event: Observation) -> Iterator[Finding]:
+    if seen := sighting(state, event.vehicle, event.location, event.t):
+        vehicle = state.problem.vehicles[event.vehicle]
+        if seen.place != vehicle.end_location:
+            yield from too_far_from_home(state, vehicle, seen.place, event.t)
+
+
+@return_home.clause(facts.none)
 def returns_at_the_end(state: State, end: RunEnd) -> Iterator[Finding]:
     for vehicle in away_from_home(state):
         status = state.vehicles[vehicle]
@@ -231,9 +239,10 @@ def routes_at_the_end(state: State, end: RunEnd) -> Iterator[Finding]:
         status, vehicle, found = state.vehicles[name], problem.vehicles[name], list[Finding]()
         if status.phase == EN_ROUTE:
             t = min(state.t, status.eta or state.t) if problem.exact else state.t
-            route = route_after_trip(state, name, status, status.origin.location, t)
+            route = state.driven[name]
+            so_far = max(_distance_so_far(state, name) or 0.0, route.seen.distance if route.seen else 0.0)
             found += beyond_its_limits(
-                state, vehicle, route.and_trip(0.0, _distance_so_far(state, name), moved=False), t
+                state, vehicle, route.and_trip(time_on_the_road(state, name, t), so_far, moved=False), t
             )
         if name in away and not found:
             found += _with_its_return(state, vehicle)
@@ -241,13 +250,16 @@ def routes_at_the_end(state: State, end: RunEnd) -> Iterator[Finding]:
 
 
 def _with_its_return(state: State, vehicle: Vehicle) -> Iterator[Finding]:
-    """From the last place that it has reached. A trip under way is no quicker than the quickest way from there."""
+    """From the last place that it has reached or was seen at. No way home is quicker than the quickest from there."""
     problem, status, route = state.problem, state.vehicles[vehicle.id], state.driven[vehicle.id]
     here, home = status.origin.location, vehicle.end_location or ""
     start = route.last_known if here in problem.unknown_places and route.last_known else here
+    leaves = last_event_at(status) if status.phase == EN_ROUTE else state.t
+    if seen := route.seen:
+        route = route.and_trip(time_on_the_road(state, vehicle.id, seen.t), seen.distance, moved=True)
+        start, here, leaves = seen.place, seen.place, seen.t
     takes = problem.least_time(vehicle.id, here, home) or 0.0
     if takes < NO_WAY:  # that is `return`
-        leaves = last_event_at(status) if status.phase == EN_ROUTE else state.t
         route = route.and_trip(takes, problem.least_distance(vehicle.id, start, home), moved=True)
         yield from beyond_its_limits(state, vehicle, route, leaves + takes, "(with its return) at least ")
 

@@ -173,7 +173,7 @@ ON_EVENTS: dict[type, Rows] = {
             Row(consistency.observed_load),
             Row(consistency.announced_load, evidence=FULL),
         ),
-        limits=(Row(limits.battery),),
+        limits=(Row(limits.battery), Row(limits.seen_on_the_way, evidence=MOVES)),
     ),
     records.Restatement: Rows((), (Row(consistency.log_consistency),), ()),
     records.StateSnapshot: Rows((), (), ()),  # `validator/snapshots` makes plans and times of it

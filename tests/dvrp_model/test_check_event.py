@@ -71,3 +71,9 @@ def test_it_agrees_with_the_validator_on_every_event_at_explored_states(path):
             assert bool(ours) == bool(validator) and set(validator[:1]) <= ours, (node, candidate, ours, validator)
             impossible += bool(ours)
     assert impossible
+
+
+def test_a_record_of_a_weaker_log_is_no_event_of_a_full_run():
+    assert rules_broken("0 request o", "0 assign v o") == ["log-consistency"]
+    with pytest.raises(TypeError, match="not a dict"):
+        check_event(state_after(""), {"t": 0, "event": "decision_point"})

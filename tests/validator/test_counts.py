@@ -1,5 +1,7 @@
 """A rule's status follows from the facts that it has judged and skipped."""
 
+from pathlib import Path
+
 import pytest
 
 import dvrp
@@ -81,3 +83,17 @@ def test_rounded_times_give_a_lower_bound_on_the_speed():
 
 def test_without_distances_there_is_no_speed():
     assert run("orders", travel=None).metrics["speed_max"] is None
+
+
+def test_a_log_that_ends_before_what_was_due_at_its_decision_point_holds_no_order_of_events():
+    report = dvrp.validate(trace("0 request o; 0 decide -o", p={}))
+    assert (report.verdict, report.rules["event-priority"]) == ("incomplete", "unchecked")
+
+
+def test_a_row_that_cannot_be_read_is_a_skip(cli):
+    rows = ["order,vehicle,pickup_time,dropoff_time,passengers", "a,v,0,10,1", "b,v,bad,10,9", "c,v,20,30,1"]
+    Path("rides.csv").write_text("\n".join(rows))
+    report = dvrp.validate("rides.csv", capacity=2)
+    assert (report.rules["capacity"], report.checks["capacity"]) == ("unchecked", {"checked": 2, "skipped": 1})
+    assert "Checked in part: " in cli("validate", "rides.csv", "--capacity", 2).out
+    assert cli("validate", "rides.csv", "--capacity", 2, "--require", "capacity", "--allow-incomplete").code == 3

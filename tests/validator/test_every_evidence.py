@@ -98,3 +98,63 @@ def test_a_rounded_departure_may_have_had_either_factor(arrival, verdict):
     text = f"{LOADED.replace('0', '5')}; {DELIVERED.replace('4', str(arrival))}"
     travel = {"kind": "manhattan", "factors": [{"from": 5, "factor": 2}]}
     assert dvrp.validate(rounded(trace(text, o={"release": 4.5}, travel=travel), 1, "up")).verdict == verdict
+
+
+@pytest.mark.parametrize("evidence", EVIDENCE)
+@pytest.mark.parametrize(("until", "rules"), [(12, set()), (11, {"shift"})])
+def test_a_service_may_start_at_the_instant_of_a_break_and_pause(evidence, until, rules):
+    text = f"{LOADED}; 4 arrive v B; 4 {OFF}; 4 start v; 10 {ON}; 12 deliver v o B; 12 finish v"
+    limits = {"v": {"available_until": until}, "constraints": ["shift"], "timing": "at_least"}
+    assert broken(text, evidence, B={"docking_time": 2}, **limits) == rules
+
+
+@pytest.mark.parametrize("evidence", EVIDENCE)
+@pytest.mark.parametrize(("turn", "rules"), [(1, {"travel-time"}), (3, set())])
+def test_a_turn_on_the_way_to_an_unknown_place_takes_its_time(evidence, turn, rules):
+    start = LOADED.replace("/B-o", "/C/B-o").replace("depart v B", "depart v C")
+    text = f"""{start}; {turn} point {{"callback": true}}; {turn} enforce v:B-o
+        {turn} turn v {{"location": {{"x": 3, "y": 0}}, "to": "B"}}; {DELIVERED.replace("4", str(turn + 1))}"""
+    decisions = {"on": ["order_request", "callback"]}
+    assert broken(text, evidence, C={"unknown": True}, diversion=True, decisions=decisions) == rules
+
+
+@pytest.mark.parametrize("evidence", EVIDENCE)
+@pytest.mark.parametrize(("most", "rules"), [(9, {"route-limit"}), (10, set())])
+def test_a_detour_that_is_observed_counts_for_the_distance(evidence, most, rules):
+    text = f"{LOADED}; 7 seen v C; {DELIVERED.replace('4', '10')}"
+    assert broken(text, evidence, v={"max_distance": most}, constraints=["route-limit"], timing="at_least") == rules
+
+
+@pytest.mark.parametrize("evidence", EVIDENCE)
+@pytest.mark.parametrize(("until", "rules"), [(13, {"return"}), (14, set())])
+def test_the_way_home_must_fit_from_where_a_vehicle_is_observed(evidence, until, rules):
+    limits = {"v": {"end_location": "A", "available_until": until}, "constraints": ["return"], "timing": "at_least"}
+    assert broken(f"{LOADED}; 7 seen v C", evidence, **limits) == rules
+
+
+@pytest.mark.parametrize("evidence", EVIDENCE)
+def test_a_vehicle_from_an_unknown_place_may_be_seen_at_any_time(evidence):
+    assert not broken(f"{LOADED}; 50 seen v C; {DELIVERED.replace('4', '53')}", evidence, A={"unknown": True})
+
+
+@pytest.mark.parametrize("evidence", EVIDENCE)
+@pytest.mark.parametrize(("load", "rules"), [("[]", set()), ('["x"]', {"log-consistency"})])
+def test_a_load_may_be_announced_without_a_place(evidence, load, rules):
+    seen = f'4 seen v {{"load": {load}, "after_service": true}}'
+    text = f"{LOADED}; 4 arrive v B; {seen}; 4 start v; 4 deliver v o B; 4 finish v"
+    assert broken(text, evidence) - {"unknown-id"} == rules
+
+
+def test_a_waived_travel_time_is_no_time_on_the_road():
+    text = shown(f"{LOADED}; {DELIVERED.replace('4', '2')}", "execution")
+    log = trace(text, "execution", v={"max_driving": 3}, constraints=["route-limit"])
+    assert dvrp.validate(log, ignore=["travel-time"]).verdict == "conforms"
+
+
+@pytest.mark.parametrize("evidence", EVIDENCE)
+@pytest.mark.parametrize(("limit", "status"), [(4.5, "unchecked"), (6, "held")])
+@pytest.mark.parametrize("rule", ["latest-service", "shift"])
+def test_rounded_times_cannot_hold_a_limit_that_is_near(evidence, rule, limit, status):
+    limits = {"o": {"latest_delivery": limit}, "v": {"available_until": limit}, "constraints": [rule]}
+    log = trace(shown(f"{LOADED}; {DELIVERED}", evidence), evidence, **limits)
+    assert dvrp.validate(rounded(log, 1, "down")).rules[rule] == status

@@ -42,6 +42,8 @@ def breaches(seed, tries):
     for number in range(tries):
         draw = Random(f"{seed} {number}")
         full, damages = damaged_run(seed, draw)
+        if report_on(full[:1]) is None:  # the instance is impossible
+            continue
         logs = {"full": full} | cut_down(full, with_snapshots=set(damages) <= set(OF_FACTS))
         if draw.random() < 0.3:
             step, placing = draw.choice([0.1, 1, 5]), draw.choice(list(PLACINGS))

@@ -48,7 +48,7 @@ class Completion:
         #: With a wide tolerance the timeline also sees every event, to add up what is forgiven.
         self.sees_all = header.evidence != "full" or state.tolerance > TOLERANCE
         self.loads = AnnouncedLoads(state, findings, self.timeline)
-        self.margins = RoundingMargins(state, header.rounded)
+        self.margins = RoundingMargins(state, self.timeline, header.rounded)
         #: Whether `waits_on` can have been true of any vehicle.
         self.has_waited = bool(state.problem.docks) and header.evidence == "execution"
         self._queues, self._routes = HiddenQueues(state, findings), HiddenRoutes(state)

@@ -1,6 +1,7 @@
 """When a vehicle may work."""
 
 from bisect import bisect_right
+from copy import copy
 from math import inf
 from operator import itemgetter
 
@@ -27,13 +28,23 @@ class Duty:
             self.pickups = not_after(vehicle.pickups_until, "its last time for pickups is")
         self.is_limited = self.shift != Span() or self.pickups != Span()
 
+    @property
+    def is_off(self) -> bool:
+        return bool(self.breaks) and self.breaks[-1][1] == inf
+
     def update(self, t: float, *, on_duty: bool) -> None:
-        off = bool(self.breaks) and self.breaks[-1][1] == inf
-        if on_duty and off:
+        if on_duty and self.is_off:
             self.breaks[-1] = self.breaks[-1][0], t
-        elif not on_duty and not off:
+        elif not on_duty and not self.is_off:
             self.breaks.append((t, inf))
             self.is_limited = True
+
+    def resumed(self, t: float) -> "Duty":
+        """As if a break that is still on ended now."""
+        other = copy(self)
+        other.breaks = self.breaks.copy()
+        other.update(t, on_duty=True)
+        return other
 
     def paused(self, before: Span, after: Span, work: float, tolerance: float) -> Span:
         """`after` is `before` plus some work. Here the work pauses for the breaks on its way."""

@@ -195,7 +195,9 @@ class ExecutionTimeline(Timeline):
         here = self.state.vehicles[event.vehicle].origin.location
         end = self.state.vehicles[event.vehicle].destination or there if isinstance(event, VehicleDiversion) else there
         least, most = self._trip(event.vehicle, here, end, left, attempt.offsets)
-        if isinstance(event, VehicleDiversion) and (roads := problem.roads[event.vehicle]) is not None:
+        if isinstance(event, VehicleDiversion) and is_unknown_way(problem, here, end):
+            least = problem.least_time(event.vehicle, here, there) or 0.0
+        elif isinstance(event, VehicleDiversion) and (roads := problem.roads[event.vehicle]) is not None:
             known = all(place in problem.locations for place in (here, there, end))
             share = share_of_trip(roads, here, end, there)[0] if known else inf
             least, most = (

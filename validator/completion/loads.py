@@ -1,5 +1,7 @@
 """Observed loads that a vehicle is to leave with. Without plans, only its later events can confirm them."""
 
+from msgspec.structs import replace
+
 from dvrp_model import events as ev
 from dvrp_model.log.records import Event, Observation, vehicle_of
 from dvrp_model.rules.consistency import wrong_load
@@ -28,6 +30,9 @@ class AnnouncedLoads:
             place = self._timeline.place_shown(event)
         if place not in (None, status.origin.location):
             for observation, at in self.announced.pop(vehicle):
+                if observation.location is None and self._state.evidence == "orders":  # it may have been there already
+                    self.announced.setdefault(vehicle, []).append((replace(observation, location=place), at))
+                    continue
                 for finding in wrong_load(observation, status.load):
                     self._findings.add(finding, at=at)
 

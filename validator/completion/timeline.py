@@ -219,6 +219,8 @@ class Timeline:
     def must_finish(self, work: tuple[str, float], attempt: Attempt, visit: OpenVisit) -> OpenVisit:
         """A service that has begun must be able to finish within the shift. `work` is the least that is left of it."""
         if attempt.duty is not None and work[1]:
+            if attempt.duty.is_off:
+                attempt.duty = attempt.duty.resumed(self.t)
             finish = attempt.work(visit.last.named("its last event is at"), "service-time", *work)
             attempt.fit(finish & attempt.duty.shift)
         return visit

@@ -16,9 +16,10 @@ from dvrp_model.rules.table import Row, check_rows
 from dvrp_model.transition import advance, apply_record, set_time, unshare_long_lists
 
 from ..audit import Audit
+from ..coverage import gives_nothing_to_break
 from ..figures.metrics import COUNTERS
 from ..judge import Judge
-from ..tally import Tally, Workload, counted
+from ..tally import Sums, Tally, Workload, counted
 from .agenda import make_due_check
 from .decisions import after_events, of_decisions, of_orders
 from .known import other_rows
@@ -33,27 +34,30 @@ class Shortcut:
     Most rules have one fact in each event. Those in `always` are counted in bulk, by the number of events `taken`.
     """
 
-    __slots__ = ("after", "always", "count_facts", "count_metrics", "is_usual", "taken")
+    __slots__ = ("after", "always", "count_facts", "count_metrics", "is_usual", "sums", "taken")
 
     def __init__(self, judge: Judge, kind: type, is_usual: Callable[[Any], bool], work: list[Workload]) -> None:
         self.is_usual, self.taken = is_usual, 0
         self.count_metrics, self.after = COUNTERS.get(kind), after_events(judge).get(kind)
         rows = [row for group in judge.rows(kind) for row in group if not (row.planned and judge.trusts_plans)]
-        rules = [*counted(rows), *judge.completed(kind)]
+        idle = gives_nothing_to_break(judge.state) - {"capacity"}  # which an update may give, in the same problem
+        rules = [entry for entry in (*counted(rows), *judge.completed(kind)) if entry.rule not in idle]
         self.always = [entry.rule for entry in rules if entry.of_event is None and entry.of_plan is None]
         varying = [entry for entry in rules if (entry.of_event or entry.of_plan) not in (None, facts.none)]
+        self.sums = Sums(judge.tally, judge.state, varying, work)
         self.count_facts: Callable[[Any], None] | None = None
         if kind is OrderAssignment:
             self.count_facts = lambda event: judge.tally.count(varying, event, [(event.vehicle, (event.order,), 0)])
         elif kind in (ev.OrderPickup, ev.OrderDelivery) and not judge.trusts_plans:
             self.count_facts = partial(judge.count_step, varying)
         elif varying:
-            self.count_facts = partial(judge.tally.count, varying, work=work)
+            self.count_facts = self.sums.count
 
     def hand_in(self, tally: Tally) -> None:
         for rule in self.always:
             tally.checked[rule] += self.taken
         self.taken = 0
+        self.sums.hand_in()
 
 
 def fast_feed(judge: Judge, audit: Audit | None, check_with_rules: Callable[[int, Event], None]) -> Feed | None:

@@ -73,17 +73,20 @@ def _headlines(report: Report) -> Iterator[str]:
     yield from (f"Warning: {warning}." for warning in report.warnings)
     added = [rule for rule in report.rules if rule not in RULES or RULES[rule].optional]
     topics = TOPICS | {rule: (rule,) for rule in added}
-    checked, unchecked = [], dict[str, list[str]]()
+    checked, in_part, unchecked = [], dict[str, list[str]](), dict[str, list[str]]()
     for topic, rules in topics.items():
         reasons = [report.unchecked[rule] for rule in rules if rule in report.unchecked]
         if not reasons and any(report.rules.get(rule) in ("held", "violated") for rule in rules):
             checked.append(topic)
         elif reasons and reasons[0] not in NEVER_SHOWN:
             # A reason ends with its remedy, if it has one.
-            unchecked.setdefault(reasons[0].rpartition("; ")[2], []).append(topic)
-    yield f"Checked: {', '.join(checked) or 'nothing of weight'}."
-    if unchecked:
-        yield "Not checked: " + "; ".join(f"{', '.join(some)} ({remedy})" for remedy, some in unchecked.items()) + "."
+            is_begun = all(rule in report.checks and report.checks[rule]["checked"] for rule in rules)
+            (in_part if is_begun else unchecked).setdefault(reasons[0].rpartition("; ")[2], []).append(topic)
+    if checked or not in_part:
+        yield f"Checked: {', '.join(checked) or 'nothing of weight'}."
+    for title, by_remedy in (("Checked in part", in_part), ("Not checked", unchecked)):
+        if by_remedy:
+            yield f"{title}: " + "; ".join(f"{', '.join(some)} ({remedy})" for remedy, some in by_remedy.items()) + "."
     if never := _never_shown(report):
         yield f"Not in this kind of log: {never}."
     for rule, count in report.advisories.items():

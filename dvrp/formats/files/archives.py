@@ -40,7 +40,8 @@ def is_archive(file: File) -> bool:
     with file.peek() as stream:
         start = stream.read(4096)
     if start.startswith(b"PK\x03\x04"):
-        return not any(part in start for part in _OF_WORKBOOKS)
+        first = start[30 : 30 + int.from_bytes(start[26:28], "little")]  # the name of the first member
+        return first.lower().endswith(b".xlsx") or not any(part in start for part in _OF_WORKBOOKS)
     return _is_tar(file.first_chunk())
 
 

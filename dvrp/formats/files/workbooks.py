@@ -12,6 +12,7 @@ from xml.etree import ElementTree
 from dvrp_model.log.errors import InputError
 from dvrp_model.values import names
 
+from .compression import unzipped
 from .file import File
 from .frames import cell_text
 from .text import MAX_DOCUMENT
@@ -28,12 +29,17 @@ def sheets(file: File, wanted: str | None, *, uncomputed: str) -> dict[str, Rows
     """
     import openpyxl
 
+    too_large = f"the workbook is larger than the limit of {MAX_DOCUMENT >> 20} MiB"
     with file.open() as stream:
-        data = io.BytesIO(stream.read())
+        data = io.BytesIO()
+        for chunk in unzipped(stream, file.label):
+            data.write(chunk)
+            if data.tell() > MAX_DOCUMENT:
+                raise InputError(too_large, file.label)
     try:
         archive = zipfile.ZipFile(data)
         if sum(member.file_size for member in archive.infolist()) > MAX_DOCUMENT:
-            raise InputError(f"the workbook is larger than the limit of {MAX_DOCUMENT >> 20} MiB", file.label)
+            raise InputError(too_large, file.label)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
             book = openpyxl.load_workbook(data, read_only=True, data_only=True)

@@ -101,6 +101,7 @@ class Translation:
             unchecked=reading.unchecked | notes.unchecked(reading, instance),
             rounded=reading.times.rounded,
             unfinished=reading.passed_over.summary(),
+            passed_over=len(reading.passed_over.rows),
             notes=(
                 *notes.on_columns(reading),
                 *reading.notes,

@@ -1,5 +1,9 @@
 """Sheets, merged cells and formulas."""
 
+import gzip
+import zipfile
+from pathlib import Path
+
 import openpyxl
 import pytest
 
@@ -56,3 +60,10 @@ def test_a_row_of_sums_is_no_order(last):
 def test_a_formula_without_a_value_is_passed_over(row):
     report = dvrp.validate(saved(Trips=[HEAD, row, *FINE[1:]]), capacity=1)
     assert report.verdict == "incomplete" and "formula with no stored value" in said(report)
+
+
+def test_a_workbook_may_be_packed():
+    Path("t.xlsx.gz").write_bytes(gzip.compress(Path(saved(Trips=OVERLAPPING)).read_bytes()))
+    with zipfile.ZipFile("t.zip", "w") as archive:
+        archive.write("t.xlsx")
+    assert [broken(dvrp.validate(name, capacity=1)) for name in ("t.xlsx.gz", "t.zip")] == [[(3, "capacity")]] * 2
