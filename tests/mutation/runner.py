@@ -1,8 +1,8 @@
 """`make mutate`: mutmut's mutants of all that can decide a verdict, against the tests of the model and the validator.
 
-mutmut's own runner starts Python for each mutant, which would take days. Here the tests are collected once, and run once
-with a probe before each mutated statement. Each mutant is then a fork in which one function has other code, and meets
-only the tests that reached its probe. See `--help`.
+mutmut's own runner starts Python for each mutant, which would take days. Here the tests are collected once, and run
+once with a probe before each mutated statement. Each mutant is then a fork in which one function has other code, and
+meets only the tests that reached its probe. See `--help`.
 """
 
 import argparse
@@ -11,6 +11,7 @@ import builtins
 import gc
 import os
 import pickle
+import re
 import resource
 import signal
 import sys
@@ -55,6 +56,8 @@ TESTS = [
     "tests/completion/test_lowerings.py",
     "tests/dvrp/formats/table/test_ties.py",
 ]
+#: What only tells the interpreter how to save time: a record has no cycles, a cache has a size.
+HINTS = re.compile(r"\bgc=\w+|\bmaxsize=[^)]*")
 GOAL = 0.9
 EXAMPLES = 20  # of each property
 OPTIONS = [
@@ -106,7 +109,7 @@ def mutant_of(path, mutation):
 
 
 def can_decide(mutant):
-    """Not if it changes only a message, or compiles to the same code, as a changed annotation of a local does."""
+    """Not if it changes only a message or a hint, or compiles to the same code, as an annotation of a local does."""
 
     def instructions(code):
         constants = [instructions(each) if isinstance(each, CodeType) else repr(each) for each in code.co_consts]
@@ -116,6 +119,8 @@ def can_decide(mutant):
         if instructions(compile(mutant.source, mutant.path, "exec")) == instructions(code_of(mutant.path)):
             return False
     except SyntaxError:  # no program, and so nothing for a test to find
+        return False
+    if HINTS.sub("", mutant.source) == HINTS.sub("", source_of(mutant.path)):
         return False
     return not changes_only_a_message(source_of(mutant.path), mutant.source)
 
@@ -373,7 +378,9 @@ def main(options):
     made = sorted(islice(filter(can_decide, drawn), options.sample))
     if not made:
         sys.exit("These files have no mutants.")
-    print(f"{len(made)} of {len(every)} mutants, without those that change only a message or no code", flush=True)
+    print(
+        f"{len(made)} of {len(every)} mutants, without those that change only a message, a hint or no code", flush=True
+    )
     alive = sorted((mutant, found) for mutant, found in fates(made, options).items() if found is not None)
     show(made, alive, options.compare)
     sys.exit(len(made) - len(alive) < GOAL * len(made))
