@@ -158,3 +158,8 @@ def test_rounded_times_cannot_hold_a_limit_that_is_near(evidence, rule, limit, s
     limits = {"o": {"latest_delivery": limit}, "v": {"available_until": limit}, "constraints": [rule]}
     log = trace(shown(f"{LOADED}; {DELIVERED}", evidence), evidence, **limits)
     assert dvrp.validate(rounded(log, 1, "down")).rules[rule] == status
+
+
+def test_a_snapshot_may_first_show_a_vehicle_where_it_has_come_on_duty():
+    full = trace(f'{LOADED}; {DELIVERED}; 5 {OFF}; 6 update v {{"on_duty": true, "location": "C"}}')
+    assert [dvrp.validate(log).verdict for log in (full, snapshot_log(full))] == ["conforms", "conforms"]

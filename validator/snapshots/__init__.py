@@ -52,7 +52,7 @@ def _findings(state: State, event: StateSnapshot, updates: Updates) -> Iterator[
             if vehicle not in untimed:
                 found += too_soon_in_visit(state, event.t, vehicle, stated)
     else:
-        found += not_following(state, event, untimed, updates.changed_at)
+        found += not_following(state, event, untimed, updates)
     yield from found
     # What follows from plans that were judged is as feasible as they were.
     if mid_run or found:

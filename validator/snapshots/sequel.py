@@ -1,15 +1,17 @@
 """A snapshot must be what the decisions and the plans have made of the state before it."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 from functools import partial
+
+from msgspec.structs import replace
 
 from dvrp_model.actions import Visit
 from dvrp_model.due import is_diverted
 from dvrp_model.extensions import VehicleDiversion
 from dvrp_model.finding import Finding
 from dvrp_model.log.records import StatedVehicle, StateSnapshot
-from dvrp_model.log.snapshots import Handling, known_arrival, only_departure, visits_reached, work_since
+from dvrp_model.log.snapshots import known_arrival, only_departure, visits_reached, work_since
 from dvrp_model.rules.changes import turns_on_its_way
 from dvrp_model.rules.orders import standing
 from dvrp_model.state import State, VehicleStatus
@@ -17,11 +19,10 @@ from dvrp_model.values import names, num
 
 from .alone import TIMES, inconsistent
 from .timing import too_soon, too_soon_a_turn
+from .updates import Updates
 
 
-def not_following(
-    state: State, event: StateSnapshot, untimed: Collection[str], changed_at: Mapping[Handling, float]
-) -> Iterator[Finding]:
+def not_following(state: State, event: StateSnapshot, untimed: Collection[str], updates: Updates) -> Iterator[Finding]:
     """The times of the `untimed` vehicles are already reported as impossible."""
     owed: dict[str, str] = {}  # the orders that must be stated as delivered, and by whom
     excused: set[str] = set()  # those that a vehicle with a fault of its own may have delivered
@@ -31,12 +32,17 @@ def not_following(
         if vehicle not in untimed and _has_turned(state, status, stated):
             yield from _wrong_turn(state, vehicle, stated)
             continue
+        if left := _left_for_another_place(status, stated, updates.moved_to.pop(vehicle, None)):
+            owed |= {each.order: vehicle for each in work_since(state, status, left) if not each.pickup}
+            if fault := _off_plan(state, vehicle, left) or _wrong_load(state, vehicle, left):
+                yield inconsistent(fault, vehicle)
+            continue
         fault = _off_plan(state, vehicle, stated)
         if vehicle not in untimed:
             fault = fault or _rewritten_times(state, vehicle, stated) or _wrong_load(state, vehicle, stated)
         if fault is None and vehicle not in untimed:
             owed |= {each.order: vehicle for each in work_since(state, status, stated) if not each.pickup}
-            yield from too_soon(state, event.t, vehicle, stated, changed_at)
+            yield from too_soon(state, event.t, vehicle, stated, updates.changed_at)
             continue
         if fault is not None:
             yield inconsistent(fault, vehicle)
@@ -44,6 +50,21 @@ def not_following(
         excused.update(order for order in reached if order not in stated.load)
     yield from _wrongly_delivered(state, event, owed, excused)
     yield from _wrongly_accepted(state, event)
+
+
+def _left_for_another_place(status: VehicleStatus, stated: StatedVehicle, place: str | None) -> StatedVehicle | None:
+    """A vehicle that is stated where it has come on duty, as it was at the end of its last visit."""
+    reached, at = visits_reached(status, stated), stated.origin
+    if (
+        at.location != place
+        or not reached
+        or reached[-1].location == place
+        or at.pickups
+        or at.deliveries
+        or stated.load
+    ):
+        return None
+    return replace(stated, origin=reached[-1])
 
 
 def _has_turned(state: State, status: VehicleStatus, stated: StatedVehicle) -> bool:

@@ -23,6 +23,8 @@ class Updates:
         #: When what each pickup or delivery asks for was last changed.
         self.changed_at: dict[Handling, float] = {}
         self._resized: set[str] = set()  # vehicles with a new capacity since their last snapshot
+        #: Where vehicles have come on duty since their last snapshot.
+        self.moved_to: dict[str, str] = {}
 
     def see(self, state: State, event: Event) -> None:
         if isinstance(event, OrderUpdate) and (order := state.open.get(event.order)):
@@ -32,6 +34,8 @@ class Updates:
                     self.changed_at[Handling(order.id, pickup)] = event.t
         elif isinstance(event, VehicleUpdate) and event.capacity is not None:
             self._resized.add(event.vehicle)
+        if isinstance(event, VehicleUpdate) and event.location is not None:
+            self.moved_to[event.vehicle] = event.location
 
     def check_work(self, state: State, event: StateSnapshot, tally: Tally) -> Iterator[Finding]:
         """For a snapshot that follows from the plans."""
