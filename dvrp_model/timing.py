@@ -173,9 +173,10 @@ def is_unknown_way(problem: Problem, start: str, end: str | None) -> bool:
 # Routes, for the limits on them
 
 
-def route_after_trip(state: State, vehicle: str, status: VehicleStatus, place: str, t: float) -> RouteTotals:
+def route_after_trip(state: State, vehicle: str, place: str, t: float) -> RouteTotals:
     """A vehicle's route with the trip that ends at a place. Neither rounding nor the tolerance counts against it."""
-    problem, start, left = state.problem, status.origin.location, status.origin.departure or 0.0
+    problem, status = state.problem, state.vehicles[vehicle]
+    start, left = status.origin.location, status.origin.departure or 0.0
     stated = None if problem.time_dependent else problem.travel_time(vehicle, start, place, left)
     time, route = time_on_the_road(state, vehicle, t), state.driven[vehicle]
     if place == status.destination and stated is not None and stated < math.inf:

@@ -162,12 +162,12 @@ def vehicle_arrival(state: State, event: ev.VehicleArrival) -> None:
     status = state.vehicles[vehicle]
     place = event.location if event.location is not None else status.destination or status.origin.location
     pickups, deliveries = (status.next[0].pickups, status.next[0].deliveries) if status.next else ((), ())
+    if vehicle in state.driven:
+        state.driven[vehicle] = route_after_trip(state, vehicle, place, event.t)
     origin = OriginVisit(location=place, pickups=pickups, deliveries=deliveries, arrival=event.t)
     state.vehicles[vehicle] = VehicleStatus(
         load=status.load, origin=origin, next=status.next[1:], phase=WAITING, to_pick_up=pickups, to_deliver=deliveries
     )
-    if vehicle in state.driven:
-        state.driven[vehicle] = route_after_trip(state, vehicle, status, place, event.t)
     if place in problem.docks:
         state.queues[place] = state.queues.get(place, ()) + (vehicle,)
     if problem.on_depot_arrival and place != status.origin.location and problem.is_depot(place, vehicle):
@@ -290,7 +290,7 @@ def vehicle_diversion(state: State, event: VehicleDiversion) -> None:
     """The trip ends where the vehicle turns, and a new one starts there."""
     vehicle, t, status = event.vehicle, event.t, state.vehicles[event.vehicle]
     if vehicle in state.driven:
-        state.driven[vehicle] = route_after_trip(state, vehicle, status, event.location, t)
+        state.driven[vehicle] = route_after_trip(state, vehicle, event.location, t)
     takes = state.problem.travel_time(vehicle, event.location, event.to, t)
     state.vehicles[vehicle] = VehicleStatus(
         load=status.load,

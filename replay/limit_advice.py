@@ -98,7 +98,7 @@ def _route(fault: Fault, name: str) -> Iterator[str]:
     end = (
         (event.location or status.destination or "") if isinstance(event, VehicleArrival | VehicleDiversion) else start
     )
-    after = route_after_trip(state, name, status, end, t)
+    after = route_after_trip(state, name, end, t)
     if vehicle.max_duration is not None and t - before.since > vehicle.max_duration + state.tolerance:
         yield (
             f"Vehicle {name} first leaves at {num(before.since)}, so its last arrival has to be by "

@@ -227,7 +227,7 @@ def _late_return(
 def route_limit(state: State, event: TripEnd) -> Iterator[Finding]:
     name, status = event.vehicle, state.vehicles[event.vehicle]
     if name in state.driven and status.phase == EN_ROUTE:
-        route = route_after_trip(state, name, status, event.location or status.destination or "", event.t)
+        route = route_after_trip(state, name, event.location or status.destination or "", event.t)
         yield from beyond_its_limits(state, state.problem.vehicles[name], route, event.t)
 
 

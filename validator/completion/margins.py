@@ -63,7 +63,7 @@ class RoundingMargins:
         if status.phase != EN_ROUTE:
             return
         place, left = event.location or status.destination or "", status.origin.departure or 0.0
-        driven = route_after_trip(state, name, status, place, event.t)
+        driven = route_after_trip(state, name, place, event.t)
         is_stated = state.problem.exact and not state.problem.time_dependent and place == status.destination
         takes = status.eta - left if is_stated and status.eta is not None else event.t - left + self._step
         self._most_driving[name] += takes

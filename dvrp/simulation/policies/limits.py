@@ -40,7 +40,7 @@ class Limits:
         self._boarded = {order: state.picked_up_at[order] for order in status.load}
         self._driven = state.driven.get(vehicle)
         if self._driven is not None and (turn := turn_ahead(state, vehicle, status)):
-            self._driven = route_after_trip(state, vehicle, status, turn[1], turn[0])
+            self._driven = route_after_trip(state, vehicle, turn[1], turn[0])
         #: Its first departure starts the clock of `max_duration`.
         self.waits_to_begin = "route-limit" in self._on and self._spec.max_duration is not None and not self._driven
 

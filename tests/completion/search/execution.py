@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from itertools import pairwise
 from math import inf
 
 import z3
@@ -32,7 +33,7 @@ class Route:
         self.log, self.vehicle, self.duty, self.travel = log, vehicle, duty, Travel(log, vehicle)
         self.steps, self.calls, self.trips, self.may_take = [], [], [], {}
         self.phase, self.place, self.since = "idle", vehicle["location"], log.since(vehicle)
-        self.target = self.arrival = None
+        self.target, self.arrival, self.seen = None, None, []
 
     @property
     def parking(self):
@@ -72,12 +73,13 @@ class Route:
         yield behind + ahead == whole
         time = self.travel.time(self.place, event["location"], self.since)
         yield self.duty.takes(self.since, event["time"], time, self.log.exact)
-        self.trips.append(Trip(self.since, event["time"], behind))
+        self.trips.append(Trip(self.since, event["time"], self._length(event["location"])))
         self.place = event["location"]
         yield from self._set_out(event)
 
     def _set_out(self, event):
         self.phase, self.since, self.target, self.arrival = "en route", event["time"], event["to"], hidden("arrival")
+        self.seen = []
         yield self.travel.direct(self.place, self.target) is not None
         time = self.travel.time(self.place, self.target, self.since)
         yield self.duty.takes(self.since, self.arrival, time, exactly=self.log.exact and bool(self.travel.stated))
@@ -89,7 +91,7 @@ class Route:
     def _arrive(self, event):
         yield self.phase == "en route" and event["location"] == self.target
         yield self.arrival == event["time"]
-        self.trips.append(Trip(self.since, event["time"], self.travel.direct(self.place, self.target)))
+        self.trips.append(Trip(self.since, event["time"], self._length(self.target)))
         self.phase, self.place = "waiting", self.target
         self.calls.append(Call(self.vehicle["id"], self.place, event["time"], event["line"]))
 
@@ -139,6 +141,7 @@ class Route:
         if seen is None or self.phase != "en route":
             yield seen in (None, self.place)
             return
+        self.seen.append(seen)
         for a, b, start, end in (
             (self.place, seen, self.since, event["time"]),
             (seen, self.target, event["time"], self.arrival),
@@ -165,12 +168,18 @@ class Route:
         there = self.phase == "serving" and self.place == order["delivery"]
         return there and all(each.kind == "delivery" for each in self.calls[-1].steps) and self.calls[-1].start <= by
 
-    def trip_under_way(self):
+    def _length(self, *end):
+        """Of the trip under way, by the places at which the vehicle is seen."""
+        return sum(self.travel.direct(*way) or 0 for way in pairwise([self.place, *self.seen, *end]))
+
+    def trip_under_way(self, *, to_its_end=False):
         if self.phase != "en route":
             return []
+        if to_its_end:
+            return [Trip(self.since, self.arrival, self._length(self.target))]
         whole, so_far = self.travel.direct(self.place, self.target), self.log.end - self.since
         is_known = self.log.exact and whole and not self.travel.stated.get("factors")
-        return [Trip(self.since, self.log.end, z3.If(so_far < whole, so_far, whole) if is_known else 0)]
+        return [Trip(self.since, self.log.end, z3.If(so_far < whole, so_far, whole) if is_known else self._length())]
 
     def way_home(self):
         """What holds after the log, where and when the vehicle is then free, and whether it is on its way there."""

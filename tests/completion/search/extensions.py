@@ -1,4 +1,4 @@
-"""The limits on rides and routes, and the return. It knows distances only for coordinates at speed 1."""
+"""The limits on rides, routes and orders on board, and the return. It knows distances only for coordinates."""
 
 from typing import NamedTuple
 
@@ -14,11 +14,14 @@ class Trip(NamedTuple):
 def conditions(log, route):
     if "ride-time" in log.rules:
         yield from _rides(log, route)
+    if "latest-service" in log.rules:
+        for order in (log.orders[name] for name in log.loads[route.vehicle["id"]]):
+            if (by := order.get("latest_delivery")) is not None:
+                yield z3.Or(log.end <= by, route.unloading(order, by))
     trips = [*route.trips, *route.trip_under_way()]
     if "return" in log.rules and "end_location" in route.vehicle:
         last = yield from _return(route)
-        # Order evidence hides the last trip, which may so be part of the logged period.
-        trips += last if log.evidence == "orders" else []
+        trips = [*route.trips, *route.trip_under_way(to_its_end=True), *last] if last else trips
     if "route-limit" in log.rules and trips:
         amounts = {
             "max_duration": trips[-1].arrival - trips[0].departure,

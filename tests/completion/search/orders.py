@@ -50,7 +50,7 @@ class Route:
             ways.append(z3.And(last.start_for_limits <= by, z3.Or(lasts, last.event["time"] == log.end)))
         return z3.Or(ways)
 
-    def trip_under_way(self):
+    def trip_under_way(self, *, to_its_end=False):
         return []
 
     def way_home(self):
