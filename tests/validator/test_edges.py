@@ -5,10 +5,11 @@ and B is 3 from C.
 """
 
 import json
+from dataclasses import dataclass
 
 import pytest
 
-from specs.faults import LOAD, ONE, PLAN, SLOW, TIMED, UNLOAD
+from specs.faults import FAULTS, LOAD, ONE, PLAN, SLOW, TIMED, UNLOAD
 from specs.notation import shown
 from tests.support.cases import Case
 from tests.support.runs import AT_A, TOGETHER, stop
@@ -62,8 +63,8 @@ EDGES = {
     "a departure is missed": ("missed-event", f"{IDLE} v:B@3; $ depart v B", {}, 3, ABOVE, FULL),
     "a start at a dock is missed": ("missed-event", f"{TOGETHER}; $ start v", {"A": {"docks": 1}, "o": {"earliest_pickup": 1}, "p": {"earliest_pickup": 5}}, 1, ABOVE, FULL),
     "a cancellation is missed": ("missed-event", f"{IDLE}; $ seen w", {"o": {"cancel_at": 3}}, 3, ABOVE, FULL),
-    "a tick is missed": ("missed-event", f"{IDLE}; $ seen w", {"decisions": {"every": 5, "start": 0}}, 5, ABOVE, FULL),
-    "a tick is no cause sooner": ("decision-trigger", f"{IDLE}; $ decide", {"decisions": {"every": 5, "start": 0}}, 5, BELOW, FULL),
+    "a tick is missed": ("missed-event", f"{IDLE}; $ seen w", {"decisions": {"every": 5}}, 5, ABOVE, FULL),
+    "a tick is no cause sooner": ("decision-trigger", f"{IDLE}; $ decide", {"decisions": {"every": 5}}, 5, BELOW, FULL),
     "nor is a postponement": ("decision-trigger", "0 request o; 0 decide ~o=5; $ decide +o", {}, 5, BELOW, FULL),
     "nor a vehicle's wait": ("decision-trigger", f"{IDLE} v:B@5; $ point", {"decisions": {"on": ["order_request", "departure_postponement_expiration"]}}, 5, BELOW, FULL),
     "a starting load is a cause at the start": ("decision-trigger", "$ decide", {"v": {"load": ["o"]}}, 0, ABOVE, FULL),
@@ -124,23 +125,26 @@ def shifted(value, by, key=None):
         return {name: shifted(inner, by, "t" if key == "postpone" else name) for name, inner in value.items()}
     if isinstance(value, list):
         return [shifted(inner, by) for inner in value]
-    return value + by if key in MOMENTS else value
+    return value + by if key in MOMENTS and isinstance(value, int | float) else value
 
 
+@dataclass
 class Shifted(Case):
+    by: float = 0
+
     def trace(self):
         header, *events = super().trace()
-        start = header["instance"].pop("start_time")
-        header, *events = shifted([header, *events], start)
-        header["instance"]["start_time"] = start
-        return [header, *events]
+        stated = {"start_time": 0} | header["instance"]
+        if "decisions" in stated:
+            stated["decisions"] = {"start": 0} | stated["decisions"]
+        return shifted([header | {"instance": stated}, *events], self.by)
 
 
 def broken(rule, run, instance, x, evidence, start, tolerance):
     changes = json.loads(json.dumps(instance).replace(': "x"', f": {x}"))
     changes.setdefault("constraints", [rule] if rule in ("latest-service", "ride-time", "shift", "return", "route-limit") else [])  # fmt: skip
     run = shown(run.replace("$", str(x)), evidence)
-    report = Shifted(run, evidence, changes | {"start_time": start}, options={"tolerance": tolerance}).report()
+    report = Shifted(run, evidence, changes, options={"tolerance": tolerance}, by=start).report()
     return {violation.rule for violation in report.violations}
 
 
@@ -151,3 +155,12 @@ def test_a_rule_holds_at_its_edge_and_breaks_just_past_it(name, evidence):
         within, beyond = edge + side * tolerance, edge + side * (tolerance + 2**-10)
         found = [broken(rule, run, instance, x, evidence, start, tolerance) for x in (within, beyond)]
         assert found == [set(), {rule}], (start, tolerance)
+
+
+@pytest.mark.parametrize("fault", FAULTS, ids=lambda fault: f"{fault.rule}/{fault.name}")
+def test_each_fault_and_its_near_miss_are_judged_alike_before_time_zero(fault):
+    def report(run, changes):
+        return Shifted(run, fault.evidence, fault.instance | changes, by=-64).report()
+
+    assert report(fault.run, {}).violations == []
+    assert report(fault.text(), fault.edit if isinstance(fault.edit, dict) else {}).rules[fault.rule] == "violated"

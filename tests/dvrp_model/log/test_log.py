@@ -34,3 +34,18 @@ def test_an_event_that_does_not_fit_the_header_is_refused_at_its_line(event, evi
 
 def test_a_request_may_repeat_what_the_instance_says_of_its_order():
     assert case(f"0 request o {json.dumps({'details': LISTED})}; 0 decide -o").report().conforms
+
+
+@pytest.mark.parametrize(
+    ("event", "takers"),
+    [
+        *((event, {"execution", "orders"}) for event in ("reject o", "assign v o")),
+        *((event, {"full", "execution"}) for event in ("depart v B", "arrive v B", "finish v", "turn v A B")),
+        *((event, {"full"}) for event in ("depart v", "arrive v", "enforce")),
+        ("at v B", {"orders"}),
+        (snapshot("A"), set()),
+    ],
+)
+def test_each_event_stands_only_in_the_logs_that_can_have_it(event, takers):
+    levels = ("full", "execution", "orders")
+    assert {level for level in levels if case(f"0 {event}", evidence=level).judged()[1]} == takers
