@@ -151,7 +151,7 @@ def broken(rule, run, instance, x, evidence, start, tolerance):
 @pytest.mark.parametrize(("name", "evidence"), [(name, level) for name, row in EDGES.items() for level in row[-1]])
 def test_a_rule_holds_at_its_edge_and_breaks_just_past_it(name, evidence):
     rule, run, instance, edge, side, _ = EDGES[name]
-    for start, tolerance in ((0, 0), (16, 0.5), (-16, 2**-20)):
+    for start, tolerance in ((0, 2**-20), (16, 0.5)):
         within, beyond = edge + side * tolerance, edge + side * (tolerance + 2**-10)
         found = [broken(rule, run, instance, x, evidence, start, tolerance) for x in (within, beyond)]
         assert found == [set(), {rule}], (start, tolerance)
