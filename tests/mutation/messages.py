@@ -22,7 +22,7 @@ def _keeps_it(node, changed):
 
 @lru_cache(maxsize=1)
 def _parts_of_messages(source):
-    """Texts of several words, and the variables and private functions that only such texts use."""
+    """Texts of several words, the variables and private functions that only they use, and the choices among them."""
     tree = ast.parse(source)
     parts = [node for node in ast.walk(tree) if _is_prose(node)]
     inside = {inner for part in parts for inner in ast.walk(part)}
@@ -35,6 +35,8 @@ def _parts_of_messages(source):
 def _is_prose(node):
     if isinstance(node, ast.JoinedStr):
         return any(map(_is_prose, node.values))
+    if isinstance(node, ast.IfExp):
+        return _is_prose(node.body) and _is_prose(node.orelse)
     return isinstance(node, ast.Constant) and isinstance(node.value, str) and " " in node.value
 
 
@@ -43,6 +45,9 @@ def _feeding(tree, inside):
         uses = [n for n in ast.walk(scope) if isinstance(n, ast.Name) and n.id == name and isinstance(n.ctx, ast.Load)]
         return bool(uses) and inside.issuperset(uses)
 
+    for node in ast.walk(tree):
+        if isinstance(node, ast.If) and node.orelse and inside.issuperset(node.body + node.orelse):
+            yield node
     for function in (node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)):
         if function.name.startswith("_") and only_in_messages(function.name, tree):
             yield function

@@ -10,6 +10,11 @@ def rule(load, room):
     over = load - room
     kind = "pickup"
     fault = f"too heavy by {over + 0} part{_unit(over)}"
+    side = "on the left" if load > 5 else "on the right"
+    if load > 7:
+        message = "much too heavy"
+    else:
+        message = "too heavy"
     if load > room and kind == "pickup":
         return fault
 """
@@ -22,6 +27,8 @@ def rule(load, room):
         ("over + 0", "over - 0", True),
         ("load - room", "load + room", True),
         ("n > 1", "n >= 1", True),
+        ("load > 5", "load >= 5", True),
+        ("load > 7", "load >= 7", True),
         ("load > room", "load >= room", False),
         ('kind = "pickup"', 'kind = "XXpickupXX"', False),
         ('f"too heavy by {over + 0} part{_unit(over)}"', "None", False),

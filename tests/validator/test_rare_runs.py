@@ -257,3 +257,58 @@ def test_the_state_follows_a_log_that_skips_events(run, evidence, expected):
 def test_an_arrival_without_its_departure_skips_the_visits_before_its_own():
     status = state_after(f"{IDLE} v:C/B+o/A; 4 arrive v B").vehicles["v"]
     assert (status.to_pick_up, [visit.location for visit in status.next]) == (("o",), ["A"])
+
+
+@pytest.mark.parametrize("evidence", ["execution", "orders"])
+@pytest.mark.parametrize("holder", ["v", "B", None])
+@pytest.mark.parametrize("key", ["parking_time", "docking_time"])
+def test_one_stop_time_anywhere_binds_a_later_step(holder, key, evidence):
+    run = "0 request o; 1 start v; 2 pickup v o; 2 finish v; 2 depart v B; 6 arrive v B; 6 start v; 6 deliver v o"
+    rule = "earliest-service" if (key, evidence) == ("parking_time", "execution") else "service-time"
+    assert found(run, evidence, **LOWER, **({holder: {key: 1}} if holder else {key: 1})) == [rule]
+
+
+@pytest.mark.parametrize("changes", [{"B": {"approach_time": 1}}, {"o": {"delivery_duration": 1}}, {"A": {"leave_time": 1}}])
+def test_so_does_any_other_duration(changes):
+    assert found("0 request o; 2 pickup v o; 6 deliver v o", "orders", **changes) == ["service-time"]
+
+
+@pytest.mark.parametrize(
+    ("run", "rules"),
+    [
+        ("0 start v; 0 request o; 0 pickup v o", ["earliest-service"]),
+        ("0 request o; 0 start v; 0 pickup v o", []),
+        ('0 request o; 0 start v; 0 change o {"changes": {"quantity": 2}}; 0 pickup v o', ["earliest-service"]),
+        ('0 request o; 0 start v; 0 change o {"changes": {"max_ride": 9}}; 0 pickup v o', []),
+        (f'0 request o; {LOAD}; 4 arrive v B; 4 start v; 4 change o {{"changes": {{"max_ride": 9}}}}; 4 deliver v o', ["earliest-service"]),
+        ("0 start w; 0 request o; 0 start v; 0 pickup v o", []),
+    ],
+)  # fmt: skip
+@pytest.mark.parametrize("header", [{}, {"rounded": 1}])
+def test_at_one_instant_the_order_of_lines_says_whether_a_service_knew_its_order(run, rules, header):
+    assert found(run, "execution", header=header) == rules
+
+
+@pytest.mark.parametrize(("t", "rules"), [(1.5, []), (1.25, ["travel-time"]), (2, ["travel-time"])])
+def test_a_turn_comes_after_its_share_of_the_old_trip(t, rules):
+    """The whole trip of 2.5 is rounded up to 3, but the way to the turn is not rounded on its own."""
+    travel = {"kind": "manhattan", "speed": 3, "round": "up"}
+    run = f'0 depart v B; {t} turn v {{"location": "(3.75, 0)", "to": "A"}}'
+    assert found(run, "execution", travel=travel, B={"x": 7.5}, diversion=True) == rules
+
+
+@pytest.mark.parametrize(("end", "rules"), [(4, []), (3.75, ["return"])])
+def test_a_late_return_outlasts_coming_on_duty_at_home(end, rules):
+    run = f"{IDLE} v:B; 0 depart v B; {stop(2, 'v', 'B')}; 2 {OFF}; 3 {HOME_AGAIN}"
+    assert set(found(run, "execution", B={"x": 2}, v=HOME | {"available_until": end}, constraints=["return"])) == set(rules)
+
+
+@pytest.mark.parametrize("evidence", ["full", "execution", "orders"])
+def test_the_way_home_counts_only_while_the_return_is_owed(evidence):
+    given = {"v": HOME | {"max_driving": 7}, **LIMITS}
+    assert [found(ONE, evidence, ignore=waived, **given) for waived in ([], ["return"])] == [["route-limit"], []]
+
+
+def test_a_step_without_a_place_is_at_its_orders_own():
+    report = case("0 request o; 0 pickup v o", evidence="orders", B={"unknown": True}).report()
+    assert report.checks["travel-time"] == {"checked": 1, "skipped": 0}
