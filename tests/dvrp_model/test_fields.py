@@ -9,7 +9,8 @@ import pytest
 from msgspec import Struct, structs
 
 import dvrp_model
-from dvrp_model import Event, Instance, OrderChanges
+from dvrp_model import Due, Event, Finding, Instance, OrderChanges, OriginVisit, VehicleStatus
+from dvrp_model.bookkeeping import Group, RouteTotals
 from dvrp_model.instance import Record
 from dvrp_model.log.stream import Header
 from specs.notation import events, instance
@@ -39,7 +40,7 @@ def test_a_record_refuses_a_key_that_it_does_not_know_and_is_written_without_its
 
 
 def test_what_may_be_null_is_null_where_it_is_left_out():
-    for record in set(RECORDS) - {OrderChanges}:
+    for record in {*RECORDS, Due, Finding, Group, RouteTotals, OriginVisit, VehicleStatus} - {OrderChanges}:
         for field in structs.fields(record):
             if field.type is Any or type(None) in getattr(field.type, "__args__", ()):
                 assert field.default is None, (record, field.name)

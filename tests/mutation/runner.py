@@ -58,6 +58,8 @@ TESTS = [
 ]
 #: What only tells the interpreter how to save time: a record has no cycles, a cache has a size.
 HINTS = re.compile(r"\bgc=\w+|\bmaxsize=[^)]*")
+#: These read classes and constants, and so may kill without reaching a probe.
+DECLARED = ("tests/dvrp_model/test_fields.py", "tests/dvrp_model/rules/test_catalogue.py")
 GOAL = 0.9
 EXAMPLES = 20  # of each property
 OPTIONS = [
@@ -313,6 +315,8 @@ def within_functions(items, chosen, options):
 def at_import(mutant, trials, known, options):
     """A mutant of a constant or a class meets the tests that run its file, or all if it has no function."""
     reaching = {name: trial for name, trial in trials.items() if (mutant.path, None) in trial.probes}
+    if reaching:
+        reaching |= {name: trial for name, trial in trials.items() if name.startswith(DECLARED)}
     tests = list(in_turn(reaching or trials, mutant.path, options.seconds))
     import_instead({mutant.path: compile(mutant.source, mutant.path, "exec")})
     allow(60)

@@ -268,7 +268,9 @@ def test_one_stop_time_anywhere_binds_a_later_step(holder, key, evidence):
     assert found(run, evidence, **LOWER, **({holder: {key: 1}} if holder else {key: 1})) == [rule]
 
 
-@pytest.mark.parametrize("changes", [{"B": {"approach_time": 1}}, {"o": {"delivery_duration": 1}}, {"A": {"leave_time": 1}}])
+@pytest.mark.parametrize(
+    "changes", [{"B": {"approach_time": 1}}, {"o": {"delivery_duration": 1}}, {"A": {"leave_time": 1}}]
+)
 def test_so_does_any_other_duration(changes):
     assert found("0 request o; 2 pickup v o; 6 deliver v o", "orders", **changes) == ["service-time"]
 
@@ -300,7 +302,9 @@ def test_a_turn_comes_after_its_share_of_the_old_trip(t, rules):
 @pytest.mark.parametrize(("end", "rules"), [(4, []), (3.75, ["return"])])
 def test_a_late_return_outlasts_coming_on_duty_at_home(end, rules):
     run = f"{IDLE} v:B; 0 depart v B; {stop(2, 'v', 'B')}; 2 {OFF}; 3 {HOME_AGAIN}"
-    assert set(found(run, "execution", B={"x": 2}, v=HOME | {"available_until": end}, constraints=["return"])) == set(rules)
+    assert set(found(run, "execution", B={"x": 2}, v=HOME | {"available_until": end}, constraints=["return"])) == set(
+        rules
+    )
 
 
 @pytest.mark.parametrize("evidence", ["full", "execution", "orders"])

@@ -126,3 +126,16 @@ def test_a_violation_names_the_file_and_line_that_its_batch_gives():
 def test_a_wrong_option_is_named():
     assert case(ONE, tolerance=-1).judged()[0] == "the tolerance must be a finite number, zero or more, not -1"
     assert case(ONE, ignore=["capacty"]).judged()[0] == 'there is no rule "capacty" to ignore; did you mean "capacity"?'
+
+
+@pytest.mark.parametrize(
+    ("run", "changes", "text"),
+    [
+        (ONE, {}, "conforms, 13 events, full evidence>"),
+        (PLAN, {}, "incomplete, 3 events, full evidence; '1 order(s) still open: o'>"),
+        (PLAN, {"v": {"capacity": 0}}, "its capacity is 0'>"),
+        (PLAN, {"v": {"capacity": 0}, "o": {"delivery": "C"}}, "it goes to C' and 1 more>"),
+    ],
+)
+def test_a_failing_assert_shows_the_verdict_and_its_first_cause(run, changes, text):
+    assert repr(case(run, **changes).report()).endswith(text)

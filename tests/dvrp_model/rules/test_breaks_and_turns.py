@@ -1,10 +1,13 @@
 """What the model alone says of breaks and turns. In the validator the completion would cover for these rules."""
 
+from itertools import chain
+
 import msgspec
 import pytest
 from msgspec.structs import replace
 
-from dvrp_model import Event, check_event
+from dvrp_model import Event, VehicleUpdate, check_event
+from dvrp_model.rules.table import check_rows, rows_for
 from specs.faults import LOAD, PLAN
 from specs.notation import events
 from tests.support.runs import state_after
@@ -21,9 +24,18 @@ def turn(t, x, y=0):
     return f'{t} turn v {{"location": "({x}, {y})", "to": "A"}}'
 
 
+def rules_broken(state, text):
+    event = msgspec.convert(events(text)[0], Event)
+    if isinstance(event, VehicleUpdate):
+        rows = rows_for(VehicleUpdate, state.problem.constraints)
+        return [each.rule for each in check_rows(chain(*rows), state, event)]
+    return [each.rule for each in check_event(state, event) if each.rule != "missed-event"]
+
+
 def broken(run, event, changes):
-    state = replace(state_after(run, constraints=["shift", "return"], **changes), tolerance=0.5)
-    return {each.rule for each in check_event(state, msgspec.convert(events(event)[0], Event))} - {"missed-event"}
+    return set(
+        rules_broken(replace(state_after(run, constraints=["shift", "return"], **changes), tolerance=0.5), event)
+    )
 
 
 @pytest.mark.parametrize(
@@ -52,7 +64,9 @@ def test_an_event_that_fits_next_to_one_that_does_not(run, changes, fits, breaks
     assert (broken(run, fits, changes), broken(run, breaks, changes)) == (set(), {rule})
 
 
-@pytest.mark.parametrize(("run", "changes"), [(LEFT, LOWER), (AT_B, {}), (f"{AT_B}; 4 start v; 4 deliver v o; 4 finish v", {})])
+@pytest.mark.parametrize(
+    ("run", "changes"), [(LEFT, LOWER), (AT_B, {}), (f"{AT_B}; 4 start v; 4 deliver v o; 4 finish v", {})]
+)
 def test_a_vehicle_may_rest_while_it_stands_or_its_trip_is_a_lower_bound(run, changes):
     assert broken(f"{run}; 4 {OFF}", f"9 {ON}", changes) == set()
 
@@ -60,5 +74,4 @@ def test_a_vehicle_may_rest_while_it_stands_or_its_trip_is_a_lower_bound(run, ch
 def test_a_late_return_is_found_once():
     run = f"{AT_B}; 4 start v; 4 deliver v o; 4 finish v; 4 {OFF}"
     state = state_after(run, constraints=["return"], v={"end_location": "A", "available_until": 7})
-    event = msgspec.convert(events('5 update v {"on_duty": true, "location": "C"}')[0], Event)
-    assert [each.rule for each in check_event(state, event)] == ["return"]
+    assert rules_broken(state, '5 update v {"on_duty": true, "location": "C"}') == ["return"]

@@ -97,3 +97,23 @@ def test_the_quick_reading_of_the_order_of_unloading(loading, plan, feasible):
 def test_the_load_on_board_counts_against_a_new_pickup(capacity):
     state = state_after(f"{LOADED}; 0 point", v={"capacity": capacity}, **PQ)
     assert surely_feasible(state, msgspec.convert(action("v:A+q"), Action)) == (capacity == 3)
+
+
+@pytest.mark.parametrize(("loading", "plan"), [("lifo", "B-q-p/B-o"), ("lifo", "B-q/B-p-o"), ("fifo", "B-o/B-p-q")])
+def test_the_quick_reading_unloads_a_part_of_a_long_load(loading, plan):
+    state = state_after(f"{THREE}; 0 point", v={"loading": loading}, **PQ)
+    assert surely_feasible(state, msgspec.convert(action(f"+o +p +q v:A+o+p+q/{plan}"), Action))
+
+
+@pytest.mark.parametrize(("place", "feasible"), [("(1, 2)", True), ("X", False)])
+def test_the_quick_reading_knows_points_as_places(place, feasible):
+    routes = {"v": {"next": [{"location": place}]}}
+    sure = surely_feasible(state_after("0 point"), msgspec.convert({"routes": routes}, Action))
+    assert sure == feasible
+
+
+@pytest.mark.parametrize("visit", ["A+o+q", "A+q+o"])
+def test_an_order_of_no_group_hides_no_split(visit):
+    state = state_after(f"{THREE}; 0 point", **GROUP, q={})
+    assert not surely_feasible(state, msgspec.convert(action(f"+o +p +q v:{visit}"), Action))
+    assert surely_feasible(state, msgspec.convert(action(f"+o +p +q v:{visit}+p"), Action))

@@ -49,6 +49,7 @@ def mid_run(*stated, **lists):
         ("travel-time", 8, -1, lambda x: f"{DIVERTED}; {snapshot(19, vehicle('C/B-o', x, load='o'))}", TURNS),
         ("service-time", 8, -1, lambda x: f"{BOTH} v:A+o+p; {snapshot(4, vehicle('A+o+p', 0, 1, load='o'))}; {snapshot(x, vehicle('A+o+p', 0, 1, load='op'))}", {"o": {"pickup_duration": 2}, "p": {"pickup_duration": 4}, "docking_time": 1}),
         ("service-time", 3, -1, lambda x: f"0 request o; 0 decide +o v:A; {snapshot(9, vehicle('A', 0, 1, x))}", {"docking_time": 2, "A": {"approach_time": 1, "leave_time": 1}}),
+        *(("service-time", 3, -1, lambda x: f"{PLAN}; {snapshot(9, vehicle('A+o/B-o', 0, 1, x, load='o'))}", {"A": {key: 2}}) for key in ("approach_time", "leave_time", "docking_time")),
         ("service-time", 7, -1, lambda x: mid_run(vehicle("A", 5, 5, x)), {"docking_time": 2}),
         ("earliest-service", 7, -1, lambda x: mid_run(vehicle("A", 5, x)), {"parking_time": 2}),
         ("earliest-service", 7, -1, lambda x: mid_run(vehicle("C", x, load="o")), {"o": {"earliest_pickup": 7}}),
