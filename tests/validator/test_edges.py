@@ -160,7 +160,7 @@ def test_a_rule_holds_at_its_edge_and_breaks_just_past_it(name, evidence):
 @pytest.mark.parametrize("fault", FAULTS, ids=lambda fault: f"{fault.rule}/{fault.name}")
 def test_each_fault_and_its_near_miss_are_judged_alike_before_time_zero(fault):
     def report(run, changes):
-        return Shifted(run, fault.evidence, fault.instance | changes, by=-64).report()
+        return Shifted(run, fault.evidence, fault.instance | changes, by=-64).judged()[0]
 
     assert report(fault.run, {}).violations == []
     assert report(fault.text(), fault.edit if isinstance(fault.edit, dict) else {}).rules[fault.rule] == "violated"

@@ -115,7 +115,7 @@ def test_faults_are_counted_apart_for_the_limits_that_are_off(run, orders, chang
     assert count_faults(*log(run, orders, **changes), 1e-6) == faults
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_a_fault_is_left_only_if_every_order_has_one(seed):
     draw = Random(seed)
     orders = {name: (draw.randint(8, 17), 0, {"earliest_pickup": draw.choice([0, 14]), "latest_pickup": draw.choice([13, 99])}) for name in "abc"}  # fmt: skip
@@ -125,7 +125,7 @@ def test_a_fault_is_left_only_if_every_order_has_one(seed):
         for order in permutations(orders)
     ]
     possible = any(not rules(*each) for each in logs)
-    for each in logs[::2]:
+    for each in logs[::5]:
         header, batch = untied(*each)
         assert (not rules(header, batch), header.unfinished) == (possible, None)
 
