@@ -94,7 +94,10 @@ def of_moves(judge: Judge, shared: set[str]) -> FastHandlers:
             return False
         if not has_plans:
             start = status.origin.service_start or 0.0
-            is_next = timeline.is_known_in_service(event, start) and is_unplanned_step(event, order, start)
+            in_order = (
+                last_event_at(status) >= start
+            )  # within the tolerance it may not be, which the completion adds up
+            is_next = in_order and timeline.is_known_in_service(event, start) and is_unplanned_step(event, order, start)
         elif not left or left[0] != name:
             is_next = False
         elif pickup:
