@@ -1,7 +1,7 @@
 """Counts the facts that each rule has judged, and those that it had to skip. A rule's status follows from these."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from dvrp_model import events as ev
@@ -97,6 +97,21 @@ class Sums:
         self._of_events = {entry.of_event: 0 for entry in rules if entry.of_event}
         self._of_plans = {entry.of_plan: 0 for entry in rules if entry.of_plan}
 
+    def counter(self) -> Callable[[Any], None]:
+        """`count`, or the same without its loops for the frequent kinds of event, which have one sum."""
+        if self._of_plans or len(self._of_events) != 1:
+            return self.count
+        (of_event,), state, sums = self._of_events, self._state, self._of_events
+
+        def count(event: Any) -> None:
+            if facts := of_event(state, event):
+                if type(facts) is int:
+                    sums[of_event] += facts
+                else:
+                    self.count(event)
+
+        return count
+
     def count(self, event: Any) -> None:
         state, of_events, of_plans = self._state, self._of_events, self._of_plans
         for of_event in of_events:
@@ -113,7 +128,8 @@ class Sums:
         sums: dict[Any, int] = {**self._of_events, **self._of_plans}
         for rule, of_event, of_plan in self._rules:
             self._tally.checked[rule] += sums[of_event or of_plan]
-        self._of_events, self._of_plans = dict.fromkeys(self._of_events, 0), dict.fromkeys(self._of_plans, 0)
+        self._of_events |= dict.fromkeys(self._of_events, 0)
+        self._of_plans |= dict.fromkeys(self._of_plans, 0)
 
 
 def workloads(plans: Plans) -> list[Workload]:

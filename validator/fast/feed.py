@@ -51,7 +51,7 @@ class Shortcut:
         elif kind in (ev.OrderPickup, ev.OrderDelivery) and not judge.trusts_plans:
             self.count_facts = partial(judge.count_step, varying)
         elif varying:
-            self.count_facts = self.sums.count
+            self.count_facts = self.sums.counter()
 
     def hand_in(self, tally: Tally) -> None:
         for rule in self.always:
