@@ -32,6 +32,10 @@ def test_version_1_of_a_certificate(cli):
     assert cli("verify", V1 / "certificate.json", V1 / "trace.jsonl").code == 0
 
 
+def test_a_certificate_of_rules_version_3(cli):
+    assert cli("verify", V1.parent / "rules-3/certificate.json", V1 / "trace.jsonl").code == 0
+
+
 @pytest.mark.parametrize(("name", "file"), [("simulated", "trace.jsonl"), ("faulty", "translated.jsonl")])
 def test_version_1_of_a_store(cli, name, file):
     restore((V1 / "store.sql").read_text(encoding="utf-8"))
