@@ -54,6 +54,11 @@ def test_an_update_states_only_what_it_names_and_null_removes_a_limit():
     }
 
 
+@pytest.mark.parametrize("kind", ["euclidean", "manhattan", "haversine", "graph"])
+def test_the_speed_is_1_where_it_is_left_out(kind):
+    assert read(**travel(kind, **({"edges": []} if kind == "graph" else {}))).travel.speed == 1
+
+
 def test_an_instance_that_states_little_is_the_papers_model():
     made = read(decisions={}, objective={"kind": "mdrp"}, noise={"travel": {"kind": "uniform", "high": 1}})
     (order,), place, decisions = made.orders, made.locations[0], made.decisions

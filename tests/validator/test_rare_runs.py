@@ -204,6 +204,8 @@ def test_work_that_is_a_lower_bound_pauses_for_a_break(run, given, earliest, evi
         (f"0 request o; {LOAD}; 4 arrive v B; 4 start v; 6 deliver v o", "execution", "ride-time", lambda x: {"o": {"max_ride": x, "delivery_duration": 2}}, 5),
         ("2 depart v B; 6 arrive v B", "execution", "route-limit", lambda x: {"v": {"max_duration": x}}, 5),
         ("2 depart v B; 6 arrive v B; 6 depart v C; 9 arrive v C", "execution", "route-limit", lambda x: {"v": {"max_driving": x}, **LOWER}, 9),
+        ("2 depart v B; 6 arrive v B", "execution", "shift", lambda x: {"v": {"available_until": x}}, 7),
+        ("2 depart v B; 6 arrive v B", "execution", "shift", lambda x: {"v": {"available_from": 4 - x}}, 2),
         ("2 depart v B; 6 arrive v B", "execution", "return", lambda x: {"v": {"end_location": "B", "available_until": x}}, 7),
     ],
 )  # fmt: skip
@@ -316,3 +318,15 @@ def test_the_way_home_counts_only_while_the_return_is_owed(evidence):
 def test_a_step_without_a_place_is_at_its_orders_own():
     report = case("0 request o; 0 pickup v o", evidence="orders", B={"unknown": True}).report()
     assert report.checks["travel-time"] == {"checked": 1, "skipped": 0}
+
+
+@pytest.mark.parametrize("evidence", ["execution", "orders"])
+def test_a_second_delivery_is_one_fault(evidence):
+    assert found(ONE.replace("4 finish", "4 deliver v o; 4 finish"), evidence) == ["once-only"]
+
+
+def test_a_latest_time_counts_whatever_is_requested_after_it():
+    """Only by sharing the visit of p can o have started in time."""
+    run = "0 request o; 0 request p; 2 pickup v p; 3 pickup v o"
+    given = {"o": {"latest_pickup": 0, "pickup_duration": 1}, "p": {"pickup_duration": 2}}
+    assert found(run, "orders", constraints=["latest-service"], **given) == []

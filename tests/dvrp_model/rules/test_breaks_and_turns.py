@@ -1,13 +1,10 @@
 """What the model alone says of breaks and turns. In the validator the completion would cover for these rules."""
 
-from itertools import chain
-
 import msgspec
 import pytest
 from msgspec.structs import replace
 
-from dvrp_model import Event, VehicleUpdate, check_event
-from dvrp_model.rules.table import check_rows, rows_for
+from dvrp_model import Event, check_event
 from specs.faults import LOAD, PLAN
 from specs.notation import events
 from tests.support.runs import state_after
@@ -26,9 +23,6 @@ def turn(t, x, y=0):
 
 def rules_broken(state, text):
     event = msgspec.convert(events(text)[0], Event)
-    if isinstance(event, VehicleUpdate):
-        rows = rows_for(VehicleUpdate, state.problem.constraints)
-        return [each.rule for each in check_rows(chain(*rows), state, event)]
     return [each.rule for each in check_event(state, event) if each.rule != "missed-event"]
 
 
@@ -55,6 +49,7 @@ def broken(run, event, changes):
         (DIVERTED, STRAIGHT, turn(3, 2, 0.45), turn(3, 2, 0.55), "travel-time"),
         (DIVERTED, {"diversion": True}, turn(3, 2, 0.25), turn(3, 2, 0.375), "travel-time"),
         (DIVERTED, STRAIGHT, turn(3, 2), "3 turn v X A", "unknown-id"),
+        (LEFT, {}, "4 arrive v B", "4 arrive x B", "unknown-id"),
         (DIVERTED, STRAIGHT | {"travel": None}, turn(9, 2, 7), "9 turn v B C", "plan-adherence"),
         (DIVERTED, STRAIGHT | {"B": {"unknown": True}}, turn(9, 2, 7), "9 turn v C B", "plan-adherence"),
         (DIVERTED, STRAIGHT | {"v": {"end_location": "A", "available_until": 4.5}}, turn(3, 2), turn(3, 2.25), "return"),
