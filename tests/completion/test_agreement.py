@@ -23,6 +23,8 @@ def test_a_log_violates_only_if_it_has_no_completion_and_always_where_that_is_de
         pytest.param(
             "execution, loads, own times, rounded, alone", 103, id="still at work a whole step after the shift"
         ),
+        pytest.param("orders, matrix", 74, id="on board too long for a service of exact length"),
+        pytest.param("orders, loads, own times, rounded, alone", 31, id="on board past its latest true time"),
     ],
 )
 def test_rare_logs(name, seed):

@@ -2,6 +2,8 @@
 
 from collections.abc import Collection, Iterator
 
+from msgspec.structs import replace
+
 from dvrp_model import events as ev
 from dvrp_model.extensions import VehicleUpdate
 from dvrp_model.finding import Finding
@@ -9,7 +11,7 @@ from dvrp_model.instance import Order
 from dvrp_model.log.lenient import left_out
 from dvrp_model.log.records import Event, Observation, vehicle_of
 from dvrp_model.log.stream import Header
-from dvrp_model.rules.limits import RunEnd, beyond_its_limits, still_working
+from dvrp_model.rules.limits import RunEnd, beyond_its_limits, deliveries_at_the_end, still_working
 from dvrp_model.rules.table import check_rows, rows_for
 from dvrp_model.state import State
 from dvrp_model.transition import is_elsewhere
@@ -102,8 +104,10 @@ class Completion:
         must_return = "return" in state.problem.constraints and "return" not in self._findings.waived
         if state.evidence == "full":
             return RunEnd(RunEnd.of(state).unloaded_from, must_return)
-        limited = (name for name in state.carrier if _is_limited(state.open.get(name)))
-        return RunEnd({name: self.timeline.unloaded_from(name) for name in limited}, must_return)
+        return RunEnd({name: self.timeline.unloaded_from(name) for name in self._limited_loads()}, must_return)
+
+    def _limited_loads(self) -> list[str]:
+        return [name for name in self._state.carrier if _is_limited(self._state.open.get(name))]
 
     def overdue(self) -> Iterator[Finding]:
         """What should have happened if the log ends here."""
@@ -111,6 +115,10 @@ class Completion:
         if timeline.width:  # a rounded time is off by less than the whole step that the rule forgives
             found = list(still_working(state, state.tolerance))
             yield from (new for new in still_working(state, timeline.width + timeline.tolerance) if new not in found)
+            if state.evidence != "full" and "latest-service" in state.problem.constraints:
+                starts = {name: timeline.unloaded_from(name, timeline.offsets[1]) for name in self._limited_loads()}
+                exactly = replace(state, tolerance=timeline.tolerance)
+                yield from deliveries_at_the_end.check(exactly, RunEnd(starts, must_return=False))
         if state.evidence != "full":
             yield from timeline.overdue(self._is_allowed)
             yield from self._routes.at_the_end(self._findings.waived, timeline)

@@ -67,11 +67,11 @@ class ExecutionTimeline(Timeline):
             loading=bool(status.origin.pickups),
         )
 
-    def unloaded_from(self, order: str) -> float:
+    def unloaded_from(self, order: str, early: float = 0.0) -> float:
         state, known = self.state, self.state.open.get(order)
         status = state.vehicles[state.carrier[order]]
         may_be_next = known is not None and status.origin.location == known.delivery and not status.origin.pickups
-        return status.origin.service_start or 0.0 if status.phase == SERVING and may_be_next else state.t
+        return (status.origin.service_start or 0.0 if status.phase == SERVING and may_be_next else state.t) - early
 
     def place(self, event: Event) -> str:
         status = self.state.vehicles[vehicle_of(event) or ""]

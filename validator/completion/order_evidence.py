@@ -48,7 +48,7 @@ class OrderTimeline(Timeline):
         if not pickup:
             self.forget(event.order)
 
-    def unloaded_from(self, order: str) -> float:
+    def unloaded_from(self, order: str, early: float = 0.0) -> float:
         """That service may be under way, but no longer than its stated durations unless those are lower bounds."""
         state, problem, vehicle = self.state, self.state.problem, self.state.carrier[order]
         status, there = state.vehicles[vehicle], state.open[order].delivery
@@ -59,11 +59,12 @@ class OrderTimeline(Timeline):
             )
         else:
             takes = problem.least_time(vehicle, here, there) or 0.0
-            start = (status.origin.service_finish or 0.0) + (takes if takes < inf else 0.0)
+            start = (status.origin.service_finish or 0.0) - early + (takes if takes < inf else 0.0)
         companions = map(state.order, (*status.load, *(status.origin.deliveries if here == there else ())))
         durations = [inf if other is None else other.delivery_duration for other in companions]
         longest = entry_time(problem, vehicle, there) + sum(durations)
-        return min(state.t, max(start, state.t - longest if problem.exact or not longest else -inf))
+        end = state.t - early
+        return min(end, max(start, end - longest if problem.exact or not longest else -inf))
 
     def moves(self, event: Event, track: Track) -> list[Move]:
         if isinstance(event, VehiclePosition | Observation) and event.location is not None:

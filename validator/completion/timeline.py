@@ -176,8 +176,11 @@ class Timeline:
             return event.location
         return self.place(event) if isinstance(event, ev.Step) else None
 
-    def unloaded_from(self, order: str) -> float:
-        """If the log ends here: the earliest start of the service that delivers an open order on board."""
+    def unloaded_from(self, order: str, early: float = 0.0) -> float:
+        """If the log ends here: the earliest start of the service that delivers an open order on board.
+
+        A true time may be `early` by that much, against its logged one.
+        """
         raise NotImplementedError
 
     def started(self, vehicle: str) -> float:

@@ -41,13 +41,21 @@ class Route:
     def unloading(self, order, by):
         """Whether the service that delivers an order can be under way at the end, and have started by a time."""
         log, place, arrival = self.log, order["delivery"], hidden("arrival")
-        lasts = any(duration("delivery", log.orders[each]) for each in log.loads[self.vehicle["id"]])
+        longest = sum(duration("delivery", log.orders[each]) for each in log.loads[self.vehicle["id"]])
+        lasts = longest > 0
+
+        def starts_by(before):
+            """Exact timing counts the start back from the step, which is not before the log's end."""
+            return not log.exact or log.end - longest - before <= by
+
         ways = []
         if lasts or log.lead_in(self.vehicle, place):
             there = self.travel.some_way(self.place, place, self.free, arrival, self.duty)
-            ways.append(z3.And(there, arrival + log.parking(self.vehicle, place) <= by))
+            parked = arrival + log.parking(self.vehicle, place)
+            ways.append(z3.And(there, parked <= by, starts_by(log.lead_in(self.vehicle, place))))
         if self.steps and (last := self.steps[-1]).kind == "delivery" and last.order["delivery"] == self.place == place:
-            ways.append(z3.And(last.start_for_limits <= by, z3.Or(lasts, last.event["time"] == log.end)))
+            in_time = z3.And(last.start_for_limits <= by, starts_by(last.event["time"] - last.start_for_limits))
+            ways.append(z3.And(in_time, z3.Or(lasts, last.event["time"] == log.end)))
         return z3.Or(ways)
 
     def trip_under_way(self, *, to_its_end=False):
