@@ -71,7 +71,7 @@ class Problem:
         self.on_departure_expiration = "departure_postponement_expiration" in on
 
         #: The vehicles whose driving is added up, because it has a limit.
-        self.route_limited = frozenset(each.id for each in instance.vehicles if _has_route_limit(each))
+        self.route_limited = frozenset(each.id for each in instance.vehicles if _needs_route_totals(each))
         self._own_stop_times = any(_has_stop_times(each) for each in instance.vehicles) or any(
             map(_has_stop_times, special)
         )
@@ -97,7 +97,7 @@ class Problem:
         joined.roads = MappingProxyType(self.roads | {vehicle.id: roads})
         joined.dimensions |= capacity_dimensions([vehicle])
         joined.time_dependent |= roads is not None and roads.time_dependent
-        joined.route_limited |= {vehicle.id} if _has_route_limit(vehicle) else set()
+        joined.route_limited |= {vehicle.id} if _needs_route_totals(vehicle) else set()
         joined._own_stop_times |= _has_stop_times(vehicle)
         if vehicle.travel is not None:
             places = Places(self.instance, *(each.travel for each in joined.vehicles.values()))
@@ -212,9 +212,12 @@ def problem_with(instance: Instance, joined: Iterable[Vehicle]) -> Problem:
     return reduce(Problem.with_vehicle, joined, Problem(instance))
 
 
-def _has_route_limit(vehicle: Vehicle) -> bool:
-    limits = vehicle.end_location, vehicle.max_duration, vehicle.max_driving, vehicle.max_distance
-    return any(limit is not None for limit in limits)
+def has_route_limit(vehicle: Vehicle) -> bool:
+    return (vehicle.max_duration, vehicle.max_driving, vehicle.max_distance) != (None, None, None)
+
+
+def _needs_route_totals(vehicle: Vehicle) -> bool:
+    return vehicle.end_location is not None or has_route_limit(vehicle)
 
 
 def _has_stop_times(holder: Vehicle | Location) -> bool:

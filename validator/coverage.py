@@ -26,7 +26,7 @@ from dvrp_model.log.records import (
     OrderRejection,
 )
 from dvrp_model.log.stream import CONTAINS, Header
-from dvrp_model.problem import Problem
+from dvrp_model.problem import Problem, has_route_limit
 from dvrp_model.rules import RULES
 from dvrp_model.rules.custom import CustomRule
 from dvrp_model.rules.decisions import NO_DECISIONS
@@ -89,7 +89,7 @@ class ObservedFeatures:
     def vehicle(self, vehicle: Vehicle, *, has_breaks: bool = False) -> None:
         if has_breaks or has_shift(vehicle):
             self._limit("shift")
-        if (vehicle.max_duration, vehicle.max_driving, vehicle.max_distance) != (None, None, None):
+        if has_route_limit(vehicle):
             self._limit("route-limit")
         if vehicle.end_location is not None:
             self._limit("return")

@@ -37,14 +37,15 @@ def _of_the_header(header: Header, settings: Settings) -> dict[str, Any]:
     header = replace(header, instance=with_constraints(header.instance, settings.constraints))
     monitor = Monitor(header, Options())
     plain, in_force = monitor.report(), monitor.rules_in_force()
-    in_force.remove("log-consistency")  # only the events show whether the log states something twice
+    # Only the events show whether the log states something twice.
+    not_promised = {*plain.unchecked, "log-consistency"}
     strict = Monitor(header, Options(strict=True)).rules_in_force()
     return {
         "evidence": header.evidence,
         "rounded": header.rounded,
         "vehicles": len(header.instance.vehicles),
-        "checked": [rule for rule in in_force if rule not in plain.unchecked],
+        "checked": [rule for rule in in_force if rule not in not_promised],
         "unchecked": {rule: reason for rule, reason in plain.unchecked.items() if reason not in NEVER_SHOWN},
         "never_shown": [rule for rule, reason in plain.unchecked.items() if reason in NEVER_SHOWN],
-        "strict": [rule for rule in strict if rule not in monitor.rules_in_force()],
+        "strict": [rule for rule in strict if rule not in in_force],
     }

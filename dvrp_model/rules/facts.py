@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from .. import events as ev
 from ..instance import Vehicle
+from ..problem import has_route_limit
 from ..state import State
 from ..timing import closes
 
@@ -95,7 +96,7 @@ def limited_trip(state: State, event: Any) -> int | Unjudged:
 def limited_way(state: State, vehicle: str, start: str, end: str) -> int | Unjudged:
     problem, spec = state.problem, state.problem.vehicles[vehicle]
     if spec.max_distance is None or start == end:
-        return int((spec.max_duration, spec.max_driving, spec.max_distance) != (None, None, None))
+        return int(has_route_limit(spec))
     for place in (start, end):
         if place in problem.unknown_places:
             return Unjudged(f"the instance does not know where {place} is")
