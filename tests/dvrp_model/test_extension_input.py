@@ -85,7 +85,21 @@ def test_a_point_at_a_listed_location_is_that_location_with_its_times():
     assert (violations(4), violations(3.99), violations(4.01)) == (["service-time"], [], ["travel-time"])
 
 
-@pytest.mark.parametrize(("vehicle", "place", "valid"), [(7, POINT, True), ("v", 3, True), (1.5, "A", False), ("v", {"x": 1}, False)])  # fmt: skip
+@pytest.mark.parametrize(
+    ("vehicle", "place", "valid"),
+    [
+        (7, POINT, True),
+        ("v", 3, True),
+        ("v", "A", True),
+        ("v", {"x": -1e100, "y": 1e100}, True),
+        (1.5, "A", False),
+        ("v", {"x": 1}, False),
+        ("v", {"x": "1", "y": 1}, False),
+        ("v", {"x": -1.5e100, "y": 0}, False),
+        ("v", {"x": 0, "y": 1.5e100}, False),
+        ("v", {"x": 0, "y": 0, "z": 0}, False),
+    ],
+)
 def test_the_schema_takes_the_ids_and_places_that_the_reader_takes(vehicle, place, valid):
     event = {"t": 0, "event": "vehicle_departure", "vehicle": vehicle, "to": place}
     assert jsonschema.Draft202012Validator(schema("trace")).is_valid(event) == valid

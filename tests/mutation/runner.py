@@ -59,7 +59,11 @@ TESTS = [
 #: What only tells the interpreter how to save time: a record has no cycles, a cache has a size.
 HINTS = re.compile(r"\bgc=\w+|\bmaxsize=[^)]*")
 #: These read classes and constants, and so may kill without reaching a probe.
-DECLARED = ("tests/dvrp_model/test_fields.py", "tests/dvrp_model/rules/test_catalogue.py")
+DECLARED = (
+    "tests/dvrp_model/test_fields.py",
+    "tests/dvrp_model/rules/test_catalogue.py",
+    "tests/validator/test_declarations.py",
+)
 GOAL = 0.9
 EXAMPLES = 20  # of each property
 OPTIONS = [

@@ -5,21 +5,17 @@ and B is 3 from C.
 """
 
 import json
-from dataclasses import dataclass
 
 import pytest
 
 from specs.faults import FAULTS, LOAD, ONE, PLAN, SLOW, TIMED, UNLOAD
 from specs.notation import shown
-from tests.support.cases import Case
 from tests.support.runs import AT_A, TOGETHER, stop
+from tests.support.shifting import Shifted
 
 ALL, MOVES, FULL = ("full", "execution", "orders"), ("full", "execution"), ("full",)
 EXECUTION, ORDERS, PARTIAL = ("execution",), ("orders",), ("execution", "orders")
 ABOVE, BELOW = 1, -1
-MOMENTS = {"t", "release", "ready", "cancel_at", "start", "until", "from", "start_time", "postpone"}
-MOMENTS |= {"earliest_start", "earliest_pickup", "earliest_delivery", "latest_pickup", "latest_delivery"}
-MOMENTS |= {"available_from", "available_until", "pickups_until"}
 
 OFF, ON = 'update v {"on_duty": false}', 'update v {"on_duty": true}'
 LOWER = {"timing": "at_least"}
@@ -118,26 +114,6 @@ EDGES = {
     "two values agree": ("log-consistency", '0 restate {"subject": "s", "sources": ["a", "b"], "values": [$, 3]}', {}, 3, BELOW, ALL),
     "or keep their order": ("log-consistency", '0 restate {"subject": "s", "sources": ["a", "b"], "values": [$, 3], "relation": "not_after"}', {}, 3, ABOVE, ALL),
 }  # fmt: skip
-
-
-def shifted(value, by, key=None):
-    if isinstance(value, dict):
-        return {name: shifted(inner, by, "t" if key == "postpone" else name) for name, inner in value.items()}
-    if isinstance(value, list):
-        return [shifted(inner, by) for inner in value]
-    return value + by if key in MOMENTS and isinstance(value, int | float) else value
-
-
-@dataclass
-class Shifted(Case):
-    by: float = 0
-
-    def trace(self):
-        header, *events = super().trace()
-        stated = {"start_time": 0} | header["instance"]
-        if "decisions" in stated:
-            stated["decisions"] = {"start": 0} | stated["decisions"]
-        return shifted([header | {"instance": stated}, *events], self.by)
 
 
 def broken(rule, run, instance, x, evidence, start, tolerance):

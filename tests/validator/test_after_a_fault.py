@@ -1,0 +1,69 @@
+"""All that is found in a run with one fault: it is listed once, and what it leaves open is not judged.
+
+A is 4 from B, and B is 3 from C.
+"""
+
+import pytest
+
+from specs.faults import LOAD, PLAN, UNLOAD
+from specs.notation import shown
+from tests.support.cases import case
+from tests.support.runs import AT_A, stop
+
+ALL, MOVES, FULL = ("full", "execution", "orders"), ("full", "execution"), ("full",)
+EXECUTION, ORDERS, PARTIAL = ("execution",), ("orders",), ("execution", "orders")
+OFF, ON = 'update v {"on_duty": false}', 'update v {"on_duty": true}'
+IDLE, LOWER, SHIFT = "0 request o; 0 decide +o", {"timing": "at_least"}, {"constraints": ["shift"]}
+LATER = "1 seen w; 2 seen w"
+TURN = 'turn v {"location": "(3, 0)", "to": "A"}'
+TO_C = f"{IDLE} v:C; 0 depart v C"
+TWICE = (
+    f"0 request o; 0 decide +o v:A+o/A+o; {AT_A}; 0 start v; 0 pickup v o; 0 finish v; {AT_A}; 0 start v; 0 pickup v o"
+)
+
+#: The run, the instance, the evidence, and each violation: its rule, vehicle and order, and a `+` for each repeat.
+RUNS = {
+    # An event whose time is out of line is not timed.
+    "an untimed request": (f"{IDLE}; {LATER}; 0.5 request p", {"p": {"release": 5}}, ALL, ["time-order p"]),
+    "an untimed departure": (f"{IDLE} v:B@5; {LATER}; 0.5 depart v B", {}, MOVES, ["time-order v"]),
+    "an untimed pickup": (f"{PLAN}; {AT_A}; 0 start v; {LATER}; 0.5 pickup v o", {"o": {"pickup_duration": 5}}, ALL, ["time-order v o"]),
+    "an untimed finish": (f"{IDLE} v:A; {AT_A}; 0 start v; {LATER}; 0.5 finish v", {"docking_time": 5}, MOVES, ["time-order v"]),
+    "an untimed turn": (f"{IDLE} v:B; 0 depart v B; 1 request p; 1 decide +p v:A; 2 seen w; 0.5 {TURN}", {"diversion": True, "p": {"release": 1}, **LOWER}, MOVES, ["time-order v"]),
+    "the trip after an untimed step": (f"{PLAN}; {AT_A}; 0 start v; {LATER}; 0.5 pickup v o; 2 finish v; 2 depart v B; 3 arrive v B; 3 start v; 3 deliver v o", LOWER, EXECUTION, ["time-order v o", "travel-time v"]),
+    # A turn that cannot be has no right time.
+    "a turn without diversion": (f"{IDLE} v:B; 0 depart v B; 1 {TURN}", {}, MOVES, ["en-route-diversion v"]),
+    "a turn off the way": (f"{IDLE} v:B; 0 depart v B; 1 request p; 1 decide +p v:A; 1 turn v C A", {"diversion": True, "p": {"release": 1}}, MOVES, ["travel-time v"]),
+    "a turn that no plan has": (f"{IDLE} v:B; 0 depart v B; 1 {TURN}", {"diversion": True}, FULL, ["plan-adherence v"]),
+    "a turn of an idle vehicle": (f"{IDLE}; 1 {TURN}", {}, MOVES, ["vehicle-phase v"]),
+    # What is overdue at the end
+    "a missed arrival": (f"{PLAN}; {LOAD}; 9 seen w", {}, FULL, ["missed-event v"]),
+    "a step of a cancelled order": (f"{PLAN}; {AT_A}; 0 start v; 0 cancel o; 1 seen w", {"o": {"pickup_duration": 2}, "decisions": {"on": ["order_request"], "after_cancellation": False}}, FULL, ["order-lifecycle o"]),
+    # A fault of one event is listed for each.
+    "two quick steps": (TWICE, {"o": {"pickup_duration": 1}}, FULL, ["once-only v o", "service-time v o", "service-time v o"]),
+    "a late order, delivered or not": (f"{PLAN}; {LOAD}; {UNLOAD}", {"constraints": ["ride-time"], "o": {"max_ride": 3}}, ALL, ["ride-time v o"]),
+    "a late order that stays on board": (f"{PLAN}; {LOAD}; 4 arrive v B; 4 start v", {"constraints": ["ride-time", "latest-service"], "o": {"max_ride": 3, "latest_delivery": 3}}, MOVES, ["latest-service v o", "ride-time v o"]),
+    "a break that two trips ignore": (f"{IDLE} v:B/C; 0 depart v B; 1 {OFF}; 2 {ON}; {stop(4, 'v', 'B')}; 4 depart v C; 5 {OFF}; 6 {ON}; 7 arrive v C", SHIFT | LOWER, MOVES, ["shift v+"]),
+    "two impossible sightings": (f"{TO_C}; 1 seen v B; 2 seen v B", LOWER, MOVES, ["log-consistency v+"]),
+    # A vehicle is judged anew from its next departure.
+    "a sighting after an early departure": (f"{IDLE} v:C@1; 0 depart v C; 6 seen v B; 8 arrive v C", LOWER, FULL, ["earliest-departure v"]),
+    "a sighting on the trip after that": (f"{IDLE} v:A@1/C; 0 depart v A; {stop(0, 'v', 'A')}; 0 depart v C; 6 seen v B; 8 arrive v C", LOWER, FULL, ["earliest-departure v", "travel-time v"]),
+    "a sighting while another vehicle is at fault": (f"{IDLE} v:C w:B@1; 0 depart v C; 0 depart w B; 6 seen v B; 8 arrive v C", LOWER, FULL, ["earliest-departure w", "travel-time v"]),
+    # Unknown names
+    "a step at an unknown place": (f"{PLAN}; {AT_A}; 0 start v; 0 pickup v o X", {}, ALL, ["unknown-id v", "pickup-location v o"]),
+    "an unknown vehicle's break": ('0 update x {"on_duty": false}; 1 seen x; 1 update x {"on_duty": true}', SHIFT, PARTIAL, ["unknown-id x"] * 3),
+    "an unknown order's news": ("0 cancel x; 0 request x; 0 reject x; 0 assign v x", {}, PARTIAL, ["unknown-id x++", "unknown-id v x"]),
+    "a vehicle that joins twice": ('0 update v {"details": {"id": "v", "location": "B"}, "location": "C"}', {}, PARTIAL, ["log-consistency v"]),
+    # Stops that are skipped
+    "an arrival two visits on": (f"{IDLE} v:B/C/A; 0 depart v A; {stop(0, 'v', 'A')}; 0 depart v B; {stop(4, 'v', 'B')}", {}, FULL, ["plan-adherence v", "plan-adherence v"]),
+    "an arrival that names no place": (f"{IDLE} v:C/B/A; 0 depart v B; 4 arrive v; 4 start v; 4 finish v; 4 depart v A", {}, FULL, ["plan-adherence v"]),
+}  # fmt: skip
+
+
+def listed(report):
+    return [" ".join(filter(None, (v.rule, v.vehicle, v.order))) + "+" * v.repeats for v in report.violations]
+
+
+@pytest.mark.parametrize(("name", "evidence"), [(name, level) for name, row in RUNS.items() for level in row[2]])
+def test_all_that_is_found(name, evidence):
+    run, given, _, expected = RUNS[name]
+    assert sorted(listed(case(shown(run, evidence), evidence=evidence, **given).report())) == sorted(expected)
