@@ -15,7 +15,7 @@ from dvrp_model.problem import Problem
 
 from .solution_files import SolutionTables, time_in
 from .translation import add_couriers, add_orders
-from .waits import notes_on, quick_pickups, with_waits
+from .waits import notes_on, quick_orders, waits_for, with_waits
 
 _DERIVED = (
     lacking(
@@ -55,8 +55,8 @@ class Mdrp:
         log = LogBuilder(source, self.capabilities)
         log.notes += [note for table in (solution.assignments, solution.orders, solution.moves) for note in table.notes]
         problem = Problem(instance)
-        quick = quick_pickups(solution, problem)
-        waits = {order.pickup: problem.locations[order.pickup].approach_time for order in quick}
+        quick = quick_orders(problem)
+        waits = waits_for(quick, problem)
         log.notes += notes_on(quick, waits)
         add_orders(log, solution, problem)
         add_couriers(log, solution, problem, waits)

@@ -1,22 +1,35 @@
 """The benchmark lets the first half of a pickup service pass before the order is placed. The model does not.
 
-At a restaurant where a solution makes use of that, this half is a wait before the service, and each pickup is held to
-it. It cannot be parking, which a courier who only passes by would owe too.
+That matters only where an order is ready less than half a service after its placement. At such a restaurant this half
+is a wait before the service, and each pickup is held to it. The instance alone says which restaurants those are, so all
+its solutions are judged alike. The half cannot be parking, which a courier who only passes by would owe too.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from msgspec.structs import replace
 
 from dvrp_model import Instance, Order
 from dvrp_model.problem import Problem
+from dvrp_model.timing import opens
 from dvrp_model.values import names
-
-from .solution_files import SolutionTables, time_in
 
 #: Those restaurants, each with its half service.
 Waits = dict[str, float]
 _OF_THE_SERVICE_START = ("earliest_pickup", "latest_pickup", "ready")
+
+
+def quick_orders(problem: Problem) -> list[Order]:
+    """Those that are ready less than half a service after their placement."""
+    return [
+        order
+        for order in problem.orders.values()
+        if problem.locations[order.pickup].approach_time and opens(order, True) < order.release
+    ]
+
+
+def waits_for(orders: Iterable[Order], problem: Problem) -> Waits:
+    return {order.pickup: problem.locations[order.pickup].approach_time for order in orders}
 
 
 def with_waits(instance: Instance, waits: Waits) -> Instance:
@@ -39,17 +52,6 @@ def with_waits(instance: Instance, waits: Waits) -> Instance:
 def notes_on(quick: list[Order], waits: Waits) -> Iterator[str]:
     if quick:
         yield (
-            f"Order {names(order.id for order in quick)} is picked up less than half a service after its placement, "
-            f"as the benchmark allows. So at {names(waits)} the half service before a pickup counts as waiting."
+            f"Order {names(order.id for order in quick)} is ready less than half a service after its placement, and "
+            f"may be picked up then. So at {names(waits)} the half service before a pickup counts as waiting."
         )
-
-
-def quick_pickups(solution: SolutionTables, problem: Problem) -> list[Order]:
-    """The orders that are picked up less than half a service after their placement."""
-    return [
-        order
-        for row in solution.orders.rows
-        if (order := problem.orders.get(row.text(0)))
-        and (t := time_in(row, 3)) is not None
-        and order.release <= t < order.release + problem.locations[order.pickup].approach_time
-    ]

@@ -5,7 +5,12 @@ from pathlib import Path
 import pytest
 
 import dvrp
+from dvrp.formats.mdrp.earlier import instance_of_version_2
+from dvrp.formats.settings import Settings, load_instance
 from tests.support.mdrp_sample import ours
+
+#: Without these edits, order o3 is ready less than half a service after its placement.
+NONE_QUICK = ("day/orders", "r1\t3", "r1\t4"), ("info_orders", "o3 2 3", "o3 2 4")
 
 
 def test_our_solution_conforms_though_its_courier_is_assigned_ahead():
@@ -40,8 +45,9 @@ def test_our_solution_conforms_though_its_courier_is_assigned_ahead():
         (("plan", " 8 ", " 7 "), "log-consistency", "orders", 2),
     ],
 )
-def test_a_fault_is_found_at_its_line(edit, rule, file, line):
-    first = ours(edit).violations[0]
+@pytest.mark.parametrize("ready", [(), NONE_QUICK])
+def test_a_fault_is_found_at_its_line(edit, rule, file, line, ready):
+    first = ours(edit, *ready).violations[0]
     assert (first.rule, first.file, first.line) == (rule, f"solution_info_{file}.txt", line)
 
 
@@ -154,7 +160,7 @@ def placed_at(placed, *edits, **options):
 
 @pytest.mark.parametrize("placed", [6, 6.5, 7, 8])
 def test_a_waiting_courier_may_pick_up_within_half_a_service_of_the_placement(placed):
-    usual, report = ours().metrics, placed_at(placed)
+    usual, report = ours(*NONE_QUICK).metrics, placed_at(placed, *NONE_QUICK)
     assert report.verdict == "conforms" and report.rules == ours().rules
     assert any("at r1 the half service before a pickup counts as waiting" in n for n in report.notes) == (placed > 6)
     assert report.metrics["click_to_door_mean"] == pytest.approx(usual["click_to_door_mean"] - placed / 3)
@@ -179,6 +185,26 @@ def test_a_waiting_courier_may_pick_up_within_half_a_service_of_the_placement(pl
 )
 def test_a_quick_pickup_hides_no_fault(edits, rule):
     assert {each.rule for each in placed_at(7, *edits).violations} == {rule} - {None}
+
+
+def test_every_solution_of_an_instance_is_judged_against_the_same_one(cli):
+    def instance():
+        return json.loads(cli("export", "plan", "--instance", "day").out.partition("\n")[0])["instance"]
+
+    assert placed_at(7, *NONE_QUICK).conforms
+    with_a_quick_pickup = instance()
+    Path("plan/solution_info_assignments.txt").write_text("7 9 c1 o1\n")
+    Path("plan/solution_info_couriers.txt").write_text("c1 1 0 r1\nc1 11 r1 o1\n")
+    Path(ORDERS).write_text(f"{HEADING}o1 7 8 9 16 c1\n")
+    assert dvrp.validate("plan", instance="day").violations == []
+    assert instance() == with_a_quick_pickup
+
+
+@pytest.mark.parametrize(("placed", "approach_time"), [(6, 2), (7, 0)])
+def test_the_instance_of_an_earlier_certificate_has_waits_only_for_quick_pickups(placed, approach_time):
+    placed_at(placed)
+    earlier = instance_of_version_2("plan", Settings(), load_instance("day"))
+    assert (earlier.locations[0].id, earlier.locations[0].approach_time) == ("r1", approach_time)
 
 
 def test_a_quick_pickup_lets_no_order_be_picked_up_before_its_placement():
