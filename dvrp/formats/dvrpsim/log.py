@@ -57,9 +57,6 @@ class DvrpsimLog:
             settings.check_instance(source, "orders", fits)
             fleet = {vehicle.id for vehicle in instance.vehicles}
             settings.check_instance(source, "vehicles", {vehicle: vehicle in fleet for vehicle in survey.starts})
-            if instance.parking_time:
-                instance = replace(instance, parking_time=0.0)
-                log.lacks(Fact.EARLIEST_TIMES, why="the log lacks some arrivals, so parking times cannot be checked")
         updates, hidden = survey.updates.events(instance, survey.lines.step)
         if hidden:
             if instance.timing == "exact":  # a service of unknown length needs lower bounds, so a slow trip passes too

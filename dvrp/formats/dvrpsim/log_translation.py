@@ -7,6 +7,7 @@ from dvrp.formats.reader import Entry
 from dvrp_model import Instance, OrderUpdate
 from dvrp_model import events as ev
 from dvrp_model.log.records import Event, Observation, OrderRejection
+from dvrp_model.problem import Problem
 
 from .checks import check_finish, check_way
 from .log_lines import LogLines
@@ -28,7 +29,7 @@ def entries_of(lines: LogLines, instance: Instance, updates: dict[int, OrderUpda
         {order.id: order for order in instance.orders},
     )
     at = {vehicle.id: vehicle.location for vehicle in instance.vehicles}
-    idle, last = set(at), 0.0
+    idle, last, problem = set(at), 0.0, Problem(instance)
     for line, t, kind, words in lines.messages():
         made: list[Event] = []
         if kind == "request":
@@ -46,11 +47,14 @@ def entries_of(lines: LogLines, instance: Instance, updates: dict[int, OrderUpda
             at[words[0]] = words[1]
             idle.discard(words[0])
         elif kind in ("waiting", "service"):
-            if words[0] in idle:  # the log leaves out the trip to a visit at the vehicle's own location
+            # The log leaves out the trip to a visit at the vehicle's own location. With parking, it does not even
+            # show when that was, so the validator asks whether there was time for it.
+            if words[0] in idle and not problem.parking_time(words[0], at[words[0]]):
                 made += [ev.VehicleDeparture(t, words[0], at[words[0]]), ev.VehicleArrival(t, words[0], at[words[0]])]
                 idle.discard(words[0])
             if kind == "service":
                 made.append(ev.ServiceStart(t, words[0]))
+                idle.discard(words[0])
         elif kind == "finish":
             check_finish(made, t, last)
         elif kind in _PLAIN:

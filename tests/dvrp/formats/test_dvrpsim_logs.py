@@ -9,6 +9,7 @@ from dvrpsim.utils.logging import DefaultLoggingCallback
 import dvrp
 from tests.dvrp.formats.test_dvrpsim import edit
 from tests.support.dvrpsim_models import Depot, append_new, at, model_with, move
+from tests.support.dvrpsim_sample import text_log
 
 INSTANCE = {
     "locations": [{"id": name, "x": 10 * index, "y": 0} for index, name in enumerate("ABC")],
@@ -142,3 +143,27 @@ def test_a_postponed_order_that_a_callback_rejects():
     for log in ("pairs", "dvrp.log"):
         report = dvrp.validate(log)
         assert (report.verdict, report.metrics["rejected"]) == ("conforms", 1)
+
+
+PARKED = """\
+0.0 | START
+0.0 | order o is requested (A -> B)
+{0:.1f} | v | service is started
+{1:.1f} | v | order o is picked up
+{1:.1f} | v | service is finished
+7.0 | v | departed from A to B
+17.0 | v | arrived at B
+{2:.1f} | v | service is started
+{2:.1f} | v | order o is delivered
+{2:.1f} | v | service is finished
+{2:.1f} | FINISH
+"""
+
+
+@pytest.mark.parametrize("of_the_vehicle", [False, True])
+@pytest.mark.parametrize(("first", "second", "status"), [(5, 22, "held"), (3, 22, "violated"), (5, 20, "violated")])
+def test_parking_is_owed_with_and_without_a_logged_arrival(of_the_vehicle, first, second, status):
+    parking = {"parking_time": 5}
+    instance = INSTANCE | ({"vehicles": [INSTANCE["vehicles"][0] | parking]} if of_the_vehicle else parking)
+    report = dvrp.validate(text_log(PARKED.format(first, first + 2, second)), instance=instance)
+    assert (report.rules["earliest-service"], report.conforms) == (status, status == "held")
