@@ -2,6 +2,7 @@
 
 from msgspec.structs import replace
 
+from dvrp.formats.files.file import File
 from dvrp.formats.files.numbered_folders import numbered_folders
 from dvrp.formats.files.source import Source
 from dvrp.formats.kit.builder import LogBuilder
@@ -29,6 +30,16 @@ _DERIVED = (
     | lacking(Fact.EARLIEST_TIMES, why="items have no windows, and no service start is derived before its arrival")
     | lacking(Fact.EVENT_ORDER, why="the order of the events at an epoch is derived")
 )
+#: The events whose times are in no file, and those that are in none after the last epoch.
+_WITHIN_A_STOP: tuple[str, ...] = ("service_start", "order_delivery", "order_pickup")
+_OF_TRIPS = ("vehicle_departure", "vehicle_arrival", "service_finish")
+
+
+def _has_trips_after(last: dict[str, File]) -> bool:
+    """Once every item is loaded, the simulator runs the last plans to their end without writing a file."""
+    if EpochFile(last[UNALLOCATED], list[files.Item]).value:
+        return False
+    return any(EpochFile(last[DESTINATIONS], files.Destinations, answers.decode).value.values())
 
 
 class Icaps:
@@ -71,7 +82,12 @@ class Icaps:
         midnight = epoch_time(first, epochs[0][VEHICLES]) - EPOCH
         decisions = replace(instance.decisions, until=epoch_time(last, epochs[-1][VEHICLES]) - midnight)
         instance = replace(instance, vehicles=vehicles, decisions=decisions)
-        header = LogBuilder(source, self.capabilities).header(instance)
+        log, derived = LogBuilder(source, self.capabilities), _WITHIN_A_STOP
+        if _has_trips_after(epochs[-1]):
+            why = "the trips after the last epoch are derived from its plans; no fault was found before it"
+            log.lacks(Fact.LAST_TRIPS, why=why)
+            derived += _OF_TRIPS
+        header = replace(log.header(instance), derived=derived)
         return Log(header=header, batches=IcapsTranslator(instance, midnight, notes).run(epochs), notes=notes)
 
 

@@ -32,6 +32,7 @@ class Fact(Enum):
     VEHICLE_PHASES = auto()  # the arrivals, and the starts and ends of services
     DRIVES_AND_STOPS = auto()
     EXECUTION = auto()  # all that happens between two decisions
+    LAST_TRIPS = auto()  # those that carry out the last plans, with their stops
     ORDER_OUTCOMES = auto()  # when and how an order ends that is not delivered
     REJECTIONS = auto()
     ORDER_DECISIONS = auto()
@@ -71,6 +72,7 @@ RULES_THAT_NEED: dict[Fact, tuple[str, ...]] = {
         *("release-time", "order-lifecycle", "earliest-service", "travel-time", "vehicle-phase", "service-time"),
         *("dock-capacity", "dock-queue", "plan-adherence", "earliest-departure", "event-priority"),
     ),
+    Fact.LAST_TRIPS: ("travel-time", "dock-capacity", "dock-queue", "plan-adherence", "missed-event"),
     Fact.ORDER_OUTCOMES: ("order-lifecycle",),
     Fact.REJECTIONS: ("no-rejection",),
     Fact.ORDER_DECISIONS: ("order-decision", "acceptance-final"),

@@ -236,3 +236,19 @@ def test_the_last_epoch_cannot_show_a_vehicle_on_the_road_before_its_leave_time(
     rewrite(epochs[number] / FLEET, lambda fleet: fleet[index].update(cur_factory_id=""))
     first = dvrp.validate("run", instance=DAY).violations[0]
     assert first.rule == "time-order" and "the departure of" in first.message
+
+
+def test_what_is_derived_after_the_last_epoch_holds_no_rule(recorded):
+    @dvrp.rule("own", on="vehicle_arrival")
+    def own(state, event):
+        return None
+
+    of_trips = ("travel-time", "dock-capacity", "dock-queue", "plan-adherence", "missed-event", "own")
+    epochs = sorted(shutil.copytree(recorded[0], Path("run")).iterdir())
+    whole = dvrp.validate("run", instance=DAY, rules=[own])
+    assert (whole.verdict, whole.rules["capacity"]) == ("conforms", "held")
+    assert {whole.rules[rule] for rule in of_trips} == {"unchecked"}
+    assert all(whole.checks[rule]["skipped"] for rule in of_trips)
+    shutil.rmtree(epochs[-1])
+    cut_short = dvrp.validate("run", instance=DAY, rules=[own])
+    assert (cut_short.verdict, {cut_short.rules[rule] for rule in of_trips}) == ("incomplete", {"held"})
