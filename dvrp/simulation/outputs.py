@@ -151,7 +151,7 @@ class Outputs:
             self._file.close()
             report = self.criteria.with_rules_not_run(self.monitor.report(self.log))
             if self._store is None:
-                return report, None
+                return self._named(report, None), None
             from dvrp._store import Provenance
 
             origin = Provenance(
@@ -163,7 +163,14 @@ class Outputs:
             )
             name = self._name or self._fresh_name()
             staged, record = self._writer.staged, as_record(report, self.criteria, self.log.header)
-            return report, self._store.add(name, self.log, staged, origin, record, fresh=self._name is None)
+            name = self._store.add(name, self.log, staged, origin, record, fresh=self._name is None)
+            return self._named(report, name), name
+
+    def _named(self, report: Report, name: str | None) -> Report:
+        """The source of a what-if is its parent, which has a verdict of its own."""
+        if "parent" not in self.origin:
+            return report
+        return replace(report, source=name or f"what-if of {report.source}")
 
     def discard(self) -> None:
         """Leave no half-written file. Does nothing after `finish`."""

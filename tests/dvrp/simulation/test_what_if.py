@@ -57,3 +57,11 @@ def test_what_if_on_an_official_icaps_run(shared):
     parent = dvrp.replay(folder / "runs/demo_instance_1.tar.gz", instance=folder / "benchmark/instance_1")
     child = parent.what_if(40, "insertion").report
     assert child.conforms and child.metrics["score"] < parent.report.metrics["score"]
+
+
+def test_the_verdict_of_a_what_if_has_the_name_of_the_child(cli):
+    dvrp.simulate(random_instance(5, plain=True), "greedy", name="parent")
+    assert cli("what-if", "parent", "--name", "child").out.startswith("conforms: child (")
+    assert cli("what-if", "parent").out.startswith("conforms: parent-greedy (")
+    assert cli("validate", "child").out.startswith("conforms: child (")
+    assert dvrp.replay("parent").what_if(1, "greedy").report.source == "what-if of parent"
