@@ -19,6 +19,8 @@ from ..table_events import TableEvent
 FASTEST_KMH = 1200
 #: So many rides show whether x and y can be in the unit of the speed.
 ENOUGH_RIDES = 5
+#: Fewer rides show metres if, in metres, each goes at more than this share of the top speed, and keeps to it.
+BRISK = 1 / 10
 #: A usual ride at less than this share of the top speed suggests degrees, each of which is some 100 km.
 CRAWL = 1 / 30
 
@@ -74,17 +76,21 @@ def _with_unit(reading: Reading, given: Amount, metres: float | None, events: li
         )
     speed = given.value * given.metres / (metres or given.metres) * unit / given.seconds
     if metres is None:
-        name = unit_name(given.metres, METRES)
-        speeds = _ride_speeds(reading, events)
-        usual = median(speeds) if len(speeds) >= ENOUGH_RIDES else speed
-        if not 1 / 300 < usual / speed < 30:
-            cause = (
-                f"if x and y are in {name}, the usual ride goes {usual / speed:.3g} times the --speed; put their unit "
-                'in the headings, as in "x (m)", or give the speed in that unit'
-            )
-            raise InputError(cause, reading.label)
-        reading.notes.append(f"x and y are taken to be in {name}, as the speed is.")
+        _check_assumed_unit(reading, given.metres, [ride / speed for ride in _ride_speeds(reading, events)])
     return speed
+
+
+def _check_assumed_unit(reading: Reading, metres: float, shares: list[float]) -> None:
+    """x and y are taken in the speed's unit, of so many `metres`. Each ride then goes at a share of the top speed."""
+    name, usual = unit_name(metres, METRES), median(shares or [1.0])
+    note = f"x and y are taken to be in {name}, as the speed is."
+    if not 1 / 300 < usual < 30:
+        pace = f"the usual ride goes {usual:.3g} times the --speed"
+        remedy = 'put their unit in the headings, as in "x (m)", or give the speed in that unit'
+        if len(shares) >= ENOUGH_RIDES or all(BRISK < share / metres <= 1 for share in shares):
+            raise InputError(f"if x and y are in {name}, {pace}; {remedy}", reading.label)
+        note += f" Then {pace}. If they are in another unit, {remedy}."
+    reading.notes.append(note)
 
 
 def _refuse_degrees(reading: Reading, events: list[TableEvent], speed: float, *, has_unit: bool) -> None:

@@ -262,3 +262,27 @@ def test_several_runs_in_one_table_are_refused_and_the_tours_of_a_driver_are_not
     assert judged(rows.format(12), capacity=1).conforms
     with pytest.raises(dvrp.InputError, match="several runs"):
         judged(rows.format(2), capacity=1)
+
+
+ONE_RIDE = (
+    "order,vehicle,pickup_time,dropoff_time,pickup_x,pickup_y,dropoff_x,dropoff_y\na,v,08:00,08:10,200,300,{},300\n"
+)
+
+
+def test_one_ride_that_is_plainly_in_metres_is_not_judged_in_kilometres():
+    with pytest.raises(dvrp.InputError, match=r'if x and y are in km, the usual ride goes 500 times.*"x \(m\)"'):
+        judged(ONE_RIDE.format(5200), speed="60km/h")
+    assert judged(ONE_RIDE.format(5200).replace("_x", "_x (m)").replace("_y", "_y (m)"), speed="60km/h").conforms
+
+
+@pytest.mark.parametrize(
+    ("x", "speed", "verdict", "is_doubted"),
+    [(205, "60km/h", "conforms", False), (220, "60km/h", "violates", False), (700, "60km/h", "violates", True),
+     (205, "15m/s", "conforms", True)],
+)  # fmt: skip
+def test_a_note_doubts_the_unit_of_one_ride_at_quite_another_speed(x, speed, verdict, is_doubted):
+    report = judged(ONE_RIDE.format(x), speed=speed)
+    assert (report.verdict, any("If they are in another unit" in note for note in report.notes)) == (
+        verdict,
+        is_doubted,
+    )
