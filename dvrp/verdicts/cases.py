@@ -80,7 +80,7 @@ def open_case(
         given.options()  # a wrong call is refused before the log is read
     reading = replace(settings, tolerance=given.tolerance_or_default)
     files: dict[str, str] = {}
-    with refusing_exit(), open_run(run, reading, db, progress, evidence, files) as log:
+    with refusing_exit(), open_run(run, reading, db, progress, evidence, files, given) as log:
         if stored_name(run) is None:
             yield Case(log=log, settings=settings, criteria=given, files=files)
             return

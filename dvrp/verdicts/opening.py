@@ -3,6 +3,7 @@
 import os
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from msgspec.structs import replace
@@ -16,7 +17,7 @@ from dvrp.formats.native import trace
 from dvrp.formats.reader import BATCH
 from dvrp.formats.registry import constrained, open_log, options_used_by
 from dvrp.formats.settings import Settings
-from dvrp.formats.table.ties import TiedLog
+from dvrp.formats.table.unordered import UnorderedLog
 from dvrp.formats.used_options import OF_LOGS, flag, refuse_unused, used_by_instance
 from dvrp_model.log.errors import InputError
 from dvrp_model.log.stream import TRACE_FORMAT, Batch, Header, Log
@@ -85,8 +86,12 @@ def open_run(
     progress: Progress | None = None,
     evidence: Evidence = "full",
     digests: dict[str, str] | None = None,
+    criteria: Criteria | None = None,
 ) -> Iterator[Log]:
-    """Open any run as a log. Every reading option is applied or refused here. `digests` is as for `open_log`."""
+    """Open any run as a log. Every reading option is applied or refused here. `digests` is as for `open_log`.
+
+    Where a table leaves the order of its events open, that is chosen for the `criteria` of the verdict.
+    """
     if isinstance(run, InMemoryRun):
         refuse_unused(settings.stated(), {"constraints"}, f"a {type(run).__name__}", None)
         yield _with_evidence(constrained(run._reopened(), settings.constraints), evidence)
@@ -96,12 +101,12 @@ def open_run(
     elif is_frame(run):
         as_table = replace(settings, format=settings.format or "table")
         with open_log("<frame>", as_table, progress, digests, run) as log:
-            yield _with_evidence(_untied(log, settings), evidence)
+            yield _with_evidence(_in_a_fitting_order(log, settings.tolerance, criteria), evidence)
     elif not isinstance(run, str | os.PathLike):
         yield _with_evidence(_from_events(run, settings, evidence), evidence)
     elif (name := stored_name(run)) is None:
         with open_log(run, settings, progress, digests) as log:
-            yield _with_evidence(_untied(log, settings), evidence)
+            yield _with_evidence(_in_a_fitting_order(log, settings.tolerance, criteria), evidence)
     else:
         log = _from_store(name, db)
         settings.refuse_instance("stored run")
@@ -114,21 +119,25 @@ def open_run(
         yield _with_evidence(constrained(log, settings.constraints), evidence)
 
 
-def _untied(log: Log, settings: Settings) -> Log:
-    """A table with the stops of each rounded time in an order that fits. Rows keep their own unless one is better."""
-    if not isinstance(log, TiedLog):
+def _in_a_fitting_order(log: Log, tolerance: float, criteria: Criteria | None) -> Log:
+    """A table that leaves the order of its events open, in one that suits the rules which will judge it.
+
+    Rows keep their own order unless another is better.
+    """
+    if not isinstance(log, UnorderedLog):
         return log
-    header, whole, tolerance = log.header, _in_one_batch(log), settings.tolerance
-    if log.by_kind is None:
-        header, whole = order_ties(header, whole, tolerance, starts_at_first_stop=log.starts_at_first_stop)
-    elif any(faults := count_faults(header, whole, tolerance)):
-        by_kind = constrained(log.by_kind(), settings.constraints)
-        other = order_ties(
-            by_kind.header, _in_one_batch(by_kind), tolerance, starts_at_first_stop=log.starts_at_first_stop
-        )
-        if count_faults(*other, tolerance) < faults:
+    rules: dict[str, Any] = {} if criteria is None else {"strict": bool(criteria.strict), "ignore": criteria.ignore}
+    faults = partial(count_faults, tolerance=tolerance, **rules)
+    untied = partial(order_ties, tolerance=tolerance, starts_at_first_stop=log.starts_at_first_stop, **rules)
+    header, whole = log.header, _in_one_batch(log)
+    if log.by_time is None:
+        header, whole = untied(header, whole)
+    elif any(own_faults := faults(header, whole)):
+        by_time = constrained(log.by_time(), header.instance.constraints)
+        other = untied(by_time.header, _in_one_batch(by_time))
+        if faults(*other) < own_faults:
             header, whole = other
-    log.header, log.by_kind = header, None
+    log.header, log.by_time = header, None
     starts = range(0, len(whole.events), BATCH)
     log.batches = (Batch(whole.events[at : at + BATCH], whole.lines[at : at + BATCH]) for at in starts)
     return log

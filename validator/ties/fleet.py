@@ -10,6 +10,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from msgspec.structs import replace
@@ -51,15 +52,23 @@ class Arrangement(NamedTuple):
     proofs: set[Hashable]
 
 
-def order_ties(header: Header, batch: Batch, tolerance: float, *, starts_at_first_stop: bool) -> tuple[Header, Batch]:
+def order_ties(
+    header: Header,
+    batch: Batch,
+    tolerance: float,
+    *,
+    starts_at_first_stop: bool,
+    strict: bool = False,
+    ignore: Collection[str] = (),
+) -> tuple[Header, Batch]:
     """A rounded log on order evidence, with its ties in an order that breaks as few rules as can be found.
 
-    The events come sorted by time, and at each instant in the best order for the load. Limits whose rules are off are
-    kept too where that is possible, so that `strict` needs no other order.
+    The events come sorted by time, and at each instant in the best order for the load. `strict` and `ignore` are those
+    of the verdict. Rules that are off or waived are kept too where that is possible, but never at the cost of another.
     """
     events = batch.events
     stops = Counter((event.t, event.vehicle) for event in events if isinstance(event, STOPS))
-    if max(stops.values(), default=0) < 2:
+    if not header.rounded or max(stops.values(), default=0) < 2:
         return header, batch
     del stops
     spread_faults = _violations(replace(header, rounded=0.0), _spread(events, header.rounded, vehicle_of), tolerance)
@@ -67,33 +76,59 @@ def order_ties(header: Header, batch: Batch, tolerance: float, *, starts_at_firs
     if not suspects:
         return header, batch
 
-    def fleet(*, strict: bool) -> _Fleet:
-        blank = blank_monitor(header, Options(tolerance=tolerance, strict=strict))
+    def fleet(options: Options) -> _Fleet:
+        blank = blank_monitor(header, options)
         return _Fleet(Search(events, blank, starts_at_first_stop=starts_at_first_stop), suspects)
 
-    searched = fleet(strict=True)
+    searched = fleet(Options(tolerance=tolerance, strict=True))
     found = searched.arrange(set())
-    off = set(OF_LIMITS) - set(header.instance.constraints)
-    if all(doubt.rule in off for doubt in found.doubts):
-        return searched.applied(found, (), header, batch)
-    if not off.isdisjoint(searched.search.blank.judge.observed.limits):  # a limit that is off must break no other rule
-        searched = fleet(strict=False)
+    unjudged = _unjudged(header, strict, ignore)
+    if all(doubt.rule in unjudged for doubt in found.doubts):
+        return searched.applied(found, (), _noting_doubts(header, found), batch)
+    waived = [rule for rule in ignore if rule in OF_THE_ORDER]
+    if waived or not unjudged.isdisjoint(searched.search.blank.judge.observed.limits):
+        searched = fleet(Options(tolerance=tolerance, strict=strict, ignore=waived))
         found = searched.arrange(set())
     sure = searched.without_doubts(found)
-    return searched.applied(sure, [doubt.rule for doubt in found.doubts if doubt.cut], header, batch)
+    doubted = [doubt.rule for doubt in found.doubts if doubt.cut]
+    if strict and sure.passed_over:  # it would not find a limit that only the orders which are passed over have
+        stated = searched.search.blank.judge.observed.limits
+        limits = [rule for rule in OF_LIMITS if rule in doubted and rule in stated]
+        constraints = tuple(dict.fromkeys((*header.instance.constraints, *limits)))
+        header = replace(header, instance=replace(header.instance, constraints=constraints))
+    return searched.applied(sure, doubted, header, batch)
 
 
-def count_faults(header: Header, batch: Batch, tolerance: float) -> tuple[int, int]:
-    """How many violations a rounded log has as it stands: of the rules that are on, and of the limits that are off."""
-    spread = _spread(batch.events, header.rounded, lambda event: "")
-    # A release time that was taken from its request would move with it.
-    moved = {"release-time"} & header.unchecked.keys()
-    if all(violation.rule in moved for violation in _violations(replace(header, rounded=0.0), spread, tolerance)):
-        return 0, 0
-    off = set(OF_LIMITS) - set(header.instance.constraints)
-    violations = _violations(header, batch.events, tolerance)
-    of_limits = sum(violation.rule in off for violation in violations)
-    return len(violations) - of_limits, of_limits
+def count_faults(
+    header: Header, batch: Batch, tolerance: float, *, strict: bool = False, ignore: Collection[str] = ()
+) -> tuple[int, int]:
+    """How many violations a log has as it stands: of the rules that judge it, and of those that are off or waived."""
+    if all(one.t <= other.t for one, other in pairwise(batch.events)):
+        spread = _spread(batch.events, header.rounded, lambda event: "")
+        # A release time that was taken from its request would move with it.
+        moved = {"release-time"} & header.unchecked.keys()
+        if all(violation.rule in moved for violation in _violations(replace(header, rounded=0.0), spread, tolerance)):
+            return 0, 0
+    unjudged, violations = _unjudged(header, strict, ignore), _violations(header, batch.events, tolerance)
+    others = sum(violation.rule in unjudged for violation in violations)
+    return len(violations) - others, others
+
+
+def _unjudged(header: Header, strict: bool, ignore: Collection[str]) -> set[str]:
+    """The rules that are waived, and the limits that are off."""
+    off = set() if strict else set(OF_LIMITS) - set(header.instance.constraints)
+    return off | set(ignore)
+
+
+def _noting_doubts(header: Header, found: Arrangement) -> Header:
+    """A stored or exported run keeps this order, and may later be judged by a rule that is off now."""
+    if rules := sorted({doubt.rule for doubt in found.doubts if doubt.cut}):
+        note = (
+            "Too many stops have the same rounded time to try all their orders, and another might keep "
+            f"{names(rules)}. For a verdict on that, read the table itself with the rule on."
+        )
+        return replace(header, notes=(*header.notes, note))
+    return header
 
 
 def _violations(header: Header, events: Sequence[Event], tolerance: float) -> list[Violation]:

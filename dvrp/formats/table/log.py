@@ -54,8 +54,11 @@ class AnyTable:
         )
 
     def read(self, source: Source, settings: Settings) -> Log:
+        def reading() -> Reading:
+            return Reading(Layout(source, settings))
+
         with _no_collections():
-            return Translation(Reading(Layout(source, settings))).log()
+            return Translation(reading()).log(reading)
 
 
 @contextmanager

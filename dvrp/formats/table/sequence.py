@@ -14,13 +14,27 @@ from .table_events import RANK, RANK_OF_INSTANT_RIDES, STOPS, TableEvent
 
 #: Among fewer rides, drop-offs before their pickups are faults even if they are most.
 ENOUGH_TO_REFUSE = 5
-#: In shuffled rows every other step in time goes back. With fewer such steps than this, they are faults.
+#: In shuffled rows every other step in time goes back. Fewer such steps than this do not show that plainly.
 ENOUGH_STEPS_BACK = 3
+#: Rows whose steps back are this many standard deviations fewer than a shuffle's were not shuffled.
+BEYOND_CHANCE = 4
 
 
 def is_in_its_own_order(reading: Reading, events: list[TableEvent]) -> bool:
     """Whether the rows keep their order. Rows of events do, unless they are plainly arranged by other than time."""
     return not reading.by_order and (is_by_time(events) or not _arranged(events))
+
+
+def may_be_shuffled(events: list[TableEvent]) -> bool:
+    """Whether rows go back in time, and are so few that a shuffle could have left them as they are.
+
+    Of n steps between shuffled times, n / 2 go back on average, with a variance of (n + 2) / 12.
+    """
+    back = sum(b.t < a.t for a, b in pairwise(events))
+    if not back:
+        return False
+    steps = sum(b.t != a.t for a, b in pairwise(events))
+    return steps / 2 - back < BEYOND_CHANCE * math.sqrt((steps + 2) / 12)
 
 
 def without_backward_rides(

@@ -2,7 +2,8 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import pairwise
 
 from dvrp.formats.files.rows import key
@@ -25,7 +26,7 @@ from .instance.speed import geometry_of
 from .order_rows import OrderRows
 from .reading import Reading
 from .table_events import STOPS, UNTIMED, TableEvent
-from .ties import TiedLog
+from .unordered import UnorderedLog
 
 _OF_ORDERS = {"request": ev.OrderRequest, "rejection": OrderRejection, "cancellation": ev.OrderCancellation}
 _OF_A_RUN = re.compile(
@@ -39,9 +40,10 @@ class Translation:
     """A table as the header and the events of a log.
 
     It uses up the reading: the cells are freed before the instance is made, and the events as they are given out.
+    With `sort`, rows of events do not keep their order.
     """
 
-    def __init__(self, reading: Reading) -> None:
+    def __init__(self, reading: Reading, *, sort: bool = False) -> None:
         self._reading = reading
         events = OrderRows(reading).events() if reading.by_order else events_of_rows(reading)
         self._pass_over_bad_cells(events)
@@ -52,7 +54,8 @@ class Translation:
             start = min((event.t for event in events if event.t != UNTIMED), default=0.0)
             for event in untimed:
                 event.t = start
-        keeps_order = sequence.is_in_its_own_order(reading, events)
+        keeps_order = not sort and sequence.is_in_its_own_order(reading, events)
+        self._may_be_shuffled = keeps_order and sequence.may_be_shuffled(events)
         self._backward: dict[int, TableEvent] = {}
         if not keeps_order or sequence.is_by_time(events):  # else the rows themselves go back in time
             events, self._backward = sequence.without_backward_rides(reading, events)
@@ -69,18 +72,23 @@ class Translation:
         else:
             self._sort([*self._requests, *events], "the rows are not in the order of time, so their events were sorted")
 
-    def log(self) -> Log:
-        given = self._reading.given
-        if not self._reading.times.rounded or not sequence.is_by_time(self._events):
+    def log(self, read_again: Callable[[], Reading]) -> Log:
+        by_time: Callable[[], Log] | None
+        if self._may_be_shuffled:
+            by_time = partial(_sorted_log, read_again)
+        elif self._reading.times.rounded and sequence.is_by_time(self._events):
+            by_time = self._with_ties_sorted if self._keeps_order else None
+        else:
             return Log(header=self.header(), batches=self._batches(self._events))
-        return TiedLog(
+        given = self._reading.given
+        return UnorderedLog(
             header=self.header(),
             batches=self._batches(self._events.copy() if self._keeps_order else self._events),
-            by_kind=self._by_kind if self._keeps_order else None,
+            by_time=by_time,
             starts_at_first_stop=given is None or any(vehicle.location == UNPLACED for vehicle in given.vehicles),
         )
 
-    def _by_kind(self) -> Log:
+    def _with_ties_sorted(self) -> Log:
         self._sort(self._events, "rows with the same rounded time do not fit in their order, so they were sorted")
         return Log(header=self.header(), batches=self._batches(self._events))
 
@@ -192,6 +200,11 @@ class Translation:
             facts = (Fact.RELEASE_TIMES, Fact.ORDER_OUTCOMES) if reading.has_all_orders else (Fact.REQUESTS,)
             reading.unchecked |= lacking(*facts, why=why)
         return derived
+
+
+def _sorted_log(read: Callable[[], Reading]) -> Log:
+    """The instance depends on the order of the rows, so the table is read anew."""
+    return Translation(read(), sort=True).log(read)
 
 
 def _refuse_several_runs(reading: Reading, events: list[TableEvent]) -> None:

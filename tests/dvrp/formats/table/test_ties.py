@@ -207,3 +207,56 @@ def test_a_fault_that_shows_only_once_another_is_mended_is_mended_too():
         draw = Random(seed)
         stops = true_run(draw, 3, vehicles=1, orders=40, reach=50)
         assert judged(as_table(stops, "trips", "nearest", draw, windows=False), capacity=3, **OPTIONS).conforms, seed
+
+
+def crowd_with_windows():
+    """So many pickups at one place and minute that they are not searched. Their windows allow only one order."""
+    turns = Random(0).sample(range(120), 120)
+    lines = (f"o{n},v,600,6000,0,0,0,0,{600 + n * 0.45:.2f},{600.2 + n * 0.45:.2f}" for n in turns)
+    return rows(f"{HEAD},earliest_pickup,latest_pickup", *lines)
+
+
+@pytest.mark.parametrize("switch", [{"strict": True}, {"constraints": ["latest-service"]}])
+def test_strict_orders_ties_as_the_constraint_does(switch):
+    report = judged(crowd_with_windows(), **OPTIONS, **switch)
+    assert (report.verdict, report.rules["latest-service"]) == ("incomplete", "unchecked")
+
+
+@pytest.mark.parametrize("switch", [{}, {"strict": True, "ignore": ["latest-service"]}])
+def test_nothing_is_passed_over_for_a_rule_that_is_off_or_waived(switch):
+    report = judged(crowd_with_windows(), **OPTIONS, **switch)
+    assert report.verdict == "conforms"
+    assert any("another might keep latest-service" in note for note in report.notes)
+
+
+def test_a_waived_rule_is_not_kept_at_the_cost_of_another():
+    """Only by taking b before it drops a, which overloads it, can the vehicle be at both places in time."""
+    text = rows(HEAD, "a,v,540,600,0,0,110,0", "b,v,600,900,65,0,110,0")
+    assert judged(text, capacity=2, **OPTIONS).conforms
+    assert judged(text, capacity=1, **OPTIONS).verdict == "violates"
+    assert judged(text, capacity=1, ignore=["capacity"], **OPTIONS).conforms
+    assert judged(text, capacity=1, ignore=["travel-time"], **OPTIONS).conforms
+
+
+def rides_in_turn(count):
+    return [f"{60 * n},{('pickup', 'delivery')[n % 2]},o{n // 2},v{n // 4}" for n in range(2 * count)]
+
+
+@pytest.mark.parametrize("options", [{}, {"rounded": STEP}])
+@pytest.mark.parametrize("rides", [1, 2, 3, 5, 8])
+def test_a_few_shuffled_rows_get_the_verdict_of_the_sorted_ones(rides, options):
+    lines = rides_in_turn(rides)
+    for seed in range(12):
+        shuffled = Random(seed).sample(lines, len(lines))
+        report = judged(rows("time,event,order,vehicle", *shuffled), capacity=1, **options)
+        assert (report.verdict, report.rules["time-order"]) == (
+            "conforms",
+            "held" if shuffled == lines else "unchecked",
+        )
+        assert rules(judged(rows("time,event,order,vehicle", *shuffled), capacity=0.5, **options)) == {"capacity"}
+
+
+def test_a_step_back_among_many_rows_is_a_fault():
+    lines = rides_in_turn(8)
+    lines[3], lines[4] = lines[4], lines[3]
+    assert rules(judged(rows("time,event,order,vehicle", *lines))) == {"time-order"}
