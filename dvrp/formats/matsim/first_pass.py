@@ -5,9 +5,11 @@ from collections.abc import Callable
 from dvrp.formats.files.file import File
 from dvrp.formats.files.xml import Attributes, Elements
 
-from .checks import batteries, duty
-from .checks.drivers import Drivers
-from .checks.riders import Riders
+from . import records
+from .following.batteries import Batteries
+from .following.drivers import Drivers
+from .following.duty import Duty
+from .following.riders import Riders
 from .journal import Journal
 from .parsing.inputs import Inputs
 
@@ -29,8 +31,8 @@ class FirstPass:
         xml = Elements(file)
         self.journal = Journal(xml)
         self.drivers = Drivers(self.journal, inputs)
-        self.duty, self.riders = duty.Duty(self.drivers, inputs), Riders(self.drivers, file.label)
-        self.batteries = batteries.Batteries(self.drivers, inputs.fleet.batteries)
+        self.duty, self.riders = Duty(self.drivers, inputs), Riders(self.drivers, file.label)
+        self.batteries = Batteries(self.drivers, inputs.fleet.batteries)
         self.other_types: dict[str, int] = {}
         self.other_attributes: dict[str, None] = {}
         self._known, self._handlers = self._readers(), dict[str, Handler]()
@@ -54,8 +56,8 @@ class FirstPass:
             "scheduled": (riders.scheduled, f"{request} vehicle"),
             "rejected": (riders.rejected, request),
         }
-        shifts = duty.ASSIGNED, duty.STARTED, duty.ENDED, duty.BREAK_STARTED, duty.BREAK_ENDED
-        flows = batteries.DRIVING, batteries.IDLING, batteries.CHARGED
+        shifts = records.ASSIGNED, records.STARTED, records.ENDED, records.BREAK_STARTED, records.BREAK_ENDED
+        flows = records.DRIVING, records.IDLING, records.CHARGED
         return {
             "dvrpTaskStarted": (drivers.task_started, task),
             "dvrpTaskEnded": (drivers.task_ended, task),
@@ -76,8 +78,8 @@ class FirstPass:
             "DvrpVehicleCapacityChanged": (self.duty.capacity, "vehicleId newCapacity dvrpMode"),
             **dict.fromkeys(shifts, (self.duty.shift, "vehicle shift_id link mode")),
             **dict.fromkeys(flows, (self.batteries.flow, "vehicle energy endCharge")),
-            **dict.fromkeys((batteries.PLUGS_IN, batteries.UNPLUGS), (self.batteries.plug, "vehicle charge")),
-            batteries.MISSING: (self.batteries.missing, "vehicle energy"),
+            **dict.fromkeys((records.PLUGS_IN, records.UNPLUGS), (self.batteries.plug, "vehicle charge")),
+            records.MISSING: (self.batteries.missing, "vehicle energy"),
         }
 
     def _first(self, at: Attributes) -> None:

@@ -5,10 +5,9 @@ from msgspec.structs import replace
 from dvrp_model import Instance, Location, Matrix, Order, Vehicle
 from dvrp_model.values import Quantity, dimensions
 
-from .checks.drivers import Driver
-from .checks.riders import RideRequest
 from .first_pass import FirstPass
 from .parsing.inputs import Inputs
+from .records import Driver, RideRequest
 
 
 def requests_of(scan: FirstPass) -> dict[str, RideRequest]:

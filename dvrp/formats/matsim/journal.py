@@ -17,10 +17,24 @@ from dvrp_model.log.records import Event, Restatement
 # Kinds of the fleet's events that several modules ask for. Each reads well after "in".
 TASKS, ACTIVITIES, LEGS = "the tasks", "the driver's activities", "the driver's legs"
 PASSENGER_EVENTS, PERSON_EVENTS = "the passenger events", "the person events"
+DEPARTURES, ARRIVALS = "the rider's departures", "the rider's arrivals"
+BREAKS, SHIFT_ENDS = ("the break tasks", "the break events"), ("the changeover tasks", "the shift events")
+#: Is among the kinds seen if the network has nearly all the links driven.
+NETWORK = "the network"
 
 #: What a vehicle does in a task or an activity. Riders may get on and off in all but the first two.
 TaskKind = Literal["drive", "stay", "stop", "pickup", "drop-off", "other"]
 STOPS = ("stop", "pickup", "drop-off")
+
+
+def plan_of(shift: str) -> str:
+    """Is among the kinds seen if it is known which shift the shifts file means by this id."""
+    return f"the plan of shift {shift}"
+
+
+def waiting_for(mode: str | None) -> str:
+    """Is among the kinds seen if the log says when the riders of this mode begin to wait."""
+    return f"passenger waiting for {mode}"
 
 
 class JournalRecord(Struct, tag_field="event", gc=False):

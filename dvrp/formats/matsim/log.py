@@ -13,13 +13,12 @@ from dvrp_model.log.errors import InputError
 from dvrp_model.log.stream import Log
 from dvrp_model.values import names
 
-from .checks.drivers import NETWORK
-from .checks.riders import RideRequest
 from .first_pass import FirstPass
 from .fleet_and_orders import drivers_of, instance_of, requests_of
-from .journal import LEGS, TASKS
+from .journal import LEGS, NETWORK, TASKS
 from .notes import notes_on
 from .parsing.inputs import Inputs, events_file, inputs_of, is_events
+from .records import RideRequest
 from .translation import MatsimTranslator, at_the_start, evidence_of
 
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from dvrp_model.values import names
 
-from .checks.drivers import Driver
 from .first_pass import FirstPass
 from .parsing.inputs import Inputs
+from .records import Driver
 from .translation import evidence_of
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from msgspec import Struct, field
 
 from dvrp.formats.kit.builder import NOWHERE
-from dvrp.formats.kit.checks import AtSpot, CrossChecks
+from dvrp.formats.kit.checks import AtSpot
 from dvrp.formats.kit.ordering import ranked_by_instant
 from dvrp.formats.reader import Entry
 from dvrp_model import Order
@@ -17,8 +17,7 @@ from dvrp_model.log.records import Event, OrderAssignment, OrderRejection, Vehic
 from dvrp_model.values import Evidence
 
 from .checks.boardings import BoardingChecks, Party, check_occupied
-from .checks.drivers import Driver
-from .checks.riders import RideRequest
+from .checks.drivers import state_unknown_vehicles
 from .first_pass import FirstPass
 from .fleet_and_orders import vehicles_in_shifts
 from .journal import (
@@ -37,6 +36,7 @@ from .journal import (
     TaskKind,
 )
 from .parsing.inputs import Inputs
+from .records import Driver, RideRequest
 
 JournalLine = tuple[Item, int]
 
@@ -274,7 +274,6 @@ def at_the_start(scan: FirstPass, inputs: Inputs, drivers: list[Driver]) -> list
     entries: list[Entry] = [
         (VehicleUpdate(start, name, on_duty=False), None, 1) for name in vehicles_in_shifts(drivers, inputs)
     ]
-    checks = CrossChecks(AtSpot(entries, (None, 1)), start, rule="unknown-id")
-    for name in sorted(scan.drivers.all.keys() - {driver.id for driver in drivers}):
-        checks.state("a vehicle", ("a shift or a capacity", name), ("the fleet", None))
+    unknown = scan.drivers.all.keys() - {driver.id for driver in drivers}
+    state_unknown_vehicles(AtSpot(entries, (None, 1)), start, unknown)
     return entries

@@ -7,7 +7,7 @@ from math import inf
 from typing import Literal
 
 from .parsing.demand import VehicleType
-from .parsing.outputs import Counts, RouteRecord, VehicleTrip
+from .parsing.outputs import Counts, Rider, RouteRecord, StopRecord, VehicleTrip
 from .parsing.plans import PlannedRide
 from .parsing.values import FileLine, Kind, Stretch
 
@@ -32,6 +32,19 @@ class Ride:
     leg: PlannedRide | None
     spot: FileLine
     repeat: bool
+
+
+@dataclass(kw_only=True, slots=True)
+class RiderRecords:
+    """A rider in the output that has its times, and `routed` in the vehroute output.
+
+    `rides` are those by taxi, by their index among all its rides. An id may be used again once its rider has left.
+    """
+
+    rider: Rider
+    routed: Rider | None
+    is_first_of_its_id: bool
+    rides: dict[int, Ride] = field(default_factory=dict)
 
 
 #: For a taxi whose type no file has: that of a bus, the longest that is at all common.
@@ -60,16 +73,22 @@ class Taxi:
 
     id: str
     type: VehicleType
-    trip: VehicleTrip | None
+    trips: list[VehicleTrip]  # as the tripinfo and the vehroute output have it
     route: RouteRecord | None
     factor: float
+    advised_factor: float  # the highest that a device may give it
     is_factor_known: bool
     top_speed: float
     crew: dict[Kind, float] | None
     jumps: bool
+    stop_records: list[StopRecord] = field(default_factory=list)
     stops: list[Halt] = field(default_factory=list)
     known_until: float = -inf
     rides: list[Ride] = field(default_factory=list)
+
+    @property
+    def trip(self) -> VehicleTrip | None:
+        return self.trips[0] if self.trips else None
 
     @property
     def length(self) -> float:
@@ -94,13 +113,17 @@ Rule = Literal["pickup-location", "delivery-location"]
 
 @dataclass(kw_only=True, slots=True)
 class Step:
-    """A pickup or delivery. `halt` is where an output has the taxi, or else `implied` where it must have been."""
+    """A pickup or delivery. `halt` is where an output has the taxi, or else `implied` where it must have been.
+
+    It may be `impossible`, because the taxi has no stop then, or has been removed from the network.
+    """
 
     ride: Ride
     is_pickup: bool
     t: float
     halt: Halt | None = None
     implied: Halt | None = None
+    impossible: Literal["no stop", "removed"] | None = None
     is_judged: bool = False
 
     @property

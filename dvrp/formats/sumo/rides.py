@@ -3,14 +3,11 @@
 from collections.abc import Iterator
 from math import inf
 
-from dvrp.formats.kit.builder import LogBuilder
-
-from .checks.riders import RiderChecks
 from .parsing.outputs import Rider, RideRecord
 from .parsing.plans import Place, Plan, PlannedRide
 from .parsing.run import SumoRun
 from .parsing.values import Kind, Stretch, point
-from .records import Ride
+from .records import Ride, RiderRecords
 
 
 def _numbered(riders: list[Rider]) -> Iterator[tuple[tuple[Kind, str, int], Rider]]:
@@ -34,8 +31,9 @@ class Rides:
     `assumed` counts the rides that no file tells from rides by bus, and `not_begun` those that nobody waited for.
     """
 
-    def __init__(self, run: SumoRun, log: LogBuilder) -> None:
-        self._run, self._checks = run, RiderChecks(run, log)
+    def __init__(self, run: SumoRun) -> None:
+        self._run = run
+        self.riders: list[RiderRecords] = []
         self.all: list[Ride] = []
         self.assumed = self.not_begun = 0
         self.unplanned: list[str] = []
@@ -55,10 +53,7 @@ class Rides:
             if ridden.vehicle and any(leg and leg.calls_a_taxi for leg in legs)
         }
         for key, rider, copy in riders:
-            before = len(self.all)
             self._add(key, rider, copy)
-            if key[2] == 0:
-                self._checks.compare(rider, copy, order=self.all[before].order if len(self.all) > before else None)
 
     def _legs(self, rider: Rider, routed: Rider | None) -> Iterator[tuple[PlannedRide | None, PlannedRide | None]]:
         """Each ride as the route files plan it, and in the vehroute output's copy of the plan."""
@@ -68,6 +63,8 @@ class Rides:
             yield plan.leg(index, count) if plan else None, copy.leg(index, count) if copy else None
 
     def _add(self, key: tuple[Kind, str, int], rider: Rider, routed: Rider | None) -> None:
+        records = RiderRecords(rider=rider, routed=routed, is_first_of_its_id=key[2] == 0)
+        self.riders.append(records)
         plan = self._run.demand.plan(rider.kind, rider.id)
         for index, (ridden, (leg, copy)) in enumerate(zip(rider.rides, self._legs(rider, routed), strict=True)):
             by_taxi = self._is_by_taxi(ridden, leg or copy, plan)
@@ -100,7 +97,7 @@ class Rides:
                 repeat=repeat,
             )
             self.all.append(ride)
-            self._checks.compare_ride(ride, index, rider, routed)
+            records.rides[index] = ride
 
     def _is_by_taxi(self, ridden: RideRecord, leg: PlannedRide | None, plan: Plan | None) -> bool | None:
         """None if no file says."""

@@ -2,9 +2,6 @@
 
 from math import inf
 
-from dvrp.formats.kit.builder import LogBuilder
-
-from .checks.taxis import check_stop_times, compare_with_listing, compare_with_route
 from .parsing.demand import ADVISED_FACTOR, TOP_FACTOR, Listed, VehicleType
 from .parsing.run import SumoRun
 from .parsing.run_files import STOPS
@@ -22,7 +19,7 @@ def has_whole_fleet(run: SumoRun) -> bool:
     return run.lists_every_taxi and any(listing.is_taxi for listing in run.demand.vehicles.values())
 
 
-def fleet_of(run: SumoRun, rides: list[Ride], log: LogBuilder) -> dict[str, Taxi]:
+def fleet_of(run: SumoRun, rides: list[Ride]) -> dict[str, Taxi]:
     """A vehicle that only a ride names does not exist, if the files list the whole fleet."""
     outputs, demand = run.outputs, run.demand
     listed = [name for name, each in demand.vehicles.items() if each.is_taxi and not each.is_flow]
@@ -36,14 +33,14 @@ def fleet_of(run: SumoRun, rides: list[Ride], log: LogBuilder) -> dict[str, Taxi
         return bool(in_a_file) or not is_whole
 
     carriers = [ride.vehicle for ride in rides if ride.vehicle and exists(ride.vehicle)]
-    fleet = {name: _taxi(run, name, log) for name in dict.fromkeys([*listed, *recorded, *carriers])}
+    fleet = {name: _taxi(run, name) for name in dict.fromkeys([*listed, *recorded, *carriers])}
     for ride in rides:
         if ride.vehicle in fleet:
             fleet[ride.vehicle].rides.append(ride)
     return fleet
 
 
-def _taxi(run: SumoRun, name: str, log: LogBuilder) -> Taxi:
+def _taxi(run: SumoRun, name: str) -> Taxi:
     route, listed = run.outputs.routes.get(name), run.demand.vehicle(name)
     trips = [trip for trip in (run.outputs.trips.get(name), route and route.trip) if trip]
     stops = run.outputs.stops.get(name, [])
@@ -57,18 +54,17 @@ def _taxi(run: SumoRun, name: str, log: LogBuilder) -> Taxi:
     taxi = Taxi(
         id=name,
         type=kind,
-        trip=trips[0] if trips else None,
+        trips=trips,
         route=route,
         factor=max(most if factor is None else factor + run.options.rounding / 2, advised),
+        advised_factor=advised,
         top_speed=kind.top_speed if run.keeps_types else inf,
         crew=next((record.crew for record in (listed, route) if record), None),
         is_factor_known=factor is not None,
         jumps=any(record and record.jumps for record in (route, listed)),
     )
-    if listed is not None:
-        compare_with_listing(run, name, listed, trips, log, advised=advised)
     if not run.is_mesoscopic:
-        _add_stops(run, taxi, listed, log)
+        _add_stops(run, taxi, listed)
     return taxi
 
 
@@ -79,21 +75,19 @@ def _advised_factor(run: SumoRun, name: str) -> float:
     return max(run.demand.advised_factor, ADVISED_FACTOR) if f"glosa_{name}" in trip.devices else 0.0
 
 
-def _add_stops(run: SumoRun, taxi: Taxi, listed: Listed | None, log: LogBuilder) -> None:
+def _add_stops(run: SumoRun, taxi: Taxi, listed: Listed | None) -> None:
     planned = taxi.route.stops if taxi.route else []
     is_over = taxi.trip is not None and taxi.trip.arrival is not None and taxi.trip.removal is None
     if STOPS in run.files.outputs:
         stops, is_over = run.outputs.stops.get(taxi.id, []), is_over or run.has_open_stops
-        if taxi.route:
-            compare_with_route(run, taxi, stops, planned, log)
     elif taxi.route and taxi.route.exit_times is not None:
         stops = planned
     else:
         return
     by_times = {(record.started, record.ended): record for record in planned}
-    for stop in sorted(stops, key=lambda each: each.started):
+    taxi.stop_records = sorted(stops, key=lambda stop: stop.started)
+    for stop in taxi.stop_records:
         ended = inf if stop.ended is None else stop.ended
-        check_stop_times(taxi, stop, log)
         own = run.demand.stopping_places.get(stop.stopping_place or "", [])[:1]
         if (place := stop.place or next(iter(own), None)) is None:
             taxi.stops, taxi.known_until = [], -inf

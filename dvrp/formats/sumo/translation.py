@@ -13,11 +13,12 @@ from dvrp_model.values import Quantity
 
 from .checks.counters import Counters
 from .checks.drives import Drives
-from .checks.places import Placing
-from .checks.riders import compare_with_statistics
-from .checks.taxis import compare_stops
+from .checks.places import PlaceChecks
+from .checks.riders import RiderChecks, compare_with_statistics
+from .checks.taxis import compare_records, compare_stops
 from .parsing.run import SumoRun
 from .parsing.values import Stretch
+from .placing import Placing
 from .records import Halt, Ride, Step, Taxi, halts_of, steps_of
 from .rides import Rides
 from .taxis import fleet_of
@@ -41,19 +42,15 @@ class SumoTranslator:
 
     def __init__(self, run: SumoRun, log: LogBuilder) -> None:
         self.run, self._log, self._agenda = run, log, log.agenda
-        self.rides = Rides(run, log)
-        compare_with_statistics(run, log)
-        self.fleet = fleet_of(run, self.rides.all, log)
-        placed = {name: Placing(run, taxi, log).steps for name, taxi in self.fleet.items()}
+        self.rides = Rides(run)
+        self.fleet = fleet_of(run, self.rides.all)
+        placed = {name: Placing(run, taxi).steps for name, taxi in self.fleet.items()}
         strays = [step for ride in self.rides.all if ride.vehicle not in self.fleet for step in steps_of(ride)]
         self.steps = [*(step for steps in placed.values() for step in steps), *strays]
         self.halts = {name: halts_of(taxi, placed[name]) for name, taxi in self.fleet.items()}
 
-        self.with_unrecorded_riders = []
-        for name, taxi in self.fleet.items():
-            compare_stops(taxi, run.options.step, log)
-            if Counters(run, taxi, placed[name], log).unrecorded:
-                self.with_unrecorded_riders.append(name)
+        self.with_unrecorded_riders: list[str] = []
+        self._cross_check(placed)
 
         edges = {halt.place.edge for halts in self.halts.values() for halt in halts}
         self.off_network = run.network is not None and len(edges - run.network.edges.keys()) > max(1, len(edges) / 2)
@@ -68,6 +65,24 @@ class SumoTranslator:
         self._start_time = min([run.begin, *(event.t for event, _, _ in islice(self._agenda, 1))])
         self._moves = self._find_moves()
         self._travel = self._time_drives()
+
+    def _cross_check(self, placed: dict[str, list[Step]]) -> None:
+        """All but the drives, which `_time_drives` checks once the events are known."""
+        run, log = self.run, self._log
+        of_riders = RiderChecks(run, log)
+        for records in self.rides.riders:
+            of_riders.compare(records)
+        compare_with_statistics(run, log)
+        for taxi in self.fleet.values():
+            compare_records(run, taxi, log)
+        for name, taxi in self.fleet.items():
+            of_places = PlaceChecks(run, taxi, log)
+            for step in placed[name]:
+                of_places.check(step)
+        for name, taxi in self.fleet.items():
+            compare_stops(taxi, run.options.step, log)
+            if Counters(run, taxi, placed[name], log).unrecorded:
+                self.with_unrecorded_riders.append(name)
 
     def _make_orders(self) -> dict[str, Order]:
         halts = {(id(step.ride), step.is_pickup): step.halt for step in self.steps}

@@ -1,1 +1,1 @@
-"""The cross-checks of a MATSim run. Those of the first pass also note in the journal what they have followed."""
+"""The cross-checks of a MATSim run. Each gets a record as it was before the event, and changes nothing in it."""

@@ -1,76 +1,32 @@
-"""The energy events of an electric fleet. They are written a step late, so they do not move the clock."""
+"""Holds each charge of a battery against the one before it. All are in joules."""
 
-from dvrp.formats.files.xml import Attributes, finite
-from dvrp_model.log.records import Observation
+from ..journal import Journal
+from ..records import CHARGED, DRIVING, IDLING
 
-from .drivers import Drivers
-
-DRIVING, IDLING, CHARGED = "drivingEnergyConsumption", "idlingEnergyConsumption", "energy_charged"
-PLUGS_IN, UNPLUGS, MISSING = "charging_start", "charging_end", "missing_energy"
-_NOISE = 1e-3  # joules: far above the rounding of a sum, and far below any use
+_NOISE = 1e-3  # far above the rounding of a sum, and far below any use
 
 
-class Batteries:
-    """Follows the charge of each vehicle. `sizes` are in joules."""
+class BatteryChecks:
+    """`kind` is the type of the event at hand."""
 
-    def __init__(self, drivers: Drivers, sizes: dict[str, float]) -> None:
-        self._drivers, self._journal, self._sizes = drivers, drivers.journal, sizes
-        self._in_range: dict[str, bool] = {}  # of each vehicle's last charge
-        self._charges: dict[str, float] = {}
-        self._plugged: set[str] = set()
+    def __init__(self, journal: Journal, sizes: dict[str, float]) -> None:
+        self._journal, self._sizes = journal, sizes
 
-    @property
-    def of_unknown_size(self) -> list[str]:
-        return [name for name in self._in_range if not self._sizes.get(name)]
+    def flow(self, name: str, kind: str, *, last: float, energy: float, charge: float, is_plugged: bool) -> None:
+        """The energy that is used or charged has to lead from the last charge to this one."""
+        expected = last + energy if kind == CHARGED else max(last - energy, 0.0)
+        expected = min(expected, self._sizes.get(name) or expected)
+        if abs(charge - expected) > _NOISE:
+            needs = (DRIVING, IDLING, CHARGED) if is_plugged else (DRIVING, IDLING)
+            stated = (kind, charge), ("its last charge and this energy", expected)
+            self._journal.checks(needs, vehicle=name).equal(f"the charge of {name}", *stated)
 
-    def flow(self, at: Attributes) -> None:
-        """Energy is used or charged, which has to lead from the last charge to this one."""
-        name, kind = at.get("vehicle", ""), at["type"]
-        if name not in self._drivers.all or "endCharge" not in at:
-            return
-        self._journal.seen.add(kind)
-        charge, last = finite(at["endCharge"]), self._charges.get(name)
-        if last is not None and "energy" in at:
-            energy = finite(at["energy"])
-            expected = last + energy if kind == CHARGED else max(last - energy, 0.0)
-            expected = min(expected, self._sizes.get(name) or expected)
-            if abs(charge - expected) > _NOISE:
-                needs = (DRIVING, IDLING, CHARGED) if name in self._plugged else (DRIVING, IDLING)
-                stated = (kind, charge), ("its last charge and this energy", expected)
-                self._journal.checks(needs, vehicle=name).equal(f"the charge of {name}", *stated)
-        self._holds(name, charge, is_news=False)
-
-    def plug(self, at: Attributes) -> None:
-        if (name := at.get("vehicle", "")) not in self._drivers.all:
-            return
-        if at["type"] == PLUGS_IN:
-            self._plugged.add(name)
-        else:
-            self._plugged.discard(name)
-        last = self._charges.pop(name, None)
-        if "charge" not in at:
-            return
-        if last is not None and abs((charge := finite(at["charge"])) - last) > _NOISE:
-            stated = (at["type"], charge), ("its events so far", last)
+    def unchanged(self, name: str, kind: str, *, last: float, charge: float) -> None:
+        if abs(charge - last) > _NOISE:
+            stated = (kind, charge), ("its events so far", last)
             self._journal.checks((DRIVING, IDLING, CHARGED), vehicle=name).equal(f"the charge of {name}", *stated)
-        self._holds(name, finite(at["charge"]), is_news=True)
 
-    def missing(self, at: Attributes) -> None:
-        """MATSim keeps an empty battery at zero and lets the vehicle go on, so only this event shows it."""
-        if (name := at.get("vehicle", "")) in self._drivers.all:
-            self._observe(name, -finite(at["energy"], 0))
-
-    def _holds(self, name: str, charge: float, *, is_news: bool) -> None:
-        """A charge is stated after every link. It is news if it leaves the battery's range, or returns to it."""
-        self._charges[name] = charge
-        in_range = 0 <= charge <= (self._sizes.get(name) or charge)
-        if is_news or self._in_range.get(name) != in_range:
-            self._in_range[name] = in_range
-            self._observe(name, charge)
-
-    def _observe(self, name: str, charge: float) -> None:
-        if size := self._sizes.get(name):
-            self._journal.add(Observation(self._journal.t, name, charge=max(-1e100, min(charge / size, 1e100))))
-        else:
-            stated = ("an empty battery", 0.0), ("the events", charge)
-            self._journal.checks(vehicle=name, rule="battery").not_after(f"the charge of {name}", *stated)
+    def not_below_empty(self, name: str, charge: float) -> None:
+        """For a battery of unknown size, whose charge is no share that the model could observe."""
+        stated = ("an empty battery", 0.0), ("the events", charge)
+        self._journal.checks(vehicle=name, rule="battery").not_after(f"the charge of {name}", *stated)

@@ -7,7 +7,7 @@ from dvrp_model import Order
 from dvrp_model.log.records import RestatedRule
 
 from ..journal import Boarding, Move, TaskKind
-from .riders import RideRequest
+from ..records import RideRequest
 
 
 class Party(Struct):

@@ -8,7 +8,7 @@ from ..parsing.outputs import Rider, RideRecord
 from ..parsing.plans import Plan
 from ..parsing.run import SumoRun
 from ..parsing.run_files import PERSONINFO, PERSONROUTE, TRIPINFO, VEHROUTE
-from ..records import Ride
+from ..records import Ride, RiderRecords
 
 
 class RiderChecks:
@@ -21,7 +21,14 @@ class RiderChecks:
         is_whole = not (run.options.is_steered or run.options.on(f"{VEHROUTE}.sorted"))
         self._are_all_routed = is_whole and run.riders_output(PERSONROUTE, VEHROUTE) in run.files.outputs
 
-    def compare(self, rider: Rider, routed: Rider | None, *, order: str | None) -> None:
+    def compare(self, records: RiderRecords) -> None:
+        for index, ride in records.rides.items():
+            self._compare_ride(ride, index, records.rider, records.routed)
+        if records.is_first_of_its_id:
+            first = next((ride.order for ride in records.rides.values()), None)
+            self._compare_rider(records.rider, records.routed, order=first)
+
+    def _compare_rider(self, rider: Rider, routed: Rider | None, *, order: str | None) -> None:
         """`order` is that of its first ride by taxi."""
         plan = self._run.demand.plan(rider.kind, rider.id)
         if order is None and not (plan and plan.may_call_a_taxi):
@@ -50,7 +57,7 @@ class RiderChecks:
         counts = (source, count), (rider.spot.file, len(rider.rides))
         self._log.checks(rider.depart or self._run.begin, rider.spot).equal(f"the rides of {rider.id}", *counts)
 
-    def compare_ride(self, ride: Ride, index: int, rider: Rider, routed: Rider | None) -> None:
+    def _compare_ride(self, ride: Ride, index: int, rider: Rider, routed: Rider | None) -> None:
         """The ride is the rider's with this `index`."""
         self._compare_with_itself(ride, rider.rides[index])
         if routed is rider:

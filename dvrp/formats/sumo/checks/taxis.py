@@ -8,19 +8,27 @@ from math import inf
 from dvrp.formats.kit.builder import LogBuilder
 
 from ..parsing.demand import Listed
-from ..parsing.outputs import StopRecord, VehicleTrip
+from ..parsing.outputs import StopRecord
 from ..parsing.run import SumoRun
+from ..parsing.run_files import STOPS
 from ..records import Taxi
 
 
-def compare_with_listing(
-    run: SumoRun, name: str, listed: Listed, trips: list[VehicleTrip], log: LogBuilder, *, advised: float
-) -> None:
-    """`advised` is the highest speed factor that a device may give it."""
+def compare_records(run: SumoRun, taxi: Taxi, log: LogBuilder) -> None:
+    """What the outputs and the route file say of a taxi, before its rides are placed."""
+    if (listed := run.demand.vehicle(taxi.id)) is not None:
+        _compare_with_listing(run, taxi, listed, log)
+    if taxi.route and STOPS in run.files.outputs and not run.is_mesoscopic:
+        _compare_with_route(run, taxi, run.outputs.stops.get(taxi.id, []), taxi.route.stops, log)
+    for stop in taxi.stop_records:
+        _check_stop_times(taxi, stop, log)
+
+
+def _compare_with_listing(run: SumoRun, taxi: Taxi, listed: Listed, log: LogBuilder) -> None:
     if not run.keeps_types:
         return
-    source, options = f"{listed.spot.file}:{listed.spot.line}", run.options
-    for trip in trips:
+    name, source, options = taxi.id, f"{listed.spot.file}:{listed.spot.line}", run.options
+    for trip in taxi.trips:
         at = trip.depart or run.begin, trip.spot
         # A type that is changed for one vehicle gets that vehicle's id after an @.
         own = (trip.type or listed.type).partition("@")[0]
@@ -31,7 +39,7 @@ def compare_with_listing(
             times = (source, listed.depart), (trip.spot.file, trip.depart)
             log.checks(*at, vehicle=name).at_most(f"the time from which {name} may drive", *times, options.rounding)
         if trip.factor is not None and own in run.demand.types and not listed.may_be_faster:
-            most = max(run.demand.types[own].factor, advised)
+            most = max(run.demand.types[own].factor, taxi.advised_factor)
             factors = (trip.spot.file, trip.factor), ("its type, at most", most)
             log.checks(*at, vehicle=name).at_most(f"the speed factor of {name}", *factors, options.rounding)
 
@@ -45,7 +53,7 @@ def _twins(stops: list[StopRecord], others: list[StopRecord]) -> Iterator[tuple[
             yield stop, by_times.get((stop.started, stop.ended)) or by_start.get(stop.started) or by_end.get(stop.ended)
 
 
-def compare_with_route(
+def _compare_with_route(
     run: SumoRun, taxi: Taxi, stops: list[StopRecord], planned: list[StopRecord], log: LogBuilder
 ) -> None:
     """The stop output and the vehroute output have the same stops, on the same edges."""
@@ -93,7 +101,7 @@ def compare_stops(taxi: Taxi, step: float, log: LogBuilder) -> None:
             log.checks(stop.started, stop.spot, vehicle=taxi.id).state(f"the edge that {taxi.id} is on", *edges)
 
 
-def check_stop_times(taxi: Taxi, stop: StopRecord, log: LogBuilder) -> None:
+def _check_stop_times(taxi: Taxi, stop: StopRecord, log: LogBuilder) -> None:
     if stop.ended is not None:
         checks = log.checks(stop.started, stop.spot, rule="time-order")
         checks.at_most(f"the times of a stop of {taxi.id}", ("started", stop.started), ("ended", stop.ended))
