@@ -3,7 +3,6 @@
 import os
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from msgspec.structs import replace
@@ -126,9 +125,15 @@ def _in_a_fitting_order(log: Log, tolerance: float, criteria: Criteria | None) -
     """
     if not isinstance(log, UnorderedLog):
         return log
-    rules: dict[str, Any] = {} if criteria is None else {"strict": bool(criteria.strict), "ignore": criteria.ignore}
-    faults = partial(count_faults, tolerance=tolerance, **rules)
-    untied = partial(order_ties, tolerance=tolerance, starts_at_first_stop=log.starts_at_first_stop, **rules)
+    strict, ignore = (False, ()) if criteria is None else (bool(criteria.strict), criteria.ignore)
+    at_first = log.starts_at_first_stop
+
+    def faults(header: Header, batch: Batch) -> tuple[int, int]:
+        return count_faults(header, batch, tolerance, strict=strict, ignore=ignore)
+
+    def untied(header: Header, batch: Batch) -> tuple[Header, Batch]:
+        return order_ties(header, batch, tolerance, starts_at_first_stop=at_first, strict=strict, ignore=ignore)
+
     header, whole = log.header, _in_one_batch(log)
     if log.by_time is None:
         header, whole = untied(header, whole)
