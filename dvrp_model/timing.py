@@ -61,13 +61,11 @@ def closes(order: Order, pickup: bool) -> float | None:
 
 
 def approach_time(problem: Problem, place: str) -> float:
-    location = problem.slow_places.get(place)
-    return location.approach_time if location else 0.0
+    return problem.slow_places[place].approach_time if place in problem.slow_places else 0.0
 
 
 def leave_time(problem: Problem, place: str) -> float:
-    location = problem.slow_places.get(place)
-    return location.leave_time if location else 0.0
+    return problem.slow_places[place].leave_time if place in problem.slow_places else 0.0
 
 
 def empty_visit_time(problem: Problem, vehicle: str, place: str) -> float:
@@ -182,7 +180,7 @@ def route_after_trip(state: State, vehicle: str, place: str, t: float) -> RouteT
     if place == status.destination and stated is not None and stated < math.inf:
         time = max(time, min(stated, t - left + state.tolerance))
     timed = route.and_trip(time, None, moved=place != start or route.seen is not None)
-    direct = after_way(problem, vehicle, timed, start, place, route.last_known)
+    direct = after_way(problem, vehicle, timed, (route.last_known, start, place))
     if (seen := route.seen) is None:
         return direct
     if place in problem.unknown_places:
@@ -209,14 +207,19 @@ def sighting(state: State, vehicle: str, place: str | None, t: float) -> Sightin
 
 
 def after_way(
-    problem: Problem, vehicle: str, route: RouteTotals, start: str, end: str, last_known: str | None
+    problem: Problem, vehicle: str, route: RouteTotals, way: tuple[str | None, str, str], *, is_direct: bool = True
 ) -> RouteTotals:
-    """Adds the distance of a trip. A route past unknown places is no shorter than the shortest without them."""
+    """Adds the distance of a way: the last known place, the start and the end. One that is not direct is the shortest.
+
+    A route past unknown places is no shorter than the shortest without them.
+    """
+    last_known, start, end = way
     if end in problem.unknown_places:
         return replace(route, last_known=last_known if start in problem.unknown_places else start)
     if last_known is not None and start in problem.unknown_places:
         return route.and_trip(0.0, problem.least_distance(vehicle, last_known, end), moved=False)
-    return route.and_trip(0.0, problem.distance(vehicle, start, end), moved=False)
+    measure = problem.distance if is_direct else problem.least_distance
+    return route.and_trip(0.0, measure(vehicle, start, end), moved=False)
 
 
 def break_in_trip(state: State, vehicle: str, t: float) -> float:

@@ -57,6 +57,13 @@ def advance(state: State, event: records.Event) -> None:
         trigger(state)
 
 
+def step_for(state: State, kind: type) -> Callable[[State, Any], None]:
+    """`apply_record` for many events of one kind, each at the time that the state already has."""
+    if state.evidence == "orders":
+        return apply_record
+    return advance if kind in state.problem.triggers else STEPS[kind]
+
+
 def trigger(state: State, t: float | None = None) -> None:
     """Impose a decision point, now or from another time on."""
     if state.triggered is None:

@@ -137,9 +137,9 @@ class Clock:
         elif isinstance(event, ev.OrderRequest) and is_followed:
             agenda.requested(state.open[event.order])
         elif isinstance(event, ev.DecisionPoint):
-            self.after_decision_point(event, agenda)
+            self.after_decision_point(agenda, event)
         elif isinstance(event, ev.DecisionEnforcement):
-            self.after_enforcement(event, agenda)
+            self.after_enforcement(agenda, event)
         elif isinstance(event, OrderUpdate | VehicleUpdate):
             for vehicle in state.outdated:
                 agenda.touch(vehicle)
@@ -148,13 +148,13 @@ class Clock:
             if holder := state.carrier.get(order) or state.assigned.get(order):
                 self._updated[holder] = event.t
 
-    def after_decision_point(self, event: ev.DecisionPoint, agenda: Agenda) -> None:
+    def after_decision_point(self, agenda: Agenda, event: ev.DecisionPoint) -> None:
         self.missed_decision, agenda.decision = False, True
         if self.watches_instants:
             self.decided_at = event.t
             self.restarted.clear()
 
-    def after_enforcement(self, event: ev.DecisionEnforcement, agenda: Agenda) -> None:
+    def after_enforcement(self, agenda: Agenda, event: ev.DecisionEnforcement) -> None:
         vehicles = self.state.vehicles
         rerouted = event.action.routes.keys() & vehicles.keys()
         if self.decided_at is not None:  # an edit of the waiting visit can let its service start

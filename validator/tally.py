@@ -1,7 +1,7 @@
 """Counts the facts that each rule has judged, and those that it had to skip. A rule's status follows from these."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from dvrp_model import events as ev
@@ -86,50 +86,26 @@ class Tally:
         return Checks(checked=checked, skipped=skipped), self.reasons.get(rule, AFTER_A_FAULT) if skipped else None
 
 
-class Sums:
-    """Counts like `Tally.count`, for many events of one kind. Rules that have the same facts share one sum.
+class Answers(dict[int | Unjudged, int]):
+    """How often a function that counts facts has given each answer. The rules that have these facts share it."""
 
-    `work` is a list that the caller fills with the plans of each event.
-    """
+    def __init__(self, tally: Tally, rules: Sequence[str]) -> None:
+        self._tally, self._rules = tally, rules
 
-    def __init__(self, tally: Tally, state: State, rules: Sequence[Counted], work: Sequence[Workload]) -> None:
-        self._tally, self._state, self._rules, self._work = tally, state, rules, work
-        self._of_events = {entry.of_event: 0 for entry in rules if entry.of_event}
-        self._of_plans = {entry.of_plan: 0 for entry in rules if entry.of_plan}
-
-    def counter(self) -> Callable[[Any], None]:
-        """`count`, or the same without its loops for the frequent kinds of event, which have one sum."""
-        if self._of_plans or len(self._of_events) != 1:
-            return self.count
-        (of_event,), state, sums = self._of_events, self._state, self._of_events
-
-        def count(event: Any) -> None:
-            if facts := of_event(state, event):
-                if type(facts) is int:
-                    sums[of_event] += facts
-                else:
-                    self.count(event)
-
-        return count
-
-    def count(self, event: Any) -> None:
-        state, of_events, of_plans = self._state, self._of_events, self._of_plans
-        for of_event in of_events:
-            if type(facts := of_event(state, event)) is int:
-                of_events[of_event] += facts
-            else:
-                self._tally.count([entry for entry in self._rules if entry.of_event is of_event], event)
-        if of_plans:
-            for vehicle, pickups, deliveries in self._work:
-                for of_plan in of_plans:
-                    of_plans[of_plan] += of_plan(state, vehicle, pickups, deliveries)
+    def __missing__(self, answer: int | Unjudged) -> int:
+        if isinstance(answer, Unjudged):  # a rule's reason is that of its first skip
+            for rule in self._rules:
+                self._tally.skip(rule, answer.reason, 0)
+        return 0
 
     def hand_in(self) -> None:
-        sums: dict[Any, int] = {**self._of_events, **self._of_plans}
-        for rule, of_event, of_plan in self._rules:
-            self._tally.checked[rule] += sums[of_event or of_plan]
-        self._of_events |= dict.fromkeys(self._of_events, 0)
-        self._of_plans |= dict.fromkeys(self._of_plans, 0)
+        for answer, times in self.items():
+            for rule in self._rules:
+                if isinstance(answer, Unjudged):
+                    self._tally.skip(rule, answer.reason, times)
+                else:
+                    self._tally.checked[rule] += answer * times
+        self.clear()
 
 
 def workloads(plans: Plans) -> list[Workload]:

@@ -82,7 +82,7 @@ def overtaken(state: State, event: Event, owed: Due) -> Iterator[Finding]:
         yield event_priority.broken(message, owed.vehicle, owed.order)
 
 
-def _causes_shown(state: State, event: ev.DecisionPoint | ev.DecisionEnforcement) -> int | facts.Unjudged:
+def causes_shown(state: State, event: ev.DecisionPoint | ev.DecisionEnforcement) -> int | facts.Unjudged:
     if state.problem.instance.decisions is None:
         return facts.Unjudged(NO_DECISIONS)
     if isinstance(event, ev.DecisionPoint) and event.callback:
@@ -97,7 +97,7 @@ def _causes_shown(state: State, event: ev.DecisionPoint | ev.DecisionEnforcement
     "each decision point has a cause, and each enforcement a decision point",
     "section 4.3.2",
     "full",
-    facts=_causes_shown,
+    facts=causes_shown,
 )
 def decision_trigger(state: State, event: ev.DecisionPoint | ev.DecisionEnforcement) -> Iterator[Finding]:
     if fault := _unprompted(state, event):

@@ -64,14 +64,7 @@ def orders_taken_on(state: State, vehicle: str, pickups: Sequence[str], deliveri
 
 def trip(state: State, event: Any) -> int | Unjudged:
     """That which an arrival or a turn ends."""
-    status, problem = state.vehicles[event.vehicle], state.problem
-    if (
-        status.eta
-        and event.location == status.destination
-        and problem.roads[event.vehicle]
-        and not problem.unknown_places
-    ):
-        return 1  # its time is stated
+    status = state.vehicles[event.vehicle]
     end = status.destination if status.destination in state.problem.unknown_places else event.location
     return way(state, event.vehicle, status.origin.location, end or status.destination or "")
 

@@ -163,3 +163,13 @@ def test_rounded_times_cannot_hold_a_limit_that_is_near(evidence, rule, limit, s
 def test_a_snapshot_may_first_show_a_vehicle_where_it_has_come_on_duty():
     full = trace(f'{LOADED}; {DELIVERED}; 5 {OFF}; 6 update v {{"on_duty": true, "location": "C"}}')
     assert [dvrp.validate(log).verdict for log in (full, snapshot_log(full))] == ["conforms", "conforms"]
+
+
+@pytest.mark.parametrize("evidence", ["execution", "orders"])
+@pytest.mark.parametrize(("parking", "conforms"), [(1, True), (1.5, False)])
+def test_a_vehicle_that_comes_on_duty_may_have_parked_there_before_its_break(evidence, parking, conforms):
+    """The way from A to B takes 4."""
+    back = 'update v {"on_duty": true, "location": "B"}'
+    text = f"0 request o; 0 depart v B; 4 arrive v B; 5 {OFF}; 9 {back}; 9 start v; 9 pickup v o B"
+    changes = {"o": {"pickup": "B", "delivery": "A"}, "parking_time": parking, "constraints": ["shift"]}
+    assert (not broken(text, evidence, **changes)) == conforms

@@ -20,6 +20,7 @@ from .timeline import LogClock, Move, Timeline, Track
 from .visits import OpenVisit, Step, take_step
 
 _AT_A_PLACE = (ev.OrderPickup, ev.OrderDelivery, VehiclePosition, Observation, VehicleUpdate)
+Sighting = VehiclePosition | Observation | VehicleUpdate
 
 
 class OrderTimeline(Timeline):
@@ -85,6 +86,12 @@ class OrderTimeline(Timeline):
         before = track.visits if self.width else track.visits[-1:]
         return moves + [(visit, partial(self._new_visit, event, track, step)) for visit in before]
 
+    def turned_up(self, event: VehicleUpdate, track: Track) -> list[OpenVisit]:
+        """It may also have driven there unseen, and parked before its break."""
+        moves: list[Move] = [(visit, partial(self._pass_by, event, track)) for visit in track.visits]
+        driven = self.extend(track, moves, self.rules).visits if self.has_durations else []
+        return [*super().turned_up(event, track), *driven]
+
     def after(self, event: Event, track: Track) -> None:
         if isinstance(event, ev.Step):
             track.seen = None
@@ -135,9 +142,7 @@ class OrderTimeline(Timeline):
                 free = free.plus(leave_time(self.state.problem, here))
             track.stop = here, (free & (track.seen or free)).named(f"left {here} at")
 
-    def _pass_by(
-        self, event: VehiclePosition | Observation, track: Track, attempt: Attempt, visit: OpenVisit
-    ) -> OpenVisit:
+    def _pass_by(self, event: Sighting, track: Track, attempt: Attempt, visit: OpenVisit) -> OpenVisit:
         if event.location == self.state.vehicles[event.vehicle].origin.location:
             attempt.happen(visit.last.onward(), working=False)
             return replace(visit, offsets=attempt.offsets, forgiven=attempt.forgiven)
@@ -152,7 +157,7 @@ class OrderTimeline(Timeline):
 
     def _arrival(
         self,
-        event: ev.Step | VehiclePosition | Observation,
+        event: ev.Step | Sighting,
         track: Track,
         attempt: Attempt,
         visit: OpenVisit,

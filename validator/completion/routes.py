@@ -3,7 +3,6 @@
 from collections.abc import Collection, Iterator
 
 from msgspec import Struct
-from msgspec.structs import replace
 
 from dvrp_model import Finding, State
 from dvrp_model import events as ev
@@ -11,7 +10,7 @@ from dvrp_model.bookkeeping import RouteTotals
 from dvrp_model.extensions import VehicleUpdate
 from dvrp_model.log.records import Event
 from dvrp_model.rules.limits import beyond_its_limits, too_far_from_home
-from dvrp_model.timing import entry_time, handling_time, leave_time
+from dvrp_model.timing import after_way, entry_time, handling_time, leave_time
 from dvrp_model.travel import NO_WAY
 
 from .timeline import Timeline
@@ -75,11 +74,8 @@ class HiddenRoutes:
         problem = self.state.problem
         takes, last_known = self._least_time(vehicle, start, end), route.driven.last_known
         totals = route.driven.and_trip(takes, None, moved=start != end)
-        if end in problem.unknown_places:
-            totals = replace(totals, last_known=last_known if start in problem.unknown_places else start)
-        elif problem.vehicles[vehicle].max_distance is not None:
-            start = last_known if last_known and start in problem.unknown_places else start
-            totals = totals.and_trip(0.0, problem.least_distance(vehicle, start, end), moved=False)
+        if problem.vehicles[vehicle].max_distance is not None:
+            totals = after_way(problem, vehicle, totals, (last_known, start, end), is_direct=False)
         return totals, route.free + takes
 
     def _least_time(self, vehicle: str, start: str, end: str) -> float:

@@ -256,8 +256,11 @@ class Timeline:
             track.duty.update(event.t, on_duty=event.on_duty)
         status = self.state.vehicles.get(event.vehicle)
         if status is not None and status.phase == IDLE and event.location not in (None, status.origin.location):
-            since = self.logged.onward().named("it comes on duty at")
-            track.visits, track.seen, track.stop = [OpenVisit(last=since, offsets=self.offsets)], None, None
+            track.visits, track.seen, track.stop = self.turned_up(event, track), None, None
+
+    def turned_up(self, event: VehicleUpdate, track: Track) -> list[OpenVisit]:
+        """The candidates of a vehicle that comes on duty elsewhere."""
+        return [OpenVisit(last=self.logged.onward().named("it comes on duty at"), offsets=self.offsets)]
 
     def note(self, order: Order) -> None:
         limits = order.latest_pickup, order.latest_delivery, order.max_ride
@@ -338,7 +341,7 @@ class Timeline:
         events can still be checked.
         """
         track = self.tracks[vehicle]
-        extend = partial(self._extend, track, moves)
+        extend = partial(self.extend, track, moves)
         kept, broken = self.rules if trusted else frozenset(), list[str]()
         visits = extend(kept).visits
         if not visits:
@@ -386,7 +389,7 @@ class Timeline:
     def prune(self, visits: list[OpenVisit]) -> list[OpenVisit]:
         return drop_dominated(visits if self.width else list(map(on_one_clock, visits)))
 
-    def _extend(
+    def extend(
         self, track: Track, moves: list[Move], rules: frozenset[str], tolerance: float | None = None
     ) -> Extension:
         visits, failures, tolerance = [], [], self.tolerance if tolerance is None else tolerance

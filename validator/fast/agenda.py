@@ -28,7 +28,8 @@ def make_due_check(agenda: Agenda) -> NothingDue:
             elif status.phase == SERVING:
                 due = step_due(state, vehicle, status) if exact else None
             elif status.phase == IDLE and not status.next:
-                due = None
+                current[vehicle] = None
+                continue
             else:
                 agenda.settle_vehicle(vehicle)
                 continue

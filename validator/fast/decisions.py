@@ -7,7 +7,6 @@ from typing import Any
 from dvrp_model import events as ev
 from dvrp_model.log.records import OrderAssignment
 from dvrp_model.state import IDLE
-from dvrp_model.transition import set_time
 
 from ..completion.execution_evidence import ExecutionTimeline
 from ..completion.order_evidence import OrderTimeline
@@ -51,7 +50,6 @@ def of_decisions(judge: Judge, nothing_due: NothingDue, work: list[Workload]) ->
         return status.next[0].earliest_start == event.t
 
     def decision_point(event: ev.DecisionPoint) -> bool:
-        set_time(state, event.t)
         has_cause = state.triggered is not None or event.t == state.next_tick or problem.instance.decisions is None
         if not has_cause or event.callback or clock.missed_decision:
             return False
@@ -89,6 +87,6 @@ def after_events(judge: Judge) -> dict[type, Callable[[Any], None]]:
         }
     return {
         ev.OrderRequest: lambda event: agenda.requested(state.open[event.order]),
-        ev.DecisionPoint: partial(clock.after_decision_point, agenda=agenda),
-        ev.DecisionEnforcement: partial(clock.after_enforcement, agenda=agenda),
+        ev.DecisionPoint: partial(clock.after_decision_point, agenda),
+        ev.DecisionEnforcement: partial(clock.after_enforcement, agenda),
     }

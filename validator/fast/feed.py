@@ -13,16 +13,16 @@ from dvrp_model import events as ev
 from dvrp_model.log.records import Event, OrderAssignment
 from dvrp_model.rules import facts
 from dvrp_model.rules.table import Row, check_rows
-from dvrp_model.transition import advance, apply_record, set_time, unshare_long_lists
+from dvrp_model.transition import set_time, step_for, unshare_long_lists
 
 from ..audit import Audit
 from ..coverage import gives_nothing_to_break
 from ..figures.metrics import COUNTERS
 from ..judge import Judge
-from ..tally import Sums, Tally, Workload, counted
+from ..tally import Answers, Tally, Workload, counted
 from .agenda import make_due_check
 from .decisions import after_events, of_decisions, of_orders
-from .known import other_rows
+from .known import other_rows, surely_one_fact
 from .moves import of_moves
 
 Feed = Callable[[Sequence[Event]], None]
@@ -32,32 +32,51 @@ class Shortcut:
     """For a kind of event: whether it is surely fine, what counts it, and what follows once the state has taken it.
 
     Most rules have one fact in each event. Those in `always` are counted in bulk, by the number of events `taken`.
+    `work` is a list in which `is_usual` leaves the plans of an enforcement.
     """
 
-    __slots__ = ("after", "always", "count_facts", "count_metrics", "is_usual", "sums", "taken")
+    __slots__ = ("always", "answers", "calls", "taken")
 
     def __init__(self, judge: Judge, kind: type, is_usual: Callable[[Any], bool], work: list[Workload]) -> None:
-        self.is_usual, self.taken = is_usual, 0
-        self.count_metrics, self.after = COUNTERS.get(kind), after_events(judge).get(kind)
+        state, tally = judge.state, judge.tally
         rows = [row for group in judge.rows(kind) for row in group if not (row.planned and judge.trusts_plans)]
-        idle = gives_nothing_to_break(judge.state) - {"capacity"}  # which an update may give, in the same problem
+        idle = gives_nothing_to_break(state) - {"capacity"}  # which an update may give, in the same problem
         rules = [entry for entry in (*counted(rows), *judge.completed(kind)) if entry.rule not in idle]
-        self.always = [entry.rule for entry in rules if entry.of_event is None and entry.of_plan is None]
-        varying = [entry for entry in rules if (entry.of_event or entry.of_plan) not in (None, facts.none)]
-        self.sums = Sums(judge.tally, judge.state, varying, work)
-        self.count_facts: Callable[[Any], None] | None = None
+        one_fact, self.taken = surely_one_fact(state), 0
+        self.always = [entry.rule for entry in rules if (entry.of_event or entry.of_plan) in one_fact]
+        varying = [entry for entry in rules if (entry.of_event or entry.of_plan) not in (*one_fact, facts.none)]
+        of_event = _with_answers(tally, [(entry.of_event, entry.rule) for entry in varying])
+        of_plan = _with_answers(tally, [(entry.of_plan, entry.rule) for entry in varying])
+        self.answers = [answers for _, answers in (*of_event, *of_plan)]
+
+        def count_plans(event: Event) -> None:
+            for vehicle, pickups, deliveries in work:
+                for facts_of, answers in of_plan:
+                    answers[facts_of(state, vehicle, pickups, deliveries)] += 1
+
+        def count_assignment(event: OrderAssignment) -> None:
+            tally.count(varying, event, [(event.vehicle, (event.order,), 0)])
+
+        count_more: Callable[[Any], None] | None = count_plans if of_plan else None
         if kind is OrderAssignment:
-            self.count_facts = lambda event: judge.tally.count(varying, event, [(event.vehicle, (event.order,), 0)])
+            of_event, count_more = (), count_assignment
         elif kind in (ev.OrderPickup, ev.OrderDelivery) and not judge.trusts_plans:
-            self.count_facts = partial(judge.count_step, varying)
-        elif varying:
-            self.count_facts = self.sums.counter()
+            of_event, count_more = (), partial(judge.count_step, varying)
+        after = after_events(judge).get(kind)
+        self.calls = is_usual, of_event, count_more, COUNTERS.get(kind), step_for(state, kind), after
 
     def hand_in(self, tally: Tally) -> None:
         for rule in self.always:
             tally.checked[rule] += self.taken
         self.taken = 0
-        self.sums.hand_in()
+        for answers in self.answers:
+            answers.hand_in()
+
+
+def _with_answers(tally: Tally, rules: list[tuple[Any, str]]) -> tuple[tuple[Any, Answers], ...]:
+    """Each function that counts the facts of some of these rules, once."""
+    functions = dict.fromkeys(function for function, _ in rules if function is not None)
+    return tuple((function, Answers(tally, [rule for of, rule in rules if of is function])) for function in functions)
 
 
 def fast_feed(judge: Judge, audit: Audit | None, check_with_rules: Callable[[int, Event], None]) -> Feed | None:
@@ -66,7 +85,6 @@ def fast_feed(judge: Judge, audit: Audit | None, check_with_rules: Callable[[int
     if not _has_usual_events(judge):
         return None
     nothing_due = None if clock.agenda is None else make_due_check(clock.agenda)
-    apply = apply_record if state.evidence == "orders" else advance
     shared: set[str] = set()  # vehicles with long lists
 
     work: list[Workload] = []
@@ -108,27 +126,36 @@ def fast_feed(judge: Judge, audit: Audit | None, check_with_rules: Callable[[int
 
     def feed(events: Sequence[Event]) -> None:
         renew()
+        now = None  # the time of both the clock and the state, where that is known
         for findings.index, event in enumerate(events):
-            t, kind = event.t, type(event)
-            if t != clock.now:
-                is_next = clock.now < t < clock.coarse_from and not clock.overtaken
-                if not is_next or (nothing_due and not nothing_due(t - state.tolerance, False)):
-                    slowly(event)
-                    continue
-                clock.previous, clock.stray, clock.now = clock.now, -inf, t
-            shortcut = shortcuts.get(kind)
-            is_awaited = state.pending is None or kind is ev.DecisionEnforcement
-            if shortcut is None or not is_awaited or not shortcut.is_usual(event):
+            if event.t != now:
+                if (now := event.t) != clock.now:
+                    is_next = clock.now < now < clock.coarse_from and not clock.overtaken
+                    if not is_next or (nothing_due and not nothing_due(now - state.tolerance, False)):
+                        slowly(event)
+                        now = None
+                        continue
+                    clock.previous, clock.stray, clock.now = clock.now, -inf, now
+                set_time(state, now)
+            shortcut = shortcuts.get(type(event))
+            if shortcut is None or (state.pending is not None and type(event) is not ev.DecisionEnforcement):
+                slowly(event)
+                continue
+            is_usual, of_event, count_more, count_metrics, step, after = shortcut.calls
+            if not is_usual(event):
                 slowly(event)
                 continue
             shortcut.taken += 1
-            if shortcut.count_facts is not None:
-                shortcut.count_facts(event)
-            if shortcut.count_metrics is not None:
-                shortcut.count_metrics(metrics, state, event)
-            apply(state, event)
-            if shortcut.after is not None:
-                shortcut.after(event)
+            if of_event:
+                for facts_of, answers in of_event:
+                    answers[facts_of(state, event)] += 1
+            if count_more is not None:
+                count_more(event)
+            if count_metrics is not None:
+                count_metrics(metrics, state, event)
+            step(state, event)
+            if after is not None:
+                after(event)
         unshare_long_lists(state, shared)
         hand_in_counts()
 
@@ -143,7 +170,6 @@ def _has_usual_events(judge: Judge) -> bool:
 
 def _and_rows(judge: Judge, is_usual: Callable[[Any], bool], rows: list[Row]) -> Callable[[Any], bool]:
     def guarded(event: Event) -> bool:
-        set_time(judge.state, event.t)
         return is_usual(event) and not check_rows(rows, judge.state, event)
 
     return guarded

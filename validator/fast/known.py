@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
-from dvrp_model.rules import consistency, decisions, execution, optional, orders, routes
+from dvrp_model.rules import consistency, decisions, execution, facts, optional, orders, routes
 from dvrp_model.rules.table import Row, Rows
+from dvrp_model.state import State
 
 #: For each kind of event, a function that says whether these rules surely hold.
 FastHandlers = dict[type, Callable[[Any], bool]]
@@ -33,3 +34,14 @@ _ON_EVENTS = frozenset(
 def other_rows(rows: Rows) -> list[Row]:
     """The limits, and whatever rule has been added since."""
     return [row for group in rows for row in group if row.rule not in (_ON_PLANS if row.plans_of else _ON_EVENTS)]
+
+
+def surely_one_fact(state: State) -> set[facts.EventFacts | None]:
+    """The functions that count one fact in every usual event of this run. None is a rule's default."""
+    problem = state.problem
+    functions: set[facts.EventFacts | None] = {None}
+    if None not in problem.roads.values() and not problem.unknown_places:
+        functions.add(facts.trip)
+    if problem.instance.decisions is not None and not state.rounded:
+        functions.add(decisions.causes_shown)
+    return functions

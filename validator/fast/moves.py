@@ -59,6 +59,8 @@ def of_moves(judge: Judge, shared: set[str]) -> FastHandlers:
             return False
         if has_plans and (not status.next or status.next[0].location != place):
             return False
+        if eta is None and problem.roads[vehicle] is not None:  # it comes from no place of the instance
+            return False
         if t != eta and (t < last_event_at(status) if eta is None else not near_enough(t, eta)):
             return False
         if len(status.next) > LONG:

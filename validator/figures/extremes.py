@@ -54,8 +54,7 @@ class Extremes:
 
     def delivery(self, state: State, order: Order) -> None:
         if (vehicle := state.carrier.get(order.id)) is not None:
-            amount = order.quantity if type(order.quantity) is float else self._amount_of(order)
-            self._loads[vehicle] = self._loads.get(vehicle, 0.0) - amount
+            self._loads[vehicle] = self._loads.get(vehicle, 0.0) - self._amount_of(order)
 
     def trip(self, state: State, vehicle: str, start: str, end: str, distance: float | None, time: float) -> None:
         """`time` is all that the log leaves for the way. None at all counts as the least that can be told from it."""
@@ -92,6 +91,9 @@ class Extremes:
             self._count.beaten_by(count, vehicle, self._spot())
 
     def _amount_of(self, order: Order) -> float:
+        if type(order.quantity) is float:
+            self._dimensions.add("")
+            return order.quantity
         amounts = dimensions(order.quantity)
         self._dimensions.update(amounts)
         return sum(amounts.values())

@@ -4,11 +4,9 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Collection
 from copy import copy
+from dataclasses import asdict, dataclass
 from itertools import islice
 from typing import Any
-
-from msgspec import Struct
-from msgspec.structs import asdict
 
 from dvrp_model import Order, VehicleDiversion, VehicleUpdate, closed_orders
 from dvrp_model import events as ev
@@ -26,7 +24,8 @@ from .scores import Figures, Mdrp, Score, score_for
 _NEED_MOVEMENTS = ("moving", "waiting", "service", "idle_time")
 
 
-class Sums(Struct, gc=False):
+@dataclass(slots=True)
+class Sums:
     """What adds up over the vehicles. The distances are infinite once a trip has no stated one."""
 
     pickups: int = 0
@@ -156,8 +155,9 @@ class Metrics:
         """`time` is that of a logged trip, and `at_most` all that the log leaves for the way."""
         status = state.vehicles[vehicle]
         start = status.origin.location
-        distance = 0.0 if start == end else state.problem.distance(vehicle, start, end)
+        distance: float | None = 0.0
         if start != end:
+            distance = state.problem.distance(vehicle, start, end)
             self.extremes.trip(state, vehicle, start, end, distance, at_most)
         if distance is None:
             distance = math.inf
