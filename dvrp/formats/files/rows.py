@@ -9,6 +9,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property, partial
 from itertools import chain, islice
+from statistics import median_low
 from typing import NamedTuple, Protocol
 from unicodedata import normalize
 
@@ -43,6 +44,7 @@ _NUMBER = {
 }
 _WITH_A_POINT = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". '")}
 _TYPED = str.maketrans({"\u2212": "-", "\u2019": "'"})
+_TOTALS = re.compile(r"((grand|sub)[ -]?)?(totals?|sum|summe|gesamt|average|mean)\b[\w ]{0,20}(:[\w ]{0,20})?", re.I)
 _BLANK = " \t\r\n\xa0\u200b\ufeff\u3000\x1a\0"
 
 
@@ -243,8 +245,12 @@ def read_table(
     """The table that starts at the first row that has the `columns`, or that the function takes for its heading.
 
     With `is_data` it may start without a heading. Without `ragged`, no row may be too wide or cut off.
+    Under named `columns` each row is a record, so a row of totals is left out.
     """
-    return TableFile(file, settings).table(columns, is_data=is_data, ragged=ragged)
+    table = TableFile(file, settings).table(columns, is_data=is_data, ragged=ragged)
+    if not callable(columns):
+        drop_totals(table)
+    return table
 
 
 class Candidate(NamedTuple):
@@ -352,6 +358,32 @@ class TableFile:
             table.like_sheets = [other.sheet for other in others if _has_such_a_table(other, table, is_heading)]
             left_out = names((f'"{other.sheet}"' for other in others), 12)
             table.notes.append(f'The sheet "{chosen.sheet}" was read, and not {left_out}; --sheet names another.')
+
+
+def filled_cells(row: Row) -> int:
+    """The number of a row's cells that are not empty."""
+    return len(row.cells) - row.cells.count("")
+
+
+def drop_totals(table: Table) -> list[int]:
+    """Takes out the rows of totals, and returns their lines.
+
+    Such a row says so in its first cell, and has gaps or stands last.
+    """
+    first_cells = [next(filter(None, row.cells)) for row in table.rows]
+    labels = set(filter(_TOTALS.fullmatch, first_cells))
+    if not labels:
+        return []
+    rows, last = list(zip(table.rows, first_cells, strict=True)), table.rows[-1]
+    usual = median_low([filled_cells(row) for row, cell in rows if cell not in labels] or [0])
+    totals = {
+        row
+        for row, cell in rows
+        if cell in labels and (filled_cells(row) < usual or (row is last and usual and first_cells.count(cell) == 1))
+    }
+    table.is_cut_off &= last not in totals
+    table.rows = [row for row in table.rows if row not in totals]
+    return sorted(row.line for row in totals)
 
 
 def _refuse_ragged(table: Table) -> None:

@@ -3,16 +3,13 @@
 import re
 from collections import Counter
 from contextlib import suppress
-from statistics import median_low
 
 from dvrp.formats.files.file import File
-from dvrp.formats.files.rows import CUT_OFF, NoHeadingError, Row, Table, TableFile, too_wide
+from dvrp.formats.files.rows import CUT_OFF, NoHeadingError, Row, Table, TableFile, drop_totals, too_wide
 
 from .columns.options import ResolvedTableOptions
 from .columns.roles import is_heading, is_usual
 from .passed_over import Cause, lines_text
-
-_TOTALS = re.compile(r"((grand|sub)[ -]?)?(totals?|sum|summe|gesamt|average|mean)\b[\w ]{0,20}(:[\w ]{0,20})?", re.I)
 
 
 def find_table(file: File, options: ResolvedTableOptions) -> Table:
@@ -48,28 +45,9 @@ def _likeliest_heading(table_file: TableFile, options: ResolvedTableOptions) -> 
     return max(found, key=lambda scored: scored[0], default=((), None))[1]
 
 
-def filled_cells(row: Row) -> int:
-    """The number of a row's cells that are not empty."""
-    return len(row.cells) - row.cells.count("")
-
-
-def drop_totals(table: Table) -> None:
-    """Takes out the rows of totals. Such a row says so in its first cell, and has gaps or stands last."""
-    first_cells = [next(filter(None, row.cells)) for row in table.rows]
-    labels = set(filter(_TOTALS.fullmatch, first_cells))
-    if not labels:
-        return
-    rows, last = list(zip(table.rows, first_cells, strict=True)), table.rows[-1]
-    usual = median_low([filled_cells(row) for row, cell in rows if cell not in labels] or [0])
-    totals = {
-        row
-        for row, cell in rows
-        if cell in labels and (filled_cells(row) < usual or (row is last and usual and first_cells.count(cell) == 1))
-    }
-    if totals:
-        table.is_cut_off &= last not in totals
-        table.notes.append(f"A row of totals is no order: {lines_text(sorted(row.line for row in totals))}.")
-        table.rows = [row for row in table.rows if row not in totals]
+def note_totals(table: Table) -> None:
+    if lines := drop_totals(table):
+        table.notes.append(f"A row of totals is no order: {lines_text(lines)}.")
 
 
 def blank_malformed(table: Table) -> dict[int, Cause]:

@@ -4,11 +4,11 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
+from dvrp.formats.files.rows import filled_cells
 from dvrp.formats.kit.missing import Fact, lacking
 from dvrp_model.values import names
 
 from .columns.words import is_no_show, truth
-from .data_rows import filled_cells
 from .passed_over import Cause, lines_text
 from .reading import Reading
 from .table_events import UNTIMED, TableEvent

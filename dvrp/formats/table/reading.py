@@ -12,7 +12,7 @@ from .columns.places import Places
 from .columns.refusal import refusal
 from .columns.roles import choose_roles
 from .columns.times import Times
-from .data_rows import blank_malformed, drop_totals, find_table
+from .data_rows import blank_malformed, find_table, note_totals
 from .passed_over import Cause, PassedOver
 
 
@@ -26,7 +26,7 @@ class Layout:
     def __init__(self, source: Source, settings: Settings) -> None:
         self.options, self.given = ResolvedTableOptions(source, settings), given_instance(settings)
         self.table = table = find_table(source.one(), self.options)
-        drop_totals(table)
+        note_totals(table)
         self.malformed = blank_malformed(table)
         self.lines = [row.line for row in table.rows]
         self.columns = [Column(table, index, self.lines) for index in range(len(table.headings))]

@@ -219,3 +219,14 @@ def test_a_quick_pickup_keeps_its_verdict_when_exported(cli, leaves, verdict):
     cli("export", "plan.jsonl", "--to", "mdrp", "--out", "again")
     for report in (dvrp.validate("plan.jsonl"), dvrp.validate("again", instance="day")):
         assert (report.verdict, report.metrics) == (verdict, metrics)
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        ("day/couriers", "120\n", "120\nTotal\t0\t0\t0\t180\n"),
+        ("day/orders", "r1\t3\n", "r1\t3\nTotal\t750\t1100\t3\t\t16\n"),
+    ],
+)
+def test_a_row_of_totals_is_no_courier_and_no_order(edit):
+    assert ours(edit).metrics == ours().metrics
