@@ -75,6 +75,8 @@ TIE = "10 pickup v a; 10 pickup v b"
         (f"{TIE}; 30 deliver v b; 30 deliver v a", {"a": (19, 19), "b": (11, 19)}, {"v": {"loading": "lifo"}}, "b a a b"),
         (f"{TIE}; 30 deliver v a; 30 deliver v b", {"a": (19, 19), "b": (11, 19)}, {"v": {"loading": "fifo"}}, "b a b a"),
         (f"{TIE}; {TIE.replace('v a', 'w c').replace('v b', 'w d')}", NEAR_FAR | {"c": (-19, 0), "d": (-11, 0)}, {}, "b a d c"),
+        (TIE, {"a": (2, 0), "b": (1, 0)}, {"v": {"max_distance": 2}}, "b a"),
+        (f"{TIE}; 10 pickup v c", {"a": (2, 0), "b": (1, 0), "c": (3, 0)}, on("route-limit") | {"v": {"max_distance": 3}}, "b a c"),
         # The mending tie is several instants before the fault.
         (f"{TIE}; " + "; ".join(at(10 * n, 10 * n + 5) for n in range(2, 9)) + f"; {at(90, 99)}", {"a": (14, 0), "b": (10, 0)}, {}, "b a"),
     ],
@@ -96,6 +98,33 @@ def test_a_vehicle_may_start_at_whichever_stop_comes_first():
     assert [vehicle.location for vehicle in header.instance.vehicles] == ["(100, 0)", "(0, 0)"]
 
 
+def test_a_first_stop_may_be_a_position_or_name_its_place():
+    header, _ = untied(*log(f"10 pickup v a; {at(10, 100)}; 20 deliver v a", {"a": (108, 119)}, v={"location": "(108, 0)"}), starts=True)  # fmt: skip
+    assert header.instance.vehicles[0].location == "(100, 0)"
+    run = f"10 pickup v a {json.dumps({'location': '(107, 0)'})}; 10 pickup v b"
+    header, _ = untied(*log(run, {"a": (100, 0), "b": (108, 0)}), starts=True)
+    assert header.instance.vehicles[0].location == "(107, 0)"
+
+
+@pytest.mark.parametrize(
+    ("run", "orders"),
+    [("10 pickup v a; 10 pickup w b", NEAR_FAR), (f"{TIE}; 10 pickup v c", {"a": (10, 0), "b": (13, 0), "c": (16, 0)})],
+)
+def test_there_is_no_search_without_a_tie_or_if_its_stops_fit_at_even_distances(run, orders):
+    header, batch = log(run, orders)
+    assert untied(header, batch)[1] is batch
+
+
+def test_the_stops_of_an_unknown_vehicle_stay_as_they_are():
+    header, batch = untied(*log(f"{TIE}; 10 pickup x a; 10 pickup x b", NEAR_FAR))
+    assert (stops(batch), rules(header, batch)) == ("b a a b", {"unknown-id"})
+
+
+def test_a_rule_that_is_on_goes_before_a_limit_that_is_off():
+    header, batch = untied(*log(TIE, {"a": (17, 0, {"latest_pickup": 17}), "b": (11, 0, {"earliest_pickup": 12})}))
+    assert (stops(batch), rules(header, batch), header.unfinished) == ("b a", set(), None)
+
+
 def test_a_limit_that_is_off_never_breaks_a_rule_that_is_on():
     orders = {"a": (19, 0, {"latest_pickup": 3}), "b": (11, 0, {"latest_pickup": 3})}
     assert rules(*untied(*log(TIE, orders))) == set()
@@ -106,6 +135,9 @@ def test_a_limit_that_is_off_never_breaks_a_rule_that_is_on():
     [
         ("10 pickup v b; 10 pickup v a", NEAR_FAR, {}, (0, 0)),
         (TIE, NEAR_FAR, {}, (1, 0)),
+        (TIE, NEAR_FAR, {"unchecked": ["travel-time"]}, (1, 0)),
+        ("10 pickup v a", {"a": (5, 0)}, {}, (0, 0)),
+        ("10 pickup v a; 10 pickup w b", {"a": (20.5, 0), "b": (0, 0)}, {}, (1, 0)),
         ("10 pickup v a", {"a": (0, 0, {"latest_pickup": -5})}, {}, (0, 1)),
         ("10 pickup v a", {"a": (0, 0, {"latest_pickup": -5})}, on("latest-service"), (1, 0)),
         (TIE, {"a": (0, 0, {"latest_pickup": -5}), "b": (0, 0)}, {"v": {"capacity": 1}}, (1, 1)),
@@ -165,6 +197,35 @@ def test_a_tie_that_is_too_large_is_passed_over_but_for_what_shows_a_certain_fau
     assert sorted(stops(batch).split()) == sorted(left.split())
     assert {violation.rule for violation in found.violations} == broken
     assert found.rules["travel-time"] == ("violated" if "travel-time" in broken else "unchecked")
+
+
+def test_only_the_last_tie_before_a_fault_is_passed_over_if_that_mends_it(no_search):
+    orders = {"a": (20, 0), "b": (12, 0), "c": (19, 0), "d": (1, 0), "e": (2, 0)}
+    header, batch = untied(*log(f"10 pickup v d; 10 pickup v e; {ZIGZAG.replace('10', '50')}", orders))
+    assert (stops(batch), rules(header, batch)) == ("d e", set())
+
+
+def test_and_the_ties_before_it_if_not(no_search):
+    orders = {"a": (19, 0), "b": (12, 0), "c": (12, 0), "f": (38, 0)} | dict.fromkeys("deg", (20, 0))
+    run = f"{ZIGZAG.replace('10', '20')}; 30 pickup v d; 30 pickup v e; 30 pickup v g; 40 pickup v f"
+    header, batch = untied(*log(run, orders))
+    assert (stops(batch), rules(header, batch)) == ("f", set())
+
+
+def test_a_starting_load_stays_unless_its_delivery_is_passed_over(no_search):
+    header, batch = log(ZIGZAG.replace("pickup v a", "deliver v a"), CROWD | {"a": (0, 16), "d": (0, 0)}, v={"load": ["a", "d"]})  # fmt: skip
+    kept = [index for index, event in enumerate(batch.events) if event.t or event.order in "bc"]
+    header, batch = untied(header, Batch([batch.events[index] for index in kept], kept))
+    assert (header.instance.vehicles[0].load, rules(header, batch)) == (("d",), set())
+
+
+@pytest.mark.parametrize(("effort", "gives_up"), [(1, True), (100, False)])
+def test_the_effort_for_a_whole_log_is_limited(effort, gives_up, monkeypatch):
+    monkeypatch.setattr(route, "EFFORT", effort)
+    orders = {f"{name}{x}": (x, 0) for name in "vw" for x in (19, 17, 15, 13, 11)}
+    run = "; ".join(f"10 pickup {name[0]} {name}" for name in orders)
+    header, batch = untied(*log(run, orders))
+    assert (header.unfinished is not None, rules(header, batch)) == (gives_up, set())
 
 
 def test_the_header_says_which_lines_were_passed_over(no_search):

@@ -1,12 +1,14 @@
 """The search of ties, against judging every order of them. Places lie on a line, the speed is 1, and the step is 10."""
 
 from itertools import chain, permutations, product
+from math import inf
 from random import Random
 
 import pytest
 
 from tests.validator.test_ties import at, log, on, report, rules, untied
 from validator import count_faults
+from validator.ties import route
 
 LIMITS = on("latest-service", "shift")
 
@@ -51,6 +53,25 @@ def test_the_stops_of_a_true_run_get_an_order_that_fits_however_they_are_rounded
     run = by_time(*(draw.choice(list(all_orders(stops, offset))) for stops, _ in fleet))
     header, batch = untied(*log(run, fleet[0][1] | fleet[1][1], **LIMITS))
     assert (rules(header, batch), header.unfinished, len(batch.events)) == (set(), None, len(log(run, fleet[0][1] | fleet[1][1])[1].events))  # fmt: skip
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_a_search_that_is_too_narrow_raises_no_alarm(seed, monkeypatch):
+    draw = Random(seed)
+    monkeypatch.setattr(route, "ROUNDS", [(inf, draw.choice([9, 16, 32]))])
+    stops, orders = true_run(draw, "v", "abc")
+    run = by_time(draw.choice(list(all_orders(stops, 0))))
+    assert rules(*untied(*log(run, orders, **LIMITS))) == set()
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_limits_that_are_off_and_cannot_be_kept_raise_no_alarm(seed):
+    draw = Random(seed)
+    stops, orders = true_run(draw, "v", "ab")
+    for _, _, fields in orders.values():
+        fields.update({key: stops[0][0] + draw.uniform(0, 5) for key in ("latest_pickup", "latest_delivery")})
+    run = by_time(draw.choice(list(all_orders(stops, 0))))
+    assert rules(*untied(*log(run, orders))) == set()
 
 
 @pytest.mark.parametrize("seed", range(12))

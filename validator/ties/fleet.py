@@ -51,6 +51,9 @@ class Arrangement(NamedTuple):
     doubts: list[Doubt]
     proofs: set[Hashable]
 
+    def faults_besides(self, rules: Collection[str]) -> int:
+        return sum(fault.rule not in rules for outcome in self.outcomes.values() for fault in outcome.faults)
+
 
 def order_ties(
     header: Header,
@@ -83,12 +86,17 @@ def order_ties(
     searched = fleet(Options(tolerance=tolerance, strict=True))
     found = searched.arrange(set())
     unjudged = _unjudged(header, strict, ignore)
-    if all(doubt.rule in unjudged for doubt in found.doubts):
-        return searched.applied(found, (), _noting_doubts(header, found), batch)
+    is_settled = all(doubt.rule in unjudged for doubt in found.doubts)
     waived = [rule for rule in ignore if rule in OF_THE_ORDER]
-    if waived or not unjudged.isdisjoint(searched.search.blank.judge.observed.limits):
-        searched = fleet(Options(tolerance=tolerance, strict=strict, ignore=waived))
-        found = searched.arrange(set())
+    has_kept_more = waived or not unjudged.isdisjoint(searched.search.blank.judge.observed.limits)
+    # Even a fault that is certain may be the price of keeping a rule that does not judge the log.
+    if has_kept_more and (not is_settled or found.faults_besides(unjudged)):
+        as_judged = fleet(Options(tolerance=tolerance, strict=strict, ignore=waived))
+        other = as_judged.arrange(set())
+        if not is_settled or other.faults_besides(unjudged) < found.faults_besides(unjudged):
+            searched, found, is_settled = as_judged, other, False
+    if is_settled:
+        return searched.applied(found, (), _noting_doubts(header, found), batch)
     sure = searched.without_doubts(found)
     doubted = [doubt.rule for doubt in found.doubts if doubt.cut]
     if strict and sure.passed_over:  # it would not find a limit that only the orders which are passed over have
