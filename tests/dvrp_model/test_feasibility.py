@@ -121,3 +121,15 @@ def test_a_route_is_stale_only_if_it_was_feasible_at_its_decision_point(meanwhil
 def test_a_route_for_an_order_that_was_delivered_during_the_decision_is_stale():
     found = case(f"{PLAN}; {LOAD}; 1 point; {UNLOAD}; 5 enforce v:B-o", decisions=None).report().violations
     assert [(each.rule, each.stale) for each in found] == [("assigned-open", True), ("once-only", True)]
+
+
+@pytest.mark.parametrize(
+    ("run", "text", "instance", "expected"),
+    [
+        (f"{PLAN}; {LOAD}", "v:C/B-o", {}, ("en-route-diversion", "v", 1)),
+        (f"{PLAN}; {LOAD}", "v:", {}, ("en-route-diversion", "v", 1)),
+        ("0 request o", "+o v:B/C", {"travel": {"kind": "matrix", "times": {"A": {"B": 4}}}}, ("travel-time", "v", 2)),
+    ],
+)
+def test_a_finding_on_the_way_to_a_visit_points_at_that_visit(run, text, instance, expected):
+    assert [(each.rule, each.vehicle, each.visit) for each in findings(run, text, **instance)] == [expected]

@@ -71,6 +71,7 @@ class Case:
         """The report, which must be the same with and without the fast path."""
         report, plain = self.judged()[0], replace(self, options=self.options | {"plain": True}).judged()[0]
         assert report == plain and not isinstance(report, str), (report, plain)
+        assert all(violation.message and "None" not in violation.message for violation in report.violations)
         return report
 
     def line(self, text):
@@ -83,6 +84,11 @@ def case(run, *, evidence="full", header=(), **given):
     """Keywords are options of the validator, or else changes to the instance."""
     options = {name: given.pop(name) for name in Options.__struct_fields__ if name in given}
     return Case(run, evidence, given, dict(header), options)
+
+
+def listed(report):
+    """Each violation as its rule, vehicle and order, with a `+` for each repeat."""
+    return [" ".join(filter(None, (v.rule, v.vehicle, v.order))) + "+" * v.repeats for v in report.violations]
 
 
 class Breaks(NamedTuple):

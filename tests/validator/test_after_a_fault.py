@@ -7,7 +7,7 @@ import pytest
 
 from specs.faults import LOAD, PLAN, UNLOAD
 from specs.notation import shown
-from tests.support.cases import case
+from tests.support.cases import case, listed
 from tests.support.runs import AT_A, stop
 
 ALL, MOVES, FULL = ("full", "execution", "orders"), ("full", "execution"), ("full",)
@@ -52,15 +52,47 @@ RUNS = {
     "a step at an unknown place": (f"{PLAN}; {AT_A}; 0 start v; 0 pickup v o X", {}, ALL, ["unknown-id v", "pickup-location v o"]),
     "an unknown vehicle's break": ('0 update x {"on_duty": false}; 1 seen x; 1 update x {"on_duty": true}', SHIFT, PARTIAL, ["unknown-id x"] * 3),
     "an unknown order's news": ("0 cancel x; 0 request x; 0 reject x; 0 assign v x", {}, PARTIAL, ["unknown-id x++", "unknown-id v x"]),
+    "an order that is defined at an unknown place": ('0 request q {"details": {"id": "q", "pickup": "X", "delivery": "B", "release": 0}}; 0 reject q', {}, PARTIAL, ["unknown-id"]),
+    "a vehicle that joins at one": ('0 update x {"details": {"id": "x", "location": "A"}, "location": "X"}; 1 seen x', {}, PARTIAL, ["unknown-id x"]),
+    "a trip to one": (f"{IDLE} v:B; 0 depart v X; 1 seen v X; 1 seen w", LOWER, EXECUTION, ["unknown-id v", "unknown-id v"]),
     "a vehicle that joins twice": ('0 update v {"details": {"id": "v", "location": "B"}, "location": "C"}', {}, PARTIAL, ["log-consistency v"]),
+    "an update to an unknown pickup": ('0 request o; 0 change o {"changes": {"pickup": "X"}}', {}, PARTIAL, ["unknown-id"]),
+    "a turn of an unknown vehicle": ("0 turn x B C; 0 resume x", {}, FULL, ["unknown-id x"] * 2),
+    "an assignment of a closed order": ("0 request o; 0 reject o; 0 assign v o; 0 assign w o", {"constraints": ["assignment-final"]}, PARTIAL, ["assigned-open v o", "assigned-open w o"]),
+    "a step of an unknown order loads nothing": ('0 start v; 0 pickup v x; 0 seen v {"load": []}', {}, PARTIAL, ["unknown-id v x"]),
+    # What looks like a usual event
+    "an arrival that no plan has": (f"{IDLE}; 0 depart v B; 4 arrive v B", {}, FULL, ["plan-adherence v"] * 2),
+    "a pickup before the deliveries": (f"0 request p; 0 decide +p v:A-o+p; {AT_A}; 0 start v; 0 pickup v p", {"p": {}, "v": {"load": ["o"]}, "o": {"delivery": "A"}}, FULL, ["plan-adherence v p"]),
+    "a finish of a vehicle that waits": (f"{IDLE} v:A; {AT_A}; 0 finish v", {}, MOVES, ["vehicle-phase v"]),
+    "a second request": (f"{IDLE}; 0 request o", {}, ALL, ["order-lifecycle o"]),
+    "a request after the rejection": ("0 request o; 0 reject o; 0 request o", {}, PARTIAL, ["order-lifecycle o"]),
+    "a pickup after the capacity has shrunk": ('0 request o; 0 request p; 0 start v; 0 pickup v o; 0 update v {"capacity": 1}; 0 pickup v p', {"p": {}, "v": {"capacity": 3}}, PARTIAL, ["capacity v p"]),
+    "or has been given": ('0 request o; 0 request p; 0 start v; 0 pickup v o; 0 update v {"capacity": 1}; 0 pickup v p', {"p": {}}, PARTIAL, ["capacity v p"]),
+    "a pickup at another place": ("0 request o; 0 start v; 0 pickup v o", {"o": {"pickup": "B"}}, EXECUTION, ["pickup-location v o"]),
+    "a later pickup by another than the assigned vehicle": ("0 request o; 0 request p; 0 assign w p; 0 start v; 0 pickup v o; 0 pickup v p", {"p": {}}, PARTIAL, ["log-consistency v p"]),
+    "a second assignment": ("0 request o; 0 assign v o; 0 assign w o", {"constraints": ["assignment-final"]}, PARTIAL, ["assignment-final w o"]),
+    "a plan that moves an order": (f"{IDLE} v:A+o@9; 1 decide v: w:A+o@9", {"constraints": ["assignment-final"], "decisions": {"every": 1}}, FULL, ["assignment-final w o"]),
+    "a rejection when nothing is undecided": (f"{IDLE}; 1 decide -o", {"decisions": {"every": 1}}, FULL, ["acceptance-final o"]),
+    "a plan that keeps a cancelled order": (f"{IDLE} v:A+o@9; 1 cancel o; 1 decide", {}, FULL, ["assigned-open v o"]),
+    "a plan without a way": (f"{IDLE} v:C@9", {"travel": {"kind": "matrix", "times": {"A": {"B": 4}}}}, FULL, ["travel-time v"]),
+    "a plan without a delivery": (f"{IDLE} v:A+o@9", {"constraints": ["planned-delivery"]}, FULL, ["planned-delivery v o"]),
+    "a turn that is due": (f"{IDLE} v:B; 0 depart v B; 1 request p; 1 decide +p v:A; 2 seen w", {"diversion": True, "p": {"release": 1}}, FULL, ["missed-event v"]),
+    "a tick after a decision that the rules judged": (f"{IDLE}; 1 decide -o; 3 seen w", {"decisions": {"every": 1}, "p": {"release": 9}}, FULL, ["acceptance-final o", "missed-event"]),
+    # Two faults in one event
+    "a closed order after an open one": ("0 request o; 0 request p; 0 decide +o -p v:A+o+p", {"p": {}}, FULL, ["assigned-open v p"]),
+    "a late request hides no other that is missed": ("1 request p", {"o": {"release": 0.5}, "p": {"release": 1}}, FULL, ["missed-event o"]),
+    "a delivery after the pickup of a cancelled order": ("0 request p; 0 start v; 0 cancel p; 0 pickup v p; 0 deliver v o", {"p": {}, "v": {"load": ["o"]}, "o": {"delivery": "A"}}, EXECUTION, ["assigned-open v p", "order-lifecycle v p", "vehicle-phase v o"]),
+    "a delivery after an order has gone to another vehicle": ("0 request p; 0 start v; 0 start w; 0 pickup v p; 0 pickup w p; 0 deliver v o", {"p": {}, "v": {"load": ["o"]}, "o": {"delivery": "A"}}, EXECUTION, ["once-only w p", "vehicle-phase v o"]),
+    "an order that is picked up twice weighs once": ("0 request o; 0 start v; 0 pickup v o; 0 pickup v o", {"v": {"capacity": 1}}, PARTIAL, ["once-only v o"]),
+    "a step that no plan lists has the window of its service": (f"{IDLE} v:A; {AT_A}; 0 start v; 0 pickup v o", {"o": {"ready": 1}, "ignore": ["plan-adherence"]}, FULL, ["earliest-service v o"]),
+    "also of a later one": (f"{IDLE} v:A@2; 2 depart v A; 2 arrive v A; 2 start v; 2 pickup v o", {"o": {"ready": 1}, "ignore": ["plan-adherence"]}, FULL, []),
     # Stops that are skipped
+    "a repeated arrival is not timed": (f"{IDLE} v:B; 0 depart v B; 4 arrive v B; 5 arrive v B", SHIFT | LOWER | {"v": {"available_until": 4}}, MOVES, ["vehicle-phase v"]),
+    "an enforcement without its decision point answers its triggers": ("0 request o; 0 enforce +o; 1 seen w", {}, FULL, ["decision-trigger"]),
+    "and a later one is not lost": ("0 request o; 0 point; 1 request p; 2 enforce +o; 2 point; 4 enforce +p", {"p": {"release": 1}, "decisions": {"on": ["order_request"], "delay": 2}}, FULL, []),
     "an arrival two visits on": (f"{IDLE} v:B/C/A; 0 depart v A; {stop(0, 'v', 'A')}; 0 depart v B; {stop(4, 'v', 'B')}", {}, FULL, ["plan-adherence v", "plan-adherence v"]),
     "an arrival that names no place": (f"{IDLE} v:C/B/A; 0 depart v B; 4 arrive v; 4 start v; 4 finish v; 4 depart v A", {}, FULL, ["plan-adherence v"]),
 }  # fmt: skip
-
-
-def listed(report):
-    return [" ".join(filter(None, (v.rule, v.vehicle, v.order))) + "+" * v.repeats for v in report.violations]
 
 
 @pytest.mark.parametrize(("name", "evidence"), [(name, level) for name, row in RUNS.items() for level in row[2]])

@@ -179,6 +179,8 @@ IDLE = "0 request o; 0 decide -o; 2 seen v; 4 seen v"
     claim("one time is too early", f"{IDLE}; 1 seen v; 4 seen w; 5 seen v", Breaks("time-order", vehicle="v", at="1 seen v")),
     claim("the clock is set back for good", f"{IDLE}; 1 seen v; 1 seen w; 1.5 seen v; 3 seen v", Breaks("time-order", vehicle="v", at="1 seen v")),
     claim("it goes back twice", f"{IDLE}; 1 seen v; 0.5 seen v", Breaks("time-order", vehicle="v", at="1 seen v"), Breaks("time-order", "...reached 4", "v")),
+    claim("it goes back again after it was set back", f"{IDLE}; 3 seen v; 1 seen v; 3 seen w", Breaks("time-order", vehicle="v", at="3 seen v"), Breaks("time-order", "...reached 3", "v", at="1 seen v")),
+    claim("the first event is out of line", "-1 seen v; 0 request o; 0 decide -o; -2 seen w", Breaks("time-order", vehicle="v", at="-1 seen v"), Breaks("time-order", "...reached 0", "w")),
     claim("an event out of line is not timed", f"{PLAN}; {LOAD}; 1 seen w; 2 seen w; 0.5 arrive v B", Breaks("time-order", vehicle="v")),
 )  # fmt: skip
 def test_a_time_out_of_line_is_one_violation(run, expected):

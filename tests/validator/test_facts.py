@@ -117,6 +117,8 @@ FACTS = [
     ("travel-time", f"{PLAN}; {LOAD}; 1 arrive x B; {UNLOAD}", {}, MOVES, 2, 1),
     ("travel-time", f"{IDLE}; 1 arrive x B", {}, MOVES, 0, 0),
     ("once-only", "0 request o; 0 pickup v o; 0 pickup v x; 0 pickup x o", {}, ORDERS, 2, 2),
+    ("travel-time", f"{IDLE} v:C@1; 0 depart v C; 6 seen v B; 8 arrive v C", {"timing": "at_least"}, FULL, 1, 1),
+    ("log-consistency", f'{PLAN}; {AT_A}; 0 seen v {{"load": ["o"], "after_service": true}}', {}, FULL, 1, 0),
     # What the log as a whole cannot show
     ("capacity", ONE, {"v": {"capacity": 1}, "ignore": ["capacity"]}, ALL, 0, 1),
     ("travel-time", ONE, {"A": {"unknown": True}, "header": {"unchecked": {"travel-time": "made up"}}}, ALL, 0, 2),
@@ -126,6 +128,9 @@ FACTS = [
     ("decision-trigger", f"{IDLE}; 0 decide", TICKS, FULL, 3, 1),
     ("event-priority", f"{IDLE} v:B@3; 3 request p; 3 decide +p", {"p": {"release": 3}, "header": {"rounded": 1}}, FULL, 4, 1),
     ("event-priority", f"{PLAN}; {AT_A}; 2 request p; 2 decide +p", {"o": {"ready": 2}, "p": {"release": 2}, "header": {"rounded": 1}}, FULL, 4, 1),
+    ("event-priority", IDLE, {"p": {}, "q": {}, "o": {"cancel_at": 0}}, FULL, 2, 3),
+    ("event-priority", "0 request o; 0 decide +o", {"p": {}, "header": {"rounded": 1}}, FULL, 2, 1),
+    ("event-priority", "0 request o; 0 point; 2 request p; 2 cancel p; 2 enforce +o", {"p": {"release": 2}, "decisions": {"on": ["order_request"], "delay": 2}, "header": {"rounded": 1}}, FULL, 2, 2),
     ("event-priority", "0 request o; 0 point; 2 request p; 2 enforce +o", {"p": {"release": 2}, "decisions": {"on": ["order_request"], "delay": 2}, "header": {"rounded": 1}}, FULL, 2, 1),
 ]  # fmt: skip
 

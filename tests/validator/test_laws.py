@@ -26,6 +26,7 @@ def runs(group):
         except ValueError:  # an edit left no trace, or an instance that contradicts itself
             continue
         if monitor is not None:
+            assert all(each.message and "None" not in each.message for each in report.violations), case
             yield case, report
 
 

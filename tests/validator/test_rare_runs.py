@@ -2,6 +2,8 @@
 
 import pytest
 
+from dvrp._validator import Monitor, Options
+from dvrp_model.log.stream import Batch
 from specs.faults import LOAD, ONE, PLAN, UNLOAD
 from specs.notation import shown
 from tests.support.cases import case
@@ -202,6 +204,13 @@ def test_work_that_is_a_lower_bound_pauses_for_a_break(run, given, earliest, evi
     [
         ("0 request o; 0 pickup v o; 6 deliver v o", "orders", "ride-time", lambda x: {"o": {"max_ride": x}}, 7),
         (f"0 request o; {LOAD}; 4 arrive v B; 4 start v; 6 deliver v o", "execution", "ride-time", lambda x: {"o": {"max_ride": x, "delivery_duration": 2}}, 5),
+        ("0 request o; 2 pickup v o; 8 deliver v o", "orders", "ride-time", lambda x: {"o": {"max_ride": x}}, 7),
+        ("0 request o; 0 start v; 2 pickup v o", "execution", "latest-service", lambda x: {"o": {"latest_pickup": x, "pickup_duration": 2}}, 1),
+        ("0 request o; 2 pickup v o", "orders", "latest-service", lambda x: {"o": {"latest_pickup": x}}, 3),
+        ("0 request o; 2 pickup v o", "orders", "shift", lambda x: {"v": {"pickups_until": x}}, 3),
+        *((f"{t} depart v B; {t + 4} arrive v B", "execution", "route-limit", lambda x: {"v": {"max_driving": x}}, 4) for t in (0, 2)),
+        ("0 depart v B; 4 arrive v B", "execution", "route-limit", lambda x: {"v": {"max_driving": x}, "travel": {"kind": "manhattan", "factors": [{"from": 9, "factor": 2}]}}, 5),
+        ('0 depart v C; 4 turn v B A', "execution", "route-limit", lambda x: {"v": {"max_driving": x}, "diversion": True}, 5),
         ("2 depart v B; 6 arrive v B", "execution", "route-limit", lambda x: {"v": {"max_duration": x}}, 5),
         ("2 depart v B; 6 arrive v B; 6 depart v C; 9 arrive v C", "execution", "route-limit", lambda x: {"v": {"max_driving": x}, **LOWER}, 9),
         ("2 depart v B; 6 arrive v B", "execution", "shift", lambda x: {"v": {"available_until": x}}, 7),
@@ -210,10 +219,10 @@ def test_work_that_is_a_lower_bound_pauses_for_a_break(run, given, earliest, evi
     ],
 )  # fmt: skip
 def test_in_a_rounded_log_a_limit_is_held_only_if_no_true_times_break_it(run, evidence, rule, given, edge):
-    reports = (
-        case(run, evidence=evidence, constraints=[rule], **given(x), **ROUNDED).report() for x in (edge, edge - 0.01)
-    )
-    assert [report.rules[rule] for report in reports] == ["held", "unchecked"]
+    options = {"evidence": evidence, "constraints": [rule], "tolerance": 0, **ROUNDED}
+    at_the_edge, past_it = (case(run, **options, **given(x)).report().rules[rule] for x in (edge, edge - 0.01))
+    is_stated = "max_driving" in str(given(0)) and edge == 4  # a stated time on the road owes nothing to rounding
+    assert (at_the_edge, past_it) == ("held", "violated" if is_stated else "unchecked")
 
 
 @pytest.mark.parametrize(
@@ -323,6 +332,54 @@ def test_a_step_without_a_place_is_at_its_orders_own():
 @pytest.mark.parametrize("evidence", ["execution", "orders"])
 def test_a_second_delivery_is_one_fault(evidence):
     assert found(ONE.replace("4 finish", "4 deliver v o; 4 finish"), evidence) == ["once-only"]
+
+
+@pytest.mark.parametrize(("start", "rules"), [(3, []), (4, ["missed-event"])])
+def test_a_monitor_that_takes_over_in_mid_run_owes_what_is_due_from_then_on(start, rules):
+    for given in ({}, {"A": {"docks": 1}}):
+        header, events = case(f"{PLAN}; {AT_A}; {start} start v", **given).records
+        state = state_after(f"{PLAN}; {AT_A}; 3 seen w", **given).copy()
+        monitor = Monitor(header, Options(), start=state)
+        monitor.feed(Batch(events[-1:], [2]))
+        assert [violation.rule for violation in monitor.report().violations] == rules
+
+
+@pytest.mark.parametrize("tolerance", [0, 0.5])
+@pytest.mark.parametrize(
+    ("run", "decisions", "rules"),
+    [
+        ("0 request o; 0 point; 0.25 cancel o", {"delay": 1}, []),
+        (f"{IDLE}; 10 decide; 10 decide", {"every": 10}, ["decision-trigger"]),
+        ("0 request o; 0 point; 15 enforce +o; 15 point", {"every": 10, "delay": 15}, []),
+        ("0 request o; 0 point; 1 enforce +o; 1 point", {"every": 0.25, "start": 0.125, "delay": 1}, []),
+        (f"{IDLE} v:B@5; 5 point", WAITS, []),
+        ("0 request o; 0 decide -o; 15 point", {"every": 10}, ["decision-trigger"]),
+        ("0 request o; 0 point; 2 enforce -o; 15 point", {"every": 10, "delay": 2}, ["decision-trigger"]),
+        ("0 request o; 0 point; 1 request p; 2 enforce +o; 2 point; 4 enforce +p", {"delay": 2}, []),
+    ],
+)
+def test_the_causes_of_decision_points(run, decisions, rules, tolerance):
+    more = at(1) if "request p" in run else {}
+    assert found(run, decisions={"on": ["order_request"]} | decisions, tolerance=tolerance, **more) == rules
+
+
+@pytest.mark.parametrize(("place", "rules"), [("A", []), ("B", ["decision-trigger"])])
+def test_a_vehicle_that_comes_on_duty_at_a_depot_waits_there_for_requests(place, rules):
+    run = f'{IDLE}; 1 update v {{"location": "{place}"}}; 2 request p; 2 point'
+    decisions = {"on": ["request_while_vehicle_at_depot"], "every": 99}
+    assert (
+        found(run, decisions=decisions, A={"depot": True}, v={"location": "C"}, w={"location": "C"}, **at(2)) == rules
+    )
+
+
+def test_a_trip_that_is_left_out_begins_when_the_vehicle_is_free():
+    for free in (0, 2):
+        run = f"{free} start v; {free} finish v; {free + 0.5} start v"
+        assert state_after(run, "execution", B={"parking_time": 9}).vehicles["v"].origin.arrival == free + 0.5
+    assert state_after("0.5 start v", "execution", parking_time=2).vehicles["v"].origin.arrival == 0
+    assert (
+        state_after("2 start v; 2 finish v; 3 start v", "execution", parking_time=2).vehicles["v"].origin.arrival == 2
+    )
 
 
 def test_a_latest_time_counts_whatever_is_requested_after_it():

@@ -68,3 +68,15 @@ def test_what_the_tolerance_forgives_is_added_up(trip, forgiven, evidence):
     )
     found = case(moves, evidence=evidence, B={"x": trip}, tolerance=0.5).report().forgiven
     assert (found and (found.vehicle, found.total)) == forgiven
+
+
+def test_each_restated_lateness_is_an_advisory_while_its_rule_is_off():
+    late = RESTATED.replace('"order": "o"', '"rule": "latest-service"')
+    report = case(f"{late}; {late}; {RESTATED}", evidence="orders").report()
+    assert report.advisories == {"latest-service": 2}
+
+
+def test_a_wrong_load_names_the_orders_that_differ():
+    run = '0 request o; 0 request p; 0 pickup v o; 0 pickup v p; 0 seen v {"load": ["o", "q"]}'
+    (found,) = case(run, evidence="orders", p={}, q={}).report().violations
+    assert found.order == "p" and found.message.endswith("(differing: p, q)")

@@ -45,7 +45,7 @@ def only_violation(run, evidence, given):
         ('0 request o; 2 change o {"changes": {"pickup_duration": 2}}; 3 pickup v o', {}, "earliest-service", "that cannot be before 4: the order is updated at 2, loading 2"),
         ('2 update x {"details": {"id": "x", "location": "B"}}; 3 at x C', {}, "travel-time", "that cannot be before 5: it joins at 2, travel 3"),
         ('2 update v {"location": "B"}; 3 at v C', {}, "travel-time", "that cannot be before 5: it comes on duty at 2, travel 3"),
-        ("5 at v B", SHIFT | {"v": {"available_from": 2}}, "shift", "that cannot be before 6: its shift starts at 2, travel 4"),
+        ("5 at v B", SHIFT | {"v": {"available_from": 2, "available_until": 9}}, "shift", "that cannot be before 6: its shift starts at 2, travel 4"),
         (f"{PICKED}; 2 {OFF}; 4 {ON}; 6 deliver v o", SHIFT, "shift", "that cannot be before 7: left A at 1, travel 4, off duty 2"),
         (f"{PICKED}; 2 {OFF}; 9 at v B", SHIFT, "shift", "it has gone off duty before it could have done that"),
         (PICKED, SHIFT | {"v": {"available_until": 2}, "A": {"leave_time": 2}}, "shift", "that work cannot be done before 3 (its last event is at 1, leave time 2), and its shift ends at 2"),

@@ -11,7 +11,8 @@ from specs.faults import (
     SLOW,
     WINDOW,
 )
-from specs.notation import trace
+from specs.notation import shown, trace
+from tests.support.cases import case
 from tests.support.runs import (
     TOGETHER,
     load,
@@ -44,6 +45,17 @@ def test_times_far_from_zero_are_compared_at_their_own_precision():
 def test_an_error_of_exactly_the_tolerance_is_none(rule, run, evidence, instance):
     within, beyond = (dvrp.validate(trace(run, evidence, **instance), tolerance=each) for each in (0.5, 0.25))
     assert within.violations == [] and beyond.rules[rule] == "violated"
+
+
+@pytest.mark.parametrize("evidence", ["full", "execution", "orders"])
+@pytest.mark.parametrize("far", [2.0**32 + 8, 1.5 * 2.0**40, -(2.0**40) - 8])
+@pytest.mark.parametrize(("steps", "rules"), [(4, []), (5, ["travel-time"])])
+def test_the_four_steps_are_those_of_the_time_at_hand(far, steps, rules, evidence):
+    """The log starts where floats are finer, or before zero coarser."""
+    start = min(far * 4, far / 4)
+    run = f"{start} seen w; {far} request o; {far} decide +o v:A+o/B-o; {load(far)}; {unload(far + 4)}"
+    changes = {"start_time": start, "o": {"release": far}, "B": {"x": 4 + steps * math.ulp(far)}}
+    assert [each.rule for each in case(shown(run, evidence), evidence=evidence, **changes).report().violations] == rules
 
 
 def test_an_event_is_missed_only_past_the_tolerance():

@@ -4,7 +4,8 @@ import json
 
 import pytest
 
-from tests.support.cases import case
+from dvrp_model.log.stream import as_log
+from tests.support.cases import case, listed
 from tests.support.records import snapshot
 
 NO_ACTIONS = 'belongs to logs without actions: use an action, or set "evidence" in the header'
@@ -49,3 +50,18 @@ def test_a_request_may_repeat_what_the_instance_says_of_its_order():
 def test_each_event_stands_only_in_the_logs_that_can_have_it(event, takers):
     levels = ("full", "execution", "orders")
     assert {level for level in levels if case(f"0 {event}", evidence=level).judged()[1]} == takers
+
+
+def test_events_without_a_file_have_the_lines_of_a_trace():
+    header, events = case("0 request o; 0 point").records
+    assert [list(batch.lines) for batch in as_log(header, events).batches] == [[2, 3]]
+
+
+def test_order_evidence_cannot_have_estimates():
+    with pytest.raises(ValueError, match="estimates"):
+        case("", evidence="orders", header={"estimates": ["travel"]}).report()
+
+
+def test_under_estimates_a_trip_still_needs_a_way_and_has_its_distance():
+    given = {"evidence": "execution", "header": {"estimates": ["travel"]}, "v": {"max_distance": 3}, "strict": True}
+    assert listed(case("0 depart v B; 1 arrive v B", **given).report()) == ["route-limit v"]

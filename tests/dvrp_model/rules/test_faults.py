@@ -23,6 +23,7 @@ def test_the_fault_is_the_first_violation(fault):
     report = dvrp.validate(fault.faulty())
     assert broken(report)[0] == (fault.line(), fault.rule)
     assert (report.verdict, report.rules[fault.rule]) == ("violates", "violated")
+    assert all(violation.message and "None" not in violation.message for violation in report.violations)
 
 
 @each_fault

@@ -1,5 +1,7 @@
 """A sound run takes the fast path. Were it to take the rules, it would be judged right, but slowly."""
 
+import json
+
 import pytest
 
 from specs.faults import (
@@ -52,6 +54,9 @@ NAMELESS = f"{PLAN}; 0 depart v; 0 arrive v; 0 start v; 0 pickup v o A; 0 finish
         pytest.param(case(ONE, decisions={"on": ["order_request"], "delay": "measured"}), id="a measured delay"),
         pytest.param(case(ONE, constraints=["planned-delivery", "no-rejection", "assignment-final", "destination-locked", "latest-service", "shift"]), id="constraints"),
         pytest.param(case(f"0 request o; 0 decide ~o=1; 1 expire o; 1 decide +o v:A+o@2/B-o; 2 resume v; {load(2)}; {unload(6)}"), id="postponements"),
+        pytest.param(case("0 request o; 0 request p; 0 request q; 0 decide +o -p ~q=0; 0 expire q; 0 decide -q", p={}, q={}), id="every kind of decision"),
+        pytest.param(case(ONE, v={"capacity": 0}, o={"quantity": 0}), id="no room and no load"),
+        pytest.param(case(f"0 request o; 0 point; 0 enforce {json.dumps({'action': {'accept': ['o'], 'routes': {'v': {'next': [{'location': '(1, 0)'}]}}}})}; 0 depart v; 1 arrive v"), id="a point"),
         pytest.param(case(MOVED, audit=True, **P1), id="an audit"),
         pytest.param(case(ONE, ignore=["capacity"], objective={"kind": "icaps"}), id="a waived rule and a score"),
     ],
@@ -85,6 +90,12 @@ def test_what_only_the_end_shows_is_at_the_last_line_though_the_fast_path_took_i
 def test_a_postponement_that_does_not_end_then_goes_to_the_rules(expiration):
     run = case(f"0 request o; 0 request p; 0 decide ~o=1 +p v:A+p@1/B-p; {expiration}", **P)
     assert {each.rule for each in run.report().violations} & {"postponement", "unknown-id"}
+
+
+def test_a_missed_service_start_slows_no_vehicle_elsewhere_and_excuses_none():
+    run = case("0 request o; 0 decide -o v:A w:C; 0 depart v A; 0 arrive v A; 0 depart w C; 1 seen w; 3 arrive w C; 3 start w; 4 finish w", A={"docks": 1}, w={"location": "B"})  # fmt: skip
+    assert [violation.rule for violation in run.report().violations] == ["missed-event", "service-time"]
+    assert run.line("3 arrive w C") not in run.judged()[1].slow
 
 
 def test_a_missed_service_start_is_due_again_when_another_vehicle_comes_from_its_place():

@@ -1,5 +1,7 @@
 """Nothing in a snapshot is believed ("Snapshots" in specs/model.md). A is 4 from B, and B is 3 from C."""
 
+import json
+
 import pytest
 
 import dvrp
@@ -12,12 +14,24 @@ MOVING = snapshot(1, vehicle("A+o/B-o", 0, 0, 0, 0, load="o"))
 DIVERTED = f"{PLAN}; {snapshot(2, vehicle('A+o/B-o', 0, 0, 0, 1, load='o'))}; 2 decide v:C/B-o"
 TURNS, P = {"diversion": True}, {"p": {}}
 ODD = "log-consistency"
+FROM_0 = f"{PLAN}; {snapshot(1, vehicle('A+o/B-o', 0, 0, 0, 0, load='o'))}; 1 decide v:C/B-o"
+ELSEWHERE = 'update v {"on_duty": true, "location": "C"}'
 MORE = '"changes": {"quantity": 2}'
+
+
+def factors(*steps):
+    return {"travel": {"kind": "manhattan", "factors": [{"from": t, "factor": factor} for t, factor in steps]}}
+
+
+#: With turns a whole trip may have had the best factor, and any other only by waiting for it.
+QUICK_FROM_9, SLOW_AT_C = factors((50, 6 / 7)), factors((5, 2))
 
 
 def report(run, tolerance=1e-6, **instance):
     case = Case(run, instance={"decisions": None} | instance, header={"snapshots": True})
-    return dvrp.validate(case.trace(), tolerance=tolerance)
+    made = dvrp.validate(case.trace(), tolerance=tolerance)
+    assert all(violation.message and "None" not in violation.message for violation in made.violations)
+    return made
 
 
 def found(run, **given):
@@ -57,6 +71,17 @@ def mid_run(*stated, **lists):
         ("earliest-service", 8, -1, lambda x: f"0 request o; {snapshot(x, vehicle('B', 0), delivered='o', accepted='')}", {"o": {"earliest_delivery": 6, "pickup_duration": 1, "delivery_duration": 2}}),
         ("order-lifecycle", 3, -1, lambda x: f'{PLAN}; 3 change o {{{MORE}}}; {snapshot(9, vehicle("A+o/B-o", 0, x))}', {}),
         ("order-lifecycle", 6, -1, lambda x: f'{PLAN}; 6 change o {{"changes": {{"max_ride": 9}}}}; {snapshot(9, vehicle("B-o", 4, x, load="o"))}', {}),
+        ("travel-time", 2, -1, lambda x: f"{FROM_0}; {turned(x)}", TURNS),
+        ("travel-time", 7, -1, lambda x: f"{FROM_0}; {snapshot(19, vehicle('C/B-o', x, load='o'))}", TURNS),
+        ("travel-time", 10, -1, lambda x: f"{FROM_0}; {snapshot(19, vehicle('B-o', x, load='o'))}", TURNS),
+        ("travel-time", 6, -1, lambda x: f"{FROM_0}; {snapshot(19, vehicle('C/B-o', x, load='o'))}", TURNS | QUICK_FROM_9),
+        ("travel-time", 13, -1, lambda x: f"{FROM_0}; {snapshot(19, vehicle('B-o', x, load='o'))}", TURNS | SLOW_AT_C),
+        *(("travel-time", 5, -1, lambda x: f"{PLAN}; {snapshot(1, vehicle('A+o/B-o', 0, 0, 0, 1, load='o'))}; {snapshot(19, vehicle('B-o', x, load='o'))}", factors(*steps)) for steps in ([(0, 3), (1.5, 1)], [(0, 1), (0.75, 3)])),
+        ("earliest-service", 7, -1, lambda x: mid_run(vehicle("A+o", 5, x, load="o")), {"parking_time": 2}),
+        ("service-time", 2, -1, lambda x: mid_run(vehicle("A+o", 0, 0, x, load="o")), {"o": {"pickup_duration": 2}}),
+        ("service-time", 6, -1, lambda x: f"{PLAN}; {snapshot(x, vehicle('A+o/B-o', 4, 4, load='o'))}", {"o": {"pickup_duration": 2}}),
+        ("service-time", 7, -1, lambda x: f"{PLAN}; {snapshot(9, vehicle('A/B-o', x, None, None, x, load='o'))}", {"o": {"ready": 5, "pickup_duration": 2}}),
+        (ODD, 9, 1, lambda x: mid_run(vehicle("A", 0), delivered="p").replace("9 snapshot", f"{18 - x} snapshot"), {"p": {"release": 9}}),
         ("latest-service", 5, 1, lambda x: f"{PLAN}; {snapshot(9, vehicle('A+o/B-o', 0, x))}", LATE | {"o": {"latest_pickup": 5}}),
         ("shift", 5, 1, lambda x: f"{PLAN}; {snapshot(9, vehicle('B-o', x, 9, load='o'))}".replace('start": 9', 'start": null'), SHIFT | {"v": {"available_until": 5, "pickups_until": 1}}),
         ("shift", 5, -1, lambda x: mid_run(vehicle("A/B", 0, 0, 0, x)), SHIFT | {"v": {"available_from": 5}}),
@@ -90,7 +115,12 @@ def test_a_stated_time_may_be_off_by_the_tolerance_and_no_more(rule, edge, side,
         (mid_run(vehicle("C", 5, 5), vehicle("C", 5, 5)), {}, []),
         (mid_run(vehicle("C", 5, 5, 5), vehicle("C", 5, 5)), {"C": {"docks": 1}}, []),
         (mid_run(vehicle("C", 5), vehicle("C", 5, 5)), {"C": {"docks": 1}}, []),
+        (mid_run(vehicle("C", 5, 5), vehicle("C", 5, 5))[:-1].replace('"w": ', f'"x": {json.dumps(vehicle("C", 5, 5))}, "w": ') + "}", {"C": {"docks": 2}, "vehicles": [{"id": name, "location": "A"} for name in "vwx"]}, ["dock-capacity w"]),
         # The rest of the plan
+        (f"0 request o; 0 decide +o v:B@1; {snapshot(9, vehicle('B@2', 5))}", {}, [f"{ODD} v"]),
+        (f"{PLAN}; {snapshot(9, vehicle('A+o/C', 0), vehicle('B', 0))}", {}, [f"{ODD} v", f"{ODD} w"]),
+        (f"{PLAN}; {snapshot(9, vehicle('A+o/B-o', 0), vehicle('B', 0))}", {}, [f"{ODD} w"]),
+        (f"0 request o; 0 decide +o v:B@1; {snapshot(5, vehicle('B', 5))}; {snapshot(9, vehicle('B@1', 5))}", {}, []),
         (f"{PLAN}; {snapshot(9, vehicle('A/A+o/B-o/C', 0, 0, 0))}", {}, [f"{ODD} v"]),
         (f"{PLAN}; {snapshot(9, vehicle('A+o/C', 0))}", {}, [f"{ODD} v"]),
         (f"{PLAN}; {snapshot(9, vehicle('A+o/B', 0))}", {}, [f"{ODD} v"]),
@@ -133,7 +163,25 @@ def test_a_stated_time_may_be_off_by_the_tolerance_and_no_more(rule, edge, side,
         (f"0 request o; {snapshot(9, vehicle('B', 5))}", {}, [f"{ODD} v"]),
         (f"0 request o; 0 decide +o; {snapshot(9, vehicle('B', 5), accepted='o')}", {}, [f"{ODD} v"]),
         (f"{mid_run(vehicle('A', 5))}; {snapshot(9, vehicle('B', 5), accepted='o')}", {}, [f"{ODD} v"]),
+        (mid_run(vehicle("A", 5, load="o"), vehicle("A", 5, load="o")), {}, ["once-only w o"]),
+        (mid_run(vehicle("C-x-p-q", 5, 5, 5)), P | {"q": {}}, ["unknown-id v x", "delivery-location v p", "delivery-location v q"]),
+        (mid_run(vehicle("B-p-q", 5, 5, 5)), P | {"q": {"delivery": "C"}}, ["delivery-location v q"]),
+        (mid_run(vehicle("A", 0, 0, 1e-6)), {"docking_time": 1}, []),
+        (f"{snapshot(0, vehicle('A', 0, 0, 0))}; {mid_run(vehicle('B', 5), accepted='')}", {}, [f"{ODD} v"]),
+        # Coming on duty elsewhere
+        (f"{PLAN}; 5 {ELSEWHERE}; {snapshot(9, vehicle('C', 5, 5, 5), delivered='o')}", {}, []),
+        (f"{PLAN}; 5 {ELSEWHERE}; {snapshot(9, vehicle('C', 5, 5, 5), vehicle('B', 0))}", {}, [f"{ODD} w", f"{ODD} v o"]),
+        (f"0 request o; 0 decide +o v:A+o/B; 5 {ELSEWHERE}; {snapshot(9, vehicle('C', 5, 5, 5))}", {}, [f"{ODD} v"]),
+        (f"0 request o; 0 decide +o w:B v:A+o/B-o; 5 {ELSEWHERE.replace(' v ', ' w ')}; {snapshot(9, vehicle('B-o', 4, 4, 4), vehicle('C', 5, 5, 5), delivered='o')}", {}, []),
+        # Limits
+        (f"{PLAN}; {snapshot(9, vehicle('B-o', 4, 4, 4), delivered='o')}", SHIFT | {"v": {"available_until": 3}}, ["shift v"]),
+        (f"{PLAN}; {snapshot(9, vehicle('B-o', 3, load='o'))}", SHIFT | {"v": {"available_until": 2}}, ["travel-time v", "shift v"]),
+        (f"{BOTH} v:A+o+p; {snapshot(1, vehicle('A+o+p', 0, 0, load='o'))}; 6 decide; {snapshot(9, vehicle('A+o+p', 0, 0, load='o'))}", SHIFT | P | {"v": {"pickups_until": 3}}, []),
+        (f"{BOTH} v:A+o+p; {snapshot(1, vehicle('A+o+p', 0, 0))}; 6 decide; {snapshot(9, vehicle('A+o+p', 0, 0))}", SHIFT | P | {"v": {"pickups_until": 3}}, []),
         # Turns
+        (f"{FROM_0}; {snapshot(1, vehicle('C/B-o', 1, load='o'))}", TURNS | {"travel": None}, []),
+        (f"{FROM_0}; {turned(1, '(1, 0)')}".replace("9 snapshot", "1 snapshot"), TURNS, []),
+        (f"{DIVERTED}; {turned(3)[:-2]}" + f', "w": {json.dumps(vehicle("B", 0))}}}}}', TURNS, [f"{ODD} w"]),
         (f"{DIVERTED}; {snapshot(3, vehicle('A+o/C/B-o', 0, 0, 0, 1, load='o'))}; {turned(4, '(3, 0)')}", TURNS, []),
         (f"{DIVERTED}; {turned(4, '(2, 1)')}", TURNS, ["travel-time v"]),
         (f"{DIVERTED}; {turned(3, plan='A/B-o')}", TURNS, [f"{ODD} v"]),
@@ -193,6 +241,70 @@ def test_a_snapshot_holds_no_rule_on_the_execution():
 def test_a_snapshot_is_a_cause_if_it_shows_a_trigger(trigger, plan, before, after):
     runs = (f"0 request o; 0 decide +o v:{plan}; {snapshot(9, stated)}; 9 decide" for stated in (before, after))
     assert [found(run, decisions={"on": ["order_request", trigger]}) for run in runs] == [["decision-trigger"], []]
+
+
+AT_DEPOT, WAITS = {"on": ["request_while_vehicle_at_depot"], "every": 99}, {"on": ["departure_postponement_expiration"], "every": 99}  # fmt: skip
+
+
+@pytest.mark.parametrize(
+    ("plan", "stated", "decisions", "release", "caused"),
+    [
+        ("B/A", vehicle("A", 8, 8, 8), AT_DEPOT, 7.5, True),
+        ("B/A", vehicle("A", 8, 8, 8), AT_DEPOT, 7.25, False),
+        ("B/A", vehicle("A", 8, 8), AT_DEPOT, 8.5, False),
+        ("B/A/B@50", vehicle("A/B", 8, 8, 8), AT_DEPOT, 8.5, False),
+        ("B", vehicle("B", 4, 4, 4), AT_DEPOT, 8.5, False),
+        ("B/A", vehicle("A", 8, 8, 8), WAITS, 8.5, False),
+        ("B/C@9.5", vehicle("B/C", 4, 4, 4), WAITS, 8.5, True),
+        ("B/C@9.75", vehicle("B/C", 4, 4, 4), WAITS, 8.5, False),
+    ],
+)
+def test_a_snapshot_may_show_that_a_vehicle_was_waiting_for_a_decision(plan, stated, decisions, release, caused):
+    away = vehicle(plan.replace("B", "A/B", 1), 0, 0, 0, 0)
+    run = f"0 request o; 0 decide +o v:{plan}; {snapshot(1, away)}; {release} request p; {snapshot(9, stated)}; 9 point"
+    given = {"decisions": decisions, "p": {"release": release}, "w": {"location": "C"}, "A": {"depot": True}}
+    assert found(run, tolerance=0.5, **given) == ([] if caused else ["decision-trigger"])
+
+
+@pytest.mark.parametrize(("before", "lists", "rules"), [("", {"accepted": ""}, []), ("", {}, ["decision-trigger"]), ("0 decide;", {"accepted": ""}, ["decision-trigger"])])  # fmt: skip
+def test_only_a_start_in_mid_run_is_a_cause_of_its_own(before, lists, rules):
+    run = f"{before} {snapshot(9, vehicle('A', 0, 0, 0), **lists)}; 9 point"
+    assert found(run, decisions={"every": 99}, o={"release": 50}) == rules
+
+
+@pytest.mark.parametrize(
+    ("stated", "rules"),
+    [(vehicle("A/B", 0, 0, 0), []), (vehicle("B", 4, 4, 4), [f"{ODD} v"]), (vehicle("A/B", 0, 0, 0, 1), [f"{ODD} v"])],
+)
+def test_a_vehicle_that_a_snapshot_shows_to_have_begun_is_found_elsewhere_only_after_a_break(stated, rules):
+    assert found(f"0 request o; 0 decide +o v:B; {snapshot(9, stated)}; 9 {ELSEWHERE}") == rules
+
+
+@pytest.mark.parametrize(
+    ("stated", "action", "rules"),
+    [(vehicle("A+o+p", 0, 0, load="o"), "v:", []), (vehicle("B", 4, load="o"), "v:A+p", ["no-split v p"])],
+)
+def test_the_rest_of_a_group_may_join_only_the_visit_that_is_loading_it(stated, action, rules):
+    group = {"o": {"group": "g"}, "p": {"group": "g"}, "constraints": ["no-split"]}
+    run = f"0 request o; 0 request p; {snapshot(9, stated, accepted='op')}; 9 decide {action}"
+    assert found(run, **group) == rules
+
+
+def test_what_was_known_of_a_visit_stays_known_where_only_its_departure_is_stated():
+    def origin(*stated):
+        run = f"{BOTH} v:A+p/C/B+o-p/A; {'; '.join(snapshot(20, each) for each in stated)}"
+        case = Case(run, instance={"p": {}, "o": {"pickup": "B"}}, header={"snapshots": True})
+        at = dvrp.replay(case.trace())[-1].vehicles["v"].origin
+        return at.location, at.pickups, at.deliveries, at.arrival, at.departure
+
+    left = vehicle("B/A", 12, None, None, 12, load="o")
+    assert origin(left) == ("B", ("o",), ("p",), 12, 12)
+    assert origin(vehicle("B+o-p/A", 10, load="p"), left) == ("B", ("o",), ("p",), 10, 12)
+
+
+def test_an_order_that_a_snapshot_states_as_delivered_is_not_planned_again():
+    run = f"{PLAN}; {snapshot(9, vehicle('B-o', 4, 4, 4), delivered='o')}; 9 decide v:A+o"
+    assert found(run) == ["assigned-open v o", "once-only v o"]
 
 
 @pytest.mark.parametrize(

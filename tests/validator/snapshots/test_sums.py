@@ -49,6 +49,7 @@ def at_a(*times, load=""):
         (f"{PLAN}; {WAITING}; {at_b(6)}", {"A": {"docking_time": 5}}, "service-time", "before 11"),
         (f"{PLAN}; {WAITING}; {at_b(6)}", {"A": {"parking_time": 6}}, "earliest-service", "before 11"),
         (f"{PLAN}; {WAITING}; {at_b(2)}", {"A": {"docking_time": 3}}, "travel-time", "before 9"),
+        (f"{PLAN}; {WAITING}; {at_b(2)}", {"A": {"docking_time": 3, "leave_time": 1}, "B": {"x": 3}}, "travel-time", "before 9"),
         (f"{PLAN}; {WAITING}; {at_b(1.5)}", {"A": {"docking_time": 3}}, ODD, "before 9"),
         (f"0 request o; 0 decide +o v:{'B/A/' * 5}B; {snapshot(50, vehicle('B', 43))}", {}, "travel-time", f"{', travel to B 4, travel to A 4' * 4}, 3 more that take 12"),
     ],
@@ -61,6 +62,10 @@ def test_a_deed_that_is_too_soon_or_too_late(run, instance, rule, words):
 @pytest.mark.parametrize(
     ("run", "instance", "words"),
     [
+        (mid_run(vehicle("A", 5)).replace('"v"', '"x"'), {}, 'vehicle "x" is not'),
+        (mid_run(vehicle("X", 5)), {}, 'location "X", in the state of vehicle v,'),
+        (mid_run(vehicle("A", 5, load="x")), {}, 'order "x", in the state of vehicle v,'),
+        (mid_run(vehicle("A", 5, load="o"), vehicle("A", 5, load="o")), {}, "vehicle v already does"),
         (mid_run(vehicle("A", 5, None, 6)), {}, "a service finish, but no service start"),
         (mid_run(vehicle("A/B", 5, 6, None, 7)), {}, "a departure, but no service finish"),
         (mid_run(vehicle("A", 5, 4)), {}, "its arrival at 5, after the service start at 4"),
