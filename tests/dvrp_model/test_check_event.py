@@ -4,7 +4,7 @@ import msgspec
 import pytest
 
 import dvrp
-from dvrp_model import Event, check_event, check_state, transition
+from dvrp_model import Event, ServiceStart, check_event, check_state, transition
 from specs.faults import FAULTS, LOAD, PLAN
 from specs.notation import events
 from tests.naive import agreement
@@ -77,3 +77,8 @@ def test_a_record_of_a_weaker_log_is_no_event_of_a_full_run():
     assert rules_broken("0 request o", "0 assign v o") == ["log-consistency"]
     with pytest.raises(TypeError, match="not a dict"):
         check_event(state_after(""), {"t": 0, "event": "decision_point"})
+
+
+def test_what_the_clock_finds_stands_beside_an_unmet_precondition():
+    found = check_event(state_after("0 request o; 0 decide +o; 2 seen v"), ServiceStart(1, "v"))
+    assert [finding.rule for finding in found] == ["time-order", "vehicle-phase"]

@@ -7,7 +7,7 @@ from dvrp_model.log.stream import Batch
 from specs.faults import LOAD, ONE, PLAN, UNLOAD
 from specs.notation import shown
 from tests.support.cases import case
-from tests.support.runs import AT_A, BOTH, state_after, stop
+from tests.support.runs import AT_A, BOTH, created, state_after, stop
 
 OFF, ON = 'update v {"on_duty": false}', 'update v {"on_duty": true}'
 HOME_AGAIN = 'update v {"on_duty": true, "location": "A"}'
@@ -380,6 +380,24 @@ def test_a_trip_that_is_left_out_begins_when_the_vehicle_is_free():
     assert (
         state_after("2 start v; 2 finish v; 3 start v", "execution", parking_time=2).vehicles["v"].origin.arrival == 2
     )
+
+
+@pytest.mark.parametrize("side", ["pickup", "delivery"])
+def test_an_order_that_only_its_request_defines_has_its_window_and_its_duration(side):
+    request = created(0, pickup="A", delivery="A", **{f"earliest_{side}": 2, f"{side}_duration": 1})
+    plan = f"{request}; 0 decide +q v:A+q/A-q; {AT_A}"
+    before = plan if side == "pickup" else f"{plan}; 0 start v; 0 pickup v q; 0 finish v; {AT_A}"
+    assert found(f"{before}; 2 start v; 2.5 seen w", o={"release": 9}) == []
+
+
+def test_a_rounded_trip_may_have_left_after_a_change_of_factor():
+    travel = {"kind": "manhattan", "factors": [{"from": 0.5, "factor": 3}]}
+    assert found(f"{IDLE} v:B; 0 depart v B; 12 arrive v B", travel=travel, **ROUNDED) == []
+
+
+def test_an_earliest_start_long_past_is_no_cause_in_a_rounded_trace():
+    run = f"{IDLE} v:B/C@1; 0 depart v B; {stop(4, 'v', 'B')}; 4 point"
+    assert "decision-trigger" in found(run, decisions=WAITS, **ROUNDED)
 
 
 def test_a_latest_time_counts_whatever_is_requested_after_it():
