@@ -7,7 +7,7 @@ import msgspec
 import pytest
 
 from dvrp_model import Event, Instance, check_state, initial_state
-from dvrp_model.transition import advance
+from dvrp_model.transition import advance, close, trigger
 from specs.faults import GROUP, LOAD, PLAN, UNLOAD
 from specs.notation import events, instance
 from tests.support.runs import AT_A, state_after
@@ -116,3 +116,18 @@ def test_a_vehicle_plans_the_work_that_it_has_left(run, pickup, at_all):
 def test_an_update_changes_what_a_group_weighs():
     state = follow(start(**GROUP), '0 request o; 0 change o {"changes": {"quantity": 4}}')
     assert sum(state.groups["g"].quantity.values()) == 5
+
+
+def test_a_view_without_a_snapshot_copies_nothing():
+    state = state_after("0 request o").copy()
+    view, snapshot = state.read_only(snapshot=False), state.read_only()
+    close(state, "o", "rejected")
+    assert (dict(view.open), dict(view.closed)) == ({}, {"o": "rejected"})
+    assert (list(snapshot.open), dict(snapshot.closed)) == (["o"], {})
+
+
+def test_the_earliest_trigger_is_the_one_that_is_owed():
+    state = state_after("0 request o; 0 decide +o").copy()
+    for t in (5, 3, 4):
+        trigger(state, t)
+    assert state.triggered == 3

@@ -8,7 +8,7 @@ import pytest
 from specs.faults import LOAD, PLAN, UNLOAD
 from specs.notation import shown
 from tests.support.cases import case, listed
-from tests.support.runs import AT_A, stop
+from tests.support.runs import AT_A, created, stop
 
 ALL, MOVES, FULL = ("full", "execution", "orders"), ("full", "execution"), ("full",)
 EXECUTION, ORDERS, PARTIAL = ("execution",), ("orders",), ("execution", "orders")
@@ -78,6 +78,17 @@ RUNS = {
     "a plan without a delivery": (f"{IDLE} v:A+o@9", {"constraints": ["planned-delivery"]}, FULL, ["planned-delivery v o"]),
     "a turn that is due": (f"{IDLE} v:B; 0 depart v B; 1 request p; 1 decide +p v:A; 2 seen w", {"diversion": True, "p": {"release": 1}}, FULL, ["missed-event v"]),
     "a tick after a decision that the rules judged": (f"{IDLE}; 1 decide -o; 3 seen w", {"decisions": {"every": 1}, "p": {"release": 9}}, FULL, ["acceptance-final o", "missed-event"]),
+    "a second bundle at the next visit": ("0 request p; 0 decide +p v:A+p@9", {"p": {}, "v": {"load": ["o"]}, "constraints": ["one-bundle"]}, FULL, ["one-bundle v p"]),
+    "an assignment of an order on another vehicle": ("0 request o; 0 start v; 0 pickup v o; 0 assign w o", {}, PARTIAL, ["log-consistency w o"]),
+    "a trip through a break": (f"{IDLE} v:B; 0 depart v B; 1 {OFF}; 2 {ON}", SHIFT, FULL, ["shift v"]),
+    "a group on three vehicles at the start": ("", {name: {"group": "g"} for name in "opq"} | {"constraints": ["no-split"], "vehicles": [{"id": v, "location": "A", "load": [o]} for v, o in zip("vwx", "opq", strict=True)]}, ALL, ["no-split x"]),
+    "a cancelled order that service skips": (f"0 request p; 0 request q; 0 decide +p +q v:A+p+q/A-p-q; 0 cancel p; {AT_A}; 0 start v; 0 pickup v q; 0 finish v; {AT_A}; 0 start v; 0 deliver v q; 0 finish v", {"o": {"release": 9}, "p": {}, "q": {"delivery": "A"}, "decisions": {"on": ["order_request"], "after_cancellation": False}, "ignore": ["delivery-location"]}, FULL, []),
+    "a dock that was taken out of turn is held": ("0 depart v B; 0 depart w B; 4 arrive v B; 4 arrive w B; 4 start w; 4 start v", {"B": {"docks": 1}}, EXECUTION, ["dock-capacity v"]),
+    "a tick that is passed by the tolerance is still owed": (f"{IDLE}; 10.75 seen w; 12 seen w", {"decisions": {"every": 5}, "tolerance": 0.5}, FULL, ["missed-event"] * 2),
+    "one that is passed by more is not": (f"{IDLE}; 11.25 seen w; 12 seen w", {"decisions": {"every": 5}, "tolerance": 0.5}, FULL, ["missed-event"]),
+    "a decision point that is early by the tolerance answers its tick": (f"{IDLE}; 4.5 decide; 6 seen w", {"decisions": {"every": 5}, "tolerance": 0.5}, FULL, []),
+    "an event at the end of the tolerance is before the enforcement": ("0 request o; 0 point; 2.5 cancel o", {"decisions": {"on": ["order_request"], "delay": 2}, "tolerance": 0.5}, FULL, ["event-priority o"]),
+    "a second request of an order that only its request defines": (f"{created(0)}; 0 reject q; {created(0)}; 0 request x", {"header": {"rounded": 1}}, PARTIAL, ["order-lifecycle q", "unknown-id x"]),
     # Two faults in one event
     "a closed order after an open one": ("0 request o; 0 request p; 0 decide +o -p v:A+o+p", {"p": {}}, FULL, ["assigned-open v p"]),
     "a late request hides no other that is missed": ("1 request p", {"o": {"release": 0.5}, "p": {"release": 1}}, FULL, ["missed-event o"]),

@@ -5,6 +5,7 @@ from functools import partial
 import pytest
 
 import dvrp
+from dvrp._validator import Monitor, Options
 from specs.faults import BARE, LOAD, ONE, PLAN
 from specs.notation import shown, trace
 from tests.support.cases import case
@@ -93,3 +94,19 @@ def test_the_hooks_of_a_rule_with_arguments_are_facts():
 @pytest.mark.parametrize("option", ["ignore", "require"])
 def test_an_option_that_names_no_rule_says_which_option_it_is(option):
     assert f'no rule "shifts" to {option};' in case("", **{option: ["shifts"]}).judged()[0]
+
+
+def test_an_unknown_name_is_a_fact_of_its_own_rule_and_no_skip():
+    assert case("0 request o; 0 pickup x o", evidence="orders").report().checks["unknown-id"] == {
+        "checked": 2,
+        "skipped": 0,
+    }
+
+
+def test_a_log_of_snapshots_keeps_its_other_reasons():
+    report = case("", header={"snapshots": True}, decisions=None).report()
+    assert NO_DECISIONS in report.unchecked["decision-trigger"]
+
+
+def test_a_monitor_without_a_source_reports_on_events():
+    assert Monitor(case("").records[0], Options()).report().source == "<events>"

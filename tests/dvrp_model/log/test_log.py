@@ -4,7 +4,9 @@ import json
 
 import pytest
 
-from dvrp_model.log.stream import as_log
+from dvrp_model import initial_state, transition
+from dvrp_model.log.lenient import apply_leniently
+from dvrp_model.log.stream import EVER_MALFORMED, as_log, malformed
 from tests.support.cases import case, listed
 from tests.support.records import snapshot
 
@@ -65,3 +67,21 @@ def test_order_evidence_cannot_have_estimates():
 def test_under_estimates_a_trip_still_needs_a_way_and_has_its_distance():
     given = {"evidence": "execution", "header": {"estimates": ["travel"]}, "v": {"max_distance": 3}, "strict": True}
     assert listed(case("0 depart v B; 1 arrive v B", **given).report()) == ["route-limit v"]
+
+
+@pytest.mark.parametrize("evidence", ["full", "execution", "orders"])
+def test_only_the_kinds_that_are_asked_about_can_be_malformed(evidence):
+    run = "0 enforce; 0 point; 0 at v A; 0 reject o; 0 assign v o; 0 depart v A; 0 arrive v A; 0 start v; 0 pickup v o"
+    header, events = case(run, evidence=evidence).records
+    assert {type(event) for event in events if malformed(event, header)} <= EVER_MALFORMED[evidence]
+
+
+@pytest.mark.parametrize(
+    "event", ["depart x B", "turn x B C", "resume x", "pickup x o", "seen x A", "update x", "assign x o"]
+)
+def test_a_state_passes_over_the_events_of_an_unknown_vehicle(event):
+    header, events = case(f"0 request o; 0 {event}", evidence="execution").records
+    before = transition(initial_state(header.instance, evidence="execution"), events[0])
+    after = before.copy()
+    apply_leniently(after, events[1])
+    assert after == before

@@ -93,6 +93,7 @@ PAIRS = {
     "unless windows are waived": ("0 request o; 1 start v; $ seen w", {"ignore": ["earliest-service"], "o": {"earliest_pickup": 3, "pickup_duration": 9}}, EXECUTION, 10, 10.25, "service-time v"),
     # Routes
     "a route that a position begins": ("4 at v B; 7 at v C", {"v": {"max_duration": "$"}}, ORDERS, 7, 6.75, "route-limit v"),
+    "a place before an unknown one counts only once": ("1 at v C; 4 at v B; 8 at v A", UNKNOWN | {"v": {"max_distance": "$"}}, ORDERS, 8, 7.75, "route-limit v"),
     "a trip of no length that is left out": (f"0 depart v A; {stop(0, 'v', 'A')}; 0 depart v B; {stop(4, 'v', 'B')}; 6 start v", {"v": {"max_duration": "$"}}, EXECUTION, 4, 3.75, "route-limit v+"),
     "a wait before coming on duty at home": (f'{PICKED}; 4 deliver v o; 6 at v B; 6 {OFF}; 7 update v {{"on_duty": true, "location": "A"}}', {"v": {"end_location": "A", "available_until": "$"}}, ORDERS, 10, 9.75, "return v"),
     "a late return is found at each place": (f"{PICKED}; 4 deliver v o; 8 at v A", {"constraints": ["return"], "v": {"end_location": "A", "available_until": "$"}}, ORDERS, 8, 7.75, "return v+"),
@@ -133,6 +134,9 @@ LOGS = {
     "and ends no ride": (f"{PICKED}; 3 seen w", NO_WAY | {"o": {"max_ride": 0, "delivery_duration": 3}}, ORDERS, []),
     "no way, after a vehicle under service": ("0 start v; 0 depart w B", NO_WAY | LOWER, EXECUTION, ["travel-time w"]),
     "a vehicle that has not moved owes no return": (PICKED, {"v": {"end_location": "C", "available_until": 1}}, ORDERS, []),
+    "nor one that has only made a trip of no length": (f"{PICKED}; 0 deliver v o", {"o": {"delivery": "A"}, "v": {"end_location": "C", "max_distance": 1}}, ORDERS, []),
+    "the step of an unknown order takes no time": ("4 pickup v x B", {"v": {"max_duration": 4, "end_location": "A", "available_until": 8}, "constraints": ["return"]}, ORDERS, ["unknown-id v x"]),
+    "a service that lacks its start goes on from its first step": ("0 request o; 0 request p; 0 depart v A; 0 arrive v A; 2 pickup v o; 3 pickup v p", {"o": {"pickup_duration": 2}, "p": {"pickup_duration": 2}}, EXECUTION, ["vehicle-phase v o", "service-time v p"]),
     "a rounded limit that is passed twice": ("0 depart v B; 4 arrive v B; 4 depart v A; 8 arrive v A", ROUNDED | {"v": {"max_driving": 3.5}}, EXECUTION, ["route-limit v+"]),
     "a shift that is passed twice": (f"{THERE}; 4 start v; 4 deliver v o; 4.5 {OFF}; 5.5 {ON}; 7 finish v", LOWER | {"B": {"leave_time": 2}, "v": {"available_until": 6.5}}, MOVES, ["shift v+"]),
     # What a reader has made up says nothing about the rounding.
