@@ -24,9 +24,11 @@ if TYPE_CHECKING:
     from .simulation.result import Result
     from .simulation.stepping import Simulation, simulate
     from .studies.comparison import experiment
+    from .verdicts.completing import complete
     from .verdicts.live import Monitor
     from .verdicts.recording.recorder import Recorder
     from .verdicts.validating import assert_conforms, audit, rule, validate
+    from .verdicts.witnesses import NoCompletion
 
 # Loaded on first use, so that a command pays only for what it needs.
 _HOMES = {
@@ -37,6 +39,8 @@ _HOMES = {
     "dvrp.formats.dvrpsim.recorder": ("record_dvrpsim",),
     "dvrp.verdicts.live": ("Monitor",),
     "dvrp.verdicts.validating": ("assert_conforms", "audit", "rule", "validate"),
+    "dvrp.verdicts.completing": ("complete",),
+    "dvrp.verdicts.witnesses": ("NoCompletion",),
     "dvrp.runs.replaying": ("Replay", "diff", "replay"),
     "dvrp.simulation.stepping": ("Simulation", "simulate"),
     "dvrp.simulation.result": ("Result",),
@@ -54,6 +58,7 @@ __all__ = [
     "Broken",
     "InputError",
     "Monitor",
+    "NoCompletion",
     "Recorder",
     "Replay",
     "Report",
@@ -66,6 +71,7 @@ __all__ = [
     "audit",
     "check_action",
     "committed",
+    "complete",
     "diff",
     "experiment",
     "explain",

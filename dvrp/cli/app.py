@@ -14,6 +14,7 @@ from .help import GroupedCommand
 COMMANDS = {
     "validate": "validate:validate",
     "audit": "validate:audit",
+    "complete": "complete:complete",
     "inspect": "inspect:inspect",
     "simulate": "simulate:simulate",
     "generate": "simulate:generate",

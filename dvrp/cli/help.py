@@ -32,6 +32,7 @@ OWN_GROUPS = {
 EXAMPLES = {
     "validate": ["validate examples/logs/trips.csv --capacity 3 --strict", "validate examples/logs/matsim --json"],
     "audit": ["audit specs/conformance/scenarios/reassignment.decisions.jsonl"],
+    "complete": ["complete examples/logs/trips.csv --capacity 3 --out trips.jsonl"],
     "inspect": ["inspect examples/logs/trips.csv --write-mapping mapping.toml"],
     "simulate": ["simulate examples/town.json --policy insertion --name second"],
     "generate": ["generate --orders 30 --vehicles 4 --windows 0.3 --out town.json"],

@@ -24,6 +24,7 @@ _CALLBACKS = ProgressCallbacks(
     progress=progress_bar,
     stored=lambda source, name: complain(f"{source} is stored as run {name}", "note"),
     not_stored=lambda source, error: complain(f"the verdict of {source} is not stored: {error}", "warning"),
+    certified=lambda second_reading: complain(second_reading, "note"),
 )
 _STATUS = "Exit status: 0 conforms, 1 violates, 2 unreadable, 3 incomplete. Stores nothing without --db."
 

@@ -50,6 +50,7 @@ def _show(found: Verification, file: str, run: str) -> None:
         if new.advisories:
             counts = ", ".join(f"{rule} {count:,}" for rule, count in new.advisories.items())
             say(f"  limits that are passed while their rule is off: {counts}")
+    say(f"  {new.second_reading_text()}")
     if found.reading:
         say(f"  read with: {shlex.join(_as_flags(found.reading))}")
     if (old.tool_version, old.rules_version) != (new.tool_version, new.rules_version):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from msgspec import Struct, field
 from msgspec.structs import replace
@@ -20,6 +20,9 @@ from .criteria import Criteria, joined
 from .opening import InMemoryRun, RunLike, open_run, store_at, stored_name
 from .stored import StoredVerdict, as_record, latest_verdict, reading_of
 
+if TYPE_CHECKING:
+    from .second_reading import SecondReading
+
 
 class Case(Struct, kw_only=True):
     """An open log, with the `settings` that it is read by and the `criteria` that it is judged by.
@@ -33,12 +36,21 @@ class Case(Struct, kw_only=True):
     criteria: Criteria
     stored: StoredVerdict | None = None
     files: dict[str, str] = field(default_factory=dict)
+    second_reading: "SecondReading | None" = None
+
+    def read_twice(self) -> None:
+        """Before it is judged: no verdict is given unless the reference checker agrees, or does not cover the log."""
+        from .second_reading import SecondReading
+
+        self.second_reading = SecondReading(self.log, self.criteria.options())
 
     def judge(self, *, audit: bool = False, plain: bool = False) -> Report:
         return self.conclude(judge_log(self.log, self.criteria.options(audit=audit, plain=plain)))
 
     def conclude(self, report: Report) -> Report:
         """Adds to the validator's report what only the store knows."""
+        if self.second_reading is not None:
+            self.second_reading.conclude(report)
         report = self.criteria.with_rules_not_run(report)
         if self.stored is None:
             return report

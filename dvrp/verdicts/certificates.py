@@ -34,6 +34,7 @@ class Certificate(Struct, kw_only=True, forbid_unknown_fields=True):
     rules it was the option alone. `own_rules_sha256` has the hash of each own rule's source, by the rule's id.
     `own_rules_not_run` are those of a stored run that were not named again. `files` has the hash of each file that was
     read, by its name. It is empty where they are not known, as for a run that an earlier release has stored.
+    `second_reading` is "agrees", or "not covered: " and the reason. `second_reading_of` says what was read again.
     """
 
     format: Literal["dvrp-certificate/1"]
@@ -63,6 +64,11 @@ class Certificate(Struct, kw_only=True, forbid_unknown_fields=True):
     files: dict[str, str] | None = None
     advisories: dict[str, int] = field(default_factory=dict)
     checks: dict[str, dict[str, int]] = field(default_factory=dict)
+    second_reading: str | None = None
+    second_reading_of: str | None = None
+
+    def second_reading_text(self) -> str:
+        return f"second reading of {self.second_reading_of}: {self.second_reading}"
 
 
 def _canonical(value: Any) -> Any:
@@ -93,7 +99,9 @@ def log_hashes(files: Mapping[str, str]) -> set[str]:
 
 
 def issue(case: Case, report: Report) -> Certificate:
-    criteria = case.criteria
+    """For a case that was read twice."""
+    criteria, second = case.criteria, case.second_reading
+    assert second is not None and second.result
     own_rules = [str(rule) for rule in criteria.rules]  # only commands certify, and they give rules by name
     imported_with = case.stored.reading if case.stored else None
     return Certificate(
@@ -124,6 +132,8 @@ def issue(case: Case, report: Report) -> Certificate:
         files=dict(sorted(case.files.items())),
         advisories=report.advisories,
         checks=msgspec.to_builtins(report.checks),
+        second_reading=second.result,
+        second_reading_of=second.subject,
     )
 
 

@@ -65,7 +65,7 @@ def may_differ(what: str, old: Certificate, new: Certificate) -> bool:
         return _may_find_other_violations(old, new)
     if what.startswith("rule ") and what.removeprefix("rule ") not in new.rules:  # an own rule that is not named again
         return False
-    return what == "waived" or what.startswith(("rule ", "metric "))
+    return what in ("waived", "second_reading") or what.startswith(("rule ", "metric "))
 
 
 def _may_find_other_violations(old: Certificate, new: Certificate) -> bool:

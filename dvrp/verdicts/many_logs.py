@@ -39,6 +39,7 @@ class ProgressCallbacks(Struct, frozen=True):
     progress: Callable[[str], AbstractContextManager[Progress | None]] = lambda source: nullcontext()
     stored: Callable[[str, str], None] = lambda source, name: None
     not_stored: Callable[[str, InputError], None] = lambda source, error: None
+    certified: Callable[[str], None] = lambda second_reading: None
 
 
 def judge_all(
@@ -121,6 +122,8 @@ def _judge_one(
             callbacks.progress(source) as progress,
             open_case(source, settings, criteria, db, progress=progress) as case,
         ):
+            if certificate is not None:
+                case.read_twice()
             if db is None:
                 report = case.judge(audit=audit, plain=plain)
             else:
@@ -128,7 +131,8 @@ def _judge_one(
         if certificate is not None:
             from .certificates import issue, write
 
-            write(issue(case, report), certificate, source, db)
+            write(issued := issue(case, report), certificate, source, db)
+            callbacks.certified(issued.second_reading_text())
         return Judged(report, case.criteria.unmet(report))
     except InputError as error:
         return error

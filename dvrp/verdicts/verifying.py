@@ -1,7 +1,8 @@
 """Repeats the check that a certificate records, and says what differs."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import msgspec
@@ -9,10 +10,13 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from dvrp.formats.files.source import PathLike
+from dvrp.formats.mdrp.earlier import instance_of_version_2
 from dvrp.formats.registry import with_constraints
 from dvrp.formats.settings import Settings
 from dvrp.formats.used_options import PATHS, can_be_read_twice, flag
+from dvrp_model import Instance
 from dvrp_model.log.errors import InputError
+from dvrp_model.log.stream import Log
 from dvrp_model.values import names
 
 from . import certificates
@@ -21,6 +25,7 @@ from .cases import Case
 from .certificates import Certificate
 from .criteria import Criteria
 from .opening import open_run, options_used, store_at, stored_name
+from .second_reading import NOT_COVERED
 from .stored import latest_verdict, reading_of
 
 _COMPARED = (
@@ -75,9 +80,11 @@ def verify(file: str, run: str, given: Settings, rules: Sequence[str], db: PathL
     criteria.options()  # a wrong call is refused before the log is read
     digests: dict[str, str] = {}
     # Not as a stored run's case: only the certificate's options count.
-    with open_run(run, replace(settings, tolerance=criteria.tolerance_or_default), db, digests=digests) as log:
+    with_tolerance = replace(settings, tolerance=criteria.tolerance_or_default)
+    with open_run(run, with_tolerance, db, digests=digests, criteria=criteria) as log:
         stored = None if stored_name(run) is None else latest_verdict(store_at(db), log)
         case = Case(log=log, settings=settings, criteria=criteria, files=digests if stored is None else stored.files)
+        case.read_twice()
         new = certificates.issue(case, case.judge(plain=True))
     imported_with = None if stored is None else stored.reading
     reading = (imported_with or {}) | new.reading
@@ -89,7 +96,8 @@ def verify(file: str, run: str, given: Settings, rules: Sequence[str], db: PathL
     if earlier.is_earlier(old) and not earlier.contradicts_itself(old):
         same_import = stored_name(run) is None or imported_with == reading_of(recorded)
         read_alike = _names_the_same(given, recorded) and same_import
-        _allow_for_changes(found, settings, read_alike=read_alike)
+        instances = partial(_earlier_instances, run, settings, log)
+        _allow_for_changes(found, instances, read_alike=read_alike)
     found.differences += _other_files(found)
     return found
 
@@ -129,6 +137,8 @@ def _differences(old: Certificate, new: Certificate) -> Iterator[Mismatch]:
         pairs["tolerance"] = old.tolerance, new.tolerance
         for rule in old.own_rules_sha256 | new.own_rules_sha256:
             pairs[f"source of rule {rule}"] = old.own_rules_sha256.get(rule), new.own_rules_sha256.get(rule)
+    if old.second_reading is not None and not old.second_reading.startswith(NOT_COVERED):  # which claims nothing
+        pairs["second_reading"] = old.second_reading, new.second_reading
     for rule in old.rules | new.rules if in_full else old.rules:
         pairs[f"rule {rule}"] = old.rules.get(rule), new.rules.get(rule)
     if in_full:
@@ -160,7 +170,7 @@ def _other_files(found: Verification) -> list[Mismatch]:
     return [Mismatch(what=f"file {name}", certificate=old.files.get(name), now=now.get(name)) for name in differing]
 
 
-def _allow_for_changes(found: Verification, settings: Settings, *, read_alike: bool) -> None:
+def _allow_for_changes(found: Verification, instances: Callable[[], Iterator[Instance]], *, read_alike: bool) -> None:
     """Moves what changed readers and rules explain to `not_confirmed`.
 
     Other files or another instance are put down to a reader only if the log was `read_alike`, with the same options.
@@ -175,7 +185,7 @@ def _allow_for_changes(found: Verification, settings: Settings, *, read_alike: b
         if mismatch.what != "instance_sha256":
             explained = earlier.may_differ(mismatch.what, old, new)
         elif earlier.has_supplied_instance(old) or earlier.has_supplied_instance(new):
-            explained = old.instance_sha256 == _as_supplied(settings)
+            explained = old.instance_sha256 in map(certificates.digest, instances())
         else:
             explained = read_alike
         (found.not_confirmed if explained else found.differences).append(mismatch)
@@ -186,7 +196,14 @@ def _allow_for_changes(found: Verification, settings: Settings, *, read_alike: b
             )
 
 
-def _as_supplied(settings: Settings) -> str | None:
-    """The hash of the named instance, before a reader adds to it what the log shows."""
+def _earlier_instances(run: str, settings: Settings, log: Log) -> Iterator[Instance]:
+    """What an earlier reader may have made of the named instance: itself, or what two readers fitted to the log."""
+    if log.format == "dvrpsim":
+        yield replace(log.header.instance, parking_time=0.0)
     instance = settings.load_instance() if settings.instance and can_be_read_twice(settings.instance) else None
-    return None if instance is None else certificates.digest(with_constraints(instance, settings.constraints))
+    if instance is None:
+        return
+    supplied = with_constraints(instance, settings.constraints)
+    yield supplied
+    if log.format == "mdrp" and stored_name(run) is None and can_be_read_twice(run):
+        yield instance_of_version_2(run, settings, supplied)

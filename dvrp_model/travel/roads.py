@@ -5,6 +5,7 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 from heapq import heappop, heappush
+from operator import itemgetter
 
 from ..instance import Euclidean, Graph, Location, Matrix, Travel
 from .measures import NO_WAY, Measure, Network, Positions, by_coordinates, lookup
@@ -89,7 +90,16 @@ class Roads:
         direct = self._arrival(start, end, leaving)
         if direct <= enough or not (self._has_shortcuts or self.changes(leaving, direct)):
             return direct
-        return self._search(start, end, leaving, stop, self._arrival)
+        return self._search(start, end, leaving, stop, self._arrival)[0]
+
+    def quickest_way(self, start: str, end: str, leaving: float, stop: StopTime) -> tuple[str, ...]:
+        """The places of the way that gives the earliest arrival, with both ends."""
+        if not (self._has_shortcuts or self.time_dependent):
+            return start, end
+        before, way = self._search(start, end, leaving, stop, self._arrival)[1], [end]
+        while way[-1] != start:
+            way.append(before[way[-1]])
+        return tuple(reversed(way))
 
     def least_with_turns(self, start: str, end: str) -> float:
         return self.at_best(self.base(start, end))
@@ -105,10 +115,10 @@ class Roads:
         return self.network.shortest(start, end) if turns else self._shortest(start, end, distance)
 
     def _shortest_by_detours(self, start: str, end: str, distance: Measure) -> float:
-        return self._search(start, end, 0.0, no_stop, lambda a, b, so_far: so_far + distance(a, b))
+        return self._search(start, end, 0.0, no_stop, lambda a, b, so_far: so_far + distance(a, b))[0]
 
     def _least_by_detours(self, start: str, end: str, stop: StopTime) -> float:
-        return self._search(start, end, 0.0, stop, lambda a, b, t: t + self._scaled(a, b, self._best_factor))
+        return self._search(start, end, 0.0, stop, lambda a, b, t: t + self._scaled(a, b, self._best_factor))[0]
 
     def _arrival(self, start: str, end: str, leaving: float) -> float:
         best = leaving + self.time(start, end, leaving)
@@ -118,19 +128,20 @@ class Roads:
 
     def _search(
         self, start: str, end: str, leaving: float, stop: StopTime, trip: Callable[[str, str, float], float]
-    ) -> float:
-        """Dijkstra's search over the times at which the vehicle can leave each place."""
+    ) -> tuple[float, dict[str, str]]:
+        """Dijkstra's search over the times at which the vehicle can leave each place. Also the place before each."""
+        before = {end: start}
         arrival, best, frontier = trip(start, end, leaving), {start: leaving}, [(leaving, start)]
         while frontier and frontier[0][0] < arrival:
             t, here = heappop(frontier)
             for there in self._neighbours(here) if t == best[here] else ():
                 reached = trip(here, there, t)
                 if there == end:
-                    arrival = min(arrival, reached)
+                    arrival, before[end] = min((arrival, before[end]), (reached, here), key=itemgetter(0))
                 elif (leaves := reached + stop(there)) < min(arrival, best.get(there, NO_WAY)):
-                    best[there] = leaves
+                    best[there], before[there] = leaves, here
                     heappush(frontier, (leaves, there))
-        return arrival
+        return arrival, before
 
     def _scaled(self, start: str, end: str, factor: float) -> float:
         time = self.base(start, end) * factor

@@ -54,9 +54,13 @@ class Duty:
         why = (*after.why, (OFF_DUTY, pause)) if pause > tolerance else after.why
         return replace(after, low=low, logged_low=logged_low, why=why)
 
+    def done(self, begins: float, work: float, tolerance: float) -> float:
+        """The logged time at which some work is done, with the breaks on its way."""
+        return self._done(begins, work, tolerance, 0.0)
+
     def sets_out(self, free: float, work: float, tolerance: float) -> float:
         """The logged time from which some work would end as late as it does with the breaks on its way."""
-        return self._done(free, work, tolerance, 0.0) - work
+        return self.done(free, work, tolerance) - work
 
     def begun(self, done: float, work: float, tolerance: float) -> float:
         """The latest logged time at which some work can have begun that was done by a logged time."""

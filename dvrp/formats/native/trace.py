@@ -167,7 +167,11 @@ def trace_lines(log: Log) -> Iterator[bytes]:
     yield (log.header_text or header_line(log.header)) + b"\n"
     for batch in log.batches:
         if batch.events:
-            yield b"\n".join(map(bytes.strip, batch.text or map(msgspec.json.encode, batch.events))) + b"\n"
+            yield b"\n".join(event_lines(batch)) + b"\n"
+
+
+def event_lines(batch: Batch) -> Iterator[bytes]:
+    return map(bytes.strip, batch.text or map(msgspec.json.encode, batch.events))
 
 
 def export_log(log: Log, out: PathLike, *protected: object) -> None:
