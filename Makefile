@@ -27,9 +27,9 @@ explore: .venv/installed
 	@$(BIN)/dvrp explore specs/explore/*.json
 	@$(BIN)/dvrp explore specs/explore/delay.json specs/explore/docks.json --empty-visits 1 --waits 1
 
-# The validator against the naive checker, on every explored state and every corruption of one.
+# The validator against the reference checker, on every explored state and every corruption of one.
 agree: .venv/installed-dev
-	$(BIN)/python -m tests.naive.agreement
+	$(BIN)/python -m tests.validator.reference.agreement
 
 # The validator on partial logs, against an independent search for a completion.
 completions: .venv/installed-dev

@@ -13,14 +13,16 @@ from typing import Any
 import msgspec
 
 import dvrp as api
+from dvrp._validator import reference as second_reading
 from dvrp_model import Action
 from examples.dvrpsim_adapter import build
 
 from . import growth, tables
 from .inputs import LOGS, dithered, events_in, generated, lowered, matsim_copies, simulated, with_matrix
-from .measuring import Ratio, best_times, dvrp, peak_megabytes, python
+from .measuring import Ratio, best_times, command, dvrp, peak_megabytes, python
 
 JSON_LOADS = "import json, sys\nfor line in open(sys.argv[1]): json.loads(line)"
+REFERENCE = "import runpy, sys\nsys.path.append(sys.argv.pop(1))\nrunpy.run_module('reference', run_name='__main__')"
 DICT_READER = "import csv, sys\nfor row in csv.DictReader(open(sys.argv[1])): pass"
 EXPAT = """
 import sys
@@ -48,17 +50,33 @@ def _longest() -> Path:
 
 def validate() -> Iterator[Ratio]:
     plain, busy = _large(), dithered(8000)
-    for command, trace, kind, target in (
+    for words, trace, kind, target in (
         ("validate", plain, "a full trace of `greedy`", 2.5),
         ("validate", busy, "a full trace with postponements and empty visits", 2.5),
         ("validate", lowered(busy, "execution"), "that run on execution evidence", 4),
         ("validate", lowered(dithered(40_000), "orders"), "such a run on order evidence", 4),
         ("audit --json", busy, "that full trace", 4),
     ):
-        times = best_times(dvrp(*command.split(), trace), python(JSON_LOADS, trace))
-        yield Ratio(
-            f"`dvrp {command}`, {kind}, {events_in(trace):,} events", "`json.loads` on each line", *times, target
-        )
+        times = best_times(dvrp(*words.split(), trace), python(JSON_LOADS, trace))
+        yield Ratio(f"`dvrp {words}`, {kind}, {events_in(trace):,} events", "`json.loads` on each line", *times, target)
+
+
+def reference() -> Iterator[Ratio]:
+    checker = partial(command, sys.executable, "-S", "-c", REFERENCE, Path(second_reading.__file__).parent.parent)
+    for trace, kind in ((_large(), "a full trace of `greedy`"), (dithered(8000), "one with postponements")):
+        times = best_times(checker(trace), dvrp("validate", trace), 3)
+        yield Ratio(f"the reference checker, {kind}, {events_in(trace):,} events", "`dvrp validate`", *times, 10)
+    for size, make in growth.SIZES.items():
+        small, large = (growth.simulate(make, count).read_bytes().splitlines() for count in (300, 3000))
+        times = best_times(partial(second_reading.check, large), partial(second_reading.check, small), 3)
+        yield Ratio(f"the reference checker, ten times the {size}", "the smaller run", *times, 12)
+
+
+def complete() -> Iterator[Ratio]:
+    trips = tables.trips(10_000)
+    completing = dvrp("complete", trips, *tables.OPTIONS, "--out", "completion.jsonl")
+    times = best_times(completing, dvrp("validate", trips, *tables.OPTIONS), 3)
+    yield Ratio("`dvrp complete`, 10,000 trips", "`dvrp validate`", *times, None)
 
 
 def table() -> Iterator[Ratio]:
@@ -191,5 +209,6 @@ def viewer() -> Iterator[Ratio]:
 
 
 GROUPS = {
-    group.__name__: group for group in (validate, table, memory, sizes, scaling, simulator, matsim, store, jump, viewer)
+    group.__name__: group
+    for group in (validate, reference, complete, table, memory, sizes, scaling, simulator, matsim, store, jump, viewer)
 }

@@ -163,6 +163,15 @@ def time_on_break(state: State, vehicle: str, since: float) -> float:
     return sum(max(0.0, end - max(start, since) - state.tolerance) for start, end in spans)
 
 
+def after_breaks(state: State, vehicle: str, since: float, ends: float) -> float:
+    """When work that would last from one time to another ends, if it pauses for breaks. One that is on may end now."""
+    still_on = [(state.off_duty[vehicle], state.t)] if vehicle in state.off_duty else []
+    for start, end in (*state.breaks.get(vehicle, ()), *still_on):
+        if start < ends - state.tolerance:
+            ends += max(0.0, end - max(start, since) - state.rounded)
+    return ends
+
+
 def is_unknown_way(problem: Problem, start: str, end: str | None) -> bool:
     """The ways to and from an unknown place may take any time."""
     return start != end and (start in problem.unknown_places or end in problem.unknown_places)

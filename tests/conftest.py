@@ -27,7 +27,6 @@ SLOW_FIXTURES = {"shared", "postgres", "cluster", "browser", "installed"}
 #: Patterns for the ids of tests that search widely or start many processes. They hold wherever a file is moved.
 SLOW_IDS = [
     "*/test_agreement.py::*",
-    "*/test_wider_bounds.py::*",
     "*/test_explored_runs.py::*",
     "*/test_lowerings.py::*",
     "*/test_damaged_input.py::*",

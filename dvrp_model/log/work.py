@@ -16,7 +16,7 @@ def plans_of_step(state: State, event: Step) -> Plans:
     place, loaded_here = origin.location, origin.pickups
     if state.evidence == "orders":
         place, loaded_here = own or place, ()
-    if event.location is not None and event.location != own:
+    if event.location is not None and not state.problem.same_place(event.location, own):
         place = event.location
     visit = Visit(place, (event.order,), ()) if pickup else Visit(place, (), (event.order,))
     return Plans({event.vehicle: (visit,)}, done=True, loaded_here=loaded_here)

@@ -206,10 +206,9 @@ def order_decision(state: State, event: ev.DecisionEnforcement) -> Iterator[Find
     action = event.action
     decided = Counter((*action.accept, *action.reject, *action.postpone))
     for order, count in decided.items():
-        if count > 1:
-            lists = [name for name in ("accept", "reject", "postpone") if order in getattr(action, name)]
-            if lists != ["accept"] or order in _undecided(state):  # naming an accepted order again is harmless
-                yield order_decision.broken(f"order {order} is decided {count} times: {', '.join(lists)}", order=order)
+        lists = [name for name in ("accept", "reject", "postpone") if count > 1 and order in getattr(action, name)]
+        if lists and (lists != ["accept"] or order in _undecided(state)):  # naming an accepted order again is harmless
+            yield order_decision.broken(f"order {order} is decided {count} times: {', '.join(lists)}", order=order)
         elif not _open_at_decision(state, order) and state.knows(order):
             late = order in state.requested_since
             why = "was requested after the decision point" if late else standing(state, order)

@@ -14,7 +14,7 @@ from ..finding import Finding
 from ..instance import Vehicle
 from ..log.records import Observation
 from ..state import EN_ROUTE, SERVING, State, VehicleStatus
-from ..timing import last_event_at, route_after_trip, service_end, sighting, time_on_the_road
+from ..timing import after_breaks, last_event_at, route_after_trip, service_end, sighting, time_on_the_road
 from ..travel import NO_WAY
 from ..travel.roads import no_stop
 from ..travel.turns import least_from_the_way
@@ -308,7 +308,8 @@ def shifts_at_the_end(state: State, end: RunEnd) -> Iterator[Finding]:
             [state.open[order] for order in listed if order in state.open]
             for listed in (status.to_pick_up, status.to_deliver)
         )
-        if (ends := service_end(state, name, status, *left)) > until + state.tolerance:
+        ends = after_breaks(state, name, last_event_at(status), service_end(state, name, status, *left))
+        if ends > until + state.tolerance:
             moment = state.problem.moment
             message = f"vehicle {name} cannot finish its service at {status.origin.location} before {moment(ends)}"
             yield shift.broken(f"{message}, but its shift ends at {moment(until)}", name)

@@ -72,7 +72,10 @@ def _picked_up_elsewhere(state: State, plans: Plans, name: str) -> tuple[str, in
     """The vehicle and visit of a group's pickup that is not in `plans`. Visit -1 is one in the past."""
     group = state.groups[name]
     if group.loaded_by is not None:
-        return group.loaded_by, 0 if state.vehicles[group.loaded_by].origin.arrival == group.loaded_at else -1
+        origin = state.vehicles[group.loaded_by].origin
+        # Trips of no length can bring several visits at one time.
+        has_loaded = any(item in state.carrier and item in group.items for item in origin.pickups)
+        return group.loaded_by, 0 if origin.arrival == group.loaded_at and has_loaded else -1
     for item in () if plans.done else group.items:
         holder = state.assigned.get(item)
         if holder and holder not in plans.visits and item in state.open and state.vehicles[holder].plans_pickup(item):

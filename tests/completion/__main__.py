@@ -5,6 +5,7 @@ import sys
 
 from tests.completion.generator import FAMILIES
 from tests.completion.measure import compare, has_factors, lowered_reports, too_early, violates
+from tests.completion.witnesses import witnesses
 
 
 def random_logs(count):
@@ -17,6 +18,16 @@ def random_logs(count):
         print(f"| {name} | {tally.logs} | {tally.impossible} | {missed} | {len(tally.false_alarms)} |", flush=True)
         faults += [f"false alarm: {family.name}, seed {seed}" for seed in tally.false_alarms]
         faults += [f"missed: {family.name}, seed {seed}" for seed in tally.missed if family.decided]
+    return faults
+
+
+def written_completions(count):
+    print("\n| family | logs with a completion | of which dvrp finds none |\n|---|---|---|")
+    faults = []
+    for family in FAMILIES:
+        possible, missing = witnesses(family, range(count))
+        print(f"| {family.name}{'' if family.decided else ' (may miss)'} | {possible} | {len(missing)} |", flush=True)
+        faults += [f"no witness: {family.name}, seed {seed}" for seed in missing if family.decided]
     return faults
 
 
@@ -40,7 +51,8 @@ def main():
     parser.add_argument("--logs", type=int, default=200, help="random logs in each family")
     parser.add_argument("--runs", type=int, default=150, help="simulated runs")
     options = parser.parse_args()
-    faults = random_logs(options.logs) + lowered_runs(options.runs) + early_steps(options.runs)
+    faults = random_logs(options.logs) + written_completions(options.logs)
+    faults += lowered_runs(options.runs) + early_steps(options.runs)
     sys.exit("\n".join(faults) or None)
 
 

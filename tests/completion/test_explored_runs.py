@@ -9,7 +9,7 @@ import pytest
 import dvrp
 from tests.completion import lowering
 from tests.helpers import ROOT
-from tests.naive.agreement import explored
+from tests.validator.reference.agreement import explored
 
 
 def shown_in_part(full, draw):

@@ -7,8 +7,8 @@ import dvrp
 from dvrp_model import Event, ServiceStart, check_event, check_state, transition
 from specs.faults import FAULTS, LOAD, PLAN
 from specs.notation import events
-from tests.naive import agreement
 from tests.support.runs import state_after
+from tests.validator.reference import agreement
 
 
 def rules_broken(run, text, **instance):

@@ -36,8 +36,10 @@ from tests.mutation.messages import changes_only_a_message
 from tests.support.caches import caches, clear_caches
 
 MUTATED = ["dvrp_model/**/*.py", "validator/**/*.py"]
-#: These count, word or export names, and decide nothing.
+#: These count, word or export names, or can only withhold a certificate. They decide no verdict of the validator.
 NO_VERDICT = [
+    "validator/reference/*.py",
+    "validator/witness/*.py",
     "validator/figures/*.py",
     "validator/completion/messages.py",
     "dvrp_model/describe.py",

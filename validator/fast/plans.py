@@ -226,8 +226,9 @@ def _surely_within_constraints(state: State, action: Action) -> bool:
             return False
         if state.groups:
             at_origin = status.to_pick_up if route.origin is None else route.origin.pickups
+            under_way = at_origin if status.phase == SERVING and status.last_step is not None else None
             for pickups in (at_origin, *(visit.pickups for visit in route.next)):
-                if pickups and not _whole_groups(state, vehicle, pickups, pickups is at_origin):
+                if pickups and not _whole_groups(state, vehicle, pickups, pickups is under_way):
                     return False
     return True
 

@@ -72,7 +72,7 @@ class Checker:
             raise NotCovered("the file is empty")
         try:
             if self._violation is not None:
-                self._queue.close_the_instant(math.inf)  # it may follow from a decision point that came too soon
+                self._queue.blame_a_decision_point(before=self._violation.line)
                 raise self._violation
             self._queue.close_the_instant(self._clock)
             ending.check_ending(self._run)

@@ -5,8 +5,8 @@ cancellation and postponement of an order. A newer entry under the same key with
 """
 
 from heapq import heappop, heappush
-from itertools import count
-from math import inf
+from itertools import count, islice, takewhile
+from math import inf, nextafter
 from typing import NamedTuple
 
 from . import orders, vehicles
@@ -61,16 +61,17 @@ def _ready(run: Run, vehicle: Vehicle) -> float:
     return max([vehicle.arrival + run.stop_time("parking_time", vehicle), *windows])
 
 
-def dock_due(run: Run, place: str) -> Due | None:
+def dock_due(run: Run, place: str, now: float) -> Due | None:
     """The next service start. Of vehicles that arrived at one instant, the slowest may have got the docks."""
-    waiting = [vehicle for vehicle in run.queues[place] if vehicle.phase == "waiting"]
-    holders = waiting[: max(0, run.docks(place) - len(run.queues[place]) + len(waiting))]
+    waiting = run.waiting[place].values()
+    holders = list(islice(waiting, max(0, run.docks(place) - len(run.docked[place]))))
     if not holders or not run.exact:
         return None
     last = holders[-1].arrival
     sure = [_ready(run, vehicle) for vehicle in holders if run.is_before(vehicle.arrival, last)]
-    tied = sorted(_ready(run, vehicle) for vehicle in waiting if abs(vehicle.arrival - last) <= run.tolerance)
-    return Due(max(run.t, min(*sure, *tied[len(sure) - len(holders) :], inf)), "service_start")
+    come = takewhile(lambda vehicle: not run.is_before(last, vehicle.arrival), waiting)
+    tied = sorted(_ready(run, vehicle) for vehicle in islice(come, len(sure), None))
+    return Due(max(now, min(*sure, *tied[len(sure) - len(holders) :], inf)), "service_start")
 
 
 def decision_due(run: Run) -> Due | None:
@@ -89,6 +90,7 @@ class Queue:
         self._entries: dict[Key, Due | None] = {}
         self._by_time: list[tuple[float, int, Key, Due]] = []
         self._numbers = count()
+        self._touched_docks: dict[str, float] = {}  # and when; they are looked at once for all events of an instant
         self._held: set[str] = set()  # idle vehicles that wait for the next enforcement
         self._overtaken: list[tuple[Key, Due, int]] = []  # what was still due at a decision point, and the line of that
         self._decided = -inf
@@ -127,15 +129,21 @@ class Queue:
         for vehicle in map(run.vehicles.__getitem__, touched):
             self._put(("vehicle", vehicle.id), vehicle_due(run, vehicle))
             if run.docks(vehicle.place):
-                self._put(("docks", vehicle.place), dock_due(run, vehicle.place))
+                self._touched_docks[vehicle.place] = run.t
 
     def _put(self, key: Key, due: Due | None) -> None:
         self._entries[key] = due
         if due is not None:
             heappush(self._by_time, (due.t, next(self._numbers), key, due))
 
+    def _look_at_the_docks(self) -> None:
+        while self._touched_docks:
+            place, t = self._touched_docks.popitem()
+            self._put(("docks", place), dock_due(self.run, place, t))
+
     def _take(self, until: float) -> list[tuple[Key, Due]]:
         """Remove what is due before a time, and return what of it still stands."""
+        self._look_at_the_docks()
         taken = []
         while self._by_time and self._by_time[0][0] < until:
             _, _, key, due = heappop(self._by_time)
@@ -188,7 +196,7 @@ class Queue:
             if due is not None and (run.decisions.delay == 0 or due.t <= run.t):
                 run.broken("event-priority", f"the {kind} comes before the enforcement that is due")
         if kind == "decision_point":
-            for key, due in self._take(run.t + run.tolerance + 1e-300):
+            for key, due in self._take(nextafter(run.t + run.tolerance, inf)):
                 self._put(key, due)
                 if due.t <= run.t and due.event != "decision_point":
                     self._overtaken.append((key, due, run.line))
@@ -209,6 +217,7 @@ class Queue:
     def close_the_instant(self, following: float) -> None:
         """What was due at a decision point is not out of order if it comes later, and within the tolerance."""
         run = self.run
+        self._look_at_the_docks()
         for (kind, name), due, line in self._overtaken:
             if kind == "order_request":
                 is_still_due = name in run.unreleased
@@ -219,6 +228,11 @@ class Queue:
             if not is_still_due or run.is_before(due.t, following):
                 run.broken("event-priority", f"the decision point comes before the {due.event} of {name}", line)
         self._overtaken.clear()
+
+    def blame_a_decision_point(self, *, before: int) -> None:
+        """One that came too soon is the first violation, though only a later line would have shown it."""
+        if self._overtaken and self._overtaken[0][2] < before:
+            self.close_the_instant(inf)
 
 
 def _is_the_late_one(event: Record, name: str, due: Due) -> bool:

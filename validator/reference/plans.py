@@ -3,7 +3,7 @@
 The rest of the fleet was feasible before. So only the plans that change, or that an update has overtaken, are walked.
 """
 
-from collections import Counter
+from collections import Counter, OrderedDict
 from itertools import pairwise
 from math import inf
 
@@ -84,7 +84,7 @@ def _tour(run: Run, vehicle: Vehicle, dropped: set[str]) -> list[list[object]]:
 
 def _check_plan(run: Run, vehicle: Vehicle, pickups: dict[str, VisitId]) -> None:
     """Carries out a plan on a copy of the load. `pickups` collects the visit that picks up each order."""
-    load, weight, delivered = dict(vehicle.load), Counter(vehicle.weight), set()
+    load, weight, delivered = OrderedDict(vehicle.load), Counter(vehicle.weight), set()
     for number, visit in enumerate(visits_of(run, vehicle), vehicle.visit):
         for name in visit.deliveries:
             _check_listed(run, name, "delivery", visit.location)

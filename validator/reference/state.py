@@ -1,7 +1,7 @@
 """States (section 4.2): the time, the status of each vehicle, and the orders. `Run` is the state so far."""
 
 import math
-from collections import Counter, defaultdict
+from collections import Counter, OrderedDict, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from math import inf
@@ -34,7 +34,7 @@ class Vehicle:
     place: str
     since: float
     phase: str = "idle"
-    load: dict[str, int] = field(default_factory=dict)  # first loaded first, each with the number of its visit
+    load: dict[str, int] = field(default_factory=OrderedDict)  # first loaded first, each with the number of its visit
     weight: Counter[str] = field(default_factory=Counter)
     # The route plan
     to_deliver: list[str] = field(default_factory=list)
@@ -133,7 +133,8 @@ class Run:
         self.next_tick = self.tick_from(self.t - tolerance)
 
         self.vehicles: dict[str, Vehicle] = {}
-        self.queues: dict[str, list[Vehicle]] = defaultdict(list)  # at each place with docks, by arrival
+        self.waiting: dict[str, dict[str, Vehicle]] = defaultdict(OrderedDict)  # at each place with docks, by arrival
+        self.docked: dict[str, dict[str, Vehicle]] = defaultdict(dict)
         self.at_depots: dict[str, Vehicle] = {}  # which are idle there
         self.outdated: set[str] = set()  # vehicles whose plan must be judged again at the next enforcement
         #: On execution evidence: what only a vehicle's later events can settle.

@@ -6,6 +6,7 @@ A pickup or a delivery is a *step*, and its `end` is "pickup" or "delivery".
 """
 
 from collections import Counter
+from itertools import takewhile
 from math import inf
 
 from . import limits, orders, statements
@@ -125,8 +126,9 @@ def _has_parked(run: Run, vehicle: Vehicle) -> None:
 
 
 def come_to_rest(run: Run, vehicle: Vehicle) -> None:
-    if vehicle.phase != "idle" and run.docks(vehicle.place):
-        run.queues[vehicle.place].remove(vehicle)
+    if run.docks(vehicle.place):
+        run.waiting[vehicle.place].pop(vehicle.id, None)
+        run.docked[vehicle.place].pop(vehicle.id, None)
     vehicle.phase, vehicle.since = "idle", run.t
     run.at_depots.pop(vehicle.id, None)
     if run.is_depot(vehicle.place, vehicle):
@@ -187,7 +189,7 @@ def _begin_visit(run: Run, vehicle: Vehicle, arrival: float) -> None:
     vehicle.phase, vehicle.since, vehicle.arrival, vehicle.visit = "waiting", arrival, arrival, vehicle.visit + 1
     vehicle.has_handled = vehicle.has_loaded = False
     if run.docks(vehicle.place):
-        run.queues[vehicle.place].append(vehicle)
+        run.waiting[vehicle.place][vehicle.id] = vehicle
 
 
 # Docks
@@ -201,9 +203,9 @@ def _take_a_dock(run: Run, vehicle: Vehicle) -> None:
             run.broken("dock-queue", f"a dock at {vehicle.place} was due to vehicle {vehicle.id}", overtaking.line)
     if not (docks := run.docks(vehicle.place)):
         return
-    queue = run.queues[vehicle.place]
-    free = docks - sum(other.phase == "serving" for other in queue)
-    passed = [other for other in queue if other.phase == "waiting" and run.is_before(other.arrival, vehicle.arrival)]
+    waiting, free = run.waiting[vehicle.place], docks - len(run.docked[vehicle.place])
+    run.docked[vehicle.place][vehicle.id] = waiting.pop(vehicle.id)
+    passed = list(takewhile(lambda other: run.is_before(other.arrival, vehicle.arrival), waiting.values()))
     if free <= 0:
         run.broken("dock-capacity", f"all docks at {vehicle.place} are serving")
     elif len(passed) >= free and not any(may_have_finished(run, other) for other in passed):
@@ -323,10 +325,8 @@ def may_have_finished(run: Run, vehicle: Vehicle) -> bool:
 def _left_out_service(run: Run, vehicle: Vehicle) -> None:
     """Parking, and a dock, are still owed for it."""
     _has_parked(run, vehicle)
-    queue = run.queues.get(vehicle.place, ())
-    held = [
-        other for other in queue if other.phase == "serving" and run.is_before(other.service_start, vehicle.arrival)
-    ]
+    docked = run.docked.get(vehicle.place, {}).values()
+    held = [other for other in docked if run.is_before(other.service_start, vehicle.arrival)]
     if held and len(held) >= run.docks(vehicle.place):
         run.broken("dock-capacity", f"all docks at {vehicle.place} were serving while vehicle {vehicle.id} was there")
     run.overtakings.pop(vehicle.id, None)

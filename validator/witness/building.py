@@ -1,4 +1,4 @@
-"""Tries for a completion that keeps as much as it can: first exact timing, and first the unchecked rules too."""
+"""Tries for a completion that keeps as much as it can: exact timing if possible, and the unchecked rules too."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress

@@ -13,7 +13,7 @@ from dvrp_model.log.records import EVENT_TYPES
 from dvrp_model.transition import STEPS
 from specs.notation import instance
 from tests.helpers import ROOT, write
-from tests.naive import agreement
+from tests.validator.reference import agreement
 
 
 def test_the_explored_instances_hold_and_use_every_event_and_rule():

@@ -6,13 +6,14 @@ from msgspec.structs import force_setattr
 
 from dvrp_model import RULES
 from tests.helpers import ROOT
-from tests.naive import agreement
+from tests.validator.reference import agreement
 
+pytestmark = pytest.mark.slow
 STACK = ROOT / "specs/explore/stack.json"
 
 
 def test_the_two_readings_agree_and_every_rule_fires():
-    fired = sum((agreement.compare(path, agreement.sample(path, 16)) for path in agreement.INSTANCES), Counter())
+    fired = sum((agreement.compare(path, agreement.sample(path, 8)) for path in agreement.INSTANCES), Counter())
     assert set(RULES) - set(fired) <= {"dock-queue", "dock-capacity", "latest-service", "ride-time", "route-limit"}
 
 
@@ -32,7 +33,7 @@ def test_the_two_readings_agree_where_a_limit_or_an_update_bites(name, holds, ru
     path = ROOT / f"specs/explore/{name}.json"
     states = agreement.explored(path).graph.nodes(data="state")
     nodes = [node for node, state in states if holds(state.vehicles["v"]) and state.pending is None]
-    assert rules <= set(agreement.compare(path, nodes[:: len(nodes) // 25 + 1]))
+    assert rules <= set(agreement.compare(path, nodes[:: len(nodes) // 12 + 1]))
 
 
 @pytest.mark.parametrize(

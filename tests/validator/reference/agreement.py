@@ -1,8 +1,9 @@
-"""Two readings of each rule: the validator against `checker.py`, on explored states and one-step corruptions of them.
+"""Two readings of each rule: the validator against the reference checker, on explored states and on events there.
 
 `make agree` takes every state. The tests take a sample.
 """
 
+import json
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from functools import cache
@@ -10,21 +11,17 @@ from itertools import islice, product
 
 import msgspec
 
-from dvrp._validator import Monitor, Options, judge_log
+from dvrp._validator import Monitor, Options, reference
 from dvrp.assurance.exploration import Bounds, default_horizon, explore
 from dvrp.assurance.exploration.actions import actions
 from dvrp.formats.settings import load_instance
 from dvrp_model import DecisionPoint, Event, due
 from dvrp_model.instance import Graph
-from dvrp_model.log.stream import Batch, as_log
+from dvrp_model.log.stream import Batch
 from specs.notation import action
 from tests.helpers import ROOT
-from tests.naive.checker import Naive
-from tests.naive.extensions import broken_at_the_end
 
 INSTANCES = sorted((ROOT / "specs/explore").glob("*.json"))
-#: The rules that the end of a log can break.
-ENDING = {"ride-time", "return", "route-limit", "latest-service", "shift"}
 SPOILED = [
     "",
     "+o",
@@ -104,10 +101,6 @@ def of_the_extensions(state):
     return events
 
 
-def rules_at_the_end(header, events):
-    return {each.rule for each in judge_log(as_log(header, events), Options()).violations} & ENDING
-
-
 def first_rules(header, events, *, plain=False):
     """The rules that the validator finds on the last event, which some show only when the clock moves on."""
     monitor = Monitor(header, Options(plain=plain))
@@ -129,20 +122,18 @@ def sample(path, count):
 def compare(path, nodes, **bounds):
     """How often each rule fired, with "" for the events that both accept. `nodes` is a list or a slice."""
     found, fired = explored(path, **bounds), Counter()
-    instance = msgspec.to_builtins(found.header.instance)
     for node in range(len(found.graph))[nodes] if isinstance(nodes, slice) else nodes:
-        events, naive = found.path(node), Naive(instance)
-        for event in msgspec.to_builtins(events):
-            naive.apply(event)
+        events = found.path(node)
+        lines = [msgspec.json.encode(record) for record in (found.header, *events)]
         for event in candidates(found.graph.nodes[node]["state"]):
-            run = [*events, msgspec.convert(event, Event)]
-            ours, theirs = first_rules(found.header, run), naive.broken(event)
-            assert bool(ours) == bool(theirs) and set(ours[:1]) <= theirs, (path.name, node, event, ours, theirs)
-            fired.update(["cases", *(set(ours) & theirs or [""])])
-            if not ours and ENDING.intersection(naive.constraints):
-                ending = rules_at_the_end(found.header, run)
-                assert ending == broken_at_the_end(naive.after(event)), (path.name, node, event, ending)
-                fired.update(f"{rule} at the end" for rule in ending)
+            monitor = Monitor(found.header, Options())
+            monitor.feed(Batch([*events, msgspec.convert(event, Event)], range(len(lines))))
+            report, second = monitor.report(), reference.check([*lines, json.dumps(event)])
+            rules = {violation.rule for violation in report.violations}
+            assert report.verdict == second.word, (path.name, node, event, report, second)
+            assert second.rule in (rules or {None}), (path.name, node, event, report, second)
+            fired.update(["cases", *(rules or [""])])
+            fired.update(f"{rule} at the end" for rule in rules if not monitor.findings.violations)
         fired["states"] += 1
     return fired
 

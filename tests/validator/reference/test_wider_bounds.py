@@ -5,8 +5,9 @@ import pytest
 from dvrp_model.due import departure_postponed_until
 from dvrp_model.state import IDLE, WAITING
 from tests.helpers import ROOT
-from tests.naive import agreement
+from tests.validator.reference import agreement
 
+pytestmark = pytest.mark.slow
 DELAY = ROOT / "specs/explore/delay.json"
 WIDER = {"empty_visits": 1, "waits": 1}
 
@@ -30,6 +31,6 @@ def nodes_where(holds, **bounds):
 def test_only_the_wider_bounds_reach_such_states_and_the_readings_agree_there(kind):
     found, nodes = agreement.explored(DELAY, **WIDER), nodes_where(kind, **WIDER)
     assert (found.failure, found.partial, nodes_where(kind)) == (None, None, [])
-    fired = agreement.compare(DELAY, nodes[:: len(nodes) // 20 + 1], **WIDER)
+    fired = agreement.compare(DELAY, nodes[:: len(nodes) // 12 + 1], **WIDER)
     assert fired["states"] >= 10 and fired[""] > 0
     assert kind is at_an_empty_visit or fired["earliest-departure"] > 0

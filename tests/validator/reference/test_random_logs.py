@@ -1,0 +1,21 @@
+"""The two readings give one verdict on damaged logs, under waivers and wide tolerances too."""
+
+from collections import Counter
+
+import pytest
+
+from tests.validator.reference.readings import both_readings, damaged_logs, small_logs
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.mark.parametrize(("logs", "count"), [(small_logs, 400), (damaged_logs, 40)])
+@pytest.mark.parametrize("seed", range(4))
+def test_the_verdicts_are_equal(logs, count, seed):
+    verdicts = Counter()
+    for name, lines, options in logs(seed, count):
+        if found := both_readings(lines, options):
+            report, second = found
+            assert report.verdict == second.word, (name, options, report, second)
+            verdicts[second.word] += 1
+    assert verdicts["violates"] > 0 and verdicts["conforms"] + verdicts["incomplete"] > 0
