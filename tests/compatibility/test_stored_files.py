@@ -116,5 +116,4 @@ def test_a_stored_verdict_without_counts_opens(cli, stores, release, name):
 def test_a_certificate_verifies_whose_reader_had_fitted_the_instance_to_the_log(cli, monkeypatch, log, certificate):
     """A meal is picked up within half a service of its placement, and dvrpsim's log has parking."""
     monkeypatch.chdir(V1.parent / "fitted-instances" / log)
-    found = cli("verify", certificate, "plan", "--json").json
-    assert found["verified"] and "instance_sha256" in [each["what"] for each in found["not_confirmed"]]
+    assert cli("verify", certificate, "plan", "--json").json["differences"] == []
