@@ -34,6 +34,7 @@ from .instance import (
     Matrix,
     Order,
     OrderChanges,
+    RequiredBreak,
     Vehicle,
 )
 from .log.records import Event, Observation, OrderAssignment, OrderRejection, Restatement, VehiclePosition
@@ -75,6 +76,7 @@ __all__ = [
     "Origin",
     "OriginVisit",
     "Priority",
+    "RequiredBreak",
     "Restatement",
     "Route",
     "ServiceFinish",

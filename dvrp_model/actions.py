@@ -5,7 +5,7 @@ from typing import Any
 from msgspec import field
 
 from .instance import Record
-from .values import Name, PlaceName, Time
+from .values import Amount, Name, PlaceName, Time
 
 
 def _empty() -> tuple[str, ...]:
@@ -18,13 +18,18 @@ def _nothing() -> dict[str, Any]:
 
 
 class Visit(Record, frozen=True):
-    """A next visit (l, P, D; est). The vehicle does not leave for it before `earliest_start`."""
+    """A next visit (l, P, D; est). The vehicle does not leave for it before `earliest_start`.
+
+    After the service finish it does not leave for `stay`. With `rest`, that time is a break.
+    """
 
     location: PlaceName
     pickups: tuple[Name, ...] = field(default_factory=_empty)
     deliveries: tuple[Name, ...] = field(default_factory=_empty)
     earliest_start: Time | None = None
     meta: Any = None
+    stay: Amount = 0.0
+    rest: bool = False
 
 
 class Origin(Record, frozen=True):

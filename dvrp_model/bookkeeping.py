@@ -32,6 +32,14 @@ class Group(Struct, frozen=True, gc=False):
     capacity: Quantity | None = None
 
 
+class Rest(Struct, frozen=True, gc=False):
+    """A break that a vehicle has taken, with its load then, by dimension."""
+
+    start: float
+    end: float
+    load: dict[str, float]
+
+
 class Sighting(Struct, frozen=True, gc=False):
     """Where and when a moving vehicle was last observed, and the least distance of its trip up to there."""
 
@@ -98,3 +106,6 @@ class Bookkeeping(Struct, kw_only=True):
     outdated: dict[str, None] = field(default_factory=dict)  # vehicles whose plan an update may have overtaken
     begun: dict[str, None] = field(default_factory=dict)  # vehicles that have left for a visit
     breaks: dict[str, tuple[tuple[float, float], ...]] = field(default_factory=dict)  # the last ones that have ended
+    rests: dict[str, tuple[Rest, ...]] = field(default_factory=dict)  # all, of each vehicle with required breaks
+    tasks: dict[str, int] = field(default_factory=dict)  # the steps of each vehicle with `max_tasks`
+    service_requests: dict[str, None] = field(default_factory=dict)  # the open orders that have no pickup

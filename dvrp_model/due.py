@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from .instance import Graph
 from .state import EN_ROUTE, IDLE, SERVING, WAITING, State, VehicleStatus
-from .timing import is_unknown_way, service_ready, step_time
+from .timing import is_unknown_way, service_ready, stays_until, step_time
 from .travel.turns import next_turn
 
 NEVER = math.inf
@@ -27,15 +27,15 @@ def departure_postponed_until(state: State, status: VehicleStatus) -> float | No
     """The earliest start of an idle vehicle's next visit, if that is what it waits for (section 3.4.3)."""
     until = status.next[0].earliest_start if status.next else None
     finished = status.origin.service_finish
-    if until is None or finished is None or until <= max(finished, state.enforced_at) + state.tolerance:
+    if until is None or finished is None or until <= max(stays_until(status), state.enforced_at) + state.tolerance:
         return None
     return until
 
 
 def may_be_postponed_until(state: State, status: VehicleStatus) -> float | None:
     """The same, or an earliest start that rounding leaves on either side of the moment when the vehicle got free."""
-    until, finished = status.next[0].earliest_start if status.next else None, status.origin.service_finish
-    if state.rounded and until is not None and until > max(finished or 0.0, state.enforced_at) - state.rounded:
+    until = status.next[0].earliest_start if status.next else None
+    if state.rounded and until is not None and until > max(stays_until(status), state.enforced_at) - state.rounded:
         return until
     return departure_postponed_until(state, status)
 
@@ -52,7 +52,7 @@ def departure_due(state: State, vehicle: str, status: VehicleStatus) -> Due | No
         return None
     until = may_be_postponed_until(state, status)
     if until is None:
-        return Due(state.t, "vehicle_departure", vehicle)
+        return Due(max(state.t, stays_until(status)) if status.origin.stay else state.t, "vehicle_departure", vehicle)
     if departure_is_interrupted(state, status):
         return None
     if state.problem.on_departure_expiration and departure_postponed_until(state, status) is not None:  # case 1.1
@@ -77,10 +77,10 @@ def dock_due(state: State, location: str) -> Due | None:
         if state.vehicles[vehicle].origin.arrival > last + state.tolerance:
             break
         tied.append(vehicle)
-    ready = {vehicle: service_ready(state, vehicle, state.vehicles[vehicle]) for vehicle in (*holders, *tied)}
+    ready = {name: service_ready(state, name, state.vehicles[name], since=state.t) for name in (*holders, *tied)}
     slowest = sorted(tied, key=ready.__getitem__, reverse=True)[:contested]
     first = min([*holders[:-contested], *slowest], key=ready.__getitem__)
-    return Due(max(ready[first], state.t), "service_start", first)
+    return Due(ready[first], "service_start", first)
 
 
 def step_due(state: State, vehicle: str, status: VehicleStatus) -> Due:
@@ -134,15 +134,17 @@ def vehicle_due(state: State, vehicle: str) -> Due | None:
         return departure_due(state, vehicle, status)
     if status.origin.location in state.problem.docks:
         return None
-    return Due(max(service_ready(state, vehicle, status), state.t), "service_start", vehicle)
+    return Due(service_ready(state, vehicle, status, since=state.t), "service_start", vehicle)
 
 
 def service_has_started(state: State, order: str) -> bool:
-    """Whether the service that picks an order up has started, after which it cannot be cancelled."""
+    """Whether the service that picks an order up, or does it, has started. After that it cannot be cancelled."""
     if order in state.carrier:
         return True
     status = state.vehicles[state.assigned[order]] if order in state.assigned else None
-    return status is not None and status.phase == SERVING and order in status.to_pick_up
+    if status is None or status.phase != SERVING:
+        return False
+    return order in (status.to_deliver if order in state.service_requests else status.to_pick_up)
 
 
 def cancellation_due(state: State, name: str) -> Due | None:

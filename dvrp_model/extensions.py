@@ -10,9 +10,13 @@ from .instance import Order, OrderChanges, Vehicle
 from .values import Name, PlaceName, Quantity
 
 #: The fields of an order that lie ahead only until the service that picks it up has started.
-OF_THE_PICKUP = frozenset(["pickup", "quantity", "earliest_pickup", "latest_pickup", "pickup_duration", "ready"])
+OF_THE_PICKUP = frozenset(
+    ["pickup", "quantity", "earliest_pickup", "latest_pickup", "pickup_duration", "ready", "pickup_windows"]
+)
 #: The same for its delivery.
-OF_THE_DELIVERY = frozenset(["delivery", "earliest_delivery", "latest_delivery", "delivery_duration", "max_ride"])
+OF_THE_DELIVERY = frozenset(
+    ["delivery", "earliest_delivery", "latest_delivery", "delivery_duration", "max_ride", "delivery_windows"]
+)
 
 
 class VehicleDiversion(BaseEvent, frozen=True, tag="vehicle_diversion"):

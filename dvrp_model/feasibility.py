@@ -43,6 +43,8 @@ def check_loads(state: State) -> list[Finding]:
     found: list[Finding] = []
     for vehicle, status in state.vehicles.items():
         found += routes.overloaded(state, vehicle, status.load, state.capacities[vehicle])
+        for order in status.load:
+            found += routes.unskilled(state, vehicle, order, f"vehicle {vehicle} carries order {order}")
     for name, group in state.groups.items():
         holders = list(dict.fromkeys(state.carrier[item] for item in group.items if item in state.carrier))
         if len(holders) > 1 and belongs_together(state, name, *holders):

@@ -3,11 +3,12 @@
 In each record, the fields after `meta` belong to the extensions of the model.
 """
 
+from math import isnan, nan
 from typing import Annotated, Any, Literal
 
 from msgspec import UNSET, Meta, Struct, UnsetType, field
 
-from .values import Amount, Id, Name, PlaceId, Positive, Quantity, Time
+from .values import Amount, Id, Name, PlaceId, Positive, Quantity, Time, Word
 
 INSTANCE_FORMAT = "dvrp-instance/1"
 
@@ -32,13 +33,21 @@ class Location(Record, frozen=True):
     unknown: bool = False
 
 
+#: The earliest and the latest start of a service, for each window, in rising order.
+Windows = tuple[tuple[Time, Time], ...]
+
+
 class Order(Record, frozen=True):
-    """An order o_i with its pickup location, delivery location and release time r_i (section 3.3)."""
+    """An order o_i with its pickup location, delivery location and release time r_i (section 3.3).
+
+    One without a `pickup` is a service request (section 2.1), which is done at one visit to its `delivery`.
+    """
 
     id: Id
-    pickup: PlaceId
-    delivery: PlaceId
-    release: Time
+    pickup: PlaceId | None = None
+    # Both are required. They have defaults only because they follow a field that has one.
+    delivery: PlaceId = ""
+    release: Time = nan
     quantity: Quantity = 1.0
     due: Time | None = None
     earliest_pickup: Time | None = None
@@ -52,6 +61,14 @@ class Order(Record, frozen=True):
     ready: Time | None = None
     meta: Any = None
     max_ride: Amount | None = None
+    pickup_windows: Windows = ()
+    delivery_windows: Windows = ()
+    skills: tuple[Word, ...] = ()
+    prize: Amount = 0.0
+
+    def __post_init__(self) -> None:
+        if not self.delivery or isnan(self.release):
+            raise TypeError(f"Object missing required field `{'release' if self.delivery else 'delivery'}`")
 
 
 class OrderChanges(Record, frozen=True):
@@ -70,6 +87,8 @@ class OrderChanges(Record, frozen=True):
     ready: Time | UnsetType | None = UNSET
     max_ride: Amount | UnsetType | None = UNSET
     meta: Any = UNSET
+    pickup_windows: Windows | UnsetType = UNSET
+    delivery_windows: Windows | UnsetType = UNSET
 
     def stated(self) -> dict[str, Any]:
         return {key: value for key in self.__struct_fields__ if (value := getattr(self, key)) is not UNSET}
@@ -143,6 +162,16 @@ class Graph(_Travel, frozen=True, tag="graph"):
 Travel = Euclidean | Manhattan | Haversine | Matrix | Graph
 
 
+class RequiredBreak(Record, frozen=True):
+    """A break of at least `duration` must start from `earliest` to `latest`, with at most `max_load` on board."""
+
+    duration: Amount
+    earliest: Time
+    latest: Time
+    max_load: Quantity | None = None
+    meta: Any = None
+
+
 class Vehicle(Record, frozen=True):
     """A vehicle v with its initial location (section 3.4)."""
 
@@ -162,6 +191,10 @@ class Vehicle(Record, frozen=True):
     load: tuple[Id, ...] = ()
     parking_time: Amount | None = None
     docking_time: Amount | None = None
+    skills: tuple[Word, ...] = ()
+    breaks: tuple[RequiredBreak, ...] = ()
+    max_tasks: Annotated[float, Meta(ge=0, le=1e15, multiple_of=1)] | None = None
+    fixed_cost: Amount = 0.0
 
 
 class Update(Record, frozen=True):
@@ -236,12 +269,16 @@ class Noise(Record, frozen=True):
 
 
 class Objective(Record, frozen=True):
-    """Which benchmark's score to compute. The rates are those of `mdrp`."""
+    """Which benchmark's score to compute. The rates are those of `mdrp`.
 
-    kind: Literal["icaps", "same-day", "meal-delivery", "mdrp", "driving-time"]
+    Under `weights`, the score is the sum of these metrics, each times its weight. Less is better.
+    """
+
+    kind: Literal["icaps", "same-day", "meal-delivery", "mdrp", "driving-time", "weights"]
     pay_per_order: Amount = 0.0
     pay_per_hour: Amount = 0.0
     meta: Any = None
+    weights: dict[str, Time] | None = None
 
 
 class Calendar(Record, frozen=True):
@@ -269,6 +306,7 @@ Constraint = Literal[
     "return",
     "route-limit",
     "battery",
+    "break",
 ]
 
 

@@ -58,11 +58,10 @@ def work_left(status: VehicleStatus, skipped: Collection[str] = ()) -> tuple[Vis
     if not skipped:
         return visits
     return tuple(
-        Visit(
-            location=visit.location,
+        replace(
+            visit,
             pickups=tuple(order for order in visit.pickups if order not in skipped),
             deliveries=tuple(order for order in visit.deliveries if order not in skipped),
-            earliest_start=visit.earliest_start,
         )
         for visit in visits
     )

@@ -72,6 +72,7 @@ class Problem:
 
         #: The vehicles whose driving is added up, because it has a limit.
         self.route_limited = frozenset(each.id for each in instance.vehicles if _needs_route_totals(each))
+        self.counts_tasks = any(each.max_tasks is not None for each in instance.vehicles)
         self._own_stop_times = any(_has_stop_times(each) for each in instance.vehicles) or any(
             map(_has_stop_times, special)
         )
@@ -98,6 +99,7 @@ class Problem:
         joined.dimensions |= capacity_dimensions([vehicle])
         joined.time_dependent |= roads is not None and roads.time_dependent
         joined.route_limited |= {vehicle.id} if _needs_route_totals(vehicle) else set()
+        joined.counts_tasks |= vehicle.max_tasks is not None
         joined._own_stop_times |= _has_stop_times(vehicle)
         if vehicle.travel is not None:
             places = Places(self.instance, *(each.travel for each in joined.vehicles.values()))

@@ -2,14 +2,29 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from itertools import pairwise
+from math import inf
 
 from msgspec.structs import replace
 
-from .instance import Euclidean, Graph, Haversine, Instance, Location, Matrix, Order, Table, Travel, Uniform, Vehicle
+from .instance import (
+    Euclidean,
+    Graph,
+    Haversine,
+    Instance,
+    Location,
+    Matrix,
+    Order,
+    RequiredBreak,
+    Table,
+    Travel,
+    Uniform,
+    Vehicle,
+)
 from .travel.places import Places
 from .values import dimensions, names, nearest, num
 
 Path = tuple[str | int, ...]
+_NEED_A_PICKUP = ("earliest_pickup", "latest_pickup", "pickup_windows", "ready", "max_ride", "group")
 
 
 class InvalidInstance(ValueError):
@@ -36,11 +51,12 @@ def check_indexed(instance: Instance, places: Places, orders: Mapping[str, Order
     listed = places.keys()
     for index, order in enumerate(instance.orders):
         for key in () if order.pickup in listed and order.delivery in listed else ("pickup", "delivery"):
-            _check_place(f"order {order.id} names", getattr(order, key), places, ("orders", index, key))
+            if (place := getattr(order, key)) is not None:
+                _check_place(f"order {order.id} names", place, places, ("orders", index, key))
         if order.release < instance.start_time and order.id not in aboard:
             cause = f"order {order.id} is released at {num(order.release)}, before the run starts"
             raise InvalidInstance(f"{cause} at {num(instance.start_time)}", ("orders", index, "release"))
-        if fault := quantity_fault(order, known):
+        if fault := order_fault(order, known):
             raise InvalidInstance(fault, ("orders", index))
     if instance.travel is not None:
         _check_travel(instance.travel, instance, ("travel",))
@@ -57,7 +73,32 @@ def capacity_dimensions(vehicles: Sequence[Vehicle]) -> frozenset[str]:
     return frozenset(name for each in vehicles if each.capacity is not None for name in dimensions(each.capacity))
 
 
-def quantity_fault(order: Order, known: Collection[str]) -> str | None:
+def order_fault(order: Order, known: Collection[str]) -> str | None:
+    """Why the fields of an order do not go together. `known` are the dimensions of the capacities."""
+    if order.pickup is None:
+        stated = (key for key in _NEED_A_PICKUP if getattr(order, key) not in (None, ()))
+        if key := next(stated, "pickup_duration" if order.pickup_duration else None):
+            return f"order {order.id} has no pickup, and so is a service request, which cannot have `{key}`"
+    if (order.pickup_windows or order.delivery_windows) and (fault := _windows_fault(order)):
+        return fault
+    return None if order.pickup is None else _quantity_fault(order, known)
+
+
+def _windows_fault(order: Order) -> str | None:
+    for end, windows in (("pickup", order.pickup_windows), ("delivery", order.delivery_windows)):
+        whose = f"the {end}_windows of order {order.id}"
+        if windows and (getattr(order, f"earliest_{end}"), getattr(order, f"latest_{end}")) != (None, None):
+            return f"{whose} stand in place of earliest_{end} and latest_{end}; give one or the other"
+        for earliest, latest in windows:
+            if latest < earliest:
+                return f"one of {whose} runs backwards, from {num(earliest)} to {num(latest)}"
+        for (_, closes), (opens, _) in pairwise(windows):
+            if opens < closes:
+                return f"{whose} overlap or are out of order: one opens at {num(opens)}, before {num(closes)}"
+    return None
+
+
+def _quantity_fault(order: Order, known: Collection[str]) -> str | None:
     """A quantity that no capacity measures is a slip, not an order without weight."""
     if not known or (isinstance(order.quantity, float) and "" in known):
         return None
@@ -93,8 +134,21 @@ def check_vehicle(instance: Instance, vehicle: Vehicle, places: Places, path: Pa
     start, end = vehicle.available_from, vehicle.available_until
     if start is not None and end is not None and end < start:
         raise InvalidInstance(f"the shift of vehicle {vehicle.id} ends before it starts", path)
+    for index, required in enumerate(vehicle.breaks):
+        if fault := _break_fault(required, max(instance.start_time, -inf if start is None else start), end):
+            raise InvalidInstance(f"a break of vehicle {vehicle.id} cannot fit: {fault}", (*path, "breaks", index))
     if vehicle.travel is not None:
         _check_travel(vehicle.travel, instance, (*path, "travel"))
+
+
+def _break_fault(required: RequiredBreak, start: float, end: float | None) -> str | None:
+    if required.latest < required.earliest:
+        return f"its window runs backwards, from {num(required.earliest)} to {num(required.latest)}"
+    if required.latest < start:
+        return f"it must start by {num(required.latest)}, before the shift starts at {num(start)}"
+    if end is not None and (ends := max(start, required.earliest) + required.duration) > end:
+        return f"it ends at {num(ends)} at the earliest, after the shift ends at {num(end)}"
+    return None
 
 
 def check_joining(instance: Instance, vehicle: Vehicle, path: Path = ()) -> None:
@@ -105,7 +159,7 @@ def check_joining(instance: Instance, vehicle: Vehicle, path: Path = ()) -> None
     check_vehicle(instance, vehicle, Places(instance, vehicle.travel), path)
 
 
-def _starting_load(instance: Instance, orders: Collection[str]) -> dict[str, str]:
+def _starting_load(instance: Instance, orders: Mapping[str, Order]) -> dict[str, str]:
     """The vehicle of each order that is on board at the start."""
     aboard: dict[str, str] = {}
     for index, vehicle in enumerate(instance.vehicles):
@@ -115,6 +169,8 @@ def _starting_load(instance: Instance, orders: Collection[str]) -> dict[str, str
                 raise InvalidInstance(
                     f'the load of vehicle {vehicle.id} names the unknown order "{name}"{nearest(name, orders)}', path
                 )
+            if orders[name].pickup is None:
+                raise InvalidInstance(f"order {name} has no pickup, and a service request is never on board", path)
             if name in aboard:
                 holders = " and on ".join(dict.fromkeys((aboard[name], vehicle.id)))
                 raise InvalidInstance(f"order {name} is loaded twice: on vehicle {holders}", path)
@@ -141,9 +197,9 @@ def _check_updates(instance: Instance, places: Places, orders: Mapping[str, Orde
             )
         else:
             changed = replace(orders[update.order], **update.changes.stated())
-            for place in (changed.pickup, changed.delivery):
+            for place in filter(None, (changed.pickup, changed.delivery)):
                 _check_place(f"an update of order {changed.id} names", place, places, (*path, "changes"))
-            if fault := quantity_fault(changed, known):
+            if fault := order_fault(changed, known):
                 raise InvalidInstance(fault, (*path, "changes"))
 
 

@@ -31,6 +31,8 @@ class OriginVisit(Struct, frozen=True, gc=False):
     service_start: float | None = None
     service_finish: float | None = None
     departure: float | None = None
+    stay: float = 0.0
+    rest: bool = False
 
 
 class VehicleStatus(Struct, frozen=True, gc=False):

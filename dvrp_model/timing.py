@@ -14,7 +14,7 @@ from operator import attrgetter
 from msgspec.structs import replace
 
 from .bookkeeping import RouteTotals, Sighting
-from .instance import Order
+from .instance import Order, Windows
 from .problem import Problem
 from .state import EN_ROUTE, State, VehicleStatus
 
@@ -37,16 +37,24 @@ def trip_times(state: State, vehicle: str, start: str, end: str, left: float) ->
 
 
 def place_of(order: Order, pickup: bool) -> str:
-    return order.pickup if pickup else order.delivery
+    """A service request has only one place."""
+    return order.pickup if pickup and order.pickup is not None else order.delivery
 
 
 def handling_time(order: Order, pickup: bool) -> float:
     return order.pickup_duration if pickup else order.delivery_duration
 
 
+def windows(order: Order, pickup: bool) -> Windows:
+    """Where an order states several. The single bounds are in `opens` and `closes`."""
+    return order.pickup_windows if pickup else order.delivery_windows
+
+
 def opens(order: Order, pickup: bool) -> float:
     """The earliest service start."""
     earliest = order.earliest_pickup if pickup else order.earliest_delivery
+    if stated := windows(order, pickup):
+        earliest = stated[0][0] if earliest is None else max(earliest, stated[0][0])
     if pickup and order.ready is not None and (earliest is None or earliest < order.ready):
         return order.ready
     return -math.inf if earliest is None else earliest
@@ -54,7 +62,23 @@ def opens(order: Order, pickup: bool) -> float:
 
 def closes(order: Order, pickup: bool) -> float | None:
     """The latest service start, if the order states one."""
-    return order.latest_pickup if pickup else order.latest_delivery
+    latest = order.latest_pickup if pickup else order.latest_delivery
+    if stated := windows(order, pickup):
+        return stated[-1][1] if latest is None else min(latest, stated[-1][1])
+    return latest
+
+
+def opens_from(order: Order, pickup: bool, t: float, tolerance: float) -> float:
+    """The earliest service start from a time on: between two windows, it is the start of the next one."""
+    next_start = next((start for start, end in windows(order, pickup) if t <= end + tolerance), t)
+    return max(t, next_start, opens(order, pickup))
+
+
+def all_open_from(work: Sequence[tuple[Order, bool]], t: float, tolerance: float) -> float:
+    """The same for a service with several steps. Waiting for one window may let another one close."""
+    while (later := max([t, *(opens_from(order, pickup, t, tolerance) for order, pickup in work)])) > t:
+        t = later
+    return t
 
 
 # The parts of a visit
@@ -124,18 +148,27 @@ def parked_at(state: State, vehicle: str, status: VehicleStatus) -> float:
     return status.origin.arrival + state.problem.parking_time(vehicle, status.origin.location)
 
 
-def service_ready(state: State, vehicle: str, status: VehicleStatus, parking_delay: float = 0.0) -> float:
-    """When parking is over and the window of every order on the visit's lists is open."""
-    ready = parked_at(state, vehicle, status) + parking_delay
+def service_ready(
+    state: State, vehicle: str, status: VehicleStatus, parking_delay: float = 0.0, since: float = -math.inf
+) -> float:
+    """When parking is over and every order on the visit's lists has an open window, at `since` or later."""
+    ready, work = parked_at(state, vehicle, status) + parking_delay, []
     for name in status.to_pick_up:
         order = state.open.get(name) or state.order(name)
-        if order is not None and (order.earliest_pickup is not None or order.ready is not None):
-            ready = max(ready, opens(order, True))
+        if order and (order.earliest_pickup is not None or order.ready is not None or order.pickup_windows):
+            work.append((order, True))
     for name in status.to_deliver:
         order = state.open.get(name) or state.order(name)
-        if order is not None and order.earliest_delivery is not None:
-            ready = max(ready, order.earliest_delivery)
-    return ready
+        if order and (order.earliest_delivery is not None or order.delivery_windows):
+            work.append((order, False))
+    if ready < since:
+        ready = since
+    return all_open_from(work, ready, state.tolerance) if work else ready
+
+
+def stays_until(status: VehicleStatus) -> float:
+    """When an idle vehicle's visit is over: at its service finish, or after its `stay`."""
+    return (status.origin.service_finish or 0.0) + status.origin.stay
 
 
 def step_time(state: State, vehicle: str, status: VehicleStatus, duration: float | None) -> float:

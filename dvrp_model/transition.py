@@ -18,7 +18,7 @@ from msgspec.structs import replace
 
 from . import events as ev
 from .actions import Route
-from .bookkeeping import Group, Pending, RouteTotals
+from .bookkeeping import Group, Pending, Rest, RouteTotals
 from .closed_orders import Outcome
 from .extensions import OrderUpdate, VehicleDiversion, VehicleUpdate
 from .instance import Vehicle
@@ -86,6 +86,8 @@ def order_request(state: State, event: ev.OrderRequest) -> None:
         if not state.open and not state.unreleased:  # no periodic decision was owed while there was no order
             resume_ticks(state)
     state.open[order.id] = state.undecided[order.id] = order
+    if order.pickup is None:
+        state.service_requests[order.id] = None
     if state.pending is not None:
         state.requested_since[order.id] = order
     if problem.keeps_groups and order.group is not None:
@@ -115,6 +117,8 @@ def order_pickup(state: State, event: ev.OrderPickup) -> None:
         status, load=status.load + (order,), origin=origin, to_pick_up=left, last_step=event.t
     )
     state.carrier[order], state.picked_up_at[order] = vehicle, event.t
+    if state.problem.counts_tasks:
+        _count_task(state, vehicle)
     if state.groups and order in state.open:
         name = state.open[order].group
         if name is not None and state.groups[name].loaded_by is None:
@@ -138,6 +142,8 @@ def order_delivery(state: State, event: ev.OrderDelivery) -> None:
     )
     state.carrier.pop(order, None)
     state.picked_up_at.pop(order, None)
+    if state.problem.counts_tasks:
+        _count_task(state, vehicle)
     close(state, order, "delivered")
 
 
@@ -172,6 +178,8 @@ def vehicle_arrival(state: State, event: ev.VehicleArrival) -> None:
     if vehicle in state.driven:
         state.driven[vehicle] = route_after_trip(state, vehicle, place, event.t)
     origin = OriginVisit(location=place, pickups=pickups, deliveries=deliveries, arrival=event.t)
+    if status.next and status.next[0].stay:
+        origin = replace(origin, stay=status.next[0].stay, rest=status.next[0].rest)
     state.vehicles[vehicle] = VehicleStatus(
         load=status.load, origin=origin, next=status.next[1:], phase=WAITING, to_pick_up=pickups, to_deliver=deliveries
     )
@@ -202,6 +210,8 @@ def service_finish(state: State, event: ev.ServiceFinish) -> None:
     state.vehicles[vehicle] = VehicleStatus(
         load=status.load, origin=replace(at, service_finish=event.t), next=status.next
     )
+    if at.rest:
+        _note_rest(state, vehicle, event.t, event.t + at.stay)
     if at.location in state.queues:
         state.queues[at.location] = _without(state.queues[at.location], vehicle)
     if state.problem.on_request_at_depot and state.problem.is_depot(at.location, vehicle):
@@ -242,6 +252,8 @@ def decision_enforcement(state: State, event: ev.DecisionEnforcement) -> None:
             for visit in route.next:
                 for order in visit.pickups:
                     assigned[order] = vehicle
+            if state.service_requests:
+                _assign_service_requests(state, vehicle)
     if state.cancelled:  # those cancelled while the decision was made are for the next one
         state.cancelled = state.cancelled[len(state.pending.cancelled) :] if state.pending else ()
     if state.requested_since or state.closed_since:
@@ -267,6 +279,8 @@ def close(state: State, order: str, outcome: Outcome) -> None:
         return
     state.closed[order] = outcome
     state.undecided.pop(order, None)
+    if known.pickup is None:
+        del state.service_requests[order]
     if outcome == "delivered":  # the others may still stand in a plan, which this leads to
         state.assigned.pop(order, None)
     if state.pending is not None:
@@ -293,6 +307,28 @@ def _without(items: tuple[str, ...], item: str) -> tuple[str, ...]:
 # The extensions
 
 
+def _assign_service_requests(state: State, vehicle: str) -> None:
+    status = state.vehicles[vehicle]
+    for deliveries in (status.to_deliver, *(visit.deliveries for visit in status.next)):
+        state.assigned.update((order, vehicle) for order in deliveries if order in state.service_requests)
+
+
+def _count_task(state: State, vehicle: str) -> None:
+    if state.problem.vehicles[vehicle].max_tasks is not None:
+        state.tasks[vehicle] = state.tasks.get(vehicle, 0) + 1
+
+
+def _note_rest(state: State, vehicle: str, start: float, end: float) -> None:
+    """A log may show a rest of the plan as a break too. Breaks that overlap are one."""
+    if not state.problem.vehicles[vehicle].breaks:
+        return
+    rests = state.rests.get(vehicle, ())
+    if rests and start < rests[-1].end - state.tolerance + state.rounded:
+        start, end, rests = min(start, rests[-1].start), max(end, rests[-1].end), rests[:-1]
+    load = total(order.quantity for name in state.vehicles[vehicle].load if (order := state.order(name)))
+    state.rests[vehicle] = (*rests, Rest(start, end, load))
+
+
 def vehicle_diversion(state: State, event: VehicleDiversion) -> None:
     """The trip ends where the vehicle turns, and a new one starts there."""
     vehicle, t, status = event.vehicle, event.t, state.vehicles[event.vehicle]
@@ -312,6 +348,8 @@ def vehicle_diversion(state: State, event: VehicleDiversion) -> None:
 def order_update(state: State, event: OrderUpdate) -> None:
     old = state.open[event.order]
     new = replace(old, **event.changes.stated())
+    if old.pickup is None:  # a service request stays one
+        new = replace(new, pickup=None)
     for table in (state.open, state.undecided, state.requested_since):
         if new.id in table:
             table[new.id] = new
@@ -339,6 +377,7 @@ def vehicle_update(state: State, event: VehicleUpdate) -> None:
                 *(span for span in state.breaks.get(vehicle, ()) if span[1] > last),
                 (since, event.t),
             )
+            _note_rest(state, vehicle, since, event.t)
     elif event.on_duty is not None:
         state.off_duty.setdefault(vehicle, event.t)
     if is_elsewhere(state, event) and state.vehicles[vehicle].phase == IDLE:
@@ -452,6 +491,7 @@ def state_snapshot(state: State, event: records.StateSnapshot) -> None:
         state.carrier.update(dict.fromkeys(status.load, vehicle))
         for pickups in (status.origin.pickups, *(visit.pickups for visit in status.next)):
             state.assigned.update((order, vehicle) for order in pickups if order in state.open)
+        _assign_service_requests(state, vehicle)
         _note_parking(state, vehicle)
 
 

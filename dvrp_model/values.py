@@ -31,6 +31,8 @@ Name = Annotated[str, _AS_ID]
 PlaceId = Annotated[str, Meta(min_length=1), _AS_PLACE]
 PlaceName = Annotated[str, _AS_PLACE]
 
+Word = Annotated[str, Meta(min_length=1)]
+
 #: One number, or one for each dimension, by name or by position.
 Quantity = Amount | dict[str, Amount] | tuple[Amount, ...]
 

@@ -118,8 +118,10 @@ class Clock:
         if place in self.missed_docks:
             self.missed_docks.remove(place)
             return
-        ready = service_ready(state, event.vehicle, status)
-        due = max(ready, self.dock_freed.get(place, ready), state.enforced_at, self._updated.get(event.vehicle, ready))
+        since = max(
+            self.dock_freed.get(place, -math.inf), state.enforced_at, self._updated.get(event.vehicle, -math.inf)
+        )
+        due = service_ready(state, event.vehicle, status, since=since)
         if event.t > due + state.tolerance:
             message = f"the service_start of vehicle {event.vehicle} was due at {num(due)}, but comes at {num(event.t)}"
             yield missed_event.broken_by(event, message)
@@ -237,7 +239,9 @@ class Clock:
         status = self.state.vehicles.get(owed.vehicle or "")
         if status is None or status.phase == WAITING:
             return False
-        return status.next[0].earliest_start is None if status.phase == IDLE else owed.t == last_event_at(status)
+        if status.phase == IDLE:
+            return status.next[0].earliest_start is None and not status.origin.stay
+        return owed.t == last_event_at(status)
 
     def _report_overtaken(self, t: float, agenda: Agenda, findings: Findings) -> int:
         """An event that is still due and follows within the tolerance was, by the log's own clock, not yet due.

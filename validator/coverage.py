@@ -1,7 +1,8 @@
 """What a log could show of each rule, and what it left unfinished."""
 
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
+from math import inf
 
 from dvrp_model import (
     DecisionEnforcement,
@@ -11,9 +12,11 @@ from dvrp_model import (
     OrderPickup,
     OrderRequest,
     OrderUpdate,
+    OriginVisit,
     State,
     Vehicle,
     VehicleUpdate,
+    Visit,
 )
 from dvrp_model.due import decision_due
 from dvrp_model.events import VehicleEvent
@@ -28,6 +31,7 @@ from dvrp_model.log.records import (
 from dvrp_model.log.stream import CONTAINS, Header
 from dvrp_model.problem import Problem, has_route_limit
 from dvrp_model.rules import RULES
+from dvrp_model.rules.breaks import not_taken
 from dvrp_model.rules.custom import CustomRule
 from dvrp_model.rules.decisions import NO_DECISIONS
 from dvrp_model.rules.facts import has_shift
@@ -46,7 +50,7 @@ NEVER_SHOWN = {
 OF_EXECUTION = (
     *("earliest-service", "travel-time", "vehicle-phase", "service-time", "dock-capacity", "dock-queue"),
     *("plan-adherence", "earliest-departure", "missed-event", "event-priority", "latest-service", "shift"),
-    *("ride-time", "route-limit", "return"),
+    *("ride-time", "route-limit", "return", "break"),
 )
 
 
@@ -59,7 +63,7 @@ UNPLACED = {
     )
 }
 #: The optional rules that `--strict` switches on, and that are advisories while they are off.
-OF_LIMITS = ("latest-service", "shift", "ride-time", "route-limit", "return", "battery")
+OF_LIMITS = ("latest-service", "shift", "ride-time", "route-limit", "return", "battery", "break")
 
 
 class ObservedFeatures:
@@ -70,6 +74,8 @@ class ObservedFeatures:
         self.limits: set[str] = set()  # the rules of OF_LIMITS for which it states one
         #: Those, and the optional rules that are on.
         self.rules_to_apply: frozenset[str] = problem.constraints
+        #: Whether it has none of what no shortcut knows: service requests, several windows, skills and stays.
+        self.is_usual = True
         for order in problem.instance.orders:
             self.order(order)
         for vehicle in problem.instance.vehicles:
@@ -85,11 +91,18 @@ class ObservedFeatures:
             self.order(state.open[event.order])
         elif isinstance(event, VehicleUpdate):
             self.vehicle(state.problem.vehicles[event.vehicle], has_breaks=event.on_duty is not None)
+        elif isinstance(event, DecisionEnforcement):
+            self.visits(visit for route in event.action.routes.values() for visit in route.next)
+
+    def visits(self, visits: Iterable[Visit | OriginVisit]) -> None:
+        self.is_usual &= not any(visit.stay for visit in visits)
 
     def vehicle(self, vehicle: Vehicle, *, has_breaks: bool = False) -> None:
         if has_breaks or has_shift(vehicle):
             self._limit("shift")
-        if has_route_limit(vehicle):
+        if vehicle.breaks:
+            self._limit("break")
+        if has_route_limit(vehicle) or vehicle.max_tasks is not None:
             self._limit("route-limit")
         if vehicle.end_location is not None:
             self._limit("return")
@@ -97,7 +110,10 @@ class ObservedFeatures:
     def order(self, order: Order) -> None:
         if order.max_ride is not None:
             self._limit("ride-time")
-        if order.latest_pickup is not None or order.latest_delivery is not None:
+        has_windows = order.pickup_windows or order.delivery_windows
+        if has_windows or order.pickup is None or order.skills:
+            self.is_usual = False
+        if has_windows or order.latest_pickup is not None or order.latest_delivery is not None:
             self._limit("latest-service")
 
     def _limit(self, rule: str) -> None:
@@ -129,7 +145,23 @@ def unchecked(state: State, header: Header, observed: ObservedFeatures) -> dict[
     if header.snapshots:
         reasons |= dict.fromkeys(OF_EXECUTION, SNAPSHOTS)
     reasons |= {rule.id: lack for rule in RULES.values() if (lack := beyond(rule.needs, state.evidence))}
+    if state.evidence == "orders" and problem.counts_tasks and not any(map(has_route_limit, problem.vehicles.values())):
+        del reasons["route-limit"]  # tasks are all that it limits, and those are logged
+    if state.evidence == "orders" and (vehicle := _may_owe_a_break(state)):
+        reasons["break"] = (
+            f"the log does not show whether vehicle {vehicle} works on after its last stop, and owes a break"
+        )
     return reasons | {rule: reason for rule, reason in header.unchecked.items() if rule in RULES}
+
+
+def _may_owe_a_break(state: State) -> str | None:
+    """On order evidence, a vehicle whose last work is hidden: a leave time, or a way home or to a position."""
+    for vehicle in state.begun:
+        status, spec = state.vehicles[vehicle], state.problem.vehicles[vehicle]
+        goes_on = state.problem.slow_places or spec.end_location or status.last_step != status.origin.service_finish
+        if goes_on and not_taken(state, vehicle, inf, state.tolerance):
+            return vehicle
+    return None
 
 
 def gives_nothing_to_break(state: State) -> set[str]:

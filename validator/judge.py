@@ -70,6 +70,8 @@ class Judge:
             self.observed.order(order)
         for vehicle in self.state.joined.values():
             self.observed.vehicle(vehicle)
+        for status in self.state.vehicles.values():
+            self.observed.visits((status.origin, *status.next))
         self.clock.take_over()
         self.metrics.begin_at(self.state)
 
@@ -83,7 +85,7 @@ class Judge:
         self.clock.before(event)
         if isinstance(event, OrderUpdate | VehicleUpdate):
             self._prepare_update(event)
-        spared = self.surely_feasible is not None and self.surely_feasible(event)
+        spared = self.surely_feasible is not None and self.observed.is_usual and self.surely_feasible(event)
         rows = self.rows(type(event))
 
         unmet = self._check_preconditions(rows, event)
@@ -229,7 +231,7 @@ class Judge:
         if plans_of is not None and isinstance(event, ev.Step):
             self.count_step(counted(rows), event, unless)
         elif rows:
-            work = workloads(plans_of(self.state, event)) if plans_of else ()
+            work = workloads(self.state, plans_of(self.state, event)) if plans_of else ()
             self.tally.count(counted(rows), event, work, unless)
 
     def count_step(self, rules: Sequence[Counted], event: ev.Step, unless: str = "") -> None:
@@ -237,7 +239,7 @@ class Judge:
             rule, reason = UNPLACED[type(event)]
             self.tally.skip(rule, reason)
             rules = [entry for entry in rules if entry.rule != rule]
-        self.tally.count(rules, event, workload_of_step(event), unless)
+        self.tally.count(rules, event, workload_of_step(self.state, event), unless)
 
     def _follow(self, event: Event) -> None:
         state = self.state

@@ -24,7 +24,7 @@ from dvrp_model.log.errors import InputError
 from dvrp_model.log.estimates import binding_event, binding_instance
 from dvrp_model.log.stream import EVER_MALFORMED, Batch, Header, Log, malformed
 from dvrp_model.rules import RULES
-from dvrp_model.soundness import quantity_fault
+from dvrp_model.soundness import order_fault
 from dvrp_model.transition import set_rounded
 
 from . import coverage, summary
@@ -130,13 +130,13 @@ class Monitor:
 
     def _conflict(self, event: Event) -> str | None:
         if isinstance(event, OrderUpdate) and (order := self.state.open.get(event.order)):
-            return quantity_fault(replace(order, **event.changes.stated()), self.state.problem.dimensions)
+            return order_fault(replace(order, **event.changes.stated()), self.state.problem.dimensions)
         if not isinstance(event, OrderRequest) or event.details is None:
             return None
         problem = self.state.problem
         if problem.orders.get(event.order, event.details) != event.details:
             return f'duplicate order id "{event.order}": the instance lists it, and the details here differ'
-        return quantity_fault(event.details, problem.dimensions)
+        return order_fault(event.details, problem.dimensions)
 
     def report(self, log: Log | None = None) -> Report:
         """The verdict if the log ends here."""

@@ -40,6 +40,8 @@ def coverage_of(judge: Judge, tally: Tally, header: Header, options: Options, vi
     state, observed = judge.state, judge.observed
     blind = judge.completion.margins.reasons | coverage.unchecked(state, header, observed)
     blind |= {rule.id: why for rule in options.rules if (why := coverage.blind_spot(rule, header, observed))}
+    if judge.findings.advised.get("shift") or judge.findings.waived.get("shift") or violated["shift"]:
+        blind["break"] = "a vehicle breaks the rule `shift`, and so may have worked in a break"
     blind |= dict.fromkeys(options.ignore, "waived on request")
     idle = idle_rules(judge, header)
     for rule in options.require:

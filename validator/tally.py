@@ -24,7 +24,7 @@ class Counted(NamedTuple):
     of_plan: PlanFacts | None = None
 
 
-#: A vehicle, the orders that its plan picks up, and the number that it delivers.
+#: A vehicle, the orders that its plan picks up, and the number that it delivers. A service request is among the first.
 Workload = tuple[str, Sequence[str], int]
 
 
@@ -108,13 +108,16 @@ class Answers(dict[int | Unjudged, int]):
         self.clear()
 
 
-def workloads(plans: Plans) -> list[Workload]:
+def workloads(state: State, plans: Plans) -> list[Workload]:
     work: list[Workload] = []
     for vehicle, visits in plans.visits.items():
         pickups = [order for visit in visits for order in visit.pickups]
+        if state.service_requests:
+            pickups += (order for visit in visits for order in visit.deliveries if order in state.service_requests)
         work.append((vehicle, pickups, len(plans.steps[vehicle]) - len(pickups)))
     return work
 
 
-def workload_of_step(event: ev.Step) -> tuple[Workload]:
-    return ((event.vehicle, (event.order,), 0) if type(event) is ev.OrderPickup else (event.vehicle, (), 1),)
+def workload_of_step(state: State, event: ev.Step) -> tuple[Workload]:
+    is_first = type(event) is ev.OrderPickup or event.order in state.service_requests
+    return ((event.vehicle, (event.order,), 0) if is_first else (event.vehicle, (), 1),)

@@ -35,7 +35,7 @@ from dvrp_model.log.errors import InputError
 from dvrp_model.log.lenient import apply_leniently
 from dvrp_model.log.records import Event
 from dvrp_model.long_lists import LONG
-from dvrp_model.soundness import quantity_fault
+from dvrp_model.soundness import order_fault
 from dvrp_model.state import EN_ROUTE, IDLE, SERVING, WAITING, VehicleStatus
 from dvrp_model.timing import service_ready
 from dvrp_model.transition import (
@@ -134,7 +134,7 @@ class Engine:
             if created and place not in state.problem.locations:
                 lacks = f'the new order {order.id} names a location that the instance lacks: "{place}"'
                 raise InputError(lacks + state.problem.no_such_place(place))
-        if created and (cause := quantity_fault(order, state.problem.dimensions)):
+        if created and (cause := order_fault(order, state.problem.dimensions)):
             raise InputError(cause)
         if self.awaits_created and not (state.open or self.coming or state.pending):  # they had ceased until now
             resume_ticks(state)

@@ -7,7 +7,7 @@ from dvrp_model.instance import Update
 from dvrp_model.log.errors import InputError
 from dvrp_model.rules.changes import changes_what_lies_ahead
 from dvrp_model.rules.routes import overloaded
-from dvrp_model.soundness import InvalidInstance, check_joining, quantity_fault
+from dvrp_model.soundness import InvalidInstance, check_joining, order_fault
 from dvrp_model.state import SERVING
 from dvrp_model.values import Quantity, names, nearest, num
 
@@ -59,7 +59,7 @@ def objection(state: State, event: UpdateEvent) -> str | None:
         return f"order {event.order} is updated, but it has not been requested"
     for finding in changes_what_lies_ahead.check(state, event):
         return finding.message
-    return quantity_fault(replace(state.open[event.order], **event.changes.stated()), state.problem.dimensions)
+    return order_fault(replace(state.open[event.order], **event.changes.stated()), state.problem.dimensions)
 
 
 def _objection_to_capacity(state: State, vehicle: str, capacity: Quantity) -> str | None:

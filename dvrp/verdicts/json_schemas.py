@@ -41,6 +41,8 @@ def schema(name: str) -> dict[str, Any]:
         raise InputError(f'there is no schema "{name}"{nearest(name, SCHEMAS) or f"; there are {names(SCHEMAS)}"}')
     title, kinds = SCHEMAS[name]
     options, definitions = msgspec.json.schema_components(kinds, ref_template="#/$defs/{name}")
+    if "Order" in definitions:  # these two have defaults only for Python's sake
+        definitions["Order"]["required"] += ["delivery", "release"]
     body = options[0] if len(options) == 1 else {"anyOf": list(options)}
     whole = {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": title, **body, "$defs": definitions}
     tidy: dict[str, Any] = _tidy(whole)

@@ -57,8 +57,17 @@ def work_done(state: State, visit: Visit, stated: StatedVehicle) -> list[Handlin
         return work
     if stated.service_start is None:
         return []
-    to_do = (index for index, each in enumerate(work) if (each.order in stated.load) != each.pickup)
-    return work[: next(to_do, len(work))]
+    shown = [(index, each) for index, each in enumerate(work) if not is_service_request(state, each.order)]
+    left = next((index for index, each in shown if (each.order in stated.load) != each.pickup), len(work))
+    # The load says nothing of a service request. One at the edge is done if it is closed.
+    done = max((index + 1 for index, _ in shown if index < left), default=0)
+    while done < left and work[done].order not in state.open:
+        done += 1
+    return work[:done]
+
+
+def is_service_request(state: State, name: str) -> bool:
+    return (order := state.order(name)) is not None and order.pickup is None
 
 
 def work_since(state: State, status: VehicleStatus, stated: StatedVehicle) -> list[Handling]:
@@ -90,7 +99,11 @@ def stated_status(state: State, vehicle: str, stated: StatedVehicle) -> VehicleS
     if stated.service_start is None:
         return replace(status, phase=WAITING, to_pick_up=at.pickups, to_deliver=at.deliveries)
     pickups = tuple(order for order in at.pickups if order not in stated.load and order in state.open)
-    deliveries = tuple(order for order in at.deliveries if order in stated.load and order in state.open)
+    deliveries = tuple(
+        order
+        for order in at.deliveries
+        if order in state.service_requests or (order in stated.load and order in state.open)
+    )
     return replace(status, phase=SERVING, to_pick_up=pickups, to_deliver=deliveries)
 
 
@@ -107,6 +120,9 @@ def _stated_origin(status: VehicleStatus, stated: StatedVehicle) -> OriginVisit:
         departure=stated.departure,
     )
     reached = visits_reached(status, stated)
+    if reached and reached[-1].location == at.location:
+        planned = status.origin if len(reached) == 1 else reached[-1]
+        origin = replace(origin, stay=planned.stay, rest=planned.rest)
     if not only_departure(stated) or not reached or reached[-1].location != at.location:
         return origin
     if len(reached) == 1 and known_arrival(status.origin) is not None:
@@ -115,12 +131,17 @@ def _stated_origin(status: VehicleStatus, stated: StatedVehicle) -> OriginVisit:
 
 
 def _with_earliest_starts(status: VehicleStatus, stated: StatedVehicle) -> tuple[Visit, ...]:
-    """A snapshot may leave out the earliest starts of the plan, whose last visits it has."""
+    """A snapshot may leave out the earliest starts and the stays of the plan, whose last visits it has."""
     planned = status.next[len(status.next) - len(stated.next) :]
     if [visit.location for visit in planned] != [visit.location for visit in stated.next]:
         return stated.next
     return tuple(
-        replace(visit, earliest_start=plan.earliest_start) if visit.earliest_start is None else visit
+        replace(
+            visit,
+            earliest_start=plan.earliest_start if visit.earliest_start is None else visit.earliest_start,
+            stay=plan.stay,
+            rest=plan.rest,
+        )
         for visit, plan in zip(stated.next, planned, strict=True)
     )
 

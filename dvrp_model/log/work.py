@@ -23,5 +23,7 @@ def plans_of_step(state: State, event: Step) -> Plans:
 
 
 def plans_of_assignment(state: State, event: OrderAssignment) -> Plans:
-    """A pickup that is planned, at no stated place."""
+    """A pickup or a service request that is planned, at no stated place."""
+    if event.order in state.service_requests:
+        return Plans({event.vehicle: (Visit("", deliveries=(event.order,)),)})
     return Plans({event.vehicle: (Visit("", pickups=(event.order,)),)})

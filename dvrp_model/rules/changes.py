@@ -98,11 +98,15 @@ def changes_what_lies_ahead(state: State, event: OrderUpdate) -> Iterator[Findin
         yield order_lifecycle.broken(f"order {name} is updated, but it {standing(state, name)}", order=name)
     elif past := fields_behind(state, name) & changed_fields(order, event):
         message = f"the update of order {name} changes {names(sorted(past))}, but that service has started"
+        if order.pickup is None and past & OF_THE_PICKUP:
+            message = f"the update of order {name} changes {names(sorted(past))}, but a service request has no pickup"
         yield order_lifecycle.broken(message, state.carrier.get(name), name)
 
 
 def fields_behind(state: State, name: str) -> frozenset[str]:
     """The fields of an open order that can no longer change."""
+    if name in state.service_requests:  # which has no pickup at all
+        return OF_THE_PICKUP | OF_THE_DELIVERY if service_has_started(state, name) else OF_THE_PICKUP
     if not service_has_started(state, name):
         return frozenset()
     status = state.vehicles[state.carrier[name]] if name in state.carrier else None

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ..events import OrderPickup
+from ..events import Step
 from ..finding import Finding
 from ..log.records import Observation, OrderAssignment, Restatement
 from ..state import EN_ROUTE, State
@@ -83,16 +83,20 @@ def wrong_load(event: Observation, load: tuple[str, ...]) -> Iterator[Finding]:
         )
 
 
-@log_consistency.clause(lambda state, event: int(isinstance(event, OrderAssignment) or event.order in state.assigned))
-def as_assigned(state: State, event: OrderAssignment | OrderPickup) -> Iterator[Finding]:
-    """The last assignment before a pickup names its vehicle."""
+def _is_taken_on(state: State, event: Step) -> bool:
+    """Whether this is the first step of an order that was assigned."""
+    return event.order in state.assigned and event.order not in state.carrier
+
+
+@log_consistency.clause(lambda state, event: int(isinstance(event, OrderAssignment) or _is_taken_on(state, event)))
+def as_assigned(state: State, event: OrderAssignment | Step) -> Iterator[Finding]:
+    """The last assignment before a pickup, or a service request, names its vehicle."""
     vehicle, order = event.vehicle, event.order
     if isinstance(event, OrderAssignment):
         if state.carrier.get(order, vehicle) != vehicle:
             message = f"order {order} is assigned to vehicle {vehicle}, but vehicle {state.carrier[order]} carries it"
             yield log_consistency.broken(message, vehicle, order)
     elif state.assigned.get(order, vehicle) != vehicle and order in state.open and order not in state.carrier:
-        message = (
-            f"vehicle {vehicle} picks up order {order}, but it was last assigned to vehicle {state.assigned[order]}"
-        )
+        does = "does" if order in state.service_requests else "picks up"
+        message = f"vehicle {vehicle} {does} order {order}, but it was last assigned to vehicle {state.assigned[order]}"
         yield log_consistency.broken(message, vehicle, order)

@@ -10,7 +10,7 @@ from ..due import departure_postponed_until, is_diverted, turn_ahead
 from ..finding import Finding
 from ..plans import Plans
 from ..state import SERVING, State
-from ..timing import handling_time, is_unknown_way, on_time, opens, parked_at, step_time, trip_times
+from ..timing import handling_time, is_unknown_way, on_time, opens_from, parked_at, stays_until, step_time, trip_times
 from ..transition import PHASE_BEFORE
 from ..travel import NO_WAY
 from ..values import names, num
@@ -36,10 +36,11 @@ def earliest_service(state: State, event: ev.ServiceStart | ev.Step) -> Iterator
             yield earliest_service.broken_by(event, message)
             return
     for name, pickup in work:
-        if (order := state.open.get(name)) and start < opens(order, pickup) - state.tolerance:
+        opens = opens_from(order, pickup, start, state.tolerance) if (order := state.open.get(name)) else start
+        if start < opens - state.tolerance:
             message = (
                 f"vehicle {event.vehicle} starts the {'pickup' if pickup else 'delivery'} service of order {name} "
-                f"at {num(start)}, but may not before {num(opens(order, pickup))}"
+                f"at {num(start)}, but may not before {num(opens)}"
             )
             yield earliest_service.broken_by(event, message)
             return
@@ -219,13 +220,18 @@ def _out_of_turn(state: State, event: ev.VehicleEvent) -> str | None:
 
 @rule(
     "earliest-departure",
-    "no vehicle leaves before its next visit's earliest start",
+    "no vehicle leaves before its next visit's earliest start, or before the end of its `stay`",
     "section 3.4.3",
     "full",
     facts=facts.with_an_earliest_start,
 )
 def earliest_departure(state: State, event: ev.VehicleDeparture) -> Iterator[Finding]:
     status = state.vehicles[event.vehicle]
+    if status.origin.stay and event.t < stays_until(status) - state.tolerance:
+        stays = f"it stays there until {num(stays_until(status))}"
+        message = f"vehicle {event.vehicle} leaves {status.origin.location} at {num(event.t)}, but {stays}"
+        yield earliest_departure.broken_by(event, message)
+        return
     until = status.next[0].earliest_start if status.next else None
     if until is None:
         return

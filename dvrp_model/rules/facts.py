@@ -21,7 +21,8 @@ class Unjudged(NamedTuple):
 
 #: Of a state and an event.
 EventFacts = Callable[[State, Any], int | Unjudged]
-#: Of a state, a vehicle, the orders that its plan picks up, and the number that it delivers.
+#: Of a state, a vehicle, the orders that its plan takes on, and the number of its other deliveries. To take an order on
+#: is to pick it up or, for a service request, to do it.
 PlanFacts = Callable[[State, str, Sequence[str], int], int]
 
 
@@ -34,8 +35,21 @@ def steps(state: State, vehicle: str, pickups: Sequence[str], deliveries: int) -
     return len(pickups) + deliveries
 
 
-def pickups(state: State, vehicle: str, pickups: Sequence[str], deliveries: int) -> int:
+def taken_on(state: State, vehicle: str, pickups: Sequence[str], deliveries: int) -> int:
     return len(pickups)
+
+
+def pickups(state: State, vehicle: str, pickups: Sequence[str], deliveries: int) -> int:
+    return len(pickups) - _service_requests(state, pickups) if state.service_requests else len(pickups)
+
+
+def _service_requests(state: State, taken_on: Sequence[str]) -> int:
+    return sum(order in state.service_requests for order in taken_on)
+
+
+def drop_offs(state: State, vehicle: str, pickups: Sequence[str], deliveries: int) -> int:
+    """The deliveries, and the service requests."""
+    return deliveries + _service_requests(state, pickups) if state.service_requests else deliveries
 
 
 def deliveries(state: State, vehicle: str, pickups: Sequence[str], deliveries: int) -> int:
@@ -46,8 +60,8 @@ def plan(state: State, vehicle: str, pickups: Sequence[str], deliveries: int) ->
     return 1
 
 
-def pickups_under_a_capacity(state: State, vehicle: str, pickups: Sequence[str], deliveries: int) -> int:
-    return 0 if state.capacities[vehicle] is None else len(pickups)
+def pickups_under_a_capacity(state: State, vehicle: str, taken_on: Sequence[str], deliveries: int) -> int:
+    return 0 if state.capacities[vehicle] is None else pickups(state, vehicle, taken_on, deliveries)
 
 
 def deliveries_under_a_loading_rule(state: State, vehicle: str, pickups: Sequence[str], deliveries: int) -> int:
@@ -58,8 +72,12 @@ def pickups_of_groups(state: State, vehicle: str, pickups: Sequence[str], delive
     return sum(order in state.open and state.open[order].group is not None for order in pickups)
 
 
-def orders_taken_on(state: State, vehicle: str, pickups: Sequence[str], deliveries: int) -> int:
-    return len(state.vehicles[vehicle].load) + len(pickups)
+def steps_with_skills(state: State, vehicle: str, pickups: Sequence[str], deliveries: int) -> int:
+    return sum(order in state.open and bool(state.open[order].skills) for order in pickups)
+
+
+def orders_taken_on(state: State, vehicle: str, taken_on: Sequence[str], deliveries: int) -> int:
+    return len(state.vehicles[vehicle].load) + pickups(state, vehicle, taken_on, deliveries)
 
 
 def trip(state: State, event: Any) -> int | Unjudged:
@@ -101,6 +119,10 @@ def limited_way(state: State, vehicle: str, start: str, end: str) -> int | Unjud
     return 1
 
 
+def limited_tasks(state: State, event: ev.Step) -> int:
+    return int(state.problem.vehicles[event.vehicle].max_tasks is not None)
+
+
 def with_an_end_location(state: State, event: Any) -> int:
     vehicle = state.problem.vehicles.get(event.vehicle)
     return int(vehicle is not None and vehicle.end_location is not None and event.vehicle in state.begun)
@@ -123,8 +145,8 @@ def at_docks(state: State, event: ev.ServiceStart) -> int:
 
 
 def with_an_earliest_start(state: State, event: ev.VehicleDeparture) -> int:
-    visits = state.vehicles[event.vehicle].next
-    return int(bool(visits) and visits[0].earliest_start is not None)
+    status = state.vehicles[event.vehicle]
+    return int(bool(status.origin.stay or (status.next and status.next[0].earliest_start is not None)))
 
 
 def service_shown(state: State, event: ev.ServiceStart | ev.Step) -> tuple[float, list[tuple[str, bool]]]:

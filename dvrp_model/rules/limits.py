@@ -14,7 +14,7 @@ from ..finding import Finding
 from ..instance import Vehicle
 from ..log.records import Observation
 from ..state import EN_ROUTE, SERVING, State, VehicleStatus
-from ..timing import after_breaks, last_event_at, route_after_trip, service_end, sighting, time_on_the_road
+from ..timing import after_breaks, closes, last_event_at, route_after_trip, service_end, sighting, time_on_the_road
 from ..travel import NO_WAY
 from ..travel.roads import no_stop
 from ..travel.turns import least_from_the_way
@@ -76,12 +76,13 @@ def deliveries_at_the_end(state: State, end: RunEnd) -> Iterator[Finding]:
     """An order on board can only be delivered, so its latest time binds it already."""
     for name, start in end.unloaded_from.items():
         order, vehicle, moment = state.open.get(name), state.carrier[name], state.problem.moment
-        if order is None or order.latest_delivery is None or name in _being_unloaded(state.vehicles[vehicle]):
+        latest = None if order is None else closes(order, False)
+        if latest is None or name in _being_unloaded(state.vehicles[vehicle]):
             continue
-        if start > order.latest_delivery + state.tolerance:
+        if start > latest + state.tolerance:
             message = (
                 f"order {name} is on vehicle {vehicle} when the log ends, and its delivery cannot start before "
-                f"{moment(start)}, but its latest time is {moment(order.latest_delivery)}"
+                f"{moment(start)}, but its latest time is {moment(latest)}"
             )
             yield latest_service.broken(message, vehicle, name)
 
@@ -218,7 +219,8 @@ def _late_return(
 
 @rule(
     "route-limit",
-    "a vehicle keeps to `max_duration` from its first departure to its last arrival, `max_driving` and `max_distance`",
+    "a vehicle keeps to `max_duration` from its first departure to its last arrival, `max_driving`, "
+    "`max_distance` and `max_tasks`",
     EXTENSION,
     "execution",
     optional=True,
@@ -229,6 +231,15 @@ def route_limit(state: State, event: TripEnd) -> Iterator[Finding]:
     if name in state.driven and status.phase == EN_ROUTE:
         route = route_after_trip(state, name, event.location or status.destination or "", event.t)
         yield from beyond_its_limits(state, state.problem.vehicles[name], route, event.t)
+
+
+@route_limit.clause(facts.limited_tasks)
+def task_limit(state: State, event: ev.Step) -> Iterator[Finding]:
+    """Each pickup, delivery and service request is a task."""
+    most, tasks = state.problem.vehicles[event.vehicle].max_tasks, state.tasks.get(event.vehicle, 0) + 1
+    if most is not None and tasks > most:
+        message = f"vehicle {event.vehicle} does task number {tasks}, but its max_tasks is {num(most)}"
+        yield route_limit.broken(message, event.vehicle)
 
 
 @route_limit.clause(facts.none)

@@ -132,12 +132,12 @@ def _tour(state: State, vehicle: str, visits: Sequence[Visit]) -> list[tuple[str
     "section 5.2.3 (meal delivery)",
     "full",
     optional=True,
-    facts=facts.pickups,
+    facts=facts.taken_on,
 )
 def assignment_final(state: State, plans: Plans) -> Iterator[Finding]:
     for vehicle, index, _, order, pickup in plans.all_steps:
-        if pickup and state.assigned.get(order, vehicle) != vehicle:
-            message = f"{plans.says(vehicle, order, True)}, which was assigned to vehicle {state.assigned[order]}"
+        if (pickup or order in state.service_requests) and state.assigned.get(order, vehicle) != vehicle:
+            message = f"{plans.says(vehicle, order, pickup)}, which was assigned to vehicle {state.assigned[order]}"
             yield assignment_final.broken(message, vehicle, order, index)
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from ..finding import Finding
 from ..plans import Plans
 from ..state import State
-from ..values import Quantity, excess, num, total
+from ..values import Quantity, excess, names, num, total
 from . import facts
 from .catalogue import rule
 from .orders import standing
@@ -40,7 +40,12 @@ def assigned_open(state: State, plans: Plans) -> Iterator[Finding]:
 @rule("pickup-location", "an order is picked up at its own pickup location", APPENDIX, "orders", facts=facts.pickups)
 def pickup_location(state: State, plans: Plans) -> Iterator[Finding]:
     for vehicle, index, visit, name, pickup in plans.all_steps:
-        if pickup and (order := state.order(name)) and not state.problem.same_place(visit.location, order.pickup):
+        if not pickup or (order := state.order(name)) is None:
+            continue
+        if order.pickup is None:
+            message = f"{plans.says(vehicle, name, True)}, but it is a service request, which has no pickup"
+            yield pickup_location.broken(message, vehicle, name, index)
+        elif not state.problem.same_place(visit.location, order.pickup):
             message = f"{plans.says(vehicle, name, True)} at {visit.location}, but it waits at {order.pickup}"
             yield pickup_location.broken(message, vehicle, name, index)
 
@@ -50,7 +55,7 @@ def pickup_location(state: State, plans: Plans) -> Iterator[Finding]:
     "an order is delivered at its own delivery location",
     APPENDIX,
     "orders",
-    facts=facts.deliveries,
+    facts=facts.drop_offs,
 )
 def delivery_location(state: State, plans: Plans) -> Iterator[Finding]:
     for vehicle, index, visit, name, pickup in plans.all_steps:
@@ -72,6 +77,8 @@ def same_vehicle(state: State, plans: Plans) -> Iterator[Finding]:
         for _, index, _, order, pickup in plans.steps[vehicle]:
             if pickup:
                 loaded.add(order)
+            elif order in state.service_requests:
+                continue
             elif order in state.open and (order not in loaded or order in plans.loaded_here):
                 if order in loaded:
                     reason = "at the same visit that picked it up"
@@ -94,6 +101,10 @@ def once_only(state: State, plans: Plans) -> Iterator[Finding]:
         if other is None and pickup and not plans.done:
             holder = state.assigned.get(order)
             if holder is not None and holder not in plans.visits and state.vehicles[holder].plans_pickup(order):
+                other = holder
+        if other is None and order in state.service_requests and not plans.done:
+            holder = state.assigned.get(order)
+            if holder is not None and holder not in plans.visits and state.vehicles[holder].plans(order):
                 other = holder
         if state.closed.get(order) == "delivered":
             reason = "it is already delivered"
@@ -168,3 +179,22 @@ def loading_order(state: State, plans: Plans) -> Iterator[Finding]:
                     message = f"{plans.says(vehicle, order, False)}, but under {loading.upper()} {reachable} is next"
                     yield loading_order.broken(message, vehicle, order, index)
                     break
+
+
+@rule(
+    "skills",
+    "a vehicle has all the `skills` of each order that it handles",
+    "section 2.3 (an extension)",
+    "orders",
+    facts=facts.steps_with_skills,
+)
+def skills(state: State, plans: Plans) -> Iterator[Finding]:
+    for vehicle, index, _, order, pickup in plans.all_steps:
+        if pickup or order in state.service_requests:  # any other order is on board by then
+            yield from unskilled(state, vehicle, order, plans.says(vehicle, order, pickup), index)
+
+
+def unskilled(state: State, vehicle: str, name: str, what: str, visit: int | None = None) -> Iterator[Finding]:
+    order, own = state.order(name), state.problem.vehicles[vehicle].skills
+    if order is not None and (lacking := [skill for skill in order.skills if skill not in own]):
+        yield skills.broken(f"{what}, but lacks the skill {names(lacking)}", vehicle, name, visit)

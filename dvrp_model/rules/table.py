@@ -22,7 +22,7 @@ from ..log.work import plans_of_assignment, plans_of_step
 from ..plans import Plans, plans_of_action
 from ..state import State
 from ..values import EVIDENCE, Evidence
-from . import changes, consistency, decisions, execution, limits, optional, orders, routes
+from . import breaks, changes, consistency, decisions, execution, limits, optional, orders, routes
 from .catalogue import Rule
 
 
@@ -60,6 +60,7 @@ ON_PLANS = (
     routes.once_only,
     routes.capacity,
     routes.loading_order,
+    routes.skills,
     optional.planned_delivery,
     optional.no_split,
     optional.one_bundle,
@@ -88,11 +89,14 @@ _KNOWN = Row(orders.unknown_id)
 _IN_PHASE = Row(execution.vehicle_phase, evidence=MOVES)
 _AS_PLANNED = Row(execution.plan_adherence, evidence=FULL)
 _ON_DUTY = Row(optional.shift)
-_AT_WORK = _ON_DUTY, Row(changes.pauses_for_its_breaks, evidence=FULL)
+_RESTED = Row(breaks.required_break)
+_TASKS = Row(limits.task_limit)
+_AT_WORK = _ON_DUTY, _RESTED, Row(changes.pauses_for_its_breaks, evidence=FULL)
 _WINDOWS = Row(execution.earliest_service, evidence=FULL), Row(optional.latest_service, evidence=FULL)
 _WINDOWS_OF_A_STEP = tuple(replace(row, planned=True) for row in _WINDOWS)  # the service start showed the planned ones
 _SERVICE_TIME = Row(execution.service_time, evidence=FULL, timed=True)
 _RIDE_TIME = Row(limits.ride_time, evidence=FULL)
+_AS_ASSIGNED = Row(consistency.as_assigned, evidence=PARTIAL)
 _AFTER_A_TRIP = Row(limits.return_home), Row(limits.route_limit)
 # A step of the wrong vehicle is usually at the wrong place too, and the first is the cause.
 _FOR_STEPS = dict.fromkeys([routes.once_only, routes.same_vehicle, *ON_PLANS])
@@ -108,7 +112,7 @@ ON_EVENTS: dict[type, Rows] = {
     ev.VehicleDeparture: Rows(
         preconditions=(_KNOWN, _IN_PHASE, _AS_PLANNED),
         rules=(Row(execution.earliest_departure, evidence=FULL, timed=True),),
-        limits=(_ON_DUTY, Row(limits.leaves_for_an_unknown_place)),
+        limits=(_ON_DUTY, _RESTED, Row(limits.leaves_for_an_unknown_place)),
     ),
     ev.VehicleArrival: Rows(
         preconditions=(_KNOWN, _IN_PHASE, _AS_PLANNED),
@@ -125,13 +129,13 @@ ON_EVENTS: dict[type, Rows] = {
     ),
     ev.OrderDelivery: Rows(
         preconditions=(_KNOWN, _IN_PHASE, _AS_PLANNED, Row(execution.deliveries_first, evidence=MOVES, planned=True)),
-        rules=(*_AS_A_PLAN, *_WINDOWS_OF_A_STEP, _SERVICE_TIME),
-        limits=(*_AT_WORK, _RIDE_TIME),
+        rules=(*_AS_A_PLAN, _AS_ASSIGNED, *_WINDOWS_OF_A_STEP, _SERVICE_TIME),
+        limits=(*_AT_WORK, _RIDE_TIME, _TASKS),
     ),
     ev.OrderPickup: Rows(
         preconditions=(_KNOWN, _IN_PHASE, _AS_PLANNED),
-        rules=(*_AS_A_PLAN, Row(consistency.as_assigned, evidence=PARTIAL), *_WINDOWS_OF_A_STEP, _SERVICE_TIME),
-        limits=_AT_WORK,
+        rules=(*_AS_A_PLAN, _AS_ASSIGNED, *_WINDOWS_OF_A_STEP, _SERVICE_TIME),
+        limits=(*_AT_WORK, _TASKS),
     ),
     ev.ServiceFinish: Rows((_KNOWN, _IN_PHASE, _AS_PLANNED), (_SERVICE_TIME,), _AT_WORK),
     ev.DeparturePostponementExpiration: Rows((_KNOWN,), (Row(decisions.expires_on_time, evidence=FULL),), ()),
@@ -146,7 +150,7 @@ ON_EVENTS: dict[type, Rows] = {
             Row(changes.turns_on_its_way),
             Row(changes.turning_time, evidence=FULL, timed=True),
         ),
-        limits=(_ON_DUTY, *_AFTER_A_TRIP),
+        limits=(_ON_DUTY, _RESTED, *_AFTER_A_TRIP),
     ),
     OrderUpdate: Rows((_KNOWN,), (Row(changes.changes_what_lies_ahead),), ()),
     VehicleUpdate: Rows(
@@ -186,6 +190,7 @@ ON_EVENTS: dict[type, Rows] = {
             Row(limits.returns_at_the_end),
             Row(limits.routes_at_the_end),
             Row(limits.shifts_at_the_end),
+            Row(breaks.breaks_at_the_end),
         ),
     ),
 }

@@ -14,6 +14,7 @@ from dvrp_model.log.stream import Header
 from dvrp_model.rules.limits import RunEnd, beyond_its_limits, deliveries_at_the_end, still_working
 from dvrp_model.rules.table import check_rows, rows_for
 from dvrp_model.state import State
+from dvrp_model.timing import closes
 from dvrp_model.transition import is_elsewhere
 from dvrp_model.values import TOLERANCE
 
@@ -168,4 +169,4 @@ class Completion:
 
 
 def _is_limited(order: Order | None) -> bool:
-    return order is not None and (order.max_ride, order.latest_delivery) != (None, None)
+    return order is not None and (order.max_ride, closes(order, False)) != (None, None)

@@ -1,8 +1,9 @@
 """Execution evidence: the visits are logged, so each vehicle has one candidate. Only rounding leaves its times open."""
 
 from collections.abc import Callable, Collection, Iterator
-from functools import partial
+from functools import partial, reduce
 from math import inf
+from operator import and_
 
 from msgspec.structs import replace
 
@@ -19,7 +20,7 @@ from . import messages
 from .attempt import Attempt
 from .spans import ANY_TIME, Offsets, Span, exactly, shortfall
 from .timeline import LogClock, Move, Timeline, Track
-from .visits import OpenVisit, Step, take_step
+from .visits import OpenVisit, Step, either, take_step
 
 
 class ExecutionTimeline(Timeline):
@@ -83,7 +84,7 @@ class ExecutionTimeline(Timeline):
         (visit,) = track.visits
         if isinstance(event, ev.Step):
             order = self.state.order(event.order)
-            return [] if order is None else [(visit, partial(self._serve, event, self.step(event, order)))]
+            return [(visit, partial(self._serve, event, step)) for step in (self.steps(event, order) if order else ())]
         if isinstance(
             event, ev.VehicleDeparture | ev.VehicleArrival | ev.ServiceStart | ev.ServiceFinish | VehicleDiversion
         ):
@@ -96,6 +97,10 @@ class ExecutionTimeline(Timeline):
         if isinstance(event, VehicleUpdate) and event.on_duty and phase == SERVING:
             return [(visit, partial(self.must_finish, self._finishing(event.vehicle, visit)))]
         return []
+
+    def prune(self, visits: list[OpenVisit]) -> list[OpenVisit]:
+        """A rounded service start may lie in either of two windows."""
+        return [reduce(either, visits)]
 
     def after(self, event: Event, track: Track) -> None:
         if isinstance(event, Observation) and event.location is not None:
@@ -229,14 +234,17 @@ class ExecutionTimeline(Timeline):
         state, status = self.state, self.state.vehicles[vehicle]
         durations = [self._finishing(vehicle, visit)[1]]
         for order in state.open.values():
-            pickup = order.id not in state.carrier
+            pickup = order.pickup is not None and order.id not in state.carrier
             if status.origin.location == place_of(order, pickup) and (pickup or not visit.loading):
                 event = (ev.OrderPickup if pickup else ev.OrderDelivery)(state.t, vehicle, order.id)
-                if allowed(event) and self._is_in_time(step := self.step(event, order), visit):
+                step = next((step for step in self.steps(event, order) if self._is_in_time(step, visit)), None)
+                if step is not None and allowed(event):
                     durations.append(sum(amount for _, amount in (step.later if visit.handled else step.first)))
         return max(durations)
 
     def _is_in_time(self, step: Step, visit: OpenVisit) -> bool:
         if "earliest-service" not in self.rules or visit.start is None:
             return True
-        return visit.since >= step.requested and shortfall(step.opening, visit.start, self.offsets) <= self.tolerance
+        window = reduce(and_, (end for rule, end in step.limits if rule == "earliest-service"), step.opening)
+        short = max(shortfall(window, visit.start, self.offsets), shortfall(visit.start, window, self.offsets))
+        return visit.since >= step.requested and short <= self.tolerance

@@ -12,7 +12,7 @@ from dvrp_model import events as ev
 from dvrp_model.log.records import Event
 from dvrp_model.rules.limits import TripEnd, beyond_its_limits
 from dvrp_model.state import EN_ROUTE
-from dvrp_model.timing import closes, route_after_trip
+from dvrp_model.timing import closes, route_after_trip, windows
 
 from .timeline import Timeline
 
@@ -34,6 +34,9 @@ class RoundingMargins:
             latest = closes(order, isinstance(event, ev.OrderPickup))
             if latest is not None:
                 self._note("latest-service", f"order {order.id}", self._logged_start(event), latest)
+            for _, closes_at in windows(order, isinstance(event, ev.OrderPickup))[:-1]:
+                if abs(self._logged_start(event) - closes_at) < self._step:
+                    self._note("earliest-service", f"order {order.id}", self._logged_start(event), closes_at)
         if isinstance(event, ev.OrderDelivery):
             order, since = state.open.get(event.order), state.picked_up_at.get(event.order)
             start = None if state.evidence == "orders" else state.vehicles[event.vehicle].origin.service_start

@@ -61,7 +61,8 @@ class OrderTimeline(Timeline):
         else:
             takes = problem.least_time(vehicle, here, there) or 0.0
             start = (status.origin.service_finish or 0.0) - early + (takes if takes < inf else 0.0)
-        companions = map(state.order, (*status.load, *(status.origin.deliveries if here == there else ())))
+        services = (name for name in state.service_requests if state.open[name].delivery == there)
+        companions = map(state.order, (*status.load, *services, *(status.origin.deliveries if here == there else ())))
         durations = [inf if other is None else other.delivery_duration for other in companions]
         longest = entry_time(problem, vehicle, there) + sum(durations)
         end = state.t - early
@@ -76,9 +77,12 @@ class OrderTimeline(Timeline):
             return [(visit, finish) for visit in track.visits]
         if not isinstance(event, ev.Step) or (order := self.state.order(event.order)) is None:
             return []
-        step, moves = self.step(event, order), list[Move]()
         if self.place(event) in self.state.problem.unknown_places:
             self._note_stop(event, track)
+        return [move for step in self.steps(event, order) for move in self._moves_of_step(event, track, step)]
+
+    def _moves_of_step(self, event: ev.Step, track: Track, step: Step) -> list[Move]:
+        moves = list[Move]()
         if self.place(event) == self.state.vehicles[event.vehicle].origin.location:
             share = partial(self._serve, event, step)
             moves = [(each, share) for each in track.visits if each.handled and (step.pickup or not each.loading)]

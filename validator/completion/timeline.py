@@ -25,7 +25,7 @@ from dvrp_model.instance import Order, Vehicle
 from dvrp_model.log.records import Event, Observation, OrderRejection, VehiclePosition, order_of, vehicle_of
 from dvrp_model.plans import belongs_together
 from dvrp_model.state import IDLE, State
-from dvrp_model.timing import closes, entry_terms, handling_term, opens
+from dvrp_model.timing import closes, entry_terms, handling_term, opens, windows
 from dvrp_model.values import TOLERANCE
 
 from . import messages
@@ -211,11 +211,23 @@ class Timeline:
             together=self._groups[order.group or ""] if grouped else inf,
         )
 
+    def steps(self, event: ev.Step, order: Order) -> list[Step]:
+        """The step once for each of its windows. The end of the last one is a latest time, and so a limit already."""
+        step, stated = self.step(event, order), windows(order, isinstance(event, ev.OrderPickup))
+        found: list[Step] = []
+        for number, (earliest, latest) in enumerate(stated, 1):
+            closes_at = [("earliest-service", not_after(latest, "a window closes at"))] if number < len(stated) else []
+            opening = step.opening & not_before(
+                earliest, "the next window opens at" if found else "the window opens at"
+            )
+            found.append(replace(step, opening=opening, limits=[*step.limits, *closes_at]))
+        return found or [step]
+
     def opening(self, order: Order, *, pickup: bool) -> tuple[Span, int]:
         """When an order lets a service start, and the number of the event that made it known as it is."""
         opening, requested = self.known.get((order.id, pickup), (ANY_TIME, 0))
         if (earliest := opens(order, pickup)) > -inf:
-            is_window = earliest == (order.earliest_pickup if pickup else order.earliest_delivery)
+            is_window = not pickup or earliest != order.ready or earliest == order.earliest_pickup
             opening &= not_before(earliest, "the window opens at" if is_window else "the order is ready at")
         return opening, requested
 
@@ -263,7 +275,7 @@ class Timeline:
         return [OpenVisit(last=self.logged.onward().named("it comes on duty at"), offsets=self.offsets)]
 
     def note(self, order: Order) -> None:
-        limits = order.latest_pickup, order.latest_delivery, order.max_ride
+        limits = closes(order, True), closes(order, False), order.max_ride
         self.has_latest_times |= limits != (None, None, None)
         self.has_rides |= order.max_ride is not None
         self.has_durations |= order.pickup_duration > 0 or order.delivery_duration > 0
@@ -323,7 +335,7 @@ class Timeline:
                 self.offsets = attempt.offsets
                 self._reach(when)
                 self._end_instant(not_after(order.release, ""))
-        self.known[order.id, True] = when.onward().named("the order is requested at"), self.number
+        self.known[order.id, order.pickup is not None] = when.onward().named("the order is requested at"), self.number
         return found
 
     def _end_instant(self, bound: Span) -> None:

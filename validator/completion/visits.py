@@ -113,7 +113,7 @@ def drop_dominated(visits: list[OpenVisit]) -> list[OpenVisit]:
         if not any(_covers(each, visit) for each in kept):
             kept.append(visit)
     while len(kept) > MOST_CANDIDATES:
-        kept[:2] = [_either(*kept[:2])]
+        kept[:2] = [either(*kept[:2])]
     return kept
 
 
@@ -130,7 +130,7 @@ def _holds(a: Span, b: Span) -> bool:
     return a.low <= b.low and a.logged_low <= b.logged_low and a.high >= b.high and a.logged_high >= b.logged_high
 
 
-def _either(a: OpenVisit, b: OpenVisit) -> OpenVisit:
+def either(a: OpenVisit, b: OpenVisit) -> OpenVisit:
     """It allows more than the two did, so it may hide a fault but cannot invent one."""
     return replace(
         a,

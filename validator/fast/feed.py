@@ -41,6 +41,7 @@ class Shortcut:
         state, tally = judge.state, judge.tally
         rows = [row for group in judge.rows(kind) for row in group if not (row.planned and judge.trusts_plans)]
         idle = gives_nothing_to_break(state) - {"capacity"}  # which an update may give, in the same problem
+        idle.add("skills")  # which no usual order has
         rules = [entry for entry in (*counted(rows), *judge.completed(kind)) if entry.rule not in idle]
         one_fact, self.taken = surely_one_fact(state), 0
         self.always = [entry.rule for entry in rules if (entry.of_event or entry.of_plan) in one_fact]
@@ -105,7 +106,14 @@ def fast_feed(judge: Judge, audit: Audit | None, check_with_rules: Callable[[int
     def situation() -> object:
         """What the shortcuts were made for."""
         doubts = bool(clock.missed_docks), judge.completion.has_waited
-        return state.problem, observed.rules_to_apply, len(observed.limits), judge.trusts_plans, doubts
+        return (
+            state.problem,
+            observed.rules_to_apply,
+            len(observed.limits),
+            observed.is_usual,
+            judge.trusts_plans,
+            doubts,
+        )
 
     shortcuts, made_for = make_shortcuts(), situation()
 
@@ -163,6 +171,8 @@ def fast_feed(judge: Judge, audit: Audit | None, check_with_rules: Callable[[int
 
 
 def _has_usual_events(judge: Judge) -> bool:
+    if not judge.observed.is_usual:
+        return False
     if judge.state.evidence != "full":
         return not judge.completion.timeline.width
     return judge.clock.agenda is not None and judge.trusts_plans and not judge.completion.sees_all

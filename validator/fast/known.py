@@ -13,7 +13,7 @@ FastHandlers = dict[type, Callable[[Any], bool]]
 _ON_PLANS = frozenset(
     [
         *(routes.assigned_open, routes.pickup_location, routes.delivery_location, routes.same_vehicle),
-        *(routes.once_only, routes.capacity, routes.loading_order, execution.has_a_way),
+        *(routes.once_only, routes.capacity, routes.loading_order, routes.skills, execution.has_a_way),
         *(optional.planned_delivery, optional.no_split, optional.one_bundle),
         *(optional.route_locked, optional.assignment_final, optional.destination_locked),
     ]

@@ -159,7 +159,7 @@ def _work_that_fits(state: State, visits: tuple[Visit, ...], room: float) -> tup
     deliveries = 0
     for visit in visits:
         place = visit.location
-        if place not in listed and place not in places:
+        if visit.stay or (place not in listed and place not in places):
             return None
         if visit.deliveries:
             deliveries += len(visit.deliveries)

@@ -8,8 +8,15 @@ from .trace import Record, require
 
 #: The fields of an order that lie ahead only until the service at that end has started.
 FIELDS_OF = {
-    "pickup": {"pickup", "quantity", "ready", "earliest_pickup", "latest_pickup", "pickup_duration"},
-    "delivery": {"delivery", "earliest_delivery", "latest_delivery", "delivery_duration", "max_ride"},
+    "pickup": {"pickup", "quantity", "ready", "earliest_pickup", "latest_pickup", "pickup_duration", "pickup_windows"},
+    "delivery": {
+        "delivery",
+        "earliest_delivery",
+        "latest_delivery",
+        "delivery_duration",
+        "max_ride",
+        "delivery_windows",
+    },
 }
 
 
@@ -53,9 +60,12 @@ def order_update(run: Run, event: Record) -> None:
     changed = {key for key, value in changes.items() if value != getattr(order, key)}
     carrier = run.carrier.get(name)
     is_unloading = carrier is not None and carrier.phase == "serving" and name in carrier.to_deliver
+    is_loaded = orders.service_has_started(run, name)
+    if order.pickup is None:  # a service request has no pickup that could lie ahead
+        is_loaded, is_unloading = True, is_loaded
     if name not in run.open:
         run.broken("order-lifecycle", f"order {name} is updated, but it is not open")
-    for end, has_started in (("pickup", orders.service_has_started(run, name)), ("delivery", is_unloading)):
+    for end, has_started in (("pickup", is_loaded), ("delivery", is_unloading)):
         if changed & FIELDS_OF[end] and has_started:
             run.broken("order-lifecycle", f"the {end} of order {name} changes, but its service has started")
         if changed & FIELDS_OF[end]:
@@ -88,6 +98,7 @@ def vehicle_update(run: Run, event: Record) -> None:
     elif event.on_duty and vehicle.is_off_duty:
         began = vehicle.breaks[-1][0]
         vehicle.breaks[-1] = began, run.t
+        limits.note_rest(run, vehicle, began, run.t)
         if run.has_plans and run.exact and vehicle.phase in ("en route", "serving") and run.is_before(began, run.t):
             run.broken("shift", f"vehicle {vehicle.id} is {vehicle.phase} during its break")
 
@@ -113,6 +124,6 @@ def _comes_on_duty_elsewhere(run: Run, vehicle: Vehicle, place: str) -> None:
         limits.can_return(run, vehicle, place, run.t)
         limits.can_return(run, vehicle, vehicle.place, free)
     if vehicle.phase == "idle":
-        vehicle.place, vehicle.last_known, vehicle.visit = place, None, vehicle.visit + 1
+        vehicle.place, vehicle.last_known, vehicle.stay, vehicle.visit = place, None, None, vehicle.visit + 1
         vehicles.come_to_rest(run, vehicle)
         run.outdated.add(vehicle.id)

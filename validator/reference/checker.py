@@ -98,9 +98,10 @@ class Checker:
             orders.define(run, order)
         for vehicle in run.vehicles.values():
             for name in vehicle.stated.load:
-                require(name in run.unreleased, f"order {name} is unknown, or loaded twice")
+                require(name in run.unreleased and run.orders[name].pickup, f"order {name} cannot be on board")
                 orders.release(run, name)
                 vehicles.check_group(run, name, (vehicle.id, -1), None)
+                vehicles.check_skills(run, vehicle, name)
                 vehicles.board(run, vehicle, name, -1)
             if not fits(vehicle.weight, vehicle.capacity):
                 run.broken("capacity", f"the starting load of vehicle {vehicle.id} does not fit it")

@@ -32,13 +32,13 @@ def vehicle_due(run: Run, vehicle: Vehicle) -> Due | None:
         until = vehicles.postponed_until(run, vehicle)
         if until is not None and EXPIRATION in run.decisions.on:  # case 1.1
             return Due(until, EXPIRATION)
-        return Due(run.t if until is None else until, "vehicle_departure") if run.exact else None
+        return Due(max(run.t, vehicle.free) if until is None else until, "vehicle_departure") if run.exact else None
     if not run.exact:
         return None
     if vehicle.phase == "en route" and vehicle.eta is not None:
         return _turn_due(run, vehicle) if vehicles.is_diverted(run, vehicle) else Due(vehicle.eta, "vehicle_arrival")
     if vehicle.phase == "waiting" and not run.docks(vehicle.place):
-        return Due(max(run.t, _ready(run, vehicle)), "service_start")
+        return Due(_ready(run, vehicle, run.t), "service_start")
     if vehicle.phase == "serving" and (step := vehicles.next_step(vehicle)):
         return Due(vehicle.since + vehicles.step_time(run, vehicle, *step), f"order_{step[1]}")
     if vehicle.phase == "serving":
@@ -55,10 +55,12 @@ def _turn_due(run: Run, vehicle: Vehicle) -> Due:
     return Due(max(run.t, vehicle.since + share * vehicle.takes), "vehicle_diversion")
 
 
-def _ready(run: Run, vehicle: Vehicle) -> float:
-    """When parking is over and the window of every listed order is open. That of a cancelled one may count too."""
-    windows = [orders.opens(run.orders[name], end) for name, end in vehicles.work_left(vehicle)]
-    return max([vehicle.arrival + run.stop_time("parking_time", vehicle), *windows])
+def _ready(run: Run, vehicle: Vehicle, since: float) -> float:
+    """When parking is over and every listed order has an open window. That of a cancelled one may count too."""
+    t, work = max(since, vehicle.arrival + run.stop_time("parking_time", vehicle)), vehicles.work_left(vehicle)
+    while (later := max([t, *(orders.opens(run, name, end, t) for name, end in work)])) > t:
+        t = later
+    return t
 
 
 def dock_due(run: Run, place: str, now: float) -> Due | None:
@@ -68,10 +70,10 @@ def dock_due(run: Run, place: str, now: float) -> Due | None:
     if not holders or not run.exact:
         return None
     last = holders[-1].arrival
-    sure = [_ready(run, vehicle) for vehicle in holders if run.is_before(vehicle.arrival, last)]
+    sure = [_ready(run, vehicle, now) for vehicle in holders if run.is_before(vehicle.arrival, last)]
     come = takewhile(lambda vehicle: not run.is_before(last, vehicle.arrival), waiting)
-    tied = sorted(_ready(run, vehicle) for vehicle in islice(come, len(sure), None))
-    return Due(max(now, min(*sure, *tied[len(sure) - len(holders) :], inf)), "service_start")
+    tied = sorted(_ready(run, vehicle, now) for vehicle in islice(come, len(sure), None))
+    return Due(min(*sure, *tied[len(sure) - len(holders) :], inf), "service_start")
 
 
 def decision_due(run: Run) -> Due | None:
@@ -185,7 +187,7 @@ class Queue:
         run = self.run
         if run.exact and vehicle.phase == "waiting" and run.docks(vehicle.place):
             since = [self._may_start.get(key, -inf) for key in (("docks", vehicle.place), ("vehicle", vehicle.id))]
-            if run.is_before(due := max(_ready(run, vehicle), run.enforced, *since), run.t):
+            if run.is_before(due := _ready(run, vehicle, max(run.enforced, *since)), run.t):
                 run.broken("missed-event", f"the service_start of {vehicle.id} was due at {due}")
 
     def _keeps_its_priority(self, event: Record) -> None:

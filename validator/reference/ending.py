@@ -14,6 +14,8 @@ def check_ending(run: Run) -> None:
             _check_trip(run, vehicle)
         elif vehicle.phase == "serving":
             _check_service(run, vehicle)
+        if vehicle.phase in ("en route", "serving") and run.exact and not vehicle.is_off_duty:
+            limits.check_breaks(run, vehicle)
         if limits.is_away(vehicle) and run.is_on("return"):
             _check_way_home(run, vehicle)
         for announced in run.announced[vehicle.id]:
@@ -45,7 +47,7 @@ def _check_load(run: Run, vehicle: Vehicle) -> None:
         start = vehicle.service_start if vehicle.phase == "serving" and may_be_next else run.t
         if run.is_before(order.max_ride, start - run.boarded[name]):
             run.broken("ride-time", f"order {name} is still on board, after its longest ride")
-        if run.is_before(order.latest_delivery, start):
+        if run.is_before(orders.closes(order, "delivery"), start):
             run.broken("latest-service", f"order {name} is still on board, after its latest time")
 
 
@@ -74,7 +76,7 @@ def _check_service(run: Run, vehicle: Vehicle) -> None:
     if run.is_before(vehicle.stated.available_until, max(run.t, limits.done_by(run, vehicle, vehicle.since, work))):
         run.broken("shift", f"vehicle {vehicle.id} cannot finish its service within its shift")
     if run.exact and not run.has_plans and run.is_before(vehicle.since + work, run.t):
-        steps = [(name, "delivery" if name in run.carrier else "pickup") for name in run.open]
+        steps = [(name, end) for name in run.open for end in ("pickup", "delivery")]
         longer = (s for s in steps if not run.is_before(vehicle.since + vehicles.step_time(run, vehicle, *s), run.t))
         if not any(_may_be_next(run, vehicle, *step) for step in longer):
             run.broken("service-time", f"vehicle {vehicle.id} does not go on with its service")

@@ -1,9 +1,11 @@
 """Limits on what a vehicle does: its shift and breaks, its route, and its return."""
 
 from bisect import bisect_right
+from collections import Counter
 from math import inf
 
-from .state import ROOM, Run, Vehicle
+from .state import ROOM, Run, Vehicle, fits
+from .trace import Record
 
 # Shifts and breaks
 
@@ -16,6 +18,35 @@ def check_duty(run: Run, vehicle: Vehicle, event: str) -> None:
         run.broken("shift", f"the {event} of vehicle {vehicle.id} is outside its shift")
     if vehicle.is_off_duty and run.is_before(vehicle.breaks[-1][0], run.t):
         run.broken("shift", f"the {event} of vehicle {vehicle.id} is in its break")
+    check_breaks(run, vehicle)
+
+
+def note_rest(run: Run, vehicle: Vehicle, start: float, end: float) -> None:
+    """A log may show a rest of the plan as a break too. Breaks that overlap are one."""
+    if vehicle.rests and run.is_before(start, vehicle.rests[-1][1]):
+        before = vehicle.rests.pop()
+        start, end = min(start, before[0]), max(end, before[1])
+    vehicle.rests.append((start, end, Counter(vehicle.weight)))
+
+
+def check_breaks(run: Run, vehicle: Vehicle) -> None:
+    """A vehicle that works owes each required break whose latest start has passed. A break counts for one of them."""
+    counts_for: dict[int, Record] = {}
+
+    def is_taken(required: Record, tried: set[int]) -> bool:
+        for index, (start, end, load) in enumerate(vehicle.rests):
+            is_in_time = not (run.is_before(start, required.earliest) or run.is_before(required.latest, start))
+            is_enough = not run.is_before(end - start, required.duration) and fits(load, required.max_load)
+            if is_in_time and is_enough and index not in tried:
+                tried.add(index)
+                if index not in counts_for or is_taken(counts_for[index], tried):  # which may have a second choice
+                    counts_for[index] = required
+                    return True
+        return False
+
+    for required in vehicle.stated.breaks:
+        if run.is_before(required.latest, run.t) and not is_taken(required, set()):
+            run.broken("break", f"vehicle {vehicle.id} has had no break that starts by {required.latest}")
 
 
 def breaks_since(run: Run, vehicle: Vehicle, t: float) -> list[tuple[float, float]]:

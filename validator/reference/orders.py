@@ -63,18 +63,30 @@ def close(run: Run, name: str) -> None:
 
 
 def service_has_started(run: Run, name: str) -> bool:
-    """That which picks the order up."""
+    """That which picks the order up or, for a service request, does it."""
     vehicle = run.assigned.get(name)
-    return name in run.carrier or (vehicle is not None and vehicle.phase == "serving" and name in vehicle.to_pick_up)
+    if name in run.carrier or vehicle is None or vehicle.phase != "serving":
+        return name in run.carrier
+    return name in (vehicle.to_deliver if is_service_request(run, name) else vehicle.to_pick_up)
 
 
-def opens(order: Record, end: str) -> float:
-    """The earliest start of the service at an order's "pickup" or "delivery"."""
-    return float(max(order.earliest_pickup, order.ready) if end == "pickup" else order.earliest_delivery)
+def is_service_request(run: Run, name: str) -> bool:
+    """It has no pickup, and is never on board."""
+    return run.orders[name].pickup is None
+
+
+def opens(run: Run, name: str, end: str, t: float) -> float:
+    """The earliest start, from `t` on, of the service at an order's "pickup" or "delivery"."""
+    order = run.orders[name]
+    ahead = (earliest for earliest, latest in getattr(order, f"{end}_windows") if not run.is_before(latest, t))
+    bounds = (order.earliest_pickup, order.ready) if end == "pickup" else (order.earliest_delivery,)
+    return float(max(t, next(ahead, t), *bounds))
 
 
 def closes(order: Record, end: str) -> float:
-    return float(order.latest_pickup if end == "pickup" else order.latest_delivery)
+    return float(
+        min([getattr(order, f"latest_{end}"), *(latest for _, latest in getattr(order, f"{end}_windows")[-1:])])
+    )
 
 
 def duration(order: Record, end: str) -> float:

@@ -7,7 +7,7 @@ from collections import Counter, OrderedDict
 from itertools import pairwise
 from math import inf
 
-from . import vehicles
+from . import orders, vehicles
 from .state import Run, Vehicle, VisitId
 from .trace import Record
 
@@ -26,7 +26,9 @@ def visits_of(run: Run, vehicle: Vehicle) -> list[Record]:
 
 
 def _plans_pickup(run: Run, vehicle: Vehicle, name: str) -> bool:
-    return any(name in visit.pickups for visit in visits_of(run, vehicle))
+    """To do a service request counts as its pickup, here and in all `pickups` below."""
+    key = "deliveries" if orders.is_service_request(run, name) else "pickups"
+    return any(name in getattr(visit, key) for visit in visits_of(run, vehicle))
 
 
 def replace_plans(run: Run, routes: dict[str, Record], dropped: set[str]) -> None:
@@ -88,6 +90,9 @@ def _check_plan(run: Run, vehicle: Vehicle, pickups: dict[str, VisitId]) -> None
     for number, visit in enumerate(visits_of(run, vehicle), vehicle.visit):
         for name in visit.deliveries:
             _check_listed(run, name, "delivery", visit.location)
+            if orders.is_service_request(run, name):
+                _take_on(run, vehicle, name, number, pickups)
+                continue
             if name not in load:
                 rule = "once-only" if name in delivered else "same-vehicle"
                 run.broken(rule, f"vehicle {vehicle.id} is to deliver order {name}, which it does not carry then")
@@ -100,13 +105,19 @@ def _check_plan(run: Run, vehicle: Vehicle, pickups: dict[str, VisitId]) -> None
             weight.clear()
         for name in visit.pickups:
             _check_listed(run, name, "pickup", visit.location)
-            if name in pickups or name in run.carrier:
-                run.broken("once-only", f"order {name} is to be picked up twice")
+            _take_on(run, vehicle, name, number, pickups)
             weight.update(run.orders[name].quantity)
             vehicles.check_pickup(run, vehicle, name, load, weight, number)
-            load[name], pickups[name] = number, (vehicle.id, number)
+            load[name] = number
     if load:
         run.broken("planned-delivery", f"the plan of vehicle {vehicle.id} does not deliver order {next(iter(load))}")
+
+
+def _take_on(run: Run, vehicle: Vehicle, name: str, number: int, pickups: dict[str, VisitId]) -> None:
+    if name in pickups or name in run.carrier:
+        run.broken("once-only", f"order {name} is to be taken on twice")
+    vehicles.check_skills(run, vehicle, name)
+    pickups[name] = vehicle.id, number
 
 
 def _check_listed(run: Run, name: str, end: str, place: str) -> None:

@@ -7,10 +7,10 @@ STRUCTURAL = frozenset(
 )
 ALWAYS_ON = STRUCTURAL | frozenset(
     """release-time pickup-location delivery-location capacity loading-order earliest-service travel-time service-time
-    dock-capacity dock-queue earliest-departure event-priority postponement log-consistency""".split()
+    dock-capacity dock-queue earliest-departure event-priority postponement log-consistency skills""".split()
 )
 #: `--strict` switches these on.
-OF_LIMITS = frozenset("latest-service shift ride-time route-limit return battery".split())
+OF_LIMITS = frozenset("latest-service shift ride-time route-limit return battery break".split())
 OPTIONAL = OF_LIMITS | frozenset(
     "planned-delivery no-split no-rejection route-locked assignment-final destination-locked one-bundle".split()
 )

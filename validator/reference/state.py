@@ -52,6 +52,9 @@ class Vehicle:
     takes: float | None = None  # the stated time of the trip, where there is one
     # Extensions
     breaks: list[tuple[float, float]] = field(default_factory=list)  # one that is still on ends at inf
+    rests: list[tuple[float, float, Counter[str]]] = field(default_factory=list)  # breaks that are over, and the load
+    stay: Record | None = None  # the origin visit, if it has one
+    tasks: int = 0
     first_departure: float | None = None
     has_moved: bool = False
     driving: float = 0.0
@@ -63,6 +66,11 @@ class Vehicle:
     @property
     def is_off_duty(self) -> bool:
         return bool(self.breaks) and self.breaks[-1][1] == inf
+
+    @property
+    def free(self) -> float:
+        """When an idle vehicle's visit is over."""
+        return self.since + (self.stay.stay if self.stay else 0.0)
 
     @property
     def eta(self) -> float | None:
@@ -121,7 +129,7 @@ class Run:
         self.delivered: set[str] = set()
         self.carrier: dict[str, Vehicle] = {}
         self.boarded: dict[str, float] = {}
-        self.assigned: dict[str, Vehicle] = {}  # the last vehicle that was given an order's pickup
+        self.assigned: dict[str, Vehicle] = {}  # the last vehicle that was given a pickup or a service request
         self.groups: dict[str, Group] = defaultdict(Group)
 
         self.undecided: set[str] = set()
@@ -198,9 +206,9 @@ class Run:
             point is not None and not kinds & {"matrix", "graph"} and ("haversine" not in kinds or abs(point[1]) <= 90)
         )
 
-    def same_place(self, first: str, second: str) -> bool:
+    def same_place(self, first: str, second: str | None) -> bool:
         """A point is another place if they agree to 12 digits. Two listed locations are never one."""
-        if first == second or not (point_of(first, {}) or point_of(second, {})):
+        if first == second or second is None or not (point_of(first, {}) or point_of(second, {})):
             return first == second
         a, b = point_of(first, self.locations), point_of(second, self.locations)
         return a is not None and b is not None and math.dist(a, b) <= 1e-12 * max(1.0, abs(a[0]), abs(a[1]))

@@ -19,6 +19,7 @@ NEEDED: Any = object()
 _WORK = dict(pickups=(), deliveries=())
 _WINDOWS = dict(earliest_pickup=-inf, ready=-inf, latest_pickup=inf, earliest_delivery=-inf, latest_delivery=inf)
 _MAY_CHANGE = _WINDOWS | dict(quantity={"": 1.0}, pickup_duration=0.0, delivery_duration=0.0, max_ride=inf, due=inf)
+_MAY_CHANGE |= dict(pickup_windows=(), delivery_windows=())
 _STOP_TIMES = dict(parking_time=None, docking_time=None)
 _ANY_TRAVEL = dict(kind=NEEDED, round=None, factors=())
 _ON_A_MAP = _ANY_TRAVEL | dict(speed=1.0, detour=1.0)
@@ -31,10 +32,12 @@ SHAPES: dict[str, dict[str, Any]] = {
     | dict(decisions=None, parking_time=0.0, docking_time=0.0, constraints=(), timing="exact", diversion=False),
     "location": dict(id=NEEDED, x=None, y=None, docks=None, depot=False, approach_time=0.0, leave_time=0.0)
     | dict(unknown=False, **_STOP_TIMES),
-    "order": dict(id=NEEDED, pickup=NEEDED, delivery=NEEDED, release=NEEDED, group=None, cancel_at=inf, **_MAY_CHANGE),
+    "order": dict(id=NEEDED, pickup=None, delivery=NEEDED, release=NEEDED, group=None, cancel_at=inf, skills=())
+    | _MAY_CHANGE,
     "vehicle": dict(id=NEEDED, location=NEEDED, capacity=None, loading="any", load=(), travel=None, **_STOP_TIMES)
     | dict(available_from=-inf, available_until=inf, pickups_until=inf, end_location=None)
-    | dict(max_duration=inf, max_driving=inf, max_distance=inf),
+    | dict(max_duration=inf, max_driving=inf, max_distance=inf, max_tasks=inf, skills=(), breaks=()),
+    "break": dict(duration=NEEDED, earliest=NEEDED, latest=NEEDED, max_load=None),
     "decisions": dict(on=(), every=None, start=0.0, until=inf, delay=0.0, after_cancellation=True),
     "euclidean": _ON_A_MAP | dict(round_distance=None, distance_decimals=0),
     "manhattan": _ON_A_MAP,
@@ -44,7 +47,7 @@ SHAPES: dict[str, dict[str, Any]] = {
     "action": dict(accept=(), reject=(), postpone={}, routes={}),
     "route": dict(next=NEEDED, origin=None),
     "origin": dict(location=None, **_WORK),
-    "visit": dict(location=NEEDED, earliest_start=-inf, **_WORK),
+    "visit": dict(location=NEEDED, earliest_start=-inf, stay=0.0, rest=False, **_WORK),
     "changes": dict(pickup=NEEDED, delivery=NEEDED, **_MAY_CHANGE),
 }
 EVENTS: dict[str, dict[str, Any]] = {
@@ -73,17 +76,21 @@ EVENTS: dict[str, dict[str, Any]] = {
 IGNORED = {
     "header": set("unchecked reported notes ties_to_even may_omit geometry derived passed_over".split()),
     "instance": set("name time_unit noise objective updates calendar".split()),
+    "order": {"prize"},
+    "vehicle": {"fixed_cost"},
 }
 _IDS = {"id", "vehicle", "order", "group"}
-_LISTS_OF_IDS = {"load", "pickups", "deliveries", "accept", "reject"}
+_LISTS_OF_IDS = {"load", "pickups", "deliveries", "accept", "reject", "skills"}
 _PLACES = {"location", "to", "pickup", "delivery", "end_location"}
 _LISTS_OF_RECORDS = {"locations": "location", "vehicles": "vehicle", "orders": "order", "next": "visit"}
+_LISTS_OF_RECORDS |= {"breaks": "break"}
 _TIMES = {"t", "x", "y", "charge", "start_time", "release", "due", "cancel_at", "earliest_start", "start", "until"}
-_TIMES |= {"available_from", "available_until", "pickups_until", *_WINDOWS}
+_TIMES |= {"available_from", "available_until", "pickups_until", "earliest", "latest", *_WINDOWS}
 _AMOUNTS = {"rounded", "docks", "approach_time", "leave_time", "pickup_duration", "delivery_duration", *_STOP_TIMES}
 _AMOUNTS |= {"max_ride", "max_duration", "max_driving", "max_distance", "every", "speed", "detour", "delay"}
+_AMOUNTS |= {"max_tasks", "duration", "stay"}
 _FLAGS = {"snapshots", "diversion", "depot", "unknown", "directed", "after_cancellation", "callback", "on_duty"}
-_FLAGS |= {"ordered", "after_service"}
+_FLAGS |= {"ordered", "after_service", "rest"}
 _WORDS = {
     "format": {"dvrp-trace/1", "dvrp-instance/1"},
     "timing": {"exact", "at_least"},
@@ -164,8 +171,12 @@ class Reader:
             return [name_of(item) for item in value]
         if key in _AMOUNTS:
             return value if (key, value) == ("delay", "measured") else number(value, least=0)
-        if key in ("quantity", "capacity"):
+        if key in ("quantity", "capacity", "max_load"):
             return _by_dimension(value)
+        if key in ("pickup_windows", "delivery_windows"):
+            times = [number(time) for earliest, latest in value for time in (earliest, latest)]
+            require(times == sorted(times), "windows overlap or run backwards")
+            return tuple(zip(times[::2], times[1::2], strict=True))
         if key == "postpone":
             return {order: number(until) for order, until in value.items()}
         if key == "routes":

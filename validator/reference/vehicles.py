@@ -20,8 +20,8 @@ def vehicle_departure(run: Run, event: Record) -> None:
         _left_out_service(run, vehicle)
     expect(run, vehicle, "idle")
     to = _as_planned(run, vehicle, event.to)
-    if run.has_plans and run.is_before(run.t, vehicle.next[-1].earliest_start):
-        run.broken("earliest-departure", f"vehicle {vehicle.id} may leave at {vehicle.next[-1].earliest_start}")
+    if run.has_plans and run.is_before(run.t, earliest := max(vehicle.next[-1].earliest_start, vehicle.free)):
+        run.broken("earliest-departure", f"vehicle {vehicle.id} may leave at {earliest}")
     if "departure_postponement_expiration" in run.decisions.on and postponed_until(run, vehicle) is not None:
         run.broken("earliest-departure", f"vehicle {vehicle.id} does not wait for the decision that it imposes")
     statements.settle_announced_loads(run, vehicle, leaves=to != vehicle.place)
@@ -45,6 +45,7 @@ def vehicle_arrival(run: Run, event: Record) -> None:
     _begin_visit(run, vehicle, run.t)
     if run.has_plans:
         visit = vehicle.next.pop()
+        vehicle.stay = visit if visit.stay else None
         vehicle.to_deliver, vehicle.to_pick_up = [*reversed(visit.deliveries)], [*reversed(visit.pickups)]
 
 
@@ -64,8 +65,9 @@ def service_start(run: Run, event: Record) -> None:
 
 def order_delivery(run: Run, event: Record) -> None:
     vehicle, name = _step(run, event, "delivery"), event.order
-    del vehicle.load[name], run.carrier[name]
-    vehicle.weight.subtract(run.orders[name].quantity)
+    if name in vehicle.load:
+        del vehicle.load[name], run.carrier[name]
+        vehicle.weight.subtract(run.orders[name].quantity)
     if not vehicle.load:  # so that the errors of floating point do not pile up
         vehicle.weight.clear()
     run.delivered.add(name)
@@ -74,8 +76,6 @@ def order_delivery(run: Run, event: Record) -> None:
 
 def order_pickup(run: Run, event: Record) -> None:
     vehicle = _step(run, event, "pickup")
-    if run.assigned.get(event.order, vehicle) is not vehicle:
-        run.broken("log-consistency", f"order {event.order} was last assigned to another vehicle")
     vehicle.has_loaded = True
     board(run, vehicle, event.order, vehicle.visit)
 
@@ -87,6 +87,8 @@ def service_finish(run: Run, event: Record) -> None:
         run.broken("plan-adherence", f"vehicle {vehicle.id} finishes its service with work left")
     takes(run, vehicle, finishing_time(run, vehicle), "service-time", "the end of its service")
     come_to_rest(run, vehicle)
+    if vehicle.stay and vehicle.stay.rest:
+        limits.note_rest(run, vehicle, run.t, vehicle.free)
     statements.settle_announced_loads(run, vehicle, leaves=False)
 
 
@@ -149,8 +151,8 @@ def _as_planned(run: Run, vehicle: Vehicle, named: str | None) -> str:
 
 
 def postponed_until(run: Run, vehicle: Vehicle) -> float | None:
-    """The earliest start that an idle vehicle waits for. It is free from its service finish or the last enforcement."""
-    if vehicle.next and run.is_before(max(vehicle.since, run.enforced), vehicle.next[-1].earliest_start):
+    """The earliest start that an idle vehicle waits for. It is free after its visit and the last enforcement."""
+    if vehicle.next and run.is_before(max(vehicle.free, run.enforced), vehicle.next[-1].earliest_start):
         return float(vehicle.next[-1].earliest_start)
     return None
 
@@ -237,6 +239,11 @@ def _step(run: Run, event: Record, end: str) -> Vehicle:
     if run.has_plans and next_step(vehicle) != (name, end):
         run.broken("plan-adherence", f"the {end} of order {name} is not the next work of vehicle {vehicle.id}")
     check_step(run, vehicle, name, end)
+    if name not in run.carrier and run.assigned.get(name, vehicle) is not vehicle:
+        run.broken("log-consistency", f"order {name} was last assigned to another vehicle")
+    vehicle.tasks += 1
+    if vehicle.tasks > vehicle.stated.max_tasks:
+        run.broken("route-limit", f"vehicle {vehicle.id} has more than {vehicle.stated.max_tasks} tasks")
     if event.location is not None and not run.same_place(event.location, getattr(run.orders[name], end)):
         run.broken(f"{end}-location", f"the {end} of order {name} is not at {event.location}")
     takes(run, vehicle, step_time(run, vehicle, name, end), "service-time", f"the {end} of order {name}")
@@ -253,18 +260,20 @@ def check_step(run: Run, vehicle: Vehicle, name: str, end: str) -> None:
         run.broken("once-only", f"the {end} of order {name} is done already")
     if name not in run.open:
         run.broken("assigned-open", f"order {name} is not open")
-    if end == "delivery" and vehicle.load.get(name, vehicle.visit) == vehicle.visit:
+    if end == "delivery" and order.pickup is not None and vehicle.load.get(name, vehicle.visit) == vehicle.visit:
         run.broken("same-vehicle", f"vehicle {vehicle.id} has not picked up order {name} at an earlier visit")
     if end == "delivery" and vehicle.has_loaded:
         run.broken("vehicle-phase", f"vehicle {vehicle.id} delivers after a pickup in one service")
     if not run.same_place(vehicle.place, getattr(order, end)):
         run.broken(f"{end}-location", f"the {end} of order {name} is not at {vehicle.place}")
+    if name not in run.carrier:
+        check_skills(run, vehicle, name)
     if end == "pickup":
         weight = Counter(vehicle.weight)
         weight.update(order.quantity)
         check_pickup(run, vehicle, name, vehicle.load, weight, vehicle.visit)
         check_group(run, name, (vehicle.id, vehicle.visit), None)
-    elif loading != "any":
+    elif loading != "any" and order.pickup is not None:
         check_loading_order(run, vehicle, name, vehicle.load)
     if max(run.requested_at[name], run.changed_at.get((name, end), 0)) > vehicle.service_line:
         run.broken("earliest-service", f"order {name} is requested or changed after its service has started")
@@ -274,8 +283,8 @@ def check_step(run: Run, vehicle: Vehicle, name: str, end: str) -> None:
 def _check_start(run: Run, vehicle: Vehicle, name: str, end: str, start: float) -> None:
     """The windows of an order, and its longest ride, bound the start of its service."""
     order = run.orders[name]
-    if run.is_before(start, orders.opens(order, end)):
-        run.broken("earliest-service", f"the {end} of order {name} may start at {orders.opens(order, end)}")
+    if run.is_before(start, opens := orders.opens(run, name, end, start)):
+        run.broken("earliest-service", f"the {end} of order {name} may start at {opens}")
     if run.is_before(orders.closes(order, end), start):
         run.broken("latest-service", f"the {end} of order {name} must start by {orders.closes(order, end)}")
     if end == "delivery" and run.is_before(order.max_ride, start - run.boarded.get(name, inf)):
@@ -288,6 +297,11 @@ def check_pickup(run: Run, vehicle: Vehicle, name: str, load: dict[str, int], we
         run.broken("capacity", f"order {name} does not fit vehicle {vehicle.id}")
     if "one-bundle" in run.constraints and next(iter(load.values()), visit) != visit:
         run.broken("one-bundle", f"vehicle {vehicle.id} picks up order {name} with a load from another visit")
+
+
+def check_skills(run: Run, vehicle: Vehicle, name: str) -> None:
+    if not set(run.orders[name].skills) <= set(vehicle.stated.skills):
+        run.broken("skills", f"vehicle {vehicle.id} lacks a skill that order {name} needs")
 
 
 def check_loading_order(run: Run, vehicle: Vehicle, name: str, load: dict[str, int]) -> None:

@@ -9,7 +9,7 @@ from dvrp_model.feasibility import check_plans
 from dvrp_model.finding import Finding
 from dvrp_model.instance import Order
 from dvrp_model.log.records import StatedVehicle, StateSnapshot
-from dvrp_model.log.snapshots import Handling, handlings, work_done
+from dvrp_model.log.snapshots import Handling, handlings, is_service_request, work_done
 from dvrp_model.rules.execution import without_a_way
 from dvrp_model.rules.orders import standing
 from dvrp_model.rules.routes import overloaded
@@ -107,13 +107,15 @@ def _wrong_load(state: State, vehicle: str, stated: StatedVehicle, done: list[Ha
     loaded = tuple(each.order for each in done if each.pickup)
     kept = stated.load[: max(0, len(stated.load) - len(loaded))]
     left = handlings(state, stated.origin)[len(done) :]
-    out_of_turn = any((each.order in stated.load) == each.pickup for each in left)
+    out_of_turn = any(
+        (each.order in stated.load) == each.pickup for each in left if not is_service_request(state, each.order)
+    )
     if (*kept, *loaded) != stated.load or out_of_turn:
         at = stated.origin.location
         message = f"the state has vehicle {vehicle} carry {names(stated.load)}, which does not fit its work at {at}"
         yield inconsistent(message, vehicle)
         return
-    if unloaded := tuple(each.order for each in done if not each.pickup):
+    if unloaded := tuple(each.order for each in done if not each.pickup and not is_service_request(state, each.order)):
         yield from _overloaded(state, vehicle, (*kept, *unloaded), "came with")
     for name in kept:
         order = state.open.get(name)

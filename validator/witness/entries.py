@@ -89,7 +89,7 @@ class Entries:
         state, entry, vehicle = self.state, Entry(event, len(self.all), source), vehicle_of(event)
         self.all.append(entry)
         if isinstance(event, ev.OrderRequest):
-            self._known[event.order, True] = entry
+            self._known[event.order, True] = self._known[event.order, False] = entry
         elif isinstance(event, OrderUpdate) and event.order in state.open:
             changed = changed_fields(state.open[event.order], event)
             for pickup, fields in ((True, OF_THE_PICKUP), (False, OF_THE_DELIVERY)):

@@ -50,6 +50,8 @@ class HiddenMoves(Route):
         status = self.handles(status, entry, order, exactly=self.exact or not self.step_time(status, order, pickup))
         if self.problem.exact:  # which fixes the start that limits see, also where the completion has lower bounds
             self.in_time(order, pickup, entry.boarded, entry.moment, status.stated or 0.0)
+            if "earliest-service" in self.rules:
+                self.in_a_window(order, pickup, status.start, entry.moment, status.stated or 0.0)
         return _with(status, entry)
 
     def _sightings(self, status: Status, entry: Entry, place: str) -> Iterator[Move]:

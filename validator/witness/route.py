@@ -8,7 +8,7 @@ from dvrp_model import Order
 from dvrp_model import events as ev
 from dvrp_model.extensions import VehicleUpdate
 from dvrp_model.state import EN_ROUTE, IDLE, SERVING, WAITING, Phase
-from dvrp_model.timing import closes, entry_time, finish_term, handling_time, opens
+from dvrp_model.timing import closes, entry_time, finish_term, handling_time, opens, windows
 from dvrp_model.travel import NO_WAY
 
 from ..completion.duty import Duty
@@ -222,6 +222,7 @@ class Route:
             moments.not_after(entry.moment, self._duty.pickups.high)
         if "earliest-service" in self.rules:
             moments.not_before(status.start, opens(order, pickup))
+            self.in_a_window(order, pickup, status.start, status.start)
             if entry.known is not None:
                 moments.after(entry.known.moment, status.start)
         self.in_time(order, pickup, entry.boarded, status.start)
@@ -229,6 +230,15 @@ class Route:
         return status._replace(
             last=entry.moment, stated=(status.stated or 0.0) + work, loading=status.loading or pickup
         )
+
+    def in_a_window(self, order: Order, pickup: bool, start: Moment, moment: Moment, since: float = 0.0) -> None:
+        """A service starts in the first window that has not closed so long before a moment, or in a later one."""
+        if stated := windows(order, pickup):
+            tolerance = self.moments.tolerance_at(stated[-1][1])
+            last = stated[-1][0]
+            self.moments.after(
+                moment, start, lambda t: next((a for a, b in stated if t - since <= b + tolerance), last)
+            )
 
     def in_time(self, order: Order, pickup: bool, boarded: Entry | None, moment: Moment, since: float = 0.0) -> None:
         """The limits on a service that has started so long before a moment."""
@@ -249,7 +259,7 @@ class Route:
     def on_board(self) -> list[Order]:
         """The orders that are still on board, and have a limit."""
         aboard = (self.state.open.get(name) for name in self.state.vehicles[self.vehicle].load)
-        return [order for order in aboard if order and (order.max_ride, order.latest_delivery) != (None, None)]
+        return [order for order in aboard if order and (order.max_ride, closes(order, False)) != (None, None)]
 
     def keeps_its_load(self, status: Status) -> None:
         """The service under way may deliver an order. Any other one starts after the log."""
