@@ -487,6 +487,8 @@ def state_snapshot(state: State, event: records.StateSnapshot) -> None:
     for vehicle, status in statuses.items():
         if status.phase != IDLE or status.origin.location != state.vehicles[vehicle].origin.location:
             state.begun[vehicle] = None
+        if status.phase == SERVING and event.delivered:  # only these say which service requests are done
+            status = replace(status, to_deliver=tuple(order for order in status.to_deliver if order in state.open))
         state.vehicles[vehicle], state.stated_at[vehicle] = status, event.t
         state.carrier.update(dict.fromkeys(status.load, vehicle))
         for pickups in (status.origin.pickups, *(visit.pickups for visit in status.next)):

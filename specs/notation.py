@@ -10,7 +10,8 @@ Events are separated by semicolons or newlines, and each starts with its time:
 A JSON object at the end of an event adds fields to it.
 
 An ACTION has `+o` to accept, `-o` to reject, `~o=9` to postpone, and routes such as `v:A+o@5/B-o`: pick o up at A,
-leaving for it no earlier than 5, then deliver it at B. A first visit at `^` is the origin visit.
+leaving for it no earlier than 5, then deliver it at B. A first visit at `^` is the origin visit. A visit that ends
+in `&9` has a stay of 9, and with `&9r` that is a rest.
 """
 
 import json
@@ -71,12 +72,15 @@ def action(text: str) -> Json:
 
 
 def _visit(text: str) -> Json:
+    text, _, stay = text.partition("&")
     work, _, start = text.partition("@")
     visit: Json = {
         "location": re.split(r"[+-]", work)[0],
         "pickups": re.findall(r"\+(\w+)", work),
         "deliveries": re.findall(r"-(\w+)", work),
     }
+    if stay:
+        visit |= {"stay": _number(stay.removesuffix("r"))} | ({"rest": True} if stay.endswith("r") else {})
     return visit | ({"earliest_start": _number(start)} if start else {})
 
 

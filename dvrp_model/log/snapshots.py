@@ -59,7 +59,7 @@ def work_done(state: State, visit: Visit, stated: StatedVehicle) -> list[Handlin
         return []
     shown = [(index, each) for index, each in enumerate(work) if not is_service_request(state, each.order)]
     left = next((index for index, each in shown if (each.order in stated.load) != each.pickup), len(work))
-    # The load says nothing of a service request. One at the edge is done if it is closed.
+    # The load says nothing of a service request. One at the edge is surely done only if it is closed.
     done = max((index + 1 for index, _ in shown if index < left), default=0)
     while done < left and work[done].order not in state.open:
         done += 1

@@ -1,5 +1,6 @@
 """For every rule, runs that only just keep it, each with the edit that breaks it. See `notation.py`."""
 
+from .aspects import OF_THE_ASPECTS
 from .extensions import OF_THE_EXTENSIONS
 from .fault import Fault, on
 from .paper import OF_THE_PAPER
@@ -33,7 +34,7 @@ from .runs import (
     P,
 )
 
-FAULTS = [*OF_THE_PAPER, *OF_THE_EXTENSIONS]
+FAULTS = [*OF_THE_PAPER, *OF_THE_EXTENSIONS, *OF_THE_ASPECTS]
 
 __all__ = [
     "BARE",

@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-RULES = {"rides": "ride-time", "routes": "route-limit", "return": "return"}
+RULES = {"rides": "ride-time", "routes": "route-limit", "return": "return", "tasks": "route-limit", "required": "break"}
 
 
 def extend(draw, features, instance):
@@ -12,8 +12,14 @@ def extend(draw, features, instance):
         instance["diversion"], instance["travel"]["kind"] = True, "manhattan"
     for owner in instance["locations"] + instance["vehicles"] if "own times" in features else ():
         owner |= {key: draw.choice([0, 0.5, 1, 3]) for key in ("parking_time", "docking_time") if draw.random() < 0.35}
+    for order in instance["orders"] if "services" in features else ():
+        if "group" not in order and draw.random() < 0.5:
+            del order["pickup"], order["pickup_duration"]
+    for owner in instance["orders"] + instance["vehicles"] if "skills" in features else ():
+        owner["skills"] = [skill for skill in ("ramp", "cold") if draw.random() < (0.2 if "delivery" in owner else 0.8)]
     for vehicle in instance["vehicles"] if "loads" in features else ():
         aboard = [order for order in instance["orders"] if order["meta"] == vehicle["id"] and draw.random() < 0.6]
+        aboard = [order for order in aboard if "pickup" in order]
         vehicle["load"] = [order["id"] for order in aboard]
         for order in aboard:
             order["release"] = 0
@@ -21,6 +27,16 @@ def extend(draw, features, instance):
 
 def somewhere_between(draw, a, b):
     return {axis: draw.randint(2 * min(a[axis], b[axis]), 2 * max(a[axis], b[axis])) / 2 for axis in "xy"}
+
+
+def several_windows(draw, order, kind, start):
+    """The start lies in one of them, and mostly at its edge."""
+    opens, closes = start - draw.choice([0, 0, 0.5, 2]), start + draw.choice([0, 0, 0.5, 2])
+    before = [[opens - gap - 1, opens - gap] for gap in draw.sample([0.5, 1, 3], draw.randint(0, 1))]
+    after = [[closes + gap, closes + gap + 1] for gap in draw.sample([0.5, 1, 3], draw.randint(0, 1))]
+    order[f"{kind}_windows"] = [*before, [opens, closes], *after]
+    for key in (f"earliest_{kind}", f"latest_{kind}"):
+        order.pop(key, None)
 
 
 def tight_limits(draw, features, tour):
@@ -36,6 +52,17 @@ def tight_limits(draw, features, tour):
         driving = sum(b["t"] - a["t"] for a, b in pairwise(moves) if a["event"] != "vehicle_arrival")
         limits = {"max_duration": moves[-1]["t"] - moves[0]["t"], "max_driving": driving, "max_distance": tour.distance}
         vehicle |= {key: value for key, value in limits.items() if draw.random() < 0.6}
+    if "tasks" in features:
+        vehicle["max_tasks"] = max(0, sum("order" in event for event in tour.events) - (draw.random() < 0.2))
+    if "required" in features:
+        updates = [event["t"] for event in tour.events if event["event"] == "vehicle_update"]
+        taken = list(zip(updates[::2], updates[1::2], strict=True)) or [(tour.now, tour.now)]
+        vehicle["breaks"] = [
+            {"duration": end - start, "earliest": start - draw.choice([0, 9]), "latest": start + draw.choice([0, 2])}
+            for start, end in draw.choices(taken, k=draw.randint(1, 2))
+        ]
+        vehicle["breaks"][0] |= {"max_load": 1} if draw.random() < 0.3 else {}
+        vehicle.pop("available_until", None)
     if "return" in features:
         until = tour.now if "shift" in tour.instance["constraints"] else moves[-1]["t"]
         vehicle |= {"end_location": tour.here, "available_until": until}

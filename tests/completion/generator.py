@@ -39,6 +39,13 @@ FAMILIES = [
         Family(evidence, ("updates",)),
         Family(evidence, ("joins", "fleet")),
         Family(evidence, ("turns",)),
+        Family(evidence, ("services",)),
+        Family(evidence, ("services", "loads", "updates", "records")),
+        Family(evidence, ("windows",)),
+        Family(evidence, ("windows", "services", "breaks", "matrix")),
+        Family(evidence, ("skills", "tasks", "services", "loads")),
+        Family(evidence, ("required", "breaks")),
+        Family(evidence, ("windows", "services", "rounded", "alone"), decided=False),
         Family(evidence, ("rides", "loads"), decided=False),
         Family(evidence, ("routes",), decided=False),
         Family(evidence, ("return",), decided=False),
@@ -126,6 +133,7 @@ def _lengthen(lines, draw):
     owners = instance["locations"] + instance["vehicles"]
     stated += [(owner, key) for owner in owners for key in ("parking_time", "docking_time") if key in owner]
     owner, key = draw.choice(stated)
+    key = "delivery_duration" if key == "pickup_duration" and "pickup" not in owner else key
     owner[key] = owner.get(key, 0) + draw.choice([0.5, 1])
 
 

@@ -74,10 +74,11 @@ class _Tour:
             for stop in self._stops(place):
                 self._visit(stop, [])
             self._visit(place, steps)
-        carried = len(aboard)
+        carried, services = len(aboard), [order["id"] for order in orders if "pickup" not in order]
         most = max(most, carried)
         for event in self.events:
-            carried += {"order_pickup": 1, "order_delivery": -1}.get(event["event"], 0)
+            if event.get("order") not in services:
+                carried += {"order_pickup": 1, "order_delivery": -1}.get(event["event"], 0)
             most = max(most, carried)
             last_pickup = event["t"] if event["event"] == "order_pickup" else last_pickup
         limits = {"available_from": began, "available_until": self.now, "pickups_until": last_pickup, "capacity": most}
@@ -88,7 +89,8 @@ class _Tour:
     def _visits(self, orders):
         draw, visits = self.draw, []
         possible = [
-            ("delivery" if order["id"] in self.vehicle.get("load", ()) else "pickup", order) for order in orders
+            ("delivery" if order["id"] in self.vehicle.get("load", ()) or "pickup" not in order else "pickup", order)
+            for order in orders
         ]
         while possible:
             place, steps = visits[-1] if visits else (None, [])
@@ -137,7 +139,9 @@ class _Tour:
             self._spend(stated, f"order_{kind}", stretches and stated, order=order["id"])
             keys = [f"earliest_{kind}", f"latest_{kind}", f"latest_{kind}"] + ["ready"] * (kind == "pickup")
             order |= {key: start for key in keys if draw.random() < 0.25}
-            if kind == "pickup":
+            if "windows" in self.features and draw.random() < 0.7:
+                extensions.several_windows(draw, order, kind, start)
+            if kind == "pickup" or "pickup" not in order:
                 order["release"] = draw.choice([0, 0, start, max(0, start - 1)])
         stated = self.places[place].get("leave_time", 0) if steps else lead
         self._spend(stated, "service_finish", stretches and stated)

@@ -13,6 +13,8 @@ from tests.support.snapshot_logs import snapshot_log
 from tests.support.worlds import damaged, random_run
 
 LIMITS = ["latest-service", "shift", "ride-time", "route-limit", "return", "battery"]
+#: The seeds whose runs have service requests, windows, skills, stays and required breaks.
+WITH_ASPECTS = range(10_000, 20_000)
 OPTIONAL = [rule.id for rule in RULES.values() if rule.optional]
 STEPS = ("order_pickup", "order_delivery")
 
@@ -20,7 +22,8 @@ STEPS = ("order_pickup", "order_delivery")
 @lru_cache(maxsize=8)
 def _sound(seed):
     with TemporaryDirectory() as folder:
-        return json.dumps(random_run(seed, Path(folder, "run.jsonl"), extended=seed % 3 > 0)[1])
+        made = random_run(seed, Path(folder, "run.jsonl"), extended=seed % 3 > 0, aspects=seed in WITH_ASPECTS)
+        return json.dumps(made[1])
 
 
 def sound_run(seed):
@@ -139,6 +142,7 @@ def damaged_run(seed, draw):
             damage(lines, draw)
     instance = lines[0]["instance"]
     more = draw.sample(OPTIONAL, draw.choice([0, 0, 1]))
+    more += ["break"] if seed in WITH_ASPECTS and draw.random() < 0.4 else []
     instance["constraints"] = sorted({*instance.get("constraints", ()), *draw.sample(LIMITS, 5), *more})
     return lines, damages
 

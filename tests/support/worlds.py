@@ -5,9 +5,11 @@ import math
 from random import Random
 
 from hypothesis import strategies as st
+from msgspec.structs import replace
 
 import dvrp
 from dvrp_model import Action, Origin, Route, Visit
+from dvrp_model.due import service_has_started
 
 TRIGGERS = [
     "vehicle_arrival",
@@ -139,6 +141,26 @@ def extended_instance(seed, *, limits=False, foreseeable=False):
     return made
 
 
+def with_aspects(made, seed):
+    """An instance with service requests, windows, skills and the limits on tasks and breaks added to it."""
+    draw = Random(f"aspects {seed}")
+    aboard = {name for vehicle in made["vehicles"] for name in vehicle.get("load", ())}
+    updated = {update.get("order") for update in made.get("updates", ())}
+    for order in (order for order in made["orders"] if order["id"] not in aboard | updated):
+        if "group" not in order and draw.random() < 0.4:
+            for key in ("pickup", "pickup_duration", "earliest_pickup", "ready", "max_ride"):
+                order.pop(key, None)
+        for end in (end for end in ("pickup", "delivery") if end in order and draw.random() < 0.5):
+            times = sorted(draw.sample(range(order["release"], order["release"] + 60), 6))
+            order |= {f"{end}_windows": list(zip(times[::2], times[1::2], strict=True))}
+            order |= {f"earliest_{end}": None, f"latest_{end}": None}
+        order["skills"] = draw.choice([[], [], ["ramp"]])
+    for number, vehicle in enumerate(made["vehicles"]):
+        vehicle |= {"skills": ["ramp"] if not number or draw.random() < 0.5 else [], "max_tasks": draw.randint(4, 20)}
+        vehicle["breaks"] = [{"duration": 2, "earliest": 0, "latest": draw.choice([40, 60, 200])}]
+    return made | {"meta": "with stays"}
+
+
 def _graph(places, draw):
     """A ring through the places and some junctions, with a few roads across."""
     nodes = [*places, "J0", "J1", "J2"]
@@ -187,7 +209,7 @@ class RandomPolicy:
             order
             for order, name in state.assigned.items()
             if order in state.open and order not in state.carrier and draw.random() < 0.1
-            if not (state.vehicles[name].phase == "serving" and order in state.vehicles[name].to_pick_up)
+            if not service_has_started(state, order)
         ]
         for order in [each for each in accept if each in state.open] + displaced + movable:
             for attempt in range(8):
@@ -206,18 +228,18 @@ class RandomPolicy:
         draw = self.draw
         name = draw.choice(sorted(plans))
         visits, first = list(plans[name]), 0 if state.vehicles[name].phase == "waiting" else 1
-        for place, key in ((order.pickup, "pickups"), (order.delivery, "deliveries")):
+        for place, key in ((order.pickup, "pickups"), (order.delivery, "deliveries"))[order.pickup is None :]:
             same = [i for i in range(first, len(visits)) if visits[i].location == place]
             if same and not at_end and draw.random() < 0.6:
                 old = visits[index := draw.choice(same)]
                 lists = {"pickups": old.pickups, "deliveries": old.deliveries}
-                visits[index] = Visit(
-                    place, **lists | {key: (*lists[key], order.id)}, earliest_start=old.earliest_start
-                )
+                visits[index] = replace(old, **{key: (*lists[key], order.id)})
             else:
                 index = len(visits) if at_end else draw.randint(max(first, 1), len(visits))
                 start = state.t + draw.randint(0, 9) if draw.random() < 0.25 else None
                 visits.insert(index, Visit(place, **{key: (order.id,)}, earliest_start=start))
+                if state.problem.instance.meta == "with stays" and draw.random() < 0.3:
+                    visits[index] = replace(visits[index], stay=draw.choice([0.5, 2, 3]), rest=draw.random() < 0.6)
             first = index + 1
         return plans | {name: visits}
 
@@ -231,6 +253,7 @@ def _fitted(state, plans):
             if vehicle.phase != "serving":
                 origin, ahead = Visit(origin.location), [origin, *ahead]
             displaced += [order for visit in ahead for order in visit.pickups]
+            displaced += [order for visit in ahead for order in visit.deliveries if order in state.service_requests]
             aboard = [order for order in (*vehicle.load, *origin.pickups) if order not in origin.deliveries]
             step = -1 if state.problem.vehicles[name].loading == "lifo" else 1
             unloading = [Visit(state.open[order].delivery, (), (order,)) for order in aboard[::step]]
@@ -243,14 +266,15 @@ def _without(plans, orders):
         return tuple(each for each in ids if each not in orders)
 
     return {
-        name: [Visit(v.location, keep(v.pickups), keep(v.deliveries), v.earliest_start) for v in visits]
+        name: [replace(v, pickups=keep(v.pickups), deliveries=keep(v.deliveries)) for v in visits]
         for name, visits in plans.items()
     }
 
 
-def random_run(seed, path="random.jsonl", *, extended=False, **options):
+def random_run(seed, path="random.jsonl", *, extended=False, aspects=False, **options):
     """The result and the lines of a random feasible run."""
     made = (extended_instance if extended else random_instance)(seed, **options)
+    made = with_aspects(made, seed) if aspects else made
     result = dvrp.simulate(made, RandomPolicy(seed), seed=seed, out=path)
     with open(path) as lines:
         return result, [json.loads(line) for line in lines]

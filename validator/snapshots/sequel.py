@@ -37,6 +37,8 @@ def not_following(state: State, event: StateSnapshot, untimed: Collection[str], 
             if fault := _off_plan(state, vehicle, left) or _wrong_load(state, vehicle, left):
                 yield inconsistent(fault, vehicle)
             continue
+        if stated.service_start is not None:  # no load shows how far it has come with these
+            excused.update(order for order in stated.origin.deliveries if order in state.service_requests)
         fault = _off_plan(state, vehicle, stated)
         if vehicle not in untimed:
             fault = fault or _rewritten_times(state, vehicle, stated) or _wrong_load(state, vehicle, stated)

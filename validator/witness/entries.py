@@ -1,8 +1,9 @@
 """The events of a log as a completion keeps them, each with what the state knew at it, and with a true time."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from operator import itemgetter
 
 from msgspec.structs import replace
 
@@ -44,7 +45,7 @@ class Entry:
 class Entries:
     """It follows the log with `state`, which is the final one in the end."""
 
-    def __init__(self, state: State, events: Iterable[Event], estimates: Sequence[ActivityKind]) -> None:
+    def __init__(self, state: State, events: Sequence[Event], estimates: Sequence[ActivityKind]) -> None:
         self.state, self.all = state, list[Entry]()
         self.of_vehicle: dict[str, list[Entry]] = defaultdict(list)
         self.boarded: dict[str, Entry] = {}
@@ -52,7 +53,7 @@ class Entries:
         self._groups: dict[str | None, Entry] = {}
         self._off_duty: dict[str, Entry] = {}
         self._announced: dict[str, list[Observation]] = defaultdict(list)
-        for source, event in enumerate(events):
+        for source, event in _with_rests(state, events):
             for kept in self._on_execution_evidence(event):
                 self._add(kept, source)
             apply_leniently(state, binding_event(event, estimates) if estimates else event)
@@ -124,6 +125,26 @@ class Entries:
             entry.together = (
                 first if first is not entry and belongs_together(state, order.group, event.vehicle) else None
             )
+
+
+def _with_rests(state: State, events: Sequence[Event]) -> Iterator[tuple[int, Event]]:
+    """Each event with its index. Without plans a rest shows only as a break, so one that is not logged is added."""
+    logged = {
+        (event.vehicle, event.t) for event in events if isinstance(event, VehicleUpdate) and event.on_duty is False
+    }
+    resting: dict[str, float] = {}  # until when
+    for index, event in enumerate(events):
+        for vehicle, until in sorted(resting.items(), key=itemgetter(1)):
+            if until <= event.t or (isinstance(event, ev.VehicleDeparture) and event.vehicle == vehicle):
+                del resting[vehicle]
+                yield index, VehicleUpdate(min(until, event.t), vehicle, on_duty=True)
+        yield index, event
+        if not isinstance(event, ev.ServiceFinish) or (event.vehicle, event.t) in logged:
+            continue
+        origin = state.vehicles[event.vehicle].origin
+        if origin.rest and event.vehicle not in state.off_duty:
+            resting[event.vehicle] = event.t + origin.stay
+            yield index, VehicleUpdate(event.t, event.vehicle, on_duty=False)
 
 
 def place_in_time(entries: Entries, moments: Moments, timeline: Timeline, offsets: tuple[float, float]) -> Moment:

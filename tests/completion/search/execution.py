@@ -8,7 +8,7 @@ from math import inf
 import z3
 
 from tests.completion.search.extensions import Trip
-from tests.completion.search.ledger import fits, unloadable
+from tests.completion.search.ledger import fits, is_skilled, unloadable
 from tests.completion.search.limits import Step, duration, service_start
 from tests.completion.search.log import STEPS, hidden
 from tests.completion.search.travel import Travel
@@ -193,7 +193,9 @@ class Route:
         log, last = self.log, self.log.of(self.vehicle)[-1]
         work = [("delivery", order) for order in unloadable(self.vehicle, last["carried"])]
         work += [("pickup", o) for o in sorted(log.waiting) if fits(log, [*last["carried"], o], last["capacity"])]
-        return [(kind, order) for kind, order in work if log.orders[order][kind] == self.place]
+        work += [("delivery", o) for o in sorted(log.waiting) if "pickup" not in log.orders[o]]
+        able = [(kind, order) for kind, order in work if is_skilled(self.vehicle, log.orders[order])]
+        return [(kind, order) for kind, order in able if log.orders[order].get(kind) == self.place]
 
     def _goes_on(self, call, kind, order):
         time = hidden("step")

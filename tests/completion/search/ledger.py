@@ -9,6 +9,7 @@ def conditions(log):
     requested, waiting, assigned = {order for load in loads.values() for order in load}, set(), {}
     capacities = {name: vehicle.get("capacity") for name, vehicle in log.vehicles.items()}
     yield all(fits(log, loads[name], capacities[name]) for name in loads)
+    yield all(is_skilled(log.vehicles[name], log.orders[order]) for name in loads for order in loads[name])
     for event in log.events:
         kind, order, name = event["event"], event.get("order"), event.get("vehicle")
         yield order in (None, *log.orders) and name in (None, *log.vehicles)
@@ -17,6 +18,7 @@ def conditions(log):
         yield all(each in log.orders for each in event.get("load", ()))
         if kind in STEPS:
             yield event.get("location") in (None, log.place_of(event))
+            yield is_skilled(log.vehicles[name], log.orders[order])
         if kind == "order_request":
             yield order not in requested
             requested.add(order)
@@ -32,6 +34,9 @@ def conditions(log):
             yield order in waiting and assigned.get(order, name) == name
             waiting.remove(order)
             loads[name].append(order)
+        elif kind == "order_delivery" and "pickup" not in log.orders[order]:
+            yield order in waiting and assigned.get(order, name) == name
+            waiting.remove(order)
         elif kind == "order_delivery":
             yield order in unloadable(log.vehicles[name], loads[name])
             loads[name].remove(order)
@@ -46,6 +51,12 @@ def conditions(log):
     log.waiting, log.loads = waiting, loads
     for vehicle in log.vehicles.values():
         yield from _observed_loads(log, vehicle)
+        tasks = sum(event["event"] in STEPS for event in log.of(vehicle))
+        yield "route-limit" not in log.rules or tasks <= vehicle.get("max_tasks", tasks)
+
+
+def is_skilled(vehicle, order):
+    return set(order.get("skills", ())) <= set(vehicle.get("skills", ()))
 
 
 def unloadable(vehicle, load):

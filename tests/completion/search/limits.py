@@ -45,6 +45,11 @@ def service_start(log, step):
     for key in ("release", "ready", "earliest_pickup") if step.kind == "pickup" else ("earliest_delivery",):
         if step.order.get(key) is not None:
             yield step.start >= step.order[key]
+    if "pickup" not in step.order:
+        yield step.start >= step.order["release"]
+    if windows := step.order.get(f"{step.kind}_windows"):
+        within = [z3.And(step.start >= opens, step.start_for_limits <= closes) for opens, closes in windows]
+        yield z3.Or(*within, "latest-service" not in log.rules and step.start >= windows[-1][0])
     latest = step.order.get(f"latest_{step.kind}")
     if "latest-service" in log.rules and latest is not None:
         yield step.start_for_limits <= latest

@@ -41,7 +41,8 @@ class Route:
     def unloading(self, order, by):
         """Whether the service that delivers an order can be under way at the end, and have started by a time."""
         log, place, arrival = self.log, order["delivery"], hidden("arrival")
-        longest = sum(duration("delivery", log.orders[each]) for each in log.loads[self.vehicle["id"]])
+        services = [o for o in log.waiting if "pickup" not in log.orders[o] and log.orders[o]["delivery"] == place]
+        longest = sum(duration("delivery", log.orders[each]) for each in (*log.loads[self.vehicle["id"]], *services))
         lasts = longest > 0
 
         def starts_by(before):

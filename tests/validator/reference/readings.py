@@ -40,7 +40,7 @@ def small_logs(seed, count):
         options = {key: value for key, value in case.options.items() if key in ("tolerance", "ignore", "strict")}
         if draw.random() < 0.1:
             options["ignore"] = [draw.choice(WAIVABLE)]
-        is_notation = not re.search(r"@[\d.]+@", case.run)
+        is_notation = not re.search(r"@[\d.]+@|&[\dr.]+@", case.run)
         if is_notation and case.evidence != "orders" and not case.header.keys() & {"rounded", "snapshots"}:
             yield f"{case.evidence}: {case.run} {case.instance}", case.trace(), options
 
