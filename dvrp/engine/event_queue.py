@@ -37,7 +37,7 @@ from dvrp_model.log.records import Event
 from dvrp_model.long_lists import LONG
 from dvrp_model.soundness import order_fault
 from dvrp_model.state import EN_ROUTE, IDLE, SERVING, WAITING, VehicleStatus
-from dvrp_model.timing import service_ready
+from dvrp_model.timing import service_ready, stays_until
 from dvrp_model.transition import (
     PHASE_BEFORE,
     advance,
@@ -62,6 +62,11 @@ AT_ONCE, TIMED, ORDERED, LAST = 0, 1, 2, sys.maxsize
 IMPOSSIBLE = frozenset(["unknown-id", "en-route-diversion", "origin-visit", "travel-time"])
 _MOVES = PHASE_BEFORE.keys() - {VehicleDiversion}
 _NEVER_WITHDRAWN = frozenset([ev.OrderRequest, OrderUpdate, VehicleUpdate])
+
+
+def _ends_a_rest(event: Event) -> bool:
+    """This update is an event of its vehicle's cycle. The others come from outside."""
+    return type(event) is VehicleUpdate and bool(event.on_duty)
 
 
 class Engine:
@@ -131,7 +136,7 @@ class Engine:
             fault = f"is released at {num(order.release)}, in the past" if order.release < state.t else "exists already"
             raise InputError(f"the new order {order.id} {fault}")
         for place in (order.pickup, order.delivery):
-            if created and place not in state.problem.locations:
+            if created and place is not None and place not in state.problem.locations:
                 lacks = f'the new order {order.id} names a location that the instance lacks: "{place}"'
                 raise InputError(lacks + state.problem.no_such_place(place))
         if created and (cause := order_fault(order, state.problem.dimensions)):
@@ -281,7 +286,7 @@ class Engine:
         heappush(self._queue, (event.t, rank, self._serial, event))
 
     def _is_withdrawn(self, event: Event) -> bool:
-        if type(event) in _NEVER_WITHDRAWN:
+        if type(event) in _NEVER_WITHDRAWN and not _ends_a_rest(event):
             return False
         if type(event) is ev.OrderCancellation:
             return event.order not in self.state.open or service_has_started(self.state, event.order)
@@ -302,6 +307,9 @@ class Engine:
             self._happen(event)
         elif type(event) is VehicleDiversion:
             self._turn(event)
+        elif type(event) is VehicleUpdate and _ends_a_rest(event):
+            self._happen(event)
+            self._schedule(event.vehicle)
         elif type(event) is OrderUpdate or type(event) is VehicleUpdate:
             self._update(event)
 
@@ -315,6 +323,8 @@ class Engine:
             share_long_lists(self.state, vehicle, self._shared)
         if kind is ev.VehicleDeparture and self.noise.follows_trips:
             self.noise.set_out(vehicle, status.origin.location, status.destination or "")
+        if kind is ev.ServiceFinish and status.origin.rest:
+            self._happen(VehicleUpdate(event.t, vehicle, on_duty=False))
         self._schedule(vehicle)
         if kind is ev.ServiceFinish and status.origin.location in self.state.queues:
             self._pass_dock_on(status.origin.location)
@@ -405,11 +415,14 @@ class Engine:
             return self._service_step(vehicle, status)
         if status.phase == WAITING:
             return self._service_start(vehicle)
+        free = max(now, stays_until(status)) if status.origin.stay else now
+        if status.origin.rest and vehicle in state.off_duty:
+            return VehicleUpdate(free, vehicle, on_duty=True)
         if not status.next:
             return None
         if (until := departure_postponed_until(state, status)) is not None:
             return ev.DeparturePostponementExpiration(max(until, now), vehicle)
-        return ev.VehicleDeparture(now, vehicle, status.next[0].location)
+        return ev.VehicleDeparture(free, vehicle, status.next[0].location)
 
     def _service_step(self, vehicle: str, status: VehicleStatus) -> Event:
         state, place = self.state, status.origin.location
@@ -442,7 +455,7 @@ class Engine:
             if vehicle not in holders:
                 self.contested += state.vehicles[holders[-1]].origin.arrival == status.origin.arrival
                 return None
-        t = max(service_ready(state, vehicle, status, delay), state.t)
+        since = state.t
         if self._ready:
-            t = max([t, *(self._ready.get(order, t) for order in status.to_pick_up if order in state.open)])
-        return ev.ServiceStart(t, vehicle)
+            since = max([since, *(self._ready.get(order, since) for order in status.to_pick_up if order in state.open)])
+        return ev.ServiceStart(service_ready(state, vehicle, status, delay, since), vehicle)

@@ -11,6 +11,7 @@ from msgspec.structs import replace
 from dvrp_model import Instance, Order, OrderUpdate, VehicleStatus, VehicleUpdate
 from dvrp_model.instance import Distribution, Exponential, Matrix, Noise, Travel, Uniform
 from dvrp_model.log.stream import ActivityKind
+from dvrp_model.timing import handling_time, place_of
 
 from .actual_times import Activity, ActualTime, asked
 
@@ -64,7 +65,8 @@ class NoiseModel:
         return other
 
     def with_ready_time(self, order: Order) -> Order:
-        if order.ready is not None or self.spreads.ready is None:
+        """A service request has nothing that could be ready."""
+        if order.ready is not None or self.spreads.ready is None or order.pickup is None:
             return order
         return replace(order, ready=order.release + self._draw(self.spreads.ready, "ready", order.id))
 
@@ -102,7 +104,7 @@ class NoiseModel:
     def service_delay(self, vehicle: str, order: Order | None, *, pickup: bool, ends: float) -> float:
         if order is None or not self.varies_steps:
             return 0.0
-        stated, place = (order.pickup_duration, order.pickup) if pickup else (order.delivery_duration, order.delivery)
+        stated, place = handling_time(order, pickup), place_of(order, pickup)
         where = {"t": ends - stated, "vehicle": vehicle, "location": place, "order": order}
         delay = self._actual_delay("loading" if pickup else "unloading", stated, (order.id,), where)
         if delay is None and self.spreads.service is not None:

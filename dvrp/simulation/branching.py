@@ -100,6 +100,6 @@ class Branch(Simulation):
             if isinstance(event, OrderUpdate):
                 logged.append(event)
             elif isinstance(event, VehicleUpdate) and event.details is not None:
-                logged.append(replace(event, on_duty=None))  # breaks are not simulated
+                logged.append(replace(event, on_duty=None))  # only a plan's rests are simulated
         known = {encode(replace(event, meta=None)) for event in planned}
         return planned + [event for event in logged if encode(replace(event, meta=None)) not in known]

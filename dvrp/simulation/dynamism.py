@@ -7,6 +7,7 @@ from msgspec.structs import replace
 
 from dvrp_model import Instance, Order, Vehicle
 from dvrp_model.log.errors import InputError
+from dvrp_model.timing import closes, opens, place_of
 from dvrp_model.travel import Roads
 from dvrp_model.values import TOLERANCE, excess
 
@@ -26,16 +27,16 @@ def with_dynamism(instance: Instance, share: float | None, seed: int) -> Instanc
         cause = "the option dynamism is for static instances of Li and Lim, Solomon, VRPLIB and Cordeau"
         raise InputError(f"{cause}; leave out --dynamism")
     roads, vehicle = Roads(instance.travel, instance.locations), instance.vehicles[0]  # all vehicles are alike
-    opens = max(instance.start_time, vehicle.available_from or 0.0)
+    start = max(instance.start_time, vehicle.available_from or 0.0)
     servable = [order for order in instance.orders if _can_be_served(order, vehicle, roads)]
-    horizon = opens + max((_round_trip(order, vehicle, roads) for order in servable), default=0.0)
+    horizon = start + max((_round_trip(order, vehicle, roads) for order in servable), default=0.0)
     draws = []
     for order in servable:
         latest = _latest_departure(order, vehicle, roads)
         latest = horizon if latest == inf else latest
-        if latest > opens:
+        if latest > start:
             stream = Random(repr((seed, "release", order.id)))
-            draws.append((stream.random(), order.id, latest - stream.random() * (latest - opens)))
+            draws.append((stream.random(), order.id, latest - stream.random() * (latest - start)))
     count = floor(share * len(instance.orders) + 0.5)
     releases = {name: release for _, name, release in sorted(draws)[:count]}
     return replace(
@@ -47,9 +48,10 @@ def with_dynamism(instance: Instance, share: float | None, seed: int) -> Instanc
 
 def _legs(order: Order, vehicle: Vehicle, roads: Roads) -> tuple[float, float, float]:
     """From the depot to the pickup, on to the delivery, and home."""
+    first = place_of(order, pickup=True)
     return (
-        roads.base(vehicle.location, order.pickup),
-        roads.base(order.pickup, order.delivery),
+        roads.base(vehicle.location, first),
+        roads.base(first, order.delivery),
         roads.base(order.delivery, vehicle.end_location or order.delivery),
     )
 
@@ -60,33 +62,33 @@ def _round_trip(order: Order, vehicle: Vehicle, roads: Roads) -> float:
 
 def _latest_departure(order: Order, vehicle: Vehicle, roads: Roads) -> float:
     """The last moment at which a vehicle can leave the depot, serve this order alone, and be back in time."""
-    return _latest_starts(order, vehicle, roads)[0] - roads.base(vehicle.location, order.pickup)
+    return _latest_starts(order, vehicle, roads)[0] - _legs(order, vehicle, roads)[0]
 
 
 def _latest_starts(order: Order, vehicle: Vehicle, roads: Roads) -> tuple[float, float]:
     """Of its pickup and of its delivery."""
     _, across, home = _legs(order, vehicle, roads)
     delivery = min(
-        _or_never(order.latest_delivery), _or_never(vehicle.available_until) - home - order.delivery_duration
+        _or_never(closes(order, pickup=False)), _or_never(vehicle.available_until) - home - order.delivery_duration
     )
-    return min(_or_never(order.latest_pickup), delivery - across - order.pickup_duration), delivery
+    return min(_or_never(closes(order, pickup=True)), delivery - across - order.pickup_duration), delivery
 
 
 def _can_be_served(order: Order, vehicle: Vehicle, roads: Roads) -> bool:
     """Alone, by a vehicle that leaves at the last moment. That one waits least, so its ride and route are shortest."""
     out, across, home = _legs(order, vehicle, roads)
     pickup, delivery = _latest_starts(order, vehicle, roads)
-    wait = max(0.0, (order.earliest_delivery or 0.0) - (pickup + order.pickup_duration + across))
+    wait = max(0.0, opens(order, pickup=False) - (pickup + order.pickup_duration + across))
     amounts = (
         ((vehicle.available_from or 0.0) + out, pickup),
-        (order.earliest_pickup or 0.0, pickup),
-        (order.earliest_delivery or 0.0, delivery),
+        (opens(order, pickup=True), pickup),
+        (opens(order, pickup=False), delivery),
         (across + wait, order.max_ride),
         (_round_trip(order, vehicle, roads) + wait, vehicle.max_duration),
         (out + across + home, vehicle.max_distance),
     )
     in_limits = all(amount <= _or_never(limit) + TOLERANCE for amount, limit in amounts)
-    return in_limits and not excess(order.quantity, vehicle.capacity)
+    return in_limits and (order.pickup is None or not excess(order.quantity, vehicle.capacity))
 
 
 def _or_never(deadline: float | None) -> float:
