@@ -39,7 +39,7 @@ def known_arrival(visit: StatedVehicle | OriginVisit) -> float | None:
 def visits_reached(status: VehicleStatus, stated: StatedVehicle) -> tuple[Visit, ...]:
     """The plan from the old origin visit to the stated one, going by how many visits are left. Empty if it grew."""
     at, arrivals = status.origin, len(status.next) - len(stated.next)
-    origin = Visit(location=at.location, pickups=at.pickups, deliveries=at.deliveries)
+    origin = Visit(location=at.location, pickups=at.pickups, deliveries=at.deliveries, stay=at.stay, rest=at.rest)
     return (origin, *status.next[:arrivals]) if arrivals >= 0 else ()
 
 
@@ -121,8 +121,7 @@ def _stated_origin(status: VehicleStatus, stated: StatedVehicle) -> OriginVisit:
     )
     reached = visits_reached(status, stated)
     if reached and reached[-1].location == at.location:
-        planned = status.origin if len(reached) == 1 else reached[-1]
-        origin = replace(origin, stay=planned.stay, rest=planned.rest)
+        origin = replace(origin, stay=reached[-1].stay, rest=reached[-1].rest)
     if not only_departure(stated) or not reached or reached[-1].location != at.location:
         return origin
     if len(reached) == 1 and known_arrival(status.origin) is not None:

@@ -62,7 +62,8 @@ def tight_limits(draw, features, tour):
             for start, end in draw.choices(taken, k=draw.randint(1, 2))
         ]
         vehicle["breaks"][0] |= {"max_load": 1} if draw.random() < 0.3 else {}
-        vehicle.pop("available_until", None)
+        for key in ("available_from", "available_until"):  # or a damage could leave a break that cannot fit
+            vehicle.pop(key, None)
     if "return" in features:
         until = tour.now if "shift" in tour.instance["constraints"] else moves[-1]["t"]
         vehicle |= {"end_location": tour.here, "available_until": until}

@@ -6,7 +6,7 @@ import dvrp
 from tests.completion.generator import FAMILIES
 from tests.completion.lowering import PLACINGS, rounded
 from tests.completion.witnesses import completion_of, witnesses
-from tests.support.evidence import cut_down, sound_run
+from tests.support.evidence import WITH_ASPECTS, cut_down, sound_run
 
 pytestmark = pytest.mark.slow
 
@@ -18,7 +18,7 @@ def test_a_log_that_the_search_can_complete_gets_a_witness(family):
     assert missing == [] or not family.decided
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", [*range(12), *WITH_ASPECTS[:6]])
 def test_a_true_run_gets_a_witness_however_it_is_cut_short_cut_down_and_rounded(seed):
     full, draw = sound_run(seed), Random(seed)
     if seed % 2:

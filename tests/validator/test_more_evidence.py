@@ -10,7 +10,7 @@ from dvrp_model import events as ev
 from dvrp_model.rules.table import ON_EVENTS
 from tests.completion.lowering import PLACINGS, rounded
 from tests.support.caches import clear_caches
-from tests.support.evidence import OF_FACTS, STEPS, cut_down, damaged_run, sound_run
+from tests.support.evidence import OF_FACTS, STEPS, WITH_ASPECTS, cut_down, damaged_run, sound_run
 
 #: Pairs of a weaker and a stronger log.
 PAIRS = [("orders", "execution"), ("orders", "full"), ("execution", "full"), ("snapshots", "full")]
@@ -58,7 +58,7 @@ def breaches(seed, tries):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", [*range(16), *WITH_ASPECTS[:8]])
 def test_a_log_that_violates_when_it_is_cut_down_violates_as_it_is(seed):
     assert [breach[:4] for breach in breaches(seed, 20)] == []
 
@@ -75,7 +75,7 @@ def false_alarms(seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", [*range(16), *WITH_ASPECTS[:8]])
 def test_a_true_run_raises_no_alarm_however_it_is_cut_short_cut_down_and_rounded(seed):
     assert [alarm[:4] for alarm in false_alarms(seed)] == []
 

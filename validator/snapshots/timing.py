@@ -11,7 +11,7 @@ from dvrp_model.finding import Finding
 from dvrp_model.log.records import StatedVehicle
 from dvrp_model.log.snapshots import Handling, handlings, is_left, known_arrival, visits_reached, work_done
 from dvrp_model.state import State
-from dvrp_model.timing import approach_time, closes, handling_term, leave_time, opens
+from dvrp_model.timing import all_open_from, approach_time, closes, handling_term, leave_time, opens
 from dvrp_model.travel import NO_WAY
 from dvrp_model.values import num
 
@@ -123,6 +123,9 @@ class _Walk:
             self.earliest.wait_for(
                 self.changed_at.get(handling), f"order {handling.order} updated at", "order-lifecycle"
             )
+        start = self.earliest.time if stated is None or stated.service_start is None else stated.service_start
+        if (opening := all_open_from(orders, start, state.tolerance)) > start:
+            self.earliest.wait_for(opening, "the next window opens at", "earliest-service")
         self.happen(f"starts service at {visit.location}", None if stated is None else stated.service_start)
         if "latest-service" not in state.problem.constraints:
             return
@@ -155,6 +158,7 @@ class _Walk:
 
     def leave(self, visit: Visit, stated: StatedVehicle | None, ahead: Sequence[Visit]) -> None:
         if stated is None or stated.departure is not None:
+            self.earliest.spend(visit.stay, "stay", "earliest-departure")
             self.earliest.wait_for(ahead[0].earliest_start, "earliest start", "earliest-departure")
             self.happen(f"leaves {visit.location}", None if stated is None else stated.departure)
 

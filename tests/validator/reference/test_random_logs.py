@@ -4,13 +4,19 @@ from collections import Counter
 
 import pytest
 
+from tests.support.evidence import WITH_ASPECTS
 from tests.validator.reference.readings import both_readings, damaged_logs, small_logs
 
 pytestmark = pytest.mark.slow
 
 
-@pytest.mark.parametrize(("logs", "count"), [(small_logs, 400), (damaged_logs, 40)])
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize(
+    ("logs", "count", "seed"),
+    [
+        *((small_logs, 400, seed) for seed in range(4)),
+        *((damaged_logs, 40, seed) for seed in [*range(4), *WITH_ASPECTS[:4]]),
+    ],
+)
 def test_the_verdicts_are_equal(logs, count, seed):
     verdicts = Counter()
     for name, lines, options in logs(seed, count):
