@@ -142,7 +142,7 @@ def test_no_decision_ends_a_stay_and_the_vehicle_leaves_when_it_is_over():
 
 def test_a_snapshot_shows_a_stay_that_is_cut_short():
     lines = trace(STAYS.replace("&2", "&3") + "; 7 request p; 7 decide -p", p={"release": 7})
-    assert dvrp.validate(snapshot_log(lines)).violations[0].rule == "earliest-departure"
+    assert "stay 3" in dvrp.validate(snapshot_log(lines)).violations[0].message
 
 
 @pytest.mark.parametrize("evidence", EVIDENCE)
