@@ -1,11 +1,14 @@
 """The event queue over the model's transition function (section 4.3.2).
 
 A heap holds the events that are coming, by time, rank and insertion, so ties repeat. Each vehicle has one event in it,
-the next of its cycle, which is worked out anew whenever the vehicle acts or gets a plan. Nothing is ever removed: an
+the next of its cycle, which is worked out anew whenever the vehicle acts or gets a plan. It is not removed then: an
 entry that is no longer its vehicle's next event is *withdrawn*, and is dropped when it comes to the top.
 
 Say that an idle vehicle is to leave at 10, and a decision at 4 sends it off at once. A departure at 4 is pushed, and
 becomes its next event. The entry for 10 stays in the heap, and is passed over.
+
+*News* is an update or a cancellation that a user's code makes for the very instant that it is called at. It keeps its
+place in the heap too, unless it would come too late there: then it is taken out, and goes first (see `news.py`).
 
 Decision points and enforcements are not in the heap. `run` stops where one has its turn, and the caller then calls
 `decision_point`, `decide` and `enforce`. The engine carries out whatever action it is given: checking is for its
@@ -15,7 +18,7 @@ callers. Its state is built on the public instance, so the state that a policy s
 import sys
 from collections.abc import Callable, Iterable
 from copy import copy, deepcopy
-from heapq import heappop, heappush
+from heapq import heapify, heappop, heappush
 from typing import Any
 
 from msgspec import UNSET
@@ -27,7 +30,6 @@ from dvrp_model.due import (
     NEVER,
     departure_is_interrupted,
     departure_postponed_until,
-    service_has_started,
     step_due,
     turn_ahead,
 )
@@ -50,6 +52,7 @@ from dvrp_model.transition import (
 )
 from dvrp_model.values import FOREVER, TOLERANCE, num
 
+from .news import Entry, News, first_before, is_allowed
 from .noise import NoiseModel, public_instance, public_order, public_update
 from .order_stream import OrderStream
 from .updates import UpdateEvent, event_of, objection
@@ -91,7 +94,9 @@ class Engine:
         self._shared: set[str] = set()
         self._updates = 0  # still to come
         self._apply: Callable[[State, Any], None] = advance
-        self._queue: list[tuple[float, int, int, Event]] = []
+        self._queue: list[Entry] = []
+        self._news: dict[float, tuple[News, ...]] = {}  # by time, in the order in which it was made
+        self._arriving: str | None = None  # the vehicle whose arrival is being emitted
         self._serial = 0
         self._next: dict[str, Event] = {}  # each vehicle's queued event; any other of it is withdrawn
         self._expirations: dict[str, Event] = {}
@@ -147,16 +152,16 @@ class Engine:
         self._sources[order.id] = source
         self._push(ev.OrderRequest(order.release, order.id, order if created else None), TIMED)
 
-    def cancel(self, order: str, t: float) -> None:
-        self._push(ev.OrderCancellation(t, order), TIMED)
+    def cancel(self, order: str, t: float, *, is_news: bool = False) -> None:
+        self._push(ev.OrderCancellation(t, order), TIMED, is_news=is_news)
 
     def ask_for_decision(self, t: float) -> None:
         heappush(self.asked_for, t)
 
-    def add_update(self, event: UpdateEvent) -> None:
+    def add_update(self, event: UpdateEvent, *, is_news: bool = False) -> None:
         """It is skipped if the model does not allow it when its time has come."""
         self._updates += 1
-        self._push(event, LAST)
+        self._push(event, LAST, is_news=is_news)
 
     def tolerate_faults(self) -> None:
         """An infeasible action is to be carried out, so events may no longer fit the state.
@@ -209,6 +214,8 @@ class Engine:
                 return
             if t > state.t and self.decision_time() < t:
                 return
+            if t in self._news and self._take_news_before(event):
+                continue
             heappop(queue)
             if not is_move:
                 self._fire(event)
@@ -216,6 +223,22 @@ class Engine:
                 self._push(event, ORDERED + self.arrival_order[event.vehicle, t])
             else:
                 self._move(event)
+
+    def _take_news_before(self, event: Event) -> bool:
+        """Carry out one piece of news ahead of its turn, if any has to come before this event."""
+        if not isinstance(event, ev.ServiceStart | ev.OrderDelivery):
+            return False
+        queued = {serial for _, _, serial, _ in self._queue}
+        waiting = tuple(news for news in self._news.pop(event.t) if news.entry[2] in queued)
+        if waiting:
+            self._news[event.t] = waiting
+        if (entry := first_before(self.state, event, waiting)) is None:
+            return False
+        self._queue.remove(entry)
+        heapify(self._queue)
+        if not self._is_withdrawn(entry[3]):
+            self._fire(entry[3])
+        return True
 
     def decision_point(self, t: float) -> None:
         state = self.state
@@ -281,15 +304,19 @@ class Engine:
         """Whether anything is under way that no decision has to start."""
         return bool(self.coming or self._next or self._updates)
 
-    def _push(self, event: Event, rank: int) -> None:
+    def _push(self, event: Event, rank: int, *, is_news: bool = False) -> None:
         self._serial += 1
-        heappush(self._queue, (event.t, rank, self._serial, event))
+        entry = event.t, rank, self._serial, event
+        heappush(self._queue, entry)
+        if is_news:
+            self._news = {t: made for t, made in self._news.items() if t >= self.state.t}
+            self._news[event.t] = (*self._news.get(event.t, ()), News(entry, self._arriving))
 
     def _is_withdrawn(self, event: Event) -> bool:
         if type(event) in _NEVER_WITHDRAWN and not _ends_a_rest(event):
             return False
         if type(event) is ev.OrderCancellation:
-            return event.order not in self.state.open or service_has_started(self.state, event.order)
+            return not is_allowed(self.state, event)
         if type(event) is ev.OrderPostponementExpiration:
             return self._expirations.get(event.order) is not event or event.order not in self.state.open
         return self._next.get(event.vehicle) is not event  # type: ignore[union-attr, arg-type]
@@ -317,7 +344,9 @@ class Engine:
         """An event of a trip or a service."""
         vehicle, kind = event.vehicle, type(event)
         self._apply(self.state, event)
+        self._arriving = vehicle if kind is ev.VehicleArrival else None
         self.emit(event)
+        self._arriving = None
         status = self.state.vehicles[vehicle]
         if self.shares_long_lists and len(status.next) + len(status.load) + len(status.to_pick_up) > LONG:
             share_long_lists(self.state, vehicle, self._shared)

@@ -86,15 +86,17 @@ class Branch(Simulation):
         engine.resume(orders[name] for name in state.open)
         coming = [order for order in orders.values() if not state.knows(order.id)]
         engine.add_orders(sorted(coming, key=lambda order: order.release))
-        for update in self._updates_after(state.t, whole):
+        planned = [event_of(update) for update in whole.updates if update.t > state.t]
+        for update in planned:
             engine.add_update(update)
+        for update in self._updates_only_logged(planned):
+            engine.add_update(update, is_news=True)  # the parent may have made it just before a service
         # What the parent left unstated stays so, or its past might not fit.
         stated = replace(whole, decisions=None) if instance.decisions is None else whole
         return replace(self._header, instance=stated, notes=(), unfinished=None, reported={}), engine
 
-    def _updates_after(self, t: float, instance: Instance) -> list[UpdateEvent]:
-        """Those of the instance, which the parent may have skipped, and those that only the parent's log has."""
-        planned = [event_of(update) for update in instance.updates if update.t > t]
+    def _updates_only_logged(self, planned: list[UpdateEvent]) -> list[UpdateEvent]:
+        """The parent's later updates, without those that its instance has planned."""
         logged: list[UpdateEvent] = []
         for event in self._future:
             if isinstance(event, OrderUpdate):
@@ -102,4 +104,4 @@ class Branch(Simulation):
             elif isinstance(event, VehicleUpdate) and event.details is not None:
                 logged.append(replace(event, on_duty=None))  # only a plan's rests are simulated
         known = {encode(replace(event, meta=None)) for event in planned}
-        return planned + [event for event in logged if encode(replace(event, meta=None)) not in known]
+        return [event for event in logged if encode(replace(event, meta=None)) not in known]

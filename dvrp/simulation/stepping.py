@@ -202,7 +202,8 @@ class Simulation:
 
     def cancel(self, order: str | int, *, t: float | None = None) -> None:
         """Cancel an order now or at a later time, unless it is not open then or its service has started."""
-        self._engine.cancel(self._read(order, Name), self._time(t, "cancellation"))
+        name, when = self._read(order, Name), self._time(t, "cancellation")
+        self._engine.cancel(name, when, is_news=when == self._engine.state.t)
 
     def request_decision(self, *, t: float | None = None) -> None:
         """Ask for a decision point, now or at a later time."""
@@ -247,7 +248,7 @@ class Simulation:
         if self._default_decisions and event.event not in state.problem.decisions.on and event.t > state.t:
             cause = f'no decision would follow this update; give the instance `decisions` with "{event.event}" in `on`'
             raise InputError(cause)
-        self._engine.add_update(event)
+        self._engine.add_update(event, is_news=event.t == state.t)
 
     def start(self) -> State | None:
         """The state at the first decision point, or None if the run ends without one."""
