@@ -8,6 +8,7 @@ from msgspec.structs import replace
 from dvrp_model import Action, Origin, Route, State, Visit
 from dvrp_model.plans import route_without
 from dvrp_model.state import EN_ROUTE, IDLE, WAITING
+from dvrp_model.timing import place_of
 
 from .bounds import Bounds
 from .departures import departures
@@ -72,9 +73,10 @@ def _routes(state: State, vehicle: str, gone: tuple[str, ...], bounds: Bounds) -
             home=home,
             bound_for=bound_for,
         ):
-            for visits in _with_waits(state, vehicle, at, plain, bounds):
-                if edited or visits != status.next or any(visit.earliest_start is not None for visit in visits):
-                    yield Route(visits, Origin(at.pickups, at.deliveries) if edited else None)
+            for resting in _with_a_rest(state, vehicle, plain):
+                for visits in _with_waits(state, vehicle, at, resting, bounds):
+                    if edited or visits != status.next or any(visit.earliest_start is not None for visit in visits):
+                        yield Route(visits, Origin(at.pickups, at.deliveries) if edited else None)
 
 
 def _plans(
@@ -89,8 +91,9 @@ def _plans(
 ) -> Iterator[tuple[Visit, ...]]:
     """Up to `most` visits, of which up to `empty` have no work. A first at `bound_for` or last at `home` is free."""
     yield ()
-    places = [*(state.open[order].delivery for order in load), *(state.open[order].pickup for order in free), bound_for]
-    places += [home, *(state.problem.locations if empty else ())]
+    places: list[str | None] = [state.open[order].delivery for order in load]
+    places += [place_of(state.open[order], pickup=True) for order in free]
+    places += [bound_for, home, *(state.problem.locations if empty else ())]
     for place in dict.fromkeys(filter(None, places)) if most else ():
         for visit in _visits(state, place, load, free):
             spare = empty if visit.pickups or visit.deliveries or place == bound_for else empty - 1
@@ -99,6 +102,14 @@ def _plans(
                 yield from ((visit, *rest) for rest in rests)
             elif place == home:
                 yield (visit,)
+
+
+def _with_a_rest(state: State, vehicle: str, visits: tuple[Visit, ...]) -> Iterator[tuple[Visit, ...]]:
+    """The plan as it is, and with a rest at any one visit, as long as one of the vehicle's required breaks."""
+    yield visits
+    for duration in dict.fromkeys(required.duration for required in state.problem.vehicles[vehicle].breaks):
+        for index, visit in enumerate(visits):
+            yield (*visits[:index], replace(visit, stay=duration, rest=True), *visits[index + 1 :])
 
 
 def _with_waits(
@@ -121,7 +132,8 @@ def _with_waits(
 
 
 def _visits(state: State, place: str, load: list[str], free: list[str]) -> Iterator[Visit]:
-    for deliveries in _lists([order for order in load if state.open[order].delivery == place]):
+    requests = [order for order in free if order in state.service_requests]
+    for deliveries in _lists([order for order in (*load, *requests) if state.open[order].delivery == place]):
         for pickups in _lists([order for order in free if state.open[order].pickup == place]):
             yield Visit(place, pickups, deliveries)
 
@@ -132,4 +144,5 @@ def _lists(orders: Sequence[str]) -> Iterator[tuple[str, ...]]:
 
 def _after(visit: Visit, load: list[str], free: list[str]) -> tuple[list[str], list[str]]:
     kept = [order for order in load if order not in visit.deliveries]
-    return [*kept, *(order for order in visit.pickups if order in free)], [o for o in free if o not in visit.pickups]
+    left = [order for order in free if order not in visit.pickups and order not in visit.deliveries]
+    return [*kept, *(order for order in visit.pickups if order in free)], left

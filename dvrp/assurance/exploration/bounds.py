@@ -9,7 +9,8 @@ from dvrp_model.values import TOLERANCE, num
 
 class Bounds(Struct, frozen=True, kw_only=True):
     """A plan has at most `visits` next visits. At most `empty_visits` of them have no work, not counting a first one
-    where the vehicle is bound to go, or a last one at its end location.
+    where the vehicle is bound to go, or a last one at its end location. A vehicle with required breaks may rest at one
+    visit of a plan, for as long as one of them. No other visit has a stay.
 
     An order can be postponed, and a departure delayed, by `wait` (0: not at all): that of an idle vehicle for its first
     visit, and those for at most `waits` other visits of a plan. Decisions after `horizon` accept what is new, drop what
@@ -39,6 +40,7 @@ class Bounds(Struct, frozen=True, kw_only=True):
             f"plans: open orders in at most {self.visits} next visit(s), "
             f"{empty} of them empty besides one that the vehicle is bound for or ends at",
             waiting if self.wait else "waits: none, for orders or for vehicles",
+            "stays: only a rest as long as one of the vehicle's required breaks, at one visit of a plan",
             f"decisions after {num(self.horizon)}: accept what is new, drop what is cancelled, and change nothing else",
         ]
 

@@ -6,8 +6,8 @@ from msgspec.structs import replace
 
 from dvrp_model import State, Visit
 from dvrp_model.due import turn_ahead
-from dvrp_model.state import EN_ROUTE, SERVING, WAITING
-from dvrp_model.timing import opens, service_duration
+from dvrp_model.state import EN_ROUTE, IDLE, SERVING, WAITING
+from dvrp_model.timing import all_open_from, service_duration, stays_until
 from dvrp_model.travel import NO_WAY
 
 
@@ -18,10 +18,12 @@ def departures(
     status, free = state.vehicles[vehicle], state.t
     origin = status.origin
     if status.phase == WAITING:
-        free = _finish(state, vehicle, at, _start(state, vehicle, at, origin.arrival))
+        free = _finish(state, vehicle, at, _start(state, vehicle, at, origin.arrival)) + origin.stay
     elif status.phase == SERVING:
         whole = Visit(location=origin.location, pickups=origin.pickups, deliveries=origin.deliveries)
-        free = max(free, _finish(state, vehicle, whole, origin.service_start or 0.0))
+        free = max(free, _finish(state, vehicle, whole, origin.service_start or 0.0)) + origin.stay
+    elif status.phase == IDLE:
+        free = max(free, stays_until(status))
     times, place = [], origin.location
     if turn := turn_ahead(state, vehicle, replace(status, next=tuple(visits))):
         free, place = turn
@@ -34,14 +36,16 @@ def departures(
         arrival = leaves + (0.0 if trip is None or trip == NO_WAY else trip)
         if moving and turn is None and status.eta is not None:
             arrival = status.eta
-        free, place = _finish(state, vehicle, visit, _start(state, vehicle, visit, arrival)), visit.location
+        free = _finish(state, vehicle, visit, _start(state, vehicle, visit, arrival)) + visit.stay
+        place = visit.location
     return times
 
 
 def _start(state: State, vehicle: str, visit: Visit, arrival: float) -> float:
-    windows = [opens(state.open[name], pickup=False) for name in visit.deliveries]
-    windows += [opens(state.open[name], pickup=True) for name in visit.pickups]
-    return max(state.t, arrival + state.problem.parking_time(vehicle, visit.location), *windows)
+    work = [(state.open[name], False) for name in visit.deliveries]
+    work += [(state.open[name], True) for name in visit.pickups]
+    parked = arrival + state.problem.parking_time(vehicle, visit.location)
+    return all_open_from(work, max(state.t, parked), state.tolerance)
 
 
 def _finish(state: State, vehicle: str, visit: Visit, start: float) -> float:

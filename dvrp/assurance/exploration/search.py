@@ -139,7 +139,8 @@ class Exploration:
     def _check_transition(self, node: int, before: State, event: Event, after: State) -> None:
         carried = [order for status in after.vehicles.values() for order in status.load]
         expected = {order for status in before.vehicles.values() for order in status.load}
-        expected ^= {event.order} if isinstance(event, ev.Step) else set()
+        if isinstance(event, ev.Step) and event.order not in before.service_requests:
+            expected ^= {event.order}
         requested = [*before.open, *before.closed, *([event.order] if isinstance(event, ev.OrderRequest) else [])]
         fault = None
         if (
@@ -203,7 +204,7 @@ def _key(state: State, updates: Sequence[Event] = ()) -> Hashable:
     tables = state.vehicles, state.closed, state.postponed, state.assigned, queues, groups
     rides = state.picked_up_at if "ride-time" in state.problem.constraints else None
     changed = state.open if state.problem.instance.updates else None
-    extensions = rides, state.driven, state.outdated, changed, updates
+    extensions = rides, state.driven, state.outdated, changed, updates, state.rests, state.tasks
     times = state.t, state.triggered, state.next_tick, state.enforced_at
     return msgspec.msgpack.encode([times, pending, sets, tables, extensions], order="sorted")
 

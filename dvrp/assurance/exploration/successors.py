@@ -31,7 +31,7 @@ def coming(state: State) -> list[Due]:
         holders = (
             vehicle for vehicle in queue[: state.problem.docks[place]] if state.vehicles[vehicle].phase == WAITING
         )
-        owed += [Due(max(state.t, service_ready(state, v, state.vehicles[v])), "service_start", v) for v in holders]
+        owed += [Due(service_ready(state, v, state.vehicles[v], since=state.t), "service_start", v) for v in holders]
     for order, until in state.postponed.items():
         if order in state.open:
             owed.append(Due(max(until, state.t), "order_postponement_expiration", order=order))

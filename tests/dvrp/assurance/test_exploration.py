@@ -37,6 +37,16 @@ def test_runs_that_pass_a_limit_or_that_an_update_overtakes_are_not_followed():
     assert delivered == {("v", "C"), ("w", "C")}
 
 
+def test_service_requests_windows_skills_and_rests_are_explored():
+    found = agreement.explored(ROOT / "specs/explore/aspects.json")
+    assert {"skills", "break", "route-limit"} <= set(found.refused)
+    states = [state for _, state in found.graph.nodes(data="state")]
+    serving = [state.vehicles["v"] for state in states if state.vehicles["v"].phase == "serving"]
+    assert min(status.origin.service_start for status in serving if "o" in status.origin.deliveries) == 6
+    both_done = [state for state in states if len(state.closed) == 2]
+    assert both_done and all(state.rests["v"] for state in both_done)  # the second comes after the break is owed
+
+
 def test_a_starting_load_gets_a_plan_and_must_fit():
     def explored(capacity):
         made = instance(vehicles=[{"id": "v", "location": "A", "load": ["o"], "capacity": capacity}])
