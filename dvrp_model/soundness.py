@@ -13,6 +13,7 @@ from .instance import (
     Instance,
     Location,
     Matrix,
+    Objective,
     Order,
     RequiredBreak,
     Table,
@@ -25,6 +26,13 @@ from .values import dimensions, names, nearest, num
 
 Path = tuple[str | int, ...]
 _NEED_A_PICKUP = ("earliest_pickup", "latest_pickup", "pickup_windows", "ready", "max_ride", "group")
+#: The metrics that every report has, and so those that an objective can weigh.
+METRICS = (
+    *("orders", "delivered", "rejected", "cancelled", "open", "vehicles", "vehicles_used", "decision_points"),
+    *("distance", "moving", "waiting", "service", "tardiness", "late_services", "lateness", "end_time"),
+    *("wait_mean", "wait_p95", "wait_max", "ride_mean", "ride_p95", "ride_max", "empty_distance", "idle_time"),
+    *("load_max", "speed_max", "prizes_lost", "fixed_costs"),
+)
 
 
 class InvalidInstance(ValueError):
@@ -61,12 +69,27 @@ def check_indexed(instance: Instance, places: Places, orders: Mapping[str, Order
     if instance.travel is not None:
         _check_travel(instance.travel, instance, ("travel",))
     _check_updates(instance, places, orders, known)
+    if instance.objective is not None:
+        _check_objective(instance.objective)
     if instance.noise is not None:
         if instance.timing != "at_least":
             raise InvalidInstance('noise makes stated times lower bounds: set "timing": "at_least"', ("noise",))
         for spread in (instance.noise.travel, instance.noise.service, instance.noise.ready):
             if isinstance(spread, Uniform) and spread.low > spread.high:
                 raise InvalidInstance("a uniform distribution has low above high", ("noise",))
+
+
+def _check_objective(objective: Objective) -> None:
+    if objective.kind != "weights" and objective.weights is not None:
+        cause = f'the objective "{objective.kind}" takes no `weights`; to use them, set "kind": "weights"'
+        raise InvalidInstance(cause, ("objective", "weights"))
+    if objective.kind == "weights" and not objective.weights:
+        raise InvalidInstance('this objective needs its `weights`, such as {"distance": 1}', ("objective",))
+    for name in objective.weights or ():
+        if name not in METRICS:
+            hint = nearest(name, METRICS) or f"; known are {names(METRICS, len(METRICS))}"
+            cause = f'the objective weighs the unknown metric "{name}"{hint}'
+            raise InvalidInstance(cause, ("objective", "weights", name))
 
 
 def capacity_dimensions(vehicles: Sequence[Vehicle]) -> frozenset[str]:

@@ -14,13 +14,9 @@ from dvrp.simulation.policies import seed_shared_generators
 from dvrp.simulation.stepping import Simulation
 from dvrp_model import Instance
 from dvrp_model.log.errors import InputError
+from dvrp_model.soundness import METRICS
 
 from .study import PlannedRun, Study
-
-#: The metrics that the first release did not have.
-LATER_METRICS = frozenset(
-    ["wait_mean", "wait_p95", "wait_max", "ride_mean", "ride_p95", "ride_max", "empty_distance", "idle_time"]
-)
 
 
 class Task(NamedTuple):
@@ -140,6 +136,6 @@ def outcomes(study: Study, store: Store, lost: dict[str, str]) -> list[RunOutcom
 def _metrics(study: Study, store: Store, run: PlannedRun, report: dict[str, Any]) -> dict[str, float | None]:
     """A stored run's metrics. One that an earlier version stored lacks the newer ones, which its events still give."""
     stored: dict[str, float | None] = report["metrics"]
-    if LATER_METRICS.intersection(study.file.metrics or ()) <= stored.keys():
+    if set(METRICS).intersection(study.file.metrics or ()) <= stored.keys():
         return stored
     return judge_log(store.open(run.name), Options()).metrics | stored

@@ -7,7 +7,7 @@ from dvrp_model import events as ev
 from dvrp_model.instance import Euclidean, Haversine, Manhattan
 from dvrp_model.log.stream import Geometry, Spot
 from dvrp_model.state import VehicleStatus
-from dvrp_model.timing import entry_time, handling_time, leave_time
+from dvrp_model.timing import entry_time, handling_time, leave_time, place_of
 from dvrp_model.travel import NO_WAY, Roads
 from dvrp_model.values import TOLERANCE, dimensions
 
@@ -107,7 +107,7 @@ def time_for_the_way(state: State, status: VehicleStatus, vehicle: str, t: float
         time -= leave_time(problem, origin.location)
     if step is not None and (order := state.order(step.order)) is not None:
         pickup = type(step) is ev.OrderPickup
-        place = step.location or (order.pickup if pickup else order.delivery)
+        place = step.location or place_of(order, pickup)
         time -= (
             problem.parking_time(vehicle, place) + entry_time(problem, vehicle, place) + handling_time(order, pickup)
         )

@@ -4,7 +4,7 @@ import math
 
 from dvrp_model.log.lenient import may_have_finished
 from dvrp_model.state import IDLE, State
-from dvrp_model.timing import parked_at
+from dvrp_model.timing import parked_at, stays_until
 
 
 class Idling:
@@ -17,7 +17,8 @@ class Idling:
         if vehicle in state.off_duty:
             return 0.0
         if status.phase == IDLE:
-            since = status.origin.service_finish or 0.0
+            # A rest is a break, also in a trace that has no updates for it. Any other stay is idle time.
+            since = stays_until(status) if status.origin.rest else status.origin.service_finish or 0.0
         elif may_have_finished(state, vehicle):
             since = parked_at(state, vehicle, status)
         else:

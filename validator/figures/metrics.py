@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from copy import copy
 from dataclasses import asdict, dataclass
 from itertools import islice
@@ -10,8 +10,9 @@ from typing import Any
 
 from dvrp_model import Order, VehicleDiversion, VehicleUpdate, closed_orders
 from dvrp_model import events as ev
-from dvrp_model.log.records import Event, Observation, VehiclePosition
+from dvrp_model.log.records import Event, Observation, OrderRejection, VehiclePosition
 from dvrp_model.state import State
+from dvrp_model.timing import closes, place_of
 
 from ..completion import Timeline
 from ..report import Mark
@@ -20,6 +21,7 @@ from .extremes import Extremes, time_for_the_way
 from .idling import Idling
 from .rides import ServiceStarts
 from .scores import Figures, Mdrp, Score, score_for
+from .weights import score, score_mark, weights_of
 
 _NEED_MOVEMENTS = ("moving", "waiting", "service", "idle_time")
 
@@ -53,12 +55,14 @@ class Metrics:
         self.decisions = 0
         self.restated_late = 0  # late in a restatement, and so in no service of the model
         self._closed_before = 0
+        self._prizes_rejected = 0.0
         self._fleet = Sums()
         #: The two sums that a vehicle's figures go into: the fleet's, and its own.
         self.sums: dict[str, tuple[Sums, Sums]] = defaultdict(self._new_sums)
         self.waits, self.rides = Durations(), Durations()
         self._idling, self._starts = Idling(), ServiceStarts()
         self.score: Score | None = score_for(state)
+        self.weights = weights_of(state.problem.instance)
 
     def begin_at(self, state: State) -> None:
         """Leave out what is over in a state of mid-run. A trip or a service under way counts whole."""
@@ -79,6 +83,16 @@ class Metrics:
 
     def _decision_point(self, state: State, event: ev.DecisionPoint) -> None:
         self.decisions += 1
+
+    def _enforcement(self, state: State, event: ev.DecisionEnforcement) -> None:
+        if event.action.reject:
+            self._reject(state, dict.fromkeys(event.action.reject))
+
+    def _rejection(self, state: State, event: OrderRejection) -> None:
+        self._reject(state, [event.order])
+
+    def _reject(self, state: State, orders: Iterable[str]) -> None:
+        self._prizes_rejected += sum(state.open[name].prize for name in orders if name in state.open)
 
     def _departure(self, state: State, event: ev.VehicleDeparture) -> None:
         if event.t != state.vehicles[event.vehicle].origin.service_finish:
@@ -110,7 +124,7 @@ class Metrics:
         if order.id not in state.picked_up_at:
             self.waits.add(order.id, event.t - order.release)
         self.extremes.pickup(state, event.vehicle, order)
-        self._step(state, event, order, order.pickup, order.latest_pickup)
+        self._step(state, event, order, pickup=True)
 
     def _delivery(self, state: State, event: ev.OrderDelivery) -> None:
         if (order := state.open.get(event.order)) is None:
@@ -125,8 +139,10 @@ class Metrics:
             start = state.vehicles[event.vehicle].origin.service_start or 0.0
         if (boarded := state.picked_up_at.get(order.id)) is not None:
             self.rides.add(order.id, start - boarded)
+        elif order.pickup is None:  # its only step ends its wait
+            self.waits.add(order.id, event.t - order.release)
         self.extremes.delivery(state, order)
-        self._step(state, event, order, order.delivery, order.latest_delivery)
+        self._step(state, event, order, pickup=False)
 
     def _vehicle_update(self, state: State, event: VehicleUpdate) -> None:
         if event.vehicle in state.vehicles and (event.on_duty is not None or event.location is not None):
@@ -137,12 +153,12 @@ class Metrics:
             time = time_for_the_way(state, state.vehicles[event.vehicle], event.vehicle, event.t, None)
             self._drive(state, event.vehicle, event.location, 0.0, time)
 
-    def _step(self, state: State, event: ev.Step, order: Order, place: str, latest: float | None) -> None:
-        if latest is not None:
+    def _step(self, state: State, event: ev.Step, order: Order, *, pickup: bool) -> None:
+        if (latest := closes(order, pickup)) is not None:
             self._against_the_window(state, event.vehicle, latest)
         if state.evidence == "orders":
             time = time_for_the_way(state, state.vehicles[event.vehicle], event.vehicle, event.t, event)
-            self._drive(state, event.vehicle, event.location or place, 0.0, time)
+            self._drive(state, event.vehicle, event.location or place_of(order, pickup), 0.0, time)
         if self.score is not None:
             self.score.step(event, order, state.vehicles[event.vehicle])
 
@@ -192,13 +208,15 @@ class Metrics:
             marks["speed_max"] = "lower bound"
         if self._starts.estimated:
             marks |= dict.fromkeys(("ride_mean", "ride_p95", "ride_max"), "estimate")
+        if self.weights is not None and (of_score := score_mark(self.weights, marks)):
+            marks["score"] = of_score
         return {name: mark for name, mark in marks.items() if figures.get(name) is not None}
 
     def totals(self, state: State, *, moves: bool, requests: bool = True) -> Figures:
         """Without `moves`, the log does not show what the vehicles did, and without `requests` when orders came."""
         outcomes = list(islice(closed_orders.outcomes(state.closed), self._closed_before, None))
         sums = self._shown(state, self._fleet, state.vehicles, moves=moves)
-        used = sum(bool(own.pickups or own.deliveries) for _, own in self.sums.values())
+        used = [vehicle for vehicle, (_, own) in self.sums.items() if own.pickups or own.deliveries]
         figures: Figures = {
             "orders": len(state.open) + len(outcomes) + state.unreleased,
             "delivered": outcomes.count("delivered"),
@@ -206,7 +224,7 @@ class Metrics:
             "cancelled": outcomes.count("cancelled"),
             "open": len(state.open),
             "vehicles": len(state.vehicles),
-            "vehicles_used": used if moves else None,
+            "vehicles_used": len(used) if moves else None,
             "decision_points": self.decisions if self.decisions or state.evidence == "full" else None,
             **{name: sums[name] for name in ("distance", "moving", "waiting", "service")},
             **{name: sums[name] for name in ("tardiness", "late_services", "lateness")},
@@ -218,7 +236,13 @@ class Metrics:
         figures |= (self.rides if moves else Durations()).figures("ride")
         extremes = self.extremes.figures()
         figures |= {name: sums[name] for name in ("empty_distance", "idle_time")}
-        return figures | (extremes if moves else dict.fromkeys(extremes))
+        figures |= extremes if moves else dict.fromkeys(extremes)
+        figures["prizes_lost"] = self._prizes_rejected + math.fsum(order.prize for order in state.open.values())
+        costs = (state.problem.vehicles[vehicle].fixed_cost for vehicle in used)
+        figures["fixed_costs"] = math.fsum(costs) if moves else None
+        if self.weights is not None:
+            figures["score"] = score(self.weights, figures)
+        return figures
 
     def of_vehicles(self, state: State, *, moves: bool) -> dict[str, Figures]:
         """Each vehicle's share of the sums in `totals`."""
@@ -241,6 +265,8 @@ class Metrics:
 #: What counts each kind of event.
 COUNTERS: dict[type, Callable[[Metrics, State, Any], None]] = {
     ev.DecisionPoint: Metrics._decision_point,
+    ev.DecisionEnforcement: Metrics._enforcement,
+    OrderRejection: Metrics._rejection,
     ev.VehicleDeparture: Metrics._departure,
     ev.VehicleArrival: Metrics._trip_end,
     VehicleDiversion: Metrics._trip_end,

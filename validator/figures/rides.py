@@ -23,5 +23,5 @@ class ServiceStarts:
             if follows_at_once or start < last + pause - state.tolerance:
                 start = self._of_vehicle.get(vehicle, start)
         self._of_vehicle[vehicle] = start
-        self.estimated |= start < delivery.t - state.tolerance
+        self.estimated |= order.pickup is not None and start < delivery.t - state.tolerance
         return start

@@ -6,6 +6,7 @@ from typing import Protocol
 from dvrp_model import Order, OrderDelivery, State, VehicleStatus
 from dvrp_model.events import Step
 from dvrp_model.instance import Objective
+from dvrp_model.timing import closes, place_of
 
 Figures = dict[str, float | int | None]
 
@@ -43,7 +44,7 @@ class SameDay:
 
     def step(self, event: Step, order: Order, status: VehicleStatus) -> None:
         if isinstance(event, OrderDelivery):
-            start, latest = status.origin.service_start or 0.0, order.latest_delivery
+            start, latest = status.origin.service_start or 0.0, closes(order, pickup=False)
             self.served += latest is None or round(start - latest, 9) <= 0
 
     def totals(self, state: State, figures: Figures) -> Figures:
@@ -81,7 +82,7 @@ class Mdrp:
         self.pickups = self.bundles = 0
 
     def step(self, event: Step, order: Order, status: VehicleStatus) -> None:
-        place = self.problem.locations.get(order.delivery if isinstance(event, OrderDelivery) else order.pickup)
+        place = self.problem.locations.get(place_of(order, pickup=not isinstance(event, OrderDelivery)))
         before, after = (0.0, 0.0) if place is None else (place.approach_time, place.leave_time)
         if status.last_step is None:
             # The two halves of a service are equal. A solution's reader may have made the first one a wait.
@@ -116,7 +117,7 @@ class Mdrp:
 
 def score_for(state: State) -> Score | None:
     objective = state.problem.instance.objective
-    if objective is None:
+    if objective is None or objective.kind == "weights":  # that one is no benchmark's
         return None
     if objective.kind == "mdrp":
         return Mdrp(state, objective)

@@ -241,3 +241,13 @@ def test_runs_that_were_stored_without_the_newer_metrics_still_enter_their_means
     with closing(sqlite3.connect("dvrp.db")) as store, store:
         store.execute("UPDATE verdicts SET report = json_remove(report, '$.metrics.wait_p95') WHERE id = 1")
     assert cli("experiment", path, "--json").json["table"] == rows
+
+
+def test_a_study_compares_the_score_of_an_instance_with_weights():
+    objective = {"kind": "weights", "weights": {"distance": 2, "prizes_lost": 1, "fixed_costs": 1}}
+    write([instance(o={"prize": 40}, v={"fixed_cost": 100}, w={"fixed_cost": 100}, objective=objective)], "own.json")
+    Path("idle.py").write_text(POLICIES)
+    policies = {"greedy": "greedy", "idle": "idle.py:refuses"}
+    table = dvrp.experiment(instances=["own.json"], policies=policies, jobs=1).table
+    scores = [(row["policy"], row["mean"], row["difference"]) for row in table if row["metric"] == "score"]
+    assert scores == [("greedy", 108, None), ("idle", 40, -68)]

@@ -37,6 +37,7 @@ def test_metrics():
     order = {"earliest_pickup": 2, "pickup_duration": 1, "due": 0, "latest_delivery": 5}
     metrics = dvrp.validate(trace(run + unload(7), o=order)).metrics
     assert metrics == {
+        **{"prizes_lost": 0, "fixed_costs": 0},
         **{"orders": 1, "delivered": 1, "rejected": 0, "cancelled": 0, "open": 0, "vehicles": 2, "vehicles_used": 1},
         **{"decision_points": 1, "distance": 4, "moving": 4, "waiting": 2, "service": 1, "tardiness": 7},
         **{"late_services": 1, "lateness": 2, "end_time": 7, "load_max": 1, "speed_max": 1},
