@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from .coverage import NEVER_SHOWN, OF_LIMITS, required_but_unchecked
+from .figures.weights import known_part, weights_of
 from .monitor import Monitor, judge_log
 from .options import Options
 from .report import Decision, Report, Violation
@@ -22,9 +23,11 @@ __all__ = [
     "Violation",
     "count_faults",
     "judge_log",
+    "known_part",
     "order_ties",
     "reference",
     "required_but_unchecked",
+    "weights_of",
     "witness",
 ]
 

@@ -155,7 +155,7 @@ class Monitor:
             left.append(f"{len(log.unjudged)} decision(s) from line {log.unjudged[0][0]} on could not be judged")
             numbered = enumerate(log.unjudged, len(self.decisions) + 1)
             rows += [Decision(number=number, line=line, t=t, feasible=None) for number, (line, t) in numbered]
-        figures, marks = summary.figures(state, header, self.judge.metrics)
+        figures = summary.figures(state, header, self.judge.metrics)
         return Report(
             source=log.source if log else self.source or "<events>",
             sha256=log.sha256 if log else None,
@@ -164,7 +164,7 @@ class Monitor:
             events=self.events,
             violations=violations,
             rules=statuses,
-            metrics=figures,
+            metrics=figures.values,
             format=log.format if log else "trace",
             tolerance=self.tolerance,
             unchecked=reasons,
@@ -174,13 +174,14 @@ class Monitor:
                 *dict.fromkeys([*header.notes, *(log.notes if log else ())]),
                 *stopped,
                 *summary.notes(state, header),
+                *figures.notes,
             ],
             decisions=rows if options.audit else None,
             advisories=summary.advisories(self.findings, last, self.judge.metrics),
             warnings=summary.warnings(state, options, reasons),
             rounded=header.rounded,
             forgiven=summary.most_forgiven(self.judge.completion),
-            metric_marks=marks,
+            metric_marks=figures.marks,
             checks=checks,
             extremes={} if header.snapshots else self.judge.metrics.extremes.holders(),
         )

@@ -9,6 +9,7 @@ from dvrp_model.log.stream import Header
 from . import coverage
 from .completion import Completion
 from .figures.metrics import Metrics
+from .figures.weights import why_no_score
 from .judge import Judge
 from .options import Options
 from .report import Checks, Forgiven, Mark, Status
@@ -90,13 +91,22 @@ def most_forgiven(completion: Completion) -> Forgiven | None:
     return Forgiven(vehicle=vehicle, total=round(total, 9)) if total > NOISE else None
 
 
-def figures(state: State, header: Header, metrics: Metrics) -> tuple[dict[str, float | int | None], dict[str, Mark]]:
+class Figures(NamedTuple):
+    """The metrics, the marks of those that are not exact, and what the report says of them."""
+
+    values: dict[str, float | int | None]
+    marks: dict[str, Mark]
+    notes: list[str]
+
+
+def figures(state: State, header: Header, metrics: Metrics) -> Figures:
     """The source's own figures stand in only where the events give none."""
     own = metrics.totals(state, moves=not header.snapshots, requests="order_request" not in header.may_omit)
     claimed = {name: value for name, value in header.reported.items() if own.get(name) is None}
     marks = metrics.marks(state, own)
     marks |= dict.fromkeys(claimed, "reported")
-    return own | claimed, marks
+    reason = None if metrics.weights is None or "score" in claimed else why_no_score(metrics.weights, own)
+    return Figures(own | claimed, marks, [reason] if reason else [])
 
 
 def notes(state: State, header: Header) -> list[str]:
