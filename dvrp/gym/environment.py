@@ -10,7 +10,7 @@ import numpy as np
 from gymnasium import spaces
 from numpy.typing import NDArray
 
-from dvrp._validator import Report
+from dvrp._validator import Report, known_part, weights_of
 from dvrp.engine.actual_times import ActualTime
 from dvrp.engine.updates import whole_fleet
 from dvrp.formats.files.source import PathLike
@@ -33,7 +33,8 @@ class RoutingEnv(gymnasium.Env[Observation, np.int64]):
     """A Gymnasium environment in which each step decides on the next new order.
 
     Action i gives the order to the i-th vehicle, and the last action rejects it. `instance` may be a function from a
-    seed to an instance. `reward` takes the metrics before and after a step.
+    seed to an instance. `reward` takes the metrics before and after a step. Without it, an instance whose objective has
+    `weights` gives rewards that add up to minus its score.
     """
 
     order_features: ClassVar = ORDER_FEATURES
@@ -104,7 +105,10 @@ class RoutingEnv(gymnasium.Env[Observation, np.int64]):
             raise InputError(f"this instance has {count} vehicles; give max_vehicles={count} or more")
         self._episode, self._has_ended = Dispatcher(self._simulation()), False
         self._scales = Scales(self._episode.simulation.state, self._mean_trip)
-        self._metrics = dict.fromkeys(self._episode.simulation.metrics, 0)
+        metrics, weights = self._episode.simulation.metrics, weights_of(self._instance) or {}
+        if self._reward is None and metrics["distance"] is None and weights.keys() & {"distance", "empty_distance"}:
+            raise InputError("the objective weighs a distance, but the instance's `travel` states none")
+        self._metrics = dict.fromkeys(metrics, 0)
         return self._observation(), self._info()
 
     def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
@@ -167,6 +171,9 @@ class RoutingEnv(gymnasium.Env[Observation, np.int64]):
         return info
 
     def _default_reward(self, before: Metrics, after: Metrics) -> float:
+        if (weights := weights_of(self._instance)) is not None:
+            return known_part(weights, before) - known_part(weights, after)
+
         def more(*names: str) -> float:
             return sum((after[name] or 0.0) - (before[name] or 0.0) for name in names)
 

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dvrp.simulation.policies.tour import Tour
-from dvrp_model import State
+from dvrp_model import Order, State
 from dvrp_model.problem import Problem
 from dvrp_model.state import IDLE
+from dvrp_model.timing import closes, opens_from, place_of
 from dvrp_model.values import dimensions, total
 
 from .dispatching import Dispatcher
@@ -35,7 +36,7 @@ class Scales:
     def __init__(self, state: State, trip: float | None = None) -> None:
         problem = state.problem
         listed, starts = list(problem.locations), [vehicle.location for vehicle in problem.vehicles.values()]
-        ends = [(order.pickup, order.delivery) for order in state.open.values()]
+        ends = [(_first_place(order), order.delivery) for order in state.open.values()]
         self.trip = (
             trip or _mean_time(problem, pairwise(listed)) or _mean_time(problem, [*pairwise(starts), *ends]) or 1.0
         )
@@ -74,7 +75,7 @@ def observe(dispatcher: Dispatcher, fleet: list[str], slots: int, scales: Scales
     if (state := dispatcher.state) is not None:
         first = dispatcher.shipment.orders[0]
         ends = (place for vehicle in fleet for place in _next_and_last_place(dispatcher.tour(vehicle)))
-        scales.cover(state, [first.pickup, first.delivery, *ends])
+        scales.cover(state, [_first_place(first), first.delivery, *ends])
         order[:] = _of_the_order(state, dispatcher, scales)
         for row, vehicle in zip(vehicles, fleet, strict=False):
             row[:] = _of_a_vehicle(state, dispatcher, vehicle, scales)
@@ -84,17 +85,17 @@ def observe(dispatcher: Dispatcher, fleet: list[str], slots: int, scales: Scales
 
 def _of_the_order(state: State, dispatcher: Dispatcher, scales: Scales) -> list[float]:
     order, unit = dispatcher.shipment.orders[0], scales.trip
-    trip = (
-        dispatcher.tour(next(iter(state.vehicles))).time(order.pickup, order.delivery, state.t) if state.vehicles else 0
-    )
-    due = min((t for t in (order.due, order.latest_delivery, order.latest_pickup) if t is not None), default=None)
+    start, has_pickup = _first_place(order), order.pickup is not None
+    trip = dispatcher.tour(next(iter(state.vehicles))).time(start, order.delivery, state.t) if state.vehicles else 0
+    deadlines = order.due, closes(order, pickup=False), closes(order, pickup=True)
+    due = min((t for t in deadlines if t is not None), default=None)
     return [
         (state.t - scales.start) / unit,
-        *scales.position(state, order.pickup),
+        *scales.position(state, start),
         *scales.position(state, order.delivery),
         min((_share(dispatcher.shipment.room, state, vehicle) for vehicle in state.vehicles), default=0.0),
         trip / unit,
-        0.0 if order.earliest_pickup is None else max(0.0, order.earliest_pickup - state.t) / unit,
+        (opens_from(order, has_pickup, state.t, state.tolerance) - state.t) / unit,
         0.0 if due is None else (due - state.t) / unit,
         due is not None,
         dispatcher.waiting,
@@ -112,10 +113,15 @@ def _of_a_vehicle(state: State, dispatcher: Dispatcher, vehicle: str, scales: Sc
         *scales.position(state, ahead),
         *scales.position(state, last),
         max(0.0, tour.ends[-1] - state.t) / unit,
-        tour.time(last, dispatcher.shipment.orders[0].pickup, state.t) / unit,
+        tour.time(last, _first_place(dispatcher.shipment.orders[0]), state.t) / unit,
         len(tour.stops) - 1,
         _share(total(order.quantity for order in tour.load), state, vehicle),
     ]
+
+
+def _first_place(order: Order) -> str:
+    """A service request shows as an order with both ends at one place."""
+    return place_of(order, pickup=True)
 
 
 def _next_and_last_place(tour: Tour) -> tuple[str, str]:

@@ -1,7 +1,9 @@
 """The Gymnasium environment."""
 
 import copy
+import json
 import pickle
+from pathlib import Path
 
 import gymnasium
 import numpy as np
@@ -172,3 +174,22 @@ def test_a_wrong_use_is_named():
         env.reset()
     with pytest.raises(dvrp.InputError, match="take no time"):
         dvrp.gym.RoutingEnv(instance(decisions={"on": ["order_request"], "delay": 1}))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_with_weights_the_rewards_add_up_to_minus_the_score(seed):
+    town = json.loads(Path(TOWN).read_text())
+    town["orders"] = [order | {"prize": 30 + index} for index, order in enumerate(town["orders"][:8])]
+    town["vehicles"] = [vehicle | {"fixed_cost": 50} for vehicle in town["vehicles"]]
+    weights = {"distance": 0.5, "prizes_lost": 1, "fixed_costs": 1, "wait_mean": 2, "idle_time": 0.1, "orders": -1}
+    env = dvrp.gym.RoutingEnv(town | {"objective": {"kind": "weights", "weights": weights}})
+    rewards, info = played(env, any_allowed, seed)
+    assert sum(rewards) == pytest.approx(-sum(weight * info["metrics"][name] for name, weight in weights.items()))
+    assert sum(rewards) == pytest.approx(-info["metrics"]["score"])
+
+
+def test_a_weighed_distance_must_be_stated():
+    times = {"kind": "matrix", "times": [[0, 4, 7], [4, 0, 3], [7, 3, 0]]}
+    env = dvrp.gym.RoutingEnv(instance(travel=times, objective={"kind": "weights", "weights": {"distance": 1}}))
+    with pytest.raises(dvrp.InputError, match="weighs a distance"):
+        env.reset()
