@@ -42,7 +42,7 @@ class Case(Struct, kw_only=True):
         """Before it is judged: no verdict is given unless the reference checker agrees, or does not cover the log."""
         from .second_reading import SecondReading
 
-        self.second_reading = SecondReading(self.log, self.criteria.options())
+        self.second_reading = SecondReading(self.log, self.criteria.options(plain=True))
 
     def judge(self, *, audit: bool = False, plain: bool = False) -> Report:
         return self.conclude(judge_log(self.log, self.criteria.options(audit=audit, plain=plain)))

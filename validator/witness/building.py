@@ -28,6 +28,7 @@ from .route import Route, Setting, Status
 from .search import NotFound, Stuck, search
 from .writing import events_of, put_off
 
+MOST_RESTARTS = 5
 _BOUNDING = (*TIMED_RULES, "return", "route-limit")
 _OF_DOCKS = {"dock-capacity", "dock-queue"}
 _HIDDEN = ("vehicle_departure", "vehicle_arrival", "service_start", "service_finish")
@@ -55,7 +56,8 @@ def find_witness(header: Header, events: Sequence[Event], options: Options) -> W
 
 class _Builder:
     def __init__(self, header: Header, events: Sequence[Event], options: Options) -> None:
-        self.options = Options(tolerance=options.tolerance, ignore=[rule for rule in options.ignore if rule in RULES])
+        waived = [rule for rule in options.ignore if rule in RULES]
+        self.options = Options(tolerance=options.tolerance, ignore=waived, plain=options.plain)
         monitor = Monitor(header, replace(self.options, strict=options.strict))
         monitor.feed(Batch(events, range(len(events))))
         self.header, self.report, self.timeline = header, monitor.report(), monitor.judge.completion.timeline
@@ -101,6 +103,19 @@ class _Builder:
         return (Attempt(*choice) for choice in dict.fromkeys(product([on, checked], gives, timings, offsets)))
 
     def _events(self, attempt: Attempt) -> list[Event]:
+        """True times keep the logged order, so one vehicle's choices can block another. That one then chooses first."""
+        fleet = list(self.entries.state.vehicles)
+        for _ in range(MOST_RESTARTS if self.header.rounded else 0):
+            try:
+                return self._events_in_turn(attempt, fleet)
+            except Stuck as stuck:
+                if stuck.route.vehicle == fleet[0]:
+                    raise
+                fleet.remove(stuck.route.vehicle)
+                fleet.insert(0, stuck.route.vehicle)
+        return self._events_in_turn(attempt, fleet)
+
+    def _events_in_turn(self, attempt: Attempt, fleet: list[str]) -> list[Event]:
         moments = Moments(self.options.tolerance)
         try:
             end = place_in_time(self.entries, moments, self.timeline, attempt.offsets)
@@ -109,7 +124,7 @@ class _Builder:
         setting = Setting(self.entries, moments, end, attempt.rules, attempt.exact, attempt.give)
         routes: dict[Route, Status] = {}
         if self.header.evidence == "orders" or self.header.rounded:
-            for vehicle in self.entries.state.vehicles:
+            for vehicle in fleet:
                 moments.keep()
                 route = self._route(setting, vehicle)
                 routes[route] = search(route)
