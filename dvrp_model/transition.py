@@ -150,9 +150,11 @@ def vehicle_departure(state: State, event: ev.VehicleDeparture) -> None:
     status = state.vehicles[vehicle]
     left = status.origin
     to = event.to if event.to is not None else status.next[0].location if status.next else left.location
-    takes = state.problem.travel_time(vehicle, left.location, to, t)
-    if state.rounded:  # it is overdue only after the longest
-        takes = max(trip_times(state, vehicle, left.location, to, t), default=None)
+    takes = (
+        _longest_trip(state, vehicle, left.location, to, t)
+        if state.rounded
+        else state.problem.travel_time(vehicle, left.location, to, t)
+    )
     eta = None if takes is None else t + takes
     state.vehicles[vehicle] = VehicleStatus(
         load=status.load, origin=replace(left, departure=t), next=status.next, phase=EN_ROUTE, destination=to, eta=eta
@@ -273,6 +275,11 @@ def close(state: State, order: str, outcome: Outcome) -> None:
         state.closed_since[order] = known
 
 
+def _longest_trip(state: State, vehicle: str, start: str, end: str, t: float) -> float | None:
+    """A rounded departure may have had either of two factors, and the trip is overdue only after the longer time."""
+    return max(trip_times(state, vehicle, start, end, t), default=None)
+
+
 def resume_ticks(state: State) -> None:
     """Periodic decision points are owed again from now on."""
     state.next_tick = max(state.next_tick, state.problem.tick_after(math.nextafter(state.t, -math.inf)))
@@ -298,7 +305,7 @@ def vehicle_diversion(state: State, event: VehicleDiversion) -> None:
     vehicle, t, status = event.vehicle, event.t, state.vehicles[event.vehicle]
     if vehicle in state.driven:
         state.driven[vehicle] = route_after_trip(state, vehicle, event.location, t)
-    takes = state.problem.travel_time(vehicle, event.location, event.to, t)
+    takes = _longest_trip(state, vehicle, event.location, event.to, t)
     state.vehicles[vehicle] = VehicleStatus(
         load=status.load,
         origin=replace(passing_visit(event.location, t), departure=t),

@@ -23,7 +23,7 @@ from dvrp_model.log.records import Event
 from dvrp_model.rules.decisions import event_priority, in_order, missed_event, overtaken, passed_over
 from dvrp_model.rules.orders import goes_back
 from dvrp_model.state import IDLE, WAITING, State
-from dvrp_model.timing import is_unknown_way, last_event_at, service_ready
+from dvrp_model.timing import is_unknown_way, last_event_at, opens, service_ready
 from dvrp_model.transition import PHASE_BEFORE, set_time, set_tolerance, skip_decision_points, trigger
 from dvrp_model.values import num
 
@@ -49,7 +49,7 @@ class Clock:
         """`tolerance` is the user's. The state's also has the step to which the log's times are rounded."""
         self.state, self.findings, self._tally = state, findings, tally
         self.agenda = Agenda(state) if knows_what_is_due else None
-        self.now = state.t
+        self.now = state.t - state.rounded  # the start of a run is a true time, and may have been rounded down
         self.previous = self.stray = -math.inf  # the last instant, and a time that was out of line
         self.untimed: Event | None = None  # an event whose own time is the fault
         self.coarse_from = -math.inf  # from where on the tolerance has to be looked at again
@@ -104,6 +104,11 @@ class Clock:
             return
         if isinstance(event, ev.DecisionPoint):
             self._before_decision_point(event, self.agenda)
+        elif isinstance(event, ev.OrderCancellation) and event.order in state.open and event.order in state.assigned:
+            # Its window may still hold up a service, and the state forgets what an update has made of that.
+            holder, order = state.assigned[event.order], state.open[event.order]
+            if event.order in state.vehicles[holder].to_pick_up:
+                self._updated[holder] = max(self._updated.get(holder, -math.inf), opens(order, True))
         elif isinstance(event, _MOVES) and event.vehicle in state.vehicles:
             self.agenda.touch(event.vehicle)
             if event.t == self.decided_at:

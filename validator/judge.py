@@ -24,7 +24,7 @@ from dvrp_model.rules.changes import why_not_elsewhere
 from dvrp_model.rules.limits import RunEnd
 from dvrp_model.rules.table import Row, Rows, check_rows, rows_for
 from dvrp_model.state import State
-from dvrp_model.transition import PHASE_BEFORE, STEPS, advance, apply_record
+from dvrp_model.transition import PHASE_BEFORE, STEPS, advance, apply_record, is_elsewhere
 
 from .clock import Clock
 from .completion import Completion
@@ -217,7 +217,7 @@ class Judge:
     def _prepare_update(self, event: OrderUpdate | VehicleUpdate) -> None:
         self.trusts_plans = False  # until the next enforcement, a vehicle may follow a plan that no longer fits
         if isinstance(event, VehicleUpdate):
-            if self.state.evidence == "orders" and why_not_elsewhere(self.state, event):  # it has driven there unseen
+            if self.state.evidence == "orders" and _is_a_position(self.state, event):
                 position = VehiclePosition(event.t, event.vehicle, location=event.location or "")
                 self.tally.count(self.completed(VehiclePosition), position)
                 self.completion.see(position, trusted=True, broken=())
@@ -257,3 +257,10 @@ class Judge:
             self.observed.after(event, state)
             self.completion.loads.after(event)
         self.clock.after(event, is_followed=is_followed)
+
+
+def _is_a_position(state: State, event: VehicleUpdate) -> bool:
+    """On order evidence: whether its `location` is one where the vehicle still is, or to which it has driven unseen."""
+    if event.location is None or event.vehicle not in state.vehicles:
+        return False
+    return not is_elsewhere(state, event) or why_not_elsewhere(state, event) is not None

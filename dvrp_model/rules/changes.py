@@ -14,7 +14,7 @@ from ..extensions import (
 )
 from ..finding import Finding
 from ..state import EN_ROUTE, IDLE, SERVING, WAITING, State
-from ..timing import is_unknown_way, last_event_at, on_time, parked_at, time_on_break
+from ..timing import is_unknown_way, last_event_at, on_time, parked_at, time_on_break, trip_times
 from ..transition import PHASE_BEFORE, is_elsewhere
 from ..travel import NO_WAY
 from ..travel.turns import off_the_way, share_of_trip
@@ -78,11 +78,13 @@ def turning_time(state: State, event: VehicleDiversion) -> Iterator[Finding]:
     start, left = status.origin.location, status.origin.departure or 0.0
     if is_unknown_way(state.problem, start, status.destination):
         return
-    due = left + share_of_trip(roads, start, status.destination or "", event.location)[0] * (status.eta - left)
-    if not on_time(state, event.t, due):
+    end = status.destination or ""
+    share = share_of_trip(roads, start, end, event.location)[0]
+    dues = [left + share * takes for takes in trip_times(state, event.vehicle, start, end, left)]
+    if dues and not any(on_time(state, event.t, due) for due in dues):
         message = (
             f"vehicle {event.vehicle} turns at {event.location} at {num(event.t)}, "
-            f"but it has left {start} at {num(left)} and is there at {num(due)}"
+            f"but it has left {start} at {num(left)} and is there at {num(dues[-1])}"
         )
         yield travel_time.broken_by(event, message)
 
@@ -128,7 +130,8 @@ def new_capacity(state: State, event: VehicleUpdate) -> Iterator[Finding]:
 def comes_on_duty(state: State, event: VehicleUpdate) -> Iterator[Finding]:
     if fault := why_not_elsewhere(state, event):
         place = state.vehicles[event.vehicle].origin.location
-        message = f"vehicle {event.vehicle} comes on duty at {event.location}, but it is at {place} and {fault}"
+        where = "" if place == event.location else f"is at {place} and "
+        message = f"vehicle {event.vehicle} comes on duty at {event.location}, but it {where}{fault}"
         yield log_consistency.broken_by(event, message)
 
 
@@ -171,8 +174,11 @@ def pauses_for_its_breaks(
 def why_not_elsewhere(state: State, event: VehicleUpdate) -> str | None:
     """Only an empty vehicle at rest that is off duty, or has not begun, can be found elsewhere."""
     status = state.vehicles.get(event.vehicle)
-    if status is None or not is_elsewhere(state, event):
+    if status is None or event.location is None:
         return None
+    if not is_elsewhere(state, event):  # but it may have left that place
+        has_left = status.phase == EN_ROUTE and event.t > last_event_at(status) + state.tolerance
+        return f"has left for {status.destination}" if has_left and status.destination != event.location else None
     if status.phase != IDLE:
         return PHASES[status.phase]
     if status.load:

@@ -176,7 +176,9 @@ def away_from_home(state: State) -> list[str]:
     for vehicle, driven in state.driven.items():
         status, home = state.vehicles[vehicle], state.problem.vehicles[vehicle].end_location
         moving = status.phase == EN_ROUTE and status.destination != status.origin.location
-        if home is not None and (moving or (driven.moved and status.origin.location != home)):
+        if home is not None and (
+            moving or (driven.moved and not state.problem.same_place(status.origin.location, home))
+        ):
             away.append(vehicle)
     return away
 

@@ -96,8 +96,10 @@ class Network:
         for edge in travel.edges:
             time = edge.time if edge.time is not None else (edge.distance or 0.0) / travel.speed
             for start, end in [(edge.start, edge.end), (edge.end, edge.start)][: 1 if travel.directed else 2]:
-                if not self.graph.has_edge(start, end) or time < self.graph[start][end]["time"]:
+                other = self.graph.get_edge_data(start, end)
+                if other is None or (time, edge.distance or 0.0) < (other["time"], other["distance"]):
                     self.graph.add_edge(start, end, time=time, distance=edge.distance or 0.0)
+        self._has_instant_roads = any(road["time"] == 0 for _, _, road in self.graph.edges(data=True))
         self.has_distances = all(edge.distance is not None for edge in travel.edges)
         self.tree = lru_cache(maxsize=max(16, 2_000_000 // max(1, len(self.graph))))(self._tree)
 
@@ -124,6 +126,12 @@ class Network:
         if start not in graph:
             return {}, {}
         before, times = nx.dijkstra_predecessor_and_distance(graph, start, weight="time")
+        if self._has_instant_roads:  # then a node may be settled before one that leads to it
+
+            def length(a: str, b: str, road: dict[str, float]) -> float | None:
+                return road["distance"] if a in before[b] else None
+
+            return dict(times), dict(nx.single_source_dijkstra_path_length(graph, start, weight=length))
         for node in times:  # in the order in which they were settled
             if node != start:
                 lengths[node] = min(lengths[p] + graph[p][node]["distance"] for p in before[node] if p in lengths)

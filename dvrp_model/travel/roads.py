@@ -88,7 +88,7 @@ class Roads:
     def earliest_arrival(self, start: str, end: str, leaving: float, *, stop: StopTime, enough: float) -> float:
         """As `least_time`, with the factor of each departure. A vehicle may wait anywhere for a better one."""
         direct = self._arrival(start, end, leaving)
-        if direct <= enough or not (self._has_shortcuts or self.changes(leaving, direct)):
+        if (direct <= enough and direct < NO_WAY) or not (self._has_shortcuts or self.changes(leaving, direct)):
             return direct
         return self._search(start, end, leaving, stop, self._arrival)[0]
 

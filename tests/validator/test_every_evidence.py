@@ -173,3 +173,32 @@ def test_a_vehicle_that_comes_on_duty_may_have_parked_there_before_its_break(evi
     text = f"0 request o; 0 depart v B; 4 arrive v B; 5 {OFF}; 9 {back}; 9 start v; 9 pickup v o B"
     changes = {"o": {"pickup": "B", "delivery": "A"}, "parking_time": parking, "constraints": ["shift"]}
     assert (not broken(text, evidence, **changes)) == conforms
+
+
+@pytest.mark.parametrize("evidence", EVIDENCE)
+def test_an_update_that_names_the_last_place_says_that_the_vehicle_is_still_there(evidence):
+    at_a = 'update v {"location": "A"}'
+    assert broken(f"{LOADED}; 3 {at_a}; {DELIVERED}", evidence) and not broken(
+        f"{LOADED}; 0 {at_a}; {DELIVERED}", evidence
+    )
+
+
+@pytest.mark.parametrize("evidence", EVIDENCE)
+@pytest.mark.parametrize(("start", "rules"), [(0.5, set()), (1.5, {"time-order", "release-time"})])
+def test_a_rounded_log_may_begin_less_than_a_step_before_its_run(evidence, start, rules):
+    lines = trace(shown("0 request o; 0 decide +o", evidence), evidence, start_time=start, o={"release": start})
+    found = {violation.rule for violation in dvrp.validate([lines[0] | {"rounded": 1}, *lines[1:]]).violations}
+    assert found <= rules and bool(found) == bool(rules)
+
+
+@pytest.mark.parametrize(("turn", "rules"), [(2, set()), (5, set()), (3.5, {"travel-time"})])
+def test_a_rounded_turn_may_follow_either_factor(turn, rules):
+    text = f'0 request o; 0 decide -o v:B@1; 1 depart v B; {turn} request p; {turn} decide -p v:A; {turn} turn v {{"location": {{"x": 1, "y": 0}}, "to": "A"}}'
+    travel = {"kind": "manhattan", "factors": [{"from": 1, "factor": 4}]}
+    header, *events = trace(text, travel=travel, diversion=True, p={"release": turn})
+    assert {violation.rule for violation in dvrp.validate([header | {"rounded": 0.5}, *events]).violations} == rules
+
+
+def test_the_updated_window_of_a_cancelled_order_may_hold_up_a_service_at_a_dock():
+    text = '0 request o; 0 decide +o v:A+o@1; 0 change o {"changes": {"ready": 3}}; 1 depart v A; 1 arrive v A; 3 cancel o; 3 start v'
+    assert not broken(text, "full", A={"docks": 1})

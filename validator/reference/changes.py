@@ -81,7 +81,10 @@ def vehicle_update(run: Run, event: Record) -> None:
         run.outdated.add(vehicle.id)
         if not fits(vehicle.weight, vehicle.capacity):
             run.broken("capacity", f"the load of vehicle {vehicle.id} does not fit its new capacity")
-    if event.location not in (None, vehicle.place):
+    has_left = (
+        vehicle.phase == "en route" and vehicle.destination != vehicle.place and run.is_before(vehicle.since, run.t)
+    )
+    if event.location is not None and (event.location != vehicle.place or has_left):
         _comes_on_duty_elsewhere(run, vehicle, event.location)
     if event.on_duty is False and not vehicle.is_off_duty:
         vehicle.breaks.append((run.t, inf))
@@ -108,8 +111,8 @@ def _comes_on_duty_elsewhere(run: Run, vehicle: Vehicle, place: str) -> None:
         free = max(free, min(run.t, vehicle.arrival + run.stop_time("parking_time", vehicle)))
         vehicles.come_to_rest(run, vehicle)
     if vehicle.phase != "idle" or vehicle.load or not (vehicle.is_off_duty or vehicle.first_departure is None):
-        run.broken("log-consistency", f"vehicle {vehicle.id} comes on duty at {place}, but it is at {vehicle.place}")
-    if limits.is_away(vehicle):
+        run.broken("log-consistency", f"vehicle {vehicle.id} cannot come on duty at {place} now")
+    if limits.is_away(run, vehicle):
         limits.can_return(run, vehicle, place, run.t)
         limits.can_return(run, vehicle, vehicle.place, free)
     if vehicle.phase == "idle":

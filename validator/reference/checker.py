@@ -79,6 +79,7 @@ class Checker:
         except Violation as violation:
             return Verdict("violates", str(violation), violation.rule, violation.line)
         left = ending.unfinished(self._run) or self._header.unfinished
+        left = left or (self._header.passed_over and "some records of its source could not be read")
         return Verdict("incomplete", left) if left else Verdict("conforms")
 
     def _begin(self, header: Record) -> None:

@@ -14,7 +14,7 @@ def check_ending(run: Run) -> None:
             _check_trip(run, vehicle)
         elif vehicle.phase == "serving":
             _check_service(run, vehicle)
-        if limits.is_away(vehicle) and run.is_on("return"):
+        if limits.is_away(run, vehicle) and run.is_on("return"):
             _check_way_home(run, vehicle)
         for announced in run.announced[vehicle.id]:
             if not statements.is_load(announced, vehicle.load) and not run.open.issuperset(announced.load):
@@ -27,7 +27,7 @@ def unfinished(run: Run) -> str | None:
     for vehicle in run.vehicles.values():
         if vehicle.next or (vehicle.phase != "idle" and not vehicles.may_have_finished(run, vehicle)):
             return f"vehicle {vehicle.id} has work left"
-        if limits.is_away(vehicle) and run.is_on("return"):
+        if limits.is_away(run, vehicle) and run.is_on("return"):
             return f"vehicle {vehicle.id} is not at its end location"
     if run.has_plans and (run.pending is not None or run.triggered < inf):
         return "a decision is still to be made"

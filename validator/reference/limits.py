@@ -108,11 +108,11 @@ def check_route(run: Run, vehicle: Vehicle, *, until: float, driving: float = 0.
 # The return
 
 
-def is_away(vehicle: Vehicle) -> bool:
+def is_away(run: Run, vehicle: Vehicle) -> bool:
     """Whether it has moved, or is moving, and is not at its end location."""
     home = vehicle.stated.end_location
     is_moving = vehicle.phase == "en route" and vehicle.destination != vehicle.place
-    return home is not None and (is_moving or (vehicle.has_moved and vehicle.place != home))
+    return home is not None and (is_moving or (vehicle.has_moved and not run.same_place(vehicle.place, home)))
 
 
 def can_return(run: Run, vehicle: Vehicle, place: str, leaving: float) -> None:

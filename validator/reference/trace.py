@@ -26,7 +26,7 @@ _ON_A_MAP = _ANY_TRAVEL | dict(speed=1.0, detour=1.0)
 #: The fields of each record, with their defaults. A limit that is not stated is infinite.
 SHAPES: dict[str, dict[str, Any]] = {
     "header": dict(format=NEEDED, instance=NEEDED, evidence="full", rounded=0.0, snapshots=False)
-    | dict(estimates=(), unfinished=None),
+    | dict(estimates=(), unfinished=None, passed_over=0),
     "instance": dict(format="dvrp-instance/1", start_time=0.0, locations=(), vehicles=NEEDED, orders=(), travel=None)
     | dict(decisions=None, parking_time=0.0, docking_time=0.0, constraints=(), timing="exact", diversion=False),
     "location": dict(id=NEEDED, x=None, y=None, docks=None, depot=False, approach_time=0.0, leave_time=0.0)
@@ -71,7 +71,7 @@ EVENTS: dict[str, dict[str, Any]] = {
 }
 #: These decide no verdict: they are for people, for figures or for a simulation.
 IGNORED = {
-    "header": set("unchecked reported notes ties_to_even may_omit geometry derived passed_over".split()),
+    "header": set("unchecked reported notes ties_to_even may_omit geometry derived".split()),
     "instance": set("name time_unit noise objective updates calendar".split()),
 }
 _IDS = {"id", "vehicle", "order", "group"}
@@ -143,7 +143,7 @@ class Reader:
         shape = shape or SHAPES[kind]
         for key in given.keys() - shape.keys() - IGNORED.get(kind, set()) - {"meta"}:
             raise NotCovered(f'the field "{key}" of the {kind} is not known')
-        fields = {}
+        fields = {key: given[key] for key in given.keys() - shape.keys() if given[key] and kind != "changes"}
         for key, default in shape.items():
             if given.get(key) is not None:
                 fields[key] = self._value(given[key], key, kind)

@@ -47,6 +47,7 @@ class Travel:
         self.stated, self.kind, self._locations, self._diversion = stated, stated.kind, locations, diversion
         self._known = [name for name, location in locations.items() if not location.unknown]
         self._unknown, self._is_estimate = locations.keys() - self._known, is_estimate
+        require(all(each.keys() <= {"from", "factor", "meta"} for each in stated.factors), "a factor is not known")
         self._changes = [number(factor["from"]) for factor in stated.factors]
         self._factors = [1.0, *(number(factor["factor"], least=0) for factor in stated.factors)]
         require(self._changes == sorted(set(self._changes)), "the factors are not in rising order")
@@ -69,14 +70,15 @@ class Travel:
         return {a: {b: number(v, least=0) for b, v in row.items() if v is not None} for a, row in rows.items()}
 
     def _add_roads(self, graph: Record) -> None:
-        """Of two roads between the same nodes, the quicker one counts."""
+        """Of two roads between the same nodes, the quicker one counts, and then the shorter."""
         self._has_lengths = all(edge.get("distance") is not None for edge in graph.edges)
         for edge in graph.edges:
+            require(edge.keys() <= {"from", "to", "time", "distance", "meta"}, "a field of an edge is not known")
             a, b, length = name_of(edge["from"]), name_of(edge["to"]), number(edge.get("distance") or 0, least=0)
             time = edge["distance"] / graph.speed if edge.get("time") is None else number(edge["time"], least=0)
             self.roads.setdefault(b, {})
             for start, end in [(a, b)] if graph.directed else [(a, b), (b, a)]:
-                if time < self.roads.setdefault(start, {}).get(end, (inf, inf))[0]:
+                if (time, length) < self.roads.setdefault(start, {}).get(end, (inf, inf)):
                     self.roads[start][end] = time, length
 
     def _quickest_paths(self, start: str) -> dict[str, tuple[float, float]]:

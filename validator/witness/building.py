@@ -69,8 +69,12 @@ class _Builder:
             if rule not in options.ignore
         ]
         self.instance = replace(header.instance, constraints=tuple(on))
-        state = initial_state(binding_instance(self.instance, header.estimates), evidence=header.evidence)
+        state = initial_state(
+            binding_instance(self.instance, header.estimates), evidence=header.evidence, tolerance=options.tolerance
+        )
         set_rounded(state, header.rounded)
+        #: The unchecked rules that a completion can do without, by stating less.
+        self._spare = {r for r in self.report.unchecked if RULES[r].optional or r in (*_OF_DOCKS, "travel-time")}
         self.entries = Entries(state, events, header.estimates)
 
     def build(self) -> Witness:
@@ -94,13 +98,16 @@ class _Builder:
 
     def _attempts(self) -> Iterator[Attempt]:
         problem, timeline, tolerance = self.entries.state.problem, self.timeline, self.options.tolerance
-        on = frozenset(r for r in _BOUNDING if RULES[r].applies(problem.constraints) and r not in self.options.ignore)
-        checked = on - {rule for rule in self.report.unchecked if RULES[rule].optional}
+        stated = frozenset(rule for rule in _BOUNDING if RULES[rule].applies(problem.constraints))
+        on = stated - set(self.options.ignore)
+        kept = [stated, on, on - (self._spare - {"travel-time"}), on - self._spare]
         gives = [0.0, tolerance * 0.999] if tolerance > TOLERANCE else [0.0]
         timings = [problem.exact, False] if self.header.evidence == "orders" else [problem.exact]
         # With the least offset, a true time is the logged one wherever it can be.
-        offsets = [(timeline.offsets[0],) * 2, timeline.offsets]
-        return (Attempt(*choice) for choice in dict.fromkeys(product([on, checked], gives, timings, offsets)))
+        least, most = timeline.offsets
+        least = least and min(least + min(tolerance, TOLERANCE), most)  # which the tolerance has widened
+        offsets = [(least, least), (least, most), timeline.offsets]
+        return (Attempt(*choice) for choice in dict.fromkeys(product(kept, gives, timings, offsets)))
 
     def _events(self, attempt: Attempt) -> list[Event]:
         """True times keep the logged order, so one vehicle's choices can block another. That one then chooses first."""
@@ -130,7 +137,7 @@ class _Builder:
                 routes[route] = search(route)
         for route, status in routes.items():
             put_off(route, status)
-        return events_of(setting, routes)
+        return events_of(setting, routes, keeps_order=self.timeline.clock.in_true_order or not self.header.rounded)
 
     def _route(self, setting: Setting, vehicle: str) -> Route:
         return (HiddenMoves if self.header.evidence == "orders" else LoggedMoves)(setting, vehicle)
@@ -161,7 +168,7 @@ class _Builder:
                 broken = {"return": None}
             if not broken:
                 return Witness(header, events, report)
-            spare = {rule for rule in self.report.unchecked if RULES[rule].optional or rule in _OF_DOCKS}
+            spare = self._spare - attempt.rules.intersection(["travel-time"])
             if needed := [rule for rule in broken if rule not in spare or rule in given_up]:
                 raise NotFound(needed, report.violations[0].vehicle)
             instance, given_up = _without(instance, set(broken)), [*given_up, *broken]
@@ -193,7 +200,7 @@ class _Builder:
         )
         if given_up:
             notes.append(
-                f"It does not keep {names(given_up, 40)}, which that log leaves unchecked; so its instance lacks them."
+                f"It does not keep {names(given_up, 40)}, which that log leaves unchecked; so it does not state them."
             )
         return replace(
             header,
@@ -202,6 +209,7 @@ class _Builder:
             rounded=0.0,
             ties_to_even=False,
             snapshots=False,
+            estimates=(*header.estimates, "travel") if "travel-time" in given_up else header.estimates,
             unchecked=dict(self.report.unchecked),
             notes=(*header.notes, *notes),
             derived=tuple(dict.fromkeys((*header.derived, *(_HIDDEN if is_orders else ())))),

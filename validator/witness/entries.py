@@ -11,10 +11,18 @@ from dvrp_model import events as ev
 from dvrp_model.extensions import OF_THE_DELIVERY, OF_THE_PICKUP, OrderUpdate, VehicleUpdate, changed_fields
 from dvrp_model.log.estimates import binding_event
 from dvrp_model.log.lenient import apply_leniently
-from dvrp_model.log.records import Event, Observation, OrderRejection, VehiclePosition, order_of, vehicle_of
+from dvrp_model.log.records import (
+    Event,
+    Observation,
+    OrderRejection,
+    Restatement,
+    VehiclePosition,
+    order_of,
+    vehicle_of,
+)
 from dvrp_model.log.stream import ActivityKind
 from dvrp_model.plans import belongs_together
-from dvrp_model.rules.consistency import wrong_load
+from dvrp_model.rules.consistency import log_consistency, wrong_load
 from dvrp_model.timing import place_of
 
 from ..completion.timeline import Timeline
@@ -74,6 +82,8 @@ class Entries:
         elif isinstance(event, Observation) and event.after_service and state.evidence == "orders":
             self._announced[event.vehicle].append(event)
             yield replace(event, load=None, after_service=False)
+        elif isinstance(event, Restatement):  # two rounded times that agree may differ, and have no true values
+            yield from [] if state.rounded and any(log_consistency.check(state, event)) else [event]
         elif not isinstance(event, _OF_DECISIONS):
             yield event
 

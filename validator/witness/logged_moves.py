@@ -7,6 +7,7 @@ from dvrp_model import events as ev
 from dvrp_model.extensions import VehicleDiversion, VehicleUpdate
 from dvrp_model.log.records import Observation
 from dvrp_model.state import EN_ROUTE, IDLE, SERVING, WAITING
+from dvrp_model.timing import place_of
 from dvrp_model.travel.turns import share_of_trip
 
 from .entries import Entry
@@ -65,19 +66,23 @@ class LoggedMoves(Route):
         return status
 
     def endings(self, status: Status) -> Iterator[Move]:
-        """A service that is under way finishes next, or goes on with some order, which takes longer."""
-        yield partial(self._end, status, finishes_next=True)
-        if status.phase == SERVING:
-            yield partial(self._end, status, finishes_next=False)
+        """A service that is under way finishes next, or goes on with some order. Neither may be overdue."""
+        works = {self.finishing_time(status)}
+        for order in self.state.open.values() if status.phase == SERVING and self.exact else ():
+            pickup = order.id not in self.state.carrier
+            if place_of(order, pickup) == status.place:
+                works.add(self.step_time(status, order, pickup))
+        return (partial(self._end, status, work) for work in sorted(works))
 
-    def _end(self, status: Status, *, finishes_next: bool) -> Status:
+    def _end(self, status: Status, next_work: float) -> Status:
         self.keeps_its_load(status)
         following = Moment()  # the vehicle's next event, which the log does not have
         self.moments.after(self.setting.end, following)
         if status.phase == SERVING:
             self.works_at(following)
-            exactly = self.exact and finishes_next
-            self.takes(status.last, following, self.finishing_time(status), "service-time", exactly=exactly)
+            self.takes(status.last, following, self.finishing_time(status), "service-time")
+            if self.exact and "service-time" in self.rules:
+                self.moments.after(self.setting.end, status.last, -next_work)
         elif status.phase == EN_ROUTE:
             if "shift" in self.rules and self.spec.available_until is not None:
                 self.moments.not_after(self.setting.end, self.spec.available_until)

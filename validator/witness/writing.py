@@ -19,7 +19,7 @@ from .route import Hidden, Route, Setting, Status
 Position = tuple[float, float, int]
 
 
-def events_of(setting: Setting, routes: dict[Route, Status]) -> list[Event]:
+def events_of(setting: Setting, routes: dict[Route, Status], *, keeps_order: bool) -> list[Event]:
     """A log that leaves orders open is completed up to its end. In any other, each vehicle goes on until it is done."""
     histories = {route: _history(status) for route, status in routes.items()}
     placed: list[tuple[Position, Event]] = []
@@ -29,7 +29,7 @@ def events_of(setting: Setting, routes: dict[Route, Status]) -> list[Event]:
     for entry in setting.entries.all:
         t = entry.moment.t
         # A true time may go back within the tolerance, and then keeps its place.
-        clock = t if setting.entries.state.rounded else max(clock, t)
+        clock = max(clock, t) if keeps_order else t
         placed.append(((clock, entry.number, 0), entry.event if t == entry.event.t else replace(entry.event, t=t)))
     return [event for _, event in sorted(placed, key=lambda pair: pair[0])]
 

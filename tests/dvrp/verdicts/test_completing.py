@@ -107,6 +107,35 @@ def test_a_waived_rule_need_not_hold():
     assert "travel-time" in completion_of(too_fast, ignore=["travel-time"])[0]["unchecked"]
 
 
+def test_a_waived_rule_is_kept_where_it_can_be():
+    assert (
+        completion_of(trace(RIDE, "orders", parking_time=1), ignore=["service-time"])[1:]
+        == completion_of(trace(RIDE, "orders", parking_time=1))[1:]
+    )
+
+
+def test_unchecked_travel_times_that_do_not_fit_become_estimates():
+    turns = {"diversion": True, "travel": {"kind": "manhattan", "round": "down"}}
+    assert completion_of(trace("0 request o; 0 pickup v o; 1 deliver v o", "orders", **turns))[0]["estimates"] == [
+        "travel"
+    ]
+
+
+def test_a_rounded_service_that_the_log_ends_in_starts_late_enough():
+    header, *logged = trace(
+        "0 request o; 0 depart v A; 0 arrive v A; 0 start v; 2 seen v", "execution", o={"pickup_duration": 1.5}
+    )
+    assert moves(completion_of([header | {"rounded": 1}, *logged]), "service_start") == [(0.5, None)]
+
+
+def test_a_restatement_that_agrees_only_by_rounding_is_left_out():
+    says = [f'9 restate {{"subject": "s", "sources": ["a", "b"], "values": [5, {other}]}}' for other in (5, 5.5)]
+    header, *logged = trace("; ".join([RIDE, *says]), "orders")
+    assert [event["values"] for event in completion_of([header | {"rounded": 1}, *logged]) if "values" in event] == [
+        [5, 5]
+    ]
+
+
 def test_a_full_trace_is_cut_down_to_its_execution():
     made = completion_of(trace(ONE.replace("depart v B", "depart v") + "; 5 request p; 5 decide -p", p={"release": 5}))
     assert made[-1] == {"t": 5, "event": "order_rejection", "order": "p"}

@@ -117,6 +117,37 @@ def test_both_readings_find_these_rare_faults(rule, lines):
     assert second.rule == rule and [violation.rule for violation in report.violations] == [rule] * bool(rule)
 
 
+RING = {
+    "kind": "matrix",
+    "times": {"A": {"B": 1}, "B": {"C": 1}, "C": {"A": 1}},
+    "factors": [{"from": 50, "factor": 2}],
+}
+TIED = [{"from": a, "to": b, "time": t, "distance": d} for a, b, t, d in (("A", "B", 1, 9), ("A", "C", 1, 1), ("C", "B", 0, 1), ("A", "C", 1, 0.5))]  # fmt: skip
+TO_B = "0 depart v B; 1 arrive v B"
+
+
+@pytest.mark.parametrize(
+    ("verdict", "text", "changes"),
+    [
+        ("conforms", f"{TO_B}; 1 depart v C; 2 arrive v C; 2 depart v A; 3 arrive v A", {"travel": RING, "v": {"end_location": "A"}}),
+        ("conforms", TO_B, {"travel": {"kind": "graph", "edges": TIED}, "v": {"max_distance": 1.5}}),
+        ("violates", TO_B, {"travel": {"kind": "graph", "edges": TIED}, "v": {"max_distance": 1.4}}),
+        ("violates", '0 update v {"details": {"id": "v", "location": "A", "meta": 1}}', {}),
+        ("violates", '0 depart v B; 2 update v {"location": "A"}; 4 arrive v B', {}),
+        ("conforms", '0 depart v {"to": {"x": 4, "y": 1e-14}}; 4 arrive v {"location": {"x": 4, "y": 1e-14}}', {"v": {"end_location": "B"}}),
+    ],
+    ids=["home by a detour, with factors", "the shortest quickest path", "and no shorter", "other details", "at a place that it has left", "home to 12 digits"],
+)  # fmt: skip
+def test_both_readings_judge_these_rare_runs(verdict, text, changes):
+    report, second = both_readings(trace(text, "execution", orders=[], **changes), {"strict": True})
+    assert report.verdict == second.word == verdict
+
+
+def test_a_log_with_records_that_could_not_be_read_is_incomplete():
+    report, second = both_readings(with_header(passed_over=2), {})
+    assert report.verdict == second.word == "incomplete"
+
+
 def test_options():
     late = trace(ONE.replace("4 ", "4.2 "), o={"latest_delivery": 3})
     assert second_reading(late).rule == "travel-time"
