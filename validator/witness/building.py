@@ -28,6 +28,7 @@ from .route import Route, Setting, Status
 from .search import NotFound, Stuck, search
 from .writing import events_of, put_off
 
+MOST_RESTARTS = 5
 _BOUNDING = (*TIMED_RULES, "return", "route-limit")
 _OF_DOCKS = {"dock-capacity", "dock-queue"}
 _HIDDEN = ("vehicle_departure", "vehicle_arrival", "service_start", "service_finish")
@@ -55,7 +56,8 @@ def find_witness(header: Header, events: Sequence[Event], options: Options) -> W
 
 class _Builder:
     def __init__(self, header: Header, events: Sequence[Event], options: Options) -> None:
-        self.options = Options(tolerance=options.tolerance, ignore=[rule for rule in options.ignore if rule in RULES])
+        waived = [rule for rule in options.ignore if rule in RULES]
+        self.options = Options(tolerance=options.tolerance, ignore=waived, plain=options.plain)
         monitor = Monitor(header, replace(self.options, strict=options.strict))
         monitor.feed(Batch(events, range(len(events))))
         self.header, self.report, self.timeline = header, monitor.report(), monitor.judge.completion.timeline
@@ -67,8 +69,12 @@ class _Builder:
             if rule not in options.ignore
         ]
         self.instance = replace(header.instance, constraints=tuple(on))
-        state = initial_state(binding_instance(self.instance, header.estimates), evidence=header.evidence)
+        state = initial_state(
+            binding_instance(self.instance, header.estimates), evidence=header.evidence, tolerance=options.tolerance
+        )
         set_rounded(state, header.rounded)
+        #: The unchecked rules that a completion can do without, by stating less.
+        self._spare = {r for r in self.report.unchecked if RULES[r].optional or r in (*_OF_DOCKS, "travel-time")}
         self.entries = Entries(state, events, header.estimates)
 
     def build(self) -> Witness:
@@ -92,15 +98,31 @@ class _Builder:
 
     def _attempts(self) -> Iterator[Attempt]:
         problem, timeline, tolerance = self.entries.state.problem, self.timeline, self.options.tolerance
-        on = frozenset(r for r in _BOUNDING if RULES[r].applies(problem.constraints) and r not in self.options.ignore)
-        checked = on - {rule for rule in self.report.unchecked if RULES[rule].optional}
+        stated = frozenset(rule for rule in _BOUNDING if RULES[rule].applies(problem.constraints))
+        on = stated - set(self.options.ignore)
+        kept = [stated, on, on - (self._spare - {"travel-time"}), on - self._spare]
         gives = [0.0, tolerance * 0.999] if tolerance > TOLERANCE else [0.0]
         timings = [problem.exact, False] if self.header.evidence == "orders" else [problem.exact]
         # With the least offset, a true time is the logged one wherever it can be.
-        offsets = [(timeline.offsets[0],) * 2, timeline.offsets]
-        return (Attempt(*choice) for choice in dict.fromkeys(product([on, checked], gives, timings, offsets)))
+        least, most = timeline.offsets
+        least = least and min(least + min(tolerance, TOLERANCE), most)  # which the tolerance has widened
+        offsets = [(least, least), (least, most), timeline.offsets]
+        return (Attempt(*choice) for choice in dict.fromkeys(product(kept, gives, timings, offsets)))
 
     def _events(self, attempt: Attempt) -> list[Event]:
+        """True times keep the logged order, so one vehicle's choices can block another. That one then chooses first."""
+        fleet = list(self.entries.state.vehicles)
+        for _ in range(MOST_RESTARTS if self.header.rounded else 0):
+            try:
+                return self._events_in_turn(attempt, fleet)
+            except Stuck as stuck:
+                if stuck.route.vehicle == fleet[0]:
+                    raise
+                fleet.remove(stuck.route.vehicle)
+                fleet.insert(0, stuck.route.vehicle)
+        return self._events_in_turn(attempt, fleet)
+
+    def _events_in_turn(self, attempt: Attempt, fleet: list[str]) -> list[Event]:
         moments = Moments(self.options.tolerance)
         try:
             end = place_in_time(self.entries, moments, self.timeline, attempt.offsets)
@@ -109,13 +131,13 @@ class _Builder:
         setting = Setting(self.entries, moments, end, attempt.rules, attempt.exact, attempt.give)
         routes: dict[Route, Status] = {}
         if self.header.evidence == "orders" or self.header.rounded:
-            for vehicle in self.entries.state.vehicles:
+            for vehicle in fleet:
                 moments.keep()
                 route = self._route(setting, vehicle)
                 routes[route] = search(route)
         for route, status in routes.items():
             put_off(route, status)
-        return events_of(setting, routes)
+        return events_of(setting, routes, keeps_order=self.timeline.clock.in_true_order or not self.header.rounded)
 
     def _route(self, setting: Setting, vehicle: str) -> Route:
         return (HiddenMoves if self.header.evidence == "orders" else LoggedMoves)(setting, vehicle)
@@ -146,7 +168,7 @@ class _Builder:
                 broken = {"return": None}
             if not broken:
                 return Witness(header, events, report)
-            spare = {rule for rule in self.report.unchecked if RULES[rule].optional or rule in _OF_DOCKS}
+            spare = self._spare - attempt.rules.intersection(["travel-time"])
             if needed := [rule for rule in broken if rule not in spare or rule in given_up]:
                 raise NotFound(needed, report.violations[0].vehicle)
             instance, given_up = _without(instance, set(broken)), [*given_up, *broken]
@@ -178,7 +200,7 @@ class _Builder:
         )
         if given_up:
             notes.append(
-                f"It does not keep {names(given_up, 40)}, which that log leaves unchecked; so its instance lacks them."
+                f"It does not keep {names(given_up, 40)}, which that log leaves unchecked; so it does not state them."
             )
         return replace(
             header,
@@ -187,6 +209,7 @@ class _Builder:
             rounded=0.0,
             ties_to_even=False,
             snapshots=False,
+            estimates=(*header.estimates, "travel") if "travel-time" in given_up else header.estimates,
             unchecked=dict(self.report.unchecked),
             notes=(*header.notes, *notes),
             derived=tuple(dict.fromkeys((*header.derived, *(_HIDDEN if is_orders else ())))),
