@@ -14,7 +14,8 @@ STACK = ROOT / "specs/explore/stack.json"
 
 def test_the_two_readings_agree_and_every_rule_fires():
     fired = sum((agreement.compare(path, agreement.sample(path, 8)) for path in agreement.INSTANCES), Counter())
-    assert set(RULES) - set(fired) <= {"dock-queue", "dock-capacity", "latest-service", "ride-time", "route-limit"}
+    rare = {"dock-queue", "dock-capacity", "latest-service", "ride-time", "route-limit", "break"}
+    assert set(RULES) - set(fired) <= rare
 
 
 @pytest.mark.parametrize(
@@ -25,6 +26,7 @@ def test_the_two_readings_agree_and_every_rule_fires():
             lambda status: status.phase == "waiting" and status.to_deliver and status.to_pick_up,
             {"ride-time", "ride-time at the end"},
         ),
+        ("aspects", lambda status: status.destination == "C" and "o" in status.origin.deliveries, {"break"}),
         ("turns", lambda status: status.phase == "en_route", {"return", "return at the end"}),
         ("updates", lambda status: status.phase == "serving", {"capacity", "delivery-location"}),
     ],
