@@ -1,6 +1,7 @@
 """The simulator with service requests, several windows, stays and rests."""
 
 import pickle
+from random import Random
 
 import pytest
 
@@ -8,7 +9,7 @@ import dvrp
 from specs.notation import action, instance
 from specs.scenarios import changing, on
 from tests.helpers import broken, lowered, read, write
-from tests.support.worlds import decision_log
+from tests.support.worlds import RandomPolicy, decision_log, extended_instance, with_aspects
 
 REQUEST = {"pickup": None}
 WINDOWS = [[0, 2], [10, 12], [20, 22]]
@@ -139,3 +140,22 @@ def test_forks_rollouts_and_what_ifs_go_on_from_the_middle_of_a_stay(rest):
         assert (report.verdict, report.metrics["end_time"]) == ("conforms", 20)
     assert dvrp.replay("run.jsonl").what_if(2, keep, out="child.jsonl").report.conforms
     assert read("child.jsonl")[1:] == read("run.jsonl")[1:]
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_random_run_conforms_and_so_does_each_way_to_repeat_it_or_go_on_from_it(seed):
+    made, shown = with_aspects(extended_instance(seed), seed), []
+
+    def watch(simulation, event):
+        if event.event == "decision_point":
+            shown.append(simulation.state)
+
+    result = dvrp.simulate(made, RandomPolicy(seed), seed=seed, callbacks=[watch], out="run.jsonl")
+    assert (result.stopped, broken(result.report)) == (None, [])
+    if "noise" not in made:
+        derived = dvrp.validate(write(decision_log(read("run.jsonl")), "decisions.jsonl"))
+        assert (derived.verdict, derived.metrics) == ("conforms", result.report.metrics)
+    index = Random(seed).randrange(len(shown))
+    child = dvrp.replay("run.jsonl").what_if(index + 1, RandomPolicy(1), seed=seed)
+    rollout = dvrp.Simulation.from_state(shown[index]).run(RandomPolicy(2))
+    assert (broken(child.report), broken(rollout.report)) == ([], [])
