@@ -17,6 +17,7 @@ from .bookkeeping import RouteTotals, Sighting
 from .instance import Order, Windows
 from .problem import Problem
 from .state import EN_ROUTE, State, VehicleStatus
+from .values import TOLERANCE
 
 #: A duration, with what a message calls it.
 Term = tuple[str, float]
@@ -163,7 +164,10 @@ def service_ready(
             work.append((order, False))
     if ready < since:
         ready = since
-    return all_open_from(work, ready, state.tolerance) if work else ready
+    if not work:
+        return ready
+    # Where times are not precise, a window that closes about now may have been missed, and nothing is due in it.
+    return all_open_from(work, ready, state.tolerance if state.tolerance <= TOLERANCE else -state.tolerance)
 
 
 def stays_until(status: VehicleStatus) -> float:

@@ -236,3 +236,12 @@ def test_an_order_still_takes_its_first_four_fields_by_position():
     assert Order("o", "A", "B", 3) == Order(id="o", pickup="A", delivery="B", release=3)
     with pytest.raises(TypeError, match="release"):
         Order("o", "A", "B")
+
+
+@pytest.mark.parametrize("start", [4, 9])
+def test_a_vehicle_whose_rounded_arrival_is_at_the_end_of_a_window_starts_or_waits(start):
+    text = f"{PLAN}; {LOAD}; 4 arrive v B; {start} start v; {start} deliver v o; {start} finish v"
+    assert dvrp.validate(
+        rounded(trace(text, B={"x": 4.4}, o={"delivery_windows": [[0, 4.2], [9, 9]]}), 0.5)
+    ).conforms == (start == 9)
+    assert dvrp.validate(trace(text, o={"delivery_windows": [[0, 4.2], [9, 9]]}), tolerance=0.5).conforms

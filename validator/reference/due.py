@@ -58,7 +58,8 @@ def _turn_due(run: Run, vehicle: Vehicle) -> Due:
 def _ready(run: Run, vehicle: Vehicle, since: float) -> float:
     """When parking is over and every listed order has an open window. That of a cancelled one may count too."""
     t, work = max(since, vehicle.arrival + run.stop_time("parking_time", vehicle)), vehicles.work_left(vehicle)
-    while (later := max([t, *(orders.opens(run, name, end, t) for name, end in work)])) > t:
+    slack = run.tolerance if run.tolerance <= TOLERANCE else -run.tolerance  # a wide one lets it just miss a window
+    while (later := max([t, *(orders.opens(run.orders[name], end, t, slack) for name, end in work)])) > t:
         t = later
     return t
 

@@ -75,10 +75,9 @@ def is_service_request(run: Run, name: str) -> bool:
     return run.orders[name].pickup is None
 
 
-def opens(run: Run, name: str, end: str, t: float) -> float:
+def opens(order: Record, end: str, t: float, tolerance: float) -> float:
     """The earliest start, from `t` on, of the service at an order's "pickup" or "delivery"."""
-    order = run.orders[name]
-    ahead = (earliest for earliest, latest in getattr(order, f"{end}_windows") if not run.is_before(latest, t))
+    ahead = (earliest for earliest, latest in getattr(order, f"{end}_windows") if t <= latest + tolerance)
     bounds = (order.earliest_pickup, order.ready) if end == "pickup" else (order.earliest_delivery,)
     return float(max(t, next(ahead, t), *bounds))
 

@@ -283,7 +283,7 @@ def check_step(run: Run, vehicle: Vehicle, name: str, end: str) -> None:
 def _check_start(run: Run, vehicle: Vehicle, name: str, end: str, start: float) -> None:
     """The windows of an order, and its longest ride, bound the start of its service."""
     order = run.orders[name]
-    if run.is_before(start, opens := orders.opens(run, name, end, start)):
+    if run.is_before(start, opens := orders.opens(order, end, start, run.tolerance)):
         run.broken("earliest-service", f"the {end} of order {name} may start at {opens}")
     if run.is_before(orders.closes(order, end), start):
         run.broken("latest-service", f"the {end} of order {name} must start by {orders.closes(order, end)}")
