@@ -12,6 +12,7 @@ from dvrp_model import events as ev
 from dvrp_model.log.errors import InputError
 from dvrp_model.log.records import Event, Observation, VehiclePosition
 from dvrp_model.log.stream import TRACE_FORMAT, Header, Log, as_log
+from dvrp_model.timing import place_of
 from dvrp_model.values import Evidence
 
 from .instance_builder import InstanceBuilder
@@ -95,7 +96,7 @@ class Calls:
             elif isinstance(event, ev.VehicleDeparture | ev.ServiceStart | ev.Step) and event.vehicle in departed:
                 return True
             elif isinstance(event, ev.Step) and (order := orders.get(event.order)):
-                place = order.pickup if isinstance(event, ev.OrderPickup) else order.delivery
+                place = place_of(order, isinstance(event, ev.OrderPickup))
                 if place != starts.get(event.vehicle, place):
                     return True
         return False
@@ -160,7 +161,7 @@ class Calls:
         """The rules that derived services were chosen to keep, and so cannot show to be held."""
         rules = ["service-time", "vehicle-phase", "no-split", "one-bundle"]
         if self.builder.has_durations:  # otherwise a service starts and finishes at the time of its steps
-            rules += ["earliest-service", "latest-service", "ride-time", "shift"]
+            rules += ["earliest-service", "latest-service", "ride-time", "shift", "break"]
         if self.builder.has_durations and any(vehicle.max_duration is not None for vehicle in self._vehicles()):
             rules.append("route-limit")  # a service away from any trip has one of no length before it
         if any(each.docks for each in header.instance.locations):

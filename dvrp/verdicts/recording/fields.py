@@ -1,20 +1,23 @@
 """The ways in which a Python program says "no limit" or holds a matrix, turned into those of the records."""
 
+from collections.abc import Set
 from math import inf
 from numbers import Real
 from typing import Any
 
 from dvrp.formats.files.frames import is_frame
+from dvrp_model.values import FOREVER
 
 _UPPER_LIMITS = {
     *("capacity", "available_until", "pickups_until", "max_duration", "max_driving", "max_distance", "docks"),
-    *("latest_pickup", "latest_delivery", "due", "max_ride", "cancel_at"),
+    *("latest_pickup", "latest_delivery", "due", "max_ride", "cancel_at", "max_tasks", "max_load"),
 }
+WINDOWS = ("pickup_windows", "delivery_windows")
 
 
 def as_changes(fields: dict[str, Any]) -> dict[str, Any]:
     """An infinite limit is none, which an update writes as None."""
-    return {key: _finite(value) if key in _UPPER_LIMITS else value for key, value in fields.items()}
+    return {key: _field(key, value) for key, value in fields.items()}
 
 
 def as_stated(fields: dict[str, Any]) -> dict[str, Any]:
@@ -27,6 +30,27 @@ def as_travel(travel: Any) -> Any:
     if not isinstance(travel, dict):
         return travel
     return {key: _table(value) if key in ("times", "distances") else value for key, value in travel.items()}
+
+
+def _field(key: str, value: Any) -> Any:
+    """What has the wrong shape is left for the error message."""
+    if key in _UPPER_LIMITS:
+        return _finite(value)
+    if key in (*WINDOWS, "skills", "breaks") and value is None:
+        return []
+    if key in WINDOWS and isinstance(windows := _table(value), list):
+        return [_window(window) for window in windows]
+    if key == "skills" and isinstance(value, Set):  # whose order would differ from run to run
+        return sorted(value, key=str)
+    if key == "breaks" and isinstance(value, list | tuple):
+        return [as_stated(required) if isinstance(required, dict) else required for required in value]
+    return value
+
+
+def _window(window: Any) -> Any:
+    """One that never closes still needs two numbers."""
+    is_endless = isinstance(window, list) and len(window) == 2 and window[1] is None
+    return [window[0], FOREVER] if is_endless else window
 
 
 def _table(table: Any) -> Any:

@@ -1,5 +1,6 @@
 """The instance of a recorded run, which grows with the calls."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from msgspec.structs import replace
@@ -12,7 +13,9 @@ from dvrp_model.soundness import InvalidInstance, check_instance
 from dvrp_model.travel.points import Point, by_position, point_text
 from dvrp_model.values import Name, Time, nearest
 
-from .fields import as_stated, as_travel
+from .fields import WINDOWS, as_stated, as_travel
+
+_DURATIONS = ("parking_time", "docking_time", "approach_time", "leave_time", "pickup_duration", "delivery_duration")
 
 
 class InstanceBuilder:
@@ -28,9 +31,10 @@ class InstanceBuilder:
         self.vehicles: dict[str, Vehicle] = {each.id: each for each in self._stated.vehicles}
         self.version: int = 0
         self.has_durations: bool = False
+        self.has_several_windows: bool = False
         self._listed: dict[Point, str] = by_position(self.locations.values())
         self._may_turn: bool = "diversion" not in fields
-        self.note_durations(self._stated, *self.locations.values(), *self.vehicles.values())
+        self.note_times(self._stated, *self.locations.values(), *self.vehicles.values())
         self.instance()
 
     @property
@@ -93,13 +97,20 @@ class InstanceBuilder:
 
     def _changed(self, *records: Any) -> None:
         self.version += 1
-        self.note_durations(*records)
+        self.note_times(*records)
 
-    def note_durations(self, *records: Any) -> None:
-        keys = ("parking_time", "docking_time", "approach_time", "leave_time", "pickup_duration", "delivery_duration")
-        if not self.has_durations and any(getattr(each, key, None) for each in records for key in keys):
+    def note_times(self, *records: Any) -> None:
+        """Take note of what these records state of the times at a stop."""
+        if not self.has_durations and _states_any(records, _DURATIONS):
             self.has_durations = True
             self.version += 1
+        if not self.has_several_windows and _states_any(records, WINDOWS):
+            self.has_several_windows = True
+            self.version += 1
+
+
+def _states_any(records: Iterable[Any], keys: Iterable[str]) -> bool:
+    return any(getattr(record, key, None) for record in records for key in keys)
 
 
 def _named_by(instance: Instance) -> list[str]:

@@ -63,6 +63,8 @@ class OnlineChecker:
         if header.evidence == "execution" and self._lacks_services and self._calls.builder.has_durations:
             header = replace(header, estimates=_OF_STOPS)
             options = replace(options, ignore=(*options.ignore, *_OF_STARTS))
+            if self._calls.builder.has_several_windows:  # a service that starts in one may end in a gap
+                options = replace(options, ignore=(*options.ignore, "earliest-service"))
         self._monitor, self._taken, self._known = Monitor(header, options), 0, 0
 
     def _feed(self, events: list[Event]) -> None:

@@ -11,10 +11,11 @@ from dvrp.formats.files import json_text
 from dvrp.formats.files.source import PathLike
 from dvrp.formats.native.trace import export_log
 from dvrp.formats.registry import with_constraints
-from dvrp_model import Instance, Vehicle
+from dvrp_model import Instance, OrderRequest, Vehicle
 from dvrp_model.log.errors import InputError
 from dvrp_model.log.records import EVENT_TYPES
 from dvrp_model.log.stream import Log
+from dvrp_model.soundness import order_fault
 from dvrp_model.values import Amount, kind_of, num
 
 from ..criteria import Criteria, listed
@@ -76,8 +77,10 @@ class Recorder(InMemoryRun):
         else:
             self._add("vehicle_update", joins, vehicle=vehicle, details=details)
 
-    def request(self, t: float, order: Any, pickup: Any, delivery: Any, **fields: Any) -> None:
-        """A new order, with fields such as `quantity` or `latest_pickup`."""
+    def request(self, t: float, order: Any, pickup: Any = None, delivery: Any = None, **fields: Any) -> None:
+        """A new order, with fields such as `quantity` or `latest_pickup`. Without `pickup` it is a service request."""
+        if delivery is None:
+            raise InputError(f"order {order} needs a `delivery`; the one place of a service request is delivery=")
         details = {"id": order, "release": t, **self._places(pickup=pickup, delivery=delivery), **as_stated(fields)}
         self._calls.derives_releases |= "release" not in fields
         self._add("order_request", t, order=order, details=details)
@@ -101,7 +104,7 @@ class Recorder(InMemoryRun):
         self._add("order_pickup", t, vehicle=vehicle, order=order, **self._places(location=at))
 
     def delivery(self, t: float, vehicle: Any, order: Any, at: Any = None) -> None:
-        """The order is off the vehicle now."""
+        """The order is off the vehicle now, or the service request is done."""
         self._add("order_delivery", t, vehicle=vehicle, order=order, **self._places(location=at))
 
     def depart(self, t: float, vehicle: Any, to: Any) -> None:
@@ -183,7 +186,9 @@ class Recorder(InMemoryRun):
         __tracebackhide__ = True
         self._refuse_if_written()
         event: Any = json_text.convert({"event": name, "t": t, **fields}, EVENT_TYPES[name])
-        self._builder.note_durations(getattr(event, "details", None), getattr(event, "changes", None))
+        if isinstance(event, OrderRequest) and event.details and (cause := order_fault(event.details, known=())):
+            raise InputError(cause)  # its quantity waits for the report, since vehicles may still come
+        self._builder.note_times(getattr(event, "details", None), getattr(event, "changes", None))
         self._calls.add(event)
         for each in self._online.new_violations() if self._online else ():
             raise AssertionError(f"{each.rule}, at time {num(each.t)}: {each.message}")

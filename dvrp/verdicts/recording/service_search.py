@@ -91,13 +91,13 @@ class ServiceSearch(execution_evidence.ExecutionTimeline):
         if not isinstance(event, ev.Step) or not self._lacks_its_service(event):
             return [move for candidate in candidates for move in self._as_logged(event, track, candidate)]
         order = self.state.order(event.order)
-        step = _UNKNOWN_STEP if order is None else self.step(event, order)
-        sharing = [each for each in candidates if each.handled and (step.pickup or not each.loading)]
+        steps = [_UNKNOWN_STEP] if order is None else self.steps(event, order)  # one for each window
+        sharing = [each for each in candidates if each.handled and (steps[0].pickup or not each.loading)]
         # With true times, all candidates have the same last event.
         leaving = candidates if self.width else [_best(track)]
         return [
-            *((each, partial(self._in_open_service, event, step, each)) for each in sharing),
-            *((each, partial(self._in_new_service, event, step, each)) for each in leaving),
+            *((each, partial(self._in_open_service, event, step, each)) for each in sharing for step in steps),
+            *((each, partial(self._in_new_service, event, step, each)) for each in leaving for step in steps),
         ]
 
     def after(self, event: Event, track: timeline.Track) -> None:
@@ -128,7 +128,7 @@ class ServiceSearch(execution_evidence.ExecutionTimeline):
         return [visit for start in starts for visit in by_start[start]]
 
     def _adds_to(self, rival: visits.OpenVisit, visit: visits.OpenVisit) -> bool:
-        return len(super().prune([rival, visit])) == 2
+        return len(timeline.Timeline.prune(self, [rival, visit])) == 2
 
     def _lacks_its_service(self, event: ev.Step) -> bool:
         """On the road, no service can explain a step."""

@@ -18,9 +18,10 @@ from dvrp_model import Order, State, VehicleUpdate, initial_state
 from dvrp_model import events as ev
 from dvrp_model.log.records import Event
 from dvrp_model.log.stream import Header, as_log
+from dvrp_model.rules.breaks import not_taken
 from dvrp_model.rules.limits import away_from_home
 from dvrp_model.state import EN_ROUTE
-from dvrp_model.timing import entry_time, finish_term, opens
+from dvrp_model.timing import closes, entry_time, finish_term, opens_from
 
 from .service_search import Service, ServiceSearch
 
@@ -63,10 +64,12 @@ def with_services(header: Header, calls: Sequence[Event], *, tolerance: float, s
             calls_of[entry.event.vehicle].append(entry)
     logs_finishes = any(isinstance(event, ev.ServiceFinish) for event in calls)
     logs_starts = any(isinstance(event, ev.ServiceStart) for event in calls)
-    keeps_shifts, must_return = (strict or rule in header.instance.constraints for rule in ("shift", "return"))
+    keeps_shifts, keeps_breaks, must_return = (
+        strict or rule in header.instance.constraints for rule in ("shift", "break", "return")
+    )
     derived, ending = list[Entry](), list[Entry]()
     for vehicle, found in searches.items():
-        stays = Stays(found, vehicle, logs_finishes=logs_finishes, keeps_shifts=keeps_shifts)
+        stays = Stays(found, vehicle, logs_finishes=logs_finishes, keeps_shifts=keeps_shifts, keeps_breaks=keeps_breaks)
         derived += (entry for call in calls_of[vehicle] for entry in stays.before(call))
         ending += stays.at_the_end(search.t, [] if logs_starts else _waiting_on_board(search.state, vehicle))
     # The clock goes on for the last services only if nothing can become overdue by that. The run is incomplete anyway.
@@ -127,14 +130,17 @@ def _waiting_on_board(state: State, vehicle: str) -> list[Order]:
         return []
     on_board = (state.open[name] for name in status.load if name in state.open)
     here = (order for order in on_board if order.delivery == status.origin.location)
-    return [order for order in here if order.latest_delivery is not None or order.max_ride is not None]
+    return [order for order in here if closes(order, False) is not None or order.max_ride is not None]
 
 
 class Stays:
     """Follows one vehicle's calls, and gives the derived events that go between them."""
 
-    def __init__(self, search: ServiceSearch, vehicle: str, *, logs_finishes: bool, keeps_shifts: bool) -> None:
-        self._keeps_shifts, self._end = keeps_shifts, search.number
+    def __init__(
+        self, search: ServiceSearch, vehicle: str, *, logs_finishes: bool, keeps_shifts: bool, keeps_breaks: bool
+    ) -> None:
+        self._keeps_shifts, self._keeps_breaks = keeps_shifts, keeps_breaks
+        self._last_state, self._end = search.state, search.number
         self._problem, self._vehicle, self._logs_finishes = search.state.problem, vehicle, logs_finishes
         self._duty, self._tolerance = search.track(vehicle).duty, search.clock.tolerance
         self._blur, self._is_rounded = search.width + self._tolerance, search.width > 0
@@ -183,7 +189,7 @@ class Stays:
         if self._last is not None and isinstance(self._last.event, ev.OrderDelivery) and self._last.t >= began:
             return
         yield from self._finish(None)
-        start = max(self._parked(), began - entering, opens(slowest, False))
+        start = opens_from(slowest, False, max(self._parked(), began - entering), self._tolerance)
         if self._can_dock_from(start):
             yield self._start(start, None)
 
@@ -191,9 +197,11 @@ class Stays:
         return self._after(self._problem.parking_time(self._vehicle, self._place))
 
     def _can_dock_from(self, start: float) -> bool:
-        """Whether its shift leaves the time. Otherwise a service that no call shows is left undone."""
+        """Whether its shift and its breaks leave the time. Otherwise a service that no call shows is left undone."""
         docking = self._problem.docking_time(self._vehicle, self._place)
         done = self._duty.sets_out(start, docking, self._tolerance) + docking
+        if self._keeps_breaks and not_taken(self._last_state, self._vehicle, done, self._blur):
+            return False
         return not self._keeps_shifts or (done < inf and done <= self._duty.shift.high + self._blur)
 
     def _has_just_arrived(self) -> bool:
