@@ -41,7 +41,8 @@ class Snapshots:
             return
         if any(status.eta == math.inf for status in state.vehicles.values()):
             return
-        if state.driven and state.tolerance != TOLERANCE:  # a replay has the default, and would add up other driving
+        # A replay has the default tolerance, and would add up other driving and merge other breaks.
+        if (state.driven or state.rests) and state.tolerance != TOLERANCE:
             return
         closed = dict(reversed(list(islice(reversed(state.closed.items()), len(state.closed) - self._closed))))
         texts = (

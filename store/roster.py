@@ -31,9 +31,9 @@ _DEFINING = frozenset([OrderRequest, OrderUpdate, VehicleUpdate, VehicleDiversio
 _of_a_place = attrgetter("id", "x", "y", "docks", "parking_time", "docking_time")
 _of_a_vehicle = attrgetter(
     *("id", "location", "loading", "capacity", "end_location"),
-    *("max_duration", "max_driving", "max_distance", "parking_time", "docking_time"),
+    *("max_duration", "max_driving", "max_distance", "parking_time", "docking_time", "max_tasks", "fixed_cost"),
 )
-_of_an_order = attrgetter("id", "pickup", "delivery", "group", "release", "due", "quantity", "max_ride")
+_of_an_order = attrgetter("id", "pickup", "delivery", "group", "release", "due", "quantity", "max_ride", "prize")
 
 
 class Roster:
@@ -78,10 +78,23 @@ class Roster:
         carriers = {order: vehicle.id for vehicle in instance.vehicles for order in vehicle.load}
         return {
             "locations": _location_rows(instance, named),
-            "vehicles": [(*_of_a_vehicle(vehicle), joined) for vehicle, joined in fleet.values()],
-            "orders": [(*_of_an_order(order), carriers.get(order.id)) for order in orders.values()],
+            "vehicles": [_vehicle_row(vehicle, joined) for vehicle, joined in fleet.values()],
+            "orders": [_order_row(order, carriers.get(order.id)) for order in orders.values()],
             "order_changes": changes,
         }
+
+
+def _vehicle_row(vehicle: Vehicle, joined: float | None) -> tuple[Any, ...]:
+    return (*_of_a_vehicle(vehicle), *_as_json(vehicle.skills, vehicle.breaks), joined)
+
+
+def _order_row(order: Order, carrier: str | None) -> tuple[Any, ...]:
+    return (*_of_an_order(order), *_as_json(order.skills, order.pickup_windows, order.delivery_windows), carrier)
+
+
+def _as_json(*lists: tuple[Any, ...]) -> list[str | None]:
+    """An empty list is null."""
+    return [_as_text(items) if items else None for items in lists]
 
 
 def _location_rows(instance: Instance, named: set[Any]) -> Rows:

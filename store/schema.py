@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sqlalchemy import Boolean, Column, Double, ForeignKey, Integer, MetaData, Table, Text, true
+from sqlalchemy import Boolean, Column, Double, ForeignKey, Integer, MetaData, Table, Text, text, true
 
 metadata = MetaData()
 
@@ -55,7 +55,10 @@ vehicles = Table(
     *_columns(Text, "location", "loading"),
     Column("capacity", Double),
     Column("end_location", Text),
-    *_columns(Double, "max_duration", "max_driving", "max_distance", "parking_time", "docking_time", "joined"),
+    *_columns(Double, "max_duration", "max_driving", "max_distance", "parking_time", "docking_time", "max_tasks"),
+    Column("fixed_cost", Double, nullable=False, server_default=text("0")),
+    *_columns(Text, "skills", "breaks"),
+    Column("joined", Double),
 )
 orders = Table(
     "orders",
@@ -64,7 +67,8 @@ orders = Table(
     Column("id", Text, primary_key=True),
     *_columns(Text, "pickup", "delivery", "group_id"),
     *_columns(Double, "release", "due", "quantity", "max_ride"),
-    Column("starts_on", Text),
+    Column("prize", Double, nullable=False, server_default=text("0")),
+    *_columns(Text, "skills", "pickup_windows", "delivery_windows", "starts_on"),
 )
 order_changes = Table(
     "order_changes",

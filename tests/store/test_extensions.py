@@ -93,14 +93,14 @@ def test_a_worker_sends_the_vehicles_that_joined():
     assert {row[0]: row[-1] for row in rows} == {"v": None, "w": None, "x": 2}
 
 
-def released_store(db, dump):
+def released_store(db, dump, revision="0001"):
     """A release's store in either database. Returns its tables."""
     restore(dump, "released.db")
     config = Config()
     config.set_main_option("script_location", str(ROOT / "store/migrations"))
     with closing(sqlite3.connect("released.db")) as source, Database(db).engine.begin() as connection:
         config.attributes["connection"] = connection
-        command.upgrade(config, "0001")
+        command.upgrade(config, revision)
         old = sa.MetaData()
         old.reflect(connection, only=lambda name, _: name != "alembic_version")
         for table in old.sorted_tables:
