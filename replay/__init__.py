@@ -5,7 +5,7 @@ from .causes import causes, involved
 from .cutting import cut_down
 from .differences import Divergence, first_decision, first_event
 from .faults import Fault
-from .histories import event_rows, history, narrate, plan_text
+from .histories import event_rows, history, narrate, plan_text, stay_text, windows_text
 from .layout import Layout, layout
 from .page import page
 from .snapshots import LAYOUT, Snapshots, restore
@@ -43,7 +43,9 @@ __all__ = [
     "plan_text",
     "restore",
     "start_of",
+    "stay_text",
     "timelines_of",
     "visit_rows",
     "walk",
+    "windows_text",
 ]

@@ -15,6 +15,7 @@ from dvrp_model.state import EN_ROUTE, SERVING, WAITING
 from dvrp_model.timing import opens, service_ready, step_time
 from dvrp_model.values import dimensions, names, num, total
 
+from .aspect_advice import on_aspects
 from .change_advice import on_board, on_changes
 from .faults import Fault
 from .histories import named, plan_text
@@ -26,6 +27,8 @@ _NEXT = {
     "waiting": "its service start",
     "serving": "its service finish",
 }
+#: The rules on where an order is served, by whom, and from when.
+_OF_AN_ORDERS_WAY = ("pickup-location", "delivery-location", "same-vehicle", "assigned-open", "once-only")
 
 
 def advice(fault: Fault) -> list[str]:
@@ -33,11 +36,12 @@ def advice(fault: Fault) -> list[str]:
     state, event, rule, vehicle, order = fault.state, fault.event, fault.rule, fault.vehicle, fault.order
     if rule not in RULES:
         return []
-    if found := list(on_limits(fault)) or list(on_changes(fault)):
-        return found
+    found = list(on_aspects(fault))
+    if not found and (special := list(on_limits(fault)) or list(on_changes(fault))):
+        return special
     if event is None:
-        return list(_at_the_end(fault) if fault.at_the_end else _at_the_start(fault))
-    found = list(_of_the_rule(state, event, rule, vehicle, order))
+        return found or list(_at_the_end(fault) if fault.at_the_end else _at_the_start(fault))
+    found = found or list(_of_the_rule(state, event, rule, vehicle, order))
     if isinstance(event, ev.DecisionEnforcement) and rule not in ("decision-trigger", "missed-event"):
         now = state.copy()
         now.t = event.t
@@ -94,6 +98,11 @@ def _of_the_rule(state: State, event: Event, rule: str, vehicle: str | None, nam
         yield f"Its time has to be {state.problem.moment(state.t)} or later."
     elif rule == "release-time" and order:
         yield f"The request belongs at {state.problem.moment(order.release)}."
+    elif rule in _OF_AN_ORDERS_WAY and order and order.pickup is None and order.id not in state.closed:
+        yield (
+            f"Order {order.id} is a service request, and has no pickup. One vehicle does it after its request "
+            f"({state.problem.moment(order.release)}), as one delivery at {order.delivery}."
+        )
     elif rule in ("pickup-location", "delivery-location") and order:
         yield f"Order {order.id} is picked up at {order.pickup} and delivered at {order.delivery}."
     elif rule == "same-vehicle" and name in state.carrier:
@@ -127,6 +136,8 @@ def _of_the_rule(state: State, event: Event, rule: str, vehicle: str | None, nam
         yield f"The arrival belongs at {state.problem.moment(status.eta)}{later}."
     elif rule == "travel-time" and not hasattr(event, "action"):
         yield "The vehicle has to be there later, by the time that the message gives, or leave earlier."
+    elif rule == "service-time" and state.evidence == "orders":  # the state has no service to count from
+        yield f"The {event.event} has to fit the sum in the message: the way there, and the times at the stop."
     elif rule == "service-time" and status:
         takes = getattr(order, "pickup_duration" if isinstance(event, ev.OrderPickup) else "delivery_duration", None)
         yield (
@@ -180,7 +191,9 @@ def _repairs(state: State, action: Action, vehicle: str | None, name: str | None
             )
         if (order := state.open.get(name)) is not None:
             for other in [state.carrier[name]] if name in state.carrier else list(clean)[:50]:
-                visits = (Visit(order.pickup, (name,)), Visit(order.delivery, (), (name,)))[name in state.carrier :]
+                visits = [Visit(order.delivery, (), (name,))]
+                if order.pickup is not None and name not in state.carrier:
+                    visits.insert(0, Visit(order.pickup, (name,)))
                 last = replace(clean[other], next=(*clean[other].next, *visits))
                 yield (
                     f"puts order {name} at the end of the plan of vehicle {other}, and in no other place",

@@ -39,6 +39,8 @@ def involved(fault: Fault) -> tuple[list[str], list[str]]:
         vehicles += state.queues.get(status.origin.location, ())
     if status is not None and rule in ("capacity", "loading-order", "one-bundle"):
         orders += status.load
+    if status is not None and isinstance(event, ev.ServiceStart) and rule in ("earliest-service", "latest-service"):
+        orders += (name for name in (*status.to_deliver, *status.to_pick_up) if _has_several_windows(state, name))
     if status is not None and rule == "no-split" and fault.step == 0:
         shared = [group for group in state.groups.values() if not set(group.items).isdisjoint(status.load)]
         orders += [item for group in shared for item in group.items]
@@ -50,6 +52,10 @@ def involved(fault: Fault) -> tuple[list[str], list[str]]:
                 vehicles.append(name)
                 orders += listed if rule in ("capacity", "loading-order", "one-bundle") else []
     return [v for v in dict.fromkeys(vehicles) if v is not None], [o for o in dict.fromkeys(orders) if o is not None]
+
+
+def _has_several_windows(state: State, name: str) -> bool:
+    return name in state.open and bool(state.open[name].pickup_windows or state.open[name].delivery_windows)
 
 
 def causes(start: State, moments: Iterable[Moment], fault: Fault, vehicles: list[str], orders: list[str]) -> list[Row]:
@@ -122,7 +128,7 @@ class Landmarks:
 
     def __init__(self, rule: str, orders: list[str]) -> None:
         self._rule, self._orders = rule, orders
-        self._updates: deque[int] = deque(maxlen=2)
+        self._updates: deque[int] = deque(maxlen=6 if rule == "break" else 2)  # a break is two of them
         self._began: int | None = None
         self._since: deque[int] = deque(maxlen=5)
 
@@ -130,6 +136,8 @@ class Landmarks:
         event = moment.event
         if isinstance(event, OrderUpdate | VehicleUpdate):
             self._updates.append(moment.step)
+        elif _counts_for(self._rule, moment):
+            self._since.append(moment.step)
         elif self._rule == "ride-time" and isinstance(event, ev.OrderPickup) and event.order in self._orders:
             self._began = moment.step
             self._since.clear()
@@ -142,3 +150,13 @@ class Landmarks:
 
     def steps(self) -> list[int]:
         return [*self._updates, *self._since, *([] if self._began is None else [self._began])]
+
+
+def _counts_for(rule: str, moment: Moment) -> bool:
+    """Whether an event is a task under a limit, or the start of a stay, and the rule is about that."""
+    event, state = moment.event, moment.state
+    if isinstance(event, ev.Step):
+        return rule == "route-limit" and event.vehicle in state.tasks
+    if isinstance(event, ev.ServiceFinish) and (status := state.vehicles.get(event.vehicle)):
+        return rule in ("break", "earliest-departure") and status.origin.stay > 0
+    return False

@@ -39,9 +39,13 @@ def _order_update(state: State, event: OrderUpdate) -> Iterator[str]:
         return
     behind = fields_behind(state, name)
     late = sorted(behind & changed_fields(order, event))
-    service = "picks it up" if OF_THE_PICKUP.intersection(late) else "delivers it"
-    yield f"The change of {names(late, 12)} has to come before the start of the service that {service}."
-    yield f"What can still change: {names([key for key in OrderChanges.__struct_fields__ if key not in behind], 12)}."
+    of_the_pickup = sorted(OF_THE_PICKUP.intersection(late))
+    if order.pickup is None and of_the_pickup:
+        yield f"Order {name} is a service request, so no update may give it {names(of_the_pickup, 12)}."
+    else:
+        service = "picks it up" if of_the_pickup else "delivers it"
+        yield f"The change of {names(late, 12)} has to come before the start of the service that {service}."
+    yield f"What can still change: {names([key for key in OrderChanges.__struct_fields__ if key not in behind], 16)}."
 
 
 def _turn(state: State, event: VehicleDiversion, rule: str) -> Iterator[str]:

@@ -45,7 +45,7 @@ def _attempts(
     offending = events[step - 1]
     vehicles = list(dict.fromkeys([*vehicles, *filter(None, [getattr(offending, "vehicle", None)])]))
     orders = [*orders, *filter(None, [getattr(offending, "order", None)])]
-    # A vehicle's past before it was last idle, empty and without a plan does not matter.
+    # A vehicle's past before it was last idle, empty and without a plan does not matter, but for its breaks.
     rests: dict[str, tuple[int, str]] = {}
     loads = {vehicle.id: vehicle.load for vehicle in header.instance.vehicles}
     handled = {vehicle: set(loads.get(vehicle, ())) for vehicle in vehicles}
@@ -54,8 +54,12 @@ def _attempts(
         for vehicle in handled.keys() & moment.before.keys():
             status = moment.state.vehicles[vehicle]
             handled[vehicle].update(status.load, *((*v.pickups, *v.deliveries) for v in work_left(status)))
+            if isinstance(moment.event, ev.Step) and moment.order is not None and moment.order.pickup is None:
+                handled[vehicle].add(moment.order.id)  # a service request is never in the load
             ever |= handled[vehicle]
             resting = status.phase == IDLE and not status.load and not status.next
+            if moment.state.problem.vehicles[vehicle].breaks:
+                resting &= vehicle not in moment.state.rests and vehicle not in moment.state.off_duty
             if resting and moment.step < step and handled[vehicle].isdisjoint(orders):
                 rests[vehicle], handled[vehicle] = (moment.step, status.origin.location), set()
     # Some faults come to light only when the clock moves on.

@@ -48,7 +48,7 @@ def _effect(moment: Moment) -> tuple[Any, ...]:
     action, plans = moment.event.action, []
     for vehicle in sorted(moment.changed()):
         status = moment.state.vehicles[vehicle]
-        visits = [(_place(v.location), v.pickups, v.deliveries, v.earliest_start) for v in status.next]
+        visits = [(_place(v.location), v.pickups, v.deliveries, v.earliest_start, v.stay, v.rest) for v in status.next]
         plans.append((vehicle, status.to_pick_up, status.to_deliver, visits))
     unknown = sorted(action.routes.keys() - moment.before.keys())
     return sorted(moment.accepted), sorted(action.reject), sorted(action.postpone.items()), plans, unknown

@@ -1,11 +1,12 @@
 """Events in words, and the history of one vehicle or order."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from typing import Any
 
-from dvrp_model import State, Visit
+from dvrp_model import State, VehicleStatus, Visit
 from dvrp_model import events as ev
 from dvrp_model.extensions import OrderUpdate, VehicleDiversion, VehicleUpdate, changed_fields
+from dvrp_model.instance import Windows
 from dvrp_model.log.records import (
     Event,
     Observation,
@@ -17,6 +18,7 @@ from dvrp_model.log.records import (
     order_of,
     vehicle_of,
 )
+from dvrp_model.timing import stays_until
 from dvrp_model.values import dimensions, names, num
 
 from .walking import Moment
@@ -50,7 +52,21 @@ def named(kind: str, ids: Collection[str], most: int = 4) -> str:
 def visit_text(visit: Visit) -> str:
     work = [*(f"-{order}" for order in visit.deliveries), *(f"+{order}" for order in visit.pickups)]
     start = "" if visit.earliest_start is None else f" from {num(visit.earliest_start)}"
-    return visit.location + (f" ({names(work, 4)})" if work else "") + start
+    stay = f" {'rest' if visit.rest else 'stay'} {num(visit.stay)}" if visit.stay else ""
+    return visit.location + (f" ({names(work, 4)})" if work else "") + start + stay
+
+
+def stay_text(status: VehicleStatus, moment: Callable[[float], str] = num) -> str:
+    """The stay of a vehicle that has finished its service."""
+    return f"{'rests' if status.origin.rest else 'stays'} until {moment(stays_until(status))}"
+
+
+def windows_text(windows: Windows, moment: Callable[[float], str] = num, most: int = 6) -> str:
+    """Such as "0 to 5 or 25 to 40"."""
+    parts = [f"{moment(earliest)} to {moment(latest)}" for earliest, latest in windows[:most]]
+    if len(windows) > most:
+        parts.append(f"{len(windows) - most} more")
+    return " or ".join(parts) or "none"
 
 
 def plan_text(visits: Sequence[Visit], most: int = 6) -> str:
@@ -86,7 +102,12 @@ def narrate(moment: Moment, vehicles: Iterable[str] | None = None) -> str:
     status = moment.state.vehicles.get(vehicle)
     place = getattr(event, "location", None) or (status.origin.location if status else "?")
     to = getattr(event, "to", None) or (status.destination if status else "?")
-    return _WORDS[type(event)].format(vehicle=vehicle, order=order_of(event) or "", place=place, to=to)
+    if isinstance(event, ev.OrderDelivery) and moment.order is not None and moment.order.pickup is None:
+        return f"vehicle {vehicle} does service request {event.order} at {place}"
+    text = _WORDS[type(event)].format(vehicle=vehicle, order=order_of(event) or "", place=place, to=to)
+    if isinstance(event, ev.ServiceFinish) and status and status.origin.stay:
+        return f"{text}, and {stay_text(status)}"
+    return text
 
 
 def value_text(value: object) -> str:
@@ -103,11 +124,15 @@ def new_values(moment: Moment, event: OrderUpdate) -> dict[str, Any]:
     return {key: value for key, value in stated.items() if key in keys and key != "meta"}
 
 
+def _field_text(key: str, value: Any) -> str:
+    return f"({windows_text(value)})" if key in ("pickup_windows", "delivery_windows") else value_text(value)
+
+
 def _order_update(moment: Moment, event: OrderUpdate) -> str:
     parts = []
     for key, value in new_values(moment, event).items():
-        was = "" if moment.order is None else f" from {value_text(getattr(moment.order, key))}"
-        parts.append(f"{key}{was} to {value_text(value)}")
+        was = "" if moment.order is None else f" from {_field_text(key, getattr(moment.order, key))}"
+        parts.append(f"{key}{was} to {_field_text(key, value)}")
     return f"order {event.order} is updated" + (f": {', '.join(parts)}" if parts else "")
 
 
@@ -117,6 +142,8 @@ def _vehicle_update(moment: Moment, event: VehicleUpdate) -> str:
         parts.append(f"joins{'' if moment.joined() else ' again'} at {event.location or event.details.location}")
         if event.details.capacity is not None:
             parts.append(f"has the capacity {value_text(event.details.capacity)}")
+        if event.details.skills:
+            parts.append(f"has the {named('skill', event.details.skills)}")
     elif event.location is not None:
         parts.append(f"is now at {event.location}")
     if event.on_duty is not None:

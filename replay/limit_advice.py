@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dvrp_model import Observation, State, VehicleArrival, VehicleDiversion
 from dvrp_model.log.lenient import apply_leniently
 from dvrp_model.state import EN_ROUTE
-from dvrp_model.timing import route_after_trip
+from dvrp_model.timing import place_of, route_after_trip
 from dvrp_model.travel import NO_WAY
 from dvrp_model.values import ROOM, num
 
@@ -49,7 +49,7 @@ def _ride(state: State, name: str) -> Iterator[str]:
         f"The service that delivers order {name} has to start by {state.problem.moment(since + order.max_ride)}: "
         f"{began}, and its max_ride is {state.problem.duration(order.max_ride)}."
     )
-    place = problem.vehicles[vehicle].location if starts_loaded else order.pickup
+    place = problem.vehicles[vehicle].location if starts_loaded else place_of(order, True)
     direct = problem.least_time(vehicle, place, order.delivery)
     if direct is None or direct == NO_WAY:
         return

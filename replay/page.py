@@ -8,11 +8,11 @@ from typing import Any
 
 import msgspec
 
-from dvrp_model import DecisionEnforcement
+from dvrp_model import DecisionEnforcement, Vehicle
 from dvrp_model.log.records import order_of, vehicle_of
 from dvrp_model.log.stream import Header, RoadMap
 
-from .histories import narrate
+from .histories import narrate, value_text
 from .layout import layout
 from .timelines import PHASES, Numbering, Timelines
 from .walking import Moment, start_of
@@ -62,9 +62,12 @@ def page(
         "stretch": plan.stretch,
         "roads": plan.roads,
         "ways": list(plan.ways.values()),
-        "vehicles": [{"id": name, "end": ends.get(name), "track": track} for name, track in timelines.tracks.items()],
+        "vehicles": [
+            {"id": name, "end": ends.get(name), "track": track, "terms": _terms(timelines.problem.vehicles[name])}
+            for name, track in timelines.tracks.items()
+        ],
         "orders": [
-            [name, timelines.order_histories.get(n, []), timelines.updates.get(n, [])]
+            [name, timelines.order_histories.get(n, []), timelines.updates.get(n, []), timelines.terms.get(n, [])]
             for n, name in enumerate(timelines.orders)
         ],
         "lists": list(timelines.lists),
@@ -80,6 +83,15 @@ def page(
     html = (_ASSETS / "page.html").read_text(encoding="utf-8").replace("{{digest}}", digest)
     html = html.replace("{{style}}", (_ASSETS / "style.css").read_text(encoding="utf-8")).replace("{{script}}", script)
     return html.replace("{{data}}", text)
+
+
+def _terms(vehicle: Vehicle) -> dict[str, Any]:
+    """What a vehicle can do, owes and costs."""
+    breaks = [
+        [rest.duration, rest.earliest, rest.latest, None if rest.max_load is None else value_text(rest.max_load)]
+        for rest in vehicle.breaks
+    ]
+    return {"skills": vehicle.skills, "breaks": breaks, "maxTasks": vehicle.max_tasks, "fixedCost": vehicle.fixed_cost}
 
 
 def _encodable(data: dict[str, Any]) -> dict[str, Any]:

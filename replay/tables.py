@@ -15,9 +15,10 @@ Row = dict[str, Any]
 Ends = list[tuple[str, float | None]]
 VISIT_COLUMNS = (
     *("vehicle", "location", "arrival", "dock_granted", "service_start", "service_finish", "departure"),
-    *("pickups", "deliveries", "load"),
+    *("pickups", "deliveries", "load", "stay", "rest"),
 )
-#: They add up to the time from release to delivery, or for a starting load from the start.
+#: They add up to the time from release to delivery, or for a starting load from the start. A service request is
+#: never on board, and the time that its service takes is its `loading`.
 PARTS = ("undecided", "waiting_for_vehicle", "dock_queue", "waiting_for_service", "loading", "on_board")
 ORDER_COLUMNS = (
     *("order", "group", "pickup", "delivery", "release", "due", "status", "vehicle"),
@@ -53,6 +54,8 @@ class Visits:
                 continue
             if state.evidence != "orders":
                 row |= {key: getattr(origin, key) for key in ("service_start", "service_finish", "departure")}
+            if state.evidence == "full":  # only a plan tells a stay from a wait
+                row |= {"stay": origin.stay, "rest": origin.rest}
             if isinstance(event, ev.Step) and event.vehicle == vehicle:
                 row["pickups" if isinstance(event, ev.OrderPickup) else "deliveries"].append(event.order)
             row["load"] = len(status.load)
@@ -105,8 +108,11 @@ def order_rows(header: Header, moments: Iterable[Moment]) -> list[Row]:
         row = rows[name]
         if row["delivered"] is not None and row["due"] is not None:
             row["tardiness"] = max(0.0, row["delivered"] - row["due"])
-        if row["delivered"] is not None and row["picked_up"] is not None:
-            row |= _parts(row["release"], [*_until_loaded(row, stops[0]), *_until_delivered(row, stops[-1])])
+        if row["delivered"] is not None and row["pickup"] is None:
+            row |= _parts(row["release"], _until_handled(row, stops[-1], row["delivered"]))
+        elif row["delivered"] is not None and row["picked_up"] is not None:
+            loading = _until_handled(row, stops[0], row["picked_up"])
+            row |= _parts(row["release"], [*loading, *_until_delivered(row, stops[-1])])
         elif row["delivered"] is not None and name in loaded:
             row |= _parts(header.instance.start_time, _until_delivered(row, stops[-1]))
     return list(rows.values())
@@ -120,14 +126,15 @@ def _stated(order: Order) -> Row:
     return {key: getattr(order, key) for key in ("group", "pickup", "delivery", "release", "due")}
 
 
-def _until_loaded(row: Row, visit: Row) -> Ends:
+def _until_handled(row: Row, visit: Row, handled: float) -> Ends:
+    """Up to the order's first step, which ends at `handled`."""
     timed = visit["service_start"] is not None
     return [
-        ("undecided", row["decided"] if row["decided"] is None else min(row["decided"], row["picked_up"])),
-        ("waiting_for_vehicle", visit["arrival"] if timed else row["picked_up"]),
+        ("undecided", row["decided"] if row["decided"] is None else min(row["decided"], handled)),
+        ("waiting_for_vehicle", visit["arrival"] if timed else handled),
         ("dock_queue", visit["dock_granted"]),
         ("waiting_for_service", visit["service_start"]),
-        ("loading", row["picked_up"] if timed else None),
+        ("loading", handled if timed else None),
     ]
 
 

@@ -7,11 +7,13 @@ from itertools import groupby, pairwise
 from typing import Any, NamedTuple, TypeVar
 
 from msgspec import Struct
+from msgspec.structs import replace
 
-from dvrp_model import Action, OrderUpdate, VehicleDiversion, VehicleUpdate, Visit
+from dvrp_model import Action, Order, OrderUpdate, VehicleDiversion, VehicleUpdate, Visit
 from dvrp_model import events as ev
 from dvrp_model.log.records import StateSnapshot, order_of, vehicle_of
-from dvrp_model.state import State
+from dvrp_model.state import IDLE, State, VehicleStatus
+from dvrp_model.timing import closes, opens, stays_until, windows
 from dvrp_model.values import Quantity, dimensions, excess, num, total
 
 from .walking import Moment
@@ -23,6 +25,8 @@ PHASES = {
     "queued": ("waiting for a dock", "#cc79a7"),
     "waiting": ("waiting", "#f0b24f"),
     "serving": ("serving", "#2f9e73"),
+    "staying": ("staying", "#9bd4c0"),
+    "resting": ("resting", "#c9b8e8"),
     "idle": ("idle", "#e6e9ed"),
     "stopped": ("at a stop", "#e6e9ed"),
     "off": ("off duty", "#b4bbc5"),
@@ -96,11 +100,22 @@ class Segment(Struct, array_like=True, kw_only=True):
     arrives: float | None = None
 
 
+class Terms(Struct, omit_defaults=True):
+    """What an order asks and offers, from a step on. A single window may lack its start or its end."""
+
+    step: int
+    pickup: tuple[tuple[float | None, float | None], ...] = ()
+    delivery: tuple[tuple[float | None, float | None], ...] = ()
+    skills: tuple[str, ...] = ()
+    prize: float = 0.0
+
+
 class Timelines:
     """What each vehicle and each order does over a run. `add` each moment, and then call `finish`.
 
     `tracks` has each vehicle's segments. `order_histories` has, by an order's number, a row for each of its changes:
-    the step, its standing, its vehicle and its two places. `updates` has the steps at which an order was updated.
+    the step, its standing, its vehicle and its places, of which a service request has one. `updates` has the steps at
+    which an order was updated, and `terms` what it asks, if anything.
     """
 
     def __init__(self, start: State) -> None:
@@ -111,9 +126,11 @@ class Timelines:
         self.tracks: dict[str, list[Segment]] = {}
         self.order_histories: dict[int, list[list[Any]]] = {}
         self.updates: dict[int, list[int]] = {}
+        self.terms: dict[int, list[Terms]] = {}
         #: The time of each step. It never goes back, even where the log does.
         self.times = [start.t]
         self._plans: dict[str, tuple[tuple[Visit, ...], int]] = {}
+        self._stays: dict[str, float] = {}  # those that are under way, each with its end
         for vehicle in start.vehicles:
             self._vehicle(0, start, vehicle)
         for order in start.open:
@@ -123,6 +140,8 @@ class Timelines:
         event, state, changed = moment.event, moment.state, moment.changed()
         self.problem = state.problem
         self.times.append(max(self.times[-1], event.t))
+        if self._stays:
+            self._end_stays(moment.step)
         touched = [order_of(event), *moment.accepted, *getattr(event, "delivered", ())]
         if isinstance(event, ev.DecisionEnforcement):
             touched += [*event.action.reject, *event.action.postpone]
@@ -130,17 +149,14 @@ class Timelines:
             changed = [event.vehicle]
         elif isinstance(event, OrderUpdate) and moment.order is not None:
             self.updates.setdefault(self.orders[event.order], []).append(moment.step)
+            self._note_terms(moment.step, state.open[event.order])
             changed = list(moment.before)  # its carrier, whose load may weigh more or less
         for vehicle in changed:
             own = vehicle == vehicle_of(event)
             self._vehicle(moment.step, state, vehicle, mark=_MARKS.get(type(event)) if own else None)
             if isinstance(event, ev.DecisionEnforcement | StateSnapshot):
                 for status in (state.vehicles[vehicle], moment.before[vehicle]):
-                    touched += [
-                        *status.load,
-                        *status.to_pick_up,
-                        *(order for visit in status.next for order in visit.pickups),
-                    ]
+                    touched += [*status.load, *_to_take_on(state, status)]
         for status in moment.before.values():  # a dock that comes free changes another vehicle's phase
             for other in state.queues.get(status.origin.location, ()):
                 if self.tracks[other][-1].phase != _phase(state, other):
@@ -158,7 +174,7 @@ class Timelines:
                 visits.insert(0, track[-1].todo)
             elif track and route.origin is not None:
                 place = route.origin.location or self.place_names()[track[-1].place]
-                visits.insert(0, self._visit(place, route.origin.pickups, route.origin.deliveries, None))
+                visits.insert(0, self._visit(place, route.origin.pickups, route.origin.deliveries))
         return plans
 
     def place_names(self) -> list[str]:
@@ -175,11 +191,14 @@ class Timelines:
         instance, start, end = self.problem.instance, self.times[0], self.times[-1]
         return instance.calendar is not None or (instance.time_unit == "s" and start >= 0 and 600 < end < _MONTH)
 
-    def _visit(self, location: str, pickups: Iterable[str], deliveries: Iterable[str], start: float | None) -> int:
-        return self.visits[self.places[location], self._ids(pickups), self._ids(deliveries), start]
+    def _visit(
+        self, location: str, pickups: Iterable[str], deliveries: Iterable[str], planned: Visit | None = None
+    ) -> int:
+        times = (None, 0.0, False) if planned is None else (planned.earliest_start, planned.stay, planned.rest)
+        return self.visits[self.places[location], self._ids(pickups), self._ids(deliveries), *times]
 
     def _planned(self, visits: Iterable[Visit]) -> tuple[int, ...]:
-        return tuple(self._visit(v.location, v.pickups, v.deliveries, v.earliest_start) for v in visits)
+        return tuple(self._visit(v.location, v.pickups, v.deliveries, v) for v in visits)
 
     def _ids(self, orders: Iterable[str]) -> int:
         return self.lists[tuple(self.orders[order] for order in orders)]
@@ -198,18 +217,34 @@ class Timelines:
             heading=None if status.destination is None else self.places[status.destination],
             load=self._ids(status.load),
             fill=self.fills[fill_of(load, state.capacities[vehicle])],
-            todo=self._visit(place, status.to_pick_up, status.to_deliver, None),
+            todo=self._visit(place, status.to_pick_up, status.to_deliver),
             plan=self._plans[vehicle][1],
             off_duty=vehicle in state.off_duty,
             mark=mark,
         )
         self.tracks.setdefault(vehicle, []).append(segment)
+        if segment.phase in ("staying", "resting"):
+            self._stays[vehicle] = stays_until(status)
+        else:
+            self._stays.pop(vehicle, None)
+
+    def _end_stays(self, step: int) -> None:
+        """No event marks the end of a stay, unless the vehicle leaves then."""
+        for vehicle, until in list(self._stays.items()):
+            if until < self.times[-1]:
+                track = self.tracks[vehicle]
+                track.append(replace(track[-1], step=step, t=max(until, track[-1].t), phase=IDLE, mark=None))
+                del self._stays[vehicle]
+
+    def _note_terms(self, step: int, order: Order) -> None:
+        terms = Terms(step, _windows(order, True), _windows(order, False), order.skills, order.prize)
+        if terms != Terms(step) or self.orders[order.id] in self.terms:
+            self.terms.setdefault(self.orders[order.id], []).append(terms)
 
     def _order(self, step: int, state: State, name: str, planned: dict[str, set[str]]) -> None:
         vehicle = state.carrier.get(name) or state.assigned.get(name)
         if vehicle is not None and vehicle not in planned:
-            status = state.vehicles[vehicle]
-            planned[vehicle] = {*status.to_pick_up, *(order for visit in status.next for order in visit.pickups)}
+            planned[vehicle] = set(_to_take_on(state, state.vehicles[vehicle]))
         if name in state.closed or name not in state.open:
             standing, vehicle = state.closed.get(name, "unreleased"), None
         elif name in state.carrier:
@@ -221,7 +256,9 @@ class Timelines:
         history = self.order_histories.setdefault(self.orders[name], [])
         ends = history[-1][3] if history else None  # a closed order keeps its last places
         if order := state.open.get(name) or (None if history else state.order(name)):
-            ends = [self.places[order.pickup], self.places[order.delivery]]
+            ends = [self.places[place] for place in (order.pickup, order.delivery) if place is not None]
+            if not history or history[-1][1] == "unreleased":
+                self._note_terms(step, order)
         if not history or history[-1][1:] != [standing, vehicle, ends]:
             history.append([step, standing, vehicle, ends])
 
@@ -265,9 +302,27 @@ class Timelines:
         return quickest
 
 
+def _to_take_on(state: State, status: VehicleStatus) -> list[str]:
+    """The pickups and the service requests in the work that a vehicle has left."""
+    orders = [*status.to_pick_up, *(order for visit in status.next for order in visit.pickups)]
+    if state.service_requests:
+        deliveries = (*status.to_deliver, *(order for visit in status.next for order in visit.deliveries))
+        orders += (order for order in deliveries if order in state.service_requests)
+    return orders
+
+
+def _windows(order: Order, pickup: bool) -> tuple[tuple[float | None, float | None], ...]:
+    earliest, latest = opens(order, pickup), closes(order, pickup)
+    if earliest == -math.inf:
+        return () if latest is None else ((None, latest),)
+    return windows(order, pickup) or ((earliest, latest),)
+
+
 def _phase(state: State, vehicle: str) -> str:
     status = state.vehicles[vehicle]
     place = status.origin.location
+    if status.phase == IDLE and status.origin.stay and state.t < stays_until(status):
+        return "resting" if status.origin.rest else "staying"
     if status.phase == "waiting" and place in state.problem.docks:
         return "queued" if vehicle in state.queues.get(place, ())[state.problem.docks[place] :] else "waiting"
     return status.phase

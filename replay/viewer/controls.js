@@ -12,7 +12,8 @@ function go(change) {
   byId("slider").value = view.t;
   byId("clock").textContent = `${momentText(view.t)}, step ${view.step} of ${events.length}`;
   // While it plays, text changes five times a second, which is as fast as it can be read.
-  const key = JSON.stringify(playing ? Math.floor(performance.now() / 200) : [view.step, view.vehicle, view.order, view.violation, view.rule]);
+  const staysOver = lastUpTo(endsOfStays, (t) => t, view.t);
+  const key = JSON.stringify(playing ? Math.floor(performance.now() / 200) : [view.step, staysOver, view.vehicle, view.order, view.violation, view.rule]);
   if (key !== written) {
     written = key;
     const event = events[view.step - 1];

@@ -4,7 +4,7 @@ const run = JSON.parse(document.getElementById("data").textContent);
 const report = run.report;
 const events = run.events.map(([t, line, file, text, vehicle, order]) => ({ t, line, file: run.files[file], text, vehicle, order }));
 const places = run.places.map(([id, listed], index) => ({ id, listed, point: run.points[index] }));
-const orders = run.orders.map(([id, life, updates]) => ({ id, life, updates }));
+const orders = run.orders.map(([id, life, updates, terms]) => ({ id, life, updates, terms }));
 const fills = run.fills.map(([text, level, limit, over]) => ({ text, level, limit, over }));
 const vehicles = run.vehicles.map((vehicle) => ({
   ...vehicle,
@@ -47,6 +47,15 @@ const timeOf = (step) => (step ? events[step - 1].t : run.start);
 const rowIndex = (vehicle, step) => lastUpTo(vehicle.track, (row) => row.step, step);
 // Undefined until a vehicle has joined.
 const statusAt = (vehicle, step) => vehicle.track[rowIndex(vehicle, step)];
+// The end of a stay has the step of the next event, and an earlier time.
+const endsAStay = (row) => row.t < timeOf(row.step);
+const endsOfStays = vehicles.flatMap(({ track }) => track.filter(endsAStay).map((row) => row.t)).sort((a, b) => a - b);
+
+function shownStatus({ track }) {
+  const at = rowIndex({ track }, view.step), next = track[at + 1];
+  return next && endsAStay(next) && next.t <= view.t ? next : track[at];
+}
+
 const shownFaults = () => faults.filter((fault) => !view.rule || fault.rule === view.rule);
 
 function standingAt(order, step) {
@@ -54,9 +63,13 @@ function standingAt(order, step) {
   return { standing, vehicle, ends };
 }
 
+const isServiceRequest = (order) => order.life[0]?.[3]?.length === 1;
+// Undefined for an order that has no windows, skills or prize.
+const termsAt = (order, step) => order.terms[Math.max(0, lastUpTo(order.terms, (terms) => terms.step, step))];
+
 function visitOf(number) {
-  const [place, pickups, deliveries, start] = run.visits[number];
-  return { place, pickups: run.lists[pickups], deliveries: run.lists[deliveries], start };
+  const [place, pickups, deliveries, start, stay, rest] = run.visits[number];
+  return { place, pickups: run.lists[pickups], deliveries: run.lists[deliveries], start, stay, rest };
 }
 
 // The steps that name the chosen order, or else the chosen vehicle, or that change it. With neither, all steps.

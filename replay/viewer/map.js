@@ -103,7 +103,7 @@ const paintMap = backdrop((context) => {
 function drawVehicles(context, project) {
   const radius = vehicles.length > 40 ? 4 : 6;
   map.spots = vehicles.filter((vehicle) => statusAt(vehicle, view.step))
-    .map((vehicle) => ({ vehicle, status: statusAt(vehicle, view.step), way: wayAhead(vehicle, project) }))
+    .map((vehicle) => ({ vehicle, status: shownStatus(vehicle), way: wayAhead(vehicle, project) }))
     .filter(({ way }) => way.length).map((spot) => ({ ...spot, at: spot.way[0] }));
   spreadOut(map.spots, radius);
   const chosen = map.spots.find((spot) => spot.vehicle.id === view.vehicle);
@@ -134,7 +134,7 @@ function drawMap() {
   const ends = (orderNamed.has(view.order) && standingAt(orderNamed.get(view.order), view.step).ends) || [];
   path(context, ends.map(project), "#965ac8", 2);
   drawVehicles(context, project);
-  ends.forEach((place, side) => label(context, "+−"[side] + view.order, project(place), TURN, { sides: BELOW_FIRST, always: true }));
+  ends.forEach((place, side) => label(context, (side === ends.length - 1 ? "−" : "+") + view.order, project(place), TURN, { sides: BELOW_FIRST, always: true }));
   const spots = map.spots.filter(({ at, vehicle }) => isOnMap(at) && vehicle.id !== view.vehicle);
   const inSight = stops.filter((stop) => isOnMap(project(stop)));
   if (spots.length <= 30) for (const { vehicle, at } of spots) label(context, vehicle.id, at, INK, { sides: ABOVE_FIRST });

@@ -17,7 +17,7 @@ const vehicleRows = vehicles.map((vehicle) => ({
 
 function showVehicles() {
   for (const shown of vehicleRows) {
-    const { vehicle, row } = shown, status = statusAt(vehicle, view.step), chosen = vehicle.id === view.vehicle;
+    const { vehicle, row } = shown, status = shownStatus(vehicle), chosen = vehicle.id === view.vehicle;
     const look = JSON.stringify([status?.step, chosen, view.order]);
     if (shown.look === look || !(shown.inSight || chosen || row.className)) continue;
     shown.look = look;
@@ -49,15 +49,29 @@ function showOrders() {
   byId("counts").textContent = `orders: ${counts.join(", ") || "none yet"}`;
   const waiting = STANDINGS.slice(0, 3).flatMap((kind) => groups.get(kind) ?? []), ids = (some) => some.map((order) => order.id);
   map.waiting = new Map([...groupedBy(waiting, (order) => standingAt(order, view.step).ends?.[0])].map(([place, there]) => [place, ids(there)]));
-  byId("waiting").textContent = waiting.length ? `Not yet picked up: ${named("order", ids(waiting).sort(naturally), 30)}` : "";
+  const notYet = (what, kind, some) => (some.length ? [`Not yet ${what}: ${named(kind, ids(some).sort(naturally), 30)}`] : []);
+  byId("waiting").textContent = [
+    ...notYet("picked up", "order", waiting.filter((order) => !isServiceRequest(order))),
+    ...notYet("done", "service request", waiting.filter(isServiceRequest)),
+  ].join(". ");
   const chosen = orderNamed.get(view.order), now = chosen && standingAt(chosen, view.step);
   byId("order").replaceChildren(...(chosen ? [
     "Order ", element("mark", [chosen.id]), `: ${now.standing}${now.vehicle === null ? "" : ` (vehicle ${now.vehicle})`}`,
-    now.ends ? `, from ${now.ends.map((place) => placeText(places[place])).join(" to ")}` : "",
+    now.ends ? `, ${isServiceRequest(chosen) ? "a service request at" : "from"} ${now.ends.map((place) => placeText(places[place])).join(" to ")}` : "",
   ] : []));
   const updates = (chosen ? [chosen] : updatedOrders).flatMap((order) => order.updates).filter((step) => step <= view.step);
   byId("updates").replaceChildren(...updates.sort((a, b) => b - a).slice(0, 5).map((step) => (
     element("li", [`at ${clockText(timeOf(step))}, ${eventText(step)}`]))));
+}
+
+// Of the chosen order and the chosen vehicle.
+function showTerms() {
+  const order = orderNamed.get(view.order), vehicle = vehicleNamed.get(view.vehicle);
+  const line = (subject, parts) => (parts.length ? [element("li", [`${subject}: ${parts.join("; ")}`])] : []);
+  byId("terms").replaceChildren(
+    ...(order ? line(`Order ${order.id}`, orderTerms(order, view.step)) : []),
+    ...(vehicle ? line(`Vehicle ${vehicle.id}`, vehicleTerms(vehicle)) : []),
+  );
 }
 
 // Each change has a vehicle's id and its two plans.
@@ -71,7 +85,8 @@ function plansTable(changes, heading) {
 function decisionNodes() {
   const index = run.decisionSteps.indexOf(view.step);
   if (index < 0) return [];
-  const changes = vehicles.filter((vehicle) => statusAt(vehicle, view.step)?.step === view.step)
+  const isChanged = (status) => status?.step === view.step && !endsAStay(status);
+  const changes = vehicles.filter((vehicle) => isChanged(statusAt(vehicle, view.step)))
     .map((vehicle) => [vehicle.id, ...[view.step - 1, view.step].map((step) => planOf(statusAt(vehicle, step)))]);
   return [element("b", [`Decision ${index + 1}`]), changes.length ? plansTable(changes, "plan after") : " changes no plan."];
 }
@@ -89,6 +104,7 @@ function refusedNodes() {
 function showState({ playing }) {
   showVehicles();
   showOrders();
+  showTerms();
   byId("decision").replaceChildren(...(playing ? [] : decisionNodes()));  // it would flicker
   byId("refused").replaceChildren(...refusedNodes());
 }

@@ -44,6 +44,32 @@ function momentText(t) {
   return run.clock ? `${clockText(t)} (t = ${number(t)})` : `t = ${number(t)}`;
 }
 
+const durationText = (time) => number(time) + (run.clock ? " s" : "");
+
+function windowText([earliest, latest]) {
+  if (latest === null) return `from ${clockText(earliest)}`;
+  return earliest === null ? `by ${clockText(latest)}` : `from ${clockText(earliest)} to ${clockText(latest)}`;
+}
+
+function orderTerms(order, step) {
+  const { pickup = [], delivery = [], skills = [], prize = 0 } = termsAt(order, step) ?? {}, parts = [];
+  if (pickup.length) parts.push(`pickup starts ${pickup.map(windowText).join(" or ")}`);
+  if (delivery.length) parts.push(`${isServiceRequest(order) ? "service" : "delivery"} starts ${delivery.map(windowText).join(" or ")}`);
+  if (skills.length) parts.push(`needs ${named("skill", skills, 12)}`);
+  if (prize) parts.push(`prize ${number(prize)}`);
+  return parts;
+}
+
+function vehicleTerms({ terms: { skills, breaks, maxTasks, fixedCost } }) {
+  const parts = skills.length ? [`has ${named("skill", skills, 12)}`] : [];
+  for (const [duration, earliest, latest, load] of breaks) {
+    parts.push(`a break of ${durationText(duration)} starts ${windowText([earliest, latest])}${load === null ? "" : `, with at most ${load} on board`}`);
+  }
+  if (maxTasks !== null) parts.push(`at most ${maxTasks} task(s)`);
+  if (fixedCost) parts.push(`fixed cost ${number(fixedCost)}`);
+  return parts;
+}
+
 function element(tag, children = [], properties = {}) {
   const made = Object.assign(document.createElement(tag), properties);
   made.append(...children);
@@ -71,6 +97,7 @@ function planNodes(numbers, most) {
     ...orderNodes(visit.deliveries, "−", 3),
     ...orderNodes(visit.pickups, "+", 3),
     visit.start === null ? "" : ` (from ${clockText(visit.start)})`,
+    visit.stay ? ` (${visit.rest ? "rest" : "stay"} ${durationText(visit.stay)})` : "",
   ]);
   return visits.length > most ? [...nodes, ` → ${visits.length - most} more`] : nodes;
 }
@@ -80,5 +107,5 @@ const placesText = (status) => [status.place, status.heading].filter((place) => 
 
 function statusLines(vehicle, status) {
   const aboard = status.load.length ? `: ${named("order", status.load.map((each) => orders[each].id), 6)}` : "";
-  return [`vehicle ${vehicle.id}`, `${PHASES[status.phase].name}, ${placesText(status)}`, `load ${status.fill.text}${aboard}`];
+  return [`vehicle ${vehicle.id}`, `${PHASES[status.phase].name}, ${placesText(status)}`, `load ${status.fill.text}${aboard}`, ...vehicleTerms(vehicle)];
 }

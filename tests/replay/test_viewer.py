@@ -12,6 +12,7 @@ import dvrp
 from specs.faults import ONE
 from specs.notation import trace
 from tests.helpers import EXAMPLE, ROOT, needs, read
+from tests.support.aspect_run import aspect_run
 from tests.support.drawn_runs import STAR, dock_queue, fleet_table, on_a_network, stopped
 from tests.support.extended_run import LEVELS, extended
 
@@ -296,3 +297,18 @@ def test_it_works_in_the_sandbox_of_a_notebook(opened):
     assert frame.locator("#link-text").input_value() == "#step=1&vehicle=v"
     page.frames[1].evaluate("new Promise((done) => setTimeout(done, 300))")  # when the address would be written
     assert frame.locator("tr.current td").first.inner_text() == "v"
+
+
+def test_service_requests_windows_skills_stays_and_rests(opened):
+    page = opened(aspect_run(), "#t=1&order=p")
+    assert page.inner_text("#order") == "Order p: assigned (vehicle v), a service request at B"
+    assert page.inner_text("#waiting") == "Not yet done: service request p"
+    assert rows_at(page, 1)[0][4] == "B \u2212p (rest 5) → C \u2212o (stay 3)"
+    assert [rows_at(page, t)[0][1] for t in (7, 15, 21, 24)] == ["resting", "waiting", "staying", "idle"]
+    page.fill("#search", "order o")
+    page.keyboard.press("Enter")
+    assert page.locator("#terms li").all_inner_texts() == [
+        "Order o: delivery starts from 0 to 10 or from 20 to 25; needs skill <b>ramp",
+        "Vehicle v: has skills gas, <b>ramp; a break of 5 starts from 5 to 8; at most 3 task(s); fixed cost 100",
+    ]
+    assert "resting" in page.inner_text("#legend")

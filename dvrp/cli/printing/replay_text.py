@@ -1,13 +1,16 @@
 """What is shown of a past run, as people read it: its verdict, a state, an explanation, and a difference."""
 
+from collections.abc import Sequence
 from typing import Any
 
-from dvrp._replay import PARTS, plan_text
+from dvrp._replay import PARTS, plan_text, stay_text, windows_text
 from dvrp.runs.explaining import Explanation
 from dvrp.runs.replaying import Difference
-from dvrp_model import State
+from dvrp_model import Order, State
 from dvrp_model.instance import Calendar
 from dvrp_model.plans import work_left
+from dvrp_model.state import IDLE
+from dvrp_model.timing import stays_until
 from dvrp_model.values import TOLERANCE, names, num
 
 from .terminal import COLOURS, cell, moment, say, short, table, when, where
@@ -52,9 +55,12 @@ def show_state(state: State) -> None:
         left = work_left(status)[0 if status.to_pick_up or status.to_deliver else 1 :]
         plan = plan_text(left) if state.evidence == "full" else ""
         phase = ["" if state.evidence == "orders" else status.phase, "off duty" if name in state.off_duty else ""]
+        if status.phase == IDLE and status.origin.stay and state.t < stays_until(status):
+            phase.append(stay_text(status, state.problem.moment))
         rows.append((name, ", ".join(filter(None, phase)), place, names(status.load, 4), plan))
     say()
-    table(("vehicle", "phase", "place", "load", "work left (+ pickup, - delivery)"), rows)
+    skills = {"skills": [names(state.problem.vehicles[name].skills, 4) for name in state.vehicles]}
+    _table_with(("vehicle", "phase", "place", "load", "work left (+ pickup, - delivery)"), rows, skills)
 
     def standing(order: str) -> str:
         if order in state.carrier:
@@ -70,15 +76,40 @@ def show_state(state: State) -> None:
     say()
     if state.open:
         calendar = state.problem.instance.calendar
-        listed = (
-            (o.id, o.pickup, o.delivery, moment(o.release, calendar), moment(o.due, calendar), standing(o.id))
-            for o in state.open.values()
-        )
-        table(("open order", "from", "to", "release", "due", "standing"), listed)
+        orders = state.open.values()
+        listed = [
+            (
+                o.id,
+                o.pickup or "(service)",
+                o.delivery,
+                moment(o.release, calendar),
+                moment(o.due, calendar),
+                standing(o.id),
+            )
+            for o in orders
+        ]
+        asked = {
+            "skills": [names(order.skills, 4) for order in orders],
+            "windows": [_windows(state, order) for order in orders],
+        }
+        _table_with(("open order", "from", "to", "release", "due", "standing"), listed, asked)
     else:
         say("No order is open.")
     if state.cancelled and state.evidence == "full":
         say(f"Cancelled since the last decision: {names(state.cancelled, 20)}")
+
+
+def _table_with(headings: Sequence[str], rows: Sequence[Sequence[object]], optional: dict[str, list[str]]) -> None:
+    """A table with those of the optional columns that are not empty. They stand before the last, which may be long."""
+    used = {heading: cells for heading, cells in optional.items() if any(cells)}
+    wider = [(*row[:-1], *(cells[number] for cells in used.values()), row[-1]) for number, row in enumerate(rows)]
+    table((*headings[:-1], *used, headings[-1]), wider)
+
+
+def _windows(state: State, order: Order) -> str:
+    stated = {"+": order.pickup_windows, "-": order.delivery_windows}
+    texts = (f"{sign} {windows_text(some, state.problem.moment, 3)}" for sign, some in stated.items() if some)
+    return "; ".join(texts)
 
 
 def show_explanation(found: Explanation) -> None:
@@ -132,6 +163,8 @@ def _show_orders(rows: list[dict[str, Any]], calendar: Calendar | None, *, confo
         outcome = row["status"] if row["closed"] is None else f"{row['status']} at {moment(row['closed'], calendar)}"
         say(f"Order {row['order']}: released at {moment(row['release'], calendar)}, {outcome}{late}", bold=True)
         parts = {part.replace("_", " "): row[part] for part in PARTS if row[part] is not None}
+        if row["pickup"] is None and "loading" in parts:
+            parts["service"] = parts.pop("loading")
         whole = sum(parts.values()) or 1.0
         if parts:
             table(("spent", "time", "share"), ((part, time, f"{time / whole:.0%}") for part, time in parts.items()))

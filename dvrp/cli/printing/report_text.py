@@ -18,6 +18,7 @@ TOPICS = {
     "places of pickups and deliveries": ("pickup-location", "delivery-location"),
     "capacity": ("capacity",),
     "loading order": ("loading-order",),
+    "skills": ("skills",),
     "travel times": ("travel-time",),
     "service times": ("service-time",),
     "earliest times": ("earliest-service",),
