@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 from typing import Any
 
+from dvrp.formats.aspects import NEEDED_BY
 from dvrp.formats.built_in import BUILT_IN
 from dvrp.formats.reader import FormatCapabilities
 from dvrp.formats.registry import readers
@@ -34,7 +35,8 @@ def format_table() -> str:
     text = f"""{NOTICE}# What each format can show
 
 A rule marked ✓ can be held, given all of the format's files and options. One without a mark is reported as unchecked,
-unless the log happens to break it. Each report gives the reasons.
+unless the log happens to break it. Each report gives the reasons. `skills` and `break` also have no mark where a
+format has no such field. They are not applicable there, and an `--instance` that has the field is refused by name.
 
 | rule | {" | ".join(shown)} |
 |---|{"---|" * len(shown)}
@@ -47,6 +49,7 @@ unless the log happens to break it. Each report gives the reasons.
 
 def can_show(capabilities: FormatCapabilities, rule: Rule[Any]) -> bool:
     blind = rule.id in capabilities.unchecked or (capabilities.snapshots and rule.id in OF_EXECUTION)
+    blind |= NEEDED_BY.get(rule.id) in capabilities.without
     return not blind and beyond(rule.needs, capabilities.evidence) is None
 
 

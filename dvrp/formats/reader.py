@@ -24,12 +24,14 @@ class FormatCapabilities(Struct, frozen=True):
 
     `unchecked` has the rules that it can never hold, each with the reason. With `snapshots` it has states in place of
     the execution. `may_omit` names the events that the system might not record even where they happen.
+    `without` has the `aspects` that its instance never has: the reader makes none, and refuses those of `--instance`.
     """
 
     evidence: Evidence
     unchecked: dict[str, str] = field(default_factory=dict)
     snapshots: bool = False
     may_omit: tuple[str, ...] = ()
+    without: tuple[str, ...] = ()
 
 
 class Reader(Protocol):

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import chain
 
+from dvrp.formats import aspects
 from dvrp.formats.files.source import Source
 from dvrp.formats.kit.builder import LogBuilder
 from dvrp.formats.kit.missing import Fact, lacking
@@ -23,7 +24,7 @@ _DERIVED = lacking(Fact.REQUESTS, why="all orders are open from the start") | NO
 
 class Classic:
     name = "classic"
-    capabilities = FormatCapabilities("execution", _DERIVED, may_omit=omitted())
+    capabilities = FormatCapabilities("execution", _DERIVED, may_omit=omitted(), without=aspects.ALL)
     options = ReadingOptions(common=("instance",))
 
     def detect(self, source: Source) -> bool:

@@ -10,6 +10,7 @@ from dvrp.formats.reader import Entry
 from dvrp_model import Event, Instance, Order, Vehicle
 from dvrp_model import events as ev
 from dvrp_model.log.records import OrderAssignment
+from dvrp_model.timing import place_of
 from dvrp_model.travel import Roads
 
 from .benchmark import Benchmark
@@ -41,7 +42,7 @@ class RouteStep(NamedTuple):
 
     @property
     def place(self) -> str:
-        return self.order.pickup if self.pickup else self.order.delivery
+        return place_of(self.order, self.pickup)
 
     def stage(self, travel: float) -> Stage:
         order = self.order
@@ -154,7 +155,7 @@ def _limits(route: UntimedRoute) -> Iterator[Limit]:
 def routes_of(instance: Instance, benchmark: Benchmark, listed: Sequence[ListedRoute]) -> Iterator[UntimedRoute]:
     stops = {int(order.delivery): RouteStep(order) for order in instance.orders}
     if benchmark.pairs is not None:
-        stops |= {int(order.pickup): RouteStep(order, pickup=True) for order in instance.orders}
+        stops |= {int(place_of(order, True)): RouteStep(order, pickup=True) for order in instance.orders}
     numbers = [route.label for route in listed]
     if len(set(numbers)) < len(numbers) or not all(1 <= number <= len(instance.vehicles) for number in numbers):
         numbers = list(range(1, len(listed) + 1))

@@ -2,6 +2,7 @@
 
 from msgspec.structs import replace
 
+from dvrp.formats import aspects
 from dvrp.formats.files.numbered_folders import numbered_folders
 from dvrp.formats.files.source import Source
 from dvrp.formats.kit.builder import LogBuilder
@@ -12,7 +13,7 @@ from dvrp.formats.used_options import ReadingOptions
 from dvrp_model.log.stream import Log
 
 from .exchange_files import DECISION, STATE
-from .log import NO_INSTANCE, OWN_INSTANCE
+from .log import NO_INSTANCE, OWN_INSTANCE, UNSHOWN
 from .order_changes import ways_of
 from .pair_translation import PairTranslator, instance_in
 
@@ -25,7 +26,7 @@ _NEVER_SHOWN = (
 
 class DvrpsimPairs:
     name = "dvrpsim-decisions"
-    capabilities = FormatCapabilities("full", _NEVER_SHOWN, snapshots=True)
+    capabilities = FormatCapabilities("full", _NEVER_SHOWN, snapshots=True, without=UNSHOWN)
     options = ReadingOptions(common=("instance",))
 
     def detect(self, source: Source) -> bool:
@@ -35,6 +36,7 @@ class DvrpsimPairs:
         folders = numbered_folders(source, (STATE, DECISION))
         pairs, mid_run = [pair for _, pair in folders], folders[0][0] not in (0, 1)
         stated, instance = instance_in(pairs), settings.load_instance()
+        aspects.refuse_unshown(instance, self.capabilities.without, source.name)
         log = LogBuilder(source, self.capabilities)
         if instance is None:
             instance = stated

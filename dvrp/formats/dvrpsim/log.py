@@ -2,6 +2,7 @@
 
 from msgspec.structs import replace
 
+from dvrp.formats import aspects
 from dvrp.formats.files.source import Source
 from dvrp.formats.kit.builder import LogBuilder
 from dvrp.formats.kit.missing import Fact, lacking
@@ -17,6 +18,8 @@ from .log_translation import entries_of
 
 NO_INSTANCE = "the log does not state it; give --instance"
 OWN_INSTANCE = "the instance was derived from the log itself"
+#: Every order of dvrpsim has a pickup, and no vehicle goes off duty.
+UNSHOWN = (aspects.SERVICE_REQUESTS, "breaks")
 _ONLY_IN_AN_INSTANCE = (
     Fact.CAPACITIES,
     Fact.LOADING_RULES,
@@ -32,7 +35,9 @@ _ONLY_IN_AN_INSTANCE = (
 
 class DvrpsimLog:
     name = "dvrpsim"
-    capabilities = FormatCapabilities("execution", may_omit=omitted("order_cancellation", "order_rejection"))
+    capabilities = FormatCapabilities(
+        "execution", may_omit=omitted("order_cancellation", "order_rejection"), without=UNSHOWN
+    )
     options = ReadingOptions(common=("instance",))
 
     def detect(self, source: Source) -> bool:
@@ -41,6 +46,7 @@ class DvrpsimLog:
     def read(self, source: Source, settings: Settings) -> Log:
         file = source.the_one(is_log, "dvrpsim log")
         survey, instance = Survey(file), settings.load_instance()
+        aspects.refuse_unshown(instance, self.capabilities.without, source.name)
         if not (survey.started or survey.orders or survey.starts):
             raise InputError("no line is one of dvrpsim's log", file.label, 1)
         log = LogBuilder(source, self.capabilities)

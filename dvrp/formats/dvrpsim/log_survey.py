@@ -11,6 +11,7 @@ from dvrp.formats.kit.builder import NOWHERE
 from dvrp.formats.kit.missing import Fact
 from dvrp_model import Instance, Location, Order, OrderChanges, OrderUpdate, Vehicle
 from dvrp_model.log.errors import InputError
+from dvrp_model.timing import windows
 from dvrp_model.values import dimensions
 
 from .log_lines import LogLines
@@ -80,6 +81,8 @@ class Updates:
 def _lifted(order: Order, side: str) -> dict[str, Any]:
     """The changes that lift all limits on the pickup or on the delivery."""
     changes: dict[str, Any] = {f"earliest_{side}": None, f"latest_{side}": None, f"{side}_duration": 0.0}
+    if windows(order, side == "pickup"):
+        changes[f"{side}_windows"] = ()
     if side == "delivery":
         return changes | {"max_ride": None}
     nothing = dict.fromkeys(dimensions(order.quantity), 0.0)

@@ -5,6 +5,7 @@ from typing import Any
 from msgspec.structs import replace
 
 from dvrp_model import Instance, Order, OrderChanges
+from dvrp_model.timing import place_of
 
 
 def changes_between(old: Order, new: Order) -> dict[str, Any]:
@@ -16,9 +17,9 @@ def changes_between(old: Order, new: Order) -> dict[str, Any]:
 def ways_of(instance: Instance) -> dict[str, set[tuple[str, str]]]:
     """Each order's pickup and delivery location: at its request, and after each of the instance's updates."""
     orders = {order.id: order for order in instance.orders}
-    ways = {name: {(order.pickup, order.delivery)} for name, order in orders.items()}
+    ways = {name: {(place_of(order, True), order.delivery)} for name, order in orders.items()}
     for update in sorted(instance.updates, key=lambda update: update.t):
         if update.order in orders and update.changes is not None:
             order = orders[update.order] = replace(orders[update.order], **update.changes.stated())
-            ways[order.id].add((order.pickup, order.delivery))
+            ways[order.id].add((place_of(order, True), order.delivery))
     return ways

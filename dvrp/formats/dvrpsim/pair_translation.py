@@ -14,6 +14,7 @@ from dvrp_model.extensions import OF_THE_DELIVERY, OF_THE_PICKUP
 from dvrp_model.log.errors import InputError
 from dvrp_model.log.records import Event, StatedVehicle, StateSnapshot
 from dvrp_model.log.stream import Batch, Spot
+from dvrp_model.timing import place_of
 
 from . import exchange_files as files
 from .checks import check_state, check_way
@@ -184,7 +185,7 @@ class PairTranslator:
             ev.OrderRequest(order.release, order.id) for order in sorted(new, key=lambda order: order.release)
         ]
         for order in new:
-            way = order.pickup, order.delivery
+            way = place_of(order, True), order.delivery
             if order.id in self.orders and way not in self.ways[order.id]:
                 check_way(events, state.time, "the state", way, self.orders[order.id])
         for name in state.cancelled_orders:  # which dvrpsim never clears

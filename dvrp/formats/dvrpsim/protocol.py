@@ -11,14 +11,15 @@ from typing import Any, Literal
 from msgspec.structs import replace
 
 from dvrp.engine.stopping import Stop
+from dvrp.formats import aspects
 from dvrp.formats.files import json_text
 from dvrp.formats.files.source import Source
 from dvrp.host.programs import command_words, run_once
 from dvrp.host.user_code import load
-from dvrp_model import Action, State
+from dvrp_model import Action, Instance, State
 from dvrp_model.due import service_has_started
 from dvrp_model.log.errors import InputError
-from dvrp_model.values import FOREVER, Name
+from dvrp_model.values import FOREVER, Name, names
 
 from .exchange_files import Decision, action_of, json_of
 from .shown_state import ShownStates, remarks_on
@@ -29,12 +30,16 @@ _LISTS = ("pickup_list", "delivery_list")
 _TIMES = ("earliest_start_time", "postponed_until")
 #: The keys of a decision that dvrpsim acts on. Under any other, an algorithm may leave what it likes.
 _READ = ("next_visits", "current_visit", "location", "status", *_LISTS, *_TIMES)
+#: Every order of dvrpsim has a pickup, and no visit of a decision can last or be a break.
+_UNSPOKEN = (aspects.SERVICE_REQUESTS, "breaks", "stay")
 
 
 class DvrpsimAlgorithm:
     """A command, or a Python function that takes the state, the files' names, or nothing."""
 
-    def __init__(self, target: str, folder: Path) -> None:
+    def __init__(self, target: str, folder: Path, instance: Instance | None = None) -> None:
+        if instance is not None:
+            _refuse(aspects.of_instance(instance))
         self._state, self._decision = folder / "state.json", folder / "decision.json"
         self._function = load(target, "function") if re.fullmatch(r"\S+:\w+(\.\w+)*", target) else None
         self._words = command_words(target) if self._function is None else []
@@ -42,6 +47,7 @@ class DvrpsimAlgorithm:
         self._states = ShownStates()
 
     def decide(self, state: State) -> Action:
+        _refuse(aspects.of_state(state))
         answer, decision = self._ask(self._states.describe(state))
         self._states.decided(
             {
@@ -86,6 +92,11 @@ class DvrpsimAlgorithm:
             if not self._decision.is_file():  # dvrpsim does not look at the exit status
                 raise
         return None
+
+
+def _refuse(used: Iterable[str]) -> None:
+    if found := aspects.among(used, _UNSPOKEN):
+        raise InputError(f"dvrpsim's protocol has no place for {names(found, 10)}; use an exec: policy")
 
 
 def _takes(function: Callable[..., Any], target: str) -> Takes:

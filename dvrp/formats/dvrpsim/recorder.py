@@ -6,11 +6,13 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from dvrp.formats import aspects
 from dvrp.formats.files import json_text
 from dvrp_model import Instance
 from dvrp_model.log.errors import InputError
 
 from .listener import Listener
+from .log import UNSHOWN
 from .recorded_trace import write_trace
 
 
@@ -19,7 +21,8 @@ def record_dvrpsim(model: Any, out: str | os.PathLike[str], **instance: Any) -> 
 
     Keywords are fields of the instance that the model keeps in its code: `travel`, `decisions`, `docking_time`, ...
     """
-    json_text.convert({"locations": (), "vehicles": (), "orders": ()} | instance, Instance)
+    stated: Instance = json_text.convert({"locations": (), "vehicles": (), "orders": ()} | instance, Instance)
+    aspects.refuse_unshown(stated, UNSHOWN, None)
     if not all(hasattr(model, name) for name in ("run", "log", "_process_decision")):
         raise InputError(f"expected a dvrpsim Model, not a {type(model).__name__}")
     recording = _Recording(Listener(model), instance, _writable(out))

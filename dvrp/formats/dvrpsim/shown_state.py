@@ -15,7 +15,9 @@ Json = dict[str, Any]
 _STATUS = {"idle": "IDLE", "en_route": "EN_ROUTE", "waiting": "WAITING_FOR_SERVICE", "serving": "UNDER_SERVICE"}
 _VISIT_TIMES = ("arrival_time", "service_start_time", "service_finish_time", "departure_time")
 _STOP_TIMES = ("parking_time", "docking_time")
-_OF_A_VEHICLE = ("end_location", "max_duration", "max_driving", "max_distance", *_STOP_TIMES)
+_OF_A_VEHICLE = ("end_location", "max_duration", "max_driving", "max_distance", "max_tasks", *_STOP_TIMES)
+#: Fields whose default, an empty list or 0, says nothing.
+_WHERE_USED = ("pickup_windows", "delivery_windows", "skills", "prize", "fixed_cost")
 
 
 def remarks_on(visit: Json) -> Json:
@@ -139,7 +141,9 @@ def _order(state: State, order: Order, aux: Json) -> Json:
 
 
 def _stated(record: object, keys: Iterable[str]) -> Json:
-    return {key: value for key in keys if (value := getattr(record, key)) is not None}
+    """These fields where they are not None, and those of `_WHERE_USED` that the record has and uses."""
+    stated = {key: value for key in keys if (value := getattr(record, key)) is not None}
+    return stated | {key: value for key in _WHERE_USED if (value := getattr(record, key, None))}
 
 
 def _extensions(state: State) -> Json:
@@ -150,6 +154,7 @@ def _extensions(state: State) -> Json:
         "locations": {name: own for name, each in problem.locations.items() if (own := _stated(each, _STOP_TIMES))},
         "joined": to_builtins(dict(state.joined)),
         "diversion": problem.instance.diversion,
+        "weights": problem.instance.objective and problem.instance.objective.weights,
     }
     return {key: value for key, value in found.items() if value}
 

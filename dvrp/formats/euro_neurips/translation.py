@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from msgspec.structs import replace
 
+from dvrp.formats import aspects
 from dvrp.formats.classic.benchmark import DEPOT, delivery_from_depot
 from dvrp.formats.classic.translation import NO_LOADS, NO_TIMES, RouteStep, UntimedRoute, entries_of, in_order_of_time
 from dvrp.formats.files.source import Source
@@ -17,7 +18,7 @@ from dvrp_model.values import TOLERANCE
 from .checks import check_left_behind
 from .day import EPOCH, Day, Dispatch
 
-CAPABILITIES = FormatCapabilities("execution", NO_TIMES | NO_LOADS, may_omit=omitted())
+CAPABILITIES = FormatCapabilities("execution", NO_TIMES | NO_LOADS, may_omit=omitted(), without=aspects.ALL)
 WALL_CLOCK = "The time limit for each epoch is not checked: the log has no clock times."
 
 

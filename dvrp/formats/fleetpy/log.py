@@ -1,5 +1,6 @@
 """A FleetPy result folder. The vehicles' legs make the events, and all else that it states is held against them."""
 
+from dvrp.formats import aspects
 from dvrp.formats.files.source import Source
 from dvrp.formats.kit.builder import LogBuilder
 from dvrp.formats.kit.missing import Fact, lacking
@@ -25,6 +26,7 @@ class Fleetpy:
         "execution",
         lacking(Fact.RELEASE_TIMES, why="a request's release time is the time of its row"),
         may_omit=(*omitted("order_cancellation", "order_rejection"), "vehicle_diversion"),
+        without=aspects.ALL,
     )
     options = ReadingOptions(
         "FleetPy", own={"fleet": "the folder of vehicle types", "network": "the network's folder"}, common=ROW_OPTIONS

@@ -2,6 +2,7 @@
 
 from msgspec.structs import replace
 
+from dvrp.formats import aspects
 from dvrp.formats.files.file import File
 from dvrp.formats.files.numbered_folders import numbered_folders
 from dvrp.formats.files.source import Source
@@ -44,7 +45,9 @@ def _has_trips_after(last: dict[str, File]) -> bool:
 
 class Icaps:
     name = "icaps"
-    capabilities = FormatCapabilities("full", _DERIVED, may_omit=omitted())
+    capabilities = FormatCapabilities(
+        "full", _DERIVED, may_omit=omitted(), without=(aspects.SERVICE_REQUESTS, *aspects.WINDOWS, "breaks")
+    )
     options = ReadingOptions(common=("instance",))
 
     def detect(self, source: Source) -> bool:
@@ -56,6 +59,7 @@ class Icaps:
             raise InputError("the folder 0001 is missing: a run is judged from its first epoch", source.name)
         epochs = [epoch for _, epoch in folders]
         instance = settings.need_instance(source, "the benchmark's instance folder")
+        aspects.refuse_unshown(instance, self.capabilities.without, source.name)
         first, last = (EpochFile(epoch[VEHICLES], list[files.VehicleInfo]) for epoch in (epochs[0], epochs[-1]))
         starts = {info.id: info.cur_factory_id for info in first.value}
         fleet = {vehicle.id for vehicle in instance.vehicles}

@@ -10,6 +10,7 @@ from typing import Any
 
 from dvrp.engine.stopping import Stop
 from dvrp.engine.updates import whole_fleet
+from dvrp.formats import aspects
 from dvrp.formats.files.source import Source
 from dvrp.host.programs import command_words, run_once
 from dvrp_model import Action, Instance, Order, OrderChanges, State, Vehicle
@@ -42,7 +43,8 @@ class IcapsAlgorithm:
     def decide(self, state: State) -> Action:
         if self._finished and not (state.undecided or state.cancelled or state.outdated):
             return Action()
-        _refuse(_unspoken([*state.open.values(), *state.joined.values()]))  # they may have been made during the run
+        made = _unspoken([*state.open.values(), *state.joined.values()])  # they may have been made during the run
+        _refuse([*made, *aspects.among(aspects.of_state(state), aspects.ALL)])
         if not self._called and state.enforced_at is not None:  # the run is taken over in its middle
             self._write(plans_as_answer(state))
         inputs = self._inputs.at(state, self._forecast)
@@ -118,7 +120,7 @@ def _refuse_extensions(instance: Instance) -> None:
     found += ["`parking_time`" for place in instance.locations if place.parking_time is not None]
     if instance.diversion:
         found.append("`diversion`")
-    _refuse(found)
+    _refuse([*found, *aspects.among(aspects.of_instance(instance), aspects.ALL)])
 
 
 def _unspoken(records: Iterable[Order | OrderChanges | Vehicle]) -> Iterator[str]:
@@ -130,4 +132,4 @@ def _unspoken(records: Iterable[Order | OrderChanges | Vehicle]) -> Iterator[str
 
 def _refuse(extensions: Iterable[str]) -> None:
     if found := dict.fromkeys(extensions):
-        raise InputError(f"the ICAPS protocol cannot tell an algorithm of {names(found, 10)}; use an exec: policy")
+        raise InputError(f"the ICAPS protocol cannot tell an algorithm of {names(found, 20)}; use an exec: policy")

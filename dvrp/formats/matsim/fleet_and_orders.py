@@ -3,6 +3,7 @@
 from msgspec.structs import replace
 
 from dvrp_model import Instance, Location, Matrix, Order, Vehicle
+from dvrp_model.timing import place_of
 from dvrp_model.values import Quantity, dimensions
 
 from .first_pass import FirstPass
@@ -79,7 +80,8 @@ def instance_of(
             replace(listed, location=driver.start, capacity=_capacity(scan, inputs, driver, listed.capacity))
         )
     vehicles, orders = _in_common_dimensions(vehicles, [trip.order for trip in trips.values()])
-    places = [vehicle.location for vehicle in vehicles] + [place for o in orders for place in (o.pickup, o.delivery)]
+    places = [vehicle.location for vehicle in vehicles]
+    places += (place for order in orders for place in (place_of(order, True), order.delivery))
 
     def location(name: str) -> Location:
         point = network.points.get(network.roads[name].end) if network and name in network.roads else None

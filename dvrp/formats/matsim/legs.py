@@ -4,6 +4,7 @@ from enum import IntEnum
 
 from msgspec.structs import replace
 
+from dvrp.formats import aspects
 from dvrp.formats.files.file import File
 from dvrp.formats.files.rows import has_columns, key, read_table
 from dvrp.formats.files.source import Source
@@ -17,6 +18,7 @@ from dvrp_model import events as ev
 from dvrp_model.log.errors import InputError
 from dvrp_model.log.records import Event
 from dvrp_model.log.stream import Log
+from dvrp_model.timing import place_of
 from dvrp_model.values import Quantity, dimensions, names
 
 from .checks.legs import check_ride
@@ -78,7 +80,7 @@ def _locations(rides: list[RideRow]) -> tuple[Location, ...]:
     places = {
         link: Location(link, x=ride.row.optional(f"{end}X"), y=ride.row.optional(f"{end}Y"))
         for ride in rides
-        for end, link in (("from", ride.order.pickup), ("to", ride.order.delivery))
+        for end, link in (("from", place_of(ride.order, True)), ("to", ride.order.delivery))
     }
     return tuple(places.values())
 
@@ -89,7 +91,7 @@ def _is_legs(file: File) -> bool:
 
 class MatsimLegs:
     name = "matsim-legs"
-    capabilities = FormatCapabilities("orders", _ONLY_RIDES, may_omit=omitted())
+    capabilities = FormatCapabilities("orders", _ONLY_RIDES, may_omit=omitted(), without=aspects.ALL)
     options = ReadingOptions(common=("fleet", "capacity", *ROW_OPTIONS))
 
     def detect(self, source: Source) -> bool:
@@ -107,9 +109,9 @@ class MatsimLegs:
         for ride in rides:
             groups.setdefault(ride.order.id, []).append(ride)
             if ride.vehicle not in vehicles:  # it starts where it is first seen
-                vehicle = listed.get(ride.vehicle) or Vehicle(ride.vehicle, ride.order.pickup)
+                vehicle = listed.get(ride.vehicle) or Vehicle(ride.vehicle, place_of(ride.order, True))
                 seats = _seats(config.named(vehicle.capacity, None)) if given is None else given
-                vehicles[ride.vehicle] = replace(vehicle, location=ride.order.pickup, capacity=seats)
+                vehicles[ride.vehicle] = replace(vehicle, location=place_of(ride.order, True), capacity=seats)
         orders = tuple(replace(group[0].order, quantity=float(len(group))) for group in groups.values())
         log = LogBuilder(source, self.capabilities)
         if blind := [vehicle.id for vehicle in vehicles.values() if vehicle.capacity is None]:

@@ -2,6 +2,7 @@
 
 from itertools import chain
 
+from dvrp.formats import aspects
 from dvrp.formats.files.source import Source
 from dvrp.formats.kit.builder import LogBuilder
 from dvrp.formats.kit.missing import Fact, lacking
@@ -66,6 +67,7 @@ class Matsim:
         "execution",
         lacking(Fact.RELEASE_TIMES, why="a request's release time is the time of its event"),
         may_omit=omitted("order_rejection"),
+        without=aspects.ALL,
     )
     options = ReadingOptions("MATSim", own={"fleet": "a fleet file", "network": "the network file"})
 

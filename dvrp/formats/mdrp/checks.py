@@ -10,6 +10,7 @@ from dvrp.formats.kit.builder import LogBuilder
 from dvrp.formats.kit.checks import CrossChecks
 from dvrp_model import Order
 from dvrp_model.problem import Problem
+from dvrp_model.timing import place_of
 
 from .solution_files import SolutionTables, bundle_in, time_in
 
@@ -55,7 +56,7 @@ class SolutionChecks:
         here, there = self._solution.orders.file.base, self._solution.assignments.file.base
         checks = self._log.checks(order.release, self._log.spot_of(row), order=order.id)
         is_served, of = order.id in self._solution.served, f"of order {order.id}"
-        ready = (order.earliest_pickup or 0.0) + self._problem.locations[order.pickup].approach_time
+        ready = (order.earliest_pickup or 0.0) + self._problem.locations[place_of(order, True)].approach_time
         for what, column, expected, of_column in (
             ("placement time", 1, order.release, checks.under("release-time")),
             ("ready time", 2, ready, checks),

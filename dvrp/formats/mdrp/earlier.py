@@ -7,6 +7,7 @@ from dvrp.formats.files.source import PathLike, Source
 from dvrp.formats.settings import Settings
 from dvrp_model import Instance
 from dvrp_model.problem import Problem
+from dvrp_model.timing import place_of
 
 from .solution_files import SolutionTables, time_in
 from .waits import waits_for, with_waits
@@ -21,6 +22,6 @@ def instance_of_version_2(solution: PathLike, settings: Settings, supplied: Inst
         for row in rows
         if (order := problem.orders.get(row.text(0)))
         and (t := time_in(row, 3)) is not None
-        and order.release <= t < order.release + problem.locations[order.pickup].approach_time
+        and order.release <= t < order.release + problem.locations[place_of(order, True)].approach_time
     ]
     return with_waits(supplied, waits_for(quick, problem))

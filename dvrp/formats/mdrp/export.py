@@ -6,6 +6,7 @@ from pathlib import Path
 
 from msgspec import Struct, field
 
+from dvrp.formats import aspects
 from dvrp.formats.files.source import PathLike
 from dvrp.formats.files.writing import written
 from dvrp_model import OrderUpdate, State, VehicleDiversion, VehicleUpdate, initial_state
@@ -14,7 +15,8 @@ from dvrp_model.log.errors import InputError
 from dvrp_model.log.lenient import apply_leniently
 from dvrp_model.log.records import Event, OrderAssignment
 from dvrp_model.log.stream import Log
-from dvrp_model.values import num
+from dvrp_model.timing import place_of
+from dvrp_model.values import names, num
 
 from .solution_files import COLUMNS
 
@@ -50,6 +52,9 @@ class SolutionWriter:
         state, problem = self.state, self.state.problem
         if isinstance(event, VehicleDiversion | OrderUpdate | VehicleUpdate):
             return f"the event {event.event}"
+        if isinstance(event, ev.DecisionEnforcement):
+            visits = (visit for route in event.action.routes.values() for visit in route.next)
+            return names(aspects.among(aspects.of_records(visits), aspects.ALL)) or None
         if isinstance(event, ev.VehicleEvent) and event.vehicle not in state.vehicles:
             return f"the unknown courier {event.vehicle}"
         if isinstance(event, ev.VehicleDeparture) and event.to is not None and event.to not in self._places:
@@ -105,7 +110,7 @@ class SolutionWriter:
         orders: list[Cells] = []
         for order in problem.orders.values():
             if bundle := self.bundle_of.get(order.id):
-                ready = (order.earliest_pickup or 0.0) + problem.locations[order.pickup].approach_time
+                ready = (order.earliest_pickup or 0.0) + problem.locations[place_of(order, True)].approach_time
                 orders.append(
                     (order.id, order.release, ready, bundle.pickup, self.dropoffs.get(order.id), bundle.courier)
                 )
@@ -116,6 +121,8 @@ class SolutionWriter:
 def export_solution(log: Log, out: PathLike, *protected: object) -> None:
     """`out` is a folder. `protected` are the inputs, which must not be overwritten."""
     header, folder = log.header, Path(out)
+    if found := aspects.among(aspects.of_instance(header.instance), aspects.ALL):
+        raise InputError(f"a meal-delivery solution cannot hold {names(found, 10)}", log.source)
     if header.instance.objective is None or header.instance.objective.kind != "mdrp":
         raise InputError("this is no run on an instance of the meal-delivery benchmark", log.source)
     if header.evidence == "orders" or header.snapshots:

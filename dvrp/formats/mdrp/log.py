@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+from dvrp.formats import aspects
 from dvrp.formats.files.source import Source
 from dvrp.formats.kit.builder import LogBuilder
 from dvrp.formats.kit.missing import Fact, lacking
@@ -31,7 +32,9 @@ _INSTANCE_NAME = re.compile(r"\d+[or]\d+t\d+s\d+p\d+$")
 
 class Mdrp:
     name = "mdrp"
-    capabilities = FormatCapabilities("execution", _DERIVED, may_omit=omitted())
+    capabilities = FormatCapabilities(
+        "execution", _DERIVED, may_omit=omitted(), without=(aspects.SERVICE_REQUESTS, *aspects.WINDOWS, "breaks")
+    )
     options = ReadingOptions(common=("instance", *ROW_OPTIONS))
 
     def detect(self, source: Source) -> bool:
@@ -42,6 +45,7 @@ class Mdrp:
             raise InputError("a meal-delivery solution is three files: name their folder", source.name)
         solution = SolutionTables(source, settings)
         instance = settings.need_instance(source, "the benchmark's instance folder")
+        aspects.refuse_unshown(instance, self.capabilities.without, source.name)
         named = [
             _INSTANCE_NAME.search(name) for name in (Path(source.name).name.partition(".")[0], instance.name or "")
         ]

@@ -17,6 +17,7 @@ from dvrp.formats.reader import Entry
 from dvrp_model import events as ev
 from dvrp_model.log.records import Observation, OrderAssignment
 from dvrp_model.problem import Problem
+from dvrp_model.timing import place_of
 
 from .checks import SolutionChecks, check_wait
 from .solution_files import SolutionTables, bundle_in, is_served_row, time_in
@@ -61,7 +62,7 @@ def add_couriers(log: LogBuilder, solution: SolutionTables, problem: Problem, wa
     file = solution.orders.file.name
     for row in filter(is_served_row, solution.orders.rows):
         known = problem.orders.get(row.text(0))
-        places = (known.pickup, known.delivery) if known else ("", "")
+        places = (place_of(known, True), known.delivery) if known else ("", "")
         for column, place in zip((3, 4), places, strict=True):
             if (t := time_in(row, column)) is not None:
                 step = Work(t=t, pickup=column == 3, order=row.text(0), place=place, file=file, line=row.line)

@@ -11,7 +11,7 @@ from msgspec.structs import replace
 
 from dvrp_model import Instance, Order
 from dvrp_model.problem import Problem
-from dvrp_model.timing import opens
+from dvrp_model.timing import opens, place_of
 from dvrp_model.values import names
 
 #: Those restaurants, each with its half service.
@@ -24,12 +24,13 @@ def quick_orders(problem: Problem) -> list[Order]:
     return [
         order
         for order in problem.orders.values()
-        if problem.locations[order.pickup].approach_time and opens(order, True) < order.release
+        if problem.locations[place_of(order, True)].approach_time and opens(order, True) < order.release
     ]
 
 
 def waits_for(orders: Iterable[Order], problem: Problem) -> Waits:
-    return {order.pickup: problem.locations[order.pickup].approach_time for order in orders}
+    restaurants = (place_of(order, True) for order in orders)
+    return {place: problem.locations[place].approach_time for place in restaurants}
 
 
 def with_waits(instance: Instance, waits: Waits) -> Instance:
@@ -37,7 +38,7 @@ def with_waits(instance: Instance, waits: Waits) -> Instance:
 
     def later(order: Order) -> Order:
         bounds = {name: getattr(order, name) for name in _OF_THE_SERVICE_START}
-        return replace(order, **{name: t + waits[order.pickup] for name, t in bounds.items() if t is not None})
+        return replace(order, **{name: t + waits[place_of(order, True)] for name, t in bounds.items() if t is not None})
 
     return replace(
         instance,

@@ -3,6 +3,7 @@
 import re
 from glob import escape
 
+from dvrp.formats import aspects
 from dvrp.formats.files.file import File
 from dvrp.formats.files.source import Source
 from dvrp.formats.kit.builder import LogBuilder
@@ -32,7 +33,7 @@ UNUSED = (
 
 class Ridepy:
     name = "ridepy"
-    capabilities = FormatCapabilities("orders", _NEVER_SHOWN, may_omit=omitted("order_rejection"))
+    capabilities = FormatCapabilities("orders", _NEVER_SHOWN, may_omit=omitted("order_rejection"), without=aspects.ALL)
     options = ReadingOptions(common=("instance",))
 
     def detect(self, source: Source) -> bool:

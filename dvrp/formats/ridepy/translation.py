@@ -7,6 +7,7 @@ from msgspec.structs import replace
 from dvrp_model import Order
 from dvrp_model import events as ev
 from dvrp_model.log.records import Event, Observation, OrderRejection, VehiclePosition
+from dvrp_model.timing import place_of
 
 from .checks import RidepyChecks
 from .lines import EventLine, Place
@@ -95,7 +96,7 @@ class RidepyTranslator:
             return
         self._to_serve.add(name)
         if line.origin is not None:
-            self.checks.accepted_place(line, "pickup", self._place(line.origin), order.pickup)
+            self.checks.accepted_place(line, "pickup", self._place(line.origin), place_of(order, True))
         if line.destination is not None:
             self.checks.accepted_place(line, "delivery", self._place(line.destination), order.delivery)
         self.orders[name] = _as_promised(order, line.limits())
@@ -109,7 +110,7 @@ class RidepyTranslator:
         t, vehicle, name = line.timestamp, str(line.vehicle_id), str(line.request_id)
         is_pickup, order = line.event_type == "PickupEvent", self.orders.get(name)
         if order is not None:
-            self._move(vehicle, order.pickup if is_pickup else order.delivery)
+            self._move(vehicle, place_of(order, is_pickup))
         if is_pickup:
             self._events.append(ev.OrderPickup(t, vehicle, name))
         else:

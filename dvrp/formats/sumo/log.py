@@ -1,5 +1,6 @@
 """A run of SUMO's taxi device: its outputs, with the route files and the network that it names."""
 
+from dvrp.formats import aspects
 from dvrp.formats.files.source import Source
 from dvrp.formats.kit.builder import LogBuilder
 from dvrp.formats.kit.checks import Precision
@@ -109,7 +110,9 @@ def _why_untimed(found: SumoTranslator) -> str | None:
 
 class Sumo:
     name = "sumo"
-    capabilities = FormatCapabilities("orders", _NEVER_SHOWN, may_omit=omitted("order_cancellation"))
+    capabilities = FormatCapabilities(
+        "orders", _NEVER_SHOWN, may_omit=omitted("order_cancellation"), without=aspects.ALL
+    )
     options = ReadingOptions("SUMO", own={"fleet": "a route or additional file", "network": "the network file"})
 
     def detect(self, source: Source) -> bool:

@@ -9,6 +9,7 @@ from dvrp_model import Instance, Location, Matrix, Order, Vehicle
 from dvrp_model import events as ev
 from dvrp_model.instance import Calendar
 from dvrp_model.log.records import VehiclePosition
+from dvrp_model.timing import place_of
 from dvrp_model.values import Quantity
 
 from .checks.counters import Counters
@@ -155,7 +156,7 @@ class SumoTranslator:
         vehicles = [
             Vehicle(name, self._starts.get(name, NOWHERE), self._capacity(taxi)) for name, taxi in self.fleet.items()
         ]
-        places = [place for order in self._orders.values() for place in (order.pickup, order.delivery)]
+        places = [place for order in self._orders.values() for place in (place_of(order, True), order.delivery)]
         places += [*(move.end for move in self._moves), *(vehicle.location for vehicle in vehicles)]
         return Instance(
             time_unit="s",

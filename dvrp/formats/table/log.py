@@ -4,6 +4,7 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from dvrp.formats import aspects
 from dvrp.formats.files.frames import is_parquet
 from dvrp.formats.files.rows import first_rows, is_workbook
 from dvrp.formats.files.source import Source
@@ -19,7 +20,7 @@ from .translation import Translation
 
 class AnyTable:
     name = "table"
-    capabilities = FormatCapabilities("orders")
+    capabilities = FormatCapabilities("orders", without=("breaks",))
     options = ReadingOptions(
         group="Tables",
         common=("instance",),
@@ -55,7 +56,9 @@ class AnyTable:
 
     def read(self, source: Source, settings: Settings) -> Log:
         def reading() -> Reading:
-            return Reading(Layout(source, settings))
+            read = Reading(Layout(source, settings))
+            aspects.refuse_unshown(read.given, self.capabilities.without, source.name)
+            return read
 
         with _no_collections():
             return Translation(reading()).log(reading)

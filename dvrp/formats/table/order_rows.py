@@ -114,6 +114,8 @@ class OrderRows:
         ):
             if (pickup is None and delivery is None) or (vehicle and pickup is not None and delivery is not None):
                 continue
+            if vehicle and delivery is not None and self._ids[row] in reading.service_requests:
+                continue
             if not vehicle and (pickup is not None or not self._delivery_vehicles[row]):
                 self._passed_over.row(row, reading.missing("vehicle", row))
             elif self._outcomes[row] == "delivery" and (

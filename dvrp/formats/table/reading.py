@@ -62,6 +62,9 @@ class Reading:
         self.layout, self.options, self.given, self.roles = layout, layout.options, layout.given, layout.roles
         self.label, self.by_order = layout.table.file.label, layout.roles.by_order
         self.lines = layout.lines
+        given_orders = self.given.orders if self.given else ()
+        #: Those of `--instance`, whose rows need no pickup.
+        self.service_requests = {order.id for order in given_orders if order.pickup is None}
         self.notes = list(layout.table.notes)
         self.unchecked: dict[str, str] = {}
         self.times = Times(self.roles, self.options, self.notes)

@@ -161,7 +161,7 @@ class Translation:
         boarded = [event.order for event in events if event.kind in ("pickup", "backward")]
         if reading.given is not None:
             boarded += [order for vehicle in reading.given.vehicles for order in vehicle.load]
-        for order in boarded:
+        for order in (*boarded, *reading.service_requests):
             found.pop(order, None)
         if not found:
             return found

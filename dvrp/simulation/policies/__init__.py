@@ -151,7 +151,7 @@ def _named(name: str, seed: int, exchange: Path | None, instance: Instance | Non
     if kind == "dvrpsim":
         from dvrp.formats.dvrpsim.protocol import DvrpsimAlgorithm
 
-        return DvrpsimAlgorithm(rest, exchange or Path())
+        return DvrpsimAlgorithm(rest, exchange or Path(), instance)
     if kind == "icaps":
         from dvrp.formats.icaps.protocol import IcapsAlgorithm
 

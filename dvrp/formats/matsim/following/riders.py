@@ -8,6 +8,7 @@ from dvrp_model import Order
 from dvrp_model import events as ev
 from dvrp_model.log.errors import InputError
 from dvrp_model.log.records import OrderAssignment, OrderRejection
+from dvrp_model.timing import place_of
 
 from ..checks.riders import RiderChecks
 from ..journal import ARRIVALS, DEPARTURES, PASSENGER_EVENTS, PERSON_EVENTS, Boarding, Mention, waiting_for
@@ -56,7 +57,7 @@ class Riders:
         if "max_ride" in limits:
             finite(at["maxRideDuration"], 0)
         self._journal.add(ev.OrderRequest(t, name))
-        for link in (order.pickup, order.delivery):
+        for link in (place_of(order, True), order.delivery):
             self._drivers.checks.is_a_link(link, order=name)
         trip = self.trips.setdefault(name, RideRequest(order=order))
         if trip.submitted:
