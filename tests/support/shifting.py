@@ -8,13 +8,14 @@ MOMENTS = {"t", "release", "ready", "cancel_at", "start", "until", "from", "star
 MOMENTS |= {"earliest_start", "earliest_pickup", "earliest_delivery", "latest_pickup", "latest_delivery"}
 MOMENTS |= {"available_from", "available_until", "pickups_until"}
 MOMENTS |= {"due", "arrival", "service_start", "service_finish", "departure"}
+MOMENTS |= {"earliest", "latest", "pickup_windows", "delivery_windows"}
 
 
 def shifted(value, by, key=None):
     if isinstance(value, dict):
         return {name: shifted(inner, by, "t" if key == "postpone" else name) for name, inner in value.items()}
     if isinstance(value, list):
-        return [shifted(inner, by) for inner in value]
+        return [shifted(inner, by, key) for inner in value]
     return value + by if key in MOMENTS and isinstance(value, int | float) else value
 
 
