@@ -36,6 +36,14 @@ def known_arrival(visit: StatedVehicle | OriginVisit) -> float | None:
     return None if only_departure(visit) and visit.arrival == visit.departure else visit.arrival
 
 
+def is_same_trip(left: OriginVisit, stated: StatedVehicle) -> bool:
+    """A vehicle may also turn at the very place and time at which it left. Its origin is then a visit of nothing."""
+    at = stated.origin
+    is_empty = not (at.pickups or at.deliveries) and stated.arrival == stated.service_start == stated.departure
+    was_empty = not (left.pickups or left.deliveries) and left.arrival == left.departure
+    return (left.location, left.departure) == (at.location, stated.departure) and (was_empty or not is_empty)
+
+
 def visits_reached(status: VehicleStatus, stated: StatedVehicle) -> tuple[Visit, ...]:
     """The plan from the old origin visit to the stated one, going by how many visits are left. Empty if it grew."""
     at, arrivals = status.origin, len(status.next) - len(stated.next)
@@ -81,8 +89,7 @@ def stated_status(state: State, vehicle: str, stated: StatedVehicle) -> VehicleS
     status = VehicleStatus(load=stated.load, origin=origin, next=_with_earliest_starts(state.vehicles[vehicle], stated))
     if stated.departure is not None:
         before = state.vehicles[vehicle]
-        is_same_trip = (before.origin.location, before.origin.departure) == (at.location, stated.departure)
-        if is_same_trip and is_diverted(state, before):  # it has yet to turn
+        if is_same_trip(before.origin, stated) and is_diverted(state, before):  # it has yet to turn
             return replace(status, phase=EN_ROUTE, destination=before.destination)
         return replace(status, phase=EN_ROUTE, destination=stated.next[0].location if stated.next else None)
     if stated.service_finish is not None:

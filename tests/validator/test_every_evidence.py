@@ -202,3 +202,9 @@ def test_a_rounded_turn_may_follow_either_factor(turn, rules):
 def test_the_updated_window_of_a_cancelled_order_may_hold_up_a_service_at_a_dock():
     text = '0 request o; 0 decide +o v:A+o@1; 0 change o {"changes": {"ready": 3}}; 1 depart v A; 1 arrive v A; 3 cancel o; 3 start v'
     assert not broken(text, "full", A={"docks": 1})
+
+
+def test_a_snapshot_may_show_a_vehicle_that_has_turned_where_and_when_it_left():
+    text = f"{LOADED}; 0 decide v:C/B-o; 0 turn v A C; 1 request q; 1 decide -q"
+    full = trace(text, diversion=True, q={"release": 1}, decisions={"on": ["order_request", "order_pickup"]})
+    assert not dvrp.validate(full).violations and not dvrp.validate(snapshot_log(full)).violations

@@ -11,7 +11,7 @@ from dvrp_model.due import is_diverted
 from dvrp_model.extensions import VehicleDiversion
 from dvrp_model.finding import Finding
 from dvrp_model.log.records import StatedVehicle, StateSnapshot
-from dvrp_model.log.snapshots import known_arrival, only_departure, visits_reached, work_since
+from dvrp_model.log.snapshots import is_same_trip, known_arrival, only_departure, visits_reached, work_since
 from dvrp_model.rules.changes import turns_on_its_way
 from dvrp_model.rules.orders import standing
 from dvrp_model.state import State, VehicleStatus
@@ -69,8 +69,7 @@ def _left_for_another_place(status: VehicleStatus, stated: StatedVehicle, place:
 
 def _has_turned(state: State, status: VehicleStatus, stated: StatedVehicle) -> bool:
     """Whether a vehicle that was diverted is stated on its way from where it turned."""
-    left = status.origin.location, status.origin.departure
-    is_new_trip = stated.departure is not None and (stated.origin.location, stated.departure) != left
+    is_new_trip = stated.departure is not None and not is_same_trip(status.origin, stated)
     return is_diverted(state, status) and is_new_trip and len(stated.next) == len(status.next)
 
 
