@@ -1,7 +1,7 @@
 """What an instance must satisfy beyond its types."""
 
 from collections.abc import Collection, Mapping, Sequence
-from itertools import pairwise
+from itertools import combinations, pairwise
 from math import inf
 
 from msgspec.structs import replace
@@ -160,6 +160,10 @@ def check_vehicle(instance: Instance, vehicle: Vehicle, places: Places, path: Pa
     for index, required in enumerate(vehicle.breaks):
         if fault := _break_fault(required, max(instance.start_time, -inf if start is None else start), end):
             raise InvalidInstance(f"a break of vehicle {vehicle.id} cannot fit: {fault}", (*path, "breaks", index))
+    for first, second in combinations(vehicle.breaks, 2):
+        if all(a.earliest + a.duration > b.latest for a, b in ((first, second), (second, first))):
+            cause = f"the breaks of vehicle {vehicle.id} that start by {num(first.latest)} and by {num(second.latest)}"
+            raise InvalidInstance(f"{cause} cannot fit one after the other", (*path, "breaks"))
     if vehicle.travel is not None:
         _check_travel(vehicle.travel, instance, (*path, "travel"))
 

@@ -59,8 +59,10 @@ def tight_limits(draw, features, tour):
         taken = list(zip(updates[::2], updates[1::2], strict=True)) or [(tour.now, tour.now)]
         vehicle["breaks"] = [
             {"duration": end - start, "earliest": start - draw.choice([0, 9]), "latest": start + draw.choice([0, 2])}
-            for start, end in draw.choices(taken, k=draw.randint(1, 2))
+            for start, end in draw.sample(taken, min(len(taken), draw.randint(1, 2)))
         ]
+        if draw.random() < 0.2:  # one more, for which the first break cannot count too
+            vehicle["breaks"].append(vehicle["breaks"][0] | {"earliest": -9})
         vehicle["breaks"][0] |= {"max_load": 1} if draw.random() < 0.3 else {}
         for key in ("available_from", "available_until"):  # or a damage could leave a break that cannot fit
             vehicle.pop(key, None)

@@ -170,7 +170,7 @@ def test_each_break_counts_once_and_for_the_one_that_it_fits(text, rules):
 
 
 def test_a_rest_that_is_logged_too_is_one_break():
-    twice = {"breaks": needs_a_break()["v"]["breaks"] * 2}
+    twice = {"breaks": needs_a_break(latest=2)["v"]["breaks"] * 2}
     assert broken(RESTS, v=twice, constraints=["break"]) == {"break"}
 
 
@@ -223,6 +223,7 @@ def test_a_trip_that_is_under_way_at_the_end_owes_the_break():
         (needs_a_break(earliest=2), "cannot fit: its window runs backwards"),
         ({"v": needs_a_break()["v"] | {"available_from": 2}}, "before the shift starts at 2"),
         ({"v": needs_a_break()["v"] | {"available_until": 1.5}}, "after the shift ends at 1.5"),
+        ({"v": {"breaks": needs_a_break()["v"]["breaks"] * 2}}, "cannot fit one after the other"),
         ({"v": {"max_tasks": 1.5}}, "max_tasks"),
         ({"v": {"skills": "ramp"}}, "skills"),
     ],
