@@ -128,7 +128,8 @@ def _of_the_rule(state: State, event: Event, rule: str, vehicle: str | None, nam
     elif rule == "earliest-service" and status:
         ready = service_ready(state, str(vehicle), status) if status.phase == WAITING else -NEVER
         window = opens(order, isinstance(event, ev.OrderPickup)) if order else ready
-        if max(ready, window) > -NEVER:
+        started = status.origin.service_start if status.phase == SERVING and state.evidence != "orders" else None
+        if max(ready, window) > (-NEVER if started is None else started):
             yield f"Service can start at {state.problem.moment(max(ready, window))}."
         else:
             yield f"The service has to start after order {name} is requested, and after its last update."

@@ -6,7 +6,7 @@ from dvrp_model import Order, RequiredBreak, State
 from dvrp_model import events as ev
 from dvrp_model.bookkeeping import Rest
 from dvrp_model.rules.breaks import not_taken
-from dvrp_model.state import WAITING
+from dvrp_model.state import SERVING, WAITING
 from dvrp_model.timing import service_ready, stays_until, windows
 from dvrp_model.values import excess, names, num
 
@@ -104,19 +104,25 @@ def _stay(state: State, event: ev.VehicleDeparture) -> Iterator[str]:
 
 
 def _windows(state: State, event: ev.ServiceStart | ev.Step, *, is_early: bool) -> Iterator[str]:
+    """Nothing if the service is known to start in a window of each order, since the fault is then another."""
     status, moment = state.vehicles[event.vehicle], state.problem.moment
+    start: float | None = event.t
     if isinstance(event, ev.Step):
         work = [(event.order, isinstance(event, ev.OrderPickup))]
+        start = status.origin.service_start if status.phase == SERVING and state.evidence != "orders" else None
     else:
         work = [*((name, False) for name in status.to_deliver), *((name, True) for name in status.to_pick_up)]
     lines = []
     for name, pickup in work:
-        if (order := state.open.get(name)) and (stated := windows(order, pickup)):
+        order = state.open.get(name)
+        if order is None or not (stated := windows(order, pickup)):
+            continue
+        if start is None or not any(a - state.tolerance <= start <= b + state.tolerance for a, b in stated):
             what = "picks up" if pickup else "does" if order.pickup is None else "delivers"
             lines.append(f"The service that {what} order {name} has to start from {windows_text(stated, moment)}.")
     yield from lines[:4]
-    if lines and is_early and status.phase == WAITING:
+    if lines and is_early and status.phase == WAITING and state.evidence == "full":
         ready = service_ready(state, event.vehicle, status, since=event.t)
         yield f"Vehicle {event.vehicle} has to wait, and can start at {moment(ready)}."
     elif lines and is_early:
-        yield f"If vehicle {event.vehicle} comes between two windows, it has to wait for the next."
+        yield "A vehicle that comes between two windows waits for the next. The request and any update come first too."

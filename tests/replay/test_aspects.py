@@ -59,6 +59,12 @@ def test_in_a_gap_the_vehicle_is_told_when_it_can_start(cli):
     assert found["feasible"][-1] == "Vehicle v has to wait, and can start at 22."
 
 
+def test_a_service_in_a_window_that_starts_before_the_request_is_not_told_to_wait_for_a_window(cli):
+    order = SERVICE | {"delivery": "A", "release": 2, "delivery_windows": [[0, 5], [8, 9]]}
+    found = explained(cli, trace("1 start v; 2 request o; 2 deliver v o", "execution", o=order, timing="at_least"))
+    assert found["feasible"] == ["The service has to start after order o is requested, and after its last update."]
+
+
 def test_a_refused_action_is_repaired_with_a_vehicle_that_has_the_skill():
     action = {"accept": ["o", "p"], "routes": {"w": {"next": [{"location": "B", "deliveries": ["p"]}]}}}
     advice = dvrp.explain(dvrp.simulate(with_aspects(), lambda _: action, name="run").name)["explanation"]["feasible"]

@@ -21,6 +21,9 @@ FEATURES = [
     ("rides", "routes", "return"),
     ("docks", "factors"),
     ("breaks", "updates", "rides", "groups", "fleet"),
+    ("windows", "services", "breaks"),
+    ("skills", "tasks", "services"),
+    ("required", "breaks"),
 ]
 
 
