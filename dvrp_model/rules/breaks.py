@@ -19,6 +19,7 @@ Work = ev.VehicleEvent | VehicleDiversion
 def not_taken(state: State, vehicle: str, t: float, tolerance: float) -> list[RequiredBreak]:
     """The required breaks that work at a time owes, and that no break so far is. Each break counts for one."""
     owed = [required for required in state.problem.vehicles[vehicle].breaks if t > required.latest + tolerance]
+    owed.sort(key=lambda required: required.latest)  # a break counts for the one that is owed first
     rests = state.rests.get(vehicle, ())
     counts_for: dict[int, RequiredBreak] = {}
 
