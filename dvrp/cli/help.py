@@ -23,7 +23,9 @@ OWN_GROUPS = {
     "generate": {
         "Size": "--orders --vehicles --locations --seed",
         "The world": "--capacity --loading --docks --windows --cancellations --every --noise",
-        "Limits": "--max-ride --return-home --max-duration --max-driving --max-distance",
+        "Limits": "--max-ride --return-home --max-duration --max-driving --max-distance --max-tasks --breaks",
+        "Kinds of order": "--service-requests --several-windows --skills",
+        "The objective": "--prize --fixed-cost",
         "Extensions": "--aboard --stop-times --diversion --updates --joining --after-cancellation --points",
     },
     "explore": {"Bounds": "--visits --empty-visits --wait --waits --horizon --max-states"},

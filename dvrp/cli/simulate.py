@@ -163,6 +163,15 @@ def generate(
     joining: Annotated[int, Option(min=0, help="More vehicles, which join during the run.")] = 0,
     after_cancellation: Annotated[bool, Option(help="Whether a cancellation imposes a decision point.")] = True,
     points: Annotated[float, Option(min=0, max=1, help="The share of orders that go to an unlisted point.")] = 0.0,
+    service_requests: Annotated[float, Option(min=0, max=1, help="The share of orders without a pickup.")] = 0.0,
+    several_windows: Annotated[float, Option(min=0, max=1, help="The share of orders with 2 or 3 windows.")] = 0.0,
+    skills: Annotated[float, Option(min=0, max=1, help="The share of orders that need a skill.")] = 0.0,
+    breaks: Annotated[float, Option(min=0, help="The length of a break that each vehicle must take.")] = 0.0,
+    max_tasks: Annotated[
+        int | None, Option(min=0, help="Each vehicle's most pickups, deliveries and services.")
+    ] = None,
+    prize: Annotated[float, Option(min=0, help="The mean prize of an order, which is lost if it is not served.")] = 0.0,
+    fixed_cost: Annotated[float, Option(min=0, help="What it costs to use a vehicle.")] = 0.0,
 ) -> None:
     """Make a random instance. An option that sets a limit also switches its rule on."""
     generating.generate(
@@ -189,5 +198,12 @@ def generate(
         joining=joining,
         after_cancellation=after_cancellation,
         points=points,
+        service_requests=service_requests,
+        several_windows=several_windows,
+        skills=skills,
+        breaks=breaks,
+        max_tasks=max_tasks,
+        prize=prize,
+        fixed_cost=fixed_cost,
         out=out,
     )

@@ -43,6 +43,13 @@ class GeneratorOptions(Struct, forbid_unknown_fields=True, kw_only=True):
     joining: Some = 0
     after_cancellation: bool = True
     points: Share = 0.0
+    service_requests: Share = 0.0
+    several_windows: Share = 0.0
+    skills: Share = 0.0
+    breaks: Amount = 0.0
+    max_tasks: Some | None = None
+    prize: Amount = 0.0
+    fixed_cost: Amount = 0.0
 
     def drawn(self, seed: int) -> Instance:
         return generator.generate(seed=seed, **{key: getattr(self, key) for key in GeneratorOptions.__struct_fields__})

@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Callable
+from itertools import cycle
 from random import Random
 from typing import Literal
 
 from msgspec.structs import replace
 
-from dvrp_model import Decisions, Euclidean, Instance, Location, Order, OrderChanges, Vehicle
-from dvrp_model.instance import Constraint, Exponential, Noise, Trigger, Uniform, Update
+from dvrp_model import Decisions, Euclidean, Instance, Location, Order, OrderChanges, RequiredBreak, Vehicle
+from dvrp_model.instance import Constraint, Exponential, Noise, Objective, Trigger, Uniform, Update, Windows
 from dvrp_model.travel.points import by_position, point_text
 
 SIDE = 100.0
+SKILLS = ("cooling", "lifting")
 
 
 def generate(
@@ -39,11 +41,19 @@ def generate(
     joining: int = 0,
     after_cancellation: bool = True,
     points: float = 0.0,
+    service_requests: float = 0.0,
+    several_windows: float = 0.0,
+    skills: float = 0.0,
+    breaks: float = 0.0,
+    max_tasks: int | None = None,
+    prize: float = 0.0,
+    fixed_cost: float = 0.0,
 ) -> Instance:
     """Places in a square, and orders at a rate that keeps the fleet busy.
 
-    `windows`, `cancellations`, `updates` and `points` are shares of the orders. Each extension draws from a stream of
-    its own, so it leaves the rest of the instance as it is without it.
+    `windows`, `cancellations`, `updates`, `points`, `service_requests`, `several_windows` and `skills` are shares of
+    the orders. Each extension draws from a stream of its own, so it leaves the rest of the instance as it is
+    without it.
     """
     draw = Random(f"instance {seed}")
     count = locations or max(4, min(1000, round(3 * math.sqrt(orders))))
@@ -93,7 +103,13 @@ def generate(
     instance = _with_joining(instance, joining, horizon, Random(f"joining {seed}"))
     instance = _with_stop_times(instance, stop_times, Random(f"stop times {seed}"))
     on_routes = {"max_duration": max_duration, "max_driving": max_driving, "max_distance": max_distance}
-    return _with_limits(instance, max_ride=max_ride, return_home=return_home, on_routes=on_routes)
+    on_routes["max_tasks"] = max_tasks
+    instance = _with_limits(instance, max_ride=max_ride, return_home=return_home, on_routes=on_routes)
+    instance = _with_service_requests(instance, service_requests, Random(f"service requests {seed}"))
+    instance = _with_several_windows(instance, several_windows, Random(f"several windows {seed}"))
+    instance = _with_skills(instance, skills, Random(f"skills {seed}"))
+    instance = _with_breaks(instance, breaks, horizon, every, Random(f"breaks {seed}"))
+    return _with_objective(instance, prize, fixed_cost, Random(f"prizes {seed}"))
 
 
 def _with_points(instance: Instance, share: float, draw: Random) -> Instance:
@@ -174,6 +190,77 @@ def _with_limits(
     return _for_each_vehicle(
         instance, lambda vehicle: replace(vehicle, end_location=vehicle.location if return_home else None, **on_routes)
     )
+
+
+def _with_service_requests(instance: Instance, share: float, draw: Random) -> Instance:
+    """Some orders lose their pickup. Their window, if any, moves to the one visit that is left."""
+
+    def without_pickup(order: Order) -> Order:
+        moved = replace(order, earliest_delivery=order.earliest_pickup, earliest_pickup=None)
+        return replace(moved, pickup=None, pickup_duration=0.0, max_ride=None)
+
+    return _for_some_orders(instance, share, draw, without_pickup)
+
+
+def _with_several_windows(instance: Instance, share: float, draw: Random) -> Instance:
+    """Some orders get two or three windows for their pickup or their delivery, in place of an earliest time."""
+    if not share:
+        return instance
+
+    def windows_after(t: float) -> Windows:
+        windows = []
+        for _ in range(draw.choice((2, 3))):
+            opens = round(t + draw.uniform(SIDE / 10, SIDE), 1)
+            t = round(opens + draw.uniform(SIDE / 5, SIDE / 2), 1)
+            windows.append((opens, t))
+        return tuple(windows)
+
+    def with_windows(order: Order) -> Order:
+        if draw.random() < 0.5 and order.pickup is not None:
+            return replace(order, earliest_pickup=None, pickup_windows=windows_after(order.release))
+        return replace(order, earliest_delivery=None, delivery_windows=windows_after(order.release))
+
+    instance = _for_some_orders(instance, share, draw, with_windows)
+    return replace(instance, constraints=(*instance.constraints, "latest-service"))
+
+
+def _with_skills(instance: Instance, share: float, draw: Random) -> Instance:
+    """Some orders need one of the skills. The vehicles have one each in turn, so a single one lacks the other."""
+    if not share:
+        return instance
+    in_turn = cycle(SKILLS)
+    instance = _for_each_vehicle(instance, lambda vehicle: replace(vehicle, skills=(next(in_turn),)))
+    return _for_some_orders(instance, share, draw, lambda order: replace(order, skills=(draw.choice(SKILLS),)))
+
+
+def _with_breaks(instance: Instance, duration: float, horizon: float, every: float | None, draw: Random) -> Instance:
+    """Each vehicle needs a break. Its window opens after the first decision, and is longer than any trip."""
+    if not duration:
+        return instance
+    first_decision = min((order.release for order in instance.orders), default=0.0) + (every or 0.0)
+
+    def with_break(vehicle: Vehicle) -> Vehicle:
+        earliest = round(max(first_decision, horizon / 2) + draw.uniform(0, SIDE / 2), 1)
+        return replace(vehicle, breaks=(RequiredBreak(duration, earliest, round(earliest + 2 * SIDE, 1)),))
+
+    return replace(_for_each_vehicle(instance, with_break), constraints=(*instance.constraints, "break"))
+
+
+def _with_objective(instance: Instance, prize: float, fixed_cost: float, draw: Random) -> Instance:
+    """The score is the distance, with the prizes that are lost and the fixed costs. `prize` is the mean one."""
+    if not (prize or fixed_cost):
+        return instance
+    orders = tuple(replace(order, prize=round(prize * draw.uniform(0.5, 1.5), 2)) for order in instance.orders)
+    objective = Objective(kind="weights", weights={"distance": 1.0, "prizes_lost": 1.0, "fixed_costs": 1.0})
+    instance = replace(instance, orders=orders, objective=objective)
+    return _for_each_vehicle(instance, lambda vehicle: replace(vehicle, fixed_cost=fixed_cost))
+
+
+def _for_some_orders(instance: Instance, share: float, draw: Random, change: Callable[[Order], Order]) -> Instance:
+    """For a share of those that are requested. A starting load stays as it is."""
+    aboard = {name for vehicle in instance.vehicles for name in vehicle.load}
+    orders = (change(order) if order.id not in aboard and draw.random() < share else order for order in instance.orders)
+    return replace(instance, orders=tuple(orders))
 
 
 def _for_each_vehicle(instance: Instance, change: Callable[[Vehicle], Vehicle]) -> Instance:

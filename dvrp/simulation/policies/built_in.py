@@ -23,6 +23,7 @@ from dvrp_model import (
 )
 from dvrp_model.events import VehicleEvent
 from dvrp_model.plans import work_left
+from dvrp_model.rules.breaks import required_break
 from dvrp_model.rules.limits import beyond_its_limits, ride_time, too_far_from_home
 from dvrp_model.rules.optional import latest_service, shift
 from dvrp_model.state import EN_ROUTE, IDLE
@@ -30,13 +31,14 @@ from dvrp_model.transition import advance
 from dvrp_model.values import excess, names, total
 
 from . import limits
+from .breaks import TourWithBreaks, tour_of
 from .placing import Placement, Shipment, Slot, all_slots, cheapest, last_slot
 from .repairing import deliveries_of, repaired
 from .tour import Tour
 
 #: How many vehicles are tried for an order when waiting at docks breaks a hard limit.
 ATTEMPTS = 4
-HARD_LIMITS = limits.RULES | {"latest-service", "shift"}
+HARD_LIMITS = limits.RULES | {"latest-service", "shift", "break"}
 
 
 class Draft(Struct):
@@ -62,7 +64,8 @@ class Planner:
         raise NotImplementedError
 
     def decide(self, state: State) -> Action:
-        if not (state.undecided or state.cancelled or state.outdated) and self._adopted:
+        has_work = state.undecided or state.cancelled or state.outdated or "break" in state.problem.constraints
+        if not has_work and self._adopted:
             return Action()
         draft = self.begin(state)
         for shipment in draft.shipments:
@@ -83,6 +86,8 @@ class Planner:
         displaced = self._repair(state, changed)
         if not self._adopted:
             waiting = self._adopt(state, changed)
+        if "break" in state.problem.constraints:
+            self._plan_rests(state, changed)
         for shipment in _shipments(state, list(displaced.values())):
             if not (self.place(state, shipment, changed) or self._place_anyway(state, shipment, changed)):
                 ids = [order.id for order in shipment.orders]
@@ -116,12 +121,13 @@ class Planner:
                 or vehicle in stale
                 or tour.problem is not state.problem
                 or tour.priced_at not in (None, state.t)
+                or isinstance(tour, TourWithBreaks)  # whose rests depend on the time
             ):
-                self._tours[vehicle] = Tour(state, vehicle, self._pace)
+                self._tours[vehicle] = tour_of(state, vehicle, self._pace)
             elif status.phase == IDLE and len(tour.stops) == 1:
                 tour.free = tour.ends[0] = max(tour.free, state.t)
             elif (status.eta if status.phase == EN_ROUTE and status.eta is not None else tour.free) < state.t:
-                self._tours[vehicle] = Tour(state, vehicle, self._pace)
+                self._tours[vehicle] = tour_of(state, vehicle, self._pace)
 
     def _repair(self, state: State, changed: dict[str, Tour]) -> dict[str, Order]:
         """Fit the plans to the updates. Returns the accepted orders that need a new place."""
@@ -138,8 +144,8 @@ class Planner:
         for vehicle, tour in self._tours.items():
             aboard = dict.fromkeys(order.id for order in tour.load)
             for stop in tour.stops:
-                planned.update(aboard, (order.id for order in stop.pickups))
-                for order in stop.deliveries:
+                planned.update(aboard, (order.id for order in (*stop.pickups, *stop.deliveries)))
+                for order in stop.unloaded:
                     del aboard[order.id]
                 aboard |= dict.fromkeys(order.id for order in stop.pickups)
             if aboard:
@@ -153,6 +159,15 @@ class Planner:
         self._adopted = not changed and all(order.id in state.undecided for order in waiting)
         self._adopted = self._adopted and not planned.intersection(state.undecided)
         return waiting
+
+    def _plan_rests(self, state: State, changed: dict[str, Tour]) -> None:
+        """Also for vehicles that get no order now. A rest for which the docks have no time is left out."""
+        minds_docks = bool(state.problem.docks) and state.problem.exact
+        for vehicle, tour in self._tours.items():
+            if vehicle in changed or not (isinstance(tour, TourWithBreaks) and tour.needs_new_rests()):
+                continue
+            if not minds_docks or _hard_faults(state, changed | {vehicle: tour}) <= _hard_faults(state, changed):
+                changed[vehicle] = tour
 
     def _tours_for(self, state: State, shipment: Shipment) -> list[Tour]:
         final = "assignment-final" in state.problem.constraints
@@ -207,7 +222,7 @@ class Greedy(Planner):
     """Each new order goes to the end of the tour that gets to it first."""
 
     def best(self, shipment: Shipment, tours: Sequence[Tour]) -> Placement | None:
-        place = shipment.orders[0].pickup
+        place = shipment.first_place
         for tour in sorted(tours, key=lambda t: t.ends[-1] + t.time(t.stops[-1].location, place, t.ends[-1])):
             if found := cheapest(shipment, last_slot(shipment, tour)):
                 return found
@@ -234,10 +249,14 @@ def _spares_the_others(state: State, placement: Placement, changed: dict[str, To
 def _shipments(state: State, orders: Sequence[Order]) -> Iterator[Shipment]:
     """The items of a group stay together, in parts as large as a vehicle takes."""
     capacities = list(state.capacities.values())
-    together: dict[tuple[object, str, str], list[Order]] = {}
+    together: dict[tuple[object, str | None, str, tuple[str, ...]], list[Order]] = {}
     for order in orders:
-        together.setdefault((order.group or (order.id,), order.pickup, order.delivery), []).append(order)
-    for (group, _, _), items in together.items():
+        skills = () if not order.skills or _inseparable(state, order) else order.skills
+        together.setdefault((order.group or (order.id,), order.pickup, order.delivery, skills), []).append(order)
+    for (group, pickup, _, _), items in together.items():
+        if pickup is None:
+            yield Shipment(items, room={}, skills=frozenset(items[0].skills), tasks=1)
+            continue
         parts: list[list[Order]] = [[]]
         for item in items:
             quantity = total(order.quantity for order in (*parts[-1], item))
@@ -245,10 +264,15 @@ def _shipments(state: State, orders: Sequence[Order]) -> Iterator[Shipment]:
                 parts.append([])
             parts[-1].append(item)
         for part in parts:
-            room = total(order.quantity for order in part)
+            needing = part
             if _inseparable(state, part[0]) and next(key for key in together if key[0] == group)[2] == part[0].delivery:
-                room = total(order.quantity for order in orders if order.group == group)  # for those that must join
-            yield Shipment(part, room)
+                needing = [order for order in orders if order.group == group]  # with those that must join
+            yield Shipment(
+                part,
+                room=total(order.quantity for order in needing),
+                skills=frozenset(skill for order in needing for skill in order.skills),
+                tasks=2 * len(needing),
+            )
 
 
 def _inseparable(state: State, order: Order) -> bool:
@@ -285,6 +309,7 @@ def _hard_faults(state: State, changed: dict[str, Tour]) -> int:
         if isinstance(event, VehicleEvent):
             constraints = state.problem.constraints
             faults += "shift" in constraints and any(shift.check(future, event))
+            faults += "break" in constraints and any(required_break.check(future, event))
             if isinstance(event, ServiceStart) and "latest-service" in constraints:
                 faults += sum(1 for _ in latest_service.check(future, event))
         faults += sum(each.rule in state.problem.constraints for each in _past_a_limit(future, event))

@@ -30,9 +30,16 @@ class Commitment(Struct, frozen=True, kw_only=True):
     _if_empty: tuple[Visit, ...] = ()  # a moving vehicle may turn, but it must be going somewhere
 
     def route(self, visits: Iterable[Visit | dict[str, Any]] = ()) -> Route:
-        """The route that goes on with these visits. The first one is joined to an empty visit at its place."""
+        """The route that goes on with these visits. The first one is joined to an empty visit at its place.
+
+        Where that visit has a stay, only one with a stay of its own takes its place.
+        """
         more: list[Visit] = [json_text.convert(visit, Visit) for visit in visits]
-        joins = more and self.visits and self.visits[-1] == Visit(more[0].location)
+        joins = False
+        if more and self.visits:
+            last = self.visits[-1]
+            is_free = bool(more[0].stay) or not last.stay
+            joins = is_free and last.location == more[0].location and last == _without_work(last)
         return Route(next=(*self.visits[: -1 if joins else None], *more) or self._if_empty, origin=self._origin)
 
 
@@ -47,13 +54,13 @@ def committed(state: State, vehicle: Any) -> Commitment:
     if "route-locked" in constraints and on_tour(state, name, status):
         for visit in planned:
             if state.problem.is_depot(visit.location, name):
-                visits.append(Visit(visit.location))
+                visits.append(_without_work(visit))
                 break
             visits.append(visit)
     elif planned and status.phase != IDLE:
         moving = status.phase == EN_ROUTE
         if not state.problem.instance.diversion if moving else "destination-locked" in constraints:
-            visits.append(Visit(planned[0].location))
+            visits.append(_without_work(planned[0]))
 
     load = list(status.load)
     for visit in (origin, *visits):
@@ -67,6 +74,11 @@ def committed(state: State, vehicle: Any) -> Commitment:
     edit = Origin(pickups=origin.pickups, deliveries=origin.deliveries) if cleared else None
     onward = () if status.destination is None else (Visit(status.destination),)
     return Commitment(visits=tuple(visits), location=location, load=tuple(load), t=t, _origin=edit, _if_empty=onward)
+
+
+def _without_work(visit: Visit) -> Visit:
+    """Its orders could go to another vehicle, but its stay could not."""
+    return replace(visit, pickups=(), deliveries=()) if visit.stay else Visit(visit.location)
 
 
 def _next_turn(state: State, vehicle: str) -> tuple[float, str]:

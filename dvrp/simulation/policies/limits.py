@@ -7,18 +7,19 @@ from typing import NamedTuple, Protocol
 from dvrp_model import Order, State
 from dvrp_model.bookkeeping import RouteTotals
 from dvrp_model.due import turn_ahead
-from dvrp_model.timing import leave_time, route_after_trip
+from dvrp_model.timing import leave_time, opens, route_after_trip
 
 RULES = frozenset(["ride-time", "route-limit", "return"])
 
 
 class Work(Protocol):
-    """What is done at a stop, and how long its service takes."""
+    """What is done at a stop, how long its service takes, and how long the vehicle stays after that."""
 
     location: str
     pickups: tuple[Order, ...]
     deliveries: tuple[Order, ...]
     work: float
+    stay: float
 
 
 class Leg(NamedTuple):
@@ -51,9 +52,9 @@ class Limits:
     def earliest_useful_start(self, place: str, pickups: Sequence[Order], work: float) -> float:
         """When a service that takes `work` may start, so that no order rides too long before its delivery may start."""
         starts = [
-            order.earliest_delivery - order.max_ride - loaded
+            opens(order, False) - order.max_ride - loaded
             for order, loaded in (self._pickup_times(place, pickups, work) if "ride-time" in self._on else ())
-            if order.earliest_delivery is not None and order.max_ride is not None
+            if order.max_ride is not None
         ]
         return max(starts, default=-inf)
 
@@ -105,7 +106,8 @@ class Limits:
         """For each limited ride: the leg to its pickup if that is ahead, the leg to its delivery, and its excess."""
         if "ride-time" not in self._on:
             return
-        since = self._boarded | {order.id: t for order, t in self._pickup_times(origin.location, origin.pickups, free)}
+        loading = self._pickup_times(origin.location, origin.pickups, free - origin.stay)
+        since = self._boarded | {order.id: t for order, t in loading}
         fetched: dict[str, int] = {}
         for index, leg in enumerate(legs):
             stop = leg.stop

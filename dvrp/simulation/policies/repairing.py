@@ -7,8 +7,10 @@ from math import inf
 from dvrp_model import Order, State
 from dvrp_model.plans import work_left
 from dvrp_model.state import WAITING
+from dvrp_model.timing import closes, opens
 from dvrp_model.values import excess
 
+from .breaks import tour_of
 from .tour import Stop, Tour
 
 #: Up to this many orders, every sequence of their deliveries is tried.
@@ -42,7 +44,7 @@ def _sequences(tour: Tour, orders: Sequence[Order]) -> Iterable[Sequence[Order]]
     start = tour.problem.instance.start_time
 
     def deadline(order: Order) -> float:
-        times = order.latest_delivery, order.due, None if order.max_ride is None else start + order.max_ride
+        times = closes(order, False), order.due, None if order.max_ride is None else start + order.max_ride
         return min((t for t in times if t is not None), default=inf)
 
     return nearest_first, sorted(nearest_first, key=deadline), orders
@@ -52,7 +54,7 @@ def _stops(tour: Tour, orders: Sequence[Order], made: dict[tuple[str, ...], Stop
     """An order shares the stop of the one before it, unless that would have to wait for it."""
     parts: list[list[Order]] = []
     for order in orders:
-        if parts and parts[-1][0].delivery == order.delivery and order.earliest_delivery is None:
+        if parts and parts[-1][0].delivery == order.delivery and opens(order, False) == -inf:
             parts[-1].append(order)
         else:
             parts.append([order])
@@ -72,7 +74,7 @@ def repaired(state: State, tour: Tour) -> tuple[Tour, list[Order]]:
     def and_also(*orders: Order) -> tuple[set[str], Tour]:
         groups = {order.group for order in orders if order.group in state.groups}  # they stay together
         ids = taken_out | {each.id for each in movable if each in orders or each.group in groups}
-        return ids, Tour(state, tour.vehicle, tour.pace, without=ids)
+        return ids, tour_of(state, tour.vehicle, tour.pace, without=ids)
 
     moved = (
         order
@@ -91,9 +93,13 @@ def repaired(state: State, tour: Tour) -> tuple[Tour, list[Order]]:
 
 
 def _movable(tour: Tour) -> list[Order]:
-    """The orders whose pickup an action may still take out of the plan."""
+    """The orders whose pickup an action may still take out of the plan, and such service requests."""
     first = 0 if tour.status.phase == WAITING and not tour.locked else tour.joinable
-    return [order for stop in tour.stops[first:] for order in stop.pickups]
+    movable: list[Order] = []
+    for stop in tour.stops[first:]:
+        movable += [order for order in stop.deliveries if order.pickup is None]
+        movable += stop.pickups
+    return movable
 
 
 def _last_to_overload(tour: Tour) -> Order | None:
@@ -107,5 +113,5 @@ def _last_to_overload(tour: Tour) -> Order | None:
 
 def _in_time(tour: Tour) -> bool:
     origin = tour.stops[0]
-    late = tour.status.phase == WAITING and tour.free - origin.work > origin.hard
+    late = tour.status.phase == WAITING and tour.free - origin.lasts > origin.hard
     return not late and tour.extra_cost(0, tour.stops[1:], inf) < inf

@@ -2,15 +2,28 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from copy import copy
 from itertools import groupby
 from math import inf
+
+from msgspec.structs import replace
 
 from dvrp_model import Order, Origin, Route, State, Visit
 from dvrp_model.due import turn_ahead
 from dvrp_model.plans import work_left
 from dvrp_model.rules.optional import on_tour
-from dvrp_model.state import EN_ROUTE, IDLE, WAITING
-from dvrp_model.timing import empty_visit_time, opens, service_duration, service_end, service_ready
+from dvrp_model.state import EN_ROUTE, IDLE, SERVING, WAITING
+from dvrp_model.timing import (
+    all_open_from,
+    closes,
+    empty_visit_time,
+    opens,
+    service_duration,
+    service_end,
+    service_ready,
+    stays_until,
+    windows,
+)
 from dvrp_model.values import dimensions
 
 from .limits import Leg, Limits
@@ -21,11 +34,15 @@ MARGIN = 1e-9
 
 
 class Stop:
-    """A visit, with what its orders demand of its times."""
+    """A visit, with what its orders demand of its times.
+
+    Its service takes `work`. With the `stay` after that, it `lasts` from the service start until the vehicle is free.
+    `unloaded` are its deliveries without the service requests, which are never on board.
+    """
 
     __slots__ = (
-        *("cost", "deliveries", "dues", "earliest_start", "hard", "location"),
-        *("not_before", "parking", "pickups", "ready", "soft", "work"),
+        *("cost", "deliveries", "dues", "earliest_start", "hard", "lasts", "location", "meta", "not_before"),
+        *("parking", "pickups", "ready", "rest", "soft", "stay", "unloaded", "windowed", "work"),
     )
 
     def __init__(
@@ -37,14 +54,23 @@ class Stop:
         earliest_start: float | None = None,
     ) -> None:
         self.location, self.pickups, self.deliveries = location, tuple(pickups), tuple(deliveries)
+        self.unloaded = [order for order in deliveries if order.pickup is not None]
         self.earliest_start = earliest_start
-        self.ready = max([-inf, *(opens(o, True) for o in pickups), *(opens(o, False) for o in deliveries)])
         self.parking = tour.problem.parking_time(tour.vehicle, location)
-        self.work = service_duration(tour.problem, tour.vehicle, location, pickups, deliveries)
+        self.work = self.lasts = service_duration(tour.problem, tour.vehicle, location, pickups, deliveries)
+        self.stay, self.rest = 0.0, False
+        self.meta: object = None
         self.cost = tour.pace * tour.halt(location)
-        latest = [
-            t for t in (*(o.latest_pickup for o in pickups), *(o.latest_delivery for o in deliveries)) if t is not None
-        ]
+        self.ready, latest = -inf, []
+        #: The steps with several windows, between which the vehicle may have to wait.
+        self.windowed: list[tuple[Order, bool]] = []
+        for orders, pickup in ((pickups, True), (deliveries, False)):
+            for order in orders:
+                self.ready = max(self.ready, opens(order, pickup))
+                if (closing := closes(order, pickup)) is not None:
+                    latest.append(closing)
+                    if windows(order, pickup):
+                        self.windowed.append((order, pickup))
         self.soft, self.hard = ([], min(latest, default=inf)) if tour.hard_windows else (latest, inf)
         if pickups:
             self.hard = min(self.hard, tour.pickups_until - self.work)
@@ -52,6 +78,23 @@ class Stop:
         self.not_before = tour.limits.earliest_useful_start(location, pickups, self.work) if tour.limits else -inf
         # The items of a group are late once.
         self.dues = list({o.group or o.id: o.due for o in deliveries if o.due is not None}.values())
+
+    def staying(self, stay: float, rest: bool, meta: object = None) -> "Stop":
+        """The same stop with a stay after its work."""
+        if not stay:
+            return self
+        stop = copy(self)
+        stop.stay, stop.rest, stop.meta, stop.lasts = stay, rest, meta, self.work + stay
+        return stop
+
+    def with_work(self, tour: "Tour", pickups: Sequence[Order], deliveries: Sequence[Order]) -> "Stop":
+        """The same visit with other orders."""
+        stop = Stop(tour, self.location, pickups, deliveries, self.earliest_start)
+        return stop.staying(self.stay, self.rest, self.meta)
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self.pickups or self.deliveries or self.stay)
 
     def lateness(self, start: float) -> float:
         late, end = 0.0, start + self.work
@@ -76,11 +119,11 @@ class Tour:
         self.vehicle, self.status, self.spec = vehicle, state.vehicles[vehicle], problem.vehicles[vehicle]
         roads, shift = problem.roads[vehicle], "shift" in problem.constraints
         assert roads is not None
-        self.time = roads.time
+        self.time, self._has_all_ways = roads.time, roads.complete
         self.distance = roads.distance or (lambda start, end: roads.time(start, end, state.t))
         #: The time at which its costs hold, if they change with the traffic.
         self.priced_at = state.t if roads.distance is None and roads.time_dependent else None
-        self.pace, self.late_cost = pace, pace * LATENESS
+        self.pace, self.late_cost, self.tolerance = pace, pace * LATENESS, state.tolerance
         self.limits = Limits.of(state, vehicle)
         self._strict = True
         self.hard_windows = "latest-service" in problem.constraints
@@ -88,16 +131,23 @@ class Tour:
         self.until = self.spec.available_until if shift and self.spec.available_until is not None else inf
         self.pickups_until = self.spec.pickups_until if shift and self.spec.pickups_until is not None else inf
 
+        self._tasks_left = inf
+        if self.spec.max_tasks is not None and "route-limit" in problem.constraints:
+            self._tasks_left = self.spec.max_tasks - state.tasks.get(vehicle, 0)
+
         def orders(ids: Sequence[str]) -> list[Order]:
             return [state.open[each] for each in ids if each in state.open and each not in without]
 
         self.load, self.capacity = orders(self.status.load), state.capacities[vehicle]
-        self.stops, emptied = [], set()
+        self.stops: list[Stop] = []
+        spare = set()
         for visit in work_left(self.status):
             first, *others = self._stops_for(visit, orders(visit.pickups), orders(visit.deliveries))
+            if first.is_empty and self._is_spare(visit):
+                spare.add(id(first))
             self.stops += [first, *others]
-            if (visit.pickups or visit.deliveries) and not (first.pickups or first.deliveries):
-                emptied.add(id(first))
+        if self.status.phase in (WAITING, SERVING):
+            self.stops[0] = self.stops[0].staying(self.status.origin.stay, self.status.origin.rest)
         locked = "destination-locked" in problem.constraints and self.status.phase != IDLE and self.status.next
         self.fixed, self.joinable = int(self.status.phase == EN_ROUTE or bool(locked)), 1
         if locked and self.stops[1].location != locked[0].location:  # the origin visit has been split
@@ -109,12 +159,11 @@ class Tour:
             self.fixed = self.joinable = next(back, len(self.stops))
             if self.fixed == len(self.stops):
                 self.stops.append(Stop(self, self.home or self.spec.location))
-        if roads.complete:  # elsewhere an empty stop may be the only way through
-            self.stops = [s for i, s in enumerate(self.stops) if i <= self.fixed or id(s) not in emptied]
+        self.stops = [s for i, s in enumerate(self.stops) if i <= self.fixed or id(s) not in spare]
         self.end = None if self.spec.end_location is None else Stop(self, self.spec.end_location)
         self._moved = vehicle in state.driven and state.driven[vehicle].moved
         last = self.stops[-1]
-        is_return = last.location == self.spec.end_location != self.home and not (last.pickups or last.deliveries)
+        is_return = last.location == self.spec.end_location != self.home and last.is_empty
         if is_return and len(self.stops) - 1 > self.fixed:
             self.stops.pop()
         self.free = self._free(state)
@@ -123,11 +172,16 @@ class Tour:
         self._time_anew()
         self.forecast()
 
+    def _is_spare(self, visit: Visit) -> bool:
+        """Whether a visit that has nothing left to do can go. On some roads it may be the only way through."""
+        return self._has_all_ways and bool(visit.pickups or visit.deliveries)
+
     def _stops_for(self, visit: Visit, pickups: list[Order], deliveries: list[Order]) -> Iterator[Stop]:
         """One stop, unless an update has moved a delivery. That gets its own, and the order of work stays."""
         here, start = visit.location, visit.earliest_start
+        stay = visit.stay, visit.rest, visit.meta
         if all(order.delivery == here for order in deliveries):
-            yield Stop(self, here, pickups=pickups, deliveries=deliveries, earliest_start=start)
+            yield Stop(self, here, pickups=pickups, deliveries=deliveries, earliest_start=start).staying(*stay)
             return
         if self.spec.loading == "any":
             deliveries = sorted(deliveries, key=lambda order: order.delivery != here)
@@ -138,7 +192,8 @@ class Tour:
             parts.append((here, []))
         for index, (place, some) in enumerate(parts):
             loaded = pickups if index == len(parts) - 1 else ()
-            yield Stop(self, place, pickups=loaded, deliveries=some, earliest_start=None if index else start)
+            stop = Stop(self, place, pickups=loaded, deliveries=some, earliest_start=None if index else start)
+            yield stop if index else stop.staying(*stay)
 
     def _time_anew(self) -> None:
         """A departure that is put off for a limit depends on the stop before it, so `leaving` works it out."""
@@ -165,10 +220,11 @@ class Tour:
             assert status.origin.departure is not None and status.eta is not None
             return status.origin.departure + max(0.0, state.t - status.eta)
         if status.phase == IDLE:
-            return max(state.t, -inf if self.spec.available_from is None else self.spec.available_from)
+            now = max(state.t, stays_until(status)) if status.origin.stay else state.t
+            return max(now, -inf if self.spec.available_from is None else self.spec.available_from)
         if status.phase == WAITING:
-            return max(state.t, service_ready(state, self.spec.id, status)) + origin.work
-        return max(state.t, service_end(state, self.vehicle, status, origin.pickups, origin.deliveries))
+            return service_ready(state, self.spec.id, status, since=state.t) + origin.lasts
+        return max(state.t, service_end(state, self.vehicle, status, origin.pickups, origin.deliveries)) + origin.stay
 
     def forecast(self) -> None:
         """For each stop: its end, the cost so far, the orders and room on board, and the late orders after it."""
@@ -178,25 +234,27 @@ class Tour:
         for before, stop in zip(self.stops, self.stops[1:], strict=False):
             start, cost = self.visit(before.location, self.ends[-1], stop, len(starts) == 1)
             starts.append(start)
-            waits.append(start == stop.ready or stop.earliest_start is not None or stop.not_before > -inf)
-            self.ends.append(start + stop.work)
+            is_put_off = stop.earliest_start is not None or stop.not_before > -inf
+            waits.append(start == stop.ready or is_put_off or bool(stop.windowed))
+            self.ends.append(start + stop.lasts)
             self.costs.append(self.costs[-1] + cost)
         back = (self.visit(self.stops[-1].location, self.ends[-1], stop)[1] for stop in self.last_trip(self.stops))
         self.total = self.costs[-1] + sum(cost for cost in back if cost < inf)
         self.late_after = [0] * len(self.stops)
         for index in range(len(self.stops) - 1, 0, -1):
-            late = sum(self.ends[index] > due for due in self.stops[index].dues)
+            late = sum(self.ends[index] - self.stops[index].stay > due for due in self.stops[index].dues)
             self.late_after[index - 1] = 0 if waits[index] else late + self.late_after[index]
         self.deadlines = self._deadlines()
         limits = {} if self.capacity is None else dimensions(self.capacity)
         self.room: dict[str, list[float]] = {name: [] for name in self.problem.dimensions if self.capacity is not None}
         left = {name: limits.get(name, 0.0) * (1 + MARGIN / 10) - _amount(self.load, name) for name in self.room}
-        count = len(self.load)
+        count, self._tasks = len(self.load), 0
         for stop in self.stops:
-            count += len(stop.pickups) - len(stop.deliveries)
+            count += len(stop.pickups) - len(stop.unloaded)
+            self._tasks += len(stop.pickups) + len(stop.deliveries)
             self.aboard.append(count)
             for name, room in self.room.items():
-                left[name] += _amount(stop.deliveries, name) - _amount(stop.pickups, name)
+                left[name] += _amount(stop.unloaded, name) - _amount(stop.pickups, name)
                 room.append(left[name])
 
     def _deadlines(self) -> list[float]:
@@ -205,7 +263,7 @@ class Tour:
         if self.hard_windows and not self.problem.time_dependent:
             for index in range(len(self.stops) - 2, 0, -1):
                 stop, after = self.stops[index : index + 2]
-                between = stop.work + self.time(stop.location, after.location, self.free) + after.parking
+                between = stop.lasts + self.time(stop.location, after.location, self.free) + after.parking
                 if between < inf:
                     deadlines[index] = min(stop.hard, deadlines[index + 1] - between + MARGIN)
         return deadlines
@@ -236,6 +294,8 @@ class Tour:
         start = t + self.time(place, stop.location, t) + stop.parking
         if start < stop.ready:
             start = stop.ready
+        if stop.windowed:
+            start = all_open_from(stop.windowed, start, self.tolerance)
         cost = self.distance(place, stop.location) + stop.cost
         return start, cost + self.late_cost * stop.lateness(start) if stop.dues or stop.soft else cost
 
@@ -243,11 +303,11 @@ class Tour:
         return self.hard_windows and self._strict and (t == inf or t > deadline + MARGIN)
 
     def end_in_time(self, place: str, t: float, stop: Stop, deadline: float, first: bool = False) -> float:
-        """When the service at a stop ends, coming from a place at a time. Infinite if it starts past the deadline."""
+        """When a stop ends, coming from a place at a time. Infinite if its service starts past the deadline."""
         if not (self.hard_windows and self._strict):
             return t  # nothing can be ruled out, so the time is not worked out
         start = t if self.is_past(t, deadline) else self.visit(place, t, stop, first)[0]
-        return inf if self.is_past(start, deadline) else start + stop.work
+        return inf if self.is_past(start, deadline) else start + stop.lasts
 
     def last_trip(self, stops: Sequence[Stop]) -> list[Stop]:
         """The stop at the end location, if it has to follow these."""
@@ -262,7 +322,7 @@ class Tour:
             leaves, (start, _) = self.leaving(place, ready, stop, first), self.visit(place, ready, stop, first)
             arrives = leaves + self.time(place, stop.location, leaves)
             yield Leg(origin=place, stop=stop, free=t, leaves=leaves, arrives=arrives, starts=start)
-            place, t = stop.location, start + stop.work
+            place, t = stop.location, start + stop.lasts
 
     def within_limits(self, stops: Sequence[Stop]) -> list[Leg] | None:
         """The earliest legs that keep the limits on rides and routes, if any do.
@@ -275,7 +335,7 @@ class Tour:
         put_off: dict[int, float] = {}
         for _ in range(len(stops) + 1):
             legs = list(self.legs(stops, put_off))
-            if put_off and any(map(self._is_late, ahead, legs)):
+            if put_off and any(self._is_late(stop, leg.starts) for stop, leg in zip(ahead, legs, strict=True)):
                 break
             if self.limits.allow(stops[0], self.free, legs, kept=0):
                 return legs
@@ -285,8 +345,8 @@ class Tour:
             put_off |= later
         return None
 
-    def _is_late(self, stop: Stop, leg: Leg) -> bool:
-        return leg.starts > stop.hard + MARGIN or leg.starts + stop.work > self.until + MARGIN
+    def _is_late(self, stop: Stop, start: float) -> bool:
+        return start > stop.hard + MARGIN or start + stop.work > self.until + MARGIN
 
     def _keeps_limits(self, stops: Sequence[Stop], kept: int) -> bool:
         """A tour that is past a limit already may still take orders after the rides that it cannot mend."""
@@ -303,10 +363,16 @@ class Tour:
         first, strict = kept == 0, self._strict
         for stop in [*rest, *self.last_trip(stops)] if stops else rest:
             start, cost = self.visit(place, t, stop, first)
-            place, t, spent, first = stop.location, start + stop.work, spent + cost, False
+            place, t, spent, first = stop.location, start + stop.lasts, spent + cost, False
             if spent >= limit or start == inf or (strict and (start > stop.hard + MARGIN or t > self.until + MARGIN)):
                 return inf
         return inf if strict and self.limits and not self._keeps_limits(stops, kept) else spent
+
+    def can_take(self, skills: Collection[str], tasks: int) -> bool:
+        """Whether the vehicle has these skills, and may do so many more tasks than it has planned."""
+        if self._strict and self._tasks + tasks > self._tasks_left:
+            return False
+        return not skills or all(skill in self.spec.skills for skill in skills)
 
     def fits(self, quantity: dict[str, float]) -> list[bool]:
         """For each stop, whether there is room for more when it ends."""
@@ -339,24 +405,21 @@ class Tour:
         return [*rest, Stop(self, self.home)]
 
     def route(self, now: float) -> Route:
+        return self._route_through(self.stops, now)
+
+    def _route_through(self, stops: Sequence[Stop], now: float) -> Route:
         visits: list[Visit] = []
         # Another policy may have left it where there is no way back.
-        last = self.stops[-1].location
-        back = [end for end in self.last_trip(self.stops) if self.time(last, end.location, now) < inf]
-        legs = (self.within_limits(self.stops) or self.legs(self.stops, {})) if self.limits else ()
+        last = stops[-1].location
+        back = [end for end in self.last_trip(stops) if self.time(last, end.location, now) < inf]
+        legs = (self.within_limits(stops) or self.legs(stops, {})) if self.limits else ()
         put_off = {index: leg.leaves for index, leg in enumerate(legs) if leg.leaves > leg.free}
-        for index, stop in enumerate([*self.stops[1:], *back]):
+        for index, stop in enumerate([*stops[1:], *back]):
             start = put_off.get(index, stop.earliest_start)
-            if not visits and self.status.phase == IDLE and self.free > now:  # its shift has not begun
+            if not visits and self.status.phase == IDLE and self.free > now:  # before its shift, or in a stay
                 start = self.free if start is None else max(start, self.free)
-            visits.append(
-                Visit(
-                    location=stop.location,
-                    pickups=_ids(stop.pickups),
-                    deliveries=_ids(stop.deliveries),
-                    earliest_start=start,
-                )
-            )
+            visit = Visit(stop.location, _ids(stop.pickups), _ids(stop.deliveries), earliest_start=start)
+            visits.append(replace(visit, stay=stop.stay, rest=stop.rest, meta=stop.meta) if stop.stay else visit)
         origin = Origin(_ids(self.stops[0].pickups), _ids(self.stops[0].deliveries))
         edited = (origin.pickups, origin.deliveries) != (self.status.to_pick_up, self.status.to_deliver)
         return Route(tuple(visits), origin if edited and self.status.phase == WAITING else None)

@@ -37,5 +37,26 @@ def test_an_extension_leaves_the_rest_of_the_instance_alone():
     assert (extended.orders[:20], extended.locations) == (plain.orders, plain.locations)
 
 
+def test_each_aspect_has_an_option_that_switches_its_rule_on(cli):
+    made = cli(
+        *("generate", "--service-requests", 0.5, "--several-windows", 1, "--skills", 1, "--breaks", 30),
+        *("--max-tasks", 9, "--prize", 100, "--fixed-cost", 50, "--joining", 1),
+    ).json
+    orders, fleet = made["orders"], [*made["vehicles"], made["updates"][0]["vehicle"]]
+    assert made["constraints"] == ["route-limit", "latest-service", "break"]
+    assert made["objective"] == {"kind": "weights", "weights": {"distance": 1, "prizes_lost": 1, "fixed_costs": 1}}
+    assert 5 <= sum("pickup" not in order for order in orders) <= 15
+    assert {len(order.get("pickup_windows") or order["delivery_windows"]) for order in orders} == {2, 3}
+    assert all(len(order["skills"]) == 1 and 50 <= order["prize"] <= 150 for order in orders)
+    assert [vehicle["skills"] for vehicle in fleet] == [["cooling"], ["lifting"]] * 2
+    assert {(each["max_tasks"], each["fixed_cost"], each["breaks"][0]["duration"]) for each in fleet} == {(9, 50, 30)}
+
+
+@pytest.mark.parametrize("option", [{"service_requests": 2}, {"breaks": -1}, {"max_tasks": 1.5}])
+def test_an_option_out_of_its_range_is_refused_by_name(option):
+    with pytest.raises(dvrp.InputError, match=next(iter(option))):
+        dvrp.generate(**option)
+
+
 def test_a_starting_load_fits_its_vehicle():
     assert dvrp.simulate(generate(orders=0, capacity=2, aboard=7), "greedy").report.conforms
