@@ -1,6 +1,8 @@
 """Gives each order to an idle vehicle, and postpones it while there is none.
 
 dvrp simulate examples/town.json --policy examples/policies/first_idle.py:decide
+
+It minds no capacity, skill or optional rule.
 """
 
 from typing import Any
@@ -23,10 +25,9 @@ def decide(state: State) -> dict[str, Any]:
         idle.remove(name)
     for order in state.undecided.values():
         if idle:
-            visits = [
-                {"location": order.pickup, "pickups": [order.id]},
-                {"location": order.delivery, "deliveries": [order.id]},
-            ]
+            visits = [{"location": order.delivery, "deliveries": [order.id]}]
+            if order.pickup is not None:  # a service request has none
+                visits.insert(0, {"location": order.pickup, "pickups": [order.id]})
             action["routes"][idle.pop()] = {"next": visits}
             action["accept"].append(order.id)
         else:

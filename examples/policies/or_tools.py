@@ -3,7 +3,7 @@
 dvrp simulate examples/town.json --policy examples/policies/or_tools.py:decide
 
 It keeps capacities that are plain numbers, and minimises the time on the road plus the time past `due`. It rejects an
-order that is too large for every vehicle.
+order that is too large for every vehicle. It serves service requests, but minds no skill, window or optional rule.
 """
 
 from typing import Any, NamedTuple
@@ -30,10 +30,11 @@ def decide(state: State) -> dict[str, Any]:
     carriers = {order: number for number, each in enumerate(bound) for order in each.load}
     leaving = {order for status in state.vehicles.values() for order in status.to_deliver}
     capacities = [HORIZON if state.capacities[each] is None else whole(state.capacities[each]) for each in fleet]
-    rejected = [order.id for order in state.undecided.values() if whole(order.quantity) > max(capacities)]
+    rejected = [order.id for order in state.undecided.values() if room(order) > max(capacities)]
     for order in state.open.values():
         if order.id not in leaving and order.id not in rejected:
-            nodes += [Node(order.pickup, order, is_pickup=True)] * (order.id not in carriers)
+            if order.pickup is not None and order.id not in carriers:
+                nodes.append(Node(order.pickup, order, is_pickup=True))
             nodes.append(Node(order.delivery, order))
 
     manager = pywrapcp.RoutingIndexManager(len(nodes), len(fleet), list(range(len(fleet))), [len(fleet)] * len(fleet))
@@ -42,8 +43,8 @@ def decide(state: State) -> dict[str, Any]:
     model.SetArcCostEvaluatorOfAllVehicles(trips := model.RegisterTransitMatrix(times))
     model.AddDimension(trips, 0, HORIZON, False, "time")
     clock = model.GetDimensionOrDie("time")
-    changes = [sum(whole(state.open[order].quantity) for order in each.load) for each in bound] + [0]
-    changes += [whole(node.order.quantity) * (1 if node.is_pickup else -1) for node in nodes[len(changes) :]]
+    changes = [sum(room(state.open[order]) for order in each.load) for each in bound] + [0]
+    changes += [room(node.order) * (1 if node.is_pickup else -1) for node in nodes[len(changes) :]]
     model.AddDimensionWithVehicleCapacity(model.RegisterUnaryTransitVector(changes), 0, capacities, True, "load")
 
     for number, each in enumerate(bound):
@@ -58,6 +59,8 @@ def decide(state: State) -> dict[str, Any]:
         if node.order.id in carriers:
             model.VehicleVar(index).SetValue(carriers[node.order.id])
             unloading[carriers[node.order.id]].append(index)
+        elif node.order.pickup is None:
+            further.append(index)
         else:
             pickup = manager.NodeToIndex(number - 1)
             model.AddPickupAndDelivery(pickup, index)
@@ -87,6 +90,11 @@ def travel(state: State, start: Node, end: Node) -> float:
     if start.location is None or end.location is None:
         return 0.0
     return state.problem.travel_time(next(iter(state.vehicles)), start.location, end.location, state.t)
+
+
+def room(order: Order) -> int:
+    """A service request takes none."""
+    return 0 if order.pickup is None else whole(order.quantity)
 
 
 def whole(amount: float) -> int:

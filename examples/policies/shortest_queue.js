@@ -1,4 +1,4 @@
-// Gives each new order to the vehicle with the fewest visits left.
+// Gives each new order to the vehicle with the fewest visits left. It minds no capacity, skill or optional rule.
 //
 //     dvrp simulate examples/town.json --policy "exec:node examples/policies/shortest_queue.js"
 
@@ -21,7 +21,9 @@ lines.on("line", (line) => {
   }
   for (const id of state.undecided) {
     const shortest = Object.values(routes).reduce((a, b) => (b.next.length < a.next.length ? b : a));
-    shortest.next.push({ location: orders[id].pickup, pickups: [id] }, { location: orders[id].delivery, deliveries: [id] });
+    const { pickup, delivery } = orders[id];
+    if (pickup) shortest.next.push({ location: pickup, pickups: [id] }); // a service request has none
+    shortest.next.push({ location: delivery, deliveries: [id] });
   }
   console.log(JSON.stringify({ accept: state.undecided, routes }));
 });

@@ -26,7 +26,7 @@ def test_the_example_in_javascript():
         needs("Node.js on the PATH")
     policy = "exec:" + shlex.join(["node", str(EXAMPLES / "policies/shortest_queue.js")])
     assert dvrp.simulate(EXAMPLES / "town.json", policy).report.conforms
-    assert dvrp.simulate(instance(v={"load": ["o"]}, p={}), policy).report.conforms
+    assert dvrp.simulate(instance(v={"load": ["o"]}, p={}, q={"pickup": None}), policy).report.conforms
 
 
 def test_the_example_in_python():
