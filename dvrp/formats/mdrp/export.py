@@ -54,7 +54,7 @@ class SolutionWriter:
             return f"the event {event.event}"
         if isinstance(event, ev.DecisionEnforcement):
             visits = (visit for route in event.action.routes.values() for visit in route.next)
-            return names(aspects.among(aspects.of_records(visits), aspects.ALL)) or None
+            return "`stay`" if any(visit.stay for visit in visits) else None
         if isinstance(event, ev.VehicleEvent) and event.vehicle not in state.vehicles:
             return f"the unknown courier {event.vehicle}"
         if isinstance(event, ev.VehicleDeparture) and event.to is not None and event.to not in self._places:
