@@ -13,7 +13,7 @@ from gymnasium.utils.env_checker import check_env
 import dvrp
 from specs.notation import instance
 from tests.helpers import ROOT, broken
-from tests.support.worlds import extended_instance, random_instance
+from tests.support.worlds import extended_instance, random_instance, with_aspects
 
 TOWN = str(ROOT / "examples/town.json")
 COST = dvrp.gym.RoutingEnv.vehicle_features.index("extra_cost")
@@ -193,3 +193,28 @@ def test_a_weighed_distance_must_be_stated():
     env = dvrp.gym.RoutingEnv(instance(travel=times, objective={"kind": "weights", "weights": {"distance": 1}}))
     with pytest.raises(dvrp.InputError, match="weighs a distance"):
         env.reset()
+
+
+def test_a_service_request_with_windows_and_skills_is_observed_masked_and_dispatched():
+    order = {"pickup": None, "release": 3, "quantity": 9, "skills": ["ramp"], "delivery_windows": [[0, 2], [10, 12]]}
+    env = dvrp.gym.RoutingEnv(instance(o=order, v={"capacity": 1}, w={"capacity": 1, "skills": ["ramp"]}), mean_trip=1)
+    observation, info = env.reset(seed=0)
+    seen = dict(zip(env.order_features, observation["order"], strict=True))
+    assert [seen[name] for name in ("size", "trip", "opens_in", "due_in", "pickup_x", "delivery_x")] == [
+        0,
+        0,
+        7,
+        9,
+        1,
+        1,
+    ]
+    assert list(info["action_mask"]) == [False, True, True]
+    assert list(observation["vehicles"][:, env.vehicle_features.index("way_to_pickup")]) == [4, 4]
+    info = env.step(1)[-1]
+    assert (info["verdict"], info["metrics"]["delivered"], info["metrics"]["end_time"]) == ("conforms", 1, 10)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_an_episode_with_all_aspects_breaks_no_rule(seed):
+    env = dvrp.gym.RoutingEnv(with_aspects(extended_instance(seed, foreseeable=True), seed))
+    assert played(env, any_allowed, seed)[1]["verdict"] == "conforms"
