@@ -80,7 +80,7 @@ class TourWithBreaks(Tour):
 
     def extra_cost(self, kept: int, rest: Sequence[Stop], limit: float) -> float:
         without_rests = super().extra_cost(kept, rest, limit)
-        if without_rests == inf or not self._strict:
+        if without_rests == inf or not (self._strict and self._to_take):
             return without_rests
         schedule = self._schedule([*self.stops[: kept + 1], *rest], self._to_take)
         if schedule is None:
@@ -100,12 +100,11 @@ class TourWithBreaks(Tour):
 
     def needs_new_rests(self) -> bool:
         """Whether the vehicle's plan lacks a rest that it can take, or delays may have moved one out of its window."""
-        schedule = self._schedule(self.stops, self._to_take)
-        if schedule is None:
+        settled = sum(visit.meta == PLANNED_REST for visit in self.status.next) if self.problem.exact else 0
+        if settled >= len(self._to_take):
             return False
-        wanted = sum(stop.meta == PLANNED_REST for stop in schedule.stops)
-        planned = sum(visit.meta == PLANNED_REST for visit in self.status.next)
-        return wanted > planned or (wanted > 0 and not self.problem.exact)
+        schedule = self._schedule(self.stops, self._to_take)
+        return schedule is not None and sum(stop.meta == PLANNED_REST for stop in schedule.stops) > settled
 
     def _schedule(self, stops: Sequence[Stop], breaks: Sequence[RequiredBreak]) -> Schedule | None:
         """The cheapest of those with the most breaks. The others are not owed: it is done before they are."""
