@@ -5,7 +5,7 @@ from typing import Any
 from msgspec import field
 
 from .instance import Record
-from .values import Amount, Name, PlaceName, Time
+from .values import ZERO, Amount, Name, PlaceName, Time
 
 
 def _empty() -> tuple[str, ...]:
@@ -28,7 +28,7 @@ class Visit(Record, frozen=True):
     deliveries: tuple[Name, ...] = field(default_factory=_empty)
     earliest_start: Time | None = None
     meta: Any = None
-    stay: Amount = 0.0
+    stay: Amount = ZERO
     rest: bool = False
 
 

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 
 from msgspec import UNSET, Meta, Struct, UnsetType, field
 
-from .values import Amount, Id, Name, PlaceId, Positive, Quantity, Time, Word
+from .values import ZERO, Amount, Id, Name, PlaceId, Positive, Quantity, Time, Word
 
 INSTANCE_FORMAT = "dvrp-instance/1"
 
@@ -64,7 +64,7 @@ class Order(Record, frozen=True):
     pickup_windows: Windows = ()
     delivery_windows: Windows = ()
     skills: tuple[Word, ...] = ()
-    prize: Amount = 0.0
+    prize: Amount = ZERO
 
     def __post_init__(self) -> None:
         if not self.delivery or isnan(self.release):
@@ -194,7 +194,7 @@ class Vehicle(Record, frozen=True):
     skills: tuple[Word, ...] = ()
     breaks: tuple[RequiredBreak, ...] = ()
     max_tasks: Annotated[float, Meta(ge=0, le=1e15, multiple_of=1)] | None = None
-    fixed_cost: Amount = 0.0
+    fixed_cost: Amount = ZERO
 
 
 class Update(Record, frozen=True):

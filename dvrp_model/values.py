@@ -42,6 +42,9 @@ EVIDENCE: tuple[Evidence, ...] = ("orders", "execution", "full")
 #: The latest time that can be written. An order that is postponed until then waits for another decision point.
 FOREVER = 1e100
 
+#: A default is left out of a file only if it is the very same object. A whole number still is after pickling.
+ZERO: float = 0
+
 TOLERANCE = 1e-6
 #: A load may pass a capacity by this share of it: the rounding of a sum, and no more.
 ROOM = 1 + 1e-9

@@ -1,9 +1,12 @@
 """Service requests, several windows, skills, limits on tasks, stays and required breaks. `specs/faults/` has more."""
 
+import pickle
+
+import msgspec
 import pytest
 
 import dvrp
-from dvrp_model import Order
+from dvrp_model import Order, Vehicle, Visit
 from specs.faults import LOAD, ONE, PLAN
 from specs.faults.aspects import AT_A, OFF, ON, RESTED, RESTS, SERVED, SERVICE, STAYS, WAITS, needs_a_break
 from specs.faults.extensions import change, visit
@@ -246,3 +249,10 @@ def test_a_vehicle_whose_rounded_arrival_is_at_the_end_of_a_window_starts_or_wai
         rounded(trace(text, B={"x": 4.4}, o={"delivery_windows": [[0, 4.2], [9, 9]]}), 0.5)
     ).conforms == (start == 9)
     assert dvrp.validate(trace(text, o={"delivery_windows": [[0, 4.2], [9, 9]]}), tolerance=0.5).conforms
+
+
+def test_a_record_without_the_aspects_is_written_without_them_after_it_has_gone_to_another_process():
+    written = msgspec.json.encode(pickle.loads(pickle.dumps([Order("o", "A", "B", 3), Vehicle("v", "A"), Visit("A")])))
+    assert not any(
+        key in written for key in (b"prize", b"fixed_cost", b"stay", b"rest", b"skills", b"windows", b"breaks")
+    )

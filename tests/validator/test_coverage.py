@@ -17,7 +17,15 @@ from tests.support.cases import case
     ("text", "evidence", "shown"), [(DONE, "execution", {"orders", "execution"}), (BARE, "orders", {"orders"})]
 )
 def test_a_rule_beyond_the_evidence_is_unchecked(text, evidence, shown):
-    report = dvrp.validate(trace(text, evidence, A={"docks": 1}, v={"capacity": 1, "loading": "lifo", "skills": ["ramp"]}, o={"skills": ["ramp"]}))
+    report = dvrp.validate(
+        trace(
+            text,
+            evidence,
+            A={"docks": 1},
+            v={"capacity": 1, "loading": "lifo", "skills": ["ramp"]},
+            o={"skills": ["ramp"]},
+        )
+    )
     for rule in RULES.values():
         if not rule.optional and rule.id != "log-consistency":
             assert report.rules[rule.id] == ("held" if rule.needs in shown else "unchecked")
