@@ -30,7 +30,7 @@ CHANGES = {
     "short": ({"v": {"breaks": [BREAK | {"duration": 7}]}}, "break", "Its break from 6 to 11 is 2 too short.", "vehicle v goes off duty"),
     "early": ({"v": {"breaks": [BREAK | {"earliest": 7}]}}, "break", "at least 5 from 7 to 8, or be done by 8. Its break from 6 to 11 starts 1 too early.", "vehicle v comes on duty"),
     "loaded": ({"v": {"breaks": [BREAK | {"max_load": 0}]}}, "break", "Its break from 6 to 11 has 1 on board.", "vehicle v goes off duty"),
-    "two": ({"v": {"breaks": [BREAK, BREAK]}}, "break", "counts for another required break", "vehicle v goes off duty"),
+    "two": ({"v": {"breaks": [BREAK | {"earliest": 0}] * 2}}, "break", "counts for another required break", "vehicle v goes off duty"),
     "tasks": ({"v": {"max_tasks": 2}}, "route-limit", "has done 2 of its max_tasks 2 before this", "vehicle v does service request p at B"),
     "late": ({"o": {"delivery_windows": [[0, 1], [2, 14]]}}, "latest-service", "has to start from 0 to 1 or 2 to 14.", "vehicle v picks up order o"),
     "gap": ({"o": {"delivery_windows": [[0, 10], [22, 25]]}}, "earliest-service", "that delivers order o has to start from 0 to 10 or 22 to 25.", "vehicle v picks up order o"),
