@@ -13,7 +13,7 @@ from operator import attrgetter
 
 from msgspec.structs import replace
 
-from .bookkeeping import RouteTotals, Sighting
+from .bookkeeping import Rest, RouteTotals, Sighting
 from .instance import Order, Windows
 from .problem import Problem
 from .state import EN_ROUTE, State, VehicleStatus
@@ -173,6 +173,14 @@ def service_ready(
 def stays_until(status: VehicleStatus) -> float:
     """When an idle vehicle's visit is over: at its service finish, or after its `stay`."""
     return (status.origin.service_finish or 0.0) + status.origin.stay
+
+
+def rests_until(state: State, vehicle: str, t: float) -> tuple[Rest, ...]:
+    """The breaks of a vehicle that leaves or comes on duty at a time. That ends a rest of the plan, even too soon."""
+    rests = state.rests.get(vehicle, ())
+    if rests and t < rests[-1].end and state.vehicles[vehicle].origin.rest:
+        return (*rests[:-1], Rest(rests[-1].start, t, rests[-1].load))
+    return rests
 
 
 def step_time(state: State, vehicle: str, status: VehicleStatus, duration: float | None) -> float:

@@ -27,7 +27,7 @@ from .log.snapshots import imposes_decision, stated_status, work_since
 from .long_lists import LONG, SharedTuple
 from .problem import Problem
 from .state import EN_ROUTE, IDLE, SERVING, WAITING, OriginVisit, Phase, State, VehicleStatus, passing_visit
-from .timing import break_in_trip, last_event_at, place_of, route_after_trip, sighting, trip_times
+from .timing import break_in_trip, last_event_at, place_of, rests_until, route_after_trip, sighting, trip_times
 from .values import dimensions, excess, total
 
 #: The phase in which each event of a vehicle is possible.
@@ -155,6 +155,8 @@ def vehicle_departure(state: State, event: ev.VehicleDeparture) -> None:
     vehicle, t = event.vehicle, event.t
     status = state.vehicles[vehicle]
     left = status.origin
+    if vehicle in state.rests:
+        state.rests[vehicle] = rests_until(state, vehicle, t)
     to = event.to if event.to is not None else status.next[0].location if status.next else left.location
     takes = (
         _longest_trip(state, vehicle, left.location, to, t)
@@ -376,6 +378,8 @@ def vehicle_update(state: State, event: VehicleUpdate) -> None:
         state.capacities[vehicle] = event.capacity
         _outdate_plan(state, vehicle)
     if event.on_duty:
+        if vehicle in state.rests:
+            state.rests[vehicle] = rests_until(state, vehicle, event.t)
         if driven := state.driven.get(vehicle):
             state.driven[vehicle] = replace(driven, paused=driven.paused + break_in_trip(state, vehicle, event.t))
         if (since := state.off_duty.pop(vehicle, None)) is not None:

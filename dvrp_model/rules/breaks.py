@@ -8,6 +8,7 @@ from ..extensions import VehicleDiversion
 from ..finding import Finding
 from ..instance import RequiredBreak
 from ..state import EN_ROUTE, SERVING, State
+from ..timing import rests_until
 from ..values import excess
 from . import facts
 from .catalogue import rule
@@ -20,7 +21,7 @@ def not_taken(state: State, vehicle: str, t: float, tolerance: float) -> list[Re
     """The required breaks that work at a time owes, and that no break so far is. Each break counts for one."""
     owed = [required for required in state.problem.vehicles[vehicle].breaks if t > required.latest + tolerance]
     owed.sort(key=lambda required: required.latest)  # a break counts for the one that is owed first
-    rests = state.rests.get(vehicle, ())
+    rests = rests_until(state, vehicle, t)
     counts_for: dict[int, RequiredBreak] = {}
 
     def find_rest(required: RequiredBreak, tried: set[int]) -> bool:

@@ -256,3 +256,20 @@ def test_a_record_without_the_aspects_is_written_without_them_after_it_has_gone_
     assert not any(
         key in written for key in (b"prize", b"fixed_cost", b"stay", b"rest", b"skills", b"windows", b"breaks")
     )
+
+
+@pytest.mark.parametrize("evidence", EVIDENCE)
+def test_a_rest_ends_when_the_vehicle_comes_on_duty(evidence):
+    sooner = RESTS.replace(f"2 {ON}", f"1 {ON}")
+    assert broken(sooner, evidence, **RESTED) == {"break"}
+    assert not broken(sooner, evidence, constraints=["break"], **needs_a_break(duration=1))
+
+
+@pytest.mark.parametrize("rest_of_the_run", ["", "; 5.5 arrive v B; 5.5 start v; 5.5 deliver v o; 5.5 finish v"])
+@pytest.mark.parametrize(("duration", "rules"), [(2, {"break"}), (1.5, set())])
+def test_a_rest_ends_when_the_vehicle_leaves(duration, rules, rest_of_the_run):
+    text = f"0 request o; 0 decide +o v:A+o&2r/B-o; {AT_A}; 1.5 depart v B{rest_of_the_run}"
+    lines = trace(text, timing="at_least", constraints=["break"], **needs_a_break(duration=duration))
+    report = dvrp.validate(lines, ignore=["earliest-departure"])
+    assert {violation.rule for violation in report.violations} == rules
+    assert second_reading(lines, ignore=["earliest-departure"]).word == report.verdict

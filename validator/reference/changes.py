@@ -96,6 +96,8 @@ def vehicle_update(run: Run, event: Record) -> None:
     )
     if event.location is not None and (event.location != vehicle.place or has_left):
         _comes_on_duty_elsewhere(run, vehicle, event.location)
+    if event.on_duty:
+        limits.end_rest(run, vehicle)
     if event.on_duty is False and not vehicle.is_off_duty:
         vehicle.breaks.append((run.t, inf))
     elif event.on_duty and vehicle.is_off_duty:

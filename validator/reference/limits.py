@@ -29,6 +29,13 @@ def note_rest(run: Run, vehicle: Vehicle, start: float, end: float) -> None:
     vehicle.rests.append((start, end, Counter(vehicle.weight)))
 
 
+def end_rest(run: Run, vehicle: Vehicle) -> None:
+    """A rest of the plan is over once the vehicle leaves or comes on duty, also if that is sooner than planned."""
+    if vehicle.rests:
+        start, end, load = vehicle.rests[-1]
+        vehicle.rests[-1] = start, min(end, run.t), load
+
+
 def check_breaks(run: Run, vehicle: Vehicle) -> None:
     """A vehicle that works owes each required break whose latest start has passed. A break counts for one of them."""
     counts_for: dict[int, Record] = {}

@@ -24,6 +24,7 @@ def vehicle_departure(run: Run, event: Record) -> None:
         run.broken("earliest-departure", f"vehicle {vehicle.id} may leave at {earliest}")
     if "departure_postponement_expiration" in run.decisions.on and postponed_until(run, vehicle) is not None:
         run.broken("earliest-departure", f"vehicle {vehicle.id} does not wait for the decision that it imposes")
+    limits.end_rest(run, vehicle)
     statements.settle_announced_loads(run, vehicle, leaves=to != vehicle.place)
     if to in run.unknown and to != vehicle.place:  # its arrival there will say nothing of the way home
         limits.can_return(run, vehicle, vehicle.place, run.t)
