@@ -10,6 +10,7 @@ from .instance import Graph
 from .state import EN_ROUTE, IDLE, SERVING, WAITING, State, VehicleStatus
 from .timing import is_unknown_way, service_ready, stays_until, step_time
 from .travel.turns import next_turn
+from .values import TOLERANCE
 
 NEVER = math.inf
 
@@ -33,11 +34,15 @@ def departure_postponed_until(state: State, status: VehicleStatus) -> float | No
 
 
 def may_be_postponed_until(state: State, status: VehicleStatus) -> float | None:
-    """The same, or an earliest start that rounding leaves on either side of the moment when the vehicle got free."""
+    """The same, or an earliest start that the vehicle may or may not wait for.
+
+    That is one within a wide tolerance of the moment when the vehicle got free, or which rounding leaves on either side.
+    """
     until = status.next[0].earliest_start if status.next else None
-    if state.rounded and until is not None and until > max(stays_until(status), state.enforced_at) - state.rounded:
-        return until
-    return departure_postponed_until(state, status)
+    least_wait = -state.rounded if state.rounded else min(state.tolerance, TOLERANCE)
+    if until is None or until <= max(stays_until(status), state.enforced_at) + least_wait:
+        return None
+    return until
 
 
 def departure_is_interrupted(state: State, status: VehicleStatus) -> bool:
@@ -55,7 +60,8 @@ def departure_due(state: State, vehicle: str, status: VehicleStatus) -> Due | No
         return Due(max(state.t, stays_until(status)) if status.origin.stay else state.t, "vehicle_departure", vehicle)
     if departure_is_interrupted(state, status):
         return None
-    if state.problem.on_departure_expiration and departure_postponed_until(state, status) is not None:  # case 1.1
+    may_be_over = state.rounded and departure_postponed_until(state, status) is None
+    if state.problem.on_departure_expiration and not may_be_over:  # case 1.1
         return Due(until, "departure_postponement_expiration", vehicle)
     return Due(max(until, state.t) if state.rounded else until, "vehicle_departure", vehicle)  # case 1.2
 

@@ -98,14 +98,8 @@ def once_only(state: State, plans: Plans) -> Iterator[Finding]:
         if other is not None and other != vehicle and state.assigned.get(order) == vehicle:
             # Blame the one that is new to it.
             vehicle, index, other = other, there, vehicle
-        if other is None and pickup and not plans.done:
-            holder = state.assigned.get(order)
-            if holder is not None and holder not in plans.visits and state.vehicles[holder].plans_pickup(order):
-                other = holder
-        if other is None and order in state.service_requests and not plans.done:
-            holder = state.assigned.get(order)
-            if holder is not None and holder not in plans.visits and state.vehicles[holder].plans(order):
-                other = holder
+        if other is None and not plans.done:
+            other = _planned_elsewhere(state, plans, order, pickup)
         if state.closed.get(order) == "delivered":
             reason = "it is already delivered"
         elif pickup and order in state.carrier:
@@ -115,6 +109,16 @@ def once_only(state: State, plans: Plans) -> Iterator[Finding]:
         else:
             continue
         yield once_only.broken(f"{plans.says(vehicle, order, pickup)}, but {reason}", vehicle, order, index)
+
+
+def _planned_elsewhere(state: State, plans: Plans, order: str, pickup: bool) -> str | None:
+    """The vehicle that keeps its plan, if that has this pickup or service request too."""
+    holder = state.assigned.get(order)
+    if holder is None or holder in plans.visits:
+        return None
+    if order in state.service_requests:
+        return holder if state.vehicles[holder].plans(order) else None
+    return holder if pickup and state.vehicles[holder].plans_pickup(order) else None
 
 
 @rule(

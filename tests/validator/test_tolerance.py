@@ -20,6 +20,7 @@ from tests.support.runs import (
     unload,
     with_rule,
 )
+from tests.validator.reference.readings import second_reading
 
 
 def test_times_far_from_zero_are_compared_at_their_own_precision():
@@ -68,3 +69,24 @@ def test_far_from_zero_the_tolerance_is_four_steps_of_a_float(steps, verdict):
     far = 1.5e12
     run = f"1 seen v A; {far + steps * math.ulp(far)} request o; {far + 1} reject o"
     assert dvrp.validate(trace(run, "orders", o={"release": far})).verdict == verdict
+
+
+WAITS = "0 request o; 0 decide +o v:A+o@2/B-o"
+ON_EXPIRATION = {"decisions": {"on": ["order_request", "departure_postponement_expiration"]}}
+
+
+@pytest.mark.parametrize(
+    ("run", "instance", "rules"),
+    [
+        (f"{WAITS}; 2 resume v; 2 decide; {load(2)}; {unload(6)}", ON_EXPIRATION, []),
+        (f"{WAITS}; 2 decide; {load(2)}; {unload(6)}", ON_EXPIRATION, []),
+        (f"{WAITS}; {load(0)}; {unload(4)}", ON_EXPIRATION, []),
+        (f"{WAITS}; 1 request p; 1 decide -p; {load(2)}; {unload(6)}", {"p": {"release": 1}}, []),
+        (f"{WAITS}; {load(5)}; {unload(9)}", ON_EXPIRATION, ["missed-event"]),
+        (f"{WAITS}; {load(5)}; {unload(9)}", {}, ["missed-event"]),
+    ],
+)
+def test_a_wait_within_the_tolerance_may_be_kept_or_skipped(run, instance, rules):
+    log = trace(run, **instance)
+    assert [each.rule for each in dvrp.validate(log, tolerance=2).violations] == rules
+    assert second_reading(log, tolerance=2).rule == (rules[0] if rules else None)

@@ -10,7 +10,7 @@ from itertools import takewhile
 from math import inf
 
 from . import limits, orders, statements
-from .state import Run, Vehicle, fits
+from .state import TOLERANCE, Run, Vehicle, fits
 from .trace import Record, require
 
 
@@ -22,7 +22,8 @@ def vehicle_departure(run: Run, event: Record) -> None:
     to = _as_planned(run, vehicle, event.to)
     if run.has_plans and run.is_before(run.t, earliest := max(vehicle.next[-1].earliest_start, vehicle.free)):
         run.broken("earliest-departure", f"vehicle {vehicle.id} may leave at {earliest}")
-    if "departure_postponement_expiration" in run.decisions.on and postponed_until(run, vehicle) is not None:
+    is_postponed = postponed_until(run, vehicle, surely=True) is not None
+    if is_postponed and "departure_postponement_expiration" in run.decisions.on:
         run.broken("earliest-departure", f"vehicle {vehicle.id} does not wait for the decision that it imposes")
     limits.end_rest(run, vehicle)
     statements.settle_announced_loads(run, vehicle, leaves=to != vehicle.place)
@@ -151,9 +152,13 @@ def _as_planned(run: Run, vehicle: Vehicle, named: str | None) -> str:
     return str(vehicle.next[-1].location)
 
 
-def postponed_until(run: Run, vehicle: Vehicle) -> float | None:
-    """The earliest start that an idle vehicle waits for. It is free after its visit and the last enforcement."""
-    if vehicle.next and run.is_before(max(vehicle.free, run.enforced), vehicle.next[-1].earliest_start):
+def postponed_until(run: Run, vehicle: Vehicle, *, surely: bool = False) -> float | None:
+    """The earliest start that an idle vehicle waits for. It is free after its visit and the last enforcement.
+
+    It may keep or skip a wait that is within a wide tolerance.
+    """
+    least_wait = run.tolerance if surely else min(run.tolerance, TOLERANCE)
+    if vehicle.next and max(vehicle.free, run.enforced) + least_wait < vehicle.next[-1].earliest_start:
         return float(vehicle.next[-1].earliest_start)
     return None
 
