@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from .runs.exporting import export
     from .runs.replaying import Replay, diff, replay
     from .runs.storing import Store
-    from .simulation.checking import check_action
+    from .simulation.checking import check_action, forecast
     from .simulation.generating import generate
     from .simulation.policies import policy
     from .simulation.policies.commitments import committed
@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 
 # Loaded on first use, so that a command pays only for what it needs.
 _HOMES = {
-    "dvrp.simulation.checking": ("check_action",),
+    "dvrp.simulation.checking": ("check_action", "forecast"),
     "dvrp_model.log.errors": ("InputError",),
     "dvrp_model.rules.custom": ("Broken",),
     "dvrp._validator": ("Report", "Violation"),
@@ -76,6 +76,7 @@ __all__ = [
     "experiment",
     "explain",
     "export",
+    "forecast",
     "generate",
     "policy",
     "record_dvrpsim",

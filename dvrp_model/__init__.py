@@ -37,7 +37,7 @@ from .instance import (
     RequiredBreak,
     Vehicle,
 )
-from .log.records import Event, Observation, OrderAssignment, OrderRejection, Restatement, VehiclePosition
+from .log.records import Dispatch, Event, Observation, OrderAssignment, OrderRejection, Restatement, VehiclePosition
 from .rules import RULES
 from .state import OriginVisit, State, VehicleStatus, initial_state
 from .transition import transition
@@ -50,6 +50,7 @@ __all__ = [
     "DecisionPoint",
     "Decisions",
     "DeparturePostponementExpiration",
+    "Dispatch",
     "Due",
     "Edge",
     "Euclidean",

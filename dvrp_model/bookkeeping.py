@@ -8,6 +8,7 @@ import math
 
 from msgspec import Struct, field
 
+from .actions import Visit
 from .closed_orders import Outcome
 from .instance import Order, Vehicle
 from .problem import Problem
@@ -98,6 +99,8 @@ class Bookkeeping(Struct, kw_only=True):
     triggered: float | None = None  # the first trigger that no decision point has answered
     next_tick: float = math.inf
     enforced_at: float = -math.inf
+    dispatched: dict[str, tuple[Visit, ...]] = field(default_factory=dict)  # what is left of each plan that was sent
+    has_dispatches: bool = False
 
     # For the extensions
     picked_up_at: dict[str, float] = field(default_factory=dict)  # of each order on board

@@ -36,7 +36,7 @@ def departure_postponed_until(state: State, status: VehicleStatus) -> float | No
 def may_be_postponed_until(state: State, status: VehicleStatus) -> float | None:
     """The same, or an earliest start that the vehicle may or may not wait for.
 
-    That is one within a wide tolerance of the moment when the vehicle got free, or which rounding leaves on either side.
+    That is one within a wide tolerance after the moment when it got free, or which rounding leaves on either side.
     """
     until = status.next[0].earliest_start if status.next else None
     least_wait = -state.rounded if state.rounded else min(state.tolerance, TOLERANCE)

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from .actions import Action
 from .events import DecisionEnforcement
 from .finding import Finding
-from .log.records import Event, OrderAssignment, OrderRejection, StateSnapshot, VehiclePosition
+from .log.records import Dispatch, Event, OrderAssignment, OrderRejection, StateSnapshot, VehiclePosition
 from .plans import belongs_together, plans_of_state
 from .rules import optional, routes
 from .rules.consistency import log_consistency
@@ -78,7 +78,7 @@ def check_event(state: State, event: Event) -> list[Finding]:
     """Why an event is not possible in a state of a full run: nothing, if it is."""
     if type(event) not in ON_EVENTS:
         raise TypeError(f"check_event takes an event of dvrp_model, not a {type(event).__name__}")
-    if isinstance(event, OrderRejection | OrderAssignment | VehiclePosition | StateSnapshot):
+    if isinstance(event, OrderRejection | OrderAssignment | VehiclePosition | StateSnapshot | Dispatch):
         return [log_consistency.broken_by(event, f"{event.event} is no event of a full run")]
     rows = rows_for(type(event), state.problem.constraints)
     found = check_rows(ON_THE_CLOCK, state, event)

@@ -15,3 +15,18 @@ class Finding(Struct, frozen=True):
     order: str | None = None
     visit: int | None = None
     stale: bool = False
+
+
+#: A limit's rule, its order if it has one, and whether it is on that order's pickup.
+LimitKey = tuple[str, str | None, bool | None]
+
+
+class Foreseen(Finding, frozen=True, kw_only=True):
+    """A limit that a plan must break. `limit` is the id of its rule."""
+
+    limit: str
+    pickup: bool | None = None
+
+    @property
+    def key(self) -> LimitKey:
+        return self.limit, self.order, self.pickup

@@ -307,6 +307,7 @@ Constraint = Literal[
     "route-limit",
     "battery",
     "break",
+    "plan-limits",
 ]
 
 

@@ -11,18 +11,19 @@ first, then the extensions, then the records of weaker logs. None of them judges
 # ruff: noqa: RUF005
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from msgspec.structs import replace
 
 from . import events as ev
-from .actions import Route
+from .actions import Route, Visit
 from .bookkeeping import Group, Pending, Rest, RouteTotals
 from .closed_orders import Outcome
 from .extensions import OrderUpdate, VehicleDiversion, VehicleUpdate
 from .instance import Vehicle
 from .log import records
+from .log.dispatches import plan_after_arrival, plan_after_step
 from .log.snapshots import imposes_decision, stated_status, work_since
 from .long_lists import LONG, SharedTuple
 from .problem import Problem
@@ -107,6 +108,8 @@ def order_pickup(state: State, event: ev.OrderPickup) -> None:
     order, vehicle = event.order, event.vehicle
     status = state.vehicles[vehicle]
     origin, left = status.origin, status.to_pick_up
+    if vehicle in state.dispatched:
+        state.dispatched[vehicle] = plan_after_step(state, vehicle, order, pickup=True)
     if left and left[0] == order:
         left = left[1:]
     elif order in left:
@@ -131,6 +134,8 @@ def order_delivery(state: State, event: ev.OrderDelivery) -> None:
     order, vehicle = event.order, event.vehicle
     status = state.vehicles[vehicle]
     origin, left = status.origin, status.to_deliver
+    if vehicle in state.dispatched:
+        state.dispatched[vehicle] = plan_after_step(state, vehicle, order, pickup=False)
     if left and left[0] == order:
         left = left[1:]
     elif order in left:
@@ -187,6 +192,8 @@ def vehicle_arrival(state: State, event: ev.VehicleArrival) -> None:
     state.vehicles[vehicle] = VehicleStatus(
         load=status.load, origin=origin, next=status.next[1:], phase=WAITING, to_pick_up=pickups, to_deliver=deliveries
     )
+    if vehicle in state.dispatched:
+        state.dispatched[vehicle] = plan_after_arrival(state, vehicle, place)
     if place in problem.docks:
         state.queues[place] = state.queues.get(place, ()) + (vehicle,)
     if problem.on_depot_arrival and place != status.origin.location and problem.is_depot(place, vehicle):
@@ -238,7 +245,7 @@ def decision_point(state: State, event: ev.DecisionPoint) -> None:
 
 def decision_enforcement(state: State, event: ev.DecisionEnforcement) -> None:
     """The transition to the post-decision state."""
-    action, assigned = event.action, state.assigned
+    action = event.action
     for order in action.accept:
         state.undecided.pop(order, None)
     for order in action.reject:
@@ -251,13 +258,9 @@ def decision_enforcement(state: State, event: ev.DecisionEnforcement) -> None:
         status = state.vehicles.get(vehicle)
         if status is not None:
             status = state.vehicles[vehicle] = rerouted(status, route)
-            for order in status.to_pick_up:
-                assigned[order] = vehicle
-            for visit in route.next:
-                for order in visit.pickups:
-                    assigned[order] = vehicle
-            if state.service_requests:
-                _assign_service_requests(state, vehicle)
+            if status.to_pick_up or status.to_deliver:
+                _assign(state, vehicle, [Visit("", status.to_pick_up, status.to_deliver)])
+            _assign(state, vehicle, route.next)
     if state.cancelled:  # those cancelled while the decision was made are for the next one
         state.cancelled = state.cancelled[len(state.pending.cancelled) :] if state.pending else ()
     if state.requested_since or state.closed_since:
@@ -266,6 +269,16 @@ def decision_enforcement(state: State, event: ev.DecisionEnforcement) -> None:
         state.outdated = {}
     state.pending = None
     state.enforced_at = event.t
+
+
+def _assign(state: State, vehicle: str, visits: Iterable[Visit]) -> None:
+    """An order goes to the vehicle that is to pick it up or, if it is a service request, to do it."""
+    assigned, service_requests = state.assigned, state.service_requests
+    for visit in visits:
+        for order in visit.pickups:
+            assigned[order] = vehicle
+        if service_requests:
+            assigned.update((order, vehicle) for order in visit.deliveries if order in service_requests)
 
 
 def rerouted(status: VehicleStatus, route: Route) -> VehicleStatus:
@@ -314,12 +327,6 @@ def _without(items: tuple[str, ...], item: str) -> tuple[str, ...]:
 
 
 # The extensions
-
-
-def _assign_service_requests(state: State, vehicle: str) -> None:
-    status = state.vehicles[vehicle]
-    for deliveries in (status.to_deliver, *(visit.deliveries for visit in status.next)):
-        state.assigned.update((order, vehicle) for order in deliveries if order in state.service_requests)
 
 
 def _count_task(state: State, vehicle: str) -> None:
@@ -411,6 +418,8 @@ def _join(state: State, vehicle: Vehicle, t: float) -> None:
     state.joined[vehicle.id], state.capacities[vehicle.id] = vehicle, vehicle.capacity
     state.vehicles[vehicle.id] = VehicleStatus(load=(), origin=passing_visit(vehicle.location, t))
     _stand_at(state, vehicle.id, vehicle.location, t)
+    if state.has_dispatches:
+        state.dispatched[vehicle.id] = ()
 
 
 def _stand_at(state: State, vehicle: str, place: str, t: float) -> None:
@@ -475,6 +484,17 @@ def order_assignment(state: State, event: records.OrderAssignment) -> None:
     state.assigned[event.order] = event.vehicle
 
 
+def dispatch(state: State, event: records.Dispatch) -> None:
+    """From the first one on, a vehicle that has yet to begin has no work but what it is sent."""
+    if not state.has_dispatches:
+        state.dispatched = {vehicle: () for vehicle in state.vehicles if vehicle not in state.begun}
+        state.has_dispatches = True
+    for vehicle, route in event.routes.items():
+        if vehicle in state.vehicles:
+            state.dispatched[vehicle] = route.next
+            _assign(state, vehicle, route.next)
+
+
 def statement(state: State, event: records.Event) -> None:
     """It says again what the events say."""
 
@@ -502,9 +522,8 @@ def state_snapshot(state: State, event: records.StateSnapshot) -> None:
             status = replace(status, to_deliver=tuple(order for order in status.to_deliver if order in state.open))
         state.vehicles[vehicle], state.stated_at[vehicle] = status, event.t
         state.carrier.update(dict.fromkeys(status.load, vehicle))
-        for pickups in (status.origin.pickups, *(visit.pickups for visit in status.next)):
-            state.assigned.update((order, vehicle) for order in pickups if order in state.open)
-        _assign_service_requests(state, vehicle)
+        for visit in (Visit("", status.origin.pickups, status.to_deliver), *status.next):
+            _assign(state, vehicle, [replace(visit, pickups=tuple(filter(state.open.__contains__, visit.pickups)))])
         _note_parking(state, vehicle)
 
 
@@ -602,6 +621,7 @@ STEPS: dict[type, Callable[[State, Any], None]] = {
     VehicleUpdate: vehicle_update,
     records.OrderRejection: order_rejection,
     records.OrderAssignment: order_assignment,
+    records.Dispatch: dispatch,
     records.VehiclePosition: statement,
     records.Observation: observation,
     records.Restatement: statement,

@@ -17,7 +17,7 @@ from dvrp_model.problem import Problem
 from dvrp_model.state import STATE_FIELDS, State
 from dvrp_model.values import TOLERANCE
 
-LAYOUT = "4"
+LAYOUT = "5"
 EVERY = 4096
 
 _KEPT = {name: kind for name, kind in STATE_FIELDS.items() if name not in ("problem", "closed", "tolerance", "rounded")}

@@ -5,7 +5,7 @@ Events are separated by semicolons or newlines, and each starts with its time:
     request o   cancel o   reject o   expire o   resume v   depart v B   arrive v B   start v   pickup v o
     deliver v o   finish v   point   enforce ACTION   decide ACTION (a point and its enforcement)
     assign v o   at v B   seen v B   update v   restate   snapshot   (the records of logs that show less)
-    turn v B C (at B, for C)   change o {"changes": {...}}
+    send ROUTES (a dispatch)   turn v B C (at B, for C)   change o {"changes": {...}}
 
 A JSON object at the end of an event adds fields to it.
 
@@ -94,6 +94,8 @@ def events(text: str) -> list[Json]:
             made.append({"t": t, "event": "decision_point"})
         if verb in ("decide", "enforce"):
             made.append({"t": t, "event": "decision_enforcement", "action": action(" ".join(words))})
+        elif verb == "send":
+            made.append({"t": t, "event": "dispatch", "routes": action(" ".join(words)).get("routes", {})})
         else:
             name, *keys = _EVENTS[verb]
             made.append({"t": t, "event": name, **dict(zip(keys, words, strict=False))})

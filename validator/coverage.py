@@ -6,6 +6,7 @@ from math import inf
 
 from dvrp_model import (
     DecisionEnforcement,
+    Dispatch,
     Event,
     Order,
     OrderDelivery,
@@ -19,7 +20,7 @@ from dvrp_model import (
     Visit,
 )
 from dvrp_model.due import decision_due
-from dvrp_model.events import VehicleEvent
+from dvrp_model.events import Step, VehicleEvent
 from dvrp_model.log.estimates import RULE_OF
 from dvrp_model.log.lenient import may_have_finished
 from dvrp_model.log.records import (
@@ -41,18 +42,22 @@ from dvrp_model.values import EVIDENCE, Evidence, names, num
 
 LACKS = {"execution": "the log shows no movements and services", "full": "the log shows no plans and decisions"}
 SNAPSHOTS = "the log has the states at its decisions, and no execution"
+NOT_IN_A_DISPATCH = "a dispatch shows plans, but no decision points, decisions on orders or due times"
 #: The reasons that no option or file can remove, with what such a log lacks.
 NEVER_SHOWN = {
     LACKS["execution"]: "arrivals and departures, the start and end of services",
     SNAPSHOTS: "what vehicles do between decisions",
     LACKS["full"]: "plans and decisions",
+    NOT_IN_A_DISPATCH: "decision points, and what they make due",
 }
 OF_EXECUTION = (
     *("earliest-service", "travel-time", "vehicle-phase", "service-time", "dock-capacity", "dock-queue"),
     *("plan-adherence", "earliest-departure", "missed-event", "event-priority", "latest-service", "shift"),
     *("ride-time", "route-limit", "return", "break"),
 )
-
+#: The rules on plans that a log with dispatches can hold, and those that also need to know where a vehicle is bound.
+OF_SENT_PLANS = ("plan-adherence", "planned-delivery", "assignment-final", "plan-limits")
+OF_DESTINATIONS = ("en-route-diversion", "route-locked", "destination-locked")
 
 #: The rule that a step without a place leaves open on order evidence, and why.
 UNPLACED = {
@@ -74,16 +79,21 @@ class ObservedFeatures:
         self.limits: set[str] = set()  # the rules of OF_LIMITS for which it states one
         #: Those, and the optional rules that are on.
         self.rules_to_apply: frozenset[str] = problem.constraints
-        #: Whether it has none of what no shortcut knows: service requests, several windows, skills and stays.
+        #: Whether it has none of what no shortcut knows: service requests, several windows, skills, stays, dispatches.
         self.is_usual = True
+        self.sent_steps = 0  # those of vehicles whose plans dispatches show
         for order in problem.instance.orders:
             self.order(order)
         for vehicle in problem.instance.vehicles:
             self.vehicle(vehicle)
 
-    def before(self, event: Event) -> None:
+    def before(self, event: Event, state: State) -> None:
         if isinstance(event, Observation) and event.charge is not None:
             self._limit("battery")
+        elif isinstance(event, Dispatch):
+            self.is_usual = False
+        elif isinstance(event, Step):
+            self.sent_steps += event.vehicle in state.dispatched
 
     def after(self, event: Event, state: State) -> None:
         """For an event that the state has followed."""
@@ -143,8 +153,12 @@ def unchecked(state: State, header: Header, observed: ObservedFeatures) -> dict[
         same = " and ".join(other for other in header.estimates if RULE_OF[other] == RULE_OF[kind])
         reasons[RULE_OF[kind]] = f"the stated {same} times are only estimates: this run has actual times of its own"
     if header.snapshots:
-        reasons |= dict.fromkeys(OF_EXECUTION, SNAPSHOTS)
+        reasons |= dict.fromkeys((*OF_EXECUTION, "plan-limits"), SNAPSHOTS)
     reasons |= {rule.id: lack for rule in RULES.values() if (lack := beyond(rule.needs, state.evidence))}
+    if state.has_dispatches:
+        reasons = _with_dispatches(reasons, state, observed)
+    if header.estimates:
+        reasons["plan-limits"] = "the stated times are only estimates, and so bind no plan"
     if state.evidence == "orders" and problem.counts_tasks and not any(map(has_route_limit, problem.vehicles.values())):
         del reasons["route-limit"]  # tasks are all that it limits, and those are logged
     if state.evidence == "orders" and (vehicle := _may_owe_a_break(state)):
@@ -152,6 +166,19 @@ def unchecked(state: State, header: Header, observed: ObservedFeatures) -> dict[
             f"the log does not show whether vehicle {vehicle} works on after its last stop, and owes a break"
         )
     return reasons | {rule: reason for rule, reason in header.unchecked.items() if rule in RULES}
+
+
+def _with_dispatches(reasons: dict[str, str], state: State, observed: ObservedFeatures) -> dict[str, str]:
+    """Dispatches show the plans, though not the decisions on orders, nor when a vehicle was to leave."""
+    reasons = {rule: NOT_IN_A_DISPATCH if why == LACKS["full"] else why for rule, why in reasons.items()}
+    for rule in (*OF_SENT_PLANS, *OF_DESTINATIONS):
+        if rule in OF_DESTINATIONS and state.evidence == "orders":
+            reasons[rule] = LACKS["execution"]
+        elif observed.sent_steps < observed.kinds[OrderPickup] + observed.kinds[OrderDelivery]:
+            reasons[rule] = "a vehicle is at work before a dispatch shows its plan"
+        else:
+            del reasons[rule]
+    return reasons
 
 
 def _may_owe_a_break(state: State) -> str | None:

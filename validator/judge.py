@@ -80,7 +80,7 @@ class Judge:
         return rows_for(kind, self.observed.rules_to_apply, self.state.evidence)
 
     def judge(self, event: Event) -> None:
-        self.observed.before(event)
+        self.observed.before(event, self.state)
         self._note_decision(event)
         self.clock.before(event)
         if isinstance(event, OrderUpdate | VehicleUpdate):

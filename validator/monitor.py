@@ -12,10 +12,14 @@ from dvrp_model import (
     Action,
     DecisionEnforcement,
     DecisionPoint,
+    Dispatch,
     Event,
+    OrderCancellation,
+    OrderRejection,
     OrderRequest,
     OrderUpdate,
     State,
+    VehicleUpdate,
     check_action,
     initial_state,
 )
@@ -24,6 +28,7 @@ from dvrp_model.log.errors import InputError
 from dvrp_model.log.estimates import binding_event, binding_instance
 from dvrp_model.log.stream import EVER_MALFORMED, Batch, Header, Log, malformed
 from dvrp_model.rules import RULES
+from dvrp_model.rules.foresight import plans_set
 from dvrp_model.soundness import order_fault
 from dvrp_model.transition import set_rounded
 
@@ -36,6 +41,8 @@ from .own_rules import OwnRules
 from .report import Decision, Report
 from .tally import Tally
 from .violations import Findings
+
+_CHANGES = OrderUpdate, OrderCancellation, OrderRejection, VehicleUpdate
 
 
 class Monitor:
@@ -60,7 +67,8 @@ class Monitor:
             self.judge.surely_feasible = PlanShortcut(state)
         if start is not None:
             self.judge.take_over()
-        self._audit = Audit(state, self.findings) if options.audit else None
+        self._audit = Audit(state, self.findings, self.judge.observed) if options.audit else None
+        self.findings.blame = self._audit.blame if self._audit else None
         self.decisions = self._audit.rows if self._audit else []
         self.events = 0
         self._doubtful = EVER_MALFORMED[header.evidence]
@@ -108,7 +116,7 @@ class Monitor:
             event = DecisionEnforcement(state.t, convert(mark.get("refused_action"), Action))
         except ValidationError:
             return [note], []
-        row = changes(state, event, len(self.decisions) + 1, batch.spot(len(batch.events) - 1))
+        row = changes(state, event, plans_set(state, event), len(self.decisions) + 1, batch.spot(len(batch.events) - 1))
         row.rules = list(dict.fromkeys(each.rule for each in check_action(state, event.action)))
         row.feasible = not row.rules
         return [note], [row]
@@ -119,7 +127,7 @@ class Monitor:
             file, line = self.findings.batch.spot(self.findings.index)
             raise InputError(cause, file or self.source, line)
         event = self.clock.move(event)
-        if self._audit is not None and isinstance(event, DecisionPoint | DecisionEnforcement):
+        if self._audit is not None and isinstance(event, DecisionPoint | DecisionEnforcement | Dispatch):
             self._audit.before(event)
             self.judge.judge(event)
             self._own.after(event)
@@ -127,6 +135,8 @@ class Monitor:
         else:
             self.judge.judge(event)
             self._own.after(event)
+            if self._audit is not None and isinstance(event, _CHANGES):
+                self._audit.after_a_change(event)
 
     def _conflict(self, event: Event) -> str | None:
         if isinstance(event, OrderUpdate) and (order := self.state.open.get(event.order)):
@@ -191,6 +201,7 @@ class Monitor:
     def _at_the_end(self) -> tuple[Findings, Tally]:
         """What only the end of the log shows, found without disturbing a monitor that goes on."""
         last = Findings(self.options.ignore, advised=self.findings.advised)
+        last.blame = self.findings.blame
         tally = self.judge.tally.copy()
         self.judge.at_the_end(last, tally)
         self._own.at_the_end(last)

@@ -17,7 +17,8 @@ class Violation(Struct, kw_only=True, omit_defaults=True):
     """A broken rule at a line of the log. `step` counts events from 1, and is 0 for the initial state.
 
     `repeats` counts the later events that break the same rule for the same vehicle and order. `advice` is what a
-    rule of the user's own gives. `time` is `t` as the log writes it, where that is no plain number.
+    rule of the user's own gives. `time` is `t` as the log writes it, where that is no plain number. In an audit,
+    `decision` numbers the decision that has this fault, or since which the plan has made it unavoidable.
     """
 
     rule: str
@@ -32,6 +33,7 @@ class Violation(Struct, kw_only=True, omit_defaults=True):
     repeats: int = 0
     advice: str | None = None
     time: str | None = None
+    decision: int | None = None
 
 
 class Move(Struct):
@@ -41,7 +43,10 @@ class Move(Struct):
 
 
 class Decision(Struct, kw_only=True):
-    """One row of an audit. `feasible` is None for a decision that could not be judged."""
+    """One row of an audit. `feasible` is None for a decision that could not be judged.
+
+    `foreseen` has the rules whose limits its plans must break, and `unplanned` the orders that no plan delivers.
+    """
 
     number: int
     line: int
@@ -54,6 +59,8 @@ class Decision(Struct, kw_only=True):
     postponed: list[str] = field(default_factory=list)
     moved: list[Move] = field(default_factory=list)
     rerouted: list[str] = field(default_factory=list)
+    foreseen: list[str] = field(default_factory=list)
+    unplanned: list[str] = field(default_factory=list)
 
 
 class Forgiven(Struct):

@@ -1,9 +1,9 @@
 """Collects findings as violations: where they are, which are waived, and which only repeat."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from dvrp_model import DecisionPoint
-from dvrp_model.finding import Finding
+from dvrp_model.finding import Finding, Foreseen
 from dvrp_model.log.stream import Batch, Spot
 
 from .report import Violation
@@ -21,6 +21,7 @@ class Findings:
         self.violations: list[Violation] = []
         self.waived = dict.fromkeys(waived, 0)
         self.recent: list[str] = []  # the rules broken since an audit last looked, repeats included
+        self.blame: Callable[[Finding], int | None] | None = None  # an audit knows the decision behind a finding
         # Until the first event, a finding is about the initial state, which the header gives.
         self.batch = Batch([DecisionPoint(start)], [1])
         self.index = 0
@@ -44,6 +45,8 @@ class Findings:
     ) -> None:
         """A `lasting` fault is one that later events meet again, such as a bad plan that each decision restates."""
         key = finding.rule, finding.vehicle, finding.order
+        if isinstance(finding, Foreseen) and finding.limit in self.waived:
+            return
         again = lasting and key in self._lasting
         if lasting:
             self._lasting.add(key)
@@ -57,6 +60,7 @@ class Findings:
         if finding.rule not in self.recent:
             self.recent.append(finding.rule)
         batch, index, before = at or self.current
+        decision = None if self.blame is None else self.blame(finding)
         if lasting and (first := self._first.get(key)) and first.step != before + index + 1:
             first.repeats += 1
             return
@@ -72,6 +76,7 @@ class Findings:
             file=file,
             stale=finding.stale,
             advice=advice,
+            decision=decision,
         )
         self.violations.append(violation)
         if lasting:

@@ -2,7 +2,7 @@
 
 from typing import Any, Literal, get_args
 
-from ..actions import Visit
+from ..actions import Route, Visit
 from ..events import BaseEvent, ModelEvent
 from ..extensions import OrderUpdate, VehicleDiversion, VehicleUpdate
 from ..instance import Record
@@ -21,6 +21,13 @@ class OrderAssignment(BaseEvent, frozen=True, tag="order_assignment"):
 
     vehicle: Name
     order: Name
+    meta: Any = None
+
+
+class Dispatch(BaseEvent, frozen=True, tag="dispatch"):
+    """Plans as they were sent to vehicles, each with all the work that is left. A vehicle not named keeps its plan."""
+
+    routes: dict[Name, Route]
     meta: Any = None
 
 
@@ -121,6 +128,7 @@ Event = (
     | StateSnapshot
     | VehicleDiversion
     | OrderUpdate
+    | Dispatch
 )
 
 EVENT_TYPES: dict[str, type[Event]] = {kind.__struct_config__.tag: kind for kind in get_args(Event)}

@@ -11,7 +11,7 @@ from ..finding import Finding
 from ..instance import Instance, Record
 from ..soundness import InvalidInstance, check_joining
 from ..values import Amount, Evidence
-from .records import Event, OrderAssignment, OrderRejection, StateSnapshot, VehiclePosition
+from .records import Dispatch, Event, OrderAssignment, OrderRejection, StateSnapshot, VehiclePosition
 
 TRACE_FORMAT: Final = "dvrp-trace/1"
 
@@ -122,7 +122,7 @@ CONTAINS: dict[Evidence, frozenset[type]] = {
     "execution": frozenset([*_OF_ORDERS, *_MOVES, OrderRejection]),
     "orders": frozenset([*_OF_ORDERS, OrderRejection]),
 }
-_ALWAYS = {ev.OrderRequest, StateSnapshot, VehicleUpdate, OrderUpdate}
+_ALWAYS = {ev.OrderRequest, StateSnapshot, VehicleUpdate, OrderUpdate, Dispatch}
 #: The kinds of event that `malformed` can object to, so that it need not be asked about the others.
 EVER_MALFORMED: dict[Evidence, frozenset[type]] = {
     "full": frozenset([*_ALWAYS, OrderRejection, OrderAssignment, VehiclePosition]),
@@ -134,10 +134,12 @@ EVER_MALFORMED: dict[Evidence, frozenset[type]] = {
 def malformed(event: Event, header: Header) -> str | None:
     """Why an event cannot stand in a log with this header. That is bad input, not a violation."""
     evidence, name = header.evidence, event.event
-    if isinstance(event, OrderRejection | OrderAssignment) and evidence == "full":
+    if isinstance(event, OrderRejection | OrderAssignment | Dispatch) and evidence == "full":
         return f'{name} belongs to logs without actions: use an action, or set "evidence" in the header'
     if isinstance(event, ev.DecisionEnforcement) and evidence != "full":
-        return f'{name} needs "evidence": "full", but the header says "{evidence}"'
+        return f'{name} needs "evidence": "full", but the header says "{evidence}"; there, plans go in a dispatch'
+    if isinstance(event, Dispatch) and any(route.origin is not None for route in event.routes.values()):
+        return f'a {name} has no "origin": list all the work that is left under "next"'
     if isinstance(event, VehiclePosition) and evidence != "orders":
         return f'{name} belongs to "evidence": "orders"; a log with movements has departures and arrivals'
     if type(event) in _MOVES and evidence == "orders":

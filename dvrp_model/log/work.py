@@ -1,11 +1,12 @@
-"""The work that a log shows without a plan, as a plan of one visit. So the rules on plans judge it too."""
+"""The work that a log shows without an action, as `Plans`. So the rules on plans judge it too."""
 
 from ..actions import Visit
 from ..events import OrderPickup, Step
-from ..plans import Plans
+from ..plans import Plans, work_left
 from ..state import State
 from ..timing import place_of
-from .records import OrderAssignment
+from .dispatches import with_plan
+from .records import Dispatch, OrderAssignment
 
 
 def plans_of_step(state: State, event: Step) -> Plans:
@@ -27,3 +28,8 @@ def plans_of_assignment(state: State, event: OrderAssignment) -> Plans:
     if event.order in state.service_requests:
         return Plans({event.vehicle: (Visit("", deliveries=(event.order,)),)})
     return Plans({event.vehicle: (Visit("", pickups=(event.order,)),)})
+
+
+def plans_of_dispatch(state: State, event: Dispatch) -> Plans:
+    routes = {vehicle: route for vehicle, route in event.routes.items() if vehicle in state.vehicles}
+    return Plans({vehicle: work_left(with_plan(state, vehicle, route.next)) for vehicle, route in routes.items()})

@@ -7,6 +7,7 @@ from ..bookkeeping import Rest
 from ..extensions import VehicleDiversion
 from ..finding import Finding
 from ..instance import RequiredBreak
+from ..problem import Problem
 from ..state import EN_ROUTE, SERVING, State
 from ..timing import rests_until
 from ..values import excess
@@ -75,9 +76,11 @@ def breaks_at_the_end(state: State, end: RunEnd) -> Iterator[Finding]:
 def _owing(state: State, vehicle: str, t: float) -> Iterator[Finding]:
     problem = state.problem
     for required in not_taken(state, vehicle, t, state.tolerance)[:1]:
-        message = (
-            f"vehicle {vehicle} works at {problem.moment(t)}, but has had no break of "
-            f"{problem.duration(required.duration)} that starts from {problem.moment(required.earliest)} "
-            f"to {problem.moment(required.latest)}"
-        )
-        yield required_break.broken(message + ("" if required.max_load is None else ", within its max_load"), vehicle)
+        message = f"vehicle {vehicle} works at {problem.moment(t)}, but has had no {describe(problem, required)}"
+        yield required_break.broken(message, vehicle)
+
+
+def describe(problem: Problem, required: RequiredBreak) -> str:
+    window = f"from {problem.moment(required.earliest)} to {problem.moment(required.latest)}"
+    load = "" if required.max_load is None else ", within its max_load"
+    return f"break of {problem.duration(required.duration)} that starts {window}{load}"

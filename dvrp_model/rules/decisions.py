@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from .. import events as ev
+from ..actions import Route
 from ..due import Due, departure_due, due, is_binding, may_be_postponed_until
 from ..finding import Finding
 from ..log.records import Event, Observation, Restatement, StateSnapshot
@@ -257,10 +258,14 @@ def origin_visit(state: State, event: ev.DecisionEnforcement) -> Iterator[Findin
 )
 def en_route_diversion(state: State, event: ev.DecisionEnforcement) -> Iterator[Finding]:
     for vehicle, route in event.action.routes.items():
-        if not route.next:
-            yield from _redirected(state, vehicle, None, visit=1)
-        elif not state.problem.instance.diversion:
-            yield from _redirected(state, vehicle, route.next[0].location, visit=1)
+        yield from keeps_its_destination(state, vehicle, route)
+
+
+def keeps_its_destination(state: State, vehicle: str, route: Route) -> Iterator[Finding]:
+    if not route.next:
+        yield from _redirected(state, vehicle, None, visit=1)
+    elif not state.problem.instance.diversion:
+        yield from _redirected(state, vehicle, route.next[0].location, visit=1)
 
 
 @en_route_diversion.clause()

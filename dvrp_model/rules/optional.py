@@ -6,6 +6,7 @@ from .. import events as ev
 from ..actions import Visit
 from ..extensions import VehicleDiversion
 from ..finding import Finding
+from ..log.dispatches import has_known_plan, planned_status
 from ..log.records import OrderRejection
 from ..plans import Plans, belongs_together, work_left
 from ..state import EN_ROUTE, IDLE, State, VehicleStatus
@@ -78,7 +79,9 @@ def _picked_up_elsewhere(state: State, plans: Plans, name: str) -> tuple[str, in
         return group.loaded_by, 0 if origin.arrival == group.loaded_at and has_loaded else -1
     for item in () if plans.done else group.items:
         holder = state.assigned.get(item)
-        if holder and holder not in plans.visits and item in state.open and state.vehicles[holder].plans_pickup(item):
+        if holder is None or holder in plans.visits:
+            continue
+        if item in state.open and planned_status(state, holder).plans_pickup(item):
             return holder, -1
     return None
 
@@ -99,8 +102,8 @@ def no_rejection(state: State, event: OrderRejection | ev.DecisionEnforcement) -
 )
 def route_locked(state: State, plans: Plans) -> Iterator[Finding]:
     for vehicle, visits in plans.visits.items():
-        status = state.vehicles[vehicle]
-        if not on_tour(state, vehicle, status):
+        status = planned_status(state, vehicle)
+        if not on_tour(state, vehicle, status) or not has_known_plan(state, vehicle):
             continue
         old, new = _tour(state, vehicle, work_left(status, state.cancelled)), _tour(state, vehicle, visits)
         # A tour that was planned without its return may be given one.
@@ -198,7 +201,7 @@ def shift(state: State, event: ev.VehicleEvent | VehicleDiversion) -> Iterator[F
 )
 def destination_locked(state: State, plans: Plans) -> Iterator[Finding]:
     for vehicle, visits in plans.visits.items():
-        status = state.vehicles[vehicle]
+        status = planned_status(state, vehicle)
         new = visits[1].location if len(visits) > 1 else None
         if status.phase not in (EN_ROUTE, IDLE) and status.next and new != status.next[0].location:
             change = "is withdrawn" if new is None else f"is changed to {new}"

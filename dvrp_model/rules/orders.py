@@ -8,7 +8,7 @@ from ..actions import Action
 from ..due import service_has_started
 from ..extensions import OrderUpdate, VehicleDiversion, VehicleUpdate
 from ..finding import Finding
-from ..log.records import Event, Observation, OrderRejection, VehiclePosition, order_of, vehicle_of
+from ..log.records import Dispatch, Event, Observation, OrderRejection, VehiclePosition, order_of, vehicle_of
 from ..state import State
 from .catalogue import rule
 
@@ -17,8 +17,9 @@ _AT_A_PLACE = (ev.VehicleArrival, ev.OrderPickup, ev.OrderDelivery, VehiclePosit
 
 @rule("unknown-id", "every order, vehicle and location named exists", "sections 3.2 to 3.4", "orders")
 def unknown_id(state: State, event: Event) -> Iterator[Finding]:
-    if isinstance(event, ev.DecisionEnforcement):
-        yield from _unknown_in_action(state, event.action)
+    if isinstance(event, ev.DecisionEnforcement | Dispatch):
+        action = Action(routes=event.routes) if isinstance(event, Dispatch) else event.action
+        yield from _unknown_in_action(state, action)
         return
     vehicle, order = vehicle_of(event), order_of(event)
     if not (isinstance(event, ev.OrderRequest | VehicleUpdate) and event.details):  # which define what they name

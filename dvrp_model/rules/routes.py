@@ -6,6 +6,7 @@ With full evidence they judge the plans that an action sets; with less, each pic
 from collections.abc import Iterable, Iterator
 
 from ..finding import Finding
+from ..log.dispatches import planned_status
 from ..plans import Plans
 from ..state import State
 from ..values import Quantity, excess, names, num, total
@@ -117,8 +118,8 @@ def _planned_elsewhere(state: State, plans: Plans, order: str, pickup: bool) -> 
     if holder is None or holder in plans.visits:
         return None
     if order in state.service_requests:
-        return holder if state.vehicles[holder].plans(order) else None
-    return holder if pickup and state.vehicles[holder].plans_pickup(order) else None
+        return holder if planned_status(state, holder).plans(order) else None
+    return holder if pickup and planned_status(state, holder).plans_pickup(order) else None
 
 
 @rule(

@@ -18,11 +18,23 @@ from .. import events as ev
 from ..extensions import OrderUpdate, VehicleDiversion, VehicleUpdate
 from ..finding import Finding
 from ..log import records
-from ..log.work import plans_of_assignment, plans_of_step
+from ..log.work import plans_of_assignment, plans_of_dispatch, plans_of_step
 from ..plans import Plans, plans_of_action
 from ..state import State
 from ..values import EVIDENCE, Evidence
-from . import breaks, changes, consistency, decisions, execution, limits, optional, orders, routes
+from . import (
+    breaks,
+    changes,
+    consistency,
+    decisions,
+    dispatches,
+    execution,
+    foresight,
+    limits,
+    optional,
+    orders,
+    routes,
+)
 from .catalogue import Rule
 
 
@@ -82,6 +94,16 @@ ON_ROUTES = (
     *(Row(rule, plans_of_action) for rule in (*ON_PLANS, *ON_CHANGED_PLANS)),
 )
 
+#: A dispatch is feasible if it keeps these. Only a log with movements shows where a vehicle is bound.
+ON_DISPATCHES = (
+    Row(orders.unknown_id),
+    *(Row(rule, plans_of_dispatch) for rule in (*ON_PLANS, optional.assignment_final)),
+    Row(dispatches.has_ways),
+    Row(dispatches.leaves_it_its_destination, evidence=MOVES),
+    Row(optional.route_locked, plans_of_dispatch, evidence=MOVES),
+    Row(optional.destination_locked, plans_of_dispatch, evidence=MOVES),
+)
+
 #: Every event is put to these first. They read all that is due, of which the validator keeps an index.
 ON_THE_CLOCK = (Row(orders.time_order), Row(decisions.missed_event), Row(decisions.event_priority))
 
@@ -96,7 +118,8 @@ _WINDOWS = Row(execution.earliest_service, evidence=FULL), Row(optional.latest_s
 _WINDOWS_OF_A_STEP = tuple(replace(row, planned=True) for row in _WINDOWS)  # the service start showed the planned ones
 _SERVICE_TIME = Row(execution.service_time, evidence=FULL, timed=True)
 _RIDE_TIME = Row(limits.ride_time, evidence=FULL)
-_AS_ASSIGNED = Row(consistency.as_assigned, evidence=PARTIAL)
+_AS_SENT = Row(dispatches.follows_its_dispatch, evidence=PARTIAL), Row(consistency.as_assigned, evidence=PARTIAL)
+_AHEAD = (Row(foresight.plan_limits),)
 _AFTER_A_TRIP = Row(limits.return_home), Row(limits.route_limit)
 # A step of the wrong vehicle is usually at the wrong place too, and the first is the cause.
 _FOR_STEPS = dict.fromkeys([routes.once_only, routes.same_vehicle, *ON_PLANS])
@@ -129,18 +152,18 @@ ON_EVENTS: dict[type, Rows] = {
     ),
     ev.OrderDelivery: Rows(
         preconditions=(_KNOWN, _IN_PHASE, _AS_PLANNED, Row(execution.deliveries_first, evidence=MOVES, planned=True)),
-        rules=(*_AS_A_PLAN, _AS_ASSIGNED, *_WINDOWS_OF_A_STEP, _SERVICE_TIME),
+        rules=(*_AS_A_PLAN, *_AS_SENT, *_WINDOWS_OF_A_STEP, _SERVICE_TIME),
         limits=(*_AT_WORK, _RIDE_TIME, _TASKS),
     ),
     ev.OrderPickup: Rows(
         preconditions=(_KNOWN, _IN_PHASE, _AS_PLANNED),
-        rules=(*_AS_A_PLAN, _AS_ASSIGNED, *_WINDOWS_OF_A_STEP, _SERVICE_TIME),
+        rules=(*_AS_A_PLAN, *_AS_SENT, *_WINDOWS_OF_A_STEP, _SERVICE_TIME),
         limits=(*_AT_WORK, _TASKS),
     ),
     ev.ServiceFinish: Rows((_KNOWN, _IN_PHASE, _AS_PLANNED), (_SERVICE_TIME,), _AT_WORK),
     ev.DeparturePostponementExpiration: Rows((_KNOWN,), (Row(decisions.expires_on_time, evidence=FULL),), ()),
     ev.DecisionPoint: Rows((), (Row(decisions.decision_trigger, evidence=FULL),), ()),
-    ev.DecisionEnforcement: Rows((), (Row(decisions.decision_trigger), *ON_DECIDED_ORDERS, *ON_ROUTES), ()),
+    ev.DecisionEnforcement: Rows((), (Row(decisions.decision_trigger), *ON_DECIDED_ORDERS, *ON_ROUTES), _AHEAD),
     # The extensions
     VehicleDiversion: Rows(
         preconditions=(_KNOWN, Row(changes.turns_on_the_road)),
@@ -169,6 +192,7 @@ ON_EVENTS: dict[type, Rows] = {
         ),
         limits=(),
     ),
+    records.Dispatch: Rows((), ON_DISPATCHES, _AHEAD),
     records.VehiclePosition: Rows((_KNOWN,), (), ()),
     records.Observation: Rows(
         preconditions=(_KNOWN,),

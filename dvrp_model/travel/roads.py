@@ -87,16 +87,16 @@ class Roads:
 
     def earliest_arrival(self, start: str, end: str, leaving: float, *, stop: StopTime, enough: float) -> float:
         """As `least_time`, with the factor of each departure. A vehicle may wait anywhere for a better one."""
-        direct = self._arrival(start, end, leaving)
+        direct = self.arrival(start, end, leaving)
         if (direct <= enough and direct < NO_WAY) or not (self._has_shortcuts or self.changes(leaving, direct)):
             return direct
-        return self._search(start, end, leaving, stop, self._arrival)[0]
+        return self._search(start, end, leaving, stop, self.arrival)[0]
 
     def quickest_way(self, start: str, end: str, leaving: float, stop: StopTime) -> tuple[str, ...]:
         """The places of the way that gives the earliest arrival, with both ends."""
         if not (self._has_shortcuts or self.time_dependent):
             return start, end
-        before, way = self._search(start, end, leaving, stop, self._arrival)[1], [end]
+        before, way = self._search(start, end, leaving, stop, self.arrival)[1], [end]
         while way[-1] != start:
             way.append(before[way[-1]])
         return tuple(reversed(way))
@@ -120,7 +120,8 @@ class Roads:
     def _least_by_detours(self, start: str, end: str, stop: StopTime) -> float:
         return self._search(start, end, 0.0, stop, lambda a, b, t: t + self._scaled(a, b, self._best_factor))[0]
 
-    def _arrival(self, start: str, end: str, leaving: float) -> float:
+    def arrival(self, start: str, end: str, leaving: float) -> float:
+        """The earliest by the direct trip, for which a vehicle may await a better factor."""
         best = leaving + self.time(start, end, leaving)
         for change in self.changes(leaving, best):
             best = min(best, change + self.time(start, end, change))

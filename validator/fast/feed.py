@@ -42,6 +42,8 @@ class Shortcut:
         rows = [row for group in judge.rows(kind) for row in group if not (row.planned and judge.trusts_plans)]
         idle = gives_nothing_to_break(state) - {"capacity"}  # which an update may give, in the same problem
         idle.add("skills")  # which no usual order has
+        if state.evidence != "full":  # nor is there a dispatch to follow
+            idle.add("plan-adherence")
         rules = [entry for entry in (*counted(rows), *judge.completed(kind)) if entry.rule not in idle]
         one_fact, self.taken = surely_one_fact(state), 0
         self.always = [entry.rule for entry in rules if (entry.of_event or entry.of_plan) in one_fact]

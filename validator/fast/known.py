@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from dvrp_model.rules import consistency, decisions, execution, facts, optional, orders, routes
+from dvrp_model.rules import consistency, decisions, dispatches, execution, facts, optional, orders, routes
 from dvrp_model.rules.table import Row, Rows
 from dvrp_model.state import State
 
@@ -27,6 +27,7 @@ _ON_EVENTS = frozenset(
         *(decisions.decision_trigger, decisions.order_decision, decisions.acceptance_final, decisions.origin_visit),
         *(decisions.postponement, decisions.expires_on_time),
         *(decisions.en_route_diversion, decisions.arrives_at_its_destination),
+        dispatches.follows_its_dispatch,  # after a dispatch no event is usual
     ]
 )
 
