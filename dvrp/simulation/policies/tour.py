@@ -12,38 +12,28 @@ from dvrp_model import Order, Origin, Route, State, Visit
 from dvrp_model.due import turn_ahead
 from dvrp_model.plans import work_left
 from dvrp_model.rules.optional import on_tour
+from dvrp_model.schedule.origin import free_at
+from dvrp_model.schedule.stops import Leg
+from dvrp_model.schedule.stops import Stop as PlannedStop
 from dvrp_model.state import EN_ROUTE, IDLE, SERVING, WAITING
-from dvrp_model.timing import (
-    all_open_from,
-    closes,
-    empty_visit_time,
-    opens,
-    service_duration,
-    service_end,
-    service_ready,
-    stays_until,
-    windows,
-)
+from dvrp_model.timing import closes, empty_visit_time
 from dvrp_model.values import dimensions
 
-from .limits import Leg, Limits
+from .limits import Limits
 
 #: A unit of time late costs as much as this many units of time on the road.
 LATENESS = 100.0
 MARGIN = 1e-9
 
 
-class Stop:
-    """A visit, with what its orders demand of its times.
+class Stop(PlannedStop):
+    """A visit, with what it costs and how late it may start.
 
-    Its service takes `work`. With the `stay` after that, it `lasts` from the service start until the vehicle is free.
+    With the `stay` after its work, it `lasts` from the service start until the vehicle is free.
     `unloaded` are its deliveries without the service requests, which are never on board.
     """
 
-    __slots__ = (
-        *("cost", "deliveries", "dues", "earliest_start", "hard", "lasts", "location", "meta", "not_before"),
-        *("parking", "pickups", "ready", "rest", "soft", "stay", "unloaded", "windowed", "work"),
-    )
+    __slots__ = ("cost", "dues", "hard", "lasts", "meta", "not_before", "soft", "unloaded")
 
     def __init__(
         self,
@@ -53,29 +43,17 @@ class Stop:
         deliveries: Sequence[Order] = (),
         earliest_start: float | None = None,
     ) -> None:
-        self.location, self.pickups, self.deliveries = location, tuple(pickups), tuple(deliveries)
+        super().__init__(tour.problem, tour.vehicle, location, pickups, deliveries, earliest_start)
         self.unloaded = [order for order in deliveries if order.pickup is not None]
-        self.earliest_start = earliest_start
-        self.parking = tour.problem.parking_time(tour.vehicle, location)
-        self.work = self.lasts = service_duration(tour.problem, tour.vehicle, location, pickups, deliveries)
-        self.stay, self.rest = 0.0, False
+        self.lasts = self.work
         self.meta: object = None
         self.cost = tour.pace * tour.halt(location)
-        self.ready, latest = -inf, []
-        #: The steps with several windows, between which the vehicle may have to wait.
-        self.windowed: list[tuple[Order, bool]] = []
-        for orders, pickup in ((pickups, True), (deliveries, False)):
-            for order in orders:
-                self.ready = max(self.ready, opens(order, pickup))
-                if (closing := closes(order, pickup)) is not None:
-                    latest.append(closing)
-                    if windows(order, pickup):
-                        self.windowed.append((order, pickup))
+        latest = [closing for order, pickup in self.steps if (closing := closes(order, pickup)) is not None]
         self.soft, self.hard = ([], min(latest, default=inf)) if tour.hard_windows else (latest, inf)
         if pickups:
             self.hard = min(self.hard, tour.pickups_until - self.work)
         #: An earlier start would make a ride too long, since its delivery has to wait.
-        self.not_before = tour.limits.earliest_useful_start(location, pickups, self.work) if tour.limits else -inf
+        self.not_before = tour.limits.earliest_useful_start(self) if tour.limits else -inf
         # The items of a group are late once.
         self.dues = list({o.group or o.id: o.due for o in deliveries if o.due is not None}.values())
 
@@ -166,7 +144,9 @@ class Tour:
         is_return = last.location == self.spec.end_location != self.home and last.is_empty
         if is_return and len(self.stops) - 1 > self.fixed:
             self.stops.pop()
-        self.free = self._free(state)
+        self.free = free_at(state, vehicle, self.status, self.stops[0])
+        if self.status.phase == IDLE and self.spec.available_from is not None:
+            self.free = max(self.free, self.spec.available_from)
         if turn := turn_ahead(state, vehicle, self.status):  # another policy has diverted it
             self.free, self.stops[0] = turn[0], Stop(self, turn[1])
         self._time_anew()
@@ -212,19 +192,6 @@ class Tour:
             return None
         own = (place for place in (end, self.spec.location) if place and problem.is_depot(place, self.vehicle))
         return next(own, None) or depots[0]
-
-    def _free(self, state: State) -> float:
-        """When it leaves the origin visit. On the road: as if it had left in time to arrive no earlier than now."""
-        status, origin = self.status, self.stops[0]
-        if status.phase == EN_ROUTE:
-            assert status.origin.departure is not None and status.eta is not None
-            return status.origin.departure + max(0.0, state.t - status.eta)
-        if status.phase == IDLE:
-            now = max(state.t, stays_until(status)) if status.origin.stay else state.t
-            return max(now, -inf if self.spec.available_from is None else self.spec.available_from)
-        if status.phase == WAITING:
-            return service_ready(state, self.spec.id, status, since=state.t) + origin.lasts
-        return max(state.t, service_end(state, self.vehicle, status, origin.pickups, origin.deliveries)) + origin.stay
 
     def forecast(self) -> None:
         """For each stop: its end, the cost so far, the orders and room on board, and the late orders after it."""
@@ -291,11 +258,7 @@ class Tour:
         """When service starts at a stop, coming from a place at a time, and what getting there costs."""
         if stop.earliest_start is not None or self.limits is not None:
             t = self.leaving(place, t, stop, first)
-        start = t + self.time(place, stop.location, t) + stop.parking
-        if start < stop.ready:
-            start = stop.ready
-        if stop.windowed:
-            start = all_open_from(stop.windowed, start, self.tolerance)
+        start = stop.start_from(t + self.time(place, stop.location, t) + stop.parking, self.tolerance)
         cost = self.distance(place, stop.location) + stop.cost
         return start, cost + self.late_cost * stop.lateness(start) if stop.dues or stop.soft else cost
 
@@ -321,7 +284,7 @@ class Tour:
             ready, first = max(t, not_before.get(index, t)), index == 0
             leaves, (start, _) = self.leaving(place, ready, stop, first), self.visit(place, ready, stop, first)
             arrives = leaves + self.time(place, stop.location, leaves)
-            yield Leg(origin=place, stop=stop, free=t, leaves=leaves, arrives=arrives, starts=start)
+            yield Leg(place, stop, free=t, leaves=leaves, arrives=arrives, starts=start, finishes=start + stop.work)
             place, t = stop.location, start + stop.lasts
 
     def within_limits(self, stops: Sequence[Stop]) -> list[Leg] | None:
