@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from dvrp_model import RULES, State
 from dvrp_model.log.stream import Header
+from dvrp_model.rules.foresight import FORESEEABLE
 
 from . import coverage
 from .completion import Completion
@@ -43,6 +44,8 @@ def coverage_of(judge: Judge, tally: Tally, header: Header, options: Options, vi
     blind |= {rule.id: why for rule in options.rules if (why := coverage.blind_spot(rule, header, observed))}
     if judge.findings.advised.get("shift") or judge.findings.waived.get("shift") or violated["shift"]:
         blind["break"] = "a vehicle breaks the rule `shift`, and so may have worked in a break"
+    if waived := [rule for rule in FORESEEABLE if rule in options.ignore and rule in state.problem.constraints]:
+        blind["plan-limits"] = f"the rule {waived[0]} is waived"
     blind |= dict.fromkeys(options.ignore, "waived on request")
     idle = idle_rules(judge, header)
     for rule in options.require:

@@ -152,7 +152,7 @@ class Schedule:
     def _start(self, index: int, arrives: float, delays: Delays) -> float:
         state, stop = self.state, self.stops[index]
         parked = arrives + stop.parking
-        if index == 0 and self._may_have_parked():
+        if index == 0 and self._may_have_parked() and (0, "before") not in delays.breaks:
             parked = max(self.status.origin.service_finish or 0.0, delays.departure) + stop.parking
         if (index, "after") in delays.breaks:
             parked = self._after_breaks(delays.breaks[index, "after"], arrives, parked)

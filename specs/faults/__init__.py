@@ -1,6 +1,7 @@
 """For every rule, runs that only just keep it, each with the edit that breaks it. See `notation.py`."""
 
 from .aspects import OF_THE_ASPECTS
+from .dispatches import OF_THE_DISPATCHES
 from .extensions import OF_THE_EXTENSIONS
 from .fault import Fault, on
 from .paper import OF_THE_PAPER
@@ -34,7 +35,7 @@ from .runs import (
     P,
 )
 
-FAULTS = [*OF_THE_PAPER, *OF_THE_EXTENSIONS, *OF_THE_ASPECTS]
+FAULTS = [*OF_THE_PAPER, *OF_THE_EXTENSIONS, *OF_THE_ASPECTS, *OF_THE_DISPATCHES]
 
 __all__ = [
     "BARE",
