@@ -6,6 +6,7 @@ the earliest times that are left. The queues themselves are not foreseen.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
 from math import inf
 from typing import Literal, NamedTuple
 
@@ -58,7 +59,8 @@ class Schedule:
             self.outset = Outset(origin.location, arrived, state.driven.get(vehicle), arrived, moving=True)
         else:
             self.outset = outset(state, vehicle, status, self.stops[0].location if self.stops else origin.location)
-        self.may_wait = self._may_wait()
+        self.may_leave_late = self._may_leave_late()
+        self.may_wait = self.may_leave_late or self._may_be_held_up()
         #: Whether a trip or a service may last longer than stated.
         self.may_stretch = not state.problem.exact or state.evidence == "orders" or state.tolerance > TOLERANCE
 
@@ -175,19 +177,18 @@ class Schedule:
         each_is_over = (max(since, required.earliest, self.state.t) + required.duration for required in breaks)
         return max(ends + sum(required.duration for required in breaks), *each_is_over)
 
-    def _may_wait(self) -> bool:
+    def _may_leave_late(self) -> bool:
         state, problem = self.state, self.state.problem
         if self.is_sent or state.stated_at or not problem.exact or state.tolerance > TOLERANCE:
             return True
-        if problem.roads[self.vehicle] is None:
+        # A decision that is being made at an earliest start holds the vehicle.
+        return problem.decisions.delay != 0 and any(stop.earliest_start is not None for stop in self.stops)
+
+    def _may_be_held_up(self) -> bool:
+        problem, places = self.state.problem, [self.outset.place, *(stop.location for stop in self.stops)]
+        if problem.roads[self.vehicle] is None or any(place in problem.docks for place in places[1:]):
             return True
-        place = self.outset.place
-        for stop in self.stops:
-            may_be_held = stop.earliest_start is not None and problem.decisions.delay != 0  # by a later decision
-            if may_be_held or stop.location in problem.docks or is_unknown_way(problem, place, stop.location):
-                return True
-            place = stop.location
-        return False
+        return bool(problem.unknown_places) and any(is_unknown_way(problem, *way) for way in pairwise(places))
 
     def _planned(self) -> Iterator[Planned]:
         state, status, origin = self.state, self.status, self.status.origin

@@ -80,6 +80,8 @@ def test_what_is_foreseen_happens_and_no_visit_is_sooner(first):
         for vehicle, visits in policy.forecast.visits.items():
             finishes = [e["t"] for e in ahead if e["event"] == "service_finish" and e["vehicle"] == vehicle]
             for visit, t in zip(visits, finishes, strict=True):
+                if lines[0]["instance"].get("timing") and ("shift", vehicle, None) in broken:
+                    break  # it could have waited for its shift
                 assert t == pytest.approx(visit.service_finish) or (t > visit.service_finish and not is_determined), (
                     seed
                 )

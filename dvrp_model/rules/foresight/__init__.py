@@ -62,7 +62,7 @@ def least_delays(schedule: Schedule) -> Delays:
 
 def _until_its_shift(schedule: Schedule) -> Delays:
     start = schedule.state.problem.vehicles[schedule.vehicle].available_from
-    return Delays(departure=start) if start is not None and schedule.may_wait else Delays()
+    return Delays(departure=start) if start is not None and schedule.may_leave_late else Delays()
 
 
 def _plans_under_limits(state: State, event: Decided) -> int | facts.Unjudged:

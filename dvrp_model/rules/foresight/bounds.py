@@ -77,7 +77,7 @@ class Bounds:
     def outside_the_shift(self, legs: list[Leg], delays: Delays) -> Iterator[Foreseen]:
         vehicle, schedule, moment, tolerance = self.vehicle, self.schedule, self.problem.moment, self.tolerance
         start, end, last = vehicle.available_from, vehicle.available_until, vehicle.pickups_until
-        must_leave = legs and not schedule.may_wait and not schedule.outset.moving
+        must_leave = legs and not schedule.may_leave_late and not schedule.outset.moving
         if start is not None and must_leave and legs[0].leaves < start - tolerance:
             early = f"is to leave at {moment(legs[0].leaves)}, but its shift starts at {moment(start)}"
             yield self.foreseen("shift", early)
@@ -156,7 +156,7 @@ class Bounds:
         return self.schedule.status.origin.arrival if self.state.evidence == "orders" else self.state.t
 
     def may_begin_later(self) -> bool:
-        return self.schedule.may_wait and self.vehicle.id not in self.state.begun
+        return self.schedule.may_leave_late and self.vehicle.id not in self.state.begun
 
     def by_rule(self, findings: Iterable[Finding]) -> Iterator[Foreseen]:
         """What a limit's own rule says of the times that are foreseen."""

@@ -20,8 +20,8 @@ LISTED = {"id": "o", "pickup": "A", "delivery": "B", "release": 0}
     [
         ("reject o", "full", f"order_rejection {NO_ACTIONS}"),
         ("assign v o", "full", f"order_assignment {NO_ACTIONS}"),
-        ("enforce", "execution", 'decision_enforcement needs "evidence": "full", but the header says "execution"'),
-        ("enforce", "orders", 'decision_enforcement needs "evidence": "full", but the header says "orders"'),
+        ("enforce", "execution", 'decision_enforcement needs "evidence": "full", but the header says "execution"; there, plans go in a dispatch'),
+        ("enforce", "orders", 'decision_enforcement needs "evidence": "full", but the header says "orders"; there, plans go in a dispatch'),
         ("at v B", "full", 'vehicle_position belongs to "evidence": "orders"; a log with movements has departures and arrivals'),
         ("start v", "orders", 'service_start needs "evidence": "execution" or "full", but the header says "orders"'),
         ("depart v", "execution", f'vehicle_departure needs "to": {NO_PLAN}'),
