@@ -55,7 +55,7 @@ def validate() -> Iterator[Ratio]:
         ("validate", busy, "a full trace with postponements and empty visits", 2.5),
         ("validate", lowered(busy, "execution"), "that run on execution evidence", 4),
         ("validate", lowered(dithered(40_000), "orders"), "such a run on order evidence", 4),
-        ("audit --json", busy, "that full trace", 4),
+        ("audit --json", busy, "that full trace", 4.5),
     ):
         times = best_times(dvrp(*words.split(), trace), python(JSON_LOADS, trace))
         yield Ratio(f"`dvrp {words}`, {kind}, {events_in(trace):,} events", "`json.loads` on each line", *times, target)

@@ -10,6 +10,7 @@ import dvrp
 from dvrp_model import Action, Route
 from dvrp_model.rules.foresight import FORESEEABLE
 from specs.notation import trace
+from tests.support.dispatch_logs import with_dispatches
 from tests.support.worlds import RandomPolicy, extended_instance, with_aspects
 
 
@@ -166,3 +167,30 @@ def test_a_sent_plan_is_doomed_just_when_z3_finds_no_schedule(first):
         assert is_doomed or is_possible or "breaks" in vehicle, seed
         doomed.append(is_doomed)
     assert 30 < sum(doomed) < 120
+
+
+@pytest.mark.parametrize("evidence", ["execution", "orders"])
+def test_as_dispatches_no_more_is_foreseen_than_happens_and_no_step_is_sooner(evidence):
+    assert sum(check_as_dispatches(seed, evidence) for seed in range(40)) >= 10
+
+
+def check_as_dispatches(seed, evidence):
+    """Returns how many limits the last dispatch foresees. A run that breaks `shift` may be sooner than is permitted."""
+    policy, full = settled_run(seed)
+    if policy.forecast is None:
+        return 0
+    at_fault = {each.vehicle for each in dvrp.validate(full).violations}
+    too_soon = {each.vehicle for each in dvrp.validate(full).violations if each.rule == "shift"}
+    lines = with_dispatches(full, evidence)
+    step = max(index for index, line in enumerate(lines) if line.get("event") == "dispatch")
+    ahead = dvrp.forecast(dvrp.replay(lines)[step - 1], {"routes": lines[step]["routes"]})
+    assert {limit.vehicle for limit in ahead.limits} <= at_fault, seed
+    assert dvrp.audit(lines).decisions[-1].foreseen == ahead.foreseen, seed
+    done = {(e["event"], e["order"]): e["t"] for e in lines[step:] if e["event"] in ("order_pickup", "order_delivery")}
+    for vehicle in ahead.visits.keys() - too_soon:
+        for visit in ahead.visits[vehicle]:
+            steps = [("order_pickup", name) for name in visit.pickups] + [
+                ("order_delivery", n) for n in visit.deliveries
+            ]
+            assert all(visit.service_start <= done[each] + 1e-6 for each in steps), (seed, vehicle, visit)
+    return len(ahead.limits)
