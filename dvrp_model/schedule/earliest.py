@@ -106,7 +106,9 @@ class Schedule:
         """The departure and the arrival. The last service has `finished`, and its stay ends when it is `free`."""
         stop, start, leaves = self.stops[index], self.outset, free
         if index > 0 or not start.moving:
-            leaves = max(free, delays.departure, -inf if stop.earliest_start is None else stop.earliest_start)
+            leaves = max(free, delays.departure)
+            if stop.earliest_start is not None and not (index == 0 and self._may_have_left()):
+                leaves = max(leaves, stop.earliest_start)
             if (index, "before") in delays.breaks:
                 leaves = max(leaves, self._after_breaks(delays.breaks[index, "before"], finished, finished))
         if index > 0 or start.arrives is None:
@@ -166,6 +168,10 @@ class Schedule:
             for order, rest in stop.after_pickups():
                 parked = max(parked, delays.pickups.get(order.id, -inf) + rest - stop.work)
         return stop.start_from(parked, state.tolerance)
+
+    def _may_have_left(self) -> bool:
+        """Order evidence hides a departure before now, which no earliest start can put off any more."""
+        return self.state.evidence == "orders" and self.outset.free < self.state.t
 
     def _may_have_parked(self) -> bool:
         """Execution evidence may leave out a trip of no length, which may have come right after the last service."""

@@ -230,3 +230,11 @@ def test_a_forecast_names_an_unknown_id_and_ends_where_there_is_no_way():
 
 def test_an_audit_of_a_run_without_limits_foresees_nothing():
     assert [(row.foreseen, row.unplanned) for row in audited(ONE).decisions] == [([], [])]
+
+
+@pytest.mark.parametrize(
+    ("sent_at", "evidence", "limits"),
+    [(0, "orders", ["latest-service"]), (1, "orders", []), (1, "execution", ["latest-service"])],
+)
+def test_an_earliest_start_cannot_hold_back_a_vehicle_that_may_have_left(sent_at, evidence, limits):
+    assert foreseen(f"0 request o; {sent_at} send v:A+o@9/B-o", evidence, o={"latest_delivery": 10}) == limits
