@@ -75,6 +75,7 @@ class Bookkeeping(Struct, kw_only=True):
     evidence: Evidence = "full"
     tolerance: float = TOLERANCE
     rounded: float = 0.0  # the step to which the log's times are rounded, which `tolerance` includes
+    derived: tuple[str, ...] = ()  # the kinds of event whose times were chosen to fit the log's others
 
     # Where each order stands
     undecided: dict[str, Order] = field(default_factory=dict)  # open and not accepted

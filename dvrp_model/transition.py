@@ -23,7 +23,7 @@ from .closed_orders import Outcome
 from .extensions import OrderUpdate, VehicleDiversion, VehicleUpdate
 from .instance import Vehicle
 from .log import records
-from .log.dispatches import plan_after_arrival, plan_after_step
+from .log.dispatches import plan_after_arrival, plan_after_finish, plan_after_step, plan_without
 from .log.snapshots import imposes_decision, stated_status, work_since
 from .long_lists import LONG, SharedTuple
 from .problem import Problem
@@ -221,6 +221,8 @@ def service_finish(state: State, event: ev.ServiceFinish) -> None:
     state.vehicles[vehicle] = VehicleStatus(
         load=status.load, origin=replace(at, service_finish=event.t), next=status.next
     )
+    if vehicle in state.dispatched:
+        state.dispatched[vehicle] = plan_after_finish(state, vehicle)
     if at.rest:
         _note_rest(state, vehicle, event.t, event.t + at.stay)
     if at.location in state.queues:
@@ -481,6 +483,9 @@ def order_rejection(state: State, event: records.OrderRejection) -> None:
 
 
 def order_assignment(state: State, event: records.OrderAssignment) -> None:
+    holder = state.assigned.get(event.order, event.vehicle)
+    if holder != event.vehicle and holder in state.dispatched and event.order not in state.carrier:
+        state.dispatched[holder] = plan_without(state.dispatched[holder], event.order)
     state.assigned[event.order] = event.vehicle
 
 
@@ -553,6 +558,10 @@ def set_tolerance(state: State, tolerance: float) -> None:
 
 def set_rounded(state: State, step: float) -> None:
     state.rounded = step
+
+
+def set_derived(state: State, kinds: tuple[str, ...]) -> None:
+    state.derived = kinds
 
 
 def set_next_tick(state: State, t: float) -> None:

@@ -8,6 +8,7 @@ import msgspec
 
 from dvrp_model import (
     DecisionEnforcement,
+    Dispatch,
     Event,
     Instance,
     Order,
@@ -26,7 +27,7 @@ from dvrp_model.travel.places import Places
 
 Rows = list[tuple[Any, ...]]
 
-_DEFINING = frozenset([OrderRequest, OrderUpdate, VehicleUpdate, VehicleDiversion, DecisionEnforcement])
+_DEFINING = frozenset([OrderRequest, OrderUpdate, VehicleUpdate, VehicleDiversion, DecisionEnforcement, Dispatch])
 # In the order of the columns in `schema`.
 _of_a_place = attrgetter("id", "x", "y", "docks", "parking_time", "docking_time")
 _of_a_vehicle = attrgetter(
@@ -52,8 +53,9 @@ class Roster:
         """Take note of some events. `places` are those at which they happen."""
         self._places.update(places)
         for event in [event for event in events if type(event) in _DEFINING]:
-            if isinstance(event, DecisionEnforcement):
-                self._places.update([visit.location for route in event.action.routes.values() for visit in route.next])
+            if isinstance(event, DecisionEnforcement | Dispatch):
+                routes = event.routes if isinstance(event, Dispatch) else event.action.routes
+                self._places.update([visit.location for route in routes.values() for visit in route.next])
             elif isinstance(event, OrderRequest) and event.details is not None:
                 self._orders.setdefault(event.order, event.details)
             elif isinstance(event, VehicleUpdate) and event.details is not None:

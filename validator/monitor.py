@@ -30,7 +30,7 @@ from dvrp_model.log.stream import EVER_MALFORMED, Batch, Header, Log, malformed
 from dvrp_model.rules import RULES
 from dvrp_model.rules.foresight import plans_set
 from dvrp_model.soundness import order_fault
-from dvrp_model.transition import set_rounded
+from dvrp_model.transition import set_derived, set_rounded
 
 from . import coverage, summary
 from .audit import Audit, changes
@@ -57,6 +57,7 @@ class Monitor:
             instance = replace(instance, constraints=tuple(dict.fromkeys((*instance.constraints, *strict))))
         self.state = state = start or initial_state(instance, evidence=header.evidence, tolerance=self.tolerance)
         set_rounded(state, header.rounded)
+        set_derived(state, header.derived)
         self.findings = Findings(
             options.ignore, advised=set(coverage.OF_LIMITS) - state.problem.constraints, start=state.t
         )

@@ -30,6 +30,8 @@ class SecondReading:
         self._is_partial = header.evidence == "orders" or header.rounded > 0
         if header.has_snapshots:
             self._leave_out("it is a log of snapshots")
+        elif "plan-limits" in header.instance.constraints and "plan-limits" not in options.ignore:
+            self._leave_out("the rule plan-limits is on: it needs forecasts")  # and a completion may lack it
         else:
             log.batches = self._following(log.batches)
 

@@ -31,44 +31,69 @@ def first_with_work(state: State, vehicle: str) -> tuple[int, Visit | None]:
     return len(plan), None
 
 
+def up_to_its_work(state: State, vehicle: str) -> tuple[Visit, ...]:
+    """The visits that a vehicle may make next, since it need not make those without work."""
+    return state.dispatched[vehicle][: first_with_work(state, vehicle)[0] + 1]
+
+
 def plan_after_step(state: State, vehicle: str, order: str, *, pickup: bool) -> tuple[Visit, ...]:
-    """For the state before the step. One that is in its turn ends the visits before it, and its own if that is done."""
+    """For the state before the step. One that is in its turn ends the visits before it."""
     plan, (index, left) = state.dispatched[vehicle], first_with_work(state, vehicle)
     if left is None or order not in (left.pickups if pickup else left.deliveries):
         return plan
-    is_last = len(left.pickups) + len(left.deliveries) == 1
-    return plan[index + 1 :] if is_last else plan[index:]
+    # Order evidence has no service finish, so there the last step ends its own visit too.
+    is_over = state.evidence == "orders" and len(left.pickups) + len(left.deliveries) == 1
+    return plan[index + 1 :] if is_over else plan[index:]
 
 
 def plan_after_arrival(state: State, vehicle: str, place: str) -> tuple[Visit, ...]:
-    """A visit without work is over once the vehicle has been there."""
+    """It has skipped the visits without work before the one at which it arrives."""
     plan = state.dispatched[vehicle]
-    for index in range(first_with_work(state, vehicle)[0]):
-        if state.problem.same_place(plan[index].location, place):
-            return plan[index + 1 :]
+    for index, visit in enumerate(up_to_its_work(state, vehicle)):
+        if state.problem.same_place(visit.location, place):
+            return plan[index:]
     return plan
 
 
-def with_plan(state: State, vehicle: str, plan: Sequence[Visit]) -> VehicleStatus:
-    """A vehicle's status with this plan. The first visit is the origin visit if the vehicle may be at it already."""
+def plan_after_finish(state: State, vehicle: str) -> tuple[Visit, ...]:
+    plan = state.dispatched[vehicle]
+    return plan[1:] if starts_here(state, vehicle, plan) and first_with_work(state, vehicle)[0] > 0 else plan
+
+
+def plan_without(plan: Sequence[Visit], order: str) -> tuple[Visit, ...]:
+    def others(orders: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(each for each in orders if each != order)
+
+    return tuple(replace(visit, pickups=others(visit.pickups), deliveries=others(visit.deliveries)) for visit in plan)
+
+
+def starts_here(state: State, vehicle: str, plan: Sequence[Visit]) -> bool:
+    """Whether the first visit is at the place where the vehicle is, or which it has left."""
+    return bool(plan) and state.problem.same_place(plan[0].location, state.vehicles[vehicle].origin.location)
+
+
+def with_plan(state: State, vehicle: str, plan: Sequence[Visit], *, may_linger: bool = False) -> VehicleStatus:
+    """A vehicle's status with this plan. The first visit is the origin visit if the vehicle may be at it already.
+
+    One that `may_linger` can still be under service, though the log has it idle.
+    """
     status = state.vehicles[vehicle]
-    if not plan or not _may_be_under_way(state, status, plan[0]):
+    if not starts_here(state, vehicle, plan) or not _may_be_under_way(state, status, plan[0], may_linger):
         return replace(status, next=tuple(plan))
     first = plan[0]
     origin = replace(status.origin, stay=first.stay, rest=first.rest)
     return replace(status, origin=origin, to_pick_up=first.pickups, to_deliver=first.deliveries, next=tuple(plan[1:]))
 
 
-def _may_be_under_way(state: State, status: VehicleStatus, visit: Visit) -> bool:
+def _may_be_under_way(state: State, status: VehicleStatus, visit: Visit, may_linger: bool) -> bool:
     origin = status.origin
-    if state.evidence == "orders":
+    if state.evidence == "orders" or (may_linger and status.phase == IDLE):
         is_at_a_visit = bool(origin.pickups or origin.deliveries)
     else:
         is_at_a_visit = status.phase not in (IDLE, EN_ROUTE)
     comes_later = visit.earliest_start is not None and visit.earliest_start > state.t + state.tolerance
     needs_a_new_service = bool(visit.deliveries and origin.pickups)
-    is_here = state.problem.same_place(visit.location, origin.location)
-    return is_at_a_visit and is_here and not comes_later and not needs_a_new_service
+    return is_at_a_visit and not comes_later and not needs_a_new_service
 
 
 def planned_status(state: State, vehicle: str) -> VehicleStatus:
@@ -76,8 +101,3 @@ def planned_status(state: State, vehicle: str) -> VehicleStatus:
     if vehicle not in state.dispatched:
         return state.vehicles[vehicle]
     return with_plan(state, vehicle, [still_to_do(state, vehicle, visit) for visit in state.dispatched[vehicle]])
-
-
-def has_known_plan(state: State, vehicle: str) -> bool:
-    """A vehicle that was under way before a log's first dispatch has a plan that the log does not show."""
-    return state.evidence == "full" or vehicle in state.dispatched

@@ -6,7 +6,7 @@ from . import breaks, consistency, decisions, execution, foresight, limits, opti
 from .catalogue import Rule
 
 #: Raised by every release that changes what a rule accepts. Certificates record it.
-RULES_VERSION = 4
+RULES_VERSION = 5
 
 
 def _defined_in(*files: object) -> dict[str, Rule[Any]]:

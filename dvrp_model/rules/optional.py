@@ -6,7 +6,7 @@ from .. import events as ev
 from ..actions import Visit
 from ..extensions import VehicleDiversion
 from ..finding import Finding
-from ..log.dispatches import has_known_plan, planned_status
+from ..log.dispatches import planned_status
 from ..log.records import OrderRejection
 from ..plans import Plans, belongs_together, work_left
 from ..state import EN_ROUTE, IDLE, State, VehicleStatus
@@ -102,15 +102,18 @@ def no_rejection(state: State, event: OrderRejection | ev.DecisionEnforcement) -
 )
 def route_locked(state: State, plans: Plans) -> Iterator[Finding]:
     for vehicle, visits in plans.visits.items():
-        status = planned_status(state, vehicle)
-        if not on_tour(state, vehicle, status) or not has_known_plan(state, vehicle):
-            continue
-        old, new = _tour(state, vehicle, work_left(status, state.cancelled)), _tour(state, vehicle, visits)
-        # A tour that was planned without its return may be given one.
-        if new != old and (new[:-1] != old or new[-1][1] is not None):
-            index = next((i for i, (a, b) in enumerate(zip(old, new, strict=False)) if a != b), min(len(old), len(new)))
-            message = f"vehicle {vehicle} has left the depot, but the action changes its tour from visit {index} on"
-            yield route_locked.broken(message, vehicle, visit=index)
+        status = state.vehicles[vehicle]
+        if on_tour(state, vehicle, status):
+            yield from changed_tour(state, vehicle, work_left(status, state.cancelled), visits)
+
+
+def changed_tour(state: State, vehicle: str, before: Sequence[Visit], after: Sequence[Visit]) -> Iterator[Finding]:
+    old, new = _tour(state, vehicle, before), _tour(state, vehicle, after)
+    # A tour that was planned without its return may be given one.
+    if new != old and (new[:-1] != old or new[-1][1] is not None):
+        index = next((i for i, (a, b) in enumerate(zip(old, new, strict=False)) if a != b), min(len(old), len(new)))
+        message = f"vehicle {vehicle} has left the depot, but the action changes its tour from visit {index} on"
+        yield route_locked.broken(message, vehicle, visit=index)
 
 
 def on_tour(state: State, vehicle: str, status: VehicleStatus) -> bool:
@@ -201,12 +204,15 @@ def shift(state: State, event: ev.VehicleEvent | VehicleDiversion) -> Iterator[F
 )
 def destination_locked(state: State, plans: Plans) -> Iterator[Finding]:
     for vehicle, visits in plans.visits.items():
-        status = planned_status(state, vehicle)
+        status = state.vehicles[vehicle]
         new = visits[1].location if len(visits) > 1 else None
         if status.phase not in (EN_ROUTE, IDLE) and status.next and new != status.next[0].location:
-            change = "is withdrawn" if new is None else f"is changed to {new}"
-            message = f"the locked destination {status.next[0].location} of vehicle {vehicle} {change}"
-            yield destination_locked.broken(message, vehicle, visit=1)
+            yield changed_destination(vehicle, status.next[0].location, new)
+
+
+def changed_destination(vehicle: str, old: str, new: str | None) -> Finding:
+    change = "is withdrawn" if new is None else f"is changed to {new}"
+    return destination_locked.broken(f"the locked destination {old} of vehicle {vehicle} {change}", vehicle, visit=1)
 
 
 @rule(

@@ -100,8 +100,8 @@ ON_DISPATCHES = (
     *(Row(rule, plans_of_dispatch) for rule in (*ON_PLANS, optional.assignment_final)),
     Row(dispatches.has_ways),
     Row(dispatches.leaves_it_its_destination, evidence=MOVES),
-    Row(optional.route_locked, plans_of_dispatch, evidence=MOVES),
-    Row(optional.destination_locked, plans_of_dispatch, evidence=MOVES),
+    Row(dispatches.leaves_it_its_tour, evidence=MOVES),
+    Row(dispatches.leaves_it_its_next_place, evidence=MOVES),
 )
 
 #: Every event is put to these first. They read all that is due, of which the validator keeps an index.

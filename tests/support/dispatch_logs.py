@@ -9,7 +9,7 @@ from tests.completion.lowering import on_orders
 
 
 def with_dispatches(full, evidence="execution"):
-    """The lines of a full trace on execution or order evidence, with a dispatch for each enforcement that has routes."""
+    """A full trace on execution or order evidence, with a dispatch for each enforcement that has routes."""
     states, lines = dvrp.replay(full), [full[0] | {"evidence": "execution"}]
     for step, event in enumerate(full[1:], 1):
         if event["event"] == "decision_enforcement":
@@ -30,7 +30,7 @@ def _as_sent(enforcement, before, after):
 
 
 def _work_left(state, vehicle):
-    """A dispatch has no origin visit, so that comes first if it has work, or if the next visit could be taken for it."""
+    """A dispatch has no origin visit, so that comes first if it has work, or if the next could be taken for it."""
     status = state.vehicles[vehicle]
     origin, *ahead = work_left(status, state.cancelled)
     stays_there = status.phase in ("waiting", "serving") and ahead and ahead[0].location == origin.location

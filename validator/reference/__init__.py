@@ -11,6 +11,7 @@ to be read in this order:
 | `orders`, `vehicles` | "Events": what each must keep, and what it changes |
 | `due` | "Events": what each makes due, and their order at one instant |
 | `decisions`, `plans` | "Actions" |
+| `dispatches`, `sent` | "Dispatches" |
 | `limits`, `changes` | "Extensions" |
 | `statements` | "What a log states twice" |
 | `ending` | what the end of a log shows |

@@ -4,7 +4,7 @@ import sys
 from argparse import ArgumentParser
 
 from . import NotCovered, check
-from .rules import ALWAYS_ON, OF_LIMITS, OPTIONAL
+from .rules import ALWAYS_ON, NOT_COVERED, OF_LIMITS, OPTIONAL
 from .state import TOLERANCE
 
 STATUS = {"conforms": 0, "violates": 1, "incomplete": 3}
@@ -14,7 +14,8 @@ def main() -> int:
     parser = ArgumentParser(prog="reference", description="Check a trace of dvrp with true times.")
     parser.add_argument("trace", help="a file of JSON Lines, on full or execution evidence")
     parser.add_argument("--tolerance", type=float, default=TOLERANCE, help="times this near are equal")
-    for flag, rules, text in (("--constraint", OPTIONAL, "switch on"), ("--ignore", ALWAYS_ON | OPTIONAL, "waive")):
+    optional = OPTIONAL.union(NOT_COVERED)
+    for flag, rules, text in (("--constraint", optional, "switch on"), ("--ignore", ALWAYS_ON | optional, "waive")):
         parser.add_argument(flag, action="append", default=[], choices=sorted(rules), metavar="ID", help=text)
     parser.add_argument("--strict", action="store_true", help="switch on every rule on a limit")
     given = parser.parse_args()

@@ -112,7 +112,7 @@ def join(run: Run, stated: Record) -> Vehicle:
     travel = run.travel if stated.travel is None else run.travel_of(stated.travel)
     vehicle = Vehicle(stated.id, run.binding(stated), travel, stated.capacity, place=stated.location, since=run.t)
     require(stated.available_from <= stated.available_until, f"the shift of {stated.id} ends before it starts")
-    run.vehicles[vehicle.id] = vehicle
+    run.vehicles[vehicle.id], vehicle.sent = vehicle, [] if run.has_dispatches else None
     vehicles.come_to_rest(run, vehicle)
     return vehicle
 

@@ -4,11 +4,11 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-from . import changes, decisions, ending, limits, orders, statements, vehicles
+from . import changes, decisions, dispatches, ending, limits, orders, statements, vehicles
 from .due import Queue
 from .rules import Violation
 from .state import TOLERANCE, Run, fits
-from .trace import NotCovered, Reader, Record, require
+from .trace import SHAPES, NotCovered, Reader, Record, require
 
 Handler = Callable[[Run, Record], None]
 #: The work of a vehicle, which its shift bounds.
@@ -20,7 +20,7 @@ WITH_PLANS: list[Handler] = [
     *(decisions.decision_point, decisions.decision_enforcement),
     *(decisions.order_postponement_expiration, decisions.departure_postponement_expiration),
 ]
-WITHOUT_PLANS: list[Handler] = [orders.order_rejection, statements.order_assignment]
+WITHOUT_PLANS: list[Handler] = [orders.order_rejection, statements.order_assignment, dispatches.dispatch]
 OTHERS: list[Handler] = [
     *(orders.order_request, orders.order_cancellation, changes.order_update, changes.vehicle_update),
     *(statements.observation, statements.restatement),
@@ -145,8 +145,8 @@ def _unknown_in(run: Run, event: Record) -> Iterator[tuple[str, str]]:
     fleet, names, records = [], [], [event]
     if (details := getattr(event, "details", None)) is not None:
         records.append(details)
-    elif event.event == "decision_enforcement":
-        action = event.action
+    elif event.event in ("decision_enforcement", "dispatch"):
+        action = getattr(event, "action", None) or Record(**SHAPES["action"] | {"routes": event.routes})
         records += [visit for route in action.routes.values() for visit in (route.origin, *route.next) if visit]
         fleet, names = list(action.routes), [*action.accept, *action.reject, *action.postpone]
         names += [name for visit in records[1:] for name in (*visit.deliveries, *visit.pickups)]

@@ -4,12 +4,15 @@ The rest of the fleet was feasible before. So only the plans that change, or tha
 """
 
 from collections import Counter, OrderedDict
+from collections.abc import Callable, Collection
 from itertools import pairwise
 from math import inf
 
 from . import orders, vehicles
 from .state import Run, Vehicle, VisitId
 from .trace import Record
+
+PlanOf = Callable[[Run, Vehicle], list[Record]]
 
 
 def visits_of(run: Run, vehicle: Vehicle) -> list[Record]:
@@ -25,12 +28,6 @@ def visits_of(run: Run, vehicle: Vehicle) -> list[Record]:
     ]
 
 
-def _plans_pickup(run: Run, vehicle: Vehicle, name: str) -> bool:
-    """To do a service request counts as its pickup, here and in all `pickups` below."""
-    key = "deliveries" if orders.is_service_request(run, name) else "pickups"
-    return any(name in getattr(visit, key) for visit in visits_of(run, vehicle))
-
-
 def replace_plans(run: Run, routes: dict[str, Record], dropped: set[str]) -> None:
     """`dropped` are the orders that this decision has rejected, or knew to be cancelled."""
     for name, route in routes.items():
@@ -43,11 +40,21 @@ def replace_plans(run: Run, routes: dict[str, Record], dropped: set[str]) -> Non
         holder = run.assigned.get(name)
         if holder and any(name in (*visit.pickups, *visit.deliveries) for visit in visits_of(run, holder)):
             run.broken("assigned-open", f"order {name} is closed, but stays in the plan of vehicle {holder.id}")
-    pickups: dict[str, VisitId] = {}
+    check_plans(run, {name: visits_of(run, vehicle) for name, vehicle in changed.items()}, kept=visits_of)
     for vehicle in changed.values():
-        _check_plan(run, vehicle, pickups)
-        _check_ways(run, vehicle)
-    _check_across_the_fleet(run, pickups, changed)
+        places = [vehicle.place, *(visit.location for visit in reversed(vehicle.next))]
+        if vehicles.is_diverted(run, vehicle) and vehicle.travel and vehicle.takes and not vehicle.travel.is_straight:
+            share = (run.t - vehicle.since) / vehicle.takes  # its way starts where it turns
+            places[0] = vehicle.travel.next_node(vehicle.place, vehicle.destination, share)[1]
+        check_ways(run, vehicle, places)
+
+
+def check_plans(run: Run, changed: dict[str, list[Record]], kept: PlanOf) -> None:
+    """New plans, each from its origin visit on, which then assign their orders. `kept` gives those of the others."""
+    pickups: dict[str, VisitId] = {}
+    for name, visits in changed.items():
+        _check_plan(run, run.vehicles[name], visits, pickups)
+    _check_across_the_fleet(run, pickups, changed, kept)
     run.assigned.update({name: run.vehicles[visit[0]] for name, visit in pickups.items()})
 
 
@@ -56,27 +63,41 @@ def _reroute(run: Run, vehicle: Vehicle, route: Record, dropped: set[str]) -> No
     if route.origin and (vehicle.phase != "waiting" or route.origin.location not in (None, vehicle.place)):
         run.broken("origin-visit", f"vehicle {vehicle.id} does not wait for service there")
     if vehicle.phase == "en route":
-        if first is None or not (run.instance.diversion or run.same_place(first, vehicle.destination)):
-            run.broken("en-route-diversion", f"vehicle {vehicle.id} is on its way to {vehicle.destination}")
+        check_destination(run, vehicle, first)
     elif vehicle.phase != "idle" and vehicle.next and first != vehicle.next[-1].location:
         run.broken("destination-locked", f"vehicle {vehicle.id} is bound for {vehicle.next[-1].location}")
-    places = [vehicle.place, vehicle.destination] if vehicle.phase == "en route" else [vehicle.place]
-    is_locked = "route-locked" in run.constraints and not all(run.is_depot(place, vehicle) for place in places)
-    old = _tour(run, vehicle, dropped) if is_locked else []
+    is_locked = is_on_a_locked_tour(run, vehicle)
+    old = visits_of(run, vehicle) if is_locked else []
 
     vehicle.next = route.next[::-1]
     if route.origin:
         vehicle.to_deliver, vehicle.to_pick_up = [*reversed(route.origin.deliveries)], [*reversed(route.origin.pickups)]
-    if is_locked and (new := _tour(run, vehicle, dropped)) != old:
-        only_adds_the_return = new[:-1] == old and len(new[-1]) == 1
-        if not only_adds_the_return:
-            run.broken("route-locked", f"vehicle {vehicle.id} has left the depot, but its tour changes")
+    if is_locked:
+        check_tour(run, vehicle, old, visits_of(run, vehicle), dropped)
 
 
-def _tour(run: Run, vehicle: Vehicle, dropped: set[str]) -> list[list[object]]:
+def is_on_a_locked_tour(run: Run, vehicle: Vehicle) -> bool:
+    places = [vehicle.place, vehicle.destination] if vehicle.phase == "en route" else [vehicle.place]
+    return "route-locked" in run.constraints and not all(run.is_depot(place, vehicle) for place in places)
+
+
+def check_tour(run: Run, vehicle: Vehicle, before: list[Record], after: list[Record], dropped: set[str]) -> None:
+    old, new = _tour(run, vehicle, before, dropped), _tour(run, vehicle, after, dropped)
+    only_adds_the_return = new[:-1] == old and len(new[-1]) == 1
+    if new != old and not only_adds_the_return:
+        run.broken("route-locked", f"vehicle {vehicle.id} has left the depot, but its tour changes")
+
+
+def check_destination(run: Run, vehicle: Vehicle, first: str | None) -> None:
+    """For a moving vehicle, and the place of its new first visit."""
+    if first is None or not (run.instance.diversion or run.same_place(first, vehicle.destination)):
+        run.broken("en-route-diversion", f"vehicle {vehicle.id} is on its way to {vehicle.destination}")
+
+
+def _tour(run: Run, vehicle: Vehicle, visits: list[Record], dropped: set[str]) -> list[list[object]]:
     """The visits up to the return, whose own work belongs to the next tour."""
     tour: list[list[object]] = []
-    for visit in visits_of(run, vehicle):
+    for visit in visits:
         if tour and run.is_depot(visit.location, vehicle):
             return [*tour, [visit.location]]
         work = ([name for name in names if name not in dropped] for names in (visit.deliveries, visit.pickups))
@@ -84,10 +105,10 @@ def _tour(run: Run, vehicle: Vehicle, dropped: set[str]) -> list[list[object]]:
     return tour
 
 
-def _check_plan(run: Run, vehicle: Vehicle, pickups: dict[str, VisitId]) -> None:
-    """Carries out a plan on a copy of the load. `pickups` collects the visit that picks up each order."""
+def _check_plan(run: Run, vehicle: Vehicle, visits: list[Record], pickups: dict[str, VisitId]) -> None:
+    """Carries out a plan on a copy of the load. `pickups` collects the visit that takes each order on."""
     load, weight, delivered = OrderedDict(vehicle.load), Counter(vehicle.weight), set()
-    for number, visit in enumerate(visits_of(run, vehicle), vehicle.visit):
+    for number, visit in enumerate(visits, vehicle.visit):
         for name in visit.deliveries:
             _check_listed(run, name, "delivery", visit.location)
             if orders.is_service_request(run, name):
@@ -127,22 +148,21 @@ def _check_listed(run: Run, name: str, end: str, place: str) -> None:
         run.broken(f"{end}-location", f"the {end} of order {name} is not at {place}")
 
 
-def _check_ways(run: Run, vehicle: Vehicle) -> None:
-    """Consecutive visits need a way between them. A diverted vehicle's starts where it turns."""
+def check_ways(run: Run, vehicle: Vehicle, places: list[str]) -> None:
+    """Consecutive visits need a way between them."""
     if (travel := vehicle.travel) is None or travel.is_straight:
         return
-    places = [vehicle.place, *(visit.location for visit in reversed(vehicle.next))]
-    if vehicles.is_diverted(run, vehicle) and vehicle.takes:
-        places[0] = travel.next_node(vehicle.place, vehicle.destination, (run.t - vehicle.since) / vehicle.takes)[1]
     for start, end in pairwise(places):
         if travel.plain(start, end)[0] == inf:
             run.broken("travel-time", f"vehicle {vehicle.id} has no way from {start} to {end}")
 
 
-def _check_across_the_fleet(run: Run, pickups: dict[str, VisitId], changed: dict[str, Vehicle]) -> None:
+def _check_across_the_fleet(run: Run, pickups: dict[str, VisitId], changed: Collection[str], kept: PlanOf) -> None:
     def planned_elsewhere(name: str) -> VisitId | None:
-        holder = run.assigned.get(name)
-        return (holder.id, -1) if holder and holder.id not in changed and _plans_pickup(run, holder, name) else None
+        holder, key = run.assigned.get(name), "deliveries" if orders.is_service_request(run, name) else "pickups"
+        if holder and holder.id not in changed and any(name in getattr(visit, key) for visit in kept(run, holder)):
+            return holder.id, -1
+        return None
 
     first_of_group: dict[str, VisitId] = {}
     for name, visit in pickups.items():

@@ -14,6 +14,8 @@ OF_LIMITS = frozenset("latest-service shift ride-time route-limit return battery
 OPTIONAL = OF_LIMITS | frozenset(
     "planned-delivery no-split no-rejection route-locked assignment-final destination-locked one-bundle".split()
 )
+#: Optional rules that this checker does not have, and why.
+NOT_COVERED = {"plan-limits": "it needs forecasts, which the reference checker does not make"}
 
 
 class Violation(Exception):

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from math import inf
 
-from .rules import OPTIONAL, STRUCTURAL, Violation
+from .rules import NOT_COVERED, OPTIONAL, STRUCTURAL, Violation
 from .trace import SHAPES, NotCovered, Record, require
 from .travel import Travel, point_of
 
@@ -40,6 +40,7 @@ class Vehicle:
     to_deliver: list[str] = field(default_factory=list)
     to_pick_up: list[str] = field(default_factory=list)
     next: list[Record] = field(default_factory=list)
+    sent: list[Record] | None = None  # on execution evidence, what is left of a known plan; the first visit is first
     # The origin visit, or the trip from it
     visit: int = 0
     arrival: float = -inf
@@ -108,6 +109,8 @@ class Run:
         self.has_plans, self.estimates = header.evidence == "full", header.estimates
         self.exact = instance.timing == "exact" and not header.estimates
         self.constraints, self.waived = {*instance.constraints, *constraints}, set(waived)
+        for rule in (self.constraints - self.waived).intersection(NOT_COVERED):
+            raise NotCovered(f"the rule {rule} is on: {NOT_COVERED[rule]}")
         self.decisions = instance.decisions or Record(**SHAPES["decisions"] | {"delay": "measured"})
         self.t: float = instance.start_time
         self.line, self.stated_tolerance, self.tolerance = 1, tolerance, tolerance
@@ -148,6 +151,7 @@ class Run:
         #: On execution evidence: what only a vehicle's later events can settle.
         self.overtakings: dict[str, list[Record]] = defaultdict(list)
         self.announced: dict[str, list[Record]] = defaultdict(list)
+        self.has_dispatches, self.derived = False, header.derived
 
     def binding(self, record: Record) -> Record:
         """A duration that is only an estimate counts as zero."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from . import limits
+from . import limits, sent
 from .rules import ALWAYS_ON, OPTIONAL
 from .state import ROOM, Run, Vehicle
 from .trace import Record, require
@@ -17,6 +17,8 @@ def order_assignment(run: Run, event: Record) -> None:
         run.broken("assignment-final", f"order {name} was assigned to vehicle {run.assigned[name].id}")
     if run.carrier.get(name, vehicle) is not vehicle:
         run.broken("log-consistency", f"order {name} is on vehicle {run.carrier[name].id}")
+    if run.assigned.get(name, vehicle) is not vehicle:
+        sent.take_out(run.assigned[name], name)
     run.assigned[name] = vehicle
 
 

@@ -5,7 +5,7 @@ from math import inf
 from types import SimpleNamespace
 from typing import Any
 
-from .rules import OPTIONAL
+from .rules import NOT_COVERED, OPTIONAL
 
 Record = SimpleNamespace
 Point = tuple[float, float]
@@ -27,7 +27,7 @@ _ON_A_MAP = _ANY_TRAVEL | dict(speed=1.0, detour=1.0)
 #: The fields of each record, with their defaults. A limit that is not stated is infinite.
 SHAPES: dict[str, dict[str, Any]] = {
     "header": dict(format=NEEDED, instance=NEEDED, evidence="full", rounded=0.0, snapshots=False)
-    | dict(estimates=(), unfinished=None, passed_over=0),
+    | dict(estimates=(), derived=(), unfinished=None, passed_over=0),
     "instance": dict(format="dvrp-instance/1", start_time=0.0, locations=(), vehicles=NEEDED, orders=(), travel=None)
     | dict(decisions=None, parking_time=0.0, docking_time=0.0, constraints=(), timing="exact", diversion=False),
     "location": dict(id=NEEDED, x=None, y=None, docks=None, depot=False, approach_time=0.0, leave_time=0.0)
@@ -68,13 +68,14 @@ EVENTS: dict[str, dict[str, Any]] = {
     "vehicle_update": dict(vehicle=NEEDED, capacity=None, on_duty=None, details=None, location=None),
     "order_rejection": dict(order=NEEDED),
     "order_assignment": dict(vehicle=NEEDED, order=NEEDED),
+    "dispatch": dict(routes=NEEDED),
     "observation": dict(vehicle=NEEDED, location=None, load=None, ordered=True, after_service=False, charge=None),
     "restatement": dict(subject=NEEDED, sources=NEEDED, values=NEEDED, relation="equal", rule="log-consistency")
     | dict(vehicle=None, order=None),
 }
 #: These decide no verdict: they are for people, for figures or for a simulation.
 IGNORED = {
-    "header": set("unchecked reported notes ties_to_even may_omit geometry derived".split()),
+    "header": set("unchecked reported notes ties_to_even may_omit geometry".split()),
     "instance": set("name time_unit noise objective updates calendar".split()),
     "order": {"prize"},
     "vehicle": {"fixed_cost"},
@@ -100,7 +101,7 @@ _WORDS = {
     "relation": {"equal", "not_after"},
 }
 _LISTS_OF_WORDS = {
-    "constraints": OPTIONAL,
+    "constraints": {*OPTIONAL, *NOT_COVERED},
     "estimates": {"travel", "parking", "docking", "loading", "unloading"},
     "on": {*EVENTS, "arrival_at_depot", "request_while_vehicle_at_depot", "callback"},
 }

@@ -9,7 +9,7 @@ from collections import Counter
 from itertools import takewhile
 from math import inf
 
-from . import limits, orders, statements
+from . import limits, orders, sent, statements
 from .state import TOLERANCE, Run, Vehicle, fits
 from .trace import Record, require
 
@@ -130,6 +130,8 @@ def _has_parked(run: Run, vehicle: Vehicle) -> None:
 
 
 def come_to_rest(run: Run, vehicle: Vehicle) -> None:
+    if vehicle.phase != "idle":
+        sent.finish(run, vehicle)
     if run.docks(vehicle.place):
         run.waiting[vehicle.place].pop(vehicle.id, None)
         run.docked[vehicle.place].pop(vehicle.id, None)
@@ -196,6 +198,7 @@ def end_trip(run: Run, vehicle: Vehicle, place: str) -> None:
 def _begin_visit(run: Run, vehicle: Vehicle, arrival: float) -> None:
     vehicle.phase, vehicle.since, vehicle.arrival, vehicle.visit = "waiting", arrival, arrival, vehicle.visit + 1
     vehicle.has_handled = vehicle.has_loaded = False
+    sent.arrive(run, vehicle)
     if run.docks(vehicle.place):
         run.waiting[vehicle.place][vehicle.id] = vehicle
 
@@ -245,6 +248,7 @@ def _step(run: Run, event: Record, end: str) -> Vehicle:
     if run.has_plans and next_step(vehicle) != (name, end):
         run.broken("plan-adherence", f"the {end} of order {name} is not the next work of vehicle {vehicle.id}")
     check_step(run, vehicle, name, end)
+    sent.step(run, vehicle, name, end)
     if name not in run.carrier and run.assigned.get(name, vehicle) is not vehicle:
         run.broken("log-consistency", f"order {name} was last assigned to another vehicle")
     vehicle.tasks += 1

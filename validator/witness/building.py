@@ -75,6 +75,8 @@ class _Builder:
         set_rounded(state, header.rounded)
         #: The unchecked rules that a completion can do without, by stating less.
         self._spare = {r for r in self.report.unchecked if RULES[r].optional or r in (*_OF_DOCKS, "travel-time")}
+        # A forecast from a completion's own trips is no longer the most hopeful one, by which the log was judged.
+        self._spare.add("plan-limits")
         self.entries = Entries(state, events, header.estimates)
 
     def build(self) -> Witness:
@@ -198,10 +200,12 @@ class _Builder:
         notes = (
             [f"This is a completion: dvrp has chosen its {' and its '.join(chosen)} to fit a log."] if chosen else []
         )
-        if given_up:
+        if unchecked := [rule for rule in given_up if rule in self.report.unchecked]:
             notes.append(
-                f"It does not keep {names(given_up, 40)}, which that log leaves unchecked; so it does not state them."
+                f"It does not keep {names(unchecked, 40)}, which that log leaves unchecked; so it does not state them."
             )
+        if "plan-limits" in given_up and "plan-limits" not in unchecked:
+            notes.append("At a dispatch a vehicle is not as far on as it could be; so it does not state plan-limits.")
         return replace(
             header,
             instance=instance,

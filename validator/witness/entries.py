@@ -13,6 +13,7 @@ from dvrp_model.extensions import OF_THE_DELIVERY, OF_THE_PICKUP, OrderUpdate, V
 from dvrp_model.log.estimates import binding_event
 from dvrp_model.log.lenient import apply_leniently
 from dvrp_model.log.records import (
+    Dispatch,
     Event,
     Observation,
     OrderRejection,
@@ -162,6 +163,8 @@ def place_in_time(entries: Entries, moments: Moments, timeline: Timeline, offset
     start, width = entries.state.problem.instance.start_time, timeline.width
     end, shift = Moment(start), Moment(-offsets[1], -offsets[0])
     before: dict[object, Moment] = {}
+    dispatched: Moment | None = None
+    since_dispatch: list[Moment] = []
     for entry in entries.all:
         event, t = entry.event, entry.event.t
         moment = entry.moment = Moment(t - offsets[1], t - offsets[0] + width)
@@ -179,6 +182,15 @@ def place_in_time(entries: Entries, moments: Moments, timeline: Timeline, offset
                 if subject[1] is not None and subject in before:
                     moments.after(before[subject], moment)
                 before[subject] = moment
+            # A dispatch was judged against all that precedes it, so nothing may pass it.
+            if dispatched is not None:
+                moments.after(dispatched, moment)
+            if isinstance(event, Dispatch):
+                for earlier in since_dispatch:
+                    moments.after(earlier, moment)
+                dispatched, since_dispatch = moment, []
+            else:
+                since_dispatch.append(moment)
         moments.after(moment, end)
     moments.not_after(end, max((entry.moment.latest for entry in entries.all), default=start))
     if entries.all and timeline.clock.in_true_order:

@@ -161,7 +161,7 @@ class Calls:
         """The rules that derived services were chosen to keep, and so cannot show to be held."""
         rules = ["service-time", "vehicle-phase", "no-split", "one-bundle"]
         if self.builder.has_durations:  # otherwise a service starts and finishes at the time of its steps
-            rules += ["earliest-service", "latest-service", "ride-time", "shift", "break"]
+            rules += ["earliest-service", "latest-service", "ride-time", "shift", "break", "plan-limits"]
         if self.builder.has_durations and any(vehicle.max_duration is not None for vehicle in self._vehicles()):
             rules.append("route-limit")  # a service away from any trip has one of no length before it
         if any(each.docks for each in header.instance.locations):

@@ -1,7 +1,7 @@
 """What a simulator calls."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from types import TracebackType
 from typing import Any
@@ -25,6 +25,7 @@ from .criteria_in_trace import with_criteria
 from .fields import as_changes, as_stated, as_travel
 from .instance_builder import InstanceBuilder
 from .online_checker import OnlineChecker
+from .plans import as_routes
 
 
 class Recorder(InMemoryRun):
@@ -87,6 +88,10 @@ class Recorder(InMemoryRun):
 
     def assign(self, t: float, vehicle: Any, order: Any) -> None:
         self._add("order_assignment", t, vehicle=vehicle, order=order)
+
+    def dispatch(self, t: float, plans: Mapping[Any, Iterable[Any]]) -> None:
+        """Send some vehicles their plans: for each, the visits with all the work that it has left."""
+        self._add("dispatch", t, routes=as_routes(plans, self._builder.place))
 
     def reject(self, t: float, order: Any) -> None:
         self._add("order_rejection", t, order=order)

@@ -17,7 +17,7 @@ from tests.helpers import read
 from tests.support.extended_run import extended
 from tests.validator.reference.readings import both_readings, second_reading
 
-COVERED = [fault for fault in FAULTS if fault.evidence != "orders"]
+COVERED = [fault for fault in FAULTS if fault.evidence != "orders" and fault.rule not in rules.NOT_COVERED]
 OFF, ON = 'update v {"on_duty": false}', 'update v {"on_duty": true}'
 
 
@@ -29,8 +29,8 @@ def test_each_fault_is_found_at_its_line_and_its_near_miss_is_not(fault):
 
 
 def test_it_has_every_rule_of_the_model():
-    assert {rule.id for rule in RULES.values() if rule.optional} == rules.OPTIONAL
-    assert set(RULES) == rules.ALWAYS_ON | rules.OPTIONAL == {fault.rule for fault in COVERED}
+    assert {rule.id for rule in RULES.values() if rule.optional} == {*rules.OPTIONAL, *rules.NOT_COVERED}
+    assert RULES.keys() - rules.NOT_COVERED.keys() == rules.ALWAYS_ON | rules.OPTIONAL == {fault.rule for fault in COVERED}
 
 
 def test_it_has_every_field_of_the_format():
@@ -155,6 +155,10 @@ def test_options():
     assert second_reading(late, tolerance=0.25, strict=True).rule == "latest-service"
 
 
+def test_a_rule_that_it_does_not_have_can_be_waived():
+    assert second_reading(trace(ONE, constraints=["plan-limits"]), ignore=["plan-limits"]).word == "conforms"
+
+
 def test_a_run_that_is_not_over_is_incomplete():
     assert second_reading(trace(f"{PLAN}; {LOAD}")).word == "incomplete"
     header, *events = trace(ONE)
@@ -175,6 +179,9 @@ def with_header(**fields):
         (with_header(format="dvrp-trace/2"), {}, '"format" is not known'),
         (trace(ONE, v={"capacty": 0}), {}, 'the field "capacty" of the vehicle is not known'),
         (trace(ONE, constraints=["no-such-rule"]), {}, '"constraints" is not known'),
+        (trace(ONE, constraints=["plan-limits"]), {}, "line 1: the rule plan-limits is on: it needs forecasts"),
+        (trace(f"{ONE}; 9 send v:"), {}, "a full trace has no dispatch"),
+        (trace("0 send v:^", "execution"), {}, "a dispatch has no origin visits"),
         (trace(ONE, o={"delivery": "Z"}), {}, "o names an unknown location"),
         (trace(ONE, o={"pickup_duration": -1}), {}, "-1 is not a number from 0"),
         ([*trace(ONE), {"t": float("nan"), "event": "decision_point"}], {}, "line 15: nan is not a number"),
