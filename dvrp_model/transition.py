@@ -23,7 +23,7 @@ from .closed_orders import Outcome
 from .extensions import OrderUpdate, VehicleDiversion, VehicleUpdate
 from .instance import Vehicle
 from .log import records
-from .log.dispatches import plan_after_arrival, plan_after_finish, plan_after_step, plan_without
+from .log.dispatches import has_known_plan, plan_after_arrival, plan_after_finish, plan_after_step, plan_without
 from .log.snapshots import imposes_decision, stated_status, work_since
 from .long_lists import LONG, SharedTuple
 from .problem import Problem
@@ -492,7 +492,7 @@ def order_assignment(state: State, event: records.OrderAssignment) -> None:
 def dispatch(state: State, event: records.Dispatch) -> None:
     """From the first one on, a vehicle that has yet to begin has no work but what it is sent."""
     if not state.has_dispatches:
-        state.dispatched = {vehicle: () for vehicle in state.vehicles if vehicle not in state.begun}
+        state.dispatched = {vehicle: () for vehicle in state.vehicles if has_known_plan(state, vehicle)}
         state.has_dispatches = True
     for vehicle, route in event.routes.items():
         if vehicle in state.vehicles:

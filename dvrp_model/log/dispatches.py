@@ -12,6 +12,11 @@ from ..actions import Visit
 from ..state import EN_ROUTE, IDLE, State, VehicleStatus
 
 
+def has_known_plan(state: State, vehicle: str) -> bool:
+    """At a dispatch. At the first one, a vehicle that has yet to begin has an empty plan."""
+    return vehicle in state.dispatched or vehicle not in state.begun
+
+
 def still_to_do(state: State, vehicle: str, visit: Visit) -> Visit:
     """A visit of a vehicle's plan without what is done, what is closed, and what another vehicle has taken."""
     pickups = tuple(order for order in visit.pickups if order in state.open and order not in state.carrier)

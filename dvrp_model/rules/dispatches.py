@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from .. import events as ev
 from ..actions import Visit
 from ..finding import Finding
-from ..log.dispatches import first_with_work, starts_here, still_to_do, up_to_its_work
+from ..log.dispatches import first_with_work, has_known_plan, starts_here, still_to_do, up_to_its_work
 from ..log.lenient import may_have_finished
 from ..log.records import Dispatch
 from ..state import EN_ROUTE, IDLE, State
@@ -49,14 +49,15 @@ def _shown_plans(state: State, event: Dispatch) -> dict[str, tuple[Visit, ...]]:
     """The new plans of the vehicles of which the log shows where they were bound."""
     if "vehicle_departure" in state.derived:
         return {}
-    return {vehicle: route.next for vehicle, route in event.routes.items() if vehicle in state.dispatched}
+    shown = {vehicle for vehicle in event.routes if vehicle in state.vehicles and has_known_plan(state, vehicle)}
+    return {vehicle: route.next for vehicle, route in event.routes.items() if vehicle in shown}
 
 
 def _named_vehicles(state: State, event: Dispatch) -> int | facts.Unjudged:
     if "vehicle_departure" in state.derived:
         return facts.Unjudged("the departures were chosen to fit the log, and do not show where a vehicle is bound")
     for vehicle in event.routes:
-        if vehicle in state.begun and vehicle not in state.dispatched:
+        if not has_known_plan(state, vehicle):
             return facts.Unjudged(f"vehicle {vehicle} sets out before a dispatch shows its plan")
     return len(event.routes)
 
@@ -75,7 +76,7 @@ def leaves_it_its_destination(state: State, event: Dispatch) -> Iterator[Finding
 def leaves_it_its_tour(state: State, event: Dispatch) -> Iterator[Finding]:
     for vehicle, plan in _shown_plans(state, event).items():
         if on_tour(state, vehicle, state.vehicles[vehicle]):
-            old = [still_to_do(state, vehicle, visit) for visit in state.dispatched[vehicle]]
+            old = [still_to_do(state, vehicle, visit) for visit in state.dispatched.get(vehicle, ())]
             yield from changed_tour(state, vehicle, _from_here(state, vehicle, old), _from_here(state, vehicle, plan))
 
 
@@ -89,7 +90,7 @@ def _from_here(state: State, vehicle: str, plan: Sequence[Visit]) -> list[Visit]
 def _changed_next_places(state: State, event: Dispatch) -> Iterator[tuple[str, str, str | None]]:
     """Each vehicle at a visit that is to go elsewhere next, with the old place and the new one."""
     for vehicle, plan in _shown_plans(state, event).items():
-        old, new = _next_place(state, vehicle, state.dispatched[vehicle]), _next_place(state, vehicle, plan)
+        old, new = _next_place(state, vehicle, state.dispatched.get(vehicle, ())), _next_place(state, vehicle, plan)
         # A first visit at the vehicle's own place may be meant as the next one.
         is_kept = old == new or (bool(plan) and plan[0].location == old)
         if old is not None and not is_kept and state.vehicles[vehicle].phase not in (EN_ROUTE, IDLE):

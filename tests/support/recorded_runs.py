@@ -26,6 +26,8 @@ def _call(log, event, orders):
         log.request(t, order, **{k: v for k, v in orders[order].items() if k not in ("id", "release")})
     elif kind in ("order_rejection", "order_cancellation"):
         (log.reject if kind == "order_rejection" else log.cancel)(t, order)
+    elif kind == "order_assignment":
+        log.assign(t, vehicle, order)
     elif kind == "dispatch":
         log.dispatch(t, {name: route["next"] for name, route in event["routes"].items()})
     elif kind == "order_update":

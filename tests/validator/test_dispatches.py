@@ -71,6 +71,7 @@ def test_each_step_belongs_to_the_first_visit_with_work_left(run, rules):
         (f"{SENT}; 0 depart v A; 0 arrive v A; 0 send v:A+o/B-o/C", with_rule("destination-locked"), []),
         (f"{ON_THE_WAY}; 1 send v:B-o/C/A", with_rule("route-locked"), ["route-locked"]),
         (f"{ON_THE_WAY}; 4 arrive v B; 4 send v:B-o/A", with_rule("route-locked"), []),
+        (SENT, {**with_rule("route-locked"), "C": {"depot": True}}, ["route-locked"]),
     ],
 )  # fmt: skip
 def test_execution_evidence_shows_where_a_vehicle_is_bound(run, changes, rules):

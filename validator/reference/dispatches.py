@@ -48,7 +48,7 @@ def _check_where_it_is_bound(run: Run, vehicle: Vehicle, new: list[Record]) -> N
         if place not in (first, _next_place(run, vehicle, new)) and not may_be_over:
             run.broken("destination-locked", f"vehicle {vehicle.id} is bound for {place}")
     if plans.is_on_a_locked_tour(run, vehicle):
-        plans.check_tour(run, vehicle, _tour(run, vehicle, old), _tour(run, vehicle, new), dropped=set())
+        plans.check_tour(run, vehicle, _tour(run, vehicle, old), _tour(run, vehicle, new), dropped=set(run.cancelled))
 
 
 def _next_place(run: Run, vehicle: Vehicle, visits: list[Record]) -> str | None:

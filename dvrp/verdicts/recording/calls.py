@@ -111,6 +111,10 @@ class Calls:
     def logs_trips(self) -> bool:
         return {ev.VehicleDeparture, ev.VehicleArrival} <= self._kinds
 
+    @property
+    def logs_starts(self) -> bool:
+        return ev.ServiceStart in self._kinds
+
     def header(self) -> Header:
         unchecked = {"release-time": RELEASED} if self.derives_releases else {}
         return Header(

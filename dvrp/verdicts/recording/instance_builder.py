@@ -70,8 +70,13 @@ class InstanceBuilder:
             self._stated = replace(self._stated, start_time=t)
             self._changed()
 
+    @property
+    def awaits_a_turn(self) -> bool:
+        """Whether vehicles may not turn only because none has yet."""
+        return self._may_turn and not self._stated.diversion
+
     def allow_turns(self) -> None:
-        if self._may_turn and not self._stated.diversion:
+        if self.awaits_a_turn:
             self._stated = replace(self._stated, diversion=True)
             self._changed()
             self.instance()

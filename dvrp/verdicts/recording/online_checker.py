@@ -6,7 +6,7 @@ from typing import get_args
 from msgspec.structs import replace
 
 from dvrp._validator import Monitor, Options, Violation
-from dvrp_model import Location, ServiceFinish, ServiceStart, VehicleDeparture
+from dvrp_model import Dispatch, Location, ServiceFinish, ServiceStart, VehicleDeparture
 from dvrp_model.events import Step
 from dvrp_model.log.records import Event
 from dvrp_model.log.stream import ActivityKind, Batch
@@ -32,7 +32,7 @@ class OnlineChecker:
         self._made_for: object = None
         self._taken = self._known = 0
         self._lacks_services = False
-        self._raised: set[tuple[object, ...]] = set()
+        self._passed: set[tuple[object, ...]] = set()  # the violations that were raised, or are left to the report
 
     def new_violations(self) -> list[Violation]:
         calls = self._calls
@@ -46,13 +46,13 @@ class OnlineChecker:
                 self._lacks_services = True
                 self._start_again()
             else:
-                self._feed(self._translated(event))
+                self._take(event)
                 self._taken += 1
         found = self._monitor.findings.violations
         known, self._known = self._known, len(found)
         # A monitor that starts again finds the earlier ones anew, and on other evidence not the same number of them.
-        new = [each for each in found[known:] if _identity(each) not in self._raised]
-        self._raised.update(map(_identity, new))
+        new = [each for each in found[known:] if _identity(each) not in self._passed]
+        self._passed.update(map(_identity, new))
         return new
 
     def _start_again(self) -> None:
@@ -66,6 +66,23 @@ class OnlineChecker:
             if self._calls.builder.has_several_windows:  # a service that starts in one may end in a gap
                 options = replace(options, ignore=(*options.ignore, "earliest-service"))
         self._monitor, self._taken, self._known = Monitor(header, options), 0, 0
+
+    def _take(self, event: Event) -> None:
+        found = self._monitor.findings.violations
+        known = len(found)
+        self._feed(self._translated(event))
+        if isinstance(event, Dispatch):
+            self._passed.update(_identity(each) for each in found[known:] if self._may_be_excused(each))
+
+    def _may_be_excused(self, violation: Violation) -> bool:
+        """Whether later calls can show a dispatch to be right: by a first turn, or by a service that was under way."""
+        calls, state = self._calls, self._monitor.state
+        if violation.rule not in ("en-route-diversion", "plan-limits") or violation.vehicle not in state.vehicles:
+            return False
+        if state.vehicles[violation.vehicle].phase == EN_ROUTE:
+            return calls.builder.awaits_a_turn
+        may_hide_a_service = self._lacks_services or not calls.logs_starts
+        return state.evidence == "execution" and calls.builder.has_durations and may_hide_a_service
 
     def _feed(self, events: list[Event]) -> None:
         state, places = self._monitor.state, self._calls.builder.locations

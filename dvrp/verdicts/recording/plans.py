@@ -16,7 +16,9 @@ _A_VISIT = '{"location": "A", "pickups": [7], "deliveries": [8]}'
 def as_routes(plans: Any, place: Callable[[Any], str]) -> dict[str, Route]:
     """`place` gives the name of a place."""
     if not isinstance(plans, Mapping):
-        raise InputError(f'dispatch takes the visits of each vehicle, as in {{"v": [{_A_VISIT}]}}, not {kind_of(plans)}')
+        raise InputError(
+            f'dispatch takes the visits of each vehicle, as in {{"v": [{_A_VISIT}]}}, not {kind_of(plans)}'
+        )
     routes: dict[str, Route] = {}
     for vehicle, visits in plans.items():
         name: str = json_text.convert(vehicle, Name)

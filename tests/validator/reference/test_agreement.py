@@ -2,6 +2,7 @@ import json
 from collections import Counter
 
 import pytest
+from dvrp._validator.reference.rules import NOT_COVERED
 from msgspec.structs import force_setattr
 
 from dvrp_model import RULES
@@ -15,7 +16,7 @@ STACK = ROOT / "specs/explore/stack.json"
 def test_the_two_readings_agree_and_every_rule_fires():
     fired = sum((agreement.compare(path, agreement.sample(path, 8)) for path in agreement.INSTANCES), Counter())
     rare = {"dock-queue", "dock-capacity", "latest-service", "ride-time", "route-limit", "break"}
-    assert set(RULES) - set(fired) <= rare
+    assert set(RULES) - set(fired) <= {*rare, *NOT_COVERED}
 
 
 @pytest.mark.parametrize(

@@ -30,7 +30,9 @@ def test_each_fault_is_found_at_its_line_and_its_near_miss_is_not(fault):
 
 def test_it_has_every_rule_of_the_model():
     assert {rule.id for rule in RULES.values() if rule.optional} == {*rules.OPTIONAL, *rules.NOT_COVERED}
-    assert RULES.keys() - rules.NOT_COVERED.keys() == rules.ALWAYS_ON | rules.OPTIONAL == {fault.rule for fault in COVERED}
+    assert (
+        RULES.keys() - rules.NOT_COVERED.keys() == rules.ALWAYS_ON | rules.OPTIONAL == {fault.rule for fault in COVERED}
+    )
 
 
 def test_it_has_every_field_of_the_format():
