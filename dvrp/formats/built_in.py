@@ -13,6 +13,8 @@ BUILT_IN = {
     "mdrp": "mdrp.log",
     "euro-neurips": "euro_neurips.log",
     "euro-neurips-protocol": "euro_neurips.protocol",
+    "vroom": "vroom.log",
+    "vroom-calls": "vroom.calls",
     "classic": "classic.log",
     "matsim": "matsim.log",
     "sumo": "sumo.log",

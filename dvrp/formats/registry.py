@@ -19,9 +19,10 @@ from .files.compression import plain_name
 from .files.source import Progress, Source
 from .reader import Reader
 from .settings import Settings
+from .solutions import refuse_calls
 from .used_options import can_be_read_twice, refuse_unused, used_by_log
 
-_ONE_FILE_EACH = ("trace", "decisions", "dvrpsim", "ridepy", "euro-neurips-protocol")
+_ONE_FILE_EACH = ("trace", "decisions", "dvrpsim", "ridepy", "euro-neurips-protocol", "vroom-calls")
 
 
 def readers() -> Iterator[Reader]:
@@ -144,12 +145,19 @@ def open_log(
     progress: Progress | None = None,
     digests: dict[str, str] | None = None,
     content: object = None,
+    *,
+    takes_calls: bool = False,
 ) -> Iterator[Log]:
-    """`digests` is given the hash of each file that was read, when the log has ended."""
+    """`digests` is given the hash of each file that was read, when the log has ended.
+
+    A file of independent calls is refused, unless the caller `takes_calls`.
+    """
     with Source(path, progress, content=content) as source:
         reader = checked_reader(source, settings)
         try:
             log = reader.read(source, settings)
+            if not takes_calls:
+                refuse_calls(log, source.name)
             _check_metric(log, settings, source)
             log.source, log.format = source.name, reader.name
             log.batches = _then_hash(log, log.batches, source, {} if digests is None else digests)

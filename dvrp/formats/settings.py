@@ -111,16 +111,20 @@ class Settings(Struct, frozen=True, kw_only=True):
         return InputError(f"{named} is not the instance of this log: {evidence}", source.name)
 
     def check_instance(self, source: Source, what: str, fits: dict[str, bool]) -> None:
-        """A few misfits are faults of the run. Many mean that the instance is another one."""
-        misfits = [name for name, fitting in fits.items() if not fitting]
-        if len(misfits) > max(2, len(fits) / 4) or (misfits and len(misfits) == len(fits)):
-            raise self.wrong_instance(
-                source, f"{len(misfits)} of {len(fits)} {what} differ or are missing ({names(misfits, 3)})"
-            )
+        if evidence := many_misfits(what, fits):
+            raise self.wrong_instance(source, evidence)
 
     def refuse_instance(self, format: str) -> None:
         if self.instance is not None:
             raise InputError(f"a log of the format {format} holds its own instance: leave out --instance")
+
+
+def many_misfits(what: str, fits: dict[str, bool]) -> str | None:
+    """A few misfits are faults of the run. Many mean that the instance is another one, and this says how many."""
+    misfits = [name for name, fitting in fits.items() if not fitting]
+    if len(misfits) > max(2, len(fits) / 4) or (misfits and len(misfits) == len(fits)):
+        return f"{len(misfits)} of {len(fits)} {what} differ or are missing ({names(misfits, 3)})"
+    return None
 
 
 def load_instance(instance: Any, settings: Settings | None = None) -> Instance:

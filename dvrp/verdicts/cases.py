@@ -11,11 +11,13 @@ from dvrp._validator import Report, judge_log
 from dvrp.formats.files.source import PathLike, Progress
 from dvrp.formats.registry import constrained
 from dvrp.formats.settings import Settings
+from dvrp.formats.solutions import Calls, Solution
 from dvrp.host.user_code import refusing_exit
 from dvrp_model.log.errors import InputError
 from dvrp_model.log.stream import Log
 from dvrp_model.values import TOLERANCE, Evidence, num
 
+from .calls import as_decision, judge_calls
 from .criteria import Criteria, joined
 from .opening import InMemoryRun, RunLike, open_run, store_at, stored_name
 from .stored import StoredVerdict, as_record, latest_verdict, reading_of
@@ -45,10 +47,15 @@ class Case(Struct, kw_only=True):
         self.second_reading = SecondReading(self.log, self.criteria.options(plain=True))
 
     def judge(self, *, audit: bool = False, plain: bool = False) -> Report:
-        return self.conclude(judge_log(self.log, self.criteria.options(audit=audit, plain=plain)))
+        options = self.criteria.options(audit=audit, plain=plain)
+        if isinstance(self.log, Calls):
+            return self.conclude(judge_calls(self.log, self.settings.constraints, options))
+        return self.conclude(judge_log(self.log, options))
 
     def conclude(self, report: Report) -> Report:
-        """Adds to the validator's report what only the store knows."""
+        """Adds to the validator's report what only the reader or the store knows."""
+        if isinstance(self.log, Solution) and report.decisions is not None:
+            report = as_decision(self.log, report)
         if self.second_reading is not None:
             self.second_reading.conclude(report)
         report = self.criteria.with_rules_not_run(report)
@@ -84,15 +91,19 @@ def open_case(
     *,
     progress: Progress | None = None,
     evidence: Evidence = "full",
+    takes_calls: bool = False,
 ) -> Iterator[Case]:
-    """Open a run. The `given` criteria go before those that a stored or in-memory run was judged by."""
+    """Open a run. The `given` criteria go before those that a stored or in-memory run was judged by.
+
+    A caller that only wants a report `takes_calls`, and may then get a file of several runs.
+    """
     if isinstance(run, InMemoryRun):
         given = given.over_in_memory(getattr(run, "_criteria", Criteria()))
     if stored_name(run) is None:
         given.options()  # a wrong call is refused before the log is read
     reading = replace(settings, tolerance=given.tolerance_or_default)
     files: dict[str, str] = {}
-    with refusing_exit(), open_run(run, reading, db, progress, evidence, files, given) as log:
+    with refusing_exit(), open_run(run, reading, db, progress, evidence, files, given, takes_calls=takes_calls) as log:
         if stored_name(run) is None:
             yield Case(log=log, settings=settings, criteria=given, files=files)
             return

@@ -8,6 +8,7 @@ from dvrp._validator import NEVER_SHOWN, Monitor, Options
 from dvrp.formats.files.source import PathLike, Source
 from dvrp.formats.registry import checked_reader, with_constraints
 from dvrp.formats.settings import Settings
+from dvrp.formats.solutions import refuse_calls
 from dvrp_model.log.stream import Header
 
 
@@ -24,6 +25,7 @@ def inspect(path: PathLike, settings: Settings) -> dict[str, Any]:
             header, notes = table.header, []
         else:
             log = reader.read(source, settings)
+            refuse_calls(log, source.name)
             found["events"] = sum(len(batch.events) for batch in log.batches)
             header, notes = log.header, log.notes
         found["files"] = sorted(source.digests)

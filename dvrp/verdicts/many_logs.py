@@ -120,7 +120,7 @@ def _judge_one(
     try:
         with (
             callbacks.progress(source) as progress,
-            open_case(source, settings, criteria, db, progress=progress) as case,
+            open_case(source, settings, criteria, db, progress=progress, takes_calls=db is None and not plain) as case,
         ):
             if certificate is not None:
                 case.read_twice()

@@ -1,5 +1,6 @@
 """Opens whatever a user calls a run: a path, a stored run's name, or events, a data frame or an object from Python."""
 
+import json
 import os
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -86,14 +87,21 @@ def open_run(
     evidence: Evidence = "full",
     digests: dict[str, str] | None = None,
     criteria: Criteria | None = None,
+    *,
+    takes_calls: bool = False,
 ) -> Iterator[Log]:
-    """Open any run as a log. Every reading option is applied or refused here. `digests` is as for `open_log`.
+    """Open any run as a log. Every reading option is applied or refused here.
 
+    `digests` and `takes_calls` are as for `open_log`.
     Where a table leaves the order of its events open, that is chosen for the `criteria` of the verdict.
     """
     if isinstance(run, InMemoryRun):
         refuse_unused(settings.stated(), {"constraints"}, f"a {type(run).__name__}", None)
         yield _with_evidence(constrained(run._reopened(), settings.constraints), evidence)
+    elif isinstance(run, dict) and not run.keys().isdisjoint(("code", "routes")):
+        text = json.dumps(json_text.convert(run, Any, "<response>")).encode()
+        with open_log("<response>", replace(settings, format=settings.format or "vroom"), None, digests, text) as log:
+            yield _with_evidence(log, evidence)
     elif isinstance(run, bytes | dict) or not (isinstance(run, str | os.PathLike | Iterable) or is_frame(run)):
         what = "a path, a stored run's name, a data frame, a list of events, a Result, a Recorder or a Replay"
         raise InputError(f"a run is {what}, not {kind_of(run)}")
@@ -104,7 +112,7 @@ def open_run(
     elif not isinstance(run, str | os.PathLike):
         yield _with_evidence(_from_events(run, settings, evidence), evidence)
     elif (name := stored_name(run)) is None:
-        with open_log(run, settings, progress, digests) as log:
+        with open_log(run, settings, progress, digests, takes_calls=takes_calls) as log:
             yield _with_evidence(_in_a_fitting_order(log, settings.tolerance, criteria), evidence)
     else:
         log = _from_store(name, db)

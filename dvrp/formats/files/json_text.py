@@ -2,6 +2,7 @@
 
 import json
 import re
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import Any, TypeVar
@@ -174,29 +175,54 @@ def line_of(text: str, path: Path) -> int:
     """
     if "\n" not in text.rstrip():
         return 1
-    scan = json.JSONDecoder().raw_decode
-
-    def skip(position: int) -> int:
-        space = _SPACE.match(text, position)
-        return space.end() if space else position
-
-    found = skip(0)
+    found = _skip(text, 0)
     for step in path:
-        if text[found] not in "[{":
-            break
-        is_object, position, index = text[found] == "{", skip(found + 1), 0
-        while text[position] not in "]}":
-            key: str | int = index
-            if is_object:
-                key, position = scan(text, position)
-                position = skip(position)
-            if key == step:
-                break
-            position, index = skip(scan(text, position)[1]), index + 1
-        else:
+        position = next((position for key, position in _members(text, found) if key == step), None)
+        if position is None:
             break
         found = position
     return text.count("\n", 0, found) + 1
+
+
+class LineFinder:
+    """`line_of` for many paths in one text. It steps through each object or list on their way only once."""
+
+    def __init__(self, text: str) -> None:
+        self._text = text
+        self._newlines = [match.start() for match in re.finditer("\n", text.rstrip())]
+        self._members: dict[int, dict[str | int, int]] = {}
+
+    def line_of(self, path: Path) -> int:
+        if not self._newlines:
+            return 1
+        found = _skip(self._text, 0)
+        for step in path:
+            if found not in self._members:
+                self._members[found] = dict(_members(self._text, found))
+            if step not in self._members[found]:
+                break
+            found = self._members[found][step]
+        return bisect_left(self._newlines, found) + 1
+
+
+def _skip(text: str, position: int) -> int:
+    space = _SPACE.match(text, position)
+    return space.end() if space else position
+
+
+def _members(text: str, start: int) -> Iterator[tuple[str | int, int]]:
+    """The key or index of each value in the object or list at `start`, with the value's position."""
+    if text[start] not in "[{":
+        return
+    scan = json.JSONDecoder().raw_decode
+    position, index = _skip(text, start + 1), 0
+    while text[position] not in "]}":
+        key: str | int = index
+        if text[start] == "{":
+            key, position = scan(text, position)
+            position = _skip(text, position)
+        yield key, position
+        position, index = _skip(text, scan(text, position)[1]), index + 1
 
 
 def check_version(found: object, known: str, name: str | None, line: int) -> None:

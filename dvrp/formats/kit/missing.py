@@ -24,6 +24,8 @@ class Fact(Enum):
     SHIFTS = auto()
     BATTERIES = auto()
     TRAVEL_TIMES = auto()
+    DISTANCES = auto()
+    BREAKS = auto()
     SERVICE_TIMES = auto()
     DOCKS = auto()
     # Of the run
@@ -62,6 +64,8 @@ RULES_THAT_NEED: dict[Fact, tuple[str, ...]] = {
     Fact.SHIFTS: ("shift",),
     Fact.BATTERIES: ("battery",),
     Fact.TRAVEL_TIMES: ("travel-time",),
+    Fact.DISTANCES: ("route-limit",),
+    Fact.BREAKS: ("break",),
     Fact.SERVICE_TIMES: ("service-time",),
     Fact.DOCKS: ("dock-capacity", "dock-queue"),
     Fact.EVENT_TIMES: ("time-order",),

@@ -1,0 +1,73 @@
+"""A file of calls to VROOM: a `request` and its `response` on each line."""
+
+import re
+from collections.abc import Iterator
+
+from msgspec import Struct
+
+from dvrp.formats.files.file import File
+from dvrp.formats.files.source import Source
+from dvrp.formats.settings import Settings, many_misfits
+from dvrp.formats.solutions import Calls, Solution
+from dvrp.formats.used_options import ReadingOptions
+from dvrp_model import Instance
+from dvrp_model.log.errors import InputError
+from dvrp_model.log.stream import TRACE_FORMAT, Header, Log
+
+from .document import Document
+from .request import Request, check_request
+from .response import Response, check_response
+from .solution import CAPABILITIES, fits, read_solution
+
+_CALL = re.compile(
+    rb'"request"\s*:\s*\{.*?"(vehicles|jobs|shipments|matrices|matrix)"\s*:\s*[\[{]'
+    rb'|"response"\s*:\s*\{\s*"(code"\s*:\s*\d+\s*,\s*"(error|summary|routes)|summary|routes|unassigned)"',
+    re.DOTALL,
+)
+
+
+class Answer(Struct):
+    """A line's response alone. An error there says more than the fault of the request that caused it."""
+
+    response: Response
+
+
+class Question(Struct):
+    request: Request
+
+
+class VroomCalls:
+    name = "vroom-calls"
+    capabilities = CAPABILITIES
+    options = ReadingOptions()
+
+    def detect(self, source: Source) -> bool:
+        file = source.only()
+        return file is not None and _CALL.search(file.head) is not None and not file.head.startswith((b"<", b"["))
+
+    def read(self, source: Source, settings: Settings) -> Log:
+        settings.refuse_instance(self.name)
+        file = source.one()
+        if file.head.partition(b"\n")[0].strip() == b"{":
+            raise InputError("a file of calls has each call on one line, but this one is indented", file.label, 1)
+        header = Header(TRACE_FORMAT, Instance(vehicles=()), CAPABILITIES.evidence)
+        return Calls(header=header, batches=(), calls=_calls(source, file, settings.tolerance))
+
+
+def _calls(source: Source, file: File, tolerance: float) -> Iterator[Solution | InputError]:
+    for number, line, ended in file.lines():
+        try:
+            answer = Document(line, file.label, number, ["response"])
+            response = answer.decode(Answer, ended=ended).response
+            check_response(response, answer)
+            question = Document(line, file.label, number, ["request"])
+            request = question.decode(Question).request
+            check_request(request, question)
+            if evidence := many_misfits("vehicles and tasks", fits(request, response)):
+                raise InputError(f"the response is for another request: {evidence}", file.label, number)
+            yield read_solution(source, request, response, answer, tolerance)
+        except InputError as error:
+            yield InputError(error.cause, file.label, number)
+
+
+READER = VroomCalls()
