@@ -3,7 +3,7 @@
 They differ in three ways, and each is met by the window that the model is given:
 
 - VROOM's has several windows. The model gets the one that is nearest to the stated start.
-- VROOM's is known by its id, while in the model any pause counts. So the window stops short of the route's other pauses.
+- VROOM's is known by its id, while in the model any pause counts. So the window stops short of other pauses.
 - VROOM's is owed by every route, and the model's only by work after its window. So the window closes before the route.
 
 A break that keeps VROOM's terms still lies in that window, and no other break does.
