@@ -33,7 +33,8 @@ def as_decision(solution: Solution, report: Report, number: int = 1) -> Report:
         accepted=solution.accepted,
         rejected=solution.rejected,
     )
-    return replace(report, decisions=[row])
+    violations = [replace(violation, decision=number) for violation in report.violations]
+    return replace(report, violations=violations, decisions=[row])
 
 
 def judge_calls(log: Calls, constraints: Sequence[str], options: Options) -> Report:

@@ -39,6 +39,11 @@ def _classic(name, suffix="txt"):
     return copy
 
 
+def _vroom(request):
+    _copied("logs/vroom/response.json", "logs/vroom/request.json")
+    return "log/response.json", {"instance": "log/request.json"}
+
+
 def _controller(request):
     _copied("logs/euro_neurips/controller.out", "logs/euro_neurips/village.txt")
     return "log/controller.out", {"instance": "log/village.txt", "seed": 3}
@@ -88,6 +93,7 @@ SAMPLES = {
     "solomon": _classic("shops"),
     "li-lim": _classic("pairs"),
     "cordeau": _classic("rides"),
+    "vroom": _vroom,
     "matsim": _folder("matsim"),
     "matsim-legs": _matsim_legs,
     "sumo": _folder("sumo"),

@@ -43,12 +43,12 @@ class VroomCalls:
 
     def detect(self, source: Source) -> bool:
         file = source.only()
-        return file is not None and _CALL.search(file.head) is not None and not file.head.startswith((b"<", b"["))
+        return file is not None and _CALL.search(file.head) is not None
 
     def read(self, source: Source, settings: Settings) -> Log:
         settings.refuse_instance(self.name)
         file = source.one()
-        if file.head.partition(b"\n")[0].strip() == b"{":
+        if file.head.partition(b"\n")[0].strip() in (b"{", b"["):
             raise InputError("a file of calls has each call on one line, but this one is indented", file.label, 1)
         header = Header(TRACE_FORMAT, Instance(vehicles=()), CAPABILITIES.evidence)
         return Calls(header=header, batches=(), calls=_calls(source, file, settings.tolerance))

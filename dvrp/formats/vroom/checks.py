@@ -133,8 +133,10 @@ class TourChecks:
                 so_far += drive
                 subject = f"the duration at {self._name(stop)}"
                 _compare(self._at(stop), subject, stop.step.duration, "the times of its steps", so_far)
-            took = sum(leg.drives)
-            if not self._exact and leg.takes is not None and took >= time_in_the_model(self._vehicle, leg):
+            if self._exact or leg.takes is None:
+                continue
+            # The events show a trip that is too quick. With a break in it, they only show work in that break.
+            if (took := sum(leg.drives)) >= time_in_the_model(self._vehicle, leg) or len(leg.on_the_road) > 1:
                 subject, checks = f"the travel time to {self._name(leg.target)}", self._at(leg.target)
                 checks.under("travel-time").within(subject, ("the response", took), "the request", leg.takes, 0)
 
@@ -218,8 +220,7 @@ class TourChecks:
 def _at_most(leg: Leg, length: int) -> int:
     """How far along a leg a break can be. VROOM shares the length out by times that it has cut, and may overshoot."""
     took = sum(leg.drives)
-    least = took - 1 if leg.takes is None else min(leg.takes[0], took)
-    return max(length, length * took // max(1, least)) + len(leg.breaks)
+    return max(length, length * took // max(1, took - 1 - len(leg.breaks))) + len(leg.breaks)
 
 
 def _state_totals(checks: CrossChecks, stated: Totals, whose: str, source: str, totals: Mapping[str, Total]) -> None:

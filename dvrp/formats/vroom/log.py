@@ -31,6 +31,8 @@ def _starts_with_a_key_of(kind: type[msgspec.Struct], file: File) -> bool:
 
 
 def _is_response(file: File) -> bool:
+    if file.head.startswith(b"{") and all(key in file.head for key in (b'"routes"', b'"steps"', b'"arrival"')):
+        return True
     return _starts_with_a_key_of(Response, file) and _OF_A_RESPONSE.search(file.head) is not None
 
 

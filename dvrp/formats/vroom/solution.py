@@ -27,7 +27,7 @@ from .translation import AFTERWARDS, REQUESTS, add_stray, add_tour, rejections
 
 CAPABILITIES = FormatCapabilities(
     "execution",
-    lacking(Fact.RELEASE_TIMES, why="all tasks of a request are known from the start")
+    lacking(Fact.RELEASE_TIMES, Fact.PICKUP_TIMES, why="all tasks of a request are known from the start")
     | lacking(Fact.VEHICLE_PHASES, why="the arrival and the service are derived from one step"),
     may_omit=omitted("order_rejection"),
 )

@@ -13,6 +13,8 @@ from tests.support.mdrp_sample import ours as meal_delivery
 from tests.support.worlds import decision_log, random_run
 
 NAMED_FILES = {
+    "vroom": ["logs/vroom/response.json", "--instance", "logs/vroom/request.json"],
+    "vroom-calls": ["logs/vroom/calls.jsonl"],
     "li-lim": ["classic/pairs.sol", "--instance", "classic/pairs.txt"],
     "solomon": ["classic/shops.sol", "--instance", "classic/shops.txt"],
     "vrplib": ["classic/crates.sol", "--instance", "classic/crates.vrp"],

@@ -175,6 +175,8 @@ def compare(seed):
             yield mode, causes, f"refused: {error}"
             continue
         missed, more = disagreement(causes, {violation.rule for violation in report.violations})
+        if missed == ["max_load"] and report.rules["capacity"] == "violated" and "break" in report.unchecked:
+            missed, more = [], [rule for rule in more if rule != "capacity"]  # a break with no work after it
         agrees = report.verdict == ("violates" if causes else "conforms") and not missed and not more
         messages = [violation.message for violation in report.violations if violation.rule in more][:2]
         yield mode, causes, None if agrees else f"{report.verdict}; missed {missed}; also {more}: {messages}"
@@ -184,7 +186,9 @@ if __name__ == "__main__":
     counts = Counter()
     for seed in range(*map(int, sys.argv[1:])):
         for mode, causes, fault in compare(seed):
-            counts.update([f"{mode}, {'infeasible' if causes else 'feasible'}", *causes, *(["DIFFER"] if fault else [])])
+            counts.update(
+                [f"{mode}, {'infeasible' if causes else 'feasible'}", *causes, *(["DIFFER"] if fault else [])]
+            )
             if fault:
                 print(seed, mode, sorted(causes), fault, flush=True)
     print(dict(sorted(counts.items())))
