@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from msgspec.structs import replace
 
-from dvrp._validator import Decision, Options, Report, judge_log, required_but_unchecked
+from dvrp._validator import Decision, Options, Report, Violation, judge_log, required_but_unchecked
 from dvrp.formats.registry import constrained
 from dvrp.formats.solutions import Calls, Solution
 from dvrp_model.log.errors import InputError
@@ -59,7 +59,7 @@ def judge_calls(log: Calls, constraints: Sequence[str], options: Options) -> Rep
 
 def _added_up(reports: dict[int, Report]) -> Report:
     first, every = next(iter(reports.values())), reports.values()
-    violations, events, waived, advisories = [], 0, Counter[str](), Counter[str]()
+    violations, events, waived, advisories = list[Violation](), 0, Counter[str](), Counter[str]()
     for report in every:
         violations += (replace(violation, step=events + violation.step) for violation in report.violations)
         events += report.events

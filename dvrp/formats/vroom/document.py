@@ -1,6 +1,6 @@
 """A request or a response as the user gave it, so that a message can point into it."""
 
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from msgspec import Struct
 
@@ -21,7 +21,7 @@ class Document:
         self._data, self.name, self._first_line, self._within = data, name, line, tuple(within)
         self._lines = json_text.LineFinder(data.decode(errors="replace"))
 
-    def decode(self, kind: type[T] | Any, *, ended: bool = True) -> T:
+    def decode(self, kind: type[T], *, ended: bool = True) -> T:
         json_text.check_depth(self._data, self.name, self._first_line)
         record: T = json_text.decode(self._data, kind, self.name, self._first_line, ended=ended)
         json_text.check_unique_keys(self._data, self.name, self._first_line)  # VROOM keeps the first of two

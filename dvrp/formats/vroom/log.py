@@ -55,7 +55,7 @@ class Vroom:
             cause = "this is a request to VROOM; name the response, and give the request with --instance"
             raise InputError(cause, file.label, 1)
         document = Document(file.read(), file.label)
-        response: Response = document.decode(Response)
+        response = document.decode(Response)
         check_response(response, document)
         request = _named_request(source, settings)
         settings.check_instance(source, "vehicles and tasks", fits(request, response))

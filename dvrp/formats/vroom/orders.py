@@ -40,13 +40,29 @@ def handlings_of(tour: Tour) -> list[list[Handling]]:
     jobs = {stop.task.name: stop.task for stop in tour.stops if stop.task and stop.task.kind == "job"}.values()
     loading = [Handling(job.order, is_pickup=True, is_task=False) for job in jobs if any(job.delivery)]
     unloading = [Handling(_collected(job), is_pickup=False, is_task=False) for job in jobs if any(job.pickup)]
-    return [loading, *(_at(stop) for stop in tour.stops[1:-1]), unloading]
+    too_late = _delivered_first(tour)
+    return [loading, *(_at(stop, too_late) for stop in tour.stops[1:-1]), unloading]
 
 
-def _at(stop: Stop) -> list[Handling]:
+def _delivered_first(tour: Tour) -> set[str]:
+    """The shipments that a route delivers before it picks them up, which the delivery is reported for.
+
+    Such a pickup loads nothing, as the response's loads have it too. It is a service request with the name of its task.
+    """
+    first: dict[str, str] = {}
+    for stop in tour.stops:
+        if stop.task is not None:
+            first.setdefault(stop.task.order, stop.task.kind)
+    picked_up = (stop.task.order for stop in tour.stops if stop.task and stop.task.kind == "pickup")
+    return {order for order in picked_up if first[order] == "delivery"}
+
+
+def _at(stop: Stop, too_late: set[str]) -> list[Handling]:
     task = stop.task
     if stop.step.type == "break":
         return []
+    if task is not None and task.kind == "pickup" and task.order in too_late:
+        return [Handling(task.name, is_pickup=False)]
     if task is None or task.kind != "job":
         return [Handling(task.order if task else stop.step.name, is_pickup=stop.step.type == "pickup")]
     if any(task.delivery) and any(task.pickup):
@@ -55,10 +71,8 @@ def _at(stop: Stop) -> list[Handling]:
 
 
 def orders_of(tasks: Iterable[Task], tours: Sequence[Tour], release: float) -> list[Order]:
-    served: dict[str, tuple[Tour, Stop]] = {}
-    for tour in tours:
-        for stop in tour.stops:
-            served.setdefault(stop.step.name, (tour, stop))
+    served = {stop.step.name: (tour, stop) for tour in reversed(tours) for stop in reversed(tour.stops)}  # the first
+    too_late = {order for tour in tours for order in _delivered_first(tour)}
     orders: dict[str, Order] = {}
     for task in tasks:
         tour, stop = served.get(task.name, (None, None))
@@ -72,6 +86,9 @@ def orders_of(tasks: Iterable[Task], tours: Sequence[Tour], release: float) -> l
             skills=tuple(map(str, task.skills)),
             prize=float(task.priority),
         )
+        if task.kind == "pickup" and task.order in too_late:
+            visit = replace(order, id=task.name, delivery_duration=duration, delivery_windows=windows, prize=0.0)
+            orders[visit.id] = visit
         if task.kind == "pickup" or (task.kind == "job" and tour and any(task.pickup) and not any(task.delivery)):
             order = replace(order, pickup=place, pickup_duration=duration, pickup_windows=windows)
         else:

@@ -29,7 +29,7 @@ RULES_OF = {
     "missing_break": {"break"},
     "max_load": {"break"},
 }
-#: A shipment that is not carried from its pickup to its delivery stays on board. VROOM's load goes below zero instead.
+#: Where a shipment is not carried from its pickup to its delivery, our load is what is on board. VROOM's may be less.
 AFTER_PRECEDENCE = {"once-only", "capacity", "latest-service", "break"}
 
 

@@ -30,7 +30,7 @@ def rules(request, response, **options):
 
 
 def small(jobs, steps, **vehicle):
-    """Vehicle 1 has three places, 100 apart, and job N is at place N. A step is a type, an id, an arrival and a wait."""
+    """There are three places, 100 apart, and job N is at place N. A step is a type, an id, an arrival and a wait."""
     request = {
         "vehicles": [{"id": 1, "start_index": 0, "end_index": 0} | vehicle],
         "jobs": [{"id": id, "location_index": id} | job for id, job in enumerate(jobs, 1)],

@@ -81,7 +81,7 @@ def test_the_real_runs_get_the_verdict_of_vroom(shared):
     assert len(runs) == 126
     for run, row in zip(runs, report.decisions, strict=True):
         assert row.feasible is (not run["causes"]) and disagreement(run["causes"], row.rules) == ([], []), row
-        assert ("precedence" in run["causes"]) == ("same-vehicle" in row.rules)
+        assert "precedence" not in run["causes"] or row.rules == ["same-vehicle"]
 
 
 @pytest.mark.parametrize("seeds", [range(10), pytest.param(range(10, 60), marks=pytest.mark.slow)])
