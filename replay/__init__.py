@@ -5,13 +5,13 @@ from .causes import causes, involved
 from .cutting import cut_down
 from .differences import Divergence, first_decision, first_event
 from .faults import Fault
-from .histories import event_rows, history, narrate, plan_text, stay_text, windows_text
+from .histories import event_rows, history, narrate, plan_text, stay_text, visit_text, windows_text
 from .layout import Layout, layout
 from .page import page
 from .snapshots import LAYOUT, Snapshots, restore
 from .tables import ORDER_COLUMNS, PARTS, VISIT_COLUMNS, order_rows, visit_rows
 from .timelines import NOTHING, PHASES, Segment, Timelines, timelines_of
-from .walking import Moment, checked, start_of, walk
+from .walking import Moment, checked, start_of, visits_left, walk
 
 __all__ = [
     "LAYOUT",
@@ -46,6 +46,8 @@ __all__ = [
     "stay_text",
     "timelines_of",
     "visit_rows",
+    "visit_text",
+    "visits_left",
     "walk",
     "windows_text",
 ]

@@ -1,25 +1,25 @@
-"""What would have been feasible in place of an offending event. A repair is checked before it is offered."""
+"""What would have been feasible in place of an offending event."""
 
 from collections.abc import Iterator
 
-from msgspec.structs import replace
-
-from dvrp_model import RULES, Action, Route, State, Visit, check_action
+from dvrp_model import RULES, State
 from dvrp_model import events as ev
 from dvrp_model.due import NEVER, decision_due, vehicle_due
 from dvrp_model.log.records import Event, Restatement
-from dvrp_model.plans import route_without
 from dvrp_model.rules.decisions import describe
 from dvrp_model.rules.execution import PHASES
+from dvrp_model.rules.foresight import Decided
 from dvrp_model.state import EN_ROUTE, SERVING, WAITING
 from dvrp_model.timing import opens, service_ready, step_time
 from dvrp_model.values import dimensions, names, num, total
 
 from .aspect_advice import on_aspects
 from .change_advice import on_board, on_changes
+from .dispatch_advice import on_dispatches
 from .faults import Fault
-from .histories import named, plan_text
+from .histories import named
 from .limit_advice import on_limits
+from .repairs import on_decision
 
 _NEXT = {
     "idle": "a departure",
@@ -36,19 +36,14 @@ def advice(fault: Fault) -> list[str]:
     state, event, rule, vehicle, order = fault.state, fault.event, fault.rule, fault.vehicle, fault.order
     if rule not in RULES:
         return []
-    found = list(on_aspects(fault))
+    found = list(on_aspects(fault)) or list(on_dispatches(fault))
     if not found and (special := list(on_limits(fault)) or list(on_changes(fault))):
         return special
     if event is None:
         return found or list(_at_the_end(fault) if fault.at_the_end else _at_the_start(fault))
     found = found or list(_of_the_rule(state, event, rule, vehicle, order))
-    if isinstance(event, ev.DecisionEnforcement) and rule not in ("decision-trigger", "missed-event"):
-        now = state.copy()
-        now.t = event.t
-        repairs = (
-            words for words, action in _repairs(now, event.action, vehicle, order) if not check_action(now, action)
-        )
-        found += [f"The action is feasible if it {words}." for words, _ in zip(repairs, range(2), strict=False)]
+    if isinstance(event, Decided) and rule not in ("decision-trigger", "missed-event"):
+        found += on_decision(fault, event)
     elif (
         not found
         and vehicle in state.vehicles
@@ -111,7 +106,7 @@ def _of_the_rule(state: State, event: Event, rule: str, vehicle: str | None, nam
         rule in ("same-vehicle", "assigned-open")
         and order
         and order.id not in state.closed
-        and not hasattr(event, "action")
+        and not isinstance(event, Decided)
     ):
         yield (
             f"Order {name} has to be requested ({state.problem.moment(order.release)}), picked up, then delivered "
@@ -135,7 +130,7 @@ def _of_the_rule(state: State, event: Event, rule: str, vehicle: str | None, nam
             yield f"The service has to start after order {name} is requested, and after its last update."
     elif rule == "travel-time" and status and status.eta is not None and status.eta < NEVER:
         yield f"The arrival belongs at {state.problem.moment(status.eta)}{later}."
-    elif rule == "travel-time" and not hasattr(event, "action"):
+    elif rule == "travel-time" and not isinstance(event, Decided):
         yield "The vehicle has to be there later, by the time that the message gives, or leave earlier."
     elif rule == "service-time" and state.evidence == "orders":  # the state has no service to count from
         yield f"The {event.event} has to fit the sum in the message: the way there, and the times at the stop."
@@ -169,43 +164,12 @@ def _of_the_rule(state: State, event: Event, rule: str, vehicle: str | None, nam
         yield "The event that the message names has to come first, at the time that it gives."
     elif rule in ("latest-service", "shift"):
         yield "The work has to be planned for another time or vehicle, or the order rejected."
+    elif rule == "plan-limits":
+        yield (
+            f"Waiting cannot save the plan of vehicle {vehicle}. Its visits have to come in another order, or some of "
+            "its work has to go to another vehicle or be rejected."
+        )
     elif rule == "unknown-id":
         yield f"There are the vehicles {names(state.vehicles)} and the places {names(state.problem.locations)}."
         if vehicle is not None and vehicle not in state.vehicles:
             yield "A vehicle that joins needs a vehicle_update with its `details` first."
-
-
-def _repairs(state: State, action: Action, vehicle: str | None, name: str | None) -> Iterator[tuple[str, Action]]:
-    if name is not None:
-        others = {key: tuple(o for o in getattr(action, key) if o != name) for key in ("accept", "reject")}
-        silent = replace(action, **others, postpone={o: t for o, t in action.postpone.items() if o != name})
-        yield f"makes no decision on order {name}", silent
-        yield f"accepts order {name}, and no more", replace(silent, accept=(*silent.accept, name))
-        routes = {v: Route(status.next) for v, status in state.vehicles.items()} | action.routes
-        clean = {
-            v: route_without(state.vehicles[v], route, [name]) for v, route in routes.items() if v in state.vehicles
-        }
-        if vehicle in clean:
-            yield (
-                f"leaves order {name} out of the plan of vehicle {vehicle}",
-                replace(action, routes=action.routes | {vehicle: clean[vehicle or ""]}),
-            )
-        if (order := state.open.get(name)) is not None:
-            for other in [state.carrier[name]] if name in state.carrier else list(clean)[:50]:
-                visits = [Visit(order.delivery, (), (name,))]
-                if order.pickup is not None and name not in state.carrier:
-                    visits.insert(0, Visit(order.pickup, (name,)))
-                last = replace(clean[other], next=(*clean[other].next, *visits))
-                yield (
-                    f"puts order {name} at the end of the plan of vehicle {other}, and in no other place",
-                    replace(action, routes=clean | {other: last}),
-                )
-    if vehicle in action.routes:
-        rest = {other: route for other, route in action.routes.items() if other != vehicle}
-        if action.routes[vehicle or ""].origin is not None:
-            yield (
-                f"gives no origin for vehicle {vehicle}",
-                replace(action, routes=rest | {vehicle: Route(action.routes[vehicle or ""].next)}),
-            )
-        kept = plan_text(state.vehicles[vehicle or ""].next) if vehicle in state.vehicles else "it does not exist"
-        yield f"does not name vehicle {vehicle}, which keeps its plan ({kept})", replace(action, routes=rest)

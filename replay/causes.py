@@ -4,9 +4,10 @@ from collections import deque
 from collections.abc import Iterable
 from typing import Any
 
-from dvrp_model import OrderUpdate, VehicleDiversion, VehiclePosition, VehicleUpdate
+from dvrp_model import Dispatch, OrderUpdate, VehicleDiversion, VehiclePosition, VehicleUpdate
 from dvrp_model import events as ev
 from dvrp_model.log.records import Observation, Restatement, order_of, vehicle_of
+from dvrp_model.rules.foresight import Decided
 from dvrp_model.state import State
 
 from .faults import Fault
@@ -45,8 +46,8 @@ def involved(fault: Fault) -> tuple[list[str], list[str]]:
         shared = [group for group in state.groups.values() if not set(group.items).isdisjoint(status.load)]
         orders += [item for group in shared for item in group.items]
         vehicles += [state.carrier[item] for group in shared for item in group.items]
-    if isinstance(event, ev.DecisionEnforcement):
-        for name, route in event.action.routes.items():
+    if isinstance(event, Decided):
+        for name, route in (event.routes if isinstance(event, Dispatch) else event.action.routes).items():
             listed = [o for v in (route.origin, *route.next) if v is not None for o in (*v.pickups, *v.deliveries)]
             if order in listed or (name == vehicle and rule in ("capacity", "loading-order", "one-bundle")):
                 vehicles.append(name)
@@ -100,7 +101,7 @@ def causes(start: State, moments: Iterable[Moment], fault: Fault, vehicles: list
             graph.add_edges_from((parent, step) for parent in last.values())
             break
     plans = [at for (kind, _), at in last.items() if kind == "plan"]
-    for at in [step] if graph.nodes[step]["row"]["event"] == "decision_enforcement" else plans:
+    for at in [step] if graph.nodes[step]["row"]["event"] in ("decision_enforcement", "dispatch") else plans:
         graph.nodes[at]["row"]["sets_plan"] = True
     depth = nx.single_source_shortest_path_length(graph.reverse(copy=False), step, cutoff=3)
     first = {step, *landmarks.steps(), *plans}
@@ -112,8 +113,8 @@ def causes(start: State, moments: Iterable[Moment], fault: Fault, vehicles: list
 def _threads(moment: Moment, rule: str, vehicles: list[str], orders: list[str]) -> list[tuple[str, str]]:
     """Which of the plans, vehicles and orders an event concerns."""
     event = moment.event
-    if isinstance(event, ev.DecisionEnforcement):
-        plans = [("plan", v) for v in moment.changed() if v in vehicles]
+    if isinstance(event, Decided):
+        plans = [("plan", v) for v in moment.replanned() if v in vehicles]
         return plans + [("order", o) for o in orders if decides(moment, o) or planned_by(moment, o)]
     if isinstance(event, Restatement) or (
         isinstance(event, Observation) and (only_restates(event) or rule != "battery")

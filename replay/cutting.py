@@ -6,15 +6,16 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from dvrp_model import Action, Instance, Matrix, OrderUpdate, Route, Vehicle, VehicleUpdate
+from dvrp_model import Action, Dispatch, Instance, Matrix, OrderUpdate, Route, Vehicle, VehicleUpdate
 from dvrp_model import events as ev
 from dvrp_model.instance import Travel
+from dvrp_model.log.dispatches import planned_status
 from dvrp_model.log.records import Event, Observation, Restatement, StateSnapshot, order_of, vehicle_of
 from dvrp_model.log.stream import Batch, Header
 from dvrp_model.plans import work_left
 from dvrp_model.state import IDLE
 
-from .walking import walk
+from .walking import visits_left, walk
 
 Trace = tuple[Header, list[Event]]
 #: How many violations of a trace come before the one that is wanted, if it shows that one at all.
@@ -52,12 +53,12 @@ def _attempts(
     ever = set[str]().union(*handled.values())
     for moment in walk(header, [Batch(events[:step], range(step))]):
         for vehicle in handled.keys() & moment.before.keys():
-            status = moment.state.vehicles[vehicle]
+            status = planned_status(moment.state, vehicle)
             handled[vehicle].update(status.load, *((*v.pickups, *v.deliveries) for v in work_left(status)))
             if isinstance(moment.event, ev.Step) and moment.order is not None and moment.order.pickup is None:
                 handled[vehicle].add(moment.order.id)  # a service request is never in the load
             ever |= handled[vehicle]
-            resting = status.phase == IDLE and not status.load and not status.next
+            resting = status.phase == IDLE and not status.load and not visits_left(status)
             if moment.state.problem.vehicles[vehicle].breaks:
                 resting &= vehicle not in moment.state.rests and vehicle not in moment.state.off_duty
             if resting and moment.step < step and handled[vehicle].isdisjoint(orders):
@@ -90,7 +91,7 @@ def _restricted(
 ) -> Trace:
     """`loose` 1 states no triggers, so that empty decisions can go; 2 also lets vehicles wait for work that is gone."""
     kept: list[Event] = []
-    needed = False
+    needed = has_dispatch = False
     for number, event in enumerate(events, 1):
         active = [vehicle for vehicle in vehicles if number > since.get(vehicle, (0,))[0]]
         vehicle, order = vehicle_of(event), order_of(event)
@@ -107,6 +108,11 @@ def _restricted(
                 kept.pop()
                 continue
             needed = bool(event.action.postpone)
+        elif isinstance(event, Dispatch):
+            event = replace(event, routes=_routes(event.routes, active, orders))
+            if has_dispatch and not event.routes and number != step:  # the first gives the others an empty plan
+                continue
+            has_dispatch = True
         elif (
             (vehicle is not None and vehicle not in active)
             or (order is not None and order not in orders)
@@ -154,19 +160,25 @@ def _joining(events: Sequence[Event]) -> Iterator[Vehicle]:
     return (event.details for event in events if isinstance(event, VehicleUpdate) and event.details is not None)
 
 
-def _action(action: Action, vehicles: Collection[str], orders: set[str]) -> Action:
-    def keep(ids: Sequence[str]) -> tuple[str, ...]:
-        return tuple(each for each in ids if each in orders)
+def _among(ids: Sequence[str], orders: set[str]) -> tuple[str, ...]:
+    return tuple(order for order in ids if order in orders)
 
+
+def _routes(routes: dict[str, Route], vehicles: Collection[str], orders: set[str]) -> dict[str, Route]:
     def lists(visit: Any) -> Any:
-        return None if visit is None else replace(visit, pickups=keep(visit.pickups), deliveries=keep(visit.deliveries))
+        if visit is None:
+            return None
+        return replace(visit, pickups=_among(visit.pickups, orders), deliveries=_among(visit.deliveries, orders))
 
-    routes = {v: Route(tuple(map(lists, r.next)), lists(r.origin)) for v, r in action.routes.items() if v in vehicles}
+    return {v: Route(tuple(map(lists, r.next)), lists(r.origin)) for v, r in routes.items() if v in vehicles}
+
+
+def _action(action: Action, vehicles: Collection[str], orders: set[str]) -> Action:
     return Action(
-        accept=keep(action.accept),
-        reject=keep(action.reject),
+        accept=_among(action.accept, orders),
+        reject=_among(action.reject, orders),
         postpone={o: t for o, t in action.postpone.items() if o in orders},
-        routes=routes,
+        routes=_routes(action.routes, vehicles, orders),
     )
 
 
@@ -183,6 +195,8 @@ def _places(instance: Instance, events: list[Event]) -> set[str | None]:
             places.update(
                 v.location for r in event.action.routes.values() for v in (r.origin, *r.next) if v is not None
             )
+        elif isinstance(event, Dispatch):
+            places.update(visit.location for route in event.routes.values() for visit in route.next)
     return places
 
 

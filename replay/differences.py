@@ -6,9 +6,11 @@ from typing import Any, NamedTuple
 
 from msgspec.structs import replace
 
-from dvrp_model import OrderUpdate, VehicleDiversion, VehicleUpdate
+from dvrp_model import Dispatch, OrderUpdate, VehicleDiversion, VehicleUpdate, Visit
 from dvrp_model import events as ev
+from dvrp_model.log.dispatches import still_to_do
 from dvrp_model.log.records import OrderRejection, order_of, vehicle_of
+from dvrp_model.rules.foresight import Decided
 from dvrp_model.travel.points import as_point
 from dvrp_model.values import EVIDENCE, TOLERANCE, Evidence
 
@@ -21,7 +23,7 @@ _SHOWN_FROM: dict[type, Evidence] = {
         (ev.OrderRequest, ev.OrderCancellation, OrderRejection, ev.OrderPickup, ev.OrderDelivery), "orders"
     ),
     **dict.fromkeys((ev.VehicleDeparture, ev.VehicleArrival, ev.ServiceStart, ev.ServiceFinish), "execution"),
-    **dict.fromkeys((OrderUpdate, VehicleUpdate), "orders"),
+    **dict.fromkeys((OrderUpdate, VehicleUpdate, Dispatch), "orders"),
     VehicleDiversion: "execution",
     **dict.fromkeys((ev.DecisionPoint, ev.DecisionEnforcement), "full"),
 }
@@ -48,10 +50,23 @@ def _effect(moment: Moment) -> tuple[Any, ...]:
     action, plans = moment.event.action, []
     for vehicle in sorted(moment.changed()):
         status = moment.state.vehicles[vehicle]
-        visits = [(_place(v.location), v.pickups, v.deliveries, v.earliest_start, v.stay, v.rest) for v in status.next]
-        plans.append((vehicle, status.to_pick_up, status.to_deliver, visits))
+        plans.append((vehicle, status.to_pick_up, status.to_deliver, list(map(_visit, status.next))))
     unknown = sorted(action.routes.keys() - moment.before.keys())
     return sorted(moment.accepted), sorted(action.reject), sorted(action.postpone.items()), plans, unknown
+
+
+def _sent(moment: Moment) -> list[tuple[Any, ...]]:
+    """The plans that a dispatch changes. The order of the steps within a visit binds nothing."""
+    state, plans = moment.state, []
+    for vehicle in sorted(moment.replanned()):
+        left = (still_to_do(state, vehicle, visit) for visit in state.dispatched[vehicle])
+        visits = (replace(v, pickups=tuple(sorted(v.pickups)), deliveries=tuple(sorted(v.deliveries))) for v in left)
+        plans.append((vehicle, list(map(_visit, visits))))
+    return plans
+
+
+def _visit(visit: Visit) -> tuple[Any, ...]:
+    return _place(visit.location), visit.pickups, visit.deliveries, visit.earliest_start, visit.stay, visit.rest
 
 
 def _place(name: str | None) -> str | complex | None:
@@ -96,10 +111,10 @@ def _compared_events(moments: Iterable[Moment], evidence: Evidence) -> Iterator[
         needs = _SHOWN_FROM.get(type(event))
         if needs is None or EVIDENCE.index(needs) > EVIDENCE.index(evidence):
             continue
-        if isinstance(event, ev.DecisionEnforcement):
-            yield ComparedEvent(
-                t=event.t, threads=(), content=(event.event, _effect(moment)), row=row(moment, moment.changed()[:3])
-            )
+        if isinstance(event, Decided):
+            effect = _sent(moment) if isinstance(event, Dispatch) else _effect(moment)
+            shown = row(moment, moment.replanned()[:3])
+            yield ComparedEvent(t=event.t, threads=(), content=(event.event, effect), row=shown)
             continue
         vehicle, order = vehicle_of(event), order_of(event)
         threads = tuple(f"{kind} {name}" for kind, name in (("vehicle", vehicle), ("order", order)) if name is not None)
@@ -156,8 +171,7 @@ def first_event(a: Iterable[Moment], b: Iterable[Moment], evidence: Evidence, to
 
 def first_decision(a: Iterable[Moment], b: Iterable[Moment], tolerance: float) -> Divergence | None:
     ours, theirs = (
-        (compared for compared in _compared_events(run, "full") if compared.content[0] == "decision_enforcement")
-        for run in (a, b)
+        _compared_events((moment for moment in run if isinstance(moment.event, Decided)), "full") for run in (a, b)
     )
     for number, (left, right) in enumerate(zip_longest(ours, theirs), 1):
         if left is None or right is None or not _same((left.t, left.content), (right.t, right.content), tolerance):

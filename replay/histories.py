@@ -3,11 +3,13 @@
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from typing import Any
 
-from dvrp_model import State, VehicleStatus, Visit
+from dvrp_model import Route, State, VehicleStatus, Visit
 from dvrp_model import events as ev
 from dvrp_model.extensions import OrderUpdate, VehicleDiversion, VehicleUpdate, changed_fields
 from dvrp_model.instance import Windows
+from dvrp_model.log.dispatches import planned_status
 from dvrp_model.log.records import (
+    Dispatch,
     Event,
     Observation,
     OrderAssignment,
@@ -18,6 +20,7 @@ from dvrp_model.log.records import (
     order_of,
     vehicle_of,
 )
+from dvrp_model.rules.foresight import Decided
 from dvrp_model.timing import stays_until
 from dvrp_model.values import dimensions, names, num
 
@@ -49,11 +52,11 @@ def named(kind: str, ids: Collection[str], most: int = 4) -> str:
     return f"{kind}{'s' if len(ids) > 1 else ''} {names(ids, most)}" if ids else f"no {kind}"
 
 
-def visit_text(visit: Visit) -> str:
+def visit_text(visit: Visit, most: int = 4) -> str:
     work = [*(f"-{order}" for order in visit.deliveries), *(f"+{order}" for order in visit.pickups)]
     start = "" if visit.earliest_start is None else f" from {num(visit.earliest_start)}"
     stay = f" {'rest' if visit.rest else 'stay'} {num(visit.stay)}" if visit.stay else ""
-    return visit.location + (f" ({names(work, 4)})" if work else "") + start + stay
+    return visit.location + (f" ({names(work, most)})" if work else "") + start + stay
 
 
 def stay_text(status: VehicleStatus, moment: Callable[[float], str] = num) -> str:
@@ -77,17 +80,16 @@ def plan_text(visits: Sequence[Visit], most: int = 6) -> str:
 
 
 def narrate(moment: Moment, vehicles: Iterable[str] | None = None) -> str:
-    """An event in words. Of an action, the plans of `vehicles` are spelt out."""
+    """An event in words. Of a decision, the plans of `vehicles` are spelt out."""
     event = moment.event
     if isinstance(event, ev.DecisionEnforcement):
-        action, changed = event.action, moment.changed()
+        action = event.action
         lists = {"accepts": moment.accepted, "rejects": action.reject, "postpones": list(action.postpone)}
         parts = [f"{verb} {named('order', ids)}" for verb, ids in lists.items() if ids]
-        shown = [vehicle for vehicle in vehicles or () if vehicle in moment.before]
-        parts += [f"plans vehicle {vehicle}: {plan_text(action.routes[vehicle].next)}" for vehicle in shown]
-        if others := [vehicle for vehicle in changed if vehicle not in shown]:
-            parts.append(f"reroutes {named('vehicle', others)}")
+        parts += _new_plans(moment, action.routes, vehicles or ())
         return f"decision: {'; '.join(parts) or 'no change'}"
+    if isinstance(event, Dispatch):
+        return f"dispatch: {'; '.join(_new_plans(moment, event.routes, vehicles or ())) or 'no change'}"
     if isinstance(event, Restatement):
         return f"the log states twice: {event.subject}"
     if isinstance(event, OrderUpdate):
@@ -108,6 +110,14 @@ def narrate(moment: Moment, vehicles: Iterable[str] | None = None) -> str:
     if isinstance(event, ev.ServiceFinish) and status and status.origin.stay:
         return f"{text}, and {stay_text(status)}"
     return text
+
+
+def _new_plans(moment: Moment, routes: dict[str, Route], vehicles: Iterable[str]) -> list[str]:
+    shown = [vehicle for vehicle in vehicles if vehicle in moment.before]
+    parts = [f"plans vehicle {vehicle}: {plan_text(routes[vehicle].next)}" for vehicle in shown]
+    if others := [vehicle for vehicle in moment.replanned() if vehicle not in shown]:
+        parts.append(f"reroutes {named('vehicle', others)}")
+    return parts
 
 
 def value_text(value: object) -> str:
@@ -154,9 +164,9 @@ def _vehicle_update(moment: Moment, event: VehicleUpdate) -> str:
 
 
 def planned_by(moment: Moment, order: str) -> list[str]:
-    """The vehicles whose plan an action puts an order into or takes it out of."""
-    after = moment.state.vehicles
-    return [v for v in moment.changed() if after[v].plans(order) != moment.before[v].plans(order)]
+    """The vehicles whose plan a decision puts an order into or takes it out of."""
+    state, before = moment.state, moment.planned_before
+    return [v for v in moment.replanned() if planned_status(state, v).plans(order) != before[v].plans(order)]
 
 
 def decides(moment: Moment, order: str) -> bool:
@@ -181,8 +191,8 @@ def history(
         yield loaded
     for moment in moments:
         event, shown = moment.event, []
-        if isinstance(event, ev.DecisionEnforcement):
-            shown = [v for v in moment.changed() if v == vehicle] + (planned_by(moment, order) if order else [])
+        if isinstance(event, Decided):
+            shown = [v for v in moment.replanned() if v == vehicle] + (planned_by(moment, order) if order else [])
             concerned = bool(shown) or (order is not None and decides(moment, order))
         else:
             subjects = vehicle_of(event), order_of(event)

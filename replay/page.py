@@ -11,6 +11,7 @@ import msgspec
 from dvrp_model import DecisionEnforcement, Vehicle
 from dvrp_model.log.records import order_of, vehicle_of
 from dvrp_model.log.stream import Header, RoadMap
+from dvrp_model.rules.foresight import Decided
 
 from .histories import narrate, value_text
 from .layout import layout
@@ -35,7 +36,7 @@ def page(
         timelines.add(moment)
         subjects = vehicle_of(moment.event), order_of(moment.event)
         events.append([timelines.times[-1], moment.line, files[moment.file], narrate(moment), *subjects])
-        if isinstance(moment.event, DecisionEnforcement):
+        if isinstance(moment.event, Decided):
             decisions.append(moment.step)
     timelines.finish()
     ends = {

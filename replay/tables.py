@@ -3,10 +3,11 @@
 from collections.abc import Iterable
 from typing import Any
 
-from dvrp_model import Order, OrderUpdate, VehicleDiversion, VehicleUpdate
+from dvrp_model import Dispatch, Order, OrderUpdate, State, VehicleDiversion, VehicleUpdate
 from dvrp_model import events as ev
 from dvrp_model.log.records import OrderAssignment, OrderRejection, order_of
 from dvrp_model.log.stream import Header
+from dvrp_model.rules.foresight import Decided
 
 from .walking import Moment
 
@@ -91,12 +92,15 @@ def order_rows(header: Header, moments: Iterable[Moment]) -> list[Row]:
         touched = [name, *getattr(event, "delivered", ())]
         if isinstance(event, ev.DecisionEnforcement):
             touched = [*moment.accepted, *event.action.reject]
+        elif isinstance(event, Dispatch):  # it decides on an order as an assignment does
+            visits_sent = (visit for route in event.routes.values() for visit in route.next)
+            touched = [o for visit in visits_sent for o in (*visit.pickups, *visit.deliveries) if _waits(state, o)]
         for row in (rows[order] for order in touched if order in rows):
             if state.closed.get(row["order"]) and row["closed"] is None:
                 row |= {"status": state.closed[row["order"]], "closed": event.t}
             elif row["order"] in state.open:
                 row["status"] = "open"
-            if isinstance(event, ev.DecisionEnforcement | OrderAssignment | OrderRejection) and row["decided"] is None:
+            if isinstance(event, Decided | OrderAssignment | OrderRejection) and row["decided"] is None:
                 row["decided"] = event.t
             if isinstance(event, ev.Step) and event.vehicle in visits.current:
                 row |= {
@@ -116,6 +120,10 @@ def order_rows(header: Header, moments: Iterable[Moment]) -> list[Row]:
         elif row["delivered"] is not None and name in loaded:
             row |= _parts(header.instance.start_time, _until_delivered(row, stops[-1]))
     return list(rows.values())
+
+
+def _waits(state: State, order: str) -> bool:
+    return order in state.open and order not in state.carrier
 
 
 def _new(order: Order) -> Row:

@@ -11,7 +11,9 @@ from msgspec.structs import replace
 
 from dvrp_model import Action, Order, OrderUpdate, VehicleDiversion, VehicleUpdate, Visit
 from dvrp_model import events as ev
+from dvrp_model.log.dispatches import has_known_plan, planned_status
 from dvrp_model.log.records import StateSnapshot, order_of, vehicle_of
+from dvrp_model.rules.foresight import Decided
 from dvrp_model.state import IDLE, State, VehicleStatus
 from dvrp_model.timing import closes, opens, stays_until, windows
 from dvrp_model.values import Quantity, dimensions, excess, num, total
@@ -131,6 +133,7 @@ class Timelines:
         self.times = [start.t]
         self._plans: dict[str, tuple[tuple[Visit, ...], int]] = {}
         self._stays: dict[str, float] = {}  # those that are under way, each with its end
+        self._only_replanned: set[tuple[str, int]] = set()  # the vehicle and step of each such segment
         for vehicle in start.vehicles:
             self._vehicle(0, start, vehicle)
         for order in start.open:
@@ -151,11 +154,15 @@ class Timelines:
             self.updates.setdefault(self.orders[event.order], []).append(moment.step)
             self._note_terms(moment.step, state.open[event.order])
             changed = list(moment.before)  # its carrier, whose load may weigh more or less
+        if state.has_dispatches:
+            replanned = [vehicle for vehicle in moment.replanned() if vehicle not in changed]
+            self._only_replanned.update((vehicle, moment.step) for vehicle in replanned)
+            changed = changed + replanned
         for vehicle in changed:
             own = vehicle == vehicle_of(event)
             self._vehicle(moment.step, state, vehicle, mark=_MARKS.get(type(event)) if own else None)
-            if isinstance(event, ev.DecisionEnforcement | StateSnapshot):
-                for status in (state.vehicles[vehicle], moment.before[vehicle]):
+            if isinstance(event, Decided | StateSnapshot):
+                for status in (planned_status(state, vehicle), moment.planned_before[vehicle]):
                     touched += [*status.load, *_to_take_on(state, status)]
         for status in moment.before.values():  # a dock that comes free changes another vehicle's phase
             for other in state.queues.get(status.origin.location, ()):
@@ -204,7 +211,7 @@ class Timelines:
         return self.lists[tuple(self.orders[order] for order in orders)]
 
     def _vehicle(self, step: int, state: State, vehicle: str, *, mark: str | None = None) -> None:
-        status = state.vehicles[vehicle]
+        status = planned_status(state, vehicle)
         if vehicle not in self._plans or self._plans[vehicle][0] is not status.next:
             self._plans[vehicle] = status.next, self.lists[self._planned(status.next)]
         place = status.origin.location
@@ -244,12 +251,12 @@ class Timelines:
     def _order(self, step: int, state: State, name: str, planned: dict[str, set[str]]) -> None:
         vehicle = state.carrier.get(name) or state.assigned.get(name)
         if vehicle is not None and vehicle not in planned:
-            planned[vehicle] = set(_to_take_on(state, state.vehicles[vehicle]))
+            planned[vehicle] = set(_to_take_on(state, planned_status(state, vehicle)))
         if name in state.closed or name not in state.open:
             standing, vehicle = state.closed.get(name, "unreleased"), None
         elif name in state.carrier:
             standing = "on board"
-        elif vehicle is not None and (name in planned[vehicle] or self.evidence != "full"):
+        elif vehicle is not None and (name in planned[vehicle] or not has_known_plan(state, vehicle)):
             standing = "assigned"
         else:
             standing, vehicle = "postponed" if name in state.postponed else "waiting", None
@@ -265,7 +272,8 @@ class Timelines:
     def finish(self) -> None:
         """Sort the vehicles, and give each segment on the road the place and time at which the run has it end."""
         self.tracks = {name: self.tracks[name] for name in in_natural_order(self.tracks)}
-        for track in self.tracks.values():
+        for vehicle, whole in self.tracks.items():
+            track = [segment for segment in whole if (vehicle, segment.step) not in self._only_replanned]
             reaches = arrives = None
             for later, segment in pairwise(reversed(track)):
                 if self.evidence == "orders":  # which shows only that it got from one place to the next
@@ -281,6 +289,10 @@ class Timelines:
             for segment in track:
                 if segment.off_duty and segment.phase in ("idle", "stopped"):
                     segment.phase = "off"
+            for earlier, segment in pairwise(whole):  # a plan that is sent says nothing of how the vehicle moves
+                if (vehicle, segment.step) in self._only_replanned:
+                    segment.phase, segment.heading = earlier.phase, earlier.heading
+                    segment.reaches, segment.arrives = earlier.reaches, earlier.arrives
 
     def trips(self, vehicle: str) -> list[tuple[int, int, float]]:
         """The start, end and duration of each trip that ended."""

@@ -3,11 +3,23 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from dvrp_model import DecisionEnforcement, Event, Order, State, VehicleStatus, VehicleUpdate, initial_state
+from dvrp_model import (
+    DecisionEnforcement,
+    Dispatch,
+    Event,
+    Order,
+    State,
+    VehicleStatus,
+    VehicleUpdate,
+    Visit,
+    initial_state,
+)
+from dvrp_model.log.dispatches import planned_status
 from dvrp_model.log.errors import InputError
 from dvrp_model.log.lenient import apply_leniently
 from dvrp_model.log.records import StateSnapshot, order_of, vehicle_of
 from dvrp_model.log.stream import EVER_MALFORMED, Batch, Header, malformed
+from dvrp_model.plans import work_left
 
 
 class Moment(NamedTuple):
@@ -19,6 +31,7 @@ class Moment(NamedTuple):
     line: int
     state: State
     before: dict[str, VehicleStatus]  # of the vehicles that it may change
+    planned_before: dict[str, VehicleStatus]  # the same, with the plans that dispatches have sent
     accepted: tuple[str, ...]  # the orders that it newly accepts
     order: Order | None  # the order that it names, as that was before, if it was open
 
@@ -29,6 +42,15 @@ class Moment(NamedTuple):
 
     def changed(self) -> list[str]:
         return [vehicle for vehicle, status in self.before.items() if self.state.vehicles[vehicle] != status]
+
+    def replanned(self) -> list[str]:
+        """`changed`, but a change to a plan that was sent counts too."""
+        return [v for v, status in self.planned_before.items() if planned_status(self.state, v) != status]
+
+
+def visits_left(status: VehicleStatus) -> tuple[Visit, ...]:
+    """A vehicle's plan, with the origin visit only if work is left there."""
+    return work_left(status) if status.to_pick_up or status.to_deliver else status.next
 
 
 def start_of(header: Header) -> State:
@@ -56,12 +78,26 @@ def walk(header: Header, batches: Iterable[Batch]) -> Iterator[Moment]:
             accepted: tuple[str, ...] = ()
             if isinstance(event, DecisionEnforcement):
                 named, accepted = event.action.routes, tuple(o for o in event.action.accept if o in state.undecided)
+            elif isinstance(event, Dispatch):
+                named = event.routes
             elif isinstance(event, StateSnapshot):
                 named = event.vehicles
             before = {name: state.vehicles[name] for name in named if name is not None and name in state.vehicles}
+            planned = before
+            if state.has_dispatches:  # a plan also loses an order that is closed, or that another vehicle takes
+                holders = [*before, state.assigned.get(order_id)]
+                planned = {name: planned_status(state, name) for name in holders if name is not None}
             order = state.open.get(order_id)
             apply_leniently(state, event)
             file, line = batch.spot(index)
             yield Moment(
-                step=step, event=event, file=file, line=line, state=state, before=before, accepted=accepted, order=order
+                step=step,
+                event=event,
+                file=file,
+                line=line,
+                state=state,
+                before=before,
+                planned_before=planned,
+                accepted=accepted,
+                order=order,
             )

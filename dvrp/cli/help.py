@@ -40,7 +40,11 @@ EXAMPLES = {
     "generate": ["generate --orders 30 --vehicles 4 --windows 0.3 --out town.json"],
     "experiment": ["experiment examples/study.toml --csv study.csv"],
     "replay": ["replay first --at 150", "replay first --html first.html"],
-    "explain": ["explain examples/logs/trips.csv --capacity 2", "explain first --order O3"],
+    "explain": [
+        "explain examples/logs/trips.csv --capacity 2",
+        "explain first --decision 5",
+        "explain first --order O3",
+    ],
     "diff": ["diff first first.jsonl"],
     "what-if": ["what-if first --decision 5 --policy greedy --name second"],
     "plot": ["plot first timeline --out first.pdf", "plot first routes --out routes.png"],

@@ -14,6 +14,7 @@ from dvrp.runs import explaining, replaying
 from dvrp.runs.replaying import Replay
 from dvrp.verdicts.criteria import Criteria
 from dvrp_model.describe import describe_state
+from dvrp_model.log.dispatches import planned_status
 from dvrp_model.log.errors import InputError
 from dvrp_model.values import TOLERANCE
 
@@ -35,6 +36,7 @@ def replay(
     at: Annotated[
         str | None, Option(metavar="T", help="The state after all events up to time T, such as 90 or 08:05.")
     ] = None,
+    decision: Annotated[int | None, Option(metavar="N", help="The state after decision N of an audit.")] = None,
     vehicle: Annotated[str | None, Option(metavar="ID", help="This vehicle's history.")] = None,
     order: Annotated[str | None, Option(metavar="ID", help="This order's history.")] = None,
     html: Annotated[str | None, Option(metavar="FILE", help="Write the viewer, as one file.")] = None,
@@ -47,7 +49,12 @@ def replay(
     """
     if step is not None and at is not None:
         raise InputError("give --step or --at, not both")
+    if decision is not None and (step, at) != (None, None):
+        raise InputError("give --decision without --step and --at")
     opened = Replay(run, settings, db, criteria=criteria)
+    if decision is not None:
+        opened._check_decision(decision, len(opened._decision_steps))
+        step = opened._decision_steps[decision - 1]
     only_html = not json and (step, at, vehicle, order) == (None, None, None, None)
     if step is not None and not 0 <= step < len(opened):
         raise InputError(f"step {step} is out of range: this run has the steps 0 to {len(opened) - 1}", run)
@@ -70,6 +77,9 @@ def replay(
         shown = {"source": run, "step": step, "events": len(opened) - 1, "state": describe_state(state)}
         shown |= {"open_orders": msgspec.to_builtins(dict(state.open)), "capacities": dict(state.capacities)}
         shown |= {"off_duty": list(state.off_duty)}
+        if state.has_dispatches:
+            plans = {name: _replay.visits_left(planned_status(state, name)) for name in state.dispatched}
+            shown["dispatched"] = msgspec.to_builtins(plans)
         print_json(shown | verdict | ({} if rows is None else {"history": rows}))
     elif rows is not None:
         terminal.table(
@@ -130,17 +140,20 @@ def explain(
     settings: Settings,
     criteria: Criteria,
     violation: Annotated[int | None, Option(metavar="N", help="Which violation, counted from 1. [default: 1]")] = None,
+    decision: Annotated[
+        int | None, Option(metavar="N", help="Show this decision of an audit, with its plans before and after.")
+    ] = None,
     order: Annotated[str | None, Option(metavar="ID", help="Show where this order's time went.")] = None,
     out: Annotated[str | None, Option(metavar="TRACE", help="Write a small trace with the same violation.")] = None,
     db: Db = None,
     json: Json = False,
 ) -> None:
-    """Say why a rule broke or an action was refused, or else where the time of the latest orders went.
+    """Say why a rule broke or an action was refused, show one decision, or say where the time of orders went.
 
     A stored run has its stored verdict, unless an option asks for another.
     """
     opened = Replay(run, settings, db, criteria=criteria)
-    found = explaining.explain(opened, violation=violation, order=order, out=out)
+    found = explaining.explain(opened, violation=violation, decision=decision, order=order, out=out)
     if small := found.get("small_trace"):
         complain(f"wrote {out}: {small['events']} of {small['of']:,} events", "note")
     if json:

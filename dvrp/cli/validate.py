@@ -60,7 +60,9 @@ def _command(*, audit: bool, help: str) -> Callable[..., None]:
         settings: Settings,
         criteria: Criteria,
         json: Json = False,
-        everything: Annotated[bool, Option("--all", help="List every violation, not three of each rule.")] = False,
+        everything: Annotated[
+            bool, Option("--all", help="List every violation, not three of each rule, and every decision of an audit.")
+        ] = False,
         junit: Annotated[str | None, Option(metavar="FILE", help="Also write JUnit XML.")] = None,
         certificate: Annotated[str | None, Option(metavar="FILE", help="Also write a certificate.")] = None,
         allow_incomplete: Annotated[

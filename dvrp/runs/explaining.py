@@ -1,4 +1,4 @@
-"""Why a rule broke or an action was refused, and where a late order's time went."""
+"""Why a rule broke or an action was refused, what one decision did, and where a late order's time went."""
 
 from collections.abc import Iterable
 from itertools import chain
@@ -6,6 +6,7 @@ from numbers import Integral
 from typing import Any
 
 import msgspec
+from msgspec.structs import replace
 
 from dvrp import _replay
 from dvrp._replay import Fault
@@ -18,9 +19,11 @@ from dvrp_model import RULES, Event
 from dvrp_model.instance import Calendar
 from dvrp_model.log.errors import InputError
 from dvrp_model.log.stream import Batch, Header, as_log
+from dvrp_model.rules.foresight import FORESEEABLE
 from dvrp_model.values import kind_of
 from dvrp_model.wording.presentation import Presented
 
+from .decisions import explained_decision
 from .replaying import Replay, replay
 
 LATEST_ORDERS = 3
@@ -34,29 +37,45 @@ class Explanation(Presented, dict[str, Any]):
     def __repr__(self) -> str:
         if "explanation" in self:
             about = self["explanation"]["violation"]["rule"]
+        elif "decision" in self:
+            about = f"decision {self['decision']['number']}"
         else:
             about = ", ".join(f"order {row['order']!r}" for row in self["orders"]) or "no order"
         return f"<Explanation of {about} in {self['source']}>"
 
 
 def explain(
-    run: RunLike, *, violation: int | None = None, order: Any = None, out: PathLike | None = None, **options: Any
+    run: RunLike,
+    *,
+    violation: int | None = None,
+    decision: int | None = None,
+    order: Any = None,
+    out: PathLike | None = None,
+    **options: Any,
 ) -> Explanation:
     """Why a rule broke or an action was refused, or else where the time of an order, or of the latest ones, went.
 
-    Violations count from 1, and the faults of a refused action follow them. `options` are those of `validate`.
+    Violations count from 1, and the faults of a refused action follow them. With `decision`, a number of an audit's
+    row, it shows that decision. `options` are those of `validate`.
     """
-    if violation is not None and not isinstance(violation, Integral):
-        raise InputError(f"violation takes a number, counted from 1, not {kind_of(violation)}")
+    for name, number in (("violation", violation), ("decision", decision)):
+        if number is not None and not isinstance(number, Integral):
+            raise InputError(f"{name} takes a number, counted from 1, not {kind_of(number)}")
+    if decision is not None and any(other is not None for other in (violation, order, out)):
+        raise InputError("--decision shows one decision, and does not go with --violation, --order or --out")
     opened = replay(run, **options)
-    found = Explanation(_explained(opened, violation, None if order is None else str(order), out))
+    found = Explanation(source=opened._log.source, **opened._summary())
+    if decision is None:
+        found |= _explained(opened, violation, None if order is None else str(order), out)
+    else:
+        found["decision"] = explained_decision(opened, int(decision))
     found.calendar = opened._header.instance.calendar
     return found
 
 
 def _explained(run: Replay, violation: int | None, order: str | None, out: PathLike | None) -> dict[str, Any]:
     faults = run._faults
-    found = {"source": run._log.source, **run._summary()}
+    found: dict[str, Any] = {}
     if violation is not None or (faults and order is None):
         number = 1 if violation is None else violation
         if not 1 <= number <= len(faults):
@@ -118,14 +137,35 @@ def _explanation(run: Replay, fault: Violation, setting: Fault) -> dict[str, Any
         statement, source = (rule.statement, rule.source) if (rule := RULES.get(fault.rule)) else ("", "")
         feasible = _replay.advice(setting)
     moments = _replay.walk(run._header, _batches(run, fault))
+    decision = _blamed(run, fault)
     return {
-        "violation": msgspec.to_builtins(fault),
+        "violation": msgspec.to_builtins(replace(fault, decision=decision and decision["number"])),
+        "decision": decision,
         "refused": _refused(run, fault) is not None,
         "statement": statement,
         "source": source,
         "causes": _replay.causes(run._start, moments, setting, *_replay.involved(setting)),
         "feasible": feasible,
     }
+
+
+def _blamed(run: Replay, fault: Violation) -> dict[str, Any] | None:
+    """The decision that has this fault, or since which the plan has made it unavoidable. Only an audit knows it."""
+    if _refused(run, fault) is not None:
+        return {
+            "number": len(run._decision_steps) + 1,
+            "step": fault.step,
+            "file": fault.file,
+            "line": fault.line,
+            "t": fault.t,
+        }
+    if not run._decision_steps:
+        return None
+    for other in run.report.violations:
+        if (other.step, other.rule, other.message) == (fault.step, fault.rule, fault.message) and other.decision:
+            row, step = (run.report.decisions or [])[other.decision - 1], run._decision_steps[other.decision - 1]
+            return {"number": row.number, "step": step, "file": row.file, "line": row.line, "t": row.t}
+    return None
 
 
 def _write_small_trace(run: Replay, fault: Violation, setting: Fault, out: PathLike) -> int:
@@ -149,6 +189,8 @@ def _write_small_trace(run: Replay, fault: Violation, setting: Fault, out: PathL
     whole = [event for batch in _batches(run, fault) for event in batch.events]
     header, events = _replay.cut_down(run._header, whole, fault.step, vehicles, orders, others)
     switched_on = [fault.rule] if fault.rule in RULES and RULES[fault.rule].optional else []
+    if fault.rule == "plan-limits":  # it judges only the limits that are on, perhaps by --strict
+        switched_on += [rule for rule in FORESEEABLE if rule in run._monitor.state.problem.constraints]
     export_log(constrained(as_log(header, events), switched_on), out, *run._inputs())
     return len(events)
 

@@ -11,7 +11,7 @@ from msgspec.structs import replace
 
 from dvrp import _replay, plots
 from dvrp._replay import Moment
-from dvrp._validator import Decision, Monitor, Report, Violation
+from dvrp._validator import Monitor, Report, Violation
 from dvrp.formats.files.source import PathLike
 from dvrp.formats.files.writing import written
 from dvrp.formats.settings import Settings
@@ -19,10 +19,11 @@ from dvrp.verdicts.cases import open_case
 from dvrp.verdicts.criteria import DEFAULT_TOLERANCE, Criteria
 from dvrp.verdicts.opening import InMemoryRun, RunLike, settings_for_each, store_at, stored_name
 from dvrp.verdicts.stored import criteria_as_json
-from dvrp_model import DecisionEnforcement, Event, State
+from dvrp_model import Dispatch, Event, State
 from dvrp_model.log.errors import InputError, WrongKind
 from dvrp_model.log.lenient import apply_leniently
 from dvrp_model.log.stream import Batch, Log, RoadMap
+from dvrp_model.rules.foresight import Decided
 from dvrp_model.values import EVIDENCE, TOLERANCE, kind_of, names, nearest
 from dvrp_model.wording.moments import moment_of
 from dvrp_model.wording.presentation import Presented
@@ -55,6 +56,8 @@ DECISION_COLUMNS = (
     "postponed",
     "moved",
     "rerouted",
+    "foreseen",
+    "unplanned",
 )
 
 
@@ -168,7 +171,7 @@ class Replay(InMemoryRun):
         if self._stored is None:
             return self._audit()
         stored = self._stored.report
-        return stored if stored.decisions is not None else replace(stored, decisions=self._audit_rows(stored))
+        return stored if stored.decisions is not None else self._with_an_audit(stored)
 
     def html(self, out: PathLike) -> None:
         """Write the viewer."""
@@ -218,6 +221,9 @@ class Replay(InMemoryRun):
     def _branch(self, decision: int, *, seed: int | None = None, **options: Any) -> "Simulation":
         from dvrp.simulation.branching import Branch
 
+        if self._has_dispatches:
+            cause = "this log has dispatches, whose plans another system carried out, so no run can go on from it"
+            raise InputError(f"{cause}; dvrp.forecast looks ahead from any of its states", self._log.source)
         if seed is None and self._store is not None:
             seed = self._store.runs(self._name)[0].seed
         # The child shares the parent's past, which must not be held to other criteria.
@@ -250,18 +256,36 @@ class Replay(InMemoryRun):
         """`report`, without the cost of an audit."""
         return self._case.conclude(self._monitor.report(self._log)) if self._stored is None else self._stored.report
 
-    def _audit_rows(self, stored: Report) -> list[Decision]:
-        """A stored run's decisions. Own rules cannot be run again, so their findings come from the stored verdict."""
-        if self._header.evidence != "full":
-            return []
-        rows, own = self._audit().decisions or [], self._case.criteria.earlier_rules
-        if found := [fault for fault in stored.violations if fault.rule in own]:
-            steps = (step for step, event in enumerate(self.events(), 1) if isinstance(event, DecisionEnforcement))
-            by_step = dict(zip(steps, rows, strict=False))
-            for fault in found:
-                if (row := by_step.get(fault.step)) and fault.rule not in row.rules:
-                    row.rules, row.feasible = [*row.rules, fault.rule], False
-        return rows
+    def _with_an_audit(self, stored: Report) -> Report:
+        """A stored verdict with what an audit adds. Own rules cannot be run again, so it takes their findings over."""
+        if self._header.evidence != "full" and not self._has_dispatches:
+            return replace(stored, decisions=[])
+        audit, own = self._audit(), self._case.criteria.earlier_rules
+        rows, violations = audit.decisions or [], []
+        by_step = dict(zip(self._decision_steps, rows, strict=False))
+        blamed = {(fault.step, fault.rule, fault.message): fault.decision for fault in audit.violations}
+        for fault in stored.violations:
+            decision = blamed.get((fault.step, fault.rule, fault.message))
+            if fault.rule in own and (row := by_step.get(fault.step)):
+                row.rules, row.feasible, decision = list(dict.fromkeys([*row.rules, fault.rule])), False, row.number
+            violations.append(replace(fault, decision=decision))
+        return replace(stored, decisions=rows, violations=violations)
+
+    @cached_property
+    def _decision_steps(self) -> list[int]:
+        """The step of each action and each dispatch, in the order of an audit's rows."""
+        return [step for step, event in enumerate(self.events(), 1) if isinstance(event, Decided)]
+
+    @cached_property
+    def _has_dispatches(self) -> bool:
+        return self._header.evidence != "full" and any(isinstance(event, Dispatch) for event in self.events())
+
+    def _check_decision(self, number: int, count: int) -> None:
+        if not 1 <= number <= count:
+            have = f"the decisions 1 to {count}" if count else "no decision"
+            if not count and self._header.evidence != "full":
+                have += ", since its log has neither actions nor dispatch records"
+            raise OutOfRange(f"decision {number} is out of range: this run has {have}", self._log.source)
 
     @cached_property
     def _stop(self) -> EarlyStop | None:
@@ -368,13 +392,17 @@ def diff(a: RunLike, b: RunLike, *, tolerance: float = DEFAULT_TOLERANCE) -> Dif
     runs = [run if isinstance(run, Replay) else _to_compare(run, Settings(), None, tolerance) for run in (a, b)]
     evidence = min((run._header.evidence for run in runs), key=EVIDENCE.index)
     tolerance += max(run._header.rounded for run in runs)
-    event = _replay.first_event(runs[0]._walk(), runs[1]._walk(), evidence, tolerance)
-    decision = (
-        _replay.first_decision(runs[0]._walk(), runs[1]._walk(), tolerance) if event and evidence == "full" else None
-    )
+    has_plans = evidence == "full" or all(run._has_dispatches for run in runs)
+
+    def compared(run: Replay) -> Iterator[Moment]:
+        return (moment for moment in run._walk() if has_plans or not isinstance(moment.event, Dispatch))
+
+    event = _replay.first_event(compared(runs[0]), compared(runs[1]), evidence, tolerance)
+    decision = _replay.first_decision(runs[0]._walk(), runs[1]._walk(), tolerance) if event and has_plans else None
     found = {
         "same": event is None,
         "evidence": evidence,
+        "plans_compared": has_plans,
         "same_instance": runs[0]._header.instance == runs[1]._header.instance,
         "first_event": event and event._asdict(),
         "first_decision": decision and decision._asdict(),

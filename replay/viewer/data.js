@@ -56,6 +56,14 @@ function shownStatus({ track }) {
   return next && endsAStay(next) && next.t <= view.t ? next : track[at];
 }
 
+const decisionSteps = new Set(run.decisionSteps);
+
+// Whether the shown step is a decision that changes this vehicle's plan.
+function isReplanned(vehicle) {
+  const status = statusAt(vehicle, view.step);
+  return decisionSteps.has(view.step) && status?.step === view.step && !endsAStay(status);
+}
+
 const shownFaults = () => faults.filter((fault) => !view.rule || fault.rule === view.rule);
 
 function standingAt(order, step) {

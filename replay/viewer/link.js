@@ -26,10 +26,11 @@ function updateAddress() {
 // Whatever in it does not fit this run is passed over. Returns whether it named anything.
 function followAddress() {
   const given = new URLSearchParams(location.hash.slice(1));
-  if (!Object.keys(view).some((key) => given.has(key))) return false;
+  if (![...Object.keys(view), "decision"].some((key) => given.has(key))) return false;
   const numeric = (key) => (given.get(key) && Number.isFinite(Number(given.get(key))) ? Number(given.get(key)) : null);
   const fault = faults[numeric("violation") - 1], [time, from, to] = ["t", "from", "to"].map(numeric);
-  const step = clamp(Math.round(numeric("step") ?? (time === null ? fault?.step ?? 0 : stepAt(time))), 0, events.length);
+  const decided = run.decisionSteps[numeric("decision") - 1];
+  const step = clamp(Math.round(numeric("step") ?? decided ?? (time === null ? fault?.step ?? 0 : stepAt(time))), 0, events.length);
   setPlaying(false);
   go({
     step,
@@ -40,7 +41,7 @@ function followAddress() {
     rule: faults.some(({ rule }) => rule === given.get("rule")) ? given.get("rule") : "",
     ...(from !== null && to > from ? windowFrom(from, to - from) : windowFrom(startTime, span)),
   });
-  if (fault) showTab("violations");
+  if (fault) showTab("violations"); else if (decided) showTab("decisions");
   return true;
 }
 

@@ -46,13 +46,15 @@ class FollowingList {
 function violationEntry(fault) {
   const again = fault.repeats ? ` (and again at ${count(fault.repeats)} later event(s))` : "";
   const spot = fault.refused ? "the refused action" : where(fault);
+  const decision = fault.decision ? ` (decision ${fault.decision})` : "";
   return element("button", [
-    quiet(`${fault.index + 1}. `), bad(fault.rule), quiet(` ${spot}, ${fault.time ?? momentText(fault.t)}: `), shortened(fault.message), quiet(again),
+    quiet(`${fault.index + 1}. `), bad(fault.rule), quiet(` ${spot}, ${fault.time ?? momentText(fault.t)}: `), shortened(fault.message), quiet(again + decision),
   ], { id: `violation-${fault.index}`, onclick: () => openViolation(fault.index) });
 }
 
-const decisionEntry = ({ step, number: nth, t, rules }) => element("button", [
-  quiet(`${nth}. at ${clockText(t)} `), bad(rules.length ? `${rules.join(", ")} ` : ""), eventText(step).replace("decision: ", ""),
+const decisionEntry = ({ step, number: nth, t, rules, ...row }) => element("button", [
+  quiet(`${nth}. at ${clockText(t)} `), bad(rules.length ? `${rules.join(", ")} ` : ""), eventText(step).replace(/^(decision|dispatch): /, ""),
+  ...outlookNodes(row),
 ], { id: `step-${step}`, onclick: () => goToStep(step) });
 
 const eventEntry = ({ step }) => element("button", [quiet(`${clockText(timeOf(step))} `), eventText(step)], {

@@ -23,8 +23,8 @@ function firstBounds() {
   return boundsOf(vehicles.flatMap((vehicle) => vehicle.track.map((row) => places[row.place].point)), 0.02);
 }
 
-// `spots` are the vehicles as they were last drawn, and `waiting` the orders that wait at each place.
-const map = { bounds: firstBounds(), zoom: 1, x: 0, y: 0, width: 0, height: 0, taken: [], spots: [], waiting: new Map() };
+// `spots` are the vehicles as they were last drawn, `plans` those drawn with their plan, and `waiting` the orders that wait at each place.
+const map = { bounds: firstBounds(), zoom: 1, x: 0, y: 0, width: 0, height: 0, taken: [], spots: [], plans: [], waiting: new Map() };
 
 // From the number of a point to its pixel, or to null for a place that is not known to be anywhere.
 function projection() {
@@ -111,9 +111,12 @@ function drawVehicles(context, project) {
     path(context, way, `rgba(70, 130, 205, ${vehicles.length > 40 ? 0.25 : 0.6})`, vehicles.length > 40 ? 1 : 1.5);
     if (at !== way[0]) path(context, [way[0], at], "#8b95a3", 1);
   }
-  if (chosen) {
-    path(context, chosen.way, CHOSEN, 2);
-    path(context, [chosen.way.at(-1), ...chosen.status.plan.map((visit) => project(visitOf(visit).place))], CHOSEN, 1.5, [5, 4]);
+  if (chosen) path(context, chosen.way, CHOSEN, 2);
+  map.plans = chosen ? [chosen] : map.spots.filter(({ vehicle }) => !playing && isReplanned(vehicle));
+  for (const { way, status } of map.plans) {
+    // A vehicle need not drive as a dispatch says, so such a plan starts where the vehicle is.
+    const start = report.evidence === "full" ? way.at(-1) : way[0];
+    path(context, [start, ...status.plan.map((visit) => project(visitOf(visit).place))], CHOSEN, 1.5, [5, 4]);
   }
   for (const spot of [...map.spots, ...(chosen ? [chosen] : [])]) {
     if (spot === chosen) dot(context, spot.at, radius + 4, HIGHLIGHT, CHOSEN);

@@ -85,10 +85,10 @@ function plansTable(changes, heading) {
 function decisionNodes() {
   const index = run.decisionSteps.indexOf(view.step);
   if (index < 0) return [];
-  const isChanged = (status) => status?.step === view.step && !endsAStay(status);
-  const changes = vehicles.filter((vehicle) => isChanged(statusAt(vehicle, view.step)))
+  const changes = vehicles.filter(isReplanned)
     .map((vehicle) => [vehicle.id, ...[view.step - 1, view.step].map((step) => planOf(statusAt(vehicle, step)))]);
-  return [element("b", [`Decision ${index + 1}`]), changes.length ? plansTable(changes, "plan after") : " changes no plan."];
+  const title = [element("b", [`Decision ${index + 1}`]), changes.length ? "" : " changes no plan"];
+  return [...title, ...outlookNodes(report.decisions[index] ?? {}), changes.length ? plansTable(changes, "plan after") : "."];
 }
 
 function refusedNodes() {

@@ -79,6 +79,12 @@ function element(tag, children = [], properties = {}) {
 const quiet = (text) => element("span", [text], { className: "quiet" });
 const bad = (text) => element("span", [text], { className: "bad" });
 
+// What the plans of a decision must lead to.
+const outlookNodes = ({ foreseen = [], unplanned = [] }) => [
+  ...(foreseen.length ? ["; ", bad(`must break ${foreseen.join(", ")}`)] : []),
+  ...(unplanned.length ? [`; leaves ${named("order", unplanned, 4)} unplanned`] : []),
+];
+
 function orderNodes(numbers, sign, most) {
   const chosen = numbers.filter((each, index) => index < most || orders[each].id === view.order);
   const nodes = chosen.flatMap((each) => {

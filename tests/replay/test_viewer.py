@@ -312,3 +312,24 @@ def test_service_requests_windows_skills_stays_and_rests(opened):
         "Vehicle v: has skills gas, <b>ramp; a break of 5 starts from 5 to 8; at most 3 task(s); fixed cost 100",
     ]
     assert "resting" in page.inner_text("#legend")
+
+
+def test_dispatches_are_listed_and_their_plans_are_drawn(opened):
+    page = opened(handed_over(), "#decision=3")
+    assert page.inner_text("#decision-count") == "3" and "step 6 of 9" in page.inner_text("#clock")
+    assert page.locator("#decision td").all_inner_texts() == [
+        *("v", "B +p → C −o −p", "C −o"),
+        *("w", "no visits", "B +p → C −p"),
+    ]
+    assert page.evaluate("map.plans.map((spot) => spot.vehicle.id)") == ["v", "w"]
+    assert [row[4] for row in rows_at(page, 9)] == ["C −o", "C −p"]
+    page.click("#step-5")
+    assert "capacity" in page.inner_text("#decisions .current") and "Decision 2" in page.inner_text("#decision")
+
+
+def test_a_decision_says_what_it_must_break_and_leaves_unplanned(opened):
+    page = opened(doomed("latest-service"))
+    assert page.inner_text("#violation-0").endswith("(decision 2)")
+    page.click("[role=tab][value=decisions]")
+    page.click("#step-7")
+    assert "must break latest-service; leaves order p unplanned" in page.inner_text("#decision")

@@ -10,7 +10,7 @@ from typing import Any
 
 from dvrp_model import Order, VehicleDiversion, VehicleUpdate, closed_orders
 from dvrp_model import events as ev
-from dvrp_model.log.records import Event, Observation, OrderRejection, VehiclePosition
+from dvrp_model.log.records import Dispatch, Event, Observation, OrderRejection, VehiclePosition
 from dvrp_model.state import State
 from dvrp_model.timing import closes, place_of
 
@@ -81,7 +81,7 @@ class Metrics:
         if (counter := COUNTERS.get(type(event))) is not None:
             counter(self, state, event)
 
-    def _decision_point(self, state: State, event: ev.DecisionPoint) -> None:
+    def _decision(self, state: State, event: ev.DecisionPoint | Dispatch) -> None:
         self.decisions += 1
 
     def _enforcement(self, state: State, event: ev.DecisionEnforcement) -> None:
@@ -264,7 +264,8 @@ class Metrics:
 
 #: What counts each kind of event.
 COUNTERS: dict[type, Callable[[Metrics, State, Any], None]] = {
-    ev.DecisionPoint: Metrics._decision_point,
+    ev.DecisionPoint: Metrics._decision,
+    Dispatch: Metrics._decision,
     ev.DecisionEnforcement: Metrics._enforcement,
     OrderRejection: Metrics._rejection,
     ev.VehicleDeparture: Metrics._departure,

@@ -10,8 +10,10 @@ from dvrp.runs.replaying import Difference, Replay, replay
 from dvrp.simulation.result import Result
 from dvrp.verdicts.opening import InMemoryRun
 from dvrp_model import State
+from dvrp_model.forecast import Forecast
 
 from . import terminal
+from .plan_text import show_forecast
 from .replay_text import show_difference, show_explanation, show_state
 from .report_text import show_report
 from .terminal import captured, say
@@ -45,6 +47,7 @@ def _show(record: Any) -> None:
         Report: show_report,
         State: show_state,
         Explanation: show_explanation,
+        Forecast: show_forecast,
         Difference: show_difference,
     }
     next(show for kind, show in shows.items() if isinstance(record, kind))(record)

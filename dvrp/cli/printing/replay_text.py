@@ -3,16 +3,17 @@
 from collections.abc import Sequence
 from typing import Any
 
-from dvrp._replay import PARTS, plan_text, stay_text, windows_text
+from dvrp._replay import PARTS, plan_text, stay_text, visits_left, windows_text
 from dvrp.runs.explaining import Explanation
 from dvrp.runs.replaying import Difference
 from dvrp_model import Order, State
 from dvrp_model.instance import Calendar
-from dvrp_model.plans import work_left
+from dvrp_model.log.dispatches import has_known_plan, planned_status
 from dvrp_model.state import IDLE
 from dvrp_model.timing import stays_until
 from dvrp_model.values import TOLERANCE, names, num
 
+from .plan_text import show_decision
 from .terminal import COLOURS, cell, moment, say, short, table, when, where
 
 
@@ -52,8 +53,7 @@ def show_state(state: State) -> None:
     rows = []
     for name, status in state.vehicles.items():
         place = status.origin.location + (f" > {status.destination}" if status.destination else "")
-        left = work_left(status)[0 if status.to_pick_up or status.to_deliver else 1 :]
-        plan = plan_text(left) if state.evidence == "full" else ""
+        plan = plan_text(visits_left(planned_status(state, name))) if has_known_plan(state, name) else ""
         phase = ["" if state.evidence == "orders" else status.phase, "off duty" if name in state.off_duty else ""]
         if status.phase == IDLE and status.origin.stay and state.t < stays_until(status):
             phase.append(stay_text(status, state.problem.moment))
@@ -67,7 +67,7 @@ def show_state(state: State) -> None:
             return f"on board of {state.carrier[order]}"
         if order in state.postponed:
             return f"postponed until {num(state.postponed[order])}"
-        if order in state.assigned and state.vehicles[state.assigned[order]].plans(order):
+        if order in state.assigned and planned_status(state, state.assigned[order]).plans(order):
             return f"planned for {state.assigned[order]}"
         if state.evidence != "full":
             return "waiting"
@@ -116,6 +116,8 @@ def show_explanation(found: Explanation) -> None:
     show_verdict(found)
     if "explanation" in found:
         _show_violation(found["explanation"], found["violations"] + len(found["refusals"]), found.calendar)
+    if "decision" in found:
+        show_decision(found["decision"], found.calendar)
     if "orders" in found:
         _show_orders(found["orders"], found.calendar, conforms=found["verdict"] == "conforms" and not found["stopped"])
 
@@ -128,6 +130,13 @@ def _show_violation(found: dict[str, Any], count: int, calendar: Calendar | None
         say(f"  The rule: {found['statement']} ({found['source']}).")
     spot = where(violation.get("file"), violation["line"])
     say(f"  {spot}, {when(violation['t'], violation.get('time'))}: {short(violation['message'])}")
+    if decision := found["decision"]:
+        number, spot = decision["number"], where(decision["file"], decision["line"])
+        is_its_own = decision["step"] == violation["step"]
+        blame = (
+            f"It is a fault of decision {number}" if is_its_own else f"Decision {number} ({spot}) made it unavoidable"
+        )
+        say(f"  {blame}; --decision {number} shows its plans.")
     say()
     say("What led to it:", bold=True)
     marks = {True: "set the plan", False: ""}
@@ -172,7 +181,8 @@ def _show_orders(rows: list[dict[str, Any]], calendar: Calendar | None, *, confo
 
 def show_difference(found: Difference) -> None:
     a, b = found.sources
-    say(f"{'the same run' if found['same'] else 'different runs'}, on {found['evidence']} evidence", bold=True)
+    sent = " with dispatches" if found["plans_compared"] and found["evidence"] != "full" else ""
+    say(f"{'the same run' if found['same'] else 'different runs'}, on {found['evidence']} evidence{sent}", bold=True)
     say(f"  a: {a}")
     say(f"  b: {b}" + ("" if found["same_instance"] else " (its instance differs)"))
     for title, key in (("First event", "first_event"), ("First decision", "first_decision")):

@@ -1,14 +1,14 @@
 """A report as people read it: the verdict first, then what broke, then what the verdict does not cover."""
 
-import textwrap
 from collections import Counter
 from collections.abc import Iterator
 
-from dvrp._validator import NEVER_SHOWN, Decision, Report, Violation
+from dvrp._validator import NEVER_SHOWN, Report, Violation
 from dvrp_model import RULES
-from dvrp_model.values import TOLERANCE, names, num
+from dvrp_model.values import TOLERANCE, num
 
-from .terminal import COLOURS, cell, counted, safe, say, short, table, when, where, width
+from .audit_text import show_audit
+from .terminal import COLOURS, cell, counted, say, short, when, where, wrapped
 
 EXAMPLES = 3
 NEVER = "which this kind of log never shows"
@@ -35,9 +35,9 @@ def show_report(report: Report, *, everything: bool = False) -> None:
     say(f"{report.verdict}", colour=COLOURS[report.verdict], bold=True, end="")
     say(f": {report.source} ({report.events:,} events, {report.evidence} evidence{broken})")
     for line in _headlines(report):
-        _wrapped(short(line, 1200), "  ")
+        wrapped(short(line, 1200), "  ")
     if report.decisions is not None:
-        _decisions(report)
+        show_audit(report, everything=everything)
     _violations(report.violations, everything)
     if report.unfinished:
         section("What keeps it from being complete", report.unfinished)
@@ -56,17 +56,17 @@ def show_report(report: Report, *, everything: bool = False) -> None:
     tally: Counter[str] = Counter(report.rules.values())
     statuses = ("held", "violated", "unchecked", "not_applicable")
     say()
-    _wrapped(
+    wrapped(
         "Rules: " + ", ".join(f"{tally[status]} {status.replace('_', ' ')}" for status in statuses if tally[status])
     )
     shown = [name for name, value in report.metrics.items() if value is not None and name not in report.extremes]
-    _wrapped("Metrics: " + ", ".join(_metric(report, name) for name in shown))
+    wrapped("Metrics: " + ", ".join(_metric(report, name) for name in shown))
     if report.extremes:
         peaks = (
             f"{_metric(report, name)} (vehicle {short(peak.vehicle)}, {where(peak.file, peak.line)})"
             for name, peak in report.extremes.items()
         )
-        _wrapped("Extremes: " + ", ".join(peaks))
+        wrapped("Extremes: " + ", ".join(peaks))
 
 
 def _headlines(report: Report) -> Iterator[str]:
@@ -125,58 +125,15 @@ def _violations(violations: list[Violation], everything: bool) -> None:
             stale = " (stale: it was feasible at its decision point)" if violation.stale else ""
             again = f" (and again at {violation.repeats} later event(s))" if violation.repeats else ""
             spot = f"{where(violation.file, violation.line)}, {when(violation.t, violation.time)}"
-            say(f"  {spot}: {short(violation.message)}{stale}{again}")
+            decision = "" if violation.decision is None else f" (decision {violation.decision})"
+            say(f"  {spot}: {short(violation.message)}{stale}{again}{decision}")
         if len(group) > len(shown):
             last = where(group[-1].file, group[-1].line)
             say(f"  ... {len(group) - len(shown):,} more, the last at {last}; --all or --json lists them")
-
-
-def _decisions(report: Report) -> None:
-    say()
-    if not report.decisions:
-        say(
-            "The log shows no decisions."
-            if report.evidence == "full"
-            else "The log shows no plans or decisions to audit."
-        )
-        return
-    words = {True: "yes", False: "NO", None: "not judged"}
-    rows = [
-        (row.number, where(row.file, row.line), row.t, words[row.feasible], ", ".join(row.rules), _changes(row))
-        for row in report.decisions
-    ]
-    table(("decision", "where", "t", "feasible", "rules broken", "changes"), rows)
-    if bad := [row for row in report.decisions if row.feasible is False]:
-        later = [row for row in report.decisions if row.number > bad[0].number]
-        judged = sum(row.feasible is not None for row in later)
-        say()
-        _wrapped(
-            f"{len(bad)} of {len(report.decisions)} decisions are infeasible, the first being number {bad[0].number}. "
-            f"Of the {len(later)} after it, {judged} were judged, each against the state that the run had really "
-            f"reached, so their faults may follow from that one; {len(later) - judged} could not be judged."
-        )
-
-
-def _changes(row: Decision) -> str:
-    moved = [f"{move.order} ({move.source} to {move.target})" for move in row.moved]
-    parts = {"accepted": row.accepted, "rejected": row.rejected, "postponed": row.postponed, "moved": moved}
-    return "; ".join(f"{verb} {names(ids, 3)}" for verb, ids in (parts | {"rerouted": row.rerouted}).items() if ids)
 
 
 def section(title: str, lines: list[str]) -> None:
     say()
     say(f"{title}:", bold=True)
     for line in lines:
-        _wrapped(short(line, 1200), "  ")
-
-
-def _wrapped(text: str, indent: str = "") -> None:
-    for line in textwrap.wrap(
-        safe(text),
-        width(),
-        initial_indent=indent,
-        subsequent_indent=indent + "  ",
-        break_on_hyphens=False,
-        break_long_words=False,
-    ):
-        say(line)
+        wrapped(short(line, 1200), "  ")

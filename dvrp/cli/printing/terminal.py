@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+import textwrap
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -82,6 +83,18 @@ def say(text: str = "", *, bold: bool = False, colour: int | None = None, end: s
         codes.append(str(colour))
     styled = codes and sys.stdout.isatty() and not os.environ.get("NO_COLOR")
     print(f"\x1b[{';'.join(codes)}m{safe(text)}\x1b[0m" if styled else safe(text), end=end, flush=True)
+
+
+def wrapped(text: str, indent: str = "") -> None:
+    for line in textwrap.wrap(
+        safe(text),
+        width(),
+        initial_indent=indent,
+        subsequent_indent=indent + "  ",
+        break_on_hyphens=False,
+        break_long_words=False,
+    ):
+        say(line)
 
 
 def complain(text: str, kind: str = "error") -> None:
