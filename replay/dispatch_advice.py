@@ -7,7 +7,7 @@ from dvrp_model import events as ev
 from dvrp_model.log.dispatches import first_with_work, planned_status
 
 from .faults import Fault
-from .histories import plan_text, visit_text
+from .histories import plan_text
 from .walking import visits_left
 
 
@@ -31,10 +31,8 @@ def _out_of_turn(state: State, event: ev.Step) -> Iterator[str]:
     vehicle, order = event.vehicle, event.order
     status, visit = planned_status(state, vehicle), first_with_work(state, vehicle)[1]
     if visit is not None:
-        yield (
-            f"The next step of vehicle {vehicle} belongs to the visit {visit_text(visit)}. "
-            f"What is left of its plan is {plan_text(visits_left(status))}."
-        )
+        plan = plan_text(visits_left(status))
+        yield f"Vehicle {vehicle} has to do its work at {visit.location} first, since its plan is {plan}."
     others = [other for other in state.dispatched if other != vehicle and planned_status(state, other).plans(order)]
     if others:
         yield f"Order {order} is in the plan of vehicle {others[0]}."

@@ -42,7 +42,7 @@ def _limits(state: State, event: Decided) -> set[tuple[str | None, str | None, s
 def _is_feasible(state: State, event: Decided) -> bool:
     if isinstance(event, DecisionEnforcement):
         return not check_action(state, event.action)
-    rows = [row for row in ON_DISPATCHES if state.evidence in row.evidence]
+    rows = tuple(row for row in ON_DISPATCHES if state.evidence in row.evidence)
     return not check_rows(applicable(rows, state.problem.constraints), state, event)
 
 

@@ -13,6 +13,7 @@ from specs.faults import ONE
 from specs.notation import trace
 from tests.helpers import EXAMPLE, ROOT, needs, read
 from tests.support.aspect_run import aspect_run
+from tests.support.dispatched_runs import doomed, handed_over
 from tests.support.drawn_runs import STAR, dock_queue, fleet_table, on_a_network, stopped
 from tests.support.extended_run import LEVELS, extended
 

@@ -8,6 +8,8 @@ from .terminal import counted, say, table, where, wrapped
 INFEASIBLE, DOOMED, UNPLANNED, NOT_JUDGED = "infeasible", "doomed", "orders unplanned", "not judged"
 RULE_OFF, RULE_UNUSED = "doomed, rule off", "doomed, rule not applied"
 _IN_ORDER = (INFEASIBLE, DOOMED, RULE_OFF, RULE_UNUSED, UNPLANNED, NOT_JUDGED)
+#: The decisions for each finding and rule.
+Groups = dict[tuple[str, str], list[Decision]]
 _FEASIBLE = {True: "yes", False: "NO", None: "not judged"}
 
 
@@ -43,9 +45,8 @@ def show_audit(report: Report, *, everything: bool) -> None:
         )
 
 
-def _grouped(report: Report, rows: list[Decision]) -> dict[tuple[str, str], list[Decision]]:
-    """The decisions for each finding and rule."""
-    groups: dict[tuple[str, str], list[Decision]] = {}
+def _grouped(report: Report, rows: list[Decision]) -> Groups:
+    groups: Groups = {}
     for row in rows:
         keys = [(INFEASIBLE, rule) for rule in row.rules] + [(_doom(report, rule), rule) for rule in row.foreseen]
         if row.unplanned:
@@ -64,7 +65,7 @@ def _doom(report: Report, rule: str) -> str:
     return RULE_UNUSED if report.rules.get(rule) == "not_applicable" else DOOMED
 
 
-def _counts(total: int, groups: dict[tuple[str, str], list[Decision]], *, has_plans: bool) -> str:
+def _counts(total: int, groups: Groups, *, has_plans: bool) -> str:
     def numbers(*findings: str) -> set[int]:
         return {row.number for (finding, _), some in groups.items() if finding in findings for row in some}
 
@@ -80,9 +81,7 @@ def _counts(total: int, groups: dict[tuple[str, str], list[Decision]], *, has_pl
     return f"{counted(total, 'decision')}: {', '.join(parts)}"
 
 
-def _remarks(
-    rows: list[Decision], groups: dict[tuple[str, str], list[Decision]], *, has_plans: bool, everything: bool
-) -> list[str]:
+def _remarks(rows: list[Decision], groups: Groups, *, has_plans: bool, everything: bool) -> list[str]:
     remarks = []
     if any(row.foreseen for row in rows):
         remarks.append("A doomed decision sets a plan that must break a limit, unless a later one mends it.")
@@ -96,7 +95,7 @@ def _remarks(
 
 
 def _cells(row: Decision) -> tuple[object, ...]:
-    faults = ", ".join(row.rules), ", ".join(row.foreseen), names(row.unplanned, 3)
+    faults = ", ".join(row.rules), ", ".join(row.foreseen), names(row.unplanned, 3) if row.unplanned else ""
     return row.number, where(row.file, row.line), row.t, _FEASIBLE[row.feasible], *faults, changes_text(row, 3)
 
 

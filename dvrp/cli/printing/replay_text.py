@@ -59,7 +59,7 @@ def show_state(state: State) -> None:
             phase.append(stay_text(status, state.problem.moment))
         rows.append((name, ", ".join(filter(None, phase)), place, names(status.load, 4), plan))
     say()
-    skills = {"skills": [names(state.problem.vehicles[name].skills, 4) for name in state.vehicles]}
+    skills = {"skills": [_skills(state.problem.vehicles[name].skills) for name in state.vehicles]}
     _table_with(("vehicle", "phase", "place", "load", "work left (+ pickup, - delivery)"), rows, skills)
 
     def standing(order: str) -> str:
@@ -89,7 +89,7 @@ def show_state(state: State) -> None:
             for o in orders
         ]
         asked = {
-            "skills": [names(order.skills, 4) for order in orders],
+            "skills": [_skills(order.skills) for order in orders],
             "windows": [_windows(state, order) for order in orders],
         }
         _table_with(("open order", "from", "to", "release", "due", "standing"), listed, asked)
@@ -104,6 +104,10 @@ def _table_with(headings: Sequence[str], rows: Sequence[Sequence[object]], optio
     used = {heading: cells for heading, cells in optional.items() if any(cells)}
     wider = [(*row[:-1], *(cells[number] for cells in used.values()), row[-1]) for number, row in enumerate(rows)]
     table((*headings[:-1], *used, headings[-1]), wider)
+
+
+def _skills(skills: Sequence[str]) -> str:
+    return names(skills, 4) if skills else ""
 
 
 def _windows(state: State, order: Order) -> str:

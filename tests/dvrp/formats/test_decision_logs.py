@@ -48,7 +48,7 @@ def test_a_row_says_what_the_decision_changed(cli):
     assert (
         second.items() >= {"accepted": [], "rejected": ["p"], "moved": [{"order": "o", "from": "w", "to": "v"}]}.items()
     )
-    assert "moved o (w to v)" in cli("audit", path).out
+    assert "moved o (w to v)" in cli("audit", path, "--all").out
     assert dvrp.validate(path).rules["travel-time"] == "unchecked"
 
 

@@ -9,6 +9,7 @@ from specs.faults import FAULTS, ONE
 from specs.notation import action, instance, trace
 from tests.helpers import ROOT, write
 from tests.support.dispatched_runs import doomed, handed_over
+from tests.support.snapshot_logs import snapshot_log
 
 
 def times(plan):
@@ -96,3 +97,8 @@ def test_a_refused_action():
 def test_a_wrong_call_is_refused(run, options, words):
     with pytest.raises(dvrp.InputError, match=words):
         dvrp.explain(run, **options)
+
+
+def test_a_snapshot_log():
+    found = dvrp.explain(snapshot_log(trace(ONE, o={"latest_delivery": 3})), decision=1)["decision"]
+    assert (times(found["plans"]["v"]["after"]), found["foreseen"]) == ([("A", 0), ("B", 4)], ["latest-service"])
