@@ -11,7 +11,7 @@ from .page import page
 from .snapshots import LAYOUT, Snapshots, restore
 from .tables import ORDER_COLUMNS, PARTS, VISIT_COLUMNS, order_rows, visit_rows
 from .timelines import NOTHING, PHASES, Segment, Timelines, timelines_of
-from .walking import Moment, checked, start_of, visits_left, walk
+from .walking import Moment, checked, has_known_plan, start_of, visits_left, walk
 
 __all__ = [
     "LAYOUT",
@@ -34,6 +34,7 @@ __all__ = [
     "event_rows",
     "first_decision",
     "first_event",
+    "has_known_plan",
     "history",
     "involved",
     "layout",

@@ -26,9 +26,14 @@ def on_decision(fault: Fault, event: Decided) -> list[str]:
     noun = "dispatch" if isinstance(event, Dispatch) else "action"
     if fault.rule != "plan-limits":
         return [f"The {noun} is feasible if it {words}." for words, _ in islice(feasible, OFFERED)]
-    # A repair may leave what is foreseen for other vehicles and orders, but add nothing.
+    # A repair may leave what is foreseen for other vehicles and orders, but add nothing and abandon no order.
     rest = {key for key in _limits(state, event) if key[:2] != (fault.vehicle, fault.order)}
-    mended = (words for words, other in feasible if _limits(state, other) <= rest)
+    unplanned = set(forecast(state, event).unplanned)
+    mended = (
+        words
+        for words, other in feasible
+        if _limits(state, other) <= rest and unplanned.issuperset(forecast(state, other).unplanned)
+    )
     return [f"The limit is no longer foreseen if the {noun} {words}." for words in islice(mended, OFFERED)]
 
 

@@ -11,14 +11,14 @@ from msgspec.structs import replace
 
 from dvrp_model import Action, Order, OrderUpdate, VehicleDiversion, VehicleUpdate, Visit
 from dvrp_model import events as ev
-from dvrp_model.log.dispatches import has_known_plan, planned_status
+from dvrp_model.log.dispatches import planned_status
 from dvrp_model.log.records import StateSnapshot, order_of, vehicle_of
 from dvrp_model.rules.foresight import Decided
 from dvrp_model.state import IDLE, State, VehicleStatus
 from dvrp_model.timing import closes, opens, stays_until, windows
 from dvrp_model.values import Quantity, dimensions, excess, num, total
 
-from .walking import Moment
+from .walking import Moment, has_known_plan
 
 #: What a vehicle is shown to do, with its name and colour. Order evidence shows only "between" and "stopped".
 PHASES = {

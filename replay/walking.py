@@ -48,6 +48,11 @@ class Moment(NamedTuple):
         return [v for v, status in self.planned_before.items() if planned_status(self.state, v) != status]
 
 
+def has_known_plan(state: State, vehicle: str) -> bool:
+    """A vehicle that was under way before a log's first dispatch has a plan that the log does not show."""
+    return state.evidence == "full" or vehicle in state.dispatched
+
+
 def visits_left(status: VehicleStatus) -> tuple[Visit, ...]:
     """A vehicle's plan, with the origin visit only if work is left there."""
     return work_left(status) if status.to_pick_up or status.to_deliver else status.next

@@ -7,10 +7,11 @@ from typing import Any
 from msgspec import to_builtins
 from msgspec.structs import replace
 
+from dvrp._replay import has_known_plan
 from dvrp._validator import Decision, Monitor, Violation
 from dvrp_model import State, VehicleStatus
 from dvrp_model.forecast import VisitTimes, forecast
-from dvrp_model.log.dispatches import has_known_plan, planned_status
+from dvrp_model.log.dispatches import planned_status
 from dvrp_model.log.estimates import binding_event
 from dvrp_model.log.stream import Batch, Header
 from dvrp_model.plans import work_left

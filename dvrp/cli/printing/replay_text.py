@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
-from dvrp._replay import PARTS, plan_text, stay_text, visits_left, windows_text
+from dvrp._replay import PARTS, has_known_plan, plan_text, stay_text, visits_left, windows_text
 from dvrp.runs.explaining import Explanation
 from dvrp.runs.replaying import Difference
 from dvrp_model import Order, State
 from dvrp_model.instance import Calendar
-from dvrp_model.log.dispatches import has_known_plan, planned_status
+from dvrp_model.log.dispatches import planned_status
 from dvrp_model.state import IDLE
 from dvrp_model.timing import stays_until
 from dvrp_model.values import TOLERANCE, names, num
