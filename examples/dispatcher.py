@@ -93,7 +93,7 @@ class Fleet:
 
     def __init__(self, log: dvrp.Recorder, seed: int) -> None:
         self.log, self.traffic = log, random.Random(seed)
-        self.vans = [Van("red"), Van("blue")]
+        self.vans = [Van("A"), Van("B")]
         for van in self.vans:
             log.vehicle(van.name, at=van.place, capacity=CAPACITY)
 
@@ -132,20 +132,19 @@ def orders(seed: int) -> Iterator[tuple[float, Stop, Stop]]:
         yield now, Stop(start, order, is_pickup=True), Stop(end, order, is_pickup=False, latest=now + PROMISE)
 
 
-def run_day(solver: Solver, out: str | None = None, seed: int = 1) -> dvrp.Recorder:
+def run_day(solver: Solver, out: str | None = None, seed: int = 9) -> dvrp.Recorder:
     with dvrp.Recorder(out, travel={"kind": "euclidean", "speed": 1}, strict=True) as log:
         fleet = Fleet(log, seed)
         for now, pickup, delivery in orders(seed):
             fleet.drive(until=now)
-            log.request(
-                now, pickup.order, pickup=pickup.place, delivery=delivery.place, latest_delivery=delivery.latest
-            )
+            order = pickup.order
+            log.request(now, order, pickup=pickup.place, delivery=delivery.place, latest_delivery=delivery.latest)
             if choice := solver.solve(now, fleet.vans, pickup, delivery):
                 van, plan = choice
                 log.dispatch(now, {van.name: [stop.as_visit() for stop in plan]})
                 fleet.send(now, van, plan)
             else:
-                log.reject(now, pickup.order)
+                log.reject(now, order)
         fleet.drive(until=math.inf)
     return log
 
