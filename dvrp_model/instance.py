@@ -308,6 +308,7 @@ Constraint = Literal[
     "battery",
     "break",
     "plan-limits",
+    "claims",
 ]
 
 

@@ -36,6 +36,11 @@ def advice(fault: Fault) -> list[str]:
     state, event, rule, vehicle, order = fault.state, fault.event, fault.rule, fault.vehicle, fault.order
     if rule not in RULES:
         return []
+    if rule == "claims" and event is None:
+        return [
+            "The figure is wrong, or the log lacks some of the run, or the figure has another unit or definition than "
+            "the metric of that name. `dvrp table` shows each order's and each vehicle's share."
+        ]
     found = list(on_aspects(fault)) or list(on_dispatches(fault))
     if not found and (special := list(on_limits(fault)) or list(on_changes(fault))):
         return special

@@ -3,6 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from .claims import read_claim
 from .coverage import NEVER_SHOWN, OF_LIMITS, required_but_unchecked
 from .figures.weights import known_part, weights_of
 from .monitor import Monitor, judge_log
@@ -25,6 +26,7 @@ __all__ = [
     "judge_log",
     "known_part",
     "order_ties",
+    "read_claim",
     "reference",
     "required_but_unchecked",
     "weights_of",

@@ -21,13 +21,14 @@ from dvrp_model import (
 )
 from dvrp_model.due import decision_due
 from dvrp_model.events import Step, VehicleEvent
-from dvrp_model.log.estimates import RULE_OF
+from dvrp_model.log.estimates import unchecked_for
 from dvrp_model.log.lenient import may_have_finished
 from dvrp_model.log.records import (
     EVENT_TYPES,
     Observation,
     OrderAssignment,
     OrderRejection,
+    Restatement,
 )
 from dvrp_model.log.stream import CONTAINS, Header
 from dvrp_model.problem import Problem, has_route_limit
@@ -68,7 +69,7 @@ UNPLACED = {
     )
 }
 #: The optional rules that `--strict` switches on, and that are advisories while they are off.
-OF_LIMITS = ("latest-service", "shift", "ride-time", "route-limit", "return", "battery", "break")
+OF_LIMITS = ("latest-service", "shift", "ride-time", "route-limit", "return", "battery", "break", "claims")
 
 
 class ObservedFeatures:
@@ -90,6 +91,8 @@ class ObservedFeatures:
     def before(self, event: Event, state: State) -> None:
         if isinstance(event, Observation) and event.charge is not None:
             self._limit("battery")
+        elif isinstance(event, Restatement) and event.rule == "claims":
+            self.claim()
         elif isinstance(event, Dispatch):
             self.is_usual = False
         elif isinstance(event, Step):
@@ -103,6 +106,9 @@ class ObservedFeatures:
             self.vehicle(state.problem.vehicles[event.vehicle], has_breaks=event.on_duty is not None)
         elif isinstance(event, DecisionEnforcement):
             self.visits(visit for route in event.action.routes.values() for visit in route.next)
+
+    def claim(self) -> None:
+        self._limit("claims")
 
     def visits(self, visits: Iterable[Visit | OriginVisit]) -> None:
         self.is_usual &= not any(visit.stay for visit in visits)
@@ -149,16 +155,12 @@ def unchecked(state: State, header: Header, observed: ObservedFeatures) -> dict[
         reasons["battery"] = "the log observes no `charge`"
     if problem.instance.decisions is None:
         reasons |= dict.fromkeys(["decision-trigger", "missed-event", "event-priority"], NO_DECISIONS)
-    for kind in header.estimates:
-        same = " and ".join(other for other in header.estimates if RULE_OF[other] == RULE_OF[kind])
-        reasons[RULE_OF[kind]] = f"the stated {same} times are only estimates: this run has actual times of its own"
     if header.snapshots:
         reasons |= dict.fromkeys((*OF_EXECUTION, "plan-limits"), SNAPSHOTS)
     reasons |= {rule.id: lack for rule in RULES.values() if (lack := beyond(rule.needs, state.evidence))}
     if state.has_dispatches:
         reasons = _with_dispatches(reasons, state, observed)
-    if header.estimates:
-        reasons["plan-limits"] = "the stated times are only estimates, and so bind no plan"
+    reasons |= unchecked_for(header.estimates)
     if state.evidence == "orders" and problem.counts_tasks and not any(map(has_route_limit, problem.vehicles.values())):
         del reasons["route-limit"]  # tasks are all that it limits, and those are logged
     if state.evidence == "orders" and (vehicle := _may_owe_a_break(state)):
@@ -239,8 +241,10 @@ def unfinished(state: State, waived: Collection[str]) -> list[str]:
     if state.unreleased:
         waiting = [order for order in state.problem.orders if order not in state.open and order not in state.closed]
         left.append(f"{len(waiting)} order(s) never requested: {names(waiting, 10)}")
-    if state.open:
-        left.append(f"{len(state.open)} order(s) still open: {names(state.open, 10)}")
+    if unserved := [order for order in state.open if order not in state.carrier]:
+        left.append(f"{len(unserved)} order(s) never served and still open: {names(unserved, 10)}")
+    if on_board := [order for order in state.open if order in state.carrier]:
+        left.append(f"{len(on_board)} order(s) left on board and still open: {names(on_board, 10)}")
     if busy := [
         vehicle
         for vehicle, status in state.vehicles.items()

@@ -24,22 +24,26 @@ from dvrp_model import (
     initial_state,
 )
 from dvrp_model.feasibility import check_loads
+from dvrp_model.finding import Finding
 from dvrp_model.log.errors import InputError
 from dvrp_model.log.estimates import binding_event, binding_instance
 from dvrp_model.log.stream import EVER_MALFORMED, Batch, Header, Log, malformed
 from dvrp_model.rules import RULES
+from dvrp_model.rules.claims import claims
 from dvrp_model.rules.foresight import plans_set
 from dvrp_model.soundness import order_fault
 from dvrp_model.transition import set_derived, set_rounded
 
 from . import coverage, summary
 from .audit import Audit, changes
+from .claims import evidenced
+from .clock_blame import OF_TIMES, Opening, blame_on_the_clock
 from .fast import PlanShortcut, fast_feed
 from .judge import Judge
 from .options import Options
 from .own_rules import OwnRules
 from .report import Decision, Report
-from .tally import Tally
+from .tally import Counted, Tally
 from .violations import Findings
 
 _CHANGES = OrderUpdate, OrderCancellation, OrderRejection, VehicleUpdate
@@ -52,9 +56,9 @@ class Monitor:
         # A duration is the difference of two times, which rounding can change by up to a step.
         self.tolerance = options.tolerance + header.rounded
         instance = binding_instance(header.instance, header.estimates)
-        strict = coverage.OF_LIMITS if options.strict else ()
-        if strict:
-            instance = replace(instance, constraints=tuple(dict.fromkeys((*instance.constraints, *strict))))
+        asked = coverage.OF_LIMITS if options.strict else ("claims",) if options.claims else ()
+        if asked:
+            instance = replace(instance, constraints=tuple(dict.fromkeys((*instance.constraints, *asked))))
         self.state = state = start or initial_state(instance, evidence=header.evidence, tolerance=self.tolerance)
         set_rounded(state, header.rounded)
         set_derived(state, header.derived)
@@ -64,6 +68,9 @@ class Monitor:
         self.findings.extend(check_loads(state) if state.carrier else ())
         self.judge = Judge(state, header, options, self.findings)
         self.clock = self.judge.clock
+        if header.reported or header.claims_agreed or options.claims:
+            self.judge.observed.claim()
+        self._opening = Opening() if options.diagnose else None
         if not options.plain:
             self.judge.surely_feasible = PlanShortcut(state)
         if start is not None:
@@ -89,6 +96,8 @@ class Monitor:
     def feed(self, batch: Batch) -> None:
         if not batch.events:
             return
+        if self._opening is not None:
+            self._opening.add(batch)
         if estimates := self.header.estimates:
             batch = replace(batch, events=[binding_event(event, estimates) for event in batch.events])
         self.judge.observed.kinds.update(map(type, batch.events))
@@ -152,7 +161,9 @@ class Monitor:
     def report(self, log: Log | None = None) -> Report:
         """The verdict if the log ends here."""
         state, header, options = self.state, self.header, self.options
+        figures = summary.figures(state, header, self.judge.metrics)
         last, tally = self._at_the_end()
+        false_claims = self._check_claims(figures, last, tally)
         violations = sorted([*self.findings.violations, *last.violations], key=lambda each: each.step)
         if header.instance.calendar is not None:
             violations = [replace(each, time=state.problem.moment(each.t)) for each in violations]
@@ -168,7 +179,10 @@ class Monitor:
             left.append(f"{len(log.unjudged)} decision(s) from line {log.unjudged[0][0]} on could not be judged")
             numbered = enumerate(log.unjudged, len(self.decisions) + 1)
             rows += [Decision(number=number, line=line, t=t, feasible=None) for number, (line, t) in numbered]
-        figures = summary.figures(state, header, self.judge.metrics)
+        format = log.format if log else "trace"
+        warnings = summary.warnings(state, options, reasons)
+        if self._opening and (blame := blame_on_the_clock(violations, self._opening, header, options, format, _keeps)):
+            warnings.insert(0, blame)
         return Report(
             source=log.source if log else self.source or "<events>",
             sha256=log.sha256 if log else None,
@@ -178,7 +192,7 @@ class Monitor:
             violations=violations,
             rules=statuses,
             metrics=figures.values,
-            format=log.format if log else "trace",
+            format=format,
             tolerance=self.tolerance,
             unchecked=reasons,
             waived={rule: count + last.waived[rule] for rule, count in self.findings.waived.items()},
@@ -188,10 +202,11 @@ class Monitor:
                 *stopped,
                 *summary.notes(state, header),
                 *figures.notes,
+                *(f"A claim is false: {finding.message}." for finding in false_claims if claims.id in last.advised),
             ],
             decisions=rows if options.audit else None,
             advisories=summary.advisories(self.findings, last, self.judge.metrics),
-            warnings=summary.warnings(state, options, reasons),
+            warnings=warnings,
             rounded=header.rounded,
             forgiven=summary.most_forgiven(self.judge.completion),
             metric_marks=figures.marks,
@@ -210,6 +225,26 @@ class Monitor:
         for running in self._own.running:
             tally.checked[running.rule.id] += coverage.facts_of(running.rule, self.judge.observed)
         return last, tally
+
+    def _check_claims(self, figures: summary.Figures, last: Findings, tally: Tally) -> list[Finding]:
+        found: list[Finding] = []
+        tally.checked[claims.id] += self.header.claims_agreed
+        for claim in evidenced(self.options.claims, figures, self.state, self.header, self.events):
+            tally.count([Counted(claims.id, claims.facts)], claim)
+            found += claims.check(self.state, claim)
+        for finding in found:
+            last.add(finding, at=self.findings.current)
+        return found
+
+
+def _keeps(opening: Opening, header: Header, options: Options) -> bool:
+    """Whether it breaks no rule on times."""
+    monitor = Monitor(header, options)
+    for batch in opening.batches:
+        monitor.feed(batch)
+        if any(violation.rule in OF_TIMES for violation in monitor.findings.violations):
+            return False
+    return not opening.is_whole or not any(violation.rule in OF_TIMES for violation in monitor.report().violations)
 
 
 def judge_log(log: Log, options: Options) -> Report:

@@ -7,6 +7,7 @@ from msgspec import Struct
 
 from dvrp_model.log.errors import InputError
 from dvrp_model.rules import RULES
+from dvrp_model.rules.claims import Claim
 from dvrp_model.rules.custom import CustomRule
 from dvrp_model.values import TOLERANCE, nearest
 
@@ -14,7 +15,8 @@ from dvrp_model.values import TOLERANCE, nearest
 class Options(Struct, frozen=True, kw_only=True):
     """`strict` switches on the optional rules whose limits the log states. A rule in `require` must not be unchecked.
 
-    With `plain`, every event goes to the model's rules and no shortcut is taken.
+    With `plain`, every event goes to the model's rules and no shortcut is taken. `claims` are held to the events.
+    With `diagnose`, the report says if the log's clock may be to blame for its violations.
     """
 
     tolerance: float = TOLERANCE
@@ -24,6 +26,8 @@ class Options(Struct, frozen=True, kw_only=True):
     plain: bool = False
     strict: bool = False
     require: Sequence[str] = ()
+    claims: Sequence[Claim] = ()
+    diagnose: bool = False
 
     def __post_init__(self) -> None:
         if not 0 <= self.tolerance < math.inf:

@@ -89,8 +89,9 @@ class Report(Struct, Presented, kw_only=True):
     """`unchecked` gives the reason for each such rule, `waived` the violations not listed for each waived one,
     and `unfinished` what the log left undone. `decisions` is filled by an audit.
 
-    `advisories` counts the broken limits of each optional rule that is off. `warnings` name the rules that were asked
-    for and are unchecked. `tolerance` is the most that one comparison allows, the `rounded` step included.
+    `advisories` counts the broken limits of each optional rule that is off. `warnings` say if the log's clock may be to
+    blame, and name the rules that were asked for and are unchecked. `tolerance` is the most that one comparison allows,
+    the `rounded` step included.
     `metric_marks` flags the metrics that are not exact. `checks` has the counts from which each rule's status follows.
     """
 

@@ -105,7 +105,7 @@ class Figures(NamedTuple):
 def figures(state: State, header: Header, metrics: Metrics) -> Figures:
     """The source's own figures stand in only where the events give none."""
     own = metrics.totals(state, moves=not header.snapshots, requests="order_request" not in header.may_omit)
-    claimed = {name: value for name, value in header.reported.items() if own.get(name) is None}
+    claimed = {name: float(value) for name, value in header.reported.items() if own.get(name) is None}
     marks = metrics.marks(state, own)
     marks |= dict.fromkeys(claimed, "reported")
     reason = None if metrics.weights is None or "score" in claimed else why_no_score(metrics.weights, own)

@@ -50,7 +50,7 @@ _OF_INSTANCES = {
     "decimal": _declared(Literal[".", ","]),
 }
 _OF_LOGS = {
-    "format": _option(str, "The log's format, if it is not to be detected."),
+    "format": _option(str, "The log's format, if it is not to be detected, or FILE.py:NAME for a reader of yours."),
     "instance": _option(str, "The instance, where the log lacks it.", metavar="PATH"),
     **_OF_INSTANCES,
     "seed": _declared(int, after="[default: 1]", min=0),
@@ -77,6 +77,7 @@ _OF_VERDICTS = {
     "ignore": _option(list[str], "Waive a rule; the report says so. Repeatable.", metavar="ID"),
     "require": _option(list[str], "The verdict is incomplete if this rule is unchecked. Repeatable.", metavar="RULE"),
     "strict": _option(bool, "Switch on each optional rule whose limit the log states.", "--strict/--no-strict"),
+    "claims": _option(list[str], "Hold a figure to the log's events. Repeatable.", "--claim", metavar="METRIC=VALUE"),
     "rules": Rules,
     "tolerance": _option(float, "Times that differ by no more than this are equal. [default: as stored, or 1e-06]"),
 }

@@ -46,6 +46,8 @@ def _show(found: Verification, file: str, run: str) -> None:
             stated.append("strict")
         if new.require:
             stated.append(f"required: {names(new.require, 40)}")
+        if new.claims:
+            stated.append(f"claims: {names(new.claims, 40)}")
         say(f"  {'; '.join(stated)}; waived: {names(new.waived, 40)}; unchecked: {names(new.unchecked, 40)}")
         if new.advisories:
             counts = ", ".join(f"{rule} {count:,}" for rule, count in new.advisories.items())

@@ -7,6 +7,7 @@ from typing import Any, get_args
 
 from msgspec.structs import replace
 
+from dvrp.host.user_code import load
 from dvrp_model.instance import Constraint, Instance
 from dvrp_model.log.errors import InputError
 from dvrp_model.log.stream import Batch, Log
@@ -49,9 +50,26 @@ def _plug_ins() -> Iterator[Reader]:
         yield reader
 
 
+def is_own_reader(format: str | None) -> bool:
+    """Whether a format names code of the user's, as FILE.py:NAME."""
+    return format is not None and (":" in format or format.endswith(".py"))
+
+
+def _own_reader(reference: str) -> Reader:
+    loaded = load(reference, "reader")
+    reader: Reader = loaded() if isinstance(loaded, type) else loaded
+    if not isinstance(getattr(reader, "name", None), str) or not callable(getattr(reader, "read", None)):
+        raise InputError(f'"{reference}" is no reader: it needs a `name`, and a method `read(source, settings)`')
+    if reader.name in BUILT_IN:
+        raise InputError(f'the reader "{reference}" is named "{reader.name}", as one of dvrp is; give it another name')
+    return reader
+
+
 def reader_for(source: Source, format: str | None) -> Reader:
     if format in BUILT_IN:
         return _built_in(format)
+    if format is not None and is_own_reader(format):
+        return _own_reader(format)
     known = []
     for reader in readers():
         if reader.name == format or (format is None and reader.detect(source)):

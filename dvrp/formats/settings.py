@@ -17,7 +17,7 @@ from .files.source import Source
 from .instances import read_instance
 from .used_options import refuse_unused, used_by_instance
 
-_OF_VERDICTS = ("tolerance", "ignore", "rules", "strict", "require", "evidence", "db")
+_OF_VERDICTS = ("tolerance", "ignore", "rules", "strict", "require", "claims", "evidence", "db")
 
 
 def _checked(name: str, value: Any, kind: Any) -> Any:

@@ -174,7 +174,9 @@ def _write_small_trace(run: Replay, fault: Violation, setting: Fault, out: PathL
     if fault.rule in criteria.not_run():
         cause = f"--out needs the code of your rule {fault.rule} to cut the trace down; name it with --rule"
         raise InputError(cause, run._log.source)
-    options = criteria.options()
+    if fault.rule == "claims" and setting.at_the_end:
+        raise InputError("a claim is about the whole run, so --out cannot cut the trace down", run._log.source)
+    options = replace(criteria, claims=()).options()
 
     def others(header: Header, events: list[Event]) -> int | None:
         try:

@@ -246,7 +246,7 @@ class Replay(InMemoryRun):
     @cached_property
     def _monitor(self) -> Monitor:
         """A monitor that has seen the whole run, for what a report does not keep."""
-        monitor = Monitor(self._header, self._case.criteria.options(), self._log.source)
+        monitor = Monitor(self._header, self._case.criteria.options(diagnose=True), self._log.source)
         for batch in self._batches():
             monitor.feed(batch)
         return monitor
@@ -308,7 +308,9 @@ class Replay(InMemoryRun):
             "violations": len(report.violations),
             "violated": [rule for rule, status in report.rules.items() if status == "violated"],
             "tolerance": report.tolerance,
-            "options": {key: options[key] for key in ("strict", "ignore", "require", "constraints", "own_rules")},
+            "options": {
+                key: options[key] for key in ("strict", "ignore", "require", "claims", "constraints", "own_rules")
+            },
             "warnings": report.warnings,
             "unfinished": report.unfinished,
             **described(self._stop),

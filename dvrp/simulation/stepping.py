@@ -81,7 +81,7 @@ class Simulation:
         self._default_decisions = loaded.decisions is None
         self._outputs = Outputs(
             header=replace(header, estimates=tuple(dict.fromkeys((*header.estimates, *actual)))),
-            criteria=Criteria(rules=one_or_more(rules)).over(_inherited or Criteria()),
+            criteria=Criteria(rules=one_or_more(rules)).over(replace(_inherited or Criteria(), claims=())),
             source=_source or instance,
             out=out,
             db=db,

@@ -39,6 +39,9 @@ def as_decision(solution: Solution, report: Report, number: int = 1) -> Report:
 
 def judge_calls(log: Calls, constraints: Sequence[str], options: Options) -> Report:
     """A line that cannot be judged has a row, and keeps the file from conforming. If none can, the file is refused."""
+    if options.claims:
+        raise InputError("each call is judged alone, so a file of calls has no figures to claim", log.source)
+    options = replace(options, diagnose=False)
     reports, unread, rows = dict[int, Report](), list[InputError](), list[Decision]()
     for number, call in enumerate(log.calls, 1):
         if isinstance(call, InputError):

@@ -47,7 +47,7 @@ class Case(Struct, kw_only=True):
         self.second_reading = SecondReading(self.log, self.criteria.options(plain=True))
 
     def judge(self, *, audit: bool = False, plain: bool = False) -> Report:
-        options = self.criteria.options(audit=audit, plain=plain)
+        options = self.criteria.options(audit=audit, plain=plain, diagnose=True)
         if isinstance(self.log, Calls):
             return self.conclude(judge_calls(self.log, self.settings.constraints, options))
         return self.conclude(judge_log(self.log, options))

@@ -59,6 +59,7 @@ class Certificate(Struct, kw_only=True, forbid_unknown_fields=True):
     tolerance_option: Amount | None = None
     strict: bool = False
     require: list[str] = field(default_factory=list)
+    claims: list[str] = field(default_factory=list)
     own_rules_sha256: dict[str, str] = field(default_factory=dict)
     own_rules_not_run: list[str] = field(default_factory=list)
     files: dict[str, str] | None = None
@@ -127,6 +128,7 @@ def issue(case: Case, report: Report) -> Certificate:
         tolerance_option=criteria.tolerance_or_default,
         strict=bool(criteria.strict),
         require=list(criteria.require),
+        claims=list(criteria.claims),
         own_rules_sha256={as_rule(name).id: source_sha256(name) for name in own_rules},
         own_rules_not_run=criteria.not_run(),
         files=dict(sorted(case.files.items())),

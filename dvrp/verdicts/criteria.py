@@ -1,15 +1,15 @@
 """What a user asks of a verdict: the tolerance, waivers, required rules and rules of their own."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from numbers import Real
 from typing import Any
 
 from msgspec import Struct, field
 from msgspec.structs import replace
 
-from dvrp._validator import Options, Report, required_but_unchecked
+from dvrp._validator import Options, Report, read_claim, required_but_unchecked
 from dvrp_model.log.errors import InputError
-from dvrp_model.values import TOLERANCE
+from dvrp_model.values import TOLERANCE, kind_of
 
 from .own_rules import RuleLike, as_rule
 
@@ -38,6 +38,16 @@ def one_or_more(given: Any) -> tuple[Any, ...]:
     return tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)
 
 
+def as_claims(given: Any) -> tuple[str, ...]:
+    """As a command gives them. A text keeps its last zeros, which a number cannot."""
+    if isinstance(given, Mapping):
+        return tuple(f"{metric}={value}" for metric, value in given.items())
+    for claim in (found := one_or_more(given)):
+        if not isinstance(claim, str):
+            raise InputError(f'claims are a dict such as {{"wait_mean": 12.3}}, not {kind_of(claim)}')
+    return found
+
+
 def joined(*lists: Iterable[str]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(rule for some in lists for rule in some))
 
@@ -47,7 +57,7 @@ class Criteria(Struct, frozen=True, kw_only=True):
 
     `rules` are the user's own. They stay as they were given, so that their names can go to other processes.
     `earlier_rules` holds the id and statement of each own rule of an earlier verdict. Its code is never loaded, so it
-    is unchecked unless `rules` has it too.
+    is unchecked unless `rules` has it too. Each of the `claims` is METRIC=VALUE.
     """
 
     tolerance: float | None = None
@@ -56,6 +66,7 @@ class Criteria(Struct, frozen=True, kw_only=True):
     strict: bool | None = None
     rules: tuple[RuleLike, ...] = ()
     earlier_rules: dict[str, str] = field(default_factory=dict)
+    claims: tuple[str, ...] = ()
 
     @classmethod
     def taken_from(cls, keywords: dict[str, Any]) -> "Criteria":
@@ -70,6 +81,7 @@ class Criteria(Struct, frozen=True, kw_only=True):
             require=listed(keywords.pop("require", ())),
             strict=keywords.pop("strict", None),
             rules=one_or_more(rules),
+            claims=as_claims(keywords.pop("claims", ())),
         )
 
     @property
@@ -77,7 +89,11 @@ class Criteria(Struct, frozen=True, kw_only=True):
         return TOLERANCE if self.tolerance is None else self.tolerance
 
     def over(self, stored: "Criteria") -> "Criteria":
-        """These, completed by a stored run's. Lists add up, but requiring a rule lifts its waiver, and the reverse."""
+        """These, completed by a stored run's. Lists add up, but requiring a rule lifts its waiver, and the reverse.
+
+        A new claim on a metric replaces the stored one.
+        """
+        claimed = {read_claim(claim).metric for claim in self.claims}
         return Criteria(
             tolerance=stored.tolerance if self.tolerance is None else self.tolerance,
             ignore=joined((rule for rule in stored.ignore if rule not in self.require), self.ignore),
@@ -85,6 +101,7 @@ class Criteria(Struct, frozen=True, kw_only=True):
             strict=stored.strict if self.strict is None else self.strict,
             rules=self.rules,
             earlier_rules=stored.earlier_rules,
+            claims=joined((claim for claim in stored.claims if read_claim(claim).metric not in claimed), self.claims),
         )
 
     def over_in_memory(self, earlier: "Criteria") -> "Criteria":
@@ -102,7 +119,7 @@ class Criteria(Struct, frozen=True, kw_only=True):
         named = {as_rule(rule).id for rule in self.rules}
         return [rule for rule in self.earlier_rules if rule not in named]
 
-    def options(self, *, audit: bool = False, plain: bool = False) -> Options:
+    def options(self, *, audit: bool = False, plain: bool = False, diagnose: bool = False) -> Options:
         """The criteria as the validator takes them, with own rules loaded. Refuses what is wrong in them."""
         not_run = self.not_run()
         return Options(
@@ -113,6 +130,8 @@ class Criteria(Struct, frozen=True, kw_only=True):
             rules=[as_rule(rule) for rule in self.rules],
             audit=audit,
             plain=plain,
+            claims=[read_claim(claim) for claim in self.claims],
+            diagnose=diagnose,
         )
 
     def with_rules_not_run(self, report: Report) -> Report:

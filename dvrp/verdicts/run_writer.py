@@ -60,7 +60,7 @@ def judged_for_storing(
 ) -> Iterator[tuple[Report, Callable[[_store.Store, str | None], str]]]:
     """Judge a log. Gives the report, and a function that stores the run with it and gives the run's name."""
     log = case.log
-    monitor = Monitor(log.header, case.criteria.options(audit=audit, plain=plain), log.source)
+    monitor = Monitor(log.header, case.criteria.options(audit=audit, plain=plain, diagnose=True), log.source)
     with RunWriter(monitor) as writer:
         for batch in log.batches:
             monitor.feed(batch)

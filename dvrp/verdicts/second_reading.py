@@ -12,6 +12,7 @@ from dvrp_model.log.stream import Batch, Log
 from .witnesses import NoCompletion, witness_of
 
 AGREES, NOT_COVERED = "agrees", "not covered"
+_READ_TWICE = RULES.keys() - {"claims"}
 
 
 class Disagreement(Exception):
@@ -37,7 +38,8 @@ class SecondReading:
 
     def _new_checker(self, constraints: Iterable[str] = ()) -> reference.Checker:
         options = self._options
-        return reference.Checker(tolerance=options.tolerance, constraints=constraints, waived=options.ignore)
+        waived = (*options.ignore, "claims")  # metrics come from the validator alone
+        return reference.Checker(tolerance=options.tolerance, constraints=constraints, waived=waived)
 
     def _following(self, batches: Iterable[Batch]) -> Iterator[Batch]:
         """The validator has each batch first, and so refuses bad input."""
@@ -62,6 +64,8 @@ class SecondReading:
 
     def conclude(self, report: Report) -> None:
         """Raises Disagreement."""
+        if report.rules["claims"] in ("held", "violated"):
+            self.subject += ", without its claims"
         if self._is_partial and not self.result:
             report = self._read_a_completion(report)
         if self.result:
@@ -69,7 +73,9 @@ class SecondReading:
         expected, verdict = _by_the_model(report), self._checker.verdict()
         stops_early = bool(self._log.unjudged) and {verdict.word, expected} == {"conforms", "incomplete"}
         if verdict.word != expected and not stops_early:
-            first = next((f": {each.rule}: {each.message}" for each in report.violations if each.rule in RULES), "")
+            first = next(
+                (f": {each.rule}: {each.message}" for each in report.violations if each.rule in _READ_TWICE), ""
+            )
             raise Disagreement(
                 f"the two readings of {self.subject} disagree, so no certificate is made. "
                 f'The validator says "{expected}{first}", and the reference checker "{verdict}"'
@@ -94,8 +100,8 @@ class SecondReading:
 
 
 def _by_the_model(report: Report) -> str:
-    """The verdict without a user's own rules, and without `require`."""
-    if any(violation.rule in RULES for violation in report.violations):
+    """The verdict without claims, without a user's own rules, and without `require`."""
+    if any(violation.rule in _READ_TWICE for violation in report.violations):
         return "violates"
     required = {required_but_unchecked(rule) for rule in report.unchecked}
     return "conforms" if required.issuperset(report.unfinished) else "incomplete"

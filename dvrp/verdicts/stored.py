@@ -62,6 +62,7 @@ def criteria_as_json(criteria: Criteria, header: Header) -> dict[str, Any]:
         "tolerance": float(criteria.tolerance_or_default),
         "ignore": list(criteria.ignore),
         "require": list(criteria.require),
+        "claims": list(criteria.claims),
         "strict": bool(criteria.strict),
         "constraints": list(header.instance.constraints),
         "own_rules": criteria.own_statements(),
@@ -106,6 +107,7 @@ def _with_options(report: Report, stored: Any) -> StoredVerdict:
         tolerance=option("tolerance", float),
         ignore=option("ignore", tuple[str, ...], ()),
         require=option("require", tuple[str, ...], ()),
+        claims=option("claims", tuple[str, ...], ()),
         strict=option("strict", bool, False),
         earlier_rules=option("own_rules", dict[str, str], {}),
     )

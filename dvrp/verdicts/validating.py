@@ -1,6 +1,6 @@
 """The functions that judge a whole run: `validate`, `audit` and `assert_conforms`."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from dvrp._validator import Report, required_but_unchecked
@@ -32,6 +32,7 @@ def validate(
     constraints: Iterable[str] = (),
     strict: bool | None = None,
     require: Iterable[str] = (),
+    claims: Mapping[str, float | str] | None = None,
     db: PathLike | None = None,
     **reading: Any,
 ) -> Report:
@@ -42,9 +43,8 @@ def validate(
     those given here. Raises InputError for what cannot be read, and for an option that cannot be applied.
     """
     with_decisions = reading.pop("audit", False)
-    criteria = Criteria.taken_from(
-        {"tolerance": tolerance, "ignore": ignore, "rules": rules, "strict": strict, "require": require}
-    )
+    judging = {"tolerance": tolerance, "ignore": ignore, "rules": rules, "strict": strict, "require": require}
+    criteria = Criteria.taken_from(judging | {"claims": claims})
     settings = Settings.of({"instance": instance, "constraints": listed(constraints), **reading})
     with open_case(log, settings, criteria, db, evidence=evidence, takes_calls=True) as case:
         return case.judge(audit=with_decisions)

@@ -11,7 +11,7 @@ from msgspec.structs import replace
 
 from dvrp.formats.files.source import PathLike
 from dvrp.formats.mdrp.earlier import instance_of_version_2
-from dvrp.formats.registry import with_constraints
+from dvrp.formats.registry import is_own_reader, with_constraints
 from dvrp.formats.settings import Settings
 from dvrp.formats.used_options import PATHS, can_be_read_twice, flag
 from dvrp_model import Instance
@@ -74,6 +74,10 @@ def verify(file: str, run: str, given: Settings, rules: Sequence[str], db: PathL
         cause = f"it was made with rules of the user's own ({names(old.own_rules)}); name them with --rule"
         raise InputError(cause, file)
     recorded = certificates.settings_of(old, file)
+    if is_own_reader(recorded.format) and given.format is None and stored_name(run) is None:
+        raise InputError(
+            f"it was made with a reader of the user's own ({recorded.format}); name it with --format", file
+        )
     settings = replace(recorded, **given.stated())  # what is given now goes first, since files move
     unused = _unused(old, run, settings, db) - given.stated().keys()
     settings, criteria = settings.without(unused), _criteria(old, rules)
@@ -123,6 +127,7 @@ def _criteria(old: Certificate, rules: Sequence[str]) -> Criteria:
         tolerance=old.tolerance if old.tolerance_option is None else old.tolerance_option,
         ignore=tuple(old.waived),
         require=tuple(old.require),
+        claims=tuple(old.claims),
         strict=old.strict,
         rules=tuple(rules),
         earlier_rules={rule: rule for rule in old.own_rules_not_run},

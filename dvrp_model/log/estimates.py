@@ -29,6 +29,15 @@ _FIELDS = {
 _NO_TIME = (Factor(start=-1e100, factor=1e-200),)
 
 
+def unchecked_for(estimates: Collection[ActivityKind]) -> dict[str, str]:
+    """The rules that estimates leave unchecked, each with the reason."""
+    reasons = {"plan-limits": "the stated times are only estimates, and so bind no plan"} if estimates else {}
+    for kind in estimates:
+        same = " and ".join(other for other in estimates if RULE_OF[other] == RULE_OF[kind])
+        reasons[RULE_OF[kind]] = f"the stated {same} times are only estimates: this run has actual times of its own"
+    return reasons
+
+
 def binding_instance(instance: Instance, estimates: Collection[ActivityKind]) -> Instance:
     if not estimates:
         return instance

@@ -73,6 +73,7 @@ RestatedRule = Literal[
     "dock-capacity",
     "order-decision",
     "acceptance-final",
+    "claims",
 ]
 
 

@@ -10,7 +10,7 @@ from ..extensions import OrderUpdate, VehicleDiversion, VehicleUpdate
 from ..finding import Finding
 from ..instance import Instance, Record
 from ..soundness import InvalidInstance, check_joining
-from ..values import Amount, Evidence
+from ..values import Amount, Evidence, Time
 from .records import Dispatch, Event, OrderAssignment, OrderRejection, StateSnapshot, VehiclePosition
 
 TRACE_FORMAT: Final = "dvrp-trace/1"
@@ -18,6 +18,8 @@ TRACE_FORMAT: Final = "dvrp-trace/1"
 #: What a vehicle does that has a stated duration.
 ActivityKind = Literal["travel", "parking", "docking", "loading", "unloading"]
 Geometry = Literal["euclidean", "manhattan", "haversine"]
+#: A whole number stays one, since 55 claims less than 55.0.
+Figure = Annotated[int, Meta(ge=-(2**63), le=2**63 - 1)] | Time
 #: A file (None where the log is one file) and a line in it.
 Spot = tuple[str | None, int]
 
@@ -27,7 +29,8 @@ class Header(Record, frozen=True):
 
     A translated log says here what its source could not show: rules that are `unchecked`, each with the reason,
     the step to which its times were `rounded`, and whether it has `snapshots` in place of the execution.
-    `reported` are the source's own figures, which stand in for metrics that the events do not give.
+    `reported` are the source's own figures: claims, which also stand in for metrics that the events do not give.
+    `claims_agreed` counts further claims that the reader has found true. Each false one is a restatement.
     `unfinished` says why the source is known to end early. With `ties_to_even`, halves were rounded both ways.
     `may_omit` names the events that the source might not record even where they happen.
     `derived` names the events whose times were chosen to fit the others. They hold no rule of a user.
@@ -42,7 +45,7 @@ class Header(Record, frozen=True):
     unchecked: dict[str, str] = field(default_factory=dict)
     rounded: Amount = 0.0
     snapshots: bool = False
-    reported: dict[str, Amount] = field(default_factory=dict)
+    reported: dict[str, Figure] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     unfinished: str | None = None
     meta: Any = None
@@ -52,6 +55,7 @@ class Header(Record, frozen=True):
     geometry: Geometry | None = None
     derived: tuple[str, ...] = ()
     passed_over: Annotated[int, Meta(ge=0)] = 0
+    claims_agreed: Annotated[int, Meta(ge=0)] = 0
 
     @property
     def shows_all_events(self) -> bool:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from . import breaks, consistency, decisions, execution, foresight, limits, optional, orders, routes
+from . import breaks, claims, consistency, decisions, execution, foresight, limits, optional, orders, routes
 from .catalogue import Rule
 
 #: Raised by every release that changes what a rule accepts. Certificates record it.
@@ -19,4 +19,4 @@ def _defined_in(*files: object) -> dict[str, Rule[Any]]:
 
 
 #: By id, in the order in which reports list them.
-RULES = _defined_in(orders, routes, execution, decisions, consistency, optional, limits, breaks, foresight)
+RULES = _defined_in(orders, routes, execution, decisions, consistency, optional, limits, breaks, foresight, claims)

@@ -9,6 +9,11 @@ from dvrp_model.instance import Objective
 from dvrp_model.timing import closes, place_of
 
 Figures = dict[str, float | int | None]
+#: The metrics that an objective adds to those of every report.
+OF_BENCHMARKS = (
+    *("score", "overtime", "total_payment", "click_to_door_mean", "click_to_door_max", "ready_to_pickup_mean"),
+    *("utilization_mean", "orders_per_bundle_mean"),
+)
 
 
 class Score(Protocol):

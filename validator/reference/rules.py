@@ -10,7 +10,7 @@ ALWAYS_ON = STRUCTURAL | frozenset(
     dock-capacity dock-queue earliest-departure event-priority postponement log-consistency skills""".split()
 )
 #: `--strict` switches these on.
-OF_LIMITS = frozenset("latest-service shift ride-time route-limit return battery break".split())
+OF_LIMITS = frozenset("latest-service shift ride-time route-limit return battery break claims".split())
 OPTIONAL = OF_LIMITS | frozenset(
     "planned-delivery no-split no-rejection route-locked assignment-final destination-locked one-bundle".split()
 )

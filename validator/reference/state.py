@@ -111,6 +111,8 @@ class Run:
         self.constraints, self.waived = {*instance.constraints, *constraints}, set(waived)
         for rule in (self.constraints - self.waived).intersection(NOT_COVERED):
             raise NotCovered(f"the rule {rule} is on: {NOT_COVERED[rule]}")
+        if header.reported and "claims" in self.constraints - self.waived:
+            raise NotCovered("the rule claims is on: it needs metrics, which the reference checker does not work out")
         self.decisions = instance.decisions or Record(**SHAPES["decisions"] | {"delay": "measured"})
         self.t: float = instance.start_time
         self.line, self.stated_tolerance, self.tolerance = 1, tolerance, tolerance

@@ -27,7 +27,7 @@ _ON_A_MAP = _ANY_TRAVEL | dict(speed=1.0, detour=1.0)
 #: The fields of each record, with their defaults. A limit that is not stated is infinite.
 SHAPES: dict[str, dict[str, Any]] = {
     "header": dict(format=NEEDED, instance=NEEDED, evidence="full", rounded=0.0, snapshots=False)
-    | dict(estimates=(), derived=(), unfinished=None, passed_over=0),
+    | dict(estimates=(), derived=(), unfinished=None, passed_over=0, reported=None),
     "instance": dict(format="dvrp-instance/1", start_time=0.0, locations=(), vehicles=NEEDED, orders=(), travel=None)
     | dict(decisions=None, parking_time=0.0, docking_time=0.0, constraints=(), timing="exact", diversion=False),
     "location": dict(id=NEEDED, x=None, y=None, docks=None, depot=False, approach_time=0.0, leave_time=0.0)
@@ -75,7 +75,7 @@ EVENTS: dict[str, dict[str, Any]] = {
 }
 #: These decide no verdict: they are for people, for figures or for a simulation.
 IGNORED = {
-    "header": set("unchecked reported notes ties_to_even may_omit geometry".split()),
+    "header": set("unchecked claims_agreed notes ties_to_even may_omit geometry".split()),
     "instance": set("name time_unit noise objective updates calendar".split()),
     "order": {"prize"},
     "vehicle": {"fixed_cost"},

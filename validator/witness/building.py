@@ -66,7 +66,7 @@ class _Builder:
         on = [
             rule
             for rule in dict.fromkeys([*header.instance.constraints, *sorted(by_strict)])
-            if rule not in options.ignore
+            if rule not in (*options.ignore, "claims")
         ]
         self.instance = replace(header.instance, constraints=tuple(on))
         state = initial_state(
@@ -213,6 +213,7 @@ class _Builder:
             rounded=0.0,
             ties_to_even=False,
             snapshots=False,
+            reported={},  # these are about the run, and its completion may take other ways
             estimates=(*header.estimates, "travel") if "travel-time" in given_up else header.estimates,
             unchecked=dict(self.report.unchecked),
             notes=(*header.notes, *notes),

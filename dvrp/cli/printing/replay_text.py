@@ -32,7 +32,13 @@ def show_verdict(found: dict[str, Any]) -> None:
         stated.append(f"tolerance {found['tolerance']:g}")
     if options["strict"]:
         stated.append("strict")
-    titles = {"ignore": "waived", "require": "required", "constraints": "optional rules", "own_rules": "own rules"}
+    titles = {
+        "ignore": "waived",
+        "require": "required",
+        "claims": "claims",
+        "constraints": "optional rules",
+        "own_rules": "own rules",
+    }
     stated += [f"{title}: {names(options[key], 20)}" for key, title in titles.items() if options[key]]
     if stated:
         say(f"  {'; '.join(stated)}")

@@ -91,10 +91,11 @@ def _headlines(report: Report) -> Iterator[str]:
     if never := _never_shown(report):
         yield f"Not in this kind of log: {never}."
     for rule, count in report.advisories.items():
-        yield (
-            f"Advisory: the log states limits for {rule} and breaks them {counted(count, 'time')}. "
-            f"--strict or --constraint {rule} makes that a violation."
-        )
+        if rule == "claims":
+            broken = f"the log makes {counted(count, 'claim')} that its events contradict"
+        else:
+            broken = f"the log states limits for {rule} and breaks them {counted(count, 'time')}"
+        yield f"Advisory: {broken}. --strict or --constraint {rule} makes that a violation."
     if (tolerance := round(report.tolerance - report.rounded, 12)) > TOLERANCE:
         most = report.forgiven
         gain = "nothing" if most is None else f"vehicle {most.vehicle} the most, {num(most.total)} in total"

@@ -6,6 +6,7 @@ from itertools import chain
 from typing import Any, TypeVar
 
 import msgspec
+from msgspec.structs import replace
 
 from dvrp.formats.files import json_text, text
 from dvrp.formats.files.file import File
@@ -20,6 +21,7 @@ from dvrp_model.log.errors import InputError
 from dvrp_model.log.ids import IdNormalizer
 from dvrp_model.log.stream import TRACE_FORMAT, Batch, Header, Log
 from dvrp_model.soundness import InvalidInstance, check_instance
+from dvrp_model.values import FOREVER
 
 T = TypeVar("T")
 Block = tuple[int, list[bytes], bool]
@@ -36,9 +38,11 @@ class _Versions(msgspec.Struct):
 
 
 def names_format(file: File | None, family: str) -> bool:
-    if file is None or not file.head.startswith(b"{"):
+    if file is None or not file.head.startswith((b"{", b"[")):
         return False
     pattern = rb'"format"\s*:\s*"%s\\?/' % family.encode()
+    if file.head.startswith(b"["):
+        return bool(re.search(pattern, file.head) or (b'"instance"' in file.head and re.search(pattern, file.read())))
     if re.search(pattern, file.head.partition(b"\n{")[0]):
         return True
     # With sorted or unusual keys, the format may stand behind a long instance.
@@ -69,9 +73,20 @@ def decode_headed(data: bytes, kind: type[T], known: str, name: str | None, line
     return record
 
 
+def _items_as_lines(file: File) -> Iterator[Block]:
+    """A log that was saved as one JSON array. Each item is a line, with the number of the one on which it starts."""
+    data = file.read()
+    number, done = 1, 0
+    for item in map(bytes, json_text.decode(data, list[msgspec.Raw], file.label)):
+        start = data.index(item, done)
+        number += data.count(b"\n", done, start)
+        yield number, [msgspec.json.format(item, indent=-1)], True
+        number, done = number + item.count(b"\n"), start + len(item)
+
+
 def split_header(file: File) -> tuple[int, bytes, bool, Iterator[Block]]:
     """The first line that is not blank, and the lines after it."""
-    blocks = file.blocks()
+    blocks = _items_as_lines(file) if file.head.startswith(b"[") else file.blocks()
     for first, lines, ended in blocks:
         for index, line in enumerate(lines):
             if line.strip() == b"{":
@@ -116,7 +131,7 @@ def _event(line: bytes, name: str, number: int, ended: bool, spelling: IdNormali
 class Trace:
     name = "trace"
     capabilities = FormatCapabilities("full")
-    options = ReadingOptions()
+    options = ReadingOptions(common=("rounded",))
 
     def detect(self, source: Source) -> bool:
         return names_format(source.only(), "dvrp-trace")
@@ -127,7 +142,15 @@ class Trace:
         number, line, ended, rest = split_header(file)
         header = decode_headed(line, Header, TRACE_FORMAT, file.label, number, ended)
         batches = event_batches(rest, file.label, IdNormalizer(header.instance.locations))
+        if settings.rounded is not None:
+            return Log(header=replace(header, rounded=_step(settings.rounded)), batches=batches)
         return Log(header=header, batches=batches, header_text=line)
+
+
+def _step(given: float | str) -> float:
+    if isinstance(given, str) or not 0 <= given <= FOREVER:
+        raise InputError(f"for a trace, the step of --rounded is a bare number of zero or more, not {given}")
+    return given
 
 
 def from_objects(items: Iterable[Any], header: Header | None) -> Log:

@@ -7,11 +7,13 @@ from collections.abc import Iterator
 from msgspec.structs import replace
 
 from dvrp._validator import Options
+from dvrp.formats.registry import with_constraints
 from dvrp_model import Order, OrderUpdate, Vehicle, VehicleDiversion, VehicleUpdate
 from dvrp_model import events as ev
 from dvrp_model.log.errors import InputError
+from dvrp_model.log.estimates import binding_event, binding_instance, unchecked_for
 from dvrp_model.log.records import Event, Observation, VehiclePosition
-from dvrp_model.log.stream import TRACE_FORMAT, Header, Log, as_log
+from dvrp_model.log.stream import TRACE_FORMAT, ActivityKind, Header, Log, as_log
 from dvrp_model.timing import place_of
 from dvrp_model.values import Evidence
 
@@ -36,10 +38,18 @@ _MOVES = (ev.VehicleDeparture, ev.VehicleArrival, VehicleDiversion)
 
 class Calls:
     def __init__(
-        self, builder: InstanceBuilder, *, sort: bool, rounded: float, ties_to_even: bool, options: Options
+        self,
+        builder: InstanceBuilder,
+        *,
+        sort: bool,
+        rounded: float,
+        ties_to_even: bool,
+        estimates: tuple[ActivityKind, ...],
+        options: Options,
     ) -> None:
         self.builder, self.sort, self.options = builder, sort, options
-        self.rounded, self._ties_to_even = rounded, ties_to_even
+        self.rounded, self._ties_to_even, self._estimates = rounded, ties_to_even, estimates
+        self.claims: dict[str, float] = {}
         self.events: list[Event] = []
         self.unfinished: str | None = None
         self._kinds: set[type] = set()
@@ -117,14 +127,17 @@ class Calls:
 
     def header(self) -> Header:
         unchecked = {"release-time": RELEASED} if self.derives_releases else {}
-        return Header(
+        header = Header(
             TRACE_FORMAT,
-            self.builder.instance(),
-            self.evidence,
+            with_constraints(self.builder.instance(), ["claims"] if self.claims else []),
+            "execution",
             unchecked,
+            reported=dict(self.claims),
+            estimates=self._estimates,
             rounded=self.rounded,
             ties_to_even=self._ties_to_even,
         )
+        return header if self.evidence == "execution" else _on_order_evidence(header)
 
     def log(self, source: str) -> Log:
         header, called = self.header(), self._in_order()
@@ -139,7 +152,8 @@ class Calls:
         if events is None:
             if not self._kinds.isdisjoint(_NEED_MORE):
                 notes.append(UNUSED if header.evidence == "orders" else UNPLACEABLE)
-            header = replace(header, evidence="orders")
+            header = _on_order_evidence(header)
+            unchecked |= header.unchecked
             unplaced = (each for each in called if isinstance(each, ev.Step) and each.location is None)
             unchecked |= {_PLACE_RULES[type(each)]: UNPLACED for each in unplaced}
             events = [each for event in called for each in self.on_order_evidence(event)]
@@ -157,7 +171,7 @@ class Calls:
         if isinstance(event, ev.VehicleArrival) and event.location is not None:
             yield VehiclePosition(event.t, event.vehicle, location=event.location)
         elif not isinstance(event, (*_MOVES, *_NEED_MORE)):
-            yield event
+            yield binding_event(event, self._estimates) if self._estimates else event
         elif self.goes_back and not self.sort:  # its time may be what shows that
             yield Observation(event.t, event.vehicle)
 
@@ -177,6 +191,13 @@ class Calls:
     def _vehicles(self) -> list[Vehicle]:
         joined = (event.details for event in self.events if isinstance(event, VehicleUpdate) and event.details)
         return [*self.builder.vehicles.values(), *joined]
+
+
+def _on_order_evidence(header: Header) -> Header:
+    """That cannot say that a duration binds nothing, so it does not state the estimates."""
+    unchecked = header.unchecked | unchecked_for(header.estimates)
+    instance = binding_instance(header.instance, header.estimates)
+    return replace(header, instance=instance, evidence="orders", unchecked=unchecked, estimates=())
 
 
 def _time_and_rank(event: Event) -> tuple[float, bool]:

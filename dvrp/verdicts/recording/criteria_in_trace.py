@@ -20,6 +20,7 @@ def with_criteria(log: Log, criteria: Criteria) -> Log:
     if criteria.strict:
         log = constrained(log, _stated_limits(log))
     options = [f"--ignore {rule}" for rule in criteria.ignore] + [f"--require {rule}" for rule in criteria.require]
+    options += [f"--claim {claim}" for claim in criteria.claims]
     if criteria.tolerance_or_default != TOLERANCE:
         options.append(f"--tolerance {criteria.tolerance_or_default!r}")
     options += [f"--rule for {as_rule(rule).id}" for rule in criteria.rules]

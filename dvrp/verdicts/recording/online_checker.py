@@ -61,7 +61,7 @@ class OnlineChecker:
             header = without_docks(header)  # without trips, only its next step shows where a service is
             options = replace(options, ignore=(*options.ignore, *_OF_VISITS))
         if header.evidence == "execution" and self._lacks_services and self._calls.builder.has_durations:
-            header = replace(header, estimates=_OF_STOPS)
+            header = replace(header, estimates=tuple(dict.fromkeys((*header.estimates, *_OF_STOPS))))
             options = replace(options, ignore=(*options.ignore, *_OF_STARTS))
             if self._calls.builder.has_several_windows:  # a service that starts in one may end in a gap
                 options = replace(options, ignore=(*options.ignore, "earliest-service"))

@@ -6,7 +6,7 @@ from contextlib import suppress
 from types import TracebackType
 from typing import Any
 
-from dvrp._validator import Report, judge_log
+from dvrp._validator import Report, judge_log, read_claim
 from dvrp.formats.files import json_text
 from dvrp.formats.files.source import PathLike
 from dvrp.formats.native.trace import export_log
@@ -14,11 +14,11 @@ from dvrp.formats.registry import with_constraints
 from dvrp_model import Instance, OrderRequest, Vehicle
 from dvrp_model.log.errors import InputError
 from dvrp_model.log.records import EVENT_TYPES
-from dvrp_model.log.stream import Log
+from dvrp_model.log.stream import ActivityKind, Figure, Log
 from dvrp_model.soundness import order_fault
 from dvrp_model.values import Amount, kind_of, num
 
-from ..criteria import Criteria, listed
+from ..criteria import Criteria, listed, one_or_more
 from ..opening import InMemoryRun
 from .calls import Calls
 from .criteria_in_trace import with_criteria
@@ -42,6 +42,7 @@ class Recorder(InMemoryRun):
         sort: bool = False,
         rounded: float = 0.0,
         ties_to_even: bool = False,
+        estimates: Iterable[str] = (),
         **options: Any,
     ) -> None:
         if out is not None and not isinstance(out, str | os.PathLike):
@@ -55,7 +56,10 @@ class Recorder(InMemoryRun):
         self._builder = InstanceBuilder(options | {"constraints": switched_on})
         judging = self._criteria.options()
         rounded = json_text.convert(rounded, Amount)
-        self._calls = Calls(self._builder, sort=sort, rounded=rounded, ties_to_even=ties_to_even, options=judging)
+        estimated: tuple[ActivityKind, ...] = json_text.convert(one_or_more(estimates), tuple[ActivityKind, ...])
+        self._calls = Calls(
+            self._builder, sort=sort, rounded=rounded, ties_to_even=ties_to_even, estimates=estimated, options=judging
+        )
         self._online = OnlineChecker(self._calls, judging) if raise_on_violation else None
         self._is_written = False
         self._judged: tuple[object, Report] | None = None
@@ -143,13 +147,20 @@ class Recorder(InMemoryRun):
         facts = {"load": None if load is None else list(load), "ordered": False, "charge": charge}
         self._add("observation", t, vehicle=vehicle, **facts, **self._places(location=at))
 
+    def claim(self, **metrics: float) -> None:
+        """Figures that your simulator has worked out for the whole run, to be held against the other calls."""
+        self._refuse_if_written()
+        for metric, value in metrics.items():
+            read_claim(f"{metric}={value}")
+        self._calls.claims |= json_text.convert(metrics, dict[str, Figure])
+
     @property
     def report(self) -> Report:
         """The verdict if the run ends here."""
         calls = self._calls
-        now = len(calls.events), calls.unfinished, self._builder.version
+        now = len(calls.events), calls.unfinished, self._builder.version, repr(calls.claims)
         if self._judged is None or self._judged[0] != now:
-            self._judged = now, judge_log(self._reopened(), self._criteria.options())
+            self._judged = now, judge_log(self._reopened(), self._criteria.options(diagnose=True))
         return self._judged[1]
 
     _own_report = report

@@ -16,6 +16,7 @@ from msgspec.structs import replace
 from dvrp._validator import Options, judge_log
 from dvrp_model import Order, State, VehicleUpdate, initial_state
 from dvrp_model import events as ev
+from dvrp_model.log.estimates import binding_event, binding_instance
 from dvrp_model.log.records import Event
 from dvrp_model.log.stream import Header, as_log
 from dvrp_model.rules.breaks import not_taken
@@ -108,9 +109,11 @@ def _entries(calls: Sequence[Event], clock: float, tolerance: float) -> list[Ent
 
 
 def _search(header: Header, entries: list[Entry], tolerance: float, constraints: Sequence[str]) -> ServiceSearch:
-    instance = replace(header.instance, constraints=tuple(dict.fromkeys(constraints)))
+    instance = replace(
+        binding_instance(header.instance, header.estimates), constraints=tuple(dict.fromkeys(constraints))
+    )
     state = initial_state(instance, evidence="execution", tolerance=tolerance + header.rounded)
-    events = (replace(entry.event, t=entry.t) for entry in entries)
+    events = (replace(binding_event(entry.event, header.estimates), t=entry.t) for entry in entries)
     return ServiceSearch(state, events, tolerance=tolerance, rounded=header.rounded, ties_to_even=header.ties_to_even)
 
 
