@@ -319,11 +319,11 @@ def test_dispatches_are_listed_and_their_plans_are_drawn(opened):
     page = opened(handed_over(), "#decision=3")
     assert page.inner_text("#decision-count") == "3" and "step 6 of 9" in page.inner_text("#clock")
     assert page.locator("#decision td").all_inner_texts() == [
-        *("v", "B +p → C −o −p", "C −o"),
-        *("w", "no visits", "B +p → C −p"),
+        *("v", "B +p → C \u2212o \u2212p", "C \u2212o"),
+        *("w", "no visits", "B +p → C \u2212p"),
     ]
     assert page.evaluate("map.plans.map((spot) => spot.vehicle.id)") == ["v", "w"]
-    assert [row[4] for row in rows_at(page, 9)] == ["C −o", "C −p"]
+    assert [row[4] for row in rows_at(page, 9)] == ["C \u2212o", "C \u2212p"]
     page.click("#step-5")
     assert "capacity" in page.inner_text("#decisions .current") and "Decision 2" in page.inner_text("#decision")
 
