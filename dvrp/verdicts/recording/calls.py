@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from msgspec.structs import replace
 
 from dvrp._validator import Options
-from dvrp_model import Order, OrderUpdate, Vehicle, VehicleDiversion, VehicleUpdate
+from dvrp_model import Dispatch, Order, OrderUpdate, Vehicle, VehicleDiversion, VehicleUpdate
 from dvrp_model import events as ev
 from dvrp_model.log.errors import InputError
 from dvrp_model.log.records import Event, Observation, VehiclePosition
@@ -115,6 +115,11 @@ class Calls:
     def logs_starts(self) -> bool:
         return ev.ServiceStart in self._kinds
 
+    @property
+    def implies_departures(self) -> bool:
+        """Without `depart`, services only seem to be where a vehicle started, and do not show how far its plan is."""
+        return Dispatch in self._kinds and ev.ServiceStart in self._kinds and ev.VehicleDeparture not in self._kinds
+
     def header(self) -> Header:
         unchecked = {"release-time": RELEASED} if self.derives_releases else {}
         return Header(
@@ -124,6 +129,7 @@ class Calls:
             unchecked,
             rounded=self.rounded,
             ties_to_even=self._ties_to_even,
+            derived=("vehicle_departure",) if self.implies_departures else (),
         )
 
     def log(self, source: str) -> Log:
@@ -139,14 +145,14 @@ class Calls:
         if events is None:
             if not self._kinds.isdisjoint(_NEED_MORE):
                 notes.append(UNUSED if header.evidence == "orders" else UNPLACEABLE)
-            header = replace(header, evidence="orders")
+            header = replace(header, evidence="orders", derived=())
             unplaced = (each for each in called if isinstance(each, ev.Step) and each.location is None)
             unchecked |= {_PLACE_RULES[type(each)]: UNPLACED for each in unplaced}
             events = [each for event in called for each in self.on_order_evidence(event)]
         elif len(events) > len(called):
             unchecked = dict.fromkeys(self._only_confirmed(header), DERIVED) | unchecked
             added = Counter(event.event for event in events) - Counter(event.event for event in called)
-            header = replace(without_docks(header), derived=tuple(sorted(added)))
+            header = replace(without_docks(header), derived=tuple(sorted({*header.derived, *added})))
         unfinished = self.unfinished or (None if self.events else NOTHING)  # as when a simulator is never started
         log = as_log(replace(header, unchecked=unchecked, notes=tuple(notes), unfinished=unfinished), events)
         log.source = source

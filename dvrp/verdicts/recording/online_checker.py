@@ -36,7 +36,8 @@ class OnlineChecker:
 
     def new_violations(self) -> list[Violation]:
         calls = self._calls
-        situation = (calls.builder.version, calls.evidence, calls.logs_trips, calls.goes_back, calls.derives_releases)
+        shown = calls.evidence, calls.logs_trips, calls.implies_departures, calls.derives_releases
+        situation = calls.builder.version, calls.goes_back, shown
         if situation != self._made_for:
             self._made_for = situation
             self._start_again()

@@ -114,6 +114,14 @@ def test_so_may_the_first_service_of_a_run(done):
     assert broken(log) == []
 
 
+def test_services_without_trips_do_not_show_where_a_vehicle_is_bound():
+    log = started(raise_on_violation=True, constraints=["destination-locked"])
+    log.dispatch(0, {"v": [{"location": C}]})
+    log.service_start(7, "v")
+    log.dispatch(8, {"v": PLAN})
+    assert (broken(log), log.report.rules["destination-locked"]) == ([], "unchecked")
+
+
 @pytest.mark.parametrize(
     ("plans", "message"),
     [
