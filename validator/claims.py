@@ -52,7 +52,8 @@ def read_claim(text: str) -> Claim:
 
 
 def claims_of(header: Header) -> list[Claim]:
-    return [Claim(metric, Decimal(str(value)), "the log's summary") for metric, value in header.reported.items()]
+    stated = (metric for metric in header.reported if metric not in header.measured)
+    return [Claim(metric, Decimal(str(header.reported[metric])), "the log's summary") for metric in stated]
 
 
 def evidenced(
@@ -61,6 +62,8 @@ def evidenced(
     own_claims = {claim.metric: claim for claim in claims_of(header)}
     for claim in (*own_claims.values(), *claims):
         value, mark = figures.values.get(claim.metric), figures.marks.get(claim.metric)
+        if mark == "reported" and claim.metric in header.measured:
+            mark = None
         if mark == "reported" and claim is not own_claims[claim.metric]:  # at most one of the two can be true
             doubt = "the events give no such figure, though the log's summary agrees"
             yield Evidenced(claim, None, *own_claims[claim.metric].covers, doubt, "the log's summary gives")

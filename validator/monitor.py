@@ -36,7 +36,7 @@ from dvrp_model.transition import set_derived, set_rounded
 
 from . import coverage, summary
 from .audit import Audit, changes
-from .claims import evidenced
+from .claims import claims_of, evidenced
 from .clock_blame import OF_TIMES, Opening, blame_on_the_clock
 from .fast import PlanShortcut, fast_feed
 from .judge import Judge
@@ -68,7 +68,7 @@ class Monitor:
         self.findings.extend(check_loads(state) if state.carrier else ())
         self.judge = Judge(state, header, options, self.findings)
         self.clock = self.judge.clock
-        if header.reported or header.claims_agreed or options.claims:
+        if claims_of(header) or header.claims_agreed or options.claims:
             self.judge.observed.claim()
         self._opening = Opening() if options.diagnose else None
         if not options.plain:

@@ -30,6 +30,7 @@ class Header(Record, frozen=True):
     A translated log says here what its source could not show: rules that are `unchecked`, each with the reason,
     the step to which its times were `rounded`, and whether it has `snapshots` in place of the execution.
     `reported` are the source's own figures: claims, which also stand in for metrics that the events do not give.
+    Those that are `measured` are no claims: the reader has summed them from the records of the source's moves.
     `claims_agreed` counts further claims that the reader has found true. Each false one is a restatement.
     `unfinished` says why the source is known to end early. With `ties_to_even`, halves were rounded both ways.
     `may_omit` names the events that the source might not record even where they happen.
@@ -55,6 +56,7 @@ class Header(Record, frozen=True):
     geometry: Geometry | None = None
     derived: tuple[str, ...] = ()
     passed_over: Annotated[int, Meta(ge=0)] = 0
+    measured: tuple[str, ...] = ()
     claims_agreed: Annotated[int, Meta(ge=0)] = 0
 
     @property

@@ -56,6 +56,7 @@ def on_execution(fault: Fault) -> Iterator[Fault]:
 
 UNLOADING = f"{PLAN}; {LOAD}; 4 arrive v B; 4 start v; 6 deliver v o; 6 finish v"
 ROUND_TRIP = f"0 request o; 0 decide +o v:A+o/B-o/A; {LOAD}; {UNLOAD}; {visit(4, 8, 'A')}"
+CLAIMED = f'{ONE}; 4 restate {{"subject": "a ride", "sources": ["the summary", "the events"], "values": [4, 4], "rule": "claims"}}'
 CHARGED = f'{ONE}; 4 seen v {{"charge": 0}}'
 ABOARD = f"0 decide v:B-o; 0 depart v B; {UNLOAD}"
 STACKED = f"0 decide v:B-p-o; {visit(0, 4, 'B', 'deliver v p', 'deliver v o')}"
@@ -103,6 +104,7 @@ OF_THE_EXTENSIONS = [
         execution="4 arrive v B", orders="4 deliver v o")),
     *levels(Fault("battery", "flat", CHARGED, (": 0}", ": -0.01}"), "-0.01}", on("battery")), execution="-0.01}", orders="-0.01}"),
     Fault("battery", "overfull", CHARGED.replace(": 0}", ": 1}"), (": 1}", ": 1.01}"), "1.01}", on("battery")),
+    *levels(Fault("claims", "duration", CLAIMED, ("[4, 4]", "[5, 4]"), '"claims"}', on("claims")), execution='"claims"}', orders='"claims"}'),
 
     # A starting load
     *levels(Fault("capacity", "starting-load", ABOARD, {"v": {"load": ["o"], "capacity": 0.99}}, "", {"v": {"load": ["o"], "capacity": 1}}),

@@ -27,7 +27,7 @@ _ON_A_MAP = _ANY_TRAVEL | dict(speed=1.0, detour=1.0)
 #: The fields of each record, with their defaults. A limit that is not stated is infinite.
 SHAPES: dict[str, dict[str, Any]] = {
     "header": dict(format=NEEDED, instance=NEEDED, evidence="full", rounded=0.0, snapshots=False)
-    | dict(estimates=(), derived=(), unfinished=None, passed_over=0, reported=None),
+    | dict(estimates=(), derived=(), unfinished=None, passed_over=0, reported=(), measured=()),
     "instance": dict(format="dvrp-instance/1", start_time=0.0, locations=(), vehicles=NEEDED, orders=(), travel=None)
     | dict(decisions=None, parking_time=0.0, docking_time=0.0, constraints=(), timing="exact", diversion=False),
     "location": dict(id=NEEDED, x=None, y=None, docks=None, depot=False, approach_time=0.0, leave_time=0.0)

@@ -214,6 +214,7 @@ class _Builder:
             ties_to_even=False,
             snapshots=False,
             reported={},  # these are about the run, and its completion may take other ways
+            measured=(),
             estimates=(*header.estimates, "travel") if "travel-time" in given_up else header.estimates,
             unchecked=dict(self.report.unchecked),
             notes=(*header.notes, *notes),

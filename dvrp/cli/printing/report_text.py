@@ -111,7 +111,7 @@ def _metric(report: Report, name: str) -> str:
     mark, value = report.metric_marks.get(name), cell(report.metrics[name])
     if mark == "lower bound":
         return f"{name}>={value}"
-    return f"{name}={value}" + {None: "", "estimate": " (estimate)", "reported": " (the log's own claim)"}[mark]
+    return f"{name}={value}" + {None: "", "estimate": " (estimate)", "reported": " (by the log itself)"}[mark]
 
 
 def _violations(violations: list[Violation], everything: bool) -> None:

@@ -48,7 +48,7 @@ class Fleetpy:
         if not run.leg_files:
             log.evidence = "orders"
         elif not moves.unmeasured:
-            log.reported["distance"] = min(max(0.0, sum(moves.distances.values())), 1e100)
+            log.measured["distance"] = min(max(0.0, sum(moves.distances.values())), 1e100)
         if run.network is not None:
             log.roads = run.network.graph
         _declare_missing_facts(log, translator)

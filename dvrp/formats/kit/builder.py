@@ -44,7 +44,8 @@ class _OnTheAgenda(NamedTuple):
 class LogBuilder:
     """A log in the making. It starts with the format's `capabilities`, and shows less for each fact that it `lacks`.
 
-    Cross-checks go on the agenda at `checks_rank`. `reported` are the system's own figures, and `roads` are drawn.
+    Cross-checks go on the agenda at `checks_rank`. `roads` are drawn. `reported` are the system's own figures, which
+    the rule `claims` holds to the events. `measured` are those that the reader has summed from its records.
     """
 
     def __init__(
@@ -63,6 +64,7 @@ class LogBuilder:
         self.unchecked = dict(capabilities.unchecked)
         self.notes: list[str] = []
         self.reported: dict[str, float] = {}
+        self.measured: dict[str, float] = {}
         self.unfinished: str | None = None
         self.roads: RoadNetwork | None = None
 
@@ -101,7 +103,8 @@ class LogBuilder:
             evidence=self.evidence,
             unchecked=self.unchecked,
             snapshots=self._capabilities.snapshots,
-            reported=self.reported,
+            reported=self.reported | self.measured,
+            measured=tuple(self.measured),
             notes=tuple(self.notes),
             unfinished=self.unfinished,
             may_omit=self._capabilities.may_omit,

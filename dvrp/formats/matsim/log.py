@@ -99,7 +99,7 @@ class Matsim:
         if NETWORK in scan.journal.seen:
             log.roads = inputs.network
             if scan.drivers.links_driven and not scan.drivers.off_network:
-                log.reported["distance"] = scan.drivers.distance
+                log.measured["distance"] = scan.drivers.distance
         return log.finish(instance, chain(at_the_start(scan, inputs, drivers), MatsimTranslator(scan, trips)), file)
 
 

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from dvrp._validator import Options
 from dvrp.formats.registry import with_constraints
-from dvrp_model import Order, OrderUpdate, Vehicle, VehicleDiversion, VehicleUpdate
+from dvrp_model import Dispatch, Order, OrderUpdate, Vehicle, VehicleDiversion, VehicleUpdate
 from dvrp_model import events as ev
 from dvrp_model.log.errors import InputError
 from dvrp_model.log.estimates import binding_event, binding_instance, unchecked_for
@@ -125,6 +125,11 @@ class Calls:
     def logs_starts(self) -> bool:
         return ev.ServiceStart in self._kinds
 
+    @property
+    def implies_departures(self) -> bool:
+        """Without `depart`, services only seem to be where a vehicle started, and do not show how far its plan is."""
+        return Dispatch in self._kinds and ev.ServiceStart in self._kinds and ev.VehicleDeparture not in self._kinds
+
     def header(self) -> Header:
         unchecked = {"release-time": RELEASED} if self.derives_releases else {}
         header = Header(
@@ -136,6 +141,7 @@ class Calls:
             estimates=self._estimates,
             rounded=self.rounded,
             ties_to_even=self._ties_to_even,
+            derived=("vehicle_departure",) if self.implies_departures else (),
         )
         return header if self.evidence == "execution" else _on_order_evidence(header)
 
@@ -160,7 +166,7 @@ class Calls:
         elif len(events) > len(called):
             unchecked = dict.fromkeys(self._only_confirmed(header), DERIVED) | unchecked
             added = Counter(event.event for event in events) - Counter(event.event for event in called)
-            header = replace(without_docks(header), derived=tuple(sorted(added)))
+            header = replace(without_docks(header), derived=tuple(sorted({*header.derived, *added})))
         unfinished = self.unfinished or (None if self.events else NOTHING)  # as when a simulator is never started
         log = as_log(replace(header, unchecked=unchecked, notes=tuple(notes), unfinished=unfinished), events)
         log.source = source
@@ -197,7 +203,7 @@ def _on_order_evidence(header: Header) -> Header:
     """That cannot say that a duration binds nothing, so it does not state the estimates."""
     unchecked = header.unchecked | unchecked_for(header.estimates)
     instance = binding_instance(header.instance, header.estimates)
-    return replace(header, instance=instance, evidence="orders", unchecked=unchecked, estimates=())
+    return replace(header, instance=instance, evidence="orders", unchecked=unchecked, estimates=(), derived=())
 
 
 def _time_and_rank(event: Event) -> tuple[float, bool]:
