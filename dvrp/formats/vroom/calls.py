@@ -1,10 +1,12 @@
 """A file of calls to VROOM: a `request` and its `response` on each line."""
 
+import json
 import re
 from collections.abc import Iterator
 
 from msgspec import Struct
 
+from dvrp.formats.files import json_text
 from dvrp.formats.files.file import File
 from dvrp.formats.files.source import Source
 from dvrp.formats.settings import Settings, many_misfits
@@ -55,8 +57,9 @@ class VroomCalls:
 
 
 def _calls(source: Source, file: File, tolerance: float) -> Iterator[Solution | InputError]:
-    for number, line, ended in file.lines():
+    for number, text, ended in file.lines():
         try:
+            line = _without_non_finite_extras(text, file.label, number, ended=ended)
             answer = Document(line, file.label, number, ["response"])
             response = answer.decode(Answer, ended=ended).response
             check_response(response, answer)
@@ -68,6 +71,17 @@ def _calls(source: Source, file: File, tolerance: float) -> Iterator[Solution | 
             yield read_solution(source, request, response, answer, tolerance)
         except InputError as error:
             yield InputError(error.cause, file.label, number)
+
+
+def _without_non_finite_extras(line: bytes, name: str, number: int, *, ended: bool) -> bytes:
+    """Other keys are ignored even if they hold the NaN or Infinity that Python writes, which the decoder refuses."""
+    if b"NaN" not in line and b"Infinity" not in line:
+        return line
+    call = json_text.parse(line, name, number, ended=ended)
+    if not isinstance(call, dict):
+        return line
+    json_text.check_unique_keys(line, name, number)
+    return json.dumps({key: call[key] for key in ("request", "response") if key in call}).encode()
 
 
 READER = VroomCalls()

@@ -16,6 +16,8 @@ from pathlib import Path
 
 import dvrp
 
+from .sample import numbers_in, with_added
+
 #: The rules that each of VROOM's causes may come out as.
 RULES_OF = {
     "load": {"capacity"},
@@ -85,9 +87,9 @@ def random_request(rng):
         costs |= {} if "costs" in profiles[made["profile"]] else some(per_hour=rng.randint(1, 9000))
         breaks = [
             {"id": number, "service": rng.choice([0, 100, 100, 300])}
-            | ({"time_windows": windows()} if sometimes(0.85) else {})
+            | ({"time_windows": windows()} if has_windows and sometimes(0.85) else {})
             | some(max_load=amounts(5))
-            for number in range(rng.choice([0, 0, 1, 2, 3]) if has_windows else 0)
+            for number in range(rng.choice([0, 0, 1, 2, 3]))
         ]
         return (made | {"costs": costs, "breaks": breaks}) | some(
             type="slow",
@@ -110,7 +112,7 @@ def random_request(rng):
     profiles = {name: matrices() for name in ["car", "bike"][: rng.randint(1, 2)]}
     return {
         "vehicles": [vehicle(id) for id in range(rng.randint(1, 3))],
-        "jobs": [job(id) for id in range(rng.randint(1, 5))],
+        "jobs": [job(id) for id in range(rng.randint(1, rng.choice([5, 5, 15])))],
         "shipments": [shipment(id) for id in range(rng.choice([0, 0, 1, 3]))],
         "matrices": profiles,
     }
@@ -148,7 +150,8 @@ def with_changed_routes(rng, request, response):
         if rng.random() < 0.3:
             rng.shuffle(steps)
     for vehicle in request["vehicles"]:
-        if any(step["type"] != "break" for step in routes[vehicle["id"]]):
+        has_both_ends = {"start_index", "end_index"} <= vehicle.keys()  # else VROOM fails on a route of breaks alone
+        if any(has_both_ends or step["type"] != "break" for step in routes[vehicle["id"]]):
             vehicle["steps"] = routes[vehicle["id"]]
     return request
 
@@ -166,20 +169,37 @@ def calls(seed):
             yield "plan", changed, timed, {each["cause"] for each in timed["summary"]["violations"]}
 
 
+def with_a_wrong_figure(rng, response):
+    """The path of a time, load, distance or total, and the response in which that is off by one."""
+
+    def is_a_figure(path):
+        if path[0] == "routes" and path[2] == "steps" and path[-1] == "distance":  # a break is anywhere on its leg
+            return response["routes"][path[1]]["steps"][path[3]]["type"] != "break"
+        return {"code", "id", "job", "vehicle", "location_index", "computing_times"}.isdisjoint(path)
+
+    path = rng.choice([path for path in numbers_in(response) if is_a_figure(path)])
+    return path, with_added(response, path, rng.choice([-1, 1]))
+
+
 def compare(seed):
     """For each call: its mode, its causes, and what is wrong with our verdict, if anything."""
+    rng = random.Random(seed)
     for mode, request, response, causes in calls(seed):
         try:
             report = dvrp.validate(response, instance=request)
         except dvrp.InputError as error:
             yield mode, causes, f"refused: {error}"
             continue
-        missed, more = disagreement(causes, {violation.rule for violation in report.violations})
-        if missed == ["max_load"] and report.rules["capacity"] == "violated" and "break" in report.unchecked:
-            missed, more = [], [rule for rule in more if rule != "capacity"]  # a break with no work after it
+        # The max_load of a break with no work after it is reported under `capacity`.
+        rules = {"break" if "in its max_load" in each.message else each.rule for each in report.violations}
+        missed, more = disagreement(causes, rules)
         agrees = report.verdict == ("violates" if causes else "conforms") and not missed and not more
         messages = [violation.message for violation in report.violations if violation.rule in more][:2]
         yield mode, causes, None if agrees else f"{report.verdict}; missed {missed}; also {more}: {messages}"
+        if not causes:
+            path, wrong = with_a_wrong_figure(rng, response)
+            is_found = dvrp.validate(wrong, instance=request).verdict == "violates"
+            yield "planted", {"wrong figure"}, None if is_found else f"missed {path} after {mode}"
 
 
 if __name__ == "__main__":

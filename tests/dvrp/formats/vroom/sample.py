@@ -1,6 +1,7 @@
 """The example's request and response, and a way to write small calls of our own."""
 
 import json
+from copy import deepcopy
 from pathlib import Path
 
 import dvrp
@@ -27,6 +28,22 @@ def judged(request, response, **options):
 
 def rules(request, response, **options):
     return {violation.rule for violation in judged(request, response, **options).violations}
+
+
+def numbers_in(value, path=()):
+    if isinstance(value, dict | list):
+        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from numbers_in(item, (*path, key))
+    elif isinstance(value, int):
+        yield path
+
+
+def with_added(response, path, amount):
+    part = response = deepcopy(response)
+    for key in path[:-1]:
+        part = part[key]
+    part[path[-1]] += amount
+    return response
 
 
 def small(jobs, steps, **vehicle):

@@ -41,6 +41,7 @@ def test_one_call_without_matrices_leaves_travel_times_unchecked():
     ("edit", "cause"),
     [
         (lambda line: line[:200], "JSON"),
+        (lambda line: line.replace('"setup": 60', '"setup": NaN', 1), "(at request.jobs[0].setup)"),
         (lambda line: "[]", "expected an object"),
         (lambda line: line.replace('"response"', '"answer"'), 'the key "response" is missing'),
         (lambda line: line.replace('"capacity"', '"max_weight": 3, "capacity"'), 'unknown key "max_weight"'),
@@ -56,6 +57,12 @@ def test_a_call_that_cannot_be_judged_has_a_row_and_nothing_is_held(position, ed
     assert report.verdict == "incomplete" and "held" not in report.rules.values()
     assert [row.feasible for row in report.decisions] == [[None, True], [True, None]][position]
     assert report.unfinished[0].startswith(f"line {position + 1} could not") and cause in report.unfinished[0]
+
+
+@pytest.mark.parametrize("others", [{"gap": float("nan"), "bound": -float("inf")}, {"t": 1, "event": "solve"}])
+def test_other_keys_are_ignored(others):
+    Path("calls.jsonl").write_text("".join(json.dumps(others | call) + "\n" for call in read(CALLS)))
+    assert [row.feasible for row in dvrp.audit("calls.jsonl").decisions] == [True, True, False]
 
 
 def test_a_file_with_no_call_to_judge_is_refused():
@@ -96,4 +103,5 @@ def test_random_requests_get_the_verdict_of_vroom(seeds):
         ("solver", False),
         ("plan", False),
         ("plan", True),
+        ("planted", True),
     }

@@ -1,6 +1,5 @@
 import json
 import random
-from copy import deepcopy
 from pathlib import Path
 
 import pytest
@@ -8,7 +7,7 @@ import pytest
 import dvrp
 from tests.helpers import broken
 
-from .sample import REQUEST, RESPONSE, example, judged, rules, saved, small
+from .sample import REQUEST, RESPONSE, example, judged, numbers_in, rules, saved, small, with_added
 
 TWO_JOBS = "start 0; job 1 100; job 2 200; end 300"
 
@@ -20,22 +19,6 @@ def test_the_example_conforms_with_the_figures_of_its_response():
     assert report.metrics.items() >= wanted.items()
     (row,) = report.decisions
     assert (row.feasible, row.accepted, row.rejected) == (True, ["job 1", "shipment 4/5", "job 2"], ["job 3"])
-
-
-def numbers_in(value, path=()):
-    if isinstance(value, dict | list):
-        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
-            yield from numbers_in(item, (*path, key))
-    elif isinstance(value, int):
-        yield path
-
-
-def with_added(response, path, amount):
-    part = response = deepcopy(response)
-    for key in path[:-1]:
-        part = part[key]
-    part[path[-1]] += amount
-    return response
 
 
 @pytest.mark.parametrize("amount", [1, -1, 50])
