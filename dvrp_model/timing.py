@@ -222,6 +222,11 @@ def is_unknown_way(problem: Problem, start: str, end: str | None) -> bool:
     return start != end and (start in problem.unknown_places or end in problem.unknown_places)
 
 
+def is_unknown_turn(problem: Problem, start: str, end: str | None, place: str) -> bool:
+    """Whether an unknown place hides how much of a trip lies before the `place` at which its vehicle turns."""
+    return is_unknown_way(problem, start, end) or is_unknown_way(problem, start, place)
+
+
 # Routes, for the limits on them
 
 

@@ -14,7 +14,7 @@ from ..extensions import (
 )
 from ..finding import Finding
 from ..state import EN_ROUTE, IDLE, SERVING, WAITING, State
-from ..timing import is_unknown_way, last_event_at, on_time, parked_at, time_on_break, trip_times
+from ..timing import is_unknown_turn, last_event_at, on_time, parked_at, time_on_break, trip_times
 from ..transition import PHASE_BEFORE, is_elsewhere
 from ..travel import NO_WAY
 from ..travel.turns import off_the_way, share_of_trip
@@ -76,7 +76,7 @@ def turning_time(state: State, event: VehicleDiversion) -> Iterator[Finding]:
     if any(any(part.check(state, event)) for part in (may_turn, turns_as_planned, turns_on_its_way)):
         return  # a turn that cannot be has no right time
     start, left = status.origin.location, status.origin.departure or 0.0
-    if is_unknown_way(state.problem, start, status.destination):
+    if is_unknown_turn(state.problem, start, status.destination, event.location):
         return
     end = status.destination or ""
     share = share_of_trip(roads, start, end, event.location)[0]

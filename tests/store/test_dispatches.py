@@ -34,6 +34,11 @@ def test_a_stored_run_has_the_audit_of_its_file(evidence):
     assert [(each.rule, each.decision) for each in stored.violations] == [("latest-service", 1)]
 
 
+def test_a_stored_verdict_keeps_the_decision_behind_a_violation(cli):
+    cli("audit", write(sent("orders", o={"latest_delivery": 3})), "--strict", "--db", "dvrp.db")
+    assert [(each.rule, each.decision) for each in dvrp.replay("run").report.violations] == [("latest-service", 1)]
+
+
 def test_a_visit_keeps_every_field_and_a_point_that_only_a_plan_names_is_a_location():
     lines = sent("orders")
     rest = {"location": {"x": 1, "y": 2}, "earliest_start": 3, "stay": 5, "rest": True}

@@ -12,7 +12,7 @@ from dvrp_model.extensions import VehicleDiversion, VehicleUpdate
 from dvrp_model.finding import Finding
 from dvrp_model.log.records import Event, Observation, vehicle_of
 from dvrp_model.state import EN_ROUTE, SERVING, WAITING, State, VehicleStatus
-from dvrp_model.timing import finish_term, is_unknown_way, last_event_at, place_of
+from dvrp_model.timing import finish_term, is_unknown_turn, is_unknown_way, last_event_at, place_of
 from dvrp_model.travel.turns import share_of_trip
 from dvrp_model.values import num
 
@@ -200,8 +200,8 @@ class ExecutionTimeline(Timeline):
         here = self.state.vehicles[event.vehicle].origin.location
         end = self.state.vehicles[event.vehicle].destination or there if isinstance(event, VehicleDiversion) else there
         least, most = self._trip(event.vehicle, here, end, left, attempt.offsets)
-        if isinstance(event, VehicleDiversion) and is_unknown_way(problem, here, end):
-            least = problem.least_time(event.vehicle, here, there) or 0.0
+        if isinstance(event, VehicleDiversion) and is_unknown_turn(problem, here, end, there):
+            least, most = problem.least_time(event.vehicle, here, there) or 0.0, inf
         elif isinstance(event, VehicleDiversion) and (roads := problem.roads[event.vehicle]) is not None:
             known = all(place in problem.locations for place in (here, there, end))
             share = share_of_trip(roads, here, end, there)[0] if known else inf

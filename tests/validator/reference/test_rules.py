@@ -157,6 +157,13 @@ def test_options():
     assert second_reading(late, tolerance=0.25, strict=True).rule == "latest-service"
 
 
+@pytest.mark.parametrize("evidence", ["full", "execution"])
+def test_the_way_to_a_turn_at_an_unknown_place_may_take_any_time(evidence):
+    run = shown("0 request o; 0 decide +o v:B; 0 depart v B; 2 request p; 2 decide +p v:A; 2 turn v C A", evidence)
+    report, second = both_readings(trace(run, evidence, diversion=True, C={"unknown": True}, p={"release": 2}), {})
+    assert (report.verdict, second.word, report.rules["travel-time"]) == ("incomplete", "incomplete", "unchecked")
+
+
 def test_a_rule_that_it_does_not_have_can_be_waived():
     assert second_reading(trace(ONE, constraints=["plan-limits"]), ignore=["plan-limits"]).word == "conforms"
 
