@@ -11,6 +11,7 @@ from .log.dispatches import planned_status
 from .rules.foresight import FORESEEABLE, Decided, foreseen, least_delays, plans_set
 from .schedule.earliest import Schedule
 from .state import State, VehicleStatus
+from .wording.presentation import Presented
 
 
 class VisitTimes(Struct, frozen=True, kw_only=True):
@@ -29,7 +30,7 @@ class VisitTimes(Struct, frozen=True, kw_only=True):
     service_finish: float
 
 
-class Forecast(Struct, frozen=True, kw_only=True):
+class Forecast(Struct, Presented, frozen=True, kw_only=True):
     """`visits` has the times of each vehicle that has a plan.
 
     `foreseen` has the ids of the rules whose limits the new plans must break, and `limits` says how.

@@ -20,6 +20,7 @@ from dvrp_model.log.lenient import apply_leniently
 from dvrp_model.log.records import StateSnapshot, order_of, vehicle_of
 from dvrp_model.log.stream import EVER_MALFORMED, Batch, Header, malformed
 from dvrp_model.plans import work_left
+from dvrp_model.transition import set_derived
 
 
 class Moment(NamedTuple):
@@ -59,7 +60,9 @@ def visits_left(status: VehicleStatus) -> tuple[Visit, ...]:
 
 
 def start_of(header: Header) -> State:
-    return initial_state(header.instance, evidence=header.evidence)
+    state = initial_state(header.instance, evidence=header.evidence)
+    set_derived(state, header.derived)
+    return state
 
 
 def checked(header: Header, batches: Iterable[Batch], source: str) -> Iterator[Batch]:

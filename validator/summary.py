@@ -120,5 +120,5 @@ def notes(state: State, header: Header) -> list[str]:
             "a duration, or a whole route, may be off by less than that."
         )
     if not state.problem.exact and header.instance.travel is not None:
-        found.append("Stated durations are lower bounds here (timing at_least), so no vehicle counts as late.")
+        found.append("Stated durations are lower bounds here (timing at_least), so a slow trip or service is no fault.")
     return found

@@ -66,6 +66,8 @@ RestatedRule = Literal[
     "latest-service",
     "shift",
     "battery",
+    "route-limit",
+    "break",
     "capacity",
     "release-time",
     "once-only",

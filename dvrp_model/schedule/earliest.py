@@ -139,12 +139,14 @@ class Schedule:
         """The service start and the service finish."""
         state, stop, status, tolerance = self.state, self.stops[index], self.status, self.state.tolerance
         is_origin = index == 0 and self.at_origin
-        if is_origin and status.phase == SERVING:
+        if is_origin and status.phase == SERVING and not self._hides_the_start(index):
             starts = status.origin.service_start or 0.0
             finishes = max(service_finish(state, self.vehicle, status, stop), stop.finish(starts, tolerance))
         else:
             starts = self._start(index, arrives, delays)
             finishes = stop.finish(starts, tolerance)
+            if is_origin and status.phase == SERVING and status.last_step is not None:
+                finishes = max(finishes, service_finish(state, self.vehicle, status, stop))
         if stop.steps:
             finishes = max(finishes, state.t)
         for order, rest in stop.after_pickups() if delays.pickups else ():
@@ -160,7 +162,7 @@ class Schedule:
             parked = max(self.status.origin.service_finish or 0.0, delays.departure) + stop.parking
         if (index, "after") in delays.breaks:
             parked = self._after_breaks(delays.breaks[index, "after"], arrives, parked)
-        if state.evidence != "orders":
+        if not self._hides_the_start(index):
             parked = max(parked, state.t)
         elif stop.steps:  # a service that is under way shows only with its next step
             parked = max(parked, state.t - self.longest_service(index))
@@ -168,6 +170,11 @@ class Schedule:
             for order, rest in stop.after_pickups():
                 parked = max(parked, delays.pickups.get(order.id, -inf) + rest - stop.work)
         return stop.start_from(parked, state.tolerance)
+
+    def _hides_the_start(self, index: int) -> bool:
+        """Whether a service may be under way for longer than the log shows. A derived start is only one that fits."""
+        is_derived = index == 0 and self.at_origin and "service_start" in self.state.derived
+        return is_derived or self.state.evidence == "orders"
 
     def _may_have_left(self) -> bool:
         """Order evidence hides a departure before now, which no earliest start can put off any more."""

@@ -121,7 +121,7 @@ class TourChecks:
     def check_max_load(self, owed: OwedBreak) -> None:
         """For a break that the model never asks for."""
         if owed.stop is not None and owed.rest.max_load is not None:
-            load, checks = self._loads()[self._tour.stops.index(owed.stop)], self._at(owed.stop).under("capacity")
+            load, checks = self._loads()[self._tour.stops.index(owed.stop)], self._at(owed.stop).under("break")
             for amount, most in zip(load, owed.rest.max_load, strict=True):
                 checks.at_most(f"the load in {self._name(owed.stop)}", ("its tasks", amount), ("its max_load", most))
 
@@ -183,7 +183,8 @@ class TourChecks:
             if end.distance is not None:
                 checks.equal(subject, ("the response", length), ("its steps", end.distance), METRES)
             if tour.vehicle.max_distance is not None:  # without distances, the model cannot hold it to that
-                checks.at_most(subject, ("the response", length), ("its max_distance", tour.vehicle.max_distance))
+                limit = "its max_distance", tour.vehicle.max_distance
+                checks.under("route-limit").at_most(subject, ("the response", length), limit)
 
     def _length(self) -> int | None:
         tour = self._tour

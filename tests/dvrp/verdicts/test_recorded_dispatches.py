@@ -160,3 +160,18 @@ def check_recorded(seed):
 @pytest.mark.slow
 def test_a_true_run_never_violates_whatever_its_calls_leave_out():
     assert sum(map(check_recorded, range(40))) >= 15
+
+
+@pytest.mark.parametrize("sent_at", [10, 17])
+@pytest.mark.parametrize(("slack", "rules"), [(3, []), (2.9, ["plan-limits"])])
+def test_a_forecast_does_not_trust_a_derived_service_start(sent_at, slack, rules):
+    log = started(order={"delivery_duration": 4}, constraints=["latest-service", "plan-limits"])
+    log.request(0, 8, delivery=C, latest_delivery=sent_at + slack)
+    log.pickup(0, "v", 7)
+    log.depart(0, "v", B)
+    log.arrive(4, "v")
+    log.dispatch(sent_at, {"v": [{"location": B, "deliveries": [7]}, {"location": C, "deliveries": [8]}]})
+    log.cancel(18, 8)
+    log.delivery(20, "v", 7)
+    assert broken(log) == rules
+    assert dvrp.replay(log).report.decisions[0].foreseen == ["latest-service"] * len(rules)

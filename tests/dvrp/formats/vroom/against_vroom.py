@@ -190,8 +190,7 @@ def compare(seed):
         except dvrp.InputError as error:
             yield mode, causes, f"refused: {error}"
             continue
-        # The max_load of a break with no work after it is reported under `capacity`.
-        rules = {"break" if "in its max_load" in each.message else each.rule for each in report.violations}
+        rules = {violation.rule for violation in report.violations}
         missed, more = disagreement(causes, rules)
         agrees = report.verdict == ("violates" if causes else "conforms") and not missed and not more
         messages = [violation.message for violation in report.violations if violation.rule in more][:2]
