@@ -11,6 +11,7 @@ from dvrp.formats.reader import FormatCapabilities, omitted
 from dvrp.formats.solutions import Solution
 from dvrp_model import Finding, Instance, OrderRequest
 from dvrp_model.instance import Constraint
+from dvrp_model.log.records import Restatement
 from dvrp_model.log.stream import Batch, Spot
 from dvrp_model.soundness import InvalidInstance, check_instance
 from dvrp_model.values import names
@@ -153,7 +154,7 @@ def _locating(batch: Batch, tours: Sequence[Tour], owed: Breaks) -> Batch:
         if tour is not None and finding.rule == "skills":
             lines = (stop.line for stop in tour.stops if stop.task and stop.task.order == finding.order)
             return None, next(lines, tour.line)
-        if tour is not None and finding.rule == "break":
+        if tour is not None and finding.rule == "break" and not isinstance(batch.events[index], Restatement):
             due = [each for each in owed[tour.name] if each.required.latest < batch.events[index].t]
             stop = max(due, key=lambda each: each.required.latest).stop
             return None, tour.line if stop is None else stop.line

@@ -149,7 +149,7 @@ def test_breaks_are_broken_exactly_if_one_is_left_out_or_starts_outside_its_own_
 def test_a_break_at_the_very_end_keeps_its_max_load_too():
     steps, empty = "start 0; job 1 100; break 1 100; end 100", [{"id": 1, "max_load": [0]}]
     report = judged(*small([{"pickup": [1]}], steps, breaks=empty, capacity=[1], end_index=None))
-    assert (report.rules["capacity"], report.rules["break"]) == ("violated", "unchecked")
+    assert [violation.rule for violation in report.violations] == ["break"]
 
 
 def test_without_matrices_travel_times_are_unchecked_and_the_rest_is_judged():
