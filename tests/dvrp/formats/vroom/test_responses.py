@@ -1,6 +1,5 @@
 import json
 import random
-from copy import deepcopy
 from pathlib import Path
 
 import pytest
@@ -8,7 +7,7 @@ import pytest
 import dvrp
 from tests.helpers import broken
 
-from .sample import REQUEST, RESPONSE, example, judged, rules, saved, small
+from .sample import REQUEST, RESPONSE, example, judged, numbers_in, rules, saved, small, with_added
 
 TWO_JOBS = "start 0; job 1 100; job 2 200; end 300"
 
@@ -20,22 +19,6 @@ def test_the_example_conforms_with_the_figures_of_its_response():
     assert report.metrics.items() >= wanted.items()
     (row,) = report.decisions
     assert (row.feasible, row.accepted, row.rejected) == (True, ["job 1", "shipment 4/5", "job 2"], ["job 3"])
-
-
-def numbers_in(value, path=()):
-    if isinstance(value, dict | list):
-        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
-            yield from numbers_in(item, (*path, key))
-    elif isinstance(value, int):
-        yield path
-
-
-def with_added(response, path, amount):
-    part = response = deepcopy(response)
-    for key in path[:-1]:
-        part = part[key]
-    part[path[-1]] += amount
-    return response
 
 
 @pytest.mark.parametrize("amount", [1, -1, 50])
@@ -166,7 +149,7 @@ def test_breaks_are_broken_exactly_if_one_is_left_out_or_starts_outside_its_own_
 def test_a_break_at_the_very_end_keeps_its_max_load_too():
     steps, empty = "start 0; job 1 100; break 1 100; end 100", [{"id": 1, "max_load": [0]}]
     report = judged(*small([{"pickup": [1]}], steps, breaks=empty, capacity=[1], end_index=None))
-    assert (report.rules["capacity"], report.rules["break"]) == ("violated", "unchecked")
+    assert [violation.rule for violation in report.violations] == ["break"]
 
 
 def test_without_matrices_travel_times_are_unchecked_and_the_rest_is_judged():
