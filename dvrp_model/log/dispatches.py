@@ -77,21 +77,19 @@ def starts_here(state: State, vehicle: str, plan: Sequence[Visit]) -> bool:
     return bool(plan) and state.problem.same_place(plan[0].location, state.vehicles[vehicle].origin.location)
 
 
-def with_plan(state: State, vehicle: str, plan: Sequence[Visit], *, may_linger: bool = False) -> VehicleStatus:
-    """A vehicle's status with this plan. The first visit is the origin visit if the vehicle may be at it already.
-
-    One that `may_linger` can still be under service, though the log has it idle.
-    """
+def with_plan(state: State, vehicle: str, plan: Sequence[Visit]) -> VehicleStatus:
+    """A vehicle's status with this plan. The first visit is the origin visit if the vehicle may be at it already."""
     status = state.vehicles[vehicle]
-    if not starts_here(state, vehicle, plan) or not _may_be_under_way(state, status, plan[0], may_linger):
+    if not starts_here(state, vehicle, plan) or not _may_be_under_way(state, status, plan[0]):
         return replace(status, next=tuple(plan))
     first = plan[0]
     origin = replace(status.origin, stay=first.stay, rest=first.rest)
     return replace(status, origin=origin, to_pick_up=first.pickups, to_deliver=first.deliveries, next=tuple(plan[1:]))
 
 
-def _may_be_under_way(state: State, status: VehicleStatus, visit: Visit, may_linger: bool) -> bool:
+def _may_be_under_way(state: State, status: VehicleStatus, visit: Visit) -> bool:
     origin = status.origin
+    may_linger = "service_finish" in state.derived  # so it can still be under service, though the log has it idle
     if state.evidence == "orders" or (may_linger and status.phase == IDLE):
         is_at_a_visit = bool(origin.pickups or origin.deliveries)
     else:

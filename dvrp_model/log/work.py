@@ -32,5 +32,4 @@ def plans_of_assignment(state: State, event: OrderAssignment) -> Plans:
 
 def plans_of_dispatch(state: State, event: Dispatch) -> Plans:
     plans = {vehicle: route.next for vehicle, route in event.routes.items() if vehicle in state.vehicles}
-    may_linger = "service_finish" in state.derived
-    return Plans({v: work_left(with_plan(state, v, plan, may_linger=may_linger)) for v, plan in plans.items()})
+    return Plans({v: work_left(with_plan(state, v, plan)) for v, plan in plans.items()})

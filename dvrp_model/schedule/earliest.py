@@ -15,7 +15,7 @@ from msgspec import Struct, field
 from ..actions import Visit
 from ..instance import Order, RequiredBreak
 from ..state import EN_ROUTE, SERVING, WAITING, State, VehicleStatus
-from ..timing import is_unknown_way
+from ..timing import handling_time, is_unknown_way
 from ..values import TOLERANCE
 from .origin import Outset, is_at_its_origin, outset, service_finish
 from .stops import Leg, SentStop, Stop
@@ -59,6 +59,8 @@ class Schedule:
             self.outset = Outset(origin.location, arrived, state.driven.get(vehicle), arrived, moving=True)
         else:
             self.outset = outset(state, vehicle, status, self.stops[0].location if self.stops else origin.location)
+        #: A departure before now is one that only order evidence can hide.
+        self.leaves_from = state.t if state.evidence == "execution" else -inf
         self.may_leave_late = self._may_leave_late()
         self.may_wait = self.may_leave_late or self._may_be_held_up()
         #: Whether a trip or a service may last longer than stated.
@@ -106,7 +108,7 @@ class Schedule:
         """The departure and the arrival. The last service has `finished`, and its stay ends when it is `free`."""
         stop, start, leaves = self.stops[index], self.outset, free
         if index > 0 or not start.moving:
-            leaves = max(free, delays.departure)
+            leaves = max(free, delays.departure, self.leaves_from)
             if stop.earliest_start is not None and not (index == 0 and self._may_have_left()):
                 leaves = max(leaves, stop.earliest_start)
             if (index, "before") in delays.breaks:
@@ -145,8 +147,9 @@ class Schedule:
         else:
             starts = self._start(index, arrives, delays)
             finishes = stop.finish(starts, tolerance)
-            if is_origin and status.phase == SERVING and status.last_step is not None:
-                finishes = max(finishes, service_finish(state, self.vehicle, status, stop))
+            if is_origin and status.last_step is not None:
+                left = sum(handling_time(order, pickup) for order, pickup in stop.steps)
+                finishes = max(finishes, status.last_step + left + stop.leave)
         if stop.steps:
             finishes = max(finishes, state.t)
         for order, rest in stop.after_pickups() if delays.pickups else ():
@@ -158,7 +161,7 @@ class Schedule:
     def _start(self, index: int, arrives: float, delays: Delays) -> float:
         state, stop = self.state, self.stops[index]
         parked = arrives + stop.parking
-        if index == 0 and self._may_have_parked() and (0, "before") not in delays.breaks:
+        if index == 0 and self._may_have_parked() and delays.breaks.keys().isdisjoint([(0, "before"), (0, "trip")]):
             parked = max(self.status.origin.service_finish or 0.0, delays.departure) + stop.parking
         if (index, "after") in delays.breaks:
             parked = self._after_breaks(delays.breaks[index, "after"], arrives, parked)
@@ -172,9 +175,13 @@ class Schedule:
         return stop.start_from(parked, state.tolerance)
 
     def _hides_the_start(self, index: int) -> bool:
-        """Whether a service may be under way for longer than the log shows. A derived start is only one that fits."""
-        is_derived = index == 0 and self.at_origin and "service_start" in self.state.derived
-        return is_derived or self.state.evidence == "orders"
+        """Whether a service may have begun sooner than the log shows. Derived times are only some that fit."""
+        if self.state.evidence == "orders":
+            return True
+        if index > 0 or not self.at_origin or not self.is_sent:
+            return False
+        may_be_left_out = self.status.phase == WAITING and not (self.stops[0].steps or self.stops[0].work)
+        return may_be_left_out or not {"service_start", "service_finish"}.isdisjoint(self.state.derived)
 
     def _may_have_left(self) -> bool:
         """Order evidence hides a departure before now, which no earliest start can put off any more."""

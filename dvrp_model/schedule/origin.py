@@ -72,6 +72,12 @@ def outset(state: State, vehicle: str, status: VehicleStatus, first: str) -> Out
     return Outset(here, left, driven, arrives=max(state.t, left + takes), moving=True)
 
 
+def hides_its_turn(state: State, vehicle: str, status: VehicleStatus, first: str) -> bool:
+    """Whether a moving vehicle is to turn for a place, and the arrival there is therefore only a lower bound."""
+    turns = status.phase == EN_ROUTE and first != status.destination and state.problem.instance.diversion
+    return turns and not _shows_its_turn(state, vehicle)
+
+
 def _shows_its_turn(state: State, vehicle: str) -> bool:
     """Whether it is known how far a moving vehicle has come. After a dispatch it may also turn later."""
     problem, roads = state.problem, state.problem.roads[vehicle]

@@ -238,3 +238,39 @@ def test_an_audit_of_a_run_without_limits_foresees_nothing():
 )
 def test_an_earliest_start_cannot_hold_back_a_vehicle_that_may_have_left(sent_at, evidence, limits):
     assert foreseen(f"0 request o; {sent_at} send v:A+o@9/B-o", evidence, o={"latest_delivery": 10}) == limits
+
+
+def test_on_order_evidence_a_route_has_begun_as_late_as_it_can_have():
+    run = "0 request o; 20 pickup v o; 21 send v:B-o"
+    limits = [foreseen(run, "orders", v={"max_duration": longest}) for longest in (4, 3)]
+    assert limits == [[], ["route-limit"]]
+    assert not foreseen("0 request o; 5 at v A; 6 send v:A+o/B-o", "orders", v={"max_duration": 4}, o={"ready": 30})
+
+
+@pytest.mark.parametrize(("plan", "limits"), [("", []), ("A", ["shift"])])
+def test_an_empty_service_that_the_log_leaves_out_is_over(plan, limits):
+    run = f"0 depart v B; 4 arrive v B; 100 send v:{plan}"
+    assert foreseen(run, "execution", v={"available_until": 50}, **LOWER_BOUNDS) == limits
+
+
+@pytest.mark.parametrize(("latest", "limits"), [(104, []), (103, ["latest-service"])])
+def test_the_work_that_is_left_at_a_visit_follows_its_last_step(latest, limits):
+    run = "0 request o; 0 request p; 50 pickup v o; 50 send v:A+p/B-o-p"
+    orders = {
+        "o": {"latest_delivery": latest},
+        "p": {"pickup_duration": 50, "release": 0, "pickup": "A", "delivery": "B"},
+    }
+    assert foreseen(run, "orders", **orders, **LOWER_BOUNDS) == limits
+
+
+@pytest.mark.parametrize("timing", ["exact", "at_least"])
+def test_a_trip_of_no_length_cannot_hide_a_break(timing):
+    changes = with_rule("latest-service", v=rests(duration=60), o={"latest_delivery": 20}, timing=timing)
+    assert foreseen(SENT, "execution", **changes) == ["break"]
+
+
+def test_a_turn_at_an_unknown_place_leaves_plan_limits_unchecked():
+    run = "0 request o; 0 send v:C/A+o/B-o; 0 depart v C; 1 send v:A+o/B-o"
+    options = {"constraints": ["latest-service", "plan-limits"]}
+    report = audited(run, "execution", options, diversion=True, o={"latest_delivery": 90}, **LOWER_BOUNDS)
+    assert "is to turn" in report.unchecked["plan-limits"]

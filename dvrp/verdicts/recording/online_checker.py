@@ -82,6 +82,8 @@ class OnlineChecker:
             return False
         if state.vehicles[violation.vehicle].phase == EN_ROUTE:
             return calls.builder.awaits_a_turn
+        if state.evidence == "orders":  # until a vehicle has begun, a service may yet be logged that shortens a ride
+            return not state.begun and any(order.max_ride is not None for order in state.open.values())
         may_hide_a_service = self._lacks_services or not calls.logs_starts
         return state.evidence == "execution" and calls.builder.has_durations and may_hide_a_service
 

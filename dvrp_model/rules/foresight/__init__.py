@@ -19,6 +19,7 @@ from ...log.dispatches import with_plan
 from ...log.records import Dispatch
 from ...problem import has_route_limit
 from ...schedule.earliest import Delays, Schedule
+from ...schedule.origin import hides_its_turn
 from ...state import State, VehicleStatus
 from ...transition import rerouted
 from .. import facts
@@ -73,6 +74,8 @@ def _plans_under_limits(state: State, event: Decided) -> int | facts.Unjudged:
         is_limited = "route-limit" in problem.constraints and has_route_limit(problem.vehicles[vehicle])
         if is_limited and state.evidence == "orders" and vehicle in state.begun:
             return facts.Unjudged(f"the log does not show how far vehicle {vehicle} has driven")
+        if status.next and hides_its_turn(state, vehicle, status, status.next[0].location):
+            return facts.Unjudged(f"the log does not show how far vehicle {vehicle} has come when it is to turn")
         place = status.origin.location
         for visit in status.next:
             for way in (facts.way, facts.limited_way) if is_limited else (facts.way,):

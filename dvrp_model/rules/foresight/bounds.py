@@ -111,7 +111,7 @@ class Bounds:
         outset, moves = self.schedule.outset, [leg for leg in legs if leg.origin != leg.stop.location]
         place, t = outset.place, outset.free
         if legs:
-            place, t = legs[-1].stop.location, legs[-1].finishes + legs[-1].stop.stay
+            place, t = legs[-1].stop.location, max(legs[-1].finishes + legs[-1].stop.stay, self.schedule.leaves_from)
         if place != self.vehicle.end_location and (moves or self._has_moved()):
             yield from self.by_rule(too_far_from_home(self.state, self.vehicle, place, t))
         elif moves:
@@ -151,12 +151,20 @@ class Bounds:
 
     def _first_departure(self, first: Leg) -> float:
         """Where the log hides it: the latest that it can have been."""
-        if self.vehicle.id not in self.state.begun:
+        origin = self.schedule.status.origin
+        if not self._has_surely_begun():
             return first.leaves
-        return self.schedule.status.origin.arrival if self.state.evidence == "orders" else self.state.t
+        if self.state.evidence != "orders":
+            return self.state.t
+        return origin.arrival if self._has_moved() else origin.service_finish or 0.0
+
+    def _has_surely_begun(self) -> bool:
+        """On order evidence, one that is only seen at its own location may not have."""
+        is_only_seen = self.state.evidence == "orders" and self.schedule.status.last_step is None
+        return self.vehicle.id in self.state.begun and (self._has_moved() or not is_only_seen)
 
     def may_begin_later(self) -> bool:
-        return self.schedule.may_leave_late and self.vehicle.id not in self.state.begun
+        return self.schedule.may_leave_late and not self._has_surely_begun()
 
     def by_rule(self, findings: Iterable[Finding]) -> Iterator[Foreseen]:
         """What a limit's own rule says of the times that are foreseen."""

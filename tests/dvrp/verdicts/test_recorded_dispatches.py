@@ -175,3 +175,21 @@ def test_a_forecast_does_not_trust_a_derived_service_start(sent_at, slack, rules
     log.delivery(20, "v", 7)
     assert broken(log) == rules
     assert dvrp.replay(log).report.decisions[0].foreseen == ["latest-service"] * len(rules)
+
+
+def test_a_first_visit_where_the_vehicle_may_still_be_needs_no_second_parking():
+    log = started(order={"latest_delivery": 8}, parking_time=2, constraints=["latest-service", "plan-limits"])
+    log.pickup(2, "v", 7)
+    log.dispatch(2, {"v": [{"location": A}, PLAN[1]]})
+    log.depart(2, "v", B)
+    log.arrive(6, "v")
+    log.delivery(8, "v", 7)
+    assert log.report.conforms
+
+
+def test_a_first_dispatch_does_not_raise_where_later_calls_may_show_a_long_pickup():
+    order = {"latest_pickup": 0, "max_ride": 4, "earliest_delivery": 9}
+    log = started(order=order, strict=True, constraints=["plan-limits"], raise_on_violation=True)
+    log.dispatch(0, {"v": PLAN})
+    with pytest.raises(AssertionError, match="plan-limits"):  # on order evidence it is doomed
+        log.close()
