@@ -12,6 +12,7 @@ from dvrp_model.log.errors import InputError
 from dvrp_model.log.stream import Log
 from dvrp_model.values import names
 
+from .evaluation import compare_evaluation
 from .notes import notes_on
 from .parsing.config import CONFIG
 from .parsing.legs import LEGS
@@ -52,6 +53,7 @@ class Fleetpy:
         if run.network is not None:
             log.roads = run.network.graph
         _declare_missing_facts(log, translator)
+        compare_evaluation(log, run, moves)
         log.notes += notes_on(translator)
         return log.finish(instance)
 

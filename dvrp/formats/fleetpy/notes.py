@@ -1,13 +1,10 @@
 """What a report says of the parts of a run that are not checked, or only in part."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable, Iterator
 
-from dvrp.formats.files.file import File
-from dvrp.formats.files.rows import key, read_table
+from dvrp.formats.files.rows import key
 from dvrp.formats.kit.side_files import find_near
-from dvrp.formats.settings import Settings
-from dvrp_model.log.errors import InputError
 from dvrp_model.values import names, num
 
 from .checks.legs import LegChecks
@@ -16,11 +13,9 @@ from .parsing.fleet import TYPES, Fleet
 from .parsing.legs import LEGS, NEEDED
 from .parsing.network import TimedNetwork
 from .parsing.run import FleetpyRun
-from .parsing.side_files import result
-from .parsing.users import USERS, WINDOW_END, Users
+from .parsing.users import USERS, WINDOW_END
 from .translation import FleetpyTranslator, Movements
 
-EVALUATION = "standard_eval.csv"
 _OF_USERS = (
     *("request_id", "rq_type", "number_passenger", "rq_time", "earliest_pickup_time", "start", "end"),
     *("pickup_location", "dropoff_location", "direct_route_travel_time", "offers", "decision_time"),
@@ -40,8 +35,6 @@ def notes_on(translator: FleetpyTranslator) -> Iterator[str]:
     if run.network is not None:
         yield from on_direct_routes(translator.uncompared, run.network)
     yield from on_fleet(run.fleet, run.config)
-    if evaluation := result(run.source, EVALUATION):
-        yield from on_evaluation(evaluation, run.settings, run.users, moves)
     yield on_unused_parts(run, moves)
     yield from run.users.table.notes
 
@@ -120,25 +113,3 @@ def on_fleet(fleet: Fleet, config: Config) -> Iterator[str]:
         found = Counter(kind.name for name, kind in fleet.types.items() if fleet.operator_of[name] == operator)
         if isinstance(planned, dict) and {kind: count for kind, count in planned.items() if count} != found:
             yield f"The fleet of operator {operator} in {TYPES} is not the op_fleet_composition of {CONFIG}."
-
-
-def on_evaluation(file: File, settings: Settings, users: Users, moves: Movements) -> Iterator[str]:
-    """FleetPy computes this file from the others, perhaps at another time, so a difference is no fault of the run."""
-    own: dict[tuple[str, str], float] = defaultdict(float)
-    for request in users.requests:
-        if request.operator is not None:
-            own["number users", request.operator] += 1
-            own["number travelers", request.operator] += request.size
-    own |= {("total vkm", operator): metres / 1000 for operator, metres in moves.distances.items() if metres}
-    try:
-        table = read_table(file, settings, lambda cells: any(cell.startswith("MoD_") for cell in cells))
-        lines = {row.get(0): row for row in table.rows}
-        stated = {(name, op): lines[name].optional(f"MoD_{op}") for name, op in own if name in lines}
-    except InputError as error:
-        yield f"{EVALUATION} is not used: {error.cause}."
-        return
-    yield f"Of {EVALUATION}, only number users, number travelers and total vkm are compared with the run."
-    for (name, operator), value in stated.items():
-        if value is not None and abs(value - own[name, operator]) > 1e-3:
-            found = num(own[name, operator])
-            yield f"{EVALUATION} has {name} {num(value)} for operator {operator}, but the run has {found}."

@@ -1,6 +1,6 @@
 """Makes events and an instance of a run. FleetPy writes a leg when it ends, however long ago it began."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from enum import IntEnum
 from math import inf
 
@@ -30,15 +30,21 @@ class Rank(IntEnum):
 
 
 class Movements:
-    """What the legs add up to. `distances` go by operator."""
+    """What the legs add up to. The distances go by operator.
 
-    def __init__(self) -> None:
+    `last_drives` are the start and the distance of those that begin after the `last_request`.
+    """
+
+    def __init__(self, last_request: float) -> None:
+        self._last_request = last_request
         self.tracks: dict[str, Track] = {}
         self.positions: dict[Position, None] = {}
         self.pickups: dict[str, Served] = {}
         self.drop_offs: dict[str, Served] = {}
         self.first_time = inf
         self.distances: dict[str, float] = {}
+        self.empty_distances: dict[str, float] = defaultdict(float)
+        self.last_drives: dict[str, list[tuple[float, float]]] = defaultdict(list)
         self.headings: dict[str, None] = {}
         self.unknown_statuses: Counter[str] = Counter()
         self.unmeasured = self.ending_on_edges = 0
@@ -60,6 +66,10 @@ class Movements:
         self.positions |= dict.fromkeys((leg.origin, leg.destination))
         self.first_time = min(self.first_time, leg.start)
         self.distances[operator] = self.distances.get(operator, 0.0) + (leg.distance or 0.0)
+        if leg.distance and not leg.on_board:
+            self.empty_distances[operator] += leg.distance
+        if leg.distance and leg.start > self._last_request:
+            self.last_drives[operator].append((leg.start, leg.distance))
         self.unmeasured += leg.distance is None
         self.ending_on_edges += leg.destination.towards is not None and leg.destination != leg.origin
         if leg.status and leg.status not in DRIVING | STANDING:
@@ -71,7 +81,8 @@ class FleetpyTranslator:
 
     def __init__(self, run: FleetpyRun, log: LogBuilder) -> None:
         self.run, self._log = run, log
-        self.moves, self.orders = Movements(), Orders(run.config)
+        self.moves = Movements(max((request.t for request in run.users.requests), default=inf))
+        self.orders = Orders(run.config)
         self.legs = LegChecks(run.config, run.fleet, run.users, run.network, run.least_stop)
         self.uncompared = 0  # direct routes
 

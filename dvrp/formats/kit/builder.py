@@ -11,8 +11,10 @@ A reader of a table of requests would do this:
     return log.finish(instance)
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
+
+from msgspec.structs import replace
 
 from dvrp.formats.files.file import File
 from dvrp.formats.files.rows import Row
@@ -20,7 +22,7 @@ from dvrp.formats.files.source import Source
 from dvrp.formats.reader import Entry, FormatCapabilities, batches
 from dvrp_model import Instance
 from dvrp_model.log.records import RestatedRule, Restatement
-from dvrp_model.log.stream import TRACE_FORMAT, Header, Log, Spot
+from dvrp_model.log.stream import TRACE_FORMAT, Batch, Header, Log, Spot
 from dvrp_model.values import names
 
 from .checks import EXACT, CrossChecks, Precision
@@ -46,6 +48,7 @@ class LogBuilder:
 
     Cross-checks go on the agenda at `checks_rank`. `roads` are drawn. `reported` are the system's own figures, which
     the rule `claims` holds to the events. `measured` are those that the reader has summed from its records.
+    `claims_agreed` and `false_claims` come from `summaries`.
     """
 
     def __init__(
@@ -65,6 +68,8 @@ class LogBuilder:
         self.notes: list[str] = []
         self.reported: dict[str, float] = {}
         self.measured: dict[str, float] = {}
+        self.claims_agreed = 0
+        self.false_claims: list[tuple[Restatement, Spot]] = []
         self.unfinished: str | None = None
         self.roads: RoadNetwork | None = None
 
@@ -105,6 +110,7 @@ class LogBuilder:
             snapshots=self._capabilities.snapshots,
             reported=self.reported | self.measured,
             measured=tuple(self.measured),
+            claims_agreed=self.claims_agreed,
             notes=tuple(self.notes),
             unfinished=self.unfinished,
             may_omit=self._capabilities.may_omit,
@@ -112,8 +118,16 @@ class LogBuilder:
 
     def finish(self, instance: Instance, entries: Iterable[Entry] | None = None, file: File | None = None) -> Log:
         """The events are those of the agenda, unless the reader has `entries` in order. `file` stands for all."""
+        events = batches(self.agenda if entries is None else entries, None if file is None else self.name_of(file))
         return Log(
             header=self.header(instance),
-            batches=batches(self.agenda if entries is None else entries, None if file is None else self.name_of(file)),
+            batches=self._then_false_claims(events, instance.start_time) if self.false_claims else events,
             road_map=None if self.roads is None else self.roads.road_map,
         )
+
+    def _then_false_claims(self, events: Iterable[Batch], end: float) -> Iterator[Batch]:
+        """They are about the whole run, so they stand at its end."""
+        for batch in events:
+            end = max(end, *(event.t for event in batch.events))
+            yield batch
+        yield from batches((replace(record, t=end), *spot) for record, spot in self.false_claims)

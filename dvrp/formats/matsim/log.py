@@ -20,6 +20,7 @@ from .journal import LEGS, NETWORK, TASKS
 from .notes import notes_on
 from .parsing.inputs import Inputs, events_file, inputs_of, is_events
 from .records import RideRequest
+from .stats import compare_stats
 from .translation import MatsimTranslator, at_the_start, evidence_of
 
 
@@ -100,6 +101,7 @@ class Matsim:
             log.roads = inputs.network
             if scan.drivers.links_driven and not scan.drivers.off_network:
                 log.measured["distance"] = scan.drivers.distance
+        compare_stats(log, scan, inputs, settings)
         return log.finish(instance, chain(at_the_start(scan, inputs, drivers), MatsimTranslator(scan, trips)), file)
 
 

@@ -67,6 +67,10 @@ class Driver:
     step: str = ARRIVES
     step_at: float = 0.0
     leaves_link: float = -inf  # at the earliest. The first link of a drive takes no time: a vehicle stands at its end
+    riders: set[str] = field(default_factory=set)
+    distance: float = 0.0
+    empty_distance: float = 0.0
+    passenger_distance: float = 0.0  # each link counts once for each rider
 
 
 @dataclass(slots=True)
@@ -85,6 +89,8 @@ class RideRequest(Struct, kw_only=True, gc=False):
     persons: tuple[str, ...] = ()
     mode: str | None = None
     submitted: bool = False
+    submitted_at: str | None = None  # as the log spells it
+    departs_apart: bool = False  # one of its persons departs at another time than that
     booked: bool = False
     vehicle: str | None = None  # of its last scheduling
     waiting: tuple[str, ...] = ()
@@ -97,3 +103,4 @@ class PersonLeg(Struct, gc=False):
     link: str | None
     mode: str | None
     ridden: bool = False
+    since: str | None = None  # as the log spells it

@@ -14,6 +14,7 @@ from dvrp_model.log.errors import InputError
 from dvrp_model.log.stream import Log
 from dvrp_model.problem import Problem
 
+from .performance import report_performance
 from .solution_files import SolutionTables, time_in
 from .translation import add_couriers, add_orders
 from .waits import notes_on, quick_orders, waits_for, with_waits
@@ -64,6 +65,7 @@ class Mdrp:
         log.notes += notes_on(quick, waits)
         add_orders(log, solution, problem)
         add_couriers(log, solution, problem, waits)
+        report_performance(log, source, solution.orders.file, instance)
         return log.finish(with_waits(instance, waits))
 
 

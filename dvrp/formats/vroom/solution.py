@@ -82,12 +82,23 @@ def read_solution(source: Source, request: Request, response: Response, text: Do
 
     _say_what_is_missing(log, tours)
     log.notes += _notes(instance, tours, owed)
-    stated = {"distance": response.summary.distance, "cost": response.summary.cost}
-    log.reported = {name: float(figure) for name, figure in stated.items() if figure is not None and figure >= 0}
+    _add_totals(log, response)
     plain = log.finish(instance)
     plain.batches = (_locating(batch, tours, owed) for batch in plain.batches)
     rejected = dict.fromkeys(tasks[entry.name].order for entry in response.unassigned if entry.name in tasks)
     return Solution(**asdict(plain), line=text.line(()), accepted=served, rejected=list(rejected))
+
+
+def _add_totals(log: LogBuilder, response: Response) -> None:
+    """A summary that is not the sum of its routes is a violation, so it is a claim only where they give no sum."""
+    for name in ("distance", "cost"):
+        stated, parts = getattr(response.summary, name), [getattr(route, name) for route in response.routes or ()]
+        if stated is None or stated < 0:
+            continue
+        if None in parts:
+            log.reported[name] = stated
+        else:
+            log.measured[name] = float(max(0, sum(parts)))
 
 
 def _span(request: Request, response: Response, owed: Breaks) -> tuple[float, float]:

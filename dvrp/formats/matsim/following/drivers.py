@@ -215,6 +215,11 @@ class Drivers:
             self.off_network += 1
             return
         self.distance += link.length
+        driver.distance += link.length
+        if driver.riders:
+            driver.passenger_distance += link.length * len(driver.riders)
+        else:
+            driver.empty_distance += link.length
         if self._timed:
             driver.leaves_link = t + link.time
         if driver.drive is not None:

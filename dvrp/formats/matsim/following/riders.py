@@ -1,5 +1,7 @@
 """The requests' events, and those of the persons who ride."""
 
+from collections import defaultdict
+
 from msgspec.structs import replace
 
 from dvrp.formats.files.xml import Attributes, finite
@@ -15,6 +17,7 @@ from ..journal import ARRIVALS, DEPARTURES, PASSENGER_EVENTS, PERSON_EVENTS, Boa
 from ..parsing.fleets import load
 from ..records import PersonLeg, RideRequest
 from .drivers import Drivers
+from .totals import RideTotals
 
 _WINDOWS = {
     "earliest_pickup": "earliestDepartureTime",
@@ -37,6 +40,7 @@ class Riders:
         self._drivers, self._journal, self._label = drivers, drivers.journal, label
         self.trips: dict[str, RideRequest] = {}
         self.rides: dict[str, RideRequest] = {}
+        self.totals: dict[tuple[str, str | None], RideTotals] = defaultdict(RideTotals)  # by kind of event and mode
         self._latest: dict[str, RideRequest] = {}  # of each person
         self._legs: dict[str, PersonLeg] = {}  # of the persons who are under way
         self._checks = RiderChecks(self._journal, self._legs)
@@ -67,6 +71,7 @@ class Riders:
         order = replace(order, **limits)
         self._checks.submission(trip, order, persons)
         trip.order, trip.persons, trip.submitted = order, persons, True
+        trip.submitted_at = at["time"]
         self._latest.update(dict.fromkeys(persons, trip))
 
     def scheduled(self, at: Attributes) -> None:
@@ -154,6 +159,8 @@ class Riders:
         else:
             journal.seen.add(DEPARTURES)
             leg.ridden = True
+            if trip is not None and leg.since != trip.submitted_at:
+                trip.departs_apart = True
 
     def _boards(self, trip: RideRequest | None, person: str, vehicle: str, *, on: bool, source: str) -> None:
         journal, named = self._journal, source == PASSENGER_EVENTS
@@ -161,6 +168,7 @@ class Riders:
         self._checks.boarding(person, vehicle, on=on, source=source)
         request = trip.order.id if trip and named else None
         journal.add(Boarding(t=journal.t, on=on, person=person, vehicle=vehicle, request=request, source=source))
+        self._add_up(trip, person, vehicle, on=on, source=source)
         if trip is None or (not named and PASSENGER_EVENTS in journal.seen):
             return
         trip.served |= named
@@ -172,9 +180,17 @@ class Riders:
             elif isinstance(riders := trip.order.quantity, float):
                 trip.order = replace(trip.order, pickup=trip.order.pickup if riders else link, quantity=riders + 1)
 
+    def _add_up(self, trip: RideRequest | None, person: str, vehicle: str, *, on: bool, source: str) -> None:
+        if driver := self._drivers.all.get(vehicle):
+            (driver.riders.add if on else driver.riders.discard)(person)
+        if trip is not None and on:
+            self.totals[source, trip.mode].board(person, trip, self._journal.t)
+        elif trip is not None:
+            self.totals[source, trip.mode].alight(person, self._journal.t)
+
     def departure(self, at: Attributes) -> None:
         if (mode := at.get("legMode")) not in _NO_RIDE:
-            self._legs[at["person"]] = PersonLeg(link=at.get("link"), mode=mode)
+            self._legs[at["person"]] = PersonLeg(link=at.get("link"), mode=mode, since=at.get("time"))
 
     def arrival(self, at: Attributes) -> None:
         person = at["person"]

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from dvrp.formats.files.file import File
 from dvrp.formats.files.source import Source
@@ -15,16 +16,33 @@ from dvrp_model.values import names
 from .fleets import Fleet, read_fleet
 from .side_files import Config, Shift, read_config, read_network, read_shifts
 
+_STATS = re.compile(r"(.+\.)?drt_(customer|vehicle)_stats(?:_(.+))?\.csv")
+
+
+class Stats(NamedTuple):
+    """One of MATSim's summaries, and what its name says. `mode` is in lower case."""
+
+    file: File
+    is_of_vehicles: bool
+    mode: str | None
+    has_the_runs_id: bool
+
 
 @dataclass(kw_only=True)
 class Inputs:
-    """The files beside the events. `tables` are MATSim's own analyses of the events, which are not read."""
+    """The files beside the events. Of MATSim's own analyses, the `stats` are read and the other `tables` are not.
+
+    `iteration` is that of the events, if their name or the config gives its number.
+    """
 
     fleet: Fleet
     network: RoadNetwork | None
     speeds_vary: bool
     config: Config
     shifts: dict[str, Shift]
+    stats: list[Stats]
+    iteration: int | None
+    is_last_iteration: bool
     tables: list[str]
     undecided: dict[str, list[str]]
     of_other_runs: list[str]
@@ -105,7 +123,16 @@ class RunFolder:
 
     def tables(self) -> list[str]:
         found = find_near(self._source, self._log, ["*drt_*.csv", "*taxi_*.csv", "*distancestats*.csv"])
-        return [file.base for file in found if self._may_be_its(file)]
+        return [file.base for file in found if self._may_be_its(file) and not _STATS.fullmatch(file.plain)]
+
+    def stats(self) -> list[Stats]:
+        folders = [".", "../.."] if "ITERS/" in self._log.label else ["."]
+        files = filter(self._may_be_its, find_near(self._source, self._log, ["*drt_*_stats*.csv"], folders))
+        return [
+            Stats(file, name[2] == "vehicle", name[3], has_the_runs_id=(name[1] or "") == (self._run or ""))
+            for file in files
+            if (name := _STATS.fullmatch(file.plain))
+        ]
 
 
 def inputs_of(source: Source, events: File, settings: Settings) -> Inputs:
@@ -115,12 +142,17 @@ def inputs_of(source: Source, events: File, settings: Settings) -> Inputs:
     if network is not None and root_of(network) != "network":
         raise InputError("not a MATSim network, whose root is <network>", network.label)
     varies = config.speeds_vary or any(root_of(file) == "networkChangeEvents" for file in folder.files)
+    numbered = re.fullmatch(r"(?:.+\.)?(\d+)\.events\.xml", events.plain)
+    is_last = events.plain.endswith("output_events.xml")
     return Inputs(
         fleet=folder.fleet(settings, config),
         network=read_network(network, config.time_step) if network else None,
         speeds_vary=varies and not settings.network,
         config=config,
         shifts=read_shifts(shifts) if shifts else {},
+        stats=folder.stats(),
+        iteration=int(numbered[1]) if numbered else config.last_iteration if is_last else None,
+        is_last_iteration=is_last,
         tables=folder.tables(),
         undecided=folder.undecided,
         of_other_runs=folder.of_other_runs,

@@ -38,6 +38,7 @@ class Config:
     services: list[Service] = field(default_factory=list)
     time_step: float = 1.0
     speeds_vary: bool = False
+    last_iteration: int | None = None
 
     def of(self, mode: str | None) -> list[Service]:
         """A vehicle whose mode is not known may be of any."""
@@ -90,6 +91,8 @@ def read_config(file: File) -> Config:
             name = at.get("name", "")
             if (scope, name) == ("qsim", "timeStepSize"):
                 config.time_step = seconds(value) or 1.0
+            elif scope in ("controler", "controller") and name == "lastIteration" and value.isdecimal():
+                config.last_iteration = int(value)
             elif (scope, name) == ("network", "timeVariantNetwork"):
                 config.speeds_vary = value.lower() == "true"
             elif service is not None and scope in _SERVICES and name == "mode":

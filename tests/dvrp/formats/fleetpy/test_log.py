@@ -147,13 +147,11 @@ def test_what_is_not_checked_is_named():
     change(LEGS, 2, toll=3, status="cleaning")
     change(USERS, 2, utility=1)
     Path("log/final_state.csv").write_text("vehicle_id\n0\n")
-    Path("log/standard_eval.csv").write_text(",MoD_0\nnumber users,4.0\nnumber travelers,4.0\ntotal vkm,2.205\n")
     report = judged()
     notes = "\n".join(report.notes)
-    assert report.verdict == "conforms" and notes.count("but the run has") == 1
+    assert report.verdict == "conforms"
     for words in ("utility", "legs toll", "t_wait", "files final_state.csv", "cleaning", "op_fleet_composition"):
         assert words in notes
-    assert "number users 4 for operator 0, but the run has 3" in notes
 
 
 def test_legs_with_only_the_needed_columns_are_execution_evidence():

@@ -104,7 +104,7 @@ def test_a_stated_limit_is_an_advisory_until_its_rule_is_on(edits, rule):
 
 def test_what_is_not_used_or_differs_harmlessly_is_noted():
     Path("log").mkdir()
-    Path("log/drt_customer_stats.csv").touch()
+    Path("log/drt_detours.csv").touch()
     edits = ("fleet", 'start_link="ab"', 'start_link="ca"'), ("fleet", '"cab"', '"van"'), added(5, 'type="personMoney"')
     report = edited("matsim", *edits)
     assert report.conforms
@@ -114,7 +114,7 @@ def test_what_is_not_used_or_differs_harmlessly_is_noted():
         "in no event with a link: van",
         "not used: personMoney",
         "not used: cause",
-        "not used: drt_customer_stats.csv",
+        "not used: drt_detours.csv",
     ):
         assert words in "\n".join(report.notes)
 

@@ -152,6 +152,16 @@ def test_a_break_at_the_very_end_keeps_its_max_load_too():
     assert [violation.rule for violation in report.violations] == ["break"]
 
 
+def test_without_matrices_the_distance_is_that_of_the_routes_and_another_total_is_one_violation():
+    request, response = example()
+    del request["matrices"]
+    distance = response["summary"]["distance"]
+    assert judged(request, response, claims={"distance": distance}).rules["claims"] == "held"
+    response["summary"]["distance"] += 1
+    report = judged(request, response, strict=True)
+    assert [each.rule for each in report.violations] == ["log-consistency"] and report.metrics["distance"] == distance
+
+
 def test_without_matrices_travel_times_are_unchecked_and_the_rest_is_judged():
     request, response = example()
     del request["matrices"]
