@@ -4,7 +4,7 @@ import re
 from math import isclose
 
 from dvrp.formats.files.file import File
-from dvrp.formats.files.rows import Row, read_table
+from dvrp.formats.files.rows import Row, key, read_table
 from dvrp.formats.kit.builder import LogBuilder
 from dvrp.formats.kit.summaries import Summary, covers, summary_in
 from dvrp_model.log.errors import InputError
@@ -15,7 +15,7 @@ from .parsing.users import Request
 from .translation import Movements
 
 EVALUATION = "standard_eval.csv"
-_OPERATOR = re.compile(r"MoD_(\d+)")
+_OPERATOR = re.compile(r"mod(\d+)")
 _PERIOD = ("evaluation_int_start", "evaluation_int_end")
 _KILOMETRES = "total vkm"
 
@@ -27,16 +27,16 @@ def compare_evaluation(log: LogBuilder, run: FleetpyRun, moves: Movements) -> No
 
 
 def _compare(summary: Summary, file: File, run: FleetpyRun, moves: Movements) -> None:
-    table = read_table(file, run.settings, lambda cells: any(map(_OPERATOR.fullmatch, cells)))
+    table = read_table(file, run.settings, lambda cells: len(cells) > 1 and bool(_operators(cells)))
     if file.folder != run.users.table.file.folder:
         raise InputError("it is in another folder, so it may be of another run")
     if run.config.is_missing:
         raise InputError(f"without {CONFIG}, its evaluation period is not known")
-    if any(run.config.number(key) is not None for key in _PERIOD):
+    if any(run.config.number(bound) is not None for bound in _PERIOD):
         raise InputError(f"{CONFIG} gives it an evaluation period of its own")
-    rows = {row.get(0): row for row in table.rows}
-    for found in filter(None, map(_OPERATOR.fullmatch, table.headings)):
-        column, operator = found[0], found[1]
+    labels = table.headings.index("") if "" in table.headings[:2] else 0
+    rows = {row.get(labels): row for row in table.rows}
+    for column, operator in _operators(table.headings).items():
         if operator not in run.fleet.operators:
             raise InputError(f"it has operator {operator}, which the run has not")
         if _has_fewer_users(rows, column, run.users.requests) or _ends_early(rows, column, moves, operator):
@@ -44,8 +44,12 @@ def _compare(summary: Summary, file: File, run: FleetpyRun, moves: Movements) ->
         figures = _of_users([request for request in run.users.requests if request.operator == operator])
         figures |= _of_legs(moves, operator, is_measured=operator in run.leg_files and not moves.unmeasured)
         for row in table.rows:
-            if (name := row.get(0)) in figures:
+            if (name := row.get(labels)) in figures:
                 summary.compare(row, column, figures[name], f"{name} of operator {operator}")
+
+
+def _operators(headings: list[str]) -> dict[str, str]:
+    return {heading: found[1] for heading in headings if (found := _OPERATOR.fullmatch(key(heading)))}
 
 
 def _travellers(requests: list[Request]) -> float:

@@ -67,17 +67,25 @@ class Summary:
 
 
 @contextmanager
-def summary_in(file: File, log: LogBuilder) -> Iterator[Summary]:
-    """An InputError within says that the file is damaged, or may not be of this run. Then it claims nothing."""
-    summary = Summary()
+def noted_if_unusable(file: File, log: LogBuilder) -> Iterator[None]:
+    """An InputError within says that a summary is damaged, or may not be of this run. That is no fault of the log."""
     try:
-        yield summary
+        yield
     except InputError as error:
         where = f" (line {error.line})" if error.line else ""
         log.notes.append(f"{file.base} is not compared with the run: {error.cause}{where}.")
-        return
-    log.claims_agreed += summary.agreed
-    log.false_claims += summary.false
-    if summary.undecided:
-        listed = names(summary.undecided, 20)
-        log.notes.append(f"The log does not give these figures of {file.base} exactly: {listed}.")
+
+
+@contextmanager
+def summary_in(file: File, log: LogBuilder) -> Iterator[Summary]:
+    """The log gets all claims of the file or, after an InputError, none."""
+    with noted_if_unusable(file, log):
+        summary = Summary()
+        yield summary
+        if not (summary.agreed or summary.false or summary.undecided):
+            raise InputError("it has none of the figures that can be compared")
+        log.claims_agreed += summary.agreed
+        log.false_claims += summary.false
+        if summary.undecided:
+            listed = names(summary.undecided, 20)
+            log.notes.append(f"The log does not give these figures of {file.base} exactly: {listed}.")

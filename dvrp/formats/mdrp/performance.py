@@ -6,7 +6,7 @@ from dvrp.formats.files.file import File
 from dvrp.formats.files.source import Source
 from dvrp.formats.kit.builder import LogBuilder
 from dvrp.formats.kit.side_files import find_near
-from dvrp.formats.kit.summaries import summary_in
+from dvrp.formats.kit.summaries import noted_if_unusable
 from dvrp_model import Instance
 from dvrp_model.log.errors import InputError
 
@@ -26,7 +26,7 @@ _FIGURES = {
 
 def report_performance(log: LogBuilder, source: Source, solution: File, instance: Instance) -> None:
     for file in find_near(source, solution, [PERFORMANCE]):
-        with summary_in(file, log):
+        with noted_if_unusable(file, log):
             if instance.objective is None or instance.objective.kind != "mdrp":
                 raise InputError("the instance does not have the benchmark's objective")
             log.reported |= _figures(file.read().decode("utf-8-sig", errors="replace"))

@@ -40,6 +40,13 @@ def test_each_figure_is_compared_whatever_the_tolerance(line, name):
     assert name in assert_false_claim(partial(judged, tolerance=2), file=EVALUATION.name, line=line)
 
 
+@pytest.mark.parametrize("text", ["\tMoD_0\ntotal vkm\t2.3\n", ";mod 0\ntotal vkm;2,3\n", "MoD_0,\n2.3,total vkm\n"])
+def test_an_evaluation_that_was_saved_again_is_compared(text):
+    example()
+    EVALUATION.write_text(text)
+    assert_false_claim(judged, file=EVALUATION.name, line=2)
+
+
 def test_a_false_claim_survives_an_export(cli):
     example()
     evaluate({"number users": "2.0"})
@@ -85,6 +92,7 @@ def test_another_operator_or_folder_or_an_unknown_period_claims_nothing():
     ("text", "words"),
     [
         (b"", "empty"),
+        (b",MoD_0\n", "none of the figures"),
         (b"\x1f\x8b\x08broken", ""),
         (b",MoD_0\nnumber users,9.0\ntotal vkm,far\n", "not a number (line 3)"),
         (b",MoD_0\nnumber users,3.0\nwaiting time,10", "cut off"),
