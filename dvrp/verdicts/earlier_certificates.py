@@ -23,6 +23,8 @@ _MAIN_FILES = {
     "ridepy": ("*.jsonl*",),
     "fleetpy": ("1_user-stats.csv*", "2-*_op-stats.csv*", "2_vehicle_types.csv*"),
 }
+#: The side files that readers have read since version 2.
+_SUMMARIES = ("*drt_customer_stats*", "*drt_vehicle_stats*", "solution_performance.txt*")
 #: Enough for every choice among 16 side files.
 MOST_ATTEMPTS = 1 << 16
 
@@ -97,9 +99,10 @@ def files_left_out(certificate: Certificate, files: Mapping[str, str]) -> list[s
 
 
 def _choices(certificate: Certificate, side: list[str]) -> Iterable[Sequence[str]]:
-    """The side files that a certificate may not cover. Version 1 lists none, and readers have read more since."""
+    """The side files that a certificate may not cover. Versions 1 and 2 list none, and readers now read more."""
     if certificate.files is not None:
         return [[name for name in side if name not in certificate.files]]
     if not is_of_version_1(certificate):
-        return []
+        later = [name for name in side if any(fnmatchcase(PurePosixPath(name).name.lower(), p) for p in _SUMMARIES)]
+        return [later]
     return islice(chain.from_iterable(combinations(side, count) for count in range(1, len(side) + 1)), MOST_ATTEMPTS)

@@ -6,9 +6,9 @@ import struct
 from random import Random
 
 import pytest
-from dvrp._validator import clock_blame
 
 import dvrp
+from dvrp._validator import clock_blame
 from tests.helpers import write
 
 

@@ -1,3 +1,4 @@
+import json
 import shutil
 from functools import partial
 from pathlib import Path
@@ -127,3 +128,15 @@ def test_matsims_own_stats_hold_and_each_edit_is_found(shared):
             path.write_text(text.replace(f",{cell},", f",{float(cell) + 0.01:.2f},", 1))
             assert_false_claim(judged, file=path.name, line=2)
         path.write_text(text)
+
+
+def test_a_certificate_of_version_2_verifies_though_it_does_not_cover_the_stats(cli):
+    edited("matsim")
+    cli("validate", "log", "--certificate", "old.json")
+    certificate = json.loads(Path("old.json").read_text())
+    del certificate["files"]
+    Path("old.json").write_text(json.dumps(certificate | {"rules_version": 2}))
+    write(CUSTOMERS, TRUE[CUSTOMERS])
+    assert cli("verify", "old.json", "log").code == 0
+    edited("matsim", ("fleet", "</vehicles>", "</vehicles> "))
+    assert cli("verify", "old.json", "log").code == 1
