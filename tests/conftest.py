@@ -6,6 +6,7 @@ from contextlib import chdir
 from fnmatch import fnmatch
 from itertools import filterfalse
 from pathlib import Path
+from unittest.mock import patch
 from uuid import uuid4
 
 import pytest
@@ -51,6 +52,8 @@ SLOW_IDS = [
 #: Of a test with many cases, only the first few are quick. The model and the validator keep all: theirs are cheap.
 QUICK_CASES = 2
 WITH_ALL_CASES = ("tests/dvrp_model/", "tests/validator/")
+#: The midnight from which the times of the `recorded` run count, whatever day the tests run on.
+RECORDED_ON = 1798156800
 
 
 def pytest_configure(config):
@@ -128,7 +131,7 @@ def recorded(tmp_path_factory):
     command = shlex.join(
         [sys.executable, "-S", str(DAY.parent / "record.py"), sys.executable, "-S", str(DAY.parent / "algorithm.py")]
     )
-    with chdir(folder):
+    with chdir(folder), patch("dvrp.formats.icaps.inputs.todays_midnight", lambda: RECORDED_ON):
         report = dvrp.simulate(DAY, f"icaps:{command}").report
     return folder / "recorded/run-001", report
 
