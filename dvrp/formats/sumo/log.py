@@ -17,6 +17,8 @@ from dvrp_model.values import names
 from .notes import UNSEEN, notes_on, teleported_taxis, unfinished
 from .parsing.run import SumoRun
 from .parsing.run_files import PERSONINFO, STOPS, TRIPINFO, VEHROUTE, as_output, is_config
+from .parsing.tables import is_table
+from .summary import measured, reported
 from .taxis import has_whole_fleet
 from .translation import Rank, SumoTranslator
 
@@ -47,12 +49,6 @@ def _refuse_without_rides(found: SumoTranslator, source: Source) -> None:
         raise InputError(cause, source.name)
 
 
-def _reported(found: SumoTranslator) -> dict[str, float]:
-    distances = [taxi.trip.distance if taxi.trip else None for taxi in found.fleet.values()]
-    known = [distance for distance in distances if distance is not None and distance >= 0]
-    return {"distance": min(round(sum(known), 6), 1e100)} if known and len(known) == len(distances) else {}
-
-
 def _declare_missing_facts(log: LogBuilder, found: SumoTranslator, instance: Instance) -> None:
     if blind := [vehicle.id for vehicle in instance.vehicles if vehicle.capacity is None]:
         needs = f"its type from --{TRIPINFO}.write-unfinished, and " if found.run.has_all_demand else ""
@@ -72,9 +68,12 @@ def _declare_missing_facts(log: LogBuilder, found: SumoTranslator, instance: Ins
 
 
 def _why_unplaced(found: SumoTranslator, *, of_pickups: bool) -> str | None:
-    run, left = found.run, [step for step in found.steps if step.is_pickup == of_pickups and not step.is_judged]
+    run, steps = found.run, [step for step in found.steps if step.is_pickup == of_pickups]
+    left = [step for step in steps if not step.is_judged]
     if not left:
-        return None
+        doubts = {step.doubt: None for step in steps if step.doubt}
+        orders = ((doubt, [step.ride.order for step in steps if step.doubt == doubt]) for doubt in doubts)
+        return "; ".join(f"for {names(whose, 3)}, {doubt}" for doubt, whose in orders) or None
     if run.is_mesoscopic:
         return "the stops of a mesoscopic run are not where and when its riders get in and out"
     needs = []
@@ -99,6 +98,8 @@ def _why_untimed(found: SumoTranslator) -> str | None:
         return "it needs the run's additional files, which may change speed limits (or --fleet)"
     if jumping := [name for name, taxi in found.fleet.items() if taxi.jumps]:
         return f"{names(jumping, 3)} may jump from a stop"
+    if found.reversing:
+        return f"{names(found.reversing, 3)} may reverse on a two-way track, and no file says where"
     if unplaced := [step.ride.order for step in found.steps if step.is_unplaced]:
         return (
             f"no file has the places of {names(dict.fromkeys(unplaced), 3)}; it needs --{STOPS} with write-unfinished"
@@ -116,7 +117,7 @@ class Sumo:
     options = ReadingOptions("SUMO", own={"fleet": "a route or additional file", "network": "the network file"})
 
     def detect(self, source: Source) -> bool:
-        return any(as_output(file) or is_config(file) for file in source.files.values())
+        return any(as_output(file) or is_config(file) or is_table(file) for file in source.files.values())
 
     def read(self, source: Source, settings: Settings) -> Log:
         if settings.instance is not None:
@@ -131,7 +132,7 @@ class Sumo:
             raise InputError(cause, source.name)
         instance = found.instance()
         _declare_missing_facts(log, found, instance)
-        log.reported, log.unfinished = _reported(found), unfinished(found)
+        log.reported, log.measured, log.unfinished = reported(found), measured(found), unfinished(found)
         log.notes += notes_on(found)
         named = source.file and source.file.name
         return log.finish(

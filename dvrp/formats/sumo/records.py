@@ -4,17 +4,30 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from math import inf
-from typing import Literal
+from typing import Literal, NamedTuple
 
-from .parsing.demand import VehicleType
 from .parsing.outputs import Counts, Rider, RouteRecord, StopRecord, VehicleTrip
 from .parsing.plans import PlannedRide
 from .parsing.values import FileLine, Kind, Stretch
+from .parsing.vehicle_types import VehicleType
+
+
+class Wanted(NamedTuple):
+    """The stretches that will do for a pickup or delivery, and none if no file has them.
+
+    Without the length of the lane, one that counts from its end `is_open`, and one that SUMO would move back onto it
+    `may_overhang`. An `excuse` says why the rider may have been elsewhere on the edge.
+    """
+
+    stretches: list[Stretch]
+    is_open: bool = False
+    may_overhang: bool = False
+    excuse: str | None = None
 
 
 @dataclass(kw_only=True, slots=True)
 class Ride:
-    """A ride by taxi. `origin` and `destination` are the stretches that will do, and empty if no file has them.
+    """A ride by taxi. It begins where the ride that it `follows` ended, if no other record has that place.
 
     A ride with an `end` and no `pickup` was given up. A `repeat` is a second record of the same ride.
     """
@@ -26,12 +39,13 @@ class Ride:
     pickup: float | None
     end: float | None
     ends_at: float | None
-    origin: list[Stretch]
-    destination: list[Stretch]
+    origin: Wanted
+    destination: Wanted
     may_start_aboard: bool
     leg: PlannedRide | None
     spot: FileLine
     repeat: bool
+    follows: "Ride | None" = None
 
 
 @dataclass(kw_only=True, slots=True)
@@ -116,6 +130,7 @@ class Step:
     """A pickup or delivery. `halt` is where an output has the taxi, or else `implied` where it must have been.
 
     It may be `impossible`, because the taxi has no stop then, or has been removed from the network.
+    A `doubt` says why its position on the edge is not judged.
     """
 
     ride: Ride
@@ -125,10 +140,15 @@ class Step:
     implied: Halt | None = None
     impossible: Literal["no stop", "removed"] | None = None
     is_judged: bool = False
+    doubt: str | None = None
+
+    @property
+    def goal(self) -> Wanted:
+        return self.ride.origin if self.is_pickup else self.ride.destination
 
     @property
     def wanted(self) -> list[Stretch]:
-        return self.ride.origin if self.is_pickup else self.ride.destination
+        return self.goal.stretches
 
     @property
     def is_unplaced(self) -> bool:

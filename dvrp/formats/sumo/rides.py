@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from math import inf
 
 from .parsing.outputs import Rider, RideRecord
-from .parsing.plans import Place, Plan, PlannedRide
+from .parsing.plans import RIDES, Plan, PlannedRide
 from .parsing.run import SumoRun
-from .parsing.values import Kind, Stretch, point
+from .parsing.values import Kind
 from .records import Ride, RiderRecords
+from .wanted import WantedPlaces, edge_waited_on
 
 
 def _numbered(riders: list[Rider]) -> Iterator[tuple[tuple[Kind, str, int], Rider]]:
@@ -19,10 +20,6 @@ def _numbered(riders: list[Rider]) -> Iterator[tuple[tuple[Kind, str, int], Ride
         ends = [inf if ride.end is None else ride.end for ride in rider.rides]
         last[rider.kind, rider.id] = use, max(ends, default=-inf)
         yield (rider.kind, rider.id, use), rider
-
-
-def _edge_waited_on(copy: PlannedRide | None) -> list[Stretch]:
-    return [Stretch(copy.origin.edge)] if copy and copy.origin.edge else []
 
 
 class Rides:
@@ -66,6 +63,7 @@ class Rides:
         records = RiderRecords(rider=rider, routed=routed, is_first_of_its_id=key[2] == 0)
         self.riders.append(records)
         plan = self._run.demand.plan(rider.kind, rider.id)
+        places = WantedPlaces(self._run, plan)
         for index, (ridden, (leg, copy)) in enumerate(zip(rider.rides, self._legs(rider, routed), strict=True)):
             by_taxi = self._is_by_taxi(ridden, leg or copy, plan)
             if by_taxi is False:
@@ -89,13 +87,20 @@ class Rides:
                 pickup=pickup,
                 end=ridden.end,
                 ends_at=ridden.ends_at,
-                origin=_edge_waited_on(copy) if gave_up else self._origin(ridden, leg, copy),
-                destination=self._destination(leg, copy if pickup is not None or ridden.end is None else None),
-                may_start_aboard=ridden.is_first and (plan.is_triggered if plan else pickup == request),
+                origin=edge_waited_on(copy) if gave_up else places.origin(ridden, leg, copy),
+                destination=places.destination(ridden, leg, copy if pickup is not None or ridden.end is None else None),
+                may_start_aboard=ridden.stage == 0 and (plan.is_triggered if plan else pickup == request),
                 leg=leg,
                 spot=ridden.spot,
                 repeat=repeat,
             )
+            before = records.rides.get(index - 1) if ridden.after in RIDES else None
+            is_overwritten = places.may_be_overwritten(ridden, leg, copy)
+            if before and is_overwritten:
+                before.ends_at = None
+            planned = leg or copy
+            if (is_overwritten or ridden.waits_at is None) and not (planned and planned.origin.stopping_place):
+                ride.follows = before
             self.all.append(ride)
             records.rides[index] = ride
 
@@ -133,31 +138,3 @@ class Rides:
             self._taken.add(order)
             self._orders[(*key, index)] = order
         return self._orders[(*key, index)]
-
-    def _origin(self, ridden: RideRecord, leg: PlannedRide | None, copy: PlannedRide | None) -> list[Stretch]:
-        """After another stage, the rider waits where that ended."""
-        for planned in filter(None, (leg, copy)):
-            place = planned.origin
-            if planned.continues:
-                place = place._replace(position=ridden.waits_at)
-            if found := self._stretches(place):
-                return found
-        return _edge_waited_on(copy)
-
-    def _destination(self, leg: PlannedRide | None, copy: PlannedRide | None) -> list[Stretch]:
-        """The vehroute output has the position at which the rider got out, not the one that was wanted."""
-        found = self._stretches(leg.destination) if leg else []
-        return found or (self._stretches(copy.destination._replace(position=None)) if copy else [])
-
-    def _stretches(self, place: Place) -> list[Stretch]:
-        if place.stopping_place is not None:
-            found = self._run.demand.stopping_places.get(place.stopping_place, [])
-            elsewhere = place.edge and found and place.edge not in {stretch.edge for stretch in found}
-            return [Stretch(place.edge or ""), *found] if elsewhere else found
-        if place.edge is None:
-            return []
-        network, position = self._run.network, place.position
-        length = network.edges[place.edge].length if network and place.edge in network.edges else None
-        if position is not None and position < 0:
-            position = None if length is None else max(0.0, length + position)
-        return [point(place.edge, position if position is None or length is None else min(position, length))]

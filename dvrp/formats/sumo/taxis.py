@@ -2,10 +2,12 @@
 
 from math import inf
 
-from .parsing.demand import ADVISED_FACTOR, TOP_FACTOR, Listed, VehicleType
+from .parsing.demand import ADVISED_FACTOR, Listed
+from .parsing.outputs import StopRecord
 from .parsing.run import SumoRun
 from .parsing.run_files import STOPS
 from .parsing.values import Stretch
+from .parsing.vehicle_types import TOP_FACTOR, VehicleType
 from .records import Halt, Ride, Taxi
 
 #: A taxi that is called to a stop just ahead of it comes to rest up to a step's drive beyond.
@@ -75,6 +77,14 @@ def _advised_factor(run: SumoRun, name: str) -> float:
     return max(run.demand.advised_factor, ADVISED_FACTOR) if f"glosa_{name}" in trip.devices else 0.0
 
 
+def _may_be_driven_through(stop: StopRecord, twin: StopRecord | None, listed: Listed | None) -> bool:
+    """Not every version marks a waypoint in the stop output, so its route is asked too."""
+    if stop.is_waypoint or twin is not None:
+        return stop.is_waypoint or bool(twin and twin.is_waypoint)
+    edge = stop.place and stop.place.edge
+    return listed is not None and any(span.is_waypoint and span.edge == edge for span in listed.stops)
+
+
 def _add_stops(run: SumoRun, taxi: Taxi, listed: Listed | None) -> None:
     planned = taxi.route.stops if taxi.route else []
     is_over = taxi.trip is not None and taxi.trip.arrival is not None and taxi.trip.removal is None
@@ -88,7 +98,7 @@ def _add_stops(run: SumoRun, taxi: Taxi, listed: Listed | None) -> None:
     taxi.stop_records = sorted(stops, key=lambda stop: stop.started)
     for stop in taxi.stop_records:
         ended = inf if stop.ended is None else stop.ended
-        own = run.demand.stopping_places.get(stop.stopping_place or "", [])[:1]
+        own = [*map(run.stretch_of, run.demand.stopping_places.get(stop.stopping_place or "", [])[:1])]
         if (place := stop.place or next(iter(own), None)) is None:
             taxi.stops, taxi.known_until = [], -inf
             return
@@ -98,15 +108,20 @@ def _add_stops(run: SumoRun, taxi: Taxi, listed: Listed | None) -> None:
         else:
             known = [
                 *([twin.place] if twin and twin.place and twin.place.end < inf else []),
-                *(listed.stops if listed else []),
+                *map(run.stretch_of, listed.stops if listed else []),
             ]
         # Stops within a vehicle's length become one, and the taxi stands anywhere in that.
         around = Stretch(place.edge, max(0.0, place.start - max(taxi.length, _OVERSHOOT)), place.end + taxi.length)
         reach = next((stretch for stretch in known if stretch.gap(around) == 0), around)
         reach = Stretch(place.edge, min(reach.start, place.start), max(reach.end, place.end))
         in_a_lot = (stop.stopping_place or "").startswith("parkingArea")
+        if _may_be_driven_through(stop, twin, listed):
+            entry = own[0] if own else twin and twin.place
+            place = Stretch(place.edge, entry.widened(_OVERSHOOT).start if entry else 0.0)
+        elif in_a_lot:
+            place = reach
         halt = Halt(
-            place=reach if in_a_lot else place,
+            place=place,
             reach=reach,
             started=stop.started,
             ended=max(ended, stop.started),

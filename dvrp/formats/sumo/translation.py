@@ -19,7 +19,7 @@ from .checks.riders import RiderChecks, compare_with_statistics
 from .checks.taxis import compare_records, compare_stops
 from .parsing.run import SumoRun
 from .parsing.values import Stretch
-from .placing import Placing
+from .placing import Placing, settle_places
 from .records import Halt, Ride, Step, Taxi, halts_of, steps_of
 from .rides import Rides
 from .taxis import fleet_of
@@ -39,13 +39,17 @@ class Rank(IntEnum):
 
 
 class SumoTranslator:
-    """Puts a run on the agenda of a log. `off_network` says that the network at hand is not that of the run."""
+    """Puts a run on the agenda of a log. `off_network` says that the network at hand is not that of the run.
+
+    `reversing` are the trains that may have turned, so that some of their drives are not timed.
+    """
 
     def __init__(self, run: SumoRun, log: LogBuilder) -> None:
         self.run, self._log, self._agenda = run, log, log.agenda
         self.rides = Rides(run)
         self.fleet = fleet_of(run, self.rides.all)
         placed = {name: Placing(run, taxi).steps for name, taxi in self.fleet.items()}
+        settle_places(run, self.fleet, placed)
         strays = [step for ride in self.rides.all if ride.vehicle not in self.fleet for step in steps_of(ride)]
         self.steps = [*(step for steps in placed.values() for step in steps), *strays]
         self.halts = {name: halts_of(taxi, placed[name]) for name, taxi in self.fleet.items()}
@@ -65,6 +69,7 @@ class SumoTranslator:
         }
         self._start_time = min([run.begin, *(event.t for event, _, _ in islice(self._agenda, 1))])
         self._moves = self._find_moves()
+        self.reversing: list[str] = []
         self._travel = self._time_drives()
 
     def _cross_check(self, placed: dict[str, list[Step]]) -> None:
@@ -90,8 +95,8 @@ class SumoTranslator:
         return {
             ride.order: Order(
                 id=ride.order,
-                pickup=_edge(ride.origin, halts.get((id(ride), True))),
-                delivery=_edge(ride.destination, halts.get((id(ride), False))),
+                pickup=_edge(ride.origin.stretches, halts.get((id(ride), True))),
+                delivery=_edge(ride.destination.stretches, halts.get((id(ride), False))),
                 release=ride.request,
                 quantity={f"{ride.kind}s": 1.0} if self._has_containers else 1.0,
                 group=ride.leg.group if ride.leg else None,
@@ -145,6 +150,7 @@ class SumoTranslator:
         for name, taxi in self.fleet.items():
             if not taxi.jumps:
                 drives.add(taxi, self.halts[name])
+        self.reversing = drives.reversing
         if any(taxi.jumps for taxi in self.fleet.values()) or any(step.is_unplaced for step in self.steps):
             drives.check_drives(left_out=())
             return None

@@ -12,25 +12,35 @@ from ..parsing.network import DrivingTimes, NetFile
 from ..parsing.run import SumoRun
 from ..parsing.values import FileLine
 from ..records import Halt, Taxi
+from ..turning import Turns
 
 
 class Drives:
-    """`least` has the least time that any taxi needs for its drives between two edges."""
+    """`least` has the least time that any taxi needs for its drives between two edges.
+
+    `reversing` are the trains whose drives are not timed where they may have turned.
+    """
 
     def __init__(self, run: SumoRun, network: NetFile, log: LogBuilder) -> None:
         self._run, self._network, self._log = run, network, log
         self.least: dict[tuple[str, str], float] = {}
+        self.reversing: list[str] = []
         self._unknown: set[str] = set()
         self._drives: list[tuple[Taxi, Halt, Halt, float]] = []  # each with its least time
 
     def add(self, taxi: Taxi, halts: list[Halt]) -> None:
         """Checks its route, and measures its drives for `check_drives`."""
         known = [halt for halt in halts if self._knows(halt.place.edge, taxi, halt.started, halt.spot)]
+        turns, slack = Turns(taxi, self._network), self._run.options.step
+        if turns:
+            self.reversing.append(taxi.id)
         for start, end in pairwise(known):
-            if end.started >= start.ended:
+            if turns.between(start.ended - slack, end.started + slack):
+                self.least[start.place.edge, end.place.edge] = 0.0
+            elif end.started >= start.ended:
                 self._drive(taxi, start, end)
         if taxi.route is not None and taxi.route.is_timed:
-            self._route(taxi)
+            self._route(taxi, turns)
 
     def check_drives(self, left_out: Container[tuple[str, float]]) -> None:
         """Holds each drive to the positions of its halts. `left_out` are taxis, each with the time of an arrival."""
@@ -68,15 +78,16 @@ class Drives:
         self.least[key] = min(max(0.0, least - self._slack(taxi)), self.least.get(key, inf))
         self._drives.append((taxi, start, end, least))
 
-    def _route(self, taxi: Taxi) -> None:
+    def _route(self, taxi: Taxi, turns: Turns) -> None:
         """Two exit times span a junction and an edge. The edge on which a trip ends is not driven to its end."""
         assert taxi.route is not None
         driven, spot = [(edge, t) for edge, t in taxi.route.driven() if t is not None], taxi.route.spot
         known = {edge for edge, t in driven if self._knows(edge, taxi, t, spot)}
-        for index, ((before, entered), (edge, left)) in enumerate(pairwise(driven), 2):
+        for index, ((before, entered), (edge, left)) in enumerate(pairwise(driven), 1):
             if before in known and edge in known:
                 least = self._least(taxi, partial(DrivingTimes.onto, start=before, end=edge))
-                if index == len(driven) and taxi.route.trip.arrival is not None and least < inf:
+                is_last = index == len(driven) - 1 and taxi.route.trip.arrival is not None
+                if (is_last or index in turns.cut_short) and least < inf:
                     least = 0.0
                 way = f"from the end of {before} to the end of {edge}"
                 self._compare(taxi, way, least=least, took=left - entered, t=left, spot=spot)

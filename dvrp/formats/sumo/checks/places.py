@@ -43,7 +43,7 @@ class PlaceChecks:
         """Another edge is for the validator to find. Positions on an edge are not in the model."""
         source, gap = f"{halt.spot.file}:{halt.spot.line}", step.gap(halt)
         allowed = tolerance(self._run, self._taxi, step)
-        if allowed < gap < inf:
+        if allowed < gap < inf and step.doubt is None:
             wanted = min(step.wanted, key=halt.reach.gap)
             stood = halt.place if halt.place.end < inf else halt.reach
             self._state(step, (source, str(stood)), (f"its plan, give or take {int(allowed)} m", str(wanted)))

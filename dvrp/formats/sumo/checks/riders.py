@@ -103,9 +103,9 @@ def compare_with_statistics(run: SumoRun, log: LogBuilder) -> None:
     output = run.files.outputs.get(run.riders_output(PERSONINFO, TRIPINFO))
     if output is None or "load-state" in run.options:
         return
-    for kind, (count, spot) in run.outputs.rides_counted.items():
-        counts = (spot.file, count), (output.name, run.outputs.rides_written[kind])
-        log.checks(run.outputs.latest, spot).at_most(f"the rides of all {kind}s", *counts)
+    for kind, counted in run.outputs.ride_statistics.items():
+        counts = (counted.spot.file, counted.number), (output.name, run.outputs.rides_written[kind])
+        log.checks(run.outputs.latest, counted.spot).at_most(f"the rides of all {kind}s", *counts)
 
 
 def missing_riders(run: SumoRun) -> list[str]:

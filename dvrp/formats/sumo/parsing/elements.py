@@ -1,6 +1,6 @@
 """Streams a file one record at a time, each with the elements inside it."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 
 from dvrp.formats.files.file import File
 from dvrp.formats.files.xml import Attributes, Elements
@@ -13,6 +13,7 @@ class _Reading(Elements):
     """A record is read when it has ended, so an error is on the line of the element that was last looked at."""
 
     last: int | None = None
+    interval: Mapping[str, str] = {}
 
     def error(self, cause: str) -> InputError:
         return InputError(cause, self.file.label, self.last or self.line)
@@ -29,6 +30,11 @@ class Element:
     def at(self) -> Attributes:
         self._reading.last = self._line
         return self._at
+
+    @property
+    def interval(self) -> Mapping[str, str]:
+        """The attributes of the `<interval>` that a record is in, while it is being handled."""
+        return self._reading.interval
 
     @property
     def spot(self) -> FileLine:
@@ -51,12 +57,16 @@ def read_records(file: File, tags: Collection[str], handle: Callable[[Element], 
             if opened:
                 opened[-1].children.append(element)
             opened.append(element)
+        elif tag == "interval":
+            reading.interval = at
 
-    def end(_: str) -> None:
+    def end(tag: str) -> None:
         if opened:
             element = opened.pop()
             if not opened:
                 handle(element)
                 reading.last = None
+        elif tag == "interval":
+            reading.interval = {}
 
     reading.read(start, end=end)

@@ -67,6 +67,7 @@ class NetFile:
     """The edges of a `.net.xml`.
 
     `raised` has the top speed that signs give to an edge. Without `junctions`, a vehicle jumps across them.
+    `two_way` has the reverse of each edge of a two-way track, and `reversals` of those on which a train can turn.
     """
 
     def __init__(self, file: File, *, raised: dict[str, float], junctions: bool) -> None:
@@ -76,8 +77,11 @@ class NetFile:
         self._next_inner_lane: dict[str, str] = {}
         self._connections: list[tuple[str, str, str | None]] = []
         self._type = ""
+        self.two_way: dict[str, str] = {}
         Elements(file).read(self._element)
         self._junctions = junctions
+        self.two_way = {edge: back for edge, back in self.two_way.items() if edge in self.edges}
+        self.reversals = {start: end for start, end, _ in self._connections if self.two_way.get(start) == end}
         self.top_speed = max((edge.speed for edge in (*self.edges.values(), *self._inner_lanes.values())), default=0.0)
 
     @cached_property
@@ -101,6 +105,8 @@ class NetFile:
     def _element(self, tag: str, at: Attributes) -> None:
         if tag in ("type", "edge"):
             self._type = at.get("id" if tag == "type" else "type", "")
+            if tag == "edge" and "bidi" in at:
+                self.two_way[at["id"]] = at["bidi"]
         elif tag == "restriction":  # a speed for one class of vehicles
             self._by_type[self._type] = max(finite(at["speed"], 0), self._by_type.get(self._type, 0.0))
         elif tag == "lane":

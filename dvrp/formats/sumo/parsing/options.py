@@ -12,6 +12,7 @@ from .values import is_true, seconds
 
 _COPY = re.compile(rb"<(sumoConfiguration|libsumoConfiguration|configuration)\b.*?</\1>", re.S)
 _LIBSUMO = re.compile(rb"<libsumoConfiguration|generated .* by Eclipse SUMO libsumo")
+_VERSION = re.compile(rb"generated .* by Eclipse SUMO \D*(\d{1,4})[._](\d{1,4})")
 _OPTION = re.compile(r'<([\w.-]+)\s+value="([^"]*)"')
 _SYNONYMS = {
     **dict.fromkeys(("n", "net"), "net-file"),
@@ -30,10 +31,20 @@ _SYNONYMS = {
 
 
 class Options:
-    """Only those that were set. `label` is the file that they are from. `is_embedded` says that libsumo wrote it."""
+    """Only those that were set. `label` is the file that they are from.
 
-    def __init__(self, values: dict[str, str], label: str = "", *, is_embedded: bool = False) -> None:
-        self.values, self.label, self._is_embedded = values, label, is_embedded
+    `is_embedded` says that libsumo wrote it, and `version` which SUMO did.
+    """
+
+    def __init__(
+        self,
+        values: dict[str, str],
+        label: str = "",
+        *,
+        is_embedded: bool = False,
+        version: tuple[int, int] | None = None,
+    ) -> None:
+        self.values, self.label, self._is_embedded, self.version = values, label, is_embedded, version
 
     def __contains__(self, name: str) -> bool:
         return bool(self.values.get(name))
@@ -89,7 +100,8 @@ def options_of_output(file: File) -> Options:
     copy = _COPY.search(file.head)
     found = _OPTION.findall(copy[0].decode(errors="replace")) if copy else []
     values = {name: unescape(value) for name, value in found}
-    return Options(values, file.label, is_embedded=bool(_LIBSUMO.search(file.head)))
+    version = (int(stated[1]), int(stated[2])) if (stated := _VERSION.search(file.head)) else None
+    return Options(values, file.label, is_embedded=bool(_LIBSUMO.search(file.head)), version=version)
 
 
 def options_of_config(file: File) -> Options:

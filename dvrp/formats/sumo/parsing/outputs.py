@@ -9,10 +9,11 @@ from typing import NamedTuple
 from dvrp.formats.files.file import File
 from dvrp.formats.files.xml import Attributes, finite
 
-from .demand import crew_of, stop_stretch
+from .demand import crew_of
 from .elements import Element, read_records
 from .options import Options
-from .plans import RIDES, Plan, plan_of
+from .plans import RIDES, Interval, Plan, plan_of
+from .spans import is_waypoint, stop_span
 from .values import (
     KINDS,
     FileLine,
@@ -29,20 +30,26 @@ from .values import (
 )
 
 _TAXI_ACTIVITY = re.compile(r"(pickup|dropOff) .*\(\w+\)|idling")
+_DRIVEN_THROUGH = ("waypoint", "waypointStopped", "skippedOnDemand")
 _TELEPORT = re.compile(rb"Teleporting vehicle '(.*?)';")
 _SUMMARY = re.compile(rb"(\d{1,15}) total messages of type")
 
 
 @dataclass(kw_only=True, slots=True)
 class RideRecord:
-    """A ride as an output has it. The rider was there from `since`, at the position `waits_at`."""
+    """A ride as an output has it. The rider was there from `since`, at the position `waits_at`.
+
+    It is the rider's `stage` with this index, and comes `after` and `before` the stages with these tags.
+    """
 
     vehicle: str | None
     since: float | None
     pickup: float | None
     end: float | None
     spot: FileLine
-    is_first: bool
+    stage: int
+    after: str | None
+    before: str | None
     waits_at: float | None = None
     ends_at: float | None = None
     waited: float | None = None
@@ -82,6 +89,17 @@ class VehicleTrip:
     distance: float | None = None
     customers: float | None = None
     devices: str | None = None
+    is_triggered: bool = False
+
+
+class RideStatistics(NamedTuple):
+    """Of the rides of all persons, or of all containers. A mean is whole if it is written without a point."""
+
+    number: int
+    by_taxi: int | None
+    wait: float | None
+    duration: float | None
+    spot: FileLine
 
 
 class Counts(NamedTuple):
@@ -92,25 +110,33 @@ class Counts(NamedTuple):
 
 @dataclass(kw_only=True, slots=True)
 class StopRecord:
-    """`place` is where the vehicle stood or, in the vehroute output, the stretch that it was to stop in."""
+    """`place` is where the vehicle stood or, in the vehroute output, the stretch that it was to stop in.
+
+    A vehicle drives through a waypoint: it has `started` as it comes in, and the stop output has where it `ended`.
+    """
 
     place: Stretch | None
     stopping_place: str | None
     started: float
     ended: float | None
     spot: FileLine
+    is_waypoint: bool
     type: str | None = None
     counts: dict[Kind, Counts] = field(default_factory=dict)
 
 
 @dataclass(kw_only=True, slots=True)
 class RouteRecord:
-    """A vehicle in the vehroute output. Its edges and their exit times stay text, which takes less memory."""
+    """A vehicle in the vehroute output. Its edges and their exit times stay text, which takes less memory.
+
+    The exit times begin at the edge with the index `first`, which is None if it was drawn and is not written.
+    """
 
     trip: VehicleTrip
     crew: dict[Kind, float]
     edges: str
     exit_times: str | None
+    first: int | None
     stops: list[StopRecord]
     jumps: bool
     spot: FileLine
@@ -118,19 +144,20 @@ class RouteRecord:
     @property
     def is_timed(self) -> bool:
         """`vehroute-output.internal` lists other edges in junctions than were driven, so the times do not line up."""
-        return self.exit_times is not None and " :" not in self.edges
+        return self.exit_times is not None and " :" not in self.edges and self.first is not None
 
     def driven(self) -> list[tuple[str, float | None]]:
-        """The edges outside junctions, each with the time at which it was left."""
+        """The edges outside junctions from its start on, each with the time at which it was left."""
         times = iter((self.exit_times or "").split() if self.is_timed else ())
-        return [(edge, moment(next(times, None))) for edge in self.edges.split() if not edge.startswith(":")]
+        edges = [edge for edge in self.edges.split() if not edge.startswith(":")]
+        return [(edge, moment(next(times, None))) for edge in edges[self.first :]]
 
 
 class Outputs:
     """`latest` is the last time that a record has, and `teleported` has a vehicle for each warning.
 
     A rider without a ride is kept only if `is_planned` to have one. `rides_written` counts all rides in the
-    tripinfo output, also those by bus, and `rides_counted` is what the statistic output makes of that number.
+    tripinfo output, also those by bus, and `ride_statistics` is what the statistic output makes of them.
     """
 
     def __init__(self, options: Options, is_planned: Callable[[Kind, str], bool]) -> None:
@@ -146,7 +173,7 @@ class Outputs:
         self.teleports: float | None = None
         self.teleported: list[str] = []
         self.rides_written = dict.fromkeys(KINDS, 0)
-        self.rides_counted: dict[Kind, tuple[float, FileLine]] = {}
+        self.ride_statistics: dict[Kind, RideStatistics] = {}
 
     def _moment(self, text: str | None) -> float | None:
         t = moment(text)
@@ -191,7 +218,9 @@ class Outputs:
         rides: list[RideRecord] = []
         position: float | None = None
         has_arrived = False
-        for index, stage in enumerate(child for child in record.children if child.tag != "param"):
+        stages = [child for child in record.children if child.tag != "param"]
+        tags = {index: stage.tag for index, stage in enumerate(stages)}
+        for index, stage in enumerate(stages):
             at = stage.at
             end, ends_at = self._moment(at.get("arrival")), number(at.get("arrivalPos"))
             if stage.tag in RIDES:
@@ -202,7 +231,9 @@ class Outputs:
                     pickup=self._moment(at["depart"]),
                     end=moment(at["arrival"]),
                     spot=stage.spot,
-                    is_first=index == 0,
+                    stage=index,
+                    after=tags.get(index - 1),
+                    before=tags.get(index + 1),
                     waits_at=position,
                     ends_at=None if end is None else ends_at,
                     waited=waited,
@@ -235,9 +266,11 @@ class Outputs:
 
     def _routed(self, record: Element) -> None:
         # The position at which a program adds a rider is not written.
-        plan, rides = plan_of(record, 0.0, position=None if self._options.is_steered else "0"), []
+        plan, rides = plan_of(record, Interval(), position=None if self._options.is_steered else "0"), []
         since = plan.depart
-        for index, stage in enumerate(child for child in record.children if child.tag != "param"):
+        stages = [child for child in record.children if child.tag != "param"]
+        tags = {index: stage.tag for index, stage in enumerate(stages)}
+        for index, stage in enumerate(stages):
             at = stage.at
             end = self._moment(at.get("ended"))
             if stage.tag in RIDES and "started" in at and "vehicle" in at:
@@ -248,7 +281,9 @@ class Outputs:
                     pickup=pickup,
                     end=end,
                     spot=stage.spot,
-                    is_first=index == 0,
+                    stage=index,
+                    after=tags.get(index - 1),
+                    before=tags.get(index + 1),
                 )
                 rides.append(ride)
             since = end
@@ -265,6 +300,7 @@ class Outputs:
             type=at.get("type", "DEFAULT_VEHTYPE"),
             is_taxi=is_taxi,
             depart=moment(depart) if depart[:1].isdigit() else None,
+            is_triggered=depart in ("triggered", "containerTriggered"),
             arrival=moment(at.get("arrival")),
             factor=number(at.get("speedFactor")),
             spot=record.spot,
@@ -284,25 +320,29 @@ class Outputs:
             crew=crew_of(at),
             edges=last.at.get("edges", ""),
             exit_times=last.at.get("exitTimes"),
+            first=_index(at.get("departEdge", "0")),
             stops=[],
             jumps=False,
             spot=last.spot,
         )
         driven = route.driven()
-        if driven:
+        if driven and route.first is not None:
             trip.start = Stretch(driven[0][0])
             left = [edge for edge, time in driven if time is not None]
             trip.end = Stretch(left[-1]) if left and trip.arrival is not None else None
-            trip.removal = "its route is not at its end" if trip.end and len(left) < len(driven) else None
+            goal = _index(at["arrivalEdge"]) if "arrivalEdge" in at else route.first + len(driven) - 1
+            is_over = goal is None or len(left) == len(driven) or route.first + len(left) - 1 == goal
+            trip.removal = "its route is not at its end" if trip.end and not is_over else None
         for each in record.each("stop"):
             route.jumps |= "jump" in each.at
             if (started := moment(each.at.get("started"))) is not None:
                 stop = StopRecord(
-                    place=stop_stretch(each.at),
+                    place=span.on(None) if (span := stop_span(each.at)) else None,
                     stopping_place=stopping_place_in(each.at),
                     started=started,
                     ended=self._moment(each.at.get("ended")),
                     spot=each.spot,
+                    is_waypoint=is_waypoint(each.at),
                 )
                 route.stops.append(stop)
         return route
@@ -322,6 +362,7 @@ class Outputs:
                     started=seconds(at["started"]),
                     ended=ended,
                     spot=record.spot,
+                    is_waypoint=at.get("state") in _DRIVEN_THROUGH,
                     type=at.get("type"),
                     counts={kind: _counts(at, kind) for kind in KINDS if f"initial{kind.title()}s" in at},
                 )
@@ -337,7 +378,7 @@ class Outputs:
                 self.end = moment(record.at.get("end"))
             else:
                 kind: Kind = "person" if record.tag == "rideStatistics" else "container"
-                self.rides_counted[kind] = finite(record.at["number"], 0), record.spot
+                self.ride_statistics[kind] = _ride_statistics(record)
 
         read_records(file, ("teleports", "performance", "rideStatistics", "transportStatistics"), handle)
 
@@ -357,6 +398,26 @@ class Outputs:
 
 def _vehicle(name: str) -> str | None:
     return None if name in ("NULL", "") else name
+
+
+def _index(text: str) -> int | None:
+    """Of an edge in a route. None for a word, such as `random`."""
+    return None if number(text) is None else int(finite(text, 0))
+
+
+def _ride_statistics(record: Element) -> RideStatistics:
+    at = record.at
+
+    def count(text: str) -> int:
+        return int(min(finite(text, 0), 1e15))
+
+    def mean(text: str | None) -> float | None:
+        return None if text is None else count(text) if text.isdigit() else seconds(text)
+
+    by_taxi = count(at["taxi"]) if "taxi" in at else None
+    return RideStatistics(
+        count(at["number"]), by_taxi, mean(at.get("waitingTime")), mean(at.get("duration")), record.spot
+    )
 
 
 def _place(at: Attributes, which: str) -> Stretch | None:

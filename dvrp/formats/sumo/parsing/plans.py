@@ -12,6 +12,8 @@ from .values import FileLine, Kind, edge_in, number, seconds, stopping_place_in
 RIDES = ("ride", "transport")
 STAGES = (*RIDES, "walk", "tranship", "stop", "personTrip")
 _BOOKING = ("reservationTime", "earliestPickupTime")
+#: SUMO ends a flow after so long if nothing else does.
+_DAY = 86400.0
 
 
 class Place(NamedTuple):
@@ -39,6 +41,13 @@ class PlannedRide:
         return any(line == "taxi" or line.startswith("taxi:") for line in self.lines)
 
 
+class Interval(NamedTuple):
+    """The times of a flow that states none: those of its `<interval>`, or of the run. A negative `end` is none."""
+
+    begin: float = 0.0
+    end: float = -1.0
+
+
 class Flow(NamedTuple):
     """Members that depart at fixed times."""
 
@@ -55,7 +64,10 @@ class Flow(NamedTuple):
 
 @dataclass(kw_only=True, slots=True)
 class Plan:
-    """`legs` has None for a `personTrip`, which SUMO turns into any number of rides. `scale` may leave a rider out."""
+    """`legs` has None for a `personTrip`, which SUMO turns into any number of rides. `scale` may leave a rider out.
+
+    `ends` has the end of each stage, and `trips` the indices of those that are a `personTrip`.
+    """
 
     kind: Kind
     id: str
@@ -66,7 +78,8 @@ class Plan:
     spot: FileLine
     here: Place
     legs: list[PlannedRide | None] = field(default_factory=list)
-    stages: int = 0
+    ends: list[Place] = field(default_factory=list)
+    trips: list[int] = field(default_factory=list)
     may_call_a_taxi: bool = False
     may_be_left_out: bool = False
 
@@ -80,7 +93,7 @@ class Plan:
                 destination=end,
                 lines=at.get("lines", "").split(),
                 group=at.get("group") or None,
-                continues=self.stages > 0 and self.here.edge is not None and at.get("from") in (None, self.here.edge),
+                continues=bool(self.ends) and self.here.edge is not None and at.get("from") in (None, self.here.edge),
                 spot=stage.spot,
                 params={key: seconds(value) for key, value in stage.params().items() if key in _BOOKING},
             )
@@ -88,14 +101,15 @@ class Plan:
             self.may_call_a_taxi |= leg.calls_a_taxi
         elif tag == "personTrip" or (tag == "walk" and "modes" in at):
             self.legs.append(None)
+            self.trips.append(len(self.ends))
             self.may_call_a_taxi |= "taxi" in at.get("modes", "")
         if tag != "stop" or end != Place():
             self.here = end._replace(position=None)  # only the outputs know where a stage ended
-        self.stages += 1
+        self.ends.append(end)
 
     def _origin(self, at: Attributes) -> Place:
         edge = at.get("from")
-        if self.stages == 0:
+        if not self.ends:
             return self.here._replace(edge=edge) if edge else Place()
         if edge is None or edge == self.here.edge or self.here.stopping_place:
             return self.here._replace(edge=edge or self.here.edge)
@@ -111,7 +125,7 @@ class Plan:
         return self.legs[-1 - from_the_end] if from_the_end < self.legs[::-1].index(None) else None
 
 
-def plan_of(rider: Element, begin: float, *, position: str | None = "0") -> Plan:
+def plan_of(rider: Element, interval: Interval, *, position: str | None = "0") -> Plan:
     """`position` is where a rider starts who has no `departPos`."""
     tag, at = rider.tag, rider.at
     depart, is_flow = at.get("depart", ""), tag.endswith("Flow")
@@ -121,7 +135,7 @@ def plan_of(rider: Element, begin: float, *, position: str | None = "0") -> Plan
         depart=seconds(depart) if depart[:1].isdigit() else None,
         is_triggered="triggered" in (depart, at.get("begin")),
         is_flow=is_flow,
-        flow=_flow(at, begin) if is_flow else None,
+        flow=_flow(at, interval) if is_flow else None,
         spot=rider.spot,
         here=Place(position=number(at.get("departPos", position))),
     )
@@ -130,15 +144,17 @@ def plan_of(rider: Element, begin: float, *, position: str | None = "0") -> Plan
     return plan
 
 
-def _flow(at: Attributes, run_begin: float) -> Flow | None:
+def _flow(at: Attributes, interval: Interval) -> Flow | None:
     """None if the departures are drawn, or wait for a vehicle."""
     if "probability" in at or any(at.get(key, "")[:1].isalpha() for key in ("period", "begin")):
         return None
-    begin = seconds(at["begin"]) if "begin" in at else run_begin
-    end = seconds(at["end"]) if "end" in at else None
+    begin = seconds(at["begin"]) if "begin" in at else interval.begin
+    end = seconds(at["end"]) if "end" in at else interval.end if interval.end >= 0 else begin + _DAY
     size = finite(at["number"], 0) if "number" in at else inf
     rate = next((finite(value, 0) for key, value in at.items() if key.lower().endswith("perhour")), 0.0)
     if "period" in at or rate:
         period = max(0.001, 3600 / rate if rate else seconds(at["period"]))
-        return Flow(begin, period, size if end is None else min(size, ceil((end - begin) / period - 1e-9)))
-    return Flow(begin, max(0.001, (end - begin) / size), size) if end is not None and 0 < size < inf else None
+        if size == inf or "end" in at:  # a number and a rate together go on beyond the interval
+            size = min(size, ceil((end - begin) / period - 1e-9))
+        return Flow(begin, period, size)
+    return Flow(begin, max(0.001, (end - begin) / size), size) if 0 < size < inf else None

@@ -9,6 +9,8 @@ from .demand import Demand
 from .network import NetFile
 from .outputs import Outputs
 from .run_files import PERSONINFO, PERSONROUTE, STATISTICS, STOPS, TRIPINFO, VEHROUTE, files_of, locate
+from .spans import Span
+from .values import Stretch
 
 
 class SumoRun:
@@ -68,6 +70,12 @@ class SumoRun:
     def keeps_types(self) -> bool:
         """Whether each taxi is as its route file has it, for the whole run."""
         return not (self.options.is_steered or self.demand.changes_types)
+
+    def length_of(self, edge: str) -> float | None:
+        return self.network.edges[edge].length if self.network and edge in self.network.edges else None
+
+    def stretch_of(self, span: Span) -> Stretch:
+        return span.on(self.length_of(span.edge))
 
     def riders_output(self, own: str, shared: str) -> str:
         """The option of the output that has the riders: their `own`, or else the one `shared` with the vehicles."""

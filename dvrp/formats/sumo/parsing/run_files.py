@@ -19,6 +19,7 @@ from dvrp_model.log.errors import InputError
 from dvrp_model.values import names
 
 from .options import Options, options_of_config, options_of_output
+from .tables import is_table, refuse_tables
 
 TRIPINFO, PERSONINFO = "tripinfo-output", "personinfo-output"
 VEHROUTE, PERSONROUTE = "vehroute-output", "personroute-output"
@@ -34,8 +35,6 @@ _BY_ROOT = {
     "statistics": STATISTICS,
     "DispatchInfo": _DISPATCH,
 }
-#: SUMO can write its outputs as tables, which are not read.
-TABLES = ("*.csv", "*.parquet")
 _AFFIXES = "output-prefix", "output-suffix"
 _INPUTS = {"net-file": ("net",), "additional-files": ("additional", "additionals", "add"), "route-files": ("routes",)}
 
@@ -166,6 +165,10 @@ def _outputs_among(files: Iterable[File]) -> list[Output]:
     return [output for output in found if output.option != VEHROUTE or _base(output.file.name) not in demand]
 
 
+def _files_near(source: Source) -> list[File]:
+    return list(source.files.values()) if source.file is None else find_near(source, source.file, ["*"])
+
+
 def _the_only_run(source: Source, outputs: list[Output]) -> Output:
     runs: list[Output] = []
     with_rides = narrowed(outputs, lambda output: output.option in _WITH_RIDES)
@@ -176,6 +179,7 @@ def _the_only_run(source: Source, outputs: list[Output]) -> Output:
         listed = names(output.file.name for output in runs)
         raise InputError(f"there are outputs of {len(runs)} SUMO runs here ({listed}); name one of them", source.name)
     if not runs:
+        refuse_tables(_files_near(source), source.name)
         raise InputError(
             f"no output of a SUMO run is here; run it with --{TRIPINFO} FILE.xml (only XML is read)", source.name
         )
@@ -205,6 +209,8 @@ class _RunFinder:
     def __init__(self, source: Source) -> None:
         self.source, self.named = source, source.only()
         self.config: File | None = None
+        if self.named:
+            refuse_tables([self.named], source.name)
         if self.named and (first := as_output(self.named)):
             folders = (
                 _seen_from(first, _folder_of(first.options, option)) for option in _OUTPUTS if option in first.options
@@ -218,7 +224,7 @@ class _RunFinder:
             self.outputs = _outputs_among(source.files.values())
             first = _the_only_run(source, self.outputs)
         self.first, self.options = first, first.options
-        self.near = list(source.files.values()) if source.file is None else find_near(source, source.file, ["*"])
+        self.near = _files_near(source)
         if self.config is None and len(configs := list(filter(is_config, self.near))) == 1:
             self.config = configs[0]
         if self.config is not None and not first.options.values:
@@ -243,7 +249,7 @@ class _RunFinder:
             listed = names(output.file.name for output in found)
             raise InputError(f"{listed} are each the {option} of this run; keep one", self.source.name)
         file = None if found else self.written(option)
-        if file and not file.fits(*TABLES) and root_of(file) not in _BY_ROOT:
+        if file and not (file.fits("*.csv", "*.parquet") or is_table(file)) and root_of(file) not in _BY_ROOT:
             raise InputError(f"this is the run's {option}, but it is not SUMO's XML", file.label, 1)
         return found[0].file if found else None
 
@@ -281,6 +287,8 @@ class _RunFinder:
 def files_of(source: Source, settings: Settings) -> RunFiles:
     finder = _RunFinder(source)
     outputs = {option: file for option in _OUTPUTS if (file := finder.output(option))}
+    if outputs.keys().isdisjoint(_WITH_RIDES):
+        refuse_tables(finder.near, source.name)
     run = RunFiles(options=finder.options, outputs=outputs)
     run.absent += [
         _base(run.options.text(option)) for option in _OUTPUTS if option in run.options and option not in outputs
