@@ -1,5 +1,7 @@
 """A run of SUMO's taxi device: its outputs, with the route files and the network that it names."""
 
+from collections import defaultdict
+
 from dvrp.formats import aspects
 from dvrp.formats.files.source import Source
 from dvrp.formats.kit.builder import LogBuilder
@@ -71,9 +73,10 @@ def _why_unplaced(found: SumoTranslator, *, of_pickups: bool) -> str | None:
     run, steps = found.run, [step for step in found.steps if step.is_pickup == of_pickups]
     left = [step for step in steps if not step.is_judged]
     if not left:
-        doubts = {step.doubt: None for step in steps if step.doubt}
-        orders = ((doubt, [step.ride.order for step in steps if step.doubt == doubt]) for doubt in doubts)
-        return "; ".join(f"for {names(whose, 3)}, {doubt}" for doubt, whose in orders) or None
+        in_doubt = defaultdict(list)
+        for step in filter(lambda step: step.doubt, steps):
+            in_doubt[step.doubt].append(step.ride.order)
+        return "; ".join(f"for {names(orders, 3)}, {doubt}" for doubt, orders in in_doubt.items()) or None
     if run.is_mesoscopic:
         return "the stops of a mesoscopic run are not where and when its riders get in and out"
     needs = []

@@ -105,11 +105,10 @@ def _add_stops(run: SumoRun, taxi: Taxi, listed: Listed | None) -> None:
         twin = by_times.get((stop.started, stop.ended))
         if stop.stopping_place is not None:
             known = own or [Stretch(place.edge)]
+        elif twin and twin.place and twin.place.end < inf:
+            known = [twin.place]
         else:
-            known = [
-                *([twin.place] if twin and twin.place and twin.place.end < inf else []),
-                *map(run.stretch_of, listed.stops if listed else []),
-            ]
+            known = [run.stretch_of(span) for span in (listed.stops if listed else []) if not span.is_waypoint]
         # Stops within a vehicle's length become one, and the taxi stands anywhere in that.
         around = Stretch(place.edge, max(0.0, place.start - max(taxi.length, _OVERSHOOT)), place.end + taxi.length)
         reach = next((stretch for stretch in known if stretch.gap(around) == 0), around)

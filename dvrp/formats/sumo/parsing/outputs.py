@@ -306,21 +306,14 @@ class Outputs:
             spot=record.spot,
         )
         # The earlier routes of a distribution are drafts.
-        last = [
-            record,
-            *(
-                inner_element
-                for child in record.children
-                for inner_element in (child, *child.children)
-                if inner_element.tag == "route"
-            ),
-        ][-1]
+        routes = [each for child in record.children for each in (child, *child.children) if each.tag == "route"]
+        last = routes[-1] if routes else record
         route = RouteRecord(
             trip=trip,
             crew=crew_of(at),
             edges=last.at.get("edges", ""),
             exit_times=last.at.get("exitTimes"),
-            first=_index(at.get("departEdge", "0")),
+            first=_first_driven(_index(at.get("departEdge", "0")), routes),
             stops=[],
             jumps=False,
             spot=last.spot,
@@ -403,6 +396,16 @@ def _vehicle(name: str) -> str | None:
 def _index(text: str) -> int | None:
     """Of an edge in a route. None for a word, such as `random`."""
     return None if number(text) is None else int(finite(text, 0))
+
+
+def _first_driven(stated: int | None, routes: list[Element]) -> int | None:
+    """A route that is replaced before the departure may begin at the `departEdge`, whose index is written even so."""
+    if not stated or not routes:
+        return stated
+    draft, edges = (route.at.get("edges", "").split() for route in (routes[0], routes[-1]))
+    is_cut = edges[:1] == draft[stated : stated + 1] != draft[:1]
+    left = sum(moment(time) is not None for time in routes[-1].at.get("exitTimes", "").split())
+    return 0 if is_cut or stated + max(left, 1) > len(edges) else stated
 
 
 def _ride_statistics(record: Element) -> RideStatistics:

@@ -41,3 +41,11 @@ def found(report):
 
 def notes(report):
     return " ".join(report.notes)
+
+
+def broken(report):
+    return {each.rule for each in report.violations}
+
+
+def outcome(report, rule):
+    return report.verdict, report.rules[rule]
