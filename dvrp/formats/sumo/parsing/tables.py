@@ -26,25 +26,28 @@ _HEADINGS = (
     {"meanTravelTime", "meanSpeedRelative"},  # summary
     {"sharingPersons", "absLoss"},  # dispatch
 )
-_HEADING_ROW = re.compile(rb"[\w\"][^\n<{]*")
+#: A spreadsheet may have put a title above the headings.
+_TOP_ROWS = 10
 _BLOCK = 1 << 16
 
 
-def _words(file: File) -> list[bytes]:
-    """Parquet has its headings in plain text at its end."""
+def _places_of_headings(file: File) -> list[bytes]:
+    """Parquet has them in plain text at its end."""
     if is_parquet(file):
         with file.peek() as stream:
-            text = b"".join(deque(iter(partial(stream.read, _BLOCK), b""), maxlen=2))
-    else:
-        text = row[0] if (row := _HEADING_ROW.match(file.head)) else b""
-    return re.findall(rb"[A-Za-z_]{4,}", text)
+            return [b"".join(deque(iter(partial(stream.read, _BLOCK), b""), maxlen=2))]
+    return [row for row in file.head.splitlines()[:_TOP_ROWS] if not re.search(rb"[<{=]", row)]
+
+
+def _has_headings(text: bytes) -> bool:
+    words = {word.decode().lower() for word in re.findall(rb"[A-Za-z_]{4,}", text)}
+    words |= {word.rpartition("_")[2] for word in words}
+    return any(words.issuperset(map(str.lower, headings)) for headings in _HEADINGS)
 
 
 def is_table(file: File) -> bool:
     with suppress(InputError):  # a folder may hold anything
-        words = {word.decode() for word in _words(file)}
-        words |= {word.rpartition("_")[2] for word in words}
-        return any(headings <= words for headings in _HEADINGS)
+        return any(map(_has_headings, _places_of_headings(file)))
     return False
 
 

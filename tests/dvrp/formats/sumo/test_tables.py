@@ -15,6 +15,7 @@ HEADINGS = [
     "person_id;person_depart;person_ride_from;person_ride_to;person_ride_arrivalPos;person_ride_lines",
     "vehicle_id\tvehicle_depart\troute_edges",
     "performance_clockBegin;performance_realTimeFactor",
+    "Stops of run 3\n\nID;INITIALPERSONS;LOADEDPERSONS;UNLOADEDPERSONS",
 ]
 
 
