@@ -29,8 +29,9 @@ from dvrp_model.log.errors import InputError
 from dvrp_model.log.estimates import binding_event, binding_instance
 from dvrp_model.log.stream import EVER_MALFORMED, Batch, Header, Log, malformed
 from dvrp_model.rules import RULES
-from dvrp_model.rules.claims import claims
+from dvrp_model.rules.claims import Evidenced
 from dvrp_model.rules.foresight import plans_set
+from dvrp_model.rules.table import check_rows
 from dvrp_model.soundness import order_fault
 from dvrp_model.transition import set_derived, set_rounded
 
@@ -43,7 +44,7 @@ from .judge import Judge
 from .options import Options
 from .own_rules import OwnRules
 from .report import Decision, Report
-from .tally import Counted, Tally
+from .tally import Tally, counted
 from .violations import Findings
 
 _CHANGES = OrderUpdate, OrderCancellation, OrderRejection, VehicleUpdate
@@ -202,7 +203,7 @@ class Monitor:
                 *stopped,
                 *summary.notes(state, header),
                 *figures.notes,
-                *(f"A claim is false: {finding.message}." for finding in false_claims if claims.id in last.advised),
+                *(f"A claim is false: {finding.message}." for finding in false_claims if "claims" in last.advised),
             ],
             decisions=rows if options.audit else None,
             advisories=summary.advisories(self.findings, last, self.judge.metrics),
@@ -227,11 +228,11 @@ class Monitor:
         return last, tally
 
     def _check_claims(self, figures: summary.Figures, last: Findings, tally: Tally) -> list[Finding]:
-        found: list[Finding] = []
-        tally.checked[claims.id] += self.header.claims_agreed
+        rows, found = self.judge.rows(Evidenced).limits, list[Finding]()
+        tally.checked["claims"] += self.header.claims_agreed
         for claim in evidenced(self.options.claims, figures, self.state, self.header, self.events):
-            tally.count([Counted(claims.id, claims.facts)], claim)
-            found += claims.check(self.state, claim)
+            tally.count(counted(rows), claim)
+            found += check_rows(rows, self.state, claim)
         for finding in found:
             last.add(finding, at=self.findings.current)
         return found

@@ -25,6 +25,7 @@ from ..values import EVIDENCE, Evidence
 from . import (
     breaks,
     changes,
+    claims,
     consistency,
     decisions,
     dispatches,
@@ -205,6 +206,7 @@ ON_EVENTS: dict[type, Rows] = {
     ),
     records.Restatement: Rows((), (Row(consistency.log_consistency),), ()),
     records.StateSnapshot: Rows((), (), ()),  # `validator/snapshots` makes plans and times of it
+    claims.Evidenced: Rows((), (), (Row(claims.claims),)),  # at the end of a log, for each claim on the whole run
     limits.RunEnd: Rows(
         preconditions=(),
         rules=(),

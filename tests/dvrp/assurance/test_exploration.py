@@ -21,7 +21,8 @@ def test_the_explored_instances_hold_and_use_every_event_and_rule():
     assert [(each.failure, each.partial) for each in found] == [(None, None)] * len(found)
     kinds = {EVENT_TYPES[kind] for each in found for kind in each.events}
     assert kinds == {*TWELVE_EVENTS, *EXTENSION_EVENTS}
-    assert set().union(*(each.held for each in found)) == set(RULES) - {"battery"}  # which needs observations
+    beyond = {"battery", "claims", "plan-limits"}  # they need observations, figures and forecasts
+    assert set().union(*(each.held for each in found)) == set(RULES) - beyond
 
 
 def test_runs_that_pass_a_limit_or_that_an_update_overtakes_are_not_followed():

@@ -28,7 +28,7 @@ def both_readings(lines, options):
     try:
         return report, second_reading(lines, **options)
     except reference.NotCovered as error:
-        assert re.search("waived rule|plan-limits is on", str(error)), (error, lines)
+        assert re.search("waived rule|(plan-limits|claims) is on", str(error)), (error, lines)
         return None
 
 

@@ -16,7 +16,7 @@ STACK = ROOT / "specs/explore/stack.json"
 def test_the_two_readings_agree_and_every_rule_fires():
     fired = sum((agreement.compare(path, agreement.sample(path, 8)) for path in agreement.INSTANCES), Counter())
     rare = {"dock-queue", "dock-capacity", "latest-service", "ride-time", "route-limit", "break"}
-    assert set(RULES) - set(fired) <= {*rare, *NOT_COVERED}
+    assert set(RULES) - set(fired) <= {*rare, *NOT_COVERED, "claims"}  # a simulation claims nothing
 
 
 @pytest.mark.parametrize(
