@@ -142,7 +142,7 @@ def test_a_failing_assert_shows_the_verdict_and_its_first_cause(run, changes, te
 
 
 def test_orders_that_were_never_served_are_told_from_those_left_on_board():
-    report = case("0 request o; 0 request p; 0 pickup v o", "orders", p={}).report()
+    report = case("0 request o; 0 request p; 0 pickup v o", evidence="orders", p={}).report()
     assert report.unfinished == [
         "1 order(s) never served and still open: p",
         "1 order(s) left on board and still open: o",
