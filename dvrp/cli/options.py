@@ -67,6 +67,7 @@ _OF_LOGS = {
     "event_names": _declared(list[str], "--event", after="Repeatable.", metavar="WORD=KIND"),
     "mapping": _declared(str, metavar="FILE"),
     "day_starts": _declared(str, metavar="HH:MM"),
+    "time_format": _declared(str, metavar="PATTERN"),
     "dates": _declared(Literal["day-first", "month-first"]),
     "timezone": _declared(str),
     "sheet": _declared(str, after="[default: the first that fits]"),

@@ -20,7 +20,14 @@ from .used_options import refuse_unused, used_by_instance
 _OF_VERDICTS = ("tolerance", "ignore", "rules", "strict", "require", "claims", "evidence", "db")
 
 
+def is_graph(value: object) -> bool:
+    """Whether it is a graph of networkx, which is slow to load and so is not asked."""
+    return any(kind.__module__ == "networkx.classes.graph" for kind in type(value).__mro__)
+
+
 def _checked(name: str, value: Any, kind: Any) -> Any:
+    if name == "network" and is_graph(value):
+        return value
     if name in ("fleet", "network", "mapping"):  # paths, which stay as they are
         paths = list(value) if name == "fleet" and isinstance(value, Iterable) else [value]
         if not all(isinstance(path, str | os.PathLike) for path in paths):
@@ -45,6 +52,7 @@ class Settings(Struct, frozen=True, kw_only=True):
     timezone: str | None = None
     sheet: str | None = None
     day_starts: str | None = None
+    time_format: str | None = None
     # Of the format `table`
     capacity: Any = None
     speed: float | str | None = None
@@ -57,7 +65,8 @@ class Settings(Struct, frozen=True, kw_only=True):
     mapping: str | os.PathLike[str] | None = None
     # Of MATSim and FleetPy
     fleet: tuple[str | os.PathLike[str], ...] = ()
-    network: str | os.PathLike[str] | None = None
+    # Of those, tables and traces: a path. For the last two it may be a networkx graph.
+    network: Any = None
     # Of benchmark instances
     vehicles: int | None = None
     realisation: int | None = None
