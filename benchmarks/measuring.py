@@ -14,7 +14,8 @@ Work = Callable[[], object]
 _PEAK = """
 import resource, subprocess, sys
 subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
-print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(used.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10), used.ru_utime + used.ru_stime)
 """
 
 
@@ -62,6 +63,20 @@ def best_times(ours: Work, theirs: Work, rounds: int = 5) -> tuple[float, float]
     return min(pair[0] for pair in times), min(pair[1] for pair in times)
 
 
+class Usage(NamedTuple):
+    megabytes: float
+    cpu_seconds: float
+    seconds: float
+
+
+def usage(*words: object) -> Usage:
+    """Of one run of a command of dvrp."""
+    measured, start = [sys.executable, "-m", "dvrp", *map(str, words)], time.perf_counter()
+    megabytes, cpu_seconds = subprocess.check_output(
+        [sys.executable, "-c", _PEAK, *measured], env=_environment()
+    ).split()
+    return Usage(float(megabytes), float(cpu_seconds), time.perf_counter() - start)
+
+
 def peak_megabytes(*words: object) -> float:
-    measured = [sys.executable, "-m", "dvrp", *map(str, words)]
-    return float(subprocess.check_output([sys.executable, "-c", _PEAK, *measured], env=_environment()))
+    return usage(*words).megabytes

@@ -17,9 +17,9 @@ from dvrp._validator import reference as second_reading
 from dvrp_model import Action
 from examples.dvrpsim_adapter import build
 
-from . import growth, tables
+from . import growth, roads, tables
 from .inputs import LOGS, dithered, events_in, generated, lowered, matsim_copies, simulated, with_matrix
-from .measuring import Ratio, best_times, command, dvrp, peak_megabytes, python
+from .measuring import Ratio, best_times, command, dvrp, peak_megabytes, python, usage
 
 JSON_LOADS = "import json, sys\nfor line in open(sys.argv[1]): json.loads(line)"
 REFERENCE = "import runpy, sys\nsys.path.append(sys.argv.pop(1))\nrunpy.run_module('reference', run_name='__main__')"
@@ -208,7 +208,21 @@ def viewer() -> Iterator[Ratio]:
     yield Ratio("a frame while it plays", "30 frames a second", min(frames), 1000 / 30, 1, "ms")
 
 
+def network() -> Iterator[Ratio]:
+    used = usage("validate", roads.positions(48, 2000), "--network", roads.town(48))
+    yield Ratio("CPU time, 2,000 positions on 2,304 nodes", "a limit of 3 s", used.cpu_seconds, 3, 1)
+    for reach, how_far in ((20, "of 20 blocks"), (224, "across the town")):
+        used = usage("validate", roads.trips(224, 20_000, reach), "--network", roads.town(224))
+        work = f"20,000 trips {how_far} on 50,176 nodes"
+        yield Ratio(work, "a limit of 30 s", used.seconds, 30, 1)
+        yield Ratio(f"CPU time, {work}", "a limit of 30 s", used.cpu_seconds, 30, 1)
+        yield Ratio(f"peak memory, {work}", "a limit of 1,000 MB", used.megabytes, 1000, 1, "MB")
+
+
 GROUPS = {
     group.__name__: group
-    for group in (validate, reference, complete, table, memory, sizes, scaling, simulator, matsim, store, jump, viewer)
+    for group in (
+        *(validate, reference, complete, table, network, memory),
+        *(sizes, scaling, simulator, matsim, store, jump, viewer),
+    )
 }

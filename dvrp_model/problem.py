@@ -136,9 +136,29 @@ class Problem:
         """A point that was computed in two ways may differ in its last digits. Two listed locations are never one."""
         if first == second or not (as_point(first or "") or as_point(second or "")):
             return first == second
-        places = [self.locations.get(each or "") for each in (first, second)]
-        points = [(each.x, each.y) for each in places if each and each.x is not None and each.y is not None]
-        return len(points) == 2 and are_one(*points)
+        a, b = self._point_of(first or ""), self._point_of(second or "")
+        return a is not None and b is not None and are_one(a, b)
+
+    def _point_of(self, place: str) -> Point | None:
+        if (known := self.locations.get(place)) is None:
+            return as_point(place) if any(self.is_along_an_edge(each, place) for each in self.roads) else None
+        return None if known.x is None or known.y is None else (known.x, known.y)
+
+    def is_along_an_edge(self, vehicle: str, place: str) -> bool:
+        """Whether it is a point between two nodes of the vehicle's graph. A vehicle can be seen there, and not stop."""
+        roads = self.roads.get(vehicle)
+        return roads is not None and roads.along is not None and roads.along.has(place)
+
+    def can_measure(self, vehicle: str, start: str, end: str) -> bool:
+        return (start in self.locations or self.is_along_an_edge(vehicle, start)) and (
+            end in self.locations or self.is_along_an_edge(vehicle, end)
+        )
+
+    def has_whole_trips(self, vehicle: str, start: str, end: str) -> bool:
+        """Whether a way goes from stop to stop, so that each part has its own factor and rounding."""
+        return not (
+            self.instance.diversion or self.is_along_an_edge(vehicle, start) or self.is_along_an_edge(vehicle, end)
+        )
 
     def listed_name(self, place: str) -> str:
         """A point at a listed location is that location."""
@@ -182,24 +202,26 @@ class Problem:
         roads = self.roads[vehicle]
         if start == end:
             return 0.0
-        if roads is None or start not in self.locations or end not in self.locations:
+        if roads is None or not self.can_measure(vehicle, start, end):
             return None
-        return roads.least_with_turns(start, end) if self.instance.diversion else roads.least_time(start, end)
+        is_whole = self.has_whole_trips(vehicle, start, end)
+        return roads.least_time(start, end) if is_whole else roads.least_with_turns(start, end)
 
     def distance(self, vehicle: str, start: str, end: str) -> float | None:
         roads = self.roads[vehicle]
         try:
             self.locations[start], self.locations[end]
         except KeyError:
-            return None
+            if not self.can_measure(vehicle, start, end):
+                return None
         return None if roads is None or roads.distance is None else roads.distance(start, end)
 
     def least_distance(self, vehicle: str, start: str, end: str) -> float | None:
         """A lower bound on the distance between two places, by any way."""
         roads = self.roads[vehicle]
-        if roads is None or start not in self.locations or end not in self.locations:
+        if roads is None or not self.can_measure(vehicle, start, end):
             return None
-        return roads.least_distance(start, end, turns=self.instance.diversion)
+        return roads.least_distance(start, end, turns=not self.has_whole_trips(vehicle, start, end))
 
     def tick_after(self, t: float) -> float:
         """The first periodic decision time that is later than t."""

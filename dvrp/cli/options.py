@@ -56,7 +56,7 @@ _OF_LOGS = {
     "seed": _declared(int, after="[default: 1]", min=0),
     "static": _declared(bool, "--static"),
     "fleet": _declared(list[str], after="Repeatable.", metavar="PATH"),
-    "network": _declared(str, after="Needed only if it is not found.", metavar="PATH"),
+    "network": _declared(str, after="A system's own is needed only if it is not found.", metavar="PATH"),
     "capacity": _declared(str),
     "speed": _declared(str),
     "time_unit": _declared(str, metavar="ms|s|min|h|d|hhmm"),

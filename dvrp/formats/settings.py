@@ -15,14 +15,10 @@ from dvrp_model.values import TOLERANCE, names, nearest
 from .files import json_text
 from .files.source import Source
 from .instances import read_instance
+from .networks import is_graph, with_graphs
 from .used_options import refuse_unused, used_by_instance
 
 _OF_VERDICTS = ("tolerance", "ignore", "rules", "strict", "require", "claims", "evidence", "db")
-
-
-def is_graph(value: object) -> bool:
-    """Whether it is a graph of networkx, which is slow to load and so is not asked."""
-    return any(kind.__module__ == "networkx.classes.graph" for kind in type(value).__mro__)
 
 
 def _checked(name: str, value: Any, kind: Any) -> Any:
@@ -107,7 +103,7 @@ class Settings(Struct, frozen=True, kw_only=True):
         return replace(self, **{name: getattr(Settings(), name) for name in options})
 
     def load_instance(self) -> Instance | None:
-        return None if self.instance is None else read_instance(self.instance, self)
+        return None if self.instance is None else read_instance(with_graphs(self.instance), self)
 
     def need_instance(self, source: Source, what: str) -> Instance:
         instance = self.load_instance()
@@ -141,4 +137,4 @@ def load_instance(instance: Any, settings: Settings | None = None) -> Instance:
     settings = settings or Settings()
     stated, name = settings.stated(), os.fspath(instance) if isinstance(instance, str | os.PathLike) else None
     refuse_unused(stated, {"constraints", *used_by_instance(instance, stated)}, "this instance", name)
-    return read_instance(instance, settings)
+    return read_instance(with_graphs(instance), settings)

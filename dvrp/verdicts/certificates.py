@@ -140,7 +140,7 @@ def issue(case: Case, report: Report) -> Certificate:
 
 
 def write(certificate: Certificate, out: str | os.PathLike[str], *protected: object) -> None:
-    with written(out, *protected, certificate.reading.get("instance")) as stream:
+    with written(out, *protected, *map(certificate.reading.get, ("instance", "network"))) as stream:
         stream.write(json.dumps(msgspec.to_builtins(certificate), indent=2).encode() + b"\n")
 
 

@@ -14,6 +14,7 @@ from dvrp.formats.files.frames import is_frame
 from dvrp.formats.files.source import PathLike, Progress
 from dvrp.formats.files.writing import path_text
 from dvrp.formats.native import trace
+from dvrp.formats.networks import read_network
 from dvrp.formats.reader import BATCH
 from dvrp.formats.registry import constrained, open_log, options_used_by
 from dvrp.formats.settings import Settings
@@ -164,9 +165,16 @@ def _in_one_batch(log: Log) -> Batch:
 
 def _from_events(events: Iterable[Any], settings: Settings, evidence: Evidence) -> Log:
     stated = settings.stated()
-    used = {"instance", "constraints", *used_by_instance(settings.instance, stated)}
+    used = {"instance", "constraints", "network", *used_by_instance(settings.instance, stated)}
     refuse_unused(stated, used | {"format"} if settings.format == "trace" else used, "events", "<events>")
-    return constrained(trace.from_objects(events, header_for(settings, evidence)), settings.constraints)
+    network = read_network(None, settings)
+    if network is None or settings.instance is None:
+        header = header_for(settings, evidence)
+    else:
+        is_path = isinstance(settings.instance, str | os.PathLike)
+        instance = settings.load_instance() if is_path else settings.instance  # which may lack the nodes so far
+        header = trace.header_of({"format": TRACE_FORMAT, "evidence": evidence, "instance": instance}, network)
+    return constrained(trace.from_objects(events, header, network), settings.constraints)
 
 
 def _is_there(path: str) -> bool:

@@ -8,6 +8,7 @@ from ..log.records import Observation, OrderAssignment, Restatement
 from ..state import EN_ROUTE, State
 from ..timing import is_unknown_way
 from ..values import names, num
+from . import facts
 from .catalogue import rule
 
 
@@ -32,7 +33,7 @@ def _agrees(event: Restatement, tolerance: float) -> bool:
     return first == second
 
 
-@log_consistency.clause(lambda state, event: int(event.location is not None))
+@log_consistency.clause(facts.observed_place)
 def observed_place(state: State, event: Observation) -> Iterator[Finding]:
     if event.location is not None and (fault := _misplaced(state, event, event.location)):
         yield log_consistency.broken_by(event, f"the log has vehicle {event.vehicle} at {event.location}, but {fault}")

@@ -94,9 +94,28 @@ def way(state: State, vehicle: str, start: str, end: str) -> int | Unjudged:
         return Unjudged(f"the instance states no `travel`{whose}; add `travel` to the instance")
     if start != end:
         for place in (start, end):
-            if place in problem.unknown_places or place not in problem.locations:
+            if problem.is_along_an_edge(vehicle, place):
+                if doubt := doubt_along_an_edge(state, vehicle, place):
+                    return doubt
+            elif place in problem.unknown_places or place not in problem.locations:
                 return Unjudged(f"the instance does not know where {place} is")
     return 1
+
+
+def doubt_along_an_edge(state: State, vehicle: str, place: str) -> Unjudged | None:
+    """Why the time to a position along an edge has only a lower bound, if it has."""
+    roads = state.problem.roads[vehicle]
+    if roads is None or roads.along is None or not roads.along.has(place):
+        return None
+    if roads.along.is_ambiguous(place):
+        return Unjudged(f"the position {place} is on several roads, and the log does not say on which")
+    if roads.time_dependent or roads.travel.round is not None:
+        return Unjudged("factors and rounding apply to whole trips, and a position along an edge ends none")
+    return None
+
+
+def observed_place(state: State, event: Any) -> int | Unjudged:
+    return 0 if event.location is None else doubt_along_an_edge(state, event.vehicle, event.location) or 1
 
 
 def limited_trip(state: State, event: Any) -> int | Unjudged:

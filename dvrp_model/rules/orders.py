@@ -10,6 +10,7 @@ from ..extensions import OrderUpdate, VehicleDiversion, VehicleUpdate
 from ..finding import Finding
 from ..log.records import Dispatch, Event, Observation, OrderRejection, VehiclePosition, order_of, vehicle_of
 from ..state import State
+from ..travel.points import as_point
 from .catalogue import rule
 
 _AT_A_PLACE = (ev.VehicleArrival, ev.OrderPickup, ev.OrderDelivery, VehiclePosition, Observation, VehicleUpdate)
@@ -28,8 +29,16 @@ def unknown_id(state: State, event: Event) -> Iterator[Finding]:
         if order is not None and not state.knows(order):
             yield not_in_instance(state, "order", order, vehicle)
     for place in _places_named(event):
-        if place is not None and place not in state.problem.locations:
+        if place is None or place in state.problem.locations:
+            continue
+        roads = state.problem.roads.get(vehicle or "") if isinstance(event, VehiclePosition | Observation) else None
+        if roads is None or roads.along is None or as_point(place) is None:
             yield not_in_instance(state, "location", place, vehicle)
+        elif not roads.along.has(place):
+            why = "an edge is the straight line between two locations that have x and y"
+            yield unknown_id.broken(
+                f"the position {place} of vehicle {vehicle} is on no edge of the graph; {why}", vehicle
+            )
 
 
 def _places_named(event: Event) -> tuple[str | None, ...]:

@@ -2,9 +2,8 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import lru_cache
 
-from ..instance import Euclidean, Graph, Haversine, Location, Manhattan, Table
+from ..instance import Euclidean, Haversine, Location, Manhattan, Table
 from .points import Point, as_point, haversine, manhattan
 
 NO_WAY = math.inf
@@ -84,55 +83,3 @@ def lookup(table: Table, ids: Sequence[str]) -> Measure:
         return NO_WAY if value is None else value
 
     return by_number
-
-
-class Network:
-    """Quickest paths in a graph."""
-
-    def __init__(self, travel: Graph) -> None:
-        import networkx as nx  # slow to load, and only graphs need it
-
-        self.graph: nx.DiGraph[str] = nx.DiGraph()
-        for edge in travel.edges:
-            time = edge.time if edge.time is not None else (edge.distance or 0.0) / travel.speed
-            for start, end in [(edge.start, edge.end), (edge.end, edge.start)][: 1 if travel.directed else 2]:
-                other = self.graph.get_edge_data(start, end)
-                if other is None or (time, edge.distance or 0.0) < (other["time"], other["distance"]):
-                    self.graph.add_edge(start, end, time=time, distance=edge.distance or 0.0)
-        self._has_instant_roads = any(road["time"] == 0 for _, _, road in self.graph.edges(data=True))
-        self.has_distances = all(edge.distance is not None for edge in travel.edges)
-        self.tree = lru_cache(maxsize=max(16, 2_000_000 // max(1, len(self.graph))))(self._tree)
-
-    def time(self, start: str, end: str) -> float:
-        return 0.0 if start == end else self.tree(start)[0].get(end, NO_WAY)
-
-    def distance(self, start: str, end: str) -> float:
-        return 0.0 if start == end else self.tree(start)[1].get(end, NO_WAY)
-
-    def shortest(self, start: str, end: str) -> float:
-        """The least distance by any roads, however slow."""
-        import networkx as nx
-
-        try:
-            return float(nx.bidirectional_dijkstra(self.graph, start, end, weight="distance")[0])
-        except (nx.NetworkXNoPath, nx.NodeNotFound):
-            return NO_WAY
-
-    def _tree(self, start: str) -> tuple[dict[str, float], dict[str, float]]:
-        """The time to each node, and the least distance of a path that takes that time."""
-        import networkx as nx
-
-        graph, lengths = self.graph, {start: 0.0}
-        if start not in graph:
-            return {}, {}
-        before, times = nx.dijkstra_predecessor_and_distance(graph, start, weight="time")
-        if self._has_instant_roads:  # then a node may be settled before one that leads to it
-
-            def length(a: str, b: str, road: dict[str, float]) -> float | None:
-                return road["distance"] if a in before[b] else None
-
-            return dict(times), dict(nx.single_source_dijkstra_path_length(graph, start, weight=length))
-        for node in times:  # in the order in which they were settled
-            if node != start:
-                lengths[node] = min(lengths[p] + graph[p][node]["distance"] for p in before[node] if p in lengths)
-        return dict(times), lengths

@@ -8,7 +8,9 @@ from heapq import heappop, heappush
 from operator import itemgetter
 
 from ..instance import Euclidean, Graph, Location, Matrix, Travel
-from .measures import NO_WAY, Measure, Network, Positions, by_coordinates, lookup
+from .along_edges import AlongEdges
+from .measures import NO_WAY, Measure, Positions, by_coordinates, lookup
+from .network import network_of
 
 #: What it costs to stop at a place on the way.
 StopTime = Callable[[str], float]
@@ -53,12 +55,17 @@ class Roads:
         self.base: Measure
         #: None where the instance states times alone.
         self.distance: Measure | None
+        #: Only a graph has edges.
+        self.along: AlongEdges | None = None
+        self._stops_anywhere = False
         if isinstance(travel, Matrix):
             self.base = lookup(travel.times, self._ids)
             self.distance = None if travel.distances is None else lookup(travel.distances, self._ids)
         elif isinstance(travel, Graph):
-            self.network = Network(travel)
-            self.base, self.distance = self.network.time, self.network.distance if self.network.has_distances else None
+            self.network = network_of(travel)
+            self.along = along = AlongEdges(self.network, {each.id: each for each in locations})
+            self.base, self.distance = along.time, along.distance if self.network.has_distances else None
+            self._stops_anywhere = self.network.numbers.keys() <= set(self._ids)
         else:
             self.positions = Positions({each.id: each for each in locations} if by_id is None else by_id)
             self.base, self.distance = by_coordinates(travel, self.positions)
@@ -112,7 +119,11 @@ class Roads:
         """In a matrix or a graph, a way by other stops can be shorter than the direct one. `turns` open all roads."""
         if (distance := self.distance) is None or self.complete or start == end:
             return None if distance is None else distance(start, end)
-        return self.network.shortest(start, end) if turns else self._shortest(start, end, distance)
+        if self.along is not None and turns:
+            return self.along.shortest(start, end)
+        if self._stops_anywhere and start in self.network.numbers and end in self.network.numbers:
+            return self.network.shortest_by_trips(start, end)
+        return self._shortest(start, end, distance)
 
     def _shortest_by_detours(self, start: str, end: str, distance: Measure) -> float:
         return self._search(start, end, 0.0, no_stop, lambda a, b, so_far: so_far + distance(a, b))[0]

@@ -37,20 +37,7 @@ def next_turn(roads: Roads, start: str, end: str, share: float) -> tuple[str, fl
         return end, 1.0
     if not isinstance(roads.travel, Graph):
         return point_text(_on_the_way(roads, roads.positions[start], roads.positions[end], share)), share
-    times, graph, done = roads.network.tree(start)[0], roads.network.graph, share * whole * (1 - 1e-12)
-    found, seen, ahead = [], {end}, [end]
-    while ahead:  # back along the quickest paths, up to the edges on which the vehicle can be
-        node = ahead.pop()
-        for before in graph.predecessors(node):
-            if before in times and math.isclose(
-                times[before] + graph[before][node]["time"], times[node], rel_tol=1e-12
-            ):
-                if times[before] < done:
-                    found.append((times[node], node))
-                elif before not in seen:
-                    seen.add(before)
-                    ahead.append(before)
-    time, node = max(found)
+    time, node = roads.network.next_node(start, end, share * whole * (1 - 1e-12))
     return node, time / whole
 
 

@@ -27,10 +27,6 @@ def _hidden_trip(state: State, event: Any) -> int | Unjudged:
     return facts.way(state, event.vehicle, here, there)
 
 
-def _observed_place(state: State, event: Observation) -> int:
-    return int(event.location is not None)
-
-
 def _announced_load(state: State, event: Observation) -> int:
     return int(event.after_service and event.load is not None)
 
@@ -62,7 +58,7 @@ FACTS: dict[Evidence, dict[type, tuple[Counted, ...]]] = {
         VehiclePosition: (Counted("travel-time", _hidden_trip),),
         Observation: (
             Counted("travel-time", _hidden_trip),
-            Counted("log-consistency", _observed_place),
+            Counted("log-consistency", facts.observed_place),
             Counted("log-consistency", _announced_load),
         ),
     },

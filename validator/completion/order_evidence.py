@@ -140,6 +140,7 @@ class OrderTimeline(Timeline):
     def _note_stop(self, event: ev.Step | VehiclePosition | Observation, track: Track) -> None:
         here, problem = self.state.vehicles[event.vehicle].origin.location, self.state.problem
         matters = self.has_durations or problem.time_dependent or problem.unknown_places
+        matters = matters or self.place(event) not in problem.locations  # a point may be on several roads, or on none
         if matters and track.stop is None and self.place(event) != here:
             free = reduce(or_, (visit.last.onward() for visit in track.visits))
             if track.visits[-1].handled and "service-time" in self.rules:
@@ -183,17 +184,12 @@ class OrderTimeline(Timeline):
     def _travel(self, vehicle: str, here: str, there: str, attempt: Attempt, free: Span, enough: float) -> Span:
         problem = self.state.problem
         roads = problem.roads[vehicle]
-        if (
-            roads is None
-            or "travel-time" not in attempt.rules
-            or here not in problem.locations
-            or there not in problem.locations
-        ):
+        if roads is None or "travel-time" not in attempt.rules or not problem.can_measure(vehicle, here, there):
             return attempt.work(free, "travel-time", "travel", 0.0)
         free = attempt.on_duty(free)
         leaving = free.earliest(attempt.offsets)
         stop = self.stop_time(vehicle) if "service-time" in attempt.rules else no_stop
-        if problem.instance.diversion:  # it can turn anywhere, without stopping
+        if not problem.has_whole_trips(vehicle, here, there):  # it can turn or be seen anywhere, without stopping
             return attempt.work(free, "travel-time", "travel", problem.least_time(vehicle, here, there) or 0.0)
         if not roads.time_dependent:
             takes = roads.least_time(here, there, stop=stop, enough=enough - free.lower)

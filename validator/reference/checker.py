@@ -9,6 +9,7 @@ from .due import Queue
 from .rules import Violation
 from .state import TOLERANCE, Run, fits
 from .trace import SHAPES, NotCovered, Reader, Record, require
+from .travel import point_of
 
 Handler = Callable[[Run, Record], None]
 #: The work of a vehicle, which its shift bounds.
@@ -156,6 +157,9 @@ def _unknown_in(run: Run, event: Record) -> Iterator[tuple[str, str]]:
         records += [event.changes] if event.event == "order_update" else []
     yield from (("vehicle", name) for name in fleet if name not in run.vehicles)
     yield from (("order", name) for name in names if name not in run.orders)
+    if event.event == "observation" and event.location is not None and not run.is_place(event.location):
+        is_on_roads = point_of(event.location, {}) and any(travel.roads for travel in run.travels)
+        require(not is_on_roads, "a vehicle is seen between the nodes of a graph")
     yield from (("location", place) for record in records for place in _places_in(record) if not run.is_place(place))
 
 

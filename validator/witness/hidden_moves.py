@@ -61,7 +61,8 @@ class HiddenMoves(Route):
         is_update = isinstance(entry.event, VehicleUpdate)
         if is_update and entry.is_empty and not status.seen and (entry.off_duty or status.first_departure is None):
             yield partial(self._turn_up, status, entry, place)
-        for way in self._ways(status, place, entry.moment):
+        can_stop = not self.problem.is_along_an_edge(self.vehicle, place)
+        for way in self._ways(status, place, entry.moment) if can_stop else ():
             yield lambda way=way: self._stay(self._go(status, way), entry)  # type: ignore[misc]
         if not is_update and self.problem.roads[self.vehicle] is not None:
             yield lambda: status._replace(seen=(*status.seen, entry))
@@ -124,7 +125,7 @@ class HiddenMoves(Route):
         """It finishes and goes home if it can. With an order that is overdue, it must be about to deliver that."""
         home, last_seen = self.spec.end_location, status.seen[-1].place if status.seen else None
         onward = [(home, True)] if "return" in self.rules and home and (last_seen or status.has_moved) else []
-        for place, is_home in [*onward, (last_seen or status.place, False)]:
+        for place, is_home in [*onward, *((stop, False) for stop in self._next_stops(last_seen or status.place))]:
             is_there = place == status.place and not status.seen
             for way in [((), ())] if is_there else self._ways(status, place, None):
                 for finishes in (True, False):
@@ -134,6 +135,13 @@ class HiddenMoves(Route):
                 yield partial(self._unload, status)
             for way in self._ways_into_a_service(status, place, self.setting.end):
                 yield lambda way=way: self._unload(self._start(self._go(status, way), 0))  # type: ignore[misc]
+
+    def _next_stops(self, place: str) -> list[str]:
+        """A vehicle that is last seen along an edge drives on to its end."""
+        roads = self.problem.roads[self.vehicle]
+        if roads is None or roads.along is None or not roads.along.has(place):
+            return [place]
+        return [spot.end for spot in roads.along.spots(place)]
 
     def _retire(self, status: Status, way: Way, *, is_home: bool, finishes: bool) -> Status:
         status = self._go(status, way)

@@ -12,6 +12,7 @@ from dvrp.formats.files import json_text, text
 from dvrp.formats.files.file import File
 from dvrp.formats.files.source import PathLike, Source
 from dvrp.formats.files.writing import written
+from dvrp.formats.networks import MEANING, Network, read_network, with_graphs
 from dvrp.formats.reader import FormatCapabilities
 from dvrp.formats.settings import Settings
 from dvrp.formats.used_options import ReadingOptions
@@ -28,6 +29,9 @@ Block = tuple[int, list[bytes], bool]
 
 #: Instances up to this size may have been written by hand, and are searched for a key that stands twice.
 HAND_WRITTEN = 1 << 18
+
+#: What a message calls events from Python.
+EVENTS = "<events>"
 
 _decode_event = msgspec.json.Decoder(Event).decode
 
@@ -49,8 +53,16 @@ def names_format(file: File | None, family: str) -> bool:
     return b"\n" not in file.head and b'"instance"' in file.head and bool(re.search(pattern, next(file.lines())[1]))
 
 
-def decode_headed(data: bytes, kind: type[T], known: str, name: str | None, line: int, ended: bool = True) -> T:
-    """An instance, or a header that holds one."""
+def decode_headed(
+    data: bytes,
+    kind: type[T],
+    known: str,
+    name: str | None,
+    line: int,
+    ended: bool = True,
+    network: Network | None = None,
+) -> T:
+    """An instance, or a header that holds one. A header gets the roads of a `network`."""
     try:
         record: T = json_text.decode(data, kind, name, line, ended=ended)
     except InputError:
@@ -63,6 +75,8 @@ def decode_headed(data: bytes, kind: type[T], known: str, name: str | None, line
         raise
     if len(data) <= HAND_WRITTEN:
         json_text.check_unique_keys(data, name, line)
+    if network is not None and isinstance(record, Header):
+        record = _with_roads(record, network, name, line)  # type: ignore[assignment]
     try:
         check_instance(getattr(record, "instance", record))  # type: ignore[arg-type]
     except InvalidInstance as error:
@@ -71,6 +85,14 @@ def decode_headed(data: bytes, kind: type[T], known: str, name: str | None, line
             f"{error}{json_text.at(path)}", name, line + json_text.line_of(data.decode(), path) - 1
         ) from None
     return record
+
+
+def _with_roads(header: Header, network: Network, name: str | None, line: int) -> Header:
+    instance = network.on_the_clock_of(header.instance).given_to(header.instance, name, line)
+    notes = header.notes
+    if network.time_unit is not None and instance.time_unit is None and instance.calendar is None:
+        notes += ("The network's travel_time is in seconds. The instance has no time_unit, so its times are too.",)
+    return replace(header, instance=instance, notes=notes)
 
 
 def _items_as_lines(file: File) -> Iterator[Block]:
@@ -131,7 +153,7 @@ def _event(line: bytes, name: str, number: int, ended: bool, spelling: IdNormali
 class Trace:
     name = "trace"
     capabilities = FormatCapabilities("full")
-    options = ReadingOptions(common=("rounded",))
+    options = ReadingOptions("traces", own={"network": MEANING}, common=("rounded",))
 
     def detect(self, source: Source) -> bool:
         return names_format(source.only(), "dvrp-trace")
@@ -140,11 +162,12 @@ class Trace:
         file = source.one()
         settings.refuse_instance(self.name)
         number, line, ended, rest = split_header(file)
-        header = decode_headed(line, Header, TRACE_FORMAT, file.label, number, ended)
+        network = read_network(source, settings)
+        header = decode_headed(line, Header, TRACE_FORMAT, file.label, number, ended, network)
         batches = event_batches(rest, file.label, IdNormalizer(header.instance.locations))
         if settings.rounded is not None:
             return Log(header=replace(header, rounded=_step(settings.rounded)), batches=batches)
-        return Log(header=header, batches=batches, header_text=line)
+        return Log(header=header, batches=batches, header_text=line if network is None else None)
 
 
 def _step(given: float | str) -> float:
@@ -153,15 +176,22 @@ def _step(given: float | str) -> float:
     return given
 
 
-def from_objects(items: Iterable[Any], header: Header | None) -> Log:
-    """A trace from Python: dicts or event records, the first of which is the header unless one is given."""
-    rest, name = iter(items), "<events>"
+def header_of(head: Any, network: Network | None) -> Header:
+    """From a dict or a record."""
+    if isinstance(head, dict) and "instance" in head:
+        head = head | {"instance": with_graphs(head["instance"])}
+    return decode_headed(encode(head, EVENTS, 1), Header, TRACE_FORMAT, EVENTS, 1, network=network)
+
+
+def from_objects(items: Iterable[Any], header: Header | None, network: Network | None = None) -> Log:
+    """A trace from Python: dicts or records. Unless a header is given, it comes first, and gets the `network`."""
+    rest, name = iter(items), EVENTS
     first = 1
     if header is None:
         head = next(rest, None)
         if not isinstance(head, Header) and not (isinstance(head, dict) and "format" in head):
             raise InputError("the events need a header as their first item, or an instance", name, 1)
-        header, first = decode_headed(encode(head, name, 1), Header, TRACE_FORMAT, name, 1), 2
+        header, first = header_of(head, network), 2
     spelling = IdNormalizer(header.instance.locations)
     batches = (
         Batch([json_text.convert(item, Event, name, line, spelling=spelling)], [line])

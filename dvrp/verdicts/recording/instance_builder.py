@@ -6,6 +6,7 @@ from typing import Any
 from msgspec.structs import replace
 
 from dvrp.formats.files import json_text
+from dvrp.formats.networks import from_graph, is_graph, with_graphs
 from dvrp_model import Instance, Location, Vehicle
 from dvrp_model.instance import Graph, Matrix
 from dvrp_model.log.errors import InputError
@@ -22,12 +23,15 @@ class InstanceBuilder:
     """`version` changes whenever a monitor of the run has to start again."""
 
     def __init__(self, fields: dict[str, Any]) -> None:
-        fields = fields | {"travel": as_travel(fields.get("travel"))}
+        stated = json_text.convert(fields.get("locations", ()), tuple[Location, ...])
+        fields = with_graphs(fields | {"travel": as_travel(fields.get("travel"))})
         self._stated: Instance = json_text.convert({"vehicles": [], "timing": "at_least", **fields}, Instance)
         if self._stated.orders:
             raise InputError("a recorder gets its orders from `request`, not from `orders`")
         self.locations: dict[str, Location] = {name: Location(name) for name in _named_by(self._stated)}
         self.locations |= {each.id: each for each in self._stated.locations}
+        #: The places as `travel` has them, which a call may still describe.
+        self._nodes = self.locations.keys() - {each.id for each in stated}
         self.vehicles: dict[str, Vehicle] = {each.id: each for each in self._stated.vehicles}
         self.version: int = 0
         self.has_durations: bool = False
@@ -52,7 +56,11 @@ class InstanceBuilder:
     def add_location(self, name: Any, at: Any, fields: dict[str, Any]) -> None:
         position = {} if at is None else dict(zip("xy", _point(at), strict=True))
         location: Location = json_text.convert({"id": name, **position, **as_stated(fields)}, Location)
-        if self.locations.get(location.id, Location(location.id)) not in (Location(location.id), location):
+        known = self.locations.get(location.id, Location(location.id))
+        if location.id in self._nodes:
+            self._nodes.remove(location.id)
+            location = location if location.x is not None else replace(location, x=known.x, y=known.y)
+        elif known not in (Location(location.id), location):
             raise InputError(f"the location {location.id} is defined already")
         self.locations[location.id] = location
         for point, listed in by_position([location]).items():
@@ -81,8 +89,20 @@ class InstanceBuilder:
             self._changed()
             self.instance()
 
-    def place(self, given: Any) -> str:
-        """A name, a whole number, or a point: a pair, a dict or an object with `x` and `y`."""
+    def travel_of_a_vehicle(self, given: Any) -> Any:
+        """The nodes of a networkx graph become places."""
+        if not is_graph(given):
+            return as_travel(given)
+        network = from_graph(given).on_the_clock_of(self._stated)
+        self.locations = network.nodes | self.locations
+        self._listed = by_position(self.locations.values())
+        return network.travel
+
+    def place(self, given: Any, *, is_position: bool = False) -> str:
+        """A name, a whole number, or a point: a pair, a dict or an object with `x` and `y`.
+
+        The position of a vehicle may lie along an edge of a graph.
+        """
         travel = self._stated.travel
         if not _is_point(given):
             name: str = json_text.convert(given, Name)
@@ -96,7 +116,9 @@ class InstanceBuilder:
             self.locations.setdefault(name, Location(name))
             return name
         point = _point(given)
-        if point not in self._listed and isinstance(travel, Matrix | Graph):
+        if point_text(point) in self.locations:  # a node of a grid
+            return point_text(point)
+        if point not in self._listed and isinstance(travel, Matrix if is_position else Matrix | Graph):
             raise InputError(f"the point {point_text(point)} is no location, and travel does not go by coordinates")
         return self._listed.get(point) or point_text(point)
 

@@ -22,7 +22,7 @@ from ..criteria import Criteria, listed, one_or_more
 from ..opening import InMemoryRun
 from .calls import Calls
 from .criteria_in_trace import with_criteria
-from .fields import as_changes, as_stated, as_travel
+from .fields import as_changes, as_stated
 from .instance_builder import InstanceBuilder
 from .online_checker import OnlineChecker
 from .plans import as_routes
@@ -72,8 +72,8 @@ class Recorder(InMemoryRun):
     def vehicle(self, vehicle: Any, at: Any, *, joins: float | None = None, **fields: Any) -> None:
         """Define a vehicle, with fields such as `capacity`. It is there from the start, unless it `joins` later."""
         self._refuse_if_written()
+        fields["travel"] = self._builder.travel_of_a_vehicle(fields.get("travel"))
         fields |= self._places(location=at, end_location=fields.get("end_location"))
-        fields["travel"] = as_travel(fields.get("travel"))
         details: Vehicle = json_text.convert({"id": vehicle, **as_stated(fields)}, Vehicle)
         if details.load:
             raise InputError("a recorded vehicle starts empty; call request and pickup for what it has on board")
@@ -145,7 +145,8 @@ class Recorder(InMemoryRun):
         if load is not None and (isinstance(load, str) or not isinstance(load, Iterable)):
             raise InputError(f"load takes the ids of the orders on board, as in [7, 8], not {kind_of(load)}")
         facts = {"load": None if load is None else list(load), "ordered": False, "charge": charge}
-        self._add("observation", t, vehicle=vehicle, **facts, **self._places(location=at))
+        place = None if at is None else self._builder.place(at, is_position=True)
+        self._add("observation", t, vehicle=vehicle, location=place, **facts)
 
     def claim(self, **metrics: float) -> None:
         """Figures that your simulator has worked out for the whole run, to be held against the other calls."""
