@@ -35,7 +35,10 @@ def unknown_id(state: State, event: Event) -> Iterator[Finding]:
         if roads is None or roads.along is None or as_point(place) is None:
             yield not_in_instance(state, "location", place, vehicle)
         elif not roads.along.has(place):
-            why = "an edge is the straight line between two locations that have x and y"
+            why = (
+                "an edge is the straight line between two locations with x and y, "
+                "and a point off the edges is a place only where travel goes by coordinates"
+            )
             yield unknown_id.broken(
                 f"the position {place} of vehicle {vehicle} is on no edge of the graph; {why}", vehicle
             )

@@ -84,7 +84,7 @@ class AlongEdges:
         near = ((left <= point[0]) & (point[0] <= right)).nonzero()[0]
         near = near[(bottom[near] <= point[1]) & (point[1] <= top[near])]
         shares = ((roads[n], _share(self._point(roads[n][0]), self._point(roads[n][1]), point)) for n in near)
-        return tuple(Spot(*road, share) for road, share in shares if share is not None)
+        return tuple(Spot(*road)._replace(share=share) for road, share in shares if share is not None)
 
     def _point(self, node: str) -> Point:
         place = self._locations.get(node)

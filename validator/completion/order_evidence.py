@@ -139,8 +139,8 @@ class OrderTimeline(Timeline):
 
     def _note_stop(self, event: ev.Step | VehiclePosition | Observation, track: Track) -> None:
         here, problem = self.state.vehicles[event.vehicle].origin.location, self.state.problem
-        matters = self.has_durations or problem.time_dependent or problem.unknown_places
-        matters = matters or self.place(event) not in problem.locations  # a point may be on several roads, or on none
+        is_between_nodes = problem.is_along_an_edge(event.vehicle, self.place(event))  # and maybe on several roads
+        matters = self.has_durations or problem.time_dependent or problem.unknown_places or is_between_nodes
         if matters and track.stop is None and self.place(event) != here:
             free = reduce(or_, (visit.last.onward() for visit in track.visits))
             if track.visits[-1].handled and "service-time" in self.rules:

@@ -23,7 +23,7 @@ class InstanceBuilder:
     """`version` changes whenever a monitor of the run has to start again."""
 
     def __init__(self, fields: dict[str, Any]) -> None:
-        stated = json_text.convert(fields.get("locations", ()), tuple[Location, ...])
+        stated: tuple[Location, ...] = json_text.convert(fields.get("locations", ()), tuple[Location, ...])
         fields = with_graphs(fields | {"travel": as_travel(fields.get("travel"))})
         self._stated: Instance = json_text.convert({"vehicles": [], "timing": "at_least", **fields}, Instance)
         if self._stated.orders:
@@ -31,7 +31,7 @@ class InstanceBuilder:
         self.locations: dict[str, Location] = {name: Location(name) for name in _named_by(self._stated)}
         self.locations |= {each.id: each for each in self._stated.locations}
         #: The places as `travel` has them, which a call may still describe.
-        self._nodes = self.locations.keys() - {each.id for each in stated}
+        self._nodes: set[str] = self.locations.keys() - {each.id for each in stated}
         self.vehicles: dict[str, Vehicle] = {each.id: each for each in self._stated.vehicles}
         self.version: int = 0
         self.has_durations: bool = False
