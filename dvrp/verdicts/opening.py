@@ -18,7 +18,7 @@ from dvrp.formats.networks import read_network
 from dvrp.formats.reader import BATCH
 from dvrp.formats.registry import constrained, open_log, options_used_by
 from dvrp.formats.settings import Settings
-from dvrp.formats.table.unordered import UnorderedLog
+from dvrp.formats.table.table_log import TableLog, UnorderedLog
 from dvrp.formats.used_options import OF_LOGS, flag, refuse_unused, used_by_instance
 from dvrp_model.log.errors import InputError
 from dvrp_model.log.stream import TRACE_FORMAT, Batch, Header, Log
@@ -130,8 +130,10 @@ def open_run(
 def _in_a_fitting_order(log: Log, tolerance: float, criteria: Criteria | None) -> Log:
     """A table that leaves the order of its events open, in one that suits the rules which will judge it.
 
-    Rows keep their own order unless another is better.
+    Rows keep their own order unless another is better. Under `strict`, a table with an unread limit is refused.
     """
+    if isinstance(log, TableLog) and log.strict_refusal and criteria is not None and criteria.strict:
+        raise log.strict_refusal
     if not isinstance(log, UnorderedLog):
         return log
     strict, ignore = (False, ()) if criteria is None else (bool(criteria.strict), criteria.ignore)

@@ -16,7 +16,7 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from dvrp_model import events as ev
-from dvrp_model.log.records import Event, OrderRejection, order_of, vehicle_of
+from dvrp_model.log.records import Event, Observation, OrderRejection, Restatement, order_of, vehicle_of
 from dvrp_model.log.stream import Batch, Header
 from dvrp_model.values import names
 
@@ -74,7 +74,8 @@ def order_ties(
     if not header.rounded or max(stops.values(), default=0) < 2:
         return header, batch
     del stops
-    spread_faults = _violations(replace(header, rounded=0.0), _spread(events, header.rounded, vehicle_of), tolerance)
+    spread = _spread(_without_asides(events), header.rounded, vehicle_of)
+    spread_faults = _violations(replace(header, rounded=0.0), spread, tolerance)
     suspects = {violation.vehicle or "" for violation in spread_faults if violation.rule in OF_THE_ORDER}
     if not suspects:
         return header, batch
@@ -111,15 +112,26 @@ def count_faults(
     header: Header, batch: Batch, tolerance: float, *, strict: bool = False, ignore: Collection[str] = ()
 ) -> tuple[int, int]:
     """How many violations a log has as it stands: of the rules that judge it, and of those that are off or waived."""
-    if all(one.t <= other.t for one, other in pairwise(batch.events)):
-        spread = _spread(batch.events, header.rounded, lambda event: "")
+    events = _without_asides(batch.events)
+    if all(one.t <= other.t for one, other in pairwise(events)):
+        spread = _spread(events, header.rounded, lambda event: "")
         # A release time that was taken from its request would move with it.
         moved = {"release-time"} & header.unchecked.keys()
         if all(violation.rule in moved for violation in _violations(replace(header, rounded=0.0), spread, tolerance)):
             return 0, 0
-    unjudged, violations = _unjudged(header, strict, ignore), _violations(header, batch.events, tolerance)
+    unjudged, violations = _unjudged(header, strict, ignore), _violations(header, events, tolerance)
     others = sum(violation.rule in unjudged for violation in violations)
     return len(violations) - others, others
+
+
+def _without_asides(events: Sequence[Event]) -> list[Event]:
+    """Without what a row states of itself alone, such as a claim or a charge. No order of the stops changes that."""
+    return [
+        event
+        for event in events
+        if not (isinstance(event, Restatement) and event.rule != "log-consistency")
+        and not (isinstance(event, Observation) and event.location is None and event.load is None)
+    ]
 
 
 def _unjudged(header: Header, strict: bool, ignore: Collection[str]) -> set[str]:
@@ -258,7 +270,7 @@ class _Fleet:
     def _orders_at_fault(self) -> set[Hashable]:
         """Those that break a rule on which the order of ties has no bearing. They are never passed over."""
         blank = self.search.blank
-        violations = _violations(blank.header, self._events, blank.options.tolerance)
+        violations = _violations(blank.header, _without_asides(self._events), blank.options.tolerance)
         return {violation.order for violation in violations if violation.rule not in OF_THE_ORDER} | {None}
 
     def _subject(self, index: int) -> Hashable:

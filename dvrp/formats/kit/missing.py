@@ -26,6 +26,7 @@ class Fact(Enum):
     TRAVEL_TIMES = auto()
     DISTANCES = auto()
     BREAKS = auto()
+    SKILLS = auto()
     SERVICE_TIMES = auto()
     DOCKS = auto()
     # Of the run
@@ -66,6 +67,7 @@ RULES_THAT_NEED: dict[Fact, tuple[str, ...]] = {
     Fact.TRAVEL_TIMES: ("travel-time",),
     Fact.DISTANCES: ("route-limit",),
     Fact.BREAKS: ("break",),
+    Fact.SKILLS: ("skills",),
     Fact.SERVICE_TIMES: ("service-time",),
     Fact.DOCKS: ("dock-capacity", "dock-queue"),
     Fact.EVENT_TIMES: ("time-order",),

@@ -4,7 +4,7 @@
 2. `reading.Reading` holds the values of those columns, and `passed_over` the rows and cells that cannot be read.
 3. `order_rows` or `event_rows` makes `table_events` of the values: who did what, when and where.
 4. `instance` derives what `--instance` does not give, and `sequence` puts the events in order, but for `ties`.
-5. `translation` makes a header and events of them for `log`, with the `notes` for the report.
+5. `translation` makes a header and events of them for `log`, with what else is `stated` and the `notes`.
 
 `inspection` shows how a table was read.
 """

@@ -8,7 +8,8 @@ from dvrp.formats.files.file import File
 from dvrp.formats.files.rows import CUT_OFF, NoHeadingError, Row, Table, TableFile, drop_totals, too_wide
 
 from .columns.options import ResolvedTableOptions
-from .columns.roles import is_heading, is_usual
+from .columns.roles import is_heading
+from .columns.wording import is_usual
 from .passed_over import Cause, lines_text
 
 

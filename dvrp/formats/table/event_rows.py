@@ -8,9 +8,10 @@ from dvrp_model.values import names
 
 from .passed_over import Cause
 from .reading import Reading
-from .table_events import STOPS, TableEvent
+from .table_events import OF_NO_ORDER, STOPS, TableEvent
 
-_OF_VEHICLES = (*STOPS, "position", "assignment")
+_OF_VEHICLES = (*STOPS, "position", "assignment", *OF_NO_ORDER)
+_WITHOUT_ORDER = ("position", *OF_NO_ORDER)
 
 
 def events_of_rows(reading: Reading) -> list[TableEvent]:
@@ -36,9 +37,10 @@ def events_of_rows(reading: Reading) -> list[TableEvent]:
         elif (
             kind in (None, "ignore") or (kind == "position" and place is None) or (kind == "assignment" and not vehicle)
         ):
-            continue
+            if reading.charges and reading.charges[row] is not None and vehicle and t is not None:
+                events.append(TableEvent(t, "charge", "", row, vehicle))
         else:
-            order, vehicle = "" if kind == "position" else order, vehicle if kind in _OF_VEHICLES else ""
+            order, vehicle = "" if kind in _WITHOUT_ORDER else order, vehicle if kind in _OF_VEHICLES else ""
             event = TableEvent(t or 0.0, kind or "", order, row, vehicle, place)
             if (lacks := "time" if t is None else _lacking_role(event)) is None:
                 events.append(event)
@@ -52,7 +54,7 @@ def events_of_rows(reading: Reading) -> list[TableEvent]:
 
 def _lacking_role(event: TableEvent) -> str | None:
     """The id that an event of its kind needs and does not have."""
-    if not event.order and event.kind != "position":
+    if not event.order and event.kind not in _WITHOUT_ORDER:
         return "order"
     if not event.vehicle and event.kind in _OF_VEHICLES:
         return "vehicle"
@@ -66,7 +68,7 @@ def _kinds(reading: Reading) -> list[str | None]:
     meanings = {word: reading.options.words.event(word) for word in counts}
     if unknown := Counter({word: count for word, count in counts.items() if meanings[word] is None}):
         text = f"{unknown.total()} row(s) have an unknown event ({names(unknown, 12)}); --event WORD=KIND names it"
-        if not set(meanings.values()).issuperset(STOPS):
+        if not set(meanings.values()).issuperset(STOPS[1:] if reading.options.settings.aboard else STOPS):
             raise InputError(text, reading.label)
         reading.notes.append(f"{text}.")
     orders = reading.ids("order")
@@ -109,7 +111,7 @@ def _without_their_orders(reading: Reading, events: list[TableEvent], lost: list
 
     A row without an id may be of any order that lacks its kind.
     """
-    lost = [event for event in lost if event.kind != "position"]
+    lost = [event for event in lost if event.kind not in _WITHOUT_ORDER]
     dropped = {event.order for event in lost if event.order}
     nameless = {event.kind for event in lost if not event.order}
     kinds: dict[str, set[str]] = {}

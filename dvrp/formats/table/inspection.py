@@ -9,8 +9,8 @@ from dvrp_model.log.errors import InputError
 from dvrp_model.log.stream import Header
 
 from .columns.column import Column
+from .columns.fitting import HOLDS
 from .columns.options import Mapping
-from .columns.roles import HOLDS
 from .columns.units import SECONDS, unit_name
 from .reading import Layout, Reading
 from .translation import Translation
@@ -52,7 +52,7 @@ class Inspection:
     def _described_columns(self) -> list[dict[str, Any]]:
         layout = self._layout
         roles: dict[int, list[str]] = {column.index: [] for column in layout.columns}
-        for role, column in layout.roles.of.items():
+        for role, column in layout.roles.as_named().items():
             roles[column.index].append(role)
         return [self._column(column, roles[column.index]) for column in layout.columns]
 
@@ -74,8 +74,7 @@ class Inspection:
         """The `--mapping` file: the options that were given, and every role. A lacking one is there to be filled in."""
         options, roles = self._layout.options, self._layout.roles
         stated = {name: getattr(options.settings, name, None) for name in Mapping.__struct_fields__[2:]}
-        columns = (
-            options.chosen | dict.fromkeys(roles.lacking, "") | {role: own.heading for role, own in roles.of.items()}
-        )
+        headings = {role: own.heading for role, own in roles.as_named().items()}
+        columns = options.chosen | dict.fromkeys(roles.lacking, "") | headings
         whole = stated | {"capacity": options.capacity, "columns": columns, "events": options.named_words or None}
         return {name: value for name, value in whole.items() if value is not None}

@@ -4,7 +4,7 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from dvrp.formats import aspects
+from dvrp.formats import aspects, networks
 from dvrp.formats.files.frames import is_parquet
 from dvrp.formats.files.rows import first_rows, is_workbook
 from dvrp.formats.files.source import Source
@@ -13,7 +13,7 @@ from dvrp.formats.settings import Settings
 from dvrp.formats.used_options import ReadingOptions
 from dvrp_model.log.stream import Log
 
-from .columns.roles import is_usual
+from .columns.wording import is_usual
 from .reading import Layout, Reading
 from .translation import Translation
 
@@ -38,6 +38,8 @@ class AnyTable:
             "mapping": "a TOML or JSON file with these options",
             "day_starts": "times of day before this one are of the next day",
             "dates": "how to read 01/02/2026",
+            "time_format": "how times are spelt, as for strptime",
+            "network": networks.MEANING,
             "timezone": "the zone of dates that have none",
             "sheet": "the sheet of a workbook",
         },

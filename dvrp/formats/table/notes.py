@@ -7,10 +7,11 @@ from dvrp.formats.used_options import flag
 from dvrp_model import Instance
 from dvrp_model.values import names
 
+from .columns.headings import SHIFT
 from .reading import Reading
 
 _ROLES_THAT_STATE = {
-    Fact.EARLIEST_TIMES: ("earliest_pickup", "earliest_delivery"),
+    Fact.EARLIEST_TIMES: ("earliest_pickup", "earliest_delivery", "ready"),
     Fact.LATEST_TIMES: ("latest_pickup", "latest_delivery"),
     Fact.RIDE_LIMITS: ("max_ride",),
 }
@@ -18,9 +19,9 @@ _ROLES_THAT_STATE = {
 
 def on_columns(reading: Reading) -> Iterator[str]:
     roles = reading.roles
-    in_order = sorted(roles.of.items(), key=lambda item: item[1].index)
+    in_order = sorted(roles.as_named().items(), key=lambda item: item[1].index)
     read = ", ".join(f'"{column.heading}" as {role}' for role, column in in_order)
-    yield f"One row for each {'order' if reading.by_order else 'event'}. Columns read: {read}."
+    yield f"One row for each {roles.row_is}. Columns read: {read}."
     unused = [column.heading for column in roles.unused() if column.heading]
     if unused:
         described = (f'"{name}"' + (f" ({roles.declined[name]})" if name in roles.declined else "") for name in unused)
@@ -41,13 +42,17 @@ def on_options(reading: Reading, instance: Instance) -> Iterator[str]:
     for option in reading.times.without_effect():
         yield f"{flag(option)} has no effect on the times of this table."
     for option in ("speed", "metric"):
-        if getattr(reading.options.settings, option) is not None and instance.travel is None:
+        if (
+            getattr(reading.options.settings, option) is not None
+            and instance.travel is None
+            and (option != "speed" or not reading.distances)
+        ):
             yield f"{flag(option)} has no effect on the verdict, because travel times are unchecked."
 
 
-def unchecked(reading: Reading, instance: Instance) -> dict[str, str]:
+def unchecked(reading: Reading, instance: Instance, *, has_breaks: bool) -> dict[str, str]:
     """The rules that the table's columns leave open."""
-    return _unshown(reading) | _unstated(reading, instance)
+    return _unshown(reading) | _unstated(reading, instance, has_breaks=has_breaks)
 
 
 def _unshown(reading: Reading) -> dict[str, str]:
@@ -55,32 +60,36 @@ def _unshown(reading: Reading) -> dict[str, str]:
     of, reasons = reading.roles.of, dict[str, str]()
     if of.keys().isdisjoint(("event", "status", "rejected", "served")):
         reasons |= lacking(Fact.REJECTIONS, why="the table has no column that could show a rejection")
-    if reading.by_order and "pickup_time" not in of:
+    if "wait_time" in of:
         reasons |= lacking(Fact.PICKUP_TIMES, why="each pickup time is the request's plus a wait")
     # With a pickup that is left out, `--aboard` puts the order on board, and a duration gives no drop-off.
     needs_its_pickup = "delivery_time" not in of or (reading.options.settings.aboard and "request_time" not in of)
     if reading.by_order and "delivery_vehicle" not in of and needs_its_pickup:
         reasons |= lacking(Fact.LOADS, why="each row has one vehicle for both the pickup and the drop-off")
-    for fact, roles in _ROLES_THAT_STATE.items():
+    for fact, roles in (_ROLES_THAT_STATE | {Fact.SHIFTS: SHIFT, Fact.BATTERIES: ("charge",)}).items():
         if bad := reading.bad(*roles):
             reasons |= lacking(fact, why=f"{len(bad):,} row(s) have a limit that cannot be read")
     return reasons
 
 
-def _unstated(reading: Reading, instance: Instance) -> dict[str, str]:
+def _unstated(reading: Reading, instance: Instance, *, has_breaks: bool) -> dict[str, str]:
     """The rules for which neither the table nor an instance states the limits."""
-    if reading.has_all_orders:
-        return {}
     derived, unstated = "the instance was derived from the table itself", "the table does not state it; give --instance"
-    reasons = lacking(Fact.RELEASE_TIMES, why=derived)
-    for fact, roles in _ROLES_THAT_STATE.items():
-        if reading.roles.of.keys().isdisjoint(roles):
-            reasons |= lacking(fact, why=f"the table has no column for {' or '.join(roles)}")
-    reasons |= lacking(Fact.GROUPS, why=unstated)
+    of, reasons = reading.roles.of, dict[str, str]()
+    if reading.has_all_orders and reading.has_fleet:
+        return reasons
+    if not reading.has_all_orders:
+        reasons |= lacking(Fact.RELEASE_TIMES, why=derived)
+        for fact, roles in _ROLES_THAT_STATE.items():
+            if of.keys().isdisjoint(roles):
+                reasons |= lacking(fact, why=f"the table has no column for {' or '.join(roles[:2])}")
+        if "group" not in of:
+            reasons |= lacking(Fact.GROUPS, why=unstated)
     unlimited = [vehicle.capacity is None for vehicle in instance.vehicles]
-    if all(unlimited) or (any(unlimited) and reading.given is None):
+    if all(unlimited) or (any(unlimited) and not reading.has_fleet):
         reasons |= lacking(Fact.CAPACITIES, why="the table states no capacity; give --capacity")
-    if reading.given is None:
-        reasons |= lacking(Fact.LOADING_RULES, Fact.SHIFTS, Fact.ROUTE_ENDS, why=unstated)
-        reasons |= lacking(Fact.INSTANCE, why=derived)
+    if not reading.has_fleet:
+        shifts = () if has_breaks or not of.keys().isdisjoint(SHIFT) else (Fact.SHIFTS,)
+        reasons |= lacking(Fact.LOADING_RULES, *shifts, Fact.ROUTE_ENDS, why=unstated)
+        reasons |= lacking(Fact.FLEET if reading.has_all_orders else Fact.INSTANCE, why=derived)
     return reasons

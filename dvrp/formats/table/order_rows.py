@@ -109,6 +109,7 @@ class OrderRows:
         reading, undelivered = self._reading, []
         start = "pickup_time" if "pickup_time" in reading.roles.of else "wait_time"
         end = "delivery_time" if "delivery_time" in reading.roles.of else "ride_time"
+        needs_pickups = not (reading.options.settings.aboard or reading.roles.deliveries_only)
         for row, (vehicle, pickup, delivery) in enumerate(
             zip(self._vehicles, self._pickups, self._deliveries, strict=True)
         ):
@@ -118,9 +119,7 @@ class OrderRows:
                 continue
             if not vehicle and (pickup is not None or not self._delivery_vehicles[row]):
                 self._passed_over.row(row, reading.missing("vehicle", row))
-            elif self._outcomes[row] == "delivery" and (
-                delivery is None or (pickup is None and not reading.options.settings.aboard)
-            ):
+            elif self._outcomes[row] == "delivery" and (delivery is None or (pickup is None and needs_pickups)):
                 cause = reading.missing(start if pickup is None else end, row)
                 self._passed_over.row(row, cause.although("the ride is completed"))
             elif delivery is None and self._outcomes[row] is None:

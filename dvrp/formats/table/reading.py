@@ -1,17 +1,22 @@
 """A table with its roles chosen and its columns read."""
 
 from dvrp.formats.files.source import Source
+from dvrp.formats.networks import Network, read_network
 from dvrp.formats.settings import Settings
 from dvrp_model.log.errors import InputError
 from dvrp_model.soundness import capacity_dimensions
 
 from .columns.amounts import Amounts
+from .columns.claims import read_claims
 from .columns.column import Column
+from .columns.gauges import read_charges, read_distances
 from .columns.options import ResolvedTableOptions, given_instance
 from .columns.places import Places
-from .columns.refusal import refusal
-from .columns.roles import choose_roles
+from .columns.refusal import OF_LIMITS, unread_limits
+from .columns.shapes import choose_roles
+from .columns.time_format import write_out_times
 from .columns.times import Times
+from .columns.units import SECONDS, unit_name
 from .data_rows import blank_malformed, find_table, note_totals
 from .passed_over import Cause, PassedOver
 
@@ -20,7 +25,8 @@ class Layout:
     """A table with a column chosen for each role, before any value is read.
 
     `lines` has the line of each row, and `malformed` the cause for each row whose cells do not match the headings.
-    `given` is the instance of `--instance`. `refusal` says why the table cannot be read, if it cannot.
+    `given` is the instance of `--instance`, and `network` that of `--network`. `refusal` says why the table cannot be
+    read, if it cannot.
     """
 
     def __init__(self, source: Source, settings: Settings) -> None:
@@ -30,9 +36,13 @@ class Layout:
         self.malformed = blank_malformed(table)
         self.lines = [row.line for row in table.rows]
         self.columns = [Column(table, index, self.lines) for index in range(len(table.headings))]
-        self.roles = choose_roles(self.columns, self.options, self._dimensions())
+        self.network = read_network(source, settings)
+        write_out_times(self.columns, self.options)
+        self.roles, cause = choose_roles(
+            self.columns, self.options, self._dimensions(), needs_no_pickups=self._needs_no_pickups()
+        )
         self.refusal = None
-        if cause := refusal(self.roles, table.headings):
+        if cause:
             self.refusal = InputError(cause, table.file.label, table.heading_line)
         elif not table.rows:
             self.refusal = InputError("the table has a heading and no rows", table.file.label)
@@ -42,6 +52,13 @@ class Layout:
         for column in self.columns:
             column.release()
         self.table.rows.clear()
+
+    def _needs_no_pickups(self) -> bool:
+        """Whether the user has said how an order can be delivered without one."""
+        if self.options.settings.aboard or self.given is None:
+            return bool(self.options.settings.aboard)
+        loaded = {order for vehicle in self.given.vehicles for order in vehicle.load}
+        return bool(self.given.orders) and all(own.pickup is None or own.id in loaded for own in self.given.orders)
 
     def _dimensions(self) -> list[str]:
         if isinstance(self.options.capacity, dict):
@@ -63,13 +80,19 @@ class Reading:
         self.label, self.by_order = layout.table.file.label, layout.roles.by_order
         self.lines = layout.lines
         given_orders = self.given.orders if self.given else ()
-        #: Those of `--instance`, whose rows need no pickup.
+        #: The orders whose rows need no pickup.
         self.service_requests = {order.id for order in given_orders if order.pickup is None}
         self.notes = list(layout.table.notes)
         self.unchecked: dict[str, str] = {}
-        self.times = Times(self.roles, self.options, self.notes)
-        self.places = Places(self.roles, self.given, self.notes, has_metric=self.options.settings.metric is not None)
+        self.times = Times(self.roles, self.options, self.notes, self.given)
+        self.network = layout.network and self._in_our_unit(layout.network)
+        has_metric, nodes = self.options.settings.metric is not None, self.network.nodes if self.network else ()
+        self.places = Places(self.roles, self.given, nodes, self.notes, has_metric=has_metric)
         self.amounts = Amounts(self.roles)
+        self.claims = read_claims(self.roles, self.times, self.options.settings.tolerance)
+        has_units = bool(self.times.unit or self.places.unit or self.places.degrees)
+        self.distances = read_distances(self.roles, self.options, has_units=has_units)
+        self.charges = read_charges(self.roles, self.notes)
         self.passed_over = PassedOver(self.lines, layout.table.like_sheets)
         self._refuse_if_mostly_bad()
         for row, cause in layout.malformed.items():
@@ -79,6 +102,27 @@ class Reading:
     def has_all_orders(self) -> bool:
         """Whether `--instance` has the orders, and not only the fleet."""
         return bool(self.given and self.given.orders)
+
+    @property
+    def has_fleet(self) -> bool:
+        """Whether `--instance` has the vehicles."""
+        return bool(self.given and self.given.vehicles)
+
+    def unread_limits(self) -> str | None:
+        """Why the table is refused under `--strict`, if it is."""
+        records = (*self.given.orders, *self.given.vehicles) if self.given else ()
+        stated = {role for role in OF_LIMITS if any(getattr(own, role, None) is not None for own in records)}
+        if self.options.capacity is not None:
+            stated.add("capacity")
+        return unread_limits(self.roles, {role for role, own in self.options.chosen.items() if not own} | stated)
+
+    def _in_our_unit(self, network: Network) -> Network:
+        unit = self.times.unit
+        if unit is None and network.time_unit:
+            self.notes.append(f"Times are taken to be in seconds, as in {network.name}; --time-unit says otherwise.")
+        elif unit is not None and not network.time_unit:
+            self.notes.append(f"The times of {network.name} are taken to be in {unit_name(unit, SECONDS)}.")
+        return network.in_unit(unit or 1.0)
 
     def ids(self, role: str) -> list[str]:
         return self.roles.of[role].ids if role in self.roles.of else [""] * len(self.lines)

@@ -6,6 +6,9 @@ from msgspec import Struct
 UNTIMED = float("inf")
 #: The order of things at one instant, where the table does not give it.
 RANK = {"request": 0, "assignment": 1, "rejection": 2, "cancellation": 2, "position": 2, "delivery": 3, "pickup": 5}
+#: Events of a vehicle that have no order and no place. A "charge" is any other row that states one.
+OF_NO_ORDER = ("off_duty", "on_duty", "charge")
+RANK |= dict.fromkeys(OF_NO_ORDER, 2)
 #: A ride that takes no time comes after the deliveries of its instant, and before the pickups.
 RANK_OF_INSTANT_RIDES = 4
 STOPS = ("pickup", "delivery")

@@ -10,6 +10,7 @@ from dvrp.formats.files.rows import key
 from dvrp.formats.kit.missing import Fact, lacking
 from dvrp.formats.reader import BATCH, omitted
 from dvrp_model import events as ev
+from dvrp_model.extensions import VehicleUpdate
 from dvrp_model.log.errors import InputError
 from dvrp_model.log.records import Event, OrderAssignment, OrderRejection, Restatement, VehiclePosition
 from dvrp_model.log.stream import TRACE_FORMAT, Batch, Header, Log
@@ -20,15 +21,18 @@ from .columns.headings import FLAGS
 from .columns.options import UNPLACED
 from .event_rows import events_of_rows
 from .instance.derived import Derived
-from .instance.orders import meta_of
+from .instance.fleet import Fleet
+from .instance.orders import Extras
 from .instance.repeats import Repeats
-from .instance.speed import geometry_of
+from .instance.speed import geometry_of, ride_speed
 from .order_rows import OrderRows
 from .reading import Reading
-from .table_events import STOPS, UNTIMED, TableEvent
-from .unordered import UnorderedLog
+from .stated import Stated
+from .table_events import OF_NO_ORDER, STOPS, UNTIMED, TableEvent
+from .table_log import TableLog, UnorderedLog
 
 _OF_ORDERS = {"request": ev.OrderRequest, "rejection": OrderRejection, "cancellation": ev.OrderCancellation}
+_DUTIES = {"off_duty": False, "on_duty": True}
 _OF_A_RUN = re.compile(
     r"(sim|simulation|random)?"
     r"(run|rep|replica|replicate|replication|seed|episode|scenario|iteration|trial|experiment|policy)"
@@ -48,7 +52,9 @@ class Translation:
         events = OrderRows(reading).events() if reading.by_order else events_of_rows(reading)
         self._pass_over_bad_cells(events)
         _refuse_several_runs(reading, events)
-        meta = meta_of(reading.roles.unused())
+        fleet = Fleet(reading)
+        extras, self._unread_limits = Extras.of(reading, fleet.of_orders), reading.unread_limits()
+        self._has_breaks = not reading.by_order and any(event.kind in _DUTIES for event in events)
         reading.layout.close()
         if untimed := [event for event in events if event.t == UNTIMED]:
             start = min((event.t for event in events if event.t != UNTIMED), default=0.0)
@@ -60,7 +66,11 @@ class Translation:
         if not keeps_order or sequence.is_by_time(events):  # else the rows themselves go back in time
             events, self._backward = sequence.without_backward_rides(reading, events)
         aboard = self._aboard(events)
-        self._instance = Derived(reading, events, aboard, meta).instance()
+        self._instance = Derived(reading, events, aboard, extras, fleet).instance()
+        if not reading.by_order and not reading.has_fleet:  # a vehicle that only rests or charges is nowhere
+            known = {vehicle.id for vehicle in self._instance.vehicles}
+            events = [event for event in events if event.kind not in OF_NO_ORDER or event.vehicle in known]
+        self._stated = Stated(reading, self._instance, events, ride_speed(reading, self._instance.travel))
         self._geometry = geometry_of(reading) if self._instance.travel is None else None
         reading.places.locations.clear()  # the instance has them now
         loaded = {order for vehicle in self._instance.vehicles for order in vehicle.load}
@@ -74,18 +84,21 @@ class Translation:
 
     def log(self, read_again: Callable[[], Reading]) -> Log:
         by_time: Callable[[], Log] | None
+        table = self._reading.layout.table
+        refusal = InputError(self._unread_limits, table.file.label, table.heading_line) if self._unread_limits else None
         if self._may_be_shuffled:
             by_time = partial(_sorted_log, read_again)
         elif self._reading.times.rounded and sequence.is_by_time(self._events):
             by_time = self._with_ties_sorted if self._keeps_order else None
         else:
-            return Log(header=self.header(), batches=self._batches(self._events))
-        given = self._reading.given
+            return TableLog(header=self.header(), batches=self._batches(self._events), strict_refusal=refusal)
+        fleet = self._reading.given.vehicles if self._reading.given else ()
         return UnorderedLog(
             header=self.header(),
             batches=self._batches(self._events.copy() if self._keeps_order else self._events),
             by_time=by_time,
-            starts_at_first_stop=given is None or any(vehicle.location == UNPLACED for vehicle in given.vehicles),
+            starts_at_first_stop=not fleet or any(vehicle.location == UNPLACED for vehicle in fleet),
+            strict_refusal=refusal,
         )
 
     def _with_ties_sorted(self) -> Log:
@@ -106,12 +119,13 @@ class Translation:
             format=TRACE_FORMAT,
             instance=instance,
             evidence="orders",
-            unchecked=reading.unchecked | notes.unchecked(reading, instance),
+            unchecked=reading.unchecked | notes.unchecked(reading, instance, has_breaks=self._has_breaks),
             rounded=reading.times.rounded,
             unfinished=reading.passed_over.summary(),
             passed_over=len(reading.passed_over.rows),
             notes=(
                 *notes.on_columns(reading),
+                *([f"{self._unread_limits}."] if self._unread_limits else ()),
                 *reading.notes,
                 *notes.on_quantities(reading, instance),
                 *notes.on_options(reading, instance),
@@ -119,13 +133,15 @@ class Translation:
             ),
             may_omit=may_omit,
             geometry=self._geometry,
+            claims_agreed=self._stated.claims_agreed,
         )
 
     def _batches(self, events: list[TableEvent]) -> Iterator[Batch]:
         rides = [event for event in events if event.kind == "backward"] if self._backward else []
         backward = {event.row: self._backward_ride(self._backward[event.row], event) for event in rides}
         repeats = Repeats(self._reading, self._instance)
-        return _emptied(events, self._reading.lines, backward, repeats if repeats.any else None)
+        stated = self._stated if self._stated.any else None
+        return _emptied(events, self._reading.lines, backward, repeats if repeats.any else None, stated)
 
     def _backward_ride(self, pickup: TableEvent, delivery: TableEvent) -> Restatement:
         """The record of a drop-off before its pickup. Its times are text, since no rounding excuses that."""
@@ -165,10 +181,15 @@ class Translation:
             found.pop(order, None)
         if not found:
             return found
-        first_stop = min(event.t for event in events if event.kind in STOPS)
+        first_stop, later = min(event.t for event in events if event.kind in STOPS), set()
         for event in events:
-            if event.kind == "request" and event.t > first_stop:  # so it came after the start
-                found.pop(event.order, None)
+            if event.kind == "request" and event.t > first_stop and event.order in found:  # so it came after the start
+                later.add(found.pop(event.order).order)
+        if later and reading.roles.deliveries_only and not reading.has_all_orders:
+            reading.service_requests |= later
+            why = f"{len(later):,} order(s) are requested after the first stop, and the table has no pickup for them"
+            reading.unchecked |= lacking(Fact.QUANTITIES, Fact.LOADS, why=why)
+            reading.notes.append(f"{why}, so they are taken as service requests.")
         if reading.has_all_orders and reading.given:
             known = {order.id for order in reading.given.orders}
             found = {order: event for order, event in found.items() if order in known}
@@ -228,7 +249,11 @@ def _refuse_several_runs(reading: Reading, events: list[TableEvent]) -> None:
 
 
 def _emptied(
-    events: list[TableEvent], lines: Sequence[int], backward: dict[int, Restatement], repeats: Repeats | None
+    events: list[TableEvent],
+    lines: Sequence[int],
+    backward: dict[int, Restatement],
+    repeats: Repeats | None,
+    stated: Stated | None,
 ) -> Iterator[Batch]:
     """The records of the events, with their lines. It empties `events` as it goes, to free them."""
     events.reverse()
@@ -239,7 +264,10 @@ def _emptied(
             event = events.pop()
             if repeats is not None:
                 records += repeats.records(event)
-            records.append(_record(event) or backward[event.row])
+            if event.kind != "charge":
+                records.append(_record(event) or backward[event.row])
+            if stated is not None:
+                records += stated.records(event)
             at += [lines[event.row]] * (len(records) - len(at))
         yield Batch(records, at)
 
@@ -254,6 +282,8 @@ def _record(event: TableEvent) -> Event | None:
     if kind in _OF_ORDERS:
         record: Event = _OF_ORDERS[kind](event.t, event.order)
         return record
+    if kind in _DUTIES:
+        return VehicleUpdate(event.t, event.vehicle, on_duty=_DUTIES[kind])
     if kind == "position":
         return VehiclePosition(event.t, event.vehicle, event.place or "")
     return OrderAssignment(event.t, event.vehicle, event.order) if kind == "assignment" else None

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import Literal, TypeVar
 
@@ -19,6 +20,7 @@ Kind = TimeKind | Literal["empty", "number", "text"]
 SAMPLE = 200
 _PLACEHOLDERS = MISSING | {"nil", "undefined", "<na>", "(null)", "n.a.", "--", "?", "inf", "infinity", "#value!"}
 _MINUS_ONE = re.compile(r"-1([.,]0+)?")
+_DECIMALS = re.compile(r"[.,](\d+)[^\d.,]*$")
 _NEGATIVE = re.compile(r"[-\u2212][\d.,]")
 
 
@@ -134,6 +136,20 @@ class Column:
             return value
 
         return self.values(number)
+
+    def last_digits(self) -> list[float | None]:
+        """How much the last digit of each number stands for. Among whole numbers, a program may have added ".0"."""
+        decimals = {cell: self._decimals(cell) for cell in set(self.cells) if cell}
+        are_whole = not any(own.strip("0") for own in decimals.values())
+        steps = {cell: 1.0 if are_whole else 10.0 ** -len(own) for cell, own in decimals.items()}
+        return list(map(steps.get, self.cells))
+
+    def _decimals(self, cell: str) -> str:
+        match = _DECIMALS.search(cell)
+        with suppress(CellError):
+            if match and match[1].strip("0") and self.table.number(cell).is_integer():  # a mark between thousands
+                return ""
+        return match[1] if match else ""
 
     def reject(self, row: int, which: str) -> None:
         """Makes a cell a bad one. `which` goes on from 'has "...", which'."""

@@ -248,7 +248,7 @@ def _beside(
         return None
     if role not in EVENT_TIMES:  # a limit lies near its stop
         near = known.get(f"{role.rpartition('_')[2]}_time", known[max(known, key=EVENT_TIMES.index)])
-        return _nearest(clock, near, is_before=False, is_after=False)
+        return _nearest(clock, near, is_before=role == "available_from", is_after=role == "available_until")
     earlier = [other for other in EVENT_TIMES[: EVENT_TIMES.index(role)] if other in known]
     later = [other for other in EVENT_TIMES if other in known and other not in earlier]
     before, after = known[earlier[-1]] if earlier else None, known[later[0]] if later else None

@@ -1,14 +1,16 @@
 """The columns that say on which day a row's times of day are."""
 
 import re
+from itertools import combinations
 
 from dvrp.formats.files.rows import CellError, whole
 from dvrp_model.wording.moments import DAY
 
 from .column import Column
+from .fitting import at_midnight
 from .headings import DATE_PARTS, DATES, words_of
 from .options import ResolvedTableOptions
-from .roles import Roles, at_midnight
+from .roles import Roles
 from .time_cells import MONTHS, WEEKDAYS, Dates
 
 Values = list[float | None]
@@ -86,6 +88,11 @@ class Days:
                 "may say on which day the times are; name the days with --column date=HEADING, or none with "
                 "--column date="
             )
+            if len(doubtful) > 1:  # one for all times might be only the request's
+                cause = (
+                    "and others may say on which day the times are; name each day with --column, as request_date, "
+                    "pickup_date or delivery_date, or none with --column date="
+                )
             raise doubtful[0].error(0, cause)
 
     def _join_parts(self) -> None:
@@ -116,7 +123,18 @@ class Days:
             found[role] = [None if day is None else float(day * DAY) for day in days]
             first = f' ("{min(numbers, key=lambda name: numbers[name] or 0)}" comes first)' if numbers else ""
             notes.append(f'"{column.heading}" counts days{first}, so times are hours since the start of day 0.')
+        self._reject_next_months(found)
         return found
+
+    def _reject_next_months(self, days: dict[str, Values]) -> None:
+        """Days of an unknown month do not say how long it is from the 30th to the 1st."""
+        for earlier, later in combinations(
+            [role for role in DATES[1:] if role in days and role.replace("date", "time") in self._undated], 2
+        ):
+            for row, (one, other) in enumerate(zip(days[earlier], days[later], strict=True)):
+                if one is not None and other is not None and 28 * DAY <= one <= 31 * DAY and other < 10 * DAY:
+                    column = self._roles.of[later.replace("date", "time")]
+                    column.reject(row, "seems to be in the next month, and no column has the month")
 
 
 def _has_digit_dates(column: Column) -> bool:

@@ -38,6 +38,8 @@ _PAIR = "latlon latlng latlong lonlat lnglat coordinates coords position point x
 _AXES = {"x": "x", "y": "y", "lat": "lat latitude", "lon": "lon lng long longitude"}
 _PEOPLE = "passengers pax persons people riders seats"
 _SPAN = "time duration _"
+_WAIT = _joined("wait waiting pickupwait", _SPAN) + _joined("timetopickup")
+_RIDE = _joined("ride trip travel invehicle journey", _SPAN) + _joined("duration timefrompickuptoarrival")
 #: Words that a heading may have or lack.
 _FILLERS = frozenset(
     "actual tpep lpep centroid the of in utc gmt local gps unix epoch hh mm ss hhmm hhmmss mmss".split()
@@ -72,8 +74,8 @@ ROLES: dict[str, list[str]] = {
     "pickup_date": _joined(f"{_PICKUP} {_START}", "date day") + _joined("date", _PICKUP),
     "delivery_date": _joined(f"{_DELIVERY} {_END}", "date day") + _joined("date", _DELIVERY),
     **{part: _joined("_ trip ride service pickup start", part) for part in ("month", "year")},
-    "wait_time": _joined("wait waiting pickupwait", _SPAN) + _joined("timetopickup"),
-    "ride_time": _joined("ride trip travel invehicle journey", _SPAN) + _joined("duration timefrompickuptoarrival"),
+    "wait_time": _WAIT,
+    "ride_time": _RIDE,
     "delivery_vehicle": _joined("delivery dropoff", "vehicle", "id _"),
     "assigned_vehicle": _joined("assigned dispatched planned", "vehicle", "id _") + _joined("assignedto"),
     **{f"pickup_{axis}": _axis(_FROM, words) for axis, words in _AXES.items()},
@@ -104,10 +106,22 @@ ROLES: dict[str, list[str]] = {
     "max_ride": _joined("max maximum longest", "ride invehicle travel trip", "_ time duration"),
     "pickup_duration": _joined("pickup loading boarding", "duration servicetime"),
     "delivery_duration": _joined("delivery dropoff unloading alighting", "duration servicetime"),
+    "pickup_start": [],
+    "delivery_start": _joined("dropoffstart"),
+    "claimed_wait": _WAIT,
+    "claimed_ride": _RIDE,
+    # The words of a heading tell these. Their own names are usual, as those of all roles are.
+    **{role: [] for role in "ready group distance charge available_from available_until vehicle_skills skills".split()},
 }
 #: Those that say when something happened, in the order in which it does.
 EVENT_TIMES = ("request_time", "pickup_time", "delivery_time", "cancel_time", "time")
-LIMITS = ("due", "earliest_pickup", "earliest_delivery", "latest_pickup", "latest_delivery")
+LIMITS = ("due", "earliest_pickup", "earliest_delivery", "latest_pickup", "latest_delivery", "ready")
+SHIFT = ("available_from", "available_until")
+#: The role for the start of a service, by that for its end.
+STARTS = {"pickup_time": "pickup_start", "delivery_time": "delivery_start"}
+TIMES = (*EVENT_TIMES, *LIMITS, *SHIFT, *STARTS.values())
+#: Durations beside the times that they lie between.
+CLAIMS = {"claimed_wait": ("request_time", "pickup_time"), "claimed_ride": ("pickup_time", "delivery_time")}
 DATES = ("date", "request_date", "pickup_date", "delivery_date")
 DATE_PARTS = ("month", "year")
 ORDER_DURATIONS = ("max_ride", "pickup_duration", "delivery_duration")
@@ -116,7 +130,11 @@ FLAGS = ("served", "rejected", "cancelled")
 IDS = ("order", "vehicle", "delivery_vehicle", "assigned_vehicle")
 
 ONLY_OF_EVENTS = ("time", "event", "location", *_AXES)
-ONLY_OF_ORDERS = (*EVENT_TIMES[:4], *DATES[1:], *DURATIONS[:2], "status", *FLAGS, "delivery_vehicle")
+ONLY_OF_ORDERS: tuple[str, ...] = (*EVENT_TIMES[:4], *DATES[1:], *DURATIONS[:2], "status", *FLAGS, "delivery_vehicle")
+ONLY_OF_ORDERS += (*STARTS.values(), *CLAIMS, "distance")
+ONLY_WITH_PICKUPS = (*(role for role in ROLES if "pickup" in role), *CLAIMS, "ready", "max_ride", "distance", "group")
+#: The columns of these roles are in the `meta` of the orders too.
+ALSO_META = (*STARTS.values(), *CLAIMS, *SHIFT, "ready", "group", "distance", "charge", "skills", "vehicle_skills")
 #: Headings that name an order only where no value repeats.
 LOOSE_IDS = frozenset(["id", *_joined(_PERSON, "id no nr number")])
 

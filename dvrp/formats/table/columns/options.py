@@ -42,6 +42,7 @@ class Mapping(Struct, forbid_unknown_fields=True):
     time_unit: str | None = None
     rounded: float | str | None = None
     aboard: bool | None = None
+    time_format: str | None = None
 
 
 class ResolvedTableOptions:
@@ -64,12 +65,12 @@ class ResolvedTableOptions:
         for role in self.chosen:
             if role not in ROLES and not (role.startswith(("quantity.", "capacity.")) and role[9:]):
                 raise InputError(
-                    f'there is no role "{role}"{nearest(role, ROLES) or f"; there are {names(ROLES, 60)}"}'
+                    f'there is no role "{role}"{nearest(role, ROLES) or f"; there are {names(ROLES, 80)}"}'
                 )
         self.named_words = mapping.events | _pairs(given.event_names, "WORD=KIND")
         for kind in self.named_words.values():
             if kind not in KINDS:
-                raise InputError(f'there is no kind of event "{kind}"; there are {names(KINDS, 9)}')
+                raise InputError(f'there is no kind of event "{kind}"; there are {names(KINDS, 12)}')
         self.words = Words(self.named_words)
 
 
@@ -111,17 +112,23 @@ def _capacity(given: Any) -> Quantity | None:
 
 
 def given_instance(settings: Settings) -> Instance | None:
-    """The instance of `--instance`. Beside a table, a fleet without places need not say where its vehicles start."""
+    """The instance of `--instance`. Beside a table it needs no vehicles, and without places they need no start."""
     try:
         return settings.load_instance()
     except json_text.MissingKeyError as error:
-        stated = _document(settings.instance) if error.key == "location" else None
-        if not isinstance(stated, dict) or any(map(stated.get, ("locations", "orders", "travel"))):
+        stated = _document(settings.instance) if error.key in ("location", "vehicles") else None
+        if not isinstance(stated, dict):
             raise
+        if error.key == "vehicles":
+            added: dict[str, Any] = {"vehicles": []}
+        elif any(map(stated.get, ("locations", "orders", "travel"))):
+            raise
+        else:
+            vehicles = [{"location": UNPLACED} | own if isinstance(own, dict) else own for own in stated["vehicles"]]
+            added = {"vehicles": vehicles, "locations": [{"id": UNPLACED}]}
         name = error.file
-    vehicles = [{"location": UNPLACED} | own if isinstance(own, dict) else own for own in stated["vehicles"]]
     try:
-        return read_instance(stated | {"vehicles": vehicles, "locations": [{"id": UNPLACED}]}, settings)
+        return read_instance(stated | added, settings)
     except InputError as error:
         raise InputError(error.cause, name) from None
 

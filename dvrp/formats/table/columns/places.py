@@ -1,7 +1,7 @@
 """The places of a table: names, coordinates in two columns, or points in one."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 
 from dvrp.formats.files.rows import CellError, key
@@ -27,11 +27,13 @@ class Places:
     and y in metres, if it is stated.
     """
 
-    def __init__(self, roles: Roles, given: Instance | None, notes: list[str], *, has_metric: bool) -> None:
+    def __init__(
+        self, roles: Roles, given: Instance | None, nodes: Iterable[str], notes: list[str], *, has_metric: bool
+    ) -> None:
         self._roles, self._notes, self._has_metric = roles, notes, has_metric
         self.locations: dict[str, Location] = {}
         self.unit: float | None = None
-        self._listed = {place.id for place in given.locations} if given else set()
+        self._listed = {*nodes, *(place.id for place in (given.locations if given else ()))}
         self._at = by_position(given.locations) if given else {}
         self._is_settled = bool(given and given.orders)  # so the table adds no location
         self._in_degrees: set[bool] = set()

@@ -1,19 +1,19 @@
 """The time columns of a table on one clock: with their dates, units and zones, and the step of their rounding."""
 
 from collections.abc import Collection, Iterator
-from functools import partial
+from functools import cached_property, partial
 from itertools import pairwise
 from statistics import median
 
 from dvrp.formats.files.rows import AmbiguousCellError, CellError
-from dvrp_model.instance import Calendar
+from dvrp_model.instance import Calendar, Instance
 from dvrp_model.log.errors import InputError
 from dvrp_model.wording.moments import DAY, moment_text
 
 from .column import Column, ColumnError
 from .dated import Dated
 from .days import Values
-from .headings import DATE_PARTS, DATES, DURATIONS, EVENT_TIMES, LIMITS, clock_form
+from .headings import CLAIMS, DATE_PARTS, DATES, DURATIONS, EVENT_TIMES, LIMITS, SHIFT, clock_form
 from .options import ResolvedTableOptions
 from .roles import Roles
 from .time_cells import DIGITS_ALONE, clocks_may_go_back, elapsed, written_out
@@ -23,6 +23,8 @@ from .units import SECONDS, amount_and_unit, unit_name
 _UNIX = 6e8, 4.2e9
 #: So many distinct times are not all whole minutes by chance.
 ENOUGH_FOR_ROUNDING = 20
+#: So many are hardly all quarters of an hour by chance. That is enough to excuse a claim, and not to excuse a trip.
+ENOUGH_FOR_QUARTERS = 6
 #: So many different last two digits are not all below 60 by chance.
 ENOUGH_ENDINGS = 20
 
@@ -34,12 +36,12 @@ class Times:
     times were rounded, or 0. With a `calendar`, messages write times as the table has them.
     """
 
-    def __init__(self, roles: Roles, options: ResolvedTableOptions, notes: list[str]) -> None:
+    def __init__(self, roles: Roles, options: ResolvedTableOptions, notes: list[str], given: Instance | None) -> None:
         self._roles, self._options, self._notes = roles, options, notes
         self.calendar: Calendar | None = None
         self.unit: float | None = 1.0
         self._is_clock, self._origin = True, None
-        columns = {role: roles.of[role] for role in (*EVENT_TIMES, *LIMITS) if role in roles.of}
+        columns = {role: roles.of[role] for role in (*EVENT_TIMES, *LIMITS, *SHIFT) if role in roles.of}
         self.of: dict[str, Values] = {}
         _write_out_digits(columns.values(), options, notes)
         if numeric := all(column.kind in ("number", "empty", "text") for column in columns.values()):
@@ -50,6 +52,8 @@ class Times:
         self.rounded = self._rounding()
         for role in DURATIONS:
             self._read_durations(role)
+        for role in sorted(roles.starts):
+            self._end_services(role, given)
         self._add("pickup_time", "request_time", "wait_time")
         self._add("delivery_time", "pickup_time", "ride_time")
 
@@ -86,7 +90,9 @@ class Times:
         """Whether plain numbers start anew on each of several dates. If so, they become seconds."""
         role = next((role for role in DATES if role in self._roles.of), None)
         spans: dict[str, list[float]] = {}
-        times = next(self.of[name] for name in ("pickup_time", "time", "request_time") if name in self.of)
+        times = next(
+            self.of[name] for name in ("pickup_time", "time", "request_time", "delivery_time") if name in self.of
+        )
         days = [] if role is None else self._roles.of[role].cells
         for day, t in zip(days, times, strict=False):
             if day and t is not None:
@@ -132,7 +138,7 @@ class Times:
         if (column := self._roles.of.get(role)) is None:
             return
         try:
-            self.of[role] = column.values(partial(self._duration, column))
+            self.of[role] = self.durations(column)
         except ColumnError as error:
             if role in self._options.chosen or role in DURATIONS[:2]:
                 raise
@@ -145,6 +151,46 @@ class Times:
         ):
             del self.of[role]
             self._roles.decline(role, "it is the time between two events of its row")
+
+    def durations(self, column: Column) -> Values:
+        """In the unit of the times. Raises ColumnError where that is not known."""
+        return column.values(partial(self._duration, column))
+
+    def last_digits(self, column: Column) -> Values:
+        """How much the last digit of each duration stands for."""
+
+        def unit(cell: str) -> float:
+            if elapsed(cell) is not None:
+                return self._duration(column, "0:01" if cell.count(":") == 1 else "0:00:01")
+            return self._duration(column, f"1 {(amount_and_unit(cell) or ('', ''))[1]}".strip())
+
+        steps = zip(column.values(unit), column.last_digits(), strict=True)
+        return [size and digit and size * digit for size, digit in steps]
+
+    def blur(self, first: float, last: float) -> float:
+        """By how much rounding may have changed the time between two times. Unless it is stated, their digits tell."""
+        if self._options.rounded is not None:
+            return self.rounded
+        fits = (step for step in self._steps if all(abs(t / step - round(t / step)) < 1e-4 for t in (first, last)))
+        return max(self.rounded, next(fits, 0.0))
+
+    @cached_property
+    def _steps(self) -> list[float]:
+        """Those to which two times may have been rounded, the largest first."""
+        digits = [1.0, 0.1, 0.01, 0.001]
+        if not self._is_clock or self.unit is None:
+            return digits
+        times = {t for role in EVENT_TIMES for t in self.of.get(role, ()) if t is not None}
+        in_quarters = len(times) >= ENOUGH_FOR_QUARTERS and not any(t % round(900 / self.unit, 6) for t in times)
+        return [seconds / self.unit for seconds in (900.0 if in_quarters else 60.0, *digits)]
+
+    def _end_services(self, role: str, given: Instance | None) -> None:
+        """An event is logged when its service ends, so a start gets the duration that the instance or its row has."""
+        field, starts = role.replace("time", "duration"), self.of[role]
+        stated = {order.id: getattr(order, field) for order in given.orders} if given else {}
+        orders = self._roles.of["order"].ids if "order" in self._roles.of else [""] * len(starts)
+        rows = zip(starts, orders, self.of.get(field) or [None] * len(starts), strict=True)
+        self.of[role] = [None if t is None else t + (stated.get(order) or span or 0.0) for t, order, span in rows]
 
     def _duration(self, column: Column, cell: str) -> float:
         number, word = amount_and_unit(cell) or (cell, "")
@@ -195,7 +241,7 @@ class Times:
         plain = any(self._roles.of[role].kind != "moment" for role in (*EVENT_TIMES, *LIMITS) if role in self._roles.of)
         numbers = (
             not self.calendar
-            or any(role in self.of for role in DURATIONS)
+            or any(role in self._roles.of for role in (*DURATIONS, *CLAIMS))
             or any(self._roles.of[role].kind == "number" for role in EVENT_TIMES if role in self._roles.of)
         )
         uses = {
@@ -212,7 +258,8 @@ def _plain_time(column: Column, cell: str) -> float:
         return column.table.number(cell)
     except CellError:
         if column.kind == "text":
-            raise CellError(cell, "is neither a number nor a time in a known form, such as 2026-03-02 08:05") from None
+            which = "is neither a number nor a time in a known form, such as 2026-03-02 08:05"
+            raise CellError(cell, f"{which} (--time-format PATTERN names another)") from None
         raise
 
 

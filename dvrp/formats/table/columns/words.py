@@ -15,6 +15,8 @@ KINDS = {
     "cancellation": "cancellation cancelled canceled cancel ordercancellation noshow",
     "position": "position arrival arrive arrived vehiclearrival",
     "assignment": "assignment assigned assign reassigned",
+    "off_duty": "offduty breakstart breakstarted breakbegin startbreak",
+    "on_duty": "onduty breakend breakended endbreak",
     "ignore": "",
 }
 TRUTH = dict.fromkeys(["true", "t", "yes", "y", "1", "1.0"], True) | dict.fromkeys(

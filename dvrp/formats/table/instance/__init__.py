@@ -1,1 +1,4 @@
-"""The instance of a table: `derived` makes it, with its `orders` and `speed`. `repeats` holds later rows against it."""
+"""The instance of a table. `derived` makes it, with its `orders`, `fleet` and `speed`.
+
+`repeats` holds later rows against it.
+"""

@@ -7,6 +7,7 @@ from operator import attrgetter
 from msgspec.structs import replace
 
 from dvrp.formats.kit.missing import Fact, lacking
+from dvrp.formats.networks import Network
 from dvrp_model import Instance, Location, Order, Vehicle
 from dvrp_model.instance import Graph, Matrix
 from dvrp_model.log.errors import InputError
@@ -16,8 +17,9 @@ from ..columns.options import UNPLACED
 from ..columns.units import SECONDS, unit_name
 from ..passed_over import Cause
 from ..reading import Reading
-from ..table_events import RANK, STOPS, TableEvent
-from .orders import NOWHERE, Meta, Orders
+from ..table_events import OF_NO_ORDER, RANK, STOPS, TableEvent
+from .fleet import Fleet
+from .orders import NOWHERE, Extras, Orders
 from .speed import travel_of
 
 #: The place of a stop that is neither made nor located.
@@ -28,19 +30,23 @@ _PLACED = (*STOPS, "position")
 class Derived:
     """Makes the instance of a table. `aboard` has the delivery of each order that is on board at the start."""
 
-    def __init__(self, reading: Reading, events: list[TableEvent], aboard: dict[str, TableEvent], meta: Meta) -> None:
+    def __init__(
+        self, reading: Reading, events: list[TableEvent], aboard: dict[str, TableEvent], extras: Extras, fleet: Fleet
+    ) -> None:
         self._reading, self._events, self._aboard = reading, events, aboard
-        self._meta = meta
+        self._extras, self._fleet = extras, fleet
 
     def instance(self) -> Instance:
         reading, given = self._reading, self._reading.given
         self._refuse_what_is_stated_twice()
-        if given is not None and reading.has_all_orders:
-            orders = Orders(reading, self._events, self._meta).completed(given.orders)
-            instance = replace(given, orders=tuple(orders))
+        instance = self._with_roads(given or Instance(vehicles=(), timing="at_least"))
+        if reading.has_all_orders:
+            orders = Orders(reading, self._events, self._extras).completed(instance.orders)
+            fleet = instance.vehicles or self._vehicles_among(orders, instance.locations)
+            instance = replace(instance, orders=tuple(orders), vehicles=fleet)
         else:
-            instance = self._with_orders(given or Instance(vehicles=(), timing="at_least"))
-        vehicles = instance.vehicles
+            instance = self._with_orders(instance)
+        vehicles = self._fleet.completed(instance.vehicles, self._events)
         if self._aboard:
             vehicles = self._loaded(vehicles)
             reading.unchecked |= self._unknown_of_loads(instance)
@@ -55,12 +61,40 @@ class Derived:
 
     def _refuse_what_is_stated_twice(self) -> None:
         given, options = self._reading.given, self._reading.options
+        if self._reading.network is not None and options.speed:
+            raise InputError("the network states the travel times: leave out --speed")
         if given is None:
             return
         is_whole = self._reading.has_all_orders
-        has_capacities = is_whole or any(vehicle.capacity is not None for vehicle in given.vehicles)
+        has_capacities = (is_whole and self._reading.has_fleet) or any(
+            vehicle.capacity is not None for vehicle in given.vehicles
+        )
         if (options.capacity is not None and has_capacities) or (options.speed and (is_whole or given.travel)):
             raise InputError("the instance states capacities and speeds: leave out --capacity and --speed")
+
+    def _with_roads(self, given: Instance) -> Instance:
+        """With the roads of `--network`. Where they or an instance are only roads, each stop must be at a node."""
+        reading, network = self._reading, self._reading.network
+        if network is not None:
+            listed = tuple(place for place in given.locations if place.id != UNPLACED)
+            given = network.given_to(replace(given, locations=listed))
+        elif not reading.has_fleet and isinstance(travel := given.travel, Matrix | Graph):
+            edges = travel.edges if isinstance(travel, Graph) else ()
+            nodes = {node: Location(node) for edge in edges for node in (edge.start, edge.end)}
+            given = replace(given, locations=tuple((nodes | {own.id: own for own in given.locations}).values()))
+            network = Network(travel=travel, locations=given.locations, name="the instance")
+        if network is None:
+            return given
+        if not reading.places.of and not reading.has_all_orders:
+            roles = "pickup_location and delivery_location" if reading.by_order else "location"
+            cause = f"no column has the nodes of {network.name}; name {roles} with --column ROLE=HEADING"
+            raise InputError(cause, reading.label)
+        stops = (event for event in self._events if event.place and event.kind in _PLACED)
+        if unknown := min(
+            (own for own in stops if own.place not in network.nodes), key=attrgetter("row"), default=None
+        ):
+            network.check(unknown.place or "", reading.label, reading.lines[unknown.row])
+        return given
 
     def _with_orders(self, fleet: Instance) -> Instance:
         reading, events = self._reading, self._events
@@ -68,7 +102,7 @@ class Derived:
         located = any(reading.places.points()) or any(place.x is not None for place in fleet.locations)
         travel = fleet.travel or travel_of(reading, events, located=located)
         start = self._start(fleet)
-        orders = {order.id: order for order in Orders(reading, events, self._meta).derived(start, self._aboard)}
+        orders = {order.id: order for order in Orders(reading, events, self._extras).derived(start, self._aboard)}
         if travel is not None or any(vehicle.travel for vehicle in fleet.vehicles):
             takes_points = not isinstance(travel, Matrix | Graph)
             locations = self._locate(fleet, orders, takes_points=takes_points)
@@ -76,7 +110,7 @@ class Derived:
             locations = [*fleet.locations, *reading.places.locations.values()]
             if any(NOWHERE in (order.pickup, order.delivery) for order in orders.values()):
                 locations.append(Location(NOWHERE))
-        if reading.given is None:
+        if not reading.has_fleet:
             vehicles = tuple(self._vehicles(orders))
         else:
             vehicles = tuple(
@@ -87,6 +121,8 @@ class Derived:
                 vehicles = self._placed(vehicles, orders)
                 # A vehicle that is never seen may be anywhere.
                 anywhere = Location(UNPLACED, x=0.0, y=0.0) if travel else Location(UNPLACED)
+                if reading.network is not None:
+                    anywhere = Location(UNPLACED, unknown=True)
                 locations = [place for place in locations if place.id != UNPLACED]
                 if any(vehicle.location == UNPLACED for vehicle in vehicles):
                     locations.append(anywhere)
@@ -98,6 +134,11 @@ class Derived:
             orders=tuple(orders.values()),
             travel=travel,
         )
+
+    def _vehicles_among(self, orders: list[Order], locations: tuple[Location, ...]) -> tuple[Vehicle, ...]:
+        """For an instance with orders. A first stop that it does not know is a fault, and any start will do."""
+        places, vehicles = {place.id for place in locations}, self._vehicles({order.id: order for order in orders})
+        return tuple(own if own.location in places else replace(own, location=locations[0].id) for own in vehicles)
 
     def _placed(self, fleet: tuple[Vehicle, ...], orders: dict[str, Order]) -> tuple[Vehicle, ...]:
         reading, first_seen = self._reading, {vehicle.id: vehicle.location for vehicle in self._vehicles(orders)}
@@ -113,7 +154,7 @@ class Derived:
         # A pickup is logged when its loading ends.
         times = self._reading.times.of
         lead = sum(max(filter(None, times.get(role, ())), default=0.0) for role in ORDER_DURATIONS[1:])
-        return first - lead if self._aboard and self._reading.given is None else min(0.0, first - lead)
+        return first - lead if self._aboard and not self._reading.has_fleet else min(0.0, first - lead)
 
     def _locate(self, fleet: Instance, orders: dict[str, Order], *, takes_points: bool) -> list[Location]:
         """The locations under travel times. A stop that lacks its position is at an unknown one, and is listed."""
@@ -157,18 +198,19 @@ class Derived:
             return event.kind not in _PLACED, event.t, RANK.get(event.kind, 0)
 
         for event in self._events:
-            if event.vehicle and (
-                (seen := first.get(event.vehicle)) is None
-                or ((event.t <= seen.t or seen.kind not in STOPS) and rank(event) < rank(seen))
+            if (
+                event.vehicle
+                and event.kind not in OF_NO_ORDER
+                and (
+                    (seen := first.get(event.vehicle)) is None
+                    or ((event.t <= seen.t or seen.kind not in STOPS) and rank(event) < rank(seen))
+                )
             ):
                 first[event.vehicle] = event
         for name, event in sorted(first.items(), key=lambda item: rank(item[1])):
-            if event.kind == "position":
-                place = event.place or NOWHERE
-            else:
-                place = (event.kind in STOPS and event.place) or getattr(
-                    orders[event.order], "delivery" if event.kind == "delivery" else "pickup"
-                )
+            place = (event.kind in _PLACED and event.place) or NOWHERE
+            if place == NOWHERE and (order := orders.get(event.order)):
+                place = (event.kind != "delivery" and order.pickup) or order.delivery
             capacity = reading.options.capacity
             yield Vehicle(
                 id=name, location=place, capacity=reading.amounts.capacity(event.row) if capacity is None else capacity

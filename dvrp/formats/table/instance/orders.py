@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Sequence
 from itertools import repeat
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from msgspec.structs import fields, replace
 
@@ -12,7 +12,7 @@ from dvrp_model import Order
 from dvrp_model.values import Quantity
 
 from ..columns.column import Column
-from ..columns.headings import LIMITS, ORDER_DURATIONS
+from ..columns.headings import LIMITS, ONLY_WITH_PICKUPS, ORDER_DURATIONS
 from ..reading import Reading
 from ..table_events import STOPS, TableEvent
 
@@ -26,17 +26,32 @@ NOWHERE = "a place that the table lacks"
 OF_ORDERS = (*LIMITS, *ORDER_DURATIONS)
 
 
+class Extras(NamedTuple):
+    """What is read of the rows before their cells are freed: `meta`, and further `fields` of an order by name."""
+
+    meta: Meta
+    fields: dict[str, Sequence[Any]]
+
+    @classmethod
+    def of(cls, reading: Reading, skills: Sequence[tuple[str, ...] | None] | None) -> "Extras":
+        fields: dict[str, Sequence[Any]] = {} if skills is None else {"skills": skills}
+        if "group" in reading.roles.of:
+            fields["group"] = [name or None for name in reading.ids("group")]
+        return cls(_meta_of(reading.roles.for_meta()), fields)
+
+
 class Orders:
     """Makes the orders of the events. Every list here has an item for each order, as the orders first come."""
 
-    def __init__(self, reading: Reading, events: list[TableEvent], meta: Meta) -> None:
-        self._reading, self._events, self._meta = reading, events, meta
+    def __init__(self, reading: Reading, events: list[TableEvent], extras: Extras) -> None:
+        self._reading, self._events, self._meta = reading, events, extras.meta
         row_of = {event.order: event.row for event in events}
         row_of.pop("", None)
         self._ids = list(row_of)
         has_one_row_each = len({event.row for event in events if event.order}) == len(row_of)
         self._rows = list(row_of.values()) if has_one_row_each else None
-        self._limits = {role: self._first(values) for role in OF_ORDERS if (values := reading.times.of.get(role))}
+        stated = {role: values for role in OF_ORDERS if (values := reading.times.of.get(role))} | extras.fields
+        self._limits: dict[str, list[Any]] = {role: self._first(values) for role, values in stated.items()}
 
     def derived(self, start: float, aboard: Collection[str]) -> list[Order]:
         pickups, deliveries = self._ends()
@@ -52,7 +67,9 @@ class Orders:
             if (limits := self._limits.get(field.name)) is not None:
                 columns[field.name] = [field.default if limit is None else limit for limit in limits]
             columns.setdefault(field.name, repeat(field.default))
-        return list(map(Order, *(columns[name] for name in Order.__struct_fields__)))
+        orders = list(map(Order, *(columns[name] for name in Order.__struct_fields__)))
+        services = self._reading.service_requests
+        return [replace(own, pickup=None) if own.id in services else own for own in orders] if services else orders
 
     def completed(self, given: Iterable[Order]) -> list[Order]:
         """The orders of an instance, with what only the table states."""
@@ -64,7 +81,8 @@ class Orders:
                 for role, values in self._limits.items()
                 if values[number] is not None
                 and not getattr(order, role)
-                and (getattr(order, role) is None or role in ORDER_DURATIONS[1:])
+                and (getattr(order, role) is None or role in (*ORDER_DURATIONS[1:], "skills"))
+                and (order.pickup is not None or role not in ONLY_WITH_PICKUPS)
             }
             return replace(order, **added, meta=metas[number] if order.meta is None else order.meta)
 
@@ -136,9 +154,9 @@ class Orders:
         ]
 
 
-def meta_of(unused: Sequence[Column]) -> Meta:
-    """The columns that have no role, for the `meta` of each order. Of those with the same heading, the first counts."""
-    backwards = {column.heading: _meta_values(column) for column in reversed(unused) if column.heading}
+def _meta_of(columns: Sequence[Column]) -> Meta:
+    """Columns for the `meta` of each order. Of those with the same heading, the first counts."""
+    backwards = {column.heading: _meta_values(column) for column in reversed(columns) if column.heading}
     return dict(reversed(backwards.items()))
 
 

@@ -20,7 +20,7 @@ class Repeats:
         self._orders = {order.id: order for order in instance.orders} if repeats_orders else {}
         from_rows = reading.options.capacity is None and reading.amounts.capacities
         self._capacities = {vehicle.id: vehicle.capacity for vehicle in instance.vehicles if from_rows}
-        self._fixed = {name for name, room in self._capacities.items() if room is not None and reading.given}
+        self._fixed = {name for name, room in self._capacities.items() if room is not None and reading.has_fleet}
         self._stated = {role: values for role in OF_ORDERS if (values := reading.times.of.get(role))}
         self.any = bool(self._capacities or (self._orders and (self._stated or reading.amounts.quantities)))
 

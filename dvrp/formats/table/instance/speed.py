@@ -30,15 +30,39 @@ def travel_of(reading: Reading, events: list[TableEvent], *, located: bool) -> T
     given, places = reading.options.speed, reading.places
     if given is None or not located:
         lacks = "give --speed" if located else "it needs coordinates, and --speed"
+        if given is not None and reading.distances:
+            lacks = "its distances are only those of the rides, and the ways between them need coordinates"
         reading.unchecked |= lacking(Fact.TRAVEL_TIMES, why=f"the table states no travel times; {lacks}")
         return None
     metres = 1000.0 if places.degrees else places.unit
-    speed = _bare(reading, given.value, metres) if given.metres is None else _with_unit(reading, given, metres, events)
+    speed = _bare(reading, given.value, metres) if given.metres is None else _with_unit(reading, given, metres)
     if metres is None:
         _refuse_degrees(reading, events, speed, has_unit=given.metres is not None)
+        if given.metres is not None:
+            _check_assumed_unit(reading, given.metres, [ride / speed for ride in _ride_speeds(reading, events)])
     if places.degrees:
         return Haversine(speed=speed)
     return (Manhattan if reading.options.settings.metric == "manhattan" else Euclidean)(speed=speed)
+
+
+def ride_speed(reading: Reading, travel: Travel | None) -> float | None:
+    """`--speed` in the unit of the rides' own distances. None if there are none, or if that is not known."""
+    given, distances, places = reading.options.speed, reading.distances, reading.places
+    if given is None or distances is None:
+        return None
+    if distances.unit is None:
+        reading.notes.append(f'"{distances.heading}" is taken to be in the unit of the speed.')
+    if given.metres is not None:
+        return _with_unit(reading, given, distances.unit)
+    if not isinstance(travel, Euclidean | Manhattan | Haversine):
+        return _bare(reading, given.value, distances.unit)
+    metres = 1000.0 if places.degrees else places.unit
+    if distances.unit is None:
+        return travel.speed
+    if metres is None:
+        reading.notes.append(f'"{distances.heading}" is not held to the speed, which has no unit.')
+        return None
+    return travel.speed * metres / distances.unit
 
 
 def geometry_of(reading: Reading) -> Geometry | None:
@@ -68,16 +92,13 @@ def _bare(reading: Reading, value: float, metres: float | None) -> float:
     return value if per is None or times.unit is None else value * times.unit / per
 
 
-def _with_unit(reading: Reading, given: Amount, metres: float | None, events: list[TableEvent]) -> float:
+def _with_unit(reading: Reading, given: Amount, metres: float | None) -> float:
     assert given.metres is not None and given.seconds is not None
     if (unit := reading.times.unit) is None:
         raise InputError(
             "the speed has a unit, but the table's times have none; give theirs with --time-unit", reading.label
         )
-    speed = given.value * given.metres / (metres or given.metres) * unit / given.seconds
-    if metres is None:
-        _check_assumed_unit(reading, given.metres, [ride / speed for ride in _ride_speeds(reading, events)])
-    return speed
+    return given.value * given.metres / (metres or given.metres) * unit / given.seconds
 
 
 def _check_assumed_unit(reading: Reading, metres: float, shares: list[float]) -> None:

@@ -1,0 +1,61 @@
+"""What the rows of a table say of their vehicles: their shifts and skills."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+
+from msgspec.structs import replace
+
+from dvrp.formats.kit.missing import Fact, lacking
+from dvrp_model import Vehicle
+
+from ..columns.headings import SHIFT
+from ..reading import Reading
+from ..table_events import TableEvent
+
+Skills = list[tuple[str, ...] | None]
+
+
+class Fleet:
+    """Reads the columns at once, before they are freed. `of_orders` has the skills that each row needs."""
+
+    def __init__(self, reading: Reading) -> None:
+        self._reading, of = reading, reading.roles.of
+        known = {skill for vehicle in reading.given.vehicles for skill in vehicle.skills} if reading.given else set()
+        self._skills = of["vehicle_skills"].values(lambda cell: _skills(cell, known)) if "vehicle_skills" in of else []
+        self.of_orders: Skills | None = None
+        if "skills" in of and (known or self._skills):
+            self.of_orders = of["skills"].values(lambda cell: _skills(cell, known))
+        elif "skills" in of:
+            why = "the table does not state the skills of its vehicles; give --instance, or the role vehicle_skills"
+            reading.unchecked |= lacking(Fact.SKILLS, why=why)
+
+    def completed(self, vehicles: Iterable[Vehicle], events: list[TableEvent]) -> tuple[Vehicle, ...]:
+        """What an instance states goes first. Several shifts of one vehicle give one that spans them all."""
+        shifts = {role: values for role in SHIFT if (values := self._reading.times.of.get(role))}
+        if not shifts and not self._skills:
+            return tuple(vehicles)
+        rows: dict[str, list[int]] = defaultdict(list)
+        for event in events:
+            rows[event.vehicle].append(event.row)
+
+        def complete(vehicle: Vehicle) -> Vehicle:
+            own = rows[vehicle.id]
+            if self._skills and not vehicle.skills:
+                vehicle = replace(
+                    vehicle, skills=tuple({each: None for row in own for each in self._skills[row] or ()})
+                )
+            if vehicle.available_from is not None or vehicle.available_until is not None:
+                return vehicle
+            stated = {role: [t for row in own if (t := values[row]) is not None] for role, values in shifts.items()}
+            start, end = min(stated.get(SHIFT[0], ()), default=None), max(stated.get(SHIFT[1], ()), default=None)
+            is_backward = start is not None and end is not None and end < start  # its rows are then held one by one
+            return vehicle if is_backward else replace(vehicle, available_from=start, available_until=end)
+
+        return tuple(map(complete, vehicles))
+
+
+def _skills(cell: str, known: Collection[str]) -> tuple[str, ...]:
+    """The words of a cell such as "lift; cold" or "['lift', 'cold']". One that an instance knows may have spaces."""
+    parts = (part.strip(" '\"[](){}") for part in re.split("[,;|]", cell))
+    return tuple(dict.fromkeys(word for part in parts for word in ([part] if part in known else part.split())))

@@ -1,0 +1,88 @@
+"""The records of what a row states beside its stops: durations, a distance, a shift and a charge."""
+
+from dvrp.formats.kit.checks import CrossChecks, Precision
+from dvrp_model import Instance
+from dvrp_model.log.records import Event, Observation
+from dvrp_model.values import num
+
+from .columns.headings import SHIFT
+from .columns.units import SECONDS, unit_name
+from .reading import Reading
+from .table_events import STOPS, TableEvent
+
+_SHOWN = Precision(decimals=6)
+#: The claim that each kind of stop settles.
+_CLAIM_AT = {"pickup": "claimed_wait", "delivery": "claimed_ride"}
+
+
+class Stated:
+    """Makes the records that follow that of an event. `any` is false if there are none to make.
+
+    `claims_agreed` counts the stated durations that the times bear out. `speed` is the top speed in the unit of the
+    rides' distances, if they are to be held to it.
+    """
+
+    def __init__(self, reading: Reading, instance: Instance, events: list[TableEvent], speed: float | None) -> None:
+        self._reading, self._speed, times = reading, speed, reading.times
+        self._claims = {kind: reading.claims[role] for kind, role in _CLAIM_AT.items() if role in reading.claims}
+        self.claims_agreed = sum(
+            event.kind == kind and event.row in own.agreed for kind, own in self._claims.items() for event in events
+        )
+        self._shifts = {role: times.of[role] for role in SHIFT if role in times.of}
+        self._vehicles = {vehicle.id: vehicle for vehicle in instance.vehicles}
+        self._in_unit = f", in {unit_name(times.unit, SECONDS)}" if times.unit else ""
+        self.any = bool(speed or reading.charges or self._shifts or any(own.false for own in self._claims.values()))
+
+    def records(self, event: TableEvent) -> list[Event]:
+        records: list[Event] = []
+        if event.kind in STOPS:
+            checks = CrossChecks(records, event.t, vehicle=event.vehicle, order=event.order, precision=_SHOWN)
+            self._check_claim(event, checks)
+            self._check_distance(event, checks)
+            self._check_shift(event, checks)
+        charges = self._reading.charges
+        if charges and (charge := charges[event.row]) is not None and self._ends_its_row(event):
+            records.append(Observation(event.t, event.vehicle, charge=charge))
+        return records
+
+    def _ends_its_row(self, event: TableEvent) -> bool:
+        if not self._reading.by_order:
+            return bool(event.vehicle)
+        is_open = event.kind == "pickup" and self._reading.times.of["delivery_time"][event.row] is None
+        return is_open or event.kind == "delivery"
+
+    def _check_claim(self, event: TableEvent, checks: CrossChecks) -> None:
+        if event.kind in self._claims and (claim := self._claims[event.kind].false.get(event.row)):
+            role = _CLAIM_AT[event.kind]
+            checks.under("claims").state(
+                f"the {role.partition('_')[2]} of order {event.order}{self._in_unit}",
+                (f'the column "{self._reading.roles.of[role].heading}"', claim[0]),
+                ("the times of its row", claim[1]),
+            )
+
+    def _check_distance(self, event: TableEvent, checks: CrossChecks) -> None:
+        distances, times = self._reading.distances, self._reading.times
+        if not distances or not self._speed or event.kind != "delivery":
+            return
+        distance, start = distances.of[event.row], times.of["pickup_time"][event.row]
+        if distance is not None and start is not None:
+            checks.under("travel-time").at_most(
+                f"the time of the ride of order {event.order}{self._in_unit}",
+                (f'"{distances.heading}" ({num(distance)}) at the top speed', distance / self._speed),
+                ("the times of its row", event.t - start),
+                slack=times.rounded + (distances.digits[event.row] or 0.0) / 2 / self._speed,
+            )
+
+    def _check_shift(self, event: TableEvent, checks: CrossChecks) -> None:
+        """The model has one shift for a vehicle. A row that states another is held to that too."""
+        times, vehicle = self._reading.times, self._vehicles.get(event.vehicle)
+        for role, values in self._shifts.items():
+            if (own := values[event.row]) is None or own == getattr(vehicle, role, None):
+                continue
+            side, outside = ("start", own - event.t) if role == "available_from" else ("end", event.t - own)
+            if outside > self._reading.options.settings.tolerance and outside >= times.rounded:
+                checks.under("shift").state(
+                    f"vehicle {event.vehicle} works outside its shift",
+                    (f"the {event.kind} of order {event.order}", times.text(event.t)),
+                    (f"the {side} of the shift of its row", times.text(own)),
+                )
