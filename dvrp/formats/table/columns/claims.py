@@ -53,6 +53,8 @@ def _doubt_by_the_table(role: str, roles: Roles, times: Times) -> str | None:
 def _doubt_by_the_values(role: str, column: Column, claimed: Claimed) -> str | None:
     """Only the values can show what a "wait" or a bare "duration" is, and in which unit plain numbers are."""
     true, false = len(claimed.agreed), len(claimed.false)
+    if not true + false and column.kind == "text":
+        return "it holds no durations"
     is_plain = "ride" in said(column.heading).notions and (column.unit is not None or column.kind != "number")
     if false <= (max(FEW, true) if is_plain else min(true, max(1, true / 4))):
         return None

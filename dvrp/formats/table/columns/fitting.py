@@ -1,5 +1,6 @@
 """Whether the values of a column fit a role."""
 
+import re
 from collections.abc import Sequence
 from statistics import median
 
@@ -56,6 +57,8 @@ class Fit:
         if role == "month":  # in whatever form, it must not be ignored beside a day
             return None
         if role in (*h.DURATIONS, *h.CLAIMS):
+            if column.unit not in (None, *SECONDS):
+                return "its unit is none of time"
             return holds if kind in ("date", "moment") else None
         if role in h.FLAGS:
             return None if is_flag(column) else "it is not true or false"
@@ -97,8 +100,9 @@ class Fit:
             first = next((other for other in self._columns if other.kind == "moment" and _is_of_a_stop(other)), None)
         if first is not None and first.kind != "text" and (first.kind == "number") != is_number:
             return f'{holds}, but "{first.heading}" holds {HOLDS[first.kind]}'
-        # A simulator may well make a request in each step.
-        return _RUNNING if not says_time and role in h.EVENT_TIMES[1:4] and is_running(column) else None
+        # A simulator may well make a request in each step, but a bare "request" may be its number.
+        may_count = role in h.EVENT_TIMES[1:4] or key(column.heading) in h.ROLES["order"]
+        return _RUNNING if may_count and not says_time and is_running(column) else None
 
     def _to_place(self, role: str, column: Column) -> str | None:
         if column.kind != "number":
@@ -130,7 +134,7 @@ def _to_number(role: str, column: Column) -> str | None:
 def _is_a_share(column: Column) -> bool:
     """A "charge" may be a price, and a "battery" in kWh. A state of charge is a share, if only in percent."""
     numbers = _numbers(column)
-    full = 100 if "soc" in h.words_of(column.heading) or "stateofcharge" in key(column.heading) else 1
+    full = 100 if re.search("soc|stateofcharge", key(column.heading)) else 1
     return column.kind == "number" and sum(abs(number) <= 1.5 * full for number in numbers) >= 0.9 * len(numbers)
 
 

@@ -44,13 +44,14 @@ def candidates(roles: Roles, role: str) -> dict[Column, Rank]:
     """The columns that may have a role. Where a heading says nothing, the values must be telling."""
     found = {}
     for rank, column in roles.candidates(role, Tier.SILENT)[:MOST_CANDIDATES]:
-        is_silent = rank.tier == Tier.SILENT
+        is_silent, notions = rank.tier == Tier.SILENT, said(column.heading).notions
         if role in h.TIMES:
-            fits = not is_silent or column.kind != "number"
+            fits = column.kind != "number" or not (is_silent or (rank.doubts and "time" not in notions))
         elif role == "vehicle":
             is_few = len(column.cells) < ENOUGH_ROWS and not is_silent
             fits = column.kind != "date" and not has_types(column) and (is_few or repeats(column))
-            fits &= not (is_silent and (is_flag(column) or any("." in cell or " " in cell for cell in column.sample)))
+            if is_silent:  # among headings that we can read, any column of kinds would do otherwise
+                fits &= (bool(notions) or not roles.of) and not is_flag(column)
         else:
             fits = not is_silent or (role == "event" and column.kind == "text")
         if fits and column.heading:

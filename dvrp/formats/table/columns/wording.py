@@ -184,15 +184,15 @@ WORDINGS = {
     "time": Wording("event time", "done|departure, arrival, service start|end", _WHEN),
     "request_time": Wording("request time|date", may=_WHEN),
     "pickup_time": Wording(
-        "pickup time|date, pickup done time, ride start time|date",
+        "pickup time|date, pickup done time, pickup service end|done, ride start time|date",
         "pickup, pickup departure|end|done, departure from|shop, start, departure, delivery start, "
-        "arrival pickup|from|shop, from",
-        f"{_WHEN} place service travel",
+        "arrival pickup|from|shop, from time",
+        f"{_WHEN} place travel",
     ),
     "delivery_time": Wording(
-        "delivery time|date, delivery|ride|order done time, ride end time|date",
-        "delivery, delivery departure|end|done, end|done, arrival delivery|to, arrival, to",
-        f"{_WHEN} place service travel",
+        "delivery time|date, delivery|ride|order done time, delivery service end|done, ride end time|date",
+        "delivery, delivery departure|end|done, end|done, arrival delivery|to, arrival, to time",
+        f"{_WHEN} place travel",
     ),
     "cancel_time": Wording("cancel time|date", may=_WHEN),
     "request_date": Wording("request date", may=_WHOSE),
@@ -217,7 +217,7 @@ WORDINGS = {
     "skills": Wording("skills", may="order required"),
 }
 #: Each of these notions ties a heading to a stop or to a thing of its own.
-_NO_DELIVERYS = frozenset("request pickup cancel assign ready shift shop vehicle".split())
+_NOT_OF_A_DELIVERY = frozenset("request pickup cancel assign shift shop vehicle".split())
 
 
 class Tier(IntEnum):
@@ -273,7 +273,9 @@ def by_words(role: str, heading: str, setting: frozenset[str] = frozenset()) -> 
     notions, unknown = said(heading)
     if "customer" in notions and setting and not notions.isdisjoint(("x", "y", "lat", "lon", "place")):
         notions = notions - {"customer"} | {"to"}
-    if "deliveries" in setting and "delivery" in role and notions.isdisjoint(_NO_DELIVERYS):
+    if "deliveries" in setting and "ready" in notions:  # as Solomon's instances call the start of a window
+        notions = notions - {"ready"} | {"earliest"}
+    if "deliveries" in setting and "delivery" in role and notions.isdisjoint(_NOT_OF_A_DELIVERY):
         notions |= {"delivery"}
     rest, patterns = notions.difference(wording.may.split()), _patterns(role)
     for number, (is_clear, needs) in enumerate(patterns):

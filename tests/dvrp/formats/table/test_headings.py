@@ -87,6 +87,7 @@ SUGGESTED = [
     "order_id=id>order, region_id=zone, courier_id=v>vehicle, lng=lon>delivery_lon, lat=lat>delivery_lat, aoi_type=few, accept_time=@0, accept_gps_time=@0, delivery_time=@15>delivery_time, delivery_gps_time=@14",
     "route=v>vehicle, job_id=id>order, x=real>delivery_x, y=real>delivery_y, arrival=#5, departure=#6>delivery_time, service_time=60>delivery_duration, tw_start=#0>earliest_delivery, tw_end=#9>latest_delivery, demand=few>quantity",
     "vehicle=v>vehicle, node=zone>delivery_location, arrival_time=#5>delivery_start, service_time=60>delivery_duration, waiting_time=0",
+    "truck=v>vehicle, customer_no=n>order, customer_x=real>delivery_x, customer_y=real>delivery_y, ready_time=#0>earliest_delivery, due_date=#9>due, service_start=#5>delivery_start, service_time=60>delivery_duration, cumulative_distance=real",
     "taxi=v>vehicle, pickup_time=@5>pickup_time, idle_minutes=few, elapsed_minutes=10>ride_time",
 ]
 #: These lack what they need, or leave it open. Any suggestion for these roles would be a misreading.
@@ -158,6 +159,8 @@ def test_strict_passes_what_is_no_limit(column):
 
 
 def test_a_column_that_only_its_words_gave_a_role_stays_in_meta():
-    judged(table(RIDES + "restaurant_x=3, restaurant_y=4, ready=2, passengers=1")[0])
-    order = dvrp.replay("table.csv").instance.orders[0]
+    seen = []
+    rule = dvrp.rule("look", on="order_request")(lambda state, event: seen.append(state.order(event.order)))
+    judged(table(RIDES + "restaurant_x=3, restaurant_y=4, ready=2, passengers=1")[0], rules=[rule])
+    order = seen[0]
     assert (order.ready, order.meta) == (2, {"restaurant_x": 3, "restaurant_y": 4, "ready": 2})

@@ -1,6 +1,5 @@
 """What a table states beside its stops: claims, distances, shifts, charges, groups, skills, and its roads."""
 
-import json
 from pathlib import Path
 
 import pandas as pd
@@ -30,7 +29,7 @@ EIGHT, DAY = 28_800, 86_400
 )
 def test_a_duration_covers_what_would_round_to_it(heading, times, true, false):
     agreed = judged(rows(f"{RIDE},{heading}", f"a,v,{times},{true}"), strict=True)
-    assert (agreed.rules["claims"], agreed.checks["claims"].checked) == ("held", 1)
+    assert (agreed.rules["claims"], agreed.checks["claims"]["checked"]) == ("held", 1)
     text = rows(f"{RIDE},{heading}", f"a,v,{times},{false}")
     assert broken(judged(text, strict=True)) == [(2, "claims")]
     assert (judged(text).verdict, list(judged(text).advisories)) == ("conforms", ["claims"])
@@ -48,7 +47,7 @@ def test_a_wait_is_a_claim_where_most_rows_show_its_meaning():
 @pytest.mark.parametrize(
     ("heading", "stated", "why"),
     [
-        ("ride_time", [40, 40, 7], "its unit is not known"),
+        ("ride_time", ["0:40", "0:40", "0:07"], "its unit is not known"),
         ("travel_time (s)", [20, 40, 30], "2 of 3 rows"),
         ("trip_seconds", [45] * 6, "6 of 6 rows"),
         ("trip_seconds,delivery_duration (s)", ["30,10"], "may or may not include the services"),
@@ -148,7 +147,9 @@ def test_a_charge_counts_in_any_row(heading, cells):
 
 
 def test_a_price_is_no_charge():
-    assert judged(rows(f"{RIDE},charge", "a,v,0,5,12.50"), strict=True).rules["battery"] == "unchecked"
+    report = judged(rows(f"{RIDE},charge", "a,v,0,5,12.50"), strict=True)
+    assert report.conforms
+    assert "it is no share" in said(report)
 
 
 def test_skills_count_where_those_of_the_vehicles_are_known():
@@ -238,20 +239,23 @@ def test_an_instance_may_have_orders_and_no_vehicles():
     assert broken(judged(rows(NODES, "a,v,0,10,1,2"), instance=instance, capacity=1)) == [(2, "capacity")]
 
 
-def test_a_mapping_a_frame_a_certificate_and_the_store_carry_it_all(capsys):
-    from dvrp.cli import main
-
+def test_a_mapping_a_frame_a_certificate_and_the_store_carry_it_all(cli):
     text = rows("order,van,Beginn,Ende,Fertig,trip_minutes,trip_km", "a,v,08h00,08h30,08h10,30,3")
     Path("table.csv").write_text(text)
     options = ["--time-format", "%Hh%M", "--speed", "50km/h"]
     options += [f"--column={pair}" for pair in ("pickup_start=Beginn", "delivery_time=Ende", "ready=Fertig")]
-    assert main(["inspect", "table.csv", *options, "--out", "table.toml"]) == 0
+    cli("inspect", "table.csv", *options, "--out", "table.toml")
     report = dvrp.validate("table.csv", mapping="table.toml")
     assert broken(report) == [(2, "earliest-service")]
     assert broken(dvrp.validate(pd.read_csv("table.csv"), mapping="table.toml")) == broken(report)
-    assert main(["validate", "table.csv", *options, "--certificate", "table.json"]) == 1
-    assert main(["verify", "table.json", "table.csv"]) == 0
-    assert main(["import", "table.csv", *options, "--name", "kept"]) in (0, 1)
-    capsys.readouterr()
-    main(["validate", "kept", "--json"])
-    assert json.loads(capsys.readouterr().out)["rules"] == report.rules
+    cli("validate", "table.csv", *options, "--certificate", "table.json")
+    assert cli("verify", "table.json", "table.csv", "--json").json["verified"]
+    cli("import", "table.csv", *options, "--name", "kept")
+    assert dvrp.validate("kept").rules == report.rules
+
+
+def test_days_of_an_unknown_month_do_not_say_how_long_its_last_night_is():
+    heading = "order,van,Pickup - Day of Month,pickup_time,Delivery - Day of Month,delivery_time"
+    report = judged(rows(heading, "a,v,30,23:50,1,00:10", "b,v,3,08:00,3,08:10", "c,v,4,08:00,4,08:10"))
+    assert report.verdict == "incomplete"
+    assert "seems to be in the next month" in said(report)
