@@ -1,6 +1,6 @@
 """Quickest paths between the nodes of a graph."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import cached_property, lru_cache
 from math import isclose
 from typing import TYPE_CHECKING, Final
@@ -70,7 +70,7 @@ class Network:
             return 0.0 if start == end else NO_WAY
         first, last = self.numbers[start], self.numbers[end]
         times = self._by_time.reaching(first, last)
-        onward = self._best_roads(times, last, TIME)
+        onward = self._best_roads(self._by_time, first, last, TIME)
         lengths = {first: 0.0}
         waiting = sorted(onward, key=times)
         rank = {node: turn for turn, node in enumerate(waiting)}
@@ -83,14 +83,15 @@ class Network:
                         waiting.append(there)
         return lengths[last]
 
-    def _best_roads(self, sums: Callable[[int], float], last: int, weight: int) -> dict[int, list[Road]]:
-        """The roads out of each node that lie on a path with the least sum to the `last` one."""
+    def _best_roads(self, search: "Search", first: int, last: int, weight: int) -> dict[int, list[Road]]:
+        """The roads out of each node that lie on a path with the least sum between two."""
+        sums, closed = search.reaching(first, last), search.closed
         onward: dict[int, list[Road]] = {last: []}
         waiting = [last]
         for node in waiting:
             reached = sums(node)
             for road in self._into[node]:
-                if sums(before := road[0]) + road[weight] == reached:
+                if sums(before := road[0]) + road[weight] == reached and (before, node) not in closed:
                     if before not in onward:
                         onward[before] = []
                         waiting.append(before)
@@ -110,7 +111,7 @@ class Network:
     def _best_path(self, search: "Search", start: str, end: str, weight: int) -> Iterator[tuple[int, Road]]:
         """Each node but the last, with the road out of it. There must be a way."""
         node, last = self.numbers[start], self.numbers[end]
-        onward = self._best_roads(search.reaching(node, last), last, weight)
+        onward = self._best_roads(search, node, last, weight)
         while node != last:
             road = onward[node][0]  # it leads to a node that was found earlier, and so never in a circle
             yield node, road

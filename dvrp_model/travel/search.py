@@ -27,6 +27,7 @@ class Search:
         self._matrix = csr_array((np.array(weights, dtype=float), pairs), shape=(size, size))
         self._size, self._most_kept = size, max(16, KEPT // max(1, size))
         self._kept: dict[int, tuple[float, Sums]] = {}
+        self.closed: set[tuple[int, int]] = set()
 
     def reaching(self, start: int, end: int) -> Callable[[int], float]:
         """The least sum to each node that is no further than `end`. That of any other may be infinite."""
@@ -42,6 +43,7 @@ class Search:
     def close(self, edges: list[tuple[int, int]]) -> None:
         for edge in edges:
             self._matrix[edge] = inf
+        self.closed.update(edges)
         self._kept.clear()
 
     def _next_limit(self, start: int, end: int, too_low: float) -> float:
