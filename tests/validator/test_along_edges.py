@@ -58,7 +58,8 @@ def test_a_position_that_comes_too_early_or_too_late_is_found():
     assert broken(ride((1.9, 2, 0))) == [("travel-time", 4)]
     assert broken(ride((3, 2, 0), (7.9, 7, 0), until=40)) == [("travel-time", 5)]
     assert broken(ride((2.1, 2, 0))) == [("travel-time", 5)]
-    assert broken(trip((1.9, 2, 0))) == broken(trip((2.1, 2, 0))) == [("log-consistency", 7)]
+    assert broken(trip((1.9, 2, 0))) == [("log-consistency", 7)]
+    assert broken(trip((2.1, 2, 0))) == [("log-consistency", 7), ("travel-time", 8)]
 
 
 def test_only_a_road_that_leads_both_ways_leads_back():

@@ -115,6 +115,17 @@ def test_a_trace_is_held_to_the_network():
     assert (found.rule, found.line) == ("travel-time", 5)
 
 
+@pytest.mark.parametrize("name", ["town.graphml", "edges.csv", "times.csv"])
+def test_a_table_is_held_to_the_network(name):
+    report, text = dvrp.validate("trips.csv", network=name), Path("trips.csv").read_text()
+    assert report.conforms and report.rules["travel-time"] == "held"
+    (found,) = dvrp.validate(saved(text.replace("75", "69"), "fast.csv"), network=name).violations
+    assert (found.rule, found.line) == ("travel-time", 2)
+    with pytest.raises(InputError, match='"44" is no node') as refusal:
+        dvrp.validate(saved(text.replace("225,2", "225,44"), "odd.csv"), network=name)
+    assert (refusal.value.file, refusal.value.line) == ("odd.csv", 3)
+
+
 def test_events_from_python_take_a_network():
     header, *events = map(json.loads, RUN.splitlines())
     graph = nx.read_graphml("town.graphml")
