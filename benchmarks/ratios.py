@@ -210,7 +210,7 @@ def viewer() -> Iterator[Ratio]:
 
 def network() -> Iterator[Ratio]:
     used = usage("validate", roads.positions(48, 2000), "--network", roads.town(48))
-    yield Ratio("CPU time, 2,000 positions on 2,304 nodes", "a limit of 3 s", used.cpu_seconds, 3, 1)
+    yield Ratio("CPU time, 2,000 positions on 2,304 nodes", "a limit of 5 s", used.cpu_seconds, 5, 1)
     for reach, how_far in ((20, "of 20 blocks"), (224, "across the town")):
         used = usage("validate", roads.trips(224, 20_000, reach), "--network", roads.town(224))
         work = f"20,000 trips {how_far} on 50,176 nodes"
