@@ -1,5 +1,7 @@
 """Tables with headings as operators and solvers write them. Each is read rightly, or leads there by its suggestions."""
 
+# ruff: noqa: E501
+
 import re
 from datetime import datetime, timedelta
 from pathlib import Path
