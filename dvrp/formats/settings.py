@@ -8,14 +8,14 @@ from typing import Any, Literal, get_origin, get_type_hints
 from msgspec import Struct
 from msgspec.structs import asdict, force_setattr, replace
 
-from dvrp_model import Instance
+from dvrp_model import Instance, Location
 from dvrp_model.log.errors import InputError, WrongKind
 from dvrp_model.values import TOLERANCE, names, nearest
 
 from .files import json_text
 from .files.source import Source
 from .instances import read_instance
-from .networks import is_graph, with_graphs
+from .networks import is_graph, read_network, with_graphs
 from .used_options import refuse_unused, used_by_instance
 
 _OF_VERDICTS = ("tolerance", "ignore", "rules", "strict", "require", "claims", "evidence", "db")
@@ -103,7 +103,12 @@ class Settings(Struct, frozen=True, kw_only=True):
         return replace(self, **{name: getattr(Settings(), name) for name in options})
 
     def load_instance(self) -> Instance | None:
-        return None if self.instance is None else read_instance(with_graphs(self.instance), self)
+        """It may name the nodes of `network` without listing them."""
+        instance = with_graphs(self.instance)
+        if isinstance(instance, dict) and instance.get("travel") is None and (network := read_network(None, self)):
+            listed: tuple[Location, ...] = json_text.convert(instance.get("locations", ()), tuple[Location, ...])
+            instance = instance | {"locations": network.with_locations(listed)}
+        return None if instance is None else read_instance(instance, self)
 
     def need_instance(self, source: Source, what: str) -> Instance:
         instance = self.load_instance()

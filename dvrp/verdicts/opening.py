@@ -169,13 +169,9 @@ def _from_events(events: Iterable[Any], settings: Settings, evidence: Evidence) 
     stated = settings.stated()
     used = {"instance", "constraints", "network", *used_by_instance(settings.instance, stated)}
     refuse_unused(stated, used | {"format"} if settings.format == "trace" else used, "events", "<events>")
-    network = read_network(None, settings)
-    if network is None or settings.instance is None:
-        header = header_for(settings, evidence)
-    else:
-        is_path = isinstance(settings.instance, str | os.PathLike)
-        instance = settings.load_instance() if is_path else settings.instance  # which may lack the nodes so far
-        header = trace.header_of({"format": TRACE_FORMAT, "evidence": evidence, "instance": instance}, network)
+    network, header = read_network(None, settings), header_for(settings, evidence)
+    if network is not None and header is not None:
+        header = trace.header_of(header, network)
     return constrained(trace.from_objects(events, header, network), settings.constraints)
 
 

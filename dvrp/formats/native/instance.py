@@ -1,6 +1,7 @@
 """An instance as JSON, on its own or in the header of a trace."""
 
 from dvrp.formats.files.source import Source
+from dvrp.formats.networks import read_network
 from dvrp.formats.settings import Settings
 from dvrp.formats.used_options import ReadingOptions
 from dvrp_model.instance import INSTANCE_FORMAT, Instance
@@ -21,4 +22,4 @@ def read(source: Source, settings: Settings) -> Instance:
     if names_format(file, "dvrp-trace"):
         number, line, ended, _ = split_header(file)
         return decode_headed(line, Header, TRACE_FORMAT, file.label, number, ended).instance
-    return decode_headed(file.read(), Instance, INSTANCE_FORMAT, file.label, 1)
+    return decode_headed(file.read(), Instance, INSTANCE_FORMAT, file.label, 1, network=read_network(None, settings))

@@ -62,7 +62,7 @@ def decode_headed(
     ended: bool = True,
     network: Network | None = None,
 ) -> T:
-    """An instance, or a header that holds one. A header gets the roads of a `network`."""
+    """An instance, or a header that holds one. A header gets the roads of a `network`, and an instance its nodes."""
     try:
         record: T = json_text.decode(data, kind, name, line, ended=ended)
     except InputError:
@@ -77,6 +77,8 @@ def decode_headed(
         json_text.check_unique_keys(data, name, line)
     if network is not None and isinstance(record, Header):
         record = _with_roads(record, network, name, line)  # type: ignore[assignment]
+    elif network is not None and isinstance(record, Instance) and record.travel is None:
+        record = replace(record, locations=network.with_locations(record.locations, name))
     try:
         check_instance(getattr(record, "instance", record))  # type: ignore[arg-type]
     except InvalidInstance as error:

@@ -14,6 +14,7 @@ from .network import Network
 #: Ours, networkx's and OSMnx's.
 _ENDS = (("from", "to"), ("source", "target"), ("u", "v"))
 _NO_WAY = frozenset(["inf", "infinity"])
+_NO_ID = frozenset(["nan", "n/a", "#n/a", "null"])
 _FORMS = "GraphML, a table with the columns from, to and time, or a square table with ids in its first row and column"
 
 
@@ -40,8 +41,8 @@ def _is_square(tables: TableFile, cells: list[str]) -> bool:
     for candidate in tables.candidates if len(ids) > 1 else ():
         rows = candidate.top_rows()
         if cells in rows[:-1]:
-            below = rows[rows.index(cells) + 1]
-            if whole(below[0]) in ids and len(below) >= len(ids):
+            below = rows[rows.index(cells) + 1 :]
+            if any(whole(row[0]) in ids and len(row) >= len(ids) for row in below):
                 return True
     return False
 
@@ -55,8 +56,14 @@ def _edges(table: Table) -> Network:
         raise InputError("the edges have no column `time` or `travel_time`", table.file.label, line)
     for row in table.rows:
         line = row.line
-        roads.edge(row.name(start), row.name(end), {name: row.number(name, least=0) for name in measures})
+        roads.edge(_node(row, start), _node(row, end), {name: row.number(name, least=0) for name in measures})
     return roads.network()
+
+
+def _node(row: Row, column: str) -> str:
+    if (name := row.name(column)).casefold() in _NO_ID:
+        raise row.error(column, f'has "{name}", which names no node')
+    return name
 
 
 def _matrix(table: Table) -> Network:

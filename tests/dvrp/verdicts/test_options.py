@@ -34,8 +34,8 @@ def test_every_reading_option_has_a_format_that_uses_it():
     assert set(Settings.__struct_fields__) - used == {"format", "constraints", "tolerance"}
 
 
-@pytest.mark.parametrize("option", VALUES)
-def test_a_trace_refuses_every_reading_option_wherever_it_comes_from(option):
+@pytest.mark.parametrize("option", [option for option in VALUES if option != "network"])
+def test_a_trace_refuses_every_other_reading_option_wherever_it_comes_from(option):
     store = dvrp.Store()
     store.add(EXAMPLE, "run")
     for log in (EXAMPLE, "run", read(EXAMPLE)):

@@ -95,6 +95,8 @@ def test_tables_as_people_save_them(text):
         ("from,to,time\n", None, "no edges"),
         ("from,to,distance\n1,2,3\n", 1, "no column `time`"),
         ("from,to,time\n1,2,3\n2,1,\n", 3, '"time" is empty'),
+        ("from,to,time\nNaN,2,3\n", 2, "names no node"),
+        (",1,2\nx,0,3\n2,3,0\n", 2, '"x" has a row, but no column'),
         (",1,2\n1,0,3\n2,,0\n", 3, "inf where there is no direct way"),
         (",1,2,3\n1,0,3,4\n2,3,0,4\n", 1, "no row for 3"),
         (",1,2\n1,0,3\n3,3,0\n", 3, '"3" has a row, but no column'),
@@ -124,6 +126,20 @@ def test_a_table_is_held_to_the_network(name):
     with pytest.raises(InputError, match='"44" is no node') as refusal:
         dvrp.validate(saved(text.replace("225,2", "225,44"), "odd.csv"), network=name)
     assert (refusal.value.file, refusal.value.line) == ("odd.csv", 3)
+
+
+def test_the_instance_of_a_table_may_name_nodes_without_listing_them():
+    fleet = {"vehicles": [{"id": "cab", "location": 2}]}
+    for instance in (fleet, saved(json.dumps(fleet), "fleet.json")):
+        (found,) = dvrp.validate("trips.csv", network="edges.csv", instance=instance).violations
+        assert (found.rule, found.line) == ("travel-time", 2)
+    assert dvrp.validate("trips.csv", network="edges.csv", instance={"vehicles": [{"id": "cab"}]}).conforms
+
+
+def test_a_stored_run_takes_no_other_network():
+    dvrp.Store("runs.db").add("run.jsonl", "kept", network="town.graphml")
+    with pytest.raises(InputError, match="leave out --network"):
+        dvrp.validate("kept", db="runs.db", network="edges.csv")
 
 
 def test_events_from_python_take_a_network():
