@@ -8,19 +8,22 @@ from typing import Any, Literal, get_origin, get_type_hints
 from msgspec import Struct
 from msgspec.structs import asdict, force_setattr, replace
 
-from dvrp_model import Instance
+from dvrp_model import Instance, Location
 from dvrp_model.log.errors import InputError, WrongKind
 from dvrp_model.values import TOLERANCE, names, nearest
 
 from .files import json_text
 from .files.source import Source
 from .instances import read_instance
+from .networks import is_graph, read_network, with_graphs
 from .used_options import refuse_unused, used_by_instance
 
 _OF_VERDICTS = ("tolerance", "ignore", "rules", "strict", "require", "claims", "evidence", "db")
 
 
 def _checked(name: str, value: Any, kind: Any) -> Any:
+    if name == "network" and is_graph(value):
+        return value
     if name in ("fleet", "network", "mapping"):  # paths, which stay as they are
         paths = list(value) if name == "fleet" and isinstance(value, Iterable) else [value]
         if not all(isinstance(path, str | os.PathLike) for path in paths):
@@ -45,6 +48,7 @@ class Settings(Struct, frozen=True, kw_only=True):
     timezone: str | None = None
     sheet: str | None = None
     day_starts: str | None = None
+    time_format: str | None = None
     # Of the format `table`
     capacity: Any = None
     speed: float | str | None = None
@@ -57,7 +61,8 @@ class Settings(Struct, frozen=True, kw_only=True):
     mapping: str | os.PathLike[str] | None = None
     # Of MATSim and FleetPy
     fleet: tuple[str | os.PathLike[str], ...] = ()
-    network: str | os.PathLike[str] | None = None
+    # Of those, tables and traces: a path. For the last two it may be a networkx graph.
+    network: Any = None
     # Of benchmark instances
     vehicles: int | None = None
     realisation: int | None = None
@@ -98,7 +103,12 @@ class Settings(Struct, frozen=True, kw_only=True):
         return replace(self, **{name: getattr(Settings(), name) for name in options})
 
     def load_instance(self) -> Instance | None:
-        return None if self.instance is None else read_instance(self.instance, self)
+        """It may name the nodes of `network` without listing them."""
+        instance = with_graphs(self.instance)
+        if isinstance(instance, dict) and instance.get("travel") is None and (network := read_network(None, self)):
+            listed: tuple[Location, ...] = json_text.convert(instance.get("locations", ()), tuple[Location, ...])
+            instance = instance | {"locations": network.with_locations(listed)}
+        return None if instance is None else read_instance(instance, self)
 
     def need_instance(self, source: Source, what: str) -> Instance:
         instance = self.load_instance()
@@ -132,4 +142,4 @@ def load_instance(instance: Any, settings: Settings | None = None) -> Instance:
     settings = settings or Settings()
     stated, name = settings.stated(), os.fspath(instance) if isinstance(instance, str | os.PathLike) else None
     refuse_unused(stated, {"constraints", *used_by_instance(instance, stated)}, "this instance", name)
-    return read_instance(instance, settings)
+    return read_instance(with_graphs(instance), settings)
