@@ -1,6 +1,6 @@
 """What the words of a heading say, and so how well it names a role.
 
-Each known word stands for a *notion*: "Request Creation Time" has the notions `request` and `time`. A role is worded
+Each known word stands for a *notion*: "Request Creation Time" has `request`, `made` and `time`. A role is worded
 as patterns of notions. A heading with a notion that its pattern has no room for, such as `planned`, names
 something else.
 """
@@ -17,8 +17,9 @@ from .units import METRES, SECONDS
 
 _WORDS = {
     # What happens
-    "request": "request requested release released ordered orderd booked created creation placement placed submission "
+    "request": "request requested release released ordered orderd booked placement placed submission "
     "submitted call rq req",
+    "made": "created creation",
     "pickup": "pickup pickups pu pickedup picked pick boarding boarded board collected collection fetch fetched loaded",
     "delivery": "delivery dropoff do drop delivered droppedoff dropped alighting alighted alight unloaded",
     "cancel": "cancel cancellation cancelled canceled",
@@ -146,7 +147,8 @@ class Wording(NamedTuple):
 
 
 _WHOSE = "order ride vehicle crew customer person"
-_WHEN = f"time date seconds m {_WHOSE}"
+_TIME = "time date seconds m"
+_WHEN = f"{_TIME} {_WHOSE}"
 _SPAN = "time duration seconds m"
 _ENDS = {"pickup": "pickup|from|start|shop", "delivery": "delivery|to|end"}
 
@@ -182,7 +184,7 @@ WORDINGS = {
     "order": Wording("order|ride|request id|number", "order|ride|request, customer|person id", "id number"),
     "event": Wording("event kind|id", "event, kind, status", "id order place"),
     "time": Wording("event time", "done|departure, arrival, service start|end", _WHEN),
-    "request_time": Wording("request time|date", may=_WHEN),
+    "request_time": Wording("request time|date, made request|order|ride time|date", may=f"{_WHEN} request"),
     "pickup_time": Wording(
         "pickup time|date, pickup done time, pickup service end|done, ride start time|date",
         "pickup, pickup departure|end|done, departure from|shop, start, departure, delivery start, "
@@ -195,7 +197,7 @@ WORDINGS = {
         f"{_WHEN} place travel",
     ),
     "cancel_time": Wording("cancel time|date", may=_WHEN),
-    "request_date": Wording("request date", may=_WHOSE),
+    "request_date": Wording("request date, made request|order|ride date", may=_WHOSE),
     "pickup_date": Wording("pickup date", may=_WHOSE),
     "delivery_date": Wording("delivery date", may=_WHOSE),
     **_of_a_stop("pickup", "departure"),
@@ -207,17 +209,17 @@ WORDINGS = {
     "quantity": Wording("people|person count, people number", may="order ride request"),
     "capacity": Wording("vehicle capacity", "capacity, max people", "vehicle people person max"),
     "max_ride": Wording("max ride", "max travel|duration|detour", f"{_SPAN} person customer"),
-    "ready": Wording("ready", may=f"{_WHEN} pickup shop"),
+    "ready": Wording("ready", may=f"{_TIME} order customer person pickup shop"),
     "group": Wording("group id", may="order ride person"),
     "distance": Wording("ride distance|metres, distance", may="metres m"),
     "charge": Wording("charge", may="share vehicle"),
-    "available_from": Wording("shift start|from", may=f"{_WHEN} window"),
-    "available_until": Wording("shift end|to|latest", "shift window", f"{_WHEN} window"),
+    "available_from": Wording("shift start|from", may=f"{_TIME} vehicle crew window"),
+    "available_until": Wording("shift end|to|latest", "shift window", f"{_TIME} vehicle crew window"),
     "vehicle_skills": Wording("vehicle|crew skills"),
     "skills": Wording("skills", may="order required"),
 }
 #: Each of these notions ties a heading to a stop or to a thing of its own.
-_NOT_OF_A_DELIVERY = frozenset("request pickup cancel assign shift shop vehicle".split())
+_NOT_OF_A_DELIVERY = frozenset("request made pickup cancel assign shift shop vehicle".split())
 
 
 class Tier(IntEnum):
