@@ -30,7 +30,7 @@ def inspect(
     """Show how a log would be read, and what each further option would check. It gives no verdict."""
     found = inspecting.inspect(log, settings)
     if out is not None:
-        _write_mapping(found, out, log, settings.instance)
+        _write_mapping(found, out, log, settings.instance, settings.network)
     if json:
         print_json(found)
     elif out != "-":

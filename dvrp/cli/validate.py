@@ -85,7 +85,7 @@ def _command(*, audit: bool, help: str) -> Callable[..., None]:
             scheduler=scheduler,
         )
         shown: list[tuple[str, Outcome]] = []
-        junit_file = nullcontext() if junit is None else written(junit, *logs, db, settings.instance)
+        junit_file = nullcontext() if junit is None else written(junit, *logs, db, *settings.inputs())
         with junit_file as xml, closing(outcomes):
             for source, outcome in zip(logs, outcomes, strict=True):
                 if shown and not json:

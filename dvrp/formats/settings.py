@@ -99,6 +99,10 @@ class Settings(Struct, frozen=True, kw_only=True):
         given = {name: value for name, value in asdict(self).items() if name != "tolerance"}
         return {name: value for name, value in given.items() if value not in (None, (), [], {})}
 
+    def inputs(self) -> list[object]:
+        """What the options name that may be a file, which no output is to overwrite."""
+        return [self.instance, self.mapping, self.network, *self.fleet]
+
     def without(self, options: Collection[str]) -> "Settings":
         return replace(self, **{name: getattr(Settings(), name) for name in options})
 

@@ -27,7 +27,7 @@ def export_run(
     run: RunLike, out: PathLike, *, to: Target, settings: Settings, db: PathLike | None, evidence: Evidence = "full"
 ) -> None:
     with open_run(run, settings, db, evidence=evidence) as log:
-        write_as(to, log, out, run, db_name(db).removeprefix("sqlite:///"))
+        write_as(to, log, out, run, *settings.inputs(), db_name(db).removeprefix("sqlite:///"))
 
 
 def write_as(to: Target, log: Log, out: PathLike, *protected: object) -> None:

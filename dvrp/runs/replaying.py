@@ -238,7 +238,7 @@ class Replay(InMemoryRun):
         return {name: mark for name, mark in found.items() if mark in ("lower bound", "estimate")}
 
     def _inputs(self) -> list[object]:
-        return [self._log.source, self._store and self._store.db.file]
+        return [self._log.source, self._store and self._store.db.file, *self._case.settings.inputs()]
 
     def _audit(self) -> Report:
         return replace(self._case, log=self._reopened()).judge(audit=True)

@@ -31,7 +31,7 @@ def complete(log: RunLike, out: PathLike, *, db: PathLike | None = None, **optio
 
 
 def write(found: witness.Witness, out: PathLike, log: RunLike, settings: Settings, db: PathLike | None) -> None:
-    protected = log, settings.instance, settings.network, db_name(db).removeprefix("sqlite:///")
+    protected = log, *settings.inputs(), db_name(db).removeprefix("sqlite:///")
     export_log(as_log(found.header, found.events), out, *protected)
 
 

@@ -67,6 +67,7 @@ class Criteria(Struct, frozen=True, kw_only=True):
     rules: tuple[RuleLike, ...] = ()
     earlier_rules: dict[str, str] = field(default_factory=dict)
     claims: tuple[str, ...] = ()
+    passes_unread_limits: bool = False  # as earlier releases did, whose certificates still verify
 
     @classmethod
     def taken_from(cls, keywords: dict[str, Any]) -> "Criteria":
@@ -87,6 +88,10 @@ class Criteria(Struct, frozen=True, kw_only=True):
     @property
     def tolerance_or_default(self) -> float:
         return TOLERANCE if self.tolerance is None else self.tolerance
+
+    @property
+    def refuses_unread_limits(self) -> bool:
+        return bool(self.strict) and not self.passes_unread_limits
 
     def over(self, stored: "Criteria") -> "Criteria":
         """These, completed by a stored run's. Lists add up, but requiring a rule lifts its waiver, and the reverse.

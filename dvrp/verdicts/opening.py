@@ -132,7 +132,7 @@ def _in_a_fitting_order(log: Log, tolerance: float, criteria: Criteria | None) -
 
     Rows keep their own order unless another is better. Under `strict`, a table with an unread limit is refused.
     """
-    if isinstance(log, TableLog) and log.strict_refusal and criteria is not None and criteria.strict:
+    if isinstance(log, TableLog) and log.strict_refusal and criteria is not None and criteria.refuses_unread_limits:
         raise log.strict_refusal
     if not isinstance(log, UnorderedLog):
         return log

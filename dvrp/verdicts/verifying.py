@@ -129,6 +129,7 @@ def _criteria(old: Certificate, rules: Sequence[str]) -> Criteria:
         require=tuple(old.require),
         claims=tuple(old.claims),
         strict=old.strict,
+        passes_unread_limits=earlier.is_earlier(old),
         rules=tuple(rules),
         earlier_rules={rule: rule for rule in old.own_rules_not_run},
     )

@@ -1,5 +1,6 @@
 """An option is applied or refused, never ignored."""
 
+import json
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -121,3 +122,20 @@ def test_every_function_that_judges_passes_require_on():
             call(EXAMPLE, strict=True, require=["nothing"])
     with pytest.raises(dvrp.InputError, match='no rule "nothing" to require'):
         dvrp.Monitor(TOWN, strict=True, require=["nothing"])
+
+
+@pytest.mark.parametrize("command", [("export", "--out"), ("validate", "--junit"), ("replay", "--html")])
+def test_a_network_is_not_overwritten(cli, command):
+    Path("edges.csv").write_text(edges := "from,to,time\nA,B,1\n")
+    Path("trips.csv").write_text("order,vehicle,pickup_time,dropoff_time,origin,destination\n1,v,0,5,A,B\n")
+    done = cli(command[0], "trips.csv", "--network", "edges.csv", command[1], "edges.csv")
+    assert "would be overwritten" in done.err and Path("edges.csv").read_text() == edges
+
+
+def test_an_earlier_strict_certificate_verifies_beside_an_unread_limit(cli):
+    Path("trips.csv").write_text("order,vehicle,pickup_time,dropoff_time,window_end\n1,v,0,5,9\n")
+    assert cli("validate", "trips.csv", "--strict").code == 2
+    cli("validate", "trips.csv", "--certificate", "old.json")
+    made = json.loads(Path("old.json").read_text())
+    Path("old.json").write_text(json.dumps(made | {"strict": True, "rules_version": 4}))
+    assert cli("verify", "old.json", "trips.csv").code == 0
