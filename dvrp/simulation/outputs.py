@@ -71,6 +71,8 @@ class Outputs:
     ) -> None:
         """A run with a `start` in mid-run makes no trace, since a trace begins at the beginning."""
         self.origin: dict[str, Any] = {}
+        #: The seconds that the policy took for each decision. They are no part of the trace.
+        self.computing_times: list[float] = []
         self.broken = False
         self.on_batch: Callable[[Monitor], None] | None = None
         label = os.fspath(source) if isinstance(source, str | os.PathLike) else header.instance.name or "<instance>"

@@ -67,6 +67,7 @@ class Simulation:
         vehicles: int | None = None,
         realisation: int | None = None,
         constraints: Iterable[str] = (),
+        hide_places: bool = False,
         _source: str | None = None,
         _loaded: Instance | None = None,  # to check it again would copy its matrix
         _inherited: Criteria | None = None,
@@ -156,6 +157,7 @@ class Simulation:
         outputs.catch_up()
         states = [self._engine.state, outputs.monitor.state, *([self._shown] if self._shown else [])]
         memo = memo_with(shared=[self._spelling, *outputs.constants()], states=states)
+        memo[id(outputs.computing_times)] = []  # a fork has those of its own decisions
         other = memo[id(self)] = object.__new__(type(self))
         try:
             other.__setstate__(deepcopy(self.__getstate__(), memo))
@@ -323,6 +325,8 @@ class Simulation:
     def _decide(self, decide: Callable[[State], Any]) -> None:
         engine, shown = self._engine, self._shown
         assert shown is not None
+        # Whoever steps a run has worked the action out since the decision point.
+        self._outputs.computing_times.append(0.0 if self._policy else time.perf_counter() - self._asked_at)
         action = self._ask(lambda: decide(shown))
         delay = engine.state.problem.decisions.delay
         asked = shown.pending.t if shown.pending else shown.t
@@ -341,6 +345,7 @@ class Simulation:
         engine.enforce()
 
     def _ask(self, question: Callable[[], Any]) -> Action:
+        began = time.perf_counter()
         try:
             answer = self._signals.in_policy(question, self._timeout)
         except Overtime:
@@ -349,6 +354,8 @@ class Simulation:
             raise
         except (Exception, SystemExit) as error:
             raise Stop(f"the policy crashed: {crash_text(error)}") from error
+        finally:
+            self._outputs.computing_times[-1] += time.perf_counter() - began
         try:
             action: Action = self._read(answer, Action)
         except InputError as error:
