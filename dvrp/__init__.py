@@ -23,7 +23,8 @@ if TYPE_CHECKING:
     from .simulation.policies.commitments import committed
     from .simulation.result import Result
     from .simulation.stepping import Simulation, simulate
-    from .studies.comparison import experiment
+    from .studies.bundle.verifying import verify
+    from .studies.experimenting import experiment
     from .verdicts.completing import complete
     from .verdicts.live import Monitor
     from .verdicts.recording.recorder import Recorder
@@ -45,7 +46,8 @@ _HOMES = {
     "dvrp.simulation.stepping": ("Simulation", "simulate"),
     "dvrp.simulation.result": ("Result",),
     "dvrp.simulation.generating": ("generate",),
-    "dvrp.studies.comparison": ("experiment",),
+    "dvrp.studies.experimenting": ("experiment",),
+    "dvrp.studies.bundle.verifying": ("verify",),
     "dvrp.runs.explaining": ("explain",),
     "dvrp.verdicts.recording.recorder": ("Recorder",),
     "dvrp.simulation.policies": ("policy",),
@@ -84,6 +86,7 @@ __all__ = [
     "rule",
     "simulate",
     "validate",
+    "verify",
 ]
 
 

@@ -13,7 +13,7 @@ from sqlalchemy.exc import ArgumentError, DBAPIError, SQLAlchemyError
 from dvrp_model.log.errors import InputError
 
 #: Every revision in `migrations/versions`, oldest first. Kept here so that Alembic loads only to migrate.
-REVISIONS = ("0001", "0002", "0003")
+REVISIONS = ("0001", "0002", "0003", "0004")
 WAIT_SECONDS = 600
 _MIGRATION_LOCK = 0x64767270
 

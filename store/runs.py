@@ -16,7 +16,7 @@ from dvrp_model.values import names, nearest
 
 from . import inserting, schema
 from .connection import Database, StoreError
-from .schema import events, runs, snapshots, verdicts
+from .schema import computing_times, events, metrics, runs, snapshots, verdicts
 from .staging import StagedRun, storable
 
 PAGE = 4096
@@ -133,6 +133,21 @@ class Store:
         except ValueError:
             raise StoreError(f'the verdict of run "{name}" is missing or damaged', self.db.label) from None
         return report
+
+    def latest_metrics(self, name: str) -> dict[str, float | None]:
+        """That verdict's rows in the table `metrics`, which users query in place of the report."""
+        latest = sa.select(sa.func.max(verdicts.c.id)).where(verdicts.c.run_id == self._row(name, runs.c.id).id)
+        query = sa.select(metrics.c.name, metrics.c.value).where(metrics.c.verdict_id == latest.scalar_subquery())
+        with self.db.reading() as connection:
+            return {row.name: row.value for row in connection.execute(query)}
+
+    def computing_times(self, name: str) -> list[float]:
+        """The seconds for each decision. There are none for a run that was imported, or stored by an earlier release."""
+        query = sa.select(computing_times.c.seconds).where(computing_times.c.run_id == self._row(name, runs.c.id).id)
+        with self.db.reading() as connection:
+            if not sa.inspect(connection).has_table(computing_times.name):  # a read-only store is not migrated
+                return []
+            return list(connection.scalars(query.order_by(computing_times.c.decision)))
 
     def reports(self, prefix: str) -> dict[str, dict[str, Any]]:
         """The verdict that each run was stored with, for the names that start with a prefix."""

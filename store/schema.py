@@ -80,6 +80,13 @@ order_changes = Table(
     Column("order_id", Text, nullable=False),
     *_columns(Text, "old_value", "new_value"),
 )
+computing_times = Table(
+    "computing_times",
+    metadata,
+    _of("run"),
+    Column("decision", Integer, primary_key=True),
+    Column("seconds", Double, nullable=False),
+)
 snapshots = Table(
     "snapshots",
     metadata,

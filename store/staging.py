@@ -5,7 +5,7 @@ It waits in a temporary file, so that the store is locked only for the final cop
 
 import tempfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import count, repeat
 from typing import Any
@@ -54,6 +54,9 @@ class StagedRun:
 
     def add_snapshot(self, step: int, reached: float, layout: str, state: str, closed: str) -> None:
         self._write("snapshots", [(step, reached, layout, state, closed)])
+
+    def add_computing_times(self, seconds: Iterable[float], first_decision: int) -> None:
+        self._write("computing_times", list(enumerate(seconds, first_decision)))
 
     def bodies(self) -> Iterator[str]:
         """The events so far, as JSON."""

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from dvrp.studies.comparison import run_study
+from dvrp.studies.experimenting import Targets, run_study
 from dvrp.studies.study import Study
 from dvrp.verdicts.opening import store_at
 
@@ -21,6 +21,14 @@ def experiment(
     scheduler: Scheduler = None,
     csv: Annotated[str | None, Option(metavar="FILE", help="Also write the table as CSV.")] = None,
     picture: Annotated[str | None, Option("--plot", metavar="FILE", help="Also draw it: SVG, PNG or PDF.")] = None,
+    markdown: Annotated[str | None, Option(metavar="FILE", help="Also write the table as Markdown.")] = None,
+    latex: Annotated[str | None, Option(metavar="FILE", help="Also write the table as LaTeX.")] = None,
+    bundle: Annotated[
+        str | None, Option(metavar="FILE.zip", help="Also write all that a reviewer needs, for `dvrp verify`.")
+    ] = None,
+    hide_places: Annotated[
+        bool, Option("--hide-places", help="Hide each place from the policies until its order comes.")
+    ] = False,
     dynamism: Dynamism = None,
     rounding: Rounding = None,
     db: Db = None,
@@ -30,7 +38,8 @@ def experiment(
 
     Started again, it does only what is missing. Exit status: 0 all runs conform, 1 some violate, 3 some did not finish.
     """
-    study, store = Study(path, dynamism=dynamism, rounding=rounding), store_at(db)
+    study, store = Study(path, dynamism=dynamism, rounding=rounding, hide_places=hide_places or None), store_at(db)
+    targets = Targets(csv=csv, plot=picture, markdown=markdown, latex=latex, bundle=bundle)
     with progress_bar(study.name) as bar:
 
         def progress(done: int, of: int) -> None:
@@ -41,7 +50,7 @@ def experiment(
             elif done * 20 // of > (done - 1) * 20 // of:
                 print(f"{done} of {of} runs done", file=sys.stderr, flush=True)
 
-        found = run_study(study, store, jobs=jobs, scheduler=scheduler, csv=csv, plot=picture, progress=progress)
+        found = run_study(study, store, targets, jobs=jobs, scheduler=scheduler, progress=progress)
     if json:
         print_json(found.to_dict())
     else:

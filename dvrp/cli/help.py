@@ -12,7 +12,7 @@ from .printing.terminal import safe
 DECLARED = "declared by readers"
 #: Each group with its options, in the order in which they are shown. An option of no group comes first.
 GROUPS = {
-    "Output": "--json --all --junit --certificate --out --html --csv --plot --write-mapping",
+    "Output": "--json --all --junit --certificate --out --html --csv --markdown --latex --bundle --plot --write-mapping",
     "The verdict": "--strict --constraint --require --claim --ignore --rule --tolerance --allow-incomplete",
     "The store": "--db --name",
     "Workers": "--jobs --scheduler",

@@ -1,7 +1,7 @@
 """`dvrp verify`."""
 
 import shlex
-from typing import Annotated, Any
+from typing import Annotated, Any, NoReturn
 
 import typer
 from typer import Argument
@@ -10,28 +10,54 @@ from dvrp.formats.settings import Settings
 from dvrp.formats.used_options import flag
 from dvrp.verdicts import verifying
 from dvrp.verdicts.verifying import Mismatch, Verification
+from dvrp_model.log.errors import InputError
 from dvrp_model.values import names
 
-from .options import Db, Json, Rules, RunName, reads_logs
+from .options import Db, Json, Rules, reads_logs
 from .printing.terminal import print_json, say, table
 
 
 @reads_logs
 def verify(
-    file: Annotated[str, Argument(metavar="FILE", help="A certificate.")],
-    run: RunName,
+    file: Annotated[str, Argument(metavar="FILE", help="A certificate, or the bundle of a study.")],
     settings: Settings,
+    run: Annotated[
+        str | None, Argument(metavar="RUN", help="For a certificate: a stored run's name, or a log's path.")
+    ] = None,
     rule: Rules = None,
     db: Db = None,
     json: Json = False,
 ) -> None:
-    """Repeat a certificate's check and say what differs. Exit status: 0 nothing, 1 something."""
+    """Repeat the check of a certificate or of a study's bundle, and say what differs.
+
+    Exit status: 0 nothing, 1 something, 2 unreadable.
+    """
+    if run is None:
+        options = [*map(flag, settings.stated()), *(["--rule"] if rule else []), *(["--db"] if db else [])]
+        if options:
+            raise InputError(
+                f"{options[0]} is for a certificate, whose log must be named too; a bundle takes none", file
+            )
+        _verify_bundle(file, json=json)
     found = verifying.verify(file, run, settings, rule or (), db)
     if json:
         print_json(found.to_dict())
     else:
         _show(found, file, run)
     raise typer.Exit(1 if found.differences else 0)
+
+
+def _verify_bundle(file: str, *, json: bool) -> NoReturn:
+    from dvrp.studies.bundle.verifying import verify  # which loads the simulator and the store
+
+    from .printing.bundle_text import show_bundle_check
+
+    found = verify(file)
+    if json:
+        print_json(found.to_dict())
+    else:
+        show_bundle_check(found)
+    raise typer.Exit(0 if found.verified else 1)
 
 
 def _show(found: Verification, file: str, run: str) -> None:

@@ -14,6 +14,9 @@ from typing import Any
 from dvrp_model.log.errors import InputError
 from dvrp_model.values import nearest
 
+#: The text from which each user's module was loaded.
+_sources: dict[str, bytes] = {}
+
 
 def load(reference: str, what: str) -> Any:
     """The object that a reference names. `what` is its kind, such as "rule", for errors."""
@@ -63,14 +66,17 @@ def _from_module(name: str) -> ModuleType:
 def _from_file(path: Path) -> ModuleType:
     path = path.resolve()
     name = f"_dvrp_user_{path.stem}"
-    if getattr(sys.modules.get(name), "__file__", None) == str(path):
+    source, loaded = path.read_bytes(), sys.modules.get(name)
+    # An edited file is loaded again, or its hash would stand for code that does not run.
+    if getattr(loaded, "__file__", None) == str(path) and _sources.get(name) == source:
         return sys.modules[name]
     _search(str(path.parent))
     spec = spec_from_file_location(name, path)
-    assert spec is not None and spec.loader is not None
+    assert spec is not None
+    _sources[name] = source
     sys.modules[name] = module = module_from_spec(spec)
     try:
-        spec.loader.exec_module(module)
+        exec(compile(source, path, "exec", dont_inherit=True), vars(module))  # cached bytecode can be stale
     except BaseException:
         del sys.modules[name]
         raise

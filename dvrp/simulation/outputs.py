@@ -165,6 +165,7 @@ class Outputs:
             )
             name = self._name or self._fresh_name()
             staged, record = self._writer.staged, as_record(report, self.criteria, self.log.header)
+            staged.add_computing_times(self.computing_times, first_decision=origin.parent_decision or 1)
             name = self._store.add(name, self.log, staged, origin, record, fresh=self._name is None)
             return self._named(report, name), name
 

@@ -6,47 +6,51 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any, NamedTuple
 
+from msgspec.structs import replace
+
 from dvrp._store import Store
-from dvrp._validator import Options, judge_log
+from dvrp.engine.stopping import crash_text
 from dvrp.host.workers import LostWorker, Workers
 from dvrp.simulation.outputs import DeferredStore
 from dvrp.simulation.policies import seed_shared_generators
 from dvrp.simulation.stepping import Simulation
 from dvrp_model import Instance
 from dvrp_model.log.errors import InputError
-from dvrp_model.soundness import METRICS
 
-from .study import PlannedRun, Study
+from . import fingerprints
+from .design import Design, PlannedRun
+from .own_objects import unpacked
+from .study import EXCHANGING, Study
+
+#: The key under which a run's first verdict has the hash of the simulator that made the run.
+SIMULATOR = "simulator_sha256"
 
 
 class Task(NamedTuple):
-    """All that a worker needs for one run. `own_policy` is a pickled policy from Python."""
+    """All that a worker needs for one run. `code` has, by name, what `unpacked` takes."""
 
     run: PlannedRun
     instance: Instance
-    policy: str
+    design: Design
+    code: dict[str, str | bytes]
     source: str
     folder: str
-    timeout: float | None
-    patience: int
-    own_policy: bytes | None = None
-
-
-class RunOutcome(NamedTuple):
-    """How a run of a study has ended. `cause` is empty for a run that conforms, and only those have metrics."""
-
-    run: PlannedRun
-    outcome: str
-    cause: str
-    metrics: dict[str, float | None]
+    exchange: str | None
 
 
 def missing(study: Study, store: Store) -> list[PlannedRun]:
     """The runs of a study that are not stored yet."""
     stored = {run.name: run.source for run in store.runs()}
     for run in study.runs:
-        if stored.get(run.name, source := study.source(run)) != source:
-            cause = f'the stored run "{run.name}" was made from another instance or policy; give the study another name'
+        if (
+            run.name in stored
+            and stored[run.name] != study.source(run)
+            and stored[run.name] != study.earlier_source(run)
+        ):
+            cause = (
+                f'the stored run "{run.name}" was made from another instance or policy, or with other rules, '
+                "callbacks or options; give the study another name"
+            )
             raise InputError(cause, study.path)
     return [run for run in study.runs if run.name not in stored]
 
@@ -56,15 +60,40 @@ def simulate_task(task: Task) -> bytes | str:
     with suppress(OSError):  # a built-in policy needs no file, so a worker need not see the study's folder
         os.chdir(task.folder)
     store: Any = DeferredStore()
+    run, design = task.run, task.design
+    name = design.policies[run.policy].name
     try:
-        options: dict[str, Any] = {"seed": task.run.seed, "name": task.run.name, "patience": task.patience}
-        policy = task.policy if task.own_policy is None else pickle.loads(task.own_policy)
-        if task.own_policy is not None:
-            seed_shared_generators(task.run.seed)
-        result = Simulation(task.instance, db=store, _source=task.source, **options).run(policy, timeout=task.timeout)
+        policy = name if isinstance(task.code[name], str) else unpacked(task.code[name], "policy")
+        simulation = Simulation(task.instance, db=store, _source=task.source, **_options(task))
+        exchange = task.exchange if name.startswith(EXCHANGING) else None
+        result = simulation.run(policy, timeout=design.timeout, exchange=exchange)
     except InputError as error:
         return str(error)
     return "it was interrupted" if result.interrupted else bytes(store.payload)
+
+
+def _options(task: Task) -> dict[str, Any]:
+    """Those of the `Simulation`, with the user's code loaded."""
+    run, design, code = task.run, task.design, task.code
+    # A function that stands for several kinds is one object, since it may have a memory.
+    actual = {each.name: unpacked(code[each.name], "actual time") for each in design.actual_time.values()}
+    options: dict[str, Any] = {
+        "seed": run.seed,
+        "name": run.name,
+        "patience": design.patience,
+        "hide_places": design.hide_places,
+        "rules": [unpacked(code[rule.name], "rule") for rule in design.rules.values()],
+        "callbacks": [unpacked(code[callback.name], "callback") for callback in design.callbacks],
+        "actual_time": {kind: actual[each.name] for kind, each in design.actual_time.items()},
+    }
+    orders = design.orders and unpacked(code[design.orders.name], "source of orders")
+    seed_shared_generators(run.seed)  # after the loading, which may import NumPy
+    if orders is not None:
+        try:
+            options["orders"] = orders(run.seed)
+        except (Exception, SystemExit) as error:
+            raise InputError(f"`orders` failed: {crash_text(error)}") from error
+    return options
 
 
 def run_all(
@@ -74,27 +103,13 @@ def run_all(
     if not runs:
         return
     store.check_writable(None)
-    stated, pickled = study.file, {name: policy.pickled for name, policy in study.own_policies.items()}
-    tasks = (
-        Task(
-            run=run,
-            instance=study.instance(run),
-            policy=study.policies[run.policy],
-            source=study.source(run),
-            folder=str(study.folder),
-            timeout=stated.timeout,
-            patience=stated.patience,
-            own_policy=pickled.get(study.policies[run.policy]),
-        )
-        for run in runs
-    )
     # Algorithms that exchange files all use the same ones.
-    if any(policy.startswith(("dvrpsim:", "icaps:")) for policy in study.policies.values()):
+    if any(policy.name.startswith(EXCHANGING) for policy in study.design.policies.values()):
         if scheduler is not None:
             raise InputError("algorithms that exchange files share one folder, and cannot run on a cluster", study.path)
         jobs = 1
     with Workers(jobs, scheduler, calls=len(runs)) as workers:
-        for task, result in workers.map_isolated(simulate_task, tasks):
+        for task, result in workers.map_isolated(simulate_task, (_task(study, run) for run in runs)):
             if isinstance(result, LostWorker | str):
                 yield task.run, str(result)
             else:
@@ -102,40 +117,27 @@ def run_all(
                 yield task.run, None
 
 
+def _task(study: Study, run: PlannedRun) -> Task:
+    """A worker gets only what this run needs: another policy may be large."""
+    policies = {run.policy: study.design.policies[run.policy]}
+    design = replace(study.design, instances={}, seeds=[], policies=policies, own_metrics={})
+    return Task(
+        run=run,
+        instance=study.instance(run),
+        design=design,
+        code={code.name: study.own.portable(code.name) for code in design.code()},
+        source=study.source(run),
+        folder=str(study.folder),
+        exchange=study.exchange,
+    )
+
+
 def _add_payload(store: Store, payload: bytes) -> None:
     name, log, staged, origin, report = pickle.loads(payload)
     try:
-        store.add(name, log, staged, origin, report, fresh=False)
+        store.add(name, log, staged, origin, report | {SIMULATOR: fingerprints.of_the_simulator()}, fresh=False)
     except InputError:
         if not store.runs(name):  # else the same study, started twice, has stored it
             raise
     finally:
         staged.close()
-
-
-def outcomes(study: Study, store: Store, lost: dict[str, str]) -> list[RunOutcome]:
-    """How each run of a study has ended. `lost` says, by a run's name, why it could not be stored."""
-    stored_runs = {stored.name: stored for stored in store.runs()}
-    reports = store.reports(f"{study.name}/")
-
-    def outcome_of(run: PlannedRun) -> RunOutcome:
-        if run.name not in stored_runs:
-            return RunOutcome(run, "is lost", lost.get(run.name, "it is not in the store"), metrics={})
-        stored, report = stored_runs[run.name], reports[run.name]
-        if report["violations"]:
-            return RunOutcome(run, "violates", "{rule}: {message}".format(**report["violations"][0]), metrics={})
-        if stored.stop_reason is not None:
-            return RunOutcome(run, "violates" if stored.refused_action else "stopped", stored.stop_reason, metrics={})
-        if report["verdict"] != "conforms":
-            return RunOutcome(run, "is incomplete", "; ".join(report["unfinished"]), metrics={})
-        return RunOutcome(run, "conforms", "", _metrics(study, store, run, report))
-
-    return [outcome_of(run) for run in study.runs]
-
-
-def _metrics(study: Study, store: Store, run: PlannedRun, report: dict[str, Any]) -> dict[str, float | None]:
-    """A stored run's metrics. One that an earlier version stored lacks the newer ones, which its events still give."""
-    stored: dict[str, float | None] = report["metrics"]
-    if set(METRICS).intersection(study.file.metrics or ()) <= stored.keys():
-        return stored
-    return judge_log(store.open(run.name), Options()).metrics | stored

@@ -9,16 +9,19 @@ from typing import Any
 from dvrp_model.log.errors import InputError
 from dvrp_model.values import names, nearest
 
-from .running import RunOutcome
-from .study import Study
+from .design import ALL, Design
+from .outcomes import RunOutcome
 
 Row = dict[str, Any]
-ALL = "(all)"
+#: One policy's values of one metric, by instance and seed.
+Values = dict[tuple[str, int], float]
 USUAL = ("score", "distance", "tardiness", "rejected")
 COLUMNS = (
     *("instance", "metric", "policy", "runs", "left_out", "mean", "mean_low", "mean_high"),
     *("pairs", "difference", "difference_low", "difference_high"),
 )
+#: Only in a study that has the policy `hindsight`.
+GAP_COLUMNS = ("gap_pairs", "gap", "gap_low", "gap_high", "gap_percent")
 
 
 def _within(angle: float, freedom: int) -> float:
@@ -49,7 +52,7 @@ def interval(key: str, values: Sequence[float], confidence: float) -> Row:
     return {key: mean, f"{key}_low": mean - half, f"{key}_high": mean + half}
 
 
-def compare(study: Study, outcomes: Sequence[RunOutcome]) -> list[Row]:
+def compare(study: Design, outcomes: Sequence[RunOutcome]) -> list[Row]:
     """A row with the `COLUMNS` for each instance, metric and policy. Several instances are also taken together."""
     metrics = _metrics_to_compare(study, outcomes)
     instances = list(study.instances)
@@ -63,20 +66,20 @@ def compare(study: Study, outcomes: Sequence[RunOutcome]) -> list[Row]:
     return rows
 
 
-def _metrics_to_compare(study: Study, outcomes: Sequence[RunOutcome]) -> list[str]:
+def _metrics_to_compare(study: Design, outcomes: Sequence[RunOutcome]) -> list[str]:
     known = {name for outcome in outcomes for name, value in outcome.metrics.items() if value is not None}
-    if not study.file.metrics:
+    if not study.metrics:
         return [name for name in USUAL if name in known]
-    for name in study.file.metrics:
-        if known and name not in known:
+    for name in study.metrics:
+        if known and name not in known and name not in study.own_metrics:
             cause = f'no run has the metric "{name}"{nearest(name, known)}; they have {names(sorted(known), 30)}'
-            raise InputError(cause, study.path)
-    return study.file.metrics
+            raise InputError(cause)
+    return study.metrics
 
 
-def _policy_rows(study: Study, outcomes: Sequence[RunOutcome], metric: str) -> Iterator[Row]:
+def _policy_rows(study: Design, outcomes: Sequence[RunOutcome], metric: str) -> Iterator[Row]:
     """Each policy's mean of one metric, and its difference from the baseline, paired by instance and seed."""
-    values: dict[str, dict[tuple[str, int], float]] = {policy: {} for policy in study.policies}
+    values: dict[str, Values] = {policy: {} for policy in study.policies}
     for outcome in outcomes:
         if (value := outcome.metrics.get(metric)) is not None:
             values[outcome.run.policy][outcome.run.instance, outcome.run.seed] = value
@@ -87,7 +90,7 @@ def _policy_rows(study: Study, outcomes: Sequence[RunOutcome], metric: str) -> I
         differences = []
         if policy != study.baseline:
             differences = [value - baseline[key] for key, value in own.items() if key in baseline]
-        yield {
+        row = {
             "policy": policy,
             "runs": len(own),
             "left_out": runs_per_policy - len(own),
@@ -95,3 +98,14 @@ def _policy_rows(study: Study, outcomes: Sequence[RunOutcome], metric: str) -> I
             "pairs": len(differences) or None,
             **interval("difference", differences, study.confidence),
         }
+        if study.reference is not None:
+            row |= _gap({} if policy == study.reference else own, values[study.reference], study.confidence)
+        yield row
+
+
+def _gap(own: Values, reference: Values, confidence: float) -> Row:
+    """The paired difference from the reference. Its percentage is of the reference's mean, as one run's may be 0."""
+    paired = [key for key in own if key in reference]
+    gap = interval("gap", [own[key] - reference[key] for key in paired], confidence)
+    scale = abs(fmean(reference[key] for key in paired)) if paired else 0.0
+    return {"gap_pairs": len(paired) or None, **gap, "gap_percent": 100 * gap["gap"] / scale if scale else None}

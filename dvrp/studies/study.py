@@ -1,46 +1,35 @@
 """A study's file, and the runs that it stands for."""
 
-import glob
-import hashlib
 import tomllib
 from pathlib import Path
-from typing import Annotated, Any, Literal, NamedTuple
+from typing import Annotated, Any, Literal
 
 from msgspec import Meta, Struct
 
-from dvrp.engine.noise import NoiseModel
+from dvrp.engine.actual_times import KINDS, by_kind
 from dvrp.engine.stopping import PATIENCE
 from dvrp.formats.files import json_text
 from dvrp.formats.files.source import Source
 from dvrp.formats.files.text import decoded
-from dvrp.formats.registry import with_constraints
-from dvrp.formats.settings import Settings, load_instance
-from dvrp.formats.used_options import used_by_instance
-from dvrp.simulation.dynamism import is_classic, with_dynamism
-from dvrp.simulation.generating import Count, GeneratorOptions, Share
+from dvrp.formats.settings import Settings
+from dvrp.simulation.generating import Count, Share
 from dvrp.simulation.policies import BUILT_IN
-from dvrp.simulation.starting import runnable
 from dvrp.verdicts.certificates import digest
+from dvrp.verdicts.own_rules import as_rule
 from dvrp_model import Instance
 from dvrp_model.log.errors import InputError
-from dvrp_model.values import Id, nearest, num
+from dvrp_model.log.stream import ActivityKind
+from dvrp_model.rules.custom import CustomRule
+from dvrp_model.values import Id, nearest
 
-from .own_objects import take_instances, take_policies
+from . import fingerprints
+from .design import Confidence, Design, Generated, OwnRule, PlannedRun, Timeout
+from .instances import InstanceReader
+from .own_objects import OwnObjects
 
 Rounding = Literal["none", "nearest", "dimacs"]
-
-
-class Generated(GeneratorOptions):
-    """The options of a generated instance, which each seed draws anew."""
-
-    name: Id
-
-    def identity(self) -> dict[str, Any]:
-        """What stored runs are recognised by. An option that came after `noise` counts only if it is given."""
-        keys, default = GeneratorOptions.__struct_fields__, GeneratorOptions()
-        first = keys[: keys.index("noise") + 1]
-        given = (key for key in keys if key in first or getattr(self, key) != getattr(default, key))
-        return {"name": self.name} | {key: getattr(self, key) for key in given}
+#: Algorithms of these protocols exchange files with the simulator.
+EXCHANGING = ("dvrpsim:", "icaps:")
 
 
 class StudyFile(Struct, forbid_unknown_fields=True):
@@ -52,29 +41,20 @@ class StudyFile(Struct, forbid_unknown_fields=True):
     seeds: Count | list[int] = 1
     metrics: list[str] | None = None
     baseline: str | None = None
-    confidence: Annotated[float, Meta(gt=0, lt=1)] = 0.95
+    confidence: Confidence = 0.95
     constraints: list[str] = []
-    timeout: Annotated[float, Meta(gt=0, le=1e8)] | None = None
+    timeout: Timeout | None = None
     patience: Count = PATIENCE
     dynamism: Share | Annotated[list[Share], Meta(min_length=1)] | None = None
     rounding: Rounding | None = None
     vehicles: Count | None = None
-
-
-class Dynamic(Struct):
-    """A classic instance of which each seed releases its own orders during the run."""
-
-    instance: Instance
-    dynamism: float
-
-
-class PlannedRun(NamedTuple):
-    """One run of a study: its name in the store, and the labels of its instance and its policy."""
-
-    name: str
-    instance: str
-    policy: str
-    seed: int
+    realisation: int | None = None
+    rules: list[str] = []
+    callbacks: list[str] = []
+    actual_time: str | dict[str, str] | None = None
+    orders: str | None = None
+    hide_places: bool = False
+    exchange: str | None = None
 
 
 def _read(path: str | None) -> dict[str, Any]:
@@ -92,109 +72,121 @@ class Study:
     """Instances by policies by seeds, read from a file and checked before anything is run.
 
     Paths, modules and commands in it are relative to its file. `given` keys replace the file's. From Python they may
-    also hold instances and policies themselves.
+    also hold instances and code themselves.
     """
 
     def __init__(self, path: str | None, **given: Any) -> None:
         given = {key: value for key, value in given.items() if value is not None}
-        self._own_instances = take_instances(given)
-        self.own_policies = take_policies(given)
-        self.file: StudyFile = json_text.convert(_read(path) | given, StudyFile, path)
-        stated: StudyFile = self.file
         self.path, self.folder = path, Path(path).resolve().parent if path else Path.cwd()
-        self.name, self.confidence = stated.name or Path(path or "study").stem, stated.confidence
-        self.policies = (
-            stated.policies if isinstance(stated.policies, dict) else {name: name for name in stated.policies}
+        self.own = OwnObjects(given, self.folder)
+        if isinstance(given.get("exchange"), Path):
+            given["exchange"] = str(given["exchange"])
+        stated: StudyFile = json_text.convert(_read(path) | given, StudyFile, path)
+        seeds = list(range(stated.seeds)) if isinstance(stated.seeds, int) else list(dict.fromkeys(stated.seeds))
+        reading = Settings(rounding=stated.rounding, vehicles=stated.vehicles, realisation=stated.realisation)
+        reader = InstanceReader(self.own, seeds, reading, path)
+        try:
+            for entry in stated.instances:
+                reader.add(entry)
+            if stated.dynamism is not None:
+                reader.make_dynamic(stated.dynamism)
+            reader.refuse_unused_options()
+            self.instances, self._instance_files, self.exchange = reader.found, reader.files, stated.exchange
+            self.design = self._designed(stated, seeds)
+        except InputError as error:
+            raise error if error.file else InputError(error.cause, path) from error.__cause__
+        self.design.check(path)
+        self.name, self.runs = self.design.name, self.design.runs()
+        self._digests: dict[tuple[str, int | None], str] = {}
+
+    def _designed(self, stated: StudyFile, seeds: list[int]) -> Design:
+        own = self.own
+        policies = stated.policies if isinstance(stated.policies, dict) else {name: name for name in stated.policies}
+        for policy in policies.values():
+            self._check_policy(policy)
+        if stated.exchange is not None and not any(policy.startswith(EXCHANGING) for policy in policies.values()):
+            raise InputError("only dvrpsim: and icaps: policies exchange files; leave out `exchange`")
+        actual = dict.fromkeys(KINDS, stated.actual_time) if isinstance(stated.actual_time, str) else stated.actual_time
+        kinds: list[ActivityKind] = list(
+            by_kind({k: own.load(name, "actual time") for k, name in (actual or {}).items()})
         )
-        self.seeds = list(range(stated.seeds)) if isinstance(stated.seeds, int) else list(dict.fromkeys(stated.seeds))
-        self.instances: dict[str, Instance | Generated | Dynamic] = {}
-        self._reading = Settings(rounding=stated.rounding, vehicles=stated.vehicles)
-        self._unused = set(self._reading.stated())
-        for entry in stated.instances:
-            self._add(entry)
-        if stated.dynamism is not None:
-            self._make_dynamic(stated.dynamism)
-        if self._unused:
-            option = min(self._unused)
-            raise InputError(f"`{option}` is for benchmark instances, and none of this study has a use for it", path)
-        if not (self.instances and self.policies and self.seeds):
-            raise InputError("a study needs at least one instance, one policy and one seed", path)
-        self.baseline = stated.baseline or next(iter(self.policies))
-        if self.baseline not in self.policies:
-            raise InputError(
-                f'the baseline "{self.baseline}" is none of the policies{nearest(self.baseline, self.policies)}', path
-            )
-        self._fingerprints = {label: self._fingerprint(policy) for label, policy in self.policies.items()}
-        identities = {
-            label: instance.identity() if isinstance(instance, Generated) else instance
-            for label, instance in self.instances.items()
-        }
-        self._digests = {label: digest([instance, stated.constraints]) for label, instance in identities.items()}
-        self.runs = [
-            PlannedRun(name=f"{self.name}/{instance}/{policy}/{seed}", instance=instance, policy=policy, seed=seed)
-            for instance in self.instances
-            for seed in self.seeds
-            for policy in self.policies
-        ]
+        columns = {name: name.rpartition(":")[2] for name in stated.metrics or ()}
+        functions = {"callback": stated.callbacks, "metric": [name for name in columns if ":" in name]}
+        functions["source of orders"] = [stated.orders] if stated.orders else []
+        for what, listed in functions.items():
+            for name in listed:
+                own.load(name, what)  # so that a wrong name is refused before any run
+        return Design(
+            name=stated.name or Path(self.path or "study").stem,
+            instances={label: instance.origin for label, instance in self.instances.items()},
+            policies={label: own.described(policy) for label, policy in policies.items()},
+            seeds=seeds,
+            baseline=stated.baseline or next(iter(policies), ""),
+            confidence=stated.confidence,
+            metrics=list(columns.values()),
+            own_metrics={columns[name]: own.described(name) for name in functions["metric"]},
+            constraints=stated.constraints,
+            rules=self._described_rules(stated.rules),
+            callbacks=list(map(own.described, stated.callbacks)),
+            actual_time={kind: own.described(actual[kind]) for kind in kinds} if actual else {},
+            orders=own.described(stated.orders) if stated.orders else None,
+            hide_places=stated.hide_places,
+            timeout=stated.timeout,
+            patience=stated.patience,
+        )
 
-    def _add(self, entry: str | Generated) -> None:
-        found: dict[str, Instance | Generated] = {entry.name: entry} if isinstance(entry, Generated) else {}
-        if isinstance(entry, str) and entry in self._own_instances:
-            found[entry] = self._own_instances[entry]
-            runnable(self._own_instances[entry], NoiseModel(None, 0), callbacks=False)
-        elif isinstance(entry, str):
-            for name in sorted(glob.glob(entry, root_dir=self.folder)) or [entry]:
-                instance = self._load(self.folder / name)
-                try:
-                    runnable(instance, NoiseModel(None, 0), callbacks=False)
-                except InputError as error:
-                    raise InputError(error.cause, name) from None
-                stem = Path(name).stem
-                is_taken = stem in found or stem in self.instances
-                found[name if is_taken else stem] = instance
-        if repeated := found.keys() & self.instances.keys():
-            raise InputError(f'the instance "{min(repeated)}" is listed twice', self.path)
-        self.instances |= found
-
-    def _load(self, path: Path) -> Instance:
-        """Read an instance, with those of the reading options that it has a use for."""
-        stated = self._reading.stated()
-        used = used_by_instance(path, stated)
-        self._unused -= used
-        return load_instance(path, self._reading.without(stated.keys() - used))
-
-    def _make_dynamic(self, shares: float | list[float]) -> None:
-        """Make the classic instances dynamic. With a list, each one stands once for each share."""
-        static, self.instances = self.instances, {}
-        self._unused.add("dynamism")
-        for label, instance in static.items():
-            if not (isinstance(instance, Instance) and is_classic(instance)):
-                self.instances[label] = instance
-                continue
-            self._unused.discard("dynamism")
-            named = {f"{label}@{num(s)}": s for s in shares} if isinstance(shares, list) else {label: shares}
-            self.instances |= {name: Dynamic(instance, share) for name, share in named.items()}
-
-    def _fingerprint(self, policy: str) -> str:
-        """A policy's name with the hash of its code, where it has a file of its own."""
-        if policy in self.own_policies:
-            return policy + self.own_policies[policy].fingerprint
+    def _check_policy(self, policy: str) -> None:
         if ":" not in policy and policy not in BUILT_IN:
-            raise InputError(f'there is no policy "{policy}"{nearest(policy, BUILT_IN)}', self.path)
+            raise InputError(f'there is no policy "{policy}"{nearest(policy, BUILT_IN)}')
         home = policy.rpartition(":")[0]
-        file = self.folder / (home if home.endswith(".py") else f"{home}.py")
-        if home.endswith(".py") and ":" not in home and not file.is_file():
-            raise InputError(f"the policy's file {home} is missing", self.path)
-        return policy + (hashlib.sha256(file.read_bytes()).hexdigest() if ":" not in home and file.is_file() else "")
+        if home.endswith(".py") and ":" not in home and not (self.folder / home).is_file():
+            raise InputError(f"the policy's file {home} is missing")
 
-    def source(self, run: PlannedRun) -> str:
-        """What a stored run must have been made from to count for this study."""
-        return f"{run.instance} ({digest([self._digests[run.instance], self._fingerprints[run.policy]])[:12]})"
+    def _described_rules(self, listed: list[str]) -> dict[str, OwnRule]:
+        rules = {}
+        for name in listed:
+            rule = as_rule(self.own.load(name, "rule"))
+            if rule.id in rules:
+                raise InputError(f'two rules have the id "{rule.id}"')
+            rules[rule.id] = OwnRule(name, self.own.described(name).sha256, statement=rule.statement)
+        return rules
+
+    def rules(self) -> tuple[CustomRule, ...]:
+        """The own rules, for one run."""
+        return tuple(as_rule(self.own.load(rule.name, "rule")) for rule in self.design.rules.values())
+
+    def inputs(self) -> list[object]:
+        """The files that no output may replace."""
+        code = (file for each in self.design.code() for file in fingerprints.files_of(each.name, self.folder))
+        return [self.path, *self._instance_files, *code]
 
     def instance(self, run: PlannedRun) -> Instance:
-        made = self.instances[run.instance]
-        if isinstance(made, Generated):
-            made = made.drawn(run.seed)
-        elif isinstance(made, Dynamic):
-            made = with_dynamism(made.instance, made.dynamism, run.seed)
-        return with_constraints(made, self.file.constraints)
+        return self.design.instance_of(run, self.instances[run.instance].given(run.seed))
+
+    def source(self, run: PlannedRun) -> str:
+        """What a stored run must have been made from to count for this study: all that shapes it."""
+        design = self.design
+        setting = [design.rules, design.callbacks, design.actual_time, design.orders, design.hide_places]
+        shaping = [self._instance_digest(run), design.policies[run.policy], *setting, design.timeout, design.patience]
+        return f"{run.instance} ({digest(shaping)[:12]})"
+
+    def earlier_source(self, run: PlannedRun) -> str | None:
+        """The source that earlier releases gave this run. None if they could not have made it."""
+        design = self.design
+        if design.rules or design.changes_the_world or design.hide_places:
+            return None
+        policy = design.policies[run.policy].name
+        home = policy.rpartition(":")[0]
+        file = self.folder / (home if home.endswith(".py") else f"{home}.py")
+        if policy in self.own.packed:
+            policy += self.own.packed[policy].earlier_fingerprint
+        elif ":" not in home and file.is_file():
+            policy += fingerprints.sha256(file.read_bytes())
+        return f"{run.instance} ({digest([self._instance_digest(run), policy])[:12]})"
+
+    def _instance_digest(self, run: PlannedRun) -> str:
+        instance = self.instances[run.instance]
+        key = run.instance, run.seed if instance.origin.function else None
+        if key not in self._digests:
+            self._digests[key] = digest([instance.identity(run.seed), self.design.constraints])
+        return self._digests[key]

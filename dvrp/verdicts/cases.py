@@ -20,7 +20,7 @@ from dvrp_model.values import TOLERANCE, Evidence, num
 from .calls import as_decision, judge_calls
 from .criteria import Criteria, joined
 from .opening import InMemoryRun, RunLike, open_run, store_at, stored_name
-from .stored import StoredVerdict, as_record, latest_verdict, reading_of
+from .stored import StoredVerdict, as_record, differing_metrics, latest_verdict, reading_of
 
 if TYPE_CHECKING:
     from .second_reading import SecondReading
@@ -64,6 +64,7 @@ class Case(Struct, kw_only=True):
         notes = []
         if (before := self.stored.report.verdict) != report.verdict:
             notes.append(f"The verdict differs from the stored one: it was {before}, and is now {report.verdict}.")
+        notes += _on_stored_metrics(self.stored, report)
         derived_with = self.stored.read_with_tolerance
         if self.log.format == "decisions" and self.criteria.tolerance_or_default > derived_with:
             notes.append(
@@ -80,6 +81,18 @@ class Case(Struct, kw_only=True):
         else:
             reading, tolerance = self.stored.reading, self.stored.read_with_tolerance
         return as_record(report, self.criteria, self.log.header, reading, tolerance, self.files)
+
+
+def _on_stored_metrics(stored: StoredVerdict, report: Report) -> list[str]:
+    def text(value: object) -> str:
+        return num(value) if isinstance(value, int | float) else "null" if value is None else str(value)
+
+    differing = {
+        name: f"{name} is stored as {text(kept[name])}, and is {text(report.metrics.get(name))}"
+        for kept in (stored.metric_rows, stored.report.metrics)
+        for name in differing_metrics(kept, report.metrics)
+    }
+    return [f"The stored metrics differ from the events: {'; '.join(differing.values())}."] if differing else []
 
 
 @contextmanager

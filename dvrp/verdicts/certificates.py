@@ -141,18 +141,25 @@ def issue(case: Case, report: Report) -> Certificate:
 
 def write(certificate: Certificate, out: str | os.PathLike[str], *protected: object) -> None:
     with written(out, *protected, *map(certificate.reading.get, ("instance", "network"))) as stream:
-        stream.write(json.dumps(msgspec.to_builtins(certificate), indent=2).encode() + b"\n")
+        stream.write(encode(certificate))
+
+
+def encode(certificate: Certificate) -> bytes:
+    return json.dumps(msgspec.to_builtins(certificate), indent=2).encode() + b"\n"
 
 
 def read(path: str | os.PathLike[str]) -> Certificate:
     with Source(path) as source:
         file = source.one()
-        data = file.read()
-    stated = json_text.parse(data, file.label)
+        return decode(file.read(), file.label)
+
+
+def decode(data: bytes, name: str) -> Certificate:
+    stated = json_text.parse(data, name)
     if not isinstance(stated, dict) or "format" not in stated:
-        raise InputError("not a certificate", file.label, 1)
-    json_text.check_version(stated["format"], CERTIFICATE_FORMAT, file.label, 1)
-    certificate: Certificate = json_text.decode(data, Certificate, file.label)
+        raise InputError("not a certificate", name, 1)
+    json_text.check_version(stated["format"], CERTIFICATE_FORMAT, name, 1)
+    certificate: Certificate = json_text.decode(data, Certificate, name)
     return certificate
 
 

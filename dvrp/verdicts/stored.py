@@ -1,6 +1,9 @@
 """A verdict as the store keeps it: the report, with the options that it was reached with under the key `options`."""
 
+import math
 import re
+from collections.abc import Mapping
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 import msgspec
@@ -26,6 +29,7 @@ class StoredVerdict(Struct, kw_only=True):
 
     `reading` and `read_with_tolerance` say how the log was read at its import. `reading` is None if that is not known.
     `files` has the hash of each file that was read then. Earlier releases kept none.
+    `metric_rows` are the metrics as the store's table of that name has them.
     """
 
     report: Report
@@ -34,6 +38,20 @@ class StoredVerdict(Struct, kw_only=True):
     reading: dict[str, Any] | None = None
     read_with_tolerance: float = TOLERANCE
     files: dict[str, str] = field(default_factory=dict)
+    metric_rows: dict[str, float | None] = field(default_factory=dict)
+
+
+def is_same_figure(one: object, other: object) -> bool:
+    """Equal, but for the last digits, which may depend on the machine."""
+    if isinstance(one, int | float) and isinstance(other, int | float):
+        with suppress(OverflowError):  # a whole number can be of any size
+            return math.isclose(one, other, rel_tol=1e-9, abs_tol=1e-12)
+    return one == other
+
+
+def differing_metrics(stored: Mapping[str, Any], of_events: Mapping[str, Any]) -> list[str]:
+    """The stored metrics that the events do not bear out. One that was not stored is no difference."""
+    return [name for name, value in stored.items() if not is_same_figure(value, of_events.get(name))]
 
 
 def reading_of(settings: Settings) -> dict[str, Any]:
@@ -89,9 +107,10 @@ def latest_verdict(store: "Store", log: Log) -> StoredVerdict:
     record = store.latest_report(log.source)
     try:
         report = replace(msgspec.convert(record, Report), source=log.source, rounded=log.header.rounded)
-        return _with_options(report, record["options"]) if "options" in record else _with_inferred_options(report)
+        found = _with_options(report, record["options"]) if "options" in record else _with_inferred_options(report)
     except msgspec.ValidationError as error:
         raise InputError(f'the verdict of run "{log.source}" is damaged: {error}', store.db.label) from None
+    return replace(found, metric_rows=store.latest_metrics(log.source))
 
 
 def _with_options(report: Report, stored: Any) -> StoredVerdict:

@@ -32,6 +32,10 @@ _COMPARED = (
     *("log_sha256", "instance_sha256", "log_format", "verdict", "evidence", "events"),
     *("violations", "violations_sha256", "waived"),
 )
+_OF_THE_CHECK = (
+    *("source", "files", "reading", "tolerance_option", "strict", "require", "claims"),
+    *("own_rules", "own_rules_not_run"),
+)
 
 
 class Mismatch(Struct, kw_only=True):
@@ -103,6 +107,17 @@ def verify(file: str, run: str, given: Settings, rules: Sequence[str], db: PathL
         instances = partial(_earlier_instances, run, settings, log)
         _allow_for_changes(found, instances, read_alike=read_alike)
     found.differences += _other_files(found)
+    return found
+
+
+def compare(old: Certificate, new: Certificate) -> Verification:
+    """For a trace that was judged with options of the verifier's own, which the certificate must then have too."""
+    found = Verification(old=old, new=new, differences=list(_differences(old, new)), not_confirmed=[], reading={})
+    if earlier.is_earlier(old) and not earlier.contradicts_itself(old):
+        _allow_for_changes(found, lambda: iter(()), read_alike=False)
+    for key in _OF_THE_CHECK:
+        if (was := getattr(old, key)) != (now := getattr(new, key)):
+            found.differences.append(Mismatch(what=key, certificate=was, now=now))
     return found
 
 

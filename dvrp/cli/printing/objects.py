@@ -43,6 +43,11 @@ def _show(record: Any) -> None:
 
         show_comparison(record)
         return
+    if type(record).__name__ == "BundleCheck":
+        from .bundle_text import show_bundle_check
+
+        show_bundle_check(record)
+        return
     shows: dict[type, Callable[[Any], None]] = {
         Report: show_report,
         State: show_state,

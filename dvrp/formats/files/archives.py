@@ -53,7 +53,7 @@ def members(archive: File, stack: ExitStack) -> list[tuple[str, Opener]]:
     """The name of each file in an archive, and how to open it for as long as the `stack` is open."""
     stream = stack.enter_context(archive.peek())
     found: dict[str, Opener] = {}
-    with _undamaged(archive.label):
+    with undamaged(archive.label):
         start = stream.read(512)
         stream.seek(0)
         if _is_tar(start):
@@ -107,7 +107,7 @@ def _tar_members(stream: IO[bytes], stack: ExitStack) -> Iterator[tuple[str, Mem
 
 
 @contextmanager
-def _undamaged(label: str) -> Iterator[None]:
+def undamaged(label: str) -> Iterator[None]:
     try:
         yield
     except InputError:
@@ -121,9 +121,9 @@ class _Member(io.RawIOBase):
 
     def __init__(self, label: str, open_member: MemberOpener) -> None:
         self._label = label
-        with _undamaged(label):
+        with undamaged(label):
             self._stream = open_member() or io.BytesIO()
 
     def read(self, size: int = -1) -> bytes:
-        with _undamaged(self._label):
+        with undamaged(self._label):
             return self._stream.read(size)

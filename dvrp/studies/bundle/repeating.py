@@ -1,0 +1,66 @@
+"""Simulates a run of a bundle again, with dvrp's own code only.
+
+A trace can conform and yet not be the study's run: its delays may be another seed's, or its actions another policy's.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from msgspec.structs import replace
+
+from dvrp.engine.stopping import Stop
+from dvrp.runs.replaying import diff
+from dvrp.simulation.policies import Policy, opened_policy
+from dvrp.simulation.stepping import Simulation
+from dvrp_model import DecisionEnforcement, Instance, State
+
+from ..design import Design, PlannedRun
+from ..outcomes import HeldRun
+
+#: The policies that are run again. Those of the solver would take long, and depend on its version.
+REPEATED = ("greedy", "insertion")
+
+
+def obstacle(design: Design, run: PlannedRun, instance: Instance) -> str | None:
+    """Why a run cannot be simulated again."""
+    if design.changes_the_world:
+        return "the study's own callbacks, actual times or orders had a say in them"
+    if instance.decisions is not None and instance.decisions.delay == "measured":
+        return "their decisions took the time that was measured then"
+    if design.policies[run.policy].name.startswith("icaps:"):
+        return "their protocol chooses the order of arrivals"
+    return None
+
+
+def objection(design: Design, run: PlannedRun, instance: Instance, held: HeldRun) -> str | None:
+    """In what a finished run is not the one that the simulator makes."""
+    actions = [event.action for event in held.log.events() if isinstance(event, DecisionEnforcement)]
+
+    def parts_at(policy: Policy) -> str | None:
+        simulation = Simulation(instance, seed=run.seed, patience=design.patience, hide_places=design.hide_places)
+        result = simulation.run(replace(policy, decide=_at_most(len(actions), policy.decide)))
+        if result.report.sha256 == held.log.sha256:
+            return None
+        first = diff(held, result)["first_event"]  # within the tolerance, since last digits may depend on the machine
+        return None if first is None else f"they part at line {first['a']['line']}" if first["a"] else "it ends early"
+
+    recorded = iter(actions)
+    if where := parts_at(Policy("recorded", lambda state: next(recorded))):
+        return f"its trace is not what the simulator makes of its actions with the seed {run.seed}: {where}"
+    if (name := design.policies[run.policy].name) in REPEATED:
+        with opened_policy(name, run.seed, instance=held.log.header.instance) as policy:
+            if where := parts_at(policy):
+                return f"its trace is not the run that {name} makes: {where}"
+    return None
+
+
+def _at_most(decisions: int, decide: Callable[[State], Any]) -> Callable[[State], Any]:
+    """So that no run takes much longer than its trace."""
+    left = iter(range(decisions))
+
+    def limited(state: State) -> Any:
+        if next(left, None) is None:
+            raise Stop("the trace has no more decisions")
+        return decide(state)
+
+    return limited
