@@ -6,6 +6,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -23,7 +24,9 @@ from dvrp_model.values import nearest
 if TYPE_CHECKING:
     from .built_in import Planner
 
-BUILT_IN = ("greedy", "insertion")
+PLANNERS = ("greedy", "insertion")
+ON_VROOM = ("reoptimise", "hindsight")
+BUILT_IN = (*PLANNERS, *ON_VROOM)
 PROGRAM_TIMEOUT = 600.0
 
 
@@ -50,7 +53,7 @@ class NamedPolicy:
         if not isinstance(state, State):
             raise InputError(f"a policy decides on a state, not on a {type(state).__name__}")
         try:
-            if self.name in BUILT_IN:
+            if self.name in PLANNERS:
                 return self._planner(state).decide(state)
             answer = self._opened.decide(state)
         except Stop as cause:
@@ -100,7 +103,7 @@ def opened_policy(
     *,
     seeds_shared_generators: bool = True,
 ) -> Iterator[Policy]:
-    """`instance` lets a protocol refuse what it cannot carry, before the run starts. No policy sees it."""
+    """`instance` lets a protocol refuse what it cannot carry, before the run starts. Only `hindsight` sees it."""
     if isinstance(given, NamedPolicy) and (given.name in BUILT_IN or given.name.startswith("icaps:")):
         given, exchange = given.name, exchange or given._exchange  # these make use of having one whole run
     if exchange is not None and not (isinstance(given, str) and given.startswith(("dvrpsim:", "icaps:"))):
@@ -137,12 +140,33 @@ def _built_in(name: str) -> "type[Planner]":
     return Greedy if name == "greedy" else Insertion
 
 
+def _on_vroom(name: str, instance: Instance | None) -> Any:
+    try:
+        import_module("vroom")
+    except ImportError:
+        raise InputError(f"the policy {name} needs pyvroom; install dvrp with the extra `solver`") from None
+    from .solving.hindsight import Hindsight
+    from .solving.reoptimise import Reoptimise
+    from .solving.scope import objection_to
+
+    if instance is None:
+        if name == "hindsight":
+            raise InputError("hindsight needs a run's whole instance, which no state has; give its name to `simulate`")
+        return Reoptimise()
+    made = Hindsight(instance) if name == "hindsight" else Reoptimise()
+    if cause := objection_to(instance) or (isinstance(made, Hindsight) and made.objection()):
+        raise InputError(f"the policy {name} refuses this instance: {cause}")
+    return made
+
+
 def _named(name: str, seed: int, exchange: Path | None, instance: Instance | None, seeds_shared: bool) -> Any:
     kind, colon, rest = name.partition(":")
-    if name in BUILT_IN:
+    if name in PLANNERS:
         return _built_in(name)
+    if name in ON_VROOM:
+        return _on_vroom(name, instance)
     if not colon:
-        hint = nearest(name, BUILT_IN) or "; give greedy, insertion, module:name, file.py:name or exec:COMMAND"
+        hint = nearest(name, BUILT_IN) or f"; give {', '.join(BUILT_IN)}, module:name, file.py:name or exec:COMMAND"
         raise InputError(f'there is no policy "{name}"{hint}')
     if kind == "exec":
         from dvrp.formats.native.protocol import JsonLinesProgram

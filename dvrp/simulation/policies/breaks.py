@@ -51,7 +51,7 @@ class TourWithBreaks(Tour):
     def __init__(self, state: State, vehicle: str, pace: float, without: Collection[str] = ()) -> None:
         super().__init__(state, vehicle, pace, without)
         self._slack = state.tolerance / 2  # forecasts are rounded differently from the run
-        self._to_take = self._not_taken(state)
+        self.to_take = self._not_taken(state)
 
     def _not_taken(self, state: State) -> list[RequiredBreak]:
         """By their latest starts. A rest at the origin visit is as good as taken, since no action can change it."""
@@ -80,30 +80,30 @@ class TourWithBreaks(Tour):
 
     def extra_cost(self, kept: int, rest: Sequence[Stop], limit: float) -> float:
         without_rests = super().extra_cost(kept, rest, limit)
-        if without_rests == inf or not (self._strict and self._to_take):
+        if without_rests == inf or not (self._strict and self.to_take):
             return without_rests
-        schedule = self._schedule([*self.stops[: kept + 1], *rest], self._to_take)
+        schedule = self._schedule([*self.stops[: kept + 1], *rest], self.to_take)
         if schedule is None:
             return inf
         if self._total_with_rests is None:
-            current = self._schedule(self.stops, self._to_take)
+            current = self._schedule(self.stops, self.to_take)
             self._total_with_rests = self.total if current is None else current.cost
         return schedule.cost - self._total_with_rests
 
     def route(self, now: float) -> Route:
         """A tour that cannot keep every limit still takes the breaks that it can reach."""
-        schedule = self._schedule(self.stops, self._to_take)
+        schedule = self._schedule(self.stops, self.to_take)
         if schedule is None:
             with self.regardless_of_limits():
-                schedule = self._schedule(self.stops, [each for each in self._to_take if each.latest >= self.free])
+                schedule = self._schedule(self.stops, [each for each in self.to_take if each.latest >= self.free])
         return self._route_through(self.stops if schedule is None else schedule.stops, now)
 
     def needs_new_rests(self) -> bool:
         """Whether the vehicle's plan lacks a rest that it can take, or delays may have moved one out of its window."""
         settled = sum(visit.meta == PLANNED_REST for visit in self.status.next) if self.problem.exact else 0
-        if settled >= len(self._to_take):
+        if settled >= len(self.to_take):
             return False
-        schedule = self._schedule(self.stops, self._to_take)
+        schedule = self._schedule(self.stops, self.to_take)
         return schedule is not None and sum(stop.meta == PLANNED_REST for stop in schedule.stops) > settled
 
     def _schedule(self, stops: Sequence[Stop], breaks: Sequence[RequiredBreak]) -> Schedule | None:

@@ -1,8 +1,8 @@
 """The built-in policies. They accept what they can place in a tour, and reject the rest."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
-from itertools import pairwise
+from itertools import islice, pairwise
 from math import inf
 
 from msgspec import Struct, field
@@ -17,6 +17,7 @@ from dvrp_model import (
     Event,
     Finding,
     Order,
+    Route,
     ServiceStart,
     State,
     VehicleArrival,
@@ -297,11 +298,13 @@ def _beside_its_group(state: State, shipment: Shipment, tours: Sequence[Tour]) -
 
 
 def _hard_faults(state: State, changed: dict[str, Tour]) -> int:
+    return hard_faults(state, {vehicle: tour.route(state.t) for vehicle, tour in changed.items()})
+
+
+def hard_faults(state: State, routes: dict[str, Route]) -> int:
     """Run all plans to their end, since one vehicle at a dock can make another late."""
     future, faults = replace(state.copy(), pending=None), 0
-    advance(
-        future, DecisionEnforcement(state.t, Action(routes={v: tour.route(state.t) for v, tour in changed.items()}))
-    )
+    advance(future, DecisionEnforcement(state.t, Action(routes=routes)))
     future = replace(future, cancelled=state.cancelled)
 
     def watch(event: Event) -> None:
@@ -331,11 +334,11 @@ def _past_a_limit(state: State, event: Event) -> Iterator[Finding]:
         yield from too_far_from_home(state, spec, state.vehicles[spec.id].origin.location, event.t)
 
 
-def pace_in(state: State) -> float:
+def pace_in(state: State, places: Iterable[str] | None = None) -> float:
     """Distance per unit of time, to put driving, stopping and being late on one scale."""
     distance = time = 0.0
     for vehicle in list(state.vehicles)[:1]:
-        for start, end in pairwise(list(state.problem.locations)[:200]):
+        for start, end in pairwise(islice(state.problem.locations if places is None else places, 200)):
             far, long = (
                 state.problem.distance(vehicle, start, end),
                 state.problem.travel_time(vehicle, start, end, state.t),

@@ -1,6 +1,7 @@
 """The part of a plan that a policy may no longer change."""
 
 from collections.abc import Iterable
+from math import inf
 from typing import Any
 
 from msgspec import Struct
@@ -28,11 +29,13 @@ class Commitment(Struct, frozen=True, kw_only=True):
     t: float
     _origin: Origin | None = None  # where it waits for an order that has been cancelled
     _if_empty: tuple[Visit, ...] = ()  # a moving vehicle may turn, but it must be going somewhere
+    _shift_start: float | None = None  # if it has yet to come
 
     def route(self, visits: Iterable[Visit | dict[str, Any]] = ()) -> Route:
         """The route that goes on with these visits. The first one is joined to an empty visit at its place.
 
-        Where that visit has a stay, only one with a stay of its own takes its place.
+        Where that visit has a stay, only one with a stay of its own takes its place. The vehicle does not leave
+        before its shift.
         """
         more: list[Visit] = [json_text.convert(visit, Visit) for visit in visits]
         joins = False
@@ -40,7 +43,11 @@ class Commitment(Struct, frozen=True, kw_only=True):
             last = self.visits[-1]
             is_free = bool(more[0].stay) or not last.stay
             joins = is_free and last.location == more[0].location and last == _without_work(last)
-        return Route(next=(*self.visits[: -1 if joins else None], *more) or self._if_empty, origin=self._origin)
+        whole = [*self.visits[: -1 if joins else None], *more]
+        if whole and self._shift_start is not None:
+            stated = whole[0].earliest_start
+            whole[0] = replace(whole[0], earliest_start=max(self._shift_start, -inf if stated is None else stated))
+        return Route(next=tuple(whole) or self._if_empty, origin=self._origin)
 
 
 def committed(state: State, vehicle: Any) -> Commitment:
@@ -73,7 +80,16 @@ def committed(state: State, vehicle: Any) -> Commitment:
     cleared = status.phase == WAITING and (origin.pickups, origin.deliveries) != (status.to_pick_up, status.to_deliver)
     edit = Origin(pickups=origin.pickups, deliveries=origin.deliveries) if cleared else None
     onward = () if status.destination is None else (Visit(status.destination),)
-    return Commitment(visits=tuple(visits), location=location, load=tuple(load), t=t, _origin=edit, _if_empty=onward)
+    begins = state.problem.vehicles[name].available_from
+    return Commitment(
+        visits=tuple(visits),
+        location=location,
+        load=tuple(load),
+        t=t,
+        _origin=edit,
+        _if_empty=onward,
+        _shift_start=begins if status.phase == IDLE and begins is not None and begins > state.t else None,
+    )
 
 
 def _without_work(visit: Visit) -> Visit:

@@ -70,6 +70,10 @@ class Stop(PlannedStop):
         stop = Stop(tour, self.location, pickups, deliveries, self.earliest_start)
         return stop.staying(self.stay, self.rest, self.meta)
 
+    def as_visit(self, earliest_start: float | None = None) -> Visit:
+        visit = Visit(self.location, _ids(self.pickups), _ids(self.deliveries), earliest_start=earliest_start)
+        return replace(visit, stay=self.stay, rest=self.rest, meta=self.meta) if self.stay else visit
+
     @property
     def is_empty(self) -> bool:
         return not (self.pickups or self.deliveries or self.stay)
@@ -99,6 +103,7 @@ class Tour:
         assert roads is not None
         self.time, self._has_all_ways = roads.time, roads.complete
         self.distance = roads.distance or (lambda start, end: roads.time(start, end, state.t))
+        self.priced_in_distance = roads.distance is not None
         #: The time at which its costs hold, if they change with the traffic.
         self.priced_at = state.t if roads.distance is None and roads.time_dependent else None
         self.pace, self.late_cost, self.tolerance = pace, pace * LATENESS, state.tolerance
@@ -109,9 +114,9 @@ class Tour:
         self.until = self.spec.available_until if shift and self.spec.available_until is not None else inf
         self.pickups_until = self.spec.pickups_until if shift and self.spec.pickups_until is not None else inf
 
-        self._tasks_left = inf
+        self.tasks_left = inf
         if self.spec.max_tasks is not None and "route-limit" in problem.constraints:
-            self._tasks_left = self.spec.max_tasks - state.tasks.get(vehicle, 0)
+            self.tasks_left = self.spec.max_tasks - state.tasks.get(vehicle, 0)
 
         def orders(ids: Sequence[str]) -> list[Order]:
             return [state.open[each] for each in ids if each in state.open and each not in without]
@@ -333,7 +338,7 @@ class Tour:
 
     def can_take(self, skills: Collection[str], tasks: int) -> bool:
         """Whether the vehicle has these skills, and may do so many more tasks than it has planned."""
-        if self._strict and self._tasks + tasks > self._tasks_left:
+        if self._strict and self._tasks + tasks > self.tasks_left:
             return False
         return not skills or all(skill in self.spec.skills for skill in skills)
 
@@ -381,8 +386,7 @@ class Tour:
             start = put_off.get(index, stop.earliest_start)
             if not visits and self.status.phase == IDLE and self.free > now:  # before its shift, or in a stay
                 start = self.free if start is None else max(start, self.free)
-            visit = Visit(stop.location, _ids(stop.pickups), _ids(stop.deliveries), earliest_start=start)
-            visits.append(replace(visit, stay=stop.stay, rest=stop.rest, meta=stop.meta) if stop.stay else visit)
+            visits.append(stop.as_visit(start))
         origin = Origin(_ids(self.stops[0].pickups), _ids(self.stops[0].deliveries))
         edited = (origin.pickups, origin.deliveries) != (self.status.to_pick_up, self.status.to_deliver)
         return Route(tuple(visits), origin if edited and self.status.phase == WAITING else None)
