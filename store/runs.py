@@ -142,7 +142,7 @@ class Store:
             return {row.name: row.value for row in connection.execute(query)}
 
     def computing_times(self, name: str) -> list[float]:
-        """The seconds for each decision. There are none for a run that was imported, or stored by an earlier release."""
+        """The seconds for each decision. A run that was imported, or stored by an earlier release, has none."""
         query = sa.select(computing_times.c.seconds).where(computing_times.c.run_id == self._row(name, runs.c.id).id)
         with self.db.reading() as connection:
             if not sa.inspect(connection).has_table(computing_times.name):  # a read-only store is not migrated

@@ -1,6 +1,8 @@
 """The wheel, built from the sdist as an installer does, and used away from the checkout."""
 
 import os
+import re
+import shutil
 import subprocess
 import sys
 import sysconfig
@@ -59,3 +61,14 @@ def test_workers_migrations_and_the_viewer_work_beside_a_users_modules_of_those_
     said = subprocess.check_output([sys.executable, "-S", "program.py"], env=os.environ | {"PYTHONPATH": path})
     assert said.decode().splitlines() == [str(installed / "dvrp/__init__.py"), "conforms", "user", "user", "user"]
     assert '"use strict"' in Path("run.html").read_text()
+
+
+def test_the_tutorials_bundle_verifies_from_the_wheel_in_another_folder(installed):
+    page = (ROOT / "docs/tutorials/policies.md").read_text(encoding="utf-8")
+    exec("\n".join(re.findall(r"^```python\n(.*?)^```", page, re.M | re.S)), {"__name__": "__main__"})
+    Path("reviewer").mkdir(), shutil.move("study.zip", "reviewer")
+    path = os.pathsep.join([str(installed), sysconfig.get_path("purelib"), sysconfig.get_path("platlib")])
+    command = [sys.executable, "-S", "-m", "dvrp", "verify", "study.zip"]
+    said = subprocess.check_output(command, cwd="reviewer", env=os.environ | {"PYTHONPATH": path}, text=True)
+    assert said.startswith("verified") and "gap to hindsight" in said and "metric cost: it is the author's" in said
+    assert "another release" not in said and os.listdir("reviewer") == ["study.zip"]

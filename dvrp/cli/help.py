@@ -12,7 +12,9 @@ from .printing.terminal import safe
 DECLARED = "declared by readers"
 #: Each group with its options, in the order in which they are shown. An option of no group comes first.
 GROUPS = {
-    "Output": "--json --all --junit --certificate --out --html --csv --markdown --latex --bundle --plot --write-mapping",
+    "Output": (
+        "--json --all --junit --certificate --out --html --csv --markdown --latex --bundle --plot --write-mapping"
+    ),
     "The verdict": "--strict --constraint --require --claim --ignore --rule --tolerance --allow-incomplete",
     "The store": "--db --name",
     "Workers": "--jobs --scheduler",
@@ -38,7 +40,7 @@ EXAMPLES = {
     "inspect": ["inspect examples/logs/trips.csv --write-mapping mapping.toml"],
     "simulate": ["simulate examples/town.json --policy insertion --name second"],
     "generate": ["generate --orders 30 --vehicles 4 --windows 0.3 --out town.json"],
-    "experiment": ["experiment examples/study.toml --csv study.csv"],
+    "experiment": ["experiment examples/study.toml --csv study.csv --bundle study.zip"],
     "replay": ["replay first --at 150", "replay first --html first.html"],
     "explain": [
         "explain examples/logs/trips.csv --capacity 2",

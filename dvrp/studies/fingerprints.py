@@ -1,5 +1,6 @@
 """Hashes of code, by which a stored run is known to belong to a study as it is now."""
 
+import dis
 import hashlib
 import inspect
 import json
@@ -75,11 +76,12 @@ class _Description:
         return [self.of(part) for part in _parts(value)]
 
     def _is_own(self, code: FunctionType | type) -> bool:
-        """The first code that is met says which module is the user's. A closure is its own wherever it was made."""
+        """The user's is the script, a closure, and the first module met that is no library."""
         package = (code.__module__ or "").partition(".")[0]
         if "<" in code.__qualname__ or package in ("", "__main__"):
             return True
-        if package in sys.stdlib_module_names or package in ("dvrp", "dvrp_model", "msgspec"):
+        is_installed = "site-packages" in (getattr(sys.modules.get(package), "__file__", None) or "")
+        if is_installed or package in sys.stdlib_module_names or package in ("dvrp", "dvrp_model"):
             return False
         self._home = self._home or code.__module__
         return code.__module__ == self._home
@@ -108,7 +110,8 @@ def _parts(value: Any) -> Iterator[Any]:
 
 
 def _names(code: CodeType) -> Iterator[str]:
-    yield from code.co_names
+    """The globals that code reads. `co_names` has the names of attributes too."""
+    yield from (step.argval for step in dis.get_instructions(code) if step.opname in ("LOAD_GLOBAL", "LOAD_NAME"))
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
             yield from _names(constant)

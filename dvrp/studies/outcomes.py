@@ -23,6 +23,7 @@ from dvrp_model.log.errors import InputError
 from dvrp_model.log.stream import Log
 
 from .design import PlannedRun
+from .headers import check_stored_header
 from .study import Study
 
 LOST = "is lost"
@@ -115,6 +116,8 @@ def judge_stored(study: Study, store: Store, lost: Mapping[str, str]) -> Iterato
             yield JudgedRun(RunOutcome(run, LOST, lost.get(run.name, "it is not in the store"), {}), Unseen())
             continue
         stored, held = stored_runs[run.name], HeldRun(store.open(run.name), Criteria(rules=study.rules()))
+        if stored.source == study.source(run):  # an earlier release may have read the same instance otherwise
+            check_stored_header(held.log.header, study.design, run, study.instance(run))
         with chdir(study.folder):  # as in a worker
             report = held.judge()
             unseen = Unseen(

@@ -2,10 +2,13 @@
 
 import os
 import pickle
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import chdir
+from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
+
+import cloudpickle  # type: ignore[import-untyped]
 
 from dvrp.formats.settings import load_instance
 from dvrp.host.user_code import load
@@ -20,18 +23,18 @@ from .design import Code
 
 
 class Packed(NamedTuple):
-    """Code from Python. Each run unpickles a copy of its own."""
+    """Code from Python. Only copies of it are run, so that no memory passes from one run to the next."""
 
-    pickled: bytes
+    code: Any
     fingerprint: str
     earlier_fingerprint: str
 
 
-def unpacked(code: str | bytes, what: str) -> Any:
-    """Code from its name or its pickle. `what` is its kind, for errors."""
-    found = load(code, what) if isinstance(code, str) else pickle.loads(code)
-    if what not in ("policy", "rule") and not callable(found):
-        raise InputError(f'the {what} "{code!s}" is {kind_of(found)}, and no function')
+def code_named(name: str, what: str, objects: Mapping[str, Any]) -> Any:
+    """One of the `objects` from Python, or else code in a file. `what` is its kind, for errors."""
+    found = objects[name] if name in objects else load(name, what)
+    if what != "rule" and not callable(found):  # `as_rule` has more to say
+        raise InputError(f'the {what} "{name}" is {kind_of(found)}, and no function')
     return found
 
 
@@ -44,6 +47,7 @@ class OwnObjects:
     def __init__(self, keys: dict[str, Any], folder: Path) -> None:
         self.folder = folder
         self.packed: dict[str, Packed] = {}
+        self._pickles: dict[tuple[str, ...], bytes] = {}
         self.instances: dict[str, Instance] = {}
         #: Functions of the seed. They are called in this process, and so need no pickle.
         self.instance_functions: dict[str, Any] = {}
@@ -61,13 +65,16 @@ class OwnObjects:
         elif actual is not None:
             keys["actual_time"] = self._take(actual, "actual time")
 
-    def portable(self, name: str) -> str | bytes:
-        """What a worker gives to `unpacked`."""
-        return self.packed[name].pickled if name in self.packed else name
+    def pickled(self, names: Iterable[str]) -> bytes:
+        """The objects among these names. They are in one pickle, so that their copies share what they share."""
+        wanted = tuple(name for name in names if name in self.packed)
+        if wanted not in self._pickles:
+            self._pickles[wanted] = cloudpickle.dumps({name: self.packed[name].code for name in wanted})
+        return self._pickles[wanted]
 
     def load(self, name: str, what: str) -> Any:
         with chdir(self.folder):
-            return unpacked(self.portable(name), what)
+            return code_named(name, what, pickle.loads(self.pickled([name])))
 
     def described(self, name: str) -> Code:
         if name in self.packed:
@@ -104,8 +111,6 @@ class OwnObjects:
         return entries
 
     def _take(self, given: Any, what: str, label: str | None = None) -> str:
-        import cloudpickle  # type: ignore[import-untyped]
-
         if isinstance(given, str):
             return given
         label = _label(given) if label is None else label
@@ -116,10 +121,9 @@ class OwnObjects:
             fingerprint = fingerprints.of_object(given)
         except Exception as error:
             raise InputError(f'the {what} "{label}" cannot be sent to a worker: {error}') from None
-        name = f"python:{label}"
-        if name in self.packed:  # such as two lambdas
-            name = f"python {len(self.packed) + 1}:{label}"
-        self.packed[name] = Packed(pickled, fingerprint, fingerprints.as_earlier_releases(given, pickled))
+        numbered = (f"python{number if number > 1 else ''}:{label}" for number in count(1))  # as for two lambdas
+        name = next(name for name in numbered if name not in self.packed)
+        self.packed[name] = Packed(given, fingerprint, fingerprints.as_earlier_releases(given, pickled))
         return name
 
 

@@ -19,7 +19,7 @@ from dvrp_model.log.errors import InputError
 
 from . import fingerprints
 from .design import Design, PlannedRun
-from .own_objects import unpacked
+from .own_objects import code_named
 from .study import EXCHANGING, Study
 
 #: The key under which a run's first verdict has the hash of the simulator that made the run.
@@ -27,12 +27,12 @@ SIMULATOR = "simulator_sha256"
 
 
 class Task(NamedTuple):
-    """All that a worker needs for one run. `code` has, by name, what `unpacked` takes."""
+    """All that a worker needs for one run. `objects` is the pickle of its code from Python, by name."""
 
     run: PlannedRun
     instance: Instance
     design: Design
-    code: dict[str, str | bytes]
+    objects: bytes
     source: str
     folder: str
     exchange: str | None
@@ -63,30 +63,29 @@ def simulate_task(task: Task) -> bytes | str:
     run, design = task.run, task.design
     name = design.policies[run.policy].name
     try:
-        policy = name if isinstance(task.code[name], str) else unpacked(task.code[name], "policy")
-        simulation = Simulation(task.instance, db=store, _source=task.source, **_options(task))
+        objects = pickle.loads(task.objects)
+        simulation = Simulation(task.instance, db=store, _source=task.source, **_options(run, design, objects))
         exchange = task.exchange if name.startswith(EXCHANGING) else None
-        result = simulation.run(policy, timeout=design.timeout, exchange=exchange)
+        result = simulation.run(objects.get(name, name), timeout=design.timeout, exchange=exchange)
     except InputError as error:
         return str(error)
     return "it was interrupted" if result.interrupted else bytes(store.payload)
 
 
-def _options(task: Task) -> dict[str, Any]:
+def _options(run: PlannedRun, design: Design, objects: dict[str, Any]) -> dict[str, Any]:
     """Those of the `Simulation`, with the user's code loaded."""
-    run, design, code = task.run, task.design, task.code
-    # A function that stands for several kinds is one object, since it may have a memory.
-    actual = {each.name: unpacked(code[each.name], "actual time") for each in design.actual_time.values()}
     options: dict[str, Any] = {
         "seed": run.seed,
         "name": run.name,
         "patience": design.patience,
         "hide_places": design.hide_places,
-        "rules": [unpacked(code[rule.name], "rule") for rule in design.rules.values()],
-        "callbacks": [unpacked(code[callback.name], "callback") for callback in design.callbacks],
-        "actual_time": {kind: actual[each.name] for kind, each in design.actual_time.items()},
+        "rules": [code_named(rule.name, "rule", objects) for rule in design.rules.values()],
+        "callbacks": [code_named(callback.name, "callback", objects) for callback in design.callbacks],
+        "actual_time": {
+            kind: code_named(each.name, "actual time", objects) for kind, each in design.actual_time.items()
+        },
     }
-    orders = design.orders and unpacked(code[design.orders.name], "source of orders")
+    orders = None if design.orders is None else code_named(design.orders.name, "source of orders", objects)
     seed_shared_generators(run.seed)  # after the loading, which may import NumPy
     if orders is not None:
         try:
@@ -125,7 +124,7 @@ def _task(study: Study, run: PlannedRun) -> Task:
         run=run,
         instance=study.instance(run),
         design=design,
-        code={code.name: study.own.portable(code.name) for code in design.code()},
+        objects=study.own.pickled(code.name for code in design.code()),
         source=study.source(run),
         folder=str(study.folder),
         exchange=study.exchange,

@@ -13,7 +13,8 @@ MOST = 4
 
 def show_bundle_check(found: BundleCheck) -> None:
     if found.verified:
-        say(f"verified: the tables of {found.file} follow from its runs", bold=True)
+        but = ", but not all is confirmed" if found.not_confirmed else ""
+        say(f"verified: the tables of {found.file} follow from its runs{but}", bold=True)
     else:
         say(f"differs: {found.file} has {counted(len(found.differences), 'difference')}", bold=True)
         _list(found.differences)

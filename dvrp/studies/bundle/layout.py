@@ -9,16 +9,13 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from dvrp._validator import Report
-from dvrp.engine.noise import NoiseModel
 from dvrp.formats.files.csv_cells import as_csv
 from dvrp.formats.settings import Settings
-from dvrp.simulation.starting import runnable
 from dvrp.verdicts import certificates
 from dvrp.verdicts.cases import Case
 from dvrp.verdicts.certificates import Certificate
 from dvrp.verdicts.criteria import Criteria
-from dvrp_model import Instance
-from dvrp_model.log.stream import TRACE_FORMAT, Header, Log
+from dvrp_model.log.stream import Log
 from dvrp_model.values import Amount
 
 from ..comparison import Comparison
@@ -47,7 +44,7 @@ class RunRecord(Struct, kw_only=True, forbid_unknown_fields=True):
     seed: int
     outcome: str
     cause: str
-    metrics: dict[str, float | None]
+    metrics: dict[str, int | float | None]
     unseen: Unseen
     tool_version: str | None
     simulator_sha256: str | None
@@ -85,18 +82,6 @@ def printed_tables(found: Comparison) -> dict[str, bytes]:
         "table.tex": found.to_latex().encode(),
         "runs.csv": as_csv(columns, found.rows),
     }
-
-
-def header_faults(header: Header, design: Design, run: PlannedRun, instance: Instance) -> list[str]:
-    """The fields in which a trace's header is not the one that the simulator writes for this run on this instance."""
-    stated = runnable(instance, NoiseModel(instance.noise, run.seed), callbacks=bool(design.callbacks))
-    expected = Header(TRACE_FORMAT, stated, estimates=tuple(design.actual_time), notes=header.notes)
-    of_instance = [f"instance.{name}" for name in _differing(header.instance, stated)]
-    return of_instance + _differing(replace(header, instance=stated), expected)
-
-
-def _differing(one: Struct, other: Struct) -> list[str]:
-    return [name for name in one.__struct_fields__ if getattr(one, name) != getattr(other, name)]
 
 
 def certify(log: Log, design: Design) -> tuple[Certificate, Report]:

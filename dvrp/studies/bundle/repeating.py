@@ -4,21 +4,24 @@ A trace can conform and yet not be the study's run: its delays may be another se
 """
 
 from collections.abc import Callable
+from itertools import zip_longest
 from typing import Any
 
+from msgspec import to_builtins
 from msgspec.structs import replace
 
 from dvrp.engine.stopping import Stop
-from dvrp.runs.replaying import diff
-from dvrp.simulation.policies import Policy, opened_policy
+from dvrp.runs.replaying import replay
+from dvrp.simulation.policies import PLANNERS, Policy, opened_policy
 from dvrp.simulation.stepping import Simulation
+from dvrp.verdicts.stored import is_same_figure
 from dvrp_model import DecisionEnforcement, Instance, State
 
 from ..design import Design, PlannedRun
 from ..outcomes import HeldRun
 
 #: The policies that are run again. Those of the solver would take long, and depend on its version.
-REPEATED = ("greedy", "insertion")
+REPEATED = PLANNERS
 
 
 def obstacle(design: Design, run: PlannedRun, instance: Instance) -> str | None:
@@ -41,8 +44,8 @@ def objection(design: Design, run: PlannedRun, instance: Instance, held: HeldRun
         result = simulation.run(replace(policy, decide=_at_most(len(actions), policy.decide)))
         if result.report.sha256 == held.log.sha256:
             return None
-        first = diff(held, result)["first_event"]  # within the tolerance, since last digits may depend on the machine
-        return None if first is None else f"they part at line {first['a']['line']}" if first["a"] else "it ends early"
+        pairs = enumerate(zip_longest(held.log.events(), replay(result).events()), 1)
+        return next((f"they part at event {n}" for n, pair in pairs if not _alike(*map(to_builtins, pair))), None)
 
     recorded = iter(actions)
     if where := parts_at(Policy("recorded", lambda state: next(recorded))):
@@ -64,3 +67,12 @@ def _at_most(decisions: int, decide: Callable[[State], Any]) -> Callable[[State]
         return decide(state)
 
     return limited
+
+
+def _alike(one: Any, other: Any) -> bool:
+    """Whether two values of JSON are equal, but for the last digits of their numbers."""
+    if isinstance(one, dict) and isinstance(other, dict):
+        return one.keys() == other.keys() and all(_alike(one[key], other[key]) for key in one)
+    if isinstance(one, list | tuple) and isinstance(other, list | tuple):
+        return len(one) == len(other) and all(map(_alike, one, other))
+    return is_same_figure(one, other)

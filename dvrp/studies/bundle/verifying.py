@@ -24,6 +24,7 @@ from .. import fingerprints
 from ..comparison import compare
 from ..design import Design, Generated, PlannedRun
 from ..fingerprints import sha256
+from ..headers import header_faults
 from ..outcomes import LARGEST, LOST, HeldRun, RunOutcome, Unseen, outcome_of
 from ..statistics import USUAL
 from . import archive, figures, layout, reading, repeating
@@ -146,7 +147,7 @@ class _Checker:
         instance = self._instance_of(run)
         if held is None:
             return RunOutcome(run, LOST, "its trace is missing or unreadable", {})
-        faults = [] if instance is None else layout.header_faults(held.log.header, self._design, run, instance)
+        faults = [] if instance is None else header_faults(held.log.header, self._design, run, instance)
         if faults:
             self._differs(
                 run.name, [f"its trace is not of the study's instance and seed: it differs in {names(faults)}"]

@@ -12,14 +12,13 @@ from msgspec.structs import replace
 from dvrp._version import __version__
 from dvrp.formats.native.trace import trace_lines
 from dvrp.verdicts import certificates
-from dvrp_model.log.errors import InputError
 from dvrp_model.log.stream import Log
 from dvrp_model.rules import RULES_VERSION
-from dvrp_model.values import names
 
 from ..comparison import Comparison
 from ..design import PlannedRun
 from ..fingerprints import sha256
+from ..headers import check_stored_header
 from ..outcomes import JudgedRun
 from ..study import Study
 from . import layout
@@ -54,9 +53,7 @@ class BundleWriter:
 
     def _add_trace(self, run: PlannedRun, log: Log) -> None:
         design = self._study.design
-        if faults := layout.header_faults(log.header, design, run, self._study.instance(run)):
-            cause = f'the stored run "{run.name}" is not of the study\'s instance: it differs in {names(faults)}'
-            raise InputError(f"{cause}. `dvrp delete` it to have it done again")
+        check_stored_header(log.header, design, run, self._study.instance(run))  # also of an earlier release
         trace = b"".join(trace_lines(log))
         certificate, _ = layout.certify(replace(log, sha256=sha256(trace)), design)
         self._add(self._layout.of_run(run, layout.TRACE), trace)
