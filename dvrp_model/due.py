@@ -107,7 +107,7 @@ def step_due(state: State, vehicle: str, status: VehicleStatus) -> Due:
 def is_diverted(state: State, status: VehicleStatus) -> bool:
     """Whether an action has changed a moving vehicle's destination, and the vehicle has yet to turn."""
     turning = status.phase == EN_ROUTE and bool(status.next) and status.next[0].location != status.destination
-    return turning and state.problem.instance.diversion
+    return turning and state.problem.diversion
 
 
 def turn_ahead(

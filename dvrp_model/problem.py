@@ -25,7 +25,8 @@ class Problem:
     def __init__(self, instance: Instance) -> None:
         places, orders = Places(instance), {each.id: each for each in instance.orders}
         check_indexed(instance, places, orders)
-        self.instance = instance
+        self.instance = self._stated = instance  # where places are hidden, only `_stated` is ready at hand
+        self.start_time, self.diversion = instance.start_time, instance.diversion
         self.locations = MappingProxyType(places)
         self.no_such_place = places.objection
         self.vehicles = MappingProxyType({each.id: each for each in instance.vehicles})
@@ -49,7 +50,8 @@ class Problem:
         travels = (instance.travel, *(vehicle.travel for vehicle in instance.vehicles))
         self.time_dependent = any(travel is not None and travel.factors for travel in travels)
 
-        self._shared = shared = None if instance.travel is None else Roads(instance.travel, instance.locations, places)
+        shared = None if instance.travel is None else Roads(instance.travel, instance.locations, places)
+        self.shared_roads = shared
         self.roads = MappingProxyType(
             {
                 v.id: shared if v.travel is None else Roads(v.travel, instance.locations, places)
@@ -93,7 +95,7 @@ class Problem:
         """The same problem with one more vehicle. Its `instance` stays the one of the start."""
         joined = object.__new__(Problem)
         vars(joined).update(vars(self))
-        roads = self._shared if vehicle.travel is None else Roads(vehicle.travel, self.instance.locations)
+        roads = self.shared_roads if vehicle.travel is None else Roads(vehicle.travel, self.instance.locations)
         joined.vehicles = MappingProxyType(self.vehicles | {vehicle.id: vehicle})
         joined.roads = MappingProxyType(self.roads | {vehicle.id: roads})
         joined.dimensions |= capacity_dimensions([vehicle])
@@ -115,22 +117,22 @@ class Problem:
         return grown
 
     def parking_time(self, vehicle: str, place: str) -> float:
-        return self._stop_time("parking_time", vehicle, place) if self._own_stop_times else self.instance.parking_time
+        return self._stop_time("parking_time", vehicle, place) if self._own_stop_times else self._stated.parking_time
 
     def docking_time(self, vehicle: str, place: str) -> float:
-        return self._stop_time("docking_time", vehicle, place) if self._own_stop_times else self.instance.docking_time
+        return self._stop_time("docking_time", vehicle, place) if self._own_stop_times else self._stated.docking_time
 
     def _stop_time(self, key: str, vehicle: str, place: str) -> float:
         """The vehicle's goes before the location's, and that before the instance's."""
-        holders = self.vehicles.get(vehicle), self.locations.get(place), self.instance
+        holders = self.vehicles.get(vehicle), self.locations.get(place), self._stated
         return next(float(time) for each in holders if (time := getattr(each, key, None)) is not None)
 
     def moment(self, t: float) -> str:
         """A time as a message gives it."""
-        return moment_text(t, self.instance.calendar)
+        return moment_text(t, self._stated.calendar)
 
     def duration(self, amount: float) -> str:
-        return duration_text(amount, self.instance.calendar, self.instance.time_unit)
+        return duration_text(amount, self._stated.calendar, self._stated.time_unit)
 
     def same_place(self, first: str | None, second: str | None) -> bool:
         """A point that was computed in two ways may differ in its last digits. Two listed locations are never one."""
@@ -156,14 +158,12 @@ class Problem:
 
     def has_whole_trips(self, vehicle: str, start: str, end: str) -> bool:
         """Whether a way goes from stop to stop, so that each part has its own factor and rounding."""
-        return not (
-            self.instance.diversion or self.is_along_an_edge(vehicle, start) or self.is_along_an_edge(vehicle, end)
-        )
+        return not (self.diversion or self.is_along_an_edge(vehicle, start) or self.is_along_an_edge(vehicle, end))
 
     def listed_name(self, place: str) -> str:
         """A point at a listed location is that location."""
         point = as_point(place)
-        return place if point is None else self._by_position.get(point, place)
+        return place if point is None else self.by_position.get(point, place)
 
     @cached_property
     def slow_places(self) -> Mapping[str, Location]:
@@ -173,7 +173,7 @@ class Problem:
         )
 
     @cached_property
-    def _by_position(self) -> dict[Point, str]:
+    def by_position(self) -> Mapping[Point, str]:
         return by_position(self.instance.locations)
 
     def is_depot(self, location: str, vehicle: str) -> bool:

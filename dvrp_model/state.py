@@ -128,7 +128,7 @@ def passing_visit(location: str, t: float) -> OriginVisit:
 def initial_state(instance: Instance | Problem, *, evidence: Evidence = "full", tolerance: float = TOLERANCE) -> State:
     """s_0: every vehicle is idle at its initial location, and no order is open but those of a starting load."""
     problem = instance if isinstance(instance, Problem) else Problem(instance)
-    t, fleet = problem.instance.start_time, problem.vehicles.values()
+    t, fleet = problem.start_time, problem.vehicles.values()
     state = State(
         t=t,
         vehicles={v.id: VehicleStatus(load=v.load, origin=passing_visit(v.location, t)) for v in fleet},

@@ -39,6 +39,9 @@ Timeout = Annotated[
 Exchange = Annotated[
     str | None, Option(metavar="DIR", help="Where a dvrpsim or ICAPS algorithm reads and writes its files.")
 ]
+HidePlaces = Annotated[
+    bool, Option("--hide-places", help="Show the policy a place only once a requested order or a vehicle names it.")
+]
 Patience = Annotated[
     int, Option(min=1, help="Stop after this many decisions at one instant or with nothing under way.")
 ]
@@ -91,6 +94,7 @@ def simulate(
     patience: Patience = PATIENCE,
     db: Db = None,
     json: Json = False,
+    hide_places: HidePlaces = False,
 ) -> None:
     """Run a policy, check each of its actions, store the run, and judge it.
 
@@ -107,6 +111,7 @@ def simulate(
             name=name,
             rules=rule or (),
             patience=patience,
+            hide_places=hide_places,
             _source=path,
             _loaded=instance,
         )
@@ -129,12 +134,15 @@ def what_if(
     patience: Patience = PATIENCE,
     db: Db = None,
     json: Json = False,
+    hide_places: HidePlaces = False,
 ) -> None:
     """Go on from a decision of a past run with another policy, and store the result as its child."""
     from dvrp.runs.replaying import Replay
 
     parent = Replay(run, settings, db)
-    branch = parent._branch(decision, seed=seed, out=out, db=db_name(db), name=name, patience=patience)
+    branch = parent._branch(
+        decision, seed=seed, out=out, db=db_name(db), name=name, patience=patience, hide_places=hide_places
+    )
     run_and_show(branch, policy, json=json, quiet=out == "-", timeout=timeout, exchange=exchange)
 
 

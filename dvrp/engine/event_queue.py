@@ -30,6 +30,7 @@ from dvrp_model.due import (
     NEVER,
     departure_is_interrupted,
     departure_postponed_until,
+    is_diverted,
     step_due,
     turn_ahead,
 )
@@ -37,6 +38,7 @@ from dvrp_model.log.errors import InputError
 from dvrp_model.log.lenient import apply_leniently
 from dvrp_model.log.records import Event
 from dvrp_model.long_lists import LONG
+from dvrp_model.problem import Problem
 from dvrp_model.soundness import order_fault
 from dvrp_model.state import EN_ROUTE, IDLE, SERVING, WAITING, VehicleStatus
 from dvrp_model.timing import service_ready, stays_until
@@ -91,6 +93,8 @@ class Engine:
         self.arrival_order: dict[tuple[str, float], int] = {}
         #: For a caller that looks at the state only between calls of `run`.
         self.shares_long_lists = False
+        #: Gives the problem without its hidden places, if any are. A turn must not be named after one.
+        self.as_seen: Callable[[Problem], Problem] | None = None
         self._shared: set[str] = set()
         self._updates = 0  # still to come
         self._apply: Callable[[State, Any], None] = advance
@@ -124,6 +128,7 @@ class Engine:
             if isinstance(value, dict | list | set):
                 setattr(other, name, value.copy())
         other.state, other.noise, other.emit = deepcopy((self.state, self.noise, self.emit), memo)
+        other.as_seen = deepcopy(self.as_seen, memo)
         return other
 
     def expect(self, listed: Iterable[Order]) -> None:
@@ -265,7 +270,7 @@ class Engine:
         restarted, self._held = self._held.union(self._rank.keys() & event.action.routes.keys()), set()
         for vehicle in sorted(restarted, key=self._rank.__getitem__):
             phase = state.vehicles[vehicle].phase
-            if phase in (IDLE, WAITING) or (phase == EN_ROUTE and state.problem.instance.diversion):
+            if phase in (IDLE, WAITING) or (phase == EN_ROUTE and state.problem.diversion):
                 self._schedule(vehicle)
         self.emit(event)
 
@@ -437,7 +442,7 @@ class Engine:
                 return None
             arrival = status.eta + self.noise.travel_delay(vehicle, status)
             arrival = arrival if arrival >= now else now
-            if state.problem.instance.diversion and (turn := turn_ahead(state, vehicle, status, arrival)):
+            if state.problem.diversion and (turn := self._turn_ahead(vehicle, status, arrival)):
                 return VehicleDiversion(t=turn[0], vehicle=vehicle, location=turn[1], to=status.next[0].location)
             return ev.VehicleArrival(arrival, vehicle, status.destination)
         if status.phase == SERVING:
@@ -452,6 +457,12 @@ class Engine:
         if (until := departure_postponed_until(state, status)) is not None:
             return ev.DeparturePostponementExpiration(max(until, now), vehicle)
         return ev.VehicleDeparture(free, vehicle, status.next[0].location)
+
+    def _turn_ahead(self, vehicle: str, status: VehicleStatus, arrival: float) -> tuple[float, str] | None:
+        state = self.state
+        if self.as_seen is not None and is_diverted(state, status):
+            state = replace(state, problem=self.as_seen(state.problem))
+        return turn_ahead(state, vehicle, status, arrival)
 
     def _service_step(self, vehicle: str, status: VehicleStatus) -> Event:
         state, place = self.state, status.origin.location

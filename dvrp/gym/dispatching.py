@@ -3,104 +3,138 @@
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from dvrp.engine.stopping import Stop
-from dvrp.simulation.policies.built_in import Draft, Insertion, pace_in, put
+from dvrp.simulation.policies.built_in import Insertion, pace_in, put
 from dvrp.simulation.policies.placing import Placement, Shipment
 from dvrp.simulation.policies.tour import Tour
 from dvrp.simulation.stepping import Simulation
 from dvrp_model import Action, State
+from dvrp_model.log.errors import InputError
 from dvrp_model.values import names
 
 
-class Dispatcher:
-    """Drives a simulation by asking, for each new order, which vehicle is to get it.
+class Questions:
+    """Those of one decision. Raises Stop where the run cannot go on.
 
-    The policy `insertion` finds the place in that vehicle's tour, and makes each decision that leaves no choice.
+    The policy `insertion` finds the place in a vehicle's tour, and does all that leaves no choice.
+    """
+
+    def __init__(self, state: State, pace: float | None) -> None:
+        self.state, self.answered = state, 0
+        self._planner = Insertion(pace)  # a tour that is kept has the costs of the time when it was made
+        self._draft = self._planner.begin(state)
+
+    @property
+    def left(self) -> int:
+        return len(self._draft.shipments) - self.answered
+
+    @property
+    def shipment(self) -> Shipment:
+        """The orders that the question is about: one, or the items of a group."""
+        return self._draft.shipments[self.answered]
+
+    @cached_property
+    def placements(self) -> dict[str, Placement]:
+        return self._planner.placements(self.state, self.shipment, self._draft.changed)
+
+    @property
+    def may_reject(self) -> bool:
+        return self._draft.may_reject(self.state, self.shipment)
+
+    def tour(self, vehicle: str) -> Tour:
+        return self._planner.tour(vehicle)
+
+    def mask(self, slots: int) -> NDArray[np.bool_]:
+        check_fleet(len(self.state.vehicles), slots)
+        mask = np.zeros(slots + 1, dtype=np.bool_)
+        mask[: len(self.state.vehicles)] = [vehicle in self.placements for vehicle in self.state.vehicles]
+        mask[-1] = self.may_reject or not mask.any()
+        return mask
+
+    def meant_by(self, action: int) -> str | None:
+        """The vehicle. A masked action rejects the order or, where that is not allowed, takes the cheapest vehicle."""
+        fleet, placements = list(self.state.vehicles), self.placements
+        if action < len(fleet) and fleet[action] in placements:
+            return fleet[action]
+        return None if self.may_reject else min(placements, key=lambda each: placements[each].cost, default=None)
+
+    def answer(self, vehicle: str | None) -> None:
+        if vehicle is not None:
+            put(self.placements[vehicle], self._draft.changed)
+        elif self.may_reject:
+            self._draft.rejected += (order.id for order in self.shipment.orders)
+        else:
+            ids = names(order.id for order in self.shipment.orders)
+            raise Stop(f"no vehicle can serve order {ids}, and it may not be rejected")
+        self.answered += 1
+        vars(self).pop("placements", None)
+
+    def action(self) -> Action:
+        return self._planner.finish(self.state, self._draft)
+
+
+def check_fleet(count: int, slots: int) -> None:
+    if count > slots:
+        raise InputError(f"this instance has {count} vehicles; give max_vehicles={count} or more")
+
+
+class Dispatcher:
+    """Drives a simulation from one question to the next. `questions` is None once the run has ended.
+
     `answers` has a vehicle for each question so far, or None for a rejection.
     """
 
     def __init__(self, simulation: Simulation) -> None:
         self.simulation = simulation
         self.answers: list[str | None] = []
-        self._before = 0  # answers that belong to earlier decisions
-        self.state: State | None = simulation.start()
-        self._pace = pace_in(self.state) if self.state else None
-        self._planner, self._draft = Insertion(self._pace), Draft(decided=(), shipments=[], changed={})
-        self._next_question()
-
-    @property
-    def shipment(self) -> Shipment:
-        """The orders that the question is about: one, or the items of a group."""
-        return self._draft.shipments[len(self.answers) - self._before]
-
-    @property
-    def waiting(self) -> int:
-        """How many questions of this decision follow."""
-        return len(self._draft.shipments) - (len(self.answers) - self._before) - 1
-
-    @cached_property
-    def placements(self) -> dict[str, Placement]:
-        return self._planner.placements(self.state, self.shipment, self._draft.changed) if self.state else {}
-
-    @property
-    def may_reject(self) -> bool:
-        return self.state is not None and self._draft.may_reject(self.state, self.shipment)
-
-    def tour(self, vehicle: str) -> Tour:
-        return self._planner.tour(vehicle)
+        self.questions: Questions | None = None
+        state = simulation.start()
+        self._pace = pace_in(state) if state else None
+        self._go_on_from(state)
 
     def answer(self, vehicle: str | None) -> None:
-        assert self.state is not None
-        if vehicle is None and not self.may_reject:
-            ids = names(order.id for order in self.shipment.orders)
-            self.state = self._stop(Stop(f"no vehicle can serve order {ids}, and it may not be rejected"))
-            self.answers.append(None)
-            return
-        self._draw_up(vehicle)
-        if len(self.answers) - self._before == len(self._draft.shipments):
-            self.state = self.simulation.step(self._planner.finish(self.state, self._draft))
-            self._next_question()
-
-    def _draw_up(self, vehicle: str | None) -> None:
-        assert self.state is not None
-        if vehicle is None:
-            self._draft.rejected += (order.id for order in self.shipment.orders)
-        else:
-            put(self.placements[vehicle], self._draft.changed)
+        assert self.questions is not None
         self.answers.append(vehicle)
-        vars(self).pop("placements", None)
+        try:
+            self.questions.answer(vehicle)
+        except Stop as cause:
+            self._stop(cause)
+            return
+        if not self.questions.left:
+            self._go_on_from(self.simulation.step(self.questions.action()))
 
-    def _next_question(self) -> None:
-        self._before = len(self.answers)
-        while self.state is not None:
-            self._planner = Insertion(self._pace)  # a tour that is kept has the costs of the time when it was made
+    def _go_on_from(self, state: State | None) -> None:
+        self.questions = None
+        while state is not None:
             try:
-                self._draft = self._planner.begin(self.state)
+                questions = Questions(state, self._pace)
             except Stop as cause:
-                self.state = self._stop(cause)
+                self._stop(cause)
                 return
-            if self._draft.shipments:
+            if questions.left:
+                self.questions = questions
                 return
-            self.state = self.simulation.step(self._planner.finish(self.state, self._draft))
+            state = self.simulation.step(questions.action())
         if self.simulation.result is not None and self.simulation.result.interrupted:
             raise KeyboardInterrupt  # or training would go on with the next episode
 
-    def _stop(self, cause: Stop) -> State | None:
+    def _stop(self, cause: Stop) -> None:
         def give_up(state: State) -> Action:
             raise cause
 
+        self.questions = None
         self.simulation.run(give_up)
-        return None
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy draws the decision up again."""
-        return {name: vars(self)[name] for name in ("simulation", "answers", "_before", "_pace")}
+        return vars(self) | {"questions": self.questions and self.questions.answered}
 
     def __setstate__(self, values: dict[str, Any]) -> None:
-        vars(self).update(values, _planner=Insertion(values["_pace"]))
-        self.state = self.simulation.state if self.simulation.result is None else None
-        if self.state is not None:
-            self.answers, given = self.answers[: self._before], self.answers[self._before :]
-            self._draft = self._planner.begin(self.state)
-            for vehicle in given:
-                self._draw_up(vehicle)
+        vars(self).update(values)
+        if (answered := values["questions"]) is not None:
+            self.questions = Questions(self.simulation.state, self._pace)
+            for vehicle in self.answers[len(self.answers) - answered :]:
+                self.questions.answer(vehicle)

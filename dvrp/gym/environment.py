@@ -1,6 +1,6 @@
 """One step gives the next new order to a vehicle, or rejects it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from copy import deepcopy
 from numbers import Real
 from typing import Any, ClassVar
@@ -14,19 +14,25 @@ from dvrp._validator import Report, known_part, weights_of
 from dvrp.engine.actual_times import ActualTime
 from dvrp.engine.updates import whole_fleet
 from dvrp.formats.files.source import PathLike
-from dvrp.formats.settings import load_instance
+from dvrp.formats.settings import Settings, load_instance
 from dvrp.simulation.result import Result
-from dvrp.simulation.stepping import Simulation
+from dvrp.simulation.stepping import OPTIONS, Simulation, check_options
 from dvrp_model import Instance, Order, State
 from dvrp_model.log.errors import InputError
 from dvrp_model.values import FOREVER
 
-from .dispatching import Dispatcher
+from .agents import Agent, AgentPolicy, as_number, check_delay
+from .dispatching import Dispatcher, check_fleet
 from .observations import LIMIT, ORDER_FEATURES, VEHICLE_FEATURES, Observation, Scales, observe
+from .picture import picture
 
 Metrics = Mapping[str, Any]
 #: In the default reward, an order that is not served costs as much as this many trips.
 UNSERVED = 10.0
+#: The options of a simulation that say how its instance is read.
+_READING = ("rounding", "vehicles", "realisation")
+#: Those that are for one run, and what stands for each here.
+_OF_ONE_RUN = {"seed": "give it to `reset`"} | dict.fromkeys(("out", "db", "name"), "`write_trace` keeps an episode")
 
 
 class RoutingEnv(gymnasium.Env[Observation, np.int64]):
@@ -34,9 +40,10 @@ class RoutingEnv(gymnasium.Env[Observation, np.int64]):
 
     Action i gives the order to the i-th vehicle, and the last action rejects it. `instance` may be a function from a
     seed to an instance. `reward` takes the metrics before and after a step. Without it, an instance whose objective has
-    `weights` gives rewards that add up to minus its score.
+    `weights` gives rewards that add up to minus its score. `options` are those of `Simulation`.
     """
 
+    metadata = {"render_modes": ["rgb_array"], "render_fps": 4}  # noqa: RUF012
     order_features: ClassVar = ORDER_FEATURES
     vehicle_features: ClassVar = VEHICLE_FEATURES
 
@@ -48,16 +55,25 @@ class RoutingEnv(gymnasium.Env[Observation, np.int64]):
         max_vehicles: int | None = None,
         mean_trip: float | None = None,
         actual_time: ActualTime | Mapping[str, ActualTime] | None = None,
-        render_mode: None = None,
+        render_mode: str | None = None,
+        **options: Any,
     ) -> None:
-        if render_mode is not None:
-            raise InputError("the environment does not render: `write_trace` gives a run that `dvrp replay` shows")
+        check_options(options, [*OPTIONS, "reward", "max_vehicles", "mean_trip", "render_mode"])
+        for name in sorted(options.keys() & _OF_ONE_RUN.keys()):
+            raise InputError(f'the environment has many runs, and so no option "{name}"; {_OF_ONE_RUN[name]}')
+        for name in (name for name, value in options.items() if isinstance(value, Iterator)):
+            raise InputError(f"the first episode would use up these {name}; give them as a list")
+        if render_mode not in (None, *self.metadata["render_modes"]):
+            raise InputError(f'render_mode takes "rgb_array" or None, not {render_mode!r}')
+        self.render_mode = render_mode
+        self._reading = Settings.of({name: options.pop(name, None) for name in _READING})
+        self._options = options
         if reward is not None and not callable(reward):
             raise InputError("reward takes a function of the metrics before a step and after it")
         if mean_trip is not None and not (isinstance(mean_trip, Real) and 0 < mean_trip <= FOREVER):
             raise InputError(f"mean_trip takes a time above 0, not {mean_trip!r}")
         self._make, self._reward, self._actual_time = instance if callable(instance) else None, reward, actual_time
-        self._instance = _loaded(instance(0) if callable(instance) else instance)
+        self._instance = self._loaded(instance(0) if callable(instance) else instance)
         self._mean_trip = mean_trip
         self._slots = len(whole_fleet(self._instance)) if max_vehicles is None else max_vehicles
         self._seed, self._metrics = 0, dict[str, Any]()
@@ -72,12 +88,14 @@ class RoutingEnv(gymnasium.Env[Observation, np.int64]):
     @property
     def state(self) -> State | None:
         """The state as a policy would get it: without the answers of this decision. None once the run has ended."""
-        return self._dispatcher.state
+        questions = self._dispatcher.questions
+        return questions.state if questions else None
 
     @property
     def orders(self) -> tuple[Order, ...]:
         """What the next step decides on: one order, or the items of a group."""
-        return tuple(self._dispatcher.shipment.orders) if self.state else ()
+        questions = self._dispatcher.questions
+        return tuple(questions.shipment.orders) if questions else ()
 
     @property
     def result(self) -> Result | None:
@@ -89,10 +107,6 @@ class RoutingEnv(gymnasium.Env[Observation, np.int64]):
             raise gymnasium.error.ResetNeeded("call reset() first")
         return self._episode
 
-    @property
-    def _fleet(self) -> list[str]:
-        return list(self.state.vehicles) if self.state else []
-
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Observation, dict[str, Any]]:
@@ -100,9 +114,8 @@ class RoutingEnv(gymnasium.Env[Observation, np.int64]):
         super().reset(seed=seed)
         self._seed = int(self.np_random.integers(2**31)) if seed is None else seed
         if self._make is not None:
-            self._instance = _loaded(self._make(self._seed))
-        if (count := len(whole_fleet(self._instance))) > self._slots:
-            raise InputError(f"this instance has {count} vehicles; give max_vehicles={count} or more")
+            self._instance = self._loaded(self._make(self._seed))
+        check_fleet(len(whole_fleet(self._instance)), self._slots)
         self._episode, self._has_ended = Dispatcher(self._simulation()), False
         self._scales = Scales(self._episode.simulation.state, self._mean_trip)
         metrics, weights = self._episode.simulation.metrics, weights_of(self._instance) or {}
@@ -113,25 +126,29 @@ class RoutingEnv(gymnasium.Env[Observation, np.int64]):
 
     def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
         """Decide on the order. A masked action rejects it or, where that is not allowed, takes the cheapest vehicle."""
-        dispatcher = self._dispatcher
-        if not self.action_space.contains(action):
-            raise InputError(f"an action is a whole number from 0 to {self._slots}, not {action!r}")
+        dispatcher, number = self._dispatcher, as_number(action, self.action_space)
         if self._has_ended:
             raise gymnasium.error.ResetNeeded("the episode has ended; call reset()")
-        masked = not self.action_masks()[action]
-        if dispatcher.state is not None:  # a run may have no order to decide on
-            dispatcher.answer(self._fallback() if masked or action == self._slots else self._fleet[int(action)])
+        masked = not self.action_masks()[number]
+        if dispatcher.questions is not None:  # a run may have no order to decide on
+            dispatcher.answer(dispatcher.questions.meant_by(number))
         before, self._metrics = self._metrics, dispatcher.simulation.metrics
-        self._has_ended = dispatcher.state is None
+        self._has_ended = dispatcher.questions is None
         reward = float((self._reward or self._default_reward)(before, self._metrics))
         return self._observation(), reward, self._has_ended, False, self._info() | {"masked": masked}
 
     def action_masks(self) -> NDArray[np.bool_]:
         """Which actions are allowed. If no vehicle can take the order, the last one is, though it may stop the run."""
-        dispatcher, mask = self._dispatcher, np.zeros(self._slots + 1, dtype=np.bool_)
-        mask[: len(self._fleet)] = [vehicle in dispatcher.placements for vehicle in self._fleet]
-        mask[-1] = dispatcher.may_reject or not mask.any()
-        return mask
+        questions = self._dispatcher.questions
+        return questions.mask(self._slots) if questions else np.arange(self._slots + 1) == self._slots
+
+    def render(self) -> Any:
+        """A picture of the observation, if `render_mode` is "rgb_array"."""
+        return None if self.render_mode is None else picture(self._observation())
+
+    def as_policy(self, agent: Agent) -> AgentPolicy:
+        """A policy for `simulate` or a study. `agent(observation, mask)` gives an action, as for `step`."""
+        return AgentPolicy(agent, self._slots, self._mean_trip)
 
     def write_trace(self, out: PathLike) -> Report:
         """Write the episode so far as a trace, and give its verdict. It is run again from its seed and its actions."""
@@ -153,18 +170,26 @@ class RoutingEnv(gymnasium.Env[Observation, np.int64]):
         return deepcopy(self)
 
     def _simulation(self, out: PathLike | None = None) -> Simulation:
-        return Simulation(self._instance, seed=self._seed, actual_time=self._actual_time, out=out)
+        options = self._options.copy()
+        for name in options.keys() & {"callbacks", "rules"}:  # no episode starts with the memory of another
+            try:
+                options[name] = deepcopy(options[name])
+            except TypeError as error:
+                raise InputError(f"each episode needs its own {name}, which cannot be copied: {error}") from None
+        return Simulation(self._instance, seed=self._seed, actual_time=self._actual_time, out=out, **options)
 
-    def _fallback(self) -> str | None:
-        placements = self._dispatcher.placements
-        cheapest = min(placements, key=lambda vehicle: placements[vehicle].cost, default=None)
-        return None if self._dispatcher.may_reject else cheapest
+    def _loaded(self, given: Any) -> Instance:
+        instance = load_instance(given, self._reading)
+        if instance.decisions is not None:
+            check_delay(instance.decisions.delay)
+        return instance
 
     def _observation(self) -> Observation:
-        return observe(self._dispatcher, self._fleet, self._slots, self._scales)
+        return observe(self._dispatcher.questions, self._slots, self._scales)
 
     def _info(self) -> dict[str, Any]:
-        info: dict[str, Any] = {"action_mask": self.action_masks()}
+        mask = self.action_masks()
+        info: dict[str, Any] = {"action_mask": mask, "sample_mask": mask.astype(np.int8)}
         if (result := self.result) is not None:
             known = {name: float(value) for name, value in result.report.metrics.items() if value is not None}
             info |= {"verdict": result.report.verdict, "metrics": known}
@@ -180,10 +205,3 @@ class RoutingEnv(gymnasium.Env[Observation, np.int64]):
         # A run that is stopped must not be cheap.
         left = after["orders"] - after["delivered"] - after["rejected"] - after["cancelled"] if self._has_ended else 0
         return -more("moving", "tardiness", "lateness") / self._scales.trip - UNSERVED * (more("rejected") + left)
-
-
-def _loaded(given: Any) -> Instance:
-    instance = load_instance(given)
-    if instance.decisions is not None and instance.decisions.delay != 0:
-        raise InputError("the environment needs decisions that take no time: leave `delay` out of `decisions`")
-    return instance

@@ -14,7 +14,7 @@ from dvrp_model.state import IDLE
 from dvrp_model.timing import closes, opens_from, place_of
 from dvrp_model.values import dimensions, total
 
-from .dispatching import Dispatcher
+from .dispatching import Questions, check_fleet
 
 ORDER_FEATURES = (
     *("time", "pickup_x", "pickup_y", "delivery_x", "delivery_y", "size"),
@@ -40,7 +40,7 @@ class Scales:
         self.trip = (
             trip or _mean_time(problem, pairwise(listed)) or _mean_time(problem, [*pairwise(starts), *ends]) or 1.0
         )
-        self.start = problem.instance.start_time
+        self.start = problem.start_time
         self._low, self._high = np.full(2, np.inf), np.full(2, -np.inf)
         self.cover(state, [*listed, *starts])
 
@@ -69,42 +69,44 @@ def _point(state: State, place: str) -> tuple[float, float] | None:
     return None if found.x is None or found.y is None else (found.x, found.y)
 
 
-def observe(dispatcher: Dispatcher, fleet: list[str], slots: int, scales: Scales) -> Observation:
+def observe(questions: Questions | None, slots: int, scales: Scales) -> Observation:
     """All zeros once the run has ended, and for a vehicle that is not there."""
     order, vehicles = np.zeros(len(ORDER_FEATURES)), np.zeros((slots, len(VEHICLE_FEATURES)))
-    if (state := dispatcher.state) is not None:
-        first = dispatcher.shipment.orders[0]
-        ends = (place for vehicle in fleet for place in _next_and_last_place(dispatcher.tour(vehicle)))
+    if questions is not None:
+        state, fleet = questions.state, questions.state.vehicles
+        check_fleet(len(fleet), slots)
+        first = questions.shipment.orders[0]
+        ends = (place for vehicle in fleet for place in _next_and_last_place(questions.tour(vehicle)))
         scales.cover(state, [_first_place(first), first.delivery, *ends])
-        order[:] = _of_the_order(state, dispatcher, scales)
+        order[:] = _of_the_order(state, questions, scales)
         for row, vehicle in zip(vehicles, fleet, strict=False):
-            row[:] = _of_a_vehicle(state, dispatcher, vehicle, scales)
+            row[:] = _of_a_vehicle(state, questions, vehicle, scales)
     rows = {"order": order, "vehicles": vehicles}
     return {key: np.clip(np.nan_to_num(values), -LIMIT, LIMIT).astype(np.float32) for key, values in rows.items()}
 
 
-def _of_the_order(state: State, dispatcher: Dispatcher, scales: Scales) -> list[float]:
-    order, unit = dispatcher.shipment.orders[0], scales.trip
+def _of_the_order(state: State, questions: Questions, scales: Scales) -> list[float]:
+    order, unit = questions.shipment.orders[0], scales.trip
     start, has_pickup = _first_place(order), order.pickup is not None
-    trip = dispatcher.tour(next(iter(state.vehicles))).time(start, order.delivery, state.t) if state.vehicles else 0
+    trip = questions.tour(next(iter(state.vehicles))).time(start, order.delivery, state.t) if state.vehicles else 0
     deadlines = order.due, closes(order, pickup=False), closes(order, pickup=True)
     due = min((t for t in deadlines if t is not None), default=None)
     return [
         (state.t - scales.start) / unit,
         *scales.position(state, start),
         *scales.position(state, order.delivery),
-        min((_share(dispatcher.shipment.room, state, vehicle) for vehicle in state.vehicles), default=0.0),
+        min((_share(questions.shipment.room, state, vehicle) for vehicle in state.vehicles), default=0.0),
         trip / unit,
         (opens_from(order, has_pickup, state.t, state.tolerance) - state.t) / unit,
         0.0 if due is None else (due - state.t) / unit,
         due is not None,
-        dispatcher.waiting,
+        questions.left - 1,
     ]
 
 
-def _of_a_vehicle(state: State, dispatcher: Dispatcher, vehicle: str, scales: Scales) -> list[float]:
-    status, tour, unit = state.vehicles[vehicle], dispatcher.tour(vehicle), scales.trip
-    placement, (ahead, last) = dispatcher.placements.get(vehicle), _next_and_last_place(tour)
+def _of_a_vehicle(state: State, questions: Questions, vehicle: str, scales: Scales) -> list[float]:
+    status, tour, unit = state.vehicles[vehicle], questions.tour(vehicle), scales.trip
+    placement, (ahead, last) = questions.placements.get(vehicle), _next_and_last_place(tour)
     return [
         True,
         placement is not None,
@@ -113,7 +115,7 @@ def _of_a_vehicle(state: State, dispatcher: Dispatcher, vehicle: str, scales: Sc
         *scales.position(state, ahead),
         *scales.position(state, last),
         max(0.0, tour.ends[-1] - state.t) / unit,
-        tour.time(last, _first_place(dispatcher.shipment.orders[0]), state.t) / unit,
+        tour.time(last, _first_place(questions.shipment.orders[0]), state.t) / unit,
         len(tour.stops) - 1,
         _share(total(order.quantity for order in tour.load), state, vehicle),
     ]

@@ -51,7 +51,7 @@ class Branch(Simulation):
         for event in self._past:
             self._outputs.add(event)
         self._past = self._future = []  # a fork would copy them
-        self._decisions, self._shown = decision, self._engine.state.read_only()
+        self._decisions, self._shown = decision, self.state
         self._asked_at = time.perf_counter()
 
     def _prepare(self, instance: Instance, noise: NoiseModel) -> tuple[Header, Engine]:
@@ -70,6 +70,10 @@ class Branch(Simulation):
         engine.expect(order for order in whole.orders if order.id not in state.open)
         for event in self._past:
             engine.recall(event, orders)
+            if self._sight is not None:
+                self._sight.follow(event, state)
+        if self._sight is not None:
+            self._sight.take_over(state)
         places = state.problem.locations
         lost = [
             v

@@ -41,5 +41,5 @@ def _read(state: State, action: Action | dict[str, Any]) -> Action:
         raise WrongKind(f"an action is checked in a state, not in {kind_of(state)}")
     if isinstance(action, Action):
         return action
-    read: Action = json_text.convert(action, Action, spelling=IdNormalizer(state.problem.instance.locations))
+    read: Action = json_text.convert(action, Action, spelling=IdNormalizer.at(state.problem.by_position))
     return read

@@ -68,7 +68,7 @@ def resumed(
         undecided={name: public[name] for name in state.undecided},
         requested_since={name: public[name] for name in state.requested_since},
     )
-    if state.carrier and state.pending is None and state.enforced_at < state.problem.instance.start_time:
+    if state.carrier and state.pending is None and state.enforced_at < state.problem.start_time:
         trigger(state)  # a starting load needs a plan
     hidden = {name: noise.with_ready_time(order) for name, order in state.open.items()}
 

@@ -1,7 +1,7 @@
 """A simulated run: the engine, with each action checked, and the validator's verdict at the end."""
 
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from copy import deepcopy
 from functools import partial
 from inspect import signature
@@ -22,7 +22,18 @@ from dvrp.formats.registry import with_constraints
 from dvrp.formats.settings import Settings, load_instance
 from dvrp.verdicts.criteria import Criteria, listed, one_or_more
 from dvrp.verdicts.own_rules import RuleLike
-from dvrp_model import Action, Event, Instance, Order, OrderChanges, State, Vehicle, VehicleUpdate, check_action
+from dvrp_model import (
+    Action,
+    Event,
+    Finding,
+    Instance,
+    Order,
+    OrderChanges,
+    State,
+    Vehicle,
+    VehicleUpdate,
+    check_action,
+)
 from dvrp_model.due import NEVER
 from dvrp_model.instance import Update
 from dvrp_model.log.errors import InputError, WrongKind
@@ -33,13 +44,16 @@ from dvrp_model.values import FOREVER, Name, Quantity, Time, kind_of, names, nea
 
 from .dynamism import with_dynamism
 from .forking import memo_with
+from .hiding import Sight, notes_on_places
 from .outputs import Outputs
-from .policies import Policy, opened_policy
+from .policies import NamedPolicy, Policy, opened_policy
 from .result import Result
 from .starting import as_state, by_release, resumed, runnable
 
 #: Called after every event. A true result asks for a decision.
 Callback = Callable[["Simulation", Event], object]
+#: The protocols of other systems show what those systems show, and the last is meant to know the future.
+TOLD_OF_ALL_PLACES = ("dvrpsim", "icaps", "hindsight")
 
 
 class Simulation:
@@ -47,6 +61,7 @@ class Simulation:
 
     `orders` are created during the run, in the order of their release. The run is stored if `db` or `name` is given.
     `dynamism`, `rounding` and `vehicles` are the command's options for benchmark instances.
+    With `hide_places`, a state has a place only once a requested order or a vehicle names it.
     """
 
     def __init__(
@@ -73,10 +88,13 @@ class Simulation:
         _inherited: Criteria | None = None,
     ) -> None:
         actual = by_kind(actual_time)
+        if not isinstance(hide_places, bool):
+            raise InputError(f"hide_places takes True or False, not {hide_places!r}")
         self._equip(seed=seed, callbacks=callbacks, patience=patience)
         reading = Settings.of({"rounding": rounding, "vehicles": vehicles, "realisation": realisation})
         loaded = with_dynamism(_loaded or load_instance(instance, reading), dynamism, self._seed)
         loaded = with_constraints(loaded, listed(constraints))
+        self._sight: Sight | None = Sight(loaded) if hide_places else None
         header, engine = self._prepare(loaded, NoiseModel(loaded.noise, self._seed, actual))
         self._take_engine(engine, orders)
         self._default_decisions = loaded.decisions is None
@@ -90,6 +108,7 @@ class Simulation:
             keeps_events=_source is None or _inherited is not None,  # a command and a study have the store
         )
         self._outputs.origin["seed"] = self._seed
+        self._outputs.log.notes += notes_on_places(loaded, hidden=hide_places)
 
     def _equip(self, *, seed: int, callbacks: Iterable[Callback], patience: int) -> None:
         #: Set when the run has ended.
@@ -104,6 +123,7 @@ class Simulation:
         self._signals = Signals()
         self._decisions, self._asked_at = 0, 0.0
         self._shown: State | None = None
+        self._sight = None
         self._policy: Policy | None = None
         self._timeout: float | None = None
         self._under_way = False  # between two decision points
@@ -120,6 +140,7 @@ class Simulation:
         if not isinstance(orders, Iterable) or isinstance(orders, str | dict):
             raise InputError(f"orders takes a list of orders, not {kind_of(orders)}")
         self._engine, self._spelling = engine, IdNormalizer(engine.state.problem.instance.locations)
+        engine.as_seen = self._sight.problem if self._sight else None
         if isinstance(orders, list | tuple) and not (self._callbacks or engine.noise.actual):
             engine.shares_long_lists = True  # no code of the user's looks at it between two decisions
         engine.add_orders(OrderStream.of(orders, partial(json_text.convert, kind=Order, spelling=self._spelling)))
@@ -151,7 +172,10 @@ class Simulation:
         return simulation
 
     def fork(self) -> "Simulation":
-        """An independent run with the same past and the same future. It writes no file and no store."""
+        """An independent run with the same past and the same future. It writes no file and no store.
+
+        It hides places as this run does, but running it shows those that are to come.
+        """
         self._check_at_rest()
         outputs = self._outputs
         outputs.catch_up()
@@ -191,7 +215,7 @@ class Simulation:
     @property
     def state(self) -> State:
         """The state now, read-only and without the future."""
-        return self._engine.state.read_only()
+        return self._engine.state.read_only() if self._sight is None else self._sight.state(self._engine.state)
 
     @property
     def metrics(self) -> dict[str, float | int | None]:
@@ -274,6 +298,8 @@ class Simulation:
             with self._signals.caught(), opened_policy(policy, self._seed, exchange, instance, **own) as opened:
                 self._policy, self._outputs.origin["policy"] = opened, opened.name
                 self._timeout = opened.timeout if timeout is None else timeout
+                if isinstance(policy, str | NamedPolicy) and opened.name.partition(":")[0] in TOLD_OF_ALL_PLACES:
+                    self._show_all_places(opened.name.partition(":")[0])
                 if self._shown is None and self.result is None:
                     self._go_on(None)
                 while self.result is None:
@@ -281,6 +307,12 @@ class Simulation:
         finally:
             self._outputs.discard()
         return self.result
+
+    def _show_all_places(self, policy: str) -> None:
+        if self._sight is not None and self.result is None:
+            self._sight = self._engine.as_seen = None
+            self._shown = self._shown and self.state
+            self._outputs.log.notes.append(f'No place was hidden: hide_places does not apply to a "{policy}" policy.')
 
     def __repr__(self) -> str:
         return f"<Simulation: {repr(self.result or self._engine.state)[1:-1]}>"
@@ -297,6 +329,8 @@ class Simulation:
             raise Stop(f"the next {event.event} is later than {num(FOREVER)}, the last time that a trace can hold")
         self._outputs.add(event)
         self._watchdog.see(event)
+        if self._sight is not None:
+            self._sight.follow(event, self._engine.state)
         for callback in self._callbacks:
             try:
                 self._engine.asked |= bool(callback(self, event))
@@ -334,15 +368,24 @@ class Simulation:
         self._under_way = True
         self._decisions = max(self._decisions, 1)  # a rollout starts at one
         engine.decide(action, enforced)
-        state = engine.state
         if enforced > shown.t and self._policy is not None and (revise := self._policy.revise):
-            action = self._ask(lambda: revise(state.read_only(), action))
+            action = self._ask(lambda: revise(self.state, action))
             engine.decide(action, enforced)
-        if found := check_action(state, action, shown):
+        if found := self._faults(action, shown):
             raise Refusal(action, found)
         if self._policy is not None and self._policy.arrival_order is not None:
             engine.arrival_order = self._policy.arrival_order()
         engine.enforce()
+
+    def _faults(self, action: Action, shown: State) -> list[Finding]:
+        """An action that names a hidden place is refused in the same words as if there were no such place."""
+        state = self._engine.state
+        if self._sight is not None:
+            places = self._sight.problem(state.problem).locations
+            visits = (visit for route in action.routes.values() for visit in (route.origin, *route.next) if visit)
+            if any(visit.location is not None and visit.location not in places for visit in visits):
+                state = self.state
+        return check_action(state, action, shown)
 
     def _ask(self, question: Callable[[], Any]) -> Action:
         began = time.perf_counter()
@@ -356,8 +399,11 @@ class Simulation:
             raise Stop(f"the policy crashed: {crash_text(error)}") from error
         finally:
             self._outputs.computing_times[-1] += time.perf_counter() - began
+        spelling = self._spelling
+        if self._sight is not None:  # or a point would find the hidden place that lies there
+            spelling = IdNormalizer.at(self._sight.problem(self._engine.state.problem).by_position)
         try:
-            action: Action = self._read(answer, Action)
+            action: Action = json_text.convert(answer, Action, spelling=spelling)
         except InputError as error:
             raise Stop(f"the policy's answer is not an action: {error}") from None
         return action
@@ -378,7 +424,7 @@ class Simulation:
         engine.decision_point(t)
         self._watchdog.at_decision(engine.state, busy=engine.is_busy(), orders_to_come=bool(engine.coming))
         self._asked_at = time.perf_counter()
-        return engine.state.read_only()
+        return self.state
 
     def _finish(self, cause: BaseException | None) -> None:
         state, interrupted = self._engine.state, isinstance(cause, KeyboardInterrupt)
@@ -399,11 +445,17 @@ class Simulation:
         )._keep(self._outputs.kept, self._outputs.criteria)
 
 
+OPTIONS = tuple(name for name in signature(Simulation).parameters if name[0] != "_")
+
+
+def check_options(given: Iterable[str], known: Collection[str]) -> None:
+    for name in (name for name in given if name not in known):
+        raise WrongKind(f'there is no option "{name}"{nearest(name, known)}')
+
+
 def simulate(
     instance: Any, policy: Any, *, timeout: float | None = None, exchange: PathLike | None = None, **options: Any
 ) -> Result:
     """Run a policy on an instance. `options` are those of `Simulation`."""
-    known = ["timeout", "exchange", *(name for name in signature(Simulation).parameters if name[0] != "_")]
-    for name in (name for name in options if name not in known):
-        raise WrongKind(f'there is no option "{name}"{nearest(name, known)}')
+    check_options(options, ["timeout", "exchange", *OPTIONS])
     return Simulation(instance, **options).run(policy, timeout=timeout, exchange=exchange)

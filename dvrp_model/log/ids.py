@@ -1,6 +1,6 @@
 """Whole numbers as ids and points as places. Both become text as they are read, so nothing else meets them."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import cache
 from typing import Any
 
@@ -11,7 +11,7 @@ from ..instance import Instance, Location
 from ..travel.points import Point, by_position, point_text
 
 #: From a plain value and the listed locations by position to the same with text. It leaves alone what it does not know.
-Respelling = Callable[[Any, dict[Point, str]], Any]
+Respelling = Callable[[Any, Mapping[Point, str]], Any]
 
 
 class IdNormalizer:
@@ -19,7 +19,14 @@ class IdNormalizer:
 
     def __init__(self, locations: Iterable[Location] = ()) -> None:
         self._locations = locations
-        self._listed: dict[Point, str] | None = None
+        self._listed: Mapping[Point, str] | None = None
+
+    @classmethod
+    def at(cls, listed: Mapping[Point, str]) -> "IdNormalizer":
+        """For one who has the locations by their positions already."""
+        normalizer = cls()
+        normalizer._listed = listed
+        return normalizer
 
     def as_text(self, value: Any, kind: Any) -> Any:
         if self._listed is None:
@@ -55,12 +62,12 @@ def _respelling(kind: Any) -> Respelling:
     return _of(mi.type_info(kind), ()) or (lambda value, listed: value)
 
 
-def _id(value: Any, listed: dict[Point, str]) -> Any:
+def _id(value: Any, listed: Mapping[Point, str]) -> Any:
     whole = type(value) is int or (type(value) is float and value.is_integer())
     return str(int(value)) if whole else value
 
 
-def _place(value: Any, listed: dict[Point, str]) -> Any:
+def _place(value: Any, listed: Mapping[Point, str]) -> Any:
     point = _point(value) if type(value) is dict and len(value) == 2 else None
     return _id(value, listed) if point is None else listed.get(point) or point_text(point)
 
@@ -101,7 +108,7 @@ def _of_records(records: list[mi.StructType], within: tuple[type, ...]) -> Respe
         return None
     tag_field, is_instance = records[0].tag_field, records[0].cls is Instance
 
-    def respell(value: Any, listed: dict[Point, str]) -> Any:
+    def respell(value: Any, listed: Mapping[Point, str]) -> Any:
         if type(value) is not dict:
             return value
         tag = value.get(tag_field) if len(records) > 1 else records[0].tag
@@ -113,7 +120,7 @@ def _of_records(records: list[mi.StructType], within: tuple[type, ...]) -> Respe
     return respell
 
 
-def _listed_in(instance: dict[str, Any]) -> dict[Point, str]:
+def _listed_in(instance: dict[str, Any]) -> Mapping[Point, str]:
     try:
         return by_position(UNLISTED.convert(instance.get("locations", ()), tuple[Location, ...]))
     except msgspec.ValidationError:  # which reading the whole instance will say

@@ -36,7 +36,7 @@ def turns_on_the_road(state: State, event: VehicleDiversion) -> Iterator[Finding
 
 @en_route_diversion.clause()
 def may_turn(state: State, event: VehicleDiversion) -> Iterator[Finding]:
-    if not state.problem.instance.diversion:
+    if not state.problem.diversion:
         end = state.vehicles[event.vehicle].destination
         message = f"{_turns(event)}, but it is on its way to {end} and the instance has no `diversion`"
         yield en_route_diversion.broken_by(event, message)
@@ -44,7 +44,7 @@ def may_turn(state: State, event: VehicleDiversion) -> Iterator[Finding]:
 
 @plan_adherence.clause()
 def turns_as_planned(state: State, event: VehicleDiversion) -> Iterator[Finding]:
-    if not state.problem.instance.diversion:  # that is the fault
+    if not state.problem.diversion:  # that is the fault
         return
     status = state.vehicles[event.vehicle]
     planned = status.next[0].location if status.next else None

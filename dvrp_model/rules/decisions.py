@@ -133,7 +133,7 @@ def has_cause(state: State, event: ev.DecisionPoint) -> bool:
     problem, latest = state.problem, event.t + state.tolerance
     if state.triggered is not None or any(until <= latest for until in state.postponed.values()):
         return True
-    if state.carrier and state.enforced_at == -math.inf and event.t <= problem.instance.start_time + state.tolerance:
+    if state.carrier and state.enforced_at == -math.inf and event.t <= problem.start_time + state.tolerance:
         return True  # a starting load needs a plan
     if state.next_tick <= latest:
         # A tick that passed while a decision was being made is answered at the enforcement.
@@ -264,7 +264,7 @@ def en_route_diversion(state: State, event: ev.DecisionEnforcement) -> Iterator[
 def keeps_its_destination(state: State, vehicle: str, route: Route) -> Iterator[Finding]:
     if not route.next:
         yield from _redirected(state, vehicle, None, visit=1)
-    elif not state.problem.instance.diversion:
+    elif not state.problem.diversion:
         yield from _redirected(state, vehicle, route.next[0].location, visit=1)
 
 

@@ -74,7 +74,7 @@ def has_a_way(state: State, plans: Plans) -> Iterator[Finding]:
     """Section 3.2: consecutive visits need a travel time."""
     for vehicle, visits in plans.visits.items():
         places = [visit.location for visit in visits]
-        if state.problem.instance.diversion:
+        if state.problem.diversion:
             turn = turn_ahead(state, vehicle, replace(state.vehicles[vehicle], next=visits[1:]))
             places[0] = turn[1] if turn else places[0]
         yield from without_a_way(state, vehicle, places)

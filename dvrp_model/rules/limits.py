@@ -150,7 +150,7 @@ def returns_at_the_end(state: State, end: RunEnd) -> Iterator[Finding]:
     for vehicle in away_from_home(state):
         status = state.vehicles[vehicle]
         spec, place, t = state.problem.vehicles[vehicle], status.origin.location, state.t
-        if status.phase == EN_ROUTE and state.problem.instance.diversion:
+        if status.phase == EN_ROUTE and state.problem.diversion:
             yield from _too_late_to_turn(state, spec)
             continue
         if status.phase == EN_ROUTE:
@@ -193,7 +193,7 @@ def too_far_from_home(state: State, vehicle: Vehicle, place: str, t: float) -> I
     if direct is not None and direct < NO_WAY and (until is None or t + direct <= until):
         return  # the quickest way, which may take a search, is no slower
     takes, roads = problem.least_time(vehicle.id, place, home) or 0.0, problem.roads[vehicle.id]
-    if 0 < takes < NO_WAY and roads is not None and roads.time_dependent and not problem.instance.diversion:
+    if 0 < takes < NO_WAY and roads is not None and roads.time_dependent and not problem.diversion:
         leaving = t - state.tolerance if state.tolerance > TOLERANCE else t  # rounding may hide a better factor
         enough = NO_WAY if until is None else until
         takes = max(takes, roads.earliest_arrival(place, home, leaving, stop=no_stop, enough=enough) - t)

@@ -55,7 +55,7 @@ class Schedule:
         self.stops = [stop for stop, _ in self.planned]
         origin = status.origin
         if self.at_origin:
-            arrived = state.problem.instance.start_time if state.evidence == "orders" else origin.arrival
+            arrived = state.problem.start_time if state.evidence == "orders" else origin.arrival
             self.outset = Outset(origin.location, arrived, state.driven.get(vehicle), arrived, moving=True)
         else:
             self.outset = outset(state, vehicle, status, self.stops[0].location if self.stops else origin.location)
@@ -85,7 +85,7 @@ class Schedule:
         """Whenever the vehicle leaves. One that may turn, or whose way the log hides, may take any way."""
         state, problem, way = self.state, self.state.problem, (self.vehicle, leg.origin, leg.stop.location)
         is_first = leg.stop is self.stops[0] and self.outset.arrives is not None
-        if (is_first and leg.stop.location != self.status.destination) or (self.is_sent and problem.instance.diversion):
+        if (is_first and leg.stop.location != self.status.destination) or (self.is_sent and problem.diversion):
             return Trip(problem.least_time(*way) or 0.0, problem.least_distance(*way))
         if not self.may_wait:
             return Trip(leg.arrives - leg.leaves, problem.distance(*way))
@@ -133,7 +133,7 @@ class Schedule:
         takes = problem.travel_time(self.vehicle, start, end, leaves)
         if roads is None or not takes or not self.may_wait:
             return leaves + (takes or 0.0)
-        if self.is_sent and problem.instance.diversion:
+        if self.is_sent and problem.diversion:
             return leaves + roads.least_with_turns(start, end)
         return roads.arrival(start, end, leaves)
 
@@ -226,7 +226,7 @@ class Schedule:
             yield Planned(stop, numbers)
 
     def _may_go_to(self, place: str) -> bool:
-        return place == self.status.destination or self.state.problem.instance.diversion
+        return place == self.status.destination or self.state.problem.diversion
 
     def _has_loaded_here(self) -> bool:
         return self.at_origin and bool(self.status.origin.pickups)

@@ -74,7 +74,7 @@ def outset(state: State, vehicle: str, status: VehicleStatus, first: str) -> Out
 
 def hides_its_turn(state: State, vehicle: str, status: VehicleStatus, first: str) -> bool:
     """Whether a moving vehicle is to turn for a place, and the arrival there is therefore only a lower bound."""
-    turns = status.phase == EN_ROUTE and first != status.destination and state.problem.instance.diversion
+    turns = status.phase == EN_ROUTE and first != status.destination and state.problem.diversion
     return turns and not _shows_its_turn(state, vehicle)
 
 
@@ -92,7 +92,7 @@ def _as_far_as_it_could_be(state: State, vehicle: str, status: VehicleStatus, fi
     if status.last_step == free:
         free += leave_time(problem, here)
     elif first == here:  # it was only seen there, and may have come sooner
-        return Outset(here, problem.instance.start_time, None, arrives=problem.instance.start_time)
+        return Outset(here, problem.start_time, None, arrives=problem.start_time)
     arrives = free + (problem.least_time(vehicle, here, first) or 0.0)
     if "shift" in problem.constraints:
         arrives = after_breaks(state, vehicle, free, arrives)

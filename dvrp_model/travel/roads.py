@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from functools import lru_cache
 from heapq import heappop, heappush
 from operator import itemgetter
@@ -20,7 +20,7 @@ def no_stop(place: str) -> float:
     return 0.0
 
 
-def _nothing_for(unknown: frozenset[str], measure: Measure) -> Measure:
+def nothing_for(unknown: Container[str], measure: Measure) -> Measure:
     """A place that is not known may be as near as one likes."""
     return lambda start, end: 0.0 if start in unknown or end in unknown else measure(start, end)
 
@@ -70,8 +70,8 @@ class Roads:
             self.positions = Positions({each.id: each for each in locations} if by_id is None else by_id)
             self.base, self.distance = by_coordinates(travel, self.positions)
         if unknown := frozenset(location.id for location in locations if location.unknown):
-            self.base = _nothing_for(unknown, self.base)
-            self.distance = self.distance and _nothing_for(unknown, self.distance)
+            self.base = nothing_for(unknown, self.base)
+            self.distance = self.distance and nothing_for(unknown, self.distance)
 
     def time(self, start: str, end: str, departure: float) -> float:
         if start == end:

@@ -3,6 +3,7 @@
 import copy
 import json
 import pickle
+import zlib
 from pathlib import Path
 
 import gymnasium
@@ -13,6 +14,7 @@ from gymnasium.utils.env_checker import check_env
 import dvrp
 from specs.notation import instance
 from tests.helpers import ROOT, broken
+from tests.support.two_days import MOMENT, TRAVELS, day
 from tests.support.worlds import extended_instance, random_instance, with_aspects
 
 TOWN = str(ROOT / "examples/town.json")
@@ -104,7 +106,7 @@ def test_nothing_before_its_release_tells_of_an_order(listed):
 
 
 def test_positions_stay_in_the_unit_square():
-    def day(seed):
+    def far_day(seed):
         far = {"release": 1, "pickup": {"x": -50, "y": 9}, "delivery": {"x": 2, "y": 80}}
         return instance(B={"x": 4 + 100 * seed}, p=far, q={"release": 70})
 
@@ -114,7 +116,7 @@ def test_positions_stay_in_the_unit_square():
             assert 0 <= positions.min() <= positions.max() <= 1
         return 0
 
-    env = dvrp.gym.RoutingEnv(day)
+    env = dvrp.gym.RoutingEnv(far_day)
     first, _ = env.reset(seed=0)
     played(env, look, seed=0), played(env, look, seed=3)
     np.testing.assert_equal(env.reset(seed=0)[0], first)
@@ -218,3 +220,126 @@ def test_a_service_request_with_windows_and_skills_is_observed_masked_and_dispat
 def test_an_episode_with_all_aspects_breaks_no_rule(seed):
     env = dvrp.gym.RoutingEnv(with_aspects(extended_instance(seed, foreseeable=True), seed))
     assert played(env, any_allowed, seed)[1]["verdict"] == "conforms"
+
+
+@pytest.mark.parametrize("one_list", [False, True])
+@pytest.mark.parametrize("travel", TRAVELS)
+def test_two_days_that_agree_up_to_a_moment_look_the_same_until_then(travel, one_list):
+    def until_then(future, hide_places):
+        made = day(4, future, travel, one_list=one_list)
+        env = dvrp.gym.RoutingEnv(made, hide_places=hide_places, max_vehicles=4, render_mode="rgb_array")
+        seen, last = [env.observation_space, env.action_space], env.reset(seed=0)
+        while env.state.t <= MOMENT:
+            seen.append((last, env.render()))
+            last = env.step(cheapest(env, last[0]))
+        return seen
+
+    np.testing.assert_equal(until_then(0, True), until_then(2, True))
+    assert until_then(0, False)[2][0][0]["vehicles"].tolist() != until_then(2, False)[2][0][0]["vehicles"].tolist()
+
+
+class Counting:
+    def __init__(self):
+        self.requests = 0
+
+    def __call__(self, simulation, event):
+        self.requests += event.event == "order_request"
+        if event.event == "order_request" and self.requests == 2:
+            simulation.cancel(event.order)
+
+
+def test_it_takes_the_options_of_a_simulation():
+    options = {"dynamism": 0.5, "hide_places": True, "vehicles": 4, "rounding": "nearest", "callbacks": [Counting()]}
+    path = ROOT / "examples/classic/pairs.txt"
+    env = dvrp.gym.RoutingEnv(path, **options)
+    for _ in range(2):  # the callback starts anew
+        assert played(env, cheapest, seed=3)[1]["metrics"]["cancelled"] == 1
+    expected = dvrp.simulate(path, "insertion", seed=3, **options).report
+    assert env.action_space.n == 5
+    assert env.write_trace("episode.jsonl").metrics == env.result.report.metrics == expected.metrics
+
+
+def test_a_rule_of_your_own_judges_an_episode():
+    rule = f"{ROOT}/examples/rules/battery_range.py:BatteryRange"
+    made = json.loads((ROOT / "examples/electric_fleet.json").read_text())
+    verdicts = [played(dvrp.gym.RoutingEnv(made, rules=rules), cheapest)[1]["verdict"] for rules in ([], [rule])]
+    assert verdicts == ["conforms", "violates"]
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"hide_place": True}, 'no option "hide_place".*hide_places'),
+        ({"seed": 1}, "give it to `reset`"),
+        ({"out": "run.jsonl"}, "write_trace"),
+        ({"orders": iter([])}, "as a list"),
+        ({"render_mode": "human"}, "rgb_array"),
+    ],
+)
+def test_an_option_that_it_does_not_take_is_named(options, cause):
+    with pytest.raises(dvrp.InputError, match=cause):
+        dvrp.gym.RoutingEnv(TOWN, **options)
+
+
+def test_a_vehicle_that_a_callback_adds_needs_a_row():
+    def add(simulation, event):
+        if event.event == "order_request":
+            simulation.add_vehicle({"id": "new", "location": "A"})
+
+    with pytest.raises(dvrp.InputError, match="max_vehicles=3"):
+        dvrp.gym.RoutingEnv(instance(), callbacks=[add]).reset()
+
+
+@pytest.mark.filterwarnings("error")
+def test_it_can_be_made_as_stable_baselines_makes_it():
+    env = gymnasium.make("dvrp/Routing-v0", render_mode="rgb_array", instance=instance(w={"location": "C"}))
+    env.reset(seed=0)
+    image = env.render()
+    assert (image.shape, image.dtype) == ((256, 256, 3), np.uint8)
+    assert [tuple(image[247, x]) for x in (8, 247, 128)] == [(0, 160, 80), (210, 60, 0), (255, 255, 255)]
+
+
+def test_the_action_space_samples_under_the_mask():
+    env = dvrp.gym.RoutingEnv(instance(v={"capacity": 0}, constraints=["no-rejection"]))
+    _, info = env.reset(seed=0)
+    assert {int(env.action_space.sample(info["sample_mask"])) for _ in range(20)} == {1}
+
+
+class Erratic:
+    """Its action depends on every bit that it sees, and is often masked."""
+
+    def __init__(self):
+        self.seen = []
+
+    def __call__(self, observation, mask):
+        self.seen.append(observation["order"].tobytes() + observation["vehicles"].tobytes() + mask.tobytes())
+        return zlib.crc32(self.seen[-1]) % len(mask)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_an_agent_as_a_policy_repeats_its_episode(seed):
+    made = at_once(extended_instance(seed, limits=True) if seed % 2 else random_instance(seed, constraints=True))
+    options, playing, asked = {"hide_places": seed % 4 < 2}, Erratic(), Erratic()
+    env = dvrp.gym.RoutingEnv(made, max_vehicles=9, **options)
+    played(env, lambda env, observation: playing(observation, env.action_masks()), seed)
+    policy = env.as_policy(asked)
+    dvrp.simulate(TOWN, policy)  # of which nothing is left in the next run
+    asked.seen.clear()
+    for each in (pickle.loads(pickle.dumps(policy)), policy):
+        assert dvrp.simulate(made, each, seed=seed, **options).report.sha256 == env.result.report.sha256
+    assert asked.seen == playing.seen
+
+
+def test_an_agent_is_a_policy_in_a_study():
+    def first_allowed(observation, mask):
+        return mask.argmax()
+
+    env = dvrp.gym.RoutingEnv(TOWN)
+    distance = played(env, lambda env, _: env.action_masks().argmax())[1]["metrics"]["distance"]
+    study = dvrp.experiment(instances=[TOWN], policies=[env.as_policy(first_allowed)], seeds=1, metrics=["distance"])
+    assert [(row["policy"], row["mean"]) for row in study.rows] == [("first_allowed", pytest.approx(distance))]
+
+
+def test_an_agent_that_gives_no_action_stops_the_run():
+    result = dvrp.simulate(TOWN, dvrp.gym.RoutingEnv(TOWN).as_policy(lambda observation, mask: 99))
+    assert "an action is a whole number from 0 to" in result.stopped
