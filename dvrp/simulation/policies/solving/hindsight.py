@@ -42,14 +42,16 @@ class Hindsight:
     def decide(self, state: State) -> Action:
         for name in (name for name in state.open if name not in self._problem.orders):
             raise Stop(f"the policy hindsight knows only the orders of the instance, and order {name} is none of them")
+        for vehicle in (each for each in state.joined.values() if each.id not in self._problem.vehicles):
+            self._problem = self._problem.with_vehicle(vehicle)
         coming = {
-            name: _not_before_it_is_decided(state, order)
+            name: _not_before_it_is_decided(state, self._problem, order)
             for name, order in self._problem.orders.items()
             if name in state.requested_since or not (name in state.open or name in state.closed)
         }
         foreseen = self._foreseen(state, coming)
         plan = first_plan(foreseen)
-        has_news = state.cancelled or state.outdated or len(state.vehicles) != self._planned_for
+        has_news = state.cancelled or foreseen.outdated or len(state.vehicles) != self._planned_for
         unplanned = [name for name in state.open if not any(each.plans(name) for each in foreseen.vehicles.values())]
         if has_news or unplanned or plan.faults:
             plan, self._planned_for = improved(plan), len(state.vehicles)
@@ -76,6 +78,7 @@ class Hindsight:
         decided = state.pending.undecided if state.pending else tuple(state.undecided)
         foreseen = replace(
             state,
+            problem=self._problem,  # which has every place
             open=orders,
             undecided=undecided,
             pending=Pending(state.t, (*decided, *coming), state.pending.cancelled if state.pending else ()),
@@ -83,26 +86,31 @@ class Hindsight:
             service_requests={name: None for name, order in orders.items() if order.pickup is None},
         )
         whole = {vehicle: Route(tuple(_whole(foreseen, status))) for vehicle, status in state.vehicles.items()}
-        # An order may have been updated before it was in a plan that the model sees.
-        moved = {
-            vehicle: None for vehicle in whole if any(_is_updated(self._problem, state, v) for v in whole[vehicle].next)
-        }
-        return replace(with_routes(foreseen, whole), outdated={**state.outdated, **moved})
+        overtaken = [vehicle for vehicle, route in whole.items() if any(self._has_news(state, v) for v in route.next)]
+        return replace(with_routes(foreseen, whole), outdated=dict.fromkeys((*state.outdated, *overtaken)))
+
+    def _has_news(self, state: State, visit: Visit) -> bool:
+        """An order may be cancelled or updated before it is in a plan that the model sees."""
+        for name in (*visit.pickups, *visit.deliveries):
+            if name in state.closed:
+                return True
+            if name in state.undecided and _stated(state.open[name]) != _stated(self._problem.orders[name]):
+                return True
+        return False
 
 
-def _is_updated(problem: Problem, state: State, visit: Visit) -> bool:
-    new = (state.open[name] for name in (*visit.pickups, *visit.deliveries) if name in state.undecided)
-    return any(order != replace(problem.orders[order.id], cancel_at=None, ready=None) for order in new)
+def _stated(order: Order) -> Order:
+    return replace(order, cancel_at=None, ready=None)
 
 
-def _not_before_it_is_decided(state: State, order: Order) -> Order:
+def _not_before_it_is_decided(state: State, problem: Problem, order: Order) -> Order:
     """The order with a first service that opens once any vehicle can have arrived after its decision, and parked."""
-    problem, decisions, t = state.problem, state.problem.decisions, max(order.release, state.t)
+    decisions, t = state.problem.decisions, max(order.release, state.t)
     delay = 0.0 if isinstance(decisions.delay, str) else decisions.delay
     if "order_request" in decisions.on:
         t += 2 * delay  # another decision may be under way
     else:
-        t = problem.tick_after(nextafter(t, -inf)) + delay * (1 if delay < (decisions.every or 0.0) else 2)
+        t = state.problem.tick_after(nextafter(t, -inf)) + delay * (1 if delay < (decisions.every or 0.0) else 2)
     t += max(4 * state.tolerance, abs(t) * 1e-12)  # an arrival at that very instant would come before the decision
     t += max(problem.parking_time(vehicle, place_of(order, True)) for vehicle in state.vehicles)
     order = replace(order, cancel_at=None)

@@ -1,7 +1,8 @@
 """The policy `reoptimise`: all open orders are planned anew at each decision."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from contextlib import suppress
+from random import Random
 
 from vroom._vroom import VroomInputException
 
@@ -17,6 +18,8 @@ from .request import Request
 
 #: VROOM's exploration level, for up to so many tasks. Beyond, it is 0. A limit on time would not repeat.
 EFFORT = {120: 5, 250: 3, 500: 1}
+#: A decision with many new orders starts from a poor plan, so it gets more searches.
+NEW_ORDERS_A_ROUND, MOST_ROUNDS = 12, 3
 
 
 class Reoptimise:
@@ -47,23 +50,26 @@ def check_served(plan: Plan, left: Iterable[Order]) -> None:
 
 
 def improved(plan: Plan) -> Plan:
-    """VROOM searches from nothing, and then from the best plan so far."""
+    """VROOM searches from nothing, then from parts of the best plan so far, and last from all of it."""
     plan, has_all = _searched(plan)
     if not has_all:  # some orders may have to be late
         plan, _ = _searched(plan, lenient=True)
-    with suppress(VroomInputException):  # it cannot start from a plan whose rests it would place otherwise
-        plan, _ = _searched(plan, lenient=True, warm=True)
+    draw, orders = Random(0), list(plan.state.open)
+    rounds = min(MOST_ROUNDS, len(plan.decided) // NEW_ORDERS_A_ROUND)
+    for kept in (*(draw.sample(orders, len(orders) // 2) for _ in range(rounds)), orders):
+        with suppress(VroomInputException):  # it cannot start from a plan whose rests it would place otherwise
+            plan, _ = _searched(plan, lenient=True, kept={*kept, *plan.state.carrier})
     return plan
 
 
-def _searched(plan: Plan, *, lenient: bool = False, warm: bool = False) -> tuple[Plan, bool]:
+def _searched(plan: Plan, *, lenient: bool = False, kept: Collection[str] = ()) -> tuple[Plan, bool]:
     """The better of a plan and VROOM's answer to it, and whether that answer has every task."""
     vehicles = free_vehicles(plan)
     if not (vehicles and (plan.left or any(vehicle.tasks for vehicle in vehicles))):
         return plan, True
     request = Request(plan, vehicles)
     effort = next((level for most, level in EFFORT.items() if len(request.tasks) <= most), 0)
-    found = request.solve(effort, lenient=lenient, warm=warm)
+    found = request.solve(effort, lenient=lenient, kept=kept)
     has_all = sum(map(len, found.values())) == len(request.tasks)
     if all(found[vehicle.name] == vehicle.tasks for vehicle in vehicles):
         return plan, has_all

@@ -7,7 +7,7 @@ Each task, and the start and the end of each vehicle, has its own row in the mat
 holds the work at the first, the trip, and the parking at the second, so that VROOM's arrival is our service start.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from math import ceil, floor, frexp, inf, ldexp
 from typing import Any, NamedTuple
 
@@ -75,8 +75,8 @@ class Request:
         self._shares = {key: _shares(each.shares) for key, each in ways.items()}
         self._per_load = self._load_scales()
 
-    def solve(self, effort: int, *, lenient: bool = False, warm: bool = False) -> dict[str, list[Task]]:
-        """The tasks of each vehicle. A `warm` search starts from the plan, which needs `lenient` bounds."""
+    def solve(self, effort: int, *, lenient: bool = False, kept: Collection[str] = ()) -> dict[str, list[Task]]:
+        """The tasks of each vehicle. The search starts with the `kept` orders as planned, which needs `lenient`."""
         bounds = self._stretched(self._bounds()) if lenient else self._bounds()
         problem = vroom.Input()
         for profile in self._times:
@@ -84,7 +84,7 @@ class Request:
             problem.set_costs_matrix(str(profile), self._costs[profile])
             problem.set_distances_matrix(str(profile), self._shares[profile])
         skills = _Numbers()
-        problem.add_vehicle([self._vehicle(number, bounds, skills, warm) for number in range(len(self._vehicles))])
+        problem.add_vehicle([self._vehicle(number, bounds, skills, kept) for number in range(len(self._vehicles))])
         found: dict[str, list[Task]] = {vehicle.name: [] for vehicle in self._vehicles}
         if jobs := list(self._jobs(bounds, skills)):
             problem.add_job(jobs)
@@ -233,7 +233,7 @@ class Request:
 
     # VROOM's records
 
-    def _vehicle(self, number: int, bounds: Bounds, skills: "_Numbers", warm: bool) -> Any:
+    def _vehicle(self, number: int, bounds: Bounds, skills: "_Numbers", kept: Collection[str]) -> Any:
         vehicle, (t, until), breaks = self._vehicles[number], bounds.shifts[number], []
         start = t
         for each in vehicle.breaks:
@@ -255,11 +255,12 @@ class Request:
             breaks=breaks,
             max_tasks=int(min(max(vehicle.tasks_left, 0), len(self.tasks))),
             max_distance=bounds.shares[number],
-            steps=[vroom.VehicleStep(self._step(task), self._rows[task.key]) for task in vehicle.tasks] if warm else [],
+            steps=[self._step(task) for task in vehicle.tasks if task.order.id in kept],
         )
 
-    def _step(self, task: Task) -> str:
-        return "pickup" if task.pickup else "delivery" if (task.order.id, True) in self._rows else "single"
+    def _step(self, task: Task) -> Any:
+        kind = "pickup" if task.pickup else "delivery" if (task.order.id, True) in self._rows else "single"
+        return vroom.VehicleStep(kind, self._rows[task.key])
 
     def _jobs(self, bounds: Bounds, skills: "_Numbers") -> Iterator[Any]:
         """Without the orders that have no window left. The number of a vehicle is a skill that only it has."""
