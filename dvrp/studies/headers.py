@@ -24,7 +24,7 @@ def check_stored_header(header: Header, design: Design, run: PlannedRun, instanc
 def header_faults(header: Header, design: Design, run: PlannedRun, instance: Instance) -> list[str]:
     """The fields in which a trace's header is not the one that the simulator writes for this run on this instance."""
     stated = runnable(instance, NoiseModel(instance.noise, run.seed), callbacks=bool(design.callbacks))
-    expected = Header(TRACE_FORMAT, stated, estimates=tuple(design.actual_time), notes=header.notes)
+    expected = Header(TRACE_FORMAT, stated, estimates=tuple(design.actual_time))
     of_instance = [f"instance.{name}" for name in _differing(header.instance, stated)]
     return of_instance + _differing(replace(header, instance=stated), expected)
 

@@ -13,7 +13,7 @@ from msgspec.structs import replace
 from dvrp.engine.stopping import Stop
 from dvrp.runs.replaying import replay
 from dvrp.simulation.policies import PLANNERS, Policy, opened_policy
-from dvrp.simulation.stepping import Simulation
+from dvrp.simulation.stepping import TOLD_OF_ALL_PLACES, Simulation
 from dvrp.verdicts.stored import is_same_figure
 from dvrp_model import DecisionEnforcement, Instance, State
 
@@ -38,9 +38,11 @@ def obstacle(design: Design, run: PlannedRun, instance: Instance) -> str | None:
 def objection(design: Design, run: PlannedRun, instance: Instance, held: HeldRun) -> str | None:
     """In what a finished run is not the one that the simulator makes."""
     actions = [event.action for event in held.log.events() if isinstance(event, DecisionEnforcement)]
+    name = design.policies[run.policy].name
+    is_hidden = design.hide_places and name.partition(":")[0] not in TOLD_OF_ALL_PLACES
 
     def parts_at(policy: Policy) -> str | None:
-        simulation = Simulation(instance, seed=run.seed, patience=design.patience, hide_places=design.hide_places)
+        simulation = Simulation(instance, seed=run.seed, patience=design.patience, hide_places=is_hidden)
         result = simulation.run(replace(policy, decide=_at_most(len(actions), policy.decide)))
         if result.report.sha256 == held.log.sha256:
             return None
@@ -50,7 +52,7 @@ def objection(design: Design, run: PlannedRun, instance: Instance, held: HeldRun
     recorded = iter(actions)
     if where := parts_at(Policy("recorded", lambda state: next(recorded))):
         return f"its trace is not what the simulator makes of its actions with the seed {run.seed}: {where}"
-    if (name := design.policies[run.policy].name) in REPEATED:
+    if name in REPEATED:
         with opened_policy(name, run.seed, instance=held.log.header.instance) as policy:
             if where := parts_at(policy):
                 return f"its trace is not the run that {name} makes: {where}"
