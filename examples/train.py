@@ -7,7 +7,7 @@ import numpy as np
 
 import dvrp
 
-env = dvrp.gym.RoutingEnv("examples/town.json")
+env = dvrp.gym.RoutingEnv("examples/town.json", hide_places=True)
 
 
 def episode(weights: np.ndarray, seed: int) -> float:

@@ -67,7 +67,7 @@ class RoutingEnv(gymnasium.Env[Observation, np.int64]):
             raise InputError(f'render_mode takes "rgb_array" or None, not {render_mode!r}')
         self.render_mode = render_mode
         self._reading = Settings.of({name: options.pop(name, None) for name in _READING})
-        self._options = options
+        self._options = _afresh(options)
         if reward is not None and not callable(reward):
             raise InputError("reward takes a function of the metrics before a step and after it")
         if mean_trip is not None and not (isinstance(mean_trip, Real) and 0 < mean_trip <= FOREVER):
@@ -170,12 +170,7 @@ class RoutingEnv(gymnasium.Env[Observation, np.int64]):
         return deepcopy(self)
 
     def _simulation(self, out: PathLike | None = None) -> Simulation:
-        options = self._options.copy()
-        for name in options.keys() & {"callbacks", "rules"}:  # no episode starts with the memory of another
-            try:
-                options[name] = deepcopy(options[name])
-            except TypeError as error:
-                raise InputError(f"each episode needs its own {name}, which cannot be copied: {error}") from None
+        options = _afresh(self._options)
         return Simulation(self._instance, seed=self._seed, actual_time=self._actual_time, out=out, **options)
 
     def _loaded(self, given: Any) -> Instance:
@@ -205,3 +200,11 @@ class RoutingEnv(gymnasium.Env[Observation, np.int64]):
         # A run that is stopped must not be cheap.
         left = after["orders"] - after["delivered"] - after["rejected"] - after["cancelled"] if self._has_ended else 0
         return -more("moving", "tardiness", "lateness") / self._scales.trip - UNSERVED * (more("rejected") + left)
+
+
+def _afresh(options: dict[str, Any]) -> dict[str, Any]:
+    """With copies of the callbacks and rules, so that no episode starts with the memory of another run."""
+    try:
+        return options | {name: deepcopy(options[name]) for name in ("callbacks", "rules") if name in options}
+    except TypeError as error:
+        raise InputError(f"each episode needs its own callbacks and rules, which cannot be copied: {error}") from None

@@ -1,6 +1,6 @@
 """Looks ahead: it plays a few actions out against sampled futures, and takes the one that ends best.
 
-dvrp simulate examples/town.json --policy examples/policies/rollout.py:Rollout
+dvrp simulate examples/town.json --policy examples/policies/rollout.py:Rollout --hide-places
 """
 
 from random import Random

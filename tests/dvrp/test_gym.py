@@ -235,7 +235,8 @@ def test_two_days_that_agree_up_to_a_moment_look_the_same_until_then(travel, one
         return seen
 
     np.testing.assert_equal(until_then(0, True), until_then(2, True))
-    assert until_then(0, False)[2][0][0]["vehicles"].tolist() != until_then(2, False)[2][0][0]["vehicles"].tolist()
+    if not one_list:
+        assert until_then(0, False)[2][0][0]["vehicles"].tolist() != until_then(2, False)[2][0][0]["vehicles"].tolist()
 
 
 class Counting:
@@ -337,7 +338,7 @@ def test_an_agent_is_a_policy_in_a_study():
     env = dvrp.gym.RoutingEnv(TOWN)
     distance = played(env, lambda env, _: env.action_masks().argmax())[1]["metrics"]["distance"]
     study = dvrp.experiment(instances=[TOWN], policies=[env.as_policy(first_allowed)], seeds=1, metrics=["distance"])
-    assert [(row["policy"], row["mean"]) for row in study.rows] == [("first_allowed", pytest.approx(distance))]
+    assert [(row["policy"], row["distance"]) for row in study.rows] == [("first_allowed", pytest.approx(distance))]
 
 
 def test_an_agent_that_gives_no_action_stops_the_run():

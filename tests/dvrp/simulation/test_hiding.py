@@ -11,6 +11,7 @@ import pytest
 import dvrp
 from dvrp.formats.settings import load_instance
 from dvrp.simulation.hiding import shows_future_places
+from dvrp_model import Location
 from dvrp_model.growing import Growing
 from dvrp_model.problem import Problem
 from specs.notation import instance
@@ -193,7 +194,7 @@ def test_where_vehicles_turn_in_a_graph_a_hidden_place_is_a_junction_and_the_rep
     simulation = dvrp.Simulation(made, hide_places=True)
     problem = simulation.start().problem
     assert list(problem.locations) == ["A", "B"] and not problem.docks
-    assert [problem.locations[name] for name in "CJ"] == [dvrp.Location("C"), dvrp.Location("J")]
+    assert [problem.locations[name] for name in "CJ"] == [Location("C"), Location("J")]
     assert any("whole road network" in note for note in simulation.run("greedy").report.notes)
 
 
@@ -249,6 +250,15 @@ def test_a_what_if_shows_what_the_run_showed(travel):
     result = dvrp.replay("run.jsonl").what_if(4, lambda state: again.append(state) or policy(state), hide_places=True)
     assert result.report.conforms
     assert [each.problem.instance.locations for each in again] == [each.problem.instance.locations for each in kept[3:]]
+
+
+@pytest.mark.parametrize(("flags", "status"), [((), 0), (("--hide-places",), 1)])
+def test_the_commands_hide_places(cli, flags, status):
+    action = {"routes": {"v": {"next": [{"location": "C"}]}}}
+    Path("peek.py").write_text(f"def decide(state):\n    return {action} | {{'reject': list(state.undecided)}}")
+    Path("day.json").write_text(json.dumps(instance()))
+    assert cli("simulate", "day.json", "--policy", "peek.py:decide", "--name", "run", *flags).code == status
+    assert cli("what-if", "run", "--policy", "peek.py:decide", *flags).code == status
 
 
 def test_a_what_if_shows_where_its_parent_sent_a_vehicle():
