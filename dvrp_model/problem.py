@@ -45,7 +45,8 @@ class Problem:
         self.exact = instance.timing == "exact"
         self.dimensions = capacity_dimensions(instance.vehicles)
         self.docks = MappingProxyType({each.id: int(each.docks) for each in special if each.docks is not None})
-        self._depots = frozenset(each.id for each in special if each.depot)
+        self.depots = tuple(each.id for each in special if each.depot)
+        self._depots = frozenset(self.depots)
         self.has_depots = bool(self._depots)
         travels = (instance.travel, *(vehicle.travel for vehicle in instance.vehicles))
         self.time_dependent = any(travel is not None and travel.factors for travel in travels)

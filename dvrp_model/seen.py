@@ -23,9 +23,9 @@ from .travel.seen_roads import Rows, SeenRoads
 
 #: What a `Problem` has that tells of no place but a depot. All else is left out, or made anew.
 _WITHOUT_PLACES = (
-    *("orders", "constraints", "exact", "dimensions", "_depots", "has_depots", "time_dependent", "diversion"),
+    *("orders", "constraints", "exact", "dimensions", "depots", "_depots", "has_depots", "time_dependent"),
     *("start_time", "decisions", "triggers", "on_depot_arrival", "on_request_at_depot", "on_departure_expiration"),
-    *("route_limited", "counts_tasks", "_own_stop_times", "keeps_groups", "group_totals", "_stated"),
+    *("route_limited", "counts_tasks", "_own_stop_times", "keeps_groups", "group_totals", "_stated", "diversion"),
 )
 
 
