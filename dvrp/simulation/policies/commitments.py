@@ -66,7 +66,7 @@ def committed(state: State, vehicle: Any) -> Commitment:
             visits.append(visit)
     elif planned and status.phase != IDLE:
         moving = status.phase == EN_ROUTE
-        if not state.problem.instance.diversion if moving else "destination-locked" in constraints:
+        if not state.problem.diversion if moving else "destination-locked" in constraints:
             visits.append(_without_work(planned[0]))
 
     load = list(status.load)

@@ -41,7 +41,7 @@ def _sequences(tour: Tour, orders: Sequence[Order]) -> Iterable[Sequence[Order]]
         distances = [tour.distance(place, order.delivery) for order in left]
         nearest_first.append(left.pop(distances.index(min(distances))))
         place = nearest_first[-1].delivery
-    start = tour.problem.instance.start_time
+    start = tour.problem.start_time
 
     def deadline(order: Order) -> float:
         times = closes(order, False), order.due, None if order.max_ride is None else start + order.max_ride

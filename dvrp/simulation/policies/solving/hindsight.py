@@ -27,7 +27,8 @@ FORESEEN = "hindsight"
 class Hindsight:
     def __init__(self, instance: Instance) -> None:
         self._problem = Problem(instance)
-        self._planned_for = 0  # vehicles
+        #: How many vehicles the solver has planned for, and how many before this decision.
+        self._fleet = self._fleet_before = 0
 
     def objection(self) -> str | None:
         problem, instance = self._problem, self._problem.instance
@@ -42,19 +43,18 @@ class Hindsight:
     def decide(self, state: State) -> Action:
         for name in (name for name in state.open if name not in self._problem.orders):
             raise Stop(f"the policy hindsight knows only the orders of the instance, and order {name} is none of them")
-        for vehicle in (each for each in state.joined.values() if each.id not in self._problem.vehicles):
-            self._problem = self._problem.with_vehicle(vehicle)
         coming = {
-            name: _not_before_it_is_decided(state, self._problem, order)
+            name: _not_before_it_is_decided(state, order)
             for name, order in self._problem.orders.items()
             if name in state.requested_since or not (name in state.open or name in state.closed)
         }
         foreseen = self._foreseen(state, coming)
         plan = first_plan(foreseen)
-        has_news = state.cancelled or foreseen.outdated or len(state.vehicles) != self._planned_for
+        has_news = state.cancelled or foreseen.outdated or len(state.vehicles) != self._fleet
         unplanned = [name for name in state.open if not any(each.plans(name) for each in foreseen.vehicles.values())]
+        self._fleet_before = self._fleet
         if has_news or unplanned or plan.faults:
-            plan, self._planned_for = improved(plan), len(state.vehicles)
+            plan, self._fleet = improved(plan), len(state.vehicles)
         check_served(plan, (order for order in plan.left if order.id not in coming))
 
         action, routes = plan.action(), {}
@@ -67,7 +67,7 @@ class Hindsight:
         return Action(accept=accept, reject=reject, routes=routes)
 
     def revise(self, state: State, action: Action) -> Action:
-        self._planned_for = 0 if action.routes else self._planned_for  # that action was never enforced
+        self._fleet = self._fleet_before  # that action was never enforced
         return self.decide(state)
 
     def _foreseen(self, state: State, coming: Mapping[str, Order]) -> State:
@@ -78,7 +78,6 @@ class Hindsight:
         decided = state.pending.undecided if state.pending else tuple(state.undecided)
         foreseen = replace(
             state,
-            problem=self._problem,  # which has every place
             open=orders,
             undecided=undecided,
             pending=Pending(state.t, (*decided, *coming), state.pending.cancelled if state.pending else ()),
@@ -103,14 +102,14 @@ def _stated(order: Order) -> Order:
     return replace(order, cancel_at=None, ready=None)
 
 
-def _not_before_it_is_decided(state: State, problem: Problem, order: Order) -> Order:
+def _not_before_it_is_decided(state: State, order: Order) -> Order:
     """The order with a first service that opens once any vehicle can have arrived after its decision, and parked."""
-    decisions, t = state.problem.decisions, max(order.release, state.t)
+    problem, decisions, t = state.problem, state.problem.decisions, max(order.release, state.t)
     delay = 0.0 if isinstance(decisions.delay, str) else decisions.delay
     if "order_request" in decisions.on:
         t += 2 * delay  # another decision may be under way
     else:
-        t = state.problem.tick_after(nextafter(t, -inf)) + delay * (1 if delay < (decisions.every or 0.0) else 2)
+        t = problem.tick_after(nextafter(t, -inf)) + delay * (1 if delay < (decisions.every or 0.0) else 2)
     t += max(4 * state.tolerance, abs(t) * 1e-12)  # an arrival at that very instant would come before the decision
     t += max(problem.parking_time(vehicle, place_of(order, True)) for vehicle in state.vehicles)
     order = replace(order, cancel_at=None)

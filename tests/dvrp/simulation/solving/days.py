@@ -87,3 +87,18 @@ def graph(day, draw):
     pairs = combinations(_points(day).items(), 2)
     edges = [{"from": a, "to": b, "distance": dist(p, q)} for (a, p), (b, q) in pairs if a == "L0" or dist(p, q) < 50]
     day["travel"] |= {"kind": "graph", "edges": edges}
+
+
+def trip(name, pickup, delivery, release=0, **more):
+    return {"id": name, "pickup": str(pickup), "delivery": str(delivery), "release": release, **more}
+
+
+def line(vehicles, orders, **more):
+    """A small day of one's own. Each place lies on a line, and its id says where."""
+    return {
+        "locations": [{"id": str(x), "x": x, "y": 0} for x in range(-10, 11)],
+        "vehicles": [{"id": name, "location": str(x)} for name, x in vehicles.items()],
+        "orders": orders,
+        "travel": {"kind": "euclidean"},
+        **more,
+    }
