@@ -4,8 +4,6 @@ from collections.abc import Iterator, Sequence
 from math import inf
 from typing import NamedTuple
 
-from msgspec.structs import replace
-
 from dvrp_model import Order, Route, State, Visit
 from dvrp_model.bookkeeping import RouteTotals
 from dvrp_model.plans import work_left

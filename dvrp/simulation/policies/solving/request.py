@@ -234,8 +234,8 @@ class Request:
     # VROOM's records
 
     def _vehicle(self, number: int, bounds: Bounds, skills: "_Numbers", kept: Collection[str]) -> Any:
-        vehicle, (t, until), breaks = self._vehicles[number], bounds.shifts[number], []
-        start = t
+        vehicle, (start, until) = self._vehicles[number], bounds.shifts[number]
+        t, breaks = start, list[Any]()
         for each in vehicle.breaks:
             (earliest, latest), lasts = self._window(each.earliest, each.latest), self._lasts(each.duration)
             if max(t, earliest) > latest or max(t, earliest) + lasts > until:  # it must be done before it owes this one

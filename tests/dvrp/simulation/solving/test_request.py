@@ -16,6 +16,8 @@ def test_a_sequence_that_vroom_allows_keeps_the_limits_in_truth(seed):
     day, answers = random_day(seed), []
     day["updates"] = []
     day["constraints"] = [rule for rule in day["constraints"] if rule != "break"]  # the tours place the rests
+    for vehicle in day["vehicles"]:
+        vehicle["pickups_until"] = 300  # VROOM can have only one for all
 
     def policy(state):
         plan = first_plan(state)
@@ -31,4 +33,4 @@ def test_a_sequence_that_vroom_allows_keeps_the_limits_in_truth(seed):
         return plan.action()
 
     assert dvrp.simulate(day, policy).stopped is None
-    assert answers and not any(answers)
+    assert answers and [found for answer in answers for found in answer] == [], day["meta"]
