@@ -1,5 +1,7 @@
 """The files of a bundle as records."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from dvrp.formats.files import json_text
@@ -21,6 +23,15 @@ from .archive import Members
 from .layout import Manifest
 
 T = TypeVar("T")
+
+
+@contextmanager
+def as_text(name: str) -> Iterator[None]:
+    """JSON can spell half a surrogate pair, which is no text."""
+    try:
+        yield
+    except UnicodeError as error:
+        raise InputError(f"broken JSON: {error}", name) from None
 
 
 def record_from(kind: type[T], data: bytes, name: str) -> T:

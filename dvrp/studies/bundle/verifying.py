@@ -15,6 +15,7 @@ from msgspec.structs import replace
 from dvrp._validator import Report
 from dvrp.formats.files.source import PathLike
 from dvrp.formats.files.writing import path_text
+from dvrp.simulation.policies import BUILT_IN
 from dvrp.verdicts import certificates, verifying
 from dvrp_model import DecisionEnforcement, Instance
 from dvrp_model.log.errors import InputError
@@ -40,8 +41,10 @@ def verify(bundle: PathLike) -> BundleCheck:
     path = path_text(bundle, "a bundle")
     with archive.opened(path) as members:
         try:
-            manifest = reading.manifest_from(members.read(layout.MANIFEST), layout.MANIFEST)
-            design = reading.design_from(members)
+            with reading.as_text(layout.MANIFEST):
+                manifest = reading.manifest_from(members.read(layout.MANIFEST), layout.MANIFEST)
+            with reading.as_text(layout.STUDY):
+                design = reading.design_from(members)
         except InputError as error:
             raise (error if error.file == path else InputError(str(error), path)) from None
         return _Checker(members, manifest, design, path).check()
@@ -95,7 +98,8 @@ class _Checker:
         if self._manifest.files.get(name) != sha256(data):
             self._differs(where, [f"{subject} does not have the hash in the manifest"])
         try:
-            return decode(data, name)
+            with reading.as_text(name):
+                return decode(data, name)
         except InputError as error:
             self._differs(where, [str(error)])
             return None
@@ -111,6 +115,9 @@ class _Checker:
                 self._cannot_confirm(
                     f"instance {label}", "the author's code drew it: it is taken as given for each seed"
                 )
+        for label, policy in design.policies.items():
+            if label in BUILT_IN and policy.name != label:
+                self._cannot_confirm(f"policy {label}", f"it is not dvrp's policy of that name, but {policy.name}")
         if design.hide_places:
             self._cannot_confirm("hide_places", "a trace does not show what its policy saw")
 
@@ -191,7 +198,7 @@ class _Checker:
         """Gives the outcome as it enters the tables: with the record's own digits and words, where those are right."""
         name = outcome.run.name
         stated: dict[str, Any] = {"outcome": record.outcome}
-        if _is_of_this_simulator(record):  # else the words may have changed
+        if _is_of_this_simulator(record) or not outcome.cause:  # else the words may have changed
             stated["cause"] = record.cause
         faults = list(figures.value_faults(stated, {key: getattr(outcome, key) for key in stated}))
         metrics = outcome.metrics

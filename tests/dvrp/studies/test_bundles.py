@@ -204,6 +204,8 @@ def test_a_violation_is_found_whatever_the_certificate_says(files):
         (GREEDY + "run.json", lambda r: r["computing_times"].pop(), "7 computing times for 8"),
         (GREEDY + "run.json", lambda r: r["unseen"].update(own_violation="x: y"), "a rule that the study lacks"),
         (GREEDY + "run.json", lambda r: r.update(outcome="is lost"), 'should be "conforms"'),
+        (GREEDY + "run.json", lambda r: r.update(seed="\ud800"), "run.json: broken JSON"),
+        (GREEDY + "run.json", lambda r: r.update(cause="x", simulator_sha256="other"), "cause is given as"),
         (GREEDY + "certificate.json", lambda c: c["metrics"].update(distance=1), "certificate, metric distance"),
         ("study.json", lambda s: s["instances"]["a"]["generated"].update(orders=10**7), "options generate"),
         ("study.json", lambda s: s.update(confidence=0.5), "mean_low is given as"),
@@ -220,6 +222,11 @@ def test_a_changed_figure_of_a_printed_table_is_named(files, name):
     at = next(n for n, line in enumerate(lines) if b"insertion" in line)
     lines[at] = lines[at].replace(b".", b"1.", 1)
     assert [line.partition(" is ")[0] for line in said(files | {name: b"\n".join(lines)})] == [f"{name}: line {at + 1}"]
+
+
+def test_a_policy_that_is_only_labelled_as_a_built_in_one_is_named(files):
+    edit(files, "study.json", lambda study: study["policies"]["greedy"].update(name="weak.py:policy"))
+    assert [each.where for each in dvrp.verify(packed(files)).not_confirmed] == ["policy greedy"]
 
 
 def test_own_code_is_listed_and_never_run(cli):
