@@ -189,7 +189,7 @@ class Tour:
     def _home(self) -> str | None:
         """Where every tour ends, in problems that have vehicles return to a depot."""
         problem, end = self.problem, self.spec.end_location
-        depots = [place.id for place in problem.locations.values() if place.depot] if problem.has_depots else []
+        depots = problem.depots
         locked = "route-locked" in problem.constraints
         if not depots and not locked:
             return None
