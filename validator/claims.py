@@ -13,11 +13,12 @@ from dvrp_model.state import EN_ROUTE, IDLE
 from dvrp_model.values import FOREVER, TOLERANCE, names, nearest
 
 from .figures.scores import OF_BENCHMARKS
+from .judge import Judge
 from .summary import Figures
 
 #: Each is one time or duration, or lies between two. An error in the log's times moves it by no more than that error.
 _ONE_TIME = frozenset(["end_time", "wait_mean", "wait_p95", "wait_max", "ride_mean", "ride_p95", "ride_max"])
-#: No error in the log's times moves these.
+#: These are no times, and are not worked out from any.
 _TIMELESS = frozenset(
     [
         *("orders", "delivered", "rejected", "cancelled", "open", "vehicles", "vehicles_used", "decision_points"),
@@ -56,9 +57,7 @@ def claims_of(header: Header) -> list[Claim]:
     return [Claim(metric, Decimal(str(header.reported[metric])), "the log's summary") for metric in stated]
 
 
-def evidenced(
-    claims: Sequence[Claim], figures: Figures, state: State, header: Header, events: int
-) -> Iterator[Evidenced]:
+def evidenced(claims: Sequence[Claim], figures: Figures, judge: Judge, header: Header) -> Iterator[Evidenced]:
     own_claims = {claim.metric: claim for claim in claims_of(header)}
     for claim in (*own_claims.values(), *claims):
         value, mark = figures.values.get(claim.metric), figures.marks.get(claim.metric)
@@ -69,22 +68,41 @@ def evidenced(
             yield Evidenced(claim, None, *own_claims[claim.metric].covers, doubt, "the log's summary gives")
         elif value is None or mark == "reported":
             yield Evidenced(claim, None, doubt="the events give no such figure")
+        elif why := _made_up(claim.metric, value, judge, header):
+            yield Evidenced(claim, None, doubt=why)
         elif mark == "estimate":
-            yield Evidenced(claim, None, doubt="the events give only an estimate")
+            least = judge.metrics.least_distances.get(claim.metric, -math.inf)
+            yield Evidenced(claim, None, least=least, doubt="the events give only an estimate")
         elif mark == "lower bound":
             yield Evidenced(claim, None, least=value, doubt="the events give only a lower bound")
         else:
-            leeway = list(_leeway(claim.metric, state, header, events))
+            leeway = list(_leeway(claim.metric, judge.state, header, judge.observed.kinds.total()))
             least = value - sum(less for less, _, _ in leeway)
             most = value + sum(more for _, more, _ in leeway)
             yield Evidenced(claim, value, least, most, "; ".join(why for _, _, why in leeway))
 
 
+def _made_up(metric: str, value: float, judge: Judge, header: Header) -> str | None:
+    """Why a figure says nothing of the run, since it rests on a fact that the log does not state."""
+    if header.unfinished or header.passed_over:
+        return "the log does not have all of the run"
+    if metric == "tardiness" and not judge.observed.has_due_times:
+        return "the log states no `due` time"
+    if metric in ("late_services", "lateness") and not value and "latest-service" not in judge.observed.limits:
+        return "the log states no latest time"
+    starts_loaded = any(vehicle.load for vehicle in header.instance.vehicles)
+    if metric.startswith("ride_") and starts_loaded and "release-time" in header.unchecked:
+        return "the log does not say since when the starting loads are on board"
+    return None
+
+
 def _leeway(metric: str, state: State, header: Header, events: int) -> Iterator[tuple[float, float, str]]:
     """How much less, and how much more, the run's own figure may be than that of its logged events, and why."""
     is_plain = metric in _ONE_TIME | _TIMELESS | _SUMS_OF_TIMES  # any other is worked out from several of these
-    if header.unfinished or header.passed_over:
-        yield math.inf, math.inf, "the log does not have all of the run"
+    if metric == "load_max" and header.rounded:
+        yield math.inf, math.inf, "rounded times do not say whether one order had left when the next came on board"
+    if metric in ("load_max", "prizes_lost", "fixed_costs") and "unknown-id" in header.unchecked:
+        yield 0.0, math.inf, "the instance was derived from the log, which may lack quantities, prizes and costs"
     if state.tolerance > TOLERANCE and metric not in _TIMELESS:
         error = state.tolerance * (1 if metric in _ONE_TIME else events if is_plain else math.inf)
         yield error, error, "it differs by no more than the rounding of the times, or the tolerance, explains"

@@ -82,6 +82,7 @@ class ObservedFeatures:
         self.rules_to_apply: frozenset[str] = problem.constraints
         #: Whether it has none of what no shortcut knows: service requests, several windows, skills, stays, dispatches.
         self.is_usual = True
+        self.has_due_times = False
         self.sent_steps = 0  # those of vehicles whose plans dispatches show
         for order in problem.instance.orders:
             self.order(order)
@@ -124,6 +125,8 @@ class ObservedFeatures:
             self._limit("return")
 
     def order(self, order: Order) -> None:
+        if order.due is not None:
+            self.has_due_times = True
         if order.max_ride is not None:
             self._limit("ride-time")
         has_windows = order.pickup_windows or order.delivery_windows

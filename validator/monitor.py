@@ -71,6 +71,11 @@ class Monitor:
         self.clock = self.judge.clock
         if claims_of(header) or header.claims_agreed or options.claims:
             self.judge.observed.claim()
+        claimed = {claim.metric for claim in (*claims_of(header), *options.claims)}
+        if header.evidence == "orders" and not claimed.isdisjoint(("distance", "empty_distance")):
+            self.judge.metrics.least_distances = {"distance": 0.0, "empty_distance": 0.0}
+        for vehicle in state.carrier.values():  # `check_loads` has judged each order of a starting load
+            self.judge.tally.checked["capacity"] += state.capacities[vehicle] is not None
         self._opening = Opening() if options.diagnose else None
         if not options.plain:
             self.judge.surely_feasible = PlanShortcut(state)
@@ -230,7 +235,7 @@ class Monitor:
     def _check_claims(self, figures: summary.Figures, last: Findings, tally: Tally) -> list[Finding]:
         rows, found = self.judge.rows(Evidenced).limits, list[Finding]()
         tally.checked["claims"] += self.header.claims_agreed
-        for claim in evidenced(self.options.claims, figures, self.state, self.header, self.events):
+        for claim in evidenced(self.options.claims, figures, self.judge, self.header):
             tally.count(counted(rows), claim)
             found += check_rows(rows, self.state, claim)
         for finding in found:

@@ -27,7 +27,8 @@ Policy = Annotated[
     str,
     Option(
         metavar="P",
-        help="greedy, insertion, module:name, file.py:name, exec:COMMAND, dvrpsim:COMMAND or icaps:COMMAND.",
+        help="greedy, insertion, reoptimise, hindsight, module:name, file.py:name, exec:COMMAND, dvrpsim:COMMAND or "
+        "icaps:COMMAND.",
     ),
 ]
 Seed = Annotated[int, Option(help="The seed of all that is random.")]

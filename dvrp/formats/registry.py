@@ -18,10 +18,12 @@ from .built_in import BUILT_IN, instance_reader, log_reader
 from .files import json_text
 from .files.compression import plain_name
 from .files.source import Progress, Source
+from .native.trace import with_roads
+from .networks import read_network
 from .reader import Reader
 from .settings import Settings
 from .solutions import refuse_calls
-from .used_options import can_be_read_twice, refuse_unused, used_by_log
+from .used_options import can_be_read_twice, refuse_unused, used_by_instance, used_by_log
 
 _ONE_FILE_EACH = ("trace", "decisions", "dvrpsim", "ridepy", "euro-neurips-protocol", "vroom-calls")
 
@@ -131,8 +133,10 @@ def _chosen_reader(source: Source, settings: Settings) -> Reader:
 
 
 def _used(reader: Reader, source: Source, settings: Settings) -> set[str]:
-    """What a plug-in uses is not known, so it gets all."""
+    """What a plug-in uses is not known, so it gets all. A reader from a file has those that the manual names."""
     stated = settings.stated()
+    if is_own_reader(settings.format):
+        return {"format", "constraints", "instance", "network", *used_by_instance(settings.instance, stated)}
     return used_by_log(reader.name, source, stated) if reader.name in BUILT_IN else set(stated)
 
 
@@ -176,6 +180,8 @@ def open_log(
             log = reader.read(source, settings)
             if not takes_calls:
                 refuse_calls(log, source.name)
+            if is_own_reader(settings.format) and (network := read_network(source, settings)):
+                log.header, log.header_text = with_roads(log.header, network, source.name, 1), None
             _check_metric(log, settings, source)
             log.source, log.format = source.name, reader.name
             log.batches = _then_hash(log, log.batches, source, {} if digests is None else digests)

@@ -18,8 +18,9 @@ TRACE_FORMAT: Final = "dvrp-trace/1"
 #: What a vehicle does that has a stated duration.
 ActivityKind = Literal["travel", "parking", "docking", "loading", "unloading"]
 Geometry = Literal["euclidean", "manhattan", "haversine"]
-#: A whole number stays one, since 55 claims less than 55.0.
-Figure = Annotated[int, Meta(ge=-(2**63), le=2**63 - 1)] | Time
+_Digits = Annotated[str, Meta(pattern=r"^-?[0-9]{1,99}(\.[0-9]{1,99})?$")]
+#: A whole number stays one, since 55 claims less than 55.0. As text, a number keeps its last zeros.
+Figure = Annotated[int, Meta(ge=-(2**63), le=2**63 - 1)] | Time | _Digits
 #: A file (None where the log is one file) and a line in it.
 Spot = tuple[str | None, int]
 

@@ -1,6 +1,7 @@
 """The rule `claims`: a figure is false only if the log rules it out, and held only if the events give it."""
 
 import json
+from pathlib import Path
 
 import pytest
 
@@ -159,3 +160,46 @@ def test_explain_takes_a_false_claim(tmp_path):
     assert found["violation"]["rule"] == "claims" and "unit or definition" in found["feasible"][0]
     with pytest.raises(dvrp.InputError, match="whole run"):
         dvrp.explain(trace(ONE), claims={"distance": 5}, out=tmp_path / "small.jsonl")
+
+
+TRIPS = "order,vehicle,request_time,pickup_time,dropoff_time"
+
+
+@pytest.mark.parametrize(
+    ("rows", "options", "claim"),
+    [
+        ([TRIPS, "a,v,08:00,08:00,08:05", "b,v,08:00,08:05,08:15"], {"rounded": "1min"}, {"load_max": 2}),
+        ([f"{TRIPS},passengers", "a,v,0,5,15,2", "b,v,0,5,15,"], {}, {"load_max": 4}),
+        (["order,vehicle,delivery_time", "a,v,5", "b,v,15"], {"aboard": True}, {"ride_mean": 30}),
+        ([TRIPS, "a,v,0,5,15"], {}, {"tardiness": 3}),
+        ([TRIPS, "a,v,0,5,15"], {}, {"late_services": 0}),
+        ([f"{TRIPS},due", "a,v,0,5,15,10", "b,v,0,5,15,soon", "c,v,0,5,15,20"], {}, {"tardiness": 5}),
+    ],
+)
+def test_a_figure_that_rests_on_what_a_table_does_not_state_is_unchecked(rows, options, claim):
+    Path("trips.csv").write_text("\n".join(rows))
+    assert dvrp.validate("trips.csv", claims=claim, **options).rules["claims"] == "unchecked"
+
+
+def test_tardiness_is_decided_where_there_is_a_due_time():
+    assert [status(trace(ONE, o={"due": 9}), tardiness=claim) for claim in (0, 3)] == ["held", "violated"]
+
+
+def test_rounding_does_not_end_a_ride_at_the_delivery_before_it():
+    lines = trace("0 request o; 0 request p; 0 pickup v o; 0 pickup v p; 4 deliver v o; 5 deliver v p", "orders", p={})
+    report = dvrp.validate(with_header(lines, rounded=1))
+    assert report.metrics["ride_max"] == 5 and "ride_max" not in report.metric_marks
+
+
+@pytest.mark.parametrize(("claim", "expected"), [(5, "violated"), (6, "unchecked"), (100, "unchecked")])
+def test_in_a_matrix_the_shortest_way_bounds_a_distance(claim, expected):
+    ways = {"A": {"B": 100, "C": 3}, "B": {"A": 100, "C": 3}, "C": {"A": 3, "B": 3}}
+    travel = {"kind": "matrix", "times": ways, "distances": ways}
+    lines = trace("0 request o; 0 pickup v o; 100 deliver v o", "orders", travel=travel)
+    assert status(lines, distance=claim) == expected
+
+
+@pytest.mark.parametrize(("figure", "verdict"), [("0.3", "conforms"), ("0.30", "violates")])
+def test_as_text_a_header_s_figure_keeps_its_last_zero(figure, verdict):
+    lines = with_header(trace(THIRDS, "orders", p={}), reported={"wait_mean": figure})
+    assert dvrp.validate(lines, strict=True).verdict == verdict

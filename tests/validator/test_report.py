@@ -147,3 +147,8 @@ def test_orders_that_were_never_served_are_told_from_those_left_on_board():
         "1 order(s) never served and still open: p",
         "1 order(s) left on board and still open: o",
     ]
+
+
+def test_a_starting_load_is_a_fact_for_capacity():
+    report = case("4 deliver v o", evidence="orders", v={"load": ["o"], "capacity": 1}).report()
+    assert (report.rules["capacity"], report.checks["capacity"]["checked"]) == ("held", 1)

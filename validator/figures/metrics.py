@@ -59,6 +59,8 @@ class Metrics:
         self._fleet = Sums()
         #: The two sums that a vehicle's figures go into: the fleet's, and its own.
         self.sums: dict[str, tuple[Sums, Sums]] = defaultdict(self._new_sums)
+        #: The distances by the shortest ways, which take a search. They are summed only for a claim that needs them.
+        self.least_distances: dict[str, float] = {}
         self.waits, self.rides = Durations(), Durations()
         self._idling, self._starts = Idling(), ServiceStarts()
         self.score: Score | None = score_for(state)
@@ -175,6 +177,10 @@ class Metrics:
         if start != end:
             distance = state.problem.distance(vehicle, start, end)
             self.extremes.trip(state, vehicle, start, end, distance, at_most)
+        if self.least_distances and start != end:
+            least = state.problem.least_distance(vehicle, start, end) or 0.0
+            self.least_distances["distance"] += least
+            self.least_distances["empty_distance"] += 0.0 if status.load else least
         if distance is None:
             distance = math.inf
         for sums in self.sums[vehicle]:

@@ -3,6 +3,7 @@
 from dvrp_model import Order, State
 from dvrp_model.events import Step
 from dvrp_model.timing import entry_time, leave_time
+from dvrp_model.values import TOLERANCE
 
 
 class ServiceStarts:
@@ -20,8 +21,8 @@ class ServiceStarts:
             # It shares the visit of the delivery before it, unless there was time for a new one.
             pause = leave_time(problem, place) + problem.parking_time(vehicle, place)
             follows_at_once = delivery.t <= last + order.delivery_duration + state.tolerance
-            if follows_at_once or start < last + pause - state.tolerance:
+            if (lead or pause) and (follows_at_once or start < last + pause - state.tolerance):
                 start = self._of_vehicle.get(vehicle, start)
         self._of_vehicle[vehicle] = start
-        self.estimated |= order.pickup is not None and start < delivery.t - state.tolerance
+        self.estimated |= order.pickup is not None and start < delivery.t - TOLERANCE
         return start

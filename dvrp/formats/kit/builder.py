@@ -108,7 +108,7 @@ class LogBuilder:
             evidence=self.evidence,
             unchecked=self.unchecked,
             snapshots=self._capabilities.snapshots,
-            reported=self.reported | self.measured,
+            reported={**self.reported, **self.measured},
             measured=tuple(self.measured),
             claims_agreed=self.claims_agreed,
             notes=tuple(self.notes),

@@ -76,7 +76,7 @@ def decode_headed(
     if len(data) <= HAND_WRITTEN:
         json_text.check_unique_keys(data, name, line)
     if network is not None and isinstance(record, Header):
-        record = _with_roads(record, network, name, line)  # type: ignore[assignment]
+        record = with_roads(record, network, name, line)  # type: ignore[assignment]
     elif network is not None and isinstance(record, Instance) and record.travel is None:
         record = replace(record, locations=network.with_locations(record.locations, name))
     try:
@@ -89,7 +89,7 @@ def decode_headed(
     return record
 
 
-def _with_roads(header: Header, network: Network, name: str | None, line: int) -> Header:
+def with_roads(header: Header, network: Network, name: str | None, line: int) -> Header:
     instance = network.on_the_clock_of(header.instance).given_to(header.instance, name, line)
     notes = header.notes
     if network.time_unit is not None and instance.time_unit is None and instance.calendar is None:
@@ -98,14 +98,18 @@ def _with_roads(header: Header, network: Network, name: str | None, line: int) -
 
 
 def _items_as_lines(file: File) -> Iterator[Block]:
-    """A log that was saved as one JSON array. Each item is a line, with the number of the one on which it starts."""
+    """A log that was saved as one JSON array. Each item is a line, with the number of the one on which it starts.
+
+    In a file of one line that would tell nothing, so there the items are counted.
+    """
     data = file.read()
+    is_one_line = b"\n" not in data.strip()
     number, done = 1, 0
     for item in map(bytes, json_text.decode(data, list[msgspec.Raw], file.label)):
         start = data.index(item, done)
         number += data.count(b"\n", done, start)
         yield number, [msgspec.json.format(item, indent=-1)], True
-        number, done = number + item.count(b"\n"), start + len(item)
+        number, done = number + item.count(b"\n") + is_one_line, start + len(item)
 
 
 def split_header(file: File) -> tuple[int, bytes, bool, Iterator[Block]]:

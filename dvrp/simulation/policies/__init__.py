@@ -45,7 +45,7 @@ class NamedPolicy:
 
     def __init__(self, name: str, *, seed: int, exchange: PathLike | None) -> None:
         self.name, self._exchange, self._stack = name, exchange, ExitStack()
-        self._pace: tuple[Instance, float] | None = None
+        self._pace: tuple[object, float] | None = None
         self._made_by = partial(policy, name, seed=seed, exchange=exchange)
         self._opened = self._stack.enter_context(opened_policy(name, seed, exchange, seeds_shared_generators=False))
 
@@ -58,7 +58,7 @@ class NamedPolicy:
             answer = self._opened.decide(state)
         except Stop as cause:
             raise InputError(f"the policy {self.name} has no action: {cause}") from None
-        action: Action = json_text.convert(answer, Action, spelling=IdNormalizer(state.problem.instance.locations))
+        action: Action = json_text.convert(answer, Action, spelling=IdNormalizer.at(state.problem.by_position))
         return action
 
     __call__ = decide
@@ -67,8 +67,8 @@ class NamedPolicy:
         """A new one each time, since the states may be of different runs. As in a run, the first one sets the pace."""
         from .built_in import pace_in
 
-        if self._pace is None or self._pace[0] is not state.problem.instance:
-            self._pace = state.problem.instance, pace_in(state)
+        if self._pace is None or self._pace[0] is not state.problem.orders:  # one object for a whole run
+            self._pace = state.problem.orders, pace_in(state)
         return _built_in(self.name)(self._pace[1])
 
     def close(self) -> None:

@@ -345,4 +345,7 @@ def pace_in(state: State, places: Iterable[str] | None = None) -> float:
             )
             if far is not None and long is not None and far + long < inf:
                 distance, time = distance + far, time + long
-    return distance / time if distance and time else 1.0
+    if distance and time:
+        return distance / time
+    # Where places are hidden, the first state may have only one.
+    return float(getattr(state.problem.instance.travel, "speed", 1.0))

@@ -13,7 +13,7 @@ from dvrp_model import events as ev
 from dvrp_model.log.errors import InputError
 from dvrp_model.log.estimates import binding_event, binding_instance, unchecked_for
 from dvrp_model.log.records import Event, Observation, VehiclePosition
-from dvrp_model.log.stream import TRACE_FORMAT, ActivityKind, Header, Log, as_log
+from dvrp_model.log.stream import TRACE_FORMAT, ActivityKind, Figure, Header, Log, as_log
 from dvrp_model.timing import place_of
 from dvrp_model.values import Evidence
 
@@ -49,7 +49,7 @@ class Calls:
     ) -> None:
         self.builder, self.sort, self.options = builder, sort, options
         self.rounded, self._ties_to_even, self._estimates = rounded, ties_to_even, estimates
-        self.claims: dict[str, float] = {}
+        self.claims: dict[str, Figure] = {}
         self.events: list[Event] = []
         self.unfinished: str | None = None
         self._kinds: set[type] = set()

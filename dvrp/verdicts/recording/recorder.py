@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from decimal import Decimal
 from types import TracebackType
 from typing import Any
 
@@ -148,12 +149,13 @@ class Recorder(InMemoryRun):
         place = None if at is None else self._builder.place(at, is_position=True)
         self._add("observation", t, vehicle=vehicle, location=place, **facts)
 
-    def claim(self, **metrics: float) -> None:
+    def claim(self, **metrics: float | str | Decimal) -> None:
         """Figures that your simulator has worked out for the whole run, to be held against the other calls."""
         self._refuse_if_written()
         for metric, value in metrics.items():
             read_claim(f"{metric}={value}")
-        self._calls.claims |= json_text.convert(metrics, dict[str, Figure])
+        stated = {metric: f"{value:f}" if isinstance(value, Decimal) else value for metric, value in metrics.items()}
+        self._calls.claims |= json_text.convert(stated, dict[str, Figure])
 
     @property
     def report(self) -> Report:

@@ -83,3 +83,17 @@ def test_a_certificate_does_not_choose_the_code_that_runs(own_log, cli):
     refused = cli("verify", "run.cert.json", "run.txt")
     assert refused.code == 2 and "name it with --format" in refused.err
     assert "verified" in cli("verify", "run.cert.json", "run.txt", "--format", "mine.py:Mine").out
+
+
+def test_in_an_array_on_one_line_the_items_are_counted():
+    lines = trace(ONE.replace("4 arrive", "3 arrive"))
+    Path("run.json").write_text(json.dumps(lines) + "\n")
+    assert dvrp.validate("run.json").violations[0].line == dvrp.validate(lines).violations[0].line
+
+
+def test_a_reader_from_a_file_gets_a_network_and_refuses_what_it_cannot_use(own_log, cli):
+    write([instance(travel=None)], "town.json")
+    Path("roads.csv").write_text("from,to,time\nA,B,100\nB,C,1\n")
+    call = "validate", *own_log, "--format", "mine.py:Mine"
+    assert (cli(*call).code, cli(*call, "--network", "roads.csv").code) == (0, 1)
+    assert "leave out --capacity" in cli(*call, "--capacity", 1).err

@@ -19,7 +19,8 @@ def recorded(arrival=10, *, trips=True, **options):
 
 
 @pytest.mark.parametrize(
-    ("distance", "status"), [(10, "held"), (numpy.float64(10), "held"), (numpy.int64(11), "violated")]
+    ("distance", "status"),
+    [(10, "held"), (numpy.float64(10), "held"), (numpy.int64(11), "violated"), ("10.00", "held")],
 )
 def test_a_claim_switches_the_rule_on_also_in_the_trace(distance, status):
     log = recorded()
