@@ -74,12 +74,13 @@ def compare(design: Design, outcomes: Sequence[RunOutcome]) -> Comparison:
             f"{design.reference} is told of every order at the start. It is a reference and no bound: "
             "its solver is a heuristic, so a policy can beat it."
         )
+    table = statistics.compare(design, outcomes)
     return Comparison(
         study=design.name,
         runs=len(outcomes),
         confidence=design.confidence,
         baseline=design.baseline,
-        table=statistics.compare(design, outcomes),
+        table=table,
         rows=[result.run._asdict() | {"outcome": result.outcome} | result.metrics for result in outcomes],
         left_out=[
             {"run": result.run.name, "outcome": result.outcome, "cause": result.cause}
@@ -87,7 +88,11 @@ def compare(design: Design, outcomes: Sequence[RunOutcome]) -> Comparison:
             if result.outcome != "conforms"
         ],
         reference=design.reference,
-        warnings=[*_on_unequal_service(outcomes), *_on_future_places(design, outcomes)],
+        warnings=[
+            *_on_unequal_service(outcomes),
+            *_on_null_metrics(table, outcomes),
+            *_on_future_places(design, outcomes),
+        ],
         notes=notes,
     )
 
@@ -108,6 +113,16 @@ def _on_unequal_service(outcomes: Sequence[RunOutcome]) -> Iterator[str]:
                 f"seeds ({', '.join(f'{policy} {tables.figure(mean)}' for policy, mean in means.items())} on average), "
                 "so their distances are not comparable."
             )
+
+
+def _on_null_metrics(table: Sequence[Row], outcomes: Sequence[RunOutcome]) -> Iterator[str]:
+    conforming = [outcome for outcome in outcomes if outcome.outcome == "conforms"]
+    for metric in dict.fromkeys(row["metric"] for row in table):
+        # A mean of no run is empty, and misleads nobody.
+        averaged = {(row["instance"], row["policy"]) for row in table if row["metric"] == metric and row["runs"]}
+        runs = [outcome for outcome in conforming if (outcome.run.instance, outcome.run.policy) in averaged]
+        if count := sum(outcome.metrics.get(metric) is None for outcome in runs):
+            yield f"{metric} has no value in {count} of {len(runs)} runs, which its means leave out."
 
 
 def _on_future_places(design: Design, outcomes: Sequence[RunOutcome]) -> Iterator[str]:

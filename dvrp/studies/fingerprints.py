@@ -90,6 +90,7 @@ class _Description:
 def _parts(value: Any) -> Iterator[Any]:
     if isinstance(value, FunctionType):
         yield from (value.__code__, value.__defaults__, value.__kwdefaults__)
+        yield from vars(value).items()
         for cell in value.__closure__ or ():
             with suppress(ValueError):  # it is empty
                 yield cell.cell_contents

@@ -1,5 +1,6 @@
 """A user's own code and instances in a study. What comes as an object from Python leaves a name among the keys."""
 
+import io
 import os
 import pickle
 from collections.abc import Iterable, Mapping
@@ -74,7 +75,7 @@ class OwnObjects:
 
     def load(self, name: str, what: str) -> Any:
         with chdir(self.folder):
-            return code_named(name, what, pickle.loads(self.pickled([name])))
+            return code_named(name, what, {name: _copy_of(self.packed[name].code)} if name in self.packed else {})
 
     def described(self, name: str) -> Code:
         if name in self.packed:
@@ -125,6 +126,29 @@ class OwnObjects:
         name = next(name for name in numbered if name not in self.packed)
         self.packed[name] = Packed(given, fingerprint, fingerprints.as_earlier_releases(given, pickled))
         return name
+
+
+def _copy_of(code: Any) -> Any:
+    """With its own closures and globals, but with the user's very classes.
+
+    In the process that has a class, cloudpickle would overwrite its methods with copies that see stale globals.
+    """
+    classes: list[type] = []
+
+    class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+        def persistent_id(self, value: Any) -> int | None:
+            if not isinstance(value, type):
+                return None
+            classes.append(value)
+            return len(classes) - 1
+
+    class Unpickler(pickle.Unpickler):
+        def persistent_load(self, index: int) -> type:
+            return classes[index]
+
+    stream = io.BytesIO()
+    Pickler(stream).dump(code)
+    return Unpickler(io.BytesIO(stream.getvalue())).load()
 
 
 def _label(code: Any) -> str:

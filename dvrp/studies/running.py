@@ -63,13 +63,21 @@ def simulate_task(task: Task) -> bytes | str:
     run, design = task.run, task.design
     name = design.policies[run.policy].name
     try:
-        objects = pickle.loads(task.objects)
+        objects = _unpickled(task.objects)
         simulation = Simulation(task.instance, db=store, _source=task.source, **_options(run, design, objects))
         exchange = task.exchange if name.startswith(EXCHANGING) else None
         result = simulation.run(objects.get(name, name), timeout=design.timeout, exchange=exchange)
     except InputError as error:
         return str(error)
     return "it was interrupted" if result.interrupted else bytes(store.payload)
+
+
+def _unpickled(objects: bytes) -> dict[str, Any]:
+    try:
+        return dict(pickle.loads(objects))
+    except Exception as error:  # as for a script's function under `lru_cache`, which is pickled by its name
+        cause = f"{type(error).__name__}: {error}"
+        raise InputError(f"a worker cannot load your code ({cause}); put what it names into a module") from error
 
 
 def _options(run: PlannedRun, design: Design, objects: dict[str, Any]) -> dict[str, Any]:
