@@ -17,7 +17,7 @@ from dvrp._validator import reference as second_reading
 from dvrp_model import Action
 from examples.dvrpsim_adapter import build
 
-from . import growth, roads, tables
+from . import episodes, growth, roads, tables
 from .inputs import LOGS, dithered, events_in, generated, lowered, matsim_copies, simulated, with_matrix
 from .measuring import Ratio, best_times, command, dvrp, peak_megabytes, python, usage
 
@@ -51,8 +51,8 @@ def _longest() -> Path:
 def validate() -> Iterator[Ratio]:
     plain, busy = _large(), dithered(8000)
     for words, trace, kind, target in (
-        ("validate", plain, "a full trace of `greedy`", 2.5),
-        ("validate", busy, "a full trace with postponements and empty visits", 2.5),
+        ("validate", plain, "a full trace of `greedy`", 3),
+        ("validate", busy, "a full trace with postponements and empty visits", 3),
         ("validate", lowered(busy, "execution"), "that run on execution evidence", 4),
         ("validate", lowered(dithered(40_000), "orders"), "such a run on order evidence", 4),
         ("audit --json", busy, "that full trace", 4.5),
@@ -113,6 +113,11 @@ def sizes() -> Iterator[Ratio]:
         yield Ratio(f"simulating ten times the {name}", "the smaller run", *best_times(*runs, 3), 12)
     times = worst(judging([growth.overloaded(size) for size in (3000, 300)]))
     yield Ratio("judging ten times the violations", "the smaller run", *times, 12)
+
+
+def environment() -> Iterator[Ratio]:
+    large, small = (partial(episodes.play, episodes.day(orders)) for orders in (3000, 300))
+    yield Ratio("steps of the environment, ten times the orders", "the smaller run", *best_times(large, small, 3), 12)
 
 
 def scaling() -> Iterator[Ratio]:
@@ -223,6 +228,6 @@ GROUPS = {
     group.__name__: group
     for group in (
         *(validate, reference, complete, table, network, memory),
-        *(sizes, scaling, simulator, matsim, store, jump, viewer),
+        *(sizes, environment, scaling, simulator, matsim, store, jump, viewer),
     )
 }

@@ -2,23 +2,27 @@
 
 import math
 from array import array
-from itertools import chain
+from bisect import insort
+from collections.abc import Sequence
 
 from .scores import Figures
 
+FEW = 64
+
 
 class Durations:
-    """Sixteen bytes for each order, since an exact percentile needs every value."""
+    """It keeps every value, since an exact percentile needs them."""
 
     def __init__(self) -> None:
         self._orders: list[str] = []
         self._values = array("d")
-        self._shared: list[tuple[array[float], int]] = []  # so many values of each run that this one was forked from
+        #: The first `_sorted` of the values, with those of the run that this one was forked from.
+        self._ascending, self._sorted = array("d"), 0
 
     def __deepcopy__(self, memo: object) -> "Durations":
-        """It has the same figures, at no cost, but not the orders so far."""
+        """It has the same figures, but not the orders so far."""
         other = Durations()
-        other._shared = [*self._shared, (self._values, len(self._values))] if self._values else self._shared
+        other._ascending = self._in_order()[:]
         return other
 
     def add(self, order: str, duration: float) -> None:
@@ -29,8 +33,18 @@ class Durations:
     def by_order(self) -> dict[str, float]:
         return dict(zip(self._orders, self._values, strict=True))
 
+    def _in_order(self) -> "array[float]":
+        """The environment asks after each step, so a few new values must not cost a sort of all."""
+        new, self._sorted = self._values[self._sorted :], len(self._values)
+        if len(new) > FEW:
+            self._ascending = array("d", sorted(self._ascending + new))
+        else:
+            for value in new:
+                insort(self._ascending, value)
+        return self._ascending
+
     def figures(self, name: str) -> Figures:
-        values = sorted(chain(self._values, *(shared[:count] for shared, count in self._shared)))
+        values = self._in_order()
         return {
             f"{name}_mean": math.fsum(values) / len(values) if values else None,
             f"{name}_p95": _percentile(values, 95) if values else None,
@@ -38,7 +52,7 @@ class Durations:
         }
 
 
-def _percentile(ascending: list[float], percent: int) -> float:
+def _percentile(ascending: Sequence[float], percent: int) -> float:
     """Linear between the two nearest values, as in NumPy and pandas."""
     below, rest = divmod((len(ascending) - 1) * percent, 100)
     return ascending[below] + (ascending[below + 1] - ascending[below]) * rest / 100 if rest else ascending[below]
