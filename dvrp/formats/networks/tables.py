@@ -1,6 +1,9 @@
 """A network as a table: a row for each edge, or a square of times."""
 
+import re
 from collections import Counter
+
+from msgspec.structs import replace
 
 from dvrp.formats.files.file import File
 from dvrp.formats.files.rows import NoHeadingError, Row, Table, TableFile, TableOptions, key, whole
@@ -8,11 +11,12 @@ from dvrp_model.instance import Location, Matrix
 from dvrp_model.log.errors import InputError
 from dvrp_model.values import names
 
-from .collecting import DISTANCES, TIMES, Collector
-from .network import Network
+from .collecting import DISTANCES, TIMES, Collector, one_of
+from .network import Network, unit_named
 
 #: Ours, networkx's and OSMnx's.
-_ENDS = (("from", "to"), ("source", "target"), ("u", "v"))
+_ENDS = (("from", "to"), ("source", "target"), _OF_OSMNX := ("u", "v"))
+_TIME_AND_UNIT = re.compile(r"(?:travel ?)?time(?:s? (?:in )?|(?=\w\w))(\w+)")
 _NO_WAY = frozenset(["inf", "infinity"])
 _NO_ID = frozenset(["nan", "n/a", "#n/a", "null"])
 _FORMS = "GraphML, a table with the columns from, to and time, or a square table with ids in its first row and column"
@@ -51,13 +55,25 @@ def _edges(table: Table) -> Network:
     line = table.heading_line
     roads = Collector(table.file.label, lambda cause: InputError(cause, table.file.label, line))
     start, end = _ends_in(table.headings) or _ENDS[0]
-    measures = [name for name in (*TIMES, *DISTANCES) if table.index(name) is not None]
-    if set(TIMES).isdisjoint(measures):
-        raise InputError("the edges have no column `time` or `travel_time`", table.file.label, line)
+    with_unit = [heading for heading in table.headings if _unit_of(heading)]
+    times = [*with_unit, *(name for name in TIMES if table.index(name) is not None)]
+    if (time := one_of(times, times, lambda cause: InputError(cause, table.file.label, line))) is None:
+        cause = "the edges have no column `time` or `travel_time`, or one with a unit such as `time_min`"
+        raise InputError(cause, table.file.label, line)
+    measures = {"time" if with_unit else time: time} | {own: own for own in DISTANCES if table.index(own) is not None}
     for row in table.rows:
         line = row.line
-        roads.edge(_node(row, start), _node(row, end), {name: row.number(name, least=0) for name in measures})
-    return roads.network()
+        numbers = {name: row.number(heading, least=0) for name, heading in measures.items()}
+        roads.edge(_node(row, start), _node(row, end), numbers)
+    if with_unit:
+        return replace(roads.network(), time_unit=_unit_of(time))
+    return replace(roads.network(), unit_is_presumed=time == "travel_time" and (start, end) != _OF_OSMNX)
+
+
+def _unit_of(heading: str) -> str | None:
+    """The unit of a heading such as "time_min" or "Travel time (s)"."""
+    match = _TIME_AND_UNIT.fullmatch(re.sub(r"[\W_]+", " ", heading.casefold()).strip())
+    return unit_named(match[1]) if match else None
 
 
 def _node(row: Row, column: str) -> str:
@@ -83,7 +99,8 @@ def _matrix(table: Table) -> Network:
         times[start] = {end: time for end, time in cells if time is not None}
     if lacking := [name for name in ids if name not in times]:
         raise InputError(f"the matrix has a column but no row for {names(lacking)}", label, table.heading_line)
-    return Network(Matrix(times=times), tuple(map(Location, ids)), label)
+    corner = table.headings[0]
+    return Network(Matrix(times=times), tuple(map(Location, ids)), label, _unit_of(corner) or unit_named(key(corner)))
 
 
 def _time(row: Row, column: int) -> float | None:

@@ -8,7 +8,7 @@ from dvrp_model.values import names
 
 from .passed_over import Cause
 from .reading import Reading
-from .table_events import OF_NO_ORDER, STOPS, TableEvent
+from .table_events import DUTIES, OF_NO_ORDER, STOPS, TableEvent
 
 _OF_VEHICLES = (*STOPS, "position", "assignment", *OF_NO_ORDER)
 _WITHOUT_ORDER = ("position", *OF_NO_ORDER)
@@ -43,6 +43,8 @@ def events_of_rows(reading: Reading) -> list[TableEvent]:
             order, vehicle = "" if kind in _WITHOUT_ORDER else order, vehicle if kind in _OF_VEHICLES else ""
             event = TableEvent(t or 0.0, kind or "", order, row, vehicle, place)
             if (lacks := "time" if t is None else _lacking_role(event)) is None:
+                if kind in DUTIES and place is not None:
+                    events.append(TableEvent(event.t, "position", "", row, vehicle, place))
                 events.append(event)
             else:
                 reading.passed_over.row(row, bad_times.get(row) or reading.missing(lacks, row))

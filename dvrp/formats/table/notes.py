@@ -7,7 +7,7 @@ from dvrp.formats.used_options import flag
 from dvrp_model import Instance
 from dvrp_model.values import names
 
-from .columns.headings import SHIFT
+from .columns.headings import CLAIMS, SHIFT
 from .reading import Reading
 
 _ROLES_THAT_STATE = {
@@ -40,7 +40,8 @@ def on_quantities(reading: Reading, instance: Instance) -> Iterator[str]:
 def on_options(reading: Reading, instance: Instance) -> Iterator[str]:
     """Notes on options that have no effect. One call may give them to many tables, so they are not refused."""
     for option in reading.times.without_effect():
-        yield f"{flag(option)} has no effect on the times of this table."
+        if option != "time_unit" or not reading.network_has_the_option:
+            yield f"{flag(option)} has no effect on the times of this table."
     for option in ("speed", "metric"):
         if (
             getattr(reading.options.settings, option) is not None
@@ -69,6 +70,8 @@ def _unshown(reading: Reading) -> dict[str, str]:
     for fact, roles in (_ROLES_THAT_STATE | {Fact.SHIFTS: SHIFT, Fact.BATTERIES: ("charge",)}).items():
         if bad := reading.bad(*roles):
             reasons |= lacking(fact, why=f"{len(bad):,} row(s) have a limit that cannot be read")
+    if bad := reading.bad(*CLAIMS):
+        reasons["claims"] = f"{len(bad):,} row(s) have a duration that cannot be read"
     return reasons
 
 

@@ -85,6 +85,8 @@ class Reading:
         self.notes = list(layout.table.notes)
         self.unchecked: dict[str, str] = {}
         self.times = Times(self.roles, self.options, self.notes, self.given)
+        #: Whether `--time-unit` gave the network its unit.
+        self.network_has_the_option = False
         self.network = layout.network and self._in_our_unit(layout.network)
         has_metric, nodes = self.options.settings.metric is not None, self.network.nodes if self.network else ()
         self.places = Places(self.roles, self.given, nodes, self.notes, has_metric=has_metric)
@@ -114,15 +116,31 @@ class Reading:
         stated = {role for role in OF_LIMITS if any(getattr(own, role, None) is not None for own in records)}
         if self.options.capacity is not None:
             stated.add("capacity")
-        return unread_limits(self.roles, {role for role, own in self.options.chosen.items() if not own} | stated)
+        waived = {role for role, own in self.options.chosen.items() if not own} | stated
+        return unread_limits(self.roles, waived, named=self.options.chosen)
 
     def _in_our_unit(self, network: Network) -> Network:
-        unit = self.times.unit
-        if unit is None and network.time_unit:
-            self.notes.append(f"Times are taken to be in seconds, as in {network.name}; --time-unit says otherwise.")
-        elif unit is not None and not network.time_unit:
-            self.notes.append(f"The times of {network.name} are taken to be in {unit_name(unit, SECONDS)}.")
-        return network.in_unit(unit or 1.0)
+        """The network's own word on its unit goes first, then `--time-unit`, then the unit of plain times."""
+        unit, option, name = self.times.unit, self.options.time_unit, network.name
+        if unit is None:
+            if self.given is not None and self.given.time_unit is not None:
+                return network.on_the_clock_of(self.given)
+            if network.time_unit:
+                self.notes.append(
+                    f"Times are taken to be in {network.time_unit}, as in {name}; --time-unit says otherwise."
+                )
+            return network
+        if network.time_unit and not network.unit_is_presumed:
+            return network.in_unit(unit)
+        if option is None and (self.times.is_clock or (network.unit_is_presumed and unit != 1)):
+            cause = (
+                f"nothing states the unit of the times of {name}; give it with --time-unit, such as s or min, or in "
+                "a heading of its table, such as time_min"
+            )
+            raise InputError(cause, self.label)
+        self.network_has_the_option = option is not None
+        self.notes.append(f"The times of {name} are taken to be in {unit_name(option or unit, SECONDS)}.")
+        return network.in_unit(unit, own=option or unit)
 
     def ids(self, role: str) -> list[str]:
         return self.roles.of[role].ids if role in self.roles.of else [""] * len(self.lines)

@@ -1,14 +1,14 @@
-"""The records of what a row states beside its stops: durations, a distance, a shift and a charge."""
+"""The records of what a row states beside its stops: durations, a distance, a start, a shift and a charge."""
 
 from dvrp.formats.kit.checks import CrossChecks, Precision
-from dvrp_model import Instance
 from dvrp_model.log.records import Event, Observation
 from dvrp_model.values import num
 
 from .columns.headings import SHIFT
 from .columns.units import SECONDS, unit_name
 from .reading import Reading
-from .table_events import STOPS, TableEvent
+from .services import Services
+from .table_events import DUTIES, STOPS, TableEvent
 
 _SHOWN = Precision(decimals=6)
 #: The claim that each kind of stop settles.
@@ -22,7 +22,8 @@ class Stated:
     rides' distances, if they are to be held to it.
     """
 
-    def __init__(self, reading: Reading, instance: Instance, events: list[TableEvent], speed: float | None) -> None:
+    def __init__(self, reading: Reading, services: Services, events: list[TableEvent], speed: float | None) -> None:
+        self._services, instance = services, services.instance
         self._reading, self._speed, times = reading, speed, reading.times
         self._claims = {kind: reading.claims[role] for kind, role in _CLAIM_AT.items() if role in reading.claims}
         self.claims_agreed = sum(
@@ -32,6 +33,7 @@ class Stated:
         self._vehicles = {vehicle.id: vehicle for vehicle in instance.vehicles}
         self._in_unit = f", in {unit_name(times.unit, SECONDS)}" if times.unit else ""
         self.any = bool(speed or reading.charges or self._shifts or any(own.false for own in self._claims.values()))
+        self.any |= bool(times.starts)
 
     def records(self, event: TableEvent) -> list[Event]:
         records: list[Event] = []
@@ -40,6 +42,7 @@ class Stated:
             self._check_claim(event, checks)
             self._check_distance(event, checks)
             self._check_shift(event, checks)
+            self._services.check(event, checks)
         charges = self._reading.charges
         if charges and (charge := charges[event.row]) is not None and self._ends_its_row(event):
             records.append(Observation(event.t, event.vehicle, charge=charge))
@@ -47,7 +50,7 @@ class Stated:
 
     def _ends_its_row(self, event: TableEvent) -> bool:
         if not self._reading.by_order:
-            return bool(event.vehicle)
+            return bool(event.vehicle) and (event.kind not in DUTIES or event.place is None)
         is_open = event.kind == "pickup" and self._reading.times.of["delivery_time"][event.row] is None
         return is_open or event.kind == "delivery"
 
@@ -79,10 +82,11 @@ class Stated:
         for role, values in self._shifts.items():
             if (own := values[event.row]) is None or own == getattr(vehicle, role, None):
                 continue
-            side, outside = ("start", own - event.t) if role == "available_from" else ("end", event.t - own)
+            side, t = ("start", self._services.start(event)) if role == "available_from" else ("end", event.t)
+            outside = own - t if side == "start" else t - own
             if outside > self._reading.options.settings.tolerance and outside >= times.rounded:
                 checks.under("shift").state(
                     f"vehicle {event.vehicle} works outside its shift",
-                    (f"the {event.kind} of order {event.order}", times.text(event.t)),
+                    (f"the {side} of the {event.kind} of order {event.order}", times.text(t)),
                     (f"the {side} of the shift of its row", times.text(own)),
                 )

@@ -6,8 +6,10 @@ from msgspec import Struct
 UNTIMED = float("inf")
 #: The order of things at one instant, where the table does not give it.
 RANK = {"request": 0, "assignment": 1, "rejection": 2, "cancellation": 2, "position": 2, "delivery": 3, "pickup": 5}
+#: Whether a vehicle is on duty after each. The place of such a row is a "position" of its own.
+DUTIES = {"off_duty": False, "on_duty": True}
 #: Events of a vehicle that have no order and no place. A "charge" is any other row that states one.
-OF_NO_ORDER = ("off_duty", "on_duty", "charge")
+OF_NO_ORDER = (*DUTIES, "charge")
 RANK |= dict.fromkeys(OF_NO_ORDER, 2)
 #: A ride that takes no time comes after the deliveries of its instant, and before the pickups.
 RANK_OF_INSTANT_RIDES = 4

@@ -27,12 +27,12 @@ from .instance.repeats import Repeats
 from .instance.speed import geometry_of, ride_speed
 from .order_rows import OrderRows
 from .reading import Reading
+from .services import Services
 from .stated import Stated
-from .table_events import OF_NO_ORDER, STOPS, UNTIMED, TableEvent
+from .table_events import DUTIES, OF_NO_ORDER, STOPS, UNTIMED, TableEvent
 from .table_log import TableLog, UnorderedLog
 
 _OF_ORDERS = {"request": ev.OrderRequest, "rejection": OrderRejection, "cancellation": ev.OrderCancellation}
-_DUTIES = {"off_duty": False, "on_duty": True}
 _OF_A_RUN = re.compile(
     r"(sim|simulation|random)?"
     r"(run|rep|replica|replicate|replication|seed|episode|scenario|iteration|trial|experiment|policy)"
@@ -54,7 +54,7 @@ class Translation:
         _refuse_several_runs(reading, events)
         fleet = Fleet(reading)
         extras, self._unread_limits = Extras.of(reading, fleet.of_orders), reading.unread_limits()
-        self._has_breaks = not reading.by_order and any(event.kind in _DUTIES for event in events)
+        self._has_breaks = not reading.by_order and any(event.kind in DUTIES for event in events)
         reading.layout.close()
         if untimed := [event for event in events if event.t == UNTIMED]:
             start = min((event.t for event in events if event.t != UNTIMED), default=0.0)
@@ -70,7 +70,7 @@ class Translation:
         if not reading.by_order and not reading.has_fleet:  # a vehicle that only rests or charges is nowhere
             known = {vehicle.id for vehicle in self._instance.vehicles}
             events = [event for event in events if event.kind not in OF_NO_ORDER or event.vehicle in known]
-        self._stated = Stated(reading, self._instance, events, ride_speed(reading, self._instance.travel))
+        speed = ride_speed(reading, self._instance.travel)
         self._geometry = geometry_of(reading) if self._instance.travel is None else None
         reading.places.locations.clear()  # the instance has them now
         loaded = {order for vehicle in self._instance.vehicles for order in vehicle.load}
@@ -81,6 +81,9 @@ class Translation:
             self._events = list(sequence.with_requests(events, self._requests))
         else:
             self._sort([*self._requests, *events], "the rows are not in the order of time, so their events were sorted")
+        services = Services(reading, self._instance, self._events)
+        self._as_stated, self._instance = self._instance, services.instance
+        self._stated = Stated(reading, services, events, speed)
 
     def log(self, read_again: Callable[[], Reading]) -> Log:
         by_time: Callable[[], Log] | None
@@ -139,7 +142,7 @@ class Translation:
     def _batches(self, events: list[TableEvent]) -> Iterator[Batch]:
         rides = [event for event in events if event.kind == "backward"] if self._backward else []
         backward = {event.row: self._backward_ride(self._backward[event.row], event) for event in rides}
-        repeats = Repeats(self._reading, self._instance)
+        repeats = Repeats(self._reading, self._as_stated)
         stated = self._stated if self._stated.any else None
         return _emptied(events, self._reading.lines, backward, repeats if repeats.any else None, stated)
 
@@ -282,8 +285,8 @@ def _record(event: TableEvent) -> Event | None:
     if kind in _OF_ORDERS:
         record: Event = _OF_ORDERS[kind](event.t, event.order)
         return record
-    if kind in _DUTIES:
-        return VehicleUpdate(event.t, event.vehicle, on_duty=_DUTIES[kind])
+    if kind in DUTIES:
+        return VehicleUpdate(event.t, event.vehicle, on_duty=DUTIES[kind])
     if kind == "position":
         return VehiclePosition(event.t, event.vehicle, event.place or "")
     return OrderAssignment(event.t, event.vehicle, event.order) if kind == "assignment" else None

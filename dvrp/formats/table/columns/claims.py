@@ -32,7 +32,8 @@ def read_claims(roles: Roles, times: Times, tolerance: float) -> dict[str, Claim
                 doubt = _doubt_by_the_values(role, column, claimed)
             except ColumnError:
                 doubt = "its unit is not known"
-        column.bad.clear()  # a cell that cannot be read claims nothing
+        if doubt is None and 2 * len(column.bad) > len(column.lines):
+            doubt = "most of its cells cannot be read"
         if doubt is None:
             found[role] = claimed
         else:
@@ -43,7 +44,7 @@ def read_claims(roles: Roles, times: Times, tolerance: float) -> dict[str, Claim
 def _doubt_by_the_table(role: str, roles: Roles, times: Times) -> str | None:
     if (start := CLAIMS[role][0]) not in times.of:
         return f"there is no {start}"
-    if roles.starts or not times.of.keys().isdisjoint(ORDER_DURATIONS[1:]):
+    if times.starts or not times.of.keys().isdisjoint(ORDER_DURATIONS[1:]):
         return "it may or may not include the services"
     if role == "claimed_wait" and not times.of.keys().isdisjoint(("earliest_pickup", "ready")):
         return "it may count from another time than the request"
@@ -66,7 +67,10 @@ def _compared(role: str, column: Column, times: Times, tolerance: float) -> Clai
     claimed, near = Claimed(set(), {}), dict[int, tuple[float, float]]()
     rows = zip(times.of[start], times.of[end], times.durations(column), times.last_digits(column), strict=True)
     for row, (first, last, stated, digit) in enumerate(rows):
-        if first is None or last is None or stated is None or digit is None or last < first:
+        if first is None or last is None or last < first:
+            column.bad.pop(row, None)  # there is nothing to hold it against
+            continue
+        if stated is None or digit is None:
             continue
         beyond = abs(stated - (last - first)) - digit / 2 - tolerance
         if beyond <= 0 or (beyond := beyond - times.blur(first, last)) <= 0:

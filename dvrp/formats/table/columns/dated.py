@@ -27,6 +27,7 @@ from .time_cells import Dates, Zone, date_text, elapsed
 LONGEST_WAIT = 6 * 3600
 #: A ride past midnight may last so long even where all others are short.
 LONG_RIDE = 3 * 3600
+_OF_A_RIDE = ("request_time", "pickup_start", "pickup_time", "delivery_start", "delivery_time")
 
 
 class Dated:
@@ -84,7 +85,7 @@ class Dated:
         starts = self._day_starts or 0.0
         if starts:
             self.of = {role: [t if t is None or t >= starts else t + DAY for t in ts] for role, ts in self.of.items()}
-        for row, times in enumerate(zip(*(self.of[role] for role in EVENT_TIMES[:3] if role in self.of), strict=True)):
+        for row, times in enumerate(zip(*(self.of[role] for role in _OF_A_RIDE if role in self.of), strict=True)):
             stated = [t for t in times if t is not None]
             if any(DAY > a > b + DAY / 2 for a, b in pairwise(stated)):
                 column = next(iter(self._columns.values()))
@@ -246,8 +247,9 @@ def _beside(
     """Dates a time of day by the `known` times of its row. `on_day` is that time on the day that the row states."""
     if not known:
         return None
-    if role not in EVENT_TIMES:  # a limit lies near its stop
-        near = known.get(f"{role.rpartition('_')[2]}_time", known[max(known, key=EVENT_TIMES.index)])
+    if role not in EVENT_TIMES:  # a limit or a start lies near its stop
+        stop = role.removesuffix("_start").rpartition("_")[2]
+        near = known.get(f"{stop}_time", known[max(known, key=EVENT_TIMES.index)])
         return _nearest(clock, near, is_before=role == "available_from", is_after=role == "available_until")
     earlier = [other for other in EVENT_TIMES[: EVENT_TIMES.index(role)] if other in known]
     later = [other for other in EVENT_TIMES if other in known and other not in earlier]

@@ -106,8 +106,8 @@ ROLES: dict[str, list[str]] = {
     "max_ride": _joined("max maximum longest", "ride invehicle travel trip", "_ time duration"),
     "pickup_duration": _joined("pickup loading boarding", "duration servicetime"),
     "delivery_duration": _joined("delivery dropoff unloading alighting", "duration servicetime"),
-    "pickup_start": [],
-    "delivery_start": _joined("dropoffstart"),
+    "pickup_start": _joined("pickup", "start begin", "_ time"),
+    "delivery_start": _joined("dropoff", "start begin", "_ time"),
     "claimed_wait": _WAIT,
     "claimed_ride": _RIDE,
     # The words of a heading tell these. Their own names are usual, as those of all roles are.
@@ -119,6 +119,8 @@ LIMITS = ("due", "earliest_pickup", "earliest_delivery", "latest_pickup", "lates
 SHIFT = ("available_from", "available_until")
 #: The role for the start of a service, by that for its end.
 STARTS = {"pickup_time": "pickup_start", "delivery_time": "delivery_start"}
+#: The limits before which the service of each stop cannot start.
+OPENINGS = {"pickup": ("earliest_pickup", "ready"), "delivery": ("earliest_delivery",)}
 TIMES = (*EVENT_TIMES, *LIMITS, *SHIFT, *STARTS.values())
 #: Durations beside the times that they lie between.
 CLAIMS = {"claimed_wait": ("request_time", "pickup_time"), "claimed_ride": ("pickup_time", "delivery_time")}

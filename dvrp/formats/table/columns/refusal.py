@@ -8,7 +8,7 @@ from . import headings as h
 from .column import Column
 from .fitting import is_flag
 from .roles import Roles
-from .suggestions import candidates, likeliest
+from .suggestions import candidates, early_arrival, likeliest
 from .wording import Tier, said
 
 #: The roles of limits. `due` is none, since it only gives the tardiness.
@@ -25,8 +25,14 @@ def refusal(roles: Roles, deliveries: Roles | None, headings: Iterable[str]) -> 
     if deliveries is not None and _has_deliveries(deliveries):
         found = likeliest(deliveries)
         parts.append("If the table has deliveries only, give --aboard")
-    if found:
-        parts.append(f"The likeliest is {_suggested(found)}")
+    early = {role: opening for role, own in found.items() if (opening := early_arrival(deliveries or roles, role, own))}
+    if sound := {role: own for role, own in found.items() if role not in early}:
+        parts.append(f"The likeliest is {_suggested(sound)}")
+    parts += [
+        f'"{found[role].heading}" is no time of a service, since a vehicle that arrives before "{opening.heading}" '
+        f"waits; add a column {role.partition('_')[0]}_start with the start of the service"
+        for role, opening in early.items()
+    ]
     for role in roles.lacking:
         rivals = [f'"{own.heading}"' for own in candidates(roles, role) if own not in found.values()]
         if len(rivals) > 1 and found.keys().isdisjoint((role, h.STARTS.get(role))):
@@ -53,8 +59,11 @@ def _has_deliveries(roles: Roles) -> bool:
     return column is not None and bool(said(column.heading).notions - {"time", "date"})
 
 
-def unread_limits(roles: Roles, waived: Collection[str]) -> str | None:
-    """Names the unused columns that look like limits, unless a role of theirs is `waived`."""
+def unread_limits(roles: Roles, waived: Collection[str], *, named: Collection[str]) -> str | None:
+    """Names the columns that look like limits and are not read as such, unless a role of theirs is `waived`.
+
+    `named` are the roles that the user has settled.
+    """
     parts, passes = [], dict[str, None]()
     open_roles = [role for role in OF_LIMITS if role not in roles.of and role not in roles.left_out]
     for column in roles.unused():
@@ -72,9 +81,17 @@ def unread_limits(roles: Roles, waived: Collection[str]) -> str | None:
             why = roles.objection(next(iter(ranks)), column)
             parts.append(f'"{column.heading}" bears on {" or ".join(ranks)}, but cannot be read as that, since {why}')
         passes[f"--column {(fitting or list(ranks))[0]}="] = None
+    is_half_a_window = "earliest_delivery" in roles.of and "latest_delivery" in open_roles
+    if "due" in roles.of and "due" not in named and is_half_a_window and "latest_delivery" not in waived:
+        due, opening = roles.of["due"], roles.of["earliest_delivery"]
+        parts.append(
+            f'"{due.heading}" only gives the tardiness, but beside "{opening.heading}" the likeliest is '
+            f"{_suggested({'latest_delivery': due})}"
+        )
+        passes["--column latest_delivery="] = None
     if not parts:
         return None
     return (
-        f"{len(parts)} unused column(s) look like limits, which --strict would not check: {'; '.join(parts)}. "
+        f"{len(parts)} column(s) look like limits, which --strict would not check: {'; '.join(parts)}. "
         f"Name a role with --column ROLE=HEADING, or let the table pass with {' '.join(passes)}"
     )

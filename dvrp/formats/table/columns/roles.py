@@ -15,7 +15,7 @@ from . import headings as h
 from .column import Column
 from .fitting import Fit, has_types
 from .options import ResolvedTableOptions
-from .wording import Rank, Tier, by_words, is_date_of, rank, setting_of
+from .wording import Rank, Tier, by_words, is_date_of, rank, said, setting_of
 
 #: Each way of arranging a table, by the roles that it needs. The first that the columns allow is taken.
 SHAPES = (
@@ -58,7 +58,7 @@ class Roles:
 
     `of` has each role's column, and `declined` the columns that were turned down, by heading. `lacking` are the needed
     roles without a column, and `foreign` those that the user has named and a table of this shape has no use for.
-    The start of a service stands in `of` under the role of its end, which is then among the `starts`.
+    The start of a service without an end stands in `of` under the role of the end, which is then among the `starts`.
     """
 
     def __init__(
@@ -71,6 +71,7 @@ class Roles:
         self.objection = Fit(columns, self.of, options, by_order=self.by_order).objection
         self.declined: dict[str, Declined] = {}
         self.starts: set[str] = set()
+        self._windows: dict[Column, str] = {}  # the limit that each half of a doubtful pair may be
         self.left_out = _left_out(needs)
         self.foreign = [role for role in self.of if role in self.left_out]
         self.dimensions = list(dimensions) or self._paired_dimensions()
@@ -107,6 +108,8 @@ class Roles:
         self.declined[self.of.pop(role).heading] = Declined(role, why)
 
     def rank(self, role: str, column: Column) -> Rank | None:
+        if column in self._windows:
+            return Rank(Tier.HINT, 0, 0) if role == self._windows[column] else None
         found = rank(role, column.heading, self._setting)
         time = self.of.get(role.replace("date", "time")) if role in h.DATES[1:] else None
         if time and not (found and found.tier == Tier.USUAL) and is_date_of(column.heading, time.heading):
@@ -128,24 +131,62 @@ class Roles:
         by_dimension = [f"{what}.{name}" for name in self.dimensions for what in ("capacity", "quantity")]
         settled = {*self.left_out, *self._options.chosen, *h.STARTS.values()}
         for end, start in h.STARTS.items():
-            if start in self.of and end in self.of:
-                raise InputError(f"{start} stands in place of {end}; name only one of them")
-            if start in self.of:
-                self.of[end] = self.of.pop(start)
-                self.starts.add(end)
+            if start in self.of and self.of[start] is self.of.get(end):
+                raise InputError(f"one column cannot be both {start} and {end}; name only one of them")
         roles = [role for role in (*by_dimension, *h.ROLES) if role not in settled]
         for tier in (Tier.USUAL, Tier.CLEAR):
             for role in roles:
                 if role not in self.of and (column := self._best(role, tier)):
                     self.of[role] = column
-        for end, start in h.STARTS.items():
-            is_open = end in roles and end not in self.of and start not in self._options.chosen
-            if is_open and (column := self._best(start, Tier.CLEAR)):
-                self.of[end] = column
-                self.starts.add(end)
+        self._set_windows_aside()
+        self._choose_services()
         for role in roles:
             if role not in self.of and (column := self._last_resort(role)):
                 self.of[role] = column
+
+    def _set_windows_aside(self) -> None:
+        """A start and an end are a service's, but beside a better column for the time of a stop may be a window."""
+        pairs, rivals = {}, []
+        for end, start in h.STARTS.items():
+            if end in self.left_out or start in self._options.chosen:
+                continue
+            starts, ends = self.candidates(start, Tier.HINT), self._ends(end, "end")
+            if starts and ends:
+                pairs[end] = starts[0][1], ends[0][1]
+                better = [column for found, column in self.candidates(end, Tier.HINT) if found < ends[0][0]]
+                rivals += [self.of[end]] if end in self.of else better
+        for end, pair in pairs.items() if rivals else ():
+            for side, role, column in zip(("earliest", "latest"), (h.STARTS[end], end), pair, strict=True):
+                self._windows[column] = f"{side}_{end.partition('_')[0]}"
+                why = f'beside "{rivals[0].heading}" it may be {self._windows[column]}'
+                self.declined[column.heading] = Declined(role, why)
+
+    def _ends(self, role: str, *notions: str) -> list[tuple[Rank, Column]]:
+        """The columns that name the end of a stop with one of these notions, as "pickup_end" does."""
+        return [
+            (found, column)
+            for found, column in self.candidates(role, Tier.HINT)
+            if (own := said(column.heading)).notions.intersection(notions)
+            and not own.unknown
+            and (self.deliveries_only or role.partition("_")[0] in own.notions)
+        ]
+
+    def _choose_services(self) -> None:
+        """Each stop's start, and the end that goes with it. A start without an end stands in for that."""
+        worst = Tier.CLEAR
+        for end, start in h.STARTS.items():
+            is_open = start not in self.left_out and start not in self._options.chosen
+            if is_open and self._options.chosen.get(end) != "" and (column := self._best(start, worst)):
+                self.of[start] = column
+            if start not in self.of or start in self.left_out:
+                continue
+            worst = Tier.HINT  # "delivery_start_time" may be that of the ride, but not beside the start of a pickup
+            ends = [] if end in self.of or end in self._options.chosen else self._ends(end, "end", "done", "departure")
+            if ends:
+                self.of[end] = min(ends, key=lambda ranked: "departure" in said(ranked[1].heading).notions)[1]
+            elif end not in self.of:
+                self.of[end] = self.of.pop(start)
+                self.starts.add(end)
 
     def _best(self, role: str, worst: Tier) -> Column | None:
         fitting = [ranked for ranked in self.candidates(role, worst) if not _says_little(role, ranked[1])]

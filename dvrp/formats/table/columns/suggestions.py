@@ -50,8 +50,9 @@ def candidates(roles: Roles, role: str) -> dict[Column, Rank]:
         elif role == "vehicle":
             is_few = len(column.cells) < ENOUGH_ROWS and not is_silent
             fits = column.kind != "date" and not has_types(column) and (is_few or repeats(column))
-            if is_silent:  # among headings that we can read, any column of kinds would do otherwise
-                fits &= (bool(notions) or not roles.of) and not is_flag(column)
+            if is_silent:  # among headings that we can read, an unknown word may be any thing that has ids
+                is_known = bool(notions) and not said(column.heading).unknown
+                fits &= (is_known or not roles.of) and not is_flag(column)
         else:
             fits = not is_silent or (role == "event" and column.kind == "text")
         if fits and column.heading:
@@ -71,10 +72,22 @@ def _as_start(roles: Roles, role: str, column: Column) -> str:
     return h.STARTS[role] if takes_time and "arrival" in said(column.heading).notions else role
 
 
+def early_arrival(roles: Roles, role: str, column: Column) -> Column | None:
+    """The opening of a window, if the column has arrivals and one is before it. That vehicle waits for its service."""
+    if role not in (*h.STARTS, *h.STARTS.values()) or "arrival" not in said(column.heading).notions:
+        return None
+    for name in h.OPENINGS[role.partition("_")[0]]:
+        if (opening := roles.of.get(name)) is not None:
+            rows = zip(_times(column), _times(opening), strict=True)
+            if opening.kind != column.kind or any(a is not None and b is not None and a < b for a, b in rows):
+                return opening
+    return None
+
+
 def _likeliest_ride(roles: Roles, ranked: dict[str, dict[Column, Rank]]) -> dict[str, Column]:
     """What the best pairs of columns have in common, among those of which the second has the later times."""
     starts, ends = (ranked.get(role) or {roles.of[role]: Rank(Tier.USUAL, 0, 0)} for role in _STAND_INS)
-    times = {column: _first_times(column) for column in (*starts, *ends)}
+    times = {column: _times(column, 50) for column in (*starts, *ends)}
 
     def goes_forward(start: Column, end: Column) -> bool:
         steps = [b - a for a, b in zip(times[start], times[end], strict=True) if a is not None and b is not None]
@@ -90,8 +103,8 @@ def _likeliest_ride(roles: Roles, ranked: dict[str, dict[Column, Rank]]) -> dict
     return {role: columns[0] for role, columns in sides if len(set(columns)) == 1}
 
 
-def _first_times(column: Column) -> list[float | None]:
-    cells = column.cells[:50]
+def _times(column: Column, most: int | None = None) -> list[float | None]:
+    cells = column.cells[:most]
     readings = Dates(column.sample, None), Dates((), "day-first")  # a guess will do, to compare times that are close
 
     def seconds(cell: str) -> float | None:

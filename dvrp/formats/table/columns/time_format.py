@@ -17,6 +17,7 @@ from .wording import Tier, rank
 _EXAMPLE = dt.datetime(2026, 5, 14, 8, 5, tzinfo=dt.UTC)
 #: For days without a month: a month that ends on the last of them.
 _MONTH_OF_LENGTH = {28: 2, 29: 2, 30: 4}
+_NUMBER = re.compile(r"(\d+)(?:\.(\d+))?")
 
 
 class _Pattern:
@@ -42,7 +43,16 @@ class _Pattern:
             return None
 
     def fits(self, column: Column) -> bool:
-        return 2 * sum(self.parsed(cell) is not None for cell in column.sample) > len(column.sample)
+        readable = (self.parsed(cell) or self.parsed(self.padded(cell)) for cell in column.sample)
+        return 2 * sum(moment is not None for moment in readable) > len(column.sample)
+
+    def padded(self, cell: str) -> str:
+        """A time that was kept as a number has lost its zeros: 08.30 is 8.3, and 0130 is 130."""
+        form, number = _NUMBER.fullmatch(self.example), _NUMBER.fullmatch(cell)
+        if form is None or number is None or (number[2] and not form[2]):
+            return cell
+        whole = number[1].zfill(len(form[1]))
+        return f"{whole}.{(number[2] or '').ljust(len(form[2]), '0')}" if form[2] else whole
 
     def written_out(self, cell: str, month: int | None) -> str:
         if (moment := self.parsed(cell)) is None:
@@ -70,10 +80,27 @@ def write_out_times(columns: list[Column], options: ResolvedTableOptions) -> Non
         raise InputError(
             f'{cause}, which writes 08:05 on 14 May 2026 as "{pattern.example}"', columns[0].table.file.label
         )
+    _restore_zeros(pattern, fitting)
     months = _months(pattern, fitting) if pattern.has_day and not pattern.has_month else None
     for number, column in enumerate(fitting):
         own = months[number] if months else [None] * len(column.cells)
         column.rewrite(list(map(cache(pattern.written_out), column.cells, own)))
+
+
+def _restore_zeros(pattern: _Pattern, columns: Sequence[Column]) -> None:
+    """8.3 is 08.30 where another cell, such as 8.05, shows that 08.03 would have its zero. Else it may be either."""
+    if not _NUMBER.fullmatch(pattern.example):
+        return
+    keeps_zeros = any(re.search(r"\.0\d", cell) for column in columns for cell in set(column.cells))
+    for column in columns:
+        restored = {}
+        for cell in dict.fromkeys(column.cells):
+            as_text, as_number = pattern.parsed(cell), pattern.parsed(padded := pattern.padded(cell))
+            if as_text and as_number and as_text != as_number and "." in cell and not keeps_zeros:
+                fault = f'has "{cell}", which may be a number that has lost the last zero of "{padded}"'
+                raise column.error(column.cells.index(cell), f"{fault}; keep the times as text, with all their digits")
+            restored[cell] = padded if as_number else cell
+        column.rewrite([restored[cell] for cell in column.cells])
 
 
 def _months(pattern: _Pattern, columns: Sequence[Column]) -> list[Sequence[int | None]]:

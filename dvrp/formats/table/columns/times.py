@@ -10,10 +10,11 @@ from dvrp_model.instance import Calendar, Instance
 from dvrp_model.log.errors import InputError
 from dvrp_model.wording.moments import DAY, moment_text
 
+from ..passed_over import Cause
 from .column import Column, ColumnError
 from .dated import Dated
 from .days import Values
-from .headings import CLAIMS, DATE_PARTS, DATES, DURATIONS, EVENT_TIMES, LIMITS, SHIFT, clock_form
+from .headings import CLAIMS, DATE_PARTS, DATES, DURATIONS, EVENT_TIMES, LIMITS, STARTS, TIMES, clock_form
 from .options import ResolvedTableOptions
 from .roles import Roles
 from .time_cells import DIGITS_ALONE, clocks_may_go_back, elapsed, written_out
@@ -33,15 +34,16 @@ class Times:
     """The times and durations of a table, as numbers on one clock.
 
     `of` has the values of each role, and `unit` is theirs in seconds, if it is known. `rounded` is the step to which
-    times were rounded, or 0. With a `calendar`, messages write times as the table has them.
+    times were rounded, or 0. With a `calendar`, messages write times as the table has them. `starts` has the
+    stated starts of services, by the kind of stop.
     """
 
     def __init__(self, roles: Roles, options: ResolvedTableOptions, notes: list[str], given: Instance | None) -> None:
         self._roles, self._options, self._notes = roles, options, notes
         self.calendar: Calendar | None = None
         self.unit: float | None = 1.0
-        self._is_clock, self._origin = True, None
-        columns = {role: roles.of[role] for role in (*EVENT_TIMES, *LIMITS, *SHIFT) if role in roles.of}
+        self.is_clock, self._origin = True, None
+        columns = {role: roles.of[role] for role in TIMES if role in roles.of}
         self.of: dict[str, Values] = {}
         _write_out_digits(columns.values(), options, notes)
         if numeric := all(column.kind in ("number", "empty", "text") for column in columns.values()):
@@ -52,8 +54,14 @@ class Times:
         self.rounded = self._rounding()
         for role in DURATIONS:
             self._read_durations(role)
-        for role in sorted(roles.starts):
-            self._end_services(role, given)
+        self.starts: dict[str, Values] = {}
+        for end, start in STARTS.items():
+            if end in roles.starts:
+                self.starts[end.partition("_")[0]] = self.of[end]
+                self._end_services(end, given)
+            elif start in self.of:
+                self.starts[end.partition("_")[0]] = self.of[start]
+                self._check_ends(start, end)
         self._add("pickup_time", "request_time", "wait_time")
         self._add("delivery_time", "pickup_time", "ride_time")
 
@@ -73,7 +81,7 @@ class Times:
             for role, column in columns.items()
         }
         units = set(filter(None, stated.values()))
-        self.unit, self._is_clock = min(units, default=None), bool(unix)
+        self.unit, self.is_clock = min(units, default=None), bool(unix)
         for role, column in columns.items():
             if stated[role] is None and len(units) > 1 and column.kind != "empty":
                 raise column.error(0, "has no unit, and the other times have several; give it with --time-unit")
@@ -110,7 +118,7 @@ class Times:
             )
             raise self._roles.of[role or ""].error(0, cause)
         self.of = {name: _scaled(values, self.unit) for name, values in self.of.items()}
-        self.unit, self._is_clock = 1.0, True
+        self.unit, self.is_clock = 1.0, True
         return True
 
     def _rounding(self) -> float:
@@ -118,11 +126,11 @@ class Times:
             if given.seconds is not None and self.unit is None:
                 raise InputError("the table's times have no unit; give --time-unit, or --rounded as a bare number")
             return given.value * (1.0 if given.seconds is None else given.seconds / (self.unit or 1.0))
-        if not self._is_clock or self.unit is None:
+        if not self.is_clock or self.unit is None:
             return 0.0
 
         def times() -> Iterator[float]:
-            return (t for role in EVENT_TIMES for t in self.of.get(role, ()) if t is not None)
+            return (t for role in (*EVENT_TIMES, *STARTS.values()) for t in self.of.get(role, ()) if t is not None)
 
         for seconds, name in ((900, "quarters of an hour"), (60, "minutes")):
             step = round(seconds / self.unit, 6)
@@ -178,7 +186,7 @@ class Times:
     def _steps(self) -> list[float]:
         """Those to which two times may have been rounded, the largest first."""
         digits = [1.0, 0.1, 0.01, 0.001]
-        if not self._is_clock or self.unit is None:
+        if not self.is_clock or self.unit is None:
             return digits
         times = {t for role in EVENT_TIMES for t in self.of.get(role, ()) if t is not None}
         in_quarters = len(times) >= ENOUGH_FOR_QUARTERS and not any(t % round(900 / self.unit, 6) for t in times)
@@ -191,6 +199,21 @@ class Times:
         orders = self._roles.of["order"].ids if "order" in self._roles.of else [""] * len(starts)
         rows = zip(starts, orders, self.of.get(field) or [None] * len(starts), strict=True)
         self.of[role] = [None if t is None else t + (stated.get(order) or span or 0.0) for t, order, span in rows]
+
+    def _check_ends(self, start: str, end: str) -> None:
+        """A service that lacks its end cannot be judged. Where most end before they start, a column is misread."""
+        first, last, backward = self._roles.of[start], self._roles.of[end], list[int]()
+        rows = [(row, t) for row, t in enumerate(self.of[start]) if t is not None]
+        for row, t in rows:
+            if (ended := self.of[end][row]) is None:
+                last.bad.setdefault(row, Cause(f'has no value, but "{first.heading}" has', last.heading))
+            elif ended < t:
+                backward.append(row)
+        if 2 * len(backward) > len(rows) and start not in self._options.chosen:
+            remedy = f"say that with --column {start}=, or name the end of the service with --column {end}=HEADING"
+            raise first.error(
+                backward[0], f'is mostly after "{last.heading}". If it is no start of a service, {remedy}'
+            )
 
     def _duration(self, column: Column, cell: str) -> float:
         number, word = amount_and_unit(cell) or (cell, "")
@@ -209,7 +232,7 @@ class Times:
             amount, unit = seconds / (60 if cell.count(":") == 1 and unit == 60 else 1), 1.0
         if amount < 0:
             raise CellError(cell, "is negative")
-        if unit is None and self._is_clock and amount:
+        if unit is None and self.is_clock and amount:
             raise AmbiguousCellError(cell, "has no unit; give it with --time-unit")
         if unit is not None and self.unit is None:
             raise AmbiguousCellError(cell, "has a unit, but the times have none; give theirs with --time-unit")
@@ -218,7 +241,7 @@ class Times:
     def _is_a_span(self, role: str) -> bool:
         """Whether a duration is the time between two events: operators call the whole ride a "delivery duration"."""
         end = self.of.get(role.replace("duration", "time"), [])
-        slack = self.rounded + (60 / self.unit if self.unit and self._is_clock else 1e-6)
+        slack = self.rounded + (60 / self.unit if self.unit and self.is_clock else 1e-6)
         for start in ("request_time", "pickup_time"):
             rows = zip(self.of.get(start, ()), end, self.of[role], strict=False)
             same = [

@@ -49,13 +49,13 @@ _WORDS = {
     "travel": "travel journey",
     "vehicle": "vehicle veh truck van car taxi courier driver bus cab shuttle dasher biker robot drone plate "
     "deliveryperson deliveryman deliverypartner deliveryagent",
-    "crew": "rider partner unit ambulance agent worker technician resource route tour",
+    "crew": "rider partner unit ambulance agent worker technician resource route tour deliveryuser",
     "customer": "customer client user",
     "person": "passenger person",
     "people": "passengers pax persons people riders seats",
     "group": "group party",
     # What is said of it
-    "time": "time datetime timestamp ts at dt when",
+    "time": "time datetime timestamp ts t at dt when",
     "date": "date day dayofmonth",
     "duration": "duration taken elapsed",
     "distance": "distance dist mileage",
@@ -71,8 +71,10 @@ _WORDS = {
     "skills": "skills skill",
     "required": "required needed",
     # Limits
-    "earliest": "earliest notbefore open opens",
-    "latest": "latest notafter close closes deadline due cutoff until",
+    "earliest": "earliest notbefore noearlierthan open opens",
+    "latest": "latest notafter nolaterthan close closes deadline due cutoff until",
+    "after": "after",
+    "before": "before completeby finishby",
     "promised": "promised promise sla",
     "window": "window tw timewindow slot timeslot",
     "max": "max maximum longest limit",
@@ -159,17 +161,17 @@ def _of_a_stop(stop: str, there: str) -> dict[str, Wording]:
         f"{stop}_{axis}": Wording(f"{ends} {axis}", may="place order ride m metres")
         for axis in ("x", "y", "lat", "lon")
     }
-    bound = f"{_WHEN} {stop} {there} window service arrival required"
+    bound = f"{_WHEN} {stop} {there} window service arrival done required"
     return axes | {
         f"{stop}_location": Wording(f"{ends} place", may="id order ride"),
-        f"{stop}_start": Wording(f"{stop} service start", may=_WHEN),
+        f"{stop}_start": Wording(f"{stop} service start", f"{stop} start", _WHEN),
         f"{stop}_duration": Wording(f"{stop} service", may=_SPAN),
         f"earliest_{stop}": Wording(
-            f"{stop} earliest, {stop} window start|from", "earliest, window start|from", f"{bound} start"
+            f"{stop} earliest, {stop} window start|from", "earliest, window start|from, after", f"{bound} start"
         ),
         f"latest_{stop}": Wording(
             f"{stop} latest, {stop} window end|to",
-            f"latest, window end|to, promised, window, max {at}" + (", max wait" if stop == "pickup" else ""),
+            f"latest, window end|to, before, promised, window, max {at}" + (", max wait" if stop == "pickup" else ""),
             f"{bound} duration",
         ),
     }

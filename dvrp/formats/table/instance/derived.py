@@ -47,6 +47,7 @@ class Derived:
         else:
             instance = self._with_orders(instance)
         vehicles = self._fleet.completed(instance.vehicles, self._events)
+        self._fleet.check_skills(instance, self._events)
         if self._aboard:
             vehicles = self._loaded(vehicles)
             reading.unchecked |= self._unknown_of_loads(instance)
@@ -154,7 +155,9 @@ class Derived:
         # A pickup is logged when its loading ends.
         times = self._reading.times.of
         lead = sum(max(filter(None, times.get(role, ())), default=0.0) for role in ORDER_DURATIONS[1:])
-        return first - lead if self._aboard and not self._reading.has_fleet else min(0.0, first - lead)
+        starts = (t for own in self._reading.times.starts.values() for t in own if t is not None)
+        first = min(first - lead, min(starts, default=first))
+        return first if self._aboard and not self._reading.has_fleet else min(0.0, first)
 
     def _locate(self, fleet: Instance, orders: dict[str, Order], *, takes_points: bool) -> list[Location]:
         """The locations under travel times. A stop that lacks its position is at an unknown one, and is listed."""

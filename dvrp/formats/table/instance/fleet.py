@@ -7,11 +7,12 @@ from collections.abc import Collection, Iterable
 from msgspec.structs import replace
 
 from dvrp.formats.kit.missing import Fact, lacking
-from dvrp_model import Vehicle
+from dvrp_model import Instance, Vehicle
+from dvrp_model.log.errors import InputError
 
 from ..columns.headings import SHIFT
 from ..reading import Reading
-from ..table_events import TableEvent
+from ..table_events import STOPS, TableEvent
 
 Skills = list[tuple[str, ...] | None]
 
@@ -53,6 +54,27 @@ class Fleet:
             return vehicle if is_backward else replace(vehicle, available_from=start, available_until=end)
 
         return tuple(map(complete, vehicles))
+
+    def check_skills(self, instance: Instance, events: list[TableEvent]) -> None:
+        """The model has one set of skills for a vehicle, so it would miss a lack that other rows make up for."""
+        if not self._skills:
+            return
+        needs = {order.id: order.skills for order in instance.orders}
+        has = defaultdict(set[str], {vehicle.id: set(vehicle.skills) for vehicle in instance.vehicles})
+        from_rows = {name for name, skills in has.items() if not skills}
+        for event in events:
+            if event.vehicle in from_rows:
+                has[event.vehicle].update(self._skills[event.row] or ())
+        for event in events:
+            if event.kind in STOPS and (own := self._skills[event.row]) is not None:
+                lacks = [skill for skill in needs.get(event.order, ()) if skill not in own]
+                if lacks and has[event.vehicle].issuperset(lacks):
+                    elsewhere = "other rows" if event.vehicle in from_rows else "the instance"
+                    cause = (
+                        f'order {event.order} needs "{lacks[0]}", which vehicle {event.vehicle} lacks in this row but '
+                        f"has in {elsewhere}; a vehicle has one set of skills, so state the same in all its rows"
+                    )
+                    raise InputError(cause, self._reading.label, self._reading.lines[event.row])
 
 
 def _skills(cell: str, known: Collection[str]) -> tuple[str, ...]:

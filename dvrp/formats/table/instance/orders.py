@@ -12,7 +12,7 @@ from dvrp_model import Order
 from dvrp_model.values import Quantity
 
 from ..columns.column import Column
-from ..columns.headings import LIMITS, ONLY_WITH_PICKUPS, ORDER_DURATIONS
+from ..columns.headings import LIMITS, ONLY_WITH_PICKUPS, ORDER_DURATIONS, STARTS
 from ..reading import Reading
 from ..table_events import STOPS, TableEvent
 
@@ -117,6 +117,7 @@ class Orders:
         """The release time of each order. One that has no request is released so that it holds up no service."""
         times = {event.order: event.t for event in reversed(self._events) if event.kind == "request"}
         takes_time = self._reading.given is not None or not self._limits.keys().isdisjoint(ORDER_DURATIONS[1:])
+        takes_time |= not self._reading.roles.of.keys().isdisjoint(STARTS.values())
         if len(times) < len(self._ids) and not takes_time:
             earliest: dict[str, float] = {}
             for event in self._events:

@@ -11,6 +11,7 @@ import pytest
 import dvrp
 from dvrp.formats.networks import read_network
 from dvrp.formats.settings import Settings
+from dvrp_model.instance import Calendar, Instance
 from dvrp_model.log.errors import InputError
 from dvrp_model.travel import NO_WAY, Roads
 
@@ -151,6 +152,16 @@ def test_events_from_python_take_a_network():
         dvrp.validate(events, instance=header["instance"] | {"travel": graph}, evidence="orders"),
     ):
         assert report.conforms and report.metrics["distance"] == 700
+
+
+@pytest.mark.parametrize(
+    ("clock", "takes"), [({"time_unit": "s"}, 600), ({"time_unit": "hours"}, 1 / 6), ({"calendar": Calendar()}, 600)]
+)
+def test_a_heading_may_name_the_unit(clock, takes):
+    network = read_network(None, Settings(network=saved("from,to,time_min\n1,2,10\n")))
+    assert network.on_the_clock_of(Instance(vehicles=(), **clock)).travel.edges[0].time == takes
+    with pytest.raises(InputError, match="in min, and the instance has no time_unit"):
+        network.on_the_clock_of(Instance(vehicles=()))
 
 
 def test_travel_time_is_in_seconds():

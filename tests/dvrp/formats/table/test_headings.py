@@ -91,12 +91,14 @@ SUGGESTED = [
     "route=v>vehicle, job_id=id>order, x=real>delivery_x, y=real>delivery_y, arrival=#5, departure=#6>delivery_time, service_time=60>delivery_duration, tw_start=#0>earliest_delivery, tw_end=#9>latest_delivery, demand=few>quantity",
     "vehicle=v>vehicle, node=zone>delivery_location, arrival_time=#5>delivery_start, service_time=60>delivery_duration, waiting_time=0",
     "truck=v>vehicle, customer_no=n>order, customer_x=real>delivery_x, customer_y=real>delivery_y, ready_time=#0>earliest_delivery, due_date=#9>due, service_start=#5>delivery_start, service_time=60>delivery_duration, cumulative_distance=real",
+    "order_id=id>order, delivery_user_id=v>vehicle, aoi_id=zone, receipt_time=@5>pickup_time, sign_time=@15>delivery_time",
     "taxi=v>vehicle, pickup_time=@5>pickup_time, idle_minutes=few, elapsed_minutes=10>ride_time",
 ]
 #: These lack what they need, or leave it open. Any suggestion for these roles would be a misreading.
 HOPELESS = [
     ("VendorID=few, tpep_pickup_datetime=@5, tpep_dropoff_datetime=@15, passenger_count=few, RatecodeID=few, store_and_fwd_flag=yn, PULocationID=zone, DOLocationID=zone, payment_type=few, extra=real, mta_tax=real", "vehicle"),
     ("hvfhs_license_num=v, dispatching_base_num=v, request_datetime=@0, on_scene_datetime=@4, pickup_datetime=@5, dropoff_datetime=@15, shared_request_flag=yn", "vehicle"),
+    ("order_id=id, from_dipan_id=few, aoi_id=zone, receipt_time=@5, sign_time=@15", "vehicle"),
     ("ride_id=id, rideable_type=v, started_at=@5, ended_at=@15, start_station_id=zone, end_station_id=zone, member_casual=v", "vehicle"),
     ("TRIP_ID=id, CALL_TYPE=v, ORIGIN_STAND=zone, TAXI_ID=v, TIMESTAMP=#5, DAY_TYPE=A, MISSING_DATA=False", "event|pickup_time|delivery_time"),
     ("vehicle=v, Aika1=@0, Aika2=@5, Aika3=@15", "pickup_time|delivery_time"),
@@ -136,6 +138,9 @@ RIDES = "vehicle=v, pickup_time=#5, dropoff_time=#15, "
         ("tw_end=#20", "latest_delivery", "may be latest_pickup or latest_delivery"),
         ("promised_delivery_time=#20", "latest_delivery", "may be latest_delivery"),
         ("latest_pickup_zeit=#20", "latest_pickup", '"latest_pickup_zeit" for latest_pickup'),
+        ("completeBefore=#20", "latest_delivery", "may be latest_pickup or latest_delivery"),
+        ("complete_by=#20", "latest_delivery", "may be latest_pickup or latest_delivery"),
+        ("completeAfter=#1", "earliest_delivery", "may be earliest_pickup or earliest_delivery"),
         ("max_wait=300", "latest_pickup", "cannot be read as that"),
         ("time_window=8-10", "latest_pickup", "cannot be read as that"),
         ("max_passengers=4", "capacity", '"max_passengers" for capacity'),
@@ -155,7 +160,7 @@ def test_strict_refuses_an_unused_limit_until_its_role_is_settled(column, role, 
 
 
 @pytest.mark.parametrize(
-    "column", ["tw_end=", "window_met=yn", "max_speed=50", "eta=#14", "lateness=0", "due_amount=3"]
+    "column", ["tw_end=", "window_met=yn", "max_speed=50", "eta=#14", "lateness=0", "due_amount=3", "load_after=2"]
 )
 def test_strict_passes_what_is_no_limit(column):
     assert judged(table(RIDES + column)[0], strict=True).conforms

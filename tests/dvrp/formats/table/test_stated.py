@@ -60,6 +60,14 @@ def test_a_duration_in_doubt_claims_nothing(heading, stated, why):
     assert why in said(report)
 
 
+def test_a_duration_that_cannot_be_read_is_listed_and_holds_no_claim():
+    report = judged(rides("trip_seconds", 40, "abc", 40), strict=True)
+    assert (report.verdict, report.rules["claims"]) == ("incomplete", "unchecked")
+    assert 'line 3: column "trip_seconds" has "abc"' in said(report)
+    unserved = rows(f"{RIDE},trip_seconds,status", "a,v,08:00,08:10,600,served", "b,,,,none yet,rejected")
+    assert judged(unserved, strict=True).rules["claims"] == "held"
+
+
 def test_minutes_that_were_cut_off_raise_no_alarm():
     assert judged(rides("ride (min)", 0, 0, 0, 0), strict=True).conforms
 
@@ -132,6 +140,15 @@ def test_a_break_needs_no_order_and_has_no_work():
     assert broken(judged(text.format("25,delivery,a,v", "30,on_duty,,v"), strict=True)) == [(5, "shift")]
 
 
+def test_the_place_of_a_break_is_a_position():
+    text = rows(
+        f"{EVENTS},x,y", "2,pickup,a,v,0,0", "5,off_duty,,v,{0},0", "15,on_duty,,v,{0},0", "40,delivery,a,v,9,0"
+    )
+    report = judged(text.format(3), speed=1, strict=True)
+    assert (report.verdict, report.rules["travel-time"], report.rules["shift"]) == ("conforms", "held", "held")
+    assert broken(judged(text.format(4), speed=1)) == [(3, "travel-time")]
+
+
 @pytest.mark.parametrize(
     ("heading", "cells"),
     [
@@ -157,6 +174,15 @@ def test_skills_count_where_those_of_the_vehicles_are_known():
     assert (judged(text).verdict, judged(text).rules["skills"]) == ("conforms", "unchecked")
     assert broken(judged(text, instance={"vehicles": [{"id": "v", "skills": ["lift"]}]})) == [(3, "skills")]
     assert judged(rows(f"{RIDE},skills,vehicle_skills", "a,v,0,5,lift,cold lift")).rules["skills"] == "held"
+
+
+def test_other_rows_do_not_lend_a_vehicle_a_skill():
+    text = rows(f"{RIDE},skills,vehicle_skills", "a,v,0,5,cold,cold", "b,v,6,9,{},lift")
+    assert judged(text.format("lift")).rules["skills"] == "held"
+    assert broken(judged(text.format("crane"))) == [(3, "skills")]
+    with pytest.raises(dvrp.InputError, match='needs "cold", which vehicle v lacks in this row') as refusal:
+        judged(text.format("cold"))
+    assert refusal.value.line == 3
 
 
 def test_deliveries_only():
@@ -203,6 +229,23 @@ def test_a_time_format_that_cannot_serve_is_refused(pattern, words):
         judged(rows(RIDE, "a,v,08h00,08h30"), time_format=pattern)
 
 
+@pytest.mark.parametrize(
+    ("pattern", "cells", "minutes"),
+    [("%H.%M", ["8.05,8.30", "8.40,9.00"], [485, 510, 520, 540]), ("%H%M", ["0005,0130"], [5, 90])],
+)
+def test_times_that_became_numbers_get_their_zeros_back(pattern, cells, minutes):
+    text = rows(RIDE, *(f"o{n},v,{own}" for n, own in enumerate(cells)))
+    assert stops(text, time_format=pattern) == [60 * own for own in minutes]
+    saved = pd.read_csv("table.csv")
+    assert dvrp.validate(saved, time_format=pattern).metrics == judged(text, time_format=pattern).metrics
+    assert stops(saved.to_csv(index=False), time_format=pattern) == [60 * own for own in minutes]
+
+
+def test_a_time_that_may_have_lost_a_zero_is_refused():
+    with pytest.raises(dvrp.InputError, match="lost the last zero"):
+        judged(rows(RIDE, "a,v,8.15,8.3"), time_format="%H.%M")
+
+
 NODES = f"{RIDE},origin,destination"
 EDGES = [{"from": 1, "to": 2, "time": 4}, {"from": 2, "to": 3, "time": 6}, {"from": 3, "to": 2, "time": 6}]
 
@@ -223,6 +266,37 @@ def test_roads_give_a_table_of_nodes_its_travel(roads):
     text = rows(NODES, "a,v,0,10,1,3", "b,v,{},30,2,3")
     assert judged(text.format(16), capacity=1, **roads).rules["travel-time"] == "held"
     assert broken(judged(text.format(15), **roads)) == [(3, "travel-time")]
+
+
+@pytest.mark.parametrize(
+    ("network", "options"),
+    [
+        (",1,2\n1,0,10\n2,10,0", {"time_unit": "min"}),
+        ("from,to,time\n1,2,10", {"time_unit": "min"}),
+        ("from,to,travel_time\n1,2,10", {"time_unit": "min"}),
+        ("from,to,time\n1,2,600", {"time_unit": "s"}),
+        ("minutes,1,2\n1,0,10\n2,10,0", {}),
+        ("time (min),1,2\n1,0,10\n2,10,0", {}),
+        ("from,to,time_min\n1,2,10", {}),
+        ("from,to,Travel Time (s)\n1,2,600", {"time_unit": "min"}),
+        ("u,v,travel_time\n1,2,600", {}),
+    ],
+)
+def test_a_heading_or_the_option_states_the_unit_of_a_network(network, options):
+    Path("roads.csv").write_text(network)
+    text = rows(NODES, "a,v,08:00:00,{},1,2")
+    report = judged(text.format("08:10:00"), network="roads.csv", **options)
+    assert (report.verdict, report.rules["travel-time"]) == ("conforms", "held")
+    assert ("no effect" in said(report)) == ("(s)" in network)
+    assert broken(judged(text.format("08:09:59"), network="roads.csv", **options)) == [(2, "travel-time")]
+
+
+@pytest.mark.parametrize("network", [",1,2\n1,0,10\n2,10,0", "from,to,time\n1,2,10", "from,to,travel_time\n1,2,10"])
+@pytest.mark.parametrize("times", ["08:00,08:01", "2026-05-04 08:00,2026-05-04 08:01", "1777881600,1777881660"])
+def test_the_unit_of_a_network_is_not_guessed_beside_clock_times(network, times):
+    Path("roads.csv").write_text(network)
+    with pytest.raises(dvrp.InputError, match="give it with --time-unit"):
+        judged(rows(NODES, f"a,v,{times},1,2"), network="roads.csv")
 
 
 def test_an_unknown_node_is_named_with_its_line(roads):

@@ -1,0 +1,149 @@
+"""The services whose start a table states.
+
+A log of orders has only the end of each service. So the time from its start to its end becomes the order's duration,
+and where the model could still choose another start, the row itself is held to its limits.
+"""
+
+from collections import defaultdict
+from typing import Any
+
+from msgspec.structs import replace
+
+from dvrp.formats.kit.checks import CrossChecks
+from dvrp.formats.kit.missing import Fact, lacking
+from dvrp_model import Instance, Order
+
+from .columns.headings import OPENINGS, SHIFT
+from .reading import Reading
+from .table_events import STOPS, TableEvent
+
+#: Of a step of rounding. A service with any duration may have taken longer, but one with none takes no time.
+_A_MOMENT = 1e-3
+
+
+class Services:
+    """`instance` has the durations that the rows show. `events` are in the order in which they are judged."""
+
+    def __init__(self, reading: Reading, instance: Instance, events: list[TableEvent]) -> None:
+        self._reading, self._times, self.instance = reading, reading.times, instance
+        self._tolerance = reading.options.settings.tolerance
+        is_needed = self._times.starts or SHIFT[0] in self._times.of
+        self._orders = {order.id: order for order in instance.orders} if is_needed else {}
+        #: The stops that the model may count to the service before them, which starts earlier.
+        self._may_share: set[tuple[int, str]] = set()
+        self._is_fixed = True
+        if self._times.starts:
+            self._add_durations([own for own in events if own.kind in STOPS and own.order in self._orders])
+
+    def start(self, event: TableEvent) -> float:
+        """When the service of a stop has started, at the latest."""
+        if (stated := self._stated_start(event)) is not None:
+            return stated
+        duration: float = getattr(self._orders.get(event.order), f"{event.kind}_duration", 0.0)
+        return event.t - duration
+
+    def check(self, event: TableEvent, checks: CrossChecks) -> None:
+        if (start := self._stated_start(event)) is None or (order := self._orders.get(event.order)) is None:
+            return
+        text, whose = self._times.text, f"the {event.kind} of order {order.id}"
+        if start > event.t + self._tolerance:
+            checks.state(f"{whose} ends before it starts", ("its start", text(start)), ("its end", text(event.t)))
+        elif self._exceeds(start + (duration := getattr(order, f"{event.kind}_duration")), event.t):
+            stated = "its stated duration", duration
+            checks.under("service-time").state(
+                f"the time of {whose}", stated, ("its start to its end", event.t - start)
+            )
+        latest = getattr(order, f"latest_{event.kind}")
+        is_judged = self._is_fixed and (event.row, event.kind) not in self._may_share
+        if not is_judged and latest is not None and self._exceeds(start, latest):
+            late = checks.under("latest-service")
+            late.state(f"{whose} starts late", ("its start", text(start)), ("its latest time", text(latest)))
+
+    def _stated_start(self, event: TableEvent) -> float | None:
+        starts = self._times.starts.get(event.kind)
+        return starts[event.row] if starts else None
+
+    def _exceeds(self, value: float, limit: float) -> bool:
+        return value - limit > self._tolerance and value - limit >= self._times.rounded
+
+    def _add_durations(self, stops: list[TableEvent]) -> None:
+        """The model does one thing at a time, so of services that overlap, each has what the one before leaves."""
+        before: dict[str, TableEvent] = {}
+        visit_start: dict[str, float] = {}
+        picked = {event.order: event.t for event in stops if event.kind == "pickup"}
+        changes: dict[str, dict[str, Any]] = defaultdict(dict)
+        overheads, rounded = _overheads(self.instance), self._times.rounded
+        for event in stops:
+            order, last = self._orders[event.order], before.get(event.vehicle)
+            before[event.vehicle] = event
+            if (start := self._stated_start(event)) is None:
+                visit_start.pop(event.vehicle, None)
+                continue
+            self._note_broken_limits(order, event.kind, start, picked.get(order.id))
+            begins = start if last is None else max(start, last.t)
+            may_share = (
+                last is not None and self._place(last) == self._place(event) and (last.kind, event.kind) != STOPS
+            )
+            if may_share:
+                self._may_share.add((event.row, event.kind))
+            if rounded or not may_share or visit_start.get(event.vehicle) != start:
+                visit_start[event.vehicle] = begins
+                overlaps = last is not None and start < last.t + rounded
+                if overlaps and (kept := self._limits_kept(order, event.kind, start, begins, picked.get(order.id))):
+                    changes[order.id] |= kept
+            span = event.t - begins - overheads.get(self._place(event), 0.0)
+            least = max(span - rounded, rounded * _A_MOMENT)
+            if span > 0 and least > getattr(order, f"{event.kind}_duration") + self._tolerance:
+                changes[order.id][f"{event.kind}_duration"] = least
+        orders = tuple(replace(own, **changes[own.id]) if own.id in changes else own for own in self.instance.orders)
+        self.instance = replace(self.instance, orders=orders)
+        if any(own.pickup_duration or own.delivery_duration for own in orders):
+            self._fix_starts(stops)
+
+    def _place(self, event: TableEvent) -> str:
+        return event.place or getattr(self._orders[event.order], event.kind) or ""
+
+    def _fix_starts(self, stops: list[TableEvent]) -> None:
+        """Exact timing starts a service its duration before its end. That is so if every duration is a measured one."""
+        self._is_fixed = (
+            self._reading.given is None
+            and not self._times.rounded
+            and all(self._stated_start(event) is not None or self.start(event) == event.t for event in stops)
+        )
+        if self._is_fixed:
+            self.instance = replace(self.instance, timing="exact")
+
+    def _note_broken_limits(self, order: Order, kind: str, start: float, picked: float | None) -> None:
+        """The model reports these where no start that it may choose keeps them. In no case are they held."""
+        openings = (getattr(order, name) for name in OPENINGS[kind])
+        is_early = any(opening is not None and self._exceeds(opening, start) for opening in openings)
+        has_limit = kind == "delivery" and picked is not None and order.max_ride is not None
+        is_long = has_limit and self._exceeds(start - (picked or 0.0), order.max_ride or 0.0)
+        for fact, is_broken in ((Fact.EARLIEST_TIMES, is_early), (Fact.RIDE_LIMITS, is_long)):
+            if is_broken:
+                why = f"the stated start of the {kind} of order {order.id} breaks it, but a log of orders has only ends"
+                self._reading.unchecked |= lacking(fact, why=why)
+
+    def _limits_kept(
+        self, order: Order, kind: str, start: float, begins: float, picked: float | None
+    ) -> dict[str, None]:
+        """Lifts the limits that a service keeps, and might break if it began only when the one before it ends."""
+        limits = {f"latest_{kind}": (getattr(order, f"latest_{kind}"), Fact.LATEST_TIMES)}
+        if kind == "delivery" and picked is not None and order.max_ride is not None:
+            limits["max_ride"] = picked + order.max_ride, Fact.RIDE_LIMITS
+        kept, rounded = dict[str, None](), self._times.rounded
+        for name, (limit, fact) in limits.items():
+            if limit is not None and limit < begins + rounded and not self._exceeds(start, limit):
+                kept[name] = None
+                if rounded and limit < start + rounded:
+                    why = f"the {kind} of order {order.id} starts within a step of the rounding from its limit"
+                    self._reading.unchecked |= lacking(fact, why=why)
+        return kept
+
+
+def _overheads(instance: Instance) -> dict[str, float]:
+    """What a service at each place takes besides the durations of its orders."""
+    return {
+        own.id: own.approach_time + (instance.docking_time if own.docking_time is None else own.docking_time)
+        for own in instance.locations
+    }
