@@ -22,7 +22,10 @@ _A_MOMENT = 1e-3
 
 
 class Services:
-    """`instance` has the durations that the rows show. `events` are in the order in which they are judged."""
+    """`instance` has the durations that the rows show. `events` are in the order in which they are judged.
+
+    `arrivals` put each vehicle at its next place when the service there starts.
+    """
 
     def __init__(self, reading: Reading, instance: Instance, events: list[TableEvent]) -> None:
         self._reading, self._times, self.instance = reading, reading.times, instance
@@ -32,7 +35,10 @@ class Services:
         #: The stops that the model may count to the service before them, which starts earlier.
         self._may_share: set[tuple[int, str]] = set()
         self._is_fixed = True
+        self.arrivals: list[TableEvent] = []
         if self._times.starts:
+            self._locations = {own.id: own for own in instance.locations}
+            self._vehicles = {own.id: own for own in instance.vehicles}
             self._add_durations([own for own in events if own.kind in STOPS and own.order in self._orders])
 
     def start(self, event: TableEvent) -> float:
@@ -72,7 +78,7 @@ class Services:
         visit_start: dict[str, float] = {}
         picked = {event.order: event.t for event in stops if event.kind == "pickup"}
         changes: dict[str, dict[str, Any]] = defaultdict(dict)
-        overheads, rounded = _overheads(self.instance), self._times.rounded
+        rounded = self._times.rounded
         for event in stops:
             order, last = self._orders[event.order], before.get(event.vehicle)
             before[event.vehicle] = event
@@ -91,7 +97,9 @@ class Services:
                 overlaps = last is not None and start < last.t + rounded
                 if overlaps and (kept := self._limits_kept(order, event.kind, start, begins, picked.get(order.id))):
                     changes[order.id] |= kept
-            span = event.t - begins - overheads.get(self._place(event), 0.0)
+            if last is not None and self._place(last) != self._place(event) and (last.t < start or not rounded):
+                self._add_arrival(event, begins)
+            span = event.t - begins - self._overhead(event)
             least = max(span - rounded, rounded * _A_MOMENT)
             if span > 0 and least > getattr(order, f"{event.kind}_duration") + self._tolerance:
                 changes[order.id][f"{event.kind}_duration"] = least
@@ -102,6 +110,19 @@ class Services:
 
     def _place(self, event: TableEvent) -> str:
         return event.place or getattr(self._orders[event.order], event.kind) or ""
+
+    def _overhead(self, event: TableEvent) -> float:
+        """What a service takes besides the durations of its orders."""
+        place = self._locations.get(self._place(event))
+        holders = self._vehicles.get(event.vehicle), place, self.instance
+        docking = next(own.docking_time for own in holders if own is not None and own.docking_time is not None)
+        return docking + (place.approach_time if place else 0.0)
+
+    def _add_arrival(self, event: TableEvent, t: float) -> None:
+        """Without it, a trip that is too quick would be taken for a service that is too short."""
+        place, vehicle = self._locations.get(self._place(event)), self._vehicles.get(event.vehicle)
+        if place and vehicle and not place.unknown and t < event.t and (vehicle.travel or self.instance.travel):
+            self.arrivals.append(TableEvent(t, "position", "", event.row, vehicle.id, place.id))
 
     def _fix_starts(self, stops: list[TableEvent]) -> None:
         """Exact timing starts a service its duration before its end. That is so if every duration is a measured one."""
@@ -139,11 +160,3 @@ class Services:
                     why = f"the {kind} of order {order.id} starts within a step of the rounding from its limit"
                     self._reading.unchecked |= lacking(fact, why=why)
         return kept
-
-
-def _overheads(instance: Instance) -> dict[str, float]:
-    """What a service at each place takes besides the durations of its orders."""
-    return {
-        own.id: own.approach_time + (instance.docking_time if own.docking_time is None else own.docking_time)
-        for own in instance.locations
-    }

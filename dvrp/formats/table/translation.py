@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import pairwise
+from operator import attrgetter
 
 from dvrp.formats.files.rows import key
 from dvrp.formats.kit.missing import Fact, lacking
@@ -83,6 +84,8 @@ class Translation:
             self._sort([*self._requests, *events], "the rows are not in the order of time, so their events were sorted")
         services = Services(reading, self._instance, self._events)
         self._as_stated, self._instance = self._instance, services.instance
+        if services.arrivals:  # after the events of their instant, among which the service before may end
+            self._events = sorted([*self._events, *services.arrivals], key=attrgetter("t"))
         self._stated = Stated(reading, services, events, speed)
 
     def log(self, read_again: Callable[[], Reading]) -> Log:

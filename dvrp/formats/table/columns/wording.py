@@ -74,7 +74,8 @@ _WORDS = {
     "earliest": "earliest notbefore noearlierthan open opens",
     "latest": "latest notafter nolaterthan close closes deadline due cutoff until",
     "after": "after",
-    "before": "before completeby finishby",
+    "before": "before",
+    "by": "completeby finishby",
     "promised": "promised promise sla",
     "window": "window tw timewindow slot timeslot",
     "max": "max maximum longest limit",
@@ -85,7 +86,7 @@ _WORDS = {
     "target quoted original direct",
     "other": "fare tip tips price cost fee rate amount tax toll tolls payment rating age speed weight volume avg "
     "average mean total cumulative delay lateness late slack violation violated met missed updated modified "
-    "exported row index seq sequence weekday month year week prep preparation idle empty",
+    "exported row index seq sequence weekday month year week prep preparation idle empty load occupancy",
     "": "actual real tpep lpep centroid the of in on utc gmt local gps unix epoch hh mm ss hhmm hhmmss mmss",
 }
 #: Parts of words in other languages. They are too loose to choose by.
@@ -167,11 +168,14 @@ def _of_a_stop(stop: str, there: str) -> dict[str, Wording]:
         f"{stop}_start": Wording(f"{stop} service start", f"{stop} start", _WHEN),
         f"{stop}_duration": Wording(f"{stop} service", may=_SPAN),
         f"earliest_{stop}": Wording(
-            f"{stop} earliest, {stop} window start|from", "earliest, window start|from, after", f"{bound} start"
+            f"{stop} earliest, {stop} window start|from",
+            f"earliest, window start|from, done|{stop}|arrival after",
+            f"{bound} start",
         ),
         f"latest_{stop}": Wording(
             f"{stop} latest, {stop} window end|to",
-            f"latest, window end|to, before, promised, window, max {at}" + (", max wait" if stop == "pickup" else ""),
+            f"latest, window end|to, done|{stop}|arrival before, by, promised, window, max {at}"
+            + (", max wait" if stop == "pickup" else ""),
             f"{bound} duration",
         ),
     }

@@ -160,7 +160,17 @@ def test_strict_refuses_an_unused_limit_until_its_role_is_settled(column, role, 
 
 
 @pytest.mark.parametrize(
-    "column", ["tw_end=", "window_met=yn", "max_speed=50", "eta=#14", "lateness=0", "due_amount=3", "load_after=2"]
+    "column",
+    [
+        "tw_end=",
+        "window_met=yn",
+        "max_speed=50",
+        "eta=#14",
+        "lateness=0",
+        "due_amount=3",
+        "load_after_pickup=2",
+        "stock_before=2",
+    ],
 )
 def test_strict_passes_what_is_no_limit(column):
     assert judged(table(RIDES + column)[0], strict=True).conforms

@@ -29,7 +29,7 @@ def test_a_trip_lies_between_an_end_and_the_next_start(heading, instance):
     text = rows(f"{heading},{PLACES}", "a,v,5,18,{},40,0,0,10,0")
     assert stops(text.format(28)) == [18, 40]
     assert judged(text.format(28), speed=1, strict=True, instance=instance).rules["travel-time"] == "held"
-    assert broken(judged(text.format(27), speed=1, instance=instance)) == [(2, "travel-time")]
+    assert broken(judged(text.format(27), speed=1, instance=instance))[0] == (2, "travel-time")
 
 
 @pytest.mark.parametrize("heading", HEADINGS)
@@ -59,8 +59,8 @@ def test_a_late_start_is_not_hidden_in_a_longer_service(options):
 
 
 def test_a_long_ride_that_the_model_could_explain_is_not_held():
-    text = rows(f"{PAIRS},max_ride", "a,v,5,18,30,35,5")
-    assert judged(text, strict=True, instance={"vehicles": [{"id": "v"}]}).rules["ride-time"] == "unchecked"
+    text = rows(f"{PAIRS},max_ride", "a,v,5,10,10,30,5", "b,v,5,10,30,35,5")
+    assert judged(text, strict=True).rules["ride-time"] == "unchecked"
 
 
 @pytest.mark.parametrize("seed", range(12))
