@@ -36,9 +36,9 @@ class IdNormalizer:
     def convert(self, value: Any, kind: Any) -> Any:
         """Raises msgspec's ValidationError."""
         try:
-            return msgspec.convert(value, kind)
+            return _converted(value, kind)
         except msgspec.ValidationError:
-            return msgspec.convert(self.as_text(value, kind), kind)
+            return _converted(self.as_text(value, kind), kind)
 
     def decode(self, data: bytes | str, kind: Any) -> Any:
         """Raises msgspec's DecodeError."""
@@ -50,6 +50,13 @@ class IdNormalizer:
 
 #: For what comes before any instance, or holds its own.
 UNLISTED = IdNormalizer()
+
+
+def _converted(value: Any, kind: Any) -> Any:
+    try:
+        return msgspec.convert(value, kind)
+    except UnicodeEncodeError:  # msgspec encodes a text before it sees whether a text belongs there
+        raise msgspec.ValidationError("a text has half of a surrogate pair, which is no character") from None
 
 
 @cache

@@ -30,6 +30,7 @@ _TYPE_NAMES = {
     "object": "an object",
     "array": "a list",
 }
+_SURROGATE = re.compile(r"[\ud800-\udfff]")
 _ID = "an id is text or a whole number"
 _PLACE = 'a place is an id (text or a whole number) or a point such as {"x": 1, "y": 2}'
 #: The types as msgspec takes them. Data from Python may have tuples, and numbers that are not finite.
@@ -65,7 +66,7 @@ def find_mismatch(value: Any, kind: Any, complaint: str) -> Mismatch:
     error = best_match(checker(_schema(kind)).iter_errors(value), key=_relevance)
     if error is not None and (mismatch := _in_words(error)):
         return mismatch
-    return next(_not_finite(value, ()), Mismatch(complaint, ()))
+    return next(_not_json(value, ()), Mismatch(complaint, ()))
 
 
 @cache
@@ -158,13 +159,16 @@ def _wrong_type(value: Any, schema: dict[str, Any]) -> str:
     return f"expected {' or '.join(words) or 'null'}, not {_shown(value)}"
 
 
-def _not_finite(value: Any, path: Path) -> Iterator[Mismatch]:
-    """NaN and the infinities in the parts that may hold any JSON, of which the schema says nothing."""
+def _not_json(value: Any, path: Path) -> Iterator[Mismatch]:
+    """NaN, the infinities and broken text, of which the schema says nothing."""
     if isinstance(value, float) and not math.isfinite(value):
         yield Mismatch("NaN and Infinity are not JSON", path)
+    elif isinstance(value, str) and _SURROGATE.search(value):
+        yield Mismatch(f"{_shown(value)} has half of a surrogate pair, which is no character", path)
     elif isinstance(value, dict | list):
         for key, item in value.items() if isinstance(value, dict) else enumerate(value):
-            yield from _not_finite(item, (*path, key))
+            yield from _not_json(key, path)
+            yield from _not_json(item, (*path, key))
 
 
 def _unknown(what: str, found: Any, known: list[str]) -> str:

@@ -151,7 +151,7 @@ def _mismatch(value: Any, kind: Any, complaint: str, name: str | None, line: int
     from .json_mismatch import find_mismatch  # jsonschema takes long to import
 
     mismatch = find_mismatch(UNLISTED.as_text(value, kind), kind, complaint)
-    cause = f"{mismatch.cause}{at(mismatch.path)}"
+    cause = f"{mismatch.cause}{at(mismatch.path)}".encode(errors="backslashreplace").decode()
     if line is not None:
         line += line_of(text, mismatch.path) - 1
     if mismatch.missing_key is None:
