@@ -10,7 +10,7 @@ from dvrp_model.log.errors import InputError
 from .lines import TextLine, count_numbers, first_lines, lines_of
 
 _ROUTE = re.compile(
-    r"route[\s#_-]*(?:(?P<number>\d{1,9})|(?<=[\s#_-])[a-z]\d{0,9})?\s*:(?P<nodes>.*)", re.IGNORECASE | re.ASCII
+    r"route[\s#_-]*+(?:(?P<number>\d{1,9})|(?<=[\s#_-])[a-z]\d{0,9})?\s*:(?P<nodes>.*)", re.IGNORECASE | re.ASCII
 )
 _NODE = re.compile(r"-?\d{1,15}", re.ASCII)
 _COST = re.compile(r"(?:total\s+)?cost\b\s*[:=]?\s*(.*)", re.IGNORECASE)

@@ -28,7 +28,7 @@ SEEDS_TRIED = range(1000)
 FAR_OFF = 0.05
 MOST_EPOCHS = 1000
 
-_START = re.compile(rb"(^|\r)\s*(-+ Controller -+|Cost of solution:)", re.MULTILINE)
+_START = re.compile(rb"(^|\r)[^\S\r\n]*+(-++ Controller -|Cost of solution:)", re.MULTILINE)
 
 
 class Controller:

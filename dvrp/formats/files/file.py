@@ -14,6 +14,7 @@ from dvrp_model.log.errors import InputError
 
 from . import text
 from .compression import CHUNK, plain_name, unzipped
+from .limits import within_table_limits
 
 HEAD = 1 << 16
 Opener = Callable[[], IO[bytes]]
@@ -120,4 +121,14 @@ class File:
     def read(self) -> bytes:
         """All of its text, as UTF-8 if it was marked as another encoding."""
         with self.open() as stream:
-            return text.document(stream, self.label)
+            return text.document(text.utf8(stream, self.label), self.label)
+
+    def read_as_table(self) -> bytes:
+        """As `read`, within the limits of a table."""
+        with self.open() as stream:
+            return text.document(within_table_limits(text.utf8(stream, self.label), self.label), self.label)
+
+    def read_binary(self) -> bytes:
+        """All of its bytes, unpacked if the file is compressed."""
+        with self.open() as stream:
+            return text.document(unzipped(stream, self.label), self.label)

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from dvrp_model.log.errors import InputError
 
 from .file import File, Owner
-from .text import document
+from .limits import check_table_size
 
 Columns = Iterable[tuple[object, list[object]]]
 
@@ -47,10 +47,14 @@ def parquet_cells(file: File) -> FrameCells:
         raise InputError(
             "reading Parquet needs pyarrow, which the extra `parquet` of dvrp installs", file.label
         ) from None
-    with file.open() as stream:
-        data = document(stream, file.label)
+    data = file.read_binary()
     try:
-        return frame_cells(parquet.ParquetFile(arrow.BufferReader(data)).read(use_threads=False))
+        stored = parquet.ParquetFile(arrow.BufferReader(data))
+        rows, columns = stored.metadata.num_rows, stored.metadata.num_columns
+        check_table_size(file.label, rows=rows, columns=columns, cells=rows * columns)
+        return frame_cells(stored.read(use_threads=False))
+    except InputError:
+        raise
     except (arrow.ArrowException, OSError, ValueError, OverflowError) as error:
         raise InputError(f"the Parquet file is damaged or cut off: {error}", file.label) from None
 

@@ -304,8 +304,8 @@ class TableFile:
     def _text(self) -> str:
         file, encoding = self._file, self._settings.encoding
         if encoding is not None:
-            return decoded(file.read(), file.label, encoding=None if file.is_marked else encoding)
-        text, is_utf8 = table_text(file.read(), file.label)
+            return decoded(file.read_as_table(), file.label, encoding=None if file.is_marked else encoding)
+        text, is_utf8 = table_text(file.read_as_table(), file.label)
         if not is_utf8:
             self._notes.append(
                 f"{file.base} is not UTF-8 and was read as Windows-1252; --encoding names another code page."

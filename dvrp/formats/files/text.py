@@ -2,7 +2,7 @@
 
 import codecs
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from io import BytesIO
 from math import inf
 from typing import IO
@@ -10,6 +10,7 @@ from typing import IO
 from dvrp_model.log.errors import InputError
 
 from .compression import unzipped
+from .limits import within_text_limits
 
 MAX_LINE = 128 << 20
 MAX_DOCUMENT = 1 << 30
@@ -25,6 +26,10 @@ def utf8(stream: IO[bytes], name: str, errors: str = "strict") -> Iterator[bytes
 
     UTF-16 and UTF-32 are converted, with `errors` as for `bytes.decode`. Any other bytes pass as they are.
     """
+    return within_text_limits(_as_utf8(stream, name, errors), name)
+
+
+def _as_utf8(stream: IO[bytes], name: str, errors: str) -> Iterator[bytes]:
     chunks = unzipped(stream, name)
     chunk = next(chunks, b"")
     encoding = json.detect_encoding(chunk)
@@ -72,10 +77,10 @@ def line_blocks(stream: IO[bytes], name: str) -> Iterator[tuple[int, list[bytes]
         yield number, [last], False
 
 
-def document(stream: IO[bytes], name: str) -> bytes:
-    """A whole file as UTF-8."""
+def document(chunks: Iterable[bytes], name: str) -> bytes:
+    """A whole file from its chunks."""
     data = BytesIO()  # which hands over its bytes without a copy
-    for chunk in utf8(stream, name):
+    for chunk in chunks:
         data.write(chunk)
         if data.tell() > MAX_DOCUMENT:
             raise InputError(f"the file is larger than the limit of {MAX_DOCUMENT >> 20} MiB", name)

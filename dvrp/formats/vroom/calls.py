@@ -22,7 +22,7 @@ from .response import Response, check_response
 from .solution import CAPABILITIES, fits, read_solution
 
 _CALL = re.compile(
-    rb'"request"\s*:\s*\{.*?"(vehicles|jobs|shipments|matrices|matrix)"\s*:\s*[\[{]'
+    rb'\A(?>.*?"request"\s*:\s*\{).*?"(vehicles|jobs|shipments|matrices|matrix)"\s*:\s*[\[{]'
     rb'|"response"\s*:\s*\{\s*"(code"\s*:\s*\d+\s*,\s*"(error|summary|routes)|summary|routes|unassigned)"',
     re.DOTALL,
 )

@@ -10,9 +10,10 @@ from dvrp_model.log.errors import InputError
 
 from .values import is_true, seconds
 
-_COPY = re.compile(rb"<(sumoConfiguration|libsumoConfiguration|configuration)\b.*?</\1>", re.S)
-_LIBSUMO = re.compile(rb"<libsumoConfiguration|generated .* by Eclipse SUMO libsumo")
-_VERSION = re.compile(rb"generated .* by Eclipse SUMO \D*(\d{1,4})[._](\d{1,4})")
+# Each goes on from the first place where it can start. Trying again from every later one would be quadratic.
+_COPY = re.compile(rb"\A(?>.*?<(sumoConfiguration|libsumoConfiguration|configuration)\b)(?P<options>.*?)</\1>", re.S)
+_LIBSUMO = re.compile(rb"<libsumoConfiguration|^(?>.*?generated ).* by Eclipse SUMO libsumo", re.M)
+_VERSION = re.compile(rb"^(?>.*?generated ).* by Eclipse SUMO \D{0,80}(\d{1,4})[._](\d{1,4})", re.M)
 _OPTION = re.compile(r'<([\w.-]+)\s+value="([^"]*)"')
 _SYNONYMS = {
     **dict.fromkeys(("n", "net"), "net-file"),
@@ -98,7 +99,7 @@ class Options:
 def options_of_output(file: File) -> Options:
     """The copy is in a comment or in <metadata>. SUMO's other programs have other roots or other options."""
     copy = _COPY.search(file.head)
-    found = _OPTION.findall(copy[0].decode(errors="replace")) if copy else []
+    found = _OPTION.findall(copy["options"].decode(errors="replace")) if copy else []
     values = {name: unescape(value) for name, value in found}
     version = (int(stated[1]), int(stated[2])) if (stated := _VERSION.search(file.head)) else None
     return Options(values, file.label, is_embedded=bool(_LIBSUMO.search(file.head)), version=version)
