@@ -51,13 +51,15 @@ def python(source: str, *words: object) -> Work:
     return command(sys.executable, "-c", source, *words)
 
 
-def best_times(ours: Work, theirs: Work, rounds: int = 5) -> tuple[float, float]:
+def best_times(
+    ours: Work, theirs: Work, rounds: int = 5, clock: Callable[[], float] = time.perf_counter
+) -> tuple[float, float]:
     """The least time of each: noise only ever adds."""
 
     def seconds(work: Work) -> float:
-        start = time.perf_counter()
+        start = clock()
         work()
-        return time.perf_counter() - start
+        return clock() - start
 
     times = [(seconds(ours), seconds(theirs)) for _ in range(rounds)]
     return min(pair[0] for pair in times), min(pair[1] for pair in times)

@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import redirect_stdout
 from functools import partial
@@ -17,7 +18,7 @@ from dvrp._validator import reference as second_reading
 from dvrp_model import Action
 from examples.dvrpsim_adapter import build
 
-from . import growth, roads, tables
+from . import growth, recording, roads, tables
 from .inputs import LOGS, dithered, events_in, generated, lowered, matsim_copies, simulated, with_matrix
 from .measuring import Ratio, best_times, command, dvrp, peak_megabytes, python, usage
 
@@ -113,6 +114,15 @@ def sizes() -> Iterator[Ratio]:
         yield Ratio(f"simulating ten times the {name}", "the smaller run", *best_times(*runs, 3), 12)
     times = worst(judging([growth.overloaded(size) for size in (3000, 300)]))
     yield Ratio("judging ten times the violations", "the smaller run", *times, 12)
+
+
+def recorder() -> Iterator[Ratio]:
+    def run(what: str, rides: int) -> None:
+        recording.record(what, rides).close()
+
+    for what in recording.DEFINITIONS:
+        times = best_times(partial(run, what, 3000), partial(run, what, 300), 3, time.process_time)
+        yield Ratio(f"CPU time, recording ten times the {what}", "the smaller run", *times, 12)
 
 
 def scaling() -> Iterator[Ratio]:
@@ -223,6 +233,6 @@ GROUPS = {
     group.__name__: group
     for group in (
         *(validate, reference, complete, table, network, memory),
-        *(sizes, scaling, simulator, matsim, store, jump, viewer),
+        *(sizes, recorder, scaling, simulator, matsim, store, jump, viewer),
     )
 }

@@ -6,8 +6,6 @@ from functools import cached_property, reduce
 from types import MappingProxyType
 from typing import Any
 
-from msgspec.structs import replace
-
 from .events import TWELVE_EVENTS, OrderCancellation, OrderPostponementExpiration
 from .extensions import EXTENSION_EVENTS
 from .instance import Decisions, Instance, Location, Vehicle
@@ -74,7 +72,7 @@ class Problem:
         self.on_departure_expiration = "departure_postponement_expiration" in on
 
         #: The vehicles whose driving is added up, because it has a limit.
-        self.route_limited = frozenset(each.id for each in instance.vehicles if _needs_route_totals(each))
+        self.route_limited = frozenset(each.id for each in instance.vehicles if needs_route_totals(each))
         self.counts_tasks = any(each.max_tasks is not None for each in instance.vehicles)
         self._own_stop_times = any(_has_stop_times(each) for each in instance.vehicles) or any(
             map(_has_stop_times, special)
@@ -101,21 +99,13 @@ class Problem:
         joined.roads = MappingProxyType(self.roads | {vehicle.id: roads})
         joined.dimensions |= capacity_dimensions([vehicle])
         joined.time_dependent |= roads is not None and roads.time_dependent
-        joined.route_limited |= {vehicle.id} if _needs_route_totals(vehicle) else set()
+        joined.route_limited |= {vehicle.id} if needs_route_totals(vehicle) else set()
         joined.counts_tasks |= vehicle.max_tasks is not None
         joined._own_stop_times |= _has_stop_times(vehicle)
         if vehicle.travel is not None:
             places = Places(self.instance, *(each.travel for each in joined.vehicles.values()))
             joined.locations, joined.no_such_place = MappingProxyType(places), places.objection
         return joined
-
-    def with_place(self, location: Location) -> "Problem":
-        """The same problem with one more location. That is only for a problem without `travel`."""
-        grown, places = object.__new__(Problem), Places(replace(self.instance, locations=()))
-        places.update(self.locations.copy() | {location.id: location})
-        vars(grown).update(vars(self), locations=MappingProxyType(places))
-        vars(grown).pop("slow_places", None)
-        return grown
 
     def parking_time(self, vehicle: str, place: str) -> float:
         return self._stop_time("parking_time", vehicle, place) if self._own_stop_times else self._stated.parking_time
@@ -241,7 +231,7 @@ def has_route_limit(vehicle: Vehicle) -> bool:
     return (vehicle.max_duration, vehicle.max_driving, vehicle.max_distance) != (None, None, None)
 
 
-def _needs_route_totals(vehicle: Vehicle) -> bool:
+def needs_route_totals(vehicle: Vehicle) -> bool:
     return vehicle.end_location is not None or has_route_limit(vehicle)
 
 

@@ -150,8 +150,5 @@ class SeenProblem(Problem):
     def with_vehicle(self, vehicle: Vehicle) -> Problem:
         return self._plain().with_vehicle(vehicle)
 
-    def with_place(self, location: Location) -> Problem:
-        return self._plain().with_place(location)
-
     def _plain(self) -> Problem:
         return problem_with(self.instance, list(self.vehicles.values())[len(self._stated.vehicles) :])

@@ -572,6 +572,15 @@ def set_problem(state: State, problem: Problem) -> None:
     state.problem = problem
 
 
+def add_idle_vehicle(state: State, vehicle: Vehicle) -> None:
+    """One that the problem has had from the start, and that has done nothing yet."""
+    origin = passing_visit(vehicle.location, state.problem.start_time)
+    state.vehicles[vehicle.id], state.capacities[vehicle.id] = VehicleStatus(load=(), origin=origin), vehicle.capacity
+    _note_parking(state, vehicle.id)
+    if state.has_dispatches:
+        state.dispatched[vehicle.id] = ()
+
+
 def amend_status(state: State, vehicle: str, **changes: Any) -> None:
     state.vehicles[vehicle] = replace(state.vehicles[vehicle], **changes)
 

@@ -24,10 +24,10 @@ class Positions(dict[str, Point]):
     MOST = 1 << 15
 
     def __init__(self, locations: dict[str, Location]) -> None:
-        self._locations = locations
+        self.locations = locations
 
     def __missing__(self, place: str) -> Point:
-        if (listed := dict.get(self._locations, place)) is not None:
+        if (listed := dict.get(self.locations, place)) is not None:
             point: Point | None = listed.x or 0.0, listed.y or 0.0
         else:
             point = as_point(place)

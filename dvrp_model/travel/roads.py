@@ -73,6 +73,11 @@ class Roads:
             self.base = nothing_for(unknown, self.base)
             self.distance = self.distance and nothing_for(unknown, self.distance)
 
+    def follow(self, by_id: dict[str, Location], stops: list[str]) -> None:
+        """Where travel goes by coordinates, use these tables of the locations from now on, which the caller extends."""
+        if not isinstance(self.travel, Matrix | Graph):
+            self.positions.locations, self._ids = by_id, stops
+
     def time(self, start: str, end: str, departure: float) -> float:
         if start == end:
             return 0.0

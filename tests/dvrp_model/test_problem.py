@@ -5,8 +5,10 @@ import math
 import pickle
 
 import pytest
+from msgspec.structs import replace
 
-from dvrp_model import Factor, Location, Manhattan, Vehicle
+from dvrp_model import Factor, Manhattan, Vehicle
+from dvrp_model.open_problem import OpenProblem
 from tests.dvrp_model.test_travel import EDGES, RUSH, problem
 
 DETOUR = {"kind": "matrix", "times": {"A": {"B": 9, "C": 1}, "C": {"B": 2}}, "distances": {"A": {"B": 8, "C": 3}, "C": {"B": 3}}}  # fmt: skip
@@ -90,13 +92,11 @@ def test_a_vehicle_that_joins_adds_to_what_the_fleet_has(limit):
 
 def test_a_new_place_has_its_own_times():
     before = problem(travel=None, A={"leave_time": 1})
-    assert list(before.slow_places) == ["A"]
-    grown = before.with_place(Location("D", approach_time=2))
-    assert (list(grown.locations), list(grown.slow_places), "D" in before.locations) == (
-        list("ABCD"),
-        ["A", "D"],
-        False,
-    )
+    grown, place = OpenProblem(before), replace(before.locations["A"], id="D", leave_time=2.0)
+    assert not grown.add_place(replace(place, docks=1.0), was_named=False, points_were_named=False)
+    assert grown.add_place(place, was_named=False, points_were_named=False)
+    assert (list(grown.locations), list(grown.slow_places)) == (list("ABCD"), ["A", "D"])
+    assert "D" not in before.locations
 
 
 def test_a_point_goes_by_the_name_of_the_location_at_it():

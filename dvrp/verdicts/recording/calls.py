@@ -48,7 +48,7 @@ class Calls:
         options: Options,
     ) -> None:
         self.builder, self.sort, self.options = builder, sort, options
-        self.rounded, self._ties_to_even, self._estimates = rounded, ties_to_even, estimates
+        self.rounded, self._ties_to_even, self.estimates = rounded, ties_to_even, estimates
         self.claims: dict[str, float] = {}
         self.events: list[Event] = []
         self.unfinished: str | None = None
@@ -138,7 +138,7 @@ class Calls:
             "execution",
             unchecked,
             reported=dict(self.claims),
-            estimates=self._estimates,
+            estimates=self.estimates,
             rounded=self.rounded,
             ties_to_even=self._ties_to_even,
             derived=("vehicle_departure",) if self.implies_departures else (),
@@ -177,7 +177,7 @@ class Calls:
         if isinstance(event, ev.VehicleArrival) and event.location is not None:
             yield VehiclePosition(event.t, event.vehicle, location=event.location)
         elif not isinstance(event, (*_MOVES, *_NEED_MORE)):
-            yield binding_event(event, self._estimates) if self._estimates else event
+            yield binding_event(event, self.estimates) if self.estimates else event
         elif self.goes_back and not self.sort:  # its time may be what shows that
             yield Observation(event.t, event.vehicle)
 

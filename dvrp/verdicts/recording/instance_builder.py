@@ -11,7 +11,7 @@ from dvrp_model import Instance, Location, Vehicle
 from dvrp_model.instance import Graph, Matrix
 from dvrp_model.log.errors import InputError
 from dvrp_model.soundness import InvalidInstance, check_instance
-from dvrp_model.travel.points import Point, by_position, point_text
+from dvrp_model.travel.points import Point, as_point, by_position, point_text
 from dvrp_model.values import Name, Time, nearest
 
 from .fields import WINDOWS, as_stated, as_travel
@@ -20,7 +20,7 @@ _DURATIONS = ("parking_time", "docking_time", "approach_time", "leave_time", "pi
 
 
 class InstanceBuilder:
-    """`version` changes whenever a monitor of the run has to start again."""
+    """`version` counts its changes, and `revision` those after which a monitor of the run surely has to start again."""
 
     def __init__(self, fields: dict[str, Any]) -> None:
         stated: tuple[Location, ...] = json_text.convert(fields.get("locations", ()), tuple[Location, ...])
@@ -33,13 +33,24 @@ class InstanceBuilder:
         #: The places as `travel` has them, which a call may still describe.
         self._nodes: set[str] = self.locations.keys() - {each.id for each in stated}
         self.vehicles: dict[str, Vehicle] = {each.id: each for each in self._stated.vehicles}
-        self.version: int = 0
+        self.revision: int = 0
+        #: The places and vehicles that calls have defined, and for a place whether an earlier call had named it.
+        self.defined: list[tuple[Location | Vehicle, bool]] = []
+        #: The places that became known by being named.
+        self.bare_names: list[str] = []
+        #: The places that calls have named, and whether a point was among them.
+        self._named: set[str] = {place for each in self.vehicles.values() for place in _places_of(each)}
+        self.names_points: bool = any(map(as_point, self._named))
         self.has_durations: bool = False
         self.has_several_windows: bool = False
         self._listed: dict[Point, str] = by_position(self.locations.values())
         self._may_turn: bool = "diversion" not in fields
         self.note_times(self._stated, *self.locations.values(), *self.vehicles.values())
         self.instance()
+
+    @property
+    def version(self) -> int:
+        return self.revision + len(self.defined)
 
     @property
     def start_time(self) -> float:
@@ -65,18 +76,18 @@ class InstanceBuilder:
         self.locations[location.id] = location
         for point, listed in by_position([location]).items():
             self._listed.setdefault(point, listed)
-        self._changed(location)
+        self._define(location)
 
     def add_vehicle(self, vehicle: Vehicle) -> None:
         if vehicle.id in self.vehicles:
             raise InputError(f"vehicle {vehicle.id} is defined already")
         self.vehicles[vehicle.id] = vehicle
-        self._changed(vehicle)
+        self._define(vehicle)
 
     def take_time(self, t: float) -> None:
         if t < self._stated.start_time:
             self._stated = replace(self._stated, start_time=t)
-            self._changed()
+            self.revision += 1
 
     @property
     def awaits_a_turn(self) -> bool:
@@ -86,7 +97,7 @@ class InstanceBuilder:
     def allow_turns(self) -> None:
         if self.awaits_a_turn:
             self._stated = replace(self._stated, diversion=True)
-            self._changed()
+            self.revision += 1
             self.instance()
 
     def travel_of_a_vehicle(self, given: Any) -> Any:
@@ -96,6 +107,7 @@ class InstanceBuilder:
         network = from_graph(given).on_the_clock_of(self._stated)
         self.locations = network.nodes | self.locations
         self._listed = by_position(self.locations.values())
+        self.revision += 1
         return network.travel
 
     def place(self, given: Any, *, is_position: bool = False) -> str:
@@ -103,6 +115,12 @@ class InstanceBuilder:
 
         The position of a vehicle may lie along an edge of a graph.
         """
+        name = self._name_of(given, is_position)
+        self._named.add(name)
+        self.names_points |= as_point(name) is not None
+        return name
+
+    def _name_of(self, given: Any, is_position: bool) -> str:
         travel = self._stated.travel
         if not _is_point(given):
             name: str = json_text.convert(given, Name)
@@ -113,7 +131,9 @@ class InstanceBuilder:
                     else "call location(name, at=(x, y))"
                 )
                 raise InputError(f'the place "{name}" is unknown{nearest(name, self.locations) or f": {lack}"}')
-            self.locations.setdefault(name, Location(name))
+            if name not in self.locations:
+                self.locations[name] = Location(name)
+                self.bare_names.append(name)
             return name
         point = _point(given)
         if point_text(point) in self.locations:  # a node of a grid
@@ -122,18 +142,18 @@ class InstanceBuilder:
             raise InputError(f"the point {point_text(point)} is no location, and travel does not go by coordinates")
         return self._listed.get(point) or point_text(point)
 
-    def _changed(self, *records: Any) -> None:
-        self.version += 1
-        self.note_times(*records)
+    def _define(self, record: Location | Vehicle) -> None:
+        self.defined.append((record, isinstance(record, Location) and record.id in self._named))
+        self.note_times(record)
 
     def note_times(self, *records: Any) -> None:
         """Take note of what these records state of the times at a stop."""
         if not self.has_durations and _states_any(records, _DURATIONS):
             self.has_durations = True
-            self.version += 1
+            self.revision += 1
         if not self.has_several_windows and _states_any(records, WINDOWS):
             self.has_several_windows = True
-            self.version += 1
+            self.revision += 1
 
 
 def _states_any(records: Iterable[Any], keys: Iterable[str]) -> bool:
@@ -147,6 +167,10 @@ def _named_by(instance: Instance) -> list[str]:
     if isinstance(travel, Matrix) and isinstance(travel.times, dict):
         return [name for start, row in travel.times.items() for name in (start, *row)]
     return [str(n) for n in range(len(travel.times))] if isinstance(travel, Matrix) and not instance.locations else []
+
+
+def _places_of(vehicle: Vehicle) -> Iterable[str]:
+    return filter(None, (vehicle.location, vehicle.end_location))
 
 
 def _is_point(given: Any) -> bool:

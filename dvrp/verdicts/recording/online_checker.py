@@ -1,19 +1,18 @@
 """Judges each call as it comes, so that a debugger stops where the fault is made."""
 
-from itertools import islice
 from typing import get_args
 
 from msgspec.structs import replace
 
 from dvrp._validator import Monitor, Options, Violation
-from dvrp_model import Dispatch, Location, ServiceFinish, ServiceStart, VehicleDeparture
+from dvrp_model import Dispatch, ServiceFinish, ServiceStart, VehicleDeparture
 from dvrp_model.events import Step
 from dvrp_model.log.records import Event
 from dvrp_model.log.stream import ActivityKind, Batch
 from dvrp_model.state import EN_ROUTE, SERVING, WAITING
-from dvrp_model.transition import set_problem
 
 from .calls import Calls
+from .late_definitions import LateDefinitions
 from .services import without_docks
 
 _OF_STOPS = tuple(kind for kind in get_args(ActivityKind) if kind != "travel")
@@ -34,13 +33,27 @@ class OnlineChecker:
         self._lacks_services = False
         self._passed: set[tuple[object, ...]] = set()  # the violations that were raised, or are left to the report
 
+    def __getstate__(self) -> dict[str, object]:
+        """A copy starts again, since a monitor's problem grows with its own run."""
+        return vars(self) | {"_made_for": None, "_monitor": None, "_definitions": None}
+
     def new_violations(self) -> list[Violation]:
         calls = self._calls
         shown = calls.evidence, calls.logs_trips, calls.implies_departures, calls.derives_releases
-        situation = calls.builder.version, calls.goes_back, shown
-        if situation != self._made_for:
-            self._made_for = situation
+        situation = calls.builder.revision, calls.goes_back, shown
+        if situation != self._made_for or not self._definitions.hand_over():
+            self._made_for = None  # the instance may be refused
             self._start_again()
+            self._made_for = situation
+        new = self._take_the_rest()
+        if new and self._definitions.are_late:  # a place may, for one, have opened a quicker way in the past
+            self._start_again()
+            new = self._take_the_rest()
+        self._passed.update(map(_identity, new))
+        return new
+
+    def _take_the_rest(self) -> list[Violation]:
+        calls = self._calls
         while self._taken < len(calls.events):
             event = calls.events[self._taken]
             if not self._lacks_services and self._shows_a_missing_service(event):
@@ -52,13 +65,12 @@ class OnlineChecker:
         found = self._monitor.findings.violations
         known, self._known = self._known, len(found)
         # A monitor that starts again finds the earlier ones anew, and on other evidence not the same number of them.
-        new = [each for each in found[known:] if _identity(each) not in self._passed]
-        self._passed.update(map(_identity, new))
-        return new
+        return [each for each in found[known:] if _identity(each) not in self._passed]
 
     def _start_again(self) -> None:
         header, options = self._calls.header(), self._options
-        if header.evidence == "execution" and (self._lacks_services or not self._calls.logs_trips):
+        has_docks = header.evidence != "execution" or (self._calls.logs_trips and not self._lacks_services)
+        if not has_docks:
             header = without_docks(header)  # without trips, only its next step shows where a service is
             options = replace(options, ignore=(*options.ignore, *_OF_VISITS))
         if header.evidence == "execution" and self._lacks_services and self._calls.builder.has_durations:
@@ -67,10 +79,12 @@ class OnlineChecker:
             if self._calls.builder.has_several_windows:  # a service that starts in one may end in a gap
                 options = replace(options, ignore=(*options.ignore, "earliest-service"))
         self._monitor, self._taken, self._known = Monitor(header, options), 0, 0
+        self._definitions = LateDefinitions(self._calls, self._monitor, has_docks=has_docks)
 
     def _take(self, event: Event) -> None:
         found = self._monitor.findings.violations
         known = len(found)
+        self._definitions.before(event)
         self._feed(self._translated(event))
         if isinstance(event, Dispatch):
             self._passed.update(_identity(each) for each in found[known:] if self._may_be_excused(each))
@@ -88,9 +102,6 @@ class OnlineChecker:
         return state.evidence == "execution" and calls.builder.has_durations and may_hide_a_service
 
     def _feed(self, events: list[Event]) -> None:
-        state, places = self._monitor.state, self._calls.builder.locations
-        for name in islice(reversed(places), len(places) - len(state.problem.locations)):
-            set_problem(state, state.problem.with_place(Location(name)))
         first = self._monitor.events + 2
         self._monitor.feed(Batch(events, range(first, first + len(events))))
 
