@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import redirect_stdout
 from functools import partial
@@ -17,7 +18,7 @@ from dvrp._validator import reference as second_reading
 from dvrp_model import Action
 from examples.dvrpsim_adapter import build
 
-from . import episodes, growth, roads, tables
+from . import episodes, growth, recording, roads, tables
 from .inputs import LOGS, dithered, events_in, generated, lowered, matsim_copies, simulated, with_matrix
 from .measuring import Ratio, best_times, command, dvrp, peak_megabytes, python, usage
 
@@ -118,6 +119,15 @@ def sizes() -> Iterator[Ratio]:
 def environment() -> Iterator[Ratio]:
     large, small = (partial(episodes.play, episodes.day(orders)) for orders in (3000, 300))
     yield Ratio("steps of the environment, ten times the orders", "the smaller run", *best_times(large, small, 3), 12)
+
+
+def recorder() -> Iterator[Ratio]:
+    def run(what: str, rides: int) -> None:
+        recording.record(what, rides).close()
+
+    for what in recording.DEFINITIONS:
+        times = best_times(partial(run, what, 3000), partial(run, what, 300), 3, time.process_time)
+        yield Ratio(f"CPU time, recording ten times the {what}", "the smaller run", *times, 12)
 
 
 def scaling() -> Iterator[Ratio]:
@@ -228,6 +238,6 @@ GROUPS = {
     group.__name__: group
     for group in (
         *(validate, reference, complete, table, network, memory),
-        *(sizes, environment, scaling, simulator, matsim, store, jump, viewer),
+        *(sizes, environment, recorder, scaling, simulator, matsim, store, jump, viewer),
     )
 }
