@@ -74,12 +74,17 @@ def reader_for(source: Source, format: str | None) -> Reader:
         return _own_reader(format)
     known = []
     for reader in readers():
-        if reader.name == format or (format is None and reader.detect(source)):
+        if reader.name == format or (format is None and reader.detect(source) and not _is_an_instance(reader, source)):
             return reader
         known.append(reader.name)
     if format is not None:
         raise InputError(f'unknown format "{format}"{nearest(format, known) or f"; known are {names(known, 20)}"}')
     raise _no_log(source, known)
+
+
+def _is_an_instance(reader: Reader, source: Source) -> bool:
+    """Solomon's instances have headings such as a table of orders has."""
+    return reader.name == "table" and bool(instance_reader("classic").detect(source))
 
 
 def logs_in(path: str) -> list[str]:

@@ -1,6 +1,7 @@
 """A table with its roles chosen and its columns read."""
 
 from dvrp.formats.files.source import Source
+from dvrp.formats.kit.missing import Fact, lacking
 from dvrp.formats.networks import Network, read_network
 from dvrp.formats.settings import Settings
 from dvrp_model.log.errors import InputError
@@ -133,11 +134,13 @@ class Reading:
         if network.time_unit and not network.unit_is_presumed:
             return network.in_unit(unit)
         if option is None and (self.times.is_clock or (network.unit_is_presumed and unit != 1)):
-            cause = (
-                f"nothing states the unit of the times of {name}; give it with --time-unit, such as s or min, or in "
-                "a heading of its table, such as time_min"
+            # A trip that is too quick for seconds is so for any longer unit, but one that fits proves nothing.
+            why = (
+                f"nothing states the unit of the times of {name}, so they only count as seconds at least; give "
+                "--time-unit, such as s or min, or a heading such as time_min"
             )
-            raise InputError(cause, self.label)
+            self.unchecked |= lacking(Fact.TRAVEL_TIMES, why=why)
+            return network.in_unit(unit, own=1.0)
         self.network_has_the_option = option is not None
         self.notes.append(f"The times of {name} are taken to be in {unit_name(option or unit, SECONDS)}.")
         return network.in_unit(unit, own=option or unit)

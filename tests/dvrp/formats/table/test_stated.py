@@ -295,8 +295,10 @@ def test_a_heading_or_the_option_states_the_unit_of_a_network(network, options):
 @pytest.mark.parametrize("times", ["08:00,08:01", "2026-05-04 08:00,2026-05-04 08:01", "1777881600,1777881660"])
 def test_the_unit_of_a_network_is_not_guessed_beside_clock_times(network, times):
     Path("roads.csv").write_text(network)
-    with pytest.raises(dvrp.InputError, match="give it with --time-unit"):
-        judged(rows(NODES, f"a,v,{times},1,2"), network="roads.csv")
+    report = judged(rows(NODES, f"a,v,{times},1,2"), network="roads.csv")
+    assert report.conforms and "give --time-unit" in report.unchecked["travel-time"]
+    Path("roads.csv").write_text(network.replace("10", "600"))  # too long for the ride, in whichever unit
+    assert broken(judged(rows(NODES, f"a,v,{times},1,2"), network="roads.csv")) == [(2, "travel-time")]
 
 
 def test_an_unknown_node_is_named_with_its_line(roads):
