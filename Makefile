@@ -1,17 +1,26 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST := .venv-lowest
+PROCESSES ?= auto
 
-.PHONY: demo test quick bytecode lint explore agree completions mutate bench specs clean
+.PHONY: demo test quick lowest bytecode lint explore agree completions mutate bench specs clean
 
 demo: .venv/installed
 	$(BIN)/dvrp demo
 
 test: .venv/installed-dev bytecode
-	$(BIN)/pytest -q -n auto --dist worksteal
+	$(BIN)/pytest -q -n $(PROCESSES) --dist worksteal
 
 # Every layer, in about a minute. tests/conftest.py says which tests are quick.
 quick: .venv/installed-dev bytecode
-	$(BIN)/pytest -q -n auto --dist worksteal -m quick
+	$(BIN)/pytest -q -n $(PROCESSES) --dist worksteal -m quick
+
+# The demo and the quick tests, on the lowest version of each package that pyproject.toml allows.
+lowest: $(LOWEST)/installed
+	$(LOWEST)/bin/python -m tests.lower_bounds
+	@$(LOWEST)/bin/python -m compileall -q dvrp dvrp_model validator store replay
+	$(LOWEST)/bin/dvrp demo
+	$(LOWEST)/bin/pytest -q -n $(PROCESSES) --dist worksteal -m quick
 
 # Many tests start Python. Where that may not write bytecode, it would compile all of dvrp each time.
 bytecode: .venv/installed-dev
@@ -48,7 +57,7 @@ specs: .venv/installed
 	$(BIN)/python -m specs.generate
 
 clean:
-	rm -rf .venv dist
+	rm -rf .venv $(LOWEST) dist
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
@@ -60,3 +69,11 @@ $(BIN)/python:
 .venv/installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e ".[dev]"
 	touch $@ .venv/installed
+
+# pip cannot choose the lowest versions, and uv can.
+$(LOWEST)/installed: pyproject.toml
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python -m pip install --quiet --disable-pip-version-check uv
+	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct --compile-bytecode \
+		--only-binary :all: --no-binary dvrp -e ".[test]"
+	touch $@
