@@ -1,6 +1,5 @@
 """`dvrp explore` and `dvrp certify`."""
 
-import shlex
 from collections import Counter
 from typing import TYPE_CHECKING, Annotated
 
@@ -9,6 +8,7 @@ import typer
 from typer import Argument, Option
 
 from dvrp.formats.settings import Settings
+from dvrp.host.commands import join_command
 from dvrp.verdicts.own_rules import as_rule
 from dvrp_model.log.errors import InputError
 from dvrp_model.values import names, nearest
@@ -84,7 +84,7 @@ def _show_exploration(summary: "Summary") -> None:
     say(f"  {len(summary.events)} kinds of event; ruled out by: {names(sorted(summary.refused), 20)}")
     if failure := summary.failure:
         say(f"  {failure.check}: {failure.message}")
-        say(f"  a shortest run that shows it: dvrp replay {shlex.quote(failure.trace)}")
+        say(f"  a shortest run that shows it: dvrp replay {join_command([failure.trace])}")
     elif summary.partial:
         say(f"  The answer is partial: {summary.partial}. All holds in the states visited.")
 
@@ -102,17 +102,13 @@ def certify(
     Exit status: 0 none failed, 1 some failed, 3 none was supported.
     """
     from dvrp.assurance import conformance_kit
-    from dvrp.host.programs import command_words
+    from dvrp.host.programs import runnable
 
     known = list(conformance_kit.scenarios())
     for name in scenario or ():
         if name not in known:
             raise InputError(f'there is no scenario "{name}"{nearest(name, known)}')
-    simulator = (
-        conformance_kit.program(command_words(shlex.join(command)), timeout)
-        if command
-        else conformance_kit.our_simulator
-    )
+    simulator = conformance_kit.program(runnable(command), timeout) if command else conformance_kit.our_simulator
     results = list(conformance_kit.certify(simulator, scenario or known))
     tally = Counter(outcome.result for outcome in results)
     if json:

@@ -1,6 +1,5 @@
 """`dvrp verify`."""
 
-import shlex
 from typing import Annotated, Any, NoReturn
 
 import typer
@@ -8,6 +7,7 @@ from typer import Argument
 
 from dvrp.formats.settings import Settings
 from dvrp.formats.used_options import flag
+from dvrp.host.commands import join_command
 from dvrp.verdicts import verifying
 from dvrp.verdicts.verifying import Mismatch, Verification
 from dvrp_model.log.errors import InputError
@@ -80,7 +80,7 @@ def _show(found: Verification, file: str, run: str) -> None:
             say(f"  limits that are passed while their rule is off: {counts}")
     say(f"  {new.second_reading_text()}")
     if found.reading:
-        say(f"  read with: {shlex.join(_as_flags(found.reading))}")
+        say(f"  read with: {join_command(_as_flags(found.reading))}")
     if (old.tool_version, old.rules_version) != (new.tool_version, new.rules_version):
         say(
             f"  It was made by dvrp {old.tool_version} (rules {old.rules_version}); "

@@ -12,6 +12,8 @@ from dvrp_model import events as ev
 from dvrp_model.log.records import Event
 from dvrp_model.values import names, num
 
+from .time_limit import TimeLimit, take_sigint
+
 PATIENCE = 1000
 
 
@@ -30,10 +32,6 @@ class Refusal(Stop):
         more = f"; and {len(findings) - 3} more" if len(findings) > 3 else ""
         super().__init__(f"the action is infeasible: {'; '.join(listed)}{more}")
         self.action, self.findings = action, findings
-
-
-class Overtime(BaseException):
-    """Not an Exception, so that a policy's own `except Exception` does not swallow it."""
 
 
 class Watchdog:
@@ -85,6 +83,7 @@ class Signals:
     def __init__(self) -> None:
         self.interrupted = False
         self._in_policy = False
+        self._limit = TimeLimit()
         self._usable = threading.current_thread() is threading.main_thread()
 
     @contextmanager
@@ -92,30 +91,22 @@ class Signals:
         kinds = (signal.SIGINT, signal.SIGTERM) if self._usable else ()
         before = {kind: signal.signal(kind, self._interrupt) for kind in kinds}
         try:
-            yield
+            with self._limit.in_force():
+                yield
         finally:
             for kind, handler in before.items():
                 signal.signal(kind, handler)
 
     def in_policy(self, question: Callable[[], Any], timeout: float | None) -> Any:
-        timed = timeout is not None and self._usable and hasattr(signal, "setitimer")
-        before = signal.signal(signal.SIGALRM, _overtime) if timed else None
         try:
             self._in_policy = True
-            if timed:
-                signal.setitimer(signal.ITIMER_REAL, timeout or 1e-6)
-            return question()
+            return question() if timeout is None else self._limit.answer(question, timeout)
         finally:
             self._in_policy = False
-            if timed:
-                signal.setitimer(signal.ITIMER_REAL, 0)
-                signal.signal(signal.SIGALRM, before)
 
-    def _interrupt(self, *_: Any) -> None:
+    def _interrupt(self, kind: int, _: Any) -> None:
+        if kind == signal.SIGINT and take_sigint():
+            return
         again, self.interrupted = self.interrupted, True
         if self._in_policy or again:
             raise KeyboardInterrupt
-
-
-def _overtime(*_: Any) -> None:
-    raise Overtime

@@ -1,23 +1,29 @@
 """Other programs: started without a shell, and ended together with whatever they have started."""
 
 import os
-import shlex
 import shutil
 import signal
 import subprocess
 from contextlib import suppress
+from functools import partial
 
 from dvrp.engine.stopping import Stop
+from dvrp.engine.time_limit import kill_at_timeout
 from dvrp_model.log.errors import InputError
 
+from .commands import split_command
 from .parent_death import popen_killed_with_parent
 
 
 def command_words(command: str) -> list[str]:
     try:
-        words = shlex.split(command, posix=os.name != "nt")
+        words = split_command(command)
     except ValueError as error:
         raise InputError(f'the command "{command}" cannot be split into words: {error}') from None
+    return runnable(words)
+
+
+def runnable(words: list[str]) -> list[str]:
     if not words or shutil.which(words[0]) is None:
         raise InputError(f'there is no program "{words[0] if words else ""}" to run')
     return words
@@ -27,9 +33,11 @@ def start(words: list[str], *, talk: bool = False) -> "subprocess.Popen[bytes]":
     """Start a program whose output we read, and with `talk` whose input we write. Its errors go to the user."""
     try:
         stdin = subprocess.PIPE if talk else subprocess.DEVNULL
-        return popen_killed_with_parent(words, stdin=stdin, stdout=subprocess.PIPE)
+        process = popen_killed_with_parent(words, stdin=stdin, stdout=subprocess.PIPE)
     except OSError as error:
         raise InputError(f'the program "{words[0]}" cannot be started: {error.strerror}') from None
+    kill_at_timeout(process, partial(_kill, process))
+    return process
 
 
 def end(process: "subprocess.Popen[bytes]", grace: float = 0.0) -> None:
@@ -38,13 +46,27 @@ def end(process: "subprocess.Popen[bytes]", grace: float = 0.0) -> None:
         if process.stdin is not None:
             process.stdin.close()
         process.wait(grace)
-    with suppress(OSError):
-        if hasattr(os, "killpg"):
-            os.killpg(process.pid, signal.SIGKILL)
-        process.kill()
+    _kill(process)
     process.wait()
     if process.stdout is not None:
         process.stdout.close()
+
+
+def _kill(process: "subprocess.Popen[bytes]") -> None:
+    """With whatever it has started, which would keep its output open."""
+    if hasattr(os, "killpg"):
+        with suppress(OSError):
+            os.killpg(process.pid, signal.SIGKILL)
+    elif process.returncode is None:  # Windows has no groups to kill, and finds children only by a living parent
+        import psutil  # type: ignore[import-untyped]
+
+        with suppress(psutil.Error):
+            parent = psutil.Process(process.pid)
+            for member in (parent, *parent.children(recursive=True)):
+                with suppress(psutil.Error):
+                    member.kill()
+    with suppress(OSError):
+        process.kill()
 
 
 def run_once(words: list[str], *, success: bytes | None = None) -> bytes:

@@ -14,7 +14,8 @@ from dvrp.engine.actual_times import ActualTime, by_kind
 from dvrp.engine.event_queue import Engine
 from dvrp.engine.noise import NoiseModel
 from dvrp.engine.order_stream import OrderStream
-from dvrp.engine.stopping import PATIENCE, Overtime, Refusal, Signals, Stop, Watchdog, crash_text
+from dvrp.engine.stopping import PATIENCE, Refusal, Signals, Stop, Watchdog, crash_text
+from dvrp.engine.time_limit import Overtime
 from dvrp.engine.updates import UpdateEvent, check_new_update, event_of, notes_on, objection
 from dvrp.formats.files import json_text
 from dvrp.formats.files.source import PathLike

@@ -5,7 +5,6 @@ import hashlib
 import inspect
 import json
 import os
-import shlex
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
@@ -16,6 +15,7 @@ from typing import Any
 
 import dvrp_model
 from dvrp import _validator, engine, simulation
+from dvrp.host.commands import split_command
 
 PROGRAMS = ("exec", "dvrpsim", "icaps")
 _SCRIPTS = (".py", ".js", ".mjs", ".jl", ".r", ".rb", ".sh", ".jar")
@@ -31,7 +31,7 @@ def files_of(reference: str, folder: Path) -> list[Path]:
     named = []
     if kind in PROGRAMS:
         with suppress(ValueError):  # which is said when the program is started
-            words = shlex.split(command)
+            words = split_command(command)
             named += [word for word in words[:1] if not Path(word).is_absolute()]
             named += [word for word in words[1:] if word.lower().endswith(_SCRIPTS)]
     home = (command if kind in PROGRAMS else reference).rpartition(":")[0]
