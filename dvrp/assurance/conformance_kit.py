@@ -3,7 +3,7 @@
 import json
 import subprocess
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any, Literal
 
@@ -52,7 +52,7 @@ def _group(header: Any) -> str:
     return str(header["meta"].get("group", "paper"))
 
 
-def certify(simulator: Simulator, names: list[str]) -> Iterator[Behaviour]:
+def certify(simulator: Simulator, names: Iterable[str]) -> Iterator[Behaviour]:
     paths = scenarios()
     for name in names:
         path = paths[name]

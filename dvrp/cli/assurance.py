@@ -9,11 +9,13 @@ from typer import Argument, Option
 
 from dvrp.formats.settings import Settings
 from dvrp.host.commands import join_command
+from dvrp.host.stages import counting
 from dvrp.verdicts.own_rules import as_rule
 from dvrp_model.log.errors import InputError
 from dvrp_model.values import names, nearest
 
 from .options import Json, Rules, reads_instances
+from .printing.progress import progress_bar
 from .printing.terminal import print_json, say, table
 
 if TYPE_CHECKING:
@@ -63,7 +65,9 @@ def explore(
             raise InputError(
                 f'the rule "{own_rule.id}" remembers its run, but an exploration merges runs with the same state'
             )
-    for summary in explore_files(instances, settings, bounds, horizon=horizon, rules=rules, out=out):
+    for summary in explore_files(
+        instances, settings, bounds, horizon=horizon, rules=rules, out=out, watch=progress_bar
+    ):
         if json:
             print_json(msgspec.to_builtins(summary))
         else:
@@ -109,7 +113,8 @@ def certify(
         if name not in known:
             raise InputError(f'there is no scenario "{name}"{nearest(name, known)}')
     simulator = conformance_kit.program(runnable(command), timeout) if command else conformance_kit.our_simulator
-    results = list(conformance_kit.certify(simulator, scenario or known))
+    with progress_bar("conformance kit") as stages:
+        results = list(conformance_kit.certify(simulator, counting(stages, "scenarios", scenario or known)))
     tally = Counter(outcome.result for outcome in results)
     if json:
         for outcome in results:

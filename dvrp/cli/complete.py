@@ -14,8 +14,9 @@ from dvrp_model import RULES
 from dvrp_model.values import names
 
 from .options import Db, RunName, judges, reads_logs
+from .printing.progress import progress_bar
 from .printing.report_text import show_report
-from .printing.terminal import complain, progress_bar, say
+from .printing.terminal import complain, say
 
 
 @reads_logs
@@ -32,15 +33,19 @@ def complete(
     Exit status: 0 written, 1 the log violates, 2 unreadable, 3 no completion is found.
     """
     try:
-        with progress_bar(run) as progress, open_case(run, settings, criteria, db, progress=progress) as case:
+        with progress_bar(run) as stages, open_case(run, settings, criteria, db, stages=stages) as case:
             report, witness = completing.completed(case)
     except NoCompletion as error:
         if error.report.violations and out != "-":
             show_report(error.report, everything=False)
         complain(str(error))
         raise typer.Exit(1 if error.report.violations else 3) from None
-    completing.write(witness, out, run, settings, db)
-    if out not in ("-", "/dev/stdout"):
+    if out in ("-", "/dev/stdout"):  # where a bar could be drawn over the trace
+        completing.write(witness, out, run, settings, db)
+    else:
+        with progress_bar(out) as stages:
+            stages("writing")
+            completing.write(witness, out, run, settings, db)
         timing = witness.header.instance.timing
         say(f"wrote {out}: a completion of {report.source}, {len(witness.events):,} events, timing {timing}")
         for note in witness.header.notes[len(case.log.header.notes) :]:

@@ -1,6 +1,5 @@
 """`dvrp experiment`."""
 
-import sys
 from typing import Annotated
 
 import typer
@@ -12,7 +11,8 @@ from dvrp.verdicts.opening import store_at
 
 from .options import Db, Dynamism, Jobs, Json, Rounding, Scheduler
 from .printing.comparison_text import show_comparison
-from .printing.terminal import complain, print_json, progress_bar
+from .printing.progress import progress_bar
+from .printing.terminal import complain, print_json
 
 
 def experiment(
@@ -40,17 +40,12 @@ def experiment(
     """
     study, store = Study(path, dynamism=dynamism, rounding=rounding, hide_places=hide_places or None), store_at(db)
     targets = Targets(csv=csv, plot=picture, markdown=markdown, latex=latex, bundle=bundle)
-    with progress_bar(study.name) as bar:
 
-        def progress(done: int, of: int) -> None:
-            if done == 0:
-                complain(f"{len(study.runs) - of} of {len(study.runs)} runs are in {store.db.label} already", "note")
-            elif bar is not None:
-                bar(done, of)
-            elif done * 20 // of > (done - 1) * 20 // of:
-                print(f"{done} of {of} runs done", file=sys.stderr, flush=True)
+    def resumed(stored: int) -> None:
+        complain(f"{stored} of {len(study.runs)} runs are in {store.db.label} already", "note")
 
-        found = run_study(study, store, targets, jobs=jobs, scheduler=scheduler, progress=progress)
+    with progress_bar(study.name) as stages:
+        found = run_study(study, store, targets, jobs=jobs, scheduler=scheduler, resumed=resumed, stages=stages)
     if json:
         print_json(found.to_dict())
     else:

@@ -11,6 +11,7 @@ from typer import Argument, Option
 from dvrp.engine.stopping import PATIENCE
 from dvrp.formats.registry import with_constraints
 from dvrp.formats.settings import Settings, load_instance
+from dvrp.host.stages import unwatched
 from dvrp.simulation import generating
 from dvrp.simulation.result import Result
 from dvrp.simulation.stepping import Simulation
@@ -19,8 +20,9 @@ from dvrp.verdicts.opening import db_name
 from dvrp_model.log.errors import InputError
 
 from .options import Db, Dynamism, Json, Rules, RunName, reads_instances, reads_logs
+from .printing.progress import progress_bar
 from .printing.report_text import show_report
-from .printing.terminal import complain, print_json, progress_bar, say
+from .printing.terminal import complain, print_json, say
 from .validate import exit_status
 
 Policy = Annotated[
@@ -49,8 +51,10 @@ Patience = Annotated[
 
 def run_and_show(simulation: Simulation, policy: str, *, json: bool, quiet: bool, **options: Any) -> None:
     """Run a policy to the end, print the result and exit. With `quiet`, standard output carries the trace."""
-    with progress_bar(policy) as progress, redirect_stdout(sys.stderr):  # what a policy prints is not a result
-        if progress is not None:
+    # What a policy prints is not a result.
+    with progress_bar(policy, waits_for_a_count=True) as stages, redirect_stdout(sys.stderr):
+        if stages is not unwatched:
+            progress = stages("simulating")
             simulation._outputs.on_batch = lambda m: progress(len(m.state.closed), len(m.state.problem.orders) or None)
         result = simulation.run(policy, **options)
     with redirect_stdout(sys.stderr if quiet else sys.stdout):

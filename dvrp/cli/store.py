@@ -13,7 +13,8 @@ from dvrp.verdicts.opening import store_at
 from dvrp.verdicts.run_writer import import_log
 
 from .options import Db, Json, RunName, judges, reads_logs
-from .printing.terminal import print_json, progress_bar, say, table
+from .printing.progress import progress_bar
+from .printing.terminal import print_json, say, table
 
 
 @reads_logs
@@ -28,7 +29,7 @@ def import_(
 ) -> None:
     """Store a log with its verdict. A faulty log is stored too, and the exit status is 0."""
     store = store_at(db)
-    with progress_bar(log) as progress, open_case(log, settings, criteria, db, progress=progress) as case:
+    with progress_bar(log) as stages, open_case(log, settings, criteria, db, stages=stages) as case:
         name, report = import_log(store, case, name)
     if json:
         print_json({"name": name, **report.to_dict()})

@@ -16,9 +16,10 @@ from dvrp_model.log.errors import InputError
 
 from .options import Db, Jobs, Json, Scheduler, judges, reads_logs
 from .printing.junit import as_junit
+from .printing.progress import progress_bar
 from .printing.report_text import show_report
 from .printing.streams import nobody_reads
-from .printing.terminal import UNREADABLE, complain, print_json, progress_bar, say
+from .printing.terminal import UNREADABLE, complain, print_json, say
 
 _CALLBACKS = ProgressCallbacks(
     progress=progress_bar,

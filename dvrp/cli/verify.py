@@ -14,6 +14,7 @@ from dvrp_model.log.errors import InputError
 from dvrp_model.values import names
 
 from .options import Db, Json, Rules, reads_logs
+from .printing.progress import progress_bar
 from .printing.terminal import print_json, say, table
 
 
@@ -39,7 +40,8 @@ def verify(
                 f"{options[0]} is for a certificate, whose log must be named too; a bundle takes none", file
             )
         _verify_bundle(file, json=json)
-    found = verifying.verify(file, run, settings, rule or (), db)
+    with progress_bar(run) as stages:
+        found = verifying.verify(file, run, settings, rule or (), db, stages)
     if json:
         print_json(found.to_dict())
     else:
@@ -48,11 +50,12 @@ def verify(
 
 
 def _verify_bundle(file: str, *, json: bool) -> NoReturn:
-    from dvrp.studies.bundle.verifying import verify  # which loads the simulator and the store
+    from dvrp.studies.bundle.verifying import check_bundle  # which loads the simulator and the store
 
     from .printing.bundle_text import show_bundle_check
 
-    found = verify(file)
+    with progress_bar(file) as stages:
+        found = check_bundle(file, stages)
     if json:
         print_json(found.to_dict())
     else:

@@ -11,6 +11,7 @@ from dvrp import plots
 from dvrp._store import Store
 from dvrp.formats.files.source import PathLike
 from dvrp.formats.files.writing import path_text, written
+from dvrp.host.stages import Stages, unwatched
 from dvrp.verdicts.opening import store_at
 from dvrp.verdicts.stored import differing_metrics
 from dvrp_model.log.errors import InputError
@@ -70,19 +71,21 @@ def run_study(
     *,
     jobs: int | None,
     scheduler: str | None,
-    progress: Callable[[int, int], None] = lambda done, of: None,
+    resumed: Callable[[int], None] = lambda stored: None,
+    stages: Stages = unwatched,
 ) -> Comparison:
     """Do the runs of a study that the store lacks, and compare the policies on all of its runs."""
     inputs = [*study.inputs(), store.db.file]
     _check(targets, inputs)
     missing, lost = running.missing(study, store), dict[str, str]()
-    progress(0, len(missing))
+    resumed(len(study.runs) - len(missing))
+    progress = stages("simulating")
     for done, (run, trouble) in enumerate(running.run_all(study, missing, store, jobs, scheduler), 1):
         if trouble is not None:
             lost[run.name] = trouble
         progress(done, len(missing))
     try:
-        found = _compared(study, store, lost, targets.bundle)
+        found = _compared(study, store, lost, targets.bundle, stages)
     except InputError as error:
         raise error if error.file else InputError(error.cause, study.path) from error.__cause__
     texts = [(targets.markdown, found.to_markdown().encode()), (targets.latex, found.to_latex().encode())]
@@ -115,7 +118,8 @@ def _check(targets: Targets, inputs: Iterable[object]) -> None:
         taken.add(path)
 
 
-def _compared(study: Study, store: Store, lost: dict[str, str], bundle: PathLike | None) -> Comparison:
+def _compared(study: Study, store: Store, lost: dict[str, str], bundle: PathLike | None, stages: Stages) -> Comparison:
+    progress = stages("comparing" if bundle is None else "writing the bundle")
     reports = store.reports(f"{study.name}/")
     outcomes, misstated = [], []
     with ExitStack() as stack:
@@ -131,6 +135,7 @@ def _compared(study: Study, store: Store, lost: dict[str, str], bundle: PathLike
             if writer is not None:
                 times = store.computing_times(outcome.run.name) if judged.stored else []
                 writer.add_run(judged, times, simulator=report.get(running.SIMULATOR))
+            progress(len(outcomes), len(study.runs))
         found = compare(study.design, outcomes)
         if writer is not None:
             writer.finish(found)

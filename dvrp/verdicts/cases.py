@@ -8,10 +8,11 @@ from msgspec import Struct, field
 from msgspec.structs import replace
 
 from dvrp._validator import Report, judge_log
-from dvrp.formats.files.source import PathLike, Progress
+from dvrp.formats.files.source import PathLike
 from dvrp.formats.registry import constrained
 from dvrp.formats.settings import Settings
 from dvrp.formats.solutions import Calls, Solution
+from dvrp.host.stages import Stages, unwatched
 from dvrp.host.user_code import refusing_exit
 from dvrp_model.log.errors import InputError
 from dvrp_model.log.stream import Log
@@ -39,12 +40,13 @@ class Case(Struct, kw_only=True):
     stored: StoredVerdict | None = None
     files: dict[str, str] = field(default_factory=dict)
     second_reading: "SecondReading | None" = None
+    stages: Stages = unwatched
 
     def read_twice(self) -> None:
         """Before it is judged: no verdict is given unless the reference checker agrees, or does not cover the log."""
         from .second_reading import SecondReading
 
-        self.second_reading = SecondReading(self.log, self.criteria.options(plain=True))
+        self.second_reading = SecondReading(self.log, self.criteria.options(plain=True), self.stages)
 
     def judge(self, *, audit: bool = False, plain: bool = False) -> Report:
         options = self.criteria.options(audit=audit, plain=plain, diagnose=True)
@@ -102,7 +104,7 @@ def open_case(
     given: Criteria,
     db: PathLike | None = None,
     *,
-    progress: Progress | None = None,
+    stages: Stages = unwatched,
     evidence: Evidence = "full",
     takes_calls: bool = False,
 ) -> Iterator[Case]:
@@ -116,9 +118,10 @@ def open_case(
         given.options()  # a wrong call is refused before the log is read
     reading = replace(settings, tolerance=given.tolerance_or_default)
     files: dict[str, str] = {}
+    progress = stages("judging")
     with refusing_exit(), open_run(run, reading, db, progress, evidence, files, given, takes_calls=takes_calls) as log:
         if stored_name(run) is None:
-            yield Case(log=log, settings=settings, criteria=given, files=files)
+            yield Case(log=log, settings=settings, criteria=given, files=files, stages=stages)
             return
         stored = latest_verdict(store_at(db), log)
         criteria = given.over(stored.criteria)
@@ -134,4 +137,5 @@ def open_case(
             criteria=criteria,
             stored=stored,
             files=stored.files,
+            stages=stages,
         )

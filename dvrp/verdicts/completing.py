@@ -47,6 +47,7 @@ def completed(case: Case) -> tuple[Report, witness.Witness]:
         raise NoCompletion(
             f"it violates {names(rules)}, and so has no completion", report, rules, (first.file, first.line)
         )
+    case.stages("finding a completion")
     return report, witness_of(case.log, batches, case.criteria.options(), report)
 
 

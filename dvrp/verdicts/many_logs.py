@@ -10,9 +10,9 @@ from msgspec.structs import replace
 
 from dvrp._validator import Report
 from dvrp._version import __version__
-from dvrp.formats.files.source import Progress
 from dvrp.formats.settings import Settings
 from dvrp.formats.used_options import WHERE_THEY_FIT
+from dvrp.host.stages import Stages, unwatched
 from dvrp_model.log.errors import InputError
 
 from .cases import Case, open_case
@@ -36,7 +36,7 @@ Outcome = Judged | InputError
 class ProgressCallbacks(Struct, frozen=True):
     """Functions that are told how the work on a log goes, where it is done in this process."""
 
-    progress: Callable[[str], AbstractContextManager[Progress | None]] = lambda source: nullcontext()
+    progress: Callable[[str], AbstractContextManager[Stages]] = lambda source: nullcontext(unwatched)
     stored: Callable[[str, str], None] = lambda source, name: None
     not_stored: Callable[[str, InputError], None] = lambda source, error: None
     certified: Callable[[str], None] = lambda second_reading: None
@@ -83,7 +83,13 @@ def judge_all(
             for file in files
         }
         for source in logs:
-            outcome = result_of(futures[source]) if source in futures else judge_here(source)
+            outcome: Outcome | LostWorker
+            if source in futures:
+                with callbacks.progress(source) as stages:
+                    stages("judging")
+                    outcome = result_of(futures[source])
+            else:
+                outcome = judge_here(source)
             if isinstance(outcome, LostWorker):
                 outcome = InputError(f"not judged: {outcome}", source)
             yield outcome
@@ -119,8 +125,8 @@ def _judge_one(
     plain = certificate is not None  # what is certified rests on the rules alone
     try:
         with (
-            callbacks.progress(source) as progress,
-            open_case(source, settings, criteria, db, progress=progress, takes_calls=db is None and not plain) as case,
+            callbacks.progress(source) as stages,
+            open_case(source, settings, criteria, db, stages=stages, takes_calls=db is None and not plain) as case,
         ):
             if certificate is not None:
                 case.read_twice()

@@ -6,6 +6,7 @@ import msgspec
 
 from dvrp._validator import OF_LIMITS, Options, Report, reference, required_but_unchecked
 from dvrp.formats.native.trace import event_lines, header_line
+from dvrp.host.stages import Stages, counting, unwatched
 from dvrp_model import RULES
 from dvrp_model.log.stream import Batch, Log
 
@@ -22,7 +23,8 @@ class Disagreement(Exception):
 class SecondReading:
     """It follows a log while the validator reads it. After `conclude`, `result` and `subject` are the certificate's."""
 
-    def __init__(self, log: Log, options: Options) -> None:
+    def __init__(self, log: Log, options: Options, stages: Stages = unwatched) -> None:
+        self._stages = stages
         self._log, self._options, header = log, options, log.header
         self.subject = "the trace" if log.format == "trace" else f"dvrp's translation of the {log.format} log"
         self.result = ""
@@ -89,13 +91,15 @@ class SecondReading:
         if _by_the_model(report) == "violates":
             self._leave_out("it violates, and hides moves or true times, so there is no completion to read")
             return report
+        self._stages("finding a completion")
         try:
             witness = witness_of(self._log, self._batches, self._options, report)
         except NoCompletion as error:
             self._leave_out(error.cause)
             return report
         self.subject, self._checker = f"a completion of {self.subject}", self._new_checker()
-        self._take(map(msgspec.json.encode, (witness.header, *witness.events)))
+        lines = counting(self._stages, "second reading", (witness.header, *witness.events))
+        self._take(map(msgspec.json.encode, lines))
         return witness.report
 
 

@@ -14,6 +14,7 @@ from dvrp.formats.mdrp.earlier import instance_of_version_2
 from dvrp.formats.registry import is_own_reader, with_constraints
 from dvrp.formats.settings import Settings
 from dvrp.formats.used_options import PATHS, can_be_read_twice, flag
+from dvrp.host.stages import Stages, unwatched
 from dvrp_model import Instance
 from dvrp_model.log.errors import InputError
 from dvrp_model.log.stream import Log
@@ -72,7 +73,9 @@ class Verification(Struct, kw_only=True):
         }
 
 
-def verify(file: str, run: str, given: Settings, rules: Sequence[str], db: PathLike | None) -> Verification:
+def verify(
+    file: str, run: str, given: Settings, rules: Sequence[str], db: PathLike | None, stages: Stages = unwatched
+) -> Verification:
     old = certificates.read(file)
     if old.own_rules and not rules:  # a file from someone else must not choose what code runs
         cause = f"it was made with rules of the user's own ({names(old.own_rules)}); name them with --rule"
@@ -89,9 +92,10 @@ def verify(file: str, run: str, given: Settings, rules: Sequence[str], db: PathL
     digests: dict[str, str] = {}
     # Not as a stored run's case: only the certificate's options count.
     with_tolerance = replace(settings, tolerance=criteria.tolerance_or_default)
-    with open_run(run, with_tolerance, db, digests=digests, criteria=criteria) as log:
+    with open_run(run, with_tolerance, db, stages("judging"), digests=digests, criteria=criteria) as log:
         stored = None if stored_name(run) is None else latest_verdict(store_at(db), log)
-        case = Case(log=log, settings=settings, criteria=criteria, files=digests if stored is None else stored.files)
+        files = digests if stored is None else stored.files
+        case = Case(log=log, settings=settings, criteria=criteria, files=files, stages=stages)
         case.read_twice()
         new = certificates.issue(case, case.judge(plain=True))
     imported_with = None if stored is None else stored.reading

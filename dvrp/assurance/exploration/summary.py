@@ -1,6 +1,7 @@
 """Explores instance files one after the other, and sums up what each showed."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from typing import Literal
 
 from msgspec import Struct
@@ -9,6 +10,7 @@ from msgspec.structs import replace
 from dvrp.formats.native.trace import export_log
 from dvrp.formats.registry import with_constraints
 from dvrp.formats.settings import Settings, load_instance
+from dvrp.host.stages import Stages, unwatched
 from dvrp_model.rules.custom import CustomRule
 
 from .bounds import Bounds, default_horizon
@@ -49,12 +51,15 @@ def explore_files(
     horizon: float | None,
     rules: Sequence[CustomRule],
     out: str,
+    watch: Callable[[str], AbstractContextManager[Stages]] = lambda path: nullcontext(unwatched),
 ) -> Iterator[Summary]:
     """Ends with the first that fails, whose run goes to `out`. Without a `horizon`, each instance gets its default."""
     for path in paths:
         instance = with_constraints(load_instance(path, settings), settings.constraints)
         last = default_horizon(instance) if horizon is None else horizon
-        found = explore(instance, replace(bounds, horizon=last, actions=ACTIONS_PER_STATE * bounds.states), rules)
+        with watch(path) as stages:
+            stages("exploring")  # how many states there are is not known before the end
+            found = explore(instance, replace(bounds, horizon=last, actions=ACTIONS_PER_STATE * bounds.states), rules)
         if found.failure is None:
             yield _summary(path, found, None)
         else:

@@ -4,13 +4,10 @@ import json
 import os
 import sys
 import textwrap
-import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, NamedTuple
 
-from dvrp.formats.files.source import Progress
 from dvrp_model.instance import Calendar
 from dvrp_model.values import num
 from dvrp_model.wording.moments import moment_text
@@ -128,36 +125,6 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
 def _columns(cells: list[list[str]]) -> Iterator[str]:
     widths = [min(48, max(len(row[column]) for row in cells)) for column in range(len(cells[0]))]
     return ("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
-
-
-@contextmanager
-def progress_bar(label: str) -> Iterator[Progress | None]:
-    """A progress bar on standard error, shown if that is a terminal and the work takes more than a moment."""
-    if not sys.stderr.isatty():
-        yield None
-        return
-    started = time.monotonic()
-    bar: Any = None
-
-    def advance(done: int, total: int | None) -> None:
-        nonlocal bar
-        if bar is None and time.monotonic() - started > 0.3:
-            from rich import progress
-            from rich.console import Console
-
-            name = progress.TextColumn("{task.description}", markup=False)
-            columns = name, progress.BarColumn(), progress.TaskProgressColumn(), progress.TimeElapsedColumn()
-            bar = progress.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
-            bar.add_task(short(safe(label), 60))
-            bar.start()
-        if bar is not None:
-            bar.update(bar.task_ids[0], completed=done, total=total)
-
-    try:
-        yield advance
-    finally:
-        if bar is not None:
-            bar.stop()
 
 
 def safe_lines(data: bytes) -> bytes:

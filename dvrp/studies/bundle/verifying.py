@@ -15,6 +15,7 @@ from msgspec.structs import replace
 from dvrp._validator import Report
 from dvrp.formats.files.source import PathLike
 from dvrp.formats.files.writing import path_text
+from dvrp.host.stages import Stages, counting, unwatched
 from dvrp.simulation.policies import BUILT_IN
 from dvrp.verdicts import certificates, verifying
 from dvrp_model import DecisionEnforcement, Instance
@@ -38,6 +39,10 @@ T = TypeVar("T")
 
 def verify(bundle: PathLike) -> BundleCheck:
     """Judge each run of a study's bundle again, and hold every figure in it to the events."""
+    return check_bundle(bundle, unwatched)
+
+
+def check_bundle(bundle: PathLike, stages: Stages) -> BundleCheck:
     path = path_text(bundle, "a bundle")
     with archive.opened(path) as members:
         try:
@@ -47,7 +52,7 @@ def verify(bundle: PathLike) -> BundleCheck:
                 design = reading.design_from(members)
         except InputError as error:
             raise (error if error.file == path else InputError(str(error), path)) from None
-        return _Checker(members, manifest, design, path).check()
+        return _Checker(members, manifest, design, path).check(stages)
 
 
 def _is_drawn_by(instance: Instance, options: Generated, seed: int) -> bool:
@@ -68,10 +73,10 @@ class _Checker:
         #: The first run with each trace, by its hash.
         self._traces: dict[str | None, PlannedRun] = {}
 
-    def check(self) -> BundleCheck:
+    def check(self, stages: Stages) -> BundleCheck:
         self._read(layout.STUDY, lambda data, name: None)
         self._list_own_code()
-        outcomes = [self._check_run(run) for run in self._design.runs()]
+        outcomes = [self._check_run(run) for run in counting(stages, "verifying", self._design.runs())]
         for reason, runs in self._not_repeated.items():
             self._cannot_confirm(names(runs, 3), f"not simulated again, since {reason}")
         self._check_tables(outcomes)
