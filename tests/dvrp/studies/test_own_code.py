@@ -306,7 +306,6 @@ def test_the_table_and_the_bundle_say_that_policies_could_see_places(hide):
 
 
 def test_the_gap_to_hindsight_is_paired():
-    pytest.importorskip("vroom")
     policies = {"greedy": "greedy", "oracle": "hindsight"}
     found = dvrp.experiment(instances=[TOWN], policies=policies, seeds=2, metrics=["distance", "rejected"], csv="t.csv")
     greedy, oracle, none_rejected, _ = found.table

@@ -31,7 +31,9 @@ def test_a_table_of_sumo_is_refused_by_name(headings, name, is_folder):
 
 @pytest.mark.parametrize("path", ["run", "run/out.parquet"])
 def test_parquet_is_refused_by_name(path):
-    arrow, parquet = pytest.importorskip("pyarrow"), pytest.importorskip("pyarrow.parquet")
+    import pyarrow as arrow
+    from pyarrow import parquet
+
     Path("run").mkdir()
     parquet.write_table(arrow.table(dict.fromkeys(HEADINGS[0].split(";"), range(50_000))), "run/out.parquet")
     with pytest.raises(dvrp.InputError, match="SUMO's Parquet output is not read"):

@@ -7,6 +7,7 @@ from pathlib import Path
 from random import Random
 from typing import NamedTuple
 
+import pandas as pd
 import pytest
 
 import dvrp
@@ -140,7 +141,7 @@ def test_one_tie_is_ordered_for_what_comes_later_and_alike_for_every_use():
     assert order[:2] == [("order_pickup", "a"), ("order_pickup", "b")]
     dvrp.export("table.csv", "run.jsonl", **OPTIONS)
     assert steps("run.jsonl") == order
-    assert dvrp.validate(pytest.importorskip("pandas").read_csv("table.csv"), **OPTIONS).conforms
+    assert dvrp.validate(pd.read_csv("table.csv"), **OPTIONS).conforms
 
 
 def test_an_order_that_fits_is_kept():
