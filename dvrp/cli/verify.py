@@ -1,6 +1,5 @@
 """`dvrp verify`."""
 
-import shlex
 from typing import Annotated, Any, NoReturn
 
 import typer
@@ -8,12 +7,14 @@ from typer import Argument
 
 from dvrp.formats.settings import Settings
 from dvrp.formats.used_options import flag
+from dvrp.host.commands import join_command
 from dvrp.verdicts import verifying
 from dvrp.verdicts.verifying import Mismatch, Verification
 from dvrp_model.log.errors import InputError
 from dvrp_model.values import names
 
 from .options import Db, Json, Rules, reads_logs
+from .printing.progress import progress_bar
 from .printing.terminal import print_json, say, table
 
 
@@ -39,7 +40,8 @@ def verify(
                 f"{options[0]} is for a certificate, whose log must be named too; a bundle takes none", file
             )
         _verify_bundle(file, json=json)
-    found = verifying.verify(file, run, settings, rule or (), db)
+    with progress_bar(run) as stages:
+        found = verifying.verify(file, run, settings, rule or (), db, stages)
     if json:
         print_json(found.to_dict())
     else:
@@ -48,11 +50,12 @@ def verify(
 
 
 def _verify_bundle(file: str, *, json: bool) -> NoReturn:
-    from dvrp.studies.bundle.verifying import verify  # which loads the simulator and the store
+    from dvrp.studies.bundle.verifying import check_bundle  # which loads the simulator and the store
 
     from .printing.bundle_text import show_bundle_check
 
-    found = verify(file)
+    with progress_bar(file) as stages:
+        found = check_bundle(file, stages)
     if json:
         print_json(found.to_dict())
     else:
@@ -80,7 +83,7 @@ def _show(found: Verification, file: str, run: str) -> None:
             say(f"  limits that are passed while their rule is off: {counts}")
     say(f"  {new.second_reading_text()}")
     if found.reading:
-        say(f"  read with: {shlex.join(_as_flags(found.reading))}")
+        say(f"  read with: {join_command(_as_flags(found.reading))}")
     if (old.tool_version, old.rules_version) != (new.tool_version, new.rules_version):
         say(
             f"  It was made by dvrp {old.tool_version} (rules {old.rules_version}); "
