@@ -38,7 +38,7 @@ from dvrp_model.rules.custom import CustomRule
 from dvrp_model.rules.decisions import NO_DECISIONS
 from dvrp_model.rules.facts import has_shift
 from dvrp_model.rules.limits import away_from_home
-from dvrp_model.state import IDLE
+from dvrp_model.state import EN_ROUTE, IDLE
 from dvrp_model.values import EVIDENCE, Evidence, names, num
 
 LACKS = {"execution": "the log shows no movements and services", "full": "the log shows no plans and decisions"}
@@ -83,6 +83,9 @@ class ObservedFeatures:
         #: Whether it has none of what no shortcut knows: service requests, several windows, skills, stays, dispatches.
         self.is_usual = True
         self.has_due_times = False
+        #: A vehicle that was sent a plan after the log had shown it in mid-trip, which no forecast takes into account.
+        self.sent_on_its_way: str | None = None
+        self._seen_on_trip: dict[str, float | None] = {}  # the trip, by its departure
         self.sent_steps = 0  # those of vehicles whose plans dispatches show
         for order in problem.instance.orders:
             self.order(order)
@@ -90,14 +93,25 @@ class ObservedFeatures:
             self.vehicle(vehicle)
 
     def before(self, event: Event, state: State) -> None:
-        if isinstance(event, Observation) and event.charge is not None:
-            self._limit("battery")
+        if isinstance(event, Observation):
+            self._observation(event, state)
         elif isinstance(event, Restatement) and event.rule == "claims":
             self.claim()
         elif isinstance(event, Dispatch):
             self.is_usual = False
+            for vehicle in event.routes.keys() & self._seen_on_trip.keys():
+                status = state.vehicles[vehicle]
+                if status.phase == EN_ROUTE and status.origin.departure == self._seen_on_trip[vehicle]:
+                    self.sent_on_its_way = min(vehicle, self.sent_on_its_way or vehicle)
         elif isinstance(event, Step):
             self.sent_steps += event.vehicle in state.dispatched
+
+    def _observation(self, event: Observation, state: State) -> None:
+        if event.charge is not None:
+            self._limit("battery")
+        status = state.vehicles.get(event.vehicle)
+        if event.location is not None and status is not None and status.phase == EN_ROUTE and not state.problem.exact:
+            self._seen_on_trip[event.vehicle] = status.origin.departure
 
     def after(self, event: Event, state: State) -> None:
         """For an event that the state has followed."""
@@ -183,6 +197,8 @@ def _with_dispatches(reasons: dict[str, str], state: State, observed: ObservedFe
             reasons[rule] = "a vehicle is at work before a dispatch shows its plan"
         else:
             del reasons[rule]
+    if vehicle := observed.sent_on_its_way:
+        reasons["plan-limits"] = f"vehicle {vehicle} is seen in mid-trip, but a forecast goes by its departure"
     return reasons
 
 

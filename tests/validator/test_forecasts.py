@@ -274,3 +274,11 @@ def test_a_turn_at_an_unknown_place_leaves_plan_limits_unchecked():
     options = {"constraints": ["latest-service", "plan-limits"]}
     report = audited(run, "execution", options, diversion=True, o={"latest_delivery": 90}, **LOWER_BOUNDS)
     assert "is to turn" in report.unchecked["plan-limits"]
+
+
+@pytest.mark.parametrize(("seen", "status"), [("", "held"), ('3 seen v {"location": {"x": 1, "y": 0}};', "unchecked")])
+def test_a_sighting_on_the_trip_leaves_plan_limits_unchecked(seen, status):
+    run = f"0 request o; 0 send v:B-o; 0 depart v B; {seen} 3 send v:B-o"
+    changes = {"o": {"pickup": None, "latest_delivery": 5}, **LOWER_BOUNDS}
+    report = audited(run, "execution", {"constraints": ["latest-service", "plan-limits"]}, **changes)
+    assert not report.violations and report.rules["plan-limits"] == status

@@ -16,13 +16,15 @@ class Durations:
     def __init__(self) -> None:
         self._orders: list[str] = []
         self._values = array("d")
-        #: The first `_sorted` of the values, with those of the run that this one was forked from.
-        self._ascending, self._sorted = array("d"), 0
+        self._shared: list[tuple[Durations, int]] = []  # so many values of each run that this one was forked from
+        #: Once figures were asked for: the shared values and the first `_sorted` of its own.
+        self._ascending: array[float] | None = None
+        self._sorted = 0
 
     def __deepcopy__(self, memo: object) -> "Durations":
-        """It has the same figures, but not the orders so far."""
+        """It has the same figures, at no cost, but not the orders so far."""
         other = Durations()
-        other._ascending = self._in_order()[:]
+        other._shared = [*self._shared, (self, len(self._values))] if self._values else self._shared
         return other
 
     def add(self, order: str, duration: float) -> None:
@@ -35,6 +37,8 @@ class Durations:
 
     def _in_order(self) -> "array[float]":
         """The environment asks after each step, so a few new values must not cost a sort of all."""
+        if self._ascending is None:
+            self._ascending = self._shared_in_order()
         new, self._sorted = self._values[self._sorted :], len(self._values)
         if len(new) > FEW:
             self._ascending = array("d", sorted(self._ascending + new))
@@ -42,6 +46,13 @@ class Durations:
             for value in new:
                 insort(self._ascending, value)
         return self._ascending
+
+    def _shared_in_order(self) -> "array[float]":
+        if len(self._shared) == 1:
+            origin, count = self._shared[0]
+            if count == len(origin._values):  # it has not gone on, so its order is ours
+                return origin._in_order()[:]
+        return array("d", sorted(value for origin, count in self._shared for value in origin._values[:count]))
 
     def figures(self, name: str) -> Figures:
         values = self._in_order()

@@ -204,7 +204,7 @@ def test_a_violation_is_found_whatever_the_certificate_says(files):
         (GREEDY + "run.json", lambda r: r["computing_times"].pop(), "7 computing times for 8"),
         (GREEDY + "run.json", lambda r: r["unseen"].update(own_violation="x: y"), "a rule that the study lacks"),
         (GREEDY + "run.json", lambda r: r.update(outcome="is lost"), 'should be "conforms"'),
-        (GREEDY + "run.json", lambda r: r.update(seed="\ud800"), "run.json: broken JSON"),
+        (GREEDY + "run.json", lambda r: r.update(seed="\ud800"), "run.json, line 1: expected a whole number"),
         (GREEDY + "run.json", lambda r: r.update(cause="x", simulator_sha256="other"), "cause is given as"),
         (GREEDY + "certificate.json", lambda c: c["metrics"].update(distance=1), "certificate, metric distance"),
         ("study.json", lambda s: s["instances"]["a"]["generated"].update(orders=10**7), "options generate"),

@@ -1,10 +1,10 @@
 """The travel of a table, from `--speed` and the units of its places and times."""
 
 import math
-import shlex
 from statistics import median
 
 from dvrp.formats.kit.missing import Fact, lacking
+from dvrp.host.commands import join_command
 from dvrp_model import Euclidean, Haversine, Manhattan
 from dvrp_model.instance import Travel
 from dvrp_model.log.errors import InputError
@@ -136,7 +136,7 @@ def _as_degrees(reading: Reading) -> str:
         for angle, axis in (("lon", "x"), ("lat", "y"))
         if (column := of.get(prefix + axis) or of.get(f"{prefix}location"))
     )
-    return " ".join(f"--column {shlex.quote(pair)}" for pair in pairs)
+    return join_command([word for pair in pairs for word in ("--column", pair)])
 
 
 def _ride_speeds(reading: Reading, events: list[TableEvent]) -> list[float]:
