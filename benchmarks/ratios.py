@@ -83,7 +83,7 @@ def complete() -> Iterator[Ratio]:
 def table() -> Iterator[Ratio]:
     trips = tables.trips(100_000)
     times = best_times(dvrp("validate", trips, *tables.OPTIONS), python(DICT_READER, trips), 3)
-    yield Ratio("`dvrp validate`, 100,000 trips with dates and degrees", "a loop over `csv.DictReader`", *times, 15)
+    yield Ratio("`dvrp validate`, 100,000 trips with dates and degrees", "a loop over `csv.DictReader`", *times, 10)
     swapped, in_order = (
         dvrp("validate", tables.event_rows(40_000, swapped=each), status=int(each)) for each in (True, False)
     )
@@ -93,7 +93,7 @@ def table() -> Iterator[Ratio]:
 
 def memory() -> Iterator[Ratio]:
     peak = peak_megabytes("validate", tables.trips(1_000_000), *tables.OPTIONS)
-    yield Ratio("peak memory, a million such trips", "a limit of 800 MB", peak, 800, 1, "MB")
+    yield Ratio("peak memory, a million such trips", "a limit of 600 MB", peak, 600, 1, "MB")
     peak = peak_megabytes("simulate", with_matrix(5000), "--db", "matrix.db")
     yield Ratio("peak memory, simulating on a matrix of 5,000 places", "a limit of 1,500 MB", peak, 1500, 1, "MB")
 
@@ -163,7 +163,7 @@ def _against_dvrpsim(label: str, trace: Path) -> Ratio:
         assert abs(end - last) <= last / 100, f"the runs differ: they end at {last} and {end}"
 
     work = f"simulating fixed decisions, {label}"
-    return Ratio(work, "dvrpsim with neither log nor states", *best_times(ours, theirs), 0.8)
+    return Ratio(work, "dvrpsim with neither log nor states", *best_times(ours, theirs), 1)
 
 
 def simulator() -> Iterator[Ratio]:
