@@ -11,7 +11,7 @@ from .page import page
 from .snapshots import LAYOUT, Snapshots, restore
 from .tables import ORDER_COLUMNS, PARTS, VISIT_COLUMNS, order_rows, visit_rows
 from .timelines import NOTHING, PHASES, Segment, Timelines, timelines_of
-from .walking import Moment, checked, has_known_plan, start_of, visits_left, walk
+from .walking import Moment, checked, shows_its_plan, start_of, visits_left, walk
 
 __all__ = [
     "LAYOUT",
@@ -34,7 +34,6 @@ __all__ = [
     "event_rows",
     "first_decision",
     "first_event",
-    "has_known_plan",
     "history",
     "involved",
     "layout",
@@ -43,6 +42,7 @@ __all__ = [
     "page",
     "plan_text",
     "restore",
+    "shows_its_plan",
     "start_of",
     "stay_text",
     "timelines_of",

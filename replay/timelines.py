@@ -18,7 +18,7 @@ from dvrp_model.state import IDLE, State, VehicleStatus
 from dvrp_model.timing import closes, opens, stays_until, windows
 from dvrp_model.values import Quantity, dimensions, excess, num, total
 
-from .walking import Moment, has_known_plan
+from .walking import Moment, shows_its_plan
 
 #: What a vehicle is shown to do, with its name and colour. Order evidence shows only "between" and "stopped".
 PHASES = {
@@ -256,7 +256,7 @@ class Timelines:
             standing, vehicle = state.closed.get(name, "unreleased"), None
         elif name in state.carrier:
             standing = "on board"
-        elif vehicle is not None and (name in planned[vehicle] or not has_known_plan(state, vehicle)):
+        elif vehicle is not None and (name in planned[vehicle] or not shows_its_plan(state, vehicle)):
             standing = "assigned"
         else:
             standing, vehicle = "postponed" if name in state.postponed else "waiting", None

@@ -49,7 +49,7 @@ class Moment(NamedTuple):
         return [v for v, status in self.planned_before.items() if planned_status(self.state, v) != status]
 
 
-def has_known_plan(state: State, vehicle: str) -> bool:
+def shows_its_plan(state: State, vehicle: str) -> bool:
     """A vehicle that was under way before a log's first dispatch has a plan that the log does not show."""
     return state.evidence == "full" or vehicle in state.dispatched
 

@@ -14,7 +14,6 @@ from itertools import pairwise
 from msgspec.structs import replace
 
 from dvrp_model import events as ev
-from dvrp_model.log.records import vehicle_of
 from dvrp_model.log.stream import Batch, Header
 from dvrp_model.values import num
 from dvrp_model.wording.moments import duration_text
@@ -102,7 +101,7 @@ def _times_of(opening: Opening, vehicles: Collection[str | None]) -> list[list[f
         for event in batch.events:
             if None in vehicles:  # such as a request at the wrong time
                 times[None].add(event.t)
-            elif isinstance(event, ev.VehicleEvent) and vehicle_of(event) in vehicles:
+            elif isinstance(event, ev.VehicleEvent) and event.vehicle in vehicles:
                 times[event.vehicle].add(event.t)
     return [sorted(own) for own in times.values()]
 

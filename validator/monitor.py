@@ -69,9 +69,9 @@ class Monitor:
         self.findings.extend(check_loads(state) if state.carrier else ())
         self.judge = Judge(state, header, options, self.findings)
         self.clock = self.judge.clock
-        if claims_of(header) or header.claims_agreed or options.claims:
-            self.judge.observed.claim()
         claimed = {claim.metric for claim in (*claims_of(header), *options.claims)}
+        if claimed or header.claims_agreed:
+            self.judge.observed.claim()
         if header.evidence == "orders" and not claimed.isdisjoint(("distance", "empty_distance")):
             self.judge.metrics.least_distances = {"distance": 0.0, "empty_distance": 0.0}
         for vehicle in state.carrier.values():  # `check_loads` has judged each order of a starting load

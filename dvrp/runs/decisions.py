@@ -7,11 +7,10 @@ from typing import Any
 from msgspec import to_builtins
 from msgspec.structs import replace
 
-from dvrp._replay import has_known_plan
 from dvrp._validator import Decision, Monitor, Violation
 from dvrp_model import State, VehicleStatus
 from dvrp_model.forecast import VisitTimes, forecast
-from dvrp_model.log.dispatches import planned_status
+from dvrp_model.log.dispatches import has_known_plan, planned_status
 from dvrp_model.log.estimates import binding_event
 from dvrp_model.log.stream import Batch, Header
 from dvrp_model.plans import work_left
@@ -81,7 +80,7 @@ def _look_ahead(state: State, event: Decided, header: Header) -> Row:
     before, after = forecast(state), forecast(state, event)
     plans = {}
     for vehicle, status in plans_set(state, event).items():
-        is_known = has_known_plan(state, vehicle) or vehicle not in state.begun
+        is_known = state.evidence == "full" or has_known_plan(state, vehicle)
         earlier = _timed(planned_status(state, vehicle), before.visits.get(vehicle, ())) if is_known else None
         plans[vehicle] = {"before": earlier, "after": _timed(status, after.visits.get(vehicle, ()))}
     limits = [

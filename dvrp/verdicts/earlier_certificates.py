@@ -90,7 +90,7 @@ def files_left_out(certificate: Certificate, files: Mapping[str, str]) -> list[s
     A reader may since have learned to read more of them.
     """
     patterns = _MAIN_FILES.get(certificate.log_format, ())
-    side = [name for name in files if not any(fnmatchcase(PurePosixPath(name).name.lower(), p) for p in patterns)]
+    side = [name for name in files if not _fits(name, patterns)]
     for left_out in _choices(certificate, side):
         kept = {name: sha256 for name, sha256 in files.items() if name not in left_out}
         if kept and certificate.log_sha256 in log_hashes(kept):
@@ -98,11 +98,14 @@ def files_left_out(certificate: Certificate, files: Mapping[str, str]) -> list[s
     return None
 
 
+def _fits(name: str, patterns: Iterable[str]) -> bool:
+    return any(fnmatchcase(PurePosixPath(name).name.lower(), pattern) for pattern in patterns)
+
+
 def _choices(certificate: Certificate, side: list[str]) -> Iterable[Sequence[str]]:
     """The side files that a certificate may not cover. Versions 1 and 2 list none, and readers now read more."""
     if certificate.files is not None:
         return [[name for name in side if name not in certificate.files]]
     if not is_of_version_1(certificate):
-        later = [name for name in side if any(fnmatchcase(PurePosixPath(name).name.lower(), p) for p in _SUMMARIES)]
-        return [later]
+        return [[name for name in side if _fits(name, _SUMMARIES)]]
     return islice(chain.from_iterable(combinations(side, count) for count in range(1, len(side) + 1)), MOST_ATTEMPTS)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from dvrp._replay import PARTS, has_known_plan, plan_text, stay_text, visits_left, windows_text
+from dvrp._replay import PARTS, plan_text, shows_its_plan, stay_text, visits_left, windows_text
 from dvrp.runs.explaining import Explanation
 from dvrp.runs.replaying import Difference
 from dvrp_model import Order, State
@@ -59,7 +59,7 @@ def show_state(state: State) -> None:
     rows = []
     for name, status in state.vehicles.items():
         place = status.origin.location + (f" > {status.destination}" if status.destination else "")
-        plan = plan_text(visits_left(planned_status(state, name))) if has_known_plan(state, name) else ""
+        plan = plan_text(visits_left(planned_status(state, name))) if shows_its_plan(state, name) else ""
         phase = ["" if state.evidence == "orders" else status.phase, "off duty" if name in state.off_duty else ""]
         if status.phase == IDLE and status.origin.stay and state.t < stays_until(status):
             phase.append(stay_text(status, state.problem.moment))
