@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from dvrp.host.user_code import load
 from dvrp_model.instance import Constraint, Instance
 from dvrp_model.log.errors import InputError
-from dvrp_model.log.stream import Batch, Log
+from dvrp_model.log.stream import Batch, Log, as_records
 from dvrp_model.soundness import InvalidInstance
 from dvrp_model.values import names, nearest
 
@@ -20,7 +20,7 @@ from .files.compression import plain_name
 from .files.source import Progress, Source
 from .native.trace import with_roads
 from .networks import read_network
-from .reader import Reader
+from .reader import BATCH, Reader
 from .settings import Settings
 from .solutions import refuse_calls
 from .used_options import can_be_read_twice, refuse_unused, used_by_instance, used_by_log
@@ -185,6 +185,7 @@ def open_log(
             log = reader.read(source, settings)
             if not takes_calls:
                 refuse_calls(log, source.name)
+            log = as_records(log, BATCH)
             if is_own_reader(settings.format) and (network := read_network(source, settings)):
                 log.header, log.header_text = with_roads(log.header, network, source.name, 1), None
             _check_metric(log, settings, source)

@@ -21,7 +21,7 @@ from dvrp.formats.settings import Settings
 from dvrp.formats.table.table_log import TableLog, UnorderedLog
 from dvrp.formats.used_options import OF_LOGS, flag, refuse_unused, used_by_instance
 from dvrp_model.log.errors import InputError
-from dvrp_model.log.stream import TRACE_FORMAT, Batch, Header, Log
+from dvrp_model.log.stream import TRACE_FORMAT, Batch, Header, Log, as_records
 from dvrp_model.values import Evidence, kind_of
 from dvrp_model.wording.presentation import Presented
 
@@ -108,7 +108,7 @@ def open_run(
         raise InputError(f"a run is {what}, not {kind_of(run)}")
     elif is_frame(run):
         as_table = replace(settings, format=settings.format or "table")
-        with open_log("<frame>", as_table, progress, digests, run) as log:
+        with open_log("<frame>", as_table, progress, digests, run, takes_calls=takes_calls) as log:
             yield _with_evidence(_in_a_fitting_order(log, settings.tolerance, criteria), evidence)
     elif not isinstance(run, str | os.PathLike):
         yield _with_evidence(_from_events(run, settings, evidence), evidence)
@@ -149,7 +149,7 @@ def _in_a_fitting_order(log: Log, tolerance: float, criteria: Criteria | None) -
     if log.by_time is None:
         header, whole = untied(header, whole)
     elif any(own_faults := faults(header, whole)):
-        by_time = constrained(log.by_time(), header.instance.constraints)
+        by_time = constrained(as_records(log.by_time(), BATCH), header.instance.constraints)
         other = untied(by_time.header, _in_one_batch(by_time))
         if faults(*other) < own_faults:
             header, whole = other

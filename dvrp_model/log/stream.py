@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Annotated, Any, Final, Literal
 
 from msgspec import Meta, Struct, field
+from msgspec.structs import replace
 
 from .. import events as ev
 from ..extensions import OrderUpdate, VehicleDiversion, VehicleUpdate
@@ -99,7 +100,10 @@ class RoadMap(Struct):
 
 
 class Log(Struct, kw_only=True):
-    """A header and a stream of events that can be read once. `sha256` and `notes` are final when it has ended."""
+    """A header and a stream of events that can be read once. `sha256` and `notes` are final when it has ended.
+
+    If it is `by_column`, its orders, its locations and the events of its one batch may be those of `columns`.
+    """
 
     header: Header
     batches: Iterable[Batch]
@@ -110,6 +114,7 @@ class Log(Struct, kw_only=True):
     notes: list[str] = field(default_factory=list)
     unjudged: list[tuple[int, float]] = field(default_factory=list)  # line and time of decisions that were not reached
     road_map: Callable[[], RoadMap] | None = None
+    by_column: bool = False
 
     def events(self) -> Iterator[Event]:
         for batch in self.batches:
@@ -119,6 +124,25 @@ class Log(Struct, kw_only=True):
 def as_log(header: Header, events: Sequence[Event]) -> Log:
     """Events with the lines that they would have in a trace."""
     return Log(header=header, batches=[Batch(events, range(2, len(events) + 2))])
+
+
+def as_records(log: Log, size: int) -> Log:
+    """A log that is no longer `by_column`. If it was, its batches now have at most `size` events."""
+    if log.by_column:
+        log.header, log.batches, log.by_column = with_records(log.header), _in_lists(log.batches, size), False
+    return log
+
+
+def with_records(header: Header) -> Header:
+    instance = header.instance
+    orders, locations = tuple(instance.orders), tuple(instance.locations)
+    return replace(header, instance=replace(instance, orders=orders, locations=locations))
+
+
+def _in_lists(batches: Iterable[Batch], size: int) -> Iterator[Batch]:
+    for batch in batches:
+        for at in range(0, len(batch.events), size):
+            yield Batch(batch.events[at : at + size], list(batch.lines[at : at + size]))
 
 
 _MOVES = {ev.VehicleDeparture, ev.VehicleArrival, ev.ServiceStart, ev.ServiceFinish, VehicleDiversion}
