@@ -13,7 +13,8 @@ Work = Callable[[], object]
 # A child starts with its parent's peak, so a small process stands between this one and the measured one.
 _PEAK = """
 import resource, subprocess, sys
-subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+if subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL).returncode not in (0, 1):  # a verdict either way
+    sys.exit("the command has failed")
 used = resource.getrusage(resource.RUSAGE_CHILDREN)
 print(used.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10), used.ru_utime + used.ru_stime)
 """

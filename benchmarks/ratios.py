@@ -81,9 +81,10 @@ def complete() -> Iterator[Ratio]:
 
 
 def table() -> Iterator[Ratio]:
-    trips = tables.trips(100_000)
-    times = best_times(dvrp("validate", trips, *tables.OPTIONS), python(DICT_READER, trips), 3)
-    yield Ratio("`dvrp validate`, 100,000 trips with dates and degrees", "a loop over `csv.DictReader`", *times, 10)
+    for work, in_minutes in (("100,000 trips with dates and degrees", False), ("the same in whole minutes", True)):
+        trips = tables.trips(100_000, in_minutes=in_minutes)
+        times = best_times(dvrp("validate", trips, *tables.OPTIONS, status=1), python(DICT_READER, trips))
+        yield Ratio(f"`dvrp validate`, {work}", "a loop over `csv.DictReader`", *times, 10)
     swapped, in_order = (
         dvrp("validate", tables.event_rows(40_000, swapped=each), status=int(each)) for each in (True, False)
     )

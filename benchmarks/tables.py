@@ -7,17 +7,17 @@ from random import Random
 
 from dvrp_model.travel.points import haversine
 
-#: The options under which these tables conform.
-OPTIONS = ("--capacity", 4, "--speed", "60km/h")
+#: The limits that the trips keep, but for so many rides at up to 180 km/h.
+OPTIONS, TOO_FAST = ("--capacity", 4, "--speed", "60km/h"), 40
 _START = datetime(2024, 3, 1)
 _TRIPS = (
     "trip_id,vehicle_id,request_time,pickup_time,dropoff_time,pickup_lon,pickup_lat,dropoff_lon,dropoff_lat,passengers"
 )
 
 
-def trips(count: int) -> Path:
-    """Taxis at 25 km/h, with dates and degrees. Every trip has places of its own."""
-    path, draw = Path(f"trips-{count}.csv"), Random(0)
+def trips(count: int, *, in_minutes: bool = False) -> Path:
+    """Taxis at 25 km/h, with dates and degrees. Every trip has places of its own. A few dozen rides are too fast."""
+    path, draw = Path(f"trips-{count}{'-minutes' * in_minutes}.csv"), Random(0)
     if path.exists():
         return path
 
@@ -32,9 +32,11 @@ def trips(count: int) -> Path:
             (since, vehicle, at), start, end = heapq.heappop(free), point(), point()
             asked = since + draw.randrange(300)
             pickup = asked + 30 + int(haversine(at, start) * 144)
-            dropoff = pickup + 30 + int(haversine(start, end) * 144)
+            is_too_fast = number % (count // TOO_FAST) == count // TOO_FAST // 2
+            dropoff = pickup + 30 + int(haversine(start, end) * (20 if is_too_fast else 144))
             heapq.heappush(free, (dropoff, vehicle, end))
-            times = (_START + timedelta(seconds=each) for each in (asked, pickup, dropoff))
+            moments = (_START + timedelta(seconds=each) for each in (asked, pickup, dropoff))
+            times = (moment.isoformat(" ", "minutes" if in_minutes else "seconds") for moment in moments)
             print(f"t{number}", vehicle, *times, *start, *end, draw.randint(1, 4), sep=",", file=out)
     return path
 

@@ -171,7 +171,7 @@ class Events(Lazy[Event]):
     def of(cls, events: Sequence[Event]) -> "Events":
         if isinstance(events, Events):
             return events
-        number_of = {kind: number for number, kind in enumerate(KINDS)}
+        number_of: dict[type, int] = {kind: number for number, kind in enumerate(KINDS)}
         kinds = np.fromiter(map(number_of.get, map(type, events), repeat(OTHER)), np.int8, len(events))
         kinds[[event.meta is not None or getattr(event, "details", None) is not None for event in events]] = OTHER
         return cls(

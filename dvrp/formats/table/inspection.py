@@ -12,7 +12,8 @@ from .columns.column import Column
 from .columns.fitting import HOLDS
 from .columns.options import Mapping
 from .columns.units import SECONDS, unit_name
-from .reading import Layout, Reading
+from .layout import Layout
+from .reading import Reading
 from .translation import Translation
 
 SAMPLES = 3

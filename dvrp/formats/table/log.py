@@ -14,7 +14,8 @@ from dvrp.formats.used_options import ReadingOptions
 from dvrp_model.log.stream import Log
 
 from .columns.wording import is_usual
-from .reading import Layout, Reading
+from .layout import Layout
+from .reading import Reading
 from .translation import Translation
 
 
