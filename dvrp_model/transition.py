@@ -59,9 +59,7 @@ def advance(state: State, event: records.Event) -> None:
 
 
 def step_for(state: State, kind: type) -> Callable[[State, Any], None]:
-    """`apply_record` for many events of one kind, each at the time that the state already has."""
-    if state.evidence == "orders":
-        return apply_record
+    """`advance` for many events of one kind, each at the time that the state already has."""
     return advance if kind in state.problem.triggers else STEPS[kind]
 
 

@@ -6,13 +6,12 @@ from typing import TYPE_CHECKING, Any
 from .claims import read_claim
 from .coverage import NEVER_SHOWN, OF_LIMITS, required_but_unchecked
 from .figures.weights import known_part, weights_of
-from .monitor import Monitor, judge_log
+from .monitor import Monitor, judge_log, monitor_after
 from .options import Options
 from .report import Decision, Report, Violation
-from .ties import count_faults, order_ties
 
 if TYPE_CHECKING:
-    from . import reference, witness
+    from . import reference, ties, witness
 
 __all__ = [
     "NEVER_SHOWN",
@@ -22,20 +21,20 @@ __all__ = [
     "Options",
     "Report",
     "Violation",
-    "count_faults",
     "judge_log",
     "known_part",
-    "order_ties",
+    "monitor_after",
     "read_claim",
     "reference",
     "required_but_unchecked",
+    "ties",
     "weights_of",
     "witness",
 ]
 
 
 def __getattr__(name: str) -> Any:
-    """Only certificates and completions need these two, and every command would wait for them."""
-    if name not in ("reference", "witness"):
+    """Only certificates, tables and completions need these, and every command would wait for them."""
+    if name not in ("reference", "ties", "witness"):
         raise AttributeError(name)
     return import_module(f"{__name__}.{name}")

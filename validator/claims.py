@@ -57,6 +57,12 @@ def claims_of(header: Header) -> list[Claim]:
     return [Claim(metric, Decimal(str(header.reported[metric])), "the log's summary") for metric in stated]
 
 
+def needs_least_distances(header: Header, claims: Sequence[Claim]) -> bool:
+    """On order evidence a claimed distance is held to the shortest ways, which take a search."""
+    claimed = {claim.metric for claim in (*claims_of(header), *claims)}
+    return header.evidence == "orders" and not claimed.isdisjoint(("distance", "empty_distance"))
+
+
 def evidenced(claims: Sequence[Claim], figures: Figures, judge: Judge, header: Header) -> Iterator[Evidenced]:
     own_claims = {claim.metric: claim for claim in claims_of(header)}
     for claim in (*own_claims.values(), *claims):

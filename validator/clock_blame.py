@@ -40,18 +40,21 @@ _TAKE_ROUNDED = ("table", "trace")
 
 
 class Opening:
-    """The first events of a log. They are `whole` if it has no others."""
+    """The header and the first events of a log. They are `whole` if it has no others."""
 
-    def __init__(self) -> None:
-        self.batches: list[Batch] = []
-        self.events, self.is_whole = 0, True
+    def __init__(self, header: Header) -> None:
+        self.header, self.events, self.is_whole = header, 0, True
+        self._batches: list[tuple[Batch, int]] = []
 
     def add(self, batch: Batch) -> None:
-        kept = batch.events[: OPENING - self.events]
-        self.is_whole &= len(kept) == len(batch.events)
+        kept = min(len(batch.events), OPENING - self.events)
+        self.is_whole &= kept == len(batch.events)
         if kept:
-            self.batches.append(Batch(kept, batch.lines))
-            self.events += len(kept)
+            self._batches.append((batch, kept))
+            self.events += kept
+
+    def batches(self) -> list[Batch]:
+        return [Batch(batch.events[:kept], batch.lines[:kept]) for batch, kept in self._batches]
 
 
 #: Whether the opening breaks no rule on times, with this header and these options.
@@ -59,14 +62,14 @@ KeepsTimes = Callable[[Opening, Header, Options], bool]
 
 
 def blame_on_the_clock(
-    violations: Sequence[Violation], opening: Opening, header: Header, options: Options, format: str, keeps: KeepsTimes
+    violations: Sequence[Violation], opening: Opening, options: Options, format: str, keeps: KeepsTimes
 ) -> str | None:
     """The warning, if a wider tolerance or a rounding step that the times themselves suggest would explain them all."""
     of_times = [violation for violation in violations if violation.rule in OF_TIMES]
     early = [violation for violation in of_times if violation.step <= opening.events]
     if not early:
         return None
-    times = _times_of(opening, {violation.vehicle for violation in early})
+    header, times = opening.header, _times_of(opening, {violation.vehicle for violation in early})
     step, error = _step(times), _error_of_32_bits([t for own in times for t in own] or [early[-1].t])
     allowed = options.tolerance + header.rounded
     plain = Options(tolerance=options.tolerance, ignore=_built_in(options), strict=options.strict, plain=options.plain)
@@ -97,7 +100,7 @@ def _built_in(options: Options) -> list[str]:
 def _times_of(opening: Opening, vehicles: Collection[str | None]) -> list[list[float]]:
     """Those of each vehicle's moves and steps. One vehicle of a fleet may have a coarser clock than the others."""
     times: dict[str | None, set[float]] = defaultdict(set)
-    for batch in opening.batches:
+    for batch in opening.batches():
         for event in batch.events:
             if None in vehicles:  # such as a request at the wrong time
                 times[None].add(event.t)

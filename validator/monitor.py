@@ -1,9 +1,9 @@
 """Judges a stream of events. It believes nothing but the instance and the events."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from msgspec import ValidationError, convert
 from msgspec.structs import replace
@@ -27,7 +27,7 @@ from dvrp_model.feasibility import check_loads
 from dvrp_model.finding import Finding
 from dvrp_model.log.errors import InputError
 from dvrp_model.log.estimates import binding_event, binding_instance
-from dvrp_model.log.stream import EVER_MALFORMED, Batch, Header, Log, malformed
+from dvrp_model.log.stream import EVER_MALFORMED, Batch, Header, Log, malformed, with_records
 from dvrp_model.rules import RULES
 from dvrp_model.rules.claims import Evidenced
 from dvrp_model.rules.foresight import plans_set
@@ -37,9 +37,9 @@ from dvrp_model.transition import set_derived, set_rounded
 
 from . import coverage, summary
 from .audit import Audit, changes
-from .claims import claims_of, evidenced
+from .claims import claims_of, evidenced, needs_least_distances
 from .clock_blame import OF_TIMES, Opening, blame_on_the_clock
-from .fast import PlanShortcut, fast_feed
+from .fast import PlanShortcut, fast_feed, screen_if_long
 from .judge import Judge
 from .options import Options
 from .own_rules import OwnRules
@@ -47,7 +47,15 @@ from .report import Decision, Report
 from .tally import Tally, counted
 from .violations import Findings
 
+if TYPE_CHECKING:
+    from .fast.screen import Screened
+
 _CHANGES = OrderUpdate, OrderCancellation, OrderRejection, VehicleUpdate
+Until = Callable[["Monitor"], bool]
+
+
+def _never(monitor: "Monitor") -> bool:
+    return False
 
 
 class Monitor:
@@ -69,14 +77,13 @@ class Monitor:
         self.findings.extend(check_loads(state) if state.carrier else ())
         self.judge = Judge(state, header, options, self.findings)
         self.clock = self.judge.clock
-        claimed = {claim.metric for claim in (*claims_of(header), *options.claims)}
-        if claimed or header.claims_agreed:
+        if options.claims or claims_of(header) or header.claims_agreed:
             self.judge.observed.claim()
-        if header.evidence == "orders" and not claimed.isdisjoint(("distance", "empty_distance")):
+        if needs_least_distances(header, options.claims):
             self.judge.metrics.least_distances = {"distance": 0.0, "empty_distance": 0.0}
         for vehicle in state.carrier.values():  # `check_loads` has judged each order of a starting load
             self.judge.tally.checked["capacity"] += state.capacities[vehicle] is not None
-        self._opening = Opening() if options.diagnose else None
+        self._opening = Opening(header) if options.diagnose else None
         if not options.plain:
             self.judge.surely_feasible = PlanShortcut(state)
         if start is not None:
@@ -115,6 +122,18 @@ class Monitor:
             for index, event in enumerate(batch.events):
                 self._take(index, event)
         self.events += len(batch.events)
+
+    def feed_screened(self, screened: "Screened", whole: Header, until: Until = _never) -> None:
+        """Takes a log at once. This monitor has the header that the screen has left of the `whole` one."""
+        batch = screened.batch
+        if self._opening is not None:
+            self._opening.header = whole
+            self._opening.add(batch)
+        self.findings.batch, self.findings.before, self.events = batch, 0, len(batch.events)
+        for index, event in screened.events_for(self.judge):
+            self._take(index, event)
+            if until(self):
+                return
 
     def rules_in_force(self) -> list[str]:
         """The rules that later events could break."""
@@ -187,7 +206,7 @@ class Monitor:
             rows += [Decision(number=number, line=line, t=t, feasible=None) for number, (line, t) in numbered]
         format = log.format if log else "trace"
         warnings = summary.warnings(state, options, reasons)
-        if self._opening and (blame := blame_on_the_clock(violations, self._opening, header, options, format, _keeps)):
+        if self._opening and (blame := blame_on_the_clock(violations, self._opening, options, format, _keeps)):
             warnings.insert(0, blame)
         return Report(
             source=log.source if log else self.source or "<events>",
@@ -243,18 +262,44 @@ class Monitor:
         return found
 
 
+def monitor_after(
+    header: Header,
+    batches: Iterable[Batch],
+    options: Options,
+    source: str | None = None,
+    *,
+    is_whole: bool = True,
+    until: Until = _never,
+) -> Monitor:
+    """A monitor that has seen all of a log, or its opening, or as much as it took for `until` to be true of it.
+
+    Its report and its figures are those of the log. Its state may lack the orders that the screen has cleared.
+    """
+    screened, batches = screen_if_long(header, batches, options, is_whole=is_whole)
+    if screened is not None:
+        monitor = Monitor(screened.header, options, source)
+        monitor.feed_screened(screened, header, until)
+        return monitor
+    monitor = Monitor(with_records(header), options, source)
+    for batch in batches:
+        monitor.feed(batch)
+        if until(monitor):
+            break
+    return monitor
+
+
 def _keeps(opening: Opening, header: Header, options: Options) -> bool:
     """Whether it breaks no rule on times."""
-    monitor = Monitor(header, options)
-    for batch in opening.batches:
-        monitor.feed(batch)
-        if any(violation.rule in OF_TIMES for violation in monitor.findings.violations):
-            return False
-    return not opening.is_whole or not any(violation.rule in OF_TIMES for violation in monitor.report().violations)
+    monitor = monitor_after(header, opening.batches(), options, is_whole=opening.is_whole, until=_has_broken_a_time)
+    violations = monitor.findings.violations
+    if opening.is_whole and not _has_broken_a_time(monitor):
+        violations = monitor.report().violations
+    return not any(violation.rule in OF_TIMES for violation in violations)
+
+
+def _has_broken_a_time(monitor: Monitor) -> bool:
+    return not OF_TIMES.isdisjoint(monitor.findings.recent)
 
 
 def judge_log(log: Log, options: Options) -> Report:
-    monitor = Monitor(log.header, options, log.source)
-    for batch in log.batches:
-        monitor.feed(batch)
-    return monitor.report(log)
+    return monitor_after(log.header, log.batches, options, log.source).report(log)

@@ -72,6 +72,12 @@ class Tally:
         for rule in {entry.rule for entry in rules} - {"unknown-id"}:
             self._passed_over[rule] += 1
 
+    def repeat(self, before: "Tally", times: int) -> None:
+        """Count again, so many times, what has been counted since a copy was made."""
+        for now, then in ((self.checked, before.checked), (self.skipped, before.skipped)):
+            for rule, facts in now.items():
+                now[rule] = facts + (facts - then[rule]) * times
+
     def copy(self) -> "Tally":
         other = Tally(self._state)
         other.checked, other.skipped = Counter(self.checked), Counter(self.skipped)

@@ -7,7 +7,7 @@ from typing import Protocol
 from msgspec import Struct, field
 
 from dvrp_model import Event
-from dvrp_model.log.stream import Batch, Log
+from dvrp_model.log.stream import BATCH, Batch, Log
 from dvrp_model.values import Evidence
 
 from .files.source import Source
@@ -16,7 +16,6 @@ from .settings import Settings
 #: An event with the file (None where the log is one file) and line that it was read from.
 Entry = tuple[Event, str | None, int]
 #: So many events are handed on at a time.
-BATCH = 1024
 
 
 class FormatCapabilities(Struct, frozen=True):

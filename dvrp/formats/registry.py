@@ -20,7 +20,7 @@ from .files.compression import plain_name
 from .files.source import Progress, Source
 from .native.trace import with_roads
 from .networks import read_network
-from .reader import BATCH, Reader
+from .reader import Reader
 from .settings import Settings
 from .solutions import refuse_calls
 from .used_options import can_be_read_twice, refuse_unused, used_by_instance, used_by_log
@@ -174,10 +174,11 @@ def open_log(
     content: object = None,
     *,
     takes_calls: bool = False,
+    by_column: bool = False,
 ) -> Iterator[Log]:
     """`digests` is given the hash of each file that was read, when the log has ended.
 
-    A file of independent calls is refused, unless the caller `takes_calls`.
+    A file of independent calls is refused, unless the caller `takes_calls`. A table may stay `by_column`.
     """
     with Source(path, progress, content=content) as source:
         reader = checked_reader(source, settings)
@@ -185,13 +186,12 @@ def open_log(
             log = reader.read(source, settings)
             if not takes_calls:
                 refuse_calls(log, source.name)
-            log = as_records(log, BATCH)
             if is_own_reader(settings.format) and (network := read_network(source, settings)):
                 log.header, log.header_text = with_roads(log.header, network, source.name, 1), None
             _check_metric(log, settings, source)
             log.source, log.format = source.name, reader.name
             log.batches = _then_hash(log, log.batches, source, {} if digests is None else digests)
-            yield constrained(log, settings.constraints)
+            yield constrained(log if by_column else as_records(log), settings.constraints)
         except InvalidInstance as error:
             raise InputError(str(error), source.name) from None
 

@@ -11,7 +11,7 @@ from msgspec.structs import replace
 
 from dvrp import _replay, plots
 from dvrp._replay import Moment
-from dvrp._validator import Monitor, Report, Violation
+from dvrp._validator import Monitor, Report, Violation, monitor_after
 from dvrp.formats.files.source import PathLike
 from dvrp.formats.files.writing import written
 from dvrp.formats.settings import Settings
@@ -246,10 +246,8 @@ class Replay(InMemoryRun):
     @cached_property
     def _monitor(self) -> Monitor:
         """A monitor that has seen the whole run, for what a report does not keep."""
-        monitor = Monitor(self._header, self._case.criteria.options(diagnose=True), self._log.source)
-        for batch in self._batches():
-            monitor.feed(batch)
-        return monitor
+        options = self._case.criteria.options(diagnose=True)
+        return monitor_after(self._header, self._batches(), options, self._log.source)
 
     @cached_property
     def _verdict(self) -> Report:

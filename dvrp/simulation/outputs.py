@@ -22,14 +22,13 @@ from dvrp.verdicts.opening import run_name, store_at
 from dvrp.verdicts.stored import as_record
 from dvrp_model import Action, Event, State
 from dvrp_model.log.lenient import apply_leniently
-from dvrp_model.log.stream import Batch, Header, Log
+from dvrp_model.log.stream import BATCH, Batch, Header, Log
 
 from .result import TemporaryTrace
 
 if TYPE_CHECKING:
     from dvrp._store import Store
 
-BATCH = 1024
 
 _encode = msgspec.json.Encoder().encode
 
@@ -93,7 +92,7 @@ class Outputs:
 
                 # A run can take hours, so a store that cannot take it is found out first.
                 self._store.check_writable(None if name is None else run_name(name))
-                self._writer = stack.enter_context(RunWriter(self.monitor))
+                self._writer = stack.enter_context(RunWriter(self.monitor.header, self.monitor))
             self._file = ExitStack()
             protected = source, self._store and self._store.db.file
             stack.enter_context(self._file)

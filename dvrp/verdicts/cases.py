@@ -106,11 +106,11 @@ def open_case(
     *,
     stages: Stages = unwatched,
     evidence: Evidence = "full",
-    takes_calls: bool = False,
+    report_only: bool = False,
 ) -> Iterator[Case]:
     """Open a run. The `given` criteria go before those that a stored or in-memory run was judged by.
 
-    A caller that only wants a report `takes_calls`, and may then get a file of several runs.
+    `report_only` is as for `open_run`.
     """
     if isinstance(run, InMemoryRun):
         given = given.over_in_memory(getattr(run, "_criteria", Criteria()))
@@ -119,7 +119,7 @@ def open_case(
     reading = replace(settings, tolerance=given.tolerance_or_default)
     files: dict[str, str] = {}
     progress = stages("judging")
-    with refusing_exit(), open_run(run, reading, db, progress, evidence, files, given, takes_calls=takes_calls) as log:
+    with refusing_exit(), open_run(run, reading, db, progress, evidence, files, given, report_only=report_only) as log:
         if stored_name(run) is None:
             yield Case(log=log, settings=settings, criteria=given, files=files, stages=stages)
             return

@@ -126,7 +126,7 @@ def _judge_one(
     try:
         with (
             callbacks.progress(source) as stages,
-            open_case(source, settings, criteria, db, stages=stages, takes_calls=db is None and not plain) as case,
+            open_case(source, settings, criteria, db, stages=stages, report_only=db is None and not plain) as case,
         ):
             if certificate is not None:
                 case.read_twice()

@@ -8,14 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 from msgspec.structs import replace
 
-from dvrp._validator import Report, count_faults, order_ties
+from dvrp._validator import Report
 from dvrp.formats.files import json_text
 from dvrp.formats.files.frames import is_frame
 from dvrp.formats.files.source import PathLike, Progress
 from dvrp.formats.files.writing import path_text
 from dvrp.formats.native import trace
 from dvrp.formats.networks import read_network
-from dvrp.formats.reader import BATCH
 from dvrp.formats.registry import constrained, open_log, options_used_by
 from dvrp.formats.settings import Settings
 from dvrp.formats.table.table_log import TableLog, UnorderedLog
@@ -89,11 +88,11 @@ def open_run(
     digests: dict[str, str] | None = None,
     criteria: Criteria | None = None,
     *,
-    takes_calls: bool = False,
+    report_only: bool = False,
 ) -> Iterator[Log]:
     """Open any run as a log. Every reading option is applied or refused here.
 
-    `digests` and `takes_calls` are as for `open_log`.
+    `digests` is as for `open_log`. A caller that wants a `report_only` may get a file of calls, or a log by column.
     Where a table leaves the order of its events open, that is chosen for the `criteria` of the verdict.
     """
     if isinstance(run, InMemoryRun):
@@ -108,13 +107,15 @@ def open_run(
         raise InputError(f"a run is {what}, not {kind_of(run)}")
     elif is_frame(run):
         as_table = replace(settings, format=settings.format or "table")
-        with open_log("<frame>", as_table, progress, digests, run, takes_calls=takes_calls) as log:
-            yield _with_evidence(_in_a_fitting_order(log, settings.tolerance, criteria), evidence)
+        with open_log("<frame>", as_table, progress, digests, run, takes_calls=report_only, by_column=True) as log:
+            ordered = _with_evidence(_in_a_fitting_order(log, settings.tolerance, criteria), evidence)
+            yield ordered if report_only else as_records(ordered)
     elif not isinstance(run, str | os.PathLike):
         yield _with_evidence(_from_events(run, settings, evidence), evidence)
     elif (name := stored_name(run)) is None:
-        with open_log(run, settings, progress, digests, takes_calls=takes_calls) as log:
-            yield _with_evidence(_in_a_fitting_order(log, settings.tolerance, criteria), evidence)
+        with open_log(run, settings, progress, digests, takes_calls=report_only, by_column=True) as log:
+            ordered = _with_evidence(_in_a_fitting_order(log, settings.tolerance, criteria), evidence)
+            yield ordered if report_only else as_records(ordered)
     else:
         log = _from_store(name, db)
         settings.refuse_instance("stored run")
@@ -136,33 +137,27 @@ def _in_a_fitting_order(log: Log, tolerance: float, criteria: Criteria | None) -
         raise log.strict_refusal
     if not isinstance(log, UnorderedLog):
         return log
+    from dvrp._validator import ties
+
     strict, ignore = (False, ()) if criteria is None else (bool(criteria.strict), criteria.ignore)
     at_first = log.starts_at_first_stop
 
     def faults(header: Header, batch: Batch) -> tuple[int, int]:
-        return count_faults(header, batch, tolerance, strict=strict, ignore=ignore)
+        return ties.count_faults(header, batch, tolerance, strict=strict, ignore=ignore)
 
     def untied(header: Header, batch: Batch) -> tuple[Header, Batch]:
-        return order_ties(header, batch, tolerance, starts_at_first_stop=at_first, strict=strict, ignore=ignore)
+        return ties.order_ties(header, batch, tolerance, starts_at_first_stop=at_first, strict=strict, ignore=ignore)
 
-    header, whole = log.header, _in_one_batch(log)
+    header, (whole,) = log.header, log.batches
     if log.by_time is None:
         header, whole = untied(header, whole)
     elif any(own_faults := faults(header, whole)):
-        by_time = constrained(as_records(log.by_time(), BATCH), header.instance.constraints)
-        other = untied(by_time.header, _in_one_batch(by_time))
+        by_time = constrained(log.by_time(), header.instance.constraints)
+        other = untied(by_time.header, *by_time.batches)
         if faults(*other) < own_faults:
             header, whole = other
-    log.header, log.by_time = header, None
-    starts = range(0, len(whole.events), BATCH)
-    log.batches = (Batch(whole.events[at : at + BATCH], whole.lines[at : at + BATCH]) for at in starts)
+    log.header, log.batches, log.by_time = header, [whole], None
     return log
-
-
-def _in_one_batch(log: Log) -> Batch:
-    batches = list(log.batches)
-    events = [event for batch in batches for event in batch.events]
-    return Batch(events, [line for batch in batches for line in batch.lines])
 
 
 def _from_events(events: Iterable[Any], settings: Settings, evidence: Evidence) -> Log:

@@ -46,7 +46,7 @@ def validate(
     judging = {"tolerance": tolerance, "ignore": ignore, "rules": rules, "strict": strict, "require": require}
     criteria = Criteria.taken_from(judging | {"claims": claims})
     settings = Settings.of({"instance": instance, "constraints": listed(constraints), **reading})
-    with open_case(log, settings, criteria, db, evidence=evidence, takes_calls=True) as case:
+    with open_case(log, settings, criteria, db, evidence=evidence, report_only=True) as case:
         return case.judge(audit=with_decisions)
 
 

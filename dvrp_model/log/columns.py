@@ -35,23 +35,35 @@ class Lazy(Sequence[T]):
     def take(self, indexes: Integers) -> list[T]:
         raise NotImplementedError
 
+    def only(self, indexes: Integers) -> Sequence[T]:
+        """The same items, if possible without making them."""
+        return self.take(indexes)
+
     @overload
     def __getitem__(self, index: int) -> T: ...
 
     @overload
-    def __getitem__(self, index: slice) -> list[T]: ...
+    def __getitem__(self, index: slice) -> Sequence[T]: ...
 
-    def __getitem__(self, index: int | slice) -> T | list[T]:
+    def __getitem__(self, index: int | slice) -> T | Sequence[T]:
         if isinstance(index, slice):
-            return self.take(np.arange(*index.indices(len(self))))
+            return self.only(np.arange(*index.indices(len(self))))
         return self.take(np.array([range(len(self))[index]]))[0]
 
     def __iter__(self) -> Iterator[T]:
-        return chain.from_iterable(self[start : start + CHUNK] for start in range(0, len(self), CHUNK))
+        return taken_lazily(self, np.arange(len(self)))
 
 
 def take(items: Sequence[T], indexes: Integers) -> list[T]:
     return items.take(indexes) if isinstance(items, Lazy) else list(map(items.__getitem__, indexes.tolist()))
+
+
+def taken_lazily(items: Sequence[T], indexes: Integers) -> Iterator[T]:
+    return chain.from_iterable(take(items, indexes[at : at + CHUNK]) for at in range(0, len(indexes), CHUNK))
+
+
+def only(items: Sequence[T], indexes: Integers) -> Sequence[T]:
+    return items.only(indexes) if isinstance(items, Lazy) else take(items, indexes)
 
 
 class Coded(Lazy[Any]):
@@ -169,11 +181,12 @@ class Events(Lazy[Event]):
 
     @classmethod
     def of(cls, events: Sequence[Event]) -> "Events":
+        """The columns have no `meta`, so their records lack it."""
         if isinstance(events, Events):
             return events
         number_of: dict[type, int] = {kind: number for number, kind in enumerate(KINDS)}
         kinds = np.fromiter(map(number_of.get, map(type, events), repeat(OTHER)), np.int8, len(events))
-        kinds[[event.meta is not None or getattr(event, "details", None) is not None for event in events]] = OTHER
+        kinds[[getattr(event, "details", None) is not None for event in events]] = OTHER
         return cls(
             t=np.fromiter(map(attrgetter("t"), events), float, len(events)),
             kind=kinds,
@@ -192,7 +205,6 @@ class Events(Lazy[Event]):
         return [self.records[index] if kind == OTHER else _event(kind, *fields) for index, kind, *fields in rows]
 
     def only(self, indexes: Integers) -> "Events":
-        """Some of the events, in any order."""
         kinds = self.kind[indexes]
         return Events(
             t=self.t[indexes],

@@ -15,6 +15,8 @@ from ..values import Amount, Evidence, Time
 from .records import Dispatch, Event, OrderAssignment, OrderRejection, StateSnapshot, VehiclePosition
 
 TRACE_FORMAT: Final = "dvrp-trace/1"
+#: So many events are handed on at a time.
+BATCH = 1024
 
 #: What a vehicle does that has a stated duration.
 ActivityKind = Literal["travel", "parking", "docking", "loading", "unloading"]
@@ -126,23 +128,29 @@ def as_log(header: Header, events: Sequence[Event]) -> Log:
     return Log(header=header, batches=[Batch(events, range(2, len(events) + 2))])
 
 
-def as_records(log: Log, size: int) -> Log:
-    """A log that is no longer `by_column`. If it was, its batches now have at most `size` events."""
+def as_records(log: Log) -> Log:
+    """A log that is no longer `by_column`."""
     if log.by_column:
-        log.header, log.batches, log.by_column = with_records(log.header), _in_lists(log.batches, size), False
+        log.header, log.batches, log.by_column = with_records(log.header), in_lists(log.batches), False
     return log
 
 
 def with_records(header: Header) -> Header:
     instance = header.instance
+    if isinstance(instance.orders, tuple) and isinstance(instance.locations, tuple):
+        return header
     orders, locations = tuple(instance.orders), tuple(instance.locations)
     return replace(header, instance=replace(instance, orders=orders, locations=locations))
 
 
-def _in_lists(batches: Iterable[Batch], size: int) -> Iterator[Batch]:
+def in_lists(batches: Iterable[Batch]) -> Iterator[Batch]:
+    """A batch whose events are by column becomes short ones that have the records."""
     for batch in batches:
-        for at in range(0, len(batch.events), size):
-            yield Batch(batch.events[at : at + size], list(batch.lines[at : at + size]))
+        if isinstance(batch.events, list | tuple):
+            yield batch
+            continue
+        for at in range(0, len(batch.events), BATCH):
+            yield Batch(list(batch.events[at : at + BATCH]), list(batch.lines[at : at + BATCH]))
 
 
 _MOVES = {ev.VehicleDeparture, ev.VehicleArrival, ev.ServiceStart, ev.ServiceFinish, VehicleDiversion}

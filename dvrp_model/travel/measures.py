@@ -10,6 +10,12 @@ NO_WAY = math.inf
 
 Measure = Callable[[str, str], float]
 
+#: The straight distance, by the `kind` of travel.
+METRICS: dict[str, Callable[[Point, Point], float]] = {
+    "euclidean": math.dist,
+    "manhattan": manhattan,
+    "haversine": haversine,
+}
 #: `nearest` is TSPLIB's formula, to the last bit. The margin of the others keeps 2.9999999999999996 from becoming 2.
 _WHOLE: dict[str, Callable[[float], int]] = {
     "nearest": lambda amount: math.floor(amount + 0.5),
@@ -40,10 +46,7 @@ class Positions(dict[str, Point]):
 
 
 def by_coordinates(travel: Euclidean | Manhattan | Haversine, points: Positions) -> tuple[Measure, Measure]:
-    metric: Callable[[Point, Point], float] = math.dist
-    if not isinstance(travel, Euclidean):
-        metric = manhattan if isinstance(travel, Manhattan) else haversine
-    detour, speed = travel.detour, travel.speed
+    metric, detour, speed = METRICS[str(travel.__struct_config__.tag)], travel.detour, travel.speed
 
     def distance(start: str, end: str) -> float:
         try:

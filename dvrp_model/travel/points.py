@@ -4,10 +4,12 @@ import math
 import re
 from collections.abc import Iterable
 from functools import lru_cache
+from math import asin, cos, sin, sqrt
 
 from ..instance import Location
 
 EARTH_RADIUS_KM = 6371.0088
+_DEGREE = math.radians(1)
 
 Point = tuple[float, float]
 
@@ -47,6 +49,6 @@ def manhattan(a: Point, b: Point) -> float:
 
 
 def haversine(a: Point, b: Point) -> float:
-    lon1, lat1, lon2, lat2 = map(math.radians, (*a, *b))
-    chord = math.sin((lat2 - lat1) / 2) ** 2 + math.cos(lat1) * math.cos(lat2) * math.sin((lon2 - lon1) / 2) ** 2
-    return 2 * EARTH_RADIUS_KM * math.asin(min(1.0, math.sqrt(chord)))
+    lon1, lat1, lon2, lat2 = a[0] * _DEGREE, a[1] * _DEGREE, b[0] * _DEGREE, b[1] * _DEGREE
+    chord = sin((lat2 - lat1) / 2) ** 2 + cos(lat1) * cos(lat2) * sin((lon2 - lon1) / 2) ** 2
+    return 2 * EARTH_RADIUS_KM * asin(sqrt(chord) if chord < 1.0 else 1.0)

@@ -8,8 +8,8 @@ import pytest
 
 from dvrp_model.log.stream import Batch
 from tests.support.cases import Case
-from validator import Monitor, Options, count_faults, order_ties
-from validator.ties import route
+from validator import Monitor, Options
+from validator.ties import count_faults, order_ties, route
 
 OFF = 'update v {"on_duty": false}'
 

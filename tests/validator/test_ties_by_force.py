@@ -7,8 +7,7 @@ from random import Random
 import pytest
 
 from tests.validator.test_ties import at, log, on, report, rules, untied
-from validator import count_faults
-from validator.ties import route
+from validator.ties import count_faults, route
 
 LIMITS = on("latest-service", "shift")
 

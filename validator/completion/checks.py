@@ -39,15 +39,8 @@ class Completion:
     def __init__(self, state: State, header: Header, options: Options, findings: Findings, tally: Tally) -> None:
         self._tally = tally
         self._state, self._findings, self._has_snapshots = state, findings, header.has_snapshots
-        clock = LogClock(
-            tolerance=options.tolerance,
-            rounded=header.rounded,
-            in_true_order="time-order" not in header.unchecked,
-            ties_to_even=header.ties_to_even,
-            true_releases="release-time" not in (*header.unchecked, *options.ignore),
-        )
         kind = OrderTimeline if header.evidence == "orders" else ExecutionTimeline
-        self.timeline: Timeline = kind(state, clock, options.ignore)
+        self.timeline: Timeline = kind(state, LogClock.of(header, options), options.ignore)
         #: With a wide tolerance the timeline also sees every event, to add up what is forgiven.
         self.sees_all = header.evidence != "full" or state.tolerance > TOLERANCE
         self.loads = AnnouncedLoads(state, findings, self.timeline)

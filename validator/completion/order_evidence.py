@@ -15,7 +15,7 @@ from dvrp_model.timing import Term, empty_visit_time, entry_time, finish_term, l
 from dvrp_model.travel.roads import StopTime, no_stop
 
 from .attempt import Attempt
-from .spans import Span, exactly, not_before
+from .spans import Span, not_before
 from .timeline import LogClock, Move, Timeline, Track
 from .visits import OpenVisit, Step, take_step
 
@@ -39,15 +39,6 @@ class OrderTimeline(Timeline):
         if isinstance(event, ev.Step) and (order := self.state.order(event.order)):
             return place_of(order, isinstance(event, ev.OrderPickup))
         return self.state.vehicles[vehicle_of(event) or ""].origin.location
-
-    def pass_step(self, event: ev.Step) -> None:
-        """What `see` would leave of a step that fits, where times are true and nothing at a stop takes time."""
-        self.number += 1
-        at, pickup = exactly(event.t, "it is logged at"), isinstance(event, ev.OrderPickup)
-        visit = OpenVisit(last=at, offsets=self.offsets, start=at, since=self.number, handled=True, loading=pickup)
-        self.tracks[event.vehicle].visits = [visit]
-        if not pickup:
-            self.forget(event.order)
 
     def unloaded_from(self, order: str, early: float = 0.0) -> float:
         """That service may be under way, but no longer than its stated durations unless those are lower bounds."""

@@ -23,11 +23,13 @@ from dvrp_model.extensions import (
 from dvrp_model.finding import Finding
 from dvrp_model.instance import Order, Vehicle
 from dvrp_model.log.records import Event, Observation, OrderRejection, VehiclePosition, order_of, vehicle_of
+from dvrp_model.log.stream import Header
 from dvrp_model.plans import belongs_together
 from dvrp_model.state import IDLE, State
 from dvrp_model.timing import closes, entry_terms, handling_term, opens, windows
 from dvrp_model.values import TOLERANCE
 
+from ..options import Options
 from . import messages
 from .attempt import Attempt, Infeasible
 from .duty import Duty
@@ -53,6 +55,22 @@ class LogClock(Struct, frozen=True, kw_only=True):
     true_releases: bool
     ties_to_even: bool
     in_true_order: bool
+
+    @classmethod
+    def of(cls, header: Header, options: Options) -> "LogClock":
+        return cls(
+            tolerance=options.tolerance,
+            rounded=header.rounded,
+            in_true_order="time-order" not in header.unchecked,
+            ties_to_even=header.ties_to_even,
+            true_releases="release-time" not in (*header.unchecked, *options.ignore),
+        )
+
+    @property
+    def width(self) -> float:
+        """Of the interval of a rounded time. It is open at one end, by more than the default tolerance can bridge."""
+        margin = 0.0 if self.ties_to_even else max(3 * min(self.tolerance, TOLERANCE), 1e-9)
+        return max(self.rounded - margin, self.rounded / 2)
 
 
 class Extension(NamedTuple):
@@ -84,9 +102,7 @@ class Timeline:
 
     def __init__(self, state: State, clock: LogClock, waived: Collection[str]) -> None:
         self.state, self.clock = state, clock
-        # The interval of a rounded time is open at one end, by more than the default tolerance can bridge.
-        margin = 0.0 if clock.ties_to_even else max(3 * min(clock.tolerance, TOLERANCE), 1e-9)
-        self.width = max(clock.rounded - margin, clock.rounded / 2)
+        self.width = clock.width
         self.offsets: Offsets = (0.0, self.width)
         self.tolerance = clock.tolerance
         self.forgiven: defaultdict[str, float] = defaultdict(float)

@@ -9,7 +9,6 @@ from dvrp_model.log.records import OrderAssignment
 from dvrp_model.state import IDLE
 
 from ..completion.execution_evidence import ExecutionTimeline
-from ..completion.order_evidence import OrderTimeline
 from ..judge import Judge
 from ..tally import Workload
 from .agenda import NothingDue
@@ -72,12 +71,6 @@ def of_decisions(judge: Judge, nothing_due: NothingDue, work: list[Workload]) ->
 def after_events(judge: Judge) -> dict[type, Callable[[Any], None]]:
     """What the agenda, or without one the timeline, has to remember of an event."""
     state, clock, agenda, timeline = judge.state, judge.clock, judge.clock.agenda, judge.completion.timeline
-    if isinstance(timeline, OrderTimeline):
-        return {
-            ev.OrderRequest: timeline.pass_request,
-            ev.OrderPickup: timeline.pass_step,
-            ev.OrderDelivery: timeline.pass_step,
-        }
     if agenda is None:
         assert isinstance(timeline, ExecutionTimeline)
         return {

@@ -173,9 +173,9 @@ def fast_feed(judge: Judge, audit: Audit | None, check_with_rules: Callable[[int
 
 
 def _has_usual_events(judge: Judge) -> bool:
-    if not judge.observed.is_usual:
+    if not judge.observed.is_usual or judge.state.evidence == "orders":
         return False
-    if judge.state.evidence != "full":
+    if judge.state.evidence == "execution":
         return not judge.completion.timeline.width
     return judge.clock.agenda is not None and judge.trusts_plans and not judge.completion.sees_all
 

@@ -1,11 +1,26 @@
 """The rules that the shortcuts were written for. Any other row of the table is asked as it is."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
-from dvrp_model.rules import consistency, decisions, dispatches, execution, facts, optional, orders, routes
-from dvrp_model.rules.table import Row, Rows
+from dvrp_model.events import OrderDelivery, OrderPickup, OrderRequest
+from dvrp_model.log.records import OrderAssignment
+from dvrp_model.rules import (
+    breaks,
+    consistency,
+    decisions,
+    dispatches,
+    execution,
+    facts,
+    limits,
+    optional,
+    orders,
+    routes,
+)
+from dvrp_model.rules.table import Row, Rows, rows_for
 from dvrp_model.state import State
+
+from ..coverage import OF_LIMITS
 
 #: For each kind of event, a function that says whether these rules surely hold.
 FastHandlers = dict[type, Callable[[Any], bool]]
@@ -30,6 +45,16 @@ _ON_EVENTS = frozenset(
         dispatches.follows_its_dispatch,  # after a dispatch no event is usual
     ]
 )
+#: The screen knows these too, or takes no vehicle or log that they have a fact in.
+_OF_A_RIDE = frozenset([optional.shift, breaks.required_break, limits.task_limit])
+_BEYOND_THE_SCREEN = frozenset([optional.no_split, optional.one_bundle])
+
+
+def screen_knows_the_rules(constraints: Iterable[str]) -> bool:
+    """Whether it knows all that a log on order evidence puts its requests, assignments and steps to."""
+    applied, known = frozenset([*constraints, *OF_LIMITS]), (_ON_PLANS | _ON_EVENTS | _OF_A_RIDE) - _BEYOND_THE_SCREEN
+    kinds = OrderRequest, OrderAssignment, OrderPickup, OrderDelivery
+    return all(row.rule in known for kind in kinds for rows in rows_for(kind, applied, "orders") for row in rows)
 
 
 def other_rows(rows: Rows) -> list[Row]:

@@ -10,19 +10,16 @@ from dvrp_model import Order
 from dvrp_model import events as ev
 from dvrp_model.long_lists import LONG
 from dvrp_model.state import EN_ROUTE, IDLE, SERVING, WAITING
-from dvrp_model.timing import closes, last_event_at, leave_time, on_time, opens, place_of, service_ready, step_time
+from dvrp_model.timing import closes, last_event_at, leave_time, on_time, opens, service_ready, step_time
 from dvrp_model.transition import share_long_lists
 
 from ..completion.execution_evidence import ExecutionTimeline
-from ..completion.spans import ANY_TIME
 from ..judge import Judge
 from .known import FastHandlers
 
 
 def of_moves(judge: Judge, shared: set[str]) -> FastHandlers:
     """`shared` collects the vehicles whose long lists are shared."""
-    if judge.state.evidence == "orders":
-        return _guarded(judge, _of_steps_alone(judge))
     state, problem, clock, at_fault = judge.state, judge.state.problem, judge.clock, judge.findings.at_fault
     vehicles, is_open, places, docks = state.vehicles, state.open, problem.locations.keys(), problem.docks
     has_plans, exact, agenda = state.evidence == "full", problem.exact, clock.agenda
@@ -136,37 +133,12 @@ def of_moves(judge: Judge, shared: set[str]) -> FastHandlers:
     return _guarded(judge, handlers)
 
 
-def _of_steps_alone(judge: Judge) -> FastHandlers:
-    """On order evidence, a step that the direct trip leaves time for, in a log where nothing at a stop takes time."""
-    state, problem, timeline = judge.state, judge.state.problem, judge.completion.timeline
-    unknown, is_unplanned_step = problem.unknown_places, _unplanned_step(judge)
-
-    def step(event: ev.Step) -> bool:
-        vehicle, order, track = event.vehicle, state.open.get(event.order), timeline.tracks.get(event.vehicle)
-        if order is None or track is None or timeline.has_durations or track.seen or track.stop:
-            return False
-        status = state.vehicles[vehicle]
-        here, there = status.origin.location, place_of(order, type(event) is ev.OrderPickup)
-        if not track.visits[-1].handled or vehicle in problem.route_limited or here in unknown or there in unknown:
-            return False
-        left = track.visits[-1].last.logged_high
-        takes = problem.travel_time(vehicle, here, there, left)
-        if (takes is None and problem.roads[vehicle] is not None) or event.t < left + (takes or 0.0):
-            return False
-        if event.location is not None and event.location not in problem.locations:
-            return False
-        since, _ = timeline.known.get((order.id, type(event) is ev.OrderPickup), (ANY_TIME, 0))
-        return since.logged_low <= event.t and is_unplanned_step(event, order, event.t)
-
-    return {} if problem.slow_places else dict.fromkeys((ev.OrderPickup, ev.OrderDelivery), step)
-
-
 def _guarded(judge: Judge, handlers: FastHandlers) -> FastHandlers:
     """What is rare in logs costs nothing in those that do not have it."""
     clock = judge.clock
     for is_needed, guard in (
         (judge.state.evidence != "full" and "shift" in judge.observed.limits, _while_on_duty),
-        (judge.state.evidence != "orders" and bool(judge.state.problem.unknown_places), _at_known_places),
+        (bool(judge.state.problem.unknown_places), _at_known_places),
         (clock.watches_instants, _unless_overtaken),
         (bool(clock.missed_docks), _away_from_missed_docks),
         (judge.completion.has_waited, _unless_awaited),

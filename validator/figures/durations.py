@@ -3,7 +3,7 @@
 import math
 from array import array
 from bisect import insort
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from .scores import Figures
 
@@ -31,6 +31,11 @@ class Durations:
         """Only a faulty log, or what the tolerance forgives, gives one below zero."""
         self._orders.append(order)
         self._values.append(duration if duration > 0.0 else 0.0)
+
+    def extend(self, orders: Iterable[str], durations: Iterable[float]) -> None:
+        """For durations that are not below zero."""
+        self._orders += orders
+        self._values.extend(durations)
 
     def by_order(self) -> dict[str, float]:
         return dict(zip(self._orders, self._values, strict=True))

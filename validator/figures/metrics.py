@@ -54,9 +54,10 @@ class Metrics:
         self._timeline = timeline  # of a partial log, which knows how early a service can have started
         self.decisions = 0
         self.restated_late = 0  # late in a restatement, and so in no service of the model
+        self.delivered_unseen = 0  # orders that a shortcut has kept from the state
         self._closed_before = 0
         self._prizes_rejected = 0.0
-        self._fleet = Sums()
+        self.fleet = Sums()
         #: The two sums that a vehicle's figures go into: the fleet's, and its own.
         self.sums: dict[str, tuple[Sums, Sums]] = defaultdict(self._new_sums)
         #: The distances by the shortest ways, which take a search. They are summed only for a claim that needs them.
@@ -73,11 +74,11 @@ class Metrics:
             self._idling.take(state, vehicle, state.t)
 
     def _new_sums(self) -> tuple[Sums, Sums]:
-        return self._fleet, Sums()
+        return self.fleet, Sums()
 
     @property
     def late(self) -> int:
-        return self._fleet.late_services + self.restated_late
+        return self.fleet.late_services + self.restated_late
 
     def count(self, state: State, event: Event) -> None:
         if (counter := COUNTERS.get(type(event))) is not None:
@@ -221,11 +222,11 @@ class Metrics:
     def totals(self, state: State, *, moves: bool, requests: bool = True) -> Figures:
         """Without `moves`, the log does not show what the vehicles did, and without `requests` when orders came."""
         outcomes = list(islice(closed_orders.outcomes(state.closed), self._closed_before, None))
-        sums = self._shown(state, self._fleet, state.vehicles, moves=moves)
+        sums = self._shown(state, self.fleet, state.vehicles, moves=moves)
         used = [vehicle for vehicle, (_, own) in self.sums.items() if own.pickups or own.deliveries]
         figures: Figures = {
-            "orders": len(state.open) + len(outcomes) + state.unreleased,
-            "delivered": outcomes.count("delivered"),
+            "orders": len(state.open) + len(outcomes) + state.unreleased + self.delivered_unseen,
+            "delivered": outcomes.count("delivered") + self.delivered_unseen,
             "rejected": outcomes.count("rejected"),
             "cancelled": outcomes.count("cancelled"),
             "open": len(state.open),

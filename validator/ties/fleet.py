@@ -1,5 +1,6 @@
 """Orders the ties of a whole log.
 
+0. In a long log, the screen clears the stretches that surely fit as they are. The steps below get the others.
 1. The tied stops are spread evenly over their step, and judged as true times, which is quick. A vehicle that passes
    fits as it is.
 2. Each other vehicle is searched on its own.
@@ -13,16 +14,19 @@ from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
 from msgspec.structs import replace
 
 from dvrp_model import events as ev
+from dvrp_model.log.columns import Integers, only, take
 from dvrp_model.log.records import Event, Observation, OrderRejection, Restatement, order_of, vehicle_of
-from dvrp_model.log.stream import Batch, Header
+from dvrp_model.log.stream import Batch, Header, with_records
 from dvrp_model.values import names
 
 from ..completion.spans import Offsets
 from ..coverage import OF_LIMITS
-from ..monitor import Monitor
+from ..fast import screen_if_long
+from ..monitor import monitor_after
 from ..options import Options
 from ..report import Violation
 from .route import STOPS, Outcome, Route, Search
@@ -55,6 +59,26 @@ class Arrangement(NamedTuple):
         return sum(fault.rule not in rules for outcome in self.outcomes.values() for fault in outcome.faults)
 
 
+class _Part(NamedTuple):
+    """The `events` that the screen has not cleared, with their `indexes` in the log.
+
+    They make a log of their own: a vehicle that had time for the stretches in between has it for the direct way.
+    Those that have `begun` did so in a stretch that is cleared.
+    """
+
+    header: Header
+    events: Sequence[Event]
+    indexes: Integers
+    begun: Collection[str]
+
+    @classmethod
+    def of(cls, header: Header, batch: Batch, tolerance: float) -> "_Part":
+        screened, _ = screen_if_long(header, [batch], Options(tolerance=tolerance, strict=True))
+        if screened is None:
+            return cls(with_records(header), list(batch.events), np.arange(len(batch.events)), ())
+        return cls(screened.header, take(batch.events, screened.doubtful), screened.doubtful, screened.begun)
+
+
 def order_ties(
     header: Header,
     batch: Batch,
@@ -69,20 +93,23 @@ def order_ties(
     The events come sorted by time, and at each instant in the best order for the load. `strict` and `ignore` are those
     of the verdict. Rules that are off or waived are kept too where that is possible, but never at the cost of another.
     """
-    events = batch.events
-    stops = Counter((event.t, event.vehicle) for event in events if isinstance(event, STOPS))
-    if not header.rounded or max(stops.values(), default=0) < 2:
+    if not header.rounded:
+        return header, batch
+    part = _Part.of(header, batch, tolerance)
+    stops = Counter((event.t, event.vehicle) for event in part.events if isinstance(event, STOPS))
+    if max(stops.values(), default=0) < 2:
         return header, batch
     del stops
-    spread = _spread(_without_asides(events), header.rounded, vehicle_of)
-    spread_faults = _violations(replace(header, rounded=0.0), spread, tolerance)
+    spread = _spread(_without_asides(part.events), header.rounded, vehicle_of)
+    spread_faults = _violations(replace(part.header, rounded=0.0), spread, tolerance)
     suspects = {violation.vehicle or "" for violation in spread_faults if violation.rule in OF_THE_ORDER}
     if not suspects:
         return header, batch
 
     def fleet(options: Options) -> _Fleet:
-        blank = blank_monitor(header, options)
-        return _Fleet(Search(events, blank, starts_at_first_stop=starts_at_first_stop), suspects)
+        search = Search(part.events, blank_monitor(part.header, options), starts_at_first_stop=starts_at_first_stop)
+        search.trials_left += len(batch.events)
+        return _Fleet(search, suspects, part)
 
     searched = fleet(Options(tolerance=tolerance, strict=True))
     found = searched.arrange(set())
@@ -112,7 +139,7 @@ def count_faults(
     header: Header, batch: Batch, tolerance: float, *, strict: bool = False, ignore: Collection[str] = ()
 ) -> tuple[int, int]:
     """How many violations a log has as it stands: of the rules that judge it, and of those that are off or waived."""
-    events = _without_asides(batch.events)
+    header, events = with_records(header), _without_asides(batch.events)
     if all(one.t <= other.t for one, other in pairwise(events)):
         spread = _spread(events, header.rounded, lambda event: "")
         # A release time that was taken from its request would move with it.
@@ -152,9 +179,8 @@ def _noting_doubts(header: Header, found: Arrangement) -> Header:
 
 
 def _violations(header: Header, events: Sequence[Event], tolerance: float) -> list[Violation]:
-    monitor = Monitor(header, Options(tolerance=tolerance, strict=True))
-    monitor.feed(Batch(events, range(len(events))))
-    return monitor.report().violations
+    batch = Batch(events, range(len(events)))
+    return monitor_after(header, [batch], Options(tolerance=tolerance, strict=True)).report().violations
 
 
 def _spread(events: Sequence[Event], step: float, owner: Callable[[Event], str | None]) -> list[Event]:
@@ -173,8 +199,8 @@ def _spread(events: Sequence[Event], step: float, owner: Callable[[Event], str |
 class _Fleet:
     """The searches of all vehicles. The `suspects` are those whose stops do not fit when they are spread."""
 
-    def __init__(self, search: Search, suspects: Collection[str]) -> None:
-        self.search, self._suspects, self._events = search, suspects, search.events
+    def __init__(self, search: Search, suspects: Collection[str], part: _Part) -> None:
+        self.search, self._suspects, self._events, self._part = search, suspects, search.events, part
         stops: dict[str, list[int]] = defaultdict(list)
         news: dict[str | None, list[int]] = defaultdict(list)
         for index, event in enumerate(search.events):
@@ -280,14 +306,14 @@ class _Fleet:
 
     def applied(self, found: Arrangement, doubted: Iterable[str], header: Header, batch: Batch) -> tuple[Header, Batch]:
         """The log in an arrangement. If that passes over events, the `doubted` rules are unchecked."""
-        order, starts = list(range(len(self._events))), dict[str, str]()
+        indexes, order, starts = self._part.indexes, np.arange(len(batch.events)), dict[str, str]()
         for vehicle, outcome in found.outcomes.items():
-            for slot, stop in zip(sorted(outcome.stops), outcome.stops, strict=True):
-                order[slot] = stop
+            order[indexes[sorted(outcome.stops)]] = indexes[outcome.stops]
             place = next(filter(None, map(self.search.place, outcome.stops)), None)
-            if self.search.starts_at_first_stop and place is not None:
+            if self.search.starts_at_first_stop and place is not None and vehicle not in self._part.begun:
                 starts[vehicle] = place
-        order = [index for index in order if index not in found.passed_over]
+        passed_over = indexes[sorted(found.passed_over)]
+        order = order[~np.isin(order, passed_over)]
         gone = set(map(self._subject, found.passed_over))
         vehicles = tuple(
             replace(
@@ -297,11 +323,12 @@ class _Fleet:
             )
             for vehicle in header.instance.vehicles
         )
-        orders = tuple(known for known in header.instance.orders if known.id not in gone)
-        header = replace(header, instance=replace(header.instance, vehicles=vehicles, orders=orders))
+        header = replace(header, instance=replace(header.instance, vehicles=vehicles))
         if found.passed_over:
-            header = _given_up(header, doubted, sorted({batch.lines[index] for index in found.passed_over}))
-        return header, Batch([self._events[index] for index in order], [batch.lines[index] for index in order])
+            orders = tuple(known for known in header.instance.orders if known.id not in gone)
+            header = replace(header, instance=replace(header.instance, orders=orders))
+            header = _given_up(header, doubted, sorted(set(take(batch.lines, passed_over))))
+        return header, Batch(only(batch.events, order), np.asarray(batch.lines)[order].data)
 
 
 def _allows(offsets: Offsets, offset: float) -> bool:

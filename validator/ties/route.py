@@ -40,7 +40,7 @@ class Search:
 
     def __init__(self, events: Sequence[Event], blank: Monitor, *, starts_at_first_stop: bool) -> None:
         self.events, self.blank, self.starts_at_first_stop = events, blank, starts_at_first_stop
-        self.trials_left = 10 * EFFORT + len(events)
+        self.trials_left = 10 * EFFORT
 
     def place(self, stop: int) -> str | None:
         event = self.events[stop]

@@ -9,12 +9,12 @@ from operator import attrgetter
 
 from dvrp.formats.files.rows import key
 from dvrp.formats.kit.missing import Fact, lacking
-from dvrp.formats.reader import BATCH, omitted
+from dvrp.formats.reader import omitted
 from dvrp_model import events as ev
 from dvrp_model.extensions import VehicleUpdate
 from dvrp_model.log.errors import InputError
 from dvrp_model.log.records import Event, OrderAssignment, OrderRejection, Restatement, VehiclePosition
-from dvrp_model.log.stream import TRACE_FORMAT, Batch, Header, Log
+from dvrp_model.log.stream import BATCH, TRACE_FORMAT, Batch, Header, Log
 from dvrp_model.values import names
 
 from . import notes, sequence

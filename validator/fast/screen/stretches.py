@@ -1,0 +1,142 @@
+"""Says which stretches are surely fine.
+
+Times are added in the order in which the completion adds them, so a stop that is just in time needs no tolerance.
+In a rounded log, a limit of the instance must be kept by a whole step, wherever the rounding is placed.
+"""
+
+import numpy as np
+
+from dvrp_model.log.columns import Floats, Integers, Mask, column_of
+from dvrp_model.values import TOLERANCE
+
+from ...completion.timeline import LogClock
+from ..plans import SURELY_FITS
+from .stops import Stops
+
+#: In a rounded log, a delay is followed through so many stops in a row.
+LONGEST_DELAY = 8
+#: A load or a speed that is this near the greatest may be the one that a report names.
+NEAR = 1 - 1e-6
+_TIMES_OF_AN_ORDER = ("due", "latest_pickup", "latest_delivery", "max_ride")
+_SHIFT = ("available_from", "available_until", "pickups_until")
+
+
+class Stretches:
+    """`is_cleared` says of each stop whether the rules are spared it.
+
+    `samples` has an order that does go to them for each kind of order, and how many of that kind are cleared.
+    """
+
+    def __init__(self, stops: Stops, clock: LogClock) -> None:
+        self._stops, self._clock = stops, clock
+        self._number = np.cumsum(self._begins()) - 1
+        self.is_cleared = ~self._in_a_stretch_with(~self._is_fine())
+        kinds = self._kinds()
+        samples = self._first_of_each(kinds)
+        self.is_cleared &= ~self._in_a_stretch_with(samples | self._near_a_record())
+        cleared = np.sort(kinds[self.is_cleared & ~stops.is_pickup])
+        counts = np.searchsorted(cleared, kinds[samples], "right") - np.searchsorted(cleared, kinds[samples])
+        self.samples: dict[int, int] = dict(zip(stops.order[samples].tolist(), counts.tolist(), strict=True))
+
+    def _in_a_stretch_with(self, stops: Mask) -> Mask:
+        return np.isin(self._number, self._number[stops])
+
+    def _begins(self) -> Mask:
+        stops, step = self._stops, self._clock.rounded
+        begins: Mask = stops.was_empty & stops.has_known_way & stops.moves
+        if step:
+            # How late in its step the last stop was must not matter, nor how early this service could have started.
+            begins &= self._done(stops.last_t + 2 * step) <= stops.t
+            begins &= (stops.lead == 0) | np.roll(stops.moves, -1)
+            # Nor may another order of tied stops change the trip.
+            is_tied = ~stops.is_first & (stops.t == stops.last_t)
+            begins &= ~np.roll(is_tied, 1) & ~np.roll(is_tied, -1)
+        begins |= stops.is_first
+        return begins
+
+    def _is_fine(self) -> Mask:
+        stops = self._stops
+        # Only a search tells whether such a delivery ends its ride with the one before it.
+        may_share = ~stops.is_pickup & ~stops.moves & (stops.lead + stops.leave + stops.parking > 0)
+        is_fine: Mask = stops.has_known_way & ~may_share & self._has_room()
+        return is_fine & self._is_in_time() & self._keeps_its_limits()
+
+    def _has_room(self) -> Mask:
+        stops = self._stops
+        takes_any_order = np.array(column_of(stops.ledger.instance.vehicles, "loading"))[stops.vehicle] == "any"
+        is_overloaded = stops.load > stops.of_vehicle("capacity") * SURELY_FITS
+        has_room: Mask = ~is_overloaded & (takes_any_order | (stops.orders_aboard <= 1))
+        return has_room
+
+    def _is_in_time(self) -> Mask:
+        stops, clock = self._stops, self._clock
+        if clock.rounded and clock.in_true_order:  # another vehicle's events may have held up the last one
+            return self._done(stops.last_t + clock.rounded * (self._done(stops.last_t) > stops.last_t)) <= stops.t
+        earliest, latest = stops.t, stops.t + clock.width
+        for _ in range(LONGEST_DELAY):
+            done = self._done(stops.before(earliest, stops.last_t))
+            earliest, assumed = np.clip(done, stops.t, latest), earliest
+            if (earliest == assumed).all():
+                break
+        is_in_time: Mask = (done <= latest) & (earliest == assumed)
+        return is_in_time
+
+    def _done(self, last: Floats) -> Floats:
+        """The earliest end of each step as a visit of its own, if the stop before it was at `last`."""
+        stops, step, ledger = self._stops, self._clock.rounded, self._stops.ledger
+        free = np.fmax(np.where(stops.is_first, stops.last_t + step, last), stops.of_vehicle("available_from") + step)
+        start = free + stops.last_leave + stops.travel + stops.parking
+        opens = np.fmax(stops.of_step("earliest_{}"), np.where(stops.is_pickup, stops.of_order("ready"), np.nan))
+        requested = ledger.events.t[ledger.request[stops.order]] + step * (self._clock.in_true_order & (stops.lead > 0))
+        start = np.fmax(np.fmax(start, opens + step), np.where(stops.is_pickup, requested, np.nan))
+        done: Floats = start + stops.docking + stops.approach + stops.handling
+        return done
+
+    def _keeps_its_limits(self) -> Mask:
+        """A comparison with NaN, which is no limit, is false."""
+        stops, ledger = self._stops, self._stops.ledger
+        latest = stops.t + self._clock.rounded
+        is_past = (latest > stops.of_step("latest_{}")) | (latest + stops.leave > stops.of_vehicle("available_until"))
+        is_past |= stops.is_pickup & (latest > stops.of_vehicle("pickups_until"))
+        is_past |= ~stops.is_pickup & (
+            latest > ledger.events.t[ledger.pickup[stops.order]] + stops.of_order("max_ride")
+        )
+        is_kept: Mask = ~is_past
+        return is_kept
+
+    def _kinds(self) -> Integers:
+        """At a delivery, a number for all that decides which rules have a fact in the events of its order."""
+        stops, ledger = self._stops, self._stops.ledger
+        vehicles = ledger.instance.vehicles
+        traits = [
+            *(np.isnan(stops.of_order(field)) for field in _TIMES_OF_AN_ORDER),
+            *(stops.of_order(f"{end}_duration") > 0 for end in ("pickup", "delivery")),
+            *(ledger.place[events[stops.order]] >= 0 for events in (ledger.pickup, ledger.delivery)),
+            ledger.assignment[stops.order] >= 0,
+            stops.t - stops.lead < stops.t - TOLERANCE,
+            *(np.isnan(stops.of_vehicle(field)) for field in ("capacity", *_SHIFT)),
+            np.array([vehicle.loading == "any" for vehicle in vehicles])[stops.vehicle],
+            np.array([vehicle.travel is None for vehicle in vehicles])[stops.vehicle],
+        ]
+        kinds: Integers = sum((trait * (1 << bit) for bit, trait in enumerate(traits)), np.zeros(len(stops.t), int))
+        return kinds
+
+    def _first_of_each(self, kinds: Integers) -> Mask:
+        """The deliveries of the cleared orders that are the first of their kind to be requested."""
+        stops, is_first = self._stops, np.zeros(len(kinds), bool)
+        deliveries = np.flatnonzero(self.is_cleared & ~stops.is_pickup)
+        deliveries = deliveries[np.argsort(stops.ledger.request[stops.order[deliveries]])]
+        is_first[deliveries[np.unique(kinds[deliveries], return_index=True)[1]]] = True
+        return is_first
+
+    def _near_a_record(self) -> Mask:
+        stops, is_near = self._stops, np.zeros(len(self._number), bool)
+        time = stops.t - stops.last_t - stops.last_leave
+        time -= stops.parking + (stops.docking + stops.approach) + stops.handling
+        speed = stops.length / np.maximum(time + self._clock.rounded, TOLERANCE)
+        for values, counts in ((stops.load, stops.is_pickup), (speed, stops.moves & np.isfinite(stops.length))):
+            own = np.flatnonzero(self.is_cleared & counts)
+            own = own[values[own] >= values[own].max(initial=0.0) * NEAR]
+            own = own[np.argsort(stops.events[own])]
+            is_near[own[np.diff(np.maximum.accumulate(values[own]), prepend=-np.inf) > 0]] = True
+        return is_near
