@@ -14,9 +14,6 @@ from dvrp.formats.used_options import ReadingOptions
 from dvrp_model.log.stream import Log
 
 from .columns.wording import is_usual
-from .layout import Layout
-from .reading import Reading
-from .translation import Translation
 
 
 class AnyTable:
@@ -58,6 +55,11 @@ class AnyTable:
         )
 
     def read(self, source: Source, settings: Settings) -> Log:
+        # Every log is shown to this reader, and only a table is worth the import of NumPy.
+        from .layout import Layout
+        from .reading import Reading
+        from .translation import Translation
+
         def reading() -> Reading:
             read = Reading(Layout(source, settings))
             aspects.refuse_unshown(read.given, self.capabilities.without, source.name)

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from dvrp.formats.kit.missing import Fact, lacking
 from dvrp.formats.used_options import flag
 from dvrp_model import Instance
@@ -33,7 +35,7 @@ def on_quantities(reading: Reading, instance: Instance) -> Iterator[str]:
         return
     if not reading.amounts.quantities:
         yield "No column has the quantity, so every quantity was taken as 1; --column quantity=HEADING names one."
-    elif reading.by_order and (values := reading.amounts.quantities.get("")) and (count := values.count(None)):
+    elif reading.by_order and (count := np.count_nonzero(np.isnan(reading.amounts.quantities.get("", ())))):
         yield f"{count:,} row(s) have no quantity, which was taken as {reading.amounts.least:g}."
 
 

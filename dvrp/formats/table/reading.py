@@ -1,9 +1,15 @@
 """A table with its columns read."""
 
+from collections.abc import Sequence
+
+import numpy as np
+
 from dvrp.formats.kit.missing import Fact, lacking
 from dvrp.formats.networks import Network
+from dvrp_model.log.columns import ABSENT, Coded, Floats
 from dvrp_model.log.errors import InputError
 
+from .arrays import blank, coded, floats
 from .columns.amounts import Amounts
 from .columns.claims import read_claims
 from .columns.gauges import read_charges, read_distances
@@ -16,7 +22,7 @@ from .passed_over import Cause, PassedOver
 
 
 class Reading:
-    """The values of a table: its `times`, `places` and `amounts`, each as lists with an item for every row.
+    """The values of a table: its `times`, `places` and `amounts`, each with an item for every row.
 
     `by_order` says that a row is an order, and not an event. The later steps add to `passed_over`, `notes` and
     `unchecked`, which go into the header of the log.
@@ -93,14 +99,25 @@ class Reading:
         self.notes.append(f"The times of {name} are taken to be in {unit_name(option or unit, SECONDS)}.")
         return network.in_unit(unit, own=option or unit)
 
-    def ids(self, role: str) -> list[str]:
+    def ids(self, role: str) -> Sequence[str]:
         return self.roles.of[role].ids if role in self.roles.of else [""] * len(self.lines)
 
-    def time_values(self, role: str) -> list[float | None]:
-        return self.times.of.get(role) or [None] * len(self.lines)
+    def coded_ids(self, *roles: str) -> list[Coded]:
+        """A column for each role, all with the same `names`."""
+        present, count = [role for role in roles if role in self.roles.of], len(self.lines)
+        cells = self.ids(present[0]) if len(present) == 1 else [cell for role in present for cell in self.ids(role)]
+        together = coded(cells)
+        codes = dict(zip(present, together.codes.reshape(-1, count), strict=True))
+        return [Coded(codes[role] if role in codes else blank(count).codes, together.names) for role in roles]
 
-    def place_ids(self, prefix: str) -> list[str | None]:
-        return self.places.of.get(prefix) or [None] * len(self.lines)
+    def time_values(self, role: str) -> Floats:
+        """Do not write to it."""
+        values = self.times.of.get(role)
+        return floats(values) if values else np.broadcast_to(np.nan, len(self.lines))
+
+    def place_ids(self, prefix: str) -> Coded:
+        codes = self.places.of.get(prefix)
+        return Coded(np.full(len(self.lines), ABSENT, np.int32) if codes is None else codes, self.places.ids)
 
     def bad(self, *roles: str) -> dict[int, Cause]:
         """The rows with a cell of these roles that cannot be read, each with the first cause."""

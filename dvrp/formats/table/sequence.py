@@ -1,16 +1,16 @@
 """The order in which the events of a table are judged."""
 
 import math
-from collections.abc import Iterator
-from itertools import groupby, pairwise
-from operator import attrgetter
 
-from dvrp.formats.kit.ordering import ranked_by_instant
+import numpy as np
+
 from dvrp_model import Instance
+from dvrp_model.log.columns import ABSENT, Coded, Floats
 from dvrp_model.log.errors import InputError
 
+from .arrays import Array, first_of_each, is_one_of, last_of_each, looked_up, marked
 from .reading import Reading
-from .table_events import RANK, RANK_OF_INSTANT_RIDES, STOPS, TableEvent
+from .table_events import CODE, RANK_OF_INSTANT_RIDES, STOPS, TableEvent, TableEvents
 
 #: Among fewer rides, drop-offs before their pickups are faults even if they are most.
 ENOUGH_TO_REFUSE = 5
@@ -20,116 +20,112 @@ ENOUGH_STEPS_BACK = 3
 BEYOND_CHANCE = 4
 
 
-def is_in_its_own_order(reading: Reading, events: list[TableEvent]) -> bool:
+def is_in_its_own_order(reading: Reading, events: TableEvents) -> bool:
     """Whether the rows keep their order. Rows of events do, unless they are plainly arranged by other than time."""
     return not reading.by_order and (is_by_time(events) or not _arranged(events))
 
 
-def may_be_shuffled(events: list[TableEvent]) -> bool:
+def may_be_shuffled(events: TableEvents) -> bool:
     """Whether rows go back in time, and are so few that a shuffle could have left them as they are.
 
     Of n steps between shuffled times, n / 2 go back on average, with a variance of (n + 2) / 12.
     """
-    back = sum(b.t < a.t for a, b in pairwise(events))
+    back = int(np.count_nonzero(np.diff(events.t) < 0))
     if not back:
         return False
-    steps = sum(b.t != a.t for a, b in pairwise(events))
+    steps = int(np.count_nonzero(np.diff(events.t)))
     return steps / 2 - back < BEYOND_CHANCE * math.sqrt((steps + 2) / 12)
 
 
-def without_backward_rides(
-    reading: Reading, events: list[TableEvent]
-) -> tuple[list[TableEvent], dict[int, TableEvent]]:
+def without_backward_rides(reading: Reading, events: TableEvents) -> tuple[TableEvents, dict[int, TableEvent]]:
     """Makes one "backward" event of each drop-off before its pickup. Also returns those pickups, by row."""
-    stops = {kind: [event for event in events if event.kind == kind] for kind in STOPS}
-    of_ride = attrgetter("row" if reading.by_order else "order")
-    first_pickups = {of_ride(event): event for event in sorted(stops["pickup"], key=attrgetter("t"), reverse=True)}
-    backward: dict[int, TableEvent] = {}
-    for delivery in stops["delivery"]:
-        pickup = first_pickups.get(of_ride(delivery))
-        if pickup is not None and pickup.t > delivery.t:
-            if pickup.t - delivery.t > reading.options.settings.tolerance:
-                delivery.kind, backward[delivery.row] = "backward", pickup
-            else:
-                delivery.t = pickup.t
-    if len(first_pickups) >= ENOUGH_TO_REFUSE and 2 * len(backward) > len(first_pickups):
-        cause = (
-            f"{len(backward):,} of {len(first_pickups):,} drop-offs are before their pickups, so a column seems to "
-            "be misread"
-        )
+    rides = Coded(events.row, [""] * len(reading.lines)) if reading.by_order else events.order
+    first_pickups = first_of_each(rides, events.are("pickup"), by=(events.t, -events.row))
+    deliveries = np.flatnonzero(events.are("delivery"))
+    pickups = first_pickups[rides.codes[deliveries]]
+    early_by = looked_up(events.t, pickups, np.nan) - events.t[deliveries]
+    is_backward = (early_by > 0) & (early_by > reading.options.settings.tolerance)
+    is_noise = (early_by > 0) & ~is_backward
+    events.t[deliveries[is_noise]] = events.t[pickups[is_noise]]
+    deliveries, pickups = deliveries[is_backward], pickups[is_backward]
+    count = np.count_nonzero(first_pickups != ABSENT)
+    if count >= ENOUGH_TO_REFUSE and 2 * len(deliveries) > count:
+        cause = f"{len(deliveries):,} of {count:,} drop-offs are before their pickups, so a column seems to be misread"
         raise InputError(
             f"{cause}; `dvrp inspect` shows the roles, and --column ROLE=HEADING names one",
             reading.label,
-            reading.lines[min(backward)],
+            reading.lines[int(events.row[deliveries].min())],
         )
-    gone = set(map(id, backward.values()))
-    return [event for event in events if id(event) not in gone] if gone else events, backward
+    events.kind[deliveries] = CODE["backward"]
+    backward = dict(zip(events.row[deliveries].tolist(), events.take(pickups), strict=True))
+    return events.without(marked(pickups, len(events))), backward
 
 
-def with_requests(events: list[TableEvent], requests: list[TableEvent]) -> Iterator[TableEvent]:
+def with_requests(events: TableEvents, requests: TableEvents) -> TableEvents:
     """Events in their own order, with each derived request as late as its time and its order allow."""
-    waiting = {request.order: request for request in requests}
-    by_time = sorted(requests, key=attrgetter("t"), reverse=True)
-    for event in events:
-        while by_time and by_time[-1].t <= event.t:
-            if request := waiting.pop(by_time.pop().order, None):
-                yield request
-        if request := waiting.pop(event.order, None):
-            yield request
-        yield event
+    if not len(requests):
+        return events
+    due_at = np.searchsorted(np.maximum.accumulate(events.t), requests.t)
+    needed_at = first_of_each(events.order)[requests.order.codes]
+    # Before one event come the requests that are due, by their time, and then that of its own order.
+    in_turn = np.lexsort((-np.arange(len(requests)), requests.t, needed_at < due_at))
+    spots = np.concatenate([np.minimum(due_at, needed_at)[in_turn], np.arange(len(events))])
+    return requests.only(in_turn).followed_by(events).only(np.argsort(spots, kind="stable"))
 
 
-def by_time(events: list[TableEvent], instance: Instance) -> list[TableEvent]:
+def by_time(events: TableEvents, instance: Instance) -> TableEvents:
     """The events sorted by time. At one instant deliveries come first, then rides that take no time, then pickups."""
-    time_of, ranks = attrgetter("t"), _Ranks(events, instance)
-    return list(ranked_by_instant(sorted(events, key=time_of), time_of, ranks.of_instant))
+    return events.only(np.lexsort((*reversed(_ranks(events, instance)), events.t)))
 
 
-class _Ranks:
-    """Ranks the events of one instant: by their kind, and stops then as suits their vehicle's way of loading."""
+def _ranks(events: TableEvents, instance: Instance) -> list[Array]:
+    """What orders the events of one instant: their kind, and for stops then what suits their vehicle's loading."""
+    ranks, is_pickup, is_stop = events.ranks(), events.are("pickup"), events.are(*STOPS)
+    picked, delivered = (_last_times(events, kind) for kind in STOPS)
+    is_instant = is_stop & looked_up((picked == delivered) & (picked < np.inf), events.order.codes, False)
+    is_fifo, is_lifo = (
+        is_one_of(events.vehicle, {own.id for own in instance.vehicles if own.loading == way})
+        for way in ("fifo", "lifo")
+    )
+    stacked, instant = np.flatnonzero(is_stop & (is_fifo | is_lifo)), np.flatnonzero(is_instant)
+    if not len(stacked) and not len(instant):
+        return [ranks]
+    first_tie, second_tie = np.full((2, len(events)), -np.inf)
 
-    def __init__(self, events: list[TableEvent], instance: Instance) -> None:
-        self._picked = {event.order: event.t for event in events if event.kind == "pickup"}
-        self._delivered = {event.order: event.t for event in events if event.kind == "delivery"}
-        #: The rides that take no time, numbered. Each ends before the next begins.
-        self._instant_rides = {
-            order: number for number, (order, t) in enumerate(self._picked.items()) if self._delivered.get(order) == t
-        }
-        self._loading = {vehicle.id: vehicle.loading for vehicle in instance.vehicles}
+    # What leaves first is loaded first under FIFO, and last under LIFO. What has no other end counts as the latest.
+    orders, loads, sign = events.order.codes[stacked], is_pickup[stacked], np.where(is_fifo[stacked], 1, -1)
+    first_tie[stacked] = sign * np.where(loads, delivered[orders], picked[orders])
+    second_tie[stacked] = np.where(loads, 1, sign) * events.row[stacked]
 
-    def of_instant(self, events: list[TableEvent]) -> list[tuple[float, ...]]:
-        return list(map(self._of_event, events))
-
-    def _of_event(self, event: TableEvent) -> tuple[float, ...]:
-        if event.kind not in STOPS:
-            return (RANK["assignment" if event.kind == "backward" else event.kind],)
-        if event.order in self._instant_rides:
-            return RANK_OF_INSTANT_RIDES, self._instant_rides[event.order], STOPS.index(event.kind)
-        loading = self._loading.get(event.vehicle, "any")
-        if loading == "any":
-            return (RANK[event.kind],)
-        # What leaves first is loaded first under FIFO, and last under LIFO. What has no other end counts as the latest.
-        sign = 1 if loading == "fifo" else -1
-        if event.kind == "pickup":
-            return RANK["pickup"], sign * self._delivered.get(event.order, math.inf), event.row
-        return RANK["delivery"], sign * self._picked.get(event.order, math.inf), sign * event.row
+    # Each ride that takes no time ends before the next begins.
+    ranks[instant] = RANK_OF_INSTANT_RIDES
+    first_tie[instant] = first_of_each(events.order, is_instant & is_pickup)[events.order.codes[instant]]
+    second_tie[instant] = ~is_pickup[instant]
+    return [ranks, first_tie, second_tie]
 
 
-def is_by_time(events: list[TableEvent]) -> bool:
-    return all(a.t <= b.t for a, b in pairwise(events))
+def _last_times(events: TableEvents, kind: str) -> Floats:
+    """For each order, the time of its last event of a kind, or infinity."""
+    return looked_up(events.t, last_of_each(events.order, events.are(kind)), np.inf)
 
 
-def _arranged(events: list[TableEvent]) -> bool:
+def is_by_time(events: TableEvents) -> bool:
+    return bool((events.t[:-1] <= events.t[1:]).all())
+
+
+def _arranged(events: TableEvents) -> bool:
     """Whether the rows come newest first, shuffled, or order by order, vehicle by vehicle or kind by kind."""
-    if len(events) > 2 and all(a.t >= b.t for a, b in pairwise(events)):
+    steps = np.diff(events.t)
+    back, forward = np.flatnonzero(steps < 0), np.count_nonzero(steps > 0)
+    if len(events) > 2 and not forward:
         return True
-    back = [(a, b) for a, b in pairwise(events) if b.t < a.t]
-    if len(back) >= ENOUGH_STEPS_BACK and 2 * len(back) >= sum(a.t < b.t for a, b in pairwise(events)):
+    if len(back) >= ENOUGH_STEPS_BACK and 2 * len(back) >= forward:
         return True
-    for attribute in ("order", "vehicle", "kind"):
-        runs = [name for name, _ in groupby(filter(None, (getattr(event, attribute) for event in events)))]
+    for codes in (events.order.codes, events.vehicle.codes, events.kind):
+        named = codes[codes != ABSENT]
+        runs = 1 + np.count_nonzero(np.diff(named))
         # A single step back inside a run is a fault, not an arrangement.
-        astray = len(back) == 1 and getattr(back[0][0], attribute) == getattr(back[0][1], attribute)
-        if 1 < len(runs) == len(set(runs)) and not astray:
+        astray = len(back) == 1 and codes[back[0]] == codes[back[0] + 1]
+        if 1 < runs == len(np.unique(named)) and not astray:
             return True
     return False

@@ -5,41 +5,65 @@ and where the model could still choose another start, the row itself is held to 
 """
 
 from collections import defaultdict
+from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
+import numpy as np
 from msgspec.structs import replace
 
 from dvrp.formats.kit.checks import CrossChecks
 from dvrp.formats.kit.missing import Fact, lacking
 from dvrp_model import Instance, Order
+from dvrp_model.log.columns import Coded, Records, column_of
 
-from .columns.headings import OPENINGS, SHIFT
+from .arrays import blank, floats, is_one_of
+from .columns.headings import OPENINGS
 from .reading import Reading
-from .table_events import STOPS, TableEvent
+from .table_events import CODE, STOPS, TableEvent, TableEvents
 
 #: Of a step of rounding. A service with any duration may have taken longer, but one with none takes no time.
 _A_MOMENT = 1e-3
 
 
 class Services:
-    """`instance` has the durations that the rows show. `events` are in the order in which they are judged.
+    """`instance` has the durations that the rows show. `events` are in the order in which they are judged."""
 
-    `arrivals` put each vehicle at its next place when the service there starts.
-    """
-
-    def __init__(self, reading: Reading, instance: Instance, events: list[TableEvent]) -> None:
+    def __init__(self, reading: Reading, instance: Instance, events: TableEvents) -> None:
         self._reading, self._times, self.instance = reading, reading.times, instance
         self._tolerance = reading.options.settings.tolerance
-        is_needed = self._times.starts or SHIFT[0] in self._times.of
-        self._orders = {order.id: order for order in instance.orders} if is_needed else {}
+        self._as_stated = instance.orders
         #: The stops that the model may count to the service before them, which starts earlier.
         self._may_share: set[tuple[int, str]] = set()
         self._is_fixed = True
-        self.arrivals: list[TableEvent] = []
+        self._arrivals: list[TableEvent] = []
         if self._times.starts:
             self._locations = {own.id: own for own in instance.locations}
             self._vehicles = {own.id: own for own in instance.vehicles}
-            self._add_durations([own for own in events if own.kind in STOPS and own.order in self._orders])
+            self._add_durations(list(events.each(events.are(*STOPS) & is_one_of(events.order, self._orders))))
+
+    @cached_property
+    def _orders(self) -> dict[str, Order]:
+        return {order.id: order for order in self._as_stated}
+
+    def with_arrivals(self, events: TableEvents) -> TableEvents:
+        """An arrival puts a vehicle at its next place when the service there starts.
+
+        It comes after the events of its instant, among which the service before may end.
+        """
+        if not (arrivals := self._arrivals):
+            return events
+        events = events.followed_by(
+            TableEvents(
+                t=floats([own.t for own in arrivals]),
+                kind=np.full(len(arrivals), CODE["position"], np.int8),
+                row=np.array([own.row for own in arrivals], np.int32),
+                order=blank(len(arrivals)),
+                vehicle=Coded.of([own.vehicle for own in arrivals]),
+                place=Coded.of([own.place for own in arrivals]),
+            )
+        )
+        return events.only(np.argsort(events.t, kind="stable"))
 
     def start(self, event: TableEvent) -> float:
         """When the service of a stop has started, at the latest."""
@@ -103,9 +127,9 @@ class Services:
             least = max(span - rounded, rounded * _A_MOMENT)
             if span > 0 and least > getattr(order, f"{event.kind}_duration") + self._tolerance:
                 changes[order.id][f"{event.kind}_duration"] = least
-        orders = tuple(replace(own, **changes[own.id]) if own.id in changes else own for own in self.instance.orders)
+        orders = _changed(self._as_stated, changes)
         self.instance = replace(self.instance, orders=orders)
-        if any(own.pickup_duration or own.delivery_duration for own in orders):
+        if any(any(column_of(orders, f"{kind}_duration")) for kind in STOPS):
             self._fix_starts(stops)
 
     def _place(self, event: TableEvent) -> str:
@@ -122,7 +146,7 @@ class Services:
         """Without it, a trip that is too quick would be taken for a service that is too short."""
         place, vehicle = self._locations.get(self._place(event)), self._vehicles.get(event.vehicle)
         if place and vehicle and not place.unknown and t < event.t and (vehicle.travel or self.instance.travel):
-            self.arrivals.append(TableEvent(t, "position", "", event.row, vehicle.id, place.id))
+            self._arrivals.append(TableEvent(t, "position", "", event.row, vehicle.id, place.id))
 
     def _fix_starts(self, stops: list[TableEvent]) -> None:
         """Exact timing starts a service its duration before its end. That is so if every duration is a measured one."""
@@ -160,3 +184,14 @@ class Services:
                     why = f"the {kind} of order {order.id} starts within a step of the rounding from its limit"
                     self._reading.unchecked |= lacking(fact, why=why)
         return kept
+
+
+def _changed(orders: Sequence[Order], changes: dict[str, dict[str, Any]]) -> Sequence[Order]:
+    """`changes` has new times and durations by the id of an order. Orders that are by column stay so."""
+    if not isinstance(orders, Records):
+        return tuple(replace(own, **changes[own.id]) if own.id in changes else own for own in orders)
+    columns = dict(orders.columns)
+    for field in {field for own in changes.values() for field in own}:
+        old = zip(column_of(orders, "id"), column_of(orders, field), strict=True)
+        columns[field] = floats([changes.get(order, {}).get(field, value) for order, value in old])
+    return Records(Order, columns)

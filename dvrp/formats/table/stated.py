@@ -1,14 +1,18 @@
 """The records of what a row states beside its stops: durations, a distance, a start, a shift and a charge."""
 
+import numpy as np
+
 from dvrp.formats.kit.checks import CrossChecks, Precision
+from dvrp_model.log.columns import Mask
 from dvrp_model.log.records import Event, Observation
 from dvrp_model.values import num
 
+from .arrays import floats, has_value, listed, looked_up, marked
 from .columns.headings import SHIFT
 from .columns.units import SECONDS, unit_name
 from .reading import Reading
 from .services import Services
-from .table_events import DUTIES, STOPS, TableEvent
+from .table_events import DUTIES, STOPS, TableEvent, TableEvents
 
 _SHOWN = Precision(decimals=6)
 #: The claim that each kind of stop settles.
@@ -16,26 +20,48 @@ _CLAIM_AT = {"pickup": "claimed_wait", "delivery": "claimed_ride"}
 
 
 class Stated:
-    """Makes the records that follow that of an event. `any` is false if there are none to make.
+    """Makes the records that follow that of an event.
 
     `claims_agreed` counts the stated durations that the times bear out. `speed` is the top speed in the unit of the
     rides' distances, if they are to be held to it.
     """
 
-    def __init__(self, reading: Reading, services: Services, events: list[TableEvent], speed: float | None) -> None:
+    def __init__(self, reading: Reading, services: Services, events: TableEvents, speed: float | None) -> None:
         self._services, instance = services, services.instance
         self._reading, self._speed, times = reading, speed, reading.times
         self._claims = {kind: reading.claims[role] for kind, role in _CLAIM_AT.items() if role in reading.claims}
         self.claims_agreed = sum(
-            event.kind == kind and event.row in own.agreed for kind, own in self._claims.items() for event in events
+            int(np.count_nonzero(events.are(kind) & marked(own.agreed, len(reading.lines))[events.row]))
+            for kind, own in self._claims.items()
         )
         self._shifts = {role: times.of[role] for role in SHIFT if role in times.of}
         self._vehicles = {vehicle.id: vehicle for vehicle in instance.vehicles}
         self._in_unit = f", in {unit_name(times.unit, SECONDS)}" if times.unit else ""
-        self.any = bool(speed or reading.charges or self._shifts or any(own.false for own in self._claims.values()))
-        self.any |= bool(times.starts)
 
-    def records(self, event: TableEvent) -> list[Event]:
+    def records(self, events: TableEvents) -> dict[int, list[Event]]:
+        """Those that go after each event, by its index."""
+        may_have = self._may_have_records(events)
+        found = zip(listed(may_have), map(self._records, events.each(may_have)), strict=True)
+        return {index: records for index, records in found if records}
+
+    def _may_have_records(self, events: TableEvents) -> Mask:
+        """False for the events of which the checks below would surely say nothing."""
+        reading, rows, is_stop = self._reading, events.row, events.are(*STOPS)
+        found = is_stop & bool(reading.times.starts)
+        for kind, claimed in self._claims.items():
+            found |= events.are(kind) & marked(claimed.false, len(reading.lines))[rows]
+        if reading.distances and self._speed:
+            took = events.t - reading.time_values("pickup_time")[rows]
+            found |= events.are("delivery") & (floats(reading.distances.of)[rows] / self._speed > took)
+        for role in self._shifts:
+            of_vehicles = floats([getattr(self._vehicles.get(name), role, None) for name in events.vehicle.names])
+            stated = reading.time_values(role)[rows]
+            found |= is_stop & has_value(stated) & (stated != looked_up(of_vehicles, events.vehicle.codes, np.nan))
+        if reading.charges:
+            found |= has_value(floats(reading.charges))[rows]
+        return found
+
+    def _records(self, event: TableEvent) -> list[Event]:
         records: list[Event] = []
         if event.kind in STOPS:
             checks = CrossChecks(records, event.t, vehicle=event.vehicle, order=event.order, precision=_SHOWN)

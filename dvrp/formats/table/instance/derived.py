@@ -1,40 +1,44 @@
 """The instance of a table: what it states itself, and what `--instance` adds."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from operator import attrgetter
 
+import numpy as np
 from msgspec.structs import replace
 
 from dvrp.formats.kit.missing import Fact, lacking
 from dvrp.formats.networks import Network
 from dvrp_model import Instance, Location, Order, Vehicle
 from dvrp_model.instance import Graph, Matrix
+from dvrp_model.log.columns import Coded, Integers, column_of
 from dvrp_model.log.errors import InputError
 
+from ..arrays import as_they_come, first_of_each, is_named, is_one_of
 from ..columns.headings import ORDER_DURATIONS
 from ..columns.options import UNPLACED
 from ..columns.units import SECONDS, unit_name
-from ..passed_over import Cause
 from ..reading import Reading
-from ..table_events import OF_NO_ORDER, RANK, STOPS, TableEvent
+from ..table_events import OF_NO_ORDER, PLACED, TableEvent, TableEvents
 from .fleet import Fleet
+from .locations import Locations
 from .orders import NOWHERE, Extras, Orders
 from .speed import travel_of
 
-#: The place of a stop that is neither made nor located.
-UNVISITED = "(no stop)"
-_PLACED = (*STOPS, "position")
-
 
 class Derived:
-    """Makes the instance of a table. `aboard` has the delivery of each order that is on board at the start."""
+    """Makes the instance of a table. `aboard` has the delivery of each order that is on board at the start.
+
+    Afterwards, `named` makes a column of indexes in the table's places, with the ids of the instance if it can.
+    """
 
     def __init__(
-        self, reading: Reading, events: list[TableEvent], aboard: dict[str, TableEvent], extras: Extras, fleet: Fleet
+        self, reading: Reading, events: TableEvents, aboard: dict[str, TableEvent], extras: Extras, fleet: Fleet
     ) -> None:
         self._reading, self._events, self._aboard = reading, events, aboard
         self._extras, self._fleet = extras, fleet
+        self.named: Callable[[Integers], Coded] = partial(Coded, names=reading.places.ids)
 
     def instance(self) -> Instance:
         reading, given = self._reading, self._reading.given
@@ -90,27 +94,21 @@ class Derived:
             roles = "pickup_location and delivery_location" if reading.by_order else "location"
             cause = f"no column has the nodes of {network.name}; name {roles} with --column ROLE=HEADING"
             raise InputError(cause, reading.label)
-        stops = (event for event in self._events if event.place and event.kind in _PLACED)
-        if unknown := min(
-            (own for own in stops if own.place not in network.nodes), key=attrgetter("row"), default=None
-        ):
+        events = self._events
+        is_off = events.are(*PLACED) & is_named(events.place) & ~is_one_of(events.place, network.nodes)
+        if unknown := next(events.each(is_off), None):
             network.check(unknown.place or "", reading.label, reading.lines[unknown.row])
         return given
 
     def _with_orders(self, fleet: Instance) -> Instance:
         reading, events = self._reading, self._events
         reading.amounts.check_dimensions(reading.label)
-        located = any(reading.places.points()) or any(place.x is not None for place in fleet.locations)
+        located = reading.places.has_points or any(place.x is not None for place in fleet.locations)
         travel = fleet.travel or travel_of(reading, events, located=located)
-        start = self._start(fleet)
-        orders = {order.id: order for order in Orders(reading, events, self._extras).derived(start, self._aboard)}
-        if travel is not None or any(vehicle.travel for vehicle in fleet.vehicles):
-            takes_points = not isinstance(travel, Matrix | Graph)
-            locations = self._locate(fleet, orders, takes_points=takes_points)
-        else:
-            locations = [*fleet.locations, *reading.places.locations.values()]
-            if any(NOWHERE in (order.pickup, order.delivery) for order in orders.values()):
-                locations.append(Location(NOWHERE))
+        start, of_table = self._start(fleet), Orders(reading, events, self._extras)
+        ends = of_table.ends()
+        locations = Locations(reading, events, ends, fleet, travel)
+        orders = of_table.derived({kind: self.named(places) for kind, places in ends.items()}, start, self._aboard)
         if not reading.has_fleet:
             vehicles = tuple(self._vehicles(orders))
         else:
@@ -124,24 +122,19 @@ class Derived:
                 anywhere = Location(UNPLACED, x=0.0, y=0.0) if travel else Location(UNPLACED)
                 if reading.network is not None:
                     anywhere = Location(UNPLACED, unknown=True)
-                locations = [place for place in locations if place.id != UNPLACED]
+                locations.remove(UNPLACED)
                 if any(vehicle.location == UNPLACED for vehicle in vehicles):
-                    locations.append(anywhere)
-        return replace(
-            fleet,
-            start_time=start,
-            locations=tuple(locations),
-            vehicles=vehicles,
-            orders=tuple(orders.values()),
-            travel=travel,
-        )
+                    locations.add(anywhere)
+        finished, self.named = locations.finished(), locations.named
+        orders.columns = {**orders.columns, **{kind: self.named(places) for kind, places in ends.items()}}
+        return replace(fleet, start_time=start, locations=finished, vehicles=vehicles, orders=orders, travel=travel)
 
     def _vehicles_among(self, orders: list[Order], locations: tuple[Location, ...]) -> tuple[Vehicle, ...]:
         """For an instance with orders. A first stop that it does not know is a fault, and any start will do."""
-        places, vehicles = {place.id for place in locations}, self._vehicles({order.id: order for order in orders})
+        places, vehicles = {place.id for place in locations}, self._vehicles(orders)
         return tuple(own if own.location in places else replace(own, location=locations[0].id) for own in vehicles)
 
-    def _placed(self, fleet: tuple[Vehicle, ...], orders: dict[str, Order]) -> tuple[Vehicle, ...]:
+    def _placed(self, fleet: tuple[Vehicle, ...], orders: Sequence[Order]) -> tuple[Vehicle, ...]:
         reading, first_seen = self._reading, {vehicle.id: vehicle.location for vehicle in self._vehicles(orders)}
         if reading.places.of:
             reading.unchecked |= lacking(Fact.ROUTE_ENDS, why="the fleet does not say where vehicles start")
@@ -151,7 +144,7 @@ class Derived:
     def _start(self, fleet: Instance) -> float:
         if fleet.start_time:
             return fleet.start_time
-        first = min(map(attrgetter("t"), self._events), default=0.0)
+        first = float(self._events.t.min()) if len(self._events) else 0.0
         # A pickup is logged when its loading ends.
         times = self._reading.times.of
         lead = sum(max(filter(None, times.get(role, ())), default=0.0) for role in ORDER_DURATIONS[1:])
@@ -159,60 +152,19 @@ class Derived:
         first = min(first - lead, min(starts, default=first))
         return first if self._aboard and not self._reading.has_fleet else min(0.0, first)
 
-    def _locate(self, fleet: Instance, orders: dict[str, Order], *, takes_points: bool) -> list[Location]:
-        """The locations under travel times. A stop that lacks its position is at an unknown one, and is listed."""
-        of_table = self._reading.places.locations
-        located = [place for place in of_table.values() if place.x is not None] if takes_points else []
-        unplaced = {place.id for place in of_table.values() if place.x is None or not takes_points}
-        if NOWHERE not in of_table:
-            unplaced.add(NOWHERE)
-        unplaced -= {place.id for place in fleet.locations}
-        unknown: dict[str, Location] = {}
-        for event in self._events:
-            if event.kind in _PLACED and (place := event.place or getattr(orders[event.order], event.kind)) in unplaced:
-                unknown.setdefault(place, Location(place, unknown=True))
-                self._pass_over_place(event, place)
-        unplaced -= unknown.keys()
-        unvisited = [order for order in orders.values() if order.pickup in unplaced or order.delivery in unplaced]
-        # No vehicle goes there, so any place will do.
-        anywhere = Location(UNVISITED, x=0.0, y=0.0) if takes_points else fleet.locations[0]
-        for order in unvisited:
-            orders[order.id] = replace(
-                order, **{kind: anywhere.id for kind in STOPS if getattr(order, kind) in unplaced}
-            )
-        locations = [*fleet.locations, *located, *unknown.values()]
-        if unvisited and takes_points:
-            locations.append(anywhere)
-        return locations
-
-    def _pass_over_place(self, event: TableEvent, place: str) -> None:
-        reading = self._reading
-        columns = reading.places.columns(f"{event.kind}_" if reading.by_order else "")
-        if not any(event.row in column.bad for column in columns):
-            whose = f"the {event.kind}" if place == NOWHERE else f"the place of the {event.kind}"
-            fault = f"{whose} has no position, so the way to it and from it is unchecked"
-            reading.passed_over.cell(event.row, Cause(fault))
-
-    def _vehicles(self, orders: dict[str, Order]) -> Iterator[Vehicle]:
-        """The vehicles of the events, each of which starts where it is first seen."""
-        reading, first = self._reading, dict[str, TableEvent]()
-
-        def rank(event: TableEvent) -> tuple[bool, float, int]:
-            return event.kind not in _PLACED, event.t, RANK.get(event.kind, 0)
-
-        for event in self._events:
-            if (
-                event.vehicle
-                and event.kind not in OF_NO_ORDER
-                and (
-                    (seen := first.get(event.vehicle)) is None
-                    or ((event.t <= seen.t or seen.kind not in STOPS) and rank(event) < rank(seen))
-                )
-            ):
-                first[event.vehicle] = event
-        for name, event in sorted(first.items(), key=lambda item: rank(item[1])):
-            place = (event.kind in _PLACED and event.place) or NOWHERE
-            if place == NOWHERE and (order := orders.get(event.order)):
+    def _vehicles(self, orders: Sequence[Order]) -> Iterator[Vehicle]:
+        """The vehicles of the events, each of which starts where it is first seen. They come in that order."""
+        reading, events = self._reading, self._events
+        counts = ~events.are(*OF_NO_ORDER)
+        # An event without a place counts only for a vehicle that has no other.
+        keys = ~events.are(*PLACED), events.t, np.where(events.are("backward"), 0, events.ranks())
+        first = first_of_each(events.vehicle, counts, by=keys)[as_they_come(events.vehicle, counts)]
+        first = first[np.lexsort([key[first] for key in reversed(keys)])]
+        numbers = events.order.only(first).among(column_of(orders, "id")).tolist()
+        for event, number in zip(events.take(first), numbers, strict=True):
+            name, place = event.vehicle, (event.kind in PLACED and event.place) or NOWHERE
+            if place == NOWHERE and number >= 0:
+                order = orders[number]
                 place = (event.kind != "delivery" and order.pickup) or order.delivery
             capacity = reading.options.capacity
             yield Vehicle(
@@ -224,7 +176,8 @@ class Derived:
         facts, carriers = [Fact.LOADS], {event.vehicle for event in self._aboard.values()}
         if any(vehicle.loading != "any" for vehicle in instance.vehicles if vehicle.id in carriers):
             facts.append(Fact.LOADING_RULES)
-        if any(order.max_ride is not None for order in instance.orders if order.id in self._aboard):
+        limits = zip(column_of(instance.orders, "id"), column_of(instance.orders, "max_ride"), strict=True)
+        if any(limit is not None and order in self._aboard for order, limit in limits):
             facts.append(Fact.RIDE_LIMITS)
         return lacking(*facts, why=f"the table has no pickup for {len(self._aboard):,} order(s) that it delivers")
 

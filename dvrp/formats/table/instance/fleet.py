@@ -8,11 +8,13 @@ from msgspec.structs import replace
 
 from dvrp.formats.kit.missing import Fact, lacking
 from dvrp_model import Instance, Vehicle
+from dvrp_model.log.columns import column_of
 from dvrp_model.log.errors import InputError
 
+from ..arrays import is_named
 from ..columns.headings import SHIFT
 from ..reading import Reading
-from ..table_events import STOPS, TableEvent
+from ..table_events import STOPS, TableEvents
 
 Skills = list[tuple[str, ...] | None]
 
@@ -31,14 +33,12 @@ class Fleet:
             why = "the table does not state the skills of its vehicles; give --instance, or the role vehicle_skills"
             reading.unchecked |= lacking(Fact.SKILLS, why=why)
 
-    def completed(self, vehicles: Iterable[Vehicle], events: list[TableEvent]) -> tuple[Vehicle, ...]:
+    def completed(self, vehicles: Iterable[Vehicle], events: TableEvents) -> tuple[Vehicle, ...]:
         """What an instance states goes first. Several shifts of one vehicle give one that spans them all."""
         shifts = {role: values for role in SHIFT if (values := self._reading.times.of.get(role))}
         if not shifts and not self._skills:
             return tuple(vehicles)
-        rows: dict[str, list[int]] = defaultdict(list)
-        for event in events:
-            rows[event.vehicle].append(event.row)
+        rows = _rows_by_vehicle(events)
 
         def complete(vehicle: Vehicle) -> Vehicle:
             own = rows[vehicle.id]
@@ -55,18 +55,18 @@ class Fleet:
 
         return tuple(map(complete, vehicles))
 
-    def check_skills(self, instance: Instance, events: list[TableEvent]) -> None:
+    def check_skills(self, instance: Instance, events: TableEvents) -> None:
         """The model has one set of skills for a vehicle, so it would miss a lack that other rows make up for."""
         if not self._skills:
             return
-        needs = {order.id: order.skills for order in instance.orders}
+        needs = dict(zip(column_of(instance.orders, "id"), column_of(instance.orders, "skills"), strict=True))
         has = defaultdict(set[str], {vehicle.id: set(vehicle.skills) for vehicle in instance.vehicles})
         from_rows = {name for name, skills in has.items() if not skills}
-        for event in events:
-            if event.vehicle in from_rows:
-                has[event.vehicle].update(self._skills[event.row] or ())
-        for event in events:
-            if event.kind in STOPS and (own := self._skills[event.row]) is not None:
+        rows = _rows_by_vehicle(events)
+        for name in from_rows:
+            has[name].update(skill for row in rows[name] for skill in self._skills[row] or ())
+        for event in events.each(events.are(*STOPS)):
+            if (own := self._skills[event.row]) is not None:
                 lacks = [skill for skill in needs.get(event.order, ()) if skill not in own]
                 if lacks and has[event.vehicle].issuperset(lacks):
                     elsewhere = "other rows" if event.vehicle in from_rows else "the instance"
@@ -75,6 +75,13 @@ class Fleet:
                         f"has in {elsewhere}; a vehicle has one set of skills, so state the same in all its rows"
                     )
                     raise InputError(cause, self._reading.label, self._reading.lines[event.row])
+
+
+def _rows_by_vehicle(events: TableEvents) -> dict[str, list[int]]:
+    rows, has_vehicle = defaultdict(list), is_named(events.vehicle)
+    for code, row in zip(events.vehicle.codes[has_vehicle].tolist(), events.row[has_vehicle].tolist(), strict=True):
+        rows[events.vehicle.names[code]].append(row)
+    return rows
 
 
 def _skills(cell: str, known: Collection[str]) -> tuple[str, ...]:

@@ -1,25 +1,21 @@
 """The orders of a table, made field by field. Of an order's rows, the first that has a value counts."""
 
-from collections.abc import Collection, Iterable, Sequence
-from itertools import repeat
-from typing import Any, NamedTuple, TypeVar
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
-from msgspec.structs import fields, replace
+import numpy as np
+from msgspec.structs import replace
 
 from dvrp.formats.files.rows import CellError
 from dvrp.formats.kit.missing import Fact, lacking
 from dvrp_model import Order
-from dvrp_model.values import Quantity
+from dvrp_model.log.columns import ABSENT, Coded, Floats, Integers, Lazy, Mask, Records, column_of
 
+from ..arrays import coded, first_of_each, has_value, is_named, is_one_of, looked_up, occurs
 from ..columns.column import Column
 from ..columns.headings import LIMITS, ONLY_WITH_PICKUPS, ORDER_DURATIONS, STARTS
 from ..reading import Reading
-from ..table_events import STOPS, TableEvent
-
-T = TypeVar("T")
-MetaValue = str | int | float | None
-#: The columns that have no role: the value of each row, by the heading.
-Meta = dict[str, list[MetaValue]]
+from ..table_events import STOPS, TableEvents
 
 #: The place of a stop that is made but not located.
 NOWHERE = "a place that the table lacks"
@@ -27,148 +23,154 @@ OF_ORDERS = (*LIMITS, *ORDER_DURATIONS)
 
 
 class Extras(NamedTuple):
-    """What is read of the rows before their cells are freed: `meta`, and further `fields` of an order by name."""
+    """What is read of the rows before their cells are freed. `meta` has the columns without a role, by the heading."""
 
-    meta: Meta
-    fields: dict[str, Sequence[Any]]
+    meta: dict[str, Coded]
+    skills: Sequence[tuple[str, ...] | None] | None
+    groups: Coded | None
 
     @classmethod
     def of(cls, reading: Reading, skills: Sequence[tuple[str, ...] | None] | None) -> "Extras":
-        fields: dict[str, Sequence[Any]] = {} if skills is None else {"skills": skills}
-        if "group" in reading.roles.of:
-            fields["group"] = [name or None for name in reading.ids("group")]
-        return cls(_meta_of(reading.roles.for_meta()), fields)
+        groups = coded(reading.ids("group")) if "group" in reading.roles.of else None
+        return cls(_meta_of(reading.roles.for_meta()), skills, groups)
+
+
+class Dicts(Lazy[dict[str, Any]]):
+    """A dict for each order, with a key for each column."""
+
+    def __init__(self, columns: Mapping[str, Coded | Floats]) -> None:
+        self._columns = columns
+
+    def __len__(self) -> int:
+        return len(next(iter(self._columns.values())))
+
+    def take(self, indexes: Integers) -> list[dict[str, Any]]:
+        values = (
+            own.take(indexes) if isinstance(own, Coded) else own[indexes].tolist() for own in self._columns.values()
+        )
+        return [dict(zip(self._columns, own, strict=True)) for own in zip(*values, strict=True)]
 
 
 class Orders:
-    """Makes the orders of the events. Every list here has an item for each order, as the orders first come."""
+    """Makes the orders of the events. Every column here has an item for each of their `order.names`."""
 
-    def __init__(self, reading: Reading, events: list[TableEvent], extras: Extras) -> None:
-        self._reading, self._events, self._meta = reading, events, extras.meta
-        row_of = {event.order: event.row for event in events}
-        row_of.pop("", None)
-        self._ids = list(row_of)
-        has_one_row_each = len({event.row for event in events if event.order}) == len(row_of)
-        self._rows = list(row_of.values()) if has_one_row_each else None
-        stated = {role: values for role in OF_ORDERS if (values := reading.times.of.get(role))} | extras.fields
-        self._limits: dict[str, list[Any]] = {role: self._first(values) for role, values in stated.items()}
-
-    def derived(self, start: float, aboard: Collection[str]) -> list[Order]:
-        pickups, deliveries = self._ends()
-        columns: dict[str, Iterable[Any]] = {
-            "id": self._ids,
-            "pickup": pickups,
-            "delivery": deliveries,
-            "release": self._releases(start, aboard),
-            "quantity": self._quantities(),
-            "meta": self._metas(),
+    def __init__(self, reading: Reading, events: TableEvents, extras: Extras) -> None:
+        self._reading, self._events, self._ids = reading, events, events.order.names
+        self._first_rows = events.row[first_of_each(events.order)]
+        #: The fields that only some tables state.
+        self._optional: dict[str, Sequence[Any] | Floats] = {
+            role: self._first_number(reading.time_values(role)) for role in OF_ORDERS if role in reading.times.of
         }
-        for field in fields(Order):
-            if (limits := self._limits.get(field.name)) is not None:
-                columns[field.name] = [field.default if limit is None else limit for limit in limits]
-            columns.setdefault(field.name, repeat(field.default))
-        orders = list(map(Order, *(columns[name] for name in Order.__struct_fields__)))
-        services = self._reading.service_requests
-        return [replace(own, pickup=None) if own.id in services else own for own in orders] if services else orders
+        if (skills := extras.skills) is not None:
+            rows = self._first_with(np.array([own is not None for own in skills]))
+            self._optional["skills"] = [() if row == ABSENT else skills[row] for row in rows.tolist()]
+        if extras.groups is not None:
+            self._optional["group"] = self._first_name(extras.groups)
+        if extras.meta:
+            self._optional["meta"] = Dicts({heading: self._first_name(own) for heading, own in extras.meta.items()})
+
+    def ends(self) -> dict[str, Integers]:
+        """Where each order is to be picked up, and where delivered, as indexes in the ids of the table's places."""
+        reading, events, ends, blind = self._reading, self._events, {}, []
+        for kind, fact in (("pickup", Fact.PICKUP_PLACES), ("delivery", Fact.DELIVERY_PLACES)):
+            places = self._first_name(reading.place_ids(f"{kind}_")).codes
+            is_blind = np.ones(len(places), bool)
+            if not reading.by_order:
+                done = looked_up(events.place.codes, first_of_each(events.order, events.are(kind)), ABSENT)
+                is_blind = (places == ABSENT) & (done != ABSENT)
+                places[is_blind] = done[is_blind]
+            if is_blind.any():
+                blind.append((int(is_blind.argmax()), fact))
+            if ABSENT in places:
+                places[places == ABSENT] = reading.places.ids.code(NOWHERE)
+            ends[kind] = places
+        for _, fact in sorted(blind, key=lambda found: found[0]):
+            reading.unchecked |= lacking(fact, why="the table has one place for it, so there is none to compare with")
+        ends["pickup"][self._are(reading.service_requests)] = ABSENT
+        return ends
+
+    def derived(self, ends: Mapping[str, Coded], start: float, aboard: Collection[str]) -> Records[Order]:
+        columns = {"id": self._ids, "release": self._releases(start, aboard), "quantity": self._quantities()}
+        return Records(Order, {**columns, **ends, **self._optional})
 
     def completed(self, given: Iterable[Order]) -> list[Order]:
         """The orders of an instance, with what only the table states."""
-        numbers, metas = {name: number for number, name in enumerate(self._ids)}, self._metas()
+        numbers = {name: number for number, name in enumerate(self._ids)}
+        stated = Records(Order, {"id": self._ids, **self._optional})
+        columns = {field: list(column_of(stated, field)) for field in self._optional}
 
         def complete(order: Order, number: int) -> Order:
             added = {
-                role: values[number]
-                for role, values in self._limits.items()
-                if values[number] is not None
-                and not getattr(order, role)
-                and (getattr(order, role) is None or role in (*ORDER_DURATIONS[1:], "skills"))
-                and (order.pickup is not None or role not in ONLY_WITH_PICKUPS)
+                field: values[number]
+                for field, values in columns.items()
+                if values[number] != stated.defaults[field]
+                and getattr(order, field) == stated.defaults[field]
+                and (order.pickup is not None or field not in ONLY_WITH_PICKUPS)
             }
-            return replace(order, **added, meta=metas[number] if order.meta is None else order.meta)
+            return replace(order, **added)
 
         return [complete(order, numbers[order.id]) if order.id in numbers else order for order in given]
 
-    def _first(self, of_rows: Sequence[T | None]) -> list[T | None]:
-        """For each order, the first value that one of its rows has."""
-        if self._rows is not None:
-            return list(map(of_rows.__getitem__, self._rows))
-        found = {event.order: value for event in reversed(self._events) if (value := of_rows[event.row]) is not None}
-        return list(map(found.get, self._ids))
+    def _are(self, names: Collection[str]) -> Mask:
+        return is_one_of(Coded(np.arange(len(self._ids)), self._ids), names)
 
-    def _ends(self) -> list[list[str]]:
-        """Where each order is to be picked up, and where delivered."""
-        reading, ends, blind = self._reading, [], []
-        for kind, fact in (("pickup", Fact.PICKUP_PLACES), ("delivery", Fact.DELIVERY_PLACES)):
-            wished = self._first(reading.place_ids(f"{kind}_"))
-            if reading.by_order:
-                places, first_blind = wished, 0 if wished else None
-            else:
-                done = {event.order: event.place for event in reversed(self._events) if event.kind == kind}
-                places = [place or done.get(name) for name, place in zip(self._ids, wished, strict=True)]
-                first_blind = next((number for number, place in enumerate(places) if place != wished[number]), None)
-            ends.append([place or NOWHERE for place in places])
-            if first_blind is not None:
-                blind.append((first_blind, fact))
-        for _, fact in sorted(blind, key=lambda found: found[0]):
-            reading.unchecked |= lacking(fact, why="the table has one place for it, so there is none to compare with")
-        return ends
+    def _first_with(self, is_stated: Mask) -> Integers:
+        """For each order, the first of its rows that states something, or ABSENT."""
+        if is_stated[self._first_rows].all():
+            return self._first_rows
+        events = self._events
+        return looked_up(events.row, first_of_each(events.order, is_stated[events.row]), ABSENT)
 
-    def _releases(self, start: float, aboard: Collection[str]) -> list[float]:
+    def _first_number(self, of_rows: Floats) -> Floats:
+        return looked_up(of_rows, self._first_with(has_value(of_rows)), np.nan)
+
+    def _first_name(self, of_rows: Coded) -> Coded:
+        return Coded(looked_up(of_rows.codes, self._first_with(is_named(of_rows)), ABSENT), of_rows.names)
+
+    def _releases(self, start: float, aboard: Collection[str]) -> Floats:
         """The release time of each order. One that has no request is released so that it holds up no service."""
-        times = {event.order: event.t for event in reversed(self._events) if event.kind == "request"}
-        takes_time = self._reading.given is not None or not self._limits.keys().isdisjoint(ORDER_DURATIONS[1:])
-        takes_time |= not self._reading.roles.of.keys().isdisjoint(STARTS.values())
-        if len(times) < len(self._ids) and not takes_time:
-            earliest: dict[str, float] = {}
-            for event in self._events:
-                if earliest.setdefault(event.order, event.t) > event.t:
-                    earliest[event.order] = event.t
-            times = earliest | dict.fromkeys(aboard, start) | times
-        return list(map(times.get, self._ids, repeat(start)))
+        reading, events = self._reading, self._events
+        requests = looked_up(events.t, first_of_each(events.order, events.are("request")), np.nan)
+        takes_time = reading.given is not None or not self._optional.keys().isdisjoint(ORDER_DURATIONS[1:])
+        takes_time |= not reading.roles.of.keys().isdisjoint(STARTS.values())
+        if takes_time or has_value(requests).all():
+            return np.where(has_value(requests), requests, start)
+        earliest = events.t[first_of_each(events.order, by=[events.t])]
+        return np.where(has_value(requests), requests, np.where(self._are(aboard), start, earliest))
 
-    def _quantities(self) -> Sequence[Quantity]:
+    def _quantities(self) -> Dicts | Floats:
         """The quantity of each order. One that is missing is taken small, so that it raises no false alarm."""
         amounts = self._reading.amounts
-        stated = {
-            name: self._first([None if value is None or value < 0 else value for value in values])
-            for name, values in amounts.quantities.items()
-        }
+        stated = {name: self._first_number(np.where(own < 0, np.nan, own)) for name, own in amounts.quantities.items()}
         self._note_missing(stated.values())
         if self._reading.roles.dimensions:
-            by_order = zip(*(stated[name] for name in amounts.names), strict=True)
-            return [{name: part or 0.0 for name, part in zip(amounts.names, own, strict=True)} for own in by_order]
-        return [amounts.least if own is None else own for own in stated.get("", [None] * len(self._ids))]
+            return Dicts({name: np.where(stated[name] > 0, stated[name], 0.0) for name in amounts.names})
+        return np.nan_to_num(stated.get("", np.full(len(self._ids), np.nan)), nan=amounts.least)
 
-    def _note_missing(self, quantities: Iterable[list[float | None]]) -> None:
+    def _note_missing(self, quantities: Iterable[Floats]) -> None:
         """A load is not known if it has an order whose cell has no quantity."""
-        missing = {name for own in quantities for name, size in zip(self._ids, own, strict=True) if size is None}
-        if missing and (carried := missing & {event.order for event in self._events if event.kind in STOPS}):
-            why = f"the table has no quantity for {len(carried):,} order(s) that are carried"
+        is_missing = np.any([np.isnan(own) for own in quantities], axis=0)
+        if carried := np.count_nonzero(is_missing & occurs(self._events.order, self._events.are(*STOPS))):
+            why = f"the table has no quantity for {carried:,} order(s) that are carried"
             self._reading.unchecked |= lacking(Fact.QUANTITIES, why=why)
 
-    def _metas(self) -> Sequence[dict[str, Any] | None]:
-        if not self._meta:
-            return [None] * len(self._ids)
-        headings = list(self._meta)
-        return [
-            dict(zip(headings, own, strict=True)) for own in zip(*map(self._first, self._meta.values()), strict=True)
-        ]
 
-
-def _meta_of(columns: Sequence[Column]) -> Meta:
+def _meta_of(columns: Sequence[Column]) -> dict[str, Coded]:
     """Columns for the `meta` of each order. Of those with the same heading, the first counts."""
     backwards = {column.heading: _meta_values(column) for column in reversed(columns) if column.heading}
     return dict(reversed(backwards.items()))
 
 
-def _meta_values(column: Column) -> list[MetaValue]:
+def _meta_values(column: Column) -> Coded:
     """A column as numbers if all its cells are and none is a code with leading zeros, and else as text."""
-    as_text: list[MetaValue] = [cell or None for cell in column.cells]
+    as_text = coded(column.cells)
     try:
-        numbers = {cell: column.table.number(cell) for cell in dict.fromkeys(filter(None, column.cells))}
+        numbers = list(map(column.table.number, as_text.names))
     except CellError:
         return as_text
-    if any((cell[0] == "0" and cell[1:2].isdigit()) or abs(number) > 2**53 for cell, number in numbers.items()):
+    if any(cell[0] == "0" and cell[1:2].isdigit() for cell in as_text.names) or any(
+        abs(own) > 2**53 for own in numbers
+    ):
         return as_text
-    values = {cell: int(number) if number.is_integer() else number for cell, number in numbers.items()}
-    return [values.get(cell) for cell in column.cells]
+    values: list[Any] = [int(number) if number.is_integer() else number for number in numbers]
+    return Coded(as_text.codes, values)

@@ -1,20 +1,21 @@
 """The travel of a table, from `--speed` and the units of its places and times."""
 
-import math
-from statistics import median
+import numpy as np
 
 from dvrp.formats.kit.missing import Fact, lacking
 from dvrp.host.commands import join_command
 from dvrp_model import Euclidean, Haversine, Manhattan
 from dvrp_model.instance import Travel
+from dvrp_model.log.columns import ABSENT, Floats
 from dvrp_model.log.errors import InputError
 from dvrp_model.log.stream import Geometry
 from dvrp_model.values import num
 
+from ..arrays import has_value, last_of_each, looked_up
 from ..columns.places import look_like_degrees, may_be_degrees
 from ..columns.units import METRES, SECONDS, Amount, unit_name
 from ..reading import Reading
-from ..table_events import TableEvent
+from ..table_events import TableEvents
 
 FASTEST_KMH = 1200
 #: So many rides show whether x and y can be in the unit of the speed.
@@ -25,7 +26,7 @@ BRISK = 1 / 10
 CRAWL = 1 / 30
 
 
-def travel_of(reading: Reading, events: list[TableEvent], *, located: bool) -> Travel | None:
+def travel_of(reading: Reading, events: TableEvents, *, located: bool) -> Travel | None:
     """Travel at `--speed`, in the units of the table. None without a speed, or if the places are not `located`."""
     given, places = reading.options.speed, reading.places
     if given is None or not located:
@@ -39,7 +40,7 @@ def travel_of(reading: Reading, events: list[TableEvent], *, located: bool) -> T
     if metres is None:
         _refuse_degrees(reading, events, speed, has_unit=given.metres is not None)
         if given.metres is not None:
-            _check_assumed_unit(reading, given.metres, [ride / speed for ride in _ride_speeds(reading, events)])
+            _check_assumed_unit(reading, given.metres, _ride_speeds(reading, events) / speed)
     if places.degrees:
         return Haversine(speed=speed)
     return (Manhattan if reading.options.settings.metric == "manhattan" else Euclidean)(speed=speed)
@@ -67,7 +68,7 @@ def ride_speed(reading: Reading, travel: Travel | None) -> float | None:
 
 def geometry_of(reading: Reading) -> Geometry | None:
     """How to measure between the table's points, if it has any. That shows the highest speed without a `--speed`."""
-    if not any(reading.places.points()):
+    if not reading.places.has_points:
         return None
     return "haversine" if reading.places.degrees else reading.options.settings.metric or "euclidean"
 
@@ -101,9 +102,9 @@ def _with_unit(reading: Reading, given: Amount, metres: float | None) -> float:
     return given.value * given.metres / (metres or given.metres) * unit / given.seconds
 
 
-def _check_assumed_unit(reading: Reading, metres: float, shares: list[float]) -> None:
+def _check_assumed_unit(reading: Reading, metres: float, shares: Floats) -> None:
     """x and y are taken in the speed's unit, of so many `metres`. Each ride then goes at a share of the top speed."""
-    name, usual = unit_name(metres, METRES), median(shares or [1.0])
+    name, usual = unit_name(metres, METRES), np.median(shares) if len(shares) else 1.0
     note = f"x and y are taken to be in {name}, as the speed is."
     if not 1 / 300 < usual < 30:
         pace = f"the usual ride goes {usual:.3g} times the --speed"
@@ -114,13 +115,13 @@ def _check_assumed_unit(reading: Reading, metres: float, shares: list[float]) ->
     reading.notes.append(note)
 
 
-def _refuse_degrees(reading: Reading, events: list[TableEvent], speed: float, *, has_unit: bool) -> None:
+def _refuse_degrees(reading: Reading, events: TableEvents, speed: float, *, has_unit: bool) -> None:
     """Refuses x and y that may be degrees, which would make every way far too short, unless `--metric` is given."""
-    points = list(reading.places.points())
+    points = reading.places.points()
     if not may_be_degrees(points):
         return
     in_a_town, speeds = look_like_degrees(points), _ride_speeds(reading, events)
-    crawls = not speeds or median(speeds) < CRAWL * speed
+    crawls = not len(speeds) or np.median(speeds) < CRAWL * speed
     if reading.options.settings.metric is None and ((in_a_town or crawls) if has_unit else (in_a_town and crawls)):
         cause = f"the places may be in degrees. If they are, give {_as_degrees(reading)}; if not, --metric euclidean"
         raise InputError(cause, reading.label)
@@ -139,14 +140,13 @@ def _as_degrees(reading: Reading) -> str:
     return join_command([word for pair in pairs for word in ("--column", pair)])
 
 
-def _ride_speeds(reading: Reading, events: list[TableEvent]) -> list[float]:
+def _ride_speeds(reading: Reading, events: TableEvents) -> Floats:
     """The straight-line speed of each ride that gets anywhere."""
-    locations = reading.places.locations
-    points = {name: (at.x, at.y) for name, at in locations.items() if at.x is not None and at.y is not None}
-    pickups = {event.order: event for event in events if event.kind == "pickup" and event.place in points}
-    speeds = (
-        math.dist(points[start.place or ""], points[end.place]) / (end.t - start.t)
-        for end in events
-        if end.kind == "delivery" and end.place in points and (start := pickups.get(end.order)) and end.t > start.t
-    )
-    return list(filter(None, speeds))
+    ids, t = reading.places.ids, events.t
+    x, y = (looked_up(axis, events.place.codes, np.nan) for axis in (ids.x, ids.y))
+    ends = np.flatnonzero(events.are("delivery") & has_value(x))
+    starts = last_of_each(events.order, events.are("pickup") & has_value(x))[events.order.codes[ends]]
+    takes_time = (starts != ABSENT) & (t[ends] > t[starts])
+    starts, ends = starts[takes_time], ends[takes_time]
+    speeds: Floats = np.hypot(x[ends] - x[starts], y[ends] - y[starts]) / (t[ends] - t[starts])
+    return speeds[speeds > 0]
