@@ -1,233 +1,52 @@
-"""Tables as people save them: any common separator, encoding and decimal mark, titles above, a workbook or a frame.
+"""Finds tables as people save them: any common separator and encoding, titles above, a workbook or a frame.
 
-Every reader of a table gets its rows here. What a file leaves ambiguous is an error that names the option to settle it.
+Every reader of a table gets its rows here, and with them what it needs of `table` and `cells`. What a file leaves
+ambiguous is an error that names the option to settle it.
 """
 
-import csv
-import io
-import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cached_property, partial
-from itertools import chain, islice
-from statistics import median_low
-from typing import NamedTuple, Protocol
-from unicodedata import normalize
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from itertools import islice
+from typing import NamedTuple
 
 from dvrp_model.log.errors import InputError
 from dvrp_model.values import names
 
+from .cells import MISSING, UNCOMPUTED, CellError, key, whole
+from .delimited import csv_lines, tidied, word_lines
 from .file import File
 from .frames import FrameCells, FrameFile, is_parquet, parquet_cells
+from .grid import Line
+from .table import CUT_OFF, Row, Table, TableOptions, drop_totals, ends_short, filled_cells, refuse_ragged
 from .text import decoded, table_text
+
+__all__ = [
+    "CUT_OFF",
+    "MISSING",
+    "CellError",
+    "NoHeadingError",
+    "Row",
+    "Table",
+    "TableFile",
+    "TableOptions",
+    "filled_cells",
+    "first_rows",
+    "has_columns",
+    "is_workbook",
+    "key",
+    "read_table",
+    "whole",
+]
 
 #: " " stands for any run of white space.
 SEPARATORS = (",", ";", "\t", "|", " ")
 TITLE_ROWS = 50
-MISSING = frozenset(["", "na", "n/a", "nan", "null", "none", "#n/a", "-", "nat", "\\n"])
-CUT_OFF = "is cut off, as if it was still being written"
-#: The text of a workbook's cell whose formula was never computed.
-UNCOMPUTED = "(a formula with no stored value)"
 
-#: The cells of a row, after the number of the line on which it starts.
-Line = tuple[int, list[str]]
 RowTest = Callable[[list[str]], bool]
-
-CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?", re.I)
-#: A number with one reading, unless the decimal mark is said to be a comma.
-_PLAIN = re.compile(r"[+-]?[0-9]+(?:\.(?:[0-9]{4,}|[0-9]{1,2}))?")
-_WHOLE = re.compile(r"[+-]?\d+")
-_IN_ACCOUNTS = re.compile(r"\((\d[\d.]*)\)|(\d[\d.,]*)-")  # how they write a negative number
-_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
-_NUMBER = {
-    mark: re.compile(rf"[+-]?((\d+|\d{{1,3}}([{other} ']\d{{3}})+)([{mark}]\d*)?|[{mark}]\d+)([eE][+-]?\d+)?", re.ASCII)
-    for mark, other in (".,", ",.")
-}
-_WITH_A_POINT = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". '")}
-_TYPED = str.maketrans({"\u2212": "-", "\u2019": "'"})
-_TOTALS = re.compile(r"((grand|sub)[ -]?)?(totals?|sum|summe|gesamt|average|mean)\b[\w ]{0,20}(:[\w ]{0,20})?", re.I)
-_BLANK = " \t\r\n\xa0\u200b\ufeff\u3000\x1a\0"
-
-
-def key(heading: str) -> str:
-    """A heading without what people vary: case, spaces and punctuation."""
-    return re.sub(r"[\W_]+", "", normalize("NFKC", heading).casefold())
-
-
-def whole(text: str) -> str:
-    """A cell without the ".0" that many programs add to the whole numbers of a column with gaps."""
-    return text[:-2] if text.endswith((".0", ",0")) and text[:-2].isdigit() else text
-
-
-def clock_seconds(text: str) -> float | None:
-    """A time of day as seconds since midnight, or None if the text is none. Hours may pass 24."""
-    match = CLOCK.fullmatch(text)
-    if match is None:
-        return None
-    hours, minutes, seconds, half = match.groups()
-    hour = int(hours) if half is None else int(hours) % 12 + 12 * (half.lower() == "p")
-    return hour * 3600 + int(minutes) * 60 + float((seconds or "0").replace(",", "."))
-
-
-class CellError(ValueError):
-    """What is wrong with a cell, to follow the name of its column."""
-
-    def __init__(self, cell: str, which: str) -> None:
-        super().__init__(f'has "{cell[:40]}", which {which}')
-        self.cell, self.which = cell, which
-
-
-class AmbiguousCellError(CellError):
-    """A cell has two readings, and an option settles them."""
 
 
 class NoHeadingError(InputError):
     """No row near the top of a file is the heading of the table that was looked for."""
-
-
-class TableOptions(Protocol):
-    """What the user said about how a table was saved."""
-
-    @property
-    def encoding(self) -> str | None: ...
-
-    @property
-    def decimal(self) -> str | None: ...
-
-    @property
-    def dates(self) -> str | None: ...
-
-    @property
-    def timezone(self) -> str | None: ...
-
-    @property
-    def sheet(self) -> str | None: ...
-
-    @property
-    def day_starts(self) -> str | None: ...
-
-
-class Row:
-    """A row of a table, and the line on which it starts. A column is named by its heading or by its index."""
-
-    __slots__ = ("cells", "line", "table")
-
-    def __init__(self, table: "Table", line: int, cells: list[str]) -> None:
-        self.table, self.line, self.cells = table, line, cells
-
-    def get(self, column: str | int) -> str:
-        """The cell's text: empty if the table lacks the column."""
-        index = column if isinstance(column, int) else self.table.index(column)
-        return "" if index is None or index >= len(self.cells) else self.cells[index]
-
-    def text(self, column: str | int) -> str:
-        if cell := self.get(column):
-            return cell
-        raise self.error(column, "is empty")
-
-    def name(self, column: str | int) -> str:
-        """The cell as an id, in which 7.0 is 7."""
-        return whole(self.text(column))
-
-    def number(self, column: str | int, *, least: float = -1e100) -> float:
-        cell = self.text(column)
-        try:
-            value = self.table.number(cell)
-        except CellError as error:
-            raise self.error(column, str(error)) from None
-        if value < least:
-            raise self.error(column, f"must be at least {least:g}, not {self.get(column)}")
-        return value
-
-    def time_of_day(self, column: str) -> float:
-        seconds = clock_seconds(self.text(column))
-        if seconds is None:
-            raise self.error(column, f'has "{self.get(column)[:40]}", which is not a time such as 13:05:00')
-        return seconds
-
-    def optional(self, column: str | int) -> float | None:
-        return None if self.get(column).casefold() in MISSING else self.number(column)
-
-    def error(self, column: str | int, cause: str) -> InputError:
-        headings = self.table.headings
-        name = column if isinstance(column, str) else headings[column] if column < len(headings) else str(column + 1)
-        return InputError(f'column "{name}" {cause}', self.table.file.label, self.line)
-
-
-class Table:
-    """The headings and the rows of a table, and how it writes its numbers."""
-
-    def __init__(
-        self, file: File, settings: TableOptions, separator: str, headings: list[str], lines: Iterable[Line]
-    ) -> None:
-        self.file, self.settings, self.separator, self.headings = file, settings, separator, headings
-        self.rows = [Row(self, line, cells) for line, cells in lines]
-        self.heading_line: int | None = None
-        self.notes: list[str] = []
-        #: The workbook's other sheets that seem to hold such a table too.
-        self.like_sheets: list[str] = []
-        self.is_cut_off = False
-        #: The numbers that came as such from a frame, by their text. No decimal mark is looked for in them.
-        self.typed_numbers: dict[str, float] = {}
-        self._indices: dict[str, int | None] = {}
-
-    def column(self, index: int) -> list[str]:
-        """The cell of each row in one column: empty where a row ends before it."""
-        return [row.cells[index] if index < len(row.cells) else "" for row in self.rows]
-
-    def index(self, column: str) -> int | None:
-        """The index of the column with a heading, if there is one."""
-        if column not in self._indices:
-            found = [index for index, heading in enumerate(self.headings) if key(heading) == key(column)]
-            if len(found) > 1:
-                raise InputError(f'there are {len(found)} columns named "{column}"', self.file.label)
-            self._indices[column] = found[0] if found else None
-        return self._indices[column]
-
-    def number(self, cell: str) -> float:
-        """The number in a cell. Raises CellError."""
-        if cell in self.typed_numbers:
-            value = self.typed_numbers[cell]
-        elif self.settings.decimal != "," and _PLAIN.fullmatch(cell):
-            value = float(cell)
-        else:
-            value = self._formatted_number(cell)
-        if not abs(value) <= 1e100:
-            raise CellError(cell, "is too large")
-        return value
-
-    def _formatted_number(self, cell: str) -> float:
-        """A number that may have a decimal comma, marks between its thousands, or an accountant's minus."""
-        text = cell if cell.isascii() else normalize("NFKC", cell).translate(_TYPED)
-        if negative := _IN_ACCOUNTS.fullmatch(text):
-            text = f"-{negative[1] or negative[2]}"
-        if _WHOLE.fullmatch(text):
-            return float(text)
-        marks = [mark for mark in self.settings.decimal or ".," if _NUMBER[mark].fullmatch(text)]
-        if not marks:
-            raise CellError(cell, "is not a number")
-        if len(marks) == 1:
-            mark = marks[0]
-        elif _EITHER.fullmatch(text):
-            mark = self._decimal_mark or self._usual_mark(text)
-        else:
-            mark = "," if "," in text else "."
-        return float(text.translate(_WITH_A_POINT[mark]))
-
-    @cached_property
-    def _decimal_mark(self) -> str | None:
-        """The mark that the table's other numbers show, if they show just one."""
-
-        def is_shown(mark: str) -> bool:
-            cells = (cell for row in self.rows for cell in row.cells)
-            return any(mark in cell and _NUMBER[mark].fullmatch(cell) and not _EITHER.fullmatch(cell) for cell in cells)
-
-        shown = list(filter(is_shown, ".,"))
-        return shown[0] if len(shown) == 1 else None
-
-    def _usual_mark(self, text: str) -> str:
-        if "." in text and self.separator != ";":
-            return "."
-        raise AmbiguousCellError(text, "may be a decimal or thousands; settle it with --decimal . or --decimal ,")
 
 
 def is_workbook(file: File) -> bool:
@@ -294,12 +113,8 @@ class TableFile:
         return [_of_text(text, separator, file.label) for separator in SEPARATORS]
 
     def _of_frame(self, frame: FrameCells) -> Candidate:
-        def lines(_: bool) -> Iterator[Line]:
-            rows = (list(map(_tidy, row)) for row in frame.rows)
-            return ((line, cells) for line, cells in enumerate(rows, 1) if any(cells))
-
         self._typed_numbers = frame.numbers
-        return Candidate("frame", lines)
+        return Candidate("frame", lambda _: tidied(enumerate(frame.rows, 1)))
 
     def _text(self) -> str:
         file, encoding = self._file, self._settings.encoding
@@ -320,12 +135,12 @@ class TableFile:
         candidate, skipped, is_headed = start
         lines = islice(candidate.lines(True), skipped, None)
         heading_line, headings = next(lines) if is_headed else (None, [])
-        body = ((line, cells) for line, cells in lines if cells != headings)  # a new page may repeat the heading
+        body = (line for line in lines if line[1] != headings)  # a new page may repeat the heading
         table = Table(self._file, self._settings, candidate.separator, headings, body)
-        table.heading_line, table.notes, table.typed_numbers = heading_line, list(self._notes), self._typed_numbers
-        table.is_cut_off = not self._ends_with_a_line and _ends_short(table)
+        table.heading_line, table.notes, table.numerals.typed = heading_line, list(self._notes), self._typed_numbers
+        table.is_cut_off = not self._ends_with_a_line and ends_short(table)
         if is_headed and not ragged:
-            _refuse_ragged(table)
+            refuse_ragged(table)
         self._note_other_sheets(table, candidate, is_heading)
         return table
 
@@ -358,53 +173,6 @@ class TableFile:
             table.like_sheets = [other.sheet for other in others if _has_such_a_table(other, table, is_heading)]
             left_out = names((f'"{other.sheet}"' for other in others), 12)
             table.notes.append(f'The sheet "{chosen.sheet}" was read, and not {left_out}; --sheet names another.')
-
-
-def filled_cells(row: Row) -> int:
-    """The number of a row's cells that are not empty."""
-    return len(row.cells) - row.cells.count("")
-
-
-def drop_totals(table: Table) -> list[int]:
-    """Takes out the rows of totals, and returns their lines.
-
-    Such a row says so in its first cell, and has gaps or stands last.
-    """
-    first_cells = [next(filter(None, row.cells)) for row in table.rows]
-    labels = set(filter(_TOTALS.fullmatch, first_cells))
-    if not labels:
-        return []
-    rows, last = list(zip(table.rows, first_cells, strict=True)), table.rows[-1]
-    usual = median_low([filled_cells(row) for row, cell in rows if cell not in labels] or [0])
-    totals = {
-        row
-        for row, cell in rows
-        if cell in labels and (filled_cells(row) < usual or (row is last and usual and first_cells.count(cell) == 1))
-    }
-    table.is_cut_off &= last not in totals
-    table.rows = [row for row in table.rows if row not in totals]
-    return sorted(row.line for row in totals)
-
-
-def _refuse_ragged(table: Table) -> None:
-    for row in table.rows:
-        if cause := too_wide(row):
-            raise InputError(cause, table.file.label, row.line)
-    if table.is_cut_off:
-        raise InputError(f"the last line {CUT_OFF}", table.file.label, table.rows[-1].line)
-
-
-def too_wide(row: Row) -> str | None:
-    """What is wrong with a row that has values to the right of the heading, if it is one."""
-    width = len(row.table.headings)
-    return f"the row has {len(row.cells)} cells, but the heading has {width}" if any(row.cells[width:]) else None
-
-
-def _ends_short(table: Table) -> bool:
-    """Whether the last row is narrower than the heading and than every other row."""
-    width = max((number for number, heading in enumerate(table.headings, 1) if heading), default=0)
-    widths = [len(row.cells) for row in table.rows]
-    return bool(widths) and widths[-1] < min([width, *widths[:-1]])
 
 
 def _has_such_a_table(sheet: Candidate, table: Table, is_heading: RowTest) -> bool:
@@ -442,45 +210,5 @@ def _of_sheet(name: str, lines: list[Line]) -> Candidate:
 
 def _of_text(text: str, separator: str, name: str) -> Candidate:
     if separator == " ":
-        return Candidate(separator, lambda _: _words(text))
-    return Candidate(separator, partial(_csv_lines, text, separator, name))
-
-
-def _text_lines(text: str) -> Iterator[str]:
-    """The lines of a text, piece by piece, since a stream over all of it would copy it at four bytes a character."""
-
-    def pieces() -> Iterator[io.StringIO]:
-        start = 0
-        while start < len(text):
-            end = text.find("\n", start + (1 << 16)) + 1 or len(text)
-            yield io.StringIO(text[start:end], newline="")
-            start = end
-
-    return chain.from_iterable(pieces())
-
-
-def _words(text: str) -> Iterator[Line]:
-    rows = ((number, [cell.strip('"') for cell in line.split()]) for number, line in enumerate(_text_lines(text), 1))
-    return ((number, cells) for number, cells in rows if any(cell.strip(_BLANK) for cell in cells))
-
-
-def _csv_lines(text: str, separator: str, name: str, strict: bool) -> Iterator[Line]:
-    csv.field_size_limit(max(csv.field_size_limit(), 1 << 24))
-    reader, line = csv.reader(_text_lines(text), delimiter=separator, skipinitialspace=True), 1
-    has_lone_quote = strict and text.count('"') % 2
-    try:
-        for record in reader:
-            if has_lone_quote and reader.line_num > line:
-                raise InputError("a quotation mark is opened and never closed", name, line)
-            if any(cells := list(map(_tidy, record))):
-                yield line, cells
-            line = reader.line_num + 1
-    except csv.Error as error:
-        if strict:
-            raise InputError(f"the row cannot be read: {error}", name, line) from None
-
-
-def _tidy(cell: str) -> str:
-    """A cell without blanks around it, and without the formula ="007" by which a spreadsheet keeps leading zeros."""
-    cell = cell.strip(_BLANK)
-    return cell[2:-1] if '="' in cell and cell.startswith('="') and cell.endswith('"') else cell
+        return Candidate(separator, lambda _: word_lines(text))
+    return Candidate(separator, partial(csv_lines, text, separator, name))

@@ -5,7 +5,8 @@ from collections import Counter
 from contextlib import suppress
 
 from dvrp.formats.files.file import File
-from dvrp.formats.files.rows import CUT_OFF, NoHeadingError, Row, Table, TableFile, drop_totals, too_wide
+from dvrp.formats.files.rows import NoHeadingError, TableFile
+from dvrp.formats.files.table import CUT_OFF, Table, drop_totals, too_wide
 
 from .columns.options import ResolvedTableOptions
 from .columns.roles import is_heading
@@ -53,25 +54,24 @@ def note_totals(table: Table) -> None:
 
 def blank_malformed(table: Table) -> dict[int, Cause]:
     """Empties the rows whose cells cannot be matched with the headings. Returns the cause for each, by its index."""
-    causes = {}
-    for index, row in enumerate(table.rows):
-        if table.is_cut_off and row is table.rows[-1]:
-            fault: str | None = f"the last line {CUT_OFF}"
-        else:
-            fault = _joined_by_quotes(row) or too_wide(row)
-        if fault is not None:
-            causes[index], row.cells = Cause(fault), []
+    causes = {
+        row: Cause(fault)
+        for row, (line, cells) in table.grid.near_odd_rows(len(table.headings))
+        if (fault := _joined_by_quotes(line, cells, table) or too_wide(cells, table))
+    }
+    if table.is_cut_off:
+        causes[len(table.grid) - 1] = Cause(f"the last line {CUT_OFF}")
+    table.grid.blank(causes)
     return causes
 
 
-def _joined_by_quotes(row: Row) -> str | None:
+def _joined_by_quotes(line: int, cells: list[str], table: Table) -> str | None:
     """What is wrong with a row in which stray quotation marks have swallowed further rows, if it is one."""
-    separator = row.table.separator
-    text = separator.join(row.cells)
-    if "\n" not in text or not _holds_rows(text, separator, len(row.table.headings)):
+    text = table.separator.join(cells)
+    if "\n" not in text or not _holds_rows(text, table.separator, len(table.headings)):
         return None
-    last = row.line + text.count("\n")
-    return f"quotation marks join lines {row.line} to {last} into one row, but they look like several"
+    last = line + text.count("\n")
+    return f"quotation marks join lines {line} to {last} into one row, but they look like several"
 
 
 def _holds_rows(text: str, separator: str, width: int) -> bool:

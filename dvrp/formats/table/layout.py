@@ -26,7 +26,7 @@ class Layout:
         self.table = table = find_table(source.one(), self.options)
         note_totals(table)
         self.malformed = blank_malformed(table)
-        self.lines = [row.line for row in table.rows]
+        self.lines = table.grid.lines
         self.columns = [Column(table, index, self.lines) for index in range(len(table.headings))]
         self.network = read_network(source, settings)
         write_out_times(self.columns, self.options)
@@ -36,14 +36,14 @@ class Layout:
         self.refusal = None
         if cause:
             self.refusal = InputError(cause, table.file.label, table.heading_line)
-        elif not table.rows:
+        elif not self.lines:
             self.refusal = InputError("the table has a heading and no rows", table.file.label)
 
     def close(self) -> None:
         """Frees the cells. A column that has a role still knows its kind."""
         for column in self.columns:
             column.release()
-        self.table.rows.clear()
+        self.table.release()
 
     def _needs_no_pickups(self) -> bool:
         """Whether the user has said how an order can be delivered without one."""

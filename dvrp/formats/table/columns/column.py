@@ -2,12 +2,15 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import cached_property
+from itertools import islice
 from typing import Literal, TypeVar
 
-from dvrp.formats.files.rows import MISSING, UNCOMPUTED, AmbiguousCellError, CellError, Table, whole
+from dvrp.formats.files.cells import MISSING, UNCOMPUTED, AmbiguousCellError, CellError, whole
+from dvrp.formats.files.grid import Cells
+from dvrp.formats.files.table import Table
 from dvrp_model.log.errors import InputError
 
 from ..passed_over import Cause
@@ -22,6 +25,8 @@ _PLACEHOLDERS = MISSING | {"nil", "undefined", "<na>", "(null)", "n.a.", "--", "
 _MINUS_ONE = re.compile(r"-1([.,]0+)?")
 _DECIMALS = re.compile(r"[.,](\d+)[^\d.,]*$")
 _NEGATIVE = re.compile(r"[-\u2212][\d.,]")
+#: Only a cell of this form can stand for no value. The words that do so have no digits.
+_MAY_BE_MISSING = rf"[^0-9\n]++|{_MINUS_ONE.pattern}|{NO_DATE.pattern}"
 
 
 class ColumnError(InputError):
@@ -40,34 +45,36 @@ class Column:
         self.table, self.index, self.lines = table, index, lines
         self.heading = table.headings[index]
         self.unit = unit_of(self.heading)
-        self.stated = table.column(index)
+        self.stated = table.grid.column(index)
         self.bad: dict[int, Cause] = {}
         if UNCOMPUTED in self.stated:
             fault = "has a formula with no stored value; open the workbook in a spreadsheet and save it"
             self.bad = {row: Cause(fault, self.heading) for row, cell in enumerate(self.stated) if cell == UNCOMPUTED}
 
     @cached_property
-    def cells(self) -> list[str]:
+    def cells(self) -> Cells:
         """The cells, with an empty one for each placeholder such as NULL."""
-        missing = self._placeholders() - {""}
-        return ["" if cell in missing else cell for cell in self.stated] if missing else self.stated
+        missing = self._placeholders()
+        return Cells.of("" if cell in missing else cell for cell in self.stated) if missing else self.stated
 
     def _placeholders(self) -> set[str]:
         """The cells that stand for no value. -1 and 0 do so only where the rest of the column shows it."""
-        distinct = list(dict.fromkeys(self.stated))
-        missing = {cell for cell in distinct if cell.casefold() in _PLACEHOLDERS or cell == UNCOMPUTED}
-        negative = list(filter(_NEGATIVE.match, distinct))
-        if all(map(_MINUS_ONE.fullmatch, negative)):
-            missing.update(negative)
-        no_dates = list(filter(NO_DATE.fullmatch, distinct))
-        if no_dates and any(map(_has_the_form_of_a_date, _spread(distinct, 9))):
+        suspects = self.stated.matching(_MAY_BE_MISSING)
+        missing = {cell for cell in suspects if cell.casefold() in _PLACEHOLDERS or cell == UNCOMPUTED}
+        minus_ones = set(filter(_MINUS_ONE.fullmatch, suspects))
+        if minus_ones and minus_ones.issuperset(filter(_NEGATIVE.match, self.stated)):
+            missing.update(minus_ones)
+        no_dates = list(filter(NO_DATE.fullmatch, suspects))
+        if no_dates and any(
+            map(_has_the_form_of_a_date, _spread(distinct := dict.fromkeys(self.stated), len(distinct), 9))
+        ):
             missing.update(no_dates)
         return missing
 
-    def rewrite(self, cells: list[str]) -> None:
+    def rewrite(self, cells: Iterable[str]) -> None:
         """Replaces the cells by the same values in a form that has one reading."""
         self._forget("ids", "sample", "kind")
-        self.cells = cells
+        self.cells = Cells.of(cells)
 
     def release(self) -> None:
         """Frees the cells, which cannot be asked for afterwards."""
@@ -80,13 +87,15 @@ class Column:
     @cached_property
     def ids(self) -> list[str]:
         """The cells as ids, in which 7.0 is 7."""
-        id_of = {cell: whole(cell) for cell in set(self.cells)}
-        return [id_of[cell] for cell in self.cells]
+        if len(set(self.sample)) < len(self.sample):  # then equal ids are one string, to save memory
+            id_of = {cell: whole(cell) for cell in set(self.cells)}
+            return list(map(id_of.__getitem__, self.cells))
+        return list(map(whole, self.cells))
 
     @cached_property
     def sample(self) -> list[str]:
         """Cells that are not empty, from all over the column."""
-        return _spread(list(filter(None, self.cells)), SAMPLE)
+        return _spread(filter(None, self.cells), len(self.cells) - self.cells.count(""), SAMPLE)
 
     @cached_property
     def kind(self) -> Kind:
@@ -112,30 +121,43 @@ class Column:
 
     def values(self, parse: Callable[[str], T]) -> list[T | None]:
         """What `parse` makes of each cell: None for one that is missing or bad. Each distinct cell is parsed once."""
+        return self._parsed(parse, range(len(self.cells)), self.cells)
+
+    def values_at(self, rows: Sequence[int], parse: Callable[[str], T]) -> list[T | None]:
+        """As `values`, for some rows in their order."""
+        return self._parsed(parse, rows, self.cells.at(rows))
+
+    def _parsed(self, parse: Callable[[str], T], rows: Sequence[int], cells: Sequence[str]) -> list[T | None]:
         parsed: dict[str, T] = {}
         causes: dict[str, Cause] = {}
-        for cell in dict.fromkeys(filter(None, self.cells)):
+        for cell in dict.fromkeys(filter(None, cells)):
             try:
                 parsed[cell] = parse(cell)
             except AmbiguousCellError as error:
-                raise self.error(self.cells.index(cell), str(error)) from None
+                raise self.error(rows[cells.index(cell)], str(error)) from None
             except CellError as error:
                 causes[cell] = Cause(error.which, self.heading, error.cell)
         if causes:
-            self.bad |= {row: causes[cell] for row, cell in enumerate(self.cells) if cell in causes}
-        return list(map(parsed.get, self.cells))
+            self.bad |= {row: causes[cell] for row, cell in zip(rows, cells, strict=True) if cell in causes}
+        return list(map(parsed.get, cells))
 
-    def numbers(self, *, least: float | None = None) -> list[float | None]:
-        """The number in each cell. One below `least` is a bad cell."""
-        if least is None:
-            return self.values(self.table.number)
+    def numbers(self, *, least: float | None = None, parse: Callable[[str], float] | None = None) -> list[float | None]:
+        """The number in each cell. One below `least` is a bad cell. `parse` may word the faults of cells otherwise."""
 
         def number(cell: str) -> float:
-            if (value := self.table.number(cell)) < least:
+            value = (parse or self.table.number)(cell)
+            if least is not None and value < least:
                 raise CellError(cell, f"is not at least {least:g}")
             return value
 
-        return self.values(number)
+        values = self.table.numerals.plain_numbers(self.cells)
+        if least is not None:
+            values = [None if value is None or value < least else value for value in values]
+        if None in values:
+            rows = [row for row, value in enumerate(values) if value is None]
+            for row, value in zip(rows, self.values_at(rows, number), strict=True):
+                values[row] = value
+        return values
 
     def last_digits(self) -> list[float | None]:
         """How much the last digit of each number stands for. Among whole numbers, a program may have added ".0"."""
@@ -165,5 +187,6 @@ def _has_the_form_of_a_date(cell: str) -> bool:
     return cell.startswith(("0000-00-00", "9999-99-99")) or time_kind(cell) in ("date", "moment")
 
 
-def _spread(cells: list[str], most: int) -> list[str]:
-    return cells[:: max(1, len(cells) // most)]
+def _spread(cells: Iterable[str], count: int, most: int) -> list[str]:
+    """About `most` of `count` cells, at even steps."""
+    return list(islice(cells, 0, None, max(1, count // most)))

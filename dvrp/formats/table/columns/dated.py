@@ -7,10 +7,12 @@ day before it, so it is on the next day. Last, times with a zone are brought to 
 
 import re
 from functools import partial
-from itertools import pairwise
+from itertools import chain, pairwise
 from statistics import median
 
-from dvrp.formats.files.rows import CellError, clock_seconds
+import numpy as np
+
+from dvrp.formats.files.cells import CellError, clock_seconds
 from dvrp_model.instance import Calendar
 from dvrp_model.log.errors import InputError
 from dvrp_model.wording.moments import DAY
@@ -18,6 +20,7 @@ from dvrp_model.wording.moments import DAY
 from ..passed_over import lines_text
 from .column import Column
 from .days import Days, Values
+from .half_days import HalfDays, as_values
 from .headings import EVENT_TIMES, clock_form, words_of
 from .options import ResolvedTableOptions
 from .roles import Roles
@@ -56,8 +59,10 @@ class Dated:
             if columns[role].kind == "number" and role not in read:
                 raise columns[role].error(0, "has plain numbers, but other times are times of day or dates")
         days = Days(roles, options, dated=self._whole, undated=self._parts)
-        dated = [*(columns[role] for role in self._whole), *days.columns.values()]
-        self._dates = Dates((cell for column in dated for cell in column.cells), options.settings.dates)
+        dated = bool(self._whole or days.columns)
+        self._halves = {role: HalfDays(columns[role].cells) for role in self._whole}
+        written = [*(own.starts for own in self._halves.values()), *(set(own.cells) for own in days.columns.values())]
+        self._dates = Dates(chain.from_iterable(written), options.settings.dates)
         self._ahead: dict[str, Values] = {}
         self.of = {role: read.get(role) or self._read(role) for role in columns}
         self.calendar = Calendar()
@@ -66,7 +71,7 @@ class Dated:
             self._join(days.midnights(self._dates, notes))
         elif self._parts:
             self._without_dates()
-        has_calendar = bool(dated) and not days.are_counted
+        has_calendar = dated and not days.are_counted
         self._zones_of_headings(has_calendar=has_calendar)
         if has_calendar:
             self._to_one_clock()
@@ -75,11 +80,13 @@ class Dated:
         column = self._columns[role]
         if role not in self._whole:
             return column.values(partial(_time_of_day, form=clock_form(column.heading)))
-        moments = column.values(self._dates.moment)
-        ahead = [moment and moment[1] for moment in moments]
-        if ahead.count(None) < len(ahead):
-            self._ahead[role] = ahead
-        return [moment and moment[0] for moment in moments]
+        local, ahead = self._halves.pop(role).moments(self._dates)
+        if rows := np.flatnonzero(np.isnan(local)).tolist():
+            moments = column.values_at(rows, self._dates.moment)
+            local[rows], ahead[rows] = np.array([moment or (None, None) for moment in moments], float).T
+        if not np.isnan(ahead).all():
+            self._ahead[role] = as_values(ahead)
+        return as_values(local)
 
     def _without_dates(self) -> None:
         starts = self._day_starts or 0.0
@@ -186,7 +193,8 @@ class Dated:
         changes = self._to_utc() if self._ahead or self._zone else {}
         first = min((t for role in EVENT_TIMES for t in self.of.get(role, ()) if t is not None), default=0.0)
         origin = first // DAY * DAY
-        self.of = {role: [None if t is None else t - origin for t in values] for role, values in self.of.items()}
+        for role, values in self.of.items():
+            self.of[role] = [None if t is None else t - origin for t in values]
         offsets: list[tuple[float, float]] = []
         for t in sorted(changes):
             ahead = changes[t]

@@ -3,7 +3,7 @@
 import re
 from itertools import combinations
 
-from dvrp.formats.files.rows import CellError, whole
+from dvrp.formats.files.cells import CellError, whole
 from dvrp_model.wording.moments import DAY
 
 from .column import Column

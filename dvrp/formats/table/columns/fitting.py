@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from statistics import median
 
-from dvrp.formats.files.rows import CellError, key, whole
+from dvrp.formats.files.cells import CellError, key, whole
 
 from . import headings as h
 from .column import Column

@@ -3,7 +3,7 @@
 import re
 from itertools import product
 
-from dvrp.formats.files.rows import key
+from dvrp.formats.files.cells import key
 
 from .units import ALL_UNITS
 

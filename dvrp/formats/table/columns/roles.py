@@ -7,7 +7,7 @@ but is among its `candidates`, of which a refusal suggests the best.
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from dvrp.formats.files.rows import key
+from dvrp.formats.files.cells import key
 from dvrp_model.log.errors import InputError
 from dvrp_model.values import nearest
 

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from itertools import product
 
-from dvrp.formats.files.rows import AmbiguousCellError, CellError
+from dvrp.formats.files.cells import AmbiguousCellError, CellError
 
 from . import headings as h
 from .column import Column

@@ -13,7 +13,7 @@ from contextlib import suppress
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from dvrp.formats.files.rows import CLOCK, AmbiguousCellError, CellError, clock_seconds
+from dvrp.formats.files.cells import CLOCK, AmbiguousCellError, CellError, clock_seconds
 from dvrp_model.log.errors import InputError
 from dvrp_model.wording.moments import DAY
 
@@ -33,8 +33,8 @@ _NAMED_ZONES: dict[str, float | None] = {
     **{"SGT": 8, "HKT": 8, "AWST": 8, "JST": 9, "KST": 9, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13},
     **dict.fromkeys(("CST", "IST", "BST", "AST")),
 }
-#: What ISO 8601 writes, up to whole seconds and without a zone.
-_ISO = re.compile(r"\d{4}-\d\d-\d\d\D\d\d:\d\d(:\d\d)?")
+#: Among dates with times, any character may stand for the T of ISO 8601.
+_ISO = re.compile(r"^(\d{4}-\d\d-\d\d)\D((?:[01]\d|2[0-3]):\d\d(:\d\d)?)$")
 _AROUND_A_CLOCK = re.compile(
     r"(?:(?P<before>.+?)(?:T|_|,? (?:at |- )?))?"
     rf"(?P<clock>{CLOCK.pattern}) ?(?P<zone>{_ZONE}|{'|'.join(_NAMED_ZONES)})?"
@@ -224,19 +224,19 @@ class Dates:
 
     def moment(self, cell: str) -> Moment:
         """A date with a time. Raises CellError."""
-        if _ISO.fullmatch(cell):
-            try:
-                return (dt.datetime.fromisoformat(cell) - EPOCH).total_seconds(), None
-            except ValueError:  # such as 24:30, which is read below
-                pass
-        parts = _parts(cell)
+        midnight, clock, ahead = self.midnight_clock_and_zone(cell)
+        return midnight + clock, ahead
+
+    def midnight_clock_and_zone(self, cell: str) -> tuple[float, float, float | None]:
+        """As `moment`, with the time of day apart."""
+        parts = _parts(cell) or _parts(_ISO.sub(r"\1 \2", cell))
         if parts is None or not parts.clock:
             raise CellError(cell, "has no time of day" if parts else "is not a date with a time")
         if (zone := parts.zone.upper()) in _NAMED_ZONES:
             ahead = None if (hours := _NAMED_ZONES[zone]) is None else hours * 3600.0
         else:
             ahead = _offset(zone) if zone else None
-        return self._midnight(parts.date, cell) + (clock_seconds(parts.clock) or 0.0), ahead
+        return self._midnight(parts.date, cell), clock_seconds(parts.clock) or 0.0, ahead
 
     def midnight(self, cell: str) -> float:
         """The start of a cell's date, in seconds since 1970. Raises CellError."""

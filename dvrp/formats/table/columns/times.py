@@ -5,14 +5,13 @@ from functools import cached_property, partial
 from itertools import pairwise
 from statistics import median
 
-from dvrp.formats.files.rows import AmbiguousCellError, CellError
+from dvrp.formats.files.cells import AmbiguousCellError, CellError
 from dvrp_model.instance import Calendar, Instance
 from dvrp_model.log.errors import InputError
 from dvrp_model.wording.moments import DAY, moment_text
 
 from ..passed_over import Cause
 from .column import Column, ColumnError
-from .dated import Dated
 from .days import Values
 from .headings import CLAIMS, DATE_PARTS, DATES, DURATIONS, EVENT_TIMES, LIMITS, STARTS, TIMES, clock_form
 from .options import ResolvedTableOptions
@@ -49,6 +48,8 @@ class Times:
         if numeric := all(column.kind in ("number", "empty", "text") for column in columns.values()):
             self._read_numbers(columns)
         if not numeric or self._are_times_of_day():
+            from .dated import Dated  # with NumPy, which the detection of formats does without
+
             dated = Dated(columns, self.of if numeric else {}, roles, options, notes)
             self.of, self.calendar, self._origin = dated.of, dated.calendar, dated.local_origin
         self.rounded = self._rounding()
@@ -72,7 +73,7 @@ class Times:
         return self._origin is not None and clocks_may_go_back(self._origin + t)
 
     def _read_numbers(self, columns: dict[str, Column]) -> None:
-        self.of = {role: column.values(partial(_plain_time, column)) for role, column in columns.items()}
+        self.of = {role: column.numbers(parse=partial(_plain_time, column)) for role, column in columns.items()}
         unix = {role: unit for role, values in self.of.items() if (unit := _unix_unit(values))}
         if unix:  # among which 0 stands for no value
             self.of = {role: [value or None for value in values] for role, values in self.of.items()}

@@ -10,7 +10,7 @@ from enum import IntEnum
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from dvrp.formats.files.rows import key
+from dvrp.formats.files.cells import key
 
 from . import headings as h
 from .units import METRES, SECONDS

@@ -2,7 +2,7 @@
 
 import re
 
-from dvrp.formats.files.rows import key
+from dvrp.formats.files.cells import key
 
 from .headings import words_of
 
