@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 from dvrp_model import events as ev
@@ -29,6 +30,11 @@ Workload = tuple[str, Sequence[str], int]
 
 
 def counted(rows: Iterable[Row]) -> tuple[Counted, ...]:
+    return _counted(tuple(rows))
+
+
+@cache
+def _counted(rows: tuple[Row, ...]) -> tuple[Counted, ...]:
     return tuple(
         Counted(row.rule.id, None, row.rule.facts or steps) if row.plans_of else Counted(row.rule.id, row.rule.facts)
         for row in rows

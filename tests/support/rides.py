@@ -129,7 +129,7 @@ class _Day:
             )
         if self.has("turned down", 0.2):
             name, kind = f"{order['id']}'", draw.choice(["order_rejection", "order_cancellation", None])
-            self.orders.append(order | {"id": name})
+            self.orders.append(order | {"id": name, "prize": draw.choice([0, 0, 0.1])})
             self.events += [(requested, -1, {"event": each, "order": name}) for each in ("order_request", kind) if each]
         return order, self.t
 

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from dvrp_model.events import OrderDelivery, OrderPickup, OrderRequest
-from dvrp_model.log.records import OrderAssignment
+from dvrp_model.events import OrderCancellation, OrderDelivery, OrderPickup, OrderRequest
+from dvrp_model.log.records import OrderAssignment, OrderRejection
 from dvrp_model.rules import (
     breaks,
     consistency,
@@ -51,9 +51,9 @@ _BEYOND_THE_SCREEN = frozenset([optional.no_split, optional.one_bundle])
 
 
 def screen_knows_the_rules(constraints: Iterable[str]) -> bool:
-    """Whether it knows all that a log on order evidence puts its requests, assignments and steps to."""
+    """Whether it knows all that a log on order evidence puts the events of an order to."""
     applied, known = frozenset([*constraints, *OF_LIMITS]), (_ON_PLANS | _ON_EVENTS | _OF_A_RIDE) - _BEYOND_THE_SCREEN
-    kinds = OrderRequest, OrderAssignment, OrderPickup, OrderDelivery
+    kinds = OrderRequest, OrderAssignment, OrderPickup, OrderDelivery, OrderCancellation, OrderRejection
     return all(row.rule in known for kind in kinds for rows in rows_for(kind, applied, "orders") for row in rows)
 
 

@@ -1,7 +1,7 @@
 """Figures of a run, summed as its events pass."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable
 from copy import copy
 from dataclasses import asdict, dataclass
@@ -54,7 +54,7 @@ class Metrics:
         self._timeline = timeline  # of a partial log, which knows how early a service can have started
         self.decisions = 0
         self.restated_late = 0  # late in a restatement, and so in no service of the model
-        self.delivered_unseen = 0  # orders that a shortcut has kept from the state
+        self.closed_unseen = Counter[str]()  # by outcome, the orders that the screen has kept from the state
         self._closed_before = 0
         self._prizes_rejected = 0.0
         self.fleet = Sums()
@@ -221,14 +221,12 @@ class Metrics:
 
     def totals(self, state: State, *, moves: bool, requests: bool = True) -> Figures:
         """Without `moves`, the log does not show what the vehicles did, and without `requests` when orders came."""
-        outcomes = list(islice(closed_orders.outcomes(state.closed), self._closed_before, None))
+        closed = self.closed_unseen + Counter(islice(closed_orders.outcomes(state.closed), self._closed_before, None))
         sums = self._shown(state, self.fleet, state.vehicles, moves=moves)
         used = [vehicle for vehicle, (_, own) in self.sums.items() if own.pickups or own.deliveries]
         figures: Figures = {
-            "orders": len(state.open) + len(outcomes) + state.unreleased + self.delivered_unseen,
-            "delivered": outcomes.count("delivered") + self.delivered_unseen,
-            "rejected": outcomes.count("rejected"),
-            "cancelled": outcomes.count("cancelled"),
+            "orders": len(state.open) + closed.total() + state.unreleased,
+            **{outcome: closed[outcome] for outcome in ("delivered", "rejected", "cancelled")},
             "open": len(state.open),
             "vehicles": len(state.vehicles),
             "vehicles_used": len(used) if moves else None,

@@ -18,7 +18,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from dvrp_model import events as ev
-from dvrp_model.log.columns import Integers, only, take
+from dvrp_model.log.columns import Events, Integers, only, take
 from dvrp_model.log.records import Event, Observation, OrderRejection, Restatement, order_of, vehicle_of
 from dvrp_model.log.stream import Batch, Header, with_records
 from dvrp_model.values import names
@@ -139,9 +139,10 @@ def count_faults(
     header: Header, batch: Batch, tolerance: float, *, strict: bool = False, ignore: Collection[str] = ()
 ) -> tuple[int, int]:
     """How many violations a log has as it stands: of the rules that judge it, and of those that are off or waived."""
-    header, events = with_records(header), _without_asides(batch.events)
-    if all(one.t <= other.t for one, other in pairwise(events)):
-        spread = _spread(events, header.rounded, lambda event: "")
+    events = _without_asides(batch.events)
+    screened, _ = screen_if_long(header, [Batch(events, range(len(events)))], Options(tolerance=tolerance, strict=True))
+    if screened is None and all(one.t <= other.t for one, other in pairwise(events)):
+        spread = _spread(list(events), header.rounded, lambda event: "")
         # A release time that was taken from its request would move with it.
         moved = {"release-time"} & header.unchecked.keys()
         if all(violation.rule in moved for violation in _violations(replace(header, rounded=0.0), spread, tolerance)):
@@ -151,14 +152,15 @@ def count_faults(
     return len(violations) - others, others
 
 
-def _without_asides(events: Sequence[Event]) -> list[Event]:
+def _without_asides(events: Sequence[Event]) -> Sequence[Event]:
     """Without what a row states of itself alone, such as a claim or a charge. No order of the stops changes that."""
-    return [
-        event
-        for event in events
-        if not (isinstance(event, Restatement) and event.rule != "log-consistency")
-        and not (isinstance(event, Observation) and event.location is None and event.load is None)
+    asides = [
+        index
+        for index, event in Events.of(events).records.items()
+        if (isinstance(event, Restatement) and event.rule != "log-consistency")
+        or (isinstance(event, Observation) and event.location is None and event.load is None)
     ]
+    return only(events, np.delete(np.arange(len(events)), asides))
 
 
 def _unjudged(header: Header, strict: bool, ignore: Collection[str]) -> set[str]:

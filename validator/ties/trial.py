@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from copy import copy
+from types import NoneType
 from typing import Any, NamedTuple
 
 from msgspec import Struct
@@ -20,11 +21,12 @@ from ..figures.metrics import Metrics
 from ..monitor import Monitor
 from ..options import Options
 from ..report import Violation
+from ..tally import Tally
 
 OF_THE_LOAD = ("capacity", "loading-order")
 #: The rules that one order of a tie can keep and another break, if each pickup stays before its own delivery.
 OF_THE_ORDER = (*TIMED_RULES, *OF_THE_LOAD, "route-limit", "return")
-_SHARED = (float, int, str, tuple, frozenset, type(None), Problem, Metrics)
+_UNCHANGED = (float, int, str, tuple, frozenset, NoneType, Problem, Metrics, Tally)
 
 
 class Fault(NamedTuple):
@@ -37,11 +39,16 @@ class Fault(NamedTuple):
 
 
 def blank_monitor(header: Header, options: Options) -> Monitor:
-    """A monitor for trials to start from. It keeps no figures, which would make each copy dearer than the last."""
+    """A monitor for trials to start from. It keeps no figures and no counts, so all its copies can share those."""
     monitor = Monitor(header, options)
-    monitor.judge.metrics.count = lambda state, event: None  # type: ignore[method-assign]
+    monitor.judge.metrics.count = monitor.judge.tally.count = _nothing  # type: ignore[method-assign]
+    monitor.judge.count_step = _nothing  # type: ignore[method-assign]
     monitor.judge.surely_feasible = None
     return monitor
+
+
+def _nothing(*_: object, **__: object) -> None:
+    pass
 
 
 class Trial:
@@ -115,25 +122,34 @@ class Trial:
         violations.clear()
 
 
+class _Shared(dict[type, bool]):
+    """Whether copies can share the values of a type."""
+
+    def __missing__(self, kind: type) -> bool:
+        is_frozen = issubclass(kind, Struct) and kind.__struct_config__.frozen
+        self[kind] = is_frozen or issubclass(kind, _UNCHANGED) or "__call__" in dir(kind)
+        return self[kind]
+
+
+_IS_SHARED = _Shared()
+
+
 def _forked(part: Any, copies: dict[int, Any]) -> Any:
     """A copy of a part of a monitor that shares all that cannot change. That is quicker than `deepcopy`."""
-    if isinstance(part, _SHARED) or callable(part):
-        return part
     if id(part) in copies:
         return copies[id(part)]
     twin: Any
     if isinstance(part, State):
-        twin = part.fork()
-    elif isinstance(part, Struct):
-        twin = part if part.__struct_config__.frozen else copy(part)
+        twin, inner = part.fork(), {}
     elif isinstance(part, dict):
-        twin = part.copy()
-        for key, value in part.items():
-            twin[key] = _forked(value, copies)
+        twin = inner = part.copy()
     elif hasattr(part, "__dict__"):
-        twin = copies[id(part)] = object.__new__(type(part))
-        twin.__dict__ = {name: _forked(value, copies) for name, value in vars(part).items()}
+        twin = object.__new__(type(part))
+        twin.__dict__ = inner = vars(part).copy()
     else:
-        twin = copy(part)
+        twin, inner = part.copy() if isinstance(part, list | set) else copy(part), {}
     copies[id(part)] = twin
+    for key, value in inner.items():
+        if not _IS_SHARED[type(value)]:
+            inner[key] = _forked(value, copies)
     return twin

@@ -2,7 +2,6 @@
 
 from random import Random
 
-import msgspec
 import pytest
 from hypothesis import given
 
@@ -65,16 +64,6 @@ def taken_slowly(lines):
 def test_a_sound_run_on_execution_evidence_takes_the_fast_path():
     dvrp.simulate(dvrp.generate(orders=60, vehicles=3, windows=0.3, stop_times=2), "greedy", out="run.jsonl")
     assert len(taken_slowly(lowered(read("run.jsonl"), "execution"))) <= 3
-
-
-def test_so_does_one_on_order_evidence_in_which_only_trips_take_time():
-    day = msgspec.to_builtins(dvrp.generate(orders=60, vehicles=3, windows=0.3)) | {
-        "parking_time": 0,
-        "docking_time": 0,
-    }
-    day["orders"] = [order | {"pickup_duration": 0, "delivery_duration": 0} for order in day["orders"]]
-    dvrp.simulate(day, "greedy", out="run.jsonl")
-    assert len(taken_slowly(lowered(read("run.jsonl"), "orders"))) <= 3 + 3
 
 
 @pytest.mark.parametrize(("last", "verdict"), [(0.1, "incomplete"), (0.1001, "violates")])

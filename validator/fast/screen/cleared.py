@@ -14,6 +14,7 @@ from dvrp_model.transition import amend_status
 from ...figures.metrics import Metrics
 from ...judge import Judge
 from .ledger import Ledger
+from .samples import Samples
 from .stops import Stops
 from .stretches import Stretches
 
@@ -22,11 +23,11 @@ _SUMS = ("distance", "empty_distance", "tardiness")
 
 
 class Cleared:
-    """Collects the cleared stops of each block."""
+    """The orders that are dropped before any stop, and the cleared stops of each block."""
 
     def __init__(self, ledger: Ledger) -> None:
         self.ledger = ledger
-        self.is_cleared_order = np.zeros(len(ledger.is_usual_order), bool)
+        self.is_cleared_order = ledger.is_dropped.copy()
         #: By the index of an event: how many cleared ones count as it does.
         self.alike: dict[int, int] = {}
         #: By the index of a stop that the rules get: that of the cleared one before it.
@@ -36,14 +37,19 @@ class Cleared:
         #: Each figure's share of each event of the log, if any has one.
         self.shares: dict[str, Floats] = {}
         self.ride = np.zeros(len(self.is_cleared_order))
+        samples = Samples(ledger, np.flatnonzero(ledger.is_dropped), [])
+        self.is_cleared_order[samples.orders] = False
+        self._count_as(samples)
+
+    def _count_as(self, samples: Samples) -> None:
+        for order, count in samples.stand_for(self.is_cleared_order).items():
+            self.alike.update(dict.fromkeys(self.ledger.events_of(order), count))
 
     def add(self, stops: Stops, stretches: Stretches) -> None:
         ledger, is_cleared = self.ledger, stretches.is_cleared
         self.is_cleared_order[stops.order[is_cleared]] = True
         self.begun.update(stops.vehicle[is_cleared & stops.is_first].tolist())
-        for order, count in stretches.samples.items():
-            own = (int(events[order]) for events in (ledger.request, ledger.assignment, ledger.pickup, ledger.delivery))
-            self.alike.update((index, count) for index in own if index >= 0)
+        self._count_as(stretches.samples)
         resumed = np.flatnonzero(~is_cleared & stops.before(is_cleared, False))
         self.resumes.update(zip(stops.events[resumed].tolist(), stops.events[resumed - 1].tolist(), strict=True))
 
@@ -97,11 +103,13 @@ class Screened:
         kinds = np.bincount(ledger.events.kind, minlength=OTHER).tolist()
         judge.observed.kinds.update({kind: count for kind, count in zip(KINDS, kinds, strict=False) if count})
         judge.observed.kinds.update(map(type, ledger.events.records.values()))
-        orders = np.flatnonzero(cleared.is_cleared_order)
+        ends = {"delivered": ledger.delivery, "cancelled": ledger.cancellation, "rejected": ledger.rejection}
+        for outcome, events in ends.items():
+            metrics.closed_unseen[outcome] += int(np.count_nonzero(cleared.is_cleared_order & (events >= 0)))
+        orders = np.flatnonzero(cleared.is_cleared_order & ledger.is_paired)
         ids, pickups = take(ledger.order_ids, orders), ledger.pickup[orders]
         metrics.waits.extend(ids, (ledger.events.t[pickups] - ledger.of_orders("release")[orders]).data)
         metrics.rides.extend(ids, cleared.ride[orders].data)
-        metrics.delivered_unseen += len(orders)
         metrics.fleet.pickups += len(orders)
         metrics.fleet.deliveries += len(orders)
         sums = {name: np.bincount(ledger.vehicle + 1, share)[1:].tolist() for name, share in cleared.shares.items()}

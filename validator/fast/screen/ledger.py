@@ -11,7 +11,7 @@ from dvrp_model.log.columns import ABSENT, UNLISTED, Coded, Events, Integers, Ma
 from dvrp_model.log.records import Event, Observation, Restatement
 from dvrp_model.travel.places import Places
 
-_OF_A_RIDE = (columns.REQUEST, columns.ASSIGNMENT, columns.PICKUP, columns.DELIVERY)
+_TIMES_OF_AN_ORDER = ("due", "latest_pickup", "latest_delivery", "max_ride")
 _AT_A_PLACE = (columns.PICKUP, columns.DELIVERY, columns.POSITION)
 #: The screen knows nothing of these.
 _UNUSUAL_ORDER = ("pickup_windows", "delivery_windows", "skills")
@@ -28,6 +28,10 @@ class Ledger:
         self.locations = _with_points(instance, ends)
         self.place_ids, self.order_ids = column_of(self.locations, "id"), column_of(orders, "id")
         self.origin, self.destination = (np.append(_listed(end, self.place_ids), ABSENT) for end in ends)
+        #: Each gives a field of the instance by column, with NaN for None.
+        self.of_orders, self.of_vehicles, self.of_places = (
+            cache(partial(numbers_of, records)) for records in (orders, instance.vehicles, self.locations)
+        )
         # Of each event
         self.vehicle = _listed(events.vehicle, column_of(instance.vehicles, "id"))
         self.order = _listed(events.order, self.order_ids)
@@ -35,12 +39,16 @@ class Ledger:
         self.is_aside = np.zeros(len(events), bool)
         self.is_aside[[index for index, event in events.records.items() if _is_an_aside(event)]] = True
         # Of each order: the index of its one such event, ABSENT if it has none, or UNLISTED if it has several
-        self.request, self.assignment, self.pickup, self.delivery = map(self._one_event, _OF_A_RIDE)
+        self.request, self.assignment = self._one_event(columns.REQUEST), self._one_event(columns.ASSIGNMENT)
+        self.pickup, self.delivery = self._one_event(columns.PICKUP), self._one_event(columns.DELIVERY)
+        self.cancellation, self.rejection = self._one_event(columns.CANCELLATION), self._one_event(columns.REJECTION)
+        self._event_count = np.bincount(self.order[~self.is_aside & (self.order >= 0)], minlength=len(self.origin))
         loaded = [name for vehicle in instance.vehicles for name in vehicle.load]
         self.starting_loads = _listed(Coded.of(loaded), self.order_ids) if loaded else np.zeros(0, int)
         self.is_paired = (self.pickup >= 0) & (self.pickup < self.delivery)
         self.is_paired &= (self.vehicle[self.pickup] == self.vehicle[self.delivery]) & (self.vehicle[self.pickup] >= 0)
-        self.is_usual_order = self.is_paired & self._has_a_usual_life()
+        is_requested = self._are_requested_as_usual()
+        self.is_usual_ride, self.is_dropped = is_requested & self._are_rides(), is_requested & self._are_dropped()
         self.is_usual_vehicle = self._usual_vehicles()
         self.is_unknown_place = np.append(states(self.locations, "unknown"), True)
         #: The events that show a listed vehicle at a place, vehicle by vehicle, and where each one's begin.
@@ -48,10 +56,6 @@ class Ledger:
         self.stops = stops[np.argsort(self.vehicle[stops], kind="stable")]
         self.firsts = np.flatnonzero(np.diff(self.vehicle[self.stops], prepend=ABSENT))
         self.starts = self._start_places(self.place_of_stops(self.stops[self.firsts]))
-        #: Each gives a field of the instance by column, with NaN for None.
-        self.of_orders, self.of_vehicles, self.of_places = (
-            cache(partial(numbers_of, records)) for records in (orders, instance.vehicles, self.locations)
-        )
 
     def _one_event(self, kind: int) -> Integers:
         indexes = np.flatnonzero((self.events.kind == kind) & (self.order != ABSENT))
@@ -60,21 +64,43 @@ class Ledger:
         found[np.bincount(self.order[indexes], minlength=len(found)) > 1] = UNLISTED
         return found
 
-    def _has_a_usual_life(self) -> Mask:
-        """It is requested on time, perhaps assigned once, picked up and delivered, and nothing else."""
+    def _are_requested_as_usual(self) -> Mask:
+        """The orders that are requested once and on time, and have nothing that the screen does not know."""
         orders, t = self.instance.orders, self.events.t
-        release = np.append(numbers_of(orders, "release"), np.nan)
-        is_usual: Mask = (self.request >= 0) & (self.request < self.pickup) & (t[self.request] == release)
-        is_usual &= (release >= self.instance.start_time) & (self.origin >= 0) & (self.destination >= 0)
-        is_its_carrier = self.vehicle[self.assignment] == self.vehicle[self.pickup]
-        is_in_time = (self.request < self.assignment) & (self.assignment < self.pickup)
-        is_usual &= (self.assignment == ABSENT) | (is_its_carrier & is_in_time)
+        release = np.append(self.of_orders("release"), np.nan)
+        is_usual: Mask = (self.request >= 0) & (t[self.request] == release) & (release >= self.instance.start_time)
+        is_usual &= (self.origin >= 0) & (self.destination >= 0)
         for field in _UNUSUAL_ORDER:
             is_usual[:-1] &= ~states(orders, field)
         is_usual[self.starting_loads] = False
-        is_usual[self.order[~np.isin(self.events.kind, _OF_A_RIDE) & ~self.is_aside]] = False
         is_usual[self.order[_tells_the_clock(t, self.instance.start_time)]] = False
         return is_usual
+
+    def _are_rides(self) -> Mask:
+        """After its request it is perhaps assigned to its vehicle, then picked up and delivered."""
+        is_its_carrier = self.vehicle[self.assignment] == self.vehicle[self.pickup]
+        is_assigned = is_its_carrier & (self.request < self.assignment) & (self.assignment < self.pickup)
+        is_a_ride: Mask = self.is_paired & (self.request < self.pickup) & (self._event_count == 3 + is_assigned)
+        return is_a_ride
+
+    def _are_dropped(self) -> Mask:
+        """After its request it is cancelled or, where that is allowed and costs nothing, rejected."""
+        may_reject = np.append(self.of_orders("prize") == 0, False) & ("no-rejection" not in self.instance.constraints)
+        is_closed = (self.cancellation > self.request) | ((self.rejection > self.request) & may_reject)
+        is_dropped: Mask = is_closed & (self._event_count == 2)
+        return is_dropped
+
+    def traits(self, orders: Integers) -> list[Mask]:
+        """All of an order that decides which rules have a fact in its events, or what the judge looks out for."""
+        return [
+            *(np.isnan(self.of_orders(field)[orders]) for field in _TIMES_OF_AN_ORDER),
+            *(self.of_orders(f"{end}_duration")[orders] > 0 for end in ("pickup", "delivery")),
+            *(events[orders] >= 0 for events in (self.assignment, self.rejection)),
+        ]
+
+    def events_of(self, order: int) -> list[int]:
+        own = self.request, self.assignment, self.pickup, self.delivery, self.cancellation, self.rejection
+        return [int(events[order]) for events in own if events[order] >= 0]
 
     def _start_places(self, first_stops: Integers) -> Integers:
         """Where each vehicle starts. Mostly that is the place of a first stop, and no other place needs its name."""

@@ -88,7 +88,7 @@ class Stops:
         self.is_pickup = ledger.events.kind[events] == columns.PICKUP
         self.is_first = np.diff(self.vehicle, prepend=-1) != 0
         self.place = ledger.place_of_stops(events)
-        self.is_usual = ledger.is_usual_order[self.order] & ledger.is_usual_vehicle[self.vehicle]
+        self.is_usual = ledger.is_usual_ride[self.order] & ledger.is_usual_vehicle[self.vehicle]
         self.is_usual &= (self.place == ledger.wished_place(events)) & ~ledger.is_unknown_place[self.place]
         self._read_durations()
         self._read_trips(ways)

@@ -6,37 +6,31 @@ In a rounded log, a limit of the instance must be kept by a whole step, wherever
 
 import numpy as np
 
-from dvrp_model.log.columns import Floats, Integers, Mask, column_of
+from dvrp_model.log.columns import Floats, Mask, column_of
 from dvrp_model.values import TOLERANCE
 
 from ...completion.timeline import LogClock
 from ..plans import SURELY_FITS
+from .samples import Samples
 from .stops import Stops
 
 #: In a rounded log, a delay is followed through so many stops in a row.
 LONGEST_DELAY = 8
 #: A load or a speed that is this near the greatest may be the one that a report names.
 NEAR = 1 - 1e-6
-_TIMES_OF_AN_ORDER = ("due", "latest_pickup", "latest_delivery", "max_ride")
 _SHIFT = ("available_from", "available_until", "pickups_until")
 
 
 class Stretches:
-    """`is_cleared` says of each stop whether the rules are spared it.
-
-    `samples` has an order that does go to them for each kind of order, and how many of that kind are cleared.
-    """
+    """`is_cleared` says of each stop whether the rules are spared it. The stretches of the `samples` are not."""
 
     def __init__(self, stops: Stops, clock: LogClock) -> None:
         self._stops, self._clock = stops, clock
         self._number = np.cumsum(self._begins()) - 1
         self.is_cleared = ~self._in_a_stretch_with(~self._is_fine())
-        kinds = self._kinds()
-        samples = self._first_of_each(kinds)
-        self.is_cleared &= ~self._in_a_stretch_with(samples | self._near_a_record())
-        cleared = np.sort(kinds[self.is_cleared & ~stops.is_pickup])
-        counts = np.searchsorted(cleared, kinds[samples], "right") - np.searchsorted(cleared, kinds[samples])
-        self.samples: dict[int, int] = dict(zip(stops.order[samples].tolist(), counts.tolist(), strict=True))
+        ends = np.flatnonzero(self.is_cleared & ~stops.is_pickup)
+        self.samples = Samples(stops.ledger, stops.order[ends], [trait[ends] for trait in self._traits()])
+        self.is_cleared &= ~self._in_a_stretch_with(np.isin(stops.order, self.samples.orders) | self._near_a_record())
 
     def _in_a_stretch_with(self, stops: Mask) -> Mask:
         return np.isin(self._number, self._number[stops])
@@ -104,30 +98,17 @@ class Stretches:
         is_kept: Mask = ~is_past
         return is_kept
 
-    def _kinds(self) -> Integers:
-        """At a delivery, a number for all that decides which rules have a fact in the events of its order."""
+    def _traits(self) -> list[Mask]:
+        """At a delivery: what else, beside its order, decides which rules have a fact in the ride."""
         stops, ledger = self._stops, self._stops.ledger
         vehicles = ledger.instance.vehicles
-        traits = [
-            *(np.isnan(stops.of_order(field)) for field in _TIMES_OF_AN_ORDER),
-            *(stops.of_order(f"{end}_duration") > 0 for end in ("pickup", "delivery")),
+        return [
             *(ledger.place[events[stops.order]] >= 0 for events in (ledger.pickup, ledger.delivery)),
-            ledger.assignment[stops.order] >= 0,
-            stops.t - stops.lead < stops.t - TOLERANCE,
+            stops.t - stops.lead < stops.t - TOLERANCE,  # then the end of the ride is an estimate
             *(np.isnan(stops.of_vehicle(field)) for field in ("capacity", *_SHIFT)),
             np.array([vehicle.loading == "any" for vehicle in vehicles])[stops.vehicle],
             np.array([vehicle.travel is None for vehicle in vehicles])[stops.vehicle],
         ]
-        kinds: Integers = sum((trait * (1 << bit) for bit, trait in enumerate(traits)), np.zeros(len(stops.t), int))
-        return kinds
-
-    def _first_of_each(self, kinds: Integers) -> Mask:
-        """The deliveries of the cleared orders that are the first of their kind to be requested."""
-        stops, is_first = self._stops, np.zeros(len(kinds), bool)
-        deliveries = np.flatnonzero(self.is_cleared & ~stops.is_pickup)
-        deliveries = deliveries[np.argsort(stops.ledger.request[stops.order[deliveries]])]
-        is_first[deliveries[np.unique(kinds[deliveries], return_index=True)[1]]] = True
-        return is_first
 
     def _near_a_record(self) -> Mask:
         stops, is_near = self._stops, np.zeros(len(self._number), bool)
