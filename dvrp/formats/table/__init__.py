@@ -5,6 +5,8 @@
 3. `order_rows` or `event_rows` makes `table_events` of the values: who did what, when and where.
 4. `instance` derives what `--instance` does not give, and `sequence` puts the events in order, but for `ties`.
 5. `translation` makes a header and events of them for `log`, with what else is `stated` and the `notes`.
+   `batch` puts the records that columns cannot hold among the events.
 
+From step 3 on, all is done by column, with NumPy and `arrays`. Python loops only over the rows that something concerns.
 `inspection` shows how a table was read.
 """

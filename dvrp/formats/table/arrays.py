@@ -54,9 +54,9 @@ def occurs(column: Coded, where: Mask) -> Mask:
     return found
 
 
-def marked(indexes: Iterable[int], count: int) -> Mask:
+def marked(indexes: Iterable[int] | Integers, count: int) -> Mask:
     mask = np.zeros(count, bool)
-    mask[np.fromiter(indexes, int)] = True
+    mask[indexes if isinstance(indexes, np.ndarray) else np.fromiter(indexes, int)] = True
     return mask
 
 
@@ -96,7 +96,7 @@ def last_of_each(column: Coded, where: Mask) -> Integers:
 def as_they_come(column: Coded, where: Mask | None = None) -> Integers:
     """The codes of the names that occur, in the order in which they first do."""
     first = first_of_each(column, where)
-    return column.codes[np.sort(first[first != ABSENT])]
+    return np.take(column.codes, np.sort(first[first != ABSENT]))
 
 
 def may_repeat(*columns: Array) -> Mask:

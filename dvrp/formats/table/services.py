@@ -190,8 +190,9 @@ def _changed(orders: Sequence[Order], changes: dict[str, dict[str, Any]]) -> Seq
     """`changes` has new times and durations by the id of an order. Orders that are by column stay so."""
     if not isinstance(orders, Records):
         return tuple(replace(own, **changes[own.id]) if own.id in changes else own for own in orders)
-    columns = dict(orders.columns)
+    columns, numbers = dict(orders.columns), {name: number for number, name in enumerate(column_of(orders, "id"))}
     for field in {field for own in changes.values() for field in own}:
-        old = zip(column_of(orders, "id"), column_of(orders, field), strict=True)
-        columns[field] = floats([changes.get(order, {}).get(field, value) for order, value in old])
+        columns[field] = values = np.array(columns.get(field, np.full(len(orders), np.nan)))
+        changed = {numbers[order]: own[field] for order, own in changes.items() if field in own}
+        values[list(changed)] = floats(list(changed.values()))
     return Records(Order, columns)

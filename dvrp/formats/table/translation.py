@@ -67,7 +67,8 @@ class Translation:
         aboard = self._aboard(events)
         derived = Derived(reading, events, aboard, extras, fleet)
         self._instance = derived.instance()
-        events = replace(events, place=derived.named(np.where(events.are(*PLACED), events.place.codes, ABSENT)))
+        places = np.where(events.are(*PLACED, *DUTIES), events.place.codes, ABSENT)
+        events = replace(events, place=derived.named(places))
         if not reading.by_order and not reading.has_fleet:  # a vehicle that only rests or charges is nowhere
             known = {vehicle.id for vehicle in self._instance.vehicles}
             events = events.without(events.are(*OF_NO_ORDER) & ~is_one_of(events.vehicle, known))

@@ -75,13 +75,16 @@ def may_share_a_label(x: Floats, y: Floats, degrees: bool) -> Mask:
 
 
 def rounded(values: Floats, decimals: int) -> Floats:
-    """As by `round`. NumPy scales first, and so may round the other way what is next to a half, or huge."""
-    scaled = values * 10**decimals
-    found = np.rint(scaled)
-    in_doubt = (abs(scaled - found) > 0.499) | (abs(scaled) > 1e12)
-    found /= 10**decimals
-    found[in_doubt] = [round(value, decimals) for value in values[in_doubt].tolist()]
-    return found
+    """As by `round`. NumPy scales first, which makes an exact half of 19.000005, though that is a little off one."""
+    scale = 10**decimals
+    scaled = values * scale
+    whole = np.rint(scaled)
+    halves = np.flatnonzero(abs(scaled - whole) == 0.5)
+    # The upper and the lower bits of a number are each scaled without loss, which shows what was lost.
+    upper = values[halves].astype(np.float32).astype(float)
+    lost = (upper * scale - scaled[halves]) + (values[halves] - upper) * scale
+    whole[halves] = np.rint(scaled[halves] + np.sign(lost) / 2)
+    return np.where(abs(scaled) < 2**53, whole / scale, values)
 
 
 def _short_label(x: float, y: float, degrees: bool) -> str:

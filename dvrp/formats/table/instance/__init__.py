@@ -1,4 +1,4 @@
-"""The instance of a table. `derived` makes it, with its `orders`, `fleet` and `speed`.
+"""The instance of a table. `derived` makes it, with its `orders`, `locations`, `fleet` and `speed`.
 
 `repeats` holds later rows against it.
 """

@@ -103,7 +103,7 @@ class Orders:
             added = {
                 field: values[number]
                 for field, values in columns.items()
-                if values[number] != stated.defaults[field]
+                if values[number] is not stated.defaults[field]
                 and getattr(order, field) == stated.defaults[field]
                 and (order.pickup is not None or field not in ONLY_WITH_PICKUPS)
             }
