@@ -5,7 +5,6 @@ from collections import Counter
 
 import numpy as np
 
-from dvrp.formats.files.rows import filled_cells
 from dvrp.formats.kit.missing import Fact, lacking
 from dvrp_model.log.columns import ABSENT, Coded, Integers, Mask
 from dvrp_model.values import names
@@ -158,7 +157,7 @@ class OrderRows:
         if not untimed:
             return []
         ids, has_origin = reading.ids("order"), is_named(self._origins)
-        alone = {row for row in untimed if filled_cells(reading.layout.table.rows[row]) == 1}
+        alone = {row for row in untimed if sum(bool(own.stated[row]) for own in reading.layout.columns) == 1}
         shapes = Counter(map(_shape, ids)) if alone else Counter()
         telling = [
             reading.roles.of[role]

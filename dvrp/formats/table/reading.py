@@ -1,6 +1,7 @@
 """A table with its columns read."""
 
 from collections.abc import Sequence
+from math import isnan
 
 import numpy as np
 
@@ -40,13 +41,15 @@ class Reading:
         self.notes = list(layout.table.notes)
         self.unchecked: dict[str, str] = {}
         self.times = Times(self.roles, self.options, self.notes, self.given)
+        self.claims = read_claims(self.roles, self.times, self.options.settings.tolerance)
+        #: The times and durations by role. They are taken out of `times`, whose lists are four times as large.
+        self.timed = {role: floats(self.times.of.pop(role)) for role in list(self.times.of)}
         #: Whether `--time-unit` gave the network its unit.
         self.network_has_the_option = False
         self.network = layout.network and self._in_our_unit(layout.network)
         has_metric, nodes = self.options.settings.metric is not None, self.network.nodes if self.network else ()
         self.places = Places(self.roles, self.given, nodes, self.notes, has_metric=has_metric)
         self.amounts = Amounts(self.roles)
-        self.claims = read_claims(self.roles, self.times, self.options.settings.tolerance)
         has_units = bool(self.times.unit or self.places.unit or self.places.degrees)
         self.distances = read_distances(self.roles, self.options, has_units=has_units)
         self.charges = read_charges(self.roles, self.notes)
@@ -112,8 +115,11 @@ class Reading:
 
     def time_values(self, role: str) -> Floats:
         """Do not write to it."""
-        values = self.times.of.get(role)
-        return floats(values) if values else np.broadcast_to(np.nan, len(self.lines))
+        return self.timed.get(role, np.broadcast_to(np.nan, len(self.lines)))
+
+    def time(self, role: str, row: int) -> float | None:
+        value = float(self.timed[role][row])
+        return None if isnan(value) else value
 
     def place_ids(self, prefix: str) -> Coded:
         codes = self.places.of.get(prefix)

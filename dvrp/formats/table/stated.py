@@ -34,7 +34,7 @@ class Stated:
             int(np.count_nonzero(events.are(kind) & marked(own.agreed, len(reading.lines))[events.row]))
             for kind, own in self._claims.items()
         )
-        self._shifts = {role: times.of[role] for role in SHIFT if role in times.of}
+        self._shifts = [role for role in SHIFT if role in reading.timed]
         self._vehicles = {vehicle.id: vehicle for vehicle in instance.vehicles}
         self._in_unit = f", in {unit_name(times.unit, SECONDS)}" if times.unit else ""
 
@@ -77,7 +77,7 @@ class Stated:
     def _ends_its_row(self, event: TableEvent) -> bool:
         if not self._reading.by_order:
             return bool(event.vehicle) and (event.kind not in DUTIES or event.place is None)
-        is_open = event.kind == "pickup" and self._reading.times.of["delivery_time"][event.row] is None
+        is_open = event.kind == "pickup" and self._reading.time("delivery_time", event.row) is None
         return is_open or event.kind == "delivery"
 
     def _check_claim(self, event: TableEvent, checks: CrossChecks) -> None:
@@ -93,7 +93,7 @@ class Stated:
         distances, times = self._reading.distances, self._reading.times
         if not distances or not self._speed or event.kind != "delivery":
             return
-        distance, start = distances.of[event.row], times.of["pickup_time"][event.row]
+        distance, start = distances.of[event.row], self._reading.time("pickup_time", event.row)
         if distance is not None and start is not None:
             checks.under("travel-time").at_most(
                 f"the time of the ride of order {event.order}{self._in_unit}",
@@ -105,8 +105,8 @@ class Stated:
     def _check_shift(self, event: TableEvent, checks: CrossChecks) -> None:
         """The model has one shift for a vehicle. A row that states another is held to that too."""
         times, vehicle = self._reading.times, self._vehicles.get(event.vehicle)
-        for role, values in self._shifts.items():
-            if (own := values[event.row]) is None or own == getattr(vehicle, role, None):
+        for role in self._shifts:
+            if (own := self._reading.time(role, event.row)) is None or own == getattr(vehicle, role, None):
                 continue
             side, t = ("start", self._services.start(event)) if role == "available_from" else ("end", event.t)
             outside = own - t if side == "start" else t - own

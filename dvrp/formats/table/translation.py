@@ -5,7 +5,6 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from msgspec.structs import replace
 
 from dvrp.formats.files.rows import key
 from dvrp.formats.kit.missing import Fact, lacking
@@ -30,7 +29,7 @@ from .order_rows import OrderRows
 from .reading import Reading
 from .services import Services
 from .stated import Stated
-from .table_events import CODE, DUTIES, OF_NO_ORDER, PLACED, STOPS, UNTIMED, TableEvent, TableEvents
+from .table_events import CODE, DUTIES, OF_NO_ORDER, STOPS, UNTIMED, TableEvent, TableEvents
 from .table_log import TableLog, UnorderedLog
 
 _OF_A_RUN = re.compile(
@@ -65,10 +64,7 @@ class Translation:
             events, self._backward = sequence.without_backward_rides(reading, events)
         events = events.with_orders_as_they_come()
         aboard = self._aboard(events)
-        derived = Derived(reading, events, aboard, extras, fleet)
-        self._instance = derived.instance()
-        places = np.where(events.are(*PLACED, *DUTIES), events.place.codes, ABSENT)
-        events = replace(events, place=derived.named(places))
+        self._instance, events = Derived(reading, events, aboard, extras, fleet).with_events()
         if not reading.by_order and not reading.has_fleet:  # a vehicle that only rests or charges is nowhere
             known = {vehicle.id for vehicle in self._instance.vehicles}
             events = events.without(events.are(*OF_NO_ORDER) & ~is_one_of(events.vehicle, known))

@@ -12,7 +12,7 @@ from dvrp.formats.kit.missing import Fact, lacking
 from dvrp.formats.networks import Network
 from dvrp_model import Instance, Location, Order, Vehicle
 from dvrp_model.instance import Graph, Matrix
-from dvrp_model.log.columns import Coded, Integers, column_of
+from dvrp_model.log.columns import ABSENT, Coded, Integers, column_of
 from dvrp_model.log.errors import InputError
 
 from ..arrays import as_they_come, first_of_each, is_named, is_one_of
@@ -20,7 +20,7 @@ from ..columns.headings import ORDER_DURATIONS
 from ..columns.options import UNPLACED
 from ..columns.units import SECONDS, unit_name
 from ..reading import Reading
-from ..table_events import OF_NO_ORDER, PLACED, TableEvent, TableEvents
+from ..table_events import DUTIES, OF_NO_ORDER, PLACED, TableEvent, TableEvents
 from .fleet import Fleet
 from .locations import Locations
 from .orders import NOWHERE, Extras, Orders
@@ -28,19 +28,23 @@ from .speed import travel_of
 
 
 class Derived:
-    """Makes the instance of a table. `aboard` has the delivery of each order that is on board at the start.
-
-    Afterwards, `named` makes a column of indexes in the table's places, with the ids of the instance if it can.
-    """
+    """Makes the instance of a table. `aboard` has the delivery of each order that is on board at the start."""
 
     def __init__(
         self, reading: Reading, events: TableEvents, aboard: dict[str, TableEvent], extras: Extras, fleet: Fleet
     ) -> None:
         self._reading, self._events, self._aboard = reading, events, aboard
         self._extras, self._fleet = extras, fleet
-        self.named: Callable[[Integers], Coded] = partial(Coded, names=reading.places.ids)
+        #: Makes a column of indexes in the table's places. It has the ids of the instance once those are known.
+        self._named: Callable[[Integers], Coded] = partial(Coded, names=reading.places.ids)
 
-    def instance(self) -> Instance:
+    def with_events(self) -> tuple[Instance, TableEvents]:
+        """The instance, and the events with its ids for their places. A request and the like no longer has one."""
+        instance, events = self._instance(), self._events
+        places = np.where(events.are(*PLACED, *DUTIES), events.place.codes, ABSENT)
+        return instance, replace(events, place=self._named(places))
+
+    def _instance(self) -> Instance:
         reading, given = self._reading, self._reading.given
         self._refuse_what_is_stated_twice()
         instance = self._with_roads(given or Instance(vehicles=(), timing="at_least"))
@@ -108,7 +112,7 @@ class Derived:
         start, of_table = self._start(fleet), Orders(reading, events, self._extras)
         ends = of_table.ends()
         locations = Locations(reading, events, ends, fleet, travel)
-        orders = of_table.derived({kind: self.named(places) for kind, places in ends.items()}, start, self._aboard)
+        orders = of_table.derived({kind: self._named(places) for kind, places in ends.items()}, start, self._aboard)
         if not reading.has_fleet:
             vehicles = tuple(self._vehicles(orders))
         else:
@@ -125,8 +129,8 @@ class Derived:
                 locations.remove(UNPLACED)
                 if any(vehicle.location == UNPLACED for vehicle in vehicles):
                     locations.add(anywhere)
-        finished, self.named = locations.finished(), locations.named
-        orders.columns = {**orders.columns, **{kind: self.named(places) for kind, places in ends.items()}}
+        finished, self._named = locations.finished(), locations.named
+        orders.columns = {**orders.columns, **{kind: self._named(places) for kind, places in ends.items()}}
         return replace(fleet, start_time=start, locations=finished, vehicles=vehicles, orders=orders, travel=travel)
 
     def _vehicles_among(self, orders: list[Order], locations: tuple[Location, ...]) -> tuple[Vehicle, ...]:
@@ -146,8 +150,8 @@ class Derived:
             return fleet.start_time
         first = float(self._events.t.min()) if len(self._events) else 0.0
         # A pickup is logged when its loading ends.
-        times = self._reading.times.of
-        lead = sum(max(filter(None, times.get(role, ())), default=0.0) for role in ORDER_DURATIONS[1:])
+        durations = map(self._reading.time_values, ORDER_DURATIONS[1:])
+        lead = sum(float(own[own > 0].max(initial=0.0)) for own in durations)
         starts = (t for own in self._reading.times.starts.values() for t in own if t is not None)
         first = min(first - lead, min(starts, default=first))
         return first if self._aboard and not self._reading.has_fleet else min(0.0, first)

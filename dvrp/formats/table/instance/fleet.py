@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable
+from math import isnan
 
 from msgspec.structs import replace
 
@@ -35,7 +36,7 @@ class Fleet:
 
     def completed(self, vehicles: Iterable[Vehicle], events: TableEvents) -> tuple[Vehicle, ...]:
         """What an instance states goes first. Several shifts of one vehicle give one that spans them all."""
-        shifts = {role: values for role in SHIFT if (values := self._reading.times.of.get(role))}
+        shifts = {role: self._reading.timed[role] for role in SHIFT if role in self._reading.timed}
         if not shifts and not self._skills:
             return tuple(vehicles)
         rows = _rows_by_vehicle(events)
@@ -48,7 +49,7 @@ class Fleet:
                 )
             if vehicle.available_from is not None or vehicle.available_until is not None:
                 return vehicle
-            stated = {role: [t for row in own if (t := values[row]) is not None] for role, values in shifts.items()}
+            stated = {role: [t for t in values[own].tolist() if not isnan(t)] for role, values in shifts.items()}
             start, end = min(stated.get(SHIFT[0], ()), default=None), max(stated.get(SHIFT[1], ()), default=None)
             is_backward = start is not None and end is not None and end < start  # its rows are then held one by one
             return vehicle if is_backward else replace(vehicle, available_from=start, available_until=end)

@@ -1,5 +1,6 @@
 """The locations of an instance that a table adds its own to."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -33,7 +34,7 @@ class Locations:
         travels = [own for own in (travel, *(vehicle.travel for vehicle in fleet.vehicles)) if own is not None]
         self._has_roads = any(isinstance(own, Matrix | Graph) for own in travels)
         #: The ids of the finished columns, and the index there of each place.
-        self._renumbering: tuple[Any, Integers] | None = None
+        self._renumbering: tuple[Sequence[str], Integers] | None = None
         if travels:
             self._locate(events, ends, takes_points=not isinstance(travel, Matrix | Graph))
         elif any(looked_up(self._ids.are([NOWHERE]), places, False).any() for places in ends.values()):
@@ -50,7 +51,8 @@ class Locations:
     def finished(self) -> tuple[Location, ...] | Records[Location]:
         """By column, unless an instance has a say: its locations may have any field, and its roads need them all."""
         places = np.append(self._own, np.array([self._ids.code(place.id) for place in self._added], np.int32))
-        ids, added = self._ids.only(places), slice(len(self._own), None)
+        is_as_read = not self._added and len(places) == len(self._ids)
+        ids, added = self._ids if is_as_read else self._ids.only(places), slice(len(self._own), None)
         ids.x[added], ids.y[added] = (np.array([getattr(own, axis) for own in self._added], float) for axis in "xy")
         columns: dict[str, Any] = {"id": ids}
         if has_value(ids.x).any():

@@ -59,7 +59,7 @@ class Orders:
         self._first_rows = events.row[first_of_each(events.order)]
         #: The fields that only some tables state.
         self._optional: dict[str, Sequence[Any] | Floats] = {
-            role: self._first_number(reading.time_values(role)) for role in OF_ORDERS if role in reading.times.of
+            role: self._first_number(reading.timed[role]) for role in OF_ORDERS if role in reading.timed
         }
         if (skills := extras.skills) is not None:
             rows = self._first_with(np.array([own is not None for own in skills]))

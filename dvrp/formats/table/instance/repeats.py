@@ -20,7 +20,7 @@ class Repeats:
 
     def __init__(self, reading: Reading, instance: Instance) -> None:
         self._reading = reading
-        self._stated = {role: values for role in OF_ORDERS if (values := reading.times.of.get(role))}
+        self._stated = [role for role in OF_ORDERS if role in reading.timed]
         repeats_orders = (reading.has_all_orders or not reading.by_order) and (
             self._stated or reading.amounts.quantities
         )
@@ -85,8 +85,8 @@ class Repeats:
 
     def _check_order(self, event: TableEvent, order: Order, checks: CrossChecks) -> None:
         reading, source = self._reading, "the instance" if self._reading.has_all_orders else "its first row"
-        for role, values in self._stated.items():
-            if (value := values[event.row]) is not None:
+        for role in self._stated:
+            if (value := reading.time(role, event.row)) is not None:
                 checks.equal(f"the {role} of order {order.id}", (source, getattr(order, role)), ("this row", value))
         # At a delivery, many tables give the change of the load, or what is left.
         amounts = reading.amounts.quantity(event.row)

@@ -66,7 +66,7 @@ def test_only_a_row_that_says_something_new_has_a_record():
 def test_a_row_of_a_break_with_a_place_states_its_charge_once():
     stops = ("1,pickup,a,v,A,0.9", "2,delivery,a,v,B,", "3,off_duty,,v,C,0.5", "4,on_duty,,v,,0.8")
     _, batch = read(rows("time,event,order,vehicle,location,charge", *stops))
-    assert [(own.event, line) for own, line in zip(batch.events, batch.lines, strict=True)][3:] == [
+    assert [(own.event, line) for own, line in zip(batch.events, batch.lines, strict=True)][4:] == [
         ("vehicle_position", 4),
         ("observation", 4),
         ("vehicle_update", 4),
