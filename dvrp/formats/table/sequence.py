@@ -39,6 +39,7 @@ def may_be_shuffled(events: TableEvents) -> bool:
 
 def without_backward_rides(reading: Reading, events: TableEvents) -> tuple[TableEvents, dict[int, TableEvent]]:
     """Makes one "backward" event of each drop-off before its pickup. Also returns those pickups, by row."""
+    # In a table of orders each row is a ride of its own, even if its id stands twice.
     rides = Coded(events.row, [""] * len(reading.lines)) if reading.by_order else events.order
     first_pickups = first_of_each(rides, events.are("pickup"), by=(events.t, -events.row))
     deliveries = np.flatnonzero(events.are("delivery"))
