@@ -107,9 +107,9 @@ def orders_for_the_rules(lines, **options):
 
 
 @pytest.mark.parametrize("step", [0, 1])
-def test_the_rules_get_only_the_first_ride_the_last_and_those_in_doubt(step):
+def test_the_rules_get_only_the_first_ride_the_last_two_and_those_in_doubt(step):
     lines = shuttle(30, too_fast=[7, 20], step=step)
-    assert orders_for_the_rules(lines) == ["o0", "o7", "o20", "o29"]
+    assert orders_for_the_rules(lines) == ["o0", "o7", "o20", "o28", "o29"]
     report = outcome(lines, Options())
     assert [(found.rule, found.order, found.line) for found in report.violations] == [
         ("travel-time", "o7", 25),
