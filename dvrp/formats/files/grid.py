@@ -65,11 +65,12 @@ class Cells(Sequence[str]):
     def __getitem__(self, row: slice) -> list[str]: ...
 
     def __getitem__(self, row: int | slice) -> str | list[str]:
-        rows = range(self._firsts[-1])[row]
-        if isinstance(rows, range):
-            return [self[each] for each in rows]
-        block = bisect_right(self._firsts, rows) - 1
-        text, place = self.texts[block], rows - self._firsts[block]
+        if isinstance(row, slice):
+            return [self[each] for each in range(len(self))[row]]
+        if not 0 <= row < self._firsts[-1]:
+            row = range(len(self))[row]  # which counts from the end, or raises IndexError
+        block = bisect_right(self._firsts, row) - 1
+        text, place = self.texts[block], row - self._firsts[block]
         if (offsets := self._offsets.get(block)) is None:
             offsets = self._offsets[block] = array("I", accumulate(map(len, text.split("\n")), initial=0))
         return text[offsets[place] + place : offsets[place + 1] + place].replace(_BREAK, "\n")
@@ -90,19 +91,16 @@ class Cells(Sequence[str]):
         return isinstance(cell, str) and self.count(cell) > 0
 
     def count(self, cell: str) -> int:
-        line = _joined([cell])
-        return sum(cells_in(text).count(cell) for text in self.texts if line in text and f"\n{line}\n" in f"\n{text}\n")
+        line = re.compile(re.escape(f"\n{_joined([cell])}\n"))  # which is quicker than `in` for a short text
+        return sum(cells_in(text).count(cell) for text in self.texts if line.search(f"\n{text}\n"))
 
     def index(self, cell: str, start: int = 0, stop: int | None = None) -> int:
         return start + indexOf(islice(self, start, stop), cell)
 
     def matching(self, pattern: str) -> set[str]:
         """The cells that match a regular expression as a whole. It must not match a line break."""
-        search = re.compile(rf"\n(?=(?:{pattern})\n)")
-        found = set[str]()
-        for text in self.texts:
-            if search.search(f"\n{text}\n"):
-                found.update(cell for cell in set(text.split("\n")) if search.match(f"\n{cell}\n"))
+        line = re.compile(rf"\n({pattern})(?=\n)")
+        found = {match[1] for text in self.texts for match in line.finditer(f"\n{text}\n")}
         return {cell.replace(_BREAK, "\n") for cell in found}
 
 

@@ -62,13 +62,12 @@ class Column:
         suspects = self.stated.matching(_MAY_BE_MISSING)
         missing = {cell for cell in suspects if cell.casefold() in _PLACEHOLDERS or cell == UNCOMPUTED}
         minus_ones = set(filter(_MINUS_ONE.fullmatch, suspects))
-        if minus_ones and minus_ones.issuperset(filter(_NEGATIVE.match, self.stated)):
+        if minus_ones and all(cell in minus_ones for cell in self.stated if _NEGATIVE.match(cell)):
             missing.update(minus_ones)
-        no_dates = list(filter(NO_DATE.fullmatch, suspects))
-        if no_dates and any(
-            map(_has_the_form_of_a_date, _spread(distinct := dict.fromkeys(self.stated), len(distinct), 9))
-        ):
-            missing.update(no_dates)
+        if no_dates := list(filter(NO_DATE.fullmatch, suspects)):
+            distinct = dict.fromkeys(self.stated)
+            if any(map(_has_the_form_of_a_date, _spread(distinct, len(distinct), 9))):
+                missing.update(no_dates)
         return missing
 
     def rewrite(self, cells: Iterable[str]) -> None:
@@ -90,7 +89,8 @@ class Column:
         if len(set(self.sample)) < len(self.sample):  # then equal ids are one string, to save memory
             id_of = {cell: whole(cell) for cell in set(self.cells)}
             return list(map(id_of.__getitem__, self.cells))
-        return list(map(whole, self.cells))
+        may_change = any(".0" in text or ",0" in text for text in self.cells.texts)
+        return list(map(whole, self.cells) if may_change else self.cells)
 
     @cached_property
     def sample(self) -> list[str]:

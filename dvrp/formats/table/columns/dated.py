@@ -20,7 +20,7 @@ from dvrp_model.wording.moments import DAY
 from ..passed_over import lines_text
 from .column import Column
 from .days import Days, Values
-from .half_days import HalfDays, as_values
+from .half_days import Floats, HalfDays, Places, as_values
 from .headings import EVENT_TIMES, clock_form, words_of
 from .options import ResolvedTableOptions
 from .roles import Roles
@@ -190,40 +190,42 @@ class Dated:
 
     def _to_one_clock(self) -> None:
         """Makes all times seconds since the first midnight, in UTC if any has a zone."""
-        changes = self._to_utc() if self._ahead or self._zone else {}
-        first = min((t for role in EVENT_TIMES for t in self.of.get(role, ()) if t is not None), default=0.0)
-        origin = first // DAY * DAY
-        for role, values in self.of.items():
-            self.of[role] = [None if t is None else t - origin for t in values]
-        offsets: list[tuple[float, float]] = []
-        for t in sorted(changes):
-            ahead = changes[t]
-            if not offsets or offsets[-1][1] != ahead:
-                offsets.append((t - origin, ahead))
+        times = {role: np.array(self.of.pop(role), float) for role in list(self.of)}
+        changes = self._to_utc(times) if self._ahead or self._zone else []
+        firsts = (np.fmin.reduce(times[role]) for role in EVENT_TIMES if role in times)
+        origin = min((float(t) for t in firsts if not np.isnan(t)), default=0.0) // DAY * DAY
+        self.of = {role: as_values(own - origin) for role, own in times.items()}
+        offsets = [(t - origin, ahead) for t, ahead in changes]
         date = date_text(origin)[5 if self._dates.lack_years else 0 :]
         self.calendar = Calendar(date=date, offsets=tuple(offsets))
         self.local_origin = None if offsets else origin
         self._notes.append(f"As numbers, times are seconds since the start of {date}{' UTC' if offsets else ''}.")
 
-    def _to_utc(self) -> dict[float, float]:
-        """Returns for each time by how much its local clock was ahead."""
-        changes: dict[float, float] = {}
-        for role, values in self.of.items():
-            stated = self._ahead.get(role, _NONE)
-            for row, local in enumerate(values):
-                if local is not None:
-                    ahead = stated[row] if stated[row] is not None else self._by_zone(role, row, local)
-                    values[row] = None if ahead is None else local - ahead
-                    if ahead is not None:
-                        changes[local - ahead] = ahead
-        return changes
+    def _to_utc(self, times: dict[str, Floats]) -> list[tuple[float, float]]:
+        """Changes the `times`. Returns by how much the local clocks are ahead, from each time at which that changes."""
+        aheads = []
+        for role, local in times.items():
+            ahead = np.array(self._ahead.pop(role), float) if role in self._ahead else np.full(len(local), np.nan)
+            if len(rows := np.flatnonzero(np.isnan(ahead) & ~np.isnan(local))):
+                ahead[rows] = self._by_zone(self._columns[role], rows, local[rows])
+            local -= ahead
+            aheads.append(ahead)
+        utc, ahead = np.concatenate(list(times.values())), np.concatenate(aheads)
+        known = np.flatnonzero(~np.isnan(utc))[::-1]  # of equal times, the last counts
+        utc, firsts = np.unique(utc[known], return_index=True)
+        ahead = ahead[known[firsts]]
+        is_new = np.diff(ahead, prepend=np.nan) != 0
+        return list(zip(utc[is_new].tolist(), ahead[is_new].tolist(), strict=True))
 
-    def _by_zone(self, role: str, row: int, local: float) -> float | None:
-        column = self._columns[role]
+    def _by_zone(self, column: Column, rows: Places, local: Floats) -> Floats:
+        """By how much the `local` times of some rows are ahead of UTC."""
         if self._zone is None:
+            row = int(rows[0])
             cause = f'has "{column.stated[row]}" without a zone, but other times have one; --timezone gives it'
             raise column.error(row, cause)
-        if (ahead := self._zone.ahead(local)) is None:
+        quarters, of_row = np.unique(local // Zone.STEP * Zone.STEP, return_inverse=True)
+        ahead: Floats = np.array(list(map(self._zone.ahead, quarters.tolist())), float)[of_row]
+        for row in rows[np.isnan(ahead)].tolist():
             column.reject(row, "the change of clocks repeats or skips")
         return ahead
 

@@ -1,9 +1,11 @@
 """The likeliest column for each role that a table lacks. Where two are as likely, none is suggested."""
 
 from contextlib import suppress
-from itertools import product
+from functools import cache
+from itertools import islice, product
 
 from dvrp.formats.files.cells import AmbiguousCellError, CellError
+from dvrp.formats.files.grid import Cells
 
 from . import headings as h
 from .column import Column
@@ -104,7 +106,7 @@ def _likeliest_ride(roles: Roles, ranked: dict[str, dict[Column, Rank]]) -> dict
 
 
 def _times(column: Column, most: int | None = None) -> list[float | None]:
-    cells = column.cells[:most]
+    cells = Cells.of(islice(column.cells, most))
     readings = Dates(column.sample, None), Dates((), "day-first")  # a guess will do, to compare times that are close
 
     def seconds(cell: str) -> float | None:
@@ -117,4 +119,9 @@ def _times(column: Column, most: int | None = None) -> list[float | None]:
         except CellError:
             return None
 
-    return list(map(seconds, cells))
+    if column.kind != "moment":
+        return list(map(cache(seconds), cells))
+    from .half_days import HalfDays, as_values  # with NumPy, which the detection of formats does without
+
+    at_once = as_values(HalfDays(cells).moments(readings[0])[0])
+    return [seconds(cell) if t is None else t for t, cell in zip(at_once, cells, strict=True)]

@@ -288,6 +288,9 @@ def _offset(text: str) -> float:
 class Zone:
     """The zone of `--timezone`."""
 
+    #: Clocks are changed only at a whole quarter of an hour.
+    STEP = 900
+
     def __init__(self, name: str) -> None:
         from zoneinfo import ZoneInfo
 
@@ -300,7 +303,7 @@ class Zone:
 
     def ahead(self, local: float) -> float | None:
         """The seconds by which a local time is ahead of UTC. None if the change of clocks repeats or skips it."""
-        quarter = local // 900 * 900
+        quarter = local // self.STEP * self.STEP
         if quarter not in self._known:
             moment = (EPOCH + dt.timedelta(seconds=min(max(quarter, -6e10), 2.5e11))).replace(tzinfo=self._zone)
             offset = moment.utcoffset() or dt.timedelta()

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator
 from functools import cached_property, partial
-from itertools import pairwise
+from itertools import islice, pairwise
 from statistics import median
 
 from dvrp.formats.files.cells import AmbiguousCellError, CellError
@@ -135,7 +135,9 @@ class Times:
 
         for seconds, name in ((900, "quarters of an hour"), (60, "minutes")):
             step = round(seconds / self.unit, 6)
-            if not any(t % step for t in times()) and len(distinct := set(times())) >= ENOUGH_FOR_ROUNDING:
+            if any(t % step for t in islice(times(), ENOUGH_FOR_ROUNDING)):  # which mostly saves a look at all
+                continue
+            if len(distinct := set(times())) >= ENOUGH_FOR_ROUNDING and not any(t % step for t in distinct):
                 self._notes.append(
                     f"All {len(distinct):,} distinct times are whole {name}, so they are taken as rounded to that; "
                     "--rounded 0 takes them as exact."
