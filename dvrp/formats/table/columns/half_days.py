@@ -34,8 +34,8 @@ class HalfDays:
 
     def __init__(self, cells: Cells) -> None:
         number_of = defaultdict[str, int](count().__next__)
-        self._start = np.empty(len(cells), np.intp)
-        self._minutes, self._seconds = np.empty(len(cells)), np.empty(len(cells))
+        self._start = np.empty(len(cells), np.int32)
+        self._minutes, self._seconds = np.empty(len(cells), np.int16), np.empty(len(cells))
         rows = slice(0, 0)
         for texts in batches(cells.texts, _TEXTS_AT_ONCE):
             starts, minutes, seconds = _rounded_down("\n".join(texts))
@@ -51,17 +51,18 @@ class HalfDays:
             with suppress(CellError):  # which is raised again for the cell itself, with its line
                 read[number] = dates.midnight_clock_and_zone(start)
         midnight, clock, ahead = (part[self._start] for part in read.T)
-        local = midnight + (clock + 60 * self._minutes + self._seconds)  # in this order, to round as for one cell
+        local = midnight + (
+            clock + 60 * self._minutes.astype(float) + self._seconds
+        )  # in this order, to round as for one cell
         local[(read[:, 1] % 1 != 0)[self._start] & (self._seconds != 0)] = np.nan  # not all decimals were taken out
         return local, ahead
 
 
 def as_values(numbers: Floats) -> list[float | None]:
     """With None for NaN."""
-    is_missing = np.isnan(numbers)
-    values: list[float | None] = (
-        np.where(is_missing, np.array(None), numbers) if is_missing.any() else numbers
-    ).tolist()
+    values: list[float | None] = numbers.tolist()
+    for row in np.flatnonzero(np.isnan(numbers)).tolist():
+        values[row] = None
     return values
 
 
