@@ -1,10 +1,11 @@
 """The order in which the events of a table are judged."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from dvrp_model import Instance
+from dvrp_model import Instance, Vehicle
 from dvrp_model.log.columns import ABSENT, Coded, Floats
 from dvrp_model.log.errors import InputError
 
@@ -76,17 +77,16 @@ def with_requests(events: TableEvents, requests: TableEvents) -> TableEvents:
 
 def by_time(events: TableEvents, instance: Instance) -> TableEvents:
     """The events sorted by time. At one instant deliveries come first, then rides that take no time, then pickups."""
-    return events.only(np.lexsort((*reversed(_ranks(events, instance)), events.t)))
+    return events.only(np.lexsort((*reversed(ranks_at_an_instant(events, instance.vehicles)), events.t)))
 
 
-def _ranks(events: TableEvents, instance: Instance) -> list[Array]:
+def ranks_at_an_instant(events: TableEvents, vehicles: Sequence[Vehicle]) -> list[Array]:
     """What orders the events of one instant: their kind, and for stops then what suits their vehicle's loading."""
     ranks, is_pickup, is_stop = events.ranks(), events.are("pickup"), events.are(*STOPS)
     picked, delivered = (_last_times(events, kind) for kind in STOPS)
     is_instant = is_stop & looked_up((picked == delivered) & (picked < np.inf), events.order.codes, False)
     is_fifo, is_lifo = (
-        is_one_of(events.vehicle, {own.id for own in instance.vehicles if own.loading == way})
-        for way in ("fifo", "lifo")
+        is_one_of(events.vehicle, {own.id for own in vehicles if own.loading == way}) for way in ("fifo", "lifo")
     )
     stacked, instant = np.flatnonzero(is_stop & (is_fifo | is_lifo)), np.flatnonzero(is_instant)
     if not len(stacked) and not len(instant):

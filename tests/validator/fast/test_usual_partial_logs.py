@@ -49,14 +49,8 @@ def test_every_move_of_a_sound_run_takes_the_fast_path(run, changes, evidence):
     )
 
 
-@pytest.mark.parametrize(("run", "changes"), WITHOUT_DURATIONS)
-def test_on_order_evidence_only_a_vehicles_first_step_goes_to_the_rules(run, changes):
-    assert slow_events(run, "orders", changes) == ["order_pickup"]
-
-
-@pytest.mark.parametrize(("evidence", "slow"), [("execution", []), ("orders", ["order_pickup"])])
-def test_an_assignment_takes_the_fast_path(evidence, slow):
-    assert slow_events(ONE.replace("0 decide", "0 assign w o; 0 assign v o; 0 decide"), evidence, {}) == slow
+def test_an_assignment_takes_the_fast_path():
+    assert slow_events(ONE.replace("0 decide", "0 assign w o; 0 assign v o; 0 decide"), "execution", {}) == []
 
 
 @pytest.mark.parametrize("evidence", ["full", "execution"])

@@ -20,6 +20,7 @@ from ..columns.headings import ORDER_DURATIONS
 from ..columns.options import UNPLACED
 from ..columns.units import SECONDS, unit_name
 from ..reading import Reading
+from ..sequence import ranks_at_an_instant
 from ..table_events import DUTIES, OF_NO_ORDER, PLACED, TableEvent, TableEvents
 from .fleet import Fleet
 from .locations import Locations
@@ -161,8 +162,9 @@ class Derived:
         reading, events = self._reading, self._events
         counts = ~events.are(*OF_NO_ORDER)
         # An event without a place counts only for a vehicle that has no other.
-        keys = ~events.are(*PLACED), events.t, np.where(events.are("backward"), 0, events.ranks())
-        first = first_of_each(events.vehicle, counts, by=keys)[as_they_come(events.vehicle, counts)]
+        ranks, *ties = ranks_at_an_instant(events, reading.given.vehicles if reading.given else ())
+        keys = ~events.are(*PLACED), events.t, np.where(events.are("backward"), 0, ranks)
+        first = first_of_each(events.vehicle, counts, by=(*keys, *ties))[as_they_come(events.vehicle, counts)]
         first = first[np.lexsort([key[first] for key in reversed(keys)])]
         numbers = events.order.only(first).among(column_of(orders, "id")).tolist()
         for event, number in zip(events.take(first), numbers, strict=True):
