@@ -12,6 +12,11 @@ FEATURES = (
     *("pooled", "zones", "durations", "stop times", "windows", "latest", "max_ride", "due", "shifts", "assigned"),
     *("unlocated", "fractions", "lifo", "own speeds", "unknown", "positions", "turned down", "asides", "limited"),
 )
+#: Features that meet in few ways.
+TOGETHER = (
+    *((), (), ("pooled", "zones", "durations"), ("pooled", "zones", "stop times", "latest", "durations")),
+    *(("windows", "latest"), ("shifts", "stop times"), ("max_ride", "pooled", "durations")),
+)
 TRAVELS = ("euclidean", "euclidean", "manhattan", "haversine", "rounded", "matrix", "graph", None)
 
 
@@ -23,9 +28,11 @@ def rides(seed, orders=60):
 class _Day:
     def __init__(self, draw, orders):
         self.draw, self.features = draw, set(draw.sample(FEATURES, draw.choice([0, 1, 2, 3, 5, 8])))
-        self.step = draw.choice([0, 0, 0, 0.5, 1, 5])
-        self.slip = draw.choice([0, 0.01, 0.04])
-        self.locations = [self._location(number) for number in range(6 if "zones" in self.features else 25)]
+        self.features.update(draw.choice(TOGETHER))
+        self.step, self.slip = draw.choice([0, 0, 1, 5, 5]), draw.choice([0, 0.01, 0.04])
+        self.pace = draw.choice([[0, 0, 0, 0.2], [0, 0.2, 1, self.step, 2 * self.step], [3, 12, 30]])
+        self.offset = draw.choice([0, 0, 0.5 * self.step, 0.9 * self.step])
+        self.locations = [self._location(number) for number in range(4 if "zones" in self.features else 25)]
         self.vehicles = [self._vehicle(number) for number in range(draw.choice([1, 3, 5]))]
         self.instance = {"locations": self.locations, "vehicles": self.vehicles, "travel": self._travel()}
         self.instance["timing"] = draw.choice(["exact", "at_least"])
@@ -44,8 +51,8 @@ class _Day:
     def slack(self):
         """Mostly ample, often none, and by a slip less than none."""
         if self.draw.random() < self.slip:
-            return -self.draw.choice([1e-9, 1e-7, 0.3, 1, 2, 20])
-        return self.draw.choice([0, 0.2, 1, self.step, 2 * self.step, 3, 12, 12, 30])
+            return -self.draw.choice([1e-9, 1e-7, 0.3, 1, 2, 20, self.step / 2, self.step])
+        return self.draw.choice([*self.pace, 12, 30])
 
     def _location(self, number):
         place = {
@@ -91,7 +98,7 @@ class _Day:
         return kind and {"kind": kind, "speed": 9 if kind == "haversine" else 0.1, "detour": draw.choice([1, 1.3])}
 
     def _drive(self, vehicle, count):
-        draw, aboard = self.draw, []
+        draw, aboard, self.start = self.draw, [], None
         self.t, self.here = vehicle.get("available_from", 0) + 2 * self.step, vehicle["location"]
         while count or aboard:
             if count and (not aboard or (len(aboard) < 3 and self.has("pooled", 0.4))):
@@ -137,6 +144,7 @@ class _Day:
         """Returns the latest time at which its service can have started."""
         draw, problem, name, place = self.draw, self.problem, vehicle["id"], order[end]
         last, there = (problem.locations.get(each) for each in (self.here, place))
+        before, has_stopped = self.t, self.start is not None
         self.t += (last.leave_time if last else 0) + (problem.travel_time(name, self.here, place, 0) or 0)
         start = self.t = max(0, self.t + problem.parking_time(name, place) + self.slack())
         if self.has("positions", 0.1):
@@ -144,6 +152,9 @@ class _Day:
                 (self.logged(start), start, {"event": "vehicle_position", "vehicle": name, "location": place})
             )
         self.t += problem.docking_time(name, place) + (there.approach_time if there else 0)
+        if place == self.here and has_stopped and draw.random() < 0.5:  # in the same visit
+            start, self.t = self.start, before
+        self.start = start
         self.t += order.get(f"{end}_duration", 0)
         if self.has("windows"):
             order["ready" if end == "pickup" and draw.random() < 0.3 else f"earliest_{end}"] = start - self.slack()
@@ -166,7 +177,7 @@ class _Day:
         return start
 
     def logged(self, t):
-        return math.floor(t / self.step) * self.step if self.step else t
+        return math.floor((t + self.offset) / self.step) * self.step if self.step else t
 
     def lines(self):
         draw = self.draw
