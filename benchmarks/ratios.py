@@ -85,6 +85,11 @@ def table() -> Iterator[Ratio]:
         trips = tables.trips(100_000, in_minutes=in_minutes)
         times = best_times(dvrp("validate", trips, *tables.OPTIONS, status=1), python(DICT_READER, trips))
         yield Ratio(f"`dvrp validate`, {work}", "a loop over `csv.DictReader`", *times, 10)
+    tied = tables.tied_trips(1000)
+    times = best_times(dvrp("validate", tied, *tables.OPTIONS), dvrp("validate", tied, "--capacity", 4), 3)
+    yield Ratio(
+        "1,000 pooled trips near the top speed, in quarters of an hour", "the same without `--speed`", *times, None
+    )
     swapped, in_order = (
         dvrp("validate", tables.event_rows(40_000, swapped=each), status=int(each)) for each in (True, False)
     )

@@ -1,6 +1,7 @@
 """Tables as an operator exports them, made in the working folder unless they are there already."""
 
 import heapq
+import math
 from datetime import datetime, timedelta
 from pathlib import Path
 from random import Random
@@ -38,6 +39,25 @@ def trips(count: int, *, in_minutes: bool = False) -> Path:
             moments = (_START + timedelta(seconds=each) for each in (asked, pickup, dropoff))
             times = (moment.isoformat(" ", "minutes" if in_minutes else "seconds") for moment in moments)
             print(f"t{number}", vehicle, *times, *start, *end, draw.randint(1, 4), sep=",", file=out)
+    return path
+
+
+def tied_trips(count: int) -> Path:
+    """Vans with up to four riders at 58 km/h, in quarters of an hour. Each has about four stops at one time."""
+    path, draw, rows = Path(f"tied-{count}.csv"), Random(0), list[str]()
+    for van in range(count // 50):
+        t, here, aboard, left = 0.0, (0.0, 0.0), list[str](), 50
+        while left or aboard:
+            there = round(draw.uniform(0, 6), 3), round(draw.uniform(0, 6), 3)
+            t, here = t + math.dist(here, there) * 3600 / 58 + draw.uniform(0, 5), there
+            stop = f"{_START + timedelta(hours=6, seconds=t // 900 * 900)},{here[0]},{here[1]}"
+            if left and (not aboard or (len(aboard) < 4 and draw.random() < 0.5)):
+                aboard.append(stop)
+                left -= 1
+            else:
+                rows.append(f"t{len(rows)},van{van},{aboard.pop(draw.randrange(len(aboard)))},{stop}")
+    heading = "trip,vehicle,pickup_time,pickup_x_km,pickup_y_km,dropoff_time,dropoff_x_km,dropoff_y_km"
+    path.write_text("\n".join([heading, *rows, ""]))
     return path
 
 

@@ -4,6 +4,7 @@ import math
 from array import array
 from bisect import insort
 from collections.abc import Iterable, Sequence
+from itertools import chain
 
 from .scores import Figures
 
@@ -14,6 +15,7 @@ class Durations:
     """It keeps every value, since an exact percentile needs them."""
 
     def __init__(self) -> None:
+        self._first_orders: Sequence[str] = ()
         self._orders: list[str] = []
         self._values = array("d")
         self._shared: list[tuple[Durations, int]] = []  # so many values of each run that this one was forked from
@@ -32,13 +34,13 @@ class Durations:
         self._orders.append(order)
         self._values.append(duration if duration > 0.0 else 0.0)
 
-    def extend(self, orders: Iterable[str], durations: Iterable[float]) -> None:
-        """For durations that are not below zero."""
-        self._orders += orders
+    def start_with(self, orders: Sequence[str], durations: Iterable[float]) -> None:
+        """Before any `add`, for durations that are not below zero. The orders are read only if someone asks."""
+        self._first_orders = orders
         self._values.extend(durations)
 
     def by_order(self) -> dict[str, float]:
-        return dict(zip(self._orders, self._values, strict=True))
+        return dict(zip(chain(self._first_orders, self._orders), self._values, strict=True))
 
     def _in_order(self) -> "array[float]":
         """The environment asks after each step, so a few new values must not cost a sort of all."""

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from dvrp.formats.files.grid import Cells
 from dvrp_model.log.columns import ABSENT, Coded, Floats, Integers, Mask
 
 Array = NDArray[Any]
@@ -28,7 +29,7 @@ def coded(cells: Sequence[str]) -> Coded:
     """The names are numbered as they first come, and an empty cell is ABSENT."""
     names = list(filter(None, dict.fromkeys(cells)))
     if len(names) == len(cells):
-        return Coded(np.arange(len(cells), dtype=np.int32), names)
+        return Coded(np.arange(len(cells), dtype=np.int32), Cells.of(names))  # which is a tenth of the size
     code_of = dict(zip(names, range(len(names)), strict=True)) | {"": ABSENT}
     return Coded(np.fromiter(map(code_of.__getitem__, cells), np.int32, len(cells)), names)
 

@@ -163,3 +163,10 @@ def test_only_tables_and_long_logs_wait_for_numpy():
     Path("short.jsonl").write_text("\n".join(map(json.dumps, shuttle(3))))
     program = "import sys, dvrp; assert dvrp.validate('short.jsonl').conforms; assert 'numpy' not in sys.modules"
     subprocess.run([sys.executable, "-c", program], check=True)
+
+
+def test_a_rounded_log_goes_to_the_rules_where_its_limits_place_the_rounding():
+    lines = shuttle(30, step=1)
+    lines[0]["instance"]["orders"][9]["latest_pickup"] = 1000
+    assert orders_for_the_rules(lines) is not None
+    assert orders_for_the_rules(lines, strict=True) is None

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from dvrp_model import events as ev
-from dvrp_model.log.columns import KINDS, OTHER, Floats, Integers, take, taken_lazily
+from dvrp_model.log.columns import KINDS, Coded, Floats, Integers, take, taken_lazily
 from dvrp_model.log.records import Event
 from dvrp_model.log.stream import Batch, Header
 from dvrp_model.state import passing_visit
@@ -36,6 +36,9 @@ class Cleared:
         self.begun: set[int] = set()
         #: Each figure's share of each event of the log, if any has one.
         self.shares: dict[str, Floats] = {}
+        #: Each vehicle's share of those figures, and the orders that it has served.
+        self.sums = {name: np.zeros(len(ledger.instance.vehicles)) for name in _SUMS}
+        self.served = np.zeros(len(ledger.instance.vehicles), int)
         self.ride = np.zeros(len(self.is_cleared_order))
         samples = Samples(ledger, np.flatnonzero(ledger.is_dropped), [])
         self.is_cleared_order[samples.orders] = False
@@ -58,8 +61,10 @@ class Cleared:
         for name, share in zip(_SUMS, (distance, np.where(stops.was_empty, distance, 0.0), tardiness), strict=True):
             if share[is_cleared].any():
                 self.shares.setdefault(name, np.zeros(len(ledger.events)))[stops.events[is_cleared]] = share[is_cleared]
+                np.add.at(self.sums[name], stops.vehicle[is_cleared], share[is_cleared])
         ends = is_cleared & ~stops.is_pickup
         orders = stops.order[ends]
+        np.add.at(self.served, stops.vehicle[ends], 1)
         self.ride[orders] = np.maximum((stops.t - stops.lead)[ends] - ledger.events.t[ledger.pickup[orders]], 0.0)
 
 
@@ -100,25 +105,23 @@ class Screened:
     def _count_at_once(self, judge: Judge) -> None:
         """What does not depend on the order of the events."""
         cleared, ledger, metrics = self._cleared, self._cleared.ledger, judge.metrics
-        kinds = np.bincount(ledger.events.kind, minlength=OTHER).tolist()
-        judge.observed.kinds.update({kind: count for kind, count in zip(KINDS, kinds, strict=False) if count})
+        counts = {kind: int(np.count_nonzero(ledger.events.kind == number)) for number, kind in enumerate(KINDS)}
+        judge.observed.kinds.update({kind: count for kind, count in counts.items() if count})
         judge.observed.kinds.update(map(type, ledger.events.records.values()))
         ends = {"delivered": ledger.delivery, "cancelled": ledger.cancellation, "rejected": ledger.rejection}
         for outcome, events in ends.items():
             metrics.closed_unseen[outcome] += int(np.count_nonzero(cleared.is_cleared_order & (events >= 0)))
         orders = np.flatnonzero(cleared.is_cleared_order & ledger.is_paired)
-        ids, pickups = take(ledger.order_ids, orders), ledger.pickup[orders]
-        metrics.waits.extend(ids, (ledger.events.t[pickups] - ledger.of_orders("release")[orders]).data)
-        metrics.rides.extend(ids, cleared.ride[orders].data)
+        ids, pickups = Coded(orders, ledger.order_ids), ledger.pickup[orders]
+        metrics.waits.start_with(ids, (ledger.events.t[pickups] - ledger.of_orders("release")[orders]).data)
+        metrics.rides.start_with(ids, cleared.ride[orders].data)
         metrics.fleet.pickups += len(orders)
         metrics.fleet.deliveries += len(orders)
-        sums = {name: np.bincount(ledger.vehicle + 1, share)[1:].tolist() for name, share in cleared.shares.items()}
-        for number, served in enumerate(np.bincount(ledger.vehicle[pickups]).tolist()):
-            if served:
-                own = metrics.sums[ledger.instance.vehicles[number].id][1]
-                own.pickups = own.deliveries = served
-                for name, of_vehicles in sums.items():
-                    setattr(own, name, of_vehicles[number])
+        for number in np.flatnonzero(cleared.served).tolist():
+            own = metrics.sums[ledger.instance.vehicles[number].id][1]
+            own.pickups = own.deliveries = int(cleared.served[number])
+            for name, of_vehicles in cleared.sums.items():
+                setattr(own, name, float(of_vehicles[number]))
 
     def _add_up(self, metrics: Metrics, events: slice) -> None:
         """One by one and in the order of the log, since the last digits of a sum depend on that."""

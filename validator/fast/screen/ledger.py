@@ -52,7 +52,7 @@ class Ledger:
         self.is_usual_vehicle = self._usual_vehicles()
         self.is_unknown_place = np.append(states(self.locations, "unknown"), True)
         #: The events that show a listed vehicle at a place, vehicle by vehicle, and where each one's begin.
-        stops = np.flatnonzero(np.isin(events.kind, _AT_A_PLACE) & (self.vehicle >= 0))
+        stops = np.flatnonzero(np.isin(events.kind, _AT_A_PLACE, kind="sort") & (self.vehicle >= 0)).astype(np.int32)
         self.stops = stops[np.argsort(self.vehicle[stops], kind="stable")]
         self.firsts = np.flatnonzero(np.diff(self.vehicle[self.stops], prepend=ABSENT))
         self.starts = self._start_places(self.place_of_stops(self.stops[self.firsts]))
@@ -148,7 +148,7 @@ def _is_an_aside(event: Event) -> bool:
 def _tells_the_clock(t: columns.Floats, start: float) -> Mask:
     """The last event, and those around a step back in time: the clock tells by them which time is out of line."""
     is_needed = np.zeros(len(t), bool)
-    back = np.flatnonzero(np.diff(t, prepend=start) < 0)
+    back = np.flatnonzero(np.append(t[0] < start, t[1:] < t[:-1]))
     if len(back):
         instants = np.flatnonzero(np.diff(t, prepend=np.inf))
         instant_before = instants[np.searchsorted(instants, np.maximum(back - 1, 0), "right") - 1] - 1

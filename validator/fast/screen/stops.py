@@ -17,7 +17,7 @@ from dvrp_model.travel.measures import METRICS
 from .ledger import Ledger
 
 #: Whole vehicles with about so many stops are screened at a time, which bounds the memory.
-BLOCK = 1 << 17
+BLOCK = 1 << 16
 
 
 def blocks(ledger: Ledger, geometry: Geometry | None) -> Iterator["Stops"]:

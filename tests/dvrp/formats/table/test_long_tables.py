@@ -3,6 +3,7 @@
 from random import Random
 
 import pytest
+from dvrp._validator.fast import long_logs
 from hypothesis import given, settings
 
 import dvrp
@@ -10,7 +11,6 @@ from benchmarks.tables import OPTIONS, TOO_FAST, trips
 from dvrp_model.log.columns import Records
 from tests.dvrp.formats.table.tables import judged, rows
 from tests.support.worlds import seeds
-from validator.fast import long_logs
 
 PLANE = "trip,vehicle,request_time,pickup_time,dropoff_time,pickup_x,pickup_y,dropoff_x,dropoff_y"
 
