@@ -102,3 +102,9 @@ def kind_of(value: object) -> str:
     """What a wrong argument is, for a message."""
     name = type(value).__name__
     return "None" if value is None else f"{'an' if name[0] in 'aeiouAEIOU' else 'a'} {name}"
+
+
+def counted(count: int, noun: str, verb: str = "") -> str:
+    """Such as "1 order is" and "3 orders are". A `verb` has its two forms with a bar between them, as in "is|are"."""
+    one, _, several = verb.partition("|")
+    return (f"1 {noun} {one}" if count == 1 else f"{count:,} {noun}s {several or one}").rstrip()

@@ -14,7 +14,7 @@ _DEGREE = math.radians(1)
 Point = tuple[float, float]
 
 _NUMBER = r"-?\d+(?:\.\d+)?(?:e[+-]\d+)?"
-_POINT = re.compile(rf"\(({_NUMBER}), ({_NUMBER})\)", re.ASCII)
+POINT = re.compile(rf"\(({_NUMBER}), ({_NUMBER})\)", re.ASCII)
 
 
 def point_text(point: Point) -> str:
@@ -25,7 +25,7 @@ def point_text(point: Point) -> str:
 @lru_cache(maxsize=1 << 14)
 def as_point(place: str) -> Point | None:
     """Each point has one text, so that equal places are equal ids."""
-    match = _POINT.fullmatch(place)
+    match = POINT.fullmatch(place)
     point = match and (float(match[1]), float(match[2]))
     return point if point and max(map(abs, point)) <= 1e100 and point_text(point) == place else None
 

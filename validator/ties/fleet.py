@@ -73,7 +73,8 @@ class _Part(NamedTuple):
 
     @classmethod
     def of(cls, header: Header, batch: Batch, tolerance: float) -> "_Part":
-        screened, _ = screen_if_long(header, [batch], Options(tolerance=tolerance, strict=True))
+        # What it clears keeps every stated limit, whether its rule is on or off.
+        screened, _ = screen_if_long(header, [batch], Options(tolerance=tolerance))
         if screened is None:
             return cls(with_records(header), list(batch.events), np.arange(len(batch.events)), ())
         return cls(screened.header, take(batch.events, screened.doubtful), screened.doubtful, screened.begun)

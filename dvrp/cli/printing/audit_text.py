@@ -1,9 +1,9 @@
 """An audit as people read it: how many decisions are at fault, by which rule, and the first of each."""
 
 from dvrp._validator import Decision, Report
-from dvrp_model.values import names
+from dvrp_model.values import counted, names
 
-from .terminal import counted, say, table, where, wrapped
+from .terminal import say, table, where, wrapped
 
 INFEASIBLE, DOOMED, UNPLANNED, NOT_JUDGED = "infeasible", "doomed", "orders unplanned", "not judged"
 RULE_OFF, RULE_UNUSED = "doomed, rule off", "doomed, rule not applied"

@@ -3,9 +3,10 @@
 from collections import defaultdict
 
 from dvrp.studies.bundle.findings import CANNOT_KNOW, BundleCheck, Finding
+from dvrp_model.values import counted
 
 from .comparison_text import show_comparison
-from .terminal import counted, say, short, wrapped
+from .terminal import say, short, wrapped
 
 #: One changed trace changes many figures. So many are shown for each run or file.
 MOST = 4

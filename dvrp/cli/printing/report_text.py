@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 from dvrp._validator import NEVER_SHOWN, Report, Violation
 from dvrp_model import RULES
-from dvrp_model.values import TOLERANCE, num
+from dvrp_model.values import TOLERANCE, counted, num
 
 from .audit_text import show_audit
-from .terminal import COLOURS, cell, counted, say, short, when, where, wrapped
+from .terminal import COLOURS, cell, say, short, when, where, wrapped
 
 EXAMPLES = 3
 NEVER = "which this kind of log never shows"

@@ -58,10 +58,6 @@ def short(text: str, most: int = 400) -> str:
     return text if len(text) <= most else f"{text[: most * 3 // 4]} ... {text[-most // 4 :]}"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
-
-
 def where(file: str | None, line: int) -> str:
     return f"{file}, line {line}" if file else f"line {line}"
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dvrp_model import Instance, Vehicle
-from dvrp_model.log.columns import ABSENT, Coded, Floats
+from dvrp_model import Instance, Order, Vehicle
+from dvrp_model.log.columns import ABSENT, Coded, Floats, column_of, numbers_of
 from dvrp_model.log.errors import InputError
 
 from .arrays import Array, first_of_each, is_one_of, last_of_each, looked_up, marked
@@ -78,6 +78,22 @@ def with_requests(events: TableEvents, requests: TableEvents) -> TableEvents:
 def by_time(events: TableEvents, instance: Instance) -> TableEvents:
     """The events sorted by time. At one instant deliveries come first, then rides that take no time, then pickups."""
     return events.only(np.lexsort((*reversed(ranks_at_an_instant(events, instance.vehicles)), events.t)))
+
+
+def timed_stops_first(events: TableEvents, orders: Sequence[Order]) -> TableEvents:
+    """For sorted events with true times. Of a vehicle's stops that end at one instant, only the first can take time."""
+    durations = [numbers_of(orders, f"{kind}_duration") for kind in STOPS]
+    if not any(own.any() for own in durations):
+        return events
+    stops = np.flatnonzero(events.are(*STOPS))
+    order, is_pickup = np.maximum(events.order.only(stops).among(column_of(orders, "id")), -1), events.are("pickup")
+    takes_time = np.where(is_pickup[stops], *(looked_up(own, order, 0.0) for own in durations)) > 0
+    # A delivery stays after its own pickup.
+    takes_time &= is_pickup[stops] | (_last_times(events, "pickup")[events.order.codes[stops]] != events.t[stops])
+    instants = events.vehicle.codes[stops], events.t[stops]
+    moved = np.arange(len(events))
+    moved[stops[np.lexsort(instants)]] = stops[np.lexsort((~takes_time, *instants))]
+    return events.only(moved)
 
 
 def ranks_at_an_instant(events: TableEvents, vehicles: Sequence[Vehicle]) -> list[Array]:

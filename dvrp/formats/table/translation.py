@@ -110,6 +110,8 @@ class Translation:
     def _sort(self, events: TableEvents, why: str) -> None:
         self._reading.unchecked |= lacking(Fact.EVENT_TIMES, why=why)
         self._events = sequence.by_time(events, self._instance)
+        if not self._reading.times.rounded:
+            self._events = sequence.timed_stops_first(self._events, self._instance.orders)
 
     def header(self) -> Header:
         reading, instance = self._reading, self._instance

@@ -156,3 +156,19 @@ def test_an_arrival_before_its_window_is_not_suggested_as_the_service():
         with pytest.raises(dvrp.InputError, match='arrives before "tw_start" waits') as refusal:
             judged(text.format(15), aboard=aboard)
         assert '"arrival_time" for' not in refusal.value.cause
+
+
+@pytest.mark.parametrize("step", [1, -1])
+@pytest.mark.parametrize(
+    "rides",
+    [
+        ("a,v,100,500,A,B,0,0", "b,v,100,500,A,B,0,30"),
+        ("a,v,100,500,A,B,0,0", "b,v,100,600,A,B,20,0"),
+        ("a,v,100,500,A,B,0,0", "b,v,500,600,B,A,20,0"),
+    ],
+)
+def test_of_stops_that_end_together_the_one_that_takes_time_is_first(rides, step):
+    heading = (
+        "order,vehicle,pickup_time,delivery_time,pickup_location,delivery_location,pickup_duration,delivery_duration"
+    )
+    assert judged(rows(heading, *rides[::step]), time_unit="s").conforms
