@@ -18,7 +18,12 @@ from .layout import layout
 from .timelines import PHASES, Numbering, Timelines
 from .walking import Moment, start_of
 
-SCRIPTS = ("data", "words", "drawing", "timeline", "map", "state", "verdict", "lists", "search", "link", "controls")
+SCRIPTS = (
+    *("data", "words", "drawing", "timeline", "map", "state", "order"),
+    *("verdict", "lists", "search", "link", "controls"),
+)
+#: The columns of the table of orders that the page shows.
+FIGURES = ("wait", "ride", "due", "tardiness")
 _ASSETS = Path(__file__).with_name("viewer")
 
 
@@ -29,8 +34,13 @@ def page(
     *,
     refused: DecisionEnforcement | None,
     road_map: RoadMap | None,
+    order_table: Iterable[dict[str, Any]],
+    marks: dict[str, str],
 ) -> str:
-    """The viewer of a run, as HTML. `report` is that of an audit. `viewer/data.js` reads what is written here."""
+    """The viewer of a run, as HTML. `viewer/data.js` reads what is written here.
+
+    `report` is that of an audit. `order_table` has the rows of the orders, and `marks` its columns that are not exact.
+    """
     timelines, files, events, decisions = Timelines(start_of(header)), Numbering[str | None](), [], []
     for moment in moments:
         timelines.add(moment)
@@ -47,6 +57,7 @@ def page(
     refused_plans = refused and list(timelines.plans_of(refused.action).items())
     plan = layout(timelines, road_map)
     listed = {place.id for place in header.instance.locations}
+    figures = {row["order"]: [row[column] for column in FIGURES] for row in order_table}
     data = {
         "report": report,
         "start": timelines.times[0],
@@ -71,6 +82,8 @@ def page(
             [name, timelines.order_histories.get(n, []), timelines.updates.get(n, []), timelines.terms.get(n, [])]
             for n, name in enumerate(timelines.orders)
         ],
+        "figures": [figures.get(str(name)) for name in timelines.orders],
+        "marks": marks,
         "lists": list(timelines.lists),
         "visits": list(timelines.visits),
         "fills": list(timelines.fills),

@@ -201,7 +201,15 @@ class Replay(InMemoryRun):
 
     def _page(self) -> str:
         report, refused = self.report.to_dict() | described(self._stop), self._stop.refused if self._stop else None
-        return _replay.page(self._header, self._walk(), report, refused=refused, road_map=self._road_map())
+        return _replay.page(
+            self._header,
+            self._walk(),
+            report,
+            refused=refused,
+            road_map=self._road_map(),
+            order_table=self.orders(),
+            marks=self._marks(ORDER_COLUMNS),
+        )
 
     def _road_map(self) -> RoadMap | None:
         return None if self._log.road_map is None else self._log.road_map()

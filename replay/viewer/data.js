@@ -4,7 +4,10 @@ const run = JSON.parse(document.getElementById("data").textContent);
 const report = run.report;
 const events = run.events.map(([t, line, file, text, vehicle, order]) => ({ t, line, file: run.files[file], text, vehicle, order }));
 const places = run.places.map(([id, listed], index) => ({ id, listed, point: run.points[index] }));
-const orders = run.orders.map(([id, life, updates, terms]) => ({ id, life, updates, terms }));
+const orders = run.orders.map(([id, life, updates, terms], index) => {
+  const [wait = null, ride = null, due = null, tardiness = null] = run.figures[index] ?? [];
+  return { id, life, updates, terms, wait, ride, due, tardiness };
+});
 const fills = run.fills.map(([text, level, limit, over]) => ({ text, level, limit, over }));
 const vehicles = run.vehicles.map((vehicle) => ({
   ...vehicle,

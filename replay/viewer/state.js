@@ -54,11 +54,7 @@ function showOrders() {
     ...notYet("picked up", "order", waiting.filter((order) => !isServiceRequest(order))),
     ...notYet("done", "service request", waiting.filter(isServiceRequest)),
   ].join(". ");
-  const chosen = orderNamed.get(view.order), now = chosen && standingAt(chosen, view.step);
-  byId("order").replaceChildren(...(chosen ? [
-    "Order ", element("mark", [chosen.id]), `: ${now.standing}${now.vehicle === null ? "" : ` (vehicle ${now.vehicle})`}`,
-    now.ends ? `, ${isServiceRequest(chosen) ? "a service request at" : "from"} ${now.ends.map((place) => placeText(places[place])).join(" to ")}` : "",
-  ] : []));
+  const chosen = orderNamed.get(view.order);
   const updates = (chosen ? [chosen] : updatedOrders).flatMap((order) => order.updates).filter((step) => step <= view.step);
   byId("updates").replaceChildren(...updates.sort((a, b) => b - a).slice(0, 5).map((step) => (
     element("li", [`at ${clockText(timeOf(step))}, ${eventText(step)}`]))));
@@ -104,6 +100,7 @@ function refusedNodes() {
 function showState({ playing }) {
   showVehicles();
   showOrders();
+  showChosenOrder();
   showTerms();
   byId("decision").replaceChildren(...(playing ? [] : decisionNodes()));  // it would flicker
   byId("refused").replaceChildren(...refusedNodes());

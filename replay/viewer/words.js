@@ -76,6 +76,7 @@ function element(tag, children = [], properties = {}) {
   return made;
 }
 
+const joined = (groups, between) => groups.flatMap((nodes, index) => (index ? [between, ...nodes] : nodes));
 const quiet = (text) => element("span", [text], { className: "quiet" });
 const bad = (text) => element("span", [text], { className: "bad" });
 

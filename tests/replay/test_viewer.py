@@ -1,52 +1,20 @@
 """The viewer in headless Chromium."""
 
 import json
-import shutil
 from itertools import groupby
-from pathlib import Path
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import dvrp
 from specs.faults import ONE
 from specs.notation import trace
-from tests.helpers import EXAMPLE, ROOT, needs, read
+from tests.helpers import EXAMPLE, ROOT, read
 from tests.support.aspect_run import aspect_run
 from tests.support.dispatched_runs import doomed, handed_over
 from tests.support.drawn_runs import STAR, dock_queue, fleet_table, on_a_network, stopped
 from tests.support.extended_run import LEVELS, extended
-
-
-@pytest.fixture(scope="module")
-def browser():
-    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if program is None:
-        needs("Chromium on the PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
-
-
-@pytest.fixture
-def opened(browser):
-    page, trouble = browser.new_page(), []
-    page.on("pageerror", lambda error: trouble.append(str(error)))
-    page.on("console", lambda message: trouble.append(message.text))
-    page.on("request", lambda request: "page.html" in request.url or trouble.append(request.url))
-
-    def load(run, fragment="", *, in_a_notebook=False, **options):
-        if in_a_notebook:
-            Path("page.html").write_text(dvrp.replay(run, **options)._repr_html_(), encoding="utf-8")
-        else:
-            dvrp.replay(run, **options).html("page.html")
-        page.goto(Path("page.html").resolve().as_uri() + fragment)
-        for _ in range(3):  # the page sees its sizes in one frame, fits itself in the next, and scrolls in a third
-            page.evaluate("new Promise(requestAnimationFrame)")
-        return page
-
-    yield load
-    page.close()
-    assert trouble == []
+from tests.support.viewer import pixel_of
 
 
 def test_it_opens_at_the_first_violation_and_a_click_moves_to_another(opened):
@@ -145,12 +113,6 @@ def test_a_junction_lies_between_its_neighbours(opened):
 def test_it_opens_at_a_fault_of_the_initial_state(opened):
     page = opened(extended(v={"capacity": 0.5}))
     assert (page.inner_text("#event"), page.inner_text("tr.current td")) == ("The initial state.", "v")
-
-
-def pixel_of(page, t, row):
-    """On the timeline, in the coordinates of the page."""
-    box, (x, y) = page.locator("#timeline").bounding_box(), page.evaluate(f"[timelineX({t}), rowTop({row} + 0.5)]")
-    return box["x"] + x, box["y"] + y
 
 
 def test_the_wheel_zooms_around_the_pointer_and_a_drag_pans(opened):
