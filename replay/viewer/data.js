@@ -9,8 +9,9 @@ const orders = run.orders.map(([id, life, updates, terms], index) => {
   return { id, life, updates, terms, wait, ride, due, tardiness };
 });
 const fills = run.fills.map(([text, level, limit, over]) => ({ text, level, limit, over }));
-const vehicles = run.vehicles.map((vehicle) => ({
+const vehicles = run.vehicles.map((vehicle, index) => ({
   ...vehicle,
+  index,
   track: vehicle.track.map(([step, t, phase, place, heading, load, fill, todo, plan, , mark, reaches, arrives]) => ({
     step, t, phase, place, heading, load: run.lists[load], fill: fills[fill], todo, plan: run.lists[plan], mark, reaches, arrives,
   })),

@@ -144,8 +144,8 @@ function drawMap() {
   if (inSight.length <= 30) for (const stop of inSight) label(context, placeText(places[stop]), project(stop), QUIET, { sides: BELOW_FIRST.slice(0, 4) });
 }
 
-function nearest(items, pixelOf, x, y) {
-  const far = (item) => Math.hypot(pixelOf(item)[0] - x, pixelOf(item)[1] - y);
+function nearest(items, spotOf, x, y) {
+  const far = (item) => Math.hypot(spotOf(item)[0] - x, spotOf(item)[1] - y);
   return items.filter((item) => far(item) <= 8).sort((a, b) => far(a) - far(b))[0];
 }
 

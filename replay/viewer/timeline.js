@@ -1,5 +1,4 @@
-// One row for each vehicle: its phase as the colour, its load as the dark bar, and its capacity as the line over that.
-// Only the rows and times in sight are drawn.
+// The timeline: its rows, its axis, and how it is zoomed and clicked. Only the rows and times in sight are drawn.
 
 const timeline = { labels: 0, row: 20, width: 0, height: 0, scroller: byId("rows") };
 const plotWidth = () => Math.max(1, timeline.width - timeline.labels - 6);
@@ -7,14 +6,6 @@ const timelineX = (t) => timeline.labels + ((t - view.from) / (view.to - view.fr
 const timelineT = (x) => view.from + ((x - timeline.labels) / plotWidth()) * (view.to - view.from);
 const rowTop = (index) => index * timeline.row - timeline.scroller.scrollTop;
 const vehicleAt = (y) => vehicles[Math.floor((y + timeline.scroller.scrollTop) / timeline.row)];
-
-// A row is as high as the vehicle's greatest capacity or load. Vehicles without a capacity share one scale.
-const fullest = ({ track }) => track.reduce((most, { fill }) => Math.max(most, fill.level, fill.limit ?? 0), 0);
-const isUnlimited = ({ track }) => track.every((row) => row.fill.limit === null);
-const fullestUnlimited = vehicles.filter(isUnlimited).reduce((most, vehicle) => Math.max(most, fullest(vehicle)), 0);
-vehicles.forEach((vehicle, index) => Object.assign(vehicle, { index, scale: (isUnlimited(vehicle) ? fullestUnlimited : fullest(vehicle)) || 1 }));
-// On order evidence, pickups and deliveries are all that is known. Elsewhere the service shows them.
-const isMarked = (row) => row.mark === "turn" || (row.mark !== null && report.evidence === "orders");
 
 function sizeTimeline() {
   const { clientWidth: width, clientHeight } = timeline.scroller, context = pen(byId("axis"), width, 18);
@@ -24,24 +15,6 @@ function sizeTimeline() {
   byId("all-rows").style.height = `${row * vehicles.length}px`;
   Object.assign(byId("timeline").style, { width: `${width}px`, height: `${timeline.height}px` });
   Object.assign(byId("axis").style, { width: `${width}px`, height: "18px" });
-}
-
-function paintTrack(context, vehicle) {
-  const { track } = vehicle, top = rowTop(vehicle.index) + 1, height = timeline.row - 3, bottom = top + height;
-  const rise = (amount) => Math.round((amount / vehicle.scale) * height * 0.68);
-  const x = (t) => Math.round(clamp(timelineX(t), timeline.labels, timeline.labels + plotWidth()));
-  const [first, last] = [view.from, view.to].map((t) => lastUpTo(track, (row) => row.t, t));
-  for (let at = Math.max(first, 0); at <= last; at++) {
-    const { t, phase, fill } = track[at], left = x(t), width = x(track[at + 1]?.t ?? startTime + span) - left;
-    if (!width) continue;
-    box(context, PHASES[phase].colour, left, top, width, height);
-    if (fill.level) box(context, LOAD, left, bottom - (rise(fill.level) || 1), width, rise(fill.level) || 1);
-    if (fill.over) box(context, ALARM, left, bottom - rise(fill.level) - 1, width, rise(fill.level) - rise(fill.limit) + 1);
-    if (fill.limit !== null && (phase !== "off" || fill.level)) box(context, fill.over ? "#fff" : QUIET, left, bottom - rise(fill.limit) - 1, width, 1);
-  }
-  const marked = track.filter((row) => isMarked(row) && row.t >= view.from && row.t <= view.to);
-  const radius = timeline.row > 30 ? 4 : 2.5;
-  if (marked.length * radius * 3 < plotWidth()) for (const row of marked) mark(context, row.mark, [x(row.t), top + radius], radius);
 }
 
 // Brackets the chosen order's time with each vehicle: dashed while it is assigned, and solid while it is on board.
@@ -67,13 +40,7 @@ const paintTimeline = backdrop((context) => {
     paintTrack(context, vehicle);
   }
   if (orderNamed.has(view.order)) paintOrder(context, orderNamed.get(view.order));
-  for (const { vehicle, step } of shownFaults()) {
-    const t = Math.max(timeOf(step), startTime), x = Math.round(timelineX(t)), row = vehicleNamed.get(vehicle)?.index;
-    const [top, height] = row === undefined ? [0, 7] : [rowTop(row), timeline.row - 1];
-    if (t < view.from || t > view.to || top < -height || top > timeline.height) continue;
-    box(context, "#fff", x - 3, top, 6, height);
-    box(context, ALARM, x - 2, top, 4, height);
-  }
+  paintFaults(context);
   drawAxis();
 });
 
@@ -122,20 +89,27 @@ function revealRow(id) {
   if (top < 0 || top + timeline.row > timeline.height) timeline.scroller.scrollTop += top - (timeline.height - timeline.row) / 2;
 }
 
+// The nearest comes first.
 function faultsAt(x, y) {
   const isInRow = (fault) => (vehicleNamed.has(fault.vehicle) ? fault.vehicle === vehicleAt(y)?.id : y < 8);
-  return shownFaults().filter((fault) => isInRow(fault) && Math.abs(timelineX(Math.max(timeOf(fault.step), startTime)) - x) <= 3);
+  const far = (fault) => Math.abs(timelineX(faultTime(fault)) - x);
+  return shownFaults().filter((fault) => isInRow(fault) && far(fault) <= 3).sort((a, b) => far(a) - far(b));
+}
+
+function faultLines(some) {
+  const lines = some.slice(0, 3).map((fault) => bad(`${fault.rule}: ${shortened(fault.message)}`));
+  return some.length > 3 ? [...lines, `and ${counted(some.length - 3, "more violation")} here; zoom in to see them`] : lines;
 }
 
 function describeTimeline(x, y) {
   const vehicle = vehicleAt(y);
   if (!vehicle || x < timeline.labels) return vehicle && [`vehicle ${vehicle.id}`];
-  const { track } = vehicle, at = lastUpTo(track, (row) => row.t, timelineT(x));
+  const { track } = vehicle, at = pixelOf(vehicle, Math.min(Math.floor(x), timeline.labels + plotWidth() - 1))?.worst ?? -1;
   if (at < 0) return [`vehicle ${vehicle.id}`, `joins at ${clockText(track[0].t)}`];
   const differs = (row) => row.phase !== track[at].phase || row.place !== track[at].place;
   const since = track[track.slice(0, at).findLastIndex(differs) + 1].t, until = track.slice(at).find(differs)?.t ?? endTime;
   const lines = [...statusLines(vehicle, track[at]), `from ${clockText(since)} to ${clockText(until)}`];
-  return [...lines, ...faultsAt(x, y).slice(0, 3).map((fault) => bad(`${fault.rule}: ${shortened(fault.message)}`))];
+  return [...lines, ...faultLines(faultsAt(x, y))];
 }
 
 function clickTimeline(x, y) {

@@ -5,6 +5,7 @@ const PHASES = Object.fromEntries(Object.entries(run.phases).map(([phase, [name,
 const byId = (id) => document.getElementById(id);
 const number = (value) => String(Math.round(value * 1000) / 1000);
 const count = (value) => value.toLocaleString("en");
+const counted = (value, noun) => `${count(value)} ${noun}${value === 1 ? "" : "s"}`;
 const naturally = new Intl.Collator("en", { numeric: true }).compare;
 // A computed point has many digits.
 const placeText = ({ id, listed }) => (!listed && /^\(\S+, \S+\)$/.test(id) ? id.replace(/-?\d+\.\d+(e[+-]\d+)?/g, (digits) => Number(Number(digits).toFixed(5))) : id);

@@ -1,0 +1,53 @@
+"""What the timeline's pixels and tooltips show, in headless Chromium."""
+
+import pytest
+
+from specs.notation import trace
+from tests.support.viewer import TRIPS, pixel_of, table
+
+RED, LOAD = [192, 38, 45], [39, 71, 110]
+HEADING = "vehicle,order,pickup_time,dropoff_time,passengers"
+DAY, HOUR = 86_400, 3600
+
+
+def a_week(passengers):
+    """60 rides a day from 08:00 to 17:00. Each is far shorter than a pixel."""
+    starts = [day * DAY + 8 * HOUR + ride * 540 for day in range(7) for ride in range(60)]
+    return table(HEADING, *(f"van,{n},{t},{t + 60},{passengers(n)}" for n, t in enumerate(starts)))
+
+
+def colours(page, since, until):
+    """Of each column of pixels in the first row, from its top to its bottom."""
+    return page.evaluate(
+        """([since, until]) => {
+            const canvas = byId("timeline").getContext("2d"), columns = [];
+            for (let x = Math.floor(timelineX(since)); x <= timelineX(until); x++) {
+                const { data } = canvas.getImageData(x, 1, 1, timeline.row - 3);
+                columns.push(Array.from({ length: data.length / 4 }, (_, y) => [...data.slice(4 * y, 4 * y + 3)]));
+            }
+            return columns;
+        }""",
+        [since, until],
+    )
+
+
+def test_dense_violations_fill_the_working_hours_and_leave_the_load_in_sight(opened):
+    page = opened(a_week(lambda _: 3), "#step=0", capacity=2)
+    for day in range(7):
+        working = colours(page, day * DAY + 8.5 * HOUR, day * DAY + 16.5 * HOUR)
+        assert len(working) > 20 and all(column[0] == RED and column[-1] == LOAD for column in working)
+    assert not any(RED in column or LOAD in column for column in colours(page, 19 * HOUR, DAY + 6 * HOUR))
+    page.mouse.move(*pixel_of(page, 12 * HOUR, 0))
+    assert "load 3/2" in page.inner_text("#tooltip") and "more violations here" in page.inner_text("#tooltip")
+
+
+@pytest.mark.parametrize("fullest", [100, 101, 102, 333])
+def test_a_pixel_shows_the_fullest_load_that_it_covers(opened, fullest):
+    page = opened(a_week(lambda n: 4 if n == fullest else 1), "#step=0", capacity=5)
+    heights = sorted(column.count(LOAD) for column in colours(page, 8 * HOUR, 6 * DAY + 16 * HOUR))
+    assert heights[-1] == pytest.approx(4 * heights[-3], abs=2) and heights[-3] > 0
+
+
+def test_the_least_overload_is_red(opened):
+    page = opened(table(HEADING, "van,a,0,100,1001"), "#step=0", capacity=1000)
+    assert all(RED in column for column in colours(page, 40, 60))
