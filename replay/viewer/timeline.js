@@ -101,15 +101,26 @@ function faultLines(some) {
   return some.length > 3 ? [...lines, `and ${counted(some.length - 3, "more violation")} here; zoom in to see them`] : lines;
 }
 
+// The time around a state of a track in which all states are alike. One that takes no time does not end it.
+function periodText(track, at, isAlike) {
+  const ends = (row, index) => !isAlike(row, track[at]) && track[index + 1]?.t !== row.t;
+  if (track[at + 1]?.t === track[at].t) return `at ${clockText(track[at].t)}`;
+  const since = track[track.findLastIndex((row, index) => index < at && ends(row, index)) + 1].t;
+  const until = track.find((row, index) => index > at && ends(row, index))?.t ?? endTime;
+  return `from ${clockText(since)} to ${clockText(until)}`;
+}
+
+// The state with the pixel's load. Its phase and its load each have a period of their own.
 function describeTimeline(x, y) {
   const vehicle = vehicleAt(y);
   if (!vehicle || x < timeline.labels) return vehicle && [`vehicle ${vehicle.id}`];
-  const { track } = vehicle, at = pixelOf(vehicle, Math.min(Math.floor(x), timeline.labels + plotWidth() - 1))?.worst ?? -1;
-  if (at < 0) return [`vehicle ${vehicle.id}`, `joins at ${clockText(track[0].t)}`];
-  const differs = (row) => row.phase !== track[at].phase || row.place !== track[at].place;
-  const since = track[track.slice(0, at).findLastIndex(differs) + 1].t, until = track.slice(at).find(differs)?.t ?? endTime;
-  const lines = [...statusLines(vehicle, track[at]), `from ${clockText(since)} to ${clockText(until)}`];
-  return [...lines, ...faultLines(faultsAt(x, y))];
+  const { track } = vehicle, pixel = pixelOf(vehicle, Math.min(Math.floor(x), timeline.labels + plotWidth() - 1));
+  if (!pixel) return [`vehicle ${vehicle.id}`, `joins at ${clockText(track[0].t)}`];
+  const periods = {
+    phase: periodText(track, pixel.worst, (a, b) => a.phase === b.phase && a.place === b.place && a.heading === b.heading),
+    load: periodText(track, pixel.worst, (a, b) => a.fill === b.fill && a.load === b.load),
+  };
+  return [...statusLines(vehicle, track[pixel.worst], periods), ...faultLines(faultsAt(x, y))];
 }
 
 function clickTimeline(x, y) {

@@ -113,7 +113,13 @@ function planNodes(numbers, most) {
 const planOf = (status) => (status ? [status.todo, ...status.plan] : []);
 const placesText = (status) => [status.place, status.heading].filter((place) => place !== null).map((place) => placeText(places[place])).join(" → ");
 
-function statusLines(vehicle, status) {
-  const aboard = status.load.length ? `: ${named("order", status.load.map((each) => orders[each].id), 6)}` : "";
-  return [`vehicle ${vehicle.id}`, `${PHASES[status.phase].name}, ${placesText(status)}`, `load ${status.fill.text}${aboard}`, ...vehicleTerms(vehicle)];
+function statusLines(vehicle, status, periods = {}) {
+  const aboard = status.load.length ? ` (${named("order", status.load.map((each) => orders[each].id), 6)})` : "";
+  const line = (...parts) => parts.filter(Boolean).join(", ");
+  return [
+    `vehicle ${vehicle.id}`,
+    line(PHASES[status.phase].name, placesText(status), periods.phase),
+    line(`load ${status.fill.text}${aboard}`, periods.load),
+    ...vehicleTerms(vehicle),
+  ];
 }

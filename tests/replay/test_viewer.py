@@ -136,7 +136,11 @@ def test_the_wheel_zooms_around_the_pointer_and_a_drag_pans(opened):
 def test_tooltips_name_the_phase_and_its_times(opened):
     page = opened(dock_queue())
     page.mouse.move(*pixel_of(page, 5, 1))
-    assert page.inner_text("#tooltip").splitlines() == ["vehicle w", "waiting for a dock, B", "load 0", "from 4 to 6"]
+    assert page.inner_text("#tooltip").splitlines() == [
+        "vehicle w",
+        "waiting for a dock, B, from 4 to 6",
+        "load 0, from 0 to 9",
+    ]
 
 
 def test_vehicles_at_one_place_stand_apart_and_can_be_chosen(opened):

@@ -3,7 +3,7 @@
 import pytest
 
 from specs.notation import trace
-from tests.support.viewer import TRIPS, pixel_of, table
+from tests.support.viewer import pixel_of, table
 
 RED, LOAD = [192, 38, 45], [39, 71, 110]
 HEADING = "vehicle,order,pickup_time,dropoff_time,passengers"
@@ -51,3 +51,15 @@ def test_a_pixel_shows_the_fullest_load_that_it_covers(opened, fullest):
 def test_the_least_overload_is_red(opened):
     page = opened(table(HEADING, "van,a,0,100,1001"), "#step=0", capacity=1000)
     assert all(RED in column for column in colours(page, 40, 60))
+
+
+def test_a_load_has_its_own_period(opened):
+    text = "0 request o; 0 start v; 2 pickup v o; 6 finish v; 6 depart v B; 10 arrive v B; 10 start v; 12 deliver v o"
+    page = opened(trace(f"{text}; 14 finish v", "execution", v={"capacity": 2}, timing="at_least"), "#step=0")
+    for t, lines in (
+        (1, ["serving, A, from 0 to 6", "load 0/2, from 0 to 2"]),
+        (4, ["serving, A, from 0 to 6", "load 1/2 (order o), from 2 to 12"]),
+        (8, ["en route, A → B, from 6 to 10", "load 1/2 (order o), from 2 to 12"]),
+    ):
+        page.mouse.move(*pixel_of(page, t, 0))
+        assert page.inner_text("#tooltip").splitlines()[1:] == lines
