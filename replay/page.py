@@ -19,7 +19,7 @@ from .timelines import PHASES, Numbering, Timelines
 from .walking import Moment, start_of
 
 SCRIPTS = (
-    *("data", "words", "drawing", "tracks", "timeline", "map", "state", "order"),
+    *("data", "times", "words", "drawing", "tracks", "timeline", "map", "state", "order"),
     *("verdict", "lists", "search", "link", "controls"),
 )
 #: The columns of the table of orders that the page shows.

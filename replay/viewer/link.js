@@ -7,7 +7,9 @@ let addressTimer;
 function fragment() {
   const { step, t, vehicle, order, violation, rule, from, to } = view, isZoomed = from > startTime || to < startTime + span;
   const stated = {
-    step, t: t === timeOf(step) ? null : t, vehicle, order, violation: violation === null ? null : violation + 1, rule: rule || null,
+    step, t: t === timeOf(step) ? null : t, violation: violation === null ? null : violation + 1, rule: rule || null,
+    // A violation may name an id that the run lacks.
+    vehicle: vehicleNamed.has(vehicle) ? vehicle : null, order: orderNamed.has(order) ? order : null,
     ...(isZoomed ? { from, to } : {}),
   };
   return `#${new URLSearchParams(Object.entries(stated).filter(([, value]) => value !== null))}`;
@@ -23,23 +25,66 @@ function updateAddress() {
   }, 250);
 }
 
-// Whatever in it does not fit this run is passed over. Returns whether it named anything.
+const numberIn = (text) => (text.trim() && Number.isFinite(Number(text)) ? Number(text) : null);
+
+// Each reader gives `{ value }`, or `{ trouble }`, or both if it can give the nearest value instead.
+function readCounted(text, noun, least, most) {
+  const value = numberIn(text), trouble = most < least ? `this run has no ${noun}` : `this run has the ${noun}s ${least} to ${most}`;
+  return Number.isInteger(value) && value >= least && value <= most ? { value } : { trouble };
+}
+
+function readTime(text) {
+  const value = numberIn(text) ?? timeIn(text), last = Math.max(endTime, startTime + span);
+  const trouble = `this run lasts from ${clockText(run.start)} to ${clockText(endTime)}`;
+  if (value === null) return { trouble: `that is no time; ${trouble}` };
+  return value < run.start - 1e-6 || value > last + 1e-6 ? { value: clamp(value, run.start, last), trouble } : { value };
+}
+
+const readName = (text, isKnown, lacked) => (isKnown ? { value: text } : { trouble: `this run has no ${lacked}` });
+
+const ADDRESS = new Map(Object.entries({
+  step: (text) => ({ value: numberIn(text) && clamp(Math.round(numberIn(text)), 0, events.length), ...readCounted(text, "step", 0, events.length) }),
+  t: readTime,
+  decision: (text) => readCounted(text, "decision", 1, run.decisionSteps.length),
+  violation: (text) => readCounted(text, "violation", 1, faults.length),
+  vehicle: (text) => readName(text, vehicleNamed.has(text), "such vehicle"),
+  order: (text) => readName(text, orderNamed.has(text), "such order"),
+  rule: (text) => readName(text, faults.some(({ rule }) => rule === text), "violation of such a rule"),
+  from: readTime,
+  to: readTime,
+}));
+
+// What fits this run, by its key, and a sentence for each part that does not.
+function readAddress() {
+  const given = {}, troubles = [];
+  for (const [key, text] of new URLSearchParams(location.hash.slice(1))) {
+    const { value = null, trouble } = ADDRESS.get(key)?.(text) ?? { trouble: `the keys are ${[...ADDRESS.keys()].join(", ")}` };
+    if (value !== null) given[key] = value;
+    if (trouble) troubles.push(`${key}=${text}: ${trouble}.`);
+  }
+  if (given.to <= given.from) troubles.push("from is not before to.");
+  return { given, troubles };
+}
+
+// Returns whether the address named anything.
 function followAddress() {
-  const given = new URLSearchParams(location.hash.slice(1));
-  if (![...Object.keys(view), "decision"].some((key) => given.has(key))) return false;
-  const numeric = (key) => (given.get(key) && Number.isFinite(Number(given.get(key))) ? Number(given.get(key)) : null);
-  const fault = faults[numeric("violation") - 1], [time, from, to] = ["t", "from", "to"].map(numeric);
-  const decided = run.decisionSteps[numeric("decision") - 1];
-  const step = clamp(Math.round(numeric("step") ?? decided ?? (time === null ? fault?.step ?? 0 : stepAt(time))), 0, events.length);
+  const { given, troubles } = readAddress();
+  byId("notice").hidden = !troubles.length;
+  byId("notice-text").textContent = `Part of the address does not fit. ${troubles.join(" ")}`;
+  if (!Object.keys(given).length) return false;
+  const fault = faults[given.violation - 1], decided = run.decisionSteps[given.decision - 1];
+  const step = given.step ?? decided ?? ("t" in given ? stepAt(given.t) : fault?.step ?? 0);
+  // A copied link has a step, and names all that is chosen. Only a typed one takes the rest from its violation.
+  const implied = "step" in given ? undefined : fault, { from = startTime, to = startTime + span } = given;
   setPlaying(false);
   go({
     step,
-    t: clamp(time ?? -Infinity, timeOf(step), timeOf(Math.min(step + 1, events.length))),
-    vehicle: vehicleNamed.get(given.get("vehicle"))?.id ?? fault?.vehicle ?? null,
-    order: orderNamed.get(given.get("order"))?.id ?? fault?.order ?? null,
+    t: clamp(given.t ?? -Infinity, timeOf(step), timeOf(Math.min(step + 1, events.length))),
+    vehicle: given.vehicle ?? implied?.vehicle ?? null,
+    order: given.order ?? implied?.order ?? null,
     violation: fault?.index ?? null,
-    rule: faults.some(({ rule }) => rule === given.get("rule")) ? given.get("rule") : "",
-    ...(from !== null && to > from ? windowFrom(from, to - from) : windowFrom(startTime, span)),
+    rule: given.rule ?? "",
+    ...(to > from ? windowFrom(from, to - from) : windowFrom(startTime, span)),
   });
   if (fault) showTab("violations"); else if (decided) showTab("decisions");
   return true;
@@ -47,6 +92,7 @@ function followAddress() {
 
 function setUpLink() {
   addEventListener("hashchange", followAddress);
+  byId("notice-close").onclick = () => { byId("notice").hidden = true; };
   byId("link").onclick = () => {
     byId("link-box").hidden = false;
     Object.assign(byId("link-text"), { value: (hasAddress ? location.href.split("#")[0] : "") + fragment() }).select();

@@ -1,4 +1,4 @@
-// Times, places and plans in words. Text from the log only ever becomes a text node.
+// Places and plans in words. Text from the log only ever becomes a text node.
 
 const PHASES = Object.fromEntries(Object.entries(run.phases).map(([phase, [name, colour]]) => [phase, { name, colour }]));
 
@@ -22,30 +22,6 @@ const eventText = (step) => shortened(events[step - 1].text);
 const where = (spot) => (spot.file ? `${spot.file}, line ${spot.line}` : `line ${spot.line}`);
 const some = (ids, most) => ids.slice(0, most).join(", ") + (ids.length > most ? ` and ${count(ids.length - most)} more` : "");
 const named = (kind, ids, most) => `${kind}${ids.length > 1 ? "s" : ""} ${some(ids, most)}`;
-
-const pad = (value) => String(Math.floor(value)).padStart(2, "0");
-
-const aheadAt = (t, offsets = run.calendar?.offsets ?? []) => (offsets.findLast(([since]) => since <= t) ?? offsets[0])?.[1] ?? 0;
-
-// As dvrp_model/moments.py writes it, without the zone.
-function clockText(t) {
-  if (!run.clock) return number(t);
-  const date = run.calendar?.date, local = Math.round(t + aheadAt(t));
-  const seconds = date ? ((local % 86400) + 86400) % 86400 : Math.abs(local);
-  const time = `${pad(seconds / 3600)}:${pad((seconds / 60) % 60)}${seconds % 60 ? `:${pad(seconds % 60)}` : ""}`;
-  if (!date) return (local < 0 ? "-" : "") + time;
-  const year = date.length > 5 ? "" : date === "02-29" ? "2000-" : "2001-";
-  const day = new Date(Date.parse(year + date) + local * 1000).toJSON();
-  return day ? `${day.slice(year.length, 10)} ${time}` : number(t);
-}
-
-// Without a calendar, messages give seconds, so these stand beside the clock's time.
-function momentText(t) {
-  if (run.calendar) return clockText(t);
-  return run.clock ? `${clockText(t)} (t = ${number(t)})` : `t = ${number(t)}`;
-}
-
-const durationText = (time) => number(time) + (run.clock ? " s" : "");
 
 function windowText([earliest, latest]) {
   if (latest === null) return `from ${clockText(earliest)}`;
