@@ -20,7 +20,9 @@ def colours(page, since, until):
     """Of each column of pixels in the first row, from its top to its bottom."""
     return page.evaluate(
         """([since, until]) => {
-            const canvas = byId("timeline").getContext("2d"), columns = [];
+            const { width, height } = byId("timeline"), columns = [];
+            const canvas = new OffscreenCanvas(width, height).getContext("2d", { willReadFrequently: true });
+            canvas.drawImage(byId("timeline"), 0, 0);
             for (let x = Math.floor(timelineX(since)); x <= timelineX(until); x++) {
                 const { data } = canvas.getImageData(x, 1, 1, timeline.row - 3);
                 columns.push(Array.from({ length: data.length / 4 }, (_, y) => [...data.slice(4 * y, 4 * y + 3)]));
