@@ -32,8 +32,8 @@ _WORDS: dict[type, str] = {
     OrderRejection: "order {order} is rejected",
     OrderAssignment: "order {order} is assigned to vehicle {vehicle}",
     ev.OrderPostponementExpiration: "the postponement of order {order} ends",
-    ev.OrderPickup: "vehicle {vehicle} picks up order {order} at {place}",
-    ev.OrderDelivery: "vehicle {vehicle} delivers order {order} at {place}",
+    ev.OrderPickup: "vehicle {vehicle} picks up order {order}{at}",
+    ev.OrderDelivery: "vehicle {vehicle} delivers order {order}{at}",
     ev.VehicleDeparture: "vehicle {vehicle} leaves {place} for {to}",
     ev.VehicleArrival: "vehicle {vehicle} arrives at {place}",
     ev.ServiceStart: "vehicle {vehicle} starts service at {place}",
@@ -79,8 +79,8 @@ def plan_text(visits: Sequence[Visit], most: int = 6) -> str:
     return " > ".join(parts) or "no visits"
 
 
-def narrate(moment: Moment, vehicles: Iterable[str] | None = None) -> str:
-    """An event in words. Of a decision, the plans of `vehicles` are spelt out."""
+def narrate(moment: Moment, vehicles: Iterable[str] | None = None, *, nowhere: Collection[str] = ()) -> str:
+    """An event in words. Of a decision, the plans of `vehicles` are spelt out. A stop at `nowhere` names no place."""
     event = moment.event
     if isinstance(event, ev.DecisionEnforcement):
         action = event.action
@@ -104,9 +104,10 @@ def narrate(moment: Moment, vehicles: Iterable[str] | None = None) -> str:
     status = moment.state.vehicles.get(vehicle)
     place = getattr(event, "location", None) or (status.origin.location if status else "?")
     to = getattr(event, "to", None) or (status.destination if status else "?")
+    at = "" if place in nowhere else f" at {place}"
     if isinstance(event, ev.OrderDelivery) and moment.order is not None and moment.order.pickup is None:
-        return f"vehicle {vehicle} does service request {event.order} at {place}"
-    text = _WORDS[type(event)].format(vehicle=vehicle, order=order_of(event) or "", place=place, to=to)
+        return f"vehicle {vehicle} does service request {event.order}{at}"
+    text = _WORDS[type(event)].format(vehicle=vehicle, order=order_of(event) or "", place=place, at=at, to=to)
     if isinstance(event, ev.ServiceFinish) and status and status.origin.stay:
         return f"{text}, and {stay_text(status)}"
     return text

@@ -38,8 +38,15 @@ class Layout(Struct, kw_only=True):
 
 def layout(timelines: Timelines, road_map: RoadMap | None) -> Layout:
     """Lay out a run's map. `road_map` is the source's own network; without one, the instance's graph is used."""
-    problem, places, trips = timelines.problem, timelines.place_names(), timelines.quickest_trips()
+    problem, all_places = timelines.problem, timelines.place_names()
+    places = [place for place in all_places if place not in timelines.stand_ins]
+    trips = {
+        (start, end): time
+        for (start, end), time in timelines.quickest_trips().items()
+        if start not in timelines.stand_ins and end not in timelines.stand_ins
+    }
     sites = (*problem.locations.values(), *filter(None, map(problem.locations.get, places)))  # points too
+    sites = tuple(site for site in sites if site.id not in timelines.stand_ins)
     known = {p.id: (p.x, p.y) for p in sites if p.x is not None and p.y is not None and not p.unknown}
     mapped = len(known) > len(set(places) - problem.unknown_places) / 2
     known = known if mapped else {}
@@ -60,10 +67,10 @@ def layout(timelines: Timelines, road_map: RoadMap | None) -> Layout:
         roads = [road for road in roads if road[0] in nodes and road[1] in nodes]
         node_of = {place: place for place in places if place in nodes}
 
-    junctions, index = Numbering[str](), {place: number for number, place in enumerate(places)}
+    junctions, index = Numbering[str](), {place: number for number, place in enumerate(all_places)}
 
     def number(node: str) -> int:
-        return len(places) + junctions[node]
+        return len(all_places) + junctions[node]
 
     drawn = {(min(a, b), max(a, b)) for a, b in ((number(start), number(end)) for start, end, _ in roads) if a != b}
     on_roads = [(start, end) for start, end in trips if start in node_of and end in node_of]
@@ -73,7 +80,7 @@ def layout(timelines: Timelines, road_map: RoadMap | None) -> Layout:
         for start, end in on_roads
         if len(way := found.get((node_of[start], node_of[end]), [])) > 2
     }
-    points = [*map(known.get, places), *(nodes[node] for node in junctions)]
+    points = [*map(known.get, all_places), *(nodes[node] for node in junctions)]
     in_degrees = mapped and isinstance(problem.instance.travel, Haversine)
     stretch = 1 / max(0.05, math.cos(math.radians(fmean(y for _, y in known.values())))) if in_degrees else 1.0
     return Layout(points=points, mapped=mapped, in_degrees=in_degrees, stretch=stretch, roads=sorted(drawn), ways=ways)

@@ -2,7 +2,7 @@
 
 import base64
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -34,18 +34,22 @@ def page(
     *,
     refused: DecisionEnforcement | None,
     road_map: RoadMap | None,
+    stand_ins: Collection[str],
     order_table: Iterable[dict[str, Any]],
     marks: dict[str, str],
 ) -> str:
     """The viewer of a run, as HTML. `viewer/data.js` reads what is written here.
 
     `report` is that of an audit. `order_table` has the rows of the orders, and `marks` its columns that are not exact.
+    `stand_ins` are as for `Timelines`.
     """
-    timelines, files, events, decisions = Timelines(start_of(header)), Numbering[str | None](), [], []
+    timelines, files, events, decisions = Timelines(start_of(header), stand_ins), Numbering[str | None](), [], []
     for moment in moments:
         timelines.add(moment)
         subjects = vehicle_of(moment.event), order_of(moment.event)
-        events.append([timelines.times[-1], moment.line, files[moment.file], narrate(moment), *subjects])
+        events.append(
+            [timelines.times[-1], moment.line, files[moment.file], narrate(moment, nowhere=stand_ins), *subjects]
+        )
         if isinstance(moment.event, Decided):
             decisions.append(moment.step)
     timelines.finish()
@@ -69,6 +73,7 @@ def page(
         "events": events,
         "files": list(files),
         "places": [[name, name in listed] for name in timelines.places],
+        "hasPlaces": any(name not in stand_ins for name in timelines.places),
         "points": plan.points,
         "mapped": plan.mapped,
         "stretch": plan.stretch,

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Hashable, Iterable
+from collections.abc import Collection, Hashable, Iterable
 from itertools import groupby, pairwise
 from typing import Any, NamedTuple, TypeVar
 
@@ -20,7 +20,8 @@ from dvrp_model.values import Quantity, dimensions, excess, num, total
 
 from .walking import Moment, shows_its_plan
 
-#: What a vehicle is shown to do, with its name and colour. Order evidence shows only "between" and "stopped".
+#: What a vehicle is shown to do, with its name and colour. Order evidence shows only "between" and "stopped",
+#: and without places not even those, but only "carrying" and "empty".
 PHASES = {
     "en_route": ("en route", "#7fb0e6"),
     "between": ("between stops", "#a9c8ee"),
@@ -31,6 +32,8 @@ PHASES = {
     "resting": ("resting", "#c9b8e8"),
     "idle": ("idle", "#e6e9ed"),
     "stopped": ("at a stop", "#e6e9ed"),
+    "carrying": ("with orders on board", "#a9c8ee"),
+    "empty": ("empty", "#e6e9ed"),
     "off": ("off duty", "#b4bbc5"),
 }
 #: The number of the empty list.
@@ -117,10 +120,12 @@ class Timelines:
 
     `tracks` has each vehicle's segments. `order_histories` has, by an order's number, a row for each of its changes:
     the step, its standing, its vehicle and its places, of which a service request has one. `updates` has the steps at
-    which an order was updated, and `terms` what it asks, if anything.
+    which an order was updated, and `terms` what it asks, if anything. `stand_ins` are the places that a reader makes
+    up where a log has none.
     """
 
-    def __init__(self, start: State) -> None:
+    def __init__(self, start: State, stand_ins: Collection[str] = ()) -> None:
+        self.stand_ins = stand_ins
         self.problem, self.evidence = start.problem, start.evidence
         self.places, self.orders, self.lists, self.visits = (Numbering[Hashable]() for _ in range(4))
         self.lists[()] = NOTHING
@@ -272,6 +277,8 @@ class Timelines:
     def finish(self) -> None:
         """Sort the vehicles, and give each segment on the road the place and time at which the run has it end."""
         self.tracks = {name: self.tracks[name] for name in in_natural_order(self.tracks)}
+        names = enumerate(self.place_names())
+        nowhere = {number for number, name in names if name in self.stand_ins or name in self.problem.unknown_places}
         for vehicle, whole in self.tracks.items():
             track = [segment for segment in whole if (vehicle, segment.step) not in self._only_replanned]
             reaches = arrives = None
@@ -287,7 +294,9 @@ class Timelines:
             if self.evidence == "orders":
                 track[-1].phase = "stopped"
             for segment in track:
-                if segment.off_duty and segment.phase in ("idle", "stopped"):
+                if segment.phase == "stopped" and segment.place in nowhere:
+                    segment.phase = "empty" if segment.load == NOTHING else "carrying"
+                if segment.off_duty and segment.phase in ("idle", "stopped", "empty"):
                     segment.phase = "off"
             for earlier, segment in pairwise(whole):  # a plan that is sent says nothing of how the vehicle moves
                 if (vehicle, segment.step) in self._only_replanned:
@@ -340,8 +349,8 @@ def _phase(state: State, vehicle: str) -> str:
     return status.phase
 
 
-def timelines_of(start: State, moments: Iterable[Moment]) -> Timelines:
-    timelines = Timelines(start)
+def timelines_of(start: State, moments: Iterable[Moment], stand_ins: Collection[str] = ()) -> Timelines:
+    timelines = Timelines(start, stand_ins)
     for moment in moments:
         timelines.add(moment)
     timelines.finish()

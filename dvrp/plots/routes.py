@@ -55,7 +55,9 @@ def draw(timelines: Timelines, layout: Layout) -> Figure:
         else:
             axes.set(xticks=[], yticks=[], frame_on=False)
         notes = []
-        if not layout.mapped:
+        if not any(layout.points):
+            notes.append("This log has no places.")
+        elif not layout.mapped:
             notes.append("Places are laid out from travel times.")
         if layout.ways:
             notes.append("Trips are drawn along the quickest ways.")

@@ -28,6 +28,7 @@ from dvrp_model.values import EVIDENCE, TOLERANCE, kind_of, names, nearest
 from dvrp_model.wording.moments import moment_of
 from dvrp_model.wording.presentation import Presented
 
+from .stand_ins import stand_in_places
 from .stops import EarlyStop, described, stop_of
 
 if TYPE_CHECKING:
@@ -182,14 +183,14 @@ class Replay(InMemoryRun):
     def plot_timeline(self, out: PathLike | None = None) -> "Figure":
         """Each vehicle's phases and load over time. `out` ends in .png, .svg or .pdf."""
         plots.check(out)
-        timelines = _replay.timelines_of(self._start, self._walk())
+        timelines = _replay.timelines_of(self._start, self._walk(), stand_in_places())
         faults = [(fault.step, fault.vehicle) for fault in self._faults]
         return plots.save(plots.timeline_figure(timelines, faults), out, *self._inputs())
 
     def plot_routes(self, out: PathLike | None = None) -> "Figure":
         """Each vehicle's trips on a map. `out` is as for `plot_timeline`."""
         plots.check(out)
-        timelines = _replay.timelines_of(self._start, self._walk())
+        timelines = _replay.timelines_of(self._start, self._walk(), stand_in_places())
         return plots.save(
             plots.routes_figure(timelines, _replay.layout(timelines, self._road_map())), out, *self._inputs()
         )
@@ -207,6 +208,7 @@ class Replay(InMemoryRun):
             report,
             refused=refused,
             road_map=self._road_map(),
+            stand_ins=stand_in_places(),
             order_table=self.orders(),
             marks=self._marks(ORDER_COLUMNS),
         )

@@ -176,6 +176,7 @@ function zoomMap(factor, x = 0, y = 0) {
 }
 
 function setUpMap() {
+  document.body.classList.toggle("without-places", !run.hasPlaces);
   followPointer(byId("map"), {
     drag: (right, down) => moveMap({ x: map.x + right, y: map.y + down }),
     click: (x, y) => spotAt(x, y) && go({ vehicle: spotAt(x, y).vehicle.id, order: null }),
@@ -190,6 +191,6 @@ function setUpMap() {
   byId("map-out").onclick = () => zoomMap(1 / 1.6);
   byId("map-all").onclick = byId("map").ondblclick = () => moveMap({ bounds: boundsOf(places.map((place) => place.point), 0), zoom: 1, x: 0, y: 0 });
   const unplaced = places.filter((place) => !place.point).length;
-  const notes = [!run.mapped && "laid out from travel times", "purple: waiting orders", unplaced && `not shown: ${unplaced} without coordinates`];
+  const notes = [!run.mapped && run.hasPlaces && "laid out from travel times", "purple: waiting orders", unplaced && `not shown: ${unplaced} without coordinates`];
   byId("map-note").textContent = notes.filter(Boolean).join("; ");
 }

@@ -20,7 +20,7 @@ function orderFigures(order) {
 
 function standingNodes(order) {
   const { standing, vehicle, ends } = standingAt(order, view.step);
-  const way = ends?.map((place) => placeText(places[place])).join(" to ");
+  const way = run.hasPlaces && ends?.map((place) => placeText(places[place])).join(" to ");
   return [
     "Order ", element("mark", [order.id]), `: ${standing}${vehicle === null ? "" : ` (vehicle ${vehicle})`}`,
     way ? `, ${isServiceRequest(order) ? "a service request at" : "from"} ${way}` : "",

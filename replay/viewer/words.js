@@ -94,7 +94,7 @@ function statusLines(vehicle, status, periods = {}) {
   const line = (...parts) => parts.filter(Boolean).join(", ");
   return [
     `vehicle ${vehicle.id}`,
-    line(PHASES[status.phase].name, placesText(status), periods.phase),
+    line(PHASES[status.phase].name, run.hasPlaces && placesText(status), periods.phase),
     line(`load ${status.fill.text}${aboard}`, periods.load),
     ...vehicleTerms(vehicle),
   ];

@@ -46,3 +46,32 @@ def test_a_late_order_and_a_ride_that_is_an_estimate(opened):
 def test_a_table_without_request_times_has_no_wait(opened):
     page = opened(table("vehicle,order,pickup_time,dropoff_time", "v,a,08:00,08:10"), "#order=a")
     assert page.inner_text("#figures").startswith("ride 600 s ")
+
+
+def test_a_table_without_places_has_no_stops_and_no_map(opened):
+    log = table("vehicle,order,pickup_time,dropoff_time", "v,a,08:00,08:10", "v,b,08:20,08:30")
+    page = opened(log, "#t=08:05&order=a")
+    assert page.inner_text("#vehicles").split("\t") == ["v", "with orders on board", "1: order a"]
+    assert page.inner_text("#order") == "Order a: on board (vehicle v)"
+    assert page.inner_text("#event").endswith("vehicle v picks up order a")
+    assert not page.is_visible("#map") and "This log has no places" in page.inner_text("header")
+    assert not re.search("at a stop|laid out|table lacks", page.inner_text("body"))
+    page.evaluate("goToTime(8.25 * 3600)")
+    assert page.locator("#vehicles td").nth(1).inner_text() == "empty"
+
+
+def test_a_place_that_one_ride_lacks_is_not_on_the_map(opened):
+    heading = "vehicle,order,pickup_time,dropoff_time,pickup_x,pickup_y,dropoff_x,dropoff_y"
+    page = opened(
+        table(heading, "v,a,08:00,08:10,0,0,5,5", "v,b,08:20,08:30,,,,", "v,c,08:40,08:50,9,0,0,9"), "#t=08:25"
+    )
+    assert page.locator("#vehicles td").nth(1).inner_text() == "with orders on board"
+    assert page.evaluate("map.spots") == [] and "not shown: 1 without coordinates" in page.inner_text("#map-note")
+    assert not page.is_visible("#no-map")
+
+
+def test_the_plots_of_a_table_without_places_say_so():
+    run = dvrp.replay(table("vehicle,order,pickup_time,dropoff_time", "v,a,08:00,08:10", "v,b,08:20,08:30"))
+    keys = [text.get_text() for text in run.plot_timeline().legends[0].get_texts()]
+    assert "with orders on board" in keys and "at a stop" not in keys
+    assert run.plot_routes().axes[0].get_title() == "This log has no places."
