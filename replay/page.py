@@ -19,8 +19,8 @@ from .timelines import PHASES, Numbering, Timelines
 from .walking import Moment, start_of
 
 SCRIPTS = (
-    *("data", "times", "words", "drawing", "tracks", "timeline", "map", "state", "order"),
-    *("verdict", "lists", "search", "link", "controls"),
+    *("data", "times", "words", "drawing", "tracks", "timeline", "map", "plans", "state", "order"),
+    *("verdict", "lists", "stepping", "search", "link", "controls"),
 )
 #: The columns of the table of orders that the page shows.
 FIGURES = ("wait", "ride", "due", "tardiness")

@@ -3,7 +3,7 @@
 let playing = false, written = "";
 
 function go(change) {
-  const before = { ...view };
+  const before = { ...view }, wasOnMap = isFollowedInSight();
   Object.assign(view, change);
   const length = view.to - view.from;
   if (view.t !== before.t && !("from" in change) && (view.t < view.from || view.t > view.to)) {
@@ -13,22 +13,21 @@ function go(change) {
   byId("clock").textContent = `${momentText(view.t)}, step ${view.step} of ${events.length}`;
   // While it plays, text changes five times a second, which is as fast as it can be read.
   const staysOver = lastUpTo(endsOfStays, (t) => t, view.t);
-  const key = JSON.stringify(playing ? Math.floor(performance.now() / 200) : [view.step, staysOver, view.vehicle, view.order, view.violation, view.rule]);
+  const key = JSON.stringify(playing ? Math.floor(performance.now() / 200) : [view.step, view.t === timeOf(view.step), staysOver, view.vehicle, view.order, view.violation, view.rule]);
   if (key !== written) {
     written = key;
     const event = events[view.step - 1];
     byId("event").textContent = event ? `Last event (${where(event)}): ${eventText(view.step)}` : "The initial state.";
     showState({ playing });
     showLists();
+    showStepping();
   }
   const isNewlyChosen = view.vehicle !== before.vehicle || view.violation !== before.violation || view.order !== before.order;
   if (isNewlyChosen) revealRow(view.vehicle);
   drawTimeline();
+  if (isNewlyChosen || wasOnMap) centreOnFollowed();  // unless the reader has dragged the map away from it
   drawMap();
-  if (isNewlyChosen) {
-    revealVehicle();
-    revealOnMap(view.vehicle);
-  }
+  if (isNewlyChosen) revealVehicle();
   updateAddress();
 }
 
@@ -61,28 +60,28 @@ function setPlaying(on) {
 }
 
 const KEYS = new Map([
-  ["ArrowRight", () => goToStep(view.step + 1)],
-  ["ArrowLeft", () => goToStep(view.step - 1)],
+  ["ArrowRight", ({ shiftKey }) => (shiftKey ? goToStep(view.step + 1) : stepOn(1))],
+  ["ArrowLeft", ({ shiftKey }) => (shiftKey ? goToStep(view.step - 1) : stepOn(-1))],
+  ["n", () => openFaultBeside(1)],
+  ["p", () => openFaultBeside(-1)],
   ["Home", () => goToStep(0)],
   ["End", () => goToStep(events.length)],
   [" ", () => setPlaying(!playing)],
   ["+", () => zoomTimeline(2)],
   ["-", () => zoomTimeline(0.5)],
   ["/", () => byId("search").focus()],
-  ["Escape", () => go({ vehicle: null, order: null, violation: null })],
+  ["Escape", letGo],
 ]);
 
 document.addEventListener("keydown", (event) => {
   const isTyped = event.target.matches("select, input:not([type=range])");
   if (KEYS.has(event.key) && !isTyped && !event.altKey && !event.ctrlKey && !event.metaKey) {
     event.preventDefault();
-    KEYS.get(event.key)();
+    KEYS.get(event.key)(event);
   }
 });
 Object.assign(byId("slider"), { min: startTime, max: endTime, oninput: (event) => goToTime(Number(event.target.value)) });
 byId("play").onclick = () => setPlaying(!playing);
-byId("back").onclick = KEYS.get("ArrowLeft");
-byId("forward").onclick = KEYS.get("ArrowRight");
 
 function resize() {
   sizeTimeline();
@@ -91,7 +90,7 @@ function resize() {
   drawMap();
 }
 
-for (const setUp of [showVerdict, showCoverage, setUpTimeline, setUpMap, setUpState, setUpLists, setUpSearch, setUpLink]) setUp();
+for (const setUp of [showVerdict, showCoverage, setUpTimeline, setUpMap, setUpState, setUpLists, setUpStepping, setUpSearch, setUpLink]) setUp();
 showTab(faults.length ? "violations" : "events");
 resize();
 if (!followAddress()) {

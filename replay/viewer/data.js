@@ -68,7 +68,8 @@ function isReplanned(vehicle) {
   return decisionSteps.has(view.step) && status?.step === view.step && !endsAStay(status);
 }
 
-const shownFaults = () => faults.filter((fault) => !view.rule || fault.rule === view.rule);
+const faultsByStep = [...faults].sort((a, b) => a.step - b.step);
+const shownFaults = () => faultsByStep.filter((fault) => !view.rule || fault.rule === view.rule);
 
 function standingAt(order, step) {
   const [, standing, vehicle, ends] = order.life[lastUpTo(order.life, (row) => row[0], step)] ?? [0, "unreleased", null, order.life[0]?.[3]];
@@ -84,11 +85,19 @@ function visitOf(number) {
   return { place, pickups: run.lists[pickups], deliveries: run.lists[deliveries], start, stay, rest };
 }
 
-// The steps that name the chosen order, or else the chosen vehicle, or that change it. With neither, all steps.
-function chosenSteps() {
-  const steps = events.map((_, index) => index + 1), kind = view.order === null ? "vehicle" : "order";
-  if (view[kind] === null) return steps;
+// What the reader follows: the chosen order, or else the chosen vehicle.
+const followedKind = () => ["order", "vehicle"].find((kind) => view[kind] !== null);
+const followedText = () => (followedKind() ? `${followedKind()} ${view[followedKind()]}` : "");
+let followed = {};
+
+// The steps that name what is followed, or that change it. If nothing is, all steps.
+function followedSteps() {
+  const kind = followedKind();
+  if (followed.text === followedText()) return followed.steps;
   const changes = new Set(kind === "order"
-    ? orderNamed.get(view.order)?.life.map(([step]) => step) : vehicleNamed.get(view.vehicle)?.track.map((row) => row.step));
-  return steps.filter((step) => changes.has(step) || events[step - 1][kind] === view[kind]);
+    ? orderNamed.get(view.order)?.life.map(([step]) => step)
+    : vehicleNamed.get(view.vehicle)?.track.filter((row) => !endsAStay(row)).map((row) => row.step));
+  const steps = events.map((_, index) => index + 1).filter((step) => !kind || changes.has(step) || events[step - 1][kind] === view[kind]);
+  followed = { text: followedText(), steps };
+  return steps;
 }

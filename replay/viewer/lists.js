@@ -53,7 +53,7 @@ function violationEntry(fault) {
 }
 
 const decisionEntry = ({ step, number: nth, t, rules, ...row }) => element("button", [
-  quiet(`${nth}. at ${clockText(t)} `), bad(rules.length ? `${rules.join(", ")} ` : ""), eventText(step).replace(/^(decision|dispatch): /, ""),
+  quiet(`${nth}. at ${clockText(t)} `), bad(rules.length ? `${rules.join(", ")} ` : ""), decisionText(step),
   ...outlookNodes(row),
 ], { id: `step-${step}`, onclick: () => goToStep(step) });
 
@@ -81,9 +81,9 @@ function showTab(name) {
 }
 
 function showLists() {
-  const subject = view.order !== null ? `order ${view.order}` : view.vehicle !== null ? `vehicle ${view.vehicle}` : "";
-  if (listed.rule !== view.rule) lists.violations.setItems(shownFaults().sort((a, b) => a.step - b.step));
-  if (listed.subject !== subject) lists.events.setItems(chosenSteps().map((step) => ({ step })));
+  const subject = followedText();
+  if (listed.rule !== view.rule) lists.violations.setItems(shownFaults());
+  if (listed.subject !== subject) lists.events.setItems(followedSteps().map((step) => ({ step })));
   Object.assign(listed, { rule: view.rule, subject });
   byId("rule").value = view.rule;
   byId("events-count").textContent = (subject && `${count(lists.events.items.length)} of `) + count(events.length);

@@ -163,16 +163,30 @@ function moveMap(change) {
   drawMap();
 }
 
-// Brings a chosen vehicle into sight.
-function revealOnMap(id) {
-  const at = map.spots.find((spot) => spot.vehicle.id === id)?.at;
-  if (at && !isOnMap(at)) moveMap({ x: map.x + map.width / 2 - at[0], y: map.y + map.height / 2 - at[1] });
+// The pixel of the followed vehicle. For an order without one, that of the place where the order is.
+function followedPixel() {
+  const vehicle = vehicleNamed.get(view.vehicle), order = orderNamed.get(view.order);
+  if (vehicle) return statusAt(vehicle, view.step) && wayAhead(vehicle, projection())[0];
+  const { standing, ends } = order ? standingAt(order, view.step) : {};
+  return ends && projection()(ends.at(standing === "delivered" ? -1 : 0));
 }
 
-// Around a point, which is counted from the middle.
-function zoomMap(factor, x = 0, y = 0) {
+const isFollowedInSight = () => isOnMap(followedPixel() ?? [-1, -1]);
+
+// Only if it is out of sight, since a map that always moves is hard to read.
+function centreOnFollowed() {
+  const at = followedPixel();
+  if (at && !isOnMap(at)) Object.assign(map, { x: map.x + map.width / 2 - at[0], y: map.y + map.height / 2 - at[1] });
+}
+
+// Around a pixel: by default that of what is followed, or else the middle. What is followed stays in sight.
+function zoomMap(factor, around) {
+  const wasInSight = isFollowedInSight(), middle = [map.width / 2, map.height / 2];
+  const [x, y] = (around ?? (wasInSight ? followedPixel() : middle)).map((value, axis) => value - middle[axis]);
   const by = clamp(map.zoom * factor, 0.01, 1e4) / map.zoom;
-  moveMap({ zoom: map.zoom * by, x: x + (map.x - x) * by, y: y + (map.y - y) * by });
+  Object.assign(map, { zoom: map.zoom * by, x: x + (map.x - x) * by, y: y + (map.y - y) * by });
+  const margin = 24, [right, down] = wasInSight ? followedPixel().map((value, axis) => clamp(value, margin, 2 * middle[axis] - margin) - value) : [0, 0];
+  moveMap({ x: map.x + right, y: map.y + down });
 }
 
 function setUpMap() {
@@ -185,7 +199,7 @@ function setUpMap() {
   byId("map").onwheel = (event) => {
     event.preventDefault();
     showTooltip(null);
-    zoomMap(zoomFactor(event), event.offsetX - map.width / 2, event.offsetY - map.height / 2);
+    zoomMap(zoomFactor(event), [event.offsetX, event.offsetY]);
   };
   byId("map-in").onclick = () => zoomMap(1.6);
   byId("map-out").onclick = () => zoomMap(1 / 1.6);

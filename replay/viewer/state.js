@@ -1,8 +1,8 @@
-// The state at the shown step, and the plans before and after a decision or a refused action.
+// The state at the shown step.
 
 function statusCells(vehicle, status, chosen) {
   if (!status) return [[quiet(`joins at ${clockText(vehicle.track[0].t)}`)], [], [], []];
-  const plan = planNodes(planOf(status), chosen ? 40 : 3), { text, over } = status.fill;
+  const plan = planNodes(visitsOf(planOf(status)), chosen ? 40 : 3), { text, over } = status.fill;
   if (vehicle.end !== null) plan.push(quiet(` (has to end at ${placeText(places[vehicle.end])})`));
   const load = [over ? bad(text) : text, status.load.length ? `: order${status.load.length > 1 ? "s" : ""}` : "", ...orderNodes(status.load, "", chosen ? 40 : 2)];
   return [[PHASES[status.phase].name], [placesText(status)], load, plan];
@@ -18,10 +18,12 @@ const vehicleRows = vehicles.map((vehicle) => ({
 function showVehicles() {
   for (const shown of vehicleRows) {
     const { vehicle, row } = shown, status = shownStatus(vehicle), chosen = vehicle.id === view.vehicle;
-    const look = JSON.stringify([status?.step, chosen, view.order]);
+    const replanned = !playing && isReplanned(vehicle);
+    const look = JSON.stringify([status?.step, chosen, view.order, replanned]);
     if (shown.look === look || !(shown.inSight || chosen || row.className)) continue;
     shown.look = look;
-    row.className = chosen ? "current" : "";
+    row.classList.toggle("current", chosen);
+    row.classList.toggle("replanned", replanned);
     row.replaceChildren(...[[vehicle.id], ...statusCells(vehicle, status, chosen)].map((nodes) => element("td", nodes)));
   }
 }
@@ -68,33 +70,6 @@ function showTerms() {
     ...(order ? line(`Order ${order.id}`, orderTerms(order, view.step)) : []),
     ...(vehicle ? line(`Vehicle ${vehicle.id}`, vehicleTerms(vehicle)) : []),
   );
-}
-
-// Each change has a vehicle's id and its two plans.
-function plansTable(changes, heading) {
-  changes.sort(([a], [b]) => (b === view.vehicle) - (a === view.vehicle) || naturally(a, b));
-  const cell = (nodes) => element("td", nodes.length ? nodes : ["no visits"]);
-  const rows = changes.map(([id, ...plans]) => element("tr", [cell([id]), ...plans.map((plan) => cell(planNodes(plan, 40)))]));
-  return element("table", [element("tr", ["vehicle", "plan before", heading].map((text) => element("th", [text]))), ...rows]);
-}
-
-function decisionNodes() {
-  const index = run.decisionSteps.indexOf(view.step);
-  if (index < 0) return [];
-  const changes = vehicles.filter(isReplanned)
-    .map((vehicle) => [vehicle.id, ...[view.step - 1, view.step].map((step) => planOf(statusAt(vehicle, step)))]);
-  const title = [element("b", [`Decision ${index + 1}`]), changes.length ? "" : " changes no plan"];
-  return [...title, ...outlookNodes(report.decisions[index] ?? {}), changes.length ? plansTable(changes, "plan after") : "."];
-}
-
-function refusedNodes() {
-  if (!run.refusedPlans || view.step !== events.length) return [];
-  const { accept = [], reject = [], postpone = {} } = report.refused_action;
-  const verdicts = Object.entries({ accepts: accept, rejects: reject, postpones: Object.keys(postpone) })
-    .filter(([, ids]) => ids.length).map(([verb, ids]) => `${verb} ${named("order", ids, 12)}`);
-  const changes = run.refusedPlans.map(([id, plan]) => [id, planOf(vehicleNamed.get(id)?.track.at(-1)), plan]);
-  const words = verdicts.join("; ") || (changes.length ? "" : "decides nothing");
-  return [bad("The refused action"), ` ${words}`, changes.length ? plansTable(changes, "refused plan") : ""];
 }
 
 function showState({ playing }) {

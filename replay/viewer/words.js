@@ -19,6 +19,7 @@ function shortened(text) {
 }
 
 const eventText = (step) => shortened(events[step - 1].text);
+const decisionText = (step) => eventText(step).replace(/^(decision|dispatch): /, "");
 const where = (spot) => (spot.file ? `${spot.file}, line ${spot.line}` : `line ${spot.line}`);
 const some = (ids, most) => ids.slice(0, most).join(", ") + (ids.length > most ? ` and ${count(ids.length - most)} more` : "");
 const named = (kind, ids, most) => `${kind}${ids.length > 1 ? "s" : ""} ${some(ids, most)}`;
@@ -63,27 +64,14 @@ const outlookNodes = ({ foreseen = [], unplanned = [] }) => [
   ...(unplanned.length ? [`; leaves ${named("order", unplanned, 4)} unplanned`] : []),
 ];
 
-function orderNodes(numbers, sign, most) {
-  const chosen = numbers.filter((each, index) => index < most || orders[each].id === view.order);
+// An order that is chosen or `changed` is never left out. `wrap` marks the latter.
+function orderNodes(numbers, sign, most, { changed = () => false, wrap } = {}) {
+  const chosen = numbers.filter((each, index) => index < most || orders[each].id === view.order || changed(each));
   const nodes = chosen.flatMap((each) => {
-    const text = sign + orders[each].id;
-    return [" ", orders[each].id === view.order ? element("mark", [text]) : text];
+    const text = sign + orders[each].id, node = orders[each].id === view.order ? element("mark", [text]) : text;
+    return [" ", changed(each) ? wrap(node) : node];
   });
   return numbers.length > chosen.length ? [...nodes, ` (${numbers.length - chosen.length} more)`] : nodes;
-}
-
-// The first visit is the one where the vehicle is, and counts only if work is left there.
-function planNodes(numbers, most) {
-  const visits = numbers.map(visitOf).filter((visit, index) => index || visit.pickups.length + visit.deliveries.length);
-  const nodes = visits.slice(0, most).flatMap((visit, index) => [
-    index ? " → " : "",
-    element("b", [placeText(places[visit.place])]),
-    ...orderNodes(visit.deliveries, "−", 3),
-    ...orderNodes(visit.pickups, "+", 3),
-    visit.start === null ? "" : ` (from ${clockText(visit.start)})`,
-    visit.stay ? ` (${visit.rest ? "rest" : "stay"} ${durationText(visit.stay)})` : "",
-  ]);
-  return visits.length > most ? [...nodes, ` → ${visits.length - most} more`] : nodes;
 }
 
 const planOf = (status) => (status ? [status.todo, ...status.plan] : []);
