@@ -20,6 +20,7 @@ from dvrp_model.log.records import (
     order_of,
     vehicle_of,
 )
+from dvrp_model.rules.consistency import log_consistency
 from dvrp_model.rules.foresight import Decided
 from dvrp_model.timing import stays_until
 from dvrp_model.values import dimensions, names, num
@@ -91,7 +92,7 @@ def narrate(moment: Moment, vehicles: Iterable[str] | None = None, *, nowhere: C
     if isinstance(event, Dispatch):
         return f"dispatch: {'; '.join(_new_plans(moment, event.routes, vehicles or ())) or 'no change'}"
     if isinstance(event, Restatement):
-        return f"the log states twice: {event.subject}"
+        return _restatement(moment, event)
     if isinstance(event, OrderUpdate):
         return _order_update(moment, event)
     if isinstance(event, VehicleUpdate):
@@ -111,6 +112,16 @@ def narrate(moment: Moment, vehicles: Iterable[str] | None = None, *, nowhere: C
     if isinstance(event, ev.ServiceFinish) and status and status.origin.stay:
         return f"{text}, and {stay_text(status)}"
     return text
+
+
+def _restatement(moment: Moment, event: Restatement) -> str:
+    """What the two statements say, which is a finding only if they disagree."""
+    for finding in log_consistency.check(moment.state, event):
+        return finding.message
+    first, second = map(value_text, event.values)
+    if event.relation == "equal":
+        return f"{event.subject}: {first} ({event.sources[0]} agrees with {event.sources[1]})"
+    return f"{event.subject}: {first} in {event.sources[0]}, and {second} in {event.sources[1]}"
 
 
 def _new_plans(moment: Moment, routes: dict[str, Route], vehicles: Iterable[str]) -> list[str]:

@@ -8,12 +8,13 @@ from typing import Any
 
 import msgspec
 
-from dvrp_model import DecisionEnforcement, Vehicle
+from dvrp_model import RULES, DecisionEnforcement, Vehicle
 from dvrp_model.log.records import order_of, vehicle_of
 from dvrp_model.log.stream import Header, RoadMap
 from dvrp_model.rules.foresight import Decided
 
 from .histories import narrate, value_text
+from .labels import place_labels
 from .layout import layout
 from .timelines import PHASES, Numbering, Timelines
 from .walking import Moment, start_of
@@ -37,11 +38,12 @@ def page(
     stand_ins: Collection[str],
     order_table: Iterable[dict[str, Any]],
     marks: dict[str, str],
+    own_rules: dict[str, str],
 ) -> str:
     """The viewer of a run, as HTML. `viewer/data.js` reads what is written here.
 
     `report` is that of an audit. `order_table` has the rows of the orders, and `marks` its columns that are not exact.
-    `stand_ins` are as for `Timelines`.
+    `stand_ins` are as for `Timelines`, and `own_rules` has the statement of each of the user's rules.
     """
     timelines, files, events, decisions = Timelines(start_of(header), stand_ins), Numbering[str | None](), [], []
     for moment in moments:
@@ -61,9 +63,12 @@ def page(
     refused_plans = refused and list(timelines.plans_of(refused.action).items())
     plan = layout(timelines, road_map)
     listed = {place.id for place in header.instance.locations}
+    labels = place_labels(timelines.place_names())
+    statements = {name: rule.statement for name, rule in RULES.items()} | own_rules
     figures = {row["order"]: [row[column] for column in FIGURES] for row in order_table}
     data = {
         "report": report,
+        "statements": list(statements.items()),
         "start": timelines.times[0],
         "span": timelines.span(),
         "unit": header.instance.time_unit,
@@ -72,7 +77,7 @@ def page(
         "phases": PHASES,
         "events": events,
         "files": list(files),
-        "places": [[name, name in listed] for name in timelines.places],
+        "places": [[name, name in listed, labels.get(name)] for name in timelines.place_names()],
         "hasPlaces": any(name not in stand_ins for name in timelines.places),
         "points": plan.points,
         "mapped": plan.mapped,

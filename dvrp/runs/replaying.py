@@ -210,6 +210,7 @@ class Replay(InMemoryRun):
             road_map=self._road_map(),
             stand_ins=stand_in_places(),
             order_table=self.orders(),
+            own_rules=self._case.criteria.own_statements(),
             marks=self._marks(ORDER_COLUMNS),
         )
 

@@ -3,7 +3,7 @@
 const run = JSON.parse(document.getElementById("data").textContent);
 const report = run.report;
 const events = run.events.map(([t, line, file, text, vehicle, order]) => ({ t, line, file: run.files[file], text, vehicle, order }));
-const places = run.places.map(([id, listed], index) => ({ id, listed, point: run.points[index] }));
+const places = run.places.map(([id, listed, label], index) => ({ id, listed, label, point: run.points[index] }));
 const orders = run.orders.map(([id, life, updates, terms], index) => {
   const [wait = null, ride = null, due = null, tardiness = null] = run.figures[index] ?? [];
   return { id, life, updates, terms, wait, ride, due, tardiness };

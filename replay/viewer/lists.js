@@ -44,16 +44,16 @@ class FollowingList {
 }
 
 function violationEntry(fault) {
-  const again = fault.repeats ? ` (and again at ${count(fault.repeats)} later event(s))` : "";
+  const again = fault.repeats ? ` (and again at ${counted(fault.repeats, "later event")})` : "";
   const spot = fault.refused ? "the refused action" : where(fault);
   const decision = fault.decision ? ` (decision ${fault.decision})` : "";
   return element("button", [
-    quiet(`${fault.index + 1}. `), bad(fault.rule), quiet(` ${spot}, ${fault.time ?? momentText(fault.t)}: `), shortened(fault.message), quiet(again + decision),
+    quiet(`${fault.index + 1}. `), ruleNode(fault.rule, "bad"), quiet(` ${spot}, ${fault.time ?? momentText(fault.t)}: `), shortened(fault.message), quiet(again + decision),
   ], { id: `violation-${fault.index}`, onclick: () => openViolation(fault.index) });
 }
 
 const decisionEntry = ({ step, number: nth, t, rules, ...row }) => element("button", [
-  quiet(`${nth}. at ${clockText(t)} `), bad(rules.length ? `${rules.join(", ")} ` : ""), decisionText(step),
+  quiet(`${nth}. at ${clockText(t)} `), ...ruleNodes(rules, "bad"), rules.length ? " " : "", decisionText(step),
   ...outlookNodes(row),
 ], { id: `step-${step}`, onclick: () => goToStep(step) });
 
@@ -86,6 +86,8 @@ function showLists() {
   if (listed.subject !== subject) lists.events.setItems(followedSteps().map((step) => ({ step })));
   Object.assign(listed, { rule: view.rule, subject });
   byId("rule").value = view.rule;
+  const rule = listed.tab === "violations" && (faults[view.violation]?.rule ?? view.rule);
+  byId("statement").replaceChildren(...(rule ? ["The rule ", ...statementNodes(rule)] : []));
   byId("events-count").textContent = (subject && `${count(lists.events.items.length)} of `) + count(events.length);
   Object.assign(byId("subject"), { hidden: listed.tab !== "events" || !subject, textContent: `only ${subject} ×` });
   lists[listed.tab]?.follow();

@@ -11,7 +11,7 @@ function showVerdict() {
   byId("source").textContent = report.source;
   const figures = ["orders", "delivered", "rejected", "cancelled", "vehicles", "distance", "tardiness", "score"];
   byId("summary").textContent = [
-    `${count(report.events)} events`,
+    counted(report.events, "event"),
     `${report.evidence} evidence`,
     `tolerance ${Number(report.tolerance.toPrecision(9))}`,
     ...Object.keys(report.waived).map((rule) => `${rule} waived`),
@@ -26,20 +26,22 @@ function showVerdict() {
   }
   const unchecked = Object.keys(report.unchecked), why = element("button", ["Why?"], { onclick: () => showTab("coverage") });
   byId("unchecked").append(...(unchecked.length
-    ? [element("b", ["Unchecked, so not covered by the verdict: "]), `${unchecked.join(", ")}. `, why]
+    ? [element("b", ["Unchecked, so not covered by the verdict: "]), ...ruleNodes(unchecked), ". ", why]
     : ["Every rule that applies was checked."]));
 }
+
+const statementList = (rules) => element("ul", rules.map((rule) => element("li", statementNodes(rule))));
 
 function showCoverage() {
   const rules = Object.keys(report.unchecked), held = Object.keys(report.rules).filter((rule) => report.rules[rule] === "held");
   const sections = {
     Warnings: report.warnings.map((text) => [text]),
-    "Unchecked, and why": [...groupedBy(rules, (rule) => report.unchecked[rule])].map(([reason, some]) => [element("b", [some.join(", ")]), `: ${reason}`]),
+    "Unchecked, and why": [...groupedBy(rules, (rule) => report.unchecked[rule])].map(([reason, some]) => [reason, statementList(some)]),
     Unfinished: report.unfinished.map((text) => [text]),
-    Waived: Object.entries(report.waived).map(([rule, times]) => [`${rule}: ${count(times)} violation(s) not counted`]),
-    Advisories: Object.entries(report.advisories).map(([rule, times]) => [`${rule} is off, and its limits are broken ${count(times)} time(s)`]),
+    Waived: Object.entries(report.waived).map(([rule, times]) => [`${counted(times, "violation")} not counted`, statementList([rule])]),
+    Advisories: Object.entries(report.advisories).map(([rule, times]) => [`This rule is off, and its limits are broken ${counted(times, "time")}`, statementList([rule])]),
     "Notes on this log": report.notes.map((text) => [text]),
-    Held: held.length ? [[held.join(", ")]] : [],
+    Held: held.length ? [[statementList(held)]] : [],
   };
   for (const [title, lines] of Object.entries(sections)) {
     if (lines.length) byId("coverage").append(element("h3", [title]), element("ul", lines.map((nodes) => element("li", nodes))));

@@ -7,15 +7,17 @@ const number = (value) => String(Math.round(value * 1000) / 1000);
 const count = (value) => value.toLocaleString("en");
 const counted = (value, noun) => `${count(value)} ${noun}${value === 1 ? "" : "s"}`;
 const naturally = new Intl.Collator("en", { numeric: true }).compare;
-// A computed point has many digits.
-const placeText = ({ id, listed }) => (!listed && /^\(\S+, \S+\)$/.test(id) ? id.replace(/-?\d+\.\d+(e[+-]\d+)?/g, (digits) => Number(Number(digits).toFixed(5))) : id);
+const placeText = ({ id, label }) => label ?? id;
 const placeNamed = new Map(places.map((place) => [place.id, place]));
 
-// A sentence with its points as short as elsewhere, unless two that differ would then look alike.
+// A point in brackets, or without them as RidePy's places are. Bare whole numbers would be a list of ids.
+const POINT = /\([^\s(),]+, [^\s(),]+\)|-?\d[\d.]*[.e][\de+-]*\d, -?\d(?:[\d.e+-]*\d)?|-?\d+, -?\d[\d.]*[.e][\de+-]*\d/g;
+
+// A sentence with its points as short as elsewhere. One that is no place of the run may differ from a place only in its
+// last digits, and then all stay whole.
 function shortened(text) {
-  const point = /\([^\s(),]+, [^\s(),]+\)/g, short = (id) => (placeNamed.has(id) ? placeText(placeNamed.get(id)) : id);
-  const ids = new Set(text.match(point));
-  return new Set([...ids].map(short)).size === ids.size ? text.replace(point, short) : text;
+  const isWhole = (text.match(POINT) ?? []).some((id) => id.startsWith("(") && !placeNamed.has(id));
+  return isWhole ? text : text.replace(POINT, (id) => (placeNamed.has(id) ? placeText(placeNamed.get(id)) : id));
 }
 
 const eventText = (step) => shortened(events[step - 1].text);
@@ -43,7 +45,7 @@ function vehicleTerms({ terms: { skills, breaks, maxTasks, fixedCost } }) {
   for (const [duration, earliest, latest, load] of breaks) {
     parts.push(`a break of ${durationText(duration)} starts ${windowText([earliest, latest])}${load === null ? "" : `, with at most ${load} on board`}`);
   }
-  if (maxTasks !== null) parts.push(`at most ${maxTasks} task(s)`);
+  if (maxTasks !== null) parts.push(`at most ${counted(maxTasks, "task")}`);
   if (fixedCost) parts.push(`fixed cost ${number(fixedCost)}`);
   return parts;
 }
@@ -58,9 +60,15 @@ const joined = (groups, between) => groups.flatMap((nodes, index) => (index ? [b
 const quiet = (text) => element("span", [text], { className: "quiet" });
 const bad = (text) => element("span", [text], { className: "bad" });
 
+const statements = new Map(run.statements);
+// Pointing at a rule's id shows its statement.
+const ruleNode = (rule, className = "") => element("abbr", [rule], { className, title: statements.get(rule) ?? "" });
+const ruleNodes = (rules, className) => joined(rules.map((rule) => [ruleNode(rule, className)]), ", ");
+const statementNodes = (rule) => [element("b", [rule]), statements.has(rule) ? `: ${statements.get(rule)}` : ""];
+
 // What the plans of a decision must lead to.
 const outlookNodes = ({ foreseen = [], unplanned = [] }) => [
-  ...(foreseen.length ? ["; ", bad(`must break ${foreseen.join(", ")}`)] : []),
+  ...(foreseen.length ? ["; ", bad("must break "), ...ruleNodes(foreseen, "bad")] : []),
   ...(unplanned.length ? [`; leaves ${named("order", unplanned, 4)} unplanned`] : []),
 ];
 

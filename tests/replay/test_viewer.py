@@ -246,14 +246,15 @@ def test_long_ids_are_not_clipped(opened, width):
     page.wait_for_function(f"() => {wider} === 0")
 
 
-def test_points_are_short_unless_their_last_digits_are_the_fault(opened):
+def test_points_have_the_digits_that_tell_them_apart(opened):
     log = dvrp.Recorder(travel={"kind": "euclidean"})
     log.vehicle(0, at=(0, 0))
-    log.request(0, 7, pickup=(1 / 3, 0), delivery=(0, 0))
+    log.request(0, 7, pickup=(1 / 3, 0), delivery=(2 / 3, 0))
     log.pickup(1, 0, 7, at=(0.3333333, 0))
     page = opened(log)
-    assert page.inner_text("#event").endswith("at (0.33333, 0)")
-    assert "at (0.3333333, 0), but it waits at (0.3333333333333333, 0)" in page.inner_text("#violations")
+    assert page.inner_text("#order").endswith("to (0.667, 0)")
+    assert page.inner_text("#event").endswith("at (0.3333333, 0)")
+    assert "at (0.3333333, 0), but it waits at (0.33333333, 0)" in page.inner_text("#violations")
 
 
 def test_it_works_in_the_sandbox_of_a_notebook(opened):
@@ -276,7 +277,7 @@ def test_service_requests_windows_skills_stays_and_rests(opened):
     page.keyboard.press("Enter")
     assert page.locator("#terms li").all_inner_texts() == [
         "Order o: delivery starts from 0 to 10 or from 20 to 25; needs skill <b>ramp",
-        "Vehicle v: has skills gas, <b>ramp; a break of 5 starts from 5 to 8; at most 3 task(s); fixed cost 100",
+        "Vehicle v: has skills gas, <b>ramp; a break of 5 starts from 5 to 8; at most 3 tasks; fixed cost 100",
     ]
     assert "resting" in page.inner_text("#legend")
 

@@ -1,10 +1,13 @@
 """The figures and words that the viewer shows, in headless Chromium."""
 
 import re
+from pathlib import Path
 
 import pytest
 
 import dvrp
+from dvrp.formats.sumo.parsing.shapes import road_map
+from dvrp_model import RULES
 from specs.notation import trace
 from tests.helpers import ROOT
 from tests.support.aspect_run import aspect_run
@@ -75,3 +78,68 @@ def test_the_plots_of_a_table_without_places_say_so():
     keys = [text.get_text() for text in run.plot_timeline().legends[0].get_texts()]
     assert "with orders on board" in keys and "at a stop" not in keys
     assert run.plot_routes().axes[0].get_title() == "This log has no places."
+
+
+SUMO = ROOT / "examples/logs/sumo"
+
+
+def test_an_ordinary_sumo_ride_reads_as_a_fact(opened):
+    events = opened(SUMO, "#order=single").inner_text("#events")
+    assert "the ride of single: 107 (duration agrees with depart and arrival)" in events and "twice" not in events
+
+
+@pytest.mark.parametrize(
+    ("values", "relation", "words"),
+    [
+        ([3, 3], "equal", "the load: 3 (one file agrees with another)"),
+        ([3, 4], "equal", "the load: 3 in one file, but 4 in another"),
+        (["A", None], "equal", "the load: A in one file, but missing in another"),
+        ([3, 4], "not_after", "the load: 3 in one file, and 4 in another"),
+        ([4, 3], "not_after", "the load: 4 in one file, which is after 3 in another"),
+    ],
+)
+def test_a_restatement_is_worded_by_what_it_says(values, relation, words):
+    stated = {"subject": "the load", "sources": ["one file", "another"], "values": values, "relation": relation}
+    run = dvrp.replay([*trace("", "orders"), {"t": 0, "event": "restatement", "vehicle": "v", **stated}])
+    assert [row["text"] for row in run.history(vehicle="v")] == [words]
+
+
+def test_rule_ids_have_their_statements(opened):
+    page = opened(TRIPS, capacity=2)
+    assert page.inner_text("#statement") == f"The rule capacity: {RULES['capacity'].statement}"
+    titles = dict(page.evaluate("[...document.querySelectorAll('abbr')].map((id) => [id.textContent, id.title])"))
+    assert "travel-time" in titles and titles == {rule: RULES[rule].statement for rule in titles}
+    page.click("#unchecked button")
+    for rule in ("travel-time", "order-lifecycle"):
+        assert f"{rule}: {RULES[rule].statement}" in page.inner_text("#coverage")
+
+
+def test_ridepys_places_are_short(opened):
+    lines = (ROOT / "examples/logs/ridepy/square.jsonl").read_text().replace("[0.8, 0.6]", "[0.8123456789012345, 0.6]")
+    Path("run.jsonl").write_text(lines)
+    page = opened("run.jsonl", "#step=8&order=0")
+    assert "picks up order 0 at (0, 0.6)" in page.inner_text("#events")
+    assert "delivers order 0 at (0.812, 0.6)" in page.inner_text("#events")
+    assert "(0.812, 0.6)" in page.inner_text("#vehicles") and "0.8123" not in page.inner_text("body")
+
+
+def test_a_real_ridepy_run_has_no_long_numbers(opened, shared):
+    page = opened(shared / "logs/ridepy/euclidean_300.jsonl", "#step=400")
+    assert "picks up" in page.inner_text("#events") and not re.search(r"\.\d{8}", page.inner_text("body"))
+
+
+def test_sumos_roads_are_drawn_and_driven(opened):
+    page = opened(SUMO)
+    assert page.evaluate("run.roads.length") >= 8
+    # On the ring, no part of a way cuts across.
+    parts = page.evaluate("run.ways.flatMap((w) => w.slice(1).map((end, at) => [run.points[w[at]], run.points[end]]))")
+    assert parts and all(min(abs(a[0] - b[0]), abs(a[1] - b[1])) < 4 for a, b in parts)
+
+
+def test_a_shape_that_cannot_be_read_is_left_out():
+    shapes = {"a": "0,0 5,0,1 5,5", "b": "5,5 x,1 9,9", "c": "", "d": "5,5 0,0"}
+    found = road_map(shapes, dict.fromkeys(shapes, 4.0), [("a", "b"), ("a", "d")])
+    assert [(found.nodes[start], found.nodes[end], time) for start, end, time in found.roads] == [
+        *(((0, 0), (5, 0), 2), ((5, 0), (5, 5), 2)),
+        *(((5, 5), (0, 0), 4), ((5, 5), (5, 5), 0)),
+    ]

@@ -138,9 +138,11 @@ class Sumo:
         log.reported, log.measured, log.unfinished = reported(found), measured(found), unfinished(found)
         log.notes += notes_on(found)
         named = source.file and source.file.name
-        return log.finish(
-            instance, ((event, None if file == named else file, line) for event, file, line in log.agenda)
-        )
+        entries = ((event, None if file == named else file, line) for event, file, line in log.agenda)
+        finished = log.finish(instance, entries)
+        if found.run.network is not None and not found.off_network:
+            finished.road_map = found.run.network.road_map
+        return finished
 
 
 READER = Sumo()

@@ -8,7 +8,9 @@ from typing import NamedTuple
 from dvrp.formats.files.file import File
 from dvrp.formats.files.xml import Attributes, Elements, finite
 from dvrp.formats.kit.roads import Road, RoadNetwork
+from dvrp_model.log.stream import RoadMap
 
+from .shapes import road_map
 from .values import Stretch, edge_of
 
 #: A lane with no speed at all is one whose limit is set during the run.
@@ -76,6 +78,7 @@ class NetFile:
         self._inner_lanes: dict[str, Edge] = {}
         self._next_inner_lane: dict[str, str] = {}
         self._connections: list[tuple[str, str, str | None]] = []
+        self._shapes: dict[str, str] = {}  # of each edge's first lane, which only a map needs
         self._type = ""
         self.two_way: dict[str, str] = {}
         Elements(file).read(self._element)
@@ -93,6 +96,10 @@ class NetFile:
     def lengths(self) -> DrivingTimes:
         """Metres, as the seconds at 1 m/s."""
         return self._ways(lambda edge: edge._replace(speed=1.0))
+
+    def road_map(self) -> RoadMap:
+        times = {name: edge.time for name, edge in self.edges.items()}
+        return road_map(self._shapes, times, [(start, end) for start, end, _ in self._connections])
 
     def _ways(self, driven: Callable[[Edge], Edge]) -> DrivingTimes:
         turns: dict[str, dict[str, float]] = {edge: {} for edge in self.edges}
@@ -125,7 +132,8 @@ class NetFile:
         elif (other := self.edges.get(edge)) is not None:
             self.edges[edge] = Edge(length=min(length, other.length), speed=max(speed, other.speed), point=other.point)
         else:
-            end = at.get("shape", "").rpartition(" ")[2].split(",")
+            self._shapes[edge] = at.get("shape", "")
+            end = self._shapes[edge].rpartition(" ")[2].split(",")
             point = (finite(end[0]), finite(end[1])) if len(end) > 1 else None
             self.edges[edge] = Edge(length=length, speed=speed, point=point)
 
