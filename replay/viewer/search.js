@@ -24,6 +24,7 @@ function choose({ kind, id }) {
     const step = isOpen ? view.step : order.life[0]?.[0] ?? view.step;
     const vehicle = order.life.findLast((row) => row[2] !== null)?.[2] ?? null;
     go({ step, t: isOpen ? view.t : timeOf(step), vehicle, order: id, violation: null });
+    revealPanel("state-panel");
   }
   showTab("events");
 }

@@ -88,6 +88,12 @@ function scrollWithin(scroller, item, heading = 0) {
   scroller.scrollTop += inner.top - outer.top - Math.max(heading, (outer.height - inner.height) / 2);
 }
 
+// In a narrow or low window, the page scrolls, and a panel may be out of sight.
+function revealPanel(id) {
+  const { top, bottom } = byId(id).getBoundingClientRect();
+  scrollBy(0, Math.min(top, Math.max(0, bottom - innerHeight)));
+}
+
 function revealVehicle() {
   const row = vehicleRows[vehicleNamed.get(view.vehicle)?.index]?.row;
   if (row) scrollWithin(byId("fleet"), row, byId("state").tHead.offsetHeight);

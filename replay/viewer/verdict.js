@@ -5,6 +5,12 @@ function metricText(name) {
   return kind === "lower bound" ? `${name} ≥ ${value}` : `${name} ${value}${kind ? ` (${kind})` : ""}`;
 }
 
+function openTab(name) {
+  showTab(name);
+  revealPanel("lists");
+  document.querySelector(`[role=tab][value=${name}]`).focus({ preventScroll: true });
+}
+
 function showVerdict() {
   document.title = `${report.verdict}: ${report.source}`;
   Object.assign(byId("verdict"), { textContent: report.verdict, className: report.verdict });
@@ -18,13 +24,16 @@ function showVerdict() {
     ...figures.filter((name) => report.metrics[name]).map(metricText),
   ].join(" · ");
   if (report.stopped) {
-    const show = () => (report.refusals.length ? openViolation(report.violations.length) : goToStep(events.length));
+    const show = () => {
+      if (report.refusals.length) openViolation(report.violations.length); else goToStep(events.length);
+      revealPanel("state-panel");
+    };
     const title = report.refused_action ? [element("button", ["An action was refused."], { className: "bad", onclick: show }), " "] : [];
     byId("stopped").append(...title, `The run was stopped at ${report.stopped}`);
   } else if (report.unfinished.length) {
     byId("stopped").append(element("b", ["Unfinished: "]), report.unfinished.join("; "));
   }
-  const unchecked = Object.keys(report.unchecked), why = element("button", ["Why?"], { onclick: () => showTab("coverage") });
+  const unchecked = Object.keys(report.unchecked), why = element("button", ["Why?"], { onclick: () => openTab("coverage") });
   byId("unchecked").append(...(unchecked.length
     ? [element("b", ["Unchecked, so not covered by the verdict: "]), ...ruleNodes(unchecked), ". ", why]
     : ["Every rule that applies was checked."]));

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 import pytest
+from playwright.sync_api import expect
 
 import dvrp
 from dvrp.formats.sumo.parsing.shapes import road_map
@@ -143,3 +144,14 @@ def test_a_shape_that_cannot_be_read_is_left_out():
         *(((0, 0), (5, 0), 2), ((5, 0), (5, 5), 2)),
         *(((5, 5), (0, 0), 4), ((5, 5), (5, 5), 0)),
     ]
+
+
+@pytest.mark.parametrize(("width", "height"), [(700, 760), (375, 600), (1280, 400)])
+def test_what_a_click_or_a_search_opens_is_in_sight(opened, width, height):
+    page = opened(TRIPS)
+    page.set_viewport_size({"width": width, "height": height})
+    page.click("#unchecked button")
+    expect(page.locator("#coverage h3").first).to_be_in_viewport(ratio=0.9)
+    page.evaluate("scrollTo(0, 0)")
+    find(page, "order 07")
+    expect(page.locator("#figures")).to_be_in_viewport(ratio=0.9)
