@@ -1,8 +1,8 @@
 """Plain values of the model: times, quantities, ids, and how messages print them."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from difflib import get_close_matches
-from typing import Annotated, Literal
+from typing import Annotated, Literal, SupportsInt
 
 from msgspec import Meta
 
@@ -104,7 +104,12 @@ def kind_of(value: object) -> str:
     return "None" if value is None else f"{'an' if name[0] in 'aeiouAEIOU' else 'a'} {name}"
 
 
-def counted(count: int, noun: str, verb: str = "") -> str:
+def counted(count: SupportsInt, noun: str, verb: str = "") -> str:
     """Such as "1 order is" and "3 orders are". A `verb` has its two forms with a bar between them, as in "is|are"."""
     one, _, several = verb.partition("|")
-    return (f"1 {noun} {one}" if count == 1 else f"{count:,} {noun}s {several or one}").rstrip()
+    return (f"1 {noun} {one}" if int(count) == 1 else f"{int(count):,} {noun}s {several or one}").rstrip()
+
+
+def named(noun: str, items: Collection[str], most: int = 5) -> str:
+    """Such as "the taxi a" and "the taxis a, b"."""
+    return f"the {noun}{'' if len(items) == 1 else 's'} {names(items, most)}"

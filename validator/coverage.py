@@ -39,7 +39,7 @@ from dvrp_model.rules.decisions import NO_DECISIONS
 from dvrp_model.rules.facts import has_shift
 from dvrp_model.rules.limits import away_from_home
 from dvrp_model.state import EN_ROUTE, IDLE
-from dvrp_model.values import EVIDENCE, Evidence, names, num
+from dvrp_model.values import EVIDENCE, Evidence, counted, names, num
 
 LACKS = {"execution": "the log shows no movements and services", "full": "the log shows no plans and decisions"}
 SNAPSHOTS = "the log has the states at its decisions, and no execution"
@@ -259,19 +259,19 @@ def unfinished(state: State, waived: Collection[str]) -> list[str]:
     left = []
     if state.unreleased:
         waiting = [order for order in state.problem.orders if order not in state.open and order not in state.closed]
-        left.append(f"{len(waiting)} order(s) never requested: {names(waiting, 10)}")
+        left.append(f"{counted(len(waiting), 'order')} never requested: {names(waiting, 10)}")
     if unserved := [order for order in state.open if order not in state.carrier]:
-        left.append(f"{len(unserved)} order(s) never served and still open: {names(unserved, 10)}")
+        left.append(f"{counted(len(unserved), 'order')} never served and still open: {names(unserved, 10)}")
     if on_board := [order for order in state.open if order in state.carrier]:
-        left.append(f"{len(on_board)} order(s) left on board and still open: {names(on_board, 10)}")
+        left.append(f"{counted(len(on_board), 'order')} left on board and still open: {names(on_board, 10)}")
     if busy := [
         vehicle
         for vehicle, status in state.vehicles.items()
         if status.next or (status.phase != IDLE and not may_have_finished(state, vehicle))
     ]:
-        left.append(f"{len(busy)} vehicle(s) with work left: {names(busy, 10)}")
+        left.append(f"{counted(len(busy), 'vehicle')} with work left: {names(busy, 10)}")
     if "return" in state.problem.constraints and "return" not in waived and (away := away_from_home(state)):
-        left.append(f"{len(away)} vehicle(s) not back at their end location: {names(away, 10)}")
+        left.append(f"{counted(len(away), 'vehicle')} not back at the end location: {names(away, 10)}")
     if state.pending is not None:
         left.append(f"the decision of time {num(state.pending.t)} is not enforced")
     elif state.evidence == "full" and state.triggered is not None and (due := decision_due(state)):

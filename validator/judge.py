@@ -35,7 +35,7 @@ from .figures.extremes import Extremes
 from .figures.metrics import Metrics
 from .options import Options
 from .snapshots import SnapshotChecks
-from .tally import AFTER_A_FAULT, Counted, Tally, counted, workload_of_step, workloads
+from .tally import AFTER_A_FAULT, Counted, Tally, rules_to_count, workload_of_step, workloads
 from .violations import Findings
 
 #: With one of these waived, a vehicle may leave its plan unreported.
@@ -141,7 +141,7 @@ class Judge:
             self._record(found, event)
             if row.rule.id == "unknown-id":
                 if not self._knows_subject(event) or (isinstance(event, ev.Step) and not state.knows(event.order)):
-                    self.tally.pass_over([*counted(chain(*rows)), *self.completed(type(event))])
+                    self.tally.pass_over([*rules_to_count(chain(*rows)), *self.completed(type(event))])
                 if not self._knows_subject(event):
                     return None
                 continue
@@ -229,10 +229,10 @@ class Judge:
     def _count(self, rows: Sequence[Row], event: Event, unless: str = "") -> None:
         plans_of = next((row.plans_of for row in rows if row.plans_of), None)
         if plans_of is not None and isinstance(event, ev.Step):
-            self.count_step(counted(rows), event, unless)
+            self.count_step(rules_to_count(rows), event, unless)
         elif rows:
             work = workloads(self.state, plans_of(self.state, event)) if plans_of else ()
-            self.tally.count(counted(rows), event, work, unless)
+            self.tally.count(rules_to_count(rows), event, work, unless)
 
     def count_step(self, rules: Sequence[Counted], event: ev.Step, unless: str = "") -> None:
         if event.location is None and self.state.evidence == "orders":

@@ -34,6 +34,7 @@ from dvrp_model.rules.foresight import plans_set
 from dvrp_model.rules.table import check_rows
 from dvrp_model.soundness import order_fault
 from dvrp_model.transition import set_derived, set_rounded
+from dvrp_model.values import counted
 
 from . import coverage, summary
 from .audit import Audit, changes
@@ -44,7 +45,7 @@ from .judge import Judge
 from .options import Options
 from .own_rules import OwnRules
 from .report import Decision, Report
-from .tally import Tally, counted
+from .tally import Tally, rules_to_count
 from .violations import Findings
 
 if TYPE_CHECKING:
@@ -196,12 +197,14 @@ class Monitor:
         statuses, checks, reasons = summary.coverage_of(self.judge, tally, header, options, violated)
         left = coverage.unfinished(state, options.ignore) + ([header.unfinished] if header.unfinished else [])
         if header.passed_over and not header.unfinished:
-            left.append(f"{header.passed_over:,} record(s) of the source could not be read")
+            left.append(f"{counted(header.passed_over, 'record')} of the source could not be read")
         left += [coverage.required_but_unchecked(rule) for rule in dict.fromkeys(options.require) if rule in reasons]
         stopped, rows = self._refusal()
         rows = self.decisions + rows
         if log and log.unjudged:
-            left.append(f"{len(log.unjudged)} decision(s) from line {log.unjudged[0][0]} on could not be judged")
+            left.append(
+                f"{counted(len(log.unjudged), 'decision')} from line {log.unjudged[0][0]} on could not be judged"
+            )
             numbered = enumerate(log.unjudged, len(self.decisions) + 1)
             rows += [Decision(number=number, line=line, t=t, feasible=None) for number, (line, t) in numbered]
         format = log.format if log else "trace"
@@ -237,6 +240,7 @@ class Monitor:
             metric_marks=figures.marks,
             checks=checks,
             extremes={} if header.snapshots else self.judge.metrics.extremes.holders(),
+            units=self.judge.metrics.extremes.units,
         )
 
     def _at_the_end(self) -> tuple[Findings, Tally]:
@@ -255,7 +259,7 @@ class Monitor:
         rows, found = self.judge.rows(Evidenced).limits, list[Finding]()
         tally.checked["claims"] += self.header.claims_agreed
         for claim in evidenced(self.options.claims, figures, self.judge, self.header):
-            tally.count(counted(rows), claim)
+            tally.count(rules_to_count(rows), claim)
             found += check_rows(rows, self.state, claim)
         for finding in found:
             last.add(finding, at=self.findings.current)

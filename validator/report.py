@@ -93,6 +93,7 @@ class Report(Struct, Presented, kw_only=True):
     blame, and name the rules that were asked for and are unchecked. `tolerance` is the most that one comparison allows,
     the `rounded` step included.
     `metric_marks` flags the metrics that are not exact. `checks` has the counts from which each rule's status follows.
+    `units` has those of the metrics' `time`, `distance` and `speed`, as far as the log states them.
     """
 
     source: str
@@ -117,6 +118,7 @@ class Report(Struct, Presented, kw_only=True):
     metric_marks: dict[str, Mark] = field(default_factory=dict)
     checks: dict[str, Checks] = field(default_factory=dict)
     extremes: dict[str, Extreme] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
 
     @property
     def conforms(self) -> bool:

@@ -29,12 +29,12 @@ class Counted(NamedTuple):
 Workload = tuple[str, Sequence[str], int]
 
 
-def counted(rows: Iterable[Row]) -> tuple[Counted, ...]:
-    return _counted(tuple(rows))
+def rules_to_count(rows: Iterable[Row]) -> tuple[Counted, ...]:
+    return _rules_to_count(tuple(rows))
 
 
 @cache
-def _counted(rows: tuple[Row, ...]) -> tuple[Counted, ...]:
+def _rules_to_count(rows: tuple[Row, ...]) -> tuple[Counted, ...]:
     return tuple(
         Counted(row.rule.id, None, row.rule.facts or steps) if row.plans_of else Counted(row.rule.id, row.rule.facts)
         for row in rows

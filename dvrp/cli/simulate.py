@@ -19,7 +19,7 @@ from dvrp.verdicts.many_logs import Judged
 from dvrp.verdicts.opening import db_name
 from dvrp_model.log.errors import InputError
 
-from .options import Db, Dynamism, Json, Rules, RunName, reads_instances, reads_logs
+from .options import Db, Dynamism, Json, Rules, RunName, Verbose, reads_instances, reads_logs
 from .printing.progress import progress_bar
 from .printing.report_text import show_report
 from .printing.terminal import complain, print_json, say
@@ -50,7 +50,9 @@ Patience = Annotated[
 ]
 
 
-def run_and_show(simulation: Simulation, policy: str, *, json: bool, quiet: bool, **options: Any) -> None:
+def run_and_show(
+    simulation: Simulation, policy: str, *, json: bool, verbose: bool, quiet: bool, **options: Any
+) -> None:
     """Run a policy to the end, print the result and exit. With `quiet`, standard output carries the trace."""
     # What a policy prints is not a result.
     with progress_bar(policy, waits_for_a_count=True) as stages, redirect_stdout(sys.stderr):
@@ -59,7 +61,7 @@ def run_and_show(simulation: Simulation, policy: str, *, json: bool, quiet: bool
             simulation._outputs.on_batch = lambda m: progress(len(m.state.closed), len(m.state.problem.orders) or None)
         result = simulation.run(policy, **options)
     with redirect_stdout(sys.stderr if quiet else sys.stdout):
-        _show(result, json)
+        _show(result, json=json, verbose=verbose)
     raise typer.Exit(_status(result))
 
 
@@ -73,12 +75,12 @@ def _status(result: Result) -> int:
     return exit_status([Judged(result.report)])
 
 
-def _show(result: Result, json: bool) -> None:
+def _show(result: Result, *, json: bool, verbose: bool) -> None:
     if json:
         stop = {"stopped": result.stopped, "refused_action": result.refused_action, "refusals": result.refusals}
         print_json({"name": result.name, **result.report.to_dict(), **msgspec.to_builtins(stop)})
     else:
-        show_report(result.report)
+        show_report(result.report, verbose=verbose)
         say(f"Stored as run {result.name}" + (", marked as stopped." if result.stopped else "."))
     if result.stopped:
         complain(f"the run stopped at {result.stopped}")
@@ -99,6 +101,7 @@ def simulate(
     patience: Patience = PATIENCE,
     db: Db = None,
     json: Json = False,
+    verbose: Verbose = False,
     hide_places: HidePlaces = False,
 ) -> None:
     """Run a policy, check each of its actions, store the run, and judge it.
@@ -122,7 +125,7 @@ def simulate(
         )
     except InputError as error:
         raise InputError(error.cause, error.file or path, error.line) from None
-    run_and_show(simulation, policy, json=json, quiet=out == "-", timeout=timeout, exchange=exchange)
+    run_and_show(simulation, policy, json=json, verbose=verbose, quiet=out == "-", timeout=timeout, exchange=exchange)
 
 
 @reads_logs
@@ -139,6 +142,7 @@ def what_if(
     patience: Patience = PATIENCE,
     db: Db = None,
     json: Json = False,
+    verbose: Verbose = False,
     hide_places: HidePlaces = False,
 ) -> None:
     """Go on from a decision of a past run with another policy, and store the result as its child."""
@@ -148,7 +152,7 @@ def what_if(
     branch = parent._branch(
         decision, seed=seed, out=out, db=db_name(db), name=name, patience=patience, hide_places=hide_places
     )
-    run_and_show(branch, policy, json=json, quiet=out == "-", timeout=timeout, exchange=exchange)
+    run_and_show(branch, policy, json=json, verbose=verbose, quiet=out == "-", timeout=timeout, exchange=exchange)
 
 
 def generate(

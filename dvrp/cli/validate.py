@@ -14,7 +14,7 @@ from dvrp.verdicts.criteria import Criteria
 from dvrp.verdicts.many_logs import Judged, Outcome, ProgressCallbacks, judge_all
 from dvrp_model.log.errors import InputError
 
-from .options import Db, Jobs, Json, Scheduler, judges, reads_logs
+from .options import Db, Jobs, Json, Scheduler, Verbose, judges, reads_logs
 from .printing.junit import as_junit
 from .printing.progress import progress_bar
 from .printing.report_text import show_report
@@ -43,7 +43,7 @@ def exit_status(outcomes: list[Outcome], allow_incomplete: bool = False) -> int:
     return 0
 
 
-def _show(source: str, outcome: Outcome, *, json: bool, everything: bool) -> None:
+def _show(source: str, outcome: Outcome, *, json: bool, everything: bool, verbose: bool) -> None:
     if isinstance(outcome, InputError):
         complain(str(outcome))
         if json:
@@ -52,7 +52,7 @@ def _show(source: str, outcome: Outcome, *, json: bool, everything: bool) -> Non
     elif json:
         print_json(outcome.report.to_dict())
     else:
-        show_report(outcome.report, everything=everything)
+        show_report(outcome.report, everything=everything, verbose=verbose)
 
 
 def _command(*, audit: bool, help: str) -> Callable[..., None]:
@@ -64,6 +64,7 @@ def _command(*, audit: bool, help: str) -> Callable[..., None]:
         everything: Annotated[
             bool, Option("--all", help="List every violation, not three of each rule, and every decision of an audit.")
         ] = False,
+        verbose: Verbose = False,
         junit: Annotated[str | None, Option(metavar="FILE", help="Also write JUnit XML.")] = None,
         certificate: Annotated[str | None, Option(metavar="FILE", help="Also write a certificate.")] = None,
         allow_incomplete: Annotated[
@@ -92,7 +93,7 @@ def _command(*, audit: bool, help: str) -> Callable[..., None]:
                 if shown and not json:
                     say()
                 shown.append((source, outcome))
-                _show(source, outcome, json=json, everything=everything)
+                _show(source, outcome, json=json, everything=everything, verbose=verbose)
                 if nobody_reads() and junit is None and db is None:
                     break
             if xml is not None:

@@ -9,7 +9,7 @@ from dvrp_model.rules.changes import changes_what_lies_ahead
 from dvrp_model.rules.routes import overloaded
 from dvrp_model.soundness import InvalidInstance, check_joining, order_fault
 from dvrp_model.state import SERVING
-from dvrp_model.values import Quantity, names, nearest, num
+from dvrp_model.values import Quantity, counted, names, nearest, num
 
 UpdateEvent = OrderUpdate | VehicleUpdate
 
@@ -75,4 +75,7 @@ def _objection_to_capacity(state: State, vehicle: str, capacity: Quantity) -> st
 
 def notes_on(skipped: list[tuple[float, str]]) -> list[str]:
     """What a report says of the updates that were skipped, given the time and the cause of each."""
-    return [f"{len(skipped)} update(s) were skipped, the first at {num(t)}: {cause}." for t, cause in skipped[:1]]
+    return [
+        f"{counted(len(skipped), 'update', 'was|were')} skipped, the first at {num(t)}: {cause}."
+        for t, cause in skipped[:1]
+    ]

@@ -9,7 +9,7 @@ from dvrp._validator import Decision, Options, Report, Violation, judge_log, req
 from dvrp.formats.registry import constrained
 from dvrp.formats.solutions import Calls, Solution
 from dvrp_model.log.errors import InputError
-from dvrp_model.values import names
+from dvrp_model.values import counted, names
 
 #: A rule has the first of these statuses that it has in any call.
 _WORST_FIRST = ("violated", "unchecked", "held", "not_applicable")
@@ -98,7 +98,7 @@ def _with_statuses(whole: Report, reports: dict[int, Report], unread: int) -> Re
             reasons = ((line, report.unchecked[rule]) for line, report in reports.items() if rule in report.unchecked)
             whole.unchecked[rule] = _by_line(reports, reasons)[0]
         elif status == "held" and unread:
-            status, whole.unchecked[rule] = "unchecked", f"{unread:,} call(s) could not be judged"
+            status, whole.unchecked[rule] = "unchecked", f"{counted(unread, 'call')} could not be judged"
         whole.rules[rule], whole.checks[rule] = status, {"checked": checked, "skipped": skipped}
     return whole
 

@@ -13,7 +13,7 @@ from ..state import SERVING, State
 from ..timing import handling_time, is_unknown_way, on_time, opens_from, parked_at, stays_until, step_time, trip_times
 from ..transition import PHASE_BEFORE
 from ..travel import NO_WAY
-from ..values import names, num
+from ..values import counted, names, num
 from . import facts
 from .catalogue import rule
 from .facts import service_shown
@@ -145,7 +145,7 @@ def dock_capacity(state: State, event: ev.ServiceStart) -> Iterator[Finding]:
         return
     serving = [vehicle for vehicle in state.queues.get(place, ())[:docks] if state.vehicles[vehicle].phase == SERVING]
     if len(serving) >= docks:
-        message = f"vehicle {event.vehicle} starts service at {place}, whose {docks} dock(s) are serving"
+        message = f"vehicle {event.vehicle} starts service at {place}, whose {counted(docks, 'dock', 'is|are')} serving"
         yield dock_capacity.broken_by(event, f"{message} {names(serving)}")
 
 

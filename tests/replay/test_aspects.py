@@ -145,7 +145,9 @@ def test_the_text_of_states_and_of_the_report(cli):
     early, resting, after = (" ".join(cli("replay", path, "--at", t).out.split()) for t in (1, 7, 30))
     assert "p (service) B 0 gas planned for v" in early and "<b>ramp - 0 to 10 or 20 to 25 on board of v" in early
     assert "rests until 11" in resting and "until" not in after
-    checked = " ".join(cli("validate", path).out.split()).partition("Checked:")[2].partition(".")[0].split(", ")
+    checked = [
+        line.split()[0] for line in cli("validate", path).out.splitlines() if "  held " in line or "  violated " in line
+    ]
     assert {"skills", "break"} <= set(checked)
     assert ["service", "2", "33%"] in map(str.split, cli("explain", path, "--order", "p").out.splitlines())
 

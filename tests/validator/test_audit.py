@@ -70,7 +70,7 @@ def test_decisions_that_were_not_reached_are_listed_and_leave_the_log_incomplete
     report = Case("0 request o; 0 decide -o", options={"audit": True}, log={"unjudged": [(7, 2), (8, 3)]}).report()
     found = [(row.number, row.line, row.t, row.feasible) for row in report.decisions]
     assert found == [(1, 4, 0, True), (2, 7, 2, None), (3, 8, 3, None)]
-    assert (report.verdict, report.unfinished) == ("incomplete", ["2 decision(s) from line 7 on could not be judged"])
+    assert (report.verdict, report.unfinished) == ("incomplete", ["2 decisions from line 7 on could not be judged"])
 
 
 @pytest.mark.parametrize(("refused", "expected"), [(action("+o v:C+o"), [(1, 3, False, ["pickup-location"])]), (action("+o"), [(1, 3, True, [])]), (None, [])])  # fmt: skip

@@ -113,7 +113,7 @@ def test_records_that_could_not_be_read_are_skips_of_every_rule_that_has_facts()
     for rule, status in whole.rules.items():
         if status == "held":
             assert (part.rules[rule], part.checks[rule]) == ("unchecked", whole.checks[rule] | {"skipped": 3})
-            assert part.unchecked[rule].startswith("3 record(s)")
+            assert part.unchecked[rule].startswith("3 records")
         else:
             assert (part.rules[rule], part.checks[rule]) == (status, whole.checks[rule])
     with pytest.raises(msgspec.ValidationError):

@@ -63,11 +63,11 @@ def test_long_lists_are_cut():
 @pytest.mark.parametrize(
     ("run", "left"),
     [
-        ("", ["2 order(s) never requested: o, p"]),
-        ("0 request o; 0 decide +o", ["1 order(s) never requested: p", "1 order(s) never served and still open: o"]),
-        ("0 request o; 0 decide -o; 1 request p", ["1 order(s) never served and still open: p", "a decision point is due at 1"]),
+        ("", ["2 orders never requested: o, p"]),
+        ("0 request o; 0 decide +o", ["1 order never requested: p", "1 order never served and still open: o"]),
+        ("0 request o; 0 decide -o; 1 request p", ["1 order never served and still open: p", "a decision point is due at 1"]),
         ("0 request o; 0 decide -o; 1 request p; 1 cancel p; 1 point", ["the decision of time 1 is not enforced"]),
-        ("0 request o; 0 decide -o; 1 request p; 1 decide -p w:A; 1 depart w A; 1 arrive w A", ["1 vehicle(s) with work left: w"]),
+        ("0 request o; 0 decide -o; 1 request p; 1 decide -p w:A; 1 depart w A; 1 arrive w A", ["1 vehicle with work left: w"]),
     ],
 )  # fmt: skip
 def test_a_report_lists_all_that_a_log_left_undone(run, left):
@@ -132,7 +132,7 @@ def test_a_wrong_option_is_named():
     ("run", "changes", "text"),
     [
         (ONE, {}, "conforms, 13 events, full evidence>"),
-        (PLAN, {}, "incomplete, 3 events, full evidence; '1 order(s) never served and still open: o'>"),
+        (PLAN, {}, "incomplete, 3 events, full evidence; '1 order never served and still open: o'>"),
         (PLAN, {"v": {"capacity": 0}}, "its capacity is 0'>"),
         (PLAN, {"v": {"capacity": 0}, "o": {"delivery": "C"}}, "it goes to C' and 1 more>"),
     ],
@@ -144,8 +144,8 @@ def test_a_failing_assert_shows_the_verdict_and_its_first_cause(run, changes, te
 def test_orders_that_were_never_served_are_told_from_those_left_on_board():
     report = case("0 request o; 0 request p; 0 pickup v o", evidence="orders", p={}).report()
     assert report.unfinished == [
-        "1 order(s) never served and still open: p",
-        "1 order(s) left on board and still open: o",
+        "1 order never served and still open: p",
+        "1 order left on board and still open: o",
     ]
 
 

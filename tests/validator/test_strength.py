@@ -73,12 +73,12 @@ def test_a_required_rule_must_not_be_unchecked_or_off(rule, verdict):
     assert (report.verdict, bool(report.warnings)) == (verdict, verdict == "incomplete")
 
 
-def test_the_first_lines_say_what_was_checked_and_what_would_check_more(cli):
+def test_the_text_says_what_was_checked_and_what_would_check_more(cli):
     log = write(trace(BARE, "orders", travel=None, v={"capacity": 1}, o={"latest_delivery": 3}))
-    top = " ".join(cli("validate", log, "--constraint", "route-locked").out.partition("\n\n")[0].split())
+    top = " ".join(cli("validate", log, "--constraint", "route-locked").out.split())
     assert "Warning: route-locked was asked for, but is unchecked" in top
-    assert "capacity" in top.partition("Checked:")[2].partition("Not checked:")[0]
-    assert "travel times (add `travel` to the instance)" in top
+    assert "capacity" in top.partition("Checked")[2].partition("Not checked")[0]
+    assert "travel times add `travel` to the instance" in top
     assert "--constraint latest-service" in top
 
 
@@ -99,7 +99,7 @@ def test_metrics_that_are_not_exact_are_marked(cli):
         ["distance", "empty_distance", "late_services", "lateness", "speed_max"], "lower bound"
     ) | {"moving": "reported"}
     assert judged(ONE, "full", LATE).metric_marks == {}
-    assert "distance>=4" in cli("validate", write(trace(BARE, "orders"))).out
+    assert "distance at least 4" in " ".join(cli("validate", write(trace(BARE, "orders"))).out.split())
 
 
 @pytest.mark.parametrize(

@@ -230,5 +230,5 @@ def test_the_effort_for_a_whole_log_is_limited(effort, gives_up, monkeypatch):
 
 def test_the_header_says_which_lines_were_passed_over(no_search):
     header, _ = untied(*log(ZIGZAG, CROWD))
-    assert "6 row(s) were passed over (line 2, 3, 4, 5, 6, 7)" in header.unfinished
+    assert "6 rows were passed over (line 2, 3, 4, 5, 6, 7)" in header.unfinished
     assert (header.instance.orders, set(header.unchecked)) == ((), {"time-order", "release-time", "travel-time"})

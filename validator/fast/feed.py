@@ -19,7 +19,7 @@ from ..audit import Audit
 from ..coverage import gives_nothing_to_break
 from ..figures.metrics import COUNTERS
 from ..judge import Judge
-from ..tally import Answers, Tally, Workload, counted
+from ..tally import Answers, Tally, Workload, rules_to_count
 from .agenda import make_due_check
 from .decisions import after_events, of_decisions, of_orders
 from .known import other_rows, surely_one_fact
@@ -44,7 +44,7 @@ class Shortcut:
         idle.add("skills")  # which no usual order has
         if state.evidence != "full":  # nor is there a dispatch to follow
             idle.add("plan-adherence")
-        rules = [entry for entry in (*counted(rows), *judge.completed(kind)) if entry.rule not in idle]
+        rules = [entry for entry in (*rules_to_count(rows), *judge.completed(kind)) if entry.rule not in idle]
         one_fact, self.taken = surely_one_fact(state), 0
         self.always = [entry.rule for entry in rules if (entry.of_event or entry.of_plan) in one_fact]
         varying = [entry for entry in rules if (entry.of_event or entry.of_plan) not in (*one_fact, facts.none)]

@@ -42,6 +42,12 @@ class Extremes:
         self._straight = None if geometry is None else Roads(_TRAVEL[geometry](), instance.locations)
         in_degrees = geometry == "haversine" or isinstance(instance.travel, Haversine)
         self._per = 3600.0 if in_degrees and instance.calendar is not None else 1.0  # km/h, as `--speed` is then
+        time = "s" if instance.calendar is not None else instance.time_unit
+        self.units = {"time": time, "speed": f"per {time}"} if time else {}
+        if in_degrees:
+            self.units["distance"] = "km"
+        if in_degrees and time:
+            self.units["speed"] = f"km/{time}" if instance.calendar is None else "km/h"
         for vehicle, status in state.vehicles.items():
             for count, name in enumerate(status.load, 1):
                 if (order := state.order(name)) is not None:

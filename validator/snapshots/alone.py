@@ -8,7 +8,7 @@ from dvrp_model.log.records import StatedVehicle, StateSnapshot
 from dvrp_model.log.snapshots import only_departure
 from dvrp_model.rules.orders import not_in_instance
 from dvrp_model.state import State
-from dvrp_model.values import names, num
+from dvrp_model.values import counted, names, num
 
 #: The times of an origin visit, in their order, and what a message calls them.
 TIMES = {
@@ -66,5 +66,5 @@ def crowded_docks(state: State, vehicles: Mapping[str, StatedVehicle]) -> Iterat
             serving.setdefault(stated.origin.location, []).append(vehicle)
     for place, served in serving.items():
         if len(served) > (docks := state.problem.docks.get(place, len(served))):
-            message = f"the state has {names(served)} under service at {place}, which has {docks} dock(s)"
+            message = f"the state has {names(served)} under service at {place}, which has {counted(docks, 'dock')}"
             yield Finding(rule="dock-capacity", message=message, vehicle=served[-1])

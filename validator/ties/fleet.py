@@ -21,7 +21,7 @@ from dvrp_model import events as ev
 from dvrp_model.log.columns import Events, Integers, only, take
 from dvrp_model.log.records import Event, Observation, OrderRejection, Restatement, order_of, vehicle_of
 from dvrp_model.log.stream import Batch, Header, with_records
-from dvrp_model.values import names
+from dvrp_model.values import counted, names
 
 from ..completion.spans import Offsets
 from ..coverage import OF_LIMITS
@@ -342,7 +342,7 @@ def _given_up(header: Header, doubted: Iterable[str], lines: list[int]) -> Heade
     """The header of a log whose events of these lines were passed over."""
     why = (
         "too many stops have the same rounded time to try all their orders, so "
-        f"{len(lines):,} row(s) were passed over (line {names(map(str, lines), 10)})"
+        f"{counted(len(lines), 'row', 'was|were')} passed over (line {names(map(str, lines), 10)})"
     )
     return replace(
         header,

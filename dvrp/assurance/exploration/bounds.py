@@ -4,7 +4,7 @@ from msgspec import Struct
 
 from dvrp_model import Instance
 from dvrp_model.problem import Problem
-from dvrp_model.values import TOLERANCE, num
+from dvrp_model.values import TOLERANCE, counted, num
 
 
 class Bounds(Struct, frozen=True, kw_only=True):
@@ -34,10 +34,10 @@ class Bounds(Struct, frozen=True, kw_only=True):
     def in_words(self) -> list[str]:
         """Which actions are tried. Nothing is claimed of any other."""
         empty = f"at most {self.empty_visits}" if self.empty_visits else "none"
-        others = f"for at most {self.waits} other visit(s) of a plan" if self.waits else "for no other visit"
+        others = f"for at most {counted(self.waits, 'other visit')} of a plan" if self.waits else "for no other visit"
         waiting = f"waits: only of {num(self.wait)}; for an order, for an idle vehicle's first visit, and {others}"
         return [
-            f"plans: open orders in at most {self.visits} next visit(s), "
+            f"plans: open orders in at most {counted(self.visits, 'next visit')}, "
             f"{empty} of them empty besides one that the vehicle is bound for or ends at",
             waiting if self.wait else "waits: none, for orders or for vehicles",
             "stays: only a rest as long as one of the vehicle's required breaks, at one visit of a plan",

@@ -18,7 +18,7 @@ from .replay_text import show_difference, show_explanation, show_state
 from .report_text import show_report
 from .terminal import captured, say
 
-_COLOURS = {32: "#1a7f37", 31: "#cf222e", 33: "#9a6700"}
+_COLOURS = {"green": "#1a7f37", "red": "#cf222e", "yellow": "#9a6700"}
 #: A notebook's file holds the viewer, so a run with more events is shown by its report alone.
 VIEWER_EVENTS = 200_000
 

@@ -6,22 +6,23 @@ import sys
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextvars import ContextVar
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from dvrp_model.instance import Calendar
 from dvrp_model.values import num
 from dvrp_model.wording.moments import moment_text
 
 UNREADABLE = 2
-COLOURS = {"conforms": 32, "violates": 31, "incomplete": 33}
+COLOURS = {"conforms": "green", "violates": "red", "incomplete": "yellow"}
 
 
 class Words(NamedTuple):
     text: str
     bold: bool
-    colour: int | None
+    colour: str | None
 
 
+Cell = str | Words
 #: What is said: words, or a table whose first row has the headings.
 Part = Words | list[list[str]]
 _captured: ContextVar[list[Part] | None] = ContextVar("captured", default=None)
@@ -67,18 +68,19 @@ def when(t: float, time: str | None) -> str:
     return time or f"t={num(t)}"
 
 
-def say(text: str = "", *, bold: bool = False, colour: int | None = None, end: str = "\n") -> None:
+def say(text: str = "", *, bold: bool = False, colour: str | None = None, end: str = "\n") -> None:
     if (parts := _captured.get()) is not None:
         parts.append(Words(safe(text) + end, bold, colour))
-        return
-    codes = ["1"] if bold else []
-    if colour is not None:
-        codes.append(str(colour))
-    styled = codes and sys.stdout.isatty() and not os.environ.get("NO_COLOR")
-    print(f"\x1b[{';'.join(codes)}m{safe(text)}\x1b[0m" if styled else safe(text), end=end, flush=True)
+    elif (bold or colour) and sys.stdout.isatty() and not os.environ.get("NO_COLOR"):
+        from rich.console import Console
+        from rich.style import Style
+
+        Console(highlight=False).out(safe(text), style=Style(bold=bold, color=colour), end=end)
+    else:
+        print(safe(text), end=end, flush=True)
 
 
-def wrapped(text: str, indent: str = "") -> None:
+def wrapped(text: str, indent: str = "", *, colour: str | None = None) -> None:
     for line in textwrap.wrap(
         safe(text),
         width(),
@@ -87,7 +89,40 @@ def wrapped(text: str, indent: str = "") -> None:
         break_on_hyphens=False,
         break_long_words=False,
     ):
-        say(line)
+        say(line, colour=colour)
+
+
+def grid(rows: Iterable[Sequence[Cell]], headings: Sequence[str] = (), right: int | None = None) -> None:
+    """Indented columns whose cells wrap. The first heading is their title. The column `right` holds numbers."""
+    from rich.console import Console
+    from rich.padding import Padding
+    from rich.style import Style
+    from rich.table import Table
+    from rich.text import Text
+
+    def text(cell: Cell) -> Text:
+        words = Words(cell, bold=False, colour=None) if isinstance(cell, str) else cell
+        return Text(safe(words.text), Style(bold=words.bold, color=words.colour))
+
+    cells = [list(map(text, row)) for row in rows]
+    table = Table.grid(padding=(0, 2))
+    for index in range(len(cells[0])):
+        is_first_of_several = index == 0 and len(cells[0]) > 1
+        justify: Literal["left", "right"] = "right" if index == right else "left"
+        table.add_column(justify=justify, overflow="fold", max_width=width() * 2 // 5 if is_first_of_several else None)
+    if headings:
+        table.add_row(*(text(Words(heading, bold=True, colour=None)) for heading in headings))
+    for first, *others in cells:
+        table.add_row(Padding(first, (0, 0, 0, 2 if headings else 0), expand=False), *others)
+    for line in Console(width=width(), legacy_windows=False).render_lines(table, pad=False):
+        while line and not line[-1].text.strip():
+            line.pop()
+        for number, (words, style, _) in enumerate(line, 1):
+            colour = style.color.name if style and style.color else None
+            say(
+                words.rstrip() if number == len(line) else words, bold=bool(style and style.bold), colour=colour, end=""
+            )
+        say()
 
 
 def complain(text: str, kind: str = "error") -> None:

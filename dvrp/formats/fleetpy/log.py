@@ -10,7 +10,7 @@ from dvrp.formats.settings import Settings
 from dvrp.formats.used_options import ROW_OPTIONS, ReadingOptions
 from dvrp_model.log.errors import InputError
 from dvrp_model.log.stream import Log
-from dvrp_model.values import names
+from dvrp_model.values import counted, names
 
 from .evaluation import compare_evaluation
 from .notes import notes_on
@@ -70,8 +70,8 @@ def _declare_missing_facts(log: LogBuilder, translator: FleetpyTranslator) -> No
         log.lacks(Fact.SERVICE_TIMES, why=f"no {CONFIG} gives the boarding time, op_const_boarding_time")
     if legs.without_added_time:
         why = (
-            f"{legs.without_added_time} stop(s) lack the op_add_boarding_time or op_parcel_add_boarding_time of their "
-            "further requests, which this op_reservation_module may leave out"
+            f"{counted(legs.without_added_time, 'stop', 'lacks|lack')} the op_add_boarding_time or "
+            "op_parcel_add_boarding_time of further requests, which this op_reservation_module may leave out"
         )
         log.lacks(Fact.SERVICE_TIMES, why=why)
     if not run.leg_files:

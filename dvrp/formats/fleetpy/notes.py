@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from dvrp.formats.files.rows import key
 from dvrp.formats.kit.side_files import find_near
-from dvrp_model.values import names, num
+from dvrp_model.values import counted, names, num
 
 from .checks.legs import LegChecks
 from .parsing.config import CONFIG, Config
@@ -76,25 +76,26 @@ def on_the_clock(config: Config) -> Iterator[str]:
 def on_drives(moves: Movements, legs: LegChecks, network: TimedNetwork | None) -> Iterator[str]:
     if moves.ending_on_edges:
         yield (
-            f"{moves.ending_on_edges} drive(s) end on an edge, where the vehicle got a new plan. FleetPy does not log "
-            "the destination that it gave up, so each counts as a trip to that point."
+            f"{counted(moves.ending_on_edges, 'drive', 'ends|end')} on an edge, where the vehicle got a new plan. "
+            "FleetPy does not log the destination that it gave up, so such a drive counts as a trip to that point."
         )
     if moves.unknown_statuses:
         yield (
-            f"{moves.unknown_statuses.total()} leg(s) have a status that is not known, and are read by their places "
-            f"and requests: {names(moves.unknown_statuses)}."
+            f"{counted(moves.unknown_statuses.total(), 'leg', 'has|have')} a status that is not known. Such a leg "
+            f"is read by its places and requests: {names(moves.unknown_statuses)}."
         )
     if network is None:
         yield "Without the network, routes, distances and direct routes are not compared with its edges."
         return
     if network.untimed is None and network.changes:
         yield (
-            f"Travel times change {len(network.changes)} time(s) during the run. An edge that is driven across a "
-            "change, or in a drive without a trajectory that has one, is held to the range of its times."
+            f"Travel times change {counted(len(network.changes), 'time')} during the run. An edge that is driven "
+            "across a change, or in a drive without a trajectory that has one, is held to the range of its times."
         )
     if legs.unrouted:
         held = "" if network.untimed else " Each is held only to the time of the quickest way."
-        yield f"{legs.unrouted} drive(s) have no route, so their distances are not compared with the network.{held}"
+        drives = counted(legs.unrouted, "drive", "has|have")
+        yield f"{drives} no route, so the distance of such a drive is not compared with the network.{held}"
     if network.untimed is None and legs.times and not legs.unrouted:
         yield "FleetPy drives at exactly the times of the edges, so a slower drive breaks travel-time too."
 
@@ -103,7 +104,7 @@ def on_direct_routes(left_out: int, network: TimedNetwork) -> Iterator[str]:
     if left_out:
         why = "the search for them would take too long" if network.has_nodes else "the network has no nodes.csv"
         why = why if network.is_static else "travel times are not constant"
-        yield f"The direct routes of {left_out} request(s) are not compared with the network: {why}."
+        yield f"For {counted(left_out, 'request')}, the direct route is not compared with the network: {why}."
 
 
 def on_fleet(fleet: Fleet, config: Config) -> Iterator[str]:

@@ -23,7 +23,7 @@ from dvrp.formats.reader import Entry, FormatCapabilities, batches
 from dvrp_model import Instance
 from dvrp_model.log.records import RestatedRule, Restatement
 from dvrp_model.log.stream import TRACE_FORMAT, Batch, Header, Log, Spot
-from dvrp_model.values import names
+from dvrp_model.values import counted, names
 
 from .checks import EXACT, CrossChecks, Precision
 from .missing import Fact, lacking
@@ -99,7 +99,9 @@ class LogBuilder:
 
     def note_lines_not_understood(self, numbers: Sequence[int | str]) -> None:
         if numbers:
-            self.notes.append(f"{len(numbers)} line(s) were not understood: {names(map(str, numbers))}.")
+            self.notes.append(
+                f"{counted(len(numbers), 'line', 'was|were')} not understood: {names(map(str, numbers))}."
+            )
 
     def header(self, instance: Instance) -> Header:
         return Header(

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from dvrp_model.values import names
+from dvrp_model.values import counted, names
 
 from .first_pass import FirstPass
 from .parsing.inputs import Inputs
@@ -15,20 +15,22 @@ def notes_on(scan: FirstPass, inputs: Inputs, drivers: list[Driver]) -> Iterator
     if scan.drivers.destinations:
         yield "A departure names no destination, so each drive is taken to have been bound for where it ended."
     if evidence_of(scan) == "orders" and scan.drivers.timed_stops:
-        yield f"{scan.drivers.timed_stops} stop(s) were held to the duration in the config."
+        yield f"{counted(scan.drivers.timed_stops, 'stop', 'was|were')} held to the duration in the config."
     if moved := [driver.id for driver in drivers if driver.id in listed and driver.start != listed[driver.id].location]:
-        yield f"{len(moved)} vehicle(s) start on another link than in the fleet file: {names(moved)}."
+        vehicles = counted(len(moved), "vehicle", "starts|start")
+        yield f"{vehicles} on another link than in the fleet file: {names(moved)}."
     if listed and (unlisted := [driver.id for driver in drivers if driver.id not in listed]):
-        yield f"{len(unlisted)} vehicle(s) are in no fleet file: {names(unlisted)}."
+        yield f"{counted(len(unlisted), 'vehicle', 'is|are')} in no fleet file: {names(unlisted)}."
     if absent := [driver.id for driver in drivers if not driver.placed]:
-        yield f"{len(absent)} vehicle(s) are in no event with a link: {names(absent)}."
+        yield f"{counted(len(absent), 'vehicle', 'is|are')} in no event with a link: {names(absent)}."
     if scan.duty.uncompared:
         yield (
             f"The fleet file's capacity of {names(scan.duty.uncompared)} is not used: "
             "it is not known which dimension of the events it is."
         )
     if scan.other_types:
-        yield f"{sum(scan.other_types.values())} event(s) of other types are not used: {names(scan.other_types, 20)}."
+        events = counted(sum(scan.other_types.values()), "event", "of another type is|of other types are")
+        yield f"{events} not used: {names(scan.other_types, 20)}."
     if scan.other_attributes:
         yield f"These attributes are not used: {names(scan.other_attributes, 40)}."
     yield "Not used either: other vehicles, the mode of a driver's leg, and what persons do outside their rides."

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from dvrp.formats.files import json_text
 from dvrp.formats.files.file import File
 from dvrp_model.log.errors import InputError
-from dvrp_model.values import Time
+from dvrp_model.values import Time, counted
 
 Name = int | str
 #: A node, a point on a line, or the coordinates of a point.
@@ -71,7 +71,7 @@ def lines_of(file: File, dimensions: int | None) -> Iterator[tuple[int, EventLin
         for place in (line.location, line.origin, line.destination):
             count = len(place) if isinstance(place, tuple) else 0 if isinstance(place, str) else 1
             if dimensions and place is not None and count != dimensions:
-                raise InputError(f"a point of this space has {dimensions} coordinate(s)", file.label, number)
+                raise InputError(f"a point of this space has {counted(dimensions, 'coordinate')}", file.label, number)
         if any(math.isnan(getattr(line, key) or 0.0) for key in WINDOWS.values()):
             raise InputError("a time window is NaN", file.label, number)
         yield number, _with_whole_ids(line, nodes=dimensions is None)

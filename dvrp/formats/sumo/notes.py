@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from math import inf
 
-from dvrp_model.values import names
+from dvrp_model.values import counted, named, names
 
 from .checks.riders import missing_riders
 from .parsing.run_files import STATISTICS, STOPS, TRIPINFO, VEHROUTE
@@ -46,18 +46,20 @@ def notes_on(found: SumoTranslator) -> Iterator[str]:
     if run.options.is_steered:
         yield "A program or a saved state may have changed speeds, types and plans. The run is held to its files."
     if rides.assumed:
-        yield f"{rides.assumed} ride(s) are taken for rides by taxi, since no file at hand says what they are by."
+        assumed = counted(rides.assumed, "ride", "is|are")
+        yield f"{assumed} taken to be by taxi, since no file at hand says otherwise."
     if rides.unplanned:
-        yield f"No route file has the rider(s) {names(dict.fromkeys(rides.unplanned))}."
+        yield f"No route file has {named('rider', dict.fromkeys(rides.unplanned))}."
     if run.lists_every_taxi and (unlisted := [name for name in found.fleet if run.demand.vehicle(name) is None]):
-        yield f"No route file has the taxi(s) {names(unlisted)}."
+        yield f"No route file has {named('taxi', unlisted)}."
     if run.is_mesoscopic and any(ride.pickup is not None and ride.pickup < ride.request for ride in rides.all):
         yield "In a mesoscopic run, SUMO can date a ride from before its rider was there, with a negative waitingTime."
     if rides.not_begun:
-        yield f"{rides.not_begun} ride(s) had not begun at the end, and are no orders."
+        yield f"{counted(rides.not_begun, 'ride')} had not begun at the end. Such a ride is no order."
     booked = [(ride, ride.leg.params) for ride in rides.all if ride.leg and ride.leg.params]
     if booked:
-        yield f"{len(booked)} ride(s) were booked ahead. Each counts as requested when its rider began to wait."
+        ahead = counted(len(booked), "ride", "was|were")
+        yield f"{ahead} booked ahead. Such a ride counts as requested when its rider began to wait."
     early = [r.order for r, params in booked if r.pickup is not None and r.pickup < params.get("earliestPickupTime", 0)]
     if early:
         yield f"{names(early)} got in before the earliestPickupTime, which is no limit in SUMO."
@@ -68,10 +70,10 @@ def _on_teleports(found: SumoTranslator) -> Iterator[str]:
     if count := max(int(outputs.teleports or 0), len(outputs.teleported)):
         whose = "The count includes other traffic; --error-log names the vehicles."
         if taxis := teleported_taxis(found):
-            whose = f"SUMO's warnings name the taxi(s) {names(taxis)}."
+            whose = f"SUMO's warnings name {named('taxi', taxis)}."
         elif len(outputs.teleported) == count:
             whose = "SUMO's warnings name no taxi."
-        yield f"The run has {count} teleport(s), and {UNSEEN}. {whose}"
+        yield f"The run has {counted(count, 'teleport')}, and {UNSEEN}. {whose}"
 
 
 def _further_outputs(found: SumoTranslator) -> Iterator[str]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from dvrp_model.log.columns import ABSENT, Coded, Integers, Mask
 from dvrp_model.log.errors import InputError
-from dvrp_model.values import names
+from dvrp_model.values import counted, names
 
 from .arrays import coded, floats, has_value, is_named, listed, looked_up, marked, occurs
 from .passed_over import Cause
@@ -73,7 +73,9 @@ def _kinds(reading: Reading, words: Coded, orders: Coded) -> Integers:
     kinds = looked_up(np.array(codes, np.int8), words.codes, ABSENT)
     if unknown := [word for word, kind in meanings.items() if kind is None]:
         count = np.count_nonzero(is_named(words) & (kinds == ABSENT))
-        text = f"{count} row(s) have an unknown event ({names(unknown, 12)}); --event WORD=KIND names it"
+        text = (
+            f"{counted(count, 'row', 'has|have')} an unknown event ({names(unknown, 12)}); --event WORD=KIND names it"
+        )
         if not set(meanings.values()).issuperset(STOPS[1:] if reading.options.settings.aboard else STOPS):
             raise InputError(text, reading.label)
         reading.notes.append(f"{text}.")

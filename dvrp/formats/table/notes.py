@@ -7,7 +7,7 @@ import numpy as np
 from dvrp.formats.kit.missing import Fact, lacking
 from dvrp.formats.used_options import flag
 from dvrp_model import Instance
-from dvrp_model.values import names
+from dvrp_model.values import counted, names
 
 from .columns.headings import CLAIMS, SHIFT
 from .reading import Reading
@@ -36,7 +36,7 @@ def on_quantities(reading: Reading, instance: Instance) -> Iterator[str]:
     if not reading.amounts.quantities:
         yield "No column has the quantity, so every quantity was taken as 1; --column quantity=HEADING names one."
     elif reading.by_order and (count := np.count_nonzero(np.isnan(reading.amounts.quantities.get("", ())))):
-        yield f"{count:,} row(s) have no quantity, which was taken as {reading.amounts.least:g}."
+        yield f"{counted(count, 'row', 'has|have')} no quantity, which was taken as {reading.amounts.least:g}."
 
 
 def on_options(reading: Reading, instance: Instance) -> Iterator[str]:
@@ -71,9 +71,9 @@ def _unshown(reading: Reading) -> dict[str, str]:
         reasons |= lacking(Fact.LOADS, why="each row has one vehicle for both the pickup and the drop-off")
     for fact, roles in (_ROLES_THAT_STATE | {Fact.SHIFTS: SHIFT, Fact.BATTERIES: ("charge",)}).items():
         if bad := reading.bad(*roles):
-            reasons |= lacking(fact, why=f"{len(bad):,} row(s) have a limit that cannot be read")
+            reasons |= lacking(fact, why=f"{counted(len(bad), 'row', 'has|have')} a limit that cannot be read")
     if bad := reading.bad(*CLAIMS):
-        reasons["claims"] = f"{len(bad):,} row(s) have a duration that cannot be read"
+        reasons["claims"] = f"{counted(len(bad), 'row', 'has|have')} a duration that cannot be read"
     return reasons
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from dvrp.formats.kit.missing import Fact, lacking
 from dvrp_model.log.columns import ABSENT, Coded, Integers, Mask
-from dvrp_model.values import names
+from dvrp_model.values import counted, names
 
 from .arrays import coded, first_alike, has_value, is_named, is_one_of, listed, looked_up, marked
 from .columns.words import is_no_show, truth
@@ -62,7 +62,7 @@ class OrderRows:
         if has_id.all():
             return self._ids
         if nameless := np.count_nonzero(is_kept & ~has_id):
-            why = f"{nameless:,} row(s) have no id of their order, so one that stands twice would not show"
+            why = f"{counted(nameless, 'row', 'has|have')} no order id, so one that stands twice would not show"
             reading.unchecked |= lacking(Fact.ORDER_IDS, why=why)
         return coded([order or f"row {line}" for order, line in zip(reading.ids("order"), reading.lines, strict=True)])
 
@@ -107,8 +107,8 @@ class OrderRows:
         if only_planned:
             self._pickups = np.where(marked(only_planned, self._count), np.nan, self._pickups)
             reading.notes.append(
-                f"{len(only_planned):,} row(s) are no-shows or were called off without a vehicle, so their pickup "
-                f"time is no pickup: {lines_text([reading.lines[row] for row in only_planned], 10)}."
+                f"In {counted(len(only_planned), 'row')} the pickup time is no pickup, since the ride was a no-show or "
+                f"was called off without a vehicle: {lines_text([reading.lines[row] for row in only_planned], 10)}."
             )
 
     def _pass_over_half_rides(self) -> None:
@@ -175,7 +175,7 @@ class OrderRows:
         found = [row for row in untimed if not is_order(row)]
         if found:
             reading.notes.append(
-                f"{len(found)} row(s) have no time or vehicle, and are no orders: "
+                f"{counted(len(found), 'row', 'has|have')} no time or vehicle, and so no order: "
                 f"{lines_text([reading.lines[row] for row in found])}."
             )
         return found

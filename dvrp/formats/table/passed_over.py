@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import Literal, NamedTuple
 
-from dvrp_model.values import names
+from dvrp_model.values import counted, named, names
 
 MOST_LINES = 60
 MOST_CAUSES = 20
@@ -64,17 +64,16 @@ class PassedOver:
 
     def summary(self) -> str | None:
         """Why the verdict is incomplete, if it is."""
-        sheets = names((f'"{name}"' for name in self._sheets), 12)
-        unread = f"the sheet(s) {sheets} have like headings and were not read (--sheet NAME reads one)"
+        sheets = named("sheet", [f'"{name}"' for name in self._sheets], 12)
+        unread = f"{sheets} with like headings went unread (--sheet NAME reads one)"
         return "; ".join(filter(None, (self._of_gaps(), unread if self._sheets else None))) or None
 
     def _of_gaps(self) -> str | None:
         if not (gaps := self.gaps()):
             return None
-        counts = [
-            f"{count:,} {what}(s)" for what in ("row", "cell") if (count := sum(gap.what == what for gap in gaps))
-        ]
-        return f"{' and '.join(counts)} of the table were passed over: {lines_text([gap.line for gap in gaps], 10)}"
+        counts = [counted(count, what) for what in ("row", "cell") if (count := sum(gap.what == what for gap in gaps))]
+        verb, lines = "was" if len(gaps) == 1 else "were", lines_text([gap.line for gap in gaps], 10)
+        return f"{' and '.join(counts)} of the table {verb} passed over: {lines}"
 
     def notes(self) -> Iterator[str]:
         """A note for each kind of cause, with its first example."""

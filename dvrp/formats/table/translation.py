@@ -12,7 +12,7 @@ from dvrp.formats.reader import omitted
 from dvrp_model.log.columns import ABSENT, Coded, column_of, numbers_of
 from dvrp_model.log.errors import InputError
 from dvrp_model.log.stream import TRACE_FORMAT, Batch, Header, Log
-from dvrp_model.values import names
+from dvrp_model.values import counted, names
 
 from . import notes, sequence
 from .arrays import coded, first_alike, first_of_each, is_one_of, looked_up, occurs
@@ -172,16 +172,16 @@ class Translation:
         found = {order: event for order, event in found.items() if order not in later}
         if later and reading.roles.deliveries_only and not reading.has_all_orders:
             reading.service_requests |= later
-            why = f"{len(later):,} order(s) are requested after the first stop, and the table has no pickup for them"
+            why = f"the table has no pickup for {counted(len(later), 'order')} requested after the first stop"
             reading.unchecked |= lacking(Fact.QUANTITIES, Fact.LOADS, why=why)
-            reading.notes.append(f"{why}, so they are taken as service requests.")
+            reading.notes.append(f"Since {why}, such an order is taken as a service request.")
         if reading.has_all_orders and reading.given:
             known = {order.id for order in reading.given.orders}
             found = {order: event for order, event in found.items() if order in known}
         if found and not reading.options.settings.aboard:
             reading.notes.append(
-                f"{len(found):,} order(s) are delivered with no pickup. If they were on board at the start, "
-                "give --aboard."
+                f"{counted(len(found), 'order', 'is|are')} delivered with no pickup. If such orders were on board at "
+                "the start, give --aboard."
             )
             return {}
         return found
@@ -201,7 +201,7 @@ class Translation:
         requests.t = numbers_of(orders, "release")[first_events != ABSENT]
         requests.kind[:], requests.vehicle.codes[:], requests.place.codes[:] = CODE["request"], ABSENT, ABSENT
         if len(requests):
-            why = f"the table has no request time for {len(requests)} order(s)"
+            why = f"the table has no request time for {counted(len(requests), 'order')}"
             # An instance still says from when each order is open.
             facts = (Fact.RELEASE_TIMES, Fact.ORDER_OUTCOMES) if reading.has_all_orders else (Fact.REQUESTS,)
             reading.unchecked |= lacking(*facts, why=why)

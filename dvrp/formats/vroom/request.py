@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, NamedTuple
 from msgspec import Meta, field
 
 from dvrp.formats.files.json_text import Path
+from dvrp_model.values import counted
 
 from .document import Document, Record
 
@@ -265,7 +266,7 @@ def _bad_windows(windows: Iterable[Window] | None, path: Path) -> Iterator[Fault
 
 def _bad_dimensions(request: Request, amounts: Amounts, path: Path) -> Iterator[Fault]:
     if len(amounts) != len(request.nothing):
-        sizes = f"{len(amounts)} number(s), but the first vehicle's capacity has {len(request.nothing)}"
+        sizes = f"{counted(len(amounts), 'number')}, but the first vehicle's capacity has {len(request.nothing)}"
         yield f"the amount {list(amounts)} has {sizes}", path
 
 

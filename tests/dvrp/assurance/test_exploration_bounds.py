@@ -48,7 +48,7 @@ def test_the_command_states_its_bounds(cli):
     path = write([instance(vehicles=[{"id": "v", "location": "A"}])], "i.json")
     plain, wider = cli("explore", path), cli("explore", path, "--empty-visits", 1, "--waits", 1)
     assert "--empty-visits 0 --waits 0" in plain.out and "none of them empty" in plain.out
-    assert wider.code == 0 and "for at most 1 other visit(s)" in wider.out
+    assert wider.code == 0 and "for at most 1 other visit" in wider.out
     bounds = cli("explore", path, "--empty-visits", 1, "--json").json["bounds"]
     assert (bounds["empty_visits"], bounds["waits"]) == (1, 0)
     assert cli("explore", path, "--waits", 1, "--wait", 0).code == 2

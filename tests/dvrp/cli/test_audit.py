@@ -64,9 +64,9 @@ def test_rows_without_plans_claim_nothing_about_plans():
 
 def test_the_lines_on_what_was_checked_fit_a_log_with_dispatches():
     text = " ".join(str(dvrp.validate(handed_over(capacity=2))).split())
-    assert "earliest times, keeping to the plans." in text and "plans and decisions" not in text
+    assert "keeping to the plans held" in text and "plans and decisions" not in text
     late = str(dvrp.validate(trace("0 request o; 0 pickup v o; 1 send v:B-o; 4 deliver v o", "orders")))
-    assert "keeping to the plans (a vehicle is at work before a dispatch shows its plan)" in " ".join(late.split())
+    assert "keeping to the plans a vehicle is at work before a dispatch shows its plan" in " ".join(late.split())
 
 
 def test_a_forecast_prints_as_a_table_and_its_ids_stay_text():

@@ -25,7 +25,7 @@ def our_instance(speed):
 def test_a_text_log_with_and_without_its_instance():
     bare = dvrp.validate(text_log())
     assert (bare.verdict, bare.rules["capacity"], bare.rules["travel-time"]) == ("conforms", "unchecked", "unchecked")
-    assert "1 line(s) were not understood: 8." in bare.notes
+    assert "1 line was not understood: 8." in bare.notes
     assert dvrp.validate("run.log", instance=our_instance(3)).rules["travel-time"] == "held"
     assert broken(dvrp.validate("run.log", instance=our_instance(2.8))) == [(9, "travel-time")]
     with pytest.raises(dvrp.InputError, match="is not the instance of this log"):

@@ -65,7 +65,7 @@ def test_each_step_of_a_service_takes_its_stated_time(run, expected):
 @claims(
     claim("the dock is handed on", f"{QUEUED}; 4 start v; 5 arrive w B; 7 finish v; 7 start w; 10 finish w", B={"docks": 1}, docking_time=3),
     claim("there are two docks", f"{QUEUED}; 4 start v; 5 arrive w B; 5 start w", B={"docks": 2}, docking_time=3),
-    claim("the dock is serving", f"{QUEUED}; 4 start v; 5 arrive w B; 5 start w", Breaks("dock-capacity", "vehicle w starts service at B, whose 1 dock(s) are serving v", "w"), B={"docks": 1}, docking_time=3),
+    claim("the dock is serving", f"{QUEUED}; 4 start v; 5 arrive w B; 5 start w", Breaks("dock-capacity", "vehicle w starts service at B, whose 1 dock is serving v", "w"), B={"docks": 1}, docking_time=3),
     claim("the dock is due to another", f"{QUEUED}; 5 arrive w B; 5 start w", Breaks("dock-queue", "vehicle w, at B since 5, takes the dock of vehicle v, which has waited since 4", "w"), B={"docks": 1}, timing="at_least"),
     claim("both hold a dock", f"{QUEUED}; 5 arrive w B; 5 start w", B={"docks": 2}, timing="at_least"),
 )  # fmt: skip

@@ -56,7 +56,7 @@ def test_what_counts_towards_a_limit(run, expected):
 def test_a_vehicle_that_is_not_back_is_incomplete_while_there_is_time(evidence, end, verdict):
     run = case(shown(f"{ONE}; {end} seen w", evidence), evidence=evidence, v=HOME | {"available_until": 10}, **ON)
     assert run.report().verdict == verdict
-    assert run.report().unfinished == ["1 vehicle(s) not back at their end location: v"]
+    assert run.report().unfinished == ["1 vehicle not back at the end location: v"]
 
 
 @pytest.mark.parametrize("travel", [{"kind": "manhattan"}, {"kind": "euclidean"}, ROADS["travel"]])

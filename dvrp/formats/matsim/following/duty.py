@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from dvrp.formats.files.xml import Attributes
 from dvrp_model.extensions import VehicleUpdate
-from dvrp_model.values import Quantity, dimensions, names, num
+from dvrp_model.values import Quantity, counted, dimensions, names, num
 
 from ..checks.duty import DutyChecks
 from ..journal import BREAKS, SHIFT_ENDS, plan_of
@@ -46,7 +46,7 @@ class Duty:
             self._checks.as_planned(kind, driver, shift, roster)
             self._note_differences(kind, shift, roster)
         elif self._inputs.shifts and shift is not None:
-            self._note("are not in the shifts file, so their times are not checked", shift)
+            self._note("no entry in the shifts file, so no times to check", shift)
         roster.had_break = kind in (BREAK_STARTED, BREAK_ENDED)
         roster.status, roster.since, roster.shift = SHIFT_STEPS[kind][1], t, shift
         journal.add(VehicleUpdate(t, name, on_duty=roster.status == "on duty"))
@@ -63,7 +63,7 @@ class Duty:
             journal.seen.add(plan_of(shift))
         else:
             journal.seen.discard(plan_of(shift))
-            self._note("have the same id in several modes, so their times are not checked", shift)
+            self._note("the same id in several modes, so no times to check", shift)
 
     def _note_differences(self, kind: str, shift: str, roster: Roster) -> None:
         t, planned = self._journal.t, self._inputs.shifts[shift]
@@ -71,22 +71,22 @@ class Duty:
             verb, due = ("start", planned.start) if kind == STARTED else ("end", planned.end)
             if t != due:
                 how = "later" if t > due else "earlier"
-                self._note(f"{verb} {how} than in the shifts file", f"{shift} (by {num(abs(t - due))} s)")
+                self._note(f"the {verb} {how} than in the shifts file", f"{shift} (by {num(abs(t - due))} s)")
             if kind == ENDED and planned.break_duration and not roster.had_break:
-                self._note("end without the break that the shifts file gives them", shift)
+                self._note("an end without the break of the shifts file", shift)
         elif not planned.break_duration:
-            self._note("have a break that the shifts file does not give them", shift)
+            self._note("a break that is not in the shifts file", shift)
         elif not planned.break_window[0] <= t <= planned.break_window[1]:
-            self._note("have their break outside its window in the shifts file", shift)
+            self._note("a break outside its window in the shifts file", shift)
 
     def _note(self, difference: str, shift: str) -> None:
         self._off_plan.setdefault(difference, {})[shift] = None
 
     def roster_notes(self) -> Iterator[str]:
         for difference, shifts in self._off_plan.items():
-            yield f"{len(shifts)} shift(s) {difference}: {names(shifts)}."
+            yield f"{counted(len(shifts), 'shift', 'has|have')} {difference}: {names(shifts)}."
         if unworked := [shift for shift in self._inputs.shifts if shift not in self._starts]:
-            yield f"{len(unworked)} shift(s) of the shifts file never start in the events: {names(unworked)}."
+            yield f"The events do not start {counted(len(unworked), 'shift')} of the shifts file: {names(unworked)}."
 
     def capacity(self, at: Attributes) -> None:
         t, driver, capacity = self._journal.now(at), self._drivers.named(at["vehicleId"]), load(at["newCapacity"])

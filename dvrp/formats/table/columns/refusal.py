@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable
 
-from dvrp_model.values import names
+from dvrp_model.values import counted, names
 
 from . import headings as h
 from .column import Column
@@ -92,6 +92,7 @@ def unread_limits(roles: Roles, waived: Collection[str], *, named: Collection[st
     if not parts:
         return None
     return (
-        f"{len(parts)} column(s) look like limits, which --strict would not check: {'; '.join(parts)}. "
+        f"{counted(len(parts), 'column', 'looks like a limit|look like limits')}, which --strict would not check: "
+        f"{'; '.join(parts)}. "
         f"Name a role with --column ROLE=HEADING, or let the table pass with {' '.join(passes)}"
     )

@@ -14,6 +14,7 @@ from dvrp_model import Instance, Location, Order, Vehicle
 from dvrp_model.instance import Graph, Matrix
 from dvrp_model.log.columns import ABSENT, Coded, Integers, column_of
 from dvrp_model.log.errors import InputError
+from dvrp_model.values import counted
 
 from ..arrays import as_they_come, first_of_each, is_named, is_one_of
 from ..columns.headings import ORDER_DURATIONS
@@ -185,7 +186,9 @@ class Derived:
         limits = zip(column_of(instance.orders, "id"), column_of(instance.orders, "max_ride"), strict=True)
         if any(limit is not None and order in self._aboard for order, limit in limits):
             facts.append(Fact.RIDE_LIMITS)
-        return lacking(*facts, why=f"the table has no pickup for {len(self._aboard):,} order(s) that it delivers")
+        return lacking(
+            *facts, why=f"the table has no pickup for {counted(len(self._aboard), 'order')} that it delivers"
+        )
 
     def _loaded(self, vehicles: tuple[Vehicle, ...]) -> tuple[Vehicle, ...]:
         loads: dict[str, list[str]] = defaultdict(list)

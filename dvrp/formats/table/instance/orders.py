@@ -10,6 +10,7 @@ from dvrp.formats.files.rows import CellError
 from dvrp.formats.kit.missing import Fact, lacking
 from dvrp_model import Order
 from dvrp_model.log.columns import ABSENT, Coded, Floats, Integers, Lazy, Mask, Records, column_of
+from dvrp_model.values import counted
 
 from ..arrays import coded, first_of_each, has_value, is_named, is_one_of, looked_up, occurs
 from ..columns.column import Column
@@ -85,7 +86,7 @@ class Orders:
                 places[places == ABSENT] = reading.places.ids.code(NOWHERE)
             ends[kind] = places
         for _, fact in sorted(blind, key=lambda found: found[0]):
-            reading.unchecked |= lacking(fact, why="the table has one place for it, so there is none to compare with")
+            reading.unchecked |= lacking(fact, why="the table does not say where each order was meant to go")
         ends["pickup"][self._are(reading.service_requests)] = ABSENT
         return ends
 
@@ -151,7 +152,7 @@ class Orders:
         """A load is not known if it has an order whose cell has no quantity."""
         is_missing = np.any([np.isnan(own) for own in quantities], axis=0)
         if carried := np.count_nonzero(is_missing & occurs(self._events.order, self._events.are(*STOPS))):
-            why = f"the table has no quantity for {carried:,} order(s) that are carried"
+            why = f"the table has no quantity for {counted(carried, 'order', 'that is|that are')} carried"
             self._reading.unchecked |= lacking(Fact.QUANTITIES, why=why)
 
 

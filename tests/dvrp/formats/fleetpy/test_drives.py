@@ -58,7 +58,7 @@ def test_a_drive_without_a_route_is_held_to_the_quickest_way():
     arrive_at(90.45)
     drop(LEGS, "route", "trajectory")
     assert [(each.rule, each.line) for each in judged().violations] == [("travel-time", 4), ("travel-time", 4)]
-    assert "4 drive(s) have no route" in judged().notes[1]
+    assert "4 drives have no route" in judged().notes[1]
 
 
 def test_no_direct_route_leads_through_a_node_that_is_only_for_stopping():
@@ -114,7 +114,7 @@ def test_a_numbered_folder_has_the_edge_times_from_then_on(where):
         shutil.move("log/data", "data")
     report = judged(**options)
     assert (report.verdict, report.rules["travel-time"]) == ("conforms", "held")
-    assert "change 2 time(s)" in report.notes[1] and "not constant" in "".join(report.notes)
+    assert "change 2 times" in report.notes[1] and "not constant" in "".join(report.notes)
     configure(time_step=120)  # no step falls on 180
     assert found(**options)[0].startswith("travel-time")
 

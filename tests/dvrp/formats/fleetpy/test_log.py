@@ -88,7 +88,7 @@ def test_our_log_conforms_and_shows_what_the_table_of_formats_says():
     assert_conforms_and_shows_what_its_reader_declares("fleetpy")
     report = judged()
     assert (report.evidence, report.metrics["moving"], report.metrics["service"]) == ("execution", 240, 90)
-    assert report.notes[0].startswith("1 drive(s) end on an edge")
+    assert report.notes[0].startswith("1 drive ends on an edge")
 
 
 def test_a_violation_has_the_file_and_line_of_its_leg():
@@ -278,7 +278,7 @@ def test_each_further_request_adds_to_a_stop(parameters, lines):
 def test_a_module_for_reservations_may_leave_out_the_added_time():
     example(op_add_boarding_time=10, op_reservation_module="ContinuousBatchRevelationReservation")
     report = judged()
-    assert report.conforms and "1 stop(s) lack the op_add_boarding_time" in report.unchecked["service-time"]
+    assert report.conforms and "1 stop lacks the op_add_boarding_time" in report.unchecked["service-time"]
 
 
 @pytest.mark.parametrize(

@@ -130,14 +130,14 @@ ON_TIME = ("shifts", 'end="450"', 'end="403"')
         (("shifts", 'start="10"', 'start="8"'), "start later than in the shifts file: early (by 2 s)"),
         (("shifts", '"250"', '"283"'), "outside its window in the shifts file: early"),
         (("shifts", '"400"', '"341"'), "outside its window in the shifts file: early"),
-        (("shifts", "<break.*?/>", ""), "a break that the shifts file does not give them: early"),
-        (without("DRT shift break"), "without the break that the shifts file gives them: early"),
-        (("events", '"early"', '"own"'), "not in the shifts file, so their times are not checked: own"),
-        (("events", '"early"', '"own"'), "never start in the events: early"),
+        (("shifts", "<break.*?/>", ""), "a break that is not in the shifts file: early"),
+        (without("DRT shift break"), "without the break of the shifts file: early"),
+        (("events", '"early"', '"own"'), "no entry in the shifts file, so no times to check: own"),
+        (("events", '"early"', '"own"'), "do not start 1 shift of the shifts file: early"),
     ],
 )
 def test_each_harmless_difference_from_the_shifts_file_has_its_own_note(edit, words):
-    assert not any("shift(s)" in note for note in edited("matsim", ON_TIME).notes)
+    assert not any("than in the shifts file" in note for note in edited("matsim", ON_TIME).notes)
     report = edited("matsim", ON_TIME, edit)
     assert report.conforms and any(words in note for note in report.notes)
 

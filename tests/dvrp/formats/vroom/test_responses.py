@@ -203,7 +203,7 @@ def test_its_own_violations_are_not_read():
         ('"capacity"', '"capacity": [9], "capacity"', '"capacity" stands twice'),
         ('"capacity"', '"steps": [{"type": "start", "service_at": 5}], "capacity"', 'line 3: the key "service_at"'),
         ('"id": 2,', '"id": 1,', "line 8: job 1 is defined twice"),
-        ('"pickup": [1]', '"pickup": [1, 1]', "line 8: the amount [1, 1] has 2 number(s)"),
+        ('"pickup": [1]', '"pickup": [1, 1]', "line 8: the amount [1, 1] has 2 numbers"),
         ("[0, 1000]", "[0, 2400]", "line 14: the time windows [0, 2400] and [2400, 3000] overlap"),
         ('"end_index": 0', '"end_index": 4', "line 3: the index 4 is beyond the 4 rows"),
         ("[700, 1000, 400, 0]", "[700]", "line 18: the matrix has 4 rows, but this one has 1"),
