@@ -120,5 +120,12 @@ def test_points_have_as_many_digits_as_tell_them_apart(cli):
     near = ["at (0.123456789, 2)", "from (0.12346789, 2) to (0.123456789, 2)"]
     assert with_short_points(near) == ["at (0.12346, 2)", "from (0.12347, 2) to (0.12346, 2)"]
     header, request, pickup, delivery = trace(BARE, "orders")
-    log = write([header, request, pickup | {"location": [0.123456789, 0]}, delivery])
+    log = write([header, request, pickup | {"location": {"x": 0.123456789, "y": 0}}, delivery])
     assert "(0.123, 0)" in cli("validate", log).out and "(0.123456789, 0)" in cli("validate", log, "--json").out
+
+
+def test_the_manual_shows_this_table_and_its_report(cli, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    page = Path("docs/validate.md").read_text(encoding="utf-8")
+    assert Path(TRIPS).read_text(encoding="utf-8-sig") in page
+    assert cli("validate", "examples/logs/trips.csv", "--capacity", "2").out in page
