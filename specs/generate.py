@@ -21,7 +21,12 @@ NOTICE = "<!-- Generated from the code by `make specs`. -->\n"
 
 
 def rule_table() -> str:
-    text = f"{NOTICE}# Rules\n\nIds are stable. *Needs* is the least evidence on which a rule can be held.\n"
+    text = f"""{NOTICE}# Rules
+
+Look up here a rule that a report names. Its id is stable, and is what `--ignore`, `--require` and `--constraint` take.
+*Needs* is the least [evidence](model.md#evidence) on which the rule can be held. On a log with less, it is unchecked.
+[The model](model.md) has the definitions.
+"""
     for title, optional in (("Always on", False), ("Switched on by `constraints` or `--constraint`", True)):
         text += f"\n## {title}\n\n| id | holds when | needs | in the paper |\n|---|---|---|---|\n"
         for rule in RULES.values():
@@ -34,9 +39,18 @@ def format_table() -> str:
     shown = {reader.name: reader.capabilities for reader in readers() if reader.name in BUILT_IN}
     text = f"""{NOTICE}# What each format can show
 
+Use this table to see which [rules](../../specs/rules.md) a kind of log can be checked for. Each column is a format, under
+the name that `--format` takes. For a log of your own, `dvrp inspect` lists the same, with the reasons:
+
+```sh
+dvrp inspect examples/logs/sumo
+```
+
 A rule marked ✓ can be held, given all of the format's files and options. One without a mark is reported as unchecked,
-unless the log happens to break it. Each report gives the reasons. `skills` and `break` also have no mark where a
-format has no such field. They are not applicable there, and an `--instance` that has the field is refused by name.
+unless the log happens to break it. The first row has each format's [evidence](../concepts.md#evidence).
+
+`skills` and `break` also have no mark where a format has no such field. They are not applicable there, and an
+`--instance` that has the field is refused by name.
 
 | rule | {" | ".join(shown)} |
 |---|{"---|" * len(shown)}
