@@ -39,8 +39,8 @@ def format_table() -> str:
     shown = {reader.name: reader.capabilities for reader in readers() if reader.name in BUILT_IN}
     text = f"""{NOTICE}# What each format can show
 
-Use this table to see which [rules](../../specs/rules.md) a kind of log can be checked for. Each column is a format, under
-the name that `--format` takes. For a log of your own, `dvrp inspect` lists the same, with the reasons:
+Use this table to see which [rules](../../specs/rules.md) a kind of log can be checked for. Each column is a format,
+under the name that `--format` takes. For a log of your own, `dvrp inspect` lists the same, with the reasons:
 
 ```sh
 dvrp inspect examples/logs/sumo
