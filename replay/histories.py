@@ -43,7 +43,6 @@ _WORDS: dict[type, str] = {
     VehicleDiversion: "vehicle {vehicle} turns at {place} for {to}",
     VehiclePosition: "vehicle {vehicle} is at {place}",
     ev.DecisionPoint: "decision point",
-    Observation: "the log states the place or load of vehicle {vehicle}",
     StateSnapshot: "the log states all vehicles",
 }
 
@@ -97,10 +96,8 @@ def narrate(moment: Moment, vehicles: Iterable[str] | None = None, *, nowhere: C
         return _order_update(moment, event)
     if isinstance(event, VehicleUpdate):
         return _vehicle_update(moment, event)
-    if isinstance(event, Observation) and event.charge is not None:
-        return f"vehicle {event.vehicle} has a charge of {num(event.charge)}" + (
-            f" at {event.location}" if event.location else ""
-        )
+    if isinstance(event, Observation):
+        return _observation(event)
     vehicle = vehicle_of(event) or ""
     status = moment.state.vehicles.get(vehicle)
     place = getattr(event, "location", None) or (status.origin.location if status else "?")
@@ -112,6 +109,16 @@ def narrate(moment: Moment, vehicles: Iterable[str] | None = None, *, nowhere: C
     if isinstance(event, ev.ServiceFinish) and status and status.origin.stay:
         return f"{text}, and {stay_text(status)}"
     return text
+
+
+def _observation(event: Observation) -> str:
+    place = f" at {event.location}" if event.location else ""
+    if event.charge is not None:
+        return f"vehicle {event.vehicle} has a charge of {num(event.charge)}{place}"
+    if event.load is None:
+        return f"vehicle {event.vehicle} is seen{place}"
+    load = f"{named('order', event.load)} on board"
+    return f"vehicle {event.vehicle} is seen{place}{', and will leave' if event.after_service else ''} with {load}"
 
 
 def _restatement(moment: Moment, event: Restatement) -> str:

@@ -58,7 +58,7 @@ function plansTable(changes, heading) {
     const [before, after] = plans.map(visitsOf), kept = keptParts(...[before, after].map((visits) => visits.flatMap(partsOf)));
     return element("tr", [cell([id]), cell(planNodes(before, 40, { kept, tag: "del" })), cell(planNodes(after, 40, { kept, tag: "ins" }))]);
   });
-  const headings = [["vehicle"], ["plan before ", element("del", ["taken out"])], [`${heading} `, element("ins", ["put in"])]];
+  const headings = [["vehicle"], ["plan before (", element("del", ["taken out"]), ")"], [`${heading} (`, element("ins", ["put in"]), ")"]];
   return element("table", [element("tr", headings.map((nodes) => element("th", nodes))), ...rows]);
 }
 

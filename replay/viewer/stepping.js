@@ -1,10 +1,10 @@
 // Going to the next or the previous event or violation. A direction is 1 or -1.
 
-// Among the steps of what is followed. Undefined where they end.
+// Among the initial state and the steps of what is followed. Undefined where they end.
 function stepBeside(direction) {
   const steps = followedSteps(), reached = lastUpTo(steps, (step) => step, direction > 0 ? view.step : view.step - 1);
   if (direction > 0) return steps[reached + 1];
-  return steps[reached] ?? (view.step > 0 && !followedKind() ? 0 : undefined);
+  return steps[reached] ?? (view.step > 0 ? 0 : undefined);
 }
 
 // Among those of the chosen rule: from the open one, or else from the cursor.

@@ -10,14 +10,15 @@ const naturally = new Intl.Collator("en", { numeric: true }).compare;
 const placeText = ({ id, label }) => label ?? id;
 const placeNamed = new Map(places.map((place) => [place.id, place]));
 
-// A point in brackets, or without them as RidePy's places are. Bare whole numbers would be a list of ids.
-const POINT = /\([^\s(),]+, [^\s(),]+\)|-?\d[\d.]*[.e][\de+-]*\d, -?\d(?:[\d.e+-]*\d)?|-?\d+, -?\d[\d.]*[.e][\de+-]*\d/g;
+// A point stands in brackets, or without them as RidePy's places do.
+const PAIR = Array(2).fill(String.raw`-?\d+(?:\.\d+)?(?:e[+-]\d+)?`).join(", "), POINT = new RegExp(`\\(${PAIR}\\)|${PAIR}`, "g");
 
-// A sentence with its points as short as elsewhere. One that is no place of the run may differ from a place only in its
-// last digits, and then all stay whole.
+// A sentence with its points as short as elsewhere, unless two that differ could then look alike.
 function shortened(text) {
-  const isWhole = (text.match(POINT) ?? []).some((id) => id.startsWith("(") && !placeNamed.has(id));
-  return isWhole ? text : text.replace(POINT, (id) => (placeNamed.has(id) ? placeText(placeNamed.get(id)) : id));
+  const points = new Set(text.match(POINT)?.filter((id) => /[(.]/.test(id)));  // "4, 7" is a list of ids
+  const short = (id) => (points.has(id) && placeNamed.has(id) ? placeText(placeNamed.get(id)) : id);
+  const hasStranger = [...points].some((id) => id.startsWith("(") && !placeNamed.has(id));  // no label was told from it
+  return hasStranger || new Set([...points].map(short)).size < points.size ? text : text.replace(POINT, short);
 }
 
 const eventText = (step) => shortened(events[step - 1].text);

@@ -262,7 +262,7 @@ def test_it_works_in_the_sandbox_of_a_notebook(opened):
     frame = page.frame_locator("iframe")
     frame.locator("#search").fill("vehicle v"), frame.locator("#search").press("Enter")
     frame.locator("#back").click(), frame.locator("#link").click()
-    assert frame.locator("#link-text").input_value() == "#step=1&vehicle=v"
+    assert frame.locator("#link-text").input_value() == "#step=0&vehicle=v"
     page.frames[1].evaluate("new Promise((done) => setTimeout(done, 300))")  # when the address would be written
     assert frame.locator("tr.current td").first.inner_text() == "v"
 

@@ -9,7 +9,7 @@ from tests.support.dispatched_runs import handed_over
 from tests.support.drawn_runs import fleet_table, stopped
 from tests.support.viewer import TRIPS, find, town
 
-TWO_RULES = "0 request o; 0 request p; 0 pickup v o; 3 deliver v o; 9 pickup w p"
+TWO_RULES = "0 request o; 0 pickup v o; 0 request p; 3 deliver v o; 9 pickup v p"
 
 
 def after(page, keys, shown):
@@ -28,7 +28,9 @@ def test_the_next_and_the_previous_violation(opened):
 
 
 def test_they_keep_to_the_chosen_rule(opened):
-    page = opened(trace(TWO_RULES, "orders", v={"capacity": 0}, w={"capacity": 0}), "#violation=1&rule=capacity")
+    page = opened(
+        trace(TWO_RULES, "orders", v={"capacity": 0}, p={"pickup": "B", "delivery": "C"}), "#violation=1&rule=capacity"
+    )
     rules = page.evaluate("faults.map((fault) => fault.rule)")
     assert rules[:2] == ["capacity", "travel-time"]
     assert after(page, "n", "view.violation") == [rules.index("capacity", 1)]
@@ -66,7 +68,7 @@ def test_a_decision_marks_what_it_takes_out_and_puts_in(opened):
 
 
 def test_a_visit_that_moves_is_marked_on_both_sides(opened):
-    page = opened(trace("0 decide v:B,C,A; 0 decide v:C,A,B"), "#decision=2")
+    page = opened(trace("0 decide v:B/C/A; 0 decide v:C/A/B"), "#decision=2")
     assert marked(page, "#decision") == ["B", "B"]
 
 

@@ -155,3 +155,16 @@ def test_what_a_click_or_a_search_opens_is_in_sight(opened, width, height):
     page.evaluate("scrollTo(0, 0)")
     find(page, "order 07")
     expect(page.locator("#figures")).to_be_in_viewport(ratio=0.9)
+
+
+@pytest.mark.parametrize(
+    ("stated", "words"),
+    [
+        ({"location": "A"}, "vehicle v is seen at A"),
+        ({"load": []}, "vehicle v is seen with no order on board"),
+        ({"load": ["o"], "after_service": True}, "vehicle v is seen, and will leave with order o on board"),
+    ],
+)
+def test_an_observation_is_worded_by_what_it_says(stated, words):
+    run = dvrp.replay([*trace("", "orders"), {"t": 0, "event": "observation", "vehicle": "v", **stated}])
+    assert [row["text"] for row in run.event_rows()] == [words]
