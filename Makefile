@@ -3,7 +3,7 @@ BIN := .venv/bin
 LOWEST := .venv-lowest
 PROCESSES ?= auto
 
-.PHONY: demo test quick lowest bytecode lint explore agree completions mutate bench specs clean
+.PHONY: demo test quick lowest bytecode lint docs explore agree completions mutate bench specs clean
 
 demo: .venv/installed
 	$(BIN)/dvrp demo
@@ -32,6 +32,12 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# The manual as a site, in site/. A broken link or anchor fails the build.
+# The variables silence notices about MkDocs 2, which pyproject.toml excludes.
+docs: .venv/installed-dev
+	NO_MKDOCS_2_WARNING=1 DISABLE_MKDOCS_2_WARNING=true $(BIN)/mkdocs build --strict
+	@echo "To read and search it, run: $(PYTHON) -m http.server --bind 127.0.0.1 --directory site"
+
 explore: .venv/installed
 	@$(BIN)/dvrp explore specs/explore/*.json
 	@$(BIN)/dvrp explore specs/explore/delay.json specs/explore/docks.json --empty-visits 1 --waits 1
@@ -57,7 +63,7 @@ specs: .venv/installed
 	$(BIN)/python -m specs.generate
 
 clean:
-	rm -rf .venv $(LOWEST) dist
+	rm -rf .venv $(LOWEST) dist site
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

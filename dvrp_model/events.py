@@ -9,7 +9,7 @@ from .values import Name, PlaceName, Time
 
 
 class Priority(IntEnum):
-    """At one instant, low runs first."""
+    """The order of events at one instant: the lowest comes first."""
 
     LOW = 0
     MEDIUM = 1
@@ -27,7 +27,7 @@ class BaseEvent(Record, frozen=True, tag_field="event"):
 
 
 class OrderRequest(BaseEvent, frozen=True, tag="order_request"):
-    """`details` defines an order that the instance does not list."""
+    """An order becomes known and open. `details` defines one that the instance does not list."""
 
     order: Name
     details: Order | None = None
@@ -35,12 +35,14 @@ class OrderRequest(BaseEvent, frozen=True, tag="order_request"):
 
 
 class OrderCancellation(BaseEvent, frozen=True, tag="order_cancellation"):
+    """An open order is withdrawn."""
+
     order: Name
     meta: Any = None
 
 
 class OrderPickup(BaseEvent, frozen=True, tag="order_pickup"):
-    """The end of loading."""
+    """An order is on board: its loading has ended."""
 
     vehicle: Name
     order: Name
@@ -49,7 +51,7 @@ class OrderPickup(BaseEvent, frozen=True, tag="order_pickup"):
 
 
 class OrderDelivery(BaseEvent, frozen=True, tag="order_delivery"):
-    """The end of unloading."""
+    """An order is delivered: its unloading has ended."""
 
     vehicle: Name
     order: Name
@@ -58,39 +60,51 @@ class OrderDelivery(BaseEvent, frozen=True, tag="order_delivery"):
 
 
 class OrderPostponementExpiration(BaseEvent, frozen=True, tag="order_postponement_expiration"):
+    """The time until which the decision on an order was postponed has come."""
+
     order: Name
     meta: Any = None
 
 
 class VehicleArrival(BaseEvent, frozen=True, tag="vehicle_arrival"):
+    """A vehicle reaches the place of its next visit."""
+
     vehicle: Name
     location: PlaceName | None = None
     meta: Any = None
 
 
 class VehicleDeparture(BaseEvent, frozen=True, tag="vehicle_departure"):
+    """A vehicle leaves for its next visit."""
+
     vehicle: Name
     to: PlaceName | None = None
     meta: Any = None
 
 
 class ServiceStart(BaseEvent, frozen=True, tag="service_start"):
+    """A vehicle begins the deliveries and pickups of its visit."""
+
     vehicle: Name
     meta: Any = None
 
 
 class ServiceFinish(BaseEvent, frozen=True, tag="service_finish"):
+    """A vehicle has finished the work of its visit."""
+
     vehicle: Name
     meta: Any = None
 
 
 class DeparturePostponementExpiration(BaseEvent, frozen=True, tag="departure_postponement_expiration"):
+    """The time until which a vehicle's departure was put off has come."""
+
     vehicle: Name
     meta: Any = None
 
 
 class DecisionPoint(BaseEvent, frozen=True, tag="decision_point"):
-    """`callback` says that the user's own code asked for it."""
+    """The policy is asked for an action. `callback` says that the user's own code asked for this."""
 
     priority: ClassVar[Priority] = Priority.HIGH
     callback: bool = False
@@ -98,6 +112,8 @@ class DecisionPoint(BaseEvent, frozen=True, tag="decision_point"):
 
 
 class DecisionEnforcement(BaseEvent, frozen=True, tag="decision_enforcement"):
+    """The policy's action takes effect."""
+
     priority: ClassVar[Priority] = Priority.LOW
     action: Action
     meta: Any = None

@@ -126,7 +126,7 @@ def passing_visit(location: str, t: float) -> OriginVisit:
 
 
 def initial_state(instance: Instance | Problem, *, evidence: Evidence = "full", tolerance: float = TOLERANCE) -> State:
-    """s_0: every vehicle is idle at its initial location, and no order is open but those of a starting load."""
+    """The state s_0 of an instance: each vehicle is idle at its initial location, and only a starting load is open."""
     problem = instance if isinstance(instance, Problem) else Problem(instance)
     t, fleet = problem.start_time, problem.vehicles.values()
     state = State(

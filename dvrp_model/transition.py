@@ -44,7 +44,7 @@ PHASE_BEFORE: dict[type, Phase] = {
 
 
 def transition(state: State, event: records.Event) -> State:
-    """s_{k+1} = phi(s_k, e), for an event that is possible in s_k."""
+    """The state after an event that is possible in the given state: s_{k+1} = phi(s_k, e)."""
     after = state.copy()
     apply_record(after, event)
     return after

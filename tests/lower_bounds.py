@@ -14,11 +14,11 @@ from tests.helpers import ROOT
 
 
 def stated():
-    """All requirements but those of the linters."""
+    """All requirements but those of the linters and of the manual's site."""
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     lines = project["dependencies"]
     for extra, more in project["optional-dependencies"].items():
-        if extra != "dev":
+        if extra not in ("dev", "docs"):
             lines += more
     return [line for line in lines if Requirement(line).name != project["name"]]
 

@@ -12,4 +12,4 @@ def test_a_bound_that_was_not_installed_is_named():
 
 def test_the_bounds_of_the_extras_count_and_those_of_the_linters_do_not():
     names = {line.partition(">")[0] for line in stated()}
-    assert {"typer", "pyarrow", "pytest"} <= names and "ruff" not in names
+    assert {"typer", "pyarrow", "pytest"} <= names and not {"ruff", "mkdocs"} & names

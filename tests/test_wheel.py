@@ -37,6 +37,12 @@ def installed(tmp_path_factory):
     return folder / "site"
 
 
+def only(installed):
+    """An environment for `python -S`, under which the editable install, which leads to the checkout, is not found."""
+    path = os.pathsep.join([str(installed), sysconfig.get_path("purelib"), sysconfig.get_path("platlib")])
+    return os.environ | {"PYTHONPATH": path}
+
+
 def files_in(folder):
     found = (path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
     return {path for path in found if "__pycache__" not in path.parts}
@@ -52,13 +58,17 @@ def test_a_folder_with_a_common_name_is_installed_whole_inside_dvrp(installed, n
     assert not (installed / "dvrp" / f"_{name}.py").exists()
 
 
+def test_the_manuals_command_copies_the_examples_out_of_the_wheel(installed):
+    [code] = re.findall(r'^python -c "(.*)"', (ROOT / "docs/install.md").read_text(encoding="utf-8"), re.M)
+    subprocess.check_call([sys.executable, "-S", "-c", code], env=only(installed))
+    assert files_in(Path("examples")) == files_in(ROOT / "examples")
+
+
 def test_workers_migrations_and_the_viewer_work_beside_a_users_modules_of_those_names(installed):
     for name in ("replay", "store", "validator"):
         Path(f"{name}.py").write_text("OWNER = 'user'")
     Path("program.py").write_text(PROGRAM)
-    # With -S the editable install, which leads to the checkout, is not on the path.
-    path = os.pathsep.join([str(installed), sysconfig.get_path("purelib"), sysconfig.get_path("platlib")])
-    said = subprocess.check_output([sys.executable, "-S", "program.py"], env=os.environ | {"PYTHONPATH": path})
+    said = subprocess.check_output([sys.executable, "-S", "program.py"], env=only(installed))
     assert said.decode().splitlines() == [str(installed / "dvrp/__init__.py"), "conforms", "user", "user", "user"]
     assert '"use strict"' in Path("run.html").read_text()
 
@@ -67,8 +77,7 @@ def test_the_tutorials_bundle_verifies_from_the_wheel_in_another_folder(installe
     page = (ROOT / "docs/tutorials/policies.md").read_text(encoding="utf-8")
     exec("\n".join(re.findall(r"^```python\n(.*?)^```", page, re.M | re.S)), {"__name__": "__main__"})
     Path("reviewer").mkdir(), shutil.move("study.zip", "reviewer")
-    path = os.pathsep.join([str(installed), sysconfig.get_path("purelib"), sysconfig.get_path("platlib")])
     command = [sys.executable, "-S", "-m", "dvrp", "verify", "study.zip"]
-    said = subprocess.check_output(command, cwd="reviewer", env=os.environ | {"PYTHONPATH": path}, text=True)
+    said = subprocess.check_output(command, cwd="reviewer", env=only(installed), text=True)
     assert said.startswith("verified") and "gap to hindsight" in said and "metric cost: it is the author's" in said
     assert "another release" not in said and os.listdir("reviewer") == ["study.zip"]

@@ -14,11 +14,23 @@ Mark = Literal["lower bound", "estimate", "reported"]
 
 
 class Violation(Struct, kw_only=True, omit_defaults=True):
-    """A broken rule at a line of the log. `step` counts events from 1, and is 0 for the initial state.
+    """A broken rule at a line of the log.
 
-    `repeats` counts the later events that break the same rule for the same vehicle and order. `advice` is what a
-    rule of the user's own gives. `time` is `t` as the log writes it, where that is no plain number. In an audit,
-    `decision` numbers the decision that has this fault, or since which the plan has made it unavoidable.
+    Attributes:
+        rule: The rule's id.
+        message: What is wrong, in words.
+        file: The file that has the line, where the log has several.
+        line: The line of the log.
+        step: The number of the event, from 1. It is 0 for the initial state.
+        t: The time of the event.
+        time: `t` as the log writes it, where that is no plain number.
+        vehicle: The vehicle concerned, if any.
+        order: The order concerned, if any.
+        stale: Whether the route was feasible at its decision point, and only time has made it infeasible.
+        repeats: The number of later events that break the same rule for the same vehicle and order.
+        advice: The advice that a rule of the user's own gives.
+        decision: In an audit, the number of the decision that has this fault, or since which the plan has made it
+            unavoidable.
     """
 
     rule: str
@@ -86,13 +98,31 @@ class Extreme(Struct, kw_only=True, frozen=True):
 
 
 class Report(Struct, Presented, kw_only=True):
-    """`unchecked` gives the reason for each such rule, `waived` the violations not listed for each waived one,
-    and `unfinished` what the log left undone. `decisions` is filled by an audit.
+    """The verdict on a run, with its violations, the status of each rule and the run's metrics.
 
-    `advisories` counts the broken limits of each optional rule that is off. `warnings` say if the log's clock may be to
-    blame, and name the rules that were asked for and are unchecked. `tolerance` is the most that one comparison allows,
-    the `rounded` step included.
-    `metric_marks` flags the metrics that are not exact. `checks` has the counts from which each rule's status follows.
+    Attributes:
+        verdict: `conforms`, `violates` or `incomplete`.
+        violations: Where the log breaks a rule.
+        rules: The status of each rule by its id: `held`, `violated`, `unchecked` or `not_applicable`.
+        unchecked: The reason for each rule that the log cannot show.
+        checks: The counts from which each rule's status follows.
+        extremes: For `load_max` and `speed_max`, the vehicle that first reached it and the line that shows it.
+        waived: For each waived rule, the number of violations that are not listed.
+        advisories: For each optional rule that is off, the number of broken limits.
+        unfinished: What the log left undone.
+        warnings: Doubts about the verdict, as when the log's clock may be to blame or a required rule is unchecked.
+        notes: Remarks on how the log was read and judged.
+        metrics: The run's figures by name, null where the log does not give one.
+        metric_marks: Flags on the metrics that are not exact.
+        decisions: In an audit, a row for each decision.
+        source: The name of the log.
+        format: The format in which it was read.
+        sha256: Its hash.
+        events: The number of its events.
+        evidence: What it shows: `orders`, `execution` or `full`.
+        tolerance: The most that one comparison of times allows, the `rounded` step included.
+        rounded: The step to which the log's times are rounded, or 0.
+        forgiven: The vehicle that gained the most time from the tolerance, and how much.
     """
 
     source: str
@@ -120,10 +150,11 @@ class Report(Struct, Presented, kw_only=True):
 
     @property
     def conforms(self) -> bool:
+        """Whether the verdict is `conforms`. Test this, since the report itself is always true."""
         return self.verdict == "conforms"
 
     def violation_rows(self) -> list[dict[str, Any]]:
-        """For a DataFrame."""
+        """The violations as a list of dicts, for a data frame."""
         return [asdict(each) for each in self.violations]
 
     def _in_short(self) -> str:
@@ -138,5 +169,5 @@ class Report(Struct, Presented, kw_only=True):
         return f"<Report: {self._in_short()}>"
 
     def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints."""
+        """The report as plain data, as `--json` prints it."""
         return {key: value for key, value in to_builtins(self).items() if key != "decisions" or value is not None}

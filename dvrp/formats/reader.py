@@ -34,13 +34,19 @@ class FormatCapabilities(Struct, frozen=True):
 
 
 class Reader(Protocol):
-    """Translates one format. It never judges or repairs, and raises InputError for what it cannot read."""
+    """Translates one format into a `Log`. It never judges or repairs, and raises InputError for what it cannot read.
+
+    Attributes:
+        name: The name of the format, as `--format` takes it.
+    """
 
     name: str
 
-    def detect(self, source: Source) -> bool: ...
+    def detect(self, source: Source) -> bool:
+        """Whether the files are of this format."""
 
-    def read(self, source: Source, settings: Settings) -> Log: ...
+    def read(self, source: Source, settings: Settings) -> Log:
+        """Translate the files into a header and events. `settings` has the user's options."""
 
 
 def omitted(*recorded: str) -> tuple[str, ...]:
@@ -50,7 +56,12 @@ def omitted(*recorded: str) -> tuple[str, ...]:
 
 
 def batches(entries: Iterable[Entry], file: str | None = None) -> Iterator[Batch]:
-    """Groups entries into batches. `file` stands for all of them."""
+    """Group a reader's events into the batches that a `Log` takes.
+
+    Args:
+        entries: For each event a tuple of the event, its file (None where the log is one file) and its line.
+        file: A file that stands for those of all entries.
+    """
     rest = iter(entries)
     while batch := list(islice(rest, BATCH)):
         events, files, lines = zip(*batch, strict=True)

@@ -36,7 +36,7 @@ def _checked(name: str, value: Any, kind: Any) -> Any:
 
 
 class Settings(Struct, frozen=True, kw_only=True):
-    """What the user said about a log. `instance` is a path or an instance."""
+    """The options that the user gave for reading a log, such as its `format` and its `instance`."""
 
     format: str | None = None
     instance: Any = None
@@ -107,7 +107,7 @@ class Settings(Struct, frozen=True, kw_only=True):
         return replace(self, **{name: getattr(Settings(), name) for name in options})
 
     def load_instance(self) -> Instance | None:
-        """It may name the nodes of `network` without listing them."""
+        """The instance that the user gave, or None. It may name the nodes of `network` without listing them."""
         instance = with_graphs(self.instance)
         if isinstance(instance, dict) and instance.get("travel") is None and (network := read_network(None, self)):
             listed: tuple[Location, ...] = json_text.convert(instance.get("locations", ()), tuple[Location, ...])
@@ -115,6 +115,7 @@ class Settings(Struct, frozen=True, kw_only=True):
         return None if instance is None else read_instance(instance, self)
 
     def need_instance(self, source: Source, what: str) -> Instance:
+        """The instance that the user gave. Without one, it raises an InputError that asks for `what`."""
         instance = self.load_instance()
         if instance is None:
             raise InputError(f"this log does not hold its instance: name {what} with --instance", source.name)

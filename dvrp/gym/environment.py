@@ -38,9 +38,17 @@ _OF_ONE_RUN = {"seed": "give it to `reset`"} | dict.fromkeys(("out", "db", "name
 class RoutingEnv(gymnasium.Env[Observation, np.int64]):
     """A Gymnasium environment in which each step decides on the next new order.
 
-    Action i gives the order to the i-th vehicle, and the last action rejects it. `instance` may be a function from a
-    seed to an instance. `reward` takes the metrics before and after a step. Without it, an instance whose objective has
-    `weights` gives rewards that add up to minus its score. `options` are those of `Simulation`.
+    Action i gives the order to the i-th vehicle, and the last action rejects it.
+
+    Args:
+        instance: A path, a dict, or a function from a seed to an instance.
+        reward: A function of the metrics before and after a step. Without it, an instance whose objective has
+            `weights` gives rewards that add up to minus its score.
+        max_vehicles: The number of vehicles' rows in an observation, where days differ in their fleets.
+        mean_trip: The unit of time of observations and rewards, to have the same one on every day.
+        actual_time: As for `Simulation`.
+        render_mode: `"rgb_array"` lets `render` draw the observation.
+        **options: Those of `Simulation`.
     """
 
     metadata = {"render_modes": ["rgb_array"], "render_fps": 4}  # noqa: RUF012
@@ -99,6 +107,7 @@ class RoutingEnv(gymnasium.Env[Observation, np.int64]):
 
     @property
     def result(self) -> Result | None:
+        """The run's `Result` once the episode has ended, and None before."""
         return self._dispatcher.simulation.result
 
     @property

@@ -53,10 +53,18 @@ def explain(
     out: PathLike | None = None,
     **options: Any,
 ) -> Explanation:
-    """Why a rule broke or an action was refused, or else where the time of an order, or of the latest ones, went.
+    """Say why a rule broke or an action was refused, what a decision did, or where an order's time went.
 
-    Violations count from 1, and the faults of a refused action follow them. With `decision`, a number of an audit's
-    row, it shows that decision. `options` are those of `validate`.
+    Without a choice it explains the first fault or, if there is none, the latest orders. The result is the dict that
+    `dvrp explain --json` prints, and `print` gives its text.
+
+    Args:
+        run: The run, as for `validate`.
+        violation: The number of a violation, from 1. The faults of a refused action follow the violations.
+        decision: The number of a decision, as in an audit's rows.
+        order: The id of an order.
+        out: A file for a small trace that still shows the violation.
+        **options: Those of `validate`.
     """
     for name, number in (("violation", violation), ("decision", decision)):
         if number is not None and not isinstance(number, Integral):

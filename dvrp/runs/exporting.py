@@ -14,9 +14,14 @@ Target = Literal["trace", "mdrp"]
 
 
 def export(log: RunLike, out: PathLike, *, to: Target = "trace", db: PathLike | None = None, **reading: Any) -> None:
-    """Write a stored run, or a log of any format, as a trace or as a folder with a meal-delivery solution.
+    """Write a stored run, or a log of any format, as a trace or as a meal-delivery solution.
 
-    `log` and `reading` are as for `validate`.
+    Args:
+        log: The run, as for `validate`.
+        out: The file for a trace, or the folder for a solution.
+        to: `trace`, or `mdrp` for a meal-delivery solution.
+        db: The store in which a name is looked up.
+        **reading: The options for reading a file, as for `validate`.
     """
     evidence = reading.pop("evidence", "full")
     settings = Settings.of(reading)

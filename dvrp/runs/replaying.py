@@ -66,10 +66,10 @@ class OutOfRange(InputError, IndexError):
 
 
 class Replay(InMemoryRun):
-    """A run's states: `replay[n]` is the one after n events, so there is one more state than events.
+    """A past run with its states, tables and pictures. The function `replay` opens one.
 
-    A stored run is read as needed, and has its stored verdict unless options ask for another. Any other log is read
-    once and kept in memory.
+    `run[n]` is the state after n events, so there is one more state than events. A stored run is read as needed, and
+    has its stored verdict unless options ask for another. Any other log is read once and kept in memory.
     """
 
     def __init__(
@@ -126,6 +126,7 @@ class Replay(InMemoryRun):
         return self._at(t)[1]
 
     def events(self) -> Iterator[Event]:
+        """The run's events, in their order."""
         return (event for batch in self._batches() for event in batch.events)
 
     def event_rows(self) -> list[Row]:
@@ -142,6 +143,7 @@ class Replay(InMemoryRun):
         return rows
 
     def orders(self) -> list[Row]:
+        """A row for each order, as `dvrp table RUN orders` writes them."""
         metrics = self._monitor.judge.metrics
         waits, rides = metrics.waits.by_order(), metrics.rides.by_order()
         if self._monitor.report().metrics["wait_max"] is None:  # the log does not show them
@@ -150,15 +152,17 @@ class Replay(InMemoryRun):
         return [row | {"wait": waits.get(row["order"]), "ride": rides.get(row["order"])} for row in rows]
 
     def vehicles(self) -> list[Row]:
-        """Each vehicle's share of the metrics."""
+        """A row for each vehicle, with its share of the metrics."""
         monitor = self._monitor
         shares = monitor.judge.metrics.of_vehicles(monitor.state, moves=not self._header.snapshots)
         return [{"vehicle": vehicle, **share} for vehicle, share in shares.items()]
 
     def visits(self) -> list[Row]:
+        """A row for each visit of a vehicle to a place, as `dvrp table RUN visits` writes them."""
         return _replay.visit_rows(self._walk())
 
     def decisions(self) -> list[Row]:
+        """A row for each decision, as `dvrp table RUN decisions` writes them."""
         rows = []
         for decision in self.report.to_dict()["decisions"]:
             decision["moved"] = [move["order"] for move in decision["moved"]]
@@ -174,20 +178,20 @@ class Replay(InMemoryRun):
         return stored if stored.decisions is not None else self._with_an_audit(stored)
 
     def html(self, out: PathLike) -> None:
-        """Write the viewer."""
+        """Write the viewer to `out`: one HTML file that needs no server or network."""
         text = self._page()
         with written(out, *self._inputs()) as stream:
             stream.write(text.encode())
 
     def plot_timeline(self, out: PathLike | None = None) -> "Figure":
-        """Each vehicle's phases and load over time. `out` ends in .png, .svg or .pdf."""
+        """Draw each vehicle's phases and load over time. `out` is a file that ends in .png, .svg or .pdf."""
         plots.check(out)
         timelines = _replay.timelines_of(self._start, self._walk())
         faults = [(fault.step, fault.vehicle) for fault in self._faults]
         return plots.save(plots.timeline_figure(timelines, faults), out, *self._inputs())
 
     def plot_routes(self, out: PathLike | None = None) -> "Figure":
-        """Each vehicle's trips on a map. `out` is as for `plot_timeline`."""
+        """Draw each vehicle's trips on a map. `out` is as for `plot_timeline`."""
         plots.check(out)
         timelines = _replay.timelines_of(self._start, self._walk())
         return plots.save(
@@ -370,7 +374,14 @@ class Replay(InMemoryRun):
 
 
 def replay(run: RunLike, *, db: PathLike | None = None, evidence: Any = "full", **reading: Any) -> Replay:
-    """Open a stored run, a log of any format, or events. It takes the options of `validate`."""
+    """Open a past run, to look at its states, tables and pictures.
+
+    Args:
+        run: A stored run, a log of any format, or whatever else `validate` takes.
+        db: The store in which a name is looked up.
+        evidence: What events without a header show.
+        **reading: The other options of `validate`.
+    """
     if isinstance(run, Replay) and not reading and db is None:
         return run
     criteria = Criteria.taken_from(reading)
@@ -387,7 +398,15 @@ class Difference(Presented, dict[str, Any]):
 
 
 def diff(a: RunLike, b: RunLike, *, tolerance: float = DEFAULT_TOLERANCE) -> Difference:
-    """Where two runs part, as `dvrp diff --json` prints it. Logs of unequal evidence are compared on the lesser."""
+    """Find where two runs part, and return what `dvrp diff --json` prints.
+
+    Logs of unequal evidence are compared on the lesser.
+
+    Args:
+        a: One run, as for `validate`.
+        b: The other run.
+        tolerance: Times this close are equal.
+    """
     Criteria.taken_from({"tolerance": tolerance}).options()  # refuses a wrong one
     runs = [run if isinstance(run, Replay) else _to_compare(run, Settings(), None, tolerance) for run in (a, b)]
     evidence = min((run._header.evidence for run in runs), key=EVIDENCE.index)

@@ -15,7 +15,11 @@ from .exporting import Target, write_as
 
 
 class Store:
-    """Runs in a database: a file or an SQLAlchemy URL, by default `DVRP_DB` or `dvrp.db`."""
+    """A database that keeps runs under their names, with their verdicts.
+
+    Args:
+        db: An SQLite file or an SQLAlchemy URL. The default is the environment variable `DVRP_DB`, or else `dvrp.db`.
+    """
 
     def __init__(self, db: PathLike | None = None) -> None:
         self._db, self._store = db, store_at(db)
@@ -31,10 +35,13 @@ class Store:
             return import_log(self._store, case, run_name(name))[1]
 
     def runs(self) -> list[Run]:
+        """The stored runs. Each has its `name`, `verdict`, `source`, `format`, `evidence` and count of `events`."""
         return self._store.runs()
 
     def export(self, name: str, out: PathLike, *, to: Target = "trace") -> None:
+        """Write a stored run to `out`, as the function `export` does."""
         write_as(to, self._store.open(run_name(name)), out, self._store.db.file)
 
     def delete(self, name: str) -> None:
+        """Remove the run of this name from the store."""
         self._store.delete(run_name(name))

@@ -16,18 +16,27 @@ from dvrp_model.values import kind_of
 def check_action(
     state: State, action: Action | dict[str, Any], at_decision_point: State | None = None
 ) -> list[Finding]:
-    """Why an action is not feasible in a state: nothing, if it is.
+    """List why an action is not feasible in a state. The list is empty if it is feasible.
 
-    Given the state at its decision point too, what only time has made infeasible is marked as stale.
+    Args:
+        state: The state in which the action would be carried out.
+        action: An `Action`, or a dict with its fields.
+        at_decision_point: The state in which it was decided. With it, what only time has made infeasible is marked
+            as `stale`.
     """
     return dvrp_model.check_action(state, _read(state, action), at_decision_point)
 
 
 def forecast(state: State, action: Action | dict[str, Any] | None = None) -> Forecast:
-    """The earliest times of the plans after an action, the limits that its plans must break, and the orders left out.
+    """Work out the earliest times of the plans after an action, the limits they must break, and the orders left out.
 
-    Without an action, it is of the plans as they stand. In a state of a log with dispatches, the action's routes are
-    taken as one more. Raises InputError for an id that the state does not know.
+    Args:
+        state: The state of a simulation or a replay.
+        action: An `Action`, or a dict with its fields. Without one, the forecast is of the plans as they stand. In a
+            state of a log with dispatches, the action's routes are taken as one more dispatch.
+
+    Raises:
+        InputError: The action has an id that the state does not know.
     """
     read = _read(state, Action() if action is None else action)
     event = DecisionEnforcement(state.t, read) if state.evidence == "full" else Dispatch(state.t, read.routes)

@@ -56,7 +56,13 @@ class GeneratorOptions(Struct, forbid_unknown_fields=True, kw_only=True):
 
 
 def generate(*, seed: int = 0, out: PathLike | None = None, **options: Any) -> Instance:
-    """A random instance, which is also written to `out` if that is given. `options` are those of the command."""
+    """Draw a random instance.
+
+    Args:
+        seed: The same seed and options give the same instance.
+        out: A file to which the instance is also written.
+        **options: Those of `dvrp generate`, with underscores, such as `orders`, `vehicles` or `max_ride`.
+    """
     stated: GeneratorOptions = json_text.convert(options, GeneratorOptions)
     instance: Instance = json_text.convert(stated.drawn(json_text.convert(seed, int)), Instance)
     if out is not None:

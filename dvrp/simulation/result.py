@@ -62,7 +62,16 @@ def _unpacked(data: bytes | None) -> TemporaryTrace | None:
 
 
 class Result(Struct, InMemoryRun, kw_only=True, dict=True):
-    """How a simulated run ended. `stopped` says why it did not reach its end. `name` is set if it was stored."""
+    """How a simulated run ended. Whatever takes a run takes a result too.
+
+    Attributes:
+        report: The validator's report on the run.
+        name: The run's name in the store, if it was stored.
+        stopped: Why the run did not reach its end, or None if it did.
+        interrupted: Whether Ctrl-C stopped it.
+        refused_action: The infeasible action that stopped it, if any.
+        refusals: The rules that this action breaks.
+    """
 
     report: Report
     name: str | None = None

@@ -58,11 +58,27 @@ TOLD_OF_ALL_PLACES = ("dvrpsim", "icaps", "hindsight")
 
 
 class Simulation:
-    """Run it whole with `run`, or from one decision point to the next with `start` and `step`.
+    """A simulated run of an instance, in which each action is checked before it is carried out.
 
-    `orders` are created during the run, in the order of their release. The run is stored if `db` or `name` is given.
-    `dynamism`, `rounding` and `vehicles` are the command's options for benchmark instances.
-    With `hide_places`, a state has a place only once a requested order or a vehicle names it.
+    Run it whole with `run`, or from one decision point to the next with `start` and `step`.
+
+    Args:
+        instance: The fleet, places, travel times and orders: a path, a dict or an `Instance`.
+        seed: The seed of the instance's noise and of the policy.
+        out: A file for the trace.
+        db: The store for the run. The run is stored only if `db` or `name` is given.
+        name: The run's name in the store.
+        callbacks: Functions that get the simulation and every event. A true result asks for a decision.
+        orders: More orders, which are created during the run, in the order of their release.
+        rules: Rules of your own.
+        patience: The run stops after this many decisions in a row without progress.
+        actual_time: A function that gives the time that an activity really takes, or a dict of them by kind.
+        dynamism: For a classic benchmark, the share of orders that are released during the run.
+        rounding: For a classic benchmark, how distances are rounded.
+        vehicles: For a benchmark, the size of the fleet.
+        realisation: For a benchmark with several days in one file, the day.
+        constraints: Ids of optional rules to switch on.
+        hide_places: Whether a state has a place only once a requested order or a vehicle names it.
     """
 
     def __init__(
@@ -157,7 +173,10 @@ class Simulation:
         actual_time: ActualTime | Mapping[str, ActualTime] | None = None,
         patience: int = PATIENCE,
     ) -> "Simulation":
-        """A rollout: a run that knows only a state and the `orders` that you expect. Its metrics begin at the state."""
+        """Start a rollout: a run that knows only a state and the `orders` that you expect.
+
+        Its metrics begin at the state. The other arguments are as for `Simulation`.
+        """
         simulation = Simulation.__new__(Simulation)
         simulation._equip(seed=seed, callbacks=callbacks, patience=patience)
         noise = NoiseModel(as_state(state).problem.instance.noise, simulation._seed, by_kind(actual_time))
@@ -290,7 +309,7 @@ class Simulation:
         return self._go_on(lambda _: action)
 
     def run(self, policy: Any, *, timeout: float | None = None, exchange: PathLike | None = None) -> Result:
-        """Run to the end. `timeout` is in seconds for each decision."""
+        """Run to the end under a policy, also from mid-run. The arguments are as for `simulate`."""
         if timeout is not None and not (isinstance(timeout, Real) and 0 <= float(timeout) <= 1e8):
             raise InputError(f"timeout takes a number of seconds, not {timeout!r}")
         instance = self._outputs.log.header.instance
@@ -457,6 +476,15 @@ def check_options(given: Iterable[str], known: Collection[str]) -> None:
 def simulate(
     instance: Any, policy: Any, *, timeout: float | None = None, exchange: PathLike | None = None, **options: Any
 ) -> Result:
-    """Run a policy on an instance. `options` are those of `Simulation`."""
+    """Run a policy on an instance, and return the result with its verdict.
+
+    Args:
+        instance: The fleet, places, travel times and orders: a path, a dict or an `Instance`.
+        policy: A name that `--policy` takes, a function from a state to an action, or a class or an object with such
+            a method `decide`.
+        timeout: The seconds that each decision may take.
+        exchange: The folder for the files of a `dvrpsim:` or `icaps:` algorithm.
+        **options: Those of `Simulation`.
+    """
     check_options(options, ["timeout", "exchange", *OPTIONS])
     return Simulation(instance, **options).run(policy, timeout=timeout, exchange=exchange)

@@ -47,9 +47,20 @@ def experiment(
     bundle: PathLike | None = None,
     **keys: Any,
 ) -> Comparison:
-    """Run instances by policies by seeds, and compare the policies. The runs are kept only with `db` or in a `bundle`.
+    """Run a study: each policy on each instance with each seed. The result compares the policies.
 
-    `keys` are those of a study's file. They replace those of `study`, or stand for the whole file.
+    Args:
+        study: The study's TOML file.
+        jobs: The number of worker processes, by default one for each core.
+        scheduler: The address of a Dask scheduler, to run on its cluster.
+        csv: A file for the figures, unrounded.
+        plot: An SVG, PNG or PDF file for a plot of the means and differences.
+        db: The store for the runs. They are kept only with `db` or in a `bundle`.
+        markdown: A file for the table in Markdown.
+        latex: A file for the table in LaTeX.
+        bundle: A zip file for all that `verify` needs to check the study.
+        **keys: Those of a study's file, such as `instances`, `policies` and `seeds`. They replace those of `study`,
+            or stand for the whole file.
     """
     if isinstance(study, dict):
         study, keys = None, study | keys

@@ -18,9 +18,18 @@ from .witnesses import NoCompletion, witness_of
 
 
 def complete(log: RunLike, out: PathLike, *, db: PathLike | None = None, **options: Any) -> Report:
-    """Write a completion of a log, and return the log's report. `log` and `options` are as for `validate`.
+    """Write a completion of a log, and return the log's report.
 
-    Raises NoCompletion, and writes nothing, if the log violates or no completion is found.
+    A completion is a trace that has all that the log states, and fills its gaps in a way that keeps the rules.
+
+    Args:
+        log: The run, as for `validate`.
+        out: The file to write.
+        db: The store in which a name is looked up.
+        **options: Those of `validate`.
+
+    Raises:
+        NoCompletion: The log violates, or no completion is found. Nothing is written then.
     """
     evidence, criteria = options.pop("evidence", "full"), Criteria.taken_from(options)
     settings = Settings.of(options | {"constraints": listed(options.get("constraints", ()))})

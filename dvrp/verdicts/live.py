@@ -20,7 +20,14 @@ from .own_rules import RuleLike
 
 
 class Monitor:
-    """Judges the events of a live run, one at a time. Their lines count from 1."""
+    """Judges the events of a live run, one at a time. Their lines count from 1.
+
+    The other arguments say how to judge, as for `validate`.
+
+    Args:
+        instance: The fleet, places, travel times and orders: a path, a dict or an `Instance`.
+        evidence: What the events will show: `orders`, `execution` or `full`.
+    """
 
     def __init__(
         self,

@@ -36,11 +36,30 @@ def validate(
     db: PathLike | None = None,
     **reading: Any,
 ) -> Report:
-    """Judge a log: a path, the name of a run in the store `db`, or events as dicts or records.
+    """Judge a log against the model, and return the report with its verdict.
 
-    Events come with `instance` and `evidence`, or with a trace's header as their first item. `reading` takes the
-    command's options for reading a file, such as `format`. A stored run is judged with its stored options, after
-    those given here. Raises InputError for what cannot be read, and for an option that cannot be applied.
+    A stored run is judged with its stored options, after those given here.
+
+    Args:
+        log: The run: a path, the name of a stored run, a pandas or Polars frame, events as dicts or records, a
+            `Result`, a `Recorder` or a `Replay`. Events come with `instance` and `evidence`, or with a trace's header
+            as their first item.
+        instance: The fleet, places, travel times and orders, for a log that lacks them: a path, a dict or an
+            `Instance`.
+        evidence: What events without a header show: requests, pickups and deliveries (`orders`), also trips and
+            services (`execution`), or also decisions (`full`).
+        tolerance: Times this close are equal.
+        ignore: Ids of rules to waive. Their violations are counted and not listed, and they are unchecked.
+        rules: Rules of your own, as `rule` makes them.
+        constraints: Ids of optional rules to switch on.
+        strict: Whether the limits that the log states, such as latest times, are hard.
+        require: Ids of rules that must be checked. If one is unchecked, the report warns and `assert_conforms` fails.
+        claims: Figures that are claimed for the run, by the name of the metric. Each is held to the events.
+        db: The store in which a name is looked up.
+        **reading: The command's options for reading a file, such as `format`, `capacity` or `speed`.
+
+    Raises:
+        InputError: The log cannot be read, or an option cannot be applied.
     """
     with_decisions = reading.pop("audit", False)
     judging = {"tolerance": tolerance, "ignore": ignore, "rules": rules, "strict": strict, "require": require}
@@ -51,15 +70,29 @@ def validate(
 
 
 def audit(log: RunLike, **options: Any) -> Report:
-    """`validate`, with one row for each decision in the report's `decisions`."""
+    """Judge a log as `validate` does, and also each decision in it: was it feasible, and could its plans work?
+
+    Args:
+        log: The run, as for `validate`. It needs actions or dispatches to have decisions.
+        **options: Those of `validate`.
+
+    Returns:
+        The report, with a row for each decision in `decisions`. A violation that a decision caused has its number.
+    """
     return validate(log, audit=True, **options)
 
 
 def assert_conforms(log: Any, *, allow_incomplete: bool = False, **options: Any) -> Report:
-    """Raises an AssertionError with the text of the report, unless the run conforms.
+    """Fail a test unless a run conforms, and otherwise return its report.
 
-    `log` is a report, a monitor, or whatever `validate` takes with these `options`. `allow_incomplete` does not
-    excuse a required rule that is unchecked, as on the command line.
+    Args:
+        log: A report, a monitor, or whatever `validate` takes.
+        allow_incomplete: Whether a run that has not ended passes too. As on the command line, this does not excuse a
+            required rule that is unchecked.
+        **options: Those of `validate`.
+
+    Raises:
+        AssertionError: The run does not conform. The message is the text of the report.
     """
     __tracebackhide__ = True  # pytest then shows the caller's line
     if isinstance(log, Report | Monitor) and options:

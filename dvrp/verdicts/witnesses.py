@@ -11,7 +11,12 @@ from dvrp_model.values import names
 
 
 class NoCompletion(InputError):
-    """The log of this `report` violates the `rules`, or no completion was found that keeps them."""
+    """The error of `complete` when the log violates, or when no completion is found.
+
+    Attributes:
+        report: The log's report.
+        rules: The ids of the rules that the log violates, or that no completion was found to keep.
+    """
 
     def __init__(self, cause: str, report: Report, rules: Sequence[str], spot: tuple[str | None, int | None]) -> None:
         super().__init__(cause, spot[0] or report.source, spot[1])

@@ -2,7 +2,13 @@
 
 
 class InputError(ValueError):
-    """Input that cannot be read, with the file, the line and the cause."""
+    """The error for input that cannot be read, and for a wrong argument.
+
+    Attributes:
+        cause: What is wrong, in words.
+        file: The file that has the fault, or None.
+        line: The line in that file, or None.
+    """
 
     def __init__(self, cause: str, file: str | None = None, line: int | None = None) -> None:
         super().__init__(cause, file, line)

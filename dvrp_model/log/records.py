@@ -10,7 +10,7 @@ from ..values import Name, PlaceName, Time
 
 
 class OrderRejection(BaseEvent, frozen=True, tag="order_rejection"):
-    """Stands in for an action where a log has none."""
+    """An order is rejected, in a log that has no actions."""
 
     order: Name
     meta: Any = None

@@ -29,19 +29,25 @@ Spot = tuple[str | None, int]
 
 
 class Header(Record, frozen=True):
-    """Line 1 of a trace.
+    """The first line of a trace. It has the instance, and says what the log's source could not show.
 
-    A translated log says here what its source could not show: rules that are `unchecked`, each with the reason,
-    the step to which its times were `rounded`, and whether it has `snapshots` in place of the execution.
-    `reported` are the source's own figures: claims, which also stand in for metrics that the events do not give.
-    Those that are `measured` are no claims: the reader has summed them from the records of the source's moves.
-    `claims_agreed` counts further claims that the reader has found true. Each false one is a restatement.
-    `unfinished` says why the source is known to end early. With `ties_to_even`, halves were rounded both ways.
-    `may_omit` names the events that the source might not record even where they happen.
-    `derived` names the events whose times were chosen to fit the others. They hold no rule of a user.
-    `passed_over` counts the records of the source that could not be read. Any rule may have missed a fact in each.
-    `estimates` names the stated durations that bind nothing, because the source has actual times of its own.
-    `geometry` says how to measure between coordinates for `speed_max`, where the instance has no `travel`.
+    Attributes:
+        format: Always `dvrp-trace/1`.
+        instance: The fleet, places, travel times and orders.
+        evidence: What the events show: `orders`, `execution` or `full`.
+        unchecked: The rules that the source cannot show, each with the reason.
+        rounded: The step to which the source's times were rounded.
+        ties_to_even: Whether halves were rounded both ways.
+        snapshots: Whether the log has snapshots in place of the execution.
+        reported: The source's own figures. They are claims, and stand in for metrics that the events do not give.
+        measured: Those of the figures that are no claims, as the reader has summed them from the source's moves.
+        claims_agreed: The number of further claims that the reader has found true. Each false one is a restatement.
+        unfinished: Why the source is known to end early.
+        may_omit: The events that the source might not record even where they happen.
+        derived: The events whose times were chosen to fit the others. They hold no rule of a user.
+        passed_over: The number of the source's records that could not be read. Any rule may have missed a fact in each.
+        estimates: The stated durations that bind nothing, because the source has actual times of its own.
+        geometry: How to measure between coordinates for `speed_max`, where the instance has no `travel`.
     """
 
     format: Literal["dvrp-trace/1"]
@@ -79,9 +85,14 @@ class Header(Record, frozen=True):
 
 
 class Batch(Struct):
-    """Consecutive events, with their places in the user's files and, where they came as JSON, their text.
+    """Consecutive events of a log, with their places in the user's files. `batches` makes them.
 
-    `locate` may know a finer place for a finding about the event at an index, such as one stop of an action.
+    Attributes:
+        events: The events.
+        lines: The line of each.
+        files: The file of each, where the log has several.
+        text: The text of each, where they came as JSON.
+        locate: Gives a finer place for a finding about the event at an index, such as one stop of an action.
     """
 
     events: Sequence[Event]
@@ -102,9 +113,14 @@ class RoadMap(Struct):
 
 
 class Log(Struct, kw_only=True):
-    """A header and a stream of events that can be read once. `sha256` and `notes` are final when it has ended.
+    """What a reader returns: a header, and a stream of events that can be read once.
 
-    If it is `by_column`, its orders, its locations and the events of its one batch may be those of `columns`.
+    Attributes:
+        header: The instance, the evidence, and what the log cannot show.
+        batches: The events, as the function `batches` groups them.
+        notes: Remarks for the report. They are final when the stream has ended.
+        sha256: The log's hash, which is final then too.
+        by_column: Whether its orders, its locations and the events of its one batch may be those of `columns`.
     """
 
     header: Header

@@ -12,7 +12,14 @@ from ..values import EVIDENCE, Evidence, nearest
 
 
 class Broken(Struct, frozen=True):
-    """A rule's message, with more than the words. `vehicle` and `order` default to those of the event."""
+    """What a rule of your own may return in place of a plain message, to say more about a violation.
+
+    Attributes:
+        message: What is wrong, in words.
+        vehicle: The vehicle concerned, by default that of the event.
+        order: The order concerned, by default that of the event.
+        advice: What would have been feasible. `explain` shows it.
+    """
 
     message: str
     vehicle: str | None = None
@@ -77,9 +84,17 @@ def _unbound(check: UserCheck) -> Any:
 def custom_rule(
     id: str | None = None, statement: str | None = None, *, needs: Evidence | None = None, on: Iterable[str] = ()
 ) -> Callable[[UserCheck], CustomRule]:
-    """Make a rule of a function or a class. Its name and docstring are the default id and statement.
+    """Make a rule of your own from a function or a class. Use it as a decorator.
 
-    `needs` defaults to the least evidence that shows the events in `on`, so that a blind rule is not held.
+    The function takes the state after an event and that event, and returns a message, a `Broken`, several, or None.
+    A class has such a method `check`, and may have `at_start(state)` and `at_end(state)`.
+
+    Args:
+        id: The rule's id, by default from the name of the function or class.
+        statement: What the rule demands, by default the docstring.
+        needs: The evidence without which the rule is unchecked. It defaults to the least that shows the events in
+            `on`, so that a blind rule is not held.
+        on: The kinds of event after which it is called, such as `order_pickup`. By default it is called after all.
     """
     names = frozenset([on] if isinstance(on, str) else on)
     for name in sorted(names - EVENT_TYPES.keys()):

@@ -17,6 +17,7 @@ import pytest
 
 import dvrp
 import dvrp.formats
+import dvrp_model
 from dvrp.cli.app import COMMANDS
 from dvrp.formats.files import json_text
 from dvrp_model import Decisions, Event, Instance, Location, Order, Vehicle
@@ -113,6 +114,17 @@ def test_every_command_and_public_name_is_in_the_manual():
     text = "".join(page.read_text(encoding="utf-8") for page in PAGES)
     assert [name for name in COMMANDS if f"dvrp {name}" not in text] == []
     assert [name for name in dvrp.__all__ + dvrp.formats.__all__ if not re.search(rf"[`.]{name}\b", text)] == []
+
+
+def test_the_reference_has_exactly_the_public_names():
+    text = "".join(page.read_text(encoding="utf-8") for page in ROOT.glob("docs/api/*.md"))
+    # A function with the name of its module is listed by its whole path, as `dvrp_model.due.due`.
+    listed = {re.sub(r"(\.\w+)\1$", r"\1", path) for path in re.findall(r"^::: (.*)", text, re.M)}
+    values = {"dvrp.__version__", "dvrp_model.RULES", "dvrp_model.Event", "dvrp_model.TWELVE_EVENTS"}
+    modules = dvrp, dvrp.formats, dvrp.gym, dvrp_model
+    public = {f"{module.__name__}.{name}": getattr(module, name) for module in modules for name in module.__all__}
+    assert listed == public.keys() - values
+    assert [name for name in listed if not public[name].__doc__] == []
 
 
 def examples_under(heading):

@@ -17,9 +17,13 @@ from .recorded_trace import write_trace
 
 
 def record_dvrpsim(model: Any, out: str | os.PathLike[str], **instance: Any) -> None:
-    """Attach to a dvrpsim `Model` before its `run`, at whose end the trace is written.
+    """Record the run of a dvrpsim model as a trace. Call it before the model's `run`.
 
-    Keywords are fields of the instance that the model keeps in its code: `travel`, `decisions`, `docking_time`, ...
+    Args:
+        model: The dvrpsim `Model`.
+        out: The file for the trace, which is written when the run ends.
+        **instance: Fields of the instance that the model keeps in its code, such as `travel`, `decisions` or
+            `docking_time`.
     """
     stated: Instance = json_text.convert({"locations": (), "vehicles": (), "orders": ()} | instance, Instance)
     aspects.refuse_unshown(stated, UNSHOWN, None)

@@ -24,7 +24,11 @@ Progress = Callable[[int, int | None], None]
 
 
 class Source:
-    """The files that a path holds. `file` is set where the path is a single file."""
+    """The files of a log: one file, a folder or an archive. `file` is set where the path is a single file.
+
+    Attributes:
+        name: What messages call the log.
+    """
 
     def __init__(self, path: PathLike, progress: Progress | None = None, *, content: object = None) -> None:
         """With `content`, which is bytes or a data frame, the file is in memory and `path` is only its name."""
@@ -94,6 +98,7 @@ class Source:
         return self.file or (next(iter(self.files.values())) if len(self.files) == 1 else None)
 
     def one(self) -> File:
+        """The log's only file. It raises InputError unless there is exactly one."""
         if file := self.only():
             return file
         raise InputError(f"expected one file, but this holds {len(self.files)}", self.name)
@@ -107,6 +112,7 @@ class Source:
         return found[0]
 
     def find(self, *patterns: str) -> list[File]:
+        """The files whose own name fits one of the patterns, such as `*.csv`."""
         return [other for other in self.files.values() if other.fits(*patterns)]
 
     def beside(self, file: File, *patterns: str, up: str = ".") -> list[File]:

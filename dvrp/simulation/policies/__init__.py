@@ -88,7 +88,15 @@ class NamedPolicy:
 
 
 def policy(name: str, *, seed: int = 0, exchange: PathLike | None = None) -> NamedPolicy:
-    """The policy of any name that `--policy` takes. Its `decide(state)` gives an `Action`."""
+    """Make a policy from its name, to call it from your own code. Its `decide(state)` gives an `Action`.
+
+    Close a policy that is another program, or use it in a `with` block.
+
+    Args:
+        name: Any name that `--policy` takes, such as `insertion` or `exec:COMMAND`.
+        seed: The seed that the policy is given.
+        exchange: The folder for the files of a `dvrpsim:` or `icaps:` algorithm.
+    """
     if not isinstance(name, str):
         raise InputError(f'dvrp.policy takes a name, such as "insertion", not a {type(name).__name__}')
     return NamedPolicy(name, seed=seed, exchange=exchange)

@@ -51,7 +51,17 @@ class Commitment(Struct, frozen=True, kw_only=True):
 
 
 def committed(state: State, vehicle: Any) -> Commitment:
-    """What a vehicle is bound to. Work that is still free to go to another vehicle is left out of its `visits`."""
+    """Find the part of a vehicle's plan that an action may no longer change.
+
+    Args:
+        state: The state at a decision point.
+        vehicle: The vehicle's id.
+
+    Returns:
+        The `visits` with which a new route must begin, without the work that may still go to another vehicle. After
+            them the vehicle is at `location` with `load`, free at about `t`. `route(visits)` makes the route that goes
+            on from there.
+    """
     name = str(vehicle)
     if name not in as_state(state).vehicles:
         raise InputError(f'there is no vehicle "{name}"{nearest(name, state.vehicles)}')

@@ -38,7 +38,14 @@ T = TypeVar("T")
 
 
 def verify(bundle: PathLike) -> BundleCheck:
-    """Judge each run of a study's bundle again, and hold every figure in it to the events."""
+    """Judge each run of a study's bundle again, and hold every figure in it to the events.
+
+    Args:
+        bundle: The zip file that `experiment` wrote.
+
+    Returns:
+        The findings: whether it is `verified`, the `differences`, and what is `not_confirmed`.
+    """
     return check_bundle(bundle, unwatched)
 
 

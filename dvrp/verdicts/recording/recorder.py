@@ -30,9 +30,19 @@ from .plans import as_routes
 
 
 class Recorder(InMemoryRun):
-    """Records a run of your own simulator, judges it, and writes its trace to `out` if that is given.
+    """Records a run of your own simulator, judges it, and can write its trace.
 
-    `options` say how to judge, as `strict` does, or are fields of an instance, such as `travel`.
+    Call a method wherever something happens, and read `report`. In the methods, `t` is the time, `vehicle` and `order`
+    are ids, and `at` and `to` are places: a name, a whole number or a point.
+
+    Args:
+        out: The file for the trace, which is written at the end of a `with` block or by `close`.
+        raise_on_violation: Whether the call that breaks a rule raises an `AssertionError`.
+        sort: Whether the calls are sorted by time. Otherwise a call that goes back in time breaks `time-order`.
+        rounded: The step to which your times are rounded.
+        ties_to_even: Whether Python's `round` did that rounding.
+        estimates: The stated durations that bind nothing: `travel`, `parking`, `docking`, `loading` or `unloading`.
+        **options: How to judge, as `strict` does for `validate`, or fields of an instance, such as `travel`.
     """
 
     def __init__(
@@ -92,6 +102,7 @@ class Recorder(InMemoryRun):
         self._add("order_request", t, order=order, details=details)
 
     def assign(self, t: float, vehicle: Any, order: Any) -> None:
+        """The vehicle is chosen to serve the order."""
         self._add("order_assignment", t, vehicle=vehicle, order=order)
 
     def dispatch(self, t: float, plans: Mapping[Any, Iterable[Any]]) -> None:
@@ -99,9 +110,11 @@ class Recorder(InMemoryRun):
         self._add("dispatch", t, routes=as_routes(plans, self._builder.place))
 
     def reject(self, t: float, order: Any) -> None:
+        """The dispatcher refuses the order."""
         self._add("order_rejection", t, order=order)
 
     def cancel(self, t: float, order: Any) -> None:
+        """The customer withdraws the order."""
         self._add("order_cancellation", t, order=order)
 
     def update(self, t: float, order: Any, **changes: Any) -> None:
@@ -118,25 +131,28 @@ class Recorder(InMemoryRun):
         self._add("order_delivery", t, vehicle=vehicle, order=order, **self._places(location=at))
 
     def depart(self, t: float, vehicle: Any, to: Any) -> None:
+        """The vehicle leaves for a place."""
         self._add("vehicle_departure", t, vehicle=vehicle, to=self._builder.place(to))
 
     def divert(self, t: float, vehicle: Any, at: Any, to: Any) -> None:
-        """A moving vehicle turns."""
+        """A moving vehicle turns `at` a place, and goes on `to` another."""
         self._builder.allow_turns()
         self._add("vehicle_diversion", t, vehicle=vehicle, location=self._builder.place(at), to=self._builder.place(to))
 
     def arrive(self, t: float, vehicle: Any, at: Any = None) -> None:
-        """Without `at`, the vehicle is where it was bound for."""
+        """The vehicle arrives `at` a place, by default the one that it was bound for."""
         self._add("vehicle_arrival", t, vehicle=vehicle, **self._places(location=at))
 
     def service_start(self, t: float, vehicle: Any) -> None:
+        """The vehicle begins the deliveries and pickups of its visit."""
         self._add("service_start", t, vehicle=vehicle)
 
     def service_finish(self, t: float, vehicle: Any) -> None:
+        """The vehicle has finished the work of its visit."""
         self._add("service_finish", t, vehicle=vehicle)
 
     def duty(self, t: float, vehicle: Any, on: bool) -> None:
-        """A shift or a break begins or ends."""
+        """The vehicle comes on duty or goes off it, as when a shift or a break begins or ends."""
         self._add("vehicle_update", t, vehicle=vehicle, on_duty=on)
 
     def observe(
