@@ -10,6 +10,7 @@ from ._version import __version__
 if TYPE_CHECKING:
     from dvrp_model.log.errors import InputError
     from dvrp_model.rules.custom import Broken
+    from dvrp_model.rules.custom import custom_rule as rule
 
     from ._validator import Report, Violation
     from .formats.dvrpsim.recorder import record_dvrpsim
@@ -28,7 +29,7 @@ if TYPE_CHECKING:
     from .verdicts.completing import complete
     from .verdicts.live import Monitor
     from .verdicts.recording.recorder import Recorder
-    from .verdicts.validating import assert_conforms, audit, rule, validate
+    from .verdicts.validating import assert_conforms, audit, validate
     from .verdicts.witnesses import NoCompletion
 
 # Loaded on first use, so that a command pays only for what it needs.
