@@ -114,6 +114,7 @@ class Report(Struct, Presented, kw_only=True):
         notes: Remarks on how the log was read and judged.
         metrics: The run's figures by name, null where the log does not give one.
         metric_marks: Flags on the metrics that are not exact.
+        units: The units of the metrics' `time`, `distance` and `speed`, as far as the log states them.
         decisions: In an audit, a row for each decision.
         source: The name of the log.
         format: The format in which it was read.
@@ -147,6 +148,7 @@ class Report(Struct, Presented, kw_only=True):
     metric_marks: dict[str, Mark] = field(default_factory=dict)
     checks: dict[str, Checks] = field(default_factory=dict)
     extremes: dict[str, Extreme] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
 
     @property
     def conforms(self) -> bool:
