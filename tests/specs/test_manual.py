@@ -76,8 +76,8 @@ def test_a_tutorial_prints_what_it_says(cli, capfd, in_a_clone, page):
         elif language == "python":
             exec(text, names)
             printed = capfd.readouterr().out
-        elif language == "py":
-            assert any(text in source.read_text() for source in ROOT.glob("examples/*.py"))
+        elif language in ("py", "csv"):
+            assert any(text in source.read_text(encoding="utf-8") for source in ROOT.glob(f"examples/**/*.{language}"))
         else:
             assert shows(printed, text), printed
     for test in [value for name, value in names.items() if name.startswith("test_")]:
