@@ -26,6 +26,7 @@ theme:
   name: material
   font: false  # a web font would need the network
   features: [navigation.sections, navigation.footer, content.code.copy, search.highlight]
+extra_css: [docs/site.css]
 
 markdown_extensions:
   - pymdownx.highlight
