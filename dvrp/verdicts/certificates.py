@@ -140,7 +140,7 @@ def issue(case: Case, report: Report) -> Certificate:
 
 
 def write(certificate: Certificate, out: str | os.PathLike[str], *protected: object) -> None:
-    with written(out, *protected, *map(certificate.reading.get, ("instance", "network"))) as stream:
+    with written(out, *protected) as stream:
         stream.write(encode(certificate))
 
 

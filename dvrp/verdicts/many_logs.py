@@ -137,7 +137,7 @@ def _judge_one(
         if certificate is not None:
             from .certificates import issue, write
 
-            write(issued := issue(case, report), certificate, source, db)
+            write(issued := issue(case, report), certificate, source, db, *settings.inputs())
             callbacks.certified(issued.second_reading_text())
         return Judged(report, case.criteria.unmet(report))
     except InputError as error:

@@ -78,7 +78,7 @@ def test_the_text_says_what_was_checked_and_what_would_check_more(cli):
     top = " ".join(cli("validate", log, "--constraint", "route-locked").out.split())
     assert "Warning: route-locked was asked for, but is unchecked" in top
     assert "capacity" in top.partition("Checked")[2].partition("Not checked")[0]
-    assert "travel times add `travel` to the instance" in top
+    assert "travel times the instance states no `travel`; add `travel` to the instance" in top
     assert "--constraint latest-service" in top
 
 

@@ -33,15 +33,15 @@ def show_topics(report: Report) -> set[str]:
     """Returns the metrics that it has shown."""
     topics = TOPICS | {rule: (rule,) for rule in report.rules if rule not in RULES or RULES[rule].optional}
     rows: list[Sequence[Cell]] = []
-    shown, by_remedy = set[str](), dict[str, list[str]]()
+    shown, by_reason = set[str](), dict[str, list[str]]()
     for topic, rules in topics.items():
         if result := _result(report, rules):
             extreme = _EXTREMES.get(rules[0], "")
             shown.add(extreme)
             checks = sum(report.checks[rule]["checked"] for rule in rules if rule in report.checks)
             rows.append((topic, _coloured(result), f"{checks:,}" if checks else "", extreme_text(report, extreme)))
-        for remedy in dict.fromkeys(_remedies(report, rules)):
-            by_remedy.setdefault(remedy, []).append(f"the rest of {topic}" if result == "in part" else topic)
+        for why in dict.fromkeys(_reasons(report, rules)):
+            by_reason.setdefault(why, []).append(f"the rest of {topic}" if result == "in part" else topic)
     say()
     if rows:
         grid(
@@ -49,7 +49,7 @@ def show_topics(report: Report) -> set[str]:
         )
     else:
         say("Checked: nothing of weight.", bold=True)
-    _show_unchecked(report, by_remedy, {rule for rules in topics.values() for rule in rules})
+    _show_unchecked(report, by_reason, {rule for rules in topics.values() for rule in rules})
     return shown
 
 
@@ -63,31 +63,31 @@ def _result(report: Report, rules: Sequence[str]) -> str | None:
     return "in part" if all(rule in report.checks and report.checks[rule]["checked"] for rule in rules) else None
 
 
-def _remedies(report: Report, rules: Sequence[str]) -> Iterator[str]:
-    """A reason ends with its remedy, if it has one. What stands under the verdict is not said again."""
+def _reasons(report: Report, rules: Sequence[str]) -> Iterator[str]:
+    """Why some rules are unchecked. What stands under the verdict is not said again."""
     for rule in rules:
         reason = report.unchecked.get(rule)
         if reason is not None and reason not in NEVER_SHOWN and rule not in report.waived:
             is_said = any(rule in warning and reason in warning for warning in report.warnings)
-            yield "see the warning" if is_said else short(reason.rpartition("; ")[2], 600)
+            yield "see the warning" if is_said else short(reason, 600)
 
 
-def _show_unchecked(report: Report, by_remedy: dict[str, list[str]], of_topics: set[str]) -> None:
+def _show_unchecked(report: Report, by_reason: dict[str, list[str]], of_topics: set[str]) -> None:
     never = [rule for rule, reason in report.unchecked.items() if reason in NEVER_SHOWN]
     others = 0
     for rule, reason in report.unchecked.items():
         if rule in of_topics or rule in never or rule in report.waived:
             continue
-        if "; " in reason:
-            for remedy in _remedies(report, [rule]):
-                by_remedy.setdefault(remedy, []).append(rule)
+        if "; " in reason:  # which sets off what to do about it
+            for why in _reasons(report, [rule]):
+                by_reason.setdefault(why, []).append(rule)
         else:
             others += 1
-    if not (by_remedy or never or others):
+    if not (by_reason or never or others):
         return
     say()
-    if by_remedy:
-        grid([(", ".join(topics), remedy) for remedy, topics in by_remedy.items()], headings=("Not checked", ""))
+    if by_reason:
+        grid([(", ".join(topics), why) for why, topics in by_reason.items()], headings=("Not checked", ""))
     else:
         say("Not checked", bold=True)
     rest = [f"{counted(len(never), 'rule')} on {_never_shown(report)}"] if never else []

@@ -11,6 +11,7 @@ from .terminal import cell, grid, say, short, where, width
 _KINDS = {
     **dict.fromkeys(("moving", "waiting", "service", "idle_time", "tardiness", "lateness", "end_time"), "time"),
     **{f"{what}_{figure}": "time" for what in ("wait", "ride") for figure in ("mean", "p95", "max")},
+    **dict.fromkeys(("overtime", "click_to_door_mean", "click_to_door_max", "ready_to_pickup_mean"), "time"),
     **dict.fromkeys(("distance", "empty_distance"), "distance"),
     "speed_max": "speed",
 }

@@ -12,6 +12,7 @@ from xml.etree import ElementTree
 import pytest
 
 import dvrp
+import dvrp._validator
 from dvrp.formats.files import text
 from tests.helpers import COMMAND, EXAMPLE, read, write
 

@@ -29,7 +29,10 @@ def test_two_overloads_in_four_trips_fit_24_lines(cli):
     lines = flat(out)
     assert len(lines) <= 24 and not re.search(r"\w=\d|\(s\)| $|\x1b", out, re.M)
     assert "capacity violated 3 largest load 3 (vehicle bus, line 4)" in lines
-    assert "travel times give --speed" in lines and out.count("--speed") == out.count("--instance") == 1
+    assert (
+        "travel times the table states no travel times; give --speed" in lines
+        and out.count("--speed") == out.count("--instance") == 1
+    )
     assert "wait mean 170 s, longest 360 s" in lines
     assert '"passengers" as quantity' in " ".join(lines)
 
@@ -62,7 +65,7 @@ def test_what_could_change_the_verdict_is_never_hidden(cli):
 def test_a_topic_with_an_unchecked_rule_is_not_held(cli):
     lines = flat(cli("validate", str(ROOT / "examples/dispatches.jsonl")).out)
     assert "places of pickups and deliveries in part 8" in lines
-    assert "the rest of places of pickups and deliveries give each pickup and delivery a `location`" in lines
+    assert any(line.startswith("the rest of places of pickups and deliveries the log does not say") for line in lines)
 
 
 def test_a_waived_rule_is_named_once(cli):

@@ -124,12 +124,21 @@ def test_every_function_that_judges_passes_require_on():
         dvrp.Monitor(TOWN, strict=True, require=["nothing"])
 
 
-@pytest.mark.parametrize("command", [("export", "--out"), ("validate", "--junit"), ("replay", "--html")])
+@pytest.mark.parametrize(
+    "command", [("export", "--out"), ("validate", "--junit"), ("validate", "--certificate"), ("replay", "--html")]
+)
 def test_a_network_is_not_overwritten(cli, command):
     Path("edges.csv").write_text(edges := "from,to,time\nA,B,1\n")
     Path("trips.csv").write_text("order,vehicle,pickup_time,dropoff_time,origin,destination\n1,v,0,5,A,B\n")
     done = cli(command[0], "trips.csv", "--network", "edges.csv", command[1], "edges.csv")
     assert "would be overwritten" in done.err and Path("edges.csv").read_text() == edges
+
+
+def test_nor_is_a_mapping_by_a_certificate(cli):
+    Path("mapping.toml").write_text(mapping := "capacity = 2\n")
+    Path("trips.csv").write_text("order,vehicle,pickup_time,dropoff_time\n1,v,0,5\n")
+    done = cli("validate", "trips.csv", "--mapping", "mapping.toml", "--certificate", "mapping.toml")
+    assert "would be overwritten" in done.err and Path("mapping.toml").read_text() == mapping
 
 
 def test_an_earlier_strict_certificate_verifies_beside_an_unread_limit(cli):

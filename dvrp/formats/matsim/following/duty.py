@@ -70,8 +70,8 @@ class Duty:
         if kind in (STARTED, ENDED):
             verb, due = ("start", planned.start) if kind == STARTED else ("end", planned.end)
             if t != due:
-                how = "later" if t > due else "earlier"
-                self._note(f"the {verb} {how} than in the shifts file", f"{shift} (by {num(abs(t - due))} s)")
+                how = "a later" if t > due else "an earlier"
+                self._note(f"{how} {verb} than in the shifts file", f"{shift} (by {num(abs(t - due))} s)")
             if kind == ENDED and planned.break_duration and not roster.had_break:
                 self._note("an end without the break of the shifts file", shift)
         elif not planned.break_duration:

@@ -125,9 +125,9 @@ ON_TIME = ("shifts", 'end="450"', 'end="403"')
 @pytest.mark.parametrize(
     ("edit", "words"),
     [
-        (("shifts", 'end="403"', 'end="400"'), "end later than in the shifts file: early (by 3 s)"),
-        (("shifts", 'end="403"', 'end="450"'), "end earlier than in the shifts file: early (by 47 s)"),
-        (("shifts", 'start="10"', 'start="8"'), "start later than in the shifts file: early (by 2 s)"),
+        (("shifts", 'end="403"', 'end="400"'), "later end than in the shifts file: early (by 3 s)"),
+        (("shifts", 'end="403"', 'end="450"'), "earlier end than in the shifts file: early (by 47 s)"),
+        (("shifts", 'start="10"', 'start="8"'), "later start than in the shifts file: early (by 2 s)"),
         (("shifts", '"250"', '"283"'), "outside its window in the shifts file: early"),
         (("shifts", '"400"', '"341"'), "outside its window in the shifts file: early"),
         (("shifts", "<break.*?/>", ""), "a break that is not in the shifts file: early"),
