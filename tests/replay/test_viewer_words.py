@@ -148,12 +148,16 @@ def test_a_shape_that_cannot_be_read_is_left_out():
 
 @pytest.mark.parametrize(("width", "height"), [(700, 760), (375, 600), (1280, 400)])
 def test_what_a_click_or_a_search_opens_is_in_sight(opened, width, height):
-    page = opened(TRIPS)
+    page = opened(TRIPS, capacity=2)
     page.set_viewport_size({"width": width, "height": height})
     page.click("#unchecked button")
     expect(page.locator("#coverage h3").first).to_be_in_viewport(ratio=0.9)
     page.evaluate("scrollTo(0, 0)")
-    find(page, "order 07")
+    page.click("#link")
+    expect(page.locator("#link-box")).to_be_in_viewport(ratio=1)
+    page.fill("#search", "order 07")
+    expect(page.locator("#found")).to_be_in_viewport(ratio=1)
+    page.keyboard.press("Enter")
     expect(page.locator("#figures")).to_be_in_viewport(ratio=0.9)
 
 

@@ -9,7 +9,8 @@ from dvrp_model.log.stream import RoadMap
 
 def road_map(shapes: Mapping[str, str], times: Mapping[str, float], turns: Iterable[tuple[str, str]]) -> RoadMap:
     """Each corner of an edge is a node, and a turn leads from the last of one edge to the first of the next."""
-    nodes, roads, corners = {}, [], {}
+    nodes: dict[str, tuple[float, float]] = {}
+    roads, corners = [], {}
     for edge, shape in shapes.items():
         if points := _points(shape):
             corners[edge] = [f"{edge} {number}" for number in range(len(points))]
