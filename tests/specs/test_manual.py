@@ -33,6 +33,7 @@ PAGES = [
 ]
 
 
+WITH_ITS_OUTPUT = re.compile(r"^```(sh|python)\n(.*?)^```\n(?:\n```text\n(.*?)^```)?", re.M | re.S)
 TUTORIALS = sorted(ROOT.glob("docs/tutorials/*.md"))
 
 
@@ -51,7 +52,7 @@ def run_commands(cli, text):
         if line.startswith("dvrp "):
             result, stated = cli(*shlex.split(line, comments=True)[1:]), re.search(r"# exit (\d)", line)
             assert result.code == (int(stated[1]) if stated else 0), (line, result)
-            printed += result.out
+            printed += result.out + result.err
     return printed
 
 
@@ -85,9 +86,16 @@ def test_a_tutorial_prints_what_it_says(cli, capfd, in_a_clone, page):
 
 
 @pages_with("sh", "python", "jsonl", "sql")
-def test_the_examples_run(cli, in_a_clone, page):
-    run_commands(cli, "".join(blocks(page, "sh")))
-    exec("\n".join(blocks(page, "python")), {})
+def test_the_examples_run(cli, capfd, in_a_clone, page):
+    """A block of text that stands right after a command or a script is what that prints."""
+    names = {}
+    for language, code, stated in WITH_ITS_OUTPUT.findall(page.read_text(encoding="utf-8")):
+        if language == "sh":
+            printed = run_commands(cli, code)
+        else:
+            exec(code, names)
+            printed = capfd.readouterr().out
+        assert shows(printed, stated), printed
     for text in blocks(page, "jsonl"):
         Path("run.jsonl").write_text(text)
         assert dvrp.validate("run.jsonl").conforms

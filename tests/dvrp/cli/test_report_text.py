@@ -122,6 +122,8 @@ def test_points_have_as_many_digits_as_tell_them_apart(cli):
     }
     near = ["at (0.123456789, 2)", "from (0.12346789, 2) to (0.123456789, 2)"]
     assert with_short_points(near) == ["at (0.12346, 2)", "from (0.12347, 2) to (0.12346, 2)"]
+    bare = ["at 0.3154530480590819, 0.5, which", "orders 1.5, 2.5", "at 0.3154530480590819, 0.5, 0.25"]
+    assert with_short_points(bare) == ["at (0.315, 0.5), which", *bare[1:]]
     header, request, pickup, delivery = trace(BARE, "orders")
     log = write([header, request, pickup | {"location": {"x": 0.123456789, "y": 0}}, delivery])
     assert "(0.123, 0)" in cli("validate", log).out and "(0.123456789, 0)" in cli("validate", log, "--json").out
