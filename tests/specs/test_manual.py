@@ -47,13 +47,13 @@ def pages_with(*languages):
 
 
 def run_commands(cli, text):
-    printed = ""
+    printed, complaints = "", ""
     for line in text.splitlines():
         if line.startswith("dvrp "):
             result, stated = cli(*shlex.split(line, comments=True)[1:]), re.search(r"# exit (\d)", line)
             assert result.code == (int(stated[1]) if stated else 0), (line, result)
-            printed += result.out + result.err
-    return printed
+            printed, complaints = printed + result.out, complaints + result.err
+    return printed + complaints
 
 
 def shows(printed, stated):
