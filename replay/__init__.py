@@ -9,7 +9,7 @@ from .histories import event_rows, history, narrate, plan_text, stay_text, visit
 from .layout import Layout, layout
 from .page import page
 from .snapshots import LAYOUT, Snapshots, restore
-from .tables import ORDER_COLUMNS, PARTS, VISIT_COLUMNS, order_rows, visit_rows
+from .tables import ORDER_COLUMNS, PARTS, VISIT_COLUMNS, last_stated, order_rows, visit_rows
 from .timelines import NOTHING, PHASES, Segment, Timelines, timelines_of
 from .walking import Moment, checked, shows_its_plan, start_of, visits_left, walk
 
@@ -36,6 +36,7 @@ __all__ = [
     "first_event",
     "history",
     "involved",
+    "last_stated",
     "layout",
     "narrate",
     "order_rows",

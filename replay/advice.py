@@ -17,7 +17,7 @@ from .aspect_advice import on_aspects
 from .change_advice import on_board, on_changes
 from .dispatch_advice import on_dispatches
 from .faults import Fault
-from .histories import named
+from .histories import named, value_text
 from .limit_advice import on_limits
 from .repairs import on_decision
 
@@ -122,6 +122,9 @@ def _of_the_rule(state: State, event: Event, rule: str, vehicle: str | None, nam
         room = [f"{num(amount - load.get(key, 0.0))} {key}".strip() for key, amount in dimensions(limit).items()]
         aboard = named("order", status.load)
         yield f"Vehicle {vehicle} carries {aboard} at this moment, and has room for {names(room)} more."
+        involved = dict.fromkeys([*status.load, *([name] if name else [])])
+        if takes := [f"order {o.id} takes {value_text(o.quantity)}" for item in involved if (o := state.order(item))]:
+            yield f"Of its capacity, {names(takes, 8)}."
     elif rule == "loading-order" and status and status.load:
         lifo = state.problem.vehicles[vehicle or ""].loading == "lifo"
         yield f"What is on board comes off in the order {names(reversed(status.load) if lifo else status.load, 8)}."

@@ -12,6 +12,7 @@ from dvrp_model import RULES, DecisionEnforcement, Vehicle
 from dvrp_model.log.records import order_of, vehicle_of
 from dvrp_model.log.stream import Header, RoadMap
 from dvrp_model.rules.foresight import Decided
+from dvrp_model.values import TOLERANCE
 
 from .histories import narrate, value_text
 from .labels import place_labels
@@ -72,6 +73,7 @@ def page(
         "start": timelines.times[0],
         "span": timelines.span(),
         "unit": header.instance.time_unit,
+        "usualTolerance": TOLERANCE,
         "clock": timelines.has_clock(),
         "calendar": header.instance.calendar,
         "phases": PHASES,

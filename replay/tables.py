@@ -108,6 +108,10 @@ def order_rows(header: Header, moments: Iterable[Moment]) -> list[Row]:
                     "picked_up" if isinstance(event, ev.OrderPickup) else "delivered": event.t,
                 }
                 served.setdefault(event.order, []).append(visits.current[event.vehicle])
+    if "order_request" in header.may_omit:
+        for row in rows.values():
+            if _may_be_made_up(row, header.instance.start_time):
+                row["release"] = None
     for name, stops in served.items():
         row = rows[name]
         if row["delivered"] is not None and row["due"] is not None:
@@ -120,6 +124,22 @@ def order_rows(header: Header, moments: Iterable[Moment]) -> list[Row]:
         elif row["delivered"] is not None and name in loaded:
             row |= _parts(header.instance.start_time, _until_delivered(row, stops[-1]))
     return list(rows.values())
+
+
+def _may_be_made_up(row: Row, start: float) -> bool:
+    """A reader puts a request that the source lacks at the start, or at the first thing that happens to the order."""
+    return row["release"] in (start, *(row[key] for key in ("decided", "picked_up", "delivered", "closed")))
+
+
+def last_stated(header: Header, moments: Iterable[Moment]) -> dict[str, Order]:
+    """Each order with its last values."""
+    orders = {order.id: order for order in header.instance.orders}
+    for moment in moments:
+        if isinstance(moment.event, ev.OrderRequest) and moment.event.details is not None:
+            orders.setdefault(moment.event.order, moment.event.details)
+        elif isinstance(moment.event, OrderUpdate) and moment.event.order in moment.state.open:
+            orders[moment.event.order] = moment.state.open[moment.event.order]
+    return orders
 
 
 def _waits(state: State, order: str) -> bool:
@@ -150,11 +170,16 @@ def _until_delivered(row: Row, visit: Row) -> Ends:
     return [("on_board", visit["arrival"]), ("dock_queue", visit["dock_granted"]), ("on_board", row["delivered"])]
 
 
-def _parts(since: float, ends: Ends) -> Row:
-    """The length of each part. A part that the log does not show stays None, and its time counts for the next one."""
+def _parts(since: float | None, ends: Ends) -> Row:
+    """The length of each part. A part that the log does not show stays None, and its time counts for the next one.
+
+    Without `since`, the first part has no known length either.
+    """
     parts: Row = {}
     for part, end in ends:
-        if end is not None:
+        if since is None:
+            since = end
+        elif end is not None:
             parts[part] = parts.get(part, 0.0) + max(0.0, end - since)
             since = max(since, end)
     return parts

@@ -1,7 +1,7 @@
 """The commands that look into a past run: `replay`, `table`, `diff`, `explain` and `plot`."""
 
 import warnings
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import msgspec
 import typer
@@ -55,12 +55,16 @@ def replay(
     if decision is not None:
         opened._check_decision(decision, len(opened._decision_steps))
         step = opened._decision_steps[decision - 1]
-    only_html = not json and (step, at, vehicle, order) == (None, None, None, None)
+    only_html = html is not None and not json and (step, at, vehicle, order) == (None, None, None, None)
     if step is not None and not 0 <= step < len(opened):
         raise InputError(f"step {step} is out of range: this run has the steps 0 to {len(opened) - 1}", run)
     step, state = opened._at(at) if at is not None else (len(opened) - 1 if step is None else step, None)
     rows = None if vehicle is None and order is None else opened.history(vehicle=vehicle, order=order)
     rows = rows and [row for row in rows if row["step"] <= step]
+    # A file is judged only on request, which keeps a look at it quick.
+    is_judged = not only_html and (opened._case.stored or opened._has_options)
+    verdict = {"source": run, **opened._summary()} if is_judged else {}
+    _note_gap(opened, None if json else verdict)
     if html is not None:
         opened.html(html)
         if not json:
@@ -68,10 +72,9 @@ def replay(
         if only_html:
             return
     state = state or opened[step]
-    # A file is judged only on request, which keeps a look at it quick.
-    verdict = {"source": run, **opened._summary()} if opened._case.stored or opened._has_options else {}
     if verdict and not json:
-        show_verdict(verdict)
+        instance = opened._header.instance
+        show_verdict(verdict, opened._with_rounding(opened._verdict), instance.calendar, instance.time_unit)
         say()
     if json:
         shown = {"source": run, "step": step, "events": len(opened) - 1, "state": describe_state(state)}
@@ -91,7 +94,7 @@ def replay(
         )
     else:
         say(f"{run}: after {step:,} of {len(opened) - 1:,} events, at time {state.problem.moment(state.t)}", bold=True)
-        show_state(state)
+        show_state(state, has_releases="order_request" not in opened._header.may_omit)
 
 
 @reads_logs
@@ -115,6 +118,7 @@ def table(
     data = as_csv(columns[what], getattr(opened, what)())
     with written(out, *opened._inputs()) as stream:
         stream.write(terminal.safe_lines(data) if stream.isatty() else data)
+    _note_gap(opened)
     if what in ("orders", "vehicles"):
         for name, mark in opened._marks(columns[what]).items():
             complain(f"the column {name} is not exact in this log: each value is {_MARKS[mark]}", "note")
@@ -126,6 +130,8 @@ def diff(
 ) -> None:
     """Show the first event and the first decision at which two runs part. Exit status: 0 the same run, 1 not."""
     found = replaying.diff_by_name(a, b, settings, db, tolerance)
+    for gap in found._gaps:
+        complain(gap, "note")
     if json:
         print_json(found)
     else:
@@ -154,6 +160,7 @@ def explain(
     """
     opened = Replay(run, settings, db, criteria=criteria)
     found = explaining.explain(opened, violation=violation, decision=decision, order=order, out=out)
+    _note_gap(opened, None if json or out == "-" else found)
     if small := found.get("small_trace"):
         complain(f"wrote {out}: {small['events']} of {small['of']:,} events", "note")
     if json:
@@ -179,4 +186,11 @@ def plot(
         (opened.plot_timeline if what == "timeline" else opened.plot_routes)(out)
     for text in list(dict.fromkeys(str(warning.message) for warning in caught))[:3]:
         complain(text, "note")
+    _note_gap(opened)
     complain(f"wrote {out}", "note")
+
+
+def _note_gap(run: Replay, printed: dict[str, Any] | None = None) -> None:
+    """`printed` is the verdict that the command prints as text. One that is incomplete names the gap itself."""
+    if (gap := run._gap()) and not (printed and printed["verdict"] == "incomplete"):
+        complain(gap, "note")

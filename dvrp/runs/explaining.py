@@ -10,12 +10,12 @@ from msgspec.structs import replace
 
 from dvrp import _replay
 from dvrp._replay import Fault
-from dvrp._validator import Violation, judge_log
+from dvrp._validator import Report, Violation, judge_log
 from dvrp.formats.files.source import PathLike
 from dvrp.formats.native.trace import export_log
 from dvrp.formats.registry import constrained
 from dvrp.verdicts.opening import RunLike
-from dvrp_model import RULES, Event
+from dvrp_model import RULES, Event, Order
 from dvrp_model.instance import Calendar
 from dvrp_model.log.errors import InputError
 from dvrp_model.log.stream import Batch, Header, as_log
@@ -33,6 +33,10 @@ class Explanation(Presented, dict[str, Any]):
     """What `dvrp explain --json` prints."""
 
     calendar: Calendar | None = None
+    # What its text needs besides.
+    _time_unit: str | None
+    _report: Report
+    _orders: dict[str, Order]
 
     def __repr__(self) -> str:
         if "explanation" in self:
@@ -77,7 +81,10 @@ def explain(
         found |= _explained(opened, violation, None if order is None else str(order), out)
     else:
         found["decision"] = explained_decision(opened, int(decision))
-    found.calendar = opened._header.instance.calendar
+    found.calendar, found._time_unit = opened._header.instance.calendar, opened._header.instance.time_unit
+    found._report = opened._with_rounding(opened._verdict)
+    stated = _replay.last_stated(opened._header, opened._walk()) if found.get("orders") else {}
+    found._orders = {row["order"]: stated[row["order"]] for row in found.get("orders", ())}
     return found
 
 
@@ -88,6 +95,8 @@ def _explained(run: Replay, violation: int | None, order: str | None, out: PathL
         number = 1 if violation is None else violation
         if not 1 <= number <= len(faults):
             have = f"the violations 1 to {len(faults)}" if faults else "no violation"
+            if not faults and run._verdict.advisories:
+                have += "; --strict makes violations of its advisories"
             raise InputError(f"violation {number} is out of range: this run has {have}", run._log.source)
         chosen = faults[number - 1]
         setting = _in_its_setting(run, chosen)

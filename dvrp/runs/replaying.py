@@ -24,11 +24,11 @@ from dvrp_model.log.errors import InputError, WrongKind
 from dvrp_model.log.lenient import apply_leniently
 from dvrp_model.log.stream import Batch, Log, RoadMap
 from dvrp_model.rules.foresight import Decided
-from dvrp_model.values import EVIDENCE, TOLERANCE, kind_of, names, nearest
+from dvrp_model.values import EVIDENCE, TOLERANCE, counted, kind_of, names, nearest
 from dvrp_model.wording.moments import moment_of
 from dvrp_model.wording.presentation import Presented
 
-from .stand_ins import stand_in_places
+from .stand_ins import stand_in_places, without_stand_ins
 from .stops import EarlyStop, described, stop_of
 
 if TYPE_CHECKING:
@@ -132,7 +132,7 @@ class Replay(InMemoryRun):
 
     def event_rows(self) -> list[Row]:
         """Each event as a flat row, with its words."""
-        return list(_replay.event_rows(self._walk()))
+        return without_stand_ins(_replay.event_rows(self._walk()), "location", "to")
 
     def history(self, *, vehicle: str | None = None, order: str | None = None) -> list[Row]:
         """The events that concern a vehicle or an order, in words."""
@@ -149,7 +149,7 @@ class Replay(InMemoryRun):
         waits, rides = metrics.waits.by_order(), metrics.rides.by_order()
         if self._monitor.report().metrics["wait_max"] is None:  # the log does not show them
             waits = {}
-        rows = _replay.order_rows(self._header, self._walk())
+        rows = without_stand_ins(_replay.order_rows(self._header, self._walk()), "pickup", "delivery")
         return [row | {"wait": waits.get(row["order"]), "ride": rides.get(row["order"])} for row in rows]
 
     def vehicles(self) -> list[Row]:
@@ -160,7 +160,7 @@ class Replay(InMemoryRun):
 
     def visits(self) -> list[Row]:
         """A row for each visit of a vehicle to a place, as `dvrp table RUN visits` writes them."""
-        return _replay.visit_rows(self._walk())
+        return without_stand_ins(_replay.visit_rows(self._walk()), "location")
 
     def decisions(self) -> list[Row]:
         """A row for each decision, as `dvrp table RUN decisions` writes them."""
@@ -205,18 +205,30 @@ class Replay(InMemoryRun):
         return self._verdict.violations + (self._stop.refusals if self._stop else [])
 
     def _page(self) -> str:
-        report, refused = self.report.to_dict() | described(self._stop), self._stop.refused if self._stop else None
+        report = self._with_rounding(self.report).to_dict() | described(self._stop)
         return _replay.page(
             self._header,
             self._walk(),
             report,
-            refused=refused,
+            refused=self._stop.refused if self._stop else None,
             road_map=self._road_map(),
             stand_ins=stand_in_places(),
             order_table=self.orders(),
             own_rules=self._case.criteria.own_statements(),
             marks=self._marks(ORDER_COLUMNS),
         )
+
+    def _with_rounding(self, report: Report) -> Report:
+        """A report of an older store has the step of rounding only as a part of its tolerance."""
+        return replace(report, rounded=self._header.rounded)
+
+    def _gap(self) -> str | None:
+        """What the reader could not take from the source, for a view that has no report to say so."""
+        header = self._header
+        if not (header.unfinished or header.passed_over):
+            return None
+        lack = header.unfinished or f"{counted(header.passed_over, 'record')} of the source could not be read"
+        return f"{self._log.source} may not show the whole run: {lack}; dvrp validate says more"
 
     def _road_map(self) -> RoadMap | None:
         return None if self._log.road_map is None else self._log.road_map()
@@ -403,6 +415,7 @@ class Difference(Presented, dict[str, Any]):
     """What `dvrp diff --json` prints."""
 
     sources = ("a", "b")
+    _gaps: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Difference: {'the same run' if self['same'] else 'different runs'}>"
@@ -441,6 +454,7 @@ def diff(a: RunLike, b: RunLike, *, tolerance: float = DEFAULT_TOLERANCE) -> Dif
     }
     difference = Difference(found)
     difference.sources = runs[0]._log.source, runs[1]._log.source
+    difference._gaps = tuple(dict.fromkeys(gap for run in runs if (gap := run._gap())))
     return difference
 
 

@@ -23,7 +23,9 @@ function momentText(t) {
   return run.clock ? `${clockText(t)} (t = ${number(t)})` : `t = ${number(t)}`;
 }
 
-const durationText = (time) => number(time) + (run.clock ? " s" : "");
+const withUnit = (digits, unit) => (unit ? `${digits} ${unit}` : digits);
+const timeUnit = run.clock ? "s" : run.unit;
+const durationText = (time) => withUnit(number(time), timeUnit);
 
 // In an address, the plus of a zone arrives as a space.
 const MOMENT = /^(?:((?:\d{4}-)?\d\d-\d\d)[ T])?(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?(?:([-+ ])(\d\d):(\d\d))?$/;

@@ -1,8 +1,10 @@
 // The verdict, why the run was stopped, and what the verdict does not cover.
 
 function metricText(name) {
-  const kind = report.metric_marks[name], value = count(report.metrics[name]);
-  return kind === "lower bound" ? `${name} ≥ ${value}` : `${name} ${value}${kind ? ` (${kind})` : ""}`;
+  const units = { distance: report.units.distance, tardiness: timeUnit, lateness: timeUnit };
+  const kind = report.metric_marks[name], value = withUnit(count(report.metrics[name]), units[name]);
+  const label = name.replace("_", " ");
+  return kind === "lower bound" ? `${label} ≥ ${value}` : `${label} ${value}${kind ? ` (${kind})` : ""}`;
 }
 
 function openTab(name) {
@@ -11,18 +13,34 @@ function openTab(name) {
   document.querySelector(`[role=tab][value=${name}]`).focus({ preventScroll: true });
 }
 
+function advisoryNodes([rule, times]) {
+  const broken = rule === "claims"
+    ? [`the log makes ${counted(times, "claim")} that its events contradict`]
+    : ["the log states limits for ", ruleNode(rule), ` and breaks them ${counted(times, "time")}`];
+  return [element("b", ["Advisory: "]), ...broken, `. --strict or --constraint ${rule} makes that a violation.`];
+}
+
+// As under the verdict of the text report: why it may not be what it seems.
+function showCautions() {
+  const warnings = report.warnings.map((text) => [element("b", ["Warning: "]), `${text}.`]);
+  byId("cautions").append(...[...warnings, ...Object.entries(report.advisories).map(advisoryNodes)].map((nodes) => element("li", nodes)));
+}
+
 function showVerdict() {
   document.title = `${report.verdict}: ${report.source}`;
   Object.assign(byId("verdict"), { textContent: report.verdict, className: report.verdict });
   byId("source").textContent = report.source;
-  const figures = ["orders", "delivered", "rejected", "cancelled", "vehicles", "distance", "tardiness", "score"];
+  const figures = ["orders", "delivered", "rejected", "cancelled", "vehicles", "distance", "tardiness", "late_services", "lateness", "score"];
+  const tolerance = Number((report.tolerance - report.rounded).toFixed(9));
   byId("summary").textContent = [
     counted(report.events, "event"),
     `${report.evidence} evidence`,
-    `tolerance ${Number(report.tolerance.toPrecision(9))}`,
+    ...(report.rounded ? [`times rounded to ${withUnit(String(Number(report.rounded.toPrecision(9))), timeUnit)}`] : []),
+    ...(tolerance > run.usualTolerance ? [`tolerance ${withUnit(String(tolerance), timeUnit)}`] : []),
     ...Object.keys(report.waived).map((rule) => `${rule} waived`),
     ...figures.filter((name) => report.metrics[name]).map(metricText),
   ].join(" · ");
+  showCautions();
   if (report.stopped) {
     const show = () => {
       if (report.refusals.length) openViolation(report.violations.length); else goToStep(events.length);

@@ -1,23 +1,28 @@
 """What is shown of a past run, as people read it: its verdict, a state, an explanation, and a difference."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from dvrp._replay import PARTS, plan_text, shows_its_plan, stay_text, visits_left, windows_text
+from dvrp._validator import Report
 from dvrp.runs.explaining import Explanation
 from dvrp.runs.replaying import Difference
+from dvrp.runs.stand_ins import stand_in_places
 from dvrp_model import Order, State
 from dvrp_model.instance import Calendar
 from dvrp_model.log.dispatches import planned_status
 from dvrp_model.state import IDLE
-from dvrp_model.timing import stays_until
-from dvrp_model.values import TOLERANCE, names, num
+from dvrp_model.timing import closes, stays_until
+from dvrp_model.values import names, num
+from dvrp_model.wording.moments import duration_text
 
+from .metrics_text import amount
 from .plan_text import show_decision
-from .terminal import COLOURS, cell, moment, say, short, table, when, where
+from .report_text import _cautions
+from .terminal import COLOURS, cell, moment, say, short, table, when, where, wrapped
 
 
-def show_verdict(found: dict[str, Any]) -> None:
+def show_verdict(found: dict[str, Any], report: Report, calendar: Calendar | None, unit: str | None) -> None:
     """The verdict in a few lines, above what `replay` and `explain` show of the run."""
     options, stored = found["options"], found["stored_verdict"]
     say(found["verdict"], colour=COLOURS[found["verdict"]], bold=True, end="")
@@ -28,12 +33,11 @@ def show_verdict(found: dict[str, Any]) -> None:
     if stored not in (None, found["verdict"]):
         say(f"  It differs from the stored verdict, which is {stored}.")
     stated = []
-    if found["tolerance"] != TOLERANCE:
-        stated.append(f"tolerance {found['tolerance']:g}")
+    if report.rounded:
+        stated.append(f"times rounded to {duration_text(report.rounded, calendar, unit)}")
     if options["strict"]:
         stated.append("strict")
     titles = {
-        "ignore": "waived",
         "require": "required",
         "claims": "claims",
         "constraints": "optional rules",
@@ -44,8 +48,8 @@ def show_verdict(found: dict[str, Any]) -> None:
         say(f"  {'; '.join(stated)}")
     if found["violated"]:
         say(f"  violated: {names(found['violated'], 20)}")
-    for line in found["warnings"]:
-        say(f"  {short(line)}")
+    for line in _cautions(report):
+        wrapped(short(line, 1200), "  ", colour="yellow")
     if found["stopped"]:
         say(f"  The run was stopped at {short(found['stopped'], 1200)}")
     if found["refused_action"] is not None:
@@ -55,10 +59,14 @@ def show_verdict(found: dict[str, Any]) -> None:
             say(f"  {short(line)}")
 
 
-def show_state(state: State) -> None:
-    rows = []
+def show_state(state: State, *, has_releases: bool = True) -> None:
+    made_up, rows = stand_in_places(), []
+
+    def known(place: str) -> str:
+        return "" if place in made_up else place
+
     for name, status in state.vehicles.items():
-        place = status.origin.location + (f" > {status.destination}" if status.destination else "")
+        place = known(status.origin.location) + (f" > {known(status.destination)}" if status.destination else "")
         plan = plan_text(visits_left(planned_status(state, name))) if shows_its_plan(state, name) else ""
         phase = ["" if state.evidence == "orders" else status.phase, "off duty" if name in state.off_duty else ""]
         if status.phase == IDLE and status.origin.stay and state.t < stays_until(status):
@@ -86,9 +94,9 @@ def show_state(state: State) -> None:
         listed = [
             (
                 o.id,
-                o.pickup or "(service)",
-                o.delivery,
-                moment(o.release, calendar),
+                known(o.pickup or "(service)"),
+                known(o.delivery),
+                moment(o.release, calendar) if has_releases else "",
                 moment(o.due, calendar),
                 standing(o.id),
             )
@@ -105,11 +113,12 @@ def show_state(state: State) -> None:
         say(f"Cancelled since the last decision: {names(state.cancelled, 20)}")
 
 
-def _table_with(headings: Sequence[str], rows: Sequence[Sequence[object]], optional: dict[str, list[str]]) -> None:
-    """A table with those of the optional columns that are not empty. They stand before the last, which may be long."""
-    used = {heading: cells for heading, cells in optional.items() if any(cells)}
-    wider = [(*row[:-1], *(cells[number] for cells in used.values()), row[-1]) for number, row in enumerate(rows)]
-    table((*headings[:-1], *used, headings[-1]), wider)
+def _table_with(headings: Sequence[str], rows: Sequence[Sequence[str]], optional: dict[str, list[str]]) -> None:
+    """A table without its empty columns. The optional ones stand before the last, which may be long."""
+    columns = {heading: [row[number] for row in rows] for number, heading in enumerate(headings)}
+    last = {headings[-1]: columns.pop(headings[-1])}
+    used = {heading: cells for heading, cells in (columns | optional | last).items() if any(cells)}
+    table(list(used) or headings, zip(*used.values(), strict=True))
 
 
 def _skills(skills: Sequence[str]) -> str:
@@ -123,13 +132,15 @@ def _windows(state: State, order: Order) -> str:
 
 
 def show_explanation(found: Explanation) -> None:
-    show_verdict(found)
+    show_verdict(found, found._report, found.calendar, found._time_unit)
     if "explanation" in found:
         _show_violation(found["explanation"], found["violations"] + len(found["refusals"]), found.calendar)
     if "decision" in found:
         show_decision(found["decision"], found.calendar)
-    if "orders" in found:
-        _show_orders(found["orders"], found.calendar, conforms=found["verdict"] == "conforms" and not found["stopped"])
+    for row in found.get("orders", ()):
+        _show_order(row, found._orders[row["order"]], found.calendar, found._time_unit)
+    if found.get("orders") == []:
+        wrapped(" ".join(_nothing_to_explain(found._report, stopped=bool(found["stopped"]))))
 
 
 def _show_violation(found: dict[str, Any], count: int, calendar: Calendar | None) -> None:
@@ -168,25 +179,45 @@ def _show_violation(found: dict[str, Any], count: int, calendar: Calendar | None
         say(f"  {short(line)}")
 
 
-def _show_orders(rows: list[dict[str, Any]], calendar: Calendar | None, *, conforms: bool) -> None:
-    if not rows:
-        start = "No rule is broken and no order is late" if conforms else "No order is late so far"
-        say(f"{start}. --order ID shows where any order's time went.")
-    for row in rows:
-        say()
-        late = (
-            f", {cell(row['tardiness'])}{' s' if calendar else ''} after its due time {moment(row['due'], calendar)}"
-            if row["tardiness"]
-            else ""
-        )
-        outcome = row["status"] if row["closed"] is None else f"{row['status']} at {moment(row['closed'], calendar)}"
-        say(f"Order {row['order']}: released at {moment(row['release'], calendar)}, {outcome}{late}", bold=True)
-        parts = {part.replace("_", " "): row[part] for part in PARTS if row[part] is not None}
-        if row["pickup"] is None and "loading" in parts:
-            parts["service"] = parts.pop("loading")
-        whole = sum(parts.values()) or 1.0
-        if parts:
-            table(("spent", "time", "share"), ((part, time, f"{time / whole:.0%}") for part, time in parts.items()))
+def _nothing_to_explain(report: Report, *, stopped: bool) -> Iterator[str]:
+    """For a run with no violation and no tardiness. It may still have broken limits that do not count."""
+    is_late, is_over = report.metrics.get("late_services"), report.conforms and not stopped
+    if is_late or report.advisories or any(report.waived.values()):
+        yield "There is no violation to explain, and no order was delivered after a due time."
+    else:
+        yield "No rule is broken and no order is late." if is_over else "No order is late so far."
+    if is_late:
+        yield f"Services that start after their latest time: {amount(report, 'late_services')}."
+    if report.advisories:
+        options = " ".join(f"--constraint {rule}" for rule in report.advisories)
+        yield f"To have what breaks {names(report.advisories, 20)} explained, add --strict or {options}."
+    yield "--order ID shows where any order's time went."
+
+
+def _show_order(row: dict[str, Any], order: Order, calendar: Calendar | None, unit: str | None) -> None:
+    def duration(time: float) -> str:
+        return duration_text(round(time, 3), calendar, unit)
+
+    story = [] if row["release"] is None else [f"released at {moment(row['release'], calendar)}"]
+    if row["release"] is None and row["picked_up"] is not None:
+        story.append(f"picked up at {moment(row['picked_up'], calendar)}")
+    story.append(row["status"] if row["closed"] is None else f"{row['status']} at {moment(row['closed'], calendar)}")
+    if row["tardiness"]:
+        story.append(f"{duration(row['tardiness'])} after its due time {moment(row['due'], calendar)}")
+    say()
+    say(f"Order {order.id}: {', '.join(story)}", bold=True)
+    if row["release"] is None:
+        say("The log does not show when it was requested.")
+    for step, is_pickup in (("pickup", True), ("delivery" if order.pickup else "service", False)):
+        if (latest := closes(order, is_pickup)) is not None:
+            say(f"The latest time for its {step} to start is {moment(latest, calendar)}.")
+    parts = {part.replace("_", " "): row[part] for part in PARTS if row[part] is not None}
+    if order.pickup is None and "loading" in parts:
+        parts["service"] = parts.pop("loading")
+    whole = sum(parts.values()) or 1.0
+    if parts:
+        shares = ((part, duration(time), f"{time / whole:.0%}") for part, time in parts.items())
+        table(("spent", "time", "share"), shares)
 
 
 def show_difference(found: Difference) -> None:
