@@ -70,7 +70,10 @@ def _show(found: Verification, file: str, run: str) -> None:
         _list(found.differences)
     else:
         say(f"verified: {run} {'is ' if new.verdict == 'incomplete' else ''}{new.verdict}", bold=True)
-        stated = [f"tolerance {new.tolerance:g}"]
+        given = new.tolerance if new.tolerance_option is None else new.tolerance_option
+        stated = [f"tolerance {given:g}"]
+        if rounded := round(new.tolerance - given, 9):
+            stated.append(f"times rounded to {rounded:g}")
         if new.strict:
             stated.append("strict")
         if new.require:

@@ -12,7 +12,7 @@ from .attempt import Infeasible
 from .duty import OFF_DUTY
 from .spans import Span
 
-TIE = '; it fits if halves were rounded to even, as by round() in Python, which "ties_to_even" in the header says'
+TIE = '; it fits if halves were rounded to even, as by round() in Python, which a trace can state as "ties_to_even"'
 
 
 def what_happens(state: State, event: Event, place: str) -> str:

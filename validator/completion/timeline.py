@@ -460,10 +460,10 @@ class Timeline:
         if rule == "latest-service" and order is not None:
             latest = closes(order, isinstance(event, ev.OrderPickup)) or 0.0
             start = self.started(vehicle)
-            message = (
-                f"{what}, in a service that starts at {problem.moment(start)} at the earliest, "
-                f"{problem.duration(start - latest)} after the order's latest time {problem.moment(latest)}"
-            )
+            by = f"at {problem.moment(start)} at the earliest, {problem.duration(start - latest)} after"
+            if tie:  # by all but the whole step of the rounding
+                by = "after"
+            message = f"{what}, in a service that starts {by} the order's latest time {problem.moment(latest)}"
         elif rule == "ride-time" and order is not None:
             since, start = self.state.picked_up_at.get(order.id, 0.0), self.started(vehicle)
             message = (

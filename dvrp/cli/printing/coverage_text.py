@@ -26,6 +26,7 @@ TOPICS = {
 }
 #: The metric that says how near a run comes to breaking a rule.
 _EXTREMES = {"capacity": "load_max", "travel-time": "speed_max"}
+_AS_WARNED = "see the warning"
 _COLOURS = {"held": "green", "violated": "red", "in part": "yellow", "unchecked": "yellow"}
 
 
@@ -40,15 +41,15 @@ def show_topics(report: Report) -> set[str]:
             shown.add(extreme)
             checks = sum(report.checks[rule]["checked"] for rule in rules if rule in report.checks)
             rows.append((topic, _coloured(result), f"{checks:,}" if checks else "", extreme_text(report, extreme)))
-        for why in dict.fromkeys(_reasons(report, rules)):
-            by_reason.setdefault(why, []).append(f"the rest of {topic}" if result == "in part" else topic)
+        if why := next(_reasons(report, rules), None):
+            by_reason.setdefault(why, []).append(topic)
     say()
     if rows:
         grid(
             rows, headings=("Checked", "result", "checks", "extreme" if shown & report.extremes.keys() else ""), right=2
         )
     else:
-        say("Checked: nothing of weight.", bold=True)
+        say("Checked: none of the main rules (--verbose)", bold=True)
     _show_unchecked(report, by_reason, {rule for rules in topics.values() for rule in rules})
     return shown
 
@@ -60,7 +61,7 @@ def _result(report: Report, rules: Sequence[str]) -> str | None:
         return "violated"
     if "unchecked" not in statuses:
         return "held" if "held" in statuses else None
-    return "in part" if all(rule in report.checks and report.checks[rule]["checked"] for rule in rules) else None
+    return "in part" if any(rule in report.checks and report.checks[rule]["checked"] for rule in rules) else None
 
 
 def _reasons(report: Report, rules: Sequence[str]) -> Iterator[str]:
@@ -69,7 +70,7 @@ def _reasons(report: Report, rules: Sequence[str]) -> Iterator[str]:
         reason = report.unchecked.get(rule)
         if reason is not None and reason not in NEVER_SHOWN and rule not in report.waived:
             is_said = any(rule in warning and reason in warning for warning in report.warnings)
-            yield "see the warning" if is_said else short(reason, 600)
+            yield _AS_WARNED if is_said else short(reason, 600)
 
 
 def _show_unchecked(report: Report, by_reason: dict[str, list[str]], of_topics: set[str]) -> None:
@@ -78,9 +79,9 @@ def _show_unchecked(report: Report, by_reason: dict[str, list[str]], of_topics: 
     for rule, reason in report.unchecked.items():
         if rule in of_topics or rule in never or rule in report.waived:
             continue
-        if "; " in reason:  # which sets off what to do about it
-            for why in _reasons(report, [rule]):
-                by_reason.setdefault(why, []).append(rule)
+        why = next(_reasons(report, [rule]))
+        if why == _AS_WARNED or "; " in reason:  # which sets off what to do about it
+            by_reason.setdefault(why, []).append(rule)
         else:
             others += 1
     if not (by_reason or never or others):
@@ -92,9 +93,9 @@ def _show_unchecked(report: Report, by_reason: dict[str, list[str]], of_topics: 
         say("Not checked", bold=True)
     rest = [f"{counted(len(never), 'rule')} on {_never_shown(report)}"] if never else []
     if others:
-        rest.append(f"{others:,} more" if never else counted(others, "other rule"))
+        rest.append(counted(others, "more rule" if never or by_reason else "rule"))
     if rest:
-        wrapped(f"{', and '.join(rest)} (see --verbose)", "  ")
+        wrapped(f"{', and '.join(rest)} (--verbose)", "  ")
 
 
 def _never_shown(report: Report) -> str:

@@ -52,7 +52,7 @@ def _main_metrics(report: Report) -> Iterator[tuple[str, str]]:
     metrics = report.metrics
 
     def parts(**texts: str) -> list[str]:
-        return [text.format(amount(report, name)) for name, text in texts.items() if metrics.get(name)]
+        return [text.format(amount(report, name)) for name, text in texts.items() if round(metrics.get(name) or 0, 3)]
 
     outcomes = parts(delivered="{} delivered", rejected="{} rejected", cancelled="{} cancelled", open="{} open")
     if metrics.get("orders") is not None:

@@ -47,14 +47,15 @@ def _cautions(report: Report) -> Iterator[str]:
         if rule == "claims":
             broken = f"the log makes {counted(count, 'claim')} that its events contradict"
         else:
-            broken = f"the log states limits for {rule} and breaks them {counted(count, 'time')}"
+            broken = f"the log states limits for {rule} and breaks them {'once' if count == 1 else f'{count:,} times'}"
         yield f"Advisory: {broken}. --strict or --constraint {rule} makes that a violation."
     for rule, count in report.waived.items():
-        yield f"Waived: {rule} is unchecked, and {counted(count, 'violation', 'of it is|of it are')} not counted."
+        hidden = f", and {counted(count, 'violation', 'of it is|of it are')} left out" if count else ""
+        yield f"Waived: {rule} is unchecked{hidden}."
     if (tolerance := round(report.tolerance - report.rounded, 12)) > TOLERANCE:
-        most = report.forgiven
-        gain = "nothing" if most is None else f"vehicle {most.vehicle} the most, {num(most.total)} in total"
-        yield f"Tolerance: {num(tolerance)} for each comparison. Of trips and services it forgave {gain}."
+        most, unit = report.forgiven, f" {report.units['time']}" if "time" in report.units else ""
+        gain = "nothing" if most is None else f"vehicle {most.vehicle} the most, {most.total:.6g}{unit} in total"
+        yield f"Tolerance: {num(tolerance)}{unit} for each comparison. Of trips and services it forgave {gain}."
 
 
 def _violations(violations: list[Violation], everything: bool) -> None:

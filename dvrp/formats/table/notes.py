@@ -36,7 +36,7 @@ def on_quantities(reading: Reading, instance: Instance) -> Iterator[str]:
     if not reading.amounts.quantities:
         yield "No column has the quantity, so every quantity was taken as 1; --column quantity=HEADING names one."
     elif reading.by_order and (count := np.count_nonzero(np.isnan(reading.amounts.quantities.get("", ())))):
-        yield f"{counted(count, 'row', 'has|have')} no quantity, which was taken as {reading.amounts.least:g}."
+        yield f"{counted(count, 'row', 'has|have')} no readable quantity, which was taken as {reading.amounts.least:g}."
 
 
 def on_options(reading: Reading, instance: Instance) -> Iterator[str]:

@@ -65,13 +65,13 @@ def test_what_could_change_the_verdict_is_never_hidden(cli):
 def test_a_topic_with_an_unchecked_rule_is_not_held(cli):
     lines = flat(cli("validate", str(ROOT / "examples/dispatches.jsonl")).out)
     assert "places of pickups and deliveries in part 8" in lines
-    assert any(line.startswith("the rest of places of pickups and deliveries the log does not say") for line in lines)
+    assert sum(line.startswith("places of pickups and deliveries the log does not say") for line in lines) == 1
 
 
 def test_a_waived_rule_is_named_once(cli):
     out = cli("validate", TRIPS, "--capacity", "2", "--ignore", "capacity").out
     assert [line for line in flat(out) if "capacity" in line] == [
-        "Waived: capacity is unchecked, and 2 violations of it are not counted."
+        "Waived: capacity is unchecked, and 2 violations of it are left out."
     ]
 
 
@@ -134,3 +134,15 @@ def test_the_manual_shows_this_table_and_its_report(cli, monkeypatch):
     page = Path("docs/validate.md").read_text(encoding="utf-8")
     assert Path(TRIPS).read_text(encoding="utf-8-sig") in page
     assert cli("validate", "examples/logs/trips.csv", "--capacity", "2").out in page
+
+
+def test_a_topic_of_which_one_rule_is_waived_is_checked_in_part(cli):
+    lines = flat(cli("validate", TRIPS, "--ignore", "same-vehicle").out)
+    assert "Waived: same-vehicle is unchecked." in lines
+    assert "one vehicle and one service for each order in part 6" in lines
+
+
+def test_a_service_that_is_late_by_one_step_is_not_called_late_by_nothing(cli):
+    Path("late.csv").write_text(rows("trip,vehicle,pickup_time,dropoff_time,latest_delivery", "a,v,08:00,08:16,08:15"))
+    out = cli("validate", "late.csv", "--rounded", "1min", "--strict").out
+    assert "at 08:16, in a service that starts after the order's latest time 08:15" in out and " 0 s" not in out

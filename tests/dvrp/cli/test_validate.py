@@ -80,7 +80,7 @@ def test_junit(cli, logs):
 def test_the_text_says_what_conforms_does_not_cover(cli):
     out = cli("validate", write(trace(BARE, "orders"))).out
     assert out.startswith("conforms")
-    (line,) = [line for line in out.splitlines() if "see --verbose" in line]
+    (line,) = [line for line in out.splitlines() if "--verbose" in line]
     assert "arrivals and departures" in line and "plans and decisions" in line
 
 
