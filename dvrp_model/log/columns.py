@@ -4,7 +4,7 @@ Each class is a `Sequence`, and so can stand where a tuple or a list of its reco
 Importing NumPy takes as long as judging a thousand events, so only code for tables and long logs imports this.
 """
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import chain, repeat
 from operator import attrgetter
 from typing import Any, Generic, TypeVar, overload
@@ -145,7 +145,10 @@ def numbers_of(records: Sequence[Any], field: str) -> Floats:
             return np.broadcast_to(default, len(records))
         if isinstance(column, np.ndarray):
             return column if np.isnan(default) else np.where(np.isnan(column), default, column)
-    return np.array(column_of(records, field), float)
+    column = column_of(records, field)
+    if any(issubclass(kind, Collection) for kind in set(map(type, column))):  # NumPy would make rows of tuples
+        raise TypeError(f"{field} holds more than numbers")
+    return np.array(column, float)
 
 
 def states(records: Sequence[Any], field: str) -> Mask:

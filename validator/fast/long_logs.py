@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from typing import TYPE_CHECKING
 
+from dvrp_model.log.errors import InputError
 from dvrp_model.log.stream import Batch, Header, in_lists
 
 from ..options import Options
@@ -23,18 +24,31 @@ def screen_if_long(
     """The log after the screen, or else its batches, each with a list of events."""
     orders, rest, taken = len(header.instance.orders), iter(batches), list[Batch]()
     if header.evidence == "orders" and orders >= FEWEST_ORDERS and not (options.plain or options.rules):
-        room = MOST_EVENTS_PER_ORDER * orders
-        for batch in rest:
-            taken.append(batch)
-            room -= len(batch.events)
-            if room < 0 or batch.locate is not None:
-                break
-        else:
+        try:
+            has_all = _read_ahead(rest, taken, MOST_EVENTS_PER_ORDER * orders)
+        except InputError as error:  # the rules may refuse an earlier line
+            return None, _ending_in(error, in_lists(taken))
+        if has_all:
             from .screen import screen
 
             if screened := screen(header, _joined(taken), options, is_whole=is_whole):
                 return screened, rest
     return None, in_lists(chain(taken, rest))
+
+
+def _read_ahead(batches: Iterator[Batch], taken: list[Batch], room: int) -> bool:
+    """Moves batches to `taken`, and says whether those are all, and of a kind that the screen can take."""
+    for batch in batches:
+        taken.append(batch)
+        room -= len(batch.events)
+        if room < 0 or batch.locate is not None:
+            return False
+    return True
+
+
+def _ending_in(error: InputError, batches: Iterable[Batch]) -> Iterator[Batch]:
+    yield from batches
+    raise error
 
 
 def _joined(batches: Sequence[Batch]) -> Batch:

@@ -11,12 +11,14 @@ from hypothesis import given
 from msgspec.structs import replace
 
 from dvrp.formats.native.trace import from_objects
-from dvrp_model import Location, Order, OrderDelivery
+from dvrp_model import Location, Order, OrderDelivery, ServiceStart
 from dvrp_model.log.columns import Events, Records, column_of
 from dvrp_model.log.errors import InputError
 from dvrp_model.log.stream import Batch
+from dvrp_model.soundness import InvalidInstance
 from tests.completion.generator import FAMILIES, random_log
 from tests.support.rides import rides
+from tests.support.twists import twisted
 from tests.support.worlds import damaged, seeds
 from tests.validator.fast.test_new_rules import add_rule  # noqa: F401
 from validator import Options, judge_log, monitor_after
@@ -72,6 +74,14 @@ def test_every_report_is_that_of_the_rules(seed):
         lines = damaged(lines, draw)
     options = any_options(draw)
     assert outcome(lines, options, in_columns=draw.random() < 0.5) == outcome(lines, replace(options, plain=True))
+
+
+@given(seeds)
+def test_so_is_that_of_a_log_with_rare_features(seed):
+    draw = Random(seed)
+    lines, options = twisted(rides(seed), draw, draw.choice([1, 2, 4])), any_options(draw)
+    in_columns = draw.random() < 0.5 and "meta" not in lines[-1] and lines[0]["instance"]["locations"]
+    assert outcome(lines, options, in_columns=in_columns) == outcome(lines, replace(options, plain=True))
 
 
 @given(seeds)
@@ -170,3 +180,79 @@ def test_a_rounded_log_goes_to_the_rules_where_its_limits_place_the_rounding():
     lines[0]["instance"]["orders"][9]["latest_pickup"] = 1000
     assert orders_for_the_rules(lines) is not None
     assert orders_for_the_rules(lines, strict=True) is None
+
+
+@pytest.mark.parametrize(("quantity", "capacity"), [([1], [2]), ([1, 3], [2, 2]), ({"kg": 3}, {"kg": 2}), ([1], None)])
+def test_loads_of_several_dimensions_go_to_the_rules(quantity, capacity):
+    lines = shuttle(30, capacity=capacity)
+    for order in lines[0]["instance"]["orders"]:
+        order["quantity"] = quantity
+    assert orders_for_the_rules(lines) is None
+    assert outcome(lines, Options()) == outcome(lines, Options(plain=True))
+
+
+@pytest.mark.parametrize(("change", "cause"), [({"y": 95.0}, "has the latitude 95"), ({"x": None}, "needs x and y")])
+def test_a_location_by_column_is_refused_also_where_no_doubtful_event_happens(change, cause):
+    lines = shuttle(30)
+    lines[0]["instance"]["travel"] = {"kind": "haversine", "speed": 1e6}
+    lines[0]["instance"]["locations"].append({"id": "C", "x": 1, "y": 1})
+    log = log_of(lines, in_columns=True)
+    *others, last = log.header.instance.locations
+    locations = by_column([*others, replace(last, **change)], Location)
+    log.header = replace(log.header, instance=replace(log.header.instance, locations=locations))
+    with pytest.raises(InvalidInstance, match=cause):
+        judge_log(log, Options())
+
+
+@pytest.mark.parametrize(
+    "event",
+    [
+        {"event": "order_update", "order": "o29", "changes": {"delivery": "C"}},
+        {"event": "order_request", "order": "n", "details": {"id": "n", "delivery": "C", "release": 1170}},
+        {"event": "vehicle_update", "vehicle": "w", "details": {"id": "w", "location": "C"}},
+    ],
+)
+def test_a_place_that_only_the_fields_of_an_event_name_is_known(event):
+    lines = shuttle(30)
+    lines[0]["instance"]["locations"].append({"id": "C", "x": 1, "y": 1})
+    lines.insert(-1, {"t": 1170} | event)
+    assert outcome(lines, Options(), in_columns=True) == outcome(lines, Options(plain=True))
+
+
+def test_the_reason_for_a_skip_is_that_of_the_first_stop_and_not_of_the_first_request():
+    lines = shuttle(30)
+    instance = lines[0]["instance"]
+    instance["vehicles"] += [{"id": "w", "location": "A", "capacity": 2}, {"id": "x", "location": "A"}]
+    instance["vehicles"][-1]["travel"] = instance.pop("travel")
+    instance["orders"][1]["release"] = lines[4]["t"] = 0
+    lines[2]["vehicle"] = lines[3]["vehicle"] = "w"
+    instance["orders"][0]["quantity"] = 0  # or it would hold the record of the load
+    lines.insert(1, lines.pop(4))
+    assert "vehicle w" in outcome(lines, Options()).unchecked["travel-time"]
+
+
+def test_of_two_bad_lines_the_first_is_named():
+    def batches():
+        yield Batch([OrderDelivery(0, "v", "o0"), ServiceStart(0, "v")], [2, 3])
+        raise InputError("this is no JSON", "log", 4)
+
+    with pytest.raises(InputError, match="line 3"):
+        monitor_after(log_of(shuttle(30)).header, batches(), Options(), "log")
+
+
+@pytest.mark.parametrize("size", [1, 7, 1000])
+def test_a_log_of_several_batches_and_files_keeps_its_lines(size):
+    def report(**options):
+        log = log_of(shuttle(30, too_fast=[7, 20]))
+        events = list(log.events())
+        parts = [events[at : at + size] for at in range(0, len(events), size)]
+        log.batches = [Batch(own, range(len(own)), [f"{n}.csv"] * len(own)) for n, own in enumerate([*parts, []])]
+        return judge_log(log, Options(**options))
+
+    assert report() == report(plain=True)
+
+
+@pytest.mark.parametrize("kept", [0, 1, 2, 3])
+def test_a_log_with_hardly_any_events(kept):
+    lines = shuttle(30)[: 1 + kept]
+    assert outcome(lines, Options(), in_columns=True) == outcome(lines, Options(plain=True))

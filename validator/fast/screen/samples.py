@@ -19,6 +19,12 @@ class Samples:
         _, firsts, self._kinds = np.unique(kinds[by_request], return_index=True, return_inverse=True)
         self.orders: Integers = self._all[firsts]
 
+    def first_events(self, events: Integers) -> Integers:
+        """The earliest for each kind. `events` has the index of one event of each order, such as its pickup."""
+        firsts = np.full(len(self.orders), np.iinfo(events.dtype).max, events.dtype)
+        np.minimum.at(firsts, self._kinds, events[self._all])
+        return firsts
+
     def stand_for(self, is_cleared: Mask) -> dict[int, int]:
         """For each sample, how many orders of its kind are cleared."""
         counts = np.bincount(self._kinds[is_cleared[self._all]], minlength=len(self.orders))

@@ -30,7 +30,10 @@ class Stretches:
         self.is_cleared = ~self._in_a_stretch_with(~self._is_fine())
         ends = np.flatnonzero(self.is_cleared & ~stops.is_pickup)
         self.samples = Samples(stops.ledger, stops.order[ends], [trait[ends] for trait in self._traits()])
-        self.is_cleared &= ~self._in_a_stretch_with(np.isin(stops.order, self.samples.orders) | self._near_a_record())
+        # A report gives the reason of a rule's first skip, and the first to be requested need not be served first.
+        firsts = [self.samples.first_events(steps) for steps in (stops.ledger.pickup, stops.ledger.delivery)]
+        is_first_of_its_kind = np.isin(stops.order, self.samples.orders) | np.isin(stops.events, firsts)
+        self.is_cleared &= ~self._in_a_stretch_with(is_first_of_its_kind | self._near_a_record())
 
     def _in_a_stretch_with(self, stops: Mask) -> Mask:
         return np.isin(self._number, self._number[stops])

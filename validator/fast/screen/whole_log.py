@@ -7,9 +7,9 @@ from msgspec.structs import replace
 
 from dvrp_model import events as ev
 from dvrp_model.extensions import OrderUpdate, VehicleUpdate
-from dvrp_model.instance import Instance, Location, Travel
+from dvrp_model.instance import Haversine, Instance, Location, Travel
 from dvrp_model.log.columns import Events, Integers, Records, numbers_of, states, take
-from dvrp_model.log.records import Observation, Restatement
+from dvrp_model.log.records import Event, Observation, Restatement
 from dvrp_model.log.stream import Batch, Header, with_records
 from dvrp_model.soundness import check_instance
 
@@ -32,9 +32,12 @@ _OF_VEHICLES = {"available_until": "shift", "pickups_until": "shift"}
 def screen(header: Header, batch: Batch, options: Options, *, is_whole: bool = True) -> Screened | None:
     """None if the rules need all of the log. Unless the batch `is_whole`, orders that it does not name are left out."""
     clock, events = LogClock.of(header, options), Events.of(batch.events)
-    if not _suits(header, events, options) or (clock.rounded and _shares_its_rounding(header.instance, clock, options)):
+    if not _suits(header, events, options):
         return None
-    if not _has_only_points(header.instance):
+    adds_fields = any(map(_adds_fields, events.records.values()))
+    if clock.rounded and (adds_fields or _shares_its_rounding(header.instance, clock, options)):
+        return None
+    if adds_fields or not _has_only_points(header.instance):
         header = with_records(header)
         check_instance(header.instance)
     ledger = Ledger(header.instance, events)
@@ -62,6 +65,11 @@ def _suits(header: Header, events: Events, options: Options) -> bool:
     return has_events and all(isinstance(event, _RECORDS) for event in events.records.values())
 
 
+def _adds_fields(event: Event) -> bool:
+    """Whether it may bring a limit or name a place that neither the instance nor the columns show."""
+    return isinstance(event, OrderUpdate) or getattr(event, "details", None) is not None
+
+
 def _shares_its_rounding(instance: Instance, clock: LogClock, options: Options) -> bool:
     """Whether one vehicle's stops can narrow the placing of the rounding for all, so that none can be left out."""
     limits = {
@@ -85,7 +93,18 @@ def _has_only_points(instance: Instance) -> bool:
     locations: Sequence[Location] = instance.locations
     if not isinstance(locations, Records) or not locations.columns.keys() <= {"id", "x", "y", "unknown"}:
         return False
-    return all(map(is_straight, _travels(instance))) and not any(own.end_location for own in instance.vehicles)
+    if any(own.end_location for own in instance.vehicles):
+        return False
+    travels = _travels(instance)
+    return not travels or (all(map(is_straight, travels)) and _can_be_measured(locations, travels))
+
+
+def _can_be_measured(locations: Sequence[Location], travels: list[Travel]) -> bool:
+    """If not, the instance is invalid, and `check_instance` needs all locations to say so."""
+    x, y = (numbers_of(locations, axis) for axis in "xy")
+    in_degrees = any(isinstance(travel, Haversine) for travel in travels)
+    is_off = np.isnan(x + y) | (in_degrees & (abs(y) > 90))
+    return not (is_off & ~states(locations, "unknown")).any()
 
 
 def _what_is_left(cleared: Cleared, doubtful: Integers, is_whole: bool) -> Instance:
