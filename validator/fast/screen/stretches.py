@@ -42,12 +42,14 @@ class Stretches:
         stops, step = self._stops, self._clock.rounded
         begins: Mask = stops.was_empty & stops.has_known_way & stops.moves
         if step:
-            # How late in its step the last stop was must not matter, nor how early this service could have started.
+            # How late in its step the last stop was must not matter.
             begins &= self._done(stops.last_t + 2 * step) <= stops.t
-            begins &= (stops.lead == 0) | np.roll(stops.moves, -1)
             # Nor may another order of tied stops change the trip.
             is_tied = ~stops.is_first & (stops.t == stops.last_t)
             begins &= ~np.roll(is_tied, 1) & ~np.roll(is_tied, -1)
+            # Nor how early this service could have started: for its own order, or for one that may share it.
+            may_need_it = (stops.t + step > stops.of_order("latest_pickup")) | ~np.roll(stops.moves, -1)
+            begins &= (stops.lead == 0) | ~(may_need_it | np.roll(is_tied, -2))
         begins |= stops.is_first
         return begins
 
