@@ -19,7 +19,10 @@ _UNUSUAL_VEHICLE = ("end_location", "max_duration", "max_driving", "max_distance
 
 
 class Ledger:
-    """Its arrays of orders and vehicles have one more item, which ABSENT finds: the name is missing or unlisted."""
+    """Its arrays of orders and vehicles have one more item, which ABSENT finds: the name is missing or unlisted.
+
+    In any other array a negative index finds some unrelated item. Such a stop is never usual, so that is safe.
+    """
 
     def __init__(self, instance: Instance, events: Events) -> None:
         self.instance, self.events = instance, events
@@ -146,7 +149,10 @@ def _is_an_aside(event: Event) -> bool:
 
 
 def _tells_the_clock(t: columns.Floats, start: float) -> Mask:
-    """The last event, and those around a step back in time: the clock tells by them which time is out of line."""
+    """The last event, and those around a step back in time.
+
+    `Clock._go_back` tells which time is out of line by the two instants before the step, and the two events after it.
+    """
     is_needed = np.zeros(len(t), bool)
     back = np.flatnonzero(np.append(t[0] < start, t[1:] < t[:-1]))
     if len(back):

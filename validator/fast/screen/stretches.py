@@ -39,6 +39,7 @@ class Stretches:
         return np.isin(self._number, self._number[stops])
 
     def _begins(self) -> Mask:
+        """The first stop of each stretch. The search for ties relies on these too: it leaves cleared stretches out."""
         stops, step = self._stops, self._clock.rounded
         begins: Mask = stops.was_empty & stops.has_known_way & stops.moves
         if step:
@@ -69,7 +70,9 @@ class Stretches:
 
     def _is_in_time(self) -> Mask:
         stops, clock = self._stops, self._clock
-        if clock.rounded and clock.in_true_order:  # another vehicle's events may have held up the last one
+        if clock.rounded and clock.in_true_order:
+            # Another vehicle's events may have held the last stop up for a whole step. A stop that needs no time can
+            # still follow at once.
             return self._done(stops.last_t + clock.rounded * (self._done(stops.last_t) > stops.last_t)) <= stops.t
         earliest, latest = stops.t, stops.t + clock.width
         for _ in range(LONGEST_DELAY):

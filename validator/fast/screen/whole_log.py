@@ -71,7 +71,10 @@ def _adds_fields(event: Event) -> bool:
 
 
 def _shares_its_rounding(instance: Instance, clock: LogClock, options: Options) -> bool:
-    """Whether one vehicle's stops can narrow the placing of the rounding for all, so that none can be left out."""
+    """Whether one vehicle's stops can narrow the placing of the rounding for all, so that none can be left out.
+
+    A pickup that is logged at 08:05 and keeps a latest time of 08:04:40 shows that times were not rounded down.
+    """
     limits = {
         rule
         for records, rules in ((instance.orders, _OF_ORDERS), (instance.vehicles, _OF_VEHICLES))
