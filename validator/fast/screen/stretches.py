@@ -30,21 +30,27 @@ class Stretches:
         self.is_cleared = ~self._in_a_stretch_with(~self._is_fine())
         ends = np.flatnonzero(self.is_cleared & ~stops.is_pickup)
         self.samples = Samples(stops.ledger, stops.order[ends], [trait[ends] for trait in self._traits()])
-        self.is_cleared &= ~self._in_a_stretch_with(np.isin(stops.order, self.samples.orders) | self._near_a_record())
+        # A report gives the reason of a rule's first skip, and the first to be requested need not be served first.
+        firsts = [self.samples.first_events(steps) for steps in (stops.ledger.pickup, stops.ledger.delivery)]
+        is_first_of_its_kind = np.isin(stops.order, self.samples.orders) | np.isin(stops.events, firsts)
+        self.is_cleared &= ~self._in_a_stretch_with(is_first_of_its_kind | self._near_a_record())
 
     def _in_a_stretch_with(self, stops: Mask) -> Mask:
         return np.isin(self._number, self._number[stops])
 
     def _begins(self) -> Mask:
+        """The first stop of each stretch. The search for ties relies on these too: it leaves cleared stretches out."""
         stops, step = self._stops, self._clock.rounded
         begins: Mask = stops.was_empty & stops.has_known_way & stops.moves
         if step:
-            # How late in its step the last stop was must not matter, nor how early this service could have started.
+            # How late in its step the last stop was must not matter.
             begins &= self._done(stops.last_t + 2 * step) <= stops.t
-            begins &= (stops.lead == 0) | np.roll(stops.moves, -1)
             # Nor may another order of tied stops change the trip.
             is_tied = ~stops.is_first & (stops.t == stops.last_t)
             begins &= ~np.roll(is_tied, 1) & ~np.roll(is_tied, -1)
+            # Nor how early this service could have started: for its own order, or for one that may share it.
+            may_need_it = (stops.t + step > stops.of_order("latest_pickup")) | ~np.roll(stops.moves, -1)
+            begins &= (stops.lead == 0) | ~(may_need_it | np.roll(is_tied, -2))
         begins |= stops.is_first
         return begins
 
@@ -64,7 +70,9 @@ class Stretches:
 
     def _is_in_time(self) -> Mask:
         stops, clock = self._stops, self._clock
-        if clock.rounded and clock.in_true_order:  # another vehicle's events may have held up the last one
+        if clock.rounded and clock.in_true_order:
+            # Another vehicle's events may have held the last stop up for a whole step. A stop that needs no time can
+            # still follow at once.
             return self._done(stops.last_t + clock.rounded * (self._done(stops.last_t) > stops.last_t)) <= stops.t
         earliest, latest = stops.t, stops.t + clock.width
         for _ in range(LONGEST_DELAY):
