@@ -123,8 +123,8 @@ def _of_the_rule(state: State, event: Event, rule: str, vehicle: str | None, nam
         aboard = named("order", status.load)
         yield f"Vehicle {vehicle} carries {aboard} at this moment, and has room for {names(room)} more."
         involved = dict.fromkeys([*status.load, *([name] if name else [])])
-        if takes := [f"order {o.id} takes {value_text(o.quantity)}" for item in involved if (o := state.order(item))]:
-            yield f"Of its capacity, {names(takes, 8)}."
+        if shares := [f"order {o.id} takes {value_text(o.quantity)}" for item in involved if (o := state.order(item))]:
+            yield f"Of its capacity, {names(shares, 8)}."
     elif rule == "loading-order" and status and status.load:
         lifo = state.problem.vehicles[vehicle or ""].loading == "lifo"
         yield f"What is on board comes off in the order {names(reversed(status.load) if lifo else status.load, 8)}."

@@ -63,7 +63,7 @@ const eventEntry = ({ step }) => element("button", [quiet(`${clockText(timeOf(st
 
 const lists = {
   violations: new FollowingList({
-    id: "violations", entry: violationEntry, none: "No rule is broken.", currentOf: (items) => items.indexOf(faults[view.violation]),
+    id: "violations", entry: violationEntry, none: "There is no violation.", currentOf: (items) => items.indexOf(faults[view.violation]),
   }),
   decisions: new FollowingList({ id: "decisions", entry: decisionEntry, none: "This log shows no decisions." }),
   events: new FollowingList({ id: "events", entry: eventEntry, none: "There are no events." }),

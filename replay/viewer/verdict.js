@@ -16,7 +16,7 @@ function openTab(name) {
 function advisoryNodes([rule, times]) {
   const broken = rule === "claims"
     ? [`the log makes ${counted(times, "claim")} that its events contradict`]
-    : ["the log states limits for ", ruleNode(rule), ` and breaks them ${counted(times, "time")}`];
+    : ["the log states limits for ", ruleNode(rule), ` and breaks them ${howOften(times)}`];
   return [element("b", ["Advisory: "]), ...broken, `. --strict or --constraint ${rule} makes that a violation.`];
 }
 
@@ -66,7 +66,7 @@ function showCoverage() {
     "Unchecked, and why": [...groupedBy(rules, (rule) => report.unchecked[rule])].map(([reason, some]) => [reason, statementList(some)]),
     Unfinished: report.unfinished.map((text) => [text]),
     Waived: Object.entries(report.waived).map(([rule, times]) => [`${counted(times, "violation")} not counted`, statementList([rule])]),
-    Advisories: Object.entries(report.advisories).map(([rule, times]) => [`This rule is off, and its limits are broken ${counted(times, "time")}`, statementList([rule])]),
+    Advisories: Object.entries(report.advisories).map(([rule, times]) => [`This rule is off, and its limits are broken ${howOften(times)}`, statementList([rule])]),
     "Notes on this log": report.notes.map((text) => [text]),
     Held: held.length ? [[statementList(held)]] : [],
   };

@@ -6,6 +6,7 @@ const byId = (id) => document.getElementById(id);
 const number = (value) => String(Math.round(value * 1000) / 1000);
 const count = (value) => value.toLocaleString("en");
 const counted = (value, noun) => `${count(value)} ${noun}${value === 1 ? "" : "s"}`;
+const howOften = (times) => (times === 1 ? "once" : counted(times, "time"));
 const naturally = new Intl.Collator("en", { numeric: true }).compare;
 const placeText = ({ id, label }) => label ?? id;
 const placeNamed = new Map(places.map((place) => [place.id, place]));

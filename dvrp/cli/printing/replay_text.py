@@ -140,7 +140,8 @@ def show_explanation(found: Explanation) -> None:
     for row in found.get("orders", ()):
         _show_order(row, found._orders[row["order"]], found.calendar, found._time_unit)
     if found.get("orders") == []:
-        wrapped(" ".join(_nothing_to_explain(found._report, stopped=bool(found["stopped"]))))
+        for line in _nothing_to_explain(found._report, stopped=bool(found["stopped"])):
+            wrapped(line)
 
 
 def _show_violation(found: dict[str, Any], count: int, calendar: Calendar | None) -> None:
@@ -183,7 +184,7 @@ def _nothing_to_explain(report: Report, *, stopped: bool) -> Iterator[str]:
     """For a run with no violation and no tardiness. It may still have broken limits that do not count."""
     is_late, is_over = report.metrics.get("late_services"), report.conforms and not stopped
     if is_late or report.advisories or any(report.waived.values()):
-        yield "There is no violation to explain, and no order was delivered after a due time."
+        yield "There is no violation to explain."
     else:
         yield "No rule is broken and no order is late." if is_over else "No order is late so far."
     if is_late:
