@@ -18,7 +18,7 @@ from dvrp_model.wording.moments import duration_text
 
 from .metrics_text import amount
 from .plan_text import show_decision
-from .report_text import _cautions
+from .report_text import cautions
 from .terminal import COLOURS, cell, moment, say, short, table, when, where, wrapped
 
 
@@ -48,7 +48,7 @@ def show_verdict(found: dict[str, Any], report: Report, calendar: Calendar | Non
         say(f"  {'; '.join(stated)}")
     if found["violated"]:
         say(f"  violated: {names(found['violated'], 20)}")
-    for line in _cautions(report):
+    for line in cautions(report):
         wrapped(short(line, 1200), "  ", colour="yellow")
     if found["stopped"]:
         say(f"  The run was stopped at {short(found['stopped'], 1200)}")

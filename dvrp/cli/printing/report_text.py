@@ -22,7 +22,7 @@ def show_report(report: Report, *, everything: bool = False, verbose: bool = Fal
     broken = f", {counted(len(report.violations), 'violation')}" if report.violations else ""
     say(f"{report.verdict}", colour=COLOURS[report.verdict], bold=True, end="")
     say(f": {report.source} ({counted(report.events, 'event')}, {report.evidence} evidence{broken})")
-    for line in _cautions(report):
+    for line in cautions(report):
         wrapped(short(line, 1200), "  ", colour="yellow")
     if report.decisions is not None:
         show_audit(report, everything=everything)
@@ -40,7 +40,7 @@ def show_report(report: Report, *, everything: bool = False, verbose: bool = Fal
         wrapped(f"Note: {short(note, 1200)}")
 
 
-def _cautions(report: Report) -> Iterator[str]:
+def cautions(report: Report) -> Iterator[str]:
     """The lines under a verdict, which say why it may not be what it seems."""
     yield from (f"Warning: {warning}." for warning in report.warnings)
     for rule, count in report.advisories.items():
