@@ -95,5 +95,5 @@ def test_a_row_that_cannot_be_read_is_a_skip(cli):
     Path("rides.csv").write_text("\n".join(rows))
     report = dvrp.validate("rides.csv", capacity=2)
     assert (report.rules["capacity"], report.checks["capacity"]) == ("unchecked", {"checked": 2, "skipped": 1})
-    assert "Checked in part: " in cli("validate", "rides.csv", "--capacity", 2).out
+    assert "  in part  " in cli("validate", "rides.csv", "--capacity", 2).out
     assert cli("validate", "rides.csv", "--capacity", 2, "--require", "capacity", "--allow-incomplete").code == 3
