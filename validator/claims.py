@@ -90,7 +90,7 @@ def evidenced(claims: Sequence[Claim], figures: Figures, judge: Judge, header: H
 
 def _made_up(metric: str, value: float, judge: Judge, header: Header) -> str | None:
     """Why a figure says nothing of the run, since it rests on a fact that the log does not state."""
-    if header.unfinished or header.passed_over:
+    if header.gap:
         return "the log does not have all of the run"
     if metric == "tardiness" and not judge.observed.has_due_times:
         return "the log states no `due` time"

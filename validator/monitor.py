@@ -195,9 +195,7 @@ class Monitor:
             violations = [replace(each, time=state.problem.moment(each.t)) for each in violations]
         violated = Counter(violation.rule for violation in violations)
         statuses, checks, reasons = summary.coverage_of(self.judge, tally, header, options, violated)
-        left = coverage.unfinished(state, options.ignore) + ([header.unfinished] if header.unfinished else [])
-        if header.passed_over and not header.unfinished:
-            left.append(f"{counted(header.passed_over, 'record')} of the source could not be read")
+        left = coverage.unfinished(state, options.ignore) + ([header.gap] if header.gap else [])
         left += [coverage.required_but_unchecked(rule) for rule in dict.fromkeys(options.require) if rule in reasons]
         stopped, rows = self._refusal()
         rows = self.decisions + rows

@@ -6,7 +6,6 @@ from typing import NamedTuple
 from dvrp_model import RULES, State
 from dvrp_model.log.stream import Header
 from dvrp_model.rules.foresight import FORESEEABLE
-from dvrp_model.values import counted
 
 from . import coverage
 from .completion import Completion
@@ -59,7 +58,7 @@ def coverage_of(judge: Judge, tally: Tally, header: Header, options: Options, vi
         checks, reason = tally.of(rule)
         if header.passed_over and checks["checked"]:
             checks["skipped"] += header.passed_over
-            reason = reason or f"{counted(header.passed_over, 'record')} of the source could not be read"
+            reason = reason or header.unread
         if rule in violated:
             status: Status = "violated"
             checks["checked"] = max(checks["checked"], violated[rule])

@@ -74,7 +74,7 @@ def replay(
     state = state or opened[step]
     if verdict and not json:
         instance = opened._header.instance
-        show_verdict(verdict, opened._with_rounding(opened._verdict), instance.calendar, instance.time_unit)
+        show_verdict(verdict, opened._verdict, instance.calendar, instance.time_unit)
         say()
     if json:
         shown = {"source": run, "step": step, "events": len(opened) - 1, "state": describe_state(state)}

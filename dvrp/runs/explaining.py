@@ -82,7 +82,7 @@ def explain(
     else:
         found["decision"] = explained_decision(opened, int(decision))
     found.calendar, found._time_unit = opened._header.instance.calendar, opened._header.instance.time_unit
-    found._report = opened._with_rounding(opened._verdict)
+    found._report = opened._verdict
     stated = _replay.last_stated(opened._header, opened._walk()) if found.get("orders") else {}
     found._orders = {row["order"]: stated[row["order"]] for row in found.get("orders", ())}
     return found

@@ -14,6 +14,7 @@ from dvrp._replay import Moment
 from dvrp._validator import Monitor, Report, Violation, monitor_after
 from dvrp.formats.files.source import PathLike
 from dvrp.formats.files.writing import written
+from dvrp.formats.kit.stand_ins import STAND_INS
 from dvrp.formats.settings import Settings
 from dvrp.verdicts.cases import open_case
 from dvrp.verdicts.criteria import DEFAULT_TOLERANCE, Criteria
@@ -24,11 +25,10 @@ from dvrp_model.log.errors import InputError, WrongKind
 from dvrp_model.log.lenient import apply_leniently
 from dvrp_model.log.stream import Batch, Log, RoadMap
 from dvrp_model.rules.foresight import Decided
-from dvrp_model.values import EVIDENCE, TOLERANCE, counted, kind_of, names, nearest
+from dvrp_model.values import EVIDENCE, TOLERANCE, kind_of, names, nearest
 from dvrp_model.wording.moments import moment_of
 from dvrp_model.wording.presentation import Presented
 
-from .stand_ins import stand_in_places, without_stand_ins
 from .stops import EarlyStop, described, stop_of
 
 if TYPE_CHECKING:
@@ -132,7 +132,7 @@ class Replay(InMemoryRun):
 
     def event_rows(self) -> list[Row]:
         """Each event as a flat row, with its words."""
-        return without_stand_ins(_replay.event_rows(self._walk()), "location", "to")
+        return _without_stand_ins(_replay.event_rows(self._walk()), "location", "to")
 
     def history(self, *, vehicle: str | None = None, order: str | None = None) -> list[Row]:
         """The events that concern a vehicle or an order, in words."""
@@ -149,7 +149,7 @@ class Replay(InMemoryRun):
         waits, rides = metrics.waits.by_order(), metrics.rides.by_order()
         if self._monitor.report().metrics["wait_max"] is None:  # the log does not show them
             waits = {}
-        rows = without_stand_ins(_replay.order_rows(self._header, self._walk()), "pickup", "delivery")
+        rows = _without_stand_ins(_replay.order_rows(self._header, self._walk()), "pickup", "delivery")
         return [row | {"wait": waits.get(row["order"]), "ride": rides.get(row["order"])} for row in rows]
 
     def vehicles(self) -> list[Row]:
@@ -160,7 +160,7 @@ class Replay(InMemoryRun):
 
     def visits(self) -> list[Row]:
         """A row for each visit of a vehicle to a place, as `dvrp table RUN visits` writes them."""
-        return without_stand_ins(_replay.visit_rows(self._walk()), "location")
+        return _without_stand_ins(_replay.visit_rows(self._walk()), "location")
 
     def decisions(self) -> list[Row]:
         """A row for each decision, as `dvrp table RUN decisions` writes them."""
@@ -187,14 +187,14 @@ class Replay(InMemoryRun):
     def plot_timeline(self, out: PathLike | None = None) -> "Figure":
         """Draw each vehicle's phases and load over time. `out` is a file that ends in .png, .svg or .pdf."""
         plots.check(out)
-        timelines = _replay.timelines_of(self._start, self._walk(), stand_in_places())
+        timelines = _replay.timelines_of(self._start, self._walk(), STAND_INS)
         faults = [(fault.step, fault.vehicle) for fault in self._faults]
         return plots.save(plots.timeline_figure(timelines, faults), out, *self._inputs())
 
     def plot_routes(self, out: PathLike | None = None) -> "Figure":
         """Draw each vehicle's trips on a map. `out` is as for `plot_timeline`."""
         plots.check(out)
-        timelines = _replay.timelines_of(self._start, self._walk(), stand_in_places())
+        timelines = _replay.timelines_of(self._start, self._walk(), STAND_INS)
         return plots.save(
             plots.routes_figure(timelines, _replay.layout(timelines, self._road_map())), out, *self._inputs()
         )
@@ -205,30 +205,23 @@ class Replay(InMemoryRun):
         return self._verdict.violations + (self._stop.refusals if self._stop else [])
 
     def _page(self) -> str:
-        report = self._with_rounding(self.report).to_dict() | described(self._stop)
+        report = self.report.to_dict() | described(self._stop)
         return _replay.page(
             self._header,
             self._walk(),
             report,
             refused=self._stop.refused if self._stop else None,
             road_map=self._road_map(),
-            stand_ins=stand_in_places(),
+            stand_ins=STAND_INS,
             order_table=self.orders(),
             own_rules=self._case.criteria.own_statements(),
             marks=self._marks(ORDER_COLUMNS),
         )
 
-    def _with_rounding(self, report: Report) -> Report:
-        """A report of an older store has the step of rounding only as a part of its tolerance."""
-        return replace(report, rounded=self._header.rounded)
-
     def _gap(self) -> str | None:
         """What the reader could not take from the source, for a view that has no report to say so."""
-        header = self._header
-        if not (header.unfinished or header.passed_over):
-            return None
-        lack = header.unfinished or f"{counted(header.passed_over, 'record')} of the source could not be read"
-        return f"{self._log.source} may not show the whole run: {lack}; dvrp validate says more"
+        lack = self._header.gap
+        return lack and f"{self._log.source} may not show the whole run: {lack}; dvrp validate says more"
 
     def _road_map(self) -> RoadMap | None:
         return None if self._log.road_map is None else self._log.road_map()
@@ -394,6 +387,11 @@ class Replay(InMemoryRun):
             done += 1
         self._cursor = done, state
         return done, state.read_only()
+
+
+def _without_stand_ins(rows: Iterable[Row], *columns: str) -> list[Row]:
+    """The rows, with None for each made-up place in these columns."""
+    return [row | {column: None for column in columns if row[column] in STAND_INS} for row in rows]
 
 
 def replay(run: RunLike, *, db: PathLike | None = None, evidence: Any = "full", **reading: Any) -> Replay:

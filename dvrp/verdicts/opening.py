@@ -95,6 +95,11 @@ def open_run(
     `digests` is as for `open_log`. A caller that wants a `report_only` may get a file of calls, or a log by column.
     Where a table leaves the order of its events open, that is chosen for the `criteria` of the verdict.
     """
+
+    def in_order(log: Log) -> Log:
+        log = _with_evidence(_in_a_fitting_order(log, settings.tolerance, criteria), evidence)
+        return log if report_only else as_records(log)
+
     if isinstance(run, InMemoryRun):
         refuse_unused(settings.stated(), {"constraints"}, f"a {type(run).__name__}", None)
         yield _with_evidence(constrained(run._reopened(), settings.constraints), evidence)
@@ -108,14 +113,12 @@ def open_run(
     elif is_frame(run):
         as_table = replace(settings, format=settings.format or "table")
         with open_log("<frame>", as_table, progress, digests, run, takes_calls=report_only, by_column=True) as log:
-            ordered = _with_evidence(_in_a_fitting_order(log, settings.tolerance, criteria), evidence)
-            yield ordered if report_only else as_records(ordered)
+            yield in_order(log)
     elif not isinstance(run, str | os.PathLike):
         yield _with_evidence(_from_events(run, settings, evidence), evidence)
     elif (name := stored_name(run)) is None:
         with open_log(run, settings, progress, digests, takes_calls=report_only, by_column=True) as log:
-            ordered = _with_evidence(_in_a_fitting_order(log, settings.tolerance, criteria), evidence)
-            yield ordered if report_only else as_records(ordered)
+            yield in_order(log)
     else:
         log = _from_store(name, db)
         settings.refuse_instance("stored run")

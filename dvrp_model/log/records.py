@@ -148,3 +148,10 @@ def vehicle_of(event: Event) -> str | None:
 
 def order_of(event: Event) -> str | None:
     return event.order if type(event) in _OF_AN_ORDER else None  # type: ignore[union-attr]
+
+
+def is_an_aside(event: Event) -> bool:
+    """Whether the rules judge it on its own, and it changes nothing for any other event."""
+    if isinstance(event, Observation):
+        return event.location is None and event.load is None
+    return isinstance(event, Restatement)

@@ -11,7 +11,7 @@ from ..extensions import OrderUpdate, VehicleDiversion, VehicleUpdate
 from ..finding import Finding
 from ..instance import Instance, Record
 from ..soundness import InvalidInstance, check_joining
-from ..values import Amount, Evidence, Time
+from ..values import Amount, Evidence, Time, counted
 from .records import Dispatch, Event, OrderAssignment, OrderRejection, StateSnapshot, VehiclePosition
 
 TRACE_FORMAT: Final = "dvrp-trace/1"
@@ -78,6 +78,16 @@ class Header(Record, frozen=True):
     def has_snapshots(self) -> bool:
         """`snapshots` means nothing in a log without decisions."""
         return self.evidence == "full" and self.snapshots
+
+    @property
+    def unread(self) -> str | None:
+        """`passed_over` in words, if there are such records."""
+        return f"{counted(self.passed_over, 'record')} of the source could not be read" if self.passed_over else None
+
+    @property
+    def gap(self) -> str | None:
+        """Why the log does not have all of its run, if that is known."""
+        return self.unfinished or self.unread
 
     def __post_init__(self) -> None:
         if self.estimates and self.evidence == "orders":

@@ -7,6 +7,7 @@ import pytest
 from msgspec.structs import replace
 
 import dvrp
+from dvrp._store import Store
 from tests.support.extended_run import extended
 from tests.support.viewer import TRIPS, table, town
 
@@ -121,7 +122,7 @@ def test_the_viewer_shows_advisories_and_warnings_without_a_click(opened):
     assert opened(run).inner_text("#cautions") == "Warning: <b>odd</b>."
 
 
-def test_the_viewers_header_has_units_and_tells_rounding_from_a_tolerance(opened):
+def test_the_viewers_header_has_units_and_tells_rounding_from_a_tolerance(opened, monkeypatch):
     def summary(run, **options):
         return opened(run, **options).inner_text("#summary")
 
@@ -133,6 +134,9 @@ def test_the_viewers_header_has_units_and_tells_rounding_from_a_tolerance(opened
     assert "times rounded to 60 s" in text and "tolerance" not in text
     assert " km · tardiness 300 s" in text
     assert "times rounded to 60 s · tolerance 5 s" in summary(rides, rounded=60, tolerance=5)
-    older = dvrp.replay(rides, rounded=60, speed=60)
-    older.report = replace(older.report, units={}, rounded=0.0)
+    dvrp.Store().add(rides, "older", rounded=60, speed=60)
+    record = Store("dvrp.db").latest_report("older")
+    del record["units"], record["rounded"]
+    monkeypatch.setattr(Store, "latest_report", lambda store, name: record)
+    older = dvrp.replay("older")
     assert summary(older) == text.replace(" km", "")

@@ -19,7 +19,7 @@ from msgspec.structs import replace
 
 from dvrp_model import events as ev
 from dvrp_model.log.columns import Events, Integers, only, take
-from dvrp_model.log.records import Event, Observation, OrderRejection, Restatement, order_of, vehicle_of
+from dvrp_model.log.records import Event, OrderRejection, Restatement, is_an_aside, order_of, vehicle_of
 from dvrp_model.log.stream import Batch, Header, with_records
 from dvrp_model.values import counted, names
 
@@ -158,8 +158,7 @@ def _without_asides(events: Sequence[Event]) -> Sequence[Event]:
     asides = [
         index
         for index, event in Events.of(events).records.items()
-        if (isinstance(event, Restatement) and event.rule != "log-consistency")
-        or (isinstance(event, Observation) and event.location is None and event.load is None)
+        if is_an_aside(event) and not (isinstance(event, Restatement) and event.rule == "log-consistency")
     ]
     return only(events, np.delete(np.arange(len(events)), asides))
 

@@ -5,9 +5,9 @@ from typing import Any
 
 from dvrp._replay import PARTS, plan_text, shows_its_plan, stay_text, visits_left, windows_text
 from dvrp._validator import Report
+from dvrp.formats.kit.stand_ins import STAND_INS
 from dvrp.runs.explaining import Explanation
 from dvrp.runs.replaying import Difference
-from dvrp.runs.stand_ins import stand_in_places
 from dvrp_model import Order, State
 from dvrp_model.instance import Calendar
 from dvrp_model.log.dispatches import planned_status
@@ -60,10 +60,10 @@ def show_verdict(found: dict[str, Any], report: Report, calendar: Calendar | Non
 
 
 def show_state(state: State, *, has_releases: bool = True) -> None:
-    made_up, rows = stand_in_places(), []
+    rows = []
 
     def known(place: str) -> str:
-        return "" if place in made_up else place
+        return "" if place in STAND_INS else place
 
     for name, status in state.vehicles.items():
         place = known(status.origin.location) + (f" > {known(status.destination)}" if status.destination else "")

@@ -7,8 +7,8 @@ import re
 from typing import Any, NamedTuple
 
 from dvrp.formats.files.file import File
-from dvrp.formats.kit.builder import NOWHERE
 from dvrp.formats.kit.missing import Fact
+from dvrp.formats.kit.stand_ins import NOWHERE
 from dvrp_model import Instance, Location, Order, OrderChanges, OrderUpdate, Vehicle
 from dvrp_model.log.errors import InputError
 from dvrp_model.timing import windows

@@ -4,7 +4,8 @@ from collections import Counter, defaultdict
 from enum import IntEnum
 from math import inf
 
-from dvrp.formats.kit.builder import NOWHERE, LogBuilder
+from dvrp.formats.kit.builder import LogBuilder
+from dvrp.formats.kit.stand_ins import NOWHERE
 from dvrp_model import Instance, Location, Matrix, Vehicle, VehicleUpdate
 from dvrp_model import events as ev
 from dvrp_model.instance import Edge, Graph, Travel

@@ -30,9 +30,6 @@ from .missing import Fact, lacking
 from .ordering import Agenda
 from .roads import RoadNetwork
 
-#: The place of a vehicle or an order where the log names none.
-NOWHERE = "(not in the log)"
-
 
 class _OnTheAgenda(NamedTuple):
     agenda: Agenda

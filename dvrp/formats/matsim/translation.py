@@ -6,9 +6,9 @@ from typing import Any
 
 from msgspec import Struct, field
 
-from dvrp.formats.kit.builder import NOWHERE
 from dvrp.formats.kit.checks import AtSpot
 from dvrp.formats.kit.ordering import ranked_by_instant
+from dvrp.formats.kit.stand_ins import NOWHERE
 from dvrp.formats.reader import Entry
 from dvrp_model import Order
 from dvrp_model import events as ev

@@ -4,7 +4,8 @@ from enum import IntEnum
 from itertools import islice
 from math import inf
 
-from dvrp.formats.kit.builder import NOWHERE, LogBuilder
+from dvrp.formats.kit.builder import LogBuilder
+from dvrp.formats.kit.stand_ins import NOWHERE
 from dvrp_model import Instance, Location, Matrix, Order, Vehicle
 from dvrp_model import events as ev
 from dvrp_model.instance import Calendar

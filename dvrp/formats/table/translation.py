@@ -8,6 +8,7 @@ import numpy as np
 
 from dvrp.formats.files.rows import key
 from dvrp.formats.kit.missing import Fact, lacking
+from dvrp.formats.kit.stand_ins import UNPLACED
 from dvrp.formats.reader import omitted
 from dvrp_model.log.columns import ABSENT, Coded, column_of, numbers_of
 from dvrp_model.log.errors import InputError
@@ -18,7 +19,6 @@ from . import notes, sequence
 from .arrays import coded, first_alike, first_of_each, is_one_of, looked_up, occurs
 from .batch import batch_of
 from .columns.headings import FLAGS
-from .columns.options import UNPLACED
 from .event_rows import events_of_rows
 from .instance.derived import Derived
 from .instance.fleet import Fleet

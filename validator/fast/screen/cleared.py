@@ -60,7 +60,9 @@ class Cleared:
         tardiness = np.where(stops.is_pickup, 0.0, np.fmax(stops.t - stops.of_order("due"), 0.0))
         for name, share in zip(_SUMS, (distance, np.where(stops.was_empty, distance, 0.0), tardiness), strict=True):
             if share[is_cleared].any():
-                self.shares.setdefault(name, np.zeros(len(ledger.events)))[stops.events[is_cleared]] = share[is_cleared]
+                if name not in self.shares:
+                    self.shares[name] = np.zeros(len(ledger.events))
+                self.shares[name][stops.events[is_cleared]] = share[is_cleared]
                 np.add.at(self.sums[name], stops.vehicle[is_cleared], share[is_cleared])
         ends = is_cleared & ~stops.is_pickup
         orders = stops.order[ends]

@@ -8,7 +8,7 @@ import numpy as np
 from dvrp_model.instance import Instance, Location
 from dvrp_model.log import columns
 from dvrp_model.log.columns import ABSENT, UNLISTED, Coded, Events, Integers, Mask, column_of, numbers_of, states, take
-from dvrp_model.log.records import Event, Observation, Restatement
+from dvrp_model.log.records import is_an_aside
 from dvrp_model.travel.places import Places
 
 _TIMES_OF_AN_ORDER = ("due", "latest_pickup", "latest_delivery", "max_ride")
@@ -40,7 +40,7 @@ class Ledger:
         self.order = _listed(events.order, self.order_ids)
         self.place = events.place.among(self.place_ids)
         self.is_aside = np.zeros(len(events), bool)
-        self.is_aside[[index for index, event in events.records.items() if _is_an_aside(event)]] = True
+        self.is_aside[[index for index, event in events.records.items() if is_an_aside(event)]] = True
         # Of each order: the index of its one such event, ABSENT if it has none, or UNLISTED if it has several
         self.request, self.assignment = self._one_event(columns.REQUEST), self._one_event(columns.ASSIGNMENT)
         self.pickup, self.delivery = self._one_event(columns.PICKUP), self._one_event(columns.DELIVERY)
@@ -139,13 +139,6 @@ def _with_points(instance: Instance, ends: list[Coded]) -> Sequence[Location]:
     places = Places(instance)
     unlisted = dict.fromkeys(name for end in ends for name in end.names if name not in places.keys())  # noqa: SIM118
     return (*instance.locations, *filter(None, map(places.get, unlisted)))
-
-
-def _is_an_aside(event: Event) -> bool:
-    """Whether the rules judge it on its own, and it changes nothing for any other event."""
-    if isinstance(event, Observation):
-        return event.location is None and event.load is None
-    return isinstance(event, Restatement)
 
 
 def _tells_the_clock(t: columns.Floats, start: float) -> Mask:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from dvrp.formats.kit.builder import NOWHERE
+from dvrp.formats.kit.stand_ins import NOWHERE
 from dvrp_model import Order
 
 from ..journal import ARRIVALS, DEPARTURES, PASSENGER_EVENTS, PERSON_EVENTS, Journal, waiting_for

@@ -7,7 +7,7 @@ from functools import cache
 from math import inf
 
 from dvrp.formats.files.xml import Attributes
-from dvrp.formats.kit.builder import NOWHERE
+from dvrp.formats.kit.stand_ins import NOWHERE
 
 from ..checks.drivers import DriverChecks
 from ..journal import ACTIVITIES, BREAKS, LEGS, NETWORK, SHIFT_ENDS, STOPS, TASKS, Journal, Move, Stand, TaskKind

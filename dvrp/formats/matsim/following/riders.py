@@ -5,7 +5,7 @@ from collections import defaultdict
 from msgspec.structs import replace
 
 from dvrp.formats.files.xml import Attributes, finite
-from dvrp.formats.kit.builder import NOWHERE
+from dvrp.formats.kit.stand_ins import NOWHERE
 from dvrp_model import Order
 from dvrp_model import events as ev
 from dvrp_model.log.errors import InputError

@@ -12,6 +12,7 @@ from dvrp.formats.files import json_text
 from dvrp.formats.files.source import Source
 from dvrp.formats.files.text import decoded
 from dvrp.formats.instances import read_instance
+from dvrp.formats.kit.stand_ins import UNPLACED
 from dvrp.formats.settings import Settings
 from dvrp_model import Instance
 from dvrp_model.log.errors import InputError
@@ -20,9 +21,6 @@ from dvrp_model.values import Quantity, names, nearest
 from .headings import ROLES
 from .units import DIGIT_FORMS, parse_speed, parse_step, parse_time_unit
 from .words import KINDS, Words
-
-#: Where a vehicle is that the fleet gives no location, until the table shows it.
-UNPLACED = "(no start)"
 
 
 class Mapping(Struct, forbid_unknown_fields=True):

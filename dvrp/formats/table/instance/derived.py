@@ -9,6 +9,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from dvrp.formats.kit.missing import Fact, lacking
+from dvrp.formats.kit.stand_ins import UNLOCATED, UNPLACED
 from dvrp.formats.networks import Network
 from dvrp_model import Instance, Location, Order, Vehicle
 from dvrp_model.instance import Graph, Matrix
@@ -18,14 +19,13 @@ from dvrp_model.values import counted
 
 from ..arrays import as_they_come, first_of_each, is_named, is_one_of
 from ..columns.headings import ORDER_DURATIONS
-from ..columns.options import UNPLACED
 from ..columns.units import SECONDS, unit_name
 from ..reading import Reading
 from ..sequence import ranks_at_an_instant
 from ..table_events import DUTIES, OF_NO_ORDER, PLACED, TableEvent, TableEvents
 from .fleet import Fleet
 from .locations import Locations
-from .orders import NOWHERE, Extras, Orders
+from .orders import Extras, Orders
 from .speed import travel_of
 
 
@@ -169,8 +169,8 @@ class Derived:
         first = first[np.lexsort([key[first] for key in reversed(keys)])]
         numbers = events.order.only(first).among(column_of(orders, "id")).tolist()
         for event, number in zip(events.take(first), numbers, strict=True):
-            name, place = event.vehicle, (event.kind in PLACED and event.place) or NOWHERE
-            if place == NOWHERE and number >= 0:
+            name, place = event.vehicle, (event.kind in PLACED and event.place) or UNLOCATED
+            if place == UNLOCATED and number >= 0:
                 order = orders[number]
                 place = (event.kind != "delivery" and order.pickup) or order.delivery
             capacity = reading.options.capacity

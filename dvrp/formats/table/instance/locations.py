@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from dvrp.formats.kit.stand_ins import UNLOCATED, UNVISITED
 from dvrp_model import Instance, Location
 from dvrp_model.instance import Graph, Matrix, Travel
 from dvrp_model.log.columns import ABSENT, UNLISTED, Coded, Integers, Records, take
@@ -13,10 +14,6 @@ from ..arrays import as_they_come, has_value, looked_up, marked
 from ..passed_over import Cause
 from ..reading import Reading
 from ..table_events import PLACED, TableEvent, TableEvents
-from .orders import NOWHERE
-
-#: The place of a stop that is neither made nor located.
-UNVISITED = "(no stop)"
 
 
 class Locations:
@@ -37,8 +34,8 @@ class Locations:
         self._renumbering: tuple[Sequence[str], Integers] | None = None
         if travels:
             self._locate(events, ends, takes_points=not isinstance(travel, Matrix | Graph))
-        elif any(looked_up(self._ids.are([NOWHERE]), places, False).any() for places in ends.values()):
-            self.add(Location(NOWHERE))
+        elif any(looked_up(self._ids.are([UNLOCATED]), places, False).any() for places in ends.values()):
+            self.add(Location(UNLOCATED))
 
     def add(self, location: Location) -> None:
         self._added.append(location)
@@ -78,7 +75,7 @@ class Locations:
         """Under travel times, a stop that lacks its position is at an unknown one, and is listed."""
         ids = self._ids
         is_own, is_located = marked(self._own, len(ids)), has_value(ids.x) & takes_points
-        is_unplaced = (is_own | ids.are([NOWHERE])) & ~is_located & ~ids.are(place.id for place in self._given)
+        is_unplaced = (is_own | ids.are([UNLOCATED])) & ~is_located & ~ids.are(place.id for place in self._given)
         self._own = self._own[is_located[self._own]]
         if not is_unplaced.any():
             return
@@ -105,6 +102,6 @@ class Locations:
         reading = self._reading
         columns = reading.places.columns(f"{event.kind}_" if reading.by_order else "")
         if not any(event.row in column.bad for column in columns):
-            whose = f"the {event.kind}" if place == NOWHERE else f"the place of the {event.kind}"
+            whose = f"the {event.kind}" if place == UNLOCATED else f"the place of the {event.kind}"
             fault = f"{whose} has no position, so the way to it and from it is unchecked"
             reading.passed_over.cell(event.row, Cause(fault))

@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from dvrp.formats.files.rows import CellError
 from dvrp.formats.kit.missing import Fact, lacking
+from dvrp.formats.kit.stand_ins import UNLOCATED
 from dvrp_model import Order
 from dvrp_model.log.columns import ABSENT, Coded, Floats, Integers, Lazy, Mask, Records, column_of
 from dvrp_model.values import counted
@@ -18,8 +19,6 @@ from ..columns.headings import LIMITS, ONLY_WITH_PICKUPS, ORDER_DURATIONS, START
 from ..reading import Reading
 from ..table_events import STOPS, TableEvents
 
-#: The place of a stop that is made but not located.
-NOWHERE = "a place that the table lacks"
 OF_ORDERS = (*LIMITS, *ORDER_DURATIONS)
 
 
@@ -83,7 +82,7 @@ class Orders:
             if is_blind.any():
                 blind.append((int(is_blind.argmax()), fact))
             if ABSENT in places:
-                places[places == ABSENT] = reading.places.ids.code(NOWHERE)
+                places[places == ABSENT] = reading.places.ids.code(UNLOCATED)
             ends[kind] = places
         for _, fact in sorted(blind, key=lambda found: found[0]):
             reading.unchecked |= lacking(fact, why="the table does not say where each order was meant to go")
